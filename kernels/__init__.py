@@ -1,0 +1,1 @@
+"""The problem as plain arrays, and the compiled kernels that work on them."""

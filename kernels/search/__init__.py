@@ -1,0 +1,1 @@
+"""The search: simulated annealing over ruin and recreate."""

@@ -1,0 +1,5 @@
+"""Calls each kernel once, which loads or compiles it."""
+
+
+def warm_up() -> None:
+    pass

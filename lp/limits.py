@@ -1,0 +1,82 @@
+"""How much can usefully be moved or made. Some optimal plan keeps within all these limits.
+
+They are the big-Ms of every model. A loose one lets a solver's tolerance give set-ups away.
+"""
+
+import numpy as np
+
+from matheur.kernels.problem import Floats, Problem, units_in
+
+
+def net_need(problem: Problem) -> Floats:
+    """Return [site, item, period]: what a customer must have received by then, losing no sale."""
+    sites = problem.sites
+    need = np.cumsum(sites.rate, axis=2) + (sites.min_stock - sites.initial)[:, :, None]
+    return _rounded_up(problem, np.maximum(need, 0.0))
+
+
+def most_moved(problem: Problem) -> Floats:
+    """Return [site, item, period]: the most that one visit moves."""
+    sites, size = problem.sites, problem.size[None, :, None]
+    most = units_in(problem.largest_vehicle[None, None, :], size)
+    room = units_in(sites.storage[:, None, None], size)
+    if problem.collects:
+        spare = np.cumsum(sites.rate, axis=2) + (sites.initial - sites.min_stock)[:, :, None]
+        held = np.maximum(room, sites.initial[:, :, None]) + sites.rate
+        most = np.minimum(most, np.minimum(np.maximum(spare, 0.0), held))
+    else:
+        most = np.minimum(most, room if problem.check_on_delivery else room + sites.rate)
+        # Stock that the plant never had to make may be cheaper to hold at a site.
+        unasked = problem.plant.initial[:, None] + np.cumsum(problem.plant.supply, axis=1)
+        most = np.minimum(most, _still_wanted(problem) + unasked)
+    return np.asarray(most * sites.open[:, None, :])
+
+
+def most_volume(problem: Problem) -> Floats:
+    """Return [site, period]: the most volume that one visit moves."""
+    most = np.minimum(problem.size @ most_moved(problem), problem.largest_vehicle)
+    room = np.broadcast_to(problem.sites.storage[:, None], most.shape)
+    if problem.collects:
+        room = np.maximum(room, (problem.sites.initial @ problem.size)[:, None])
+    if not problem.check_on_delivery:
+        room = room + problem.size @ problem.sites.rate
+    return np.asarray(np.minimum(most, room))
+
+
+def most_made(problem: Problem) -> Floats:
+    """Return [output, period]: the largest lot."""
+    line, product = problem.line, problem.product
+    most = units_in(line.capacity[None, :], line.capacity_use[:, None])
+    if product is None:
+        wanted = _still_wanted(problem).sum(axis=0)
+        if not problem.order_up_to:
+            wanted = np.minimum(wanted, net_need(problem)[:, :, -1].sum(axis=0)[:, None])
+        leaving = units_in(problem.plant.storage, problem.size[:, None])
+        most = np.minimum(most, np.minimum(wanted, leaving + most_moved(problem).sum(axis=0)))
+    elif product.uses.any():
+        # Making more than is sold can pay here: it uses up components that cost more to hold.
+        arriving = problem.plant.supply + problem.sites.rate.sum(axis=0)
+        initial = problem.plant.initial + problem.sites.initial.sum(axis=0)
+        kits = units_in(initial[:, None] + np.cumsum(arriving, axis=1), product.uses[:, None])
+        most = np.minimum(most, np.minimum(kits.min(axis=0), product.storage + product.demand))
+    else:
+        most = np.minimum(most, _rounded_up(problem, from_here_on(product.demand)))
+    return np.where(line.runs, most, 0.0)
+
+
+def from_here_on(amounts: Floats) -> Floats:
+    """Return the sums from each period to the last, where the last axis is the period."""
+    return np.cumsum(amounts[..., ::-1], axis=-1)[..., ::-1]
+
+
+def _still_wanted(problem: Problem) -> Floats:
+    """Return [site, item, period]: the most that a customer has use for, from then on."""
+    sites = problem.sites
+    wanted = from_here_on(sites.rate) + sites.min_stock[:, :, None]
+    if problem.order_up_to:
+        return wanted + units_in(sites.storage[:, None, None], problem.size[None, :, None])
+    return np.minimum(_rounded_up(problem, wanted), net_need(problem)[:, :, -1:])
+
+
+def _rounded_up(problem: Problem, amounts: Floats) -> Floats:
+    return np.abs(np.ceil(amounts - 1e-9)) if problem.whole_units else amounts

@@ -1,0 +1,147 @@
+"""The stock model: production, stock and quantities. Every routing model is built on it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from matheur.kernels.problem import Floats, Ints, Problem, Product
+from matheur.kernels.solution import Solution, Trip, needed_setups
+from matheur.lp.limits import most_made, most_moved, most_volume
+from matheur.lp.model import ABSENT, Model, Term, earlier
+
+
+class Stock(NamedTuple):
+    """The model's columns. Stocks are those at the end of a period."""
+
+    moved: Ints  # [site, item, period]: q
+    site_stock: Ints  # [site, item, period]: I
+    lost: Ints  # [site, item, period]: ABSENT where no sale may be lost
+    plant_stock: Ints  # [item, period]
+    product_stock: Ints  # [period]: ABSENT in distribution
+    made: Ints  # [output, period]: p
+    setups: Ints  # [output, period]: y
+
+    def solution(self, problem: Problem, values: Floats, trips: tuple[Trip, ...]) -> Solution:
+        """Read a solved model's quantities, for the given trips."""
+        made = np.where(values[self.made] > 1e-7, values[self.made], 0.0)
+        return Solution(trips, values[self.moved], made, needed_setups(problem, made))
+
+    def volume(self, problem: Problem) -> Term:
+        """Return the term [site, period, item] for the volume of each visit."""
+        return problem.size, self.moved.transpose(0, 2, 1)
+
+
+def add_stock(model: Model, problem: Problem, *, whole: bool = False) -> Stock:
+    """Add every rule that needs no visit or route. `whole` makes the quantities integer."""
+    sites, line, (_, items, periods) = problem.sites, problem.line, problem.shape
+    outputs = len(line.setup_cost), periods
+    may_lose = np.isfinite(sites.shortage_cost)
+    lost = np.full(problem.shape, ABSENT)
+    rate = sites.rate[may_lose]
+    lost[may_lose] = model.columns(rate.shape, sites.shortage_cost[may_lose][:, None], upper=rate)
+    made = model.columns(outputs, line.unit_cost[:, None], upper=most_made(problem), integer=whole)
+    stock = Stock(
+        moved=model.columns(problem.shape, upper=most_moved(problem), integer=whole),
+        site_stock=model.columns(problem.shape, sites.holding_cost, sites.min_stock[:, :, None]),
+        lost=lost,
+        plant_stock=model.columns((items, periods), problem.plant.holding_cost[:, None]),
+        product_stock=_add_product(model, problem.product, made[0]),
+        made=made,
+        setups=_add_setups(model, problem, made),
+    )
+    _add_site_rows(model, problem, stock)
+    _add_plant_rows(model, problem, stock)
+    return stock
+
+
+def link_visits(model: Model, problem: Problem, stock: Stock, visits: Ints) -> None:
+    """Let quantities move only where the columns `visits` [site, period] are 1."""
+    shape = visits.shape
+    most = model.upper[stock.moved]
+    model.rows(
+        problem.shape, (1, stock.moved), (-most, visits[:, None, :]), upper=0, where=most > 0
+    )
+    if len(problem.size) > 1:
+        model.rows(shape, stock.volume(problem), (-most_volume(problem), visits), upper=0)
+    if problem.order_up_to:
+        full = problem.sites.storage[:, None] / problem.size[0]
+        demand = problem.sites.rate[:, 0]
+        after_delivery = (1, stock.site_stock[:, 0]), (-1, stock.lost[:, 0])
+        model.rows(shape, *after_delivery, (-full, visits), lower=-demand)
+
+
+def _opening(initial: Floats | float, changes: Floats) -> Floats:
+    """Return a balance row's constants: the changes, with the initial stock in the first."""
+    constants = changes.copy()
+    constants[..., 0] += initial
+    return constants
+
+
+def _add_site_rows(model: Model, problem: Problem, stock: Stock) -> None:
+    sites, level = problem.sites, stock.site_stock
+    inward = -1.0 if problem.collects else 1.0
+    given = _opening(sites.initial, -inward * sites.rate)
+    flows = (-1, earlier(level)), (-inward, stock.moved), (-1, stock.lost)
+    model.rows(problem.shape, (1, level), *flows, lower=given, upper=given)
+
+    shape, storage = sites.open.shape, sites.storage[:, None]
+    volume = problem.size, level.transpose(0, 2, 1)
+    on_delivery = sites.open & problem.check_on_delivery
+    model.rows(shape, volume, upper=storage, where=~on_delivery)
+    lost_volume = -problem.size, stock.lost.transpose(0, 2, 1)
+    room = storage - problem.size @ sites.rate
+    model.rows(shape, volume, lost_volume, upper=room, where=on_delivery)
+    if problem.order_up_to and problem.loses_sales:
+        _lose_only_when_empty(model, problem, stock)
+
+
+def _lose_only_when_empty(model: Model, problem: Problem, stock: Stock) -> None:
+    """Forbid refusing a sale from stock. Only under order-up-to could that pay."""
+    losing = stock.lost[:, 0, 0] != ABSENT
+    demand, full = problem.sites.rate[losing, 0], problem.sites.storage[losing] / problem.size[0]
+    empty = model.columns(demand.shape, upper=1, integer=True)
+    model.rows(demand.shape, (1, stock.lost[losing, 0]), (-demand, empty), upper=0)
+    level = stock.site_stock[losing, 0]
+    model.rows(demand.shape, (1, level), (full[:, None], empty), upper=full[:, None])
+
+
+def _add_plant_rows(model: Model, problem: Problem, stock: Stock) -> None:
+    plant, level = problem.plant, stock.plant_stock
+    carried = stock.moved.transpose(1, 2, 0)
+    flows: list[Term] = [(1, carried), (-1, stock.made)]
+    if problem.product:
+        flows = [(-1, carried), (problem.product.uses[:, None], stock.made)]
+    given = _opening(plant.initial, plant.supply)
+    model.rows(level.shape, (1, level), (-1, earlier(level)), *flows, lower=given, upper=given)
+    model.rows(level.shape[1], (problem.size, level.T), upper=plant.storage)
+    if problem.line.lead_time:
+        model.rows(level.shape, (1, level), (-1, stock.made), lower=0)
+
+
+def _add_product(model: Model, product: Product | None, made: Ints) -> Ints:
+    if product is None:
+        return np.full(made.shape, ABSENT)
+    level = model.columns(made.shape, product.holding_cost, upper=product.storage)
+    given = _opening(product.initial, -product.demand)
+    model.rows(made.shape, (1, level), (-1, earlier(level)), (-1, made), lower=given, upper=given)
+    return level
+
+
+def _add_setups(model: Model, problem: Problem, made: Ints) -> Ints:
+    line, most = problem.line, model.upper[made]
+    cost = line.setup_cost[:, None]
+    setups = model.columns(
+        made.shape,
+        0.0 if line.small_bucket else cost,
+        upper=line.runs if line.small_bucket else most > 0,
+        integer=True,
+    )
+    model.rows(made.shape, (1, made), (-most, setups), upper=0, where=most > 0)
+    if line.small_bucket:
+        on_line = setups[:, line.runs]
+        startups = model.columns(on_line.shape, cost, upper=1)
+        model.rows(on_line.shape, (1, startups), (-1, on_line), (1, earlier(on_line)), lower=0)
+        model.rows(on_line.shape[1], (1, on_line.T), upper=1)
+    elif len(made) > 1:
+        model.rows(made.shape[1], (line.capacity_use, made.T), upper=line.capacity, where=line.runs)
+    return setups

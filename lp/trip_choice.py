@@ -1,0 +1,93 @@
+"""A MIP that picks trips from a pool. Given every possible trip, it is exact."""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations, compress, permutations
+
+import numpy as np
+
+from matheur.kernels.problem import Floats, Ints, Problem
+from matheur.kernels.solution import Solution, Trip, trip_cost
+from matheur.lp.highs import Effort, Outcome, Solver
+from matheur.lp.limits import most_volume
+from matheur.lp.model import ABSENT, Model
+from matheur.lp.quantities import best_quantities
+from matheur.lp.stock import add_stock, link_visits
+
+
+def every_trip(problem: Problem) -> Iterator[Trip]:
+    """Yield the cheapest order of each set of sites, for each vehicle type and period."""
+    sites = range(problem.shape[0])
+    for group in (group for count in sites for group in combinations(sites, count + 1)):
+        for vehicle, counts in enumerate(problem.fleet.count):
+            orders = (Trip(0, vehicle, order) for order in permutations(group))
+            cost, trip = min((trip_cost(problem, trip), trip) for trip in orders)
+            possible = problem.sites.open[list(group)].all(axis=0) & (counts > 0) & (cost < np.inf)
+            yield from (trip._replace(period=t) for t in np.flatnonzero(possible).tolist())
+
+
+class TripChoice:
+    """The stock model, with a binary for each trip and a load for each of its stops."""
+
+    def __init__(self, problem: Problem, pool: Sequence[Trip]) -> None:
+        self.problem, self.pool, self.model = problem, pool, Model()
+        self.stock = add_stock(self.model, problem, whole=problem.whole_units)
+        costs = [trip_cost(problem, trip) for trip in pool]
+        self.driven = self.model.columns(len(pool), costs, upper=1, integer=True)
+        self._add_visits()
+        self._add_fleet()
+
+    def solve(
+        self, effort: Effort, start: Solution | None = None
+    ) -> tuple[Solution | None, Outcome]:
+        """Return the best solution found, if any, and how the solve ended."""
+        hint = None
+        if start is not None:
+            chosen = {(t.period, t.vehicle, frozenset(t.sites)) for t in start.trips}
+            driven = [(t.period, t.vehicle, frozenset(t.sites)) in chosen for t in self.pool]
+            columns = np.concatenate([self.driven, self.stock.setups.ravel()])
+            hint = columns, np.concatenate([driven, start.setups.ravel()])
+        outcome = Solver(self.model).solve_surely(effort, start=hint)
+        return None if outcome.values is None else self._solution(outcome.values), outcome
+
+    def _solution(self, values: Floats) -> Solution | None:
+        trips = list(compress(self.pool, values[self.driven] > 0.5))
+        setups = values[self.stock.setups] > 0.5
+        return best_quantities(self.problem, trips, setups, Effort(nodes=1000, gap=1e-9))
+
+    def _add_visits(self) -> None:
+        problem, model, shape = self.problem, self.model, self.problem.sites.open.shape
+        stops = [(n, site, t.period) for n, t in enumerate(self.pool) for site in t.sites]
+        trip, site, period = np.array(stops, dtype=np.int64).reshape(-1, 3).T
+        visits = model.columns(shape, upper=1, integer=True)
+        link_visits(model, problem, self.stock, visits)
+        most = most_volume(problem)[site, period]
+        load = model.columns(len(stops), upper=most)
+        model.rows(len(stops), (1, load), (-most, self.driven[trip]), upper=0)
+
+        visit = np.ravel_multi_index((site, period), shape)
+        stops_at = _grouped(visit, visits.size).reshape(*shape, -1)
+        of_stops = np.append(self.driven[trip], ABSENT)[stops_at], np.append(load, ABSENT)[stops_at]
+        model.rows(shape, (1, visits), (-1, of_stops[0]), lower=0, upper=0)
+        model.rows(shape, self.stock.volume(problem), (-1, of_stops[1]), lower=0, upper=0)
+
+        capacity = problem.fleet.capacity[[t.vehicle for t in self.pool]]
+        binding = capacity < np.bincount(trip, most, len(self.pool))
+        loads = np.append(load, ABSENT)[_grouped(trip, len(self.pool))]
+        model.rows(len(self.pool), (1, loads), (-capacity, self.driven), upper=0, where=binding)
+
+    def _add_fleet(self) -> None:
+        count = self.problem.fleet.count
+        slot = np.array([t.vehicle * count.shape[1] + t.period for t in self.pool], dtype=np.int64)
+        trips = np.append(self.driven, ABSENT)[_grouped(slot, count.size)]
+        self.model.rows(count.size, (1, trips), upper=count.ravel())
+
+
+def _grouped(group_of: Ints, groups: int) -> Ints:
+    """Return [group, place]: the positions in `group_of` of each group, padded with -1."""
+    order = np.argsort(group_of, kind="stable")
+    sizes = np.bincount(group_of, minlength=groups)
+    table = np.full((groups, sizes.max(initial=1)), -1)
+    table[group_of[order], np.arange(len(order)) - (np.cumsum(sizes) - sizes)[group_of[order]]] = (
+        order
+    )
+    return table

@@ -1,0 +1,1 @@
+"""Full-truckload planning."""

@@ -1,0 +1,50 @@
+"""Plan production, stock and vehicle routes together.
+
+The names here are the public interface. Each is imported on first use, so that checking a plan
+never waits for Numba or HiGHS.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from matheur.checker import check as check
+    from matheur.checker.verdict import Verdict as Verdict
+    from matheur.checker.verdict import Violation as Violation
+    from matheur.errors import InputError as InputError
+    from matheur.errors import InputWarning as InputWarning
+    from matheur.formats import read as read
+    from matheur.formats import read_plan as read_plan
+    from matheur.formats import write as write
+    from matheur.instance import Instance as Instance
+    from matheur.instance import TruckloadInstance as TruckloadInstance
+    from matheur.plan import Plan as Plan
+    from matheur.result import Result as Result
+    from matheur.runners.solving import solve as solve
+
+_HOMES = {
+    "InputError": "errors",
+    "InputWarning": "errors",
+    "Instance": "instance",
+    "Plan": "plan",
+    "Result": "result",
+    "TruckloadInstance": "instance",
+    "Verdict": "checker.verdict",
+    "Violation": "checker.verdict",
+    "check": "checker",
+    "read": "formats",
+    "read_plan": "formats",
+    "solve": "runners.solving",
+    "write": "formats",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'matheur' has no attribute '{name}'")
+    return getattr(importlib.import_module(f"matheur.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,39 @@
+"""Distances and travel times, worked out one leg at a time."""
+
+import math
+
+from matheur.instance.parts import Location
+from matheur.instance.routing import Instance
+
+EARTH_RADIUS_KM = 6371.0
+_FLOAT_NOISE = 1e-9
+
+
+class Roads:
+    """Legs between nodes: 0 is the plant, and the sites follow. Infinity is no road."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
+        self.nodes: list[Location] = [instance.plant, *instance.sites]
+
+    def distance(self, start: int, end: int) -> float:
+        rule = self._instance.distance
+        if rule.matrix is not None:
+            return float(rule.matrix.values[start, end])
+        exact = self._as_the_crow_flies(self.nodes[start], self.nodes[end])
+        if rule.round == "nearest":
+            return math.floor(exact + 0.5 + _FLOAT_NOISE)
+        return math.ceil(exact - _FLOAT_NOISE) if rule.round == "up" else exact
+
+    def travel_time(self, start: int, end: int) -> float:
+        if self._instance.travel_time is not None:
+            return float(self._instance.travel_time.values[start, end])
+        return self.distance(start, end) / self._instance.speed
+
+    def _as_the_crow_flies(self, a: Location, b: Location) -> float:
+        if self._instance.plant.x is not None:
+            return math.dist((a.x or 0, a.y or 0), (b.x or 0, b.y or 0))
+        lat_a, lon_a, lat_b, lon_b = (math.radians(v or 0) for v in (a.lat, a.lon, b.lat, b.lon))
+        across = math.cos(lat_a) * math.cos(lat_b) * math.sin((lon_b - lon_a) / 2) ** 2
+        haversine = math.sin((lat_b - lat_a) / 2) ** 2 + across
+        return 2 * EARTH_RADIUS_KM * math.asin(min(1.0, math.sqrt(haversine)))

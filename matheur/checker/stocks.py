@@ -1,0 +1,153 @@
+"""The rules for stock, replayed period by period."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from matheur.checker.verdict import Audit, limit_tolerance
+from matheur.instance.parts import Location, Product, Production, Site
+from matheur.instance.routing import Instance
+from matheur.instance.values import by_period, for_item, for_item_by_period
+from matheur.plan import Plan
+
+Series = list[float]
+
+
+def check_stocks(instance: Instance, plan: Plan, audit: Audit) -> None:
+    """Replay the stock of each site, of the plant and of an assembled product."""
+
+    def zeros() -> Series:
+        return [0.0] * instance.periods
+
+    moved: defaultdict[tuple[str, str], Series] = defaultdict(zeros)
+    carried: defaultdict[str, Series] = defaultdict(zeros)
+    made: defaultdict[str, Series] = defaultdict(zeros)
+    visits: defaultdict[str, set[int]] = defaultdict(set)
+    for route in plan.routes:
+        for stop in route.stops:
+            visits[stop.site].add(route.period)
+            for item, quantity in stop.quantities.items():
+                moved[stop.site, item][route.period - 1] += quantity
+                carried[item][route.period - 1] += quantity
+    for lot in plan.production:
+        made[lot.item][lot.period - 1] += lot.quantity
+
+    for site in instance.sites:
+        quantities = [moved[site.id, item.id] for item in instance.items]
+        _check_site(instance, site, quantities, audit)
+        if instance.policy == "order-up-to" or instance.storage_check == "on-delivery":
+            _check_deliveries(instance, site, quantities, sorted(visits[site.id]), audit)
+    _check_plant(instance, carried, made, audit)
+    if instance.product:
+        _check_product(instance, instance.product, made[instance.product.id], audit)
+
+
+def replay(
+    audit: Audit,
+    owner: str,
+    what: str,
+    stock: float,
+    flows: tuple[Sequence[float], Sequence[float]],
+    floors: Sequence[float],
+    shortage_cost: float | None = None,
+) -> Series:
+    """Return the end-of-period levels of a stock, given what comes in and what goes out."""
+    throughput = stock + sum(flows[0]) + sum(flows[1])
+    levels = []
+    for period, (arrives, leaves, floor) in enumerate(zip(*flows, floors, strict=True), start=1):
+        stock += arrives - leaves
+        if stock < floor:
+            if shortage_cost is None:
+                audit.at_least(owner, period, what, stock, floor, throughput)
+            else:
+                audit.costs["shortage"] -= shortage_cost * stock
+                stock = 0.0
+        levels.append(stock if stock > 0 else 0.0)
+    return levels
+
+
+def _check_site(instance: Instance, site: Site, moved: list[Series], audit: Audit) -> None:
+    length, periods = instance.routing_period_length, instance.periods
+    charged = slice(length - 1, None, length)
+    for item, quantities in zip(instance.items, moved, strict=True):
+        flows: tuple[Sequence[float], Sequence[float]]
+        if instance.problem == "assembly":
+            flows = for_item_by_period(site.supply, item.id, periods), quantities
+        else:
+            demand = [0.0] * periods
+            demand[charged] = for_item_by_period(site.demand, item.id, periods // length)
+            flows = quantities, demand
+        levels = replay(
+            audit,
+            site.id,
+            f'the stock of "{item.id}" at "{site.id}"',
+            for_item(site.initial, item.id, 0.0),
+            flows,
+            [for_item(site.min_stock, item.id, 0.0)] * periods,
+            for_item(site.shortage_cost, item.id, None),
+        )
+        audit.stock[site.id, item.id] = levels
+        audit.costs["holding"] += for_item(site.holding_cost, item.id, 0.0) * sum(levels[charged])
+    _check_storage(instance, site, [audit.stock[site.id, i.id] for i in instance.items], audit)
+
+
+def _check_storage(instance: Instance, place: Location, levels: list[Series], audit: Audit) -> None:
+    if place.storage is None:
+        return
+    volumes = [0.0] * instance.periods
+    for item, series in zip(instance.items, levels, strict=True):
+        volumes = [total + item.size * level for total, level in zip(volumes, series, strict=True)]
+    for period, volume in enumerate(volumes, start=1):
+        if volume > place.storage:
+            what = f'the stock at "{place.id}"'
+            audit.at_most("storage", place.id, period, what, volume, place.storage)
+
+
+def _check_deliveries(
+    instance: Instance, site: Site, moved: list[Series], visits: list[int], audit: Audit
+) -> None:
+    what = f'the stock at "{site.id}" just after the delivery'
+    for period in visits:
+        volume = 0.0
+        for item, quantities in zip(instance.items, moved, strict=True):
+            before = for_item(site.initial, item.id, 0.0)
+            if period > 1:
+                before = audit.stock[site.id, item.id][period - 2]
+            volume += item.size * (before + quantities[period - 1])
+        audit.at_most("storage on delivery", site.id, period, what, volume, site.storage)
+        if instance.policy == "order-up-to" and site.storage is not None:
+            unfilled = site.storage - volume
+            if unfilled > limit_tolerance(site.storage):
+                message = f"{what} is {volume:.10g}, which leaves {unfilled:.10g} unfilled"
+                audit.broken("order-up-to", site.id, period, unfilled, message)
+
+
+def _check_plant(
+    instance: Instance, carried: dict[str, Series], made: dict[str, Series], audit: Audit
+) -> None:
+    plant, line = instance.plant, instance.production or Production()
+    for item in instance.items:
+        if instance.product:
+            uses = for_item(line.uses, item.id, 1.0)
+            arrives, leaves = carried[item.id], [uses * q for q in made[instance.product.id]]
+        else:
+            arrives, leaves = made[item.id], carried[item.id]
+        supply = for_item_by_period(plant.supply, item.id, instance.periods)
+        what = f'the stock of "{item.id}" at "{plant.id}"'
+        floors = [0.0] * instance.periods
+        if line.lead_time:
+            what, floors = f"{what}, which must still hold the new lot,", arrives
+        flows = [a + b for a, b in zip(arrives, supply, strict=True)], leaves
+        levels = replay(audit, plant.id, what, for_item(plant.initial, item.id, 0.0), flows, floors)
+        audit.plant_stock[item.id] = levels
+        audit.costs["holding"] += for_item(plant.holding_cost, item.id, 0.0) * sum(levels)
+    _check_storage(instance, plant, list(audit.plant_stock.values()), audit)
+
+
+def _check_product(instance: Instance, product: Product, made: Series, audit: Audit) -> None:
+    plant, what = instance.plant.id, f'the stock of "{product.id}"'
+    flows = made, by_period(product.demand, instance.periods)
+    levels = replay(audit, plant, what, product.initial, flows, [0.0] * instance.periods)
+    audit.product_stock = levels
+    audit.costs["holding"] += product.holding_cost * sum(levels)
+    for period, level in enumerate(levels, start=1):
+        audit.at_most("storage", plant, period, what, level, product.storage)

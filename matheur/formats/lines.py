@@ -1,0 +1,44 @@
+"""Lines of numbers, as the benchmark formats have them."""
+
+import math
+from typing import NamedTuple
+
+from matheur.errors import InputError
+
+
+class Line(NamedTuple):
+    number: int
+    words: list[str]
+
+    def error(self, cause: str) -> InputError:
+        return InputError(f"line {self.number}: {cause}")
+
+    def numbers(self, names: list[str]) -> list[float]:
+        """Return exactly one finite number for each of `names`."""
+        if len(self.words) != len(names):
+            expected = ", ".join(dict.fromkeys(names))
+            raise self.error(f"has {len(self.words)} values, and needs {len(names)}: {expected}")
+        return [self.value(word, name) for word, name in zip(self.words, names, strict=True)]
+
+    def value(self, word: str, name: str) -> float:
+        try:
+            value = float(word)
+        except ValueError:
+            value = math.nan
+        if not math.isfinite(value):
+            raise self.error(f'{name} should be a number, not "{word:.40}"')
+        return value
+
+    def whole(self, value: float, name: str) -> int:
+        if value != int(value) or value < 0:
+            raise self.error(f"{name} should be a whole number, 0 or more, not {value:g}")
+        return int(value)
+
+
+def split_lines(text: str) -> list[Line]:
+    """Return the lines that are not blank."""
+    numbered = enumerate(text.replace("\x1a", "").splitlines(), start=1)
+    lines = [Line(number, line.split()) for number, line in numbered if line.strip()]
+    if not lines:
+        raise InputError("is empty")
+    return lines

@@ -1,0 +1,20 @@
+"""Validated, immutable instances."""
+
+from matheur.errors import InputError
+from matheur.instance.routing import Instance
+from matheur.instance.truckload import TruckloadInstance
+from matheur.validation import suggestion
+
+__all__ = ["AnyInstance", "Instance", "TruckloadInstance", "parse_instance"]
+
+AnyInstance = Instance | TruckloadInstance
+_PROBLEMS = ("distribution", "assembly", "truckload")
+
+
+def parse_instance(document: object) -> AnyInstance:
+    """Build the kind of instance that a JSON document describes."""
+    problem = document.get("problem") if isinstance(document, dict) else None
+    if problem is not None and problem not in _PROBLEMS:
+        hint = suggestion(str(problem), _PROBLEMS)
+        raise InputError(f"problem: should be one of {', '.join(_PROBLEMS)}, not {problem!r}{hint}")
+    return TruckloadInstance.parse(document) if problem == "truckload" else Instance.parse(document)

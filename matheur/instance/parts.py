@@ -1,0 +1,95 @@
+"""The parts of a routing instance. docs/formats.md says what each field means."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from matheur.instance.values import (
+    Amount,
+    Coordinate,
+    Count,
+    Id,
+    Matrix,
+    PerItem,
+    PerPeriod,
+    PositiveCount,
+)
+from matheur.validation import Record
+
+
+class Item(Record):
+    """Something that vehicles carry. One unit takes `size` in vehicles and storage."""
+
+    id: Id
+    size: Amount = 1.0
+
+
+class Production(Record):
+    """The plant's production line."""
+
+    capacity: PerPeriod[Amount | None] = None
+    capacity_use: PerItem[Amount] = 1.0
+    setup_cost: PerItem[Amount] = 0.0
+    unit_cost: PerItem[Amount] = 0.0
+    bucket: Literal["big", "small"] = "big"
+    period_length: PositiveCount = 1
+    lead_time: Annotated[Count, Field(le=1)] = 0
+    uses: PerItem[Amount] = 1.0
+
+
+class Product(Record):
+    """What an assembly plant makes from the components."""
+
+    id: Id = "product"
+    demand: PerPeriod[Amount] = 0.0
+    initial: Amount = 0.0
+    storage: Amount | None = None
+    holding_cost: Amount = 0.0
+
+
+class Location(Record):
+    """A place that holds stock."""
+
+    id: Id
+    x: Coordinate | None = None
+    y: Coordinate | None = None
+    lat: Annotated[Coordinate, Field(ge=-90, le=90)] | None = None
+    lon: Annotated[Coordinate, Field(ge=-180, le=360)] | None = None
+    storage: Amount | None = None
+    initial: PerItem[Amount] = 0.0
+    holding_cost: PerItem[Amount] = 0.0
+    supply: PerItem[PerPeriod[Amount]] = 0.0
+
+
+class Plant(Location):
+    """Where production happens and every route starts and ends."""
+
+    id: Id = "plant"
+
+
+class Site(Location):
+    """A customer with `demand` or, in assembly, a supplier with `supply`."""
+
+    demand: PerItem[PerPeriod[Amount]] = 0.0
+    min_stock: PerItem[Amount] = 0.0
+    shortage_cost: PerItem[Amount | None] = None
+    service_time: Amount = 0.0
+    closed: tuple[PositiveCount, ...] = ()
+
+
+class Vehicle(Record):
+    """A type of vehicle, of which `count` can drive one route each in a period."""
+
+    id: Id = "vehicle"
+    count: PerPeriod[Count | None] = None
+    capacity: Amount | None = None
+    fixed_cost: Amount = 0.0
+    cost_per_distance: Amount = 1.0
+    max_duration: Amount | None = None
+
+
+class Distance(Record):
+    """How distances are rounded, or a matrix of them in the order plant, sites."""
+
+    round: Literal["none", "nearest", "up"] = "none"
+    matrix: Matrix | None = None

@@ -1,0 +1,100 @@
+"""An instance of full-truckload planning. docs/formats.md says what each field means."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from matheur.errors import InputError
+from matheur.instance.consistency import repeated_ids, wrong_length
+from matheur.instance.values import Amount, Count, Id, PerPeriod, PositiveCount
+from matheur.validation import Record, suggestion
+
+
+class Truck(Record):
+    """A type of truck. It always leaves full."""
+
+    id: Id
+    capacity: Annotated[Amount, Field(gt=0)]
+    cost_per_period: Amount = 0.0
+
+
+class TruckloadPlant(Record):
+    """A plant whose output is given. Without `trucks` it may use every type."""
+
+    id: Id
+    initial: Amount = 0.0
+    supply: PerPeriod[Amount] = 0.0
+    storage: Amount | None = None
+    trucks: tuple[Id, ...] | None = None
+
+
+class Centre(Record):
+    """A distribution centre."""
+
+    id: Id
+    initial: Amount = 0.0
+    demand: PerPeriod[Amount] = 0.0
+    storage: Amount | None = None
+
+
+class Lane(Record):
+    """A road from a plant to a centre. `max_per_period` is None for no limit."""
+
+    NULL_IS_A_VALUE = frozenset({"max_per_period"})
+
+    plant: Id = Field(alias="from")
+    centre: Id = Field(alias="to")
+    transit: PositiveCount
+    max_per_period: Count | None = 1
+
+
+class TruckloadInstance(Record):
+    """Full trucks to send from plants to centres. The fields are the keys of the JSON format."""
+
+    version: Literal[1] = 1
+    problem: Literal["truckload"] = "truckload"
+    name: str = ""
+    periods: PositiveCount
+    trucks: tuple[Truck, ...]
+    plants: tuple[TruckloadPlant, ...]
+    centres: tuple[Centre, ...]
+    lanes: tuple[Lane, ...]
+
+    if TYPE_CHECKING:  # parts may be given as plain lists and dictionaries
+
+        def __init__(self, **fields: Any) -> None: ...
+
+    @model_validator(mode="after")
+    def _parts_agree(self) -> Self:
+        if problems := list(_inconsistencies(self)):
+            raise InputError(*problems)
+        return self
+
+
+def _inconsistencies(instance: TruckloadInstance) -> Iterator[str]:
+    trucks = [truck.id for truck in instance.trucks]
+    plants = [plant.id for plant in instance.plants]
+    centres = [centre.id for centre in instance.centres]
+    for table, ids in (("trucks", trucks), ("plants", plants), ("centres", centres)):
+        yield from repeated_ids(table, ids)
+    for number, plant in enumerate(instance.plants):
+        place = f'plants[{number}] ("{plant.id}")'
+        yield from wrong_length(f"{place}.supply", plant.supply, instance.periods)
+        for truck in plant.trucks or ():
+            yield from _unknown(f"{place}.trucks", "truck", truck, trucks)
+    for number, centre in enumerate(instance.centres):
+        place = f'centres[{number}] ("{centre.id}").demand'
+        yield from wrong_length(place, centre.demand, instance.periods)
+    for number, lane in enumerate(instance.lanes):
+        yield from _unknown(f"lanes[{number}].from", "plant", lane.plant, plants)
+        yield from _unknown(f"lanes[{number}].to", "centre", lane.centre, centres)
+    for (start, end), count in Counter((x.plant, x.centre) for x in instance.lanes).items():
+        if count > 1:
+            yield f'lanes: the lane from "{start}" to "{end}" is given {count} times'
+
+
+def _unknown(place: str, kind: str, name: str, known: list[str]) -> Iterator[str]:
+    if name not in known:
+        yield f'{place}: unknown {kind} "{name}"{suggestion(name, known)}'

@@ -1,0 +1,144 @@
+"""The kinds of value in an instance, and how their short forms expand."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Discriminator,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    Tag,
+    WithJsonSchema,
+)
+
+from matheur.validation import FrozenDict
+
+V = TypeVar("V")
+
+# HiGHS refuses larger coefficients, and a float no longer counts whole units far beyond.
+LARGEST_AMOUNT = 1e15
+
+
+def _no_truth_value(value: object) -> object:
+    if isinstance(value, bool | np.bool_):
+        raise ValueError(f"should be a number, not {str(value).lower()}")
+    return value
+
+
+def _form(value: object) -> str:
+    if isinstance(value, Mapping):
+        return "<object>"
+    return "<list>" if isinstance(value, list | tuple) or np.ndim(value) else "<number>"  # type: ignore[arg-type]
+
+
+def _keyed_or_bare(value: object) -> str:
+    return "<keyed>" if isinstance(value, Mapping) else "<bare>"
+
+
+def _without_nulls(mapping: Mapping[str, V | None]) -> dict[str, V]:
+    return {key: value for key, value in mapping.items() if value is not None}
+
+
+_NUMBER = BeforeValidator(_no_truth_value)
+Id = Annotated[str, Field(min_length=1)]
+Amount = Annotated[float, Field(ge=0, le=LARGEST_AMOUNT), _NUMBER]
+Coordinate = Annotated[float, Field(ge=-LARGEST_AMOUNT, le=LARGEST_AMOUNT), _NUMBER]
+Count = Annotated[int, Field(ge=0, le=10**15), _NUMBER]
+PositiveCount = Annotated[int, Field(ge=1, le=10**15), _NUMBER]
+
+PerPeriod = Annotated[
+    Annotated[V, Tag("<number>")] | Annotated[tuple[V, ...], Tag("<list>")],
+    Discriminator(
+        _form,
+        custom_error_type="per_period",
+        custom_error_message="should be a number or a list of numbers",
+    ),
+]
+PerItem = Annotated[
+    Annotated[V, Tag("<bare>")]
+    | Annotated[
+        dict[str, V], BeforeValidator(_without_nulls), AfterValidator(FrozenDict), Tag("<keyed>")
+    ],
+    Discriminator(_keyed_or_bare),
+]
+
+
+def for_item(value: V | dict[str, V], item: str, default: V) -> V:
+    """Return one item's share of a per-item value."""
+    return value.get(item, default) if isinstance(value, dict) else value
+
+
+def by_period(value: V | tuple[V, ...], periods: int) -> tuple[V, ...]:
+    """Return a per-period value with one entry for each period."""
+    return value if isinstance(value, tuple) else (value,) * periods
+
+
+def for_item_by_period(value: Any, item: str, periods: int) -> tuple[float, ...]:
+    """Return one item's amount in each period, from a per-item, per-period value."""
+    return by_period(for_item(value, item, 0.0), periods)
+
+
+class RoadMatrix:
+    """A read-only square matrix, rows from and columns to, in which infinity is no road."""
+
+    def __init__(self, rows: Any) -> None:
+        self.values: NDArray[np.float64] = _square_array(rows)
+        self.values.flags.writeable = False
+
+    def rows(self) -> list[list[float | None]]:
+        """Return the matrix as JSON holds it."""
+        return [[None if v == np.inf else v for v in row] for row in self.values.tolist()]
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, RoadMatrix) and np.array_equal(self.values, other.values)
+
+    def __hash__(self) -> int:
+        return hash(self.values.tobytes())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return RoadMatrix, (self.values,)
+
+
+def _square_array(rows: Any) -> NDArray[np.float64]:
+    if isinstance(rows, RoadMatrix):
+        return rows.values
+    if _form(rows) != "<list>":
+        raise ValueError("should be a list of rows")
+    if hasattr(rows, "__array__"):
+        rows = np.asarray(rows)
+    for number, row in enumerate(rows):
+        if _form(row) != "<list>" or len(row) != len(rows):
+            raise ValueError(f"row [{number}] should be a list of {len(rows)} entries")
+    values = np.empty((len(rows), len(rows)))
+    for number, row in enumerate(rows):
+        numeric = isinstance(row, np.ndarray) and row.dtype.kind in "fiu"
+        values[number] = row if numeric else [_road(entry) for entry in row]
+    usable = (values >= 0) & ((values <= LARGEST_AMOUNT) | np.isinf(values))
+    if not usable.all():
+        start, end = np.argwhere(~usable)[0]
+        raise ValueError(
+            f"entry [{start}][{end}] should be null or a number from 0 to {LARGEST_AMOUNT:g},"
+            f" not {rows[start][end]!r:.60}"
+        )
+    return values
+
+
+def _road(entry: Any) -> float:
+    try:
+        return np.inf if entry is None else float(_no_truth_value(entry))  # type: ignore[arg-type]
+    except (TypeError, ValueError, OverflowError):
+        return np.nan
+
+
+_ROW_SCHEMA = {"type": "array", "items": {"type": ["number", "null"], "minimum": 0}}
+Matrix = Annotated[
+    RoadMatrix,
+    PlainValidator(lambda rows: RoadMatrix(rows)),
+    PlainSerializer(lambda matrix: matrix.rows()),
+    WithJsonSchema({"type": "array", "items": _ROW_SCHEMA}),
+]

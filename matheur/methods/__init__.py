@@ -1,0 +1,1 @@
+"""The methods that make plans. Each is a function of a `Run`."""

@@ -1,0 +1,67 @@
+"""Time and work to spend, and to share out."""
+
+import math
+import time
+from collections.abc import Callable
+
+from matheur.lp.highs import Effort
+
+_STEPS_PER_NODE = 200  # a branch-and-bound node, in ruin-and-recreate steps
+
+
+class Budget:
+    """Runs out at a deadline, after a number of steps, or when the run is called off.
+
+    Without a deadline nothing here reads the clock, so the same run repeats exactly. A budget
+    belongs to one worker: give each other worker a `copy`.
+    """
+
+    def __init__(self, deadline: float, steps: float, called_off: Callable[[], bool]) -> None:
+        self.deadline = deadline
+        self.steps = steps
+        self.called_off = called_off
+        self._spent = 0.0
+        self._start = time.monotonic()
+
+    @property
+    def timed(self) -> bool:
+        return math.isfinite(self.deadline)
+
+    @property
+    def seconds_left(self) -> float:
+        return max(0.0, self.deadline - time.monotonic())
+
+    @property
+    def steps_left(self) -> float:
+        return max(0.0, self.steps - self._spent)
+
+    @property
+    def exhausted(self) -> bool:
+        return not self.steps_left or not self.seconds_left or self.called_off()
+
+    @property
+    def used(self) -> float:
+        """The share that is gone, from 0 to 1."""
+        if not self.steps_left or not self.seconds_left:
+            return 1.0
+        of_time = (time.monotonic() - self._start) / (self.deadline - self._start)
+        return max(of_time, self._spent / self.steps)
+
+    def spend(self, steps: float) -> None:
+        self._spent += steps
+
+    def take(self, share: float) -> "Budget":
+        """Split off a share of what is left. Its steps are spent at once; unused time returns."""
+        deadline = time.monotonic() + share * self.seconds_left if self.timed else math.inf
+        part = Budget(deadline, share * self.steps_left, self.called_off)
+        if math.isfinite(part.steps):
+            self.spend(part.steps)
+        return part
+
+    def copy(self) -> "Budget":
+        return Budget(self.deadline, self.steps_left, self.called_off)
+
+    def effort(self, gap: float = 1e-4, seed: int = 0) -> Effort:
+        """Return the limits of a HiGHS solve that may use all that is left."""
+        nodes = int(min(1 + self.steps_left / _STEPS_PER_NODE, 1e9))
+        return Effort(self.seconds_left, nodes, gap, seed, self.called_off)

@@ -1,0 +1,24 @@
+"""Tiny instances, solved outright over every possible trip."""
+
+from matheur.kernels.problem import Problem
+from matheur.lp.trip_choice import TripChoice, every_trip
+from matheur.methods.run import RoutingRun
+
+_MOST_SITES = 6
+_MOST_TRIPS = 400
+
+
+def is_tiny(problem: Problem) -> bool:
+    sites = problem.shape[0]
+    return sites <= _MOST_SITES and (2**sites - 1) * (problem.fleet.count > 0).sum() <= _MOST_TRIPS
+
+
+def solve_by_enumeration(run: RoutingRun) -> None:
+    """Find the optimum, or prove that there is no plan, as far as the budget allows."""
+    choice = TripChoice(run.problem, list(every_trip(run.problem)))
+    solution, outcome = choice.solve(run.budget.effort(gap=1e-9), run.best)
+    run.offer(solution)
+    if outcome.status == "infeasible":
+        run.ledger.prove_infeasible(["No combination of routes meets every rule."])
+    else:
+        run.ledger.prove(outcome.bound)

@@ -1,0 +1,108 @@
+"""What a run has found and proven so far. Any worker may write to it."""
+
+import math
+import threading
+import time
+import warnings
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from matheur.checker import check
+from matheur.checker.verdict import Verdict
+from matheur.instance import AnyInstance
+from matheur.kernels.solution import Solution
+from matheur.plan import Plan
+from matheur.result import OPTIMAL_GAP, Progress
+
+_PROOF_TOLERANCE = 1e-6  # relative
+
+
+class Checked(NamedTuple):
+    """A plan with its verdict and, for routing, its arrays."""
+
+    plan: Plan
+    verdict: Verdict
+    solution: Solution | None
+
+
+class Ledger:
+    """The only way from a method to the user, so every plan meets the checker here."""
+
+    def __init__(self, instance: AnyInstance, started: float, target_gap: float | None) -> None:
+        self.instance = instance
+        self.started = started
+        self.target_gap = OPTIMAL_GAP if target_gap is None else target_gap
+        self.best: Checked | None = None
+        self.nearest: Checked | None = None  # of the plans that break rules, the one with fewest
+        self.reasons: tuple[str, ...] = ()  # why there is no plan, if that is proven
+        self.notes: list[str] = []
+        self.history: list[Progress] = []
+        self._bound: float | None = None
+        self._lock = threading.Lock()
+
+    @property
+    def cost(self) -> float:
+        return self.best.verdict.cost if self.best else math.inf
+
+    @property
+    def now(self) -> Progress:
+        bound, cost = self._bound, self.cost
+        return Progress(time.monotonic() - self.started, cost, bound and min(bound, cost))
+
+    @property
+    def settled(self) -> bool:
+        """Whether there is nothing left to look for."""
+        gap = self.now.gap
+        return bool(self.reasons) or (gap is not None and gap <= self.target_gap + 1e-7)
+
+    def snapshot(self) -> tuple[Checked | None, Progress, tuple[str, ...]]:
+        """Return the best plan, the progress and the reasons, all from the same moment."""
+        with self._lock:
+            return self.best, self.now, self.reasons
+
+    def offer(self, plan: Plan, solution: Solution | None = None) -> float:
+        """Keep a plan if it is the best valid one. Return its cost: infinity if it is invalid."""
+        offered = Checked(plan, check(self.instance, plan), solution)
+        cost = offered.verdict.cost if offered.verdict.feasible else math.inf
+        with self._lock:
+            if math.isinf(cost):
+                if self.nearest is None or _faults(offered) < _faults(self.nearest):
+                    self.nearest = offered
+            elif cost < self.cost:
+                self.best = offered
+                self._record()
+            elif self.best and cost == self.cost and _text(offered) < _text(self.best):
+                self.best = offered  # so that a tie does not go to whichever worker was faster
+        return cost
+
+    def prove(self, bound: float) -> None:
+        """Record a proof that no plan costs less than `bound`."""
+        with self._lock:
+            if math.isfinite(bound) and (self._bound is None or bound > self._bound):
+                self._bound = max(bound, 0.0)
+                self._record()
+
+    def prove_infeasible(self, reasons: Iterable[str]) -> None:
+        """Record a proof that there is no plan, with at least one sentence on why."""
+        with self._lock:
+            self.reasons = tuple(reasons)
+            self._record()
+
+    def _record(self) -> None:
+        too_high = (
+            self._bound is not None and self._bound > self.cost * (1 + _PROOF_TOLERANCE) + 1e-9
+        )
+        if self.best and (too_high or self.reasons):
+            warnings.warn("a valid plan refutes a proof, which is dropped", RuntimeWarning, 2)
+            self._bound, self.reasons = None, ()
+            self.history = [point._replace(bound=None) for point in self.history]
+        self.history.append(self.now)
+
+
+def _faults(checked: Checked) -> tuple[int, float]:
+    violations = checked.verdict.violations
+    return len(violations), sum(violation.amount for violation in violations)
+
+
+def _text(checked: Checked) -> str:
+    return checked.plan.model_dump_json()

@@ -1,0 +1,64 @@
+"""All that a method is given."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Protocol, Self, TypeVar
+
+import numpy as np
+
+from matheur.arrays.solution import to_plan
+from matheur.instance import Instance
+from matheur.kernels.problem import Problem
+from matheur.kernels.solution import Solution
+from matheur.methods.budget import Budget
+from matheur.methods.ledger import Ledger
+from matheur.options import Options
+
+T = TypeVar("T")
+
+
+class SideBySide(Protocol):
+    """Runs tasks at the same time, and returns their results in order."""
+
+    def __call__(self, tasks: Sequence[Callable[[], T]], /) -> list[T]: ...
+
+
+@dataclass(frozen=True)
+class Run:
+    """A method spends `budget` on up to `workers` cores, and reports to `ledger`."""
+
+    options: Options
+    budget: Budget
+    ledger: Ledger
+    rng: np.random.Generator
+    workers: int
+    side_by_side: SideBySide
+
+    def part(self, share: float) -> Self:
+        """Return this run with a share of its remaining budget."""
+        return replace(self, budget=self.budget.take(share))
+
+    def fork(self, workers: int = 1) -> Self:
+        """Return a run for another thread, with its own budget and random numbers."""
+        return replace(self, budget=self.budget.copy(), rng=self.rng.spawn(1)[0], workers=workers)
+
+    def seed(self) -> int:
+        return int(self.rng.integers(2**31 - 1))
+
+
+@dataclass(frozen=True)
+class RoutingRun(Run):
+    """A run on distribution or assembly."""
+
+    instance: Instance
+    problem: Problem
+
+    @property
+    def best(self) -> Solution | None:
+        return self.ledger.best.solution if self.ledger.best else None
+
+    def offer(self, solution: Solution | None) -> float:
+        """Hand a solution to the checker. Return its cost: infinity if it is invalid or None."""
+        if solution is None:
+            return np.inf
+        return self.ledger.offer(to_plan(self.instance, solution), solution)

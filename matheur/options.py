@@ -1,0 +1,30 @@
+"""What a user can ask of one solve."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from matheur.instance.values import Amount, Count, PositiveCount
+from matheur.validation import Record
+
+Method = Literal["auto", "search", "decomposition", "apriori", "exact", "uncoordinated"]
+
+
+class Options(Record):
+    """The settings of `solve`. docs/commands.md says what each one does."""
+
+    time_limit: Annotated[Amount, Field(gt=0)] | None = None
+    iterations: Count | None = None
+    gap: Annotated[Amount, Field(le=100)] | None = None
+    seed: int = 0
+    workers: Annotated[PositiveCount, Field(le=1024)] | None = None
+    method: Method = "auto"
+    bound: bool = False
+    formulation: str | None = None
+    without: tuple[str, ...] = ()
+    memory_limit: Annotated[Amount, Field(gt=0)] = 2048.0
+    elkai: bool = True
+
+    @property
+    def wants_bound(self) -> bool:
+        return self.bound or self.gap is not None or self.method == "exact"

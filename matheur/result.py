@@ -1,0 +1,74 @@
+"""What a solve returns."""
+
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from matheur.formats import PathLike, write_plan
+from matheur.instance import AnyInstance
+from matheur.options import Options
+from matheur.plan import Plan, Status
+
+OPTIMAL_GAP = 0.01  # percent
+
+
+class Progress(NamedTuple):
+    """The best cost (infinite before the first plan) and proven bound at one moment."""
+
+    seconds: float
+    cost: float
+    bound: float | None
+
+    @property
+    def gap(self) -> float | None:
+        """100 x (cost - bound) / cost, if there are both."""
+        if self.bound is None or math.isinf(self.cost):
+            return None
+        return 100 * (self.cost - self.bound) / self.cost if self.cost > self.bound else 0.0
+
+
+@dataclass(frozen=True)
+class Result:
+    """The outcome of `solve`. Without a plan, `plan` is None and `cost` is infinite."""
+
+    status: Status
+    cost: float
+    bound: float | None
+    ended_by: str
+    seconds: float
+    reasons: tuple[str, ...]
+    notes: tuple[str, ...]
+    plan: Plan | None = field(repr=False)
+    history: tuple[Progress, ...] = field(repr=False)
+    instance: AnyInstance = field(repr=False)
+    options: Options = field(repr=False)
+
+    @property
+    def gap(self) -> float | None:
+        """The proven gap in percent, if there are a plan and a bound."""
+        return Progress(self.seconds, self.cost, self.bound).gap
+
+    def write(self, path: PathLike) -> None:
+        """Write the plan, or without one the status and reasons, in the extension's format."""
+        plan = self.plan or Plan(status=self.status, bound=self.bound, reasons=self.reasons)
+        write_plan(plan, self.instance, path, self.seconds)
+
+    def __str__(self) -> str:
+        rows: list[tuple[str, str]] = [("status", self.status)]
+        if self.plan and self.plan.costs:
+            rows.append(("cost", money(self.cost)))
+            rows += [(f"  {name}", money(amount)) for name, amount in self.plan.costs if amount]
+        if self.bound is not None:
+            rows.append(("bound", money(self.bound)))
+        if self.gap is not None:
+            rows.append(("gap", f"{self.gap:.2f}%"))
+        width = max(len(text) for _, text in rows)
+        lines = [f"{name:<14}{text:>{width}}" for name, text in rows]
+        if self.status == "unknown":
+            lines.append("No plan was found within the limit. One may still exist.")
+        lines += [*self.reasons, *self.notes]
+        return "\n".join([*lines, f"Ended by {self.ended_by} after {self.seconds:.1f} s."])
+
+
+def money(amount: float) -> str:
+    return f"{amount:.2f}" if amount >= 1 or amount == 0 else f"{amount:.4g}"

@@ -1,0 +1,1 @@
+"""What spends time and cores: solving, workers, signals and the command line."""

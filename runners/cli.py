@@ -1,0 +1,62 @@
+"""The `matheur` command."""
+
+import importlib
+import os
+import sys
+import threading
+import time
+import warnings
+from typing import Any, cast
+
+import click
+
+from matheur.errors import InputError
+
+BAD_INPUT = 2
+_COMMANDS = ("solve", "check", "compile")
+
+
+class _Commands(click.Group):
+    """Each command is `command` in its module of `commands/`, and imports its work as it runs."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        module = importlib.import_module(f"matheur.runners.commands.{cmd_name}")
+        return cast(click.Command, module.command)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        ctx.obj = time.monotonic() if ctx.obj is None else ctx.obj
+        try:
+            with warnings.catch_warnings():
+                warnings.showwarning = _show_warning
+                return super().invoke(ctx)
+        except InputError as error:
+            for problem in error.problems:
+                click.echo(f"error: {problem}", err=True)
+            ctx.exit(BAD_INPUT)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="matheur", prog_name="matheur")
+def cli() -> None:
+    """Plan production, stock and vehicle routes together."""
+
+
+def main() -> None:
+    try:
+        cli(obj=time.monotonic(), prog_name="matheur")
+    except SystemExit as end:
+        if any(t is not threading.current_thread() and not t.daemon for t in threading.enumerate()):
+            # HiGHS is past its time limit, and Python would wait for it. All is written by now.
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(end.code if isinstance(end.code, int) else 0)
+        raise
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    click.echo(f"warning: {message}", err=True)

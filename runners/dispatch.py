@@ -1,0 +1,38 @@
+"""Which method a run gets, and what it needs first."""
+
+import importlib
+from collections.abc import Callable
+
+from matheur.arrays.problem import to_problem
+from matheur.arrays.solution import to_solution
+from matheur.instance import AnyInstance, Instance, TruckloadInstance
+from matheur.methods.run import RoutingRun, Run
+from matheur.options import Options
+from matheur.plan import Plan
+from matheur.runners.compiling import CUTS, SEARCH
+
+
+def kernels_for(instance: AnyInstance, options: Options) -> list[str]:
+    if isinstance(instance, TruckloadInstance):
+        return []
+    return [SEARCH, CUTS] if options.wants_bound else [SEARCH]
+
+
+def run_method(run: Run, instance: AnyInstance, start: Plan | None) -> None:
+    """Run the method that the options name. Each is imported only when it is needed."""
+    if isinstance(instance, TruckloadInstance):
+        importlib.import_module("matheur.methods.truckload").solve(run, instance, start)
+    else:
+        _run_routing(run, instance, start)
+
+
+def _run_routing(base: Run, instance: Instance, start: Plan | None) -> None:
+    run = RoutingRun(**vars(base), instance=instance, problem=to_problem(instance))
+    if start is not None:
+        run.ledger.offer(start, to_solution(instance, start))
+    method: Callable[[RoutingRun], None]
+    method = importlib.import_module(f"matheur.methods.{run.options.method}").solve
+    if run.options.wants_bound and run.options.method != "exact":
+        importlib.import_module("matheur.methods.exact").solve_with_bound(run, method)
+    else:
+        method(run)

@@ -1,0 +1,74 @@
+"""Progress on standard error: a live line on a terminal, plain lines elsewhere, or nothing."""
+
+import math
+import sys
+
+from matheur.result import Progress, money
+
+
+class Display:
+    """Shows nothing."""
+
+    def say(self, message: str) -> None:
+        """Show a message that stays."""
+
+    def update(self, progress: Progress) -> None:
+        """Show where the run stands. It is called several times a second."""
+
+    def close(self) -> None:
+        """Leave the terminal as it was."""
+
+
+class PlainLines(Display):
+    """A line whenever the cost or bound has moved, at most one a second."""
+
+    def __init__(self) -> None:
+        self._shown = Progress(-math.inf, math.inf, None)
+
+    def say(self, message: str) -> None:
+        print(message, file=sys.stderr, flush=True)
+
+    def update(self, progress: Progress) -> None:
+        if progress[1:] != self._shown[1:] and progress.seconds >= self._shown.seconds + 1:
+            self._shown = progress
+            self.say(_line(progress))
+
+
+class LiveLine(Display):
+    """One line that is rewritten in place."""
+
+    def __init__(self) -> None:
+        from rich.console import Console
+        from rich.live import Live
+        from rich.spinner import Spinner
+
+        self._spinner = Spinner("dots")
+        console = Console(stderr=True, highlight=False, markup=False)
+        self._live = Live(self._spinner, console=console, auto_refresh=False, transient=True)
+
+    def say(self, message: str) -> None:
+        self._live.console.print(message)
+
+    def update(self, progress: Progress) -> None:
+        self._spinner.update(text=_line(progress))
+        self._live.start()
+        self._live.refresh()
+
+    def close(self) -> None:
+        self._live.stop()
+
+
+def choose_display(quiet: bool) -> Display:
+    if quiet:
+        return Display()
+    return LiveLine() if sys.stderr.isatty() else PlainLines()
+
+
+def _line(progress: Progress) -> str:
+    parts = [f"{progress.seconds:6.1f} s"]
+    parts.append("no plan yet" if math.isinf(progress.cost) else f"cost {money(progress.cost)}")
+    if progress.bound is not None:
+        parts.append(f"bound {money(progress.bound)}")
+    if progress.gap is not None:
+        parts.append(f"gap {progress.gap:.2f}%")
+    return "  ".join(parts)
