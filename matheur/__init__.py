@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from matheur.formats import read as read
     from matheur.formats import read_plan as read_plan
     from matheur.formats import write as write
+    from matheur.generators import generate as generate
     from matheur.instance import Instance as Instance
     from matheur.instance import TruckloadInstance as TruckloadInstance
     from matheur.plan import Plan as Plan
@@ -32,6 +33,7 @@ _HOMES = {
     "Verdict": "checker.verdict",
     "Violation": "checker.verdict",
     "check": "checker",
+    "generate": "generators",
     "read": "formats",
     "read_plan": "formats",
     "solve": "runners.solving",

@@ -1,5 +1,10 @@
 """The errors and warnings that users see."""
 
+from collections.abc import Iterable
+from itertools import islice
+
+MOST_PROBLEMS = 200  # more than these are one mistake repeated, and slow to describe
+
 
 class InputError(ValueError):
     """Input that cannot be used. Each of `problems` names one place and its cause."""
@@ -18,3 +23,12 @@ class InputError(ValueError):
 
 class InputWarning(UserWarning):
     """Input that can be used, but is probably not what its author meant."""
+
+
+def refuse(problems: Iterable[str]) -> None:
+    """Raise `InputError` if there are problems. Those past `MOST_PROBLEMS` are not looked for."""
+    found = list(islice(problems, MOST_PROBLEMS + 1))
+    if len(found) > MOST_PROBLEMS:
+        found[-1] = f"there are more problems than these {MOST_PROBLEMS}"
+    if found:
+        raise InputError(*found)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NoReturn, Self, TypeVar, get_ar
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
-from matheur.errors import InputError
+from matheur.errors import InputError, refuse
 
 V = TypeVar("V")
 Place = Sequence[str | int]
@@ -57,8 +57,9 @@ class Record(BaseModel, metaclass=_RecordType):
         try:
             return cls.model_validate(document)
         except ValidationError as error:
-            problems = (line for e in error.errors() for line in _describe(cls, document, e))
-            raise InputError(*problems) from None
+            errors = error.errors(include_url=False)
+        refuse(line for found in errors for line in _describe(cls, document, found))
+        raise AssertionError("a failed validation names a problem")
 
     def replace(self, **changes: object) -> Self:
         """Return a validated copy with some fields changed."""
@@ -76,7 +77,7 @@ class Record(BaseModel, metaclass=_RecordType):
 def suggestion(word: str, known: Sequence[str]) -> str:
     """Return the end of a message about an unknown word: the nearest known one, if any."""
     by_lower_case = {name.lower(): name for name in known}
-    nearest = difflib.get_close_matches(word.lower(), by_lower_case, n=1, cutoff=0.5)
+    nearest = difflib.get_close_matches(word.lower()[:100], by_lower_case, n=1, cutoff=0.5)
     return f'; did you mean "{by_lower_case[nearest[0]]}"?' if nearest else ""
 
 

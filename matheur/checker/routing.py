@@ -8,7 +8,7 @@ from matheur.checker.names import foreign_names
 from matheur.checker.roads import Roads
 from matheur.checker.stocks import check_stocks
 from matheur.checker.verdict import Audit, Verdict
-from matheur.errors import InputError
+from matheur.errors import refuse
 from matheur.instance.parts import Production, Vehicle
 from matheur.instance.routing import Instance
 from matheur.instance.values import by_period, for_item
@@ -17,8 +17,7 @@ from matheur.plan import Lot, Plan, Route
 
 def check_routing(instance: Instance, plan: Plan) -> Verdict:
     """Replay a plan of distribution or assembly."""
-    if problems := list(foreign_names(instance, plan)):
-        raise InputError(*problems)
+    refuse(foreign_names(instance, plan))
     audit = Audit()
     routes = [route for route in plan.routes if route.stops]
     _check_fleet(instance, routes, audit)

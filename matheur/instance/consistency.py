@@ -98,6 +98,7 @@ def _period_lengths(instance: Instance) -> Iterator[str]:
 
 def _list_lengths(instance: Instance) -> Iterator[str]:
     routing = len(instance.routing_periods)
+    yield from wrong_length("dates", instance.dates, instance.periods)
     for place, location in _locations(instance):
         yield from wrong_length(f"{place}.supply", location.supply, instance.periods)
         yield from wrong_length(f"{place}.demand", getattr(location, "demand", 0), routing)

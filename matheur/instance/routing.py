@@ -4,10 +4,11 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from matheur.errors import InputError
+from matheur.errors import refuse
 from matheur.instance.consistency import inconsistencies
+from matheur.instance.limits import refuse_oversize
 from matheur.instance.parts import Distance, Item, Plant, Product, Production, Site, Vehicle
-from matheur.instance.values import Amount, Matrix, PositiveCount
+from matheur.instance.values import Amount, Dates, Matrix, PositiveCount
 from matheur.validation import Record
 
 
@@ -18,6 +19,7 @@ class Instance(Record):
     problem: Literal["distribution", "assembly"] = "distribution"
     name: str = ""
     periods: PositiveCount
+    dates: Dates | None = None
     items: tuple[Item, ...] = Field(default_factory=lambda: (Item(id="product"),))
     production: Production | None = None
     product: Product | None = None
@@ -53,8 +55,12 @@ class Instance(Record):
         """The ids that a plan's production can name."""
         return (self.product.id,) if self.product else tuple(item.id for item in self.items)
 
+    @model_validator(mode="before")
+    @classmethod
+    def _within_limits(cls, fields: object) -> object:
+        return refuse_oversize(fields)
+
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
-        if problems := list(inconsistencies(self)):
-            raise InputError(*problems)
+        refuse(inconsistencies(self))
         return self

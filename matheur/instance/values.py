@@ -1,6 +1,9 @@
 """The kinds of value in an instance, and how their short forms expand."""
 
+import datetime
+import re
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import Annotated, Any, TypeVar
 
 import numpy as np
@@ -44,12 +47,30 @@ def _without_nulls(mapping: Mapping[str, V | None]) -> dict[str, V]:
     return {key: value for key, value in mapping.items() if value is not None}
 
 
+def _day(value: object) -> object:
+    if isinstance(value, np.datetime64):
+        return str(value.astype("datetime64[D]"))
+    # Left to itself, pydantic would take a bare number as seconds since 1970.
+    if not isinstance(value, datetime.date) and not re.match(r"\d{4}-", str(value)):
+        raise ValueError(f'should be a date such as "2027-01-31", not {value!r:.60}')
+    return value
+
+
+def _in_order(dates: tuple[datetime.date, ...]) -> tuple[datetime.date, ...]:
+    for earlier, later in pairwise(dates):
+        if later < earlier:
+            raise ValueError(f"should be in order, and {later} follows {earlier}")
+    return dates
+
+
 _NUMBER = BeforeValidator(_no_truth_value)
 Id = Annotated[str, Field(min_length=1)]
 Amount = Annotated[float, Field(ge=0, le=LARGEST_AMOUNT), _NUMBER]
 Coordinate = Annotated[float, Field(ge=-LARGEST_AMOUNT, le=LARGEST_AMOUNT), _NUMBER]
 Count = Annotated[int, Field(ge=0, le=10**15), _NUMBER]
 PositiveCount = Annotated[int, Field(ge=1, le=10**15), _NUMBER]
+_Day = Annotated[datetime.date, BeforeValidator(_day), PlainSerializer(datetime.date.isoformat)]
+Dates = Annotated[tuple[_Day, ...], AfterValidator(_in_order)]
 
 PerPeriod = Annotated[
     Annotated[V, Tag("<number>")] | Annotated[tuple[V, ...], Tag("<list>")],

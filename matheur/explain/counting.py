@@ -1,0 +1,208 @@
+"""Counts that prove an instance infeasible. Each function yields sentences, or nothing."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from matheur.explain.tally import Tally, first_faults
+from matheur.explain.wording import amount, counted, listed
+from matheur.kernels.problem import Flags, Floats, Product, units_in
+from matheur.lp.elastic import fleet_volume
+
+
+def too_little_made(tally: Tally) -> Iterator[str]:
+    """The sites need more than the plant has and can make."""
+    line, need, stock = tally.problem.line, tally.need.sum(axis=0), tally.at_plant
+    runs = _usable(line.runs.astype(float), line.lead_time)
+    capacity = _usable(line.capacity, line.lead_time)
+    made = np.where(runs > 0, units_in(capacity, line.capacity_use[:, None]), 0.0)
+    short = tally.exceeds(need, stock + made)
+    for item, t in first_faults(short):
+        sources = [f"can make {amount(made[item, t])}"] if line.runs.any() else []
+        if stock[item, t] or not sources:
+            sources.append(f"has {amount(stock[item, t])} from stock and supply")
+        yield (
+            f"Through period {t + 1} the sites need {amount(need[item, t])} of"
+            f" {tally.items[item]}, and the plant {' and '.join(sources)}."
+        )
+    if short.any():
+        return
+    used = line.capacity_use @ np.maximum(need - stock, 0.0)
+    for _, t in first_faults(tally.exceeds(used, capacity)):
+        yield (
+            f"Through period {t + 1} the items that must be made take {amount(used[t])} of"
+            f" production capacity, and the plant has {amount(capacity[t])}."
+        )
+    lacking = tally.exceeds(need, stock) & line.small_bucket
+    for _, t in first_faults(lacking.sum(axis=0) > runs):
+        lots = [
+            f"{amount(need[item, t] - stock[item, t])} of {tally.items[item]}"
+            for item in np.flatnonzero(lacking[:, t])
+        ]
+        yield (
+            f"Through period {t + 1} the plant must make {listed(lots)}, but the line makes one"
+            f" item at a time and has {counted(runs[t], 'production period')}."
+        )
+
+
+def _usable(per_period: Floats, lead_time: int) -> Floats:
+    """Return what can have left the plant through each period."""
+    return np.cumsum(np.concatenate([np.zeros(lead_time), per_period]))[: len(per_period)]
+
+
+def too_little_assembled(tally: Tally, product: Product) -> Iterator[str]:
+    """The product's demand needs more capacity or components than there are."""
+    problem, name = tally.problem, tally.instance.made_items[0]
+    need = np.maximum(np.cumsum(product.demand) - product.initial, 0.0)
+    capacity = np.cumsum(problem.line.capacity)
+    for _, t in first_faults(tally.exceeds(need, capacity)):
+        yield (
+            f"Through period {t + 1} demand needs {amount(need[t])} of {name} beyond the stock,"
+            f" and the plant can make {amount(capacity[t])}."
+        )
+    spare = tally.flowed + (problem.sites.initial - problem.sites.min_stock)[:, :, None]
+    exists, parts = tally.at_plant + np.maximum(spare, 0).sum(axis=0), product.uses[:, None] * need
+    for item, t in first_faults(tally.exceeds(parts, exists)):
+        yield (
+            f"Through period {t + 1} the plant must make {amount(need[t])} of {name}, which takes"
+            f" {amount(parts[item, t])} of {tally.items[item]}, and the plant and its suppliers"
+            f" have {amount(exists[item, t])}."
+        )
+
+
+def too_small_a_fleet(tally: Tally) -> Iterator[str]:
+    """All vehicles together carry too little."""
+    problem, moved = tally.problem, tally.must_move.sum(axis=0)
+    carried = np.cumsum(fleet_volume(problem))
+    what = "the suppliers must be relieved of" if problem.collects else "the sites need"
+    why = ", since each visit fills the site" if problem.order_up_to else ""
+    for _, t in first_faults(tally.exceeds(moved, carried)):
+        yield (
+            f"Through period {t + 1} {what} {amount(moved[t])} {tally.load}{why}, and the fleet can"
+            f" carry {amount(carried[t])}."
+        )
+
+
+def too_many_large_loads(tally: Tally) -> Iterator[str]:
+    """More loads than vehicles are each too large to share one."""
+    problem, sites = tally.problem, tally.problem.sites
+    forced = problem.size @ (sites.rate * tally.firm[:, :, None]) - sites.storage[:, None]
+    forced[:, 0] = tally.must_move[:, 0]
+    large = tally.exceeds(forced, problem.largest_vehicle / 2, one_site=True)
+    vehicles = problem.fleet.count.sum(axis=0)
+    for _, t in first_faults((large.sum(axis=0) > vehicles) & (vehicles > 0)):
+        loads = [f"{amount(forced[n, t])} at {tally.site(n)}" for n in np.flatnonzero(large[:, t])]
+        yield (
+            f"In period {t + 1} there are {len(loads)} loads, of which no two fit in a vehicle of"
+            f" {amount(problem.largest_vehicle[t])}, and {counted(vehicles[t], 'vehicle')}:"
+            f" {listed(loads)}."
+        )
+
+
+def too_few_visits(tally: Tally) -> Iterator[str]:
+    """One visit a period cannot move all that a site needs."""
+    most, what = np.cumsum(tally.visit, axis=1), "needs"
+    if tally.problem.collects:
+        what = "must be relieved of"
+    for site, t in first_faults(tally.exceeds(tally.must_move, most, one_site=True)):
+        limit = f"one visit a period moves at most {amount(most[site, t])}"
+        if not tally.problem.sites.open[site, : t + 1].any():
+            limit = "no vehicle can visit it by then"
+        yield (
+            f"Through period {t + 1} {tally.site(site)} {what}"
+            f" {amount(tally.must_move[site, t])} {tally.load}, and {limit}."
+        )
+
+
+def too_little_storage(tally: Tally) -> Iterator[str]:
+    """A site cannot hold what it must keep."""
+    problem, sites = tally.problem, tally.problem.sites
+    kept = sites.min_stock[:, :, None]
+    if not problem.collects:
+        kept = np.maximum(kept, sites.initial[:, :, None] - tally.flowed)
+    volume = problem.size @ kept
+    for site, t in first_faults(tally.exceeds(volume, sites.storage[:, None], one_site=True)):
+        yield (
+            f"At the end of period {t + 1} {tally.site(site)} holds at least"
+            f" {amount(volume[site, t])} {tally.load}, and its storage is"
+            f" {amount(sites.storage[site])}."
+        )
+
+
+def runs_dry(tally: Tally) -> Iterator[str]:
+    """A customer runs out although it is kept as full as its storage and the vehicles allow."""
+    problem, sites = tally.problem, tally.problem.sites
+    demand = problem.size @ (sites.rate * tally.firm[:, :, None])
+    need = demand + (sites.min_stock @ problem.size)[:, None]
+    level, most = (sites.initial * tally.firm) @ problem.size, np.empty_like(demand)
+    for t in range(problem.shape[2]):
+        most[:, t] = level + tally.visit[:, t]
+        if problem.check_on_delivery:
+            most[:, t] = np.minimum(most[:, t], np.maximum(level, sites.storage))
+        level = np.minimum(most[:, t] - demand[:, t], sites.storage)
+    through = np.cumsum(demand, axis=1)  # tolerances add up along the periods
+    for site, t in first_faults(tally.exceeds(need + through, most + through, one_site=True)):
+        visit = f"a visit brings at most {amount(tally.visit[site, t])}"
+        if np.isinf(tally.visit[site, t]) or most[site, t] == sites.storage[site]:
+            visit = "a delivery must fit in it" if problem.check_on_delivery else visit
+        yield (
+            f"In period {t + 1} {tally.site(site)} needs {amount(need[site, t])} {tally.load} and"
+            f" can have {amount(most[site, t])}: its storage is {amount(sites.storage[site])}, and"
+            f" {visit if sites.open[site, t] else 'no vehicle can visit it then'}."
+        )
+
+
+def plant_overflows(tally: Tally) -> Iterator[str]:
+    """More arrives at a distributing plant than it can store and send."""
+    problem, sites = tally.problem, tally.problem.sites
+    room = sites.storage[:, None] + problem.size @ (tally.flowed - sites.initial[:, :, None])
+    leaves = np.minimum(np.maximum(room, 0).sum(axis=0), np.cumsum(fleet_volume(problem)))
+    arrives, storage = problem.size @ tally.at_plant, problem.plant.storage
+    held = (sites.initial @ problem.size).sum()  # the sites' tolerances are relative to this too
+    for _, t in first_faults(tally.exceeds(arrives + held, leaves + storage + held)):
+        yield (
+            f"Through period {t + 1} the plant has {amount(arrives[t])} {tally.load} from stock and"
+            f" supply. It can store {amount(storage)}, and send at most {amount(leaves[t])}."
+        )
+
+
+def out_of_reach(tally: Tally) -> Iterator[str]:
+    """A site that needs a visit lacks a road, or is too far for every vehicle."""
+    problem, fleet = tally.problem, tally.problem.fleet
+    longest = fleet.max_duration[fleet.count.any(axis=1)].max(initial=0.0)
+    service = np.append(problem.sites.service_time, 0.0)
+    needs_visit = tally.exceeds(tally.must_move, 0.0, one_site=True)
+
+    def too_far(round_trip: Floats) -> Flags:
+        late = np.isinf(round_trip) | (round_trip > longest * (1 + 2e-6) + 2e-5)
+        return np.asarray(late[:-1, None] & needs_visit & fleet.count.any())
+
+    times, roads = problem.travel_time, problem.distance
+    direct = np.where(np.isinf(roads[-1] + roads[:, -1]), np.inf, times[-1] + times[:, -1])
+    if not too_far(direct + service).any():
+        return
+    # A detour can be quicker than the direct road.
+    quickest = _quickest(times, roads, service) + _quickest(times.T, roads.T, service) + service
+    for site, t in first_faults(too_far(quickest)):
+        why = "no roads lead there and back"
+        if np.isfinite(quickest[site]):
+            why = (
+                f"the quickest round trip takes {amount(quickest[site])}, and the longest"
+                f" max_duration is {amount(longest)}"
+            )
+        yield (
+            f"{tally.site(site)} needs a visit by period {t + 1}, for"
+            f" {amount(tally.must_move[site, t])} {tally.load}, but {why}."
+        )
+
+
+def _quickest(times: Floats, roads: Floats, service: Floats) -> Floats:
+    """Return the least time from the plant to each node, by Dijkstra's method."""
+    best, done = np.full(len(times), np.inf), np.zeros(len(times), dtype=bool)
+    best[-1] = 0.0
+    for _ in range(len(times)):
+        node = int(np.where(done, np.inf, best).argmin())
+        done[node] = True
+        onward = np.where(np.isinf(roads[node]), np.inf, best[node] + service[node] + times[node])
+        best = np.minimum(best, onward)
+    return best

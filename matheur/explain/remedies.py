@@ -1,0 +1,125 @@
+"""The least changes that would help an infeasible instance, in words."""
+
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from matheur.explain.wording import amount, counted, listed
+from matheur.instance import Instance
+from matheur.kernels.problem import Problem
+from matheur.lp.elastic import Change, Elastic, Lever
+from matheur.lp.highs import Effort
+
+_NOTICEABLE = 2e-5  # a smaller change is within the checker's tolerance
+_COMBINED: tuple[Lever, ...] = ("capacity", "storage", "payload", "demand")
+
+
+class Remedies:
+    """Elastic solves of one instance, which share one effort."""
+
+    def __init__(self, instance: Instance, problem: Problem, effort: Effort, exact: bool) -> None:
+        self._instance, self._problem, self._effort, self._exact = instance, problem, effort, exact
+        self._deadline = time.monotonic() + effort.seconds
+        self._places = [f'"{place.id}"' for place in (*instance.sites, instance.plant)]
+
+    def sentences(self) -> list[str]:
+        """Return nothing, unless the model is proven infeasible."""
+        if self._solve(self._problem, [])[0] != "infeasible":
+            return []
+        levers = list(self._levers())
+        options = [
+            changes for lever in levers if (changes := self._solve(self._problem, [lever])[1])
+        ]
+        if not options:
+            together = [lever for lever in levers if lever in _COMBINED]
+            options = list(filter(None, [self._solve(self._problem, together)[1]]))
+        phrases = [", and ".join(filter(None, map(self._phrase, option))) for option in options]
+        if not all(phrases):
+            return []  # it is infeasible by less than the checker allows
+        phrases += [phrase for phrase, other in self._without_a_rule() if self._has_room(other)]
+        lead = "There is a plan if you" if self._exact else "At the least, you would need to"
+        return [
+            "No plan keeps every limit.",
+            *(f"{'Or' if n else lead} {phrase}." for n, phrase in enumerate(phrases)),
+        ]
+
+    def _solve(self, problem: Problem, levers: Sequence[Lever]) -> tuple[str, list[Change]]:
+        called_off = self._effort.interrupted is not None and self._effort.interrupted()
+        if called_off or time.monotonic() >= self._deadline:
+            return "stopped", []
+        elastic = Elastic(problem, levers, self._exact)
+        left = self._deadline - time.monotonic()
+        outcome, changes = elastic.solve(replace(self._effort, seconds=left, gap=1e-7))
+        return outcome.status, changes
+
+    def _has_room(self, problem: Problem) -> bool:
+        return self._solve(problem, [])[0] == "optimal"
+
+    def _levers(self) -> Iterator[Lever]:
+        problem = self._problem
+        if np.isfinite(problem.line.capacity[problem.line.runs]).any():
+            yield "capacity"
+        if not problem.order_up_to:  # there, more storage also means larger deliveries
+            yield "storage"
+        if np.isfinite(problem.fleet.capacity).any():
+            yield "payload"
+        yield "vehicles"
+        if self._exact and problem.limits_duration:
+            yield "duration"
+        if self._exact and np.isinf(problem.distance).any():
+            yield "roads"
+        yield "demand"
+
+    def _without_a_rule(self) -> Iterator[tuple[str, Problem]]:
+        problem, sites, line = self._problem, self._problem.sites, self._problem.line
+        if problem.order_up_to:
+            yield "let a visit leave a site less than full", replace(problem, order_up_to=False)
+        if problem.whole_units:
+            yield "allow fractions of a unit", replace(problem, whole_units=False)
+        if line.small_bucket:
+            big = replace(line, small_bucket=False)
+            yield "let the line make several items in a period", replace(problem, line=big)
+        if line.lead_time:
+            prompt = replace(line, lead_time=0)
+            yield "let a lot leave in the period it is made", replace(problem, line=prompt)
+        if sites.min_stock.any():
+            bare = replace(sites, min_stock=0 * sites.min_stock)
+            yield "drop the minimum stocks", replace(problem, sites=bare)
+
+    def _phrase(self, change: Change) -> str:
+        found = np.argwhere(change.amounts > _NOTICEABLE).tolist()
+        parts = [self._part(change.lever, change.amounts[tuple(at)], at) for at in found]
+        verbs = {"storage": "add storage:", "demand": "cut demand by", "roads": "open a road"}
+        verb = verbs.get(change.lever, "add")
+        if change.lever in ("payload", "duration"):
+            verb = "let"
+        if change.lever == "demand" and len(parts) > 1:
+            verb += f" {amount(change.amounts.sum())} in all:"
+        return f"{verb} {listed(parts)}" if parts else ""
+
+    def _part(self, lever: Lever, value: float, at: list[int]) -> str:
+        instance, much = self._instance, amount(round(value, 5))
+        places = self._places
+        match lever:
+            case "capacity":
+                return f"{much} of production capacity in period {at[0] + 1}"
+            case "storage" if at[0] == len(places):
+                return f"{much} for {instance.made_items[0]}"
+            case "storage":
+                return f"{much} at {places[at[0]]}"
+            case "payload":
+                return f"every vehicle carry {much} more"
+            case "vehicles":
+                routes = counted(value, f'"{instance.fleet[at[0]].id}" route')
+                return f"{routes} in period {at[1] + 1}"
+            case "duration":
+                return f'a "{instance.fleet[at[0]].id}" route take {much} longer'
+            case "roads":
+                return f"from {places[at[0]]} to {places[at[1]]}"
+            case "demand" if instance.product:
+                return f"{much} of {instance.product.id} in period {at[0] + 1}"
+            case "demand":
+                item = instance.items[at[1]].id
+                return f"{much} of {item} at {places[at[0]]} in period {at[2] + 1}"

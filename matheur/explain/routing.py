@@ -1,0 +1,51 @@
+"""Why an instance of distribution or assembly has no plan, in the planner's terms."""
+
+from collections import Counter
+
+from matheur.checker.verdict import Verdict
+from matheur.explain import counting
+from matheur.explain.remedies import Remedies
+from matheur.explain.tally import Tally
+from matheur.explain.wording import MOST_NAMED, counted
+from matheur.instance import Instance
+from matheur.kernels.problem import Problem
+from matheur.lp.highs import Effort
+
+# Up to these sizes, the elastic model lists every trip.
+_MOST_SITES = 6
+_MOST_TRIPS = 400
+
+
+def counting_reasons(instance: Instance, problem: Problem) -> list[str]:
+    """Return quick proofs that there is no plan. An empty list proves nothing."""
+    tally = Tally(instance, problem)
+    at_sites = [*counting.too_few_visits(tally)]
+    # Where one site is the cause, the fleet's total would point the wrong way.
+    of_fleet = [] if at_sites else [*counting.too_small_a_fleet(tally)]
+    if problem.product:
+        reasons = [*counting.too_little_assembled(tally, problem.product)]
+    else:
+        reasons = [*counting.too_little_made(tally), *counting.plant_overflows(tally)]
+        at_sites = at_sites or [*counting.runs_dry(tally)]
+    reasons += of_fleet or counting.too_many_large_loads(tally)
+    at_sites = [*counting.too_little_storage(tally)] or at_sites
+    return [*reasons, *at_sites, *counting.out_of_reach(tally)]
+
+
+def elastic_reasons(instance: Instance, problem: Problem, effort: Effort) -> list[str]:
+    """Return the least changes that would help, if it is proven that there is no plan."""
+    sites = problem.shape[0]
+    tiny = sites <= _MOST_SITES and (2**sites - 1) * (problem.fleet.count > 0).sum() <= _MOST_TRIPS
+    return Remedies(instance, problem, effort, exact=bool(tiny)).sentences()
+
+
+def describe_nearest(verdict: Verdict) -> list[str]:
+    """Return notes on what a plan breaks, for when no valid one was found."""
+    broken = verdict.violations
+    if not broken:
+        return []
+    kinds = Counter(violation.rule for violation in broken).most_common()
+    tally = ", ".join(f"{rule}: {count}" for rule, count in kinds)
+    notes = [f"The nearest plan found breaks {counted(len(broken), 'rule')} ({tally})."]
+    worst = sorted(broken, key=lambda violation: -violation.amount)[:MOST_NAMED]
+    return notes + [f"In period {fault.period} {fault.message}." for fault in worst]
