@@ -9,6 +9,7 @@ from click.testing import CliRunner
 import matheur
 from matheur.generators import FAMILIES, generate
 from matheur.generators.realistic import Realistic
+from matheur.generators.truckload import Truckload
 from matheur.instance.values import for_item, for_item_by_period
 from matheur.runners.commands.generate import command
 
@@ -144,6 +145,27 @@ def test_realistic_has_a_plan(rules, sizes):
             for route in routes
         ]
         assert_valid(instance, lots_in_turn(instance, business.delivered.sum(axis=0)), routes)
+
+
+@pytest.mark.parametrize(
+    "chosen",
+    [
+        {},
+        {"trucks": 1},
+        {"trucks_per_plant": 1},
+        {"plants": 1, "centres": 7, "periods": 90, "lanes": 0},
+        {"plants": 40, "centres": 1, "periods": 1, "trucks_per_plant": 9},
+    ],
+)
+def test_truckload_has_a_plan(chosen):
+    for seed in SEEDS:
+        trips, _ = Truckload(seed=seed, **chosen).draw().reference_plan()
+        shipments = [
+            {"period": t + 1, "from": f"P{p + 1}", "to": f"D{c + 1}", "truck": f"T{k + 1}"}
+            for t, p, c, k in trips
+        ]
+        instance = generate("truckload", seed=seed, **chosen)
+        assert not matheur.check(instance, matheur.Plan(shipments=shipments)).violations
 
 
 @pytest.mark.parametrize("family", FAMILIES)

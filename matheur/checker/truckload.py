@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from matheur.checker.names import late_period, unknown_id
 from matheur.checker.stocks import replay
 from matheur.checker.verdict import Audit, Verdict
-from matheur.errors import InputError
+from matheur.errors import refuse
 from matheur.instance.truckload import TruckloadInstance
 from matheur.instance.values import by_period
 from matheur.plan import Plan
@@ -14,8 +14,7 @@ from matheur.plan import Plan
 
 def check_truckload(instance: TruckloadInstance, plan: Plan) -> Verdict:
     """Replay a truckload plan. Stocks are keyed by (id, "plant") and (id, "centre")."""
-    if problems := list(_foreign_names(instance, plan)):
-        raise InputError(*problems)
+    refuse(_foreign_names(instance, plan))
     audit, periods = Audit(), instance.periods
     sent, received = _check_shipments(instance, plan, audit)
     stores = (
@@ -56,7 +55,7 @@ def _check_shipments(
 ) -> tuple[dict[str, list[float]], dict[str, list[float]]]:
     """Charge the trips. Return what each plant sends and each centre receives, by period."""
     sent = {plant.id: [0.0] * instance.periods for plant in instance.plants}
-    received = {centre.id: [0.0] * instance.periods for centre in instance.centres}
+    received = {c.id: list(by_period(c.incoming, instance.periods)) for c in instance.centres}
     lanes = {(lane.plant, lane.centre): lane for lane in instance.lanes}
     trucks = {truck.id: truck for truck in instance.trucks}
     allowed = {plant.id: plant.trucks for plant in instance.plants}

@@ -6,6 +6,7 @@ from matheur.generators.buckets import BigBucket, SmallBucket
 from matheur.generators.family import Family
 from matheur.generators.realistic import Realistic
 from matheur.generators.single_vehicle import SingleVehicle
+from matheur.generators.truckload import Truckload
 from matheur.instance import AnyInstance, parse_instance
 from matheur.validation import suggestion
 
@@ -16,6 +17,7 @@ FAMILIES: dict[str, type[Family]] = {
     "assembly": Assembly,
     "big-bucket": BigBucket,
     "small-bucket": SmallBucket,
+    "truckload": Truckload,
     "realistic": Realistic,
 }
 

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from matheur.errors import InputError
+from matheur.errors import refuse
 from matheur.instance.consistency import repeated_ids, wrong_length
-from matheur.instance.values import Amount, Count, Id, PerPeriod, PositiveCount
+from matheur.instance.limits import refuse_oversize
+from matheur.instance.values import Amount, Count, Dates, Id, PerPeriod, PositiveCount
 from matheur.validation import Record, suggestion
 
 
@@ -31,11 +32,12 @@ class TruckloadPlant(Record):
 
 
 class Centre(Record):
-    """A distribution centre."""
+    """A distribution centre. `incoming` is what trucks that are already on the road bring."""
 
     id: Id
     initial: Amount = 0.0
     demand: PerPeriod[Amount] = 0.0
+    incoming: PerPeriod[Amount] = 0.0
     storage: Amount | None = None
 
 
@@ -57,6 +59,7 @@ class TruckloadInstance(Record):
     problem: Literal["truckload"] = "truckload"
     name: str = ""
     periods: PositiveCount
+    dates: Dates | None = None
     trucks: tuple[Truck, ...]
     plants: tuple[TruckloadPlant, ...]
     centres: tuple[Centre, ...]
@@ -66,27 +69,33 @@ class TruckloadInstance(Record):
 
         def __init__(self, **fields: Any) -> None: ...
 
+    @model_validator(mode="before")
+    @classmethod
+    def _within_limits(cls, fields: object) -> object:
+        return refuse_oversize(fields)
+
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
-        if problems := list(_inconsistencies(self)):
-            raise InputError(*problems)
+        refuse(_inconsistencies(self))
         return self
 
 
 def _inconsistencies(instance: TruckloadInstance) -> Iterator[str]:
-    trucks = [truck.id for truck in instance.trucks]
-    plants = [plant.id for plant in instance.plants]
-    centres = [centre.id for centre in instance.centres]
+    trucks = Counter(truck.id for truck in instance.trucks)
+    plants = Counter(plant.id for plant in instance.plants)
+    centres = Counter(centre.id for centre in instance.centres)
     for table, ids in (("trucks", trucks), ("plants", plants), ("centres", centres)):
-        yield from repeated_ids(table, ids)
+        yield from repeated_ids(table, ids.elements())
+    yield from wrong_length("dates", instance.dates, instance.periods)
     for number, plant in enumerate(instance.plants):
         place = f'plants[{number}] ("{plant.id}")'
         yield from wrong_length(f"{place}.supply", plant.supply, instance.periods)
         for truck in plant.trucks or ():
             yield from _unknown(f"{place}.trucks", "truck", truck, trucks)
     for number, centre in enumerate(instance.centres):
-        place = f'centres[{number}] ("{centre.id}").demand'
-        yield from wrong_length(place, centre.demand, instance.periods)
+        place = f'centres[{number}] ("{centre.id}")'
+        yield from wrong_length(f"{place}.demand", centre.demand, instance.periods)
+        yield from wrong_length(f"{place}.incoming", centre.incoming, instance.periods)
     for number, lane in enumerate(instance.lanes):
         yield from _unknown(f"lanes[{number}].from", "plant", lane.plant, plants)
         yield from _unknown(f"lanes[{number}].to", "centre", lane.centre, centres)
@@ -95,6 +104,6 @@ def _inconsistencies(instance: TruckloadInstance) -> Iterator[str]:
             yield f'lanes: the lane from "{start}" to "{end}" is given {count} times'
 
 
-def _unknown(place: str, kind: str, name: str, known: list[str]) -> Iterator[str]:
+def _unknown(place: str, kind: str, name: str, known: Counter[str]) -> Iterator[str]:
     if name not in known:
-        yield f'{place}: unknown {kind} "{name}"{suggestion(name, known)}'
+        yield f'{place}: unknown {kind} "{name}"{suggestion(name, list(known))}'

@@ -1,0 +1,131 @@
+"""Why a truckload instance has no plan: by counting if that shows it, else by an elastic model."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from matheur.explain.wording import MOST_NAMED, amount, counted, listed
+from matheur.instance import TruckloadInstance
+from matheur.kernels.problem import Floats, Ints
+from matheur.lp.highs import Effort, Solver
+from matheur.lp.truckload.cuts import Knapsack, knapsacks
+from matheur.lp.truckload.formulations import formulate_elastic
+from matheur.lp.truckload.hull import band_vertices
+from matheur.lp.truckload.network import Network, Store
+
+_FLOAT_NOISE = 1e-12  # relative
+
+
+def counting_reasons(instance: TruckloadInstance, network: Network) -> list[str]:
+    """Return sentences that each prove by themselves that there is no plan."""
+    names = _names(instance)
+    found = [
+        next(_store_reasons(network, number, names[number]), None)
+        for number in range(len(network.stores))
+    ]
+    return [reason for reason in found if reason] or list(islice(_overall_reasons(network), 1))
+
+
+def elastic_reasons(
+    instance: TruckloadInstance, network: Network, start: Ints, effort: Effort, whole_trips: bool
+) -> list[str]:
+    """Describe the plan that breaks the limits least. Return nothing if none is found."""
+    free = replace(network, cost=np.zeros_like(network.cost))
+    built = formulate_elastic(free, 1.0, firm_plants=False)
+    outcome = Solver(built.model, relax=not whole_trips).solve(effort, start=(built.trips, start))
+    if outcome.values is None or (not whole_trips and outcome.status != "optimal"):
+        return []
+    trips = built.read(outcome.values) if whole_trips else outcome.values[built.trips]
+    faults = _faults(instance, network, trips)
+    return [_OPENING[whole_trips], *faults] if faults else []
+
+
+def nearest_plan_reasons(instance: TruckloadInstance, network: Network, trips: Ints) -> list[str]:
+    """Describe where some trips break the limits, once it is proven that all do."""
+    return [_OPENING[True], *_faults(instance, network, trips)]
+
+
+_OPENING = {
+    True: "No schedule of full trucks keeps every stock within its limits.",
+    False: "No schedule keeps every stock within its limits, even with part loads.",
+}
+
+
+def _names(instance: TruckloadInstance) -> list[str]:
+    plants = [f'plant "{plant.id}"' for plant in instance.plants]
+    return plants + [f'centre "{centre.id}"' for centre in instance.centres]
+
+
+def _shown(volume: float) -> str:
+    """Leave out the allowance for rounding that the bands include."""
+    return amount(round(float(volume), 4) or volume)
+
+
+def _store_reasons(network: Network, number: int, name: str) -> Iterator[str]:
+    store, is_plant = network.stores[number], number < len(network.plants)
+    low, high = store.band
+    most = store.moved(network.most) if is_plant else _most_received(network, store)
+    for period, knapsack in enumerate(knapsacks(store, network.most)):
+        by, least = f"By period {period + 1}, {name}", _shown(low[period])
+        must = f"must send {least} to stay within its storage" if is_plant else f"needs {least}"
+        if high[period] < 0:
+            yield f"{by} is {_shown(-high[period])} over its storage, even if no truck is sent."
+        elif low[period] > most[period] * (1 + _FLOAT_NOISE):
+            verb = "leave" if is_plant else "reach"
+            yield f"{by} {must}, but at most {_shown(most[period])} can {verb} it by then."
+        elif not _can_be_filled(knapsack):
+            limit = "has only" if is_plant else "has room for"
+            ceiling = f" and {limit} {_shown(high[period])}" if high[period] < np.inf else ""
+            sizes = listed([amount(float(size)) for size in store.sizes])
+            yield f"{by} {must}{ceiling}, and no full trucks of {sizes} add up to such an amount."
+
+
+def _most_received(network: Network, centre: Store) -> Floats:
+    """Return what can have reached a centre by each period, if its plants serve it alone."""
+    most = np.zeros(network.periods)
+    carried = np.cumsum(centre.loads[:, None] * centre.counted(network.most, 0), axis=1)
+    for plant in np.unique(network.plant[centre.services]):
+        lane = network.plant[centre.services] == plant
+        left = np.arange(network.periods) - centre.lag[lane][0]
+        most += np.minimum(carried[lane].sum(axis=0), network.plants[plant].band[1][left.clip(0)])
+    return most
+
+
+def _can_be_filled(knapsack: Knapsack) -> bool:
+    sizes, low, high, most = knapsack
+    if len(sizes) == 2:
+        return bool(band_vertices((sizes[0], sizes[1]), low, high, (most[0], most[1])))
+    return low <= high and (low == 0 or min(sizes) <= high)
+
+
+def _overall_reasons(network: Network) -> Iterator[str]:
+    nothing = np.zeros(network.periods)
+    made = sum((plant.band[1] for plant in network.plants), nothing)
+    needed = sum((centre.band[0].clip(0) for centre in network.centres), nothing)
+    for period in np.flatnonzero(needed > made * (1 + _FLOAT_NOISE)):
+        yield (
+            f"By period {period + 1}, the centres need {_shown(needed[period])} in all,"
+            f" but the plants have only {_shown(made[period])}."
+        )
+
+
+def _faults(instance: TruckloadInstance, network: Network, trips: NDArray[Any]) -> list[str]:
+    """Name the worst period of each of the stores that are furthest out of their bands."""
+    excess, names = network.excess(trips), _names(instance)
+    worst = np.abs(excess).max(axis=1)
+    broken = [
+        store for store in np.argsort(-worst, kind="stable") if worst[store] > 1e-7 * worst.max()
+    ]
+    faults = []
+    for store in broken[:MOST_NAMED]:
+        period = int(np.abs(excess[store]).argmax())
+        overfull = (excess[store, period] < 0) == (store < len(network.plants))
+        state = f"{_shown(worst[store])} {'over its storage' if overfull else 'short'}"
+        faults.append(f"The nearest found leaves {names[store]} {state} in period {period + 1}.")
+    if len(broken) > MOST_NAMED:
+        faults.append(f"It breaks the limits of {counted(len(broken) - MOST_NAMED, 'more place')}.")
+    return faults

@@ -1,0 +1,149 @@
+"""Full-truckload planning: a quick plan and bound, then ever more exact steps until they meet."""
+
+import math
+from copy import copy
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from matheur.arrays.truckload import to_network, to_trips
+from matheur.explain.truckload import counting_reasons, elastic_reasons, nearest_plan_reasons
+from matheur.instance import TruckloadInstance
+from matheur.kernels.problem import Floats
+from matheur.lp.highs import Effort, Solver
+from matheur.lp.truckload import formulations
+from matheur.lp.truckload.formulations import BAND_HULL, Formulation, formulate
+from matheur.lp.truckload.greedy import dispatch
+from matheur.lp.truckload.network import Network
+from matheur.lp.truckload.relaxation import Relaxation, guess, relax
+from matheur.lp.truckload.views import ending
+from matheur.methods.run import Run
+from matheur.methods.truckload_options import formulation_name, megabytes, validate
+from matheur.methods.truckload_search import improve
+from matheur.methods.truckload_state import State
+from matheur.options import Options
+from matheur.plan import Plan
+
+_SMALL = 3000  # trip columns: up to here HiGHS does better on the whole than on parts
+_SECONDS_TO_EXPLAIN, _NODES_TO_EXPLAIN = 10.0, 200
+
+
+def solve(run: Run, instance: TruckloadInstance, start: Plan | None) -> None:
+    validate(instance, run.options)
+    network = to_network(instance)
+    state = State(instance, network, run.ledger, np.zeros_like(network.most))
+    run.ledger.prove(0.0)
+    state.offer(state.trips)
+    if start is not None:
+        run.ledger.offer(start)
+        state.consider(np.minimum(to_trips(instance, network, start), network.most))
+    if reasons := counting_reasons(instance, network):
+        run.ledger.prove_infeasible(reasons)
+        return
+    copies = int(run.options.memory_limit // max(megabytes(instance, run.options), 1e-9))
+    if not state.settled and "heuristics" not in run.options.without:
+        _heuristics(run, state, whole_fits=copies > 0)
+    if not state.settled:
+        _solve_whole(run, state, copies)
+    if state.bound == math.inf:
+        _explain(run, state)
+
+
+def chosen_formulation(options: Options) -> Formulation:
+    named = {
+        "InitModel": formulations.INIT_MODEL,
+        "InvRef": formulations.INV_REF,
+        "HullRel": formulations.HULL_REL,
+    }
+    left_out = dict.fromkeys(set(options.without) - {"heuristics"}, False)
+    return named.get(str(formulation_name(options))) or replace(BAND_HULL, **left_out)
+
+
+def _heuristics(run: Run, state: State, whole_fits: bool) -> None:
+    """All that comes before the whole model. Each step does nothing once the gap is closed."""
+    network, small = state.network, state.network.most.size <= _SMALL
+    state.offer(dispatch(network, run.budget.called_off))
+    end = ending(network, int(network.lag.max(initial=0)) + 2)
+    advice = _relax(run, state, end) or guess(network)
+    if small:
+        _aim_at_the_ending(run.part(0.3), state, end)
+        improve(run.part(0.2), state, advice, (1,))
+        return
+    improve(run.part(0.4), state, advice, (1,))
+    if whole_fits:
+        advice = _relax(run, state, network) or advice
+    improve(run.part(0.8 if whole_fits else 1.0), state, advice, (1, 2, 4))
+
+
+def _relax(run: Run, state: State, network: Network) -> Relaxation | None:
+    if state.settled or not run.budget.seconds_left or run.budget.called_off():
+        return None
+    relaxation = relax(network, BAND_HULL, Effort(seconds=run.budget.seconds_left / 2))
+    if relaxation:
+        state.prove(relaxation.bound)
+    return relaxation
+
+
+def _aim_at_the_ending(run: Run, state: State, end: Network) -> None:
+    """Bound by the last periods alone, then look for a schedule of just as many trips."""
+    if state.settled or run.budget.exhausted:
+        return
+    relaxed = formulate(end, BAND_HULL)
+    outcome = Solver(relaxed.model).solve_surely(run.part(0.5).budget.effort(state.target / 4))
+    state.prove(outcome.bound)
+    if outcome.values is None or state.settled:
+        return
+    whole, totals = formulate(state.network, BAND_HULL), relaxed.read(outcome.values).sum(axis=1)
+    whole.model.rows(len(totals), (1, whole.trips), lower=totals, upper=totals)
+    effort = run.budget.effort(seed=run.seed())
+    values = Solver(whole.model).solve(replace(effort, nodes=min(effort.nodes, 100))).values
+    if values is not None:
+        state.offer(whole.read(values))
+
+
+def _solve_whole(run: Run, state: State, copies: int) -> None:
+    """Give the whole model to as many workers as fit in memory, each with its own seed."""
+    columns = state.network.most.size
+    if not copies:
+        run.ledger.notes.append("The whole model exceeds the memory limit, and was not solved.")
+        return
+    # The root node alone is about a step's work for each column.
+    affordable = state.excess or run.budget.steps_left >= columns or columns <= _SMALL
+    if not affordable or not run.budget.seconds_left or run.budget.called_off():
+        return
+    built = formulate(state.network, chosen_formulation(run.options))
+    states = [copy(state) for _ in range(min(run.workers, copies))]
+    run.side_by_side([partial(_branch_and_cut, run.fork(), own, built) for own in states])
+    for own in states:
+        state.consider(own.trips)
+    state.prove(max(own.bound for own in states))
+
+
+def _branch_and_cut(run: Run, state: State, built: formulations.TruckloadModel) -> None:
+    def watch(values: Floats | None, bound: float) -> None:
+        if values is not None:
+            state.offer(built.read(values))
+        if bound < math.inf:
+            state.prove(min(bound, state.cost) if not state.excess else bound)
+
+    def interrupted() -> bool:
+        return state.settled or run.budget.called_off()
+
+    effort = replace(run.budget.effort(state.target, run.seed()), interrupted=interrupted)
+    start = None if state.excess else (built.trips, state.trips)
+    outcome = Solver(built.model).solve_surely(effort, start=start, watch=watch)
+    watch(outcome.values, outcome.bound)
+    state.prove(outcome.bound)
+
+
+def _explain(run: Run, state: State) -> None:
+    """Record the proof at once, since the elastic model may outlast the run."""
+    run.ledger.prove_infeasible(nearest_plan_reasons(state.instance, state.network, state.trips))
+    seconds = min(run.budget.seconds_left, _SECONDS_TO_EXPLAIN) if run.budget.timed else math.inf
+    whole_trips = state.network.most.size <= _SMALL
+    effort = Effort(seconds, _NODES_TO_EXPLAIN, gap=0.01)
+    if megabytes(state.instance, run.options) <= run.options.memory_limit and (
+        reasons := elastic_reasons(state.instance, state.network, state.trips, effort, whole_trips)
+    ):
+        run.ledger.prove_infeasible(reasons)

@@ -1,0 +1,57 @@
+"""What the options mean for a truckload solve. It does not import HiGHS."""
+
+from collections.abc import Iterator
+
+from matheur.errors import refuse
+from matheur.instance import TruckloadInstance
+from matheur.options import Options
+from matheur.validation import suggestion
+
+FORMULATIONS = ("BandHull", "HullRel", "InvRef", "InitModel")
+_PARTS_OF_THE_DEFAULT = ("band", "rounding", "counts")
+_FAMILIES = (*_PARTS_OF_THE_DEFAULT, "heuristics")
+
+# Measured on HiGHS at the root of its tree.
+_MB_A_COLUMN, _MB_A_DENSE_ENTRY = 8e-3, 2e-4
+
+
+def formulation_name(options: Options) -> str | None:
+    """Return the formulation as FORMULATIONS spells it, or None if there is no such one."""
+    wanted = (options.formulation or FORMULATIONS[0]).lower()
+    return next((name for name in FORMULATIONS if name.lower() == wanted), None)
+
+
+def megabytes(instance: TruckloadInstance, options: Options) -> float:
+    """Estimate the memory that one solve of the whole model takes."""
+    kinds = {p.id: len(instance.trucks if p.trucks is None else p.trucks) for p in instance.plants}
+    columns = instance.periods * sum(kinds[lane.plant] for lane in instance.lanes)
+    dense = formulation_name(options) in ("HullRel", "InvRef") or "counts" in options.without
+    return columns * (_MB_A_COLUMN + dense * 2 * instance.periods * _MB_A_DENSE_ENTRY)
+
+
+def validate(instance: TruckloadInstance, options: Options) -> None:
+    """Raise `InputError` for each option that cannot apply."""
+    refuse(_problems(instance, options))
+
+
+def _problems(instance: TruckloadInstance, options: Options) -> Iterator[str]:
+    if options.method not in ("auto", "exact"):
+        yield f'method: "{options.method}" plans routes; truckload takes "auto" or "exact"'
+    name = formulation_name(options)
+    if name is None:
+        yield _unknown("formulation", str(options.formulation), FORMULATIONS)
+    for family in options.without:
+        if family not in _FAMILIES:
+            yield _unknown("without", family, _FAMILIES)
+        elif family in _PARTS_OF_THE_DEFAULT and name not in (None, FORMULATIONS[0]):
+            yield f'without: "{family}" is a part of {FORMULATIONS[0]}, not of {name}'
+    insists = options.formulation is not None or options.without or options.method == "exact"
+    if insists and (needed := megabytes(instance, options)) > options.memory_limit:
+        yield (
+            f"memory_limit: this model needs about {needed:.0f} MB, and the limit is"
+            f" {options.memory_limit:g}; raise it, or leave out method, formulation and without"
+        )
+
+
+def _unknown(key: str, word: str, known: tuple[str, ...]) -> str:
+    return f'{key}: truckload takes {", ".join(known)}, not "{word}"{suggestion(word, known)}'

@@ -1,0 +1,62 @@
+"""What one worker knows of a truckload network: its best trips, and its best bound."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from matheur.arrays.truckload import to_plan
+from matheur.instance import TruckloadInstance
+from matheur.kernels.problem import Ints
+from matheur.lp.truckload.network import Network
+from matheur.methods.ledger import Ledger
+
+
+@dataclass
+class State:
+    """Workers decide from their own copy, never from the ledger, so that a run repeats.
+
+    `excess` is the volume by which `trips` leave the bands. An infinite `bound` proves that
+    there is no plan.
+    """
+
+    instance: TruckloadInstance
+    network: Network
+    ledger: Ledger
+    trips: Ints
+    excess: float = math.inf
+    cost: float = math.inf
+    bound: float = 0.0
+
+    @property
+    def target(self) -> float:
+        """The relative gap at which to stop."""
+        return self.ledger.target_gap / 100
+
+    @property
+    def settled(self) -> bool:
+        closed = not self.excess and self.cost - self.bound <= (self.target + 1e-9) * self.cost
+        return closed or self.bound == math.inf
+
+    def consider(self, trips: Ints) -> bool:
+        """Keep trips that have less excess, or as much and no more cost. Say if they are better."""
+        if ((trips < 0) | (trips > self.network.most)).any():
+            return False
+        before = self.excess, self.cost
+        after = float(np.abs(self.network.excess(trips)).sum()), self.network.cost_of(trips)
+        if after <= before:
+            self.trips, (self.excess, self.cost) = trips, after
+        return after < before
+
+    def offer(self, trips: Ints) -> None:
+        if self.consider(trips):
+            self.report()
+
+    def report(self) -> None:
+        if not self.excess:
+            self.ledger.offer(to_plan(self.instance, self.network, self.trips))
+
+    def prove(self, bound: float) -> None:
+        if bound > self.bound and (self.excess or bound < math.inf):
+            self.bound = bound
+            self.ledger.prove(bound)
