@@ -13,13 +13,18 @@ if TYPE_CHECKING:
     from matheur.checker.verdict import Violation as Violation
     from matheur.errors import InputError as InputError
     from matheur.errors import InputWarning as InputWarning
+    from matheur.formats import from_tables as from_tables
     from matheur.formats import read as read
     from matheur.formats import read_plan as read_plan
+    from matheur.formats import to_tables as to_tables
     from matheur.formats import write as write
+    from matheur.formats import write_plan as write_plan
     from matheur.generators import generate as generate
     from matheur.instance import Instance as Instance
     from matheur.instance import TruckloadInstance as TruckloadInstance
     from matheur.plan import Plan as Plan
+    from matheur.replanning import roll_forward as roll_forward
+    from matheur.report import write_report as write_report
     from matheur.result import Result as Result
     from matheur.runners.solving import solve as solve
 
@@ -33,11 +38,16 @@ _HOMES = {
     "Verdict": "checker.verdict",
     "Violation": "checker.verdict",
     "check": "checker",
+    "from_tables": "formats",
     "generate": "generators",
     "read": "formats",
     "read_plan": "formats",
+    "roll_forward": "replanning",
     "solve": "runners.solving",
+    "to_tables": "formats",
     "write": "formats",
+    "write_plan": "formats",
+    "write_report": "report",
 }
 __all__ = list(_HOMES)
 

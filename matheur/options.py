@@ -24,6 +24,7 @@ class Options(Record):
     without: tuple[str, ...] = ()
     memory_limit: Annotated[Amount, Field(gt=0)] = 2048.0
     elkai: bool = True
+    freeze: Count = 0
 
     @property
     def wants_bound(self) -> bool:

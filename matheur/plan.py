@@ -1,5 +1,6 @@
 """A plan: the decisions, and what its author states about them."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import AfterValidator, ConfigDict, Field
@@ -74,7 +75,27 @@ class Plan(_PlanRecord):
     routes: tuple[Route, ...] = ()
     shipments: tuple[Shipment, ...] = ()
     reasons: tuple[str, ...] = ()
+    frozen: Count = 0  # status and bound hold among plans that agree in this many first periods
 
     if TYPE_CHECKING:  # parts may be given as plain lists and dictionaries
 
         def __init__(self, **fields: Any) -> None: ...
+
+    @property
+    def is_absent(self) -> bool:
+        """Whether this only records that a solve ended with no plan."""
+        decided = self.production or self.routes or self.shipments
+        stated = "status" in self.model_fields_set and self.status in ("infeasible", "unknown")
+        return stated and not decided
+
+    def after(self, periods: int) -> "Plan":
+        """Return the decisions after the first `periods`, numbered as `roll_forward` does."""
+        return Plan(
+            **{
+                key: [e.replace(period=e.period - periods) for e in entries if e.period > periods]
+                for key, entries in self.decisions().items()
+            }
+        )
+
+    def decisions(self) -> dict[str, Sequence[Lot | Route | Shipment]]:
+        return {"production": self.production, "routes": self.routes, "shipments": self.shipments}

@@ -50,8 +50,12 @@ class Result:
 
     def write(self, path: PathLike) -> None:
         """Write the plan, or without one the status and reasons, in the extension's format."""
-        plan = self.plan or Plan(status=self.status, bound=self.bound, reasons=self.reasons)
-        write_plan(plan, self.instance, path, self.seconds)
+        write_plan(self.as_written, self.instance, path, self.seconds)
+
+    @property
+    def as_written(self) -> Plan:
+        """The plan or, without one, an empty plan that holds the status and reasons."""
+        return self.plan or Plan(status=self.status, bound=self.bound, reasons=self.reasons)
 
     def __str__(self) -> str:
         rows: list[tuple[str, str]] = [("status", self.status)]

@@ -13,7 +13,7 @@ import click
 from matheur.errors import InputError
 
 BAD_INPUT = 2
-_COMMANDS = ("solve", "check", "generate", "compile")
+_COMMANDS = ("solve", "check", "report", "init", "convert", "roll", "generate", "schema", "compile")
 
 
 class _Commands(click.Group):

@@ -9,6 +9,7 @@ from matheur.explain.routing import counting_reasons, describe_nearest, elastic_
 from matheur.lp.elastic import Elastic
 from matheur.lp.highs import Effort
 from tests.cases import ROUTING, each_case, load
+from tests.helpers import shops
 
 COUNTED = {
     "too-little-production": "Through period 2 the sites need 60 of product, and the plant can"
@@ -32,12 +33,6 @@ REMEDY = {
     "small-bucket-0": "let the line make several items in a period",
     "assembly-5": "cut demand by 3",
 }
-
-
-def shops(*sites, periods=1, van=None, **fields):
-    named = [{"id": chr(65 + n), "x": 3, "y": 4, **site} for n, site in enumerate(sites)]
-    usual = {"production": {}, "plant": {"x": 0, "y": 0}, "fleet": [{"id": "van", **(van or {})}]}
-    return matheur.Instance(periods=periods, sites=named, **usual | fields)
 
 
 def counted(instance):

@@ -3,49 +3,110 @@
 import codecs
 import os
 import secrets
+import shutil
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 
 from matheur.errors import InputError
 
+MOST_BYTES = 256 * 2**20
+
+
+def read_bytes(path: Path) -> bytes:
+    """Return a file's content, unless it is past the limit."""
+    chunks: list[bytes] = []
+    try:
+        size = path.stat().st_size  # a pipe has none, so what is read is counted too
+        with path.open("rb") as file:
+            while size <= MOST_BYTES and (chunk := file.read(2**20)):
+                chunks.append(chunk)
+                size = max(size, sum(map(len, chunks)))
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot be read: {getattr(error, 'strerror', error)}") from None
+    if size > MOST_BYTES:
+        raise InputError(f"is larger than the limit of {MOST_BYTES >> 20} MB")
+    return b"".join(chunks)
+
 
 def read_text(path: Path) -> str:
-    """Decode UTF-8, UTF-16 with a byte-order mark, or else Windows-1252."""
-    try:
-        data = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}") from None
-    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    for encoding in ("utf-16",) if wide else ("utf-8-sig", "cp1252"):
-        try:
-            return data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
+    """Decode UTF-8, UTF-16, UTF-32, or else Windows-1252."""
+    data = read_bytes(path)
+    if data.startswith(b"PK\x03\x04"):
+        raise InputError("is a workbook or an archive, not text; a workbook's name ends in .xlsx")
+    for encoding in _encodings(data):
+        with suppress(UnicodeDecodeError):
+            return data.decode(encoding).lstrip("\ufeff").rstrip("\x1a")
     raise InputError("is not text in UTF-8, UTF-16 or Windows-1252")
+
+
+def _encodings(data: bytes) -> tuple[str, ...]:
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return ("utf-32",)
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return ("utf-16",)
+    if b"\0" in data[:2]:
+        return ("utf-16-le",) if data[0] else ("utf-16-be",)
+    return ("utf-8",) if data.startswith(codecs.BOM_UTF8) else ("utf-8", "cp1252")
 
 
 def write_atomically(path: Path, data: bytes) -> None:
     """Replace a file in one step: a reader sees the old content or the new, never a part."""
-    target = path.resolve()
-    scratch = target.with_name(f".matheur-{secrets.token_hex(6)}.tmp")
+    _replace({path: data})
+
+
+def write_together(folder: Path, files: Mapping[Path, bytes], stale: Iterable[Path]) -> None:
+    """Replace files in a folder, none of them before all are written in full."""
     try:
-        with scratch.open("xb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        scratch.replace(target)
+        folder.mkdir(exist_ok=True)
+        _replace(files)
+        for path in stale:
+            path.unlink()
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be written: {error.strerror}") from None
+
+
+def _replace(files: Mapping[Path, bytes]) -> None:
+    scratches: dict[Path, Path] = {}
+    try:
+        for path, data in files.items():
+            require_writable(path)
+            scratches[path] = path.resolve().with_name(f".matheur-{secrets.token_hex(6)}.tmp")
+            with scratches[path].open("xb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            with suppress(OSError):  # there may be no old file
+                shutil.copymode(path, scratches[path])
+        for path, scratch in scratches.items():
+            scratch.replace(path.resolve())
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
     finally:
-        if scratch.exists():
-            scratch.unlink()
+        for scratch in scratches.values():
+            with suppress(OSError):
+                scratch.unlink()
 
 
 def require_writable(path: Path) -> None:
     """Raise now what `write_atomically` would raise after a long solve."""
-    folder = path.resolve().parent
-    if path.is_dir():
-        raise InputError(f"{path}: cannot be written: it is a folder")
-    if not folder.is_dir():
-        raise InputError(f"{path}: cannot be written: its folder does not exist")
-    if not os.access(folder, os.W_OK):
-        raise InputError(f"{path}: cannot be written: its folder is read-only")
+    try:
+        cause = _obstacle(path.resolve())
+    except (OSError, ValueError, RuntimeError) as error:
+        cause = str(getattr(error, "strerror", error))
+    if cause:
+        raise InputError(f"{path}: cannot be written: {cause}")
+
+
+def _obstacle(path: Path) -> str | None:
+    if not path.parent.is_dir():
+        return "its folder does not exist"
+    with suppress(FileNotFoundError):
+        path.stat()  # raises if the name is too long
+        if not path.is_file():
+            return "it is a folder" if path.is_dir() else "it is not an ordinary file"
+        path.open("r+b").close()  # raises if it is read-only, or open in Excel
+    trial = path.with_name(f".matheur-{secrets.token_hex(6)}.tmp")
+    trial.touch(exist_ok=False)
+    trial.unlink()
+    return None

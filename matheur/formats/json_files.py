@@ -1,11 +1,21 @@
 """Instances and plans as JSON."""
 
+import datetime
 import json
+import re
+from collections import Counter
+from collections.abc import Sequence
 from typing import Any
+
+import numpy as np
 
 from matheur.errors import InputError
 from matheur.instance import AnyInstance, parse_instance
 from matheur.plan import Plan
+
+MOST_NESTING = 32
+_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
+_NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 
 
 def instance_from_json(text: str) -> AnyInstance:
@@ -24,26 +34,56 @@ def plan_from_json(text: str) -> Plan:
     return plan
 
 
-def plan_to_json(plan: Plan) -> str:
-    document = plan.model_dump(by_alias=True)
+def plan_to_json(plan: Plan, dates: Sequence[datetime.date] | None = None) -> str:
+    document = plan.model_dump(by_alias=True, exclude=set() if plan.frozen else {"frozen"})
+    for key in plan.decisions() if dates else ():
+        day = {period: {"date": str(date)} for period, date in enumerate(dates or (), start=1)}
+        document[key] = [
+            {"period": e["period"]} | day.get(e["period"], {}) | e for e in document[key]
+        ]
     return _dump(document | {"costs": document["costs"] or {}})
 
 
 def _load(text: str) -> Any:
+    if _depth(text) > MOST_NESTING:
+        raise InputError(f"is nested more than {MOST_NESTING} deep")
     try:
-        return json.loads(text, object_pairs_hook=_without_repeats)
+        document = json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
-        raise InputError(f"line {error.lineno}, column {error.colno}: {error.msg}") from None
-    except RecursionError:
-        raise InputError("is nested too deeply") from None
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"{place}: {_cause(error)}" if text.strip() else "is empty") from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError("has a number with thousands of digits") from None
+    if isinstance(document, dict):
+        document.pop("$schema", None)  # for editors
+    return document
+
+
+def _cause(error: json.JSONDecodeError) -> str:
+    rest = error.doc[error.pos : error.pos + 2]
+    if rest[:1] in ("]", "}") and error.doc[: error.pos].rstrip().endswith(","):
+        return "JSON allows no comma before a closing bracket"
+    if rest in ("//", "/*") or rest.startswith("#"):
+        return "JSON allows no comments"
+    if rest[:1] in ("'", "\u201c", "\u201d", "\u201e"):
+        return 'JSON needs straight double quotes (")'
+    return error.msg if rest else "the file ends too early"
+
+
+def _depth(text: str) -> int:
+    brackets = _STRING.sub("", text).encode(errors="ignore").translate(None, _NOT_BRACKETS)
+    codes = np.frombuffer(brackets, dtype=np.uint8)
+    steps = np.isin(codes, tuple(b"[{")).astype(np.int8) * 2 - 1
+    return int(steps.cumsum(dtype=np.int32).max(initial=0))
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     document = dict(pairs)
     if len(document) < len(pairs):
-        keys = [key for key, _ in pairs]
-        repeated = next(key for key in keys if keys.count(key) > 1)
-        raise InputError(f'the key "{repeated}" stands twice in one object')
+        repeated, _ = Counter(key for key, _ in pairs).most_common(1)[0]
+        raise InputError(f'the key "{repeated:.60}" stands twice in one object')
     return document
 
 

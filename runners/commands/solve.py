@@ -13,6 +13,7 @@ _METHODS = ("auto", "search", "decomposition", "apriori", "exact", "uncoordinate
 @click.command("solve")
 @click.argument("instance")
 @click.option("--out", metavar="PLAN", help="Write the plan. The extension picks the format.")
+@click.option("--report", metavar="FILE.html", help="Write a report that works offline.")
 @click.option("--time-limit", type=float, metavar="SECONDS", help="For the whole command.")
 @click.option("--iterations", type=int, metavar="N", help="Work a worker. Repeats exactly.")
 @click.option("--gap", type=float, metavar="PERCENT", help="Stop at this proven gap.")
@@ -25,6 +26,7 @@ _METHODS = ("auto", "search", "decomposition", "apriori", "exact", "uncoordinate
 @click.option("--memory-limit", type=float, metavar="MB", help="For the tree.  [default: 2048]")
 @click.option("--elkai/--no-elkai", default=True, help="elkai is for non-commercial use only.")
 @click.option("--start", metavar="PLAN", help="Start from this plan.")
+@click.option("--freeze", type=int, metavar="N", help="Keep the start's first N periods.")
 @click.option("--quiet", is_flag=True, help="Show no progress.")
 @click.pass_context
 def command(
@@ -32,17 +34,19 @@ def command(
     /,
     instance: str,
     out: str | None,
+    report: str | None,
     start: str | None,
     quiet: bool,
     **options: Any,
 ) -> None:
     """Make a plan for INSTANCE."""
     with caught_signals() as signals:
-        from matheur.formats import read
+        from matheur.formats import read, require_apart
         from matheur.options import Options
-        from matheur.runners.solving import solve_since
+        from matheur.runners.solving import Files, solve_since
 
-        chosen = Options.parse(options)
-        result = solve_since(context.obj, signals, read(instance), chosen, start, out, quiet)
+        chosen, files = Options.parse(options), Files(start, out, report)
+        require_apart([out], [instance])
+        result = solve_since(context.obj, signals, read(instance), chosen, files, quiet)
         click.echo(result)
     context.exit(_EXIT_STATUS[result.status])

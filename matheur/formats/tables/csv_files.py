@@ -1,0 +1,114 @@
+"""Grids as CSV files, in the dialects that spreadsheets save."""
+
+import csv
+import io
+import re
+from pathlib import Path
+from typing import Any
+
+from matheur.errors import InputError, refuse
+from matheur.formats.files import read_text, write_together
+from matheur.formats.tables.grid import MOST_CELLS, Grid, guarded, heading
+from matheur.formats.tables.layouts import HEADINGS, TABLE_NAMES, table_name
+
+_DELIMITERS = ",;\t|"
+_EXTENSIONS = (".csv", ".tsv")
+_LINES_SEARCHED = 30
+
+
+def is_table(path: Path) -> bool:
+    return path.suffix.lower() in _EXTENSIONS and table_name(path.stem) in TABLE_NAMES
+
+
+def read_folder(folder: Path) -> list[Grid]:
+    grids: list[Grid] = []
+    problems: list[str] = []
+    for path in _csv_files(folder):
+        try:  # a file that is no table is named in a warning, and not opened
+            rows, commas = _rows(read_text(path)) if is_table(path) else ([[]], False)
+            grids.append(Grid(path.stem, rows, path.name, commas))
+        except InputError as error:
+            problems += error.within(path.name).problems
+    refuse(problems)
+    return grids
+
+
+def read_file(path: Path, name: str) -> Grid:
+    rows, commas = _rows(read_text(path))
+    return Grid(name, rows, name, commas)
+
+
+def write_folder(grids: list[Grid], folder: Path) -> None:
+    """Write a file for each table, and remove the tables of an instance that was there."""
+    files = {folder / f"{grid.name}.csv": csv_bytes(grid) for grid in grids}
+    old = _csv_files(folder) if folder.is_dir() else []
+    old = [path for path in old if is_table(path) and path not in files]
+    refuse(
+        f"{path}: would be read as a part of the new instance; move it, or choose another folder"
+        for path in old
+        if path.name != f"{table_name(path.stem)}.csv"
+    )
+    write_together(folder, files, old)
+
+
+def csv_bytes(grid: Grid) -> bytes:
+    text = io.StringIO()
+    csv.writer(text).writerows([_spelt(cell) for cell in row] for row in grid.rows)
+    # Excel takes a file as UTF-8 only with a byte-order mark, which plain ASCII does not need.
+    return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
+
+
+def _spelt(cell: Any) -> Any:
+    if isinstance(cell, float):
+        return repr(cell).removesuffix(".0")
+    return guarded(cell, formulas=True) if isinstance(cell, str) else cell
+
+
+def _csv_files(folder: Path) -> list[Path]:
+    try:
+        paths = sorted(folder.iterdir())
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from None
+    return [p for p in paths if p.suffix.lower() in _EXTENSIONS and p.name[0] not in ".~"]
+
+
+def _rows(text: str) -> tuple[list[list[Any]], bool]:
+    """Return the rows, and whether commas part the cells."""
+    if stated := re.match(r'"?sep=([,;\t|])"?(?=[\r\n])', text, re.IGNORECASE):
+        text, delimiter = text[stated.end() :], stated[1]
+    else:
+        delimiter = max(_DELIMITERS, key=lambda mark: _likeness(text[:200_000], mark))
+    if text.count(delimiter) + max(text.count("\n"), text.count("\r")) * 10 > MOST_CELLS:
+        raise InputError(f"is past the limit of {MOST_CELLS:,} cells")
+    # The strict reader notices a quote that never closes, but refuses a space after one that does.
+    text = re.sub(f'" +(?=[{delimiter}\r\n])', '"', text) if _fails(text, delimiter) else text
+    rows: list[list[Any]] = []
+    try:
+        rows.extend(_reader(text, delimiter))
+    except csv.Error as error:
+        cause = "a cell is too long" if "limit" in str(error) else "its quotes do not pair up"
+        raise InputError(f"row {len(rows) + 1}: {cause}") from None
+    return rows, delimiter == ","
+
+
+def _reader(text: str, delimiter: str) -> Any:
+    lines = io.StringIO(text, newline="")
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+
+
+def _fails(text: str, delimiter: str) -> bool:
+    try:
+        return '" ' in text and not sum(1 for _ in _reader(text, delimiter))
+    except csv.Error:
+        return True
+
+
+def _likeness(start: str, delimiter: str) -> tuple[int, int]:
+    """Rate a delimiter by the known headings, then the cells, that it finds in one line."""
+    lines = re.split("[\r\n]+", start, maxsplit=_LINES_SEARCHED)[:_LINES_SEARCHED]
+    rows = (
+        re.sub('"[^"]*[,;\t|][^"]*"(?=[,;\t|]|$)', "_", line).split(delimiter) for line in lines
+    )
+    return max(
+        (sum(heading(c) in HEADINGS for c in row[:50]) * (len(row) > 1), len(row)) for row in rows
+    )

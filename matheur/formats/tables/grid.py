@@ -1,0 +1,54 @@
+"""Raw cells, as a sheet, a CSV file or a data frame holds them."""
+
+import re
+from typing import Any, NamedTuple
+
+MOST_CELLS = 30_000_000
+_FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+class Grid(NamedTuple):
+    """Rows of cells, from cell A1 on. A blank is None or an empty text."""
+
+    name: str
+    rows: list[list[Any]]
+    place: str = ""  # how a message names it
+    decimal_point: bool = False  # whether its format implies that 1.234 is a little over one
+
+
+class Unreadable(NamedTuple):
+    """A cell that has no value, such as #N/A."""
+
+    cause: str
+
+
+def heading(cell: object) -> str:
+    """Return a name as it is compared: "Holding cost (EUR)" is `holding_cost`."""
+    text = re.sub(r"[(\[][^()\[\]]*[)\]]\s*$", "", cell[:200]) if isinstance(cell, str) else ""
+    return "_".join(re.findall(r"[^\W_]+", text.casefold()))
+
+
+def is_blank(cell: object) -> bool:
+    return cell is None or (isinstance(cell, str) and not cell.strip())
+
+
+def column_letters(index: int) -> str:
+    return (column_letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
+
+
+def guarded(text: str, *, formulas: bool) -> str:
+    """Put an apostrophe before text that would be trimmed, or with `formulas` be run."""
+    harmless = not formulas and text.startswith(_FORMULA_STARTS) and text == text.strip()
+    return f"'{text}" if _needs_guard(text) and not harmless else text
+
+
+def unguarded(text: str) -> str:
+    """Undo `guarded`, and trim all other text. The apostrophe of "'t Hoekje" stays."""
+    start = text.lstrip()
+    return start[1:] if start.startswith("'") and _needs_guard(start[1:]) else text.strip()
+
+
+def _needs_guard(text: str) -> bool:
+    bare = text.lstrip("'")
+    # XlsxWriter takes text in <r> tags to be markup of its own.
+    return bare != bare.strip() or bare.startswith((*_FORMULA_STARTS, "<r>"))

@@ -1,0 +1,151 @@
+"""Which tables an instance has, and their columns. docs/spreadsheets.md describes them."""
+
+from collections.abc import Collection, Mapping
+from typing import Any, NamedTuple
+
+from matheur.formats.tables import cells
+from matheur.formats.tables.grid import heading
+from matheur.formats.tables.table import Layout, Parser
+
+SETTINGS: dict[str, Parser[Any]] = {
+    "version": cells.whole,
+    "problem": cells.choice,
+    "name": cells.text,
+    "periods": cells.whole,
+    "routing_period_length": cells.whole,
+    "storage_check": cells.choice,
+    "policy": cells.choice,
+    "whole_units": cells.truth,
+    "speed": cells.amount,
+    "distance_round": cells.choice,
+}
+HABITS = {
+    "decimal_mark": {"point": ".", "comma": ",", ".": ".", ",": ","},
+    "date_order": {"day-first": "day-first", "month-first": "month-first"},
+}
+OF_STOCK = ("initial", "holding_cost", "min_stock", "shortage_cost")
+OF_LINE = ("setup_cost", "unit_cost", "capacity_use", "uses")
+_PLACE = ("id", "x", "y", "lat", "lon", "storage")
+
+# A table of records has one row for each, and a column for each key that is a single value.
+ROUTING_RECORDS = {
+    "plant": (*_PLACE, "initial", "holding_cost", "supply"),
+    "sites": (*_PLACE, *OF_STOCK, "demand", "supply", "service_time", "closed"),
+    "items": ("id", "size"),
+    "fleet": ("id", "count", "capacity", "fixed_cost", "cost_per_distance", "max_duration"),
+    "production": ("capacity", *OF_LINE, "bucket", "period_length", "lead_time"),
+    "product": ("id", "demand", "initial", "storage", "holding_cost"),
+}
+TRUCKLOAD_RECORDS = {
+    "plants": ("id", "initial", "supply", "storage", "trucks"),
+    "centres": ("id", "initial", "demand", "incoming", "storage"),
+    "trucks": ("id", "capacity", "cost_per_period"),
+    "lanes": ("from", "to", "transit", "max_per_period"),
+}
+SINGLE = ("plant", "production", "product")
+MATRICES = ("distances", "travel_times")
+
+_PARSERS: dict[str, Parser[Any]] = {
+    **dict.fromkeys(("x", "y"), cells.number),
+    **dict.fromkeys(("lat", "lon"), cells.degrees),
+    **dict.fromkeys(("storage", "capacity", "max_duration"), cells.limit),
+    **dict.fromkeys(("count", "max_per_period"), cells.whole_limit),
+    **dict.fromkeys(("transit", "period_length", "lead_time"), cells.whole),
+    **dict.fromkeys(("demand", "supply", "incoming"), cells.flow),
+    "id": cells.text,
+    "bucket": cells.choice,
+}
+
+
+def parser_of(key: str) -> Parser[Any]:
+    return _PARSERS.get(key, cells.amount)
+
+
+class Series(NamedTuple):
+    """A table that gives the per-period `key` of the records in the tables `owners`."""
+
+    key: str
+    owner_column: str
+    owners: tuple[str, ...]
+    per_item: bool = False
+
+    @property
+    def is_limit(self) -> bool:
+        return self.key in ("capacity", "count")
+
+
+_ROUTING_SERIES = {
+    "supply": Series("supply", "site", ("plant", "sites"), per_item=True),
+    "capacity": Series("capacity", "plant", ("production",)),
+    "availability": Series("count", "vehicle", ("fleet",)),
+}
+SERIES = {
+    "distribution": {"demand": Series("demand", "site", ("sites",), True), **_ROUTING_SERIES},
+    "assembly": {"demand": Series("demand", "product", ("product",)), **_ROUTING_SERIES},
+    "truckload": {
+        "demand": Series("demand", "centre", ("centres",)),
+        "supply": Series("supply", "plant", ("plants",)),
+        "incoming": Series("incoming", "centre", ("centres",)),
+    },
+}
+
+_RECORD_ALIASES = {"latitude": "lat", "longitude": "lon", "lng": "lon", "long": "lon"}
+_RECORD_ALIASES |= {"initial_stock": "initial", "set_up_cost": "setup_cost"}
+_NAMES_OF_AN_ID = ("id", "name", "site", "site_id", "customer", "supplier", "vehicle", "item")
+_TABLE_ALIASES = {
+    "customers": "sites",
+    "suppliers": "sites",
+    "depot": "plant",
+    "vehicles": "fleet",
+    "centers": "centres",
+    "distance": "distances",
+    "travel_time": "travel_times",
+    "demands": "demand",
+}
+
+
+def records_of(problem: str) -> Mapping[str, tuple[str, ...]]:
+    return TRUCKLOAD_RECORDS if problem == "truckload" else ROUTING_RECORDS
+
+
+def layouts_of(problem: str) -> dict[str, Layout]:
+    layouts = {
+        "settings": Layout(("setting", "value"), ("setting", "value"), {"key": "setting"}),
+        "calendar": Layout(("period", "date"), ("date",)),
+    }
+    for name, columns in records_of(problem).items():
+        layouts[name] = _of_records(name, (*columns, *OF_LINE) if name == "items" else columns)
+    for name, series in SERIES[problem].items():
+        owner = series.owner_column
+        aliases = dict.fromkeys(("id", "name", "site", "site_id", "customer", "supplier"), owner)
+        aliases |= dict.fromkeys((series.key, "every_period", "qty", "amount"), "quantity")
+        aliases |= {"day": "period", "week": "period", "center": "centre", "product": "item"}
+        layouts[name] = Layout((owner, "item", "period", "date", "quantity"), (), aliases, True)
+    if problem != "truckload":
+        layouts["stock"] = Layout(("site", "item", *OF_STOCK), ("site", "item"), _RECORD_ALIASES)
+        aliases = dict.fromkeys(("time", "travel_time", "km"), "distance")
+        layouts |= dict.fromkeys(MATRICES, Layout(("from", "to", "distance"), (), aliases, True))
+    return layouts
+
+
+def _of_records(name: str, columns: tuple[str, ...]) -> Layout:
+    aliases = _RECORD_ALIASES | dict.fromkeys(_NAMES_OF_AN_ID, "id")
+    required = ("from", "to") if name == "lanes" else () if name in (*SINGLE, "fleet") else ("id",)
+    return Layout(columns, required, {k: v for k, v in aliases.items() if v in columns})
+
+
+def table_name(title: str) -> str:
+    name = heading(title)
+    return _TABLE_ALIASES.get(name, name)
+
+
+def plant_label(plant: str, sites: Collection[str]) -> str:
+    """Return what tables call the plant: its id, in brackets if a site has that id too."""
+    return plant_label(f"({plant})", sites) if plant in sites else plant
+
+
+_EVERY_LAYOUT = [(name, layout) for kind in SERIES for name, layout in layouts_of(kind).items()]
+TABLE_NAMES = frozenset(name for name, _ in _EVERY_LAYOUT)
+HEADINGS = frozenset(
+    word for _, layout in _EVERY_LAYOUT for word in (*layout.columns, *layout.aliases)
+)

@@ -1,0 +1,111 @@
+"""From a plan to tables."""
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import zip_longest
+from typing import Any
+
+from matheur.checker import check
+from matheur.checker.roads import Roads
+from matheur.checker.verdict import Verdict
+from matheur.formats.tables.grid import Grid
+from matheur.formats.tables.writing import period_labels
+from matheur.instance import AnyInstance, Instance
+from matheur.plan import Plan
+
+QUANTITY_OF = "quantity of "
+LOT_COLUMNS = ("lot_period", "lot_item", "lot_quantity")
+
+
+def plan_to_grids(plan: Plan, instance: AnyInstance) -> list[Grid]:
+    """Return the decisions, and the stock and costs that the checker works out from them."""
+    verdict = check(instance, plan)
+    if isinstance(instance, Instance):
+        grids = [_production(plan, instance), _stops(plan, instance)]
+    else:
+        grids = [_shipments(plan, instance)]
+    if plan.is_absent:
+        return [_summary(plan, None), *grids]
+    costs = [[name, _tidy(cost)] for name, cost in (*verdict.costs, ("total", verdict.cost))]
+    stock = Grid("stock", [["site", "item", *period_labels(instance)], *_stock(instance, verdict)])
+    return [_summary(plan, verdict), *grids, stock, Grid("costs", [["cost", "amount"], *costs])]
+
+
+def plan_to_grid(plan: Plan, instance: AnyInstance) -> Grid:
+    """Return one row a stop, with the lots in three columns of their own at the right."""
+    check(instance, plan)
+    if not isinstance(instance, Instance):
+        return _shipments(plan, instance)
+    stops = _stops(plan, instance)
+    if not plan.production:
+        return stops
+    lots = [LOT_COLUMNS, *((lot.period, lot.item, lot.quantity) for lot in plan.production)]
+    rows = [
+        [*(stop or [None] * len(stops.rows[0])), *(lot or [None] * len(LOT_COLUMNS))]
+        for stop, lot in zip_longest(stops.rows, lots)
+    ]
+    return Grid("routes", rows)
+
+
+def _tidy(amount: float) -> float:
+    return float(f"{round(amount, 9):.13g}")
+
+
+def _when(instance: AnyInstance, period: int | None) -> list[Any]:
+    """Return the cells for a period, or without one their headings."""
+    if period is None:
+        return ["period", "date"] if instance.dates else ["period"]
+    return [period, instance.dates[period - 1]] if instance.dates else [period]
+
+
+def _summary(plan: Plan, verdict: Verdict | None) -> Grid:
+    rows: list[list[Any]] = [["key", "value"], ["status", plan.status]]
+    stated = {"cost": verdict and verdict.cost, "bound": plan.bound, "frozen": plan.frozen or None}
+    rows += [[key, value] for key, value in stated.items() if value is not None]
+    if verdict and verdict.feasible and plan.bound is not None and verdict.cost >= plan.bound:
+        rows.append(["gap in percent", round(100 * (1 - plan.bound / (verdict.cost or 1)), 4)])
+    rows += [["reason", reason] for reason in plan.reasons]
+    rows += [
+        ["broken rule", str(fault)] for fault in (verdict.violations if verdict else ())[:1000]
+    ]
+    return Grid("summary", rows)
+
+
+def _production(plan: Plan, instance: Instance) -> Grid:
+    rows = [[*_when(instance, lot.period), lot.item, lot.quantity] for lot in plan.production]
+    return Grid("production", [[*_when(instance, None), "item", "quantity"], *rows])
+
+
+def _stops(plan: Plan, instance: Instance) -> Grid:
+    items = [item.id for item in instance.items]
+    amounts = [QUANTITY_OF + item for item in items] if len(items) > 1 else ["quantity"]
+    rows = [[*_when(instance, None), "route", "vehicle", "stop", "site", *amounts, "leg"]]
+    roads, numbers = Roads(instance), Counter[int]()
+    node_of = {site.id: node for node, site in enumerate(instance.sites, start=1)}
+    for route in (route for route in plan.routes if route.stops):
+        numbers[route.period] += 1
+        trip, last = [*_when(instance, route.period), numbers[route.period], route.vehicle], 0
+        for position, stop in enumerate(route.stops, start=1):
+            leg, last = roads.distance(last, node_of[stop.site]), node_of[stop.site]
+            quantities = [stop.quantities.get(item) for item in items]
+            shown = round(leg, 2) if leg < float("inf") else None
+            rows.append([*trip, position, stop.site, *quantities, shown])
+    return Grid("routes", rows)
+
+
+def _shipments(plan: Plan, instance: AnyInstance) -> Grid:
+    rows = [
+        [*_when(instance, trip.period), trip.plant, trip.centre, trip.truck, trip.count]
+        for trip in plan.shipments
+    ]
+    return Grid("shipments", [[*_when(instance, None), "from", "to", "truck", "count"], *rows])
+
+
+def _stock(instance: AnyInstance, verdict: Verdict) -> Iterator[list[Any]]:
+    stocks = list(verdict.stock.items())
+    if isinstance(instance, Instance):
+        at_plant = list(verdict.plant_stock.items())
+        at_plant += [(instance.product.id, verdict.product_stock)] if instance.product else []
+        stocks = [((instance.plant.id, item), levels) for item, levels in at_plant] + stocks
+    for (site, item), levels in stocks:
+        yield [site, item, *map(_tidy, levels)]

@@ -1,0 +1,91 @@
+"""Tables of distances or travel times: a matrix, or one row a road."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from matheur.formats.tables import cells
+from matheur.formats.tables.cells import NO_ROAD, Ids
+from matheur.formats.tables.grid import is_blank
+from matheur.formats.tables.table import Row, Table, warn
+from matheur.instance.values import LARGEST_AMOUNT
+
+Matrix = NDArray[np.float64]
+
+
+def read_matrix(table: Table, places: Ids) -> Matrix | None:
+    """Return the matrix in the order of `places`. A blank takes the value of the way back."""
+    names, book = list(places.known), table.book
+    given = sum(len(row.cells) for row in table.rows)
+    if given < len(names) * (len(names) - 1) / 2:
+        book.complain(f"{table.place}: is too small to join the plant and {len(names) - 1} sites")
+        return None
+    before, matrix = len(book.problems), np.full((len(names), len(names)), np.nan)
+    (_read_roads if len(table.columns) == 3 else _read_square)(table, places, matrix)
+    np.fill_diagonal(matrix, np.nan_to_num(matrix.diagonal(), posinf=np.inf))
+    blank = np.isnan(matrix)
+    for start, end in (
+        np.argwhere(np.triu(blank & blank.T))[:5] if len(book.problems) == before else ()
+    ):
+        between = f'between "{names[start]}" and "{names[end]}"'
+        book.complain(f'{table.place}: has nothing {between}; give a number, or "{NO_ROAD}"')
+    if len(book.problems) > before:
+        return None
+    if blank.any() and (~blank & ~blank.T).sum() > len(names):
+        start, end = np.argwhere(blank)[0]
+        warn(
+            f'{table.place}: has nothing from "{names[start]}" to "{names[end]}", so the way back'
+            f" is taken, for {blank.sum()} in all"
+        )
+    return np.where(blank, matrix.T, matrix)
+
+
+def _road(cell: object, table: Table) -> float:
+    value = cells.limit(cell, table)
+    return math.inf if value is None else value
+
+
+def _read_roads(table: Table, places: Ids, matrix: Matrix) -> None:
+    node = {name: number for number, name in enumerate(places.known)}
+    for row in table.rows:
+        start, end = (row.get(column, places, required=True) for column in ("from", "to"))
+        length = row.get("distance", _road, required=True)
+        if start is not None and end is not None and length is not None:
+            if not np.isnan(matrix[node[start], node[end]]):
+                row.complain(None, f'gives the road from "{start}" to "{end}" again')
+            matrix[node[start], node[end]] = length
+
+
+def _read_square(table: Table, places: Ids, matrix: Matrix) -> None:
+    if not table.header or not table.rows:
+        return
+    node = {name: number for number, name in enumerate(places.known)}
+    labels = next(n for n, cell in enumerate(table.rows[0].cells) if not is_blank(cell))
+    columns: dict[int, int] = {}
+    for index in range(labels + 1, len(table.header.cells)):
+        if (end := table.header.get(index, places)) is not None:
+            if node[end] in columns:
+                table.header.complain(index, f'is a second column for "{end}"')
+            columns[node[end]] = index
+    ends, indexes, seen = np.array(list(columns), dtype=int), list(columns.values()), set()
+    for row in table.rows:
+        if (start := row.get(labels, places, required=True)) is not None:
+            if start in seen:
+                row.complain(labels, f'is a second row for "{start}"')
+            seen.add(start)
+            matrix[node[start], ends] = _lengths(row, indexes)
+
+
+def _lengths(row: Row, indexes: list[int]) -> Matrix:
+    """Read a row at once if it is plain numbers, as most of a large matrix is."""
+    try:
+        raw = [row.cells[index] for index in indexes]
+        kinds = set(map(type, raw))
+        if kinds <= {float, int} or (kinds == {str} and row.table.decimal_mark() == "."):
+            lengths = np.array(list(map(float, raw)))
+            if ((lengths >= 0) & (lengths <= LARGEST_AMOUNT)).all():
+                return lengths
+    except (IndexError, ValueError, OverflowError):
+        pass
+    return np.array([row.get(index, _road) for index in indexes], dtype=float)

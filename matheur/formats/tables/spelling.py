@@ -1,0 +1,93 @@
+"""Numbers and dates as people spell them. An ambiguous spelling needs evidence, never a guess."""
+
+import datetime
+import re
+from collections.abc import Callable
+
+_GROUPING = "[ '\u2019\u00a0\u202f\u2009]"
+_AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
+_NUMERIC_DATE = r"(\d{1,2}) ?([-/.]) ?(\d{1,2}) ?\2 ?(\d{4}|\d{2})"
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +", re.IGNORECASE)
+_MIDNIGHT = re.compile(r"[ T]+(0?0:00(:00(\.0+)?)?(Z|[-+]\d\d:?\d\d)?|12:00(:00)? ?AM)$")
+_DATE_FORMATS = (
+    *("%Y %m %d", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y"),
+    *("%d %b %y", "%d %B %y", "%Y %b %d"),
+)
+
+
+def _spelt_with(mark: str) -> re.Pattern[str]:
+    other = "," if mark == "." else r"\."
+    whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:(?:{other}|{_GROUPING})\d{{3}})+)"
+    return re.compile(rf"[-+]?(?:{whole}(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d+)?")
+
+
+def _proof_of(mark: str) -> re.Pattern[str]:
+    other = "," if mark == "." else r"\."
+    decimals = rf"\d*[{mark}](?:\d{{1,2}}|\d{{4,}})|(?:0|\d{{4,}})[{mark}]\d+"
+    grouped = rf"\d{{1,3}}(?:(?:{other}|{_GROUPING})\d{{3}})+[{mark}]\d+"
+    return re.compile(rf"(?m)^ *[-+]?(?:{decimals}|{grouped}|\d{{1,3}}(?:{other}\d{{3}}){{2,}}) *$")
+
+
+_NUMBERS = {mark: _spelt_with(mark) for mark in ".,"}
+_PROOFS = {mark: _proof_of(mark) for mark in ".,"}
+
+
+def decimal_marks(lines: str) -> set[str]:
+    """Return the marks that some line, as a number, can only have as its decimal mark."""
+    return {mark for mark, proof in _PROOFS.items() if proof.search(lines)}
+
+
+def number_from(text: str, usual_mark: Callable[[], str | None]) -> float:
+    """Read a number. `usual_mark` is asked only about a spelling such as 1,234."""
+    bare = text.replace("\u2212", "-").strip("$€£¥ \t\r\n\u00a0\u202f")
+    marks = ".,"
+    if _AMBIGUOUS.fullmatch(bare) and not (marks := usual_mark() or ""):
+        raise ValueError(
+            f'"{bare}" may be {bare.replace(",", ".")} or {re.sub("[.,]", "", bare)}; write it'
+            ' with no thousands mark, or give the setting decimal_mark as "point" or "comma"'
+        )
+    for mark in marks:
+        if len(bare) < 400 and _NUMBERS[mark].fullmatch(bare):
+            return float(re.sub(rf"[^-+\deE{mark}]", "", bare).replace(",", "."))
+    raise ValueError(f'should be a number, not "{text.strip():.40}"')
+
+
+def date_orders(lines: str) -> set[str]:
+    """Return the orders that some line, as a date such as 25/01/2027, can only be in."""
+    found = re.findall(rf"(?<![\d/.-]){_NUMERIC_DATE}\b", lines)
+    parts = [(int(first), int(second)) for first, mark, second, _ in found if mark != "."]
+    return {"day-first" if a > 12 else "month-first" for a, b in parts if (a > 12) != (b > 12)}
+
+
+def date_from(text: str, usual_order: Callable[[], str | None]) -> datetime.date | None:
+    """Read a date, if the text is one. `usual_order` is asked only about 01/02/2027."""
+    bare = _MIDNIGHT.sub("", _WEEKDAY.sub("", text.strip()[:60]))
+    if match := re.fullmatch(_NUMERIC_DATE, bare):
+        day, month, year = int(match[1]), int(match[3]), int(match[4])
+        if match[2] != "." and day <= 12 and day != month:
+            order = "month-first" if month > 12 else usual_order()
+            if order is None:
+                raise ValueError(
+                    f'"{bare}" may have the day or the month first; write it as year-month-day, or'
+                    ' give the setting date_order as "day-first" or "month-first"'
+                )
+            day, month = (month, day) if order == "month-first" else (day, month)
+        bare = f"{year + 2000 if year < 100 else year} {month} {day}"
+    words = re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", bare).replace("Sept ", "Sep ")
+    words = " ".join(re.split(r"[-/., ]+", words))
+    for spelling in _DATE_FORMATS:
+        try:
+            return datetime.datetime.strptime(words, spelling).date()
+        except ValueError:
+            continue
+    return None
+
+
+def date_from_number(number: float) -> datetime.date | None:
+    """Read 20270131, or the count of days that a spreadsheet shows for an unformatted date."""
+    if 30_000 <= number <= 80_000:
+        return datetime.date(1899, 12, 30) + datetime.timedelta(days=number)
+    if 19_000_101 <= number <= 29_991_231:
+        digits = f"{number:.0f}"
+        return date_from(f"{digits[:4]}-{digits[4:6]}-{digits[6:]}", lambda: None)
+    return None

@@ -1,0 +1,151 @@
+"""From an instance to tables."""
+
+import json
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from matheur.formats.tables import layouts
+from matheur.formats.tables.cells import NO_LIMIT, NO_ROAD
+from matheur.formats.tables.grid import Grid
+from matheur.formats.tables.layouts import OF_LINE, OF_STOCK, SERIES, Series
+from matheur.instance import AnyInstance, Instance
+from matheur.instance.values import RoadMatrix
+from matheur.validation import Record
+
+Fields = dict[str, Any]
+
+
+def instance_to_grids(instance: AnyInstance) -> list[Grid]:
+    """Lay out all that the instance states, and nothing that it leaves to a default."""
+    grids = [_settings(instance)]
+    for name, columns in layouts.records_of(instance.problem).items():
+        rows = [_single_values(record, columns) for record in _records(instance, name)]
+        if rows or name not in layouts.SINGLE:
+            grids.append(_of_records(instance, name, columns, rows))
+    series = [_of_series(instance, name, kind) for name, kind in SERIES[instance.problem].items()]
+    series = [grid for grid in series if len(grid.rows) > 1]
+    grids += series
+    if instance.dates and not any(set(instance.dates) <= set(g.rows[0]) for g in series):
+        days = [[period, date] for period, date in enumerate(instance.dates, start=1)]
+        grids.append(Grid("calendar", [["period", "date"], *days]))
+    return grids + (list(_of_routing(instance)) if isinstance(instance, Instance) else [])
+
+
+def period_labels(instance: AnyInstance) -> list[Any]:
+    """Return a heading for each period: its date, if that tells it from the others."""
+    distinct = len(set(instance.dates or ())) == instance.periods
+    return list(instance.dates or ()) if distinct else list(range(1, instance.periods + 1))
+
+
+def grid_of(name: str, columns: Sequence[Any], rows: Sequence[Fields], keep: int = 1) -> Grid:
+    """Lay out rows, without the columns after the first `keep` that none of them fills."""
+    used = [c for n, c in enumerate(columns) if n < keep or any(c in row for row in rows)]
+    return Grid(name, [used, *([row.get(column) for column in used] for row in rows)])
+
+
+def _given(record: Record) -> Fields:
+    fields = type(record).model_fields
+    keys = record.model_fields_set | ({"id"} & fields.keys())
+    return {fields[key].alias or key: getattr(record, key) for key in keys}
+
+
+def _records(instance: AnyInstance, name: str) -> Sequence[Record]:
+    value = getattr(instance, name)
+    return value if isinstance(value, tuple) else [value] if value else []
+
+
+def _settings(instance: AnyInstance) -> Grid:
+    given = {"version": instance.version, "problem": instance.problem} | _given(instance)
+    if isinstance(instance, Instance) and "round" in instance.distance.model_fields_set:
+        given["distance_round"] = instance.distance.round
+    rows = [[key, given[key]] for key in layouts.SETTINGS if key in given]
+    return Grid("settings", [["setting", "value"], *rows])
+
+
+def _single_values(record: Record, columns: Sequence[str]) -> Fields:
+    row: Fields = {}
+    for key, value in _given(record).items():
+        if key == "closed" and value:
+            row[key] = "; ".join(map(str, value))
+        elif key == "trucks":
+            plain = value and all(re.fullmatch(r"\w[\w -]*\w|\w", name) for name in value)
+            row[key] = ", ".join(value) if plain else json.dumps(value, ensure_ascii=False)
+        elif key in columns and not isinstance(value, dict | tuple):
+            row[key] = NO_LIMIT if value is None else value
+    return row
+
+
+def _of_records(
+    instance: AnyInstance, name: str, columns: Sequence[str], rows: list[Fields]
+) -> Grid:
+    if name == "production" and not rows[0]:  # a blank row would read as no production at all
+        rows = [{"capacity": NO_LIMIT}]
+    if name == "items" and isinstance(instance, Instance) and instance.production:
+        columns = [*columns, *OF_LINE]
+        for row in rows:
+            row |= _of_item(instance.production, OF_LINE, row["id"])
+    return grid_of(name, columns, rows, keep={"lanes": 2, "production": 0}.get(name, 1))
+
+
+def _of_item(record: Record, keys: Sequence[str], item: str) -> Fields:
+    values = {key: getattr(record, key, None) for key in keys}
+    return {key: v[item] for key, v in values.items() if isinstance(v, dict) and item in v}
+
+
+def _owners(instance: AnyInstance, names: Sequence[str]) -> Iterator[tuple[str, Any]]:
+    for name in names:
+        for record in _records(instance, name):
+            if isinstance(instance, Instance) and name in ("plant", "production"):
+                sites = {site.id for site in instance.sites}
+                yield layouts.plant_label(instance.plant.id, sites), record
+            else:
+                yield _given(record)["id"], record
+
+
+def _of_series(instance: AnyInstance, name: str, series: Series) -> Grid:
+    labels, items = period_labels(instance), []
+    if isinstance(instance, Instance):
+        items = [item.id for item in instance.items] if series.per_item else []
+        if series.key != "supply":
+            making = series.key == "capacity"
+            periods = instance.production_periods if making else instance.routing_periods
+            labels = [labels[period - 1] for period in periods]
+    rows = []
+    for owner, record in _owners(instance, series.owners):
+        value = getattr(record, series.key)
+        if isinstance(value, tuple):
+            value = dict.fromkeys(items if len(items) > 1 else [None], value)
+        for item, amounts in value.items() if isinstance(value, dict) else ():
+            row = {series.owner_column: owner} | ({"item": item} if item else {})
+            if isinstance(amounts, tuple):
+                shown = (NO_LIMIT if amount is None else amount for amount in amounts)
+                rows.append(row | dict(zip(labels, shown, strict=True)))
+            else:
+                rows.append(row | {"every_period": amounts})
+    return grid_of(name, [series.owner_column, "item", "every_period", *labels], rows)
+
+
+def _of_routing(instance: Instance) -> Iterator[Grid]:
+    places = dict(_owners(instance, ("plant", "sites")))
+    stock = [
+        {"site": name, "item": item.id} | values
+        for name, place in places.items()
+        for item in instance.items
+        if (values := _of_item(place, OF_STOCK, item.id))
+    ]
+    if stock:
+        yield grid_of("stock", ("site", "item", *OF_STOCK), stock)
+    for name, matrix in zip(
+        layouts.MATRICES, (instance.distance.matrix, instance.travel_time), strict=True
+    ):
+        if matrix is not None:
+            yield _of_matrix(name, list(places), matrix)
+
+
+def _of_matrix(name: str, places: list[str], matrix: RoadMatrix) -> Grid:
+    rows = (
+        [place, *(NO_ROAD if length is None else length for length in lengths)]
+        for place, lengths in zip(places, matrix.rows(), strict=True)
+    )
+    return Grid(name, [["from", *places], *rows])

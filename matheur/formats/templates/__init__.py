@@ -1,0 +1,50 @@
+"""Filled-in instances for a planner to start from."""
+
+from importlib.resources import files
+from pathlib import Path
+
+from matheur.formats import write, write_grids
+from matheur.formats.json_files import instance_from_json
+from matheur.formats.tables import layouts
+from matheur.formats.tables.grid import Grid
+from matheur.formats.tables.writing import instance_to_grids
+
+_NOT_IN_ASSEMBLY = {"shortage_cost", "bucket", "period_length", "lead_time"}
+_HELP = {
+    "": "Replace the example with your own data. A blank cell is no limit, or no cost.",
+    "settings": "periods is how many periods to plan. speed turns distance into time.",
+    "plant": "Where every route starts and ends: lat and lon (distances in km), or x and y.",
+    "sites": "storage is the most volume held. closed lists periods with no visit, such as 2; 5.",
+    "items": "size is the volume of one unit. setup_cost is paid in each period that it is made.",
+    "fleet": "For each type: count routes a period, each within capacity and max_duration.",
+    "production": "capacity is the most made in a period. Delete the sheet if nothing is made.",
+    "product": "What the plant assembles from the items. uses, in items, is the number in one.",
+    "demand": "One column a period, headed by its date or number; or columns period and quantity.",
+    "supply": "What comes in each period, laid out like demand.",
+    "stock": "Values for one site and item. They take the place of that site's own.",
+    "plants": "supply is each period's output. trucks lists the types it can load; blank is all.",
+    "centres": "Each stock must stay between 0 and storage.",
+    "trucks": "A truck leaves full. A trip costs 2 x cost_per_period x transit.",
+    "lanes": "transit counts the period of departure. max_per_period is 1 if blank.",
+}
+
+
+def write_template(problem: str, path: Path) -> None:
+    """Write an example. Its tables also show, blank, the columns that it does not use."""
+    text = (files(__name__) / f"{problem}.json").read_text(encoding="utf-8")
+    instance = instance_from_json(text)
+    if path.suffix.lower() == ".json":
+        write(instance, path)
+        return
+    grids = [_with_spare_columns(grid, problem) for grid in instance_to_grids(instance)]
+    notes = [[name, _HELP[name]] for name in ("", *(grid.name for grid in grids))]
+    write_grids([*grids, Grid("help", [["table", "what it holds"], *notes])], path)
+
+
+def _with_spare_columns(grid: Grid, problem: str) -> Grid:
+    header, *rows = grid.rows
+    unused = {"x", "y", "demand", "supply", *layouts.OF_LINE}
+    unused |= _NOT_IN_ASSEMBLY if problem == "assembly" else set()
+    columns = layouts.records_of(problem).get(grid.name, ())
+    spare = [column for column in columns if column not in (*header, *unused)]
+    return Grid(grid.name, [header + spare, *(row + [None] * len(spare) for row in rows)])

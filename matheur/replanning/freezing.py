@@ -1,0 +1,125 @@
+"""A solve that keeps the first periods of a plan.
+
+The methods get an ordinary instance, in which those periods are idle and the stock is what they
+leave. Its costs differ from the real ones by a constant, so its proofs carry over. Its periods
+keep their numbers, so its reasons do too.
+"""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+from matheur.checker import check
+from matheur.errors import InputError
+from matheur.instance import AnyInstance, Instance, TruckloadInstance
+from matheur.instance.values import by_period, for_item
+from matheur.plan import Lot, Plan, Status
+from matheur.replanning.handover import Handover, decisions_in
+from matheur.result import OPTIMAL_GAP, Progress, Result
+
+
+class Freeze:
+    """Splits a solve into the frozen periods and `rest`, and joins the results."""
+
+    def __init__(self, instance: AnyInstance, plan: Plan, periods: int) -> None:
+        self._instance, self._plan, self._periods = instance, plan, periods
+        self._handover = handover = Handover(instance, plan, periods)
+        self._frozen = f"periods 1 to {periods}" if periods > 1 else "period 1"
+        if handover.faults:
+            faults = "; ".join(map(str, handover.faults[:5]))
+            raise InputError(
+                f"{self._frozen} cannot be frozen, as the plan breaks rules in {faults}"
+            )
+        self._later = range(periods + 1, instance.periods + 1)
+        self.rest, self.start = self._idled(), decisions_in(plan, self._later)
+        self._offset = handover.verdict.cost - check(self.rest, Plan()).cost
+        # The rest starts with no set-up, so it may pay for one that the frozen periods leave.
+        self._saving = 0.0
+        if isinstance(instance, Instance) and instance.production and handover.set_up_for:
+            more_runs = instance.production_periods[-1] > periods
+            self._saving = (
+                for_item(instance.production.setup_cost, handover.set_up_for, 0.0) * more_runs
+            )
+
+    def _idled(self) -> AnyInstance:
+        def idle(value: Any, periods: range) -> list[Any]:
+            entries = zip(periods, by_period(value, len(periods)), strict=True)
+            return [entry if period > self._periods else 0 for period, entry in entries]
+
+        instance, parts = self._instance, self._handover.parts(idle)
+        if isinstance(instance, TruckloadInstance):
+            parts["plants"] = [self._emptied(plant) for plant in parts["plants"]]
+            arrivals = self._handover.on_the_road(instance, range(1, instance.periods + 1))
+            centres = zip(parts["centres"], arrivals, strict=True)
+            parts["centres"] = [centre.replace(incoming=loads) for centre, loads in centres]
+        elif line := instance.production:
+            for item in instance.made_items:
+                if not for_item(line.capacity_use, item, 1.0):
+                    raise InputError(f'freezing needs a capacity_use above 0 for "{item}"')
+        return instance.replace(**parts)
+
+    def _emptied(self, plant: Any) -> Any:
+        """Hold a plant's stock back until the first free period, so that no truck leaves sooner."""
+        supply = list(by_period(plant.supply, self._instance.periods))
+        if self._later:
+            supply[self._periods] += plant.initial
+        return plant.replace(initial=0, supply=supply)
+
+    def progress(self, of_rest: Progress) -> Progress:
+        seconds, cost, bound = of_rest
+        bound = None if bound is None else max(bound + self._offset - self._saving, 0.0)
+        return Progress(seconds, cost + self._offset, bound)
+
+    def joined(self, of_rest: Result) -> Result:
+        """Return the result for the whole instance."""
+        history = tuple(map(self.progress, of_rest.history))
+        bound = self.progress(Progress(0.0, of_rest.cost, of_rest.bound)).bound
+        note = f"The status and bound hold among plans that keep the frozen {self._frozen}."
+        whole = replace(
+            of_rest,
+            instance=self._instance,
+            bound=bound,
+            history=history,
+            notes=(*of_rest.notes, note),
+        )
+        plans = [self._whole_plan(rest) for rest in (of_rest.plan, self.start) if rest is not None]
+        checked = [(check(self._instance, plan), plan) for plan in (*plans, self._plan)]
+        if not (valid := [entry for entry in checked if entry[0].feasible]):
+            if of_rest.reasons:
+                lead = f"No plan can follow the frozen {self._frozen}, which the amounts leave out."
+                return replace(whole, reasons=(lead, *of_rest.reasons))
+            return replace(whole, status="unknown", plan=None, cost=math.inf)
+        verdict, plan = min(valid, key=lambda entry: entry[0].cost)
+        now = Progress(of_rest.seconds, verdict.cost, bound and min(bound, verdict.cost))
+        status: Status = "optimal" if now.gap is not None and now.gap <= OPTIMAL_GAP else "feasible"
+        stated = {"status": status, "cost": now.cost, "bound": now.bound, "costs": verdict.costs}
+        plan = plan.model_copy(update=stated | {"reasons": (), "frozen": self._periods})
+        return replace(
+            whole,
+            status=status,
+            cost=now.cost,
+            bound=now.bound,
+            plan=plan,
+            reasons=(),
+            history=(*history, now),
+        )
+
+    def _whole_plan(self, rest: Plan) -> Plan:
+        past, later = self._handover.past, decisions_in(rest, self._later)
+        return Plan(
+            production=[*past.production, *self._kept_set_up(later), *later.production],
+            routes=past.routes + later.routes,
+            shipments=past.shipments + later.shipments,
+        )
+
+    def _kept_set_up(self, later: Plan) -> list[Lot]:
+        """Return the empty lots that carry the line's set-up on to its next use."""
+        first = min(later.production, key=lambda lot: lot.period, default=None)
+        if not (
+            isinstance(self._instance, Instance)
+            and first
+            and first.item == self._handover.set_up_for
+        ):
+            return []
+        idle = (t for t in self._instance.production_periods if self._periods < t < first.period)
+        return [Lot(period=period, item=first.item, quantity=0) for period in idle]

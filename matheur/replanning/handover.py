@@ -1,0 +1,122 @@
+"""The state in which a plan's first periods hand over to the rest."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+from matheur.checker import check
+from matheur.errors import InputError
+from matheur.instance import AnyInstance, Instance, TruckloadInstance
+from matheur.instance.values import by_period, for_item
+from matheur.plan import Plan
+from matheur.validation import Record
+
+R = TypeVar("R", bound=Record)
+# Rewrites a per-period value, given the periods that its entries stand for.
+Retime = Callable[[Any, range], Any]
+
+
+class Handover:
+    """Stock, set-up and trucks on the road at the end of period `periods` of a plan."""
+
+    def __init__(self, instance: AnyInstance, plan: Plan, periods: int) -> None:
+        whole = isinstance(periods, int) and not isinstance(periods, bool)
+        if not whole or not 1 <= periods <= instance.periods:
+            raise InputError(f"can freeze or roll 1 to {instance.periods} periods, not {periods!r}")
+        if plan.is_absent:
+            raise InputError(f'the plan is empty, since its status is "{plan.status}"')
+        self.instance, self.periods = instance, periods
+        self.past = decisions_in(plan, range(1, periods + 1))
+        self.verdict = check(instance, self.past)
+        self.faults = [fault for fault in self.verdict.violations if fault.period <= periods]
+
+    @property
+    def set_up_for(self) -> str | None:
+        """The item that a small-bucket line could go on making with no new set-up."""
+        instance = self.instance
+        if not isinstance(instance, Instance) or not instance.production:
+            return None
+        last = max(t for t in instance.production_periods if t <= self.periods)
+        on_line = (lot.item for lot in self.past.production if lot.period == last)
+        return next(on_line, None) if instance.production.bucket == "small" else None
+
+    def parts(self, retime: Retime) -> dict[str, Any]:
+        """Return the instance's parts with the stock at the handover, and retimed values."""
+        if isinstance(self.instance, Instance):
+            return self._of_routing(self.instance, retime)
+        return self._of_truckload(self.instance, retime)
+
+    def _left(self, levels: Sequence[float], floor: float = 0.0) -> float:
+        return max(round(levels[self.periods - 1], 9), floor)
+
+    def _of_routing(self, instance: Instance, retime: Retime) -> dict[str, Any]:
+        verdict, every, routing = (
+            self.verdict,
+            range(1, instance.periods + 1),
+            instance.routing_periods,
+        )
+        items = [item.id for item in instance.items]
+
+        def per_item(stock: dict[str, float]) -> Any:
+            return stock if len(items) > 1 else stock[items[0]]
+
+        sites = []
+        for site in instance.sites:
+            stock = {
+                item: self._left(verdict.stock[site.id, item], for_item(site.min_stock, item, 0.0))
+                for item in items
+            }
+            given = {"demand": routing, "supply": every}
+            sites.append(_retimed(site, given, retime, initial=per_item(stock)))
+        at_plant = per_item({item: self._left(verdict.plant_stock[item]) for item in items})
+        parts: dict[str, Any] = {
+            "sites": sites,
+            "plant": _retimed(instance.plant, {"supply": every}, retime, initial=at_plant),
+            "fleet": [v.replace(count=retime(v.count, routing)) for v in instance.fleet],
+        }
+        if line := instance.production:
+            capacity = retime(line.capacity, instance.production_periods)
+            parts["production"] = line.replace(capacity=capacity)
+        if product := instance.product:
+            left = self._left(verdict.product_stock)
+            parts["product"] = _retimed(product, {"demand": every}, retime, initial=left)
+        return parts
+
+    def _of_truckload(self, instance: TruckloadInstance, retime: Retime) -> dict[str, Any]:
+        stock, every = self.verdict.stock, range(1, instance.periods + 1)
+        plants = [
+            _retimed(plant, {"supply": every}, retime, initial=self._left(stock[plant.id, "plant"]))
+            for plant in instance.plants
+        ]
+        centres = [
+            _retimed(c, {"demand": every}, retime, initial=self._left(stock[c.id, "centre"]))
+            for c in instance.centres
+        ]
+        return {"plants": plants, "centres": centres}
+
+    def on_the_road(self, instance: TruckloadInstance, periods: range) -> list[list[float]]:
+        """Return [centre, period]: what arrives in `periods` from before the handover."""
+        transit = {(lane.plant, lane.centre): lane.transit for lane in instance.lanes}
+        capacity = {truck.id: truck.capacity for truck in instance.trucks}
+        due = {
+            centre.id: dict(enumerate(by_period(centre.incoming, instance.periods), start=1))
+            for centre in instance.centres
+        }
+        for trip in (trip for trip in self.past.shipments if trip.count):
+            arrival, load = trip.period + transit[trip.plant, trip.centre] - 1, capacity[trip.truck]
+            due[trip.centre][arrival] = due[trip.centre].get(arrival, 0.0) + load * trip.count
+        return [[loads.get(t, 0.0) * (t > self.periods) for t in periods] for loads in due.values()]
+
+
+def decisions_in(plan: Plan, periods: range) -> Plan:
+    chosen = plan.decisions().items()
+    return Plan(**{key: [e for e in entries if e.period in periods] for key, entries in chosen})
+
+
+def _retimed(record: R, keys: dict[str, range], retime: Retime, **changes: object) -> R:
+    for key in keys.keys() & record.model_fields_set:
+        value = getattr(record, key)
+        if isinstance(value, dict):
+            changes[key] = {item: retime(entry, keys[key]) for item, entry in value.items()}
+        else:
+            changes[key] = retime(value, keys[key])
+    return record.replace(**changes)

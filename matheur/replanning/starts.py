@@ -1,0 +1,86 @@
+"""An old plan, fitted to an instance that has changed since."""
+
+from collections.abc import Collection
+
+from matheur.checker import check
+from matheur.explain.wording import listed
+from matheur.instance import AnyInstance, Instance, TruckloadInstance
+from matheur.plan import Plan, Route
+
+
+def usable_start(instance: AnyInstance, plan: Plan) -> tuple[Plan, list[str]]:
+    """Drop the decisions that name what the instance lacks. Return the rest, and a note.
+
+    A plan with nothing left belongs to another instance, and raises `InputError`.
+    """
+    sieve = _Sieve(instance.periods)
+    kept = (
+        sieve.routing(instance, plan)
+        if isinstance(instance, Instance)
+        else sieve.trucks(instance, plan)
+    )
+    is_other_kind = (
+        plan.shipments if isinstance(instance, Instance) else plan.routes or plan.production
+    )
+    if is_other_kind or not sieve.lacking or not (kept.routes or kept.shipments):
+        check(instance, plan)
+        return plan, []
+    return kept, [
+        f"The start was used without {listed(list(sieve.lacking))}, which the instance lacks."
+    ]
+
+
+class _Sieve:
+    def __init__(self, periods: int) -> None:
+        self._periods = range(1, periods + 1)
+        self.lacking: dict[str, None] = {}
+
+    def _has(self, kind: str, name: str | int, known: Collection[object]) -> bool:
+        if name not in known:
+            self.lacking[f'the {kind} "{name}"' if isinstance(name, str) else f"{kind} {name}"] = (
+                None
+            )
+        return name in known
+
+    def routing(self, instance: Instance, plan: Plan) -> Plan:
+        sites, items, fleet = (
+            {x.id for x in xs} for xs in (instance.sites, instance.items, instance.fleet)
+        )
+
+        def trimmed(route: Route) -> Route:
+            stops = [
+                {
+                    "site": stop.site,
+                    "quantities": {
+                        i: q for i, q in stop.quantities.items() if self._has("item", i, items)
+                    },
+                }
+                for stop in route.stops
+                if self._has("site", stop.site, sites)
+            ]
+            return route.replace(stops=stops)
+
+        lots = [lot for lot in plan.production if self._has("period", lot.period, self._periods)]
+        routes = [
+            route for route in plan.routes if self._has("period", route.period, self._periods)
+        ]
+        routes = [trimmed(route) for route in routes if self._has("vehicle", route.vehicle, fleet)]
+        return Plan(
+            production=[lot for lot in lots if self._has("item", lot.item, instance.made_items)],
+            routes=[route for route in routes if route.stops],
+        )
+
+    def trucks(self, instance: TruckloadInstance, plan: Plan) -> Plan:
+        plants, centres, trucks = (
+            {x.id for x in xs} for xs in (instance.plants, instance.centres, instance.trucks)
+        )
+        return Plan(
+            shipments=[
+                trip
+                for trip in plan.shipments
+                if self._has("period", trip.period, self._periods)
+                and self._has("plant", trip.plant, plants)
+                and self._has("centre", trip.centre, centres)
+                and self._has("truck", trip.truck, trucks)
+            ]
+        )

@@ -1,0 +1,115 @@
+"""The geometry of the page's SVG. It holds numbers only: the template adds and escapes all text."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from matheur.report.atlas import Points
+from matheur.report.charts import Chart
+
+MAP_SIZE = 1000
+
+
+class Frame(NamedTuple):
+    """A plotting area inside a picture of `width` by `height`."""
+
+    width: int
+    height: int
+    left: int
+    bottom: int = 22
+    top: int = 8
+
+    def x(self, share: float) -> float:
+        return round(self.left + share * (self.width - self.left - 14), 1)
+
+    def y(self, share: float) -> float:
+        return round(self.height - self.bottom - share * (self.height - self.bottom - self.top), 1)
+
+
+class Drawing(NamedTuple):
+    frame: Frame
+    fills: list[str]  # a path for each layer
+    lines: list[str]  # a path for each limit or line
+    across: list[tuple[float, str]]  # ticks
+    up: list[tuple[float, str]]
+
+
+LARGE, SMALL = Frame(540, 220, 58), Frame(240, 112, 40, bottom=18)
+
+
+def short(value: float) -> str:
+    if abs(value) >= 1e7:
+        return f"{value / 1e6:,.6g}M" if abs(value) < 1e12 else f"{value:.3g}"
+    return f"{round(value, 2):,.9g}" if abs(value) >= 0.1 else f"{value:.3g}"
+
+
+def _ticks(low: float, high: float, most: int) -> list[float]:
+    """Return round values from `low` to `high`."""
+    rough = max((high - low) / most, 1e-9)
+    power = 10.0 ** math.floor(math.log10(rough))
+    step = next(power * factor for factor in (1, 2, 2.5, 5, 10, 20) if power * factor >= rough)
+    return [n * step for n in range(math.ceil(low / step), math.floor(high / step + 1e-9) + 1)]
+
+
+def draw_bars(chart: Chart, frame: Frame) -> Drawing:
+    count, top = len(chart.labels), chart.top * 1.05
+    edges = [frame.x(n / count) for n in range(count + 1)]
+    inset = 0.14 * (edges[-1] - edges[0]) / count
+    base, fills = [0.0] * count, []
+    for _, values in chart.layers:
+        tops = [low + value for low, value in zip(base, values, strict=True)]
+        bars = (
+            f"M{edges[n] + inset:.1f} {frame.y(base[n] / top)}V{frame.y(tops[n] / top)}"
+            f"H{edges[n + 1] - inset:.1f}V{frame.y(base[n] / top)}z"
+            for n in range(count)
+            if values[n] > 0
+        )
+        fills.append("".join(bars))
+        base = tops
+    lines = [_levels(limit, edges, top, frame) for _, limit in chart.limits]
+    every = math.ceil(count * (max(map(len, chart.labels)) * 6.5 + 8) / (edges[-1] - edges[0]))
+    across = [(frame.x((n + 0.5) / count), chart.labels[n]) for n in range(0, count, every)]
+    up = [(frame.y(v / top), short(v)) for v in _ticks(0, top, frame.height // 35)]
+    return Drawing(frame, fills, lines, across, up)
+
+
+def _levels(limit: Sequence[float | None], edges: list[float], top: float, frame: Frame) -> str:
+    if len(set(limit)) == 1:
+        limit, edges = limit[:1], [edges[0], edges[-1]]
+    shown = ((n, value) for n, value in enumerate(limit) if value is not None and value <= top)
+    return "".join(f"M{edges[n]} {frame.y(value / top)}H{edges[n + 1]}" for n, value in shown)
+
+
+def draw_steps(lines: Iterable[list[tuple[float, float]]], frame: Frame) -> Drawing:
+    """Draw values against seconds. Early values far from the final ones are cut off."""
+    lines = list(lines)
+    end = max(max(steps[-1][0] for steps in lines), 1e-3)
+    finals, values = [s[-1][1] for s in lines], [value for steps in lines for _, value in steps]
+    low, high = max(min(values), 0.8 * min(finals)), min(max(values), 1.25 * max(finals))
+    margin = 0.06 * (high - low) or 0.01 * high or 1.0
+    low, high = max(low - margin, 0.0), high + margin
+
+    def y(value: float) -> float:
+        return frame.y(min(max((value - low) / (high - low), 0.0), 1.0))
+
+    paths = [
+        f"M{frame.x(steps[0][0] / end)} {y(steps[0][1])}"
+        + "".join(dict.fromkeys(f"H{frame.x(t / end)}V{y(value)}" for t, value in steps))
+        for steps in lines
+    ]
+    across = [(frame.x(t / end), f"{t:.4g} s") for t in _ticks(0, end, 7)]
+    return Drawing(frame, [], paths, across, [(y(v), short(v)) for v in _ticks(low, high, 5)])
+
+
+def place_on_map(points: Points) -> tuple[list[list[float]], int]:
+    """Scale points to a picture `MAP_SIZE` wide. Return them, and the picture's height."""
+    if not len(points):
+        return [], MAP_SIZE // 2
+    low, high = points.min(axis=0), points.max(axis=0)
+    width, height = np.maximum(high - low, 1e-12)
+    scale = min(0.84 * MAP_SIZE / width, 0.78 * MAP_SIZE / height)
+    tall = int(max(height * scale + 100, 0.4 * MAP_SIZE))
+    placed = (points - (low + high) / 2) * [scale, -scale] + [MAP_SIZE / 2, tall / 2]
+    return placed.round(1).tolist(), tall

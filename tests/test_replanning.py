@@ -1,0 +1,157 @@
+import datetime
+import warnings
+
+import pytest
+
+import matheur
+from matheur.replanning.handover import decisions_in
+from tests.cases import ROUTING, each_case, load
+from tests.helpers import SAMPLES, lot, refusal, route, run, shops
+
+ENOUGH = {"iterations": 2_000_000, "workers": 1}
+SHOP = shops(
+    {"demand": [4, 5, 6], "holding_cost": 1, "closed": [3]},
+    periods=3,
+    dates=["2027-01-07", "2027-01-08", "2027-01-09"],
+    production={"setup_cost": 50},
+)
+WASTEFUL = matheur.Plan(production=[lot(1, 6), lot(2, 12)], routes=[route(1, A=6), route(2, A=12)])
+TRUCKS = matheur.TruckloadInstance(
+    periods=4,
+    trucks=[{"id": "big", "capacity": 10, "cost_per_period": 1}],
+    plants=[{"id": "P", "initial": 30}],
+    centres=[{"id": "D", "demand": [0, 0, 4, 12]}],
+    lanes=[{"from": "P", "to": "D", "transit": 3}],
+)
+SENT = matheur.Plan(shipments=[{"period": 1, "from": "P", "to": "D", "truck": "big"}])
+
+
+def first(plan, periods):
+    return decisions_in(plan, range(1, periods + 1))
+
+
+@each_case(*ROUTING, "truckload", feasible=True)
+def test_a_rolled_instance_goes_on_with_the_same_stock(case):
+    instance, plan = case.instance, matheur.Plan(**case.plan)
+    cycle = 1
+    if instance.problem != "truckload":
+        cycle = max(instance.routing_period_length, instance.production_periods.step)
+    if cycle == instance.periods:
+        assert "no period is left" in refusal(matheur.roll_forward, instance, plan, cycle)
+        return
+    with warnings.catch_warnings(action="ignore"):
+        rolled = matheur.roll_forward(instance, plan, cycle)
+    before, after = matheur.check(instance, plan), matheur.check(rolled, plan.after(cycle))
+    assert after.violations == ()
+    for key, levels in after.stock.items():
+        assert levels == pytest.approx(before.stock[key][cycle:], abs=1e-6)
+
+
+def test_rolling_with_repeat_keeps_the_horizon():
+    rolled = matheur.roll_forward(SHOP, WASTEFUL, repeat=True)
+    site = rolled.sites[0]
+    assert (site.initial, site.demand, site.closed) == (2, (5, 6, 4), (2,))
+    assert rolled.dates == tuple(datetime.date(2027, 1, day) for day in (8, 9, 10))
+
+
+def test_working_days_roll_over_the_weekend():
+    week = shops({}, periods=5, dates=[f"2027-01-0{day}" for day in range(4, 9)])
+    rolled = matheur.roll_forward(week, matheur.Plan(), 2, repeat=True)
+    assert [date.day for date in rolled.dates] == [6, 7, 8, 11, 12]
+
+
+def test_trucks_on_the_road_roll_too():
+    rolled = matheur.roll_forward(TRUCKS, SENT)
+    assert (rolled.plants[0].initial, rolled.centres[0].incoming) == (20, (0, 10, 0))
+
+
+def test_what_cannot_be_rolled():
+    assert "period 1: the stock" in refusal(matheur.roll_forward, SHOP, matheur.Plan())
+    assert "1 to 3 periods, not 4" in refusal(matheur.roll_forward, SHOP, WASTEFUL, 4)
+    slow = shops({}, periods=4, routing_period_length=2)
+    assert "multiple of the period length, 2" in refusal(matheur.roll_forward, slow, matheur.Plan())
+
+
+def test_a_set_up_that_is_lost_in_rolling_is_named():
+    line = shops({}, periods=2, production={"bucket": "small"})
+    with pytest.warns(matheur.InputWarning, match='set up for "product"'):
+        matheur.roll_forward(line, matheur.Plan(production=[lot(1, 0)]))
+
+
+def test_the_roll_command(tmp_path):
+    files = SAMPLES / "instance-1.xlsx", SAMPLES / "plan-1.xlsx"
+    done = run("roll", *files, "--out", tmp_path / "next.xlsx", "--rest", tmp_path / "rest.csv")
+    assert done.exit_code == 0
+    assert matheur.read(tmp_path / "next.xlsx").sites[0].initial == {"bread": 12, "buns": 2.5}
+    assert run("check", tmp_path / "next.xlsx", tmp_path / "rest.csv").exit_code == 0
+
+
+def test_frozen_periods_stay_and_the_rest_is_made_optimal():
+    result = matheur.solve(SHOP, start=WASTEFUL, freeze=1, **ENOUGH)
+    assert first(result.plan, 1) == first(WASTEFUL, 1)
+    # Two set-ups, two trips, and stocks of 2 and 6. Unfrozen, the optimum is 76.
+    assert (result.status, result.cost, result.plan.frozen) == ("optimal", 128, 1)
+    assert result.bound == pytest.approx(128)
+    assert "among plans that keep the frozen period 1" in result.notes[-1]
+    assert result.instance is SHOP
+
+
+def test_freezing_every_period_changes_nothing():
+    result = matheur.solve(SHOP, start=WASTEFUL, freeze=3, **ENOUGH)
+    assert (result.status, result.plan.routes) == ("optimal", WASTEFUL.routes)
+
+
+@pytest.mark.parametrize("family", [*ROUTING[:-1], "truckload"])
+def test_freezing_a_part_of_an_optimal_plan_keeps_its_cost(family):
+    for case in [case for case in load(family) if case.plan][:2]:
+        for periods in (1, 2):
+            start = first(matheur.Plan(**case.plan), periods)
+            result = matheur.solve(case.instance, start=start, freeze=periods, **ENOUGH)
+            assert matheur.check(case.instance, result.plan).cost == pytest.approx(result.cost)
+            assert first(result.plan, periods) == start
+            assert result.bound <= case.optimum + 1e-3 <= result.cost + 2e-3
+            if family != "small-bucket" or result.status == "optimal":
+                assert result.cost == pytest.approx(case.optimum, rel=1e-4)
+
+
+def test_a_frozen_set_up_carries_on():
+    line = {"bucket": "small", "setup_cost": 50}
+    plant = {"x": 0, "y": 0, "storage": 0}
+    instance = shops({"demand": [1, 0, 1], "storage": 0}, periods=3, production=line, plant=plant)
+    start = matheur.Plan(production=[lot(1, 1)], routes=[route(1, A=1)])
+    result = matheur.solve(instance, start=start, freeze=1, **ENOUGH)
+    assert (result.status, result.cost) == ("optimal", 70)
+
+
+def test_frozen_trucks_still_arrive():
+    result = matheur.solve(TRUCKS, start=SENT, freeze=1, **ENOUGH)
+    assert (result.status, result.cost) == ("optimal", 12)
+    assert [trip.period for trip in result.plan.shipments] == [1, 2]
+
+
+def test_frozen_periods_can_leave_no_plan():
+    start = matheur.Plan(production=[lot(1, 9)], routes=[route(1, A=9)])
+    result = matheur.solve(SHOP, start=start, freeze=2, **ENOUGH)
+    assert result.status == "infeasible"
+    assert "frozen periods 1 to 2" in result.reasons[0]
+
+
+def test_what_cannot_be_frozen():
+    assert "needs a start" in refusal(matheur.solve, SHOP, freeze=1)
+    assert "breaks rules in period 1" in refusal(
+        matheur.solve, SHOP, start=matheur.Plan(), freeze=1
+    )
+
+
+def test_a_result_is_never_worse_than_a_valid_start():
+    result = matheur.solve(SHOP, start=WASTEFUL, iterations=0, workers=1)
+    assert result.cost <= matheur.check(SHOP, WASTEFUL).cost
+
+
+def test_a_start_may_name_what_is_gone():
+    start = WASTEFUL.replace(routes=[route(1, A=6, Old=1), route(2, A=12), route(4, A=1)])
+    result = matheur.solve(SHOP, start=start, **ENOUGH)
+    assert result.cost == 76
+    assert 'without period 4 and the site "Old"' in result.notes[0]
+    foreign = matheur.Plan(routes=[route(1, Old=1)])
+    assert 'has no site "Old"' in refusal(matheur.solve, SHOP, start=foreign)

@@ -1,0 +1,150 @@
+import html
+import json
+import os
+import re
+import shutil
+import subprocess
+
+import pytest
+
+import matheur
+from matheur.report import charts, plots
+from matheur.report.subject import subject_of
+from tests.cases import ROUTING, each_case, load
+from tests.helpers import SAMPLES, lot, refusal, route, shops
+
+HOSTILE = '</script><img src=x onerror="document.title=1">$^$ {{ 7*7 }}'
+SAMPLE = matheur.read(SAMPLES / "instance-1.json")
+PLAN = matheur.read_plan(SAMPLES / "plan-1.json", SAMPLE)
+USE_THE_PAGE = """<script>
+const visible = (selector) => all(selector).filter((element) => element.offsetParent);
+const type = (id, value) => { byId(id).value = value; byId(id).dispatchEvent(new Event("input")); };
+const seen = { title: document.title, images: all("img").length, errors };
+seen.first = visible(".period h3").map((h) => h.firstChild.data.trim());
+type("period", 2);
+seen.second = visible(".period h3").map((h) => h.firstChild.data.trim());
+seen.cards = [visible("figure").length];
+byId("all").click();
+seen.cards.push(visible("figure").length);
+type("search", "SHOP 1");
+seen.cards.push(visible("figure").length);
+visible(".period tbody")[0].click();
+all("[data-zoom]")[0].click();
+seen.picked = all(".tour.picked").length;
+seen.width = maps[1].viewBox.baseVal.width;
+seen.overflows = document.documentElement.scrollWidth > innerWidth;
+document.body.textContent = JSON.stringify(seen);
+</script>"""
+
+
+@pytest.fixture
+def page(tmp_path):
+    def render(source):
+        matheur.write_report(source, tmp_path / "report.html")
+        return (tmp_path / "report.html").read_text(encoding="utf-8")
+
+    return render
+
+
+def shown(text, name):
+    return re.search(f'id="{name}">([^<]*)<', text)[1]
+
+
+def named_hostile():
+    sites = [{"id": HOSTILE, "demand": 1}, *({"id": f"shop {n}", "x": n} for n in range(30))]
+    parts = {"items": [{"id": HOSTILE}, {"id": "_"}], "fleet": [{"id": HOSTILE}]}
+    trips = [route(t, vehicle=HOSTILE, item=HOSTILE, **{HOSTILE: 1}) for t in (1, 2)]
+    plan = matheur.Plan(routes=trips, production=[lot(1, 2, HOSTILE)], reasons=[HOSTILE])
+    return shops(*sites, periods=2, name=HOSTILE, **parts), plan
+
+
+@each_case(*ROUTING, "truckload", feasible=True)
+def test_each_case_has_a_report_with_its_cost(case, page):
+    text = page((case.instance, matheur.Plan(**case.plan)))
+    assert float(shown(text, "cost").replace(",", "")) == pytest.approx(case.optimum, abs=0.006)
+    assert text.count('class="map"') == case.instance.periods
+    assert not re.search(r"\bnan\b|\binf\b|https?:|src=", text)
+
+
+def test_the_charts_hold_the_plans_amounts():
+    subject = subject_of((SAMPLE, PLAN))
+    made, loads = charts.production_chart(subject), charts.load_chart(subject)
+    assert (made.totals, made.limits[0][1]) == ([1228.5, 0], [1500, 100])
+    assert (loads.totals, loads.limits[0][1]) == ([1225.25, 0], [1300, None])
+    _, shop, _ = charts.stock_charts(subject)
+    assert (shop.labels, shop.totals, shop.limits[0][1]) == (
+        ["14 Jan", "15 Jan"],
+        [13.25, 0],
+        [30, 30],
+    )
+
+
+def test_an_edited_plan_loses_its_claims(page):
+    claimed = PLAN.replace(status="optimal", bound=1345.25)
+    assert [shown(page((SAMPLE, claimed)), key) for key in ("status", "gap")] == [
+        "Optimal",
+        "0.00%",
+    ]
+    dearer = page((SAMPLE, claimed.replace(production=[*PLAN.production, lot(2, 1, "buns")])))
+    assert [shown(dearer, key) for key in ("status", "gap")] == ["Valid", "None"]
+    broken = page((SAMPLE, claimed.replace(routes=[])))
+    assert shown(broken, "status") == "Not valid"
+    assert 'the stock of "bread" at "007" is -1200' in html.unescape(broken)
+
+
+def test_a_solve_reports_its_progress_or_its_reasons(tmp_path):
+    path = tmp_path / "report.html"
+    matheur.solve(SAMPLE, report=path, iterations=100_000, workers=1)
+    assert path.read_text(encoding="utf-8").count('class="line"') == 2
+    result = matheur.solve(
+        shops({"demand": 2}, production=None), report=path, iterations=9, workers=1
+    )
+    assert result.reasons[0] in html.unescape(path.read_text(encoding="utf-8"))
+
+
+def test_users_text_is_escaped(page):
+    assert "<img" not in page(named_hostile())
+
+
+@pytest.mark.skipif(not shutil.which("chromium"), reason="needs chromium on PATH")
+def test_the_page_works_in_a_browser(page, tmp_path):
+    listen = "<script>const errors = []; onerror = (message) => errors.push(message);</script>"
+    path = tmp_path / "used.html"
+    text = page(named_hostile()).replace("<body>", "<body>" + listen) + USE_THE_PAGE
+    path.write_text(text, encoding="utf-8")
+    flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
+    flags += ["--disable-background-networking", "--disable-component-update"]
+    flags += ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
+    command = ["chromium", *flags, f"--user-data-dir={tmp_path / 'profile'}", "--dump-dom"]
+    dom = subprocess.run([*command, path.as_uri()], capture_output=True, text=True, timeout=120)
+    assert json.loads(html.unescape(re.search(r"<body[^>]*>(\{.*\})", dom.stdout)[1])) == {
+        "title": HOSTILE,
+        "images": 0,
+        "errors": [],
+        "first": ["Period 1"],
+        "second": ["Period 2"],
+        "cards": [20, 32, 11],
+        "picked": 1,
+        "width": 500,
+        "overflows": False,
+    }
+
+
+def test_the_plots_draw_the_same_amounts():
+    from matplotlib.figure import Figure
+
+    def drawn(plot, *arguments):
+        ax = plot(*arguments, ax=Figure().add_subplot())
+        ax.figure.draw_without_rendering()
+        return ax
+
+    hostile, trucks = named_hostile(), load("truckload")[0]
+    result = matheur.solve(SAMPLE, iterations=100_000, workers=1)
+    heights = [bar.get_height() for bar in drawn(plots.plot_production, (SAMPLE, PLAN)).patches]
+    assert heights == [1222, 0, 6.5, 0]
+    assert sum(bar.get_width() for bar in drawn(plots.plot_costs, result).patches) == result.cost
+    assert drawn(plots.plot_progress, result).lines[0].get_ydata()[-1] == result.cost
+    assert list(drawn(plots.plot_routes, (SAMPLE, PLAN)).lines[1].get_xdata()) == [0, 3, -3, 0]
+    assert len(drawn(plots.plot_stock, hostile, HOSTILE).get_legend().texts) == 2
+    assert drawn(plots.plot_loads, (trucks.instance, matheur.Plan(**trucks.plan))).patches
+    assert 'did you mean "007"' in refusal(plots.plot_stock, result, "07")
