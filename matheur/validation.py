@@ -4,7 +4,7 @@ import difflib
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, NoReturn, Self, TypeVar, get_args
 
-from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, ValidationError, field_validator, model_validator
 
 from matheur.errors import InputError, refuse
 
@@ -64,6 +64,11 @@ class Record(BaseModel, metaclass=_RecordType):
     def replace(self, **changes: object) -> Self:
         """Return a validated copy with some fields changed."""
         return self.parse({key: getattr(self, key) for key in self.model_fields_set} | changes)
+
+    @field_validator("version", mode="before", check_fields=False)
+    @classmethod
+    def _version_as_text(cls, version: object) -> object:
+        return int(version) if isinstance(version, str) and version.isdecimal() else version
 
     @model_validator(mode="before")
     @classmethod

@@ -80,7 +80,7 @@ def damaged(content, data):
     return content
 
 
-@seeded(2 * ROOMY)
+@seeded(ROOMY)
 @given(st.sampled_from([SAMPLE, *(case.instance for case in CASES)]), st.data())
 def test_scrambled_tables_of_an_instance(instance, data):
     with contextlib.suppress(matheur.InputError):

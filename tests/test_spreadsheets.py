@@ -116,6 +116,7 @@ def test_encodings(read, encoding):
         "sep=;\nsite;12/01/2027;13/01/2027\n007;1,50;2,00\nCafé;-;1 250,00\n",
         "site\t1/12/27\t1/13/27\r007\t1.5\t2\rCafé\t\t1,250\r",
         'Demand, w2\n\n,SITE ,13 Jan 2027,"Jan 12, 2027"\n, café ,"1,250.0" ,0\n,,,\n,7,2,1.5\n',
+        "site,2027-01-12,2027-01-13\n007,\uff11\uff0e\uff15,2\nCafe\u0301,0,1250\n",
         "site,20270112,46400\n007,1.5,2\nsite,20270112,46400\nCafé,0,1.25E+03\n",
         "Qty,Date,Site\n1.5,2027-01-12 00:00:00,007\n1250,2027/01/13,Café\n2,13-Jan-27,007\n",
     ],
@@ -129,6 +130,7 @@ def test_demand_as_people_save_it(read, demand):
     [
         ("demand", "site,01/02/2027\n007,1\n", 'row 1, column B ("01/02/2027"): "01/02/2027" may'),
         ("demand", "site,1,2\n007,1,5,2\n", "demand.csv, row 2, column D: has a value, but no"),
+        ("demand", "", "demand.csv: is empty"),
         ("demand", "site,1,3\n007,1,5\n", "row 1: the headings lack period 2"),
         ("demand", "site,1\n007,1\n7,2\n", "row 3: gives again what row 2 gives"),
         ("demand", "site,1\nCafe,1\n", 'there is no site "Cafe"; did you mean "Café"?'),
@@ -163,6 +165,16 @@ def test_an_ambiguous_number_needs_a_setting(read):
         assert read(**tables, settings=settings).sites[0].demand == (demand,)
 
 
+def test_a_comma_in_a_comma_separated_file_needs_evidence_too(read):
+    assert "may be 1.250 or 1250" in refusal(
+        read, sites="id,x,y\nA,1,2\n", demand='site,1\nA,"1,250"'
+    )
+
+
+def test_a_table_of_one_column_has_no_delimiter(read):
+    assert read(production="capacity\n12,5\n").production.capacity == 12.5
+
+
 def test_all_errors_come_at_once(read):
     tables = {"demand": "site,1\n007,-1\nB,x\n", "fleet": "id,count\nvan,1.5\n"}
     assert len(refusal(read, **tables, plant="id,x,y,lon\nP,0,0,999\n").splitlines()) == 5
@@ -173,6 +185,7 @@ def test_all_errors_come_at_once(read):
     [
         ",Café,P,007\n007,3,1,\nP,2,,1\nCafé,,2,3\n",
         "from,P,007,Café\nP,0,,\n007,1,0,\nCafé,2,3,0\n",
+        "P,007,from,Café\n0,1,P,2\n1,0,007,3\n2,3,Café,0\n",
         "from,to,km\nP,007,1\nP,Café,2\nCafé,007,3\n",
     ],
 )
@@ -186,6 +199,10 @@ def test_forms_of_distances(read, distances):
         ("sites", "id,x,y,phone\n007,1,1,5\nCafé,1,1,6\n", "unknown column, which is left out"),
         ("demand", "site,2027-01-04,2027-01-05,2027-01-07\n007,1,1,1\n", "skip from 2027-01-05"),
         ("demand", "site,1,2,3\n007,12,1250,11\n", "is a decimal mark missing"),
+        ("demand", "site,period,quantity\n007,1,\n", "every blank quantity counts as 0"),
+        ("supply", "site,1,2\n", "supply.csv: has no rows"),
+        ("sites", "id,x,y\n007,1,1\nCafé,1,1\nTotal,2,2\n", "is it a row of totals"),
+        ("distances", ",P,007,Café,Old\nP,0,1,1,1\n007,1,0,1,1\nCafé,1,1,0,1\n", "is no site"),
         ("demand", "site,1,2\n007,1\n", "has fewer cells than the headings"),
     ],
 )

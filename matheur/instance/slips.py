@@ -14,7 +14,7 @@ _SPIKE = 100  # times a site's next largest demand
 
 def likely_slips(instance: AnyInstance) -> Iterator[str]:
     """Yield a few warnings of each kind."""
-    kinds = [_spikes(instance), _twin_ids(instance)]
+    kinds = [_spikes(instance), _odd_ids(instance)]
     if isinstance(instance, Instance) and instance.distance.matrix is None:
         kinds.append(_strays(instance))
     for kind in kinds:
@@ -55,8 +55,10 @@ def _spikes(instance: AnyInstance) -> Iterator[str]:
                 )
 
 
-def _twin_ids(instance: AnyInstance) -> Iterator[str]:
+def _odd_ids(instance: AnyInstance) -> Iterator[str]:
     first: dict[str, str] = {}
     for site in instance.sites if isinstance(instance, Instance) else instance.centres:
         if (twin := first.setdefault(" ".join(site.id.casefold().split()), site.id)) != site.id:
             yield f'"{twin}" and "{site.id}" differ only in case or spaces; are they one site?'
+        if site.id.casefold() in ("total", "totals", "grand total", "sum"):
+            yield f'"{site.id}" is read as a site; is it a row of totals?'

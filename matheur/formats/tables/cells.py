@@ -2,6 +2,7 @@
 
 import datetime
 import re
+import unicodedata
 from collections.abc import Iterable
 from typing import Any, Protocol
 
@@ -138,7 +139,10 @@ class Ids:
             raise ValueError(f'there is no {self._kind} "{name:.60}"{hint}')
         return alike[0]
 
+    def __contains__(self, cell: object) -> bool:
+        return self._folded(text(cell)) in self._alike
+
     @staticmethod
     def _folded(name: str) -> str:
-        folded = " ".join(name.casefold().split())
+        folded = " ".join(unicodedata.normalize("NFKC", name).casefold().split())
         return folded.lstrip("0") if folded.isdigit() else folded

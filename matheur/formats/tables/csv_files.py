@@ -12,6 +12,7 @@ from matheur.formats.tables.grid import MOST_CELLS, Grid, guarded, heading
 from matheur.formats.tables.layouts import HEADINGS, TABLE_NAMES, table_name
 
 _DELIMITERS = ",;\t|"
+_ONE_COLUMN = "\uffff"  # a delimiter that no text holds
 _EXTENSIONS = (".csv", ".tsv")
 _LINES_SEARCHED = 30
 
@@ -74,10 +75,12 @@ def _csv_files(folder: Path) -> list[Path]:
 
 def _rows(text: str) -> tuple[list[list[Any]], bool]:
     """Return the rows, and whether commas part the cells."""
+    if not text.strip():
+        raise InputError("is empty, without even its headings")
     if stated := re.match(r'"?sep=([,;\t|])"?(?=[\r\n])', text, re.IGNORECASE):
         text, delimiter = text[stated.end() :], stated[1]
     else:
-        delimiter = max(_DELIMITERS, key=lambda mark: _likeness(text[:200_000], mark))
+        delimiter = _delimiter(text)
     if text.count(delimiter) + max(text.count("\n"), text.count("\r")) * 10 > MOST_CELLS:
         raise InputError(f"is past the limit of {MOST_CELLS:,} cells")
     # The strict reader notices a quote that never closes, but refuses a space after one that does.
@@ -103,12 +106,14 @@ def _fails(text: str, delimiter: str) -> bool:
         return True
 
 
-def _likeness(start: str, delimiter: str) -> tuple[int, int]:
-    """Rate a delimiter by the known headings, then the cells, that it finds in one line."""
-    lines = re.split("[\r\n]+", start, maxsplit=_LINES_SEARCHED)[:_LINES_SEARCHED]
-    rows = (
-        re.sub('"[^"]*[,;\t|][^"]*"(?=[,;\t|]|$)', "_", line).split(delimiter) for line in lines
-    )
-    return max(
-        (sum(heading(c) in HEADINGS for c in row[:50]) * (len(row) > 1), len(row)) for row in rows
-    )
+def _delimiter(text: str) -> str:
+    """Return the delimiter that finds the most known headings, then cells, in one early line."""
+    lines = re.split("[\r\n]+", text[:200_000], maxsplit=_LINES_SEARCHED)[:_LINES_SEARCHED]
+    lines = [re.sub('"[^"]*[,;\t|][^"]*"(?=[,;\t|]|$)', "_", line) for line in lines]
+
+    def likeness(delimiter: str) -> tuple[int, int]:
+        rows = (line.split(delimiter) for line in lines)
+        return max((sum(heading(cell) in HEADINGS for cell in row[:50]), len(row)) for row in rows)
+
+    best = max(_DELIMITERS, key=likeness)
+    return best if likeness(best)[1] > 1 else _ONE_COLUMN

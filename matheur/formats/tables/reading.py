@@ -16,7 +16,7 @@ from matheur.formats.tables.origins import Origins
 from matheur.formats.tables.roads import read_matrix
 from matheur.formats.tables.series import SeriesReader
 from matheur.formats.tables.settings import read_settings
-from matheur.formats.tables.table import Book, Parser, Row
+from matheur.formats.tables.table import Book, Parser, Row, warn
 from matheur.instance import AnyInstance, parse_instance
 from matheur.instance.limits import refuse_oversize
 
@@ -27,7 +27,7 @@ _FOR_PEOPLE = ("help", "notes", "readme", "read_me")
 def instance_from_grids(grids: Iterable[Grid]) -> AnyInstance:
     """Read an instance, or raise `InputError` with all that is wrong, cell by cell."""
     book = Book()
-    named = [(layouts.table_name(grid.name), grid) for grid in grids if grid.rows]
+    named = [(layouts.table_name(grid.name), grid) for grid in grids]
     problem = _open_tables(book, named)
     origins = Origins(book)
     document = _Reader(book, origins, read_settings(book, origins) | {"problem": problem}).read()
@@ -41,7 +41,7 @@ def instance_from_grids(grids: Iterable[Grid]) -> AnyInstance:
 
 def _open_tables(book: Book, named: list[tuple[str, Grid]]) -> str:
     """Find out the kind of problem, and add its tables to the book."""
-    names = {name for name, _ in named}
+    names = {name for name, grid in named if grid.rows}
     for grid in (grid for name, grid in named if name == "settings"):
         book.add("settings", grid, layouts.layouts_of("distribution")["settings"])
     problem = (
@@ -54,7 +54,9 @@ def _open_tables(book: Book, named: list[tuple[str, Grid]]) -> str:
     for name, grid in named:
         if name in known and name != "settings":
             book.add(name, grid, known[name])
-        elif name not in (*_FOR_PEOPLE, "settings"):
+            if not book.rows(name) and not book.problems:
+                warn(f"{grid.place}: has no rows")
+        elif grid.rows and name not in (*_FOR_PEOPLE, "settings"):
             book.unknown(grid.place, f"table for {problem}", name, known.keys() - names)
     required = layouts.TRUCKLOAD_RECORDS if problem == "truckload" else ("plant", "sites", "fleet")
     for name in required:

@@ -61,20 +61,30 @@ def _read_square(table: Table, places: Ids, matrix: Matrix) -> None:
     if not table.header or not table.rows:
         return
     node = {name: number for number, name in enumerate(places.known)}
-    labels = next(n for n, cell in enumerate(table.rows[0].cells) if not is_blank(cell))
-    columns: dict[int, int] = {}
-    for index in range(labels + 1, len(table.header.cells)):
-        if (end := table.header.get(index, places)) is not None:
-            if node[end] in columns:
-                table.header.complain(index, f'is a second column for "{end}"')
-            columns[node[end]] = index
-    ends, indexes, seen = np.array(list(columns), dtype=int), list(columns.values()), set()
-    for row in table.rows:
-        if (start := row.get(labels, places, required=True)) is not None:
-            if start in seen:
-                row.complain(labels, f'is a second row for "{start}"')
-            seen.add(start)
-            matrix[node[start], ends] = _lengths(row, indexes)
+    first = next(n for n, cell in enumerate(table.rows[0].cells) if not is_blank(cell))
+    labels = table.columns.get("from", first)
+    headed = (n for n in range(len(table.header.cells)) if n != labels and table.header.has(n))
+    columns = _by_place([(table.header, index) for index in headed], places)
+    ends = np.array([node[end] for end in columns], dtype=int)
+    indexes = [index for _, index in columns.values()]
+    for start, (row, _) in _by_place([(row, labels) for row in table.rows], places).items():
+        matrix[node[start], ends] = _lengths(row, indexes)
+
+
+def _by_place(labels: list[tuple[Row, int]], places: Ids) -> dict[str, tuple[Row, int]]:
+    """Read the labels of one side. Where every place has one, the others are spare, not slips."""
+    known = [(row, index) for row, index in labels if row.cell(index) in places]
+    if len(places.known) <= len(known) < len(labels):
+        row, index = next((row, index) for row, index in labels if row.cell(index) not in places)
+        warn(f"{row.place(index)}: is no site, and is left out, as are any others")
+        labels = known
+    found: dict[str, tuple[Row, int]] = {}
+    for row, index in labels:
+        if (place := row.get(index, places, required=True)) in found:
+            row.complain(index, f'"{place}" stands here a second time')
+        elif place is not None:
+            found[place] = row, index
+    return found
 
 
 def _lengths(row: Row, indexes: list[int]) -> Matrix:

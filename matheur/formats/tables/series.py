@@ -7,7 +7,7 @@ from matheur.formats.tables.calendar import Calendar, period_columns
 from matheur.formats.tables.cells import NO_LIMIT, Ids
 from matheur.formats.tables.grid import heading
 from matheur.formats.tables.layouts import Series, parser_of
-from matheur.formats.tables.table import Row, Table
+from matheur.formats.tables.table import Row, Table, warn
 
 Key = tuple[str, str | None]  # an owner, and an item if the row names one
 
@@ -109,6 +109,9 @@ class SeriesReader:
                 values[key] = [0.0] * len(self._periods)
             if self._is_new(first, (key, period), row):
                 values[key][self._periods.index(period)] = value
+        blank = next((row for row in self._table.rows if not row.has("quantity")), None)
+        if blank and not blank.faulty:
+            warn(f"{blank.place('quantity')}: is blank; every blank quantity counts as 0")
         for key in values if self._series.is_limit else ():
             if missing := [t for t in self._periods if (key, t) not in first]:
                 self._table.book.complain(

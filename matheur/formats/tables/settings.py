@@ -37,7 +37,7 @@ def _by_name(book: Book) -> dict[str, Row]:
     for row in book.rows("settings"):
         name = heading(row.cell("setting"))
         if name not in known:
-            row.complain("setting", f"unknown setting{suggestion(name, known)}")
+            row.complain("setting", f'unknown setting "{name:.40}"{suggestion(name, known)}')
         elif name in rows:
             row.complain("setting", f"{name} is set in row {rows[name].number} too")
         else:

@@ -15,7 +15,7 @@ Parser = Callable[[Any, "Table"], T]
 
 _ROWS_SEARCHED = 30  # for the headings
 _NOT_AMOUNTS = {"id", "site", "item", "vehicle", "plant", "centre", "product", "from", "to"}
-_NOT_AMOUNTS |= {"closed", "trucks", "truck", "period", "date"}
+_NOT_AMOUNTS |= {"closed", "trucks", "truck", "period", "date", "value"}
 
 
 class Layout(NamedTuple):
@@ -134,11 +134,15 @@ class Table:
             warn(f"{short.place(None)}: has fewer cells than the headings; the rest count as blank")
 
     @cached_property
-    def _marks(self) -> set[str]:
+    def _amounts(self) -> str:
+        """The texts that stand where numbers should, one a line."""
         skipped = {index for name, index in self.columns.items() if name in _NOT_AMOUNTS}
         skipped |= set(() if self._layout.across else self.others)
-        texts = ("\n".join(_texts(row.cells, skipped)) for row in self.rows)
-        return decimal_marks("\n".join(texts))
+        return "\n".join("\n".join(_texts(row.cells, skipped)) for row in self.rows)
+
+    @cached_property
+    def _marks(self) -> set[str]:
+        return decimal_marks(self._amounts)
 
     @cached_property
     def _orders(self) -> set[str]:
@@ -146,19 +150,14 @@ class Table:
         return date_orders("\n".join(text for text in texts if "/" in text or "-" in text))
 
     def decimal_mark(self) -> str | None:
-        if stated := self.book.stated.get("decimal_mark"):
-            return stated
-        if self._marks or self._grid.decimal_point:
-            return _only(self._marks) if self._marks else self._implied_mark
-        return self._mark_elsewhere
+        return self.book.stated.get("decimal_mark") or self._evident_mark
 
     @cached_property
-    def _implied_mark(self) -> str | None:
-        return "." if self._mark_elsewhere != "," else None
-
-    @cached_property
-    def _mark_elsewhere(self) -> str | None:
-        return _only(mark for table in self.book.tables.values() for mark in table._marks)
+    def _evident_mark(self) -> str | None:
+        if self._grid.decimal_point and "," not in self._amounts:
+            return "."
+        everywhere = (mark for table in self.book.tables.values() for mark in table._marks)
+        return _only(self._marks or everywhere)
 
     def date_order(self) -> str | None:
         orders = (order for table in self.book.tables.values() for order in table._orders)

@@ -79,13 +79,14 @@ def _single_values(record: Record, columns: Sequence[str]) -> Fields:
 def _of_records(
     instance: AnyInstance, name: str, columns: Sequence[str], rows: list[Fields]
 ) -> Grid:
+    """Production keeps two columns, so that in CSV a comma shows how its numbers are spelt."""
     if name == "production" and not rows[0]:  # a blank row would read as no production at all
         rows = [{"capacity": NO_LIMIT}]
     if name == "items" and isinstance(instance, Instance) and instance.production:
         columns = [*columns, *OF_LINE]
         for row in rows:
             row |= _of_item(instance.production, OF_LINE, row["id"])
-    return grid_of(name, columns, rows, keep={"lanes": 2, "production": 0}.get(name, 1))
+    return grid_of(name, columns, rows, keep=2 if name in ("lanes", "production") else 1)
 
 
 def _of_item(record: Record, keys: Sequence[str], item: str) -> Fields:
