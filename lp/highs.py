@@ -16,6 +16,13 @@ _Status = highspy.HighsModelStatus
 _INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)  # no model here is unbounded
 _LARGEST_INT = 2**31 - 1
 
+# For the heuristics' small MIPs: these steps take longer than the rest, and serve only the proof.
+QUICK: dict[str, Any] = {
+    "mip_allow_restart": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_pscost_minreliable": 1,
+}
+
 
 class SolverError(RuntimeError):
     """HiGHS refused a call."""

@@ -4,7 +4,7 @@ import importlib
 import time
 from collections.abc import Callable, Iterable
 
-SEARCH = "matheur.kernels.search.warm_up"
+SEARCH = "matheur.kernels.warm_up"
 CUTS = "matheur.kernels.cuts.warm_up"
 _loaded: set[str] = set()
 

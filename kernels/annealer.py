@@ -1,0 +1,210 @@
+"""One search, as Python drives it: load a solution, make steps, take out the best."""
+
+from collections import Counter
+
+import numpy as np
+
+from matheur.kernels.network import Network, with_production
+from matheur.kernels.problem import Flags, Floats, Ints, Problem, units_in
+from matheur.kernels.search.anneal import anneal
+from matheur.kernels.search.arrays import NOISE, Draft
+from matheur.kernels.search.intake import add_stops
+from matheur.kernels.search.settings import Settings
+from matheur.kernels.search.state import breaks_no_rule, cost_of
+from matheur.kernels.solution import Solution, Trip, needed_setups, setup_cost
+from matheur.kernels.workspace import empty_state, slot_types
+
+_NONE: Ints = np.empty((0, 3), np.int64)
+_PRICES = ["overload_price", "overtime_price", "plant_excess_price"]
+_PRICE_RANGE = 1e-4, 1e9  # as multiples of the first price
+
+
+class Annealer:
+    """Improves a solution's visits, routes and quantities, for its set-ups.
+
+    Sites that the start leaves out or serves wrongly are planned anew. With `keep_quantities` in
+    the settings, `visits` [site, period] are routed with the start's quantities instead.
+    """
+
+    def __init__(
+        self,
+        network: Network,
+        start: Solution,
+        seed: int,
+        settings: Settings = Settings(),  # noqa: B008 (a tuple cannot change)
+        visits: Flags | None = None,
+    ) -> None:
+        self.network, self.settings, self.start = network, settings, start
+        capacity = _allotted_capacity(network.problem, start)
+        self.state = empty_state(network, with_production(network, capacity, start.made[0]), seed)
+        self._control = self.state.control[0]
+        self._control.best_cost = np.inf
+        self._first_prices = _first_prices(network)
+        self._set_prices(100 * self._first_prices)  # build within the limits, if at all possible
+        unrouted = self._load(start, visits)
+        self.complete = anneal(self.state, settings, 0, 0.0, unrouted)
+        self._set_prices(self._first_prices)
+
+    def run(self, steps: int, temperature: float) -> None:
+        """Make steps at a temperature given in multiples of the network's step cost."""
+        if self.complete and len(self.network.roads.sites):
+            anneal(
+                self.state,
+                self.settings,
+                max(steps, 1),
+                temperature * self.network.step_cost,
+                _NONE,
+            )
+            self._set_prices(np.clip(self.prices, *np.outer(_PRICE_RANGE, self._first_prices)))
+
+    @property
+    def prices(self) -> Floats:
+        """The prices of overload, overtime and breaking the plant's limits."""
+        return np.array([self._control[name] for name in _PRICES])
+
+    @prices.setter
+    def prices(self, prices: Floats) -> None:
+        self._set_prices(prices)
+
+    @property
+    def best_cost(self) -> float:
+        """The cost of the best solution that breaks no rule: infinite if there is none yet."""
+        if np.isinf(self._control.best_cost):
+            return np.inf
+        return self.cost(self.state.best)
+
+    @property
+    def feasible(self) -> bool:
+        """Whether the current draft breaks no rule."""
+        return self.complete and breaks_no_rule(self.state.draft.totals[0])
+
+    def cost(self, draft: Draft) -> float:
+        """Return a draft's whole cost, with the parts that no step changes."""
+        problem = self.network.problem
+        cost = cost_of(draft.totals[0]) + self.network.idle_cost
+        if problem.product or problem.line.small_bucket:
+            cost += setup_cost(problem, needed_setups(problem, self._made(draft)))
+        if product := problem.product:
+            made = self.start.made[0]
+            stock = product.initial + np.cumsum(made - product.demand)
+            cost += problem.line.unit_cost[0] * made.sum() + product.holding_cost * stock.sum()
+        return cost
+
+    def solution(self, current: bool = False) -> Solution:
+        """Return the best solution. If there is none, or on request, return the current draft."""
+        draft = (
+            self.state.draft if current or np.isinf(self._control.best_cost) else self.state.best
+        )
+        made, moved = self._made(draft), draft.amounts["moved"].transpose(0, 2, 1).copy()
+        return Solution(self._trips(draft), moved, made, needed_setups(self.network.problem, made))
+
+    def _made(self, draft: Draft) -> Floats:
+        if self.network.problem.collects:
+            return self.start.made
+        return np.where(draft.plant["made"] > NOISE, draft.plant["made"], 0.0)
+
+    def _trips(self, draft: Draft) -> tuple[Trip, ...]:
+        sites, types = len(draft.amounts), slot_types(self.network).tolist()
+        following, trips = draft.stops["next"].tolist(), []
+        for period, slot in np.argwhere(draft.routes["stops"]).tolist():
+            stops, node = [], following[period][sites + slot]
+            while node < sites:
+                stops.append(node)
+                node = following[period][node]
+            trips.append(Trip(period, types[slot], tuple(stops)))
+        return tuple(trips)
+
+    def _set_prices(self, prices: Floats) -> None:
+        for name, price in zip(_PRICES, prices, strict=True):
+            self._control[name] = price
+
+    def _load(self, start: Solution, visits: Flags | None) -> Ints:
+        """Put the start into the draft. Return what is left to insert."""
+        state, problem = self.state, self.network.problem
+        draft, bounds = state.draft, state.stocks.bounds
+        sites, _, periods = problem.shape
+        moved = (start.moved * state.stocks.handles.T[:, :, None]).transpose(0, 2, 1)
+        draft.amounts["moved"] = moved
+        short = bounds["floor"] - np.cumsum(moved, axis=1)
+        short[np.isinf(bounds["loss_cost"]) | (short <= NOISE)] = 0.0
+        draft.amounts["lost"] = lost = np.diff(
+            np.maximum.accumulate(short, axis=1), axis=1, prepend=0
+        )
+        draft.plant["carried"] = moved.sum(axis=0).T
+        draft.totals["sites"] = (moved * bounds["unit_cost"]).sum()
+        draft.totals["sites"] += lost[lost > 0] @ bounds["loss_cost"][lost > 0]
+        draft.stops["volume"][:, :sites] = (moved @ problem.size).T
+        stops = self._stops_with_a_slot(start)
+        routed = np.zeros((sites, periods), dtype=bool)
+        routed[stops[:, 2], stops[:, 0]] = True
+        farthest_first = np.argsort(-state.roads.sites["remoteness"], kind="stable")
+        if visits is None:
+            wrong = self._wrongly_served(routed)
+            stops, left = stops[~wrong[stops[:, 2]]], farthest_first[wrong[farthest_first]]
+            unrouted = np.column_stack([left, np.zeros_like(left), np.full_like(left, periods)])
+        else:
+            stops = stops[visits[stops[:, 2], stops[:, 0]]]
+            rank, period = np.nonzero((visits & ~routed)[farthest_first])
+            unrouted = np.column_stack([farthest_first[rank], period, period + 1])
+        for copy in (state.accepted, state.best):
+            copy.amounts[...], copy.stops[...] = draft.amounts, draft.stops
+        add_stops(state.roads, draft, state.since_accepted, np.ascontiguousarray(stops))
+        return np.ascontiguousarray(unrouted)
+
+    def _stops_with_a_slot(self, start: Solution) -> Ints:
+        """Return [entry, (period, slot, site)], without trips beyond the fleet or second visits."""
+        pools, taken = self.state.insertions.pools, Counter[tuple[int, int]]()
+        slot_of: dict[tuple[int, int], int] = {}
+        for period, vehicle, sites in start.trips:
+            pool = pools[period, vehicle]
+            if (slot := int(pool.first) + taken[period, vehicle]) < pool.end:
+                taken[period, vehicle] += 1
+                pool.used = slot + 1
+                for site in sites:
+                    slot_of.setdefault((period, site), slot)
+        stops = [(period, slot, site) for (period, site), slot in slot_of.items()]
+        return np.array(stops, np.int64).reshape(-1, 3)
+
+    def _wrongly_served(self, routed: Flags) -> Flags:
+        """Return [site]: whether its quantities break one of its own rules, or have no visit."""
+        amounts, problem = self.state.draft.amounts, self.network.problem
+        bounds, calendar = self.state.stocks.bounds, self.state.stocks.calendar
+        moved = amounts["moved"]
+        total = np.cumsum(moved + amounts["lost"], axis=1)
+        checked = total - amounts["lost"] * problem.check_on_delivery
+        slack = 10 * NOISE + 1e-12 * total
+        wrong = (total < bounds["floor"] - slack) | (
+            (checked > bounds["ceiling"] + slack) & (moved > 0)
+        )
+        wrong |= (moved > NOISE) & ~routed[:, :, None]
+        if problem.whole_units:
+            wrong |= np.abs(moved - np.round(moved)) > NOISE
+        free, slack = calendar["most_volume"] - checked @ problem.size, slack.sum(axis=2)
+        misfit = routed & (
+            ~calendar["open"] | (free < -slack) | (problem.order_up_to & (free > slack))
+        )
+        misfit |= total @ problem.size < calendar["least_volume"] - slack
+        return np.asarray(wrong.any(axis=(1, 2)) | misfit.any(axis=1))
+
+
+def _allotted_capacity(problem: Problem, start: Solution) -> Floats:
+    """Return [output, period]: each set-up keeps its lot, and gets a share of what is free."""
+    line, setups = problem.line, start.setups & problem.line.runs
+    use = line.capacity_use[:, None]
+    lots = start.made * setups
+    used = (use * lots).sum(axis=0)
+    lots = lots * np.minimum(units_in(line.capacity, used), 1.0)
+    share = np.maximum(line.capacity - used, 0.0) / np.maximum(setups.sum(axis=0), 1)
+    return np.where(setups, lots + units_in(share, use), 0.0)
+
+
+def _first_prices(network: Network) -> Floats:
+    """Guess prices from the scale of the instance. The search steers them from there."""
+    problem, sites = network.problem, network.roads.sites
+    busy = sites["volume"][sites["volume"] > 0]
+    per_volume = network.step_cost / (busy.mean() / problem.shape[2] if busy.size else 1.0)
+    holding = problem.plant.holding_cost + problem.sites.holding_cost.max(axis=(0, 2), initial=0)
+    per_volume += float((holding / network.stocks.items["weight"]).mean())
+    limits = network.max_duration[np.isfinite(network.max_duration)]
+    per_time = 30 * network.step_cost / (limits.max(initial=0) or 1.0)
+    return np.array([per_volume, per_time, 10 * per_volume])

@@ -1,0 +1,38 @@
+"""The search's settings, and what it draws from them for one step."""
+
+from typing import NamedTuple
+
+from matheur.kernels.search.arrays import Prices
+
+
+class Settings(NamedTuple):
+    """Shares are probabilities for one step. The defaults serve all instances."""
+
+    most_removed: int = 10  # sites in one ruin
+    reroute_share: float = 0.3  # steps that keep all quantities, and change one period's routes
+    strings_share: float = 0.5  # ruins that take strings of routes, not the nearest sites
+    tails_share: float = 0.08
+    empty_share: float = 0.02
+    vehicle_share: float = 0.03  # only with several vehicle types
+    ban_share: float = 0.1
+    open_share: float = 0.03  # steps in which a new route looks cheap
+    whole_horizon: int = 6  # up to this many periods, a removed site loses all its visits
+    neighbours: int = 8  # visited neighbours beside which an insertion is tried
+    route_ends: int = 6  # routes of each type at whose ends an insertion is tried
+    blink: float = 0.01  # insertions that are overlooked
+    hope: float = 0.1  # the share of a penalty that better quantities are not expected to remove
+    margin: float = 0.0  # temperatures that better quantities are expected to gain besides
+    feasible_share: float = 0.15  # of steps that end without overload
+    keep_quantities: bool = False  # plain vehicle routing
+    low_scale: float = 0.1
+    high_scale: float = 4.0
+
+
+class Step(NamedTuple):
+    """What is particular to one step."""
+
+    prices: Prices
+    period: int  # the period at the centre of the ruin
+    surcharge: float  # on any visit in that period
+    new_route_factor: float  # on the cost of a new route in that period
+    generous: bool  # whether several items may be moved ahead of need

@@ -1,5 +1,0 @@
-"""Calls each kernel once, which loads or compiles it."""
-
-
-def warm_up() -> None:
-    pass

@@ -1,0 +1,76 @@
+"""A small stand-in for a problem, in which similar sites are pooled.
+
+One pool for all sites misleads, since it lends one site's storage to another. A few pools of
+sites that can store for about equally long choose set-ups nearly as well as all sites apart.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from matheur.kernels.network import Network
+from matheur.kernels.problem import Floats, Ints, Problem, Sites, units_in
+
+
+class Pooled(NamedTuple):
+    problem: Problem  # with no limit on a pool's storage, or on what one visit moves
+    room: Floats  # [pool, period]: the limit on the volume of a pool's stock
+    members: Floats  # [pool, site]: 1 or 0
+
+
+def pool_sites(network: Network, pools: int) -> Pooled:
+    """Pool the sites. A customer's initial stock is netted out, so it serves no other."""
+    problem, sites, calendar = network.problem, network.problem.sites, network.stocks.calendar
+    pool_of = _pool_numbers(problem, pools)
+    members = (np.arange(pool_of.max(initial=-1) + 1)[:, None] == pool_of).astype(float)
+
+    def summed(array: Floats) -> Floats:
+        return np.tensordot(members, array, axes=1)
+
+    if problem.collects:
+        total = network.stocks.bounds["ceiling"].transpose(0, 2, 1).clip(0)
+        room = problem.size @ total - calendar["least_volume"]
+    else:
+        total = np.maximum.accumulate(network.stocks.bounds["floor"].transpose(0, 2, 1), axis=2)
+        room = np.maximum(calendar["most_volume"] - problem.size @ total, 0.0)
+    weight = total[:, :, -1] + 1e-9
+    share = weight / summed(weight)[pool_of]
+    certain = summed(np.isinf(sites.shortage_cost) * 1.0) > 0
+    shortage_cost = summed(share * np.where(np.isinf(sites.shortage_cost), 0.0, sites.shortage_cost))
+    nothing, unlimited = np.zeros(certain.shape), np.full(len(members), np.inf)
+    pooled = Sites(
+        initial=nothing,
+        holding_cost=summed(share[:, :, None] * sites.holding_cost),
+        rate=np.diff(summed(total), axis=2, prepend=0).clip(0),
+        min_stock=nothing,
+        shortage_cost=np.where(certain, np.inf, shortage_cost),
+        storage=unlimited,
+        service_time=np.zeros(len(members)),
+        open=summed(sites.open * 1.0) > 0,
+    )
+    fleet = replace(problem.fleet, capacity=np.full_like(problem.fleet.capacity, np.inf))
+    stand_in = replace(
+        problem, sites=pooled, fleet=fleet, check_on_delivery=False, order_up_to=False, whole_units=False
+    )
+    roomy = summed(np.isinf(room) * 1.0) > 0
+    return Pooled(stand_in, np.where(roomy, np.inf, summed(np.nan_to_num(room, posinf=0))), members)
+
+
+def _pool_numbers(problem: Problem, pools: int) -> Ints:
+    """Split the sites by how long their storage lasts, by holding cost, and by what may be lost."""
+    sites = problem.sites
+    if len(sites.storage) <= pools:
+        return np.arange(len(sites.storage))
+    lasts = units_in(sites.storage, (problem.size @ sites.rate).mean(axis=1))
+    holding = sites.holding_cost.sum(axis=(1, 2))
+    kinds = 2 if pools >= 6 and np.ptp(holding) > 0 else 1
+    if (lasts == lasts[0]).all():
+        kinds = pools
+    keys = [_quantile(lasts, pools // kinds), _quantile(holding, kinds), *np.isinf(sites.shortage_cost).T]
+    return np.unique(np.column_stack(keys), axis=0, return_inverse=True)[1].ravel()
+
+
+def _quantile(values: Floats, parts: int) -> Ints:
+    """Return which of `parts` equal parts each value is in. Equal values share a part."""
+    return np.searchsorted(np.sort(values), values) * parts // len(values)

@@ -1,0 +1,53 @@
+"""Mz: chooses visits and quantities for given set-ups, with a cost for each visit."""
+
+import numpy as np
+
+from matheur.kernels.problem import Flags, Floats, Problem
+from matheur.kernels.solution import Solution
+from matheur.lp.covers import add_visit_covers
+from matheur.lp.diversify import differ_from
+from matheur.lp.highs import QUICK, Effort, Solver
+from matheur.lp.model import Model
+from matheur.lp.stock import add_stock, link_visits
+
+
+class VisitChoice:
+    """The stock model with binary visits. It knows the fleet only by its total capacity."""
+
+    def __init__(self, problem: Problem, setups: Flags, covers: bool = True) -> None:
+        self.problem, self.model = problem, Model()
+        self.stock = add_stock(self.model, problem)
+        self.model.fix(self.stock.setups, setups)
+        self.visits = self.model.columns(problem.sites.open.shape, upper=problem.sites.open, integer=True)
+        link_visits(self.model, problem, self.stock, self.visits)
+        if covers:
+            add_visit_covers(self.model, problem, self.stock, self.visits)
+        self._volume = self.model.columns(problem.shape[2])
+        carried = problem.size, self.stock.moved.transpose(2, 0, 1)
+        self.model.rows(len(self._volume), carried, (-1, self._volume), lower=0, upper=0)
+
+    def choose(
+        self, visit_cost: Floats, most_volume: Floats, effort: Effort, start: Flags | None = None
+    ) -> tuple[Solution, Flags] | None:
+        """Return quantities without trips, and the visits [site, period], if any are found.
+
+        `visit_cost` is [site, period], and `most_volume` [period] limits all that is carried.
+        """
+        self.model.cost[self.visits], self.model.upper[self._volume] = visit_cost, most_volume
+        hint = None if start is None else (self.visits, start)
+        values = Solver(self.model, **QUICK).solve(effort, hint).values
+        if values is None:
+            return None
+        visits = values[self.visits] > 0.5
+        values[self.stock.moved] *= visits[:, None, :]
+        return self.stock.solution(self.problem, values, ()), visits
+
+    def exclude(self, visits: Flags, distance: int) -> None:
+        """Make later choices differ from a pattern in at least `distance` visits."""
+        differ_from(self.model, self.visits, visits, distance)
+
+
+def fleet_capacity(problem: Problem) -> Floats:
+    """Return [period]: what all vehicles together can carry."""
+    count = problem.fleet.count
+    return np.asarray((np.where(count > 0, problem.fleet.capacity[:, None], 0.0) * count).sum(axis=0))
