@@ -10,7 +10,7 @@ from matheur.kernels.search.anneal import anneal
 from matheur.kernels.search.arrays import NOISE, Draft
 from matheur.kernels.search.intake import add_stops
 from matheur.kernels.search.settings import Settings
-from matheur.kernels.search.state import breaks_no_rule, cost_of
+from matheur.kernels.search.state import cost_of
 from matheur.kernels.solution import Solution, Trip, needed_setups, setup_cost
 from matheur.kernels.workspace import empty_state, slot_types
 
@@ -47,7 +47,7 @@ class Annealer:
 
     def run(self, steps: int, temperature: float) -> None:
         """Make steps at a temperature given in multiples of the network's step cost."""
-        if self.complete and len(self.network.roads.sites):
+        if self.can_run:
             anneal(
                 self.state,
                 self.settings,
@@ -74,9 +74,25 @@ class Annealer:
         return self.cost(self.state.best)
 
     @property
-    def feasible(self) -> bool:
-        """Whether the current draft breaks no rule."""
-        return self.complete and breaks_no_rule(self.state.draft.totals[0])
+    def can_run(self) -> bool:
+        """Whether there are sites, and each could be served by its own rules."""
+        return self.complete and len(self.network.roads.sites) > 0
+
+    @property
+    def breach(self) -> float:
+        """How far the current draft is from breaking no rule."""
+        totals = self.state.draft.totals[0]
+        excess = totals.overload, totals.overtime, totals.plant_excess
+        return float(self._first_prices @ excess) if self.complete else np.inf
+
+    def broken_periods(self) -> Flags:
+        """Return [period]: whether `solution` has a vehicle that is overloaded or late."""
+        routes = self._best_or_current().routes
+        over = np.maximum(
+            routes["load"] - routes["capacity"] * (1 + 1e-9),
+            routes["duration"] - routes["max_duration"] * (1 + 1e-9),
+        )
+        return np.asarray((over > NOISE).any(axis=1))
 
     def cost(self, draft: Draft) -> float:
         """Return a draft's whole cost, with the parts that no step changes."""
@@ -92,11 +108,12 @@ class Annealer:
 
     def solution(self, current: bool = False) -> Solution:
         """Return the best solution. If there is none, or on request, return the current draft."""
-        draft = (
-            self.state.draft if current or np.isinf(self._control.best_cost) else self.state.best
-        )
+        draft = self.state.draft if current else self._best_or_current()
         made, moved = self._made(draft), draft.amounts["moved"].transpose(0, 2, 1).copy()
         return Solution(self._trips(draft), moved, made, needed_setups(self.network.problem, made))
+
+    def _best_or_current(self) -> Draft:
+        return self.state.draft if np.isinf(self._control.best_cost) else self.state.best
 
     def _made(self, draft: Draft) -> Floats:
         if self.network.problem.collects:

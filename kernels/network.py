@@ -119,7 +119,7 @@ def _step_cost(problem: Problem, nearby: float) -> float:
 
 def _items(problem: Problem) -> Records:
     items, line = np.zeros(len(problem.size), arrays.ITEM), problem.line
-    items["size"], items["holding_cost"] = problem.size, problem.plant.holding_cost
+    items["unit_size"], items["holding_cost"] = problem.size, problem.plant.holding_cost
     items["weight"] = np.where(problem.size > 0, problem.size, 1.0)
     if not problem.collects:
         items["unit_cost"] = line.unit_cost
@@ -127,15 +127,15 @@ def _items(problem: Problem) -> Records:
     return items
 
 
-def _handled_items(problem: Problem) -> tuple[Ints, Flags]:
+def _handled_items(problem: Problem) -> tuple[Flags, Ints, Ints]:
     sites, plant = problem.sites, problem.plant
     if problem.collects:
         also = sites.initial > 0
     else:  # stock that the plant has anyway may be cheaper to hold anywhere
         also = (sites.min_stock > 0) | (plant.initial + plant.supply.sum(axis=1) > 0)
     handles = (sites.rate > 0).any(axis=2) | also | (len(problem.size) == 1)
-    listed = np.column_stack([handles.sum(axis=1), np.argsort(~handles, axis=1, kind="stable")])
-    return np.ascontiguousarray(listed), np.ascontiguousarray(handles.T)
+    listed = np.ascontiguousarray(np.argsort(~handles, axis=1, kind="stable"))
+    return np.ascontiguousarray(handles.T), handles.sum(axis=1), listed
 
 
 def _site_limits(problem: Problem, untouched: Floats) -> tuple[Records, Records]:

@@ -16,7 +16,9 @@ def first_visit_costs(network: Network) -> Floats:
     detour = roads.sites["remoteness"]
     if near.size:
         detour = np.minimum(detour, near.mean(axis=1))
-    return np.asarray(detour * fleet.cost_per_distance.min(initial=np.inf if len(fleet.count) else 0))
+    return np.asarray(
+        detour * fleet.cost_per_distance.min(initial=np.inf if len(fleet.count) else 0)
+    )
 
 
 def visit_costs(network: Network, trips: Sequence[Trip]) -> Floats:
@@ -28,7 +30,9 @@ def visit_costs(network: Network, trips: Sequence[Trip]) -> Floats:
     for period, vehicle, sites in trips:
         starts, ends = [plant, *sites], [*sites, plant]
         via = network.roads.inbound[:-1, starts] + distance[:-1, ends] - distance[starts, ends]
-        costs[:, period] = np.minimum(costs[:, period], fleet.cost_per_distance[vehicle] * via.min(axis=1))
+        costs[:, period] = np.minimum(
+            costs[:, period], fleet.cost_per_distance[vehicle] * via.min(axis=1)
+        )
     for period, vehicle, sites in trips:
         before, after = [plant, *sites[:-1]], [*sites[1:], plant]
         saving = distance[before, sites] + distance[sites, after] - distance[before, after]

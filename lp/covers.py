@@ -47,12 +47,17 @@ def add_visit_covers(model: Model, problem: Problem, stock: Stock, visits: Ints)
     else:
         volume = problem.size @ _certain_need(problem)
         demand, held, lost = (
-            array.reshape(count * items, periods) for array in (sites.rate, stock.site_stock, stock.lost)
+            array.reshape(count * items, periods)
+            for array in (sites.rate, stock.site_stock, stock.lost)
         )
         each = np.repeat(visits, items, axis=0)
         floor = sites.min_stock.ravel()
-        _add_windows(model, demand, sites.initial.ravel(), held[..., None], each, lost[..., None], floor)
-    _add_counts(model, volume, np.maximum.accumulate(most_volume(problem), axis=1), visits[..., None])
+        _add_windows(
+            model, demand, sites.initial.ravel(), held[..., None], each, lost[..., None], floor
+        )
+    _add_counts(
+        model, volume, np.maximum.accumulate(most_volume(problem), axis=1), visits[..., None]
+    )
 
 
 def _unasked(problem: Problem) -> Floats:
@@ -91,10 +96,15 @@ def _add_windows(
         relief = np.maximum(from_there, 0.0)
         relief[:, 0, 0] = np.maximum(required[:, 0], 0.0)
         relief[:, 0] = np.minimum(relief[:, 0], relief[:, 0, :1])
-        terms: list[Term] = [(1, before[:, : required.shape[1]]), (relief, _window(arrivals, length))]
+        terms: list[Term] = [
+            (1, before[:, : required.shape[1]]),
+            (relief, _window(arrivals, length)),
+        ]
         if lost is not None and (lost != ABSENT).any():
             terms.append((1, _window(lost, length)))
-        model.rows(required.shape, *terms, lower=required, where=(within[:, :, -1] > 0) & (required > 0))
+        model.rows(
+            required.shape, *terms, lower=required, where=(within[:, :, -1] > 0) & (required > 0)
+        )
 
 
 def _add_supply_windows(model: Model, problem: Problem, stock: Stock, visits: Ints) -> None:

@@ -37,36 +37,40 @@ class LotSizing:
         dispatch_cost: Floats,
         visit_cost: Floats | None = None,
         covers: bool = True,
-        fleet_share: float = 1.0,
     ) -> None:
         whole = network.problem
         _, items, periods = whole.shape
-        problem, room, members = pool_sites(network, min(max(_MOST_CELLS // (items * periods), 2), _MOST_POOLS))
+        problem, room, members = pool_sites(
+            network, min(max(_MOST_CELLS // (items * periods), 2), _MOST_POOLS)
+        )
         self.model = model = Model()
         self.stock = stock = add_stock(model, problem)
         model.rows(room.shape, (problem.size, stock.site_stock.transpose(0, 2, 1)), upper=room)
         count = whole.fleet.count
-        self._dispatched = model.columns(count.shape, dispatch_cost[:, None], upper=count)
+        dispatched = model.columns(count.shape, dispatch_cost[:, None], upper=count)
         most = float((model.upper[stock.moved].sum(axis=0).T @ problem.size).max())
-        capacity = np.minimum(fleet_share * whole.fleet.capacity, most)
+        capacity = np.minimum(whole.fleet.capacity, most)
         volume = problem.size, stock.moved.transpose(2, 0, 1)
-        model.rows(periods, volume, (-capacity, self._dispatched.T), upper=0)
+        model.rows(periods, volume, (-capacity, dispatched.T), upper=0)
         if covers:
-            add_lot_covers(model, problem, stock, self._dispatched, capacity.max(initial=0))
+            add_lot_covers(model, problem, stock, dispatched, capacity.max(initial=0))
         if visit_cost is not None:
             visits = model.columns(room.shape, (members @ visit_cost)[:, None], upper=1)
             link_visits(model, problem, stock, visits)
             most_brought = room + problem.size @ problem.sites.rate
             limited = np.isfinite(most_brought) & (not problem.collects)
             most_brought = np.where(limited, most_brought, 0.0)
-            model.rows(room.shape, stock.volume(problem), (-most_brought, visits), upper=0, where=limited)
+            model.rows(
+                room.shape, stock.volume(problem), (-most_brought, visits), upper=0, where=limited
+            )
             add_visit_covers(model, problem, stock, visits)
         self._relaxed: Solver | None = None
 
-    def choose(self, effort: Effort, start: Flags | None = None) -> Schedule | None:
-        """Return the best schedule found that has not been excluded."""
+    def choose(self, effort: Effort, start: Flags | None = None) -> tuple[Schedule | None, bool]:
+        """Return the best schedule found that is not excluded, and whether My was solved."""
         hint = None if start is None else (self.stock.setups, start)
-        return self._schedule(Solver(self.model, **QUICK).solve(effort, hint))
+        outcome = Solver(self.model, **QUICK).solve(effort, hint)
+        return self._schedule(outcome), outcome.status != "stopped"
 
     def exclude(self, setups: Flags, distance: int = 1) -> None:
         """Make later choices differ from a schedule in at least `distance` set-ups."""

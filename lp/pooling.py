@@ -37,7 +37,9 @@ def pool_sites(network: Network, pools: int) -> Pooled:
     weight = total[:, :, -1] + 1e-9
     share = weight / summed(weight)[pool_of]
     certain = summed(np.isinf(sites.shortage_cost) * 1.0) > 0
-    shortage_cost = summed(share * np.where(np.isinf(sites.shortage_cost), 0.0, sites.shortage_cost))
+    shortage_cost = summed(
+        share * np.where(np.isinf(sites.shortage_cost), 0.0, sites.shortage_cost)
+    )
     nothing, unlimited = np.zeros(certain.shape), np.full(len(members), np.inf)
     pooled = Sites(
         initial=nothing,
@@ -51,7 +53,12 @@ def pool_sites(network: Network, pools: int) -> Pooled:
     )
     fleet = replace(problem.fleet, capacity=np.full_like(problem.fleet.capacity, np.inf))
     stand_in = replace(
-        problem, sites=pooled, fleet=fleet, check_on_delivery=False, order_up_to=False, whole_units=False
+        problem,
+        sites=pooled,
+        fleet=fleet,
+        check_on_delivery=False,
+        order_up_to=False,
+        whole_units=False,
     )
     roomy = summed(np.isinf(room) * 1.0) > 0
     return Pooled(stand_in, np.where(roomy, np.inf, summed(np.nan_to_num(room, posinf=0))), members)
@@ -67,7 +74,11 @@ def _pool_numbers(problem: Problem, pools: int) -> Ints:
     kinds = 2 if pools >= 6 and np.ptp(holding) > 0 else 1
     if (lasts == lasts[0]).all():
         kinds = pools
-    keys = [_quantile(lasts, pools // kinds), _quantile(holding, kinds), *np.isinf(sites.shortage_cost).T]
+    keys = [
+        _quantile(lasts, pools // kinds),
+        _quantile(holding, kinds),
+        *np.isinf(sites.shortage_cost).T,
+    ]
     return np.unique(np.column_stack(keys), axis=0, return_inverse=True)[1].ravel()
 
 

@@ -6,31 +6,35 @@ import numpy as np
 
 from matheur.kernels.problem import Flags, Problem
 from matheur.kernels.solution import Solution, Trip, visits_of
-from matheur.lp.highs import Effort, Solver
+from matheur.lp.highs import QUICK, Effort, Solver
 from matheur.lp.model import Model
 from matheur.lp.stock import Stock, add_stock, link_visits
 
 
 def best_quantities(
-    problem: Problem, trips: Sequence[Trip], setups: Flags | None, effort: Effort
+    problem: Problem, trips: Sequence[Trip], setups: Flags, effort: Effort
 ) -> Solution | None:
-    """Return the cheapest solution with these trips, or None if none is found.
-
-    Without `setups` it chooses those too, which makes it a MIP.
-    """
+    """Return the cheapest solution with these trips and set-ups, or None if none is found."""
     model, stock = quantity_model(problem, trips)
-    if setups is not None:
-        model.fix(stock.setups, setups)
+    model.fix(stock.setups, setups)
     values = Solver(model).solve(effort).values
     if values is None:
         return None
-    if setups is None:  # solve again, since a MIP's tolerance can give part of a set-up away
-        return best_quantities(problem, trips, values[stock.setups] > 0.5, effort)
     amounts = np.concatenate([stock.moved.ravel(), stock.made.ravel()])
     if problem.whole_units and np.abs(values[amounts] - np.round(values[amounts])).max() > 1e-7:
         model.integer[amounts] = True
         values = Solver(model).solve(effort).values
     return None if values is None else stock.solution(problem, values, tuple(trips))
+
+
+def better_setups(problem: Problem, start: Solution, effort: Effort) -> Solution | None:
+    """Return the cheapest solution found with the start's trips, and any set-ups."""
+    model, stock = quantity_model(problem, start.trips)
+    values = Solver(model, **QUICK).solve(effort, (stock.setups, start.setups)).values
+    if values is None:
+        return None
+    # Solve again, since a MIP's tolerance can give part of a set-up away.
+    return best_quantities(problem, start.trips, values[stock.setups] > 0.5, effort)
 
 
 def quantity_model(problem: Problem, trips: Sequence[Trip]) -> tuple[Model, Stock]:

@@ -18,7 +18,9 @@ class VisitChoice:
         self.problem, self.model = problem, Model()
         self.stock = add_stock(self.model, problem)
         self.model.fix(self.stock.setups, setups)
-        self.visits = self.model.columns(problem.sites.open.shape, upper=problem.sites.open, integer=True)
+        self.visits = self.model.columns(
+            problem.sites.open.shape, upper=problem.sites.open, integer=True
+        )
         link_visits(self.model, problem, self.stock, self.visits)
         if covers:
             add_visit_covers(self.model, problem, self.stock, self.visits)
@@ -28,19 +30,20 @@ class VisitChoice:
 
     def choose(
         self, visit_cost: Floats, most_volume: Floats, effort: Effort, start: Flags | None = None
-    ) -> tuple[Solution, Flags] | None:
-        """Return quantities without trips, and the visits [site, period], if any are found.
+    ) -> tuple[tuple[Solution, Flags] | None, bool]:
+        """Return quantities without trips, and the visits, if found, and whether Mz was solved.
 
         `visit_cost` is [site, period], and `most_volume` [period] limits all that is carried.
         """
         self.model.cost[self.visits], self.model.upper[self._volume] = visit_cost, most_volume
         hint = None if start is None else (self.visits, start)
-        values = Solver(self.model, **QUICK).solve(effort, hint).values
+        outcome = Solver(self.model, **QUICK).solve(effort, hint)
+        values, solved = outcome.values, outcome.status != "stopped"
         if values is None:
-            return None
+            return None, solved
         visits = values[self.visits] > 0.5
         values[self.stock.moved] *= visits[:, None, :]
-        return self.stock.solution(self.problem, values, ()), visits
+        return (self.stock.solution(self.problem, values, ()), visits), solved
 
     def exclude(self, visits: Flags, distance: int) -> None:
         """Make later choices differ from a pattern in at least `distance` visits."""
@@ -50,4 +53,6 @@ class VisitChoice:
 def fleet_capacity(problem: Problem) -> Floats:
     """Return [period]: what all vehicles together can carry."""
     count = problem.fleet.count
-    return np.asarray((np.where(count > 0, problem.fleet.capacity[:, None], 0.0) * count).sum(axis=0))
+    return np.asarray(
+        (np.where(count > 0, problem.fleet.capacity[:, None], 0.0) * count).sum(axis=0)
+    )

@@ -1,15 +1,8 @@
 """A site's quantities."""
 
 from matheur.kernels.jit import inline
-from matheur.kernels.problem import Ints
 from matheur.kernels.search.arrays import Draft, Journal, Stocks
 from matheur.kernels.search.journal import note
-
-
-@inline
-def items_of(stocks: Stocks, site: int) -> Ints:
-    """Return the items that are worth moving at a site. All others' totals stay 0."""
-    return stocks.handled[site, 1 : 1 + stocks.handled[site, 0]]
 
 
 @inline

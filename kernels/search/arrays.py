@@ -28,7 +28,7 @@ def record(**fields: str) -> np.dtype[Any]:
 SITE = record(service_time="f8", volume="f8", remoteness="f8")
 CALENDAR = record(least_volume="f8", most_volume="f8", ample_volume="f8", open="?")
 BOUND = record(floor="f8", ceiling="f8", unit_cost="f8", loss_cost="f8")
-ITEM = record(size="f8", weight="f8", holding_cost="f8", unit_cost="f8", setup_cost="f8")
+ITEM = record(unit_size="f8", weight="f8", holding_cost="f8", unit_cost="f8", setup_cost="f8")
 SUPPLY = record(given="f8", capacity="f8", reach="f8")
 
 
@@ -62,8 +62,9 @@ class Stocks(NamedTuple):
     bounds: Records  # BOUND [site, period, item]: costs include holding to the horizon's end
     items: Records  # ITEM [item]: the plant's costs; `weight` prices a shortage there
     supply: Records  # SUPPLY [item, period]: cumulative free stock, and with all that can be made
-    handled: Ints  # [site, rank]: how many items are worth moving there, and then which
-    handles: NDArray[np.bool_]  # [item, site]: the same
+    handles: NDArray[np.bool_]  # [item, site]: whether it is worth moving there
+    item_counts: Ints  # [site]: how many are
+    item_lists: Ints  # [site, entry]: which
     rules: Rules
 
 

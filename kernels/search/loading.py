@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.kernels.jit import inline
-from matheur.kernels.search.amounts import items_of
 from matheur.kernels.search.arrays import NOISE, Labels, Stocks
 
 
@@ -28,11 +27,12 @@ def load(stocks: Stocks, room: Labels, leg: Leg, shortage_price: float) -> bool:
     then what is cheaper now than at the next visit, then whatever a minimum volume still asks.
     """
     held = volume = 0.0
-    for item in items_of(stocks, leg.site):
+    for entry in range(stocks.item_counts[leg.site]):
+        item = stocks.item_lists[leg.site, entry]
         if not _start_with_needs(stocks, room, leg, item, shortage_price):
             return False
-        held += stocks.items[item].size * room.positions[leg.period, item].total
-        volume += stocks.items[item].size * room.loading[item].quantity
+        held += stocks.items[item].unit_size * room.positions[leg.period, item].total
+        volume += stocks.items[item].unit_size * room.loading[item].quantity
     space = stocks.calendar[leg.site, leg.period].most_volume - held
     least = stocks.calendar[leg.site, leg.until - 1].least_volume - held
     if stocks.rules.order_up_to:
@@ -80,7 +80,8 @@ def _start_with_needs(
 @inline
 def _weigh_extras(stocks: Stocks, room: Labels, leg: Leg, forced: bool) -> None:
     horizon = stocks.bounds.shape[1]
-    for item in items_of(stocks, leg.site):
+    for entry in range(stocks.item_counts[leg.site]):
+        item = stocks.item_lists[leg.site, entry]
         loading, position = room.loading[item], room.positions[leg.period, item]
         outlook = room.outlook[leg.period, item]
         loading.gain = room.outlook[leg.until, item].price - outlook.price
@@ -96,19 +97,22 @@ def _weigh_extras(stocks: Stocks, room: Labels, leg: Leg, forced: bool) -> None:
 
 
 @inline
-def _top_up(stocks: Stocks, room: Labels, site: int, volume: float, target: float, forced: bool) -> float:
+def _top_up(
+    stocks: Stocks, room: Labels, site: int, volume: float, target: float, forced: bool
+) -> float:
     """Add items up to their limits, the best gain for the room first. Return the new volume."""
     while volume < target - NOISE:
         best, best_gain = -1, -np.inf if forced else 0.0
-        for item in items_of(stocks, site):
+        for entry in range(stocks.item_counts[site]):
+            item = stocks.item_lists[site, entry]
             loading = room.loading[item]
             if loading.limit > loading.quantity + NOISE:
-                gain = loading.gain / max(stocks.items[item].size, NOISE)
+                gain = loading.gain / max(stocks.items[item].unit_size, NOISE)
                 if gain > best_gain:
                     best, best_gain = item, gain
         if best < 0:
             break
-        loading, size = room.loading[best], stocks.items[best].size
+        loading, size = room.loading[best], stocks.items[best].unit_size
         fits = (target - volume) / size if size > 0 else np.inf
         extra = min(
             loading.limit - loading.quantity, _up(stocks, fits) if forced else _down(stocks, fits)
@@ -125,9 +129,10 @@ def _fits_at_night(stocks: Stocks, room: Labels, leg: Leg) -> bool:
     if stocks.rules.check_on_delivery or stocks.rules.outward < 0:
         return True
     volume = 0.0
-    for item in items_of(stocks, leg.site):
+    for entry in range(stocks.item_counts[leg.site]):
+        item = stocks.item_lists[leg.site, entry]
         total = room.positions[leg.period, item].total + room.loading[item].quantity
-        volume += stocks.items[item].size * max(
+        volume += stocks.items[item].unit_size * max(
             total, stocks.bounds[leg.site, leg.period, item].floor
         )
     return bool(volume <= stocks.calendar[leg.site, leg.period].most_volume * (1 + 1e-12) + NOISE)

@@ -7,7 +7,7 @@ there for a visit, with its stock credited at that period's prices. `loading` pi
 import numpy as np
 
 from matheur.kernels.jit import helper, inline
-from matheur.kernels.search.amounts import items_of, set_amount, sum_between
+from matheur.kernels.search.amounts import set_amount, sum_between
 from matheur.kernels.search.arrays import (
     NOISE,
     Draft,
@@ -63,12 +63,13 @@ def _begin(
     pinned, held = end < stocks.bounds.shape[1], 0.0
     for period in range(first, end + 1):
         room.labels[period, 0].cost = room.labels[period, 0].key = np.inf
-    for item in items_of(stocks, site):
+    for entry in range(stocks.item_counts[site]):
+        item = stocks.item_lists[site, entry]
         position, loading = room.positions[first, item], room.loading[item]
         position.total, position.moved = sum_between(draft, site, item, 0, first), 0.0
         loading.goal = position.total + sum_between(draft, site, item, first, end)
         loading.goal, loading.quantity = loading.goal if pinned else np.inf, 0.0
-        held += stocks.items[item].size * position.total
+        held += stocks.items[item].unit_size * position.total
     room.labels[first, 0].cost, room.labels[first, 0].parent = 0.0, _START
     for until in range(first + 1, end + 1):
         if held < stocks.calendar[site, until - 1].least_volume * (1 - 1e-12) - NOISE:
@@ -82,10 +83,11 @@ def _begin(
 def _visit_cost(stocks: Stocks, room: Labels, leg: Leg, prices: Prices) -> tuple[float, float]:
     """Return the cost and the volume of what is loaded."""
     cost = volume = 0.0
-    for item in items_of(stocks, leg.site):
+    for entry in range(stocks.item_counts[leg.site]):
+        item = stocks.item_lists[leg.site, entry]
         quantity, outlook = room.loading[item].quantity, room.outlook[leg.period, item]
         cost += quantity * outlook.price
-        volume += quantity * stocks.items[item].size
+        volume += quantity * stocks.items[item].unit_size
         if stocks.rules.outward > 0:
             beyond = room.positions[leg.period, item].moved + quantity - outlook.headroom
             cost += (
@@ -98,7 +100,8 @@ def _visit_cost(stocks: Stocks, room: Labels, leg: Leg, prices: Prices) -> tuple
 def _wait(stocks: Stocks, room: Labels, leg: Leg, prices: Prices) -> float:
     """Set the totals at the next visit. Return the cost until then of what is missing."""
     cost = 0.0
-    for item in items_of(stocks, leg.site):
+    for entry in range(stocks.item_counts[leg.site]):
+        item = stocks.item_lists[leg.site, entry]
         loading, position = room.loading[item], room.positions[leg.period, item]
         last = stocks.bounds[leg.site, leg.until - 1, item]
         total = position.total + loading.quantity
@@ -121,11 +124,13 @@ def _wait(stocks: Stocks, room: Labels, leg: Leg, prices: Prices) -> float:
 @inline
 def _arrive(stocks: Stocks, room: Labels, leg: Leg, cost: float, parent: int, option: int) -> None:
     key, label = cost, room.labels[leg.until, 0]
-    for item in items_of(stocks, leg.site):
+    for entry in range(stocks.item_counts[leg.site]):
+        item = stocks.item_lists[leg.site, entry]
         key -= room.outlook[leg.until, item].price * room.loading[item].total
     if key < label.key:
         label.cost, label.key, label.parent, label.option = cost, key, parent, option
-        for item in items_of(stocks, leg.site):
+        for entry in range(stocks.item_counts[leg.site]):
+            item = stocks.item_lists[leg.site, entry]
             position, loading = room.positions[leg.until, item], room.loading[item]
             position.total, position.quantity = loading.total, loading.quantity
             position.moved = room.positions[leg.period, item].moved + loading.quantity
@@ -146,10 +151,11 @@ def follow_path(
     while until > removal.first:
         label = room.labels[until, 0]
         visit, volume = removal.first if label.parent == _START else int(label.parent), 0.0
-        for item in items_of(stocks, site):
+        for entry in range(stocks.item_counts[site]):
+            item = stocks.item_lists[site, entry]
             quantity = room.positions[until, item].quantity
             total = room.positions[visit, item].total + quantity
-            volume += quantity * stocks.items[item].size
+            volume += quantity * stocks.items[item].unit_size
             for period in range(visit, until):
                 short = stocks.bounds[site, period, item].floor - total
                 lost, moved = short if short > NOISE else 0.0, quantity if period == visit else 0.0

@@ -48,7 +48,7 @@ def choose_visits(
 ) -> int:
     """Fill the labels of a removed site. Return the best last label, or -1 if there is none."""
     site, first, end = removal.site, removal.first, removal.end
-    size, fills = stocks.items[0].size, stocks.rules.order_up_to
+    size, fills = stocks.items[0].unit_size, stocks.rules.order_up_to
     start = sum_between(draft, site, 0, 0, first)
     pinned = end < stocks.bounds.shape[1]  # later visits count on the same total as before
     needed = stocks.bounds[site, end - 1, 0].floor
@@ -213,6 +213,6 @@ def make_visits(
         if label.option != _NO_VISIT:
             after, volume = (
                 int(found.options[period, label.option].after),
-                quantity * stocks.items[0].size,
+                quantity * stocks.items[0].unit_size,
             )
             link(roads, draft, journal, period, removal.site, after, volume)

@@ -45,7 +45,7 @@ def _produce(stocks: Stocks, draft: Draft, item: int) -> None:
         plant[item, period].stock += made_so_far
         plant[item, period].made = lot
         made_so_far -= lot
-        draft.plant_volume[period] += costs.size * plant[item, period].stock
+        draft.plant_volume[period] += costs.unit_size * plant[item, period].stock
         totals.plant += costs.holding_cost * plant[item, period].stock
         totals.plant += costs.setup_cost if lot > NOISE else 0.0
     if made_so_far > 10 * NOISE + 1e-11 * abs(taken):  # it had to be there before the start
@@ -80,7 +80,7 @@ def price_plant(stocks: Stocks, draft: Draft, excess_price: float) -> None:
 def _keeping_cost(stocks: Stocks, draft: Draft, item: int, period: int, price: float) -> float:
     cost: float = stocks.items[item].holding_cost
     if excess(draft.plant_volume[period], stocks.rules.plant_storage):
-        cost += price * stocks.items[item].size
+        cost += price * stocks.items[item].unit_size
     return cost
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.kernels.jit import helper, inline
-from matheur.kernels.search.amounts import items_of, set_amount, sum_between
+from matheur.kernels.search.amounts import set_amount, sum_between
 from matheur.kernels.search.arrays import NO_ROUTE, NOISE, Draft, Flows, Journal, Prices, Stocks
 from matheur.kernels.search.cycles import ARCS, NODES, add_arc, cancel_cycles
 from matheur.kernels.search.journal import note
@@ -126,8 +126,8 @@ def _add_plant(stocks: Stocks, draft: Draft, flows: Flows, prices: Prices, item:
         fits, over = np.inf, 0.0
         if rules.plant_storage < np.inf:
             volume = draft.plant_volume[period]
-            fits, over = _split(stocks, volume, rules.plant_storage, costs.size)
-            over, penalty = min(over, kept), prices.plant_excess * costs.size
+            fits, over = _split(stocks, volume, rules.plant_storage, costs.unit_size)
+            over, penalty = min(over, kept), prices.plant_excess * costs.unit_size
             add_arc(graph, period + 1, onward, costs.holding_cost + penalty, np.inf, over)
         add_arc(graph, period + 1, onward, costs.holding_cost, fits, kept - over)
         # An idle set-up stays idle: its cost is not in the flow.
@@ -154,7 +154,7 @@ def _add_carrying_arc(
 
 @inline
 def _add_vehicles(stocks: Stocks, draft: Draft, flows: Flows, prices: Prices, item: int) -> None:
-    (periods, slots), size = draft.routes.shape, stocks.items[item].size
+    (periods, slots), size = draft.routes.shape, stocks.items[item].unit_size
     for number in range(1 + periods, flows.graph.sizes[NODES]):
         name = flows.graph.nodes[number].name
         if name >= 0:
@@ -198,7 +198,7 @@ def _add_site(
         up, down = min(up, bound.ceiling - total), min(down, total - bound.floor)
         if several:
             volume += _volume_at(stocks, draft, site, period)
-            limits, size = stocks.calendar[site, period], max(stocks.items[item].size, 1e-100)
+            limits, size = stocks.calendar[site, period], max(stocks.items[item].unit_size, 1e-100)
             up = min(up, (limits.most_volume - volume + 1e-50) / size)
             down = min(down, (volume - limits.least_volume + 1e-50) / size)
     return shifts
@@ -207,9 +207,10 @@ def _add_site(
 @inline
 def _volume_at(stocks: Stocks, draft: Draft, site: int, period: int) -> float:
     volume = 0.0
-    for item in items_of(stocks, site):
+    for entry in range(stocks.item_counts[site]):
+        item = stocks.item_lists[site, entry]
         amount = draft.amounts[site, period, item]
-        volume += stocks.items[item].size * (amount.moved + amount.lost)
+        volume += stocks.items[item].unit_size * (amount.moved + amount.lost)
     return volume
 
 
@@ -261,5 +262,5 @@ def _change(
     amount, stop = draft.amounts[site, period, item], draft.stops[period, site]
     set_amount(stocks, draft, journal, index, amount.moved + extra, amount.lost)
     note(journal, period, len(draft.amounts) + stop.route)
-    stop.volume += extra * stocks.items[item].size
-    draft.routes[period, stop.route].load += extra * stocks.items[item].size
+    stop.volume += extra * stocks.items[item].unit_size
+    draft.routes[period, stop.route].load += extra * stocks.items[item].unit_size

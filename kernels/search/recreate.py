@@ -3,7 +3,6 @@
 import numpy as np
 
 from matheur.kernels.jit import helper, inline
-from matheur.kernels.search.amounts import items_of
 from matheur.kernels.search.arrays import NO_ROUTE, Record
 from matheur.kernels.search.insertion import find_options
 from matheur.kernels.search.many_items import choose_path, follow_path
@@ -61,7 +60,8 @@ def _replan(state: State, settings: Settings, step: Step, removal: Record) -> bo
         if stocks.calendar[site, period].open:
             ample = stocks.calendar[site, period].ample_volume
             find_options(roads, draft, found, state.chance, settings, step, site, period, ample)
-    for item in items_of(stocks, site):
+    for entry in range(stocks.item_counts[site]):
+        item = stocks.item_lists[site, entry]
         look_ahead(stocks, draft, room, site, item, removal.first, removal.end)
     if stocks.rules.one_item:
         last = choose_visits(stocks, draft, found, room, step.prices, removal)

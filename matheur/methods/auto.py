@@ -1,9 +1,27 @@
-"""The default method."""
+"""The default method: the search, with the exact models where measurements show that they pay."""
 
+from matheur.kernels.network import build_network
+from matheur.methods import decomposition, search
 from matheur.methods.enumeration import is_tiny, solve_by_enumeration
+from matheur.methods.infeasibility import try_to_prove_infeasible
 from matheur.methods.run import RoutingRun
+
+_TINY_STEPS = 10_000
 
 
 def solve(run: RoutingRun) -> None:
+    network = build_network(run.problem)
+    first = search.first_contender(run, network)
     if is_tiny(run.problem):
-        solve_by_enumeration(run)
+        search.improve(run.part(0.3, _TINY_STEPS).fork(), network, first)
+        solve_by_enumeration(run.part(0.7))
+    elif run.best is None:
+        try_to_prove_infeasible(run.part(0.15))
+    if run.ledger.settled:
+        return
+    if run.best is None:
+        # Mz sees all stock limits at once, where the search meets them one site at a time.
+        decomposition.loop(run.part(0.3), network, until_a_plan=True)
+        if run.best is not None:
+            first = search.first_contender(run, network)
+    search.improve(run, network, first)

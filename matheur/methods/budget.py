@@ -50,13 +50,19 @@ class Budget:
     def spend(self, steps: float) -> None:
         self._spent += steps
 
-    def take(self, share: float) -> "Budget":
+    def take(self, share: float, most_steps: float = math.inf) -> "Budget":
         """Split off a share of what is left. Its steps are spent at once; unused time returns."""
         deadline = time.monotonic() + share * self.seconds_left if self.timed else math.inf
-        part = Budget(deadline, share * self.steps_left, self.called_off)
-        if math.isfinite(part.steps):
+        steps = min(share * self.steps_left, most_steps)
+        part = Budget(deadline, min(max(steps, 1), self.steps_left), self.called_off)
+        if math.isfinite(self.steps):
             self.spend(part.steps)
         return part
+
+    def give_back(self, part: "Budget") -> None:
+        """Take back the steps that a part has not spent."""
+        if math.isfinite(self.steps):
+            self.spend(-part.steps_left)
 
     def copy(self) -> "Budget":
         return Budget(self.deadline, self.steps_left, self.called_off)

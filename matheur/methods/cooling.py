@@ -1,5 +1,6 @@
 """Drives a search through a budget, from one temperature down to another."""
 
+import math
 import time
 from typing import NamedTuple
 
@@ -49,10 +50,13 @@ class Reporter:
     def __init__(self, run: RoutingRun) -> None:
         self._run = run
         self._due = 0.0
+        self._offered = math.inf
 
     def now(self, search: Annealer) -> None:
-        if search.best_cost < self._run.ledger.cost:
-            began = time.monotonic()
+        # A tie is offered too, so that the winner does not depend on which worker came first.
+        cost = search.best_cost
+        if cost < self._offered and cost <= self._run.ledger.cost * (1 + 1e-9):
+            began, self._offered = time.monotonic(), cost
             self._run.offer(search.solution())
             self._due = began + (time.monotonic() - began) / _OFFER_SHARE
 

@@ -34,9 +34,9 @@ class Run:
     workers: int
     side_by_side: SideBySide
 
-    def part(self, share: float) -> Self:
+    def part(self, share: float, most_steps: float = np.inf) -> Self:
         """Return this run with a share of its remaining budget."""
-        return replace(self, budget=self.budget.take(share))
+        return replace(self, budget=self.budget.take(share, most_steps))
 
     def fork(self, workers: int = 1) -> Self:
         """Return a run for another thread, with its own budget and random numbers."""

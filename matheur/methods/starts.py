@@ -1,0 +1,35 @@
+"""Solutions without routes, from which the search builds its first plan."""
+
+import numpy as np
+
+from matheur.kernels.network import Network
+from matheur.kernels.problem import Flags, Floats, units_in
+from matheur.kernels.solution import Solution
+
+
+def unrouted_start(network: Network, setups: Flags, made: Floats) -> Solution:
+    """Return a start for a schedule. Its quantities hold each site's place at the plant."""
+    problem, bounds = network.problem, network.stocks.bounds
+    if problem.whole_units:
+        made = np.diff(np.ceil(np.cumsum(made, axis=1) - 1e-6), axis=1, prepend=0).clip(0)
+    if product := problem.product:
+        available = bounds["ceiling"].transpose(0, 2, 1).clip(0)
+        used = np.cumsum(np.outer(product.uses, made[0]) - problem.plant.supply, axis=1)
+        needed = (used - problem.plant.initial[:, None]).clip(0)
+        total = available * np.minimum(units_in(needed, available.sum(axis=0)), 1.0)
+    else:
+        total = bounds["floor"].transpose(0, 2, 1)
+    moved = np.diff(np.maximum.accumulate(total, axis=2), axis=2, prepend=0)
+    return Solution((), moved, made, setups)
+
+
+def open_start(network: Network) -> Solution | None:
+    """Return a start that may produce in every period, if the problem allows that choice."""
+    problem, line = network.problem, network.problem.line
+    setups = np.broadcast_to(line.runs, (len(line.setup_cost), len(line.runs))).copy()
+    if line.runs.any() and (problem.collects or (line.small_bucket and len(setups) > 1)):
+        return None
+    start = unrouted_start(network, setups, np.zeros(setups.shape))
+    if len(setups) == 1:
+        return start
+    return start._replace(made=start.moved.sum(axis=0).mean(axis=1, keepdims=True) * setups)
