@@ -5,13 +5,17 @@ are written on the stock before a window, which the balance rows make equivalent
 Lost sales count as demand that was met, and what a plant gets for free is netted out.
 """
 
+from typing import TypeVar
+
 import numpy as np
+from numpy.typing import NDArray
 
 from matheur.kernels.problem import Floats, Ints, Problem, units_in
 from matheur.lp.limits import most_volume, net_need
 from matheur.lp.model import ABSENT, Model, Term, earlier
 from matheur.lp.stock import Stock
 
+T = TypeVar("T", bound=np.generic)
 _LONGEST_WINDOW = 8  # longer ones are seldom tight, and make the rows dense
 
 
@@ -46,10 +50,9 @@ def add_visit_covers(model: Model, problem: Problem, stock: Stock, visits: Ints)
         _add_supply_windows(model, problem, stock, visits)
     else:
         volume = problem.size @ _certain_need(problem)
-        demand, held, lost = (
-            array.reshape(count * items, periods)
-            for array in (sites.rate, stock.site_stock, stock.lost)
-        )
+        rows = count * items, periods
+        demand = sites.rate.reshape(rows)
+        held, lost = stock.site_stock.reshape(rows), stock.lost.reshape(rows)
         each = np.repeat(visits, items, axis=0)
         floor = sites.min_stock.ravel()
         _add_windows(
@@ -68,10 +71,10 @@ def _certain_need(problem: Problem) -> Floats:
     return np.asarray(net_need(problem) * np.isinf(problem.sites.shortage_cost)[:, :, None])
 
 
-def _window(columns: Ints, length: int) -> Ints:
-    """Return [row, first period, offset, ...]: the columns of each window of periods."""
-    periods = columns.shape[1]
-    return columns[:, np.arange(periods - length + 1)[:, None] + np.arange(length)]
+def _window(values: NDArray[T], length: int) -> NDArray[T]:
+    """Return [row, first period, offset, ...]: the values in each window of periods."""
+    periods = values.shape[1]
+    return values[:, np.arange(periods - length + 1)[:, None] + np.arange(length)]
 
 
 def _add_windows(
@@ -89,7 +92,7 @@ def _add_windows(
     """
     before = np.moveaxis(earlier(np.moveaxis(held, 1, -1)), -1, 1)
     for length in range(1, min(_LONGEST_WINDOW, demand.shape[1]) + 1):
-        within = _window(demand, length)  # type: ignore[arg-type]
+        within = _window(demand, length)
         from_there = np.cumsum(within[:, :, ::-1], axis=2)[:, :, ::-1]
         required = from_there[:, :, 0] + np.reshape(floor, (-1, 1))
         required[:, 0] -= initial
@@ -112,7 +115,7 @@ def _add_supply_windows(model: Model, problem: Problem, stock: Stock, visits: In
     site, item = np.nonzero(problem.sites.rate.any(axis=2))
     supply, held = problem.sites.rate[site, item], stock.site_stock[site, item]
     for length in range(1, min(_LONGEST_WINDOW, supply.shape[1]) + 1):
-        so_far = np.cumsum(_window(supply, length), axis=2)  # type: ignore[arg-type]
+        so_far = np.cumsum(_window(supply, length), axis=2)
         so_far[:, 0] += problem.sites.initial[site, item][:, None]
         terms = (1, held[:, length - 1 :]), (so_far, _window(visits[site], length))
         model.rows(so_far.shape[:2], *terms, lower=so_far[:, :, -1])

@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from matheur.kernels.network import Network
 from matheur.kernels.problem import Floats, Ints, Problem, Sites, units_in
@@ -25,8 +26,8 @@ def pool_sites(network: Network, pools: int) -> Pooled:
     pool_of = _pool_numbers(problem, pools)
     members = (np.arange(pool_of.max(initial=-1) + 1)[:, None] == pool_of).astype(float)
 
-    def summed(array: Floats) -> Floats:
-        return np.tensordot(members, array, axes=1)
+    def summed(array: ArrayLike) -> Floats:
+        return np.tensordot(members, np.asarray(array, dtype=float), axes=1)
 
     if problem.collects:
         total = network.stocks.bounds["ceiling"].transpose(0, 2, 1).clip(0)
@@ -36,7 +37,7 @@ def pool_sites(network: Network, pools: int) -> Pooled:
         room = np.maximum(calendar["most_volume"] - problem.size @ total, 0.0)
     weight = total[:, :, -1] + 1e-9
     share = weight / summed(weight)[pool_of]
-    certain = summed(np.isinf(sites.shortage_cost) * 1.0) > 0
+    certain = summed(np.isinf(sites.shortage_cost)) > 0
     shortage_cost = summed(
         share * np.where(np.isinf(sites.shortage_cost), 0.0, sites.shortage_cost)
     )
@@ -49,7 +50,7 @@ def pool_sites(network: Network, pools: int) -> Pooled:
         shortage_cost=np.where(certain, np.inf, shortage_cost),
         storage=unlimited,
         service_time=np.zeros(len(members)),
-        open=summed(sites.open * 1.0) > 0,
+        open=summed(sites.open) > 0,
     )
     fleet = replace(problem.fleet, capacity=np.full_like(problem.fleet.capacity, np.inf))
     stand_in = replace(
@@ -60,7 +61,7 @@ def pool_sites(network: Network, pools: int) -> Pooled:
         order_up_to=False,
         whole_units=False,
     )
-    roomy = summed(np.isinf(room) * 1.0) > 0
+    roomy = summed(np.isinf(room)) > 0
     return Pooled(stand_in, np.where(roomy, np.inf, summed(np.nan_to_num(room, posinf=0))), members)
 
 

@@ -20,6 +20,7 @@ class Stock(NamedTuple):
     product_stock: Ints  # [period]: ABSENT in distribution
     made: Ints  # [output, period]: p
     setups: Ints  # [output, period]: y
+    startups: Ints  # [output, production period]: none unless the bucket is small
 
     def solution(self, problem: Problem, values: Floats, trips: tuple[Trip, ...]) -> Solution:
         """Read a solved model's quantities, for the given trips."""
@@ -40,6 +41,7 @@ def add_stock(model: Model, problem: Problem, *, whole: bool = False) -> Stock:
     rate = sites.rate[may_lose]
     lost[may_lose] = model.columns(rate.shape, sites.shortage_cost[may_lose][:, None], upper=rate)
     made = model.columns(outputs, line.unit_cost[:, None], upper=most_made(problem), integer=whole)
+    setups, startups = _add_setups(model, problem, made)
     stock = Stock(
         moved=model.columns(problem.shape, upper=most_moved(problem), integer=whole),
         site_stock=model.columns(problem.shape, sites.holding_cost, sites.min_stock[:, :, None]),
@@ -47,7 +49,8 @@ def add_stock(model: Model, problem: Problem, *, whole: bool = False) -> Stock:
         plant_stock=model.columns((items, periods), problem.plant.holding_cost[:, None]),
         product_stock=_add_product(model, problem.product, made[0]),
         made=made,
-        setups=_add_setups(model, problem, made),
+        setups=setups,
+        startups=startups,
     )
     _add_site_rows(model, problem, stock)
     _add_plant_rows(model, problem, stock)
@@ -127,7 +130,7 @@ def _add_product(model: Model, product: Product | None, made: Ints) -> Ints:
     return level
 
 
-def _add_setups(model: Model, problem: Problem, made: Ints) -> Ints:
+def _add_setups(model: Model, problem: Problem, made: Ints) -> tuple[Ints, Ints]:
     line, most = problem.line, model.upper[made]
     cost = line.setup_cost[:, None]
     setups = model.columns(
@@ -137,6 +140,7 @@ def _add_setups(model: Model, problem: Problem, made: Ints) -> Ints:
         integer=True,
     )
     model.rows(made.shape, (1, made), (-most, setups), upper=0, where=most > 0)
+    startups = setups[:, :0]
     if line.small_bucket:
         on_line = setups[:, line.runs]
         startups = model.columns(on_line.shape, cost, upper=1)
@@ -144,4 +148,4 @@ def _add_setups(model: Model, problem: Problem, made: Ints) -> Ints:
         model.rows(on_line.shape[1], (1, on_line.T), upper=1)
     elif len(made) > 1:
         model.rows(made.shape[1], (line.capacity_use, made.T), upper=line.capacity, where=line.runs)
-    return setups
+    return setups, startups

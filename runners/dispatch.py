@@ -27,12 +27,21 @@ def run_method(run: Run, instance: AnyInstance, start: Plan | None) -> None:
 
 
 def _run_routing(base: Run, instance: Instance, start: Plan | None) -> None:
+    from matheur.methods import infeasibility
+    from matheur.methods.repair import repair
+
     run = RoutingRun(**vars(base), instance=instance, problem=to_problem(instance))
     if start is not None:
         run.ledger.offer(start, to_solution(instance, start))
+    if run.best is None and infeasibility.prove_by_counting(run):
+        return
+    if run.best is None and start is not None:
+        repair(run.part(0.2), to_solution(instance, start))
     method: Callable[[RoutingRun], None]
     method = importlib.import_module(f"matheur.methods.{run.options.method}").solve
     if run.options.wants_bound and run.options.method != "exact":
         importlib.import_module("matheur.methods.exact").solve_with_bound(run, method)
     else:
         method(run)
+    if run.best is None:
+        infeasibility.explain(run)

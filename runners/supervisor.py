@@ -6,6 +6,7 @@ import time
 
 import numpy as np
 
+from matheur.explain.routing import describe_nearest
 from matheur.instance import AnyInstance
 from matheur.methods.budget import Budget
 from matheur.methods.ledger import Ledger
@@ -98,6 +99,9 @@ class Supervisor:
             status = "optimal" if now.gap is not None and now.gap <= OPTIMAL_GAP else "feasible"
             stated = {"status": status, "cost": now.cost, "bound": bound, "reasons": ()}
             plan = best.plan.model_copy(update=stated | {"costs": best.verdict.costs})
+        nearest = []
+        if status == "unknown" and ledger.nearest:
+            nearest = describe_nearest(ledger.nearest.verdict)
         return Result(
             status=status,
             cost=now.cost,
@@ -105,7 +109,7 @@ class Supervisor:
             ended_by=ended_by,
             seconds=now.seconds,
             reasons=reasons,
-            notes=tuple(ledger.notes),
+            notes=(*ledger.notes, *nearest),
             plan=plan,
             history=tuple(ledger.history),
             instance=self._instance,

@@ -53,7 +53,7 @@ def anneal(
             kind, reroute, step = (
                 0,
                 settings.keep_quantities,
-                _list_unrouted(state, prices, unrouted),
+                _list_unrouted(state, settings, prices, unrouted),
             )
             limit = np.inf
         else:
@@ -71,8 +71,8 @@ def anneal(
 
 
 @inline
-def _list_unrouted(state: State, prices: Prices, unrouted: Ints) -> Step:
-    state.ruin.count[0] = len(unrouted)
+def _list_unrouted(state: State, settings: Settings, prices: Prices, unrouted: Ints) -> Step:
+    state.ruin.length[0] = len(unrouted)
     for index in range(len(unrouted)):
         removal = state.ruin.removals[index]
         removal.site, removal.first, removal.end = (
@@ -80,8 +80,9 @@ def _list_unrouted(state: State, prices: Prices, unrouted: Ints) -> Step:
             unrouted[index, 1],
             unrouted[index, 2],
         )
-    run_plant(state.stocks, state.draft)
-    price_plant(state.stocks, state.draft, 0.0)
+    if not settings.keep_quantities:
+        run_plant(state.stocks, state.draft)
+        price_plant(state.stocks, state.draft, 0.0)
     return Step(prices, -1, 0.0, 1.0, False)
 
 
@@ -96,7 +97,7 @@ def _ruin(state: State, settings: Settings, prices: Prices) -> tuple[int, bool, 
     if slot != NO_ROUTE:
         kind = _kind_of_ruin(state, settings, draft.routes[period, slot].stops)
         reroute = settings.keep_quantities or uniform(chance) < settings.reroute_share
-    ruin.count[0] = 0
+    ruin.length[0] = 0
     if kind == TAILS:
         turn = state.stocks.rules.symmetric and uniform(chance) < 0.5
         cross_routes(roads, draft, journal, chance, period, seed, turn)
@@ -175,8 +176,10 @@ def _appraise(state: State, settings: Settings, prices: Prices, limit: float, al
     stocks, draft, journal = state.stocks, state.draft, state.since_accepted
     totals, before = draft.totals[0], state.accepted.totals[0]
     tight = total_routes(draft, state.accepted, journal)
+    if settings.keep_quantities:
+        return
     run_plant(stocks, draft)
-    if settings.keep_quantities or stocks.rules.order_up_to:
+    if stocks.rules.order_up_to:
         return
     value, added = (
         value_of(totals, prices),
@@ -199,7 +202,7 @@ def _improve_items(state: State, prices: Prices, everywhere: bool) -> None:
     for turn in range(items):
         item = (turn + offset) % items
         wanted = everywhere or quantity_penalty(draft.totals[0], prices) > 0
-        for index in range(ruin.count[0]):
+        for index in range(ruin.length[0]):
             wanted = wanted or stocks.handles[item, ruin.removals[index].site]
         scope = Scope(item, sites, first, end)
         if wanted and improve_quantities(stocks, draft, journal, state.flows, prices, scope):
@@ -213,7 +216,7 @@ def _periods_near_ruin(state: State, everywhere: bool) -> tuple[int, int]:
     if everywhere:
         return 0, periods
     first, end = periods, 0
-    for index in range(ruin.count[0]):
+    for index in range(ruin.length[0]):
         first, end = min(first, ruin.removals[index].first), max(end, ruin.removals[index].end)
     reach = max(1, 6 - (end - first))
     return max(first - reach, 0), min(end + reach, periods)

@@ -144,7 +144,7 @@ class Ruin(NamedTuple):
 
     removals: Records  # REMOVAL
     removed: NDArray[np.bool_]  # [site]
-    count: Ints  # [1]
+    length: Ints  # [1]
 
 
 LABEL = record(total="f8", cost="f8", key="f8", parent="i4", option="i4")

@@ -17,7 +17,7 @@ from matheur.kernels.search.state import State
 def recreate(state: State, settings: Settings, step: Step, keep_quantities: bool) -> bool:
     """Reinsert the removed sites in their order. Return whether each found a place."""
     ruin, draft = state.ruin, state.draft
-    for index in range(ruin.count[0]):
+    for index in range(ruin.length[0]):
         removal = ruin.removals[index]
         if keep_quantities:
             placed = _reroute(state, settings, step, removal.site, removal.first)
@@ -25,7 +25,7 @@ def recreate(state: State, settings: Settings, step: Step, keep_quantities: bool
             placed = _replan(state, settings, step, removal)
         if not placed:
             return False
-    for index in range(ruin.count[0] if state.stocks.rules.symmetric else 0):
+    for index in range(ruin.length[0] if state.stocks.rules.symmetric else 0):
         removal = ruin.removals[index]
         for period in range(removal.first, removal.end):
             if draft.stops[period, removal.site].route != NO_ROUTE:

@@ -11,8 +11,8 @@ from matheur.kernels.search.routes import reverse, swap_tails, unlink
 def pick(ruin: Ruin, site: int) -> None:
     if not ruin.removed[site]:
         ruin.removed[site] = True
-        ruin.removals[ruin.count[0]].site = site
-        ruin.count[0] += 1
+        ruin.removals[ruin.length[0]].site = site
+        ruin.length[0] += 1
 
 
 @inline
@@ -22,7 +22,7 @@ def pick_nearest(
     """Pick a site and its nearest neighbours that are visited in `period`, or with -1 any."""
     pick(ruin, seed)
     for rank in range(roads.neighbours.shape[1]):
-        if ruin.count[0] >= count:
+        if ruin.length[0] >= count:
             return
         site = int(roads.neighbours[seed, rank])
         if period < 0 or draft.stops[period, site].route != NO_ROUTE:
@@ -36,11 +36,11 @@ def pick_strings(
     """Pick strings of consecutive stops near a site (Christiaens and Vanden Berghe 2020)."""
     for rank in range(-1, roads.neighbours.shape[1]):
         site = seed if rank < 0 else int(roads.neighbours[seed, rank])
-        if ruin.count[0] >= count:
+        if ruin.length[0] >= count:
             return
         if ruin.removed[site] or draft.stops[period, site].route == NO_ROUTE:
             continue
-        length = 1 + below(chance, count - ruin.count[0])
+        length = 1 + below(chance, count - ruin.length[0])
         for _ in range(below(chance, length)):
             if draft.stops[period, site].previous < len(roads.sites):
                 site = int(draft.stops[period, site].previous)
@@ -107,7 +107,7 @@ def remove_picked(
     With `stretch`, a site also loses its visit on either side, so that those can adapt.
     """
     periods = draft.stops.shape[0]
-    for index in range(ruin.count[0]):
+    for index in range(ruin.length[0]):
         removal = ruin.removals[index]
         site, start, stop = removal.site, first, end
         ruin.removed[site] = False
@@ -129,7 +129,7 @@ def shuffle_removals(roads: Roads, ruin: Ruin, chance: Chance) -> None:
     """Order the sites at random, farthest first, largest first or nearest first."""
     rule, removals = uniform(chance), ruin.removals
     spare = len(removals) - 1
-    for index in range(ruin.count[0]):
+    for index in range(ruin.length[0]):
         site = roads.sites[removals[index].site]
         if rule < 0.5:
             removals[index].order = uniform(chance)

@@ -3,7 +3,7 @@
 from matheur.kernels.network import build_network
 from matheur.methods import decomposition, search
 from matheur.methods.enumeration import is_tiny, solve_by_enumeration
-from matheur.methods.infeasibility import try_to_prove_infeasible
+from matheur.methods.infeasibility import try_elastic_proof
 from matheur.methods.run import RoutingRun
 
 _TINY_STEPS = 10_000
@@ -16,7 +16,7 @@ def solve(run: RoutingRun) -> None:
         search.improve(run.part(0.3, _TINY_STEPS).fork(), network, first)
         solve_by_enumeration(run.part(0.7))
     elif run.best is None:
-        try_to_prove_infeasible(run.part(0.15))
+        try_elastic_proof(run.part(0.15))
     if run.ledger.settled:
         return
     if run.best is None:

@@ -12,7 +12,7 @@ import numpy as np
 
 from matheur.kernels.network import Network, build_network
 from matheur.kernels.problem import Flags, Floats
-from matheur.kernels.solution import Solution
+from matheur.kernels.solution import Solution, Trip
 from matheur.kernels.visit_costs import first_visit_costs, visit_costs
 from matheur.lp.quantities import best_quantities
 from matheur.lp.visits import VisitChoice, fleet_capacity
@@ -24,6 +24,7 @@ _PATIENCE = 2  # rounds without a better plan, before a diversification row
 _DIVERSIONS = 2  # of Mz, before a new schedule
 _ROUND_SHARE = 0.08  # of the remaining budget, at most, for one model or one routing
 _ROUTING_STEPS = 60  # for each visit
+_GAP = 1e-3
 _SHRINK = 0.95  # a period's volume, where its loads did not pack
 
 
@@ -35,7 +36,7 @@ def solve(run: RoutingRun) -> None:
 def loop(run: RoutingRun, network: Network, worker: int = 0, until_a_plan: bool = False) -> None:
     """Run the loop. Each worker starts from another of My's schedules."""
     model, schedules, passed = lot_sizing(run, network), [], 0
-    has_choice = run.problem.line.runs.any()
+    has_choice = bool(run.problem.line.runs.any())
     while not run.budget.exhausted:
         if has_choice and (schedule := best_schedule(run, model, _ROUND_SHARE)):
             model.exclude(schedule.setups)
@@ -69,11 +70,12 @@ def _visit_rounds(
     costs = np.repeat(first_visit_costs(network)[:, None], problem.shape[2], axis=1)
     if noisy:
         costs *= run.rng.uniform(0.5, 2.0, problem.shape[2])
-    most_volume, visits, trips = fleet_capacity(problem), None, ()
+    most_volume, visits = fleet_capacity(problem), None
+    trips: tuple[Trip, ...] = ()
     best, idle, diversions, share = math.inf, 0, 0, _ROUND_SHARE
     while not run.budget.exhausted and diversions <= _DIVERSIONS:
         part = run.budget.take(share)
-        chosen, ended = model.choose(costs, most_volume, part.effort(_gap(run), run.seed()), visits)
+        chosen, ended = model.choose(costs, most_volume, part.effort(_GAP, run.seed()), visits)
         if chosen is None:
             if ended or share == 1:
                 return
@@ -86,7 +88,7 @@ def _visit_rounds(
             loads._replace(trips=trips),
             visits,
         )
-        trips, cost = routed.trips, _settle(run, routed, unpacked.any())
+        trips, cost = routed.trips, _settle(run, routed)
         if until_a_plan and cost < math.inf:
             return
         costs = visit_costs(network, trips)
@@ -100,13 +102,9 @@ def _visit_rounds(
             idle, diversions, visits = 0, diversions + 1, None
 
 
-def _gap(run: RoutingRun) -> float:
-    return 1e-3
-
-
-def _settle(run: RoutingRun, routed: Solution, unpacked: bool) -> float:
+def _settle(run: RoutingRun, routed: Solution) -> float:
     """Offer the routes with Mz's quantities, and with the best quantities for them."""
-    cost = math.inf if unpacked and run.ledger.nearest else run.offer(routed)
+    cost = run.offer(routed)
     effort = run.budget.take(0.2 if run.budget.timed else 0.01).effort()
     return min(cost, run.offer(best_quantities(run.problem, routed.trips, routed.setups, effort)))
 

@@ -9,6 +9,7 @@ from matheur.methods.cooling import Heat
 from matheur.methods.run import RoutingRun
 
 FIRST_HEAT = Heat(6.0, 0.3)
+WHOLE_HEAT = Heat(6.0, 0.04)  # without a race
 LATER_HEAT = Heat(2.5, 0.2)
 LAST_HEAT = Heat(2.5, 0.04)
 THINNING = 3  # one in this many goes on to the next round

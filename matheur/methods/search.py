@@ -42,7 +42,7 @@ def improve(run: RoutingRun, network: Network, first: Contender | None) -> None:
     wanted = _affordable_contenders(run, first)
     starts = _starts(run, network, first, wanted)
     field = [Contender(network, starts[n % len(starts)], run.seed()) for n in range(wanted)]
-    heat = race.FIRST_HEAT._replace(end=race.LAST_HEAT.end)
+    heat = race.WHOLE_HEAT
     if len(field) > run.workers:
         field, heat = race.race(run.part(RACE_SHARE), field), race.LAST_HEAT
         field = sorted([*field, first], key=lambda contender: contender.rank)

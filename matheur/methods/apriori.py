@@ -1,0 +1,52 @@
+"""The a priori tour heuristic: one tour of all sites, a MIP along it, and a polish."""
+
+import numpy as np
+
+from matheur.errors import InputError
+from matheur.kernels.network import Network, build_network
+from matheur.kernels.problem import Problem
+from matheur.kernels.solution import visits_of
+from matheur.lp.apriori import TourModel, arc_count
+from matheur.lp.highs import Effort
+from matheur.lp.quantities import best_quantities
+from matheur.methods.routing import route
+from matheur.methods.run import RoutingRun
+from matheur.methods.tours import polished, tour_of_all_sites
+
+_MOST_ARCS = 1_000_000
+_POLISH_STEPS = 100  # for each visit
+
+
+def solve(run: RoutingRun) -> None:
+    if reason := obstacle(run.problem):
+        raise InputError(f'method: "apriori" cannot apply, since {reason}; "auto" or "search" can')
+    network, tour = build_network(run.problem), tour_of_all_sites(run.part(0.1))
+    along(run, network, tour)
+    if run.best is None and not run.problem.symmetric:
+        along(run, network, tour[::-1])
+    if run.best is None and not run.budget.exhausted:
+        run.ledger.notes.append('No plan follows the a priori tour. "auto" is not bound to one.')
+
+
+def obstacle(problem: Problem) -> str:
+    """Return why the method cannot apply, or nothing."""
+    fleet = problem.fleet
+    types = (fleet.count > 0).sum(axis=0).max()
+    unlimited = np.isinf(fleet.capacity).all() and not problem.limits_duration
+    if not types or types > 1 or (fleet.count.max() > 1 and not unlimited):
+        return "it drives one route a period, and the fleet is not one vehicle"
+    if arc_count(problem) > _MOST_ARCS:
+        return f"its MIP would have {arc_count(problem):,} arcs"
+    return ""
+
+
+def along(run: RoutingRun, network: Network, tour: tuple[int, ...]) -> None:
+    """Solve the MIP for a tour, and improve each period's route."""
+    model = TourModel(run.problem, tour)
+    found = model.solve(run.budget.take(0.85).effort(seed=run.seed()), run.best)
+    solution = found and best_quantities(run.problem, found.trips, found.setups, Effort(nodes=100))
+    if solution:
+        run.offer(solution)
+        visits = visits_of(run.problem, solution.trips)
+        solution, _ = route(run.part(0.8, _POLISH_STEPS * visits.sum()), network, solution, visits)
+        run.offer(solution._replace(trips=tuple(polished(run, trip) for trip in solution.trips)))

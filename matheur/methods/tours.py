@@ -1,0 +1,62 @@
+"""Travelling salesman tours: by elkai where it is allowed and installed, and by our own search."""
+
+import importlib
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from matheur.kernels.network import build_network
+from matheur.kernels.problem import Fleet, Floats
+from matheur.kernels.solution import Solution, Trip, tour_length, trip_cost
+from matheur.methods.routing import route
+from matheur.methods.run import RoutingRun
+
+_MOST_FOR_ELKAI = 120  # it cannot be interrupted, and holds the GIL
+_LONGEST_ARC = 1e6  # elkai rounds to integers, and aborts the process above about 2e7
+_STEPS_PER_SITE = 150
+
+
+def tour_of_all_sites(run: RoutingRun) -> tuple[int, ...]:
+    problem, (sites, _, periods) = run.problem, run.problem.shape
+    if tour := _elkai_tour(run, range(sites)):
+        return tour
+    unlimited = np.full(1, np.inf)
+    salesman = Fleet(np.ones((1, periods), np.int64), unlimited, np.zeros(1), np.ones(1), unlimited)
+    everywhere = np.zeros((sites, periods), dtype=bool)
+    everywhere[:, 0] = True
+    outputs = np.zeros((len(problem.line.setup_cost), periods))
+    nothing = Solution((), np.zeros(problem.shape), outputs, outputs > 0)
+    network = build_network(replace(problem, fleet=salesman))
+    trips = route(run.part(1.0, _STEPS_PER_SITE * sites), network, nothing, everywhere)[0].trips
+    return trips[0].sites if trips else ()
+
+
+def polished(run: RoutingRun, trip: Trip) -> Trip:
+    """Return a trip in elkai's order, if that is cheaper."""
+    other = trip._replace(sites=_elkai_tour(run, trip.sites) or trip.sites)
+    return other if trip_cost(run.problem, other) < trip_cost(run.problem, trip) else trip
+
+
+def _elkai_tour(run: RoutingRun, sites: Sequence[int]) -> tuple[int, ...] | None:
+    if not run.options.elkai or not 3 <= len(sites) <= _MOST_FOR_ELKAI or run.budget.called_off():
+        return None
+    try:
+        elkai = importlib.import_module("elkai")
+    except ImportError:
+        return None
+    nodes = [run.problem.plant_node, *sites]
+    order = elkai.DistanceMatrix(_scaled(run.problem.distance[np.ix_(nodes, nodes)])).solve_tsp(
+        runs=1
+    )
+    tour = tuple(nodes[place] for place in order[1:-1])
+    return tour if tour_length(run.problem.distance, tour) < np.inf else None
+
+
+def _scaled(distance: Floats) -> list[list[int]]:
+    roads = np.isfinite(distance)
+    scaled = np.where(
+        roads, distance * (_LONGEST_ARC / (distance[roads].max() or 1.0)), 5 * _LONGEST_ARC
+    )
+    rows: list[list[int]] = np.round(scaled).astype(int).tolist()
+    return rows

@@ -1,0 +1,66 @@
+"""Lot sizing first, and distribution after (Ruokokoski et al., section 3.9).
+
+It is a baseline: the difference from `auto` is what planning both together saves.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from matheur.kernels.network import Network, build_network
+from matheur.kernels.problem import Problem
+from matheur.kernels.solution import Solution
+from matheur.lp.lot_sizing import LotSizing
+from matheur.lp.quantities import better_setups
+from matheur.methods import race, search
+from matheur.methods.contender import Contender
+from matheur.methods.run import RoutingRun
+from matheur.methods.schedules import best_schedule
+from matheur.methods.starts import open_start, unrouted_start
+
+_SPARE_FLEET = 1.0, 0.9, 0.75  # the share of the fleet that lot sizing counts on, try by try
+
+
+def solve(run: RoutingRun) -> None:
+    if not run.problem.line.runs.any():
+        search.solve(run)
+        return
+    network = build_network(run.problem)
+    for share in _SPARE_FLEET:
+        last = share == _SPARE_FLEET[-1]
+        if lots := _lots(run, network, share):
+            fixed = network._replace(problem=_with_only(run.problem, lots))
+            contender = Contender(fixed, unrouted_start(fixed, lots.setups, lots.made), run.seed())
+            contender.seek_a_plan(run, 0.2)
+            if run.best is not None or last:
+                race.finish(run, [contender], race.WHOLE_HEAT, requantify=False)
+                break
+    if run.best is None:
+        run.ledger.notes.append('No routes were found for the lots. "auto" can change them.')
+
+
+def _lots(run: RoutingRun, network: Network, fleet_share: float) -> Solution | None:
+    """Size the lots for the plant's own costs, with every site served as late as it can be."""
+    problem = run.problem
+    if problem.order_up_to:  # what a site takes depends on its visits, so those come first
+        start = open_start(network)
+        routed = start and Contender(network, start, run.seed()).solution()
+        return routed and better_setups(problem, routed, run.budget.take(0.2).effort())
+    sites, fleet = problem.sites, problem.fleet
+    if not problem.collects:
+        dear = problem.plant.holding_cost[:, None] + problem.line.setup_cost.sum() + 1
+        sites = replace(sites, holding_cost=np.broadcast_to(dear, problem.shape))
+    alone = replace(
+        problem, sites=sites, fleet=replace(fleet, capacity=fleet_share * fleet.capacity)
+    )
+    model = LotSizing(network._replace(problem=alone), np.zeros(len(fleet.capacity)))
+    schedule = best_schedule(run, model, 0.15)
+    return schedule and unrouted_start(network, schedule.setups, schedule.made)
+
+
+def _with_only(problem: Problem, lots: Solution) -> Problem:
+    """Return the problem with no more production capacity than the lots take."""
+    used = problem.line.capacity_use @ lots.made
+    return replace(
+        problem, line=replace(problem.line, capacity=np.minimum(used, problem.line.capacity))
+    )
