@@ -1,0 +1,50 @@
+"""The kernel that runs the separators of single layers."""
+
+from typing import NamedTuple
+
+from matheur.kernels.cuts.combs import Teeth, cut_combs
+from matheur.kernels.cuts.graph import Graph, Support, clear, overlay
+from matheur.kernels.cuts.sheet import CUTS, Sheet
+from matheur.kernels.cuts.subtours import (
+    cut_components,
+    cut_edges,
+    cut_greedily,
+    cut_overloads,
+    cut_subtours,
+)
+from matheur.kernels.jit import kernel
+
+
+class Wanted(NamedTuple):
+    """The separators to run, besides the capacity cuts of connected components."""
+
+    subtour: bool = False
+    edge_visit: bool = False
+    min_cut: bool = False
+    a1: bool = False
+    a2: bool = False
+    two_matching: bool = False
+    comb: bool = False
+
+
+@kernel
+def cut_layers(sheet: Sheet, graph: Graph, wanted: Wanted, support: Support, teeth: Teeth) -> None:
+    """Write the cuts that `sheet.point` violates in each layer."""
+    for layer in range(len(graph.share)):
+        clear(support)
+        overlay(support, graph, layer, sheet.point)
+        before = sheet.fill[CUTS]
+        cut_components(sheet, graph, layer, support, wanted.subtour)
+        if wanted.edge_visit:
+            cut_edges(sheet, graph, layer, support)
+        if wanted.subtour:
+            cut_subtours(sheet, graph, layer, support)
+        if graph.share[layer] > 0:
+            if wanted.min_cut:
+                cut_overloads(sheet, graph, layer, support)
+            if wanted.a2:
+                cut_greedily(sheet, graph, layer, support, wanted.a2)
+            if wanted.a1:
+                cut_greedily(sheet, graph, layer, support, not wanted.a1)
+        if wanted.two_matching and sheet.fill[CUTS] < before + 5:
+            cut_combs(sheet, graph, layer, support, teeth, wanted.comb)

@@ -1,0 +1,102 @@
+"""The whole LP that the tree bounds with, before any cut."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from matheur.kernels.cuts.matrix import Matrix
+from matheur.kernels.cuts.streams import Streams
+from matheur.kernels.problem import Flags, Ints, Problem
+from matheur.lp.exact.coarse import Tariff, add_tariffs
+from matheur.lp.exact.core import Core, build_core
+from matheur.lp.exact.echelon import add_echelons
+from matheur.lp.exact.edges import Edges, add_edges
+from matheur.lp.exact.four_index import add_facility_location, add_shortest_path, four_index_size
+from matheur.lp.exact.refills import add_refill_paths
+from matheur.lp.exact.streams import all_streams
+from matheur.lp.model import Model
+
+_MOST_FOUR_INDEX_COLUMNS = 40_000
+
+
+@dataclass(frozen=True)
+class Relaxation:
+    core: Core
+    edges: Edges | None  # None: tariffs stand in for the routes
+    families: frozenset[str]
+    rows: Matrix
+    streams: Streams
+    classes: tuple[Ints, ...]  # the integer columns, in the order of branching
+    optional: Flags  # [column]: whether it may leave the LP, and be priced back in
+
+    @property
+    def model(self) -> Model:
+        return self.core.model
+
+
+def default_formulation(problem: Problem) -> str:
+    """Return the strongest formulation whose LP stays quick.
+
+    Without production the four-index ones add nothing to the general one and its cuts, unless
+    sales may be lost.
+    """
+    helps = problem.line.runs.any() or problem.loses_sales
+    return "fifl" if helps and four_index_size(problem) <= _MOST_FOUR_INDEX_COLUMNS else "general"
+
+
+def model_bytes(problem: Problem, formulation: str, edges: int) -> float:
+    """Return about how much memory one worker's relaxation takes, before any cut or node."""
+    sites, items, periods = problem.shape
+    streams = int(problem.sites.rate.any(axis=2).sum()) + items
+    added = {
+        "fifl": four_index_size(problem),
+        "fisp": four_index_size(problem) * (1 + periods / 8),
+        "esfl": streams * periods**2,
+        "essp": streams * periods**2,
+        "esww": streams * periods**3 / 10,
+    }.get(formulation, 0)
+    refills = problem.order_up_to * sites * periods**2 / 2
+    return float(1500 * sites * (items + 1) * periods + 800 * (added + refills) + 250 * edges)
+
+
+def relax(
+    problem: Problem,
+    formulation: str,
+    families: frozenset[str],
+    tariffs: list[Tariff] | None = None,
+) -> Relaxation:
+    """Build the edge model, or with `tariffs` the coarse one."""
+    core = build_core(problem, families)
+    model = core.model
+    first_added = len(model.cost)
+    if formulation == "fifl":
+        add_facility_location(core)
+    elif formulation == "fisp":
+        add_shortest_path(core)
+    elif formulation in ("esfl", "essp", "esww"):
+        add_echelons(core, formulation)
+    if problem.order_up_to and formulation != "weak":
+        add_refill_paths(core)
+    added = np.arange(first_added, len(model.cost))
+    edges = None
+    if tariffs is None:
+        edges = add_edges(core, families)
+    else:
+        add_tariffs(core, tariffs)
+    driven = edges.graph.edge[edges.graph.edge >= 0] if edges else added[:0]
+    first = core.stock.setups.ravel(), core.vehicles.ravel()
+    visits = np.setdiff1d(np.flatnonzero(model.integer), np.concatenate([*first, driven]))
+    optional = np.isin(np.arange(len(model.cost)), np.concatenate([added, driven]))
+    classes = *first, visits, driven
+    streams = all_streams(core, families)
+    return Relaxation(core, edges, families, _live_rows(model), streams, classes, optional)
+
+
+def _live_rows(model: Model) -> Matrix:
+    """Return the model's rows without the columns fixed at 0, and the rows that this empties."""
+    rows = model.all_rows()
+    live = (model.upper[rows.column] != 0) | (model.lower[rows.column] != 0)
+    lengths = np.diff(np.append(0, np.cumsum(live))[rows.start])
+    kept = (lengths > 0) | (rows.lower > 1e-9) | (rows.upper < -1e-9)
+    start = np.append(0, np.cumsum(lengths[kept]))
+    return Matrix(rows.lower[kept], rows.upper[kept], start, rows.column[live], rows.value[live])

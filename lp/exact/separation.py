@@ -1,0 +1,84 @@
+"""Finds the rows that an LP solution violates: in the pool first, then by the separators."""
+
+import numpy as np
+
+from matheur.kernels.cuts.combs import new_teeth
+from matheur.kernels.cuts.graph import Graph, new_support
+from matheur.kernels.cuts.layers import Wanted, cut_layers
+from matheur.kernels.cuts.matrix import Matrix
+from matheur.kernels.cuts.rounded import Volumes, Window, cut_windows
+from matheur.kernels.cuts.sheet import CUTS, Sheet, new_sheet
+from matheur.kernels.cuts.streams import cut_streams
+from matheur.kernels.problem import Flags, Floats, Ints
+from matheur.lp.exact.edges import Edges
+from matheur.lp.exact.pool import take
+from matheur.lp.exact.relaxation import Relaxation
+
+
+class Separator:
+    """One worker's separators, with their room to work in."""
+
+    def __init__(self, relaxation: Relaxation, most_entries: int) -> None:
+        columns, (sites, _, periods) = len(relaxation.model.cost), relaxation.core.problem.shape
+        cuts = 1000 + 3 * relaxation.streams.most.size
+        self._sheet = new_sheet(columns, cuts, min(most_entries, 100 * columns + 30 * cuts))
+        self.salt, self._same, self._turn = self._sheet.salt, np.arange(columns), 0
+        self._streams, self._periods = relaxation.streams, periods
+        self._graph: Graph | None = None
+        self._volumes: Volumes | None = None
+        if edges := relaxation.edges:
+            names = (name.replace("_", "-") for name in Wanted._fields)
+            self._wanted = Wanted(*(name in relaxation.families for name in names))
+            self._graph = edges.graph._replace(edge=edges.graph.edge.copy())
+            self._support, self._teeth = new_support(sites + 1), new_teeth(sites + 1)
+            if "rounded-capacity" in relaxation.families and edges.graph.share.any():
+                self._volumes = _volumes(relaxation, edges)
+                room = np.zeros((2, sites)), np.zeros((2, sites), dtype=bool)
+                self._window = Window(np.zeros((sites, periods + 1)), *room[0], *room[1])
+
+    def leave_out(self, closed: Flags) -> None:
+        """Write no more entries for the edges that are closed for good."""
+        if self._graph:
+            self._graph.edge[closed[self._graph.edge]] = -1
+
+    def cuts(self, point: Floats, least: float, most: int) -> tuple[Matrix, Floats]:
+        """Return the `most` best cuts that are violated by more than `least`, and their keys."""
+        sheet = self._clean_sheet(point, least)
+        cut_streams(sheet, self._streams, np.zeros(self._periods + 1), np.zeros(self._periods))
+        if self._graph:
+            cut_layers(sheet, self._graph, self._wanted, self._support, self._teeth)
+            if self._volumes:
+                self._turn += 1
+                cut_windows(
+                    sheet, self._graph, self._volumes, self._support, self._window, self._turn
+                )
+        return self._best(most)
+
+    def route_cuts(self, point: Floats) -> tuple[Matrix, Floats]:
+        """Return the subtours and overloads of an integer point, whichever families are off."""
+        sheet = self._clean_sheet(point, 1e-5)
+        if self._graph:
+            cut_layers(sheet, self._graph, Wanted(subtour=True), self._support, self._teeth)
+        return self._best(len(sheet.lower))
+
+    def _clean_sheet(self, point: Floats, least: float) -> Sheet:
+        sheet = self._sheet._replace(point=point)
+        sheet.fill[:], sheet.least[0] = 0, least
+        return sheet
+
+    def _best(self, most: int) -> tuple[Matrix, Floats]:
+        sheet, count = self._sheet, self._sheet.fill[CUTS]
+        _, distinct = np.unique(sheet.key[:count], return_index=True)
+        best: Ints = distinct[np.argsort(-sheet.score[distinct], kind="stable")[:most]]
+        written = Matrix(
+            sheet.lower, np.full(count, np.inf), sheet.start, sheet.column, sheet.value
+        )
+        return take(written, best, self._same), sheet.key[best]
+
+
+def _volumes(relaxation: Relaxation, edges: Edges) -> Volumes:
+    core = relaxation.core
+    floor, ceiling = (np.ascontiguousarray(limit / core.unit) for limit in core.totals.volume)
+    first_layer = np.searchsorted(edges.period, np.arange(core.problem.shape[2] + 1))
+    capacity = core.problem.largest_vehicle / core.unit
+    return Volumes(core.volume, floor, ceiling, capacity, first_layer)

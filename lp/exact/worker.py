@@ -1,0 +1,258 @@
+"""One worker of the tree: its LP, its cuts and its open nodes."""
+
+import math
+from collections.abc import Callable
+from typing import Protocol
+
+import numpy as np
+
+from matheur.kernels.cuts.matrix import Matrix
+from matheur.kernels.problem import Floats, Ints
+from matheur.kernels.solution import Solution, trip_cost
+from matheur.lp.exact import leaves
+from matheur.lp.exact.branching import PseudoCosts, fractional
+from matheur.lp.exact.edges import trips_in
+from matheur.lp.exact.nodes import Box, Branch, Frontier, Node
+from matheur.lp.exact.relaxation import Relaxation
+from matheur.lp.exact.separation import Separator
+from matheur.lp.exact.working import Allowance, Solved, WorkingLP
+from matheur.lp.model import compress
+
+T = {
+    "root_least": 0.002,
+    "least": 0.02,
+    "root_tail": 0.005,
+    "tail": 0.05,
+    "plunge": 0.2,
+    "most": 1.0,
+    "poolage": 300,
+    "rounds": 1,
+}
+_BYTES_PER_ENTRY = 40  # of the pool, with its spare room and its copies
+
+
+class Incumbent(Protocol):
+    """The best plan that a worker knows of."""
+
+    @property
+    def cost(self) -> float: ...
+
+    def offer(self, solution: Solution) -> None: ...
+
+
+class Worker:
+    def __init__(self, relaxation: Relaxation, gap: float, memory: float) -> None:
+        """`gap` is a share of the cost, and `memory` is in bytes."""
+        model = relaxation.model
+        self.relaxation, self.gap, self.memory = relaxation, gap, memory
+        self.lp, self.frontier = WorkingLP(relaxation), Frontier()
+        self.pseudo_costs = PseudoCosts(len(model.cost))
+        self.root: Solved | None = None  # its reduced costs fix columns in the whole tree
+        self.nodes, self.ran_out_of_memory = 0, False
+        self._most_entries = int(min(memory / 3 / _BYTES_PER_ENTRY, 2e7))
+        self._separator = Separator(relaxation, self._most_entries // 4)
+        self._lower, self._upper = model.lower.copy(), model.upper.copy()
+        self._integer, self._fixed_for = np.flatnonzero(model.integer), math.inf
+
+    def plant_root(self) -> None:
+        self.frontier.push(Node(0.0, Box.of(self._lower, self._upper, self._lower, self._upper)))
+
+    def target(self, cost: float) -> float:
+        """Return the bound from which a node is not worth solving."""
+        if self.relaxation.edges is None:  # it finds no plans, and cannot rise above a closed node
+            return min(cost, self.frontier.floor) * (1 - self.gap)
+        return cost * (1 - self.gap)
+
+    def work(self, best: Incumbent, allowance: Allowance, pause: Callable[[], bool]) -> None:
+        """Solve nodes until none is worth it, the allowance is spent, or `pause()` says so."""
+        frontier, node = self.frontier, None
+        while not allowance.exhausted:
+            if node is None:
+                if frontier.lowest >= self.target(best.cost):
+                    break
+                node = frontier.pop()
+            children = self._step(node, best, allowance)
+            node = children.pop() if children and self._goes_on(children[-1], best.cost) else None
+            for child in children:
+                frontier.push(child)
+            self.ran_out_of_memory |= frontier.shrink(self.memory / 3)
+            if pause():
+                break
+        if node is not None:
+            frontier.push(node)
+
+    def _goes_on(self, child: Node, cost: float) -> bool:
+        """Whether to take a child next, which is warm, in place of the node with the best bound."""
+        lowest = self.frontier.lowest
+        if child.objectives or child.bound <= lowest:
+            return True
+        if self.relaxation.edges is None or math.isinf(cost):
+            return self.relaxation.edges is not None
+        return child.bound < lowest + T["plunge"] * (self.target(cost) - lowest)
+
+    def _step(self, node: Node, best: Incumbent, allowance: Allowance) -> list[Node]:
+        """Solve a node's LP once. Return the nodes in its place: itself, its children or none."""
+        lp, cost = self.lp, best.cost
+        target = self.target(cost)
+        if not self._enter(node, cost):
+            return []
+        solved = lp.solve(target, allowance)
+        node.bound, node.basis = max(node.bound, solved.bound), lp.basis
+        if node.branch and not node.objectives:
+            self.nodes += 1
+            self.pseudo_costs.learn(node.branch, min(solved.objective, cost))
+        if node.bound >= target or solved.status == "failed":
+            self.frontier.close(node.bound)
+            return []
+        if solved.status != "optimal":
+            lp.add_columns(solved.entering)
+            node.objectives = node.objectives or [-math.inf]
+            if solved.status == "beyond" and not len(solved.entering):
+                self.frontier.close(node.bound)
+                return []
+            return [node]
+        node.objectives.append(solved.objective)
+        if node.branch is None and (self.root is None or solved.bound > self.root.bound):
+            self.root, self._fixed_for = solved, math.inf
+        columns = fractional(self.relaxation.classes, lp.point)
+        added = self._cut(node, len(columns) == 0, target)
+        lp.add_columns(solved.entering)
+        if added or len(solved.entering):
+            return [node]
+        if len(columns):
+            return self._branch(node, solved, columns, cost, allowance)
+        return self._settle(node, best, allowance)
+
+    def _enter(self, node: Node, cost: float) -> bool:
+        """Load a node into the LP. Return False if fixing has left nothing in it."""
+        if self.root and cost < self._fixed_for:
+            self._fix(self._lower, self._upper, self.root, cost)
+            self._separator.leave_out(self._upper == 0)
+            self._fixed_for = cost
+        lower, upper = node.box.within(self._lower, self._upper)
+        if (lower > upper).any():
+            return False
+        self.lp.restrict(lower, upper)
+        self.lp.load(node.basis)
+        if self.lp.pool.entries - len(self.relaxation.rows.value) > self._most_entries:
+            self.lp.pool.forget_oldest(self.lp.rows)
+        return True
+
+    def _fix(self, lower: Floats, upper: Floats, solved: Solved, cost: float) -> None:
+        """Fix the integer columns that no plan below `cost` can move from their bound."""
+        columns, room = self._integer, max(cost * (1 + 1e-9) - solved.bound, 0.0)
+        reduced = solved.reduced[columns]
+        low, high = columns[reduced > room], columns[reduced < -room]
+        upper[low], lower[high] = lower[low], upper[high]
+
+    def _cut(self, node: Node, integral: bool, target: float) -> int:
+        """Add violated rows to the LP while they pay. Return their number."""
+        lp, pool, at_root = self.lp, self.lp.pool, node.branch is None
+        least = T["root_least"] if at_root else T["least"]
+        waiting = pool.used[: pool.count] > lp.clock - T["poolage"]
+        waiting[: pool.given], waiting[lp.rows] = True, False
+        rows = np.flatnonzero(waiting)
+        violation = pool.violations(rows, lp.point)
+        given = rows < pool.given
+        if integral:
+            added = lp.add_rows(rows[violation > np.where(given, 1e-6, least)])
+            return added + self._add(*self._separator.route_cuts(lp.point))
+        if self._tails_off(node, target):
+            return 0
+        most = int(T["most"] * (50 + self.relaxation.core.visits.size // 2))
+        added = lp.add_rows(rows[given & (violation > 1e-4)])
+        order = np.argsort(-violation * ~given, kind="stable")[:most]
+        added += lp.add_rows(rows[order[violation[order] > least]])
+        if added < most / 4:
+            added += self._add(*self._separator.cuts(lp.point, least, most))
+        return added
+
+    def _tails_off(self, node: Node, target: float) -> bool:
+        """Whether the last rounds closed too little of the gap."""
+        history = node.objectives
+        rounds, share = (
+            (5, T["root_tail"]) if node.branch is None else (int(T["rounds"]), T["tail"])
+        )
+        if len(history) <= rounds:
+            return False
+        gap = min(target - history[-1], 0.05 * abs(history[-1]))
+        return history[-1] - history[-1 - rounds] <= share * gap
+
+    def _add(self, cuts: Matrix, keys: Floats) -> int:
+        return self.lp.add_rows(self.lp.pool.add(cuts, keys, self.lp.clock))
+
+    def _branch(
+        self, node: Node, solved: Solved, columns: Ints, cost: float, allowance: Allowance
+    ) -> list[Node]:
+        lp, target = self.lp, self.target(cost)
+        choice = self.pseudo_costs.choose(lp, columns, solved.objective, target, allowance)
+        column, value = choice.column, float(lp.point[choice.column])
+        children = []
+        for up in (True, False) if value % 1 < 0.3 else (False, True):
+            lower, upper = lp.lower.copy(), lp.upper.copy()
+            self._fix(lower, upper, solved, cost)
+            whole = math.ceil(value) if up else math.floor(value)
+            if up:
+                lower[column] = max(lower[column], whole)
+            else:
+                upper[column] = min(upper[column], whole)
+            bound = max(node.bound, choice.bounds[up])
+            if bound >= target:
+                self.frontier.close(bound)
+            else:
+                box = Box.of(lower, upper, self._lower, self._upper)
+                branch = Branch(column, up, abs(whole - value), solved.objective)
+                children.append(Node(bound, box, node.basis, branch))
+        return children
+
+    def _settle(self, node: Node, best: Incumbent, allowance: Allowance) -> list[Node]:
+        """Turn an integer point into a plan. If that does not close the node, cut the point off."""
+        edges, core, point = self.relaxation.edges, self.relaxation.core, self.lp.point
+        if edges is None:
+            self.frontier.close(node.bound)
+            return []
+        problem = core.problem
+        trips = trips_in(problem, edges, point)
+        slow = [trip for trip in trips if math.isinf(trip_cost(problem, trip))]
+        cuts = [cut for trip in slow for cut in leaves.too_long(problem, edges, trip)]
+        if not slow:
+            effort = allowance.effort(gap=1e-9)
+            solution, bound = leaves.price_trips(problem, trips, point[core.stock.setups], effort)
+            allowance.spend(200 + core.stock.moved.size)
+            if solution is not None:
+                best.offer(solution)
+            if node.bound < self.target(best.cost):
+                if allowance.exhausted:
+                    return [node]
+                self.frontier.close(max(bound, node.bound))
+                cuts = [leaves.no_good(self.relaxation, edges, point)]
+        if cuts and self._add_cuts(cuts):
+            return [node]
+        self.frontier.close(node.bound)
+        return []
+
+    def _add_cuts(self, cuts: list[leaves.Cut]) -> int:
+        row = np.repeat(np.arange(len(cuts)), [len(cut.column) for cut in cuts])
+        column, value = (np.concatenate([cut[part] for cut in cuts]) for part in (0, 1))
+        lower = np.array([cut.lower for cut in cuts])
+        rows = Matrix(*compress(row, column, value, lower, np.full(len(cuts), np.inf)))
+        keys = lower + np.bincount(row, value * self._separator.salt[column], len(cuts))
+        return self._add(rows, keys)
+
+    def learn_from(self, other: "Worker") -> None:
+        """Take over pseudo-costs, and the root's prices with the bounds that they count from."""
+        self.pseudo_costs.adopt(other.pseudo_costs)
+        np.maximum(self._lower, other._lower, out=self._lower)
+        np.minimum(self._upper, other._upper, out=self._upper)
+        if self.root is None:
+            self.root = other.root
+
+    def hand_over(self, node: Node, other: "Worker") -> None:
+        """Give a node to another worker, with the cuts of its basis."""
+        if node.basis is not None:
+            pool, tight = self.lp.pool, node.basis.tight.astype(np.int64)
+            cuts = tight[(tight >= pool.given) & np.isfinite(pool.matrix.lower[tight])]
+            cuts = other.lp.pool.add(pool.take(cuts), pool.key[cuts], other.lp.clock)
+            tight = np.unique(np.concatenate([tight[tight < pool.given], cuts]))
+            node.basis = node.basis._replace(tight=tight.astype(np.int32))
+        other.frontier.push(node)

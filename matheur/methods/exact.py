@@ -1,0 +1,83 @@
+"""Branch-and-cut, alone or beside a heuristic. docs/bounds.md describes it."""
+
+import threading
+from collections.abc import Callable
+
+from matheur.methods import auto
+from matheur.methods.prover import Prover
+from matheur.methods.run import RoutingRun
+
+Method = Callable[[RoutingRun], None]
+
+_OPENING_SECONDS, _OPENING_STEPS = 2e-3, 100  # of the first search, for each demand figure
+_LONGEST_TURN = 0.2  # of a heuristic, as a share of what is left
+
+
+def solve(run: RoutingRun) -> None:
+    """Aim at a proof. The heuristic gets turns that grow, with about a sixth of the budget."""
+    prover, share = Prover(run), _opening_share(run)
+    while not prover.finished and not run.budget.exhausted:
+        last = 3 * share > _LONGEST_TURN
+        turn = run.part(share)
+        if run.budget.timed and run.workers > 1 and not prover.can_split:
+            _side_by_side(turn, auto.solve, prover, 1)
+        else:
+            auto.solve(turn)
+        prover.advance(run.budget.take(1.0 if last else 8 * share), lambda: run.workers)
+        share *= 3
+    if not run.budget.exhausted:
+        _use_the_rest(run, auto.solve)
+
+
+def solve_with_bound(run: RoutingRun, method: Method) -> None:
+    """Run a heuristic and the tree: side by side, or in turns where that cannot be repeated."""
+    # The uncoordinated plan is a baseline, which a better plan from the tree must not replace.
+    is_baseline = run.options.method == "uncoordinated"
+    prover, share = Prover(run, shares_plans=not is_baseline), _opening_share(run)
+    # A short search first gives the tree a cutoff, and often all that a proof needs.
+    opens = not is_baseline and share < _LONGEST_TURN / 2
+
+    def search(run: RoutingRun) -> None:
+        if opens:
+            method(run.part(share))
+        _use_the_rest(run, method)
+
+    if run.budget.timed and run.workers > 1:
+        _side_by_side(run, search, prover, run.workers // 2)
+        return
+    if opens:
+        method(run.part(share))
+        prover.advance(run.budget.take(0.2), lambda: run.workers)
+    _use_the_rest(run if prover.finished else run.part(0.6), method)
+    prover.advance(run.budget, lambda: run.workers)
+
+
+def _opening_share(run: RoutingRun) -> float:
+    size = 30 + run.problem.sites.rate.any(axis=2).sum() * run.problem.shape[2]
+    seconds, steps = run.budget.seconds_left, run.budget.steps_left
+    if not seconds or not steps:
+        return _LONGEST_TURN
+    share = max(_OPENING_SECONDS * size / seconds, _OPENING_STEPS * size / steps)
+    return min(float(share), _LONGEST_TURN)
+
+
+def _use_the_rest(run: RoutingRun, method: Method) -> None:
+    if not run.ledger.settled and not run.budget.called_off():
+        method(run)
+
+
+def _side_by_side(run: RoutingRun, method: Method, prover: Prover, provers: int) -> None:
+    """Give some workers to the tree, and all of them once the heuristic has ended."""
+    searching, proving = run.fork(run.workers - provers), run.budget.copy()
+    ended = threading.Event()
+
+    def search() -> None:
+        try:
+            method(searching)
+        finally:
+            ended.set()
+
+    def prove() -> None:
+        prover.advance(proving, lambda: run.workers if ended.is_set() else provers)
+
+    run.side_by_side([search, prove])
