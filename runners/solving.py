@@ -20,7 +20,7 @@ from matheur.runners.signals import caught_signals
 from matheur.runners.supervisor import Supervisor
 
 # Seconds for each site, item and period: to check and write a plan, and what each extra adds.
-_TO_HAND_IN, _TO_WRITE_A_WORKBOOK, _TO_REPORT, _TO_JOIN = 2e-5, 4e-5, 4e-5, 2e-5
+_TO_HAND_IN, _TO_WRITE_A_WORKBOOK, _TO_REPORT, _TO_JOIN = 2e-5, 6e-5, 6e-5, 2e-5
 _TO_LOAD_A_WRITER = 0.1
 
 

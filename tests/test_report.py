@@ -86,7 +86,7 @@ def test_an_edited_plan_loses_its_claims(page):
         "0.00%",
     ]
     dearer = page((SAMPLE, claimed.replace(production=[*PLAN.production, lot(2, 1, "buns")])))
-    assert [shown(dearer, key) for key in ("status", "gap")] == ["Valid", "None"]
+    assert [shown(dearer, key) for key in ("status", "gap")] == ["Valid", "Unknown"]
     broken = page((SAMPLE, claimed.replace(routes=[])))
     assert shown(broken, "status") == "Not valid"
     assert 'the stock of "bread" at "007" is -1200' in html.unescape(broken)

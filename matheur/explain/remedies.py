@@ -50,7 +50,8 @@ class Remedies:
         if called_off or time.monotonic() >= self._deadline:
             return "stopped", []
         elastic = Elastic(problem, levers, self._exact)
-        left = self._deadline - time.monotonic()
+        # One hard lever must not take the time of all the others.
+        left = (self._deadline - time.monotonic()) * (0.5 if levers else 1.0)
         outcome, changes = elastic.solve(replace(self._effort, seconds=left, gap=1e-7))
         return outcome.status, changes
 
@@ -95,8 +96,8 @@ class Remedies:
         verb = verbs.get(change.lever, "add")
         if change.lever in ("payload", "duration"):
             verb = "let"
-        if change.lever == "demand" and len(parts) > 1:
-            verb += f" {amount(change.amounts.sum())} in all:"
+        if change.lever in ("capacity", "demand") and len(parts) > 1:
+            verb += f" {amount(round(change.amounts.sum(), 5))} in all:"
         return f"{verb} {listed(parts)}" if parts else ""
 
     def _part(self, lever: Lever, value: float, at: list[int]) -> str:

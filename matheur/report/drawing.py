@@ -45,6 +45,10 @@ def short(value: float) -> str:
     return f"{round(value, 2):,.9g}" if abs(value) >= 0.1 else f"{value:.3g}"
 
 
+def _tick(value: float, top: float) -> str:
+    return f"{value / 1000:g}k" if value and 1e4 <= top < 1e7 else short(value)
+
+
 def _ticks(low: float, high: float, most: int) -> list[float]:
     """Return round values from `low` to `high`."""
     rough = max((high - low) / most, 1e-9)
@@ -71,7 +75,7 @@ def draw_bars(chart: Chart, frame: Frame) -> Drawing:
     lines = [_levels(limit, edges, top, frame) for _, limit in chart.limits]
     every = math.ceil(count * (max(map(len, chart.labels)) * 6.5 + 8) / (edges[-1] - edges[0]))
     across = [(frame.x((n + 0.5) / count), chart.labels[n]) for n in range(0, count, every)]
-    up = [(frame.y(v / top), short(v)) for v in _ticks(0, top, frame.height // 35)]
+    up = [(frame.y(v / top), _tick(v, top)) for v in _ticks(0, top, frame.height // 35)]
     return Drawing(frame, fills, lines, across, up)
 
 
@@ -85,21 +89,25 @@ def _levels(limit: Sequence[float | None], edges: list[float], top: float, frame
 def draw_steps(lines: Iterable[list[tuple[float, float]]], frame: Frame) -> Drawing:
     """Draw values against seconds. Early values far from the final ones are cut off."""
     lines = list(lines)
-    end = max(max(steps[-1][0] for steps in lines), 1e-3)
+    start = min(steps[0][0] for steps in lines)
+    end = max(start + 1e-3, *(steps[-1][0] for steps in lines))
     finals, values = [s[-1][1] for s in lines], [value for steps in lines for _, value in steps]
     low, high = max(min(values), 0.8 * min(finals)), min(max(values), 1.25 * max(finals))
     margin = 0.06 * (high - low) or 0.01 * high or 1.0
     low, high = max(low - margin, 0.0), high + margin
 
+    def x(seconds: float) -> float:
+        return frame.x((seconds - start) / (end - start))
+
     def y(value: float) -> float:
         return frame.y(min(max((value - low) / (high - low), 0.0), 1.0))
 
     paths = [
-        f"M{frame.x(steps[0][0] / end)} {y(steps[0][1])}"
-        + "".join(dict.fromkeys(f"H{frame.x(t / end)}V{y(value)}" for t, value in steps))
+        f"M{x(steps[0][0])} {y(steps[0][1])}"
+        + "".join(dict.fromkeys(f"H{x(t)}V{y(value)}" for t, value in steps))
         for steps in lines
     ]
-    across = [(frame.x(t / end), f"{t:.4g} s") for t in _ticks(0, end, 7)]
+    across = [(x(t), f"{t:.5g} s") for t in _ticks(start, end, 7)]
     return Drawing(frame, [], paths, across, [(y(v), short(v)) for v in _ticks(low, high, 5)])
 
 

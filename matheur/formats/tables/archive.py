@@ -21,6 +21,8 @@ _MOST_LISTED = 16 * 2**20  # in the small parts that list sheets and styles
 Corrections = dict[tuple[int, int], Any]  # by row and column, from 0
 
 _FILLED = re.compile(rb'<(?:\w+:)?c\s(?:[^<>]*?\s)?r="([A-Z]{1,3})(\d{1,9})"[^<>]*(?<!/)>(?!</)')
+# Columns A to Z of a million rows, and A to CZZ of 9,999 rows, are both within the limit.
+_OUTSIDE_A_SAFE_BOX = (rb'r="[A-Z](?:[A-Z]|\d{7})', rb'r="(?:[D-Z][A-Z]{2}|[A-Z]+\d{5})')
 _WHOLE_CELL = re.compile(rb"<(?:\w+:)?c(\s[^<>]*)(?<!/)>(.{0,20000}?)</(?:\w+:)?c>", re.DOTALL)
 _VALUE = re.compile(rb"<(?:\w+:)?v>([^<]+)<")
 
@@ -83,6 +85,8 @@ def _column(letters: bytes) -> int:
 
 
 def _require_compact(name: str, sheet: bytes) -> None:
+    if any(not re.search(outside, sheet) for outside in _OUTSIDE_A_SAFE_BOX):
+        return
     rows, columns = 0, set()
     for start in range(0, len(sheet), 2**22):
         if found := _FILLED.findall(sheet, start, start + 2**22 + 500):
@@ -98,7 +102,7 @@ def _require_compact(name: str, sheet: bytes) -> None:
 
 
 def _misread(sheet: bytes, widths: dict[bytes, int]) -> Iterator[tuple[tuple[int, int], Any]]:
-    if not widths and not re.search(rb't="e"|[<:]f[ >]', sheet):
+    if not widths and not any(sign in sheet for sign in (b't="e"', b"<f>", b"<f ", b":f>", b":f ")):
         return
     for cell in _WHOLE_CELL.finditer(sheet):
         keys = dict(re.findall(rb'(\w+)="([^"]*)"', cell[1]))

@@ -98,7 +98,8 @@ def _labels(table: Table) -> set[Label]:
     if table.header:
         places += [(table.header, index) for index in period_columns(table)]
     for column in ("period", "date"):
-        places += {row.cell(column): (row, column) for row in reversed(table.rows)}.values()
+        rows = reversed(table.rows) if column in table.columns else ()
+        places += {row.cell(column): (row, column) for row in rows}.values()
     return {label for row, at in places if (label := row.get(at, cells.label)) is not None}
 
 

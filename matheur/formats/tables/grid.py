@@ -29,7 +29,7 @@ def heading(cell: object) -> str:
 
 
 def is_blank(cell: object) -> bool:
-    return cell is None or (isinstance(cell, str) and not cell.strip())
+    return not cell.strip() if isinstance(cell, str) else cell is None
 
 
 def column_letters(index: int) -> str:
@@ -44,6 +44,8 @@ def guarded(text: str, *, formulas: bool) -> str:
 
 def unguarded(text: str) -> str:
     """Undo `guarded`, and trim all other text. The apostrophe of "'t Hoekje" stays."""
+    if "'" not in text:
+        return text.strip()
     start = text.lstrip()
     return start[1:] if start.startswith("'") and _needs_guard(start[1:]) else text.strip()
 

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 _GROUPING = "[ '\u2019\u00a0\u202f\u2009]"
 _WIDE_DIGITS = {wide: wide - 0xFEE0 for wide in range(0xFF0B, 0xFF1A)}
+_PLAIN = re.compile(r"-?\d{1,15}(\.\d{1,2}|\.\d{4,17})?")
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _NUMERIC_DATE = r"(\d{1,2}) ?([-/.]) ?(\d{1,2}) ?\2 ?(\d{4}|\d{2})"
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +", re.IGNORECASE)
@@ -40,6 +41,8 @@ def decimal_marks(lines: str) -> set[str]:
 
 def number_from(text: str, usual_mark: Callable[[], str | None]) -> float:
     """Read a number. `usual_mark` is asked only about a spelling such as 1,234."""
+    if _PLAIN.fullmatch(text):
+        return float(text)
     bare = text.translate(_WIDE_DIGITS).replace("\u2212", "-").strip("$€£¥ \t\r\n\u00a0\u202f")
     marks = ".,"
     if _AMBIGUOUS.fullmatch(bare) and not (marks := usual_mark() or ""):

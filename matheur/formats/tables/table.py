@@ -183,7 +183,7 @@ class Row:
         """Return a cell's meaning: None if it is blank, or faulty and now complained of."""
         cell = self.cell(column)
         try:
-            if isinstance(cell, Unreadable):
+            if type(cell) is Unreadable:
                 raise ValueError(cell.cause)
             if not is_blank(cell):
                 return parser(cell, self.table)
