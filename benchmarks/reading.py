@@ -9,7 +9,7 @@ from pathlib import Path
 
 import matheur
 from matheur.arrays.distances import distance_matrix
-from matheur.formats import write_grids
+from matheur.formats.tables.access import write_grids
 from matheur.formats.tables.grid import Grid
 from matheur.formats.tables.writing import instance_to_grids
 

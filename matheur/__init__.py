@@ -13,12 +13,12 @@ if TYPE_CHECKING:
     from matheur.checker.verdict import Violation as Violation
     from matheur.errors import InputError as InputError
     from matheur.errors import InputWarning as InputWarning
-    from matheur.formats import from_tables as from_tables
     from matheur.formats import read as read
     from matheur.formats import read_plan as read_plan
-    from matheur.formats import to_tables as to_tables
     from matheur.formats import write as write
     from matheur.formats import write_plan as write_plan
+    from matheur.formats.tables.access import from_tables as from_tables
+    from matheur.formats.tables.access import to_tables as to_tables
     from matheur.generators import generate as generate
     from matheur.instance import Instance as Instance
     from matheur.instance import TruckloadInstance as TruckloadInstance
@@ -38,13 +38,13 @@ _HOMES = {
     "Verdict": "checker.verdict",
     "Violation": "checker.verdict",
     "check": "checker",
-    "from_tables": "formats",
+    "from_tables": "formats.tables.access",
     "generate": "generators",
     "read": "formats",
     "read_plan": "formats",
     "roll_forward": "replanning",
     "solve": "runners.solving",
-    "to_tables": "formats",
+    "to_tables": "formats.tables.access",
     "write": "formats",
     "write_plan": "formats",
     "write_report": "report",

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from matheur.errors import InputError
 from matheur.formats import PathLike, read_plan, require_plan_path
 from matheur.instance import AnyInstance, TruckloadInstance
-from matheur.methods import truckload_options
+from matheur.methods import exact_options, truckload_options
 from matheur.options import Options
 from matheur.plan import Plan
 from matheur.replanning.freezing import Freeze
@@ -95,6 +95,8 @@ def _require_usable(instance: AnyInstance, options: Options, files: Files) -> No
             raise InputError(f"{name}: should be {wanted}, not {given!r:.60}")
     if isinstance(instance, TruckloadInstance):
         truckload_options.validate(instance, options)
+    else:
+        exact_options.validate(instance, options)
     if options.freeze and files.start is None:
         raise InputError("freeze: needs a start, whose first periods it keeps")
     if files.out is not None:
@@ -147,4 +149,5 @@ def _size(instance: AnyInstance) -> int:
 def _default_time_limit(instance: AnyInstance, options: Options) -> float:
     if isinstance(instance, TruckloadInstance) or options.wants_bound:
         return 60.0
-    return float(min(max(1.5, round(_size(instance) / 50)), 120))
+    least = 1.5 if len(instance.sites) <= 10 else 5.0  # starting up can take over a second
+    return float(min(max(least, round(_size(instance) / 50)), 120))

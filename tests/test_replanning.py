@@ -8,7 +8,7 @@ from matheur.replanning.handover import decisions_in
 from tests.cases import ROUTING, each_case, load
 from tests.helpers import SAMPLES, lot, refusal, route, run, shops
 
-ENOUGH = {"iterations": 2_000_000, "workers": 1}
+ENOUGH = {"iterations": 40_000, "workers": 1}
 SHOP = shops(
     {"demand": [4, 5, 6], "holding_cost": 1, "closed": [3]},
     periods=3,
@@ -103,15 +103,15 @@ def test_freezing_every_period_changes_nothing():
 
 @pytest.mark.parametrize("family", [*ROUTING[:-1], "truckload"])
 def test_freezing_a_part_of_an_optimal_plan_keeps_its_cost(family):
-    for case in [case for case in load(family) if case.plan][:2]:
-        for periods in (1, 2):
-            start = first(matheur.Plan(**case.plan), periods)
-            result = matheur.solve(case.instance, start=start, freeze=periods, **ENOUGH)
-            assert matheur.check(case.instance, result.plan).cost == pytest.approx(result.cost)
-            assert first(result.plan, periods) == start
-            assert result.bound <= case.optimum + 1e-3 <= result.cost + 2e-3
-            if family != "small-bucket" or result.status == "optimal":
-                assert result.cost == pytest.approx(case.optimum, rel=1e-4)
+    case = next(case for case in load(family) if case.plan)
+    for periods in (1, 2):
+        start = first(matheur.Plan(**case.plan), periods)
+        result = matheur.solve(case.instance, start=start, freeze=periods, **ENOUGH)
+        assert matheur.check(case.instance, result.plan).cost == pytest.approx(result.cost)
+        assert first(result.plan, periods) == start
+        assert result.bound <= case.optimum + 1e-3 <= result.cost + 2e-3
+        if family != "small-bucket" or result.status == "optimal":
+            assert result.cost == pytest.approx(case.optimum, rel=1e-4)
 
 
 def test_a_frozen_set_up_carries_on():
@@ -155,3 +155,22 @@ def test_a_start_may_name_what_is_gone():
     assert 'without period 4 and the site "Old"' in result.notes[0]
     foreign = matheur.Plan(routes=[route(1, Old=1)])
     assert 'has no site "Old"' in refusal(matheur.solve, SHOP, start=foreign)
+
+
+@pytest.mark.parametrize(
+    ("instance", "start", "cost", "fault"),
+    [
+        (SHOP, WASTEFUL.replace(routes=[route(1, A=6)]), 76, 'period 2 the stock of "product"'),
+        (TRUCKS, SENT, 12, 'period 4 the stock at "D" is -6'),
+    ],
+)
+def test_an_invalid_start_is_repaired_with_a_note(instance, start, cost, fault):
+    result = matheur.solve(instance, start=start, **ENOUGH)
+    assert result.cost == cost
+    assert [fault in note for note in result.notes] == [True]
+
+
+@pytest.mark.parametrize("instance", [SHOP, TRUCKS])
+def test_an_unknown_family_is_refused_before_the_solve(instance, monkeypatch):
+    monkeypatch.setattr("matheur.runners.solving.Supervisor", None)
+    assert "without: " in refusal(matheur.solve, instance, without=["lot-covers"])

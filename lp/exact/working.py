@@ -269,7 +269,9 @@ _ENDINGS: dict[Any, Literal["optimal", "beyond", "stopped"]] = {
     _Status.kInterrupt: "stopped",
 }
 OPTIONS: dict[str, Any] = {
-    "presolve": "off", "simplex_dual_edge_weight_strategy": 1, "simplex_callback_frequency": 500
+    "presolve": "off",
+    "simplex_dual_edge_weight_strategy": 1,
+    "simplex_callback_frequency": 500,
 }
 PROBE = [50]
 STATS: Any = collections.Counter()

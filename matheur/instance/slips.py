@@ -1,10 +1,12 @@
 """What is allowed in an instance, but is probably a slip."""
 
+import warnings
 from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
 
+from matheur.errors import InputWarning
 from matheur.instance import AnyInstance, Instance
 
 _MOST_OF_A_KIND = 5
@@ -12,13 +14,15 @@ _FAR = 20  # times the usual distance from the middle
 _SPIKE = 100  # times a site's next largest demand
 
 
-def likely_slips(instance: AnyInstance) -> Iterator[str]:
-    """Yield a few warnings of each kind."""
+def warn_of_slips(instance: AnyInstance) -> AnyInstance:
+    """Give a few warnings of each kind, and return the instance."""
     kinds = [_spikes(instance), _odd_ids(instance)]
     if isinstance(instance, Instance) and instance.distance.matrix is None:
         kinds.append(_strays(instance))
     for kind in kinds:
-        yield from islice(kind, _MOST_OF_A_KIND)
+        for slip in islice(kind, _MOST_OF_A_KIND):
+            warnings.warn(slip, InputWarning, stacklevel=3)
+    return instance
 
 
 def _strays(instance: Instance) -> Iterator[str]:

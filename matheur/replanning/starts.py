@@ -3,31 +3,30 @@
 from collections.abc import Collection
 
 from matheur.checker import check
-from matheur.explain.wording import listed
+from matheur.explain.wording import counted, listed
 from matheur.instance import AnyInstance, Instance, TruckloadInstance
 from matheur.plan import Plan, Route
 
 
 def usable_start(instance: AnyInstance, plan: Plan) -> tuple[Plan, list[str]]:
-    """Drop the decisions that name what the instance lacks. Return the rest, and a note.
+    """Drop the decisions that name what the instance lacks. Return the rest, and notes on it.
 
     A plan with nothing left belongs to another instance, and raises `InputError`.
     """
-    sieve = _Sieve(instance.periods)
-    kept = (
-        sieve.routing(instance, plan)
-        if isinstance(instance, Instance)
-        else sieve.trucks(instance, plan)
-    )
-    is_other_kind = (
-        plan.shipments if isinstance(instance, Instance) else plan.routes or plan.production
-    )
-    if is_other_kind or not sieve.lacking or not (kept.routes or kept.shipments):
-        check(instance, plan)
-        return plan, []
-    return kept, [
-        f"The start was used without {listed(list(sieve.lacking))}, which the instance lacks."
-    ]
+    sieve, notes = _Sieve(instance.periods), []
+    if isinstance(instance, Instance):
+        kept = sieve.routing(instance, plan)
+    else:
+        kept = sieve.trucks(instance, plan)
+    if sieve.lacking and (kept.routes or kept.shipments):
+        plan, lacking = kept, listed(list(sieve.lacking))
+        notes.append(f"The start was used without {lacking}, which the instance lacks.")
+    if faults := check(instance, plan).violations:
+        notes.append(
+            f"The start needed repair, as it breaks {counted(len(faults), 'rule')}: in period"
+            f" {faults[0].period} {faults[0].message}."
+        )
+    return plan, notes
 
 
 class _Sieve:

@@ -3,9 +3,10 @@
 from importlib.resources import files
 from pathlib import Path
 
-from matheur.formats import write, write_grids
+from matheur.formats import write
 from matheur.formats.json_files import instance_from_json
 from matheur.formats.tables import layouts
+from matheur.formats.tables.access import write_grids
 from matheur.formats.tables.grid import Grid
 from matheur.formats.tables.writing import instance_to_grids
 

@@ -1,0 +1,68 @@
+"""The ways in and out of tables. `matheur.formats` loads this only when a path calls for it."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from matheur.errors import InputError
+from matheur.formats.files import write_atomically
+from matheur.formats.tables import csv_files, frames, workbook
+from matheur.formats.tables.csv_files import is_table as is_table
+from matheur.formats.tables.grid import Grid
+from matheur.formats.tables.plan_reading import decisions_table, plan_from_grids
+from matheur.formats.tables.plan_writing import plan_to_grid, plan_to_grids
+from matheur.formats.tables.reading import instance_from_grids
+from matheur.formats.tables.writing import instance_to_grids
+from matheur.instance import AnyInstance
+from matheur.instance.slips import warn_of_slips
+from matheur.plan import Plan
+
+
+def read_instance(path: Path) -> AnyInstance:
+    read = csv_files.read_folder if path.is_dir() else workbook.read_workbook
+    return instance_from_grids(read(path))
+
+
+def write_instance(instance: AnyInstance, path: Path) -> None:
+    write_grids(instance_to_grids(instance), path)
+
+
+def write_grids(grids: list[Grid], path: Path) -> None:
+    if path.suffix.lower() == ".xlsx":
+        write_atomically(path, workbook.workbook_bytes(grids))
+    elif not path.suffix or os.path.isdir(path):  # noqa: PTH112
+        csv_files.write_folder(grids, path)
+    else:
+        raise InputError(f"{path}: the extension should be .json or .xlsx, or none for a folder")
+
+
+def read_plan(path: Path, instance: AnyInstance) -> Plan:
+    if path.suffix.lower() == ".csv":
+        return plan_from_grids([csv_files.read_file(path, decisions_table(instance))], instance)
+    return plan_from_grids(workbook.read_workbook(path), instance)
+
+
+def plan_bytes(plan: Plan, instance: AnyInstance, path: Path) -> bytes:
+    if path.suffix.lower() == ".csv":
+        return csv_files.csv_bytes(plan_to_grid(plan, instance))
+    return workbook.workbook_bytes(plan_to_grids(plan, instance))
+
+
+def from_tables(tables: Mapping[str, Any]) -> AnyInstance:
+    """Build an instance from tables by name: pandas or Polars frames, or lists of dictionaries."""
+    if not isinstance(tables, Mapping):
+        raise InputError('the tables should be a dictionary, such as {"sites": frame, ...}')
+    grids = [frames.grid_from_frame(name, frame) for name, frame in tables.items()]
+    return warn_of_slips(instance_from_grids(grids))
+
+
+def to_tables(
+    instance: AnyInstance, plan: Plan | None = None, *, library: frames.Library | None = None
+) -> dict[str, Any]:
+    """Return an instance's tables by name or, given a `plan`, that plan's.
+
+    They are frames of the `library`, "pandas" or "polars", or else lists of dictionaries.
+    """
+    grids = instance_to_grids(instance) if plan is None else plan_to_grids(plan, instance)
+    return {grid.name: frames.grid_to_frame(grid, library) for grid in grids}
