@@ -33,11 +33,15 @@ BAND_HULL = Formulation(hulls=True, band=True, rounding=True, counts=True)
 
 @dataclass(frozen=True)
 class TruckloadModel:
-    """A model, with its columns for each service's trips by period and, if it has them, in all."""
+    """A model, with its columns for each service's trips by period.
+
+    With counts it also has columns for their `totals`, and the rows that count their `arrivals`.
+    """
 
     model: Model
     trips: Ints
     totals: Ints | None
+    arrivals: Ints
 
     def read(self, values: Floats) -> Ints:
         return values[self.trips].round().astype(np.int64)
@@ -50,7 +54,9 @@ def formulate(network: Network, formulation: Formulation) -> TruckloadModel:
             if formulation.stocks:
                 _add_balances(built, store, sign)
             else:
-                _add_knapsacks(built, store, network.most, formulation)
+                rows = _add_knapsacks(built, store, network.most, formulation)
+                if sign < 0:
+                    built.arrivals[store.services] = store.by_departure(rows, ABSENT)
     return built
 
 
@@ -76,12 +82,12 @@ def _trips(network: Network, totals: bool) -> TruckloadModel:
     cost = 0.0 if totals else network.cost[:, None]
     trips = model.columns(network.most.shape, cost, upper=network.most, integer=True)
     if not totals:
-        return TruckloadModel(model, trips, None)
+        return TruckloadModel(model, trips, None, np.full_like(trips, ABSENT))
     # The cost depends on the totals alone, so they are what to branch on.
     most = network.most.sum(axis=1, dtype=float)
     total = model.columns(len(trips), network.cost, upper=most, integer=True)
     model.rows(len(trips), (1, trips), (-1, total), lower=0, upper=0)
-    return TruckloadModel(model, trips, total)
+    return TruckloadModel(model, trips, total, np.full_like(trips, ABSENT))
 
 
 def _unit(store: Store) -> float:
@@ -98,7 +104,8 @@ def _add_balances(built: TruckloadModel, store: Store, sign: int) -> None:
     built.model.rows(len(low), (1, stock), (-1, earlier(stock)), moved, lower=change, upper=change)
 
 
-def _add_knapsacks(built: TruckloadModel, store: Store, most: Ints, parts: Formulation) -> None:
+def _add_knapsacks(built: TruckloadModel, store: Store, most: Ints, parts: Formulation) -> Ints:
+    """Add the rows of a store. Return those that count each service's trips, by period."""
     knapsacks = cuts.knapsacks(store, most)
     if not parts.hulls or (len(store.sizes) > 2 and not parts.rounding):
         period, weights, limit = _plain_rows(store)
@@ -106,24 +113,26 @@ def _add_knapsacks(built: TruckloadModel, store: Store, most: Ints, parts: Formu
         period, weights, limit = _cut_rows([_cuts(k, parts) for k in knapsacks], len(store.sizes))
     trips = store.counted(built.trips, ABSENT)
     if parts.counts:
-        counts = _add_counts(built.model, store, trips, knapsacks)
+        counts, rows = _add_counts(built.model, store, trips, knapsacks)
         built.model.rows(len(limit), (weights, counts.T[period]), upper=limit)
-    else:
-        so_far = np.arange(len(knapsacks)) <= period[:, None, None]
-        term = weights[:, store.size_of, None] * so_far, trips[None]
-        built.model.rows(len(limit), term, upper=limit)
+        return rows[store.size_of]
+    so_far = np.arange(len(knapsacks)) <= period[:, None, None]
+    term = weights[:, store.size_of, None] * so_far, trips[None]
+    built.model.rows(len(limit), term, upper=limit)
+    return np.full_like(trips, ABSENT)
 
 
 def _add_counts(
     model: Model, store: Store, trips: Ints, knapsacks: Sequence[cuts.Knapsack]
-) -> Ints:
-    """Add columns for the trucks of each size that a store has seen by each period."""
+) -> tuple[Ints, Ints]:
+    """Add columns for the trucks of each size that a store has seen by each period, and rows."""
     most = np.array([knapsack.most for knapsack in knapsacks], float).T
     counts = model.columns(most.shape, upper=most, integer=True)
+    rows = np.empty_like(counts)
     for size, count in enumerate(counts):
         new = 1, trips[store.size_of == size].T
-        model.rows(len(count), new, (1, earlier(count)), (-1, count), lower=0, upper=0)
-    return counts
+        rows[size] = model.rows(len(count), new, (1, earlier(count)), (-1, count), lower=0, upper=0)
+    return counts, rows
 
 
 def _cuts(knapsack: cuts.Knapsack, parts: Formulation) -> list[Cut]:

@@ -6,18 +6,29 @@ import numpy as np
 
 from matheur.kernels.problem import Floats, Ints
 from matheur.lp.truckload.network import Network, Store
+from matheur.lp.truckload.relaxation import Relaxation
 
 
-def dispatch(network: Network, interrupted: Callable[[], bool]) -> Ints:
-    """Period by period, serve the centres that would run out, then relieve the full plants."""
-    dispatcher = _Dispatcher(network)
+def dispatch(network: Network, guide: Relaxation | None, interrupted: Callable[[], bool]) -> Ints:
+    """Period by period, serve the centres that would run out, then relieve the full plants.
+
+    With a `guide`, first keep up with its trips, and use the services that it regrets only when
+    nothing else is in time.
+    """
+    regret = np.zeros_like(network.cost) if guide is None else guide.regret
+    dispatcher = _Dispatcher(network, 5 * regret + network.cost)
+    welcome = regret <= 0.01 * network.cost
+    pace = np.zeros(network.most.shape) if guide is None else guide.trips.cumsum(axis=1)
     for period in range(network.periods):
         if interrupted():
             break
-        for due in range(period, min(period + network.lag.max(initial=0) + 1, network.periods)):
-            for number, centre in enumerate(network.centres):
-                in_time = centre.services[centre.lag <= due - period]
-                dispatcher.send(in_time, period, dispatcher.lacking[number, due:])
+        dispatcher.keep_up(pace[:, period], period)
+        for number, centre in enumerate(network.centres):
+            quickest = centre.lag.min(initial=network.periods)
+            for lag in range(min(centre.lag.max(initial=0) + 1, network.periods - period)):
+                usable = (centre.lag <= lag) & (welcome[centre.services] | (lag == quickest))
+                lacking = dispatcher.lacking[number, period + lag :]
+                dispatcher.send(centre.services[usable], period, lacking)
         for number, plant in enumerate(network.plants):
             dispatcher.send(plant.services, period, dispatcher.overflow[number, period:])
     return dispatcher.trips
@@ -26,31 +37,39 @@ def dispatch(network: Network, interrupted: Callable[[], bool]) -> Ints:
 class _Dispatcher:
     """The trips so far, and by store and period the volume that must, and that may, still move."""
 
-    def __init__(self, network: Network) -> None:
-        self.network = network
+    def __init__(self, network: Network, cost: Floats) -> None:
+        self.network, self.cost = network, cost
         self.trips = np.zeros_like(network.most)
         self.overflow, self.stock = self._bands(network.plants)
-        self.lacking, self.room = self._bands(network.centres)
+        self.lacking, room = self._bands(network.centres)
         # Trucks that are already on the road can leave less room later than now.
-        self.room = np.minimum.accumulate(self.room[:, ::-1], axis=1)[:, ::-1]
+        self.room = np.minimum.accumulate(room[:, ::-1], axis=1)[:, ::-1]
+
+    def keep_up(self, pace: Floats, period: int) -> None:
+        """Send the trucks by which each service is behind `pace`, the furthest behind first."""
+        behind = pace - self.trips.sum(axis=1) - 0.01
+        for service in np.argsort(-behind, kind="stable")[: (behind > 0).sum(), None]:
+            count = min(self._fitting(service, period)[0], np.ceil(behind[service[0]]))
+            self._depart(service[0], period, max(int(count), 0))
 
     def send(self, services: Ints, period: int, wanted: Floats) -> None:
         """Send trucks until `wanted[0]`, a view that each trip lowers, is met or none can leave."""
-        network = self.network
         while wanted[0] > 0 and len(services):
             fitting = self._fitting(services, period)
             services, fitting = services[fitting > 0], fitting[fitting > 0]
             if len(services):
                 best = np.argmin(self._price(services, period))
-                service, load = services[best], network.load[services[best]]
-                count = min(fitting[best], max(wanted[0] // load, 1))
-                self.trips[service, period] += int(count)
-                for volumes in (self.overflow, self.stock):
-                    volumes[network.plant[service], period:] -= count * load
-                for volumes in (self.lacking, self.room):
-                    volumes[network.centre[service], period + network.lag[service] :] -= (
-                        count * load
-                    )
+                enough = max(wanted[0] // self.network.load[services[best]], 1)
+                self._depart(services[best], period, int(min(fitting[best], enough)))
+
+    def _depart(self, service: int, period: int, count: int) -> None:
+        network = self.network
+        volume, arrival = count * network.load[service], period + network.lag[service]
+        self.trips[service, period] += count
+        for volumes in (self.overflow, self.stock):
+            volumes[network.plant[service], period:] -= volume
+        for volumes in (self.lacking, self.room):
+            volumes[network.centre[service], arrival:] -= volume
 
     def _bands(self, stores: tuple[Store, ...]) -> Floats:
         bands = np.array([store.band for store in stores])
@@ -72,7 +91,7 @@ class _Dispatcher:
         plant, centre = network.plant[services], network.centre[services]
         ease = _ease(self.overflow[plant, period], self.stock[plant, period])
         ease += _ease(self.lacking[centre, period], self.room[centre, period])
-        return np.asarray((network.cost[services] + 1e-12) / network.load[services] * (1 + ease))
+        return np.asarray((self.cost[services] + 1e-12) / network.load[services] * (1 + ease))
 
 
 def _ease(must: Floats, may: Floats) -> Floats:

@@ -45,6 +45,12 @@ class Store:
         shifted = by_departure[self.services[:, None], departure.clip(0)]
         return np.where(departure >= 0, shifted, before)
 
+    def by_departure(self, counted: NDArray[Number], after: int) -> NDArray[Number]:
+        """Shift [own service, period] back to the periods in which the trips leave."""
+        arrival, last = np.arange(counted.shape[1]) + self.lag[:, None], counted.shape[1] - 1
+        shifted = np.take_along_axis(counted, arrival.clip(max=last), axis=1)
+        return np.where(arrival <= last, shifted, after)
+
     def moved(self, trips: NDArray[Any]) -> Floats:
         """Return the volume that some trips have moved here by each period."""
         return np.asarray(np.cumsum(self.loads @ self.counted(trips, 0)))

@@ -11,11 +11,23 @@ from matheur.lp.truckload.network import Network
 
 
 class Relaxation(NamedTuple):
-    """A bound (infinite if there is no plan), with each service's spending and reduced cost."""
+    """A bound, infinite if there is no plan, and what the solution suggests.
+
+    `regret` is each service's reduced cost. By service and period, `trips` are fractions, and
+    `worth` is what a load is worth to its centre.
+    """
 
     bound: float
-    spending: Floats
     regret: Floats
+    trips: Floats
+    worth: Floats
+
+    def over(self, periods: int) -> "Relaxation":
+        """Stretch the advice from a network's ending over all its periods."""
+        kept = self.trips.shape[1]
+        source = (np.arange(periods) - periods + kept).clip(0)
+        trips = self.trips[:, source] / np.bincount(source)[source]
+        return self._replace(trips=trips, worth=self.worth[:, source])
 
 
 def relax(network: Network, formulation: Formulation, effort: Effort) -> Relaxation | None:
@@ -27,15 +39,16 @@ def relax(network: Network, formulation: Formulation, effort: Effort) -> Relaxat
         return guess(network)._replace(bound=np.inf)
     if outcome.status != "optimal" or outcome.values is None:
         return None
-    reduced = solver.duals()[0]
-    regret = reduced[built.trips].min(axis=1) + (
-        0 if built.totals is None else reduced[built.totals]
-    )
-    spending = network.cost * outcome.values[built.trips].sum(axis=1)
-    return Relaxation(outcome.bound, spending, regret.clip(0))
+    reduced, prices = solver.duals()
+    regret = reduced[built.trips].min(axis=1)
+    if built.totals is not None:
+        regret += reduced[built.totals]
+    worth = np.append(prices, 0.0)[built.arrivals]  # an absent row has no price
+    return Relaxation(outcome.bound, regret.clip(0), outcome.values[built.trips], worth)
 
 
 def guess(network: Network) -> Relaxation:
     """Return the advice that needs no solve: prefer the services that cost least a unit."""
     least = (network.cost / network.load).min(initial=np.inf)
-    return Relaxation(0.0, np.zeros_like(network.cost), network.cost - least * network.load)
+    nothing = np.zeros(network.most.shape)
+    return Relaxation(0.0, network.cost - least * network.load, nothing, nothing)

@@ -13,6 +13,7 @@ from matheur.lp.truckload.views import around
 
 _SERVICES_A_PLANT = 7  # besides those in use
 _MOST_COLUMNS = 900
+_RELIEF = 0.2  # the largest reward, as a share of a typical trip's cost
 
 
 class Neighbourhood(NamedTuple):
@@ -59,8 +60,29 @@ def _window(
     return slice(max(end - length, 0), end)
 
 
-def replan(network: Network, trips: Ints, free: Neighbourhood, effort: Effort) -> Ints:
-    """Return the best change to the trips that HiGHS finds: first less excess, then less cost."""
+def relief(network: Network, trips: Ints) -> Floats:
+    """Return [service, period]: a small reward for loads that move a centre away from its limits.
+
+    Among plans of one cost it favours those that leave other plants room to change.
+    """
+    reward, truckload = np.zeros(trips.shape), network.load.max()
+    for centre in network.centres:
+        moved, (low, high) = centre.moved(trips), centre.band
+        near_floor, near_ceiling = np.exp(
+            -np.clip([moved - low, high - moved], 0, None) / truckload
+        )
+        from_then_on = np.cumsum((near_floor - near_ceiling)[::-1])[::-1] / network.periods
+        reward[centre.services] = centre.by_departure(np.outer(centre.loads, from_then_on), 0)
+    return np.asarray(_RELIEF * np.median(network.cost) / truckload * reward)
+
+
+def replan(
+    network: Network, trips: Ints, free: Neighbourhood, reward: Floats, effort: Effort
+) -> Ints:
+    """Return the best change to the trips that HiGHS finds: first less excess, then less cost.
+
+    Each trip's `reward[service, period]` is taken off its cost.
+    """
     fixed = trips.copy()
     fixed[free.services, free.window] = 0
     part, before = around(network, fixed, *free), (trips - fixed)[free.services]
@@ -69,6 +91,8 @@ def replan(network: Network, trips: Ints, free: Neighbourhood, effort: Effort) -
         built = formulate_elastic(part, _price(part), not broken[: len(part.plants)].any())
     else:
         built = formulate(part, replace(BAND_HULL, rounding=False))
+    built.model.cost[built.trips] -= reward[free.services]
+    built.model.offset = float((reward[free.services] * before).sum())
     solver = Solver(built.model)
     solver.set_options(mip_allow_restart=False, mip_pool_soft_limit=10, mip_detect_symmetry=False)
     values = solver.solve(effort, start=(built.trips, before)).values

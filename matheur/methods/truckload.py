@@ -20,7 +20,7 @@ from matheur.lp.truckload.relaxation import Relaxation, guess, relax
 from matheur.lp.truckload.views import ending
 from matheur.methods.run import Run
 from matheur.methods.truckload_options import formulation_name, megabytes, validate
-from matheur.methods.truckload_search import improve
+from matheur.methods.truckload_search import improve, rebuild
 from matheur.methods.truckload_state import State
 from matheur.options import Options
 from matheur.plan import Plan
@@ -63,17 +63,19 @@ def chosen_formulation(options: Options) -> Formulation:
 def _heuristics(run: Run, state: State, whole_fits: bool) -> None:
     """All that comes before the whole model. Each step does nothing once the gap is closed."""
     network, small = state.network, state.network.most.size <= _SMALL
-    state.offer(dispatch(network, run.budget.called_off))
+    state.offer(dispatch(network, None, run.budget.called_off))
     end = ending(network, int(network.lag.max(initial=0)) + 2)
-    advice = _relax(run, state, end) or guess(network)
+    advice = (_relax(run, state, end) or guess(end)).over(network.periods)
     if small:
         _aim_at_the_ending(run.part(0.3), state, end)
-        improve(run.part(0.2), state, advice, (1,))
+        rebuild(run.part(0.2), state, advice)
         return
-    improve(run.part(0.4), state, advice, (1,))
-    if whole_fits:
-        advice = _relax(run, state, network) or advice
-    improve(run.part(0.8 if whole_fits else 1.0), state, advice, (1, 2, 4))
+    rebuild(run.part(0.5), state, advice)
+    if whole_fits and (better := _relax(run, state, network)):
+        if state.excess or better.bound - advice.bound > 0.1 * (state.cost - advice.bound):
+            rebuild(run.part(0.5), state, better)  # the ending alone gave poor advice
+        advice = better
+    improve(run.part(0.8 if whole_fits else 1.0), state, advice)
 
 
 def _relax(run: Run, state: State, network: Network) -> Relaxation | None:

@@ -38,11 +38,14 @@ class State:
         closed = not self.excess and self.cost - self.bound <= (self.target + 1e-9) * self.cost
         return closed or self.bound == math.inf
 
-    def consider(self, trips: Ints) -> bool:
-        """Keep trips that have less excess, or as much and no more cost. Say if they are better."""
+    def consider(self, trips: Ints, allowance: float = 0.0) -> bool:
+        """Keep trips that have less excess, or as much and no more cost. Say if they are better.
+
+        The cost may rise by an `allowance`.
+        """
         if ((trips < 0) | (trips > self.network.most)).any():
             return False
-        before = self.excess, self.cost
+        before = self.excess, self.cost + allowance
         after = float(np.abs(self.network.excess(trips)).sum()), self.network.cost_of(trips)
         if after <= before:
             self.trips, (self.excess, self.cost) = trips, after

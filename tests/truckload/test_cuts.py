@@ -65,7 +65,19 @@ def test_each_one_sided_facet_holds_and_touches_two_points():
             assert high < max(a, b) or min(touched, default=2) >= 2
 
 
-def test_the_band_can_be_tighter_than_its_two_sides():
+def test_without_limits_on_the_counts_the_two_sides_make_the_band():
+    fractions = grid((72, 72)) / 6
+    for (a, b), low, high, _ in random_knapsacks(300, 2, 8):
+        knapsack = Knapsack((a, b), low, high, (10**6, 10**6))
+        if low >= 0:
+            by_sides, by_band = (
+                within([cut._replace(limit=cut.limit + 1e-9) for cut in hull(knapsack)], fractions)
+                for hull in (cuts.one_sided_hulls, cuts.band_hull)
+            )
+            assert np.array_equal(by_sides, by_band)
+
+
+def test_limits_on_the_counts_tighten_the_band():
     knapsack, between = Knapsack((5, 7), 44, 50, (9, 9)), np.array([[4.75, 3.75]])
     assert len(within(cuts.one_sided_hulls(knapsack), between)) == 1
     assert len(within(cuts.band_hull(knapsack), between)) == 0
