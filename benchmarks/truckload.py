@@ -3,6 +3,7 @@
 python -m benchmarks.truckload [bounds|formulations|paper|large]...
 """
 
+import functools
 import resource
 import statistics
 import sys
@@ -11,7 +12,8 @@ import time
 import matheur
 from matheur.arrays.truckload import to_network
 from matheur.generators import generate
-from matheur.lp.highs import Effort
+from matheur.lp.highs import Effort, Solver
+from matheur.lp.truckload.formulations import formulate
 from matheur.lp.truckload.relaxation import relax
 from matheur.methods.truckload import chosen_formulation
 from matheur.options import Options
@@ -22,6 +24,7 @@ CLASSES = {
     "two sizes a plant": {},
     "three sizes a plant": {"trucks_per_plant": 3},
 }
+FEW = range(5)  # the seeds of the tables that compare models
 MODELS = {
     "InitModel": {"formulation": "InitModel"},
     "InvRef": {"formulation": "InvRef"},
@@ -38,13 +41,13 @@ def timed(instance, **options):
     return result, time.process_time() - started
 
 
-def reached(result, gap):
-    return result.gap is not None and result.gap <= gap + 1e-6
-
-
-def linear_gap(instance, best, options):
-    formulation = chosen_formulation(Options(**options))
-    return 100 * (1 - relax(to_network(instance), formulation, Effort()).bound / best)
+def linear_gap(name, options):
+    """Return the mean gap between a model's linear bound and the best plans of a class."""
+    formulation, gaps = chosen_formulation(Options(**options)), []
+    for instance, result, _ in (solved(name, seed) for seed in FEW):
+        bound = relax(to_network(instance), formulation, Effort()).bound
+        gaps.append(max(100 * (1 - bound / result.cost), 0.0))
+    return statistics.mean(gaps)
 
 
 def row(*cells):
@@ -58,42 +61,49 @@ def header(*titles):
     print("|---" * len(titles) + "|")
 
 
+@functools.cache
+def solved(name, seed):
+    """Return a network of a class, the default method's result at 0.1%, and its CPU seconds."""
+    instance = generate("truckload", seed=seed, **CLASSES[name])
+    return instance, *timed(instance, gap=0.1, time_limit=60)
+
+
+def alone(instance, options):
+    """Give HiGHS 10 CPU seconds on one model. Say if it has a plan, a proof of 1%, and when."""
+    started = time.process_time()
+    model = formulate(to_network(instance), chosen_formulation(Options(**options))).model
+    effort = Effort(gap=0.01, interrupted=lambda: time.process_time() - started > 10)
+    outcome = Solver(model).solve(effort)
+    return outcome.values is not None, outcome.status == "optimal", time.process_time() - started
+
+
 def bounds():
     """What each family of cuts adds to the linear bound."""
     models = {name: MODELS[name] for name in ("InvRef", "HullRel", "BandHull")}
     models |= {f"without {part}": {"without": [part]} for part in ("band", "rounding")}
     header("LP gap, %", *models)
-    for name, parameters in CLASSES.items():
-        instances = [generate("truckload", seed=seed, **parameters) for seed in range(5)]
-        solved = [(each, timed(each, gap=0.05, time_limit=20)[0].cost) for each in instances]
-        gaps = [[linear_gap(*pair, options) for pair in solved] for options in models.values()]
-        row(name, *map(statistics.mean, gaps))
+    for name in CLASSES:
+        row(name, *(linear_gap(name, options) for options in models.values()))
 
 
 def formulations():
-    """Each model by itself in HiGHS, to the paper's gap of 1%."""
-    instances = [generate("truckload", seed=seed) for seed in range(5)]
-    solved = [(each, timed(each, gap=0.05, time_limit=20)[0].cost) for each in instances]
-    header("Formulation", "LP gap, %", "Proven to 1%", "Mean CPU s")
-    for name, options in MODELS.items():
-        alone = options | {"without": [*options.get("without", ()), "heuristics"]}
-        runs = [timed(each, gap=1, time_limit=15, **alone) for each in instances]
-        row(
-            name,
-            statistics.mean(linear_gap(*pair, options) for pair in solved),
-            f"{sum(reached(result, 1) for result, _ in runs)} of {len(runs)}",
-            statistics.mean(seconds for _, seconds in runs),
+    """Each model by itself, to the paper's gap of 1%."""
+    name = "two sizes a plant"
+    header("Formulation", "LP gap, %", "With a plan", "Proven to 1%", "Mean CPU s")
+    for model, options in MODELS.items():
+        plans, proofs, seconds = zip(
+            *(alone(solved(name, s)[0], options) for s in FEW), strict=True
         )
+        row(model, linear_gap(name, options), sum(plans), sum(proofs), statistics.mean(seconds))
 
 
 def paper():
     """The default method at the paper's size."""
-    header("Class", "Proven to 0.1% in 20 s", "Mean CPU s", "Most CPU s", "Most wall s")
-    for name, parameters in list(CLASSES.items())[:3]:
-        instances = [generate("truckload", seed=seed, **parameters) for seed in range(25)]
-        results, seconds = zip(*(timed(i, gap=0.1, time_limit=20) for i in instances), strict=True)
-        proven = f"{sum(reached(result, 0.1) for result in results)} of {len(results)}"
-        row(name, proven, statistics.mean(seconds), max(seconds), max(r.seconds for r in results))
+    header("Class", "Proven to 0.1%", "Mean CPU s", "Most CPU s")
+    for name in list(CLASSES)[:3]:
+        _, results, seconds = zip(*(solved(name, seed) for seed in range(25)), strict=True)
+        proven = sum(result.gap is not None and result.gap <= 0.1 + 1e-6 for result in results)
+        row(name, f"{proven} of {len(results)}", statistics.mean(seconds), max(seconds))
 
 
 def large():

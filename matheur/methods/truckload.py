@@ -67,7 +67,7 @@ def _heuristics(run: Run, state: State, whole_fits: bool) -> None:
     end = ending(network, int(network.lag.max(initial=0)) + 2)
     advice = (_relax(run, state, end) or guess(end)).over(network.periods)
     if small:
-        _aim_at_the_ending(run.part(0.3), state, end)
+        _aim_at_the_ending(run.part(0.5), state, end)
         rebuild(run.part(0.2), state, advice)
         return
     rebuild(run.part(0.5), state, advice)
@@ -92,7 +92,7 @@ def _aim_at_the_ending(run: Run, state: State, end: Network) -> None:
     if state.settled or run.budget.exhausted:
         return
     relaxed = formulate(end, BAND_HULL)
-    outcome = Solver(relaxed.model).solve_surely(run.part(0.5).budget.effort(state.target / 4))
+    outcome = Solver(relaxed.model).solve_surely(run.part(0.4).budget.effort(state.target / 4))
     state.prove(outcome.bound)
     if outcome.values is None or state.settled:
         return
