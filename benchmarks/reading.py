@@ -36,9 +36,9 @@ def layouts() -> Iterator[tuple[str, list[Grid]]]:
     grids = instance_to_grids(instance)
     yield "periods across", grids
     yield "one row a period", [one_row_a_period(g) if g.name == "demand" else g for g in grids]
-    if "--matrix" in sys.argv:
-        roads = {"matrix": distance_matrix(instance).round(1)}
-        yield "with a distance matrix", instance_to_grids(instance.replace(distance=roads))
+    half = instance.replace(sites=instance.sites[: SITES // 2])
+    half = half.replace(distance={"matrix": distance_matrix(half).round(1)})
+    yield "half the sites, with a distance matrix", instance_to_grids(half)
 
 
 def seconds_to_read(path: Path) -> list[float]:

@@ -77,7 +77,7 @@ def test_no_feasible_case_has_a_reason(case):
         (
             shops({"demand": [0, 8], "storage": 5, "closed": [2]}, periods=2),
             'In period 2 "A" needs 8 of product and can have 5',
-            'add storage: 3 at "A"',
+            'add storage: 3 at "A". Or cut demand by 3 of product at "A" in period 2. Or allow',
         ),
         (
             shops({"demand": 8, "storage": 5}, storage_check="on-delivery"),

@@ -85,6 +85,12 @@ class Remedies:
         if line.lead_time:
             prompt = replace(line, lead_time=0)
             yield "let a lot leave in the period it is made", replace(problem, line=prompt)
+        if any(site.closed for site in self._instance.sites):
+            is_open = sites.open.copy()
+            for number, site in enumerate(self._instance.sites):
+                is_open[number, [period - 1 for period in site.closed]] = True
+            always = replace(sites, open=is_open & problem.fleet.count.any(axis=0))
+            yield "allow visits to closed sites", replace(problem, sites=always)
         if sites.min_stock.any():
             bare = replace(sites, min_stock=0 * sites.min_stock)
             yield "drop the minimum stocks", replace(problem, sites=bare)

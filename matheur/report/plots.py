@@ -105,7 +105,7 @@ def _bars(chart: Chart, ax: Axes | None) -> Axes:
     ax.set_xticks(periods[::every], chart.labels[::every])
     ax.set_ylim(0, 1.08 * chart.top)
     if chart.layers:
-        ax.legend()
+        ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.08), ncols=3, frameon=False)
     return ax
 
 
