@@ -37,7 +37,7 @@ class Assembly(Family):
     def document(self) -> Document:
         rng = np.random.default_rng(self.seed)
         count = self.items or self.sites
-        require_room(sites=self.sites, items=count)
+        require_room(sites=self.sites, items=count, periods=self.periods)
         items, offers = numbered("C", count), _offers(rng, self.sites, count)
         demand = int(whole(rng, 50, 100))
         size = whole(rng, 1, 2, count)

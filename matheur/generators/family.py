@@ -8,17 +8,16 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 from matheur.errors import InputError
+from matheur.instance.limits import MOST_PERIODS, MOST_ROWS, MOST_VALUES
 from matheur.instance.values import Count, PositiveCount
 from matheur.validation import Record
 
 Document = dict[str, Any]
 Whole = NDArray[np.int64]
 
-Sites = Annotated[PositiveCount, Field(le=10_000, description="The number of sites.")]
-Periods = Annotated[PositiveCount, Field(le=1000, description="The number of periods.")]
-Items = Annotated[PositiveCount, Field(le=10_000, description="The number of items.")]
-
-_MOST_AMOUNTS = 20_000_000  # about 2 GB as Python objects
+Sites = Annotated[PositiveCount, Field(le=MOST_ROWS["sites"], description="The number of sites.")]
+Periods = Annotated[PositiveCount, Field(le=MOST_PERIODS, description="The number of periods.")]
+Items = Annotated[PositiveCount, Field(le=MOST_ROWS["items"], description="The number of items.")]
 
 
 class Family(Record):
@@ -33,8 +32,8 @@ class Family(Record):
 
 def require_room(**sizes: int) -> None:
     """Refuse sizes whose product would not fit in memory."""
-    if (amounts := int(np.prod(list(sizes.values())))) > _MOST_AMOUNTS:
-        raise InputError(f"{' x '.join(sizes)}: is {amounts:,}, and can be {_MOST_AMOUNTS:,}")
+    if (amounts := int(np.prod(list(sizes.values())))) > MOST_VALUES:
+        raise InputError(f"{' x '.join(sizes)}: is {amounts:,}, and can be {MOST_VALUES:,}")
 
 
 def whole(rng: np.random.Generator, low: Any, high: Any, *shape: int) -> Whole:

@@ -67,7 +67,9 @@ class Truckload(Family):
     lanes: Annotated[Amount, Field(le=100, description="Percent of pairs with a lane.")] = 80
 
     def draw(self) -> Draw:
-        require_room(plants=self.plants, centres=self.centres, periods=self.periods)
+        require_room(
+            plants=self.plants, centres=self.centres, trucks=self.trucks, periods=self.periods
+        )
         rng = np.random.default_rng(self.seed)
         sizes = np.arange(_SMALLEST_TRUCK, _LARGEST_TRUCK + 1)
         capacity = np.sort(rng.choice(sizes, self.trucks, replace=False))

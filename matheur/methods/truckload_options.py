@@ -11,7 +11,7 @@ FORMULATIONS = ("BandHull", "HullRel", "InvRef", "InitModel")
 _PARTS_OF_THE_DEFAULT = ("band", "rounding", "counts")
 _FAMILIES = (*_PARTS_OF_THE_DEFAULT, "heuristics")
 
-# Measured on HiGHS at the root of its tree.
+# About twice what HiGHS takes as it starts on the root of its tree.
 _MB_A_COLUMN, _MB_A_DENSE_ENTRY = 8e-3, 2e-4
 
 
