@@ -70,10 +70,10 @@ def _heuristics(run: Run, state: State, whole_fits: bool) -> None:
         _aim_at_the_ending(run.part(0.5), state, end)
         rebuild(run.part(0.2), state, advice)
         return
-    rebuild(run.part(0.5), state, advice)
+    rebuild(run, state, advice)
     if whole_fits and (better := _relax(run, state, network)):
         if state.excess or better.bound - advice.bound > 0.1 * (state.cost - advice.bound):
-            rebuild(run.part(0.5), state, better)  # the ending alone gave poor advice
+            rebuild(run, state, better)  # the ending alone gave poor advice
         advice = better
     improve(run.part(0.8 if whole_fits else 1.0), state, advice)
 
