@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from matheur.kernels.network import Network, with_production
+from matheur.kernels.network import Network, with_assembly
 from matheur.kernels.problem import Flags, Floats, Ints, Problem, units_in
 from matheur.kernels.search.anneal import anneal
 from matheur.kernels.search.arrays import NOISE, Draft
@@ -34,15 +34,17 @@ class Annealer:
         settings: Settings = Settings(),  # noqa: B008 (a tuple cannot change)
         visits: Flags | None = None,
     ) -> None:
-        self.network, self.settings, self.start = network, settings, start
-        capacity = _allotted_capacity(network.problem, start)
-        self.state = empty_state(network, with_production(network, capacity, start.made[0]), seed)
+        self.network, self.start = network, start
+        self.settings = settings = _fitted(settings, network.problem)
+        self.state = empty_state(network, with_assembly(network, start.made[0]), seed)
         self._control = self.state.control[0]
         self._control.best_cost = np.inf
+        setup_costs = network.problem.line.setup_cost
+        self._setup_unit = max(settings.setup_heat * float(setup_costs.mean()), network.step_cost)
         self._first_prices = _first_prices(network)
         self._set_prices(100 * self._first_prices)  # build within the limits, if at all possible
         unrouted = self._load(start, visits)
-        self.complete = anneal(self.state, settings, 0, 0.0, unrouted)
+        self.complete = anneal(self.state, settings, 0, (0.0, 0.0), unrouted)
         self._set_prices(self._first_prices)
 
     def run(self, steps: int, temperature: float) -> None:
@@ -52,7 +54,7 @@ class Annealer:
                 self.state,
                 self.settings,
                 max(steps, 1),
-                temperature * self.network.step_cost,
+                (temperature * self.network.step_cost, temperature * self._setup_unit),
                 _NONE,
             )
             self._set_prices(np.clip(self.prices, *np.outer(_PRICE_RANGE, self._first_prices)))
@@ -98,9 +100,8 @@ class Annealer:
         """Return a draft's whole cost, with the parts that no step changes."""
         problem = self.network.problem
         cost = cost_of(draft.totals[0]) + self.network.idle_cost
-        if problem.product or problem.line.small_bucket:
-            cost += setup_cost(problem, needed_setups(problem, self._made(draft)))
         if product := problem.product:
+            cost += setup_cost(problem, self.start.made > 0)
             made = self.start.made[0]
             stock = product.initial + np.cumsum(made - product.demand)
             cost += problem.line.unit_cost[0] * made.sum() + product.holding_cost * stock.sum()
@@ -151,6 +152,8 @@ class Annealer:
         draft.totals["sites"] = (moved * bounds["unit_cost"]).sum()
         draft.totals["sites"] += lost[lost > 0] @ bounds["loss_cost"][lost > 0]
         draft.stops["volume"][:, :sites] = (moved @ problem.size).T
+        if not problem.collects:
+            self._load_lots(start)
         stops = self._stops_with_a_slot(start)
         routed = np.zeros((sites, periods), dtype=bool)
         routed[stops[:, 2], stops[:, 0]] = True
@@ -167,6 +170,14 @@ class Annealer:
             copy.amounts[...], copy.stops[...] = draft.amounts, draft.stops
         add_stops(state.roads, draft, state.since_accepted, np.ascontiguousarray(stops))
         return np.ascontiguousarray(unrouted)
+
+    def _load_lots(self, start: Solution) -> None:
+        """Take over the set-ups. The lots only reserve each item's share of the capacity."""
+        draft, line = self.state.draft, self.network.problem.line
+        draft.plant["set_up"] = setups = start.setups & line.runs
+        lots = start.made * setups
+        lots *= np.minimum(units_in(line.capacity, line.capacity_use @ lots), 1.0)
+        draft.plant["made"], draft.line["used"] = lots, line.capacity_use @ lots
 
     def _stops_with_a_slot(self, start: Solution) -> Ints:
         """Return [entry, (period, slot, site)], without trips beyond the fleet or second visits."""
@@ -204,15 +215,12 @@ class Annealer:
         return np.asarray(wrong.any(axis=(1, 2)) | misfit.any(axis=1))
 
 
-def _allotted_capacity(problem: Problem, start: Solution) -> Floats:
-    """Return [output, period]: each set-up keeps its lot, and gets a share of what is free."""
-    line, setups = problem.line, start.setups & problem.line.runs
-    use = line.capacity_use[:, None]
-    lots = start.made * setups
-    used = (use * lots).sum(axis=0)
-    lots = lots * np.minimum(units_in(line.capacity, used), 1.0)
-    share = np.maximum(line.capacity - used, 0.0) / np.maximum(setups.sum(axis=0), 1)
-    return np.where(setups, lots + units_in(share, use), 0.0)
+def _fitted(settings: Settings, problem: Problem) -> Settings:
+    """Change set-ups less often where that is slow or seldom works, and never without any."""
+    (sites, items, _), line = problem.shape, problem.line
+    share = settings.setup_share * min(1.0, 40 / max(sites, 1)) * (1.0 if items > 1 else 0.2)
+    chooses = line.runs.any() and not problem.collects and not settings.keep_quantities
+    return settings._replace(setup_share=share * bool(chooses))
 
 
 def _first_prices(network: Network) -> Floats:

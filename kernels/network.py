@@ -15,7 +15,7 @@ _ROWS_AT_ONCE = 256
 class Network(NamedTuple):
     problem: Problem
     roads: Roads
-    stocks: Stocks  # without any production yet
+    stocks: Stocks
     max_duration: Floats  # [vehicle type]: finite also where only missing roads need a limit
     idle_cost: float  # of holding at the sites, if nothing were moved
     step_cost: float  # of driving to a near neighbour: the scale of temperatures
@@ -35,6 +35,8 @@ def build_network(problem: Problem) -> Network:
         outward=outward,
         plant_storage=float(problem.plant.storage),
         lead_time=int(problem.line.lead_time),
+        period_length=problem.shape[2] // max(int(problem.line.runs.sum()), 1),
+        small_bucket=problem.line.small_bucket,
         whole_units=problem.whole_units,
         order_up_to=problem.order_up_to,
         check_on_delivery=problem.check_on_delivery,
@@ -46,29 +48,23 @@ def build_network(problem: Problem) -> Network:
         ),
     )
     calendar, bounds = _site_limits(problem, untouched)
-    supply = np.zeros(problem.shape[1:], arrays.SUPPLY)
+    free_stock = problem.plant.initial[:, None] + np.cumsum(problem.plant.supply, axis=1)
     return Network(
         problem,
         Roads(distance, inbound, time, neighbours, sites),
-        Stocks(calendar, bounds, _items(problem), supply, *_handled_items(problem), rules),
+        Stocks(calendar, bounds, _items(problem), free_stock, *_handled_items(problem), rules),
         max_duration,
         idle_cost=float((untouched * problem.sites.holding_cost).sum()),
         step_cost=_step_cost(problem, nearby),
     )
 
 
-def with_production(network: Network, capacity: Floats, assembled: Floats) -> Stocks:
-    """Give the items a `capacity` [item, period], or in assembly fix what is `assembled`."""
-    problem, supply = network.problem, network.stocks.supply.copy()
-    arriving = problem.plant.supply
-    if problem.product:
-        arriving = arriving - np.outer(problem.product.uses, assembled)
-    else:
-        supply["capacity"] = np.floor(capacity + NOISE) if problem.whole_units else capacity
-    supply["given"] = supply["reach"] = problem.plant.initial[:, None] + np.cumsum(arriving, axis=1)
-    lead, periods = problem.line.lead_time, problem.shape[2]
-    supply["reach"][:, lead:] += np.cumsum(supply["capacity"], axis=1)[:, : periods - lead]
-    return network.stocks._replace(supply=supply)
+def with_assembly(network: Network, lots: Floats) -> Stocks:
+    """Return the stocks with the components that some lots [period] use taken out."""
+    if (product := network.problem.product) is None:
+        return network.stocks
+    used = np.outer(product.uses, np.cumsum(lots))
+    return network.stocks._replace(free_stock=network.stocks.free_stock - used)
 
 
 def _without_gaps(problem: Problem) -> tuple[Floats, Floats, Floats]:
@@ -123,7 +119,7 @@ def _items(problem: Problem) -> Records:
     items["weight"] = np.where(problem.size > 0, problem.size, 1.0)
     if not problem.collects:
         items["unit_cost"] = line.unit_cost
-        items["setup_cost"] = 0.0 if line.small_bucket else line.setup_cost
+        items["setup_cost"], items["capacity_use"] = line.setup_cost, line.capacity_use
     return items
 
 

@@ -5,8 +5,8 @@ import numpy as np
 from matheur.kernels.network import Network
 from matheur.kernels.problem import Ints
 from matheur.kernels.search import arrays
-from matheur.kernels.search.anneal import RUINS
 from matheur.kernels.search.arrays import NO_ROUTE, Draft, Flows, Graph, Journal, Stocks
+from matheur.kernels.search.moves import MOVES
 from matheur.kernels.search.state import CONTROL, TALLY, State
 
 
@@ -45,7 +45,7 @@ def empty_state(network: Network, stocks: Stocks, seed: int) -> State:
         ),
         flows=_flows(sites, items, periods, slots),
         control=np.zeros(1, CONTROL),
-        tally=np.zeros((len(RUINS), 2), TALLY),
+        tally=np.zeros((len(MOVES), 2), TALLY),
         chance=np.random.SeedSequence(seed).generate_state(1, np.uint64) | np.uint64(1),
     )
 
@@ -66,7 +66,9 @@ def _empty_draft(network: Network) -> Draft:
     routes["max_duration"] = network.max_duration[types]
     amounts = np.zeros((sites, periods, items), arrays.AMOUNT)
     plant = np.zeros((items, periods), arrays.PLANT)
-    return Draft(stops, routes, amounts, plant, np.zeros(periods), np.zeros(1, arrays.TOTALS))
+    line = np.zeros(periods, arrays.LINE)
+    line["capacity"] = network.problem.line.capacity
+    return Draft(stops, routes, amounts, plant, line, np.zeros(1, arrays.TOTALS))
 
 
 def _journal(periods: int, nodes: int) -> Journal:

@@ -28,8 +28,14 @@ def record(**fields: str) -> np.dtype[Any]:
 SITE = record(service_time="f8", volume="f8", remoteness="f8")
 CALENDAR = record(least_volume="f8", most_volume="f8", ample_volume="f8", open="?")
 BOUND = record(floor="f8", ceiling="f8", unit_cost="f8", loss_cost="f8")
-ITEM = record(unit_size="f8", weight="f8", holding_cost="f8", unit_cost="f8", setup_cost="f8")
-SUPPLY = record(given="f8", capacity="f8", reach="f8")
+ITEM = record(
+    unit_size="f8",
+    weight="f8",
+    holding_cost="f8",
+    unit_cost="f8",
+    setup_cost="f8",
+    capacity_use="f8",
+)
 
 
 class Rules(NamedTuple):
@@ -38,6 +44,8 @@ class Rules(NamedTuple):
     outward: float  # 1 if vehicles carry items away from the plant, -1 if to it
     plant_storage: float
     lead_time: int
+    period_length: int  # of production
+    small_bucket: bool
     whole_units: bool
     order_up_to: bool
     check_on_delivery: bool
@@ -61,7 +69,7 @@ class Stocks(NamedTuple):
     calendar: Records  # CALENDAR [site, period]: limits on the volume of all items' totals
     bounds: Records  # BOUND [site, period, item]: costs include holding to the horizon's end
     items: Records  # ITEM [item]: the plant's costs; `weight` prices a shortage there
-    supply: Records  # SUPPLY [item, period]: cumulative free stock, and with all that can be made
+    free_stock: Floats  # [item, period]: the plant's, if nothing were made or carried
     handles: NDArray[np.bool_]  # [item, site]: whether it is worth moving there
     item_counts: Ints  # [site]: how many are
     item_lists: Ints  # [site, entry]: which
@@ -80,7 +88,10 @@ ROUTE = record(
     max_duration="f8",
 )
 AMOUNT = record(moved="f8", lost="f8")
-PLANT = record(carried="f8", made="f8", stock="f8", price="f8")
+PLANT = record(
+    carried="f8", required="f8", made="f8", stock="f8", price="f8", reach="f8", set_up="?"
+)
+LINE = record(capacity="f8", used="f8", stock_volume="f8")
 TOTALS = record(
     transport="f8",
     sites="f8",
@@ -100,7 +111,7 @@ class Draft(NamedTuple):
     routes: Records  # ROUTE [period, slot]
     amounts: Records  # AMOUNT [site, period, item]
     plant: Records  # PLANT [item, period]
-    plant_volume: Floats  # [period]: of the stock there
+    line: Records  # LINE [period]: what the items share at the plant
     totals: Records  # TOTALS [1]
 
 

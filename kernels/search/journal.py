@@ -39,5 +39,5 @@ def copy_noted(journal: Journal, source: Draft, target: Draft) -> None:
         for period in range(periods):
             target.plant[item, period] = source.plant[item, period]
     for period in range(periods):
-        target.plant_volume[period] = source.plant_volume[period]
+        target.line[period] = source.line[period]
     target.totals[0] = source.totals[0]

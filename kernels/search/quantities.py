@@ -14,6 +14,7 @@ from matheur.kernels.search.amounts import set_amount, sum_between
 from matheur.kernels.search.arrays import NO_ROUTE, NOISE, Draft, Flows, Journal, Prices, Stocks
 from matheur.kernels.search.cycles import ARCS, NODES, add_arc, cancel_cycles
 from matheur.kernels.search.journal import note
+from matheur.kernels.search.plant import lot_limit
 from matheur.kernels.search.routes import excess
 
 _OUTSIDE = 0  # the plant's periods are the next nodes
@@ -43,6 +44,19 @@ def list_touched_sites(draft: Draft, journal: Journal, flows: Flows) -> int:
             node = draft.stops[period, node].next
     for index in range(count):
         flows.listed[flows.sites[index]] = False
+    return count
+
+
+@helper
+def list_visited_sites(draft: Draft, flows: Flows, first: int, end: int) -> int:
+    """List the sites with a visit in the periods `first` to `end` - 1. Return how many."""
+    count = 0
+    for site in range(len(flows.listed)):
+        for period in range(first, end):
+            if draft.stops[period, site].route != NO_ROUTE:
+                flows.sites[count] = site
+                count += 1
+                break
     return count
 
 
@@ -116,7 +130,7 @@ def _add_plant(stocks: Stocks, draft: Draft, flows: Flows, prices: Prices, item:
     for name in range(periods + 1):
         _add_node(flows, name, flows.potentials[item, name])
     opening = draft.plant[item, 0]
-    short = opening.stock - opening.made - stocks.supply[item, 0].given
+    short = opening.stock - opening.made - stocks.free_stock[item, 0]
     short += rules.outward * opening.carried
     short = np.ceil(short - NOISE) if rules.whole_units else short
     add_arc(graph, _OUTSIDE, 1, costs.unit_cost + prices.plant_excess * costs.weight, np.inf, short)
@@ -125,14 +139,14 @@ def _add_plant(stocks: Stocks, draft: Draft, flows: Flows, prices: Prices, item:
         kept = _usable(stocks, here.stock - rules.lead_time * here.made)
         fits, over = np.inf, 0.0
         if rules.plant_storage < np.inf:
-            volume = draft.plant_volume[period]
+            volume = draft.line[period].stock_volume
             fits, over = _split(stocks, volume, rules.plant_storage, costs.unit_size)
             over, penalty = min(over, kept), prices.plant_excess * costs.unit_size
             add_arc(graph, period + 1, onward, costs.holding_cost + penalty, np.inf, over)
         add_arc(graph, period + 1, onward, costs.holding_cost, fits, kept - over)
         # An idle set-up stays idle: its cost is not in the flow.
-        capacity = stocks.supply[item, period].capacity
-        if capacity > 0 and (here.made > NOISE or costs.setup_cost == 0 or short > NOISE):
+        capacity = lot_limit(stocks, draft, item, period)
+        if here.set_up and (here.made > NOISE or costs.setup_cost == 0 or short > NOISE):
             ready = onward if rules.lead_time else period + 1
             cost = costs.unit_cost + rules.lead_time * costs.holding_cost
             add_arc(graph, _OUTSIDE, ready, cost, capacity - here.made, here.made)

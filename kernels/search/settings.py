@@ -24,8 +24,9 @@ class Settings(NamedTuple):
     margin: float = 0.0  # temperatures that better quantities are expected to gain besides
     feasible_share: float = 0.15  # of steps that end without overload
     keep_quantities: bool = False  # plain vehicle routing
-    low_scale: float = 0.1
-    high_scale: float = 4.0
+    setup_share: float = 0.1  # steps that change set-ups, on a small instance
+    setup_heat: float = 0.005  # their temperature's unit, as a share of a set-up's cost
+    careless_share: float = 0.1  # steps that leave the plant's limits to the quantities
 
 
 class Step(NamedTuple):

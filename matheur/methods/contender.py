@@ -17,8 +17,10 @@ _SEEKING_STEPS = 100
 class Contender:
     """It keeps its best solution, although each new start forgets the annealer's."""
 
-    def __init__(self, network: Network, start: Solution, seed: int) -> None:
-        self.network = network
+    def __init__(
+        self, network: Network, start: Solution, seed: int, settings: Settings | None = None
+    ) -> None:
+        self.network, self.settings = network, settings or SETTINGS
         self._start, self._seed = start, seed
         self._search: Annealer | None = None  # built by the worker that first runs it
         self._kept: tuple[float, Solution] = math.inf, start
@@ -26,7 +28,7 @@ class Contender:
     @property
     def search(self) -> Annealer:
         if self._search is None:
-            self._search = Annealer(self.network, self._start, self._seed, SETTINGS)
+            self._search = Annealer(self.network, self._start, self._seed, self.settings)
         return self._search
 
     @property
@@ -44,9 +46,8 @@ class Contender:
 
     def clone(self, seed: int, current: bool = False) -> "Contender":
         """Return a contender that goes on from this one's best solution, or its current draft."""
-        twin = Contender(
-            self.network, self.search.solution(True) if current else self.solution(), seed
-        )
+        start = self.search.solution(True) if current else self.solution()
+        twin = Contender(self.network, start, seed, self.settings)
         twin._kept = self.cost, self.solution()
         twin.search.prices = self.search.prices
         return twin

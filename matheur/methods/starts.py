@@ -24,12 +24,29 @@ def unrouted_start(network: Network, setups: Flags, made: Floats) -> Solution:
 
 
 def open_start(network: Network) -> Solution | None:
-    """Return a start that may produce in every period, if the problem allows that choice."""
+    """Return a start with as many set-ups as the line allows. Assembly needs its lots from My."""
     problem, line = network.problem, network.problem.line
-    setups = np.broadcast_to(line.runs, (len(line.setup_cost), len(line.runs))).copy()
-    if line.runs.any() and (problem.collects or (line.small_bucket and len(setups) > 1)):
+    if problem.collects and line.runs.any():
         return None
+    setups = np.broadcast_to(line.runs, (len(line.setup_cost), len(line.runs))).copy()
     start = unrouted_start(network, setups, np.zeros(setups.shape))
+    if line.small_bucket:
+        return start._replace(setups=_most_urgent_first(network, start))
     if len(setups) == 1:
         return start
     return start._replace(made=start.moved.sum(axis=0).mean(axis=1, keepdims=True) * setups)
+
+
+def _most_urgent_first(network: Network, start: Solution) -> Flags:
+    """Give each production period to the item that runs out first, for a lot of one cycle."""
+    line = network.problem.line
+    lacking = np.cumsum(start.moved.sum(axis=0), axis=1) - network.stocks.free_stock
+    (items, periods), setups = lacking.shape, np.zeros(lacking.shape, dtype=bool)
+    cycle = items * network.stocks.rules.period_length
+    for period in np.flatnonzero(line.runs):
+        short = lacking > 1e-9
+        item = np.where(short.any(axis=1), short.argmax(axis=1), periods).argmin()
+        setups[item, period] = True
+        wanted = lacking[item, : max(period, short[item].argmax()) + cycle].max(initial=0)
+        lacking[item] -= min(wanted, units_in(line.capacity[period], line.capacity_use[item]))
+    return setups

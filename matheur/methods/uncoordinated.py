@@ -9,6 +9,7 @@ import numpy as np
 
 from matheur.kernels.network import Network, build_network
 from matheur.kernels.problem import Problem
+from matheur.kernels.search.settings import Settings
 from matheur.kernels.solution import Solution
 from matheur.lp.lot_sizing import LotSizing
 from matheur.lp.quantities import better_setups
@@ -30,7 +31,7 @@ def solve(run: RoutingRun) -> None:
         last = share == _SPARE_FLEET[-1]
         if lots := _lots(run, network, share):
             fixed = network._replace(problem=_with_only(run.problem, lots))
-            contender = Contender(fixed, unrouted_start(fixed, lots.setups, lots.made), run.seed())
+            contender = Contender(fixed, lots, run.seed(), Settings(setup_share=0.0))
             contender.seek_a_plan(run, 0.2)
             if run.best is not None or last:
                 race.finish(run, [contender], race.WHOLE_HEAT, requantify=False)

@@ -1,0 +1,88 @@
+"""Totals a changed draft, and improves its quantities if that could get it accepted."""
+
+import numpy as np
+
+from matheur.kernels.jit import inline
+from matheur.kernels.search.arrays import Draft, Prices
+from matheur.kernels.search.chance import below, uniform
+from matheur.kernels.search.plant import run_plant
+from matheur.kernels.search.quantities import (
+    Scope,
+    improve_quantities,
+    list_touched_sites,
+    list_visited_sites,
+)
+from matheur.kernels.search.settings import Settings
+from matheur.kernels.search.setups import Change
+from matheur.kernels.search.state import (
+    State,
+    quantity_penalty,
+    total_routes,
+    value_of,
+)
+
+_SETUP_REACH = 0.5
+
+
+@inline
+def appraise_visits(state: State, settings: Settings, prices: Prices, limit: float) -> Scope:
+    """Total the draft after a recreate. Return where to improve quantities: perhaps nowhere."""
+    stocks, draft, journal = state.stocks, state.draft, state.since_accepted
+    totals, before = draft.totals[0], state.accepted.totals[0]
+    tight = total_routes(draft, state.accepted, journal)
+    if settings.keep_quantities:
+        return Scope(0, 0, 0, 0)
+    run_plant(stocks, draft, 0)
+    value = value_of(totals, prices)
+    added = quantity_penalty(totals, prices) - quantity_penalty(before, prices)
+    hopeful = value - (1 - settings.hope) * max(added, 0.0) < limit
+    changed = abs(value - value_of(before, prices)) > 1e-12 * abs(value)
+    at_a_limit = tight or totals.plant_excess > 0 or uniform(state.chance) < 0.05
+    if not (limit == np.inf or (hopeful and changed and at_a_limit)):
+        return Scope(0, 0, 0, 0)
+    first, end = len(draft.line), 0
+    for index in range(state.ruin.length[0]):
+        removal = state.ruin.removals[index]
+        first, end = min(first, removal.first), max(end, removal.end)
+    first, end = (0, len(draft.line)) if limit == np.inf else _widened(draft, first, end, 1)
+    item = below(state.chance, len(stocks.items))
+    return Scope(item, list_touched_sites(draft, journal, state.flows), first, end)
+
+
+@inline
+def appraise_setups(state: State, change: Change, prices: Prices, limit: float) -> Scope:
+    """Total the draft after a change of set-ups. Return where to improve quantities."""
+    draft, totals, before = state.draft, state.draft.totals[0], state.accepted.totals[0]
+    run_plant(state.stocks, draft, change.item)
+    added = max(quantity_penalty(totals, prices) - quantity_penalty(before, prices), 0.0)
+    unchanged = totals.plant == before.plant and totals.plant_excess == before.plant_excess
+    # Other deliveries can win back some holding, but hardly a whole set-up.
+    within_reach = limit + _SETUP_REACH * state.stocks.items[change.item].setup_cost
+    if unchanged or value_of(totals, prices) - added > within_reach:
+        return Scope(0, 0, 0, 0)
+    first, end = _widened(draft, change.first, change.end, 6)
+    return Scope(change.item, list_visited_sites(draft, state.flows, first, end), first, end)
+
+
+@inline
+def _widened(draft: Draft, first: int, end: int, least: int) -> tuple[int, int]:
+    reach = max(least, 6 - (end - first))
+    return max(first - reach, 0), min(end + reach, len(draft.line))
+
+
+@inline
+def improve_items(state: State, prices: Prices, scope: Scope, everything: bool) -> None:
+    """Improve the items that a step touched, and others for as long as a limit is broken."""
+    stocks, draft, journal, ruin = state.stocks, state.draft, state.since_accepted, state.ruin
+    for turn in range(len(stocks.items)):
+        item = (turn + scope.item) % len(stocks.items)
+        wanted = everything or quantity_penalty(draft.totals[0], prices) > 0
+        for index in range(ruin.length[0]):
+            wanted = wanted or stocks.handles[item, ruin.removals[index].site]
+        for period in range(scope.first, scope.end):
+            was = state.accepted.plant[item, period].set_up
+            wanted = wanted or draft.plant[item, period].set_up != was
+        own = Scope(item, scope.sites, scope.first, scope.end)
+        if wanted and improve_quantities(stocks, draft, journal, state.flows, prices, own):
+            run_plant(stocks, draft, item)
+            total_routes(draft, state.accepted, journal)
