@@ -16,6 +16,7 @@ from matheur.kernels.workspace import empty_state, slot_types
 
 _NONE: Ints = np.empty((0, 3), np.int64)
 _PRICES = ["overload_price", "overtime_price", "plant_excess_price"]
+_HOTTEST_SETUPS = 6.0
 _PRICE_RANGE = 1e-4, 1e9  # as multiples of the first price
 
 
@@ -39,8 +40,9 @@ class Annealer:
         self.state = empty_state(network, with_assembly(network, start.made[0]), seed)
         self._control = self.state.control[0]
         self._control.best_cost = np.inf
+        # A lone item's schedule comes from My, and should only be improved, not melted.
         setup_costs = network.problem.line.setup_cost
-        self._setup_unit = max(settings.setup_heat * float(setup_costs.mean()), network.step_cost)
+        self._setup_unit = settings.setup_heat * float(setup_costs.mean()) * (len(setup_costs) > 1)
         self._first_prices = _first_prices(network)
         self._set_prices(100 * self._first_prices)  # build within the limits, if at all possible
         unrouted = self._load(start, visits)
@@ -54,7 +56,10 @@ class Annealer:
                 self.state,
                 self.settings,
                 max(steps, 1),
-                (temperature * self.network.step_cost, temperature * self._setup_unit),
+                (
+                    temperature * self.network.step_cost,
+                    min(temperature, _HOTTEST_SETUPS) * self._setup_unit,
+                ),
                 _NONE,
             )
             self._set_prices(np.clip(self.prices, *np.outer(_PRICE_RANGE, self._first_prices)))

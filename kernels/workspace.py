@@ -89,7 +89,7 @@ def _pools(network: Network) -> arrays.Records:
 def _flows(sites: int, items: int, periods: int, slots: int) -> Flows:
     names, visits = 1 + periods + periods * slots, sites * periods
     arcs = np.zeros(3 * names + 2 * visits, arrays.ARC)
-    graph = Graph(arcs, np.zeros(names + visits, arrays.NODE), _counters(2))
+    graph = Graph(arcs, np.zeros(names + visits, arrays.NODE), _counters(3))
     shifts, numbers = np.zeros(visits, arrays.SHIFT), np.full(names, -1)
     return Flows(
         graph, shifts, numbers, np.zeros((items, names)), _counters(sites), np.zeros(sites, bool)

@@ -65,7 +65,7 @@ class TripChoice:
         model.rows(len(stops), (1, load), (-most, self.driven[trip]), upper=0)
 
         visit = np.ravel_multi_index((site, period), shape)
-        stops_at = _grouped(visit, visits.size).reshape(*shape, -1)
+        stops_at = _grouped(visit, visits.size)[np.arange(visits.size).reshape(shape)]
         of_stops = np.append(self.driven[trip], ABSENT)[stops_at], np.append(load, ABSENT)[stops_at]
         model.rows(shape, (1, visits), (-1, of_stops[0]), lower=0, upper=0)
         model.rows(shape, self.stock.volume(problem), (-1, of_stops[1]), lower=0, upper=0)

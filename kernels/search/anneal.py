@@ -25,7 +25,8 @@ from matheur.kernels.search.state import (
     value_of,
 )
 
-_STEERING_INTERVAL = 100
+_MOST_CREDIT = 1e6
+_STEERING_INTERVAL, _STEERING_GAIN = 100, 0.05
 
 
 @kernel
@@ -58,15 +59,17 @@ def anneal(
                 move, reroute, step = draw_ruin(state, settings, prices)
                 limit += temperatures[0] * luck
             if recreate(state, settings, step, reroute):
-                scope = appraise_visits(
-                    state, settings, prices, limit + settings.margin * temperatures[0]
-                )
+                scope = appraise_visits(state, settings, prices, limit)
             elif loading:
                 return False
             else:
                 scope, limit = Scope(0, 0, 0, 0), -np.inf
         if scope.sites and not state.stocks.rules.order_up_to:
             improve_items(state, prices, scope, loading)
+            control.flow_credit = max(control.flow_credit, 0.0) if loading else control.flow_credit
+        if move == SETUPS and _strands_the_plant(state):
+            limit = -np.inf
+        control.flow_credit = min(control.flow_credit + settings.flow_allowance, _MOST_CREDIT)
         _decide(state, prices, limit, state.tally[move, int(reroute)])
         _steer(state, settings)
     return True
@@ -85,7 +88,14 @@ def _list_unrouted(state: State, settings: Settings, prices: Prices, unrouted: I
     if not settings.keep_quantities:
         run_plant(state.stocks, state.draft, 0)
         price_plant(state.stocks, state.draft, 0.0)
-    return Step(prices, -1, 0.0, 1.0, False)
+    return Step(prices, -1, 0.0, 0.0, -1, False)
+
+
+@inline
+def _strands_the_plant(state: State) -> bool:
+    """Whether a lone item's new set-ups fall short. Visits could not make up for a whole lot."""
+    worse = state.draft.totals[0].plant_excess > state.accepted.totals[0].plant_excess
+    return bool(worse and len(state.stocks.items) == 1)
 
 
 @inline
@@ -127,4 +137,5 @@ def _steer(state: State, settings: Settings) -> None:
 
 @inline
 def _factor(broken_steps: int, target: float) -> float:
-    return math.exp(0.1 * (target - 1 + broken_steps / _STEERING_INTERVAL))
+    surplus = 1 - broken_steps / _STEERING_INTERVAL - target
+    return math.exp(-_STEERING_GAIN * surplus / (1 - target if surplus > 0 else target))

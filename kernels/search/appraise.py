@@ -5,6 +5,7 @@ import numpy as np
 from matheur.kernels.jit import inline
 from matheur.kernels.search.arrays import Draft, Prices
 from matheur.kernels.search.chance import below, uniform
+from matheur.kernels.search.cycles import WORK
 from matheur.kernels.search.plant import run_plant
 from matheur.kernels.search.quantities import (
     Scope,
@@ -38,7 +39,8 @@ def appraise_visits(state: State, settings: Settings, prices: Prices, limit: flo
     hopeful = value - (1 - settings.hope) * max(added, 0.0) < limit
     changed = abs(value - value_of(before, prices)) > 1e-12 * abs(value)
     at_a_limit = tight or totals.plant_excess > 0 or uniform(state.chance) < 0.05
-    if not (limit == np.inf or (hopeful and changed and at_a_limit)):
+    affordable = state.control[0].flow_credit >= 0
+    if not (limit == np.inf or (hopeful and changed and at_a_limit and affordable)):
         return Scope(0, 0, 0, 0)
     first, end = len(draft.line), 0
     for index in range(state.ruin.length[0]):
@@ -46,7 +48,10 @@ def appraise_visits(state: State, settings: Settings, prices: Prices, limit: flo
         first, end = min(first, removal.first), max(end, removal.end)
     first, end = (0, len(draft.line)) if limit == np.inf else _widened(draft, first, end, 1)
     item = below(state.chance, len(stocks.items))
-    return Scope(item, list_touched_sites(draft, journal, state.flows), first, end)
+    # A route that has room to spare before and after has nothing to gain.
+    every_route = limit == np.inf or totals.plant_excess > 0 or not tight
+    sites = list_touched_sites(draft, state.accepted, journal, state.flows, every_route)
+    return Scope(item, sites, first, end)
 
 
 @inline
@@ -58,7 +63,11 @@ def appraise_setups(state: State, change: Change, prices: Prices, limit: float) 
     unchanged = totals.plant == before.plant and totals.plant_excess == before.plant_excess
     # Other deliveries can win back some holding, but hardly a whole set-up.
     within_reach = limit + _SETUP_REACH * state.stocks.items[change.item].setup_cost
-    if unchanged or value_of(totals, prices) - added > within_reach:
+    if (
+        unchanged
+        or state.control[0].flow_credit < 0
+        or value_of(totals, prices) - added > within_reach
+    ):
         return Scope(0, 0, 0, 0)
     first, end = _widened(draft, change.first, change.end, 6)
     return Scope(change.item, list_visited_sites(draft, state.flows, first, end), first, end)
@@ -83,6 +92,10 @@ def improve_items(state: State, prices: Prices, scope: Scope, everything: bool) 
             was = state.accepted.plant[item, period].set_up
             wanted = wanted or draft.plant[item, period].set_up != was
         own = Scope(item, scope.sites, scope.first, scope.end)
-        if wanted and improve_quantities(stocks, draft, journal, state.flows, prices, own):
+        if not wanted:
+            continue
+        moved = improve_quantities(stocks, draft, journal, state.flows, prices, own)
+        state.control[0].flow_credit -= state.flows.graph.sizes[WORK]
+        if moved:
             run_plant(stocks, draft, item)
             total_routes(draft, state.accepted, journal)

@@ -185,7 +185,7 @@ class Graph(NamedTuple):
 
     arcs: Records  # ARC
     nodes: Records  # NODE
-    sizes: Ints  # the numbers of arcs and of nodes
+    sizes: Ints  # the numbers of arcs and of nodes, and the work last done in scans of an arc
 
 
 class Flows(NamedTuple):

@@ -5,8 +5,9 @@ import numpy as np
 from matheur.kernels.jit import helper, inline
 from matheur.kernels.search.arrays import NOISE, Graph
 
-ARCS, NODES = 0, 1  # the places in `Graph.sizes`
+ARCS, NODES, WORK = 0, 1, 2  # the places in `Graph.sizes`
 _NO_ARC = -1
+_BUILDING = 15  # an arc takes as long as this many scans of it
 
 
 @inline
@@ -28,7 +29,9 @@ def cancel_cycles(graph: Graph, tolerance: float, most_passes: int) -> bool:
     for node in range(graph.sizes[NODES]):
         graph.nodes[node].parent = _NO_ARC
     moved = False
+    graph.sizes[WORK] = _BUILDING * graph.sizes[ARCS]
     for turn in range(most_passes):
+        graph.sizes[WORK] += graph.sizes[ARCS] + 2 * graph.sizes[NODES]
         if not _relax(graph, tolerance, turn % 2 == 1):
             break
         moved |= _cancel_among_parents(graph)

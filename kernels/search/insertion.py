@@ -16,6 +16,8 @@ from matheur.kernels.search.chance import below, uniform
 from matheur.kernels.search.routes import extra_time, place
 from matheur.kernels.search.settings import Settings, Step
 
+_INVITING_FACTOR = 0.02
+
 
 @helper
 def find_options(
@@ -66,7 +68,8 @@ def find_options(
         if idle != NO_ROUTE:
             home, route = len(roads.sites) + idle, draft.routes[period, idle]
             cost = route.fixed_cost + _detour_cost(roads, draft, visit, home)
-            cost *= step.new_route_factor if period == step.period else 1.0
+            cost *= _INVITING_FACTOR if period == step.inviting else 1.0
+            cost += step.new_route_surcharge if period == step.period else 0.0
             if cost < to_beat:
                 _keep(found, period, cost, min(route.capacity, ample), home)
     if period == step.period:

@@ -4,6 +4,9 @@ from matheur.kernels.jit import inline
 from matheur.kernels.search.arrays import NO_ROUTE, Prices
 from matheur.kernels.search.chance import below, uniform
 from matheur.kernels.search.ruin import (
+    FAR,
+    NEAR,
+    NO_STRETCH,
     change_vehicle,
     cross_routes,
     pick_nearest,
@@ -19,44 +22,55 @@ from matheur.kernels.search.state import (
 
 MOVES = ("nearest", "strings", "tails", "empty", "vehicle", "set-ups")
 NEAREST, STRINGS, TAILS, EMPTY, VEHICLE, SETUPS = range(len(MOVES))
-_LONGEST_EMPTIED = 60
+_LONGEST_EMPTIED = 100
 _LOWEST_SCALE, _HIGHEST_SCALE = 0.1, 4.0  # on the prices that a step feels
 
 
 @inline
 def draw_ruin(state: State, settings: Settings, prices: Prices) -> tuple[int, bool, Step]:
-    """Remove some sites. Return the kind of ruin, whether quantities are kept, and the step."""
+    """Remove some sites. Return the move, whether quantities are kept, and the step."""
     roads, draft, chance, ruin = state.roads, state.draft, state.chance, state.ruin
     journal = state.since_accepted
     seed, period = _centre(state)
-    slot, count = int(draft.stops[period, seed].route), 1 + below(chance, settings.most_removed)
-    kind, reroute = NEAREST, False
+    slot = int(draft.stops[period, seed].route)
+    move, reroute = NEAREST, False
     if slot != NO_ROUTE:
-        kind = _kind_of_ruin(state, settings, draft.routes[period, slot].stops)
+        move = _draw_move(state, settings, draft.routes[period, slot].stops)
         reroute = settings.keep_quantities or uniform(chance) < settings.reroute_share
+    count = 1 + below(chance, settings.most_rerouted if reroute else settings.most_removed)
     ruin.length[0] = 0
-    if kind == TAILS:
+    if move == TAILS:
         turn = state.stocks.rules.symmetric and uniform(chance) < 0.5
         cross_routes(roads, draft, journal, chance, period, seed, turn)
-    elif kind == VEHICLE:
+    elif move == VEHICLE:
         change_vehicle(roads, draft, journal, state.insertions, chance, period, seed)
-    if kind == EMPTY:
+    if move == EMPTY:
         start = int(draft.stops[period, len(roads.sites) + slot].next)
         pick_onward(draft, ruin, period, start, _LONGEST_EMPTIED)
-    elif kind != NEAREST:
+    elif move != NEAREST:
         pick_strings(roads, draft, ruin, chance, seed, period, count)
     elif reroute or not settings.keep_quantities:
         pick_nearest(roads, draft, ruin, seed, period if reroute else -1, count)
     first, end = (period, period + 1) if reroute else _window(state, settings, period)
-    remove_picked(roads, draft, journal, ruin, first, end, not reroute)
-    shuffle_removals(roads, ruin, chance)
-    return kind, reroute, _draw_step(state, settings, prices, period, reroute)
+    stretch = NO_STRETCH if reroute else FAR if uniform(chance) < settings.stretch_share else NEAR
+    remove_picked(roads, draft, journal, ruin, first, end, stretch)
+    if move != EMPTY or uniform(chance) < 0.5:  # in its old order, a route is soon rebuilt
+        shuffle_removals(roads, ruin, chance)
+    return move, reroute, _draw_step(state, settings, prices, move, period, reroute)
 
 
 @inline
 def _centre(state: State) -> tuple[int, int]:
-    """Return a random site, and a period in which it is visited if there is one."""
+    """Return a random site, and a period in which it is visited if there is one.
+
+    Until there is a valid plan, the routes that stand in its way come first.
+    """
     sites, periods, _ = state.draft.amounts.shape
+    totals = state.draft.totals[0]
+    if state.control[0].best_cost == np.inf and (totals.overloaded_routes or totals.late_routes):
+        site, period = _at_a_broken_route(state)
+        if site >= 0:
+            return site, period
     site, period = below(state.chance, sites), 0
     for _ in range(12):
         period = below(state.chance, periods)
@@ -66,14 +80,28 @@ def _centre(state: State) -> tuple[int, int]:
 
 
 @inline
-def _kind_of_ruin(state: State, settings: Settings, stops: int) -> int:
+def _at_a_broken_route(state: State) -> tuple[int, int]:
+    """Try a few stops at random. Return one on an overloaded or late route, or site -1."""
+    sites, periods, _ = state.draft.amounts.shape
+    for _ in range(min(sites * periods // 10, 300)):
+        site, period = below(state.chance, sites), below(state.chance, periods)
+        slot = state.draft.stops[period, site].route
+        if slot != NO_ROUTE:
+            route = state.draft.routes[period, slot]
+            if route.load > route.capacity or route.duration > route.max_duration:
+                return site, period
+    return -1, 0
+
+
+@inline
+def _draw_move(state: State, settings: Settings, stops: int) -> int:
     draw = uniform(state.chance)
     if state.insertions.pools.shape[1] > 1 and uniform(state.chance) < settings.vehicle_share:
         return VEHICLE
     if draw < settings.tails_share:
         return TAILS
     # Emptying a long route is slow and seldom works, so it is tried less often.
-    if draw < settings.tails_share + settings.empty_share * min(1.0, (10 / stops) ** 2):
+    if draw < settings.tails_share + settings.empty_share * min(1.0, 10 / stops):
         return EMPTY
     return STRINGS if uniform(state.chance) < settings.strings_share else NEAREST
 
@@ -90,16 +118,21 @@ def _window(state: State, settings: Settings, period: int) -> tuple[int, int]:
 
 @inline
 def _draw_step(
-    state: State, settings: Settings, prices: Prices, period: int, reroute: bool
+    state: State, settings: Settings, prices: Prices, move: int, period: int, reroute: bool
 ) -> Step:
     chance, scale = state.chance, 1.0
     if uniform(chance) < 0.5:
         scale = _LOWEST_SCALE * (_HIGHEST_SCALE / _LOWEST_SCALE) ** uniform(chance)
     at_plant = 0.0 if uniform(chance) < settings.careless_share else scale * prices.plant_excess
     felt = Prices(scale * prices.overload, max(scale, 1.0) * prices.overtime, at_plant)
-    draw, surcharge, new_route_factor = uniform(chance), 0.0, 1.0
+    prohibitive = 10 * abs(state.accepted.totals[0].transport)
+    draw, surcharge, on_new_route, inviting = uniform(chance), 0.0, 0.0, -1
     if draw < settings.ban_share and not reroute:
-        surcharge = 10 * abs(state.accepted.totals[0].transport)
+        surcharge = prohibitive
     elif draw > 1 - settings.open_share:
-        new_route_factor = 0.3 * uniform(chance) ** 2
-    return Step(felt, period, surcharge, new_route_factor, uniform(chance) < 0.7)
+        inviting = period if reroute else period + below(chance, 3) - 1
+    if move == EMPTY:
+        on_new_route = prohibitive if uniform(chance) < settings.close_share else 0.0
+        if uniform(chance) < settings.invite_share:
+            inviting = period + 2 * below(chance, 2) - 1
+    return Step(felt, period, surcharge, on_new_route, inviting, uniform(chance) < 0.7)

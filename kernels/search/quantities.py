@@ -15,11 +15,11 @@ from matheur.kernels.search.arrays import NO_ROUTE, NOISE, Draft, Flows, Journal
 from matheur.kernels.search.cycles import ARCS, NODES, add_arc, cancel_cycles
 from matheur.kernels.search.journal import note
 from matheur.kernels.search.plant import lot_limit
-from matheur.kernels.search.routes import excess
+from matheur.kernels.search.routes import excess, is_tight
 
 _OUTSIDE = 0  # the plant's periods are the next nodes
 _NO_VISIT = -1
-_MOST_PASSES = 200
+_MOST_PASSES = 100
 
 
 class Scope(NamedTuple):
@@ -30,12 +30,17 @@ class Scope(NamedTuple):
 
 
 @helper
-def list_touched_sites(draft: Draft, journal: Journal, flows: Flows) -> int:
-    """List the sites on the routes in the journal. Return how many there are."""
+def list_touched_sites(
+    draft: Draft, accepted: Draft, journal: Journal, flows: Flows, every_route: bool
+) -> int:
+    """List the sites on the journal's routes, or on those that are or were full. Count them."""
     sites, count = len(flows.listed), 0
     for index in range(journal.length[0]):
         period, home = journal.entries[index].period, journal.entries[index].node
-        node = draft.stops[period, home].next if home >= sites else home
+        if home < sites:
+            continue
+        new, old = draft.routes[period, home - sites], accepted.routes[period, home - sites]
+        node = draft.stops[period, home].next if every_route or is_tight(new, old) else home
         while node != home:
             if not flows.listed[node]:
                 flows.listed[node] = True

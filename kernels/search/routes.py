@@ -82,6 +82,12 @@ def excess(value: float, limit: float) -> float:
     return value - limit if value > limit * (1 + 1e-9) + 1e-7 else 0.0
 
 
+@inline
+def is_tight(new: Record, old: Record) -> bool:
+    """Return whether a route is full, or was before a step."""
+    return bool(max(new.load, old.load) >= new.capacity * (1 - 1e-3))
+
+
 @helper
 def measure(roads: Roads, draft: Draft, journal: Journal, period: int, slot: int) -> None:
     """Walk a ring: claim its stops for the slot, and count its load, length and duration."""

@@ -6,6 +6,8 @@ from matheur.kernels.search.chance import below, uniform
 from matheur.kernels.search.insertion import idle_slot
 from matheur.kernels.search.routes import reverse, swap_tails, unlink
 
+NO_STRETCH, NEAR, FAR = range(3)
+
 
 @inline
 def pick(ruin: Ruin, site: int) -> None:
@@ -100,21 +102,22 @@ def change_vehicle(
 
 @helper
 def remove_picked(
-    roads: Roads, draft: Draft, journal: Journal, ruin: Ruin, first: int, end: int, stretch: bool
+    roads: Roads, draft: Draft, journal: Journal, ruin: Ruin, first: int, end: int, stretch: int
 ) -> None:
     """Remove the picked sites' visits in the periods `first` to `end` - 1.
 
-    With `stretch`, a site also loses its visit on either side, so that those can adapt.
+    A `NEAR` stretch also takes a site's visit before them, so that its quantity can adapt, and
+    a `FAR` one its visit after them too.
     """
     periods = draft.stops.shape[0]
     for index in range(ruin.length[0]):
         removal = ruin.removals[index]
         site, start, stop = removal.site, first, end
         ruin.removed[site] = False
-        if stretch:
+        if stretch != NO_STRETCH:
             while start > 0 and (start == first or draft.stops[start, site].route == NO_ROUTE):
                 start -= 1
-            passed = False
+            passed = stretch == NEAR
             while stop < periods and not (passed and draft.stops[stop, site].route != NO_ROUTE):
                 passed = passed or draft.stops[stop, site].route != NO_ROUTE
                 stop += 1

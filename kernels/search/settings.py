@@ -12,7 +12,7 @@ class Settings(NamedTuple):
     reroute_share: float = 0.3  # steps that keep all quantities, and change one period's routes
     strings_share: float = 0.5  # ruins that take strings of routes, not the nearest sites
     tails_share: float = 0.08
-    empty_share: float = 0.02
+    empty_share: float = 0.05
     vehicle_share: float = 0.03  # only with several vehicle types
     ban_share: float = 0.1
     open_share: float = 0.03  # steps in which a new route looks cheap
@@ -21,8 +21,12 @@ class Settings(NamedTuple):
     route_ends: int = 6  # routes of each type at whose ends an insertion is tried
     blink: float = 0.01  # insertions that are overlooked
     hope: float = 0.1  # the share of a penalty that better quantities are not expected to remove
-    margin: float = 0.0  # temperatures that better quantities are expected to gain besides
-    feasible_share: float = 0.15  # of steps that end without overload
+    flow_allowance: float = 5000.0  # arcs that the quantities may scan, on average, in a step
+    most_rerouted: int = 20  # sites in a ruin that keeps quantities
+    stretch_share: float = 0.5  # ruins of a long horizon that take each site's next visit too
+    close_share: float = 0.7  # emptied routes that may not come back in their period
+    invite_share: float = 0.5  # emptied routes that are invited to a period nearby
+    feasible_share: float = 0.3  # of steps that end without overload
     keep_quantities: bool = False  # plain vehicle routing
     setup_share: float = 0.1  # steps that change set-ups, on a small instance
     setup_heat: float = 0.005  # their temperature's unit, as a share of a set-up's cost
@@ -35,5 +39,6 @@ class Step(NamedTuple):
     prices: Prices
     period: int  # the period at the centre of the ruin
     surcharge: float  # on any visit in that period
-    new_route_factor: float  # on the cost of a new route in that period
+    new_route_surcharge: float  # on a new route in that period
+    inviting: int  # a period in which a new route looks cheap, or -1
     generous: bool  # whether several items may be moved ahead of need

@@ -18,13 +18,14 @@ from matheur.kernels.search.arrays import (
     Stocks,
     record,
 )
-from matheur.kernels.search.routes import excess, route_cost
+from matheur.kernels.search.routes import excess, is_tight, route_cost
 
 CONTROL = record(
     overload_price="f8",
     overtime_price="f8",
     plant_excess_price="f8",
     best_cost="f8",
+    flow_credit="f8",
     steps="i8",
     overloaded_steps="i8",
     late_steps="i8",
@@ -66,7 +67,7 @@ def total_routes(draft: Draft, accepted: Draft, journal: Journal) -> bool:
             new, old = draft.routes[period, node - sites], accepted.routes[period, node - sites]
             _count(totals, new, 1)
             _count(totals, old, -1)
-            tight = tight or max(new.load, old.load) >= new.capacity * (1 - 1e-4)
+            tight = tight or is_tight(new, old)
     # The counts are exact where the sums gather rounding errors.
     totals.overload = totals.overload if totals.overloaded_routes else 0.0
     totals.overtime = totals.overtime if totals.late_routes else 0.0

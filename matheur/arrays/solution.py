@@ -7,6 +7,8 @@ from matheur.kernels.problem import Floats
 from matheur.kernels.solution import Solution, Trip
 from matheur.plan import Plan
 
+_FEW_ITEMS = 10  # with more, a stop lists only what it moves
+
 
 def to_plan(instance: Instance, solution: Solution) -> Plan:
     """Name a solution's decisions, clean of solver noise."""
@@ -24,7 +26,7 @@ def to_plan(instance: Instance, solution: Solution) -> Plan:
     for period, vehicle, sites in sorted(solution.trips):
         loads = moved[list(sites), :, period].tolist()
         stops = [
-            {"site": instance.sites[site].id, "quantities": dict(zip(items, load, strict=True))}
+            {"site": instance.sites[site].id, "quantities": _named(items, load)}
             for site, load in zip(sites, loads, strict=True)
         ]
         routes.append({"period": period + 1, "vehicle": instance.fleet[vehicle].id, "stops": stops})
@@ -51,6 +53,11 @@ def to_solution(instance: Instance, plan: Plan) -> Solution:
             visited = tuple(sites[stop.site] for stop in route.stops)
             trips.append(Trip(route.period - 1, vehicles[route.vehicle], visited))
     return Solution(tuple(trips), moved, made, setups)
+
+
+def _named(items: list[str], load: list[float]) -> dict[str, float]:
+    pairs = zip(items, load, strict=True)
+    return dict(pairs) if len(items) <= _FEW_ITEMS else {item: q for item, q in pairs if q}
 
 
 def _clean(instance: Instance, amounts: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """One line of search: the compiled annealer, and the quantity LP where that adds something."""
 
 import math
+from dataclasses import replace
 
 from matheur.kernels.annealer import Annealer
 from matheur.kernels.network import Network
@@ -65,6 +66,23 @@ class Contender:
     def resume_from_best(self, run: RoutingRun) -> None:
         if self.cost < math.inf:
             self._restart(self.solution(), run.seed())
+
+    def shape(self, run: RoutingRun, heat: Heat, route_surcharge: float) -> None:
+        """Anneal the start while every route costs more, and go on from where that ends.
+
+        Few, full routes are hard to stumble upon: closing a long one costs much before it pays.
+        """
+        problem = self.network.problem
+        fleet = replace(problem.fleet, fixed_cost=problem.fleet.fixed_cost + route_surcharge)
+        network = self.network._replace(problem=replace(problem, fleet=fleet))
+        search = Annealer(network, self._start, self._seed, self._shaping_settings())
+        cool(run.budget, search, heat)
+        self._start, self._search = search.solution(current=True), None
+        self.search.prices = search.prices
+
+    def _shaping_settings(self) -> Settings:
+        lone_item = len(self.network.problem.size) == 1
+        return self.settings._replace(setup_share=0.0) if lone_item else self.settings
 
     def cool(self, run: RoutingRun, heat: Heat) -> None:
         reporter = Reporter(run)

@@ -8,10 +8,12 @@ from matheur.methods.contender import Contender
 from matheur.methods.cooling import Heat
 from matheur.methods.run import RoutingRun
 
-FIRST_HEAT = Heat(6.0, 0.3)
+FIRST_HEAT = Heat(30.0, 0.3)
 WHOLE_HEAT = Heat(6.0, 0.04)  # without a race
 LATER_HEAT = Heat(2.5, 0.2)
 LAST_HEAT = Heat(2.5, 0.04)
+BIAS = 1.5
+FIRST_WEIGHT = 1.5
 THINNING = 3  # one in this many goes on to the next round
 LEGS = 8  # of the last search; between them workers compare, and quantities are made exact
 
@@ -20,16 +22,32 @@ def rounds_for(contenders: int) -> int:
     return math.ceil(math.log(max(contenders, 1), THINNING) - 1e-9)
 
 
-def race(run: RoutingRun, field: list[Contender]) -> list[Contender]:
+def race(run: RoutingRun, field: list[Contender], route_cost: float) -> list[Contender]:
     """Thin the field out, round by round. Return the last round's contenders, the best first."""
     rounds = rounds_for(len(field))
     for number in range(rounds):
         if number:
             field = field[: max(math.ceil(len(field) / THINNING), run.workers)]
-        heat = LATER_HEAT if number else FIRST_HEAT
-        share_out(run.part(1 / (rounds - number)), field, partial(Contender.cool, heat=heat))
+        task = (
+            partial(Contender.cool, heat=LATER_HEAT)
+            if number
+            else partial(_open, route_cost=route_cost)
+        )
+        share_out(
+            run.part(
+                (FIRST_WEIGHT if not number else 1)
+                / (rounds - number + (FIRST_WEIGHT - 1) * (not number))
+            ),
+            field,
+            task,
+        )
         field = sorted(field, key=lambda contender: contender.rank)
     return field
+
+
+def _open(contender: Contender, run: RoutingRun, route_cost: float) -> None:
+    contender.shape(run.part(0.5), FIRST_HEAT.between(0, 0.5), BIAS * run.rng.random() * route_cost)
+    contender.cool(run, FIRST_HEAT.between(0.5, 1))
 
 
 def finish(run: RoutingRun, field: list[Contender], heat: Heat, requantify: bool) -> Contender:

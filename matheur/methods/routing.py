@@ -8,7 +8,7 @@ from matheur.kernels.solution import Solution
 from matheur.methods.cooling import Heat, cool
 from matheur.methods.run import RoutingRun
 
-_SETTINGS = Settings(keep_quantities=True, most_removed=15, feasible_share=0.7)
+_SETTINGS = Settings(keep_quantities=True, feasible_share=0.7)
 _HEAT = Heat(1.0, 0.02)
 
 

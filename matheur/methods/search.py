@@ -2,8 +2,10 @@
 
 import time
 
+import numpy as np
+
 from matheur.kernels.network import Network, build_network
-from matheur.kernels.solution import Solution
+from matheur.kernels.solution import Solution, trip_cost
 from matheur.lp.lot_sizing import Schedule
 from matheur.methods import race
 from matheur.methods.contender import Contender
@@ -44,7 +46,11 @@ def improve(run: RoutingRun, network: Network, first: Contender | None) -> None:
     field = [Contender(network, starts[n % len(starts)], run.seed()) for n in range(wanted)]
     heat = race.WHOLE_HEAT
     if len(field) > run.workers:
-        field, heat = race.race(run.part(RACE_SHARE), field), race.LAST_HEAT
+        route_cost = float(
+            np.mean([trip_cost(run.problem, trip) for trip in first.solution().trips] or [0])
+        )
+        route_cost = route_cost if np.isfinite(route_cost) else 0.0
+        field, heat = race.race(run.part(RACE_SHARE), field, route_cost), race.LAST_HEAT
         field = sorted([*field, first], key=lambda contender: contender.rank)
     elif not run.problem.line.runs.any() or first.cost < min(c.search.best_cost for c in field):
         field[-1] = first
