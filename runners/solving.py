@@ -143,7 +143,7 @@ class _Shifted(Display):
 def _size(instance: AnyInstance) -> int:
     if isinstance(instance, TruckloadInstance):
         return (len(instance.plants) + len(instance.centres)) * instance.periods
-    return len(instance.sites) * len(instance.items) * instance.periods
+    return len(instance.sites) * instance.periods * (3 + len(instance.items)) // 4
 
 
 def _default_time_limit(instance: AnyInstance, options: Options) -> float:

@@ -1,5 +1,7 @@
 """Draws what one step ruins, and the prices at which it is recreated."""
 
+import numpy as np
+
 from matheur.kernels.jit import inline
 from matheur.kernels.search.arrays import NO_ROUTE, Prices
 from matheur.kernels.search.chance import below, uniform

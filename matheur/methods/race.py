@@ -14,6 +14,7 @@ LATER_HEAT = Heat(2.5, 0.2)
 LAST_HEAT = Heat(2.5, 0.04)
 BIAS = 1.5
 FIRST_WEIGHT = 1.5
+MIP_LEGS = [3, 7]
 THINNING = 3  # one in this many goes on to the next round
 LEGS = 8  # of the last search; between them workers compare, and quantities are made exact
 
@@ -70,7 +71,7 @@ def _run_leg(contender: Contender, run: RoutingRun, heat: Heat, leg: int, requan
     if leg == LEGS - 1:  # the last leg polishes the best
         contender.resume_from_best(run)
     if requantify:
-        contender.requantify(run.part(0.5), new_setups=leg % 2 == 1, current=True)
+        contender.requantify(run.part(0.5), new_setups=leg in MIP_LEGS, current=True)
     contender.cool(run, heat)
 
 

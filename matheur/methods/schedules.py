@@ -1,95 +1,131 @@
 """Schedules of set-ups that are worth a search. My has many near ties, so it offers several."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from matheur.kernels.network import Network
-from matheur.kernels.problem import Flags
-from matheur.kernels.solution import needed_setups
+from matheur.kernels.problem import Flags, Ints
 from matheur.kernels.visit_costs import first_visit_costs
 from matheur.lp.lot_sizing import LotSizing, Schedule, dispatch_costs
+from matheur.methods.budget import Budget
 from matheur.methods.run import RoutingRun
 
-_FEW_PERIODS = 8  # so few that walking through the schedules beats the MIP
 _STEPS_PER_PRICE = 50  # an LP, in ruin-and-recreate steps
+_LONGEST_SHIFT = 5  # set-ups in a row that move together
 
 
-def lot_sizing(run: RoutingRun, network: Network, with_visits: bool = False) -> LotSizing:
-    visit_cost = first_visit_costs(network) if with_visits else None
-    covers = "lot-cover" not in run.options.without and not with_visits
-    return LotSizing(network, dispatch_costs(run.problem), visit_cost, covers)
+def lot_sizing(run: RoutingRun, network: Network) -> LotSizing:
+    covers = "lot-cover" not in run.options.without
+    return LotSizing(network, dispatch_costs(run.problem), covers=covers)
 
 
 def best_schedule(run: RoutingRun, model: LotSizing, share: float) -> Schedule | None:
     """Solve My in a share of the budget, and in ever more of it until there is a schedule."""
     while True:
-        part = run.budget.take(share)
-        effort = part.effort(gap=1e-3, seed=run.seed())
-        schedule, ended = model.choose(effort)
-        if schedule or ended or share == 1 or run.budget.called_off():
+        effort = run.budget.take(share).effort(gap=1e-3, seed=run.seed())
+        schedule, solved = model.choose(effort)
+        if schedule or solved or share == 1 or run.budget.called_off():
             return schedule
         share = min(3 * share, 1.0)
 
 
+def open_schedule(run: RoutingRun, network: Network) -> Schedule | None:
+    """Return My's lots for one output when every set-up is there to use."""
+    model = LotSizing(network, dispatch_costs(run.problem), covers=False)
+    return model.price(run.problem.line.runs[None], run.budget.effort())
+
+
 def ranked_schedules(
-    run: RoutingRun, network: Network, known: list[Flags], wanted: int
+    run: RoutingRun, network: Network, known: Flags, wanted: int
 ) -> list[Schedule]:
-    """Walk from known schedules to their neighbours, the cheapest first, and return the best.
+    """Return the best schedules for one output, by walking over My's LP.
 
-    They are priced by an LP that also counts visits, which would be too slow in the MIP.
+    That finds the MIP's optimum sooner than the MIP does, and its near ties too. A second walk
+    also counts visits, which makes each LP slower and its ranking better.
     """
-    model, runs = lot_sizing(run, network, with_visits=True), run.problem.line.runs
-    seen: set[bytes] = set()
-    priced: list[Schedule] = []
+    costs, runs = dispatch_costs(run.problem), run.problem.line.runs
+    seeds = [known, *_even_schedules(network)]
+    rough = _Walk(LotSizing(network, costs, covers=False), runs, run.budget.take(0.4))
+    first = rough.walk(seeds, wanted)
+    model = LotSizing(network, costs, first_visit_costs(network), covers=False)
+    best = _Walk(model, runs, run.budget).walk([*(s.setups for s in first), *seeds], wanted)
+    seen = {schedule.setups.tobytes() for schedule in best}
+    return [*best, *(s for s in first if s.setups.tobytes() not in seen)][:wanted]
 
-    def price(setups: Flags) -> None:
-        if setups.tobytes() not in seen and not run.budget.exhausted:
-            seen.add(setups.tobytes())
-            run.budget.spend(_STEPS_PER_PRICE)
-            schedule = model.price(setups, run.budget.effort())
-            if schedule is None:
-                return
-            needed = needed_setups(run.problem, schedule.made * (schedule.made > 1e-6))
-            if np.array_equal(needed, setups):
-                priced.append(schedule)
+
+class _Walk:
+    """Prices schedules, and then the neighbours of the best, the cheapest first."""
+
+    def __init__(self, model: LotSizing, runs: Flags, budget: Budget) -> None:
+        self._model, self._runs, self._budget = model, runs, budget
+        self._seen: set[bytes] = set()
+        self._priced: list[Schedule] = []
+
+    def walk(self, seeds: Iterable[Flags], wanted: int) -> list[Schedule]:
+        self._price_all(seeds)
+        expanded: set[bytes] = set()
+        while not self._budget.exhausted:
+            leading = self._priced[: max(wanted, 3)]
+            fresh = (s.setups for s in leading if s.setups.tobytes() not in expanded)
+            if (centre := next(fresh, None)) is None:
+                break
+            expanded.add(centre.tobytes())
+            self._price_all(_neighbours(centre, self._runs))
+        return self._priced[:wanted]
+
+    def _price_all(self, candidates: Iterable[Flags]) -> None:
+        for setups in candidates:
+            if self._budget.exhausted:
+                break
+            self._price(setups)
+        self._priced.sort(key=lambda schedule: schedule.cost)
+
+    def _price(self, setups: Flags) -> None:
+        if setups.tobytes() in self._seen:
+            return
+        self._seen.add(setups.tobytes())
+        self._budget.spend(_STEPS_PER_PRICE)
+        if schedule := self._model.price(setups, self._budget.effort()):
+            if np.array_equal(used := schedule.made > 1e-6, setups):
+                self._priced.append(schedule)
             else:
-                price(needed)
-
-    for setups in known:
-        price(setups)
-    expanded: set[bytes] = set()
-    while not run.budget.exhausted:
-        priced.sort(key=lambda schedule: schedule.cost)
-        fresh = (s.setups for s in priced[:wanted] if s.setups.tobytes() not in expanded)
-        if (centre := next(fresh, None)) is None:
-            break
-        expanded.add(centre.tobytes())
-        for neighbour in _neighbours(centre, runs):
-            price(neighbour)
-    return sorted(priced, key=lambda schedule: schedule.cost)[:wanted]
+                self._price(used)
 
 
-def needs_the_mip(run: RoutingRun) -> bool:
-    line = run.problem.line
-    return len(line.setup_cost) > 1 or line.runs.sum() > _FEW_PERIODS
+def _even_schedules(network: Network) -> Iterator[Flags]:
+    """Yield schedules whose lots are equally large, the likeliest number of lots first."""
+    problem, line = network.problem, network.problem.line
+    if product := problem.product:
+        lacking, holding = np.cumsum(product.demand) - product.initial, product.holding_cost
+    else:
+        lacking = network.stocks.bounds["floor"].sum(axis=0)[:, 0] - network.stocks.free_stock[0]
+        holding = problem.plant.holding_cost[0]
+    lacking, periods = np.maximum.accumulate(lacking.clip(0)), np.flatnonzero(line.runs)
+    periods = periods[line.capacity[periods] > 0] if line.capacity.any() else periods
+    economic = np.sqrt(holding * lacking[-1] * len(lacking) / (2 * line.setup_cost[0]))
+    counts = np.unique(np.geomspace(1, len(periods), 30).round().astype(int))
+    for count in sorted(counts, key=lambda count: abs(np.log(count / max(economic, 1)))):
+        due = np.searchsorted(lacking, lacking[-1] * np.arange(count) / count, side="right")
+        latest = np.searchsorted(periods, due - line.lead_time, side="right") - 1
+        yield np.isin(np.arange(len(lacking)), periods[latest.clip(0)])[None]
 
 
 def _neighbours(setups: Flags, runs: Flags) -> Iterator[Flags]:
-    """Yield a one-output schedule with a set-up dropped, some in a row shifted, or one added."""
+    """Yield a schedule with one set-up dropped, some in a row shifted, or one added."""
     periods, on = np.flatnonzero(runs), np.flatnonzero(setups[0, runs])
 
-    def schedule(places: np.ndarray) -> Flags:
-        return np.isin(
-            np.arange(len(runs)), periods[places[(places >= 0) & (places < len(periods))]]
-        )[None]
+    def schedule(places: Ints) -> Flags:
+        within = places[(places >= 0) & (places < len(periods))]
+        return np.isin(np.arange(len(runs)), periods[within])[None]
 
     for place in on:
         yield schedule(on[on != place])
-    for length in range(1, min(len(on), 6) + 1):
+    order = np.arange(len(on))
+    for length in range(1, _LONGEST_SHIFT + 1):
         for first in range(len(on) - length + 1):
-            moved = (np.arange(len(on)) >= first) & (np.arange(len(on)) < first + length)
-            yield schedule(on + moved)
-            yield schedule(on - moved)
+            shifted = (order >= first) & (order < first + length)
+            yield schedule(on + shifted)
+            yield schedule(on - shifted)
     for place in np.setdiff1d(np.arange(len(periods)), on):
         yield schedule(np.append(on, place))

@@ -6,13 +6,13 @@ import numpy as np
 
 from matheur.kernels.network import Network, build_network
 from matheur.kernels.solution import Solution, trip_cost
-from matheur.lp.lot_sizing import Schedule
 from matheur.methods import race
 from matheur.methods.contender import Contender
 from matheur.methods.run import RoutingRun
-from matheur.methods.schedules import best_schedule, lot_sizing, needs_the_mip, ranked_schedules
+from matheur.methods.schedules import open_schedule, ranked_schedules
 from matheur.methods.starts import open_start, unrouted_start
 
+SCHEDULE_SHARE = 0.12
 RACE_SHARE = 0.5
 STEPS_PER_VISIT = 8  # that a contender needs in the first round, for each site and period
 MOST_CONTENDERS = 81
@@ -28,7 +28,7 @@ def first_contender(run: RoutingRun, network: Network) -> Contender | None:
     """Get a plan quickly, so that there is one whatever happens later."""
     start = run.best or open_start(network)
     if start is None:
-        schedule = best_schedule(run, lot_sizing(run, network), 0.1)
+        schedule = open_schedule(run, network)
         if schedule is None:
             return None
         start = unrouted_start(network, schedule.setups, schedule.made)
@@ -72,31 +72,11 @@ def _affordable_contenders(run: RoutingRun, first: Contender) -> int:
 
 
 def _starts(run: RoutingRun, network: Network, first: Contender, wanted: int) -> list[Solution]:
+    """Return starts without routes. With several items, the search finds its own set-ups."""
     line, known = run.problem.line, first.solution()
-    schedules: list[Schedule] = []
-    if line.runs.any() and line.setup_cost.any():
-        if needs_the_mip(run):
-            schedules = _drawn_schedules(run.part(0.15), network, known, wanted)
-        if len(line.setup_cost) == 1:
-            seeds = [*(schedule.setups for schedule in schedules), known.setups]
-            schedules = ranked_schedules(run.part(0.12), network, seeds, wanted) or schedules
-    elif start := open_start(network):
-        return [start]
-    schedules = schedules or [Schedule(first.cost, known.setups, known.made)]
-    return [unrouted_start(network, schedule.setups, schedule.made) for schedule in schedules]
-
-
-def _drawn_schedules(
-    run: RoutingRun, network: Network, known: Solution, wanted: int
-) -> list[Schedule]:
-    """Solve My again and again, each time with a row against the schedules before."""
-    model, schedules = lot_sizing(run, network), list[Schedule]()
-    start = known.setups
-    while len(schedules) < min(wanted, 3) and not run.budget.exhausted:
-        effort = run.budget.take(1.0 if run.budget.timed else 0.5).effort(gap=1e-3, seed=run.seed())
-        schedule, _ = model.choose(effort, None if schedules else start)
-        if schedule is None:
-            break
-        schedules.append(schedule)
-        model.exclude(schedule.setups, 3)
-    return schedules
+    one_output = len(line.setup_cost) == 1 and not line.small_bucket
+    if one_output and line.runs.any() and line.setup_cost[0] > 0:
+        part = run.part(SCHEDULE_SHARE)
+        if schedules := ranked_schedules(part, network, known.setups, wanted):
+            return [unrouted_start(network, s.setups, s.made) for s in schedules]
+    return [open_start(network) or unrouted_start(network, known.setups, known.made)]
