@@ -118,6 +118,11 @@ class Annealer:
         made, moved = self._made(draft), draft.amounts["moved"].transpose(0, 2, 1).copy()
         return Solution(self._trips(draft), moved, made, needed_setups(self.network.problem, made))
 
+    def offered_setups(self) -> Flags:
+        """Return the current draft's set-ups, with those that it leaves idle."""
+        collects = self.network.problem.collects
+        return self.start.setups if collects else self.state.draft.plant["set_up"].copy()
+
     def _best_or_current(self) -> Draft:
         return self.state.draft if np.isinf(self._control.best_cost) else self.state.best
 

@@ -16,7 +16,7 @@ from matheur.kernels.search.quantities import (
     Scope,
 )
 from matheur.kernels.search.recreate import recreate
-from matheur.kernels.search.settings import Settings, Step
+from matheur.kernels.search.settings import EVERY_PERIOD, NO_PERIOD, Settings, Step
 from matheur.kernels.search.setups import change_setups
 from matheur.kernels.search.state import (
     State,
@@ -88,7 +88,7 @@ def _list_unrouted(state: State, settings: Settings, prices: Prices, unrouted: I
     if not settings.keep_quantities:
         run_plant(state.stocks, state.draft, 0)
         price_plant(state.stocks, state.draft, 0.0)
-    return Step(prices, -1, 0.0, 0.0, -1, False)
+    return Step(prices, NO_PERIOD, 0.0, 0.0, EVERY_PERIOD, settings.first_discount, 0.0, False)
 
 
 @inline

@@ -14,9 +14,7 @@ from matheur.kernels.search.arrays import (
 )
 from matheur.kernels.search.chance import below, uniform
 from matheur.kernels.search.routes import extra_time, place
-from matheur.kernels.search.settings import Settings, Step
-
-_INVITING_FACTOR = 0.02
+from matheur.kernels.search.settings import EVERY_PERIOD, Settings, Step
 
 
 @helper
@@ -38,7 +36,7 @@ def find_options(
     """
     found.counts[period] = 0
     visit = site, period, ample, step.prices.overtime
-    to_beat = np.inf
+    invited, to_beat = step.inviting in (period, EVERY_PERIOD), np.inf
     blink_at = int(uniform(chance) / settings.blink)
     seen = 0
     for rank in range(roads.neighbours.shape[1]):
@@ -68,13 +66,14 @@ def find_options(
         if idle != NO_ROUTE:
             home, route = len(roads.sites) + idle, draft.routes[period, idle]
             cost = route.fixed_cost + _detour_cost(roads, draft, visit, home)
-            cost *= _INVITING_FACTOR if period == step.inviting else 1.0
+            cost *= 1 - step.new_route_discount if invited else 1.0
             cost += step.new_route_surcharge if period == step.period else 0.0
             if cost < to_beat:
                 _keep(found, period, cost, min(route.capacity, ample), home)
-    if period == step.period:
-        for rank in range(found.counts[period]):
-            found.options[period, rank].cost += step.surcharge
+    for rank in range(found.counts[period] if invited or period == step.period else 0):
+        option = found.options[period, rank]
+        option.cost *= 1 - step.discount if invited else 1.0
+        option.cost += step.surcharge if period == step.period else 0.0
 
 
 @inline

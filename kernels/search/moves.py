@@ -17,7 +17,7 @@ from matheur.kernels.search.ruin import (
     remove_picked,
     shuffle_removals,
 )
-from matheur.kernels.search.settings import Settings, Step
+from matheur.kernels.search.settings import NO_PERIOD, Settings, Step
 from matheur.kernels.search.state import (
     State,
 )
@@ -25,6 +25,7 @@ from matheur.kernels.search.state import (
 MOVES = ("nearest", "strings", "tails", "empty", "vehicle", "set-ups")
 NEAREST, STRINGS, TAILS, EMPTY, VEHICLE, SETUPS = range(len(MOVES))
 _LONGEST_EMPTIED = 100
+_ALMOST_FREE = 0.98
 _LOWEST_SCALE, _HIGHEST_SCALE = 0.1, 4.0  # on the prices that a step feels
 
 
@@ -128,13 +129,30 @@ def _draw_step(
     at_plant = 0.0 if uniform(chance) < settings.careless_share else scale * prices.plant_excess
     felt = Prices(scale * prices.overload, max(scale, 1.0) * prices.overtime, at_plant)
     prohibitive = 10 * abs(state.accepted.totals[0].transport)
-    draw, surcharge, on_new_route, inviting = uniform(chance), 0.0, 0.0, -1
+    surcharge = on_new_route = discount = new_route_discount = 0.0
+    draw, inviting = uniform(chance), NO_PERIOD
     if draw < settings.ban_share and not reroute:
         surcharge = prohibitive
     elif draw > 1 - settings.open_share:
-        inviting = period if reroute else period + below(chance, 3) - 1
+        inviting, new_route_discount = (
+            period + (0 if reroute else below(chance, 3) - 1),
+            _ALMOST_FREE,
+        )
+    if uniform(chance) < settings.discount_share and not reroute:
+        # A route grows only if its first far visits are let in at a loss.
+        discount = uniform(chance)
+        inviting = _anywhere_near(state, period) if inviting == NO_PERIOD else inviting
     if move == EMPTY:
         on_new_route = prohibitive if uniform(chance) < settings.close_share else 0.0
         if uniform(chance) < settings.invite_share:
-            inviting = period + 2 * below(chance, 2) - 1
-    return Step(felt, period, surcharge, on_new_route, inviting, uniform(chance) < 0.7)
+            inviting, new_route_discount = period + 2 * below(chance, 2) - 1, _ALMOST_FREE
+    generous = uniform(chance) < 0.7
+    return Step(
+        felt, period, surcharge, on_new_route, inviting, discount, new_route_discount, generous
+    )
+
+
+@inline
+def _anywhere_near(state: State, period: int) -> int:
+    first, end = max(period - 5, 0), min(period + 6, len(state.draft.line))
+    return first + below(state.chance, end - first)

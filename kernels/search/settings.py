@@ -4,22 +4,26 @@ from typing import NamedTuple
 
 from matheur.kernels.search.arrays import Prices
 
+NO_PERIOD, EVERY_PERIOD = -2, -3
+
 
 class Settings(NamedTuple):
     """Shares are probabilities for one step. The defaults serve all instances."""
 
     most_removed: int = 10  # sites in one ruin
-    reroute_share: float = 0.3  # steps that keep all quantities, and change one period's routes
+    reroute_share: float = 0.2  # steps that keep all quantities, and change one period's routes
     strings_share: float = 0.5  # ruins that take strings of routes, not the nearest sites
     tails_share: float = 0.08
     empty_share: float = 0.05
     vehicle_share: float = 0.03  # only with several vehicle types
     ban_share: float = 0.1
     open_share: float = 0.03  # steps in which a new route looks cheap
+    discount_share: float = 0.15  # steps in which one period's visits look cheaper than they are
+    first_discount: float = 0.0  # on the insertions that build the first draft
     whole_horizon: int = 6  # up to this many periods, a removed site loses all its visits
     neighbours: int = 8  # visited neighbours beside which an insertion is tried
     route_ends: int = 6  # routes of each type at whose ends an insertion is tried
-    blink: float = 0.01  # insertions that are overlooked
+    blink: float = 0.03  # insertions that are overlooked
     hope: float = 0.1  # the share of a penalty that better quantities are not expected to remove
     flow_allowance: float = 5000.0  # arcs that the quantities may scan, on average, in a step
     most_rerouted: int = 20  # sites in a ruin that keeps quantities
@@ -40,5 +44,7 @@ class Step(NamedTuple):
     period: int  # the period at the centre of the ruin
     surcharge: float  # on any visit in that period
     new_route_surcharge: float  # on a new route in that period
-    inviting: int  # a period in which a new route looks cheap, or -1
+    inviting: int  # a period in which visits look cheaper, or `NO_PERIOD` or `EVERY_PERIOD`
+    discount: float  # on the insertions there
+    new_route_discount: float
     generous: bool  # whether several items may be moved ahead of need

@@ -8,53 +8,42 @@ from matheur.methods.contender import Contender
 from matheur.methods.cooling import Heat
 from matheur.methods.run import RoutingRun
 
-FIRST_HEAT = Heat(30.0, 0.3)
-WHOLE_HEAT = Heat(6.0, 0.04)  # without a race
+FIRST_HEAT = Heat(30.0, 0.3)  # hot enough to open and close whole routes
 LATER_HEAT = Heat(2.5, 0.2)
 LAST_HEAT = Heat(2.5, 0.04)
-BIAS = 1.5
-FIRST_WEIGHT = 1.5
-MIP_LEGS = [3, 7]
+WHOLE_HEAT = Heat(6.0, 0.04)  # where no race can be afforded
 THINNING = 3  # one in this many goes on to the next round
+FIRST_WEIGHT = 1.5  # the first round's budget, as a multiple of a later one's
 LEGS = 8  # of the last search; between them workers compare, and quantities are made exact
+MIP_LEGS = [3, 7]
+_CELLS_PER_STEP = 5  # an LP takes a step's time for this many sites x items x periods
 
 
 def rounds_for(contenders: int) -> int:
     return math.ceil(math.log(max(contenders, 1), THINNING) - 1e-9)
 
 
-def race(run: RoutingRun, field: list[Contender], route_cost: float) -> list[Contender]:
-    """Thin the field out, round by round. Return the last round's contenders, the best first."""
-    rounds = rounds_for(len(field))
-    for number in range(rounds):
-        if number:
-            field = field[: max(math.ceil(len(field) / THINNING), run.workers)]
-        task = (
-            partial(Contender.cool, heat=LATER_HEAT)
-            if number
-            else partial(_open, route_cost=route_cost)
-        )
-        share_out(
-            run.part(
-                (FIRST_WEIGHT if not number else 1)
-                / (rounds - number + (FIRST_WEIGHT - 1) * (not number))
-            ),
-            field,
-            task,
-        )
+def race(run: RoutingRun, field: list[Contender]) -> list[Contender]:
+    """Thin the field out, round by round. Return the last round's contenders."""
+    later_rounds = rounds_for(len(field)) - 1
+    first = run.part(FIRST_WEIGHT / (FIRST_WEIGHT + later_rounds))
+    share_out(first, field, partial(Contender.open, heat=FIRST_HEAT))
+    for left in range(later_rounds, 0, -1):
         field = sorted(field, key=lambda contender: contender.rank)
+        field = field[: max(math.ceil(len(field) / THINNING), run.workers)]
+        share_out(run.part(1 / left), field, partial(Contender.cool, heat=LATER_HEAT))
     return field
 
 
-def _open(contender: Contender, run: RoutingRun, route_cost: float) -> None:
-    contender.shape(run.part(0.5), FIRST_HEAT.between(0, 0.5), BIAS * run.rng.random() * route_cost)
-    contender.cool(run, FIRST_HEAT.between(0.5, 1))
+def finish(run: RoutingRun, field: list[Contender], heat: Heat, steps: float) -> None:
+    """Give each worker one of the first contenders for a long search. Late on, all follow the best.
 
-
-def finish(run: RoutingRun, field: list[Contender], heat: Heat, requantify: bool) -> Contender:
-    """Give each worker one of the best for a long search. Late on, all follow the leader."""
+    `steps` is about what each can afford, which decides how often the quantity LP is run.
+    """
     field = field[: run.workers]
     field += [field[0].clone(run.seed()) for _ in range(run.workers - len(field))]
+    affordable = 0.15 * steps * _CELLS_PER_STEP / max(math.prod(run.problem.shape), 1)
+    exact_legs = [7, 3, 5, 1, 6, 4, 2, 0][: int(min(affordable, LEGS))]
     for leg in range(LEGS):
         if run.budget.exhausted:
             break
@@ -62,16 +51,18 @@ def finish(run: RoutingRun, field: list[Contender], heat: Heat, requantify: bool
             leader = min(field, key=lambda contender: contender.rank)
             field = [c if c is leader else leader.clone(run.seed(), current=True) for c in field]
         part = heat.between(leg / LEGS, (leg + 1) / LEGS)
-        task = partial(_run_leg, heat=part, leg=leg, requantify=requantify)
+        exact = leg in exact_legs and not field[0].network.stocks.rules.one_item
+        task = partial(_run_leg, heat=part, leg=leg, exact=exact, mip=affordable > 2 * LEGS)
         share_out(run.part(1 / (LEGS - leg)), field, task)
-    return min(field, key=lambda contender: contender.rank)
 
 
-def _run_leg(contender: Contender, run: RoutingRun, heat: Heat, leg: int, requantify: bool) -> None:
+def _run_leg(
+    contender: Contender, run: RoutingRun, heat: Heat, leg: int, exact: bool, mip: bool
+) -> None:
     if leg == LEGS - 1:  # the last leg polishes the best
         contender.resume_from_best(run)
-    if requantify:
-        contender.requantify(run.part(0.5), new_setups=leg in MIP_LEGS, current=True)
+    if exact:
+        contender.requantify(run.part(0.5), new_setups=mip and leg in MIP_LEGS)
     contender.cool(run, heat)
 
 

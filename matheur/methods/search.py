@@ -1,4 +1,4 @@
-"""The search: My offers schedules, a race picks one, and annealing does the rest."""
+"""The search: My offers schedules, a race picks the best start, and annealing does the rest."""
 
 import time
 
@@ -14,8 +14,10 @@ from matheur.methods.starts import open_start, unrouted_start
 
 SCHEDULE_SHARE = 0.12
 RACE_SHARE = 0.5
-STEPS_PER_VISIT = 8  # that a contender needs in the first round, for each site and period
+STEPS_PER_CELL = 8  # that a contender needs in a round of the race, for each site and period
+SPREAD = 0.25  # a schedule is tried if My prices it within this share of transport of the best
 MOST_CONTENDERS = 81
+SURCHARGE = 1.5  # on a route while a fleet is shaped, at most, as a multiple of its cost
 _TRIAL_STEPS = 300
 
 
@@ -33,42 +35,53 @@ def first_contender(run: RoutingRun, network: Network) -> Contender | None:
             return None
         start = unrouted_start(network, schedule.setups, schedule.made)
     contender = Contender(network, start, run.seed())
-    contender.seek_a_plan(run, 0.1)
+    contender.seek_a_plan(run, 0.5 if np.prod(run.problem.shape) > 5000 else 0.1)
     return contender
 
 
 def improve(run: RoutingRun, network: Network, first: Contender | None) -> None:
-    """Race new starts beside the first contender, and finish the best."""
+    """Race as many new starts as the budget allows, and finish the best of them and `first`."""
     if first is None or run.budget.exhausted:
         return
-    wanted = _affordable_contenders(run, first)
+    steps = _affordable_steps(run, first)
+    wanted = _affordable_contenders(run, steps)
     starts = _starts(run, network, first, wanted)
     field = [Contender(network, starts[n % len(starts)], run.seed()) for n in range(wanted)]
-    heat = race.WHOLE_HEAT
-    if len(field) > run.workers:
-        route_cost = float(
-            np.mean([trip_cost(run.problem, trip) for trip in first.solution().trips] or [0])
-        )
-        route_cost = route_cost if np.isfinite(route_cost) else 0.0
-        field, heat = race.race(run.part(RACE_SHARE), field, route_cost), race.LAST_HEAT
-        field = sorted([*field, first], key=lambda contender: contender.rank)
-    elif not run.problem.line.runs.any() or first.cost < min(c.search.best_cost for c in field):
-        field[-1] = first
-    race.finish(run, field, heat, requantify=not network.stocks.rules.one_item)
+    if wanted > run.workers:
+        # Schedules differ enough by themselves. Repeats of one differ in how many routes they use.
+        most = SURCHARGE * _route_cost(run, first)
+        for contender in field[len(starts) :]:
+            contender.route_surcharge = most * run.rng.random()
+        field, heat = race.race(run.part(RACE_SHARE), field), race.LAST_HEAT
+    else:
+        race.share_out(run.part(0.2, 0.2 * steps), field, lambda c, own: c.seek_a_plan(own, 1.0))
+        heat = race.WHOLE_HEAT
+    field = sorted([*field, first], key=lambda contender: contender.rank)
+    race.finish(run, field, heat, steps)
 
 
-def _affordable_contenders(run: RoutingRun, first: Contender) -> int:
-    steps = run.budget.steps_left
-    if run.budget.timed:
-        began = time.monotonic()
-        first.search.run(_TRIAL_STEPS, race.LATER_HEAT.start)
-        steps = min(steps, run.budget.seconds_left * _TRIAL_STEPS / (time.monotonic() - began))
+def _affordable_steps(run: RoutingRun, first: Contender) -> float:
+    """Return about how many steps one worker has left."""
+    if not run.budget.timed:
+        return run.budget.steps_left
+    began = time.monotonic()
+    first.search.run(_TRIAL_STEPS, 1.0)
+    pace = _TRIAL_STEPS / max(time.monotonic() - began, 1e-4)
+    return min(run.budget.steps_left, run.budget.seconds_left * pace)
+
+
+def _affordable_contenders(run: RoutingRun, steps: float) -> int:
     sites, _, periods = run.problem.shape
-    each = STEPS_PER_VISIT * max(sites * periods, 100)
+    each = STEPS_PER_CELL * max(sites * periods, 100)
     for contenders in range(MOST_CONTENDERS, run.workers, -1):
         if contenders * race.rounds_for(contenders) * each <= RACE_SHARE * steps * run.workers:
             return contenders
     return run.workers
+
+
+def _route_cost(run: RoutingRun, contender: Contender) -> float:
+    costs = np.array([trip_cost(run.problem, trip) for trip in contender.solution().trips])
+    return float(costs[np.isfinite(costs)].mean()) if np.isfinite(costs).any() else 0.0
 
 
 def _starts(run: RoutingRun, network: Network, first: Contender, wanted: int) -> list[Solution]:
@@ -76,7 +89,8 @@ def _starts(run: RoutingRun, network: Network, first: Contender, wanted: int) ->
     line, known = run.problem.line, first.solution()
     one_output = len(line.setup_cost) == 1 and not line.small_bucket
     if one_output and line.runs.any() and line.setup_cost[0] > 0:
-        part = run.part(SCHEDULE_SHARE)
-        if schedules := ranked_schedules(part, network, known.setups, wanted):
-            return [unrouted_start(network, s.setups, s.made) for s in schedules]
+        schedules = ranked_schedules(run.part(SCHEDULE_SHARE), network, known.setups, wanted)
+        close = [s for s in schedules if s.cost - schedules[0].cost <= SPREAD * first.transport]
+        if close:
+            return [unrouted_start(network, s.setups, s.made) for s in close]
     return [open_start(network) or unrouted_start(network, known.setups, known.made)]

@@ -34,7 +34,7 @@ def solve(run: RoutingRun) -> None:
             contender = Contender(fixed, lots, run.seed(), Settings(setup_share=0.0))
             contender.seek_a_plan(run, 0.2)
             if run.best is not None or last:
-                race.finish(run, [contender], race.WHOLE_HEAT, requantify=False)
+                race.finish(run, [contender], race.WHOLE_HEAT, steps=0)
                 break
     if run.best is None:
         run.ledger.notes.append('No routes were found for the lots. "auto" can change them.')
