@@ -227,7 +227,11 @@ class Annealer:
 
 def _fitted(settings: Settings, problem: Problem) -> Settings:
     """Change set-ups less often where that is slow or seldom works, and never without any."""
-    (sites, items, _), line = problem.shape, problem.line
+    (sites, items, periods), line = problem.shape, problem.line
+    if periods > settings.whole_horizon:  # windows make each site's replanning slower
+        settings = settings._replace(
+            most_removed=round(0.7 * settings.most_removed), stretch_share=0.25
+        )
     share = settings.setup_share * min(1.0, 40 / max(sites, 1)) * (1.0 if items > 1 else 0.2)
     chooses = line.runs.any() and not problem.collects and not settings.keep_quantities
     return settings._replace(setup_share=share * bool(chooses))

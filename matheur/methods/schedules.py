@@ -12,6 +12,7 @@ from matheur.methods.budget import Budget
 from matheur.methods.run import RoutingRun
 
 _STEPS_PER_PRICE = 50  # an LP, in ruin-and-recreate steps
+_SHORTLIST = 12  # that the first walk hands to the second, at least
 _LONGEST_SHIFT = 5  # set-ups in a row that move together
 
 
@@ -47,9 +48,9 @@ def ranked_schedules(
     costs, runs = dispatch_costs(run.problem), run.problem.line.runs
     seeds = [known, *_even_schedules(network)]
     rough = _Walk(LotSizing(network, costs, covers=False), runs, run.budget.take(0.4))
-    first = rough.walk(seeds, wanted)
+    first = rough.walk(seeds, max(wanted, _SHORTLIST))
     model = LotSizing(network, costs, first_visit_costs(network), covers=False)
-    best = _Walk(model, runs, run.budget).walk([*(s.setups for s in first), *seeds], wanted)
+    best = _Walk(model, runs, run.budget).walk([*(s.setups for s in first), *seeds[1:6]], wanted)
     seen = {schedule.setups.tobytes() for schedule in best}
     return [*best, *(s for s in first if s.setups.tobytes() not in seen)][:wanted]
 
@@ -70,16 +71,20 @@ class _Walk:
             fresh = (s.setups for s in leading if s.setups.tobytes() not in expanded)
             if (centre := next(fresh, None)) is None:
                 break
-            expanded.add(centre.tobytes())
-            self._price_all(_neighbours(centre, self._runs))
+            if not self._price_all(_neighbours(centre, self._runs), until_under=leading[0].cost):
+                expanded.add(centre.tobytes())
         return self._priced[:wanted]
 
-    def _price_all(self, candidates: Iterable[Flags]) -> None:
+    def _price_all(self, candidates: Iterable[Flags], until_under: float = -np.inf) -> bool:
+        """Return whether it stopped early, at a schedule that costs less than `until_under`."""
         for setups in candidates:
             if self._budget.exhausted:
                 break
             self._price(setups)
-        self._priced.sort(key=lambda schedule: schedule.cost)
+            self._priced.sort(key=lambda schedule: schedule.cost)
+            if self._priced and self._priced[0].cost < until_under:
+                return True
+        return False
 
     def _price(self, setups: Flags) -> None:
         if setups.tobytes() in self._seen:
@@ -112,20 +117,20 @@ def _even_schedules(network: Network) -> Iterator[Flags]:
 
 
 def _neighbours(setups: Flags, runs: Flags) -> Iterator[Flags]:
-    """Yield a schedule with one set-up dropped, some in a row shifted, or one added."""
+    """Yield a schedule with some set-ups in a row shifted, or one dropped or added."""
     periods, on = np.flatnonzero(runs), np.flatnonzero(setups[0, runs])
 
     def schedule(places: Ints) -> Flags:
         within = places[(places >= 0) & (places < len(periods))]
         return np.isin(np.arange(len(runs)), periods[within])[None]
 
-    for place in on:
-        yield schedule(on[on != place])
     order = np.arange(len(on))
     for length in range(1, _LONGEST_SHIFT + 1):
         for first in range(len(on) - length + 1):
             shifted = (order >= first) & (order < first + length)
             yield schedule(on + shifted)
             yield schedule(on - shifted)
+    for place in on:
+        yield schedule(on[on != place])
     for place in np.setdiff1d(np.arange(len(periods)), on):
         yield schedule(np.append(on, place))

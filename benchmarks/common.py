@@ -1,0 +1,27 @@
+"""What the routing benchmarks share: a warm process, one core, and Markdown tables."""
+
+import matheur
+
+
+def warm_up() -> None:
+    """Load the kernels and HiGHS, so that no measured solve pays for them."""
+    matheur.solve(matheur.generate("single-vehicle", sites=8), iterations=200, workers=1)
+
+
+def solve(
+    instance: matheur.Instance, seconds: float, method: str = "auto", workers: int = 1
+) -> matheur.Result:
+    """Solve with seed 1, and check the plan once more."""
+    result = matheur.solve(instance, time_limit=seconds, method=method, workers=workers, seed=1)
+    if result.plan is not None and not matheur.check(instance, result.plan).feasible:
+        raise AssertionError(f"{instance.name}: the plan breaks a rule")
+    return result
+
+
+def row(*cells: object) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def header(*names: str) -> None:
+    row(*names)
+    row(*["---"] * len(names))
