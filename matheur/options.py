@@ -25,6 +25,7 @@ class Options(Record):
     memory_limit: Annotated[Amount, Field(gt=0)] = 2048.0
     elkai: bool = True
     freeze: Count = 0
+    cluster: Annotated[str, Field(min_length=1)] | None = None
 
     @property
     def wants_bound(self) -> bool:

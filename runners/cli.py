@@ -13,7 +13,18 @@ import click
 from matheur.errors import InputError
 
 BAD_INPUT = 2
-_COMMANDS = ("solve", "check", "report", "init", "convert", "roll", "generate", "schema", "compile")
+_COMMANDS = (
+    "solve",
+    "check",
+    "report",
+    "init",
+    "convert",
+    "roll",
+    "generate",
+    "bench",
+    "schema",
+    "compile",
+)
 
 
 class _Commands(click.Group):

@@ -2,6 +2,8 @@
 
 import os
 import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -69,11 +71,9 @@ def solve_since(
     if freeze:
         display = _Shifted(display, freeze)
     reserve = _reserve(instance, options, files)
-    supervisor = Supervisor(freeze.rest if freeze else instance, options, started, reserve)
-    try:
+    free = freeze.rest if freeze else instance
+    with closing(display), _supervisor(free, options, started, reserve) as supervisor:
         result = supervisor.solve(freeze.start if freeze else start, display, signals)
-    finally:
-        display.close()
     result = freeze.joined(result) if freeze else result
     result = replace(result, notes=(*notes, *result.notes))
     if files.out is not None:
@@ -81,6 +81,20 @@ def solve_since(
     if files.report is not None:
         write_report(result, files.report)
     return result
+
+
+@contextmanager
+def _supervisor(
+    instance: AnyInstance, options: Options, started: float, reserve: float
+) -> Iterator[Supervisor]:
+    if options.cluster is None:
+        yield Supervisor(instance, options, started, reserve)
+        return
+    from matheur.runners.cluster import Cluster
+    from matheur.runners.rounds import ClusterSupervisor
+
+    with Cluster(options.cluster) as cluster:
+        yield ClusterSupervisor(cluster, instance, options, started, reserve)
 
 
 def _require_usable(instance: AnyInstance, options: Options, files: Files) -> None:

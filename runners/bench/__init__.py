@@ -1,0 +1,1 @@
+"""`matheur bench`: many solves, one row each, and what they show."""

@@ -1,0 +1,134 @@
+"""Which runs an experiment has, and running those that its table lacks."""
+
+import hashlib
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import NamedTuple
+
+from matheur.errors import InputError
+from matheur.formats import read, read_plan, write_plan
+from matheur.instance import AnyInstance
+from matheur.options import Options
+from matheur.plan import Plan
+from matheur.result import Result
+from matheur.runners.bench.table import History, Row
+from matheur.runners.cluster import Cluster
+from matheur.runners.compiling import load_kernels
+from matheur.runners.dispatch import kernels_for
+from matheur.runners.processes import Caller, LocalWorker, WorkerLost, completed
+from matheur.runners.solving import solve
+
+_MOST_POINTS = 2000  # of a history, so that its cell stays within what CSV readers take
+_NOT_SETTINGS = {"method", "seed", "cluster"}
+
+Outcome = tuple[Row, Plan | None]
+
+
+class Job(NamedTuple):
+    """One run. Without an instance, `row` already says why it could not be read."""
+
+    row: Row
+    options: Options
+    instance: AnyInstance | None
+    start: Plan | None
+
+    def __call__(self) -> Outcome:
+        if self.instance is None:
+            return self.row, None
+        try:
+            # Loading comes before the clock, or each worker's first run would have less time.
+            load_kernels(kernels_for(self.instance, self.options), lambda: None)
+            own = self.options.replace(workers=self.row.workers, cluster=None)
+            result = solve(self.instance, start=self.start, **dict(own))
+        except Exception as error:
+            return failed(self.row, error), None
+        if result.ended_by in ("Ctrl-C", "SIGTERM"):
+            return failed(self.row, WorkerLost(f"cut short by {result.ended_by}")), None
+        return _finished(self.row, result), result.plan
+
+    def keep(self, plan: Plan, folder: Path) -> None:
+        """Write the plan, under a name that no other run has."""
+        row, tag = self.row, _digest(self.row.digest + self.row.settings)[:8]
+        name = f"{Path(row.instance).stem}-{row.method}-{row.seed}-{tag}.json"
+        if self.instance is not None:
+            write_plan(plan, self.instance, folder / name)
+
+
+def jobs_of(
+    paths: Sequence[str], variants: Sequence[Options], start: str | None, workers: int
+) -> list[Job]:
+    """Return a job for each instance and variant. A run that is named twice is there once."""
+    jobs: dict[object, Job] = {}
+    for path in map(Path, paths):
+        # With "./" before it, a spreadsheet takes no name for a formula.
+        blank = Row("./" * str(path).startswith(("=", "+", "-", "@")) + str(path), "", 0)
+        try:
+            instance = read(path)
+            plan = read_plan(start, instance) if start else None
+            text = instance.model_dump_json() + (plan.model_dump_json() if plan else "")
+            blank = blank._replace(digest=_digest(text))
+        except InputError as error:
+            instance, plan, blank = None, None, failed(blank, error)
+        for options in variants:
+            settings = options.model_dump_json(exclude=_NOT_SETTINGS, exclude_defaults=True)
+            row = blank._replace(
+                method=options.method, seed=options.seed, settings=settings, workers=workers
+            )
+            jobs.setdefault(row.key, Job(row, options, instance, plan))
+    return list(jobs.values())
+
+
+def run_jobs(
+    jobs: Sequence[Job], at_once: int | None, address: str | None, stop: Callable[[], bool]
+) -> Iterator[tuple[Job, Outcome]]:
+    """Yield each job as it ends. After `stop()`, the runs in hand are given up."""
+    if not jobs:
+        return
+    with ExitStack() as stack:
+        callers: list[Caller[Outcome]]
+        if address is not None:
+            cluster = stack.enter_context(Cluster(address))
+            threads = max(1, len(cluster.places) // jobs[0].row.workers)
+            callers = [cluster.call] * (at_once or threads)
+        else:
+            workers = [LocalWorker() for _ in range(at_once or 1)]
+            for worker in workers:
+                stack.callback(worker.close)
+            callers = [worker.call for worker in workers]
+        for number, ended in completed([job.__call__ for job in jobs], callers, stop):
+            job = jobs[number]
+            row, plan = (failed(job.row, ended), None) if isinstance(ended, Exception) else ended
+            if not (row.error and stop()):
+                yield job, (row, plan)
+
+
+def failed(row: Row, error: Exception) -> Row:
+    return row._replace(error=f"{type(error).__name__}: {error}"[:1000])
+
+
+def _finished(row: Row, result: Result) -> Row:
+    return row._replace(
+        status=result.status,
+        cost=float(result.cost) if result.plan else None,
+        bound=result.bound,
+        gap=result.gap,
+        seconds=round(result.seconds, 3),
+        ended_by=result.ended_by,
+        history=_improvements(result),
+    )
+
+
+def _improvements(result: Result) -> History:
+    points: list[tuple[float, float]] = []
+    for point in result.history:
+        if point.cost < (points[-1][1] if points else math.inf):
+            points.append((round(point.seconds, 3), float(point.cost)))
+    stride = len(points) // _MOST_POINTS + 1
+    return (*points[:-1:stride], *points[-1:])
+
+
+def _digest(text: str) -> str:
+    # The letter keeps a spreadsheet from reading the digits as a number.
+    return "h" + hashlib.sha256(text.encode()).hexdigest()[:12]

@@ -1,0 +1,127 @@
+"""The table of runs: a CSV file that only grows. docs/experiments.md describes its columns."""
+
+import csv
+import io
+import math
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+from matheur.errors import InputError
+from matheur.formats.files import read_text, require_writable, write_atomically
+
+VERSION = "1"
+FAILED = "error"
+History = tuple[tuple[float, float], ...]  # seconds and cost, at each better plan
+Key = tuple[str, str, str, int, str]
+
+
+class Row(NamedTuple):
+    instance: str
+    method: str
+    seed: int
+    status: str = FAILED
+    cost: float | None = None
+    bound: float | None = None
+    gap: float | None = None
+    seconds: float | None = None
+    ended_by: str = ""
+    error: str = ""
+    workers: int = 1
+    settings: str = "{}"
+    digest: str = ""
+    history: History = ()
+
+    @property
+    def key(self) -> Key:
+        """What makes two runs the same, from whichever folder they were started."""
+        return Path(self.instance).name, self.digest, self.method, self.seed, self.settings
+
+
+COLUMNS = (*Row._fields, "version")
+
+
+def open_table(path: Path) -> list[Row]:
+    """Return a table's rows, and make it ready for more. A half-written last row is dropped."""
+    require_writable(path)
+    try:
+        text = read_text(path) if path.exists() else ""
+        lines = text.splitlines(keepends=True) or [_line(COLUMNS)]
+        if tuple(_cells(lines[0])) != COLUMNS:
+            raise InputError("is not a table of runs; choose another name")
+        if not lines[-1].endswith("\n") and _cells(lines[-1])[len(Row._fields) :] in ([], [""]):
+            lines.pop()
+        rows = [_row(line, n) for n, line in enumerate(lines[1:], 2) if line.strip()]
+    except InputError as error:
+        raise error.within(path) from None
+    whole = ("".join(lines).rstrip("\r\n") + "\n").encode()
+    if not text or whole != path.read_bytes():
+        write_atomically(path, whole)
+    return rows
+
+
+def append(path: Path, row: Row) -> None:
+    history = " ".join(f"{seconds:.3f}:{cost!r}" for seconds, cost in row.history)
+    try:
+        with path.open("ab") as file:
+            file.write(_line((*row[:-1], history, VERSION)).encode(errors="replace"))
+            file.flush()
+            os.fsync(file.fileno())
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+
+
+def read_best_known(path: Path) -> dict[str, float]:
+    """Read a CSV file with the columns `instance` and `best_known`."""
+    try:
+        reader = csv.DictReader(io.StringIO(read_text(path), newline=""), restval="")
+        if not {"instance", "best_known"} <= set(reader.fieldnames or ()):
+            raise InputError('needs the columns "instance" and "best_known"')
+        return {
+            row["instance"]: _cost(row["best_known"], reader.line_num)
+            for row in reader
+            if row["best_known"].strip()
+        }
+    except (InputError, csv.Error) as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _cost(text: str, line: int) -> float:
+    try:
+        if 0 <= float(text) < math.inf:
+            return float(text)
+    except ValueError:
+        pass
+    raise InputError(f"line {line}: best_known should be a cost, not {text!r}")
+
+
+def _line(cells: tuple[object, ...]) -> str:
+    text = io.StringIO()
+    flat = ("" if cell is None else " ".join(str(cell).splitlines()) for cell in cells)
+    csv.writer(text, lineterminator="\n").writerow(flat)
+    return text.getvalue()
+
+
+def _cells(line: str) -> list[str]:
+    try:
+        return next(csv.reader([line]), [])
+    except csv.Error:
+        return []
+
+
+def _row(line: str, number: int) -> Row:
+    try:
+        cells = dict(zip(COLUMNS, _cells(line), strict=True))
+        if (version := cells.pop("version")) != VERSION:
+            raise ValueError(f"its version is {version!r}, and this matheur reads {VERSION}")
+        points = (point.split(":") for point in cells["history"].split())
+        figures = "cost", "bound", "gap", "seconds"
+        values: dict[str, object] = {
+            **cells,
+            **{name: float(cells[name]) if cells[name] else None for name in figures},
+            **{name: int(cells[name]) for name in ("seed", "workers")},
+            "history": tuple((float(seconds), float(cost)) for seconds, cost in points),
+        }
+    except ValueError as error:
+        raise InputError(f"line {number}: is not a run: {error}") from None
+    return Row._make(values.values())

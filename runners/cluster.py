@@ -1,0 +1,68 @@
+"""A Dask cluster, through joblib. Tasks carry all that they need, so workers share no disk."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import CancelledError
+from functools import partial
+from multiprocessing import TimeoutError as JoblibTimeout
+from typing import Any, Self, TypeVar, cast
+
+from matheur.errors import InputError
+from matheur.runners.compiling import load_kernels
+from matheur.runners.processes import WorkerLost
+
+T = TypeVar("T")
+
+_PATIENCE = 10  # seconds, for the scheduler and for its first worker
+
+
+class Cluster:
+    """A connection to a scheduler. `places` has a worker's address for each of its threads."""
+
+    def __init__(self, address: str) -> None:
+        try:
+            import distributed
+        except ImportError:
+            raise InputError("cluster: needs Dask: pip install 'matheur[cluster]'") from None
+        try:
+            self._client = distributed.Client(address, timeout=_PATIENCE, set_as_default=False)
+        except (OSError, ValueError, TypeError) as error:
+            raise InputError(f"cluster: no scheduler answers at {address!r}: {error}") from None
+        try:
+            self._client.wait_for_workers(1, timeout=_PATIENCE)
+        except TimeoutError:
+            self._client.close()
+            raise InputError(f"cluster: the scheduler at {address!r} has no workers") from None
+        threads: dict[str, int] = self._client.nthreads()
+        turns = range(max(threads.values(), default=0))
+        self.places = [name for turn in turns for name in sorted(threads) if turn < threads[name]]
+        self._losses = distributed.KilledWorker, CancelledError, JoblibTimeout, OSError
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._client.close()
+
+    def load_kernels(self, families: Sequence[str]) -> float:
+        """Load kernels on every worker. Return the most seconds that one spent compiling."""
+        spent = self._client.run(partial(load_kernels, families, lambda: None), on_error="ignore")
+        return float(max(spent.values(), default=0.0))
+
+    def call(
+        self, task: Callable[[], T], place: str | None = None, timeout: float | None = None
+    ) -> T:
+        """Run a task. Unless it is tied to a `place`, Dask runs it again if its worker dies.
+
+        Each task has a joblib call of its own, since one failure ends all the tasks of a call.
+        """
+        import joblib
+
+        where: dict[str, Any] = {"workers": [place]} if place else {}
+        try:
+            with joblib.parallel_config("dask", client=self._client, **where) as config:
+                # Where it counts one thread, joblib would run the task in this process.
+                config["backend"].effective_n_jobs = lambda n_jobs: 2
+                parallel = joblib.Parallel(n_jobs=2, timeout=timeout)
+                return cast(T, parallel([joblib.delayed(task)()])[0])
+        except self._losses as error:
+            raise WorkerLost(f"the cluster lost the task ({type(error).__name__})") from None

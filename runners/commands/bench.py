@@ -1,0 +1,67 @@
+"""`matheur bench`."""
+
+import importlib.util
+from pathlib import Path
+from typing import Any
+
+import click
+
+from matheur.errors import InputError
+from matheur.runners.commands.flags import METHODS, solving_flags
+from matheur.runners.signals import caught_signals
+
+_ALL_FAILED, _UNFINISHED = 2, 4
+_COUNT = click.IntRange(1, 100_000)
+
+
+@click.command("bench")
+@click.argument("instances", metavar="INSTANCE...", nargs=-1, required=True)
+@click.option("--out", metavar="RUNS.csv", required=True, help="The table, made or continued.")
+@click.option("--seeds", type=_COUNT, default=1, metavar="N", help="So many, from --seed on.")
+@click.option("--method", type=METHODS, multiple=True, help="Repeat it to compare methods.")
+@click.option("--jobs", type=_COUNT, metavar="N", help="Runs at a time.  [default: 1]")
+@click.option("--best-known", metavar="FILE.csv", help="Columns: instance, best_known.")
+@click.option("--plot", metavar="FILE.png", help="Draw gap against time: .png, .svg or .pdf.")
+@click.option("--plans", metavar="FOLDER", help="Keep each run's plan here.")
+@click.option("--retry", is_flag=True, help="Run again the runs that failed.")
+@solving_flags
+@click.pass_context
+def command(context: click.Context, /, **flags: Any) -> None:
+    """Solve each INSTANCE with each seed and method, and write one row a run."""
+    from matheur.runners.bench.experiment import Experiment
+    from matheur.runners.bench.summary import Summary
+    from matheur.runners.bench.table import read_best_known
+    from matheur.runners.progress import Display, PlainLines
+
+    best_known, plot, quiet = flags.pop("best_known"), flags.pop("plot"), flags.pop("quiet")
+    _require_usable(flags["out"], plot, [*flags["instances"], best_known, flags["start"]])
+    known = read_best_known(Path(best_known)) if best_known else {}
+    experiment = Experiment(**flags)
+    with caught_signals() as signals:
+        experiment.run(Display() if quiet else PlainLines(), lambda: bool(signals))
+    if rows := experiment.rows:
+        summary = Summary(rows, known)
+        click.echo(summary)
+        if plot:
+            summary.plot(Path(plot))
+    for failure in dict.fromkeys(f"{r.instance}, {r.method}: {r.error}" for r in rows if r.error):
+        click.echo(f"failed: {failure}", err=True)
+    if left := len(experiment.jobs) - len(rows):
+        click.echo(f"Stopped with {left} to run. The same command goes on from here.", err=True)
+        context.exit(_UNFINISHED)
+    context.exit(_ALL_FAILED if all(row.error for row in rows) else 0)
+
+
+def _require_usable(out: str, plot: str | None, inputs: list[str | None]) -> None:
+    from matheur.formats import require_apart
+    from matheur.formats.files import require_writable
+
+    require_apart([out, plot], [path for path in inputs if path])
+    if Path(out).suffix.lower() != ".csv":
+        raise InputError(f"{out}: the extension should be .csv")
+    if plot:
+        if Path(plot).suffix.lower() not in (".png", ".svg", ".pdf"):
+            raise InputError(f"{plot}: the extension should be .png, .svg or .pdf")
+        if importlib.util.find_spec("matplotlib") is None:
+            raise InputError("plot: needs Matplotlib: pip install 'matheur[plots]'")
+        require_writable(Path(plot))

@@ -1,0 +1,129 @@
+"""One solve on a cluster: rounds of whole solves, each starting from the best plan so far."""
+
+import time
+from collections.abc import Callable
+from functools import partial
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+
+from matheur.instance import AnyInstance, Instance
+from matheur.options import Options
+from matheur.plan import Plan
+from matheur.runners.cluster import Cluster
+from matheur.runners.dispatch import kernels_for
+from matheur.runners.processes import WorkerLost, completed
+from matheur.runners.progress import Display
+from matheur.runners.supervisor import Supervisor
+
+_SHARES = 0.1, 0.3, 0.6  # of the budget: a plan is safe early, and the last round cools slowly
+_TRANSIT = 0.4  # seconds for a task to reach its worker, and for its plan to come back
+_SHORTEST = 0.2  # seconds: a shorter round is joined to the next
+_OVERDUE = 5.0  # seconds past a task's limit, after which its worker counts as lost
+
+
+class Findings(NamedTuple):
+    """What one task sends back."""
+
+    plan: Plan | None
+    bound: float | None
+    reasons: tuple[str, ...]
+    notes: tuple[str, ...]
+
+
+def solve_once(
+    instance: AnyInstance, options: Options, start: Plan | None, reserve: float
+) -> Findings:
+    """The task. It stops itself, on its worker's own clock."""
+    result = Supervisor(instance, options, time.monotonic(), reserve).solve(start, Display(), [])
+    return Findings(result.plan, result.bound, result.reasons, result.notes if result.plan else ())
+
+
+class ClusterSupervisor(Supervisor):
+    """Keeps the deadline and the ledger here, and has the cluster's workers do the solving."""
+
+    def __init__(
+        self,
+        cluster: Cluster,
+        instance: AnyInstance,
+        options: Options,
+        started: float,
+        reserve: float,
+    ) -> None:
+        super().__init__(instance, options, started, reserve)
+        self._cluster = cluster
+
+    def _work(self, start: Plan | None, display: Display) -> None:
+        try:
+            if start is not None:
+                self._ledger.offer(start)
+            self._compiling = True
+            if spent := self._cluster.load_kernels(kernels_for(self._instance, self._options)):
+                display.say("The workers compiled the kernels, outside the time limit.")
+                self._ledger.started += spent
+            self._compiling = False
+            if self._options.time_limit is None:
+                self._in_step(start)
+            else:
+                self._by_the_clock(start)
+        except BaseException as error:
+            self._error = error
+
+    def _in_step(self, start: Plan | None) -> None:
+        """Each round waits for all its tasks, so that the run repeats."""
+        seats = range(self._options.workers or len(self._cluster.places))
+        for number in range(len(_SHARES)):
+            if not self._ledger.settled:
+                tasks = [self._task(seat, number, start, None) for seat in seats]
+                self._together([partial(self._collect, task) for task in tasks])
+
+    def _by_the_clock(self, start: Plan | None) -> None:
+        """Each seat goes through the rounds alone, so that a lost worker delays no other."""
+        began = time.monotonic()
+        ends = [began + share * (self._deadline - began) for share in accumulate(_SHARES)]
+
+        def sit(seat: int, place: str) -> None:
+            for number, end in enumerate(ends):
+                seconds = end - time.monotonic()
+                seconds = max(seconds - _TRANSIT, seconds / 2)
+                if seconds > _SHORTEST * (end < ends[-1]) and not self._is_called_off():
+                    task = self._task(seat, number, start, seconds)
+                    self._collect(task, place, seconds + _OVERDUE)
+
+        places = self._cluster.places[: self._options.workers]
+        self._together([partial(sit, seat, place) for seat, place in enumerate(places)])
+
+    def _together(self, jobs: list[Callable[[], None]]) -> None:
+        for _, outcome in completed(jobs, [lambda job: job()] * len(jobs), self._is_called_off):
+            if isinstance(outcome, Exception):
+                raise outcome
+
+    def _task(
+        self, seat: int, number: int, start: Plan | None, seconds: float | None
+    ) -> Callable[[], Findings]:
+        options, best = self._options, self._ledger.best
+        seed = int(np.random.default_rng([options.seed % 2**64, seat, number]).integers(2**31))
+        steps = options.iterations and max(1, round(options.iterations * _SHARES[number]))
+        own = options.replace(seed=seed, time_limit=seconds, iterations=steps, workers=1)
+        if seat and isinstance(self._instance, Instance):  # more trees would repeat the first
+            method = "auto" if options.method == "exact" else options.method
+            own = own.replace(method=method, bound=False, gap=None)
+        reserve = min(self._reserve, 0.2 * (seconds or 0.0))
+        return partial(solve_once, self._instance, own, best.plan if best else start, reserve)
+
+    def _collect(
+        self, task: Callable[[], Findings], place: str | None = None, timeout: float | None = None
+    ) -> None:
+        try:
+            found = self._cluster.call(task, place, timeout)
+        except WorkerLost:
+            found = Findings(None, None, (), ("A worker was lost, with the round that it was in.",))
+        ledger = self._ledger
+        if found.plan is not None:
+            ledger.offer(found.plan)
+        if found.bound is not None:
+            ledger.prove(found.bound)
+        if found.reasons:
+            ledger.prove_infeasible(found.reasons)
+        ledger.notes += [note for note in found.notes if note not in ledger.notes]

@@ -1,0 +1,133 @@
+"""A real scheduler and real worker processes, on loopback."""
+
+import os
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+import matheur
+from matheur.runners.bench.table import open_table
+from matheur.runners.cluster import Cluster
+from tests.helpers import ROOT, refusal, run, shops
+
+distributed = pytest.importorskip("distributed")
+
+BAKERY = ROOT / "examples" / "bakery.json"
+WORKER = """
+import asyncio, sys, distributed
+async def serve():
+    async with distributed.Worker(
+        sys.argv[1], host="127.0.0.1", nthreads=1, name=sys.argv[2],
+        dashboard=False, dashboard_address="127.0.0.1:0",
+    ) as worker:
+        await worker.finished()
+asyncio.run(serve())
+"""
+
+
+class Farm:
+    """Each worker has an empty folder of its own."""
+
+    def __init__(self, scheduler, folders):
+        self.address, self._folders, self.workers = scheduler.scheduler_address, folders, {}
+        self._scheduler = scheduler.scheduler
+
+    def add_worker(self):
+        folder = self._folders.mktemp("worker")
+        command = [sys.executable, "-c", WORKER, self.address, folder.name]
+        environment = os.environ | {"PYTHONPATH": str(ROOT)}
+        self.workers[folder.name] = subprocess.Popen(command, cwd=folder, env=environment)
+        wait_for(lambda: folder.name in self._states())
+        return folder.name
+
+    def kill_when_busy(self, name):
+        wait_for(lambda: self._states()[name].processing)
+        self.workers[name].kill()
+        wait_for(lambda: name not in self._states())
+
+    def _states(self):
+        return {state.name: state for state in list(self._scheduler.workers.values())}
+
+
+def wait_for(condition):
+    give_up = time.monotonic() + 300
+    while not condition():
+        assert time.monotonic() < give_up
+        time.sleep(0.005)
+
+
+@pytest.fixture(scope="module")
+def farm(tmp_path_factory):
+    where = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": None}
+    http = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(n_workers=0, **where, scheduler_kwargs=http) as scheduler:
+        farm = Farm(scheduler, tmp_path_factory)
+        try:
+            farm.add_worker()
+            yield farm
+        finally:
+            for worker in farm.workers.values():
+                worker.kill()
+                worker.wait()
+
+
+def while_a_worker_is_killed(farm, work):
+    victim = farm.add_worker()
+    with ThreadPoolExecutor(1) as pool:
+        working = pool.submit(work)
+        farm.kill_when_busy(victim)
+        return working.result()
+
+
+def test_a_cluster_of_one_thread_still_does_the_work(farm):
+    with Cluster(farm.address) as cluster:
+        assert cluster.call(os.getpid) in {worker.pid for worker in farm.workers.values()}
+
+
+def test_a_killed_worker_does_not_change_a_counted_solve(farm):
+    instance = matheur.read(BAKERY)
+
+    def solve():
+        return matheur.solve(instance, iterations=2000, workers=2, bound=True, cluster=farm.address)
+
+    calm, shaken = solve(), while_a_worker_is_killed(farm, solve)
+    assert shaken.plan == calm.plan
+    assert matheur.check(instance, calm.plan).feasible
+    assert 0 < calm.bound <= calm.cost
+
+
+def test_a_killed_worker_leaves_a_timed_solve_its_plan(farm):
+    instance = matheur.read(BAKERY)
+    start = matheur.solve(instance, iterations=10, workers=1, method="uncoordinated")
+    result = while_a_worker_is_killed(
+        farm, lambda: matheur.solve(instance, time_limit=10, start=start.plan, cluster=farm.address)
+    )
+    assert result.cost < start.cost
+
+
+def test_a_killed_worker_loses_no_run(farm, tmp_path):
+    out = tmp_path / "runs.csv"
+    flags = "--seeds", 4, "--iterations", 1000, "--cluster", farm.address
+    done = while_a_worker_is_killed(farm, lambda: run("bench", BAKERY, "--out", out, *flags))
+    assert done.exit_code == 0
+    costs = {row.seed: row.cost for row in open_table(out)}
+    instance = matheur.read(BAKERY)
+    assert costs == {
+        seed: matheur.solve(instance, iterations=1000, workers=1, seed=seed).cost
+        for seed in range(4)
+    }
+
+
+def test_proofs_and_refusals_come_back(farm):
+    flags = {"iterations": 100, "cluster": farm.address}
+    result = matheur.solve(shops({"demand": 9}, van={"count": 1, "capacity": 5}), **flags)
+    assert result.status == "infeasible" and result.reasons
+    assert "cannot apply" in refusal(matheur.solve, matheur.read(BAKERY), method="apriori", **flags)
+
+
+def test_a_missing_extra_is_named(monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    assert "matheur[cluster]" in refusal(Cluster, "tcp://127.0.0.1:0")
