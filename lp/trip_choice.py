@@ -33,6 +33,7 @@ class TripChoice:
         self.stock = add_stock(self.model, problem, whole=problem.whole_units)
         costs = [trip_cost(problem, trip) for trip in pool]
         self.driven = self.model.columns(len(pool), costs, upper=1, integer=True)
+        self.visits = self.model.columns(problem.sites.open.shape, upper=1, integer=True)
         self._add_visits()
         self._add_fleet()
 
@@ -58,7 +59,7 @@ class TripChoice:
         problem, model, shape = self.problem, self.model, self.problem.sites.open.shape
         stops = [(n, site, t.period) for n, t in enumerate(self.pool) for site in t.sites]
         trip, site, period = np.array(stops, dtype=np.int64).reshape(-1, 3).T
-        visits = model.columns(shape, upper=1, integer=True)
+        visits = self.visits
         link_visits(model, problem, self.stock, visits)
         most = most_volume(problem)[site, period]
         load = model.columns(len(stops), upper=most)

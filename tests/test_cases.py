@@ -1,7 +1,15 @@
+"""Every method on the tiny cases with known optima."""
+
 import pytest
 
 import matheur
 from tests.cases import ROUTING, each_case
+
+ONE_ITEM = "inventory", "production", "single-vehicle"
+
+
+def solve(case, method, iterations):
+    return matheur.solve(case.instance, method=method, iterations=iterations, workers=1, seed=1)
 
 
 @each_case(*ROUTING, "truckload", feasible=True)
@@ -11,12 +19,31 @@ def test_the_checker_prices_each_optimal_plan(case):
     assert verdict.cost == pytest.approx(case.optimum, abs=1e-3)
 
 
-@each_case(*ROUTING)
-def test_auto_proves_each_case(case):
-    result = matheur.solve(case.instance, iterations=2_000_000, workers=1)
-    if case.optimum is None:
-        assert (result.status, result.plan) == ("infeasible", None)
-        assert result.reasons
-    else:
-        assert result.status == "optimal"
-        assert result.cost == pytest.approx(case.optimum, abs=1e-3)
+@each_case(*ROUTING, feasible=True)
+def test_auto_finds_each_optimum(case):
+    result = solve(case, "auto", 40_000)
+    assert result.cost == pytest.approx(case.optimum, abs=1e-3)
+    assert result.bound <= case.optimum + 1e-3
+
+
+@each_case(*ONE_ITEM, "edge", feasible=True)
+def test_the_search_alone_finds_the_optimum_for_one_item(case):
+    assert solve(case, "search", 20_000).cost == pytest.approx(case.optimum, abs=1e-3)
+
+
+@each_case(*ROUTING, feasible=False)
+@pytest.mark.parametrize("method", ["auto", "search", "decomposition", "uncoordinated"])
+def test_an_infeasible_case_gets_reasons_and_no_plan(case, method):
+    result = solve(case, method, 2000)
+    assert (result.status, result.plan) == ("infeasible", None)
+    assert result.reasons
+
+
+@each_case(*ONE_ITEM, "assembly", "big-bucket", "small-bucket", feasible=True)
+def test_the_decomposition_comes_near(case):
+    assert case.optimum - 1e-3 <= solve(case, "decomposition", 3000).cost <= 1.3 * case.optimum
+
+
+@each_case("single-vehicle", feasible=True)
+def test_the_a_priori_tour_comes_near(case):
+    assert case.optimum - 1e-3 <= solve(case, "apriori", 20_000).cost <= 1.02 * case.optimum

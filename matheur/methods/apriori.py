@@ -14,6 +14,7 @@ from matheur.methods.run import RoutingRun
 from matheur.methods.tours import polished, tour_of_all_sites
 
 _MOST_ARCS = 1_000_000
+_SECONDS_PER_ARC, _STEPS_PER_ARC = 1.2e-3, 40
 _POLISH_STEPS = 100  # for each visit
 
 
@@ -38,6 +39,16 @@ def obstacle(problem: Problem) -> str:
     if arc_count(problem) > _MOST_ARCS:
         return f"its MIP would have {arc_count(problem):,} arcs"
     return ""
+
+
+def pays(run: RoutingRun) -> bool:
+    """Return whether a quarter of the budget should solve the MIP: FISP needs no limits to bind."""
+    problem, budget, arcs = run.problem, run.budget, arc_count(run.problem)
+    unlimited = np.isinf([*problem.fleet.capacity, *problem.sites.storage]).all()
+    affordable = (
+        min(budget.seconds_left / _SECONDS_PER_ARC, budget.steps_left / _STEPS_PER_ARC) > arcs
+    )
+    return bool(unlimited and affordable and len(problem.size) == 1 and not obstacle(problem))
 
 
 def along(run: RoutingRun, network: Network, tour: tuple[int, ...]) -> None:

@@ -1,10 +1,11 @@
 """The default method: the search, with the exact models where measurements show that they pay."""
 
 from matheur.kernels.network import build_network
-from matheur.methods import decomposition, search
+from matheur.methods import apriori, decomposition, search
 from matheur.methods.enumeration import is_tiny, solve_by_enumeration
 from matheur.methods.infeasibility import try_elastic_proof
 from matheur.methods.run import RoutingRun
+from matheur.methods.tours import tour_of_all_sites
 
 _TINY_STEPS = 10_000
 
@@ -19,6 +20,9 @@ def solve(run: RoutingRun) -> None:
         try_elastic_proof(run.part(0.15))
     if run.ledger.settled:
         return
+    if apriori.pays(run):
+        apriori.along(run.part(0.25), network, tour_of_all_sites(run.part(0.02)))
+        first = search.first_contender(run, network)
     if run.best is None:
         # Mz sees all stock limits at once, where the search meets them one site at a time.
         decomposition.loop(run.part(0.3), network, until_a_plan=True)

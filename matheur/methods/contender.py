@@ -11,9 +11,7 @@ from matheur.lp.quantities import best_quantities, better_setups
 from matheur.methods.cooling import Heat, Reporter, cool
 from matheur.methods.run import RoutingRun
 
-SETTINGS = Settings()
-DISCOUNT = 1.0
-HEAT_SPREAD = 5.0
+_HEAT_SPREAD = 5.0  # contenders start up to this many times cooler than the race allows
 _SEEKING_STEPS = 100
 
 
@@ -23,7 +21,7 @@ class Contender:
     def __init__(
         self, network: Network, start: Solution, seed: int, settings: Settings | None = None
     ) -> None:
-        self.network, self.settings = network, settings or SETTINGS
+        self.network, self.settings = network, settings or Settings()
         self.route_surcharge = 0.0
         self._start, self._seed = start, seed
         self._search: Annealer | None = None  # built by the worker that first runs it
@@ -82,10 +80,10 @@ class Contender:
         fleet = replace(problem.fleet, fixed_cost=problem.fleet.fixed_cost + self.route_surcharge)
         if len(problem.size) == 1:
             settings = settings._replace(setup_share=0.0)
-        settings = settings._replace(first_discount=DISCOUNT * run.rng.random())
+        settings = settings._replace(first_discount=run.rng.random())
         network = self.network._replace(problem=replace(problem, fleet=fleet))
         search = Annealer(network, self._start, self._seed, settings)
-        heat = heat._replace(start=heat.start / HEAT_SPREAD ** run.rng.random())
+        heat = heat._replace(start=heat.start / _HEAT_SPREAD ** run.rng.random())
         cool(run.budget.take(0.5), search, heat.between(0, 0.5))
         self._start = search.solution(current=True)._replace(setups=search.offered_setups())
         self.search.prices = search.prices

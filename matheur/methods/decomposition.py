@@ -6,24 +6,30 @@ that, My.
 """
 
 import math
+from collections.abc import Iterator
 from functools import partial
+from itertools import cycle, islice
 
 import numpy as np
 
+from matheur.kernels.annealer import Annealer
 from matheur.kernels.network import Network, build_network
 from matheur.kernels.problem import Flags, Floats
 from matheur.kernels.solution import Solution, Trip
 from matheur.kernels.visit_costs import first_visit_costs, visit_costs
 from matheur.lp.quantities import best_quantities
 from matheur.lp.visits import VisitChoice, fleet_capacity
+from matheur.methods.cooling import Heat, cool
 from matheur.methods.routing import route
 from matheur.methods.run import RoutingRun
 from matheur.methods.schedules import best_schedule, lot_sizing
+from matheur.methods.starts import open_start
 
 _PATIENCE = 2  # rounds without a better plan, before a diversification row
 _DIVERSIONS = 2  # of Mz, before a new schedule
 _ROUND_SHARE = 0.08  # of the remaining budget, at most, for one model or one routing
 _ROUTING_STEPS = 60  # for each visit
+_START_STEPS = 3000
 _GAP = 1e-3
 _SHRINK = 0.95  # a period's volume, where its loads did not pack
 
@@ -35,30 +41,34 @@ def solve(run: RoutingRun) -> None:
 
 def loop(run: RoutingRun, network: Network, worker: int = 0, until_a_plan: bool = False) -> None:
     """Run the loop. Each worker starts from another of My's schedules."""
-    model, schedules, passed = lot_sizing(run, network), [], 0
-    has_choice = bool(run.problem.line.runs.any())
-    while not run.budget.exhausted:
-        if has_choice and (schedule := best_schedule(run, model, _ROUND_SHARE)):
-            model.exclude(schedule.setups)
-            schedules.append(schedule.setups)
-            if (
-                len(schedules) % run.workers != (worker + 1) % run.workers
-                and len(schedules) <= worker
-            ):
-                continue
-            setups = schedule.setups
-        else:  # every schedule has been seen: go round again, with other guesses at the visit costs
-            if has_choice and not schedules:
-                return
-            has_choice = False
-            schedules = schedules or [
-                np.zeros((len(run.problem.line.setup_cost), run.problem.shape[2]), bool)
-            ]
-            setups = schedules[passed % len(schedules)]
-        _visit_rounds(run, network, setups, noisy=bool(passed or worker), until_a_plan=until_a_plan)
-        passed += 1
-        if until_a_plan and run.best is not None:
+    for turn, setups in enumerate(islice(_schedules(run, network), worker, None)):
+        _visit_rounds(run, network, setups, noisy=bool(turn or worker), until_a_plan=until_a_plan)
+        if run.budget.exhausted or (until_a_plan and run.best is not None):
             return
+
+
+def _schedules(run: RoutingRun, network: Network) -> Iterator[Flags]:
+    """Yield My's schedules, each with a row against those before. Then go round again."""
+    line, seen = run.problem.line, []
+    if line.runs.any():
+        model, start = lot_sizing(run, network), _workable_setups(run, network)
+        while schedule := best_schedule(run, model, _ROUND_SHARE, None if seen else start):
+            model.exclude(schedule.setups)
+            seen.append(schedule.setups)
+            yield schedule.setups
+    else:
+        seen.append(np.zeros((len(line.setup_cost), len(line.runs)), dtype=bool))
+    yield from cycle(seen)
+
+
+def _workable_setups(run: RoutingRun, network: Network) -> Flags | None:
+    """Return a start for My. With many items, HiGHS alone can take minutes to find any schedule."""
+    start = open_start(network)
+    if start is None or len(start.setups) == 1:
+        return None
+    search = Annealer(network, start, run.seed())
+    cool(run.budget.take(_ROUND_SHARE, _START_STEPS), search, Heat(1.0, 1.0))
+    return search.solution().setups
 
 
 def _visit_rounds(
@@ -79,7 +89,7 @@ def _visit_rounds(
         if chosen is None:
             if ended or share == 1:
                 return
-            share = min(3 * share, 1.0)
+            share, visits = min(3 * share, 1.0), problem.sites.open  # a start that rarely fails
             continue
         loads, visits = chosen
         routed, unpacked = route(

@@ -21,11 +21,13 @@ def lot_sizing(run: RoutingRun, network: Network) -> LotSizing:
     return LotSizing(network, dispatch_costs(run.problem), covers=covers)
 
 
-def best_schedule(run: RoutingRun, model: LotSizing, share: float) -> Schedule | None:
+def best_schedule(
+    run: RoutingRun, model: LotSizing, share: float, start: Flags | None = None
+) -> Schedule | None:
     """Solve My in a share of the budget, and in ever more of it until there is a schedule."""
     while True:
         effort = run.budget.take(share).effort(gap=1e-3, seed=run.seed())
-        schedule, solved = model.choose(effort)
+        schedule, solved = model.choose(effort, start)
         if schedule or solved or share == 1 or run.budget.called_off():
             return schedule
         share = min(3 * share, 1.0)

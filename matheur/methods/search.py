@@ -12,12 +12,12 @@ from matheur.methods.run import RoutingRun
 from matheur.methods.schedules import open_schedule, ranked_schedules
 from matheur.methods.starts import open_start, unrouted_start
 
-SCHEDULE_SHARE = 0.12
-RACE_SHARE = 0.5
-STEPS_PER_CELL = 8  # that a contender needs in a round of the race, for each site and period
-SPREAD = 0.25  # a schedule is tried if My prices it within this share of transport of the best
-MOST_CONTENDERS = 81
-SURCHARGE = 1.5  # on a route while a fleet is shaped, at most, as a multiple of its cost
+_SCHEDULE_SHARE = 0.12
+_RACE_SHARE = 0.5
+_STEPS_PER_CELL = 8  # that a contender needs in a round of the race, for each site and period
+_SPREAD = 0.25  # a schedule is tried if My prices it within this share of transport of the best
+_MOST_CONTENDERS = 81
+_SURCHARGE = 1.5  # on a route while a fleet is shaped, at most, as a multiple of its cost
 _TRIAL_STEPS = 300
 
 
@@ -49,10 +49,10 @@ def improve(run: RoutingRun, network: Network, first: Contender | None) -> None:
     field = [Contender(network, starts[n % len(starts)], run.seed()) for n in range(wanted)]
     if wanted > run.workers:
         # Schedules differ enough by themselves. Repeats of one differ in how many routes they use.
-        most = SURCHARGE * _route_cost(run, first)
+        most = _SURCHARGE * _route_cost(run, first)
         for contender in field[len(starts) :]:
             contender.route_surcharge = most * run.rng.random()
-        field, heat = race.race(run.part(RACE_SHARE), field), race.LAST_HEAT
+        field, heat = race.race(run.part(_RACE_SHARE), field), race.LAST_HEAT
     else:
         race.share_out(run.part(0.2, 0.2 * steps), field, lambda c, own: c.seek_a_plan(own, 1.0))
         heat = race.WHOLE_HEAT
@@ -72,9 +72,9 @@ def _affordable_steps(run: RoutingRun, first: Contender) -> float:
 
 def _affordable_contenders(run: RoutingRun, steps: float) -> int:
     sites, _, periods = run.problem.shape
-    each = STEPS_PER_CELL * max(sites * periods, 100)
-    for contenders in range(MOST_CONTENDERS, run.workers, -1):
-        if contenders * race.rounds_for(contenders) * each <= RACE_SHARE * steps * run.workers:
+    each = _STEPS_PER_CELL * max(sites * periods, 100)
+    for contenders in range(_MOST_CONTENDERS, run.workers, -1):
+        if contenders * race.rounds_for(contenders) * each <= _RACE_SHARE * steps * run.workers:
             return contenders
     return run.workers
 
@@ -89,8 +89,8 @@ def _starts(run: RoutingRun, network: Network, first: Contender, wanted: int) ->
     line, known = run.problem.line, first.solution()
     one_output = len(line.setup_cost) == 1 and not line.small_bucket
     if one_output and line.runs.any() and line.setup_cost[0] > 0:
-        schedules = ranked_schedules(run.part(SCHEDULE_SHARE), network, known.setups, wanted)
-        close = [s for s in schedules if s.cost - schedules[0].cost <= SPREAD * first.transport]
+        schedules = ranked_schedules(run.part(_SCHEDULE_SHARE), network, known.setups, wanted)
+        close = [s for s in schedules if s.cost - schedules[0].cost <= _SPREAD * first.transport]
         if close:
             return [unrouted_start(network, s.setups, s.made) for s in close]
     return [open_start(network) or unrouted_start(network, known.setups, known.made)]
