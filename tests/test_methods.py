@@ -147,7 +147,12 @@ def test_a_site_that_must_be_passed_through(method):
 
 
 def test_a_tight_fleet_gets_a_plan_soon():
-    assert solve(matheur.generate("realistic", seed=1, sites=300, rules=True)).status == "feasible"
+    assert (
+        solve(
+            matheur.generate("realistic", seed=1, sites=300, rules=True), iterations=10_000
+        ).status
+        == "feasible"
+    )
 
 
 def test_a_long_small_bucket_gets_a_plan_soon():

@@ -1,5 +1,7 @@
 """The default method: the search, with the exact models where measurements show that they pay."""
 
+import math
+
 from matheur.kernels.network import build_network
 from matheur.methods import apriori, decomposition, search
 from matheur.methods.enumeration import is_tiny, solve_by_enumeration
@@ -7,6 +9,7 @@ from matheur.methods.infeasibility import try_elastic_proof
 from matheur.methods.run import RoutingRun
 from matheur.methods.tours import tour_of_all_sites
 
+_MOST_CELLS_FOR_MZ = 2000  # sites x items x periods; beyond, the search gets there sooner
 _TINY_STEPS = 10_000
 
 
@@ -23,7 +26,7 @@ def solve(run: RoutingRun) -> None:
     if apriori.pays(run):
         apriori.along(run.part(0.25), network, tour_of_all_sites(run.part(0.02)))
         first = search.first_contender(run, network)
-    if run.best is None:
+    if run.best is None and math.prod(run.problem.shape) <= _MOST_CELLS_FOR_MZ:
         # Mz sees all stock limits at once, where the search meets them one site at a time.
         decomposition.loop(run.part(0.3), network, until_a_plan=True)
         if run.best is not None:

@@ -29,6 +29,7 @@ _PATIENCE = 2  # rounds without a better plan, before a diversification row
 _DIVERSIONS = 2  # of Mz, before a new schedule
 _ROUND_SHARE = 0.08  # of the remaining budget, at most, for one model or one routing
 _ROUTING_STEPS = 60  # for each visit
+_STEPS_PER_CELL = 5  # what a round's MIPs count as, for each site, item and period
 _START_STEPS = 3000
 _GAP = 1e-3
 _SHRINK = 0.95  # a period's volume, where its loads did not pack
@@ -99,6 +100,8 @@ def _visit_rounds(
             visits,
         )
         trips, cost = routed.trips, _settle(run, routed)
+        if cost < math.inf:  # until there is a plan, a work budget pays only for its shares
+            run.budget.spend(_STEPS_PER_CELL * math.prod(problem.shape))
         if until_a_plan and cost < math.inf:
             return
         costs = visit_costs(network, trips)

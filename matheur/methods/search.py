@@ -8,6 +8,7 @@ from matheur.kernels.network import Network, build_network
 from matheur.kernels.solution import Solution, trip_cost
 from matheur.methods import race
 from matheur.methods.contender import Contender
+from matheur.methods.enumeration import is_tiny
 from matheur.methods.run import RoutingRun
 from matheur.methods.schedules import open_schedule, ranked_schedules
 from matheur.methods.starts import open_start, unrouted_start
@@ -35,7 +36,7 @@ def first_contender(run: RoutingRun, network: Network) -> Contender | None:
             return None
         start = unrouted_start(network, schedule.setups, schedule.made)
     contender = Contender(network, start, run.seed())
-    contender.seek_a_plan(run, 0.5 if np.prod(run.problem.shape) > 5000 else 0.1)
+    contender.seek_a_plan(run, 0.1 if is_tiny(run.problem) else 0.4)
     return contender
 
 
