@@ -52,16 +52,13 @@ def cut_streams(sheet: Sheet, streams: Streams, total: Floats, switch: Floats) -
 
 
 @helper
-def rounding(need: float, slack: float, has_slack: bool) -> tuple[float, float, float]:
-    """Round `n + slack >= need` for a whole n, into `n + weight * slack >= count`.
+def rounding(need: float) -> tuple[float, float]:
+    """Round `n + slack >= need`, for a whole n, into `n + weight * slack >= count`.
 
-    Return what n must reach at this slack, the count and the weight.
+    Return the count and the weight. A need that is barely above a whole number is rounded down.
     """
-    count = float(math.ceil(need - 1e-6 * (1 + abs(need))))
-    remainder = min(need - count + 1, 1.0)
-    if count < 1 or (has_slack and remainder < _SMALLEST_REMAINDER):
-        return 0.0, 0.0, 0.0
-    return count - slack / remainder, count, 1 / remainder
+    count = float(math.ceil(need - _SMALLEST_REMAINDER - 1e-6 * abs(need)))
+    return max(count, 0.0), 1 / min(need - count + 1, 1.0)
 
 
 @helper
@@ -145,8 +142,9 @@ def _cut_count(
             low = floor[first] if early else ceiling[first]
             if math.isfinite(high - low):
                 slack = (high - total[end]) * late + (total[first] - low) * early
-                needed, count, weight = rounding((high - low) / most, slack / most, variant > 0)
-                if needed - switches > best + 1e-9:
+                count, weight = rounding((high - low) / most)
+                needed = count - weight * slack / most
+                if count > 0 and needed - switches > best + 1e-9:
                     best, chosen = needed - switches, (first, early, late, count, weight / most)
     first, early, late, lower, weight = chosen
     if first >= 0:

@@ -6,7 +6,7 @@ from matheur.kernels.cuts.combs import new_teeth
 from matheur.kernels.cuts.graph import Graph, new_support
 from matheur.kernels.cuts.layers import Wanted, cut_layers
 from matheur.kernels.cuts.matrix import Matrix, dual_bound, extract, violations
-from matheur.kernels.cuts.rounded import Volumes, Window, cut_windows
+from matheur.kernels.cuts.rounded import Volumes, cut_windows, new_window
 from matheur.kernels.cuts.sheet import new_sheet
 from matheur.kernels.cuts.streams import Streams, Sums, cut_streams
 
@@ -17,8 +17,8 @@ def warm_up() -> None:
     sheet, support = new_sheet(1, 1, 1), new_support(1)
     graph = Graph(ints.reshape(0, 0, 0), columns, columns, floats)
     cut_layers(sheet, graph, Wanted(), support, new_teeth(1))
-    volumes = Volumes(columns, table, table, floats, ints)
-    cut_windows(sheet, graph, volumes, support, Window(table, floats, floats, flags, flags), 0)
+    volumes = Volumes(columns, columns, table, table, floats, ints)
+    cut_windows(sheet, graph, volumes, support, new_window(0, 0), 0)
     sums = Sums(ints, ints)
     cut_streams(
         sheet, Streams(sums, sums, table, table, table, flags.reshape(0, 0)), floats, floats

@@ -1,4 +1,4 @@
-"""Which column to branch on: the first class that is fractional, then reliability branching."""
+"""Which column to branch on: by classes in order, and within one by pseudo-costs."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -10,22 +10,21 @@ from matheur.lp.exact.nodes import Branch
 from matheur.lp.exact.working import Allowance, WorkingLP
 
 _WHOLE = 1e-6
-T = {"reliable": 2, "probes": 8, "look": 4}
+_MOST_PROBES, _LOOK_AHEAD = 6, 3  # in one class, and past its best column so far
+_ENOUGH = 0.1  # of the gap
+_MOST_CLASSES = 3
 
 
 class Choice(NamedTuple):
+    score: float  # the geometric mean of the two children's rises
     column: int
     bounds: tuple[float, float]  # proven for the children, down and up
 
 
-def fractional(classes: Sequence[Ints], point: Floats) -> Ints:
-    """Return the fractional columns of the first class that has some."""
-    for columns in classes:
-        values = point[columns]
-        found = columns[np.abs(values - np.rint(values)) > _WHOLE]
-        if len(found):
-            break
-    return found
+def fractional(classes: Sequence[Ints], point: Floats) -> list[Ints]:
+    """Return the fractional columns of each class that has some."""
+    parts = (c[np.abs(point[c] - np.rint(point[c])) > _WHOLE] for c in classes)
+    return [part for part in parts if len(part)]
 
 
 class PseudoCosts:
@@ -46,46 +45,58 @@ class PseudoCosts:
         self.rise[better], self.count[better] = other.rise[better], other.count[better]
 
     def choose(
+        self,
+        lp: WorkingLP,
+        classes: list[Ints],
+        objective: float,
+        cutoff: float,
+        allowance: Allowance,
+    ) -> Choice:
+        """Take the first class, unless it closes little of the gap and a later one closes more."""
+        gap = min(cutoff - objective, 0.05 * abs(objective))
+        best = Choice(-1.0, -1, (0.0, 0.0))
+        for columns in classes[:_MOST_CLASSES]:
+            best = max(best, self._best_of(lp, columns, objective, cutoff, allowance))
+            if best.score >= _ENOUGH * gap:
+                break
+        return best
+
+    def _best_of(
         self, lp: WorkingLP, columns: Ints, objective: float, cutoff: float, allowance: Allowance
     ) -> Choice:
-        """Rank by the product of the two rises, measuring those that are not yet known well."""
+        """Rank by pseudo-costs, measuring those of the best that have none yet."""
         values, count = lp.point[columns], self.count[:, columns]
         distance = np.array([values - np.floor(values), np.ceil(values) - values])
         mean = self.rise[:, columns] / np.maximum(count, 1)
         typical = mean[count > 0].mean() if count.any() else 1.0
-        small = 1e-7 * (abs(objective) or 1.0)
-        score = np.maximum(np.where(count > 0, mean, typical) * distance, small).prod(axis=0)
-        order = np.argsort(-score, kind="stable")
-        best, best_score = Choice(int(columns[order[0]]), (0.0, 0.0)), -1.0
-        probes = idle = 0
-        for place in order.tolist() if len(order) > 1 else ():
-            choice, found = Choice(int(columns[place]), (0.0, 0.0)), float(score[place])
-            if count[:, place].min() < T["reliable"]:
-                if probes == T["probes"] or allowance.exhausted:
-                    continue
+        scores = _score(np.where(count > 0, mean, typical) * distance)
+        best, probes, idle = Choice(-1.0, -1, (0.0, 0.0)), 0, 0
+        for place in np.argsort(-scores, kind="stable").tolist():
+            choice = Choice(float(scores[place]), int(columns[place]), (0.0, 0.0))
+            if not count[:, place].all() and not allowance.exhausted:
+                choice = self._probe(lp, choice.column, objective, cutoff, allowance)
                 probes += 1
-                choice, rises = self._probe(lp, choice.column, objective, cutoff, allowance)
-                found = max(rises[0], small) * max(rises[1], small)
-                if max(choice.bounds) >= cutoff:
-                    return choice
-            idle = 0 if found > best_score else idle + 1
-            if found > best_score:
-                best, best_score = choice, found
-            if idle == T["look"]:
+            best, idle = max(best, choice), 0 if choice > best else idle + 1
+            if idle == _LOOK_AHEAD or probes == _MOST_PROBES or max(choice.bounds) >= cutoff:
                 break
         return best
 
     def _probe(
         self, lp: WorkingLP, column: int, objective: float, cutoff: float, allowance: Allowance
-    ) -> tuple[Choice, list[float]]:
+    ) -> Choice:
         value, bounds, rises = lp.point[column], [], []
         sides = (lp.lower[column], np.floor(value)), (np.ceil(value), lp.upper[column])
         for up, (lower, upper) in enumerate(sides):
             solved = lp.probe(column, lower, upper, cutoff, allowance)
-            reached = min(solved.objective, cutoff)
-            self.learn(
-                Branch(column, bool(up), abs((upper, lower)[up] - value), objective), reached
-            )
+            reached, distance = min(solved.objective, cutoff), abs((upper, lower)[up] - value)
+            self.learn(Branch(column, bool(up), distance, objective), reached)
             bounds.append(solved.bound)
             rises.append(reached - objective)
-        return Choice(column, (bounds[0], bounds[1])), rises
+        score = np.inf if max(bounds) >= cutoff else float(_score(np.array(rises)))
+        return Choice(score, column, (bounds[0], bounds[1]))
+
+
+def _score(rises: Floats) -> Floats:
+    """Return the geometric mean along the first axis, where a rise of 0 counts as a small one."""
+    rises = np.maximum(rises, 0.0)
+    return np.asarray(np.sqrt(np.maximum(rises, 0.01 * rises.max(axis=0)).prod(axis=0)))

@@ -1,4 +1,4 @@
-"""Bounds that need no edges, for instances too large for them.
+"""Tariffs: a lower bound on the length of trips that needs no edges.
 
 Let r be a site's shortest distance from the plant. A trip moves at least twice as far in r as its
 farthest site lies, so at least 2 r / Q for each unit that it carries. A part of each edge's length
@@ -12,8 +12,7 @@ import numpy as np
 from matheur.kernels.problem import Floats, Problem
 from matheur.lp.exact.core import Core
 from matheur.lp.exact.edges import shortest_from_plant
-from matheur.lp.exact.totals import Totals, running
-from matheur.lp.limits import most_made, most_volume
+from matheur.lp.limits import most_volume
 
 _RADIAL_PARTS = (0.0, 0.6, 0.9, 1.0)
 _ROWS_AT_ONCE = 256
@@ -55,7 +54,7 @@ def _tariff(length: Floats, radius: Floats, part: float) -> Tariff:
     return Tariff(two.mean(axis=1), 2 * part * radius, trip if np.isfinite(trip) else 0.0)
 
 
-def _by_period(problem: Problem) -> tuple[Floats, Floats]:
+def rates_by_period(problem: Problem) -> tuple[Floats, Floats]:
     """Return [period]: the lowest cost of distance, and the part of a vehicle that volume fills."""
     fleet, largest = problem.fleet, problem.largest_vehicle
     rate = np.where(fleet.count > 0, fleet.cost_per_distance[:, None], np.inf)
@@ -67,7 +66,7 @@ def _by_period(problem: Problem) -> tuple[Floats, Floats]:
 
 def add_tariffs(core: Core, charges: list[Tariff]) -> None:
     """Charge each period the highest of the tariffs, in place of edges."""
-    rate, filled = _by_period(core.problem)
+    rate, filled = rates_by_period(core.problem)
     most = max((t.visit + t.full_load + abs(t.trip)).sum() for t in charges)
     most *= 1 + core.problem.fleet.count.sum(axis=0)
     length = core.model.columns(len(rate), rate, upper=most)
@@ -80,49 +79,3 @@ def add_tariffs(core: Core, charges: list[Tariff]) -> None:
             (-tariff.trip, core.vehicles.T),
             lower=0,
         )
-
-
-def counting_bound(problem: Problem, totals: Totals, charges: list[Tariff]) -> float:
-    """Return a bound that takes no LP: each kind of cost at its own lowest."""
-    line, made = problem.line, totals.made.floor[:, -1]
-    setups = _fewest(made, most_made(problem))
-    cost = line.unit_cost @ made + line.setup_cost @ (setups > 0 if line.small_bucket else setups)
-    cost += _least_holding(problem, totals)
-    drives = problem.fleet.count.any(axis=0)
-    if not drives.any():
-        return float(cost)
-    rate, filled = _by_period(problem)
-    volume = totals.volume.floor[:, -1]
-    visits = _fewest(volume, most_volume(problem))
-    trips = _fewest(totals.fleet.floor[None, -1], problem.largest_vehicle[None])[0]
-    lengths = [
-        t.visit @ visits
-        + filled[drives].min() * (t.full_load @ volume)
-        + t.trip * (trips if t.trip > 0 else problem.fleet.count.sum())
-        for t in charges
-    ]
-    fixed = problem.fleet.fixed_cost.min() * trips
-    return float(cost + fixed + rate[drives].min() * max(0.0, *lengths))
-
-
-def _fewest(needed: Floats, most: Floats) -> Floats:
-    """Return how many periods it takes, at their `most`, to move what is needed."""
-    reached = running(np.sort(most, axis=1)[:, ::-1])
-    return np.asarray((reached < needed[:, None] * (1 - 1e-9) - 1e-6).sum(axis=1), dtype=float)
-
-
-def _least_holding(problem: Problem, totals: Totals) -> float:
-    """Each unit that exists and has not been used yet is held at the cheaper of its two places."""
-    sites, plant = problem.sites, problem.plant
-    cheaper = np.minimum(sites.holding_cost, plant.holding_cost[:, None])
-    if problem.collects:
-        least = sites.initial[:, :, None] + running(sites.rate) - totals.moved.ceiling
-    else:
-        least = sites.initial[:, :, None] - running(sites.rate) + totals.moved.floor
-    least = np.maximum(least[:, :, 1:], sites.min_stock[:, :, None])
-    cost = float((sites.holding_cost * least).sum())
-    if not problem.collects and len(least):
-        spare = plant.initial[:, None] + np.cumsum(plant.supply, axis=1)
-        spare += (sites.initial[:, :, None] - np.cumsum(sites.rate, axis=2) - least).sum(axis=0)
-        cost += float((cheaper.min(axis=0) * np.maximum(spare, 0.0)).sum())
-    return cost

@@ -34,8 +34,6 @@ def build_core(problem: Problem, families: frozenset[str]) -> Core:
     shape = visits.shape
     carried = np.minimum(fleet.capacity[:, None], most_volume(problem).sum(axis=0))
     model.rows(shape[1], (core.unit, core.volume.T), (-carried.T, vehicles.T), upper=0)
-    if "dispatch" in families:
-        model.rows(shape, (1, visits), (-1, vehicles.T[None]), upper=0, where=problem.sites.open)
     if "start-up" in families and problem.line.small_bucket:
         _add_startup_rows(core)
     return core
@@ -89,7 +87,7 @@ def _add_startup_rows(core: Core) -> None:
     """A small bucket makes nothing in a window unless it is set up at first, or starts up."""
     model, stock, runs = core.model, core.stock, np.flatnonzero(core.problem.line.runs)
     setups, floor = stock.setups[:, runs], core.totals.made.floor
-    starts = stock.setups.max() + 1 + np.arange(setups.size).reshape(setups.shape)
+    starts = stock.startups
     model.rows(starts.shape, (1, starts), (-1, setups), upper=0)
     others = 1 - np.eye(len(setups))[:, None, :]
     staying = (others, setups.T[None]), (-others, starts.T[None])

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from matheur.kernels.problem import Floats, Ints
-from matheur.lp.exact.working import Basis
+from matheur.lp.exact.subset import Basis
 
 _NODE_OVERHEAD = 1500  # bytes of Python objects
 
@@ -52,6 +52,7 @@ class Node:
     basis: Basis | None = None
     branch: Branch | None = None  # None at the root
     objectives: list[float] = field(default_factory=list)  # of its rounds of cuts so far
+    dives: bool = False  # it only looks for a plan, in a part of what other nodes cover
 
     @property
     def size(self) -> int:

@@ -16,7 +16,7 @@ from matheur.lp.exact.refills import add_refill_paths
 from matheur.lp.exact.streams import all_streams
 from matheur.lp.model import Model
 
-_MOST_FOUR_INDEX_COLUMNS = 40_000
+_MOST_FOUR_INDEX_COLUMNS = 20_000, 3_000  # with one item, and with several
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,7 @@ class Relaxation:
     edges: Edges | None  # None: tariffs stand in for the routes
     families: frozenset[str]
     rows: Matrix
+    eager: int  # so many of the rows start in the LP; the others wait until they are violated
     streams: Streams
     classes: tuple[Ints, ...]  # the integer columns, in the order of branching
     optional: Flags  # [column]: whether it may leave the LP, and be priced back in
@@ -40,8 +41,9 @@ def default_formulation(problem: Problem) -> str:
     Without production the four-index ones add nothing to the general one and its cuts, unless
     sales may be lost.
     """
-    helps = problem.line.runs.any() or problem.loses_sales
-    return "fifl" if helps and four_index_size(problem) <= _MOST_FOUR_INDEX_COLUMNS else "general"
+    helps = (problem.line.runs.any() or problem.loses_sales) and not problem.collects
+    most = _MOST_FOUR_INDEX_COLUMNS[len(problem.size) > 1]
+    return "fifl" if helps and four_index_size(problem) <= most else "general"
 
 
 def model_bytes(problem: Problem, formulation: str, edges: int) -> float:
@@ -81,22 +83,30 @@ def relax(
     edges = None
     if tariffs is None:
         edges = add_edges(core, families)
-    else:
+    elif tariffs:
         add_tariffs(core, tariffs)
+    else:  # visits cost nothing, so branching on them would gain nothing
+        model.integer[core.visits] = model.integer[core.vehicles] = False
+    first_lazy = model.row_count
+    if "dispatch" in families:
+        model.rows(core.visits.shape, (1, core.visits), (-1, core.vehicles.T[None]), upper=0)
     driven = edges.graph.edge[edges.graph.edge >= 0] if edges else added[:0]
-    first = core.stock.setups.ravel(), core.vehicles.ravel()
+    first = core.stock.setups.ravel(), core.vehicles[model.integer[core.vehicles]]
     visits = np.setdiff1d(np.flatnonzero(model.integer), np.concatenate([*first, driven]))
     optional = np.isin(np.arange(len(model.cost)), np.concatenate([added, driven]))
     classes = *first, visits, driven
     streams = all_streams(core, families)
-    return Relaxation(core, edges, families, _live_rows(model), streams, classes, optional)
+    rows, kept = _live_rows(model)
+    eager = int(kept[:first_lazy].sum())
+    return Relaxation(core, edges, families, rows, eager, streams, classes, optional)
 
 
-def _live_rows(model: Model) -> Matrix:
-    """Return the model's rows without the columns fixed at 0, and the rows that this empties."""
+def _live_rows(model: Model) -> tuple[Matrix, Flags]:
+    """Return the model's rows without the columns fixed at 0, and which rows are left."""
     rows = model.all_rows()
     live = (model.upper[rows.column] != 0) | (model.lower[rows.column] != 0)
     lengths = np.diff(np.append(0, np.cumsum(live))[rows.start])
     kept = (lengths > 0) | (rows.lower > 1e-9) | (rows.upper < -1e-9)
     start = np.append(0, np.cumsum(lengths[kept]))
-    return Matrix(rows.lower[kept], rows.upper[kept], start, rows.column[live], rows.value[live])
+    matrix = Matrix(rows.lower[kept], rows.upper[kept], start, rows.column[live], rows.value[live])
+    return matrix, kept

@@ -1,4 +1,4 @@
-"""Finds the rows that an LP solution violates: in the pool first, then by the separators."""
+"""Calls the separators on an LP solution, and picks the best of their cuts."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from matheur.kernels.cuts.combs import new_teeth
 from matheur.kernels.cuts.graph import Graph, new_support
 from matheur.kernels.cuts.layers import Wanted, cut_layers
 from matheur.kernels.cuts.matrix import Matrix
-from matheur.kernels.cuts.rounded import Volumes, Window, cut_windows
+from matheur.kernels.cuts.rounded import Volumes, cut_windows, new_window
 from matheur.kernels.cuts.sheet import CUTS, Sheet, new_sheet
 from matheur.kernels.cuts.streams import cut_streams
 from matheur.kernels.problem import Flags, Floats, Ints
@@ -33,8 +33,7 @@ class Separator:
             self._support, self._teeth = new_support(sites + 1), new_teeth(sites + 1)
             if "rounded-capacity" in relaxation.families and edges.graph.share.any():
                 self._volumes = _volumes(relaxation, edges)
-                room = np.zeros((2, sites)), np.zeros((2, sites), dtype=bool)
-                self._window = Window(np.zeros((sites, periods + 1)), *room[0], *room[1])
+                self._window = new_window(sites, periods)
 
     def leave_out(self, closed: Flags) -> None:
         """Write no more entries for the edges that are closed for good."""
@@ -81,4 +80,4 @@ def _volumes(relaxation: Relaxation, edges: Edges) -> Volumes:
     floor, ceiling = (np.ascontiguousarray(limit / core.unit) for limit in core.totals.volume)
     first_layer = np.searchsorted(edges.period, np.arange(core.problem.shape[2] + 1))
     capacity = core.problem.largest_vehicle / core.unit
-    return Volumes(core.volume, floor, ceiling, capacity, first_layer)
+    return Volumes(core.volume, core.visits, floor, ceiling, capacity, first_layer)

@@ -6,29 +6,17 @@ from typing import Protocol
 
 import numpy as np
 
-from matheur.kernels.cuts.matrix import Matrix
 from matheur.kernels.problem import Floats, Ints
 from matheur.kernels.solution import Solution, trip_cost
 from matheur.lp.exact import leaves
 from matheur.lp.exact.branching import PseudoCosts, fractional
+from matheur.lp.exact.cutting import Cutter
 from matheur.lp.exact.edges import trips_in
 from matheur.lp.exact.nodes import Box, Branch, Frontier, Node
 from matheur.lp.exact.relaxation import Relaxation
-from matheur.lp.exact.separation import Separator
 from matheur.lp.exact.working import Allowance, Solved, WorkingLP
-from matheur.lp.model import compress
 
-T = {
-    "root_least": 0.002,
-    "least": 0.02,
-    "root_tail": 0.005,
-    "tail": 0.05,
-    "plunge": 0.2,
-    "most": 1.0,
-    "poolage": 300,
-    "rounds": 1,
-}
-_BYTES_PER_ENTRY = 40  # of the pool, with its spare room and its copies
+_PLUNGE = 0.2  # of the gap, above the lowest bound
 
 
 class Incumbent(Protocol):
@@ -49,9 +37,10 @@ class Worker:
         self.pseudo_costs = PseudoCosts(len(model.cost))
         self.root: Solved | None = None  # its reduced costs fix columns in the whole tree
         self.nodes, self.ran_out_of_memory = 0, False
-        self._most_entries = int(min(memory / 3 / _BYTES_PER_ENTRY, 2e7))
-        self._separator = Separator(relaxation, self._most_entries // 4)
+        self._cutter = Cutter(relaxation, self.lp, memory / 3)
         self._lower, self._upper = model.lower.copy(), model.upper.copy()
+        self._lowest_leaf = math.inf  # without edges there are no plans, and the bound ends here
+        self._next_dive = 0
         self._integer, self._fixed_for = np.flatnonzero(model.integer), math.inf
 
     def plant_root(self) -> None:
@@ -59,9 +48,7 @@ class Worker:
 
     def target(self, cost: float) -> float:
         """Return the bound from which a node is not worth solving."""
-        if self.relaxation.edges is None:  # it finds no plans, and cannot rise above a closed node
-            return min(cost, self.frontier.floor) * (1 - self.gap)
-        return cost * (1 - self.gap)
+        return min(cost, self._lowest_leaf) * (1 - self.gap)
 
     def work(self, best: Incumbent, allowance: Allowance, pause: Callable[[], bool]) -> None:
         """Solve nodes until none is worth it, the allowance is spent, or `pause()` says so."""
@@ -84,11 +71,11 @@ class Worker:
     def _goes_on(self, child: Node, cost: float) -> bool:
         """Whether to take a child next, which is warm, in place of the node with the best bound."""
         lowest = self.frontier.lowest
-        if child.objectives or child.bound <= lowest:
+        if child.objectives or child.dives or child.bound <= lowest:
             return True
         if self.relaxation.edges is None or math.isinf(cost):
             return self.relaxation.edges is not None
-        return child.bound < lowest + T["plunge"] * (self.target(cost) - lowest)
+        return child.bound < lowest + _PLUNGE * (self.target(cost) - lowest)
 
     def _step(self, node: Node, best: Incumbent, allowance: Allowance) -> list[Node]:
         """Solve a node's LP once. Return the nodes in its place: itself, its children or none."""
@@ -97,45 +84,56 @@ class Worker:
         if not self._enter(node, cost):
             return []
         solved = lp.solve(target, allowance)
-        node.bound, node.basis = max(node.bound, solved.bound), lp.basis
-        if node.branch and not node.objectives:
-            self.nodes += 1
-            self.pseudo_costs.learn(node.branch, min(solved.objective, cost))
-        if node.bound >= target or solved.status == "failed":
-            self.frontier.close(node.bound)
-            return []
+        self._record(node, solved, cost)
+        stuck = solved.status == "beyond" and not len(solved.entering)
+        if node.bound >= target or stuck or solved.status == "failed":
+            return self._close(node)
         if solved.status != "optimal":
             lp.add_columns(solved.entering)
-            node.objectives = node.objectives or [-math.inf]
-            if solved.status == "beyond" and not len(solved.entering):
-                self.frontier.close(node.bound)
-                return []
             return [node]
-        node.objectives.append(solved.objective)
-        if node.branch is None and (self.root is None or solved.bound > self.root.bound):
-            self.root, self._fixed_for = solved, math.inf
         columns = fractional(self.relaxation.classes, lp.point)
-        added = self._cut(node, len(columns) == 0, target)
+        added = self._cutter.cut_fractional(node, target) if columns else self._cutter.cut_integer()
         lp.add_columns(solved.entering)
         if added or len(solved.entering):
             return [node]
-        if len(columns):
-            return self._branch(node, solved, columns, cost, allowance)
-        return self._settle(node, best, allowance)
+        if not columns:
+            return self._settle(node, best, allowance)
+        children = [] if node.dives else self._branch(node, solved, columns, cost, allowance)
+        if children and self.relaxation.edges and self.nodes >= self._next_dive:
+            self._next_dive = 3 * self.nodes + 20
+        elif not node.dives:
+            return children
+        return [*children, self._dive(node, solved, columns[0])]
+
+    def _record(self, node: Node, solved: Solved, cost: float) -> None:
+        node.bound, node.basis = max(node.bound, solved.bound), self.lp.basis
+        if node.branch and not node.objectives and not node.dives:
+            self.nodes += 1
+            self.pseudo_costs.learn(node.branch, min(solved.objective, cost))
+        if solved.status != "optimal":
+            node.objectives = node.objectives or [-math.inf]
+            return
+        node.objectives.append(solved.objective)
+        if node.branch is None and (self.root is None or solved.bound > self.root.bound):
+            self.root, self._fixed_for = solved, math.inf
+
+    def _close(self, node: Node) -> list[Node]:
+        if not node.dives:
+            self.frontier.close(node.bound)
+        return []
 
     def _enter(self, node: Node, cost: float) -> bool:
         """Load a node into the LP. Return False if fixing has left nothing in it."""
         if self.root and cost < self._fixed_for:
             self._fix(self._lower, self._upper, self.root, cost)
-            self._separator.leave_out(self._upper == 0)
+            self._cutter.separator.leave_out(self._upper == 0)
             self._fixed_for = cost
         lower, upper = node.box.within(self._lower, self._upper)
         if (lower > upper).any():
             return False
         self.lp.restrict(lower, upper)
-        self.lp.load(node.basis)
-        if self.lp.pool.entries - len(self.relaxation.rows.value) > self._most_entries:
-            self.lp.pool.forget_oldest(self.lp.rows)
+        if node.basis is not None:
+            self.lp.load(node.basis)
         return True
 
     def _fix(self, lower: Floats, upper: Floats, solved: Solved, cost: float) -> None:
@@ -145,44 +143,8 @@ class Worker:
         low, high = columns[reduced > room], columns[reduced < -room]
         upper[low], lower[high] = lower[low], upper[high]
 
-    def _cut(self, node: Node, integral: bool, target: float) -> int:
-        """Add violated rows to the LP while they pay. Return their number."""
-        lp, pool, at_root = self.lp, self.lp.pool, node.branch is None
-        least = T["root_least"] if at_root else T["least"]
-        waiting = pool.used[: pool.count] > lp.clock - T["poolage"]
-        waiting[: pool.given], waiting[lp.rows] = True, False
-        rows = np.flatnonzero(waiting)
-        violation = pool.violations(rows, lp.point)
-        given = rows < pool.given
-        if integral:
-            added = lp.add_rows(rows[violation > np.where(given, 1e-6, least)])
-            return added + self._add(*self._separator.route_cuts(lp.point))
-        if self._tails_off(node, target):
-            return 0
-        most = int(T["most"] * (50 + self.relaxation.core.visits.size // 2))
-        added = lp.add_rows(rows[given & (violation > 1e-4)])
-        order = np.argsort(-violation * ~given, kind="stable")[:most]
-        added += lp.add_rows(rows[order[violation[order] > least]])
-        if added < most / 4:
-            added += self._add(*self._separator.cuts(lp.point, least, most))
-        return added
-
-    def _tails_off(self, node: Node, target: float) -> bool:
-        """Whether the last rounds closed too little of the gap."""
-        history = node.objectives
-        rounds, share = (
-            (5, T["root_tail"]) if node.branch is None else (int(T["rounds"]), T["tail"])
-        )
-        if len(history) <= rounds:
-            return False
-        gap = min(target - history[-1], 0.05 * abs(history[-1]))
-        return history[-1] - history[-1 - rounds] <= share * gap
-
-    def _add(self, cuts: Matrix, keys: Floats) -> int:
-        return self.lp.add_rows(self.lp.pool.add(cuts, keys, self.lp.clock))
-
     def _branch(
-        self, node: Node, solved: Solved, columns: Ints, cost: float, allowance: Allowance
+        self, node: Node, solved: Solved, columns: list[Ints], cost: float, allowance: Allowance
     ) -> list[Node]:
         lp, target = self.lp, self.target(cost)
         choice = self.pseudo_costs.choose(lp, columns, solved.objective, target, allowance)
@@ -205,12 +167,24 @@ class Worker:
                 children.append(Node(bound, box, node.basis, branch))
         return children
 
+    def _dive(self, node: Node, solved: Solved, columns: Ints) -> Node:
+        """Keep the set-ups and visits that are on, and round up the fractions nearest to it."""
+        point, lower, upper = self.lp.point, self.lp.lower.copy(), self.lp.upper
+        decided = np.concatenate([self.relaxation.classes[0], self.relaxation.classes[2]])
+        lower[decided[point[decided] > 1 - 1e-6]] = 1.0
+        chosen = columns[np.argsort(-(point[columns] % 1), kind="stable")]
+        count = max(1, int((point[columns] % 1 > 0.7).sum()))
+        lower[chosen[:count]] = np.ceil(point[chosen[:count]])
+        box = Box.of(lower, upper, self._lower, self._upper)
+        branch = Branch(int(chosen[0]), True, 1.0, solved.objective)
+        return Node(node.bound, box, node.basis, branch, dives=True)
+
     def _settle(self, node: Node, best: Incumbent, allowance: Allowance) -> list[Node]:
         """Turn an integer point into a plan. If that does not close the node, cut the point off."""
         edges, core, point = self.relaxation.edges, self.relaxation.core, self.lp.point
         if edges is None:
-            self.frontier.close(node.bound)
-            return []
+            self._lowest_leaf = min(self._lowest_leaf, node.bound)
+            return self._close(node)
         problem = core.problem
         trips = trips_in(problem, edges, point)
         slow = [trip for trip in trips if math.isinf(trip_cost(problem, trip))]
@@ -226,18 +200,7 @@ class Worker:
                     return [node]
                 self.frontier.close(max(bound, node.bound))
                 cuts = [leaves.no_good(self.relaxation, edges, point)]
-        if cuts and self._add_cuts(cuts):
-            return [node]
-        self.frontier.close(node.bound)
-        return []
-
-    def _add_cuts(self, cuts: list[leaves.Cut]) -> int:
-        row = np.repeat(np.arange(len(cuts)), [len(cut.column) for cut in cuts])
-        column, value = (np.concatenate([cut[part] for cut in cuts]) for part in (0, 1))
-        lower = np.array([cut.lower for cut in cuts])
-        rows = Matrix(*compress(row, column, value, lower, np.full(len(cuts), np.inf)))
-        keys = lower + np.bincount(row, value * self._separator.salt[column], len(cuts))
-        return self._add(rows, keys)
+        return [node] if cuts and self._cutter.add_cuts(cuts) else self._close(node)
 
     def learn_from(self, other: "Worker") -> None:
         """Take over pseudo-costs, and the root's prices with the bounds that they count from."""

@@ -14,19 +14,24 @@ _LONGEST_TURN = 0.2  # of a heuristic, as a share of what is left
 
 
 def solve(run: RoutingRun) -> None:
-    """Aim at a proof. The heuristic gets turns that grow, with about a sixth of the budget."""
-    prover, share = Prover(run), _opening_share(run)
-    while not prover.finished and not run.budget.exhausted:
-        last = 3 * share > _LONGEST_TURN
-        turn = run.part(share)
+    """Aim at a proof. Between the tree's turns the heuristic gets shorter ones, and all grow."""
+    prover = Prover(run)
+    prover.enumerate_trips(run.budget)
+    share, long_turns = _opening_share(run), 0
+    while long_turns < 2 and not prover.finished and not run.budget.exhausted:
+        long_turns += share == _LONGEST_TURN
         if run.budget.timed and run.workers > 1 and not prover.can_split:
-            _side_by_side(turn, auto.solve, prover, 1)
+            _side_by_side(run.part(share), auto.solve, prover, 1)
+            if not prover.can_split:  # the root is work for one, so the others search on
+                share = min(1.5 * share, _LONGEST_TURN)
+                continue
         else:
-            auto.solve(turn)
-        prover.advance(run.budget.take(1.0 if last else 8 * share), lambda: run.workers)
-        share *= 3
+            auto.solve(run.part(share))
+        prover.advance(run.budget.take(min(8 * share, 0.7)), lambda: run.workers)
+        share = min(3 * share, _LONGEST_TURN)
+    prover.advance(run.budget, lambda: run.workers)
     if not run.budget.exhausted:
-        _use_the_rest(run, auto.solve)
+        _unless_settled(run, auto.solve)
 
 
 def solve_with_bound(run: RoutingRun, method: Method) -> None:
@@ -34,21 +39,22 @@ def solve_with_bound(run: RoutingRun, method: Method) -> None:
     # The uncoordinated plan is a baseline, which a better plan from the tree must not replace.
     is_baseline = run.options.method == "uncoordinated"
     prover, share = Prover(run, shares_plans=not is_baseline), _opening_share(run)
+    prover.enumerate_trips(run.budget)
     # A short search first gives the tree a cutoff, and often all that a proof needs.
     opens = not is_baseline and share < _LONGEST_TURN / 2
 
     def search(run: RoutingRun) -> None:
         if opens:
-            method(run.part(share))
-        _use_the_rest(run, method)
+            _unless_settled(run.part(share), method)
+        _unless_settled(run, method)
 
     if run.budget.timed and run.workers > 1:
         _side_by_side(run, search, prover, run.workers // 2)
         return
     if opens:
-        method(run.part(share))
+        _unless_settled(run.part(share), method)
         prover.advance(run.budget.take(0.2), lambda: run.workers)
-    _use_the_rest(run if prover.finished else run.part(0.6), method)
+    _unless_settled(run if prover.finished else run.part(0.6), method)
     prover.advance(run.budget, lambda: run.workers)
 
 
@@ -61,7 +67,7 @@ def _opening_share(run: RoutingRun) -> float:
     return min(float(share), _LONGEST_TURN)
 
 
-def _use_the_rest(run: RoutingRun, method: Method) -> None:
+def _unless_settled(run: RoutingRun, method: Method) -> None:
     if not run.ledger.settled and not run.budget.called_off():
         method(run)
 

@@ -1,27 +1,32 @@
-"""Raises a run's bound: by counting, then by a tree on the coarse model or the edge model."""
+"""Raises a run's bound: by counting, then by trees on ever tighter relaxations."""
 
 import math
 import time
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
 
 from matheur.kernels.solution import Solution
-from matheur.lp.exact.coarse import Tariff, counting_bound, tariffs
+from matheur.lp.exact.coarse import tariffs
+from matheur.lp.exact.counting import counting_bound
 from matheur.lp.exact.edges import edge_count
-from matheur.lp.exact.families import families_in_use
-from matheur.lp.exact.relaxation import default_formulation, model_bytes, relax
+from matheur.lp.exact.ladder import Means, Rung, ladder
+from matheur.lp.exact.relaxation import model_bytes
 from matheur.lp.exact.totals import totals_of
 from matheur.lp.exact.tree import Tree
 from matheur.lp.exact.worker import Worker
 from matheur.methods.budget import Budget
+from matheur.methods.enumeration import is_tiny, solve_by_enumeration
 from matheur.methods.ledger import Ledger
 from matheur.methods.run import RoutingRun
 
-_FEW_EDGES = 30_000  # up to here the edge model's first bound comes at once
-_MOST_EDGES = 1_500_000
-_STEPS_PER_SECOND = 50_000  # only for the length of rounds without a clock
+_STEPS_PER_SECOND = 30_000  # of the tree, where a budget has no clock
+_HEAD_STARTS = {"pooled": 100_000, "coarse": 0}  # in steps
 _MEGABYTE = 2**20
+_OUT_OF_MEMORY = "The memory limit was reached, which limits how far the bound can rise."
 
 
 class _Incumbent:
@@ -44,69 +49,65 @@ class Prover:
     def __init__(self, run: RoutingRun, *, shares_plans: bool = True) -> None:
         self._ledger, problem, options = run.ledger, run.problem, run.options
         own = run.ledger if shares_plans else Ledger(run.instance, run.ledger.started, None)
-        self._run = replace(run, ledger=own)
+        self._run, self._rounds = replace(run, ledger=own), 0
+        self._trees: dict[str, Tree] = {}
+        totals, charges = totals_of(problem), tariffs(problem)
+        self._ledger.prove(counting_bound(problem, totals, charges))
         self._memory = options.memory_limit * _MEGABYTE
-        self._formulation = options.formulation or default_formulation(problem)
-        self._trees: dict[str, Tree | None] = {}  # those in play; None until it is built
-        self._rounds = 0
-        edges = edge_count(problem)
-        fits = model_bytes(problem, self._formulation, edges) * run.workers < self._memory / 3
-        if not fits:
-            self._formulation = "general"
-            fits = model_bytes(problem, "general", edges) * run.workers < self._memory / 3
-        coarse_fits = model_bytes(problem, "general", 0) < self._memory / 3
-        if coarse_fits and (edges > _FEW_EDGES or not fits):
-            self._trees["coarse"] = None
-        if fits and edges <= _MOST_EDGES:
-            self._trees["edges"] = None
-        else:
-            self._note("The instance is too large for an edge model, so its bound is a coarse one.")
-        if options.formulation not in (None, self._formulation):
-            self._note(f'"{options.formulation}" does not fit in the memory limit.')
-        self._ledger.prove(counting_bound(problem, totals_of(problem), self._tariffs))
+        seconds = min(run.budget.seconds_left, run.budget.steps_left / _STEPS_PER_SECOND)
+        # Workers that would not fit in the memory stay idle.
+        room, model = self._memory / 3, model_bytes(problem, "general", edge_count(problem))
+        self._most_workers = int(np.clip(room // (1 + model), 1, run.workers))
+        means = Means(options.formulation, options.without, seconds, room / self._most_workers)
+        self._rungs, notes = ladder(problem, totals, charges, means)
+        self._ledger.notes += notes
 
     @property
     def finished(self) -> bool:
         """Whether more turns would add nothing."""
-        return self._ledger.settled or not self._trees
+        return self._ledger.settled or not self._rungs
 
     @property
     def can_split(self) -> bool:
         """Whether there is work for more than one worker."""
-        return any(tree is not None and tree.open_nodes > 1 for tree in self._trees.values())
+        return any(tree.open_nodes > 1 for tree in self._trees.values())
+
+    def enumerate_trips(self, budget: Budget) -> None:
+        """Try to settle a tiny instance by a MIP over all its trips, which is the tighter model."""
+        run, options = self._run, self._run.options
+        if is_tiny(run.problem) and options.formulation is None and not options.without:
+            solve_by_enumeration(replace(run, budget=budget.take(0.5)))
+            self._ledger.prove(run.ledger.now.bound or 0.0)
+            if run.ledger.reasons:
+                self._ledger.prove_infeasible(run.ledger.reasons)
+            if run.ledger.settled:
+                self._rungs = []
 
     def advance(self, budget: Budget, workers: Callable[[], int]) -> None:
         """Spend a budget, with as many workers in each round as `workers()` then allows."""
         while not self.finished and not budget.exhausted:
-            name = self._next_tree()
-            tree = self._trees[name] = self._trees[name] or self._plant(name)
-            self._round(tree, budget, tree.deal(workers()))
-            self._report(name, tree)
-
-    @cached_property
-    def _tariffs(self) -> list[Tariff]:
-        return tariffs(self._run.problem)
+            rung = self._next_rung()
+            if rung.name not in self._trees:
+                gap = rung.gap or max(self._ledger.target_gap / 100 * (1 - 1e-6), 1e-9)
+                memory = self._memory / len(self._rungs)
+                self._trees[rung.name] = Tree(rung.build(), gap, memory, self._most_workers)
+            tree = self._trees[rung.name]
+            self._round(tree, budget, tree.deal(min(workers(), self._most_workers)))
+            self._report(rung, tree)
 
     @property
     def _cost(self) -> float:
         return min(self._ledger.cost, self._run.ledger.cost)
 
-    def _next_tree(self) -> str:
-        """The coarse tree solves its root first, and then has a quarter of the work."""
-        if len(self._trees) == 1:
-            return next(iter(self._trees))
-        coarse, edges = self._trees["coarse"], self._trees["edges"]
-        if coarse is None or coarse.nodes == 1 or (edges and edges.steps > 3 * coarse.steps):
-            return "coarse"
-        return "edges"
-
-    def _plant(self, name: str) -> Tree:
-        run, options = self._run, self._run.options
-        families = families_in_use(options.formulation, options.without)
-        charges = self._tariffs if name == "coarse" else None
-        relaxation = relax(run.problem, self._formulation, families, charges)
-        gap = max(self._ledger.target_gap / 100 * (1 - 1e-6), 1e-9)
-        return Tree(relaxation, gap, self._memory / len(self._trees), run.workers)
+    def _next_rung(self) -> Rung:
+        """A rung has a head start, and then a quarter of the work, until a higher one beats it."""
+        for rung, higher in pairwise(self._rungs):
+            tree, above = self._trees.get(rung.name), self._trees.get(higher.name)
+            if tree is None or tree.nodes == 1:
+                return rung
+            if tree.steps < _HEAD_STARTS[rung.name] + (above.steps / 3 if above else 0):
+                return rung
+        return self._rungs[-1]
 
     def _round(self, tree: Tree, budget: Budget, workers: list[Worker]) -> None:
         self._rounds += 1
@@ -129,20 +130,17 @@ class Prover:
         tasks = [partial(work, worker, budget.copy()) for worker in workers]
         budget.spend(max(self._run.side_by_side(tasks)))
 
-    def _report(self, name: str, tree: Tree) -> None:
+    def _report(self, rung: Rung, tree: Tree) -> None:
         cost = self._cost
         bound = tree.bound(cost)
         if math.isinf(bound):
             self._ledger.prove_infeasible(["No choice of set-ups and routes meets every rule."])
         self._ledger.prove(bound)
-        if any(worker.ran_out_of_memory for worker in tree.workers):
-            self._note("The memory limit was reached, which limits how far the bound can rise.")
-        if tree.finished(cost):
-            del self._trees[name]
-        coarse = self._trees.get("coarse")
-        if name == "edges" and coarse and bound > coarse.bound(cost):
-            del self._trees["coarse"]
-
-    def _note(self, note: str) -> None:
-        if note not in self._ledger.notes:
-            self._ledger.notes.append(note)
+        out_of_memory = any(worker.ran_out_of_memory for worker in tree.workers)
+        if out_of_memory and _OUT_OF_MEMORY not in self._ledger.notes:
+            self._ledger.notes.append(_OUT_OF_MEMORY)
+        lower = self._rungs[: self._rungs.index(rung)]
+        done = [other for other in lower if self._trees[other.name].bound(cost) < bound]
+        for other in [*done, rung] if tree.finished(cost) else done:
+            self._rungs.remove(other)
+            del self._trees[other.name]
