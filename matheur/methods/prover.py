@@ -18,8 +18,9 @@ from matheur.lp.exact.relaxation import model_bytes
 from matheur.lp.exact.totals import totals_of
 from matheur.lp.exact.tree import Tree
 from matheur.lp.exact.worker import Worker
+from matheur.methods import auto
 from matheur.methods.budget import Budget
-from matheur.methods.enumeration import is_tiny, solve_by_enumeration
+from matheur.methods.enumeration import is_tiny
 from matheur.methods.ledger import Ledger
 from matheur.methods.run import RoutingRun
 
@@ -73,10 +74,10 @@ class Prover:
         return any(tree.open_nodes > 1 for tree in self._trees.values())
 
     def enumerate_trips(self, budget: Budget) -> None:
-        """Try to settle a tiny instance by a MIP over all its trips, which is the tighter model."""
+        """Leave a tiny instance to `auto` first, whose MIP over all trips is the tighter model."""
         run, options = self._run, self._run.options
         if is_tiny(run.problem) and options.formulation is None and not options.without:
-            solve_by_enumeration(replace(run, budget=budget.take(0.5)))
+            auto.solve(replace(run, budget=budget.take(0.7)))
             self._ledger.prove(run.ledger.now.bound or 0.0)
             if run.ledger.reasons:
                 self._ledger.prove_infeasible(run.ledger.reasons)

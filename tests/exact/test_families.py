@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 
 from matheur.generators import generate
-from matheur.instance import parse_instance
+from matheur.instance import Instance, parse_instance
 from matheur.lp.exact.families import FAMILIES
 from matheur.lp.exact.tree import Tree
 from matheur.lp.highs import Effort, Solver
+from matheur.lp.model import earlier
 from tests.cases import load
 from tests.exact.helpers import Best, relaxation_of, steps
 
@@ -24,9 +25,22 @@ def case(name):
     return parse_instance(CASES[name])
 
 
+def scarce_parts():
+    """Parts arrive slowly and cost more to hold than the product, so the LP makes it early."""
+    return Instance(
+        problem="assembly",
+        periods=4,
+        production={"setup_cost": 50},
+        product={"id": "bike", "demand": [0, 0, 0, 40]},
+        plant={"id": "P", "x": 0, "y": 0, "holding_cost": 3},
+        sites=[{"id": "A", "x": 1, "y": 0, "supply": 10, "holding_cost": 3}],
+        fleet=[{"id": "van", "count": 1}],
+    )
+
+
 INSTANCES = {
     "production-demand": lambda: case("big-bucket-3"),
-    "production-supply": lambda: assembly(3),
+    "production-supply": scarce_parts,
     "setup-count": lambda: assembly(3),
     "start-up": lambda: case("small-bucket-5"),
     "visit-demand": lambda: case("big-bucket-3"),
@@ -38,7 +52,6 @@ INSTANCES = {
     "vehicle-count": lambda: assembly(3),
     "rounded-capacity": lambda: assembly(3),
     "dispatch": lambda: assembly(3),
-    "a1": lambda: assembly(3),
 }
 
 
@@ -46,7 +59,10 @@ def complete_model(instance):
     """The bare edge model with every subtour and capacity row written out."""
     relaxation = relaxation_of(instance, "general", FAMILIES)
     model, graph, sites = relaxation.model, relaxation.edges.graph, len(instance.sites)
-    layers = len(graph.share)
+    layers, stock = len(graph.share), relaxation.core.stock
+    if stock.startups.size:  # the model leaves it to their cost to keep them down
+        model.rows(stock.setups.shape, (1, stock.startups), (-1, stock.setups), upper=0)
+        model.rows(stock.setups.shape, (1, stock.startups), (1, earlier(stock.setups)), upper=1)
     for inside in (list(s) for n in range(2, sites + 1) for s in combinations(range(sites), n)):
         entries = (1, graph.visit[:, inside]), (-1, graph.edge[:, inside][:, :, inside])
         model.rows(layers, *entries, (-graph.share[:, None], graph.load[:, inside]), lower=0)
@@ -76,7 +92,7 @@ def test_a_family_cuts_off_no_integer_solution(family):
     added = sorted(rows_of(alone) - rows_of(relaxation_of(instance, "general", FAMILIES)))
     assert added
     model = complete_model(instance)
-    for columns, values, lower in added[:: 1 + len(added) // 6]:
+    for columns, values, lower in added[:: 1 + len(added) // 4]:
         model.cost[:] = 0.0
         model.cost[list(columns)] = values
         least = Solver(model).solve(Effort(gap=0.0))

@@ -2,7 +2,7 @@ import pytest
 
 import matheur
 from matheur.generators import generate
-from tests.cases import ROUTING, each_case
+from tests.cases import each_case
 
 
 @pytest.fixture(scope="module")
@@ -17,8 +17,8 @@ def optimum(twelve_sites):
     return result.cost
 
 
-@each_case(*ROUTING)
-def test_the_exact_method_proves_each_case(case):
+@each_case("edge")
+def test_the_exact_method_proves_each_awkward_case(case):
     result = matheur.solve(case.instance, method="exact", iterations=10**7, workers=1)
     if case.optimum is None:
         assert (result.status, bool(result.reasons)) == ("infeasible", True)

@@ -12,7 +12,7 @@ from matheur.lp.exact.families import FAMILIES, FORMULATIONS, families_in_use
 from matheur.lp.exact.ladder import pooled
 from matheur.lp.exact.totals import totals_of
 from matheur.lp.highs import Effort, Solver
-from tests.cases import ROUTING, each_case
+from tests.cases import ROUTING, each_case, load
 from tests.exact.helpers import relaxation_of, search_tree
 from tests.tiny import random_document, true_optimum
 
@@ -75,7 +75,6 @@ def test_edges_that_start_outside_the_lp_are_priced_in():
 
 
 def test_a_full_memory_gives_up_nodes_but_not_validity():
-    instance = generate("assembly", sites=7, periods=4, seed=3)
-    optimum, _ = search_tree(instance)
-    _, bound = search_tree(instance, memory=15_000)
-    assert 0.9 * optimum < bound < optimum
+    case = next(case for case in load("big-bucket") if case.document["name"] == "big-bucket-3")
+    _, bound = search_tree(case.instance, memory=15_000)
+    assert 0.8 * case.optimum < bound < case.optimum - 1

@@ -1,0 +1,90 @@
+"""Measure the exact backend.
+
+python -m benchmarks.exact speed DATA BOUNDS.json [ROW]...   two cores; keeps the bounds
+python -m benchmarks.exact auto DATA BOUNDS.json             `auto` against those bounds
+python -m benchmarks.exact dimacs DATA                       bounds against best known costs
+
+DATA is a folder with `prp/`, `dimacs/` and `dimacs.csv`.
+"""
+
+import csv
+import json
+import random
+import sys
+from collections import defaultdict
+from pathlib import Path
+from statistics import mean
+
+import matheur
+from matheur.generators import generate
+
+HOLDING = [(1, 3), (1, 5), (3, 5)]
+ROWS = {  # the number of instances, and the options of each run
+    "vehicle-40": (6, {"time_limit": 30}),
+    "vehicle-60": (4, {"time_limit": 60}),
+    "vehicle-80": (2, {"time_limit": 60}),
+    "assembly-18": (1, {"time_limit": 120}),
+    "assembly-50": (1, {"time_limit": 120, "gap": 1.6}),
+    "big-bucket-15": (2, {"time_limit": 120, "gap": 6.6}),
+    "A1": (8, {"time_limit": 20}),
+}
+
+
+def instance_of(row, number, data=None):
+    """The single-vehicle instances run through the paper's maps, holding costs and zero demands."""
+    if row == "A1":
+        return matheur.read(data / "prp" / f"A_014_ABS{6 + 12 * number}_15_{1 + number % 5}.prp")
+    family, _, sites = row.rpartition("-")
+    if family != "vehicle":
+        return generate(family, sites=int(sites), seed=number)
+    low, high = HOLDING[(number + number // 3) % 3]
+    spread = {"side": (500, 1000, 2500)[number % 3], "zero_demand": 25 * (number % 4)}
+    size = {"sites": int(sites), "periods": 8, "min_holding": low, "max_holding": high}
+    return generate("single-vehicle", seed=number, **size, **spread)
+
+
+def speed(data, path, *rows):
+    path = Path(path)
+    bounds = json.loads(path.read_text()) if path.exists() else {}
+    matheur.solve(instance_of("vehicle-8", 0), method="exact", iterations=1000)  # loads the kernels
+    for row in rows or ROWS:
+        count, options = ROWS[row]
+        bounds[row] = []
+        for number in range(count):
+            instance = instance_of(row, number, data)
+            result = matheur.solve(instance, method="exact", workers=2, **options)
+            print(f"{row} {number}: {result.seconds:.1f} s, gap {result.gap:.3f}%", flush=True)
+            bounds[row].append({"bound": result.bound, "cost": result.cost})
+            path.write_text(json.dumps(bounds))
+
+
+def auto(data, path, most=3):
+    """The optimum lies between the exact method's bound and its cost."""
+    for row, known in json.loads(Path(path).read_text()).items():
+        for number, exact in enumerate(known[: int(most)]):
+            cost = matheur.solve(instance_of(row, number, data), time_limit=10, workers=1).cost
+            above = [f"{100 * (cost / value - 1):.3f}% above the {k}" for k, value in exact.items()]
+            print(f"{row} {number}: {', '.join(above)}", flush=True)
+
+
+def dimacs(data, count=60, steps=20_000):
+    """A work budget, so that the figures do not depend on the machine's load."""
+    with (data / "dimacs.csv").open() as table:
+        paths = ((row, data / "dimacs" / f"{row['instance']}.dat") for row in csv.DictReader(table))
+        present = [(row, path) for row, path in paths if path.exists()]
+    gaps = defaultdict(list)
+    for row, path in random.Random(0).sample(present, int(count)):
+        result = matheur.solve(matheur.read(path), method="exact", iterations=steps, workers=1)
+        best, name = float(row["best_known"]), row["instance"]
+        if result.status == "infeasible" or result.bound > best + 0.005:
+            print(f"WRONG: {name} has a plan of {best}, but the bound is {result.bound}")
+        kind = "large" if name.startswith("L") else f"small, {name[-1]} periods"
+        gaps[kind].append(100 * (1 - result.bound / best))
+    for kind, found in sorted(gaps.items()):
+        span = f"{min(found):.3f} to {max(found):.2f}"
+        print(f"{kind}: {len(found)} bounds, {mean(found):.2f}% below the best known ({span})")
+
+
+if __name__ == "__main__":
+    measure = {"speed": speed, "auto": auto, "dimacs": dimacs}[sys.argv[1]]
+    measure(Path(sys.argv[2]), *sys.argv[3:])
