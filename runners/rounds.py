@@ -70,6 +70,12 @@ class ClusterSupervisor(Supervisor):
         except BaseException as error:
             self._error = error
 
+    def _ended_by(self, signals: list[str]) -> str:
+        in_transit = time.monotonic() >= self._deadline - _TRANSIT - self._reserve
+        if in_transit and not signals and not self._ledger.settled:
+            return "the time limit"
+        return super()._ended_by(signals)
+
     def _in_step(self, start: Plan | None) -> None:
         """Each round waits for all its tasks, so that the run repeats."""
         seats = range(self._options.workers or len(self._cluster.places))

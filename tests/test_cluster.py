@@ -106,6 +106,7 @@ def test_a_killed_worker_leaves_a_timed_solve_its_plan(farm):
         farm, lambda: matheur.solve(instance, time_limit=10, start=start.plan, cluster=farm.address)
     )
     assert result.cost < start.cost
+    assert result.ended_by == "the time limit"
 
 
 def test_a_killed_worker_loses_no_run(farm, tmp_path):
