@@ -1,22 +1,33 @@
 PYTHON ?= python3
 BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
 
-.PHONY: run test lint
+.PHONY: run test lint docs wheel
 
-run: .venv/installed
+run: .venv/product
 	$(BIN)/matheur solve examples/bakery.json --time-limit 5 --out plan.json
 
-test: .venv/installed
+test: .venv/tools
 	$(BIN)/matheur compile
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --dist loadfile
 
-lint: .venv/installed
+lint: .venv/tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy -p matheur
 	$(BIN)/lint-imports
 
-.venv/installed: pyproject.toml
+docs: .venv/tools
+	$(BIN)/mkdocs build --strict
+
+wheel: .venv/tools
+	.ci/wheel $(BIN)/python
+
+.venv/product: pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[dev]"
+	$(INSTALL) .
+	touch $@
+
+.venv/tools: .venv/product
+	$(INSTALL) ".[dev,docs]"
 	touch $@

@@ -1,0 +1,57 @@
+site_name: matheur
+site_description: Plan production, stock and vehicle routes together.
+use_directory_urls: false
+theme:
+  name: readthedocs
+  highlightjs: false
+hooks: [docs/hooks.py]
+exclude_docs: |
+  hooks.py
+  __pycache__
+validation:
+  omitted_files: warn
+  unrecognized_links: warn
+  anchors: warn
+markdown_extensions:
+  - toc: { permalink: true }
+  - pymdownx.superfences
+  - pymdownx.arithmatex: { generic: true }
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            heading_level: 3
+            show_root_heading: true
+            show_root_full_path: false
+            show_source: false
+            show_if_no_docstring: true
+            show_signature_annotations: true
+            members_order: source
+nav:
+  - index.md
+  - Planning:
+      - tutorial.md
+      - spreadsheets.md
+      - report.md
+      - reasons.md
+      - replanning.md
+      - truckload.md
+  - Reference:
+      - commands.md
+      - formats.md
+      - python.md
+      - api.md
+      - limits.md
+  - How it works:
+      - models.md
+      - methods.md
+      - bounds.md
+      - architecture.md
+  - Research:
+      - experiments.md
+      - cluster.md
+      - generators.md
+      - benchmarks.md
+      - papers.md
