@@ -1,0 +1,40 @@
+"""LP bounds with chosen inequalities, for the scripts that reproduce the papers."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from matheur.arrays.problem import to_problem
+from matheur.lp.exact.relaxation import relax
+from matheur.lp.exact.separation import Separator
+from matheur.lp.highs import Effort, Solver
+from matheur.lp.model import ABSENT, Rows
+
+_LEAST_VIOLATION, _MOST_ROUNDS = 1e-3, 200
+
+
+class Root(NamedTuple):
+    bound: float
+    rounds: int
+
+
+def root_bound(instance, families, formulation="general", *, subtours=False):
+    """Add cuts until none is violated. Without `subtours`, no set of sites is separated."""
+    relaxation = relax(to_problem(instance), formulation, frozenset(families))
+    if "edge-visit" in families:
+        _add_edge_visit_rows(relaxation)
+    solver = Solver(relaxation.model, relax=True)
+    separator = Separator(relaxation if subtours else replace(relaxation, edges=None), 2_000_000)
+    rounds = 0
+    while True:
+        outcome, rounds = solver.solve(Effort()), rounds + 1
+        cuts, _ = separator.cuts(outcome.values, _LEAST_VIOLATION, 1000)
+        if not len(cuts.lower) or rounds == _MOST_ROUNDS:
+            return Root(outcome.objective, rounds)
+        solver.add_rows(Rows(*cuts))
+
+
+def _add_edge_visit_rows(relaxation):
+    graph = relaxation.edges.graph
+    edge, visit = graph.edge[:, :-1, :-1], graph.visit[:, :-1]
+    for end in (visit[:, :, None], visit[:, None, :]):
+        relaxation.model.rows(edge.shape, (1, edge), (-1, end), upper=0, where=edge != ABSENT)
