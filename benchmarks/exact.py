@@ -11,6 +11,7 @@ import csv
 import json
 import random
 import sys
+import time
 from collections import defaultdict
 from pathlib import Path
 from statistics import mean
@@ -51,9 +52,10 @@ def speed(data, path, *rows):
         count, options = ROWS[row]
         bounds[row] = []
         for number in range(count):
-            instance = instance_of(row, number, data)
+            instance, started = instance_of(row, number, data), time.process_time()
             result = matheur.solve(instance, method="exact", workers=2, **options)
-            print(f"{row} {number}: {result.seconds:.1f} s, gap {result.gap:.3f}%", flush=True)
+            times = f"{result.seconds:.1f} s ({time.process_time() - started:.1f} s of CPU)"
+            print(f"{row} {number}: {times}, gap {result.gap:.3f}%", flush=True)
             bounds[row].append({"bound": result.bound, "cost": result.cost})
             path.write_text(json.dumps(bounds))
 
