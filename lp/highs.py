@@ -22,6 +22,13 @@ QUICK: dict[str, Any] = {
     "mip_heuristic_run_feasibility_jump": False,
     "mip_pscost_minreliable": 1,
 }
+# For a MIP that starts from a near optimum, and has only to prove it.
+PROVING: dict[str, Any] = QUICK | {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
 
 
 class SolverError(RuntimeError):

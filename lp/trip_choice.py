@@ -7,7 +7,7 @@ import numpy as np
 
 from matheur.kernels.problem import Floats, Ints, Problem
 from matheur.kernels.solution import Solution, Trip, trip_cost
-from matheur.lp.highs import Effort, Outcome, Solver
+from matheur.lp.highs import PROVING, QUICK, Effort, Outcome, Solver
 from matheur.lp.limits import most_volume
 from matheur.lp.model import ABSENT, Model
 from matheur.lp.quantities import best_quantities
@@ -47,7 +47,9 @@ class TripChoice:
             driven = [(t.period, t.vehicle, frozenset(t.sites)) in chosen for t in self.pool]
             columns = np.concatenate([self.driven, self.stock.setups.ravel()])
             hint = columns, np.concatenate([driven, start.setups.ravel()])
-        outcome = Solver(self.model).solve_surely(effort, start=hint)
+        outcome = Solver(self.model, **(PROVING if start else QUICK)).solve_surely(
+            effort, start=hint
+        )
         return None if outcome.values is None else self._solution(outcome.values), outcome
 
     def _solution(self, values: Floats) -> Solution | None:
