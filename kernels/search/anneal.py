@@ -12,10 +12,8 @@ from matheur.kernels.search.chance import uniform
 from matheur.kernels.search.journal import copy_noted, pass_on
 from matheur.kernels.search.moves import SETUPS, draw_ruin
 from matheur.kernels.search.plant import price_plant, run_plant
-from matheur.kernels.search.quantities import (
-    Scope,
-)
 from matheur.kernels.search.recreate import recreate
+from matheur.kernels.search.scope import Scope
 from matheur.kernels.search.settings import EVERY_PERIOD, NO_PERIOD, Settings, Step
 from matheur.kernels.search.setups import change_setups
 from matheur.kernels.search.state import (

@@ -7,12 +7,8 @@ from matheur.kernels.search.arrays import Draft, Prices
 from matheur.kernels.search.chance import below, uniform
 from matheur.kernels.search.cycles import WORK
 from matheur.kernels.search.plant import run_plant
-from matheur.kernels.search.quantities import (
-    Scope,
-    improve_quantities,
-    list_touched_sites,
-    list_visited_sites,
-)
+from matheur.kernels.search.quantities import improve_quantities
+from matheur.kernels.search.scope import Scope, list_touched_sites, list_visited_sites
 from matheur.kernels.search.settings import Settings
 from matheur.kernels.search.setups import Change
 from matheur.kernels.search.state import (

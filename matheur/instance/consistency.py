@@ -1,22 +1,17 @@
 """Checks between the fields of a routing instance, each of which is valid by itself."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from matheur.instance.fields import RoutingFields
 from matheur.instance.parts import Location
 from matheur.instance.values import for_item
 from matheur.validation import Record, suggestion
 
-if TYPE_CHECKING:
-    from matheur.instance.routing import Instance
 
-
-def inconsistencies(instance: Instance) -> Iterator[str]:
+def inconsistencies(instance: RoutingFields) -> Iterator[str]:
     """Yield one message for each disagreement."""
     if not instance.items:
         yield "items: needs at least one item"
@@ -47,7 +42,7 @@ def wrong_length(place: str, value: object, expected: int) -> Iterator[str]:
         yield f"{place}: has {len(value)} entries, and needs {expected}, one for each period"
 
 
-def _locations(instance: Instance) -> Iterator[tuple[str, Location]]:
+def _locations(instance: RoutingFields) -> Iterator[tuple[str, Location]]:
     yield "plant", instance.plant
     for number, site in enumerate(instance.sites):
         yield f'sites[{number}] ("{site.id}")', site
@@ -59,7 +54,7 @@ def _refuse(place: str, record: Record | None, keys: Iterable[str], problem: str
             yield f"{place}{key}: does not apply to {problem}"
 
 
-def _keys_of_the_other_problem(instance: Instance) -> Iterator[str]:
+def _keys_of_the_other_problem(instance: RoutingFields) -> Iterator[str]:
     top_level, of_production, of_sites = ["product"], ["uses"], ["supply"]
     if instance.problem == "assembly":
         top_level = ["routing_period_length", "storage_check", "policy"]
@@ -76,7 +71,7 @@ def _keys_of_the_other_problem(instance: Instance) -> Iterator[str]:
         yield from _refuse(f"{place}.", site, of_sites, instance.problem)
 
 
-def _unknown_items(instance: Instance) -> Iterator[str]:
+def _unknown_items(instance: RoutingFields) -> Iterator[str]:
     known = [item.id for item in instance.items]
     for place, record in [*_locations(instance), ("production", instance.production or ())]:
         for key, value in record:
@@ -85,7 +80,7 @@ def _unknown_items(instance: Instance) -> Iterator[str]:
                     yield f'{place}.{key}: unknown item "{item}"{suggestion(item, known)}'
 
 
-def _period_lengths(instance: Instance) -> Iterator[str]:
+def _period_lengths(instance: RoutingFields) -> Iterator[str]:
     lengths = {"routing_period_length": instance.routing_period_length}
     if instance.production:
         lengths["production.period_length"] = instance.production.period_length
@@ -96,7 +91,7 @@ def _period_lengths(instance: Instance) -> Iterator[str]:
             yield f"{key}: {length} does not divide the {instance.periods} periods"
 
 
-def _list_lengths(instance: Instance) -> Iterator[str]:
+def _list_lengths(instance: RoutingFields) -> Iterator[str]:
     routing = len(instance.routing_periods)
     yield from wrong_length("dates", instance.dates, instance.periods)
     for place, location in _locations(instance):
@@ -111,7 +106,7 @@ def _list_lengths(instance: Instance) -> Iterator[str]:
         yield from wrong_length("product.demand", instance.product.demand, instance.periods)
 
 
-def _site_rules(instance: Instance) -> Iterator[str]:
+def _site_rules(instance: RoutingFields) -> Iterator[str]:
     fills = instance.policy == "order-up-to"
     if fills and (len(instance.items) != 1 or instance.items[0].size == 0):
         yield 'policy: "order-up-to" needs exactly one item, with a size above 0'
@@ -127,7 +122,7 @@ def _site_rules(instance: Instance) -> Iterator[str]:
                 yield f'{place}: "{item.id}" cannot have both a shortage_cost and a min_stock'
 
 
-def _geography(instance: Instance) -> Iterator[str]:
+def _geography(instance: RoutingFields) -> Iterator[str]:
     size = len(instance.sites) + 1
     distances, times = instance.distance.matrix, instance.travel_time
     for key, matrix in (("distance.matrix", distances), ("travel_time", times)):

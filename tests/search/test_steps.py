@@ -5,6 +5,7 @@ import pytest
 
 import matheur
 from matheur.arrays.solution import to_plan
+from matheur.explain.routing import counting_reasons
 from matheur.kernels.search.moves import MOVES
 from matheur.kernels.search.state import breaks_no_rule
 from matheur.kernels.solution import tour_length
@@ -33,11 +34,7 @@ def test_each_step_keeps_the_cost_and_verdict_that_the_checker_finds():
             document["plant"].pop("storage", None)
             document["plant"]["initial"] = 60
         instance, search = search_for(document, seed)
-        if (
-            search is None
-            or not search.can_run
-            or matheur.solve(instance, iterations=0, method="search").reasons
-        ):
+        if not search or not search.can_run or counting_reasons(instance, search.network.problem):
             continue
         for _ in range(40):
             search.run(3, temperature=3.0)
