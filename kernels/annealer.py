@@ -38,9 +38,7 @@ class Annealer:
         self.state = empty_state(network, with_assembly(network, start.made[0]), seed)
         self._control = self.state.control[0]
         self._control.best_cost = np.inf
-        # A lone item's schedule comes from My, and should only be improved, not melted.
-        setup_costs = network.problem.line.setup_cost
-        self._setup_unit = settings.setup_heat * float(setup_costs.mean()) * (len(setup_costs) > 1)
+        self._setup_unit = _setup_unit(settings, network)
         self._first_prices = _first_prices(network)
         self.prices = 100 * self._first_prices  # build within the limits, if at all possible
         unrouted = load_start(network.problem, self.state, start, visits)
@@ -143,6 +141,15 @@ def _fitted(settings: Settings, problem: Problem) -> Settings:
     share = settings.setup_share * min(1.0, 40 / max(sites, 1)) * (1.0 if items > 1 else 0.2)
     chooses = line.runs.any() and not problem.collects and not settings.keep_quantities
     return settings._replace(setup_share=share * bool(chooses))
+
+
+def _setup_unit(settings: Settings, network: Network) -> float:
+    """Return the unit of the set-ups' temperature."""
+    costs, sites = network.problem.line.setup_cost, len(network.roads.sites)
+    if len(costs) == 1:  # its schedule comes from My, and should be improved, not melted
+        return 0.0
+    # With few sites, a new schedule often needs other visits, and must wait for them.
+    return max(settings.setup_heat * float(costs.mean()), network.step_cost * 3 / max(sites, 3))
 
 
 def _first_prices(network: Network) -> Floats:

@@ -38,7 +38,7 @@ class TripChoice:
         self._add_fleet()
 
     def solve(
-        self, effort: Effort, start: Solution | None = None
+        self, effort: Effort, start: Solution | None = None, only_prove: bool = False
     ) -> tuple[Solution | None, Outcome]:
         """Return the best solution found, if any, and how the solve ended."""
         hint = None
@@ -47,7 +47,7 @@ class TripChoice:
             driven = [(t.period, t.vehicle, frozenset(t.sites)) in chosen for t in self.pool]
             columns = np.concatenate([self.driven, self.stock.setups.ravel()])
             hint = columns, np.concatenate([driven, start.setups.ravel()])
-        outcome = Solver(self.model, **(PROVING if start else QUICK)).solve_surely(
+        outcome = Solver(self.model, **(PROVING if start and only_prove else QUICK)).solve_surely(
             effort, start=hint
         )
         return None if outcome.values is None else self._solution(outcome.values), outcome

@@ -2,8 +2,9 @@
 
 import math
 
-from matheur.kernels.network import build_network
+from matheur.kernels.network import Network, build_network
 from matheur.methods import apriori, decomposition, search
+from matheur.methods.contender import Contender
 from matheur.methods.enumeration import is_tiny, solve_by_enumeration
 from matheur.methods.infeasibility import try_elastic_proof
 from matheur.methods.run import RoutingRun
@@ -17,8 +18,7 @@ def solve(run: RoutingRun) -> None:
     network = build_network(run.problem)
     first = search.first_contender(run, network)
     if is_tiny(run.problem):
-        search.improve(run.part(0.3, _TINY_STEPS).fork(), network, first)
-        solve_by_enumeration(run.part(0.7))
+        first = _try_outright(run, network, first)
     elif run.best is None:
         try_elastic_proof(run.part(0.15))
     if run.ledger.settled:
@@ -32,3 +32,14 @@ def solve(run: RoutingRun) -> None:
         if run.best is not None:
             first = search.first_contender(run, network)
     search.improve(run, network, first)
+
+
+def _try_outright(run: RoutingRun, network: Network, first: Contender | None) -> Contender | None:
+    """Search briefly and prove; failing that, search longer and let HiGHS look too."""
+    for steps, share in ((_TINY_STEPS, 0.35), (5 * _TINY_STEPS, 0.75)):
+        search.improve(run.part(0.25, steps).fork(), network, first)
+        solve_by_enumeration(run.part(share), only_prove=steps == _TINY_STEPS)
+        if run.ledger.settled:
+            return None
+        first = search.first_contender(run, network)
+    return first

@@ -13,10 +13,13 @@ def is_tiny(problem: Problem) -> bool:
     return sites <= _MOST_SITES and (2**sites - 1) * (problem.fleet.count > 0).sum() <= _MOST_TRIPS
 
 
-def solve_by_enumeration(run: RoutingRun) -> None:
-    """Find the optimum, or prove that there is no plan, as far as the budget allows."""
+def solve_by_enumeration(run: RoutingRun, only_prove: bool) -> None:
+    """Find the optimum, or prove that there is no plan, as far as the budget allows.
+
+    `only_prove` trusts that the best plan is near, and is then several times faster.
+    """
     choice = TripChoice(run.problem, list(every_trip(run.problem)))
-    solution, outcome = choice.solve(run.budget.effort(gap=1e-9), run.best)
+    solution, outcome = choice.solve(run.budget.effort(gap=1e-9), run.best, only_prove)
     run.offer(solution)
     if outcome.status == "infeasible":
         run.ledger.prove_infeasible(["No combination of routes meets every rule."])

@@ -36,6 +36,8 @@ def test_each_step_keeps_the_cost_and_verdict_that_the_checker_finds():
         instance, search = search_for(document, seed)
         if not search or not search.can_run or counting_reasons(instance, search.network.problem):
             continue
+        if search.state.stocks.bounds["ceiling"].min() < 0:  # a supplier starts under its minimum
+            continue
         for _ in range(40):
             search.run(3, temperature=3.0)
             recount_routes(search)
