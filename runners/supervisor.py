@@ -32,7 +32,7 @@ class Supervisor:
         self._instance, self._options, self._reserve = instance, options, reserve
         self._ledger = Ledger(instance, started, options.gap)
         self._called_off = threading.Event()
-        self._compiling = False
+        self._loading = self._compiling = False
         self._error: BaseException | None = None
 
     def solve(self, start: Plan | None, display: Display, signals: list[str]) -> Result:
@@ -56,7 +56,7 @@ class Supervisor:
         return math.inf if limit is None else self._ledger.started + limit - self._reserve
 
     def _overdue(self) -> bool:
-        return not self._compiling and time.monotonic() >= self._deadline
+        return not (self._loading or self._compiling) and time.monotonic() >= self._deadline
 
     def _work(self, start: Plan | None, display: Display) -> None:
         def announce() -> None:
@@ -65,8 +65,10 @@ class Supervisor:
 
         options, ledger = self._options, self._ledger
         try:
+            # Only loading shows whether the cache is cold, so the deadline waits for it.
+            self._loading = True
             ledger.started += load_kernels(kernels_for(self._instance, options), announce)
-            self._compiling = False
+            self._loading = self._compiling = False
             steps = math.inf if options.iterations is None else options.iterations
             budget = Budget(self._deadline, steps, self._is_called_off)
             rng = np.random.default_rng(options.seed % 2**64)

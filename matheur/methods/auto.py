@@ -5,7 +5,7 @@ import math
 from matheur.kernels.network import Network, build_network
 from matheur.methods import apriori, decomposition, search
 from matheur.methods.contender import Contender
-from matheur.methods.enumeration import is_tiny, solve_by_enumeration
+from matheur.methods.enumeration import improve_by_windows, is_tiny, solve_by_enumeration
 from matheur.methods.infeasibility import try_elastic_proof
 from matheur.methods.run import RoutingRun
 from matheur.methods.tours import tour_of_all_sites
@@ -36,8 +36,10 @@ def solve(run: RoutingRun) -> None:
 
 def _try_outright(run: RoutingRun, network: Network, first: Contender | None) -> Contender | None:
     """Search briefly and prove; failing that, search longer and let HiGHS look too."""
-    for steps, share in ((_TINY_STEPS, 0.35), (5 * _TINY_STEPS, 0.75)):
+    for steps, share in ((_TINY_STEPS, 0.25), (5 * _TINY_STEPS, 0.75)):
         search.improve(run.part(0.25, steps).fork(), network, first)
+        if steps > _TINY_STEPS:
+            improve_by_windows(run.part(0.7))
         solve_by_enumeration(run.part(share), only_prove=steps == _TINY_STEPS)
         if run.ledger.settled:
             return None

@@ -50,7 +50,7 @@ def loop(run: RoutingRun, network: Network, worker: int = 0, until_a_plan: bool 
 
 def _schedules(run: RoutingRun, network: Network) -> Iterator[Flags]:
     """Yield My's schedules, each with a row against those before. Then go round again."""
-    line, seen = run.problem.line, []
+    line, seen = run.problem.line, list[Flags]()
     if line.runs.any():
         model, start = lot_sizing(run, network), _workable_setups(run, network)
         while schedule := best_schedule(run, model, _ROUND_SHARE, None if seen else start):

@@ -25,3 +25,17 @@ def solve_by_enumeration(run: RoutingRun, only_prove: bool) -> None:
         run.ledger.prove_infeasible(["No combination of routes meets every rule."])
     else:
         run.ledger.prove(outcome.bound)
+
+
+def improve_by_windows(run: RoutingRun) -> None:
+    """Free every trip in a few periods at a time, and keep to the best plan's trips elsewhere."""
+    trips, periods = list(every_trip(run.problem)), run.problem.shape[2]
+    for length in range(2, periods - 1):
+        for first in range(periods - length + 1):
+            if run.best is None or run.budget.exhausted:
+                return
+            window = range(first, first + length)
+            pool = [trip for trip in trips if trip.period in window]
+            pool += [trip for trip in run.best.trips if trip.period not in window]
+            effort = run.budget.take(0.3).effort(gap=1e-6)
+            run.offer(TripChoice(run.problem, pool).solve(effort, run.best, only_prove=True)[0])
