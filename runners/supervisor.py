@@ -20,7 +20,7 @@ from matheur.runners.progress import Display
 from matheur.runners.workers import cores, side_by_side
 
 _TICK = 0.05
-_GRACE = 0.25  # seconds that a method has to hand in its last plan
+_GRACE = 0.15  # seconds that a method has to hand in its last plan
 
 
 class Supervisor:
