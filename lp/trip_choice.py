@@ -13,6 +13,15 @@ from matheur.lp.model import ABSENT, Model
 from matheur.lp.quantities import best_quantities
 from matheur.lp.stock import add_stock, link_visits
 
+_MOST_SITES = 6
+_MOST_TRIPS = 400
+
+
+def is_tiny(problem: Problem) -> bool:
+    """Return whether there are few enough possible trips to list them all."""
+    sites = problem.shape[0]
+    return sites <= _MOST_SITES and (2**sites - 1) * (problem.fleet.count > 0).sum() <= _MOST_TRIPS
+
 
 def every_trip(problem: Problem) -> Iterator[Trip]:
     """Yield the cheapest order of each set of sites, for each vehicle type and period."""

@@ -10,10 +10,7 @@ from matheur.explain.wording import MOST_NAMED, counted
 from matheur.instance import Instance
 from matheur.kernels.problem import Problem
 from matheur.lp.highs import Effort
-
-# Up to these sizes, the elastic model lists every trip.
-_MOST_SITES = 6
-_MOST_TRIPS = 400
+from matheur.lp.trip_choice import is_tiny
 
 
 def counting_reasons(instance: Instance, problem: Problem) -> list[str]:
@@ -34,9 +31,7 @@ def counting_reasons(instance: Instance, problem: Problem) -> list[str]:
 
 def elastic_reasons(instance: Instance, problem: Problem, effort: Effort) -> list[str]:
     """Return the least changes that would help, if it is proven that there is no plan."""
-    sites = problem.shape[0]
-    tiny = sites <= _MOST_SITES and (2**sites - 1) * (problem.fleet.count > 0).sum() <= _MOST_TRIPS
-    return Remedies(instance, problem, effort, exact=bool(tiny)).sentences()
+    return Remedies(instance, problem, effort, exact=bool(is_tiny(problem))).sentences()
 
 
 def describe_nearest(verdict: Verdict) -> list[str]:

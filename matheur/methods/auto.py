@@ -3,9 +3,10 @@
 import math
 
 from matheur.kernels.network import Network, build_network
+from matheur.lp.trip_choice import is_tiny
 from matheur.methods import apriori, decomposition, search
 from matheur.methods.contender import Contender
-from matheur.methods.enumeration import improve_by_windows, is_tiny, solve_by_enumeration
+from matheur.methods.enumeration import improve_by_windows, solve_by_enumeration
 from matheur.methods.infeasibility import try_elastic_proof
 from matheur.methods.run import RoutingRun
 from matheur.methods.tours import tour_of_all_sites

@@ -1,16 +1,7 @@
 """Tiny instances, solved outright over every possible trip."""
 
-from matheur.kernels.problem import Problem
 from matheur.lp.trip_choice import TripChoice, every_trip
 from matheur.methods.run import RoutingRun
-
-_MOST_SITES = 6
-_MOST_TRIPS = 400
-
-
-def is_tiny(problem: Problem) -> bool:
-    sites = problem.shape[0]
-    return sites <= _MOST_SITES and (2**sites - 1) * (problem.fleet.count > 0).sum() <= _MOST_TRIPS
 
 
 def solve_by_enumeration(run: RoutingRun, only_prove: bool) -> None:

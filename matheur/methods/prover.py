@@ -18,9 +18,9 @@ from matheur.lp.exact.relaxation import model_bytes
 from matheur.lp.exact.totals import totals_of
 from matheur.lp.exact.tree import Tree
 from matheur.lp.exact.worker import Worker
+from matheur.lp.trip_choice import is_tiny
 from matheur.methods import auto
 from matheur.methods.budget import Budget
-from matheur.methods.enumeration import is_tiny
 from matheur.methods.ledger import Ledger
 from matheur.methods.run import RoutingRun
 

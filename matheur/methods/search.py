@@ -6,9 +6,9 @@ import numpy as np
 
 from matheur.kernels.network import Network, build_network
 from matheur.kernels.solution import Solution, trip_cost
+from matheur.lp.trip_choice import is_tiny
 from matheur.methods import race
 from matheur.methods.contender import Contender
-from matheur.methods.enumeration import is_tiny
 from matheur.methods.run import RoutingRun
 from matheur.methods.schedules import open_schedule, ranked_schedules
 from matheur.methods.starts import open_start, unrouted_start
