@@ -3,6 +3,7 @@
 import numpy as np
 
 from matheur.kernels.network import Network, with_assembly
+from matheur.kernels.plugs import Plugs, Sockets
 from matheur.kernels.problem import Flags, Floats, Ints, Problem
 from matheur.kernels.search.anneal import anneal
 from matheur.kernels.search.arrays import NOISE, Draft
@@ -32,18 +33,28 @@ class Annealer:
         seed: int,
         settings: Settings = Settings(),  # noqa: B008 (a tuple cannot change)
         visits: Flags | None = None,
+        plugs: Plugs = Plugs(),  # noqa: B008
     ) -> None:
         self.network, self.start = network, start
         self.settings = settings = _fitted(settings, network.problem)
-        self.state = empty_state(network, with_assembly(network, start.made[0]), seed)
+        stocks = with_assembly(network, start.made[0])
+        self.state = empty_state(network, stocks, seed, len(plugs.ruins))
         self._control = self.state.control[0]
-        self._control.best_cost = np.inf
+        self._control.best_cost, self._control.base_cost = np.inf, self._base_cost()
+        self._sockets = self._plug_in(plugs)
         self._setup_unit = _setup_unit(settings, network)
         self._first_prices = _first_prices(network)
         self.prices = 100 * self._first_prices  # build within the limits, if at all possible
         unrouted = load_start(network.problem, self.state, start, visits)
         self.complete = anneal(self.state, settings, 0, (0.0, 0.0), unrouted)
         self.prices = self._first_prices
+        self.state.insertions.tolls[:] = self.state.tally[:] = 0
+
+    def _plug_in(self, plugs: Plugs) -> Sockets:
+        sockets, whole = Sockets(self.state.ruin_view), sum(weight for _, weight in plugs.ruins)
+        self.state.operators[:] = [(sockets.ruin_address(r), w / whole) for r, w in plugs.ruins]
+        self._control.acceptance = sockets.acceptance_address(plugs.acceptance)
+        return sockets
 
     def run(self, steps: int, temperature: float) -> None:
         """Make steps at a temperature given in multiples of the network's step cost."""
@@ -51,6 +62,7 @@ class Annealer:
             for_visits = temperature * self.network.step_cost
             for_setups = min(temperature, _HOTTEST_SETUPS) * self._setup_unit
             anneal(self.state, self.settings, max(steps, 1), (for_visits, for_setups), _NONE)
+            self._sockets.raise_any_error()
             self.prices = np.clip(self.prices, *np.outer(_PRICE_RANGE, self._first_prices))
 
     @property
@@ -82,19 +94,18 @@ class Annealer:
         excess = totals.overload, totals.overtime, totals.plant_excess
         return float(self._first_prices @ excess) if self.complete else np.inf
 
-    def broken_periods(self) -> Flags:
-        """Return [period]: whether `solution` has a vehicle that is overloaded or late."""
-        routes = self._best_or_current().routes
-        over = np.maximum(
-            routes["load"] - routes["capacity"] * (1 + 1e-9),
-            routes["duration"] - routes["max_duration"] * (1 + 1e-9),
-        )
-        return np.asarray((over > NOISE).any(axis=1))
+    def take_tally(self) -> list[tuple[int, int, int]]:
+        """Return each move's steps, those accepted and the new bests, since the last call."""
+        tally: list[tuple[int, int, int]] = self.state.tally.tolist()
+        self.state.tally[:] = 0
+        return tally
 
     def cost(self, draft: Draft) -> float:
         """Return a draft's whole cost, with the parts that no step changes."""
-        problem = self.network.problem
-        cost = cost_of(draft.totals[0]) + self.network.idle_cost
+        return float(cost_of(draft.totals[0]) + self._control.base_cost)
+
+    def _base_cost(self) -> float:
+        problem, cost = self.network.problem, self.network.idle_cost
         if product := problem.product:
             cost += setup_cost(problem, self.start.made > 0)
             made = self.start.made[0]

@@ -7,35 +7,44 @@ import numpy as np
 from matheur.kernels.network import Network
 from matheur.kernels.problem import Floats
 from matheur.kernels.solution import Trip
+from matheur.kernels.tasks import VisitTask, vehicles_of
+
+_NEAR = 3  # sites, whose mean distance stands for a detour
 
 
-def first_visit_costs(network: Network) -> Floats:
-    """Return [site]: a guess before there are routes, from the nearest sites and the plant."""
-    roads, fleet = network.roads, network.problem.fleet
-    near = np.take_along_axis(roads.distance[:-1], roads.neighbours[:, :3].astype(np.int64), axis=1)
-    detour = roads.sites["remoteness"]
-    if near.size:
-        detour = np.minimum(detour, near.mean(axis=1))
-    return np.asarray(
-        detour * fleet.cost_per_distance.min(initial=np.inf if len(fleet.count) else 0)
-    )
+def visit_task(network: Network, trips: Sequence[Trip] = ()) -> VisitTask:
+    problem = network.problem
+    return VisitTask(network.roads.distance, vehicles_of(problem.fleet), problem.shape[2], trips)
 
 
-def visit_costs(network: Network, trips: Sequence[Trip]) -> Floats:
-    """Return [site, period]: what removing a visit saves, or what the cheapest insertion costs."""
-    problem, distance = network.problem, network.roads.distance
-    fleet, plant = problem.fleet, problem.plant_node
-    alone = fleet.fixed_cost + np.outer(network.roads.sites["remoteness"], fleet.cost_per_distance)
-    costs = np.repeat(alone.min(axis=1, initial=1e15)[:, None], problem.shape[2], axis=1)
-    for period, vehicle, sites in trips:
+def detour_costs(task: VisitTask) -> Floats:
+    """Return [site, period]: what removing a visit saves, or what the cheapest insertion costs.
+
+    Before there are routes it guesses, from each site's nearest neighbours.
+    """
+    distance, fleet, plant = task.distance, task.vehicles, len(task.distance) - 1
+    round_trip = distance[-1, :-1] + distance[:-1, -1]
+    if not task.trips:
+        return np.repeat(_guess(task, round_trip)[:, None], task.periods, axis=1)
+    alone = fleet.fixed_cost + np.outer(round_trip, fleet.cost_per_distance)
+    costs = np.repeat(alone.min(axis=1)[:, None], task.periods, axis=1)
+    for period, vehicle, sites in task.trips:
         starts, ends = [plant, *sites], [*sites, plant]
-        via = network.roads.inbound[:-1, starts] + distance[:-1, ends] - distance[starts, ends]
+        via = distance[starts, :-1].T + distance[:-1, ends] - distance[starts, ends]
         costs[:, period] = np.minimum(
             costs[:, period], fleet.cost_per_distance[vehicle] * via.min(axis=1)
         )
-    for period, vehicle, sites in trips:
+    for period, vehicle, sites in task.trips:
         before, after = [plant, *sites[:-1]], [*sites[1:], plant]
         saving = distance[before, sites] + distance[sites, after] - distance[before, after]
         fixed = fleet.fixed_cost[vehicle] * (len(sites) == 1)
         costs[list(sites), period] = fixed + fleet.cost_per_distance[vehicle] * saving
     return np.asarray(costs)
+
+
+def _guess(task: VisitTask, round_trip: Floats) -> Floats:
+    detour, rates = round_trip, task.vehicles.cost_per_distance
+    if (near := min(_NEAR, len(round_trip) - 1)) > 0:  # the nearest of all is the site itself
+        sums = [np.partition(row, near)[: near + 1].sum() for row in task.distance[:-1, :-1]]
+        detour = np.minimum(detour, np.array(sums) / near)
+    return np.asarray(detour * (rates.min() if len(rates) else 0.0))

@@ -7,7 +7,8 @@ from matheur.kernels.problem import Ints
 from matheur.kernels.search import arrays
 from matheur.kernels.search.arrays import NO_ROUTE, Draft, Flows, Graph, Journal, Stocks
 from matheur.kernels.search.moves import MOVES
-from matheur.kernels.search.state import CONTROL, TALLY, State
+from matheur.kernels.search.state import CONTROL, OPERATOR, TALLY, State
+from matheur.kernels.search.view import View
 
 
 def slot_types(network: Network) -> Ints:
@@ -16,25 +17,29 @@ def slot_types(network: Network) -> Ints:
     return np.repeat(np.arange(len(most)), most)
 
 
-def empty_state(network: Network, stocks: Stocks, seed: int) -> State:
+def empty_state(network: Network, stocks: Stocks, seed: int, operators: int) -> State:
     """Return a search with no routes and no quantities."""
     sites, items, periods = network.problem.shape
-    slots = len(slot_types(network))
+    slots, draft = len(slot_types(network)), _empty_draft(network)
+    removals = np.zeros(sites * periods + 1, arrays.REMOVAL)
+    ruin = arrays.Ruin(removals, np.zeros(sites, bool), _counters(1), np.zeros(1, bool))
+    chance = np.random.SeedSequence(seed).generate_state(1, np.uint64) | np.uint64(1)
     return State(
         network.roads,
         stocks,
-        draft=_empty_draft(network),
+        draft,
         accepted=_empty_draft(network),
         best=_empty_draft(network),
         since_accepted=_journal(periods, sites + slots),
         since_best=_journal(periods, sites + slots),
-        ruin=arrays.Ruin(
-            np.zeros(sites * periods + 1, arrays.REMOVAL), np.zeros(sites, bool), _counters(1)
-        ),
+        ruin_view=_view(network.roads, draft, ruin, chance),
+        operators=np.zeros(operators, OPERATOR),
+        ruin=ruin,
         insertions=arrays.Insertions(
             _pools(network),
             np.zeros((periods, arrays.MOST_OPTIONS), arrays.OPTION),
             _counters(periods),
+            np.zeros((periods, slots)),
         ),
         labels=arrays.Labels(
             np.zeros((periods + 1, arrays.MOST_LABELS), arrays.LABEL),
@@ -45,9 +50,17 @@ def empty_state(network: Network, stocks: Stocks, seed: int) -> State:
         ),
         flows=_flows(sites, items, periods, slots),
         control=np.zeros(1, CONTROL),
-        tally=np.zeros((len(MOVES), 2), TALLY),
-        chance=np.random.SeedSequence(seed).generate_state(1, np.uint64) | np.uint64(1),
+        tally=np.zeros(len(MOVES) + operators, TALLY),
+        chance=chance,
     )
+
+
+def _view(roads: arrays.Roads, draft: Draft, ruin: arrays.Ruin, chance: arrays.Chance) -> View:
+    sites = len(roads.sites)
+    # The fields of a lone record would not be strided, and Numba would compile for them anew.
+    stops = draft.stops if draft.stops.size > 1 else np.resize(draft.stops, (1, 2))
+    visits = stops["route"], stops["next"], stops["previous"], stops["volume"]
+    return View(sites, roads.distance, roads.neighbours, *visits, ruin, _counters(1), chance)
 
 
 def _counters(count: int) -> Ints:

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from matheur.generators import generate as generate
     from matheur.instance import Instance as Instance
     from matheur.instance import TruckloadInstance as TruckloadInstance
+    from matheur.parameters import Parameters as Parameters
     from matheur.plan import Plan as Plan
     from matheur.replanning import roll_forward as roll_forward
     from matheur.report import write_report as write_report
@@ -32,6 +33,7 @@ _HOMES = {
     "InputError": "errors",
     "InputWarning": "errors",
     "Instance": "instance",
+    "Parameters": "parameters",
     "Plan": "plan",
     "Result": "result",
     "TruckloadInstance": "instance",

@@ -1,13 +1,19 @@
 """What a user can ask of one solve."""
 
+import os
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from matheur.instance.values import Amount, Count, PositiveCount
+from matheur.parameters import Parameters
 from matheur.validation import Record
 
 Method = Literal["auto", "search", "decomposition", "apriori", "exact", "uncoordinated"]
+
+
+def _from_a_file(given: object) -> object:
+    return Parameters.read(given) if isinstance(given, str | os.PathLike) else given
 
 
 class Options(Record):
@@ -26,6 +32,9 @@ class Options(Record):
     elkai: bool = True
     freeze: Count = 0
     cluster: Annotated[str, Field(min_length=1)] | None = None
+    parameters: Annotated[Parameters, BeforeValidator(_from_a_file)] = Field(
+        default_factory=Parameters
+    )
 
     @property
     def wants_bound(self) -> bool:

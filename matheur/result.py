@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from matheur.formats import PathLike, write_plan
 from matheur.instance import AnyInstance
@@ -26,6 +26,40 @@ class Progress(NamedTuple):
             return None
         return 100 * (self.cost - self.bound) / self.cost if self.cost > self.bound else 0.0
 
+    @property
+    def status(self) -> Status:
+        """That of a plan at this cost."""
+        return "optimal" if self.gap is not None and self.gap <= OPTIMAL_GAP else "feasible"
+
+
+class OperatorUse(NamedTuple):
+    """How often a kind of step was tried, was accepted, and gave its search a new best."""
+
+    name: str
+    tried: int
+    accepted: int
+    improved: int
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """What it takes to solve an instance again in the same way.
+
+    Attributes:
+        arguments: The keyword arguments of `solve`, with the limit and workers that it chose.
+        parts: The names of the parts that were swapped, which must be given again.
+        versions: Of matheur, Python and the libraries that compute.
+    """
+
+    arguments: dict[str, Any]
+    parts: tuple[str, ...]
+    versions: dict[str, str]
+
+    @property
+    def repeats_exactly(self) -> bool:
+        """Whether the run had no time limit, so that no decision of matheur's read the clock."""
+        return self.arguments["time_limit"] is None
+
 
 @dataclass(frozen=True)
 class Result:
@@ -42,6 +76,8 @@ class Result:
     history: tuple[Progress, ...] = field(repr=False)
     instance: AnyInstance = field(repr=False)
     options: Options = field(repr=False)
+    operators: tuple[OperatorUse, ...] = field(default=(), repr=False)
+    recipe: Recipe | None = field(default=None, repr=False)
 
     @property
     def gap(self) -> float | None:

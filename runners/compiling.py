@@ -2,7 +2,8 @@
 
 import importlib
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 SEARCH = "matheur.kernels.warm_up"
 CUTS = "matheur.kernels.cuts.warm_up"
@@ -32,3 +33,12 @@ def load_kernels(families: Iterable[str], on_compile: Callable[[], None]) -> flo
             importlib.import_module(family).warm_up()
             _loaded.add(family)
     return time.monotonic() - began[0] if began else 0.0
+
+
+def compile_parts(ruins: Sequence[tuple[Any, float]], acceptance: Any) -> float:
+    """Compile those of a user's parts that are Numba functions. Return the seconds spent."""
+    if not ruins and acceptance is None:
+        return 0.0
+    began = time.monotonic()
+    importlib.import_module(SEARCH).warm_up(ruins, acceptance)
+    return time.monotonic() - began

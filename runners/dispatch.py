@@ -2,10 +2,12 @@
 
 import importlib
 from collections.abc import Callable
+from functools import cache, partial
 
 from matheur.arrays.problem import to_problem
 from matheur.arrays.solution import to_solution
 from matheur.instance import AnyInstance, Instance, TruckloadInstance
+from matheur.kernels.network import build_network
 from matheur.methods.run import RoutingRun, Run
 from matheur.options import Options
 from matheur.plan import Plan
@@ -28,9 +30,13 @@ def run_method(run: Run, instance: AnyInstance, start: Plan | None) -> None:
 
 def _run_routing(base: Run, instance: Instance, start: Plan | None) -> None:
     from matheur.methods import infeasibility
+    from matheur.methods.contender import move_names
     from matheur.methods.repair import repair
 
-    run = RoutingRun(**vars(base), instance=instance, problem=to_problem(instance))
+    problem = to_problem(instance)
+    network = cache(partial(build_network, problem))
+    run = RoutingRun(**vars(base), instance=instance, problem=problem, build_network=network)
+    run.ledger.moves = move_names(run)
     if start is not None:
         run.ledger.offer(start, to_solution(instance, start))
     if run.best is None and infeasibility.prove_by_counting(run):

@@ -2,20 +2,21 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 
-from matheur.instance import AnyInstance, Instance
-from matheur.options import Options
+from matheur.instance import Instance
 from matheur.plan import Plan
+from matheur.result import OperatorUse
 from matheur.runners.cluster import Cluster
 from matheur.runners.dispatch import kernels_for
 from matheur.runners.processes import WorkerLost, completed
 from matheur.runners.progress import Display
-from matheur.runners.supervisor import Supervisor
+from matheur.runners.supervisor import Order, Supervisor
 
 _SHARES = 0.1, 0.3, 0.6  # of the budget: a plan is safe early, and the last round cools slowly
 _TRANSIT = 0.4  # seconds for a task to reach its worker, and for its plan to come back
@@ -30,29 +31,23 @@ class Findings(NamedTuple):
     bound: float | None
     reasons: tuple[str, ...]
     notes: tuple[str, ...]
+    operators: tuple[OperatorUse, ...] = ()
 
 
-def solve_once(
-    instance: AnyInstance, options: Options, start: Plan | None, reserve: float
-) -> Findings:
+def solve_once(order: Order, start: Plan | None) -> Findings:
     """The task. It stops itself, on its worker's own clock."""
-    result = Supervisor(instance, options, time.monotonic(), reserve).solve(start, Display(), [])
-    return Findings(result.plan, result.bound, result.reasons, result.notes if result.plan else ())
+    result = Supervisor(order, time.monotonic()).solve(start, Display(), [])
+    notes = result.notes if result.plan else ()
+    return Findings(result.plan, result.bound, result.reasons, notes, result.operators)
 
 
 class ClusterSupervisor(Supervisor):
     """Keeps the deadline and the ledger here, and has the cluster's workers do the solving."""
 
-    def __init__(
-        self,
-        cluster: Cluster,
-        instance: AnyInstance,
-        options: Options,
-        started: float,
-        reserve: float,
-    ) -> None:
-        super().__init__(instance, options, started, reserve)
+    def __init__(self, cluster: Cluster, order: Order, started: float) -> None:
+        super().__init__(order, started)
         self._cluster = cluster
+        self.workers = order.options.workers or len(cluster.places)
 
     def _work(self, start: Plan | None, display: Display) -> None:
         try:
@@ -78,7 +73,7 @@ class ClusterSupervisor(Supervisor):
 
     def _in_step(self, start: Plan | None) -> None:
         """Each round waits for all its tasks, so that the run repeats."""
-        seats = range(self._options.workers or len(self._cluster.places))
+        seats = range(self.workers)
         for number in range(len(_SHARES)):
             if not self._ledger.settled:
                 tasks = [self._task(seat, number, start, None) for seat in seats]
@@ -116,7 +111,8 @@ class ClusterSupervisor(Supervisor):
             method = "auto" if options.method == "exact" else options.method
             own = own.replace(method=method, bound=False, gap=None)
         reserve = min(self._reserve, 0.2 * (seconds or 0.0))
-        return partial(solve_once, self._instance, own, best.plan if best else start, reserve)
+        order = Order(self._instance, own, replace(self._parts, stop=None, on_plan=None), reserve)
+        return partial(solve_once, order, best.plan if best else start)
 
     def _collect(
         self, task: Callable[[], Findings], place: str | None = None, timeout: float | None = None
@@ -126,6 +122,9 @@ class ClusterSupervisor(Supervisor):
         except WorkerLost:
             found = Findings(None, None, (), ("A worker was lost, with the round that it was in.",))
         ledger = self._ledger
+        if found.operators:
+            ledger.moves = [use.name for use in found.operators]
+            ledger.count([use[1:] for use in found.operators])
         if found.plan is not None:
             ledger.offer(found.plan)
         if found.bound is not None:

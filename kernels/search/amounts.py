@@ -1,7 +1,9 @@
 """A site's quantities."""
 
+import numpy as np
+
 from matheur.kernels.jit import inline
-from matheur.kernels.search.arrays import Draft, Journal, Stocks
+from matheur.kernels.search.arrays import NOISE, Draft, Journal, Stocks
 from matheur.kernels.search.journal import note
 
 
@@ -33,3 +35,13 @@ def sum_between(draft: Draft, site: int, item: int, first: int, end: int) -> flo
     for period in range(first, end):
         total += draft.amounts[site, period, item].moved + draft.amounts[site, period, item].lost
     return total
+
+
+@inline
+def round_up(stocks: Stocks, quantity: float) -> float:
+    return max(np.ceil(quantity - NOISE) if stocks.rules.whole_units else quantity, 0.0)
+
+
+@inline
+def round_down(stocks: Stocks, quantity: float) -> float:
+    return max(np.floor(quantity + NOISE) if stocks.rules.whole_units else quantity, 0.0)

@@ -6,24 +6,26 @@ import numpy as np
 
 from matheur.kernels.jit import inline, kernel
 from matheur.kernels.problem import Ints
-from matheur.kernels.search.appraise import appraise_setups, appraise_visits, improve_items
+from matheur.kernels.search.appraise import (
+    appraise_setups,
+    appraise_visits,
+    begin_review,
+    improve_items,
+)
 from matheur.kernels.search.arrays import Prices, Record
 from matheur.kernels.search.chance import uniform
+from matheur.kernels.search.doors import highest_accepted
 from matheur.kernels.search.journal import copy_noted, pass_on
-from matheur.kernels.search.moves import SETUPS, draw_ruin
+from matheur.kernels.search.moves import REVIEW, SETUPS, draw_ruin
 from matheur.kernels.search.plant import price_plant, run_plant
 from matheur.kernels.search.recreate import recreate
 from matheur.kernels.search.scope import Scope
 from matheur.kernels.search.settings import EVERY_PERIOD, NO_PERIOD, Settings, Step
 from matheur.kernels.search.setups import change_setups
-from matheur.kernels.search.state import (
-    State,
-    breaks_no_rule,
-    cost_of,
-    value_of,
-)
+from matheur.kernels.search.state import State, breaks_no_rule, cost_of, value_of
 
 _MOST_CREDIT = 1e6
+_REVIEW_INTERVAL = 32  # steps, at least
 _STEERING_INTERVAL, _STEERING_GAIN = 100, 0.05
 
 
@@ -40,37 +42,49 @@ def anneal(
     control, loading = state.control[0], steps == 0
     for _ in range(max(steps, 1)):
         prices = Prices(control.overload_price, control.overtime_price, control.plant_excess_price)
-        limit, luck = (
-            value_of(state.accepted.totals[0], prices),
-            -math.log(1 - uniform(state.chance)),
-        )
-        if not loading and uniform(state.chance) < settings.setup_share:
-            move, reroute, limit = SETUPS, False, limit + temperatures[1] * luck
+        if not loading and _review_is_due(control, settings):
+            move, limit, scope = REVIEW, _limit(state, prices, 0.0), begin_review(state, settings)
+        elif not loading and uniform(state.chance) < settings.setup_share:
+            move, limit = SETUPS, _limit(state, prices, temperatures[1])
             state.ruin.length[0] = 0
             change = change_setups(state.stocks, state.draft, state.chance)
             scope = appraise_setups(state, change, prices, limit)
         else:
             if loading:
-                move, reroute, limit = 0, settings.keep_quantities, np.inf
+                move, reroute, limit = REVIEW, settings.keep_quantities, np.inf
                 step = _list_unrouted(state, settings, prices, unrouted)
             else:
                 move, reroute, step = draw_ruin(state, settings, prices)
-                limit += temperatures[0] * luck
+                limit = _limit(state, prices, temperatures[0])
             if recreate(state, settings, step, reroute):
-                scope = appraise_visits(state, settings, prices, limit)
+                scope = appraise_visits(state, settings, prices, limit, loading)
             elif loading:
                 return False
             else:
                 scope, limit = Scope(0, 0, 0, 0), -np.inf
         if scope.sites and not state.stocks.rules.order_up_to:
-            improve_items(state, prices, scope, loading)
-            control.flow_credit = max(control.flow_credit, 0.0) if loading else control.flow_credit
+            improve_items(state, settings, prices, scope, move == REVIEW)
         if move == SETUPS and _strands_the_plant(state):
             limit = -np.inf
-        control.flow_credit = min(control.flow_credit + settings.flow_allowance, _MOST_CREDIT)
-        _decide(state, prices, limit, state.tally[move, int(reroute)])
+        _decide(state, prices, limit, state.tally[move])
         _steer(state, settings)
     return True
+
+
+@inline
+def _review_is_due(control: Record, settings: Settings) -> bool:
+    affordable = control.review_credit > 0 and not settings.keep_quantities
+    return bool(affordable and control.steps % _REVIEW_INTERVAL == 0)
+
+
+@inline
+def _limit(state: State, prices: Prices, temperature: float) -> float:
+    """Return the value under which this step is accepted."""
+    current = value_of(state.accepted.totals[0], prices)
+    limit = highest_accepted(state.control[0], current, temperature, uniform(state.chance))
+    if math.isnan(limit):
+        state.ruin.failed[0] = True
+    return limit
 
 
 @inline
@@ -86,7 +100,8 @@ def _list_unrouted(state: State, settings: Settings, prices: Prices, unrouted: I
     if not settings.keep_quantities:
         run_plant(state.stocks, state.draft, 0)
         price_plant(state.stocks, state.draft, 0.0)
-    return Step(prices, NO_PERIOD, 0.0, 0.0, EVERY_PERIOD, settings.first_discount, 0.0, False)
+    discount = settings.first_discount
+    return Step(prices, NO_PERIOD, 0.0, 0.0, EVERY_PERIOD, discount, 0.0, False, False)
 
 
 @inline
@@ -120,9 +135,11 @@ def _decide(state: State, prices: Prices, limit: float, tally: Record) -> None:
 
 @inline
 def _steer(state: State, settings: Settings) -> None:
-    """Raise the price of a rule that is broken too often, and lower it otherwise."""
+    """Count a step. Raise the price of a rule that is broken too often, and lower it otherwise."""
     control, totals = state.control[0], state.draft.totals[0]
     control.steps += 1
+    control.flow_credit = min(control.flow_credit + settings.flow_allowance, _MOST_CREDIT)
+    control.review_credit = min(control.review_credit + settings.review_allowance, 1.0)
     control.overloaded_steps += totals.overloaded_routes > 0
     control.late_steps += totals.late_routes > 0
     control.overdrawn_steps += totals.plant_excess > 0

@@ -135,7 +135,7 @@ class Prices(NamedTuple):
 
 
 POOL = record(first="i8", end="i8", used="i8", idle="i8")
-OPTION = record(cost="f8", spare="f8", after="u4")
+OPTION = record(cost="f8", spare="f8", toll="f8", after="u4")
 MOST_OPTIONS = 4
 
 
@@ -145,6 +145,7 @@ class Insertions(NamedTuple):
     pools: Records  # POOL [period, vehicle type]: its slots, how far they are used, an idle one
     options: Records  # OPTION [period, rank]
     counts: Ints  # [period]
+    tolls: Floats  # [period, slot]: on each unit of volume
 
 
 REMOVAL = record(site="i8", first="i8", end="i8", order="f8")
@@ -156,6 +157,7 @@ class Ruin(NamedTuple):
     removals: Records  # REMOVAL
     removed: NDArray[np.bool_]  # [site]
     length: Ints  # [1]
+    failed: NDArray[np.bool_]  # [1]: whether a user's part has raised an error
 
 
 LABEL = record(total="f8", cost="f8", key="f8", parent="i4", option="i4")

@@ -35,7 +35,7 @@ def find_options(
     tried, so the work does not grow with the instance.
     """
     found.counts[period] = 0
-    visit = site, period, ample, step.prices.overtime
+    visit = site, period, ample, step.prices.overtime, step.pays_tolls
     invited, to_beat = step.inviting in (period, EVERY_PERIOD), np.inf
     blink_at = int(uniform(chance) / settings.blink)
     seen = 0
@@ -69,7 +69,7 @@ def find_options(
             cost *= 1 - step.new_route_discount if invited else 1.0
             cost += step.new_route_surcharge if period == step.period else 0.0
             if cost < to_beat:
-                _keep(found, period, cost, min(route.capacity, ample), home)
+                _keep(found, period, cost, min(route.capacity, ample), 0.0, home)
     for rank in range(found.counts[period] if invited or period == step.period else 0):
         option = found.options[period, rank]
         option.cost *= 1 - step.discount if invited else 1.0
@@ -88,12 +88,12 @@ def idle_slot(draft: Draft, period: int, pool: Record) -> int:
     return NO_ROUTE
 
 
-Visit = tuple[int, int, float, float]  # site, period, ample load, price of overtime
+Visit = tuple[int, int, float, float, bool]  # site, period, ample load, price of overtime, tolls?
 
 
 @inline
 def _detour_cost(roads: Roads, draft: Draft, visit: Visit, after: int) -> float:
-    site, period, _, overtime_price = visit
+    site, period, _, overtime_price, _ = visit
     stop = draft.stops[period, after]
     route = draft.routes[period, stop.route]
     via = roads.inbound[site, place(roads, after)] + roads.distance[site, place(roads, stop.next)]
@@ -113,15 +113,18 @@ def _try(
     cost = _detour_cost(roads, draft, visit, after)
     if cost >= to_beat:
         return to_beat
-    _, period, ample, _ = visit
-    route = draft.routes[period, draft.stops[period, after].route]
+    _, period, ample, _, pays_tolls = visit
+    slot = draft.stops[period, after].route
+    route, toll = draft.routes[period, slot], pays_tolls * found.tolls[period, slot]
     spare = min(max(route.capacity - route.load, 0.0), ample)
-    _keep(found, period, cost, spare, after)
+    _keep(found, period, cost, spare, toll, after)
     return cost if spare >= ample else to_beat
 
 
 @inline
-def _keep(found: Insertions, period: int, cost: float, spare: float, after: int) -> None:
+def _keep(
+    found: Insertions, period: int, cost: float, spare: float, toll: float, after: int
+) -> None:
     options, kept, tightest = found.options, 0, 0
     for rank in range(found.counts[period]):
         option = options[period, rank]
@@ -133,5 +136,5 @@ def _keep(found: Insertions, period: int, cost: float, spare: float, after: int)
                 tightest = kept
             kept += 1
     option = options[period, kept if kept < MOST_OPTIONS else tightest]
-    option.cost, option.spare, option.after = cost, spare, after
+    option.cost, option.spare, option.toll, option.after = cost, spare, toll, after
     found.counts[period] = min(kept + 1, MOST_OPTIONS)

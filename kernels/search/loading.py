@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.kernels.jit import inline
+from matheur.kernels.search.amounts import round_down, round_up
 from matheur.kernels.search.arrays import NOISE, Labels, Stocks
 
 
@@ -57,12 +58,12 @@ def _start_with_needs(
     loading, position = room.loading[item], room.positions[leg.period, item]
     last, outlook = stocks.bounds[leg.site, leg.until - 1, item], room.outlook[leg.period, item]
     ceiling = min(stocks.bounds[leg.site, leg.period, item].ceiling, loading.goal)
-    loading.most = _down(stocks, ceiling - position.total)
-    need = _up(stocks, (loading.goal if leg.closes else last.floor) - position.total)
+    loading.most = round_down(stocks, ceiling - position.total)
+    need = round_up(stocks, (loading.goal if leg.closes else last.floor) - position.total)
     loading.quantity, loading.limit, loading.gain = need, 0.0, 0.0
     if stocks.rules.outward < 0:
         owed = -room.outlook[leg.until - 1, item].headroom - position.moved
-        loading.limit = min(_up(stocks, owed), loading.most)
+        loading.limit = min(round_up(stocks, owed), loading.most)
         loading.gain = shortage_price * stocks.items[item].weight
     elif last.loss_cost < np.inf and not (leg.closes and loading.goal > last.floor + NOISE):
         worthwhile = leg.until - 1
@@ -71,9 +72,9 @@ def _start_with_needs(
         ):
             worthwhile -= 1
         sale = stocks.bounds[leg.site, worthwhile, item]
-        available = min(loading.most, _down(stocks, outlook.headroom - position.moved))
+        available = min(loading.most, round_down(stocks, outlook.headroom - position.moved))
         loading.quantity, loading.gain = 0.0, sale.loss_cost - outlook.price
-        loading.limit = min(_up(stocks, sale.floor - position.total), available)
+        loading.limit = min(round_up(stocks, sale.floor - position.total), available)
     return bool(loading.quantity <= loading.most + NOISE)
 
 
@@ -89,9 +90,11 @@ def _weigh_extras(stocks: Stocks, room: Labels, leg: Leg, forced: bool) -> None:
         if stocks.rules.outward > 0 and not stocks.rules.order_up_to:
             if outlook.price >= 0:
                 useful = stocks.bounds[leg.site, horizon - 1, item].floor - position.total
-                loading.limit = min(loading.limit, _up(stocks, useful))
+                loading.limit = min(loading.limit, round_up(stocks, useful))
             if not forced:
-                loading.limit = min(loading.limit, _down(stocks, outlook.headroom - position.moved))
+                loading.limit = min(
+                    loading.limit, round_down(stocks, outlook.headroom - position.moved)
+                )
         elif not forced and outlook.price >= 0:
             loading.limit = 0.0
 
@@ -115,7 +118,8 @@ def _top_up(
         loading, size = room.loading[best], stocks.items[best].unit_size
         fits = (target - volume) / size if size > 0 else np.inf
         extra = min(
-            loading.limit - loading.quantity, _up(stocks, fits) if forced else _down(stocks, fits)
+            loading.limit - loading.quantity,
+            round_up(stocks, fits) if forced else round_down(stocks, fits),
         )
         loading.quantity += extra
         loading.limit = 0.0
@@ -136,13 +140,3 @@ def _fits_at_night(stocks: Stocks, room: Labels, leg: Leg) -> bool:
             total, stocks.bounds[leg.site, leg.period, item].floor
         )
     return bool(volume <= stocks.calendar[leg.site, leg.period].most_volume * (1 + 1e-12) + NOISE)
-
-
-@inline
-def _up(stocks: Stocks, quantity: float) -> float:
-    return max(np.ceil(quantity - NOISE) if stocks.rules.whole_units else quantity, 0.0)
-
-
-@inline
-def _down(stocks: Stocks, quantity: float) -> float:
-    return max(np.floor(quantity + NOISE) if stocks.rules.whole_units else quantity, 0.0)

@@ -5,25 +5,22 @@ import numpy as np
 from matheur.kernels.jit import inline
 from matheur.kernels.search.arrays import NO_ROUTE, Prices
 from matheur.kernels.search.chance import below, uniform
+from matheur.kernels.search.doors import call_ruin, draw_operator
 from matheur.kernels.search.ruin import (
     FAR,
     NEAR,
     NO_STRETCH,
     change_vehicle,
     cross_routes,
-    pick_nearest,
-    pick_onward,
-    pick_strings,
     remove_picked,
     shuffle_removals,
 )
 from matheur.kernels.search.settings import NO_PERIOD, Settings, Step
-from matheur.kernels.search.state import (
-    State,
-)
+from matheur.kernels.search.state import State
+from matheur.kernels.search.view import ANY_PERIOD, remove, remove_onward, strings
 
-MOVES = ("nearest", "strings", "tails", "empty", "vehicle", "set-ups")
-NEAREST, STRINGS, TAILS, EMPTY, VEHICLE, SETUPS = range(len(MOVES))
+MOVES = ("tails", "empty route", "vehicle", "set-ups", "review")  # the ruin operators follow them
+TAILS, EMPTY, VEHICLE, SETUPS, REVIEW, FIRST_OPERATOR = range(len(MOVES) + 1)
 _LONGEST_EMPTIED = 100
 _ALMOST_FREE = 0.98
 _LOWEST_SCALE, _HIGHEST_SCALE = 0.1, 4.0  # on the prices that a step feels
@@ -33,33 +30,44 @@ _LOWEST_SCALE, _HIGHEST_SCALE = 0.1, 4.0  # on the prices that a step feels
 def draw_ruin(state: State, settings: Settings, prices: Prices) -> tuple[int, bool, Step]:
     """Remove some sites. Return the move, whether quantities are kept, and the step."""
     roads, draft, chance, ruin = state.roads, state.draft, state.chance, state.ruin
-    journal = state.since_accepted
     seed, period = _centre(state)
     slot = int(draft.stops[period, seed].route)
-    move, reroute = NEAREST, False
-    if slot != NO_ROUTE:
-        move = _draw_move(state, settings, draft.routes[period, slot].stops)
-        reroute = settings.keep_quantities or uniform(chance) < settings.reroute_share
+    move = _draw_move(state, settings, draft.routes[period, slot].stops if slot != NO_ROUTE else 0)
+    reroute = settings.keep_quantities or (
+        slot != NO_ROUTE and uniform(chance) < settings.reroute_share
+    )
     count = 1 + below(chance, settings.most_rerouted if reroute else settings.most_removed)
-    ruin.length[0] = 0
-    if move == TAILS:
-        turn = state.stocks.rules.symmetric and uniform(chance) < 0.5
-        cross_routes(roads, draft, journal, chance, period, seed, turn)
-    elif move == VEHICLE:
-        change_vehicle(roads, draft, journal, state.insertions, chance, period, seed)
-    if move == EMPTY:
-        start = int(draft.stops[period, len(roads.sites) + slot].next)
-        pick_onward(draft, ruin, period, start, _LONGEST_EMPTIED)
-    elif move != NEAREST:
-        pick_strings(roads, draft, ruin, chance, seed, period, count)
-    elif reroute or not settings.keep_quantities:
-        pick_nearest(roads, draft, ruin, seed, period if reroute else -1, count)
+    ruin.length[0], state.ruin_view.only_in[0] = 0, period if reroute else ANY_PERIOD
+    _pick(state, move, seed, period, count)
     first, end = (period, period + 1) if reroute else _window(state, settings, period)
     stretch = NO_STRETCH if reroute else FAR if uniform(chance) < settings.stretch_share else NEAR
-    remove_picked(roads, draft, journal, ruin, first, end, stretch)
+    remove_picked(roads, draft, state.since_accepted, ruin, first, end, stretch)
     if move != EMPTY or uniform(chance) < 0.5:  # in its old order, a route is soon rebuilt
         shuffle_removals(roads, ruin, chance)
     return move, reroute, _draw_step(state, settings, prices, move, period, reroute)
+
+
+@inline
+def _pick(state: State, move: int, seed: int, period: int, count: int) -> None:
+    """Make the move's change to whole routes, if it has one, and pick the sites to replan."""
+    roads, draft, chance, journal = state.roads, state.draft, state.chance, state.since_accepted
+    slot = int(draft.stops[period, seed].route)
+    if move == EMPTY:
+        start = int(draft.stops[period, len(roads.sites) + slot].next)
+        remove_onward(state.ruin_view, start, period, _LONGEST_EMPTIED)
+    elif move >= FIRST_OPERATOR:
+        call_ruin(
+            state.operators[move - FIRST_OPERATOR].address, state.ruin_view, seed, period, count
+        )
+        if slot == NO_ROUTE:  # an operator that follows routes would never reach it
+            remove(state.ruin_view, seed)
+    else:
+        if move == TAILS:
+            turn = state.stocks.rules.symmetric and uniform(chance) < 0.5
+            cross_routes(roads, draft, journal, chance, period, seed, turn)
+        else:
+            change_vehicle(roads, draft, journal, state.insertions, chance, period, seed)
+        strings(state.ruin_view, seed, period, count)
 
 
 @inline
@@ -98,15 +106,17 @@ def _at_a_broken_route(state: State) -> tuple[int, int]:
 
 @inline
 def _draw_move(state: State, settings: Settings, stops: int) -> int:
-    draw = uniform(state.chance)
-    if state.insertions.pools.shape[1] > 1 and uniform(state.chance) < settings.vehicle_share:
-        return VEHICLE
-    if draw < settings.tails_share:
-        return TAILS
-    # Emptying a long route is slow and seldom works, so it is tried less often.
-    if draw < settings.tails_share + settings.empty_share * min(1.0, 10 / stops):
-        return EMPTY
-    return STRINGS if uniform(state.chance) < settings.strings_share else NEAREST
+    """Draw a move for a route with so many stops, which is 0 if there is no route."""
+    if stops:
+        draw = uniform(state.chance)
+        if state.insertions.pools.shape[1] > 1 and uniform(state.chance) < settings.vehicle_share:
+            return VEHICLE
+        if draw < settings.tails_share:
+            return TAILS
+        # Emptying a long route is slow and seldom works, so it is tried less often.
+        if draw < settings.tails_share + settings.empty_share * min(1.0, 10 / stops):
+            return EMPTY
+    return FIRST_OPERATOR + draw_operator(state.operators, state.ruin_view)
 
 
 @inline
@@ -146,10 +156,9 @@ def _draw_step(
         on_new_route = prohibitive if uniform(chance) < settings.close_share else 0.0
         if uniform(chance) < settings.invite_share:
             inviting, new_route_discount = period + 2 * below(chance, 2) - 1, _ALMOST_FREE
-    generous = uniform(chance) < 0.7
-    return Step(
-        felt, period, surcharge, on_new_route, inviting, discount, new_route_discount, generous
-    )
+    tolls, generous = not reroute and uniform(chance) < settings.toll_share, uniform(chance) < 0.7
+    surcharges, discounts = (surcharge, on_new_route), (discount, new_route_discount)
+    return Step(felt, period, *surcharges, inviting, *discounts, tolls, generous)
 
 
 @inline

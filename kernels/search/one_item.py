@@ -86,6 +86,7 @@ def choose_visits(
 def _express_in_units(found: Insertions, period: int, size: float, whole: bool) -> None:
     for rank in range(found.counts[period]):
         spare = found.options[period, rank].spare / size
+        found.options[period, rank].toll *= size
         found.options[period, rank].spare = np.floor(spare + NOISE) if whole else spare
 
 
@@ -138,8 +139,8 @@ def _visit_freely(
 @inline
 def _cost(terms: _Terms, label: Record, option: Record, total: float) -> float:
     quantity = total - label.total
-    cost: float = label.cost + option.cost + quantity * terms.price
-    cost += terms.overload_price * max(quantity - option.spare, 0.0)
+    cost: float = label.cost + option.cost + quantity * (terms.price + option.toll)
+    cost += max(terms.overload_price - option.toll, 0.0) * max(quantity - option.spare, 0.0)
     return float(cost + terms.shortage_price * min(quantity, max(total - terms.headroom, 0.0)))
 
 

@@ -8,7 +8,7 @@ routes that a step touched take part, and all other items stay as they are.
 import numpy as np
 
 from matheur.kernels.jit import helper, inline
-from matheur.kernels.search.amounts import set_amount, sum_between
+from matheur.kernels.search.amounts import round_down, set_amount, sum_between
 from matheur.kernels.search.arrays import NO_ROUTE, NOISE, Draft, Flows, Journal, Prices, Stocks
 from matheur.kernels.search.cycles import ARCS, NODES, add_arc, cancel_cycles
 from matheur.kernels.search.journal import note
@@ -69,19 +69,13 @@ def _route_node(draft: Draft, flows: Flows, item: int, period: int, slot: int) -
 
 
 @inline
-def _usable(stocks: Stocks, quantity: float) -> float:
-    return max(np.floor(quantity + NOISE) if stocks.rules.whole_units else quantity, 0.0)
-
-
-@inline
 def _split(stocks: Stocks, volume: float, limit: float, size: float) -> tuple[float, float]:
     """Return the units that still fit under a limit, and the units that are over it."""
     if size == 0:
         return np.inf, 0.0
     over = excess(volume, limit) / size
-    return _usable(stocks, (limit - volume) / size), np.ceil(
-        over
-    ) if stocks.rules.whole_units else over
+    over = np.ceil(over) if stocks.rules.whole_units else over
+    return round_down(stocks, (limit - volume) / size), over
 
 
 @inline
@@ -97,7 +91,7 @@ def _add_plant(stocks: Stocks, draft: Draft, flows: Flows, prices: Prices, item:
     add_arc(graph, _OUTSIDE, 1, costs.unit_cost + prices.plant_excess * costs.weight, np.inf, short)
     for period in range(periods):
         here, onward = draft.plant[item, period], period + 2 if period + 1 < periods else _OUTSIDE
-        kept = _usable(stocks, here.stock - rules.lead_time * here.made)
+        kept = round_down(stocks, here.stock - rules.lead_time * here.made)
         fits, over = np.inf, 0.0
         if rules.plant_storage < np.inf:
             volume = draft.line[period].stock_volume
@@ -205,7 +199,7 @@ def _add_visit(
     only where this arc and the `arriving` one could together make its quantity negative.
     """
     (site, period, item), graph = index, flows.graph
-    up, down = _usable(stocks, room[0]), _usable(stocks, room[1])
+    up, down = round_down(stocks, room[0]), round_down(stocks, room[1])
     quantity = draft.amounts[site, period, item].moved
     if arriving == _NO_VISIT:
         down = min(down, quantity)

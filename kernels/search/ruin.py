@@ -1,4 +1,4 @@
-"""Chooses the sites that a step replans, and takes them out of their routes."""
+"""Changes whole routes before a ruin, and takes the ruined sites out of their routes."""
 
 from matheur.kernels.jit import helper, inline
 from matheur.kernels.search.arrays import NO_ROUTE, Chance, Draft, Insertions, Journal, Roads, Ruin
@@ -7,55 +7,6 @@ from matheur.kernels.search.insertion import idle_slot
 from matheur.kernels.search.routes import reverse, swap_tails, unlink
 
 NO_STRETCH, NEAR, FAR = range(3)
-
-
-@inline
-def pick(ruin: Ruin, site: int) -> None:
-    if not ruin.removed[site]:
-        ruin.removed[site] = True
-        ruin.removals[ruin.length[0]].site = site
-        ruin.length[0] += 1
-
-
-@inline
-def pick_nearest(
-    roads: Roads, draft: Draft, ruin: Ruin, seed: int, period: int, count: int
-) -> None:
-    """Pick a site and its nearest neighbours that are visited in `period`, or with -1 any."""
-    pick(ruin, seed)
-    for rank in range(roads.neighbours.shape[1]):
-        if ruin.length[0] >= count:
-            return
-        site = int(roads.neighbours[seed, rank])
-        if period < 0 or draft.stops[period, site].route != NO_ROUTE:
-            pick(ruin, site)
-
-
-@inline
-def pick_strings(
-    roads: Roads, draft: Draft, ruin: Ruin, chance: Chance, seed: int, period: int, count: int
-) -> None:
-    """Pick strings of consecutive stops near a site (Christiaens and Vanden Berghe 2020)."""
-    for rank in range(-1, roads.neighbours.shape[1]):
-        site = seed if rank < 0 else int(roads.neighbours[seed, rank])
-        if ruin.length[0] >= count:
-            return
-        if ruin.removed[site] or draft.stops[period, site].route == NO_ROUTE:
-            continue
-        length = 1 + below(chance, count - ruin.length[0])
-        for _ in range(below(chance, length)):
-            if draft.stops[period, site].previous < len(roads.sites):
-                site = int(draft.stops[period, site].previous)
-        pick_onward(draft, ruin, period, site, length)
-
-
-@inline
-def pick_onward(draft: Draft, ruin: Ruin, period: int, node: int, length: int) -> None:
-    for _ in range(length):
-        if node >= len(ruin.removed):
-            return
-        pick(ruin, node)
-        node = int(draft.stops[period, node].next)
 
 
 @helper

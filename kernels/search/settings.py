@@ -12,9 +12,8 @@ class Settings(NamedTuple):
 
     # What a step does
     keep_quantities: bool = False  # plain vehicle routing
-    reroute_share: float = 0.2  # steps that keep all quantities, and change one period's routes
+    reroute_share: float = 0.3  # steps that keep all quantities, and change one period's routes
     setup_share: float = 0.1  # steps that change set-ups, on a small instance
-    strings_share: float = 0.5  # ruins that take strings of routes, not the nearest sites
     tails_share: float = 0.08
     empty_share: float = 0.05
     vehicle_share: float = 0.03  # only with several vehicle types
@@ -35,12 +34,15 @@ class Settings(NamedTuple):
     close_share: float = 0.7  # emptied routes that may not come back in their period
     invite_share: float = 0.5  # emptied routes that are invited to a period nearby
     careless_share: float = 0.1  # steps that leave the plant's limits to the quantities
+    toll_share: float = 0.5  # steps in which sites pay for the room they take in full vehicles
     first_discount: float = 0.0  # on the insertions that build the first draft
 
     # Quantities and acceptance
     hope: float = 0.1  # the share of a penalty that better quantities are not expected to remove
     flow_allowance: float = 5000.0  # arcs that the quantities may scan, on average, in a step
-    feasible_share: float = 0.3  # of steps that end without overload
+    review_allowance: float = 400.0  # the same for the reviews, which take in all sites
+    toll_memory: float = 0.5  # the share of a toll that outlasts a review
+    feasible_share: float = 0.2  # of steps that end without overload
     setup_heat: float = 0.005  # the unit of set-ups' temperature, as a share of their cost
 
 
@@ -54,4 +56,5 @@ class Step(NamedTuple):
     inviting: int  # a period in which visits look cheaper, or `NO_PERIOD` or `EVERY_PERIOD`
     discount: float  # on the insertions there
     new_route_discount: float
+    pays_tolls: bool
     generous: bool  # whether several items may be moved ahead of need

@@ -19,6 +19,7 @@ from matheur.kernels.search.arrays import (
     record,
 )
 from matheur.kernels.search.routes import excess, is_tight, route_cost
+from matheur.kernels.search.view import View
 
 CONTROL = record(
     overload_price="f8",
@@ -26,11 +27,15 @@ CONTROL = record(
     plant_excess_price="f8",
     best_cost="f8",
     flow_credit="f8",
+    review_credit="f8",
+    base_cost="f8",
+    acceptance="i8",
     steps="i8",
     overloaded_steps="i8",
     late_steps="i8",
     overdrawn_steps="i8",
 )
+OPERATOR = record(address="i8", share="f8")
 TALLY = record(tried="i8", accepted="i8", improved_best="i8")
 
 
@@ -42,12 +47,14 @@ class State(NamedTuple):
     best: Draft  # the cheapest that broke no rule
     since_accepted: Journal
     since_best: Journal
+    ruin_view: View  # of `draft`
+    operators: Records  # OPERATOR
     ruin: Ruin
     insertions: Insertions
     labels: Labels
     flows: Flows
     control: Records  # CONTROL [1]
-    tally: Records  # TALLY [kind of step]
+    tally: Records  # TALLY [move, and then operator]
     chance: Chance
 
 

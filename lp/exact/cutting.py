@@ -6,10 +6,10 @@ import numpy as np
 
 from matheur.kernels.cuts.matrix import Matrix
 from matheur.kernels.problem import Floats, Ints
-from matheur.lp.exact.leaves import Cut
 from matheur.lp.exact.nodes import Node
 from matheur.lp.exact.relaxation import Relaxation
 from matheur.lp.exact.separation import Separator
+from matheur.lp.exact.user_cuts import Cut
 from matheur.lp.exact.working import WorkingLP
 from matheur.lp.model import compress
 
@@ -30,6 +30,7 @@ class Cutter:
         self._lp, self._given_entries = lp, lp.pool.entries
         self._most_entries = int(min(memory / _BYTES_PER_ENTRY, 2e7))
         self._most_cuts = 50 + relaxation.core.visits.size // 2  # in one round
+        self._user_cuts = relaxation.user_cuts
         self.separator = Separator(relaxation, self._most_entries // 4)
 
     def cut_fractional(self, node: Node, target: float) -> int:
@@ -47,6 +48,8 @@ class Cutter:
         added += lp.add_rows(rows[best[violation[best] > least]])
         if added < most / 4:
             added += self._add(*self.separator.cuts(lp.point, least, most))
+            if self._user_cuts and (cuts := self._user_cuts.violated(lp.point, least)):
+                added += self.add_cuts(cuts)
         return added
 
     def cut_integer(self) -> int:
@@ -58,9 +61,9 @@ class Cutter:
         )
 
     def add_cuts(self, cuts: list[Cut]) -> int:
-        row = np.repeat(np.arange(len(cuts)), [len(cut.column) for cut in cuts])
-        column = np.concatenate([cut.column for cut in cuts])
-        value = np.concatenate([cut.value for cut in cuts])
+        row = np.repeat(np.arange(len(cuts)), [np.size(cut.columns) for cut in cuts])
+        column = np.concatenate([cut.columns for cut in cuts])
+        value = np.concatenate([cut.coefficients for cut in cuts])
         lower = np.array([cut.lower for cut in cuts])
         rows = Matrix(*compress(row, column, value, lower, np.full(len(cuts), np.inf)))
         keys = lower + np.bincount(row, value * self.separator.salt[column], len(cuts))

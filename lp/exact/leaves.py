@@ -2,25 +2,17 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
-from matheur.kernels.problem import Floats, Ints, Problem
+from matheur.kernels.problem import Floats, Problem
 from matheur.kernels.solution import Solution, Trip, trip_cost
 from matheur.lp.exact.edges import Edges, longest_trip
 from matheur.lp.exact.relaxation import Relaxation
+from matheur.lp.exact.user_cuts import Cut
 from matheur.lp.highs import Effort, Solver
 from matheur.lp.model import ABSENT
 from matheur.lp.quantities import quantity_model
-
-
-class Cut(NamedTuple):
-    """The row `value @ column >= lower`. Columns may repeat or be absent."""
-
-    column: Ints
-    value: Floats
-    lower: float
 
 
 def price_trips(

@@ -14,6 +14,7 @@ from matheur.lp.exact.edges import Edges, add_edges
 from matheur.lp.exact.four_index import add_facility_location, add_shortest_path, four_index_size
 from matheur.lp.exact.refills import add_refill_paths
 from matheur.lp.exact.streams import all_streams
+from matheur.lp.exact.user_cuts import UserCuts
 from matheur.lp.model import Model
 
 _MOST_FOUR_INDEX_COLUMNS = 20_000, 3_000  # with one item, and with several
@@ -29,6 +30,7 @@ class Relaxation:
     streams: Streams
     classes: tuple[Ints, ...]  # the integer columns, in the order of branching
     optional: Flags  # [column]: whether it may leave the LP, and be priced back in
+    user_cuts: UserCuts | None = None
 
     @property
     def model(self) -> Model:

@@ -3,13 +3,12 @@
 import numpy as np
 
 from matheur.errors import InputError
-from matheur.kernels.network import Network, build_network
 from matheur.kernels.problem import Problem
 from matheur.kernels.solution import visits_of
 from matheur.lp.apriori import TourModel, arc_count
 from matheur.lp.highs import Effort
 from matheur.lp.quantities import best_quantities
-from matheur.methods.routing import route
+from matheur.methods.routing import anneal_routes, route_periods
 from matheur.methods.run import RoutingRun
 from matheur.methods.tours import polished, tour_of_all_sites
 
@@ -21,10 +20,10 @@ _POLISH_STEPS = 100  # for each visit
 def solve(run: RoutingRun) -> None:
     if reason := obstacle(run.problem):
         raise InputError(f'method: "apriori" cannot apply, since {reason}; "auto" or "search" can')
-    network, tour = build_network(run.problem), tour_of_all_sites(run.part(0.1))
-    along(run, network, tour)
+    tour = tour_of_all_sites(run.part(0.1))
+    along(run, tour)
     if run.best is None and not run.problem.symmetric:
-        along(run, network, tour[::-1])
+        along(run, tour[::-1])
     if run.best is None and not run.budget.exhausted:
         run.ledger.notes.append('No plan follows the a priori tour. "auto" is not bound to one.')
 
@@ -51,7 +50,7 @@ def pays(run: RoutingRun) -> bool:
     return bool(unlimited and affordable and len(problem.size) == 1 and not obstacle(problem))
 
 
-def along(run: RoutingRun, network: Network, tour: tuple[int, ...]) -> None:
+def along(run: RoutingRun, tour: tuple[int, ...]) -> None:
     """Solve the MIP for a tour, and improve each period's route."""
     model = TourModel(run.problem, tour)
     found = model.solve(run.budget.take(0.85).effort(seed=run.seed()), run.best)
@@ -59,5 +58,7 @@ def along(run: RoutingRun, network: Network, tour: tuple[int, ...]) -> None:
     if solution:
         run.offer(solution)
         visits = visits_of(run.problem, solution.trips)
-        solution, _ = route(run.part(0.8, _POLISH_STEPS * visits.sum()), network, solution, visits)
-        run.offer(solution._replace(trips=tuple(polished(run, trip) for trip in solution.trips)))
+        budget = run.budget.take(0.8, _POLISH_STEPS * visits.sum())
+        router = run.parts.router or anneal_routes
+        trips = route_periods(run.problem, solution, visits, router, budget, run.seed())
+        run.offer(solution._replace(trips=tuple(polished(run, trip) for trip in trips)))

@@ -2,7 +2,6 @@
 
 import math
 
-from matheur.kernels.network import Network, build_network
 from matheur.lp.trip_choice import is_tiny
 from matheur.methods import apriori, decomposition, search
 from matheur.methods.contender import Contender
@@ -16,33 +15,32 @@ _TINY_STEPS = 10_000
 
 
 def solve(run: RoutingRun) -> None:
-    network = build_network(run.problem)
-    first = search.first_contender(run, network)
+    first = search.first_contender(run)
     if is_tiny(run.problem):
-        first = _try_outright(run, network, first)
+        first = _try_outright(run, first)
     elif run.best is None:
         try_elastic_proof(run.part(0.15))
     if run.ledger.settled:
         return
     if apriori.pays(run):
-        apriori.along(run.part(0.25), network, tour_of_all_sites(run.part(0.02)))
-        first = search.first_contender(run, network)
+        apriori.along(run.part(0.25), tour_of_all_sites(run.part(0.02)))
+        first = search.first_contender(run)
     if run.best is None and math.prod(run.problem.shape) <= _MOST_CELLS_FOR_MZ:
         # Mz sees all stock limits at once, where the search meets them one site at a time.
-        decomposition.loop(run.part(0.3), network, until_a_plan=True)
+        decomposition.loop(run.part(0.3), until_a_plan=True)
         if run.best is not None:
-            first = search.first_contender(run, network)
-    search.improve(run, network, first)
+            first = search.first_contender(run)
+    search.improve(run, first)
 
 
-def _try_outright(run: RoutingRun, network: Network, first: Contender | None) -> Contender | None:
+def _try_outright(run: RoutingRun, first: Contender | None) -> Contender | None:
     """Search briefly and prove; failing that, search longer and let HiGHS look too."""
     for steps, share in ((_TINY_STEPS, 0.25), (5 * _TINY_STEPS, 0.75)):
-        search.improve(run.part(0.25, steps).fork(), network, first)
+        search.improve(run.part(0.25, steps).fork(), first)
         if steps > _TINY_STEPS:
             improve_by_windows(run.part(0.7))
         solve_by_enumeration(run.part(share), only_prove=steps == _TINY_STEPS)
         if run.ledger.settled:
             return None
-        first = search.first_contender(run, network)
+        first = search.first_contender(run)
     return first

@@ -1,10 +1,13 @@
 """What a run has found and proven so far. Any worker may write to it."""
 
 import math
+import operator
 import threading
 import time
 import warnings
-from collections.abc import Iterable
+from collections import deque
+from collections.abc import Iterable, Sequence
+from itertools import zip_longest
 from typing import NamedTuple
 
 from matheur.checker import check
@@ -12,7 +15,8 @@ from matheur.checker.verdict import Verdict
 from matheur.instance import AnyInstance
 from matheur.kernels.solution import Solution
 from matheur.plan import Plan
-from matheur.result import OPTIMAL_GAP, Progress
+from matheur.result import OPTIMAL_GAP, OperatorUse, Progress
+from matheur.stopping import Standing
 
 _PROOF_TOLERANCE = 1e-6  # relative
 
@@ -37,6 +41,11 @@ class Ledger:
         self.reasons: tuple[str, ...] = ()  # why there is no plan, if that is proven
         self.notes: list[str] = []
         self.history: list[Progress] = []
+        self.moves: list[str] = []  # the names of the search's moves
+        self.steps = 0  # of the search, by all workers
+        self.last_gain = 0.0, 0  # the seconds and steps at the last better plan
+        self.news: deque[tuple[Checked, Progress]] | None = None  # each better plan, if wanted
+        self._tally: list[tuple[int, ...]] = []
         self._bound: float | None = None
         self._lock = threading.Lock()
 
@@ -71,9 +80,29 @@ class Ledger:
             elif cost < self.cost:
                 self.best = offered
                 self._record()
+                self.last_gain = self.history[-1].seconds, self.steps
+                if self.news is not None:
+                    self.news.append((offered, self.history[-1]))
             elif self.best and cost == self.cost and _text(offered) < _text(self.best):
                 self.best = offered  # so that a tie does not go to whichever worker was faster
         return cost
+
+    def count(self, tally: Sequence[tuple[int, int, int]]) -> None:
+        """Add each move's steps, those that were accepted, and its search's new bests."""
+        with self._lock:
+            rows = zip_longest(self._tally, tally, fillvalue=(0, 0, 0))
+            self._tally = [tuple(map(operator.add, *pair)) for pair in rows]
+            self.steps += sum(row[0] for row in tally)
+
+    @property
+    def operators(self) -> tuple[OperatorUse, ...]:
+        rows = zip(self.moves, self._tally, strict=False)
+        return tuple(OperatorUse(name, *row) for name, row in rows)
+
+    def standing(self, workers: int) -> Standing:
+        now, (seconds, steps) = self.now, self.last_gain
+        idle = now.seconds - seconds, (self.steps - steps) / workers
+        return Standing(now.seconds, self.steps / workers, now.cost, now.gap, *idle)
 
     def prove(self, bound: float) -> None:
         """Record a proof that no plan costs less than `bound`."""

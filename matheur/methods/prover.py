@@ -9,14 +9,16 @@ from itertools import pairwise
 
 import numpy as np
 
+from matheur.errors import InputError
 from matheur.kernels.solution import Solution
 from matheur.lp.exact.coarse import tariffs
 from matheur.lp.exact.counting import counting_bound
 from matheur.lp.exact.edges import edge_count
 from matheur.lp.exact.ladder import Means, Rung, ladder
-from matheur.lp.exact.relaxation import model_bytes
+from matheur.lp.exact.relaxation import Relaxation, model_bytes
 from matheur.lp.exact.totals import totals_of
 from matheur.lp.exact.tree import Tree
+from matheur.lp.exact.user_cuts import BadCut, UserCuts
 from matheur.lp.exact.worker import Worker
 from matheur.lp.trip_choice import is_tiny
 from matheur.methods import auto
@@ -91,10 +93,23 @@ class Prover:
             if rung.name not in self._trees:
                 gap = rung.gap or max(self._ledger.target_gap / 100 * (1 - 1e-6), 1e-9)
                 memory = self._memory / len(self._rungs)
-                self._trees[rung.name] = Tree(rung.build(), gap, memory, self._most_workers)
+                self._trees[rung.name] = Tree(
+                    self._relaxation(rung), gap, memory, self._most_workers
+                )
             tree = self._trees[rung.name]
-            self._round(tree, budget, tree.deal(min(workers(), self._most_workers)))
+            try:
+                self._round(tree, budget, tree.deal(min(workers(), self._most_workers)))
+            except BadCut as error:
+                raise InputError(f"separators: {error}") from None
             self._report(rung, tree)
+
+    def _relaxation(self, rung: Rung) -> Relaxation:
+        relaxation, separators = rung.build(), self._run.parts.separators
+        if not separators or relaxation.edges is None:
+            return relaxation
+        self._ledger.notes.append("The bound holds only if the separators' cuts remove no plan.")
+        cuts = UserCuts(relaxation.core, relaxation.edges, separators, lambda: self._run.best)
+        return replace(relaxation, user_cuts=cuts)
 
     @property
     def _cost(self) -> float:

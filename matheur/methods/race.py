@@ -3,79 +3,70 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import TypeVar
 
+from matheur.kernels.network import Network
+from matheur.kernels.problem import Floats
 from matheur.methods.contender import Contender
 from matheur.methods.cooling import Heat
+from matheur.methods.opening import Opening, open_contender
 from matheur.methods.run import RoutingRun
 
-_FIRST_HEAT = Heat(30.0, 0.3)  # hot enough to open and close whole routes
-_LATER_HEAT = Heat(2.5, 0.2)
-LAST_HEAT = Heat(2.5, 0.04)
-WHOLE_HEAT = Heat(6.0, 0.04)  # where no race can be afforded
-_THINNING = 3  # one in this many goes on to the next round
-_FIRST_WEIGHT = 1.5  # the first round's budget, as a multiple of a later one's
-_LEGS = 8  # of the last search; between them workers compare, and quantities are made exact
-_MIP_LEGS = 3, 7  # where the set-ups are solved for too, if that can be afforded
-_EXACT_LEGS = 7, 3, 5, 1, 6, 4, 2, 0  # in the order in which they get the LP
-_CELLS_PER_STEP = 5  # an LP takes a step's time for this many sites x items x periods
+T = TypeVar("T")
+R = TypeVar("R")
+
+_ROUND_END = 0.15  # temperature
+_FIRST_WEIGHT = 2.0  # the openings' budget, as a multiple of a later round's
+_REPEATS = 0.4  # the share of the openings that repeat the most promising of the others
 
 
-def rounds_for(contenders: int) -> int:
-    return math.ceil(math.log(max(contenders, 1), _THINNING) - 1e-9)
+def rounds_for(run: RoutingRun, contenders: int) -> int:
+    thinning = run.options.parameters.race.thinning
+    return max(math.ceil(math.log(max(contenders / run.workers, 1), thinning) - 1e-9), 1)
 
 
-def race(run: RoutingRun, field: list[Contender]) -> list[Contender]:
-    """Thin the field out, round by round. Return the last round's contenders."""
-    later_rounds = rounds_for(len(field)) - 1
-    first = run.part(_FIRST_WEIGHT / (_FIRST_WEIGHT + later_rounds))
-    share_out(first, field, partial(Contender.open, heat=_FIRST_HEAT))
+def race(
+    run: RoutingRun, network: Network, openings: list[Opening], prices: Floats
+) -> list[Contender]:
+    """Open the contenders and thin them out, round by round. Return the last round's."""
+    parameters, later_rounds = run.options.parameters.race, rounds_for(run, len(openings)) - 1
+    first_round = run.part(_FIRST_WEIGHT / (_FIRST_WEIGHT + later_rounds))
+    field = _opened(first_round, network, openings, prices)
+    heat = Heat(parameters.reheat_temperature, _ROUND_END)
     for left in range(later_rounds, 0, -1):
-        field = sorted(field, key=lambda contender: contender.rank)
-        field = field[: max(math.ceil(len(field) / _THINNING), run.workers)]
-        share_out(run.part(1 / left), field, partial(Contender.cool, heat=_LATER_HEAT))
+        going_on = math.ceil(len(field) / parameters.thinning / run.workers) * run.workers
+        field = sorted(field, key=lambda contender: contender.rank)[:going_on]
+        share_out(run.part(1 / left), field, lambda contender, own: contender.cool(own, heat))
     return field
 
 
-def finish(run: RoutingRun, field: list[Contender], heat: Heat, steps: float) -> None:
-    """Give each worker one of the first contenders for a long search. Late on, all follow the best.
+def _opened(
+    run: RoutingRun, network: Network, openings: list[Opening], prices: Floats
+) -> list[Contender]:
+    """Try the first openings, and then the best of those again, in place of the rest."""
 
-    `steps` is about what each can afford, which decides how often the quantity LP is run.
-    """
-    field = field[: run.workers]
-    field += [field[0].clone(run.seed()) for _ in range(run.workers - len(field))]
-    affordable = 0.15 * steps * _CELLS_PER_STEP / max(math.prod(run.problem.shape), 1)
-    exact_legs = _EXACT_LEGS[: int(min(affordable, _LEGS))]
-    for leg in range(_LEGS):
-        if run.budget.exhausted:
-            break
-        if leg >= _LEGS // 2 and len(field) > 1:
-            leader = min(field, key=lambda contender: contender.rank)
-            field = [c if c is leader else leader.clone(run.seed(), current=True) for c in field]
-        part = heat.between(leg / _LEGS, (leg + 1) / _LEGS)
-        exact = leg in exact_legs and not field[0].network.stocks.rules.one_item
-        task = partial(_run_leg, heat=part, leg=leg, exact=exact, mip=affordable > 2 * _LEGS)
-        share_out(run.part(1 / (_LEGS - leg)), field, task)
+    def start(opening: Opening, own: RoutingRun) -> tuple[Contender, Opening]:
+        polish = len(openings) > run.workers
+        return open_contender(own, network, opening, prices, polish), opening
+
+    repeats = int(_REPEATS * len(openings) / run.workers) * run.workers
+    tried = share_out(run.part(1 - repeats / len(openings)), openings[: -repeats or None], start)
+    best = sorted(tried, key=lambda entry: entry[0].rank)[: math.ceil(repeats / 3)]
+    if best:
+        tried += share_out(run, [best[n % len(best)][1] for n in range(repeats)], start)
+    return [contender for contender, _ in tried]
 
 
-def _run_leg(
-    contender: Contender, run: RoutingRun, heat: Heat, leg: int, exact: bool, mip: bool
-) -> None:
-    if leg == _LEGS - 1:  # the last leg polishes the best
-        contender.resume_from_best(run)
-    if exact:
-        contender.requantify(run.part(0.5), new_setups=mip and leg in _MIP_LEGS)
-    contender.cool(run, heat)
+def share_out(run: RoutingRun, jobs: Sequence[T], task: Callable[[T, RoutingRun], R]) -> list[R]:
+    """Run a task on each job, with equal shares of the workers' budgets, as far as they last."""
 
+    def work(own: RoutingRun, share: Sequence[T]) -> list[R]:
+        return [
+            task(job, own.part(1 / (len(share) - done)))
+            for done, job in enumerate(share)
+            if not own.budget.exhausted
+        ]
 
-def share_out(
-    run: RoutingRun, field: Sequence[Contender], task: Callable[[Contender, RoutingRun], None]
-) -> None:
-    """Run a task on each contender, with equal shares of the workers' budgets."""
-
-    def work(own: RoutingRun, share: Sequence[Contender]) -> None:
-        for done, contender in enumerate(share):
-            if not own.budget.exhausted:
-                task(contender, own.part(1 / (len(share) - done)))
-
-    workers = min(run.workers, len(field))
-    run.side_by_side([partial(work, run.fork(), field[w::workers]) for w in range(workers)])
+    workers = min(run.workers, len(jobs))
+    done = run.side_by_side([partial(work, run.fork(), jobs[w::workers]) for w in range(workers)])
+    return [result for results in done for result in results]

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from matheur.kernels.network import build_network
 from matheur.kernels.solution import Solution, needed_setups
 from matheur.lp.quantities import better_setups
 from matheur.methods.contender import Contender
@@ -18,9 +17,7 @@ def repair(run: RoutingRun, start: Solution) -> None:
     if problem.line.small_bucket:
         setups &= setups.cumsum(axis=0) == 1
     made = start.made * setups
-    contender = Contender(
-        build_network(problem), start._replace(made=made, setups=setups), run.seed()
-    )
+    contender = Contender(run, run.network, start._replace(made=made, setups=setups))
     contender.seek_a_plan(run, 0.4)
     if run.best is None and problem.line.runs.any() and np.prod(problem.shape) <= _MOST_CELLS:
         nearest = contender.solution()._replace(setups=needed_setups(problem, made))

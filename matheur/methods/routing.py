@@ -1,24 +1,126 @@
 """Each period's vehicle routing problem, for given visits and quantities."""
 
+import time
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from matheur.errors import InputError
 from matheur.kernels.annealer import Annealer
-from matheur.kernels.network import Network
-from matheur.kernels.problem import Flags
+from matheur.kernels.network import build_network
+from matheur.kernels.problem import Flags, Fleet, Line, Plant, Problem, Sites
 from matheur.kernels.search.settings import Settings
-from matheur.kernels.solution import Solution
+from matheur.kernels.solution import Solution, Trip, trip_cost
+from matheur.kernels.tasks import Route, Router, RoutingTask, Vehicles, vehicles_of
+from matheur.methods.budget import Budget
 from matheur.methods.cooling import Heat, cool
-from matheur.methods.run import RoutingRun
 
 _SETTINGS = Settings(keep_quantities=True, feasible_share=0.7)
 _HEAT = Heat(1.0, 0.02)
+_TOUR_STEPS_PER_SITE = 150
 
 
-def route(
-    run: RoutingRun, network: Network, loads: Solution, visits: Flags
-) -> tuple[Solution, Flags]:
-    """Route the visits [site, period], starting from whatever trips `loads` has.
+def anneal_routes(task: RoutingTask) -> list[Route]:
+    """Route one period by ruin and recreate. If the loads do not pack, a vehicle is overloaded."""
+    budget = Budget(time.monotonic() + task.seconds, task.steps, task.called_off)
+    problem, nothing = _as_problem(task), np.zeros((1, 1))
+    trips = tuple(Trip(0, vehicle, tuple(sites)) for vehicle, sites in task.start)
+    start = Solution(trips, problem.sites.rate, nothing, nothing > 0)
+    search = Annealer(build_network(problem), start, task.seed, _SETTINGS, problem.sites.open)
+    cool(budget, search, _HEAT)
+    return [(trip.vehicle, trip.sites) for trip in search.solution().trips]
 
-    Also return [period]: whether a vehicle there is still overloaded or late.
-    """
-    search = Annealer(network, loads, run.seed(), _SETTINGS, visits)
-    cool(run.budget, search, _HEAT)
-    return loads._replace(trips=search.solution().trips), search.broken_periods()
+
+def _as_problem(task: RoutingTask) -> Problem:
+    """Return one period, in which each site uses up its volume."""
+    volume, cars, zero = np.asarray(task.volume, float)[:, None, None], task.vehicles, np.zeros(1)
+    none, unlimited = np.zeros((len(volume), 1)), np.full((len(volume), 1), np.inf)
+    stocks = none, 0 * volume, volume, none, unlimited, unlimited[:, 0]
+    count = np.minimum(cars.count, len(volume))[:, None]
+    return Problem(
+        size=np.ones(1),
+        sites=Sites(*stocks, task.service_time, none == 0),
+        plant=Plant(volume.sum(axis=(0, 1)), zero, zero[None], np.inf),
+        line=Line(zero > 0, zero, zero, zero, zero, small_bucket=False, lead_time=0),
+        product=None,
+        fleet=Fleet(
+            count, cars.capacity, cars.fixed_cost, cars.cost_per_distance, cars.max_duration
+        ),
+        distance=np.ascontiguousarray(task.distance, float),
+        travel_time=np.ascontiguousarray(task.travel_time, float),
+        check_on_delivery=False,
+        order_up_to=False,
+        whole_units=False,
+    )
+
+
+def tour_of(problem: Problem, budget: Budget, seed: int) -> tuple[int, ...]:
+    """Return a short tour of all sites."""
+    sites, unlimited, one = problem.shape[0], np.full(1, np.inf), np.ones(1)
+    salesman = Vehicles(np.ones(1, np.int64), unlimited, 0 * one, one, unlimited)
+    roads, nothing = problem.distance, np.zeros(sites)
+    part = budget.take(1.0, _TOUR_STEPS_PER_SITE * sites)
+    limits = part.seconds_left, part.steps_left, seed, part.called_off
+    routes = anneal_routes(RoutingTask(roads, roads, nothing, nothing, salesman, (), *limits))
+    return tuple(routes[0][1]) if routes else ()
+
+
+def route_periods(
+    problem: Problem, loads: Solution, visits: Flags, router: Router, budget: Budget, seed: int
+) -> tuple[Trip, ...]:
+    """Route the visits [site, period], starting from whatever trips `loads` has."""
+    trips, left = list[Trip](), int(visits.sum())
+    for period in np.flatnonzero(visits.any(axis=0)).tolist():
+        sites = np.flatnonzero(visits[:, period]).tolist()
+        part, left = budget.take(len(sites) / left), left - len(sites)
+        routes = router(_task(problem, loads, period, sites, part, seed + period))
+        for vehicle, order in _checked(routes, len(sites), len(problem.fleet.count), period):
+            trips.append(Trip(period, vehicle, tuple(sites[stop] for stop in order)))
+    return tuple(trips)
+
+
+def _task(
+    problem: Problem, loads: Solution, period: int, sites: list[int], budget: Budget, seed: int
+) -> RoutingTask:
+    nodes = np.ix_(*[[*sites, problem.plant_node]] * 2)
+    number = {site: place for place, site in enumerate(sites)}
+    earlier = (trip for trip in loads.trips if trip.period == period)
+    start = [(trip.vehicle, [number[s] for s in trip.sites if s in number]) for trip in earlier]
+    return RoutingTask(
+        problem.distance[nodes],
+        problem.travel_time[nodes],
+        problem.sites.service_time[sites],
+        loads.moved[sites, :, period] @ problem.size,
+        vehicles_of(problem.fleet, period),
+        [(vehicle, order) for vehicle, order in start if order],
+        budget.seconds_left,
+        budget.steps_left,
+        seed,
+        budget.called_off,
+    )
+
+
+def _checked(routes: Iterable[Route], sites: int, types: int, period: int) -> list[Route]:
+    """Return a router's routes, without the empty ones, unless they make no sense."""
+    place = f"router, in period {period + 1}"
+    try:
+        found: list[Route] = [(int(type_), [int(s) for s in order]) for type_, order in routes]
+    except (TypeError, ValueError):
+        raise InputError(f"{place}: should return pairs of a vehicle type and sites") from None
+    if sorted(site for _, order in found for site in order) != list(range(sites)):
+        raise InputError(f"{place}: should visit each of the sites 0 to {sites - 1} once")
+    if not all(0 <= vehicle < types for vehicle, _ in found):
+        raise InputError(f"{place}: the vehicle types are 0 to {types - 1}")
+    return [(vehicle, order) for vehicle, order in found if order]
+
+
+def unpacked_periods(problem: Problem, trips: Sequence[Trip], loads: Solution) -> Flags:
+    """Return [period]: whether a vehicle is overloaded or late, or too many drive."""
+    fleet, volume = problem.fleet, problem.size @ loads.moved
+    driving, broken = np.zeros_like(fleet.count), np.zeros(problem.shape[2], dtype=bool)
+    for trip in trips:
+        driving[trip.vehicle, trip.period] += 1
+        load, capacity = volume[list(trip.sites), trip.period].sum(), fleet.capacity[trip.vehicle]
+        overloaded = load > capacity * (1 + 1e-9) + 1e-7
+        broken[trip.period] |= overloaded or np.isinf(trip_cost(problem, trip))
+    return np.asarray(broken | (driving > fleet.count).any(axis=0))

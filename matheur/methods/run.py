@@ -8,10 +8,12 @@ import numpy as np
 
 from matheur.arrays.solution import to_plan
 from matheur.instance import Instance
+from matheur.kernels.network import Network
 from matheur.kernels.problem import Problem
 from matheur.kernels.solution import Solution
 from matheur.methods.budget import Budget
 from matheur.methods.ledger import Ledger
+from matheur.methods.swappable import Parts
 from matheur.options import Options
 
 T = TypeVar("T")
@@ -33,6 +35,7 @@ class Run:
     rng: np.random.Generator
     workers: int
     side_by_side: SideBySide
+    parts: Parts
 
     def part(self, share: float, most_steps: float = np.inf) -> Self:
         """Return this run with a share of its remaining budget."""
@@ -52,6 +55,11 @@ class RoutingRun(Run):
 
     instance: Instance
     problem: Problem
+    build_network: Callable[[], Network]  # once, and not before it is needed
+
+    @property
+    def network(self) -> Network:
+        return self.build_network()
 
     @property
     def best(self) -> Solution | None:

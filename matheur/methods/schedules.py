@@ -1,12 +1,13 @@
 """Schedules of set-ups that are worth a search. My has many near ties, so it offers several."""
 
 from collections.abc import Iterable, Iterator
+from itertools import chain, zip_longest
 
 import numpy as np
 
 from matheur.kernels.network import Network
 from matheur.kernels.problem import Flags, Ints
-from matheur.kernels.visit_costs import first_visit_costs
+from matheur.kernels.visit_costs import detour_costs, visit_task
 from matheur.lp.lot_sizing import LotSizing, Schedule, dispatch_costs
 from matheur.methods.budget import Budget
 from matheur.methods.run import RoutingRun
@@ -16,9 +17,9 @@ _SHORTLIST = 12  # that the first walk hands to the second, at least
 _LONGEST_SHIFT = 5  # set-ups in a row that move together
 
 
-def lot_sizing(run: RoutingRun, network: Network) -> LotSizing:
+def lot_sizing(run: RoutingRun) -> LotSizing:
     covers = "lot-cover" not in run.options.without
-    return LotSizing(network, dispatch_costs(run.problem), covers=covers)
+    return LotSizing(run.network, dispatch_costs(run.problem), covers=covers)
 
 
 def best_schedule(
@@ -33,28 +34,28 @@ def best_schedule(
         share = min(3 * share, 1.0)
 
 
-def open_schedule(run: RoutingRun, network: Network) -> Schedule | None:
+def open_schedule(run: RoutingRun) -> Schedule | None:
     """Return My's lots for one output when every set-up is there to use."""
-    model = LotSizing(network, dispatch_costs(run.problem), covers=False)
+    model = LotSizing(run.network, dispatch_costs(run.problem), covers=False)
     return model.price(run.problem.line.runs[None], run.budget.effort())
 
 
-def ranked_schedules(
-    run: RoutingRun, network: Network, known: Flags, wanted: int
-) -> list[Schedule]:
+def ranked_schedules(run: RoutingRun, known: Flags, wanted: int, spread: float) -> list[Schedule]:
     """Return the best schedules for one output, by walking over My's LP.
 
-    That finds the MIP's optimum sooner than the MIP does, and its near ties too. A second walk
-    also counts visits, which makes each LP slower and its ranking better.
+    That finds the MIP's optimum sooner than the MIP does, and its near ties too. A second, slower
+    LP also counts visits. Neither ranks well on all instances, so they take turns in the list.
+    Each leaves out what it prices more than `spread` above its best.
     """
-    costs, runs = dispatch_costs(run.problem), run.problem.line.runs
+    network, costs, runs = run.network, dispatch_costs(run.problem), run.problem.line.runs
     seeds = [known, *_even_schedules(network)]
-    rough = _Walk(LotSizing(network, costs, covers=False), runs, run.budget.take(0.4))
+    rough = _Walk(LotSizing(network, costs, covers=False), runs, run.budget.take(0.5))
     first = rough.walk(seeds, max(wanted, _SHORTLIST))
-    model = LotSizing(network, costs, first_visit_costs(network), covers=False)
-    best = _Walk(model, runs, run.budget).walk([*(s.setups for s in first), *seeds[1:6]], wanted)
-    seen = {schedule.setups.tobytes() for schedule in best}
-    return [*best, *(s for s in first if s.setups.tobytes() not in seen)][:wanted]
+    model = LotSizing(network, costs, detour_costs(visit_task(network))[:, 0], covers=False)
+    second = _Walk(model, runs, run.budget).walk([*(s.setups for s in first), *seeds[1:6]], wanted)
+    close = ([s for s in found if s.cost <= found[0].cost + spread] for found in (second, first))
+    in_turns = filter(None, chain.from_iterable(zip_longest(*close)))
+    return list({schedule.setups.tobytes(): schedule for schedule in in_turns}.values())[:wanted]
 
 
 class _Walk:

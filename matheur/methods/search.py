@@ -4,61 +4,61 @@ import time
 
 import numpy as np
 
-from matheur.kernels.network import Network, build_network
+from matheur.kernels.coarsening import Level, levels_of
+from matheur.kernels.problem import Flags, Floats
 from matheur.kernels.solution import Solution, trip_cost
 from matheur.lp.trip_choice import is_tiny
 from matheur.methods import race
 from matheur.methods.contender import Contender
+from matheur.methods.cooling import Heat
+from matheur.methods.finish import finish
+from matheur.methods.opening import Opening
+from matheur.methods.reporter import Reporter
 from matheur.methods.run import RoutingRun
 from matheur.methods.schedules import open_schedule, ranked_schedules
 from matheur.methods.starts import open_start, unrouted_start
 
-_SCHEDULE_SHARE = 0.12
-_RACE_SHARE = 0.5
-_STEPS_PER_CELL = 8  # that a contender needs in a round of the race, for each site and period
+_SCHEDULE_SHARE = 0.07
+_STEPS_PER_VISIT = 12  # that a contender needs in a round of the race
+_LEAST_STEPS = 1000  # on top of those
 _SPREAD = 0.25  # a schedule is tried if My prices it within this share of transport of the best
-_MOST_CONTENDERS = 81
 _SURCHARGE = 1.5  # on a route while a fleet is shaped, at most, as a multiple of its cost
 _TRIAL_STEPS = 300
+_FEWEST_MERGED = 40  # sites are merged until there are no more than this
+_MERGINGS = 4  # different ones, in a race
+_LONE_SHARE = 0.45  # of the budget for the opening, where no race can be afforded
+_UNMERGED = 0.25
 
 
 def solve(run: RoutingRun) -> None:
-    network = build_network(run.problem)
-    improve(run, network, first_contender(run, network))
+    improve(run, first_contender(run))
 
 
-def first_contender(run: RoutingRun, network: Network) -> Contender | None:
+def first_contender(run: RoutingRun) -> Contender | None:
     """Get a plan quickly, so that there is one whatever happens later."""
-    start = run.best or open_start(network)
+    start = run.best or open_start(run.network)
     if start is None:
-        schedule = open_schedule(run, network)
+        schedule = open_schedule(run)
         if schedule is None:
             return None
-        start = unrouted_start(network, schedule.setups, schedule.made)
-    contender = Contender(network, start, run.seed())
+        start = unrouted_start(run.network, schedule.setups, schedule.made)
+    contender = Contender(run, run.network, start)
     contender.seek_a_plan(run, 0.1 if is_tiny(run.problem) else 0.4)
     return contender
 
 
-def improve(run: RoutingRun, network: Network, first: Contender | None) -> None:
+def improve(run: RoutingRun, first: Contender | None) -> None:
     """Race as many new starts as the budget allows, and finish the best of them and `first`."""
     if first is None or run.budget.exhausted:
         return
-    steps = _affordable_steps(run, first)
-    wanted = _affordable_contenders(run, steps)
-    starts = _starts(run, network, first, wanted)
-    field = [Contender(network, starts[n % len(starts)], run.seed()) for n in range(wanted)]
-    if wanted > run.workers:
-        # Schedules differ enough by themselves. Repeats of one differ in how many routes they use.
-        most = _SURCHARGE * _route_cost(run, first)
-        for contender in field[len(starts) :]:
-            contender.route_surcharge = most * run.rng.random()
-        field, heat = race.race(run.part(_RACE_SHARE), field), race.LAST_HEAT
-    else:
-        race.share_out(run.part(0.2, 0.2 * steps), field, lambda c, own: c.seek_a_plan(own, 1.0))
-        heat = race.WHOLE_HEAT
+    parameters = run.options.parameters.race
+    steps, known = _affordable_steps(run, first), first.solution()
+    wanted = _affordable_contenders(run, steps, sum(len(trip.sites) for trip in known.trips))
+    openings = _openings(run, known, first.transport, wanted)
+    share = parameters.share * (1.0 if wanted > run.workers else _LONE_SHARE / 0.6)
+    field = race.race(run.part(share), run.network, openings, first.search.prices)
     field = sorted([*field, first], key=lambda contender: contender.rank)
-    race.finish(run, field, heat, steps)
+    finish(run, field, Heat(parameters.reheat_temperature, parameters.last_temperature), steps)
 
 
 def _affordable_steps(run: RoutingRun, first: Contender) -> float:
@@ -68,30 +68,55 @@ def _affordable_steps(run: RoutingRun, first: Contender) -> float:
     began = time.monotonic()
     first.search.run(_TRIAL_STEPS, 1.0)
     pace = _TRIAL_STEPS / max(time.monotonic() - began, 1e-4)
+    Reporter(run).count(first.search)
     return min(run.budget.steps_left, run.budget.seconds_left * pace)
 
 
-def _affordable_contenders(run: RoutingRun, steps: float) -> int:
-    sites, _, periods = run.problem.shape
-    each = _STEPS_PER_CELL * max(sites * periods, 100)
-    for contenders in range(_MOST_CONTENDERS, run.workers, -1):
-        if contenders * race.rounds_for(contenders) * each <= _RACE_SHARE * steps * run.workers:
-            return contenders
+def _affordable_contenders(run: RoutingRun, steps: float, visits: int) -> int:
+    parameters, each = run.options.parameters.race, _LEAST_STEPS + _STEPS_PER_VISIT * visits
+    for turns in range(parameters.most_contenders, 1, -1):
+        rounds = race.rounds_for(run, turns * run.workers)
+        if turns * max(rounds, 2) * each <= parameters.share * steps:
+            return turns * run.workers
     return run.workers
 
 
-def _route_cost(run: RoutingRun, contender: Contender) -> float:
-    costs = np.array([trip_cost(run.problem, trip) for trip in contender.solution().trips])
-    return float(costs[np.isfinite(costs)].mean()) if np.isfinite(costs).any() else 0.0
+def _openings(run: RoutingRun, known: Solution, transport: float, wanted: int) -> list[Opening]:
+    """Return openings that differ in schedule and, where one repeats, in the number of routes."""
+    schedules, is_race = _schedules(run, known, transport, wanted), wanted > run.workers
+    mergings = _mergings(run, min(_MERGINGS, 1 + wanted // 8))
+    costs = np.array([trip_cost(run.problem, trip) for trip in known.trips])
+    costs = costs[np.isfinite(costs)]
+    most = _SURCHARGE * costs.mean() if is_race and costs.size else 0.0
+    keeps_setups = is_race and len(run.problem.size) == 1
+    openings = []
+    for number in range(wanted):
+        surcharge = most * run.rng.random() * (number >= len(schedules))
+        levels = mergings[number % len(mergings)]
+        if len(levels) == 1 and is_race and run.rng.random() < _UNMERGED:
+            levels = []
+        schedule = schedules[number % len(schedules)]
+        openings.append(Opening(*schedule, levels, surcharge, keeps_setups))
+    return openings
 
 
-def _starts(run: RoutingRun, network: Network, first: Contender, wanted: int) -> list[Solution]:
-    """Return starts without routes. With several items, the search finds its own set-ups."""
-    line, known = run.problem.line, first.solution()
+def _mergings(run: RoutingRun, count: int) -> list[list[Level]]:
+    if not run.options.parameters.race.merging:
+        return [[]]
+    return [levels_of(run.network, _FEWEST_MERGED, run.rng) for _ in range(count)]
+
+
+def _schedules(
+    run: RoutingRun, known: Solution, transport: float, wanted: int
+) -> list[tuple[Flags, Floats]]:
+    """Return set-ups with their lots. With several items, the search finds its own set-ups."""
+    line = run.problem.line
     one_output = len(line.setup_cost) == 1 and not line.small_bucket
     if one_output and line.runs.any() and line.setup_cost[0] > 0:
-        schedules = ranked_schedules(run.part(_SCHEDULE_SHARE), network, known.setups, wanted)
-        close = [s for s in schedules if s.cost - schedules[0].cost <= _SPREAD * first.transport]
-        if close:
-            return [unrouted_start(network, s.setups, s.made) for s in close]
-    return [open_start(network) or unrouted_start(network, known.setups, known.made)]
+        found = ranked_schedules(
+            run.part(_SCHEDULE_SHARE), known.setups, wanted, _SPREAD * transport
+        )
+        if found:
+            return [(schedule.setups, schedule.made) for schedule in found]
+    start = open_start(run.network) or known
+    return [(start.setups, start.made)]

@@ -2,34 +2,21 @@
 
 import importlib
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
-from matheur.kernels.network import build_network
-from matheur.kernels.problem import Fleet, Floats
-from matheur.kernels.solution import Solution, Trip, tour_length, trip_cost
-from matheur.methods.routing import route
+from matheur.kernels.problem import Floats
+from matheur.kernels.solution import Trip, tour_length, trip_cost
+from matheur.methods.routing import tour_of
 from matheur.methods.run import RoutingRun
 
 _MOST_FOR_ELKAI = 120  # it cannot be interrupted, and holds the GIL
 _LONGEST_ARC = 1e6  # elkai rounds to integers, and aborts the process above about 2e7
-_STEPS_PER_SITE = 150
 
 
 def tour_of_all_sites(run: RoutingRun) -> tuple[int, ...]:
-    problem, (sites, _, periods) = run.problem, run.problem.shape
-    if tour := _elkai_tour(run, range(sites)):
-        return tour
-    unlimited = np.full(1, np.inf)
-    salesman = Fleet(np.ones((1, periods), np.int64), unlimited, np.zeros(1), np.ones(1), unlimited)
-    everywhere = np.zeros((sites, periods), dtype=bool)
-    everywhere[:, 0] = True
-    outputs = np.zeros((len(problem.line.setup_cost), periods))
-    nothing = Solution((), np.zeros(problem.shape), outputs, outputs > 0)
-    network = build_network(replace(problem, fleet=salesman))
-    trips = route(run.part(1.0, _STEPS_PER_SITE * sites), network, nothing, everywhere)[0].trips
-    return trips[0].sites if trips else ()
+    sites = range(run.problem.shape[0])
+    return _elkai_tour(run, sites) or tour_of(run.problem, run.budget, run.seed())
 
 
 def polished(run: RoutingRun, trip: Trip) -> Trip:

@@ -7,18 +7,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from matheur.kernels.network import Network, build_network
+from matheur.kernels.network import Network
 from matheur.kernels.problem import Problem
-from matheur.kernels.search.settings import Settings
 from matheur.kernels.solution import Solution
 from matheur.lp.lot_sizing import LotSizing
 from matheur.lp.quantities import better_setups
-from matheur.methods import race, search
+from matheur.methods import search
 from matheur.methods.contender import Contender
+from matheur.methods.cooling import Heat
+from matheur.methods.finish import finish
 from matheur.methods.run import RoutingRun
 from matheur.methods.schedules import best_schedule
 from matheur.methods.starts import open_start, unrouted_start
 
+_HEAT = Heat(6.0, 0.04)
 _SPARE_FLEET = 1.0, 0.9, 0.75  # the share of the fleet that lot sizing counts on, try by try
 
 
@@ -26,15 +28,15 @@ def solve(run: RoutingRun) -> None:
     if not run.problem.line.runs.any():
         search.solve(run)
         return
-    network = build_network(run.problem)
+    network = run.network
     for share in _SPARE_FLEET:
         last = share == _SPARE_FLEET[-1]
         if lots := _lots(run, network, share):
             fixed = network._replace(problem=_with_only(run.problem, lots))
-            contender = Contender(fixed, lots, run.seed(), Settings(setup_share=0.0))
+            contender = Contender(run, fixed, lots, setup_share=0.0)
             contender.seek_a_plan(run, 0.2)
             if run.best is not None or last:
-                race.finish(run, [contender], race.WHOLE_HEAT, steps=0)
+                finish(run, [contender], _HEAT, steps=0)
                 break
     if run.best is None:
         run.ledger.notes.append('No routes were found for the lots. "auto" can change them.')
@@ -45,7 +47,7 @@ def _lots(run: RoutingRun, network: Network, fleet_share: float) -> Solution | N
     problem = run.problem
     if problem.order_up_to:  # what a site takes depends on its visits, so those come first
         start = open_start(network)
-        routed = start and Contender(network, start, run.seed()).solution()
+        routed = start and Contender(run, network, start).solution()
         return routed and better_setups(problem, routed, run.budget.take(0.2).effort())
     sites, fleet = problem.sites, problem.fleet
     if not problem.collects:

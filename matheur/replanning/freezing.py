@@ -10,12 +10,13 @@ from dataclasses import replace
 from typing import Any
 
 from matheur.checker import check
+from matheur.checker.verdict import Verdict
 from matheur.errors import InputError
 from matheur.instance import AnyInstance, Instance, TruckloadInstance
 from matheur.instance.values import by_period, for_item
-from matheur.plan import Lot, Plan, Status
+from matheur.plan import Lot, Plan
 from matheur.replanning.handover import Handover, decisions_in
-from matheur.result import OPTIMAL_GAP, Progress, Result
+from matheur.result import Progress, Result
 
 
 class Freeze:
@@ -91,18 +92,24 @@ class Freeze:
             return replace(whole, status="unknown", plan=None, cost=math.inf)
         verdict, plan = min(valid, key=lambda entry: entry[0].cost)
         now = Progress(of_rest.seconds, verdict.cost, bound and min(bound, verdict.cost))
-        status: Status = "optimal" if now.gap is not None and now.gap <= OPTIMAL_GAP else "feasible"
-        stated = {"status": status, "cost": now.cost, "bound": now.bound, "costs": verdict.costs}
-        plan = plan.model_copy(update=stated | {"reasons": (), "frozen": self._periods})
         return replace(
             whole,
-            status=status,
+            status=now.status,
             cost=now.cost,
             bound=now.bound,
-            plan=plan,
+            plan=self._stated(plan, verdict, now),
             reasons=(),
             history=(*history, now),
         )
+
+    def joined_plan(self, of_rest: Plan) -> Plan:
+        """Return a plan of the free periods with the frozen ones before it."""
+        verdict = check(self._instance, plan := self._whole_plan(of_rest))
+        return self._stated(plan, verdict, Progress(0.0, verdict.cost, None))
+
+    def _stated(self, plan: Plan, verdict: Verdict, now: Progress) -> Plan:
+        stated = {"status": now.status, "cost": now.cost, "bound": now.bound, "reasons": ()}
+        return plan.model_copy(update=stated | {"costs": verdict.costs, "frozen": self._periods})
 
     def _whole_plan(self, rest: Plan) -> Plan:
         past, later = self._handover.past, decisions_in(rest, self._later)

@@ -7,8 +7,9 @@ from typing import Any
 from matheur.errors import InputError
 from matheur.options import Options
 from matheur.result import money
-from matheur.runners.bench.runs import jobs_of, run_jobs
+from matheur.runners.bench.runs import Variant, jobs_of, run_jobs
 from matheur.runners.bench.table import Row, append, open_table
+from matheur.runners.parts_file import PartsFile
 from matheur.runners.progress import Display
 from matheur.runners.workers import cores
 
@@ -22,6 +23,7 @@ class Experiment:
         out: str,
         seeds: int,
         method: Sequence[str],
+        parts: Sequence[str],
         jobs: int | None,
         plans: str | None,
         retry: bool,
@@ -29,10 +31,12 @@ class Experiment:
         **flags: Any,
     ) -> None:
         options = Options.parse(flags)
+        files = [None, *map(PartsFile.read, parts)]
         variants = [
-            options.replace(seed=options.seed + number, method=name)
+            Variant(options.replace(seed=options.seed + number, method=name), file)
             for number in range(seeds)
             for name in method or [options.method]
+            for file in files
         ]
         workers = options.workers or (1 if options.cluster else max(1, cores() // (jobs or 1)))
         self.jobs = jobs_of(instances, variants, start, workers)

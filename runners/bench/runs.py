@@ -17,6 +17,7 @@ from matheur.runners.bench.table import History, Row
 from matheur.runners.cluster import Cluster
 from matheur.runners.compiling import load_kernels
 from matheur.runners.dispatch import kernels_for
+from matheur.runners.parts_file import PartsFile
 from matheur.runners.processes import Caller, LocalWorker, WorkerLost, completed
 from matheur.runners.solving import solve
 
@@ -26,11 +27,25 @@ _NOT_SETTINGS = {"method", "seed", "cluster"}
 Outcome = tuple[Row, Plan | None]
 
 
+class Variant(NamedTuple):
+    """One way to solve."""
+
+    options: Options
+    parts: PartsFile | None
+
+    @property
+    def method(self) -> str:
+        """Its name in the table. Changed source gives another name, and so other runs."""
+        if self.parts is None:
+            return self.options.method
+        return f"{self.options.method}+{self.parts.name}.{_digest(self.parts.source)[1:5]}"
+
+
 class Job(NamedTuple):
     """One run. Without an instance, `row` already says why it could not be read."""
 
     row: Row
-    options: Options
+    variant: Variant
     instance: AnyInstance | None
     start: Plan | None
 
@@ -39,9 +54,11 @@ class Job(NamedTuple):
             return self.row, None
         try:
             # Loading comes before the clock, or each worker's first run would have less time.
-            load_kernels(kernels_for(self.instance, self.options), lambda: None)
-            own = self.options.replace(workers=self.row.workers, cluster=None)
-            result = solve(self.instance, start=self.start, **dict(own))
+            options, file = self.variant
+            load_kernels(kernels_for(self.instance, options), lambda: None)
+            own = options.replace(workers=self.row.workers, cluster=None)
+            parts = file.load() if file else None
+            result = solve(self.instance, start=self.start, parts=parts, **dict(own))
         except Exception as error:
             return failed(self.row, error), None
         if result.ended_by in ("Ctrl-C", "SIGTERM"):
@@ -57,7 +74,7 @@ class Job(NamedTuple):
 
 
 def jobs_of(
-    paths: Sequence[str], variants: Sequence[Options], start: str | None, workers: int
+    paths: Sequence[str], variants: Sequence[Variant], start: str | None, workers: int
 ) -> list[Job]:
     """Return a job for each instance and variant. A run that is named twice is there once."""
     jobs: dict[object, Job] = {}
@@ -71,12 +88,13 @@ def jobs_of(
             blank = blank._replace(digest=_digest(text))
         except InputError as error:
             instance, plan, blank = None, None, failed(blank, error)
-        for options in variants:
+        for variant in variants:
+            options = variant.options
             settings = options.model_dump_json(exclude=_NOT_SETTINGS, exclude_defaults=True)
             row = blank._replace(
-                method=options.method, seed=options.seed, settings=settings, workers=workers
+                method=variant.method, seed=options.seed, settings=settings, workers=workers
             )
-            jobs.setdefault(row.key, Job(row, options, instance, plan))
+            jobs.setdefault(row.key, Job(row, variant, instance, plan))
     return list(jobs.values())
 
 

@@ -15,6 +15,7 @@ _EXIT_STATUS = {"optimal": 0, "feasible": 0, "infeasible": 3, "unknown": 4}
 @click.option("--out", metavar="PLAN", help="Write the plan. The extension picks the format.")
 @click.option("--report", metavar="FILE.html", help="Write a report that works offline.")
 @click.option("--method", type=METHODS, default="auto", show_default=True)
+@click.option("--parts", metavar="FILE.py:NAME", help="Swap parts for your own.")
 @solving_flags
 @click.pass_context
 def command(
@@ -24,6 +25,7 @@ def command(
     out: str | None,
     report: str | None,
     start: str | None,
+    parts: str | None,
     quiet: bool,
     **options: Any,
 ) -> None:
@@ -31,10 +33,12 @@ def command(
     with caught_signals() as signals:
         from matheur.formats import read, require_apart
         from matheur.options import Options
-        from matheur.runners.solving import Files, solve_since
+        from matheur.runners.parts_file import PartsFile
+        from matheur.runners.solving import Extras, solve_since
 
-        chosen, files = Options.parse(options), Files(start, out, report)
+        chosen, swapped = Options.parse(options), PartsFile.read(parts).load() if parts else None
         require_apart([out], [instance])
-        result = solve_since(context.obj, signals, read(instance), chosen, files, quiet)
+        extras = Extras(start, out, report, swapped, quiet)
+        result = solve_since(context.obj, signals, read(instance), chosen, extras)
         click.echo(result)
     context.exit(_EXIT_STATUS[result.status])

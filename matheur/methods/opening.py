@@ -1,0 +1,72 @@
+"""A new start's first search: hot and on merged sites, and then on ever finer ones."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from matheur.kernels.annealer import Annealer
+from matheur.kernels.coarsening import Level, refined
+from matheur.kernels.network import Network
+from matheur.kernels.problem import Flags, Floats
+from matheur.kernels.solution import Solution
+from matheur.methods.contender import Contender, annealer
+from matheur.methods.cooling import Heat, cool
+from matheur.methods.reporter import Reporter
+from matheur.methods.run import RoutingRun
+from matheur.methods.starts import unrouted_start
+
+_HEAT_SPREAD = 5.0  # openings start up to this many times cooler than the race allows
+_REFINING = Heat(2.0, 0.6)
+_LAST = 0.2  # temperature
+_COARSE_SHARE = 0.6  # of the budget, for the merged sites
+
+
+class Opening(NamedTuple):
+    """All that a new start is made from."""
+
+    setups: Flags
+    made: Floats
+    levels: Sequence[Level]  # the finest first
+    # On every route, at first. Few, full routes are hard to stumble upon: closing a long one costs
+    # much before it pays.
+    surcharge: float
+    keeps_setups: bool  # so that each of My's schedules gets a fair trial
+
+
+def open_contender(
+    run: RoutingRun, network: Network, opening: Opening, prices: Floats, polish: bool
+) -> Contender:
+    """Spend a budget on an opening. With `polish` it ends cool enough for a fair comparison."""
+    changes: dict[str, Any] = {"setup_share": 0.0} if opening.keeps_setups else {}
+    rough = run.part(_COARSE_SHARE if polish else 0.85) if opening.levels else run.part(0.45)
+    hottest = run.options.parameters.race.first_temperature / _HEAT_SPREAD ** (
+        run.rng.random() * polish
+    )
+    heat, levels = Heat(hottest, _REFINING.end), opening.levels
+    coarsest = levels[-1].coarse if levels else network
+    start = unrouted_start(coarsest, opening.setups, opening.made)
+    surcharged = _with_surcharge(coarsest, opening.surcharge)
+    search = annealer(run, surcharged, start, prices, first_discount=run.rng.random(), **changes)
+    if levels and not search.complete:  # a pair's limits can be more than one vehicle meets
+        return open_contender(run, network, opening._replace(levels=levels[:-1]), prices, polish)
+    start = _cooled(rough.part(1 / (1 + len(levels))), search, heat.between(0, 0.5))
+    heat = heat.between(0.5, 1)
+    for left, level in reversed(list(enumerate(levels, 1))):
+        search = annealer(run, level.coarse, start, search.prices, **changes)
+        start, heat = refined(level, _cooled(rough.part(1 / left), search, heat)), _REFINING
+    contender = Contender(run, network, start, search.prices)
+    if polish or not levels:
+        contender.cool(run.part(0.93), Heat(heat.start, _LAST))
+    contender.seek_a_plan(run, 1.0)
+    return contender
+
+
+def _with_surcharge(network: Network, surcharge: float) -> Network:
+    problem = network.problem
+    fleet = replace(problem.fleet, fixed_cost=problem.fleet.fixed_cost + surcharge)
+    return network._replace(problem=replace(problem, fleet=fleet))
+
+
+def _cooled(run: RoutingRun, search: Annealer, heat: Heat) -> Solution:
+    cool(run.budget, search, heat, Reporter(run).count)
+    return search.solution(current=True)._replace(setups=search.offered_setups())

@@ -1,0 +1,43 @@
+"""All that is needed to swap a part of matheur, or to call one alone."""
+
+from matheur.kernels.plugs import Acceptance, RuinOperator
+from matheur.kernels.search.doors import annealing
+from matheur.kernels.search.view import View, nearest, random, remove, strings
+from matheur.kernels.solution import Trip
+from matheur.kernels.tasks import Router, RoutingTask, Vehicles, VisitCostEstimate, VisitTask
+from matheur.kernels.visit_costs import detour_costs
+from matheur.lp.exact.user_cuts import Cut, CutSeparator, Point
+from matheur.methods.models import Models
+from matheur.methods.routing import anneal_routes
+from matheur.methods.swappable import Parts
+from matheur.stopping import GapLimit, NoImprovement, Standing, StoppingRule, TimeLimit, WorkLimit
+
+__all__ = [
+    "Acceptance",
+    "Cut",
+    "CutSeparator",
+    "GapLimit",
+    "Models",
+    "NoImprovement",
+    "Parts",
+    "Point",
+    "Router",
+    "RoutingTask",
+    "RuinOperator",
+    "Standing",
+    "StoppingRule",
+    "TimeLimit",
+    "Trip",
+    "Vehicles",
+    "View",
+    "VisitCostEstimate",
+    "VisitTask",
+    "WorkLimit",
+    "anneal_routes",
+    "annealing",
+    "detour_costs",
+    "nearest",
+    "random",
+    "remove",
+    "strings",
+]
