@@ -25,7 +25,7 @@ from matheur.lp.exact.families import families_in_use
 from matheur.lp.exact.relaxation import default_formulation, relax
 from matheur.lp.exact.separation import Separator
 from matheur.lp.exact.tree import Tree
-from matheur.methods.budget import Budget
+from matheur.methods.base.budget import Budget
 
 SAMPLE = [("vehicle-40", 0), ("vehicle-40", 1), ("vehicle-40", 3), ("A1", 0), ("A1", 3), ("A1", 6)]
 GAP, LIMIT = 1e-4, 25.0

@@ -1,15 +1,15 @@
 """All that is needed to swap a part of matheur, or to call one alone."""
 
-from matheur.kernels.plugs import Acceptance, RuinOperator
+from matheur.kernels.driver.plugs import Acceptance, RuinOperator
 from matheur.kernels.search.doors import annealing
 from matheur.kernels.search.view import View, nearest, random, remove, strings
 from matheur.kernels.solution import Trip
 from matheur.kernels.tasks import Router, RoutingTask, Vehicles, VisitCostEstimate, VisitTask
 from matheur.kernels.visit_costs import detour_costs
 from matheur.lp.exact.user_cuts import Cut, CutSeparator, Point
+from matheur.methods.base.swappable import Parts
 from matheur.methods.models import Models
 from matheur.methods.routing import anneal_routes
-from matheur.methods.swappable import Parts
 from matheur.stopping import GapLimit, NoImprovement, Standing, StoppingRule, TimeLimit, WorkLimit
 
 __all__ = [

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-SEARCH = "matheur.kernels.warm_up"
+SEARCH = "matheur.kernels.driver.warm_up"
 CUTS = "matheur.kernels.cuts.warm_up"
 _loaded: set[str] = set()
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from matheur.errors import InputError
 from matheur.formats.files import read_text
-from matheur.methods.swappable import Parts
+from matheur.methods.base.swappable import Parts
 from matheur.validation import suggestion
 
 

@@ -13,8 +13,9 @@ from typing import Any, NamedTuple
 from matheur.errors import InputError
 from matheur.formats import PathLike, read_plan, require_plan_path
 from matheur.instance import AnyInstance, TruckloadInstance
-from matheur.methods import exact_options, truckload_options
-from matheur.methods.swappable import Parts
+from matheur.methods.base.swappable import Parts
+from matheur.methods.exact import options as exact_options
+from matheur.methods.truckload import options as truckload_options
 from matheur.options import Options
 from matheur.plan import Plan
 from matheur.replanning.freezing import Freeze
@@ -172,7 +173,9 @@ def _start(instance: AnyInstance, start: Plan | PathLike | None) -> tuple[Plan |
 def _reserve(instance: AnyInstance, options: Options, extras: Extras) -> float:
     """Return the seconds to hold back from the search, for all that follows it."""
     workbook, report = str(extras.out).lower().endswith(".xlsx"), extras.report is not None
-    per_cell = _TO_WRITE_A_WORKBOOK * workbook + _TO_REPORT * report + _TO_JOIN * bool(options.freeze)
+    per_cell = (
+        _TO_WRITE_A_WORKBOOK * workbook + _TO_REPORT * report + _TO_JOIN * bool(options.freeze)
+    )
     limit, size = options.time_limit or 60, _size(instance)
     for_extras = per_cell * size + _TO_LOAD_A_WRITER * (workbook + report)
     return min(_TO_HAND_IN * size, 0.2 * limit) + min(for_extras, 0.4 * limit)

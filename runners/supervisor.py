@@ -10,10 +10,10 @@ import numpy as np
 
 from matheur.explain.routing import describe_nearest
 from matheur.instance import AnyInstance
-from matheur.methods.budget import Budget
-from matheur.methods.ledger import Checked, Ledger
-from matheur.methods.run import Run
-from matheur.methods.swappable import Parts
+from matheur.methods.base.budget import Budget
+from matheur.methods.base.ledger import Checked, Ledger
+from matheur.methods.base.run import Run
+from matheur.methods.base.swappable import Parts
 from matheur.options import Options
 from matheur.plan import Plan, Status
 from matheur.result import OPTIMAL_GAP, Progress, Result

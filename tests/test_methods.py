@@ -9,7 +9,7 @@ import matheur
 from matheur.arrays.problem import to_problem
 from matheur.kernels.network import build_network
 from matheur.kernels.solution import Trip, trip_cost
-from matheur.kernels.visit_costs import visit_costs
+from matheur.kernels.visit_costs import detour_costs, visit_task
 from matheur.lp.covers import add_lot_covers, add_visit_covers
 from matheur.lp.highs import Effort, Solver
 from matheur.lp.lot_sizing import LotSizing, dispatch_costs
@@ -72,7 +72,7 @@ def test_a_diversification_row_gives_another_schedule():
 def test_a_visit_costs_what_inserting_or_removing_it_changes():
     problem = to_problem(matheur.generate("single-vehicle", seed=2, sites=5, periods=2))
     tour = 3, 0, 4
-    costs = visit_costs(build_network(problem), [Trip(0, 0, tour)])
+    costs = detour_costs(visit_task(build_network(problem), [Trip(0, 0, tour)]))
 
     def cost(*sites):
         return trip_cost(problem, Trip(0, 0, sites))

@@ -22,6 +22,7 @@ from matheur.kernels.search.view import ANY_PERIOD, remove, remove_onward, strin
 MOVES = ("tails", "empty route", "vehicle", "set-ups", "review")  # the ruin operators follow them
 TAILS, EMPTY, VEHICLE, SETUPS, REVIEW, FIRST_OPERATOR = range(len(MOVES) + 1)
 _LONGEST_EMPTIED = 100
+_SMALL_RUINS = 1.5  # above 1, they are likelier than large ones
 _ALMOST_FREE = 0.98
 _LOWEST_SCALE, _HIGHEST_SCALE = 0.1, 4.0  # on the prices that a step feels
 
@@ -36,7 +37,8 @@ def draw_ruin(state: State, settings: Settings, prices: Prices) -> tuple[int, bo
     reroute = settings.keep_quantities or (
         slot != NO_ROUTE and uniform(chance) < settings.reroute_share
     )
-    count = 1 + below(chance, settings.most_rerouted if reroute else settings.most_removed)
+    most = settings.most_rerouted if reroute else settings.most_removed
+    count = 1 + int(most * uniform(chance) ** _SMALL_RUINS)
     ruin.length[0], state.ruin_view.only_in[0] = 0, period if reroute else ANY_PERIOD
     _pick(state, move, seed, period, count)
     first, end = (period, period + 1) if reroute else _window(state, settings, period)

@@ -8,8 +8,8 @@ from matheur.kernels.solution import visits_of
 from matheur.lp.apriori import TourModel, arc_count
 from matheur.lp.highs import Effort
 from matheur.lp.quantities import best_quantities
+from matheur.methods.base.run import RoutingRun
 from matheur.methods.routing import anneal_routes, route_periods
-from matheur.methods.run import RoutingRun
 from matheur.methods.tours import polished, tour_of_all_sites
 
 _MOST_ARCS = 1_000_000

@@ -3,11 +3,12 @@
 import math
 
 from matheur.lp.trip_choice import is_tiny
-from matheur.methods import apriori, decomposition, search
-from matheur.methods.contender import Contender
+from matheur.methods import apriori, decomposition
+from matheur.methods.base.run import RoutingRun
 from matheur.methods.enumeration import improve_by_windows, solve_by_enumeration
 from matheur.methods.infeasibility import try_elastic_proof
-from matheur.methods.run import RoutingRun
+from matheur.methods.search import method as search
+from matheur.methods.search.contender import Contender
 from matheur.methods.tours import tour_of_all_sites
 
 _MOST_CELLS_FOR_MZ = 2000  # sites x items x periods; beyond, the search gets there sooner

@@ -17,14 +17,14 @@ from matheur.kernels.solution import Solution, Trip
 from matheur.kernels.visit_costs import detour_costs, visit_task
 from matheur.lp.quantities import best_quantities
 from matheur.lp.visits import VisitChoice, fleet_capacity
-from matheur.methods.contender import annealer
-from matheur.methods.cooling import Heat, cool
-from matheur.methods.reporter import Reporter
+from matheur.methods.base.run import RoutingRun
+from matheur.methods.base.swappable import checked_array
 from matheur.methods.routing import anneal_routes, route_periods, unpacked_periods
-from matheur.methods.run import RoutingRun
-from matheur.methods.schedules import best_schedule, lot_sizing
-from matheur.methods.starts import open_start
-from matheur.methods.swappable import checked_array
+from matheur.methods.search.contender import annealer
+from matheur.methods.search.cooling import Heat, cool
+from matheur.methods.search.reporter import Reporter
+from matheur.methods.search.schedules import best_schedule, lot_sizing
+from matheur.methods.search.starts import open_start
 from matheur.parameters import DecompositionParameters
 
 _ROUTING_STEPS = 60  # for each visit

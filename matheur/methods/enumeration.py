@@ -1,7 +1,7 @@
 """Tiny instances, solved outright over every possible trip."""
 
 from matheur.lp.trip_choice import TripChoice, every_trip
-from matheur.methods.run import RoutingRun
+from matheur.methods.base.run import RoutingRun
 
 
 def solve_by_enumeration(run: RoutingRun, only_prove: bool) -> None:

@@ -4,7 +4,7 @@ import math
 
 from matheur.explain.routing import counting_reasons, elastic_reasons
 from matheur.lp.highs import Effort
-from matheur.methods.run import RoutingRun
+from matheur.methods.base.run import RoutingRun
 
 _MOST_SECONDS = 5.0  # to say more about what is already proven
 

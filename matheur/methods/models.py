@@ -23,9 +23,9 @@ from matheur.lp.lot_sizing import LotSizing, dispatch_costs
 from matheur.lp.quantities import best_quantities
 from matheur.lp.visits import VisitChoice, fleet_capacity
 from matheur.methods.apriori import obstacle
-from matheur.methods.budget import Budget
+from matheur.methods.base.budget import Budget
+from matheur.methods.base.swappable import checked_array
 from matheur.methods.routing import anneal_routes, route_periods, tour_of
-from matheur.methods.swappable import checked_array
 from matheur.plan import Plan
 
 _STEPS_PER_VISIT = 100

@@ -6,14 +6,14 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from matheur.errors import InputError
-from matheur.kernels.annealer import Annealer
+from matheur.kernels.driver.annealer import Annealer
 from matheur.kernels.network import build_network
 from matheur.kernels.problem import Flags, Fleet, Line, Plant, Problem, Sites
 from matheur.kernels.search.settings import Settings
 from matheur.kernels.solution import Solution, Trip, trip_cost
 from matheur.kernels.tasks import Route, Router, RoutingTask, Vehicles, vehicles_of
-from matheur.methods.budget import Budget
-from matheur.methods.cooling import Heat, cool
+from matheur.methods.base.budget import Budget
+from matheur.methods.search.cooling import Heat, cool
 
 _SETTINGS = Settings(keep_quantities=True, feasible_share=0.7)
 _HEAT = Heat(1.0, 0.02)

@@ -7,8 +7,8 @@ import numpy as np
 
 from matheur.kernels.problem import Floats
 from matheur.kernels.solution import Trip, tour_length, trip_cost
+from matheur.methods.base.run import RoutingRun
 from matheur.methods.routing import tour_of
-from matheur.methods.run import RoutingRun
 
 _MOST_FOR_ELKAI = 120  # it cannot be interrupted, and holds the GIL
 _LONGEST_ARC = 1e6  # elkai rounds to integers, and aborts the process above about 2e7

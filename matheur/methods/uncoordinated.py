@@ -12,13 +12,13 @@ from matheur.kernels.problem import Problem
 from matheur.kernels.solution import Solution
 from matheur.lp.lot_sizing import LotSizing
 from matheur.lp.quantities import better_setups
-from matheur.methods import search
-from matheur.methods.contender import Contender
-from matheur.methods.cooling import Heat
-from matheur.methods.finish import finish
-from matheur.methods.run import RoutingRun
-from matheur.methods.schedules import best_schedule
-from matheur.methods.starts import open_start, unrouted_start
+from matheur.methods.base.run import RoutingRun
+from matheur.methods.search import method as search
+from matheur.methods.search.contender import Contender
+from matheur.methods.search.cooling import Heat
+from matheur.methods.search.finish import finish
+from matheur.methods.search.schedules import best_schedule
+from matheur.methods.search.starts import open_start, unrouted_start
 
 _HEAT = Heat(6.0, 0.04)
 _SPARE_FLEET = 1.0, 0.9, 0.75  # the share of the fleet that lot sizing counts on, try by try

@@ -8,7 +8,7 @@ from matheur.checker import check
 from matheur.lp.exact.families import families_in_use
 from matheur.lp.exact.relaxation import default_formulation, relax
 from matheur.lp.exact.tree import Tree
-from matheur.methods.budget import Budget
+from matheur.methods.base.budget import Budget
 
 
 class Best:

@@ -4,12 +4,12 @@ import numpy as np
 
 import matheur
 from matheur.arrays.problem import to_problem
-from matheur.kernels.annealer import Annealer
+from matheur.kernels.driver.annealer import Annealer
 from matheur.kernels.network import build_network
 from matheur.kernels.search.settings import Settings
 from matheur.lp.highs import Effort
 from matheur.lp.lot_sizing import LotSizing, dispatch_costs
-from matheur.methods.starts import open_start, unrouted_start
+from matheur.methods.search.starts import open_start, unrouted_start
 
 
 def search_for(document, seed=0, **settings):

@@ -5,7 +5,7 @@ import pytest
 
 import matheur
 from matheur.arrays.solution import to_plan
-from matheur.kernels.annealer import Annealer
+from matheur.kernels.driver.annealer import Annealer
 from matheur.kernels.search.arrays import ARC, NODE, Graph
 from matheur.kernels.search.cycles import NODES, add_arc, cancel_cycles
 from matheur.lp.highs import Effort, Solver

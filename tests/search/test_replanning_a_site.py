@@ -65,7 +65,7 @@ def test_many_items(seed):
                 total += need * min(lose, 1e9 if latest is None else prices[latest])
         return total
 
-    step = Step(PRICES, -1, 0.0, 0.0, -1, 0.0, 0.0, True)
+    step = Step(PRICES, -1, 0.0, 0.0, -1, 0.0, 0.0, False, True)
     assert choose_path(state.stocks, state.draft, state.insertions, state.labels, step, removal)
     cheapest = min(map(cost, product([0, 1], repeat=PERIODS)))
     assert state.labels.labels[PERIODS, 0].cost == pytest.approx(cheapest)

@@ -27,7 +27,7 @@ def recount_routes(search):
 
 
 def test_each_step_keeps_the_cost_and_verdict_that_the_checker_finds():
-    valid, accepted = 0, np.zeros(len(MOVES))
+    valid, accepted = 0, np.zeros(len(MOVES) + 2)
     for seed in range(120):
         document = random_document(seed, sites=6, periods=[4, 8][seed % 2])
         if document["problem"] == "distribution":  # enough for six sites
@@ -52,7 +52,7 @@ def test_each_step_keeps_the_cost_and_verdict_that_the_checker_finds():
                     assert verdict.cost <= cost + 1e-5, seed
                 else:
                     assert verdict.cost == pytest.approx(cost, abs=1e-5), seed
-        accepted += search.state.tally["accepted"].sum(axis=1)
+        accepted += search.state.tally["accepted"]
     assert valid > 1000
     assert accepted.all()
 

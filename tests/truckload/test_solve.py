@@ -12,7 +12,7 @@ from matheur.lp.highs import Effort
 from matheur.lp.truckload.formulations import BAND_HULL, HULL_REL, INIT_MODEL, INV_REF
 from matheur.lp.truckload.relaxation import relax
 from matheur.lp.truckload.views import ending
-from matheur.methods.truckload_options import FORMULATIONS
+from matheur.methods.truckload.options import FORMULATIONS
 from tests.cases import each_case
 from tests.truckload.networks import one_lane, optimum, tiny
 

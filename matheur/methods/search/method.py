@@ -8,22 +8,21 @@ from matheur.kernels.coarsening import Level, levels_of
 from matheur.kernels.problem import Flags, Floats
 from matheur.kernels.solution import Solution, trip_cost
 from matheur.lp.trip_choice import is_tiny
-from matheur.methods import race
-from matheur.methods.contender import Contender
-from matheur.methods.cooling import Heat
-from matheur.methods.finish import finish
-from matheur.methods.opening import Opening
-from matheur.methods.reporter import Reporter
-from matheur.methods.run import RoutingRun
-from matheur.methods.schedules import open_schedule, ranked_schedules
-from matheur.methods.starts import open_start, unrouted_start
+from matheur.methods.base.run import RoutingRun
+from matheur.methods.search import race
+from matheur.methods.search.contender import Contender
+from matheur.methods.search.cooling import Heat
+from matheur.methods.search.finish import finish
+from matheur.methods.search.opening import Opening
+from matheur.methods.search.schedules import open_schedule, ranked_schedules
+from matheur.methods.search.starts import open_start, unrouted_start
 
 _SCHEDULE_SHARE = 0.07
 _STEPS_PER_VISIT = 12  # that a contender needs in a round of the race
 _LEAST_STEPS = 1000  # on top of those
 _SPREAD = 0.25  # a schedule is tried if My prices it within this share of transport of the best
 _SURCHARGE = 1.5  # on a route while a fleet is shaped, at most, as a multiple of its cost
-_TRIAL_STEPS = 300
+_TRIAL_SHARE, _TRIAL_STEPS = 0.02, 4000
 _FEWEST_MERGED = 40  # sites are merged until there are no more than this
 _MERGINGS = 4  # different ones, in a race
 _LONE_SHARE = 0.45  # of the budget for the opening, where no race can be afforded
@@ -62,13 +61,12 @@ def improve(run: RoutingRun, first: Contender | None) -> None:
 
 
 def _affordable_steps(run: RoutingRun, first: Contender) -> float:
-    """Return about how many steps one worker has left."""
+    """Let a short trial find the prices. Return about how many steps one worker has left."""
+    began = time.monotonic()
+    steps = first.find_prices(run.part(_TRIAL_SHARE, _TRIAL_STEPS))
     if not run.budget.timed:
         return run.budget.steps_left
-    began = time.monotonic()
-    first.search.run(_TRIAL_STEPS, 1.0)
-    pace = _TRIAL_STEPS / max(time.monotonic() - began, 1e-4)
-    Reporter(run).count(first.search)
+    pace = steps / max(time.monotonic() - began, 1e-4)
     return min(run.budget.steps_left, run.budget.seconds_left * pace)
 
 

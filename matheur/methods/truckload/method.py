@@ -18,10 +18,10 @@ from matheur.lp.truckload.greedy import dispatch
 from matheur.lp.truckload.network import Network
 from matheur.lp.truckload.relaxation import Relaxation, guess, relax
 from matheur.lp.truckload.views import ending
-from matheur.methods.run import Run
-from matheur.methods.truckload_options import formulation_name, megabytes, validate
-from matheur.methods.truckload_search import improve, rebuild
-from matheur.methods.truckload_state import State
+from matheur.methods.base.run import Run
+from matheur.methods.truckload.options import formulation_name, megabytes, validate
+from matheur.methods.truckload.search import improve, rebuild
+from matheur.methods.truckload.state import State
 from matheur.options import Options
 from matheur.plan import Plan
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from matheur.kernels.annealer import Annealer
+from matheur.kernels.driver.annealer import Annealer
+from matheur.kernels.driver.plugs import Acceptance, RuinOperator, plugs_with
 from matheur.kernels.network import build_network
-from matheur.kernels.plugs import Acceptance, RuinOperator, plugs_with
 from matheur.kernels.problem import Fleet, Line, Plant, Problem, Sites
 from matheur.kernels.solution import Solution
 

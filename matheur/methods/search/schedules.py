@@ -9,8 +9,8 @@ from matheur.kernels.network import Network
 from matheur.kernels.problem import Flags, Ints
 from matheur.kernels.visit_costs import detour_costs, visit_task
 from matheur.lp.lot_sizing import LotSizing, Schedule, dispatch_costs
-from matheur.methods.budget import Budget
-from matheur.methods.run import RoutingRun
+from matheur.methods.base.budget import Budget
+from matheur.methods.base.run import RoutingRun
 
 _STEPS_PER_PRICE = 50  # an LP, in ruin-and-recreate steps
 _SHORTLIST = 12  # that the first walk hands to the second, at least

@@ -11,9 +11,9 @@ from matheur.instance import Instance
 from matheur.kernels.network import Network
 from matheur.kernels.problem import Problem
 from matheur.kernels.solution import Solution
-from matheur.methods.budget import Budget
-from matheur.methods.ledger import Ledger
-from matheur.methods.swappable import Parts
+from matheur.methods.base.budget import Budget
+from matheur.methods.base.ledger import Ledger
+from matheur.methods.base.swappable import Parts
 from matheur.options import Options
 
 T = TypeVar("T")

@@ -3,8 +3,8 @@
 import math
 import time
 
-from matheur.kernels.annealer import Annealer
-from matheur.methods.run import RoutingRun
+from matheur.kernels.driver.annealer import Annealer
+from matheur.methods.base.run import RoutingRun
 
 _OFFER_SHARE = 0.02  # of the time may go to checking plans that are not the last
 _STEPS_PER_CELL = 2  # between two offers, for each site and period, where there is no clock

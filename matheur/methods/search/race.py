@@ -7,10 +7,10 @@ from typing import TypeVar
 
 from matheur.kernels.network import Network
 from matheur.kernels.problem import Floats
-from matheur.methods.contender import Contender
-from matheur.methods.cooling import Heat
-from matheur.methods.opening import Opening, open_contender
-from matheur.methods.run import RoutingRun
+from matheur.methods.base.run import RoutingRun
+from matheur.methods.search.contender import Contender
+from matheur.methods.search.cooling import Heat
+from matheur.methods.search.opening import Opening, open_contender
 
 T = TypeVar("T")
 R = TypeVar("R")

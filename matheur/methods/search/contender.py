@@ -4,20 +4,23 @@ import copy
 import math
 from typing import Any
 
-from matheur.kernels.annealer import Annealer
+import numpy as np
+
+from matheur.kernels.driver.annealer import Annealer
+from matheur.kernels.driver.plugs import Plugs, plugs_with
 from matheur.kernels.network import Network
-from matheur.kernels.plugs import Plugs, plugs_with
 from matheur.kernels.problem import Floats
 from matheur.kernels.search.moves import MOVES
 from matheur.kernels.search.settings import Settings
 from matheur.kernels.solution import Solution
 from matheur.lp.quantities import best_quantities, better_setups
-from matheur.methods.cooling import Heat, cool
-from matheur.methods.reporter import Reporter
-from matheur.methods.run import RoutingRun
-from matheur.methods.swappable import name_of
+from matheur.methods.base.run import RoutingRun
+from matheur.methods.base.swappable import name_of
+from matheur.methods.search.cooling import Heat, cool
+from matheur.methods.search.reporter import Reporter
 
 _SEEKING_STEPS = 100
+_STEERING = 4.0  # in a trial, as a multiple of the usual strength
 
 
 def _plugs(run: RoutingRun) -> Plugs:
@@ -95,6 +98,25 @@ class Contender:
         run.budget.give_back(budget)
         if self.search.complete and self.cost <= run.ledger.cost * (1 + 1e-9):
             run.offer(self.solution())
+
+    def find_prices(self, run: RoutingRun) -> int:
+        """Search with the prices steered hard, since their first guess can be far off.
+
+        Return the number of steps.
+        """
+        steps, budget, reporter, passed = 0, run.budget, Reporter(run), [self.search.prices]
+        while self.search.can_run and not budget.exhausted:
+            self.search.run(_SEEKING_STEPS, 1.0)
+            self.search.prices = passed[-1] * (self.search.prices / passed[-1]) ** _STEERING
+            passed.append(self.search.prices)
+            budget.spend(_SEEKING_STEPS)
+            steps += _SEEKING_STEPS
+        # Only overload is broken all the time. The other prices would just fall.
+        overload = np.median([prices[0] for prices in passed[len(passed) // 2 :]])
+        self.search.prices = np.array([overload, *passed[0][1:]])
+        reporter.count(self.search)
+        reporter.now(self.search)
+        return steps
 
     def cool(self, run: RoutingRun, heat: Heat) -> None:
         reporter = Reporter(run)

@@ -22,9 +22,9 @@ from matheur.lp.exact.user_cuts import BadCut, UserCuts
 from matheur.lp.exact.worker import Worker
 from matheur.lp.trip_choice import is_tiny
 from matheur.methods import auto
-from matheur.methods.budget import Budget
-from matheur.methods.ledger import Ledger
-from matheur.methods.run import RoutingRun
+from matheur.methods.base.budget import Budget
+from matheur.methods.base.ledger import Ledger
+from matheur.methods.base.run import RoutingRun
 
 _STEPS_PER_SECOND = 30_000  # of the tree, where a budget has no clock
 _HEAD_STARTS = {"pooled": 100_000, "coarse": 0}  # in steps

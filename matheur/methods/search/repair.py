@@ -4,8 +4,8 @@ import numpy as np
 
 from matheur.kernels.solution import Solution, needed_setups
 from matheur.lp.quantities import better_setups
-from matheur.methods.contender import Contender
-from matheur.methods.run import RoutingRun
+from matheur.methods.base.run import RoutingRun
+from matheur.methods.search.contender import Contender
 
 _MOST_CELLS = 20_000  # sites x items x periods, for the MIP
 

@@ -4,8 +4,8 @@ import threading
 from collections.abc import Callable
 
 from matheur.methods import auto
-from matheur.methods.prover import Prover
-from matheur.methods.run import RoutingRun
+from matheur.methods.base.run import RoutingRun
+from matheur.methods.exact.prover import Prover
 
 Method = Callable[[RoutingRun], None]
 

@@ -9,7 +9,7 @@ from matheur.arrays.truckload import to_plan
 from matheur.instance import TruckloadInstance
 from matheur.kernels.problem import Ints
 from matheur.lp.truckload.network import Network
-from matheur.methods.ledger import Ledger
+from matheur.methods.base.ledger import Ledger
 
 
 @dataclass

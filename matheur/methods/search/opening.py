@@ -4,16 +4,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from matheur.kernels.annealer import Annealer
 from matheur.kernels.coarsening import Level, refined
+from matheur.kernels.driver.annealer import Annealer
 from matheur.kernels.network import Network
 from matheur.kernels.problem import Flags, Floats
 from matheur.kernels.solution import Solution
-from matheur.methods.contender import Contender, annealer
-from matheur.methods.cooling import Heat, cool
-from matheur.methods.reporter import Reporter
-from matheur.methods.run import RoutingRun
-from matheur.methods.starts import unrouted_start
+from matheur.methods.base.run import RoutingRun
+from matheur.methods.search.contender import Contender, annealer
+from matheur.methods.search.cooling import Heat, cool
+from matheur.methods.search.reporter import Reporter
+from matheur.methods.search.starts import unrouted_start
 
 _HEAT_SPREAD = 5.0  # openings start up to this many times cooler than the race allows
 _REFINING = Heat(2.0, 0.6)

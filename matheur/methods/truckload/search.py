@@ -10,8 +10,8 @@ import numpy as np
 from matheur.lp.truckload.greedy import dispatch
 from matheur.lp.truckload.relaxation import Relaxation
 from matheur.lp.truckload.replanning import draw_neighbourhood, relief, replan
-from matheur.methods.run import Run
-from matheur.methods.truckload_state import State
+from matheur.methods.base.run import Run
+from matheur.methods.truckload.state import State
 
 _STEPS_A_REPLAN, _NODES_A_REPLAN, _GAP_OF_A_REPLAN = 500, 20, 2e-3
 _REWARDED_SHARE = 0.9  # of a load's worth: under 1, so that a marginal trip still costs something

@@ -3,10 +3,10 @@
 import math
 from functools import partial
 
-from matheur.methods.contender import Contender
-from matheur.methods.cooling import Heat
-from matheur.methods.race import share_out
-from matheur.methods.run import RoutingRun
+from matheur.methods.base.run import RoutingRun
+from matheur.methods.search.contender import Contender
+from matheur.methods.search.cooling import Heat
+from matheur.methods.search.race import share_out
 
 _LEGS = 8
 _MIP_LEGS = 3, 7  # where the set-ups are solved for too, if that can be afforded

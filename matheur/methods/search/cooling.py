@@ -4,8 +4,8 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple
 
-from matheur.kernels.annealer import Annealer
-from matheur.methods.budget import Budget
+from matheur.kernels.driver.annealer import Annealer
+from matheur.methods.base.budget import Budget
 
 _BATCH_SECONDS = 0.02  # kernels cannot be interrupted, so they run this long at a time
 _BATCHES = 50  # in a budget, at least, so that the temperature falls smoothly

@@ -1,0 +1,1 @@
+"""The Python around the compiled search. Changing it does not make Numba compile again."""

@@ -1,0 +1,1 @@
+"""What every method is given: a budget, a ledger and the parts."""
