@@ -15,7 +15,7 @@ from matheur.kernels.search.arrays import NOISE
 from matheur.kernels.solution import Solution, Trip, visits_of
 
 _CANDIDATES = 12  # nearest sites, among which a site looks for its partner
-_LARGEST_SHARE = 0.8  # of a vehicle that a usual visit to a merged site may take
+_LARGEST_SHARE = 0.65  # of a vehicle that a usual visit to a merged site may take
 _LIKENESS = 3.0  # the weight of equal needs against that of nearness
 _LEAST_SHRINKING = 0.85
 _ROWS_AT_ONCE = 256

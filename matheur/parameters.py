@@ -62,7 +62,7 @@ class RaceParameters(Record):
     thinning: Annotated[PositiveCount, Field(ge=2)] = 3
     merging: bool = True
     first_temperature: _Temperature = 30.0
-    reheat_temperature: _Temperature = 2.5
+    reheat_temperature: _Temperature = 1.5
     last_temperature: _Temperature = 0.04
 
 

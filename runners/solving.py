@@ -54,7 +54,7 @@ def solve(
 ) -> Result:
     """Plan an instance. The keyword arguments are the flags of `matheur solve`.
 
-    `parts` swaps parts of the methods, and `parameters` may be `Parameters`, a dictionary or a path.
+    `parts` swaps parts of the methods. `parameters` is a `Parameters`, a dictionary or a path.
     Ctrl-C and SIGTERM end the run as its time limit would. Bad arguments raise `InputError`.
     """
     with caught_signals() as signals:

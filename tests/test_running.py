@@ -10,7 +10,7 @@ import threading
 import pytest
 
 import matheur
-from matheur.methods import search
+from matheur.methods.search import method as search
 from matheur.runners.progress import LiveLine, PlainLines, choose_display
 from tests.helpers import ROOT, run, run_python, shops
 

@@ -76,10 +76,10 @@ class Contender:
         """Return the best solution, or without one the nearest."""
         return self._kept[1] if self._kept[0] < self.search.best_cost else self.search.solution()
 
-    def clone(self, run: RoutingRun, current: bool = False) -> "Contender":
-        """Return a contender that goes on from this one's best solution, or its current draft."""
+    def clone(self, run: RoutingRun) -> "Contender":
+        """Return a contender that goes on from this one's current draft."""
         twin = copy.copy(self)
-        twin.restart(run, self.search.solution(current=True) if current else self.solution())
+        twin.restart(run, self.search.solution(current=True))
         return twin
 
     def restart(self, run: RoutingRun, start: Solution) -> None:

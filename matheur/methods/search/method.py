@@ -24,9 +24,9 @@ _SPREAD = 0.25  # a schedule is tried if My prices it within this share of trans
 _SURCHARGE = 1.5  # on a route while a fleet is shaped, at most, as a multiple of its cost
 _TRIAL_SHARE, _TRIAL_STEPS = 0.02, 4000
 _FEWEST_MERGED = 40  # sites are merged until there are no more than this
-_MERGINGS = 4  # different ones, in a race
-_LONE_SHARE = 0.45  # of the budget for the opening, where no race can be afforded
-_UNMERGED = 0.25
+_MORE_MERGINGS = 3  # in a race, at most
+_LEVEL_SHARE, _MOST_LONE_SHARE = 0.09, 0.45  # of the budget, for an opening without a race
+_FEW_TRIPS = 30
 
 
 def solve(run: RoutingRun) -> None:
@@ -52,10 +52,12 @@ def improve(run: RoutingRun, first: Contender | None) -> None:
         return
     parameters = run.options.parameters.race
     steps, known = _affordable_steps(run, first), first.solution()
-    wanted = _affordable_contenders(run, steps, sum(len(trip.sites) for trip in known.trips))
-    openings = _openings(run, known, first.transport, wanted)
-    share = parameters.share * (1.0 if wanted > run.workers else _LONE_SHARE / 0.6)
-    field = race.race(run.part(share), run.network, openings, first.search.prices)
+    levels, share = _merging(run), _race_share(run, known)
+    lone_share = min(_LEVEL_SHARE * (1 + len(levels)), _MOST_LONE_SHARE)
+    wanted = _affordable_contenders(run, share * steps * (share > lone_share), known)
+    share = share if wanted > run.workers else lone_share
+    openings = _openings(run, known, first.transport, levels, wanted)
+    field = race.race(run.part(share), openings, first.search.prices)
     field = sorted([*field, first], key=lambda contender: contender.rank)
     finish(run, field, Heat(parameters.reheat_temperature, parameters.last_temperature), steps)
 
@@ -70,51 +72,63 @@ def _affordable_steps(run: RoutingRun, first: Contender) -> float:
     return min(run.budget.steps_left, run.budget.seconds_left * pace)
 
 
-def _affordable_contenders(run: RoutingRun, steps: float, visits: int) -> int:
-    parameters, each = run.options.parameters.race, _LEAST_STEPS + _STEPS_PER_VISIT * visits
-    for turns in range(parameters.most_contenders, 1, -1):
-        rounds = race.rounds_for(run, turns * run.workers)
-        if turns * max(rounds, 2) * each <= parameters.share * steps:
+def _race_share(run: RoutingRun, known: Solution) -> float:
+    """Over many routes good and bad luck even out, and one long search beats a choice of starts."""
+    share = run.options.parameters.race.share
+    if _has_schedules(run):
+        return share
+    return share * min(1.0, _FEW_TRIPS / max(len(known.trips), 1)) ** 1.5
+
+
+def _affordable_contenders(run: RoutingRun, steps: float, known: Solution) -> int:
+    each = _LEAST_STEPS + _STEPS_PER_VISIT * sum(len(trip.sites) for trip in known.trips)
+    for turns in range(run.options.parameters.race.most_contenders, 1, -1):
+        if turns * max(race.rounds_for(run, turns * run.workers), 2) * each <= steps:
             return turns * run.workers
     return run.workers
 
 
-def _openings(run: RoutingRun, known: Solution, transport: float, wanted: int) -> list[Opening]:
+def _openings(
+    run: RoutingRun, known: Solution, transport: float, levels: list[Level], wanted: int
+) -> list[Opening]:
     """Return openings that differ in schedule and, where one repeats, in the number of routes."""
     schedules, is_race = _schedules(run, known, transport, wanted), wanted > run.workers
-    mergings = _mergings(run, min(_MERGINGS, 1 + wanted // 8))
+    mergings = [levels, *(_merging(run) for _ in range(min(_MORE_MERGINGS, wanted // 8)))]
+    if len(levels) == 1 and is_race:  # so few sites can be searched as they are, too
+        mergings.append([])
     costs = np.array([trip_cost(run.problem, trip) for trip in known.trips])
     costs = costs[np.isfinite(costs)]
     most = _SURCHARGE * costs.mean() if is_race and costs.size else 0.0
-    keeps_setups = is_race and len(run.problem.size) == 1
-    openings = []
-    for number in range(wanted):
-        surcharge = most * run.rng.random() * (number >= len(schedules))
-        levels = mergings[number % len(mergings)]
-        if len(levels) == 1 and is_race and run.rng.random() < _UNMERGED:
-            levels = []
-        schedule = schedules[number % len(schedules)]
-        openings.append(Opening(*schedule, levels, surcharge, keeps_setups))
-    return openings
+    return [
+        Opening(
+            *schedules[number % len(schedules)],
+            levels=mergings[number % len(mergings)],
+            surcharge=most * run.rng.random() * (number >= len(schedules)),
+            in_a_race=is_race,
+        )
+        for number in range(wanted)
+    ]
 
 
-def _mergings(run: RoutingRun, count: int) -> list[list[Level]]:
-    if not run.options.parameters.race.merging:
-        return [[]]
-    return [levels_of(run.network, _FEWEST_MERGED, run.rng) for _ in range(count)]
+def _merging(run: RoutingRun) -> list[Level]:
+    wanted = run.options.parameters.race.merging
+    return levels_of(run.network, _FEWEST_MERGED, run.rng) if wanted else []
+
+
+def _has_schedules(run: RoutingRun) -> bool:
+    """Whether My offers the set-ups. With several items, the search finds its own."""
+    line = run.problem.line
+    one_output = len(line.setup_cost) == 1 and not line.small_bucket
+    return bool(one_output and line.runs.any() and line.setup_cost[0] > 0)
 
 
 def _schedules(
     run: RoutingRun, known: Solution, transport: float, wanted: int
 ) -> list[tuple[Flags, Floats]]:
-    """Return set-ups with their lots. With several items, the search finds its own set-ups."""
-    line = run.problem.line
-    one_output = len(line.setup_cost) == 1 and not line.small_bucket
-    if one_output and line.runs.any() and line.setup_cost[0] > 0:
-        found = ranked_schedules(
-            run.part(_SCHEDULE_SHARE), known.setups, wanted, _SPREAD * transport
-        )
-        if found:
+    """Return set-ups with their lots."""
+    if _has_schedules(run):
+        part, spread = run.part(_SCHEDULE_SHARE), _SPREAD * transport
+        if found := ranked_schedules(part, known.setups, wanted, spread):
             return [(schedule.setups, schedule.made) for schedule in found]
     start = open_start(run.network) or known
     return [(start.setups, start.made)]

@@ -16,9 +16,10 @@ from matheur.methods.search.reporter import Reporter
 from matheur.methods.search.starts import unrouted_start
 
 _HEAT_SPREAD = 5.0  # openings start up to this many times cooler than the race allows
-_REFINING = Heat(2.0, 0.6)
-_LAST = 0.2  # temperature
-_COARSE_SHARE = 0.6  # of the budget, for the merged sites
+_REFINING = Heat(1.4, 0.45)
+_LAST = 0.13  # temperature
+_ROUGH_SHARE, _LONE_ROUGH_SHARE = 0.55, 0.85  # of the budget, for all before the real sites
+_SEEKING_SHARE = 0.07  # is kept back, in case the search ends with no valid plan
 
 
 class Opening(NamedTuple):
@@ -30,33 +31,34 @@ class Opening(NamedTuple):
     # On every route, at first. Few, full routes are hard to stumble upon: closing a long one costs
     # much before it pays.
     surcharge: float
-    keeps_setups: bool  # so that each of My's schedules gets a fair trial
+    in_a_race: bool  # it then ends cool enough to be compared
 
 
-def open_contender(
-    run: RoutingRun, network: Network, opening: Opening, prices: Floats, polish: bool
-) -> Contender:
-    """Spend a budget on an opening. With `polish` it ends cool enough for a fair comparison."""
-    changes: dict[str, Any] = {"setup_share": 0.0} if opening.keeps_setups else {}
-    rough = run.part(_COARSE_SHARE if polish else 0.85) if opening.levels else run.part(0.45)
-    hottest = run.options.parameters.race.first_temperature / _HEAT_SPREAD ** (
-        run.rng.random() * polish
-    )
-    heat, levels = Heat(hottest, _REFINING.end), opening.levels
-    coarsest = levels[-1].coarse if levels else network
+def open_contender(run: RoutingRun, opening: Opening, prices: Floats) -> Contender:
+    """Spend a budget on an opening."""
+    levels, hottest = opening.levels, run.options.parameters.race.first_temperature
+    changes: dict[str, Any] = {}
+    if opening.in_a_race:
+        hottest /= _HEAT_SPREAD ** run.rng.random()
+        if len(run.problem.size) == 1:  # each of My's schedules gets a fair trial
+            changes["setup_share"] = 0.0
+    coarsest = levels[-1].coarse if levels else run.network
     start = unrouted_start(coarsest, opening.setups, opening.made)
     surcharged = _with_surcharge(coarsest, opening.surcharge)
     search = annealer(run, surcharged, start, prices, first_discount=run.rng.random(), **changes)
     if levels and not search.complete:  # a pair's limits can be more than one vehicle meets
-        return open_contender(run, network, opening._replace(levels=levels[:-1]), prices, polish)
+        return open_contender(run, opening._replace(levels=levels[:-1]), prices)
+
+    rough = run.part(_ROUGH_SHARE if opening.in_a_race or not levels else _LONE_ROUGH_SHARE)
+    heat = Heat(hottest, _REFINING.end)
     start = _cooled(rough.part(1 / (1 + len(levels))), search, heat.between(0, 0.5))
     heat = heat.between(0.5, 1)
     for left, level in reversed(list(enumerate(levels, 1))):
         search = annealer(run, level.coarse, start, search.prices, **changes)
         start, heat = refined(level, _cooled(rough.part(1 / left), search, heat)), _REFINING
-    contender = Contender(run, network, start, search.prices)
-    if polish or not levels:
-        contender.cool(run.part(0.93), Heat(heat.start, _LAST))
+    contender = Contender(run, run.network, start, search.prices)
+    if opening.in_a_race or not levels:
+        contender.cool(run.part(1 - _SEEKING_SHARE), Heat(heat.start, _LAST))
     contender.seek_a_plan(run, 1.0)
     return contender
 

@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TypeVar
 
-from matheur.kernels.network import Network
 from matheur.kernels.problem import Floats
 from matheur.methods.base.run import RoutingRun
 from matheur.methods.search.contender import Contender
@@ -15,7 +14,7 @@ from matheur.methods.search.opening import Opening, open_contender
 T = TypeVar("T")
 R = TypeVar("R")
 
-_ROUND_END = 0.15  # temperature
+_ROUND_END = 0.11  # temperature
 _FIRST_WEIGHT = 2.0  # the openings' budget, as a multiple of a later round's
 _REPEATS = 0.4  # the share of the openings that repeat the most promising of the others
 
@@ -25,13 +24,11 @@ def rounds_for(run: RoutingRun, contenders: int) -> int:
     return max(math.ceil(math.log(max(contenders / run.workers, 1), thinning) - 1e-9), 1)
 
 
-def race(
-    run: RoutingRun, network: Network, openings: list[Opening], prices: Floats
-) -> list[Contender]:
+def race(run: RoutingRun, openings: list[Opening], prices: Floats) -> list[Contender]:
     """Open the contenders and thin them out, round by round. Return the last round's."""
     parameters, later_rounds = run.options.parameters.race, rounds_for(run, len(openings)) - 1
     first_round = run.part(_FIRST_WEIGHT / (_FIRST_WEIGHT + later_rounds))
-    field = _opened(first_round, network, openings, prices)
+    field = _opened(first_round, openings, prices)
     heat = Heat(parameters.reheat_temperature, _ROUND_END)
     for left in range(later_rounds, 0, -1):
         going_on = math.ceil(len(field) / parameters.thinning / run.workers) * run.workers
@@ -40,14 +37,11 @@ def race(
     return field
 
 
-def _opened(
-    run: RoutingRun, network: Network, openings: list[Opening], prices: Floats
-) -> list[Contender]:
+def _opened(run: RoutingRun, openings: list[Opening], prices: Floats) -> list[Contender]:
     """Try the first openings, and then the best of those again, in place of the rest."""
 
     def start(opening: Opening, own: RoutingRun) -> tuple[Contender, Opening]:
-        polish = len(openings) > run.workers
-        return open_contender(own, network, opening, prices, polish), opening
+        return open_contender(own, opening, prices), opening
 
     repeats = int(_REPEATS * len(openings) / run.workers) * run.workers
     tried = share_out(run.part(1 - repeats / len(openings)), openings[: -repeats or None], start)
