@@ -1,7 +1,7 @@
 """Measure the exact backend.
 
 python -m benchmarks.exact speed DATA BOUNDS.json [ROW]...   two cores; keeps the bounds
-python -m benchmarks.exact auto DATA BOUNDS.json             `auto` against those bounds
+python -m benchmarks.exact auto DATA BOUNDS.json [ROW]...    `auto` against those bounds
 python -m benchmarks.exact dimacs DATA                       bounds against best known costs
 
 DATA is a folder with `prp/`, `dimacs/` and `dimacs.csv`.
@@ -17,24 +17,25 @@ from pathlib import Path
 from statistics import mean
 
 import matheur
+from benchmarks.common import solve, warm_up
 from matheur.generators import generate
 
 HOLDING = [(1, 3), (1, 5), (3, 5)]
 ROWS = {  # the number of instances, and the options of each run
-    "vehicle-40": (6, {"time_limit": 30}),
+    "vehicle-40": (9, {"time_limit": 30}),
     "vehicle-60": (4, {"time_limit": 60}),
-    "vehicle-80": (2, {"time_limit": 60}),
-    "assembly-18": (1, {"time_limit": 120}),
-    "assembly-50": (1, {"time_limit": 120, "gap": 1.6}),
-    "big-bucket-15": (2, {"time_limit": 120, "gap": 6.6}),
-    "A1": (8, {"time_limit": 20}),
+    "vehicle-80": (3, {"time_limit": 300}),
+    "assembly-18": (2, {"time_limit": 120}),
+    "assembly-50": (3, {"time_limit": 120, "gap": 1.6}),
+    "big-bucket-15": (3, {"time_limit": 120, "gap": 6.6}),
+    "A1": (32, {"time_limit": 60}),
 }
 
 
 def instance_of(row, number, data=None):
     """The single-vehicle instances run through the paper's maps, holding costs and zero demands."""
     if row == "A1":
-        return matheur.read(data / "prp" / f"A_014_ABS{6 + 12 * number}_15_{1 + number % 5}.prp")
+        return matheur.read(data / "prp" / f"A_014_ABS{2 + 3 * number}_15_{1 + number % 5}.prp")
     family, _, sites = row.rpartition("-")
     if family != "vehicle":
         return generate(family, sites=int(sites), seed=number)
@@ -60,11 +61,13 @@ def speed(data, path, *rows):
             path.write_text(json.dumps(bounds))
 
 
-def auto(data, path, most=3):
+def auto(data, path, *rows):
     """The optimum lies between the exact method's bound and its cost."""
-    for row, known in json.loads(Path(path).read_text()).items():
-        for number, exact in enumerate(known[: int(most)]):
-            cost = matheur.solve(instance_of(row, number, data), time_limit=10, workers=1).cost
+    bounds = json.loads(Path(path).read_text())
+    warm_up()
+    for row in rows or bounds:
+        for number, exact in enumerate(bounds[row][: None if row == "A1" else 3]):
+            cost = solve(instance_of(row, number, data), 2 if row == "A1" else 10).cost
             above = [f"{100 * (cost / value - 1):.3f}% above the {k}" for k, value in exact.items()]
             print(f"{row} {number}: {', '.join(above)}", flush=True)
 

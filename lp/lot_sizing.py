@@ -13,7 +13,6 @@ from matheur.lp.model import Model
 from matheur.lp.pooling import pool_sites
 from matheur.lp.stock import add_stock, link_visits
 
-_MOST_POOLS = 10
 _MOST_CELLS = 600  # pools x items x periods
 
 
@@ -37,11 +36,12 @@ class LotSizing:
         dispatch_cost: Floats,
         visit_cost: Floats | None = None,
         covers: bool = True,
+        most_pools: int = 10,
     ) -> None:
         whole = network.problem
         _, items, periods = whole.shape
         problem, room, members = pool_sites(
-            network, min(max(_MOST_CELLS // (items * periods), 2), _MOST_POOLS)
+            network, min(max(_MOST_CELLS // (items * periods), 2), most_pools)
         )
         self.model = model = Model()
         self.stock = stock = add_stock(model, problem)

@@ -98,7 +98,7 @@ def improve_items(
         own = Scope(item, scope.sites, scope.first, scope.end)
         if not wanted:
             continue
-        moved = improve_quantities(stocks, draft, journal, state.flows, prices, own)
+        moved = improve_quantities(stocks, draft, journal, state.flows, prices, own, state.chance)
         if everything:
             state.control[0].review_credit -= _REVIEW_WORK * state.flows.graph.sizes[WORK]
             _take_tolls(state, settings, prices, item)
@@ -113,6 +113,7 @@ def improve_items(
 def _take_tolls(state: State, settings: Settings, prices: Prices, item: int) -> None:
     """Add an item's part to the tolls, from the flow that was just solved for it."""
     size, items = state.stocks.items[item].unit_size, len(state.stocks.items)
-    if state.stocks.rules.outward > 0 and size > 0:
-        weight = (1 - settings.toll_memory) / (size * items)
-        raise_tolls(state.flows.graph, state.insertions.tolls, weight, prices.overload * size)
+    if size > 0:
+        weight, most = (1 - settings.toll_memory) / (size * items), prices.overload * size
+        delivers = state.stocks.rules.outward > 0
+        raise_tolls(state.flows.graph, state.insertions.tolls, weight, most, delivers)

@@ -9,7 +9,17 @@ import numpy as np
 
 from matheur.kernels.jit import helper, inline
 from matheur.kernels.search.amounts import round_down, set_amount, sum_between
-from matheur.kernels.search.arrays import NO_ROUTE, NOISE, Draft, Flows, Journal, Prices, Stocks
+from matheur.kernels.search.arrays import (
+    NO_ROUTE,
+    NOISE,
+    Chance,
+    Draft,
+    Flows,
+    Journal,
+    Prices,
+    Stocks,
+)
+from matheur.kernels.search.chance import uniform
 from matheur.kernels.search.cycles import ARCS, NODES, add_arc, cancel_cycles
 from matheur.kernels.search.journal import note
 from matheur.kernels.search.plant import lot_limit
@@ -19,11 +29,18 @@ from matheur.kernels.search.scope import Scope
 _OUTSIDE = 0  # the plant's periods are the next nodes
 _NO_VISIT = -1
 _MOST_PASSES = 100
+_PRICE_SPREAD = 0.3
 
 
 @helper
 def improve_quantities(
-    stocks: Stocks, draft: Draft, journal: Journal, flows: Flows, prices: Prices, scope: Scope
+    stocks: Stocks,
+    draft: Draft,
+    journal: Journal,
+    flows: Flows,
+    prices: Prices,
+    scope: Scope,
+    chance: Chance,
 ) -> bool:
     """Return whether any quantity changed. The plant is then due for `run_plant`."""
     graph, item = flows.graph, scope.item
@@ -33,7 +50,7 @@ def improve_quantities(
     for index in range(scope.sites):
         if stocks.handles[item, flows.sites[index]]:
             shifts = _add_site(stocks, draft, flows, scope, flows.sites[index], shifts)
-    _add_vehicles(stocks, draft, flows, prices, item)
+    _add_vehicles(stocks, draft, flows, prices, item, chance)
     scale = stocks.items[item].holding_cost + prices.overload * stocks.items[item].weight
     moved = cancel_cycles(graph, 1e-9 * scale, _MOST_PASSES)
     for number in range(graph.sizes[NODES]):
@@ -122,7 +139,13 @@ def _add_carrying_arc(
 
 
 @inline
-def _add_vehicles(stocks: Stocks, draft: Draft, flows: Flows, prices: Prices, item: int) -> None:
+def _add_vehicles(
+    stocks: Stocks, draft: Draft, flows: Flows, prices: Prices, item: int, chance: Chance
+) -> None:
+    """With several items the price of overload varies at random between the routes.
+
+    One item can then hand an overload on to another full route, for the next item to pass on.
+    """
     (periods, slots), size = draft.routes.shape, stocks.items[item].unit_size
     for number in range(1 + periods, flows.graph.sizes[NODES]):
         name = flows.graph.nodes[number].name
@@ -131,7 +154,10 @@ def _add_vehicles(stocks: Stocks, draft: Draft, flows: Flows, prices: Prices, it
             route, ends = draft.routes[period, slot], (period + 1, number)
             fits, over = _split(stocks, route.load, route.capacity, size)
             _add_carrying_arc(stocks, flows, ends, 0.0, fits, np.inf)
-            _add_carrying_arc(stocks, flows, ends, prices.overload * size, np.inf, over)
+            price = prices.overload * size
+            if len(stocks.items) > 1:
+                price *= 1 + _PRICE_SPREAD * (2 * uniform(chance) - 1)
+            _add_carrying_arc(stocks, flows, ends, price, np.inf, over)
 
 
 @inline

@@ -43,7 +43,7 @@ class Settings(NamedTuple):
     review_allowance: float = 400.0  # the same for the reviews, which take in all sites
     toll_memory: float = 0.5  # the share of a toll that outlasts a review
     feasible_share: float = 0.2  # of steps that end without overload
-    setup_heat: float = 0.005  # the unit of set-ups' temperature, as a share of their cost
+    setup_heat: float = 0.02  # the unit of set-ups' temperature, as a share of their cost
 
 
 class Step(NamedTuple):

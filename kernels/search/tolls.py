@@ -22,13 +22,13 @@ def fade(tolls: Floats, memory: float) -> None:
 
 
 @helper
-def raise_tolls(graph: Graph, tolls: Floats, weight: float, most: float) -> None:
+def raise_tolls(graph: Graph, tolls: Floats, weight: float, most: float, delivers: bool) -> None:
     """Add to each route's toll what one more unit of room would save, up to `most`, by `weight`.
 
-    `graph` must hold the best flow of deliveries. Its potentials are lost.
+    `graph` must hold the best flow. Its potentials are lost.
     """
     periods, slots = tolls.shape
-    _find_lowest_potentials(graph)
+    _find_lowest_potentials(graph, delivers)
     for number in range(1 + periods, graph.sizes[NODES]):
         node = graph.nodes[number]
         if node.name >= 0:
@@ -39,8 +39,11 @@ def raise_tolls(graph: Graph, tolls: Floats, weight: float, most: float) -> None
 
 
 @inline
-def _find_lowest_potentials(graph: Graph) -> None:
-    """Give each node what a unit there would save, on its best way to the outside."""
+def _find_lowest_potentials(graph: Graph, delivers: bool) -> None:
+    """Give each node what a unit there would save, on its best way to the outside.
+
+    Collections are read against their arcs, which makes them deliveries.
+    """
     nodes, count = graph.nodes, graph.sizes[ARCS]
     for number in range(graph.sizes[NODES]):
         nodes[number].potential = -np.inf if number else 0.0
@@ -48,7 +51,8 @@ def _find_lowest_potentials(graph: Graph) -> None:
         changed = False
         for index in range(count):
             arc = graph.arcs[index if turn % 2 else count - 1 - index]
-            tail, head = nodes[arc.tail], nodes[arc.head]
+            tail = nodes[arc.tail if delivers else arc.head]
+            head = nodes[arc.head if delivers else arc.tail]
             if (arc.forward > NOISE) & (head.potential - arc.cost > tail.potential + 1e-9):
                 tail.potential, changed = head.potential - arc.cost, True
             if (arc.backward > NOISE) & (tail.potential + arc.cost > head.potential + 1e-9):

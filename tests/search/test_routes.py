@@ -74,7 +74,7 @@ def test_the_options_are_the_places_that_no_other_beats(shuffled):
     site, distance = routes[0].pop(), state.roads.distance
     unlink(state.roads, state.draft, state.since_accepted, 0, site)
     step, settings = (
-        Step(Prices(1.0, 1.0, 1.0), -1, 0.0, 0.0, -1, 0.0, 0.0, False),
+        Step(Prices(1.0, 1.0, 1.0), -1, 0.0, 0.0, -1, 0.0, 0.0, False, False),
         Settings(blink=1e-9),
     )
     find_options(

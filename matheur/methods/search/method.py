@@ -14,10 +14,10 @@ from matheur.methods.search.contender import Contender
 from matheur.methods.search.cooling import Heat
 from matheur.methods.search.finish import finish
 from matheur.methods.search.opening import Opening
-from matheur.methods.search.schedules import open_schedule, ranked_schedules
+from matheur.methods.search.schedules import joint_schedule, open_schedule, ranked_schedules
 from matheur.methods.search.starts import open_start, unrouted_start
 
-_SCHEDULE_SHARE = 0.07
+_SCHEDULE_SHARE, _JOINT_SHARE = 0.07, 0.25  # of the budget for My, with one item and with several
 _STEPS_PER_VISIT = 12  # that a contender needs in a round of the race
 _LEAST_STEPS = 1000  # on top of those
 _SPREAD = 0.25  # a schedule is tried if My prices it within this share of transport of the best
@@ -124,11 +124,14 @@ def _has_schedules(run: RoutingRun) -> bool:
 
 def _schedules(
     run: RoutingRun, known: Solution, transport: float, wanted: int
-) -> list[tuple[Flags, Floats]]:
-    """Return set-ups with their lots."""
+) -> list[tuple[Flags, Floats, bool]]:
+    """Return set-ups with their lots, and whether they are My's."""
     if _has_schedules(run):
         part, spread = run.part(_SCHEDULE_SHARE), _SPREAD * transport
         if found := ranked_schedules(part, known.setups, wanted, spread):
-            return [(schedule.setups, schedule.made) for schedule in found]
+            return [(schedule.setups, schedule.made, True) for schedule in found]
     start = open_start(run.network) or known
-    return [(start.setups, start.made)]
+    schedules = [(start.setups, start.made, False)]
+    if len(known.setups) > 1 and (best := joint_schedule(run.part(_JOINT_SHARE), known.setups)):
+        schedules.insert(0, (best.setups, best.made, True))
+    return schedules
