@@ -50,6 +50,7 @@ nav:
       - bounds.md
       - architecture.md
   - Research:
+      - extending.md
       - experiments.md
       - cluster.md
       - generators.md

@@ -136,7 +136,7 @@ def _versions() -> dict[str, str]:
 def _require_right_types(instance: AnyInstance, extras: Extras) -> None:
     if not isinstance(instance, AnyInstance):
         raise InputError(f"solve needs an instance, as `matheur.read` gives, not {instance!r:.60}")
-    path: Any = str | os.PathLike  # type: ignore[type-arg]
+    path: Any = str | os.PathLike
     for name, kind, wanted in (
         ("start", Plan | path, "a plan or a path"),
         ("out", path, "a path"),

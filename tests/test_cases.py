@@ -20,13 +20,9 @@ def test_the_checker_prices_each_optimal_plan(case):
 
 
 @each_case(*ROUTING, feasible=True)
-def test_auto_finds_each_optimum(case):
-    # This case packs its vans so tightly that only some seeds reach the optimum in this budget.
-    allowed = 0.01 * case.optimum if case.document["name"] == "small-bucket-5" else 1e-3
-    result = solve(case, "auto", 150_000)
-    if result.cost > case.optimum + allowed:  # a few cases need their proof's whole tree
-        result = solve(case, "auto", 3_000_000)
-    assert case.optimum - 1e-3 <= result.cost <= case.optimum + allowed
+def test_auto_finds_and_proves_each_optimum(case):
+    result = solve(case, "auto", 10**8)
+    assert (result.status, result.cost) == ("optimal", pytest.approx(case.optimum, abs=1e-3))
     assert result.bound <= case.optimum + 1e-3
 
 

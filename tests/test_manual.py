@@ -8,7 +8,7 @@ from functools import partial
 
 import pytest
 
-import matheur
+import matheur.parts
 from tests.helpers import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -43,5 +43,7 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
 
 
 def test_the_api_reference_has_every_public_name():
-    listed = re.findall(r"(?m)^::: matheur\.(\w+)$", (ROOT / "docs" / "api.md").read_text("utf-8"))
-    assert sorted(listed) == sorted(matheur.__all__)
+    text = (ROOT / "docs" / "api.md").read_text("utf-8")
+    for module in matheur, matheur.parts:
+        listed = re.findall(rf"(?m)^::: {module.__name__}\.(\w+)$", text)
+        assert sorted(listed) == sorted(module.__all__)

@@ -11,10 +11,23 @@ import pytest
 
 import matheur
 from matheur.methods.search import method as search
+from matheur.runners.bench.table import open_table
 from matheur.runners.progress import LiveLine, PlainLines, choose_display
 from tests.helpers import ROOT, run, run_python, shops
 
 BAKERY = ROOT / "examples" / "bakery.json"
+needs_signals = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+
+
+def interrupted(word, sent, *arguments):
+    """Send a command a signal once its progress has a word. Return its status and output."""
+    command = [sys.executable, "-m", "matheur", *arguments, "--workers=2"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(command, cwd=ROOT, **pipes) as process:
+        assert any(word in line for line in process.stderr)
+        process.send_signal(sent)
+        summary, _ = process.communicate()
+    return process.returncode, summary
 
 
 @pytest.mark.parametrize("method", ["auto", "decomposition"])
@@ -47,20 +60,38 @@ def test_no_plan_in_time_is_not_infeasible(monkeypatch, tmp_path):
     assert json.loads((tmp_path / "p.json").read_text())["status"] == "unknown"
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+@needs_signals
 @pytest.mark.parametrize(("sent", "name"), [(signal.SIGINT, "Ctrl-C"), (signal.SIGTERM, "SIGTERM")])
 def test_a_signal_keeps_the_best_plan(sent, name, tmp_path):
     out = tmp_path / "plan.json"
-    command = [sys.executable, "-m", "matheur", "solve", BAKERY, "--time-limit=900", "--out", out]
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    with subprocess.Popen([*command, "--workers=2"], cwd=ROOT, **pipes) as process:
-        assert any("cost" in line for line in process.stderr)
-        process.send_signal(sent)
-        summary, _ = process.communicate()
-    assert process.returncode == 0
+    status, summary = interrupted("cost", sent, "solve", BAKERY, "--time-limit=900", "--out", out)
+    assert status == 0
     assert f"Ended by {name}" in summary
     instance = matheur.read(BAKERY)
     assert matheur.check(instance, matheur.read_plan(out, instance)).feasible
+
+
+@needs_signals
+def test_ctrl_c_leaves_the_tree_a_valid_bound(tmp_path):
+    instance, path, out = (
+        matheur.generate("assembly", seed=1),
+        tmp_path / "i.json",
+        tmp_path / "p.json",
+    )
+    matheur.write(instance, path)
+    flags = "--method=exact", "--time-limit=900", "--out", out
+    status, summary = interrupted("gap", signal.SIGINT, "solve", path, *flags)
+    assert (status, "Ended by Ctrl-C" in summary) == (0, True)
+    good = matheur.solve(instance, iterations=5000, workers=1)
+    assert 0.5 * good.cost < matheur.read_plan(out, instance).bound < good.cost
+
+
+@needs_signals
+def test_ctrl_c_leaves_bench_its_finished_rows(tmp_path):
+    matheur.write(shops({"demand": 3}), quick := tmp_path / "quick.json")
+    flags = "--time-limit=900", "--out", tmp_path / "runs.csv"
+    assert interrupted("1/2", signal.SIGINT, "bench", quick, BAKERY, *flags)[0] == 4
+    assert [row.status for row in open_table(tmp_path / "runs.csv")] == ["optimal"]
 
 
 def test_the_summary_itemises_the_cost_and_quiet_shows_no_progress():

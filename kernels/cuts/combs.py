@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.kernels.cuts.graph import Graph, Support, add_entries, entries_into
+from matheur.kernels.cuts.graph import Graph, Support, add_entries, entries_into, take_component
 from matheur.kernels.cuts.sheet import ZERO, Sheet, add, finish
 from matheur.kernels.jit import helper
 from matheur.kernels.problem import Ints
@@ -41,7 +41,7 @@ def cut_combs(
         for node in range(nodes):
             support.done[node] = False
         for seed in range(nodes):
-            if support.done[seed] or _take_handle(support, seed, threshold) < 3:
+            if support.done[seed] or take_component(support, seed, 0.5 - threshold) < 3:
                 continue
             count = _choose_teeth(support, teeth)
             if count < 3:
@@ -54,23 +54,6 @@ def cut_combs(
                 violation += _widen(support, teeth)
             if violation > sheet.least[0]:
                 _write(sheet, graph, layer, support, teeth, count, disjoint)
-
-
-@helper
-def _take_handle(support: Support, seed: int, threshold: float) -> int:
-    for node in range(len(support.inside)):
-        support.inside[node] = node == seed
-    support.done[seed], support.queue[0] = True, seed
-    head, end = 0, 1
-    while head < end:
-        node = support.queue[head]
-        head += 1
-        for place in range(support.degree[node]):
-            other = support.neighbour[node, place]
-            if not support.done[other] and abs(support.weight[node, other] - 0.5) < 0.5 - threshold:
-                support.done[other], support.inside[other], support.queue[end] = True, True, other
-                end += 1
-    return end
 
 
 @helper

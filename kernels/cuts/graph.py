@@ -113,8 +113,11 @@ def add_entries(sheet: Sheet, graph: Graph, layer: int, inside: Flags, factor: f
 
 
 @helper
-def take_component(support: Support, seed: int) -> None:
-    """Put in hand the sites that `seed` reaches through those not yet done, and mark them done."""
+def take_component(support: Support, seed: int, near_half: float) -> int:
+    """Put in hand the sites that `seed` reaches through those not yet done, and mark them done.
+
+    It follows the edges whose weight is within `near_half` of one half. Return how many it took.
+    """
     for node in range(len(support.inside)):
         support.inside[node] = node == seed
     support.done[seed], support.queue[0] = True, seed
@@ -124,9 +127,10 @@ def take_component(support: Support, seed: int) -> None:
         head += 1
         for place in range(support.degree[node]):
             other = support.neighbour[node, place]
-            if not support.done[other]:
+            if not support.done[other] and abs(support.weight[node, other] - 0.5) < near_half:
                 support.done[other], support.inside[other], support.queue[end] = True, True, other
                 end += 1
+    return end
 
 
 @helper

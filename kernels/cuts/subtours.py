@@ -4,6 +4,8 @@ Subtour: the entries into S are at least z of any site in S (Chitsaz, Cordeau an
 Capacity: they are at least the load of S over a vehicle's capacity (their (12)).
 """
 
+import numpy as np
+
 from matheur.kernels.cuts.graph import (
     Graph,
     Support,
@@ -29,7 +31,7 @@ def cut_components(sheet: Sheet, graph: Graph, layer: int, support: Support, bot
         support.done[node] = node == plant or support.visit[node] <= ZERO
     for site in range(plant):
         if not support.done[site]:
-            take_component(support, site)
+            take_component(support, site, np.inf)
             _cut_capacity(sheet, graph, layer, support)
             if both:
                 _cut_subtour(sheet, graph, layer, support)
@@ -84,7 +86,7 @@ def cut_overloads(sheet: Sheet, graph: Graph, layer: int, support: Support) -> N
             support.done[node] = not support.inside[node]
         for site in range(plant):
             if not support.done[site]:
-                take_component(support, site)
+                take_component(support, site, np.inf)
                 _cut_capacity(sheet, graph, layer, support)
 
 

@@ -46,12 +46,8 @@ def choose_path(
                 if not load(stocks, room, leg, step.prices.plant_excess):
                     break
                 cost, volume = _visit_cost(stocks, room, leg, step.prices)
-                cost += (
-                    room.labels[period, 0].cost
-                    + option.cost
-                    + option.toll * min(volume, option.spare)
-                )
-                cost += _wait(stocks, room, leg, step.prices)
+                cost += option.cost + option.toll * min(volume, option.spare)
+                cost += room.labels[period, 0].cost + _wait(stocks, room, leg, step.prices)
                 _arrive(stocks, room, leg, cost, period, rank)
                 if volume > 2 * option.spare + NOISE and until > period + 1:
                     break

@@ -16,7 +16,9 @@ from tests.cases import ROUTING, each_case, load
 from tests.exact.helpers import relaxation_of, search_tree
 from tests.tiny import random_document, true_optimum
 
-HARD_FOR_EDGES = {"small-bucket-5"}  # nearly full vehicles; `solve` enumerates its trips
+HARD_FOR_EDGES = {
+    "small-bucket-5"
+}  # nearly full vehicles; `solve` proves it by enumerating its trips
 
 
 @each_case(*ROUTING)

@@ -8,6 +8,7 @@ from matheur.arrays.solution import to_plan
 from matheur.kernels.driver.annealer import Annealer
 from matheur.kernels.search.arrays import ARC, NODE, Graph
 from matheur.kernels.search.cycles import NODES, add_arc, cancel_cycles
+from matheur.kernels.search.tolls import raise_tolls
 from matheur.lp.highs import Effort, Solver
 from matheur.lp.model import Model
 from matheur.lp.quantities import best_quantities, quantity_model
@@ -61,3 +62,21 @@ def test_the_flow_gives_routes_the_quantities_of_the_lp(seed):
     exact = best_quantities(problem, start.trips, start.setups, Effort())
     loaded = Annealer(search.network, start, seed=0)  # loading runs the flow over all sites
     assert loaded.best_cost == pytest.approx(matheur.check(instance, to_plan(instance, exact)).cost)
+
+
+@pytest.mark.parametrize("delivers", [True, False])
+def test_a_toll_is_what_one_more_unit_of_room_would_save(delivers):
+    """Two periods' routes can serve one site. Each unit on the second, full one saves 3."""
+    graph = Graph(np.zeros(9, ARC), np.zeros(5, NODE), np.zeros(3, np.int64))
+    graph.sizes[NODES], graph.nodes["name"] = 5, range(5)
+    outside, plants, routes = 0, (1, 2), (3, 4)
+    for tail, head, cost, forward in [
+        *((outside, plant, 1.0, np.inf) for plant in plants),
+        (plants[0], routes[0], 0.0, 5.0),
+        (plants[1], routes[1], 0.0, 0.0),
+        (routes[0], routes[1], 3.0, 4.0),
+    ]:
+        add_arc(graph, *((tail, head) if delivers else (head, tail)), cost, forward, 4.0)
+    tolls = np.zeros((2, 1))
+    raise_tolls(graph, tolls, 1.0, np.inf, delivers)
+    assert tolls.tolist() == [[0], [3]]

@@ -1,5 +1,6 @@
 """The search: My offers schedules, a race picks the best start, and annealing does the rest."""
 
+import math
 import time
 
 import numpy as np
@@ -77,7 +78,7 @@ def _race_share(run: RoutingRun, known: Solution) -> float:
     share = run.options.parameters.race.share
     if _has_schedules(run):
         return share
-    return share * min(1.0, _FEW_TRIPS / max(len(known.trips), 1)) ** 1.5
+    return share * math.pow(min(1.0, _FEW_TRIPS / max(len(known.trips), 1)), 1.5)
 
 
 def _affordable_contenders(run: RoutingRun, steps: float, known: Solution) -> int:

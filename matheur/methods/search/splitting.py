@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from matheur.kernels.districts import Division, can_divide, district_of, divide, joined
 from matheur.kernels.problem import Floats, Ints
 from matheur.kernels.solution import Solution
@@ -48,7 +50,7 @@ def cool_in_districts(
     found = share_out(run, range(count), search)
     if len(found) == count:
         leader.restart(run, joined(run.problem, before, [part for part, _ in found]))
-        leader.search.prices = sum(prices for _, prices in found) / count
+        leader.search.prices = np.mean([prices for _, prices in found], axis=0)
 
 
 def _division(run: RoutingRun, leader: Contender, solution: Solution, count: int) -> Division:
