@@ -1,0 +1,74 @@
+"""The public instances that each table is run on."""
+
+import csv
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import matheur
+
+SECONDS = {  # for each instance
+    "dimacs-3": 5,
+    "dimacs-6": 10,
+    "dimacs-large": 10,
+    "one-vehicle": 5,
+    "A1": 2,
+    "A2": 5,
+    "A3": 10,
+    "B1": 60,
+    "B2": 60,
+    "B3": 60,
+}
+_PRP_SITES = {"A1": "014", "A2": "050", "A3": "100", "B1": "050", "B2": "100", "B3": "200"}
+_CLASSES, _TYPES_IN_A_CLASS = ("I", "II", "III", "IV"), 24
+
+
+class Entry(NamedTuple):
+    path: Path
+    group: str = "all"
+    best_known: float | None = None
+    policy: str | None = None
+    prove: bool = False  # whether the exact method supplies the best known cost
+
+    def read(self) -> matheur.Instance:
+        instance = matheur.read(self.path)
+        return instance.replace(policy=self.policy) if self.policy else instance
+
+
+def entries(data: Path, table: str) -> Iterator[Entry]:
+    if table.startswith("dimacs"):
+        return _dimacs(data, table)
+    return _one_vehicle(data / "archetti2007") if table == "one-vehicle" else _prp(data, table)
+
+
+def _dimacs(data: Path, table: str) -> Iterator[Entry]:
+    known = {line["instance"]: float(line["best_known"]) for line in _lines(data / "dimacs.csv")}
+    if table == "dimacs-large":  # the last file of each size, fleet and holding cost
+        last = {path.stem.split("n")[1]: path for path in sorted(data.glob("dimacs/L_*.dat"))}
+        paths = [last[kind] for kind in sorted(last)]
+    else:
+        paths = sorted(data.glob(f"dimacs/S_*{table[-1]}.dat"))
+    for path in paths:
+        sites = path.stem.split("n")[1].split("_")[0]
+        yield Entry(path, f"{sites} sites" if "large" in table else "all", known[path.stem])
+
+
+def _one_vehicle(folder: Path) -> Iterator[Entry]:
+    for line in _lines(folder / "optimal.csv"):
+        path = folder / f"{line['instance']}.dat"
+        yield Entry(path, "max-level", float(line["ml_optimal"]))
+        yield Entry(path, "order-up-to", float(line["ou_optimal"]), "order-up-to")
+
+
+def _prp(data: Path, table: str) -> Iterator[Entry]:
+    for path in sorted(data.glob(f"prp/{table[0]}_{_PRP_SITES[table]}_*.prp")):
+        if table[0] == "B":
+            yield Entry(path)
+        else:
+            kind = int(path.stem.split("_")[2].removeprefix("ABS")) - 1
+            yield Entry(path, f"class {_CLASSES[kind // _TYPES_IN_A_CLASS]}", prove=table == "A1")
+
+
+def _lines(path: Path) -> list[dict[str, str]]:
+    with path.open(newline="") as file:
+        return list(csv.DictReader(file))

@@ -1,0 +1,33 @@
+"""The time that a solve gets by default, and what it holds back for its end."""
+
+from matheur.instance import AnyInstance, TruckloadInstance
+from matheur.options import Options
+from matheur.runners.arguments import Extras
+
+# Seconds for each site, item and period: to check and write a plan, and what each extra adds.
+_TO_HAND_IN, _TO_WRITE_A_WORKBOOK, _TO_REPORT, _TO_JOIN = 2e-5, 6e-5, 6e-5, 2e-5
+_TO_LOAD_A_WRITER = 0.1
+
+
+def reserve(instance: AnyInstance, options: Options, extras: Extras) -> float:
+    """Return the seconds to hold back from the search, for all that follows it."""
+    workbook, report = str(extras.out).lower().endswith(".xlsx"), extras.report is not None
+    per_cell = (
+        _TO_WRITE_A_WORKBOOK * workbook + _TO_REPORT * report + _TO_JOIN * bool(options.freeze)
+    )
+    limit, size = options.time_limit or 60, _size(instance)
+    for_extras = per_cell * size + _TO_LOAD_A_WRITER * (workbook + report)
+    return min(_TO_HAND_IN * size, 0.2 * limit) + min(for_extras, 0.4 * limit)
+
+
+def default_time_limit(instance: AnyInstance, options: Options) -> float:
+    if isinstance(instance, TruckloadInstance) or options.wants_bound:
+        return 60.0
+    least = 1.5 if len(instance.sites) <= 10 else 5.0  # starting up can take over a second
+    return float(min(max(least, round(_size(instance) / 50)), 120))
+
+
+def _size(instance: AnyInstance) -> int:
+    if isinstance(instance, TruckloadInstance):
+        return (len(instance.plants) + len(instance.centres)) * instance.periods
+    return len(instance.sites) * instance.periods * (3 + len(instance.items)) // 4
