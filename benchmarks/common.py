@@ -18,6 +18,10 @@ def solve(
     return result
 
 
+def steps_a_second(result: matheur.Result) -> float:
+    return sum(operator.tried for operator in result.operators) / result.seconds
+
+
 def row(*cells: object) -> None:
     print("| " + " | ".join(map(str, cells)) + " |", flush=True)
 

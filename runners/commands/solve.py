@@ -33,8 +33,8 @@ def command(
     with caught_signals() as signals:
         from matheur.formats import read, require_apart
         from matheur.options import Options
-        from matheur.runners.parts_file import PartsFile
         from matheur.runners.arguments import Extras
+        from matheur.runners.parts_file import PartsFile
         from matheur.runners.solving import solve_since
 
         chosen, swapped = Options.parse(options), PartsFile.read(parts).load() if parts else None
