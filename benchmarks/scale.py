@@ -17,8 +17,8 @@ def realistic(sites: int, periods: int = 14, items: int = 1) -> matheur.Instance
 
 
 def assembly(sites: int) -> matheur.Instance:
-    instance = matheur.generate("assembly", sites=sites, seed=2)
-    return instance.replace(name=f"Assembly, {sites:,} x {instance.periods}")
+    instance = matheur.generate("assembly", sites=sites, items=10, seed=2)
+    return instance.replace(name=f"Assembly, {sites:,} x {instance.periods}, 10 items")
 
 
 def sizes() -> None:
@@ -38,7 +38,7 @@ def pace() -> None:
         (realistic(50, items=10), realistic(500, items=10)),
         (assembly(50), assembly(500)),
     ):
-        small, large = (steps_a_second(solve(instance, 10)) for instance in pair)
+        small, large = (steps_a_second(solve(instance, 15)) for instance in pair)
         row(pair[0].name, f"{small:,.0f}", pair[1].name, f"{large:,.0f}", f"{large / small:.2f}")
 
 

@@ -17,7 +17,7 @@ def reserve(instance: AnyInstance, options: Options, extras: Extras) -> float:
     )
     limit, size = options.time_limit or 60, _size(instance)
     for_extras = per_cell * size + _TO_LOAD_A_WRITER * (workbook + report)
-    return min(_TO_HAND_IN * size, 0.2 * limit) + min(for_extras, 0.4 * limit)
+    return min(_TO_HAND_IN * size, 0.3 * limit) + min(for_extras, 0.4 * limit)
 
 
 def default_time_limit(instance: AnyInstance, options: Options) -> float:

@@ -67,8 +67,11 @@ def replay(
 
 def _check_site(instance: Instance, site: Site, moved: list[Series], audit: Audit) -> None:
     length, periods = instance.routing_period_length, instance.periods
-    charged = slice(length - 1, None, length)
+    charged, own = slice(length - 1, None, length), _own_items(instance, site)
     for item, quantities in zip(instance.items, moved, strict=True):
+        if item.id not in own and not any(quantities):
+            audit.stock[site.id, item.id] = quantities
+            continue
         flows: tuple[Sequence[float], Sequence[float]]
         if instance.problem == "assembly":
             flows = for_item_by_period(site.supply, item.id, periods), quantities
@@ -90,12 +93,22 @@ def _check_site(instance: Instance, site: Site, moved: list[Series], audit: Audi
     _check_storage(instance, site, [audit.stock[site.id, i.id] for i in instance.items], audit)
 
 
+def _own_items(instance: Instance, site: Site) -> set[str]:
+    """Return the items that a site may have, need or supply. With many items, these are few."""
+    own: set[str] = set()
+    for amount in site.initial, site.min_stock, site.demand, site.supply:
+        if amount:
+            own.update(amount if isinstance(amount, dict) else (i.id for i in instance.items))
+    return own
+
+
 def _check_storage(instance: Instance, place: Location, levels: list[Series], audit: Audit) -> None:
     if place.storage is None:
         return
     volumes = [0.0] * instance.periods
     for item, series in zip(instance.items, levels, strict=True):
-        volumes = [total + item.size * level for total, level in zip(volumes, series, strict=True)]
+        if any(series):
+            volumes = [v + item.size * level for v, level in zip(volumes, series, strict=True)]
     for period, volume in enumerate(volumes, start=1):
         if volume > place.storage:
             what = f'the stock at "{place.id}"'

@@ -43,6 +43,7 @@ class Ledger:
         self.history: list[Progress] = []
         self.moves: list[str] = []  # the names of the search's moves
         self.steps = 0  # of the search, by all workers
+        self.checking_seconds = 0.0  # spent on naming and checking routing plans
         self.last_gain = 0.0, 0  # the seconds and steps at the last better plan
         self.news: deque[tuple[Checked, Progress]] | None = None  # each better plan, if wanted
         self._tally: list[tuple[int, ...]] = []

@@ -1,5 +1,6 @@
 """All that a method is given."""
 
+import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Protocol, Self, TypeVar
@@ -69,4 +70,7 @@ class RoutingRun(Run):
         """Hand a solution to the checker. Return its cost: infinity if it is invalid or None."""
         if solution is None:
             return np.inf
-        return self.ledger.offer(to_plan(self.instance, solution), solution)
+        began = time.monotonic()
+        cost = self.ledger.offer(to_plan(self.instance, solution), solution)
+        self.ledger.checking_seconds += time.monotonic() - began
+        return cost

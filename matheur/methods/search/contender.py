@@ -115,13 +115,18 @@ class Contender:
         overload = np.median([prices[0] for prices in passed[len(passed) // 2 :]])
         self.search.prices = np.array([overload, *passed[0][1:]])
         reporter.count(self.search)
-        reporter.now(self.search)
+        reporter.offer_if_cheap(self.search)
         return steps
 
     def cool(self, run: RoutingRun, heat: Heat) -> None:
         reporter = Reporter(run)
-        cool(run.budget, self.search, heat, reporter.now_and_then)
-        reporter.now(self.search)
+        cool(run.budget, self.search, heat, reporter.watch)
+        reporter.offer_if_cheap(self.search)
+
+    def hand_in(self, run: RoutingRun) -> None:
+        """Offer the best solution, if it is better than the ledger's."""
+        if self.cost < run.ledger.cost * (1 - 1e-12):
+            run.offer(self.solution())
 
     def requantify(self, run: RoutingRun, new_setups: bool) -> None:
         """Give the current draft its exact quantities, and go on from there.
@@ -136,4 +141,4 @@ class Contender:
             after = best_quantities(self.network.problem, before.trips, before.setups, effort)
         if after is not None:
             self.restart(run, after)
-            Reporter(run).now(self.search)
+            Reporter(run).offer_if_cheap(self.search)

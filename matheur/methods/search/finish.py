@@ -2,6 +2,7 @@
 
 import math
 from functools import partial
+from typing import NamedTuple
 
 from matheur.methods.base.run import RoutingRun
 from matheur.methods.search.contender import Contender
@@ -13,47 +14,77 @@ _LEGS = 8
 _WHOLE_LEGS = 3, 7  # are never split, and solve for the set-ups too if that can be afforded
 _WHOLE_WEIGHT = 0.4  # their budget as a share of a split leg's
 _EXACT_LEGS = 7, 3, 5, 1, 6, 4, 2, 0  # in the order in which they get the LP
+_LP_SHARE = 0.15  # of the steps, at most
 _CELLS_PER_STEP = 5  # an LP takes a step's time for this many sites x items x periods
 
 
-def finish(run: RoutingRun, field: list[Contender], heat: Heat, steps: float) -> None:
-    """Search on from the first contenders.
+class _Leg(NamedTuple):
+    heat: Heat
+    exact: bool  # it begins with the quantity LP
+    new_setups: bool  # which is then a MIP
+    last: bool
 
-    The workers share the best one's districts, if it has any. Otherwise each takes a contender,
-    and late on all follow the best. `steps` is about what each can afford, which decides how often
-    the quantity LP is run.
+
+def finish(run: RoutingRun, field: list[Contender], heat: Heat, steps: float) -> None:
+    """Search on from the first contenders, and hand in the best plan.
+
+    `steps` is about what each worker can afford, which decides how often the quantity LP is run.
     """
-    districts = district_count(run, field[0])
-    affordable = 0.15 * steps * _CELLS_PER_STEP / max(math.prod(run.problem.shape), 1)
-    exact_legs = (
-        () if field[0].network.stocks.rules.one_item else _EXACT_LEGS[: int(min(affordable, _LEGS))]
-    )
-    weights = [_WHOLE_WEIGHT if districts > 1 and n in _WHOLE_LEGS else 1.0 for n in range(_LEGS)]
-    field = field[: 1 if districts > 1 else run.workers]
-    for leg in range(_LEGS):
+    legs = _legs(run, heat, steps)
+    if not run.budget.exhausted and (districts := district_count(run, field[0])) > 1:
+        _in_districts(run, field[0], districts, legs)
+    else:
+        field = _side_by_side(run, field[: run.workers], legs)
+    _best(field).hand_in(run)
+
+
+def _legs(run: RoutingRun, heat: Heat, steps: float) -> list[_Leg]:
+    affordable = _LP_SHARE * steps * _CELLS_PER_STEP / max(math.prod(run.problem.shape), 1)
+    exact = () if run.network.stocks.rules.one_item else _EXACT_LEGS[: int(min(affordable, _LEGS))]
+    return [
+        _Leg(
+            heat.between(number / _LEGS, (number + 1) / _LEGS),
+            exact=number in exact,
+            new_setups=number in _WHOLE_LEGS and affordable > 2 * _LEGS,
+            last=number == _LEGS - 1,
+        )
+        for number in range(_LEGS)
+    ]
+
+
+def _side_by_side(run: RoutingRun, field: list[Contender], legs: list[_Leg]) -> list[Contender]:
+    """Give each worker a contender. In the second half, all follow the best."""
+    for number, leg in enumerate(legs):
         if run.budget.exhausted:
             break
-        if leg >= _LEGS // 2:
-            field = [min(field, key=lambda contender: contender.rank)]
-        own = run.part(weights[leg] / sum(weights[leg:]))
-        part = heat.between(leg / _LEGS, (leg + 1) / _LEGS)
-        if districts > 1 and leg not in _WHOLE_LEGS:
-            cool_in_districts(own, field[0], districts, part, last=leg + 1 in _WHOLE_LEGS)
-            continue
-        if districts > 1:  # districts that each keep to their share of the plant can still clash
-            field[0].seek_a_plan(own, 0.5)
+        if number >= _LEGS // 2:
+            field = [_best(field)]
+        field += [field[0].clone(run) for _ in range(run.workers - len(field))]
+        share_out(run.part(1 / (_LEGS - number)), field, partial(_run_leg, leg))
+    return field
+
+
+def _in_districts(run: RoutingRun, leader: Contender, districts: int, legs: list[_Leg]) -> None:
+    """Let the workers share one contender's districts."""
+    weights = [_WHOLE_WEIGHT if number in _WHOLE_LEGS else 1.0 for number in range(_LEGS)]
+    for number, leg in enumerate(legs):
+        if run.budget.exhausted:
+            break
+        own = run.part(weights[number] / sum(weights[number:]))
+        if number in _WHOLE_LEGS:
+            leader.seek_a_plan(own, 0.5)  # districts that each keep to their share can still clash
+            _run_leg(leg, leader, own)
         else:
-            field += [field[0].clone(run) for _ in range(run.workers - len(field))]
-        mip = leg in _WHOLE_LEGS and affordable > 2 * _LEGS
-        task = partial(_run_leg, heat=part, last=leg == _LEGS - 1, exact=leg in exact_legs, mip=mip)
-        share_out(own, field, task)
+            cool_in_districts(own, leader, districts, leg.heat, last=number + 1 in _WHOLE_LEGS)
 
 
-def _run_leg(
-    contender: Contender, run: RoutingRun, heat: Heat, last: bool, exact: bool, mip: bool
-) -> None:
-    if last and contender.cost < math.inf:  # it polishes the best
+def _run_leg(leg: _Leg, contender: Contender, run: RoutingRun) -> None:
+    if leg.last and contender.cost < math.inf:  # it polishes the best
         contender.restart(run, contender.solution())
-    if exact:
-        contender.requantify(run.part(0.5), new_setups=mip)
-    contender.cool(run, heat)
+    if leg.exact:
+        contender.requantify(run.part(0.5), leg.new_setups)
+    contender.cool(run, leg.heat)
+
+
+def _best(field: list[Contender]) -> Contender:
+    return min(field, key=lambda contender: contender.rank)
