@@ -12,6 +12,7 @@ from matheur.methods.exact.options import HEURISTIC_FAMILIES
 from matheur.runners.bench.summary import markdown
 
 SEEDS, BUDGET = 1, {"iterations": 5000, "workers": 1}
+_SEARCH_STEPS = 60_000
 ALL = {*STOCK_FAMILIES, "dispatch", "edge-visit"}
 LENGTH = {"big-bucket": "production_period_length", "small-bucket": "routing_period_length"}
 # Bounds without and with (6 items, their Tables 3 and 6), the heuristic's change in cost, and the
@@ -30,7 +31,8 @@ def measure(instance):
     """Return the two bounds, the heuristic's change and the three shares, in percent."""
     strong = matheur.solve(instance, method="decomposition", **BUDGET)
     plain = matheur.solve(instance, method="decomposition", without=HEURISTIC_FAMILIES, **BUDGET)
-    best = min(strong, plain, key=lambda result: result.cost)
+    searched = matheur.solve(instance, iterations=_SEARCH_STEPS, workers=1)
+    best = min(strong, plain, searched, key=lambda result: result.cost)
     costs = best.plan.costs
     bounds = root_bound(instance, ()).bound, root_bound(instance, ALL).bound
     parts = costs.setup + costs.production, costs.holding, costs.transport
