@@ -6,6 +6,7 @@ python -m benchmarks.baselines DATA
 import math
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import click
@@ -50,7 +51,7 @@ def mip_then_pyvrp(instance: matheur.Instance, seconds: float) -> float:
 
 
 def _pyvrp_by_the_clock(task: RoutingTask) -> list[tuple[int, list[int]]]:
-    return by_pyvrp(task._replace(steps=math.inf))
+    return by_pyvrp(replace(task, steps=math.inf))
 
 
 @click.command()

@@ -4,10 +4,11 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from matheur.arrays.problem import to_problem
+from matheur.kernels.rows import Rows
 from matheur.lp.exact.relaxation import relax
 from matheur.lp.exact.separation import Separator
 from matheur.lp.highs import Effort, Solver
-from matheur.lp.model import ABSENT, Rows
+from matheur.lp.model import ABSENT
 
 _LEAST_VIOLATION, _MOST_ROUNDS = 1e-3, 200
 

@@ -48,11 +48,12 @@ def build_network(problem: Problem) -> Network:
         ),
     )
     calendar, bounds = _site_limits(problem, untouched)
-    free_stock = problem.plant.initial[:, None] + np.cumsum(problem.plant.supply, axis=1)
     return Network(
         problem,
         Roads(distance, inbound, time, neighbours, sites),
-        Stocks(calendar, bounds, _items(problem), free_stock, *_handled_items(problem), rules),
+        Stocks(
+            calendar, bounds, _items(problem), problem.free_stock, *_handled_items(problem), rules
+        ),
         max_duration,
         idle_cost=float((untouched * problem.sites.holding_cost).sum()),
         step_cost=_step_cost(problem, nearby),

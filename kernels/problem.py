@@ -126,6 +126,17 @@ class Problem:
         capacity = np.where(self.fleet.count > 0, self.fleet.capacity[:, None], 0.0)
         return np.asarray(capacity.max(axis=0, initial=0.0))
 
+    @property
+    def fleet_volume(self) -> Floats:
+        """[period]: what all vehicles together can carry."""
+        capacity = np.where(self.fleet.count > 0, self.fleet.capacity[:, None], 0.0)
+        return np.asarray((capacity * self.fleet.count).sum(axis=0))
+
+    @property
+    def free_stock(self) -> Floats:
+        """[item, period]: what the plant has had by then without making or collecting it."""
+        return self.plant.initial[:, None] + np.cumsum(self.plant.supply, axis=1)
+
 
 def units_in(room: Floats | float, size: Floats | float) -> Floats:
     """Return how many units fit in some room. Any number of units of size 0 do."""

@@ -63,11 +63,3 @@ def needed_setups(problem: Problem, made: Floats) -> Flags:
             same = setups[:, earlier] & setups[:, later]
             setups[same, earlier:later] = problem.line.runs[earlier:later]
     return setups
-
-
-def setup_cost(problem: Problem, setups: Flags) -> float:
-    """Return what a schedule of set-ups costs."""
-    paid = setups[:, problem.line.runs]
-    if problem.line.small_bucket:
-        paid[:, 1:] = paid[:, 1:] & ~paid[:, :-1]
-    return float(problem.line.setup_cost @ paid.sum(axis=1))

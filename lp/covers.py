@@ -28,13 +28,13 @@ def add_lot_covers(
         demand, held = product.demand[None, :], stock.product_stock[None, :, None]
         to_make = np.cumsum(demand, axis=1) - product.initial
         _add_windows(model, demand, np.array([product.initial]), held, stock.setups, None)
-        need = np.outer(product.uses, to_make[0]) - _unasked(problem)
+        need = np.outer(product.uses, to_make[0]) - problem.free_stock
     else:
         demand = problem.sites.rate.sum(axis=0) - problem.plant.supply
         held = np.concatenate([stock.plant_stock[None], stock.site_stock]).transpose(1, 2, 0)
         initial = problem.plant.initial + problem.sites.initial.sum(axis=0)
         _add_windows(model, demand, initial, held, stock.setups, stock.lost.transpose(1, 2, 0))
-        to_make = need - _unasked(problem)
+        to_make = need - problem.free_stock
     largest_lot = np.maximum.accumulate(model.upper[stock.made], axis=1)
     _add_counts(model, to_make, largest_lot, stock.setups[:, :, None])
     volume = problem.size @ np.maximum(need, 0.0)
@@ -61,10 +61,6 @@ def add_visit_covers(model: Model, problem: Problem, stock: Stock, visits: Ints)
     _add_counts(
         model, volume, np.maximum.accumulate(most_volume(problem), axis=1), visits[..., None]
     )
-
-
-def _unasked(problem: Problem) -> Floats:
-    return problem.plant.initial[:, None] + np.cumsum(problem.plant.supply, axis=1)
 
 
 def _certain_need(problem: Problem) -> Floats:

@@ -76,7 +76,7 @@ class Elastic:
         if loose.order_up_to or len(loose.size) > 1:
             link_visits(self._model, loose, self._stock, visits)
         self._carried = loose.size, self._stock.moved.transpose(2, 0, 1)
-        self._model.rows(loose.shape[2], self._carried, upper=fleet_volume(loose))
+        self._model.rows(loose.shape[2], self._carried, upper=loose.fleet_volume)
 
     def _more_capacity(self) -> Ints:
         """[period]: production capacity."""
@@ -112,7 +112,7 @@ class Elastic:
         more, volume = model.columns(1, 1.0), self._stock.volume(problem)
         if self._pool is None:
             spread = -problem.fleet.count.sum(axis=0), more
-            model.rows(problem.shape[2], self._carried, spread, upper=fleet_volume(problem))
+            model.rows(problem.shape[2], self._carried, spread, upper=problem.fleet_volume)
             model.rows(
                 problem.sites.open.shape, volume, (-1, more[0]), upper=problem.largest_vehicle
             )
@@ -132,7 +132,7 @@ class Elastic:
         more = model.columns(spare.shape, 1.0, upper=spare, integer=True)
         if self._pool is None:
             added = -np.where(np.isinf(fleet.capacity), 0.0, fleet.capacity), more.T
-            model.rows(spare.shape[1], self._carried, added, upper=fleet_volume(self._problem))
+            model.rows(spare.shape[1], self._carried, added, upper=self._problem.fleet_volume)
             return more
         for (vehicle, period), count in np.ndenumerate(fleet.count):
             alike = np.array([trip[:2] == (period, vehicle) for trip in self._pool], dtype=bool)
@@ -173,13 +173,6 @@ class Elastic:
             lacking = more[legs[0], legs[1]][missing[legs[0], legs[1]]]
             self._model.rows(len(lacking), (1, lacking), (-1, driven), lower=0)
         return more
-
-
-def fleet_volume(problem: Problem) -> Floats:
-    """Return [period]: what all vehicles together can carry."""
-    fleet = problem.fleet
-    capacity = np.where(fleet.count > 0, fleet.capacity[:, None], 0.0)
-    return np.asarray((capacity * fleet.count).sum(axis=0))
 
 
 def _loosened(problem: Problem, lever: Lever) -> Problem:

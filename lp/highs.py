@@ -1,4 +1,4 @@
-"""The one wrapper around HiGHS. It checks every status, and scales the objective."""
+"""Calls HiGHS, checks the status of each call, and scales the objective."""
 
 import math
 from collections.abc import Callable
@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from matheur.kernels.problem import Floats, Ints
-from matheur.lp.model import Model, Rows
+from matheur.kernels.rows import Rows
+from matheur.lp.model import Model
 
 _Status = highspy.HighsModelStatus
 _INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)  # no model here is unbounded
@@ -89,10 +90,6 @@ class Solver:
     def set_bounds(self, columns: Ints, lower: ArrayLike, upper: ArrayLike) -> None:
         bounds = _spread(lower, columns), _spread(upper, columns)
         _checked(self.highs.changeColsBounds(columns.size, _index(columns), *bounds), "the bounds")
-
-    def set_costs(self, columns: Ints, cost: ArrayLike) -> None:
-        scaled = _spread(cost, columns) * self.scale
-        _checked(self.highs.changeColsCost(columns.size, _index(columns), scaled), "the costs")
 
     def duals(self) -> tuple[Floats, Floats]:
         """Return the last LP's reduced costs and row prices, in the model's own units."""

@@ -27,8 +27,7 @@ def most_moved(problem: Problem) -> Floats:
     else:
         most = np.minimum(most, room if problem.check_on_delivery else room + sites.rate)
         # Stock that the plant never had to make may be cheaper to hold at a site.
-        unasked = problem.plant.initial[:, None] + np.cumsum(problem.plant.supply, axis=1)
-        most = np.minimum(most, _still_wanted(problem) + unasked)
+        most = np.minimum(most, _still_wanted(problem) + problem.free_stock)
     return np.asarray(most * sites.open[:, None, :])
 
 

@@ -1,25 +1,15 @@
 """A linear model, built a block of columns or rows at a time. It is plain data, and pickles."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from matheur.kernels.problem import Flags, Floats, Ints
+from matheur.kernels.rows import Rows
 
 ABSENT = -1  # in place of a column or row that does not exist
 Term = tuple[ArrayLike, ArrayLike]  # coefficients, and the columns that they multiply
-
-
-class Rows(NamedTuple):
-    """Rows in compressed form: row r has the entries `start[r]` to `start[r + 1]`."""
-
-    lower: Floats
-    upper: Floats
-    start: Ints
-    column: Ints
-    value: Floats
 
 
 class Model:

@@ -1,7 +1,5 @@
 """Mz: chooses visits and quantities for given set-ups, with a cost for each visit."""
 
-import numpy as np
-
 from matheur.kernels.problem import Flags, Floats, Problem
 from matheur.kernels.solution import Solution
 from matheur.lp.covers import add_visit_covers
@@ -48,11 +46,3 @@ class VisitChoice:
     def exclude(self, visits: Flags, distance: int) -> None:
         """Make later choices differ from a pattern in at least `distance` visits."""
         differ_from(self.model, self.visits, visits, distance)
-
-
-def fleet_capacity(problem: Problem) -> Floats:
-    """Return [period]: what all vehicles together can carry."""
-    count = problem.fleet.count
-    return np.asarray(
-        (np.where(count > 0, problem.fleet.capacity[:, None], 0.0) * count).sum(axis=0)
-    )

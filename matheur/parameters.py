@@ -24,7 +24,7 @@ class SearchParameters(Record):
     """One step of the search.
 
     Attributes:
-        most_removed: The most sites that a ruin operator is asked for.
+        most_removed: The most sites that a ruin operator is asked for; 70% of it past 6 periods.
         most_rerouted: The same, in a step that only changes one period's routes.
         reroute_share: Steps that keep all quantities, and change one period's routes.
         tails_share: Steps that first swap the tails of two routes.
@@ -67,7 +67,7 @@ class RaceParameters(Record):
 
 
 class DecompositionParameters(Record):
-    """The decomposition loop.
+    """The decomposition loop, over the set-up model (My) and the visit model (Mz).
 
     Attributes:
         patience: Rounds without a better plan, before Mz gets a diversification row.

@@ -26,6 +26,12 @@ class Extras(NamedTuple):
     parts: Parts | None = None
     quiet: bool = True
 
+    @property
+    def overwrites_the_start(self) -> bool:
+        if self.out is None or self.start is None or isinstance(self.start, Plan):
+            return False
+        return os.path.realpath(self.out) == os.path.realpath(self.start)
+
 
 def require_right_types(instance: AnyInstance, extras: Extras) -> None:
     if not isinstance(instance, AnyInstance):

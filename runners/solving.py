@@ -75,7 +75,9 @@ def solve_since(
     arguments = dict(options.replace(workers=supervisor.workers)) | {"start": start}
     recipe = Recipe(arguments, given.names, dict(_versions()))
     result = replace(result, notes=(*notes, *result.notes), recipe=recipe)
-    if extras.out is not None:
+    if result.plan is None and extras.overwrites_the_start:
+        result = replace(result, notes=(*result.notes, f"{extras.out} was left as it is."))
+    elif extras.out is not None:
         result.write(extras.out)
     if extras.report is not None:
         write_report(result, extras.report)
@@ -88,7 +90,7 @@ def _supervisor(order: Order, started: float) -> Iterator[Supervisor]:
         yield Supervisor(order, started)
         return
     from matheur.runners.cluster import Cluster
-    from matheur.runners.rounds import ClusterSupervisor
+    from matheur.runners.cluster_solve import ClusterSupervisor
 
     with Cluster(order.options.cluster) as cluster:
         yield ClusterSupervisor(cluster, order, started)

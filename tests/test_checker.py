@@ -90,7 +90,7 @@ def test_a_lot_with_a_lead_time_leaves_a_period_later():
     instance = shops({}, periods=2, production={"lead_time": 1})
     assert faults(instance, production=[lot(1, 5)], routes=[route(2, A=5)]) == []
     assert faults(instance, production=[lot(1, 5)], routes=[route(1, A=2)]) == [
-        ("min_stock", "plant", 1, 2)
+        ("lead time", "plant", 1, 2)
     ]
 
 

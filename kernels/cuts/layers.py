@@ -42,6 +42,7 @@ def cut_layers(sheet: Sheet, graph: Graph, wanted: Wanted, support: Support, tee
         if graph.share[layer] > 0:
             if wanted.min_cut:
                 cut_overloads(sheet, graph, layer, support)
+            # A literal True or False would make Numba compile `cut_greedily` twice.
             if wanted.a2:
                 cut_greedily(sheet, graph, layer, support, wanted.a2)
             if wanted.a1:

@@ -1,25 +1,15 @@
 """Sparse products on some rows of a pool, which spans all columns whether priced in or not."""
 
 import math
-from typing import NamedTuple
 
 from matheur.kernels.jit import kernel
 from matheur.kernels.problem import Floats, Ints
-
-
-class Matrix(NamedTuple):
-    """Rows in compressed form: row r has the entries `start[r]` to `start[r + 1]`."""
-
-    lower: Floats
-    upper: Floats
-    start: Ints
-    column: Ints
-    value: Floats
+from matheur.kernels.rows import Rows
 
 
 @kernel
 def dual_bound(
-    matrix: Matrix, rows: Ints, prices: Floats, lower: Floats, upper: Floats, reduced: Floats
+    matrix: Rows, rows: Ints, prices: Floats, lower: Floats, upper: Floats, reduced: Floats
 ) -> tuple[float, float]:
     """Turn the costs in `reduced` into reduced costs. Return their bound and its terms' size.
 
@@ -42,7 +32,7 @@ def dual_bound(
 
 
 @kernel
-def violations(matrix: Matrix, rows: Ints, point: Floats, found: Floats) -> None:
+def violations(matrix: Rows, rows: Ints, point: Floats, found: Floats) -> None:
     """Write by how much `point` violates each of the rows."""
     for place in range(len(rows)):
         row, activity = rows[place], 0.0
@@ -52,7 +42,7 @@ def violations(matrix: Matrix, rows: Ints, point: Floats, found: Floats) -> None
 
 
 @kernel
-def extract(matrix: Matrix, rows: Ints, renamed: Ints, into: Matrix) -> None:
+def extract(matrix: Rows, rows: Ints, renamed: Ints, into: Rows) -> None:
     """Copy rows with their columns `renamed`, leaving out the columns renamed to -1."""
     end = 0
     for place in range(len(rows)):

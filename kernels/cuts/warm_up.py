@@ -5,10 +5,11 @@ import numpy as np
 from matheur.kernels.cuts.combs import new_teeth
 from matheur.kernels.cuts.graph import Graph, new_support
 from matheur.kernels.cuts.layers import Wanted, cut_layers
-from matheur.kernels.cuts.matrix import Matrix, dual_bound, extract, violations
+from matheur.kernels.cuts.matrix import dual_bound, extract, violations
 from matheur.kernels.cuts.rounded import Volumes, cut_windows, new_window
 from matheur.kernels.cuts.sheet import new_sheet
 from matheur.kernels.cuts.streams import Streams, Sums, cut_streams
+from matheur.kernels.rows import Rows
 
 
 def warm_up() -> None:
@@ -23,7 +24,7 @@ def warm_up() -> None:
     cut_streams(
         sheet, Streams(sums, sums, table, table, table, flags.reshape(0, 0)), floats, floats
     )
-    matrix = Matrix(floats, floats, ints, ints, floats)
+    matrix = Rows(floats, floats, ints, ints, floats)
     dual_bound(matrix, ints, floats, floats, floats, floats)
     violations(matrix, ints, floats, floats)
     extract(matrix, ints, ints, matrix)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from matheur.kernels.driver.plugs import Plugs, Sockets
+from matheur.kernels.driver.part_addresses import Callbacks, SearchParts
 from matheur.kernels.driver.start import load_start
 from matheur.kernels.driver.workspace import empty_state, slot_types
 from matheur.kernels.network import Network, with_assembly
@@ -11,7 +11,7 @@ from matheur.kernels.search.anneal import anneal
 from matheur.kernels.search.arrays import NOISE, Draft
 from matheur.kernels.search.settings import Settings
 from matheur.kernels.search.state import cost_of
-from matheur.kernels.solution import Solution, Trip, needed_setups, setup_cost
+from matheur.kernels.solution import Solution, Trip, needed_setups
 
 _NONE: Ints = np.empty((0, 3), np.int64)
 _PRICES = ["overload_price", "overtime_price", "plant_excess_price"]
@@ -33,15 +33,15 @@ class Annealer:
         seed: int,
         settings: Settings = Settings(),  # noqa: B008 (a tuple cannot change)
         visits: Flags | None = None,
-        plugs: Plugs = Plugs(),  # noqa: B008
+        parts: SearchParts = SearchParts(),  # noqa: B008
     ) -> None:
         self.network, self.start = network, start
         self.settings = settings = _fitted(settings, network.problem)
         stocks = with_assembly(network, start.made[0])
-        self.state = empty_state(network, stocks, seed, len(plugs.ruins))
+        self.state = empty_state(network, stocks, seed, len(parts.ruins))
         self._control = self.state.control[0]
         self._control.best_cost, self._control.base_cost = np.inf, self._base_cost()
-        self._sockets = self._plug_in(plugs)
+        self._callbacks = self._connect(parts)
         self._setup_unit = _setup_unit(settings, network)
         self._first_prices = _first_prices(network)
         self.prices = 100 * self._first_prices  # build within the limits, if at all possible
@@ -50,11 +50,11 @@ class Annealer:
         self.prices = self._first_prices
         self.state.insertions.tolls[:] = self.state.tally[:] = 0
 
-    def _plug_in(self, plugs: Plugs) -> Sockets:
-        sockets, whole = Sockets(self.state.ruin_view), sum(weight for _, weight in plugs.ruins)
-        self.state.operators[:] = [(sockets.ruin_address(r), w / whole) for r, w in plugs.ruins]
-        self._control.acceptance = sockets.acceptance_address(plugs.acceptance)
-        return sockets
+    def _connect(self, parts: SearchParts) -> Callbacks:
+        callbacks, whole = Callbacks(self.state.ruin_view), sum(weight for _, weight in parts.ruins)
+        self.state.operators[:] = [(callbacks.ruin_address(r), w / whole) for r, w in parts.ruins]
+        self._control.acceptance = callbacks.acceptance_address(parts.acceptance)
+        return callbacks
 
     def run(self, steps: int, temperature: float) -> None:
         """Make steps at a temperature given in multiples of the network's step cost."""
@@ -62,7 +62,7 @@ class Annealer:
             for_visits = temperature * self.network.step_cost
             for_setups = min(temperature, _HOTTEST_SETUPS) * self._setup_unit
             anneal(self.state, self.settings, max(steps, 1), (for_visits, for_setups), _NONE)
-            self._sockets.raise_any_error()
+            self._callbacks.raise_any_error()
             self.prices = np.clip(self.prices, *np.outer(_PRICE_RANGE, self._first_prices))
 
     @property
@@ -107,8 +107,8 @@ class Annealer:
     def _base_cost(self) -> float:
         problem, cost = self.network.problem, self.network.idle_cost
         if product := problem.product:
-            cost += setup_cost(problem, self.start.made > 0)
             made = self.start.made[0]
+            cost += problem.line.setup_cost[0] * np.count_nonzero(made[problem.line.runs] > 0)
             stock = product.initial + np.cumsum(made - product.demand)
             cost += problem.line.unit_cost[0] * made.sum() + product.holding_cost * stock.sum()
         return cost

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from matheur.kernels.driver.annealer import Annealer
-from matheur.kernels.driver.plugs import Acceptance, RuinOperator, plugs_with
+from matheur.kernels.driver.part_addresses import Acceptance, RuinOperator, parts_or_ours
 from matheur.kernels.network import build_network
 from matheur.kernels.problem import Fleet, Line, Plant, Problem, Sites
 from matheur.kernels.solution import Solution
@@ -20,5 +20,5 @@ def warm_up(
     fleet, roads = Fleet(table.astype(np.int64), one, one, one, np.inf * one), 1 - np.eye(2)
     plant = Plant(one, one, table, np.inf)
     problem = Problem(one, sites, plant, line, None, fleet, roads, roads, False, False, False)
-    start, plugs = Solution((), cube, table, table > 0), plugs_with(ruins, acceptance)
-    Annealer(build_network(problem), start, seed=0, plugs=plugs)
+    start, parts = Solution((), cube, table, table > 0), parts_or_ours(ruins, acceptance)
+    Annealer(build_network(problem), start, seed=0, parts=parts)

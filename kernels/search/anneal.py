@@ -14,9 +14,9 @@ from matheur.kernels.search.appraise import (
 )
 from matheur.kernels.search.arrays import Prices, Record
 from matheur.kernels.search.chance import uniform
-from matheur.kernels.search.doors import highest_accepted
 from matheur.kernels.search.journal import copy_noted, pass_on
 from matheur.kernels.search.moves import REVIEW, SETUPS, draw_ruin
+from matheur.kernels.search.part_calls import highest_accepted
 from matheur.kernels.search.plant import price_plant, run_plant
 from matheur.kernels.search.recreate import recreate
 from matheur.kernels.search.scope import Scope

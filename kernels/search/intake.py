@@ -1,4 +1,4 @@
-"""Routes into a draft, and out of it."""
+"""Puts a start's routes into a draft."""
 
 from matheur.kernels.jit import kernel
 from matheur.kernels.problem import Ints

@@ -5,7 +5,8 @@ import numpy as np
 from matheur.kernels.jit import inline
 from matheur.kernels.search.arrays import NO_ROUTE, Prices
 from matheur.kernels.search.chance import below, uniform
-from matheur.kernels.search.doors import call_ruin, draw_operator
+from matheur.kernels.search.operators import remove_onward, strings
+from matheur.kernels.search.part_calls import call_ruin, draw_operator
 from matheur.kernels.search.ruin import (
     FAR,
     NEAR,
@@ -17,7 +18,7 @@ from matheur.kernels.search.ruin import (
 )
 from matheur.kernels.search.settings import NO_PERIOD, Settings, Step
 from matheur.kernels.search.state import State
-from matheur.kernels.search.view import ANY_PERIOD, remove, remove_onward, strings
+from matheur.kernels.search.view import ANY_PERIOD, remove
 
 MOVES = ("tails", "empty route", "vehicle", "set-ups", "review")  # the ruin operators follow them
 TAILS, EMPTY, VEHICLE, SETUPS, REVIEW, FIRST_OPERATOR = range(len(MOVES) + 1)

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from matheur.kernels.paths import shortest_from_plant
 from matheur.kernels.problem import Floats, Problem
 from matheur.lp.exact.core import Core
-from matheur.lp.exact.edges import shortest_from_plant
 from matheur.lp.limits import most_volume
 
 _RADIAL_PARTS = (0.0, 0.6, 0.9, 1.0)

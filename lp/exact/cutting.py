@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.kernels.cuts.matrix import Matrix
 from matheur.kernels.problem import Floats, Ints
+from matheur.kernels.rows import Rows
 from matheur.lp.exact.nodes import Node
 from matheur.lp.exact.relaxation import Relaxation
 from matheur.lp.exact.separation import Separator
@@ -65,7 +65,7 @@ class Cutter:
         column = np.concatenate([cut.columns for cut in cuts])
         value = np.concatenate([cut.coefficients for cut in cuts])
         lower = np.array([cut.lower for cut in cuts])
-        rows = Matrix(*compress(row, column, value, lower, np.full(len(cuts), np.inf)))
+        rows = compress(row, column, value, lower, np.full(len(cuts), np.inf))
         keys = lower + np.bincount(row, value * self.separator.salt[column], len(cuts))
         return self._add(rows, keys)
 
@@ -77,7 +77,7 @@ class Cutter:
         rows = np.flatnonzero(waiting)
         return rows, pool.violations(rows, lp.point)
 
-    def _add(self, cuts: Matrix, keys: Floats) -> int:
+    def _add(self, cuts: Rows, keys: Floats) -> int:
         lp = self._lp
         if lp.pool.entries - self._given_entries > self._most_entries:
             lp.pool.forget_oldest(lp.rows)

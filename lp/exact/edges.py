@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.kernels.cuts.graph import Graph
+from matheur.kernels.paths import shortest_from_plant
 from matheur.kernels.problem import Flags, Floats, Ints, Problem
 from matheur.kernels.solution import Trip
 from matheur.lp.exact.core import Core
@@ -26,17 +27,6 @@ class Edges(NamedTuple):
 def edge_count(problem: Problem) -> int:
     nodes = len(problem.distance)
     return int(np.count_nonzero(problem.fleet.count) * nodes**2 // (1 + problem.symmetric))
-
-
-def shortest_from_plant(matrix: Floats) -> Floats:
-    """Return the lengths of the shortest paths from the last node, by Dijkstra's algorithm."""
-    length, waiting = np.array(matrix[-1]), np.ones(len(matrix), dtype=bool)
-    length[-1] = 0.0
-    for _ in range(len(matrix)):
-        nearest = np.flatnonzero(waiting)[np.argmin(length[waiting])]
-        waiting[nearest] = False
-        np.minimum(length, length[nearest] + matrix[nearest], out=length)
-    return length
 
 
 def add_edges(core: Core, families: frozenset[str]) -> Edges:

@@ -8,7 +8,7 @@ from matheur.kernels.problem import Problem
 from matheur.lp.exact.coarse import Tariff
 from matheur.lp.exact.edges import edge_count
 from matheur.lp.exact.families import families_in_use
-from matheur.lp.exact.pooled import pool_sites
+from matheur.lp.exact.pooled_bound import pooled_relaxation
 from matheur.lp.exact.relaxation import Relaxation, default_formulation, model_bytes, relax
 from matheur.lp.exact.totals import Totals
 
@@ -66,7 +66,7 @@ def ladder(
 def pooled(
     problem: Problem, totals: Totals, charges: list[Tariff], families: frozenset[str]
 ) -> Relaxation:
-    small, rest = pool_sites(problem, totals, charges)
+    small, rest = pooled_relaxation(problem, totals, charges)
     relaxation = relax(small, "general", families - {"dispatch"}, [])
     relaxation.model.offset = rest
     return relaxation

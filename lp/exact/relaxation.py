@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from matheur.kernels.cuts.matrix import Matrix
 from matheur.kernels.cuts.streams import Streams
 from matheur.kernels.problem import Flags, Ints, Problem
+from matheur.kernels.rows import Rows
 from matheur.lp.exact.coarse import Tariff, add_tariffs
 from matheur.lp.exact.core import Core, build_core
 from matheur.lp.exact.echelon import add_echelons
@@ -25,7 +25,7 @@ class Relaxation:
     core: Core
     edges: Edges | None  # None: tariffs stand in for the routes
     families: frozenset[str]
-    rows: Matrix
+    rows: Rows
     eager: int  # so many of the rows start in the LP; the others wait until they are violated
     streams: Streams
     classes: tuple[Ints, ...]  # the integer columns, in the order of branching
@@ -103,12 +103,12 @@ def relax(
     return Relaxation(core, edges, families, rows, eager, streams, classes, optional)
 
 
-def _live_rows(model: Model) -> tuple[Matrix, Flags]:
+def _live_rows(model: Model) -> tuple[Rows, Flags]:
     """Return the model's rows without the columns fixed at 0, and which rows are left."""
     rows = model.all_rows()
     live = (model.upper[rows.column] != 0) | (model.lower[rows.column] != 0)
     lengths = np.diff(np.append(0, np.cumsum(live))[rows.start])
     kept = (lengths > 0) | (rows.lower > 1e-9) | (rows.upper < -1e-9)
     start = np.append(0, np.cumsum(lengths[kept]))
-    matrix = Matrix(rows.lower[kept], rows.upper[kept], start, rows.column[live], rows.value[live])
+    matrix = Rows(rows.lower[kept], rows.upper[kept], start, rows.column[live], rows.value[live])
     return matrix, kept

@@ -5,13 +5,13 @@ import numpy as np
 from matheur.kernels.cuts.combs import new_teeth
 from matheur.kernels.cuts.graph import Graph, new_support
 from matheur.kernels.cuts.layers import Wanted, cut_layers
-from matheur.kernels.cuts.matrix import Matrix
 from matheur.kernels.cuts.rounded import Volumes, cut_windows, new_window
 from matheur.kernels.cuts.sheet import CUTS, Sheet, new_sheet
 from matheur.kernels.cuts.streams import cut_streams
 from matheur.kernels.problem import Flags, Floats, Ints
+from matheur.kernels.rows import Rows
+from matheur.lp.exact.cut_pool import take
 from matheur.lp.exact.edges import Edges
-from matheur.lp.exact.pool import take
 from matheur.lp.exact.relaxation import Relaxation
 
 
@@ -40,7 +40,7 @@ class Separator:
         if self._graph:
             self._graph.edge[closed[self._graph.edge]] = -1
 
-    def cuts(self, point: Floats, least: float, most: int) -> tuple[Matrix, Floats]:
+    def cuts(self, point: Floats, least: float, most: int) -> tuple[Rows, Floats]:
         """Return the `most` best cuts that are violated by more than `least`, and their keys."""
         sheet = self._clean_sheet(point, least)
         cut_streams(sheet, self._streams, np.zeros(self._periods + 1), np.zeros(self._periods))
@@ -53,7 +53,7 @@ class Separator:
                 )
         return self._best(most)
 
-    def route_cuts(self, point: Floats) -> tuple[Matrix, Floats]:
+    def route_cuts(self, point: Floats) -> tuple[Rows, Floats]:
         """Return the subtours and overloads of an integer point, whichever families are off."""
         sheet = self._clean_sheet(point, 1e-5)
         if self._graph:
@@ -65,13 +65,11 @@ class Separator:
         sheet.fill[:], sheet.least[0] = 0, least
         return sheet
 
-    def _best(self, most: int) -> tuple[Matrix, Floats]:
+    def _best(self, most: int) -> tuple[Rows, Floats]:
         sheet, count = self._sheet, self._sheet.fill[CUTS]
         _, distinct = np.unique(sheet.key[:count], return_index=True)
         best: Ints = distinct[np.argsort(-sheet.score[distinct], kind="stable")[:most]]
-        written = Matrix(
-            sheet.lower, np.full(count, np.inf), sheet.start, sheet.column, sheet.value
-        )
+        written = Rows(sheet.lower, np.full(count, np.inf), sheet.start, sheet.column, sheet.value)
         return take(written, best, self._same), sheet.key[best]
 
 

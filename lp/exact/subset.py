@@ -6,10 +6,10 @@ import highspy
 import numpy as np
 
 from matheur.kernels.problem import Floats, Ints
-from matheur.lp.exact.pool import Pool
+from matheur.lp.exact.cut_pool import Pool
 from matheur.lp.exact.relaxation import Relaxation
 from matheur.lp.highs import Solver, SolverError
-from matheur.lp.model import Model, Rows
+from matheur.lp.model import Model
 
 _Kind = highspy.HighsBasisStatus
 _KINDS = np.array([_Kind.kLower, _Kind.kUpper, _Kind.kBasic], dtype=object)
@@ -68,7 +68,7 @@ class Subset:
         new[rows], new[self.rows] = True, False
         rows = np.flatnonzero(new)
         if len(rows):
-            self.solver.add_rows(Rows(*self.pool.take(rows, self.place)))
+            self.solver.add_rows(self.pool.take(rows, self.place))
             self.rows, self.pool.used[rows] = np.append(self.rows, rows), self.clock
         return len(rows)
 

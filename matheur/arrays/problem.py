@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from matheur.arrays.distances import distance_matrix, travel_time_matrix
-from matheur.instance.parts import Production
+from matheur.instance.records import Production
 from matheur.instance.routing import Instance
 from matheur.instance.values import by_period, for_item, for_item_by_period
 from matheur.kernels.problem import Fleet, Floats, Line, Plant, Problem, Product, Sites

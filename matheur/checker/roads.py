@@ -2,7 +2,7 @@
 
 import math
 
-from matheur.instance.parts import Location
+from matheur.instance.records import Location
 from matheur.instance.routing import Instance
 
 EARTH_RADIUS_KM = 6371.0

@@ -9,7 +9,7 @@ from matheur.checker.roads import Roads
 from matheur.checker.stocks import check_stocks
 from matheur.checker.verdict import Audit, Verdict
 from matheur.errors import refuse
-from matheur.instance.parts import Production, Vehicle
+from matheur.instance.records import Production, Vehicle
 from matheur.instance.routing import Instance
 from matheur.instance.values import by_period, for_item
 from matheur.plan import Lot, Plan, Route

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from matheur.checker.verdict import Audit, limit_tolerance
-from matheur.instance.parts import Location, Product, Production, Site
+from matheur.instance.records import Location, Product, Production, Site
 from matheur.instance.routing import Instance
 from matheur.instance.values import by_period, for_item, for_item_by_period
 from matheur.plan import Plan
@@ -49,6 +49,7 @@ def replay(
     flows: tuple[Sequence[float], Sequence[float]],
     floors: Sequence[float],
     shortage_cost: float | None = None,
+    rule: str = "min_stock",
 ) -> Series:
     """Return the end-of-period levels of a stock, given what comes in and what goes out."""
     throughput = stock + sum(flows[0]) + sum(flows[1])
@@ -57,7 +58,7 @@ def replay(
         stock += arrives - leaves
         if stock < floor:
             if shortage_cost is None:
-                audit.at_least(owner, period, what, stock, floor, throughput)
+                audit.at_least(rule, owner, period, what, stock, floor, throughput)
             else:
                 audit.costs["shortage"] -= shortage_cost * stock
                 stock = 0.0
@@ -150,7 +151,8 @@ def _check_plant(
         if line.lead_time:
             what, floors = f"{what}, which must still hold the new lot,", arrives
         flows = [a + b for a, b in zip(arrives, supply, strict=True)], leaves
-        levels = replay(audit, plant.id, what, for_item(plant.initial, item.id, 0.0), flows, floors)
+        initial = for_item(plant.initial, item.id, 0.0)
+        levels = replay(audit, plant.id, what, initial, flows, floors, rule="lead time")
         audit.plant_stock[item.id] = levels
         audit.costs["holding"] += for_item(plant.holding_cost, item.id, 0.0) * sum(levels)
     _check_storage(instance, plant, list(audit.plant_stock.values()), audit)

@@ -1,9 +1,10 @@
 """What the checker finds, and the tolerances that it allows."""
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from matheur.plan import Costs
+from matheur.plan import Costs, Plan
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,13 @@ class Verdict:
     stock: dict[tuple[str, str], list[float]] = field(repr=False)
     plant_stock: dict[str, list[float]] = field(repr=False)
     product_stock: list[float] = field(repr=False)
+
+    def confirms(self, plan: Plan) -> bool:
+        """Whether a plan is valid and costs what it says, so that its status still applies."""
+        same = plan.cost is not None and math.isclose(
+            plan.cost, self.cost, rel_tol=1e-6, abs_tol=1e-9
+        )
+        return same and self.feasible
 
     @property
     def feasible(self) -> bool:
@@ -66,11 +74,18 @@ class Audit:
             self.broken(rule, site, period, excess, message)
 
     def at_least(
-        self, site: str, period: int, what: str, stock: float, floor: float, throughput: float
+        self,
+        rule: str,
+        site: str,
+        period: int,
+        what: str,
+        stock: float,
+        floor: float,
+        throughput: float,
     ) -> None:
         """Require that a stock, through which `throughput` passes in all, keeps its floor."""
         if stock < floor - 1e-5 - 1e-9 * throughput:
-            rule, lack = "min_stock" if floor else "stock-out", floor - stock
+            rule, lack = rule if floor else "stock-out", floor - stock
             message = f"{what} is {stock:.10g}, which is {lack:.10g} under {floor:.10g}"
             self.broken(rule, site, period, lack, message)
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from matheur.explain.tally import Tally, first_faults
 from matheur.explain.wording import amount, counted, listed
+from matheur.kernels.paths import shortest_from_plant
 from matheur.kernels.problem import Flags, Floats, Product, units_in
-from matheur.lp.elastic import fleet_volume
 
 
 def too_little_made(tally: Tally) -> Iterator[str]:
@@ -73,7 +73,7 @@ def too_little_assembled(tally: Tally, product: Product) -> Iterator[str]:
 def too_small_a_fleet(tally: Tally) -> Iterator[str]:
     """All vehicles together carry too little."""
     problem, moved = tally.problem, tally.must_move.sum(axis=0)
-    carried = np.cumsum(fleet_volume(problem))
+    carried = np.cumsum(problem.fleet_volume)
     what = "the suppliers must be relieved of" if problem.collects else "the sites need"
     why = ", since each visit fills the site" if problem.order_up_to else ""
     for _, t in first_faults(tally.exceeds(moved, carried)):
@@ -156,7 +156,7 @@ def plant_overflows(tally: Tally) -> Iterator[str]:
     """More arrives at a distributing plant than it can store and send."""
     problem, sites = tally.problem, tally.problem.sites
     room = sites.storage[:, None] + problem.size @ (tally.flowed - sites.initial[:, :, None])
-    leaves = np.minimum(np.maximum(room, 0).sum(axis=0), np.cumsum(fleet_volume(problem)))
+    leaves = np.minimum(np.maximum(room, 0).sum(axis=0), np.cumsum(problem.fleet_volume))
     arrives, storage = problem.size @ tally.at_plant, problem.plant.storage
     held = (sites.initial @ problem.size).sum()  # the sites' tolerances are relative to this too
     for _, t in first_faults(tally.exceeds(arrives + held, leaves + storage + held)):
@@ -182,7 +182,8 @@ def out_of_reach(tally: Tally) -> Iterator[str]:
     if not too_far(direct + service).any():
         return
     # A detour can be quicker than the direct road.
-    quickest = _quickest(times, roads, service) + _quickest(times.T, roads.T, service) + service
+    times = np.where(np.isinf(roads), np.inf, times)
+    quickest = service + sum(shortest_from_plant(t + service[:, None]) for t in (times, times.T))
     for site, t in first_faults(too_far(quickest)):
         why = "no roads lead there and back"
         if np.isfinite(quickest[site]):
@@ -194,15 +195,3 @@ def out_of_reach(tally: Tally) -> Iterator[str]:
             f"{tally.site(site)} needs a visit by period {t + 1}, for"
             f" {amount(tally.must_move[site, t])} {tally.load}, but {why}."
         )
-
-
-def _quickest(times: Floats, roads: Floats, service: Floats) -> Floats:
-    """Return the least time from the plant to each node, by Dijkstra's method."""
-    best, done = np.full(len(times), np.inf), np.zeros(len(times), dtype=bool)
-    best[-1] = 0.0
-    for _ in range(len(times)):
-        node = int(np.where(done, np.inf, best).argmin())
-        done[node] = True
-        onward = np.where(np.isinf(roads[node]), np.inf, best[node] + service[node] + times[node])
-        best = np.minimum(best, onward)
-    return best

@@ -15,10 +15,10 @@ class Tally:
 
     def __init__(self, instance: Instance, problem: Problem) -> None:
         self.instance, self.problem = instance, problem
-        sites, plant = problem.sites, problem.plant
+        sites = problem.sites
         self.items = [item.id for item in instance.items]
         self.firm: Flags = np.isinf(sites.shortage_cost)  # [site, item]: no sale may be lost
-        self.at_plant: Floats = plant.initial[:, None] + np.cumsum(plant.supply, axis=1)
+        self.at_plant: Floats = problem.free_stock
         self.flowed: Floats = np.cumsum(sites.rate, axis=2)  # [site, item, period]
         flow = sites.initial.sum() + sites.rate.sum() + self.at_plant[:, -1].sum()
         if problem.product:

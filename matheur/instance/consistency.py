@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from matheur.instance.fields import RoutingFields
-from matheur.instance.parts import Location
+from matheur.instance.records import Location
 from matheur.instance.values import for_item
 from matheur.validation import Record, suggestion
 

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from matheur.instance.parts import Distance, Item, Plant, Product, Production, Site, Vehicle
+from matheur.instance.records import Distance, Item, Plant, Product, Production, Site, Vehicle
 from matheur.instance.values import Amount, Dates, Matrix, PositiveCount
 from matheur.validation import Record
 

@@ -2,10 +2,9 @@
 
 import math
 
-from matheur.lp.trip_choice import is_tiny
 from matheur.methods import apriori, decomposition
 from matheur.methods.base.run import RoutingRun
-from matheur.methods.enumeration import improve_by_windows, solve_by_enumeration
+from matheur.methods.enumeration import improve_by_windows, may_enumerate, solve_by_enumeration
 from matheur.methods.infeasibility import try_elastic_proof
 from matheur.methods.search import method as search
 from matheur.methods.search.contender import Contender
@@ -17,7 +16,7 @@ _TINY_STEPS = 10_000
 
 def solve(run: RoutingRun) -> None:
     first = search.first_contender(run)
-    if is_tiny(run.problem):
+    if may_enumerate(run):
         first = _try_outright(run, first)
     elif run.best is None:
         try_elastic_proof(run.part(0.15))

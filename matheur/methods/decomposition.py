@@ -16,7 +16,7 @@ from matheur.kernels.problem import Flags, Floats
 from matheur.kernels.solution import Solution, Trip
 from matheur.kernels.visit_costs import detour_costs, visit_task
 from matheur.lp.quantities import best_quantities
-from matheur.lp.visits import VisitChoice, fleet_capacity
+from matheur.lp.visits import VisitChoice
 from matheur.methods.base.run import RoutingRun
 from matheur.methods.base.swappable import checked_array
 from matheur.methods.routing import anneal_routes, route_periods, unpacked_periods
@@ -77,7 +77,7 @@ def _visit_rounds(run: RoutingRun, setups: Flags, noisy: bool, until_a_plan: boo
     costs = _visit_costs(run, ())
     if noisy:
         costs *= run.rng.uniform(0.5, 2.0, problem.shape[2])
-    most_volume, visits = fleet_capacity(problem), None
+    most_volume, visits = problem.fleet_volume, None
     trips: tuple[Trip, ...] = ()
     best, idle, diversions, share = math.inf, 0, 0, parameters.round_share
     while not run.budget.exhausted and diversions <= parameters.diversions:

@@ -1,7 +1,12 @@
 """Tiny instances, solved outright over every possible trip."""
 
-from matheur.lp.trip_choice import TripChoice, every_trip
+from matheur.lp.trip_choice import TripChoice, every_trip, is_tiny
 from matheur.methods.base.run import RoutingRun
+
+
+def may_enumerate(run: RoutingRun) -> bool:
+    """Whether an instance is tiny, and the user has not asked for a particular edge model."""
+    return is_tiny(run.problem) and run.options.formulation is None and not run.options.without
 
 
 def solve_by_enumeration(run: RoutingRun, only_prove: bool) -> None:

@@ -21,7 +21,7 @@ from matheur.lp.apriori import TourModel
 from matheur.lp.highs import Effort
 from matheur.lp.lot_sizing import LotSizing, dispatch_costs
 from matheur.lp.quantities import best_quantities
-from matheur.lp.visits import VisitChoice, fleet_capacity
+from matheur.lp.visits import VisitChoice
 from matheur.methods.apriori import obstacle
 from matheur.methods.base.budget import Budget
 from matheur.methods.base.swappable import checked_array
@@ -44,7 +44,10 @@ class Models:
         self._network, self._effort = build_network(self._problem), Effort(time_limit, seed=seed)
 
     def setups(self, unlike: Sequence[ArrayLike] = ()) -> Flags | None:
-        """Solve My. Return set-ups [output, period] that differ from each in `unlike`."""
+        """Solve the set-up model, My.
+
+        Return set-ups [output, period] that differ from each in `unlike`.
+        """
         model = LotSizing(self._network, dispatch_costs(self._problem))
         for setups in unlike:
             model.exclude(self._setups(setups))
@@ -61,12 +64,13 @@ class Models:
     def visits(
         self, setups: ArrayLike, costs: ArrayLike, fleet_share: float = 1.0
     ) -> tuple[Flags, Floats] | None:
-        """Solve Mz. Return the visits [site, period], and what they move [site, item, period].
+        """Solve the visit model, Mz.
 
-        A period may use `fleet_share` of all vehicles' capacity: less makes the loads pack.
+        Return the visits [site, period], and what they move [site, item, period]. A period may use
+        `fleet_share` of all vehicles' capacity: less makes the loads pack.
         """
         costs = checked_array("costs", costs, self._problem.sites.open.shape)
-        most = fleet_capacity(self._problem) * checked_array("fleet_share", fleet_share, ())
+        most = self._problem.fleet_volume * checked_array("fleet_share", fleet_share, ())
         model = VisitChoice(self._problem, self._setups(setups))
         chosen, _ = model.choose(costs, most, self._effort)
         return (chosen[1], chosen[0].moved) if chosen else None

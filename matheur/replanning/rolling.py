@@ -1,14 +1,12 @@
 """An instance moved on in time."""
 
-import datetime
 import warnings
-from collections.abc import Sequence
-from itertools import pairwise
 from typing import Any
 
 from matheur.errors import InputError, InputWarning, refuse
 from matheur.instance import AnyInstance, Instance
 from matheur.plan import Plan
+from matheur.replanning.dates import continued
 from matheur.replanning.handover import Handover
 
 
@@ -33,7 +31,7 @@ def roll_forward(
 
     parts = handover.parts(shifted)
     if instance.dates:
-        parts["dates"] = _continued(instance.dates, periods * repeat)[periods:]
+        parts["dates"] = continued(instance.dates, periods * repeat)[periods:]
     if isinstance(instance, Instance):
         parts["sites"] = [
             _reopened(site, periods, instance.periods, length) for site in parts["sites"]
@@ -64,22 +62,3 @@ def _require_whole_cycles(instance: AnyInstance, periods: int, repeat: bool) -> 
 def _reopened(site: Any, over: int, horizon: int, length: int) -> Any:
     closed = sorted((period - over - 1) % horizon + 1 for period in site.closed)
     return site.replace(closed=[t for t in closed if t <= length]) if closed else site
-
-
-def _continued(dates: Sequence[datetime.date], more: int) -> list[datetime.date]:
-    """Add dates in the same rhythm: by months, on working days, or by the same gaps."""
-    extended, day = list(dates), datetime.timedelta(days=1)
-    gaps = [(later - earlier).days for earlier, later in pairwise(dates)] or [1]
-    monthly = len({date.day for date in dates}) == 1 and set(gaps) <= {28, 29, 30, 31}
-    weekdays = {date.weekday() for date in dates}
-    daily = min(gaps) == 1 and max(gaps) <= 3 and len(weekdays) >= 5
-    for number in range(more):
-        last = extended[-1]
-        if monthly and last.day <= 28:
-            last = last.replace(year=last.year + last.month // 12, month=last.month % 12 + 1)
-        elif daily:
-            last = next(d for n in range(1, 8) if (d := last + n * day).weekday() in weekdays)
-        else:
-            last += gaps[number % len(gaps)] * day
-        extended.append(last)
-    return extended

@@ -9,6 +9,7 @@ from matheur.instance import Instance
 from matheur.report import charts, drawing
 from matheur.report.atlas import Tour, atlas_of
 from matheur.report.subject import Subject
+from matheur.result import OPTIMAL_GAP
 
 _MOST_FAULTS = 50
 
@@ -50,7 +51,7 @@ def _headline(subject: Subject) -> tuple[str, str]:
         return "Not valid", f"Broken rules: {broken}."
     among = f" that keeps the periods up to {plan.frozen} as they are" if plan.frozen else ""
     if subject.is_as_stated and plan.status == "optimal":
-        return "Optimal", f"No plan{among} is more than 0.01% cheaper."
+        return "Optimal", f"No plan{among} is more than {OPTIMAL_GAP}% cheaper."
     if subject.gap is not None and plan.bound is not None:
         return "Valid", f"No plan{among} costs less than {_money(plan.bound)}."
     return "Valid", "It keeps every rule."

@@ -1,6 +1,5 @@
 """What a report or a plot is about."""
 
-import math
 from dataclasses import dataclass
 
 from matheur.checker import check
@@ -35,12 +34,7 @@ class Subject:
 
     @property
     def is_as_stated(self) -> bool:
-        """Whether the plan is valid and costs what it says, so that its status still applies."""
-        stated = self.plan.cost
-        same = stated is not None and math.isclose(
-            stated, self.verdict.cost, rel_tol=1e-6, abs_tol=1e-9
-        )
-        return same and self.verdict.feasible
+        return self.verdict.confirms(self.plan)
 
     @property
     def gap(self) -> float | None:

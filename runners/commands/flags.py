@@ -10,12 +10,12 @@ F = TypeVar("F", bound=Callable[..., Any])
 METHODS = click.Choice(("auto", "search", "decomposition", "apriori", "exact", "uncoordinated"))
 _FLAGS = (
     click.option("--time-limit", type=float, metavar="SECONDS", help="For the whole solve."),
-    click.option("--iterations", type=int, metavar="N", help="Work a worker. Repeats exactly."),
+    click.option("--iterations", type=int, metavar="N", help="Search steps for each worker."),
     click.option("--gap", type=float, metavar="PERCENT", help="Stop at this proven gap."),
     click.option("--seed", type=int, default=0, metavar="N", help="Seed of the random numbers."),
     click.option("--workers", type=int, metavar="N", help="Cores to use.  [default: all]"),
     click.option("--bound", is_flag=True, help="Prove a lower bound beside the heuristic."),
-    click.option("--formulation", metavar="NAME", help="The exact model.  [default: strongest]"),
+    click.option("--formulation", metavar="NAME", help="The exact model.  [default: by size]"),
     click.option("--without", metavar="FAMILY", multiple=True, help="Leave out some inequalities."),
     click.option("--memory-limit", type=float, metavar="MB", help="For the tree.  [default: 2048]"),
     click.option("--elkai/--no-elkai", default=True, help="elkai is for non-commercial use only."),

@@ -9,8 +9,9 @@ import pytest
 from matheur.kernels.cuts.combs import new_teeth
 from matheur.kernels.cuts.graph import Graph, new_support
 from matheur.kernels.cuts.layers import Wanted, cut_layers
-from matheur.kernels.cuts.matrix import Matrix, dual_bound
+from matheur.kernels.cuts.matrix import dual_bound
 from matheur.kernels.cuts.sheet import CUTS, new_sheet
+from matheur.kernels.rows import Rows
 
 
 class Layer:
@@ -164,7 +165,7 @@ def test_the_dual_bound_is_the_least_of_the_lagrangian_over_the_box():
     rng = np.random.default_rng(1)
     dense, cost, prices = rng.normal(size=(3, 4)), rng.normal(size=4), np.array([0.7, -0.4, -2.0])
     sides = np.array([1.0, -np.inf, 0.5]), np.array([np.inf, 2.0, np.inf])
-    matrix = Matrix(*sides, np.arange(0, 13, 4), np.tile(np.arange(4), 3), dense.ravel())
+    matrix = Rows(*sides, np.arange(0, 13, 4), np.tile(np.arange(4), 3), dense.ravel())
     reduced = cost.copy()
     bound, _ = dual_bound(matrix, np.arange(3), prices, np.full(4, -1.0), np.full(4, 2.0), reduced)
     # The last price has the wrong sign for its row, and must count as 0.

@@ -13,6 +13,7 @@ from matheur.formats.tables.layouts import HEADINGS, TABLE_NAMES, table_name
 
 _DELIMITERS = ",;\t|"
 _ONE_COLUMN = "\uffff"  # a delimiter that no text holds
+_MOST_LINES = 5_000_000
 _EXTENSIONS = (".csv", ".tsv")
 _LINES_SEARCHED = 30
 
@@ -81,8 +82,9 @@ def _rows(text: str) -> tuple[list[list[Any]], bool]:
         text, delimiter = text[stated.end() :], stated[1]
     else:
         delimiter = _delimiter(text)
-    if text.count(delimiter) + max(text.count("\n"), text.count("\r")) * 10 > MOST_CELLS:
-        raise InputError(f"is past the limit of {MOST_CELLS:,} cells")
+    lines = max(text.count("\n"), text.count("\r"))
+    if lines > _MOST_LINES or text.count(delimiter) + lines > MOST_CELLS:
+        raise InputError(f"is past the limit of {MOST_CELLS:,} cells in {_MOST_LINES:,} lines")
     # The strict reader notices a quote that never closes, but refuses a space after one that does.
     text = re.sub(f'" +(?=[{delimiter}\r\n])', '"', text) if _fails(text, delimiter) else text
     rows: list[list[Any]] = []

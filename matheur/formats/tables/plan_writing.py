@@ -59,11 +59,13 @@ def _when(instance: AnyInstance, period: int | None) -> list[Any]:
 
 
 def _summary(plan: Plan, verdict: Verdict | None) -> Grid:
-    rows: list[list[Any]] = [["key", "value"], ["status", plan.status]]
+    edited = plan.status == "optimal" and verdict is not None and not verdict.confirms(plan)
+    rows: list[list[Any]] = [["key", "value"], ["status", "feasible" if edited else plan.status]]
     stated = {"cost": verdict and verdict.cost, "bound": plan.bound, "frozen": plan.frozen or None}
     rows += [[key, value] for key, value in stated.items() if value is not None]
     if verdict and verdict.feasible and plan.bound is not None and verdict.cost >= plan.bound:
-        rows.append(["gap in percent", round(100 * (1 - plan.bound / (verdict.cost or 1)), 4)])
+        gap = 100 * (verdict.cost - plan.bound) / (verdict.cost or 1)
+        rows.append(["gap in percent", round(gap, 4)])
     rows += [["reason", reason] for reason in plan.reasons]
     rows += [
         ["broken rule", str(fault)] for fault in (verdict.violations if verdict else ())[:1000]

@@ -12,13 +12,13 @@ from matheur.formats.tables.writing import instance_to_grids
 
 _NOT_IN_ASSEMBLY = {"shortage_cost", "bucket", "period_length", "lead_time"}
 _HELP = {
-    "": "Replace the example with your own data. A blank cell is no limit, or no cost.",
+    "": "Replace the example with your own data. A blank is no limit, no cost, or a rate of 1.",
     "settings": "periods is how many periods to plan. speed turns distance into time.",
     "plant": "Where every route starts and ends: lat and lon (distances in km), or x and y.",
     "sites": "storage is the most volume held. closed lists periods with no visit, such as 2; 5.",
     "items": "size is the volume of one unit. setup_cost is paid in each period that it is made.",
     "fleet": "For each type: count routes a period, each within capacity and max_duration.",
-    "production": "capacity is the most made in a period. Delete the sheet if nothing is made.",
+    "production": "capacity is the most made in a period. If nothing is made, make it 0.",
     "product": "What the plant assembles from the items. uses, in items, is the number in one.",
     "demand": "One column a period, headed by its date or number; or columns period and quantity.",
     "supply": "What comes in each period, laid out like demand.",

@@ -1,7 +1,7 @@
 """Checks the options of the exact backend, without loading it."""
 
 from matheur.errors import InputError
-from matheur.instance import AnyInstance, Instance
+from matheur.instance import Instance
 from matheur.lp.exact.families import FAMILIES, FORMULATIONS
 from matheur.options import Options
 from matheur.validation import suggestion
@@ -9,10 +9,8 @@ from matheur.validation import suggestion
 HEURISTIC_FAMILIES = ("lot-cover", "visit-cover")  # inside the decomposition's models
 
 
-def validate(instance: AnyInstance, options: Options) -> None:
+def validate(instance: Instance, options: Options) -> None:
     """Raise `InputError` unless `formulation` and `without` suit a routing instance."""
-    if not isinstance(instance, Instance):
-        return
     problems = [
         _unknown("without", name, FAMILIES + HEURISTIC_FAMILIES) for name in options.without
     ]

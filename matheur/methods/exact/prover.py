@@ -20,11 +20,11 @@ from matheur.lp.exact.totals import totals_of
 from matheur.lp.exact.tree import Tree
 from matheur.lp.exact.user_cuts import BadCut, UserCuts
 from matheur.lp.exact.worker import Worker
-from matheur.lp.trip_choice import is_tiny
 from matheur.methods import auto
 from matheur.methods.base.budget import Budget
 from matheur.methods.base.ledger import Ledger
 from matheur.methods.base.run import RoutingRun
+from matheur.methods.enumeration import may_enumerate
 
 _STEPS_PER_SECOND = 30_000  # of the tree, where a budget has no clock
 _HEAD_STARTS = {"pooled": 100_000, "coarse": 0}  # in steps
@@ -77,8 +77,7 @@ class Prover:
 
     def enumerate_trips(self, budget: Budget) -> None:
         """Leave a tiny instance to `auto` first, whose MIP over all trips is the tighter model."""
-        run, options = self._run, self._run.options
-        if is_tiny(run.problem) and options.formulation is None and not options.without:
+        if may_enumerate(run := self._run):
             auto.solve(replace(run, budget=budget.take(0.7)))
             self._ledger.prove(run.ledger.now.bound or 0.0)
             if run.ledger.reasons:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from matheur.kernels.driver.annealer import Annealer
-from matheur.kernels.driver.plugs import Plugs, plugs_with
+from matheur.kernels.driver.part_addresses import SearchParts, parts_or_ours
 from matheur.kernels.network import Network
 from matheur.kernels.problem import Floats
 from matheur.kernels.search.moves import MOVES
@@ -23,13 +23,13 @@ _SEEKING_STEPS = 100
 _STEERING = 4.0  # in a trial, as a multiple of the usual strength
 
 
-def _plugs(run: RoutingRun) -> Plugs:
-    return plugs_with(run.parts.weighted_ruins, run.parts.acceptance)
+def _parts(run: RoutingRun) -> SearchParts:
+    return parts_or_ours(run.parts.weighted_ruins, run.parts.acceptance)
 
 
 def move_names(run: RoutingRun) -> list[str]:
     """Return the names of the rows in a search's tally."""
-    return [*MOVES, *(name_of(operator) for operator, _ in _plugs(run).ruins)]
+    return [*MOVES, *(name_of(operator) for operator, _ in _parts(run).ruins)]
 
 
 def annealer(
@@ -37,7 +37,7 @@ def annealer(
 ) -> Annealer:
     """Return a search with the run's parameters and parts, and some settings changed."""
     settings = Settings(**dict(run.options.parameters.search) | changes)
-    search = Annealer(network, start, run.seed(), settings, plugs=_plugs(run))
+    search = Annealer(network, start, run.seed(), settings, parts=_parts(run))
     if prices is not None:
         search.prices = prices
     return search

@@ -27,7 +27,7 @@ class Opening(NamedTuple):
 
     setups: Flags
     made: Floats
-    from_my: bool
+    from_lot_sizing: bool
     levels: Sequence[Level]  # the finest first
     # On every route, at first. Few, full routes are hard to stumble upon: closing a long one costs
     # much before it pays.
@@ -41,7 +41,7 @@ def open_contender(run: RoutingRun, opening: Opening, prices: Floats) -> Contend
     changes: dict[str, Any] = {}
     if opening.in_a_race:
         hottest /= _HEAT_SPREAD ** run.rng.random()
-        if opening.from_my:  # it gets a fair trial
+        if opening.from_lot_sizing:  # it gets a fair trial
             changes["setup_share"] = 0.0
     coarsest = levels[-1].coarse if levels else run.network
     start = unrouted_start(coarsest, opening.setups, opening.made)

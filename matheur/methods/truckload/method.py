@@ -19,7 +19,7 @@ from matheur.lp.truckload.network import Network
 from matheur.lp.truckload.relaxation import Relaxation, guess, relax
 from matheur.lp.truckload.views import ending
 from matheur.methods.base.run import Run
-from matheur.methods.truckload.options import formulation_name, megabytes, validate
+from matheur.methods.truckload.options import formulation_name, megabytes
 from matheur.methods.truckload.search import improve, rebuild
 from matheur.methods.truckload.state import State
 from matheur.options import Options
@@ -30,7 +30,6 @@ _SECONDS_TO_EXPLAIN, _NODES_TO_EXPLAIN = 10.0, 200
 
 
 def solve(run: Run, instance: TruckloadInstance, start: Plan | None) -> None:
-    validate(instance, run.options)
     network = to_network(instance)
     state = State(instance, network, run.ledger, np.zeros_like(network.most))
     run.ledger.prove(0.0)

@@ -16,7 +16,9 @@ _MOST_GROUPS = 8
 _MOST_FIGURES = 600  # groups x items x periods
 
 
-def pool_sites(problem: Problem, totals: Totals, charges: list[Tariff]) -> tuple[Problem, float]:
+def pooled_relaxation(
+    problem: Problem, totals: Totals, charges: list[Tariff]
+) -> tuple[Problem, float]:
     """Return a small problem and a cost. Its optimum plus that cost is a bound."""
     sites, least = problem.sites, least_stock(problem, totals)
     order, first = _groups(problem)

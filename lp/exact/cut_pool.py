@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from matheur.kernels.cuts.matrix import Matrix, extract, violations
+from matheur.kernels.cuts.matrix import extract, violations
 from matheur.kernels.problem import Flags, Floats, Ints
+from matheur.kernels.rows import Rows
 
 Vector = NDArray[Any]
 
@@ -14,8 +15,8 @@ Vector = NDArray[Any]
 class Pool:
     """A row keeps its number for ever. A forgotten cut stays as an empty row with no limits."""
 
-    def __init__(self, rows: Matrix, columns: int) -> None:
-        self.matrix = Matrix._make(part.copy() for part in rows)
+    def __init__(self, rows: Rows, columns: int) -> None:
+        self.matrix = Rows._make(part.copy() for part in rows)
         self.count = self.given = len(rows.lower)
         self.used = np.zeros(self.count, dtype=np.int64)  # when each row was last tight
         self.key = np.zeros(self.count)
@@ -26,7 +27,7 @@ class Pool:
     def entries(self) -> int:
         return int(self.matrix.start[self.count])
 
-    def add(self, cuts: Matrix, keys: Floats, now: int) -> Ints:
+    def add(self, cuts: Rows, keys: Floats, now: int) -> Ints:
         """Keep the cuts that are new, and return the numbers of all."""
         numbers: list[int] = []
         new: list[int] = []
@@ -38,7 +39,7 @@ class Pool:
         self.used[numbers] = now
         return np.array(numbers, dtype=np.int64)
 
-    def take(self, rows: Ints, renamed: Ints | None = None) -> Matrix:
+    def take(self, rows: Ints, renamed: Ints | None = None) -> Rows:
         return take(self.matrix, rows, self._same if renamed is None else renamed)
 
     def violations(self, rows: Ints, point: Floats) -> Floats:
@@ -62,9 +63,9 @@ class Pool:
             part[: kept.sum()] = part[: len(kept)][kept]
         matrix.start[1 : self.count + 1] = np.cumsum(lengths * ~old)
 
-    def _append(self, rows: Matrix, keys: Floats) -> None:
+    def _append(self, rows: Rows, keys: Floats) -> None:
         old, count, entries = self.matrix, self.count, self.entries
-        self.matrix = Matrix(
+        self.matrix = Rows(
             _extended(old.lower, count, rows.lower),
             _extended(old.upper, count, rows.upper),
             _extended(old.start, count + 1, rows.start[1:] + entries),
@@ -76,11 +77,11 @@ class Pool:
         self.count += len(keys)
 
 
-def take(matrix: Matrix, rows: Ints, renamed: Ints) -> Matrix:
+def take(matrix: Rows, rows: Ints, renamed: Ints) -> Rows:
     """Return some rows with their columns `renamed`, without those renamed to -1."""
     most = int((matrix.start[rows + 1] - matrix.start[rows]).sum())
     start, column = np.zeros(len(rows) + 1, dtype=np.int64), np.empty(most, dtype=np.int64)
-    into = Matrix(np.empty(len(rows)), np.empty(len(rows)), start, column, np.empty(most))
+    into = Rows(np.empty(len(rows)), np.empty(len(rows)), start, column, np.empty(most))
     extract(matrix, rows, renamed, into)
     return into._replace(column=column[: start[-1]], value=into.value[: start[-1]])
 

@@ -9,34 +9,37 @@ import numba
 import numpy as np
 from numba.extending import intrinsic, is_jitted
 
-from matheur.kernels.search import doors
-from matheur.kernels.search.view import View, nearest, strings
+from matheur.kernels.search import part_calls
+from matheur.kernels.search.operators import nearest, strings
+from matheur.kernels.search.view import View
 
 RuinOperator = Callable[[View, int, int, int], None]
 Acceptance = Callable[[float, float, float, float], float]
 
-_OWN: dict[object, int] = {
-    nearest: doors.NEAREST,
-    strings: doors.STRINGS,
-    doors.annealing: doors.ANNEALING,
+_OWN = {  # by identity, since a user's part need not be hashable
+    id(nearest): part_calls.NEAREST,
+    id(strings): part_calls.STRINGS,
+    id(part_calls.annealing): part_calls.ANNEALING,
 }
 _C_RUIN = ctypes.CFUNCTYPE(None, ctypes.c_void_p, *[ctypes.c_int64] * 3)
 _C_ACCEPTANCE = ctypes.CFUNCTYPE(*[ctypes.c_double] * 5)
 
 
-class Plugs(NamedTuple):
+class SearchParts(NamedTuple):
     """The parts of one search."""
 
     ruins: Sequence[tuple[RuinOperator, float]] = ((nearest, 1.0), (strings, 1.0))  # and weights
-    acceptance: Acceptance = doors.annealing
+    acceptance: Acceptance = part_calls.annealing
 
 
-def plugs_with(ruins: Sequence[tuple[RuinOperator, float]], acceptance: Acceptance | None) -> Plugs:
+def parts_or_ours(
+    ruins: Sequence[tuple[RuinOperator, float]], acceptance: Acceptance | None
+) -> SearchParts:
     """Return a user's parts, and our own where there are none."""
-    return Plugs(ruins or Plugs().ruins, acceptance or Plugs().acceptance)
+    return SearchParts(ruins or SearchParts().ruins, acceptance or SearchParts().acceptance)
 
 
-class Sockets:
+class Callbacks:
     """Keeps one search's callbacks alive, and any error, which cannot pass through the kernel."""
 
     def __init__(self, view: View) -> None:
@@ -45,16 +48,16 @@ class Sockets:
         self._errors: list[BaseException] = []
 
     def ruin_address(self, operator: RuinOperator) -> int:
-        if operator in _OWN:
-            return _OWN[operator]
+        if id(operator) in _OWN:
+            return _OWN[id(operator)]
         if is_jitted(operator):
             return int(_compiled_ruin(operator, numba.typeof(self._view)).address)
         view = self._view
         return self._address(_C_RUIN, lambda _, *where: operator(view, *where), None)
 
     def acceptance_address(self, rule: Acceptance) -> int:
-        if rule in _OWN:
-            return _OWN[rule]
+        if id(rule) in _OWN:
+            return _OWN[id(rule)]
         if is_jitted(rule):
             return int(_compiled_acceptance(rule).address)
         return self._address(_C_ACCEPTANCE, lambda *values: float(rule(*values)), -np.inf)
@@ -101,7 +104,7 @@ def _compiled_ruin(operator: RuinOperator, view_type: Any) -> Any:
         except Exception:
             view.ruin.failed[0] = True
 
-    return numba.cfunc(doors.RUIN_SIGNATURE)(call)
+    return numba.cfunc(part_calls.RUIN_SIGNATURE)(call)
 
 
 @cache
@@ -112,4 +115,4 @@ def _compiled_acceptance(rule: Acceptance) -> Any:
         except Exception:
             return np.nan
 
-    return numba.cfunc(doors.ACCEPTANCE_SIGNATURE)(call)
+    return numba.cfunc(part_calls.ACCEPTANCE_SIGNATURE)(call)

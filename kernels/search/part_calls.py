@@ -15,7 +15,8 @@ from numba.extending import intrinsic
 from matheur.kernels.jit import inline
 from matheur.kernels.search.arrays import Record, Records
 from matheur.kernels.search.chance import uniform
-from matheur.kernels.search.view import View, nearest, strings
+from matheur.kernels.search.operators import nearest, strings
+from matheur.kernels.search.view import View
 
 NEAREST, STRINGS, ANNEALING = range(3)
 RUIN_SIGNATURE = types.void(types.voidptr, types.int64, types.int64, types.int64)

@@ -1,0 +1,16 @@
+"""Shortest paths, for roads that break the triangle inequality."""
+
+import numpy as np
+
+from matheur.kernels.problem import Floats
+
+
+def shortest_from_plant(matrix: Floats) -> Floats:
+    """Return the lengths of the shortest paths from the last node, by Dijkstra's algorithm."""
+    length, waiting = np.array(matrix[-1]), np.ones(len(matrix), dtype=bool)
+    length[-1] = 0.0
+    for _ in range(len(matrix)):
+        nearest = np.flatnonzero(waiting)[np.argmin(length[waiting])]
+        waiting[nearest] = False
+        np.minimum(length, length[nearest] + matrix[nearest], out=length)
+    return length

@@ -1,0 +1,15 @@
+"""The rows of a linear model, as the models and the cuts share them."""
+
+from typing import NamedTuple
+
+from matheur.kernels.problem import Floats, Ints
+
+
+class Rows(NamedTuple):
+    """Rows in compressed form: row r has the entries `start[r]` to `start[r + 1]`."""
+
+    lower: Floats
+    upper: Floats
+    start: Ints
+    column: Ints
+    value: Floats
