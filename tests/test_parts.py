@@ -4,6 +4,7 @@ import csv
 import math
 import pickle
 import threading
+from dataclasses import dataclass
 
 import numpy as np
 import pytest
@@ -52,6 +53,18 @@ def test_operators_are_drawn_by_weight_and_counted():
     assert used["copy_of_nearest"].tried == 0
     assert all(use.tried >= use.accepted >= use.improved for use in used.values())
     assert used["nearest"].improved > 0
+
+
+@dataclass
+class Threshold:  # a dataclass with equality cannot be hashed
+    factor: float
+
+    def __call__(self, current, best, temperature, chance):
+        return parts.annealing(current, best, self.factor * temperature, chance)
+
+
+def test_an_object_with_settings_is_a_part_too():
+    assert solve(acceptance=Threshold(1.0)).plan == solve().plan
 
 
 def test_an_operator_may_remove_what_is_no_site():

@@ -4,6 +4,7 @@ import warnings
 import pytest
 
 import matheur
+from matheur.replanning.dates import continued
 from matheur.replanning.handover import decisions_in
 from tests.cases import ROUTING, each_case, load
 from tests.helpers import SAMPLES, lot, refusal, route, run, shops
@@ -174,3 +175,29 @@ def test_an_invalid_start_is_repaired_with_a_note(instance, start, cost, fault):
 def test_an_unknown_family_is_refused_before_the_solve(instance, monkeypatch):
     monkeypatch.setattr("matheur.runners.solving.Supervisor", None)
     assert "without: " in refusal(matheur.solve, instance, without=["lot-covers"])
+
+
+@pytest.mark.parametrize(
+    "given, following",
+    [
+        ("01-31 02-28 03-31", "04-30 05-31"),
+        ("01-15 02-15 03-15", "04-15 05-15"),
+        ("01-04 01-06 01-08 01-11", "01-13 01-15 01-18"),  # Monday, Wednesday and Friday
+        ("01-06 01-07 01-08 01-11", "01-12 01-13"),  # working days, from a Wednesday
+        ("01-04 01-18", "02-01 02-15"),
+    ],
+)
+def test_a_calendar_goes_on_in_its_own_rhythm(given, following):
+    given, following = (
+        [datetime.date.fromisoformat(f"2027-{day}") for day in days.split()]
+        for days in (given, following)
+    )
+    assert continued(given, len(following)) == given + following
+
+
+def test_a_start_file_is_not_lost_when_there_is_no_new_plan(tmp_path):
+    matheur.write_plan(WASTEFUL, SHOP, path := tmp_path / "plan.json")
+    before, impossible = path.read_bytes(), shops({"demand": 9}, periods=3, van={"capacity": 1})
+    result = matheur.solve(impossible, start=path, out=path, **ENOUGH)
+    assert (result.status, path.read_bytes()) == ("infeasible", before)
+    assert result.notes[-1].endswith("was left as it is.")

@@ -7,7 +7,7 @@ import pytest
 
 import matheur
 from tests.cases import ROUTING, each_case, load
-from tests.helpers import refusal, run, shops, stated
+from tests.helpers import lot, refusal, route, run, shops, stated
 
 CLEAN = {
     "plant": "id,x,y\nP,0,0\n",
@@ -301,3 +301,22 @@ def test_convert_goes_every_way(tmp_path):
     for source, target in itertools.pairwise(paths):
         assert run("convert", source, target).exit_code == 0
     assert stated(matheur.read(paths[-1])) == stated(EXPECTED)
+
+
+def summary_of(plan, instance, path):
+    matheur.write_plan(plan, instance, path)
+    return dict(openpyxl.load_workbook(path)["summary"].iter_rows(values_only=True))
+
+
+def test_a_workbook_does_not_call_an_edited_plan_optimal(tmp_path):
+    instance = shops({"demand": 1}, periods=2)
+    best = matheur.solve(instance, iterations=1000, workers=1).plan
+    daily = {"production": [lot(1, 1), lot(2, 1)], "routes": [route(1, A=1), route(2, A=1)]}
+    assert summary_of(best, instance, tmp_path / "a.xlsx")["status"] == "optimal"
+    edited = summary_of(matheur.Plan(**dict(best) | daily), instance, tmp_path / "b.xlsx")
+    assert (edited["status"], edited["gap in percent"]) == ("feasible", 50)
+
+
+def test_a_plan_that_costs_nothing_has_no_gap(tmp_path):
+    free = matheur.Plan(status="optimal", cost=0, bound=0)
+    assert summary_of(free, shops({}), tmp_path / "plan.xlsx")["gap in percent"] == 0

@@ -95,3 +95,10 @@ def test_the_tree_proves_what_counting_cannot():
 def test_unusable_options_are_refused(options, message):
     with pytest.raises(matheur.InputError, match=message):
         matheur.solve(generate("assembly", sites=3), method="exact", iterations=1, **options)
+
+
+def test_a_named_formulation_is_used_even_on_a_tiny_instance(monkeypatch):
+    monkeypatch.setattr("matheur.methods.enumeration.every_trip", None)
+    tiny = generate("single-vehicle", sites=4, periods=3, seed=1)
+    result = matheur.solve(tiny, method="exact", formulation="weak", iterations=10**6, workers=1)
+    assert result.status == "optimal"

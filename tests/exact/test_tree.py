@@ -5,7 +5,7 @@ import pytest
 from matheur.arrays.problem import to_problem
 from matheur.generators import generate
 from matheur.instance import parse_instance
-from matheur.lp.exact import pooled as pooling
+from matheur.lp.exact import pooled_bound as pooling
 from matheur.lp.exact.coarse import tariffs
 from matheur.lp.exact.counting import counting_bound
 from matheur.lp.exact.families import FAMILIES, FORMULATIONS, families_in_use
