@@ -12,7 +12,7 @@ from pathlib import Path
 import click
 
 import matheur
-from benchmarks.common import header, row, solve, warm_up
+from benchmarks.common import DATA, header, row, solve, warm_up
 from examples.pyvrp_router import by_pyvrp
 from matheur.parts import Models, RoutingTask, Trip
 
@@ -55,7 +55,7 @@ def _pyvrp_by_the_clock(task: RoutingTask) -> list[tuple[int, list[int]]]:
 
 
 @click.command()
-@click.argument("data", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.argument("data", type=DATA)
 def main(data: Path) -> None:
     warm_up()
     short = SECONDS / HEAD_START

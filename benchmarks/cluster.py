@@ -5,6 +5,7 @@ python -m benchmarks.cluster
 
 import pickle
 import time
+from collections.abc import Callable
 from functools import partial
 from statistics import median
 
@@ -17,18 +18,18 @@ from matheur.runners.cluster import Cluster
 TASKS = 15
 
 
-def echo(instance, plan):
+def echo(instance: matheur.Instance, plan: matheur.Plan) -> matheur.Plan:
     return plan
 
 
-def round_trip(cluster, task):
+def round_trip(cluster: Cluster, task: Callable[[], object]) -> tuple[float, float]:
     """Return the wall time, and this process's CPU time, which includes the scheduler's."""
     wall, cpu = time.perf_counter(), time.process_time()
     cluster.call(task)
     return time.perf_counter() - wall, time.process_time() - cpu
 
 
-def main():
+def main() -> None:
     where = {"host": "127.0.0.1", "dashboard_address": None}
     http = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
     local = LocalCluster(n_workers=1, threads_per_worker=1, scheduler_kwargs=http, **where)

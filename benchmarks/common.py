@@ -1,6 +1,12 @@
-"""What the routing benchmarks share: a warm process, one core, and Markdown tables."""
+"""What the benchmarks share: a warm process, one core, and Markdown tables."""
+
+from pathlib import Path
+
+import click
 
 import matheur
+
+DATA = click.Path(exists=True, file_okay=False, path_type=Path)  # the public instances
 
 
 def warm_up() -> None:
@@ -23,7 +29,8 @@ def steps_a_second(result: matheur.Result) -> float:
 
 
 def row(*cells: object) -> None:
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+    texts = (f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in cells)
+    print("| " + " | ".join(texts) + " |", flush=True)
 
 
 def header(*names: str) -> None:

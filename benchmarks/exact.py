@@ -10,16 +10,18 @@ DATA is a folder with `prp/`, `dimacs/` and `dimacs.csv`.
 import csv
 import json
 import random
-import sys
 import time
 from collections import defaultdict
 from pathlib import Path
 from statistics import mean
 
+import click
+
 import matheur
-from benchmarks.common import solve, warm_up
+from benchmarks.common import DATA, solve
 from matheur.generators import generate
 
+_DIMACS_SAMPLE, _DIMACS_STEPS = 60, 20_000
 HOLDING = [(1, 3), (1, 5), (3, 5)]
 ROWS = {  # the number of instances, and the options of each run
     "vehicle-40": (9, {"time_limit": 30}),
@@ -28,11 +30,12 @@ ROWS = {  # the number of instances, and the options of each run
     "assembly-18": (2, {"time_limit": 120}),
     "assembly-50": (3, {"time_limit": 120, "gap": 1.6}),
     "big-bucket-15": (3, {"time_limit": 120, "gap": 6.6}),
+    "small-bucket-10": (3, {"time_limit": 20}),
     "A1": (32, {"time_limit": 60}),
 }
 
 
-def instance_of(row, number, data=None):
+def instance_of(row: str, number: int, data: Path) -> matheur.Instance:
     """The single-vehicle instances run through the paper's maps, holding costs and zero demands."""
     if row == "A1":
         return matheur.read(data / "prp" / f"A_014_ABS{2 + 3 * number}_15_{1 + number % 5}.prp")
@@ -45,10 +48,17 @@ def instance_of(row, number, data=None):
     return generate("single-vehicle", seed=number, **size, **spread)
 
 
-def speed(data, path, *rows):
-    path = Path(path)
+@click.group()
+def main() -> None:
+    matheur.solve(generate("single-vehicle", sites=9), method="exact", iterations=1000)  # warms up
+
+
+@main.command()
+@click.argument("data", type=DATA)
+@click.argument("path", type=click.Path(path_type=Path))
+@click.argument("rows", type=click.Choice(list(ROWS)), nargs=-1)
+def speed(data: Path, path: Path, rows: tuple[str, ...]) -> None:
     bounds = json.loads(path.read_text()) if path.exists() else {}
-    matheur.solve(instance_of("vehicle-8", 0), method="exact", iterations=1000)  # loads the kernels
     for row in rows or ROWS:
         count, options = ROWS[row]
         bounds[row] = []
@@ -61,25 +71,31 @@ def speed(data, path, *rows):
             path.write_text(json.dumps(bounds))
 
 
-def auto(data, path, *rows):
+@main.command()
+@click.argument("data", type=DATA)
+@click.argument("path", type=click.Path(exists=True, path_type=Path))
+@click.argument("rows", type=click.Choice(list(ROWS)), nargs=-1)
+def auto(data: Path, path: Path, rows: tuple[str, ...]) -> None:
     """The optimum lies between the exact method's bound and its cost."""
-    bounds = json.loads(Path(path).read_text())
-    warm_up()
+    bounds = json.loads(path.read_text())
     for row in rows or bounds:
-        for number, exact in enumerate(bounds[row][: None if row == "A1" else 3]):
-            cost = solve(instance_of(row, number, data), 2 if row == "A1" else 10).cost
+        for number, exact in enumerate(bounds[row][:3]):
+            cost = solve(instance_of(row, number, data), 10).cost
             above = [f"{100 * (cost / value - 1):.3f}% above the {k}" for k, value in exact.items()]
             print(f"{row} {number}: {', '.join(above)}", flush=True)
 
 
-def dimacs(data, count=60, steps=20_000):
+@main.command()
+@click.argument("data", type=DATA)
+def dimacs(data: Path) -> None:
     """A work budget, so that the figures do not depend on the machine's load."""
     with (data / "dimacs.csv").open() as table:
         paths = ((row, data / "dimacs" / f"{row['instance']}.dat") for row in csv.DictReader(table))
         present = [(row, path) for row, path in paths if path.exists()]
     gaps = defaultdict(list)
-    for row, path in random.Random(0).sample(present, int(count)):
-        result = matheur.solve(matheur.read(path), method="exact", iterations=steps, workers=1)
+    for row, path in random.Random(0).sample(present, _DIMACS_SAMPLE):
+        instance = matheur.read(path)
+        result = matheur.solve(instance, method="exact", iterations=_DIMACS_STEPS, workers=1)
         best, name = float(row["best_known"]), row["instance"]
         if result.status == "infeasible" or result.bound > best + 0.005:
             print(f"WRONG: {name} has a plan of {best}, but the bound is {result.bound}")
@@ -91,5 +107,4 @@ def dimacs(data, count=60, steps=20_000):
 
 
 if __name__ == "__main__":
-    measure = {"speed": speed, "auto": auto, "dimacs": dimacs}[sys.argv[1]]
-    measure(Path(sys.argv[2]), *sys.argv[3:])
+    main()

@@ -8,21 +8,25 @@ objective limit, which is all that the tree takes from a plan. Times are CPU sec
 """
 
 import math
-import sys
 import time
+from collections.abc import Iterator
 from pathlib import Path
 from statistics import geometric_mean
 
+import click
 import numpy as np
 import pyscipopt as scip
 
 import matheur
+from benchmarks.common import DATA
 from benchmarks.exact import instance_of
 from matheur.arrays.problem import to_problem
 from matheur.arrays.solution import to_plan
 from matheur.kernels.cuts.warm_up import warm_up
+from matheur.kernels.rows import Rows
+from matheur.kernels.solution import Solution
 from matheur.lp.exact.families import families_in_use
-from matheur.lp.exact.relaxation import default_formulation, relax
+from matheur.lp.exact.relaxation import Relaxation, default_formulation, relax
 from matheur.lp.exact.separation import Separator
 from matheur.lp.exact.tree import Tree
 from matheur.methods.base.budget import Budget
@@ -33,26 +37,23 @@ RESULT = scip.SCIP_RESULT
 
 
 class Best:
-    def __init__(self, instance, cost):
+    def __init__(self, instance: matheur.Instance, cost: float) -> None:
         self.instance, self.cost = instance, cost
 
-    def offer(self, solution):
+    def offer(self, solution: Solution) -> None:
         verdict = matheur.check(self.instance, to_plan(self.instance, solution))
         self.cost = min(self.cost, verdict.cost if verdict.feasible else math.inf)
 
 
-def with_the_tree(instance, relaxation, cost):
-    tree, best, end = (
-        Tree(relaxation, GAP, 2**31, 1),
-        Best(instance, cost),
-        time.process_time() + LIMIT,
-    )
+def with_the_tree(instance: matheur.Instance, relaxation: Relaxation, cost: float) -> float:
+    tree, best = Tree(relaxation, GAP, 2**31, 1), Best(instance, cost)
+    end = time.process_time() + LIMIT
     budget = Budget(math.inf, math.inf, lambda: time.process_time() > end)
     tree.workers[0].work(best, budget, lambda: False)
     return tree.bound(best.cost)
 
 
-def each_row(matrix, columns):
+def each_row(matrix: Rows, columns: list[scip.Variable]) -> Iterator[tuple]:
     for row, (lower, upper) in enumerate(zip(matrix.lower, matrix.upper, strict=True)):
         span = slice(*matrix.start[row : row + 2])
         terms = zip(matrix.column[span].tolist(), matrix.value[span].tolist(), strict=True)
@@ -61,14 +62,14 @@ def each_row(matrix, columns):
 
 
 class Cuts(scip.Conshdlr):
-    def __init__(self, relaxation, columns):
+    def __init__(self, relaxation: Relaxation, columns: list[scip.Variable]) -> None:
         self.separator, self.columns = Separator(relaxation, 10**6), columns
         self.most = 50 + relaxation.core.visits.size // 2
 
-    def point(self, solution=None):
+    def point(self, solution: scip.scip.Solution | None = None) -> np.ndarray:
         return np.array([self.model.getSolVal(solution, column) for column in self.columns])
 
-    def add(self, cuts, otherwise, forced):
+    def add(self, cuts: Rows, otherwise: int, forced: bool) -> dict[str, int]:
         for terms, lower, _ in each_row(cuts, self.columns):
             row = self.model.createEmptyRowUnspec(lhs=lower, rhs=None, local=False)
             self.model.cacheRowExtensions(row)
@@ -82,24 +83,24 @@ class Cuts(scip.Conshdlr):
                 return {"result": RESULT.CUTOFF}
         return {"result": RESULT.SEPARATED if len(cuts.lower) else otherwise}
 
-    def conssepalp(self, *_):
+    def conssepalp(self, *_: object) -> dict[str, int]:
         least = 0.01 if self.model.getDepth() else 0.002
         cuts, _ = self.separator.cuts(self.point(), least, self.most)
         return self.add(cuts, RESULT.DIDNOTFIND, forced=False)
 
-    def consenfolp(self, *_):
+    def consenfolp(self, *_: object) -> dict[str, int]:
         return self.add(self.separator.route_cuts(self.point())[0], RESULT.FEASIBLE, forced=True)
 
-    def conscheck(self, _, solution, *__):
+    def conscheck(self, _: object, solution: scip.scip.Solution, *__: object) -> dict[str, int]:
         cuts, _ = self.separator.route_cuts(self.point(solution))
         return {"result": RESULT.INFEASIBLE if len(cuts.lower) else RESULT.FEASIBLE}
 
-    def conslock(self, _, kind, down, up):
+    def conslock(self, _: object, kind: int, down: int, up: int) -> None:
         for column in self.columns:
             self.model.addVarLocksType(column, kind, down + up, down + up)
 
 
-def with_scip(_, relaxation, cost):
+def with_scip(_: matheur.Instance, relaxation: Relaxation, cost: float) -> float:
     given, model = relaxation.model, scip.Model()
     model.hideOutput()
     limits = zip(given.integer, given.lower, given.upper, given.cost, strict=True)
@@ -121,7 +122,9 @@ def with_scip(_, relaxation, cost):
     return min(model.getDualbound(), cost * (1 - GAP))
 
 
-def main(data):
+@click.command()
+@click.argument("data", type=DATA)
+def main(data: Path) -> None:
     warm_up()
     ratios = []
     for row, number in SAMPLE:
@@ -139,4 +142,4 @@ def main(data):
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main()

@@ -10,7 +10,7 @@ from statistics import mean
 import click
 from matplotlib.figure import Figure
 
-from benchmarks.common import header, row, warm_up
+from benchmarks.common import DATA, header, row, warm_up
 from benchmarks.datasets import entries
 from benchmarks.public import measure
 
@@ -33,7 +33,7 @@ def draw(gaps: dict[str, list[float]]) -> None:
 
 
 @click.command()
-@click.argument("data", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.argument("data", type=DATA)
 def main(data: Path) -> None:
     """Each limit is a run of its own, since the search cools towards its end."""
     warm_up()

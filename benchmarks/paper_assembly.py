@@ -3,6 +3,7 @@
 python -m benchmarks.paper_assembly
 """
 
+from collections.abc import Iterator
 from statistics import fmean
 
 import matheur
@@ -24,14 +25,14 @@ ROWS = [
 ]
 
 
-def sample(items):
+def sample(items: int) -> Iterator[tuple[matheur.Instance, float]]:
     for seed in range(SEEDS):
         size = {"sites": SUPPLIERS, "periods": PERIODS, "items": items}
         instance = matheur.generate("assembly", seed=seed, **size)
         yield instance, matheur.solve(instance, iterations=60_000, workers=1).cost
 
 
-def main():
+def main() -> None:
     classes, lines = [list(sample(items)) for items in COMPONENTS], []
     for name, families, subtours, theirs in ROWS:
         shares, rounds = [], []

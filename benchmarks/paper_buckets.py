@@ -27,7 +27,7 @@ THEIRS = {
 }
 
 
-def measure(instance):
+def measure(instance: matheur.Instance) -> np.ndarray:
     """Return the two bounds, the heuristic's change and the three shares, in percent."""
     strong = matheur.solve(instance, method="decomposition", **BUDGET)
     plain = matheur.solve(instance, method="decomposition", without=HEURISTIC_FAMILIES, **BUDGET)
@@ -39,7 +39,7 @@ def measure(instance):
     return 100 * np.array([*bounds, strong.cost - plain.cost, *parts]) / best.cost
 
 
-def main():
+def main() -> None:
     lines = []
     for (family, length), theirs in THEIRS.items():
         size = {"items": 6, LENGTH[family]: length}

@@ -3,6 +3,7 @@
 python -m benchmarks.paper_single_vehicle
 """
 
+from collections.abc import Iterator
 from statistics import fmean
 
 import matheur
@@ -24,7 +25,7 @@ CLASSES = (1, 3, 0), (1, 5, 25), (3, 5, 50), (1, 3, 75)  # holding costs, and ze
 CUTS = ("dispatch", "subtour", "edge-visit", *COMB_FAMILIES)
 
 
-def sample():
+def sample() -> Iterator[tuple[int, matheur.Instance, float]]:
     for side in UNCOORDINATED:
         for number, (least, most, zeros) in enumerate(CLASSES):
             drawn = {"min_holding": least, "max_holding": most, "zero_demand": zeros}
@@ -34,12 +35,12 @@ def sample():
             yield side, instance, best.cost
 
 
-def excess(instance, optimum, method):
+def excess(instance: matheur.Instance, optimum: float, method: str) -> float:
     cost = matheur.solve(instance, method=method, iterations=20_000, workers=1).cost
     return 100 * (cost / optimum - 1)
 
 
-def main():
+def main() -> None:
     solved, lines = list(sample()), []
     for name, (plain, cut) in BOUNDS.items():
         ours = fmean(root_bound(i, (), name).bound / cost for _, i, cost in solved)

@@ -7,16 +7,16 @@ from numba import njit
 
 import matheur
 from benchmarks.common import header, row, steps_a_second, warm_up
-from matheur.parts import Parts, annealing, nearest, strings
+from matheur.parts import Parts, View, annealing, nearest, strings
 
 _STEPS, _REPEATS = 40_000, 3
 
 
-def same_ruin(view, site, period, count):
+def same_ruin(view: View, site: int, period: int, count: int) -> None:
     nearest(view, site, period, count)
 
 
-def same_acceptance(current, best, temperature, chance):
+def same_acceptance(current: float, best: float, temperature: float, chance: float) -> float:
     return annealing(current, best, temperature, chance)
 
 

@@ -10,7 +10,7 @@ from statistics import mean
 import click
 
 import matheur
-from benchmarks.common import header, row, solve, warm_up
+from benchmarks.common import DATA, header, row, solve, warm_up
 from benchmarks.datasets import SECONDS, Entry, entries
 
 RECORDS = Path(__file__).with_name("records")
@@ -46,7 +46,7 @@ def _keep(result: matheur.Result, path: Path) -> None:
 
 
 @click.command()
-@click.argument("data", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.argument("data", type=DATA)
 @click.argument("table", type=click.Choice(list(SECONDS)))
 @click.option("--seconds", type=float, help="For each instance, in place of the table's own.")
 @click.option("--every", default=1, help="Take every Nth instance.")

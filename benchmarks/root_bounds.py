@@ -1,11 +1,13 @@
 """LP bounds with chosen inequalities, for the scripts that reproduce the papers."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from typing import NamedTuple
 
+from matheur import Instance
 from matheur.arrays.problem import to_problem
 from matheur.kernels.rows import Rows
-from matheur.lp.exact.relaxation import relax
+from matheur.lp.exact.relaxation import Relaxation, relax
 from matheur.lp.exact.separation import Separator
 from matheur.lp.highs import Effort, Solver
 from matheur.lp.model import ABSENT
@@ -18,7 +20,13 @@ class Root(NamedTuple):
     rounds: int
 
 
-def root_bound(instance, families, formulation="general", *, subtours=False):
+def root_bound(
+    instance: Instance,
+    families: Collection[str],
+    formulation: str = "general",
+    *,
+    subtours: bool = False,
+) -> Root:
     """Add cuts until none is violated. Without `subtours`, no set of sites is separated."""
     relaxation = relax(to_problem(instance), formulation, frozenset(families))
     if "edge-visit" in families:
@@ -34,7 +42,7 @@ def root_bound(instance, families, formulation="general", *, subtours=False):
         solver.add_rows(Rows(*cuts))
 
 
-def _add_edge_visit_rows(relaxation):
+def _add_edge_visit_rows(relaxation: Relaxation) -> None:
     graph = relaxation.edges.graph
     edge, visit = graph.edge[:, :-1, :-1], graph.visit[:, :-1]
     for end in (visit[:, :, None], visit[:, None, :]):

@@ -8,8 +8,11 @@ import resource
 import statistics
 import sys
 import time
+from typing import Any
 
 import matheur
+from benchmarks.common import header, row
+from matheur import Result, TruckloadInstance
 from matheur.arrays.truckload import to_network
 from matheur.generators import generate
 from matheur.lp.highs import Effort, Solver
@@ -34,14 +37,14 @@ MODELS = {
 }
 
 
-def timed(instance, **options):
+def timed(instance: TruckloadInstance, **options: Any) -> tuple[Result, float]:
     """Return the result and its CPU seconds, which other programs' load does not inflate."""
     started = time.process_time()
     result = matheur.solve(instance, workers=1, **options)
     return result, time.process_time() - started
 
 
-def linear_gap(name, options):
+def linear_gap(name: str, options: dict[str, Any]) -> float:
     """Return the mean gap between a model's linear bound and the best plans of a class."""
     formulation, gaps = chosen_formulation(Options(**options)), []
     for instance, result, _ in (solved(name, seed) for seed in FEW):
@@ -50,25 +53,14 @@ def linear_gap(name, options):
     return statistics.mean(gaps)
 
 
-def row(*cells):
-    print("|", " | ".join(f"{c:.2f}" if isinstance(c, float) else str(c) for c in cells), "|")
-    sys.stdout.flush()
-
-
-def header(*titles):
-    print()
-    row(*titles)
-    print("|---" * len(titles) + "|")
-
-
 @functools.cache
-def solved(name, seed):
+def solved(name: str, seed: int) -> tuple[TruckloadInstance, Result, float]:
     """Return a network of a class, the default method's result at 0.1%, and its CPU seconds."""
     instance = generate("truckload", seed=seed, **CLASSES[name])
     return instance, *timed(instance, gap=0.1, time_limit=60)
 
 
-def alone(instance, options):
+def alone(instance: TruckloadInstance, options: dict[str, Any]) -> tuple[bool, bool, float]:
     """Give HiGHS 10 CPU seconds on one model. Say if it has a plan, a proof of 1%, and when."""
     started = time.process_time()
     model = formulate(to_network(instance), chosen_formulation(Options(**options))).model
@@ -77,7 +69,7 @@ def alone(instance, options):
     return outcome.values is not None, outcome.status == "optimal", time.process_time() - started
 
 
-def bounds():
+def bounds() -> None:
     """What each family of cuts adds to the linear bound."""
     models = {name: MODELS[name] for name in ("InvRef", "HullRel", "BandHull")}
     models |= {f"without {part}": {"without": [part]} for part in ("band", "rounding")}
@@ -86,7 +78,7 @@ def bounds():
         row(name, *(linear_gap(name, options) for options in models.values()))
 
 
-def formulations():
+def formulations() -> None:
     """Each model by itself, to the paper's gap of 1%."""
     name = "two sizes a plant"
     header("Formulation", "LP gap, %", "With a plan", "Proven to 1%", "Mean CPU s")
@@ -97,7 +89,7 @@ def formulations():
         row(model, linear_gap(name, options), sum(plans), sum(proofs), statistics.mean(seconds))
 
 
-def paper():
+def paper() -> None:
     """The default method at the paper's size."""
     header("Class", "Proven to 0.1%", "Mean CPU s", "Most CPU s")
     for name in list(CLASSES)[:3]:
@@ -106,10 +98,12 @@ def paper():
         row(name, f"{proven} of {len(results)}", statistics.mean(seconds), max(seconds))
 
 
-def large():
+def large() -> None:
     """The default method on 90 plants and 10 centres, also with less to spare than generated."""
 
-    def network(seed, demand=1.0, storage=1.0, **parameters):
+    def network(
+        seed: int, demand: float = 1.0, storage: float = 1.0, **parameters: int
+    ) -> TruckloadInstance:
         instance = generate("truckload", seed=seed, plants=90, centres=10, **parameters)
         centres = [
             c.replace(demand=[round(demand * d) for d in c.demand], storage=storage * c.storage)
@@ -133,3 +127,4 @@ if __name__ == "__main__":
     tables = {table.__name__: table for table in (bounds, formulations, paper, large)}
     for chosen in sys.argv[1:] or tables:
         tables[chosen]()
+        print()

@@ -5,21 +5,22 @@ import re
 from pathlib import Path
 
 from latex2mathml.converter import convert
+from mkdocs.structure.pages import Page
 
 _FORMULA = re.compile(r'<(span|div) class="arithmatex">\\[(\[](.*?)\\[)\]]</\1>', re.DOTALL)
 _LINK_OUT = re.compile(r"\[([^\]]+)\]\((\.\./[^)#]*)[^)]*\)")
 
 
-def on_page_markdown(markdown, page, **_):
+def on_page_markdown(markdown: str, page: Page, **_: object) -> str:
     """Turn a link to a file outside the manual into text. A broken one stays, and is reported."""
     folder = Path(page.file.abs_src_path).parent
     return _LINK_OUT.sub(lambda link: link[1 if (folder / link[2]).exists() else 0], markdown)
 
 
-def on_page_content(content, **_):
+def on_page_content(content: str, **_: object) -> str:
     """Turn formulas into MathML, which a browser draws without a script."""
 
-    def drawn(formula):
+    def drawn(formula: re.Match[str]) -> str:
         display = "block" if formula[1] == "div" else "inline"
         mathml = convert(html.unescape(formula[2]), display=display)
         return f"<p>{mathml}</p>" if display == "block" else mathml

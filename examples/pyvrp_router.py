@@ -4,6 +4,7 @@ matheur solve week.json --method decomposition --parts examples/pyvrp_router.py:
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 import pyvrp
@@ -57,7 +58,7 @@ def _problem_data(task: RoutingTask, types: list[int]) -> pyvrp.ProblemData:
     return pyvrp.ProblemData(places, clients, [pyvrp.Depot(sites)], vehicles, costs, times)
 
 
-def _scale(amounts) -> float:
+def _scale(amounts: np.ndarray) -> float:
     """Return a power of ten. Amounts that are whole and large enough already stay as they are."""
     finite = amounts[np.isfinite(amounts)]
     if (finite % 1 == 0).all() and finite.max(initial=0) <= _LONGEST:
@@ -65,7 +66,7 @@ def _scale(amounts) -> float:
     return 10.0 ** math.floor(math.log10(_LONGEST / finite.max()))
 
 
-def _whole(amounts, scale, rounded):
+def _whole(amounts: np.ndarray, scale: float, rounded: Callable) -> np.ndarray:
     finite = np.isfinite(amounts)
     scaled = rounded(np.where(finite, amounts, 0) * scale)
     return np.where(finite, np.minimum(scaled, _NO_LIMIT), _NO_LIMIT).astype(np.int64)

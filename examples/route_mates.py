@@ -6,11 +6,11 @@ matheur bench instances/*.dat --seeds 5 --time-limit 10 --out runs.csv \\
 
 from numba import njit
 
-from matheur.parts import Parts, nearest, random, remove, strings
+from matheur.parts import Parts, View, nearest, random, remove, strings
 
 
 @njit
-def route_mates(view, site, period, count):
+def route_mates(view: View, site: int, period: int, count: int) -> None:
     """Walk along routes, and now and then change to another period of the same site."""
     for _ in range(3 * count):
         if remove(view, site) >= count:

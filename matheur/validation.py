@@ -34,7 +34,7 @@ else:
 
     class _RecordType(type(BaseModel)):
         # Only a direct call comes through here, so nested records keep their full place.
-        def __call__(cls, **fields):
+        def __call__(cls, **fields: Any) -> Any:
             return cls.parse(fields)
 
 

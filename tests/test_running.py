@@ -6,12 +6,15 @@ import signal
 import subprocess
 import sys
 import threading
+from typing import get_args
 
 import pytest
 
 import matheur
 from matheur.methods.search import method as search
+from matheur.options import Method
 from matheur.runners.bench.table import open_table
+from matheur.runners.commands.flags import METHODS
 from matheur.runners.progress import LiveLine, PlainLines, choose_display
 from tests.helpers import ROOT, run, run_python, shops
 
@@ -123,3 +126,7 @@ def test_importing_loads_nothing_heavy():
 def test_a_result_pickles():
     result = matheur.solve(shops({"demand": 3}), iterations=100)
     assert pickle.loads(pickle.dumps(result)) == result
+
+
+def test_the_command_line_offers_every_method():
+    assert tuple(METHODS.choices) == get_args(Method)

@@ -7,6 +7,7 @@ import click
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+# The names of `options.Method` again, since importing that would slow `--help`.
 METHODS = click.Choice(("auto", "search", "decomposition", "apriori", "exact", "uncoordinated"))
 _FLAGS = (
     click.option("--time-limit", type=float, metavar="SECONDS", help="For the whole solve."),
