@@ -27,6 +27,7 @@ _TRIAL_SHARE, _TRIAL_STEPS = 0.02, 4000
 _FEWEST_MERGED = 40  # sites are merged until there are no more than this
 _MORE_MERGINGS = 3  # in a race, at most
 _LEVEL_SHARE, _MOST_LONE_SHARE = 0.09, 0.45  # of the budget, for an opening without a race
+_MENDING_SHARE = 0.1  # of what the race leaves, at most, if it ends with no valid plan
 _FEW_TRIPS = 30
 
 
@@ -59,6 +60,8 @@ def improve(run: RoutingRun, first: Contender | None) -> None:
     share = share if wanted > run.workers else lone_share
     openings = _openings(run, known, first.transport, levels, wanted)
     field = race.race(run.part(share), openings, first.search.prices)
+    if field and all(math.isinf(contender.cost) for contender in field):  # or `first` would win
+        min(field, key=lambda contender: contender.rank).seek_a_plan(run, _MENDING_SHARE)
     field = sorted([*field, first], key=lambda contender: contender.rank)
     finish(run, field, Heat(parameters.reheat_temperature, parameters.last_temperature), steps)
 

@@ -41,8 +41,9 @@ def open_contender(run: RoutingRun, opening: Opening, prices: Floats) -> Contend
     changes: dict[str, Any] = {}
     if opening.in_a_race:
         hottest /= _HEAT_SPREAD ** run.rng.random()
-        if opening.from_lot_sizing:  # it gets a fair trial
-            changes["setup_share"] = 0.0
+    # In a race, My's schedule gets a fair trial. With several items, heat only scrambles it.
+    if opening.from_lot_sizing and (opening.in_a_race or len(opening.setups) > 1):
+        changes["setup_share"] = 0.0
     coarsest = levels[-1].coarse if levels else run.network
     start = unrouted_start(coarsest, opening.setups, opening.made)
     surcharged = _with_surcharge(coarsest, opening.surcharge)
@@ -57,11 +58,20 @@ def open_contender(run: RoutingRun, opening: Opening, prices: Floats) -> Contend
     for left, level in reversed(list(enumerate(levels, 1))):
         search = annealer(run, level.coarse, start, search.prices, **changes)
         start, heat = refined(level, _cooled(rough.part(1 / left), search, heat)), _REFINING
+    if levels and opening.from_lot_sizing and not opening.in_a_race:
+        start = _mended(run, start, search.prices)
     contender = Contender(run, run.network, start, search.prices)
     if opening.in_a_race or not levels:
         contender.cool(run.part(1 - _SEEKING_SHARE), Heat(heat.start, _LAST))
     contender.seek_a_plan(run, 1.0)
     return contender
+
+
+def _mended(run: RoutingRun, start: Solution, prices: Floats) -> Solution:
+    """Seek a plan with the set-ups as they are: at soaring prices, any new one would seem cheap."""
+    fixed = Contender(run, run.network, start, prices, setup_share=0.0)
+    fixed.seek_a_plan(run, 0.6)
+    return fixed.solution()
 
 
 def _with_surcharge(network: Network, surcharge: float) -> Network:
