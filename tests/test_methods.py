@@ -105,6 +105,12 @@ def test_apriori_says_why_it_cannot_apply():
     assert '"auto"' in message
 
 
+def test_apriori_has_a_plan_when_its_mip_finds_none(monkeypatch):
+    monkeypatch.setattr("matheur.lp.apriori.TourModel.solve", lambda *_: None)
+    result = solve(matheur.generate("single-vehicle", sites=8, periods=3), "apriori")
+    assert result.status == "feasible"
+
+
 def test_apriori_works_without_elkai(monkeypatch):
     instance = matheur.generate("single-vehicle", seed=1, sites=10, periods=4)
     reference = solve(instance, "search", 20_000).cost

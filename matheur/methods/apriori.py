@@ -4,7 +4,7 @@ import numpy as np
 
 from matheur.errors import InputError
 from matheur.kernels.problem import Problem
-from matheur.kernels.solution import visits_of
+from matheur.kernels.solution import Solution, Trip, visits_of
 from matheur.lp.apriori import TourModel, arc_count
 from matheur.lp.highs import Effort
 from matheur.lp.quantities import best_quantities
@@ -21,11 +21,25 @@ def solve(run: RoutingRun) -> None:
     if reason := obstacle(run.problem):
         raise InputError(f'method: "apriori" cannot apply, since {reason}; "auto" or "search" can')
     tour = tour_of_all_sites(run.part(0.1))
-    along(run, tour)
+    start = run.best  # the whole tours would be a start so poor that it slows the MIP
+    run.offer(_whole_tours(run, tour))
+    along(run, tour, start)
     if run.best is None and not run.problem.symmetric:
-        along(run, tour[::-1])
+        along(run, tour[::-1], start)
     if run.best is None and not run.budget.exhausted:
-        run.ledger.notes.append('No plan follows the a priori tour. "auto" is not bound to one.')
+        run.ledger.notes.append('No plan was found along the a priori tour. Try "auto".')
+
+
+def _whole_tours(run: RoutingRun, tour: tuple[int, ...]) -> Solution | None:
+    """Visit every open site in every period, so that there is a plan if the MIP is too slow."""
+    problem = run.problem
+    trips = [
+        Trip(period, int(count.argmax()), sites)
+        for period, count in enumerate(problem.fleet.count.T)
+        if count.any() and (sites := tuple(s for s in tour if problem.sites.open[s, period]))
+    ]
+    setups = np.tile(problem.line.runs, (len(problem.line.setup_cost), 1))
+    return best_quantities(problem, trips, setups, run.budget.take(0.2).effort())
 
 
 def obstacle(problem: Problem) -> str:
@@ -50,10 +64,10 @@ def pays(run: RoutingRun) -> bool:
     return bool(unlimited and affordable and len(problem.size) == 1 and not obstacle(problem))
 
 
-def along(run: RoutingRun, tour: tuple[int, ...]) -> None:
+def along(run: RoutingRun, tour: tuple[int, ...], start: Solution | None) -> None:
     """Solve the MIP for a tour, and improve each period's route."""
     model = TourModel(run.problem, tour)
-    found = model.solve(run.budget.take(0.85).effort(seed=run.seed()), run.best)
+    found = model.solve(run.budget.take(0.85).effort(seed=run.seed()), start)
     solution = found and best_quantities(run.problem, found.trips, found.setups, Effort(nodes=100))
     if solution:
         run.offer(solution)

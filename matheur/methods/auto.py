@@ -23,7 +23,7 @@ def solve(run: RoutingRun) -> None:
     if run.ledger.settled:
         return
     if apriori.pays(run):
-        apriori.along(run.part(0.25), tour_of_all_sites(run.part(0.02)))
+        apriori.along(run.part(0.25), tour_of_all_sites(run.part(0.02)), run.best)
         first = search.first_contender(run)
     if run.best is None and math.prod(run.problem.shape) <= _MOST_CELLS_FOR_MZ:
         # Mz sees all stock limits at once, where the search meets them one site at a time.
