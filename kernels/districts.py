@@ -48,20 +48,21 @@ def divide(network: Network, solution: Solution, count: int, rng: np.random.Gene
     of_trip, trips = np.zeros(len(solution.trips), np.int64), solution.trips
     stops = np.array([len(trip.sites) for trip in trips])
     middle = np.array([trip.sites[len(trip.sites) // 2] for trip in trips])
+    visited, starts = np.concatenate([trip.sites for trip in trips]), np.cumsum(stops) - stops
     waiting = [(np.arange(len(trips)), 0, count)]
     while waiting:
         members, first, end = waiting.pop()
         of_trip[members] = first
         if end - first > 1 and len(members) > 1:
             one, other = network.roads.distance[rng.choice(middle[members], 2, replace=False)]
-            side = [np.mean(one[[*trips[m].sites]] - other[[*trips[m].sites]]) for m in members]
+            side = (np.add.reduceat(one[visited] - other[visited], starts) / stops)[members]
             members, half = members[np.argsort(side, kind="stable")], (first + end) // 2
             passed = np.cumsum(stops[members])
             cut = np.searchsorted(passed, passed[-1] * (half - first) / (end - first))
             waiting += [(members[:cut], first, half), (members[cut:], half, end)]
     of_visit = np.full(network.problem.sites.open.shape, -1)
-    for trip, district in zip(trips, of_trip.tolist(), strict=True):
-        of_visit[list(trip.sites), trip.period] = district
+    periods = np.repeat([trip.period for trip in trips], stops)
+    of_visit[visited, periods] = np.repeat(of_trip, stops)
     visits = np.stack([(of_visit == district).sum(axis=1) for district in range(count)])
     return Division(solution, count, of_trip, of_visit, visits.argmax(axis=0))
 

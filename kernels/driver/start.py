@@ -1,7 +1,5 @@
 """Puts a solution, valid or not, into an empty search."""
 
-from collections import Counter
-
 import numpy as np
 
 from matheur.kernels.problem import Flags, Ints, Line, Problem, units_in
@@ -61,17 +59,17 @@ def _load_lots(line: Line, draft: Draft, start: Solution) -> None:
 
 def _stops_with_a_slot(state: State, start: Solution) -> Ints:
     """Return [entry, (period, slot, site)], without trips beyond the fleet or second visits."""
-    taken: Counter[tuple[int, int]] = Counter()
-    slot_of: dict[tuple[int, int], int] = {}
+    pools = state.insertions.pools
+    free, end = pools["first"].tolist(), pools["end"].tolist()
+    stops: list[int] = []  # flat, since numpy reads tuples slowly
     for period, vehicle, sites in start.trips:
-        pool = state.insertions.pools[period, vehicle]
-        if (slot := int(pool.first) + taken[period, vehicle]) < pool.end:
-            taken[period, vehicle] += 1
-            pool.used = slot + 1
+        if (slot := free[period][vehicle]) < end[period][vehicle]:
+            pools["used"][period, vehicle] = free[period][vehicle] = slot + 1
             for site in sites:
-                slot_of.setdefault((period, site), slot)
-    stops = [(period, slot, site) for (period, site), slot in slot_of.items()]
-    return np.array(stops, np.int64).reshape(-1, 3)
+                stops += period, slot, site
+    table = np.array(stops, np.int64).reshape(-1, 3)
+    _, firsts = np.unique(table[:, 2] * len(pools) + table[:, 0], return_index=True)
+    return table[np.sort(firsts)]
 
 
 def _wrongly_served(problem: Problem, state: State, routed: Flags) -> Flags:

@@ -58,7 +58,7 @@ def open_contender(run: RoutingRun, opening: Opening, prices: Floats) -> Contend
     for left, level in reversed(list(enumerate(levels, 1))):
         search = annealer(run, level.coarse, start, search.prices, **changes)
         start, heat = refined(level, _cooled(rough.part(1 / left), search, heat)), _REFINING
-    if levels and opening.from_lot_sizing and not opening.in_a_race:
+    if levels and changes and not opening.in_a_race:
         start = _mended(run, start, search.prices)
     contender = Contender(run, run.network, start, search.prices)
     if opening.in_a_race or not levels:
