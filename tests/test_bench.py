@@ -10,7 +10,7 @@ import pytest
 import matheur
 from matheur.runners.bench.measures import primal_integral, signed_rank_test
 from matheur.runners.bench.summary import Summary
-from matheur.runners.bench.table import Row, append, open_table
+from matheur.runners.bench.table import Row, append, open_table, read_best_known
 from matheur.runners.processes import LocalWorker, WorkerLost, completed
 from tests.helpers import ROOT, SAMPLES, run
 
@@ -122,3 +122,16 @@ def test_a_dead_process_costs_no_other_task(tmp_path):
     ended = dict(completed(tasks, [worker.call], lambda: False))
     worker.close()
     assert (ended[0], type(ended[1]), ended[2]) == ("second try", WorkerLost, 3)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Instance;Best known\r\nshops;12.5\r\nother;\r\n",
+        "Costs from 2022\n\ninstance\tbest_known\tsource\n shops \t12.5\n",
+        "best_known, instance\n12.5, shops\n",
+    ],
+)
+def test_best_known_costs_are_read_as_spreadsheets_save_them(tmp_path, text):
+    (tmp_path / "best.csv").write_text(text)
+    assert read_best_known(tmp_path / "best.csv") == {"shops": 12.5}

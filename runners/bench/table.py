@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 from matheur.errors import InputError
 from matheur.formats.files import read_text, require_writable, write_atomically
+from matheur.formats.tables import csv_files
+from matheur.formats.tables.grid import heading
 
 VERSION = "1"
 FAILED = "error"
@@ -74,15 +76,19 @@ def append(path: Path, row: Row) -> None:
 def read_best_known(path: Path) -> dict[str, float]:
     """Read a CSV file with the columns `instance` and `best_known`."""
     try:
-        reader = csv.DictReader(io.StringIO(read_text(path), newline=""), restval="")
-        if not {"instance", "best_known"} <= set(reader.fieldnames or ()):
+        lines = enumerate(csv_files.read_file(path, "best known").rows, 1)
+        for _, cells in lines:  # a title may stand above the headings
+            if {"instance", "best_known"} <= set(headings := [heading(cell) for cell in cells]):
+                break
+        else:
             raise InputError('needs the columns "instance" and "best_known"')
+        rows = ((line, dict(zip(headings, cells, strict=False))) for line, cells in lines)
         return {
-            row["instance"]: _cost(row["best_known"], reader.line_num)
-            for row in reader
-            if row["best_known"].strip()
+            row.get("instance", "").strip(): _cost(row["best_known"], line)
+            for line, row in rows
+            if row.get("best_known", "").strip()
         }
-    except (InputError, csv.Error) as error:
+    except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
 
