@@ -8,7 +8,7 @@ import numpy as np
 from matheur.errors import InputError
 from matheur.kernels.driver.annealer import Annealer
 from matheur.kernels.network import build_network
-from matheur.kernels.problem import Flags, Fleet, Line, Plant, Problem, Sites
+from matheur.kernels.problem import Flags, Fleet, Floats, Line, Plant, Problem, Sites
 from matheur.kernels.search.settings import Settings
 from matheur.kernels.solution import Solution, Trip, trip_cost
 from matheur.kernels.tasks import Route, Router, RoutingTask, Vehicles, vehicles_of
@@ -17,6 +17,7 @@ from matheur.methods.search.cooling import Heat, cool
 
 _SETTINGS = Settings(keep_quantities=True, feasible_share=0.7)
 _HEAT = Heat(1.0, 0.02)
+_PRICE_RISE, _PRICE_FALL = 1.3, 0.9  # after each batch of steps
 _TOUR_STEPS_PER_SITE = 150
 
 
@@ -24,11 +25,29 @@ def anneal_routes(task: RoutingTask) -> list[Route]:
     """Route one period by ruin and recreate. If the loads do not pack, a vehicle is overloaded."""
     budget = Budget(time.monotonic() + task.seconds, task.steps, task.called_off)
     problem, nothing = _as_problem(task), np.zeros((1, 1))
-    trips = tuple(Trip(0, vehicle, tuple(sites)) for vehicle, sites in task.start)
-    start = Solution(trips, problem.sites.rate, nothing, nothing > 0)
+    start = Solution(_fitting_start(task), problem.sites.rate, nothing, nothing > 0)
     search = Annealer(build_network(problem), start, task.seed, _SETTINGS, problem.sites.open)
-    cool(budget, search, _HEAT)
+    cool(budget, search, _HEAT, _steer_prices)
     return [(trip.vehicle, trip.sites) for trip in search.solution().trips]
+
+
+def _fitting_start(task: RoutingTask) -> tuple[Trip, ...]:
+    """Return the earlier routes, each cut off where today's volumes overload its vehicle."""
+    trips = []
+    for vehicle, sites in task.start:
+        loads = np.cumsum(np.take(task.volume, np.array(sites, int)))
+        fitting = np.count_nonzero(_fits(loads, task.vehicles.capacity[vehicle]))
+        trips.append(Trip(0, vehicle, tuple(sites)[:fitting]))
+    return tuple(trip for trip in trips if trip.sites)
+
+
+def _fits(loads: Floats, capacity: float) -> Flags:
+    return loads <= capacity * (1 + 1e-9) + 1e-7
+
+
+def _steer_prices(search: Annealer) -> None:
+    """One period gets too few steps for the search's own steering to find the price of overload."""
+    search.prices = search.prices * (_PRICE_RISE if search.breach > 0 else _PRICE_FALL)
 
 
 def _as_problem(task: RoutingTask) -> Problem:
@@ -121,6 +140,6 @@ def unpacked_periods(problem: Problem, trips: Sequence[Trip], loads: Solution) -
     for trip in trips:
         driving[trip.vehicle, trip.period] += 1
         load, capacity = volume[list(trip.sites), trip.period].sum(), fleet.capacity[trip.vehicle]
-        overloaded = load > capacity * (1 + 1e-9) + 1e-7
+        overloaded = not _fits(load, capacity)
         broken[trip.period] |= overloaded or np.isinf(trip_cost(problem, trip))
     return np.asarray(broken | (driving > fleet.count).any(axis=0))
