@@ -8,7 +8,8 @@ import numpy as np
 from matheur.errors import InputError
 from matheur.kernels.driver.annealer import Annealer
 from matheur.kernels.network import build_network
-from matheur.kernels.problem import Flags, Fleet, Floats, Line, Plant, Problem, Sites
+from matheur.kernels.problem import Flags, Fleet, Line, Plant, Problem, Sites
+from matheur.kernels.search.routes import excess
 from matheur.kernels.search.settings import Settings
 from matheur.kernels.solution import Solution, Trip, trip_cost
 from matheur.kernels.tasks import Route, Router, RoutingTask, Vehicles, vehicles_of
@@ -36,13 +37,9 @@ def _fitting_start(task: RoutingTask) -> tuple[Trip, ...]:
     trips = []
     for vehicle, sites in task.start:
         loads = np.cumsum(np.take(task.volume, np.array(sites, int)))
-        fitting = np.count_nonzero(_fits(loads, task.vehicles.capacity[vehicle]))
+        fitting = sum(not excess(load, task.vehicles.capacity[vehicle]) for load in loads)
         trips.append(Trip(0, vehicle, tuple(sites)[:fitting]))
     return tuple(trip for trip in trips if trip.sites)
-
-
-def _fits(loads: Floats, capacity: float) -> Flags:
-    return loads <= capacity * (1 + 1e-9) + 1e-7
 
 
 def _steer_prices(search: Annealer) -> None:
@@ -140,6 +137,6 @@ def unpacked_periods(problem: Problem, trips: Sequence[Trip], loads: Solution) -
     for trip in trips:
         driving[trip.vehicle, trip.period] += 1
         load, capacity = volume[list(trip.sites), trip.period].sum(), fleet.capacity[trip.vehicle]
-        overloaded = not _fits(load, capacity)
+        overloaded = excess(load, capacity) > 0
         broken[trip.period] |= overloaded or np.isinf(trip_cost(problem, trip))
     return np.asarray(broken | (driving > fleet.count).any(axis=0))
