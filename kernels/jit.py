@@ -3,16 +3,23 @@
 import contextlib
 import hashlib
 import inspect
+import pickle
+import sys
+import uuid
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import serialize, types
 from numba.core.caching import FunctionCache
 from numba.extending import register_jitable
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+_THIS_FILE = Path(__file__).resolve()
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
 def kernel(function: F) -> F:
@@ -21,7 +28,7 @@ def kernel(function: F) -> F:
     if not numba.config.DISABLE_JIT:
         # With no folder to write to, Numba raises, and each process compiles for itself.
         with contextlib.suppress(RuntimeError):
-            dispatcher._cache = _FolderCache(function)
+            dispatcher._cache = _KernelCache(function)
     return cast(F, dispatcher)
 
 
@@ -38,15 +45,102 @@ def inline(function: F) -> F:
     return cast(F, register_jitable(_nrt=False, error_model="numpy", forceinline=True)(function))
 
 
-class _FolderCache(FunctionCache):  # type: ignore[misc]
-    """Goes stale when any source beside the kernel changes. Numba watches only its own file."""
+class _KernelCache(FunctionCache):  # type: ignore[misc]
+    """Numba's cache with our own files. Whatever cannot be loaded is compiled again."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
-        self._cache_file._source_stamp = _digest(Path(inspect.getfile(function)).parent)
+        self._cache_file = _CacheFiles(function, Path(self.cache_path))
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # unpickling can raise anything, as when a class has moved
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with contextlib.suppress(OSError):  # on a full disk the kernel still runs
+            super().save_overload(signature, compiled)
+
+
+class _CacheFiles:
+    """One kernel's machine code, in a file of its own for each signature, CPU and version.
+
+    Numba's own files share an index, in which two processes can lose or swap each other's
+    entries. Here the name alone says what a file holds, and a checksum shows that it is whole.
+    Neither depends on where the package lies, so a copy of it keeps its cache.
+    """
+
+    def __init__(self, function: Callable[..., Any], folder: Path) -> None:
+        source = Path(inspect.getfile(function)).resolve()
+        self._folder = folder
+        self._kernel = f"{source.stem}.{function.__name__}"
+        self._line = function.__code__.co_firstlineno
+        self._prefix = f"{self._kernel}-{_digest(_top_folder(source))}-"
+        # What was compiled at installation serves users who cannot write there.
+        self._installed = folder if numba.config.CACHE_DIR else source.parent / "__pycache__"
+
+    def load(self, key: Any) -> Any:
+        name = self._name(key)
+        for folder in dict.fromkeys([self._folder, self._installed]):
+            with contextlib.suppress(OSError):
+                content = (folder / name).read_bytes()
+                checksum, pickled = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
+                if checksum == _checksum(name, pickled):
+                    stored_key, code = pickle.loads(pickled)
+                    return code if stored_key == key else None
+        return None
+
+    def save(self, key: Any, code: Any) -> None:
+        name, pickled = self._name(key), serialize.dumps((key, code))
+        self._remove(lambda path: not path.name.startswith(self._prefix))
+        draft = self._folder / f"{self._prefix}{uuid.uuid4().hex[:16]}.tmp"
+        try:
+            draft.write_bytes(_checksum(name, pickled) + pickled)
+            draft.replace(self._folder / name)
+        finally:
+            draft.unlink(missing_ok=True)
+
+    def flush(self) -> None:
+        self._remove(lambda path: True)
+
+    def _remove(self, is_unwanted: Callable[[Path], bool]) -> None:
+        for path in filter(is_unwanted, self._folder.glob(f"{self._kernel}-*")):
+            with contextlib.suppress(OSError):
+                path.unlink()
+
+    def _name(self, key: Any) -> str:
+        signature, cpu, code_and_closure = key
+        versions = sys.implementation.cache_tag, numba.__version__
+        flags = bool(numba.config.BOUNDSCHECK), int(numba.config.OPT)
+        text = repr((_spelled(signature), cpu, code_and_closure, self._line, versions, flags))
+        return f"{self._prefix}{hashlib.sha256(text.encode()).hexdigest()[:16]}.nbc"
+
+
+def _spelled(kind: Any) -> Any:
+    """Spell out a Numba type. Its own name leaves out a named tuple's module and fields."""
+    if isinstance(kind, types.BaseNamedTuple):
+        record = kind.instance_class
+        return record.__module__, record.__qualname__, kind.fields, _spelled(tuple(kind))
+    if isinstance(kind, tuple | types.BaseTuple):
+        return [_spelled(member) for member in kind]
+    return str(kind)
+
+
+def _checksum(name: str, pickled: bytes) -> bytes:
+    return hashlib.sha256(name.encode() + pickled).digest()
+
+
+def _top_folder(source: Path) -> Path:
+    """Return the folder of `kernels/` that holds a file, however deep, or else the file."""
+    return next((path for path in source.parents if path.parent == _THIS_FILE.parent), source)
 
 
 @cache
-def _digest(folder: Path) -> str:
-    sources = [*sorted(folder.glob("*.py")), Path(__file__)]
-    return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()
+def _digest(top: Path) -> str:
+    """Fingerprint all the source that a kernel can call. Numba watches only the kernel's file."""
+    digest = hashlib.sha256(_THIS_FILE.read_bytes())
+    files = filter(Path.is_file, top.rglob("*.py")) if top.is_dir() else [top]
+    for name, file in sorted((file.relative_to(top).as_posix(), file) for file in files):
+        digest.update(_checksum(name, file.read_bytes()))
+    return digest.hexdigest()[:12]
