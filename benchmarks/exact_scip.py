@@ -23,8 +23,8 @@ from benchmarks.exact import instance_of
 from matheur.arrays.problem import to_problem
 from matheur.arrays.solution import to_plan
 from matheur.kernels.cuts.warm_up import warm_up
+from matheur.kernels.model.solution import Solution
 from matheur.kernels.rows import Rows
-from matheur.kernels.solution import Solution
 from matheur.lp.exact.families import families_in_use
 from matheur.lp.exact.relaxation import Relaxation, default_formulation, relax
 from matheur.lp.exact.separation import Separator

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from matheur.kernels.model.problem import Flags, Floats, Ints, Sites
+from matheur.kernels.model.solution import Solution, Trip, visits_of
 from matheur.kernels.network import Network, build_network
-from matheur.kernels.problem import Flags, Floats, Ints, Sites
 from matheur.kernels.search.arrays import NOISE
-from matheur.kernels.solution import Solution, Trip, visits_of
 
 _CANDIDATES = 12  # nearest sites, among which a site looks for its partner
 _LARGEST_SHARE = 0.65  # of a vehicle that a usual visit to a merged site may take

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from matheur.kernels.model.problem import Flags, Floats, Ints, Problem, Sites
+from matheur.kernels.model.solution import Solution, Trip
 from matheur.kernels.network import Network, build_network, with_assembly
-from matheur.kernels.problem import Flags, Floats, Ints, Problem, Sites
-from matheur.kernels.solution import Solution, Trip
 
 
 class Division(NamedTuple):

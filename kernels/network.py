@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.kernels.problem import Flags, Floats, Ints, Problem, units_in
+from matheur.kernels.model.problem import Flags, Floats, Ints, Problem, units_in
+from matheur.kernels.model.stock_limits import StockLimits, rounded_down, rounded_up, stock_limits
 from matheur.kernels.search import arrays
 from matheur.kernels.search.arrays import NOISE, Records, Roads, Rules, Stocks
 
@@ -30,7 +31,7 @@ def build_network(problem: Problem) -> Network:
     sites["remoteness"] = distance[-1, :-1] + distance[:-1, -1]
     inbound = distance if problem.symmetric else np.ascontiguousarray(distance.T)
     outward = -1.0 if problem.collects else 1.0
-    untouched = problem.sites.initial[:, :, None] - outward * np.cumsum(problem.sites.rate, axis=2)
+    limits = stock_limits(problem)
     rules = Rules(
         outward=outward,
         plant_storage=float(problem.plant.storage),
@@ -47,7 +48,7 @@ def build_network(problem: Problem) -> Network:
             and not (problem.collects or problem.loses_sales)
         ),
     )
-    calendar, bounds = _site_limits(problem, untouched)
+    calendar, bounds = _site_limits(problem, limits)
     return Network(
         problem,
         Roads(distance, inbound, time, neighbours, sites),
@@ -55,7 +56,7 @@ def build_network(problem: Problem) -> Network:
             calendar, bounds, _items(problem), problem.free_stock, *_handled_items(problem), rules
         ),
         max_duration,
-        idle_cost=float((untouched * problem.sites.holding_cost).sum()),
+        idle_cost=float((limits.idle_stock * problem.sites.holding_cost).sum()),
         step_cost=_step_cost(problem, nearby),
     )
 
@@ -135,31 +136,26 @@ def _handled_items(problem: Problem) -> tuple[Flags, Ints, Ints]:
     return np.ascontiguousarray(handles.T), handles.sum(axis=1), listed
 
 
-def _site_limits(problem: Problem, untouched: Floats) -> tuple[Records, Records]:
-    """Turn the stock rules into limits on the totals. `untouched` is the stock if none is moved."""
-    sites, size = problem.sites, problem.size[:, None]
-    above_min = untouched - sites.min_stock[:, :, None]
-    certain = np.isinf(sites.shortage_cost)[:, :, None]
-    free = sites.storage[:, None] - problem.size @ untouched
+def _site_limits(problem: Problem, limits: StockLimits) -> tuple[Records, Records]:
+    """Tighten the limits on the totals by what visits can move, and lay them out for the search."""
+    sites, size, certain = problem.sites, problem.size[:, None], limits.firm[:, :, None]
+    least, most = limits.least_volume, limits.most_volume
     if problem.collects:
-        floor, ceiling = np.zeros(problem.shape), above_min
-        least, most = -free, np.full(free.shape, np.inf)
+        floor, ceiling, most = np.zeros(problem.shape), limits.ceiling, np.full(most.shape, np.inf)
     else:
-        floor = np.maximum(-above_min, 0.0)
-        most = free - problem.size @ sites.rate * problem.check_on_delivery
-        ceiling, least = np.maximum(units_in(most[:, None, :], size), 0.0), np.zeros(free.shape)
+        floor, ceiling = limits.floor, np.maximum(limits.ceiling, 0.0)
     carried = np.where(sites.open, problem.largest_vehicle, 0.0)
     per_visit = units_in(carried[:, None, :], size) if carried.size else floor
     per_visit = np.where(sites.open[:, None, :], per_visit, 0.0)
     if problem.whole_units:
-        floor = np.where(certain, np.ceil(floor - NOISE), floor)
-        per_visit = np.floor(per_visit + NOISE)
+        floor = np.where(certain, rounded_up(problem, floor), floor)
+        per_visit = rounded_down(problem, per_visit)
         if not problem.order_up_to:
-            ceiling = np.where(certain, np.floor(ceiling + NOISE), ceiling)
+            ceiling = np.where(certain, rounded_down(problem, ceiling), ceiling)
     floor = np.where(certain, _pulled_forward(floor, per_visit), floor)
     least = _pulled_forward(np.maximum(least, problem.size @ (floor * certain)), carried)
 
-    calendar = np.zeros(free.shape, arrays.CALENDAR)
+    calendar = np.zeros(most.shape, arrays.CALENDAR)
     calendar["least_volume"], calendar["most_volume"], calendar["open"] = least, most, sites.open
     before = np.pad(np.maximum(least, problem.size @ floor), ((0, 0), (1, 0)))[:, :-1]
     calendar["ample_volume"] = (problem.size @ ceiling if problem.collects else most) - before

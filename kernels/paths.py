@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from matheur.kernels.problem import Floats
+from matheur.kernels.model.problem import Floats
 
 
 def shortest_from_plant(matrix: Floats) -> Floats:

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from matheur.kernels.problem import Floats, Ints
+from matheur.kernels.model.problem import Floats, Ints
 
 
 class Rows(NamedTuple):

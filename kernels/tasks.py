@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from matheur.kernels.problem import Fleet, Floats, Ints
-from matheur.kernels.solution import Trip
+from matheur.kernels.model.problem import Fleet, Floats, Ints
+from matheur.kernels.model.solution import Trip
 
 Route = tuple[int, Sequence[int]]  # a vehicle type, and its sites in order
 

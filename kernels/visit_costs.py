@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from matheur.kernels.model.problem import Floats
+from matheur.kernels.model.solution import Trip
 from matheur.kernels.network import Network
-from matheur.kernels.problem import Floats
-from matheur.kernels.solution import Trip
 from matheur.kernels.tasks import VisitTask, vehicles_of
 
 _NEAR = 3  # sites, whose mean distance stands for a detour

@@ -10,7 +10,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from matheur.kernels.problem import Floats, Ints, Problem, units_in
+from matheur.kernels.model.problem import Floats, Ints, Problem, units_in
 from matheur.lp.limits import most_volume, net_need
 from matheur.lp.model import ABSENT, Model, Term, earlier
 from matheur.lp.stock import Stock
@@ -50,10 +50,10 @@ def add_visit_covers(model: Model, problem: Problem, stock: Stock, visits: Ints)
         _add_supply_windows(model, problem, stock, visits)
     else:
         volume = problem.size @ _certain_need(problem)
-        rows = count * items, periods
-        demand = sites.rate.reshape(rows)
-        held, lost = stock.site_stock.reshape(rows), stock.lost.reshape(rows)
-        each = np.repeat(visits, items, axis=0)
+        rows, limited = (count * items, periods), problem.limited_periods
+        demand = sites.rate.reshape(rows)[:, limited]
+        held, lost = (part.reshape(rows)[:, limited] for part in (stock.site_stock, stock.lost))
+        each = np.repeat(visits[:, limited], items, axis=0)
         floor = sites.min_stock.ravel()
         _add_windows(
             model, demand, sites.initial.ravel(), held[..., None], each, lost[..., None], floor

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from matheur.kernels.problem import Flags, Ints
+from matheur.kernels.model.problem import Flags, Ints
 from matheur.lp.model import Model
 
 

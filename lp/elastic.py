@@ -10,8 +10,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from matheur.kernels.problem import Floats, Ints, Problem
-from matheur.kernels.solution import Trip, tour_length
+from matheur.kernels.model.problem import Floats, Ints, Problem
+from matheur.kernels.model.solution import Trip, tour_length
 from matheur.lp.highs import Effort, Outcome, Solver
 from matheur.lp.limits import most_volume
 from matheur.lp.model import ABSENT, Model
@@ -98,6 +98,7 @@ class Elastic:
             (-problem.size * on_delivery[:, :, None], stock.lost.transpose(0, 2, 1)),
             (-1, more[:-2, None]),
             upper=sites.storage[:, None] - on_delivery * (problem.size @ sites.rate),
+            where=problem.routing_periods,
         )
         at_plant = problem.size, stock.plant_stock.T
         model.rows(periods, at_plant, (-1, more[-2]), upper=problem.plant.storage)

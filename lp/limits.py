@@ -5,14 +5,13 @@ They are the big-Ms of every model. A loose one lets a solver's tolerance give s
 
 import numpy as np
 
-from matheur.kernels.problem import Floats, Problem, units_in
+from matheur.kernels.model.problem import Floats, Problem, units_in
+from matheur.kernels.model.stock_limits import rounded_up, stock_limits
 
 
 def net_need(problem: Problem) -> Floats:
     """Return [site, item, period]: what a customer must have received by then, losing no sale."""
-    sites = problem.sites
-    need = np.cumsum(sites.rate, axis=2) + (sites.min_stock - sites.initial)[:, :, None]
-    return _rounded_up(problem, np.maximum(need, 0.0))
+    return rounded_up(problem, stock_limits(problem).floor)
 
 
 def most_moved(problem: Problem) -> Floats:
@@ -21,7 +20,7 @@ def most_moved(problem: Problem) -> Floats:
     most = units_in(problem.largest_vehicle[None, None, :], size)
     room = units_in(sites.storage[:, None, None], size)
     if problem.collects:
-        spare = np.cumsum(sites.rate, axis=2) + (sites.initial - sites.min_stock)[:, :, None]
+        spare = stock_limits(problem).ceiling
         held = np.maximum(room, sites.initial[:, :, None]) + sites.rate
         most = np.minimum(most, np.minimum(np.maximum(spare, 0.0), held))
     else:
@@ -59,7 +58,7 @@ def most_made(problem: Problem) -> Floats:
         kits = units_in(initial[:, None] + np.cumsum(arriving, axis=1), product.uses[:, None])
         most = np.minimum(most, np.minimum(kits.min(axis=0), product.storage + product.demand))
     else:
-        most = np.minimum(most, _rounded_up(problem, from_here_on(product.demand)))
+        most = np.minimum(most, rounded_up(problem, from_here_on(product.demand)))
     return np.where(line.runs, most, 0.0)
 
 
@@ -74,8 +73,4 @@ def _still_wanted(problem: Problem) -> Floats:
     wanted = from_here_on(sites.rate) + sites.min_stock[:, :, None]
     if problem.order_up_to:
         return wanted + units_in(sites.storage[:, None, None], problem.size[None, :, None])
-    return np.minimum(_rounded_up(problem, wanted), net_need(problem)[:, :, -1:])
-
-
-def _rounded_up(problem: Problem, amounts: Floats) -> Floats:
-    return np.abs(np.ceil(amounts - 1e-9)) if problem.whole_units else amounts
+    return np.minimum(rounded_up(problem, wanted), net_need(problem)[:, :, -1:])

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from matheur.kernels.model.problem import Flags, Floats, Problem
 from matheur.kernels.network import Network
-from matheur.kernels.problem import Flags, Floats, Problem
 from matheur.lp.covers import add_lot_covers, add_visit_covers
 from matheur.lp.diversify import differ_from
 from matheur.lp.highs import QUICK, Effort, Outcome, Solver

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from matheur.kernels.problem import Flags, Floats, Ints
+from matheur.kernels.model.problem import Flags, Floats, Ints
 from matheur.kernels.rows import Rows
 
 ABSENT = -1  # in place of a column or row that does not exist

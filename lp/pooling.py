@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from matheur.kernels.model.problem import Floats, Ints, Problem, Sites, units_in
 from matheur.kernels.network import Network
-from matheur.kernels.problem import Floats, Ints, Problem, Sites, units_in
 
 
 class Pooled(NamedTuple):

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from matheur.kernels.problem import Flags, Problem
-from matheur.kernels.solution import Solution, Trip, visits_of
+from matheur.kernels.model.problem import Flags, Problem
+from matheur.kernels.model.solution import Solution, Trip, visits_of
 from matheur.lp.highs import QUICK, Effort, Solver
 from matheur.lp.model import Model
 from matheur.lp.stock import Stock, add_stock, link_visits

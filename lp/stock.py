@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.kernels.problem import Floats, Ints, Problem, Product
-from matheur.kernels.solution import Solution, Trip, needed_setups
+from matheur.kernels.model.problem import Floats, Ints, Problem, Product
+from matheur.kernels.model.solution import Solution, Trip, needed_setups
 from matheur.lp.limits import most_made, most_moved, most_volume
 from matheur.lp.model import ABSENT, Model, Term, earlier
 
@@ -42,9 +42,10 @@ def add_stock(model: Model, problem: Problem, *, whole: bool = False) -> Stock:
     lost[may_lose] = model.columns(rate.shape, sites.shortage_cost[may_lose][:, None], upper=rate)
     made = model.columns(outputs, line.unit_cost[:, None], upper=most_made(problem), integer=whole)
     setups, startups = _add_setups(model, problem, made)
+    least_stock = sites.min_stock[:, :, None] * problem.limited_periods
     stock = Stock(
         moved=model.columns(problem.shape, upper=most_moved(problem), integer=whole),
-        site_stock=model.columns(problem.shape, sites.holding_cost, sites.min_stock[:, :, None]),
+        site_stock=model.columns(problem.shape, sites.holding_cost, least_stock),
         lost=lost,
         plant_stock=model.columns((items, periods), problem.plant.holding_cost[:, None]),
         product_stock=_add_product(model, problem.product, made[0]),
@@ -90,7 +91,7 @@ def _add_site_rows(model: Model, problem: Problem, stock: Stock) -> None:
     shape, storage = sites.open.shape, sites.storage[:, None]
     volume = problem.size, level.transpose(0, 2, 1)
     on_delivery = sites.open & problem.check_on_delivery
-    model.rows(shape, volume, upper=storage, where=~on_delivery)
+    model.rows(shape, volume, upper=storage, where=problem.routing_periods & ~on_delivery)
     lost_volume = -problem.size, stock.lost.transpose(0, 2, 1)
     room = storage - problem.size @ sites.rate
     model.rows(shape, volume, lost_volume, upper=room, where=on_delivery)
@@ -105,7 +106,8 @@ def _lose_only_when_empty(model: Model, problem: Problem, stock: Stock) -> None:
     empty = model.columns(demand.shape, upper=1, integer=True)
     model.rows(demand.shape, (1, stock.lost[losing, 0]), (-demand, empty), upper=0)
     level = stock.site_stock[losing, 0]
-    model.rows(demand.shape, (1, level), (full[:, None], empty), upper=full[:, None])
+    emptied = (1, level), (full[:, None], empty)
+    model.rows(demand.shape, *emptied, upper=full[:, None], where=problem.routing_periods)
 
 
 def _add_plant_rows(model: Model, problem: Problem, stock: Stock) -> None:

@@ -5,8 +5,8 @@ from itertools import combinations, compress, permutations
 
 import numpy as np
 
-from matheur.kernels.problem import Floats, Ints, Problem
-from matheur.kernels.solution import Solution, Trip, trip_cost
+from matheur.kernels.model.problem import Floats, Ints, Problem
+from matheur.kernels.model.solution import Solution, Trip, trip_cost
 from matheur.lp.highs import PROVING, QUICK, Effort, Outcome, Solver
 from matheur.lp.limits import most_volume
 from matheur.lp.model import ABSENT, Model

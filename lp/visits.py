@@ -1,7 +1,7 @@
 """Mz: chooses visits and quantities for given set-ups, with a cost for each visit."""
 
-from matheur.kernels.problem import Flags, Floats, Problem
-from matheur.kernels.solution import Solution
+from matheur.kernels.model.problem import Flags, Floats, Problem
+from matheur.kernels.model.solution import Solution
 from matheur.lp.covers import add_visit_covers
 from matheur.lp.diversify import differ_from
 from matheur.lp.highs import QUICK, Effort, Solver

@@ -1,10 +1,10 @@
 """All that is needed to swap a part of matheur, or to call one alone."""
 
 from matheur.kernels.driver.part_addresses import Acceptance, RuinOperator
+from matheur.kernels.model.solution import Trip
 from matheur.kernels.search.operators import nearest, strings
 from matheur.kernels.search.part_calls import annealing
 from matheur.kernels.search.view import View, random, remove
-from matheur.kernels.solution import Trip
 from matheur.kernels.tasks import Router, RoutingTask, Vehicles, VisitCostEstimate, VisitTask
 from matheur.kernels.visit_costs import detour_costs
 from matheur.lp.exact.user_cuts import Cut, CutSeparator, Point

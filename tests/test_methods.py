@@ -7,8 +7,8 @@ import pytest
 
 import matheur
 from matheur.arrays.problem import to_problem
+from matheur.kernels.model.solution import Trip, trip_cost
 from matheur.kernels.network import build_network
-from matheur.kernels.solution import Trip, trip_cost
 from matheur.kernels.visit_costs import detour_costs, visit_task
 from matheur.lp.covers import add_lot_covers, add_visit_covers
 from matheur.lp.highs import Effort, Solver

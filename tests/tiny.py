@@ -225,7 +225,7 @@ class _ExactModel:
             if fills:
                 self.highs.addConstr(delivered >= site["storage"] * self.visits[i, t])
             for k in stock:
-                cost, floor = site["holding_cost"][k] * routing, site.get("min_stock", 0)
+                cost, floor = site["holding_cost"][k] * routing, site.get("min_stock", 0) * routing
                 if self.assembly:
                     balance = stock[k] + site["supply"][k][t] - self.moved[i, k, t]
                     stock[k] = self.level(balance, cost, floor)
@@ -238,7 +238,8 @@ class _ExactModel:
                     empty = self.highs.addBinary()
                     self.limit([lost, -demand * empty], 0)
                     self.limit([stock[k], LOOSE * empty], LOOSE)
-            self.limit([self.size[k] * stock[k] for k in stock], site.get("storage"))
+            if routing:
+                self.limit([self.size[k] * stock[k] for k in stock], site.get("storage"))
 
     def add_production(self):
         line, outputs = self.document.get("production"), ["bike"] if self.assembly else self.size

@@ -15,7 +15,7 @@ import numpy as np
 from matheur.kernels.cuts.graph import Graph, Support, add_entries, entries_into, take_component
 from matheur.kernels.cuts.sheet import ZERO, Sheet, add, finish
 from matheur.kernels.jit import helper
-from matheur.kernels.problem import Ints
+from matheur.kernels.model.problem import Ints
 
 _THRESHOLDS = (0.001, 0.1, 0.2, 0.3, 0.4)
 _NEARLY_VIOLATED = 0.5

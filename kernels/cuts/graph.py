@@ -10,7 +10,7 @@ import numpy as np
 
 from matheur.kernels.cuts.sheet import ZERO, Sheet, add
 from matheur.kernels.jit import helper
-from matheur.kernels.problem import Flags, Floats, Ints
+from matheur.kernels.model.problem import Flags, Floats, Ints
 
 
 class Graph(NamedTuple):

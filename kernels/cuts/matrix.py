@@ -3,7 +3,7 @@
 import math
 
 from matheur.kernels.jit import kernel
-from matheur.kernels.problem import Floats, Ints
+from matheur.kernels.model.problem import Floats, Ints
 from matheur.kernels.rows import Rows
 
 

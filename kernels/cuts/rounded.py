@@ -25,7 +25,7 @@ from matheur.kernels.cuts.graph import (
 from matheur.kernels.cuts.sheet import ZERO, Sheet, add, finish
 from matheur.kernels.cuts.streams import rounding
 from matheur.kernels.jit import helper, kernel
-from matheur.kernels.problem import Floats, Ints
+from matheur.kernels.model.problem import Floats, Ints
 
 _LONGEST_WINDOW = 12
 _WORK = 1_000_000  # sites looked at, in one call

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.kernels.jit import helper, inline
-from matheur.kernels.problem import Floats, Ints
+from matheur.kernels.model.problem import Floats, Ints
 
 CUTS, ENTRIES, OVERFLOWED = range(3)
 ZERO = 1e-7  # an LP value below this is noise

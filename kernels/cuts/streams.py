@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from matheur.kernels.cuts.sheet import Sheet, add, finish
 from matheur.kernels.jit import helper, kernel
-from matheur.kernels.problem import Flags, Floats, Ints
+from matheur.kernels.model.problem import Flags, Floats, Ints
 
 FLOOR, CEILING, COUNT = range(3)
 LONGEST_WINDOW = 30

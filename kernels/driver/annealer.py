@@ -5,13 +5,13 @@ import numpy as np
 from matheur.kernels.driver.part_addresses import Callbacks, SearchParts
 from matheur.kernels.driver.start import load_start
 from matheur.kernels.driver.workspace import empty_state, slot_types
+from matheur.kernels.model.problem import Flags, Floats, Ints, Problem
+from matheur.kernels.model.solution import Solution, Trip, needed_setups
 from matheur.kernels.network import Network, with_assembly
-from matheur.kernels.problem import Flags, Floats, Ints, Problem
 from matheur.kernels.search.anneal import anneal
 from matheur.kernels.search.arrays import NOISE, Draft
 from matheur.kernels.search.settings import Settings
 from matheur.kernels.search.state import cost_of
-from matheur.kernels.solution import Solution, Trip, needed_setups
 
 _NONE: Ints = np.empty((0, 3), np.int64)
 _PRICES = ["overload_price", "overtime_price", "plant_excess_price"]

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from matheur.kernels.problem import Flags, Ints, Line, Problem, units_in
+from matheur.kernels.model.problem import Flags, Ints, Line, Problem, units_in
+from matheur.kernels.model.solution import Solution
 from matheur.kernels.search.arrays import NOISE, Draft
 from matheur.kernels.search.intake import add_stops
 from matheur.kernels.search.state import State
-from matheur.kernels.solution import Solution
 
 
 def load_start(problem: Problem, state: State, start: Solution, visits: Flags | None) -> Ints:

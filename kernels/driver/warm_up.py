@@ -6,9 +6,9 @@ import numpy as np
 
 from matheur.kernels.driver.annealer import Annealer
 from matheur.kernels.driver.part_addresses import Acceptance, RuinOperator, parts_or_ours
+from matheur.kernels.model.problem import Fleet, Line, Plant, Problem, Sites
+from matheur.kernels.model.solution import Solution
 from matheur.kernels.network import build_network
-from matheur.kernels.problem import Fleet, Line, Plant, Problem, Sites
-from matheur.kernels.solution import Solution
 
 
 def warm_up(

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from matheur.kernels.model.problem import Ints
 from matheur.kernels.network import Network
-from matheur.kernels.problem import Ints
 from matheur.kernels.search import arrays
 from matheur.kernels.search.arrays import NO_ROUTE, Draft, Flows, Graph, Journal, Stocks
 from matheur.kernels.search.moves import MOVES

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from matheur.kernels.jit import inline, kernel
-from matheur.kernels.problem import Ints
+from matheur.kernels.model.problem import Ints
 from matheur.kernels.search.appraise import (
     appraise_setups,
     appraise_visits,

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from matheur.kernels.problem import Floats, Ints
+from matheur.kernels.model.problem import Floats, Ints
 
 Records = NDArray[Any]
 Record = Any

@@ -1,7 +1,7 @@
 """Puts a start's routes into a draft."""
 
 from matheur.kernels.jit import kernel
-from matheur.kernels.problem import Ints
+from matheur.kernels.model.problem import Ints
 from matheur.kernels.search.arrays import Draft, Journal, Roads
 from matheur.kernels.search.routes import link
 

@@ -7,7 +7,7 @@ it, and load moves along chains of full periods that no single step could see.
 import numpy as np
 
 from matheur.kernels.jit import helper, inline
-from matheur.kernels.problem import Floats
+from matheur.kernels.model.problem import Floats
 from matheur.kernels.search.arrays import NOISE, Draft, Graph, Journal
 from matheur.kernels.search.cycles import ARCS, NODES
 

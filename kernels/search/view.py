@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from matheur.kernels.jit import inline
-from matheur.kernels.problem import Floats, Ints
+from matheur.kernels.model.problem import Floats, Ints
 from matheur.kernels.search.arrays import NO_ROUTE, Chance, Ruin
 from matheur.kernels.search.chance import uniform
 

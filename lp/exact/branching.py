@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.kernels.problem import Floats, Ints
+from matheur.kernels.model.problem import Floats, Ints
 from matheur.lp.exact.nodes import Branch
 from matheur.lp.exact.working import Allowance, WorkingLP
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from matheur.kernels.model.problem import Floats, Problem
 from matheur.kernels.paths import shortest_from_plant
-from matheur.kernels.problem import Floats, Problem
 from matheur.lp.exact.core import Core
 from matheur.lp.limits import most_volume
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from matheur.kernels.problem import Floats, Ints, Problem
+from matheur.kernels.model.problem import Floats, Ints, Problem
 from matheur.lp.exact.totals import Totals, running, totals_of, unasked
 from matheur.lp.limits import most_volume
 from matheur.lp.model import ABSENT, Model, earlier

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from matheur.kernels.problem import Floats, Problem
+from matheur.kernels.model.problem import Floats, Problem
 from matheur.lp.exact.coarse import Tariff, rates_by_period
 from matheur.lp.exact.totals import Band, Totals, running
 from matheur.lp.limits import most_made, most_volume

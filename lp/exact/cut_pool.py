@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from matheur.kernels.cuts.matrix import extract, violations
-from matheur.kernels.problem import Flags, Floats, Ints
+from matheur.kernels.model.problem import Flags, Floats, Ints
 from matheur.kernels.rows import Rows
 
 Vector = NDArray[Any]

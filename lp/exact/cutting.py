@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.kernels.problem import Floats, Ints
+from matheur.kernels.model.problem import Floats, Ints
 from matheur.kernels.rows import Rows
 from matheur.lp.exact.nodes import Node
 from matheur.lp.exact.relaxation import Relaxation

@@ -6,7 +6,7 @@ and let a flow exceed what is assigned to it, so they hold under every rule.
 
 import numpy as np
 
-from matheur.kernels.problem import Floats, Ints
+from matheur.kernels.model.problem import Floats, Ints
 from matheur.lp.exact import streams
 from matheur.lp.exact.core import Core
 from matheur.lp.exact.streams import Group

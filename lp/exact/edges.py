@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.kernels.cuts.graph import Graph
+from matheur.kernels.model.problem import Flags, Floats, Ints, Problem
+from matheur.kernels.model.solution import Trip
 from matheur.kernels.paths import shortest_from_plant
-from matheur.kernels.problem import Flags, Floats, Ints, Problem
-from matheur.kernels.solution import Trip
 from matheur.lp.exact.core import Core
 from matheur.lp.limits import most_volume
 from matheur.lp.model import ABSENT

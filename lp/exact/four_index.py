@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from matheur.kernels.problem import Flags, Floats, Ints, Problem, Product
+from matheur.kernels.model.problem import Flags, Floats, Ints, Problem, Product
 from matheur.lp.exact.core import Core
 from matheur.lp.exact.totals import running, unasked
 from matheur.lp.model import ABSENT, Model

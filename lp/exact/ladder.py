@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from matheur.kernels.problem import Problem
+from matheur.kernels.model.problem import Problem
 from matheur.lp.exact.coarse import Tariff
 from matheur.lp.exact.edges import edge_count
 from matheur.lp.exact.families import families_in_use

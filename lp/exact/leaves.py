@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from matheur.kernels.problem import Floats, Problem
-from matheur.kernels.solution import Solution, Trip, trip_cost
+from matheur.kernels.model.problem import Floats, Problem
+from matheur.kernels.model.solution import Solution, Trip, trip_cost
 from matheur.lp.exact.edges import Edges, longest_trip
 from matheur.lp.exact.relaxation import Relaxation
 from matheur.lp.exact.user_cuts import Cut

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from matheur.kernels.problem import Fleet, Floats, Ints, Problem, Sites
+from matheur.kernels.model.problem import Fleet, Floats, Ints, Problem, Sites
 from matheur.lp.exact.coarse import Tariff
 from matheur.lp.exact.counting import least_stock, serving_bound
 from matheur.lp.exact.totals import Totals, running

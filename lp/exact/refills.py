@@ -17,7 +17,7 @@ def add_refill_paths(core: Core) -> None:
     left = reach[:, :, None] - used[:, None, :]
     loses = np.isfinite(sites.shortage_cost[:, 0])[:, None, None]
     lasts = loses | (left >= sites.min_stock[:, :, None] - 1e-6 - 1e-9 * reach[:, :, None])
-    lasts[:, 0, 0] = True
+    lasts[:, 0, : problem.routing_period_length] = True  # no limit holds yet
     exists = np.triu(lasts)
     arc = np.full(exists.shape, ABSENT)
     arc[exists] = model.columns(int(exists.sum()), upper=1)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from matheur.kernels.cuts.streams import Streams
-from matheur.kernels.problem import Flags, Ints, Problem
+from matheur.kernels.model.problem import Flags, Ints, Problem
 from matheur.kernels.rows import Rows
 from matheur.lp.exact.coarse import Tariff, add_tariffs
 from matheur.lp.exact.core import Core, build_core

@@ -8,7 +8,7 @@ from matheur.kernels.cuts.layers import Wanted, cut_layers
 from matheur.kernels.cuts.rounded import Volumes, cut_windows, new_window
 from matheur.kernels.cuts.sheet import CUTS, Sheet, new_sheet
 from matheur.kernels.cuts.streams import cut_streams
-from matheur.kernels.problem import Flags, Floats, Ints
+from matheur.kernels.model.problem import Flags, Floats, Ints
 from matheur.kernels.rows import Rows
 from matheur.lp.exact.cut_pool import take
 from matheur.lp.exact.edges import Edges

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.kernels.cuts.streams import Streams, Sums
-from matheur.kernels.problem import Floats, Ints
+from matheur.kernels.model.problem import Floats, Ints
 from matheur.lp.exact.core import Core
 from matheur.lp.exact.totals import Band
 from matheur.lp.limits import most_volume

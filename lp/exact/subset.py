@@ -5,7 +5,7 @@ from typing import NamedTuple
 import highspy
 import numpy as np
 
-from matheur.kernels.problem import Floats, Ints
+from matheur.kernels.model.problem import Floats, Ints
 from matheur.lp.exact.cut_pool import Pool
 from matheur.lp.exact.relaxation import Relaxation
 from matheur.lp.highs import Solver, SolverError

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.kernels.problem import Floats, Problem, Product, units_in
+from matheur.kernels.model.problem import Floats, Problem, Product, units_in
+from matheur.kernels.model.stock_limits import stock_limits, volume_of
 from matheur.lp.limits import most_made, most_moved, most_volume
 
 
@@ -50,20 +51,16 @@ def _band(floor: Floats, ceiling: Floats, most: Floats, whole: bool = False) -> 
     return Band(floor, np.minimum.accumulate(ceiling[..., ::-1], axis=-1)[..., ::-1].copy())
 
 
-def _in_room(size: Floats, amounts: Floats) -> Floats:
-    """Sum over items, the last axis but one. Any amount of an item of size 0 takes no room."""
-    return np.asarray(size[size > 0] @ amounts[..., size > 0, :])
+def _at_moments(limits: Floats) -> Floats:
+    """Put the moment before the first period, when every total is 0, before limits by period."""
+    return np.concatenate([np.zeros_like(limits[..., :1]), limits], axis=-1)
 
 
 def _distribution(problem: Problem) -> Totals:
-    sites, size, whole = problem.sites, problem.size, problem.whole_units
-    short = running(sites.rate) - sites.initial[:, :, None]
-    floor = (short + sites.min_stock[:, :, None]) * np.isinf(sites.shortage_cost)[:, :, None]
-    freed = short.copy()
-    freed[:, :, 1:] -= sites.rate * (sites.open & problem.check_on_delivery)[:, None, :]
-    room = units_in(sites.storage[:, None, None], size[:, None])
-    moved = _band(floor, room + freed, most_moved(problem), whole)
-    fitting = np.minimum(_in_room(size, moved.ceiling), sites.storage[:, None] + size @ freed)
+    size, whole, limits = problem.size, problem.whole_units, stock_limits(problem)
+    floor, ceiling = _at_moments(limits.firm_floor), _at_moments(limits.ceiling)
+    moved = _band(floor, ceiling, most_moved(problem), whole)
+    fitting = np.minimum(volume_of(problem, moved.ceiling), _at_moments(limits.most_volume))
     volume = _band(size @ moved.floor, fitting, most_volume(problem))
 
     carried, free = Band(moved.floor.sum(axis=0), moved.ceiling.sum(axis=0)), unasked(problem)
@@ -77,12 +74,10 @@ def _distribution(problem: Problem) -> Totals:
 
 
 def _assembly(problem: Problem, product: Product) -> Totals:
-    sites, size, whole = problem.sites, problem.size, problem.whole_units
-    supplied, free = sites.initial[:, :, None] + running(sites.rate), unasked(problem)
-    spare, most = supplied - sites.min_stock[:, :, None], most_moved(problem)
-    room = units_in(sites.storage[:, None, None], size[:, None])
-    moved = _band(supplied - room, spare, most, whole)
-    overflow = np.maximum(size @ supplied - sites.storage[:, None], size @ moved.floor)
+    size, whole, limits = problem.size, problem.whole_units, stock_limits(problem)
+    free, most = unasked(problem), most_moved(problem)
+    moved = _band(_at_moments(limits.floor), _at_moments(limits.ceiling), most, whole)
+    overflow = np.maximum(_at_moments(limits.least_volume), size @ moved.floor)
 
     sold = running(product.demand) - product.initial
     needed, kit = sold, float(size @ product.uses)

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from matheur.kernels.problem import Floats, Ints
-from matheur.kernels.solution import Solution, visits_of
+from matheur.kernels.model.problem import Floats, Ints
+from matheur.kernels.model.solution import Solution, visits_of
 from matheur.lp.exact.core import Core
 from matheur.lp.exact.edges import Edges
 from matheur.lp.model import ABSENT

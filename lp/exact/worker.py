@@ -6,8 +6,8 @@ from typing import Protocol
 
 import numpy as np
 
-from matheur.kernels.problem import Floats, Ints
-from matheur.kernels.solution import Solution, trip_cost
+from matheur.kernels.model.problem import Floats, Ints
+from matheur.kernels.model.solution import Solution, trip_cost
 from matheur.lp.exact import leaves
 from matheur.lp.exact.branching import PseudoCosts, fractional
 from matheur.lp.exact.cutting import Cutter

@@ -11,7 +11,7 @@ import highspy
 import numpy as np
 
 from matheur.kernels.cuts.matrix import dual_bound
-from matheur.kernels.problem import Floats, Ints
+from matheur.kernels.model.problem import Floats, Ints
 from matheur.lp.exact.relaxation import Relaxation
 from matheur.lp.exact.subset import Subset
 from matheur.lp.highs import Effort

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.kernels.problem import Ints
+from matheur.kernels.model.problem import Ints
 from matheur.lp.truckload.hull import Cut, band_vertices, facets
 from matheur.lp.truckload.network import Store
 

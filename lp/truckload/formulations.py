@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from matheur.kernels.problem import Floats, Ints
+from matheur.kernels.model.problem import Floats, Ints
 from matheur.lp.model import ABSENT, Model, earlier
 from matheur.lp.truckload import cuts
 from matheur.lp.truckload.hull import Cut

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from matheur.kernels.problem import Floats, Ints
+from matheur.kernels.model.problem import Floats, Ints
 from matheur.lp.truckload.network import Network, Store
 from matheur.lp.truckload.relaxation import Relaxation
 

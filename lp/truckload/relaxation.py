@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.kernels.problem import Floats
+from matheur.kernels.model.problem import Floats
 from matheur.lp.highs import Effort, Solver
 from matheur.lp.truckload.formulations import Formulation, formulate
 from matheur.lp.truckload.network import Network

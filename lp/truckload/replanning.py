@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.kernels.problem import Floats, Ints
+from matheur.kernels.model.problem import Floats, Ints
 from matheur.lp.highs import Effort, Solver
 from matheur.lp.truckload.formulations import BAND_HULL, formulate, formulate_elastic
 from matheur.lp.truckload.network import Network

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from matheur.kernels.problem import Ints
+from matheur.kernels.model.problem import Ints
 from matheur.lp.truckload.network import Network, Store
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from matheur.instance.routing import Instance
 from matheur.instance.values import RoadMatrix
-from matheur.kernels.problem import Floats
+from matheur.kernels.model.problem import Floats
 
 _EARTH_RADIUS_KM = 6371.0
 _FLOAT_NOISE = 1e-9

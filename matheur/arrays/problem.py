@@ -9,7 +9,7 @@ from matheur.arrays.distances import distance_matrix, travel_time_matrix
 from matheur.instance.records import Production
 from matheur.instance.routing import Instance
 from matheur.instance.values import by_period, for_item, for_item_by_period
-from matheur.kernels.problem import Fleet, Floats, Line, Plant, Problem, Product, Sites
+from matheur.kernels.model.problem import Fleet, Floats, Line, Plant, Problem, Product, Sites
 
 
 def to_problem(instance: Instance) -> Problem:
@@ -21,7 +21,7 @@ def to_problem(instance: Instance) -> Problem:
     sites.open[:, fleet.count.sum(axis=0) == 0] = False
     if on_delivery:
         overfull = sites.initial @ size > sites.storage * (1 + 1e-9)
-        sites.open[overfull, 0] = False
+        sites.open[overfull, instance.routing_period_length - 1] = False
     return Problem(
         size=size,
         sites=sites,
@@ -34,6 +34,7 @@ def to_problem(instance: Instance) -> Problem:
         check_on_delivery=on_delivery,
         order_up_to=fills,
         whole_units=instance.whole_units,
+        routing_period_length=instance.routing_period_length,
     )
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from matheur.instance.routing import Instance
-from matheur.kernels.problem import Floats
-from matheur.kernels.solution import Solution, Trip
+from matheur.kernels.model.problem import Floats
+from matheur.kernels.model.solution import Solution, Trip
 from matheur.plan import Plan
 
 _FEW_ITEMS = 10  # with more, a stop lists only what it moves

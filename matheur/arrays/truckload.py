@@ -8,7 +8,7 @@ import numpy as np
 
 from matheur.instance.truckload import Centre, TruckloadInstance, TruckloadPlant
 from matheur.instance.values import by_period
-from matheur.kernels.problem import Ints
+from matheur.kernels.model.problem import Ints
 from matheur.lp.truckload.network import Network, Store
 from matheur.plan import Plan
 

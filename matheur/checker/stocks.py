@@ -80,18 +80,21 @@ def _check_site(instance: Instance, site: Site, moved: list[Series], audit: Audi
             demand = [0.0] * periods
             demand[charged] = for_item_by_period(site.demand, item.id, periods // length)
             flows = quantities, demand
+        floors = [0.0] * periods
+        floors[charged] = [for_item(site.min_stock, item.id, 0.0)] * (periods // length)
         levels = replay(
             audit,
             site.id,
             f'the stock of "{item.id}" at "{site.id}"',
             for_item(site.initial, item.id, 0.0),
             flows,
-            [for_item(site.min_stock, item.id, 0.0)] * periods,
+            floors,
             for_item(site.shortage_cost, item.id, None),
         )
         audit.stock[site.id, item.id] = levels
         audit.costs["holding"] += for_item(site.holding_cost, item.id, 0.0) * sum(levels[charged])
-    _check_storage(instance, site, [audit.stock[site.id, i.id] for i in instance.items], audit)
+    stocks = [audit.stock[site.id, item.id] for item in instance.items]
+    _check_storage(instance, site, stocks, audit, instance.routing_periods)
 
 
 def _own_items(instance: Instance, site: Site) -> set[str]:
@@ -103,7 +106,9 @@ def _own_items(instance: Instance, site: Site) -> set[str]:
     return own
 
 
-def _check_storage(instance: Instance, place: Location, levels: list[Series], audit: Audit) -> None:
+def _check_storage(
+    instance: Instance, place: Location, levels: list[Series], audit: Audit, periods: range
+) -> None:
     if place.storage is None:
         return
     volumes = [0.0] * instance.periods
@@ -111,7 +116,7 @@ def _check_storage(instance: Instance, place: Location, levels: list[Series], au
         if any(series):
             volumes = [v + item.size * level for v, level in zip(volumes, series, strict=True)]
     for period, volume in enumerate(volumes, start=1):
-        if volume > place.storage:
+        if volume > place.storage and period in periods:
             what = f'the stock at "{place.id}"'
             audit.at_most("storage", place.id, period, what, volume, place.storage)
 
@@ -155,7 +160,8 @@ def _check_plant(
         levels = replay(audit, plant.id, what, initial, flows, floors, rule="lead time")
         audit.plant_stock[item.id] = levels
         audit.costs["holding"] += for_item(plant.holding_cost, item.id, 0.0) * sum(levels)
-    _check_storage(instance, plant, list(audit.plant_stock.values()), audit)
+    every = range(1, instance.periods + 1)
+    _check_storage(instance, plant, list(audit.plant_stock.values()), audit, every)
 
 
 def _check_product(instance: Instance, product: Product, made: Series, audit: Audit) -> None:

@@ -6,8 +6,8 @@ import numpy as np
 
 from matheur.explain.tally import Tally, first_faults
 from matheur.explain.wording import amount, counted, listed
+from matheur.kernels.model.problem import Flags, Floats, Product, units_in
 from matheur.kernels.paths import shortest_from_plant
-from matheur.kernels.problem import Flags, Floats, Product, units_in
 
 
 def too_little_made(tally: Tally) -> Iterator[str]:
@@ -60,7 +60,7 @@ def too_little_assembled(tally: Tally, product: Product) -> Iterator[str]:
             f"Through period {t + 1} demand needs {amount(need[t])} of {name} beyond the stock,"
             f" and the plant can make {amount(capacity[t])}."
         )
-    spare = tally.flowed + (problem.sites.initial - problem.sites.min_stock)[:, :, None]
+    spare = tally.limits.ceiling
     exists, parts = tally.at_plant + np.maximum(spare, 0).sum(axis=0), product.uses[:, None] * need
     for item, t in first_faults(tally.exceeds(parts, exists)):
         yield (
@@ -119,8 +119,8 @@ def too_little_storage(tally: Tally) -> Iterator[str]:
     problem, sites = tally.problem, tally.problem.sites
     kept = sites.min_stock[:, :, None]
     if not problem.collects:
-        kept = np.maximum(kept, sites.initial[:, :, None] - tally.flowed)
-    volume = problem.size @ kept
+        kept = np.maximum(kept, tally.limits.idle_stock)
+    volume = problem.size @ kept * problem.limited_periods
     for site, t in first_faults(tally.exceeds(volume, sites.storage[:, None], one_site=True)):
         yield (
             f"At the end of period {t + 1} {tally.site(site)} holds at least"
@@ -133,13 +133,14 @@ def runs_dry(tally: Tally) -> Iterator[str]:
     """A customer runs out although it is kept as full as its storage and the vehicles allow."""
     problem, sites = tally.problem, tally.problem.sites
     demand = problem.size @ (sites.rate * tally.firm[:, :, None])
-    need = demand + (sites.min_stock @ problem.size)[:, None]
+    need = demand + np.outer(sites.min_stock @ problem.size, problem.limited_periods)
     level, most = (sites.initial * tally.firm) @ problem.size, np.empty_like(demand)
     for t in range(problem.shape[2]):
         most[:, t] = level + tally.visit[:, t]
         if problem.check_on_delivery:
             most[:, t] = np.minimum(most[:, t], np.maximum(level, sites.storage))
-        level = np.minimum(most[:, t] - demand[:, t], sites.storage)
+        if problem.limited_periods[t]:
+            level = np.minimum(most[:, t] - demand[:, t], sites.storage)
     through = np.cumsum(demand, axis=1)  # tolerances add up along the periods
     for site, t in first_faults(tally.exceeds(need + through, most + through, one_site=True)):
         visit = f"a visit brings at most {amount(tally.visit[site, t])}"
@@ -155,7 +156,7 @@ def runs_dry(tally: Tally) -> Iterator[str]:
 def plant_overflows(tally: Tally) -> Iterator[str]:
     """More arrives at a distributing plant than it can store and send."""
     problem, sites = tally.problem, tally.problem.sites
-    room = sites.storage[:, None] + problem.size @ (tally.flowed - sites.initial[:, :, None])
+    room = tally.limits.most_volume
     leaves = np.minimum(np.maximum(room, 0).sum(axis=0), np.cumsum(problem.fleet_volume))
     arrives, storage = problem.size @ tally.at_plant, problem.plant.storage
     held = (sites.initial @ problem.size).sum()  # the sites' tolerances are relative to this too

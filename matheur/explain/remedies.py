@@ -8,7 +8,7 @@ import numpy as np
 
 from matheur.explain.wording import amount, counted, listed
 from matheur.instance import Instance
-from matheur.kernels.problem import Problem
+from matheur.kernels.model.problem import Problem
 from matheur.lp.elastic import Change, Elastic, Lever
 from matheur.lp.highs import Effort
 

@@ -8,7 +8,7 @@ from matheur.explain.remedies import Remedies
 from matheur.explain.tally import Tally
 from matheur.explain.wording import MOST_NAMED, counted
 from matheur.instance import Instance
-from matheur.kernels.problem import Problem
+from matheur.kernels.model.problem import Problem
 from matheur.lp.highs import Effort
 from matheur.lp.trip_choice import is_tiny
 

@@ -7,7 +7,8 @@ from numpy.typing import ArrayLike
 
 from matheur.explain.wording import MOST_NAMED
 from matheur.instance import Instance
-from matheur.kernels.problem import Flags, Floats, Problem
+from matheur.kernels.model.problem import Flags, Floats, Problem
+from matheur.kernels.model.stock_limits import stock_limits
 
 
 class Tally:
@@ -17,7 +18,8 @@ class Tally:
         self.instance, self.problem = instance, problem
         sites = problem.sites
         self.items = [item.id for item in instance.items]
-        self.firm: Flags = np.isinf(sites.shortage_cost)  # [site, item]: no sale may be lost
+        self.limits = stock_limits(problem)
+        self.firm: Flags = self.limits.firm  # [site, item]: no sale may be lost
         self.at_plant: Floats = problem.free_stock
         self.flowed: Floats = np.cumsum(sites.rate, axis=2)  # [site, item, period]
         flow = sites.initial.sum() + sites.rate.sum() + self.at_plant[:, -1].sum()
@@ -57,8 +59,7 @@ class Tally:
         problem, sites = self.problem, self.problem.sites
         if problem.collects:
             return np.zeros(problem.shape)
-        need = self.flowed + (sites.min_stock - sites.initial)[:, :, None]
-        need = np.maximum(need, 0.0) * self.firm[:, :, None]
+        need = self.limits.firm_floor
         if problem.order_up_to:  # the first visit fills the site
             fill = (sites.storage / problem.size[0] - sites.initial[:, 0])[:, None, None]
             need = np.where(need > self._noise, np.maximum(need, fill), need)
@@ -68,11 +69,7 @@ class Tally:
         return np.asarray(need)
 
     def _must_move(self) -> Floats:
-        problem, sites = self.problem, self.problem.sites
-        if not problem.collects:
-            return problem.size @ self.need
-        held = problem.size @ (self.flowed + sites.initial[:, :, None])
-        return np.maximum(held - sites.storage[:, None], 0.0)
+        return self.limits.least_volume if self.problem.collects else self.problem.size @ self.need
 
 
 def first_faults(broken: Flags) -> Iterator[tuple[int, int]]:

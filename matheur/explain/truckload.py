@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from matheur.explain.wording import MOST_NAMED, amount, counted, listed
 from matheur.instance import TruckloadInstance
-from matheur.kernels.problem import Floats, Ints
+from matheur.kernels.model.problem import Floats, Ints
 from matheur.lp.highs import Effort, Solver
 from matheur.lp.truckload.cuts import Knapsack, knapsacks
 from matheur.lp.truckload.formulations import formulate_elastic

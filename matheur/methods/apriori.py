@@ -3,8 +3,8 @@
 import numpy as np
 
 from matheur.errors import InputError
-from matheur.kernels.problem import Problem
-from matheur.kernels.solution import Solution, Trip, visits_of
+from matheur.kernels.model.problem import Problem
+from matheur.kernels.model.solution import Solution, Trip, visits_of
 from matheur.lp.apriori import TourModel, arc_count
 from matheur.lp.highs import Effort
 from matheur.lp.quantities import best_quantities

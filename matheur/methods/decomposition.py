@@ -12,8 +12,8 @@ from itertools import cycle, islice
 
 import numpy as np
 
-from matheur.kernels.problem import Flags, Floats
-from matheur.kernels.solution import Solution, Trip
+from matheur.kernels.model.problem import Flags, Floats
+from matheur.kernels.model.solution import Solution, Trip
 from matheur.kernels.visit_costs import detour_costs, visit_task
 from matheur.lp.quantities import best_quantities
 from matheur.lp.visits import VisitChoice

@@ -12,9 +12,9 @@ from matheur.arrays.solution import to_plan, to_solution
 from matheur.checker import check
 from matheur.errors import InputError
 from matheur.instance import Instance
+from matheur.kernels.model.problem import Flags, Floats
+from matheur.kernels.model.solution import Solution, Trip
 from matheur.kernels.network import build_network
-from matheur.kernels.problem import Flags, Floats
-from matheur.kernels.solution import Solution, Trip
 from matheur.kernels.tasks import Router, VisitCostEstimate
 from matheur.kernels.visit_costs import detour_costs, visit_task
 from matheur.lp.apriori import TourModel

@@ -7,11 +7,11 @@ import numpy as np
 
 from matheur.errors import InputError
 from matheur.kernels.driver.annealer import Annealer
+from matheur.kernels.model.problem import Flags, Fleet, Line, Plant, Problem, Sites
+from matheur.kernels.model.solution import Solution, Trip, trip_cost
 from matheur.kernels.network import build_network
-from matheur.kernels.problem import Flags, Fleet, Line, Plant, Problem, Sites
 from matheur.kernels.search.routes import excess
 from matheur.kernels.search.settings import Settings
-from matheur.kernels.solution import Solution, Trip, trip_cost
 from matheur.kernels.tasks import Route, Router, RoutingTask, Vehicles, vehicles_of
 from matheur.methods.base.budget import Budget
 from matheur.methods.search.cooling import Heat, cool

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from matheur.kernels.problem import Floats
-from matheur.kernels.solution import Trip, tour_length, trip_cost
+from matheur.kernels.model.problem import Floats
+from matheur.kernels.model.solution import Trip, tour_length, trip_cost
 from matheur.methods.base.run import RoutingRun
 from matheur.methods.routing import tour_of
 

@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from matheur.kernels.model.problem import Problem
+from matheur.kernels.model.solution import Solution
 from matheur.kernels.network import Network
-from matheur.kernels.problem import Problem
-from matheur.kernels.solution import Solution
 from matheur.lp.lot_sizing import LotSizing
 from matheur.lp.quantities import better_setups
 from matheur.methods.base.run import RoutingRun

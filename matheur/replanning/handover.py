@@ -59,10 +59,12 @@ class Handover:
         def per_item(stock: dict[str, float]) -> Any:
             return stock if len(items) > 1 else stock[items[0]]
 
-        sites = []
+        sites, limited = [], self.periods >= instance.routing_period_length
         for site in instance.sites:
             stock = {
-                item: self._left(verdict.stock[site.id, item], for_item(site.min_stock, item, 0.0))
+                item: self._left(
+                    verdict.stock[site.id, item], for_item(site.min_stock, item, 0.0) * limited
+                )
                 for item in items
             }
             given = {"demand": routing, "supply": every}

@@ -5,12 +5,12 @@ import random
 import numpy as np
 import pytest
 
+from matheur.kernels.model.solution import tour_length
 from matheur.kernels.search.arrays import Prices
 from matheur.kernels.search.insertion import find_options
 from matheur.kernels.search.journal import copy_noted
 from matheur.kernels.search.routes import link, reverse, swap_tails, two_opt, unlink
 from matheur.kernels.search.settings import Settings, Step
-from matheur.kernels.solution import tour_length
 from tests.search.helpers import plain_document, rings, search_for
 
 SITES = 9

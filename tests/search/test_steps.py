@@ -6,9 +6,9 @@ import pytest
 import matheur
 from matheur.arrays.solution import to_plan
 from matheur.explain.routing import counting_reasons
+from matheur.kernels.model.solution import tour_length
 from matheur.kernels.search.moves import MOVES
 from matheur.kernels.search.state import breaks_no_rule
-from matheur.kernels.solution import tour_length
 from tests.search.helpers import plain_document, rings, search_for
 from tests.tiny import random_document
 

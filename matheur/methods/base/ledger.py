@@ -13,7 +13,7 @@ from typing import NamedTuple
 from matheur.checker import check
 from matheur.checker.verdict import Verdict
 from matheur.instance import AnyInstance
-from matheur.kernels.solution import Solution
+from matheur.kernels.model.solution import Solution
 from matheur.plan import Plan
 from matheur.result import OPTIMAL_GAP, OperatorUse, Progress
 from matheur.stopping import Standing

@@ -9,9 +9,9 @@ import numpy as np
 
 from matheur.arrays.solution import to_plan
 from matheur.instance import Instance
+from matheur.kernels.model.problem import Problem
+from matheur.kernels.model.solution import Solution
 from matheur.kernels.network import Network
-from matheur.kernels.problem import Problem
-from matheur.kernels.solution import Solution
 from matheur.methods.base.budget import Budget
 from matheur.methods.base.ledger import Ledger
 from matheur.methods.base.swappable import Parts

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from matheur.errors import InputError
-from matheur.kernels.problem import Floats
+from matheur.kernels.model.problem import Floats
 from matheur.plan import Plan
 from matheur.stopping import StoppingRule
 

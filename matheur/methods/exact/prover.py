@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 
 from matheur.errors import InputError
-from matheur.kernels.solution import Solution
+from matheur.kernels.model.solution import Solution
 from matheur.lp.exact.coarse import tariffs
 from matheur.lp.exact.counting import counting_bound
 from matheur.lp.exact.edges import edge_count

@@ -8,11 +8,11 @@ import numpy as np
 
 from matheur.kernels.driver.annealer import Annealer
 from matheur.kernels.driver.part_addresses import SearchParts, parts_or_ours
+from matheur.kernels.model.problem import Floats
+from matheur.kernels.model.solution import Solution
 from matheur.kernels.network import Network
-from matheur.kernels.problem import Floats
 from matheur.kernels.search.moves import MOVES
 from matheur.kernels.search.settings import Settings
-from matheur.kernels.solution import Solution
 from matheur.lp.quantities import best_quantities, better_setups
 from matheur.methods.base.run import RoutingRun
 from matheur.methods.base.swappable import name_of

@@ -6,8 +6,8 @@ import time
 import numpy as np
 
 from matheur.kernels.coarsening import Level, levels_of
-from matheur.kernels.problem import Flags, Floats
-from matheur.kernels.solution import Solution, trip_cost
+from matheur.kernels.model.problem import Flags, Floats
+from matheur.kernels.model.solution import Solution, trip_cost
 from matheur.lp.trip_choice import is_tiny
 from matheur.methods.base.run import RoutingRun
 from matheur.methods.search import race

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 from matheur.kernels.coarsening import Level, refined
 from matheur.kernels.driver.annealer import Annealer
+from matheur.kernels.model.problem import Flags, Floats
+from matheur.kernels.model.solution import Solution
 from matheur.kernels.network import Network
-from matheur.kernels.problem import Flags, Floats
-from matheur.kernels.solution import Solution
 from matheur.methods.base.run import RoutingRun
 from matheur.methods.search.contender import Contender, annealer
 from matheur.methods.search.cooling import Heat, cool

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TypeVar
 
-from matheur.kernels.problem import Floats
+from matheur.kernels.model.problem import Floats
 from matheur.methods.base.run import RoutingRun
 from matheur.methods.search.contender import Contender
 from matheur.methods.search.cooling import Heat

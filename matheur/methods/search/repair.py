@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from matheur.kernels.solution import Solution, needed_setups
+from matheur.kernels.model.solution import Solution, needed_setups
 from matheur.lp.quantities import better_setups
 from matheur.methods.base.run import RoutingRun
 from matheur.methods.search.contender import Contender

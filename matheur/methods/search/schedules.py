@@ -5,8 +5,8 @@ from itertools import chain, zip_longest
 
 import numpy as np
 
+from matheur.kernels.model.problem import Flags, Ints
 from matheur.kernels.network import Network
-from matheur.kernels.problem import Flags, Ints
 from matheur.kernels.visit_costs import detour_costs, visit_task
 from matheur.lp.lot_sizing import LotSizing, Schedule, dispatch_costs
 from matheur.methods.base.budget import Budget

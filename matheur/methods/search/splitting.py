@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from matheur.kernels.districts import Division, can_divide, district_of, divide, joined
-from matheur.kernels.problem import Floats, Ints
-from matheur.kernels.solution import Solution
+from matheur.kernels.model.problem import Floats, Ints
+from matheur.kernels.model.solution import Solution
 from matheur.methods.base.run import RoutingRun
 from matheur.methods.search.contender import Contender, annealer
 from matheur.methods.search.cooling import Heat, cool

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from matheur.kernels.model.problem import Flags, Floats, units_in
+from matheur.kernels.model.solution import Solution
 from matheur.kernels.network import Network
-from matheur.kernels.problem import Flags, Floats, units_in
-from matheur.kernels.solution import Solution
 
 
 def unrouted_start(network: Network, setups: Flags, made: Floats) -> Solution:

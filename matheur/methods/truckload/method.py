@@ -10,7 +10,7 @@ import numpy as np
 from matheur.arrays.truckload import to_network, to_trips
 from matheur.explain.truckload import counting_reasons, elastic_reasons, nearest_plan_reasons
 from matheur.instance import TruckloadInstance
-from matheur.kernels.problem import Floats
+from matheur.kernels.model.problem import Floats
 from matheur.lp.highs import Effort, Solver
 from matheur.lp.truckload import formulations
 from matheur.lp.truckload.formulations import BAND_HULL, Formulation, formulate

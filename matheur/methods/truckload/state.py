@@ -7,7 +7,7 @@ import numpy as np
 
 from matheur.arrays.truckload import to_plan
 from matheur.instance import TruckloadInstance
-from matheur.kernels.problem import Ints
+from matheur.kernels.model.problem import Ints
 from matheur.lp.truckload.network import Network
 from matheur.methods.base.ledger import Ledger
 

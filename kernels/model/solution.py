@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.kernels.problem import Flags, Floats, Problem
+from matheur.kernels.model.problem import Flags, Floats, Problem
 
 
 class Trip(NamedTuple):

@@ -90,6 +90,7 @@ class Problem:
     check_on_delivery: bool  # also true under order-up-to
     order_up_to: bool
     whole_units: bool
+    routing_period_length: int = 1
 
     @property
     def shape(self) -> tuple[int, int, int]:
@@ -100,6 +101,19 @@ class Problem:
     @property
     def plant_node(self) -> int:
         return len(self.distance) - 1
+
+    @property
+    def routing_periods(self) -> Flags:
+        """[period]: whether sites consume, and their `min_stock` and `storage` hold."""
+        return np.asarray(np.arange(1, self.shape[2] + 1) % self.routing_period_length == 0)
+
+    @property
+    def limited_periods(self) -> Flags:
+        """[period]: whether a site's stock is within its limits in every valid plan.
+
+        Stock does not change between routing periods, so only those before the first are exempt.
+        """
+        return np.arange(1, self.shape[2] + 1) >= self.routing_period_length
 
     @property
     def collects(self) -> bool:

@@ -1,0 +1,84 @@
+"""The sites' stock rules, as floors and ceilings on the running totals that vehicles move.
+
+A running total is all that was delivered to a site, or in assembly collected from it, through a
+period. The search, the models and the counting proofs all read their limits here, so a new rule
+on stock is written here once.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from matheur.kernels.model.problem import Flags, Floats, Problem, units_in
+
+_NEARLY_WHOLE = 1e-7  # an amount this close to a whole number is that number
+
+
+class StockLimits(NamedTuple):
+    """What the stock rules alone ask of the running totals. Vehicles and visits play no part.
+
+    Nothing is rounded to whole units. A ceiling below 0 means that a store overflows by itself.
+    """
+
+    idle_stock: Floats  # [site, item, period]: the stock if nothing were moved or lost
+    firm: Flags  # [site, item]: whether `floor` must be met, since no sale may be lost
+    floor: Floats  # [site, item, period]: at least 0. Where it is not firm, less loses sales
+    ceiling: Floats  # [site, item, period]
+    least_volume: Floats  # [site, period]: at least 0
+    most_volume: Floats  # [site, period]
+
+    @property
+    def firm_floor(self) -> Floats:
+        """[site, item, period]: the floors that every valid plan keeps."""
+        return np.asarray(self.floor * self.firm[:, :, None])
+
+
+def stock_limits(problem: Problem) -> StockLimits:
+    """Derive the limits on what is delivered to customers, or collected from suppliers."""
+    return _of_suppliers(problem) if problem.collects else _of_customers(problem)
+
+
+def rounded_up(problem: Problem, amounts: Floats) -> Floats:
+    """Return the least amounts that can be moved or made, and are no less than these."""
+    return np.ceil(amounts - _noise(amounts)) + 0.0 if problem.whole_units else amounts
+
+
+def rounded_down(problem: Problem, amounts: Floats) -> Floats:
+    """Return the largest amounts that can be moved or made, and are no more than these."""
+    return np.floor(amounts + _noise(amounts)) if problem.whole_units else amounts
+
+
+def volume_of(problem: Problem, amounts: Floats) -> Floats:
+    """Sum the room that amounts [..., item, period] take. An item of size 0 takes none."""
+    bulky = problem.size > 0
+    return np.asarray(problem.size[bulky] @ amounts[..., bulky, :])
+
+
+def _noise(amounts: Floats) -> Floats:
+    """Return how far sums of this size can be off. From 2**53 on, every float is whole."""
+    return np.minimum(_NEARLY_WHOLE + 1e-14 * np.abs(amounts), 0.5)
+
+
+def _of_customers(problem: Problem) -> StockLimits:
+    sites, size = problem.sites, problem.size[:, None]
+    idle_stock = sites.initial[:, :, None] - np.cumsum(sites.rate, axis=2)
+    limited = problem.limited_periods  # before those, nothing can have been moved
+    floor = np.maximum(sites.min_stock[:, :, None] - idle_stock, 0.0) * limited
+    on_delivery = sites.open & problem.check_on_delivery
+    checked = idle_stock + sites.rate * on_delivery[:, None, :]
+    most_volume = np.where(limited, sites.storage[:, None] - problem.size @ checked, 0.0)
+    alone = np.where(limited, units_in(sites.storage[:, None, None], size) - checked, 0.0)
+    ceiling = np.minimum(alone, units_in(most_volume[:, None, :], size))
+    firm = np.isinf(sites.shortage_cost)
+    least_volume = problem.size @ (floor * firm[:, :, None])
+    return StockLimits(idle_stock, firm, floor, ceiling, least_volume, most_volume)
+
+
+def _of_suppliers(problem: Problem) -> StockLimits:
+    sites, size = problem.sites, problem.size[:, None]
+    idle_stock = sites.initial[:, :, None] + np.cumsum(sites.rate, axis=2)
+    floor = np.maximum(idle_stock - units_in(sites.storage[:, None, None], size), 0.0)
+    ceiling = idle_stock - sites.min_stock[:, :, None]
+    least_volume = np.maximum(problem.size @ idle_stock - sites.storage[:, None], 0.0)
+    firm = np.ones(sites.initial.shape, dtype=bool)
+    return StockLimits(idle_stock, firm, floor, ceiling, least_volume, problem.size @ ceiling)
