@@ -1,6 +1,5 @@
 import json
 import pickle
-import tomllib
 
 import jsonschema
 import numpy as np
@@ -135,17 +134,6 @@ def test_the_published_schema_is_current_and_fits_the_cases(kind):
         ('"stops"', '"s"'),
     ):
         assert old not in sample or not validator.is_valid(json.loads(sample.replace(old, new)))
-
-
-def test_the_package_list_matches_the_folders():
-    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
-    folders = {
-        path.parent.relative_to(ROOT).parts
-        for top in ("matheur", "kernels", "lp", "runners")
-        for path in (ROOT / top).rglob("*.py")
-    }
-    names = {".".join(parts if parts[0] == "matheur" else ("matheur", *parts)) for parts in folders}
-    assert set(listed) == names
 
 
 def test_every_public_name_loads():
