@@ -3,18 +3,23 @@
 from collections.abc import Iterable
 from itertools import islice
 
+from matheur.wording import each_once
+
 MOST_PROBLEMS = 200  # more than these are one mistake repeated, and slow to describe
 
 
 class InputError(ValueError):
-    """Input that cannot be used. Each of `problems` names one place and its cause."""
+    """Input that cannot be used. Each of `problems` names one place and its cause.
+
+    The message says a repeated problem once, with the other places that have it.
+    """
 
     def __init__(self, *problems: str) -> None:
         super().__init__(*problems)
         self.problems = problems
 
     def __str__(self) -> str:
-        return "\n".join(self.problems)
+        return "\n".join(each_once(self.problems))
 
     def within(self, place: object) -> "InputError":
         """Return the same problems, each prefixed with the file or table that holds it."""

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import AfterValidator, ConfigDict, Field
 
-from matheur.instance.values import Amount, Count, Id, PositiveCount
+from matheur.instance.values import Amount, Count, Id, Key, PositiveCount
 from matheur.validation import FrozenDict, Record
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -28,7 +28,7 @@ class Stop(_PlanRecord):
     """A visit, with the quantity of each item that is delivered or collected."""
 
     site: Id
-    quantities: Annotated[dict[str, Amount], AfterValidator(FrozenDict)]
+    quantities: Annotated[dict[Key, Amount], AfterValidator(FrozenDict)]
 
 
 class Route(_PlanRecord):

@@ -46,7 +46,7 @@ class _Commands(click.Group):
                 warnings.showwarning = _show_warning
                 return super().invoke(ctx)
         except InputError as error:
-            for problem in error.problems:
+            for problem in str(error).splitlines():
                 click.echo(f"error: {problem}", err=True)
             ctx.exit(BAD_INPUT)
 

@@ -13,12 +13,13 @@ from matheur.instance.records import Production, Vehicle
 from matheur.instance.routing import Instance
 from matheur.instance.values import by_period, for_item
 from matheur.plan import Lot, Plan, Route
+from matheur.wording import amounts_apart
 
 
 def check_routing(instance: Instance, plan: Plan) -> Verdict:
     """Replay a plan of distribution or assembly."""
     refuse(foreign_names(instance, plan))
-    audit = Audit()
+    audit = Audit(instance.dates)
     routes = [route for route in plan.routes if route.stops]
     _check_fleet(instance, routes, audit)
     _check_visits(instance, routes, audit)
@@ -119,5 +120,6 @@ def _check_whole_units(instance: Instance, plan: Plan, audit: Audit) -> None:
             amounts += [(stop.site, route.period, *entry) for entry in stop.quantities.items()]
     for site, period, item, quantity in amounts:
         if (fraction := abs(quantity - round(quantity))) > 1e-6:
-            message = f'{quantity:.10g} of "{item}" at "{site}" is not a whole number'
+            shown, _ = amounts_apart(quantity, round(quantity))
+            message = f'{shown} of "{item}" at "{site}" is not a whole number'
             audit.broken("whole units", site, period, fraction, message)

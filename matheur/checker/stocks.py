@@ -8,6 +8,7 @@ from matheur.instance.records import Location, Product, Production, Site
 from matheur.instance.routing import Instance
 from matheur.instance.values import by_period, for_item, for_item_by_period
 from matheur.plan import Plan
+from matheur.wording import amount
 
 Series = list[float]
 
@@ -100,9 +101,9 @@ def _check_site(instance: Instance, site: Site, moved: list[Series], audit: Audi
 def _own_items(instance: Instance, site: Site) -> set[str]:
     """Return the items that a site may have, need or supply. With many items, these are few."""
     own: set[str] = set()
-    for amount in site.initial, site.min_stock, site.demand, site.supply:
-        if amount:
-            own.update(amount if isinstance(amount, dict) else (i.id for i in instance.items))
+    for given in site.initial, site.min_stock, site.demand, site.supply:
+        if given:
+            own.update(given if isinstance(given, dict) else (i.id for i in instance.items))
     return own
 
 
@@ -126,18 +127,25 @@ def _check_deliveries(
 ) -> None:
     what = f'the stock at "{site.id}" just after the delivery'
     for period in visits:
-        volume = 0.0
-        for item, quantities in zip(instance.items, moved, strict=True):
-            before = for_item(site.initial, item.id, 0.0)
-            if period > 1:
-                before = audit.stock[site.id, item.id][period - 2]
-            volume += item.size * (before + quantities[period - 1])
+        volume = volume_before(instance, site, period, audit.stock) + sum(
+            item.size * quantities[period - 1]
+            for item, quantities in zip(instance.items, moved, strict=True)
+        )
         audit.at_most("storage on delivery", site.id, period, what, volume, site.storage)
         if instance.policy == "order-up-to" and site.storage is not None:
             unfilled = site.storage - volume
             if unfilled > limit_tolerance(site.storage):
-                message = f"{what} is {volume:.10g}, which leaves {unfilled:.10g} unfilled"
+                message = f"{what} is {amount(volume)}, which leaves {amount(unfilled)} unfilled"
                 audit.broken("order-up-to", site.id, period, unfilled, message)
+
+
+def volume_before(
+    instance: Instance, site: Site, period: int, stock: dict[tuple[str, str], Series]
+) -> float:
+    """Return the room that a site's stock takes at the start of a period."""
+    if period == 1:
+        return sum(item.size * for_item(site.initial, item.id, 0.0) for item in instance.items)
+    return sum(item.size * stock[site.id, item.id][period - 2] for item in instance.items)
 
 
 def _check_plant(

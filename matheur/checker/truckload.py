@@ -15,7 +15,7 @@ from matheur.plan import Plan
 def check_truckload(instance: TruckloadInstance, plan: Plan) -> Verdict:
     """Replay a truckload plan. Stocks are keyed by (id, "plant") and (id, "centre")."""
     refuse(_foreign_names(instance, plan))
-    audit, periods = Audit(), instance.periods
+    audit, periods = Audit(instance.dates), instance.periods
     sent, received = _check_shipments(instance, plan, audit)
     stores = (
         [

@@ -1,24 +1,34 @@
 """What the checker finds, and the tolerances that it allows."""
 
+import datetime
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from matheur.plan import Costs, Plan
+from matheur.wording import amount, amounts_apart
 
 
 @dataclass(frozen=True)
 class Violation:
-    """A broken rule: where, when, and by how much."""
+    """A broken rule: where, when, and by how much. It has a `date` if the instance has dates."""
 
     rule: str
     site: str | None
     period: int
     amount: float
     message: str
+    date: datetime.date | None = field(default=None, compare=False)
 
     def __str__(self) -> str:
-        return f"period {self.period}: {self.message}"
+        return f"period {self.period}: {self.message}" + (f", on {self.date}" if self.date else "")
+
+
+def in_a_sentence(violation: Violation) -> str:
+    """Return a violation as it reads after the word "in"."""
+    date = f" ({violation.date})" if violation.date else ""
+    return f"period {violation.period}{date} {violation.message}"
 
 
 @dataclass(frozen=True)
@@ -54,7 +64,8 @@ class Verdict:
 class Audit:
     """Collects costs, stocks and violations while a plan is replayed."""
 
-    def __init__(self) -> None:
+    def __init__(self, dates: Sequence[datetime.date] | None) -> None:
+        self._dates = dates
         self.costs: defaultdict[str, float] = defaultdict(float)
         self.violations: list[Violation] = []
         self.stock: dict[tuple[str, str], list[float]] = {}
@@ -62,15 +73,16 @@ class Audit:
         self.product_stock: list[float] = []
 
     def broken(self, rule: str, site: str | None, period: int, amount: float, message: str) -> None:
-        self.violations.append(Violation(rule, site, period, amount, message))
+        date = self._dates[period - 1] if self._dates else None
+        self.violations.append(Violation(rule, site, period, amount, message, date))
 
     def at_most(
         self, rule: str, site: str | None, period: int, what: str, value: float, limit: float | None
     ) -> None:
         """Require that `value`, described by `what`, is within a limit, if there is one."""
         if limit is not None and value > limit + limit_tolerance(limit):
-            excess = value - limit
-            message = f"{what} is {value:.10g}, which is {excess:.10g} over the limit {limit:.10g}"
+            excess, (found, most) = value - limit, amounts_apart(value, limit)
+            message = f"{what} is {found}, which is {amount(excess)} over the limit {most}"
             self.broken(rule, site, period, excess, message)
 
     def at_least(
@@ -86,7 +98,8 @@ class Audit:
         """Require that a stock, through which `throughput` passes in all, keeps its floor."""
         if stock < floor - 1e-5 - 1e-9 * throughput:
             rule, lack = rule if floor else "stock-out", floor - stock
-            message = f"{what} is {stock:.10g}, which is {lack:.10g} under {floor:.10g}"
+            found, least = amounts_apart(stock, floor)
+            message = f"{what} is {found}, which is {amount(lack)} under {least}"
             self.broken(rule, site, period, lack, message)
 
     def verdict(self) -> Verdict:

@@ -4,10 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from matheur.explain.omissions import NO_SPEED
 from matheur.explain.tally import Tally, first_faults
-from matheur.explain.wording import amount, counted, listed
+from matheur.instance.slips import lacks_speed
 from matheur.kernels.model.problem import Flags, Floats, Product, units_in
 from matheur.kernels.paths import shortest_from_plant
+from matheur.wording import amount, amounts_apart, counted, listed
 
 
 def too_little_made(tally: Tally) -> Iterator[str]:
@@ -21,17 +23,19 @@ def too_little_made(tally: Tally) -> Iterator[str]:
         sources = [f"can make {amount(made[item, t])}"] if line.runs.any() else []
         if stock[item, t] or not sources:
             sources.append(f"has {amount(stock[item, t])} from stock and supply")
+        needed, _ = amounts_apart(need[item, t], stock[item, t] + made[item, t])
         yield (
-            f"Through period {t + 1} the sites need {amount(need[item, t])} of"
+            f"Through {tally.period(t)} the sites need {needed} of"
             f" {tally.items[item]}, and the plant {' and '.join(sources)}."
         )
     if short.any():
         return
     used = line.capacity_use @ np.maximum(need - stock, 0.0)
     for _, t in first_faults(tally.exceeds(used, capacity)):
+        needed, there = amounts_apart(used[t], capacity[t])
         yield (
-            f"Through period {t + 1} the items that must be made take {amount(used[t])} of"
-            f" production capacity, and the plant has {amount(capacity[t])}."
+            f"Through {tally.period(t)} the items that must be made take {needed} of"
+            f" production capacity, and the plant has {there}."
         )
     lacking = tally.exceeds(need, stock) & line.small_bucket
     for _, t in first_faults(lacking.sum(axis=0) > runs):
@@ -40,8 +44,8 @@ def too_little_made(tally: Tally) -> Iterator[str]:
             for item in np.flatnonzero(lacking[:, t])
         ]
         yield (
-            f"Through period {t + 1} the plant must make {listed(lots)}, but the line makes one"
-            f" item at a time and has {counted(runs[t], 'production period')}."
+            f"Through {tally.period(t)} the plant must make {listed(lots)}, but the line makes"
+            f" one item at a time and has {counted(runs[t], 'production period')}."
         )
 
 
@@ -56,17 +60,18 @@ def too_little_assembled(tally: Tally, product: Product) -> Iterator[str]:
     need = np.maximum(np.cumsum(product.demand) - product.initial, 0.0)
     capacity = np.cumsum(problem.line.capacity)
     for _, t in first_faults(tally.exceeds(need, capacity)):
+        needed, made = amounts_apart(need[t], capacity[t])
         yield (
-            f"Through period {t + 1} demand needs {amount(need[t])} of {name} beyond the stock,"
-            f" and the plant can make {amount(capacity[t])}."
+            f"Through {tally.period(t)} demand needs {needed} of {name} beyond the stock,"
+            f" and the plant can make {made}."
         )
     spare = tally.limits.ceiling
     exists, parts = tally.at_plant + np.maximum(spare, 0).sum(axis=0), product.uses[:, None] * need
     for item, t in first_faults(tally.exceeds(parts, exists)):
+        needed, there = amounts_apart(parts[item, t], exists[item, t])
         yield (
-            f"Through period {t + 1} the plant must make {amount(need[t])} of {name}, which takes"
-            f" {amount(parts[item, t])} of {tally.items[item]}, and the plant and its suppliers"
-            f" have {amount(exists[item, t])}."
+            f"Through {tally.period(t)} the plant must make {amount(need[t])} of {name}, which"
+            f" takes {needed} of {tally.items[item]}, and the plant and its suppliers have {there}."
         )
 
 
@@ -77,9 +82,10 @@ def too_small_a_fleet(tally: Tally) -> Iterator[str]:
     what = "the suppliers must be relieved of" if problem.collects else "the sites need"
     why = ", since each visit fills the site" if problem.order_up_to else ""
     for _, t in first_faults(tally.exceeds(moved, carried)):
+        needed, most = amounts_apart(moved[t], carried[t])
         yield (
-            f"Through period {t + 1} {what} {amount(moved[t])} {tally.load}{why}, and the fleet can"
-            f" carry {amount(carried[t])}."
+            f"Through {tally.period(t)} {what} {needed} {tally.load}{why}, and the fleet can"
+            f" carry {most}."
         )
 
 
@@ -93,8 +99,8 @@ def too_many_large_loads(tally: Tally) -> Iterator[str]:
     for _, t in first_faults((large.sum(axis=0) > vehicles) & (vehicles > 0)):
         loads = [f"{amount(forced[n, t])} at {tally.site(n)}" for n in np.flatnonzero(large[:, t])]
         yield (
-            f"In period {t + 1} there are {len(loads)} loads, of which no two fit in a vehicle of"
-            f" {amount(problem.largest_vehicle[t])}, and {counted(vehicles[t], 'vehicle')}:"
+            f"In {tally.period(t)} there are {len(loads)} loads, of which no two fit in a vehicle"
+            f" of {amount(problem.largest_vehicle[t])}, and {counted(vehicles[t], 'vehicle')}:"
             f" {listed(loads)}."
         )
 
@@ -105,12 +111,15 @@ def too_few_visits(tally: Tally) -> Iterator[str]:
     if tally.problem.collects:
         what = "must be relieved of"
     for site, t in first_faults(tally.exceeds(tally.must_move, most, one_site=True)):
-        limit = f"one visit a period moves at most {amount(most[site, t])}"
+        needed, moved = amounts_apart(tally.must_move[site, t], most[site, t])
+        limit = f"one visit a period moves at most {moved}"
         if not tally.problem.sites.open[site, : t + 1].any():
-            limit = "no vehicle can visit it by then"
+            closed = tally.instance.sites[site].closed
+            why = ", as it is closed" * any(period <= t + 1 for period in closed)
+            limit = f"no vehicle can visit it by then{why}"
         yield (
-            f"Through period {t + 1} {tally.site(site)} {what}"
-            f" {amount(tally.must_move[site, t])} {tally.load}, and {limit}."
+            f"Through {tally.period(t)} {tally.site(site)} {what}"
+            f" {needed} {tally.load}, and {limit}."
         )
 
 
@@ -122,10 +131,31 @@ def too_little_storage(tally: Tally) -> Iterator[str]:
         kept = np.maximum(kept, tally.limits.idle_stock)
     volume = problem.size @ kept * problem.limited_periods
     for site, t in first_faults(tally.exceeds(volume, sites.storage[:, None], one_site=True)):
+        held, storage = amounts_apart(volume[site, t], sites.storage[site])
         yield (
-            f"At the end of period {t + 1} {tally.site(site)} holds at least"
-            f" {amount(volume[site, t])} {tally.load}, and its storage is"
-            f" {amount(sites.storage[site])}."
+            f"At the end of {tally.period(t)} {tally.site(site)} holds at least {held}"
+            f" {tally.load}, and its storage is {storage}."
+        )
+
+
+def demand_above_storage(tally: Tally) -> Iterator[str]:
+    """Deliveries must fit in a site's storage, and one period takes more than that."""
+    problem, sites = tally.problem, tally.problem.sites
+    if not problem.check_on_delivery:
+        return
+    demand = problem.size @ (sites.rate * tally.firm[:, :, None])
+    need = demand + (sites.min_stock @ problem.size)[:, None]
+    # Only the initial stock can be above the storage, and only until it is used.
+    left = (sites.initial @ problem.size)[:, None] - (np.cumsum(demand, axis=1) - demand)
+    most = np.maximum(left, sites.storage[:, None])
+    through = np.cumsum(demand, axis=1)  # tolerances add up along the periods
+    short = tally.exceeds(need + through, most + through, one_site=True) & (demand > 0)
+    for site, t in first_faults(short):
+        needed, storage = amounts_apart(need[site, t], sites.storage[site])
+        reserve = " with its min_stock" * bool(sites.min_stock[site].any())
+        yield (
+            f"In {tally.period(t)} {tally.site(site)} needs {needed} {tally.load}{reserve}, but"
+            f" its storage is {storage}, and a delivery must fit in it."
         )
 
 
@@ -146,9 +176,10 @@ def runs_dry(tally: Tally) -> Iterator[str]:
         visit = f"a visit brings at most {amount(tally.visit[site, t])}"
         if np.isinf(tally.visit[site, t]) or most[site, t] == sites.storage[site]:
             visit = "a delivery must fit in it" if problem.check_on_delivery else visit
+        needed, had = amounts_apart(need[site, t], most[site, t])
         yield (
-            f"In period {t + 1} {tally.site(site)} needs {amount(need[site, t])} {tally.load} and"
-            f" can have {amount(most[site, t])}: its storage is {amount(sites.storage[site])}, and"
+            f"In {tally.period(t)} {tally.site(site)} needs {needed} {tally.load} and"
+            f" can have {had}: its storage is {amount(sites.storage[site])}, and"
             f" {visit if sites.open[site, t] else 'no vehicle can visit it then'}."
         )
 
@@ -162,8 +193,8 @@ def plant_overflows(tally: Tally) -> Iterator[str]:
     held = (sites.initial @ problem.size).sum()  # the sites' tolerances are relative to this too
     for _, t in first_faults(tally.exceeds(arrives + held, leaves + storage + held)):
         yield (
-            f"Through period {t + 1} the plant has {amount(arrives[t])} {tally.load} from stock and"
-            f" supply. It can store {amount(storage)}, and send at most {amount(leaves[t])}."
+            f"Through {tally.period(t)} the plant has {amount(arrives[t])} {tally.load} from stock"
+            f" and supply. It can store {amount(storage)}, and send at most {amount(leaves[t])}."
         )
 
 
@@ -188,11 +219,13 @@ def out_of_reach(tally: Tally) -> Iterator[str]:
     for site, t in first_faults(too_far(quickest)):
         why = "no roads lead there and back"
         if np.isfinite(quickest[site]):
+            takes, allowed = amounts_apart(quickest[site], longest)
             why = (
-                f"the quickest round trip takes {amount(quickest[site])}, and the longest"
-                f" max_duration is {amount(longest)}"
+                f"the quickest round trip takes {takes}, and the longest max_duration is {allowed}"
             )
         yield (
-            f"{tally.site(site)} needs a visit by period {t + 1}, for"
+            f"{tally.site(site)} needs a visit by {tally.period(t)}, for"
             f" {amount(tally.must_move[site, t])} {tally.load}, but {why}."
         )
+    if lacks_speed(tally.instance) and too_far(quickest)[np.isfinite(quickest[:-1])].any():
+        yield NO_SPEED

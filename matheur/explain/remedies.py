@@ -6,13 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from matheur.explain.wording import amount, counted, listed
 from matheur.instance import Instance
+from matheur.instance.slips import lacks_speed
 from matheur.kernels.model.problem import Problem
 from matheur.lp.elastic import Change, Elastic, Lever
 from matheur.lp.highs import Effort
+from matheur.wording import amount_up, counted, listed, period_name
 
 _NOTICEABLE = 2e-5  # a smaller change is within the checker's tolerance
+_NO_PLAN = "No plan keeps every limit."
 _COMBINED: tuple[Lever, ...] = ("capacity", "storage", "payload", "demand")
 
 
@@ -24,10 +26,12 @@ class Remedies:
         self._deadline = time.monotonic() + effort.seconds
         self._places = [f'"{place.id}"' for place in (*instance.sites, instance.plant)]
 
-    def sentences(self) -> list[str]:
+    def sentences(self, *, advise: bool = True) -> list[str]:
         """Return nothing, unless the model is proven infeasible."""
         if self._solve(self._problem, [])[0] != "infeasible":
             return []
+        if not advise:
+            return [_NO_PLAN]
         levers = list(self._levers())
         options = [
             changes for lever in levers if (changes := self._solve(self._problem, [lever])[1])
@@ -41,7 +45,7 @@ class Remedies:
         phrases += [phrase for phrase, other in self._without_a_rule() if self._has_room(other)]
         lead = "There is a plan if you" if self._exact else "At the least, you would need to"
         return [
-            "No plan keeps every limit.",
+            _NO_PLAN,
             *(f"{'Or' if n else lead} {phrase}." for n, phrase in enumerate(phrases)),
         ]
 
@@ -103,15 +107,18 @@ class Remedies:
         if change.lever in ("payload", "duration"):
             verb = "let"
         if change.lever in ("capacity", "demand") and len(parts) > 1:
-            verb += f" {amount(round(change.amounts.sum(), 5))} in all:"
+            verb += f" {amount_up(change.amounts.sum())} in all:"
         return f"{verb} {listed(parts)}" if parts else ""
 
+    def _period(self, index: int) -> str:
+        return period_name(index + 1, self._instance.dates)
+
     def _part(self, lever: Lever, value: float, at: list[int]) -> str:
-        instance, much = self._instance, amount(round(value, 5))
+        instance, much = self._instance, amount_up(value)
         places = self._places
         match lever:
             case "capacity":
-                return f"{much} of production capacity in period {at[0] + 1}"
+                return f"{much} of production capacity in {self._period(at[0])}"
             case "storage" if at[0] == len(places):
                 return f"{much} for {instance.made_items[0]}"
             case "storage":
@@ -120,13 +127,14 @@ class Remedies:
                 return f"every vehicle carry {much} more"
             case "vehicles":
                 routes = counted(value, f'"{instance.fleet[at[0]].id}" route')
-                return f"{routes} in period {at[1] + 1}"
+                return f"{routes} in {self._period(at[1])}"
             case "duration":
-                return f'a "{instance.fleet[at[0]].id}" route take {much} longer'
+                unstated = " (no speed was given, so it is 1)" * lacks_speed(instance)
+                return f'a "{instance.fleet[at[0]].id}" route take {much} longer{unstated}'
             case "roads":
                 return f"from {places[at[0]]} to {places[at[1]]}"
             case "demand" if instance.product:
-                return f"{much} of {instance.product.id} in period {at[0] + 1}"
+                return f"{much} of {instance.product.id} in {self._period(at[0])}"
             case "demand":
                 item = instance.items[at[1]].id
-                return f"{much} of {item} at {places[at[0]]} in period {at[2] + 1}"
+                return f"{much} of {item} at {places[at[0]]} in {self._period(at[2])}"

@@ -2,21 +2,23 @@
 
 from collections import Counter
 
-from matheur.checker.verdict import Verdict
+from matheur.checker.verdict import Verdict, in_a_sentence
 from matheur.explain import counting
+from matheur.explain.omissions import omissions
 from matheur.explain.remedies import Remedies
 from matheur.explain.tally import Tally
-from matheur.explain.wording import MOST_NAMED, counted
 from matheur.instance import Instance
 from matheur.kernels.model.problem import Problem
 from matheur.lp.highs import Effort
 from matheur.lp.trip_choice import is_tiny
+from matheur.wording import MOST_NAMED, counted
 
 
 def counting_reasons(instance: Instance, problem: Problem) -> list[str]:
     """Return quick proofs that there is no plan. An empty list proves nothing."""
     tally = Tally(instance, problem)
-    at_sites = [*counting.too_few_visits(tally)]
+    overfull = [*counting.demand_above_storage(tally)]
+    at_sites = [*overfull, *counting.too_few_visits(tally)]
     # Where one site is the cause, the fleet's total would point the wrong way.
     of_fleet = [] if at_sites else [*counting.too_small_a_fleet(tally)]
     if problem.product:
@@ -26,12 +28,14 @@ def counting_reasons(instance: Instance, problem: Problem) -> list[str]:
         at_sites = at_sites or [*counting.runs_dry(tally)]
     reasons += of_fleet or counting.too_many_large_loads(tally)
     at_sites = [*counting.too_little_storage(tally)] or at_sites
-    return [*reasons, *at_sites, *counting.out_of_reach(tally)]
+    reasons = [*reasons, *at_sites, *counting.out_of_reach(tally)]
+    return [*omissions(tally), *reasons] if reasons else []
 
 
 def elastic_reasons(instance: Instance, problem: Problem, effort: Effort) -> list[str]:
     """Return the least changes that would help, if it is proven that there is no plan."""
-    return Remedies(instance, problem, effort, exact=bool(is_tiny(problem))).sentences()
+    remedies = Remedies(instance, problem, effort, exact=bool(is_tiny(problem)))
+    return remedies.sentences(advise=not any(omissions(Tally(instance, problem))))
 
 
 def describe_nearest(verdict: Verdict) -> list[str]:
@@ -43,4 +47,4 @@ def describe_nearest(verdict: Verdict) -> list[str]:
     tally = ", ".join(f"{rule}: {count}" for rule, count in kinds)
     notes = [f"The nearest plan found breaks {counted(len(broken), 'rule')} ({tally})."]
     worst = sorted(broken, key=lambda violation: -violation.amount)[:MOST_NAMED]
-    return notes + [f"In period {fault.period} {fault.message}." for fault in worst]
+    return notes + [f"In {in_a_sentence(fault)}." for fault in worst]

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from matheur.explain.wording import MOST_NAMED
 from matheur.instance import Instance
 from matheur.kernels.model.problem import Flags, Floats, Problem
 from matheur.kernels.model.stock_limits import stock_limits
+from matheur.wording import MOST_NAMED, period_name
 
 
 class Tally:
@@ -48,6 +48,9 @@ class Tally:
 
     def site(self, number: int | np.integer) -> str:
         return f'"{self.instance.sites[number].id}"'
+
+    def period(self, index: int) -> str:
+        return period_name(index + 1, self.instance.dates)
 
     @property
     def load(self) -> str:

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from matheur.explain.wording import MOST_NAMED, amount, counted, listed
 from matheur.instance import TruckloadInstance
 from matheur.kernels.model.problem import Floats, Ints
 from matheur.lp.highs import Effort, Solver
@@ -16,6 +15,7 @@ from matheur.lp.truckload.cuts import Knapsack, knapsacks
 from matheur.lp.truckload.formulations import formulate_elastic
 from matheur.lp.truckload.hull import band_vertices
 from matheur.lp.truckload.network import Network, Store
+from matheur.wording import MOST_NAMED, amount, counted, listed, period_name
 
 _FLOAT_NOISE = 1e-12  # relative
 
@@ -24,10 +24,11 @@ def counting_reasons(instance: TruckloadInstance, network: Network) -> list[str]
     """Return sentences that each prove by themselves that there is no plan."""
     names = _names(instance)
     found = [
-        next(_store_reasons(network, number, names[number]), None)
+        next(_store_reasons(instance, network, number, names[number]), None)
         for number in range(len(network.stores))
     ]
-    return [reason for reason in found if reason] or list(islice(_overall_reasons(network), 1))
+    reasons = [*filter(None, found)] or [*islice(_overall_reasons(instance, network), 1)]
+    return [*_omissions(instance, network), *reasons] if reasons else []
 
 
 def elastic_reasons(
@@ -60,17 +61,30 @@ def _names(instance: TruckloadInstance) -> list[str]:
     return plants + [f'centre "{centre.id}"' for centre in instance.centres]
 
 
+def _omissions(instance: TruckloadInstance, network: Network) -> Iterator[str]:
+    """Name what is needed and was never given."""
+    stated = any("supply" in plant.model_fields_set for plant in instance.plants)
+    if not stated and any(_overall_reasons(instance, network)):
+        yield "No supply was given, so the plants have only their initial stock."
+    served = {lane.centre for lane in instance.lanes}
+    for centre, store in zip(instance.centres, network.centres, strict=True):
+        if centre.id not in served and store.band[0].max() > 0:
+            yield f'No lane leads to centre "{centre.id}".'
+
+
 def _shown(volume: float) -> str:
     """Leave out the allowance for rounding that the bands include."""
     return amount(round(float(volume), 4) or volume)
 
 
-def _store_reasons(network: Network, number: int, name: str) -> Iterator[str]:
+def _store_reasons(
+    instance: TruckloadInstance, network: Network, number: int, name: str
+) -> Iterator[str]:
     store, is_plant = network.stores[number], number < len(network.plants)
     low, high = store.band
     most = store.moved(network.most) if is_plant else _most_received(network, store)
     for period, knapsack in enumerate(knapsacks(store, network.most)):
-        by, least = f"By period {period + 1}, {name}", _shown(low[period])
+        by, least = f"By {period_name(period + 1, instance.dates)}, {name}", _shown(low[period])
         must = f"must send {least} to stay within its storage" if is_plant else f"needs {least}"
         if high[period] < 0:
             yield f"{by} is {_shown(-high[period])} over its storage, even if no truck is sent."
@@ -102,14 +116,14 @@ def _can_be_filled(knapsack: Knapsack) -> bool:
     return low <= high and (low == 0 or min(sizes) <= high)
 
 
-def _overall_reasons(network: Network) -> Iterator[str]:
+def _overall_reasons(instance: TruckloadInstance, network: Network) -> Iterator[str]:
     nothing = np.zeros(network.periods)
     made = sum((plant.band[1] for plant in network.plants), nothing)
     needed = sum((centre.band[0].clip(0) for centre in network.centres), nothing)
-    for period in np.flatnonzero(needed > made * (1 + _FLOAT_NOISE)):
+    for period in np.flatnonzero(needed > made * (1 + _FLOAT_NOISE)).tolist():
         yield (
-            f"By period {period + 1}, the centres need {_shown(needed[period])} in all,"
-            f" but the plants have only {_shown(made[period])}."
+            f"By {period_name(period + 1, instance.dates)}, the centres need"
+            f" {_shown(needed[period])} in all, but the plants have only {_shown(made[period])}."
         )
 
 
@@ -125,7 +139,8 @@ def _faults(instance: TruckloadInstance, network: Network, trips: NDArray[Any]) 
         period = int(np.abs(excess[store]).argmax())
         overfull = (excess[store, period] < 0) == (store < len(network.plants))
         state = f"{_shown(worst[store])} {'over its storage' if overfull else 'short'}"
-        faults.append(f"The nearest found leaves {names[store]} {state} in period {period + 1}.")
+        when = period_name(period + 1, instance.dates)
+        faults.append(f"The nearest found leaves {names[store]} {state} in {when}.")
     if len(broken) > MOST_NAMED:
         faults.append(f"It breaks the limits of {counted(len(broken) - MOST_NAMED, 'more place')}.")
     return faults

@@ -4,12 +4,12 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from matheur.instance.provenance import Sourced
 from matheur.instance.records import Distance, Item, Plant, Product, Production, Site, Vehicle
 from matheur.instance.values import Amount, Dates, Matrix, PositiveCount
-from matheur.validation import Record
 
 
-class RoutingFields(Record):
+class RoutingFields(Sourced):
     version: Literal[1] = 1
     problem: Literal["distribution", "assembly"] = "distribution"
     name: str = ""

@@ -8,6 +8,8 @@ import numpy as np
 
 from matheur.errors import InputWarning
 from matheur.instance import AnyInstance, Instance
+from matheur.instance.provenance import provenance_of
+from matheur.wording import amount, listed
 
 _MOST_OF_A_KIND = 5
 _FAR = 20  # times the usual distance from the middle
@@ -16,13 +18,53 @@ _SPIKE = 100  # times a site's next largest demand
 
 def warn_of_slips(instance: AnyInstance) -> AnyInstance:
     """Give a few warnings of each kind, and return the instance."""
-    kinds = [_spikes(instance), _odd_ids(instance)]
-    if isinstance(instance, Instance) and instance.distance.matrix is None:
-        kinds.append(_strays(instance))
-    for kind in kinds:
-        for slip in islice(kind, _MOST_OF_A_KIND):
-            warnings.warn(slip, InputWarning, stacklevel=3)
+    for slip in _slips(instance):
+        warnings.warn(slip, InputWarning, stacklevel=3)
     return instance
+
+
+def input_warnings(instance: AnyInstance) -> list[str]:
+    """Return the warnings about the tables that an instance came from, and about its values."""
+    return [*provenance_of(instance).warnings, *_slips(instance)]
+
+
+def lacks_speed(instance: Instance) -> bool:
+    """Whether working days are limited, and nothing says how long a drive takes."""
+    limited = any(vehicle.max_duration is not None for vehicle in instance.fleet)
+    return limited and instance.travel_time is None and "speed" not in instance.model_fields_set
+
+
+def idle_places(instance: AnyInstance) -> tuple[str, list[str]]:
+    """Return what gives a place a reason for a visit, and the ids of those that do not state it."""
+    key = "supply" if instance.problem == "assembly" else "demand"
+    places = instance.sites if isinstance(instance, Instance) else instance.centres
+    return key, [place.id for place in places if key not in place.model_fields_set]
+
+
+def _slips(instance: AnyInstance) -> list[str]:
+    kinds = [_forgotten(instance), _spikes(instance), _odd_ids(instance)]
+    if isinstance(instance, Instance) and instance.distance.matrix is None:
+        kinds += [_strays(instance), _walking_pace(instance)]
+    return [slip for kind in kinds for slip in islice(kind, _MOST_OF_A_KIND)]
+
+
+def _forgotten(instance: AnyInstance) -> Iterator[str]:
+    key, idle = idle_places(instance)
+    places = instance.sites if isinstance(instance, Instance) else instance.centres
+    if 0 < len(idle) < len(places):
+        names = listed([f'"{name}"' for name in idle])
+        yield (
+            f"no {key} is given for {names}, so none is planned for; enter it, or 0 if there is"
+            " none"
+        )
+
+
+def _walking_pace(instance: Instance) -> Iterator[str]:
+    if lacks_speed(instance) and instance.plant.x is None:
+        yield (
+            "max_duration is given, but no speed, so each km takes one unit of time; give the"
+            " setting speed, such as 50 for km an hour"
+        )
 
 
 def _strays(instance: Instance) -> Iterator[str]:
@@ -54,8 +96,8 @@ def _spikes(instance: AnyInstance) -> Iterator[str]:
             ordered = sorted(demand) if isinstance(demand, tuple) else []
             if len(ordered) > 2 and ordered[-3] > 0 and ordered[-1] >= _SPIKE * ordered[-2]:
                 yield (
-                    f'"{site.id}" has a demand of {ordered[-1]:g}, and none other above'
-                    f" {ordered[-2]:g}; is a decimal mark missing?"
+                    f'"{site.id}" has a demand of {amount(ordered[-1])}, and none other above'
+                    f" {amount(ordered[-2])}; is a decimal mark missing?"
                 )
 
 

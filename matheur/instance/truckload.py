@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 from matheur.errors import refuse
 from matheur.instance.consistency import repeated_ids, wrong_length
 from matheur.instance.limits import refuse_oversize
+from matheur.instance.provenance import Sourced
 from matheur.instance.values import Amount, Count, Dates, Id, PerPeriod, PositiveCount
 from matheur.validation import Record, suggestion
 
@@ -52,7 +53,7 @@ class Lane(Record):
     max_per_period: Count | None = 1
 
 
-class TruckloadInstance(Record):
+class TruckloadInstance(Sourced):
     """Full trucks to send from plants to centres. The fields are the keys of the JSON format."""
 
     version: Literal[1] = 1

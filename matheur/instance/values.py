@@ -33,6 +33,11 @@ def _no_truth_value(value: object) -> object:
     return value
 
 
+def _python_number(value: object) -> object:
+    """An id from an array or a data frame is a NumPy number, which pydantic does not take."""
+    return value.item() if isinstance(value, np.integer | np.floating) else value
+
+
 def _form(value: object) -> str:
     if isinstance(value, Mapping):
         return "<object>"
@@ -64,7 +69,8 @@ def _in_order(dates: tuple[datetime.date, ...]) -> tuple[datetime.date, ...]:
 
 
 _NUMBER = BeforeValidator(_no_truth_value)
-Id = Annotated[str, Field(min_length=1)]
+Key = Annotated[str, BeforeValidator(_python_number)]  # an item's id, in an object
+Id = Annotated[str, Field(min_length=1), BeforeValidator(_python_number)]
 Amount = Annotated[float, Field(ge=0, le=LARGEST_AMOUNT), _NUMBER]
 Coordinate = Annotated[float, Field(ge=-LARGEST_AMOUNT, le=LARGEST_AMOUNT), _NUMBER]
 Count = Annotated[int, Field(ge=0, le=10**15), _NUMBER]
@@ -83,7 +89,7 @@ PerPeriod = Annotated[
 PerItem = Annotated[
     Annotated[V, Tag("<bare>")]
     | Annotated[
-        dict[str, V], BeforeValidator(_without_nulls), AfterValidator(FrozenDict), Tag("<keyed>")
+        dict[Key, V], BeforeValidator(_without_nulls), AfterValidator(FrozenDict), Tag("<keyed>")
     ],
     Discriminator(_keyed_or_bare),
 ]

@@ -3,9 +3,10 @@
 from collections.abc import Collection
 
 from matheur.checker import check
-from matheur.explain.wording import counted, listed
+from matheur.checker.verdict import in_a_sentence
 from matheur.instance import AnyInstance, Instance, TruckloadInstance
 from matheur.plan import Plan, Route
+from matheur.wording import counted, listed
 
 
 def usable_start(instance: AnyInstance, plan: Plan) -> tuple[Plan, list[str]]:
@@ -23,8 +24,8 @@ def usable_start(instance: AnyInstance, plan: Plan) -> tuple[Plan, list[str]]:
         notes.append(f"The start was used without {lacking}, which the instance lacks.")
     if faults := check(instance, plan).violations:
         notes.append(
-            f"The start needed repair, as it breaks {counted(len(faults), 'rule')}: in period"
-            f" {faults[0].period} {faults[0].message}."
+            f"The start needed repair, as it breaks {counted(len(faults), 'rule')}: in"
+            f" {in_a_sentence(faults[0])}."
         )
     return plan, notes
 

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from matheur.checker.roads import Roads
-from matheur.explain.wording import amount, counted
 from matheur.instance import Instance, TruckloadInstance
 from matheur.plan import Plan, Route
 from matheur.report.subject import Subject
+from matheur.wording import amount, counted, period_name
 
 Points = NDArray[np.float64]
 _LANDMARKS = 40
@@ -59,7 +59,7 @@ def _tour(instance: Instance, roads: Roads, node_of: dict[str, int], route: Rout
     load = sum(size[item] * q for stop in route.stops for item, q in stop.quantities.items())
     stops = [
         ", ".join(
-            amount(round(quantity, 3)) + (f" {item}" if len(size) > 1 else "")
+            amount(quantity) + (f" {item}" if len(size) > 1 else "")
             for item, quantity in stop.quantities.items()
             if quantity
         )
@@ -115,7 +115,9 @@ def _of_truckload(instance: TruckloadInstance, plan: Plan) -> Atlas:
         truck, periods = trucks[trip.truck], transit.get((trip.plant, trip.centre), 1)
         nodes = [plants.index(trip.plant), len(plants) + centres.index(trip.centre)]
         load, cost = truck.capacity * trip.count, 2 * truck.cost_per_period * periods * trip.count
-        stop = f"{amount(load)}, arrives in period {trip.period + periods - 1}"
+        stop = (
+            f"{amount(load)}, arrives in {period_name(trip.period + periods - 1, instance.dates)}"
+        )
         name = f"{trip.count} \u00d7 {truck.id}"
         tours.append(
             Tour(trip.period, name, nodes, [stop], load, load, counted(periods, "period"), cost)

@@ -5,7 +5,9 @@ from typing import Any
 
 import jinja2
 
+from matheur.checker.remarks import remarks
 from matheur.instance import Instance
+from matheur.instance.slips import input_warnings
 from matheur.report import charts, drawing
 from matheur.report.atlas import Tour, atlas_of
 from matheur.report.subject import Subject
@@ -25,12 +27,16 @@ def render(subject: Subject) -> str:
     environment.filters |= {"short": drawing.short, "money": _money}
     environment.globals |= {"drawing": drawing, "charts": charts}
     content = {} if subject.plan.is_absent else _content(subject)
+    warnings = input_warnings(subject.instance)
+    notes = [*(subject.result.notes if subject.result else ())]
+    notes += remarks(subject.instance, subject.plan, subject.verdict)
     return environment.get_template("report.html").render(
         subject=subject,
         instance=subject.instance,
         plan=subject.plan,
-        headline=_headline(subject),
-        notes=subject.result.notes if subject.result else (),
+        headline=_headline(subject, bool(warnings)),
+        notes=tuple(dict.fromkeys(notes)),
+        warnings=warnings,
         has_routes=isinstance(subject.instance, Instance),
         **content,
     )
@@ -40,7 +46,7 @@ def _money(amount: float) -> str:
     return f"{amount:,.2f}" if amount >= 1 or amount == 0 else f"{amount:.4g}"
 
 
-def _headline(subject: Subject) -> tuple[str, str]:
+def _headline(subject: Subject, warned: bool) -> tuple[str, str]:
     """Return the status in a word or two, and in a sentence."""
     plan, broken = subject.plan, len(subject.verdict.violations)
     if plan.is_absent and plan.status == "infeasible":
@@ -54,6 +60,8 @@ def _headline(subject: Subject) -> tuple[str, str]:
         return "Optimal", f"No plan{among} is more than {OPTIMAL_GAP}% cheaper."
     if subject.gap is not None and plan.bound is not None:
         return "Valid", f"No plan{among} costs less than {_money(plan.bound)}."
+    if warned:
+        return "Valid", "It keeps the rules as they were read. See the warnings."
     return "Valid", "It keeps every rule."
 
 

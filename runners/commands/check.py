@@ -14,6 +14,7 @@ from matheur.errors import InputError
 def command(context: click.Context, instance_path: str, plan_path: str) -> None:
     """Recompute PLAN's cost, and list every rule that it breaks."""
     from matheur.checker import check
+    from matheur.checker.remarks import remarks
     from matheur.formats import read, read_plan
 
     instance = read(instance_path)
@@ -31,6 +32,8 @@ def command(context: click.Context, instance_path: str, plan_path: str) -> None:
         plan.cost, verdict.cost, rel_tol=1e-6, abs_tol=rounding + 1e-12
     ):
         click.echo(f"warning: the plan states a different cost, {plan.cost:.15g}", err=True)
+    for remark in remarks(instance, plan, verdict):
+        click.echo(f"note: {remark}", err=True)
     for violation in verdict.violations:
         click.echo(violation)
     broken = len(verdict.violations)

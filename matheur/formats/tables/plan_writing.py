@@ -6,11 +6,13 @@ from itertools import zip_longest
 from typing import Any
 
 from matheur.checker import check
+from matheur.checker.remarks import remarks
 from matheur.checker.roads import Roads
 from matheur.checker.verdict import Verdict
 from matheur.formats.tables.grid import Grid
 from matheur.formats.tables.writing import period_labels
 from matheur.instance import AnyInstance, Instance
+from matheur.instance.slips import input_warnings
 from matheur.plan import Plan
 
 QUANTITY_OF = "quantity of "
@@ -25,10 +27,15 @@ def plan_to_grids(plan: Plan, instance: AnyInstance) -> list[Grid]:
     else:
         grids = [_shipments(plan, instance)]
     if plan.is_absent:
-        return [_summary(plan, None), *grids]
+        return [_summary(plan, instance, None), *grids]
     costs = [[name, _tidy(cost)] for name, cost in (*verdict.costs, ("total", verdict.cost))]
     stock = Grid("stock", [["site", "item", *period_labels(instance)], *_stock(instance, verdict)])
-    return [_summary(plan, verdict), *grids, stock, Grid("costs", [["cost", "amount"], *costs])]
+    return [
+        _summary(plan, instance, verdict),
+        *grids,
+        stock,
+        Grid("costs", [["cost", "amount"], *costs]),
+    ]
 
 
 def plan_to_grid(plan: Plan, instance: AnyInstance) -> Grid:
@@ -58,7 +65,7 @@ def _when(instance: AnyInstance, period: int | None) -> list[Any]:
     return [period, instance.dates[period - 1]] if instance.dates else [period]
 
 
-def _summary(plan: Plan, verdict: Verdict | None) -> Grid:
+def _summary(plan: Plan, instance: AnyInstance, verdict: Verdict | None) -> Grid:
     edited = plan.status == "optimal" and verdict is not None and not verdict.confirms(plan)
     rows: list[list[Any]] = [["key", "value"], ["status", "feasible" if edited else plan.status]]
     stated = {"cost": verdict and verdict.cost, "bound": plan.bound, "frozen": plan.frozen or None}
@@ -70,6 +77,8 @@ def _summary(plan: Plan, verdict: Verdict | None) -> Grid:
     rows += [
         ["broken rule", str(fault)] for fault in (verdict.violations if verdict else ())[:1000]
     ]
+    rows += [["note", remark] for remark in remarks(instance, plan, verdict)]
+    rows += [["warning", warning] for warning in input_warnings(instance)]
     return Grid("summary", rows)
 
 

@@ -64,8 +64,12 @@ def test_a_sheet_with_a_far_cell(tmp_path):
 
 
 def test_one_mistake_in_every_row_is_cut_short():
-    lines = refusal(shops, *[{"id": "A", "storge": 1}] * 5000).splitlines()
-    assert lines[200:] == ["there are more problems than these 200"]
+    lines = refusal(shops, *({"id": n, "storge": 1} for n in range(5000))).splitlines()
+    assert lines == [
+        'sites[0] ("0").storge: unknown key; did you mean "storage"? (likewise "1", "2", "3", "4",'
+        ' "5" and 194 more)',
+        "there are more problems than these 200",
+    ]
 
 
 @pytest.mark.parametrize(

@@ -207,8 +207,9 @@ def test_forms_of_distances(read, distances):
     ],
 )
 def test_likely_slips_are_warned_of(read, table, text, warning):
-    with pytest.warns(matheur.InputWarning, match=warning):
+    with pytest.warns(matheur.InputWarning) as caught:
         read(**{table: text})
+    assert any(warning in str(found.message) for found in caught)
 
 
 def test_swapped_latitude_and_longitude(read):

@@ -1,0 +1,63 @@
+"""What a plan does that is allowed by a default, but that its reader may not expect."""
+
+from collections.abc import Iterator
+
+from matheur.checker import check
+from matheur.checker.stocks import volume_before
+from matheur.checker.verdict import Verdict, limit_tolerance
+from matheur.instance import AnyInstance, Instance
+from matheur.plan import Plan
+from matheur.wording import amount, amounts_apart, counted, period_name
+
+
+def remarks(instance: AnyInstance, plan: Plan, verdict: Verdict | None = None) -> list[str]:
+    """Return notes on a plan. Each names the setting that decides, and stating it ends the note."""
+    if not isinstance(instance, Instance) or plan.is_absent:
+        return []
+    return [*_overfilled(instance, plan, verdict), *_fractions(instance, plan)]
+
+
+def _overfilled(instance: Instance, plan: Plan, verdict: Verdict | None) -> Iterator[str]:
+    chosen = "storage_check" in instance.model_fields_set or instance.policy == "order-up-to"
+    limited = {site.id: site for site in instance.sites if site.storage is not None}
+    if chosen or instance.problem == "assembly" or not limited:
+        return
+    stock, size = (verdict or check(instance, plan)).stock, {i.id: i.size for i in instance.items}
+    overfills = []
+    for route in plan.routes:
+        for stop in (stop for stop in route.stops if stop.site in limited):
+            site = limited[stop.site]
+            brought = sum(size[item] * quantity for item, quantity in stop.quantities.items())
+            volume = volume_before(instance, site, route.period, stock) + brought
+            storage = site.storage or 0.0
+            if brought and volume > storage + limit_tolerance(storage):
+                overfills.append((volume, storage, site.id, route.period))
+    if overfills:
+        volume, storage, name, period = max(overfills, key=lambda found: found[0] - found[1])
+        held, room = amounts_apart(volume, storage)
+        others = f", as at {counted(len(overfills) - 1, 'other stop')}" * (len(overfills) > 1)
+        yield (
+            f'Just after the delivery in {period_name(period, instance.dates)}, "{name}" holds'
+            f" {held}, which is over its storage of {room}{others}. Storage is only checked at the"
+            ' end of a period. If a delivery must fit, set storage_check to "on-delivery".'
+        )
+
+
+def _fractions(instance: Instance, plan: Plan) -> Iterator[str]:
+    if "whole_units" in instance.model_fields_set:
+        return
+    lots = [(lot.item, lot.quantity) for lot in plan.production]
+    loads = [load for r in plan.routes for stop in r.stops for load in stop.quantities.items()]
+    parted = next(((item, q) for item, q in lots + loads if abs(q - round(q)) > 0.005), None)
+    wanted = [instance.product.demand] if instance.product else [s.demand for s in instance.sites]
+    if parted and all(map(_is_whole, wanted)):
+        yield (
+            f'The plan has fractions of a unit, such as {amount(parted[1])} of "{parted[0]}". For'
+            " whole numbers, set whole_units to true."
+        )
+
+
+def _is_whole(value: object) -> bool:
+    if isinstance(value, dict | tuple):
+        return all(map(_is_whole, value.values() if isinstance(value, dict) else value))
+    return isinstance(value, float) and value.is_integer()
