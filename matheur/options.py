@@ -1,7 +1,7 @@
 """What a user can ask of one solve."""
 
 import os
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
@@ -35,6 +35,10 @@ class Options(Record):
     parameters: Annotated[Parameters, BeforeValidator(_from_a_file)] = Field(
         default_factory=Parameters
     )
+
+    if TYPE_CHECKING:  # each value is converted as it is checked
+
+        def __init__(self, **fields: Any) -> None: ...
 
     @property
     def wants_bound(self) -> bool:

@@ -10,6 +10,7 @@ from matheur.kernels.visit_costs import detour_costs
 from matheur.lp.exact.user_cuts import Cut, CutSeparator, Point
 from matheur.methods.base.swappable import Parts
 from matheur.methods.models import Models
+from matheur.methods.own import OwnMethod, PlanningTask
 from matheur.methods.routing import anneal_routes
 from matheur.stopping import GapLimit, NoImprovement, Standing, StoppingRule, TimeLimit, WorkLimit
 
@@ -20,7 +21,9 @@ __all__ = [
     "GapLimit",
     "Models",
     "NoImprovement",
+    "OwnMethod",
     "Parts",
+    "PlanningTask",
     "Point",
     "Router",
     "RoutingTask",

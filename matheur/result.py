@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from matheur.formats import PathLike, write_plan
 from matheur.instance import AnyInstance
 from matheur.options import Options
-from matheur.plan import Plan, Status
+from matheur.plan import Costs, Plan, Status
 
 OPTIMAL_GAP = 0.01  # percent
 
@@ -30,6 +30,11 @@ class Progress(NamedTuple):
     def status(self) -> Status:
         """That of a plan at this cost."""
         return "optimal" if self.gap is not None and self.gap <= OPTIMAL_GAP else "feasible"
+
+    def stated_in(self, plan: Plan, costs: Costs, frozen: int = 0) -> Plan:
+        """Return a valid plan with this status, cost and bound, in place of what it claimed."""
+        stated = {"status": self.status, "cost": self.cost, "bound": self.bound}
+        return plan.model_copy(update=stated | {"costs": costs, "reasons": (), "frozen": frozen})
 
 
 class OperatorUse(NamedTuple):
@@ -110,5 +115,6 @@ class Result:
         return "\n".join([*lines, f"Ended by {self.ended_by} after {self.seconds:.1f} s."])
 
 
-def money(amount: float) -> str:
-    return f"{amount:.2f}" if amount >= 1 or amount == 0 else f"{amount:.4g}"
+def money(amount: float, thousands: str = "") -> str:
+    """Spell a cost with two decimals or, below 1, four digits. `thousands` may be ","."""
+    return f"{amount:{thousands}.2f}" if amount >= 1 or amount == 0 else f"{amount:.4g}"

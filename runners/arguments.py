@@ -1,10 +1,13 @@
 """Checks the arguments of a solve, before any time is spent on it."""
 
+import inspect
 import os
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, NamedTuple
+from functools import wraps
+from typing import Any, NamedTuple, ParamSpec, TypeVar, get_args
 
-from matheur.errors import InputError
+from matheur.errors import InputError, refuse
 from matheur.formats import PathLike, read_plan, require_plan_path
 from matheur.instance import AnyInstance, TruckloadInstance
 from matheur.methods.base.swappable import Parts
@@ -14,50 +17,89 @@ from matheur.options import Options
 from matheur.plan import Plan
 from matheur.replanning.starts import usable_start
 from matheur.report import require_report_path
+from matheur.runners.signals import OnSignal
 from matheur.stopping import GapLimit, TimeLimit, WorkLimit, alternatives, watches_the_gap
+from matheur.validation import suggestion
+
+P = ParamSpec("P")
+T = TypeVar("T")
 
 
-class Extras(NamedTuple):
-    """The arguments of a solve that are no plain settings."""
+class Outputs(NamedTuple):
+    """What a solve writes and shows."""
 
-    start: Plan | PathLike | None = None
     out: PathLike | None = None
     report: PathLike | None = None
-    parts: Parts | None = None
     quiet: bool = True
 
-    @property
-    def overwrites_the_start(self) -> bool:
-        if self.out is None or self.start is None or isinstance(self.start, Plan):
+    def overwrite(self, start: Plan | PathLike | None) -> bool:
+        """Return whether the plan goes to the file that the start came from."""
+        if self.out is None or start is None or isinstance(start, Plan):
             return False
-        return os.path.realpath(self.out) == os.path.realpath(self.start)
+        return os.path.realpath(self.out) == os.path.realpath(start)
 
 
-def require_right_types(instance: AnyInstance, extras: Extras) -> None:
+def refuses_unknown_keywords(function: Callable[P, T]) -> Callable[P, T]:
+    """Make a misspelt keyword an `InputError` that suggests the nearest one."""
+    known = list(inspect.signature(function).parameters)
+
+    @wraps(function)
+    def checked(*arguments: P.args, **keywords: P.kwargs) -> T:
+        unknown = (name for name in keywords if name not in known)
+        refuse(f"{name}: unknown key{suggestion(name, known)}" for name in unknown)
+        return function(*arguments, **keywords)
+
+    return checked
+
+
+def require_signal_choice(on_signal: object) -> None:
+    if on_signal not in get_args(OnSignal):
+        raise InputError(f'on_signal: should be "return" or "raise", not {on_signal!r:.60}')
+
+
+def with_method(parts: Parts | None, method: object) -> Parts:
+    """Return the parts, with `method` among them if it is a function and not a name."""
+    if not isinstance(parts, Parts | None):
+        raise InputError(f"parts: should be a `matheur.parts.Parts`, not {parts!r:.60}")
+    parts = parts or Parts()
+    if not callable(method):
+        return parts
+    if parts.method not in (None, method):
+        raise InputError("method: is another function than the method in parts; give only one")
+    return replace(parts, method=method)
+
+
+def require_right_types(instance: AnyInstance, start: object, outputs: Outputs) -> None:
     if not isinstance(instance, AnyInstance):
         raise InputError(f"solve needs an instance, as `matheur.read` gives, not {instance!r:.60}")
     path: Any = str | os.PathLike
-    for name, kind, wanted in (
-        ("start", Plan | path, "a plan or a path"),
-        ("out", path, "a path"),
-        ("report", path, "a path"),
-        ("parts", Parts, "a `matheur.parts.Parts`"),
+    for name, given, kind, wanted in (
+        ("start", start, Plan | path, "a plan or a path"),
+        ("out", outputs.out, path, "a path"),
+        ("report", outputs.report, path, "a path"),
     ):
-        if not isinstance(given := getattr(extras, name), kind | None):
+        if not isinstance(given, kind | None):
             raise InputError(f"{name}: should be {wanted}, not {given!r:.60}")
 
 
-def require_usable(instance: AnyInstance, options: Options, extras: Extras) -> None:
+def require_usable(
+    instance: AnyInstance, options: Options, start: object, parts: Parts, outputs: Outputs
+) -> None:
     if isinstance(instance, TruckloadInstance):
         truckload_options.validate(instance, options)
     else:
         exact_options.validate(instance, options)
-    if options.freeze and extras.start is None:
+    if parts.method is not None and options.method != "auto":
+        raise InputError(
+            f'method: "{options.method}" cannot run, since the parts have a method of their own;'
+            " leave it out"
+        )
+    if options.freeze and start is None:
         raise InputError("freeze: needs a start, whose first periods it keeps")
-    if extras.out is not None:
-        require_plan_path(extras.out, instance)
-    if extras.report is not None:
-        require_report_path(extras.report)
+    if outputs.out is not None:
+        require_plan_path(outputs.out, instance)
+    if outputs.report is not None:
+        require_report_path(outputs.report)
 
 
 def read_start(

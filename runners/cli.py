@@ -1,43 +1,37 @@
 """The `matheur` command."""
 
-import importlib
 import os
 import sys
 import threading
 import time
 import warnings
-from typing import Any, cast
+from typing import Any
 
 import click
 
 from matheur.errors import InputError
+from matheur.runners.commands import (
+    bench,
+    check,
+    compile,
+    convert,
+    generate,
+    init,
+    report,
+    roll,
+    schema,
+    solve,
+)
 
 BAD_INPUT = 2
-_COMMANDS = (
-    "solve",
-    "check",
-    "report",
-    "init",
-    "convert",
-    "roll",
-    "generate",
-    "bench",
-    "schema",
-    "compile",
-)
+_COMMANDS = solve, check, report, init, convert, roll, generate, bench, schema, compile
 
 
 class _Commands(click.Group):
-    """Each command is `command` in its module of `commands/`, and imports its work as it runs."""
+    """Each command imports its work as it runs, so that `--help` waits for none of it."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(_COMMANDS)
-
-    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in _COMMANDS:
-            return None
-        module = importlib.import_module(f"matheur.runners.commands.{cmd_name}")
-        return cast(click.Command, module.command)
+        return list(self.commands)
 
     def invoke(self, ctx: click.Context) -> Any:
         ctx.obj = time.monotonic() if ctx.obj is None else ctx.obj
@@ -51,7 +45,11 @@ class _Commands(click.Group):
             ctx.exit(BAD_INPUT)
 
 
-@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    cls=_Commands,
+    commands=[module.command for module in _COMMANDS],
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 @click.version_option(package_name="matheur", prog_name="matheur")
 def cli() -> None:
     """Plan production, stock and vehicle routes together."""

@@ -1,18 +1,29 @@
 """A Dask cluster, through joblib. Tasks carry all that they need, so workers share no disk."""
 
+import signal
+import threading
+import time
+import uuid
 from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError
+from contextlib import suppress
 from functools import partial
 from multiprocessing import TimeoutError as JoblibTimeout
 from typing import Any, Self, TypeVar, cast
 
 from matheur.errors import InputError
-from matheur.runners.compiling import load_kernels
+from matheur.runners.compiling import Loader, load_kernels
 from matheur.runners.processes import WorkerLost
+from matheur.runners.signals import RELAYED, Signals
 
 T = TypeVar("T")
 
 _PATIENCE = 10  # seconds, for the scheduler and for its first worker
+_SECONDS_TO_CLOSE = 1.0  # at most, for tasks that are told to stop
+_TICK = 0.01
+
+# On a worker, the signals that each client has relayed. Later tasks of a client must see them too.
+_signals_of: dict[str, Signals] = {}
 
 
 class Cluster:
@@ -36,16 +47,33 @@ class Cluster:
         turns = range(max(threads.values(), default=0))
         self.places = [name for turn in turns for name in sorted(threads) if turn < threads[name]]
         self._losses = distributed.KilledWorker, CancelledError, JoblibTimeout, OSError
+        self._name = uuid.uuid4().hex
+        self._in_flight: set[object] = set()
+        self._stopping = threading.Lock()  # taken once, and never released
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.stop_tasks()
+        latest = time.monotonic() + _SECONDS_TO_CLOSE
+        while self._in_flight and time.monotonic() < latest:
+            time.sleep(_TICK)
         self._client.close()
 
-    def load_kernels(self, families: Sequence[str]) -> float:
+    def stop_tasks(self) -> None:
+        """End the solves of this connection on every worker, as SIGTERM would. It does not wait."""
+
+        def tell() -> None:
+            with suppress(Exception):  # the scheduler is gone, or the connection was closed
+                self._client.run(partial(_relay_stop, self._name), on_error="ignore")
+
+        if self._in_flight and self._stopping.acquire(blocking=False):
+            threading.Thread(target=tell, daemon=True).start()
+
+    def load_kernels(self, loaders: Sequence[Loader]) -> float:
         """Load kernels on every worker. Return the most seconds that one spent compiling."""
-        spent = self._client.run(partial(load_kernels, families, lambda: None), on_error="ignore")
+        spent = self._client.run(partial(load_kernels, loaders), on_error="ignore")
         return float(max(spent.values(), default=0.0))
 
     def call(
@@ -58,11 +86,27 @@ class Cluster:
         import joblib
 
         where: dict[str, Any] = {"workers": [place]} if place else {}
+        stoppable = partial(_run_for, self._name, task)
+        self._in_flight.add(stoppable)
         try:
             with joblib.parallel_config("dask", client=self._client, **where) as config:
                 # Where it counts one thread, joblib would run the task in this process.
                 config["backend"].effective_n_jobs = lambda n_jobs: 2
                 parallel = joblib.Parallel(n_jobs=2, timeout=timeout)
-                return cast(T, parallel([joblib.delayed(task)()])[0])
+                return cast(T, parallel([joblib.delayed(stoppable)()])[0])
         except self._losses as error:
             raise WorkerLost(f"the cluster lost the task ({type(error).__name__})") from None
+        finally:
+            self._in_flight.remove(stoppable)
+
+
+def _run_for(client: str, task: Callable[[], T]) -> T:
+    before = RELAYED.set(_signals_of.setdefault(client, Signals()))
+    try:
+        return task()
+    finally:
+        RELAYED.reset(before)
+
+
+def _relay_stop(client: str) -> None:
+    _signals_of.setdefault(client, Signals()).note(signal.SIGTERM)

@@ -1,33 +1,46 @@
-"""Which method a run gets, and what it needs first."""
+"""Calls the method that a run asks for, with what comes before and after every method.
 
-import importlib
+Modules are imported when they are needed, since a truckload solve must not load Numba.
+"""
+
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache, partial
 
 from matheur.arrays.problem import to_problem
 from matheur.arrays.solution import to_solution
 from matheur.instance import AnyInstance, Instance, TruckloadInstance
 from matheur.kernels.network import build_network
+from matheur.methods import own
+from matheur.methods.base.ledger import ProofsOnly
 from matheur.methods.base.run import RoutingRun, Run
-from matheur.options import Options
+from matheur.methods.registry import METHODS
 from matheur.plan import Plan
-from matheur.runners.compiling import CUTS, SEARCH
 
-_PACKAGED = {"search": "search.method", "exact": "exact.method"}
-
-
-def kernels_for(instance: AnyInstance, options: Options) -> list[str]:
-    if isinstance(instance, TruckloadInstance):
-        return []
-    return [SEARCH, CUTS] if options.wants_bound else [SEARCH]
+_REPAIR_SHARE = 0.2  # of the budget, for a start that breaks rules
+_TRUCKLOAD_BOUND_SHARE = 0.4  # of the budget, before a user's own method
 
 
 def run_method(run: Run, instance: AnyInstance, start: Plan | None) -> None:
-    """Run the method that the options name. Each is imported only when it is needed."""
+    """Spend a run's budget. Its ledger has already been offered the start."""
     if isinstance(instance, TruckloadInstance):
-        importlib.import_module("matheur.methods.truckload.method").solve(run, instance, start)
+        _run_truckload(run, instance, start)
     else:
         _run_routing(run, instance, start)
+
+
+def _run_truckload(run: Run, instance: TruckloadInstance, start: Plan | None) -> None:
+    from matheur.methods.truckload import method as truckload
+
+    if run.parts.method is None:
+        truckload.solve(run, instance, start)
+        return
+    if run.options.wants_bound:
+        bounding = replace(run.part(_TRUCKLOAD_BOUND_SHARE), ledger=ProofsOnly(run.ledger))
+        truckload.solve(bounding, instance, start)
+        run.budget.give_back(bounding.budget)
+    if not run.ledger.settled:
+        own.solve(run.parts.method, start, run)
 
 
 def _run_routing(base: Run, instance: Instance, start: Plan | None) -> None:
@@ -39,16 +52,19 @@ def _run_routing(base: Run, instance: Instance, start: Plan | None) -> None:
     network = cache(partial(build_network, problem))
     run = RoutingRun(**vars(base), instance=instance, problem=problem, build_network=network)
     run.ledger.moves = move_names(run)
-    if start is not None:
-        run.ledger.offer(start, to_solution(instance, start))
     if run.best is None and infeasibility.prove_by_counting(run):
         return
-    if run.best is None and start is not None:
-        repair(run.part(0.2), to_solution(instance, start))
-    home = _PACKAGED.get(run.options.method, run.options.method)
-    method: Callable[[RoutingRun], None] = importlib.import_module(f"matheur.methods.{home}").solve
+    method: Callable[[RoutingRun], None]
+    if run.parts.method is not None:
+        method = partial(own.solve, run.parts.method, start)
+    else:
+        method = METHODS[run.options.method].solve
+        if run.best is None and start is not None:
+            repair(run.part(_REPAIR_SHARE), to_solution(instance, start))
     if run.options.wants_bound and run.options.method != "exact":
-        importlib.import_module("matheur.methods.exact.method").solve_with_bound(run, method)
+        from matheur.methods.exact.method import solve_with_bound
+
+        solve_with_bound(run, method)
     else:
         method(run)
     if run.best is None:

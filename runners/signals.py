@@ -1,33 +1,75 @@
 """Ctrl-C and SIGTERM as a flag, so that they end a run as its time limit would."""
 
 import signal
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from types import FrameType
+from typing import Any, Literal
 
-_NAMES = {signal.SIGINT: "Ctrl-C", signal.SIGTERM: "SIGTERM"}
+OnSignal = Literal["return", "raise"]
+NAMES = {signal.SIGINT: "Ctrl-C", signal.SIGTERM: "SIGTERM"}
+
+
+class Signals:
+    """The signals that have come, in order. It is true once there is one."""
+
+    def __init__(self) -> None:
+        self.caught: list[signal.Signals] = []
+        self._raised: BaseException | None = None  # by a handler of the caller's own
+        self._unhandled: signal.Signals | None = None  # the first that had no such handler
+
+    def __bool__(self) -> bool:
+        return bool(self.caught)
+
+    def note(self, number: int, frame: FrameType | None = None, handler: Any = None) -> None:
+        """Record a signal, and run the caller's handler. What that raises waits for `pass_on`."""
+        self.caught.append(signal.Signals(number))
+        if not callable(handler) or handler is signal.default_int_handler:
+            self._unhandled = self._unhandled or signal.Signals(number)
+            return
+        try:
+            handler(number, frame)
+        except BaseException as error:
+            self._raised = self._raised or error
+
+    def pass_on(self, on_signal: OnSignal, result: object) -> None:
+        """Raise what is due to the caller, with the work that was done as its `result`."""
+        error = self._raised
+        if error is None and self._unhandled and on_signal == "raise":
+            is_ctrl_c = self._unhandled == signal.SIGINT
+            error = KeyboardInterrupt() if is_ctrl_c else SystemExit(128 + self._unhandled)
+        if error is not None:
+            vars(error)["result"] = result
+            raise error
+
+    def end_the_process(self) -> None:
+        """Die of the first signal, if one came. Only then does a shell leave its loop."""
+        if self.caught:
+            sys.stdout.flush()
+            sys.stderr.flush()
+            signal.signal(self.caught[0], signal.SIG_DFL)
+            signal.raise_signal(self.caught[0])
+
+
+# Only the main thread gets signals. A cluster's worker passes its client's on through this.
+RELAYED: ContextVar[Signals] = ContextVar("relayed")
 
 
 @contextmanager
-def caught_signals() -> Iterator[list[str]]:
-    """Yield a list that gains each signal's name. A handler of the caller's own still runs."""
-    caught: list[str] = []
+def caught_signals(signals: Signals | None = None) -> Iterator[Signals]:
+    """Catch Ctrl-C and SIGTERM, and put the caller's handlers back at the end."""
+    signals = Signals() if signals is None else signals
     if threading.current_thread() is not threading.main_thread():
-        yield caught
+        yield RELAYED.get(signals)
         return
-    before = {number: signal.getsignal(number) for number in _NAMES}
-
-    def note(number: int, frame: FrameType | None) -> None:
-        caught.append(_NAMES[signal.Signals(number)])
-        theirs = before[signal.Signals(number)]
-        if callable(theirs) and theirs is not signal.default_int_handler:
-            theirs(number, frame)
-
-    for number in _NAMES:
-        signal.signal(number, note)
+    before = {number: signal.getsignal(number) for number in NAMES}
+    for number in NAMES:
+        signal.signal(number, lambda n, frame: signals.note(n, frame, before[signal.Signals(n)]))
     try:
-        yield caught
+        yield signals
     finally:
         for number, handler in before.items():
             signal.signal(number, signal.SIG_DFL if handler is None else handler)

@@ -2,7 +2,7 @@
 
 import platform
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 from functools import cache
@@ -12,88 +12,186 @@ from typing import Any
 from matheur.formats import PathLike
 from matheur.instance import AnyInstance
 from matheur.methods.base.swappable import Parts
-from matheur.options import Options
+from matheur.methods.base.useless_stops import without_useless_stops
+from matheur.methods.own import OwnMethod
+from matheur.methods.registry import require_support
+from matheur.options import Method, Options
+from matheur.parameters import Parameters
 from matheur.plan import Plan
 from matheur.replanning.freezing import Freeze
 from matheur.report import write_report
 from matheur.result import Recipe, Result
 from matheur.runners.arguments import (
-    Extras,
+    Outputs,
     read_start,
+    refuses_unknown_keywords,
     require_right_types,
+    require_signal_choice,
     require_usable,
     with_limits,
+    with_method,
 )
 from matheur.runners.frozen import WholePlanDisplay, whole_plan_parts
 from matheur.runners.progress import choose_display
-from matheur.runners.signals import caught_signals
-from matheur.runners.supervisor import Order, Supervisor
+from matheur.runners.signals import OnSignal, Signals, caught_signals
+from matheur.runners.supervisor import Request, Supervisor
 from matheur.runners.timing import default_time_limit, reserve
 
+_STILL_RUNNING = (
+    "A step that cannot be interrupted was still running when the result was due."
+    " It ends by itself, and nothing follows it."
+)
 
+
+@refuses_unknown_keywords
 def solve(
     instance: AnyInstance,
     *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    gap: float | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    method: Method | OwnMethod = "auto",
+    bound: bool = False,
+    formulation: str | None = None,
+    without: Sequence[str] = (),
+    memory_limit: float = 2048.0,
+    elkai: bool = True,
     start: Plan | PathLike | None = None,
+    freeze: int = 0,
+    parameters: Parameters | Mapping[str, Any] | PathLike | None = None,
+    parts: Parts | None = None,
+    cluster: str | None = None,
     out: PathLike | None = None,
     report: PathLike | None = None,
     quiet: bool = True,
-    parts: Parts | None = None,
-    **options: Any,
+    on_signal: OnSignal = "return",
 ) -> Result:
     """Plan an instance. The keyword arguments are the flags of `matheur solve`.
 
-    `parts` swaps parts of the methods. `parameters` is a `Parameters`, a dictionary or a path.
-    Ctrl-C and SIGTERM end the run as its time limit would. Bad arguments raise `InputError`.
+    Args:
+        instance: What to plan, as `read` returns it.
+        time_limit: Seconds for the whole call. Without any limit, one is chosen by size.
+        iterations: A budget of work for each worker, in ruin-and-recreate steps.
+        gap: Stop at this proven gap, in percent. It implies `bound`.
+        seed: Without a time limit, the same seed, iterations and workers give the same plan.
+        workers: The number of cores to use. The default is all of them.
+        method: The name of a method, or a function that is a method of your own.
+        bound: Prove a lower bound beside the method.
+        formulation: The name of the exact model. The default is chosen by size.
+        without: Families of inequalities to leave out.
+        memory_limit: Megabytes for the exact model and its tree.
+        elkai: Whether elkai may be used. It is for non-commercial use only.
+        start: A plan to start from, or its path.
+        freeze: The number of first periods in which the start is kept as it is.
+        parameters: The heuristics' parameters, or a dictionary or TOML file of them.
+        parts: Functions that take the place of parts of the methods.
+        cluster: The address of a Dask scheduler, whose workers then do the solving.
+        out: Where to write the plan. The extension picks the format.
+        report: Where to write the HTML report.
+        quiet: Whether to keep progress off standard error.
+        on_signal: Ctrl-C and SIGTERM end the run as its time limit would, and its files are
+            written. Then "return" returns the result, and "raise" raises `KeyboardInterrupt`
+            or `SystemExit`, with the result as its attribute `result`.
+
+    Raises:
+        InputError: If an argument cannot be used, or the method does not support the instance.
     """
-    with caught_signals() as signals:
-        chosen, extras = Options.parse(options), Extras(start, out, report, parts, quiet)
-        return solve_since(time.monotonic(), signals, instance, chosen, extras)
+    started, signals, result = time.monotonic(), Signals(), None
+    require_signal_choice(on_signal)
+    try:
+        with caught_signals(signals) as signals:
+            options = Options(
+                time_limit=time_limit,
+                iterations=iterations,
+                gap=gap,
+                seed=seed,
+                workers=workers,
+                method="auto" if callable(method) else method,
+                bound=bound,
+                formulation=formulation,
+                without=without,
+                memory_limit=memory_limit,
+                elkai=elkai,
+                freeze=freeze,
+                parameters=parameters,
+                cluster=cluster,
+            )
+            parts, outputs = with_method(parts, method), Outputs(out, report, quiet)
+            result = solve_since(started, signals, instance, options, start, parts, outputs)
+    finally:
+        signals.pass_on(on_signal, result)
+    return result
 
 
 def solve_since(
-    started: float, signals: list[str], instance: AnyInstance, options: Options, extras: Extras
+    started: float,
+    signals: Signals,
+    instance: AnyInstance,
+    options: Options,
+    start: Plan | PathLike | None,
+    parts: Parts,
+    outputs: Outputs,
+    process_ends: bool = False,
 ) -> Result:
-    """Solve on a clock that has run since `started`."""
-    require_right_types(instance, extras)
-    given = extras.parts or Parts()
-    options, parts = with_limits(options, given)
-    require_usable(instance, options, extras)
-    start, notes = read_start(instance, extras.start)
-    freeze = Freeze(instance, start, options.freeze) if start and options.freeze else None
-    display = choose_display(extras.quiet)
+    """Solve on a clock that has run since `started`, and write the outputs.
+
+    Unless the process ends after it, and its workers with it, this waits for them to stop.
+    """
+    require_right_types(instance, start, outputs)
+    part_names, (options, parts) = parts.names, with_limits(options, parts)
+    require_usable(instance, options, start, parts, outputs)
+    plan, notes = read_start(instance, start)
+    freeze = None
+    if plan and options.freeze:  # it can fall back on the start, which then meets no ledger
+        tidied, _ = without_useless_stops(instance, plan, options.freeze)
+        freeze = Freeze(instance, tidied, options.freeze)
+    free, free_start = (freeze.rest, freeze.start) if freeze else (instance, plan)
+    require_support(options.method, free)
+
+    display = choose_display(outputs.quiet)
     if options.time_limit is None and options.iterations is None:
         options = options.replace(time_limit=default_time_limit(instance, options))
         display.say(f"No limit was given: the time limit is {options.time_limit:g} s.")
     if freeze:
         display, parts = WholePlanDisplay(display, freeze), whole_plan_parts(parts, freeze)
-    free = freeze.rest if freeze else instance
-    order = Order(free, options, parts, reserve(instance, options, extras))
-    with closing(display), _supervisor(order, started) as supervisor:
-        result = supervisor.solve(freeze.start if freeze else start, display, signals)
-    result = freeze.joined(result) if freeze else result
-    arguments = dict(options.replace(workers=supervisor.workers)) | {"start": start}
-    recipe = Recipe(arguments, given.names, dict(_versions()))
-    result = replace(result, notes=(*notes, *result.notes), recipe=recipe)
-    if result.plan is None and extras.overwrites_the_start:
-        result = replace(result, notes=(*result.notes, f"{extras.out} was left as it is."))
-    elif extras.out is not None:
-        result.write(extras.out)
-    if extras.report is not None:
-        write_report(result, extras.report)
-    return result
+
+    request = Request(free, options, parts, reserve(instance, options, outputs))
+    with _supervisor(request, started) as supervisor:
+        try:
+            with closing(display):
+                result = supervisor.solve(free_start, display, signals)
+            result = freeze.joined(result) if freeze else result
+            arguments = dict(options.replace(workers=supervisor.workers)) | {"start": plan}
+            recipe = Recipe(arguments, part_names, dict(_versions()))
+            result = replace(result, notes=(*notes, *result.notes), recipe=recipe)
+            result = _written(result, start, outputs)
+        finally:
+            stopped = process_ends or supervisor.wait_for_workers(signals)
+    return result if stopped else replace(result, notes=(*result.notes, _STILL_RUNNING))
 
 
 @contextmanager
-def _supervisor(order: Order, started: float) -> Iterator[Supervisor]:
-    if order.options.cluster is None:
-        yield Supervisor(order, started)
+def _supervisor(request: Request, started: float) -> Iterator[Supervisor]:
+    if request.options.cluster is None:
+        yield Supervisor(request, started)
         return
     from matheur.runners.cluster import Cluster
     from matheur.runners.cluster_solve import ClusterSupervisor
 
-    with Cluster(order.options.cluster) as cluster:
-        yield ClusterSupervisor(cluster, order, started)
+    with Cluster(request.options.cluster) as cluster:
+        yield ClusterSupervisor(cluster, request, started)
+
+
+def _written(result: Result, start: Plan | PathLike | None, outputs: Outputs) -> Result:
+    if result.plan is None and outputs.overwrite(start):
+        result = replace(result, notes=(*result.notes, f"{outputs.out} was left as it is."))
+    elif outputs.out is not None:
+        result.write(outputs.out)
+    if outputs.report is not None:
+        write_report(result, outputs.report)
+    return result
 
 
 @cache

@@ -4,6 +4,7 @@ import math
 import threading
 import time
 from collections import deque
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,22 +12,24 @@ import numpy as np
 from matheur.explain.routing import describe_nearest
 from matheur.instance import AnyInstance
 from matheur.methods.base.budget import Budget
-from matheur.methods.base.ledger import Checked, Ledger
+from matheur.methods.base.ledger import Ledger
 from matheur.methods.base.run import Run
 from matheur.methods.base.swappable import Parts
 from matheur.options import Options
 from matheur.plan import Plan, Status
-from matheur.result import OPTIMAL_GAP, Progress, Result
-from matheur.runners.compiling import compile_parts, load_kernels
-from matheur.runners.dispatch import kernels_for, run_method
+from matheur.result import OPTIMAL_GAP, Result
+from matheur.runners.compiling import CompilationStopped, compile_parts, kernels_for, load_kernels
+from matheur.runners.dispatch import run_method
 from matheur.runners.progress import Display
+from matheur.runners.signals import NAMES, Signals
 from matheur.runners.workers import cores, side_by_side
 
 _TICK = 0.05
 _GRACE = 0.15  # seconds that a method has to hand in its last plan
+_MOST_OVERRUN = 0.25  # seconds past the time limit, for a step that cannot be interrupted
 
 
-class Order(NamedTuple):
+class Request(NamedTuple):
     """What to solve and how. The method ends `reserve` seconds before the time limit."""
 
     instance: AnyInstance
@@ -38,18 +41,24 @@ class Order(NamedTuple):
 class Supervisor:
     """One solve, from `started` on the monotonic clock."""
 
-    def __init__(self, order: Order, started: float) -> None:
-        self._instance, self._options, self._parts, self._reserve = order
-        self._ledger = Ledger(order.instance, started, order.options.gap)
-        self._ledger.news = deque() if order.parts.on_plan else None
-        self.workers = order.options.workers or cores()
-        self._stopped = False  # by the user's rule
-        self._called_off = threading.Event()
+    def __init__(self, request: Request, started: float) -> None:
+        self._instance, self._options, self._parts, self._reserve = request
+        self._ledger = Ledger(request.instance, started, request.options.gap)
+        self._ledger.news = deque() if request.parts.on_plan else None
+        self.workers = request.options.workers or cores()
+        self._thread: threading.Thread | None = None
+        self._stop = threading.Event()  # tells the workers to end
+        self._stopped_by_rule = False
+        self._has_steps_left = False  # when the method returned
         self._loading = self._compiling = False
         self._error: BaseException | None = None
 
-    def solve(self, start: Plan | None, display: Display, signals: list[str]) -> Result:
-        thread = threading.Thread(target=self._work, args=(start, display))
+    def solve(self, start: Plan | None, display: Display, signals: Signals) -> Result:
+        """Return the best plan when the method ends, or else when it is due."""
+        if start is not None:
+            self._ledger.offer(start)
+        thread = threading.Thread(target=self._work, args=(start, display), name="matheur")
+        self._thread = thread
         thread.start()
         try:
             while thread.is_alive() and not signals and not self._overdue():
@@ -57,21 +66,37 @@ class Supervisor:
                 self._pass_on_news()
                 if not self._compiling:
                     display.update(self._ledger.now)
+            self._stop.set()
+            thread.join(self._grace(signals))
         finally:
-            self._called_off.set()
-        thread.join(_GRACE + self._reserve / 2)
+            self._stop.set()
+            self._ledger.closed = True
         if self._error is not None:
             raise self._error
         result = self._result(self._ended_by(signals))
         self._pass_on_news(result.cost)
         return result
 
+    def wait_for_workers(self, signals: Signals) -> bool:
+        """Return whether all have ended. Only the time limit or a second signal cuts this short."""
+        latest = self._deadline + self._reserve + _MOST_OVERRUN
+        while self._thread and self._thread.is_alive():
+            if len(signals.caught) > 1 or (time.monotonic() > latest and not self._loading):
+                return False
+            self._thread.join(_TICK)
+        return True
+
+    def _grace(self, signals: Signals) -> float:
+        """Return the seconds that the method has to hand in its last plan."""
+        return _GRACE + self._reserve / 2
+
     def _pass_on_news(self, lowest: float = -math.inf) -> None:
         """Call the user back, in the user's own thread."""
         while (news := self._ledger.news) and self._parts.on_plan:
             checked, progress = news.popleft()
             if progress.cost >= lowest:  # a plan that came too late for the result is no news
-                self._parts.on_plan(_stated(checked, progress), progress.seconds)
+                plan = progress.stated_in(checked.plan, checked.verdict.costs)
+                self._parts.on_plan(plan, progress.seconds)
 
     @property
     def _deadline(self) -> float:
@@ -87,8 +112,8 @@ class Supervisor:
 
     def _rule_says_stop(self) -> bool:
         if self._parts.stop and self._parts.stop(self._ledger.standing(self.workers)):
-            self._stopped = True
-        return self._stopped
+            self._stopped_by_rule = True
+        return self._stopped_by_rule
 
     def _work(self, start: Plan | None, display: Display) -> None:
         def announce() -> None:
@@ -99,35 +124,43 @@ class Supervisor:
         try:
             # Only loading shows whether the cache is cold, so the deadline waits for it.
             self._loading = True
-            ledger.started += load_kernels(kernels_for(self._instance, options), announce)
+            kernels = kernels_for(self._instance, options)
+            ledger.started += load_kernels(kernels, announce, self._stop.is_set)
             ledger.started += compile_parts(self._parts.weighted_ruins, self._parts.acceptance)
             self._loading = self._compiling = False
             steps = math.inf if options.iterations is None else options.iterations
-            budget = Budget(self._deadline, steps, self._is_called_off)
+            budget = Budget(self._deadline, steps, self._should_stop)
             rng = np.random.default_rng(options.seed % 2**64)
-            run = Run(options, budget, ledger, rng, self.workers, side_by_side, self._parts)
-            run_method(run, self._instance, start)
+            in_parallel = partial(side_by_side, on_error=self._stop.set)
+            run = Run(options, budget, ledger, rng, self.workers, in_parallel, self._parts)
+            if not self._stop.is_set():
+                run_method(run, self._instance, start)
+            self._has_steps_left = budget.steps_left > 0
+        except CompilationStopped:
+            pass
         except BaseException as error:
             self._error = error
 
-    def _is_called_off(self) -> bool:
+    def _should_stop(self) -> bool:
         # A run without a time limit must repeat, so one worker's proof never cuts another short.
         timed = self._options.time_limit is not None
-        if self._called_off.is_set():
+        if self._stop.is_set():
             return True
         return self._ledger.settled if timed else self._rule_says_stop()
 
-    def _ended_by(self, signals: list[str]) -> str:
+    def _ended_by(self, signals: Signals) -> str:
         if self._ledger.settled:
             gap = self._ledger.now.gap
             return "the gap limit" if gap is not None and gap > OPTIMAL_GAP else "a proof"
         if signals:
-            return signals[0]
-        if self._stopped:
+            return NAMES[signals.caught[0]]
+        if self._stopped_by_rule:
             return "the stopping rule"
         if time.monotonic() >= self._deadline - _TICK:
             return "the time limit"
-        return "the method's end" if self._options.iterations is None else "the iteration limit"
+        ended_early = self._parts.method is not None and self._has_steps_left
+        unlimited = self._options.iterations is None
+        return "the method's end" if unlimited or ended_early else "the iteration limit"
 
     def _result(self, ended_by: str) -> Result:
         ledger = self._ledger
@@ -135,7 +168,7 @@ class Supervisor:
         status: Status = "infeasible" if reasons else "unknown"
         plan, bound = None, None if reasons else now.bound
         if best is not None:
-            plan = _stated(best, now)
+            plan = now.stated_in(best.plan, best.verdict.costs)
             status = now.status
         nearest = []
         if status == "unknown" and ledger.nearest:
@@ -154,9 +187,3 @@ class Supervisor:
             options=self._options,
             operators=ledger.operators,
         )
-
-
-def _stated(checked: Checked, progress: Progress) -> Plan:
-    """Return a plan with its status, costs and bound."""
-    stated = {"status": progress.status, "cost": progress.cost, "bound": progress.bound}
-    return checked.plan.model_copy(update=stated | {"costs": checked.verdict.costs, "reasons": ()})

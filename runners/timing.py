@@ -2,22 +2,22 @@
 
 from matheur.instance import AnyInstance, TruckloadInstance
 from matheur.options import Options
-from matheur.runners.arguments import Extras
+from matheur.runners.arguments import Outputs
 
-# Seconds for each site, item and period: to check and write a plan, and what each extra adds.
+# Seconds for each site, item and period: to check and write a plan, and what each option adds.
 _TO_HAND_IN, _TO_WRITE_A_WORKBOOK, _TO_REPORT, _TO_JOIN = 2e-5, 6e-5, 6e-5, 2e-5
 _TO_LOAD_A_WRITER = 0.1
 
 
-def reserve(instance: AnyInstance, options: Options, extras: Extras) -> float:
+def reserve(instance: AnyInstance, options: Options, outputs: Outputs) -> float:
     """Return the seconds to hold back from the search, for all that follows it."""
-    workbook, report = str(extras.out).lower().endswith(".xlsx"), extras.report is not None
+    workbook, report = str(outputs.out).lower().endswith(".xlsx"), outputs.report is not None
     per_cell = (
         _TO_WRITE_A_WORKBOOK * workbook + _TO_REPORT * report + _TO_JOIN * bool(options.freeze)
     )
     limit, size = options.time_limit or 60, _size(instance)
-    for_extras = per_cell * size + _TO_LOAD_A_WRITER * (workbook + report)
-    return min(_TO_HAND_IN * size, 0.3 * limit) + min(for_extras, 0.4 * limit)
+    for_options = per_cell * size + _TO_LOAD_A_WRITER * (workbook + report)
+    return min(_TO_HAND_IN * size, 0.3 * limit) + min(for_options, 0.4 * limit)
 
 
 def default_time_limit(instance: AnyInstance, options: Options) -> float:

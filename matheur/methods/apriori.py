@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from matheur.errors import InputError
 from matheur.kernels.model.problem import Problem
 from matheur.kernels.model.solution import Solution, Trip, visits_of
 from matheur.lp.apriori import TourModel, arc_count
@@ -18,8 +17,6 @@ _POLISH_STEPS = 100  # for each visit
 
 
 def solve(run: RoutingRun) -> None:
-    if reason := obstacle(run.problem):
-        raise InputError(f'method: "apriori" cannot apply, since {reason}; "auto" or "search" can')
     tour = tour_of_all_sites(run.part(0.1))
     start = run.best  # the whole tours would be a start so poor that it slows the MIP
     run.offer(_whole_tours(run, tour))

@@ -10,7 +10,6 @@ from dataclasses import replace
 from typing import Any
 
 from matheur.checker import check
-from matheur.checker.verdict import Verdict
 from matheur.errors import InputError
 from matheur.instance import AnyInstance, Instance, TruckloadInstance
 from matheur.instance.values import by_period, for_item
@@ -97,7 +96,7 @@ class Freeze:
             status=now.status,
             cost=now.cost,
             bound=now.bound,
-            plan=self._stated(plan, verdict, now),
+            plan=now.stated_in(plan, verdict.costs, self._periods),
             reasons=(),
             history=(*history, now),
         )
@@ -105,11 +104,7 @@ class Freeze:
     def joined_plan(self, of_rest: Plan) -> Plan:
         """Return a plan of the free periods with the frozen ones before it."""
         verdict = check(self._instance, plan := self._whole_plan(of_rest))
-        return self._stated(plan, verdict, Progress(0.0, verdict.cost, None))
-
-    def _stated(self, plan: Plan, verdict: Verdict, now: Progress) -> Plan:
-        stated = {"status": now.status, "cost": now.cost, "bound": now.bound, "reasons": ()}
-        return plan.model_copy(update=stated | {"costs": verdict.costs, "frozen": self._periods})
+        return Progress(0.0, verdict.cost, None).stated_in(plan, verdict.costs, self._periods)
 
     def _whole_plan(self, rest: Plan) -> Plan:
         past, later = self._handover.past, decisions_in(rest, self._later)

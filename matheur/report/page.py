@@ -11,7 +11,7 @@ from matheur.instance.slips import input_warnings
 from matheur.report import charts, drawing
 from matheur.report.atlas import Tour, atlas_of
 from matheur.report.subject import Subject
-from matheur.result import OPTIMAL_GAP
+from matheur.result import OPTIMAL_GAP, money
 
 _MOST_FAULTS = 50
 
@@ -43,7 +43,7 @@ def render(subject: Subject) -> str:
 
 
 def _money(amount: float) -> str:
-    return f"{amount:,.2f}" if amount >= 1 or amount == 0 else f"{amount:.4g}"
+    return money(amount, thousands=",")
 
 
 def _headline(subject: Subject, warned: bool) -> tuple[str, str]:

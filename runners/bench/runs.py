@@ -15,10 +15,10 @@ from matheur.plan import Plan
 from matheur.result import Result
 from matheur.runners.bench.table import History, Row
 from matheur.runners.cluster import Cluster
-from matheur.runners.compiling import load_kernels
-from matheur.runners.dispatch import kernels_for
+from matheur.runners.compiling import kernels_for, load_kernels
 from matheur.runners.parts_file import PartsFile
 from matheur.runners.processes import Caller, LocalWorker, WorkerLost, completed
+from matheur.runners.signals import NAMES
 from matheur.runners.solving import solve
 
 _MOST_POINTS = 2000  # of a history, so that its cell stays within what CSV readers take
@@ -55,13 +55,13 @@ class Job(NamedTuple):
         try:
             # Loading comes before the clock, or each worker's first run would have less time.
             options, file = self.variant
-            load_kernels(kernels_for(self.instance, options), lambda: None)
+            load_kernels(kernels_for(self.instance, options))
             own = options.replace(workers=self.row.workers, cluster=None)
             parts = file.load() if file else None
             result = solve(self.instance, start=self.start, parts=parts, **dict(own))
         except Exception as error:
             return failed(self.row, error), None
-        if result.ended_by in ("Ctrl-C", "SIGTERM"):
+        if result.ended_by in NAMES.values():
             return failed(self.row, WorkerLost(f"cut short by {result.ended_by}")), None
         return _finished(self.row, result), result.plan
 

@@ -35,6 +35,7 @@ def command(context: click.Context, /, **flags: Any) -> None:
     from matheur.runners.progress import Display, PlainLines
 
     best_known, plot, quiet = flags.pop("best_known"), flags.pop("plot"), flags.pop("quiet")
+    on_signal = flags.pop("on_signal")
     _require_usable(flags["out"], plot, [*flags["instances"], best_known, flags["start"]])
     known = read_best_known(Path(best_known)) if best_known else {}
     experiment = Experiment(**flags)
@@ -49,6 +50,9 @@ def command(context: click.Context, /, **flags: Any) -> None:
         click.echo(f"failed: {failure}", err=True)
     if left := len(experiment.jobs) - len(rows):
         click.echo(f"Stopped with {left} to run. The same command goes on from here.", err=True)
+    if on_signal == "raise":
+        signals.end_the_process()
+    if left:
         context.exit(_UNFINISHED)
     context.exit(_ALL_FAILED if all(row.error for row in rows) else 0)
 

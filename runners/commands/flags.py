@@ -25,6 +25,12 @@ _FLAGS = (
     click.option("--freeze", type=int, metavar="N", help="Keep the start's first N periods."),
     click.option("--cluster", metavar="ADDRESS", help="Run on this Dask scheduler's workers."),
     click.option("--quiet", is_flag=True, help="Show no progress."),
+    click.option(
+        "--on-signal",
+        type=click.Choice(("return", "raise")),
+        default="return",
+        help="After Ctrl-C or SIGTERM, once the work is saved: exit as usual, or die of it.",
+    ),
 )
 
 

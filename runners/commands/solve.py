@@ -27,19 +27,26 @@ def command(
     start: str | None,
     parts: str | None,
     quiet: bool,
+    on_signal: str,
     **options: Any,
 ) -> None:
     """Make a plan for INSTANCE."""
     with caught_signals() as signals:
         from matheur.formats import read, require_apart
+        from matheur.methods.base.swappable import Parts
         from matheur.options import Options
-        from matheur.runners.arguments import Extras
+        from matheur.runners.arguments import Outputs
         from matheur.runners.parts_file import PartsFile
         from matheur.runners.solving import solve_since
 
-        chosen, swapped = Options.parse(options), PartsFile.read(parts).load() if parts else None
+        chosen = Options.parse(options)
+        swapped = PartsFile.read(parts).load() if parts else Parts()
         require_apart([out], [instance])
-        extras = Extras(start, out, report, swapped, quiet)
-        result = solve_since(context.obj, signals, read(instance), chosen, extras)
+        outputs, started = Outputs(out, report, quiet), context.obj
+        result = solve_since(
+            started, signals, read(instance), chosen, start, swapped, outputs, process_ends=True
+        )
         click.echo(result)
+    if on_signal == "raise":
+        signals.end_the_process()
     context.exit(_EXIT_STATUS[result.status])

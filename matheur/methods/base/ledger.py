@@ -10,10 +10,11 @@ from collections.abc import Iterable, Sequence
 from itertools import zip_longest
 from typing import NamedTuple
 
-from matheur.checker import check
+from matheur.arrays.solution import to_solution
 from matheur.checker.verdict import Verdict
-from matheur.instance import AnyInstance
+from matheur.instance import AnyInstance, Instance
 from matheur.kernels.model.solution import Solution
+from matheur.methods.base.useless_stops import without_useless_stops
 from matheur.plan import Plan
 from matheur.result import OPTIMAL_GAP, OperatorUse, Progress
 from matheur.stopping import Standing
@@ -22,7 +23,7 @@ _PROOF_TOLERANCE = 1e-6  # relative
 
 
 class Checked(NamedTuple):
-    """A plan with its verdict and, for routing, its arrays."""
+    """A plan with its verdict and, for a routing plan that may be the best, its arrays."""
 
     plan: Plan
     verdict: Verdict
@@ -42,10 +43,11 @@ class Ledger:
         self.notes: list[str] = []
         self.history: list[Progress] = []
         self.moves: list[str] = []  # the names of the search's moves
-        self.steps = 0  # of the search, by all workers
+        self.steps = 0.0  # of the search, by all workers
         self.checking_seconds = 0.0  # spent on naming and checking routing plans
-        self.last_gain = 0.0, 0  # the seconds and steps at the last better plan
+        self.last_gain = 0.0, 0.0  # the seconds and steps at the last better plan
         self.news: deque[tuple[Checked, Progress]] | None = None  # each better plan, if wanted
+        self.closed = False  # once the result has been taken
         self._tally: list[tuple[int, ...]] = []
         self._bound: float | None = None
         self._lock = threading.Lock()
@@ -71,8 +73,11 @@ class Ledger:
             return self.best, self.now, self.reasons
 
     def offer(self, plan: Plan, solution: Solution | None = None) -> float:
-        """Keep a plan if it is the best valid one. Return its cost: infinity if it is invalid."""
-        offered = Checked(plan, check(self.instance, plan), solution)
+        """Keep a plan if it is the best valid one. Return its cost: infinity if it is invalid.
+
+        Its useless stops are taken out first. `solution` is the same plan as arrays, if at hand.
+        """
+        offered = self._checked(plan, solution)
         cost = offered.verdict.cost if offered.verdict.feasible else math.inf
         with self._lock:
             if math.isinf(cost):
@@ -87,6 +92,19 @@ class Ledger:
             elif self.best and cost == self.cost and _text(offered) < _text(self.best):
                 self.best = offered  # so that a tie does not go to whichever worker was faster
         return cost
+
+    def _checked(self, plan: Plan, solution: Solution | None) -> Checked:
+        tidied, verdict = without_useless_stops(self.instance, plan)
+        if tidied is not plan:
+            solution = None
+        if solution is None and isinstance(self.instance, Instance) and verdict.cost <= self.cost:
+            solution = to_solution(self.instance, tidied)
+        return Checked(tidied, verdict, solution)
+
+    def count_steps(self, steps: float) -> None:
+        """Add steps that belong to none of the search's moves."""
+        with self._lock:
+            self.steps += steps
 
     def count(self, tally: Sequence[tuple[int, int, int]]) -> None:
         """Add each move's steps, those that were accepted, and its search's new bests."""
@@ -127,6 +145,22 @@ class Ledger:
             self._bound, self.reasons = None, ()
             self.history = [point._replace(bound=None) for point in self.history]
         self.history.append(self.now)
+
+
+class ProofsOnly(Ledger):
+    """Keeps its plans to itself, and passes its proofs on to another ledger."""
+
+    def __init__(self, other: Ledger) -> None:
+        super().__init__(other.instance, other.started, other.target_gap)
+        self._other, self.notes = other, other.notes
+
+    def prove(self, bound: float) -> None:
+        super().prove(bound)
+        self._other.prove(bound)
+
+    def prove_infeasible(self, reasons: Iterable[str]) -> None:
+        super().prove_infeasible(reasons)
+        self._other.prove_infeasible(self.reasons)
 
 
 def _faults(checked: Checked) -> tuple[int, float]:

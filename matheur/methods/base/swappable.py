@@ -18,6 +18,7 @@ if TYPE_CHECKING:  # these load Numba, which a truckload solve does not need
     from matheur.kernels.driver.part_addresses import Acceptance, RuinOperator
     from matheur.kernels.tasks import Router, VisitCostEstimate
     from matheur.lp.exact.user_cuts import CutSeparator
+    from matheur.methods.own import OwnMethod
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,7 @@ class Parts:
         router: Routes one period, for the decomposition loop and the a priori tour.
         separators: Find cuts for branch-and-cut, beside its own families.
         on_plan: Is called with each better plan, and the seconds since the start.
+        method: A whole method, which is called with a `PlanningTask` in place of matheur's.
     """
 
     ruins: "Sequence[RuinOperator] | Mapping[RuinOperator, float] | None" = None
@@ -41,6 +43,7 @@ class Parts:
     router: "Router | None" = None
     separators: "Sequence[CutSeparator]" = ()
     on_plan: Callable[[Plan, float], object] | None = None
+    method: "OwnMethod | None" = None
 
     def __post_init__(self) -> None:
         for name in "ruins", "separators":

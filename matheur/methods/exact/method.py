@@ -36,8 +36,8 @@ def solve(run: RoutingRun) -> None:
 
 def solve_with_bound(run: RoutingRun, method: Method) -> None:
     """Run a heuristic and the tree: side by side, or in turns where that cannot be repeated."""
-    # The uncoordinated plan is a baseline, which a better plan from the tree must not replace.
-    is_baseline = run.options.method == "uncoordinated"
+    # A better plan from the tree must not replace a baseline's, or that of a user's own method.
+    is_baseline = run.options.method == "uncoordinated" or run.parts.method is not None
     prover, share = Prover(run, shares_plans=not is_baseline), _opening_share(run)
     prover.enumerate_trips(run.budget)
     # A short search first gives the tree a cutoff, and often all that a proof needs.

@@ -35,8 +35,6 @@ def validate(instance: TruckloadInstance, options: Options) -> None:
 
 
 def _problems(instance: TruckloadInstance, options: Options) -> Iterator[str]:
-    if options.method not in ("auto", "exact"):
-        yield f'method: "{options.method}" plans routes; truckload takes "auto" or "exact"'
     name = formulation_name(options)
     if name is None:
         yield _unknown("formulation", str(options.formulation), FORMULATIONS)
