@@ -25,10 +25,10 @@ from matheur.arrays.solution import to_plan
 from matheur.kernels.cuts.warm_up import warm_up
 from matheur.kernels.model.solution import Solution
 from matheur.kernels.rows import Rows
+from matheur.lp.exact.cuts.separation import Separator
 from matheur.lp.exact.families import families_in_use
-from matheur.lp.exact.relaxation import Relaxation, default_formulation, relax
-from matheur.lp.exact.separation import Separator
-from matheur.lp.exact.tree import Tree
+from matheur.lp.exact.formulations.relaxation import Relaxation, default_formulation, relax
+from matheur.lp.exact.tree.branch_and_cut import Tree
 from matheur.methods.base.budget import Budget
 
 SAMPLE = [("vehicle-40", 0), ("vehicle-40", 1), ("vehicle-40", 3), ("A1", 0), ("A1", 3), ("A1", 6)]

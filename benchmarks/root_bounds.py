@@ -7,8 +7,8 @@ from typing import NamedTuple
 from matheur import Instance
 from matheur.arrays.problem import to_problem
 from matheur.kernels.rows import Rows
-from matheur.lp.exact.relaxation import Relaxation, relax
-from matheur.lp.exact.separation import Separator
+from matheur.lp.exact.cuts.separation import Separator
+from matheur.lp.exact.formulations.relaxation import Relaxation, relax
 from matheur.lp.highs import Effort, Solver
 from matheur.lp.model import ABSENT
 

@@ -7,8 +7,8 @@ import numpy as np
 from matheur.kernels.model.problem import Floats, Ints, Problem
 from matheur.kernels.model.solution import Solution, Trip, visits_of
 from matheur.lp.covers import add_lot_covers, add_visit_covers
-from matheur.lp.exact.core import build_core
-from matheur.lp.exact.four_index import add_shortest_path, four_index_size
+from matheur.lp.exact.formulations.core import build_core
+from matheur.lp.exact.formulations.four_index import add_shortest_path, four_index_size
 from matheur.lp.highs import QUICK, Effort, Solver
 
 _MOST_FISP_COLUMNS = 60_000

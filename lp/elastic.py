@@ -39,9 +39,9 @@ class Elastic:
         self._problem = self._loose = problem
         for lever in levers:
             self._loose = _loosened(self._loose, lever)
-        self._pool: list[Trip] | None = list(every_trip(self._loose)) if with_trips else None
-        if self._pool is not None:
-            choice = TripChoice(self._loose, self._pool)
+        self._candidates: list[Trip] | None = list(every_trip(self._loose)) if with_trips else None
+        if self._candidates is not None:
+            choice = TripChoice(self._loose, self._candidates)
             self._model, self._stock, self._driven = choice.model, choice.stock, choice.driven
         else:
             self._relax_routes()
@@ -111,7 +111,7 @@ class Elastic:
         """[1]: what every vehicle carries in addition."""
         problem, model = self._problem, self._model
         more, volume = model.columns(1, 1.0), self._stock.volume(problem)
-        if self._pool is None:
+        if self._candidates is None:
             spread = -problem.fleet.count.sum(axis=0), more
             model.rows(problem.shape[2], self._carried, spread, upper=problem.fleet_volume)
             model.rows(
@@ -119,7 +119,7 @@ class Elastic:
             )
             return more
         most = most_volume(self._loose)
-        for trip, driven in zip(self._pool, self._driven, strict=True):
+        for trip, driven in zip(self._candidates, self._driven, strict=True):
             stops, capacity = list(trip.sites), problem.fleet.capacity[trip.vehicle]
             if (excess := most[stops, trip.period].sum() - capacity) > 0:
                 load = problem.size, self._stock.moved[None, stops, :, trip.period]
@@ -131,12 +131,14 @@ class Elastic:
         fleet, model = self._problem.fleet, self._model
         spare = self._loose.fleet.count - fleet.count
         more = model.columns(spare.shape, 1.0, upper=spare, integer=True)
-        if self._pool is None:
+        if self._candidates is None:
             added = -np.where(np.isinf(fleet.capacity), 0.0, fleet.capacity), more.T
             model.rows(spare.shape[1], self._carried, added, upper=self._problem.fleet_volume)
             return more
         for (vehicle, period), count in np.ndenumerate(fleet.count):
-            alike = np.array([trip[:2] == (period, vehicle) for trip in self._pool], dtype=bool)
+            alike = np.array(
+                [trip[:2] == (period, vehicle) for trip in self._candidates], dtype=bool
+            )
             model.rows(1, (1, self._driven[None, alike]), (-1, more[vehicle, period]), upper=count)
         return more
 
@@ -156,9 +158,9 @@ class Elastic:
 
     def _more_duration(self) -> Ints:
         """[type]: the longest route's time."""
-        problem, pool = self._problem, self._pool or []
+        problem, candidates = self._problem, self._candidates or []
         more = self._model.columns(len(problem.fleet.capacity), 1.0)
-        for trip, driven in zip(pool, self._driven, strict=True):
+        for trip, driven in zip(candidates, self._driven, strict=True):
             service = problem.sites.service_time[list(trip.sites)].sum()
             duration = tour_length(problem.travel_time, trip.sites) + service
             if (over := duration - problem.fleet.max_duration[trip.vehicle]) > 0:
@@ -169,9 +171,9 @@ class Elastic:
         """[node, node]: 1 for each road to open."""
         missing = np.isinf(self._problem.distance)
         more = self._model.columns(missing.shape, 1.0)
-        for trip, driven in zip(self._pool or [], self._driven, strict=True):
-            legs = np.array([[-1, *trip.sites], [*trip.sites, -1]])
-            lacking = more[legs[0], legs[1]][missing[legs[0], legs[1]]]
+        for trip, driven in zip(self._candidates or [], self._driven, strict=True):
+            arcs = np.array([[-1, *trip.sites], [*trip.sites, -1]])
+            lacking = more[arcs[0], arcs[1]][missing[arcs[0], arcs[1]]]
             self._model.rows(len(lacking), (1, lacking), (-1, driven), lower=0)
         return more
 

@@ -1,4 +1,4 @@
-"""A MIP that picks trips from a pool. Given every possible trip, it is exact."""
+"""A MIP that picks trips from a list of candidates. Given every possible trip, it is exact."""
 
 from collections.abc import Iterator, Sequence
 from itertools import combinations, compress, permutations
@@ -13,8 +13,8 @@ from matheur.lp.model import ABSENT, Model
 from matheur.lp.quantities import best_quantities
 from matheur.lp.stock import add_stock, link_visits
 
-_MOST_SITES = 6
-_MOST_TRIPS = 400
+_MOST_SITES = 6  # every order of every set of them is tried
+_MOST_TRIPS = 400  # binary columns
 
 
 def is_tiny(problem: Problem) -> bool:
@@ -37,11 +37,11 @@ def every_trip(problem: Problem) -> Iterator[Trip]:
 class TripChoice:
     """The stock model, with a binary for each trip and a load for each of its stops."""
 
-    def __init__(self, problem: Problem, pool: Sequence[Trip]) -> None:
-        self.problem, self.pool, self.model = problem, pool, Model()
+    def __init__(self, problem: Problem, candidates: Sequence[Trip]) -> None:
+        self.problem, self.candidates, self.model = problem, candidates, Model()
         self.stock = add_stock(self.model, problem, whole=problem.whole_units)
-        costs = [trip_cost(problem, trip) for trip in pool]
-        self.driven = self.model.columns(len(pool), costs, upper=1, integer=True)
+        costs = [trip_cost(problem, trip) for trip in candidates]
+        self.driven = self.model.columns(len(candidates), costs, upper=1, integer=True)
         self.visits = self.model.columns(problem.sites.open.shape, upper=1, integer=True)
         self._add_visits()
         self._add_fleet()
@@ -53,7 +53,7 @@ class TripChoice:
         hint = None
         if start is not None:
             chosen = {(t.period, t.vehicle, frozenset(t.sites)) for t in start.trips}
-            driven = [(t.period, t.vehicle, frozenset(t.sites)) in chosen for t in self.pool]
+            driven = [(t.period, t.vehicle, frozenset(t.sites)) in chosen for t in self.candidates]
             columns = np.concatenate([self.driven, self.stock.setups.ravel()])
             hint = columns, np.concatenate([driven, start.setups.ravel()])
         outcome = Solver(self.model, **(PROVING if start and only_prove else QUICK)).solve_surely(
@@ -62,13 +62,13 @@ class TripChoice:
         return None if outcome.values is None else self._solution(outcome.values), outcome
 
     def _solution(self, values: Floats) -> Solution | None:
-        trips = list(compress(self.pool, values[self.driven] > 0.5))
+        trips = list(compress(self.candidates, values[self.driven] > 0.5))
         setups = values[self.stock.setups] > 0.5
         return best_quantities(self.problem, trips, setups, Effort(nodes=1000, gap=1e-9))
 
     def _add_visits(self) -> None:
         problem, model, shape = self.problem, self.model, self.problem.sites.open.shape
-        stops = [(n, site, t.period) for n, t in enumerate(self.pool) for site in t.sites]
+        stops = [(n, site, t.period) for n, t in enumerate(self.candidates) for site in t.sites]
         trip, site, period = np.array(stops, dtype=np.int64).reshape(-1, 3).T
         visits = self.visits
         link_visits(model, problem, self.stock, visits)
@@ -82,14 +82,18 @@ class TripChoice:
         model.rows(shape, (1, visits), (-1, of_stops[0]), lower=0, upper=0)
         model.rows(shape, self.stock.volume(problem), (-1, of_stops[1]), lower=0, upper=0)
 
-        capacity = problem.fleet.capacity[[t.vehicle for t in self.pool]]
-        binding = capacity < np.bincount(trip, most, len(self.pool))
-        loads = np.append(load, ABSENT)[_grouped(trip, len(self.pool))]
-        model.rows(len(self.pool), (1, loads), (-capacity, self.driven), upper=0, where=binding)
+        capacity = problem.fleet.capacity[[t.vehicle for t in self.candidates]]
+        binding = capacity < np.bincount(trip, most, len(self.candidates))
+        loads = np.append(load, ABSENT)[_grouped(trip, len(self.candidates))]
+        model.rows(
+            len(self.candidates), (1, loads), (-capacity, self.driven), upper=0, where=binding
+        )
 
     def _add_fleet(self) -> None:
         count = self.problem.fleet.count
-        slot = np.array([t.vehicle * count.shape[1] + t.period for t in self.pool], dtype=np.int64)
+        slot = np.array(
+            [t.vehicle * count.shape[1] + t.period for t in self.candidates], dtype=np.int64
+        )
         trips = np.append(self.driven, ABSENT)[_grouped(slot, count.size)]
         self.model.rows(count.size, (1, trips), upper=count.ravel())
 

@@ -7,7 +7,7 @@ from matheur.kernels.search.part_calls import annealing
 from matheur.kernels.search.view import View, random, remove
 from matheur.kernels.tasks import Router, RoutingTask, Vehicles, VisitCostEstimate, VisitTask
 from matheur.kernels.visit_costs import detour_costs
-from matheur.lp.exact.user_cuts import Cut, CutSeparator, Point
+from matheur.lp.exact.cuts.user import Cut, CutSeparator, Point
 from matheur.methods.base.swappable import Parts
 from matheur.methods.models import Models
 from matheur.methods.own import OwnMethod, PlanningTask

@@ -12,13 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from matheur.kernels.cuts.buffer import ZERO, CutBuffer, add, finish
 from matheur.kernels.cuts.graph import Graph, Support, add_entries, entries_into, take_component
-from matheur.kernels.cuts.sheet import ZERO, Sheet, add, finish
 from matheur.kernels.jit import helper
 from matheur.kernels.model.problem import Ints
 
-_THRESHOLDS = (0.001, 0.1, 0.2, 0.3, 0.4)
-_NEARLY_VIOLATED = 0.5
+_THRESHOLDS = (0.001, 0.1, 0.2, 0.3, 0.4)  # an even grid up to one half, for the handles
+_NEARLY_VIOLATED = 0.5  # the slack of a 2-matching up to which wider teeth are tried
 
 
 class Teeth(NamedTuple):
@@ -33,7 +33,7 @@ def new_teeth(nodes: int) -> Teeth:
 
 @helper
 def cut_combs(
-    sheet: Sheet, graph: Graph, layer: int, support: Support, teeth: Teeth, widen: bool
+    buffer: CutBuffer, graph: Graph, layer: int, support: Support, teeth: Teeth, widen: bool
 ) -> None:
     """Try as handles the components of the edges that are at least so far from 0 and 1."""
     nodes = len(support.done)
@@ -52,8 +52,8 @@ def cut_combs(
             disjoint = _assign_ends(teeth, count)
             if widen and disjoint and violation > -_NEARLY_VIOLATED:
                 violation += _widen(support, teeth)
-            if violation > sheet.least[0]:
-                _write(sheet, graph, layer, support, teeth, count, disjoint)
+            if violation > buffer.least[0]:
+                _write(buffer, graph, layer, support, teeth, count, disjoint)
 
 
 @helper
@@ -117,15 +117,21 @@ def _widen(support: Support, teeth: Teeth) -> float:
 
 @helper
 def _write(
-    sheet: Sheet, graph: Graph, layer: int, support: Support, teeth: Teeth, count: int, wide: bool
+    buffer: CutBuffer,
+    graph: Graph,
+    layer: int,
+    support: Support,
+    teeth: Teeth,
+    count: int,
+    wide: bool,
 ) -> None:
-    add_entries(sheet, graph, layer, support.inside, 1.0)
+    add_entries(buffer, graph, layer, support.inside, 1.0)
     for tooth in range(count):
         inner, outer = teeth.inner[tooth], teeth.outer[tooth]
         for node in range(len(teeth.owner)):
             is_end = node in (inner, outer)
             support.inside[node] = is_end or (wide and teeth.owner[node] == tooth)
-        add_entries(sheet, graph, layer, support.inside, 1.0)
-        add(sheet, graph.visit[layer, inner], -1.0)
-        add(sheet, graph.visit[layer, outer], -1.0)
-    finish(sheet, -(count - 1) / 2)
+        add_entries(buffer, graph, layer, support.inside, 1.0)
+        add(buffer, graph.visit[layer, inner], -1.0)
+        add(buffer, graph.visit[layer, outer], -1.0)
+    finish(buffer, -(count - 1) / 2)

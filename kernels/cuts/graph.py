@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.kernels.cuts.sheet import ZERO, Sheet, add
+from matheur.kernels.cuts.buffer import ZERO, CutBuffer, add
 from matheur.kernels.jit import helper
 from matheur.kernels.model.problem import Flags, Floats, Ints
 
@@ -23,14 +23,14 @@ class Graph(NamedTuple):
 
 
 class Support(NamedTuple):
-    """One layer of an LP solution, with directions forgotten, and room to work on it."""
+    """One layer of an LP solution, with directions forgotten, and workspace."""
 
     weight: Floats  # [node, node]
     neighbour: Ints  # [node, place]
     degree: Ints  # [node]
     visit: Floats  # [node]
     filled: Floats  # [node]: the part of a vehicle that the site's load fills
-    inside: Flags  # [node]: the set in hand
+    inside: Flags  # [node]: the selected set
     done: Flags  # [node]
     label: Ints  # [node]
     queue: Ints  # [node]
@@ -98,7 +98,7 @@ def entries_into(support: Support, inside: Flags) -> float:
 
 
 @helper
-def add_entries(sheet: Sheet, graph: Graph, layer: int, inside: Flags, factor: float) -> None:
+def add_entries(buffer: CutBuffer, graph: Graph, layer: int, inside: Flags, factor: float) -> None:
     """Add the entries into a set: by the degree rows, z - x(E) on the smaller side of the cut."""
     nodes, size = len(inside), 0
     for node in range(nodes):
@@ -106,15 +106,15 @@ def add_entries(sheet: Sheet, graph: Graph, layer: int, inside: Flags, factor: f
     side = 2 * size <= nodes
     for node in range(nodes):
         if inside[node] == side:
-            add(sheet, graph.visit[layer, node], factor)
+            add(buffer, graph.visit[layer, node], factor)
             for other in range(nodes):
                 if inside[other] == side:
-                    add(sheet, graph.edge[layer, node, other], -factor)
+                    add(buffer, graph.edge[layer, node, other], -factor)
 
 
 @helper
 def take_component(support: Support, seed: int, near_half: float) -> int:
-    """Put in hand the sites that `seed` reaches through those not yet done, and mark them done.
+    """Select the sites that `seed` reaches through those not yet done, and mark them done.
 
     It follows the edges whose weight is within `near_half` of one half. Return how many it took.
     """
@@ -137,7 +137,7 @@ def take_component(support: Support, seed: int, near_half: float) -> int:
 def minimum_cut(support: Support) -> float:
     """Send each site's `amount` to the plant. Return what stays behind.
 
-    The sites that the remainder reaches are then in hand: the source's side of a minimum cut.
+    The sites that the remainder reaches are then selected: the source's side of a minimum cut.
     """
     plant = len(support.degree) - 1
     for node in range(plant + 1):
@@ -165,7 +165,7 @@ def minimum_cut(support: Support) -> float:
 
 @helper
 def _reaches_plant(support: Support) -> bool:
-    """Search breadth first for a path with room, and leave each node's predecessor in `label`."""
+    """Search breadth first for an augmenting path, and leave each node's predecessor in `label`."""
     plant, head, end = len(support.degree) - 1, 0, 0
     for node in range(plant + 1):
         support.inside[node] = node < plant and support.amount[node] > ZERO
@@ -177,8 +177,8 @@ def _reaches_plant(support: Support) -> bool:
         head += 1
         for place in range(support.degree[node]):
             other = support.neighbour[node, place]
-            room = support.weight[node, other] - support.flow[node, other]
-            if room > ZERO and not support.inside[other]:
+            residual = support.weight[node, other] - support.flow[node, other]
+            if residual > ZERO and not support.inside[other]:
                 support.inside[other], support.label[other], support.queue[end] = True, node, other
                 end += 1
                 if other == plant:
@@ -188,14 +188,14 @@ def _reaches_plant(support: Support) -> bool:
 
 @helper
 def start_set(support: Support) -> None:
-    """Empty the set in hand. While it grows, `amount` is each node's weight of edges to it."""
+    """Empty the selected set. While it grows, `amount` is each node's weight of edges to it."""
     for node in range(len(support.inside)):
         support.inside[node], support.amount[node] = False, 0.0
 
 
 @helper
 def grow_set(support: Support, site: int) -> float:
-    """Put one more site in hand. Return the change in the entries into the set."""
+    """Select one more site. Return the change in the entries into the set."""
     support.inside[site] = True
     for place in range(support.degree[site]):
         other = support.neighbour[site, place]
@@ -205,7 +205,7 @@ def grow_set(support: Support, site: int) -> float:
 
 @helper
 def best_addition(support: Support) -> int:
-    """Return the neighbouring site that leaves the set the least spare room, or -1."""
+    """Return the neighbouring site that leaves the set the least spare capacity, or -1."""
     best, least = -1, np.inf
     for site in range(len(support.inside) - 1):
         if support.amount[site] > ZERO and not support.inside[site] and not support.done[site]:

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
+from matheur.kernels.cuts.buffer import CUTS, CutBuffer
 from matheur.kernels.cuts.combs import Teeth, cut_combs
 from matheur.kernels.cuts.graph import Graph, Support, clear, overlay
-from matheur.kernels.cuts.sheet import CUTS, Sheet
 from matheur.kernels.cuts.subtours import (
     cut_components,
     cut_edges,
@@ -28,24 +28,26 @@ class Wanted(NamedTuple):
 
 
 @kernel
-def cut_layers(sheet: Sheet, graph: Graph, wanted: Wanted, support: Support, teeth: Teeth) -> None:
-    """Write the cuts that `sheet.point` violates in each layer."""
+def cut_layers(
+    buffer: CutBuffer, graph: Graph, wanted: Wanted, support: Support, teeth: Teeth
+) -> None:
+    """Write the cuts that `buffer.point` violates in each layer."""
     for layer in range(len(graph.share)):
         clear(support)
-        overlay(support, graph, layer, sheet.point)
-        before = sheet.fill[CUTS]
-        cut_components(sheet, graph, layer, support, wanted.subtour)
+        overlay(support, graph, layer, buffer.point)
+        before = buffer.fill[CUTS]
+        cut_components(buffer, graph, layer, support, wanted.subtour)
         if wanted.edge_visit:
-            cut_edges(sheet, graph, layer, support)
+            cut_edges(buffer, graph, layer, support)
         if wanted.subtour:
-            cut_subtours(sheet, graph, layer, support)
+            cut_subtours(buffer, graph, layer, support)
         if graph.share[layer] > 0:
             if wanted.min_cut:
-                cut_overloads(sheet, graph, layer, support)
+                cut_overloads(buffer, graph, layer, support)
             # A literal True or False would make Numba compile `cut_greedily` twice.
             if wanted.a2:
-                cut_greedily(sheet, graph, layer, support, wanted.a2)
+                cut_greedily(buffer, graph, layer, support, wanted.a2)
             if wanted.a1:
-                cut_greedily(sheet, graph, layer, support, not wanted.a1)
-        if wanted.two_matching and sheet.fill[CUTS] < before + 5:
-            cut_combs(sheet, graph, layer, support, teeth, wanted.comb)
+                cut_greedily(buffer, graph, layer, support, not wanted.a1)
+        if wanted.two_matching and buffer.fill[CUTS] < before + 5:
+            cut_combs(buffer, graph, layer, support, teeth, wanted.comb)

@@ -6,6 +6,7 @@ Capacity: they are at least the load of S over a vehicle's capacity (their (12))
 
 import numpy as np
 
+from matheur.kernels.cuts.buffer import ZERO, CutBuffer, add, finish
 from matheur.kernels.cuts.graph import (
     Graph,
     Support,
@@ -17,14 +18,15 @@ from matheur.kernels.cuts.graph import (
     start_set,
     take_component,
 )
-from matheur.kernels.cuts.sheet import ZERO, Sheet, add, finish
 from matheur.kernels.jit import helper
 
-_GREEDY_WORK = 400_000  # sites looked at, in one layer
+_GREEDY_WORK = 400_000  # sites looked at in one layer, about: beyond it, edges are skipped
 
 
 @helper
-def cut_components(sheet: Sheet, graph: Graph, layer: int, support: Support, both: bool) -> None:
+def cut_components(
+    buffer: CutBuffer, graph: Graph, layer: int, support: Support, both: bool
+) -> None:
     """Try each connected set of sites. With `both` families, this is exact on integer points."""
     plant = len(support.done) - 1
     for node in range(plant + 1):
@@ -32,17 +34,17 @@ def cut_components(sheet: Sheet, graph: Graph, layer: int, support: Support, bot
     for site in range(plant):
         if not support.done[site]:
             take_component(support, site, np.inf)
-            _cut_capacity(sheet, graph, layer, support)
+            _cut_capacity(buffer, graph, layer, support)
             if both:
-                _cut_subtour(sheet, graph, layer, support)
+                _cut_subtour(buffer, graph, layer, support)
 
 
 @helper
-def cut_subtours(sheet: Sheet, graph: Graph, layer: int, support: Support) -> None:
+def cut_subtours(buffer: CutBuffer, graph: Graph, layer: int, support: Support) -> None:
     """Separate subtours exactly: a minimum cut between the plant and each site, fullest first."""
     plant = len(support.done) - 1
     for site in range(plant):
-        support.done[site] = support.visit[site] <= sheet.least[0]
+        support.done[site] = support.visit[site] <= buffer.least[0]
     while True:
         seed = -1
         for site in range(plant):
@@ -52,28 +54,28 @@ def cut_subtours(sheet: Sheet, graph: Graph, layer: int, support: Support) -> No
         if seed < 0:
             return
         support.done[seed], support.amount[seed] = True, 2 * support.visit[seed]
-        if minimum_cut(support) > 2 * sheet.least[0]:
-            _cut_subtour(sheet, graph, layer, support)
+        if minimum_cut(support) > 2 * buffer.least[0]:
+            _cut_subtour(buffer, graph, layer, support)
             for site in range(plant):
                 support.done[site] |= support.inside[site]
 
 
 @helper
-def cut_edges(sheet: Sheet, graph: Graph, layer: int, support: Support) -> None:
+def cut_edges(buffer: CutBuffer, graph: Graph, layer: int, support: Support) -> None:
     """Separate the subtours of two sites: an edge needs a visit at each end, (29)."""
     plant = len(support.done) - 1
     for site in range(plant):
         for place in range(support.degree[site]):
             other = support.neighbour[site, place]
             if other < plant and support.weight[site, other] > support.visit[site] + ZERO:
-                add(sheet, graph.visit[layer, site], 1.0)
-                add(sheet, graph.edge[layer, site, other], -1.0)
-                add(sheet, graph.edge[layer, other, site], -1.0)
-                finish(sheet, 0.0)
+                add(buffer, graph.visit[layer, site], 1.0)
+                add(buffer, graph.edge[layer, site, other], -1.0)
+                add(buffer, graph.edge[layer, other, site], -1.0)
+                finish(buffer, 0.0)
 
 
 @helper
-def cut_overloads(sheet: Sheet, graph: Graph, layer: int, support: Support) -> None:
+def cut_overloads(buffer: CutBuffer, graph: Graph, layer: int, support: Support) -> None:
     """Separate capacity cuts exactly: each site sends twice its share of a vehicle to the plant.
 
     The most violated set is split into its connected parts, whose violations add up to its own.
@@ -81,18 +83,20 @@ def cut_overloads(sheet: Sheet, graph: Graph, layer: int, support: Support) -> N
     plant = len(support.done) - 1
     for site in range(plant):
         support.amount[site] = 2 * support.filled[site]
-    if minimum_cut(support) > 2 * sheet.least[0]:
+    if minimum_cut(support) > 2 * buffer.least[0]:
         for node in range(plant + 1):
             support.done[node] = not support.inside[node]
         for site in range(plant):
             if not support.done[site]:
                 take_component(support, site, np.inf)
-                _cut_capacity(sheet, graph, layer, support)
+                _cut_capacity(buffer, graph, layer, support)
 
 
 @helper
-def cut_greedily(sheet: Sheet, graph: Graph, layer: int, support: Support, disjoint: bool) -> None:
-    """Grow a set from each edge, by the step that leaves the least spare room.
+def cut_greedily(
+    buffer: CutBuffer, graph: Graph, layer: int, support: Support, disjoint: bool
+) -> None:
+    """Grow a set from each edge, by the step that leaves the least spare capacity.
 
     This is A1 of Chitsaz, Cordeau and Jans, keeping each edge's most violated set. With `disjoint`
     it is their A2, which stops at the first violated set and never uses its sites again.
@@ -107,15 +111,15 @@ def cut_greedily(sheet: Sheet, graph: Graph, layer: int, support: Support, disjo
             other = support.neighbour[site, place]
             if site < other < plant and not support.done[site] and not support.done[other]:
                 turn += 1
-                if turn % stride == 0 and _grow(support, site, other, sheet.least[0], disjoint):
-                    _cut_capacity(sheet, graph, layer, support)
+                if turn % stride == 0 and _grow(support, site, other, buffer.least[0], disjoint):
+                    _cut_capacity(buffer, graph, layer, support)
                     for node in range(plant):
                         support.done[node] |= disjoint and support.inside[node]
 
 
 @helper
 def _grow(support: Support, site: int, second: int, least: float, first_found: bool) -> bool:
-    """Leave in hand the most violated set on the greedy path from an edge, if there is one."""
+    """Select the most violated set on the greedy path from an edge, if there is one."""
     start_set(support)
     violation = support.filled[site] - grow_set(support, site)
     support.queue[0] = site
@@ -133,25 +137,25 @@ def _grow(support: Support, site: int, second: int, least: float, first_found: b
 
 
 @helper
-def _cut_subtour(sheet: Sheet, graph: Graph, layer: int, support: Support) -> None:
+def _cut_subtour(buffer: CutBuffer, graph: Graph, layer: int, support: Support) -> None:
     fullest, most = -1, 0.0
     for site in range(len(support.inside) - 1):
         if support.inside[site] and support.visit[site] > most:
             fullest, most = site, support.visit[site]
-    if most - entries_into(support, support.inside) > sheet.least[0]:
-        add_entries(sheet, graph, layer, support.inside, 1.0)
-        add(sheet, graph.visit[layer, fullest], -1.0)
-        finish(sheet, 0.0)
+    if most - entries_into(support, support.inside) > buffer.least[0]:
+        add_entries(buffer, graph, layer, support.inside, 1.0)
+        add(buffer, graph.visit[layer, fullest], -1.0)
+        finish(buffer, 0.0)
 
 
 @helper
-def _cut_capacity(sheet: Sheet, graph: Graph, layer: int, support: Support) -> None:
+def _cut_capacity(buffer: CutBuffer, graph: Graph, layer: int, support: Support) -> None:
     filled = 0.0
     for site in range(len(support.inside) - 1):
         filled += support.inside[site] * support.filled[site]
-    if filled - entries_into(support, support.inside) > sheet.least[0]:
-        add_entries(sheet, graph, layer, support.inside, 1.0)
+    if filled - entries_into(support, support.inside) > buffer.least[0]:
+        add_entries(buffer, graph, layer, support.inside, 1.0)
         for site in range(len(support.inside) - 1):
             if support.inside[site]:
-                add(sheet, graph.load[layer, site], -graph.share[layer])
-        finish(sheet, 0.0)
+                add(buffer, graph.load[layer, site], -graph.share[layer])
+        finish(buffer, 0.0)

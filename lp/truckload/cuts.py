@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.kernels.model.problem import Ints
-from matheur.lp.truckload.hull import Cut, band_vertices, facets
+from matheur.lp.truckload.hull import Inequality, band_vertices, facets
 from matheur.lp.truckload.network import Store
 
 
@@ -40,13 +40,13 @@ def knapsacks(store: Store, most_trips: Ints) -> list[Knapsack]:
     return found
 
 
-def sides(knapsack: Knapsack) -> list[Cut]:
+def sides(knapsack: Knapsack) -> list[Inequality]:
     """Return the knapsack's own two inequalities. With one size they are its hull."""
     negated = tuple(-size for size in knapsack.sizes)
-    return [Cut(knapsack.sizes, knapsack.high), Cut(negated, -knapsack.low)]
+    return [Inequality(knapsack.sizes, knapsack.high), Inequality(negated, -knapsack.low)]
 
 
-def one_sided_hulls(knapsack: Knapsack) -> list[Cut]:
+def one_sided_hulls(knapsack: Knapsack) -> list[Inequality]:
     """Return the hull of each side by itself, for two sizes: the paper's (39) and (40)."""
     (a, b), low, high, _ = knapsack
     if low > high:
@@ -59,14 +59,14 @@ def one_sided_hulls(knapsack: Knapsack) -> list[Cut]:
     ]
 
 
-def band_hull(knapsack: Knapsack) -> list[Cut]:
+def band_hull(knapsack: Knapsack) -> list[Inequality]:
     """Return the hull of both sides and the limits on the counts together, for two sizes."""
     (a, b), low, high, (most_a, most_b) = knapsack
     vertices = band_vertices((a, b), low, high, (most_a, most_b))
-    return facets(vertices) if vertices else [Cut((0, 0), -1)]
+    return facets(vertices) if vertices else [Inequality((0, 0), -1)]
 
 
-def roundings(knapsack: Knapsack) -> Iterator[Cut]:
+def roundings(knapsack: Knapsack) -> Iterator[Inequality]:
     """Yield the mixed-integer rounding of each side by each size. They hold for any sizes."""
     for side in sides(knapsack):
         for divisor in knapsack.sizes:
@@ -77,6 +77,6 @@ def roundings(knapsack: Knapsack) -> Iterator[Cut]:
                 yield _reduced(weights, quotient * lack)
 
 
-def _reduced(weights: Sequence[int], limit: int) -> Cut:
+def _reduced(weights: Sequence[int], limit: int) -> Inequality:
     divisor = math.gcd(*weights) or 1
-    return Cut(tuple(weight // divisor for weight in weights), limit // divisor)
+    return Inequality(tuple(weight // divisor for weight in weights), limit // divisor)

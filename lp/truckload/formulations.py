@@ -8,7 +8,7 @@ import numpy as np
 from matheur.kernels.model.problem import Floats, Ints
 from matheur.lp.model import ABSENT, Model, earlier
 from matheur.lp.truckload import cuts
-from matheur.lp.truckload.hull import Cut
+from matheur.lp.truckload.hull import Inequality
 from matheur.lp.truckload.network import Network, Store
 
 _LARGEST_WEIGHT = 2**16  # a cut with a larger one is scaled down
@@ -135,7 +135,7 @@ def _add_counts(
     return counts, rows
 
 
-def _cuts(knapsack: cuts.Knapsack, parts: Formulation) -> list[Cut]:
+def _cuts(knapsack: cuts.Knapsack, parts: Formulation) -> list[Inequality]:
     if len(knapsack.sizes) == 2:
         found = cuts.band_hull(knapsack) if parts.band else cuts.one_sided_hulls(knapsack)
     else:
@@ -154,13 +154,13 @@ def _plain_rows(store: Store) -> tuple[Ints, Floats, Floats]:
     return np.tile(np.arange(len(low)), 2), weights, np.append(high, -low) / _unit(store)
 
 
-def _cut_rows(by_period: list[list[Cut]], sizes: int) -> tuple[Ints, Floats, Floats]:
+def _cut_rows(by_period: list[list[Inequality]], sizes: int) -> tuple[Ints, Floats, Floats]:
     period = np.repeat(np.arange(len(by_period)), [len(found) for found in by_period])
     rows = [_scaled(cut) for found in by_period for cut in found]
     table = np.array(rows, float).reshape(len(rows), sizes + 1)
     return period, table[:, :-1], table[:, -1]
 
 
-def _scaled(cut: Cut) -> list[float]:
+def _scaled(cut: Inequality) -> list[float]:
     scale = 1 << (max(map(abs, cut.weights), default=0) // _LARGEST_WEIGHT).bit_length()
     return [number / scale for number in (*cut.weights, cut.limit)]

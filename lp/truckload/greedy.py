@@ -6,10 +6,12 @@ import numpy as np
 
 from matheur.kernels.model.problem import Floats, Ints
 from matheur.lp.truckload.network import Network, Store
-from matheur.lp.truckload.relaxation import Relaxation
+from matheur.lp.truckload.relaxation import LinearSolution
 
 
-def dispatch(network: Network, guide: Relaxation | None, interrupted: Callable[[], bool]) -> Ints:
+def dispatch(
+    network: Network, guide: LinearSolution | None, interrupted: Callable[[], bool]
+) -> Ints:
     """Period by period, serve the centres that would run out, then relieve the full plants.
 
     With a `guide`, first keep up with its trips, and use the services that it regrets only when

@@ -7,17 +7,17 @@ from collections.abc import Iterator, Sequence
 from math import gcd
 from typing import NamedTuple
 
-Point = tuple[int, int]
+Pair = tuple[int, int]
 
 
-class Cut(NamedTuple):
+class Inequality(NamedTuple):
     """The inequality `weights` . counts <= `limit`."""
 
     weights: tuple[int, ...]
     limit: int
 
 
-def band_vertices(sizes: Point, low: int, high: int, most: Point) -> list[Point]:
+def band_vertices(sizes: Pair, low: int, high: int, most: Pair) -> list[Pair]:
     """Return the hull of the counts within 0..`most` whose volume is in `low`..`high`.
 
     The vertices are in anticlockwise order. There are none if no counts fit.
@@ -29,20 +29,20 @@ def band_vertices(sizes: Point, low: int, high: int, most: Point) -> list[Point]
     return _convex_hull([*_upper_edge(sizes, low, high, most), *lower_edge])
 
 
-def facets(vertices: Sequence[Point]) -> list[Cut]:
+def facets(vertices: Sequence[Pair]) -> list[Inequality]:
     """Return inequalities that describe a hull, even one that is a segment or a point."""
     cuts = []
     for (x, y), (next_x, next_y) in zip(vertices, [*vertices[1:], *vertices[:1]], strict=True):
         if divisor := gcd(next_x - x, next_y - y):
             weights = (next_y - y) // divisor, (x - next_x) // divisor
-            cuts.append(Cut(weights, weights[0] * x + weights[1] * y))
+            cuts.append(Inequality(weights, weights[0] * x + weights[1] * y))
     if len(vertices) < 3:
         for a, b in ((1, 0), (-1, 0), (0, 1), (0, -1)):
-            cuts.append(Cut((a, b), max(a * x + b * y for x, y in vertices)))
+            cuts.append(Inequality((a, b), max(a * x + b * y for x, y in vertices)))
     return cuts
 
 
-def _upper_edge(sizes: Point, low: int, high: int, most: Point) -> Iterator[Point]:
+def _upper_edge(sizes: Pair, low: int, high: int, most: Pair) -> Iterator[Pair]:
     """Yield points of the band, among them every vertex that has the most y for its x."""
     a, b = sizes
     first, last = max(0, -((b * most[1] - low) // a)), min(most[0], high // a)
@@ -88,14 +88,14 @@ def _record_fills(room: int, a: int, b: int, reach: int, tolerated: int) -> Iter
             up, rise = up + times * down, rise - times * drop
 
 
-def _convex_hull(points: Sequence[Point]) -> list[Point]:
+def _convex_hull(points: Sequence[Pair]) -> list[Pair]:
     """Andrew's monotone chain."""
     ordered = sorted(set(points))
     return ordered if len(ordered) < 3 else _chain(ordered)[:-1] + _chain(ordered[::-1])[:-1]
 
 
-def _chain(points: Sequence[Point]) -> list[Point]:
-    chain: list[Point] = []
+def _chain(points: Sequence[Pair]) -> list[Pair]:
+    chain: list[Pair] = []
     for point in points:
         while len(chain) > 1 and not _turns_left(chain[-2], chain[-1], point):
             chain.pop()
@@ -103,5 +103,5 @@ def _chain(points: Sequence[Point]) -> list[Point]:
     return chain
 
 
-def _turns_left(a: Point, b: Point, c: Point) -> bool:
+def _turns_left(a: Pair, b: Pair, c: Pair) -> bool:
     return (b[0] - a[0]) * (c[1] - a[1]) > (b[1] - a[1]) * (c[0] - a[0])

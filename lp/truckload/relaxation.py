@@ -10,7 +10,7 @@ from matheur.lp.truckload.formulations import Formulation, formulate
 from matheur.lp.truckload.network import Network
 
 
-class Relaxation(NamedTuple):
+class LinearSolution(NamedTuple):
     """A bound, infinite if there is no plan, and what the solution suggests.
 
     `regret` is each service's reduced cost. By service and period, `trips` are fractions, and
@@ -22,7 +22,7 @@ class Relaxation(NamedTuple):
     trips: Floats
     worth: Floats
 
-    def over(self, periods: int) -> "Relaxation":
+    def over(self, periods: int) -> "LinearSolution":
         """Stretch the advice from a network's ending over all its periods."""
         kept = self.trips.shape[1]
         source = (np.arange(periods) - periods + kept).clip(0)
@@ -30,7 +30,7 @@ class Relaxation(NamedTuple):
         return self._replace(trips=trips, worth=self.worth[:, source])
 
 
-def relax(network: Network, formulation: Formulation, effort: Effort) -> Relaxation | None:
+def relax(network: Network, formulation: Formulation, effort: Effort) -> LinearSolution | None:
     """Solve with fractions of trips. Return None if the time runs out."""
     built = formulate(network, formulation)
     solver = Solver(built.model, relax=True)
@@ -44,11 +44,11 @@ def relax(network: Network, formulation: Formulation, effort: Effort) -> Relaxat
     if built.totals is not None:
         regret += reduced[built.totals]
     worth = np.append(prices, 0.0)[built.arrivals]  # an absent row has no price
-    return Relaxation(outcome.bound, regret.clip(0), outcome.values[built.trips], worth)
+    return LinearSolution(outcome.bound, regret.clip(0), outcome.values[built.trips], worth)
 
 
-def guess(network: Network) -> Relaxation:
+def guess(network: Network) -> LinearSolution:
     """Return the advice that needs no solve: prefer the services that cost least a unit."""
     least = (network.cost / network.load).min(initial=np.inf)
     nothing = np.zeros(network.most.shape)
-    return Relaxation(0.0, network.cost - least * network.load, nothing, nothing)
+    return LinearSolution(0.0, network.cost - least * network.load, nothing, nothing)

@@ -31,7 +31,9 @@ def improve_by_windows(run: RoutingRun) -> None:
             if run.best is None or run.budget.exhausted:
                 return
             window = range(first, first + length)
-            pool = [trip for trip in trips if trip.period in window]
-            pool += [trip for trip in run.best.trips if trip.period not in window]
+            candidates = [trip for trip in trips if trip.period in window]
+            candidates += [trip for trip in run.best.trips if trip.period not in window]
             effort = run.budget.take(0.3).effort(gap=1e-6)
-            run.offer(TripChoice(run.problem, pool).solve(effort, run.best, only_prove=True)[0])
+            run.offer(
+                TripChoice(run.problem, candidates).solve(effort, run.best, only_prove=True)[0]
+            )

@@ -4,7 +4,7 @@ import pytest
 
 import matheur
 from matheur.generators import generate
-from tests.truckload.networks import one_lane
+from tests.lp.truckload.networks import one_lane
 
 
 def reasons(instance):

@@ -17,7 +17,7 @@ from matheur.stopping import StoppingRule
 if TYPE_CHECKING:  # these load Numba, which a truckload solve does not need
     from matheur.kernels.driver.part_addresses import Acceptance, RuinOperator
     from matheur.kernels.tasks import Router, VisitCostEstimate
-    from matheur.lp.exact.user_cuts import CutSeparator
+    from matheur.lp.exact.cuts.user import CutSeparator
     from matheur.methods.own import OwnMethod
 
 

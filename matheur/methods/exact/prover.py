@@ -11,15 +11,15 @@ import numpy as np
 
 from matheur.errors import InputError
 from matheur.kernels.model.solution import Solution
-from matheur.lp.exact.coarse import tariffs
-from matheur.lp.exact.counting import counting_bound
-from matheur.lp.exact.edges import edge_count
-from matheur.lp.exact.ladder import Means, Rung, ladder
-from matheur.lp.exact.relaxation import Relaxation, model_bytes
-from matheur.lp.exact.totals import totals_of
-from matheur.lp.exact.tree import Tree
-from matheur.lp.exact.user_cuts import BadCut, UserCuts
-from matheur.lp.exact.worker import Worker
+from matheur.lp.exact.bounds.counting import counting_bound
+from matheur.lp.exact.bounds.stages import Resources, Stage, choose_stages
+from matheur.lp.exact.cuts.user import BadCut, UserCuts
+from matheur.lp.exact.formulations.edges import edge_count
+from matheur.lp.exact.formulations.length_bounds import length_bounds
+from matheur.lp.exact.formulations.relaxation import Relaxation, model_bytes
+from matheur.lp.exact.formulations.totals import totals_of
+from matheur.lp.exact.tree.branch_and_cut import Tree
+from matheur.lp.exact.tree.worker import Worker
 from matheur.methods import auto
 from matheur.methods.base.budget import Budget
 from matheur.methods.base.ledger import Ledger
@@ -27,7 +27,8 @@ from matheur.methods.base.run import RoutingRun
 from matheur.methods.enumeration import may_enumerate
 
 _STEPS_PER_SECOND = 30_000  # of the tree, where a budget has no clock
-_HEAD_STARTS = {"pooled": 100_000, "coarse": 0}  # in steps
+_HEAD_STARTS = {"pooled": 100_000, "coarse": 0}  # in steps, before the next stage begins
+_FIRST_ROUND, _LONGEST_ROUND = 0.02, 0.5  # seconds: workers share their nodes after each
 _MEGABYTE = 2**20
 _OUT_OF_MEMORY = "The memory limit was reached, which limits how far the bound can rise."
 
@@ -54,21 +55,23 @@ class Prover:
         own = run.ledger if shares_plans else Ledger(run.instance, run.ledger.started, None)
         self._run, self._rounds = replace(run, ledger=own), 0
         self._trees: dict[str, Tree] = {}
-        totals, charges = totals_of(problem), tariffs(problem)
-        self._ledger.prove(counting_bound(problem, totals, charges))
+        totals, lengths = totals_of(problem), length_bounds(problem)
+        self._ledger.prove(counting_bound(problem, totals, lengths))
         self._memory = options.memory_limit * _MEGABYTE
         seconds = min(run.budget.seconds_left, run.budget.steps_left / _STEPS_PER_SECOND)
         # Workers that would not fit in the memory stay idle.
         room, model = self._memory / 3, model_bytes(problem, "general", edge_count(problem))
         self._most_workers = int(np.clip(room // (1 + model), 1, run.workers))
-        means = Means(options.formulation, options.without, seconds, room / self._most_workers)
-        self._rungs, notes = ladder(problem, totals, charges, means)
+        resources = Resources(
+            options.formulation, options.without, seconds, room / self._most_workers
+        )
+        self._stages, notes = choose_stages(problem, totals, lengths, resources)
         self._ledger.notes += notes
 
     @property
     def finished(self) -> bool:
         """Whether more turns would add nothing."""
-        return self._ledger.settled or not self._rungs
+        return self._ledger.settled or not self._stages
 
     @property
     def can_split(self) -> bool:
@@ -83,50 +86,49 @@ class Prover:
             if run.ledger.reasons:
                 self._ledger.prove_infeasible(run.ledger.reasons)
             if run.ledger.settled:
-                self._rungs = []
+                self._stages = []
 
     def advance(self, budget: Budget, workers: Callable[[], int]) -> None:
         """Spend a budget, with as many workers in each round as `workers()` then allows."""
         while not self.finished and not budget.exhausted:
-            rung = self._next_rung()
-            if rung.name not in self._trees:
-                gap = rung.gap or max(self._ledger.target_gap / 100 * (1 - 1e-6), 1e-9)
-                memory = self._memory / len(self._rungs)
-                self._trees[rung.name] = Tree(
-                    self._relaxation(rung), gap, memory, self._most_workers
-                )
-            tree = self._trees[rung.name]
+            stage = self._next_stage()
+            if stage.name not in self._trees:
+                gap = stage.gap or max(self._ledger.target_gap / 100 * (1 - 1e-6), 1e-9)
+                memory = self._memory / len(self._stages)
+                relaxation = stage.build()
+                cuts = self._user_cuts(relaxation)
+                self._trees[stage.name] = Tree(relaxation, gap, memory, self._most_workers, cuts)
+            tree = self._trees[stage.name]
             try:
-                self._round(tree, budget, tree.deal(min(workers(), self._most_workers)))
+                self._round(tree, budget, tree.distribute(min(workers(), self._most_workers)))
             except BadCut as error:
                 raise InputError(f"separators: {error}") from None
-            self._report(rung, tree)
+            self._report(stage, tree)
 
-    def _relaxation(self, rung: Rung) -> Relaxation:
-        relaxation, separators = rung.build(), self._run.parts.separators
+    def _user_cuts(self, relaxation: Relaxation) -> UserCuts | None:
+        separators = self._run.parts.separators
         if not separators or relaxation.edges is None:
-            return relaxation
+            return None
         self._ledger.notes.append("The bound holds only if the separators' cuts remove no plan.")
-        cuts = UserCuts(relaxation.core, relaxation.edges, separators, lambda: self._run.best)
-        return replace(relaxation, user_cuts=cuts)
+        return UserCuts(relaxation.core, relaxation.edges, separators, lambda: self._run.best)
 
     @property
     def _cost(self) -> float:
         return min(self._ledger.cost, self._run.ledger.cost)
 
-    def _next_rung(self) -> Rung:
-        """A rung has a head start, and then a quarter of the work, until a higher one beats it."""
-        for rung, higher in pairwise(self._rungs):
-            tree, above = self._trees.get(rung.name), self._trees.get(higher.name)
+    def _next_stage(self) -> Stage:
+        """A stage has a head start, and then a quarter of the work, until a higher one beats it."""
+        for stage, higher in pairwise(self._stages):
+            tree, above = self._trees.get(stage.name), self._trees.get(higher.name)
             if tree is None or tree.nodes == 1:
-                return rung
-            if tree.steps < _HEAD_STARTS[rung.name] + (above.steps / 3 if above else 0):
-                return rung
-        return self._rungs[-1]
+                return stage
+            if tree.steps < _HEAD_STARTS[stage.name] + (above.steps / 3 if above else 0):
+                return stage
+        return self._stages[-1]
 
     def _round(self, tree: Tree, budget: Budget, workers: list[Worker]) -> None:
         self._rounds += 1
-        seconds, cost = min(0.02 * self._rounds, 0.5), self._cost
+        seconds, cost = min(_FIRST_ROUND * self._rounds, _LONGEST_ROUND), self._cost
         ends = time.monotonic() + seconds
         idle: list[Worker] = []
 
@@ -145,7 +147,7 @@ class Prover:
         tasks = [partial(work, worker, budget.copy()) for worker in workers]
         budget.spend(max(self._run.side_by_side(tasks)))
 
-    def _report(self, rung: Rung, tree: Tree) -> None:
+    def _report(self, stage: Stage, tree: Tree) -> None:
         cost = self._cost
         bound = tree.bound(cost)
         if math.isinf(bound):
@@ -154,8 +156,8 @@ class Prover:
         out_of_memory = any(worker.ran_out_of_memory for worker in tree.workers)
         if out_of_memory and _OUT_OF_MEMORY not in self._ledger.notes:
             self._ledger.notes.append(_OUT_OF_MEMORY)
-        lower = self._rungs[: self._rungs.index(rung)]
+        lower = self._stages[: self._stages.index(stage)]
         done = [other for other in lower if self._trees[other.name].bound(cost) < bound]
-        for other in [*done, rung] if tree.finished(cost) else done:
-            self._rungs.remove(other)
+        for other in [*done, stage] if tree.finished(cost) else done:
+            self._stages.remove(other)
             del self._trees[other.name]

@@ -16,8 +16,8 @@ from matheur.lp.truckload import formulations
 from matheur.lp.truckload.formulations import BAND_HULL, Formulation, formulate
 from matheur.lp.truckload.greedy import dispatch
 from matheur.lp.truckload.network import Network
-from matheur.lp.truckload.relaxation import Relaxation, guess, relax
-from matheur.lp.truckload.views import ending
+from matheur.lp.truckload.relaxation import LinearSolution, guess, relax
+from matheur.lp.truckload.subnetworks import last_periods
 from matheur.methods.base.run import Run
 from matheur.methods.truckload.options import formulation_name, megabytes
 from matheur.methods.truckload.search import improve, rebuild
@@ -63,10 +63,10 @@ def _heuristics(run: Run, state: State, whole_fits: bool) -> None:
     """All that comes before the whole model. Each step does nothing once the gap is closed."""
     network, small = state.network, state.network.most.size <= _SMALL
     state.offer(dispatch(network, None, run.budget.called_off))
-    end = ending(network, int(network.lag.max(initial=0)) + 2)
+    end = last_periods(network, int(network.lag.max(initial=0)) + 2)
     advice = (_relax(run, state, end) or guess(end)).over(network.periods)
     if small:
-        _aim_at_the_ending(run.part(0.5), state, end)
+        _solve_last_periods(run.part(0.5), state, end)
         rebuild(run.part(0.2), state, advice)
         return
     rebuild(run, state, advice)
@@ -77,7 +77,7 @@ def _heuristics(run: Run, state: State, whole_fits: bool) -> None:
     improve(run.part(0.8 if whole_fits else 1.0), state, advice)
 
 
-def _relax(run: Run, state: State, network: Network) -> Relaxation | None:
+def _relax(run: Run, state: State, network: Network) -> LinearSolution | None:
     if state.settled or not run.budget.seconds_left or run.budget.called_off():
         return None
     relaxation = relax(network, BAND_HULL, Effort(seconds=run.budget.seconds_left / 2))
@@ -86,7 +86,7 @@ def _relax(run: Run, state: State, network: Network) -> Relaxation | None:
     return relaxation
 
 
-def _aim_at_the_ending(run: Run, state: State, end: Network) -> None:
+def _solve_last_periods(run: Run, state: State, end: Network) -> None:
     """Bound by the last periods alone, then look for a schedule of just as many trips."""
     if state.settled or run.budget.exhausted:
         return

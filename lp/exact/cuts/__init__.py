@@ -1,0 +1,1 @@
+"""Finds and keeps cuts. The compiled separators themselves are in `kernels/cuts`."""

@@ -1,0 +1,75 @@
+"""Integer points: the rules that the LP relaxes are enforced here."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from matheur.kernels.model.problem import Floats, Problem
+from matheur.kernels.model.solution import Solution, Trip, trip_cost
+from matheur.lp.exact.cuts.user import Cut
+from matheur.lp.exact.formulations.edges import Edges, longest_trip
+from matheur.lp.exact.formulations.relaxation import Relaxation
+from matheur.lp.highs import Effort, Solver
+from matheur.lp.model import ABSENT
+from matheur.lp.quantities import quantity_model
+
+
+def price_trips(
+    problem: Problem, trips: Sequence[Trip], setups: Floats, effort: Effort
+) -> tuple[Solution | None, float]:
+    """Return the best solution with these trips and set-ups, and a bound on all such."""
+    model, stock = quantity_model(problem, trips)
+    model.fix(stock.setups, setups > 0.5)
+    model.integer[stock.moved] = model.integer[stock.made] = problem.whole_units
+    outcome = Solver(model).solve_surely(effort)
+    bound = outcome.bound + sum(trip_cost(problem, trip) for trip in trips)
+    if outcome.values is None:
+        return None, bound
+    return stock.solution(problem, outcome.values, tuple(trips)), bound
+
+
+def no_good(relaxation: Relaxation, edges: Edges, point: Floats) -> Cut:
+    """Return the cut that removes just this choice of set-ups and trips.
+
+    It counts the set-ups and visits that change, and the edges between sites that are dropped or
+    added. The degree rows turn the last into the vehicles saved, and the edges dropped.
+    """
+    graph, setups = edges.graph, relaxation.core.stock.setups.ravel()
+    binary = np.concatenate([setups, graph.visit[:, :-1].ravel()])
+    inner = graph.edge[:, :-1, :-1]
+    driven = inner[(inner != ABSENT) & (point[inner] > 0.5)]
+    on, stops, vehicles = point[binary] > 0.5, graph.visit[:, :-1].ravel(), graph.visit[:, -1]
+    parts = (binary, 1.0 - 2 * on), (driven, -2.0), (stops, 1.0), (vehicles, -1.0)
+    value = np.concatenate([np.broadcast_to(factor, part.shape) for part, factor in parts])
+    return Cut(np.concatenate([part for part, _ in parts]), value, 1.0 - on.sum() - len(driven))
+
+
+def too_long(problem: Problem, edges: Edges, trip: Trip) -> list[Cut]:
+    """Return cuts against a trip that takes too long: one that forbids it, and a stronger one."""
+    layer = int(np.flatnonzero((edges.period == trip.period) & (edges.vehicle == trip.vehicle))[0])
+    edge, plant = edges.graph.edge[layer], problem.plant_node
+    arcs = list(pairwise((plant, *trip.sites, plant)))
+    if problem.symmetric:
+        arcs = [(min(arc), max(arc)) for arc in arcs]
+    # An edge at the plant can be driven twice, so the inner edges must outweigh that.
+    weight = np.array([1.0] + [3.0] * (len(arcs) - 2) + [1.0])
+    if problem.symmetric and len(arcs) == 2:
+        arcs, weight = arcs[:1], weight[:1]
+    most = 3.0 * len(trip.sites) - 2
+    forbidden = Cut(np.array([edge[arc] for arc in arcs]), -weight, -most)
+    return [forbidden, duration_cut(problem, edges, layer, trip.sites)]
+
+
+def duration_cut(problem: Problem, edges: Edges, layer: int, sites: Sequence[int]) -> Cut:
+    """Each pass through a set of sites, with the quickest way there and back, fits in one trip."""
+    longest = longest_trip(problem)[edges.vehicle[layer]]
+    inside = np.isin(np.arange(len(problem.distance)), sites)
+    edge = edges.graph.edge[layer]
+    tail, head = np.nonzero((edge != ABSENT) & (inside[:, None] | inside))
+    time = problem.travel_time[tail, head]
+    time = time + np.where(inside[tail], 0.0, edges.outward[tail] - longest / 2)
+    time = time + np.where(inside[head], 0.0, edges.homeward[head] - longest / 2)
+    column = np.concatenate([edge[tail, head], edges.graph.visit[layer, list(sites)]])
+    value = -np.concatenate([time, problem.sites.service_time[list(sites)]])
+    return Cut(column, value / (longest or 1.0), 0.0)

@@ -1,0 +1,147 @@
+"""The edge model of the routes, with one layer for each vehicle type and period."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from matheur.kernels.cuts.graph import Graph
+from matheur.kernels.model.problem import Flags, Floats, Ints, Problem
+from matheur.kernels.model.solution import Trip
+from matheur.kernels.paths import shortest_from_plant
+from matheur.lp.exact.formulations.core import Core
+from matheur.lp.limits import most_volume
+from matheur.lp.model import ABSENT
+
+_NEIGHBOURS = 5  # of each site, whose edges are in the LP from the start
+
+
+class Edges(NamedTuple):
+    graph: Graph
+    period: Ints  # [layer]: never falls
+    vehicle: Ints  # [layer]
+    far: Ints  # the columns that wait to be priced in
+    outward: Floats  # [node]: the least travel time from the plant
+    homeward: Floats  # [node]: and back to it
+
+
+def edge_count(problem: Problem) -> int:
+    nodes = len(problem.distance)
+    return int(np.count_nonzero(problem.fleet.count) * nodes**2 // (1 + problem.symmetric))
+
+
+def add_edges(core: Core, families: frozenset[str]) -> Edges:
+    problem, model, fleet = core.problem, core.model, core.problem.fleet
+    period, vehicle = np.nonzero(fleet.count.T)
+    visit, load = _split_by_type(core, period, vehicle)
+    visit = np.column_stack([visit, core.vehicles[vehicle, period]])
+    outward = homeward = np.zeros(len(problem.distance))
+    if problem.limits_duration:
+        time = np.where(np.isfinite(problem.distance), problem.travel_time, np.inf)
+        outward, homeward = shortest_from_plant(time), shortest_from_plant(time.T)
+    exists = _possible(problem, model.upper[visit] > 0, vehicle, outward, homeward)
+    layer, tail, head = np.nonzero(exists)
+    cost = fleet.cost_per_distance[vehicle[layer]] * problem.distance[tail, head]
+    there_and_back = problem.symmetric & (head == problem.plant_node)
+    edge = np.full(exists.shape, ABSENT)
+    edge[exists] = model.columns(len(cost), cost, upper=1 + there_and_back, integer=True)
+
+    leaving, arriving = (1, edge), (1, edge.transpose(0, 2, 1))
+    if problem.symmetric:
+        model.rows(visit.shape, leaving, arriving, (-2, visit), lower=0, upper=0)
+    else:
+        model.rows(visit.shape, leaving, (-1, visit), lower=0, upper=0)
+        model.rows(visit.shape, arriving, (-1, visit), lower=0, upper=0)
+    if problem.limits_duration and "duration" in families:
+        _limit_total_duration(core, edge, visit, fleet.max_duration[vehicle])
+    capacity = fleet.capacity[vehicle]
+    binds = (capacity > 0) & (capacity < most_volume(problem).sum(axis=0)[period])
+    share = np.divide(core.unit, capacity, out=np.zeros(len(period)), where=binds)
+    graph = Graph(edge, np.ascontiguousarray(visit), np.ascontiguousarray(load), share)
+    return Edges(graph, period, vehicle, edge[exists & ~_near(problem)], outward, homeward)
+
+
+def _split_by_type(core: Core, period: Ints, vehicle: Ints) -> tuple[Ints, Ints]:
+    """Return [layer, site]: the columns of visits and of loads."""
+    problem, model = core.problem, core.model
+    if len(np.unique(period)) == len(period):
+        return core.visits.T[period], core.volume.T[period]
+    is_open, capacity = problem.sites.open.T[period], problem.fleet.capacity[vehicle]
+    most = np.minimum(most_volume(problem).T[period], capacity[:, None]) / core.unit
+    visit = model.columns(is_open.shape, upper=is_open, integer=True)
+    load = model.columns(is_open.shape, upper=most)
+    model.rows(load.shape, (1, load), (-most, visit), upper=0)
+    vehicles = core.vehicles[vehicle, period]
+    carried = np.minimum(capacity / core.unit, most.sum(axis=1))
+    model.rows(len(load), (1, load), (-carried, vehicles), upper=0)
+    for whole, part in ((core.visits, visit), (core.volume, load)):
+        parts = np.full((*whole.shape, len(problem.fleet.count)), ABSENT)
+        parts[:, period, vehicle] = part.T
+        model.rows(whole.shape, (1, parts), (-1, whole), lower=0, upper=0)
+    return visit, load
+
+
+def _possible(
+    problem: Problem, is_open: Flags, vehicle: Ints, outward: Floats, homeward: Floats
+) -> Flags:
+    """Return [layer, node, node]: whether some trip can drive that edge."""
+    road = np.isfinite(problem.distance) & ~np.eye(len(problem.distance), dtype=bool)
+    exists = is_open[:, :, None] & is_open[:, None, :] & road
+    if problem.limits_duration:
+        service = np.append(problem.sites.service_time, 0.0)
+        quickest = (outward + service)[:, None] + problem.travel_time + (service + homeward)
+        exists &= quickest <= longest_trip(problem)[vehicle, None, None]
+    return np.triu(exists) if problem.symmetric else exists
+
+
+def longest_trip(problem: Problem) -> Floats:
+    """Return [type]: the duration beyond which `trip_cost` surely refuses a trip."""
+    return problem.fleet.max_duration * (1 + 2e-9)
+
+
+def _limit_total_duration(core: Core, edge: Ints, visit: Ints, longest: Floats) -> None:
+    limited, time = np.isfinite(longest), core.problem.travel_time
+    core.model.rows(
+        int(limited.sum()),
+        (np.where(np.isfinite(time), time, 0.0)[None], edge[limited]),
+        (core.problem.sites.service_time[None], visit[limited, :-1]),
+        (-longest[limited] * (1 + 2e-9), visit[limited, -1]),
+        upper=0,
+    )
+
+
+def _near(problem: Problem) -> Flags:
+    """Return [node, node]: whether an edge is among the shortest of a site, or at the plant."""
+    nearest = np.argsort(problem.distance, axis=1, kind="stable")[:, : _NEIGHBOURS + 1]
+    near = np.zeros(problem.distance.shape, dtype=bool)
+    np.put_along_axis(near, nearest, True, axis=1)
+    near[-1] = True
+    return np.asarray(near | near.T)
+
+
+def trips_in(problem: Problem, edges: Edges, point: Floats) -> list[Trip]:
+    """Return the trips from the plant in an integer point. Subtours are left out."""
+    trips = []
+    for layer, columns in enumerate(edges.graph.edge):
+        uses = np.where(columns == ABSENT, 0, np.rint(point[columns])).astype(np.int64)
+        if problem.symmetric:
+            uses = _directed(uses)
+        for site in np.flatnonzero(uses[-1]).tolist():
+            sites = []
+            while site != len(uses) - 1:
+                sites.append(site)
+                site = int(uses[site].argmax())
+            trips.append(Trip(int(edges.period[layer]), int(edges.vehicle[layer]), tuple(sites)))
+    return trips
+
+
+def _directed(uses: Ints) -> Ints:
+    """Give a direction to each undirected trip."""
+    left, arcs, plant = uses + uses.T, np.zeros_like(uses), len(uses) - 1
+    node = plant
+    while left[node].any():
+        following = int(left[node].argmax())
+        arcs[node, following] = 1
+        left[node, following] -= 1
+        left[following, node] -= 1
+        node = following
+    return arcs

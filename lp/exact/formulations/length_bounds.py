@@ -1,0 +1,83 @@
+"""A lower bound on the length of trips that needs no edges.
+
+Let r be a site's shortest distance from the plant. A trip moves at least twice as far in r as its
+farthest site lies, so at least 2 r / Q for each unit that it carries. A part of each edge's length
+pays for that. The rest pays for visits: each has two edges, and gets half of each.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from matheur.kernels.model.problem import Floats, Problem
+from matheur.kernels.paths import shortest_from_plant
+from matheur.lp.exact.formulations.core import Core
+from matheur.lp.limits import most_volume
+
+# Any part gives a valid bound: 0 suits light loads, 1 full ones, and the highest bound counts.
+_RADIAL_PARTS = (0.0, 0.6, 0.9, 1.0)
+_ROWS_AT_ONCE = 256  # of the distances, so that no copy of the whole matrix is made
+
+
+class LengthBound(NamedTuple):
+    """Lengths that add up to no more than the length of any set of trips."""
+
+    visit: Floats  # [site]
+    full_load: Floats  # [site]: for each vehicle's worth of volume that it is served
+    trip: float  # may be negative
+
+
+def length_bounds(problem: Problem) -> list[LengthBound]:
+    length = problem.distance
+    if not problem.symmetric:
+        length = np.minimum(length, length.T)
+    radius = shortest_from_plant(length)[:-1]
+    radius[np.isinf(radius)] = 0.0  # no trip gets there, so any figure holds
+    return [_length_bound(length, radius, part) for part in _RADIAL_PARTS]
+
+
+def _length_bound(length: Floats, radius: Floats, part: float) -> LengthBound:
+    sites = len(radius)
+    two = np.empty((sites, 2))
+    for first in range(0, sites, _ROWS_AT_ONCE):
+        rows = np.arange(first, min(first + _ROWS_AT_ONCE, sites))
+        rest = np.full((len(rows), sites + 1), np.inf)
+        rest[:, :-1] = length[rows, :-1] - part * np.abs(radius[rows, None] - radius)
+        rest[np.arange(len(rows)), rows] = np.inf
+        two[rows] = np.maximum(np.partition(rest, 1, axis=1)[:, :2], 0.0)
+    to_plant = length[-1, :-1] - part * radius
+    finite = two[np.isfinite(two)]
+    # Any rebate is valid. One that most inner edges stay under leaves them their length.
+    rebate = float(np.quantile(finite, 0.9)) if finite.size else 0.0
+    # A trip's two edges at the plant stand in for edges of its end sites, which `trip` corrects.
+    two = np.minimum(two, (2 * to_plant + rebate)[:, None])
+    two[np.isinf(two)] = 0.0
+    trip = float((2 * to_plant - two[:, 1]).min(initial=np.inf))
+    return LengthBound(two.mean(axis=1), 2 * part * radius, trip if np.isfinite(trip) else 0.0)
+
+
+def rates_by_period(problem: Problem) -> tuple[Floats, Floats]:
+    """Return [period]: the lowest cost of distance, and the part of a vehicle that volume fills."""
+    fleet, largest = problem.fleet, problem.largest_vehicle
+    rate = np.where(fleet.count > 0, fleet.cost_per_distance[:, None], np.inf)
+    cheapest = rate.min(axis=0, initial=np.inf)
+    largest = np.minimum(largest, most_volume(problem).sum(axis=0))
+    filled = np.divide(1.0, largest, out=np.zeros_like(largest), where=largest > 0)
+    return np.where(np.isfinite(cheapest), cheapest, 0.0), filled
+
+
+def add_length_bounds(core: Core, lengths: list[LengthBound]) -> None:
+    """Charge each period the highest of the length bounds, in place of edges."""
+    rate, filled = rates_by_period(core.problem)
+    most = max((t.visit + t.full_load + abs(t.trip)).sum() for t in lengths)
+    most *= 1 + core.problem.fleet.count.sum(axis=0)
+    length = core.model.columns(len(rate), rate, upper=most)
+    for length_bound in lengths:
+        core.model.rows(
+            len(rate),
+            (1, length),
+            (-length_bound.visit[None], core.visits.T),
+            (-np.outer(filled, length_bound.full_load) * core.unit, core.volume.T),
+            (-length_bound.trip, core.vehicles.T),
+            lower=0,
+        )

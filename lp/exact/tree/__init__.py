@@ -1,0 +1,1 @@
+"""The branch-and-cut tree: its nodes, its LP, and when it cuts and branches."""

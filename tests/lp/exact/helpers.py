@@ -1,0 +1,39 @@
+"""Runs the tree alone, since `solve` would settle tiny instances by enumeration first."""
+
+import math
+
+from matheur.arrays.problem import to_problem
+from matheur.arrays.solution import to_plan
+from matheur.checker import check
+from matheur.lp.exact.families import families_in_use
+from matheur.lp.exact.formulations.relaxation import default_formulation, relax
+from matheur.lp.exact.tree.branch_and_cut import Tree
+from matheur.methods.base.budget import Budget
+
+
+class Best:
+    def __init__(self, instance, cost=math.inf):
+        self.instance, self.cost = instance, cost
+
+    def offer(self, solution):
+        verdict = check(self.instance, to_plan(self.instance, solution))
+        assert verdict.violations == ()
+        self.cost = min(self.cost, verdict.cost)
+
+
+def steps(count=math.inf):
+    return Budget(math.inf, count, lambda: False)
+
+
+def relaxation_of(instance, formulation=None, without=(), length_bounds=None):
+    problem = to_problem(instance)
+    families = families_in_use(formulation, without)
+    return relax(problem, formulation or default_formulation(problem), families, length_bounds)
+
+
+def search_tree(instance, relaxation=None, cost=math.inf, budget=1e7, memory=2**30):
+    """Return the best cost and the bound. Both are infinite if the instance is infeasible."""
+    tree = Tree(relaxation or relaxation_of(instance), 1e-9, memory, 1)
+    best = Best(instance, cost)
+    tree.workers[0].work(best, steps(budget), lambda: False)
+    return best.cost, tree.bound(best.cost)
