@@ -21,7 +21,8 @@ TOUR = matheur.generate("single-vehicle", sites=9, periods=5, side=1000, max_hol
 
 
 def solve(instance=TOWN, iterations=3000, workers=1, **given):
-    swapped = {name: given.pop(name) for name in Parts.__dataclass_fields__ if name in given}
+    names = Parts.__dataclass_fields__.keys() - {"method"}  # `solve` takes that itself
+    swapped = {name: given.pop(name) for name in names if name in given}
     budget = {"iterations": iterations, "workers": workers}
     return matheur.solve(instance, parts=Parts(**swapped), **budget, **given)
 
