@@ -183,7 +183,7 @@ class TestDecomposition:
 
     def test_the_estimate_decides_the_visits(self):
         site = {"demand": 1, "holding_cost": 1}
-        instance = shops(site, periods=3, plant={"x": 0, "y": 0, "holding_cost": 1})
+        instance = shops(site, periods=3)  # the plant holds for free, so free visits all deliver
         rounds = {"decomposition": {"diversions": 0}}
 
         def routes(cost):
