@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 MOST_NAMED = 5
 
 _PLACE = re.compile(
-    r'row (?P<row>\d+)(?:, column (?P<column>[A-Z]+)(?: \(".*?"\))?)?(?=[:,] )'
+    r'row (?P<row>\d+)(?:, column (?P<column>[A-Z]+)(?: \("(?P<title>.*?)"\))?)?(?=[:,] )'
     r'|(?P<entry>\w+\[\d+\])(?: \((?P<id>".*?")\))?'
 )
 _VALUE = re.compile(r', not .*|"[^"]*" may (?:be [-+]?\d\S* or [-+]?\d+|have)')
@@ -59,9 +59,7 @@ def each_once(messages: Iterable[str]) -> list[str]:
     """Join the messages that say the same of different cells or entries into the first of them."""
     alike: dict[str, list[str]] = {}
     for message in dict.fromkeys(messages):
-        placed = _PLACE.search(message) and "unknown column" not in message
-        kind = _VALUE.sub("", _PLACE.sub(_without_position, message)) if placed else message
-        alike.setdefault(kind, []).append(message)
+        alike.setdefault(_kind(message), []).append(message)
     lines = []
     for first, *others in alike.values():
         places = list(dict.fromkeys(map(_short_place, others)))
@@ -69,8 +67,15 @@ def each_once(messages: Iterable[str]) -> list[str]:
     return lines
 
 
-def _without_position(place: re.Match[str]) -> str:
-    return (place["entry"] or "").partition("[")[0]
+def _kind(message: str) -> str:
+    """Return a message without its position and its value."""
+    if not (place := _PLACE.search(message)):
+        return message
+    cause, valued = _VALUE.subn("", message[place.end() :])
+    # Columns that are headed by periods are alike. Others differ, unless a value is at fault.
+    title = "" if valued or re.search(r"\d", place["title"] or "") else place["title"] or ""
+    table = (place["entry"] or "").partition("[")[0]
+    return message[: place.start()] + table + title + re.sub(r"\[\d+\]", "", cause)
 
 
 def _short_place(message: str) -> str:

@@ -13,6 +13,7 @@ from matheur.instance.slips import warn_of_slips
 from matheur.plan import Plan
 
 PathLike = str | os.PathLike[str]
+WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")  # all are read, and the first is written
 _PLAN_EXTENSIONS = (".json", ".xlsx", ".csv", ".txt")
 
 
@@ -26,13 +27,13 @@ def read(path: PathLike) -> AnyInstance:
 def _instance_at(path: Path) -> AnyInstance:
     if not os.path.exists(path):  # noqa: PTH110 - Path.exists raises on a name that is too long
         raise InputError("cannot be read: there is no such file or folder")
-    if path.is_dir() or path.suffix.lower() in (".xlsx", ".xlsm"):
+    if path.is_dir() or path.suffix.lower() in WORKBOOKS:
         from matheur.formats.tables import access
 
         return access.read_instance(path)
     if path.suffix.lower() == ".csv":
         raise InputError("is one table; give the folder that holds all the CSV files")
-    match _extension(path, ".json", ".xlsx", ".dat", ".prp"):
+    match _extension(path, ".json", ".xlsx", ".xls", ".ods", ".dat", ".prp"):
         case ".dat":
             return dimacs.instance_from_dat(read_text(path), path.stem)
         case ".prp":
@@ -53,15 +54,22 @@ def write(instance: AnyInstance, path: PathLike) -> None:
 
 def read_plan(path: PathLike, instance: AnyInstance) -> Plan:
     """Read a plan for an instance."""
-    path = Path(path)
-    with _in_file(path):
-        match _extension(path, *_PLAN_EXTENSIONS):
-            case ".xlsx" | ".csv":
-                from matheur.formats.tables import access
+    return _plan_at(Path(path), instance, past=False)
 
-                return access.read_plan(path, instance)
-            case ".txt":
-                return dimacs.plan_from_text(read_text(path), instance)
+
+def read_past_plan(path: PathLike, instance: AnyInstance) -> Plan:
+    """Read a plan that may name sites, vehicles or items that the instance has lost since."""
+    return _plan_at(Path(path), instance, past=True)
+
+
+def _plan_at(path: Path, instance: AnyInstance, *, past: bool) -> Plan:
+    with _in_file(path):
+        if path.suffix.lower() in (*WORKBOOKS, ".csv"):
+            from matheur.formats.tables import access
+
+            return access.read_plan(path, instance, past=past)
+        if _extension(path, *_PLAN_EXTENSIONS) == ".txt":
+            return dimacs.plan_from_text(read_text(path), instance)
         return json_files.plan_from_json(read_text(path))
 
 

@@ -161,7 +161,7 @@ def test_a_start_may_name_what_is_gone():
 @pytest.mark.parametrize(
     ("instance", "start", "cost", "fault"),
     [
-        (SHOP, WASTEFUL.replace(routes=[route(1, A=6)]), 76, 'period 2 the stock of "product"'),
+        (SHOP, WASTEFUL.replace(routes=[route(1, A=6)]), 76, "period 2 (2027-01-08) the stock"),
         (TRUCKS, SENT, 12, 'period 4 the stock at "D" is -6'),
     ],
 )

@@ -37,10 +37,12 @@ def write_grids(grids: list[Grid], path: Path) -> None:
         raise InputError(f"{path}: the extension should be .json or .xlsx, or none for a folder")
 
 
-def read_plan(path: Path, instance: AnyInstance) -> Plan:
+def read_plan(path: Path, instance: AnyInstance, *, past: bool) -> Plan:
     if path.suffix.lower() == ".csv":
-        return plan_from_grids([csv_files.read_file(path, decisions_table(instance))], instance)
-    return plan_from_grids(workbook.read_workbook(path), instance)
+        grids = [csv_files.read_file(path, decisions_table(instance))]
+    else:
+        grids = workbook.read_workbook(path)
+    return plan_from_grids(grids, instance, past=past)
 
 
 def plan_bytes(plan: Plan, instance: AnyInstance, path: Path) -> bytes:

@@ -9,16 +9,15 @@ import posixpath
 import re
 import zipfile
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
 from matheur.errors import InputError
-from matheur.formats.tables.grid import MOST_CELLS, Unreadable
+from matheur.formats.tables.grid import MOST_CELLS, Position, Unreadable
 
 MOST_UNPACKED = 500 * 2**20
 _MOST_TEXT = 2**31  # each cell gets its own copy of a shared text
 _MOST_LISTED = 16 * 2**20  # in the small parts that list sheets and styles
-Corrections = dict[tuple[int, int], Any]  # by row and column, from 0
 
 _FILLED = re.compile(rb'<(?:\w+:)?c\s(?:[^<>]*?\s)?r="([A-Z]{1,3})(\d{1,9})"[^<>]*(?<!/)>(?!</)')
 # Columns A to Z of a million rows, and A to CZZ of 9,999 rows, are both within the limit.
@@ -27,21 +26,37 @@ _WHOLE_CELL = re.compile(rb"<(?:\w+:)?c(\s[^<>]*)(?<!/)>(.{0,20000}?)</(?:\w+:)?
 _VALUE = re.compile(rb"<(?:\w+:)?v>([^<]+)<")
 
 
-def inspect(data: bytes) -> dict[str, Corrections]:
-    """Raise if the workbook is past a limit. Return the cells to correct in each sheet."""
+class Findings(NamedTuple):
+    """What the loader does not show of a sheet."""
+
+    corrections: dict[Position, Any]
+    merged: list[tuple[Position, Position]]
+
+
+class Padded(NamedTuple):
+    """A correction: the cell shows its number with zeros before it, up to so many digits."""
+
+    digits: int
+
+
+def require_small(archive: zipfile.ZipFile) -> None:
+    if (unpacked := sum(part.file_size for part in archive.infolist())) > MOST_UNPACKED:
+        raise InputError(
+            f"unpacks to {unpacked / 2**20:,.0f} MB, and the limit is {MOST_UNPACKED >> 20} MB"
+        )
+
+
+def inspect(data: bytes) -> dict[str, Findings]:
+    """Raise if the workbook is past a limit. Return what was found in each sheet."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        unpacked = sum(part.file_size for part in archive.infolist())
-        if unpacked > MOST_UNPACKED:
-            raise InputError(
-                f"unpacks to {unpacked / 2**20:,.0f} MB, and the limit is {MOST_UNPACKED >> 20} MB"
-            )
+        require_small(archive)
         longest, widths, corrections = _longest_text(archive), _padded_styles(archive), {}
-        for name, part in _sheets(archive):
+        for name, part in sheet_parts(archive):
             sheet = archive.read(part)
             _require_compact(name, sheet)
             if longest * sheet.count(b't="s"') > _MOST_TEXT:
                 raise InputError(f'sheet "{name}": holds too much text')
-            corrections[name] = dict(_misread(sheet, widths))
+            corrections[name] = Findings(dict(_misread(sheet, widths)), [])
         return corrections
 
 
@@ -51,7 +66,7 @@ def _elements(archive: zipfile.ZipFile, part: str, tag: str) -> list[ElementTree
     return ElementTree.fromstring(archive.read(part)).findall(f".//{{*}}{tag}")
 
 
-def _sheets(archive: zipfile.ZipFile) -> Iterator[tuple[str, str]]:
+def sheet_parts(archive: zipfile.ZipFile) -> Iterator[tuple[str, str]]:
     links = _elements(archive, "xl/_rels/workbook.xml.rels", "Relationship")
     targets = {link.get("Id"): link.get("Target", "") for link in links}
     for sheet in _elements(archive, "xl/workbook.xml", "sheet"):
@@ -80,7 +95,7 @@ def _padded_styles(archive: zipfile.ZipFile) -> dict[bytes, int]:
     return {b"%d" % n: len(code) for n, code in enumerate(shown) if re.fullmatch("00+", code)}
 
 
-def _column(letters: bytes) -> int:
+def column_index(letters: bytes) -> int:
     return sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters))) - 1
 
 
@@ -93,8 +108,8 @@ def _require_compact(name: str, sheet: bytes) -> None:
             letters, numbers = zip(*found, strict=True)
             columns |= set(letters)
             rows = max(rows, *map(int, set(numbers)))
-    last = max(columns, key=_column, default=b"A")
-    if rows * (_column(last) + 1) > MOST_CELLS:
+    last = max(columns, key=column_index, default=b"A")
+    if rows * (column_index(last) + 1) > MOST_CELLS:
         raise InputError(
             f'sheet "{name}": reaches row {rows:,} and column {last.decode()}, which is past the'
             f" limit of {MOST_CELLS:,} cells"
@@ -117,4 +132,4 @@ def _misread(sheet: bytes, widths: dict[bytes, int]) -> Iterator[tuple[tuple[int
         elif kind == b"n" and keys.get(b"s") in widths and shown.isdigit():
             correct = shown.zfill(widths[keys[b"s"]])
         if place and correct:
-            yield (int(place[2]) - 1, _column(place[1])), correct
+            yield (int(place[2]) - 1, column_index(place[1])), correct

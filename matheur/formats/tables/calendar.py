@@ -3,24 +3,42 @@
 import datetime
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from itertools import pairwise
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import cycle, islice, pairwise
 from typing import Any
 
-from matheur.formats.tables import cells
+from matheur.formats.tables import cells, units
 from matheur.formats.tables.cells import Label
 from matheur.formats.tables.grid import heading
-from matheur.formats.tables.table import Book, Row, Table, warn
+from matheur.formats.tables.spelling import weekday_from
+from matheur.formats.tables.table import IGNORED, Book, Row, Table
+from matheur.formats.tables.totals_words import beside_total
+from matheur.instance.limits import MOST_PERIODS
+
+_WORKING_WEEK = 5  # fewer days of the week than these do not show how many periods there are
 
 
 class Calendar:
     """Turns a cell into a period, counted from 1."""
 
-    def __init__(self, periods: int, dates: Sequence[datetime.date] | None) -> None:
+    def __init__(
+        self,
+        periods: int,
+        dates: Sequence[datetime.date] | None,
+        unit: units.Unit | None = None,
+        weekdays: Sequence[int] = (),
+    ) -> None:
         self.periods, self.dates = periods, dates
+        self.unit = unit or _step_of(dates or ())  # the length of a period, if it is known
+        self.weekdays = [date.weekday() for date in dates] if dates else list(weekdays)
         self._times = Counter(dates or ())
         self._period_on = {date: period for period, date in enumerate(dates or (), start=1)}
         self._known: dict[tuple[type, Any], int] = {}
+
+    @property
+    def skips_weekends(self) -> bool:
+        daily = self.unit is not None and self.unit.same_as(units.DAY)
+        return daily and bool(self.weekdays) and not {5, 6} <= set(self.weekdays)
 
     def __call__(self, cell: Any, table: Table) -> int:
         key = type(cell), cell
@@ -48,29 +66,30 @@ class Calendar:
             row.complain("date", f"is {date}, but period {period} is {self.dates[period - 1]}")
         return period
 
-    def all_in(self, cell: Any, table: Table) -> list[int]:
-        """Read a list of periods, such as "2, 5"."""
-        if not isinstance(cell, str):
-            return [self(cell, table)]
-        for separators in ("[;|\n]", "[;|\n,]"):
-            try:
-                return [self(part, table) for part in re.split(separators, cell) if part.strip()]
-            except ValueError as error:
-                cause = error
-        if re.fullmatch(r"[\d\s]+", cell):
-            return [self(part, table) for part in cell.split()]
-        raise cause
 
-
-def find_calendar(book: Book, series: Iterable[str], stated: int | None) -> Calendar | None:
+def find_calendar(
+    book: Book, series: Iterable[str], settings: Mapping[str, Any]
+) -> Calendar | None:
     """Take the periods from the settings, the calendar, or else the tables that name them."""
-    labels = {label for name in series if name in book.tables for label in _labels(book[name])}
+    tables = [book[name] for name in series if name in book.tables]
+    labels = {label for table in tables for label in _labels(table)}
+    week = max(([*weekday_columns(table)] for table in tables), key=len, default=[])
+    stated, start = settings.get("periods"), settings.get("start_date")
+    unit = settings.get("period_unit") or _named_unit(tables)
+    counted = max((n for n in labels if isinstance(n, int)), default=0)
+    counted = counted or len(week) * (len(week) >= _WORKING_WEEK)
     if book.rows("calendar"):
         dates = _listed_dates(book.rows("calendar"))
     else:
         dates = sorted(label for label in labels if not isinstance(label, int))
-        _warn_of_gaps(dates)
-    periods = stated or len(dates) or max((n for n in labels if isinstance(n, int)), default=0)
+        if start and len(dates) < (stated or counted) <= MOST_PERIODS:
+            dates = _dates_from(book, start, stated or counted, unit or _step_of(dates), week)
+        _warn_of_gaps(book, dates)
+    if start and dates and start != dates[0]:
+        book.complain(
+            f"{book['settings'].place}: start_date is {start}, but the tables start on {dates[0]}"
+        )
+    periods = stated or len(dates) or counted
     if dates and len(dates) != periods and not book.problems:
         book.complain(
             f"{book['settings'].place}: periods is {periods}, but the tables have {len(dates)}"
@@ -81,16 +100,79 @@ def find_calendar(book: Book, series: Iterable[str], stated: int | None) -> Cale
             'no table names a period by its number or date; head the columns of "demand" so, or'
             ' give "periods" in the "settings" table'
         )
-    return Calendar(periods, dates or None) if periods and len(dates) in (0, periods) else None
+    if not periods or len(dates) not in (0, periods):
+        return None
+    weekdays = [*islice(cycle(week), min(periods, MOST_PERIODS))]
+    return Calendar(periods, dates or None, unit or (units.DAY if week else None), weekdays)
+
+
+def _step_of(dates: Sequence[datetime.date]) -> units.Unit | None:
+    gaps = {(later - earlier).days for earlier, later in pairwise(dates)}
+    if gaps and min(gaps) == 1 and max(gaps) <= 4:
+        return units.DAY
+    return units.WEEK if gaps == {7} else units.MONTH if gaps and gaps <= {28, 29, 30, 31} else None
+
+
+def _named_unit(tables: list[Table]) -> units.Unit | None:
+    """Return the length of a period, if headings such as "week 3" show it."""
+    titles = (str(t.header.cell(n)) for t in tables if t.header for n in period_columns(t))
+    words = {re.sub(r"[\d\s_]+", "", title).casefold() for title in titles}
+    return (
+        units.UNITS[words.pop()] if len(words) == 1 and words < {"day", "week", "month"} else None
+    )
+
+
+def _dates_from(
+    book: Book, start: datetime.date, periods: int, unit: units.Unit | None, week: list[int]
+) -> list[datetime.date]:
+    """Count days or weeks from the start. Where weekdays head the columns, only those count."""
+    step = (unit or units.DAY).size / units.DAY.size
+    if step.denominator != 1 or start.year > 8000:
+        cure = 'list the date of every period in a "calendar" table'
+        book.complain(f"{book['settings'].place}: start_date counts days or weeks only; {cure}")
+        return []
+    days = (start + datetime.timedelta(int(step) * n) for n in range(7 * periods))
+    return [*islice((day for day in days if not week or day.weekday() in week), periods)]
+
+
+def weekday_columns(table: Table) -> dict[int, int]:
+    """Return the column of each day of the week, where those head a table and no periods do."""
+    header = table.header
+    if header is None or table.is_by_period or "quantity" in table.columns or period_columns(table):
+        return {}
+    days = {weekday_from(str(header.cell(index))): index for index in table.others}
+    repeated = sum(weekday_from(str(header.cell(n))) is not None for n in table.others) > len(
+        days.keys() - {None}
+    )
+    return {} if repeated else {day: index for day, index in days.items() if day is not None}
+
+
+def value_columns(table: Table) -> list[int]:
+    """Return the columns of a table of periods or roads that no key heads, and that hold values."""
+    if "from" in table.layout.columns:
+        return (
+            []
+            if len(table.columns) == 3
+            else list(range(len(table.header.cells if table.header else ())))
+        )
+    if table.is_by_period:
+        return [] if "quantity" in table.columns else table.others
+    return period_columns(table) or [*weekday_columns(table).values()]
 
 
 def period_columns(table: Table) -> list[int]:
     """Return the columns whose headings are meant as periods: those with a digit."""
     header = table.header
-    if header is None or {"period", "date"} & table.columns.keys():
+    if header is None or table.is_by_period:
         return []
     numbered = (n for n in table.others if re.search(r"\d", cells.text(header.cell(n))))
-    return [n for n in numbered if not heading(header.cell(n)).startswith(("unnamed", "total"))]
+    titles = {n: table.meant(header.cell(n)) for n in numbered}
+    spare = ("unnamed", "total", "average", IGNORED)
+    return [
+        n
+        for n, title in titles.items()
+        if not heading(title).startswith(spare) and beside_total(str(title)) is None
+    ]
 
 
 def _labels(table: Table) -> set[Label]:
@@ -106,10 +188,7 @@ def _labels(table: Table) -> set[Label]:
 def _listed_dates(rows: list[Row]) -> list[datetime.date]:
     numbered = []
     for position, row in enumerate(rows, start=1):
-        date = row.get("date", cells.label, required=True)
-        if isinstance(date, int):
-            row.complain("date", f"should be a date, not {date}")
-        elif date:
+        if date := row.get("date", cells.date, required=True):
             numbered.append((row.get("period", cells.whole) or position, date, row))
     numbered.sort(key=lambda entry: entry[0])
     for position, (period, _, row) in enumerate(numbered, start=1):
@@ -119,13 +198,13 @@ def _listed_dates(rows: list[Row]) -> list[datetime.date]:
     return [date for _, date, _ in numbered]
 
 
-def _warn_of_gaps(dates: list[datetime.date]) -> None:
+def _warn_of_gaps(book: Book, dates: list[datetime.date]) -> None:
     step = min(((later - earlier).days for earlier, later in pairwise(dates)), default=0)
     for earlier, later in pairwise(dates):
         days = (later - earlier).days
         weekend = step == 1 and earlier.weekday() >= 4 and later.weekday() == 0 and days <= 3
         if days > 1.5 * step and not weekend:
-            warn(
+            book.warn(
                 f"the dates skip from {earlier} to {later}, so no period lies between them; if one"
                 ' does, list the date of every period in a "calendar" table'
             )

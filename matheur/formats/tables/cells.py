@@ -3,9 +3,10 @@
 import datetime
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, Protocol
 
+from matheur.formats.tables import units
 from matheur.formats.tables.grid import heading, unguarded
 from matheur.formats.tables.spelling import date_from, date_from_number, number_from
 from matheur.instance.values import LARGEST_AMOUNT
@@ -15,9 +16,9 @@ NO_LIMIT = "no limit"
 NO_ROAD = "no road"
 Label = int | datetime.date  # of a period
 
-_WITHOUT_LIMIT = {"no_limit", "unlimited", "inf", "infinity", "no_road"}
-_TRUTHS = dict.fromkeys(("true", "yes", "y", "1", "wahr", "vrai"), True)
-_TRUTHS |= dict.fromkeys(("false", "no", "n", "0", "falsch", "faux"), False)
+_WITHOUT_LIMIT = {"no_limit", "unlimited", "inf", "infinity", "infinite", "no_road", "limitless"}
+_TRUTHS = dict.fromkeys(("true", "yes", "y", "1", "wahr", "vrai", "ja", "oui"), True)
+_TRUTHS |= dict.fromkeys(("false", "no", "n", "0", "falsch", "faux", "nein", "non"), False)
 
 
 class Habits(Protocol):
@@ -37,6 +38,8 @@ def text(cell: Any, _: object = None) -> str:
 
 
 def number(cell: Any, habits: Habits, largest: float = LARGEST_AMOUNT) -> float:
+    if is_unlimited(cell) and isinstance(cell, str):
+        raise ValueError(f'should be a number, which may be a large one, not "{cell.strip():.40}"')
     if isinstance(cell, str):
         cell = number_from(cell.strip().removeprefix("'"), habits.decimal_mark)
     elif isinstance(cell, bool) or not isinstance(cell, int | float):
@@ -77,16 +80,17 @@ def whole(cell: Any, habits: Habits) -> int:
 
 
 def limit(cell: Any, habits: Habits) -> float | None:
-    return None if _is_unlimited(cell) else amount(cell, habits)
+    return None if is_unlimited(cell) else amount(cell, habits)
 
 
 def whole_limit(cell: Any, habits: Habits) -> int | None:
-    return None if _is_unlimited(cell) else whole(cell, habits)
+    return None if is_unlimited(cell) else whole(cell, habits)
 
 
-def _is_unlimited(cell: Any) -> bool:
+def is_unlimited(cell: Any) -> bool:
     if isinstance(cell, str):
-        return cell.lstrip()[:1].isalpha() and heading(cell) in _WITHOUT_LIMIT
+        worded = cell.lstrip()[:1].isalpha() and heading(cell) in _WITHOUT_LIMIT
+        return worded or cell.strip() == "\u221e"
     return bool(cell == float("inf"))
 
 
@@ -112,16 +116,35 @@ def label(cell: Any, habits: Habits) -> Label:
     numbered = r"(?:period|day|week|month|p|t|d|w)?[ _]?(\d{1,9})(?:[.,]0{1,2})?"
     if match := re.fullmatch(numbered, spelt, re.IGNORECASE):
         return date_from_number(int(match[1])) or int(match[1])
-    if date := date_from(spelt, habits.date_order):
-        return date
+    if day := date_from(spelt, habits.date_order):
+        return day
     raise ValueError(f'should be the number or the date of a period, not "{spelt:.40}"')
+
+
+def date(cell: Any, habits: Habits) -> datetime.date:
+    if isinstance(found := label(cell, habits), int):
+        raise ValueError(f"should be a date, not {found}")
+    return found
+
+
+def unit_of(kind: str | None) -> Callable[[Any, object], units.Unit]:
+    """Return a parser for a unit of one kind, or of any."""
+    example = {units.TIME: "h, min, day or week", units.LENGTH: "km or miles"}.get(kind or "", "kg")
+
+    def unit(cell: Any, _: object) -> units.Unit:
+        found = units.label_of(text(cell)).of
+        if len(found) != 1 or kind not in (None, found[0].kind):
+            raise ValueError(f'should be a unit such as {example}, not "{text(cell):.40}"')
+        return found[0]
+
+    return unit
 
 
 class Ids:
     """Finds the id that a cell means, despite its letter case or zeros that a sheet dropped."""
 
-    def __init__(self, kind: str, ids: Iterable[str]) -> None:
-        self._kind, self.known = kind, dict.fromkeys(ids)
+    def __init__(self, kind: str, ids: Iterable[str], cure: str = "") -> None:
+        self._kind, self.known, self._cure = kind, dict.fromkeys(ids), cure
         self._alike: dict[str, list[str]] = {}
         for name in self.known:
             self._alike.setdefault(self._folded(name), []).append(name)
@@ -135,7 +158,7 @@ class Ids:
         if len(alike) > 1:
             raise ValueError(f'"{name}" may be the {self._kind} "{alike[0]}" or "{alike[1]}"')
         if not alike:
-            hint = suggestion(name, list(self.known))
+            hint = suggestion(name, list(self.known)) or self._cure
             raise ValueError(f'there is no {self._kind} "{name:.60}"{hint}')
         return alike[0]
 

@@ -26,11 +26,12 @@ def read_folder(folder: Path) -> list[Grid]:
     grids: list[Grid] = []
     problems: list[str] = []
     for path in _csv_files(folder):
-        try:  # a file that is no table is named in a warning, and not opened
-            rows, commas = _rows(read_text(path)) if is_table(path) else ([[]], False)
-            grids.append(Grid(path.stem, rows, path.name, commas))
-        except InputError as error:
-            problems += error.within(path.name).problems
+        try:
+            rows, commas = _rows(read_text(path))
+        except InputError as error:  # a file that is no table is only named in a warning
+            rows, commas = [[]], False
+            problems += error.within(path.name).problems if is_table(path) else ()
+        grids.append(Grid(path.stem, rows, path.name, commas))
     refuse(problems)
     return grids
 

@@ -44,13 +44,16 @@ def grid_from_frame(name: str, frame: Any) -> Grid:
 def _plain(cell: Any) -> Any:
     if isinstance(cell, np.datetime64):
         cell = cell.astype("datetime64[s]")
+    if isinstance(cell, np.timedelta64):
+        cell = cell.astype("timedelta64[us]")
     if isinstance(cell, np.generic):
         cell = cell.item()
     if isinstance(cell, float | decimal.Decimal):
         return None if cell != cell else float(cell)
     if isinstance(cell, list | tuple | np.ndarray):
         return "; ".join(map(str, cell))
-    return cell if isinstance(cell, str | int | datetime.date | None) else str(cell)
+    timed = isinstance(cell, datetime.date | datetime.time | datetime.timedelta)
+    return cell if timed or isinstance(cell, str | int | None) else str(cell)
 
 
 def grid_to_frame(grid: Grid, library: Library | None) -> Any:

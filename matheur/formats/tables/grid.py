@@ -1,9 +1,11 @@
 """Raw cells, as a sheet, a CSV file or a data frame holds them."""
 
 import re
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 MOST_CELLS = 30_000_000
+Position = tuple[int, int]  # a row and a column, from 0
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
@@ -14,6 +16,7 @@ class Grid(NamedTuple):
     rows: list[list[Any]]
     place: str = ""  # how a message names it
     decimal_point: bool = False  # whether its format implies that 1.234 is a little over one
+    merged: Sequence[tuple[Position, Position]] = ()  # the first and last cell of each range
 
 
 class Unreadable(NamedTuple):

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
-from matheur.formats.tables import cells
+from matheur.formats.tables import cells, units, vocabulary
 from matheur.formats.tables.grid import heading
 from matheur.formats.tables.table import Layout, Parser
 
@@ -19,6 +19,14 @@ SETTINGS: dict[str, Parser[Any]] = {
     "speed": cells.amount,
     "distance_round": cells.choice,
 }
+# These say how to read the tables, and are no keys of the instance.
+READING_SETTINGS: dict[str, Parser[Any]] = {
+    "start_date": cells.date,
+    "period_unit": cells.unit_of(units.TIME),
+    "time_unit": cells.unit_of(units.TIME),
+    "distance_unit": cells.unit_of(units.LENGTH),
+    "quantity_unit": cells.unit_of(None),
+}
 HABITS = {
     "decimal_mark": {"point": ".", "comma": ",", ".": ".", ",": ","},
     "date_order": {"day-first": "day-first", "month-first": "month-first"},
@@ -29,7 +37,7 @@ _PLACE = ("id", "x", "y", "lat", "lon", "storage")
 
 # A table of records has one row for each, and a column for each key that is a single value.
 ROUTING_RECORDS = {
-    "plant": (*_PLACE, "initial", "holding_cost", "supply"),
+    "plant": (*_PLACE, "initial", "holding_cost", "supply", "closed", "unlimited"),
     "sites": (*_PLACE, *OF_STOCK, "demand", "supply", "service_time", "closed"),
     "items": ("id", "size"),
     "fleet": ("id", "count", "capacity", "fixed_cost", "cost_per_distance", "max_duration"),
@@ -108,9 +116,29 @@ def records_of(problem: str) -> Mapping[str, tuple[str, ...]]:
     return TRUCKLOAD_RECORDS if problem == "truckload" else ROUTING_RECORDS
 
 
-def layouts_of(problem: str) -> dict[str, Layout]:
+def layouts_of(problem: str, present: Collection[str] = ()) -> dict[str, Layout]:
+    """Return the layout of each table. Some synonyms depend on the tables that are `present`."""
+    layouts = _layouts(problem)
+    for name, layout in layouts.items():
+        series = SERIES[problem].get(name)
+        words = vocabulary.COLUMNS.get(
+            "series" if series else "roads" if name in MATRICES else name
+        )
+        synonyms = {
+            word: series.owner_column if series and key == "owner" else key
+            for word, key in (words or {}).items()
+            if not ("items" in present and word in vocabulary.FOR_ONE_ITEM)
+            and not (key == "demand" and "demand" in present)  # it is then a remark
+        }
+        synonyms = {word: key for word, key in synonyms.items() if key in layout.columns}
+        layouts[name] = layout._replace(synonyms=synonyms, name=name)
+    return layouts
+
+
+def _layouts(problem: str) -> dict[str, Layout]:
     layouts = {
-        "settings": Layout(("setting", "value"), ("setting", "value"), {"key": "setting"}),
+        "settings": Layout(("setting", "value", "unit"), ("setting", "value"), {"key": "setting"}),
+        "headings": Layout(("table", "heading", "means"), ("heading", "means"), {"key": "means"}),
         "calendar": Layout(("period", "date"), ("date",)),
     }
     for name, columns in records_of(problem).items():
@@ -122,7 +150,7 @@ def layouts_of(problem: str) -> dict[str, Layout]:
         aliases |= {"day": "period", "week": "period", "center": "centre", "product": "item"}
         layouts[name] = Layout((owner, "item", "period", "date", "quantity"), (), aliases, True)
     if problem != "truckload":
-        layouts["stock"] = Layout(("site", "item", *OF_STOCK), ("site", "item"), _RECORD_ALIASES)
+        layouts["stock"] = Layout(("site", "item", *OF_STOCK), ("site",), _RECORD_ALIASES)
         aliases = dict.fromkeys(("time", "travel_time", "km"), "distance")
         layouts |= dict.fromkeys(MATRICES, Layout(("from", "to", "distance"), (), aliases, True))
     return layouts
@@ -135,8 +163,10 @@ def _of_records(name: str, columns: tuple[str, ...]) -> Layout:
 
 
 def table_name(title: str) -> str:
-    name = heading(title)
-    return _TABLE_ALIASES.get(name, name)
+    """Return the table that a sheet's or a file's name means, which may end in a unit."""
+    names = [_TABLE_ALIASES.get(name, name) for name in (heading(title), *units.names_in(title))]
+    with_unit = (name for name in names[1:] if name in ("demand", "supply", *MATRICES))
+    return next(with_unit, names[0]) if units.label_of(title).of else names[0]
 
 
 def plant_label(plant: str, sites: Collection[str]) -> str:
@@ -147,5 +177,7 @@ def plant_label(plant: str, sites: Collection[str]) -> str:
 _EVERY_LAYOUT = [(name, layout) for kind in SERIES for name, layout in layouts_of(kind).items()]
 TABLE_NAMES = frozenset(name for name, _ in _EVERY_LAYOUT)
 HEADINGS = frozenset(
-    word for _, layout in _EVERY_LAYOUT for word in (*layout.columns, *layout.aliases)
+    word
+    for _, layout in _EVERY_LAYOUT
+    for word in (*layout.columns, *layout.aliases, *layout.synonyms)
 )

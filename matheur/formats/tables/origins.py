@@ -31,6 +31,8 @@ class Origins:
                 row, column, cause = located
                 if id(row) not in faulty and not (broken_roads and "distance.matrix" in cause):
                     row.complain(column, cause.replace("distance.matrix", '"distances" table'))
+            elif problem == "product: is required in assembly":
+                self._book.complain('there is no "product" table, which assembly needs')
             elif not earlier or path != "periods":
                 self._book.complain(problem)
 

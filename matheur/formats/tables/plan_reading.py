@@ -1,16 +1,21 @@
 """From tables to a plan. Only the decisions count: stock and costs are worked out anew."""
 
+import re
 from collections.abc import Iterable
 from typing import Any
 
-from matheur.errors import InputError
+from matheur.errors import HOW_TO_GO_ON, InputError
 from matheur.formats.tables import cells
 from matheur.formats.tables.calendar import Calendar
 from matheur.formats.tables.cells import Ids
 from matheur.formats.tables.grid import Grid, heading
 from matheur.formats.tables.plan_writing import LOT_COLUMNS, QUANTITY_OF
+from matheur.formats.tables.spelling import date_from
 from matheur.formats.tables.table import Book, Layout, Row, Table
+from matheur.formats.tables.totals import skip_totals_of_values
+from matheur.formats.tables.totals_words import beside_total
 from matheur.instance import AnyInstance, Instance, TruckloadInstance
+from matheur.instance.provenance import provenance_of
 from matheur.plan import Plan
 
 Fields = dict[str, Any]
@@ -21,6 +26,7 @@ _LAYOUTS = {
     "routes": Layout((*_OF_A_STOP, "leg", *LOT_COLUMNS), ("route", "site"), across=True),
     "shipments": Layout(("period", "date", "from", "to", "truck", "count"), ("from", "to")),
 }
+_GONE = re.compile(r"there is no (site|centre|vehicle|item) ")
 _STATED = {
     "status": cells.choice,
     "cost": cells.total,
@@ -33,21 +39,25 @@ def decisions_table(instance: AnyInstance) -> str:
     return "routes" if isinstance(instance, Instance) else "shipments"
 
 
-def plan_from_grids(grids: Iterable[Grid], instance: AnyInstance) -> Plan:
-    book = Book()
+def plan_from_grids(grids: Iterable[Grid], instance: AnyInstance, *, past: bool = False) -> Plan:
+    """Read a plan. One of the `past` may name sites, vehicles and items that are gone since."""
+    grids = [grid for grid in grids if heading(grid.name) in _LAYOUTS]
+    book = Book({**provenance_of(instance).habits, **_fitting_order(grids, instance)})
     for grid in grids:
-        if (name := heading(grid.name)) in _LAYOUTS:
-            book.add(name, grid, _LAYOUTS[name])
+        book.add(heading(grid.name), grid, _LAYOUTS[heading(grid.name)])
     if decisions_table(instance) not in book.tables:
         raise InputError(
             f'is not a plan for this instance: it has no "{decisions_table(instance)}"'
         )
     document, calendar = _summary(book), Calendar(instance.periods, instance.dates)
+    ids = _IdsOrGone if past else Ids
     if isinstance(instance, Instance):
-        document["routes"] = _routes(book["routes"], instance, calendar)
-        document["production"] = _lots(book, instance, calendar)
+        document["production"] = _lots(book, instance, calendar, ids)
+        document["routes"] = _routes(book["routes"], instance, calendar, ids)
     else:
-        document["shipments"] = _shipments(book["shipments"], instance, calendar)
+        document["shipments"] = _shipments(book["shipments"], instance, calendar, ids)
+    if any(_GONE.search(problem) for problem in book.problems):
+        book.complain(f"if it was there when the plan was made, {HOW_TO_GO_ON}")
     book.finish()
     return Plan.parse(document)
 
@@ -62,29 +72,50 @@ def _summary(book: Book) -> Fields:
     return stated
 
 
-def _named(row: Row, column: str, ids: Ids) -> str | None:
-    """Read an id, which can be left out if there is only one."""
-    if len(ids.known) == 1 and not row.has(column):
-        return next(iter(ids.known))
-    return row.get(column, ids, required=True)
+class _IdsOrGone(Ids):
+    def __call__(self, cell: Any, _: object = None) -> str:
+        return super().__call__(cell) if cell in self else cells.text(cell)
 
 
-def _lots(book: Book, instance: Instance, calendar: Calendar) -> list[Fields]:
-    items, lots = Ids("item", instance.made_items), []
-    beside_stops = [row for row in book.rows("routes") if any(map(row.has, LOT_COLUMNS))]
+def _fitting_order(grids: list[Grid], instance: AnyInstance) -> dict[str, str]:
+    """Return the order of day and month, if only one makes the plan's dates the instance's."""
+    texts = {cell for grid in grids for row in grid.rows for cell in row if isinstance(cell, str)}
+    texts = {text for text in texts if re.search(r"\d[-/]\d\d?[-/]\d", text)}
+
+    def fits(order: str) -> bool:
+        return {date_from(text, lambda: order) for text in texts} <= {None, *(instance.dates or ())}
+
+    orders = [order for order in ("day-first", "month-first") if fits(order)]
+    return {"date_order": orders[0]} if len(orders) == 1 else {}
+
+
+def _lots(book: Book, instance: Instance, calendar: Calendar, ids: type[Ids]) -> list[Fields]:
+    items, lots = ids("item", instance.made_items), []
+    if "production" in book.tables:
+        skip_totals_of_values(book["production"], {"period": None, "date": None, "item": items})
+    beside_stops = [row for row in book.rows("routes") if _has_a_lot(row)]
     for prefix, rows in (("", book.rows("production")), ("lot_", beside_stops)):
         for row in rows:
             period = (
                 row.get("lot_period", calendar, required=True) if prefix else calendar.of_row(row)
             )
             quantity = row.get(f"{prefix}quantity", cells.flow, required=True)
-            item = _named(row, f"{prefix}item", items)
+            item = row.named(f"{prefix}item", items)
             lots.append({"period": period, "item": item, "quantity": quantity})
     return lots
 
 
-def _quantity_columns(table: Table, instance: Instance) -> dict[str, int]:
-    header, items, columns = table.header, Ids("item", (item.id for item in instance.items)), {}
+def _has_a_lot(row: Row) -> bool:
+    """A lot's quantity with no period, in a row that says "total", is the sum of the lots."""
+    texts = (cell for cell in row.cells if isinstance(cell, str))
+    summed = any(beside_total(text) == "" for text in texts) and not row.has("lot_item")
+    return any(map(row.has, LOT_COLUMNS)) and not (
+        summed and not re.search(r"\d", str(row.cell("lot_period")))
+    )
+
+
+def _quantity_columns(table: Table, instance: Instance, ids: type[Ids]) -> dict[str, int]:
+    header, items, columns = table.header, ids("item", (item.id for item in instance.items)), {}
     assert header is not None
     if "quantity" in table.columns and len(items.known) == 1:
         columns[instance.items[0].id] = table.columns["quantity"]
@@ -96,7 +127,7 @@ def _quantity_columns(table: Table, instance: Instance) -> dict[str, int]:
     for index in table.others:
         if not heading(header.cell(index)).startswith(heading(QUANTITY_OF)):
             absent = set(_LAYOUTS["routes"].columns) - table.columns.keys()
-            table.book.unknown(header.place(index), "column", heading(header.cell(index)), absent)
+            table.leave_out(index, absent)
         elif (item := header.get(index, item_in)) in columns:
             header.complain(index, f'is a second column for "{item}"')
         elif item:
@@ -106,15 +137,16 @@ def _quantity_columns(table: Table, instance: Instance) -> dict[str, int]:
     return columns
 
 
-def _routes(table: Table, instance: Instance, calendar: Calendar) -> list[Fields]:
-    sites = Ids("site", (site.id for site in instance.sites))
-    fleet = Ids("vehicle", (vehicle.id for vehicle in instance.fleet))
-    columns = _quantity_columns(table, instance)
+def _routes(table: Table, instance: Instance, calendar: Calendar, ids: type[Ids]) -> list[Fields]:
+    sites = ids("site", (site.id for site in instance.sites))
+    fleet = ids("vehicle", (vehicle.id for vehicle in instance.fleet))
+    columns = _quantity_columns(table, instance, ids)
+    read: list[str | int] = [*_OF_A_STOP, *columns.values()]
+    table.rows = [row for row in table.rows if any(map(row.has, read))]
+    skip_totals_of_values(table, {"site": sites})
     routes: dict[object, Fields] = {}
     for row in table.rows:
-        if not any(map(row.has, _OF_A_STOP)) and not any(map(row.has, columns.values())):
-            continue
-        period, vehicle = calendar.of_row(row), _named(row, "vehicle", fleet)
+        period, vehicle = calendar.of_row(row), row.named("vehicle", fleet)
         key = period, vehicle, row.get("route", cells.text, required=True)
         stop = {
             "site": row.get("site", sites, required=True),
@@ -128,14 +160,19 @@ def _routes(table: Table, instance: Instance, calendar: Calendar) -> list[Fields
     return list(routes.values())
 
 
-def _shipments(table: Table, instance: TruckloadInstance, calendar: Calendar) -> list[Fields]:
-    ids = {
+def _shipments(
+    table: Table, instance: TruckloadInstance, calendar: Calendar, ids: type[Ids]
+) -> list[Fields]:
+    named = {
         "from": Ids("plant", (plant.id for plant in instance.plants)),
-        "to": Ids("centre", (centre.id for centre in instance.centres)),
+        "to": ids("centre", (centre.id for centre in instance.centres)),
         "truck": Ids("truck", (truck.id for truck in instance.trucks)),
     }
+    skip_totals_of_values(
+        table, {"period": None, "date": None, "from": named["from"], "to": named["to"]}
+    )
     return [
         {"period": calendar.of_row(row), "count": row.get("count", cells.whole)}
-        | {column: _named(row, column, known) for column, known in ids.items()}
+        | {column: row.named(column, known) for column, known in named.items()}
         for row in table.rows
     ]

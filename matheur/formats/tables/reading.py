@@ -4,67 +4,74 @@ import json
 import re
 from collections.abc import Iterable
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from matheur.errors import InputError
-from matheur.formats.tables import cells, layouts
+from matheur.formats.tables import cells, layouts, omissions
 from matheur.formats.tables.calendar import Calendar, find_calendar
 from matheur.formats.tables.cells import Ids
-from matheur.formats.tables.grid import Grid, heading
+from matheur.formats.tables.closures import read_closure
+from matheur.formats.tables.conversion import set_scales
+from matheur.formats.tables.grid import Grid
 from matheur.formats.tables.layouts import OF_LINE, OF_STOCK, SERIES, SINGLE, Series, parser_of
+from matheur.formats.tables.opening import drop_totals, ids_in, open_tables
 from matheur.formats.tables.origins import Origins
+from matheur.formats.tables.plant import refuse_several, unlimited_cells
 from matheur.formats.tables.roads import read_matrix
 from matheur.formats.tables.series import SeriesReader
-from matheur.formats.tables.settings import read_settings
-from matheur.formats.tables.table import Book, Parser, Row, warn
+from matheur.formats.tables.settings import read_settings, setting_rows
+from matheur.formats.tables.table import Book, Parser, Row
 from matheur.instance import AnyInstance, parse_instance
 from matheur.instance.limits import refuse_oversize
+from matheur.instance.provenance import Closure, Provenance, with_provenance
 
 Fields = dict[str, Any]
-_FOR_PEOPLE = ("help", "notes", "readme", "read_me")
+
+
+class Reading(NamedTuple):
+    """An instance, with the tables that it was read from."""
+
+    instance: AnyInstance
+    book: Book
+    calendar: Calendar
+    settings: dict[str, Row]
 
 
 def instance_from_grids(grids: Iterable[Grid]) -> AnyInstance:
+    return read_grids(grids).instance
+
+
+def read_grids(grids: Iterable[Grid]) -> Reading:
     """Read an instance, or raise `InputError` with all that is wrong, cell by cell."""
     book = Book()
-    named = [(layouts.table_name(grid.name), grid) for grid in grids]
-    problem = _open_tables(book, named)
-    origins = Origins(book)
-    document = _Reader(book, origins, read_settings(book, origins) | {"problem": problem}).read()
+    problem = open_tables(book, grids)
+    origins, rows = Origins(book), setting_rows(book)
+    settings = read_settings(book, origins, rows) | {"problem": problem}
+    refuse_oversize({name: table.rows for name, table in book.tables.items()})
+    drop_totals(book, problem)
+    refuse_several(book)
+    omissions.refuse_demand_for_parts(book, problem)
+    calendar = find_calendar(book, SERIES[problem], settings)
+    chosen = set_scales(book, settings, calendar, rows.get("speed"))
+    document = {key: v for key, v in settings.items() if key not in layouts.READING_SETTINGS}
+    if "speed" in rows and rows["speed"].has("value"):
+        document["speed"] = rows["speed"].get("value", cells.amount)
+    reader = _Reader(book, origins, document)
     try:
-        instance = parse_instance(document)
+        instance = parse_instance(reader.read(calendar))
     except InputError as error:
         origins.complain(error.problems)
-    book.finish()
-    return instance
-
-
-def _open_tables(book: Book, named: list[tuple[str, Grid]]) -> str:
-    """Find out the kind of problem, and add its tables to the book."""
-    names = {name for name, grid in named if grid.rows}
-    for grid in (grid for name, grid in named if name == "settings"):
-        book.add("settings", grid, layouts.layouts_of("distribution")["settings"])
-    problem = (
-        "truckload" if "lanes" in names else "assembly" if "product" in names else "distribution"
-    )
-    for row in book.rows("settings"):
-        if heading(row.cell("setting")) == "problem":
-            problem = row.get("value", Ids("kind of problem", SERIES)) or problem
-    known = layouts.layouts_of(problem)
-    for name, grid in named:
-        if name in known and name != "settings":
-            book.add(name, grid, known[name])
-            if not book.rows(name) and not book.problems:
-                warn(f"{grid.place}: has no rows")
-        elif grid.rows and name not in (*_FOR_PEOPLE, "settings"):
-            book.unknown(grid.place, f"table for {problem}", name, known.keys() - names)
-    required = layouts.TRUCKLOAD_RECORDS if problem == "truckload" else ("plant", "sites", "fleet")
-    for name in required:
-        if name not in book.tables:
-            book.complain(f'there is no "{name}" table, or it is empty')
-    if not all(name in book.tables and not book[name].broken for name in required):
-        book.finish()  # without its ids, every row of the other tables would be a problem
-    return problem
+        book.finish()
+        raise
+    if not book.problems:
+        omissions.warn_of_omissions(book, instance, chosen)
+    first = next(iter(book.tables.values()))
+    habits = book.stated | {"date_order": first.date_order() or ""}
+    unit = chosen["quantity"].name if "quantity" in chosen else None
+    warnings = book.finish()
+    assert calendar is not None
+    provenance = Provenance(warnings, {k: v for k, v in habits.items() if v}, reader.closures, unit)
+    return Reading(with_provenance(instance, provenance), book, calendar, rows)
 
 
 class _Reader:
@@ -74,18 +81,21 @@ class _Reader:
         self._book, self._origins, self._document = book, origins, settings
         self._problem: str = settings["problem"]
         self._records: dict[str, list[Fields]] = {}
+        self._unlimited = unlimited_cells(book, self._problem)
+        self.closures: dict[str, Closure] = {}
 
-    def read(self) -> Fields:
+    def read(self, calendar: Calendar | None) -> Fields:
         book, document, series = self._book, self._document, SERIES[self._problem]
-        calendar = find_calendar(book, series, document.get("periods"))
         document |= {"periods": calendar.periods, "dates": calendar.dates} if calendar else {}
         refuse_oversize(document | {name: table.rows for name, table in book.tables.items()})
         for name, columns in layouts.records_of(self._problem).items():
-            self._read_records(name, columns, calendar)
+            self._read_records(name, columns)
         if self._problem != "truckload":
             self._read_routing()
+        if calendar and self._problem != "truckload":
+            self._read_closures(calendar)
         for name, kind in series.items():
-            if calendar and book.rows(name):
+            if calendar and book.rows(name) and name not in self._unlimited:
                 self._read_series(name, kind, calendar)
         for name, records in self._records.items():
             if records or name not in (*SINGLE, "items"):
@@ -93,24 +103,20 @@ class _Reader:
         return document
 
     def _ids(self, name: str) -> Ids:
-        ids = [cells.text(row.cell("id")) for row in self._book.rows(name) if row.has("id")]
-        usual = {"items": "product", "product": "product", "plant": "plant", "fleet": "vehicle"}
-        return Ids(name.removesuffix("s"), ids or ([usual[name]] if name in usual else []))
+        return ids_in(self._book, name)
 
-    def _read_records(self, name: str, columns: tuple[str, ...], calendar: Calendar | None) -> None:
+    def _read_records(self, name: str, columns: tuple[str, ...]) -> None:
         trucks = self._ids("trucks")
         special: dict[str, Parser[Any]] = {
             "from": self._ids("plants"),
             "to": self._ids("centres"),
             "trucks": lambda cell, _: _id_list(cell, trucks),
-            "closed": calendar.all_in if calendar else lambda *_: None,
         }
         rows, first = self._book.rows(name), dict[object, Row]()
-        if name in SINGLE and len(rows) > 1:
-            rows[1].complain(None, f'"{name}" should have one row')
+        apart = ("closed", "unlimited", *self._unlimited.get(name, ()))
         self._records[name] = []
         for row in rows[:1] if name in SINGLE else rows:
-            given = [key for key in columns if row.has(key)]
+            given = [key for key in columns if row.has(key) and key not in apart]
             record = {key: row.get(key, special.get(key) or parser_of(key)) for key in given}
             if record.get("id") and (earlier := first.setdefault(record["id"], row)) is not row:
                 row.complain("id", f'"{record["id"]}" is the id in row {earlier.number} too')
@@ -123,10 +129,12 @@ class _Reader:
         for row in book.rows("items"):
             for key in filter(row.has, OF_LINE):
                 self._put(self._line(), key, cells.text(row.cell("id")), row.get(key, cells.amount))
+        if self._unlimited:
+            self._line()  # production with no limit and no cost gives any amount at any time
         places = self._owners(("plant", "sites"))
         ids, seen = Ids("site", places), dict[object, Row]()
         for row in book.rows("stock"):
-            site, item = row.get("site", ids, required=True), row.get("item", items, required=True)
+            site, item = row.get("site", ids, required=True), row.named("item", items)
             values = {key: row.get(key, cells.amount) for key in OF_STOCK if row.has(key)}
             if site and item and (earlier := seen.setdefault((site, item), row)) is not row:
                 row.complain(None, f"gives again what row {earlier.number} gives")
@@ -136,6 +144,16 @@ class _Reader:
             document.setdefault("distance", {})["matrix"] = read_matrix(book["distances"], ids)
         if "travel_times" in book.tables:
             document["travel_time"] = read_matrix(book["travel_times"], ids)
+
+    def _read_closures(self, calendar: Calendar) -> None:
+        """No route leaves a closed plant, which is the same as every site being closed."""
+        closed = (read_closure(row, calendar) for row in self._book.rows("plant"))
+        of_plant, sites = next(closed, Closure()), self._owners(("sites",))
+        for row in self._book.rows("sites"):
+            closure, name = read_closure(row, calendar).joined(of_plant), cells.text(row.cell("id"))
+            if any(closure) and name in sites:
+                sites[name]["closed"] = closure.periods_in(calendar.dates)
+                self.closures[name] = closure
 
     def _line(self) -> Fields:
         """Any table that speaks of production says that there is some."""

@@ -1,6 +1,7 @@
 """Tables of distances or travel times: a matrix, or one row a road."""
 
 import math
+from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,10 +9,12 @@ from numpy.typing import NDArray
 from matheur.formats.tables import cells
 from matheur.formats.tables.cells import NO_ROAD, Ids
 from matheur.formats.tables.grid import is_blank
-from matheur.formats.tables.table import Row, Table, warn
+from matheur.formats.tables.table import Row, Table
+from matheur.formats.tables.totals_words import beside_total
 from matheur.instance.values import LARGEST_AMOUNT
 
 Matrix = NDArray[np.float64]
+_NO_DISTANCE = ("-", "\u2013", "x", "X")  # from a place to itself
 
 
 def read_matrix(table: Table, places: Ids) -> Matrix | None:
@@ -34,7 +37,7 @@ def read_matrix(table: Table, places: Ids) -> Matrix | None:
         return None
     if blank.any() and (~blank & ~blank.T).sum() > len(names):
         start, end = np.argwhere(blank)[0]
-        warn(
+        book.warn(
             f'{table.place}: has nothing from "{names[start]}" to "{names[end]}", so the way back'
             f" is taken, for {blank.sum()} in all"
         )
@@ -63,11 +66,14 @@ def _read_square(table: Table, places: Ids, matrix: Matrix) -> None:
     node = {name: number for number, name in enumerate(places.known)}
     first = next(n for n, cell in enumerate(table.rows[0].cells) if not is_blank(cell))
     labels = table.columns.get("from", first)
+    table.scales.pop((None, labels), None)
     headed = (n for n in range(len(table.header.cells)) if n != labels and table.header.has(n))
     columns = _by_place([(table.header, index) for index in headed], places)
     ends = np.array([node[end] for end in columns], dtype=int)
     indexes = [index for _, index in columns.values()]
     for start, (row, _) in _by_place([(row, labels) for row in table.rows], places).items():
+        if start in columns and str(row.cell(own := columns[start][1])).strip() in _NO_DISTANCE:
+            row.cells = [*row.cells[:own], 0, *row.cells[own + 1 :]]
         matrix[node[start], ends] = _lengths(row, indexes)
 
 
@@ -76,7 +82,10 @@ def _by_place(labels: list[tuple[Row, int]], places: Ids) -> dict[str, tuple[Row
     known = [(row, index) for row, index in labels if row.cell(index) in places]
     if len(places.known) <= len(known) < len(labels):
         row, index = next((row, index) for row, index in labels if row.cell(index) not in places)
-        warn(f"{row.place(index)}: is no site, and is left out, as are any others")
+        spare = (
+            "is a column of totals" if beside_total(str(row.cell(index))) == "" else "is no site"
+        )
+        row.table.book.warn(f"{row.place(index)}: {spare}, and is left out, as are any others")
         labels = known
     found: dict[str, tuple[Row, int]] = {}
     for row, index in labels:
@@ -92,10 +101,13 @@ def _lengths(row: Row, indexes: list[int]) -> Matrix:
     try:
         raw = [row.cells[index] for index in indexes]
         kinds = set(map(type, raw))
-        if kinds <= {float, int} or (kinds == {str} and row.table.decimal_mark() == "."):
+        plain = kinds <= {float, int} or (kinds == {str} and row.table.decimal_mark() == ".")
+        if plain and indexes:
+            scale = row.scale(indexes[0])
             lengths = np.array(list(map(float, raw)))
             if ((lengths >= 0) & (lengths <= LARGEST_AMOUNT)).all():
-                return lengths
+                factor = scale.factor if scale else Fraction(1)
+                return np.asarray(lengths * float(factor.numerator) / float(factor.denominator))
     except (IndexError, ValueError, OverflowError):
         pass
     return np.array([row.get(index, _road) for index in indexes], dtype=float)

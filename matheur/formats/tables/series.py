@@ -1,13 +1,14 @@
 """Tables of per-period values: with the periods across, or with one row a period."""
 
 from collections.abc import Iterator, Mapping
+from itertools import product
 from typing import Any
 
-from matheur.formats.tables.calendar import Calendar, period_columns
+from matheur.formats.tables.calendar import Calendar, period_columns, weekday_columns
 from matheur.formats.tables.cells import NO_LIMIT, Ids
-from matheur.formats.tables.grid import heading
 from matheur.formats.tables.layouts import Series, parser_of
-from matheur.formats.tables.table import Row, Table, warn
+from matheur.formats.tables.table import HOW_TO_MAP, Row, Table
+from matheur.wording import period_name
 
 Key = tuple[str, str | None]  # an owner, and an item if the row names one
 
@@ -26,24 +27,49 @@ class SeriesReader:
         self._table, self._series, self._calendar, self._periods = table, series, calendar, periods
         self._owners, self._items = ids["owners"], ids["items"]
         self._parser = parser_of(series.key)
+        self._named = self._named_columns()
 
     def values(self) -> dict[Key, Any]:
         """Return a number or a list for each owner and item."""
         table, header = self._table, self._table.header
         assert header is not None
-        across = period_columns(table)
+        across, week = period_columns(table), weekday_columns(table)
         absent = {self._series.owner_column, "item", "period", "quantity"} - table.columns.keys()
-        for index in sorted(set(table.others) - set(across)):
-            table.book.unknown(header.place(index), "column", heading(header.cell(index)), absent)
-        if lacking := next(self._lacking(bool(across)), None):
-            header.complain(None, f"the headings lack {lacking}")
+        for index in sorted(set(table.others) - {*across, *week.values(), *self._named}):
+            table.leave_out(index, absent)
+        if lacking := next(self._lacking(bool(across or week or self._named)), None):
+            cure = f"; if a column is that, {HOW_TO_MAP}" * bool(table.left_out)
+            header.complain(None, f"the headings lack {lacking}{cure}")
             return {}
-        if {"period", "date"} & table.columns.keys():
+        if table.is_by_period:
             return self._down()
+        if week:
+            return self._across(self._weekly(header, week))
         return self._across(self._ordered(header, across) if across else [])
 
+    def _named_columns(self) -> dict[int, tuple[str, str]]:
+        """With the periods down, the owners or the items may go across. Return what each names."""
+        table, header, series = self._table, self._table.header, self._series
+        if header is None or not table.is_by_period or "quantity" in table.columns:
+            return {}
+        for role, ids in ((series.owner_column, self._owners), ("item", self._items)):
+            if role not in table.columns and (role != "item" or series.per_item):
+                found = {n: header.get(n, ids) for n in table.others if header.cell(n) in ids}
+                if found:
+                    return {index: (role, name) for index, name in found.items() if name}
+        return {}
+
+    def _weekly(self, header: Row, week: dict[int, int]) -> list[int]:
+        """Return the column of each period, where days of the week head them."""
+        days = [self._calendar.weekdays[period - 1] for period in self._periods]
+        if missing := [t for t, day in zip(self._periods, days, strict=True) if day not in week]:
+            when = period_name(missing[0], self._calendar.dates)
+            header.complain(None, f"the headings lack the day of the week of {when}")
+        return [week.get(day, len(header.cells)) for day in days]
+
     def _lacking(self, across: bool) -> Iterator[str]:
-        columns, series = self._table.columns, self._series
+        series = self._series
+        columns = {*self._table.columns, *(role for role, _ in self._named.values())}
         if series.owner_column not in columns and len(self._owners.known) != 1:
             yield f'"{series.owner_column}"'
         if series.per_item and "item" not in columns and len(self._items.known) > 1:
@@ -51,14 +77,17 @@ class SeriesReader:
         if not across and "quantity" not in columns:
             yield '"quantity", or a number or date for each period'
 
-    def _key(self, row: Row) -> Key | None:
+    def _key(self, row: Row, role: str = "", name: str = "") -> Key | None:
+        """Return what a row is about. The heading of a column may `name` the owner or the item."""
         column = self._series.owner_column
-        if column in self._table.columns:
+        if role == column:
+            owner: str | None = name
+        elif column in self._table.columns:
             owner = row.get(column, self._owners, required=True)
         else:
             owner = next(iter(self._owners.known))
-        item = None
-        if self._series.per_item:
+        item = name if role == "item" else None
+        if self._series.per_item and not item:
             item = row.get("item", self._items, required=len(self._items.known) > 1)
         return None if owner is None or row.faulty else (owner, item)
 
@@ -77,7 +106,8 @@ class SeriesReader:
                     header.complain(index, f"is a second column for period {period}")
                 column_of[period] = index
         if not header.faulty and (missing := set(self._periods) - column_of.keys()):
-            header.complain(None, f"the headings lack period {min(missing)}")
+            when = period_name(min(missing), self._calendar.dates)
+            header.complain(None, f"the headings lack {when}")
         return [column_of.get(period, len(header.cells)) for period in self._periods]
 
     def _across(self, columns: list[int]) -> dict[Key, Any]:
@@ -99,9 +129,10 @@ class SeriesReader:
         values: dict[Key, Any] = {}
         first: dict[Any, Row] = {}
         named: dict[Key, Key] = {}
-        for row in self._table.rows:
-            key, period = self._key(row), self._calendar.of_row(row)
-            value = self._value(row, "quantity")
+        columns: dict[Any, tuple[str, str]] = self._named or {"quantity": ("", "")}
+        for row, (column, named_by) in product(self._table.rows, columns.items()):
+            key, period = self._key(row, *named_by), self._calendar.of_row(row)
+            value = self._value(row, column)
             if key is None or period is None or not self._exists(row, "period", period):
                 continue
             key = named.setdefault(self._same(key), key)
@@ -110,13 +141,14 @@ class SeriesReader:
             if self._is_new(first, (key, period), row):
                 values[key][self._periods.index(period)] = value
         blank = next((row for row in self._table.rows if not row.has("quantity")), None)
-        if blank and not blank.faulty:
-            warn(f"{blank.place('quantity')}: is blank; every blank quantity counts as 0")
+        if blank and not blank.faulty and not self._named:
+            self._table.book.warn(
+                f"{blank.place('quantity')}: is blank; every blank quantity counts as 0"
+            )
         for key in values if self._series.is_limit else ():
             if missing := [t for t in self._periods if (key, t) not in first]:
-                self._table.book.complain(
-                    f'{self._table.place}: "{key[0]}" has no row for period {missing[0]}'
-                )
+                when = period_name(missing[0], self._calendar.dates)
+                self._table.book.complain(f'{self._table.place}: "{key[0]}" has no row for {when}')
         return values
 
     def _same(self, key: Key) -> Key:

@@ -1,18 +1,21 @@
 """The table of settings: the keys of an instance that belong to no record."""
 
+import re
 from typing import Any
 
-from matheur.formats.tables import cells
+from matheur.formats.tables import cells, units, vocabulary
 from matheur.formats.tables.grid import heading
-from matheur.formats.tables.layouts import HABITS, SETTINGS
+from matheur.formats.tables.layouts import HABITS, READING_SETTINGS, SETTINGS
 from matheur.formats.tables.origins import Origins
-from matheur.formats.tables.table import Book, Row
+from matheur.formats.tables.table import HOW_TO_MAP, IGNORED, Book, Row
 from matheur.validation import suggestion
 
 
-def read_settings(book: Book, origins: Origins) -> dict[str, Any]:
-    """Return the top-level keys, and tell the book how numbers and dates are spelt."""
-    rows = _by_name(book)
+def read_settings(book: Book, origins: Origins, rows: dict[str, Row]) -> dict[str, Any]:
+    """Return the settings, and tell the book how numbers and dates are spelt.
+
+    `speed` is left for later, when its unit is known.
+    """
     for name, meanings in HABITS.items():
         if name in rows and (word := rows[name].get("value", cells.choice)):
             if word in meanings:
@@ -20,10 +23,15 @@ def read_settings(book: Book, origins: Origins) -> dict[str, Any]:
             else:
                 rows[name].complain("value", f"should be {' or '.join(list(meanings)[:2])}")
     document: dict[str, Any] = {}
-    for name in filter(rows.__contains__, SETTINGS):
-        if (value := rows[name].get("value", SETTINGS[name])) is not None:
-            document[name] = value
+    for name, parser in (SETTINGS | READING_SETTINGS).items():
+        if name in rows:
             origins.note_setting(name.replace("distance_", "distance."), rows[name])
+            if name != "speed" and (value := rows[name].get("value", parser)) is not None:
+                document[name] = value
+    if "periods" in document:  # "Days" and "horizon (weeks)" say how long a period is
+        words = f"{rows['periods'].cell('setting')} {rows['periods'].cell('unit')}"
+        spans = [units.UNITS[w] for w in re.findall("day|week|month", words.casefold())]
+        document |= {"period_unit": spans[0]} if spans and "period_unit" not in document else {}
     if document.get("periods") == 0:
         rows["periods"].complain("value", "should be 1 or more")
     if "distance_round" in document:
@@ -31,13 +39,23 @@ def read_settings(book: Book, origins: Origins) -> dict[str, Any]:
     return document
 
 
-def _by_name(book: Book) -> dict[str, Row]:
+def setting_rows(book: Book) -> dict[str, Row]:
+    """Return the row of each setting that is given."""
     rows: dict[str, Row] = {}
-    known = [*SETTINGS, *HABITS]
+    known = [*SETTINGS, *READING_SETTINGS, *HABITS]
     for row in book.rows("settings"):
-        name = heading(row.cell("setting"))
-        if name not in known:
-            row.complain("setting", f'unknown setting "{name:.40}"{suggestion(name, known)}')
+        title = row.table.meant(row.cell("setting"))
+        names = [
+            vocabulary.SETTINGS.get(n, n) for n in (heading(title), *units.names_in(str(title)))
+        ]
+        name = next(filter(known.__contains__, names), names[0])
+        if name == IGNORED:
+            continue
+        if rule := vocabulary.unsupported(name):
+            book.warn(f"{row.place(None)} ({name}): is left out: {rule}")
+        elif name not in known:
+            hint = suggestion(name, known) or f"; if it is one of {', '.join(known)}, {HOW_TO_MAP}"
+            row.complain("setting", f'unknown setting "{name:.40}"{hint}')
         elif name in rows:
             row.complain("setting", f"{name} is set in row {rows[name].number} too")
         else:

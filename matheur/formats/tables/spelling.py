@@ -11,6 +11,21 @@ _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _NUMERIC_DATE = r"(\d{1,2}) ?([-/.]) ?(\d{1,2}) ?\2 ?(\d{4}|\d{2})"
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +", re.IGNORECASE)
 _MIDNIGHT = re.compile(r"[ T]+(0?0:00(:00(\.0+)?)?(Z|[-+]\d\d:?\d\d)?|12:00(:00)? ?AM)$")
+_WEEKDAYS = {
+    name: day
+    for day, names in enumerate(
+        (
+            "monday mondays mon mo montag maandag lundi lunes lunedì",
+            "tuesday tuesdays tues tue tu di dienstag dinsdag mardi martes martedì",
+            "wednesday wednesdays weds wed we mi mittwoch woensdag mercredi miércoles mercoledì",
+            "thursday thursdays thurs thur thu th do donnerstag donderdag jeudi jueves giovedì",
+            "friday fridays fri fr freitag vrijdag vendredi viernes venerdì",
+            "saturday saturdays sat sa samstag zaterdag samedi sábado sabato",
+            "sunday sundays sun su so sonntag zondag dimanche domingo domenica",
+        )
+    )
+    for name in names.split()
+}
 _DATE_FORMATS = (
     *("%Y %m %d", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y"),
     *("%d %b %y", "%d %B %y", "%Y %b %d"),
@@ -85,6 +100,11 @@ def date_from(text: str, usual_order: Callable[[], str | None]) -> datetime.date
         except ValueError:
             continue
     return None
+
+
+def weekday_from(text: str) -> int | None:
+    """Read a day of the week, counting from Monday as 0."""
+    return _WEEKDAYS.get(text.strip(" .").casefold())
 
 
 def date_from_number(number: float) -> datetime.date | None:

@@ -1,21 +1,31 @@
 """Grids as tables with named columns, and the list of all that is wrong in them."""
 
 import difflib
+import re
 import warnings
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
 from matheur.errors import MOST_PROBLEMS, InputWarning, refuse
+from matheur.formats.tables import units, vocabulary
+from matheur.formats.tables.cells import Ids
 from matheur.formats.tables.grid import Grid, Unreadable, column_letters, heading, is_blank
+from matheur.formats.tables.measures import Scale, suits
+from matheur.formats.tables.merges import unmerged
 from matheur.formats.tables.spelling import date_orders, decimal_marks
+from matheur.formats.tables.totals_words import beside_total
+from matheur.wording import each_once
 
 T = TypeVar("T")
 Parser = Callable[[Any, "Table"], T]
 
+IGNORED = "ignore"  # what a heading is said to mean, to leave it out with no warning
+HOW_TO_MAP = 'rename it, or give it a row in a table "headings" with the columns heading and means'
 _ROWS_SEARCHED = 30  # for the headings
 _NOT_AMOUNTS = {"id", "site", "item", "vehicle", "plant", "centre", "product", "from", "to"}
 _NOT_AMOUNTS |= {"closed", "trucks", "truck", "period", "date", "value"}
+_BY_SYNONYM = 2
 
 
 class Layout(NamedTuple):
@@ -25,19 +35,37 @@ class Layout(NamedTuple):
     required: tuple[str, ...] = ()
     aliases: Mapping[str, str] = {}
     across: bool = False  # whether its other headings are data: periods, ids or items
+    synonyms: Mapping[str, str] = {}  # these yield to the aliases, as those do to the columns
+    name: str = ""
 
-    def column(self, cell: object) -> str | None:
+    def match(self, cell: object) -> tuple[int, str] | None:
+        """Return how far a heading is from a column's own name, and that column."""
         name = heading(cell)
-        return name if name in self.columns else self.aliases.get(name)
+        if name in self.columns:
+            return 0, name
+        if name in self.aliases:
+            return 1, self.aliases[name]
+        if name in self.synonyms:
+            return _BY_SYNONYM, self.synonyms[name]
+        for bare in units.names_in(cell) if isinstance(cell, str) and name[:1].isalpha() else ():
+            key = bare if bare in self.columns else self.aliases.get(bare, self.synonyms.get(bare))
+            measured = self.name if key in ("quantity", "distance") else key
+            if key and suits(self.name, measured or "", units.label_of(str(cell))):
+                return _BY_SYNONYM, key
+        return None
 
 
 class Book:
-    """The tables of one instance or plan. Problems gather here, to be raised together."""
+    """The tables of one instance or plan. Problems and warnings gather here, to come together."""
 
-    def __init__(self) -> None:
+    def __init__(self, usual: Mapping[str, str] = {}) -> None:
         self.tables: dict[str, Table] = {}
+        self.spare: list[Grid] = []  # those that are no table
         self.problems: dict[str, None] = {}
+        self.warnings: dict[str, None] = {}
         self.stated: dict[str, str] = {}  # the decimal_mark and date_order, if they are given
+        self.usual = dict(usual)  # the same, for where the tables themselves do not show them
+        self.meanings: dict[tuple[str, str], str] = {}  # by table, or "" for any, and heading
 
     def add(self, name: str, grid: Grid, layout: Layout) -> None:
         if name in self.tables:
@@ -51,72 +79,187 @@ class Book:
     def rows(self, name: str) -> list["Row"]:
         return self.tables[name].rows if name in self.tables else []
 
+    def meaning(self, table: str, text: str) -> str | None:
+        """Return what the "headings" table says that a text means."""
+        spellings = (spelt(text), spelt(heading(text))) if self.meanings else ()
+        found = (self.meanings.get((t, s)) for s in spellings for t in (table, ""))
+        return next(filter(None, found), None)
+
     def complain(self, problem: str) -> None:
         self.problems[problem] = None
         if len(self.problems) > MOST_PROBLEMS:
             self.finish()
 
-    def finish(self) -> None:
-        refuse(self.problems)
+    def warn(self, warning: str) -> None:
+        self.warnings[warning] = None
 
-    def unknown(self, place: str, kind: str, name: str, absent: Collection[str]) -> None:
+    def finish(self) -> tuple[str, ...]:
+        """Give the warnings and return them, unless there are problems to raise."""
+        said = each_once(self.warnings)
+        for warning in said:
+            warnings.warn(warning, InputWarning, stacklevel=2)
+        refuse(self.problems)
+        return tuple(said)
+
+    def unknown(
+        self, place: str, kind: str, name: str, absent: Collection[str], hint: str = ""
+    ) -> None:
         """Refuse a name that looks misspelt, and warn that any other is left out."""
         if nearest := difflib.get_close_matches(name, absent, n=1, cutoff=0.78):
             self.complain(f'{place}: unknown {kind}; did you mean "{nearest[0]}"?')
         else:
-            warn(f"{place}: unknown {kind}, which is left out")
+            self.warn(f"{place}: unknown {kind}, which is left out{hint}")
 
 
 class Table:
     """The rows under a grid's headings, which may stand in any order and below a title."""
 
     def __init__(self, book: Book, grid: Grid, layout: Layout) -> None:
-        self.book, self.place, self._grid, self._layout = book, grid.place, grid, layout
+        self.book, self.place, self.grid, self.layout = book, grid.place, grid, layout
         self.columns: dict[str, int] = {}
         self.others: list[int] = []  # columns with a heading that the layout does not know
+        self.left_out: list[int] = []  # those of them that are not read
+        self.scales: dict[tuple[Row | None, int], Scale] = {}  # of a column, or of one cell in it
         filled = [
             Row(self, number, cells)
-            for number, cells in enumerate(grid.rows, start=1)
+            for number, cells in enumerate(unmerged(grid), start=1)
             if not all(map(is_blank, cells))
         ]
-        self.header = max(filled[:_ROWS_SEARCHED], key=self._likeness, default=None)
+        self.header = self._header_among(filled[:_ROWS_SEARCHED])
+        self.above = filled[: filled.index(self.header)] if self.header else []
         self.rows: list[Row] = []
+        self._units: Row | None = None
         self.broken = not (self.header and self._read_headings(self.header))
         if self.header and not self.broken:
-            below = filled[filled.index(self.header) + 1 :]
+            below = filled[len(self.above) + 1 :]
             self.rows = [row for row in below if not self._repeats_headings(row, self.header)]
+            self._take_row_of_units()
             self._check_margins(self.header)
+            self._check_merges()
+            for index in () if layout.across else self.others:
+                self.leave_out(index, set(layout.columns) - self.columns.keys())
+
+    @property
+    def is_by_period(self) -> bool:
+        """Whether a column names each row's period."""
+        return bool({"period", "date"} & self.columns.keys())
+
+    def meant(self, cell: Any) -> Any:
+        """Return a heading, or what it is said to mean. That keeps the heading's units."""
+        if not isinstance(cell, str) or not (means := self.book.meaning(self.layout.name, cell)):
+            return cell
+        own = units.label_of(cell)
+        names = "/".join([" ".join(u.name for u in own.of), *(u.name for u in own.per)])
+        return f"{means} ({names})" if names and not any(units.label_of(means)) else means
+
+    def label(self, index: int) -> units.Label:
+        """Return the units that a column's heading states."""
+        under = self._units.cell(index) if self._units else None
+        title = self.meant(self.header.cell(index)) if self.header else ""
+        return units.label_of(f"{title} ({under.strip('()[] ')})" if under else str(title))
+
+    def titles(self) -> Iterator[str]:
+        """Yield the texts that can state the unit of the whole table."""
+        yield self.grid.name
+        corner = self.header.cells[:1] if self.header else []
+        for cell in (*corner, *(cell for row in self.above for cell in row.cells)):
+            if isinstance(cell, str):
+                yield cell
+        yield from (str(cell) for cell in (self._units.cells if self._units else ()) if cell)
+
+    def skip_totals(self, totals: Collection["Row"]) -> None:
+        skipped = set(totals)
+        self.rows = [row for row in self.rows if row not in skipped]
+        for row in totals:
+            self.book.warn(f"{row.place(None)}: is a row of totals, and is left out")
+
+    def fill_down(self, column: str, beside: Collection[str]) -> None:
+        """Repeat a name that stands once for each group of rows, as merged cells do in CSV."""
+        blank = [row for row in self.rows if not row.has(column) and any(map(row.has, beside))]
+        if column not in self.columns or not blank or not self.rows[0].has(column):
+            return
+        names = [str(row.cell(column)) for row in self.rows if row.has(column)]
+        if len(set(names)) < len(names):
+            return  # names are repeated elsewhere, so a blank is a slip
+        index, name, unnamed = self.columns[column], None, set(blank)
+        for row in self.rows:
+            if row in unnamed and index < len(row.cells):
+                row.cells = [*row.cells[:index], name, *row.cells[index + 1 :]]
+                self.book.warn(f"{row.place(column)}: is blank, and is taken from the row above")
+            name = row.cell(column) if row.has(column) else name
+
+    def leave_out(self, index: int, absent: Collection[str]) -> None:
+        """Say why a column is not read. It might have been meant as one of the `absent`."""
+        assert self.header is not None
+        self.left_out.append(index)
+        title, place = self.meant(self.header.cell(index)), self.header.place(index)
+        cells = [row.cell(index) for row in self.rows if row.has(index)]
+        names = [heading(title), *units.names_in(str(title))]
+        if names[0] == IGNORED:
+            return
+        if rule := next(filter(None, map(vocabulary.unsupported, names)), None):
+            if cells:
+                self.book.warn(f"{place}: is left out: {rule}")
+        elif (match := self.layout.match(title)) and match[1] in self.columns:
+            other = column_letters(self.columns[match[1]])
+            self.book.warn(f"{place}: is left out, since column {other} is the {match[1]}")
+        elif beside_total(str(title)) == "":
+            self.book.warn(f"{place}: is a column of totals, and is left out")
+        else:
+            keys = [key for key in self.layout.columns if key in absent and key not in _NOT_AMOUNTS]
+            numeric = keys and cells and all(re.fullmatch(r"[\d.,: ]+", str(c)) for c in cells)
+            hint = f"; if it is one of {', '.join(keys)}, {HOW_TO_MAP}" if numeric else ""
+            self.book.unknown(place, "column", names[0], absent, hint)
+
+    def _header_among(self, rows: list["Row"]) -> "Row | None":
+        """Headings that are merged over two rows stand in the lower, with those beside them."""
+        header = max(rows, key=self._likeness, default=None)
+        for row in rows[rows.index(header) + 1 :] if header else ():
+            spans = ((first[0], last[0]) for first, last in self.grid.merged)
+            if header and any(top < header.number < row.number <= end + 1 for top, end in spans):
+                header = row
+        return header
 
     def _likeness(self, row: "Row") -> tuple[bool, int, int]:
         """How much a row looks like the headings. The first of the likeliest rows is them."""
         filled = [n for n, cell in enumerate(row.cells[:200], start=1) if not is_blank(cell)]
-        names = {self._layout.column(row.cells[n - 1]) for n in filled} - {None}
+        matches = (self.layout.match(self.meant(row.cells[n - 1])) for n in filled)
+        names = {match[1] for match in matches if match}
         width = min(filled[-1], len(filled) + 1, 3) if filled else 0  # a matrix has a blank corner
-        several = len(filled) > 1 or not self._layout.across
-        return names >= set(self._layout.required) and several, len(names), width
+        several = len(filled) > 1 or not self.layout.across
+        return names >= set(self.layout.required) and several, len(names), width
 
     def _repeats_headings(self, row: "Row", header: "Row") -> bool:
         return len(self.columns) + len(self.others) > 1 and row.cells == header.cells
 
     def _read_headings(self, header: "Row") -> bool:
-        layout = self._layout
-        for index, cell in enumerate(header.cells):
-            name = layout.column(cell)
-            if name and heading(cell) != name and name in map(heading, header.cells):
-                name = None  # "name" stands for "id" only where there is no "id"
-            if name in self.columns:
-                header.complain(index, f'is a second "{name}" column')
-            elif name:
-                self.columns[name] = index
-            elif not is_blank(cell):
+        matches = {n: self.layout.match(self.meant(cell)) for n, cell in enumerate(header.cells)}
+        for index, match in matches.items():
+            # "name" stands for "id" only where there is no "id".
+            if match and match == min(m for m in matches.values() if m and m[1] == match[1]):
+                distance, name = match
+                if name not in self.columns:
+                    self.columns[name] = index
+                    continue
+                if distance < _BY_SYNONYM or name not in _NOT_AMOUNTS:
+                    header.complain(index, f'is a second "{name}" column; keep one of them')
+                    continue
+            if header.has(index):
                 self.others.append(index)
-        absent = [name for name in layout.columns if name not in self.columns]
-        if lacking := [f'"{name}"' for name in layout.required if name in absent]:
-            header.complain(None, f"the headings lack {' and '.join(lacking)}")
-            return False
-        for index in () if layout.across else self.others:
-            self.book.unknown(header.place(index), "column", heading(header.cells[index]), absent)
-        return True
+        if lacking := [f'"{name}"' for name in self.layout.required if name not in self.columns]:
+            cure = f"; if a column is that, {HOW_TO_MAP}" * bool(self.others)
+            header.complain(None, f"the headings lack {' and '.join(lacking)}{cure}")
+        return not lacking
+
+    def _take_row_of_units(self) -> None:
+        """A row under the headings may hold their units."""
+        if len(self.rows) < 2 or any(map(self.rows[0].has, _NOT_AMOUNTS)):
+            return
+        filled = [cell for cell in self.rows[0].cells if not is_blank(cell)]
+        if all(isinstance(cell, str) and not cell.strip()[0].isdigit() for cell in filled) and any(
+            map(units.only_units, filled)
+        ):
+            self._units = self.rows.pop(0)
 
     def _check_margins(self, header: "Row") -> None:
         headed = [index for index, cell in enumerate(header.cells) if not is_blank(cell)]
@@ -127,17 +270,27 @@ class Table:
                 if is_blank(cell := row.cell(index)):
                     continue
                 if index < width and isinstance(cell, str) and cell.strip()[0].isalpha():
-                    warn(f"{row.place(index)}: has no heading, and is left out")
+                    self.book.warn(f"{row.place(index)}: has no heading, and is left out")
                 else:
                     row.complain(index, "has a value, but no heading")
         if short := next((row for row in self.rows if len(row.cells) <= headed[-1]), None):
-            warn(f"{short.place(None)}: has fewer cells than the headings; the rest count as blank")
+            cause = "has fewer cells than the headings; the rest count as blank"
+            self.book.warn(f"{short.place(None)}: {cause}")
+
+    def _check_merges(self) -> None:
+        """A number that is merged across columns may be for each of them, or for all together."""
+        rows = {row.number - 1: row for row in self.rows} if self.grid.merged else {}
+        for (top, left), (_, right) in self.grid.merged:
+            row = rows.get(top)
+            covers = self.header and any(map(self.header.has, range(left + 1, right + 1)))
+            if row and covers and isinstance(row.cell(left), int | float):
+                row.complain(left, "is merged across columns; give each of them its own number")
 
     @cached_property
     def _amounts(self) -> str:
         """The texts that stand where numbers should, one a line."""
         skipped = {index for name, index in self.columns.items() if name in _NOT_AMOUNTS}
-        skipped |= set(() if self._layout.across else self.others)
+        skipped |= set(() if self.layout.across else self.others)
         return "\n".join("\n".join(_texts(row.cells, skipped)) for row in self.rows)
 
     @cached_property
@@ -146,7 +299,7 @@ class Table:
 
     @cached_property
     def _orders(self) -> set[str]:
-        texts = (cell for row in self._grid.rows for cell in _texts(row, ()))
+        texts = (cell for row in self.grid.rows for cell in _texts(row, ()))
         return date_orders("\n".join(text for text in texts if "/" in text or "-" in text))
 
     def decimal_mark(self) -> str | None:
@@ -154,14 +307,16 @@ class Table:
 
     @cached_property
     def _evident_mark(self) -> str | None:
-        if self._grid.decimal_point and "," not in self._amounts:
+        if self.grid.decimal_point and "," not in self._amounts:
             return "."
         everywhere = (mark for table in self.book.tables.values() for mark in table._marks)
-        return _only(self._marks or everywhere)
+        marks = self._marks or set(everywhere)
+        return _only(marks) if marks else self.book.usual.get("decimal_mark")
 
     def date_order(self) -> str | None:
-        orders = (order for table in self.book.tables.values() for order in table._orders)
-        return self.book.stated.get("date_order") or _only(orders)
+        orders = {order for table in self.book.tables.values() for order in table._orders}
+        shown = _only(orders) if orders else self.book.usual.get("date_order")
+        return self.book.stated.get("date_order") or shown
 
 
 class Row:
@@ -186,12 +341,26 @@ class Row:
             if type(cell) is Unreadable:
                 raise ValueError(cell.cause)
             if not is_blank(cell):
-                return parser(cell, self.table)
+                scale = self.scale(column)
+                return scale.read(cell, parser, self.table) if scale else parser(cell, self.table)
             if required:
                 raise ValueError("is blank, and is required")
         except ValueError as cause:
             self.complain(column, str(cause))
         return None
+
+    def named(self, column: str, ids: Ids) -> str | None:
+        """Read an id, which can be left out if there is only one."""
+        if len(ids.known) == 1 and not self.has(column):
+            return next(iter(ids.known))
+        return self.get(column, ids, required=True)
+
+    def scale(self, column: str | int) -> Scale | None:
+        table = self.table
+        if not table.scales or self is table.header:
+            return None
+        index = table.columns.get(column, -1) if isinstance(column, str) else column
+        return table.scales.get((None, index)) or table.scales.get((self, index))
 
     def place(self, column: str | int | None) -> str:
         place, header = f"{self.table.place}, row {self.number}", self.table.header
@@ -207,8 +376,9 @@ class Row:
         self.table.book.complain(f"{self.place(column)}: {cause}")
 
 
-def warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=2)
+def spelt(text: str) -> str:
+    """Return a text as the "headings" table compares it."""
+    return " ".join(text.casefold().replace("_", " ").split())
 
 
 def _texts(cells: list[Any], skipped: Collection[int]) -> list[str]:

@@ -1,13 +1,15 @@
-"""Grids as the sheets of an Excel workbook."""
+"""Grids as the sheets of a workbook. Excel's old and new formats and OpenDocument are read."""
 
 import datetime
 import io
+import zipfile
 from pathlib import Path
 from typing import Any
 
 from matheur.errors import InputError
 from matheur.formats.files import read_bytes
-from matheur.formats.tables.archive import Corrections, inspect
+from matheur.formats.tables import archive, archive_ods, archive_xls
+from matheur.formats.tables.archive import Findings, Padded
 from matheur.formats.tables.grid import Grid, guarded
 
 _ID_COLUMNS = ("id", "site", "item", "vehicle", "plant", "centre", "from", "to", "closed")
@@ -18,30 +20,41 @@ def read_workbook(path: Path) -> list[Grid]:
 
     data = read_bytes(path)
     try:
-        corrections = inspect(data)
+        old = data.startswith(archive_xls.SIGNATURE)
+        found = {} if old else (archive_ods if _is_ods(data) else archive).inspect(data)
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        sheets = {
-            n: workbook.get_sheet_by_name(n).to_python(skip_empty_area=False) for n in corrections
-        }
+        if old:
+            found = dict(zip(workbook.sheet_names, archive_xls.inspect(data), strict=True))
+        return [_grid(workbook.get_sheet_by_name(name), found[name]) for name in found]
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except (
         BaseException
     ):  # damage shows as any error of zip, XML or Rust, whose panic is no Exception
-        raise InputError("is damaged, locked by a password, or not an .xlsx workbook") from None
-    return [
-        Grid(name, _corrected(rows, corrections[name]), f'sheet "{name}"')
-        for name, rows in sheets.items()
-    ]
+        raise InputError("is damaged, locked by a password, or not a workbook") from None
 
 
-def _corrected(rows: list[list[Any]], corrections: Corrections) -> list[list[Any]]:
-    for (row, column), value in corrections.items():
+def _is_ods(data: bytes) -> bool:
+    with zipfile.ZipFile(io.BytesIO(data)) as parts:
+        return "content.xml" in parts.namelist()
+
+
+def _grid(sheet: Any, found: Findings) -> Grid:
+    rows = sheet.to_python(skip_empty_area=False)
+    for (row, column), value in found.corrections.items():
         if row >= 0:
             rows += [[] for _ in range(row + 1 - len(rows))]
             rows[row] += [None] * (column + 1 - len(rows[row]))
-            rows[row][column] = value
-    return rows
+            rows[row][column] = _corrected(rows[row][column], value)
+    merged = found.merged or sheet.merged_cell_ranges or []
+    return Grid(sheet.name, rows, f'sheet "{sheet.name}"', merged=merged)
+
+
+def _corrected(cell: Any, correction: Any) -> Any:
+    if not isinstance(correction, Padded):
+        return correction
+    whole = isinstance(cell, int | float) and cell >= 0 and cell == int(cell)
+    return str(int(cell)).zfill(correction.digits) if whole else cell
 
 
 class _Exact(float):

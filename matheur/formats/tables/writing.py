@@ -82,6 +82,8 @@ def _of_records(
     """Production keeps two columns, so that in CSV a comma shows how its numbers are spelt."""
     if name == "production" and not rows[0]:  # a blank row would read as no production at all
         rows = [{"capacity": NO_LIMIT}]
+    for row in rows if name == "fleet" else ():  # a blank count would be warned of
+        row.setdefault("count", NO_LIMIT)
     if name == "items" and isinstance(instance, Instance) and instance.production:
         columns = [*columns, *OF_LINE]
         for row in rows:

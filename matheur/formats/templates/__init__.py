@@ -13,9 +13,11 @@ from matheur.formats.tables.writing import instance_to_grids
 _NOT_IN_ASSEMBLY = {"shortage_cost", "bucket", "period_length", "lead_time"}
 _HELP = {
     "": "Replace the example with your own data. A blank is no limit, no cost, or a rate of 1.",
-    "settings": "periods is how many periods to plan. speed turns distance into time.",
+    "settings": "periods is how many periods to plan. speed is in km an hour."
+    " storage_check is on-delivery if a delivery must fit in the storage,"
+    " or end-of-period if only what is left must.",
     "plant": "Where every route starts and ends: lat and lon (distances in km), or x and y.",
-    "sites": "storage is the most volume held. closed lists periods with no visit, such as 2; 5.",
+    "sites": "storage is the most volume held. closed is like Sat; Sun, or 2; 5, or a date.",
     "items": "size is the volume of one unit. setup_cost is paid in each period that it is made.",
     "fleet": "For each type: count routes a period, each within capacity and max_duration.",
     "production": "capacity is the most made in a period. If nothing is made, make it 0.",
@@ -44,7 +46,7 @@ def write_template(problem: str, path: Path) -> None:
 
 def _with_spare_columns(grid: Grid, problem: str) -> Grid:
     header, *rows = grid.rows
-    unused = {"x", "y", "demand", "supply", *layouts.OF_LINE}
+    unused = {"x", "y", "demand", "supply", "unlimited", *layouts.OF_LINE}
     unused |= _NOT_IN_ASSEMBLY if problem == "assembly" else set()
     columns = layouts.records_of(problem).get(grid.name, ())
     spare = [column for column in columns if column not in (*header, *unused)]

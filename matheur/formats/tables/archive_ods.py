@@ -1,0 +1,77 @@
+"""A look inside an OpenDocument workbook, for what the loader does not show or check."""
+
+import io
+import re
+import zipfile
+from typing import Any
+from xml.etree import ElementTree
+
+from matheur.errors import InputError
+from matheur.formats.tables.archive import Findings, require_small
+from matheur.formats.tables.grid import MOST_CELLS, Unreadable, column_letters
+
+_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
+_CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
+_PARAGRAPH = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}p"
+
+
+def inspect(data: bytes) -> dict[str, Findings]:
+    """Raise if the workbook is past a limit. Return what was found in each sheet."""
+    sheets: dict[str, Findings] = {}
+    found, row = Findings({}, []), 0
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        require_small(archive)
+        rows = columns = 0
+        for _, element in ElementTree.iterparse(archive.open("content.xml")):
+            if element.tag == f"{_TABLE}table-row":
+                repeats = int(element.get(f"{_TABLE}number-rows-repeated", 1))
+                if width := _read_row(element, range(row, row + repeats), found):
+                    rows, columns = row + repeats, max(columns, width)
+                    _require_compact(rows, columns)
+                row += repeats
+                element.clear()
+            elif element.tag == f"{_TABLE}table":
+                sheets[element.get(f"{_TABLE}name", "")] = found
+                found, row, rows, columns = Findings({}, []), 0, 0, 0
+    return sheets
+
+
+def _require_compact(rows: int, columns: int) -> None:
+    if rows * columns > MOST_CELLS:
+        raise InputError(
+            f"a sheet reaches row {rows:,} and column {column_letters(columns - 1)}, which is past"
+            f" the limit of {MOST_CELLS:,} cells"
+        )
+
+
+def _read_row(element: ElementTree.Element, rows: range, found: Findings) -> int:
+    """Note a row's merges and corrections, and return how far it is filled."""
+    column = width = 0
+    for cell in element:
+        repeats = int(cell.get(f"{_TABLE}number-columns-repeated", 1))
+        down, across = (
+            int(cell.get(f"{_TABLE}number-{n}-spanned", 1)) for n in ("rows", "columns")
+        )
+        if down > 1 or across > 1:
+            found.merged.append(((rows[0], column), (rows[0] + down - 1, column + across - 1)))
+        if len(cell) or cell.get(f"{_OFFICE}value-type") or cell.get(f"{_TABLE}formula"):
+            width = column + repeats
+            _require_compact(rows.stop, width)
+            if correct := _correction(cell):
+                found.corrections.update(
+                    {(r, c): correct for r in rows for c in range(column, width)}
+                )
+        column += repeats
+    return width
+
+
+def _correction(cell: ElementTree.Element) -> Any:
+    shown = "".join(text for line in cell.findall(_PARAGRAPH) for text in line.itertext())
+    kind, formula = cell.get(f"{_OFFICE}value-type"), cell.get(f"{_TABLE}formula")
+    if cell.get(f"{_CALC}value-type") == "error" or (formula and re.match("#[A-Z]|Err:", shown)):
+        return Unreadable(f"holds the error {shown:.20}")
+    if formula and not kind and cell.find(_PARAGRAPH) is None:
+        return Unreadable("is a formula with no result; open the workbook and save it")
+    padded = kind == "float" and re.fullmatch(r"0\d+", shown)
+    return shown if padded and float(cell.get(f"{_OFFICE}value", 0)) == int(shown) else None

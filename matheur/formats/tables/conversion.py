@@ -1,0 +1,300 @@
+"""Chooses one unit for each dimension from those that the tables state, and scales the columns.
+
+Where all that state a unit agree, no value changes.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+from matheur.formats.tables import cells, units
+from matheur.formats.tables.calendar import Calendar, value_columns
+from matheur.formats.tables.layouts import MATRICES, OF_LINE, SERIES
+from matheur.formats.tables.measures import (
+    Dimension,
+    Measure,
+    Scale,
+    is_convertible,
+    labelled,
+    measure_of,
+    stated_units,
+)
+from matheur.formats.tables.table import Book, Row, Table
+from matheur.formats.tables.units import HOUR, KM, LENGTH, SHARE, TIME, Label, Unit
+from matheur.wording import amount
+
+_ROWS_SEARCHED = 3  # of a matrix, for cells that have a unit
+# The unit of the first of these keys that states one becomes the instance's.
+_LEADING = ("travel_times", "distances", "x", "y", "demand", "supply", "initial")
+# Up to these, a time with no unit looks like hours.
+_USUAL_HOURS = {"max_duration": 24, "service_time": 1.99, "travel_times": 4}
+_FASTEST = 300  # km an hour
+_SETTINGS = {"time": "time_unit", "distance": "distance_unit", "quantity": "quantity_unit"}
+
+
+@dataclass
+class _Columns:
+    """The columns of a table that hold one key, and the units that they state."""
+
+    key: str
+    place: str
+    measure: Measure
+    table: Table
+    indexes: list[int]
+    rows: list[Row]
+    label: Label
+    stated: dict[tuple[Dimension, int], Unit] = field(default_factory=dict)
+    in_cells: list[tuple[tuple[Dimension, int], Unit]] = field(default_factory=list)
+
+    def filled(self) -> Iterator[Any]:
+        return (row.cell(n) for row in self.rows for n in self.indexes if row.has(n))
+
+    def plain_numbers(self) -> Iterator[float]:
+        """Yield the numbers other than 0 that have no unit in their own cell."""
+        for cell in self.filled():
+            with suppress(ValueError):
+                if number := cells.number(cell, self.table):
+                    yield number
+
+    def powers(self) -> list[tuple[Dimension, int]]:
+        return [(self.measure.of, 1), *((dimension, -1) for dimension in self.measure.per)]
+
+
+def set_scales(
+    book: Book, settings: Mapping[str, Any], calendar: Calendar | None, speed: Row | None
+) -> dict[Dimension, Unit]:
+    """Give each column its scale, and return the unit of each dimension that has one."""
+    return _Conversion(book, settings, calendar, speed).chosen
+
+
+class _Conversion:
+    def __init__(
+        self, book: Book, settings: Mapping[str, Any], calendar: Calendar | None, speed: Row | None
+    ) -> None:
+        self._book, self._settings, self._calendar = book, settings, calendar
+        self._columns = [*_of_tables(book, settings["problem"]), *_of_speed(speed)]
+        self._columns.sort(key=lambda c: _LEADING.index(c.key) if c.key in _LEADING else 99)
+        self._keys = {column.key for column in self._columns}
+        unused = {"x", "y"} if "distances" in self._keys else set()
+        unused |= {"speed"} if "travel_times" in self._keys else set()
+        self._joined = self._dimensions_that_are_one()
+        self._uses: defaultdict[Dimension, list[tuple[_Columns, int]]] = defaultdict(list)
+        for column in self._columns:
+            self._read_units(column)
+            for dimension, power in () if column.key in unused else column.powers():
+                self._uses[dimension].append((column, power))
+        chosen = {dimension: self._choose(dimension) for dimension in list(self._uses)}
+        self.chosen = {dimension: unit for dimension, unit in chosen.items() if unit}
+        self._check_times()
+        self._check_sizes()
+        for column in self._columns:
+            stated = {} if column.key in unused else column.stated
+            scale = Scale.of(column.measure, stated, self.chosen)
+            for index in column.indexes:
+                column.table.scales[speed if column.key == "speed" else None, index] = scale
+
+    def _dimensions_that_are_one(self) -> dict[Dimension, Dimension]:
+        """Without sizes a unit takes a unit of room, and without a speed distance is time."""
+
+        def varies(key: str) -> bool:
+            given = [column for column in self._columns if column.key == key]
+            return any(
+                c.label.of or any(cell not in (1, "1") for cell in c.filled()) for c in given
+            )
+
+        made = "product" if self._settings["problem"] == "assembly" else "quantity"
+        joined = {} if varies("size") else {"room": "quantity"}
+        joined |= {} if varies("capacity_use") else {"line": made}
+        roads = [c for c in self._columns if c.key == "distances"]
+        timed = any(unit.kind == TIME for column in roads for unit in column.label.of)
+        if timed and self._keys.isdisjoint(("speed", "travel_times")):
+            joined["distance"] = "time"
+        return joined
+
+    def _read_units(self, column: _Columns) -> None:
+        def joined(found: Mapping[tuple[Dimension, int], Unit]) -> dict[Any, Unit]:
+            return {(self._joined.get(d, d), power): unit for (d, power), unit in found.items()}
+
+        own = column.measure
+        column.stated = joined(stated_units(own, column.label))
+        texts = dict.fromkeys(cell for cell in column.filled() if isinstance(cell, str))
+        for label in dict.fromkeys(split[1] for split in map(labelled, texts) if split):
+            column.in_cells += joined(stated_units(own, label)).items()
+        of, *per = (self._joined.get(dimension, dimension) for dimension in (own.of, *own.per))
+        column.measure = Measure(of, tuple(per))
+        if any(unit.kind == SHARE for unit in column.label.of):
+            self._book.complain(f"{column.place}: is a percentage; give the amount for each unit")
+
+    def _choose(self, dimension: Dimension) -> Unit | None:
+        stated: list[tuple[str, Unit]] = []
+        silent: list[tuple[_Columns, int]] = []
+        for column, power in self._uses[dimension]:
+            own = [unit for at, unit in column.in_cells if at == (dimension, power)]
+            if unit := column.stated.get((dimension, power)):
+                own.append(unit)
+            elif any(column.plain_numbers()):
+                silent.append((column, power))
+            stated += [(column.place, unit) for unit in own]
+        if dimension == "period":
+            return self._period(stated)
+        if setting := self._settings.get(_SETTINGS.get(dimension, "")):
+            stated.insert(0, (f"the setting {_SETTINGS[dimension]}", setting))
+        if dimension == "distance" and "distances" not in self._keys and "x" not in self._keys:
+            if setting and not setting.same_as(KM):  # it is for the others, as these are in km
+                for column, power in silent:
+                    column.stated[dimension, power] = setting
+            stated.insert(0, ("a distance from latitudes and longitudes", KM))
+        if not stated:
+            return None
+        if dimension == "time" and not setting and "travel_times" not in self._keys:
+            stated.sort(key=lambda found: not found[1].same_as(HOUR))
+        if dimension == "money":
+            stated.sort(key=lambda found: found[1].size != 1)
+        (first, chosen), *others = stated
+        for place, unit in others:
+            if not is_convertible(unit, chosen):
+                self._book.complain(_mismatch(dimension, place, unit, first, chosen))
+                return None
+        other = next((unit for _, unit in others if unit.size != chosen.size), None)
+        for column, power in () if setting else silent:
+            self._note_silence(column, power, chosen, other)
+        return chosen
+
+    def _note_silence(self, column: _Columns, power: int, chosen: Unit, other: Unit | None) -> None:
+        """Speak of a column with no unit, where the others leave a doubt about it."""
+        advice = f'add one, as in "{column.key} ({_example(column, power, chosen)})"'
+        if other and power < 0 and column.key != "speed":
+            self._book.warn(
+                f"{column.place}: has no unit, and is taken per {chosen.name}; {advice}"
+            )
+        elif other:
+            both = f"others are in {chosen.name} and in {other.name}"
+            self._book.complain(f"{column.place}: has no unit, while {both}; {advice}")
+        elif column.measure.of == "money" and power > 0 and chosen.size != 1:
+            self._book.warn(f"{column.place}: has no unit, and is taken in {chosen.name}; add one")
+
+    def _period(self, stated: list[tuple[str, Unit]]) -> Unit | None:
+        """Rates are converted to the length of a period, which the calendar shows."""
+        lengths = [self._settings.get("routing_period_length")]
+        lengths += [row.get("period_length", cells.whole) for row in self._book.rows("production")]
+        if not stated or any(length not in (None, 1) for length in lengths):
+            return None  # a value then covers several periods
+        calendar = self._calendar
+        period = calendar.unit if calendar else None
+        period = period or (units.DAY if stated[0][1].same_as(units.DAY) else None)
+        for column, power in self._uses["period"]:
+            unit = column.stated.get(("period", power))
+            if unit is None or unit.same_as(period or stated[0][1]):
+                continue
+            said = f"{column.place}: is {'per' if power < 0 else 'counted by the'} {unit.name}"
+            if period is None:
+                cure = "give the setting period_unit, such as day or week"
+                self._book.complain(f"{said}, but others are per {stated[0][1].name}; {cure}")
+            elif unit.size < units.DAY.size or (
+                calendar and calendar.skips_weekends and column.measure.of != "money"
+            ):
+                cure = f"give it by the {period.name}, since working time is not known"
+                self._book.complain(f"{said}, but a period is a {period.name}; {cure}")
+            else:
+                share = amount(float(unit.size / period.size))
+                self._book.warn(f"{said}, which is taken as {share} periods")
+        return period
+
+    def _check_times(self) -> None:
+        """A time with no unit is in that of the others, unless it can hardly be."""
+        time, distance = self.chosen.get("time"), self.chosen.get("distance")
+        if time is None or time.same_as(HOUR) or "time_unit" in self._settings:
+            return
+        for column, power in self._uses["time"]:
+            if ("time", power) in column.stated or not (numbers := list(column.plain_numbers())):
+                continue
+            taken = f"{column.place}: has no unit, and others are in {time.name}"
+            if column.key != "speed":
+                if max(numbers) <= _USUAL_HOURS.get(column.key, 0):
+                    self._book.warn(f"{taken}, so it is too; if it is in hours, add (h)")
+            elif distance and distance.kind == LENGTH and time.kind == TIME:
+                if numbers[0] * distance.size / KM.size * HOUR.size / time.size > _FASTEST:
+                    self._book.complain(f'{taken}; add one, as in "speed (km/h)"')
+            elif numbers[0] >= 10:
+                self._book.warn(f"{taken}, so it is per {time.name}; if not, add (km/h) or another")
+
+    def _check_sizes(self) -> None:
+        """Sizes with no unit either convert quantity into room, or hide that the two differ."""
+        room, quantity = self.chosen.get("room"), self.chosen.get("quantity")
+        if not (room and quantity and room.kind == quantity.kind and room.size != quantity.size):
+            return
+        for column in (c for c in self._columns if c.key == "size" and not c.stated):
+            size = abs(next(column.plain_numbers(), 1.0))
+            if abs(math.log(size)) < abs(math.log(size * room.size / quantity.size)):
+                self._book.complain(
+                    f"{column.place}: has no unit, while room is in {room.name} and quantities are"
+                    f' in {quantity.name}; add one, as in "size ({quantity.name})"'
+                )
+
+
+def _mismatch(dimension: Dimension, place: str, unit: Unit, first: str, chosen: Unit) -> str:
+    cure = "use one unit for both"
+    if dimension == "quantity":
+        cure += ', or give "items" a size (or a capacity_use) that turns one into the other'
+    return f"{place}: is in {unit.name}, but {first} is in {chosen.name}; {cure}"
+
+
+def _example(column: _Columns, power: int, chosen: Unit) -> str:
+    if column.key == "speed":
+        return "km/h"
+    return chosen.name if power > 0 else f"per {chosen.name}"
+
+
+def _of_speed(row: Row | None) -> Iterator[_Columns]:
+    measure = measure_of("settings", "speed")
+    if row and measure and row.has("value"):
+        texts = (row.table.meant(row.cell("setting")), f"({row.cell('unit') or ''})")
+        label, value = units.label_of(" ".join(texts)), row.table.columns["value"]
+        yield _Columns(
+            "speed", f"{row.place(None)} (speed)", measure, row.table, [value], [row], label
+        )
+
+
+def _of_tables(book: Book, problem: str) -> Iterator[_Columns]:
+    for name, table in book.tables.items():
+        if not table.header:
+            continue
+        found = [(key, [index]) for key, index in table.columns.items()]
+        series = SERIES[problem].get(name)
+        if series or name in MATRICES:
+            own = [table.columns[key] for key in ("quantity", "distance") if key in table.columns]
+            found = [
+                (series.key if series else name, indexes) for indexes in (own, value_columns(table))
+            ]
+        for key, indexes in found:
+            if not (measure := measure_of(name, key)) or not indexes:
+                continue
+            if problem == "assembly" and (name in ("product", "demand") or key in OF_LINE):
+                measure = measure if key == "uses" else _of_the_product(measure)
+            rows = table.rows[:_ROWS_SEARCHED] if name in MATRICES else table.rows
+            headed = indexes[0] in table.columns.values()
+            place = table.header.place(indexes[0]) if headed else table.place
+            label = table.label(indexes[0]) if headed else Label()
+            if table.layout.across:
+                label = _with_title(table, label, constant=headed and not table.is_by_period)
+            columns = _Columns(key, place, measure, table, indexes, rows, label)
+            if any(cell not in (0, "0") for cell in columns.filled()):
+                yield columns
+
+
+def _of_the_product(measure: Measure) -> Measure:
+    of, *per = ("product" if d in ("quantity", "room") else d for d in (measure.of, *measure.per))
+    return Measure(of, tuple(per))
+
+
+def _with_title(table: Table, label: Label, *, constant: bool) -> Label:
+    """Add the units of a table's name, title and corner. A dated value is for its own period."""
+    of = label.of
+    for title in table.titles():
+        of = of or tuple(
+            unit for unit in units.label_of(title).of if unit.kind != TIME or unit.size <= HOUR.size
+        )
+    return Label(of, label.per + units.label_of(table.grid.name).per if constant else ())

@@ -1,0 +1,166 @@
+"""Which grid is which table of an instance, and which of their rows are data."""
+
+from collections.abc import Iterable
+
+from matheur.errors import InputError
+from matheur.formats.tables import cells, layouts, vocabulary
+from matheur.formats.tables.cells import Ids
+from matheur.formats.tables.grid import Grid, heading, is_blank
+from matheur.formats.tables.layouts import MATRICES, SERIES, table_name
+from matheur.formats.tables.table import HOW_TO_MAP, IGNORED, Book, Layout, Table, spelt
+from matheur.formats.tables.totals import (
+    Column,
+    Mention,
+    skip_totals_of_records,
+    skip_totals_of_values,
+)
+
+_FOR_PEOPLE = ("help", "notes", "readme", "read_me", IGNORED)
+_USUAL_IDS = {"items": "product", "product": "product", "plant": "plant", "fleet": "vehicle"}
+
+
+def open_tables(book: Book, grids: Iterable[Grid]) -> str:
+    """Find out the kind of problem, and add its tables to the book."""
+    grids = list(grids)
+    _read_meanings(book, grids)
+    named = [(table_name(book.meaning("", grid.name) or grid.name), grid) for grid in grids]
+    sheets = {name for name, _ in named}
+    if "summary" in sheets and sheets & {"routes", "shipments"} and not sheets & {"sites", "lanes"}:
+        raise InputError("is a plan, where an instance should be")
+    problem = _problem(book, named)
+    names = {name for name, grid in named if grid.rows}
+    required = layouts.TRUCKLOAD_RECORDS if problem == "truckload" else ("plant", "sites", "fleet")
+    for number, (name, grid) in enumerate(named):
+        if meant := _meant_table(name, grid, problem, named):
+            named[number], names = (meant, grid), names | {meant}
+    known = layouts.layouts_of(problem, names)
+    for name, grid in named:
+        if name in known and name not in ("settings", "headings"):
+            book.add(name, grid, known[name])
+            if not book.rows(name) and not book.problems:
+                book.warn(f"{grid.place}: has no rows")
+        elif grid.rows and name not in known:
+            book.spare.append(grid)
+            if name not in _FOR_PEOPLE:
+                book.unknown(grid.place, f"table for {problem}", name, known.keys() - names)
+    for name in required:
+        if name not in book.tables:
+            cure = f"; if another table is that, {HOW_TO_MAP}" * bool(book.spare)
+            book.complain(f'there is no "{name}" table, or it is empty{cure}')
+    if not all(name in book.tables and not book[name].broken for name in required):
+        book.finish()  # without its ids, every row of the other tables would be a problem
+    return problem
+
+
+def ids_in(book: Book, name: str) -> Ids:
+    """Return the ids of a table of records, or the one that it has by default."""
+    ids = [cells.text(row.cell("id")) for row in book.rows(name) if row.has("id")]
+    cure = '; list the items in a table "items"' * (name == "items" and not ids)
+    usual = [_USUAL_IDS[name]] if name in _USUAL_IDS else []
+    return Ids(name.removesuffix("s"), ids or usual, cure)
+
+
+def drop_totals(book: Book, problem: str) -> None:
+    """Take the rows of totals out of every table."""
+    references = {name: c for name, c in _references(book, problem).items() if name in book.tables}
+    for name, columns in references.items():
+        first, *beside = (column for column in columns if isinstance(column, str))
+        if name not in ("calendar", *MATRICES):
+            book[name].fill_down(first, beside)
+    for name in layouts.records_of(problem).keys() & book.tables.keys() - {"lanes"}:
+        mentions: list[Mention] = [
+            (book[table], column)
+            for table, columns in references.items()
+            for column, owners in columns.items()
+            if name in owners
+        ]
+        mentions += [(book["plants"], "trucks")] if name == "trucks" else []
+        skip_totals_of_records(book[name], mentions)
+    for name, columns in references.items():
+        naming = {
+            column: Ids("", (i for o in owners for i in ids_in(book, o).known)) if owners else None
+            for column, owners in columns.items()
+        }
+        skip_totals_of_values(book[name], naming)
+
+
+def _references(book: Book, problem: str) -> dict[str, dict[Column, tuple[str, ...]]]:
+    """Return the columns that name each table's rows, with the tables of the ids in them."""
+    places = ("plant", "sites")
+    when: dict[Column, tuple[str, ...]] = {"period": (), "date": ()}
+    references: dict[str, dict[Column, tuple[str, ...]]] = {
+        "calendar": when,
+        "stock": {"site": places, "item": ("items",)},
+        "lanes": {"from": ("plants",), "to": ("centres",)},
+    }
+    for name, series in SERIES[problem].items():
+        owners = tuple("plant" if owner == "production" else owner for owner in series.owners)
+        references[name] = {series.owner_column: owners, "item": ("items",), **when}
+    for name in filter(book.rows, MATRICES):
+        references[name] = {"from": places, "to": places}
+        if "from" not in book[name].columns:
+            first = book.rows(name)[0].cells
+            references[name][next(n for n, c in enumerate(first) if not is_blank(c))] = places
+    return references
+
+
+def _read_meanings(book: Book, grids: list[Grid]) -> None:
+    for grid in (grid for grid in grids if table_name(grid.name) == "headings"):
+        book.add("headings", grid, layouts.layouts_of("distribution")["headings"])
+    rows = [
+        [row.get(c, cells.text, required=c != "table") for c in ("table", "heading", "means")]
+        for row in book.rows("headings")
+    ]
+    book.meanings = {
+        ("", spelt(own)): means for table, own, means in rows if own and means and not table
+    }
+    for table, own, means in rows:
+        if table and own and means:
+            name = table_name(book.meaning("", table) or table)
+            for meant in (name, vocabulary.TABLES.get(name), vocabulary.TRUCKLOAD_TABLES.get(name)):
+                book.meanings[meant or name, spelt(own)] = means
+
+
+def _problem(book: Book, named: list[tuple[str, Grid]]) -> str:
+    layout = layouts.layouts_of("distribution")["settings"]
+    for number, (name, grid) in enumerate(named):
+        if vocabulary.TABLES.get(name) == "settings" and _meant_table(
+            name, grid, "distribution", named
+        ):
+            named[number] = name, grid = "settings", grid
+        if name == "settings":
+            book.add("settings", grid, layout)
+    names = {name for name, grid in named if grid.rows}
+    problem = (
+        "truckload" if "lanes" in names else "assembly" if "product" in names else "distribution"
+    )
+    for row in book.rows("settings"):
+        if heading(row.cell("setting")) == "problem":
+            problem = row.get("value", Ids("kind of problem", SERIES)) or problem
+    return problem
+
+
+def _meant_table(name: str, grid: Grid, problem: str, named: list[tuple[str, Grid]]) -> str | None:
+    """Return the table that a planner's own name stands for, if the instance is in need of it.
+
+    A sheet "Orders" or "Products" may as well be a list that is kept beside the tables.
+    """
+    known, present = layouts.layouts_of(problem), {n: g for n, g in named if g.rows}
+    meant = (vocabulary.TRUCKLOAD_TABLES if problem == "truckload" else {}).get(name)
+    meant = meant or vocabulary.TABLES.get(name)
+    if name in known or meant not in known or meant in present or not grid.rows:
+        return None
+
+    def columns(grid: Grid, layout: Layout) -> set[str]:
+        return set(Table(Book(), grid._replace(rows=grid.rows[:30]), layout).columns)
+
+    elsewhere = {key for n, g in present.items() if n in known for key in columns(g, known[n])}
+    own = columns(grid, known[meant])
+    if meant == "items":
+        lists = (g for n, g in present.items() if vocabulary.TABLES.get(n) == "demand")
+        needed = "item" in elsewhere or any("item" in columns(g, known["demand"]) for g in lists)
+    elif meant == "stock":
+        needed = own >= {"site", "initial"} and "initial" not in elsewhere
+    else:
+        needed = meant not in elsewhere and (meant != "settings" or own >= {"setting", "value"})
+    return meant if needed else None
