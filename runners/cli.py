@@ -22,12 +22,13 @@ from matheur.runners.commands import (
     schema,
     solve,
 )
+from matheur.runners.commands.repeats import WarnsOfRepeats
 
 BAD_INPUT = 2
 _COMMANDS = solve, check, report, init, convert, roll, generate, bench, schema, compile
 
 
-class _Commands(click.Group):
+class _Commands(WarnsOfRepeats):
     """Each command imports its work as it runs, so that `--help` waits for none of it."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:

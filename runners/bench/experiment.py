@@ -1,4 +1,4 @@
-"""Instances x seeds x methods, kept in step with a table of runs."""
+"""Instances x seeds x variants, kept in step with a table of runs."""
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -7,9 +7,9 @@ from typing import Any
 from matheur.errors import InputError
 from matheur.options import Options
 from matheur.result import money
-from matheur.runners.bench.runs import Variant, jobs_of, run_jobs
+from matheur.runners.bench.runs import jobs_of, run_jobs
 from matheur.runners.bench.table import Row, append, open_table
-from matheur.runners.parts_file import PartsFile
+from matheur.runners.bench.variants import variants_of
 from matheur.runners.progress import Display
 from matheur.runners.workers import cores
 
@@ -24,6 +24,7 @@ class Experiment:
         seeds: int,
         method: Sequence[str],
         parts: Sequence[str],
+        parameters: Sequence[str],
         jobs: int | None,
         plans: str | None,
         retry: bool,
@@ -31,13 +32,7 @@ class Experiment:
         **flags: Any,
     ) -> None:
         options = Options.parse(flags)
-        files = [None, *map(PartsFile.read, parts)]
-        variants = [
-            Variant(options.replace(seed=options.seed + number, method=name), file)
-            for number in range(seeds)
-            for name in method or [options.method]
-            for file in files
-        ]
+        variants = variants_of(options, seeds, method, parts, parameters)
         workers = options.workers or (1 if options.cluster else max(1, cores() // (jobs or 1)))
         self.jobs = jobs_of(instances, variants, start, workers)
         self._at_once, self._cluster = jobs, options.cluster

@@ -1,6 +1,5 @@
 """Which runs an experiment has, and running those that its table lacks."""
 
-import hashlib
 import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
@@ -10,13 +9,12 @@ from typing import NamedTuple
 from matheur.errors import InputError
 from matheur.formats import read, read_plan, write_plan
 from matheur.instance import AnyInstance
-from matheur.options import Options
 from matheur.plan import Plan
 from matheur.result import Result
-from matheur.runners.bench.table import History, Row
+from matheur.runners.bench.table import History, Row, digest_of
+from matheur.runners.bench.variants import Variant
 from matheur.runners.cluster import Cluster
 from matheur.runners.compiling import kernels_for, load_kernels
-from matheur.runners.parts_file import PartsFile
 from matheur.runners.processes import Caller, LocalWorker, WorkerLost, completed
 from matheur.runners.signals import NAMES
 from matheur.runners.solving import solve
@@ -25,20 +23,6 @@ _MOST_POINTS = 2000  # of a history, so that its cell stays within what CSV read
 _NOT_SETTINGS = {"method", "seed", "cluster"}
 
 Outcome = tuple[Row, Plan | None]
-
-
-class Variant(NamedTuple):
-    """One way to solve."""
-
-    options: Options
-    parts: PartsFile | None
-
-    @property
-    def method(self) -> str:
-        """Its name in the table. Changed source gives another name, and so other runs."""
-        if self.parts is None:
-            return self.options.method
-        return f"{self.options.method}+{self.parts.name}.{_digest(self.parts.source)[1:5]}"
 
 
 class Job(NamedTuple):
@@ -54,7 +38,7 @@ class Job(NamedTuple):
             return self.row, None
         try:
             # Loading comes before the clock, or each worker's first run would have less time.
-            options, file = self.variant
+            _, options, file = self.variant
             load_kernels(kernels_for(self.instance, options))
             own = options.replace(workers=self.row.workers, cluster=None)
             parts = file.load() if file else None
@@ -67,7 +51,7 @@ class Job(NamedTuple):
 
     def keep(self, plan: Plan, folder: Path) -> None:
         """Write the plan, under a name that no other run has."""
-        row, tag = self.row, _digest(self.row.digest + self.row.settings)[:8]
+        row, tag = self.row, digest_of(self.row.digest + self.row.settings)[:8]
         name = f"{Path(row.instance).stem}-{row.method}-{row.seed}-{tag}.json"
         if self.instance is not None:
             write_plan(plan, self.instance, folder / name)
@@ -85,14 +69,14 @@ def jobs_of(
             instance = read(path)
             plan = read_plan(start, instance) if start else None
             text = instance.model_dump_json() + (plan.model_dump_json() if plan else "")
-            blank = blank._replace(digest=_digest(text))
+            blank = blank._replace(digest=digest_of(text))
         except InputError as error:
             instance, plan, blank = None, None, failed(blank, error)
         for variant in variants:
             options = variant.options
             settings = options.model_dump_json(exclude=_NOT_SETTINGS, exclude_defaults=True)
             row = blank._replace(
-                method=variant.method, seed=options.seed, settings=settings, workers=workers
+                method=variant.name, seed=options.seed, settings=settings, workers=workers
             )
             jobs.setdefault(row.key, Job(row, variant, instance, plan))
     return list(jobs.values())
@@ -145,8 +129,3 @@ def _improvements(result: Result) -> History:
             points.append((round(point.seconds, 3), float(point.cost)))
     stride = len(points) // _MOST_POINTS + 1
     return (*points[:-1:stride], *points[-1:])
-
-
-def _digest(text: str) -> str:
-    # The letter keeps a spreadsheet from reading the digits as a number.
-    return "h" + hashlib.sha256(text.encode()).hexdigest()[:12]

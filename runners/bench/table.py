@@ -1,6 +1,7 @@
 """The table of runs: a CSV file that only grows. docs/experiments.md describes its columns."""
 
 import csv
+import hashlib
 import io
 import math
 import os
@@ -41,6 +42,11 @@ class Row(NamedTuple):
 
 
 COLUMNS = (*Row._fields, "version")
+
+
+def digest_of(text: str) -> str:
+    # The letter keeps a spreadsheet from reading the digits as a number.
+    return "h" + hashlib.sha256(text.encode()).hexdigest()[:12]
 
 
 def open_table(path: Path) -> list[Row]:

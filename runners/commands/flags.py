@@ -20,7 +20,6 @@ _FLAGS = (
     click.option("--without", metavar="FAMILY", multiple=True, help="Leave out some inequalities."),
     click.option("--memory-limit", type=float, metavar="MB", help="For the tree.  [default: 2048]"),
     click.option("--elkai/--no-elkai", default=True, help="elkai is for non-commercial use only."),
-    click.option("--parameters", metavar="FILE.toml", help="Change the heuristics' parameters."),
     click.option("--start", metavar="PLAN", help="Start from this plan."),
     click.option("--freeze", type=int, metavar="N", help="Keep the start's first N periods."),
     click.option("--cluster", metavar="ADDRESS", help="Run on this Dask scheduler's workers."),

@@ -4,8 +4,10 @@ from typing import Any
 
 import click
 
+from matheur.runners.commands.repeats import WarnsOfRepeats
 
-class _Families(click.Group):
+
+class _Families(WarnsOfRepeats):
     """Each family is a subcommand, whose options are the family's parameters."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:

@@ -16,6 +16,7 @@ _EXIT_STATUS = {"optimal": 0, "feasible": 0, "infeasible": 3, "unknown": 4}
 @click.option("--report", metavar="FILE.html", help="Write a report that works offline.")
 @click.option("--method", type=METHODS, default="auto", show_default=True)
 @click.option("--parts", metavar="FILE.py:NAME", help="Swap parts for your own.")
+@click.option("--parameters", metavar="FILE.toml", help="Change the heuristics' parameters.")
 @solving_flags
 @click.pass_context
 def command(
