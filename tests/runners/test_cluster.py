@@ -1,17 +1,19 @@
 """A real scheduler and real worker processes, on loopback."""
 
 import os
+import signal
 import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import pytest
 
 import matheur
 from matheur.runners.bench.table import open_table
 from matheur.runners.cluster import Cluster
-from tests.helpers import ROOT, refusal, run, shops
+from tests.helpers import ROOT, lot, refusal, route, run, shops
 
 distributed = pytest.importorskip("distributed")
 
@@ -127,6 +129,46 @@ def test_proofs_and_refusals_come_back(farm):
     result = matheur.solve(shops({"demand": 9}, van={"count": 1, "capacity": 5}), **flags)
     assert result.status == "infeasible" and result.reasons
     assert "cannot apply" in refusal(matheur.solve, matheur.read(BAKERY), method="apriori", **flags)
+
+
+def test_a_method_of_ones_own_travels_and_its_plans_are_tidied(farm):
+    plan = matheur.Plan(production=[lot(1, 3)], routes=[route(1, A=3, B=0)])
+    instance, flags = shops({"demand": 3}, {"y": 9}), {"iterations": 1000, "cluster": farm.address}
+    result = matheur.solve(instance, method=lambda task: plan, bound=True, **flags)
+    assert (result.status, result.cost) == ("optimal", 10)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+def test_ctrl_c_stops_the_workers_and_keeps_what_they_have(farm, tmp_path):
+    plan = matheur.Plan(production=[lot(1, 3)], routes=[route(1, A=3)])
+    caller, ended = os.getpid(), tmp_path / "ended"
+
+    def method(task):
+        task.offer(plan)
+        os.kill(caller, signal.SIGINT)
+        while not task.should_stop():
+            time.sleep(0.01)
+        ended.touch()
+
+    flags = {"time_limit": 900, "workers": 1, "cluster": farm.address}
+    result = matheur.solve(shops({"demand": 3}), method=method, **flags)
+    assert (result.ended_by, result.cost, ended.exists()) == ("Ctrl-C", 10, True)
+
+
+def test_leaving_a_cluster_ends_the_runs_in_hand(farm, tmp_path):
+    began, ended = tmp_path / "began", tmp_path / "ended"
+
+    def method(task):
+        began.touch()
+        while not task.should_stop():
+            time.sleep(0.01)
+        ended.touch()
+
+    task = partial(matheur.solve, shops({"demand": 3}), method=method, time_limit=900)
+    with ThreadPoolExecutor(1) as pool, Cluster(farm.address) as cluster:
+        pool.submit(cluster.call, task)
+        wait_for(began.exists)
+    wait_for(ended.exists)
 
 
 def test_a_missing_extra_is_named(monkeypatch):

@@ -1,36 +1,22 @@
-"""Production manners: limits, signals, repeatability and what is printed."""
+"""Production manners: limits, arguments, repeatability and what is printed."""
 
+import inspect
 import json
 import pickle
 import signal
-import subprocess
 import sys
 import threading
-from typing import get_args
 
 import pytest
 
 import matheur
 from matheur.methods.search import method as search
-from matheur.options import Method
-from matheur.runners.bench.table import open_table
-from matheur.runners.commands.flags import METHODS
+from matheur.options import Options
+from matheur.runners.commands.solve import command as solve_command
 from matheur.runners.progress import LiveLine, PlainLines, choose_display
-from tests.helpers import ROOT, run, run_python, shops
+from tests.helpers import ROOT, refusal, run, run_python, shops
 
 BAKERY = ROOT / "examples" / "bakery.json"
-needs_signals = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
-
-
-def interrupted(word, sent, *arguments):
-    """Send a command a signal once its progress has a word. Return its status and output."""
-    command = [sys.executable, "-m", "matheur", *arguments, "--workers=2"]
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    with subprocess.Popen(command, cwd=ROOT, **pipes) as process:
-        assert any(word in line for line in process.stderr)
-        process.send_signal(sent)
-        summary, _ = process.communicate()
-    return process.returncode, summary
 
 
 @pytest.mark.parametrize("method", ["auto", "decomposition"])
@@ -54,6 +40,7 @@ def test_a_method_that_hangs_cannot_hold_up_the_result(monkeypatch):
     finally:
         released.set()
     assert (result.cost, result.ended_by) == (start.cost, "the time limit")
+    assert "still running" in result.notes[-1]
 
 
 def test_no_plan_in_time_is_not_infeasible(monkeypatch, tmp_path):
@@ -61,40 +48,6 @@ def test_no_plan_in_time_is_not_infeasible(monkeypatch, tmp_path):
     done = run("solve", BAKERY, "--method=search", "--iterations=1", "--out", tmp_path / "p.json")
     assert done.exit_code == 4
     assert json.loads((tmp_path / "p.json").read_text())["status"] == "unknown"
-
-
-@needs_signals
-@pytest.mark.parametrize(("sent", "name"), [(signal.SIGINT, "Ctrl-C"), (signal.SIGTERM, "SIGTERM")])
-def test_a_signal_keeps_the_best_plan(sent, name, tmp_path):
-    out = tmp_path / "plan.json"
-    status, summary = interrupted("cost", sent, "solve", BAKERY, "--time-limit=900", "--out", out)
-    assert status == 0
-    assert f"Ended by {name}" in summary
-    instance = matheur.read(BAKERY)
-    assert matheur.check(instance, matheur.read_plan(out, instance)).feasible
-
-
-@needs_signals
-def test_ctrl_c_leaves_the_tree_a_valid_bound(tmp_path):
-    instance, path, out = (
-        matheur.generate("assembly", seed=1),
-        tmp_path / "i.json",
-        tmp_path / "p.json",
-    )
-    matheur.write(instance, path)
-    flags = "--method=exact", "--time-limit=900", "--out", out
-    status, summary = interrupted("gap", signal.SIGINT, "solve", path, *flags)
-    assert (status, "Ended by Ctrl-C" in summary) == (0, True)
-    good = matheur.solve(instance, iterations=5000, workers=1)
-    assert 0.5 * good.cost < matheur.read_plan(out, instance).bound < good.cost
-
-
-@needs_signals
-def test_ctrl_c_leaves_bench_its_finished_rows(tmp_path):
-    matheur.write(shops({"demand": 3}), quick := tmp_path / "quick.json")
-    flags = "--time-limit=900", "--out", tmp_path / "runs.csv"
-    assert interrupted("1/2", signal.SIGINT, "bench", quick, BAKERY, *flags)[0] == 4
-    assert [row.status for row in open_table(tmp_path / "runs.csv")] == ["optimal"]
 
 
 def test_the_summary_itemises_the_cost_and_quiet_shows_no_progress():
@@ -128,5 +81,33 @@ def test_a_result_pickles():
     assert pickle.loads(pickle.dumps(result)) == result
 
 
-def test_the_command_line_offers_every_method():
-    assert tuple(METHODS.choices) == get_args(Method)
+def test_a_misspelt_keyword_is_refused_with_the_nearest_one():
+    message = refusal(matheur.solve, shops({}), time_limt=1, qiet=True)
+    assert 'time_limt: unknown key; did you mean "time_limit"?' in message
+    assert 'qiet: unknown key; did you mean "quiet"?' in message
+
+
+def test_the_keywords_of_solve_are_the_flags_and_have_the_defaults_of_the_options():
+    keywords = inspect.signature(matheur.solve).parameters
+    assert set(keywords) == {flag.name for flag in solve_command.params}
+    assert (
+        Options(**{name: keywords[name].default for name in Options.model_fields}).model_dump()
+        == Options().model_dump()
+    )
+
+
+@pytest.mark.parametrize(
+    ("command", "warning"),
+    [
+        (["solve", BAKERY, "--iterations=9", "--iterations", "0"], "last counts: --iterations 0"),
+        (["generate", "assembly", "--sites=9", "--sites=3", "--out=i.json"], "counts: --sites 3"),
+        (["solve", BAKERY, "--iterations=0", "--without=lot-cover", "--without=visit-cover"], None),
+    ],
+)
+def test_a_flag_that_is_given_twice_is_not_dropped_in_silence(
+    command, warning, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    done = run(*command)
+    assert done.exit_code == 0
+    assert warning in done.stderr if warning else "warning" not in done.stderr

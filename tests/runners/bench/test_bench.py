@@ -48,6 +48,26 @@ def test_bench_writes_a_row_a_run_and_then_runs_only_what_is_missing(tmp_path):
     assert "2 of 2 to run" in run(*command, "--retry").stderr
 
 
+def test_bench_compares_sets_of_parameters(tmp_path):
+    sets = {"few": {"most_removed": 1}, "many": {"most_removed": 30}}
+    for name, values in sets.items():
+        (tmp_path / f"{name}.toml").write_text(f"[search]\nmost_removed = {values['most_removed']}")
+    command = "bench", "a.json", "--out=runs.csv", "--method=search", *QUICK
+    done = run(*command, "--parameters=few.toml", "--parameters=many.toml")
+    instance, budget = matheur.read("a.json"), {"iterations": 200, "workers": 1}
+    costs = {
+        f"search+{name}": matheur.solve(
+            instance, method="search", parameters={"search": values}, **budget
+        ).cost
+        for name, values in sets.items()
+    }
+    assert len(set(costs.values())) == 2
+    assert {row["method"].partition(".")[0]: float(row["cost"]) for row in table()} == costs
+    assert "Wilcoxon" in done.stdout
+    run(*command, "--parameters=few.toml")
+    assert (table()[2]["method"], table()[2]["cost"]) == ("search", table()[0]["cost"])
+
+
 def test_version_1_is_read_and_written_as_it_was(tmp_path):
     shutil.copy(SAMPLES / "runs-1.csv", "old.csv")
     rows = open_table(tmp_path / "old.csv")

@@ -1,0 +1,66 @@
+"""Each method honours a rule, or refuses it by name before any time is spent."""
+
+from dataclasses import replace
+from typing import get_args
+
+import pytest
+
+import matheur
+from matheur.methods import registry
+from matheur.methods.rules import BASIC_RULES, rules_of
+from matheur.options import Method
+from matheur.runners.commands.flags import METHODS
+from tests.helpers import ROOT, lot, refusal, route, run, run_python, shops
+
+
+@pytest.fixture
+def no_solving(monkeypatch):
+    monkeypatch.setattr("matheur.runners.solving.Supervisor", None)
+
+
+def test_the_options_and_the_command_line_offer_every_method():
+    assert tuple(METHODS.choices) == get_args(Method) == tuple(registry.METHODS)
+
+
+def test_a_rule_is_a_key_that_differs_from_its_default():
+    plain, closed = shops({"closed": []}, {}), shops({}, {"closed": [1]}, van={"max_duration": 9})
+    assert set(rules_of(closed)) - set(rules_of(plain)) == {
+        "sites[].closed",
+        "fleet[].max_duration",
+    }
+
+
+def test_a_refusal_names_the_rule_and_a_method_that_can(monkeypatch, tmp_path, no_solving):
+    narrow = replace(registry.METHODS["decomposition"], rules=BASIC_RULES - {"sites[].closed"})
+    monkeypatch.setitem(registry.METHODS, "decomposition", narrow)
+    matheur.write(shops({"closed": [1]}), tmp_path / "week.json")
+    done = run("solve", tmp_path / "week.json", "--method=decomposition")
+    assert done.exit_code == 2
+    assert 'does not support sites[].closed; "auto" or "search" can' in done.stderr
+
+
+def test_apriori_refuses_a_fleet_before_the_solve(no_solving):
+    instance = shops({"demand": 1}, {"demand": 1}, van={"count": 2, "capacity": 5})
+    assert "the fleet is not one vehicle" in refusal(matheur.solve, instance, method="apriori")
+
+
+def test_a_rule_that_holds_only_in_frozen_periods_is_no_obstacle():
+    instance = shops({"demand": 1}, {"demand": 1}, periods=2, van={"count": [2, 1], "capacity": 5})
+    start = matheur.Plan(production=[lot(1, 2)], routes=[route(1, A=1, B=1)])
+    result = matheur.solve(instance, method="apriori", start=start, freeze=1, iterations=500)
+    assert result.cost == 20
+
+
+@pytest.mark.parametrize("method", ["search", "decomposition", "apriori", "uncoordinated"])
+def test_truckload_refuses_the_methods_that_plan_routes(method, no_solving):
+    instance = matheur.read(ROOT / "examples" / "truckload.json")
+    assert 'takes "auto" or "exact"' in refusal(matheur.solve, instance, method=method)
+
+
+def test_a_truckload_solve_loads_no_numba():
+    code = """
+import sys, matheur
+result = matheur.solve(matheur.read("examples/truckload.json"), iterations=100)
+print(result.plan is not None, "numba" in sys.modules)
+"""
+    assert run_python(code).strip() == "True False"
