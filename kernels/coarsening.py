@@ -90,7 +90,8 @@ def _summed(array: Floats, pairs: Ints) -> Floats:
 def _merged_sites(sites: Sites, pairs: Ints) -> Sites:
     weight = sites.rate.sum(axis=2) + sites.initial + NOISE
     whole = _summed(weight, pairs)
-    return Sites(
+    return Sites.plain(
+        vehicle_types=sites.allows.shape[1],
         initial=_summed(sites.initial, pairs),
         holding_cost=_summed(weight[..., None] * sites.holding_cost, pairs) / whole[..., None],
         rate=_summed(sites.rate, pairs),

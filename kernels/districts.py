@@ -100,8 +100,8 @@ def _problem(
     return replace(
         whole,
         sites=replace(own, open=is_open),
-        plant=replace(whole.plant, storage=whole.plant.storage / count),
-        line=replace(whole.line, capacity=capacity, setup_cost=0 * whole.line.setup_cost),
+        plants=(replace(whole.plant, storage=whole.plant.storage / count),),
+        lines=(replace(whole.line, capacity=capacity, setup_cost=0 * whole.line.setup_cost),),
         fleet=replace(
             whole.fleet, count=np.minimum(_vehicles(whole, division, number), len(sites))
         ),

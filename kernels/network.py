@@ -144,7 +144,7 @@ def _site_limits(problem: Problem, limits: StockLimits) -> tuple[Records, Record
         floor, ceiling, most = np.zeros(problem.shape), limits.ceiling, np.full(most.shape, np.inf)
     else:
         floor, ceiling = limits.floor, np.maximum(limits.ceiling, 0.0)
-    carried = np.where(sites.open, problem.largest_vehicle, 0.0)
+    carried = problem.largest_delivery
     per_visit = units_in(carried[:, None, :], size) if carried.size else floor
     per_visit = np.where(sites.open[:, None, :], per_visit, 0.0)
     if problem.whole_units:

@@ -184,12 +184,13 @@ def _loosened(problem: Problem, lever: Lever) -> Problem:
     missing = np.isinf(problem.distance)
     match lever:
         case "capacity":
-            return replace(problem, line=replace(line, capacity=np.where(line.runs, np.inf, 0.0)))
+            unlimited = replace(line, capacity=np.where(line.runs, np.inf, 0.0))
+            return replace(problem, lines=(unlimited,))
         case "storage":
             return replace(
                 problem,
                 sites=replace(sites, storage=sites.storage + np.inf),
-                plant=replace(problem.plant, storage=np.inf),
+                plants=(replace(problem.plant, storage=np.inf),),
                 product=product and replace(product, storage=np.inf),
             )
         case "payload":

@@ -42,7 +42,8 @@ def pool_sites(network: Network, pools: int) -> Pooled:
         share * np.where(np.isinf(sites.shortage_cost), 0.0, sites.shortage_cost)
     )
     nothing, unlimited = np.zeros(certain.shape), np.full(len(members), np.inf)
-    pooled = Sites(
+    pooled = Sites.plain(
+        vehicle_types=len(problem.fleet.count),
         initial=nothing,
         holding_cost=summed(share[:, :, None] * sites.holding_cost),
         rate=np.diff(summed(total), axis=2, prepend=0).clip(0),

@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from pydantic import AfterValidator, ConfigDict, Field
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field
 
 from matheur.instance.values import Amount, Count, Id, Key, PositiveCount
 from matheur.validation import FrozenDict, Record
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+# Times follow from the decisions. Those that a document gives are dropped, and none is compared.
+_Time = Annotated[float | None, BeforeValidator(lambda given: None)]
 
 
 class _PlanRecord(Record):
@@ -17,9 +19,10 @@ class _PlanRecord(Record):
 
 
 class Lot(_PlanRecord):
-    """One set-up, and what is made on it."""
+    """One set-up, and what is made on it. It names its `plant` where there are several."""
 
     period: PositiveCount
+    plant: Id | None = None
     item: Id
     quantity: Amount
 
@@ -29,14 +32,40 @@ class Stop(_PlanRecord):
 
     site: Id
     quantities: Annotated[dict[Key, Amount], AfterValidator(FrozenDict)]
+    arrives: _Time = None
+    begins: _Time = None
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Stop) and self._decided() == other._decided()
+
+    def __hash__(self) -> int:
+        return hash(self._decided())
+
+    def _decided(self) -> tuple[object, ...]:
+        return self.site, self.quantities
 
 
 class Route(_PlanRecord):
-    """One vehicle's trip from the plant and back."""
+    """One trip from a plant and back.
+
+    Routes with the same period, vehicle and `number` are one vehicle's day, in the order listed.
+    """
 
     period: PositiveCount
     vehicle: Id
+    number: PositiveCount | None = None
+    departs: _Time = None
+    returns: _Time = None
     stops: tuple[Stop, ...]
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Route) and self._decided() == other._decided()
+
+    def __hash__(self) -> int:
+        return hash(self._decided())
+
+    def _decided(self) -> tuple[object, ...]:
+        return self.period, self.vehicle, self.number, self.stops
 
 
 class Shipment(_PlanRecord):
@@ -96,6 +125,15 @@ class Plan(_PlanRecord):
                 for key, entries in self.decisions().items()
             }
         )
+
+    def days(self) -> list[list[int]]:
+        """Return each vehicle's day as positions in `routes`. Empty routes are left out."""
+        days: dict[object, list[int]] = {}
+        for position, route in enumerate(self.routes):
+            if route.stops:
+                key = (route.period, route.vehicle, route.number) if route.number else position
+                days.setdefault(key, []).append(position)
+        return list(days.values())
 
     def decisions(self) -> dict[str, Sequence[Lot | Route | Shipment]]:
         return {"production": self.production, "routes": self.routes, "shipments": self.shipments}

@@ -9,12 +9,13 @@ from functools import cache
 from importlib import metadata
 from typing import Any
 
+from matheur.checker.clock import with_times
 from matheur.formats import PathLike
 from matheur.instance import AnyInstance
 from matheur.methods.base.swappable import Parts
 from matheur.methods.base.useless_stops import without_useless_stops
 from matheur.methods.own import OwnMethod
-from matheur.methods.registry import require_support
+from matheur.methods.registry import require_support, require_support_for_a_bound
 from matheur.options import Method, Options
 from matheur.parameters import Parameters
 from matheur.plan import Plan
@@ -149,6 +150,8 @@ def solve_since(
         freeze = Freeze(instance, tidied, options.freeze)
     free, free_start = (freeze.rest, freeze.start) if freeze else (instance, plan)
     require_support(options.method, free)
+    if options.wants_bound:
+        require_support_for_a_bound(free)
 
     display = choose_display(outputs.quiet)
     if options.time_limit is None and options.iterations is None:
@@ -165,6 +168,7 @@ def solve_since(
             result = freeze.joined(result) if freeze else result
             arguments = dict(options.replace(workers=supervisor.workers)) | {"start": plan}
             recipe = Recipe(arguments, part_names, dict(_versions()))
+            result = replace(result, plan=result.plan and with_times(instance, result.plan))
             result = replace(result, notes=(*notes, *result.notes), recipe=recipe)
             result = _written(result, start, outputs)
         finally:

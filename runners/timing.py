@@ -1,12 +1,13 @@
 """The time that a solve gets by default, and what it holds back for its end."""
 
-from matheur.instance import AnyInstance, TruckloadInstance
+from matheur.instance import AnyInstance, Instance, TruckloadInstance
+from matheur.instance.rules import has_times
 from matheur.options import Options
 from matheur.runners.arguments import Outputs
 
 # Seconds for each site, item and period: to check and write a plan, and what each option adds.
 _TO_HAND_IN, _TO_WRITE_A_WORKBOOK, _TO_REPORT, _TO_JOIN = 2e-5, 6e-5, 6e-5, 2e-5
-_TO_LOAD_A_WRITER = 0.1
+_TO_WORK_OUT_TIMES, _TO_LOAD_A_WRITER = 2e-5, 0.1
 
 
 def reserve(instance: AnyInstance, options: Options, outputs: Outputs) -> float:
@@ -15,6 +16,7 @@ def reserve(instance: AnyInstance, options: Options, outputs: Outputs) -> float:
     per_cell = (
         _TO_WRITE_A_WORKBOOK * workbook + _TO_REPORT * report + _TO_JOIN * bool(options.freeze)
     )
+    per_cell += _TO_WORK_OUT_TIMES * (isinstance(instance, Instance) and has_times(instance))
     limit, size = options.time_limit or 60, _size(instance)
     for_options = per_cell * size + _TO_LOAD_A_WRITER * (workbook + report)
     return min(_TO_HAND_IN * size, 0.3 * limit) + min(for_options, 0.4 * limit)

@@ -1,12 +1,13 @@
 """A routing problem as plain arrays: all that `kernels` and `lp` ever see of an instance.
 
-Periods and sites count from 0, and the plant is the node after the last site. Every array runs
-over all periods, whatever the lengths of production and routing periods. Infinity is "no limit",
-"no road" or "not allowed".
+Periods and sites count from 0. The nodes of the matrices are the sites, and then the plants in
+order. Every array runs over all periods, whatever the lengths of production and routing periods.
+Infinity is "no limit", "no road" or "not allowed".
 """
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -28,21 +30,66 @@ class Sites:
     storage: Floats  # [site]
     service_time: Floats  # [site]
     open: Flags  # [site, period]: whether a visit is possible
+    earliest: Floats  # [site, period]: when service can begin
+    latest: Floats  # [site, period]: by when service must begin
+    release: Floats  # [site]: a route that stops here leaves its plant no sooner
+    max_stock: Floats  # [site, item]
+    visit_cost: Floats  # [site]
+    min_drop: Floats  # [site]: the least volume that a stop moves
+    max_visits: Ints  # [site]: at least 1, and otherwise no more than a period can have routes
+    allows: Flags  # [site, vehicle type]
+
+    @classmethod
+    def plain(
+        cls,
+        *,
+        vehicle_types: int,
+        initial: Floats,
+        holding_cost: Floats,
+        rate: Floats,
+        min_stock: Floats,
+        shortage_cost: Floats,
+        storage: Floats,
+        service_time: Floats,
+        open: Flags,
+    ) -> Self:
+        """Return sites that take one visit a period, at any time and from any vehicle."""
+        count = len(storage)
+        return cls(
+            *(initial, holding_cost, rate, min_stock, shortage_cost, storage, service_time, open),
+            earliest=np.zeros(open.shape),
+            latest=np.full(open.shape, np.inf),
+            release=np.zeros(count),
+            max_stock=np.full(initial.shape, np.inf),
+            visit_cost=np.zeros(count),
+            min_drop=np.zeros(count),
+            max_visits=np.ones(count, np.int64),
+            allows=np.ones((count, vehicle_types), dtype=bool),
+        )
 
 
 @dataclass(frozen=True)
 class Plant:
-    """The plant's store for the items that vehicles carry."""
+    """A plant's store for the items that vehicles carry.
+
+    An unlimited plant has no costs and no limits, and all the stock that an optimal plan needs.
+    """
 
     initial: Floats  # [item]
     holding_cost: Floats  # [item]
     supply: Floats  # [item, period]
     storage: float
+    max_stock: Floats  # [item]
+
+    @property
+    def free_stock(self) -> Floats:
+        """[item, period]: what the plant has had by then without making or collecting it."""
+        return self.initial[:, None] + np.cumsum(self.supply, axis=1)
 
 
 @dataclass(frozen=True)
 class Line:
-    """Production. Its outputs are the items, or in assembly the one product."""
+    """A plant's production. Its outputs are the items, or in assembly the one product."""
 
     runs: Flags  # [period]: whether it is a production period; none is, without production
     capacity: Floats  # [period]: 0 outside production periods
@@ -66,13 +113,54 @@ class Product:
 
 @dataclass(frozen=True)
 class Fleet:
-    """Vehicle types."""
+    """Vehicle types. A vehicle's day is all its routes in one period.
 
-    count: Ints  # [type, period]: at most the number of sites, and 0 outside routing periods
+    `count` and `max_routes` are cut down to what some optimal plan needs, so both are finite.
+    """
+
+    count: Ints  # [type, period]: 0 outside routing periods, and while the type's plant is closed
     capacity: Floats  # [type]
-    fixed_cost: Floats  # [type]
+    fixed_cost: Floats  # [type]: for a day
     cost_per_distance: Floats  # [type]
-    max_duration: Floats  # [type]
+    max_duration: Floats  # [type]: of a day
+    plant: Ints  # [type]: its position in `Problem.plants`
+    earliest: Floats  # [type]: of a day's first departure
+    latest: Floats  # [type]: of a day's last return
+    max_routes: Ints  # [type]: in a day, and at least 1
+    reload_time: Floats  # [type]
+    cost_per_time: Floats  # [type]: paid on a day's duration
+    max_weight: Floats  # [type]
+    max_load: Floats  # [type, item]
+
+    @classmethod
+    def plain(
+        cls,
+        *,
+        items: int,
+        count: Ints,
+        capacity: Floats,
+        fixed_cost: Floats,
+        cost_per_distance: Floats,
+        max_duration: Floats,
+    ) -> Self:
+        """Return vehicles of the first plant that drive one route a period, at any time."""
+        types = len(capacity)
+        return cls(
+            *(count, capacity, fixed_cost, cost_per_distance, max_duration),
+            plant=np.zeros(types, np.int64),
+            earliest=np.zeros(types),
+            latest=np.full(types, np.inf),
+            max_routes=np.ones(types, np.int64),
+            reload_time=np.zeros(types),
+            cost_per_time=np.zeros(types),
+            max_weight=np.full(types, np.inf),
+            max_load=np.full((types, items), np.inf),
+        )
+
+    @property
+    def routes(self) -> Floats:
+        """[type, period]: the most routes that all vehicles of a type can drive."""
+        return np.asarray(self.count * self.max_routes[:, None].astype(float))
 
 
 @dataclass(frozen=True)
@@ -80,13 +168,14 @@ class Problem:
     """Distribution, or assembly if there is a `product`."""
 
     size: Floats  # [item]
+    weight: Floats  # [item]
     sites: Sites
-    plant: Plant
-    line: Line
+    plants: tuple[Plant, ...]
+    lines: tuple[Line, ...]  # one for each plant
     product: Product | None
     fleet: Fleet
     distance: Floats  # [node, node]
-    travel_time: Floats  # [node, node]: meaningful only if a vehicle has a max_duration
+    travel_time: Floats  # [node, node]: meaningful only if the problem is `timed`
     check_on_delivery: bool  # also true under order-up-to
     order_up_to: bool
     whole_units: bool
@@ -99,8 +188,25 @@ class Problem:
         return sites, items, periods
 
     @property
+    def plant(self) -> Plant:
+        """The lone plant. This raises if there are several."""
+        return _lone(self.plants)
+
+    @property
+    def line(self) -> Line:
+        """The lone plant's line. This raises if there are several."""
+        return _lone(self.lines)
+
+    @property
     def plant_node(self) -> int:
+        """The lone plant's node. This raises if there are several."""
+        _lone(self.plants)
         return len(self.distance) - 1
+
+    @cached_property
+    def home_nodes(self) -> Ints:
+        """[type]: the node at which its routes start and end."""
+        return len(self.distance) - len(self.plants) + self.fleet.plant
 
     @property
     def routing_periods(self) -> Flags:
@@ -129,9 +235,22 @@ class Problem:
         return bool(np.isfinite(self.fleet.max_duration).any())
 
     @cached_property
+    def has_windows(self) -> bool:
+        """Whether sites have windows or release times, so that the order in time matters."""
+        sites = self.sites
+        return bool(sites.earliest.any() or np.isfinite(sites.latest).any() or sites.release.any())
+
+    @cached_property
+    def timed(self) -> bool:
+        """Whether time limits or costs anything."""
+        fleet = self.fleet
+        shifts = fleet.earliest.any() or np.isfinite(fleet.latest).any()
+        return self.limits_duration or self.has_windows or bool(shifts or fleet.cost_per_time.any())
+
+    @cached_property
     def symmetric(self) -> bool:
-        """Whether every route has the same length and duration in both directions."""
-        same_time = not self.limits_duration or np.array_equal(self.travel_time, self.travel_time.T)
+        """Whether every leg has the same length and travel time in both directions."""
+        same_time = not self.timed or np.array_equal(self.travel_time, self.travel_time.T)
         return same_time and np.array_equal(self.distance, self.distance.T)
 
     @cached_property
@@ -140,16 +259,32 @@ class Problem:
         capacity = np.where(self.fleet.count > 0, self.fleet.capacity[:, None], 0.0)
         return np.asarray(capacity.max(axis=0, initial=0.0))
 
+    @cached_property
+    def largest_delivery(self) -> Floats:
+        """[site, period]: the most volume that all of a site's visits can move."""
+        fleet, sites = self.fleet, self.sites
+        largest = np.zeros(sites.open.shape)
+        for kind in np.argsort(fleet.capacity):
+            largest[np.outer(sites.allows[:, kind], fleet.count[kind] > 0)] = fleet.capacity[kind]
+        most = np.minimum(largest * sites.max_visits[:, None], self.fleet_volume)
+        return np.where(sites.open, most, 0.0)
+
     @property
     def fleet_volume(self) -> Floats:
         """[period]: what all vehicles together can carry."""
         capacity = np.where(self.fleet.count > 0, self.fleet.capacity[:, None], 0.0)
-        return np.asarray((capacity * self.fleet.count).sum(axis=0))
+        return np.asarray((capacity * self.fleet.routes).sum(axis=0))
 
     @property
     def free_stock(self) -> Floats:
-        """[item, period]: what the plant has had by then without making or collecting it."""
-        return self.plant.initial[:, None] + np.cumsum(self.plant.supply, axis=1)
+        """[item, period]: the lone plant's `free_stock`."""
+        return self.plant.free_stock
+
+
+def _lone(entries: tuple[T, ...]) -> T:
+    if len(entries) != 1:
+        raise ValueError(f"this is for one plant, and the problem has {len(entries)}")
+    return entries[0]
 
 
 def units_in(room: Floats | float, size: Floats | float) -> Floats:

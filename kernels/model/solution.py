@@ -8,9 +8,11 @@ import numpy as np
 
 from matheur.kernels.model.problem import Flags, Floats, Problem
 
+_TOLERANCE = 1 + 1e-9  # as a factor on a limit of time
+
 
 class Trip(NamedTuple):
-    """One vehicle's route. The plant, at both ends, is not listed."""
+    """One route. The vehicle's plant, at both ends, is not listed."""
 
     period: int
     vehicle: int
@@ -18,10 +20,19 @@ class Trip(NamedTuple):
 
 
 class Solution(NamedTuple):
+    """Trips, and the quantities that are moved and made.
+
+    `numbers` gives each trip its vehicle's number, from 0 within its period and type. Trips with
+    the same period, type and number are one day, in the order listed. Without numbers each trip
+    is a vehicle of its own. `drops` is empty unless some site has two stops in a period.
+    """
+
     trips: tuple[Trip, ...]
     moved: Floats  # [site, item, period]: delivered, or in assembly collected
-    made: Floats  # [output, period]
-    setups: Flags  # [output, period]
+    made: Floats  # [plant * outputs + output, period]
+    setups: Flags  # [plant * outputs + output, period]
+    numbers: tuple[int, ...] = ()
+    drops: tuple[Floats, ...] = ()  # for each trip [stop, item]; `moved` is always their sum
 
 
 def visits_of(problem: Problem, trips: Iterable[Trip]) -> Flags:
@@ -32,23 +43,48 @@ def visits_of(problem: Problem, trips: Iterable[Trip]) -> Flags:
     return visited
 
 
-def tour_length(matrix: Floats, sites: Sequence[int]) -> float:
-    """Return the sum of a matrix along the tour from the plant through `sites` and back."""
-    plant = len(matrix) - 1
+def tour_length(matrix: Floats, sites: Sequence[int], plant: int = -1) -> float:
+    """Return the sum of a matrix along the tour from a plant's node through `sites` and back."""
     return float(matrix[[plant, *sites], [*sites, plant]].sum())
 
 
 def trip_cost(problem: Problem, trip: Trip) -> float:
-    """Return what a trip costs: infinity if it takes too long or lacks a road."""
-    fleet, length = problem.fleet, tour_length(problem.distance, trip.sites)
-    if np.isinf(length):
+    """Return what a trip costs as a vehicle's whole day.
+
+    It is infinite if the trip lacks a road, cannot keep its times, or stops where it may not.
+    """
+    fleet, kind, sites = problem.fleet, trip.vehicle, list(trip.sites)
+    length = tour_length(problem.distance, sites, problem.home_nodes[kind])
+    if np.isinf(length) or not problem.sites.allows[sites, kind].all():
         return np.inf
-    if problem.limits_duration:
-        service = problem.sites.service_time[list(trip.sites)].sum()
-        duration = tour_length(problem.travel_time, trip.sites) + service
-        if duration > fleet.max_duration[trip.vehicle] * (1 + 1e-9):
+    cost = fleet.fixed_cost[kind] + fleet.cost_per_distance[kind] * length
+    if problem.timed:
+        if np.isinf(duration := trip_duration(problem, trip)):
             return np.inf
-    return float(fleet.fixed_cost[trip.vehicle] + fleet.cost_per_distance[trip.vehicle] * length)
+        cost += fleet.cost_per_time[kind] * duration
+    return float(cost + problem.sites.visit_cost[sites].sum())
+
+
+def trip_duration(problem: Problem, trip: Trip) -> float:
+    """Return the least duration of a trip as a vehicle's whole day: infinity if it is too late."""
+    fleet, kind, stops, sites = problem.fleet, trip.vehicle, list(trip.sites), problem.sites
+    home = problem.home_nodes[kind]
+    legs = problem.travel_time[[home, *stops], [*stops, home]]
+    legs[1:] += sites.service_time[stops]
+    since_departure = np.cumsum(legs)  # to each stop and to the return, if it never waits
+    duration, first = since_departure[-1], fleet.earliest[kind]
+    if problem.has_windows:
+        # Leaving at `first[stop]` or later, it waits nowhere up to that stop.
+        opens = np.append(sites.earliest[stops, trip.period], 0.0)
+        closes = np.append(sites.latest[stops, trip.period], fleet.latest[kind])
+        released = sites.release[stops].max(initial=first)
+        first = np.maximum.accumulate(np.maximum(opens - since_departure, released))
+        if (first + since_departure > closes * _TOLERANCE).any():
+            return np.inf
+        duration += max(first[-1] - (closes - since_departure).min(), 0.0)
+    elif first + duration > fleet.latest[kind] * _TOLERANCE:
+        return np.inf
+    return float(duration) if duration <= fleet.max_duration[kind] * _TOLERANCE else np.inf
 
 
 def needed_setups(problem: Problem, made: Floats) -> Flags:
@@ -56,10 +92,11 @@ def needed_setups(problem: Problem, made: Floats) -> Flags:
 
     A small bucket keeps the line set up through idle periods between two lots of one item.
     """
-    setups = made > 0
-    if problem.line.small_bucket:
-        busy = np.flatnonzero(setups.any(axis=0))
-        for earlier, later in pairwise(busy):
-            same = setups[:, earlier] & setups[:, later]
-            setups[same, earlier:later] = problem.line.runs[earlier:later]
-    return setups
+    all_setups = made > 0
+    for line, setups in zip(problem.lines, np.split(all_setups, len(problem.lines)), strict=True):
+        if line.small_bucket:
+            busy = np.flatnonzero(setups.any(axis=0))
+            for earlier, later in pairwise(busy):
+                same = setups[:, earlier] & setups[:, later]
+                setups[same, earlier:later] = line.runs[earlier:later]
+    return all_setups

@@ -38,6 +38,12 @@ def stock_limits(problem: Problem) -> StockLimits:
     return _of_suppliers(problem) if problem.collects else _of_customers(problem)
 
 
+def most_stock(problem: Problem) -> Floats:
+    """Return [site, item]: the most that a site can hold of one item, if it holds no other."""
+    sites = problem.sites
+    return np.minimum(units_in(sites.storage[:, None], problem.size), sites.max_stock)
+
+
 def rounded_up(problem: Problem, amounts: Floats) -> Floats:
     """Return the least amounts that can be moved or made, and are no less than these."""
     return np.ceil(amounts - _noise(amounts)) + 0.0 if problem.whole_units else amounts
@@ -67,7 +73,7 @@ def _of_customers(problem: Problem) -> StockLimits:
     on_delivery = sites.open & problem.check_on_delivery
     checked = idle_stock + sites.rate * on_delivery[:, None, :]
     most_volume = np.where(limited, sites.storage[:, None] - problem.size @ checked, 0.0)
-    alone = np.where(limited, units_in(sites.storage[:, None, None], size) - checked, 0.0)
+    alone = np.where(limited, most_stock(problem)[:, :, None] - checked, 0.0)
     ceiling = np.minimum(alone, units_in(most_volume[:, None, :], size))
     firm = np.isinf(sites.shortage_cost)
     least_volume = problem.size @ (floor * firm[:, :, None])
@@ -75,9 +81,9 @@ def _of_customers(problem: Problem) -> StockLimits:
 
 
 def _of_suppliers(problem: Problem) -> StockLimits:
-    sites, size = problem.sites, problem.size[:, None]
+    sites = problem.sites
     idle_stock = sites.initial[:, :, None] + np.cumsum(sites.rate, axis=2)
-    floor = np.maximum(idle_stock - units_in(sites.storage[:, None, None], size), 0.0)
+    floor = np.maximum(idle_stock - most_stock(problem)[:, :, None], 0.0)
     ceiling = idle_stock - sites.min_stock[:, :, None]
     least_volume = np.maximum(problem.size @ idle_stock - sites.storage[:, None], 0.0)
     firm = np.ones(sites.initial.shape, dtype=bool)

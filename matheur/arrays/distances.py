@@ -1,4 +1,4 @@
-"""An instance's distances and travel times as matrices, with the plant last."""
+"""An instance's distances and travel times as matrices, with the plants last."""
 
 import numpy as np
 
@@ -13,9 +13,9 @@ _ROWS_AT_ONCE = 128  # keeps the temporary arrays small
 
 def distance_matrix(instance: Instance) -> Floats:
     if instance.distance.matrix is not None:
-        return _plant_last(instance.distance.matrix)
-    nodes = [*instance.sites, instance.plant]
-    flat = instance.plant.x is not None
+        return _plants_last(instance, instance.distance.matrix)
+    nodes = [*instance.sites, *instance.all_plants]
+    flat = instance.all_plants[0].x is not None
     points = np.array([(n.x, n.y) if flat else (n.lat, n.lon) for n in nodes], dtype=float)
     measure = _euclidean if flat else _great_circle
     matrix = np.empty((len(nodes), len(nodes)))
@@ -26,15 +26,13 @@ def distance_matrix(instance: Instance) -> Floats:
 
 
 def travel_time_matrix(instance: Instance, distance: Floats) -> Floats:
-    if all(vehicle.max_duration is None for vehicle in instance.fleet):
-        return distance  # never read, so not worth its own memory
     if instance.travel_time is not None:
-        return _plant_last(instance.travel_time)
+        return _plants_last(instance, instance.travel_time)
     return distance if instance.speed == 1 else distance / instance.speed
 
 
-def _plant_last(matrix: RoadMatrix) -> Floats:
-    rolled = np.roll(matrix.values, (-1, -1), axis=(0, 1))
+def _plants_last(instance: Instance, matrix: RoadMatrix) -> Floats:
+    rolled = np.roll(matrix.values, -len(instance.all_plants), axis=(0, 1))
     np.fill_diagonal(rolled, 0.0)
     return rolled
 
@@ -56,4 +54,6 @@ def _great_circle(starts: Floats, ends: Floats) -> Floats:
 def _rounded(exact: Floats, rule: str) -> Floats:
     if rule == "nearest":
         return np.floor(exact + 0.5 + _FLOAT_NOISE)
+    if rule == "down":
+        return np.floor(exact + _FLOAT_NOISE)
     return np.abs(np.ceil(exact - _FLOAT_NOISE)) if rule == "up" else exact

@@ -1,41 +1,56 @@
 """From an instance to a `Problem`."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from matheur.arrays.distances import distance_matrix, travel_time_matrix
+from matheur.arrays.enough import with_enough_stock, with_enough_vehicles
+from matheur.instance import records
 from matheur.instance.records import Production
 from matheur.instance.routing import Instance
 from matheur.instance.values import by_period, for_item, for_item_by_period
-from matheur.kernels.model.problem import Fleet, Floats, Line, Plant, Problem, Product, Sites
+from matheur.kernels.model.problem import Fleet, Floats, Ints, Line, Plant, Problem, Product, Sites
+
+_NO_LIMIT = 10**9  # on vehicles, routes or visits, until `with_enough_vehicles` has cut it down
 
 
 def to_problem(instance: Instance) -> Problem:
     """Expand every short form of an instance into plain arrays."""
-    size = np.array([item.size for item in instance.items])
+    size, plants = np.array([item.size for item in instance.items]), instance.all_plants
     fills = instance.policy == "order-up-to"
     on_delivery = fills or instance.storage_check == "on-delivery"
     fleet, sites, distance = _fleet(instance), _sites(instance), distance_matrix(instance)
-    sites.open[:, fleet.count.sum(axis=0) == 0] = False
+    sites.open[sites.allows.astype(np.float32) @ (fleet.count > 0) == 0] = False
     if on_delivery:
         overfull = sites.initial @ size > sites.storage * (1 + 1e-9)
+        overfull |= (sites.initial > sites.max_stock * (1 + 1e-9)).any(axis=1)
         sites.open[overfull, instance.routing_period_length - 1] = False
-    return Problem(
+    problem = Problem(
         size=size,
+        weight=np.array([item.weight for item in instance.items]),
         sites=sites,
-        plant=_plant(instance),
-        line=_line(instance),
+        plants=tuple(_plant(instance, plant) for plant in plants),
+        lines=tuple(_line(instance, plant.production) for plant in plants),
         product=_product(instance),
         fleet=fleet,
         distance=distance,
-        travel_time=travel_time_matrix(instance, distance),
+        travel_time=distance,  # unless it is read, it is not worth its own memory
         check_on_delivery=on_delivery,
         order_up_to=fills,
         whole_units=instance.whole_units,
         routing_period_length=instance.routing_period_length,
     )
+    if problem.timed:
+        problem = replace(problem, travel_time=travel_time_matrix(instance, distance))
+    problem = with_enough_vehicles(problem, _NO_LIMIT)
+    return with_enough_stock(problem, [plant.unlimited for plant in plants])
+
+
+def _counts(values: Iterable[int | None]) -> Ints:
+    return np.minimum(_limits(values), _NO_LIMIT).astype(np.int64)
 
 
 def _limits(values: Iterable[float | None]) -> Floats:
@@ -44,6 +59,14 @@ def _limits(values: Iterable[float | None]) -> Floats:
 
 def _per_item(value: Any, items: Sequence[str], default: float | None = 0.0) -> Floats:
     return _limits(for_item(value, item, default) for item in items)
+
+
+def _table(values: Sequence[Any], items: Sequence[str], default: float | None) -> Floats:
+    """Return [owner, item], from each owner's per-item value."""
+    table = np.empty((len(values), len(items)))
+    for row, value in zip(table, values, strict=True):
+        row[:] = _per_item(value, items, default) if isinstance(value, dict) else _limits([value])
+    return table
 
 
 def _per_item_and_period(value: Any, items: Sequence[str], periods: int) -> Floats:
@@ -59,17 +82,23 @@ def _sites(instance: Instance) -> Sites:
     routing = np.array(instance.routing_periods) - 1
 
     def table(key: str, default: float | None = 0.0) -> Floats:
-        rows = [_per_item(getattr(site, key), items, default) for site in sites]
-        return np.array(rows).reshape(len(sites), len(items))
+        return _table([getattr(site, key) for site in sites], items, default)
 
     rate = np.zeros((len(sites), len(items), instance.periods))
     holding_cost = np.zeros_like(rate)
     holding_cost[:, :, routing] = table("holding_cost")[:, :, None]
     is_open = np.ones((len(sites), instance.periods), dtype=bool)
+    earliest, latest = np.zeros(is_open.shape), np.full(is_open.shape, np.inf)
+    allows = np.ones((len(sites), len(instance.fleet)), dtype=bool)
     for number, site in enumerate(sites):
         given = site.supply if instance.problem == "assembly" else site.demand
         rate[number][:, routing] = _per_item_and_period(given, items, len(routing))
         is_open[number, [period - 1 for period in site.closed]] = False
+        if site.earliest or site.latest is not None:
+            earliest[number, routing] = instance.by_routing_period(site.earliest)
+            latest[number, routing] = _limits(instance.by_routing_period(site.latest))
+        if site.vehicles is not None:
+            allows[number] = [vehicle.id in site.vehicles for vehicle in instance.fleet]
     return Sites(
         initial=table("initial"),
         holding_cost=holding_cost,
@@ -79,24 +108,34 @@ def _sites(instance: Instance) -> Sites:
         storage=_limits(site.storage for site in sites),
         service_time=_limits(site.service_time for site in sites),
         open=is_open,
+        earliest=earliest,
+        latest=latest,
+        release=_limits(site.release for site in sites),
+        max_stock=table("max_stock", None),
+        visit_cost=_limits(site.visit_cost for site in sites),
+        min_drop=_limits(site.min_drop for site in sites),
+        max_visits=_counts(site.max_visits for site in sites),
+        allows=allows,
     )
 
 
-def _plant(instance: Instance) -> Plant:
-    plant, items = instance.plant, _item_ids(instance)
+def _plant(instance: Instance, plant: records.Plant) -> Plant:
+    items = _item_ids(instance)
     return Plant(
         initial=_per_item(plant.initial, items),
         holding_cost=_per_item(plant.holding_cost, items),
         supply=_per_item_and_period(plant.supply, items, instance.periods),
         storage=np.inf if plant.storage is None else plant.storage,
+        max_stock=_per_item(plant.max_stock, items, None),
     )
 
 
-def _line(instance: Instance) -> Line:
-    line, outputs = instance.production or Production(), instance.made_items
-    runs = np.isin(np.arange(1, instance.periods + 1), instance.production_periods)
+def _line(instance: Instance, production: Production | None) -> Line:
+    line, outputs = production or Production(), instance.made_items
+    periods = instance.production_periods if production else range(0)
+    runs = np.isin(np.arange(1, instance.periods + 1), periods)
     capacity = np.zeros(instance.periods)
-    capacity[runs] = _limits(by_period(line.capacity, len(instance.production_periods)))
+    capacity[runs] = _limits(by_period(line.capacity, len(periods)))
     return Line(
         runs=runs,
         capacity=capacity,
@@ -123,13 +162,22 @@ def _product(instance: Instance) -> Product | None:
 def _fleet(instance: Instance) -> Fleet:
     fleet, routing = instance.fleet, np.array(instance.routing_periods) - 1
     count = np.zeros((len(fleet), instance.periods), dtype=np.int64)
-    for number, vehicle in enumerate(fleet):
-        given = _limits(by_period(vehicle.count, len(routing)))
-        count[number, routing] = np.minimum(given, len(instance.sites))
+    plants, homes = instance.all_plants, [instance.plant_number(v.plant) for v in fleet]
+    for number, (vehicle, home) in enumerate(zip(fleet, homes, strict=True)):
+        count[number, routing] = _counts(by_period(vehicle.count, len(routing)))
+        count[number, [period - 1 for period in plants[home].closed]] = 0
     return Fleet(
         count=count,
         capacity=_limits(vehicle.capacity for vehicle in fleet),
         fixed_cost=_limits(vehicle.fixed_cost for vehicle in fleet),
         cost_per_distance=_limits(vehicle.cost_per_distance for vehicle in fleet),
         max_duration=_limits(vehicle.max_duration for vehicle in fleet),
+        plant=np.array(homes, dtype=np.int64),
+        earliest=_limits(vehicle.earliest for vehicle in fleet),
+        latest=_limits(vehicle.latest for vehicle in fleet),
+        max_routes=_counts(vehicle.max_routes for vehicle in fleet),
+        reload_time=_limits(vehicle.reload_time for vehicle in fleet),
+        cost_per_time=_limits(vehicle.cost_per_time for vehicle in fleet),
+        max_weight=_limits(vehicle.max_weight for vehicle in fleet),
+        max_load=_table([vehicle.max_load for vehicle in fleet], _item_ids(instance), None),
     )

@@ -1,5 +1,8 @@
 """From a `Solution` to a plan, and back."""
 
+from collections import Counter
+from typing import Any
+
 import numpy as np
 
 from matheur.instance.routing import Instance
@@ -12,47 +15,84 @@ _FEW_ITEMS = 10  # with more, a stop lists only what it moves
 
 def to_plan(instance: Instance, solution: Solution) -> Plan:
     """Name a solution's decisions, clean of solver noise."""
-    items = [item.id for item in instance.items]
-    moved, made = _clean(instance, solution.moved), _clean(instance, solution.made)
-    production = [
-        {
-            "period": period + 1,
-            "item": instance.made_items[output],
-            "quantity": made[output, period],
-        }
-        for period, output in np.argwhere(solution.setups.T).tolist()
-    ]
+    items, moved = [item.id for item in instance.items], _clean(instance, solution.moved)
     routes = []
-    for period, vehicle, sites in sorted(solution.trips):
-        loads = moved[list(sites), :, period].tolist()
+    for position, number in _in_order(instance, solution):
+        period, vehicle, sites = solution.trips[position]
+        if solution.drops:
+            loads = _clean(instance, solution.drops[position]).tolist()
+        else:
+            loads = moved[list(sites), :, period].tolist()
         stops = [
             {"site": instance.sites[site].id, "quantities": _named(items, load)}
             for site, load in zip(sites, loads, strict=True)
         ]
-        routes.append({"period": period + 1, "vehicle": instance.fleet[vehicle].id, "stops": stops})
-    return Plan.parse({"production": production, "routes": routes})
+        route = {"period": period + 1, "vehicle": instance.fleet[vehicle].id, "stops": stops}
+        routes.append(route | {"number": number} if number else route)
+    return Plan.parse({"production": _lots(instance, solution), "routes": routes})
+
+
+def _in_order(instance: Instance, solution: Solution) -> list[tuple[int, int | None]]:
+    """Return the trips' positions day by day, each with its vehicle's number in the plan.
+
+    The vehicles are numbered afresh from 1, and only if some day has or may have several routes.
+    """
+    trips, days = solution.trips, dict[object, list[int]]()
+    for position, number in enumerate(solution.numbers or range(len(trips))):
+        days.setdefault((*trips[position][:2], number), []).append(position)
+    numbered = len(days) < len(trips) or any(vehicle.max_routes != 1 for vehicle in instance.fleet)
+    driving, ordered = Counter[object](), list[tuple[int, int | None]]()
+    for day in sorted(days.values(), key=lambda day: trips[day[0]]):
+        driving[kind := trips[day[0]][:2]] += 1
+        ordered += [(position, driving[kind] if numbered else None) for position in day]
+    return ordered
+
+
+def _lots(instance: Instance, solution: Solution) -> list[dict[str, Any]]:
+    made, outputs, lots = _clean(instance, solution.made), instance.made_items, []
+    for period, row in np.argwhere(solution.setups.T).tolist():
+        plant, output = divmod(row, len(outputs))
+        lot = {"period": period + 1, "item": outputs[output], "quantity": made[row, period]}
+        lots.append(lot | {"plant": instance.plants[plant].id} if instance.plants else lot)
+    return lots
 
 
 def to_solution(instance: Instance, plan: Plan) -> Solution:
-    """Number the decisions of a plan that names only what the instance has."""
+    """Number the decisions of a plan that names only what the instance has.
+
+    The solution has `numbers` only if some vehicle drives several routes in a day.
+    """
     sites = {site.id: number for number, site in enumerate(instance.sites)}
     items = {item.id: number for number, item in enumerate(instance.items)}
     vehicles = {vehicle.id: number for number, vehicle in enumerate(instance.fleet)}
-    moved = np.zeros((len(sites), len(items), instance.periods))
-    made = np.zeros((len(instance.made_items), instance.periods))
+    outputs = instance.made_items
+    made = np.zeros((len(instance.all_plants) * len(outputs), instance.periods))
     setups = np.zeros(made.shape, dtype=bool)
     for lot in plan.production:
-        made[instance.made_items.index(lot.item), lot.period - 1] += lot.quantity
-        setups[instance.made_items.index(lot.item), lot.period - 1] = True
-    trips = []
-    for route in plan.routes:
-        for stop in route.stops:
+        row = instance.plant_number(lot.plant) * len(outputs) + outputs.index(lot.item)
+        made[row, lot.period - 1] += lot.quantity
+        setups[row, lot.period - 1] = True
+    moved, trips, drops = np.zeros((len(sites), len(items), instance.periods)), [], []
+    for route in (route for route in plan.routes if route.stops):
+        visited = tuple(sites[stop.site] for stop in route.stops)
+        trips.append(Trip(route.period - 1, vehicles[route.vehicle], visited))
+        drops.append(loads := np.zeros((len(visited), len(items))))
+        for position, stop in enumerate(route.stops):
             for item, quantity in stop.quantities.items():
-                moved[sites[stop.site], items[item], route.period - 1] += quantity
-        if route.stops:
-            visited = tuple(sites[stop.site] for stop in route.stops)
-            trips.append(Trip(route.period - 1, vehicles[route.vehicle], visited))
-    return Solution(tuple(trips), moved, made, setups)
+                loads[position, items[item]] = quantity
+        np.add.at(moved[:, :, route.period - 1], list(visited), loads)
+    stops = [(site, trip.period) for trip in trips for site in trip.sites]
+    is_split = len(set(stops)) < len(stops)
+    return Solution(tuple(trips), moved, made, setups, _numbers(plan), tuple(drops) * is_split)
+
+
+def _numbers(plan: Plan) -> tuple[int, ...]:
+    days, driving, numbers = plan.days(), Counter[object](), dict[int, int]()
+    for day in days:
+        kind = plan.routes[day[0]].period, plan.routes[day[0]].vehicle
+        numbers |= dict.fromkeys(day, driving[kind])
+        driving[kind] += 1
+    return tuple(numbers[n] for n in sorted(numbers)) if len(numbers) > len(days) else ()
 
 
 def _named(items: list[str], load: list[float]) -> dict[str, float]:

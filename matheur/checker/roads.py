@@ -1,20 +1,39 @@
 """Distances and travel times, worked out one leg at a time."""
 
 import math
+from collections.abc import Iterable
+from itertools import pairwise
 
 from matheur.instance.records import Location
 from matheur.instance.routing import Instance
+from matheur.plan import Route, Stop
 
 EARTH_RADIUS_KM = 6371.0
 _FLOAT_NOISE = 1e-9
 
 
 class Roads:
-    """Legs between nodes: 0 is the plant, and the sites follow. Infinity is no road."""
+    """Legs between nodes: the plants from 0, and then the sites. Infinity is no road."""
 
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
-        self.nodes: list[Location] = [instance.plant, *instance.sites]
+        self.nodes: list[Location] = [*instance.all_plants, *instance.sites]
+        first = len(self.nodes) - len(instance.sites)
+        self._of_site = {site.id: node for node, site in enumerate(instance.sites, start=first)}
+        self._home = {v.id: instance.plant_number(v.plant) for v in instance.fleet}
+
+    def path(self, vehicle: str, stops: Iterable[Stop]) -> list[int]:
+        """Return the nodes of a route, from its vehicle's plant and back to it."""
+        home = self._home[vehicle]
+        return [home, *(self._of_site[stop.site] for stop in stops), home]
+
+    def legs(self, route: Route) -> list[tuple[int, int]]:
+        return list(pairwise(self.path(route.vehicle, route.stops)))
+
+    def leg_times(self, route: Route) -> list[float]:
+        """Return each leg's travel time. A missing road breaks a rule already, and takes none."""
+        times = (self.travel_time(start, end) for start, end in self.legs(route))
+        return [time if time < math.inf else 0.0 for time in times]
 
     def distance(self, start: int, end: int) -> float:
         rule = self._instance.distance
@@ -23,6 +42,8 @@ class Roads:
         exact = self._as_the_crow_flies(self.nodes[start], self.nodes[end])
         if rule.round == "nearest":
             return math.floor(exact + 0.5 + _FLOAT_NOISE)
+        if rule.round == "down":
+            return math.floor(exact + _FLOAT_NOISE)
         return math.ceil(exact - _FLOAT_NOISE) if rule.round == "up" else exact
 
     def travel_time(self, start: int, end: int) -> float:
@@ -31,7 +52,7 @@ class Roads:
         return self.distance(start, end) / self._instance.speed
 
     def _as_the_crow_flies(self, a: Location, b: Location) -> float:
-        if self._instance.plant.x is not None:
+        if self.nodes[0].x is not None:
             return math.dist((a.x or 0, a.y or 0), (b.x or 0, b.y or 0))
         lat_a, lon_a, lat_b, lon_b = (math.radians(v or 0) for v in (a.lat, a.lon, b.lat, b.lon))
         across = math.cos(lat_a) * math.cos(lat_b) * math.sin((lon_b - lon_a) / 2) ** 2

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from matheur.checker.verdict import Audit, limit_tolerance
-from matheur.instance.records import Location, Product, Production, Site
+from matheur.instance.records import Location, Plant, Product, Production, Site
 from matheur.instance.routing import Instance
 from matheur.instance.values import by_period, for_item, for_item_by_period
 from matheur.plan import Plan
@@ -14,32 +14,36 @@ Series = list[float]
 
 
 def check_stocks(instance: Instance, plan: Plan, audit: Audit) -> None:
-    """Replay the stock of each site, of the plant and of an assembled product."""
+    """Replay the stock of each site, of each plant and of an assembled product."""
 
     def zeros() -> Series:
         return [0.0] * instance.periods
 
     moved: defaultdict[tuple[str, str], Series] = defaultdict(zeros)
-    carried: defaultdict[str, Series] = defaultdict(zeros)
-    made: defaultdict[str, Series] = defaultdict(zeros)
+    plants = instance.all_plants
+    carried = [defaultdict[str, Series](zeros) for _ in plants]
+    made = [defaultdict[str, Series](zeros) for _ in plants]
+    home = {vehicle.id: instance.plant_number(vehicle.plant) for vehicle in instance.fleet}
     visits: defaultdict[str, set[int]] = defaultdict(set)
     for route in plan.routes:
+        loaded = carried[home[route.vehicle]]
         for stop in route.stops:
             visits[stop.site].add(route.period)
             for item, quantity in stop.quantities.items():
                 moved[stop.site, item][route.period - 1] += quantity
-                carried[item][route.period - 1] += quantity
+                loaded[item][route.period - 1] += quantity
     for lot in plan.production:
-        made[lot.item][lot.period - 1] += lot.quantity
+        made[instance.plant_number(lot.plant)][lot.item][lot.period - 1] += lot.quantity
 
     for site in instance.sites:
         quantities = [moved[site.id, item.id] for item in instance.items]
         _check_site(instance, site, quantities, audit)
         if instance.policy == "order-up-to" or instance.storage_check == "on-delivery":
             _check_deliveries(instance, site, quantities, sorted(visits[site.id]), audit)
-    _check_plant(instance, carried, made, audit)
+    for plant, its_loads, its_lots in zip(plants, carried, made, strict=True):
+        _check_plant(instance, plant, its_loads, its_lots, audit)
     if instance.product:
-        _check_product(instance, instance.product, made[instance.product.id], audit)
+        _check_product(instance, instance.product, made[0][instance.product.id], audit)
 
 
 def replay(
@@ -110,6 +114,8 @@ def _own_items(instance: Instance, site: Site) -> set[str]:
 def _check_storage(
     instance: Instance, place: Location, levels: list[Series], audit: Audit, periods: range
 ) -> None:
+    if place.max_stock is not None:
+        _check_tanks(instance, place, levels, audit, periods)
     if place.storage is None:
         return
     volumes = [0.0] * instance.periods
@@ -122,11 +128,34 @@ def _check_storage(
             audit.at_most("storage", place.id, period, what, volume, place.storage)
 
 
+def _check_tanks(
+    instance: Instance, place: Location, levels: list[Series], audit: Audit, periods: range
+) -> None:
+    for item, series in zip(instance.items, levels, strict=True):
+        if (most := for_item(place.max_stock, item.id, None)) is not None:
+            what = f'the stock of "{item.id}" at "{place.id}"'
+            for period in periods:
+                audit.at_most("max_stock", place.id, period, what, series[period - 1], most)
+
+
+def _check_tanks_on_delivery(
+    instance: Instance, site: Site, moved: list[Series], period: int, audit: Audit
+) -> None:
+    for item, quantities in zip(instance.items, moved, strict=True):
+        opening = [for_item(site.initial, item.id, 0.0), *audit.stock[site.id, item.id]]
+        level = opening[period - 1] + quantities[period - 1]
+        what = f'the stock of "{item.id}" at "{site.id}" just after the delivery'
+        most = for_item(site.max_stock, item.id, None)
+        audit.at_most("max_stock on delivery", site.id, period, what, level, most)
+
+
 def _check_deliveries(
     instance: Instance, site: Site, moved: list[Series], visits: list[int], audit: Audit
 ) -> None:
     what = f'the stock at "{site.id}" just after the delivery'
     for period in visits:
+        if site.max_stock is not None:
+            _check_tanks_on_delivery(instance, site, moved, period, audit)
         volume = volume_before(instance, site, period, audit.stock) + sum(
             item.size * quantities[period - 1]
             for item, quantities in zip(instance.items, moved, strict=True)
@@ -149,10 +178,18 @@ def volume_before(
 
 
 def _check_plant(
-    instance: Instance, carried: dict[str, Series], made: dict[str, Series], audit: Audit
+    instance: Instance,
+    plant: Plant,
+    carried: dict[str, Series],
+    made: dict[str, Series],
+    audit: Audit,
 ) -> None:
-    plant, line = instance.plant, instance.production or Production()
+    line = plant.production or Production()
+    stock = audit.stock_by_plant[plant.id] = {}
     for item in instance.items:
+        if plant.unlimited:
+            stock[item.id] = [0.0] * instance.periods
+            continue
         if instance.product:
             uses = for_item(line.uses, item.id, 1.0)
             arrives, leaves = carried[item.id], [uses * q for q in made[instance.product.id]]
@@ -166,14 +203,14 @@ def _check_plant(
         flows = [a + b for a, b in zip(arrives, supply, strict=True)], leaves
         initial = for_item(plant.initial, item.id, 0.0)
         levels = replay(audit, plant.id, what, initial, flows, floors, rule="lead time")
-        audit.plant_stock[item.id] = levels
+        stock[item.id] = levels
         audit.costs["holding"] += for_item(plant.holding_cost, item.id, 0.0) * sum(levels)
     every = range(1, instance.periods + 1)
-    _check_storage(instance, plant, list(audit.plant_stock.values()), audit, every)
+    _check_storage(instance, plant, list(stock.values()), audit, every)
 
 
 def _check_product(instance: Instance, product: Product, made: Series, audit: Audit) -> None:
-    plant, what = instance.plant.id, f'the stock of "{product.id}"'
+    plant, what = instance.lone_plant.id, f'the stock of "{product.id}"'
     flows = made, by_period(product.demand, instance.periods)
     levels = replay(audit, plant, what, product.initial, flows, [0.0] * instance.periods)
     audit.product_stock = levels

@@ -35,8 +35,9 @@ def in_a_sentence(violation: Violation) -> str:
 class Verdict:
     """A plan's recomputed costs and broken rules.
 
-    `stock[site, item]` is the stock at the end of each period. The plant's is in `plant_stock`,
-    by item, and an assembled product's in `product_stock`.
+    `stock[site, item]` is the stock at the end of each period. The plants' is in
+    `stock_by_plant[plant][item]`, and summed over them in `plant_stock[item]`. An assembled
+    product's is in `product_stock`.
     """
 
     costs: Costs
@@ -44,6 +45,7 @@ class Verdict:
     stock: dict[tuple[str, str], list[float]] = field(repr=False)
     plant_stock: dict[str, list[float]] = field(repr=False)
     product_stock: list[float] = field(repr=False)
+    stock_by_plant: dict[str, dict[str, list[float]]] = field(default_factory=dict, repr=False)
 
     def confirms(self, plan: Plan) -> bool:
         """Whether a plan is valid and costs what it says, so that its status still applies."""
@@ -69,7 +71,7 @@ class Audit:
         self.costs: defaultdict[str, float] = defaultdict(float)
         self.violations: list[Violation] = []
         self.stock: dict[tuple[str, str], list[float]] = {}
-        self.plant_stock: dict[str, list[float]] = {}
+        self.stock_by_plant: dict[str, dict[str, list[float]]] = {}
         self.product_stock: list[float] = []
 
     def broken(self, rule: str, site: str | None, period: int, amount: float, message: str) -> None:
@@ -105,7 +107,11 @@ class Audit:
     def verdict(self) -> Verdict:
         violations = tuple(sorted(self.violations, key=lambda violation: violation.period))
         costs = Costs(**self.costs)
-        return Verdict(costs, violations, self.stock, self.plant_stock, self.product_stock)
+        plants, total = self.stock_by_plant, dict[str, list[float]]()
+        for item in next(iter(plants.values()), ()):
+            by_period = zip(*(stock[item] for stock in plants.values()), strict=True)
+            total[item] = [sum(levels) for levels in by_period]
+        return Verdict(costs, violations, self.stock, total, self.product_stock, plants)
 
 
 def limit_tolerance(limit: float) -> float:

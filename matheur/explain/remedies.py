@@ -24,7 +24,7 @@ class Remedies:
     def __init__(self, instance: Instance, problem: Problem, effort: Effort, exact: bool) -> None:
         self._instance, self._problem, self._effort, self._exact = instance, problem, effort, exact
         self._deadline = time.monotonic() + effort.seconds
-        self._places = [f'"{place.id}"' for place in (*instance.sites, instance.plant)]
+        self._places = [f'"{place.id}"' for place in (*instance.sites, *instance.all_plants)]
 
     def sentences(self, *, advise: bool = True) -> list[str]:
         """Return nothing, unless the model is proven infeasible."""
@@ -85,10 +85,10 @@ class Remedies:
             yield "allow fractions of a unit", replace(problem, whole_units=False)
         if line.small_bucket:
             big = replace(line, small_bucket=False)
-            yield "let the line make several items in a period", replace(problem, line=big)
+            yield "let the line make several items in a period", replace(problem, lines=(big,))
         if line.lead_time:
             prompt = replace(line, lead_time=0)
-            yield "let a lot leave in the period it is made", replace(problem, line=prompt)
+            yield "let a lot leave in the period it is made", replace(problem, lines=(prompt,))
         if any(site.closed for site in self._instance.sites):
             is_open = sites.open.copy()
             for number, site in enumerate(self._instance.sites):

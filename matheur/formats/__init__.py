@@ -5,9 +5,11 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
+from matheur.checker.clock import with_times
 from matheur.errors import InputError
 from matheur.formats import dimacs, json_files, prp
 from matheur.formats.files import read_text, require_writable, write_atomically
+from matheur.formats.tables.coverage import require_plan_fits_tables
 from matheur.instance import AnyInstance
 from matheur.instance.slips import warn_of_slips
 from matheur.plan import Plan
@@ -85,7 +87,7 @@ def write_plan(plan: Plan, instance: AnyInstance, path: PathLike, seconds: float
         case ".txt":
             data = dimacs.plan_to_text(instance, plan, seconds).encode()
         case _:
-            data = json_files.plan_to_json(plan, instance.dates).encode()
+            data = json_files.plan_to_json(with_times(instance, plan), instance.dates).encode()
     write_atomically(path, data)
 
 
@@ -93,8 +95,11 @@ def require_plan_path(path: PathLike, instance: AnyInstance) -> None:
     """Raise unless a plan for the instance can be written there."""
     path = Path(path)
     with _in_file(path):
-        if _extension(path, *_PLAN_EXTENSIONS) == ".txt":
-            dimacs.require_dimacs_form(instance)
+        match _extension(path, *_PLAN_EXTENSIONS):
+            case ".txt":
+                dimacs.require_dimacs_form(instance)
+            case ".xlsx" | ".csv":
+                require_plan_fits_tables(instance)
     require_writable(path)
 
 

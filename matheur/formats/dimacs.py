@@ -45,13 +45,16 @@ def require_dimacs_form(instance: AnyInstance) -> Instance:
         not isinstance(instance, Instance)
         or instance.problem != "distribution"
         or instance.production is not None
+        or instance.plants
+        or any(vehicle.max_routes != 1 for vehicle in instance.fleet)
         or len(instance.items) != 1
         or len(instance.fleet) != 1
         or any(re.search(r"[\s()]", site.id) for site in instance.sites)
     ):
         raise InputError(
             "DIMACS text holds only inventory routing with one item, one vehicle type, no"
-            " production, and no space or bracket in a site's id; use .json"
+            " production, one plant, one route a vehicle, and no space or bracket in a site's id;"
+            " use .json"
         )
     return instance
 
@@ -66,7 +69,9 @@ def plan_to_text(any_instance: AnyInstance, plan: Plan, seconds: float) -> str:
         routes += ["0 - 0"] * ((vehicles.get(period) or 0) - len(routes))
         lines += [f"Day {period}", *(f"Route {n}: {r}" for n, r in enumerate(routes, start=1))]
     verdict, item = check(instance, plan), instance.items[0].id
-    at_plant = for_item(instance.plant.holding_cost, item, 0.0) * sum(verdict.plant_stock[item])
+    at_plant = for_item(instance.lone_plant.holding_cost, item, 0.0) * sum(
+        verdict.plant_stock[item]
+    )
     amounts = abs(verdict.costs.holding - at_plant), at_plant, verdict.cost
     lines += [f"{verdict.costs.transport:.15g}", *(f"{amount:.2f}" for amount in amounts)]
     lines += [platform.processor() or platform.machine() or "unknown", f"{seconds:.2f}"]

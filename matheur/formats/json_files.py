@@ -35,7 +35,9 @@ def plan_from_json(text: str) -> Plan:
 
 
 def plan_to_json(plan: Plan, dates: Sequence[datetime.date] | None = None) -> str:
-    document = plan.model_dump(by_alias=True, exclude=set() if plan.frozen else {"frozen"})
+    stated = plan.model_dump(by_alias=True, exclude_none=True)
+    keys = (key for key in Plan.model_fields if plan.frozen or key != "frozen")
+    document: dict[str, Any] = {key: stated.get(key) for key in keys}
     for key in plan.decisions() if dates else ():
         day = {period: {"date": str(date)} for period, date in enumerate(dates or (), start=1)}
         document[key] = [

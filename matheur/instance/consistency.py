@@ -1,28 +1,42 @@
 """Checks between the fields of a routing instance, each of which is valid by itself."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import pairwise
+from typing import TypeVar
 
 import numpy as np
 
 from matheur.instance.fields import RoutingFields
-from matheur.instance.records import Location
+from matheur.instance.limits import MOST_ROUTING_PLANTS
+from matheur.instance.records import Location, Plant, Production, Vehicle
 from matheur.instance.values import for_item
 from matheur.validation import Record, suggestion
+
+R = TypeVar("R", bound=Location | Vehicle)
+_STOCK_KEYS = ("storage", "initial", "holding_cost", "supply", "max_stock")
 
 
 def inconsistencies(instance: RoutingFields) -> Iterator[str]:
     """Yield one message for each disagreement."""
+    if problems := list(_one_way_to_give_plants(instance)):
+        yield from problems
+        return
     if not instance.items:
         yield "items: needs at least one item"
     yield from repeated_ids("items", (item.id for item in instance.items))
+    yield from repeated_ids("plants", (plant.id for plant in instance.plants))
     yield from repeated_ids("sites", (site.id for site in instance.sites))
     yield from repeated_ids("fleet", (vehicle.id for vehicle in instance.fleet))
     yield from _keys_of_the_other_problem(instance)
     yield from _unknown_items(instance)
     yield from _period_lengths(instance)
     yield from _list_lengths(instance)
+    yield from _closed_periods(instance)
+    yield from _plant_rules(instance)
     yield from _site_rules(instance)
+    yield from _windows(instance)
+    yield from _fleet_rules(instance)
     yield from _geography(instance)
 
 
@@ -42,10 +56,45 @@ def wrong_length(place: str, value: object, expected: int) -> Iterator[str]:
         yield f"{place}: has {len(value)} entries, and needs {expected}, one for each period"
 
 
-def _locations(instance: RoutingFields) -> Iterator[tuple[str, Location]]:
-    yield "plant", instance.plant
-    for number, site in enumerate(instance.sites):
-        yield f'sites[{number}] ("{site.id}")', site
+def unknown_name(place: str, kind: str, name: str, known: Collection[str]) -> Iterator[str]:
+    """Yield a message if an id names nothing that is known."""
+    if name not in known:
+        yield f'{place}: unknown {kind} "{name}"{suggestion(name, sorted(known))}'
+
+
+def _listed(table: str, records: Sequence[R]) -> list[tuple[str, R]]:
+    """Return the records of a table, each with its place in a message."""
+    return [(f'{table}[{n}] ("{record.id}")', record) for n, record in enumerate(records)]
+
+
+def _plants(instance: RoutingFields) -> list[tuple[str, Plant]]:
+    return [("plant", instance.plant)] if instance.plant else _listed("plants", instance.plants)
+
+
+def _locations(instance: RoutingFields) -> list[tuple[str, Location]]:
+    return [*_plants(instance), *_listed("sites", instance.sites)]
+
+
+def _lines(instance: RoutingFields) -> list[tuple[str, Production]]:
+    if instance.production:
+        return [("production", instance.production)]
+    return [(f"{place}.production", p.production) for place, p in _plants(instance) if p.production]
+
+
+def _one_way_to_give_plants(instance: RoutingFields) -> Iterator[str]:
+    if instance.plants and instance.problem == "assembly":
+        yield "plants: does not apply to assembly, which has one plant"
+    elif instance.plants and instance.plant:
+        yield 'plants: stands in place of "plant"; give one of them'
+    elif instance.plants and instance.production:
+        yield 'production: beside "plants", each plant has a production of its own'
+    elif instance.plant and instance.plant.production:
+        yield 'plant.production: goes at the top level, or in an entry of "plants"'
+    elif not instance.plants and not instance.plant:
+        given = "plants" in instance.model_fields_set
+        yield "plants: needs at least one plant" if given else "plant: is required"
+    elif (count := len(instance.plants)) > MOST_ROUTING_PLANTS:
+        yield f"plants: has {count:,} entries, and the limit is {MOST_ROUTING_PLANTS:,}"
 
 
 def _refuse(place: str, record: Record | None, keys: Iterable[str], problem: str) -> Iterator[str]:
@@ -59,33 +108,38 @@ def _keys_of_the_other_problem(instance: RoutingFields) -> Iterator[str]:
     if instance.problem == "assembly":
         top_level = ["routing_period_length", "storage_check", "policy"]
         of_production = ["bucket", "capacity_use", "lead_time", "period_length"]
-        of_sites = ["demand", "shortage_cost"]
+        of_sites = ["demand", "shortage_cost", "release"]
+        yield from _refuse("plant.", instance.plant, ["unlimited"], instance.problem)
         if instance.product is None:
             yield "product: is required in assembly"
         for key in ("setup_cost", "unit_cost"):
             if isinstance(getattr(instance.production, key, None), dict):
                 yield f"production.{key}: should be a single number in assembly"
     yield from _refuse("", instance, top_level, instance.problem)
-    yield from _refuse("production.", instance.production, of_production, instance.problem)
-    for place, site in list(_locations(instance))[1:]:
+    for place, line in _lines(instance):
+        yield from _refuse(f"{place}.", line, of_production, instance.problem)
+    for place, site in _listed("sites", instance.sites):
         yield from _refuse(f"{place}.", site, of_sites, instance.problem)
 
 
 def _unknown_items(instance: RoutingFields) -> Iterator[str]:
     known = [item.id for item in instance.items]
-    for place, record in [*_locations(instance), ("production", instance.production or ())]:
-        for key, value in record:
+    records: list[tuple[str, Record]] = [*_locations(instance), *_lines(instance)]
+    for place, record in [*records, *_listed("fleet", instance.fleet)]:
+        for key, value in vars(record).items():
             if isinstance(value, dict):
                 for item in sorted(value.keys() - known):
                     yield f'{place}.{key}: unknown item "{item}"{suggestion(item, known)}'
 
 
 def _period_lengths(instance: RoutingFields) -> Iterator[str]:
-    lengths = {"routing_period_length": instance.routing_period_length}
-    if instance.production:
-        lengths["production.period_length"] = instance.production.period_length
-    if sum(length > 1 for length in lengths.values()) > 1:
+    making = {f"{place}.period_length": line.period_length for place, line in _lines(instance)}
+    for (first, length), (key, other) in pairwise(making.items()):
+        if length != other:
+            yield f"{key}: is {other}, and should equal {first}, which is {length}"
+    if instance.routing_period_length > 1 and max(making.values(), default=1) > 1:
         yield "routing_period_length: cannot be above 1 when production.period_length is"
+    lengths = {"routing_period_length": instance.routing_period_length} | making
     for key, length in lengths.items():
         if instance.periods % length:
             yield f"{key}: {length} does not divide the {instance.periods} periods"
@@ -97,46 +151,94 @@ def _list_lengths(instance: RoutingFields) -> Iterator[str]:
     for place, location in _locations(instance):
         yield from wrong_length(f"{place}.supply", location.supply, instance.periods)
         yield from wrong_length(f"{place}.demand", getattr(location, "demand", 0), routing)
-    for number, vehicle in enumerate(instance.fleet):
-        yield from wrong_length(f'fleet[{number}] ("{vehicle.id}").count', vehicle.count, routing)
-    if instance.production:
-        producing = len(instance.production_periods)
-        yield from wrong_length("production.capacity", instance.production.capacity, producing)
+    for place, vehicle in _listed("fleet", instance.fleet):
+        yield from wrong_length(f"{place}.count", vehicle.count, routing)
+    for place, line in _lines(instance):
+        producing = len(range(0, instance.periods, line.period_length))
+        yield from wrong_length(f"{place}.capacity", line.capacity, producing)
     if instance.product:
         yield from wrong_length("product.demand", instance.product.demand, instance.periods)
+
+
+def _closed_periods(instance: RoutingFields) -> Iterator[str]:
+    for place, location in _locations(instance):
+        if (last := max(location.closed, default=0)) > instance.periods:
+            yield f"{place}.closed: period {last} is past the last, {instance.periods}"
+
+
+def _plant_rules(instance: RoutingFields) -> Iterator[str]:
+    for place, plant in _plants(instance):
+        if plant.unlimited:
+            keys = *_STOCK_KEYS, "production"
+            yield from _refuse(f"{place}.", plant, keys, "an unlimited plant, which keeps no stock")
+            yield from _refuse("", instance, ["production"], "an unlimited plant")
 
 
 def _site_rules(instance: RoutingFields) -> Iterator[str]:
     fills = instance.policy == "order-up-to"
     if fills and (len(instance.items) != 1 or instance.items[0].size == 0):
         yield 'policy: "order-up-to" needs exactly one item, with a size above 0'
-    for number, site in enumerate(instance.sites):
-        place = f'sites[{number}] ("{site.id}")'
+    fleet = {vehicle.id for vehicle in instance.fleet}
+    for place, site in _listed("sites", instance.sites):
         if fills and site.storage is None:
             yield f'{place}.storage: is required, since "order-up-to" fills it'
-        if max(site.closed, default=0) > instance.periods:
-            yield f"{place}.closed: period {max(site.closed)} is past the last, {instance.periods}"
+        if fills and site.max_visits != 1:
+            yield f'{place}.max_visits: should be 1, since "order-up-to" fills a site in one visit'
+        for name in site.vehicles or ():
+            yield from unknown_name(f"{place}.vehicles", "vehicle", name, fleet)
         for item in instance.items if site.shortage_cost is not None else ():
             may_run_out = for_item(site.shortage_cost, item.id, None) is not None
             if may_run_out and for_item(site.min_stock, item.id, 0.0) > 0:
                 yield f'{place}: "{item.id}" cannot have both a shortage_cost and a min_stock'
 
 
+def _windows(instance: RoutingFields) -> Iterator[str]:
+    periods = instance.routing_periods
+    for place, site in _listed("sites", instance.sites):
+        if not site.earliest and site.latest is None:
+            continue
+        opens, closes = map(instance.by_routing_period, (site.earliest, site.latest))
+        yield from wrong_length(f"{place}.earliest", opens, len(periods))
+        yield from wrong_length(f"{place}.latest", closes, len(periods))
+        for period, earliest, latest in zip(periods, opens, closes, strict=False):
+            if period not in site.closed and (fault := _backwards(earliest, latest)):
+                yield f"{place}.latest: in period {period} it {fault}"
+                break
+
+
+def _backwards(earliest: float | None, latest: float | None) -> str:
+    if earliest is None or latest is None or earliest <= latest:
+        return ""
+    return f"is {latest:g}, which is before the earliest time, {earliest:g}"
+
+
+def _fleet_rules(instance: RoutingFields) -> Iterator[str]:
+    plants = [plant.id for plant in instance.all_plants]
+    for place, vehicle in _listed("fleet", instance.fleet):
+        if vehicle.plant is not None:
+            yield from unknown_name(f"{place}.plant", "plant", vehicle.plant, plants)
+        elif len(plants) > 1:
+            yield f"{place}.plant: is required, since there are several plants"
+        if fault := _backwards(vehicle.earliest, vehicle.latest):
+            yield f"{place}.latest: {fault}"
+
+
 def _geography(instance: RoutingFields) -> Iterator[str]:
-    size = len(instance.sites) + 1
+    plants = instance.all_plants
+    size, start = len(plants) + len(instance.sites), "plants" if len(plants) > 1 else "plant"
     distances, times = instance.distance.matrix, instance.travel_time
     for key, matrix in (("distance.matrix", distances), ("travel_time", times)):
         if matrix is not None and len(matrix.values) != size:
-            yield f"{key}: has {len(matrix.values)} rows; the plant and the sites need {size}"
+            yield f"{key}: has {len(matrix.values)} rows; the {start} and the sites need {size}"
             return
     if times is not None:
         untimed = np.isinf(times.values) & ~np.eye(size, dtype=bool)
         if distances is not None:
             untimed &= np.isfinite(distances.values)
-        for start, end in np.argwhere(untimed)[:1]:
-            yield f"travel_time: entry [{start}][{end}] is null, but there is a road"
+        for row, column in np.argwhere(untimed)[:1]:
+            yield f"travel_time: entry [{row}][{column}] is null, but there is a road"
     if distances is None:
-        on_globe = instance.plant.x is None and instance.plant.lat is not None
+        on_globe = plants[0].x is None and plants[0].lat is not None
         keys = ("lat", "lon") if on_globe else ("x", "y")
         for place, location in _locations(instance):
             if any(getattr(location, key) is None for key in keys):

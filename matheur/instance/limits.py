@@ -15,7 +15,8 @@ MOST_ROWS = {
     "trucks": 1_000,
     "lanes": 1_000_000,
 }
-_MULTIPLIED = (("sites", "items"), ("lanes", "trucks"))
+MOST_ROUTING_PLANTS = 1_000  # each is a row and a column of the distance matrix
+_MULTIPLIED = (("sites", "items"), ("plants", "items"), ("lanes", "trucks"))
 
 
 def refuse_oversize(document: object) -> object:

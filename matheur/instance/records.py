@@ -22,10 +22,11 @@ class Item(Record):
 
     id: Id
     size: Amount = 1.0
+    weight: Amount = 0.0
 
 
 class Production(Record):
-    """The plant's production line."""
+    """A plant's production line."""
 
     capacity: PerPeriod[Amount | None] = None
     capacity_use: PerItem[Amount] = 1.0
@@ -59,26 +60,40 @@ class Location(Record):
     initial: PerItem[Amount] = 0.0
     holding_cost: PerItem[Amount] = 0.0
     supply: PerItem[PerPeriod[Amount]] = 0.0
+    max_stock: PerItem[Amount | None] = None
+    closed: tuple[PositiveCount, ...] = ()
 
 
 class Plant(Location):
-    """Where production happens and every route starts and ends."""
+    """Where routes start and end. Only an entry of `plants` has a `production` of its own."""
 
     id: Id = "plant"
+    unlimited: bool = False
+    production: Production | None = None
 
 
 class Site(Location):
     """A customer with `demand` or, in assembly, a supplier with `supply`."""
 
+    NULL_IS_A_VALUE = frozenset({"max_visits"})
+
     demand: PerItem[PerPeriod[Amount]] = 0.0
     min_stock: PerItem[Amount] = 0.0
     shortage_cost: PerItem[Amount | None] = None
     service_time: Amount = 0.0
-    closed: tuple[PositiveCount, ...] = ()
+    earliest: PerPeriod[Amount] = 0.0
+    latest: PerPeriod[Amount | None] = None
+    release: Amount = 0.0
+    vehicles: tuple[Id, ...] | None = None
+    visit_cost: Amount = 0.0
+    min_drop: Amount = 0.0
+    max_visits: PositiveCount | None = 1
 
 
 class Vehicle(Record):
-    """A type of vehicle, of which `count` can drive one route each in a period."""
+    """A type of vehicle, of which `count` can each drive `max_routes` routes in a period."""
+
+    NULL_IS_A_VALUE = frozenset({"max_routes"})
 
     id: Id = "vehicle"
     count: PerPeriod[Count | None] = None
@@ -86,10 +101,18 @@ class Vehicle(Record):
     fixed_cost: Amount = 0.0
     cost_per_distance: Amount = 1.0
     max_duration: Amount | None = None
+    plant: Id | None = None
+    earliest: Amount = 0.0
+    latest: Amount | None = None
+    max_routes: PositiveCount | None = 1
+    reload_time: Amount = 0.0
+    cost_per_time: Amount = 0.0
+    max_weight: Amount | None = None
+    max_load: PerItem[Amount | None] = None
 
 
 class Distance(Record):
-    """How distances are rounded, or a matrix of them in the order plant, sites."""
+    """How distances are rounded, or a matrix of them in the order plants, sites."""
 
-    round: Literal["none", "nearest", "up"] = "none"
+    round: Literal["none", "nearest", "up", "down"] = "none"
     matrix: Matrix | None = None

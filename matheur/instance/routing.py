@@ -25,4 +25,10 @@ class Instance(RoutingFields):
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
         refuse(inconsistencies(self))
-        return self
+        return self._with_a_lone_plant() if len(self.plants) == 1 else self
+
+    def _with_a_lone_plant(self) -> Self:
+        """Spell a list of one plant as `plant` and `production`, so that there is one form."""
+        (plant,) = self.plants
+        own = {key: getattr(plant, key) for key in plant.model_fields_set - {"production"}}
+        return self.replace(plants=None, plant=own, production=plant.production)

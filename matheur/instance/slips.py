@@ -60,7 +60,7 @@ def _forgotten(instance: AnyInstance) -> Iterator[str]:
 
 
 def _walking_pace(instance: Instance) -> Iterator[str]:
-    if lacks_speed(instance) and instance.plant.x is None:
+    if lacks_speed(instance) and instance.all_plants[0].x is None:
         yield (
             "max_duration is given, but no speed, so each km takes one unit of time; give the"
             " setting speed, such as 50 for km an hour"
@@ -68,8 +68,8 @@ def _walking_pace(instance: Instance) -> Iterator[str]:
 
 
 def _strays(instance: Instance) -> Iterator[str]:
-    places = [instance.plant, *instance.sites]
-    if instance.plant.x is not None or len(places) < 3:
+    places = [*instance.all_plants, *instance.sites]
+    if places[0].x is not None or len(places) < 3:
         return
     points = np.array([(place.lat, place.lon) for place in places], dtype=float)
     middle = np.median(points, axis=0)

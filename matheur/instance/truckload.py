@@ -1,17 +1,18 @@
 """An instance of full-truckload planning. docs/formats.md says what each field means."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from matheur.errors import refuse
-from matheur.instance.consistency import repeated_ids, wrong_length
+from matheur.instance.consistency import repeated_ids, unknown_name, wrong_length
 from matheur.instance.limits import refuse_oversize
 from matheur.instance.provenance import Sourced
+from matheur.instance.rules import KEYS_OF_OPERATIONS
 from matheur.instance.values import Amount, Count, Dates, Id, PerPeriod, PositiveCount
-from matheur.validation import Record, suggestion
+from matheur.validation import Record
 
 
 class Truck(Record):
@@ -73,12 +74,23 @@ class TruckloadInstance(Sourced):
     @model_validator(mode="before")
     @classmethod
     def _within_limits(cls, fields: object) -> object:
-        return refuse_oversize(fields)
+        refuse(_keys_for_routes(refuse_oversize(fields)))
+        return fields
 
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
         refuse(_inconsistencies(self))
         return self
+
+
+def _keys_for_routes(fields: object) -> Iterator[str]:
+    """Name the rules of routing for what they are, since they are no misspelt keys."""
+    keys = {key.rpartition(".")[2] for key in KEYS_OF_OPERATIONS}
+    for table in "trucks", "plants", "centres":
+        rows = fields.get(table) if isinstance(fields, Mapping) else None
+        for number, row in enumerate(rows if isinstance(rows, list | tuple) else ()):
+            for key in sorted(keys & row.keys()) if isinstance(row, Mapping) else ():
+                yield f"{table}[{number}].{key}: does not apply to truckload"
 
 
 def _inconsistencies(instance: TruckloadInstance) -> Iterator[str]:
@@ -92,19 +104,14 @@ def _inconsistencies(instance: TruckloadInstance) -> Iterator[str]:
         place = f'plants[{number}] ("{plant.id}")'
         yield from wrong_length(f"{place}.supply", plant.supply, instance.periods)
         for truck in plant.trucks or ():
-            yield from _unknown(f"{place}.trucks", "truck", truck, trucks)
+            yield from unknown_name(f"{place}.trucks", "truck", truck, trucks)
     for number, centre in enumerate(instance.centres):
         place = f'centres[{number}] ("{centre.id}")'
         yield from wrong_length(f"{place}.demand", centre.demand, instance.periods)
         yield from wrong_length(f"{place}.incoming", centre.incoming, instance.periods)
     for number, lane in enumerate(instance.lanes):
-        yield from _unknown(f"lanes[{number}].from", "plant", lane.plant, plants)
-        yield from _unknown(f"lanes[{number}].to", "centre", lane.centre, centres)
+        yield from unknown_name(f"lanes[{number}].from", "plant", lane.plant, plants)
+        yield from unknown_name(f"lanes[{number}].to", "centre", lane.centre, centres)
     for (start, end), count in Counter((x.plant, x.centre) for x in instance.lanes).items():
         if count > 1:
             yield f'lanes: the lane from "{start}" to "{end}" is given {count} times'
-
-
-def _unknown(place: str, kind: str, name: str, known: Counter[str]) -> Iterator[str]:
-    if name not in known:
-        yield f'{place}: unknown {kind} "{name}"{suggestion(name, list(known))}'

@@ -12,6 +12,7 @@ from matheur.arrays.solution import to_plan, to_solution
 from matheur.checker import check
 from matheur.errors import InputError
 from matheur.instance import Instance
+from matheur.instance.rules import rules_in_use
 from matheur.kernels.model.problem import Flags, Floats
 from matheur.kernels.model.solution import Solution, Trip
 from matheur.kernels.network import build_network
@@ -40,6 +41,8 @@ class Models:
     def __init__(self, instance: Instance, time_limit: float = math.inf, seed: int = 0) -> None:
         if not isinstance(instance, Instance):
             raise InputError(f"Models needs a routing instance, not {instance!r:.60}")
+        if rules := rules_in_use(instance):
+            raise InputError(f"Models does not support {', '.join(rules)}; `matheur.solve` does")
         self._instance, self._problem = instance, to_problem(instance)
         self._network, self._effort = build_network(self._problem), Effort(time_limit, seed=seed)
 

@@ -83,11 +83,11 @@ def _uncoordinated(run: RoutingRun) -> None:
 
 
 METHODS = {
-    "auto": Method(_auto, EVERY_RULE, truckload=True),
-    "search": Method(_search, EVERY_RULE),
+    "auto": Method(_auto, BASIC_RULES, truckload=True),
+    "search": Method(_search, BASIC_RULES),
     "decomposition": Method(_decomposition, BASIC_RULES),
     "apriori": Method(_apriori, BASIC_RULES, _apriori_obstacle),
-    "exact": Method(_exact, EVERY_RULE, truckload=True),
+    "exact": Method(_exact, BASIC_RULES, truckload=True),
     "uncoordinated": Method(_uncoordinated, BASIC_RULES),
 }
 
@@ -100,7 +100,15 @@ def require_support(name: str, instance: AnyInstance) -> None:
             raise InputError(f'method: "{name}" plans routes; truckload takes {able}')
     elif reason := METHODS[name].objection(instance):
         able = _either(other for other, method in METHODS.items() if not method.objection(instance))
-        raise InputError(f'method: "{name}" cannot apply, since {reason}; {able} can')
+        raise InputError(
+            f'method: "{name}" cannot apply, since {reason}; {able or "no method"} can'
+        )
+
+
+def require_support_for_a_bound(instance: AnyInstance) -> None:
+    """Raise `InputError` unless the exact method, which proves all bounds, applies."""
+    if isinstance(instance, Instance) and (reason := METHODS["exact"].objection(instance)):
+        raise InputError(f"bound: cannot apply, since {reason}; solve without a bound or gap")
 
 
 def _either(names: Iterable[str]) -> str:

@@ -7,7 +7,8 @@ import numpy as np
 
 from matheur.errors import InputError
 from matheur.kernels.driver.annealer import Annealer
-from matheur.kernels.model.problem import Flags, Fleet, Line, Plant, Problem, Sites
+from matheur.kernels.model.one_period import one_period_problem
+from matheur.kernels.model.problem import Flags, Problem
 from matheur.kernels.model.solution import Solution, Trip, trip_cost
 from matheur.kernels.network import build_network
 from matheur.kernels.search.routes import excess
@@ -49,25 +50,9 @@ def _steer_prices(search: Annealer) -> None:
 
 def _as_problem(task: RoutingTask) -> Problem:
     """Return one period, in which each site uses up its volume."""
-    volume, cars, zero = np.asarray(task.volume, float)[:, None, None], task.vehicles, np.zeros(1)
-    none, unlimited = np.zeros((len(volume), 1)), np.full((len(volume), 1), np.inf)
-    stocks = none, 0 * volume, volume, none, unlimited, unlimited[:, 0]
-    count = np.minimum(cars.count, len(volume))[:, None]
-    return Problem(
-        size=np.ones(1),
-        sites=Sites(*stocks, task.service_time, none == 0),
-        plant=Plant(volume.sum(axis=(0, 1)), zero, zero[None], np.inf),
-        line=Line(zero > 0, zero, zero, zero, zero, small_bucket=False, lead_time=0),
-        product=None,
-        fleet=Fleet(
-            count, cars.capacity, cars.fixed_cost, cars.cost_per_distance, cars.max_duration
-        ),
-        distance=np.ascontiguousarray(task.distance, float),
-        travel_time=np.ascontiguousarray(task.travel_time, float),
-        check_on_delivery=False,
-        order_up_to=False,
-        whole_units=False,
-    )
+    cars, volume = task.vehicles, np.asarray(task.volume, float)
+    fleet = cars.count, cars.capacity, cars.fixed_cost, cars.cost_per_distance, cars.max_duration
+    return one_period_problem(task.distance, task.travel_time, task.service_time, volume, *fleet)
 
 
 def tour_of(problem: Problem, budget: Budget, seed: int) -> tuple[int, ...]:

@@ -1,9 +1,7 @@
 """The rules of a routing instance, each named by its key in the JSON format."""
 
-from collections.abc import Iterator
-
 from matheur.instance import Instance
-from matheur.validation import Record
+from matheur.instance.rules import KEYS_OF_OPERATIONS, rules_in_use, stated_keys
 
 
 def _keys(prefix: str, names: str) -> set[str]:
@@ -29,18 +27,5 @@ BASIC_RULES = frozenset(
 
 
 def rules_of(instance: Instance) -> list[str]:
-    """Return the keys to which an instance gives another value than their default."""
-    return sorted(set(_keys_in_use("", instance)))
-
-
-def _keys_in_use(prefix: str, record: Record) -> Iterator[str]:
-    fields = type(record).model_fields
-    for name in record.model_fields_set:
-        value, key = getattr(record, name), prefix + name
-        if value is not None and value != fields[name].default:
-            yield key
-        if isinstance(value, Record):
-            yield from _keys_in_use(f"{key}.", value)
-        elif isinstance(value, tuple) and value and isinstance(value[0], Record):
-            for entry in value:
-                yield from _keys_in_use(f"{key}[].", entry)
+    """Return the keys that a method must honour. Some keys have a value and yet ask nothing."""
+    return sorted({*(stated_keys(instance) - KEYS_OF_OPERATIONS), *rules_in_use(instance)})

@@ -64,6 +64,5 @@ def _lots(run: RoutingRun, network: Network, fleet_share: float) -> Solution | N
 def _with_only(problem: Problem, lots: Solution) -> Problem:
     """Return the problem with no more production capacity than the lots take."""
     used = problem.line.capacity_use @ lots.made
-    return replace(
-        problem, line=replace(problem.line, capacity=np.minimum(used, problem.line.capacity))
-    )
+    line = replace(problem.line, capacity=np.minimum(used, problem.line.capacity))
+    return replace(problem, lines=(line,))

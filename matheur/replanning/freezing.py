@@ -7,11 +7,13 @@ keep their numbers, so its reasons do too.
 
 import math
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 from matheur.checker import check
 from matheur.errors import InputError
 from matheur.instance import AnyInstance, Instance, TruckloadInstance
+from matheur.instance.records import Production
 from matheur.instance.values import by_period, for_item
 from matheur.plan import Lot, Plan
 from matheur.replanning.handover import Handover, decisions_in
@@ -35,11 +37,10 @@ class Freeze:
         self._offset = handover.verdict.cost - check(self.rest, Plan()).cost
         # The rest starts with no set-up, so it may pay for one that the frozen periods leave.
         self._saving = 0.0
-        if isinstance(instance, Instance) and instance.production and handover.set_up_for:
-            more_runs = instance.production_periods[-1] > periods
-            self._saving = (
-                for_item(instance.production.setup_cost, handover.set_up_for, 0.0) * more_runs
-            )
+        if isinstance(instance, Instance) and max(instance.production_periods, default=0) > periods:
+            for plant, item in handover.set_up_for.items():
+                line = instance.all_plants[plant].production or Production()
+                self._saving += for_item(line.setup_cost, item, 0.0)
 
     def _idled(self) -> AnyInstance:
         def idle(value: Any, periods: range) -> list[Any]:
@@ -52,8 +53,9 @@ class Freeze:
             arrivals = self._handover.on_the_road(instance, range(1, instance.periods + 1))
             centres = zip(parts["centres"], arrivals, strict=True)
             parts["centres"] = [centre.replace(incoming=loads) for centre, loads in centres]
-        elif line := instance.production:
-            for item in instance.made_items:
+        else:
+            lines = filter(None, (plant.production for plant in instance.all_plants))
+            for line, item in product(lines, instance.made_items):
                 if not for_item(line.capacity_use, item, 1.0):
                     raise InputError(f'freezing needs a capacity_use above 0 for "{item}"')
         return instance.replace(**parts)
@@ -109,19 +111,20 @@ class Freeze:
     def _whole_plan(self, rest: Plan) -> Plan:
         past, later = self._handover.past, decisions_in(rest, self._later)
         return Plan(
-            production=[*past.production, *self._kept_set_up(later), *later.production],
+            production=[*past.production, *self._kept_set_ups(later), *later.production],
             routes=past.routes + later.routes,
             shipments=past.shipments + later.shipments,
         )
 
-    def _kept_set_up(self, later: Plan) -> list[Lot]:
-        """Return the empty lots that carry the line's set-up on to its next use."""
-        first = min(later.production, key=lambda lot: lot.period, default=None)
-        if not (
-            isinstance(self._instance, Instance)
-            and first
-            and first.item == self._handover.set_up_for
-        ):
-            return []
-        idle = (t for t in self._instance.production_periods if self._periods < t < first.period)
-        return [Lot(period=period, item=first.item, quantity=0) for period in idle]
+    def _kept_set_ups(self, later: Plan) -> list[Lot]:
+        """Return the empty lots that carry each line's set-up on to its next use."""
+        instance, kept = self._instance, list[Lot]()
+        if not isinstance(instance, Instance):
+            return kept
+        for plant, item in self._handover.set_up_for.items():
+            lots = (lot for lot in later.production if instance.plant_number(lot.plant) == plant)
+            first = min(lots, key=lambda lot: lot.period, default=None)
+            if first and first.item == item:
+                idle = (t for t in instance.production_periods if self._periods < t < first.period)
+                kept += [first.replace(period=period, quantity=0) for period in idle]
+        return kept

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 from matheur.checker import check
 from matheur.errors import InputError
 from matheur.instance import AnyInstance, Instance, TruckloadInstance
+from matheur.instance.records import Plant, Production
 from matheur.instance.values import by_period, for_item
 from matheur.plan import Plan
 from matheur.validation import Record
@@ -30,14 +31,18 @@ class Handover:
         self.faults = [fault for fault in self.verdict.violations if fault.period <= periods]
 
     @property
-    def set_up_for(self) -> str | None:
-        """The item that a small-bucket line could go on making with no new set-up."""
+    def set_up_for(self) -> dict[int, str]:
+        """The item that each plant's small-bucket line could go on making with no new set-up."""
         instance = self.instance
-        if not isinstance(instance, Instance) or not instance.production:
-            return None
+        if not isinstance(instance, Instance) or not instance.production_periods:
+            return {}
         last = max(t for t in instance.production_periods if t <= self.periods)
-        on_line = (lot.item for lot in self.past.production if lot.period == last)
-        return next(on_line, None) if instance.production.bucket == "small" else None
+        lots = (lot for lot in self.past.production if lot.period == last)
+        on_line = {instance.plant_number(lot.plant): lot.item for lot in lots}
+        lines = enumerate(plant.production for plant in instance.all_plants)
+        return {
+            n: on_line[n] for n, line in lines if n in on_line and line and line.bucket == "small"
+        }
 
     def parts(self, retime: Retime) -> dict[str, Any]:
         """Return the instance's parts with the stock at the handover, and retimed values."""
@@ -68,16 +73,34 @@ class Handover:
                 for item in items
             }
             given = {"demand": routing, "supply": every}
-            sites.append(_retimed(site, given, retime, initial=per_item(stock)))
-        at_plant = per_item({item: self._left(verdict.plant_stock[item]) for item in items})
+            windows = {
+                key: retime(instance.by_routing_period(times), routing)
+                for key, times in (("earliest", site.earliest), ("latest", site.latest))
+                if isinstance(times, tuple)
+            }
+            sites.append(_retimed(site, given, retime, initial=per_item(stock), **windows))
+
+        def retimed_line(line: Production) -> Production:
+            return line.replace(capacity=retime(line.capacity, instance.production_periods))
+
+        def handed_over(plant: Plant) -> Plant:
+            if plant.unlimited:
+                return plant
+            stock = verdict.stock_by_plant[plant.id]
+            left = per_item({item: self._left(stock[item]) for item in items})
+            line = plant.production and retimed_line(plant.production)
+            return _retimed(plant, {"supply": every}, retime, initial=left, production=line)
+
         parts: dict[str, Any] = {
             "sites": sites,
-            "plant": _retimed(instance.plant, {"supply": every}, retime, initial=at_plant),
             "fleet": [v.replace(count=retime(v.count, routing)) for v in instance.fleet],
         }
-        if line := instance.production:
-            capacity = retime(line.capacity, instance.production_periods)
-            parts["production"] = line.replace(capacity=capacity)
+        if instance.plant:
+            parts["plant"] = handed_over(instance.plant)
+        else:
+            parts["plants"] = [handed_over(plant) for plant in instance.plants]
+        if instance.production:
+            parts["production"] = retimed_line(instance.production)
         if product := instance.product:
             left = self._left(verdict.product_stock)
             parts["product"] = _retimed(product, {"demand": every}, retime, initial=left)

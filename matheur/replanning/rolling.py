@@ -33,16 +33,19 @@ def roll_forward(
     if instance.dates:
         parts["dates"] = continued(instance.dates, periods * repeat)[periods:]
     if isinstance(instance, Instance):
-        parts["sites"] = [
-            _reopened(site, periods, instance.periods, length) for site in parts["sites"]
-        ]
+        for key in parts.keys() & {"sites", "plants"}:
+            parts[key] = [
+                _reopened(place, periods, instance.periods, length) for place in parts[key]
+            ]
+        if "plant" in parts:
+            parts["plant"] = _reopened(parts["plant"], periods, instance.periods, length)
     else:
         arrivals = handover.on_the_road(instance, range(periods + 1, periods + length + 1))
         parts["centres"] = [
             centre.replace(incoming=loads if any(loads) else None)
             for centre, loads in zip(parts["centres"], arrivals, strict=True)
         ]
-    if item := handover.set_up_for:
+    for item in handover.set_up_for.values():
         message = f'the line is left set up for "{item}", but an instance starts with no set-up'
         warnings.warn(f"{message}, so the next plan may pay for one more", InputWarning, 2)
     return instance.replace(periods=length, **parts)

@@ -66,14 +66,14 @@ def _tour(instance: Instance, roads: Roads, node_of: dict[str, int], route: Rout
         or "0"
         for stop in route.stops
     ]
-    in_km = instance.distance.matrix is None and instance.plant.x is None
+    in_km = instance.distance.matrix is None and instance.lone_plant.x is None
     cost = vehicle.fixed_cost + vehicle.cost_per_distance * length
     shown = f"{length:,.1f}{' km' if in_km else ''}"
     return Tour(route.period, vehicle.id, nodes, stops, load, vehicle.capacity, shown, cost)
 
 
 def _points(instance: Instance) -> tuple[Points, str]:
-    places = [instance.plant, *instance.sites]
+    places = [instance.lone_plant, *instance.sites]
     flat = np.array([(place.x, place.y) for place in places], dtype=float)
     if not np.isnan(flat).any():
         return flat, ""

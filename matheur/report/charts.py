@@ -68,7 +68,7 @@ def production_chart(subject: Subject) -> Chart:
         output = {plant.id: by_period(plant.supply, periods) for plant in instance.plants}
         return Chart("Output of the plants", subject.labels, _layers(output))
     if (line := instance.production) is None:
-        given = instance.plant.supply
+        given = instance.lone_plant.supply
         supply = {item.id: for_item_by_period(given, item.id, periods) for item in instance.items}
         return Chart("Supply at the plant", subject.labels, _layers(supply))
     used = {item: [0.0] * periods for item in instance.made_items}
@@ -118,7 +118,9 @@ def stock_charts(subject: Subject) -> Iterator[Chart]:
         for centre in instance.centres:
             yield chart(centre.id, {"stock": verdict.stock[centre.id, "centre"]}, centre.storage)
         return
-    yield chart(instance.plant.id, _volumes(instance, verdict.plant_stock), instance.plant.storage)
+    yield chart(
+        instance.lone_plant.id, _volumes(instance, verdict.plant_stock), instance.lone_plant.storage
+    )
     if product := instance.product:
         yield chart(product.id, {product.id: verdict.product_stock}, product.storage)
     for site in instance.sites:

@@ -39,7 +39,8 @@ def pooled_relaxation(
     beyond[order] -= np.repeat(holding, np.diff(first, append=len(order)), axis=0)
     rest = ((beyond if problem.collects else sites.holding_cost) * least).sum()
     rest += serving_bound(problem, totals, lengths, beyond)
-    groups = Sites(
+    groups = Sites.plain(
+        vehicle_types=1,
         initial=pooled(np.add, kept.initial),
         holding_cost=holding,
         rate=pooled(np.add, kept.rate),
@@ -81,7 +82,8 @@ def _above_least(problem: Problem, least: Floats) -> Sites:
 
 def _one_vehicle(fleet: Fleet) -> Fleet:
     room = np.where(fleet.count > 0, fleet.capacity[:, None], 0.0) * fleet.count
-    return Fleet(
+    return Fleet.plain(
+        items=fleet.max_load.shape[1],
         count=np.minimum(fleet.count.sum(axis=0, keepdims=True), 1),
         capacity=room.sum(axis=0).max(keepdims=True),
         fixed_cost=np.zeros(1),

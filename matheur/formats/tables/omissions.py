@@ -45,7 +45,9 @@ def warn_of_omissions(book: Book, instance: AnyInstance, units: Mapping[str, Uni
         _warn_of_fleets(book, instance)
         _warn_of_items(book, instance)
         kinds = [units[dimension].kind for dimension in ("distance", "time") if dimension in units]
-        on_globe = instance.distance.matrix is None and instance.plant.x is None  # a slip says it
+        on_globe = (
+            instance.distance.matrix is None and instance.all_plants[0].x is None
+        )  # a slip says it
         if lacks_speed(instance) and kinds == [LENGTH, TIME] and not on_globe:
             book.warn(
                 "distances and times have units, but no speed joins them; give the setting speed"

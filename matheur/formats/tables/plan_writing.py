@@ -9,6 +9,7 @@ from matheur.checker import check
 from matheur.checker.remarks import remarks
 from matheur.checker.roads import Roads
 from matheur.checker.verdict import Verdict
+from matheur.formats.tables.coverage import require_plan_fits_tables
 from matheur.formats.tables.grid import Grid
 from matheur.formats.tables.writing import period_labels
 from matheur.instance import AnyInstance, Instance
@@ -21,6 +22,7 @@ LOT_COLUMNS = ("lot_period", "lot_item", "lot_quantity")
 
 def plan_to_grids(plan: Plan, instance: AnyInstance) -> list[Grid]:
     """Return the decisions, and the stock and costs that the checker works out from them."""
+    require_plan_fits_tables(instance)
     verdict = check(instance, plan)
     if isinstance(instance, Instance):
         grids = [_production(plan, instance), _stops(plan, instance)]
@@ -117,6 +119,6 @@ def _stock(instance: AnyInstance, verdict: Verdict) -> Iterator[list[Any]]:
     if isinstance(instance, Instance):
         at_plant = list(verdict.plant_stock.items())
         at_plant += [(instance.product.id, verdict.product_stock)] if instance.product else []
-        stocks = [((instance.plant.id, item), levels) for item, levels in at_plant] + stocks
+        stocks = [((instance.lone_plant.id, item), levels) for item, levels in at_plant] + stocks
     for (site, item), levels in stocks:
         yield [site, item, *map(_tidy, levels)]

@@ -7,6 +7,7 @@ from typing import Any
 
 from matheur.formats.tables import layouts
 from matheur.formats.tables.cells import NO_LIMIT, NO_ROAD
+from matheur.formats.tables.coverage import require_instance_fits_tables
 from matheur.formats.tables.grid import Grid
 from matheur.formats.tables.layouts import OF_LINE, OF_STOCK, SERIES, Series
 from matheur.instance import AnyInstance, Instance
@@ -18,6 +19,7 @@ Fields = dict[str, Any]
 
 def instance_to_grids(instance: AnyInstance) -> list[Grid]:
     """Lay out all that the instance states, and nothing that it leaves to a default."""
+    require_instance_fits_tables(instance)
     grids = [_settings(instance)]
     for name, columns in layouts.records_of(instance.problem).items():
         rows = [_single_values(record, columns) for record in _records(instance, name)]
@@ -101,7 +103,7 @@ def _owners(instance: AnyInstance, names: Sequence[str]) -> Iterator[tuple[str, 
         for record in _records(instance, name):
             if isinstance(instance, Instance) and name in ("plant", "production"):
                 sites = {site.id for site in instance.sites}
-                yield layouts.plant_label(instance.plant.id, sites), record
+                yield layouts.plant_label(instance.lone_plant.id, sites), record
             else:
                 yield _given(record)["id"], record
 

@@ -11,7 +11,6 @@ from matheur.instance import AnyInstance, Instance
 from matheur.instance.records import Vehicle
 from matheur.plan import Plan, Route, Stop
 
-_PLANT = 0
 _NOISE = 1e-12  # relative: a stop on the straight way is not cheaper
 _LONGEST_CUT = 16  # empty stops that are tried together, beside all those between two loaded ones
 
@@ -27,9 +26,15 @@ def without_useless_stops(
     shortened = _shortened(instance, plan, frozen)
     verdict = check(instance, shortened)
     # The checker has the last word, so that no rule that is unknown here can cost a valid plan.
-    if shortened is not plan and not verdict.feasible and (whole := check(instance, plan)).feasible:
-        return plan, whole
+    if shortened is not plan and (not verdict.feasible or _pays_for_time(instance)):
+        whole = check(instance, plan)
+        if whole.feasible and (not verdict.feasible or whole.cost * (1 + _NOISE) < verdict.cost):
+            return plan, whole
     return shortened, verdict
+
+
+def _pays_for_time(instance: AnyInstance) -> bool:
+    return isinstance(instance, Instance) and any(v.cost_per_time for v in instance.fleet)
 
 
 def _shortened(instance: AnyInstance, plan: Plan, frozen: int) -> Plan:
@@ -57,17 +62,17 @@ def _is_empty(stop: Stop) -> bool:
 
 
 class _Shortcuts:
-    """Works on the checker's nodes, in which the plant is 0 and the sites follow."""
+    """Works on the checker's nodes, in which the plants come before the sites."""
 
     def __init__(self, instance: Instance) -> None:
         self._roads = Roads(instance)
-        self._node = {site.id: node for node, site in enumerate(instance.sites, start=1)}
-        self._service = [0.0, *(site.service_time for site in instance.sites)]
+        self._sites = {site.id for site in instance.sites}
+        self._service = [0.0] * len(instance.all_plants) + [s.service_time for s in instance.sites]
         self._fleet = {vehicle.id: vehicle for vehicle in instance.fleet}
 
     def taken(self, route: Route) -> Route | None:
         """Return a route without its useless stops, or None if it moves nothing at all."""
-        if route.vehicle not in self._fleet or any(s.site not in self._node for s in route.stops):
+        if route.vehicle not in self._fleet or any(s.site not in self._sites for s in route.stops):
             return route  # for the checker to refuse
         if all(map(_is_empty, route.stops)):
             return None
@@ -79,7 +84,7 @@ class _Shortcuts:
 
     def _sweep(self, stops: tuple[Stop, ...], vehicle: Vehicle) -> tuple[Stop, ...]:
         """Drive along the route, and before each stop skip as many empty ones as can be."""
-        nodes = [_PLANT, *(self._node[stop.site] for stop in stops), _PLANT]
+        nodes = self._roads.path(vehicle.id, stops)
         empty = [False, *map(_is_empty, stops), False]
         spare_time = math.inf
         if vehicle.max_duration is not None:

@@ -1,0 +1,87 @@
+"""Finite numbers of vehicles, routes, visits and goods that do as well as no limit.
+
+Both arguments take, among the optimal plans, one with the fewest routes, and among those one that
+makes and draws the least. They show that it keeps within the numbers, so no optimum is lost.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from matheur.kernels.model.problem import Floats, Ints, Problem, units_in
+from matheur.kernels.model.stock_limits import most_stock, rounded_up, stock_limits
+
+_MARGIN = 1.001  # on an unlimited plant's stock, so that no rounding error can exhaust it
+
+
+def with_enough_vehicles(problem: Problem, no_limit: int) -> Problem:
+    """Cut `count`, `max_routes` and `max_visits` down to the routes that a period needs."""
+    sites, fleet = problem.sites, problem.fleet
+    routes = np.full(len(fleet.count), float(sites.max_visits.sum()))  # each route has a stop
+    if (sites.max_visits > 1).any():
+        routes = np.minimum(routes, _routes_worth_driving(problem, no_limit))
+    most = np.minimum(routes, no_limit).astype(np.int64)
+    fleet = replace(
+        fleet,
+        count=np.minimum(fleet.count, most[:, None]),
+        max_routes=np.minimum(fleet.max_routes, most.clip(1)),
+    )
+    in_a_period = np.minimum(fleet.routes, most[:, None]).sum(axis=0).max()
+    max_visits = np.minimum(sites.max_visits, max(int(in_a_period), 1))
+    return replace(problem, fleet=fleet, sites=replace(sites, max_visits=max_visits))
+
+
+def _routes_worth_driving(problem: Problem, no_limit: int) -> Floats:
+    """Return [type]: the most routes in a period, where sites may have several visits.
+
+    Call a route light if it fills at most half of each limit of its vehicle. A light route is not
+    needed if other light routes of its type stop at all its sites, since they can take its drops.
+    So each light route has a site to itself, and each other route carries half a load or more.
+    """
+    fleet, units = problem.fleet, _most_moved(problem, no_limit)
+    limits = np.column_stack([fleet.capacity, fleet.max_weight, fleet.max_load])
+    loads = np.concatenate([[problem.size @ units, problem.weight @ units], units])
+    full_loads = np.divide(loads, limits, out=np.zeros(limits.shape), where=limits > 0)
+    return np.asarray(problem.shape[0] + np.ceil(2 * full_loads.sum(axis=1)))
+
+
+def _most_moved(problem: Problem, no_limit: int) -> Floats:
+    """Return [item]: the most that all vehicles move in one period."""
+    sites = problem.sites
+    if problem.collects:
+        return np.asarray((sites.initial + sites.rate.sum(axis=2)).sum(axis=0))
+    # Where neither visits nor storage limit what min_drop can force on a site, this counts one
+    # such drop a period. More can be needed only by routes that stop there as a short cut.
+    room = most_stock(problem) + sites.rate.max(axis=2)
+    open_ended = (sites.max_visits >= no_limit)[:, None] & np.isinf(room)
+    wanted = _most_wanted(problem, np.where(open_ended, 1, sites.max_visits[:, None]))
+    free = sum(plant.free_stock[:, -1] for plant in problem.plants)  # may be cheaper held at a site
+    return np.asarray(np.minimum(room.sum(axis=0), wanted.sum(axis=0) + free))
+
+
+def with_enough_stock(problem: Problem, unlimited: Sequence[bool]) -> Problem:
+    """Give each plant that is `unlimited` all that the sites can want from it."""
+    if not any(unlimited):
+        return problem
+    wanted = _most_wanted(problem, problem.sites.max_visits[:, None]).sum(axis=0)
+    stock = rounded_up(problem, wanted * _MARGIN)
+    plants = zip(problem.plants, unlimited, strict=True)
+    stocked = (replace(plant, initial=stock) if endless else plant for plant, endless in plants)
+    return replace(problem, plants=tuple(stocked))
+
+
+def _most_wanted(problem: Problem, visits: Ints) -> Floats:
+    """Return [site, item]: the most that a site gets, in all, of goods that need not be sent.
+
+    That is its whole need and a `min_drop` for each stop, with `visits` stops a period: if it got
+    more, the last stop that is above its `min_drop` could bring less. Order-up-to fills the store.
+    """
+    sites, limits = problem.sites, stock_limits(problem)
+    need = rounded_up(problem, limits.floor.max(axis=2))
+    fits = sites.rate.sum(axis=2) + most_stock(problem)
+    if problem.order_up_to:
+        return np.asarray(np.maximum(need, fits))
+    drop = np.where(problem.size > 0, units_in(sites.min_drop[:, None], problem.size), 0.0)
+    forced = rounded_up(problem, drop) * visits * sites.open.sum(axis=1)[:, None]
+    return np.asarray(need + np.minimum(forced, fits))

@@ -1,0 +1,113 @@
+"""The rules for vehicles: how many drive, what they carry, where they go and when."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+
+from matheur.checker.clock import Clock, RouteTimes
+from matheur.checker.roads import Roads
+from matheur.checker.verdict import Audit
+from matheur.instance.records import Vehicle
+from matheur.instance.routing import Instance
+from matheur.instance.values import by_period, for_item
+from matheur.plan import Route
+
+Day = Sequence[Route]  # all the routes of one vehicle in one period
+
+
+def check_fleet(instance: Instance, days: Sequence[Day], audit: Audit) -> None:
+    """Count the vehicles that drive in each period."""
+    driving = Counter((day[0].vehicle, day[0].period) for day in days)
+    periods = instance.routing_periods
+    for vehicle in instance.fleet:
+        counts = dict(zip(periods, by_period(vehicle.count, len(periods)), strict=True))
+        what = f'the number of "{vehicle.id}" {"routes" if vehicle.max_routes == 1 else "vehicles"}'
+        for period in range(1, instance.periods + 1):
+            limit = counts.get(period, 0)
+            audit.at_most("fleet", None, period, what, driving[vehicle.id, period], limit)
+
+
+def check_days(instance: Instance, days: Sequence[Day], audit: Audit) -> None:
+    """Charge each vehicle's day, and check its loads, roads and times."""
+    roads = Roads(instance)
+    clock, loads = Clock(instance, roads), _Loads(instance, audit)
+    fleet = {vehicle.id: vehicle for vehicle in instance.fleet}
+    has_deadlines = any(site.latest is not None for site in instance.sites)
+    for day in days:
+        vehicle, first, period = fleet[day[0].vehicle], day[0].stops[0].site, day[0].period
+        what = f"the number of routes in {_name(day)}"
+        audit.at_most("max_routes", first, period, what, len(day), vehicle.max_routes)
+        length = 0.0
+        for route in day:
+            loads.check(route, vehicle)
+            length += _drive(roads, route, audit)
+        audit.costs["transport"] += vehicle.fixed_cost + vehicle.cost_per_distance * length
+        limited = vehicle.max_duration is not None or vehicle.latest is not None
+        if has_deadlines or limited or vehicle.cost_per_time:
+            _check_times(day, clock.times(day), vehicle, audit)
+
+
+def _name(day: Day) -> str:
+    first = day[0]
+    if len(day) > 1:
+        return f'the day of "{first.vehicle}" number {first.number}'
+    return f'the "{first.vehicle}" route that starts at "{first.stops[0].site}"'
+
+
+class _Loads:
+    """Checks a route's load against its vehicle's room, weight limit and compartments."""
+
+    def __init__(self, instance: Instance, audit: Audit) -> None:
+        self._size = {item.id: item.size for item in instance.items}
+        self._weight = {item.id: item.weight for item in instance.items}
+        self._audit = audit
+
+    def check(self, route: Route, vehicle: Vehicle) -> None:
+        def at_most(rule: str, what: str, value: float, limit: float | None) -> None:
+            first, what = route.stops[0].site, f"{what} {_name([route])}"
+            self._audit.at_most(rule, first, route.period, what, value, limit)
+
+        at_most("capacity", "the load of", _measured(route, self._size), vehicle.capacity)
+        if vehicle.max_weight is not None:
+            weight = _measured(route, self._weight)
+            at_most("max_weight", "the weight on", weight, vehicle.max_weight)
+        for item in self._size if vehicle.max_load is not None else ():
+            units = sum(stop.quantities.get(item, 0.0) for stop in route.stops)
+            limit = for_item(vehicle.max_load, item, None)
+            at_most("max_load", f'the quantity of "{item}" on', units, limit)
+
+
+def _measured(route: Route, per_unit: dict[str, float]) -> float:
+    return sum(per_unit[item] * q for stop in route.stops for item, q in stop.quantities.items())
+
+
+def _drive(roads: Roads, route: Route, audit: Audit) -> float:
+    """Return the length of those of a route's legs that have a road."""
+    legs, length = roads.legs(route), 0.0
+    plant = roads.nodes[legs[0][0]]
+    if route.period in plant.closed:
+        message = f'{_name([route])} leaves "{plant.id}" while it is closed'
+        audit.broken("closed", plant.id, route.period, 1, message)
+    for start, end in legs:
+        distance = roads.distance(start, end)
+        if math.isinf(distance):
+            origin, target = roads.nodes[start].id, roads.nodes[end].id
+            message = f'no road leads from "{origin}" to "{target}"'
+            audit.broken("road", origin, route.period, 1, message)
+        else:
+            length += distance
+    return length
+
+
+def _check_times(day: Day, times: list[RouteTimes], vehicle: Vehicle, audit: Audit) -> None:
+    first, period, name = day[0].stops[0].site, day[0].period, _name(day)
+    for route, of_route in zip(day, times, strict=True):
+        for stop, (_, begins, latest) in zip(route.stops, of_route.stops, strict=True):
+            if latest is not None and begins > latest:
+                what = f'the time at which service begins at "{stop.site}"'
+                audit.at_most("window", stop.site, period, what, begins, latest)
+    back, duration = times[-1].returns, times[-1].returns - times[0].departs
+    audit.at_most("shift", first, period, f"the time of return of {name}", back, vehicle.latest)
+    what = f"the duration of {name}"
+    audit.at_most("duration", first, period, what, duration, vehicle.max_duration)
+    audit.costs["transport"] += vehicle.cost_per_time * duration

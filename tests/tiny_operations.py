@@ -1,0 +1,119 @@
+"""Seeded random tiny instances that mix clocks, loads and several plants with the older rules."""
+
+import copy
+import random
+
+from tests.tiny import random_document
+
+GROUPS = "clock", "trips", "loads", "splits", "plants"
+
+
+def random_operations(seed, groups=None, sites=None, periods=None):
+    """Return an instance as JSON data, with rules of some `GROUPS`. Some are infeasible."""
+    rng = random.Random(f"operations {seed}")
+    document = random_document(seed, sites, periods) | {"name": f"operations-{seed}"}
+    if groups is None:
+        groups = rng.sample(GROUPS, rng.choice([1, 2, 2, 3, 5]))
+    adders = _add_clock, _add_trips, _add_loads, _add_splits, _add_plants
+    for group, add in zip(GROUPS, adders, strict=True):
+        if group in groups:
+            add(rng, document)
+    return document
+
+
+def random_routes(seed, document):
+    """Return routes with random stops, quantities and days, which break many rules."""
+    rng, routes = random.Random(f"routes {seed}"), []
+    names, length = [s["id"] for s in document["sites"]], document.get("routing_period_length", 1)
+    for _ in range(rng.randint(1, 6)):
+        stops = [
+            {"site": name, "quantities": {i["id"]: rng.randint(0, 9) for i in document["items"]}}
+            for name in rng.sample(names, rng.randint(1, len(names)))
+        ]
+        period = rng.randrange(length, document["periods"] + 1, length)
+        vehicle, number = rng.choice(document["fleet"])["id"], rng.choice([None, 1, 1, 3])
+        routes.append({"period": period, "vehicle": vehicle, "number": number, "stops": stops})
+    return routes
+
+
+def _sometimes(rng, record, chance, **keys):
+    """Give a record each of some keys with a chance."""
+    record |= {key: value for key, value in keys.items() if rng.random() < chance}
+
+
+def _add_clock(rng, document):
+    turns = document["periods"] // document.get("routing_period_length", 1)
+    for site in document["sites"]:
+        opens = [rng.randint(0, 120) for _ in range(turns)]
+        closes = [rng.choice([None, start + rng.randint(40, 130)]) for start in opens]
+        if rng.random() < 0.5:
+            opens, closes = opens[0], opens[0] + rng.randint(40, 130)
+        _sometimes(rng, site, 0.7, earliest=opens, latest=closes)
+        if document["problem"] != "assembly":
+            _sometimes(rng, site, 0.25, release=rng.randint(10, 70))
+    for vehicle in document["fleet"]:
+        shift = {"earliest": rng.randint(5, 30), "latest": rng.randint(180, 320)}
+        _sometimes(rng, vehicle, 0.4, cost_per_time=rng.choice([0.2, 1]), **shift)
+    _sometimes(rng, document, 0.25, speed=2)
+
+
+def _add_trips(rng, document):
+    for vehicle in document["fleet"]:
+        vehicle |= {"max_routes": rng.choice([2, 2, None]), "capacity": rng.choice([15, 25, 40])}
+        _sometimes(rng, vehicle, 0.6, count=1, reload_time=15, fixed_cost=rng.randint(10, 80))
+        if "max_duration" in vehicle:
+            vehicle["max_duration"] += rng.randint(0, 100)
+
+
+def _add_loads(rng, document):
+    def of_an_item(low, high):
+        amount = rng.randint(low, high)
+        return rng.choice([amount, {rng.choice(document["items"])["id"]: amount}])
+
+    for item in document["items"]:
+        item["weight"] = rng.choice([0, 1, 3])
+    for vehicle in document["fleet"]:
+        _sometimes(rng, vehicle, 0.4, max_weight=rng.randint(30, 70), max_load=of_an_item(10, 25))
+    for site in document["sites"]:
+        stop = {"visit_cost": rng.randint(1, 30), "min_drop": rng.randint(4, 16)}
+        only = [rng.choice(document["fleet"])["id"]]
+        _sometimes(rng, site, 0.3, max_stock=of_an_item(8, 22), vehicles=only, **stop)
+    _sometimes(rng, document["plant"], 0.2, max_stock=of_an_item(20, 60))
+    if "round" in document["distance"]:
+        _sometimes(rng, document["distance"], 0.3, round="down")
+
+
+def _add_splits(rng, document):
+    document.pop("policy", None)
+    for site in document["sites"]:
+        _sometimes(rng, site, 0.8, max_visits=rng.choice([2, 2, None]))
+    for vehicle in document["fleet"]:
+        vehicle["capacity"] = rng.choice([8, 12, 20])
+        _sometimes(rng, vehicle, 0.6, count=rng.choice([3, None]))
+
+
+def _add_plants(rng, document):
+    first = document["plant"]
+    _sometimes(rng, first, 0.3, closed=[rng.randint(1, document["periods"])])
+    if document["problem"] == "assembly":
+        return
+    second = {"id": "Q", "x": rng.randint(0, 60), "y": rng.randint(0, 60)}
+    if rng.random() < 0.5:
+        second["unlimited"] = True
+    else:
+        second |= {"initial": rng.randint(0, 20), "holding_cost": round(rng.uniform(0, 3), 1)}
+        if "production" in document and rng.random() < 0.8:
+            second["production"] = copy.deepcopy(document["production"])
+            second["production"] |= {"setup_cost": rng.randint(0, 150)}
+            _sometimes(rng, second["production"], 0.3, bucket="small", lead_time=1)
+    if "production" in document:
+        first["production"] = document.pop("production")
+    document["plants"] = [document.pop("plant"), second]
+    for vehicle in document["fleet"]:
+        vehicle["plant"] = "P"
+    other = {"id": "truck", "plant": "Q", "count": 1, "capacity": rng.choice([12, 30])}
+    document["fleet"].append(rng.choice(document["fleet"]) | other)
+    if rows := document["distance"].get("matrix"):
+        for row in rows:
+            row.insert(1, rng.randint(1, 70))
+        rows.insert(1, [rng.randint(1, 70) for _ in rows[0]])
