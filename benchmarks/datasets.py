@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import matheur
 
+ROUTING_SETS = "CVRP", "HFVRP", "VRPTW", "MDVRPTW", "SDVRPTW", "MTVRPTWR", "split"
 SECONDS = {  # for each instance
     "dimacs-3": 5,
     "dimacs-6": 10,
@@ -18,6 +19,7 @@ SECONDS = {  # for each instance
     "B1": 60,
     "B2": 60,
     "B3": 60,
+    **dict.fromkeys(ROUTING_SETS, 20),
 }
 _PRP_SITES = {"A1": "014", "A2": "050", "A3": "100", "B1": "050", "B2": "100", "B3": "200"}
 _CLASSES, _TYPES_IN_A_CLASS = ("I", "II", "III", "IV"), 24
@@ -36,9 +38,18 @@ class Entry(NamedTuple):
 
 
 def entries(data: Path, table: str) -> Iterator[Entry]:
+    if table in ROUTING_SETS:
+        return _routing(data / "routing", table)
     if table.startswith("dimacs"):
         return _dimacs(data, table)
     return _one_vehicle(data / "archetti2007") if table == "one-vehicle" else _prp(data, table)
+
+
+def _routing(folder: Path, table: str) -> Iterator[Entry]:
+    for line in _lines(folder / "best_known.csv"):
+        if line["set"] == table:
+            name = line["instance"] + (".txt" if table == "split" else ".vrp")
+            yield Entry(folder / table / name, best_known=float(line["best_known"]))
 
 
 def _dimacs(data: Path, table: str) -> Iterator[Entry]:

@@ -10,32 +10,47 @@ from matheur.errors import InputError
 from matheur.formats import dimacs, json_files, prp
 from matheur.formats.files import read_text, require_writable, write_atomically
 from matheur.formats.tables.coverage import require_plan_fits_tables
+from matheur.formats.vrplib.instances import instance_from_vrp
+from matheur.formats.vrplib.solutions import plan_from_sol, plan_to_sol, require_vrplib_form
+from matheur.formats.vrplib.split_delivery import instance_from_split_text
 from matheur.instance import AnyInstance
 from matheur.instance.slips import warn_of_slips
 from matheur.plan import Plan
 
 PathLike = str | os.PathLike[str]
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")  # all are read, and the first is written
-_PLAN_EXTENSIONS = (".json", ".xlsx", ".csv", ".txt")
+_PLAN_EXTENSIONS = (".json", ".xlsx", ".csv", ".txt", ".sol")
 
 
-def read(path: PathLike) -> AnyInstance:
-    """Read an instance from a file, or from a folder of CSV files."""
+def read(path: PathLike, *, rounding: str | None = None) -> AnyInstance:
+    """Read an instance from a file, or from a folder of CSV files.
+
+    Args:
+        path: The file, whose extension picks its format, or the folder.
+        rounding: How the lengths of a VRPLIB file are rounded: "none", "nearest", "up", "down",
+            "down-to-tenths", "x10-down" or "x1000-nearest". The default goes by the file's type.
+    """
     path = Path(path)
     with _in_file(path):
-        return warn_of_slips(_instance_at(path))
+        return warn_of_slips(_instance_at(path, rounding))
 
 
-def _instance_at(path: Path) -> AnyInstance:
+def _instance_at(path: Path, rounding: str | None) -> AnyInstance:
     if not os.path.exists(path):  # noqa: PTH110 - Path.exists raises on a name that is too long
         raise InputError("cannot be read: there is no such file or folder")
+    if rounding is not None and path.suffix.lower() != ".vrp":
+        raise InputError("rounding: applies to .vrp files only")
     if path.is_dir() or path.suffix.lower() in WORKBOOKS:
         from matheur.formats.tables import access
 
         return access.read_instance(path)
     if path.suffix.lower() == ".csv":
         raise InputError("is one table; give the folder that holds all the CSV files")
-    match _extension(path, ".json", ".xlsx", ".xls", ".ods", ".dat", ".prp"):
+    match _extension(path, ".json", ".xlsx", ".xls", ".ods", ".dat", ".prp", ".vrp", ".txt"):
+        case ".vrp":
+            return instance_from_vrp(read_text(path), path.stem, rounding)
+        case ".txt":
+            return instance_from_split_text(read_text(path), path.stem)
         case ".dat":
             return dimacs.instance_from_dat(read_text(path), path.stem)
         case ".prp":
@@ -70,8 +85,11 @@ def _plan_at(path: Path, instance: AnyInstance, *, past: bool) -> Plan:
             from matheur.formats.tables import access
 
             return access.read_plan(path, instance, past=past)
-        if _extension(path, *_PLAN_EXTENSIONS) == ".txt":
-            return dimacs.plan_from_text(read_text(path), instance)
+        match _extension(path, *_PLAN_EXTENSIONS):
+            case ".txt":
+                return dimacs.plan_from_text(read_text(path), instance)
+            case ".sol":
+                return plan_from_sol(read_text(path), instance)
         return json_files.plan_from_json(read_text(path))
 
 
@@ -86,6 +104,8 @@ def write_plan(plan: Plan, instance: AnyInstance, path: PathLike, seconds: float
             data = access.plan_bytes(plan, instance, path)
         case ".txt":
             data = dimacs.plan_to_text(instance, plan, seconds).encode()
+        case ".sol":
+            data = plan_to_sol(instance, plan).encode()
         case _:
             data = json_files.plan_to_json(with_times(instance, plan), instance.dates).encode()
     write_atomically(path, data)
@@ -98,6 +118,8 @@ def require_plan_path(path: PathLike, instance: AnyInstance) -> None:
         match _extension(path, *_PLAN_EXTENSIONS):
             case ".txt":
                 dimacs.require_dimacs_form(instance)
+            case ".sol":
+                require_vrplib_form(instance)
             case ".xlsx" | ".csv":
                 require_plan_fits_tables(instance)
     require_writable(path)

@@ -26,8 +26,8 @@ def command(context: click.Context, instance_path: str, plan_path: str) -> None:
     click.echo(f"{'cost':<14}{verdict.cost:.15g}")
     for name, amount in verdict.costs:
         click.echo(f"  {name:<12}{amount:.15g}")
-    # DIMACS text states its cost to two decimals.
-    rounding = 0.005 if plan_path.lower().endswith(".txt") else 0.0
+    # DIMACS text, and some VRPLIB solutions, state the cost to two decimals.
+    rounding = 0.005 if plan_path.lower().endswith((".txt", ".sol")) else 0.0
     if plan.cost is not None and not math.isclose(
         plan.cost, verdict.cost, rel_tol=1e-6, abs_tol=rounding + 1e-12
     ):

@@ -1,0 +1,1 @@
+"""Vehicle routing in one period: VRPLIB instances and solutions, and split-delivery files."""

@@ -1,0 +1,120 @@
+"""VRPLIB solutions. "Route #k" is the day of vehicle k, and a depot within it is a reload."""
+
+import re
+from itertools import groupby
+from typing import Any
+
+from matheur.checker import check
+from matheur.errors import InputError
+from matheur.formats.vrplib.vehicles import vehicle_numbers
+from matheur.instance import AnyInstance, Instance
+from matheur.instance.records import Site
+from matheur.instance.values import for_item_by_period
+from matheur.plan import Plan
+
+_LABEL = re.compile(r"^\s*Route\s*#?\s*(\d{1,9})\s*:", re.MULTILINE)
+
+
+def require_vrplib_form(instance: AnyInstance) -> Instance:
+    """Raise unless the order of the stops says all that there is to say of a plan."""
+    if (
+        not isinstance(instance, Instance)
+        or (instance.problem, instance.periods) != ("distribution", 1)
+        or instance.production_periods
+        or not all(map(_gets_its_demand, instance.sites))
+    ):
+        raise InputError(
+            "a VRPLIB solution has no quantities, so it holds only one period with no production,"
+            " in which each site has a storage of 0 and gets its demand in one visit; use .json"
+        )
+    vehicle_numbers(instance)
+    return instance
+
+
+def _gets_its_demand(site: Site) -> bool:
+    firm = not site.initial and site.shortage_cost is None
+    return firm and site.storage == 0 and site.max_visits == 1
+
+
+def _node_numbers(instance: Instance) -> tuple[list[int], list[int]]:
+    """Return the plants' nodes and the sites', from 0: by their ids, if these number them."""
+    places, plants = [*instance.all_plants, *instance.sites], len(instance.all_plants)
+    nodes = list(range(len(places)))
+    if {place.id for place in places} == {str(node + 1) for node in nodes}:
+        nodes = [int(place.id) - 1 for place in places]
+    return nodes[:plants], nodes[plants:]
+
+
+def plan_to_sol(any_instance: AnyInstance, plan: Plan) -> str:
+    """Write a line for each vehicle up to the last that drives. The library writes no idle one."""
+    instance = require_vrplib_form(any_instance)
+    cost, (depots, clients) = check(instance, plan).cost, _node_numbers(instance)
+    node_of = {site.id: node for site, node in zip(instance.sites, clients, strict=True)}
+    home = {vehicle.id: depots[instance.plant_number(vehicle.plant)] for vehicle in instance.fleet}
+    idle = {name: iter(numbers) for name, numbers in vehicle_numbers(instance).items()}
+    visits: dict[int, list[int]] = {}
+    for day in plan.days():
+        vehicle, nodes = plan.routes[day[0]].vehicle, []
+        for position in day:
+            nodes += [home[vehicle], *(node_of[stop.site] for stop in plan.routes[position].stops)]
+        if (number := next(idle[vehicle], None)) is None:
+            raise InputError(f'the plan has more "{vehicle}" days than vehicles; use .json')
+        visits[number] = nodes[1:]
+    lines = [
+        " ".join([f"Route #{number}:", *map(str, visits.get(number, ()))])
+        for number in range(1, max(visits, default=0) + 1)
+    ]
+    return "\n".join(
+        [*lines, f"Status: {plan.status}" if plan.is_absent else f"Cost: {cost:.12g}", ""]
+    )
+
+
+def plan_from_sol(text: str, any_instance: AnyInstance) -> Plan:
+    """Read a solution, in which each stop brings the site's demand."""
+    instance = require_vrplib_form(any_instance)
+    days, stated = _parsed(text)
+    depots, clients = _node_numbers(instance)
+    stop_at = {
+        node: _stop(instance, site) for node, site in zip(clients, instance.sites, strict=True)
+    }
+    numbers = vehicle_numbers(instance)
+    vehicle_of = {n: vehicle for vehicle in instance.fleet for n in numbers[vehicle.id]}
+    routes = []
+    for number, nodes in (day for day in days if day[1]):
+        if (vehicle := vehicle_of.get(number)) is None:
+            raise InputError(f"Route #{number}: the instance has no vehicle {number}")
+        home = depots[instance.plant_number(vehicle.plant)]
+        if stray := [node for node in nodes if node != home and node not in stop_at]:
+            raise InputError(f"Route #{number}: {stray[0]} is no client, nor this vehicle's depot")
+        trips = [[*trip] for at_home, trip in groupby(nodes, home.__eq__) if not at_home]
+        day = {"period": 1, "vehicle": vehicle.id}
+        if len(trips) > 1 or vehicle.max_routes != 1:
+            day["number"] = numbers[vehicle.id].index(number) + 1
+        routes += [day | {"stops": [stop_at[node] for node in trip]} for trip in trips]
+    return Plan(routes=routes, **stated)
+
+
+def _parsed(text: str) -> tuple[list[tuple[int, list[int]]], dict[str, Any]]:
+    """Return each vehicle's number and nodes, and what the file states about them."""
+    from vrplib.parse import parse_solution
+
+    numbers = [int(number) for number in _LABEL.findall(text)]  # the library drops them
+    try:
+        solution = parse_solution(text.replace("\t", " "))
+        days = list(zip(numbers, solution["routes"], strict=True))
+    except (ValueError, IndexError):
+        raise InputError('each route should read like "Route #1: 4 2 7"') from None
+    if len(set(numbers)) < len(numbers):
+        twice = next(n for at, n in enumerate(numbers) if n in numbers[:at])
+        raise InputError(f"Route #{twice}: stands twice")
+    stated = {"cost": solution["cost"]} if "cost" in solution else {}
+    if not days and solution.get("status") in ("infeasible", "unknown"):
+        stated["status"] = solution["status"]
+    if not days and not stated:
+        raise InputError('is not a VRPLIB solution: it has no line such as "Route #1: 4 2 7"')
+    return days, stated
+
+
+def _stop(instance: Instance, site: Site) -> dict[str, Any]:
+    demand = {item.id: for_item_by_period(site.demand, item.id, 1)[0] for item in instance.items}
+    return {"site": site.id, "quantities": demand}

@@ -1,0 +1,200 @@
+"""VRPLIB instances and solutions, and split-delivery files."""
+
+import random
+
+import pytest
+
+import matheur
+from tests.helpers import refusal, route, run, shops
+
+PLAIN = """NAME : four
+TYPE : CVRP
+DIMENSION : 4
+EDGE_WEIGHT_TYPE : EUC_2D
+CAPACITY : 10
+NODE_COORD_SECTION
+1 0 0
+2 2 2
+3 4 0
+4 0 3
+DEMAND_SECTION
+1 0
+2 4
+3 5
+4 6
+DEPOT_SECTION
+1
+-1
+EOF
+"""
+ROUTES = "Route #1: 1 2\nRoute #2: 3\n"
+WINDOWS = "TIME_WINDOW_SECTION\n1 1 100\n2 0 50\n3 0 50\n4 20 50\n"
+
+
+def variant(kind="CVRP", specifications="", sections=""):
+    text = PLAIN.replace("TYPE : CVRP\n", f"TYPE : {kind}\n{specifications}")
+    if "CAPACITY_SECTION" in sections:
+        text = text.replace("CAPACITY : 10\n", "")
+    return text.replace("DEPOT_SECTION", f"{sections}DEPOT_SECTION")
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(text, name="four.vrp", **keywords):
+        (tmp_path / name).write_text(text)
+        return matheur.read(tmp_path / name, **keywords)
+
+    return read
+
+
+@pytest.fixture
+def checked(tmp_path):
+    """Check a solution, and require that writing and reading it changes nothing."""
+
+    def checked(instance, text):
+        (tmp_path / "given.sol").write_text(text)
+        plan = matheur.read_plan(tmp_path / "given.sol", instance)
+        matheur.write_plan(plan, instance, tmp_path / "again.sol")
+        assert matheur.read_plan(tmp_path / "again.sol", instance).routes == plan.routes
+        return matheur.check(instance, plan)
+
+    return checked
+
+
+@pytest.mark.parametrize(
+    ("text", "rounding", "cost"),
+    [
+        (PLAIN, None, 16),
+        (PLAIN, "down", 14),
+        (PLAIN, "none", 10 + 2 * 8**0.5),
+        (PLAIN.replace("EUC_2D", "FLOOR_2D"), None, 14),
+        (PLAIN.replace("4 0 3", "4 0 3.25"), None, 10.5 + 2 * 8**0.5),
+        (variant("HFVRP"), None, 10 + 2 * 8**0.5),
+        (variant("VRPTW", sections=WINDOWS), None, 15.6),
+        (variant("MTVRPTWR", sections=WINDOWS), None, 156),
+        (variant("SDVRPTW", sections=WINDOWS), None, 15_656),
+    ],
+)
+def test_lengths_are_rounded_as_is_usual_for_the_type_or_as_chosen(
+    read, checked, text, rounding, cost
+):
+    verdict = checked(read(text, rounding=rounding), ROUTES)
+    assert (verdict.violations, verdict.cost) == ((), pytest.approx(cost))
+
+
+def test_a_file_is_solved_and_its_solution_written(tmp_path):
+    instance, solution = tmp_path / "four.vrp", tmp_path / "four.sol"
+    instance.write_text(PLAIN)
+    solved = run("solve", instance, "--iterations", 200, "--workers", 1, "--out", solution)
+    assert (solved.exit_code, solution.read_text().splitlines()[-1]) == (0, "Cost: 16")
+    outcome = run("check", instance, solution)
+    assert (outcome.exit_code, outcome.stderr) == (0, "")
+    run("convert", instance, tmp_path / "four.json", "--rounding", "up")
+    assert matheur.read(tmp_path / "four.json").distance.round == "up"
+
+
+def test_equal_vehicles_are_one_type_and_keep_their_numbers(read, checked):
+    sections = "CAPACITY_SECTION\n1 6\n2 9\n3 6\n4 6\n"
+    sections += "VEHICLES_UNIT_DISTANCE_COST_SECTION\n1 50\n2 200\n3 50\n4 50\n"
+    sections += "VEHICLES_FIXED_COST_SECTION\n1 100\n2 700\n3 100\n4 100\n"
+    instance = read(variant("HFVRP", "VEHICLES: 4\n", sections), rounding="nearest")
+    assert [(v.id, v.count) for v in instance.fleet] == [("vehicles 1 3-4", 3), ("vehicles 2", 1)]
+    verdict = checked(instance, "Route #1: 3\nRoute #2: 1 2\nRoute #3:\n")
+    assert (verdict.violations, verdict.cost) == ((), (1 + 0.5 * 6) + (7 + 2 * 10))
+
+
+def test_times_are_scaled_with_the_lengths_and_a_depot_in_a_route_is_a_reload(read, checked):
+    sections = WINDOWS + "RELEASE_TIME_SECTION\n1 0\n2 0\n3 0\n4 48\n"
+    sections += "VEHICLES_RELOAD_DEPOT_SECTION\n1 1\n"
+    instance = read(variant("MTVRPTWR", "VEHICLES: 1\nSERVICE_TIME: 2\n", sections))
+    (vehicle,), last = instance.fleet, instance.sites[-1]
+    assert (vehicle.earliest, vehicle.latest, vehicle.max_routes) == (10, 1000, None)
+    assert (last.earliest, last.service_time, last.release) == (200, 20, 480)
+    (late,) = checked(instance, "Route #1: 1 2 0 3").violations
+    assert (late.rule, late.site, late.amount) == ("window", "4", 10)
+
+
+def test_vehicles_have_their_depots_and_their_clients(read, checked):
+    sections = "VEHICLES_DEPOT_SECTION\n1 1\n2 4\nVEHICLES_ALLOWED_CLIENTS_SECTION\n1 2 3\n2 3\n"
+    instance = read(variant("MDVRP", "VEHICLES: 2\n", sections).replace("\n-1", "\n4"))
+    assert [plant.id for plant in instance.plants] == ["1", "4"]
+    verdict = checked(instance, "Route #1: 1\nRoute #2: 2")
+    assert (verdict.violations, verdict.cost) == ((), 6 + 10)
+    (barred,) = checked(instance, "Route #2: 1 2").violations
+    assert (barred.rule, barred.site) == ("vehicles", "2")
+
+
+def test_an_explicit_matrix_follows_a_depot_that_is_not_first(read, checked):
+    text = "DIMENSION: 3\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: FULL_MATRIX\n"
+    text += "EDGE_WEIGHT_SECTION\n0 1 2\n4 0 8\n16 32 0\n"
+    text += "DEMAND_SECTION\n1 1\n2 1\n3 0\nDEPOT_SECTION\n3\n-1\n"
+    assert checked(read(text), "Route #1: 0 1").cost == 16 + 1 + 8
+
+
+def test_a_client_without_demand_is_still_visited(read, checked):
+    instance = read(PLAIN.replace("4 6\n", "4 0\n"))
+    assert checked(instance, ROUTES).feasible
+    assert not checked(instance, "Route #1: 1 2").feasible
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("hello", "cannot be read as VRPLIB"),
+        (variant("OVRP"), "TYPE: should be one of"),
+        (variant(sections="PRIZE_SECTION\n1 0\n"), "PRIZE: is not supported"),
+        (PLAIN.replace("EUC_2D", "GEO"), "EDGE_WEIGHT_TYPE: should be one of"),
+        (PLAIN.replace("4 6\n", ""), "DEMAND_SECTION: should have 4 rows of one number"),
+        (PLAIN.replace("2 2 2", "2 2 x"), "NODE_COORD_SECTION: should have 4 rows of 2 numbers"),
+        (PLAIN.replace("DIMENSION : 4", "DIMENSION : 99999999"), "DIMENSION: should be a whole"),
+        (PLAIN.replace("\n-1", "\n9"), "DEPOT_SECTION: should list nodes from 1 to 4"),
+        (PLAIN.replace("\n-1", "\n2"), "VEHICLES_DEPOT_SECTION: is required"),
+        (variant(sections="CAPACITY_SECTION\n1 5\n"), "VEHICLES: is required"),
+    ],
+)
+def test_a_faulty_or_unsupported_file_is_refused(read, text, message):
+    assert message in refusal(read, text)
+
+
+def test_a_damaged_file_gives_an_instance_or_an_input_error(read):
+    sections = WINDOWS + "VEHICLES_RELOAD_DEPOT_SECTION\n1 1\n2 1\nCAPACITY_SECTION\n1 9\n2 7\n"
+    lines, rng, refused = (
+        variant("VRPTW", "VEHICLES: 2\n", sections).splitlines(),
+        random.Random(1),
+        0,
+    )
+    for _ in range(300):
+        damaged = [line.split() for line in lines]
+        words = rng.choice(damaged)
+        words[rng.randrange(len(words))] = rng.choice(["", "x", "-3", "2.5", "nan", "1e400", "1 1"])
+        try:
+            read("\n".join(map(" ".join, damaged)))
+        except matheur.InputError:
+            refused += 1
+    assert 100 < refused < 300
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Route #1: 1 7", "Route #1: 7 is no client"),
+        ("Route #1: 1 x", "each route should read like"),
+        ("Route #1: 1\nRoute #1: 2", "Route #1: stands twice"),
+        ("nothing", "is not a VRPLIB solution"),
+    ],
+)
+def test_a_faulty_solution_is_refused(read, checked, text, message):
+    assert message in refusal(checked, read(PLAIN), text)
+
+
+def test_a_solution_file_is_refused_where_it_would_lose_quantities(tmp_path):
+    plan = matheur.Plan(routes=[route(1, A=3)])
+    assert "has no quantities" in refusal(matheur.write_plan, plan, shops({}), tmp_path / "p.sol")
+
+
+def test_a_split_delivery_file_has_no_limit_on_visits(read):
+    instance = read("2 10\n15 4\n0 0\n3 4\n0 2.6\n", "split.txt")
+    routes = [route(1, "vehicle", **stops) for stops in ({"1": 10}, {"1": 5, "2": 4})]
+    verdict = matheur.check(instance, matheur.Plan(routes=routes))
+    assert (verdict.violations, verdict.cost, instance.whole_units) == ((), 10 + 11, True)
+    assert "are 8 numbers, and 7 follow" in refusal(read, "2 10\n15 4\n0 0\n3 4\n0\n", "split.txt")
