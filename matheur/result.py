@@ -89,9 +89,12 @@ class Result:
         """The proven gap in percent, if there are a plan and a bound."""
         return Progress(self.seconds, self.cost, self.bound).gap
 
-    def write(self, path: PathLike) -> None:
-        """Write the plan, or without one the status and reasons, in the extension's format."""
-        write_plan(self.as_written, self.instance, path, self.seconds)
+    def write(self, path: PathLike, *, force: bool = False) -> None:
+        """Write the plan, or without one the status and reasons, in the extension's format.
+
+        An earlier plan is replaced, but an instance or another workbook only with `force`.
+        """
+        write_plan(self.as_written, self.instance, path, self.seconds, force=force)
 
     @property
     def as_written(self) -> Plan:

@@ -31,6 +31,7 @@ class Outputs(NamedTuple):
     out: PathLike | None = None
     report: PathLike | None = None
     quiet: bool = True
+    force: bool = False
 
     def overwrite(self, start: Plan | PathLike | None) -> bool:
         """Return whether the plan goes to the file that the start came from."""
@@ -97,7 +98,7 @@ def require_usable(
     if options.freeze and start is None:
         raise InputError("freeze: needs a start, whose first periods it keeps")
     if outputs.out is not None:
-        require_plan_path(outputs.out, instance)
+        require_plan_path(outputs.out, instance, force=outputs.force)
     if outputs.report is not None:
         require_report_path(outputs.report)
 

@@ -10,6 +10,7 @@ from importlib import metadata
 from typing import Any
 
 from matheur.checker.clock import with_times
+from matheur.checker.remarks import remarks
 from matheur.formats import PathLike
 from matheur.instance import AnyInstance
 from matheur.methods.base.swappable import Parts
@@ -66,6 +67,7 @@ def solve(
     cluster: str | None = None,
     out: PathLike | None = None,
     report: PathLike | None = None,
+    force: bool = False,
     quiet: bool = True,
     on_signal: OnSignal = "return",
 ) -> Result:
@@ -91,6 +93,7 @@ def solve(
         cluster: The address of a Dask scheduler, whose workers then do the solving.
         out: Where to write the plan. The extension picks the format.
         report: Where to write the HTML report.
+        force: Whether `out` may replace an instance, or another workbook than a plan.
         quiet: Whether to keep progress off standard error.
         on_signal: Ctrl-C and SIGTERM end the run as its time limit would, and its files are
             written. Then "return" returns the result, and "raise" raises `KeyboardInterrupt`
@@ -119,7 +122,7 @@ def solve(
                 parameters=parameters,
                 cluster=cluster,
             )
-            parts, outputs = with_method(parts, method), Outputs(out, report, quiet)
+            parts, outputs = with_method(parts, method), Outputs(out, report, quiet, force)
             result = solve_since(started, signals, instance, options, start, parts, outputs)
     finally:
         signals.pass_on(on_signal, result)
@@ -169,6 +172,7 @@ def solve_since(
             arguments = dict(options.replace(workers=supervisor.workers)) | {"start": plan}
             recipe = Recipe(arguments, part_names, dict(_versions()))
             result = replace(result, plan=result.plan and with_times(instance, result.plan))
+            notes += remarks(instance, result.plan) if result.plan else []
             result = replace(result, notes=(*notes, *result.notes), recipe=recipe)
             result = _written(result, start, outputs)
         finally:
@@ -192,7 +196,7 @@ def _written(result: Result, start: Plan | PathLike | None, outputs: Outputs) ->
     if result.plan is None and outputs.overwrite(start):
         result = replace(result, notes=(*result.notes, f"{outputs.out} was left as it is."))
     elif outputs.out is not None:
-        result.write(outputs.out)
+        result.write(outputs.out, force=True)  # it was tried before the solve
     if outputs.report is not None:
         write_report(result, outputs.report)
     return result

@@ -1,14 +1,16 @@
 """Instances and plans in files. A file's extension picks its format."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from matheur.checker.clock import with_times
 from matheur.errors import InputError
 from matheur.formats import dimacs, json_files, prp
 from matheur.formats.files import read_text, require_writable, write_atomically
+from matheur.formats.overwriting import require_no_work_under_plan
 from matheur.formats.tables.coverage import require_plan_fits_tables
 from matheur.formats.vrplib.instances import instance_from_vrp
 from matheur.formats.vrplib.solutions import plan_from_sol, plan_to_sol, require_vrplib_form
@@ -16,6 +18,9 @@ from matheur.formats.vrplib.split_delivery import instance_from_split_text
 from matheur.instance import AnyInstance
 from matheur.instance.slips import warn_of_slips
 from matheur.plan import Plan
+
+if TYPE_CHECKING:
+    from matheur.formats.tables.counts import Stock
 
 PathLike = str | os.PathLike[str]
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")  # all are read, and the first is written
@@ -31,7 +36,7 @@ def read(path: PathLike, *, rounding: str | None = None) -> AnyInstance:
             "down-to-tenths", "x10-down" or "x1000-nearest". The default goes by the file's type.
     """
     path = Path(path)
-    with _in_file(path):
+    with in_file(path):
         return warn_of_slips(_instance_at(path, rounding))
 
 
@@ -40,7 +45,7 @@ def _instance_at(path: Path, rounding: str | None) -> AnyInstance:
         raise InputError("cannot be read: there is no such file or folder")
     if rounding is not None and path.suffix.lower() != ".vrp":
         raise InputError("rounding: applies to .vrp files only")
-    if path.is_dir() or path.suffix.lower() in WORKBOOKS:
+    if holds_tables(path):
         from matheur.formats.tables import access
 
         return access.read_instance(path)
@@ -56,6 +61,21 @@ def _instance_at(path: Path, rounding: str | None) -> AnyInstance:
         case ".prp":
             return prp.instance_from_prp(read_text(path), path.stem)
     return json_files.instance_from_json(read_text(path))
+
+
+def holds_tables(path: Path) -> bool:
+    is_workbook = path.suffix.lower() in WORKBOOKS and os.path.exists(path)  # noqa: PTH110
+    return is_workbook or os.path.isdir(path)  # noqa: PTH112
+
+
+def read_counts(source: Any, instance: AnyInstance, gone: Collection[str]) -> "dict[Stock, float]":
+    """Read counted stock from a file, a data frame or a list of rows."""
+    from matheur.formats.tables import access
+
+    if not isinstance(source, str | os.PathLike):
+        return access.read_counts(source, instance, gone)
+    with in_file(Path(source)):
+        return access.read_counts(Path(source), instance, gone)
 
 
 def write(instance: AnyInstance, path: PathLike) -> None:
@@ -80,7 +100,7 @@ def read_past_plan(path: PathLike, instance: AnyInstance) -> Plan:
 
 
 def _plan_at(path: Path, instance: AnyInstance, *, past: bool) -> Plan:
-    with _in_file(path):
+    with in_file(path):
         if path.suffix.lower() in (*WORKBOOKS, ".csv"):
             from matheur.formats.tables import access
 
@@ -93,10 +113,15 @@ def _plan_at(path: Path, instance: AnyInstance, *, past: bool) -> Plan:
         return json_files.plan_from_json(read_text(path))
 
 
-def write_plan(plan: Plan, instance: AnyInstance, path: PathLike, seconds: float = 0.0) -> None:
-    """Write a plan. DIMACS text also records the `seconds` that it took."""
+def write_plan(
+    plan: Plan, instance: AnyInstance, path: PathLike, seconds: float = 0.0, *, force: bool = False
+) -> None:
+    """Write a plan. DIMACS text also records the `seconds` that it took.
+
+    An earlier plan is replaced, but an instance or another workbook only with `force`.
+    """
     path = Path(path)
-    require_plan_path(path, instance)
+    require_plan_path(path, instance, force=force)
     match path.suffix.lower():
         case ".xlsx" | ".csv":
             from matheur.formats.tables import access
@@ -111,10 +136,10 @@ def write_plan(plan: Plan, instance: AnyInstance, path: PathLike, seconds: float
     write_atomically(path, data)
 
 
-def require_plan_path(path: PathLike, instance: AnyInstance) -> None:
+def require_plan_path(path: PathLike, instance: AnyInstance, *, force: bool = False) -> None:
     """Raise unless a plan for the instance can be written there."""
     path = Path(path)
-    with _in_file(path):
+    with in_file(path):
         match _extension(path, *_PLAN_EXTENSIONS):
             case ".txt":
                 dimacs.require_dimacs_form(instance)
@@ -123,6 +148,8 @@ def require_plan_path(path: PathLike, instance: AnyInstance) -> None:
             case ".xlsx" | ".csv":
                 require_plan_fits_tables(instance)
     require_writable(path)
+    if not force:
+        require_no_work_under_plan(path)
 
 
 def require_apart(outputs: Sequence[PathLike | None], inputs: Sequence[PathLike]) -> None:
@@ -147,7 +174,7 @@ def _extension(path: Path, *known: str) -> str:
 
 
 @contextmanager
-def _in_file(path: Path) -> Iterator[None]:
+def in_file(path: Path) -> Iterator[None]:
     try:
         yield
     except InputError as error:

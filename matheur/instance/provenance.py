@@ -4,6 +4,7 @@ import datetime
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple, Self, TypeVar
 
+from matheur.instance.records import Plant, Site
 from matheur.validation import Record
 
 _KEY = "_provenance"  # pydantic pickles such an entry of `__dict__`, but does not compare it
@@ -59,6 +60,14 @@ S = TypeVar("S", bound=Sourced)
 def provenance_of(instance: Sourced) -> Provenance:
     found: Provenance = instance.__dict__.get(_KEY, Provenance())
     return found
+
+
+def closure_of(instance: Sourced, place: Site | Plant) -> Closure:
+    """Return when a place is closed: as that was typed, unless it has been replaced since."""
+    typed = provenance_of(instance).closures.get(place.id) if isinstance(place, Site) else None
+    if typed and typed.periods_in(getattr(instance, "dates", None)) == sorted(place.closed):
+        return typed
+    return Closure(periods=frozenset(place.closed))
 
 
 def with_provenance(instance: S, provenance: Provenance) -> S:

@@ -11,7 +11,7 @@ from itertools import product
 from typing import Any
 
 from matheur.checker import check
-from matheur.errors import InputError
+from matheur.errors import HOW_TO_GO_ON, InputError
 from matheur.instance import AnyInstance, Instance, TruckloadInstance
 from matheur.instance.records import Production
 from matheur.instance.values import by_period, for_item
@@ -30,7 +30,8 @@ class Freeze:
         if handover.faults:
             faults = "; ".join(map(str, handover.faults[:5]))
             raise InputError(
-                f"{self._frozen} cannot be frozen, as the plan breaks rules in {faults}"
+                f"{self._frozen} cannot be frozen, as the plan breaks rules in {faults}",
+                f"if things went otherwise, {HOW_TO_GO_ON}",
             )
         self._later = range(periods + 1, instance.periods + 1)
         self.rest, self.start = self._idled(), decisions_in(plan, self._later)

@@ -3,26 +3,44 @@
 import warnings
 from typing import Any
 
-from matheur.errors import InputError, InputWarning, refuse
+from matheur.errors import InputError, InputWarning
+from matheur.formats import read_counts
 from matheur.instance import AnyInstance, Instance
+from matheur.instance.provenance import Closure, closure_of, provenance_of, with_provenance
 from matheur.plan import Plan
+from matheur.replanning import actuals
 from matheur.replanning.dates import continued
-from matheur.replanning.handover import Handover
+from matheur.replanning.handover import Handover, decisions_in
+from matheur.replanning.starts import sifted, without_what_is_gone
+from matheur.wording import listed
 
 
 def roll_forward(
-    instance: AnyInstance, plan: Plan, periods: int = 1, *, repeat: bool = False
+    instance: AnyInstance, plan: Plan, periods: int = 1, *, repeat: bool = False, stock: Any = None
 ) -> AnyInstance:
     """Return the instance that is left once the first `periods` of `plan` are carried out.
 
     With `repeat` it keeps its length: the periods that are over come again at the end.
     `plan.after(periods)` is a start for the new instance.
+
+    `stock` is a table of counted stock with the columns site, item and quantity: a path, a data
+    frame or a list of rows. Where it has a row, that takes the place of the planned stock, and
+    rules that the plan breaks in the periods that are over are then no error.
     """
     if not isinstance(plan, Plan):
         raise InputError(f"roll_forward needs a plan, such as `result.plan`, not {plan!r:.60}")
-    handover = Handover(instance, plan, periods)
-    refuse(f"the plan cannot be carried out: {fault}" for fault in handover.faults)
+    kept, lacking = without_what_is_gone(instance, plan)
+    replay = handover = Handover(instance, kept, periods)
+    past = decisions_in(plan, range(1, periods + 1))
+    if sifted(instance, past)[1]:
+        replay = Handover(actuals.as_it_was(instance, past), past, periods)
     _require_whole_cycles(instance, periods, repeat)
+    gone = actuals.places_gone(instance, plan)
+    counts = None if stock is None else read_counts(stock, instance, gone)
+    actuals.require_carried_out(replay.faults, counts)
+    if lacking:
+        message = f"the instance lacks {listed(lacking)}, which the plan names"
+        warnings.warn(f"{message}; what was carried for that stays carried", InputWarning, 2)
     length = instance.periods if repeat else instance.periods - periods
 
     def shifted(value: Any, of_periods: range) -> Any:
@@ -30,15 +48,26 @@ def roll_forward(
         return value[over:] + value[:over] * repeat if isinstance(value, tuple) else value
 
     parts = handover.parts(shifted)
+    if replay is not handover or counts is not None:
+        parts = actuals.with_stock(parts, actuals.replayed_stock(instance, replay) | (counts or {}))
+    closures: dict[str, Closure] = {}
     if instance.dates:
         parts["dates"] = continued(instance.dates, periods * repeat)[periods:]
     if isinstance(instance, Instance):
+        dates = parts.get("dates")
+
+        def moved_on(place: Any) -> Closure:
+            return closure_of(instance, place).moved_on(periods, instance.periods, length, dates)
+
+        def reopened(place: Any) -> Any:
+            closed = moved_on(place).periods_in(dates)
+            return place.replace(closed=closed) if closed or place.closed else place
+
+        closures = {site.id: moved for site in instance.sites if any(moved := moved_on(site))}
         for key in parts.keys() & {"sites", "plants"}:
-            parts[key] = [
-                _reopened(place, periods, instance.periods, length) for place in parts[key]
-            ]
+            parts[key] = [reopened(place) for place in parts[key]]
         if "plant" in parts:
-            parts["plant"] = _reopened(parts["plant"], periods, instance.periods, length)
+            parts["plant"] = reopened(parts["plant"])
     else:
         arrivals = handover.on_the_road(instance, range(periods + 1, periods + length + 1))
         parts["centres"] = [
@@ -48,7 +77,8 @@ def roll_forward(
     for item in handover.set_up_for.values():
         message = f'the line is left set up for "{item}", but an instance starts with no set-up'
         warnings.warn(f"{message}, so the next plan may pay for one more", InputWarning, 2)
-    return instance.replace(periods=length, **parts)
+    rolled = instance.replace(periods=length, **parts)
+    return with_provenance(rolled, provenance_of(instance)._replace(closures=closures))
 
 
 def _require_whole_cycles(instance: AnyInstance, periods: int, repeat: bool) -> None:
@@ -60,8 +90,3 @@ def _require_whole_cycles(instance: AnyInstance, periods: int, repeat: bool) -> 
             raise InputError(
                 f"the periods to roll should be a multiple of the period length, {cycle}"
             )
-
-
-def _reopened(site: Any, over: int, horizon: int, length: int) -> Any:
-    closed = sorted((period - over - 1) % horizon + 1 for period in site.closed)
-    return site.replace(closed=[t for t in closed if t <= length]) if closed else site

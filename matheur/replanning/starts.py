@@ -14,20 +14,32 @@ def usable_start(instance: AnyInstance, plan: Plan) -> tuple[Plan, list[str]]:
 
     A plan with nothing left belongs to another instance, and raises `InputError`.
     """
-    sieve, notes = _Sieve(instance.periods), []
-    if isinstance(instance, Instance):
-        kept = sieve.routing(instance, plan)
-    else:
-        kept = sieve.trucks(instance, plan)
-    if sieve.lacking and (kept.routes or kept.shipments):
-        plan, lacking = kept, listed(list(sieve.lacking))
-        notes.append(f"The start was used without {lacking}, which the instance lacks.")
+    (plan, lacking), notes = without_what_is_gone(instance, plan), []
+    if lacking:
+        notes.append(f"The start was used without {listed(lacking)}, which the instance lacks.")
     if faults := check(instance, plan).violations:
         notes.append(
             f"The start needed repair, as it breaks {counted(len(faults), 'rule')}: in"
             f" {in_a_sentence(faults[0])}."
         )
     return plan, notes
+
+
+def without_what_is_gone(instance: AnyInstance, plan: Plan) -> tuple[Plan, list[str]]:
+    """Return a plan without what the instance lacks, and the names of that.
+
+    A plan of which no trip would be left is returned whole, for the checker to refuse.
+    """
+    kept, lacking = sifted(instance, plan)
+    return (kept, lacking) if lacking and (kept.routes or kept.shipments) else (plan, [])
+
+
+def sifted(instance: AnyInstance, plan: Plan) -> tuple[Plan, list[str]]:
+    """Return the decisions that name only what the instance has, and the names that it lacks."""
+    sieve = _Sieve(instance.periods)
+    if isinstance(instance, Instance):
+        return sieve.routing(instance, plan), list(sieve.lacking)
+    return sieve.trucks(instance, plan), list(sieve.lacking)
 
 
 class _Sieve:

@@ -2,6 +2,8 @@
 
 import click
 
+from matheur.runners.commands.flags import force_flag
+
 
 @click.command("convert")
 @click.argument("instance")
@@ -12,12 +14,15 @@ import click
     help="For a .vrp file: none, nearest, up, down, down-to-tenths, x10-down or x1000-nearest."
     "  [default: by the file's type]",
 )
-def command(instance: str, out: str, rounding: str | None) -> None:
+@force_flag
+def command(instance: str, out: str, rounding: str | None, force: bool) -> None:
     """Write INSTANCE in another format.
 
     OUT ends in .json or .xlsx, or has no extension for a folder of CSV files.
     """
-    from matheur.formats import read, require_apart, write
+    from matheur.formats import require_apart
+    from matheur.formats.rewriting import Output, Source
 
     require_apart([out], [instance])
-    write(read(instance, rounding=rounding), out)
+    output, source = Output(out, "convert", force=force), Source(instance, rounding)
+    source.write(source.instance, output)

@@ -31,6 +31,9 @@ _FLAGS = (
         help="After Ctrl-C or SIGTERM, once the work is saved: exit as usual, or die of it.",
     ),
 )
+force_flag = click.option(
+    "--force", is_flag=True, help="Write the output even over a workbook or instance that is there."
+)
 
 
 def solving_flags(command: F) -> F:

@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+from matheur.runners.commands.flags import force_flag
 from matheur.runners.commands.repeats import WarnsOfRepeats
 
 
@@ -23,7 +24,10 @@ class _Families(WarnsOfRepeats):
             _option(name, field) for name, field in family.model_fields.items()
         ]
         out = click.Option(["--out"], metavar="INSTANCE", required=True, help="Where to write it.")
-        return click.Command(cmd_name, callback=_write, params=[*options, out], help=family.__doc__)
+        params = [*options, out]
+        return force_flag(
+            click.Command(cmd_name, callback=_write, params=params, help=family.__doc__)
+        )
 
 
 @click.group("generate", cls=_Families, subcommand_metavar="FAMILY [OPTIONS] --out INSTANCE")
@@ -40,9 +44,10 @@ def _option(name: str, field: Any) -> click.Option:
     return click.Option([flag], type=kind, metavar=metavar, help=field.description + shown)
 
 
-def _write(out: str, **options: Any) -> None:
-    from matheur.formats import write
+def _write(out: str, force: bool, **options: Any) -> None:
+    from matheur.formats.rewriting import Output
     from matheur.generators import generate
 
     given = {name: value for name, value in options.items() if value is not None}
-    write(generate(str(click.get_current_context().info_name), **given), out)
+    output = Output(out, "generate", force=force)
+    output.write(generate(str(click.get_current_context().info_name), **given))

@@ -2,6 +2,8 @@
 
 import click
 
+from matheur.runners.commands.flags import force_flag
+
 
 @click.command("roll")
 @click.argument("instance_path", metavar="INSTANCE")
@@ -11,21 +13,32 @@ import click
     "--periods", type=int, default=1, metavar="N", help="How many are over.  [default: 1]"
 )
 @click.option("--repeat", is_flag=True, help="Keep the horizon: add the past periods at its end.")
+@click.option("--stock", metavar="FILE", help="Counted stock. Columns: site, item, quantity.")
 @click.option("--rest", metavar="PLAN", help="Write what is left of PLAN, for solve's --start.")
+@force_flag
 def command(
-    instance_path: str, plan_path: str, out: str, periods: int, repeat: bool, rest: str | None
+    instance_path: str,
+    plan_path: str,
+    out: str,
+    periods: int,
+    repeat: bool,
+    stock: str | None,
+    rest: str | None,
+    force: bool,
 ) -> None:
-    """Move INSTANCE on in time, to the stock that PLAN leaves."""
-    from matheur.formats import read, read_plan, require_apart, require_plan_path, write, write_plan
+    """Move INSTANCE on in time, to the stock that PLAN leaves or that was counted."""
+    from matheur.formats import read_past_plan, require_apart, require_plan_path, write_plan
+    from matheur.formats.rewriting import Output, Source
     from matheur.replanning import roll_forward
+    from matheur.replanning.starts import sifted
 
-    require_apart([out, rest], [instance_path, plan_path])
+    require_apart([out, rest], [instance_path, plan_path, *filter(None, [stock])])
     require_apart([rest], [out])
-    instance = read(instance_path)
-    plan = read_plan(plan_path, instance)
-    rolled = roll_forward(instance, plan, periods, repeat=repeat)
+    output, source = Output(out, "roll", force=force), Source(instance_path)
+    plan = read_past_plan(plan_path, source.instance)
+    rolled = roll_forward(source.instance, plan, periods, repeat=repeat, stock=stock)
     if rest is not None:
-        require_plan_path(rest, rolled)
-    write(rolled, out)
+        require_plan_path(rest, rolled, force=force)
+    source.write_rolled(rolled, periods, output)
     if rest is not None:
-        write_plan(plan.after(periods), rolled, rest)
+        write_plan(sifted(rolled, plan.after(periods))[0], rolled, rest, force=force)

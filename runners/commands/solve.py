@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from matheur.runners.commands.flags import METHODS, solving_flags
+from matheur.runners.commands.flags import METHODS, force_flag, solving_flags
 from matheur.runners.signals import caught_signals
 
 _EXIT_STATUS = {"optimal": 0, "feasible": 0, "infeasible": 3, "unknown": 4}
@@ -17,6 +17,7 @@ _EXIT_STATUS = {"optimal": 0, "feasible": 0, "infeasible": 3, "unknown": 4}
 @click.option("--method", type=METHODS, default="auto", show_default=True)
 @click.option("--parts", metavar="FILE.py:NAME", help="Swap parts for your own.")
 @click.option("--parameters", metavar="FILE.toml", help="Change the heuristics' parameters.")
+@force_flag
 @solving_flags
 @click.pass_context
 def command(
@@ -27,6 +28,7 @@ def command(
     report: str | None,
     start: str | None,
     parts: str | None,
+    force: bool,
     quiet: bool,
     on_signal: str,
     **options: Any,
@@ -43,7 +45,7 @@ def command(
         chosen = Options.parse(options)
         swapped = PartsFile.read(parts).load() if parts else Parts()
         require_apart([out], [instance])
-        outputs, started = Outputs(out, report, quiet), context.obj
+        outputs, started = Outputs(out, report, quiet, force), context.obj
         result = solve_since(
             started, signals, read(instance), chosen, start, swapped, outputs, process_ends=True
         )

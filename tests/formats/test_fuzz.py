@@ -18,6 +18,7 @@ from matheur.formats.tables.spelling import number_from
 from matheur.formats.tables.writing import instance_to_grids
 from matheur.instance import parse_instance
 from tests.cases import ROUTING, load
+from tests.formats.helpers import SHEETS
 from tests.helpers import SAMPLES, shops, stated
 
 pytestmark = pytest.mark.filterwarnings("ignore::matheur.InputWarning")
@@ -25,6 +26,7 @@ CASES = [case for case in load(*ROUTING, "truckload") if case.plan][::3]
 SAMPLE = matheur.read(SAMPLES / "instance-1.json")
 WORDS = ["", " ", "1,5", "1.234", "no limit", "-", "01/02/03", "31.02.2027", "1e999", "9" * 30, "²"]
 WORDS += ["id", "site", "item", "period", "date", "quantity", "plant", "A", "red", '["', "'"]
+WORDS += ["Total", "A total", "Sat; 1-2", "0:15", "5 min", "demand (t)", "capacity (kg)", "Mon"]
 SCALARS = st.sampled_from([None, True, 0, 1, 2, -1, 0.5, 46400, 1e15, 1e300, 10**400, *WORDS])
 CELLS = SCALARS | st.floats() | st.dates() | st.datetimes() | st.times() | st.text(max_size=4)
 VALUES = st.recursive(
@@ -126,6 +128,18 @@ def test_damaged_files(name, tmp_path, data):
             assert matheur.check(instance, matheur.read_plan(path, instance)).cost >= 0
         else:
             assert matheur.read(path).periods >= 1
+
+
+@pytest.mark.parametrize("name", ["typed.xls", "typed.ods"])
+@seeded(ROOMY // 2)
+@given(data=st.data())
+def test_damaged_workbooks_of_other_kinds(name, tmp_path, data):
+    content = bytearray((SHEETS / name).read_bytes())
+    rng = data.draw(st.randoms(use_true_random=True))
+    content[rng.randrange(len(content))] = rng.randrange(256)
+    (tmp_path / name).write_bytes(content)
+    with contextlib.suppress(matheur.InputError):
+        assert matheur.read(tmp_path / name).periods >= 1
 
 
 @seeded(ROOMY // 2)

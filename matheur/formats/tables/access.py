@@ -1,16 +1,19 @@
 """The ways in and out of tables. `matheur.formats` loads this only when a path calls for it."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from matheur.errors import InputError
-from matheur.formats.files import write_atomically
-from matheur.formats.tables import csv_files, frames, workbook
+from matheur.formats.files import read_bytes, write_atomically
+from matheur.formats.tables import archive_xls, csv_files, frames, workbook
+from matheur.formats.tables.counts import Stock, counts_from_grids
 from matheur.formats.tables.csv_files import is_table as is_table
-from matheur.formats.tables.grid import Grid
-from matheur.formats.tables.plan_reading import decisions_table, plan_from_grids
+from matheur.formats.tables.grid import Grid, heading
+from matheur.formats.tables.layouts import is_a_plan
+from matheur.formats.tables.plan_reading import decisions_table, plan_from_grids, with_own_notes
 from matheur.formats.tables.plan_writing import plan_to_grid, plan_to_grids
 from matheur.formats.tables.reading import instance_from_grids
 from matheur.formats.tables.writing import instance_to_grids
@@ -20,8 +23,21 @@ from matheur.plan import Plan
 
 
 def read_instance(path: Path) -> AnyInstance:
-    read = csv_files.read_folder if path.is_dir() else workbook.read_workbook
-    return instance_from_grids(read(path))
+    return instance_from_grids(read_grids(path))
+
+
+def read_grids(path: Path) -> list[Grid]:
+    return csv_files.read_folder(path) if path.is_dir() else workbook.read_workbook(path)
+
+
+def read_counts(source: Any, instance: AnyInstance, gone: Collection[str]) -> dict[Stock, float]:
+    if not isinstance(source, Path):
+        grids = [frames.grid_from_frame("stock", source)]
+    elif source.suffix.lower() in (".csv", ".tsv", ".txt"):
+        grids = [csv_files.read_file(source, "stock")]
+    else:
+        grids = workbook.read_workbook(source)
+    return counts_from_grids(grids, instance, gone)
 
 
 def write_instance(instance: AnyInstance, path: Path) -> None:
@@ -48,7 +64,23 @@ def read_plan(path: Path, instance: AnyInstance, *, past: bool) -> Plan:
 def plan_bytes(plan: Plan, instance: AnyInstance, path: Path) -> bytes:
     if path.suffix.lower() == ".csv":
         return csv_files.csv_bytes(plan_to_grid(plan, instance))
-    return workbook.workbook_bytes(plan_to_grids(plan, instance))
+    grids = plan_to_grids(plan, instance)
+    with suppress(InputError):  # there may be no earlier plan
+        if is_a_plan(earlier := workbook.read_workbook(path)):
+            grids = with_own_notes(grids, earlier)
+    return workbook.workbook_bytes(grids)
+
+
+def holds_other_than_a_plan(path: Path) -> bool:
+    """Whether a workbook is filled and no plan, or a CSV file is a table of an instance."""
+    try:
+        if path.suffix.lower() == ".csv":
+            titles = set(map(heading, csv_files.read_file(path, "").rows[0]))
+            return is_table(path) and titles.isdisjoint(("route", "truck"))
+        grids = workbook.read_workbook(path)
+    except InputError:  # a workbook with a password is in the old format's container
+        return read_bytes(path).startswith((archive_xls.SIGNATURE, b"PK"))
+    return any(grid.rows for grid in grids) and not is_a_plan(grids)
 
 
 def from_tables(tables: Mapping[str, Any]) -> AnyInstance:

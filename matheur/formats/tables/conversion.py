@@ -28,7 +28,7 @@ from matheur.wording import amount
 
 _ROWS_SEARCHED = 3  # of a matrix, for cells that have a unit
 # The unit of the first of these keys that states one becomes the instance's.
-_LEADING = ("travel_times", "distances", "x", "y", "demand", "supply", "initial")
+_LEADING = ("travel_times", "distances", "x", "y", "demand", "supply", "initial", "size")
 # Up to these, a time with no unit looks like hours.
 _USUAL_HOURS = {"max_duration": 24, "service_time": 1.99, "travel_times": 4}
 _FASTEST = 300  # km an hour
@@ -46,6 +46,7 @@ class _Columns:
     indexes: list[int]
     rows: list[Row]
     label: Label
+    is_empty: bool = False  # its unit then has no say
     stated: dict[tuple[Dimension, int], Unit] = field(default_factory=dict)
     in_cells: list[tuple[tuple[Dimension, int], Unit]] = field(default_factory=list)
 
@@ -77,14 +78,16 @@ class _Conversion:
         self._book, self._settings, self._calendar = book, settings, calendar
         self._columns = [*_of_tables(book, settings["problem"]), *_of_speed(speed)]
         self._columns.sort(key=lambda c: _LEADING.index(c.key) if c.key in _LEADING else 99)
-        self._keys = {column.key for column in self._columns}
+        self._keys = {column.key for column in self._columns if not column.is_empty}
         unused = {"x", "y"} if "distances" in self._keys else set()
         unused |= {"speed"} if "travel_times" in self._keys else set()
         self._joined = self._dimensions_that_are_one()
         self._uses: defaultdict[Dimension, list[tuple[_Columns, int]]] = defaultdict(list)
         for column in self._columns:
             self._read_units(column)
-            for dimension, power in () if column.key in unused else column.powers():
+            for dimension, power in (
+                () if column.key in unused or column.is_empty else column.powers()
+            ):
                 self._uses[dimension].append((column, power))
         chosen = {dimension: self._choose(dimension) for dimension in list(self._uses)}
         self.chosen = {dimension: unit for dimension, unit in chosen.items() if unit}
@@ -100,7 +103,9 @@ class _Conversion:
         """Without sizes a unit takes a unit of room, and without a speed distance is time."""
 
         def varies(key: str) -> bool:
-            given = [column for column in self._columns if column.key == key]
+            given = [
+                column for column in self._columns if column.key == key and not column.is_empty
+            ]
             return any(
                 c.label.of or any(cell not in (1, "1") for cell in c.filled()) for c in given
             )
@@ -125,7 +130,7 @@ class _Conversion:
             column.in_cells += joined(stated_units(own, label)).items()
         of, *per = (self._joined.get(dimension, dimension) for dimension in (own.of, *own.per))
         column.measure = Measure(of, tuple(per))
-        if any(unit.kind == SHARE for unit in column.label.of):
+        if not column.is_empty and any(unit.kind == SHARE for unit in column.label.of):
             self._book.complain(f"{column.place}: is a percentage; give the amount for each unit")
 
     def _choose(self, dimension: Dimension) -> Unit | None:
@@ -149,7 +154,8 @@ class _Conversion:
             stated.insert(0, ("a distance from latitudes and longitudes", KM))
         if not stated:
             return None
-        if dimension == "time" and not setting and "travel_times" not in self._keys:
+        timed_roads = "travel_times" in self._keys or "distance" in self._joined
+        if dimension == "time" and not setting and not timed_roads:
             stated.sort(key=lambda found: not found[1].same_as(HOUR))
         if dimension == "money":
             stated.sort(key=lambda found: found[1].size != 1)
@@ -281,8 +287,8 @@ def _of_tables(book: Book, problem: str) -> Iterator[_Columns]:
             if table.layout.across:
                 label = _with_title(table, label, constant=headed and not table.is_by_period)
             columns = _Columns(key, place, measure, table, indexes, rows, label)
-            if any(cell not in (0, "0") for cell in columns.filled()):
-                yield columns
+            columns.is_empty = all(cell in (0, "0") for cell in columns.filled())
+            yield columns
 
 
 def _of_the_product(measure: Measure) -> Measure:

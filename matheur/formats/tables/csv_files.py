@@ -112,6 +112,8 @@ def _fails(text: str, delimiter: str) -> bool:
 def _delimiter(text: str) -> str:
     """Return the delimiter that finds the most known headings, then cells, in one early line."""
     lines = re.split("[\r\n]+", text[:200_000], maxsplit=_LINES_SEARCHED)[:_LINES_SEARCHED]
+    if lines[0] == "id":  # a list of ids, which may hold any delimiter
+        return _ONE_COLUMN
     lines = [re.sub('"[^"]*[,;\t|][^"]*"(?=[,;\t|]|$)', "_", line) for line in lines]
 
     def likeness(delimiter: str) -> tuple[int, int]:

@@ -1,10 +1,10 @@
 """Which tables an instance has, and their columns. docs/spreadsheets.md describes them."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any, NamedTuple
 
 from matheur.formats.tables import cells, units, vocabulary
-from matheur.formats.tables.grid import heading
+from matheur.formats.tables.grid import Grid, heading
 from matheur.formats.tables.table import Layout, Parser
 
 SETTINGS: dict[str, Parser[Any]] = {
@@ -167,6 +167,16 @@ def table_name(title: str) -> str:
     names = [_TABLE_ALIASES.get(name, name) for name in (heading(title), *units.names_in(title))]
     with_unit = (name for name in names[1:] if name in ("demand", "supply", *MATRICES))
     return next(with_unit, names[0]) if units.label_of(title).of else names[0]
+
+
+def is_a_plan(grids: Iterable[Grid]) -> bool:
+    names = {table_name(grid.name) for grid in grids}
+    names |= {vocabulary.TABLES.get(name, name) for name in names}
+    return (
+        bool(names & {"routes", "shipments"})
+        and not names >= {"sites", "fleet"}
+        and "lanes" not in names
+    )
 
 
 def plant_label(plant: str, sites: Collection[str]) -> str:

@@ -45,9 +45,8 @@ def warn_of_omissions(book: Book, instance: AnyInstance, units: Mapping[str, Uni
         _warn_of_fleets(book, instance)
         _warn_of_items(book, instance)
         kinds = [units[dimension].kind for dimension in ("distance", "time") if dimension in units]
-        on_globe = (
-            instance.distance.matrix is None and instance.all_plants[0].x is None
-        )  # a slip says it
+        # With latitudes and longitudes, any instance gets such a warning.
+        on_globe = instance.distance.matrix is None and instance.all_plants[0].x is None
         if lacks_speed(instance) and kinds == [LENGTH, TIME] and not on_globe:
             book.warn(
                 "distances and times have units, but no speed joins them; give the setting speed"

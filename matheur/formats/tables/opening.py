@@ -6,7 +6,7 @@ from matheur.errors import InputError
 from matheur.formats.tables import cells, layouts, vocabulary
 from matheur.formats.tables.cells import Ids
 from matheur.formats.tables.grid import Grid, heading, is_blank
-from matheur.formats.tables.layouts import MATRICES, SERIES, table_name
+from matheur.formats.tables.layouts import MATRICES, SERIES, is_a_plan, table_name
 from matheur.formats.tables.table import HOW_TO_MAP, IGNORED, Book, Layout, Table, spelt
 from matheur.formats.tables.totals import (
     Column,
@@ -15,7 +15,7 @@ from matheur.formats.tables.totals import (
     skip_totals_of_values,
 )
 
-_FOR_PEOPLE = ("help", "notes", "readme", "read_me", IGNORED)
+_FOR_PEOPLE = ("help", "notes", "readme", "read_me", "remarks", IGNORED)
 _USUAL_IDS = {"items": "product", "product": "product", "plant": "plant", "fleet": "vehicle"}
 
 
@@ -24,8 +24,7 @@ def open_tables(book: Book, grids: Iterable[Grid]) -> str:
     grids = list(grids)
     _read_meanings(book, grids)
     named = [(table_name(book.meaning("", grid.name) or grid.name), grid) for grid in grids]
-    sheets = {name for name, _ in named}
-    if "summary" in sheets and sheets & {"routes", "shipments"} and not sheets & {"sites", "lanes"}:
+    if is_a_plan(grids) and any(name == "summary" for name, _ in named):
         raise InputError("is a plan, where an instance should be")
     problem = _problem(book, named)
     names = {name for name, grid in named if grid.rows}
@@ -42,7 +41,8 @@ def open_tables(book: Book, grids: Iterable[Grid]) -> str:
         elif grid.rows and name not in known:
             book.spare.append(grid)
             if name not in _FOR_PEOPLE:
-                book.unknown(grid.place, f"table for {problem}", name, known.keys() - names)
+                absent = known.keys() - names if name not in vocabulary.TABLES else ()
+                book.unknown(grid.place, f"table for {problem}", name, absent)
     for name in required:
         if name not in book.tables:
             cure = f"; if another table is that, {HOW_TO_MAP}" * bool(book.spare)

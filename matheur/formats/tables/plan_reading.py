@@ -1,11 +1,13 @@
 """From tables to a plan. Only the decisions count: stock and costs are worked out anew."""
 
 import re
+import warnings
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 from matheur.errors import HOW_TO_GO_ON, InputError
-from matheur.formats.tables import cells
+from matheur.formats.tables import cells, extras
 from matheur.formats.tables.calendar import Calendar
 from matheur.formats.tables.cells import Ids
 from matheur.formats.tables.grid import Grid, heading
@@ -37,6 +39,19 @@ _STATED = {
 
 def decisions_table(instance: AnyInstance) -> str:
     return "routes" if isinstance(instance, Instance) else "shipments"
+
+
+def with_own_notes(grids: list[Grid], earlier: list[Grid]) -> list[Grid]:
+    """Keep the sheets and columns that a planner added to the plan that is being replaced."""
+    remarks: list[extras.Remark] = []
+    for grid in (grid for grid in earlier if heading(grid.name) in _LAYOUTS):
+        with suppress(InputError), warnings.catch_warnings(action="ignore"):
+            table = Table(Book(), grid, _LAYOUTS[heading(grid.name)])
+            for index in table.others if table.header else ():
+                if not heading(table.header and table.header.cell(index)).startswith("quantity_of"):
+                    remarks += extras.remarks_in(table, index, table.rows)
+    own = (grid for grid in earlier if heading(grid.name) not in (*_LAYOUTS, "stock", "costs"))
+    return extras.with_sheets(grids, own, remarks)
 
 
 def plan_from_grids(grids: Iterable[Grid], instance: AnyInstance, *, past: bool = False) -> Plan:

@@ -190,4 +190,4 @@ def unsupported(name: str) -> str | None:
     if name not in UNSUPPORTED:
         return None
     rule, cure = UNSUPPORTED[name]
-    return f"matheur does not support {rule}, so the plan ignores this; {cure}"
+    return f"matheur does not support {rule} in tables, so the plan ignores this; {cure}"

@@ -16,9 +16,12 @@ _ID_COLUMNS = ("id", "site", "item", "vehicle", "plant", "centre", "from", "to",
 
 
 def read_workbook(path: Path) -> list[Grid]:
+    return grids_in(read_bytes(path))
+
+
+def grids_in(data: bytes) -> list[Grid]:
     from python_calamine import CalamineWorkbook
 
-    data = read_bytes(path)
     try:
         old = data.startswith(archive_xls.SIGNATURE)
         found = {} if old else (archive_ods if _is_ods(data) else archive).inspect(data)

@@ -7,10 +7,12 @@ from typing import Any
 
 from matheur.formats.tables import layouts
 from matheur.formats.tables.cells import NO_LIMIT, NO_ROAD
+from matheur.formats.tables.closures import closure_text
 from matheur.formats.tables.coverage import require_instance_fits_tables
 from matheur.formats.tables.grid import Grid
 from matheur.formats.tables.layouts import OF_LINE, OF_STOCK, SERIES, Series
 from matheur.instance import AnyInstance, Instance
+from matheur.instance.provenance import closure_of
 from matheur.instance.values import RoadMatrix
 from matheur.validation import Record
 
@@ -23,9 +25,13 @@ def instance_to_grids(instance: AnyInstance) -> list[Grid]:
     grids = [_settings(instance)]
     for name, columns in layouts.records_of(instance.problem).items():
         rows = [_single_values(record, columns) for record in _records(instance, name)]
+        if name == "sites" and isinstance(instance, Instance):
+            for row, site in zip(rows, instance.sites, strict=True):
+                if (closure := closure_of(instance, site)).weekdays or closure.dates:
+                    row["closed"] = closure_text(closure)
         if rows or name not in layouts.SINGLE:
             grids.append(_of_records(instance, name, columns, rows))
-    series = [_of_series(instance, name, kind) for name, kind in SERIES[instance.problem].items()]
+    series = [series_grid(instance, name, kind) for name, kind in SERIES[instance.problem].items()]
     series = [grid for grid in series if len(grid.rows) > 1]
     grids += series
     if instance.dates and not any(set(instance.dates) <= set(g.rows[0]) for g in series):
@@ -108,7 +114,7 @@ def _owners(instance: AnyInstance, names: Sequence[str]) -> Iterator[tuple[str, 
                 yield _given(record)["id"], record
 
 
-def _of_series(instance: AnyInstance, name: str, series: Series) -> Grid:
+def series_grid(instance: AnyInstance, name: str, series: Series) -> Grid:
     labels, items = period_labels(instance), []
     if isinstance(instance, Instance):
         items = [item.id for item in instance.items] if series.per_item else []

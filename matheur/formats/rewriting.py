@@ -1,0 +1,132 @@
+"""An instance's file, written again with all that the planner typed in it."""
+
+import math
+import warnings
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+from matheur import formats
+from matheur.errors import InputError, InputWarning
+from matheur.formats import PathLike
+from matheur.formats.files import read_bytes, write_atomically
+from matheur.formats.overwriting import require_no_work_under_instance, stamped
+from matheur.formats.tables import access, csv_files, extras, workbook
+from matheur.formats.tables.grid import Grid
+from matheur.formats.tables.layouts import table_name
+from matheur.formats.tables.patching import patched
+from matheur.formats.tables.reading import Reading, instance_from_grids, read_grids
+from matheur.formats.tables.revising import rolling_edits
+from matheur.formats.tables.writing import instance_to_grids
+from matheur.instance import AnyInstance
+from matheur.instance.slips import warn_of_slips
+from matheur.wording import counted, listed
+
+
+class Output:
+    """Where a command writes an instance. It is tried at once, before any work is done."""
+
+    def __init__(self, path: PathLike, command: str, *, force: bool) -> None:
+        self.path, self._command = Path(path), command
+        self.is_workbook = self.path.suffix.lower() == ".xlsx"
+        if not force:
+            require_no_work_under_instance(self.path, command)
+
+    def write(self, instance: AnyInstance) -> None:
+        if self.is_workbook:
+            self.write_grids(instance_to_grids(instance))
+        else:
+            formats.write(instance, self.path)
+
+    def write_grids(self, grids: list[Grid]) -> None:
+        if self.is_workbook:
+            self.write_workbook(workbook.workbook_bytes(grids))
+        else:
+            access.write_grids([grid for grid in grids if self._has_room_for(grid)], self.path)
+
+    def write_workbook(self, data: bytes) -> None:
+        write_atomically(self.path, stamped(data, self._command))
+
+    def _has_room_for(self, grid: Grid) -> bool:
+        """A folder's other files than its tables are never replaced."""
+        file = self.path / f"{grid.name}.csv"
+        if csv_files.is_table(file) or not file.is_file():
+            return True
+        if read_bytes(file) != csv_files.csv_bytes(grid):
+            _warn(f'{file}: is left as it is, so the new instance lacks its own "{grid.name}"')
+        return False
+
+
+class Source:
+    """An instance, with the tables that it was read from, if it was."""
+
+    def __init__(self, path: PathLike, rounding: str | None = None) -> None:
+        self._path = Path(path)
+        self._reading: Reading | None = None
+        if formats.holds_tables(self._path) and rounding is None:
+            with formats.in_file(self._path):
+                self._reading = read_grids(access.read_grids(self._path))
+        self.instance = (
+            warn_of_slips(self._reading.instance)
+            if self._reading
+            else formats.read(path, rounding=rounding)
+        )
+
+    def write_rolled(self, rolled: AnyInstance, over: int, output: Output) -> None:
+        """From one .xlsx workbook to another, only the cells that differ are changed."""
+        if self._reading and output.is_workbook and self._path.suffix.lower() == ".xlsx":
+            edits = rolling_edits(self._reading, rolled, over)
+            data, formulas = patched(read_bytes(self._path), edits)
+            if _reads_as(lambda: workbook.grids_in(data), rolled):
+                output.write_workbook(data)
+                if formulas:
+                    _warn(f"{output.path}: has values in place of {counted(formulas, 'formula')}")
+                return
+        if self._reading and output.is_workbook and self._path.is_file():
+            _warn(
+                f"{output.path}: is laid out anew, with the values and notes of {self._path.name},"
+                " but without its formats, formulas and comments"
+            )
+        self.write(rolled, output)
+
+    def write(self, instance: AnyInstance, output: Output) -> None:
+        """Write an instance in the usual layout, with the source's other sheets and columns."""
+        if self._reading is None:
+            output.write(instance)
+        elif output.path.suffix.lower() == ".json":
+            output.write(instance)
+            spare = (grid for grid in self._reading.book.spare if table_name(grid.name) != "help")
+            if names := listed([grid.place for grid in spare]):
+                _warn(f"{output.path}: JSON has no place for {names}")
+        else:
+            plain = instance_to_grids(instance)
+            grids = extras.with_extras(plain, self._reading.book)
+            if grids != plain and not _reads_as(lambda: grids, instance):
+                grids = extras.with_remarks(plain, self._reading.book)
+            output.write_grids(grids)
+
+
+def _reads_as(grids: Callable[[], Iterable[Grid]], instance: AnyInstance) -> bool:
+    with warnings.catch_warnings(action="ignore", category=InputWarning):
+        try:
+            return _same(instance_from_grids(grids()).model_dump(), instance.model_dump())
+        except InputError:
+            return False
+
+
+def _same(first: Any, second: Any) -> bool:
+    """Compare values, of which one may be the short form of the other."""
+    if isinstance(first, dict) and isinstance(second, dict):
+        return all(_same(first.get(key, 0), second.get(key, 0)) for key in first | second)
+    if isinstance(first, tuple | list) and isinstance(second, tuple | list):
+        return len(first) == len(second) and all(map(_same, first, second))
+    if isinstance(first, int | float) and isinstance(second, int | float):
+        return math.isclose(first, second, rel_tol=1e-12)
+    for short, long in (first, second), (second, first):
+        if isinstance(long, dict) or (isinstance(long, tuple) and isinstance(short, int | float)):
+            return all(_same(short, v) for v in (long.values() if isinstance(long, dict) else long))
+    return bool(first == second)
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=3)

@@ -1,0 +1,115 @@
+"""A table of stock as it was counted."""
+
+from collections.abc import Collection, Sequence
+
+from matheur.errors import InputError
+from matheur.formats.tables import cells, units, vocabulary
+from matheur.formats.tables.cells import Ids
+from matheur.formats.tables.grid import Grid, heading
+from matheur.formats.tables.layouts import plant_label
+from matheur.formats.tables.measures import Measure, Scale, is_convertible, stated_units
+from matheur.formats.tables.table import Book, Layout, Row, Table
+from matheur.formats.tables.totals import skip_totals_of_values
+from matheur.instance import AnyInstance, Instance
+from matheur.instance.provenance import provenance_of
+
+# The table of a record, its id, and the item if the record has several.
+Stock = tuple[str, str, str | None]
+
+_SYNONYMS = {
+    word: "quantity" if key == "initial" else key
+    for word, key in vocabulary.COLUMNS["stock"].items()
+    if key in ("site", "item", "initial")
+}
+_SYNONYMS |= dict.fromkeys(("initial", "count", "counted", "counted_stock", "actual"), "quantity")
+_LAYOUT = Layout(("site", "item", "quantity"), ("site",), {}, True, _SYNONYMS, "initial")
+_MEASURE = Measure("quantity")
+
+
+def counts_from_grids(
+    grids: Sequence[Grid], instance: AnyInstance, gone: Collection[str]
+) -> dict[Stock, float]:
+    """Read a row for each count, or a column for each item. Rows of what is `gone` are skipped."""
+    book, filled = Book(provenance_of(instance).habits), [grid for grid in grids if grid.rows]
+    named = [grid for grid in filled if {"stock", "count"} & set(heading(grid.name).split("_"))]
+    if len(named or filled) != 1:
+        raise InputError('should have one sheet of counted stock, or one that is named "stock"')
+    book.add("stock", (named or filled)[0], _LAYOUT)
+    counts = _Reader(book["stock"], instance, gone).counts() if book.rows("stock") else {}
+    if not counts and not book.problems:
+        book.warn("the table of counted stock has no count, so all stock is as planned")
+    book.finish()
+    return counts
+
+
+class _Reader:
+    def __init__(self, table: Table, instance: AnyInstance, gone: Collection[str]) -> None:
+        self._table, self._instance, self._gone = table, instance, Ids("site", gone)
+        if isinstance(instance, Instance):
+            self._homes = {site.id: ("sites", site.id) for site in instance.sites}
+            for place in (place for place in instance.all_plants if not place.unlimited):
+                table_of_it = "plant" if instance.plant else "plants"
+                self._homes[plant_label(place.id, self._homes)] = table_of_it, place.id
+            self._items = Ids("item", (*(item.id for item in instance.items), *instance.made_items))
+        else:
+            self._homes = {centre.id: ("centres", centre.id) for centre in instance.centres}
+            for plant in instance.plants:
+                self._homes[plant_label(plant.id, self._homes)] = "plants", plant.id
+            self._items = Ids("item", ())
+        self._places = Ids("site", self._homes)
+
+    def counts(self) -> dict[Stock, float]:
+        table, columns = self._table, self._columns()
+        table.fill_down("site", ["item"])
+        skip_totals_of_values(table, {"site": self._places, "item": self._items})
+        counts: dict[Stock, float] = {}
+        for row in table.rows:
+            if row.cell("site") in self._gone and row.cell("site") not in self._places:
+                continue
+            for index, item in columns.items():
+                if row.has(index) and (stock := self._stock(row, item)):
+                    if stock in counts:
+                        row.complain(None, "counts again what an earlier row counts")
+                    counts[stock] = row.get(index, cells.flow) or 0.0
+        return counts
+
+    def _columns(self) -> dict[int, str | None]:
+        """Return the columns of counts, each with the item that heads it, if one does."""
+        table, header = self._table, self._table.header
+        assert header is not None
+        columns: dict[int, str | None] = {}
+        if "quantity" in table.columns:
+            columns[table.columns["quantity"]] = None
+        elif "item" not in table.columns:
+            by_item = (index for index in table.others if header.cell(index) in self._items)
+            columns = {index: header.get(index, self._items) for index in by_item}
+        if not columns:
+            header.complain(None, 'the headings lack "quantity"')
+        for index in (index for index in table.others if index not in columns):
+            table.leave_out(index, {"item", "quantity"} - table.columns.keys())
+        own = units.label_of(provenance_of(self._instance).quantity_unit or "").of
+        for index in columns:
+            stated = stated_units(_MEASURE, table.label(index))
+            for unit in stated.values():
+                if own and not is_convertible(unit, own[0]):
+                    header.complain(
+                        index, f"is in {unit.name}, but the instance is in {own[0].name}"
+                    )
+            table.scales[None, index] = Scale.of(
+                _MEASURE, stated, {"quantity": own[0]} if own else {}
+            )
+        return columns
+
+    def _stock(self, row: Row, item: str | None) -> Stock | None:
+        if (place := row.get("site", self._places, required=True)) is None:
+            return None
+        (table, name), instance = self._homes[place], self._instance
+        if not isinstance(instance, Instance):
+            return table, name, None
+        if (item := item or row.named("item", self._items)) is None:
+            return None
+        if all(item != part.id for part in instance.items):
+            if table != "plant":
+                row.complain("item", "is the product, which only the plant holds")
+            return "product", item, None
+        return table, name, item

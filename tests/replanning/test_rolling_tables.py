@@ -1,0 +1,169 @@
+"""`matheur roll` on a planner's own workbook, and from stock that was counted."""
+
+import datetime
+
+import openpyxl
+import pytest
+from openpyxl.comments import Comment
+from openpyxl.worksheet.table import Table
+
+import matheur
+from tests.formats.helpers import SHEETS, saved, values_in, with_warnings
+from tests.helpers import lot, refusal, route, run, shops
+
+PLAN = SHEETS / "week_plan.xlsx"
+SMALL = ("--iterations", "1000", "--workers", "1")
+
+
+def read(path):
+    return with_warnings(matheur.read, path)[0]
+
+
+def roll(path, plan, *flags):
+    """Roll to a workbook and to JSON, which must agree. Return the workbook's path."""
+    for name in ("next.json", "next.xlsx"):
+        done = run("roll", path, plan, "--out", path.with_name(name), *flags)
+        assert done.exit_code == 0, done.stderr
+        assert "laid out anew" not in done.stderr
+    exact, patched = (read(path.with_name(name)) for name in ("next.json", "next.xlsx"))
+    verdicts = [matheur.check(instance, matheur.Plan()) for instance in (exact, patched)]
+    assert (exact.dates, verdicts[0]) == (patched.dates, verdicts[1])
+    return path.with_name("next.xlsx")
+
+
+@pytest.mark.parametrize("out", ["next.xlsx", "next"])
+def test_nothing_that_was_typed_is_lost(out, tmp_path):
+    flags = "--periods", "5", "--repeat", "--out", tmp_path / out
+    assert run("roll", SHEETS / "with_notes.xlsx", PLAN, *flags).exit_code == 0
+    rolled = read(tmp_path / out)
+    assert rolled.dates[0] == datetime.date(2027, 1, 11)
+    assert not any(site.closed for site in rolled.sites)
+    run("convert", tmp_path / out, tmp_path / "seen.xlsx")
+    sheets = values_in(tmp_path / "seen.xlsx")
+    assert (sheets["notes"], sheets["sites"][1][-1]) == ([("keep me",)], "1 Any Street")
+
+
+@pytest.mark.parametrize("flags", [("--periods", "2"), ("--periods", "2", "--repeat")])
+def test_a_workbook_keeps_its_layout(flags, tmp_path):
+    workbook = openpyxl.load_workbook(SHEETS / "demand_total.xlsx", data_only=True)
+    demand = workbook["demand"]
+    demand["A2"].comment, demand["C26"] = Comment("ring first", ""), "=SUM(C2:C25)"
+    demand.column_dimensions["A"].width = 33
+    for cell in demand[1][2:]:
+        cell.value = str(cell.value.date())
+    demand.add_table(Table(displayName="orders", ref="A1:G26"))
+    workbook["fleet"]["F1"], workbook["fleet"]["F2"] = "Shift (min)", 300
+    workbook["sites"]["F1"], workbook["settings"]["A7"] = "service_time (h)", "speed (km/h)"
+    workbook.save(tmp_path / "week.xlsx")
+    new = openpyxl.load_workbook(roll(tmp_path / "week.xlsx", PLAN, *flags))
+    demand = new["demand"]
+    assert (demand["A2"].comment.text, demand["C26"].value) == ("ring first", "=SUM(C2:C25)")
+    assert (demand["C1"].value, demand["C2"].value) == ("2027-01-06", 25)
+    assert (demand.column_dimensions["A"].width, new["fleet"]["F2"].value) == (33, 300)
+    assert demand.tables["orders"].column_names == [c.value for c in demand[1] if c.value]
+
+
+DAYS = "setting,value\nstart_date,2027-01-08\ndays,3"
+
+
+@pytest.mark.parametrize("repeat", [(), ("--repeat",)])
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {"demand": "site,1,2\nA,1,2\nB,3,4"},
+        {"demand": "site,period,quantity\nA,1,1\nA,2,2\nB,1,3\nB,2,4"},
+        {"settings": DAYS, "demand": "date,A,B\n2027-01-08,1,2\n2027-01-10,3,4"},
+        {"settings": None, "calendar": "date\n2027-01-08\n2027-01-11"},
+        {"items": "id\nproduct\nb", "sites": "id,x,y,initial,demand\nA,3,4,9,1\nB,6,8,9,2"},
+        {
+            "items": "id\nproduct\nb",
+            "sites": "id,x,y\nA,3,4\nB,6,8",
+            "stock": "site,item,min_stock\nA,product,1",
+        },
+        {"sites": "id,x,y,demand (kg),initial (t)\nA,3,4,1,\nB,6,8,2,", "fleet": "id,count\nvan,1"},
+    ],
+)
+def test_each_layout_is_rolled_in_place(tables, repeat, tmp_path):
+    path = saved(tmp_path, production="setup_cost\n1", **tables)
+    plan = matheur.Plan(production=[lot(1, 50)], routes=[route(1, A=15, B=25)])
+    matheur.write_plan(plan, read(path), tmp_path / "plan.json")
+    roll(path, tmp_path / "plan.json", *repeat)
+
+
+@pytest.mark.parametrize("problem", ["assembly", "truckload"])
+def test_the_other_problems_are_rolled_in_place(problem, tmp_path):
+    run("init", path := tmp_path / "week.xlsx", "--problem", problem)
+    run("solve", path, "--out", tmp_path / "plan.xlsx", *SMALL)
+    for periods in "123":
+        roll(path, tmp_path / "plan.xlsx", "--periods", periods, "--repeat")
+
+
+def test_a_date_passes_and_a_day_of_the_week_comes_again(tmp_path):
+    sites = "id,x,y,closed\nA,1,1,2027-01-08\nB,1,1,Mon\nC,1,1,1\nD,1,1,2027-01-11"
+    instance = read(saved(tmp_path, settings=DAYS, sites=sites))
+    rolled = matheur.roll_forward(instance, matheur.Plan(), 2, repeat=True)
+    assert [site.closed for site in rolled.sites] == [(), (2,), (2,), (2,)]
+
+
+@pytest.mark.parametrize("name", ["sold_more", "removed_site"])
+def test_there_is_a_way_on_from_what_happened(name, tmp_path):
+    week, now, rest = SHEETS / f"{name}.xlsx", tmp_path / "now.xlsx", tmp_path / "rest.xlsx"
+    done = run("solve", week, "--start", PLAN, "--freeze", "2")
+    assert done.exit_code == 2
+    assert "matheur roll INSTANCE PLAN --periods N --stock FILE" in done.stderr
+    (counted := tmp_path / "counted.csv").write_text(
+        "site,item,quantity\nHarrogate,bread,0\nYork,buns,7"
+    )
+    done = run(
+        "roll", week, PLAN, "--periods", "2", "--stock", counted, "--out", now, "--rest", rest
+    )
+    assert done.exit_code == 0
+    assert ('lacks the site "Otley"' in done.stderr) == (name == "removed_site")
+    assert "breaks" not in done.stderr
+    rolled = read(now)
+    assert (rolled.sites[0].initial["bread"], rolled.sites[2].initial["buns"]) == (0, 7)
+    assert rolled.plant.initial == {"bread": 250, "buns": 0}  # what Otley got has still left
+    assert run("solve", now, "--start", rest, *SMALL).exit_code == 0
+
+
+def test_counts_take_the_place_of_planned_stock():
+    instance = shops({"demand": 4}, {"demand": 4}, {"demand": 4, "min_stock": 2}, periods=2)
+    plan = matheur.Plan(production=[lot(1, 20)], routes=[route(1, A=6, B=6, Gone=5)])
+    assert "--stock FILE" in refusal(matheur.roll_forward, instance, plan)
+    counts = [{"site": "a", "quantity": 1}, {"site": "Gone", "quantity": 9}]
+    rolled, warned = with_warnings(matheur.roll_forward, instance, plan, stock=counts)
+    assert [place.initial for place in (*rolled.sites, rolled.plant)] == [1, 2, 0, 3]
+    assert 'at "C" is -4' in warned
+    counts = [{"site": "Z", "quantity": 1}, {"site": "A", "quantity": -1}]
+    message = refusal(matheur.roll_forward, instance, plan, stock=counts)
+    assert 'there is no site "Z"' in message
+    assert "should be 0 or more" in message
+
+
+def test_counts_in_other_layouts_and_units(tmp_path):
+    instance = read(saved(tmp_path, items="id\na\nb", sites="id,x,y,initial (kg)\nA,3,4,5"))
+    for text in ("Shop;a;b\nA;;2000\nTotal;0;2000", "site,product,Counted (t)\nA,b,2"):
+        (tmp_path / "counted.csv").write_text(text)
+        rolled, _ = with_warnings(
+            matheur.roll_forward, instance, matheur.Plan(), stock=tmp_path / "counted.csv"
+        )
+        assert rolled.sites[0].initial == {"a": 5, "b": 2000}
+
+
+def test_counts_in_truckload_and_assembly():
+    trucks = matheur.TruckloadInstance(
+        periods=2,
+        trucks=[{"id": "big", "capacity": 10}],
+        plants=[{"id": "P", "initial": 30}],
+        centres=[{"id": "D"}],
+        lanes=[{"from": "P", "to": "D", "transit": 1}],
+    )
+    sent = [{"period": 1, "from": "P", "to": to, "truck": "big"} for to in ("D", "Gone")]
+    counts = [{"centre": "D", "quantity": 7}]
+    rolled, _ = with_warnings(
+        matheur.roll_forward, trucks, matheur.Plan(shipments=sent), stock=counts
+    )
+    assert (rolled.plants[0].initial, rolled.centres[0].initial) == (10, 7)
+    works = shops({}, periods=2, problem="assembly", product={"id": "bike"})
+    counts = [{"site": "plant", "item": "bike", "quantity": 3}]
+    assert matheur.roll_forward(works, matheur.Plan(), stock=counts).product.initial == 3
