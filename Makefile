@@ -1,15 +1,20 @@
+ifeq ($(OS),Windows_NT)
+PYTHON ?= python
+BIN := .venv/Scripts
+else
 PYTHON ?= python3
 BIN := .venv/bin
+endif
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
 
-.PHONY: run test lint docs wheel
+.PHONY: run test lint docs wheel no-links
 
 run: .venv/product
 	$(BIN)/matheur solve examples/bakery.json --time-limit 5 --out plan.json
 
 test: .venv/tools
 	$(BIN)/matheur compile
-	$(BIN)/pytest -q -n 2 --dist loadfile
+	$(BIN)/pytest -q -n 2 --dist loadfile $(TESTS)
 
 lint: .venv/tools
 	$(BIN)/ruff check .
@@ -22,6 +27,9 @@ docs: .venv/tools
 
 wheel: .venv/tools
 	.ci/wheel $(BIN)/python
+
+no-links:
+	.ci/no-links $(PYTHON)
 
 .venv/product: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -5,6 +5,7 @@ never waits for Numba or HiGHS.
 """
 
 import importlib
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -28,6 +29,10 @@ if TYPE_CHECKING:
     from matheur.report import write_report as write_report
     from matheur.result import Result as Result
     from matheur.runners.solving import solve as solve
+
+# In a checkout without symbolic links, as Git makes it on Windows, the links here are text files.
+if Path(__file__).with_name("kernels").is_file():
+    __path__.append(str(Path(__file__).parent.parent))
 
 _HOMES = {
     "InputError": "errors",

@@ -3,6 +3,7 @@
 import inspect
 import json
 import pickle
+import shutil
 import signal
 import sys
 import threading
@@ -111,3 +112,18 @@ def test_a_flag_that_is_given_twice_is_not_dropped_in_silence(
     done = run(*command)
     assert done.exit_code == 0
     assert warning in done.stderr if warning else "warning" not in done.stderr
+
+
+def test_a_checkout_without_symbolic_links_solves_without_being_installed(tmp_path):
+    links = "kernels", "lp", "runners"
+    shutil.copytree(ROOT / "matheur", tmp_path / "matheur", ignore=shutil.ignore_patterns(*links))
+    for name in links:
+        shutil.copytree(ROOT / name, tmp_path / name, ignore=shutil.ignore_patterns("__pycache__"))
+        (tmp_path / "matheur" / name).write_text(f"../{name}")
+    code = f"""
+import sys; sys.path.insert(0, {str(tmp_path)!r})
+import matheur.lp
+print(matheur.solve(matheur.read("examples/truckload.json"), iterations=100).plan is not None)
+print(matheur.lp.__file__)
+"""
+    assert run_python(code).splitlines() == ["True", str(tmp_path / "lp" / "__init__.py")]
