@@ -51,6 +51,7 @@ nav:
       - architecture.md
   - Research:
       - extending.md
+      - own-method.md
       - experiments.md
       - cluster.md
       - generators.md
