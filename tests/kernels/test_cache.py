@@ -142,8 +142,14 @@ def test_bounds_checks_have_entries_of_their_own(warm):
 
 def test_a_user_who_cannot_write_to_the_package_still_reads_its_cache(warm, tmp_path):
     read_only = """
-from numba.core.caching import InTreeCacheLocator
-InTreeCacheLocator.from_function = lambda *_: None
+import numba, tempfile
+make_file = tempfile.TemporaryFile
+def outside_the_package(*arguments, dir, **keywords):
+    if dir.endswith("__pycache__"):
+        raise PermissionError
+    return make_file(*arguments, dir=dir, **keywords)
+tempfile.TemporaryFile = outside_the_package
 """
     process = start(warm, read_only + CALL.format(values=[2]), XDG_CACHE_HOME=str(tmp_path))
     assert printed(process) == "6 0"
+    assert sys.platform != "linux" or (tmp_path / "numba").is_dir()  # its own cache was chosen
