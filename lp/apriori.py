@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from matheur.kernels.model.problem import Floats, Ints, Problem
-from matheur.kernels.model.solution import Solution, Trip, visits_of
+from matheur.kernels.model.solution import Solution, Trip, longest_trip, visits_of
 from matheur.lp.covers import add_lot_covers, add_visit_covers
 from matheur.lp.exact.formulations.core import build_core
 from matheur.lp.exact.formulations.four_index import add_shortest_path, four_index_size
@@ -69,7 +69,9 @@ class TourModel:
         if problem.limits_duration:
             time: Floats = problem.travel_time[nodes[start], nodes[end]]
             service = problem.sites.service_time, core.visits.T
-            core.model.rows(periods, (time, arcs), service, upper=fleet.max_duration[self._vehicle])
+            core.model.rows(
+                periods, (time, arcs), service, upper=longest_trip(problem)[self._vehicle]
+            )
 
     def _add_degrees(self, arcs: Ints, place: Ints, passed: Ints) -> None:
         """Make the arcs [period, arc] at each place add up to the columns `passed`."""

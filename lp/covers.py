@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from matheur.kernels.model.problem import Floats, Ints, Problem, units_in
+from matheur.kernels.model.stock_limits import excess, stock_limits
 from matheur.lp.limits import most_volume, net_need
 from matheur.lp.model import ABSENT, Model, Term, earlier
 from matheur.lp.stock import Stock
@@ -26,30 +27,29 @@ def add_lot_covers(
     need = _certain_need(problem).sum(axis=0)
     if product := problem.product:
         demand, held = product.demand[None, :], stock.product_stock[None, :, None]
-        to_make = np.cumsum(demand, axis=1) - product.initial
+        to_make = excess(np.cumsum(demand, axis=1), product.initial)
         _add_windows(model, demand, np.array([product.initial]), held, stock.setups, None)
-        need = np.outer(product.uses, to_make[0]) - problem.free_stock
+        need = excess(np.outer(product.uses, to_make[0]), problem.free_stock)
     else:
         demand = problem.sites.rate.sum(axis=0) - problem.plant.supply
         held = np.concatenate([stock.plant_stock[None], stock.site_stock]).transpose(1, 2, 0)
         initial = problem.plant.initial + problem.sites.initial.sum(axis=0)
         _add_windows(model, demand, initial, held, stock.setups, stock.lost.transpose(1, 2, 0))
-        to_make = need - problem.free_stock
+        to_make = excess(need, problem.free_stock)
     largest_lot = np.maximum.accumulate(model.upper[stock.made], axis=1)
     _add_counts(model, to_make, largest_lot, stock.setups[:, :, None])
-    volume = problem.size @ np.maximum(need, 0.0)
+    volume = problem.size @ need
     _add_counts(model, volume[None], largest_vehicle, dispatched.T[None])
 
 
 def add_visit_covers(model: Model, problem: Problem, stock: Stock, visits: Ints) -> None:
     """Add (53) and (55), or for suppliers their mirror images."""
     sites, (count, items, periods) = problem.sites, problem.shape
+    volume = problem.size @ _certain_need(problem)
     if problem.collects:
-        room = sites.storage - sites.initial @ problem.size
-        volume = np.cumsum(problem.size @ sites.rate, axis=1) - room[:, None]
+        volume = stock_limits(problem).least_volume
         _add_supply_windows(model, problem, stock, visits)
     else:
-        volume = problem.size @ _certain_need(problem)
         rows, limited = (count * items, periods), problem.limited_periods
         demand = sites.rate.reshape(rows)[:, limited]
         held, lost = (part.reshape(rows)[:, limited] for part in (stock.site_stock, stock.lost))
@@ -91,7 +91,7 @@ def _add_windows(
         within = _window(demand, length)
         from_there = np.cumsum(within[:, :, ::-1], axis=2)[:, :, ::-1]
         required = from_there[:, :, 0] + np.reshape(floor, (-1, 1))
-        required[:, 0] -= initial
+        required[:, 0] = excess(required[:, 0], initial)
         relief = np.maximum(from_there, 0.0)
         relief[:, 0, 0] = np.maximum(required[:, 0], 0.0)
         relief[:, 0] = np.minimum(relief[:, 0], relief[:, 0, :1])
@@ -121,7 +121,7 @@ def _add_counts(model: Model, amount: Floats, each: Floats | float, columns: Int
     """Require enough arrivals through each period for a cumulative `amount` [row, period]."""
     with np.errstate(invalid="ignore"):
         count = np.ceil(units_in(np.maximum(amount, 0.0), each) - 1e-6)
-    count = np.where(np.isfinite(count) & (amount > 1e-6), np.maximum(count, 1), 0.0)
+    count = np.where(np.isfinite(count) & (amount > 0), np.maximum(count, 1), 0.0)
     row, period = np.nonzero(np.diff(np.maximum.accumulate(count, axis=1), axis=1, prepend=0) > 0)
     so_far = np.arange(count.shape[1]) <= period[:, None]
     model.rows(len(row), (so_far[:, :, None], columns[row]), lower=count[row, period])

@@ -12,13 +12,16 @@ import numpy as np
 
 from matheur.kernels.model.problem import Floats, Ints, Problem
 from matheur.kernels.model.solution import Trip, tour_length
+from matheur.kernels.model.tolerances import for_proofs
 from matheur.lp.highs import Effort, Outcome, Solver
 from matheur.lp.limits import most_volume
 from matheur.lp.model import ABSENT, Model
-from matheur.lp.stock import add_stock, link_visits
+from matheur.lp.scaling import Units, unit_for
+from matheur.lp.stock import add_stock, limit_site_storage, link_visits
 from matheur.lp.trip_choice import TripChoice, every_trip
 
 Lever = Literal["capacity", "storage", "payload", "vehicles", "demand", "duration", "roads"]
+_NOISE = 1e-6  # of a unit: HiGHS's tolerance
 
 
 class Change(NamedTuple):
@@ -32,20 +35,24 @@ class Elastic:
     """A model in which some levers can move.
 
     `with_trips` lists every trip, and is exact. Otherwise the fleet is one volume a period, which
-    is a relaxation, and "duration" and "roads" do not exist.
+    is a relaxation, and "duration" and "roads" do not exist. With no lever it is `tolerant`
+    as the checker is, so that "infeasible" is a proof.
     """
 
-    def __init__(self, problem: Problem, levers: Sequence[Lever], with_trips: bool) -> None:
-        self._problem = self._loose = problem
+    def __init__(
+        self, problem: Problem, levers: Sequence[Lever], with_trips: bool, tolerant: bool = True
+    ) -> None:
+        self._units = Units(problem)
+        self._problem = self._loose = for_proofs(problem) if tolerant and not levers else problem
         for lever in levers:
-            self._loose = _loosened(self._loose, lever)
+            self._loose = _without(self._loose, lever)
         self._candidates: list[Trip] | None = list(every_trip(self._loose)) if with_trips else None
         if self._candidates is not None:
             choice = TripChoice(self._loose, self._candidates)
             self._model, self._stock, self._driven = choice.model, choice.stock, choice.driven
         else:
             self._relax_routes()
-        self._model.cost[:] = 0.0
+        self._model.cost[:] = self._model.offset = 0.0
         if not problem.line.small_bucket:  # set-ups are free here
             self._model.fix(self._stock.setups, self._model.upper[self._stock.setups])
         adders: dict[Lever, Callable[[], Ints]] = {
@@ -61,10 +68,12 @@ class Elastic:
 
     def solve(self, effort: Effort) -> tuple[Outcome, list[Change]]:
         """Return how the solve ended and, if it found the least changes, those."""
-        outcome = Solver(self._model).solve_surely(effort)
+        solver = Solver(self._model)
+        outcome = solver.solve(effort) if self._slacks else solver.prove(effort)
         if outcome.status != "optimal" or outcome.values is None:
             return outcome, []
-        values = np.append(outcome.values, 0.0)  # for ABSENT
+        noise = outcome.values < _NOISE * solver.unit
+        values = np.append(np.where(noise, 0.0, outcome.values), 0.0)  # for ABSENT
         return outcome, [Change(lever, values[slack]) for lever, slack in self._slacks.items()]
 
     def _relax_routes(self) -> None:
@@ -81,7 +90,7 @@ class Elastic:
     def _more_capacity(self) -> Ints:
         """[period]: production capacity."""
         line, periods = self._problem.line, self._problem.shape[2]
-        more = self._model.columns(periods, 1.0)
+        more = self._model.columns(periods, 1.0, unit=self._units.capacity)
         used = line.capacity_use, self._stock.made.T
         self._model.rows(periods, used, (-1, more), upper=line.capacity, where=line.runs)
         return more
@@ -89,17 +98,10 @@ class Elastic:
     def _more_storage(self) -> Ints:
         """[place]: storage at each site, then at the plant, then for an assembled product."""
         problem, model, stock = self._problem, self._model, self._stock
-        sites, periods = problem.sites, problem.shape[2]
-        more = model.columns(problem.shape[0] + 2, 1.0)
-        on_delivery = sites.open & problem.check_on_delivery
-        model.rows(
-            sites.open.shape,
-            (problem.size, stock.site_stock.transpose(0, 2, 1)),
-            (-problem.size * on_delivery[:, :, None], stock.lost.transpose(0, 2, 1)),
-            (-1, more[:-2, None]),
-            upper=sites.storage[:, None] - on_delivery * (problem.size @ sites.rate),
-            where=problem.routing_periods,
-        )
+        units, periods = self._units, problem.shape[2]
+        unit = [*units.site_volume[:, 0], units.volume, units.made[0, 0]]
+        more = model.columns(len(unit), 1.0, unit=unit)
+        limit_site_storage(model, problem, stock, problem.sites.storage, (-1, more[:-2, None]))
         at_plant = problem.size, stock.plant_stock.T
         model.rows(periods, at_plant, (-1, more[-2]), upper=problem.plant.storage)
         if problem.product:
@@ -110,7 +112,7 @@ class Elastic:
     def _more_payload(self) -> Ints:
         """[1]: what every vehicle carries in addition."""
         problem, model = self._problem, self._model
-        more, volume = model.columns(1, 1.0), self._stock.volume(problem)
+        more, volume = model.columns(1, 1.0, unit=self._units.volume), self._stock.volume(problem)
         if self._candidates is None:
             spread = -problem.fleet.count.sum(axis=0), more
             model.rows(problem.shape[2], self._carried, spread, upper=problem.fleet_volume)
@@ -151,7 +153,7 @@ class Elastic:
             model.cost[less[less != ABSENT]] = 1.0
             return less
         periods, sold = problem.shape[2], np.cumsum(product.demand)
-        less = model.columns(periods, 1.0, upper=product.demand)
+        less = model.columns(periods, 1.0, upper=product.demand, unit=self._units.made[0])
         unsold = (1, self._stock.product_stock), (np.tri(periods), less[None, :])
         model.rows(periods, *unsold, lower=sold, upper=sold + product.storage)
         return less
@@ -159,11 +161,12 @@ class Elastic:
     def _more_duration(self) -> Ints:
         """[type]: the longest route's time."""
         problem, candidates = self._problem, self._candidates or []
-        more = self._model.columns(len(problem.fleet.capacity), 1.0)
+        longest = problem.fleet.max_duration
+        more = self._model.columns(len(longest), 1.0, unit=unit_for(longest))
         for trip, driven in zip(candidates, self._driven, strict=True):
             service = problem.sites.service_time[list(trip.sites)].sum()
             duration = tour_length(problem.travel_time, trip.sites) + service
-            if (over := duration - problem.fleet.max_duration[trip.vehicle]) > 0:
+            if (over := duration - longest[trip.vehicle]) > 0:
                 self._model.rows(1, (over, driven), (-1, more[trip.vehicle]), upper=0)
         return more
 
@@ -178,7 +181,7 @@ class Elastic:
         return more
 
 
-def _loosened(problem: Problem, lever: Lever) -> Problem:
+def _without(problem: Problem, lever: Lever) -> Problem:
     """Return the problem without one kind of limit."""
     sites, fleet, line, product = problem.sites, problem.fleet, problem.line, problem.product
     missing = np.isinf(problem.distance)
@@ -187,12 +190,13 @@ def _loosened(problem: Problem, lever: Lever) -> Problem:
             unlimited = replace(line, capacity=np.where(line.runs, np.inf, 0.0))
             return replace(problem, lines=(unlimited,))
         case "storage":
-            return replace(
+            roomy = replace(
                 problem,
                 sites=replace(sites, storage=sites.storage + np.inf),
                 plants=(replace(problem.plant, storage=np.inf),),
                 product=product and replace(product, storage=np.inf),
             )
+            return _with_surplus(roomy)
         case "payload":
             return replace(problem, fleet=replace(fleet, capacity=fleet.capacity + np.inf))
         case "vehicles":
@@ -200,7 +204,7 @@ def _loosened(problem: Problem, lever: Lever) -> Problem:
             return replace(problem, fleet=replace(fleet, count=count))
         case "demand" if product:
             unsold = replace(product, demand=0 * product.demand, storage=np.inf)
-            return replace(problem, product=unsold)
+            return _with_surplus(replace(problem, product=unsold))
         case "demand":
             free = np.zeros_like(sites.shortage_cost)
             return replace(problem, sites=replace(sites, shortage_cost=free))
@@ -211,6 +215,17 @@ def _loosened(problem: Problem, lever: Lever) -> Problem:
         case "roads":
             instant = np.where(missing, 0.0, problem.travel_time)
             return replace(_by_distance(problem, missing.astype(float)), travel_time=instant)
+
+
+def _with_surplus(problem: Problem) -> Problem:
+    """Make holding dearest at the plant, so that the big-Ms allow more than is sold."""
+    dear = 1 + problem.sites.holding_cost.max(initial=0.0) + problem.plant.holding_cost
+    return replace(
+        problem,
+        plants=(replace(problem.plant, holding_cost=dear),),
+        lines=(replace(problem.line, unit_cost=0 * problem.line.unit_cost),),
+        product=problem.product and replace(problem.product, holding_cost=0.0),
+    )
 
 
 def _by_distance(problem: Problem, distance: Floats) -> Problem:

@@ -1,4 +1,4 @@
-"""Calls HiGHS, checks the status of each call, and scales the objective."""
+"""Calls HiGHS, checks the status of each call, and hides the scaling from the caller."""
 
 import math
 from collections.abc import Callable
@@ -12,10 +12,15 @@ from numpy.typing import ArrayLike
 from matheur.kernels.model.problem import Floats, Ints
 from matheur.kernels.rows import Rows
 from matheur.lp.model import Model
+from matheur.lp.scaling import objective_factor, row_factors, scaled_rows
 
 _Status = highspy.HighsModelStatus
 _INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)  # no model here is unbounded
 _LARGEST_INT = 2**31 - 1
+_LARGEST_WHOLE_UNIT = 2**11  # a whole amount with a larger unit is too large to branch on
+_ITERATIONS_BETWEEN_POLLS = 300  # each poll waits for the GIL
+# A MIP prunes within 1e-6 of the scaled objective, which must not be a visible part of a bound.
+_PRUNING_ERROR, _SMALLEST_OBJECTIVE, _GOOD_OBJECTIVE, _LARGEST_COST = 1e-5, 10.0, 2.0**12, 1e10
 
 # For the heuristics' small MIPs: these steps take longer than the rest, and serve only the proof.
 QUICK: dict[str, Any] = {
@@ -36,20 +41,42 @@ class SolverError(RuntimeError):
     """HiGHS refused a call."""
 
 
+class CalledOff(Exception):
+    """Building a model was given up, since the run has been called off."""
+
+
 @dataclass(frozen=True)
 class Effort:
-    """How hard one solve may try. A repeatable run limits `nodes`, and never `seconds`."""
+    """How hard one solve may try. A repeatable run limits counts, and never `seconds`.
+
+    `nodes` limits a MIP. `iterations` limits the simplex method in an LP, unless that is less than
+    `passes` over its rows and columns. Either stops soon after `interrupted()` is true.
+    """
 
     seconds: float = math.inf
     nodes: int = _LARGEST_INT
     gap: float = 1e-4
     seed: int = 0
     interrupted: Callable[[], bool] | None = None
+    iterations: int = _LARGEST_INT
+    passes: int = 2
+
+    @property
+    def called_off(self) -> bool:
+        return self.interrupted is not None and self.interrupted()
+
+    def go_on(self) -> None:
+        """Raise `CalledOff` if a long loop should end."""
+        if self.called_off:
+            raise CalledOff
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """How a solve ended. `values` is None without a solution, and `bound` is always proven."""
+    """How a solve ended. `values` is None without a solution.
+
+    The `bound`, and "infeasible", may be passed on to a user only if they come from `prove`.
+    """
 
     status: Literal["optimal", "infeasible", "stopped"]
     values: Floats | None
@@ -58,21 +85,32 @@ class Outcome:
 
 
 class Solver:
-    """A model loaded into HiGHS. It stays warm between solves, and belongs to one thread."""
+    """A model loaded into HiGHS. It stays warm between solves, and belongs to one thread.
+
+    Callers see the model's own units. Whole amounts that are too large for HiGHS to tell from
+    fractions are left fractional, which `relaxes_amounts` says.
+    """
 
     def __init__(self, model: Model, *, relax: bool = False, **options: object) -> None:
         self.highs: Any = highspy.Highs()
-        self.is_mip = bool(model.integer.any()) and not relax
-        self.scale = _objective_scale(model.cost)
-        self._offset = model.offset
+        too_large = model.integer & (model.unit > _LARGEST_WHOLE_UNIT)
+        integer = model.integer & ~too_large & (not relax)
+        self.is_mip, self.relaxes_amounts = bool(integer.any()), bool(too_large.any())
+        self.unit = np.where(integer | np.isnan(model.unit), 1.0, model.unit)  # [column]
+        self._cost, self._offset = model.cost * self.unit, model.offset
+        self.scale = objective_factor(self._cost)
         self.set_options(output_flag=False, threads=1, mip_abs_gap=0.0, **options)
-        none = np.empty(0)
-        columns = len(model.cost), model.cost * self.scale, model.lower, model.upper
+        # HiGHS 1.15 lacks this option, and polls in every iteration.
+        self.highs.setOptionValue("simplex_callback_frequency", _ITERATIONS_BETWEEN_POLLS)
+        none, bounds = np.empty(0), (model.lower / self.unit, model.upper / self.unit)
+        columns = len(model.cost), self._cost * self.scale, *bounds
         _checked(self.highs.addCols(*columns, 0, _index(none), _index(none), none), "the columns")
         _checked(self.highs.changeObjectiveOffset(model.offset * self.scale), "the offset")
-        self.add_rows(model.all_rows())
+        rows = model.all_rows()
+        self._row_factors = row_factors(rows, model.unit)
+        self.add_rows(scaled_rows(rows, self._row_factors))
         if self.is_mip:
-            whole = _index(np.flatnonzero(model.integer))
+            whole = _index(np.flatnonzero(integer))
             kinds = np.ones(len(whole), dtype=np.uint8)
             _checked(self.highs.changeColsIntegrality(len(whole), whole, kinds), "the integers")
 
@@ -81,20 +119,37 @@ class Solver:
             _checked(self.highs.setOptionValue(name, value), f"the option {name}={value}")
 
     def add_rows(self, rows: Rows) -> None:
-        entries = len(rows.value), _index(rows.start[:-1]), _index(rows.column), rows.value
+        """Add rows that are already of a good size, as cuts are."""
+        value = rows.value * self.unit[rows.column]
+        entries = len(value), _index(rows.start[:-1]), _index(rows.column), value
         _checked(self.highs.addRows(len(rows.lower), rows.lower, rows.upper, *entries), "the rows")
+
+    def add_columns(self, cost: Floats, lower: Floats, upper: Floats, entries: Rows) -> None:
+        """Add columns that need no unit, given their entries in the rows that are loaded."""
+        order = np.argsort(entries.column, kind="stable")
+        row = np.repeat(np.arange(len(entries.lower)), np.diff(entries.start))[order]
+        start = np.searchsorted(entries.column[order], np.arange(len(cost)))
+        by_column = len(row), _index(start), _index(row), entries.value[order]
+        columns = len(cost), cost * self.scale, lower, upper
+        _checked(self.highs.addCols(*columns, *by_column), "the columns")
+        self.unit = np.append(self.unit, np.ones(len(cost)))
 
     def delete_rows(self, rows: Ints) -> None:
         _checked(self.highs.deleteRows(len(rows), _index(rows)), "to delete rows")
 
+    def delete_columns(self, columns: Ints) -> None:
+        _checked(self.highs.deleteCols(len(columns), _index(columns)), "to delete columns")
+        self.unit = np.delete(self.unit, columns)
+
     def set_bounds(self, columns: Ints, lower: ArrayLike, upper: ArrayLike) -> None:
-        bounds = _spread(lower, columns), _spread(upper, columns)
+        bounds = self._in_units(lower, columns), self._in_units(upper, columns)
         _checked(self.highs.changeColsBounds(columns.size, _index(columns), *bounds), "the bounds")
 
     def duals(self) -> tuple[Floats, Floats]:
-        """Return the last LP's reduced costs and row prices, in the model's own units."""
-        solution = self.highs.getSolution()
-        return np.array(solution.col_dual) / self.scale, np.array(solution.row_dual) / self.scale
+        """Return the last LP's reduced costs, and the prices of the model's rows."""
+        solution, factors = self.highs.getSolution(), self._row_factors
+        prices = np.array(solution.row_dual)[: len(factors)] * factors
+        return np.array(solution.col_dual) / self.unit / self.scale, prices / self.scale
 
     def solve(
         self,
@@ -109,49 +164,75 @@ class Solver:
         """
         if self.highs.getNumCol() == 0:
             return self._outcome_without_columns()
+        if effort.called_off:
+            return Outcome("stopped", None, math.inf, -math.inf)
         # An LP's clock runs on from its earlier solves. A MIP's starts afresh.
         spent = 0.0 if self.is_mip else self.highs.getRunTime()
         self.set_options(time_limit=spent + max(effort.seconds, 1e-3))
+        self._listen(effort, watch)
         if self.is_mip:
             self.set_options(mip_max_nodes=min(effort.nodes, _LARGEST_INT), mip_rel_gap=effort.gap)
             self.set_options(random_seed=effort.seed % _LARGEST_INT)
-            self._listen(effort.interrupted, watch)
             if start is not None:  # last, since any change to the model drops it
-                self.highs.setSolution(start[0].size, _index(start[0]), _spread(start[1], start[0]))
+                columns, values = start[0], self._in_units(start[1], start[0])
+                self.highs.setSolution(columns.size, _index(columns), values)
+        else:
+            least = effort.passes * (self.highs.getNumCol() + self.highs.getNumRow())
+            most = min(max(effort.iterations, least), _LARGEST_INT)
+            self.set_options(simplex_iteration_limit=most)
         self._run()
         return self._outcome()
 
-    def solve_surely(self, effort: Effort, **arguments: Any) -> Outcome:
-        """Solve, and believe "infeasible" only without presolve, which has been wrong about it."""
+    def prove(self, effort: Effort, **arguments: Any) -> Outcome:
+        """Solve so that the bound and "infeasible" can be trusted. No cost may be negative.
+
+        Presolve is off, since it has given false optima and false infeasibility. Where a few
+        prohibitive costs have shrunk the objective to nearly nothing, it is scaled up and solved
+        again.
+        """
+        self.set_options(presolve="off")
         outcome = self.solve(effort, **arguments)
-        if outcome.status == "infeasible":
-            self.set_options(presolve="off")
-            self.highs.clearSolver()
-            outcome = self.solve(effort, **arguments)
+        found = outcome.objective - self._offset
+        if outcome.status == "optimal" and 0 < found * self.scale < _SMALLEST_OBJECTIVE:
+            self._rescale(2.0 ** round(math.log2(_GOOD_OBJECTIVE / found)))
+            again = self.solve(effort, **arguments)
+            if again.status == "optimal" and again.values is not None:
+                return again
         return outcome
 
-    def _listen(
-        self,
-        interrupted: Callable[[], bool] | None,
-        watch: Callable[[Floats | None, float], None] | None,
-    ) -> None:
-        scale = self.scale
+    def _rescale(self, scale: float) -> None:
+        """Change the objective's scale. Costs that become huge are lowered, which keeps a bound."""
+        self.scale, cost = scale, np.minimum(self._cost * scale, _LARGEST_COST)
+        every = _index(np.arange(len(cost)))
+        _checked(self.highs.changeColsCost(len(cost), every, cost), "the costs")
+        _checked(self.highs.changeObjectiveOffset(self._offset * scale), "the offset")
+        self.highs.clearSolver()
 
+    def _in_units(self, values: ArrayLike, columns: Ints) -> Floats:
+        return np.asarray(np.broadcast_to(values, columns.shape) / self.unit[columns]).ravel()
+
+    def _unscaled_bound(self, bound: float) -> float:
+        return (bound - _PRUNING_ERROR * (bound < _SMALLEST_OBJECTIVE)) / self.scale
+
+    def _listen(self, effort: Effort, watch: Callable[[Floats | None, float], None] | None) -> None:
         def on_poll(event: Any) -> None:
             # The flag sticks to the object, so it is written every time.
-            event.interrupt(interrupted is not None and interrupted())
-            if watch:
-                watch(None, event.data_out.mip_dual_bound / scale)
+            event.interrupt(effort.called_off)
+            if watch and self.is_mip:
+                watch(None, self._unscaled_bound(event.data_out.mip_dual_bound))
 
         def on_solution(event: Any) -> None:
             if watch:
-                watch(np.array(event.data_out.mip_solution), -math.inf)
+                watch(np.array(event.data_out.mip_solution) * self.unit, -math.inf)
 
-        self.highs.cbMipInterrupt.clear()
-        self.highs.cbMipImprovingSolution.clear()
-        self.highs.cbMipInterrupt.subscribe(on_poll)
+        highs = self.highs
+        of_an_lp = highs.cbSimplexInterrupt, highs.cbIpmInterrupt
+        for poll in (highs.cbMipInterrupt,) if self.is_mip else of_an_lp:
+            poll.clear()
+            poll.subscribe(on_poll)
+        highs.cbMipImprovingSolution.clear()
         if watch:
-            self.highs.cbMipImprovingSolution.subscribe(on_solution)
+            highs.cbMipImprovingSolution.subscribe(on_solution)
 
     def _run(self) -> None:
         failed = self.highs.run() == highspy.HighsStatus.kError
@@ -167,11 +248,11 @@ class Solver:
         optimal = status == _Status.kOptimal
         values, objective, bound = None, math.inf, -math.inf
         if optimal or info.primal_solution_status == highspy.kSolutionStatusFeasible:
-            values = np.array(self.highs.getSolution().col_value)
+            values = np.array(self.highs.getSolution().col_value) * self.unit
             objective = info.objective_function_value / self.scale
         limits = (_Status.kTimeLimit, _Status.kSolutionLimit, _Status.kInterrupt)
         if self.is_mip and (optimal or status in limits):
-            bound = min(info.mip_dual_bound / self.scale, objective)
+            bound = min(self._unscaled_bound(info.mip_dual_bound), objective)
         elif optimal:
             bound = objective
         return Outcome("optimal" if optimal else "stopped", values, objective, bound)
@@ -183,22 +264,8 @@ class Solver:
         return Outcome("optimal", np.empty(0), self._offset, self._offset)
 
 
-def _objective_scale(cost: Floats) -> float:
-    """Return a power of two that brings the typical cost to where HiGHS's tolerances fit."""
-    costs = np.abs(cost[cost != 0])
-    if not costs.size:
-        return 1.0
-    typical = float(np.median(costs))
-    wanted = min(float(np.clip(typical, 1.0, 1e3)) / typical, 1e15 / costs.max())
-    return float(2.0 ** round(math.log2(wanted)))
-
-
 def _index(numbers: ArrayLike) -> Any:
     return np.asarray(numbers, dtype=np.int32).ravel()
-
-
-def _spread(values: ArrayLike, columns: Ints) -> Floats:
-    return np.broadcast_to(values, columns.shape).astype(float).ravel()
 
 
 def _checked(status: Any, what: str) -> None:

@@ -5,7 +5,7 @@ They are the big-Ms of every model. A loose one lets a solver's tolerance give s
 
 import numpy as np
 
-from matheur.kernels.model.problem import Floats, Problem, units_in
+from matheur.kernels.model.problem import Flags, Floats, Problem, Product, units_in
 from matheur.kernels.model.stock_limits import rounded_up, stock_limits
 
 
@@ -25,8 +25,8 @@ def most_moved(problem: Problem) -> Floats:
         most = np.minimum(most, np.minimum(np.maximum(spare, 0.0), held))
     else:
         most = np.minimum(most, room if problem.check_on_delivery else room + sites.rate)
-        # Stock that the plant never had to make may be cheaper to hold at a site.
-        most = np.minimum(most, _still_wanted(problem) + problem.free_stock)
+        surplus = problem.free_stock * _may_take_surplus(problem)[:, :, None]
+        most = np.minimum(most, _still_wanted(problem) + surplus)
     return np.asarray(most * sites.open[:, None, :])
 
 
@@ -51,20 +51,32 @@ def most_made(problem: Problem) -> Floats:
             wanted = np.minimum(wanted, net_need(problem)[:, :, -1].sum(axis=0)[:, None])
         leaving = units_in(problem.plant.storage, problem.size[:, None])
         most = np.minimum(most, np.minimum(wanted, leaving + most_moved(problem).sum(axis=0)))
-    elif product.uses.any():
-        # Making more than is sold can pay here: it uses up components that cost more to hold.
+    else:
         arriving = problem.plant.supply + problem.sites.rate.sum(axis=0)
         initial = problem.plant.initial + problem.sites.initial.sum(axis=0)
         kits = units_in(initial[:, None] + np.cumsum(arriving, axis=1), product.uses[:, None])
         most = np.minimum(most, np.minimum(kits.min(axis=0), product.storage + product.demand))
-    else:
-        most = np.minimum(most, rounded_up(problem, from_here_on(product.demand)))
+        if not _may_assemble_surplus(problem, product):
+            most = np.minimum(most, rounded_up(problem, from_here_on(product.demand)))
     return np.where(line.runs, most, 0.0)
 
 
 def from_here_on(amounts: Floats) -> Floats:
     """Return the sums from each period to the last, where the last axis is the period."""
     return np.cumsum(amounts[..., ::-1], axis=-1)[..., ::-1]
+
+
+def _may_take_surplus(problem: Problem) -> Flags:
+    """Return [site, item]: whether stock that the plant never made may be better off at a site."""
+    saved = from_here_on(problem.plant.holding_cost[:, None] - problem.sites.holding_cost)
+    return np.asarray((saved > 0).any(axis=2) | np.isfinite(problem.plant.storage))
+
+
+def _may_assemble_surplus(problem: Problem, product: Product) -> bool:
+    """Return whether making more than is sold can pay, since it uses up components."""
+    saved = problem.shape[2] * (product.uses @ problem.plant.holding_cost - product.holding_cost)
+    cramped = np.isfinite(problem.plant.storage) and product.uses.any()
+    return bool(cramped or saved > problem.line.unit_cost[0])
 
 
 def _still_wanted(problem: Problem) -> Floats:

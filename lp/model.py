@@ -10,6 +10,7 @@ from matheur.kernels.rows import Rows
 
 ABSENT = -1  # in place of a column or row that does not exist
 Term = tuple[ArrayLike, ArrayLike]  # coefficients, and the columns that they multiply
+_FLOAT_NOISE = 1e-15  # relative
 
 
 class Model:
@@ -21,6 +22,7 @@ class Model:
         self.lower: Floats = np.empty(0)
         self.upper: Floats = np.empty(0)
         self.integer: Flags = np.empty(0, dtype=bool)
+        self.unit: Floats = np.empty(0)  # of each amount, and NaN for a count or a share
         self.row_count = 0
         self._blocks: list[Rows] = []
 
@@ -31,8 +33,12 @@ class Model:
         lower: ArrayLike = 0.0,
         upper: ArrayLike = np.inf,
         integer: bool = False,
+        unit: ArrayLike = np.nan,
     ) -> Ints:
-        """Add a block of columns, and return their numbers in that shape."""
+        """Add a block of columns, and return their numbers in that shape.
+
+        Columns that hold amounts need a `unit` from `scaling.py`. Only the solver sees them in it.
+        """
 
         def extended(old: Floats, new: ArrayLike) -> Floats:
             return np.concatenate([old, np.broadcast_to(new, shape).ravel()])
@@ -40,6 +46,7 @@ class Model:
         first = len(self.cost)
         self.cost = extended(self.cost, cost)
         self.lower, self.upper = extended(self.lower, lower), extended(self.upper, upper)
+        self.unit = extended(self.unit, unit)
         self.integer = np.concatenate([self.integer, np.full(shape, integer).ravel()])
         return np.arange(first, len(self.cost)).reshape(shape)
 
@@ -73,6 +80,26 @@ class Model:
     def fix(self, columns: Ints, values: ArrayLike) -> None:
         self.lower[columns] = self.upper[columns] = values
         self.integer[columns] = False
+
+    def around(self, point: Floats, reach: float) -> "Model":
+        """Return the model of the changes to a point, of at most `reach` in any integer column.
+
+        However large the point's amounts, their changes are small, and need no unit.
+        """
+        moved, rows = Model(), self.all_rows()
+        noise = _FLOAT_NOISE * np.abs(point) * (~self.integer & (self.lower < self.upper))
+        most = np.where(self.integer, reach, np.inf)
+        lower, upper = self.lower - point - noise, self.upper - point + noise
+        moved.columns(len(point), self.cost, np.maximum(lower, -most), np.minimum(upper, most))
+        moved.integer, moved.unit = self.integer.copy(), np.where(np.isnan(self.unit), np.nan, 1.0)
+        row = np.repeat(np.arange(self.row_count), np.diff(rows.start))
+        terms = rows.value * point[rows.column]
+        activity = np.bincount(row, terms, self.row_count)
+        error = _FLOAT_NOISE * np.bincount(row, np.abs(terms), self.row_count)
+        low, high = rows.lower - activity - error, rows.upper - activity + error
+        free = (self.lower < self.upper)[rows.column]
+        moved.sparse_rows(row[free], rows.column[free], rows.value[free], low, high)
+        return moved
 
     def all_rows(self) -> Rows:
         return stack(self._blocks)

@@ -8,6 +8,9 @@ from matheur.kernels.model.problem import Floats, Ints, Problem, Product
 from matheur.kernels.model.solution import Solution, Trip, needed_setups
 from matheur.lp.limits import most_made, most_moved, most_volume
 from matheur.lp.model import ABSENT, Model, Term, earlier
+from matheur.lp.scaling import Units
+
+_NOISE = 1e-9  # of a unit: an LP's value that is smaller stands for 0
 
 
 class Stock(NamedTuple):
@@ -24,8 +27,10 @@ class Stock(NamedTuple):
 
     def solution(self, problem: Problem, values: Floats, trips: tuple[Trip, ...]) -> Solution:
         """Read a solved model's quantities, for the given trips."""
-        made = np.where(values[self.made] > 1e-7, values[self.made], 0.0)
-        return Solution(trips, values[self.moved], made, needed_setups(problem, made))
+        units = Units(problem)
+        made = np.where(values[self.made] > _NOISE * units.made, values[self.made], 0.0)
+        moved = np.where(values[self.moved] > _NOISE * units.site, values[self.moved], 0.0)
+        return Solution(trips, moved, made, needed_setups(problem, made))
 
     def volume(self, problem: Problem) -> Term:
         """Return the term [site, period, item] for the volume of each visit."""
@@ -35,19 +40,22 @@ class Stock(NamedTuple):
 def add_stock(model: Model, problem: Problem, *, whole: bool = False) -> Stock:
     """Add every rule that needs no visit or route. `whole` makes the quantities integer."""
     sites, line, (_, items, periods) = problem.sites, problem.line, problem.shape
-    outputs = len(line.setup_cost), periods
+    outputs, units = (len(line.setup_cost), periods), Units(problem)
+    model.offset += problem.cost_offset
     may_lose = np.isfinite(sites.shortage_cost)
     lost = np.full(problem.shape, ABSENT)
-    rate = sites.rate[may_lose]
-    lost[may_lose] = model.columns(rate.shape, sites.shortage_cost[may_lose][:, None], upper=rate)
-    made = model.columns(outputs, line.unit_cost[:, None], upper=most_made(problem), integer=whole)
+    rate, price = sites.rate[may_lose], sites.shortage_cost[may_lose][:, None]
+    lost[may_lose] = model.columns(rate.shape, price, upper=rate, unit=units.site[may_lose])
+    price, most = line.unit_cost[:, None], most_made(problem)
+    made = model.columns(outputs, price, upper=most, integer=whole, unit=units.made)
     setups, startups = _add_setups(model, problem, made)
-    least_stock = sites.min_stock[:, :, None] * problem.limited_periods
+    least, holding = sites.min_stock[:, :, None] * problem.limited_periods, sites.holding_cost
+    at_plant = problem.plant.holding_cost[:, None]
     stock = Stock(
-        moved=model.columns(problem.shape, upper=most_moved(problem), integer=whole),
-        site_stock=model.columns(problem.shape, sites.holding_cost, least_stock),
+        moved=model.columns(problem.shape, 0, 0, most_moved(problem), whole, units.site),
+        site_stock=model.columns(problem.shape, holding, least, unit=units.site),
         lost=lost,
-        plant_stock=model.columns((items, periods), problem.plant.holding_cost[:, None]),
+        plant_stock=model.columns((items, periods), at_plant, unit=units.plant),
         product_stock=_add_product(model, problem.product, made[0]),
         made=made,
         setups=setups,
@@ -68,10 +76,26 @@ def link_visits(model: Model, problem: Problem, stock: Stock, visits: Ints) -> N
     if len(problem.size) > 1:
         model.rows(shape, stock.volume(problem), (-most_volume(problem), visits), upper=0)
     if problem.order_up_to:
-        full = problem.sites.storage[:, None] / problem.size[0]
+        full = (problem.sites.storage - problem.unfilled)[:, None] / problem.size[0]
         demand = problem.sites.rate[:, 0]
         after_delivery = (1, stock.site_stock[:, 0]), (-1, stock.lost[:, 0])
         model.rows(shape, *after_delivery, (-full, visits), lower=-demand)
+
+
+def limit_site_storage(
+    model: Model, problem: Problem, stock: Stock, storage: Floats, *slack: Term
+) -> None:
+    """Keep each site's volume within `storage` [site], at the moment when that is checked."""
+    sites, size = problem.sites, problem.size
+    on_delivery = sites.open & problem.check_on_delivery
+    model.rows(
+        sites.open.shape,
+        (size, stock.site_stock.transpose(0, 2, 1)),
+        (-size * on_delivery[:, :, None], stock.lost.transpose(0, 2, 1)),
+        *slack,
+        upper=storage[:, None] - on_delivery * (size @ sites.rate),
+        where=problem.routing_periods,
+    )
 
 
 def _opening(initial: Floats | float, changes: Floats) -> Floats:
@@ -88,13 +112,7 @@ def _add_site_rows(model: Model, problem: Problem, stock: Stock) -> None:
     flows = (-1, earlier(level)), (-inward, stock.moved), (-1, stock.lost)
     model.rows(problem.shape, (1, level), *flows, lower=given, upper=given)
 
-    shape, storage = sites.open.shape, sites.storage[:, None]
-    volume = problem.size, level.transpose(0, 2, 1)
-    on_delivery = sites.open & problem.check_on_delivery
-    model.rows(shape, volume, upper=storage, where=problem.routing_periods & ~on_delivery)
-    lost_volume = -problem.size, stock.lost.transpose(0, 2, 1)
-    room = storage - problem.size @ sites.rate
-    model.rows(shape, volume, lost_volume, upper=room, where=on_delivery)
+    limit_site_storage(model, problem, stock, sites.storage)
     if problem.order_up_to and problem.loses_sales:
         _lose_only_when_empty(model, problem, stock)
 
@@ -126,7 +144,9 @@ def _add_plant_rows(model: Model, problem: Problem, stock: Stock) -> None:
 def _add_product(model: Model, product: Product | None, made: Ints) -> Ints:
     if product is None:
         return np.full(made.shape, ABSENT)
-    level = model.columns(made.shape, product.holding_cost, upper=product.storage)
+    level = model.columns(
+        made.shape, product.holding_cost, 0, product.storage, unit=model.unit[made]
+    )
     given = _opening(product.initial, -product.demand)
     model.rows(made.shape, (1, level), (-1, earlier(level)), (-1, made), lower=given, upper=given)
     return level

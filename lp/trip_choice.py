@@ -2,15 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import combinations, compress, permutations
+from typing import NamedTuple
 
 import numpy as np
 
-from matheur.kernels.model.problem import Floats, Ints, Problem
+from matheur.kernels.model.problem import Flags, Ints, Problem
 from matheur.kernels.model.solution import Solution, Trip, trip_cost
 from matheur.lp.highs import PROVING, QUICK, Effort, Outcome, Solver
 from matheur.lp.limits import most_volume
 from matheur.lp.model import ABSENT, Model
-from matheur.lp.quantities import best_quantities
+from matheur.lp.scaling import Units
 from matheur.lp.stock import add_stock, link_visits
 
 _MOST_SITES = 6  # every order of every set of them is tried
@@ -34,6 +35,13 @@ def every_trip(problem: Problem) -> Iterator[Trip]:
             yield from (trip._replace(period=t) for t in np.flatnonzero(possible).tolist())
 
 
+class Choice(NamedTuple):
+    """The MIP's decisions. Its quantities are only as exact as its tolerances, and are left out."""
+
+    trips: tuple[Trip, ...]
+    setups: Flags  # [output, period]
+
+
 class TripChoice:
     """The stock model, with a binary for each trip and a load for each of its stops."""
 
@@ -46,25 +54,29 @@ class TripChoice:
         self._add_visits()
         self._add_fleet()
 
-    def solve(
-        self, effort: Effort, start: Solution | None = None, only_prove: bool = False
-    ) -> tuple[Solution | None, Outcome]:
-        """Return the best solution found, if any, and how the solve ended."""
-        hint = None
-        if start is not None:
-            chosen = {(t.period, t.vehicle, frozenset(t.sites)) for t in start.trips}
-            driven = [(t.period, t.vehicle, frozenset(t.sites)) in chosen for t in self.candidates]
-            columns = np.concatenate([self.driven, self.stock.setups.ravel()])
-            hint = columns, np.concatenate([driven, start.setups.ravel()])
-        outcome = Solver(self.model, **(PROVING if start and only_prove else QUICK)).solve_surely(
-            effort, start=hint
-        )
-        return None if outcome.values is None else self._solution(outcome.values), outcome
+    def improve(self, effort: Effort, start: Solution) -> Choice | None:
+        """Return the best trips and set-ups found from a start that is nearly optimal."""
+        return self._choice(Solver(self.model, **PROVING).solve(effort, self._hint(start)))
 
-    def _solution(self, values: Floats) -> Solution | None:
-        trips = list(compress(self.candidates, values[self.driven] > 0.5))
-        setups = values[self.stock.setups] > 0.5
-        return best_quantities(self.problem, trips, setups, Effort(nodes=1000, gap=1e-9))
+    def prove(
+        self, effort: Effort, start: Solution | None = None, start_is_near: bool = False
+    ) -> tuple[Choice | None, Outcome]:
+        """Return the best trips and set-ups found, if any, and an outcome that can be trusted."""
+        solver = Solver(self.model, **(PROVING if start and start_is_near else QUICK))
+        outcome = solver.prove(effort, start=start and self._hint(start))
+        return self._choice(outcome), outcome
+
+    def _hint(self, start: Solution) -> tuple[Ints, Flags]:
+        chosen = {(t.period, t.vehicle, frozenset(t.sites)) for t in start.trips}
+        driven = [(t.period, t.vehicle, frozenset(t.sites)) in chosen for t in self.candidates]
+        columns = np.concatenate([self.driven, self.stock.setups.ravel()])
+        return columns, np.concatenate([driven, start.setups.ravel()])
+
+    def _choice(self, outcome: Outcome) -> Choice | None:
+        if (values := outcome.values) is None:
+            return None
+        trips = tuple(compress(self.candidates, values[self.driven] > 0.5))
+        return Choice(trips, values[self.stock.setups] > 0.5)
 
     def _add_visits(self) -> None:
         problem, model, shape = self.problem, self.model, self.problem.sites.open.shape
@@ -73,7 +85,7 @@ class TripChoice:
         visits = self.visits
         link_visits(model, problem, self.stock, visits)
         most = most_volume(problem)[site, period]
-        load = model.columns(len(stops), upper=most)
+        load = model.columns(len(stops), upper=most, unit=Units(problem).site_volume[site, 0])
         model.rows(len(stops), (1, load), (-most, self.driven[trip]), upper=0)
 
         visit = np.ravel_multi_index((site, period), shape)

@@ -6,6 +6,7 @@ from matheur.lp.covers import add_visit_covers
 from matheur.lp.diversify import differ_from
 from matheur.lp.highs import QUICK, Effort, Solver
 from matheur.lp.model import Model
+from matheur.lp.scaling import Units
 from matheur.lp.stock import add_stock, link_visits
 
 
@@ -22,7 +23,7 @@ class VisitChoice:
         link_visits(self.model, problem, self.stock, self.visits)
         if covers:
             add_visit_covers(self.model, problem, self.stock, self.visits)
-        self._volume = self.model.columns(problem.shape[2])
+        self._volume = self.model.columns(problem.shape[2], unit=Units(problem).volume)
         carried = problem.size, self.stock.moved.transpose(2, 0, 1)
         self.model.rows(len(self._volume), carried, (-1, self._volume), lower=0, upper=0)
 

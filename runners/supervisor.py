@@ -129,7 +129,7 @@ class Supervisor:
             ledger.started += compile_parts(self._parts.weighted_ruins, self._parts.acceptance)
             self._loading = self._compiling = False
             steps = math.inf if options.iterations is None else options.iterations
-            budget = Budget(self._deadline, steps, self._should_stop)
+            budget = Budget(self._deadline, steps, self._should_stop, self._stop.is_set)
             rng = np.random.default_rng(options.seed % 2**64)
             in_parallel = partial(side_by_side, on_error=self._stop.set)
             run = Run(options, budget, ledger, rng, self.workers, in_parallel, self._parts)

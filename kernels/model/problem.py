@@ -180,6 +180,9 @@ class Problem:
     order_up_to: bool
     whole_units: bool
     routing_period_length: int = 1
+    # These two are 0, unless `tolerances.py` has moved some limits.
+    cost_offset: float = 0.0  # to add to the cost of any solution
+    unfilled: Floats | float = 0.0  # [site]: the volume that order-up-to may leave empty
 
     @property
     def shape(self) -> tuple[int, int, int]:

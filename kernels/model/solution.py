@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.kernels.model.problem import Flags, Floats, Problem
+from matheur.kernels.model.tolerances import limit_tolerance
 
 _TOLERANCE = 1 + 1e-9  # as a factor on a limit of time
 
@@ -48,6 +49,11 @@ def tour_length(matrix: Floats, sites: Sequence[int], plant: int = -1) -> float:
     return float(matrix[[plant, *sites], [*sites, plant]].sum())
 
 
+def longest_trip(problem: Problem) -> Floats:
+    """Return [vehicle type]: the longest duration that the checker accepts."""
+    return problem.fleet.max_duration + limit_tolerance(problem.fleet.max_duration)
+
+
 def trip_cost(problem: Problem, trip: Trip) -> float:
     """Return what a trip costs as a vehicle's whole day.
 
@@ -84,7 +90,7 @@ def trip_duration(problem: Problem, trip: Trip) -> float:
         duration += max(first[-1] - (closes - since_departure).min(), 0.0)
     elif first + duration > fleet.latest[kind] * _TOLERANCE:
         return np.inf
-    return float(duration) if duration <= fleet.max_duration[kind] * _TOLERANCE else np.inf
+    return float(duration) if duration <= longest_trip(problem)[kind] else np.inf
 
 
 def needed_setups(problem: Problem, made: Floats) -> Flags:

@@ -12,6 +12,7 @@ import numpy as np
 from matheur.kernels.model.problem import Flags, Floats, Problem, units_in
 
 _NEARLY_WHOLE = 1e-7  # an amount this close to a whole number is that number
+_FLOAT_NOISE = 1e-13  # relative
 
 
 class StockLimits(NamedTuple):
@@ -54,6 +55,12 @@ def rounded_down(problem: Problem, amounts: Floats) -> Floats:
     return np.floor(amounts + _noise(amounts)) if problem.whole_units else amounts
 
 
+def excess(amounts: Floats | float, others: Floats | float) -> Floats:
+    """Return by how much amounts exceed others, or 0. The noise of float sums is no excess."""
+    difference = np.subtract(amounts, others)
+    return np.where(difference > _FLOAT_NOISE * np.abs(amounts), difference, 0.0)
+
+
 def volume_of(problem: Problem, amounts: Floats) -> Floats:
     """Sum the room that amounts [..., item, period] take. An item of size 0 takes none."""
     bulky = problem.size > 0
@@ -62,14 +69,15 @@ def volume_of(problem: Problem, amounts: Floats) -> Floats:
 
 def _noise(amounts: Floats) -> Floats:
     """Return how far sums of this size can be off. From 2**53 on, every float is whole."""
-    return np.minimum(_NEARLY_WHOLE + 1e-14 * np.abs(amounts), 0.5)
+    return np.minimum(_NEARLY_WHOLE + _FLOAT_NOISE * np.abs(amounts), 0.5)
 
 
 def _of_customers(problem: Problem) -> StockLimits:
     sites, size = problem.sites, problem.size[:, None]
-    idle_stock = sites.initial[:, :, None] - np.cumsum(sites.rate, axis=2)
+    initial, sold = sites.initial[:, :, None], np.cumsum(sites.rate, axis=2)
+    idle_stock = initial - sold
     limited = problem.limited_periods  # before those, nothing can have been moved
-    floor = np.maximum(sites.min_stock[:, :, None] - idle_stock, 0.0) * limited
+    floor = excess(sold + sites.min_stock[:, :, None], initial) * limited
     on_delivery = sites.open & problem.check_on_delivery
     checked = idle_stock + sites.rate * on_delivery[:, None, :]
     most_volume = np.where(limited, sites.storage[:, None] - problem.size @ checked, 0.0)
@@ -83,8 +91,8 @@ def _of_customers(problem: Problem) -> StockLimits:
 def _of_suppliers(problem: Problem) -> StockLimits:
     sites = problem.sites
     idle_stock = sites.initial[:, :, None] + np.cumsum(sites.rate, axis=2)
-    floor = np.maximum(idle_stock - most_stock(problem)[:, :, None], 0.0)
+    floor = excess(idle_stock, most_stock(problem)[:, :, None])
     ceiling = idle_stock - sites.min_stock[:, :, None]
-    least_volume = np.maximum(problem.size @ idle_stock - sites.storage[:, None], 0.0)
+    least_volume = excess(problem.size @ idle_stock, sites.storage[:, None])
     firm = np.ones(sites.initial.shape, dtype=bool)
     return StockLimits(idle_stock, firm, floor, ceiling, least_volume, problem.size @ ceiling)

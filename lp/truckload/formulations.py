@@ -6,12 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from matheur.kernels.model.problem import Floats, Ints
+from matheur.lp.highs import Effort
 from matheur.lp.model import ABSENT, Model, earlier
 from matheur.lp.truckload import cuts
 from matheur.lp.truckload.hull import Inequality
 from matheur.lp.truckload.network import Network, Store
 
 _LARGEST_WEIGHT = 2**16  # a cut with a larger one is scaled down
+_UNLIMITED = Effort()
 
 
 @dataclass(frozen=True)
@@ -47,10 +49,14 @@ class TruckloadModel:
         return values[self.trips].round().astype(np.int64)
 
 
-def formulate(network: Network, formulation: Formulation) -> TruckloadModel:
+def formulate(
+    network: Network, formulation: Formulation, effort: Effort = _UNLIMITED
+) -> TruckloadModel:
+    """Return a model. A large one takes seconds, so this raises `CalledOff` if the effort is."""
     built = _trips(network, formulation.counts)
     for stores, sign in ((network.plants, 1), (network.centres, -1)):
         for store in stores:
+            effort.go_on()
             if formulation.stocks:
                 _add_balances(built, store, sign)
             else:
@@ -60,12 +66,15 @@ def formulate(network: Network, formulation: Formulation) -> TruckloadModel:
     return built
 
 
-def formulate_elastic(network: Network, price: float, firm_plants: bool) -> TruckloadModel:
+def formulate_elastic(
+    network: Network, price: float, firm_plants: bool, effort: Effort = _UNLIMITED
+) -> TruckloadModel:
     """Return a model in which a store may leave its band, at `price` a unit and period."""
     built = _trips(network, totals=True)
     for store in network.plants if firm_plants else ():
         _add_knapsacks(built, store, network.most, BAND_HULL)
     for store in network.centres if firm_plants else network.stores:
+        effort.go_on()
         model, unit, (low, high) = built.model, _unit(store), store.band
         under, over = model.columns((2, network.periods), cost=price * unit)
         moved = model.columns(network.periods)

@@ -20,6 +20,7 @@ class Store:
 
     A trip counts here `lag` periods after it leaves. `sizes` holds the different truck sizes,
     ascending, and `size_of` each service's place among them. `high` is None for no limit.
+    The band includes the checker's tolerances, of which the largest is `tolerance`.
     """
 
     services: Ints
@@ -28,6 +29,7 @@ class Store:
     size_of: Ints
     low: tuple[Fraction, ...]
     high: tuple[Fraction, ...] | None
+    tolerance: float = 0.0
 
     @cached_property
     def loads(self) -> Floats:

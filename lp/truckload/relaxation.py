@@ -31,10 +31,10 @@ class LinearSolution(NamedTuple):
 
 
 def relax(network: Network, formulation: Formulation, effort: Effort) -> LinearSolution | None:
-    """Solve with fractions of trips. Return None if the time runs out."""
-    built = formulate(network, formulation)
+    """Solve with fractions of trips. Return None if the effort runs out."""
+    built = formulate(network, formulation, effort)
     solver = Solver(built.model, relax=True)
-    outcome = solver.solve_surely(effort)
+    outcome = solver.prove(effort)
     if outcome.status == "infeasible":
         return guess(network)._replace(bound=np.inf)
     if outcome.status != "optimal" or outcome.values is None:

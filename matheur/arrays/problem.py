@@ -12,7 +12,9 @@ from matheur.instance import records
 from matheur.instance.records import Production
 from matheur.instance.routing import Instance
 from matheur.instance.values import by_period, for_item, for_item_by_period
+from matheur.kernels.model.near_misses import with_rounding_forgiven
 from matheur.kernels.model.problem import Fleet, Floats, Ints, Line, Plant, Problem, Product, Sites
+from matheur.kernels.model.tolerances import limit_tolerance
 
 _NO_LIMIT = 10**9  # on vehicles, routes or visits, until `with_enough_vehicles` has cut it down
 
@@ -25,8 +27,8 @@ def to_problem(instance: Instance) -> Problem:
     fleet, sites, distance = _fleet(instance), _sites(instance), distance_matrix(instance)
     sites.open[sites.allows.astype(np.float32) @ (fleet.count > 0) == 0] = False
     if on_delivery:
-        overfull = sites.initial @ size > sites.storage * (1 + 1e-9)
-        overfull |= (sites.initial > sites.max_stock * (1 + 1e-9)).any(axis=1)
+        overfull = sites.initial @ size > sites.storage + limit_tolerance(sites.storage)
+        overfull |= (sites.initial > sites.max_stock + limit_tolerance(sites.max_stock)).any(axis=1)
         sites.open[overfull, instance.routing_period_length - 1] = False
     problem = Problem(
         size=size,
@@ -46,7 +48,8 @@ def to_problem(instance: Instance) -> Problem:
     if problem.timed:
         problem = replace(problem, travel_time=travel_time_matrix(instance, distance))
     problem = with_enough_vehicles(problem, _NO_LIMIT)
-    return with_enough_stock(problem, [plant.unlimited for plant in plants])
+    problem = with_enough_stock(problem, [plant.unlimited for plant in plants])
+    return with_rounding_forgiven(problem)
 
 
 def _counts(values: Iterable[int | None]) -> Ints:

@@ -9,15 +9,16 @@ import numpy as np
 from matheur.instance.truckload import Centre, TruckloadInstance, TruckloadPlant
 from matheur.instance.values import by_period
 from matheur.kernels.model.problem import Ints
+from matheur.kernels.model.tolerances import ABSOLUTE, OF_A_LIMIT, OF_THE_THROUGHPUT
 from matheur.lp.truckload.network import Network, Store
 from matheur.plan import Plan
 
-Band = tuple[tuple[Fraction, ...], tuple[Fraction, ...] | None]
+Band = tuple[tuple[Fraction, ...], tuple[Fraction, ...] | None, float]  # low, high, tolerance
 
-# Amounts such as a third are rounded in a file. A stock may miss its limits by this much, which
-# the checker accepts, but by no more than a millionth of a truckload.
-_ROUNDING, _ROUNDING_OF_A_LOAD = Fraction(9, 10**6), Fraction(1, 10**6)
-_FLOAT_NOISE = Fraction(1, 10**14)
+# The checker's tolerances belong to the bands. Only where a truck is so small that the absolute one
+# would stand in for a part of its load is that one cut down, so that no unit gives trips away.
+_ABSOLUTE, _OF_A_LIMIT = Fraction(repr(ABSOLUTE)), Fraction(repr(OF_A_LIMIT))
+_OF_THE_THROUGHPUT, _MOST_OF_A_LOAD = Fraction(repr(OF_THE_THROUGHPUT)), Fraction(1, 100)
 
 
 def to_network(instance: TruckloadInstance) -> Network:
@@ -32,7 +33,7 @@ def to_network(instance: TruckloadInstance) -> Network:
     ]
     lane, truck, plant, centre, transit = np.array(services, dtype=np.int64).reshape(-1, 5).T
     sizes = [_exact(kind.capacity) for kind in instance.trucks]
-    slack = min([_ROUNDING, *(_ROUNDING_OF_A_LOAD * size for size in sizes)])
+    slack = min([_ABSOLUTE, *(_MOST_OF_A_LOAD * size for size in sizes)])
 
     def store(mine: Ints, lag: Ints, band: Band) -> Store:
         loads = [sizes[kind] for kind in truck[mine]]
@@ -91,18 +92,20 @@ def _running_sum(amounts: Iterable[float], start: Fraction) -> list[Fraction]:
 
 def _band(place: TruckloadPlant | Centre, periods: int, slack: Fraction) -> Band:
     """Return the least and the most that can have left a plant, or reached a centre."""
-    room = None if place.storage is None else _exact(place.storage) * (1 + _FLOAT_NOISE) + slack
+    storage = None if place.storage is None else _exact(place.storage)
+    over = Fraction(0) if storage is None else slack + _OF_A_LIMIT * storage
+    room = None if storage is None else storage + over
     if isinstance(place, TruckloadPlant):
         made = _running_sum(by_period(place.supply, periods), _exact(place.initial))
         low = tuple(Fraction(0) if room is None else total - room for total in made)
-        spare = slack + _FLOAT_NOISE * made[-1]
-        return low, tuple(total + spare for total in made)
+        short = slack + _OF_THE_THROUGHPUT * 2 * made[-1]  # all comes in once, and leaves once
+        return low, tuple(total + short for total in made), float(max(short, over))
     sold = _running_sum(by_period(place.demand, periods), Fraction(0))
     given = _running_sum(by_period(place.incoming, periods), _exact(place.initial))
     needed = [total - had for total, had in zip(sold, given, strict=True)]
-    spare = slack + _FLOAT_NOISE * sold[-1]
+    short = slack + _OF_THE_THROUGHPUT * (sold[-1] + max(sold[-1], given[-1]))
     high = None if room is None else tuple(total + room for total in needed)
-    return tuple(total - spare for total in needed), high
+    return tuple(total - short for total in needed), high, float(max(short, over))
 
 
 def _most_trips(instance: TruckloadInstance, lane: Ints, plants: Iterable[Store]) -> Ints:

@@ -13,7 +13,7 @@ from matheur.lp.elastic import Change, Elastic, Lever
 from matheur.lp.highs import Effort
 from matheur.wording import amount_up, counted, listed, period_name
 
-_NOTICEABLE = 2e-5  # a smaller change is within the checker's tolerance
+_NOTICEABLE = 1e-5  # a smaller change is within the checker's tolerance
 _NO_PLAN = "No plan keeps every limit."
 _COMBINED: tuple[Lever, ...] = ("capacity", "storage", "payload", "demand")
 
@@ -40,8 +40,7 @@ class Remedies:
             together = [lever for lever in levers if lever in _COMBINED]
             options = list(filter(None, [self._solve(self._problem, together)[1]]))
         phrases = [", and ".join(filter(None, map(self._phrase, option))) for option in options]
-        if not all(phrases):
-            return []  # it is infeasible by less than the checker allows
+        phrases = list(filter(None, phrases))
         phrases += [phrase for phrase, other in self._without_a_rule() if self._has_room(other)]
         lead = "There is a plan if you" if self._exact else "At the least, you would need to"
         return [
@@ -50,8 +49,7 @@ class Remedies:
         ]
 
     def _solve(self, problem: Problem, levers: Sequence[Lever]) -> tuple[str, list[Change]]:
-        called_off = self._effort.interrupted is not None and self._effort.interrupted()
-        if called_off or time.monotonic() >= self._deadline:
+        if self._effort.called_off or time.monotonic() >= self._deadline:
             return "stopped", []
         elastic = Elastic(problem, levers, self._exact)
         # One hard lever must not take the time of all the others.

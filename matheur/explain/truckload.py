@@ -1,5 +1,6 @@
 """Why a truckload instance has no plan: by counting if that shows it, else by an elastic model."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
@@ -36,7 +37,7 @@ def elastic_reasons(
 ) -> list[str]:
     """Describe the plan that breaks the limits least. Return nothing if none is found."""
     free = replace(network, cost=np.zeros_like(network.cost))
-    built = formulate_elastic(free, 1.0, firm_plants=False)
+    built = formulate_elastic(free, 1.0, firm_plants=False, effort=effort)
     outcome = Solver(built.model, relax=not whole_trips).solve(effort, start=(built.trips, start))
     if outcome.values is None or (not whole_trips and outcome.status != "optimal"):
         return []
@@ -72,9 +73,10 @@ def _omissions(instance: TruckloadInstance, network: Network) -> Iterator[str]:
             yield f'No lane leads to centre "{centre.id}".'
 
 
-def _shown(volume: float) -> str:
-    """Leave out the allowance for rounding that the bands include."""
-    return amount(round(float(volume), 4) or volume)
+def _shown(volume: float, *stores: Store) -> str:
+    """Round away the tolerances that the stores' bands include."""
+    tolerance = max(sum(store.tolerance for store in stores), _FLOAT_NOISE)
+    return amount(round(float(volume), -math.ceil(math.log10(4 * tolerance))) or volume)
 
 
 def _store_reasons(
@@ -84,16 +86,21 @@ def _store_reasons(
     low, high = store.band
     most = store.moved(network.most) if is_plant else _most_received(network, store)
     for period, knapsack in enumerate(knapsacks(store, network.most)):
-        by, least = f"By {period_name(period + 1, instance.dates)}, {name}", _shown(low[period])
+        by, least = (
+            f"By {period_name(period + 1, instance.dates)}, {name}",
+            _shown(low[period], store),
+        )
         must = f"must send {least} to stay within its storage" if is_plant else f"needs {least}"
         if high[period] < 0:
-            yield f"{by} is {_shown(-high[period])} over its storage, even if no truck is sent."
+            over = _shown(-high[period], store)
+            yield f"{by} is {over} over its storage, even if no truck is sent."
         elif low[period] > most[period] * (1 + _FLOAT_NOISE):
             verb = "leave" if is_plant else "reach"
-            yield f"{by} {must}, but at most {_shown(most[period])} can {verb} it by then."
+            possible = _shown(most[period], store)
+            yield f"{by} {must}, but at most {possible} can {verb} it by then."
         elif not _can_be_filled(knapsack):
             limit = "has only" if is_plant else "has room for"
-            ceiling = f" and {limit} {_shown(high[period])}" if high[period] < np.inf else ""
+            ceiling = f" and {limit} {_shown(high[period], store)}" if high[period] < np.inf else ""
             sizes = listed([amount(float(size)) for size in store.sizes])
             yield f"{by} {must}{ceiling}, and no full trucks of {sizes} add up to such an amount."
 
@@ -123,7 +130,8 @@ def _overall_reasons(instance: TruckloadInstance, network: Network) -> Iterator[
     for period in np.flatnonzero(needed > made * (1 + _FLOAT_NOISE)).tolist():
         yield (
             f"By {period_name(period + 1, instance.dates)}, the centres need"
-            f" {_shown(needed[period])} in all, but the plants have only {_shown(made[period])}."
+            f" {_shown(needed[period], *network.centres)} in all,"
+            f" but the plants have only {_shown(made[period], *network.plants)}."
         )
 
 
@@ -138,7 +146,8 @@ def _faults(instance: TruckloadInstance, network: Network, trips: NDArray[Any]) 
     for store in broken[:MOST_NAMED]:
         period = int(np.abs(excess[store]).argmax())
         overfull = (excess[store, period] < 0) == (store < len(network.plants))
-        state = f"{_shown(worst[store])} {'over its storage' if overfull else 'short'}"
+        much = _shown(worst[store], network.stores[store])
+        state = f"{much} {'over its storage' if overfull else 'short'}"
         when = period_name(period + 1, instance.dates)
         faults.append(f"The nearest found leaves {names[store]} {state} in {when}.")
     if len(broken) > MOST_NAMED:

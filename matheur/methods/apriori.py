@@ -8,15 +8,18 @@ from matheur.lp.apriori import TourModel, arc_count
 from matheur.lp.highs import Effort
 from matheur.lp.quantities import best_quantities
 from matheur.methods.base.run import RoutingRun
+from matheur.methods.infeasibility import with_tolerances_if_needed
 from matheur.methods.routing import anneal_routes, route_periods
 from matheur.methods.tours import polished, tour_of_all_sites
 
-_MOST_ARCS = 1_000_000
-_SECONDS_PER_ARC, _STEPS_PER_ARC = 1.2e-3, 40
+_MOST_ARCS = 1_000_000  # HiGHS would not finish the first LP
+_SECONDS_PER_ARC, _STEPS_PER_ARC = 1.2e-3, 40  # of a budget whose quarter solves the MIP
+_QUANTITY_NODES = 100  # for whole units
 _POLISH_STEPS = 100  # for each visit
 
 
 def solve(run: RoutingRun) -> None:
+    run = with_tolerances_if_needed(run)
     tour = tour_of_all_sites(run.part(0.1))
     start = run.best  # the whole tours would be a start so poor that it slows the MIP
     run.offer(_whole_tours(run, tour))
@@ -65,7 +68,9 @@ def along(run: RoutingRun, tour: tuple[int, ...], start: Solution | None) -> Non
     """Solve the MIP for a tour, and improve each period's route."""
     model = TourModel(run.problem, tour)
     found = model.solve(run.budget.take(0.85).effort(seed=run.seed()), start)
-    solution = found and best_quantities(run.problem, found.trips, found.setups, Effort(nodes=100))
+    # The MIP may have used up the time, and its trips are worth nothing without their quantities.
+    effort = Effort(nodes=_QUANTITY_NODES, interrupted=run.budget.abandoned)
+    solution = found and best_quantities(run.problem, found.trips, found.setups, effort)
     if solution:
         run.offer(solution)
         visits = visits_of(run.problem, solution.trips)

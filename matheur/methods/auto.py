@@ -1,17 +1,22 @@
 """The default method: the search, with the exact models where measurements show that they pay."""
 
 import math
+from dataclasses import replace
 
 from matheur.methods import apriori, decomposition
 from matheur.methods.base.run import RoutingRun
 from matheur.methods.enumeration import improve_by_windows, may_enumerate, solve_by_enumeration
-from matheur.methods.infeasibility import try_elastic_proof
+from matheur.methods.infeasibility import try_elastic_proof, with_tolerances_if_needed
 from matheur.methods.search import method as search
 from matheur.methods.search.contender import Contender
 from matheur.methods.tours import tour_of_all_sites
 
 _MOST_CELLS_FOR_MZ = 2000  # sites x items x periods; beyond, the search gets there sooner
+_RULES_OF_ROUTES = {"duration", "road"}  # the checker's names for what Mz cannot see
 _TINY_STEPS = 10_000
+# Shares of what is left. The two fallbacks take none of the search's steps, only its time.
+_ELASTIC_SHARE, _MZ_SHARE = 0.1, 0.25
+_TOUR_SHARE, _APRIORI_SHARE = 0.02, 0.25
 
 
 def solve(run: RoutingRun) -> None:
@@ -19,18 +24,30 @@ def solve(run: RoutingRun) -> None:
     if may_enumerate(run):
         first = _try_outright(run, first)
     elif run.best is None:
-        try_elastic_proof(run.part(0.15))
+        try_elastic_proof(_beside(run, _ELASTIC_SHARE))
     if run.ledger.settled:
         return
+    if (tolerant := with_tolerances_if_needed(run)) is not run:
+        run, first = tolerant, search.first_contender(tolerant)
     if apriori.pays(run):
-        apriori.along(run.part(0.25), tour_of_all_sites(run.part(0.02)), run.best)
+        apriori.along(run.part(_APRIORI_SHARE), tour_of_all_sites(run.part(_TOUR_SHARE)), run.best)
         first = search.first_contender(run)
-    if run.best is None and math.prod(run.problem.shape) <= _MOST_CELLS_FOR_MZ:
-        # Mz sees all stock limits at once, where the search meets them one site at a time.
-        decomposition.loop(run.part(0.3), until_a_plan=True)
+    if run.best is None and _mz_may_help(run):
+        decomposition.loop(_beside(run, _MZ_SHARE).fork(), until_a_plan=True)
         if run.best is not None:
             first = search.first_contender(run)
     search.improve(run, first)
+
+
+def _beside(run: RoutingRun, share: float) -> RoutingRun:
+    return replace(run, budget=run.budget.beside(share))
+
+
+def _mz_may_help(run: RoutingRun) -> bool:
+    """Mz sees all stock limits at once, where the search meets them one site at a time."""
+    nearest = run.ledger.nearest
+    broken = {violation.rule for violation in nearest.verdict.violations} if nearest else set()
+    return math.prod(run.problem.shape) <= _MOST_CELLS_FOR_MZ and not broken & _RULES_OF_ROUTES
 
 
 def _try_outright(run: RoutingRun, first: Contender | None) -> Contender | None:

@@ -19,6 +19,7 @@ from matheur.lp.quantities import best_quantities
 from matheur.lp.visits import VisitChoice
 from matheur.methods.base.run import RoutingRun
 from matheur.methods.base.swappable import checked_array
+from matheur.methods.infeasibility import with_tolerances_if_needed
 from matheur.methods.routing import anneal_routes, route_periods, unpacked_periods
 from matheur.methods.search.contender import annealer
 from matheur.methods.search.cooling import Heat, cool
@@ -29,11 +30,15 @@ from matheur.parameters import DecompositionParameters
 
 _ROUTING_STEPS = 60  # for each visit
 _STEPS_PER_CELL = 5  # what a round's MIPs count as, for each site, item and period
-_START_STEPS = 3000
-_GAP = 1e-3
+_START_STEPS = 3000  # of the search, for a schedule from which My can start
+_GAP = 1e-3  # of Mz: its costs for visits are only estimates
+_NOISE = 0.5, 2.0  # the range of the factors on a period's visit costs, in later turns
+_DIVERSION = 20  # a diversification row changes one visit in so many
+_TIME_FOR_QUANTITIES, _STEPS_FOR_QUANTITIES = 0.2, 0.01  # shares: only unused time returns
 
 
 def solve(run: RoutingRun) -> None:
+    run = with_tolerances_if_needed(run)
     run.side_by_side([partial(loop, run.fork(), worker=w) for w in range(run.workers)])
 
 
@@ -76,14 +81,16 @@ def _visit_rounds(run: RoutingRun, setups: Flags, noisy: bool, until_a_plan: boo
     model = VisitChoice(problem, setups, covers="visit-cover" not in run.options.without)
     costs = _visit_costs(run, ())
     if noisy:
-        costs *= run.rng.uniform(0.5, 2.0, problem.shape[2])
+        costs *= run.rng.uniform(*_NOISE, problem.shape[2])
     most_volume, visits = problem.fleet_volume, None
     trips: tuple[Trip, ...] = ()
     best, idle, diversions, share = math.inf, 0, 0, parameters.round_share
+    round_steps = _STEPS_PER_CELL * math.prod(problem.shape)
     while not run.budget.exhausted and diversions <= parameters.diversions:
         part = run.budget.take(share)
         chosen, ended = model.choose(costs, most_volume, part.effort(_GAP, run.seed()), visits)
         if chosen is None:
+            run.budget.spend(round_steps)
             if ended or share == 1:
                 return
             share, visits = min(3 * share, 1.0), problem.sites.open  # a start that rarely fails
@@ -91,8 +98,7 @@ def _visit_rounds(run: RoutingRun, setups: Flags, noisy: bool, until_a_plan: boo
         loads, visits = chosen
         trips = _routed(run, loads._replace(trips=trips), visits)
         cost = _settle(run, loads._replace(trips=trips))
-        if cost < math.inf:  # until there is a plan, a work budget pays only for its shares
-            run.budget.spend(_STEPS_PER_CELL * math.prod(problem.shape))
+        run.budget.spend(round_steps)
         if until_a_plan and cost < math.inf:
             return
         costs, unpacked = _visit_costs(run, trips), unpacked_periods(problem, trips, loads)
@@ -103,7 +109,7 @@ def _visit_rounds(run: RoutingRun, setups: Flags, noisy: bool, until_a_plan: boo
         else:
             best, idle = min(best, cost), 0 if cost < best * (1 - 1e-6) else idle + 1
         if idle >= parameters.patience:
-            model.exclude(visits, max(1, int(visits.sum()) // 20))
+            model.exclude(visits, max(1, int(visits.sum()) // _DIVERSION))
             idle, diversions, visits = 0, diversions + 1, None
 
 
@@ -121,7 +127,9 @@ def _routed(run: RoutingRun, loads: Solution, visits: Flags) -> tuple[Trip, ...]
 def _settle(run: RoutingRun, routed: Solution) -> float:
     """Offer the routes with Mz's quantities, and with the best quantities for them."""
     cost = run.offer(routed)
-    effort = run.budget.take(0.2 if run.budget.timed else 0.01).effort()
+    effort = run.budget.take(
+        _TIME_FOR_QUANTITIES if run.budget.timed else _STEPS_FOR_QUANTITIES
+    ).effort()
     return min(cost, run.offer(best_quantities(run.problem, routed.trips, routed.setups, effort)))
 
 

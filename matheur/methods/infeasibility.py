@@ -1,25 +1,33 @@
 """Proofs that there is no plan, with their reasons."""
 
 import math
+from dataclasses import replace
+from functools import cache, partial
 
 from matheur.explain.routing import counting_reasons, elastic_reasons
+from matheur.kernels.model.tolerances import safely_loosened, tolerances_matter
+from matheur.kernels.network import build_network
+from matheur.lp.elastic import Elastic
 from matheur.lp.highs import Effort
+from matheur.lp.trip_choice import is_tiny
+from matheur.methods.base.budget import Budget
 from matheur.methods.base.run import RoutingRun
 
-_MOST_SECONDS = 5.0  # to say more about what is already proven
+# To say more about what is already proven. A tiny instance gets all the steps, which are quick.
+_MOST_SECONDS, _LEAST_STEPS, _MOST_STEPS = 5.0, 5000, 200_000
+_CHECK_SHARE = 0.05  # of the time, to see whether a plan needs the checker's tolerances
 
 
 def prove_by_counting(run: RoutingRun) -> bool:
     """Return whether quick counts show that there is no plan."""
     if counts := counting_reasons(run.instance, run.problem):
         run.ledger.prove_infeasible(counts)
-        remedies = elastic_reasons(run.instance, run.problem, _after_a_proof(run))[1:]
-        run.ledger.prove_infeasible([*counts, *remedies])
+        run.ledger.prove_infeasible([*counts, *_elastic_reasons(run, _for_reasons(run))[1:]])
     return bool(counts)
 
 
 def try_elastic_proof(run: RoutingRun) -> None:
-    if reasons := elastic_reasons(run.instance, run.problem, run.budget.effort()):
+    if reasons := _elastic_reasons(run, run.budget):
         run.ledger.prove_infeasible(reasons)
 
 
@@ -27,11 +35,37 @@ def explain(run: RoutingRun) -> None:
     """After a method ends without a plan, say as much as is known about why."""
     ledger = run.ledger
     unexplained = len(ledger.reasons) == 1 or not (ledger.reasons or run.budget.called_off())
-    if unexplained and (reasons := elastic_reasons(run.instance, run.problem, _after_a_proof(run))):
+    if unexplained and (reasons := _elastic_reasons(run, _for_reasons(run))):
         ledger.prove_infeasible(reasons)
 
 
-def _after_a_proof(run: RoutingRun) -> Effort:
-    """A proof calls the budget off, and may have used up its steps."""
-    seconds = min(run.budget.seconds_left, _MOST_SECONDS) if run.budget.timed else math.inf
-    return Effort(seconds, nodes=1000)
+def with_tolerances_if_needed(run: RoutingRun) -> RoutingRun:
+    """Return the run on wider limits, if the stock model shows that no plan keeps the exact ones.
+
+    A vehicle of 6.66666 can then carry a demand of 20/3, as it can for the checker.
+    """
+    if run.best is not None or not tolerances_matter(run.problem):
+        return run
+    if not (effort := _affordable(run, run.budget.beside(_CHECK_SHARE))):
+        return run
+    outcome, _ = Elastic(run.problem, [], with_trips=False, tolerant=False).solve(effort)
+    if outcome.status != "infeasible":
+        return run
+    loose = safely_loosened(run.problem)
+    return replace(run, problem=loose, build_network=cache(partial(build_network, loose)))
+
+
+def _elastic_reasons(run: RoutingRun, budget: Budget) -> list[str]:
+    effort = _affordable(run, budget)
+    return elastic_reasons(run.instance, run.problem, effort) if effort else []
+
+
+def _affordable(run: RoutingRun, budget: Budget) -> Effort | None:
+    """Return the effort for the stock model's LP, which takes about a step for each quantity."""
+    too_large = math.prod(run.problem.shape) > max(budget.steps_left, _LEAST_STEPS)
+    return None if too_large or not budget.seconds_left or budget.called_off() else budget.effort()
+
+
+def _for_reasons(run: RoutingRun) -> Budget:
+    least = _MOST_STEPS if is_tiny(run.problem) else _LEAST_STEPS
+    return run.budget.for_reasons(_MOST_SECONDS, least, _MOST_STEPS)

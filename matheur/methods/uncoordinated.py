@@ -13,6 +13,7 @@ from matheur.kernels.network import Network
 from matheur.lp.lot_sizing import LotSizing
 from matheur.lp.quantities import better_setups
 from matheur.methods.base.run import RoutingRun
+from matheur.methods.infeasibility import with_tolerances_if_needed
 from matheur.methods.search import method as search
 from matheur.methods.search.contender import Contender
 from matheur.methods.search.cooling import Heat
@@ -25,6 +26,7 @@ _SPARE_FLEET = 1.0, 0.9, 0.75  # the share of the fleet that lot sizing counts o
 
 
 def solve(run: RoutingRun) -> None:
+    run = with_tolerances_if_needed(run)
     if not run.problem.line.runs.any():
         search.solve(run)
         return

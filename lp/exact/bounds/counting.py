@@ -3,17 +3,20 @@
 import numpy as np
 
 from matheur.kernels.model.problem import Floats, Problem
+from matheur.kernels.model.tolerances import for_proofs
 from matheur.lp.exact.formulations.length_bounds import LengthBound, rates_by_period
-from matheur.lp.exact.formulations.totals import Band, Totals, running
+from matheur.lp.exact.formulations.totals import Band, Totals, running, totals_of
 from matheur.lp.limits import most_made, most_volume
 
 
-def counting_bound(problem: Problem, totals: Totals, lengths: list[LengthBound]) -> float:
+def counting_bound(problem: Problem, lengths: list[LengthBound]) -> float:
     """Return the sum of production, the sites' holding and transport, each at its own lowest."""
+    problem = for_proofs(problem)
+    totals = totals_of(problem)
     line, made, holding = problem.line, totals.made.floor[:, -1], problem.sites.holding_cost
     setups = _fewest(made, most_made(problem))
     cost = line.unit_cost @ made + line.setup_cost @ (setups > 0 if line.small_bucket else setups)
-    cost += (holding * least_stock(problem, totals)).sum()
+    cost += problem.cost_offset + (holding * least_stock(problem, totals)).sum()
     return float(cost + serving_bound(problem, totals, lengths, holding))
 
 
@@ -59,7 +62,7 @@ def _cheapest_cycles(problem: Problem, band: Band, visit: Floats, price: Floats)
     cheapest = np.where(floor == 0, 0.0, np.inf)  # [site, moment]: to last until then
     for first in range(periods):
         start = np.where(problem.sites.open[:, first], cheapest[:, first] + visit, np.inf)
-        reach = band.ceiling[:, first + 1] * (1 + 1e-9) + 1e-6
+        reach = band.ceiling[:, first + 1] * (1 + 1e-9) + 1e-9 * floor[:, -1]
         held, priced = np.zeros_like(visit), np.zeros_like(visit)
         for end in range(first + 1, periods + 1):
             fits = floor[:, end] <= reach
@@ -74,4 +77,4 @@ def _cheapest_cycles(problem: Problem, band: Band, visit: Floats, price: Floats)
 def _fewest(needed: Floats, most: Floats) -> Floats:
     """Return how many periods it takes, at their `most`, to move what is needed."""
     reached = running(np.sort(most, axis=1)[:, ::-1])
-    return np.asarray((reached < needed[:, None] * (1 - 1e-9) - 1e-6).sum(axis=1), dtype=float)
+    return np.asarray((reached < needed[:, None] * (1 - 1e-9)).sum(axis=1), dtype=float)

@@ -8,18 +8,20 @@ from dataclasses import replace
 import numpy as np
 
 from matheur.kernels.model.problem import Fleet, Floats, Ints, Problem, Sites
+from matheur.kernels.model.stock_limits import excess
+from matheur.kernels.model.tolerances import for_proofs
 from matheur.lp.exact.bounds.counting import least_stock, serving_bound
 from matheur.lp.exact.formulations.length_bounds import LengthBound
-from matheur.lp.exact.formulations.totals import Totals, running
+from matheur.lp.exact.formulations.totals import totals_of
 
 _MOST_GROUPS = 8
 _MOST_FIGURES = 600  # groups x items x periods: it keeps a node's LP at a few milliseconds
 
 
-def pooled_relaxation(
-    problem: Problem, totals: Totals, lengths: list[LengthBound]
-) -> tuple[Problem, float]:
+def pooled_relaxation(problem: Problem, lengths: list[LengthBound]) -> tuple[Problem, float]:
     """Return a small problem and a cost. Its optimum plus that cost is a bound."""
+    problem = for_proofs(problem)
+    totals = totals_of(problem)
     sites, least = problem.sites, least_stock(problem, totals)
     order, first = _groups(problem)
 
@@ -74,9 +76,9 @@ def _groups(problem: Problem) -> tuple[Ints, Ints]:
 def _above_least(problem: Problem, least: Floats) -> Sites:
     """Count each customer's stock from its least, so that its initial stock serves no other."""
     sites = problem.sites
-    need = np.maximum(least + (running(sites.rate) - sites.initial[:, :, None])[:, :, 1:], 0.0)
+    need = excess(least + np.cumsum(sites.rate, axis=2), sites.initial[:, :, None])
     rate, none = np.maximum(np.diff(need, prepend=0.0), 0.0), np.zeros_like(sites.initial)
-    rate[rate < 1e-9 * (1 + need)] = 0.0
+    rate[rate < 1e-9 * (need + least)] = 0.0
     return replace(sites, initial=none, min_stock=none, rate=rate)
 
 

@@ -15,7 +15,6 @@ from matheur.lp.exact.formulations.relaxation import (
     model_bytes,
     relax,
 )
-from matheur.lp.exact.formulations.totals import Totals
 
 _FEW_EDGES, _FEW_FIGURES = 30_000, 1000  # up to here the edge model's first bound comes at once
 _MOST_POOLED_FIGURES = 20_000  # items x periods: beyond it, even one group is a large LP
@@ -38,7 +37,7 @@ class Resources(NamedTuple):
 
 
 def choose_stages(
-    problem: Problem, totals: Totals, lengths: list[LengthBound], resources: Resources
+    problem: Problem, lengths: list[LengthBound], resources: Resources
 ) -> tuple[list[Stage], list[str]]:
     """Return the stages, and notes for the user on what had to be left out."""
     edges, (_, items, periods) = edge_count(problem), problem.shape
@@ -57,9 +56,7 @@ def choose_stages(
 
     stages = []
     if not (small and fits) and items * periods <= _MOST_POOLED_FIGURES:
-        stages.append(
-            Stage("pooled", partial(pooled, problem, totals, lengths, families), _COARSE_GAP)
-        )
+        stages.append(Stage("pooled", partial(pooled, problem, lengths, families), _COARSE_GAP))
     coarse_fits = model_bytes(problem, "general", 0) <= resources.memory
     if in_time and coarse_fits and (edges > _FEW_EDGES or not fits):
         stages.append(
@@ -73,10 +70,8 @@ def choose_stages(
     return stages, notes
 
 
-def pooled(
-    problem: Problem, totals: Totals, lengths: list[LengthBound], families: frozenset[str]
-) -> Relaxation:
-    small, rest = pooled_relaxation(problem, totals, lengths)
-    relaxation = relax(small, "general", families - {"dispatch"}, [])
-    relaxation.model.offset = rest
+def pooled(problem: Problem, lengths: list[LengthBound], families: frozenset[str]) -> Relaxation:
+    small, rest = pooled_relaxation(problem, lengths)
+    relaxation = relax(small, "general", families - {"dispatch"}, [], as_it_is=True)
+    relaxation.model.offset += rest
     return relaxation

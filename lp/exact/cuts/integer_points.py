@@ -1,4 +1,4 @@
-"""Integer points: the rules that the LP relaxes are enforced here."""
+"""Cuts against integer points that break a rule which the LP relaxes."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -6,27 +6,11 @@ from itertools import pairwise
 import numpy as np
 
 from matheur.kernels.model.problem import Floats, Problem
-from matheur.kernels.model.solution import Solution, Trip, trip_cost
+from matheur.kernels.model.solution import Trip, longest_trip
 from matheur.lp.exact.cuts.user import Cut
-from matheur.lp.exact.formulations.edges import Edges, longest_trip
+from matheur.lp.exact.formulations.edges import Edges
 from matheur.lp.exact.formulations.relaxation import Relaxation
-from matheur.lp.highs import Effort, Solver
 from matheur.lp.model import ABSENT
-from matheur.lp.quantities import quantity_model
-
-
-def price_trips(
-    problem: Problem, trips: Sequence[Trip], setups: Floats, effort: Effort
-) -> tuple[Solution | None, float]:
-    """Return the best solution with these trips and set-ups, and a bound on all such."""
-    model, stock = quantity_model(problem, trips)
-    model.fix(stock.setups, setups > 0.5)
-    model.integer[stock.moved] = model.integer[stock.made] = problem.whole_units
-    outcome = Solver(model).solve_surely(effort)
-    bound = outcome.bound + sum(trip_cost(problem, trip) for trip in trips)
-    if outcome.values is None:
-        return None, bound
-    return stock.solution(problem, outcome.values, tuple(trips)), bound
 
 
 def no_good(relaxation: Relaxation, edges: Edges, point: Floats) -> Cut:

@@ -77,7 +77,7 @@ class Separator:
 
 def _volumes(relaxation: Relaxation, edges: Edges) -> Volumes:
     core = relaxation.core
-    floor, ceiling = (np.ascontiguousarray(limit / core.unit) for limit in core.totals.volume)
+    floor, ceiling = (np.ascontiguousarray(limit / core.size) for limit in core.totals.volume)
     first_layer = np.searchsorted(edges.period, np.arange(core.problem.shape[2] + 1))
-    capacity = core.problem.largest_vehicle / core.unit
+    capacity = core.problem.largest_vehicle / core.size
     return Volumes(core.volume, core.visits, floor, ceiling, capacity, first_layer)

@@ -9,6 +9,7 @@ from matheur.kernels.model.problem import Floats, Ints, Problem
 from matheur.lp.exact.formulations.totals import Totals, free_totals, running, totals_of
 from matheur.lp.limits import most_volume
 from matheur.lp.model import ABSENT, Model, earlier
+from matheur.lp.scaling import Units
 from matheur.lp.stock import Stock, add_stock, link_visits
 
 
@@ -21,7 +22,7 @@ class Core:
     visits: Ints  # [site, period]: z
     vehicles: Ints  # [type, period]: z of the plant
     volume: Ints  # [site, period]
-    unit: float  # the room that one unit of `volume` takes
+    size: float  # the room that 1 in a `volume` column takes
 
 
 def build_core(problem: Problem, families: frozenset[str]) -> Core:
@@ -34,7 +35,7 @@ def build_core(problem: Problem, families: frozenset[str]) -> Core:
     _limit_stocks(core)
     shape = visits.shape
     carried = np.minimum(fleet.capacity[:, None], most_volume(problem).sum(axis=0))
-    model.rows(shape[1], (core.unit, core.volume.T), (-carried.T, vehicles.T), upper=0)
+    model.rows(shape[1], (core.size, core.volume.T), (-carried.T, vehicles.T), upper=0)
     if "start-up" in families and problem.line.small_bucket:
         _add_startup_rows(core)
     return core
@@ -43,7 +44,9 @@ def build_core(problem: Problem, families: frozenset[str]) -> Core:
 def _volume(model: Model, problem: Problem, stock: Stock) -> tuple[Ints, float]:
     if len(problem.size) == 1 and problem.size[0] > 0:
         return stock.moved[:, 0].copy(), float(problem.size[0])
-    volume = model.columns(problem.sites.open.shape, upper=most_volume(problem))
+    volume = model.columns(
+        problem.sites.open.shape, upper=most_volume(problem), unit=Units(problem).site_volume
+    )
     model.rows(volume.shape, stock.volume(problem), (-1, volume), lower=0, upper=0)
     return volume, 1.0
 

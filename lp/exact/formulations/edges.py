@@ -6,7 +6,7 @@ import numpy as np
 
 from matheur.kernels.cuts.graph import Graph
 from matheur.kernels.model.problem import Flags, Floats, Ints, Problem
-from matheur.kernels.model.solution import Trip
+from matheur.kernels.model.solution import Trip, longest_trip
 from matheur.kernels.paths import shortest_from_plant
 from matheur.lp.exact.formulations.core import Core
 from matheur.lp.limits import most_volume
@@ -52,10 +52,10 @@ def add_edges(core: Core, families: frozenset[str]) -> Edges:
         model.rows(visit.shape, leaving, (-1, visit), lower=0, upper=0)
         model.rows(visit.shape, arriving, (-1, visit), lower=0, upper=0)
     if problem.limits_duration and "duration" in families:
-        _limit_total_duration(core, edge, visit, fleet.max_duration[vehicle])
+        _limit_total_duration(core, edge, visit, longest_trip(problem)[vehicle])
     capacity = fleet.capacity[vehicle]
     binds = (capacity > 0) & (capacity < most_volume(problem).sum(axis=0)[period])
-    share = np.divide(core.unit, capacity, out=np.zeros(len(period)), where=binds)
+    share = np.divide(core.size, capacity, out=np.zeros(len(period)), where=binds)
     graph = Graph(edge, np.ascontiguousarray(visit), np.ascontiguousarray(load), share)
     return Edges(graph, period, vehicle, edge[exists & ~_near(problem)], outward, homeward)
 
@@ -66,12 +66,12 @@ def _split_by_type(core: Core, period: Ints, vehicle: Ints) -> tuple[Ints, Ints]
     if len(np.unique(period)) == len(period):
         return core.visits.T[period], core.volume.T[period]
     is_open, capacity = problem.sites.open.T[period], problem.fleet.capacity[vehicle]
-    most = np.minimum(most_volume(problem).T[period], capacity[:, None]) / core.unit
+    most = np.minimum(most_volume(problem).T[period], capacity[:, None]) / core.size
     visit = model.columns(is_open.shape, upper=is_open, integer=True)
-    load = model.columns(is_open.shape, upper=most)
+    load = model.columns(is_open.shape, upper=most, unit=model.unit[core.volume.T[period]])
     model.rows(load.shape, (1, load), (-most, visit), upper=0)
     vehicles = core.vehicles[vehicle, period]
-    carried = np.minimum(capacity / core.unit, most.sum(axis=1))
+    carried = np.minimum(capacity / core.size, most.sum(axis=1))
     model.rows(len(load), (1, load), (-carried, vehicles), upper=0)
     for whole, part in ((core.visits, visit), (core.volume, load)):
         parts = np.full((*whole.shape, len(problem.fleet.count)), ABSENT)
@@ -89,13 +89,8 @@ def _possible(
     if problem.limits_duration:
         service = np.append(problem.sites.service_time, 0.0)
         quickest = (outward + service)[:, None] + problem.travel_time + (service + homeward)
-        exists &= quickest <= longest_trip(problem)[vehicle, None, None]
+        exists &= quickest <= longest_trip(problem)[vehicle, None, None] * (1 + 1e-12)
     return np.triu(exists) if problem.symmetric else exists
-
-
-def longest_trip(problem: Problem) -> Floats:
-    """Return [type]: the duration beyond which `trip_cost` surely refuses a trip."""
-    return problem.fleet.max_duration * (1 + 2e-9)
 
 
 def _limit_total_duration(core: Core, edge: Ints, visit: Ints, longest: Floats) -> None:
@@ -104,7 +99,7 @@ def _limit_total_duration(core: Core, edge: Ints, visit: Ints, longest: Floats) 
         int(limited.sum()),
         (np.where(np.isfinite(time), time, 0.0)[None], edge[limited]),
         (core.problem.sites.service_time[None], visit[limited, :-1]),
-        (-longest[limited] * (1 + 2e-9), visit[limited, -1]),
+        (-longest[limited], visit[limited, -1]),
         upper=0,
     )
 

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from matheur.kernels.model.problem import Flags, Floats, Ints, Problem, Product
+from matheur.kernels.model.stock_limits import excess
 from matheur.lp.exact.formulations.core import Core
 from matheur.lp.exact.formulations.totals import free_totals, running
 from matheur.lp.model import ABSENT, Model
@@ -99,7 +100,7 @@ def _add_skips(core: Core, spans: Floats, node: Ints) -> list[tuple[Ints, Ints, 
 def _need(core: Core) -> Floats:
     """Return [site, item, moment]: what must have been delivered or lost by then."""
     sites = core.problem.sites
-    short = np.maximum(running(sites.rate) - sites.initial[:, :, None], 0.0)
+    short = excess(running(sites.rate), sites.initial[:, :, None])
     return np.where(np.isinf(sites.shortage_cost)[:, :, None], core.totals.moved.floor, short)
 
 
@@ -124,7 +125,7 @@ def _link_lots(core: Core, lots: _Lots) -> None:
     # Without these rules a surplus only costs, so some optimal plan has none.
     forced = free.any() or problem.order_up_to or (problem.whole_units and problem.loses_sales)
     lower = -np.inf if forced else 0.0
-    drawn = model.columns(free.shape, upper=free)
+    drawn = model.columns(free.shape, upper=free, unit=model.unit[stock.plant_stock])
     upto = np.tril(np.ones((free.shape[1],) * 2))[None]
     model.rows(free.shape, (upto, drawn[:, None, :]), upper=free, where=free > 0)
     made = lots.source < problem.shape[2]
@@ -141,8 +142,9 @@ def _locate_components(core: Core, product: Product) -> None:
     due, free = np.diff(core.totals.made.floor[0]), free_totals(core.problem)[:, 1:]
     # First in, first out: the plant's own components go into the first products.
     need = np.maximum(product.uses[:, None] * core.totals.made.floor[0], 0.0)
-    own = np.minimum(need, free[:, -1:])
-    bought = np.diff(need - own) * (free[:, -1] == core.problem.plant.initial)[:, None]
+    bought = (
+        np.diff(excess(need, free[:, -1:])) * (free[:, -1] == core.problem.plant.initial)[:, None]
+    )
     made, served = np.nonzero(np.triu((model.upper[stock.made[0]] > 0)[:, None] & (due > 0)))
     share = model.columns(len(made), upper=1)
     _sum_rows(model, (served, share, 1), lower=1, upper=1)
@@ -150,7 +152,7 @@ def _locate_components(core: Core, product: Product) -> None:
     lots = stock.made[0]
     _sum_rows(model, (lots[made], share, due[served]), (lots, lots, -1), upper=0)
 
-    collects = (model.upper[stock.moved] > 0)[:, :, :, None] & (bought[:, served] > 1e-9)[:, None]
+    collects = (model.upper[stock.moved] > 0)[:, :, :, None] & (bought[:, served] > 0)[:, None]
     site, item, period, lot = np.nonzero(collects & (np.arange(periods)[:, None] <= made))
     column, amount = model.columns(len(site), upper=1), bought[item, served[lot]]
     demand = item * periods + served[lot]

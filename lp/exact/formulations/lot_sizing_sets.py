@@ -41,9 +41,9 @@ def site_items(core: Core) -> SetGroup:
 
 
 def site_volumes(core: Core) -> SetGroup:
-    band = Band(*(limit / core.unit for limit in core.totals.volume))
+    band = Band(*(limit / core.size for limit in core.totals.volume))
     names = "visit-overflow", "visit-supply", "visit-count"
-    most = most_volume(core.problem) / core.unit
+    most = most_volume(core.problem) / core.size
     return SetGroup(core.volume[:, :, None], core.visits[:, :, None], band, most, names)
 
 
@@ -57,10 +57,10 @@ def components(core: Core) -> SetGroup:
 
 
 def fleet(core: Core) -> SetGroup:
-    band = Band(*(limit[None] / core.unit for limit in core.totals.fleet))
+    band = Band(*(limit[None] / core.size for limit in core.totals.fleet))
     most = np.minimum(core.problem.largest_vehicle, most_volume(core.problem).sum(axis=0))
     names = "", "", "vehicle-count"
-    return SetGroup(core.volume.T[None], core.vehicles.T[None], band, most[None] / core.unit, names)
+    return SetGroup(core.volume.T[None], core.vehicles.T[None], band, most[None] / core.size, names)
 
 
 def all_sets(core: Core, families: frozenset[str]) -> LotSizingSets:

@@ -16,7 +16,7 @@ def add_order_up_to_paths(core: Core) -> None:
     reach = np.column_stack([sites.initial[:, 0], full + used[:, :-1]])
     left = reach[:, :, None] - used[:, None, :]
     loses = np.isfinite(sites.shortage_cost[:, 0])[:, None, None]
-    lasts = loses | (left >= sites.min_stock[:, :, None] - 1e-6 - 1e-9 * reach[:, :, None])
+    lasts = loses | (left >= sites.min_stock[:, :, None] - 1e-9 * reach[:, :, None])
     lasts[:, 0, : problem.routing_period_length] = True  # no limit holds yet
     exists = np.triu(lasts)
     arc = np.full(exists.shape, ABSENT)
@@ -26,4 +26,5 @@ def add_order_up_to_paths(core: Core) -> None:
     model.rows(shape, (1, arc[:, 1:]), (-1, core.visits), lower=0, upper=0)
     model.rows(shape, (1, arriving), (-1, core.visits), lower=0, upper=0)
     amount = (full[:, :, None] - np.maximum(left, 0.0)).transpose(0, 2, 1)[:, :-1]
-    model.rows(shape, (amount, arriving), (-1, core.stock.moved[:, 0]), lower=0, upper=0)
+    off = np.reshape(problem.unfilled, (-1, 1)) / problem.size[0]  # at this visit or the last
+    model.rows(shape, (amount, arriving), (-1, core.stock.moved[:, 0]), lower=-off, upper=off)

@@ -6,6 +6,7 @@ import numpy as np
 
 from matheur.kernels.cuts.lot_sizing import LotSizingSets
 from matheur.kernels.model.problem import Flags, Ints, Problem
+from matheur.kernels.model.tolerances import for_proofs
 from matheur.kernels.rows import Rows
 from matheur.lp.exact.formulations.core import Core, build_core
 from matheur.lp.exact.formulations.echelon import add_echelons
@@ -19,6 +20,7 @@ from matheur.lp.exact.formulations.length_bounds import LengthBound, add_length_
 from matheur.lp.exact.formulations.lot_sizing_sets import all_sets
 from matheur.lp.exact.formulations.order_up_to import add_order_up_to_paths
 from matheur.lp.model import Model
+from matheur.lp.scaling import row_factors, scaled_rows
 
 _MOST_FOUR_INDEX_COLUMNS = 20_000, 3_000  # with one item, and with several
 
@@ -35,6 +37,7 @@ class Relaxation:
     sets: LotSizingSets
     classes: tuple[Ints, ...]  # the integer columns, in the order of branching
     optional: Flags  # [column]: whether it may leave the LP, and be priced back in
+    problem: Problem  # as it is stated, for plans. The core's has the tolerances that matter
 
     @property
     def model(self) -> Model:
@@ -75,9 +78,15 @@ def relax(
     formulation: str,
     families: frozenset[str],
     length_bounds: list[LengthBound] | None = None,
+    *,
+    as_it_is: bool = False,
 ) -> Relaxation:
-    """Build the edge model, or with `length_bounds` the coarse one."""
-    core = build_core(problem, families)
+    """Build the edge model, or with `length_bounds` the coarse one.
+
+    Its bounds hold for all that the checker accepts, unless the caller has seen to that already and
+    says `as_it_is`.
+    """
+    core = build_core(problem if as_it_is else for_proofs(problem), families)
     model = core.model
     first_added = len(model.cost)
     if formulation == "fifl":
@@ -96,6 +105,7 @@ def relax(
         add_length_bounds(core, length_bounds)
     else:  # visits cost nothing, so branching on them would gain nothing
         model.integer[core.visits] = model.integer[core.vehicles] = False
+    added = added[np.isnan(model.unit[added])]  # only columns without a unit can come and go
     first_lazy = model.row_count
     if "dispatch" in families:
         model.rows(core.visits.shape, (1, core.visits), (-1, core.vehicles.T[None]), upper=0)
@@ -107,12 +117,13 @@ def relax(
     sets = all_sets(core, families)
     rows, kept = _live_rows(model)
     initial_rows = int(kept[:first_lazy].sum())
-    return Relaxation(core, edges, families, rows, initial_rows, sets, classes, optional)
+    return Relaxation(core, edges, families, rows, initial_rows, sets, classes, optional, problem)
 
 
 def _live_rows(model: Model) -> tuple[Rows, Flags]:
-    """Return the model's rows without the columns fixed at 0, and which rows are left."""
+    """Return the model's scaled rows without the columns fixed at 0, and which rows are left."""
     rows = model.all_rows()
+    rows = scaled_rows(rows, row_factors(rows, model.unit))
     live = (model.upper[rows.column] != 0) | (model.lower[rows.column] != 0)
     lengths = np.diff(np.append(0, np.cumsum(live))[rows.start])
     kept = (lengths > 0) | (rows.lower > 1e-9) | (rows.upper < -1e-9)

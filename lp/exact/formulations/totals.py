@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.kernels.model.problem import Floats, Problem, Product, units_in
-from matheur.kernels.model.stock_limits import stock_limits, volume_of
+from matheur.kernels.model.stock_limits import excess, stock_limits, volume_of
 from matheur.lp.limits import most_made, most_moved, most_volume
 
 
@@ -64,12 +64,12 @@ def _distribution(problem: Problem) -> Totals:
     volume = _band(size @ moved.floor, fitting, most_volume(problem))
 
     carried, free = Band(moved.floor.sum(axis=0), moved.ceiling.sum(axis=0)), free_totals(problem)
-    needed = carried.floor - free
+    needed = excess(carried.floor, free)
     if problem.line.lead_time:
         needed[:, :-1] = needed[:, 1:].copy()
     storable = units_in(problem.plant.storage, size[:, None]) + carried.ceiling - free
     made = _band(needed, storable, most_made(problem), whole)
-    overflow = size @ (free + made.floor) - problem.plant.storage
+    overflow = excess(size @ (free + made.floor), problem.plant.storage)
     return Totals(moved, volume, carried, _fleet(problem, volume, overflow), made)
 
 
@@ -80,18 +80,17 @@ def _assembly(problem: Problem, product: Product) -> Totals:
     overflow = np.maximum(_at_moments(limits.least_volume), size @ moved.floor)
 
     sold = running(product.demand) - product.initial
-    needed, kit = sold, float(size @ product.uses)
+    needed, kit = excess(running(product.demand), product.initial), float(size @ product.uses)
     if kit > 0:
-        needed = np.maximum(
-            sold, (size @ free + overflow.sum(axis=0) - problem.plant.storage) / kit
-        )
+        surplus = excess(size @ free + overflow.sum(axis=0), problem.plant.storage)
+        needed = np.maximum(needed, surplus / kit)
     available = moved.ceiling.sum(axis=0)
     kits = units_in(free + available, product.uses[:, None]).min(axis=0)
     made = _band(needed[None], np.minimum(kits, sold + product.storage), most_made(problem), whole)
 
-    used = np.maximum(product.uses[:, None] * made.floor - free, moved.floor.sum(axis=0))
+    used = np.maximum(excess(product.uses[:, None] * made.floor, free), moved.floor.sum(axis=0))
     carried = _band(used, available, most.sum(axis=0), whole)
-    beyond_others = carried.floor - (available - moved.ceiling)
+    beyond_others = excess(carried.floor + moved.ceiling, available)
     moved = _band(np.maximum(moved.floor, beyond_others), moved.ceiling, most, whole)
     least = np.maximum(overflow, size @ moved.floor)
     volume = _band(least, size @ moved.ceiling, most_volume(problem))

@@ -12,6 +12,7 @@ from matheur.lp.exact.formulations.relaxation import Relaxation
 from matheur.lp.exact.tree.node_lp import NodeLP
 from matheur.lp.exact.tree.nodes import Node, gap_to_close
 from matheur.lp.model import compress
+from matheur.lp.scaling import row_factors, scaled_rows
 
 
 class _TailingOff(NamedTuple):
@@ -35,7 +36,7 @@ class CutRounds:
         self._lp, self._given_entries = lp, lp.pool.entries
         self._most_entries = int(min(memory / _BYTES_PER_ENTRY, _MOST_ENTRIES))
         self._most_cuts = 50 + relaxation.core.visits.size // 2  # in one round
-        self._user_cuts = user_cuts
+        self._user_cuts, self._unit = user_cuts, relaxation.model.unit
         self.separator = Separator(relaxation, self._most_entries // 4)
 
     def cut_fractional(self, node: Node, target: float) -> int:
@@ -72,6 +73,7 @@ class CutRounds:
         lower = np.array([cut.lower for cut in cuts])
         rows = compress(row, column, value, lower, np.full(len(cuts), np.inf))
         keys = lower + np.bincount(row, value * self.separator.hash_weights[column], len(cuts))
+        rows = scaled_rows(rows, row_factors(rows, self._unit))
         return self._add(rows, keys)
 
     def _waiting(self) -> tuple[Ints, Floats]:

@@ -5,6 +5,7 @@ over all columns, so neither a missing column nor a tolerance can make it wrong.
 """
 
 import math
+from dataclasses import replace
 from typing import Any, Literal, NamedTuple, Protocol
 
 import highspy
@@ -29,7 +30,7 @@ _STATUSES: dict[Any, LPStatus] = {
 _MOST_ENTERING = 500  # columns in one round of pricing, since the next prices make most needless
 _MOST_ROWS_FOR_COLD_SIMPLEX = 1000  # a larger LP without a basis starts by interior point
 _PROBE_ITERATIONS = 80  # strong branching needs a direction, not an optimum
-_MOST_ITERATIONS = 2**31 - 1
+_LEAST_ITERATIONS, _MOST_ITERATIONS = 100, 2**31 - 1
 
 
 class WorkBudget(Protocol):
@@ -63,7 +64,6 @@ class NodeLP(RestrictedLP):
         self.steps = 0.0  # the work so far
         self._offset, self._highs = relaxation.model.offset, self.solver.highs
         self._values: Floats | None = None
-        self.solver.set_options(simplex_callback_frequency=300)
 
     def solve(self, cutoff: float, budget: WorkBudget) -> LPResult:
         """Solve, or stop at the cutoff. If it is optimal, `point` and `basis` are its solution."""
@@ -103,13 +103,14 @@ class NodeLP(RestrictedLP):
 
     def _run(self, cutoff: float, budget: WorkBudget, most: int = _MOST_ITERATIONS) -> LPResult:
         scale, steps = self.solver.scale, 2 + (len(self.rows) + len(self.columns)) / 1000
-        self.solver.set_options(
-            objective_bound=(cutoff - self._offset) * scale * (1 + 1e-9),
-            simplex_iteration_limit=int(min(most, 100 + budget.steps_left / steps)),
-        )
-        self._listen(budget)
-        self._values = self.solver.solve(budget.effort(0.0)).values
+        self.solver.set_options(objective_bound=(cutoff - self._offset) * scale * (1 + 1e-9))
+        iterations = int(min(most, _LEAST_ITERATIONS + budget.steps_left / steps))
+        effort = replace(budget.effort(0.0), iterations=iterations, passes=0)
+        self._values = self.solver.solve(effort).values
+        if effort.called_off:  # HiGHS may not have run, and still hold the last solve's status
+            return LPResult("stopped", 0.0, math.inf, self.cost, self.rows[:0])
         info, status = self._highs.getInfo(), self._highs.getModelStatus()
+        # Starting costs as much as 20 simplex iterations, and one of the interior point 100.
         steps *= 20 + max(info.simplex_iteration_count, 0) + 100 * max(info.ipm_iteration_count, 0)
         budget.spend(steps)
         self.steps += steps
@@ -126,14 +127,6 @@ class NodeLP(RestrictedLP):
         ending = _STATUSES.get(status, "failed")
         entering = self._entering(reduced, 1e-7 / scale) if ending != "stopped" else self.rows[:0]
         return LPResult(ending, bound, objective, reduced, entering)
-
-    def _listen(self, budget: WorkBudget) -> None:
-        def on_poll(event: Any) -> None:
-            event.interrupt(budget.exhausted)
-
-        for poll in (self._highs.cbSimplexInterrupt, self._highs.cbIpmInterrupt):
-            poll.clear()
-            poll.subscribe(on_poll)
 
     def _infeasible(self) -> LPResult:
         """Check HiGHS's certificate, or find the columns that could spoil it."""

@@ -8,7 +8,7 @@ import numpy as np
 from matheur.kernels.model.problem import Floats, Ints
 from matheur.lp.exact.cuts.pool import CutPool
 from matheur.lp.exact.formulations.relaxation import Relaxation
-from matheur.lp.highs import Solver, SolverError
+from matheur.lp.highs import Solver
 from matheur.lp.model import Model
 
 _Kind = highspy.HighsBasisStatus
@@ -45,9 +45,8 @@ class RestrictedLP:
         self.columns, self.rows = np.flatnonzero(present), np.empty(0, dtype=np.int64)
         self.place = np.where(present, np.cumsum(present) - 1, -1)
         start = Model()
-        start.columns(
-            len(self.columns), self.cost[present], self.lower[present], self.upper[present]
-        )
+        limits = self.lower[present], self.upper[present]
+        start.columns(len(self.columns), self.cost[present], *limits, unit=model.unit[present])
         self.solver = Solver(
             start, relax=True, presolve="off", simplex_dual_edge_weight_strategy=_DEVEX
         )
@@ -78,14 +77,8 @@ class RestrictedLP:
             return
         renamed = np.full(len(self.cost), -1)
         renamed[columns] = np.arange(len(columns))
-        part = self.pool.take(self.rows, renamed)
-        order = np.argsort(part.column, kind="stable")
-        row = np.repeat(np.arange(len(self.rows), dtype=np.int32), np.diff(part.start))[order]
-        start = np.searchsorted(part.column[order], np.arange(len(columns))).astype(np.int32)
-        limits = self.cost[columns] * self.solver.scale, self.lower[columns], self.upper[columns]
-        entries = len(row), start, row, part.value[order]
-        if self.solver.highs.addCols(len(columns), *limits, *entries) == highspy.HighsStatus.kError:
-            raise SolverError("HiGHS refused the columns")
+        limits = self.lower[columns], self.upper[columns]
+        self.solver.add_columns(self.cost[columns], *limits, self.pool.take(self.rows, renamed))
         self.place[columns] = len(self.columns) + np.arange(len(columns))
         self.columns, self._column_used[columns] = np.append(self.columns, columns), self.solves
 
@@ -136,7 +129,7 @@ class RestrictedLP:
         if rows.sum() + idle.sum() < 20 + (len(rows) + len(idle)) / 20:
             return False
         self.solver.delete_rows(np.flatnonzero(rows))
-        self.solver.highs.deleteCols(int(idle.sum()), np.flatnonzero(idle).astype(np.int32))
+        self.solver.delete_columns(np.flatnonzero(idle))
         self.rows, self.columns = self.rows[~rows], columns[~idle]
         self.place[columns[idle]] = -1
         self.place[self.columns] = np.arange(len(self.columns))

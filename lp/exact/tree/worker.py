@@ -16,8 +16,10 @@ from matheur.lp.exact.tree.branching import PseudoCosts, fractional
 from matheur.lp.exact.tree.cut_rounds import CutRounds
 from matheur.lp.exact.tree.node_lp import LPResult, NodeLP, WorkBudget
 from matheur.lp.exact.tree.nodes import BoundChanges, Branch, Frontier, Node
+from matheur.lp.quantities import proven_quantities
 
 _PLUNGE = 0.2  # of the gap: a child so near to the lowest bound is solved next, from a warm basis
+_STEPS_PER_LEAF = 200  # for building the quantity LP, and 1 more for each quantity
 _NEARLY_DOWN, _NEARLY_UP = 0.3, 0.7  # fractions that a plunge rounds down first, and a dive up
 _DIVE_GROWTH, _DIVE_PAUSE = 3, 20  # after a dive at n nodes, the next is at 3 n + 20
 
@@ -196,16 +198,14 @@ class Worker:
         if edges is None:
             self._lowest_leaf = min(self._lowest_leaf, node.bound)
             return self._close(node)
-        problem = core.problem
+        problem = self.relaxation.problem
         trips = trips_in(problem, edges, point)
         slow = [trip for trip in trips if math.isinf(trip_cost(problem, trip))]
         cuts = [cut for trip in slow for cut in integer_points.too_long(problem, edges, trip)]
         if not slow:
-            effort = budget.effort(gap=1e-9)
-            solution, bound = integer_points.price_trips(
-                problem, trips, point[core.stock.setups], effort
-            )
-            budget.spend(200 + core.stock.moved.size)
+            setups, effort = point[core.stock.setups] > 0.5, budget.effort(gap=1e-9)
+            solution, bound = proven_quantities(problem, trips, setups, effort)
+            budget.spend(_STEPS_PER_LEAF + core.stock.moved.size)
             if solution is not None:
                 best.offer(solution)
             if node.bound < self.target(best.cost):

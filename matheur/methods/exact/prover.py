@@ -17,7 +17,6 @@ from matheur.lp.exact.cuts.user import BadCut, UserCuts
 from matheur.lp.exact.formulations.edges import edge_count
 from matheur.lp.exact.formulations.length_bounds import length_bounds
 from matheur.lp.exact.formulations.relaxation import Relaxation, model_bytes
-from matheur.lp.exact.formulations.totals import totals_of
 from matheur.lp.exact.tree.branch_and_cut import Tree
 from matheur.lp.exact.tree.worker import Worker
 from matheur.methods import auto
@@ -25,6 +24,7 @@ from matheur.methods.base.budget import Budget
 from matheur.methods.base.ledger import Ledger
 from matheur.methods.base.run import RoutingRun
 from matheur.methods.enumeration import may_enumerate
+from matheur.methods.proofs import record_bound
 
 _STEPS_PER_SECOND = 30_000  # of the tree, where a budget has no clock
 _HEAD_STARTS = {"pooled": 100_000, "coarse": 0}  # in steps, before the next stage begins
@@ -55,8 +55,8 @@ class Prover:
         own = run.ledger if shares_plans else Ledger(run.instance, run.ledger.started, None)
         self._run, self._rounds = replace(run, ledger=own), 0
         self._trees: dict[str, Tree] = {}
-        totals, lengths = totals_of(problem), length_bounds(problem)
-        self._ledger.prove(counting_bound(problem, totals, lengths))
+        lengths = length_bounds(problem)
+        record_bound(run, counting_bound(problem, lengths))
         self._memory = options.memory_limit * _MEGABYTE
         seconds = min(run.budget.seconds_left, run.budget.steps_left / _STEPS_PER_SECOND)
         # Workers that would not fit in the memory stay idle.
@@ -65,7 +65,7 @@ class Prover:
         resources = Resources(
             options.formulation, options.without, seconds, room / self._most_workers
         )
-        self._stages, notes = choose_stages(problem, totals, lengths, resources)
+        self._stages, notes = choose_stages(problem, lengths, resources)
         self._ledger.notes += notes
 
     @property

@@ -1,6 +1,7 @@
 """Full-truckload planning: a quick plan and bound, then ever more exact steps until they meet."""
 
 import math
+from contextlib import suppress
 from copy import copy
 from dataclasses import replace
 from functools import partial
@@ -11,7 +12,7 @@ from matheur.arrays.truckload import to_network, to_trips
 from matheur.explain.truckload import counting_reasons, elastic_reasons, nearest_plan_reasons
 from matheur.instance import TruckloadInstance
 from matheur.kernels.model.problem import Floats
-from matheur.lp.highs import Effort, Solver
+from matheur.lp.highs import CalledOff, Solver
 from matheur.lp.truckload import formulations
 from matheur.lp.truckload.formulations import BAND_HULL, Formulation, formulate
 from matheur.lp.truckload.greedy import dispatch
@@ -26,10 +27,17 @@ from matheur.options import Options
 from matheur.plan import Plan
 
 _SMALL = 3000  # trip columns: up to here HiGHS does better on the whole than on parts
-_SECONDS_TO_EXPLAIN, _NODES_TO_EXPLAIN = 10.0, 200
+_SECONDS_TO_EXPLAIN, _LEAST_STEPS_TO_EXPLAIN, _MOST_STEPS_TO_EXPLAIN = 10.0, 5000, 40_000
+_EXPLAINING_GAP = 0.01  # the nearest plan need not be the very nearest
+_SCHEDULING_NODES = 100  # to place given numbers of trips, which works at once or seldom
 
 
 def solve(run: Run, instance: TruckloadInstance, start: Plan | None) -> None:
+    with suppress(CalledOff):
+        _solve(run, instance, start)
+
+
+def _solve(run: Run, instance: TruckloadInstance, start: Plan | None) -> None:
     network = to_network(instance)
     state = State(instance, network, run.ledger, np.zeros_like(network.most))
     run.ledger.prove(0.0)
@@ -80,7 +88,7 @@ def _heuristics(run: Run, state: State, whole_fits: bool) -> None:
 def _relax(run: Run, state: State, network: Network) -> LinearSolution | None:
     if state.settled or not run.budget.seconds_left or run.budget.called_off():
         return None
-    relaxation = relax(network, BAND_HULL, Effort(seconds=run.budget.seconds_left / 2))
+    relaxation = relax(network, BAND_HULL, run.budget.beside(0.5).effort())
     if relaxation:
         state.prove(relaxation.bound)
     return relaxation
@@ -91,14 +99,18 @@ def _solve_last_periods(run: Run, state: State, end: Network) -> None:
     if state.settled or run.budget.exhausted:
         return
     relaxed = formulate(end, BAND_HULL)
-    outcome = Solver(relaxed.model).solve_surely(run.part(0.4).budget.effort(state.target / 4))
+    outcome = Solver(relaxed.model).prove(run.part(0.4).budget.effort(state.target / 4))
     state.prove(outcome.bound)
     if outcome.values is None or state.settled:
         return
     whole, totals = formulate(state.network, BAND_HULL), relaxed.read(outcome.values).sum(axis=1)
     whole.model.rows(len(totals), (1, whole.trips), lower=totals, upper=totals)
     effort = run.budget.effort(seed=run.seed())
-    values = Solver(whole.model).solve(replace(effort, nodes=min(effort.nodes, 100))).values
+    values = (
+        Solver(whole.model)
+        .solve(replace(effort, nodes=min(effort.nodes, _SCHEDULING_NODES)))
+        .values
+    )
     if values is not None:
         state.offer(whole.read(values))
 
@@ -113,7 +125,7 @@ def _solve_whole(run: Run, state: State, copies: int) -> None:
     affordable = state.excess or run.budget.steps_left >= columns or columns <= _SMALL
     if not affordable or not run.budget.seconds_left or run.budget.called_off():
         return
-    built = formulate(state.network, chosen_formulation(run.options))
+    built = formulate(state.network, chosen_formulation(run.options), run.budget.effort())
     states = [copy(state) for _ in range(min(run.workers, copies))]
     run.side_by_side([partial(_branch_and_cut, run.fork(), own, built) for own in states])
     for own in states:
@@ -133,7 +145,7 @@ def _branch_and_cut(run: Run, state: State, built: formulations.TruckloadModel) 
 
     effort = replace(run.budget.effort(state.target, run.seed()), interrupted=interrupted)
     start = None if state.excess else (built.trips, state.trips)
-    outcome = Solver(built.model).solve_surely(effort, start=start, watch=watch)
+    outcome = Solver(built.model).prove(effort, start=start, watch=watch)
     watch(outcome.values, outcome.bound)
     state.prove(outcome.bound)
 
@@ -141,9 +153,10 @@ def _branch_and_cut(run: Run, state: State, built: formulations.TruckloadModel) 
 def _explain(run: Run, state: State) -> None:
     """Record the proof at once, since the elastic model may outlast the run."""
     run.ledger.prove_infeasible(nearest_plan_reasons(state.instance, state.network, state.trips))
-    seconds = min(run.budget.seconds_left, _SECONDS_TO_EXPLAIN) if run.budget.timed else math.inf
-    whole_trips = state.network.most.size <= _SMALL
-    effort = Effort(seconds, _NODES_TO_EXPLAIN, gap=0.01)
+    budget = run.budget.for_reasons(
+        _SECONDS_TO_EXPLAIN, _LEAST_STEPS_TO_EXPLAIN, _MOST_STEPS_TO_EXPLAIN
+    )
+    effort, whole_trips = budget.effort(_EXPLAINING_GAP), state.network.most.size <= _SMALL
     if megabytes(state.instance, run.options) <= run.options.memory_limit and (
         reasons := elastic_reasons(state.instance, state.network, state.trips, effort, whole_trips)
     ):

@@ -93,7 +93,7 @@ def test_a_family_cuts_off_no_integer_solution(family):
     assert added
     model = complete_model(instance)
     for columns, values, lower in added[:: 1 + len(added) // 4]:
-        model.cost[:] = 0.0
+        model.cost[:] = model.offset = 0.0
         model.cost[list(columns)] = values
         least = Solver(model).solve(Effort(gap=0.0))
         assert least.status == "optimal"

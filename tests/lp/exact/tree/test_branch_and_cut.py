@@ -10,7 +10,6 @@ from matheur.lp.exact.bounds.counting import counting_bound
 from matheur.lp.exact.bounds.stages import pooled
 from matheur.lp.exact.families import FAMILIES, FORMULATIONS, families_in_use
 from matheur.lp.exact.formulations.length_bounds import length_bounds
-from matheur.lp.exact.formulations.totals import totals_of
 from matheur.lp.highs import Effort, Solver
 from tests.cases import ROUTING, each_case, load
 from tests.lp.exact.helpers import relaxation_of, search_tree
@@ -45,9 +44,9 @@ def test_every_relaxation_agrees_with_an_independent_model(seed, monkeypatch):
 
     monkeypatch.setattr(pooling, "_MOST_GROUPS", 1 + seed % 2)
     problem = to_problem(instance)
-    totals, lengths = totals_of(problem), length_bounds(problem)
-    assert counting_bound(problem, totals, lengths) <= optimum + 1e-6
-    small = pooled(problem, totals, lengths, families_in_use(None, ()))
+    lengths = length_bounds(problem)
+    assert counting_bound(problem, lengths) <= optimum + 1e-6
+    small = pooled(problem, lengths, families_in_use(None, ()))
     for relaxation in (small, relaxation_of(instance, length_bounds=lengths)):
         assert search_tree(instance, relaxation, budget=2000)[1] <= optimum + 1e-6
 

@@ -1,0 +1,76 @@
+"""Stocks that miss a limit by less than the checker's tolerance, as typed decimals do."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from matheur.kernels.model.problem import Floats, Plant, Problem
+from matheur.kernels.model.stock_limits import rounded_up, stock_limits
+from matheur.kernels.model.tolerances import (
+    FLOAT_NOISE,
+    Additions,
+    floor_tolerance,
+    least_throughput,
+    limit_tolerance,
+    with_more_stock,
+)
+
+_LARGEST_FRACTION = 0.01  # of a whole unit: more was not caused by typed decimals
+
+
+def with_rounding_forgiven(problem: Problem) -> Problem:
+    """Return the problem in which no stock asks for a visit or a lot just by a rounding error.
+
+    An initial stock of 6.66666 then lasts for a demand of 20/3, as it does for the checker. Without
+    such near misses no figure changes.
+    """
+    problem = with_more_stock(problem, _shortfalls(problem))
+    sites, product, size = problem.sites, problem.product, problem.size
+    held = stock_limits(problem).idle_stock.clip(0)[:, :, problem.limited_periods]
+    if problem.check_on_delivery:
+        held = np.concatenate([held, sites.initial[:, :, None]], axis=2)
+    storage, max_stock = _widened(sites.storage, size @ held), _widened(sites.max_stock, held)
+
+    def roomy(plant: Plant) -> Plant:
+        storage = float(_widened(plant.storage, size @ plant.free_stock))
+        return replace(
+            plant, storage=storage, max_stock=_widened(plant.max_stock, plant.free_stock)
+        )
+
+    if product:
+        unsold = product.initial - np.cumsum(product.demand)
+        product = replace(product, storage=float(_widened(product.storage, unsold)))
+    sites = replace(sites, storage=storage, max_stock=max_stock)
+    return replace(problem, sites=sites, plants=tuple(map(roomy, problem.plants)), product=product)
+
+
+def _shortfalls(problem: Problem) -> Additions:
+    """Return the shortfalls that the checker forgives, and that would otherwise have to be met."""
+    limits, product, sold = stock_limits(problem), problem.product, 0.0
+    site_flow, plant_flow, product_flow = least_throughput(problem)
+    short = -limits.ceiling if problem.collects else limits.firm_floor
+    sites = _forgiven(problem, short, site_flow) * (site_flow > 0)
+    if product:
+        unmet = np.cumsum(product.demand) - product.initial
+        sold = float(_forgiven(problem, unmet, np.array(product_flow)))
+        needed = np.outer(product.uses, rounded_up(problem, (unmet - sold).clip(0)))
+    else:
+        needed = rounded_up(problem, (short - sites[:, :, None]).clip(0)).sum(axis=0)
+    free = np.array([plant.free_stock for plant in problem.plants])
+    return Additions(sites, _forgiven(problem, needed - free, plant_flow), sold)
+
+
+def _forgiven(problem: Problem, short: Floats, throughput: Floats) -> Floats:
+    """Return the largest of the shortfalls [..., period] that the checker lets pass, or 0."""
+    tolerance = floor_tolerance(throughput)[..., None]
+    if problem.whole_units:
+        short, tolerance = short % 1, np.minimum(tolerance, _LARGEST_FRACTION)
+    noise = FLOAT_NOISE * throughput[..., None]
+    return np.asarray(np.where((short > noise) & (short < tolerance), short, 0.0).max(axis=-1))
+
+
+def _widened(limit: Floats | float, held: Floats) -> Floats:
+    """Raise limits to what is held [..., period], where that exceeds them within the tolerance."""
+    exact = np.asarray(limit)[..., None]
+    nearly = (held > exact) & (held < exact + limit_tolerance(exact))
+    return np.asarray(np.where(nearly, held, exact).max(axis=-1))
