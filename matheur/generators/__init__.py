@@ -25,8 +25,7 @@ FAMILIES: dict[str, type[Family]] = {
 def generate(family: str, *, seed: int = 0, **parameters: object) -> AnyInstance:
     """Draw an instance of a family. docs/generators.md lists the families and their parameters."""
     chosen = family_named(family).parse({"seed": seed} | parameters)
-    words = [f"{key}={value}" for key, value in chosen if value is not None]
-    return parse_instance({"name": " ".join([family, *words])} | chosen.document())
+    return parse_instance({"name": " ".join([family, *chosen.words()])} | chosen.document())
 
 
 def family_named(name: str) -> type[Family]:

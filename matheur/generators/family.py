@@ -1,7 +1,7 @@
 """What the families of generated instances share."""
 
 from collections.abc import Sequence
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,7 +23,15 @@ Items = Annotated[PositiveCount, Field(le=MOST_ROWS["items"], description="The n
 class Family(Record):
     """A family's fields are its parameters, and the options of its command."""
 
+    NAMED_ONLY_IF_CHOSEN: ClassVar[frozenset[str]] = frozenset()
+
     seed: Annotated[Count, Field(description="Seed of the random numbers.")] = 0
+
+    def words(self) -> list[str]:
+        """Return the parameters, as an instance's name records them."""
+        fields = type(self).model_fields
+        unsaid = {key: fields[key].default for key in self.NAMED_ONLY_IF_CHOSEN}
+        return [f"{key}={value}" for key, value in self if value != unsaid.get(key)]
 
     def document(self) -> Document:
         """Draw the instance, as JSON would hold it."""

@@ -19,21 +19,30 @@ from matheur.generators.family import (
     require_room,
     whole,
 )
-from matheur.generators.towns import Floats, Region, draw_region, sweep_routes
+from matheur.generators.load_rules import add_load_rules
+from matheur.generators.rosters import Day, RouteRules, roster
+from matheur.generators.towns import Floats, Region, draw_region
+from matheur.instance.values import PositiveCount
 
 _WEEK = np.array([0.85, 0.8, 0.9, 1.0, 1.3, 1.45, 0.7])  # period 1 is a Monday
 _SHIFT_MINUTES = 540
-_LORRY_CAPACITY = 1200
+_LORRY_CAPACITY, _SHUTTLE_CAPACITY = 1200, 480
+_MOST_PLANTS = 20
+_WINDOWS = np.array([[420.0, 720.0], [780.0, 1080.0], [420.0, 1080.0]])  # minutes since midnight
+_DEPOT_HOURS = {"earliest": 240, "latest": 1320}
+_MAX_ROUTES, _RELOAD_MINUTES = 3, 30
 
 
 @dataclass(frozen=True)
 class Business:
     """The data, and the standing plan that the limits are sized for.
 
-    Amounts are indexed by site, item and day. `routes` lists each day's routes of sites.
+    Amounts are indexed by site, item and day. `rosters` lists each day's vehicles and routes.
     """
 
     region: Region
+    home: Whole  # [site]: the plant that serves it
+    window: Floats  # [site, 2]
     size: Floats
     demand: Whole
     closed: Whole
@@ -41,11 +50,18 @@ class Business:
     safety: Whole
     delivered: Whole
     capacity: float
-    routes: list[list[list[int]]]
+    rosters: list[list[Day]]
+
+    @property
+    def routes(self) -> list[list[list[int]]]:
+        """Each day's routes of sites."""
+        return [[route for day in days for route in day.routes] for days in self.rosters]
 
 
 class Realistic(Family):
     """Shops in towns, with weekly demand."""
+
+    NAMED_ONLY_IF_CHOSEN = frozenset({"plants", "windows", "trips", "loads", "splits"})
 
     sites: Sites = 200
     periods: Periods = 14
@@ -53,51 +69,102 @@ class Realistic(Family):
     rules: Annotated[
         bool, Field(description="Add a mixed fleet, shifts, closed days and safety stock.")
     ] = False
+    plants: Annotated[
+        PositiveCount, Field(le=_MOST_PLANTS, description="The number of plants.")
+    ] = 1
+    windows: Annotated[bool, Field(description="Give the shops time windows.")] = False
+    trips: Annotated[
+        bool, Field(description="Let smaller vehicles drive up to three routes a day.")
+    ] = False
+    loads: Annotated[
+        bool, Field(description="Add weights, compartments, shelves and rules at a stop.")
+    ] = False
+    splits: Annotated[bool, Field(description="Allow two visits to a shop in a day.")] = False
+
+    @property
+    def _timed(self) -> bool:
+        return self.rules or self.windows or self.trips
 
     def business(self) -> Business:
         """Draw the shops, and serve each one every few days."""
         require_room(sites=self.sites, items=self.items, periods=self.periods)
         rng = np.random.default_rng([self.seed, 0])
-        region = draw_region(rng, self.sites)
+        layout = np.random.default_rng([self.seed, 2])  # apart, so that the shops stay the same
+        window = _WINDOWS[layout.choice(3, self.sites, p=[0.3, 0.2, 0.5])]
+        window = window if self.windows else np.tile([0, math.inf], (self.sites, 1))
+        region = draw_region(rng, self.sites).with_plants(layout, self.plants)
         size = np.append(1.0, rng.choice([0.5, 1.0, 1.0, 2.0], self.items - 1))
         rate = self._daily_rates(rng, size)
         closed = self._closed_days(rng)
         demand = rng.poisson(rate[:, :, None] * (self._seasons(rng) * (1 - closed))[:, None, :])
         delivered = _standing_orders(rng, demand, closed)
         loads = np.einsum("sid,i->ds", delivered, size)
-        capacity = max(_LORRY_CAPACITY, math.ceil(loads.max()))
-        service = (5 + rate @ size / 5).clip(max=45).round() * self.rules
-        shift = _SHIFT_MINUTES if self.rules else math.inf
-        routes = [sweep_routes(region, load, service, capacity, shift) for load in loads]
+        capacity = max(self._usual_capacity, math.ceil(loads.max()))
+        service = (5 + rate @ size / 5).clip(max=45).round() * self._timed
+        shift, home = _SHIFT_MINUTES if self._timed else math.inf, region.nearest_plants()
+        trips = _MAX_ROUTES if self.trips else 1, _RELOAD_MINUTES
+        route_rules = RouteRules(region, home, window, service, capacity, shift, *trips)
+        rosters = [roster(route_rules, load) for load in loads]
         safety = (rate / 2).astype(np.int64) * self.rules
-        return Business(region, size, demand, closed, service, safety, delivered, capacity, routes)
+        amounts = demand, closed, service, safety, delivered
+        return Business(region, home, window, size, *amounts, capacity, rosters)
+
+    @property
+    def _usual_capacity(self) -> int:
+        return _SHUTTLE_CAPACITY if self.trips else _LORRY_CAPACITY
 
     def document(self) -> Document:
         business, rng = self.business(), np.random.default_rng([self.seed, 1])
         items, size = numbered("P", self.items), business.size
         holding = (size * rng.uniform(0.03, 0.06, self.items)).round(3)
-        daily = business.demand.sum(axis=0).mean(axis=1)
-        peak = float((size @ business.delivered.sum(axis=0)).max())
-        days_between_lots = rng.uniform(2, 5, self.items)
+        covers = rng.uniform(2, 5, self.items), rng.uniform(0.5, 2, self.items)
+        plants = [self._plant(business, n, items, holding, covers) for n in range(self.plants)]
         document = {
             "periods": self.periods,
             "items": [{"id": i, "size": s} for i, s in zip(items, size.tolist(), strict=True)],
+            "plants": plants,
+            "sites": self._shops(rng, business, items, holding),
+            "fleet": [v for number in range(self.plants) for v in self._fleet(business, number)],
+        }
+        if self.loads:
+            add_load_rules(
+                np.random.default_rng([self.seed, 3]),
+                document,
+                business.delivered,
+                business.demand,
+                business.routes,
+            )
+        return document | ({"speed": 1} if self._timed else {})
+
+    def _plant_id(self, number: int) -> str:
+        return f"plant {number + 1}" if self.plants > 1 else "plant"
+
+    def _plant(
+        self,
+        business: Business,
+        number: int,
+        items: list[str],
+        holding: Floats,
+        covers: tuple[Floats, Floats],
+    ) -> Document:
+        """Size a plant for its nearest shops, given the days that a lot and its stock cover."""
+        own, size, region = business.home == number, business.size, business.region
+        daily = business.demand[own].sum(axis=0).mean(axis=1)
+        peak = float((size @ business.delivered[own].sum(axis=0)).max())
+        (lat, lon), (of_a_lot, of_stock) = region.places[region.plants[number]].tolist(), covers
+        return {
+            "id": self._plant_id(number),
+            "lat": lat,
+            "lon": lon,
+            "storage": math.ceil(4 * daily @ size),
+            "initial": by_item(items, np.floor(daily * of_stock)),
+            "holding_cost": by_item(items, holding),
             "production": {
                 "capacity": math.ceil(max(2.5 * daily @ size, 1.1 * peak)),
                 "capacity_use": by_item(items, size),
-                "setup_cost": by_item(items, np.ceil(holding * daily * days_between_lots**2 / 2)),
+                "setup_cost": by_item(items, np.ceil(holding * daily * of_a_lot**2 / 2)),
             },
-            "plant": {
-                "id": "plant",
-                **dict(zip(("lat", "lon"), business.region.places[0].tolist(), strict=True)),
-                "storage": math.ceil(4 * daily @ size),
-                "initial": by_item(items, np.floor(daily * rng.uniform(0.5, 2, self.items))),
-                "holding_cost": by_item(items, holding),
-            },
-            "sites": self._shops(rng, business, items, holding),
-            "fleet": self._fleet(business),
         }
-        return document | ({"speed": 1} if self.rules else {})
 
     def _daily_rates(self, rng: np.random.Generator, size: Floats) -> Floats:
         """Return each shop's mean demand. All sell the first item, and fewer each later one."""
@@ -136,21 +203,34 @@ class Realistic(Family):
             shop["demand"] = by_item(items, business.demand[site])
             if self.rules:
                 shop["min_stock"] = by_item(items, business.safety[site])
-                shop["service_time"] = float(business.service[site])
                 shop["closed"] = (np.flatnonzero(business.closed[site]) + 1).tolist()
-            shops.append(shop)
+            if self._timed:
+                shop["service_time"] = float(business.service[site])
+            if self.windows:
+                shop["earliest"], shop["latest"] = business.window[site].tolist()
+            shops.append(shop | ({"max_visits": 2} if self.splits else {}))
         return shops
 
-    def _fleet(self, business: Business) -> list[Document]:
-        busiest = max(1, *map(len, business.routes))
+    def _fleet(self, business: Business, plant: int) -> list[Document]:
+        busiest = max(1, *(sum(day.plant == plant for day in days) for days in business.rosters))
         lorry = {"id": "lorry", "count": busiest, "capacity": business.capacity}
-        if not self.rules:
-            return [lorry | {"count": math.ceil(1.1 * busiest)}]
-        van = {"id": "van", "count": math.ceil(busiest / 3), "capacity": _LORRY_CAPACITY // 3}
-        return [
-            lorry | {"fixed_cost": 80, "cost_per_distance": 1.0, "max_duration": _SHIFT_MINUTES},
-            van | {"fixed_cost": 45, "cost_per_distance": 0.6, "max_duration": _SHIFT_MINUTES},
-        ]
+        van = {"id": "van", "count": math.ceil(busiest / 3), "capacity": self._usual_capacity // 3}
+        types: list[Document] = [lorry | {"count": math.ceil(1.1 * busiest)}]
+        if self.rules:
+            types = [
+                lorry | {"fixed_cost": 80, "cost_per_distance": 1.0},
+                van | {"fixed_cost": 45, "cost_per_distance": 0.6},
+            ]
+        for vehicle in types:
+            if self._timed:
+                vehicle["max_duration"] = _SHIFT_MINUTES
+            if self.windows:
+                vehicle |= _DEPOT_HOURS | {"cost_per_time": 0.3}
+            if self.trips:
+                vehicle |= {"max_routes": _MAX_ROUTES, "reload_time": _RELOAD_MINUTES}
+            if self.plants > 1:
+                vehicle |= {"id": f"{vehicle['id']} {plant + 1}", "plant": self._plant_id(plant)}
+        return types
 
 
 def _standing_orders(rng: np.random.Generator, demand: Whole, closed: Whole) -> Whole:

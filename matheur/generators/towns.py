@@ -1,6 +1,6 @@
 """A map of shops in towns round a plant, and simple routes on it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,10 +16,28 @@ _FARTHEST_TOWN, _WIDEST_TOWN = 130.0, 20.0  # km, so that a return trip fits in 
 
 @dataclass(frozen=True)
 class Region:
-    """`places` holds latitude and longitude, the plant's first. `sweep` lists sites by town."""
+    """`places` holds latitude and longitude: of the first plant, the sites, and any other plants.
+
+    `sweep` lists the sites by town, and `plants` holds the plants' nodes in `places`.
+    """
 
     places: Floats
     sweep: Whole
+    plants: tuple[int, ...] = (0,)
+
+    def with_plants(self, rng: np.random.Generator, count: int) -> "Region":
+        """Add plants until there are `count`, near sites that lie evenly along the sweep."""
+        shares = (np.arange(count - 1) + rng.random()) / max(count - 1, 1)
+        near = self.places[self.sweep[(shares * len(self.sweep)).astype(np.int64)] + 1]
+        added = (near + rng.normal(0, 0.03, near.shape)).round(5)
+        nodes = range(len(self.places), len(self.places) + len(added))
+        return replace(self, places=np.vstack([self.places, added]), plants=(0, *nodes))
+
+    def nearest_plants(self) -> Whole:
+        """Return [site]: the position in `plants` of the nearest."""
+        sites = np.arange(len(self.sweep)) + 1
+        away = [self.kilometres(np.full_like(sites, plant), sites) for plant in self.plants]
+        return np.asarray(np.argmin(away, axis=0))
 
     def kilometres(self, start: Whole, end: Whole) -> Floats:
         """Return the great-circle distances between pairs of nodes."""
@@ -47,19 +65,24 @@ def draw_region(rng: np.random.Generator, sites: int) -> Region:
 
 
 def sweep_routes(
-    region: Region, load: Floats, service: Floats, capacity: float, shift: float
+    region: Region, plant: int, load: Floats, service: Floats, limits: tuple[float, float, float]
 ) -> list[list[int]]:
-    """Cut the sweep of the sites that have a load into routes, driven at a kilometre a minute."""
+    """Cut the sweep of the sites that have a load into routes, driven at a kilometre a minute.
+
+    The limits are on a route's load, its minutes, and the minutes from its first stop to its last.
+    """
+    capacity, shift, span = limits
     sites = region.sweep[load[region.sweep] > 0]
-    home = region.kilometres(np.zeros_like(sites), sites + 1)
+    home = region.kilometres(np.full_like(sites, plant), sites + 1)
     hop = region.kilometres(np.roll(sites, 1) + 1, sites + 1)
     columns = (column.tolist() for column in (sites, load[sites], service[sites], home, hop))
     routes: list[list[int]] = []
-    carried = minutes = 0.0
+    carried = minutes = first_stop = 0.0
     for site, drop, stay, from_plant, from_last in zip(*columns, strict=True):
         carried, minutes = carried + drop, minutes + from_last + stay
-        if not routes or carried > capacity or minutes + from_plant > shift:
+        late = minutes + from_plant > shift or minutes - stay - first_stop > span
+        if not routes or carried > capacity or late:
             routes.append([])
-            carried, minutes = drop, from_plant + stay
+            carried, minutes, first_stop = drop, from_plant + stay, from_plant
         routes[-1].append(site)
     return routes
