@@ -222,6 +222,10 @@ class _ExactModel:
             delivered = self.total(self.size[k] * (stock[k] + self.moved[i, k, t]) for k in stock)
             if "storage" in site and (fills or "storage_check" in self.document):
                 self.limit([delivered, LOOSE * self.visits[i, t]], site["storage"] + LOOSE)
+            for k in stock if fills or "storage_check" in self.document else ():
+                if (tank := _of(site, "max_stock", k, None)) is not None:
+                    full = stock[k] + self.moved[i, k, t]
+                    self.limit([full, LOOSE * self.visits[i, t]], tank + LOOSE)
             if fills:
                 self.highs.addConstr(delivered >= site["storage"] * self.visits[i, t])
             for k in stock:
@@ -240,6 +244,8 @@ class _ExactModel:
                     self.limit([stock[k], LOOSE * empty], LOOSE)
             if routing:
                 self.limit([self.size[k] * stock[k] for k in stock], site.get("storage"))
+                for k in stock:
+                    self.limit([stock[k]], _of(site, "max_stock", k, None))
 
     def add_production(self):
         line, outputs = self.document.get("production"), ["bike"] if self.assembly else self.size
@@ -248,19 +254,23 @@ class _ExactModel:
         for index, t in enumerate(self.periods[:: line.get("period_length", 1)] if line else ()):
             small = line.get("bucket") == "small"
             setups = {
-                k: self.highs.addBinary(obj=line["setup_cost"] * (not small)) for k in outputs
+                k: self.highs.addBinary(obj=_of(line, "setup_cost", k) * (not small))
+                for k in outputs
             }
             for k in outputs:
-                made[k, t] = self.quantity(line["unit_cost"])
+                made[k, t] = self.quantity(_of(line, "unit_cost", k))
                 self.limit([made[k, t], -LOOSE * setups[k]], 0)
                 if small:
-                    startup = self.highs.addVariable(obj=line["setup_cost"])
+                    startup = self.highs.addVariable(obj=_of(line, "setup_cost", k))
                     self.highs.addConstr(startup >= setups[k] - before[k])
             used = [_of(line, "capacity_use", k, 1) * made[k, t] for k in outputs]
             self.limit(used, _at(line.get("capacity"), index))
             self.limit(setups.values(), 1 if small else None)
             before = setups
         return made
+
+    def carried(self, k, t):
+        return self.total(self.moved[i, k, t] for i in range(1, len(self.document["sites"]) + 1))
 
     def add_plant(self, made):
         plant, line = self.document["plant"], self.document.get("production", {})
@@ -269,13 +279,13 @@ class _ExactModel:
         finished = product["initial"] if product else 0
         for t in self.periods:
             for k in stock:
-                sites = range(1, len(self.document["sites"]) + 1)
-                carried = self.total(self.moved[i, k, t] for i in sites)
+                carried = self.carried(k, t)
                 change = (
                     carried - line["uses"][k] * made["bike", t] if product else made[k, t] - carried
                 )
                 balance = stock[k] + change + _of(plant, "supply", k)
                 stock[k] = self.level(balance, plant["holding_cost"][k])
+                self.limit([stock[k]], _of(plant, "max_stock", k, None))
                 if line.get("lead_time"):
                     self.highs.addConstr(stock[k] >= made[k, t])
             self.limit([self.size[k] * stock[k] for k in stock], plant.get("storage"))

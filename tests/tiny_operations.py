@@ -85,9 +85,13 @@ def _add_loads(rng, document):
 
 def _add_splits(rng, document):
     document.pop("policy", None)
+    # The exact model needs a limit on routes here, and with whole units one on visits too.
     for site in document["sites"]:
-        _sometimes(rng, site, 0.8, max_visits=rng.choice([2, 2, None]))
+        most = 2 if document["whole_units"] else rng.choice([2, None])
+        _sometimes(rng, site, 0.8, max_visits=most)
     for vehicle in document["fleet"]:
+        if "max_routes" in vehicle:
+            vehicle["max_routes"] = 2
         vehicle["capacity"] = rng.choice([8, 12, 20])
         _sometimes(rng, vehicle, 0.6, count=rng.choice([3, None]))
 

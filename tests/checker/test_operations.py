@@ -1,12 +1,15 @@
 """The checker on clocks, loads, several plants and split deliveries."""
 
 import json
+import math
 
 import pytest
 
 import matheur
 from tests.cases import each_case
 from tests.helpers import lot, refusal, route, shops
+from tests.tiny_operations import random_operations, random_routes
+from tests.tiny_operations_model import day_cost
 
 ENDLESS = {"x": 0, "y": 0, "unlimited": True}
 HEAVY = [{"id": "product", "size": 2, "weight": 3}]
@@ -117,6 +120,20 @@ def test_a_day_starts_when_that_makes_it_shortest(first, second, departs, return
     morning, evening = written(instance, day(TO_A, TO_B), tmp_path)
     assert (morning["departs"], evening["returns"]) == (departs, returns)
     assert verdict_on(instance, day(TO_A, TO_B)).cost == returns - departs
+
+
+def test_a_random_day_costs_what_a_search_for_its_best_departure_finds():
+    on_time = 0
+    for seed in range(400):
+        document = random_operations(seed, ("clock", "trips", "loads", "plants"))
+        first, *others = random_routes(seed, document)[:3]
+        routes = day(first, *(first | {"stops": other["stops"][:1]} for other in others))
+        verdict = verdict_on(matheur.Instance(**document), routes)
+        late = any(v.rule in ("road", "window", "shift", "duration") for v in verdict.violations)
+        found = math.inf if late else verdict.costs.transport
+        assert found == pytest.approx(day_cost(document, routes), abs=1e-5), seed
+        on_time += not late and len(routes) > 1
+    assert on_time > 50
 
 
 def test_times_are_written_only_where_the_instance_has_some(tmp_path):

@@ -1,0 +1,69 @@
+"""The flags of the realistic family for clocks, loads and several plants."""
+
+import hashlib
+import json
+
+import numpy as np
+import pytest
+
+import matheur
+from matheur.generators.realistic import Realistic
+from matheur.instance.rules import rules_in_use
+
+EVERYTHING = dict.fromkeys(("rules", "windows", "trips", "loads", "splits"), True) | {"plants": 3}
+
+
+@pytest.mark.parametrize(
+    ("chosen", "digest"),
+    [
+        ({"sites": 30}, "e1ceced29a828aca"),
+        ({"sites": 50, "periods": 9, "items": 3, "rules": True, "seed": 4}, "2e49bebbe300e89b"),
+        ({"sites": 400, "items": 7}, "40cefa7b2b62c9ce"),
+    ],
+)
+def test_without_these_flags_the_instances_are_those_of_the_first_release(chosen, digest):
+    stated = matheur.generate("realistic", **chosen).model_dump(exclude_unset=True)
+    assert hashlib.sha256(json.dumps(stated, sort_keys=True).encode()).hexdigest()[:16] == digest
+
+
+def reference_plan(instance, business):
+    """The standing orders on lorries, with each plant making what it lacks on the day."""
+    items, lots, routes = [item.id for item in instance.items], [], []
+    lorries = [vehicle.id for vehicle in instance.fleet if vehicle.id.startswith("lorry")]
+
+    def stop(site, day):
+        quantities = dict(zip(items, business.delivered[site, :, day].tolist(), strict=True))
+        return {"site": instance.sites[site].id, "quantities": quantities}
+
+    for day, roster in enumerate(business.rosters):
+        for number, (plant, trips) in enumerate(roster, start=1):
+            vehicle = {"period": day + 1, "vehicle": lorries[plant], "number": number}
+            routes += [vehicle | {"stops": [stop(site, day) for site in trip]} for trip in trips]
+    for number, plant in enumerate(instance.all_plants):
+        shipped = business.delivered[business.home == number].sum(axis=0).cumsum(axis=1)
+        for item, totals in zip(items, shipped, strict=True):
+            made = np.diff(np.maximum(totals - plant.initial.get(item, 0), 0), prepend=0)
+            lot = {"plant": plant.id, "item": item}
+            lots += [lot | {"period": t + 1, "quantity": q} for t, q in enumerate(made) if q]
+    return matheur.Plan(routes=routes, production=lots)
+
+
+@pytest.mark.parametrize(
+    "flags", [{"plants": 4}, {"windows": True}, {"trips": True}, {"loads": True}, EVERYTHING]
+)
+@pytest.mark.parametrize("sizes", [(1, 1, 1), (3, 30, 2), (40, 9, 5), (700, 3, 1)])
+def test_the_reference_plan_keeps_every_rule(flags, sizes):
+    for seed in range(3):
+        chosen = dict(zip(("sites", "periods", "items"), sizes, strict=True), seed=seed, **flags)
+        instance = matheur.generate("realistic", **chosen)
+        plan = reference_plan(instance, Realistic(**chosen).business())
+        assert matheur.check(instance, plan).violations == ()
+
+
+def test_the_flags_bring_their_rules_and_stand_in_the_name():
+    chosen = {"sites": 100, "items": 2} | EVERYTHING
+    instance = matheur.generate("realistic", **chosen)
+    assert len(rules_in_use(instance)) == 15  # all but release times and a plant's max_stock
+    assert instance.name.endswith("plants=3 windows=True trips=True loads=True splits=True")
+    plan = reference_plan(instance, Realistic(**chosen).business())
+    assert max(map(len, plan.days())) > 1
