@@ -9,6 +9,7 @@ import numpy as np
 from matheur.errors import InputWarning
 from matheur.instance import AnyInstance, Instance
 from matheur.instance.provenance import provenance_of
+from matheur.instance.rules import rules_in_use
 from matheur.wording import amount, listed
 
 _MOST_OF_A_KIND = 5
@@ -31,7 +32,11 @@ def input_warnings(instance: AnyInstance) -> list[str]:
 def lacks_speed(instance: Instance) -> bool:
     """Whether working days are limited, and nothing says how long a drive takes."""
     limited = any(vehicle.max_duration is not None for vehicle in instance.fleet)
-    return limited and instance.travel_time is None and "speed" not in instance.model_fields_set
+    return limited and not _has_speed(instance)
+
+
+def _has_speed(instance: Instance) -> bool:
+    return instance.travel_time is not None or "speed" in instance.model_fields_set
 
 
 def idle_places(instance: AnyInstance) -> tuple[str, list[str]]:
@@ -60,9 +65,12 @@ def _forgotten(instance: AnyInstance) -> Iterator[str]:
 
 
 def _walking_pace(instance: Instance) -> Iterator[str]:
-    if lacks_speed(instance) and instance.all_plants[0].x is None:
+    if instance.all_plants[0].x is not None or _has_speed(instance):
+        return
+    keys = [rule for rule in rules_in_use(instance) if rule.endswith(("latest", "cost_per_time"))]
+    for key in ["max_duration"] if lacks_speed(instance) else keys[:1]:
         yield (
-            "max_duration is given, but no speed, so each km takes one unit of time; give the"
+            f"{key} is given, but no speed, so each km takes one unit of time; give the"
             " setting speed, such as 50 for km an hour"
         )
 

@@ -7,7 +7,7 @@ import pytest
 import matheur
 from matheur.instance import parse_instance
 from matheur.instance.rules import rules_in_use
-from matheur.methods.registry import METHODS
+from matheur.instance.slips import input_warnings
 from matheur.parts import Models
 from tests.cases import each_case, load
 from tests.helpers import refusal, shops
@@ -67,6 +67,13 @@ def test_truckload_refuses_the_rules_of_routes():
     assert refusal(parse_instance, document) == "centres[0].latest: does not apply to truckload"
 
 
+def test_windows_on_a_map_without_a_speed_get_a_warning():
+    site, plant = {"lat": 50, "lon": 1, "demand": 1, "latest": 12}, {"lat": 50, "lon": 0}
+    (warning,) = input_warnings(shops(site, plant=plant))
+    assert warning.startswith("sites[].latest is given, but no speed")
+    assert input_warnings(shops(site, plant=plant, speed=50)) == []
+
+
 def test_a_list_of_one_plant_is_a_lone_plant():
     listed = shops({}, **SEVERAL | {"plants": [NORTH | {"production": {"capacity": 5}}]})
     assert listed == shops({}, plant=NORTH, production={"capacity": 5}, van={"plant": "north"})
@@ -100,7 +107,7 @@ def test_only_rules_that_can_bind_are_in_use():
     assert rules_in_use(busy) == ("plants", "sites[].latest", "sites[].max_visits")
 
 
-@pytest.mark.parametrize("method", [name for name, m in METHODS.items() if m.rules is not None])
+@pytest.mark.parametrize("method", ["decomposition", "apriori", "uncoordinated"])
 def test_a_method_refuses_a_rule_that_it_does_not_honour(method):
     instance = shops({"demand": 1, "min_drop": 4})
     assert "sites[].min_drop" in refusal(matheur.solve, instance, method=method, iterations=1)
