@@ -3,15 +3,12 @@
 import csv
 import hashlib
 import io
-import math
 import os
 from pathlib import Path
 from typing import NamedTuple
 
 from matheur.errors import InputError
 from matheur.formats.files import read_text, require_writable, write_atomically
-from matheur.formats.tables import csv_files
-from matheur.formats.tables.grid import heading
 
 VERSION = "1"
 FAILED = "error"
@@ -77,34 +74,6 @@ def append(path: Path, row: Row) -> None:
             os.fsync(file.fileno())
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
-
-
-def read_best_known(path: Path) -> dict[str, float]:
-    """Read a CSV file with the columns `instance` and `best_known`."""
-    try:
-        lines = enumerate(csv_files.read_file(path, "best known").rows, 1)
-        for _, cells in lines:  # a title may stand above the headings
-            if {"instance", "best_known"} <= set(headings := [heading(cell) for cell in cells]):
-                break
-        else:
-            raise InputError('needs the columns "instance" and "best_known"')
-        rows = ((line, dict(zip(headings, cells, strict=False))) for line, cells in lines)
-        return {
-            row.get("instance", "").strip(): _cost(row["best_known"], line)
-            for line, row in rows
-            if row.get("best_known", "").strip()
-        }
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-
-
-def _cost(text: str, line: int) -> float:
-    try:
-        if 0 <= float(text) < math.inf:
-            return float(text)
-    except ValueError:
-        pass
-    raise InputError(f"line {line}: best_known should be a cost, not {text!r}")
 
 
 def _line(cells: tuple[object, ...]) -> str:

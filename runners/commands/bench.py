@@ -30,9 +30,9 @@ _COUNT = click.IntRange(1, 100_000)
 @click.pass_context
 def command(context: click.Context, /, **flags: Any) -> None:
     """Solve each INSTANCE with each seed and method, and write one row a run."""
+    from matheur.formats.tables.best_known import read_best_known
     from matheur.runners.bench.experiment import Experiment
     from matheur.runners.bench.summary import Summary
-    from matheur.runners.bench.table import read_best_known
     from matheur.runners.progress import Display, PlainLines
 
     best_known, plot, quiet = flags.pop("best_known"), flags.pop("plot"), flags.pop("quiet")

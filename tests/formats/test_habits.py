@@ -7,6 +7,7 @@ import openpyxl
 import pytest
 
 import matheur
+from matheur.formats.tables.best_known import read_best_known
 from tests.formats.helpers import (
     BASE,
     SHEETS,
@@ -239,6 +240,24 @@ def test_other_kinds_of_workbook(extension):
     message = refusal(matheur.read, SHEETS / f"errors.{extension}")
     assert 'row 4, column C ("2027-01-04"): holds the error #DIV/0!' in message
     assert "holds the error #N/A" in message
+
+
+def test_a_point_in_one_dialect_says_nothing_of_another(tmp_path):
+    tables = {"sites": "id,x,y,demand\nA,1.5,2,1", "fleet": "id;count;capacity\nvan;2;1.300"}
+    assert "may be 1.300 or 1300" in refusal(read_typed, tmp_path, **tables)
+
+
+@pytest.mark.parametrize("text", ["```csv\nid,count\nvan,2\n```\n", "id,count\n,-\nvan,2"])
+def test_lines_that_are_no_records(text, tmp_path):
+    assert [(v.id, v.count) for v in read_typed(tmp_path, fleet=text)[0].fleet] == [("van", 2)]
+
+
+def test_best_known_costs_as_people_save_them(tmp_path):
+    path = tmp_path / "best.csv"
+    path.write_text("Instance;Best known;Source\na;1.281,68;x\nb;2,5;\nc;;\nTotal;1284,18;")
+    assert with_warnings(read_best_known, path)[0] == {"a": 1281.68, "b": 2.5}
+    path.write_text("instance,best_known\na,1\na,2")
+    assert 'a second, different cost for "a"' in refusal(read_best_known, path)
 
 
 def test_numpy_numbers_are_ids():

@@ -79,6 +79,7 @@ def _rows(text: str) -> tuple[list[list[Any]], bool]:
     """Return the rows, and whether commas part the cells."""
     if not text.strip():
         raise InputError("is empty, without even its headings")
+    text = re.sub(r"(?m)\A```\w*(?=[\r\n])|^```\s*\Z", "", text)  # as pasted from a page or a chat
     if stated := re.match(r'"?sep=([,;\t|])"?(?=[\r\n])', text, re.IGNORECASE):
         text, delimiter = text[stated.end() :], stated[1]
     else:
@@ -116,9 +117,11 @@ def _delimiter(text: str) -> str:
         return _ONE_COLUMN
     lines = [re.sub('"[^"]*[,;\t|][^"]*"(?=[,;\t|]|$)', "_", line) for line in lines]
 
+    known = HEADINGS | {"instance", "best_known", "route", "stop"}
+
     def likeness(delimiter: str) -> tuple[int, int]:
         rows = (line.split(delimiter) for line in lines)
-        return max((sum(heading(cell) in HEADINGS for cell in row[:50]), len(row)) for row in rows)
+        return max((sum(heading(cell) in known for cell in row[:50]), len(row)) for row in rows)
 
     best = max(_DELIMITERS, key=likeness)
     return best if likeness(best)[1] > 1 else _ONE_COLUMN

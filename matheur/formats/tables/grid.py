@@ -1,6 +1,7 @@
 """Raw cells, as a sheet, a CSV file or a data frame holds them."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -28,7 +29,7 @@ class Unreadable(NamedTuple):
 def heading(cell: object) -> str:
     """Return a name as it is compared: "Holding cost (EUR)" is `holding_cost`."""
     text = re.sub(r"[(\[][^()\[\]]*[)\]]\s*$", "", cell[:200]) if isinstance(cell, str) else ""
-    return "_".join(re.findall(r"[^\W_]+", text.casefold()))
+    return "_".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", text).casefold()))
 
 
 def is_blank(cell: object) -> bool:

@@ -253,12 +253,13 @@ class Table:
 
     def _take_row_of_units(self) -> None:
         """A row under the headings may hold their units."""
-        if len(self.rows) < 2 or any(map(self.rows[0].has, _NOT_AMOUNTS)):
+        first = self.rows[0].cells if len(self.rows) > 1 else [0]
+        filled = {n: c for n, c in enumerate(first) if not is_blank(c) and str(c).strip() != "-"}
+        naming = {index for name, index in self.columns.items() if name in _NOT_AMOUNTS}
+        if naming & filled.keys() or (self.layout.across and 0 in filled):
             return
-        filled = [cell for cell in self.rows[0].cells if not is_blank(cell)]
-        if all(isinstance(cell, str) and not cell.strip()[0].isdigit() for cell in filled) and any(
-            map(units.only_units, filled)
-        ):
+        worded = all(isinstance(c, str) and not c.strip()[0].isdigit() for c in filled.values())
+        if worded and (not filled or any(units.only_units(str(c)) for c in filled.values())):
             self._units = self.rows.pop(0)
 
     def _check_margins(self, header: "Row") -> None:
@@ -309,7 +310,11 @@ class Table:
     def _evident_mark(self) -> str | None:
         if self.grid.decimal_point and "," not in self._amounts:
             return "."
-        everywhere = (mark for table in self.book.tables.values() for mark in table._marks)
+        # A comma-separated file says nothing of one with semicolons, which another program saved.
+        alike = (
+            t for t in self.book.tables.values() if self.grid.decimal_point >= t.grid.decimal_point
+        )
+        everywhere = (mark for table in alike for mark in table._marks)
         marks = self._marks or set(everywhere)
         return _only(marks) if marks else self.book.usual.get("decimal_mark")
 

@@ -8,9 +8,10 @@ import numpy as np
 import pytest
 
 import matheur
+from matheur.formats.tables.best_known import read_best_known
 from matheur.runners.bench.measures import primal_integral, signed_rank_test
 from matheur.runners.bench.summary import Summary
-from matheur.runners.bench.table import Row, append, open_table, read_best_known
+from matheur.runners.bench.table import Row, append, open_table
 from matheur.runners.processes import LocalWorker, WorkerLost, completed
 from tests.helpers import ROOT, SAMPLES, run
 

@@ -1,0 +1,37 @@
+"""A table of the best known cost of each benchmark instance."""
+
+from pathlib import Path
+
+from matheur.formats import in_file
+from matheur.formats.tables import cells, csv_files
+from matheur.formats.tables.cells import Ids
+from matheur.formats.tables.table import Book, Layout
+from matheur.formats.tables.totals import skip_totals_of_values
+
+_COLUMNS = ("instance", "best_known")
+
+
+def read_best_known(path: Path) -> dict[str, float]:
+    """Read a CSV file with the columns `instance` and `best_known`. Its others are ignored."""
+    book, costs = Book(), dict[str, float]()
+    with in_file(path):
+        book.add(
+            "costs",
+            csv_files.read_file(path, "best known"),
+            Layout(_COLUMNS, _COLUMNS, across=True),
+        )
+        if "costs" not in book.tables:
+            book.complain('needs the columns "instance" and "best_known"')
+        elif len(book.rows("costs")) > 1:
+            skip_totals_of_values(book["costs"], {"instance": Ids("instance", ())})
+        for row in (row for row in book.rows("costs") if row.has("best_known")):
+            name, cost = (
+                row.get("instance", cells.text, required=True),
+                row.get("best_known", cells.total),
+            )
+            if cost is not None and cost < 0:
+                row.complain("best_known", f"should be 0 or more, not {cost:g}")
+            elif name and cost is not None and costs.setdefault(name, cost) != cost:
+                row.complain("best_known", f'is a second, different cost for "{name}"')
+        book.finish()
+    return costs
