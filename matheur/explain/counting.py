@@ -216,6 +216,8 @@ def out_of_reach(tally: Tally) -> Iterator[str]:
     # A detour can be quicker than the direct road.
     times = np.where(np.isinf(roads), np.inf, times)
     quickest = service + sum(shortest_from_plant(t + service[:, None]) for t in (times, times.T))
+    if lacks_speed(tally.instance) and too_far(quickest)[np.isfinite(quickest[:-1])].any():
+        yield NO_SPEED
     for site, t in first_faults(too_far(quickest)):
         why = "no roads lead there and back"
         if np.isfinite(quickest[site]):
@@ -227,5 +229,3 @@ def out_of_reach(tally: Tally) -> Iterator[str]:
             f"{tally.site(site)} needs a visit by {tally.period(t)}, for"
             f" {amount(tally.must_move[site, t])} {tally.load}, but {why}."
         )
-    if lacks_speed(tally.instance) and too_far(quickest)[np.isfinite(quickest[:-1])].any():
-        yield NO_SPEED

@@ -36,8 +36,13 @@ class Remedies:
         options = [
             changes for lever in levers if (changes := self._solve(self._problem, [lever])[1])
         ]
+        together = [lever for lever in levers if lever in _COMBINED]
+        if all(change.lever == "demand" for option in options for change in option):
+            # Selling less is the last resort, so several other changes at once come before it.
+            others = [lever for lever in together if lever != "demand"]
+            if len(others) > 1 and (changes := self._solve(self._problem, others)[1]):
+                options.insert(0, changes)
         if not options:
-            together = [lever for lever in levers if lever in _COMBINED]
             options = list(filter(None, [self._solve(self._problem, together)[1]]))
         phrases = [", and ".join(filter(None, map(self._phrase, option))) for option in options]
         phrases = list(filter(None, phrases))

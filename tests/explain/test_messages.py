@@ -18,6 +18,7 @@ SMALL = {"iterations": 1000, "workers": 1}
         ("no_source", "No production or supply was given", "cut demand"),
         ("milkrun_no_production", "No production was given", "cut demand"),
         ("demand_above_storage", "needs 120 of product, but its storage is 100", "speed"),
+        ("demand_above_storage", 'There is a plan if you add storage: 20 at "Tank A"', "speed"),
         ("no_speed", "No speed or travel times were given", "production"),
     ],
 )

@@ -127,6 +127,14 @@ def test_headings_can_be_mapped(way, tmp_path):
     assert (instance.sites[0].demand, instance.fleet[0].capacity, warned) == (2, 0.5, "")
 
 
+def test_names_under_any_heading_and_settings_under_none(tmp_path):
+    tables = {"sites": "Farm,x,y\nAsh,3,4\nBeck,6,8", "demand": "Holding,1,2\nAsh,1,2\nBeck,3,4"}
+    tables |= {"fleet": "Reg,count\nAB12,1\nCD34,1", "settings": "Speed,35\nName,Feed"}
+    instance, warned = read_typed(tmp_path, **tables)
+    assert (instance.sites[1].id, instance.sites[1].demand) == ("Beck", (3, 4))
+    assert (instance.fleet[1].id, instance.speed, instance.name, warned) == ("CD34", 35, "Feed", "")
+
+
 def test_a_heading_with_several_meanings_is_not_guessed(tmp_path):
     instance, warned = read_typed(tmp_path, sites="id,x,y,demand,Stock\nA,3,4,1,5")
     assert instance.sites[0].initial == 0
@@ -257,7 +265,8 @@ def test_best_known_costs_as_people_save_them(tmp_path):
     path.write_text("Instance;Best known;Source\na;1.281,68;x\nb;2,5;\nc;;\nTotal;1284,18;")
     assert with_warnings(read_best_known, path)[0] == {"a": 1281.68, "b": 2.5}
     path.write_text("instance,best_known\na,1\na,2")
-    assert 'a second, different cost for "a"' in refusal(read_best_known, path)
+    with pytest.warns(matheur.InputWarning, match="a second cost"):
+        assert read_best_known(path) == {"a": 2}
 
 
 def test_numpy_numbers_are_ids():

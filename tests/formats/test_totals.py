@@ -83,9 +83,11 @@ def test_totals_change_nothing(clean, totals, way, tmp_path):
     assert all("is a row of totals" in line for line in warned.split("\n"))
 
 
-@pytest.mark.parametrize("title", ["Total", "Week 1 total", "Summe KW 1"])
+@pytest.mark.parametrize("title", ["Total", "Week 1 total", "Summe KW 1", "Week"])
 def test_a_column_of_totals(title, tmp_path):
-    instance, warned = read_typed(tmp_path, demand=f"site,1,2,{title}\nA,1,2,3\nB,4,5,9")
+    instance, warned = read_typed(
+        tmp_path, demand=f"site,2027-01-04,2027-01-05,{title}\nA,1,2,3\nB,4,5,9"
+    )
     assert instance.sites[1].demand == (4, 5)
     assert "is left out" in warned
 

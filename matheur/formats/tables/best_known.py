@@ -5,7 +5,8 @@ from pathlib import Path
 from matheur.formats import in_file
 from matheur.formats.tables import cells, csv_files
 from matheur.formats.tables.cells import Ids
-from matheur.formats.tables.table import Book, Layout
+from matheur.formats.tables.headings import Layout
+from matheur.formats.tables.table import Book
 from matheur.formats.tables.totals import skip_totals_of_values
 
 _COLUMNS = ("instance", "best_known")
@@ -31,7 +32,9 @@ def read_best_known(path: Path) -> dict[str, float]:
             )
             if cost is not None and cost < 0:
                 row.complain("best_known", f"should be 0 or more, not {cost:g}")
-            elif name and cost is not None and costs.setdefault(name, cost) != cost:
-                row.complain("best_known", f'is a second, different cost for "{name}"')
+            elif name and cost is not None:
+                if costs.get(name, cost) != cost:
+                    book.warn(f"{row.place(None)}: gives an instance a second cost, which counts")
+                costs[name] = cost
         book.finish()
     return costs

@@ -5,63 +5,30 @@ Where all that state a unit agree, no value changes.
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from contextlib import suppress
-from dataclasses import dataclass, field
+from collections.abc import Mapping
 from typing import Any
 
 from matheur.formats.tables import cells, units
-from matheur.formats.tables.calendar import Calendar, value_columns
-from matheur.formats.tables.layouts import MATRICES, OF_LINE, SERIES
+from matheur.formats.tables.calendar import Calendar
+from matheur.formats.tables.measured_columns import Columns, measured_columns
 from matheur.formats.tables.measures import (
     Dimension,
     Measure,
     Scale,
     is_convertible,
     labelled,
-    measure_of,
     stated_units,
 )
-from matheur.formats.tables.table import Book, Row, Table
-from matheur.formats.tables.units import HOUR, KM, LENGTH, SHARE, TIME, Label, Unit
+from matheur.formats.tables.table import Book, Row
+from matheur.formats.tables.units import HOUR, KM, LENGTH, SHARE, TIME, Unit
 from matheur.wording import amount
 
-_ROWS_SEARCHED = 3  # of a matrix, for cells that have a unit
 # The unit of the first of these keys that states one becomes the instance's.
 _LEADING = ("travel_times", "distances", "x", "y", "demand", "supply", "initial", "size")
 # Up to these, a time with no unit looks like hours.
 _USUAL_HOURS = {"max_duration": 24, "service_time": 1.99, "travel_times": 4}
 _FASTEST = 300  # km an hour
 _SETTINGS = {"time": "time_unit", "distance": "distance_unit", "quantity": "quantity_unit"}
-
-
-@dataclass
-class _Columns:
-    """The columns of a table that hold one key, and the units that they state."""
-
-    key: str
-    place: str
-    measure: Measure
-    table: Table
-    indexes: list[int]
-    rows: list[Row]
-    label: Label
-    is_empty: bool = False  # its unit then has no say
-    stated: dict[tuple[Dimension, int], Unit] = field(default_factory=dict)
-    in_cells: list[tuple[tuple[Dimension, int], Unit]] = field(default_factory=list)
-
-    def filled(self) -> Iterator[Any]:
-        return (row.cell(n) for row in self.rows for n in self.indexes if row.has(n))
-
-    def plain_numbers(self) -> Iterator[float]:
-        """Yield the numbers other than 0 that have no unit in their own cell."""
-        for cell in self.filled():
-            with suppress(ValueError):
-                if number := cells.number(cell, self.table):
-                    yield number
-
-    def powers(self) -> list[tuple[Dimension, int]]:
-        return [(self.measure.of, 1), *((dimension, -1) for dimension in self.measure.per)]
 
 
 def set_scales(
@@ -76,13 +43,13 @@ class _Conversion:
         self, book: Book, settings: Mapping[str, Any], calendar: Calendar | None, speed: Row | None
     ) -> None:
         self._book, self._settings, self._calendar = book, settings, calendar
-        self._columns = [*_of_tables(book, settings["problem"]), *_of_speed(speed)]
+        self._columns = measured_columns(book, settings["problem"], speed)
         self._columns.sort(key=lambda c: _LEADING.index(c.key) if c.key in _LEADING else 99)
         self._keys = {column.key for column in self._columns if not column.is_empty}
         unused = {"x", "y"} if "distances" in self._keys else set()
         unused |= {"speed"} if "travel_times" in self._keys else set()
         self._joined = self._dimensions_that_are_one()
-        self._uses: defaultdict[Dimension, list[tuple[_Columns, int]]] = defaultdict(list)
+        self._uses: defaultdict[Dimension, list[tuple[Columns, int]]] = defaultdict(list)
         for column in self._columns:
             self._read_units(column)
             for dimension, power in (
@@ -119,7 +86,7 @@ class _Conversion:
             joined["distance"] = "time"
         return joined
 
-    def _read_units(self, column: _Columns) -> None:
+    def _read_units(self, column: Columns) -> None:
         def joined(found: Mapping[tuple[Dimension, int], Unit]) -> dict[Any, Unit]:
             return {(self._joined.get(d, d), power): unit for (d, power), unit in found.items()}
 
@@ -135,7 +102,7 @@ class _Conversion:
 
     def _choose(self, dimension: Dimension) -> Unit | None:
         stated: list[tuple[str, Unit]] = []
-        silent: list[tuple[_Columns, int]] = []
+        silent: list[tuple[Columns, int]] = []
         for column, power in self._uses[dimension]:
             own = [unit for at, unit in column.in_cells if at == (dimension, power)]
             if unit := column.stated.get((dimension, power)):
@@ -169,7 +136,7 @@ class _Conversion:
             self._note_silence(column, power, chosen, other)
         return chosen
 
-    def _note_silence(self, column: _Columns, power: int, chosen: Unit, other: Unit | None) -> None:
+    def _note_silence(self, column: Columns, power: int, chosen: Unit, other: Unit | None) -> None:
         """Speak of a column with no unit, where the others leave a doubt about it."""
         advice = f'add one, as in "{column.key} ({_example(column, power, chosen)})"'
         if other and power < 0 and column.key != "speed":
@@ -248,59 +215,7 @@ def _mismatch(dimension: Dimension, place: str, unit: Unit, first: str, chosen: 
     return f"{place}: is in {unit.name}, but {first} is in {chosen.name}; {cure}"
 
 
-def _example(column: _Columns, power: int, chosen: Unit) -> str:
+def _example(column: Columns, power: int, chosen: Unit) -> str:
     if column.key == "speed":
         return "km/h"
     return chosen.name if power > 0 else f"per {chosen.name}"
-
-
-def _of_speed(row: Row | None) -> Iterator[_Columns]:
-    measure = measure_of("settings", "speed")
-    if row and measure and row.has("value"):
-        texts = (row.table.meant(row.cell("setting")), f"({row.cell('unit') or ''})")
-        label, value = units.label_of(" ".join(texts)), row.table.columns["value"]
-        yield _Columns(
-            "speed", f"{row.place(None)} (speed)", measure, row.table, [value], [row], label
-        )
-
-
-def _of_tables(book: Book, problem: str) -> Iterator[_Columns]:
-    for name, table in book.tables.items():
-        if not table.header:
-            continue
-        found = [(key, [index]) for key, index in table.columns.items()]
-        series = SERIES[problem].get(name)
-        if series or name in MATRICES:
-            own = [table.columns[key] for key in ("quantity", "distance") if key in table.columns]
-            found = [
-                (series.key if series else name, indexes) for indexes in (own, value_columns(table))
-            ]
-        for key, indexes in found:
-            if not (measure := measure_of(name, key)) or not indexes:
-                continue
-            if problem == "assembly" and (name in ("product", "demand") or key in OF_LINE):
-                measure = measure if key == "uses" else _of_the_product(measure)
-            rows = table.rows[:_ROWS_SEARCHED] if name in MATRICES else table.rows
-            headed = indexes[0] in table.columns.values()
-            place = table.header.place(indexes[0]) if headed else table.place
-            label = table.label(indexes[0]) if headed else Label()
-            if table.layout.across:
-                label = _with_title(table, label, constant=headed and not table.is_by_period)
-            columns = _Columns(key, place, measure, table, indexes, rows, label)
-            columns.is_empty = all(cell in (0, "0") for cell in columns.filled())
-            yield columns
-
-
-def _of_the_product(measure: Measure) -> Measure:
-    of, *per = ("product" if d in ("quantity", "room") else d for d in (measure.of, *measure.per))
-    return Measure(of, tuple(per))
-
-
-def _with_title(table: Table, label: Label, *, constant: bool) -> Label:
-    """Add the units of a table's name, title and corner. A dated value is for its own period."""
-    of = label.of
-    for title in table.titles():
-        of = of or tuple(
-            unit for unit in units.label_of(title).of if unit.kind != TIME or unit.size <= HOUR.size
-        )
-    return Label(of, label.per + units.label_of(table.grid.name).per if constant else ())

@@ -6,9 +6,10 @@ from matheur.errors import InputError
 from matheur.formats.tables import cells, units, vocabulary
 from matheur.formats.tables.cells import Ids
 from matheur.formats.tables.grid import Grid, heading
+from matheur.formats.tables.headings import Layout
 from matheur.formats.tables.layouts import plant_label
 from matheur.formats.tables.measures import Measure, Scale, is_convertible, stated_units
-from matheur.formats.tables.table import Book, Layout, Row, Table
+from matheur.formats.tables.table import Book, Row, Table
 from matheur.formats.tables.totals import skip_totals_of_values
 from matheur.instance import AnyInstance, Instance
 from matheur.instance.provenance import provenance_of

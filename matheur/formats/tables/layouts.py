@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 from matheur.formats.tables import cells, units, vocabulary
 from matheur.formats.tables.grid import Grid, heading
-from matheur.formats.tables.table import Layout, Parser
+from matheur.formats.tables.headings import Layout
+from matheur.formats.tables.table import Parser
 
 SETTINGS: dict[str, Parser[Any]] = {
     "version": cells.whole,
@@ -135,9 +136,18 @@ def layouts_of(problem: str, present: Collection[str] = ()) -> dict[str, Layout]
     return layouts
 
 
+def _is_a_setting(cell: Any) -> bool:
+    return heading(cell) in (*SETTINGS, *READING_SETTINGS, *vocabulary.SETTINGS)
+
+
 def _layouts(problem: str) -> dict[str, Layout]:
     layouts = {
-        "settings": Layout(("setting", "value", "unit"), ("setting", "value"), {"key": "setting"}),
+        "settings": Layout(
+            ("setting", "value", "unit"),
+            ("setting", "value"),
+            {"key": "setting"},
+            unheaded=_is_a_setting,
+        ),
         "headings": Layout(("table", "heading", "means"), ("heading", "means"), {"key": "means"}),
         "calendar": Layout(("period", "date"), ("date",)),
     }

@@ -4,10 +4,12 @@ from collections.abc import Iterable
 
 from matheur.errors import InputError
 from matheur.formats.tables import cells, layouts, vocabulary
+from matheur.formats.tables.calendar import value_columns
 from matheur.formats.tables.cells import Ids
 from matheur.formats.tables.grid import Grid, heading, is_blank
+from matheur.formats.tables.headings import Layout
 from matheur.formats.tables.layouts import MATRICES, SERIES, is_a_plan, table_name
-from matheur.formats.tables.table import HOW_TO_MAP, IGNORED, Book, Layout, Table, spelt
+from matheur.formats.tables.table import HOW_TO_MAP, IGNORED, Book, Table, spelt
 from matheur.formats.tables.totals import (
     Column,
     Mention,
@@ -65,6 +67,16 @@ def drop_totals(book: Book, problem: str) -> None:
     references = {name: c for name, c in _references(book, problem).items() if name in book.tables}
     for name, columns in references.items():
         first, *beside = (column for column in columns if isinstance(column, str))
+        if (
+            name in SERIES[problem]
+            and (index := book[name].unknown_first_column(first)) is not None
+        ):
+            owners = Ids("", (i for owner in columns[first] for i in ids_in(book, owner).known))
+            by_name = index not in value_columns(book[name])
+            if by_name and any(
+                isinstance(r.cell(index), str) and r.cell(index) in owners for r in book.rows(name)
+            ):
+                book[name].take_as(index, first)
         if name not in ("calendar", *MATRICES):
             book[name].fill_down(first, beside)
     for name in layouts.records_of(problem).keys() & book.tables.keys() - {"lanes"}:

@@ -175,19 +175,21 @@ def _edit_sheet(sheet: Any, edits: Mapping[Position, Any]) -> int:
     for extent in list(_all(sheet, "dimension")):
         sheet.removeChild(extent)
     rows, cells = _Children(next(_all(sheet, "sheetData")), "row"), dict[int, _Children]()
-    lost = []
+    lost, cleared = [], 0
     for (row, column), value in sorted(edits.items()):
         if row not in cells:
             cells[row] = _Children(rows[row], "c", row)
             if rows[row].hasAttribute("spans"):
                 rows[row].removeAttribute("spans")
-        lost += _set(cells[row][column], value)
+        formulas = _set(cells[row][column], value)
+        lost += formulas
+        cleared += len(formulas) * (value is None)
     # The cells that share a formula find its text in the first of them.
     shared = {formula.getAttribute("si") for formula in lost if formula.hasAttribute("ref")} - {""}
     for formula in list(_all(sheet, "f")) if shared else ():
         if formula.getAttribute("si") in shared:
             lost.append(formula.parentNode.removeChild(formula))
-    return len(lost)
+    return len(lost) - cleared
 
 
 def _set(cell: Any, value: Any) -> list[Any]:

@@ -11,9 +11,10 @@ from matheur.formats.tables import cells, extras
 from matheur.formats.tables.calendar import Calendar
 from matheur.formats.tables.cells import Ids
 from matheur.formats.tables.grid import Grid, heading
+from matheur.formats.tables.headings import Layout
 from matheur.formats.tables.plan_writing import LOT_COLUMNS, QUANTITY_OF
 from matheur.formats.tables.spelling import date_from
-from matheur.formats.tables.table import Book, Layout, Row, Table
+from matheur.formats.tables.table import Book, Row, Table
 from matheur.formats.tables.totals import skip_totals_of_values
 from matheur.formats.tables.totals_words import beside_total
 from matheur.instance import AnyInstance, Instance, TruckloadInstance

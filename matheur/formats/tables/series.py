@@ -36,7 +36,7 @@ class SeriesReader:
         across, week = period_columns(table), weekday_columns(table)
         absent = {self._series.owner_column, "item", "period", "quantity"} - table.columns.keys()
         for index in sorted(set(table.others) - {*across, *week.values(), *self._named}):
-            table.leave_out(index, absent)
+            table.leave_out(index, absent - {"quantity"} if across or week else absent)
         if lacking := next(self._lacking(bool(across or week or self._named)), None):
             cure = f"; if a column is that, {HOW_TO_MAP}" * bool(table.left_out)
             header.complain(None, f"the headings lack {lacking}{cure}")

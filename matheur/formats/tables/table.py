@@ -5,13 +5,14 @@ import re
 import warnings
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from functools import cached_property
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 from matheur.errors import MOST_PROBLEMS, InputWarning, refuse
 from matheur.formats.tables import units, vocabulary
 from matheur.formats.tables.cells import Ids
 from matheur.formats.tables.grid import Grid, Unreadable, column_letters, heading, is_blank
-from matheur.formats.tables.measures import Scale, suits
+from matheur.formats.tables.headings import NOT_AMOUNTS, Layout
+from matheur.formats.tables.measures import Scale
 from matheur.formats.tables.merges import unmerged
 from matheur.formats.tables.spelling import date_orders, decimal_marks
 from matheur.formats.tables.totals_words import beside_total
@@ -23,36 +24,6 @@ Parser = Callable[[Any, "Table"], T]
 IGNORED = "ignore"  # what a heading is said to mean, to leave it out with no warning
 HOW_TO_MAP = 'rename it, or give it a row in a table "headings" with the columns heading and means'
 _ROWS_SEARCHED = 30  # for the headings
-_NOT_AMOUNTS = {"id", "site", "item", "vehicle", "plant", "centre", "product", "from", "to"}
-_NOT_AMOUNTS |= {"closed", "trucks", "truck", "period", "date", "value"}
-_BY_SYNONYM = 2
-
-
-class Layout(NamedTuple):
-    """The columns that a table can have."""
-
-    columns: tuple[str, ...]
-    required: tuple[str, ...] = ()
-    aliases: Mapping[str, str] = {}
-    across: bool = False  # whether its other headings are data: periods, ids or items
-    synonyms: Mapping[str, str] = {}  # these yield to the aliases, as those do to the columns
-    name: str = ""
-
-    def match(self, cell: object) -> tuple[int, str] | None:
-        """Return how far a heading is from a column's own name, and that column."""
-        name = heading(cell)
-        if name in self.columns:
-            return 0, name
-        if name in self.aliases:
-            return 1, self.aliases[name]
-        if name in self.synonyms:
-            return _BY_SYNONYM, self.synonyms[name]
-        for bare in units.names_in(cell) if isinstance(cell, str) and name[:1].isalpha() else ():
-            key = bare if bare in self.columns else self.aliases.get(bare, self.synonyms.get(bare))
-            measured = self.name if key in ("quantity", "distance") else key
-            if key and suits(self.name, measured or "", units.label_of(str(cell))):
-                return _BY_SYNONYM, key
-        return None
 
 
 class Book:
@@ -127,13 +98,19 @@ class Table:
         ]
         self.header = self._header_among(filled[:_ROWS_SEARCHED])
         self.above = filled[: filled.index(self.header)] if self.header else []
+        below = filled[len(self.above) + 1 :]
+        if layout.unheaded and self.header and not self._likeness(self.header)[0]:
+            start = next((n for n, r in enumerate(filled) if layout.unheaded(r.cell(0))), None)
+            if start is not None:
+                self.header = Row(self, 0, list(layout.columns[: len(filled[start].cells)]))
+                self.above, below = filled[:start], filled[start:]
         self.rows: list[Row] = []
         self._units: Row | None = None
-        self.broken = not (self.header and self._read_headings(self.header))
+        self.broken = not (self.header and self._read_headings(self.header, below))
         if self.header and not self.broken:
-            below = filled[len(self.above) + 1 :]
             self.rows = [row for row in below if not self._repeats_headings(row, self.header)]
-            self._take_row_of_units()
+            if len(self.rows) > 1 and layout.holds_units(self.rows[0].cells, self.columns):
+                self._units = self.rows.pop(0)
             self._check_margins(self.header)
             self._check_merges()
             for index in () if layout.across else self.others:
@@ -173,6 +150,15 @@ class Table:
         for row in totals:
             self.book.warn(f"{row.place(None)}: is a row of totals, and is left out")
 
+    def unknown_first_column(self, wanted: str) -> int | None:
+        """Return the first column, if it has no known heading and the `wanted` one is absent."""
+        first = min([*self.others, *self.columns.values()], default=None)
+        return first if wanted not in self.columns and first in self.others else None
+
+    def take_as(self, index: int, column: str) -> None:
+        self.others.remove(index)
+        self.columns[column] = index
+
     def fill_down(self, column: str, beside: Collection[str]) -> None:
         """Repeat a name that stands once for each group of rows, as merged cells do in CSV."""
         blank = [row for row in self.rows if not row.has(column) and any(map(row.has, beside))]
@@ -206,7 +192,7 @@ class Table:
         elif beside_total(str(title)) == "":
             self.book.warn(f"{place}: is a column of totals, and is left out")
         else:
-            keys = [key for key in self.layout.columns if key in absent and key not in _NOT_AMOUNTS]
+            keys = [key for key in self.layout.columns if key in absent and key not in NOT_AMOUNTS]
             numeric = keys and cells and all(re.fullmatch(r"[\d.,: ]+", str(c)) for c in cells)
             hint = f"; if it is one of {', '.join(keys)}, {HOW_TO_MAP}" if numeric else ""
             self.book.unknown(place, "column", names[0], absent, hint)
@@ -220,47 +206,28 @@ class Table:
                 header = row
         return header
 
+    def _meant_in(self, row: "Row") -> list[Any]:
+        return [self.meant(cell) for cell in row.cells]
+
     def _likeness(self, row: "Row") -> tuple[bool, int, int]:
-        """How much a row looks like the headings. The first of the likeliest rows is them."""
-        filled = [n for n, cell in enumerate(row.cells[:200], start=1) if not is_blank(cell)]
-        matches = (self.layout.match(self.meant(row.cells[n - 1])) for n in filled)
-        names = {match[1] for match in matches if match}
-        width = min(filled[-1], len(filled) + 1, 3) if filled else 0  # a matrix has a blank corner
-        several = len(filled) > 1 or not self.layout.across
-        return names >= set(self.layout.required) and several, len(names), width
+        return self.layout.likeness(self._meant_in(row))
 
     def _repeats_headings(self, row: "Row", header: "Row") -> bool:
         return len(self.columns) + len(self.others) > 1 and row.cells == header.cells
 
-    def _read_headings(self, header: "Row") -> bool:
-        matches = {n: self.layout.match(self.meant(cell)) for n, cell in enumerate(header.cells)}
-        for index, match in matches.items():
-            # "name" stands for "id" only where there is no "id".
-            if match and match == min(m for m in matches.values() if m and m[1] == match[1]):
-                distance, name = match
-                if name not in self.columns:
-                    self.columns[name] = index
-                    continue
-                if distance < _BY_SYNONYM or name not in _NOT_AMOUNTS:
-                    header.complain(index, f'is a second "{name}" column; keep one of them')
-                    continue
-            if header.has(index):
-                self.others.append(index)
+    def _read_headings(self, header: "Row", below: list["Row"]) -> bool:
+        self.columns, self.others, repeated = self.layout.columns_in(self._meant_in(header))
+        for index, name in repeated.items():
+            header.complain(index, f'is a second "{name}" column; keep one of them')
+        needs_ids = "id" in self.layout.required or (self.layout.name == "fleet" and len(below) > 1)
+        if needs_ids and (first := self.unknown_first_column("id")) is not None:
+            names = [row.cell(first) for row in below if row.has(first)]
+            if names and all(isinstance(n, str) and re.search(r"[^\W\d]", n) for n in names):
+                self.take_as(first, "id")
         if lacking := [f'"{name}"' for name in self.layout.required if name not in self.columns]:
             cure = f"; if a column is that, {HOW_TO_MAP}" * bool(self.others)
             header.complain(None, f"the headings lack {' and '.join(lacking)}{cure}")
         return not lacking
-
-    def _take_row_of_units(self) -> None:
-        """A row under the headings may hold their units."""
-        first = self.rows[0].cells if len(self.rows) > 1 else [0]
-        filled = {n: c for n, c in enumerate(first) if not is_blank(c) and str(c).strip() != "-"}
-        naming = {index for name, index in self.columns.items() if name in _NOT_AMOUNTS}
-        if naming & filled.keys() or (self.layout.across and 0 in filled):
-            return
-        worded = all(isinstance(c, str) and not c.strip()[0].isdigit() for c in filled.values())
-        if worded and (not filled or any(units.only_units(str(c)) for c in filled.values())):
-            self._units = self.rows.pop(0)
 
     def _check_margins(self, header: "Row") -> None:
         headed = [index for index, cell in enumerate(header.cells) if not is_blank(cell)]
@@ -290,7 +257,7 @@ class Table:
     @cached_property
     def _amounts(self) -> str:
         """The texts that stand where numbers should, one a line."""
-        skipped = {index for name, index in self.columns.items() if name in _NOT_AMOUNTS}
+        skipped = {index for name, index in self.columns.items() if name in NOT_AMOUNTS}
         skipped |= set(() if self.layout.across else self.others)
         return "\n".join("\n".join(_texts(row.cells, skipped)) for row in self.rows)
 
