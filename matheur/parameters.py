@@ -10,60 +10,189 @@ from matheur.errors import InputError
 from matheur.formats import PathLike
 from matheur.formats.files import read_text
 from matheur.instance.values import Amount, Count, PositiveCount
-from matheur.kernels.search.settings import Settings
 from matheur.validation import Record
 
 _Share = Annotated[Amount, Field(le=1)]
 _ProperShare = Annotated[Amount, Field(gt=0, lt=1)]
-_Temperature = Annotated[Amount, Field(ge=1e-9, le=1e9)]
+_Positive = Annotated[Amount, Field(ge=1e-9, le=1e9)]
 _Sites = Annotated[PositiveCount, Field(le=1000)]
-_KERNEL = Settings()
+_Many = Annotated[PositiveCount, Field(le=10**9)]
 
 
 class SearchParameters(Record):
-    """One step of the search.
+    """One step of the search. A share is the probability that a step does something.
 
     Attributes:
-        most_removed: The most sites that a ruin operator is asked for; 70% of it past 6 periods.
-        most_rerouted: The same, in a step that only changes one period's routes.
-        reroute_share: Steps that keep all quantities, and change one period's routes.
         tails_share: Steps that first swap the tails of two routes.
-        empty_share: Steps that empty a route of up to 10 stops. Longer ones are emptied less often.
-        toll_share: Steps in which sites pay for the room that they take in full vehicles.
+        empty_share: Steps that empty a route of up to `empty_stops` stops.
+        empty_stops: Longer routes are emptied less often, in proportion.
+        vehicle_share: Steps that give a route to another vehicle, where that can matter.
+        setup_share: Steps that change set-ups. It falls in proportion past 40 sites, and is a
+            fifth for a lone item, whose schedule comes from My.
+        reroute_share: Steps that keep all quantities, and change one period's routes.
+        most_removed: The most sites that a ruin operator is asked for; 70% of it in a window.
+        most_rerouted: The same, in a step that only changes one period's routes.
+        small_ruin_bias: At 1 all numbers of sites are equally likely. Above, few are likelier.
+        whole_horizon: Up to this many periods, a removed site loses all its visits.
+        longest_window: With more periods, it loses those in a window of at most so many periods,
+            and the visit before.
+        stretch_share: Ruins in a window that also take each site's visit after it.
         neighbours: Visited neighbours beside which an insertion is tried.
+        route_ends: Vehicles of each type at the ends of whose routes an insertion is tried.
+        blink: The chance that a place beside a neighbour is overlooked.
+        ban_share: Steps in which visits to the ruined period look prohibitively dear.
+        open_share: Steps in which a new route looks almost free.
+        discount_share: Steps in which one period's visits look cheaper than they are.
+        close_share: Emptied routes that may not come back in their period.
+        invite_share: Emptied routes that look almost free in a period nearby.
+        ignore_plant_share: Steps that leave the plant's limits to the flow.
+        stock_up_share: Steps that may move several items ahead of need.
+        toll_share: Steps in which sites pay the dual price of the room in full vehicles.
+        price_noise_share: Steps that insert at other penalties than they are judged by.
+        lowest_price_scale: The least factor on those penalties.
+        highest_price_scale: The greatest.
+        lasting_penalty: The share of a step's new penalty that the flow is not expected to
+            remove. A higher one runs the flow less often.
+        flow_allowance: The arcs that the flow may scan in a step, on average.
+        review_allowance: The same for reviews, which solve the flow for all sites.
+        dual_memory: The share of a dual price that outlasts a review.
+        setup_temperature: The unit of temperature for several items' set-ups, as a share of
+            their mean cost.
         feasible_share: The share of steps that should end with no vehicle overloaded.
+        on_time_share: The same for lateness, and for missing roads and barred stops.
+        plant_feasible_share: The same for the plants' limits.
+        steering_interval: The steps between two changes of the penalties.
+        steering_gain: The largest change of a penalty's logarithm in one interval.
+        first_steering_gain: What is added to that at first. It fades within 50 intervals.
+        repair_rise: The factor by which a broken rule's penalty rises in each interval, while the
+            search is looking for a valid plan.
     """
 
-    most_removed: _Sites = _KERNEL.most_removed
-    most_rerouted: _Sites = _KERNEL.most_rerouted
-    reroute_share: _Share = _KERNEL.reroute_share
-    tails_share: _Share = _KERNEL.tails_share
-    empty_share: _Share = _KERNEL.empty_share
-    toll_share: _Share = _KERNEL.toll_share
-    neighbours: _Sites = _KERNEL.neighbours
-    feasible_share: _ProperShare = _KERNEL.feasible_share
+    tails_share: _Share = 0.08
+    empty_share: _Share = 0.05
+    empty_stops: _Sites = 10
+    vehicle_share: _Share = 0.03
+    setup_share: _Share = 0.1
+    reroute_share: _Share = 0.3
+    most_removed: _Sites = 10
+    most_rerouted: _Sites = 20
+    small_ruin_bias: _Positive = 1.5
+    whole_horizon: _Sites = 6
+    longest_window: _Sites = 4
+    stretch_share: _Share = 0.25
+    neighbours: _Sites = 8
+    route_ends: _Sites = 6
+    blink: Annotated[Amount, Field(ge=1e-9, le=1)] = 0.03
+    ban_share: _Share = 0.1
+    open_share: _Share = 0.03
+    discount_share: _Share = 0.15
+    close_share: _Share = 0.7
+    invite_share: _Share = 0.5
+    ignore_plant_share: _Share = 0.1
+    stock_up_share: _Share = 0.7
+    toll_share: _Share = 0.5
+    price_noise_share: _Share = 0.5
+    lowest_price_scale: _Positive = 0.1
+    highest_price_scale: _Positive = 4.0
+    lasting_penalty: _Share = 0.1
+    flow_allowance: Amount = 5000.0
+    review_allowance: Amount = 400.0
+    dual_memory: _Share = 0.5
+    setup_temperature: Amount = 0.02
+    feasible_share: _ProperShare = 0.2
+    on_time_share: _ProperShare = 0.6
+    plant_feasible_share: _ProperShare = 0.9
+    steering_interval: _Many = 100
+    steering_gain: _Share = 0.05
+    first_steering_gain: _Share = 0.3
+    repair_rise: Annotated[Amount, Field(ge=1, le=1000)] = 1.5
 
 
 class RaceParameters(Record):
-    """How the search spends its budget. Temperatures count in drives to a near neighbour.
+    """How the search compares new starts. Temperatures count in drives to a near neighbour.
 
     Attributes:
+        trial_share: Of the budget, for a first trial that measures the pace and settles prices.
+        trial_steps: The most steps of that trial.
+        schedule_share: Of the budget, for My to rank one item's schedules of set-ups.
+        schedule_spread: A schedule is tried if My prices it no further above the best than this
+            share of the transport cost.
+        joint_schedule_share: Of the budget, at most, for My's schedule of several items.
         share: Of the budget, for the race of new starts. The winner gets the rest.
+        few_routes: With more routes and no schedules to compare, the race's share shrinks.
         most_contenders: New starts for each worker, if the budget allows so many.
-        thinning: One contender in so many goes on to the next round.
+        least_steps: The steps that the budget must allow a start in each round.
+        steps_per_visit: And this many more for each visit in the plan.
+        thinning: One start in so many goes on to the next round.
+        first_round_weight: The first round's budget, as a multiple of a later one's.
+        repeat_share: The starts that repeat the most promising of the others.
+        route_surcharge: The most by which routes look dearer at first to a start that repeats a
+            schedule, as a multiple of their mean cost.
         merging: Whether new starts are first searched with near sites merged.
+        merged_sites: Sites are merged in pairs until no more than so many are left.
+        merged_share: Of a start's budget, for its first, hot search and the merged levels.
+        lone_merged_share: The same where the budget allows no race.
+        level_share: Of the budget, for each level of such a lone start.
+        most_lone_share: Of the budget, for all its levels.
         first_temperature: At which a new start is searched.
-        reheat_temperature: At which each later round begins.
+        temperature_spread: In a race, each start begins up to so many times cooler.
+        refining_temperature: At which each finer level begins.
+        refined_temperature: At which each merged level ends.
+        comparing_temperature: At which each round of the race ends.
+        reheat_temperature: At which each later round begins, and the finish.
         last_temperature: At which the search ends.
     """
 
+    trial_share: _ProperShare = 0.02
+    trial_steps: _Many = 4000
+    schedule_share: _ProperShare = 0.07
+    schedule_spread: Amount = 0.25
+    joint_schedule_share: _ProperShare = 0.25
     share: _ProperShare = 0.6
+    few_routes: _Many = 30
     most_contenders: Annotated[PositiveCount, Field(le=10_000)] = 81
+    least_steps: _Many = 1000
+    steps_per_visit: Amount = 12.0
     thinning: Annotated[PositiveCount, Field(ge=2)] = 3
+    first_round_weight: _Positive = 2.0
+    repeat_share: Annotated[Amount, Field(lt=1)] = 0.4
+    route_surcharge: Amount = 1.5
     merging: bool = True
-    first_temperature: _Temperature = 30.0
-    reheat_temperature: _Temperature = 1.5
-    last_temperature: _Temperature = 0.04
+    merged_sites: _Many = 40
+    merged_share: _ProperShare = 0.55
+    lone_merged_share: _ProperShare = 0.85
+    level_share: _ProperShare = 0.09
+    most_lone_share: _ProperShare = 0.45
+    first_temperature: _Positive = 30.0
+    temperature_spread: _Positive = 5.0
+    refining_temperature: _Positive = 1.4
+    refined_temperature: _Positive = 0.45
+    comparing_temperature: _Positive = 0.12
+    reheat_temperature: _Positive = 1.5
+    last_temperature: _Positive = 0.04
+
+
+class FinishParameters(Record):
+    """The last, long search of the best start.
+
+    Attributes:
+        stages: In which it is cooled. Between them, workers compare and districts are redrawn.
+        lp_share: Of the steps, at most, for the quantity LP.
+        most_district_sites: A larger plan is searched in districts, which fit the CPU's cache.
+        fewest_district_sites: No district has fewer sites.
+        fewest_district_routes: Or fewer routes.
+        guest_share: The most visits that may come from outside their site's district.
+        whole_stage_weight: The middle and the last stage search all districts as one. This is
+            their budget, as a multiple of another stage's.
+    """
+
+    stages: _Sites = 8
+    lp_share: _Share = 0.15
+    most_district_sites: _Many = 500
+    fewest_district_sites: _Many = 40
+    fewest_district_routes: _Many = 20
+    guest_share: _Share = 0.2
+    whole_stage_weight: _Positive = 0.4
 
 
 class DecompositionParameters(Record):
@@ -88,6 +217,7 @@ class Parameters(Record):
     search: SearchParameters = Field(default_factory=SearchParameters)
     race: RaceParameters = Field(default_factory=RaceParameters)
     decomposition: DecompositionParameters = Field(default_factory=DecompositionParameters)
+    finish: FinishParameters = Field(default_factory=FinishParameters)
 
     @classmethod
     def read(cls, path: PathLike) -> Self:

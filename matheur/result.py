@@ -68,7 +68,11 @@ class Recipe:
 
 @dataclass(frozen=True)
 class Result:
-    """The outcome of `solve`. Without a plan, `plan` is None and `cost` is infinite."""
+    """The outcome of `solve`. Without a plan, `plan` is None and `cost` is infinite.
+
+    `route_cost` is None unless the solve had that part. It is then how much of `cost` is the
+    part's own, and the plan states the rest, which the checker can recompute.
+    """
 
     status: Status
     cost: float
@@ -83,6 +87,7 @@ class Result:
     options: Options = field(repr=False)
     operators: tuple[OperatorUse, ...] = field(default=(), repr=False)
     recipe: Recipe | None = field(default=None, repr=False)
+    route_cost: float | None = field(default=None, repr=False)
 
     @property
     def gap(self) -> float | None:
@@ -106,6 +111,8 @@ class Result:
         if self.plan and self.plan.costs:
             rows.append(("cost", money(self.cost)))
             rows += [(f"  {name}", money(amount)) for name, amount in self.plan.costs if amount]
+        if self.route_cost is not None:
+            rows.append(("  route_cost", money(self.route_cost)))
         if self.bound is not None:
             rows.append(("bound", money(self.bound)))
         if self.gap is not None:
@@ -114,6 +121,8 @@ class Result:
         lines = [f"{name:<14}{text:>{width}}" for name, text in rows]
         if self.status == "unknown":
             lines.append("No plan was found within the limit. One may still exist.")
+        if self.route_cost is not None:
+            lines.append("The cost includes your own cost on routes, so there is no bound.")
         lines += [*self.reasons, *self.notes]
         return "\n".join([*lines, f"Ended by {self.ended_by} after {self.seconds:.1f} s."])
 

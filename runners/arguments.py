@@ -95,12 +95,24 @@ def require_usable(
             f'method: "{options.method}" cannot run, since the parts have a method of their own;'
             " leave it out"
         )
+    if parts.route_cost is not None:
+        _require_open_routes(instance, options)
     if options.freeze and start is None:
         raise InputError("freeze: needs a start, whose first periods it keeps")
     if outputs.out is not None:
         require_plan_path(outputs.out, instance, force=outputs.force)
     if outputs.report is not None:
         require_report_path(outputs.report)
+
+
+def _require_open_routes(instance: AnyInstance, options: Options) -> None:
+    """Refuse all that would have to ignore a user's own cost on routes."""
+    if isinstance(instance, TruckloadInstance):
+        raise InputError("route_cost: a truckload instance has no routes")
+    if options.wants_bound:
+        raise InputError('route_cost: no proof knows it; leave out bound, gap and method "exact"')
+    if options.freeze:
+        raise InputError("route_cost: does not go with freeze; roll the instance forward instead")
 
 
 def read_start(

@@ -4,7 +4,7 @@ import signal
 import threading
 import time
 import uuid
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from concurrent.futures import CancelledError
 from contextlib import suppress
 from functools import partial
@@ -12,7 +12,6 @@ from multiprocessing import TimeoutError as JoblibTimeout
 from typing import Any, Self, TypeVar, cast
 
 from matheur.errors import InputError
-from matheur.runners.compiling import Loader, load_kernels
 from matheur.runners.processes import WorkerLost
 from matheur.runners.signals import RELAYED, Signals
 
@@ -71,9 +70,9 @@ class Cluster:
         if self._in_flight and self._stopping.acquire(blocking=False):
             threading.Thread(target=tell, daemon=True).start()
 
-    def load_kernels(self, loaders: Sequence[Loader]) -> float:
+    def load_kernels(self, load: Callable[[], float]) -> float:
         """Load kernels on every worker. Return the most seconds that one spent compiling."""
-        spent = self._client.run(partial(load_kernels, loaders), on_error="ignore")
+        spent = self._client.run(load, on_error="ignore")
         return float(max(spent.values(), default=0.0))
 
     def call(

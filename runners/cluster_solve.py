@@ -14,7 +14,7 @@ from matheur.instance import Instance
 from matheur.plan import Plan
 from matheur.result import OperatorUse
 from matheur.runners.cluster import Cluster
-from matheur.runners.compiling import kernels_for
+from matheur.runners.compiling import load_ahead
 from matheur.runners.processes import WorkerLost, completed
 from matheur.runners.progress import Display
 from matheur.runners.signals import Signals, caught_signals
@@ -61,7 +61,7 @@ class ClusterSupervisor(Supervisor):
     def _work(self, start: Plan | None, display: Display) -> None:
         try:
             self._compiling = True
-            if spent := self._cluster.load_kernels(kernels_for(self._instance, self._options)):
+            if spent := self._cluster.load_kernels(load_ahead(self._instance, self._options)):
                 display.say("The workers compiled the kernels, outside the time limit.")
                 self._ledger.started += spent
             self._compiling = False

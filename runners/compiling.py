@@ -1,83 +1,71 @@
-"""Loading the kernels from their cache, and compiling those that are not there."""
+"""Gets the kernels that a solve needs, and tells the user if that takes time.
 
-import threading
+Modules are imported when they are needed, since a truckload solve must not load Numba.
+"""
+
 import time
-from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from collections.abc import Callable
+from functools import partial
 
-from matheur.instance import AnyInstance, TruckloadInstance
+from matheur.instance import AnyInstance, Instance
+from matheur.kernels.model.problem import Problem
+from matheur.methods.base.swappable import Parts
 from matheur.options import Options
 
-Loader = Callable[[], None]  # calls each kernel of a family once
-
-_loaded: set[Loader] = set()
+_REPORTS = 5  # of progress, in one compilation
 
 
-class CompilationStopped(BaseException):
-    """Unwinds Numba, as a Ctrl-C in its own thread would."""
+def progress_lines(say: Callable[[str], None], first_line: str) -> Callable[[float], None]:
+    """Return a function of the share that is compiled, which now and then says a line."""
+    said = [-1]
+
+    def report(share: float) -> None:
+        if said[0] < (due := int(share * _REPORTS)) < _REPORTS:
+            say(f"Compiled {share:.0%} of the kernels." if due else first_line)
+            said[0] = due
+
+    return report
 
 
-def load_search() -> None:
-    from matheur.kernels.driver.warm_up import warm_up
-
-    warm_up()
-
-
-def load_cuts() -> None:
-    from matheur.kernels.cuts.warm_up import warm_up
-
-    warm_up()
+def load_ahead(instance: AnyInstance, options: Options) -> Callable[[], float]:
+    """Return a function, for any process, that loads all the kernels that such solves can need."""
+    return partial(_load_all, options.wants_bound) if isinstance(instance, Instance) else float
 
 
-def kernels_for(instance: AnyInstance, options: Options) -> list[Loader]:
-    if isinstance(instance, TruckloadInstance):
-        return []
-    return [load_search, load_cuts] if options.wants_bound else [load_search]
+def _load_all(with_cuts: bool) -> float:
+    from matheur.kernels.compiling import cut_kernels, load_kernels, search_kernels
+
+    return load_kernels({**search_kernels(), **(cut_kernels() if with_cuts else {})})
 
 
-def load_kernels(
-    loaders: Iterable[Loader],
-    on_compile: Callable[[], None] = lambda: None,
-    should_stop: Callable[[], bool] = lambda: False,
+def load_for(
+    problem: Problem,
+    options: Options,
+    parts: Parts,
+    on_progress: Callable[[float], None],
+    should_stop: Callable[[], bool],
 ) -> float:
-    """Load families of kernels. Return the seconds spent compiling, after `on_compile()`.
+    """Load the kernels and a user's Numba parts. Return the seconds spent compiling.
 
-    Raises `CompilationStopped` at the compiler's next pass once `should_stop()`.
+    It returns early once `should_stop()`.
     """
-    missing = [loader for loader in loaders if loader not in _loaded]
-    if not missing:
-        return 0.0
-    from numba.core import event
+    from matheur.kernels.compiling import (
+        CompilationStopped,
+        cut_kernels,
+        load_kernels,
+        search_kernels,
+    )
+    from matheur.kernels.driver.callbacks import compile_parts
+    from matheur.kernels.network.rules import search_rules
+    from matheur.methods.search.annealers import search_parts
 
-    began: list[float] = []
-    ours = threading.current_thread()
-
-    class Listener(event.Listener):  # type: ignore[misc]
-        def on_start(self, _: object) -> None:
-            if threading.current_thread() is not ours:  # the caller may be compiling too
-                return
-            if should_stop():
-                raise CompilationStopped
-            if not began:
-                began.append(time.monotonic())
-                on_compile()
-
-        def on_end(self, _: object) -> None:
-            pass
-
-    with event.install_listener("numba:run_pass", Listener()):
-        for loader in missing:
-            loader()
-            _loaded.add(loader)
-    return time.monotonic() - began[0] if began else 0.0
-
-
-def compile_parts(ruins: Sequence[tuple[Any, float]], acceptance: Any) -> float:
-    """Compile those of a user's parts that are Numba functions. Return the seconds spent."""
-    if not ruins and acceptance is None:
-        return 0.0
-    from matheur.kernels.driver.warm_up import warm_up
-
+    own, began = search_parts(parts), time.monotonic()
+    kernels = dict(search_kernels(own.added_to(search_rules(problem))))
+    kernels |= cut_kernels() if options.wants_bound else {}
+    try:
+        seconds = load_kernels(kernels, on_progress, should_stop)
+    except CompilationStopped:
+        return time.monotonic() - began
     began = time.monotonic()
-    warm_up(ruins, acceptance)
-    return time.monotonic() - began
+    compile_parts(own)
+    return seconds + time.monotonic() - began

@@ -7,9 +7,10 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
 
-from matheur.arrays.problem import to_problem
 from matheur.arrays.solution import to_solution
 from matheur.instance import AnyInstance, Instance, TruckloadInstance
+from matheur.instance.rules import rules_in_use
+from matheur.kernels.model.problem import Problem
 from matheur.kernels.network import build_network
 from matheur.methods import own
 from matheur.methods.base.ledger import ProofsOnly
@@ -21,12 +22,17 @@ _REPAIR_SHARE = 0.2  # of the budget, for a start that breaks rules
 _TRUCKLOAD_BOUND_SHARE = 0.4  # of the budget, before a user's own method
 
 
-def run_method(run: Run, instance: AnyInstance, start: Plan | None) -> None:
-    """Spend a run's budget. Its ledger has already been offered the start."""
+def run_method(
+    run: Run, instance: AnyInstance, problem: Problem | None, start: Plan | None
+) -> None:
+    """Spend a run's budget. Its ledger has already been offered the start.
+
+    A routing instance comes with its `problem`.
+    """
     if isinstance(instance, TruckloadInstance):
         _run_truckload(run, instance, start)
-    else:
-        _run_routing(run, instance, start)
+    elif problem is not None:
+        _run_routing(run, instance, problem, start)
 
 
 def _run_truckload(run: Run, instance: TruckloadInstance, start: Plan | None) -> None:
@@ -43,16 +49,16 @@ def _run_truckload(run: Run, instance: TruckloadInstance, start: Plan | None) ->
         own.solve(run.parts.method, start, run)
 
 
-def _run_routing(base: Run, instance: Instance, start: Plan | None) -> None:
+def _run_routing(base: Run, instance: Instance, problem: Problem, start: Plan | None) -> None:
     from matheur.methods import infeasibility
-    from matheur.methods.search.contender import move_names
+    from matheur.methods.search.annealers import move_names
     from matheur.methods.search.repair import repair
 
-    problem = to_problem(instance)
     network = cache(partial(build_network, problem))
     run = RoutingRun(**vars(base), instance=instance, problem=problem, build_network=network)
-    run.ledger.moves = move_names(run)
-    if run.best is None and infeasibility.prove_by_counting(run):
+    run.ledger.moves = move_names(run.parts)
+    can_explain = not rules_in_use(instance)  # the proofs know one route a day, and one plant
+    if run.best is None and can_explain and infeasibility.prove_by_counting(run):
         return
     method: Callable[[RoutingRun], None]
     if run.parts.method is not None:
@@ -67,5 +73,5 @@ def _run_routing(base: Run, instance: Instance, start: Plan | None) -> None:
         solve_with_bound(run, method)
     else:
         method(run)
-    if run.best is None:
+    if run.best is None and can_explain:
         infeasibility.explain(run)

@@ -4,26 +4,30 @@ import math
 import threading
 import time
 from collections import deque
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
+from matheur.arrays.problem import to_problem
 from matheur.explain.routing import describe_nearest
-from matheur.instance import AnyInstance
+from matheur.instance import AnyInstance, Instance
+from matheur.kernels.model.problem import Problem
 from matheur.methods.base.budget import Budget
-from matheur.methods.base.ledger import Ledger
+from matheur.methods.base.ledger import Checked, Ledger
+from matheur.methods.base.route_costs import total_route_cost
 from matheur.methods.base.run import Run
 from matheur.methods.base.swappable import Parts
 from matheur.options import Options
 from matheur.plan import Plan, Status
-from matheur.result import OPTIMAL_GAP, Result
-from matheur.runners.compiling import CompilationStopped, compile_parts, kernels_for, load_kernels
+from matheur.result import OPTIMAL_GAP, Progress, Result
+from matheur.runners.compiling import load_for, progress_lines
 from matheur.runners.dispatch import run_method
 from matheur.runners.progress import Display
 from matheur.runners.signals import NAMES, Signals
 from matheur.runners.workers import cores, side_by_side
 
+_COMPILING = "Compiling the kernels. This happens once, outside the time limit."
 _TICK = 0.05
 _GRACE = 0.15  # seconds that a method has to hand in its last plan
 _MOST_OVERRUN = 0.25  # seconds past the time limit, for a step that cannot be interrupted
@@ -45,6 +49,10 @@ class Supervisor:
         self._instance, self._options, self._parts, self._reserve = request
         self._ledger = Ledger(request.instance, started, request.options.gap)
         self._ledger.news = deque() if request.parts.on_plan else None
+        if route_cost := request.parts.route_cost:
+            self._ledger.route_cost = lambda solution: total_route_cost(
+                self._problem, route_cost, solution
+            )
         self.workers = request.options.workers or cores()
         self._thread: threading.Thread | None = None
         self._stop = threading.Event()  # tells the workers to end
@@ -86,6 +94,11 @@ class Supervisor:
             self._thread.join(_TICK)
         return True
 
+    @cached_property
+    def _problem(self) -> Problem:
+        assert isinstance(self._instance, Instance)
+        return to_problem(self._instance)
+
     def _grace(self, signals: Signals) -> float:
         """Return the seconds that the method has to hand in its last plan."""
         return _GRACE + self._reserve / 2
@@ -95,7 +108,7 @@ class Supervisor:
         while (news := self._ledger.news) and self._parts.on_plan:
             checked, progress = news.popleft()
             if progress.cost >= lowest:  # a plan that came too late for the result is no news
-                plan = progress.stated_in(checked.plan, checked.verdict.costs)
+                plan = _stated(checked, progress)
                 self._parts.on_plan(plan, progress.seconds)
 
     @property
@@ -116,17 +129,18 @@ class Supervisor:
         return self._stopped_by_rule
 
     def _work(self, start: Plan | None, display: Display) -> None:
-        def announce() -> None:
+        def announce(line: str) -> None:
             self._compiling = True
-            display.say("Compiling the kernels. This happens once, outside the time limit.")
+            display.say(line)
 
         options, ledger = self._options, self._ledger
         try:
+            problem = self._problem if isinstance(self._instance, Instance) else None
             # Only loading shows whether the cache is cold, so the deadline waits for it.
             self._loading = True
-            kernels = kernels_for(self._instance, options)
-            ledger.started += load_kernels(kernels, announce, self._stop.is_set)
-            ledger.started += compile_parts(self._parts.weighted_ruins, self._parts.acceptance)
+            if problem is not None:
+                report = progress_lines(announce, _COMPILING)
+                ledger.started += load_for(problem, options, self._parts, report, self._stop.is_set)
             self._loading = self._compiling = False
             steps = math.inf if options.iterations is None else options.iterations
             budget = Budget(self._deadline, steps, self._should_stop, self._stop.is_set)
@@ -134,10 +148,8 @@ class Supervisor:
             in_parallel = partial(side_by_side, on_error=self._stop.set)
             run = Run(options, budget, ledger, rng, self.workers, in_parallel, self._parts)
             if not self._stop.is_set():
-                run_method(run, self._instance, start)
+                run_method(run, self._instance, problem, start)
             self._has_steps_left = budget.steps_left > 0
-        except CompilationStopped:
-            pass
         except BaseException as error:
             self._error = error
 
@@ -168,7 +180,7 @@ class Supervisor:
         status: Status = "infeasible" if reasons else "unknown"
         plan, bound = None, None if reasons else now.bound
         if best is not None:
-            plan = now.stated_in(best.plan, best.verdict.costs)
+            plan = _stated(best, now)
             status = now.status
         nearest = []
         if status == "unknown" and ledger.nearest:
@@ -186,4 +198,11 @@ class Supervisor:
             instance=self._instance,
             options=self._options,
             operators=ledger.operators,
+            route_cost=best.route_cost if best and ledger.route_cost else None,
         )
+
+
+def _stated(checked: Checked, progress: Progress) -> Plan:
+    """Return a plan with its status, and the cost that the checker will find for it again."""
+    own = progress._replace(cost=checked.verdict.cost)
+    return own.stated_in(checked.plan, checked.verdict.costs)

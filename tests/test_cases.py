@@ -5,7 +5,11 @@ import pytest
 import matheur
 from tests.cases import ROUTING, each_case
 
-ONE_ITEM = "inventory", "production", "single-vehicle"
+SEARCH_MISSES = """
+    small-bucket-5 small-bucket-8 assembly-2 assembly-6 rules-9 rules-13 rules-14
+    trips-0 plants-0 plants-1 loads-0
+"""
+DECOMPOSITION_MISSES = "inventory-2 single-vehicle-5 big-bucket-1 rules-2 rules-7 rules-16 rules-18"
 
 
 def solve(case, method, iterations):
@@ -26,8 +30,8 @@ def test_auto_finds_and_proves_each_optimum(case):
     assert result.bound <= case.optimum + 1e-3
 
 
-@each_case(*ONE_ITEM, "edge", feasible=True)
-def test_the_search_alone_finds_the_optimum_for_one_item(case):
+@each_case(*ROUTING, "fleets", feasible=True, known_misses=SEARCH_MISSES)
+def test_the_search_alone_finds_the_optimum(case):
     assert solve(case, "search", 20_000).cost == pytest.approx(case.optimum, abs=1e-3)
 
 
@@ -39,9 +43,9 @@ def test_an_infeasible_case_gets_reasons_and_no_plan(case, method):
     assert result.reasons
 
 
-@each_case(*ONE_ITEM, "assembly", "big-bucket", "small-bucket", feasible=True)
+@each_case(*ROUTING, feasible=True, known_misses=DECOMPOSITION_MISSES)
 def test_the_decomposition_comes_near(case):
-    assert case.optimum - 1e-3 <= solve(case, "decomposition", 3000).cost <= 1.3 * case.optimum
+    assert case.optimum - 1e-3 <= solve(case, "decomposition", 3000).cost <= 1.1 * case.optimum
 
 
 @each_case("single-vehicle", feasible=True)

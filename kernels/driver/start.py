@@ -1,91 +1,172 @@
-"""Puts a solution, valid or not, into an empty search."""
+"""Writes a solution, valid or not, into a search's state, for `take_in` to route."""
+
+from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
-from matheur.kernels.model.problem import Flags, Ints, Line, Problem, units_in
+from matheur.kernels.model.problem import Flags, Floats, Ints, units_in
 from matheur.kernels.model.solution import Solution
-from matheur.kernels.search.arrays import NOISE, Draft
-from matheur.kernels.search.intake import add_stops
-from matheur.kernels.search.state import State
+from matheur.kernels.network import Network, free_stock_after
+from matheur.kernels.search.native.bundles import layout
+from matheur.kernels.search.state.draft import Draft
+from matheur.kernels.search.state.state import State
 
 
-def load_start(problem: Problem, state: State, start: Solution, visits: Flags | None) -> Ints:
-    """Fill the draft. Return what is left to insert, as [entry, (site, first period, end)].
+class _Stops(NamedTuple):
+    """A solution's stops, in the order of its trips."""
 
-    That is each site that is served wrongly or, given `visits`, each of those without a trip.
+    period: Ints
+    route: Ints  # -1 if the fleet has no vehicle left for the trip
+    site: Ints
+    rank: Ints  # among the site's stops in that period
+
+
+def write_start(network: Network, state: State, start: Solution) -> int:
+    """Fill in the amounts, the lots and the stops. Return the number of stops.
+
+    Each site that the solution serves wrongly is left out, and listed as removed.
     """
-    sites, _, periods = problem.shape
-    _load_amounts(problem, state, start)
-    if not problem.collects:
-        _load_lots(problem.line, state.draft, start)
-    stops = _stops_with_a_slot(state, start)
-    routed = np.zeros((sites, periods), dtype=bool)
-    routed[stops[:, 2], stops[:, 0]] = True
-    farthest_first = np.argsort(-state.roads.sites["remoteness"], kind="stable")
-    if visits is None:
-        wrong = _wrongly_served(problem, state, routed)
-        stops, left = stops[~wrong[stops[:, 2]]], farthest_first[wrong[farthest_first]]
-        unrouted = np.column_stack([left, np.zeros_like(left), np.full_like(left, periods)])
-    else:
-        stops = stops[visits[stops[:, 2], stops[:, 0]]]
-        rank, period = np.nonzero((visits & ~routed)[farthest_first])
-        unrouted = np.column_stack([farthest_first[rank], period, period + 1])
-    for copy in (state.accepted, state.best):
-        copy.amounts[...], copy.stops[...] = state.draft.amounts, state.draft.stops
-    add_stops(state.roads, state.draft, state.since_accepted, np.ascontiguousarray(stops))
-    return np.ascontiguousarray(unrouted)
-
-
-def _load_amounts(problem: Problem, state: State, start: Solution) -> None:
-    draft, bounds = state.draft, state.stocks.bounds
+    _clear(state)
+    if state.rules.collects:
+        state.stocks.free_stock[...] = free_stock_after(network, start.made)
+    if state.rules.produces:
+        _write_lots(network, state, start)
+    stops = _stops(state, start)
     moved = (start.moved * state.stocks.handles.T[:, :, None]).transpose(0, 2, 1)
-    short = bounds["floor"] - np.cumsum(moved, axis=1)
-    short[np.isinf(bounds["loss_cost"]) | (short <= NOISE)] = 0.0
-    lost = np.diff(np.maximum.accumulate(short, axis=1), axis=1, prepend=0)
-    draft.amounts["moved"], draft.amounts["lost"] = moved, lost
-    draft.plant["carried"] = moved.sum(axis=0).T
-    draft.totals["sites"] = (moved * bounds["unit_cost"]).sum()
-    draft.totals["sites"] += lost[lost > 0] @ bounds["loss_cost"][lost > 0]
-    draft.stops["volume"][:, : len(moved)] = (moved @ problem.size).T
+    if state.rules.fixed_quantities:
+        moved = state.stocks.bounds["floor"]
+    lost = _lost_sales(state, moved)
+    wrong = _wrongly_routed(state, start, stops, moved) | _breaks_its_rules(
+        state, stops, moved, lost
+    )
+    amounts, sites, kept = state.draft.amounts, len(moved), ~wrong[stops.site]
+    amounts["moved"][:sites], amounts["lost"][:sites] = moved, lost
+    visits = np.where(
+        stops.rank, state.roads.sites["second_visit"][stops.site] + stops.rank - 1, stops.site
+    )
+    if start.drops and state.rules.splits:
+        amounts["moved"][visits[kept], stops.period[kept]] = np.concatenate(start.drops)[kept]
+    listed = state.start[: np.count_nonzero(kept)]
+    listed["period"], listed["route"], listed["visit"] = (
+        stops.period[kept],
+        stops.route[kept],
+        visits[kept],
+    )
+    _list_as_removed(state, np.flatnonzero(wrong))
+    return len(listed)
 
 
-def _load_lots(line: Line, draft: Draft, start: Solution) -> None:
+def _clear(state: State) -> None:
+    for name in layout(Draft):
+        table = getattr(state.draft, name)
+        np.ravel(table if table.ndim else table.base).view(np.uint8)[:] = 0
+    pools, count = state.insertions.pools, state.vehicles.count
+    pools["first"] = pools["idle"] = first = state.vehicles.types["first_day"]
+    pools["end"], pools["used"] = first + count, first + np.minimum(count, 1)
+    state.insertions.duals[...] = 0.0
+    state.clock.stale[...] = False
+
+
+def _write_lots(network: Network, state: State, start: Solution) -> None:
     """Take over the set-ups. The lots only reserve each item's share of the capacity."""
-    draft.plant["set_up"] = setups = start.setups & line.runs
-    lots = start.made * setups
-    lots *= np.minimum(units_in(line.capacity, line.capacity_use @ lots), 1.0)
-    draft.plant["made"], draft.line["used"] = lots, line.capacity_use @ lots
+    stores, shape = state.draft.stores, state.draft.stores.shape
+    for plant, line in enumerate(network.problem.lines):
+        stores["set_up"][plant] = setups = start.setups.reshape(shape)[plant] & line.runs
+        lots = start.made.reshape(shape)[plant] * setups
+        lots *= np.minimum(units_in(line.capacity, line.capacity_use @ lots), 1.0)
+        stores["made"][plant], state.draft.lines["used"][plant] = lots, line.capacity_use @ lots
 
 
-def _stops_with_a_slot(state: State, start: Solution) -> Ints:
-    """Return [entry, (period, slot, site)], without trips beyond the fleet or second visits."""
-    pools = state.insertions.pools
+def _stops(state: State, start: Solution) -> _Stops:
+    lengths = [len(trip.sites) for trip in start.trips]
+    site = np.fromiter(chain.from_iterable(trip.sites for trip in start.trips), np.int64)
+    period = np.repeat(np.array([trip.period for trip in start.trips], np.int64), lengths)
+    cell = period * len(state.roads.sites) + site
+    order, rank = np.argsort(cell, kind="stable"), np.empty_like(cell)
+    rank[order] = np.arange(len(cell)) - np.searchsorted(cell[order], cell[order])
+    return _Stops(period, np.repeat(_routes(state, start), lengths), site, rank)
+
+
+def _routes(state: State, start: Solution) -> Ints:
+    """Give each trip the next route of its vehicle's day, and each new day the next vehicle."""
+    pools, first_routes = state.insertions.pools, state.vehicles.days["first_route"]
     free, end = pools["first"].tolist(), pools["end"].tolist()
-    stops: list[int] = []  # flat, since numpy reads tuples slowly
-    for period, vehicle, sites in start.trips:
-        if (slot := free[period][vehicle]) < end[period][vehicle]:
-            pools["used"][period, vehicle] = free[period][vehicle] = slot + 1
-            for site in sites:
-                stops += period, slot, site
-    table = np.array(stops, np.int64).reshape(-1, 3)
-    _, firsts = np.unique(table[:, 2] * len(pools) + table[:, 0], return_index=True)
-    return table[np.sort(firsts)]
+    most_routes = state.vehicles.types["most_routes"].tolist()
+    days: dict[tuple[int, int, int], tuple[int, int]] = {}  # each one's next route, and their end
+    routes = []
+    for trip, number in zip(start.trips, start.numbers or range(len(start.trips)), strict=True):
+        period, vehicle = trip.period, trip.vehicle
+        route, last = days.get((period, vehicle, number), (0, 0))
+        if route == last and (day := free[period][vehicle]) < end[period][vehicle]:
+            route, free[period][vehicle] = int(first_routes[day]), day + 1
+            last = route + most_routes[vehicle]
+        routes.append(route if route < last else -1)
+        days[period, vehicle, number] = min(route + 1, last), last
+    pools["used"] = np.maximum(pools["used"], np.reshape(free, pools.shape))
+    return np.array(routes, np.int64)
 
 
-def _wrongly_served(problem: Problem, state: State, routed: Flags) -> Flags:
-    """Return [site]: whether its quantities break one of its own rules, or have no visit."""
-    bounds, calendar = state.stocks.bounds, state.stocks.calendar
-    moved, lost = state.draft.amounts["moved"], state.draft.amounts["lost"]
-    total = np.cumsum(moved + lost, axis=1)
-    checked = total - lost * problem.check_on_delivery
-    slack = 10 * NOISE + 1e-12 * total
+def _lost_sales(state: State, moved: Floats) -> Floats:
+    bounds = state.stocks.bounds
+    if np.isinf(bounds["loss_cost"][:, 0]).all():
+        return np.zeros(moved.shape)
+    short = bounds["floor"] - np.cumsum(moved, axis=1)
+    short[np.isinf(bounds["loss_cost"]) | (short <= state.stocks.noise)] = 0.0
+    return np.asarray(np.diff(np.maximum.accumulate(short, axis=1), axis=1, prepend=0))
+
+
+def _wrongly_routed(state: State, start: Solution, stops: _Stops, moved: Floats) -> Flags:
+    """Return [site]: whether one of its stops cannot be made, or they do not move its amounts."""
+    sites, slack = state.roads.sites, 10 * state.stocks.noise
+    has_drops = bool(start.drops) and state.rules.splits
+    most_visits = sites["most_visits"][stops.site] if has_drops else 1
+    drops = np.concatenate(start.drops) if has_drops else moved[stops.site, stops.period]
+    is_bad = (stops.route < 0) | (stops.rank >= most_visits)
+    is_bad |= drops @ state.vehicles.use[0] < sites["min_drop"][stops.site] - slack
+    is_bad |= ~state.stocks.calendar["open"][stops.site, stops.period]
+    unrouted = moved.copy()
+    if has_drops:
+        np.subtract.at(unrouted, (stops.site, stops.period), drops)
+        is_bad |= _repeats(np.column_stack([stops.period, stops.route, stops.site]))
+        is_bad |= ((drops > 0) & ~state.stocks.handles.T[stops.site]).any(axis=1)
+        is_bad |= state.rules.whole_units & (drops % 1 > 0).any(axis=1)
+    else:
+        unrouted[stops.site, stops.period] = 0.0
+    wrong = np.asarray((np.abs(unrouted) > slack).any(axis=(1, 2)))
+    wrong[stops.site[is_bad]] = True
+    if state.rules.fixed_quantities:  # even a site that gets nothing is visited
+        wrong |= np.bincount(stops.site, minlength=len(wrong)) == 0
+    return wrong
+
+
+def _repeats(rows: Ints) -> Flags:
+    repeats = np.ones(len(rows), dtype=bool)
+    repeats[np.unique(rows, axis=0, return_index=True)[1]] = False
+    return repeats
+
+
+def _breaks_its_rules(state: State, stops: _Stops, moved: Floats, lost: Floats) -> Flags:
+    """Return [site]: whether its amounts break one of its own rules on stock."""
+    bounds, calendar, rules = state.stocks.bounds, state.stocks.calendar, state.rules
+    total, size, noise = np.cumsum(moved + lost, axis=1), state.vehicles.use[0], state.stocks.noise
+    checked = total - lost * rules.check_on_delivery
+    slack = 10 * noise + 1e-12 * total
     wrong = total < bounds["floor"] - slack
     wrong |= (checked > bounds["ceiling"] + slack) & (moved > 0)
-    wrong |= (moved > NOISE) & ~routed[:, :, None]
-    if problem.whole_units:
-        wrong |= np.abs(moved - np.round(moved)) > NOISE
-    free, slack = calendar["most_volume"] - checked @ problem.size, slack.sum(axis=2)
-    unfilled = problem.order_up_to & (free > slack)
-    misfit = routed & (~calendar["open"] | (free < -slack) | unfilled)
-    misfit |= total @ problem.size < calendar["least_volume"] - slack
+    if rules.whole_units:
+        wrong |= np.abs(moved - np.round(moved)) > noise
+    free, slack = calendar["most_volume"] - checked @ size, slack.sum(axis=2)
+    misfit = total @ size < calendar["least_volume"] - slack
+    at_stops = (free < -slack) | (rules.order_up_to & (free > slack))
+    misfit[stops.site, stops.period] |= at_stops[stops.site, stops.period]
     return np.asarray(wrong.any(axis=(1, 2)) | misfit.any(axis=1))
+
+
+def _list_as_removed(state: State, sites: Ints) -> None:
+    """List sites for the whole horizon, the farthest first."""
+    ruin = state.ruin
+    listed = ruin.removals[: len(sites)]
+    listed["site"] = sites[np.argsort(-state.roads.sites["remoteness"][sites], kind="stable")]
+    listed["first"], listed["end"] = 0, len(state.draft.nodes)
+    ruin.head.length, ruin.waiting[sites] = len(sites), True

@@ -1,109 +1,128 @@
 """Allocates the arrays of one search."""
 
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
-from matheur.kernels.model.problem import Ints
+from matheur.kernels.driver.callbacks import SearchParts, WithMemory
+from matheur.kernels.model.problem import Floats
 from matheur.kernels.network import Network
-from matheur.kernels.search import arrays
-from matheur.kernels.search.arrays import NO_ROUTE, Draft, Flows, Graph, Journal, Stocks
-from matheur.kernels.search.moves import MOVES
-from matheur.kernels.search.state import CONTROL, OPERATOR, TALLY, State
-from matheur.kernels.search.view import View
+from matheur.kernels.search.moves.catalogue import MOVES
+from matheur.kernels.search.native.routines import ROUTINES
+from matheur.kernels.search.parts.view import CALLS, PartCalls, View
+from matheur.kernels.search.state.draft import RULE_COUNT, Draft
+from matheur.kernels.search.state.inputs import Rules
+from matheur.kernels.search.state.scratch import Ruin
+from matheur.kernels.search.state.settings import Settings
+from matheur.kernels.search.state.state import State
+
+_OPTIONS, _MOST_OPTIONS = 4, 16  # that a period keeps for a site and plant, and in all
+_SPARE_POSITIONS = 12  # that a split delivery chooses from, beyond its most visits
+_LABELS = 12
 
 
-def slot_types(network: Network) -> Ints:
-    """Return the vehicle type of each route slot."""
-    most = network.problem.fleet.count.max(axis=1)
-    return np.repeat(np.arange(len(most)), most)
-
-
-def empty_state(network: Network, stocks: Stocks, seed: int, operators: int) -> State:
-    """Return a search with no routes and no quantities."""
-    sites, items, periods = network.problem.shape
-    slots, draft = len(slot_types(network)), _empty_draft(network)
-    removals = np.zeros(sites * periods + 1, arrays.REMOVAL)
-    ruin = arrays.Ruin(removals, np.zeros(sites, bool), _counters(1), np.zeros(1, bool))
-    chance = np.random.SeedSequence(seed).generate_state(1, np.uint64) | np.uint64(1)
-    return State(
-        network.roads,
-        stocks,
-        draft,
-        accepted=_empty_draft(network),
-        best=_empty_draft(network),
-        since_accepted=_journal(periods, sites + slots),
-        since_best=_journal(periods, sites + slots),
-        ruin_view=_view(network.roads, draft, ruin, chance),
-        operators=np.zeros(operators, OPERATOR),
+def empty_state(network: Network, settings: Settings, parts: SearchParts, seed: int) -> State:
+    """Return a search that has yet to take in a plan."""
+    rules, sizes, stocks = parts.added_to(network.rules), _sizes(network, parts), network.stocks
+    draft, ruin = Draft.zeros(sizes), Ruin.zeros(sizes)
+    random = np.random.SeedSequence(seed).generate_state(1, np.uint64) | np.uint64(1)
+    if rules.collects:  # each plan's lots use other components
+        stocks = replace(stocks, free_stock=stocks.free_stock.copy())
+    state = State.zeros(
+        sizes,
+        rules=rules,
+        roads=network.roads,
+        vehicles=network.vehicles,
+        stocks=stocks,
+        settings=settings,
+        step_cost=network.step_cost,
+        move_shares=_move_shares(rules, settings),
+        parts=_part_calls(network, sizes, draft, ruin, random),
+        draft=draft,
         ruin=ruin,
-        insertions=arrays.Insertions(
-            _pools(network),
-            np.zeros((periods, arrays.MOST_OPTIONS), arrays.OPTION),
-            _counters(periods),
-            np.zeros((periods, slots)),
-        ),
-        labels=arrays.Labels(
-            np.zeros((periods + 1, arrays.MOST_LABELS), arrays.LABEL),
-            _counters(periods + 1),
-            np.zeros((periods + 1, items), arrays.OUTLOOK),
-            np.zeros((periods + 1, items), arrays.POSITION),
-            np.zeros(items, arrays.LOADING),
-        ),
-        flows=_flows(sites, items, periods, slots),
-        control=np.zeros(1, CONTROL),
-        tally=np.zeros(len(MOVES) + operators, TALLY),
-        chance=chance,
+        random=random,
+    )
+    state.parts.calls.state = state.address
+    return state
+
+
+def _sizes(network: Network, parts: SearchParts) -> dict[str, int]:
+    """Return the length of each axis that the state's tables name."""
+    (sites, items, periods), rules, vehicles = (
+        network.problem.shape,
+        network.rules,
+        network.vehicles,
+    )
+    plants, routes, days = len(network.stocks.plants), len(vehicles.routes), len(vehicles.days)
+    nodes = len(network.roads.places)
+    visits, names = nodes - routes, 1 + periods * (plants + routes)
+    options = _MOST_OPTIONS if rules.splits else _OPTIONS * (plants if rules.plants_differ else 1)
+    most_visits = int(network.roads.sites["most_visits"].max(initial=1))
+    return {
+        "site": sites,
+        "site and spare": sites + 1,
+        "pinned site": sites * (parts.recreate is not None),
+        "item": items,
+        "period": periods,
+        "stage": periods + 1,
+        "plant": plants,
+        "vehicle": len(vehicles.types),
+        "dimension": len(vehicles.use),
+        "visit": visits,
+        "route": routes,
+        "day": days,
+        "node": nodes,
+        "node or day": nodes + days,
+        "timed node": nodes * rules.timed,
+        "timed route": routes * rules.timed,
+        "entry": periods * (nodes + days),
+        "option": min(options, _MOST_OPTIONS),
+        "position": (most_visits + _SPARE_POSITIONS) * rules.splits,
+        "label": _LABELS,
+        "name": names,
+        "vertex": names + visits * periods,
+        "arc": 3 * names + 2 * visits * periods,
+        "shift": visits * periods,
+        "rule": RULE_COUNT,
+        "operator": len(parts.ruins),
+        "move or operator": len(MOVES) + len(parts.ruins),
+        "memory": parts.acceptance.size if isinstance(parts.acceptance, WithMemory) else 0,
+    }
+
+
+def _move_shares(rules: Rules, settings: Settings) -> Floats:
+    shares = np.array(
+        [move.share(settings) * ROUTINES[move.make].is_needed(rules) for move in MOVES]
+    )
+    return np.asarray(shares / max(shares.sum(), 1.0))
+
+
+def _part_calls(
+    network: Network, sizes: dict[str, int], draft: Draft, ruin: Ruin, random: NDArray[np.uint64]
+) -> PartCalls:
+    first_visits, calls = draft.nodes[:, : sizes["site"]], np.zeros(1, CALLS)[0]
+    view = View(
+        sites=sizes["site"],
+        distance=_read_only(network.roads.distance),
+        neighbours=_read_only(network.roads.neighbours),
+        route=_read_only(first_visits["route"]),
+        following=_read_only(first_visits["following"]),
+        preceding=_read_only(first_visits["preceding"]),
+        volume=_read_only(first_visits["volume"]),
+        _removed=_read_only(ruin.removals["site"]),
+        _ruin=ruin,
+        _random=random,
+        _calls=calls,
+    )
+    sites = np.zeros(sizes["visit"] + 1, np.int64)
+    return PartCalls.zeros(
+        sizes, plan_view=view, calls=calls, route_sites=sites, shown_sites=_read_only(sites)
     )
 
 
-def _view(roads: arrays.Roads, draft: Draft, ruin: arrays.Ruin, chance: arrays.Chance) -> View:
-    sites = len(roads.sites)
-    # The fields of a lone record would not be strided, and Numba would compile for them anew.
-    stops = draft.stops if draft.stops.size > 1 else np.resize(draft.stops, (1, 2))
-    visits = stops["route"], stops["next"], stops["previous"], stops["volume"]
-    return View(sites, roads.distance, roads.neighbours, *visits, ruin, _counters(1), chance)
-
-
-def _counters(count: int) -> Ints:
-    return np.zeros(count, np.int64)
-
-
-def _empty_draft(network: Network) -> Draft:
-    (sites, items, periods), fleet = network.problem.shape, network.problem.fleet
-    types = slot_types(network)
-    stops = np.zeros((periods, sites + len(types)), arrays.STOP)
-    stops["next"] = stops["previous"] = np.arange(sites + len(types))
-    stops["route"] = np.concatenate([np.full(sites, NO_ROUTE), np.arange(len(types))])
-    routes = np.zeros((periods, len(types)), arrays.ROUTE)
-    routes["capacity"], routes["fixed_cost"] = fleet.capacity[types], fleet.fixed_cost[types]
-    routes["cost_per_distance"] = fleet.cost_per_distance[types]
-    routes["max_duration"] = network.max_duration[types]
-    amounts = np.zeros((sites, periods, items), arrays.AMOUNT)
-    plant = np.zeros((items, periods), arrays.PLANT)
-    line = np.zeros(periods, arrays.LINE)
-    line["capacity"] = network.problem.line.capacity
-    return Draft(stops, routes, amounts, plant, line, np.zeros(1, arrays.TOTALS))
-
-
-def _journal(periods: int, nodes: int) -> Journal:
-    entries = np.zeros(periods * nodes, arrays.ENTRY)
-    return Journal(entries, np.zeros((periods, nodes), bool), _counters(1))
-
-
-def _pools(network: Network) -> arrays.Records:
-    count = network.problem.fleet.count.T
-    pools = np.zeros(count.shape, arrays.POOL)
-    most = count.max(axis=0)
-    pools["first"] = pools["idle"] = np.cumsum(most) - most
-    pools["end"] = pools["first"] + count
-    pools["used"] = pools["first"] + np.minimum(count, 1)
-    return pools
-
-
-def _flows(sites: int, items: int, periods: int, slots: int) -> Flows:
-    names, visits = 1 + periods + periods * slots, sites * periods
-    arcs = np.zeros(3 * names + 2 * visits, arrays.ARC)
-    graph = Graph(arcs, np.zeros(names + visits, arrays.NODE), _counters(3))
-    shifts, numbers = np.zeros(visits, arrays.SHIFT), np.full(names, -1)
-    return Flows(
-        graph, shifts, numbers, np.zeros((items, names)), _counters(sites), np.zeros(sites, bool)
-    )
+def _read_only(array: NDArray[Any]) -> NDArray[Any]:
+    shown = array.view()
+    shown.flags.writeable = False
+    return shown

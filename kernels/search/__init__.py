@@ -1,1 +1,1 @@
-"""The search: simulated annealing over ruin and recreate."""
+"""The compiled search: simulated annealing over ruin and recreate. `anneal.py` is its loop."""

@@ -8,7 +8,7 @@ from matheur.methods.base.run import RoutingRun
 from matheur.methods.enumeration import improve_by_windows, may_enumerate, solve_by_enumeration
 from matheur.methods.infeasibility import try_elastic_proof, with_tolerances_if_needed
 from matheur.methods.search import method as search
-from matheur.methods.search.contender import Contender
+from matheur.methods.search.chain import Chain
 from matheur.methods.tours import tour_of_all_sites
 
 _MOST_CELLS_FOR_MZ = 2000  # sites x items x periods; beyond, the search gets there sooner
@@ -20,7 +20,7 @@ _TOUR_SHARE, _APRIORI_SHARE = 0.02, 0.25
 
 
 def solve(run: RoutingRun) -> None:
-    first = search.first_contender(run)
+    first = search.first_chain(run)
     if may_enumerate(run):
         first = _try_outright(run, first)
     elif run.best is None:
@@ -28,14 +28,14 @@ def solve(run: RoutingRun) -> None:
     if run.ledger.settled:
         return
     if (tolerant := with_tolerances_if_needed(run)) is not run:
-        run, first = tolerant, search.first_contender(tolerant)
+        run, first = tolerant, search.first_chain(tolerant)
     if apriori.pays(run):
         apriori.along(run.part(_APRIORI_SHARE), tour_of_all_sites(run.part(_TOUR_SHARE)), run.best)
-        first = search.first_contender(run)
+        first = search.first_chain(run)
     if run.best is None and _mz_may_help(run):
         decomposition.loop(_beside(run, _MZ_SHARE).fork(), until_a_plan=True)
         if run.best is not None:
-            first = search.first_contender(run)
+            first = search.first_chain(run)
     search.improve(run, first)
 
 
@@ -50,7 +50,7 @@ def _mz_may_help(run: RoutingRun) -> bool:
     return math.prod(run.problem.shape) <= _MOST_CELLS_FOR_MZ and not broken & _RULES_OF_ROUTES
 
 
-def _try_outright(run: RoutingRun, first: Contender | None) -> Contender | None:
+def _try_outright(run: RoutingRun, first: Chain | None) -> Chain | None:
     """Search briefly and prove; failing that, search longer and let HiGHS look too."""
     for steps, share in ((_TINY_STEPS, 0.25), (5 * _TINY_STEPS, 0.75)):
         search.improve(run.part(0.25, steps).fork(), first)
@@ -59,5 +59,5 @@ def _try_outright(run: RoutingRun, first: Contender | None) -> Contender | None:
         solve_by_enumeration(run.part(share), only_prove=steps == _TINY_STEPS)
         if run.ledger.settled:
             return None
-        first = search.first_contender(run)
+        first = search.first_chain(run)
     return first

@@ -84,7 +84,7 @@ def _uncoordinated(run: RoutingRun) -> None:
 
 METHODS = {
     "auto": Method(_auto, BASIC_RULES, truckload=True),
-    "search": Method(_search, BASIC_RULES),
+    "search": Method(_search, EVERY_RULE),
     "decomposition": Method(_decomposition, BASIC_RULES),
     "apriori": Method(_apriori, BASIC_RULES, _apriori_obstacle),
     "exact": Method(_exact, BASIC_RULES, truckload=True),

@@ -2,24 +2,29 @@
 
 import time
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from matheur.errors import InputError
 from matheur.kernels.driver.annealer import Annealer
+from matheur.kernels.driver.callbacks import SearchParts
 from matheur.kernels.model.one_period import one_period_problem
 from matheur.kernels.model.problem import Flags, Problem
 from matheur.kernels.model.solution import Solution, Trip, trip_cost
 from matheur.kernels.network import build_network
-from matheur.kernels.search.routes import excess
-from matheur.kernels.search.settings import Settings
+from matheur.kernels.network.rules import search_rules
+from matheur.kernels.search.state.amounts import excess
 from matheur.kernels.tasks import Route, Router, RoutingTask, Vehicles, vehicles_of
 from matheur.methods.base.budget import Budget
-from matheur.methods.search.cooling import Heat, cool
+from matheur.methods.search.annealers import settings_of
+from matheur.methods.search.cooling import Cooling, cool, repair_draft
+from matheur.parameters import SearchParameters
 
-_SETTINGS = Settings(keep_quantities=True, feasible_share=0.7)
-_HEAT = Heat(1.0, 0.02)
-_PRICE_RISE, _PRICE_FALL = 1.3, 0.9  # after each batch of steps
+# A period gets few steps, so the prices are steered often, and towards valid routes.
+_SETTINGS = settings_of(SearchParameters(), feasible_share=0.7, steering_interval=20)
+_COOLING = Cooling(1.0, 0.02)
+_REPAIR_SHARE = 0.3  # of the budget, at most, if the start cannot be completed within the limits
 _TOUR_STEPS_PER_SITE = 150
 
 
@@ -28,8 +33,12 @@ def anneal_routes(task: RoutingTask) -> list[Route]:
     budget = Budget(time.monotonic() + task.seconds, task.steps, task.called_off)
     problem, nothing = _as_problem(task), np.zeros((1, 1))
     start = Solution(_fitting_start(task), problem.sites.rate, nothing, nothing > 0)
-    search = Annealer(build_network(problem), start, task.seed, _SETTINGS, problem.sites.open)
-    cool(budget, search, _HEAT, _steer_prices)
+    rules = replace(search_rules(problem), fixed_quantities=True)
+    search = Annealer(build_network(problem, rules), _SETTINGS, SearchParts(), task.seed)
+    search.load(start)
+    repair_draft(repairing := budget.take(_REPAIR_SHARE), search)
+    budget.give_back(repairing)
+    cool(budget, search, _COOLING)
     return [(trip.vehicle, trip.sites) for trip in search.solution().trips]
 
 
@@ -41,11 +50,6 @@ def _fitting_start(task: RoutingTask) -> tuple[Trip, ...]:
         fitting = sum(not excess(load, task.vehicles.capacity[vehicle]) for load in loads)
         trips.append(Trip(0, vehicle, tuple(sites)[:fitting]))
     return tuple(trip for trip in trips if trip.sites)
-
-
-def _steer_prices(search: Annealer) -> None:
-    """One period gets too few steps for the search's own steering to find the price of overload."""
-    search.prices = search.prices * (_PRICE_RISE if search.breach > 0 else _PRICE_FALL)
 
 
 def _as_problem(task: RoutingTask) -> Problem:

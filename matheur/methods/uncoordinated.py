@@ -9,19 +9,19 @@ import numpy as np
 
 from matheur.kernels.model.problem import Problem
 from matheur.kernels.model.solution import Solution
-from matheur.kernels.network import Network
+from matheur.kernels.network import Network, build_network
 from matheur.lp.lot_sizing import LotSizing
 from matheur.lp.quantities import better_setups
 from matheur.methods.base.run import RoutingRun
 from matheur.methods.infeasibility import with_tolerances_if_needed
 from matheur.methods.search import method as search
-from matheur.methods.search.contender import Contender
-from matheur.methods.search.cooling import Heat
+from matheur.methods.search.chain import Chain
+from matheur.methods.search.cooling import Cooling
 from matheur.methods.search.finish import finish
 from matheur.methods.search.schedules import best_schedule
 from matheur.methods.search.starts import open_start, unrouted_start
 
-_HEAT = Heat(6.0, 0.04)
+_COOLING = Cooling(6.0, 0.04)
 _SPARE_FLEET = 1.0, 0.9, 0.75  # the share of the fleet that lot sizing counts on, try by try
 
 
@@ -34,11 +34,11 @@ def solve(run: RoutingRun) -> None:
     for share in _SPARE_FLEET:
         last = share == _SPARE_FLEET[-1]
         if lots := _lots(run, network, share):
-            fixed = network._replace(problem=_with_only(run.problem, lots))
-            contender = Contender(run, fixed, lots, setup_share=0.0)
-            contender.seek_a_plan(run, 0.2)
+            fixed = build_network(_with_only(run.problem, lots))
+            chain = Chain(run, fixed, lots, fixed_setups=True)
+            chain.find_a_valid_plan(run, 0.2)
             if run.best is not None or last:
-                finish(run, [contender], _HEAT, steps=0)
+                finish(run, [chain], _COOLING, steps=0)
                 break
     if run.best is None:
         run.ledger.notes.append('No routes were found for the lots. "auto" can change them.')
@@ -49,7 +49,7 @@ def _lots(run: RoutingRun, network: Network, fleet_share: float) -> Solution | N
     problem = run.problem
     if problem.order_up_to:  # what a site takes depends on its visits, so those come first
         start = open_start(network)
-        routed = start and Contender(run, network, start).solution()
+        routed = start and Chain(run, network, start).solution()
         return routed and better_setups(problem, routed, run.budget.take(0.2).effort())
     sites, fleet = problem.sites, problem.fleet
     if not problem.collects:

@@ -14,7 +14,7 @@ from matheur.result import Result
 from matheur.runners.bench.table import History, Row, digest_of
 from matheur.runners.bench.variants import Variant
 from matheur.runners.cluster import Cluster
-from matheur.runners.compiling import kernels_for, load_kernels
+from matheur.runners.compiling import load_ahead
 from matheur.runners.processes import Caller, LocalWorker, WorkerLost, completed
 from matheur.runners.signals import NAMES
 from matheur.runners.solving import solve
@@ -39,7 +39,7 @@ class Job(NamedTuple):
         try:
             # Loading comes before the clock, or each worker's first run would have less time.
             _, options, file = self.variant
-            load_kernels(kernels_for(self.instance, options))
+            load_ahead(self.instance, options)()
             own = options.replace(workers=self.row.workers, cluster=None)
             parts = file.load() if file else None
             result = solve(self.instance, start=self.start, parts=parts, **dict(own))

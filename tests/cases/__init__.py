@@ -38,7 +38,18 @@ def load(*families):
     return [Case(case["instance"], case["optimum"], case["plan"]) for case in cases]
 
 
-def each_case(*families, feasible=None):
-    """Run a test once for each `case` of the families, or only the (in)feasible ones."""
-    cases = [c for c in load(*families) if feasible in (None, c.optimum is not None)]
-    return pytest.mark.parametrize("case", cases, ids=[c.document["name"] for c in cases])
+def each_case(*families, feasible=None, known_misses=""):
+    """Run a test once for each `case` of the families, or only the (in)feasible ones.
+
+    `known_misses` names the cases on which the test must still fail.
+    """
+    cases = {
+        c.document["name"]: c for c in load(*families) if feasible in (None, c.optimum is not None)
+    }
+    misses = known_misses.split()
+    assert set(misses) <= set(cases)
+    miss = pytest.mark.xfail(strict=True, raises=AssertionError, reason="a known miss")
+    marked = [
+        pytest.param(c, id=name, marks=[miss] * (name in misses)) for name, c in cases.items()
+    ]
+    return pytest.mark.parametrize("case", marked)

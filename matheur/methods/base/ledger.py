@@ -6,7 +6,7 @@ import threading
 import time
 import warnings
 from collections import deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import zip_longest
 from typing import NamedTuple
 
@@ -28,6 +28,11 @@ class Checked(NamedTuple):
     plan: Plan
     verdict: Verdict
     solution: Solution | None
+    route_cost: float = 0.0  # a user's own, which the checker does not know
+
+    @property
+    def cost(self) -> float:
+        return self.verdict.cost + self.route_cost
 
 
 class Ledger:
@@ -47,6 +52,7 @@ class Ledger:
         self.checking_seconds = 0.0  # spent on naming and checking routing plans
         self.last_gain = 0.0, 0.0  # the seconds and steps at the last better plan
         self.news: deque[tuple[Checked, Progress]] | None = None  # each better plan, if wanted
+        self.route_cost: Callable[[Solution], float] | None = None  # a user's term in the cost
         self.closed = False  # once the result has been taken
         self._tally: list[tuple[int, ...]] = []
         self._bound: float | None = None
@@ -54,7 +60,7 @@ class Ledger:
 
     @property
     def cost(self) -> float:
-        return self.best.verdict.cost if self.best else math.inf
+        return self.best.cost if self.best else math.inf
 
     @property
     def now(self) -> Progress:
@@ -78,7 +84,7 @@ class Ledger:
         Its useless stops are taken out first. `solution` is the same plan as arrays, if at hand.
         """
         offered = self._checked(plan, solution)
-        cost = offered.verdict.cost if offered.verdict.feasible else math.inf
+        cost = offered.cost if offered.verdict.feasible else math.inf
         with self._lock:
             if math.isinf(cost):
                 if self.nearest is None or _faults(offered) < _faults(self.nearest):
@@ -97,8 +103,11 @@ class Ledger:
         tidied, verdict = without_useless_stops(self.instance, plan)
         if tidied is not plan:
             solution = None
-        if solution is None and isinstance(self.instance, Instance) and verdict.cost <= self.cost:
+        may_be_best = verdict.cost <= self.cost or self.route_cost is not None
+        if solution is None and isinstance(self.instance, Instance) and may_be_best:
             solution = to_solution(self.instance, tidied)
+        if self.route_cost and solution and verdict.feasible:
+            return Checked(tidied, verdict, solution, self.route_cost(solution))
         return Checked(tidied, verdict, solution)
 
     def count_steps(self, steps: float) -> None:
@@ -124,8 +133,10 @@ class Ledger:
         return Standing(now.seconds, self.steps / workers, now.cost, now.gap, *idle)
 
     def prove(self, bound: float) -> None:
-        """Record a proof that no plan costs less than `bound`."""
+        """Record a proof that no plan costs less than `bound`. No proof knows a user's term."""
         with self._lock:
+            if self.route_cost:
+                return
             if math.isfinite(bound) and (self._bound is None or bound > self._bound):
                 self._bound = max(bound, 0.0)
                 self._record()

@@ -15,7 +15,13 @@ from matheur.plan import Plan
 from matheur.stopping import StoppingRule
 
 if TYPE_CHECKING:  # these load Numba, which a truckload solve does not need
-    from matheur.kernels.driver.part_addresses import Acceptance, RuinOperator
+    from matheur.kernels.driver.callbacks import (
+        Acceptance,
+        RecreateOperator,
+        RouteCost,
+        RuinOperator,
+        WithMemory,
+    )
     from matheur.kernels.tasks import Router, VisitCostEstimate
     from matheur.lp.exact.cuts.user import CutSeparator
     from matheur.methods.own import OwnMethod
@@ -27,23 +33,27 @@ class Parts:
 
     Attributes:
         ruins: Ruin operators, each drawn equally often, or a mapping from operator to weight.
-        acceptance: Returns the cost under which a step is accepted.
+        acceptance: Returns the cost under which a step is accepted. It may be a `WithMemory`.
         stop: Returns True to end the run.
         visit_costs: Estimates what each visit costs, for Mz.
         router: Routes one period, for the decomposition loop and the a priori tour.
         separators: Find cuts for branch-and-cut, beside its own families.
         on_plan: Is called with each better plan, and the seconds since the start.
         method: A whole method, which is called with a `PlanningTask` in place of matheur's.
+        recreate: Puts back the sites that a step has removed.
+        route_cost: Returns an extra cost for a route, which the result's cost then includes.
     """
 
     ruins: "Sequence[RuinOperator] | Mapping[RuinOperator, float] | None" = None
-    acceptance: "Acceptance | None" = None
+    acceptance: "Acceptance | WithMemory | None" = None
     stop: StoppingRule | None = None
     visit_costs: "VisitCostEstimate | None" = None
     router: "Router | None" = None
     separators: "Sequence[CutSeparator]" = ()
     on_plan: Callable[[Plan, float], object] | None = None
     method: "OwnMethod | None" = None
+    recreate: "RecreateOperator | None" = None
+    route_cost: "RouteCost | None" = None
 
     def __post_init__(self) -> None:
         for name in "ruins", "separators":

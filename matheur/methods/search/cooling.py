@@ -1,5 +1,6 @@
-"""Drives a search through a budget, from one temperature down to another."""
+"""Drives a search through a budget, in batches of steps."""
 
+import math
 import time
 from collections.abc import Callable
 from typing import NamedTuple
@@ -10,9 +11,12 @@ from matheur.methods.base.budget import Budget
 _BATCH_SECONDS = 0.02  # kernels cannot be interrupted, so they run this long at a time
 _BATCHES = 50  # in a budget, at least, so that the temperature falls smoothly
 _MOST_STEPS = 2000  # in a batch
+_REPAIR_STEPS, _REPAIR_TEMPERATURE = 100, 1.0
+
+Watch = Callable[[Annealer], None]
 
 
-class Heat(NamedTuple):
+class Cooling(NamedTuple):
     """A geometric fall in temperature, in multiples of the cost of driving to a neighbour."""
 
     start: float
@@ -21,24 +25,32 @@ class Heat(NamedTuple):
     def at(self, share: float) -> float:
         return float(self.start * (self.end / self.start) ** share)
 
-    def between(self, first: float, last: float) -> "Heat":
-        return Heat(self.at(first), self.at(last))
+    def between(self, first: float, last: float) -> "Cooling":
+        return Cooling(self.at(first), self.at(last))
 
 
-def cool(
-    budget: Budget, search: Annealer, heat: Heat, watch: Callable[[Annealer], None] | None = None
-) -> None:
-    """Spend a budget on a search, and let `watch` see it after each batch of steps."""
+def cool(budget: Budget, search: Annealer, cooling: Cooling, watch: Watch | None = None) -> int:
+    """Spend a budget on a search, and let `watch` see it after each batch. Return the steps."""
     seconds = min(_BATCH_SECONDS, max(budget.seconds_left / _BATCHES, 0.002))
-    steps = most = int(min(max(budget.steps_left / _BATCHES, 50), _MOST_STEPS))
-    if budget.timed:
-        steps = 20
+    most = int(min(max(budget.steps_left / _BATCHES, 50), _MOST_STEPS))
+    steps, made = 20 if budget.timed else most, 0
     while search.can_run and not budget.exhausted:
         began, steps = time.monotonic(), int(min(steps, budget.steps_left + 1))
-        search.run(steps, heat.at(budget.used))
+        search.run(steps, cooling.at(budget.used))
         budget.spend(steps)
+        made += steps
         if budget.timed:
             pace = steps / max(time.monotonic() - began, 1e-6)
             steps = int(min(max(pace * seconds, 5), 4 * steps, most))
+        if watch:
+            watch(search)
+    return made
+
+
+def repair_draft(budget: Budget, search: Annealer, watch: Watch | None = None) -> None:
+    """Search until no rule is broken, or the budget is spent."""
+    while search.can_run and math.isinf(search.best_cost) and not budget.exhausted:
+        search.run(_REPAIR_STEPS, _REPAIR_TEMPERATURE, repair=True)
+        budget.spend(_REPAIR_STEPS)
         if watch:
             watch(search)

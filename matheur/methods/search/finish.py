@@ -1,90 +1,96 @@
-"""The last, long search, in legs. Between them workers compare, and quantities are made exact."""
+"""The last, long search, in stages. Between them workers compare, and quantities are made exact."""
 
 import math
 from functools import partial
 from typing import NamedTuple
 
 from matheur.methods.base.run import RoutingRun
-from matheur.methods.search.contender import Contender
-from matheur.methods.search.cooling import Heat
-from matheur.methods.search.race import share_out
-from matheur.methods.search.splitting import cool_in_districts, district_count
+from matheur.methods.search.chain import Chain, suits_the_quantity_lp
+from matheur.methods.search.cooling import Cooling
+from matheur.methods.search.districts import cool_in_districts, district_count
+from matheur.methods.search.sharing import share_out
 
-_LEGS = 8
-_WHOLE_LEGS = 3, 7  # are never split, and solve for the set-ups too if that can be afforded
-_WHOLE_WEIGHT = 0.4  # their budget as a share of a split leg's
-_EXACT_LEGS = 7, 3, 5, 1, 6, 4, 2, 0  # in the order in which they get the LP
-_LP_SHARE = 0.15  # of the steps, at most
 _CELLS_PER_STEP = 5  # an LP takes a step's time for this many sites x items x periods
+_MOST_LP_SHARE, _MOST_REPAIR_SHARE = 0.5, 0.5  # of one stage
 
 
-class _Leg(NamedTuple):
-    heat: Heat
+class _Stage(NamedTuple):
+    cooling: Cooling
+    ends_a_half: bool  # it is never split into districts
     exact: bool  # it begins with the quantity LP
     new_setups: bool  # which is then a MIP
-    last: bool
+    is_last: bool
 
 
-def finish(run: RoutingRun, field: list[Contender], heat: Heat, steps: float) -> None:
-    """Search on from the first contenders, and hand in the best plan.
+def finish(run: RoutingRun, chains: list[Chain], cooling: Cooling, steps: float) -> None:
+    """Search on from the first chains, and hand in the best plan.
 
     `steps` is about what each worker can afford, which decides how often the quantity LP is run.
     """
-    legs = _legs(run, heat, steps)
-    if not run.budget.exhausted and (districts := district_count(run, field[0])) > 1:
-        _in_districts(run, field[0], districts, legs)
+    stages = _stages(run, cooling, steps)
+    if not run.budget.exhausted and (districts := district_count(run, chains[0])) > 1:
+        _in_districts(run, chains[0], districts, stages)
     else:
-        field = _side_by_side(run, field[: run.workers], legs)
-    _best(field).hand_in(run)
+        chains = _side_by_side(run, chains[: run.workers], stages)
+    _best(chains).hand_in(run)
 
 
-def _legs(run: RoutingRun, heat: Heat, steps: float) -> list[_Leg]:
-    affordable = _LP_SHARE * steps * _CELLS_PER_STEP / max(math.prod(run.problem.shape), 1)
-    exact = () if run.network.stocks.rules.one_item else _EXACT_LEGS[: int(min(affordable, _LEGS))]
+def _stages(run: RoutingRun, cooling: Cooling, steps: float) -> list[_Stage]:
+    """Spread the LPs that the budget affords evenly over the stages, counting from the last."""
+    parameters, problem = run.options.parameters.finish, run.problem
+    count, lps = parameters.stages, 0.0
+    flow_is_exact = problem.shape[1] == 1 and not (problem.collects or problem.loses_sales)
+    if not (flow_is_exact or run.network.rules.fixed_quantities) and suits_the_quantity_lp(
+        run.network
+    ):
+        lps = parameters.lp_share * steps * _CELLS_PER_STEP / max(math.prod(problem.shape), 1)
+    spacing = math.ceil(count / int(min(lps, count))) if lps >= 1 else 0
     return [
-        _Leg(
-            heat.between(number / _LEGS, (number + 1) / _LEGS),
-            exact=number in exact,
-            new_setups=number in _WHOLE_LEGS and affordable > 2 * _LEGS,
-            last=number == _LEGS - 1,
+        _Stage(
+            cooling.between((number - 1) / count, number / count),
+            ends_a_half=(is_end := number in (count // 2, count)),
+            exact=bool(spacing) and (count - number) % spacing == 0,
+            new_setups=is_end and lps > 2 * count,
+            is_last=number == count,
         )
-        for number in range(_LEGS)
+        for number in range(1, count + 1)
     ]
 
 
-def _side_by_side(run: RoutingRun, field: list[Contender], legs: list[_Leg]) -> list[Contender]:
-    """Give each worker a contender. In the second half, all follow the best."""
-    for number, leg in enumerate(legs):
+def _side_by_side(run: RoutingRun, chains: list[Chain], stages: list[_Stage]) -> list[Chain]:
+    """Give each worker a chain. In the second half, all follow the best."""
+    for number, stage in enumerate(stages):
         if run.budget.exhausted:
             break
-        if number >= _LEGS // 2:
-            field = [_best(field)]
-        field += [field[0].clone(run) for _ in range(run.workers - len(field))]
-        share_out(run.part(1 / (_LEGS - number)), field, partial(_run_leg, leg))
-    return field
+        if number >= len(stages) // 2:
+            chains = [_best(chains)]
+        chains += [chains[0].clone(run) for _ in range(run.workers - len(chains))]
+        share_out(run.part(1 / (len(stages) - number)), chains, partial(_run_stage, stage))
+    return chains
 
 
-def _in_districts(run: RoutingRun, leader: Contender, districts: int, legs: list[_Leg]) -> None:
-    """Let the workers share one contender's districts."""
-    weights = [_WHOLE_WEIGHT if number in _WHOLE_LEGS else 1.0 for number in range(_LEGS)]
-    for number, leg in enumerate(legs):
+def _in_districts(run: RoutingRun, leader: Chain, districts: int, stages: list[_Stage]) -> None:
+    """Let the workers share one chain's districts."""
+    whole_weight = run.options.parameters.finish.whole_stage_weight
+    weights = [whole_weight if stage.ends_a_half else 1.0 for stage in stages]
+    for number, stage in enumerate(stages):
         if run.budget.exhausted:
             break
         own = run.part(weights[number] / sum(weights[number:]))
-        if number in _WHOLE_LEGS:
-            leader.seek_a_plan(own, 0.5)  # districts that each keep to their share can still clash
-            _run_leg(leg, leader, own)
+        if stage.ends_a_half:
+            leader.find_a_valid_plan(own, _MOST_REPAIR_SHARE)  # valid districts can still clash
+            _run_stage(stage, leader, own)
         else:
-            cool_in_districts(own, leader, districts, leg.heat, last=number + 1 in _WHOLE_LEGS)
+            cool_in_districts(own, leader, districts, stage.cooling, stages[number + 1].ends_a_half)
 
 
-def _run_leg(leg: _Leg, contender: Contender, run: RoutingRun) -> None:
-    if leg.last and contender.cost < math.inf:  # it polishes the best
-        contender.restart(run, contender.solution())
-    if leg.exact:
-        contender.requantify(run.part(0.5), leg.new_setups)
-    contender.cool(run, leg.heat)
+def _run_stage(stage: _Stage, chain: Chain, run: RoutingRun) -> None:
+    if stage.is_last and chain.cost < math.inf:  # it polishes the best
+        chain.restart(run, chain.solution())
+    if stage.exact:
+        chain.requantify(run.part(_MOST_LP_SHARE), stage.new_setups)
+    chain.cool(run, stage.cooling)
 
 
-def _best(field: list[Contender]) -> Contender:
-    return min(field, key=lambda contender: contender.rank)
+def _best(chains: list[Chain]) -> Chain:
+    return min(chains, key=lambda chain: chain.rank)

@@ -2,23 +2,34 @@
 
 import numpy as np
 
+from matheur.kernels.model.problem import Flags, Problem
 from matheur.kernels.model.solution import Solution, needed_setups
 from matheur.lp.quantities import better_setups
 from matheur.methods.base.run import RoutingRun
-from matheur.methods.search.contender import Contender
+from matheur.methods.search.chain import Chain, suits_the_quantity_lp
 
+_SEARCH_SHARE = 0.4
 _MOST_CELLS = 20_000  # sites x items x periods, for the MIP
 
 
 def repair(run: RoutingRun, start: Solution) -> None:
     """Replan the sites that are served wrongly. If that is not enough, change the set-ups too."""
-    problem = run.problem
-    setups = start.setups & problem.line.runs
-    if problem.line.small_bucket:
-        setups &= setups.cumsum(axis=0) == 1
+    problem, setups = run.problem, possible_setups(run.problem, start.setups)
     made = start.made * setups
-    contender = Contender(run, run.network, start._replace(made=made, setups=setups))
-    contender.seek_a_plan(run, 0.4)
-    if run.best is None and problem.line.runs.any() and np.prod(problem.shape) <= _MOST_CELLS:
-        nearest = contender.solution()._replace(setups=needed_setups(problem, made))
-        run.offer(better_setups(problem, nearest, run.budget.effort()))
+    chain = Chain(run, run.network, start._replace(made=made, setups=setups))
+    chain.find_a_valid_plan(run, _SEARCH_SHARE)
+    if run.best is not None or not suits_the_quantity_lp(run.network):
+        return
+    if problem.line.runs.any() and np.prod(problem.shape) <= _MOST_CELLS:
+        nearest = chain.solution()._replace(setups=needed_setups(problem, made))
+        found = better_setups(problem, nearest, run.budget.effort())
+        run.offer(found and found._replace(numbers=nearest.numbers))
+
+
+def possible_setups(problem: Problem, setups: Flags) -> Flags:
+    """Return set-ups without those that their line cannot have."""
+    kept = []
+    for line, own in zip(problem.lines, np.split(setups, len(problem.lines)), strict=True):
+        own = own & line.runs
+        kept.append(own & (own.cumsum(axis=0) == 1) if line.small_bucket else own)
+    return np.concatenate(kept)

@@ -8,6 +8,7 @@ import numpy as np
 from matheur.kernels.model.problem import Flags, Ints
 from matheur.kernels.network import Network
 from matheur.kernels.visit_costs import detour_costs, visit_task
+from matheur.lp.highs import Effort
 from matheur.lp.lot_sizing import LotSizing, Schedule, dispatch_costs
 from matheur.methods.base.budget import Budget
 from matheur.methods.base.run import RoutingRun
@@ -36,10 +37,10 @@ def best_schedule(
         share = min(3 * share, 1.0)
 
 
-def open_schedule(run: RoutingRun) -> Schedule | None:
+def open_schedule(network: Network, effort: Effort) -> Schedule | None:
     """Return My's lots for one output when every set-up is there to use."""
-    model = LotSizing(run.network, dispatch_costs(run.problem), covers=False)
-    return model.price(run.problem.line.runs[None], run.budget.effort())
+    model = LotSizing(network, dispatch_costs(network.problem), covers=False)
+    return model.price(network.problem.line.runs[None], effort)
 
 
 def joint_schedule(run: RoutingRun, known: Flags) -> Schedule | None:
@@ -118,7 +119,7 @@ def _even_schedules(network: Network) -> Iterator[Flags]:
     if product := problem.product:
         lacking, holding = np.cumsum(product.demand) - product.initial, product.holding_cost
     else:
-        lacking = network.stocks.bounds["floor"].sum(axis=0)[:, 0] - network.stocks.free_stock[0]
+        lacking = network.stocks.bounds["floor"].sum(axis=0)[:, 0] - network.stocks.free_stock[0, 0]
         holding = problem.plant.holding_cost[0]
     lacking, periods = np.maximum.accumulate(lacking.clip(0)), np.flatnonzero(line.runs)
     periods = periods[line.capacity[periods] > 0] if line.capacity.any() else periods

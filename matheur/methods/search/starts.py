@@ -24,27 +24,30 @@ def unrouted_start(network: Network, setups: Flags, made: Floats) -> Solution:
 
 
 def open_start(network: Network) -> Solution | None:
-    """Return a start with as many set-ups as the line allows. Assembly needs its lots from My."""
-    problem, line = network.problem, network.problem.line
-    if problem.collects and line.runs.any():
+    """Return a start with as many set-ups as the lines allow. Assembly needs its lots from My."""
+    problem = network.problem
+    if problem.collects and problem.line.runs.any():
         return None
-    setups = np.broadcast_to(line.runs, (len(line.setup_cost), len(line.runs))).copy()
-    start = unrouted_start(network, setups, np.zeros(setups.shape))
-    if line.small_bucket:
-        return start._replace(setups=_most_urgent_first(network, start))
-    if len(setups) == 1:
-        return start
-    return start._replace(made=start.moved.sum(axis=0).mean(axis=1, keepdims=True) * setups)
+    setups = np.array([[line.runs] * len(line.setup_cost) for line in problem.lines])
+    made, rows = np.zeros(setups.shape), (-1, problem.shape[2])
+    start = unrouted_start(network, setups.reshape(rows), made.reshape(rows))
+    for plant, line in enumerate(problem.lines):
+        taken = start.moved[network.roads.sites["nearest_plant"] == plant].sum(axis=0)
+        if line.small_bucket:
+            setups[plant] = _most_urgent_first(network, plant, taken)
+        elif len(line.setup_cost) > 1:  # the lots reserve each item's share of the capacity
+            made[plant] = taken.mean(axis=1, keepdims=True) * setups[plant]
+    return start._replace(made=made.reshape(rows), setups=setups.reshape(rows))
 
 
-def _most_urgent_first(network: Network, start: Solution) -> Flags:
+def _most_urgent_first(network: Network, plant: int, taken: Floats) -> Flags:
     """Give each production period to the item that runs out first, for a lot of one cycle."""
-    line = network.problem.line
-    lacking = np.cumsum(start.moved.sum(axis=0), axis=1) - network.stocks.free_stock
+    line = network.problem.lines[plant]
+    lacking = np.cumsum(taken, axis=1) - network.stocks.free_stock[plant]
     (items, periods), setups = lacking.shape, np.zeros(lacking.shape, dtype=bool)
-    cycle = items * network.stocks.rules.period_length
+    cycle = items * network.stocks.period_length
     for period in np.flatnonzero(line.runs):
-        short = lacking > 1e-9
+        short = lacking > network.stocks.noise
         item = np.where(short.any(axis=1), short.argmax(axis=1), periods).argmin()
         setups[item, period] = True
         wanted = lacking[item, : max(period, short[item].argmax()) + cycle].max(initial=0)

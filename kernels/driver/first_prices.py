@@ -1,0 +1,53 @@
+"""First guesses at the prices of broken rules, from the scale of an instance."""
+
+import numpy as np
+
+from matheur.kernels.model.problem import Floats, units_in
+from matheur.kernels.network import Network
+from matheur.kernels.search.state.draft import BARRED, LATENESS, OVERLOAD, PLANT_LIMITS, RULE_COUNT
+
+_PLANT_FACTOR = 10.0  # a plant's limits are harder to get back to than a vehicle's
+_BARRED_STEPS = 60.0  # drives to a neighbour
+
+
+def first_prices(network: Network) -> Floats:
+    """Return [rule]: about what one unit of excess saves."""
+    prices, per_volume = np.empty(RULE_COUNT), _per_volume(network)
+    prices[OVERLOAD] = per_volume + _route_cost_per_volume(network)
+    prices[PLANT_LIMITS] = _PLANT_FACTOR * per_volume
+    prices[LATENESS] = _per_time(network) if network.rules.timed else 1.0
+    prices[BARRED] = _BARRED_STEPS * network.step_cost
+    return prices
+
+
+def _per_volume(network: Network) -> float:
+    """Return the cost of a detour and of a period's holding, for each unit of a usual visit."""
+    problem, volumes = network.problem, network.roads.sites["volume"]
+    usual = volumes[volumes > 0].mean() / problem.shape[2] if volumes.any() else 1.0
+    holding = network.stocks.plant_items["holding_cost"].max(axis=0)
+    holding = holding + problem.sites.holding_cost.max(axis=(0, 2), initial=0)
+    return float(
+        network.step_cost / usual + (holding / network.stocks.items["shortage_size"]).mean()
+    )
+
+
+def _route_cost_per_volume(network: Network) -> float:
+    """Return what a full vehicle to a usual site costs for each unit. An overload saves that."""
+    fleet, remoteness = network.problem.fleet, network.roads.sites["remoteness"]
+    if not (remoteness.size and fleet.capacity.size):
+        return 0.0
+    route_costs = fleet.fixed_cost + fleet.cost_per_distance * np.median(remoteness)
+    capacity = network.vehicles.capacity[:, 0]
+    return float(np.median(np.where(capacity > 0, units_in(route_costs, capacity), 0.0)))
+
+
+def _per_time(network: Network) -> float:
+    """Return the cost of a drive to a neighbour, for each unit of time that it and a stop take."""
+    roads, sites = network.roads, len(network.roads.sites)
+    drives = np.take_along_axis(roads.time[:sites], roads.neighbours[:, :5], axis=1)
+    for times in drives, roads.time[sites:]:
+        if times.size and (usual := np.median(times) + np.median(roads.sites["service_time"])):
+            return float(
+                network.step_cost / usual + network.problem.fleet.cost_per_time.max(initial=0)
+            )
+    return network.step_cost

@@ -1,0 +1,63 @@
+"""A `Problem` in the form that the search reads. It is built once, and shared by all workers."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from matheur.kernels.model.problem import Floats, Problem
+from matheur.kernels.model.stock_limits import stock_limits
+from matheur.kernels.network.roads import build_roads
+from matheur.kernels.network.rules import search_rules
+from matheur.kernels.network.stocks import build_stocks
+from matheur.kernels.network.vehicles import build_vehicles, visits_needed
+from matheur.kernels.search.state.inputs import Roads, Rules, Stocks, Vehicles
+
+
+class Network(NamedTuple):
+    problem: Problem
+    rules: Rules
+    roads: Roads
+    vehicles: Vehicles
+    stocks: Stocks
+    idle_cost: float  # of holding at the sites, if nothing were moved
+    step_cost: float  # of driving to a near neighbour: the scale of temperatures
+
+
+def build_network(problem: Problem, rules: Rules | None = None) -> Network:
+    """Lay a problem out. One that is derived from another is given that one's `rules`."""
+    limits = stock_limits(problem)
+    stocks = build_stocks(problem, limits)
+    most_visits = visits_needed(problem, stocks)
+    vehicles = build_vehicles(problem, int(most_visits.sum()))
+    roads, nearby = build_roads(problem, most_visits, vehicles)
+    idle_cost = float((limits.idle_stock * problem.sites.holding_cost).sum())
+    rules = rules or search_rules(problem)
+    return Network(problem, rules, roads, vehicles, stocks, idle_cost, _step_cost(problem, nearby))
+
+
+def free_stock_after(network: Network, made: Floats) -> Floats:
+    """Return the plants' free stock, less the components that assembly's lots use."""
+    if (product := network.problem.product) is None:
+        return network.stocks.free_stock
+    return np.asarray(network.stocks.free_stock - np.outer(product.uses, np.cumsum(made[0])))
+
+
+def with_route_surcharge(network: Network, surcharge: float) -> Network:
+    """Return the network with a higher fixed cost for every vehicle."""
+    types = network.vehicles.types.copy()
+    types["fixed_cost"] += surcharge
+    return network._replace(vehicles=replace(network.vehicles, types=types))
+
+
+def _step_cost(problem: Problem, nearby: float) -> float:
+    fleet, sites = problem.fleet, problem.sites
+    for costs in (
+        nearby * fleet.cost_per_distance,
+        fleet.fixed_cost / 10,
+        sites.holding_cost * sites.rate,
+        sites.visit_cost,
+    ):
+        if (costs > 0).any():
+            return float(np.median(costs[costs > 0]))
+    return 1.0

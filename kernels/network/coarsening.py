@@ -1,0 +1,169 @@
+"""A smaller network, in which near and similar sites are merged, and the way back from it.
+
+Annealing is slow to change what many sites share: the set-ups, the number of routes in a period,
+the days on which a district is served. On merged sites, one step moves a whole street.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from matheur.kernels.model.problem import Flags, Floats, Ints, Sites
+from matheur.kernels.model.solution import Solution, Trip, visits_of
+from matheur.kernels.network import Network, build_network
+
+_CANDIDATES = 12  # nearest sites, among which a site looks for its partner
+_LARGEST_SHARE = 0.65  # of a vehicle that a usual visit to a merged site may take
+_LIKENESS = 3.0  # the weight of equal needs against that of nearness
+_LEAST_SHRINKING = 0.85
+_ROWS_AT_ONCE = 256
+_TINY = 1e-7  # in place of 0, as a divisor or a weight
+
+
+class Level(NamedTuple):
+    """One round of merging."""
+
+    fine: Network
+    coarse: Network
+    pairs: Ints  # [coarse site, 2]: its two fine sites, or one of them twice
+
+
+def can_merge(network: Network) -> bool:
+    """Return whether two sites can stand as one. Under other rules the search does not merge."""
+    problem, sites = network.problem, network.problem.sites
+    by_site = problem.has_windows or sites.min_drop.any() or not sites.allows.all()
+    return not (by_site or network.rules.splits or len(problem.plants) > 1)
+
+
+def levels_of(network: Network, fewest: int, rng: np.random.Generator) -> list[Level]:
+    """Merge sites in pairs, again and again, while there are more than `fewest` and it pays."""
+    levels: list[Level] = []
+    while (sites := len(network.roads.sites)) > fewest:
+        pairs = _pairs(network, rng)
+        if len(pairs) > _LEAST_SHRINKING * sites:
+            break
+        levels.append(Level(network, _merged(network, pairs), pairs))
+        network = levels[-1].coarse
+    return levels
+
+
+def _pairs(network: Network, rng: np.random.Generator) -> Ints:
+    """Match greedily the sites that are near each other, and run out at the same times."""
+    roads, calendar = network.roads, network.stocks.calendar
+    least, most = calendar["least_volume"], calendar["most_volume"]
+    sites, periods = least.shape
+    runs_out = [np.searchsorted(low, high, "right") for low, high in zip(least, most, strict=True)]
+    often = 1 / np.maximum(np.array(runs_out) - np.arange(periods), 1)  # visits a period, at least
+    first_due = (least <= network.stocks.noise).sum(axis=1)
+    near = roads.neighbours[:, :_CANDIDATES].astype(np.int64)
+    apart = np.take_along_axis(roads.distance[:-1], near, axis=1)
+    apart /= np.maximum(apart.mean(axis=1, keepdims=True), _TINY)
+    unlike = np.abs(often[:, None] - often[near]).mean(axis=2) / often.mean(axis=1)[:, None]
+    unlike += np.abs(first_due[:, None] - first_due[near]) / periods
+    unlike += (calendar["open"][:, None] != calendar["open"][near]).mean(axis=2)
+    score = (apart + _LIKENESS * unlike) * rng.uniform(1, 1.3, near.shape)
+    load = roads.sites["volume"] / periods / np.maximum(often.mean(axis=1), 0.25)
+    fits = load[:, None] + load[near] <= _LARGEST_SHARE * network.vehicles.capacity[:, 0].max(
+        initial=0
+    )
+    candidates = np.column_stack([np.nonzero(fits)[0], near[fits]])
+    partner = list(range(sites))
+    for site, other in candidates[np.argsort(score[fits], kind="stable")].tolist():
+        if partner[site] == site and partner[other] == other:
+            partner[site], partner[other] = other, site
+    return np.array([(site, other) for site, other in enumerate(partner) if site <= other])
+
+
+def _merged(fine: Network, pairs: Ints) -> Network:
+    problem, stocks = fine.problem, fine.stocks
+    distance = _merged_matrix(problem.distance, pairs)
+    time = _merged_matrix(problem.travel_time, pairs) if problem.timed else distance
+    sites = _merged_sites(problem.sites, pairs)
+    merged = replace(problem, sites=sites, distance=distance, travel_time=time)
+    coarse = build_network(merged, fine.rules)
+    # Limits are added up, not worked out anew: one site's initial stock cannot serve the other.
+    for limit in "least_volume", "most_volume", "ample_volume":
+        coarse.stocks.calendar[limit] = _summed(stocks.calendar[limit], pairs)
+    for limit in "floor", "ceiling":
+        coarse.stocks.bounds[limit] = _summed(stocks.bounds[limit], pairs)
+    return coarse
+
+
+def _summed(array: Floats, pairs: Ints) -> Floats:
+    one, other = pairs.T
+    sums: Floats = array[one]
+    sums[one != other] += array[other[one != other]]
+    return sums
+
+
+def _merged_sites(sites: Sites, pairs: Ints) -> Sites:
+    weight = sites.rate.sum(axis=2) + sites.initial + _TINY
+    whole = _summed(weight, pairs)
+    merged = Sites.plain(
+        vehicle_types=sites.allows.shape[1],
+        initial=_summed(sites.initial, pairs),
+        holding_cost=_summed(weight[..., None] * sites.holding_cost, pairs) / whole[..., None],
+        rate=_summed(sites.rate, pairs),
+        min_stock=_summed(sites.min_stock, pairs),
+        shortage_cost=_summed(weight * sites.shortage_cost, pairs) / whole,
+        storage=_summed(sites.storage, pairs),
+        service_time=_summed(sites.service_time, pairs),
+        open=sites.open[pairs[:, 0]] & sites.open[pairs[:, 1]],
+    )
+    tanks, visit_cost = _summed(sites.max_stock, pairs), _summed(sites.visit_cost, pairs)
+    return replace(merged, max_stock=tanks, visit_cost=visit_cost)
+
+
+def _merged_matrix(matrix: Floats, pairs: Ints) -> Floats:
+    """Return the mean between two pairs' sites, and a share of the way within each pair."""
+    plant = len(matrix) - 1
+    one, other = np.append(pairs, [[plant, plant]], axis=0).T
+    within = (matrix[one, other] + matrix[other, one]) / 8
+    merged = np.empty((len(one), len(one)))
+    for first in range(0, len(one), _ROWS_AT_ONCE):
+        block = slice(first, first + _ROWS_AT_ONCE)
+        rows = matrix[one[block]] + matrix[other[block]]
+        merged[block] = (rows[:, one] + rows[:, other]) / 4 + (within[block, None] + within)
+    np.fill_diagonal(merged, 0.0)
+    return merged
+
+
+def refined(level: Level, solution: Solution) -> Solution:
+    """Give both sites of each pair its visits, and share out its quantities.
+
+    A site for which these visits are too far apart is left wrongly served.
+    """
+    pairs, bounds = level.pairs, level.fine.stocks.bounds
+    pair_of = np.empty(len(bounds), np.int64)
+    pair_of[pairs] = np.arange(len(pairs))[:, None]
+    visited = visits_of(level.coarse.problem, solution.trips)[pair_of]
+    total = np.cumsum(solution.moved, axis=2).transpose(0, 2, 1)
+    needed = np.take_along_axis(bounds["floor"], _next_visit(visited)[..., None] - 1, axis=1)
+    room = (np.minimum(bounds["ceiling"], needed + total[pair_of]) - needed).clip(0)
+    filled = (total - _summed(needed, pairs)) / np.maximum(_summed(room, pairs), _TINY)
+    extra = room * filled.clip(0, 1)[pair_of]
+    if level.fine.problem.whole_units:
+        extra = np.floor(extra + level.fine.stocks.noise)
+    totals = np.maximum.accumulate((needed + extra) * visited[..., None], axis=1)
+    moved = np.diff(totals, axis=1, prepend=0).transpose(0, 2, 1)
+    return solution._replace(trips=tuple(_unfolded(level, t) for t in solution.trips), moved=moved)
+
+
+def _next_visit(visited: Flags) -> Ints:
+    """Return [site, period]: the period of the next visit after it, or the horizon's end."""
+    periods = visited.shape[1]
+    when = np.where(visited, np.arange(periods), periods)
+    later = np.pad(when[:, 1:], ((0, 0), (0, 1)), constant_values=periods)
+    return np.asarray(np.minimum.accumulate(later[:, ::-1], axis=1)[:, ::-1])
+
+
+def _unfolded(level: Level, trip: Trip) -> Trip:
+    distance, plant = level.fine.roads.distance, level.fine.problem.plant_node
+    stops, sites = level.pairs[list(trip.sites)].tolist(), [plant]
+    for (one, other), (ahead, _) in zip(stops, [*stops[1:], (plant, plant)], strict=True):
+        as_listed = distance[sites[-1], one] + distance[other, ahead]
+        if distance[sites[-1], other] + distance[one, ahead] < as_listed:
+            one, other = other, one
+        sites += [one] if one == other else [one, other]
+    return trip._replace(sites=tuple(sites[1:]))

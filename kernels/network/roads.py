@@ -1,0 +1,106 @@
+"""The sites, their neighbours and the ways between them, for the search."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from matheur.kernels.model.problem import Floats, Ints, Problem
+from matheur.kernels.search.native.bundles import Records
+from matheur.kernels.search.state.inputs import SITE, WINDOW, Roads, Vehicles
+
+_NEIGHBOURS = 80
+_ROWS_AT_ONCE = 256
+_WAITING, _LATENESS = 0.2, 1.0  # their weights in nearness, against driving (Vidal et al. 2013)
+
+
+def build_roads(problem: Problem, most_visits: Ints, vehicles: Vehicles) -> tuple[Roads, float]:
+    """Return the roads, and the usual distance from a site to its near neighbours."""
+    count = problem.shape[0]
+    distance, time, no_road = _without_gaps(problem)
+    neighbours, nearby = _nearest(problem, distance, time)
+    windows = np.zeros(problem.sites.open.T.shape, WINDOW)
+    windows["earliest"], windows["latest"] = problem.sites.earliest.T, problem.sites.latest.T
+    further_visits = np.repeat(np.arange(count), most_visits - 1)
+    places = np.concatenate([np.arange(count), further_visits, count + vehicles.routes["plant"]])
+    roads = Roads(
+        distance=distance,
+        inbound=distance if problem.symmetric else np.ascontiguousarray(distance.T),
+        time=time,
+        no_road=no_road,
+        time_noise=1e-7 + 1e-10 * _longest_time(problem),
+        neighbours=neighbours,
+        sites=_sites(problem, distance, most_visits),
+        windows=windows,
+        places=places.astype(np.int32),
+    )
+    return roads, nearby
+
+
+def _without_gaps(problem: Problem) -> tuple[Floats, Floats, float]:
+    """Return distances and times in which a missing road is a long one, and its distance."""
+    distance = np.ascontiguousarray(problem.distance)
+    time = np.ascontiguousarray(problem.travel_time) if problem.timed else distance
+    if np.isfinite(distance.max()):
+        return distance, time, np.inf
+    missing = np.isinf(distance)
+    no_road = float(2 * distance[~missing].max()) or 1.0
+    distance = np.where(missing, no_road, distance)
+    time = np.where(missing, time[~missing].max(), time) if problem.timed else distance
+    return distance, time, no_road
+
+
+def _longest_time(problem: Problem) -> float:
+    limits = np.concatenate(
+        [problem.fleet.max_duration, problem.fleet.latest, *problem.sites.latest]
+    )
+    return float(np.median(limits[np.isfinite(limits)])) if np.isfinite(limits).any() else 0.0
+
+
+def _sites(problem: Problem, distance: Floats, most_visits: Ints) -> Records:
+    count, given = problem.shape[0], problem.sites
+    sites = np.zeros(count, SITE)
+    for field in "service_time", "release", "visit_cost", "min_drop":
+        sites[field] = getattr(given, field)
+    sites["volume"] = given.rate.sum(axis=2) @ problem.size
+    round_trips = distance[count:, :count] + distance[:count, count:].T
+    sites["remoteness"], sites["nearest_plant"] = (
+        round_trips.min(axis=0),
+        round_trips.argmin(axis=0),
+    )
+    sites["most_visits"] = most_visits
+    sites["second_visit"] = count + np.cumsum(most_visits - 1) - (most_visits - 1)
+    return sites
+
+
+def _nearest(problem: Problem, distance: Floats, time: Floats) -> tuple[NDArray[np.uint32], float]:
+    """Return each site's nearest sites, and the mean distance to the nearest five."""
+    sites = problem.shape[0]
+    count = max(min(_NEIGHBOURS, sites - 1), 0)
+    neighbours, spans = np.empty((sites, count), np.uint32), np.empty((sites, count))
+    for first in range(0, sites if count else 0, _ROWS_AT_ONCE):
+        rows = slice(first, min(first + _ROWS_AT_ONCE, sites))
+        apart = _apart(problem, distance, time, rows, slice(sites))
+        if not problem.symmetric or problem.has_windows:
+            apart = np.minimum(apart, _apart(problem, distance, time, slice(sites), rows).T)
+        np.fill_diagonal(apart[:, first:], np.inf)
+        near = np.argpartition(apart, count - 1, axis=1)[:, :count]
+        order = np.lexsort((near, np.take_along_axis(apart, near, axis=1)))
+        neighbours[rows] = np.take_along_axis(near, order, axis=1)
+        spans[rows] = np.take_along_axis(apart, neighbours[rows], axis=1)
+    # A few prohibitive distances must not set the scale, and nor must sites at one address.
+    for sample in (spans[:, :5], spans, distance[-1]):
+        if (positive := sample[sample > 0]).size:
+            return neighbours, float(np.minimum(positive, 10 * np.median(positive)).mean())
+    return neighbours, 0.0
+
+
+def _apart(problem: Problem, distance: Floats, time: Floats, start: slice, end: slice) -> Floats:
+    """Return the distances from some sites to others, with the waiting or lateness between them."""
+    apart: Floats = distance[start, end].copy()
+    if problem.has_windows and (driving := time[start, end].sum()) > 0:
+        sites = problem.sites
+        earliest, latest = np.median(sites.earliest, axis=1), np.median(sites.latest, axis=1)
+        passing = sites.service_time[start, None] + time[start, end]
+        waiting = (earliest[end] - passing - latest[start, None]).clip(0)
+        lateness = (earliest[start, None] + passing - latest[end]).clip(0)
+        apart += (_WAITING * waiting + _LATENESS * lateness) * (apart.sum() / driving)
+    return apart

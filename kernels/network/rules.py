@@ -1,0 +1,59 @@
+"""Which rules a problem has, as far as the search must tell them apart."""
+
+import numpy as np
+
+from matheur.kernels.model.problem import Problem
+from matheur.kernels.model.stock_limits import rounded_up, stock_limits
+from matheur.kernels.search.state.inputs import Rules
+
+
+def search_rules(problem: Problem) -> Rules:
+    """Return a problem's rules, with none of a user's parts."""
+    sites, fleet, plants_matter = problem.sites, problem.fleet, _plants_matter(problem)
+    has_whole_losses = not (problem.whole_units and problem.loses_sales) or has_whole_stock(problem)
+    is_single = len(problem.size) == 1 and problem.size[0] > 0 and not problem.collects
+    return Rules(
+        collects=problem.collects,
+        whole_units=problem.whole_units,
+        order_up_to=problem.order_up_to,
+        check_on_delivery=problem.check_on_delivery,
+        single_item=bool(is_single and has_whole_losses),
+        fixed_quantities=not plants_matter and _has_one_way_to_serve(problem),
+        produces=not problem.collects and any(line.runs.any() for line in problem.lines),
+        reversible=problem.symmetric and not problem.has_windows,
+        timed=problem.timed,
+        barred=bool(np.isinf(problem.distance.max()) or not sites.allows.all()),
+        splits=bool((sites.max_visits > 1).any()),
+        choice_of_vehicles=bool(len(fleet.count) > 1 or (fleet.max_routes > 1).any()),
+        plants_differ=plants_matter and len(problem.plants) > 1,
+        own_route_cost=False,
+        own_recreate=False,
+    )
+
+
+def has_whole_stock(problem: Problem) -> bool:
+    """Return whether stock, and so any lost sale, is whole when the deliveries are."""
+    return not ((problem.sites.rate % 1).any() or (problem.sites.initial % 1).any())
+
+
+def _plants_matter(problem: Problem) -> bool:
+    """Return whether any plant has a cost or a limit that a plan could meet."""
+    if problem.collects or any(line.runs.any() for line in problem.lines):
+        return True
+    sites, plants = problem.sites, problem.plants
+    if any(p.holding_cost.any() or min(p.storage, p.max_stock.min()) < np.inf for p in plants):
+        return True
+    if problem.order_up_to or sites.min_drop.any():  # sites may take more than they need
+        return True
+    needed = rounded_up(problem, stock_limits(problem).floor[:, :, -1]).sum(axis=0)
+    return any((plant.free_stock[:, 0] < needed * (1 - 1e-12)).any() for plant in plants)
+
+
+def _has_one_way_to_serve(problem: Problem) -> bool:
+    """Return whether there is one period, in which every site gets just what it needs."""
+    if problem.shape[2] > 1 or problem.loses_sales or not problem.sites.open.all():
+        return False
+    limits = stock_limits(problem)
+    needs = rounded_up(problem, limits.floor)
+    fits = (needs <= limits.ceiling).all() and (problem.size @ needs <= limits.most_volume).all()
+    return bool(fits and needs.any(axis=(1, 2)).all())

@@ -1,0 +1,113 @@
+"""The sites' stock limits and the plants, for the search."""
+
+import numpy as np
+
+from matheur.kernels.model.problem import Flags, Floats, Plant, Problem, units_in
+from matheur.kernels.model.stock_limits import StockLimits, rounded_down, rounded_up, volume_of
+from matheur.kernels.network.rules import has_whole_stock
+from matheur.kernels.search.native.bundles import Records
+from matheur.kernels.search.state.inputs import BOUND, CALENDAR, ITEM, PLANT, PLANT_ITEM, Stocks
+
+_LEAST_NOISE, _RELATIVE_NOISE = 1e-7, 1e-14
+
+
+def build_stocks(problem: Problem, limits: StockLimits) -> Stocks:
+    items, handles = np.zeros(len(problem.size), ITEM), _handled_items(problem)
+    items["unit_size"] = problem.size
+    items["shortage_size"] = np.where(problem.size > 0, problem.size, 1.0)
+    largest_sum = float(problem.sites.rate.sum() + problem.sites.initial.max(initial=0))
+    noise = max(_LEAST_NOISE, _RELATIVE_NOISE * largest_sum)
+    calendar, bounds = _site_limits(problem, limits, noise)
+    production_periods = max(int(line.runs.sum()) for line in problem.lines)
+    return Stocks(
+        calendar=calendar,
+        bounds=bounds,
+        items=items,
+        handles=np.ascontiguousarray(handles.T),
+        item_counts=handles.sum(axis=1),
+        item_lists=np.ascontiguousarray(np.argsort(~handles, axis=1, kind="stable")),
+        plants=_plants(problem),
+        plant_items=_plant_items(problem),
+        line_capacity=np.array([line.capacity for line in problem.lines], float),
+        free_stock=np.array([plant.free_stock for plant in problem.plants], float),
+        period_length=problem.shape[2] // max(production_periods, 1),
+        outward=-1.0 if problem.collects else 1.0,
+        noise=noise,
+    )
+
+
+def _plants(problem: Problem) -> Records:
+    pairs = zip(problem.plants, problem.lines, strict=True)
+    rows = [(p.storage, line.lead_time, line.small_bucket, line.runs.any()) for p, line in pairs]
+    return np.array(rows, PLANT)
+
+
+def _plant_items(problem: Problem) -> Records:
+    table = np.zeros((len(problem.plants), len(problem.size)), PLANT_ITEM)
+    for field in "holding_cost", "max_stock":
+        table[field] = [getattr(plant, field) for plant in problem.plants]
+    for field in () if problem.collects else ("unit_cost", "setup_cost", "capacity_use"):
+        table[field] = [getattr(line, field) for line in problem.lines]
+    return table
+
+
+def _handled_items(problem: Problem) -> Flags:
+    """Return [site, item]: whether it can be of any use to move the item there."""
+    sites = problem.sites
+    if problem.collects:
+        also = sites.initial > 0
+    else:  # stock that a plant has anyway may be cheaper to hold anywhere
+        at_hand = sum(plant.free_stock[:, -1] * _minds_stock(plant) for plant in problem.plants)
+        also = (sites.min_stock > 0) | (at_hand > 0) | (sites.min_drop > 0)[:, None]
+    return np.asarray((sites.rate > 0).any(axis=2) | also | (len(problem.size) == 1))
+
+
+def _minds_stock(plant: Plant) -> Flags:
+    """Return [item]: whether a plant could gain by getting rid of it."""
+    return np.asarray(
+        (plant.holding_cost > 0) | (np.minimum(plant.max_stock, plant.storage) < np.inf)
+    )
+
+
+def _site_limits(problem: Problem, limits: StockLimits, noise: float) -> tuple[Records, Records]:
+    """Tighten the limits on the totals by what visits can move, and lay them out for the search."""
+    sites, size, firm = problem.sites, problem.size[:, None], limits.firm[:, :, None]
+    least, most = limits.least_volume, limits.most_volume
+    if problem.collects:
+        floor, ceiling, most = np.zeros(problem.shape), limits.ceiling, np.full(most.shape, np.inf)
+        floor = np.where(np.isfinite(sites.max_stock)[:, :, None], limits.floor, floor)
+    else:
+        floor, ceiling = limits.floor, np.maximum(limits.ceiling, 0.0)
+    carried, is_open = problem.largest_delivery, sites.open
+    per_period = units_in(carried[:, None, :], size) if carried.size else floor
+    per_period = rounded_down(problem, np.where(is_open[:, None, :], per_period, 0.0))
+    if problem.whole_units:
+        is_whole = firm | has_whole_stock(problem)
+        floor = np.where(is_whole, rounded_up(problem, floor), floor)
+        if problem.order_up_to:
+            is_open = is_open & ((np.abs(ceiling - np.round(ceiling)) <= noise) | ~is_whole)[:, 0]
+        else:
+            ceiling = np.where(is_whole, rounded_down(problem, ceiling), ceiling)
+    floor = np.where(firm, _pulled_forward(floor, per_period), floor)
+    least = _pulled_forward(np.maximum(least, problem.size @ (floor * firm)), carried)
+
+    calendar = np.zeros(most.shape, CALENDAR)
+    calendar["least_volume"], calendar["most_volume"], calendar["open"] = least, most, is_open
+    before = np.pad(np.maximum(least, problem.size @ floor), ((0, 0), (1, 0)))[:, :-1]
+    highest = np.minimum(most, volume_of(problem, ceiling))
+    calendar["ample_volume"] = np.maximum(highest - before, sites.min_drop[:, None])
+    holding = np.cumsum(sites.holding_cost[:, :, ::-1], axis=2)[:, :, ::-1]
+    bounds = np.zeros(problem.shape, BOUND)
+    bounds["floor"], bounds["ceiling"] = floor, ceiling
+    bounds["unit_cost"] = -holding if problem.collects else holding
+    bounds["loss_cost"] = holding + sites.shortage_cost[:, :, None]
+    return calendar, np.ascontiguousarray(bounds.transpose(0, 2, 1))
+
+
+def _pulled_forward(floor: Floats, per_period: Floats) -> Floats:
+    """Raise each floor by what the next period's visits cannot bring."""
+    floor = floor.copy()
+    for period in range(floor.shape[-1] - 1, 0, -1):
+        shortfall = floor[..., period] - per_period[..., period]
+        floor[..., period - 1] = np.maximum(floor[..., period - 1], shortfall)
+    return floor

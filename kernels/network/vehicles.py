@@ -1,0 +1,83 @@
+"""The fleet for the search: its days and routes, and the dimensions of a load."""
+
+import numpy as np
+
+from matheur.kernels.model.problem import Floats, Ints, Problem, units_in
+from matheur.kernels.search.state.inputs import (
+    DAY_OWNER,
+    ROUTE_OWNER,
+    VEHICLE_TYPE,
+    Stocks,
+    Vehicles,
+)
+
+MOST_VISITS = 48  # to one site in one period. An option marks its routes in the bits of one word
+_SPARE_VISITS = 2  # beyond those that full vehicles would need
+_USUAL_ROUTES = 8  # in a day that has no limit, unless few vehicles must serve many sites
+
+
+def build_vehicles(problem: Problem, visits: int) -> Vehicles:
+    """Lay out the fleet for so many possible visits in a period."""
+    fleet, count = problem.fleet, np.minimum(problem.fleet.count, visits)
+    fewest = np.where(count > 0, count, max(visits, 1)).min(axis=1)
+    enough = np.maximum(-(-2 * visits // fewest), _USUAL_ROUTES)
+    most_routes, most_days = np.minimum(fleet.max_routes, enough), count.max(axis=1)
+    types = np.zeros(len(count), VEHICLE_TYPE)
+    for field in "fixed_cost", "cost_per_time", "max_duration", "earliest", "latest", "reload_time":
+        types[field] = getattr(fleet, field)
+    types["most_routes"], types["first_day"] = most_routes, np.cumsum(most_days) - most_days
+    days = np.zeros(most_days.sum(), DAY_OWNER)
+    days["vehicle"] = np.repeat(np.arange(len(types)), most_days)
+    lengths = most_routes[days["vehicle"]]
+    days["first_route"] = np.cumsum(lengths) - lengths
+    routes = np.zeros(lengths.sum(), ROUTE_OWNER)
+    routes["day"] = np.repeat(np.arange(len(days)), lengths)
+    routes["vehicle"] = vehicle = days["vehicle"][routes["day"]]
+    routes["plant"], routes["cost_per_distance"] = (
+        fleet.plant[vehicle],
+        fleet.cost_per_distance[vehicle],
+    )
+    use, capacity = load_dimensions(problem)
+    return Vehicles(
+        types=types,
+        count=np.ascontiguousarray(count.T),
+        routes=routes,
+        days=days,
+        capacity=np.ascontiguousarray(capacity),
+        use=np.ascontiguousarray(use),
+        allowed=np.ascontiguousarray(problem.sites.allows),
+    )
+
+
+def load_dimensions(problem: Problem) -> tuple[Floats, Floats]:
+    """Return what a unit uses [dimension, item], and the capacities [vehicle type, dimension].
+
+    The first dimension is volume. A new limit on a route's load needs only a row here.
+    """
+    fleet, size = problem.fleet, problem.size
+    use = np.vstack([size, problem.weight, np.eye(len(size))])
+    capacity = np.column_stack([fleet.capacity, fleet.max_weight, fleet.max_load])
+    if len(size) == 1 and size[0] > 0:  # the same limit binds on every load
+        return use[:1], (units_in(capacity, use[:, 0]).min(axis=1, keepdims=True) * size)
+    binds = np.asarray(np.isfinite(capacity).any(axis=0) & use.any(axis=1))
+    binds[0] = True
+    use, capacity = use[binds], capacity[:, binds]
+    # A usual load then counts the same in each dimension as it does in volume.
+    usual = problem.sites.rate.sum(axis=(0, 2)) + 1e-9
+    scale = np.ones(len(use))
+    scale[1:] = ((use[1:] > 0) @ (usual * np.where(size > 0, size, 1.0))) / (use[1:] @ usual)
+    return use * scale[:, None], capacity * scale
+
+
+def visits_needed(problem: Problem, stocks: Stocks) -> Ints:
+    """Return [site]: the most visits in a period that the search considers."""
+    allowed = problem.sites.max_visits
+    if not (allowed > 1).any():
+        return allowed
+    use, capacity = load_dimensions(problem)
+    last = stocks.bounds[:, -1]
+    needs = last["ceiling"] if problem.collects else last["floor"]  # [site, item], in all periods
+    at_once = np.minimum(units_in(stocks.calendar["ample_volume"].max(axis=1), needs @ use[0]), 1)
+    smallest = np.where(capacity > 0, capacity, np.inf).min(axis=0, initial=np.inf)
+    loads = at_once * (needs @ use.T / smallest).max(axis=1)
+    return np.asarray(np.minimum(allowed, np.ceil(loads + _SPARE_VISITS).clip(1, MOST_VISITS)), int)

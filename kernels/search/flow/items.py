@@ -1,0 +1,44 @@
+"""Improves the quantities in the scope, one item after another."""
+
+from matheur.kernels.jit import inline
+from matheur.kernels.search.flow.duals import raise_duals
+from matheur.kernels.search.flow.network import improve_item
+from matheur.kernels.search.native.routines import routine
+from matheur.kernels.search.penalties import quantity_penalty
+from matheur.kernels.search.production.lots import run_plants
+from matheur.kernels.search.routes.totals import total_routes
+from matheur.kernels.search.state.state import State
+
+_REVIEW_WORK = 1.5  # with its duals, as a multiple of the flow alone
+
+
+@routine
+def improve_items(state: State, first_item: int, every_item: bool, for_duals: bool) -> None:
+    """Improve the items that the step touched, and others for as long as a limit is broken."""
+    items, control = len(state.stocks.items), state.control
+    for turn in range(items if state.flows.scope.sites and not state.rules.order_up_to else 0):
+        item = (first_item + turn) % items
+        if not (every_item or quantity_penalty(state, state.draft) > 0 or _is_touched(state, item)):
+            continue
+        has_moved = improve_item(state, item)
+        if for_duals:
+            control.review_credit -= _REVIEW_WORK * state.flows.graph.sizes.work
+            raise_duals(state, item)
+        else:
+            control.flow_credit -= state.flows.graph.sizes.work
+        if has_moved:
+            run_plants(state, item)
+            total_routes(state)
+
+
+@inline
+def _is_touched(state: State, item: int) -> bool:
+    now, before, scope = state.draft.stores, state.accepted.stores, state.flows.scope
+    for index in range(state.ruin.head.length):
+        if state.stocks.handles[item, state.ruin.removals[index].site]:
+            return True
+    for plant in range(len(now)):
+        for period in range(scope.first, scope.end):
+            if now[plant, item, period].set_up != before[plant, item, period].set_up:
+                return True
+    return False

@@ -1,0 +1,56 @@
+"""Which sites and periods take part when quantities are improved."""
+
+from matheur.kernels.jit import inline
+from matheur.kernels.search.native.routines import routine
+from matheur.kernels.search.routes.loads import is_or_was_full
+from matheur.kernels.search.state.draft import NO_ROUTE
+from matheur.kernels.search.state.numbering import day_node, route_node
+from matheur.kernels.search.state.state import State
+
+_USUAL_PERIODS = 6
+
+
+@inline
+def widened(state: State, first: int, end: int, least: int) -> tuple[int, int]:
+    """Return a span of periods with some more on each side: at `least` so many."""
+    margin = max(least, _USUAL_PERIODS - (end - first))
+    return max(first - margin, 0), min(end + margin, len(state.draft.nodes))
+
+
+@inline
+def list_touched_sites(state: State, first: int, end: int, on_every_route: bool) -> None:
+    """List the sites on the routes that the step touched, or on those that are or were full."""
+    flows, journal, nodes, scope = (
+        state.flows,
+        state.since_accepted,
+        state.draft.nodes,
+        state.flows.scope,
+    )
+    scope.sites, scope.first, scope.end = 0, first, end
+    for index in range(journal.head.length):
+        period, home = journal.entries[index].period, journal.entries[index].node
+        route = home - route_node(state, 0)
+        if route < 0 or home >= day_node(state, 0):
+            continue
+        if on_every_route or is_or_was_full(state, period, route):
+            node = nodes[period, home]
+            while node.next != home:
+                if not flows.listed[node.following]:
+                    flows.listed[node.following], flows.sites[scope.sites] = True, node.following
+                    scope.sites += 1
+                node = nodes[period, node.next]
+    for index in range(scope.sites):
+        flows.listed[flows.sites[index]] = False
+
+
+@routine
+def list_visited_sites(state: State, first: int, end: int) -> None:
+    """List the sites with a visit in the periods `first` to `end` - 1."""
+    scope = state.flows.scope
+    scope.sites, scope.first, scope.end = 0, first, end
+    for site in range(len(state.roads.sites)):
+        for period in range(first, end):
+            if state.draft.nodes[period, site].route != NO_ROUTE:
+                state.flows.sites[scope.sites] = site
+                scope.sites += 1
+                break

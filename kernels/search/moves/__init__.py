@@ -1,0 +1,1 @@
+"""The kinds of step that the search can make. `catalogue.py` lists them."""

@@ -1,0 +1,1 @@
+"""What Numba needs to be taught so that the search compiles quickly, and in pieces."""

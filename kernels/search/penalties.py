@@ -1,0 +1,84 @@
+"""The prices of broken rules, and the one controller that sets them.
+
+Each rule has a target: the share of steps that should end with the rule kept. Its price is
+steered up when it is broken more often than that, and down otherwise. The steering is strong at
+first, since a first guess can be far off. While the search is asked for a valid plan, steering
+rests, and the prices of broken rules rise steeply until it has one.
+"""
+
+import math
+
+from matheur.kernels.jit import helper, inline
+from matheur.kernels.search.native.bundles import Record
+from matheur.kernels.search.state.draft import OVERLOAD, PLANT_LIMITS, Draft
+from matheur.kernels.search.state.state import State
+
+_LOWEST, _HIGHEST = 1e-4, 1e9  # prices, as multiples of the first
+_GAIN_DECAY = 0.94  # of the extra gain, in each interval
+
+
+@inline
+def cost_of(draft: Draft) -> float:
+    return float(draft.costs.transport + draft.costs.sites + draft.costs.plants)
+
+
+@inline
+def penalised_cost(state: State, draft: Draft) -> float:
+    cost = cost_of(draft)
+    for rule in range(len(state.penalties)):
+        cost += state.penalties[rule].price * draft.breaches[rule].excess
+    return cost
+
+
+@inline
+def quantity_penalty(state: State, draft: Draft) -> float:
+    """Return the part of the penalty that other quantities might remove."""
+    overload = state.penalties[OVERLOAD].price * draft.breaches[OVERLOAD].excess
+    at_plants = state.penalties[PLANT_LIMITS].price * draft.breaches[PLANT_LIMITS].excess
+    return float(overload + at_plants)
+
+
+@inline
+def is_valid(draft: Draft) -> bool:
+    broken = 0
+    for rule in range(len(draft.breaches)):
+        broken += draft.breaches[rule].count
+    return broken == 0
+
+
+@helper
+def set_urgency(state: State, urgency: float) -> None:
+    """Set every price to a multiple of its steered value."""
+    for rule in range(len(state.penalties)):
+        penalty = state.penalties[rule]
+        penalty.urgency = urgency
+        penalty.price = penalty.felt = urgency * penalty.steered
+
+
+@inline
+def steer(state: State) -> None:
+    """Count a step, and adjust the prices if an interval is over."""
+    state.control.steps += 1
+    is_due = state.control.steps % state.settings.steering_interval == 0
+    for rule in range(len(state.penalties)):
+        penalty = state.penalties[rule]
+        penalty.broken_steps += state.draft.breaches[rule].count > 0
+        if is_due:
+            _adjust(state, penalty, rule)
+
+
+@helper
+def _adjust(state: State, penalty: Record, rule: int) -> None:
+    kept_share = 1 - penalty.broken_steps / state.settings.steering_interval
+    if state.control.repairing:
+        rise = state.settings.repair_rise if penalty.broken_steps else 1.0
+        penalty.urgency = min(penalty.urgency * rise, _HIGHEST)
+    else:
+        lack = penalty.target - kept_share
+        error = lack / (penalty.target if lack > 0 else 1 - penalty.target)  # from -1 to 1
+        # Overload always pays at some price. Another rule may never bind, and is not let fall fast.
+        extra = penalty.extra_gain if lack > 0 or rule == OVERLOAD else 0.0
+        steered = penalty.steered * math.exp((state.settings.steering_gain + extra) * error)
+        penalty.steered = min(max(steered, _LOWEST * penalty.first), _HIGHEST * penalty.first)
+        penalty.extra_gain *= _GAIN_DECAY
+    penalty.price, penalty.broken_steps = penalty.steered * penalty.urgency, 0

@@ -1,0 +1,1 @@
+"""The plants' lots, stocks and prices."""

@@ -1,0 +1,1 @@
+"""Giving the removed sites their visits and quantities again."""

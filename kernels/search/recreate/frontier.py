@@ -1,0 +1,42 @@
+"""Keeps the options of a period that no other beats in both cost and room."""
+
+from matheur.kernels.jit import inline
+from matheur.kernels.search.native.bundles import Record
+from matheur.kernels.search.state.state import State
+
+BEATEN = -1
+
+
+@inline
+def admit(state: State, period: int, cost: float, spare: float, plant: int, visits: int) -> int:
+    """Drop the options that a new one beats. Return the rank for the caller to fill, or `BEATEN`.
+
+    If there are too many, the one with the least room gives way.
+    """
+    found, options, kept, tightest = state.insertions, state.insertions.options, 0, 0
+    for rank in range(found.counts[period]):
+        option = options[period, rank]
+        is_rival = not state.rules.plants_differ or option.plant == plant
+        if is_rival and option.cost <= cost and option.spare >= spare and option.visits <= visits:
+            return BEATEN
+        if not is_rival or option.cost < cost or option.spare > spare or option.visits < visits:
+            if kept != rank:
+                options[period, kept] = option
+            if options[period, kept].spare < options[period, tightest].spare:
+                tightest = kept
+            kept += 1
+    found.counts[period] = min(kept + 1, options.shape[1])
+    return kept if kept < options.shape[1] else tightest
+
+
+@inline
+def describe(state: State, option: Record, site: int, period: int, after: int, behind: int) -> None:
+    """Fill in all of an option for one visit, but for its cost and room."""
+    route = state.draft.nodes[period, after].route
+    is_priced = state.step.pays_duals and state.draft.routes[period, route].stops > 0
+    option.dual = state.insertions.duals[period, route] if is_priced else 0.0
+    option.least, option.plant = (
+        state.roads.sites[site].min_drop,
+        state.vehicles.routes[route].plant,
+    )
+    option.after, option.behind, option.visits = after, behind, 1

@@ -1,0 +1,51 @@
+"""Distorts the prices at which one step inserts, so that it can leave the beaten track."""
+
+from matheur.kernels.jit import inline
+from matheur.kernels.search.native.routines import routine
+from matheur.kernels.search.state.draft import BARRED, LATENESS, OVERLOAD, PLANT_LIMITS
+from matheur.kernels.search.state.random_numbers import below, uniform
+from matheur.kernels.search.state.scratch import NO_PERIOD
+from matheur.kernels.search.state.state import State
+
+ALMOST_FREE = 0.98  # a discount
+_DISCOUNT_REACH = 5  # periods on each side of the step's own
+
+
+@routine
+def draw_noise(state: State) -> None:
+    settings, step, random = state.settings, state.step, state.random
+    _draw_felt_prices(state)
+    step.surcharge = step.new_route_surcharge = step.discount = step.new_route_discount = 0.0
+    draw, step.favoured = uniform(random), NO_PERIOD
+    if draw < settings.ban_share and not step.reroutes:
+        step.surcharge = prohibitive_cost(state)
+    elif draw > 1 - settings.open_share:
+        step.favoured = step.period + (0 if step.reroutes else below(random, 3) - 1)
+        step.new_route_discount = ALMOST_FREE
+    if not step.reroutes and uniform(random) < settings.discount_share:
+        step.discount = uniform(random)  # a route grows only if its first far visits come at a loss
+        if step.favoured == NO_PERIOD:
+            first = max(step.period - _DISCOUNT_REACH, 0)
+            end = min(step.period + _DISCOUNT_REACH + 1, len(state.draft.nodes))
+            step.favoured = first + below(random, end - first)
+    step.pays_duals = not step.reroutes and uniform(random) < settings.toll_share
+    step.stocks_up = uniform(random) < settings.stock_up_share
+
+
+@inline
+def prohibitive_cost(state: State) -> float:
+    return float(10 * abs(state.accepted.costs.transport))
+
+
+@inline
+def _draw_felt_prices(state: State) -> None:
+    settings, penalties, scale = state.settings, state.penalties, 1.0
+    if uniform(state.random) < settings.price_noise_share:
+        spread = settings.highest_price_scale / settings.lowest_price_scale
+        scale = settings.lowest_price_scale * spread ** uniform(state.random)
+    # Other quantities can mend an overload or a plant's stock afterwards, but not the rest.
+    heeds_plant = uniform(state.random) >= settings.ignore_plant_share
+    penalties[OVERLOAD].felt = scale * penalties[OVERLOAD].price
+    penalties[PLANT_LIMITS].felt = heeds_plant * scale * penalties[PLANT_LIMITS].price
+    penalties[LATENESS].felt = max(scale, 1.0) * penalties[LATENESS].price
+    penalties[BARRED].felt = max(scale, 1.0) * penalties[BARRED].price

@@ -1,0 +1,16 @@
+"""Turns an option into a visit."""
+
+from matheur.kernels.jit import inline
+from matheur.kernels.search.recreate.splits import share_out
+from matheur.kernels.search.routes.rings import link
+from matheur.kernels.search.state.state import State
+
+
+@inline
+def take_option(state: State, site: int, period: int, rank: int) -> None:
+    """Route the quantities that stand with a site's first visit."""
+    option = state.insertions.options[period, rank]
+    if option.visits > 1:
+        share_out(state, site, period, rank)
+    else:
+        link(state, period, site, option.after, option.behind)

@@ -1,0 +1,1 @@
+"""Routes and vehicles' days: their links, loads, clocks and costs."""

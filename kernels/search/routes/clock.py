@@ -1,0 +1,113 @@
+"""The times of a vehicle's day: its duration, how late it runs, and what one more stop adds."""
+
+import numpy as np
+
+from matheur.kernels.jit import helper, inline
+from matheur.kernels.search.native.bundles import Record
+from matheur.kernels.search.native.routines import routine_if
+from matheur.kernels.search.routes.segments import (
+    Segment,
+    at_plant,
+    merge,
+    released,
+    store,
+    stored,
+)
+from matheur.kernels.search.state.draft import LATENESS, NO_ROUTE
+from matheur.kernels.search.state.numbering import route_node
+from matheur.kernels.search.state.state import State
+
+
+@routine_if(lambda rules: rules.timed)
+def time_day(state: State, period: int, day: int) -> None:
+    """Work out a stale day's segments, duration and lateness."""
+    clock, routes, record = state.clock, state.draft.routes, state.draft.days[period, day]
+    vehicle = state.vehicles.types[state.vehicles.days[day].vehicle]
+    reload, route, last = at_plant(vehicle.reload_time, 0.0, np.inf), record.first, NO_ROUTE
+    clock.stale[period, day] = False
+    record.duration = record.lateness = 0.0
+    while route != NO_ROUTE:
+        driven = _time_route(state, period, route)
+        so_far = merge(_head(state, period, vehicle, last), 0.0, driven)
+        store(merge(so_far, 0.0, reload), clock.heads[period, route])
+        store(driven, clock.tails[period, route])
+        last, route = route, routes[period, route].later
+        if route == NO_ROUTE:
+            whole = merge(so_far, 0.0, _tail(state, period, vehicle, NO_ROUTE))
+            record.duration, record.lateness = whole.duration, _lateness(state, vehicle, whole)
+    while last != NO_ROUTE and vehicle.most_routes > 1:
+        own, rest = clock.tails[period, last], _tail(state, period, vehicle, route)
+        store(merge(merge(reload, 0.0, stored(own)), 0.0, rest), own)
+        route, last = last, routes[period, last].earlier
+
+
+@helper
+def _time_route(state: State, period: int, route: int) -> Segment:
+    """Work out the prefixes and suffixes of a route's visits. Return the whole route."""
+    nodes, time, places = state.draft.nodes, state.roads.time, state.roads.places
+    home = route_node(state, route)
+    prefix = suffix = plant = at_plant(0.0, 0.0, np.inf)
+    forward, backward = nodes[period, home].next, nodes[period, home].previous
+    while forward != home:  # the two walks do not wait for each other
+        site, node = places[forward], nodes[period, forward]
+        prefix = merge(prefix, time[node.preceding, site], _service(state, period, site))
+        store(prefix, state.clock.prefixes[period, forward])
+        forward = node.next
+        site, node = places[backward], nodes[period, backward]
+        suffix = merge(_service(state, period, site), time[site, node.following], suffix)
+        store(suffix, state.clock.suffixes[period, backward])
+        backward = node.previous
+    return released(merge(prefix, time[nodes[period, home].preceding, places[home]], plant))
+
+
+@routine_if(lambda rules: rules.timed)
+def added_time_cost(state: State, period: int, site: int, after: int, behind: int) -> float:
+    """Return what a visit after a node adds to the cost of its day's time, and of its lateness.
+
+    If the node's route has no stops, it would be driven after the route `behind`.
+    """
+    clock, time, before = state.clock, state.roads.time, state.draft.nodes[period, after]
+    owner, route = state.vehicles.routes[before.route], state.draft.routes[period, before.route]
+    vehicle, day = state.vehicles.types[owner.vehicle], state.draft.days[period, owner.day]
+    if clock.stale[period, owner.day]:
+        time_day(state, period, owner.day)
+    earlier, later = route.earlier, route.later
+    if not route.stops:
+        earlier = behind
+        later = day.first if behind == NO_ROUTE else state.draft.routes[period, behind].later
+    inward, onward = time[state.roads.places[after], site], time[site, before.following]
+    driven = merge(stored(clock.prefixes[period, after]), inward, _service(state, period, site))
+    driven = released(merge(driven, onward, stored(clock.suffixes[period, before.next])))
+    whole = merge(_head(state, period, vehicle, earlier), 0.0, driven)
+    whole = merge(whole, 0.0, _tail(state, period, vehicle, later))
+    lateness = _lateness(state, vehicle, whole) - day.lateness
+    duration = whole.duration - day.duration
+    return float(state.penalties[LATENESS].felt * lateness + vehicle.cost_per_time * duration)
+
+
+@inline
+def _service(state: State, period: int, site: int) -> Segment:
+    own, window = state.roads.sites[site], state.roads.windows[period, site]
+    return Segment(own.service_time, 0.0, window.earliest, window.latest, own.release)
+
+
+@inline
+def _head(state: State, period: int, vehicle: Record, route: int) -> Segment:
+    """Return a day until it can leave again after a route, or else its beginning."""
+    if route == NO_ROUTE:
+        return at_plant(0.0, vehicle.earliest, np.inf)
+    return stored(state.clock.heads[period, route])
+
+
+@inline
+def _tail(state: State, period: int, vehicle: Record, route: int) -> Segment:
+    """Return a day from the reload before a route, or else its end."""
+    if route == NO_ROUTE:
+        return at_plant(0.0, 0.0, vehicle.latest)
+    return stored(state.clock.tails[period, route])
+
+
+@inline
+def _lateness(state: State, vehicle: Record, day: Segment) -> float:
+    lateness: float = day.time_warp + max(day.duration - day.time_warp - vehicle.max_duration, 0.0)
+    return lateness if lateness > state.roads.time_noise else 0.0

@@ -1,0 +1,76 @@
+"""Brings a draft's transport cost and breaches up to date, from the routes that a step touched."""
+
+import math
+
+from matheur.kernels.jit import inline
+from matheur.kernels.search.native.routines import routine
+from matheur.kernels.search.parts.route_cost import ask_route_cost
+from matheur.kernels.search.routes.clock import time_day
+from matheur.kernels.search.routes.loads import is_or_was_full, overload
+from matheur.kernels.search.state.draft import BARRED, LATENESS, OVERLOAD, PLANT_LIMITS, Draft
+from matheur.kernels.search.state.numbering import day_node, route_node
+from matheur.kernels.search.state.state import State
+
+
+@routine
+def total_routes(state: State) -> bool:
+    """Return whether one of the touched routes is full, or was."""
+    draft, accepted, journal, full = state.draft, state.accepted, state.since_accepted, False
+    draft.costs.transport = accepted.costs.transport
+    for rule in range(len(draft.breaches)):
+        if rule != PLANT_LIMITS:
+            draft.breaches[rule] = accepted.breaches[rule]
+    for index in range(journal.head.length):
+        period, node = journal.entries[index].period, journal.entries[index].node
+        route, day = node - route_node(state, 0), node - day_node(state, 0)
+        if day >= 0:
+            if state.rules.timed and state.clock.stale[period, day]:
+                time_day(state, period, day)
+            _count_day(state, draft, period, day, 1)
+            _count_day(state, accepted, period, day, -1)
+        elif route >= 0:
+            if math.isnan(draft.routes[period, route].own_cost):
+                ask_route_cost(state, period, route)
+            _count_route(state, draft, period, route, 1)
+            _count_route(state, accepted, period, route, -1)
+            full = full or is_or_was_full(state, period, route)
+    for rule in range(len(draft.breaches)):
+        if not draft.breaches[rule].count:
+            draft.breaches[rule].excess = 0.0
+    return full
+
+
+@inline
+def _count_route(state: State, source: Draft, period: int, route: int, sign: int) -> None:
+    record = source.routes[period, route]
+    driving = state.vehicles.routes[route].cost_per_distance * record.length
+    state.draft.costs.transport += sign * (driving + record.own_cost)
+    _count_breach(state, OVERLOAD, overload(state, source, period, route), sign)
+    _count_breach(state, BARRED, float(record.barred), sign)
+
+
+@inline
+def _count_day(state: State, source: Draft, period: int, day: int, sign: int) -> None:
+    record, vehicle = (
+        source.days[period, day],
+        state.vehicles.types[state.vehicles.days[day].vehicle],
+    )
+    if record.routes:
+        cost = vehicle.fixed_cost + vehicle.cost_per_time * record.duration
+        state.draft.costs.transport += sign * cost
+        _count_breach(state, LATENESS, record.lateness, sign)
+
+
+@inline
+def _count_breach(state: State, rule: int, excess: float, sign: int) -> None:
+    if excess > 0:
+        state.draft.breaches[rule].excess += sign * excess
+        state.draft.breaches[rule].count += sign
+
+
+@inline
+def breaks_a_rule(state: State, period: int, route: int) -> bool:
+    """Return whether a route, or its day, stands in the way of a valid plan."""
+    late = state.draft.days[period, state.vehicles.routes[route].day].lateness > 0
+    barred = state.draft.routes[period, route].barred > 0
+    return bool(late or barred or overload(state, state.draft, period, route) > 0)

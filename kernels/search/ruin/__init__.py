@@ -1,0 +1,1 @@
+"""Choosing sites, and taking them out of their routes."""

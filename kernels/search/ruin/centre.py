@@ -1,0 +1,50 @@
+"""Where a step begins its ruin."""
+
+import numpy as np
+
+from matheur.kernels.jit import inline
+from matheur.kernels.search.native.routines import routine
+from matheur.kernels.search.penalties import is_valid
+from matheur.kernels.search.routes.totals import breaks_a_rule
+from matheur.kernels.search.state.draft import NO_ROUTE
+from matheur.kernels.search.state.random_numbers import below
+from matheur.kernels.search.state.state import State
+
+_PERIOD_TRIES, _MOST_BREACH_TRIES = 12, 300
+_NO_SITE = -1
+
+
+@routine
+def draw_centre(state: State) -> int:
+    """Return a random site, and set the step's period to one in which it is visited, if any.
+
+    Until there is a valid plan, the routes that stand in its way come first.
+    """
+    sites, periods = len(state.roads.sites), len(state.draft.nodes)
+    if state.control.best_cost == np.inf and not is_valid(state.draft):
+        site = _on_a_broken_route(state)
+        if site != _NO_SITE:
+            return site
+    site = below(state.random, sites)
+    for _ in range(_PERIOD_TRIES):
+        state.step.period = below(state.random, periods)
+        if route_at_centre(state, site) != NO_ROUTE:
+            break
+    return site
+
+
+@inline
+def route_at_centre(state: State, site: int) -> int:
+    return int(state.draft.nodes[state.step.period, site].route)
+
+
+@inline
+def _on_a_broken_route(state: State) -> int:
+    """Try a few stops at random."""
+    sites, periods = len(state.roads.sites), len(state.draft.nodes)
+    for _ in range(min(sites * periods // 10, _MOST_BREACH_TRIES)):
+        site, state.step.period = below(state.random, sites), below(state.random, periods)
+        route = route_at_centre(state, site)
+        if route != NO_ROUTE and breaks_a_rule(state, state.step.period, route):
+            return site
+    return _NO_SITE

@@ -1,0 +1,105 @@
+"""Begins a ruin, and takes the sites that it has picked out of their routes."""
+
+from matheur.kernels.jit import inline
+from matheur.kernels.search.native.bundles import Record
+from matheur.kernels.search.native.routines import routine
+from matheur.kernels.search.recreate.splits import gather_visits
+from matheur.kernels.search.routes.rings import unlink
+from matheur.kernels.search.ruin.centre import route_at_centre
+from matheur.kernels.search.ruin.operators import strings
+from matheur.kernels.search.state.draft import NO_ROUTE
+from matheur.kernels.search.state.random_numbers import below, uniform
+from matheur.kernels.search.state.scratch import EVERY_PERIOD
+from matheur.kernels.search.state.state import State
+
+# The sites are put back at random, largest first, farthest first or else nearest first.
+_AT_RANDOM, _LARGEST_FIRST, _FARTHEST_FIRST = 0.5, 0.25, 0.18
+
+
+@routine
+def begin_ruin(state: State, site: int) -> int:
+    """Draw whether the step only reroutes its period. Return how many sites it should remove."""
+    settings, step, head = state.settings, state.step, state.ruin.head
+    is_routed = route_at_centre(state, site) != NO_ROUTE
+    step.reroutes = is_routed and uniform(state.random) < settings.reroute_share
+    step.reroutes |= state.rules.fixed_quantities
+    head.length, head.open = 0, True
+    head.only_in = step.period if step.reroutes else EVERY_PERIOD
+    most = settings.most_rerouted if step.reroutes else settings.most_removed
+    return 1 + int(most * uniform(state.random) ** settings.small_ruin_bias)
+
+
+@routine
+def pick_strings(state: State, site: int, count: int) -> None:
+    strings(state.parts.plan_view, site, state.step.period, count)
+
+
+@routine
+def remove_picked(state: State, shuffle: bool) -> None:
+    """Remove the picked sites' visits in a window of periods, and perhaps change their order."""
+    ruin, step = state.ruin, state.step
+    first, end = (step.period, step.period + 1) if step.reroutes else _window(state)
+    takes_next_visit = not step.reroutes and uniform(state.random) < state.settings.stretch_share
+    ruin.head.open = False
+    for index in range(ruin.head.length):
+        removal = ruin.removals[index]
+        removal.first, removal.end = first, end
+        if not step.reroutes:
+            _stretch(state, removal, takes_next_visit)
+        for period in range(removal.first, removal.end):
+            if state.draft.nodes[period, removal.site].route != NO_ROUTE:
+                unlink(state, period, removal.site)
+                if state.roads.sites[removal.site].most_visits > 1:
+                    gather_visits(state, period, removal.site)
+    if shuffle:
+        _shuffle(state)
+
+
+@inline
+def _window(state: State) -> tuple[int, int]:
+    periods = len(state.draft.nodes)
+    if periods <= state.settings.whole_horizon:
+        return 0, periods
+    length = 1 + below(state.random, state.settings.longest_window)
+    first = max(state.step.period - below(state.random, length), 0)
+    return first, min(first + length, periods)
+
+
+@inline
+def _stretch(state: State, removal: Record, takes_next_visit: bool) -> None:
+    """Take in the visit before the window, so that its quantity can adapt, and the time after."""
+    nodes, site, periods = state.draft.nodes, removal.site, len(state.draft.nodes)
+    while removal.first > 0:
+        removal.first -= 1
+        if nodes[removal.first, site].route != NO_ROUTE:
+            break
+    while removal.end < periods:
+        if nodes[removal.end, site].route != NO_ROUTE:
+            if not takes_next_visit:
+                break
+            takes_next_visit = False
+        removal.end += 1
+
+
+@inline
+def _shuffle(state: State) -> None:
+    draw, removals = uniform(state.random), state.ruin.removals
+    spare = len(removals) - 1
+    for index in range(state.ruin.head.length):
+        removals[spare] = removals[index]
+        removals[spare].order = _order(state, removals[spare].site, draw)
+        while index > 0 and removals[index - 1].order > removals[spare].order:
+            removals[index] = removals[index - 1]
+            index -= 1
+        removals[index] = removals[spare]
+
+
+@inline
+def _order(state: State, site: int, draw: float) -> float:
+    own = state.roads.sites[site]
+    if draw < _AT_RANDOM:
+        return uniform(state.random)
+    if draw < _AT_RANDOM + _LARGEST_FIRST:
+        return float(-own.volume)
+    is_far_first = draw < _AT_RANDOM + _LARGEST_FIRST + _FARTHEST_FIRST
+    return float(-own.remoteness if is_far_first else own.remoteness)

@@ -1,0 +1,1 @@
+"""The arrays of one search, and the smallest changes to them."""

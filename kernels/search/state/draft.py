@@ -1,0 +1,72 @@
+"""A draft: a plan in the making, which may break some rules at a price."""
+
+from matheur.kernels.model.problem import Flags, Floats
+from matheur.kernels.search.native.bundles import Bundle, Record, Records, record, single, table
+
+NO_ROUTE = -1
+
+# The rules that a draft may break. Each has a row in `Draft.breaches`, and a penalty.
+OVERLOAD = 0  # in units of volume
+LATENESS = 1  # past a window, the end of a shift or a day's longest duration, in units of time
+BARRED = 2  # drives on missing roads, and stops by vehicles that may not stop there
+PLANT_LIMITS = 3  # a plant's stock is below 0 or above its storage, in units of volume
+RULE_COUNT = 4
+
+NODE = record(
+    next="i4",
+    previous="i4",
+    following="i4",  # the place of the next node
+    preceding="i4",
+    route="i4",
+    plant="i4",  # that serves a visit. It outlasts the route, as the visit's quantities do
+    leg="f8",  # the distance to the next node
+    volume="f8",
+)
+ROUTE = record(
+    length="f8",
+    own_cost="f8",  # a user's, or NaN if that has to be asked again
+    stops="i4",
+    barred="i4",
+    earlier="i4",  # the routes before and after it in its day, if it has stops
+    later="i4",
+)
+DAY = record(duration="f8", lateness="f8", first="i4", routes="i4")  # of routes with stops
+AMOUNT = record(moved="f8", lost="f8")  # lost sales stand with a site's first visit
+STORE = record(
+    carried="f8",
+    required="f8",  # how much must have been made by then
+    made="f8",
+    stock="f8",
+    price="f8",  # of one more unit
+    attainable="f8",  # the most that could have left by then, with these set-ups
+    set_up="?",
+)
+LINE = record(used="f8", stock_volume="f8")
+COSTS = record(transport="f8", sites="f8", plants="f8")
+BREACH = record(excess="f8", count="i8")  # the count is exact where the sum gathers rounding errors
+
+
+class Draft(Bundle):
+    """Routes, quantities and lots, with their costs."""
+
+    nodes: Records = table(NODE, "period", "node")
+    routes: Records = table(ROUTE, "period", "route")
+    loads: Floats = table("f8", "period", "route", "dimension")
+    days: Records = table(DAY, "period", "day")
+    amounts: Records = table(AMOUNT, "visit", "period", "item")
+    stores: Records = table(STORE, "plant", "item", "period")
+    lines: Records = table(LINE, "plant", "period")  # what a plant's items share
+    costs: Record = single(COSTS)
+    breaches: Records = table(BREACH, "rule")
+
+
+ENTRY = record(period="i4", node="i4")
+COUNTER = record(length="i8")
+
+
+class Journal(Bundle):
+    """Where two drafts differ. A route's node stands for the route, and the days follow those."""
+
+    entries: Records = table(ENTRY, "entry")
+    noted: Flags = table("?", "period", "node or day")
+    head: Record = single(COUNTER)

@@ -1,0 +1,135 @@
+"""What the search reads and never changes. Fields that are read together share a record.
+
+A *place* is a row of the matrices: the sites, and then the plants. A *total* is all that has been
+moved of one item to one site, or lost there as a sale, through a period.
+
+Each period has the same *nodes*. First come the visits: node s is site s's first visit, and a
+site that may have more has further nodes after all the first ones. Then comes one node for each
+route, which stands for its plant. A route is a ring of visits through its own node. Each vehicle
+has a *day*, which owns as many routes as it may drive.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from matheur.kernels.model.problem import Flags, Floats, Ints
+from matheur.kernels.search.native.bundles import Bundle, Records, record, table
+
+
+class Rules(Bundle):
+    """What a problem has. The search skips the work, and the compiling, for all the rest."""
+
+    collects: bool  # vehicles carry items to the plant
+    whole_units: bool
+    order_up_to: bool
+    check_on_delivery: bool
+    single_item: bool  # one item that is delivered and takes room, so that labels can plan it
+    fixed_quantities: bool  # plain vehicle routing: stock and production are left alone
+    produces: bool  # some plant has set-ups to choose
+    reversible: bool  # a route is as good in either direction
+    timed: bool  # a vehicle's day has a limit or a cost in time
+    barred: bool  # some road is missing, or some vehicle may not stop at some site
+    splits: bool  # some site may have several visits in a period
+    choice_of_vehicles: bool  # it matters which vehicle, or which of its routes, takes a load
+    plants_differ: bool  # it matters to stock or production from which plant a site is served
+    own_route_cost: bool  # a user adds a cost to each route
+    own_recreate: bool  # a user's operator reinserts the removed sites
+
+    @property
+    def has_flow(self) -> bool:
+        """Whether the flow can change quantities."""
+        return not (self.order_up_to or self.fixed_quantities)
+
+
+SITE = record(
+    service_time="f8",
+    release="f8",
+    visit_cost="f8",
+    min_drop="f8",
+    volume="f8",  # of its demand or supply, over the horizon
+    remoteness="f8",  # the way from the nearest plant and back
+    nearest_plant="i4",
+    most_visits="i4",  # in a period
+    second_visit="i4",  # its node. Those of further visits follow it
+)
+WINDOW = record(earliest="f8", latest="f8")
+
+
+class Roads(Bundle):
+    """The sites and the ways between them."""
+
+    distance: Floats = table("f8", "place", "place")  # [from, to]
+    inbound: Floats = table("f8", "place", "place")  # [to, from]
+    time: Floats = table("f8", "place", "place")  # [from, to]
+    no_road: float  # the distance that stands for a missing road. It is longer than any other
+    time_noise: float  # times that differ by less are equal
+    neighbours: NDArray[np.uint32] = table("u4", "site", "neighbour")  # the nearest first
+    sites: Records = table(SITE, "site")
+    windows: Records = table(WINDOW, "period", "site")
+    places: NDArray[np.int32] = table("i4", "node")
+
+
+VEHICLE_TYPE = record(
+    fixed_cost="f8",
+    cost_per_time="f8",
+    max_duration="f8",
+    earliest="f8",
+    latest="f8",
+    reload_time="f8",
+    most_routes="i4",
+    first_day="i4",
+)
+ROUTE_OWNER = record(cost_per_distance="f8", day="i4", vehicle="i4", plant="i4")
+DAY_OWNER = record(vehicle="i4", first_route="i4")
+
+
+class Vehicles(Bundle):
+    """The fleet. A load has a *dimension* for volume, and one for each further limit.
+
+    Each dimension is scaled to count like volume, so that one price of overload serves all.
+    """
+
+    types: Records = table(VEHICLE_TYPE, "vehicle")
+    count: Ints = table("i8", "period", "vehicle")
+    routes: Records = table(ROUTE_OWNER, "route")
+    days: Records = table(DAY_OWNER, "day")
+    capacity: Floats = table("f8", "vehicle", "dimension")
+    use: Floats = table("f8", "dimension", "item")  # by one unit
+    allowed: Flags = table("?", "site", "vehicle")
+
+
+CALENDAR = record(
+    least_volume="f8",  # of all items' totals
+    most_volume="f8",
+    ample_volume="f8",  # a visit has no use for more room in its vehicle
+    open="?",
+)
+BOUND = record(
+    floor="f8",  # on the total
+    ceiling="f8",
+    unit_cost="f8",  # of moving a unit now, with its holding until the horizon's end
+    loss_cost="f8",  # of losing a sale, on the same terms
+)
+ITEM = record(unit_size="f8", shortage_size="f8")  # the second is never 0, and prices a shortage
+PLANT = record(storage="f8", lead_time="i4", small_bucket="?", produces="?")
+PLANT_ITEM = record(
+    holding_cost="f8", unit_cost="f8", setup_cost="f8", capacity_use="f8", max_stock="f8"
+)
+
+
+class Stocks(Bundle):
+    """What the stock rules ask of the totals, and what the plants have and can make."""
+
+    calendar: Records = table(CALENDAR, "site", "period")
+    bounds: Records = table(BOUND, "site", "period", "item")
+    items: Records = table(ITEM, "item")
+    handles: Flags = table("?", "item", "site")  # whether the item is worth moving there
+    item_counts: Ints = table("i8", "site")  # how many are
+    item_lists: Ints = table("i8", "site", "item")  # which
+    plants: Records = table(PLANT, "plant")
+    plant_items: Records = table(PLANT_ITEM, "plant", "item")
+    line_capacity: Floats = table("f8", "plant", "period")
+    free_stock: Floats = table("f8", "plant", "item", "period")  # if nothing were made or carried
+    period_length: int  # of production
+    outward: float  # 1 if vehicles carry items away from the plant, and -1 if to it
+    noise: float  # quantities that differ by less are equal

@@ -1,0 +1,128 @@
+"""Working space for one step. None of it is undone when a step is rejected."""
+
+from matheur.kernels.model.problem import Flags, Floats, Ints
+from matheur.kernels.search.native.bundles import Bundle, Record, Records, record, single, table
+
+NO_PERIOD, EVERY_PERIOD = -2, -3
+
+STEP = record(
+    move="i8",  # its row in the tally
+    threshold="f8",  # the draft is accepted if its penalised cost is lower
+    period="i8",  # at the centre of the ruin
+    surcharge="f8",  # on any visit in that period
+    new_route_surcharge="f8",  # on a new route in that period
+    favoured="i8",  # a period in which visits look cheaper, or `NO_PERIOD` or `EVERY_PERIOD`
+    discount="f8",  # on the insertions there
+    new_route_discount="f8",
+    reroutes="?",  # it changes one period's routes, and keeps every quantity
+    is_first="?",  # it builds the first draft
+    pays_duals="?",
+    stocks_up="?",  # several items may be moved ahead of need
+)
+
+REMOVAL = record(site="i8", first="i8", end="i8", order="f8")  # periods `first` to `end` - 1
+RUIN = record(
+    length="i8",
+    only_in="i8",  # the period in which a site must have a visit to be removed, or `EVERY_PERIOD`
+    open="?",  # whether sites can still be removed
+)
+
+
+class Ruin(Bundle):
+    """The sites that a step plans anew, in their order."""
+
+    removals: Records = table(REMOVAL, "site and spare")
+    waiting: Flags = table("?", "site")  # removed, and not yet back
+    head: Record = single(RUIN)
+
+
+POOL = record(first="i8", end="i8", used="i8", idle="i8")  # days. None from `used` on has driven
+OPTION = record(
+    cost="f8",
+    spare="f8",  # room in the vehicle, as a volume of what the site takes
+    dual="f8",  # on each unit of volume
+    least="f8",  # volume that must be moved
+    unit_price="f8",  # these two are worked out by the labels for a single item
+    overload_price="f8",
+    after="i4",  # the node that the visit follows
+    behind="i4",  # if that starts a new route: the route of its day that it follows
+    plant="i4",
+    visits="i4",  # several, for a split delivery
+    shares="i8",  # then: a bit for each of the `positions` that it takes
+)
+
+
+class Insertions(Bundle):
+    """Where a site could go in each period: the options that none beats in both cost and room."""
+
+    pools: Records = table(POOL, "period", "vehicle")
+    options: Records = table(OPTION, "period", "option")
+    counts: Ints = table("i8", "period")
+    positions: Records = table(OPTION, "period", "position")  # the best in each route, for splits
+    position_counts: Ints = table("i8", "period")
+    volume_per_load: Floats = table("f8", "dimension")  # for the mix of items that the site takes
+    duals: Floats = table("f8", "period", "route")  # what a unit of room in a route is worth
+
+
+SEGMENT = record(duration="f8", time_warp="f8", earliest="f8", latest="f8", release="f8")
+
+
+class Clock(Bundle):
+    """The times of each day, in segments. They are worked out again when the day is `stale`."""
+
+    prefixes: Records = table(SEGMENT, "period", "timed node")  # its route up to and with a node
+    suffixes: Records = table(SEGMENT, "period", "timed node")  # its route from a node on
+    heads: Records = table(SEGMENT, "period", "timed route")  # its day until the reload after it
+    tails: Records = table(SEGMENT, "period", "timed route")  # its day from the reload before it
+    stale: Flags = table("?", "period", "day")
+
+
+LABEL = record(total="f8", lost="f8", cost="f8", key="f8", quantity="f8", parent="i4", option="i4")
+ARRIVAL = record(total="f8", moved="f8", quantity="f8")
+OUTLOOK = record(price="f8", later_price="f8", headroom="f8")
+SOURCE = record(premium="f8", available="f8")
+LOADING = record(quantity="f8", total="f8", limit="f8", gain="f8", most="f8", goal="f8")
+
+
+class Labels(Bundle):
+    """The dynamic programs that plan one site. A stage is the start of a period, or the end."""
+
+    labels: Records = table(LABEL, "stage", "label")
+    counts: Ints = table("i8", "stage")
+    outlook: Records = table(OUTLOOK, "stage", "item")  # all plants taken as one
+    sources: Records = table(SOURCE, "period", "plant", "item")  # how each differs from that
+    arrivals: Records = table(ARRIVAL, "stage", "item")
+    loading: Records = table(LOADING, "item")
+    spare: Floats = table("f8", "dimension")
+
+
+ARC = record(tail="i4", head="i4", cost="f8", forward="f8", backward="f8", flow="f8")
+VERTEX = record(potential="f8", parent="i8", seen="i8", name="i8")
+GRAPH = record(arcs="i8", vertices="i8", work="i8")  # the work is counted in scans of an arc
+SHIFT = record(arc="i4", visit="i4", period="i4", later_visit="i4", later_period="i4")
+
+
+class Graph(Bundle):
+    """A residual network. An arc can take `forward` more flow, or `backward` less."""
+
+    arcs: Records = table(ARC, "arc")
+    vertices: Records = table(VERTEX, "vertex")
+    sizes: Record = single(GRAPH)
+
+
+SCOPE = record(sites="i8", first="i8", end="i8", shifts="i8")
+
+
+class Flows(Bundle):
+    """For improving quantities. A vertex keeps its name between calls, but not its number."""
+
+    graph: Graph
+    scope: Record = single(SCOPE)  # visits outside `first` to `end` - 1 keep their quantities
+    sites: Ints = table("i8", "site")  # those that take part
+    listed: Flags = table("?", "site")
+    shifts: Records = table(SHIFT, "shift")  # the arcs that move a quantity between two visits
+    numbers: Ints = table("i8", "name")  # a vertex's number in the graph. 0 is none
+    potentials: Floats = table("f8", "item", "name")
+
+
+STOP = record(period="i4", route="i4", visit="i4")

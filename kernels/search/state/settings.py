@@ -1,0 +1,55 @@
+"""The settings of one search. `matheur.parameters.SearchParameters` explains them."""
+
+from matheur.kernels.search.native.bundles import Bundle
+
+
+class Settings(Bundle):
+    """Shares are probabilities for one step."""
+
+    # Which move a step makes
+    tails_share: float
+    empty_share: float
+    empty_stops: int
+    vehicle_share: float
+    setup_share: float
+    reroute_share: float
+
+    # What it ruins
+    most_removed: int
+    most_rerouted: int
+    small_ruin_bias: float
+    whole_horizon: int
+    longest_window: int
+    stretch_share: float
+
+    # How it recreates
+    neighbours: int
+    route_ends: int
+    blink: float
+    ban_share: float
+    open_share: float
+    discount_share: float
+    close_share: float
+    invite_share: float
+    ignore_plant_share: float
+    stock_up_share: float
+    toll_share: float
+    price_noise_share: float
+    lowest_price_scale: float
+    highest_price_scale: float
+
+    # Quantities
+    lasting_penalty: float
+    flow_allowance: float
+    review_allowance: float
+    dual_memory: float
+    setup_temperature: float
+
+    # Penalties
+    feasible_share: float
+    on_time_share: float
+    plant_feasible_share: float
+    steering_interval: int
+    steering_gain: float
+    first_steering_gain: float
+    repair_rise: float

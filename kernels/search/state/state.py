@@ -1,0 +1,68 @@
+"""All the arrays of one search. Every kernel of the search takes this one bundle."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from matheur.kernels.model.problem import Floats
+from matheur.kernels.search.native.bundles import Bundle, Record, Records, record, single, table
+from matheur.kernels.search.parts.view import PartCalls
+from matheur.kernels.search.state.draft import Draft, Journal
+from matheur.kernels.search.state.inputs import Roads, Rules, Stocks, Vehicles
+from matheur.kernels.search.state.scratch import STEP, STOP, Clock, Flows, Insertions, Labels, Ruin
+from matheur.kernels.search.state.settings import Settings
+
+CONTROL = record(
+    steps="i8",
+    temperature="f8",
+    setup_temperature="f8",
+    best_cost="f8",
+    base_cost="f8",  # what no step can change
+    flow_credit="f8",  # the work that the flow may still do, in scans of an arc
+    review_credit="f8",
+    repairing="?",  # the search wants a valid plan, and stops at the first
+)
+PENALTY = record(
+    price="f8",  # of a unit of excess: `steered` x `urgency`
+    felt="f8",  # the price by which this step inserts
+    first="f8",
+    steered="f8",
+    urgency="f8",
+    extra_gain="f8",
+    target="f8",  # the share of steps that should keep the rule
+    broken_steps="i8",
+)
+TALLY = record(tried="i8", accepted="i8", improved_best="i8")
+
+
+class State(Bundle):
+    # What is given
+    rules: Rules
+    roads: Roads
+    vehicles: Vehicles
+    stocks: Stocks
+    settings: Settings
+    step_cost: float  # of driving to a near neighbour: the scale of temperatures
+    move_shares: Floats = table("f8", "move")
+    parts: PartCalls
+
+    # The three drafts
+    draft: Draft  # what a step changes
+    accepted: Draft  # what it returns to, if the step is rejected
+    best: Draft  # the cheapest that broke no rule
+    since_accepted: Journal
+    since_best: Journal
+
+    # What the search learns and counts
+    control: Record = single(CONTROL)
+    penalties: Records = table(PENALTY, "rule")
+    tally: Records = table(TALLY, "move or operator")
+    random: NDArray[np.uint64] = table("u8", "one")
+
+    # Working space
+    step: Record = single(STEP)
+    ruin: Ruin
+    insertions: Insertions
+    clock: Clock
+    labels: Labels
+    flows: Flows
+    start: Records = table(STOP, "shift")  # the stops of a plan that is being loaded

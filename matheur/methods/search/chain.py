@@ -1,0 +1,102 @@
+"""One chain of annealing: the compiled search, and the quantity LP where that adds something."""
+
+import copy
+import math
+
+import numpy as np
+
+from matheur.kernels.model.problem import Floats
+from matheur.kernels.model.solution import Solution
+from matheur.kernels.network import Network
+from matheur.lp.quantities import best_quantities, better_setups
+from matheur.methods.base.run import RoutingRun
+from matheur.methods.search.annealers import annealer
+from matheur.methods.search.cooling import Cooling, cool, repair_draft
+from matheur.methods.search.reporter import Reporter
+
+
+class Chain:
+    """It keeps its best solution, although the compiled search forgets that at each restart."""
+
+    def __init__(
+        self,
+        run: RoutingRun,
+        network: Network,
+        start: Solution,
+        prices: Floats | None = None,
+        fixed_setups: bool = False,
+    ) -> None:
+        self.network, self._fixed_setups = network, fixed_setups
+        self.search = annealer(run, network, start, prices, fixed_setups=fixed_setups)
+        self._kept: tuple[float, Solution] = math.inf, start
+
+    @property
+    def cost(self) -> float:
+        return min(self._kept[0], self.search.best_cost)
+
+    @property
+    def transport(self) -> float:
+        """The transport cost of the current draft."""
+        return float(self.search.state.draft.costs.transport)
+
+    @property
+    def rank(self) -> tuple[float, float]:
+        """Sorts by cost, and those without a valid solution by how near they are."""
+        return self.cost, self.search.breach
+
+    def solution(self) -> Solution:
+        """Return the best solution, or without one the nearest."""
+        return self._kept[1] if self._kept[0] < self.search.best_cost else self.search.solution()
+
+    def clone(self, run: RoutingRun) -> "Chain":
+        """Return a chain that goes on from this one's current draft."""
+        twin = copy.copy(self)
+        twin.restart(run, self.search.solution(current=True))
+        return twin
+
+    def restart(self, run: RoutingRun, start: Solution) -> None:
+        self._kept, prices = (self.cost, self.solution()), self.search.prices
+        self.search = annealer(run, self.network, start, prices, fixed_setups=self._fixed_setups)
+
+    def find_a_valid_plan(self, run: RoutingRun, share: float) -> None:
+        """Repair the draft, within a share of the budget, and offer it if it is the best."""
+        budget = run.budget.take(share)
+        repair_draft(budget, self.search, Reporter(run).count)
+        run.budget.give_back(budget)
+        if self.search.complete and self.cost <= run.ledger.cost * (1 + 1e-9):
+            run.offer(self.solution())
+
+    def cool(self, run: RoutingRun, cooling: Cooling) -> int:
+        """Spend a run's budget on annealing. Return the number of steps."""
+        reporter = Reporter(run)
+        steps = cool(run.budget, self.search, cooling, reporter.watch)
+        reporter.offer_if_cheap(self.search)
+        return steps
+
+    def hand_in(self, run: RoutingRun) -> None:
+        """Offer the best solution, if it is better than the ledger's."""
+        if self.cost < run.ledger.cost * (1 - 1e-12):
+            run.offer(self.solution())
+
+    def requantify(self, run: RoutingRun, new_setups: bool) -> None:
+        """Give the current draft its exact quantities, and go on from there.
+
+        The kernels move one item at a time, and leave assembly's lots alone. The LP sees all of
+        that together, and as a MIP it can change the set-ups too.
+        """
+        before, effort = self.search.solution(current=True), run.budget.effort(seed=run.seed())
+        if new_setups:
+            after = better_setups(self.network.problem, before, effort)
+        else:
+            after = best_quantities(self.network.problem, before.trips, before.setups, effort)
+        if after is not None:
+            self.restart(run, after._replace(numbers=before.numbers))
+            Reporter(run).offer_if_cheap(self.search)
+
+
+def suits_the_quantity_lp(network: Network) -> bool:
+    """Return whether the LP knows every rule that limits a problem's quantities."""
+    problem, fleet = network.problem, network.problem.fleet
+    by_volume = np.isinf(fleet.max_weight).all() and np.isinf(fleet.max_load).all()
+    by_visit = network.rules.splits or problem.sites.min_drop.any()
+    return bool(by_volume and not by_visit and len(problem.plants) == 1)

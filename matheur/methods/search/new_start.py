@@ -1,0 +1,77 @@
+"""A new start's first search: hot and on merged sites, and then on ever finer ones."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from matheur.kernels.driver.annealer import Annealer
+from matheur.kernels.model.problem import Flags, Floats
+from matheur.kernels.model.solution import Solution
+from matheur.kernels.network import with_route_surcharge
+from matheur.kernels.network.coarsening import Level, refined
+from matheur.methods.base.run import RoutingRun
+from matheur.methods.search.annealers import annealer
+from matheur.methods.search.chain import Chain
+from matheur.methods.search.cooling import Cooling, cool
+from matheur.methods.search.reporter import Reporter
+from matheur.methods.search.starts import unrouted_start
+
+_REPAIR_SHARE = 0.07  # of the budget is kept back, in case the search ends with no valid plan
+_FIXED_REPAIR_SHARE = 0.6
+
+
+class NewStart(NamedTuple):
+    """All that a chain is begun from."""
+
+    setups: Flags
+    made: Floats
+    from_lot_sizing: bool
+    levels: Sequence[Level]  # the finest first
+    # On every route, at first. Few, full routes are hard to stumble upon: closing a long one costs
+    # much before it pays.
+    surcharge: float
+    in_a_race: bool  # it then ends cool enough to be compared
+
+
+def begin_chain(run: RoutingRun, new: NewStart, prices: Floats) -> Chain:
+    """Spend a budget on a new start."""
+    race, levels = run.options.parameters.race, new.levels
+    hottest = race.first_temperature
+    if new.in_a_race:
+        hottest /= race.temperature_spread ** run.rng.random()
+    # In a race, My's schedule gets a fair trial. With several items, heat only scrambles it.
+    fixed = new.from_lot_sizing and (new.in_a_race or len(new.setups) > 1)
+    coarsest = levels[-1].coarse if levels else run.network
+    start, discount = unrouted_start(coarsest, new.setups, new.made), run.rng.random()
+    surcharged = with_route_surcharge(coarsest, new.surcharge)
+    search = annealer(run, surcharged, start, prices, discount=discount, fixed_setups=fixed)
+    if levels and not search.complete:  # a pair's limits can be more than one vehicle meets
+        return begin_chain(run, new._replace(levels=levels[:-1]), prices)
+
+    is_compared = new.in_a_race or not levels
+    rough = run.part(race.merged_share if is_compared else race.lone_merged_share)
+    refining = Cooling(race.refining_temperature, race.refined_temperature)
+    cooling = Cooling(hottest, refining.end)
+    start = _cooled(rough.part(1 / (1 + len(levels))), search, cooling.between(0, 0.5))
+    cooling = cooling.between(0.5, 1)
+    for left, level in reversed(list(enumerate(levels, 1))):
+        search = annealer(run, level.coarse, start, search.prices, fixed_setups=fixed)
+        start, cooling = refined(level, _cooled(rough.part(1 / left), search, cooling)), refining
+    if fixed and not is_compared:
+        start = _repaired(run, start, search.prices)
+    chain = Chain(run, run.network, start, search.prices)
+    if is_compared:
+        chain.cool(run.part(1 - _REPAIR_SHARE), Cooling(cooling.start, race.comparing_temperature))
+    chain.find_a_valid_plan(run, 1.0)
+    return chain
+
+
+def _repaired(run: RoutingRun, start: Solution, prices: Floats) -> Solution:
+    """Repair with the set-ups as they are: at soaring prices, any new one would seem cheap."""
+    chain = Chain(run, run.network, start, prices, fixed_setups=True)
+    chain.find_a_valid_plan(run, _FIXED_REPAIR_SHARE)
+    return chain.solution()
+
+
+def _cooled(run: RoutingRun, search: Annealer, cooling: Cooling) -> Solution:
+    cool(run.budget, search, cooling, Reporter(run).count)
+    return search.solution(current=True)._replace(setups=search.offered_setups())

@@ -1,0 +1,102 @@
+"""Merged sites and districts: the way back from each must keep what was found there."""
+
+import numpy as np
+import pytest
+
+import matheur
+from matheur.arrays.problem import to_problem
+from matheur.arrays.solution import to_plan, to_solution
+from matheur.kernels.network import build_network
+from matheur.kernels.network.coarsening import levels_of, refined
+from matheur.kernels.network.districts import district_of, divide, joined
+from matheur.methods.search import finish
+from matheur.methods.search.starts import open_start
+from tests.kernels.search.helpers import loaded, plain_document
+from tests.tiny import random_document
+from tests.tiny_operations import random_operations
+
+KINDS = {
+    "one item": ("realistic", {"sites": 90, "periods": 8}),
+    "all rules": ("realistic", {"sites": 90, "periods": 8, "items": 3, "rules": True}),
+    "assembly": ("assembly", {"sites": 60, "items": 6}),
+}
+
+
+def test_a_refined_plan_keeps_each_route_and_its_load():
+    """With equal sites, whatever serves a pair can serve both of its sites."""
+    document = plain_document(0, sites=40, periods=6, capacity=150)
+    for site in document["sites"]:
+        site |= {"demand": 3, "initial": 2, "storage": 7}
+    instance = matheur.Instance(**document)
+    [level] = levels_of(build_network(to_problem(instance)), 30, np.random.default_rng(0))
+    assert sorted({*level.pairs.ravel()}) == list(range(40))
+    search = loaded(level.coarse, open_start(level.coarse), seed=0)
+    search.run(2000, 1.0)
+    coarse = search.solution()
+    fine = refined(level, coarse)
+    assert matheur.check(instance, to_plan(instance, fine)).violations == ()
+    for before, after in zip(coarse.trips, fine.trips, strict=True):
+        assert {*after.sites} == {*level.pairs[list(before.sites)].ravel()}
+        loads = (
+            s.moved[list(t.sites), 0, t.period].sum() for s, t in ((coarse, before), (fine, after))
+        )
+        assert next(loads) == pytest.approx(next(loads))
+
+
+@pytest.mark.filterwarnings("ignore::matheur.InputWarning")
+@pytest.mark.parametrize("make", [random_document, random_operations])
+def test_any_mix_of_rules_survives_merging_and_districts(make):
+    eager = {
+        "race": {"merged_sites": 3},
+        "finish": {
+            "most_district_sites": 6,
+            "fewest_district_sites": 1,
+            "fewest_district_routes": 1,
+            "guest_share": 1,
+        },
+    }
+    options, ratios = {"method": "search", "iterations": 4000, "workers": 1}, []
+    for seed in range(25):
+        instance = matheur.Instance(**make(seed, sites=12, periods=4))
+        if (plain := matheur.solve(instance, **options)).plan:
+            ratios.append(matheur.solve(instance, parameters=eager, **options).cost / plain.cost)
+    assert len(ratios) >= 5
+    assert np.mean(ratios) <= 1.01
+    assert max(ratios) <= 1.05
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("count", [2, 3])
+def test_districts_that_improve_apart_improve_the_whole(kind, count):
+    instance = matheur.generate(KINDS[kind][0], seed=1, **KINDS[kind][1])
+    first = matheur.solve(instance, iterations=1500, workers=1)
+    network, whole = build_network(to_problem(instance)), to_solution(instance, first.plan)
+    division = divide(network, whole, count, np.random.default_rng(0))
+    districts = [district_of(network, division, number) for number in range(count)]
+    untouched = joined(network.problem, whole, [(d.sites, d.start) for d in districts])
+    assert sorted(untouched.trips) == sorted(whole.trips)
+    assert untouched.moved == pytest.approx(whole.moved)
+
+    parts = []
+    for local, start, sites in districts:
+        search = loaded(local, start, setup_share=0.0)
+        assert search.best_cost < np.inf  # its part of a valid plan is valid
+        search.run(3000, 0.1)
+        parts.append((sites, search.solution()))
+    verdict = matheur.check(instance, to_plan(instance, joined(network.problem, whole, parts)))
+    assert verdict.violations == ()
+    assert verdict.cost < first.cost
+
+
+def test_workers_in_districts_repeat_exactly(monkeypatch):
+    counts = []
+    original = finish.cool_in_districts
+    monkeypatch.setattr(
+        finish,
+        "cool_in_districts",
+        lambda *given, **last: (counts.append(given[2]), original(*given, **last)),
+    )
+    instance = matheur.generate("realistic", seed=1, sites=300, periods=10)
+    first, again = (matheur.solve(instance, iterations=8000, workers=2) for _ in range(2))
+    assert set(counts) == {2}
+    assert first.plan == again.plan

@@ -1,0 +1,74 @@
+"""The twin of a compiled step is a full recount, by the independent checker."""
+
+import numpy as np
+import pytest
+
+import matheur
+from matheur.arrays.solution import to_plan
+from matheur.kernels.model.solution import tour_length
+from matheur.kernels.model.stock_limits import stock_limits
+from matheur.kernels.search.moves.catalogue import MOVES
+from tests.kernels.search.helpers import loaded, plain_document, rings, search_for
+from tests.tiny import random_document
+from tests.tiny_operations import random_operations
+
+pytestmark = pytest.mark.filterwarnings("ignore::matheur.InputWarning")
+
+
+def recount_routes(search):
+    draft, roads, vehicles = search.state.draft, search.network.roads, search.network.vehicles
+    for period in range(len(draft.nodes)):
+        for number, visits in enumerate(rings(draft, period)):
+            route, sites = draft.routes[period, number], roads.places[visits].tolist()
+            plant = roads.places[len(draft.amounts) + number]
+            assert route.stops == len(visits) == len(set(sites))
+            loads = vehicles.use @ draft.amounts["moved"][visits, period].sum(axis=0)
+            assert draft.loads[period, number] == pytest.approx(loads, abs=1e-6)
+            assert route.length == pytest.approx(
+                tour_length(roads.distance, sites, plant), abs=1e-6
+            )
+
+
+def has_hopeless_site(problem):
+    """The search trusts that a site's own limits can be met, since counting proves it first."""
+    limits = stock_limits(problem)
+    too_much = (limits.firm_floor > limits.ceiling + 1e-9).any()
+    return too_much or (limits.least_volume > limits.most_volume + 1e-9).any()
+
+
+@pytest.mark.parametrize("make", [random_document, random_operations])
+def test_each_step_keeps_the_cost_and_verdict_that_the_checker_finds(make):
+    valid, accepted = 0, np.zeros(len(MOVES) + 2)
+    for seed in range(150):
+        document = make(seed, sites=6, periods=[4, 8][seed % 2])
+        for plant in document.get("plants") or [document["plant"]]:
+            if document["problem"] == "distribution" and not plant.get("unlimited"):
+                plant |= {"storage": None, "max_stock": None, "initial": 60}  # for six sites
+        instance, search = search_for(document, seed)
+        if not search or not search.can_run or has_hopeless_site(problem := search.network.problem):
+            continue
+        for _ in range(30):
+            search.run(4, temperature=3.0)
+            recount_routes(search)
+            verdict = matheur.check(instance, to_plan(instance, search.solution(current=True)))
+            assert verdict.feasible == (search.current_cost < np.inf), (seed, verdict.violations)
+            if verdict.feasible:
+                valid += 1
+                # The checker also bridges idle periods, and loses no sale that stock can meet.
+                if any(line.small_bucket for line in problem.lines) or problem.loses_sales:
+                    assert verdict.cost <= search.current_cost + 1e-5, seed
+                else:
+                    assert verdict.cost == pytest.approx(search.current_cost, abs=1e-5), seed
+        accepted += search.state.tally["accepted"]
+        if search.best_cost < np.inf:  # a valid plan is taken in as it is
+            assert loaded(search.network, search.solution()).best_cost <= search.best_cost + 1e-5
+    assert valid > 700
+    assert accepted.all()
+
+
+def test_the_best_draft_is_the_one_whose_cost_is_stated():
+    instance, search = search_for(plain_document(1, sites=20, periods=9))
+    search.run(3000, temperature=2.0)
+    verdict = matheur.check(instance, to_plan(instance, search.solution()))
+    assert verdict.feasible
+    assert verdict.cost == pytest.approx(search.best_cost)
