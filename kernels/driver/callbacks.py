@@ -111,8 +111,10 @@ def _acceptance(rule: Acceptance) -> Callable[..., float]:
 
 
 def _remembering(rule: Callable[..., float]) -> Callable[..., float]:
-    def call(parts: PartCalls, current: float, best: float, heat: float, chance: float) -> float:
-        return rule(current, best, heat, chance, parts.memory)
+    def call(
+        parts: PartCalls, current: float, best: float, temperature: float, chance: float
+    ) -> float:
+        return rule(current, best, temperature, chance, parts.memory)
 
     return call
 

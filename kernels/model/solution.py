@@ -23,17 +23,23 @@ class Trip(NamedTuple):
 class Solution(NamedTuple):
     """Trips, and the quantities that are moved and made.
 
-    `numbers` gives each trip its vehicle's number, from 0 within its period and type. Trips with
-    the same period, type and number are one day, in the order listed. Without numbers each trip
-    is a vehicle of its own. `drops` is empty unless some site has two stops in a period.
+    Attributes:
+        trips: The routes.
+        moved: [site, item, period]: what is delivered, or in assembly collected.
+        made: [output, period]: the lots. With several plants, each one's outputs follow in turn.
+        setups: [output, period], in the same order.
+        numbers: Each trip's vehicle, from 0 within its period and type. Trips with the same three
+            are one day, in the order listed. Without numbers each trip has a vehicle of its own.
+        drops: For each trip [stop, item]. It is empty unless a site has two stops in a period,
+            and `moved` is always their sum.
     """
 
     trips: tuple[Trip, ...]
-    moved: Floats  # [site, item, period]: delivered, or in assembly collected
-    made: Floats  # [plant * outputs + output, period]
-    setups: Flags  # [plant * outputs + output, period]
+    moved: Floats
+    made: Floats
+    setups: Flags
     numbers: tuple[int, ...] = ()
-    drops: tuple[Floats, ...] = ()  # for each trip [stop, item]; `moved` is always their sum
+    drops: tuple[Floats, ...] = ()
 
 
 def visits_of(problem: Problem, trips: Iterable[Trip]) -> Flags:

@@ -11,7 +11,7 @@ import pytest
 import matheur
 from matheur.parts import Parts
 from matheur.runners.bench.table import open_table
-from matheur.runners.compiling import CompilationStopped, load_kernels
+from matheur.kernels.compiling import CompilationStopped, load_kernels
 from matheur.runners.workers import side_by_side
 from tests.helpers import ROOT, refusal, shops
 
@@ -175,6 +175,6 @@ def test_a_compilation_can_be_stopped_and_taken_up_again():
 
     double, announced = njit(lambda value: 2 * value), []
     with pytest.raises(CompilationStopped):
-        load_kernels([lambda: double(1)], lambda: announced.append(1), lambda: bool(announced))
+        load_kernels({"double": lambda: double(1)}, announced.append, lambda: bool(announced))
     assert not double.signatures
     assert double(2) == 4
