@@ -9,9 +9,9 @@ import time
 import pytest
 
 import matheur
+from matheur.kernels.compiling import CompilationStopped, load_kernels
 from matheur.parts import Parts
 from matheur.runners.bench.table import open_table
-from matheur.kernels.compiling import CompilationStopped, load_kernels
 from matheur.runners.workers import side_by_side
 from tests.helpers import ROOT, refusal, shops
 
