@@ -5,8 +5,9 @@ from matheur.instance.rules import has_times
 from matheur.options import Options
 from matheur.runners.arguments import Outputs
 
-# Seconds for each site, item and period: to check and write a plan, and what each option adds.
-_TO_HAND_IN, _TO_WRITE_A_WORKBOOK, _TO_REPORT, _TO_JOIN = 2e-5, 6e-5, 6e-5, 2e-5
+# Seconds for each site, item and period: to check a plan, remark on it and write it, and what each
+# option adds.
+_TO_HAND_IN, _TO_WRITE_A_WORKBOOK, _TO_REPORT, _TO_JOIN = 3e-5, 6e-5, 6e-5, 2e-5
 _TO_WORK_OUT_TIMES, _TO_LOAD_A_WRITER = 2e-5, 0.1
 
 
