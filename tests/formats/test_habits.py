@@ -141,6 +141,13 @@ def test_a_heading_with_several_meanings_is_not_guessed(tmp_path):
     assert "if it is one of lat, lon, storage, initial," in warned
 
 
+def test_a_word_that_only_looks_like_a_synonym(tmp_path):
+    sites, roads = "id,demand,Service\nOrigin,1,gold", ",P,Origin\nP,-,2\nOrigin,2,-"
+    instance, warned = read_typed(tmp_path, sites=sites, distances=roads)
+    assert instance.distance.matrix.rows() == [[0, 2], [2, 0]]
+    assert '("Service"): unknown column' in warned
+
+
 def test_a_synonym_yields_to_the_real_thing(tmp_path):
     lists = {"Orders": "site,1,2\nA,5,5", "Products": "id,price\na,1\nb,2", "Depots": "id\nQ"}
     sites = "Shop,name,x,y,demand,storage,Tank size\n9,A,3,4,10,50,70"

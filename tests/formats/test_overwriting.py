@@ -70,10 +70,10 @@ def test_convert_keeps_notes_and_other_columns(tmp_path):
 @pytest.mark.parametrize(
     "tables",
     [
-        {"demand": "Spring\nsite,period,quantity,Why\nA,1,5,ring first\nB,2,5,"},
-        {"sites": "id,x,y,demand,storage,Tank size\nA,3,4,1,,ring first"},
+        {"demand": "Spring\nsite,period,quantity,Why\nA,1,5,ring 12\nB,2,5,"},
+        {"sites": "id,x,y,demand,storage,Tank size\nA,3,4,1,,ring 12"},
     ],
 )
 def test_a_note_with_no_place_becomes_a_remark(tables, tmp_path):
     assert run("convert", saved(tmp_path, **tables), tmp_path / "new.xlsx").exit_code == 0
-    assert values_in(tmp_path / "new.xlsx")["remarks"][-1][-1] == "ring first"
+    assert values_in(tmp_path / "new.xlsx")["remarks"][-1][-1] == "ring 12"

@@ -142,6 +142,13 @@ def test_a_doubtful_row_is_kept_with_a_warning(tmp_path):
         assert "is it a row of totals?" in warned
 
 
+def test_statistics_and_a_note_under_the_totals(tmp_path):
+    fleet = FLEET + "Total,3,400,130\nAverage,1.5,200,65\nMax,2,300,80\n\nPrepared on Friday,,,"
+    instance, warned = read_typed(tmp_path, fleet=fleet)
+    assert [vehicle.id for vehicle in instance.fleet] == ["van", "lorry"]
+    assert "row 8: is a note under the table" in warned
+
+
 def test_a_misspelt_site_is_no_total(tmp_path):
     demand = "site,1,2\nA,1,1\nTotal Leds,5,5"
     assert 'no site "Total Leds"' in refusal(read_typed, tmp_path, demand=demand)

@@ -8,6 +8,8 @@ import matheur
 from tests.formats.helpers import WAYS, read_sheet, read_typed
 from tests.helpers import refusal, stated
 
+pytestmark = pytest.mark.filterwarnings("ignore::matheur.InputWarning")
+
 GLOBE = {"plant": "id,lat,lon\nP,50,0", "sites": "id,lat,lon,demand\nA,50.1,0,1"}
 WEEK = "setting,value\nstart_date,2027-01-04\ndays,7"
 
@@ -287,11 +289,25 @@ def test_units_that_agree_change_nothing(tables, tmp_path):
             {"sites": sites("demand (per week)", 5), "production": "capacity per day\n5"},
             "period_unit",
         ),
+        ({"sites": sites("service_time (mm:ss)", "15:00")}, "write it as 0:01:30"),
         ({"fleet": fleet("max_duration", "5 kg")}, "is in a unit that does not fit"),
     ],
 )
 def test_a_mismatch_is_an_error(tables, message, tmp_path):
     assert message in refusal(read_typed, tmp_path, **tables)
+
+
+def test_a_column_of_units_and_a_title_without_one(tmp_path):
+    tables = {"sites": "id,x,y\nA,1,1\nB,2,2", "fleet": fleet("capacity (kg)", 5000)}
+    for demand, capacity in ("site,unit,1,2\nA,t,1,1", 5), ("Shop T\nsite,1,2\nA,1,1", 5000):
+        assert read_typed(tmp_path, demand=demand, **tables)[0].fleet[0].capacity == capacity
+    demand = "site,unit,1,2\nA,t,1,1\nB,kg,500,500"
+    assert "has rows in kg and t" in refusal(read_typed, tmp_path, demand=demand, **tables)
+
+
+def test_an_unknown_unit_is_warned_of(tmp_path):
+    tables = {"sites": sites("demand (kg)", 15), "fleet": fleet("capacity (bushels)", 8)}
+    assert '"bushels" is no known unit' in read_typed(tmp_path, **tables)[1]
 
 
 def test_hours_with_no_unit_beside_minutes_are_warned_of(tmp_path):

@@ -4,6 +4,7 @@ Where all that state a unit agree, no value changes.
 """
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
@@ -97,6 +98,10 @@ class _Conversion:
             column.in_cells += joined(stated_units(own, label)).items()
         of, *per = (self._joined.get(dimension, dimension) for dimension in (own.of, *own.per))
         column.measure = Measure(of, tuple(per))
+        if "mm:ss" in column.title.casefold().replace(":mm:ss", "") and any(
+            text.count(":") == 1 for text in texts
+        ):
+            self._book.complain(f"{column.place}: 1:30 is read as hours; write it as 0:01:30")
         if not column.is_empty and any(unit.kind == SHARE for unit in column.label.of):
             self._book.complain(f"{column.place}: is a percentage; give the amount for each unit")
 
@@ -146,6 +151,9 @@ class _Conversion:
         elif other:
             both = f"others are in {chosen.name} and in {other.name}"
             self._book.complain(f"{column.place}: has no unit, while {both}; {advice}")
+        elif power > 0 and column.measure.of != "money" and (word := _unknown_unit(column)):
+            cause = f'"{word}" is no known unit, so the column is taken in {chosen.name}'
+            self._book.warn(f"{column.place}: {cause}")
         elif column.measure.of == "money" and power > 0 and chosen.size != 1:
             self._book.warn(f"{column.place}: has no unit, and is taken in {chosen.name}; add one")
 
@@ -213,6 +221,12 @@ def _mismatch(dimension: Dimension, place: str, unit: Unit, first: str, chosen: 
     if dimension == "quantity":
         cure += ', or give "items" a size (or a capacity_use) that turns one into the other'
     return f"{place}: is in {unit.name}, but {first} is in {chosen.name}; {cure}"
+
+
+def _unknown_unit(column: Columns) -> str | None:
+    """Return a plural noun in a heading's brackets, such as "bushels"."""
+    found = re.search(r"[(\[]\s*([^\W\d_]{2,}s)\s*[)\]]", column.title)
+    return found[1] if found and not units.only_units(found[1]) else None
 
 
 def _example(column: Columns, power: int, chosen: Unit) -> str:

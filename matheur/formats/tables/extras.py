@@ -77,8 +77,10 @@ def _own_columns(table: Table) -> list[int]:
 
 
 def _titles(table: Table) -> Iterator[Remark]:
-    for row in table.above:
-        yield from ([table.grid.name, "title", None, c] for c in row.cells if not is_blank(c))
+    for row in table.remarks:
+        yield from (
+            [table.grid.name, "beside the table", None, c] for c in row.cells if not is_blank(c)
+        )
 
 
 def _attach(table: Table, index: int, grid: Grid | None) -> list[Remark]:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from matheur.formats.tables import units
+from matheur.formats.tables.cells import is_unlimited
 from matheur.formats.tables.grid import heading, is_blank
 from matheur.formats.tables.measures import suits
 
@@ -48,12 +49,19 @@ class Layout(NamedTuple):
         several = len(filled) > 1 or not self.across
         return names >= set(self.required) and several, len(names), width
 
-    def columns_in(self, titles: Sequence[Any]) -> tuple[dict[str, int], list[int], dict[int, str]]:
+    def columns_in(
+        self, titles: Sequence[Any], rows: Sequence[Sequence[Any]]
+    ) -> tuple[dict[str, int], list[int], dict[int, str]]:
         """Return the index of each known column, the other columns, and those that repeat one."""
         matches = [self.match(title) for title in titles]
         if any(re.search(r"\d[-/.]\d+[-/.]\d", str(title)) for title in titles):
             # Beside dates, a column "Week" holds the sum of a week.
             matches = [None if match == (_BY_ALIAS, "period") else match for match in matches]
+        found = {match[1] for match in matches if match}
+        for index, match in enumerate(matches):
+            cells = [row[index] for row in rows if index < len(row) and not is_blank(row[index])]
+            if match and match[0] == _BY_SYNONYM and not self._is_plausible(match[1], found, cells):
+                matches[index] = None
         columns, others, repeated = dict[str, int](), list[int](), dict[int, str]()
         for index, match in enumerate(matches):
             # "name" stands for "id" only where there is no "id".
@@ -65,6 +73,13 @@ class Layout(NamedTuple):
             elif not is_blank(titles[index]):
                 others.append(index)
         return columns, others, repeated
+
+    def _is_plausible(self, column: str, found: set[str], cells: list[Any]) -> bool:
+        """A matrix may have a site called "Origin", and a column "Service" may hold words."""
+        if "distance" in self.columns:
+            return found >= set(self.columns)
+        numbers = (re.search(r"\d", str(cell)) or is_unlimited(cell) for cell in cells)
+        return column in (*NOT_AMOUNTS, "setting", "unit") or not cells or any(numbers)
 
     def holds_units(self, cells: Sequence[Any], columns: Mapping[str, int]) -> bool:
         """Whether the row under the headings holds their units, with a dash for none."""

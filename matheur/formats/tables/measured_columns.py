@@ -7,13 +7,14 @@ from typing import Any
 
 from matheur.formats.tables import cells, units
 from matheur.formats.tables.calendar import value_columns
+from matheur.formats.tables.grid import heading
 from matheur.formats.tables.layouts import MATRICES, OF_LINE, SERIES
 from matheur.formats.tables.measures import (
     Dimension,
     Measure,
     measure_of,
 )
-from matheur.formats.tables.table import Book, Row, Table
+from matheur.formats.tables.table import UNIT_HEADINGS, Book, Row, Table
 from matheur.formats.tables.units import HOUR, TIME, Label, Unit
 
 _ROWS_SEARCHED = 3  # of a matrix, for cells that have a unit
@@ -30,6 +31,7 @@ class Columns:
     indexes: list[int]
     rows: list[Row]
     label: Label
+    title: str = ""
     is_empty: bool = False  # its unit then has no say
     stated: dict[tuple[Dimension, int], Unit] = field(default_factory=dict)
     in_cells: list[tuple[tuple[Dimension, int], Unit]] = field(default_factory=list)
@@ -85,6 +87,7 @@ def _of_tables(book: Book, problem: str) -> Iterator[Columns]:
             if table.layout.across:
                 label = _with_title(table, label, constant=headed and not table.is_by_period)
             columns = Columns(key, place, measure, table, indexes, rows, label)
+            columns.title = str(table.header.cell(indexes[0])) if headed else ""
             columns.is_empty = all(cell in (0, "0") for cell in columns.filled())
             yield columns
 
@@ -94,9 +97,25 @@ def _of_the_product(measure: Measure) -> Measure:
     return Measure(of, tuple(per))
 
 
+def _unit_in_rows(table: Table) -> tuple[Unit, ...]:
+    """Return the unit that a column "unit" gives every row. Items may each have their own."""
+    header = table.header
+    named = (n for n in table.others if header and heading(header.cell(n)) in UNIT_HEADINGS)
+    if (index := next(named, None)) is None:
+        return ()
+    found = {unit for row in table.rows for unit in units.label_of(str(row.cell(index))).of}
+    by_item = {(row.cell("item"), str(row.cell(index))) for row in table.rows if row.has(index)}
+    mixed = len(by_item) > len({item for item, _ in by_item}) or "items" not in table.book.tables
+    if mixed and len({unit.size for unit in found}) > 1:
+        names = " and ".join(sorted(unit.name for unit in found))
+        cure = 'put each unit beside its number, as in "2 t", or use one'
+        table.book.complain(f"{table.place}: has rows in {names}; {cure}")
+    return tuple(found) if len(found) == 1 else ()
+
+
 def _with_title(table: Table, label: Label, *, constant: bool) -> Label:
     """Add the units of a table's name, title and corner. A dated value is for its own period."""
-    of = label.of
+    of = label.of or _unit_in_rows(table)
     for title in table.titles():
         of = of or tuple(
             unit for unit in units.label_of(title).of if unit.kind != TIME or unit.size <= HOUR.size

@@ -23,6 +23,7 @@ Parser = Callable[[Any, "Table"], T]
 
 IGNORED = "ignore"  # what a heading is said to mean, to leave it out with no warning
 HOW_TO_MAP = 'rename it, or give it a row in a table "headings" with the columns heading and means'
+UNIT_HEADINGS = ("unit", "uom")  # of a column that gives the unit of the values in each row
 _ROWS_SEARCHED = 30  # for the headings
 
 
@@ -97,13 +98,14 @@ class Table:
             if not all(map(is_blank, cells))
         ]
         self.header = self._header_among(filled[:_ROWS_SEARCHED])
-        self.above = filled[: filled.index(self.header)] if self.header else []
-        below = filled[len(self.above) + 1 :]
+        # Titles above the table and, once they are found, notes under it.
+        self.remarks = filled[: filled.index(self.header)] if self.header else []
+        below = filled[len(self.remarks) + 1 :]
         if layout.unheaded and self.header and not self._likeness(self.header)[0]:
             start = next((n for n, r in enumerate(filled) if layout.unheaded(r.cell(0))), None)
             if start is not None:
                 self.header = Row(self, 0, list(layout.columns[: len(filled[start].cells)]))
-                self.above, below = filled[:start], filled[start:]
+                self.remarks, below = filled[:start], filled[start:]
         self.rows: list[Row] = []
         self._units: Row | None = None
         self.broken = not (self.header and self._read_headings(self.header, below))
@@ -139,9 +141,11 @@ class Table:
         """Yield the texts that can state the unit of the whole table."""
         yield self.grid.name
         corner = self.header.cells[:1] if self.header else []
-        for cell in (*corner, *(cell for row in self.above for cell in row.cells)):
-            if isinstance(cell, str):
-                yield cell
+        for cell in (*corner, *(cell for row in self.remarks for cell in row.cells)):
+            if isinstance(cell, str) and (
+                re.search(r"[(\[]|\bin ", cell) or units.only_units(cell)
+            ):
+                yield cell  # unlike "Orders of shop T"
         yield from (str(cell) for cell in (self._units.cells if self._units else ()) if cell)
 
     def skip_totals(self, totals: Collection["Row"]) -> None:
@@ -181,7 +185,8 @@ class Table:
         title, place = self.meant(self.header.cell(index)), self.header.place(index)
         cells = [row.cell(index) for row in self.rows if row.has(index)]
         names = [heading(title), *units.names_in(str(title))]
-        if names[0] == IGNORED:
+        one_unit = len(set(cells)) == 1 and self.layout.across and units.only_units(str(cells[0]))
+        if names[0] == IGNORED or (names[0] in UNIT_HEADINGS and one_unit):
             return
         if rule := next(filter(None, map(vocabulary.unsupported, names)), None):
             if cells:
@@ -216,7 +221,9 @@ class Table:
         return len(self.columns) + len(self.others) > 1 and row.cells == header.cells
 
     def _read_headings(self, header: "Row", below: list["Row"]) -> bool:
-        self.columns, self.others, repeated = self.layout.columns_in(self._meant_in(header))
+        self.columns, self.others, repeated = self.layout.columns_in(
+            self._meant_in(header), [row.cells for row in below[:_ROWS_SEARCHED]]
+        )
         for index, name in repeated.items():
             header.complain(index, f'is a second "{name}" column; keep one of them')
         needs_ids = "id" in self.layout.required or (self.layout.name == "fleet" and len(below) > 1)

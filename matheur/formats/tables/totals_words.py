@@ -48,7 +48,6 @@ def may_mean_total(text: str) -> bool:
     return beside_total(text) is not None or not _PERHAPS.isdisjoint(_folded(text[:200]))
 
 
-def says_total_of(text: str, name: str) -> bool:
-    """Whether a label is a name with "total" beside it, as in "York total"."""
-    words = _folded(text[:200])
-    return [word for word in words if word not in _TOTALS] == _folded(name) != words
+def without_total(text: str) -> str:
+    """Return a label's other words, as they are compared."""
+    return " ".join(word for word in _folded(text[:200]) if word not in _TOTALS)
