@@ -160,6 +160,8 @@ def solve_since(
     if options.time_limit is None and options.iterations is None:
         options = options.replace(time_limit=default_time_limit(instance, options))
         display.say(f"No limit was given: the time limit is {options.time_limit:g} s.")
+    if on_plan := parts.on_plan:
+        parts = replace(parts, on_plan=lambda found, at: on_plan(with_times(instance, found), at))
     if freeze:
         display, parts = WholePlanDisplay(display, freeze), whole_plan_parts(parts, freeze)
 

@@ -320,3 +320,9 @@ def test_bench_compares_a_file_of_parts_with_ours(tmp_path):
     assert theirs["status"] == "feasible"
     assert 'did you mean "MATES"' in run(*command, f"{mates}:MATE").stderr
     assert "FILE.py:NAME" in run("solve", BAKERY, "--parts", mates).stderr
+
+
+def test_the_plans_on_the_way_have_their_times():
+    seen, shop = [], shops({"demand": 1, "earliest": 20})
+    solve(shop, 100, method="search", on_plan=lambda plan, _: seen.append(plan))
+    assert [(route.departs, route.returns) for route in seen[-1].routes] == [(15, 25)]
