@@ -134,6 +134,8 @@ class Realistic(Family):
                 business.demand,
                 business.routes,
             )
+        if self.windows or self.trips:
+            document["time_unit"] = "minutes"
         return document | ({"speed": 1} if self._timed else {})
 
     def _plant_id(self, number: int) -> str:

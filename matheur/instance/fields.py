@@ -26,6 +26,7 @@ class RoutingFields(Sourced):
     distance: Distance = Field(default_factory=Distance)
     travel_time: Matrix | None = None
     speed: Annotated[Amount, Field(gt=0)] = 1.0
+    time_unit: Literal["hours", "minutes", "seconds"] | None = None  # it changes no plan
     routing_period_length: PositiveCount = 1
     storage_check: Literal["end-of-period", "on-delivery"] = "end-of-period"
     policy: Literal["max-level", "order-up-to"] = "max-level"

@@ -25,6 +25,7 @@ V = TypeVar("V")
 
 # HiGHS refuses larger coefficients, and a float no longer counts whole units far beyond.
 LARGEST_AMOUNT = 1e15
+SECONDS_IN = {"hours": 3600, "minutes": 60, "seconds": 1}  # each `time_unit`
 
 
 def _no_truth_value(value: object) -> object:

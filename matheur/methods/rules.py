@@ -15,6 +15,7 @@ _LOCATION = "id x y lat lon storage initial holding_cost supply"
 BASIC_RULES = frozenset(
     _keys("", "version problem name periods dates items production product plant sites fleet")
     | _keys("", "distance travel_time speed routing_period_length storage_check policy whole_units")
+    | {"time_unit"}
     | _keys("items[].", "id size")
     | _keys("production.", "capacity capacity_use setup_cost unit_cost bucket period_length")
     | _keys("production.", "lead_time uses")

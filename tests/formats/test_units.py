@@ -41,7 +41,23 @@ def test_minutes_beside_hours():
 
 
 def test_durations_as_a_clock_shows_them():
-    assert stated(read_sheet("hhmm.xlsx")[0]) == stated(read_sheet("week.xlsx")[0])
+    in_hours = read_sheet("week.xlsx")[0].replace(time_unit="hours")
+    assert stated(read_sheet("hhmm.xlsx")[0]) == stated(in_hours)
+
+
+@pytest.mark.parametrize(
+    ("title", "value", "unit"),
+    [
+        ("service_time (min)", 15, "minutes"),
+        ("service_time", "0:15", "hours"),
+        ("service_time", 15, None),
+        ("service_time (days)", 1, None),
+    ],
+)
+def test_the_unit_of_time_is_kept_where_the_tables_state_it(title, value, unit, tmp_path):
+    instance, _ = read_typed(tmp_path, sites=sites(title, value))
+    matheur.write(instance, tmp_path / "again.xlsx")
+    assert (instance.time_unit, matheur.read(tmp_path / "again.xlsx")) == (unit, instance)
 
 
 @pytest.mark.parametrize("way", WAYS)
@@ -242,7 +258,9 @@ def test_units_that_differ_are_converted(tables, value, expected, tmp_path):
 def test_units_that_agree_change_nothing(tables, tmp_path):
     bare = {name: re.sub(r" \(.*?\)", "", text) for name, text in tables.items()}
     instance, warned = read_typed(tmp_path, **tables)
-    assert (stated(instance), warned) == (stated(read_typed(tmp_path, **bare)[0]), "")
+    unit = "minutes" if "(min)" in str(tables) else None
+    unchanged = read_typed(tmp_path, **bare)[0].replace(time_unit=unit)
+    assert (stated(instance), warned) == (stated(unchanged), "")
 
 
 @pytest.mark.parametrize(

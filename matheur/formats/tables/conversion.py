@@ -66,6 +66,9 @@ class _Conversion:
             scale = Scale.of(column.measure, stated, self.chosen)
             for index in column.indexes:
                 column.table.scales[speed if column.key == "speed" else None, index] = scale
+        times = (cell for column, _ in self._uses["time"] for cell in column.filled())
+        if "time" not in self.chosen and any(units.seconds_in(cell) is not None for cell in times):
+            self.chosen["time"] = HOUR  # 8:30 is read as 8.5
 
     def _dimensions_that_are_one(self) -> dict[Dimension, Dimension]:
         """Without sizes a unit takes a unit of room, and without a speed distance is time."""

@@ -21,9 +21,11 @@ from matheur.formats.tables.roads import read_matrix
 from matheur.formats.tables.series import SeriesReader
 from matheur.formats.tables.settings import read_settings, setting_rows
 from matheur.formats.tables.table import Book, Parser, Row
+from matheur.formats.tables.units import TIME
 from matheur.instance import AnyInstance, parse_instance
 from matheur.instance.limits import refuse_oversize
 from matheur.instance.provenance import Closure, Provenance, with_provenance
+from matheur.instance.values import SECONDS_IN
 
 Fields = dict[str, Any]
 
@@ -56,6 +58,9 @@ def read_grids(grids: Iterable[Grid]) -> Reading:
     document = {key: v for key, v in settings.items() if key not in layouts.READING_SETTINGS}
     if "speed" in rows and rows["speed"].has("value"):
         document["speed"] = rows["speed"].get("value", cells.amount)
+    if problem != "truckload" and (time := chosen.get("time", settings.get("time_unit"))):
+        named = (name for name, size in SECONDS_IN.items() if (TIME, size) == time[:2])
+        document["time_unit"] = next(named, None)
     reader = _Reader(book, origins, document)
     try:
         instance = parse_instance(reader.read(calendar))

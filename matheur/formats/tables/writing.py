@@ -67,7 +67,7 @@ def _settings(instance: AnyInstance) -> Grid:
     given = {"version": instance.version, "problem": instance.problem} | _given(instance)
     if isinstance(instance, Instance) and "round" in instance.distance.model_fields_set:
         given["distance_round"] = instance.distance.round
-    rows = [[key, given[key]] for key in layouts.SETTINGS if key in given]
+    rows = [[key, given[key]] for key in (*layouts.SETTINGS, "time_unit") if key in given]
     return Grid("settings", [["setting", "value"], *rows])
 
 
