@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from contextlib import closing
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Literal
 
 import highspy
@@ -11,13 +13,20 @@ from numpy.typing import ArrayLike
 
 from matheur.kernels.model.problem import Floats, Ints
 from matheur.kernels.rows import Rows
+from matheur.lp.child_process import Send, messages_from
 from matheur.lp.model import Model
 from matheur.lp.scaling import objective_factor, row_factors, scaled_rows
+
+Start = tuple[Ints, ArrayLike]  # some columns, and their values
+Watch = Callable[[Floats | None, float], None]
 
 _Status = highspy.HighsModelStatus
 _INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)  # no model here is unbounded
 _LARGEST_INT = 2**31 - 1
 _LARGEST_WHOLE_UNIT = 2**11  # a whole amount with a larger unit is too large to branch on
+# Rows and columns from which HiGHS can go for seconds without a poll, and so runs in a child.
+_LARGE_MIP, _LARGE_LP = 8000, 100_000
+_SHORT_SOLVE = 1.0  # seconds: a time limit that ends a solve soon enough
 _ITERATIONS_BETWEEN_POLLS = 300  # each poll waits for the GIL
 # A MIP prunes within 1e-6 of the scaled objective, which must not be a visible part of a bound.
 _PRUNING_ERROR, _SMALLEST_OBJECTIVE, _GOOD_OBJECTIVE, _LARGEST_COST = 1e-5, 10.0, 2.0**12, 1e10
@@ -85,7 +94,7 @@ class Outcome:
 
 
 class Solver:
-    """A model loaded into HiGHS. It stays warm between solves, and belongs to one thread.
+    """A model loaded into HiGHS. It belongs to one thread. With `relax` it stays warm.
 
     Callers see the model's own units. Whole amounts that are too large for HiGHS to tell from
     fractions are left fractional, which `relaxes_amounts` says.
@@ -93,9 +102,12 @@ class Solver:
 
     def __init__(self, model: Model, *, relax: bool = False, **options: object) -> None:
         self.highs: Any = highspy.Highs()
+        self._model, self._options = model, dict[str, Any]()
         too_large = model.integer & (model.unit > _LARGEST_WHOLE_UNIT)
         integer = model.integer & ~too_large & (not relax)
         self.is_mip, self.relaxes_amounts = bool(integer.any()), bool(too_large.any())
+        size = model.row_count + len(model.cost)
+        self._is_large = size > (_LARGE_MIP if self.is_mip else _LARGE_LP) and not relax
         self.unit = np.where(integer | np.isnan(model.unit), 1.0, model.unit)  # [column]
         self._cost, self._offset = model.cost * self.unit, model.offset
         self.scale = objective_factor(self._cost)
@@ -115,6 +127,7 @@ class Solver:
             _checked(self.highs.changeColsIntegrality(len(whole), whole, kinds), "the integers")
 
     def set_options(self, **options: object) -> None:
+        self._options |= options
         for name, value in options.items():
             _checked(self.highs.setOptionValue(name, value), f"the option {name}={value}")
 
@@ -154,8 +167,8 @@ class Solver:
     def solve(
         self,
         effort: Effort,
-        start: tuple[Ints, ArrayLike] | None = None,
-        watch: Callable[[Floats | None, float], None] | None = None,
+        start: Start | None = None,
+        watch: Watch | None = None,
     ) -> Outcome:
         """Solve within `effort`.
 
@@ -166,6 +179,9 @@ class Solver:
             return self._outcome_without_columns()
         if effort.called_off:
             return Outcome("stopped", None, math.inf, -math.inf)
+        in_a_child = self._is_large and effort.interrupted and effort.seconds > _SHORT_SOLVE
+        if in_a_child and (outcome := self._solve_in_a_child(effort, start, watch)):
+            return outcome
         # An LP's clock runs on from its earlier solves. A MIP's starts afresh.
         spent = 0.0 if self.is_mip else self.highs.getRunTime()
         self.set_options(time_limit=spent + max(effort.seconds, 1e-3))
@@ -200,6 +216,25 @@ class Solver:
                 return again
         return outcome
 
+    def _solve_in_a_child(
+        self, effort: Effort, start: Start | None, watch: Watch | None
+    ) -> Outcome | None:
+        """Return None if the child fails to answer, so that this process solves the model."""
+        alone = replace(effort, interrupted=None)
+        task = partial(_solve_and_send, self._model, self._options, self.scale, alone, start)
+        best, bound = None, -math.inf
+        with closing(messages_from(task, lambda: effort.called_off)) as messages:
+            for message in messages:
+                if isinstance(message, Outcome):
+                    return message
+                best, bound = best if message[0] is None else message[0], max(bound, message[1])
+                if watch:
+                    watch(*message)
+        if not effort.called_off:
+            return None
+        objective = math.inf if best is None else float(self._model.cost @ best) + self._offset
+        return Outcome("stopped", best, objective, min(bound, objective))
+
     def _rescale(self, scale: float) -> None:
         """Change the objective's scale. Costs that become huge are lowered, which keeps a bound."""
         self.scale, cost = scale, np.minimum(self._cost * scale, _LARGEST_COST)
@@ -214,7 +249,7 @@ class Solver:
     def _unscaled_bound(self, bound: float) -> float:
         return (bound - _PRUNING_ERROR * (bound < _SMALLEST_OBJECTIVE)) / self.scale
 
-    def _listen(self, effort: Effort, watch: Callable[[Floats | None, float], None] | None) -> None:
+    def _listen(self, effort: Effort, watch: Watch | None) -> None:
         def on_poll(event: Any) -> None:
             # The flag sticks to the object, so it is written every time.
             event.interrupt(effort.called_off)
@@ -262,6 +297,29 @@ class Solver:
         if max(rows.row_lower_, default=0) > 1e-9 or min(rows.row_upper_, default=0) < -1e-9:
             return Outcome("infeasible", None, math.inf, math.inf)
         return Outcome("optimal", np.empty(0), self._offset, self._offset)
+
+
+def _solve_and_send(
+    model: Model,
+    options: dict[str, Any],
+    scale: float,
+    effort: Effort,
+    start: Start | None,
+    send: Send,
+) -> None:
+    """Send each better solution and bound as `watch` would get them, and then the outcome."""
+    solver, highest = Solver(model), -math.inf
+    solver.set_options(**options)
+    if scale != solver.scale:
+        solver._rescale(scale)
+
+    def watch(values: Floats | None, bound: float) -> None:
+        nonlocal highest
+        if values is not None or bound > highest:
+            highest = max(highest, bound)
+            send((values, bound))
+
+    send(solver.solve(effort, start, watch))
 
 
 def _index(numbers: ArrayLike) -> Any:

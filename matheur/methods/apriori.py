@@ -14,6 +14,7 @@ from matheur.methods.tours import polished, tour_of_all_sites
 
 _MOST_ARCS = 1_000_000  # HiGHS would not finish the first LP
 _SECONDS_PER_ARC, _STEPS_PER_ARC = 1.2e-3, 40  # of a budget whose quarter solves the MIP
+_ARCS_AT_ANY_BUDGET, _LEAST_STEPS_PER_ARC = 20_000, 10  # for its root, which no count cuts short
 _QUANTITY_NODES = 100  # for whole units
 _POLISH_STEPS = 100  # for each visit
 
@@ -66,6 +67,9 @@ def pays(run: RoutingRun) -> bool:
 
 def along(run: RoutingRun, tour: tuple[int, ...], start: Solution | None) -> None:
     """Solve the MIP for a tour, and improve each period's route."""
+    if arc_count(run.problem) > _ARCS_AT_ANY_BUDGET + run.budget.steps_left / _LEAST_STEPS_PER_ARC:
+        run.ledger.notes.append("The MIP along the a priori tour needs more iterations to start.")
+        return
     model = TourModel(run.problem, tour)
     found = model.solve(run.budget.take(0.85).effort(seed=run.seed()), start)
     # The MIP may have used up the time, and its trips are worth nothing without their quantities.
