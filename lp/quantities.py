@@ -1,7 +1,7 @@
 """The quantity LP: the best production and quantities for given trips.
 
-Quantities keep every limit exactly if they can. Otherwise they use as little of the checker's
-tolerances as they must, so that a plan never shaves its deliveries to save a trifle.
+Quantities keep every limit exactly if they can. Otherwise they use the checker's tolerances, at a
+price, so that a plan does not shave its deliveries just to save a trifle.
 """
 
 import math
@@ -33,11 +33,14 @@ def best_quantities(
             return stock.solution(problem, outcome.values, tuple(trips))
         if outcome.status != "infeasible" or not tolerances_matter(problem):
             return None
-    loose = safely_loosened(problem)
-    model, stock = quantity_model(loose, trips, setups)
-    _charge_for_tolerances(model, stock, problem, loose, trips)
-    values = _solve(problem, model, stock, effort).values
-    return None if values is None else stock.solution(problem, values, tuple(trips))
+    for floors in (False, True):  # every demand is met in full, if wider limits allow that
+        loose = safely_loosened(problem, floors=floors)
+        model, stock = quantity_model(loose, trips, setups)
+        _charge_for_tolerances(model, stock, problem, loose, trips)
+        outcome = _solve(problem, model, stock, effort)
+        if outcome.status != "infeasible":
+            break
+    return None if outcome.values is None else stock.solution(problem, outcome.values, tuple(trips))
 
 
 def proven_quantities(

@@ -51,10 +51,10 @@ def with_typed_decimals(document, seed):
 
 def _records(document):
     for key in ("plant", "production", "product"):
-        if key in document:
+        if document.get(key):
             yield document[key]
     for key in ("sites", "fleet", "plants", "centres", "trucks"):
-        yield from document.get(key, ())
+        yield from document.get(key) or ()
 
 
 def _mapped(value, change):

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from matheur.kernels.model.problem import Floats, Plant, Problem
-from matheur.kernels.model.stock_limits import rounded_up, stock_limits
+from matheur.kernels.model.stock_limits import excess, rounded_up, stock_limits
 from matheur.kernels.model.tolerances import (
     FLOAT_NOISE,
     Additions,
@@ -26,10 +26,18 @@ def with_rounding_forgiven(problem: Problem) -> Problem:
     """
     problem = with_more_stock(problem, _shortfalls(problem))
     sites, product, size = problem.sites, problem.product, problem.size
-    held = stock_limits(problem).idle_stock.clip(0)[:, :, problem.limited_periods]
+    limits = stock_limits(problem)
+    held = limits.idle_stock.clip(0)[:, :, problem.limited_periods]
     if problem.check_on_delivery:
         held = np.concatenate([held, sites.initial[:, :, None]], axis=2)
     storage, max_stock = _widened(sites.storage, size @ held), _widened(sites.max_stock, held)
+    if problem.whole_units and len(size) == 1 and not problem.collects:
+        ceiling = np.nan_to_num(limits.ceiling[:, 0], posinf=0.0)
+        lacking = excess(np.ceil(ceiling), ceiling)  # for the last whole unit to fit
+        lacking[lacking > _LARGEST_FRACTION] = 0.0
+        storage = np.maximum(
+            storage, _widened(sites.storage, sites.storage[:, None] + size * lacking)
+        )
 
     def roomy(plant: Plant) -> Plant:
         storage = float(_widened(plant.storage, size @ plant.free_stock))

@@ -60,8 +60,13 @@ def loosened(problem: Problem) -> Problem:
     return replace(loose, unfilled=loose.unfilled + additions.sites @ problem.size)
 
 
-def safely_loosened(problem: Problem) -> Problem:
-    """Return the problem with nearly all the tolerances, so that the checker accepts its plans."""
+def safely_loosened(problem: Problem, *, floors: bool = True) -> Problem:
+    """Return the problem with nearly all the tolerances, so that the checker accepts its plans.
+
+    Without `floors`, only capacities and storage are wider, and every demand is met in full.
+    """
+    if not floors:
+        return _with_wider_limits(problem, _SAFE_SHARE, 0.0)
     site_flow, plant_flow, product_flow = least_throughput(problem)
     has_floor = (site_flow > 0) & np.isinf(problem.sites.shortage_cost)
     additions = Additions(

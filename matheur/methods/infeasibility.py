@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cache, partial
 
 from matheur.explain.routing import counting_reasons, elastic_reasons
+from matheur.kernels.model.problem import Problem
 from matheur.kernels.model.tolerances import safely_loosened, tolerances_matter
 from matheur.kernels.network import build_network
 from matheur.lp.elastic import Elastic
@@ -48,10 +49,15 @@ def with_tolerances_if_needed(run: RoutingRun) -> RoutingRun:
         return run
     if not (effort := _affordable(run, run.budget.beside(_CHECK_SHARE))):
         return run
-    outcome, _ = Elastic(run.problem, [], with_trips=False, tolerant=False).solve(effort)
-    if outcome.status != "infeasible":
+
+    def has_no_plan(problem: Problem) -> bool:
+        outcome, _ = Elastic(problem, [], with_trips=False, tolerant=False).solve(effort)
+        return outcome.status == "infeasible"
+
+    if not has_no_plan(run.problem):
         return run
-    loose = safely_loosened(run.problem)
+    if has_no_plan(loose := safely_loosened(run.problem, floors=False)):
+        loose = safely_loosened(run.problem)
     return replace(run, problem=loose, build_network=cache(partial(build_network, loose)))
 
 

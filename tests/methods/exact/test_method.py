@@ -1,7 +1,10 @@
 import pytest
 
 import matheur
+from matheur.arrays.problem import to_problem
 from matheur.generators import generate
+from matheur.lp.exact.bounds.counting import counting_bound
+from matheur.lp.exact.formulations.length_bounds import length_bounds
 from tests.cases import each_case
 
 
@@ -68,7 +71,8 @@ def test_several_workers_prove_what_one_does():
 
 def test_without_room_for_edges_the_bound_is_coarse_and_says_so(twelve_sites, optimum):
     result = matheur.solve(twelve_sites, bound=True, memory_limit=0.7, iterations=20_000, workers=1)
-    assert 0.6 * optimum < result.bound < optimum
+    problem = to_problem(twelve_sites)
+    assert counting_bound(problem, length_bounds(problem)) < result.bound < optimum
     assert any("higher memory limit" in note for note in result.notes)
 
 

@@ -14,6 +14,7 @@ from matheur.methods.truckload.options import FORMULATIONS
 from tests.cases import each_case
 from tests.helpers import ROOT
 from tests.lp.truckload.networks import one_lane, optimum, tiny
+from tests.variants import in_other_units, with_typed_decimals
 
 MODELS_ALONE = [{"formulation": name, "without": ["heuristics"]} for name in FORMULATIONS] + [
     {"without": [part, "heuristics"]} for part in ("band", "rounding", "counts")
@@ -69,6 +70,9 @@ def test_the_order_of_the_linear_bounds(trucks_per_plant):
     [
         (one_lane([0.3], {"supply": 0.1, "storage": 0.2}), 20),
         (one_lane([100], {"supply": 33.333333}, {"demand": [0, 0, 100]}), 20),
+        (one_lane([100], {"supply": 33.33333}, {"demand": [0, 0, 100]}), 20),
+        (one_lane([100], {"initial": 100}, {"demand": [0, 0, 1], "storage": 98.9999}), 20),
+        (one_lane([100], {"initial": 100}, {"demand": [0, 0, 1], "storage": 98.9998}), None),
         (one_lane([100 / 3, 25], {"initial": 100, "storage": 0}, lane={"max_per_period": 3}), 60),
         (one_lane([100], {"supply": 33.33}, {"demand": [0, 0, 100]}), None),
         (one_lane([2e-7, 3e-7], {"supply": 5e-7}, {"demand": 5e-7}), 126),
@@ -92,6 +96,17 @@ def test_the_unit_of_cost_does_not_matter(factor):
     instance = generate("truckload", plants=3, periods=8)
     trucks = [t.replace(cost_per_period=factor * t.cost_per_period) for t in instance.trucks]
     assert_solved(instance.replace(trucks=trucks), factor * solve(instance).cost)
+
+
+@pytest.mark.parametrize("seed", range(60, 90))
+def test_neither_units_nor_typed_decimals_change_the_optimum(seed):
+    instance, options = tiny(seed), [{}, *MODELS_ALONE][seed % 8]
+    least, document = optimum(instance), instance.model_dump(mode="json", by_alias=True)
+    amounts, costs = [1e-2, 1e3, 3.7e6, 1e9][seed % 4], [1e-6, 1, 1e9][seed % 3]
+    scaled = matheur.TruckloadInstance(**in_other_units(document, amounts, costs))
+    assert_solved(scaled, least and least * costs, **options)
+    typed = with_typed_decimals(document, seed) | {"trucks": document["trucks"]}
+    assert_solved(matheur.TruckloadInstance(**typed), least, **options)
 
 
 @pytest.mark.parametrize("workers", [1, 2])

@@ -15,18 +15,15 @@ from tests.cases import ROUTING, each_case, load
 from tests.lp.exact.helpers import relaxation_of, search_tree
 from tests.tiny import random_document, true_optimum
 
-HARD_FOR_EDGES = {
-    "small-bucket-5"
-}  # nearly full vehicles; `solve` proves it by enumerating its trips
 
-
-@each_case(*ROUTING)
+# Its vehicles are nearly full, which edges bound poorly. `solve` proves it over all its trips.
+@each_case(*ROUTING, known_misses="small-bucket-5")
 def test_the_tree_alone_proves_each_case(case):
     optimum = math.inf if case.optimum is None else case.optimum
-    if case.document["name"] in HARD_FOR_EDGES:
-        assert 0.9 * optimum < search_tree(case.instance, budget=10_000)[1] <= optimum
-    else:
-        assert search_tree(case.instance) == pytest.approx((optimum, optimum), abs=1e-3)
+    cost, bound = search_tree(case.instance, budget=150_000)
+    if bound > optimum + 1e-3:
+        raise RuntimeError("a false bound is never a known miss")
+    assert (cost, bound) == pytest.approx((optimum, optimum), abs=1e-3)
 
 
 @pytest.mark.filterwarnings("ignore::matheur.InputWarning")
@@ -78,4 +75,5 @@ def test_edges_that_start_outside_the_lp_are_priced_in():
 def test_a_full_memory_gives_up_nodes_but_not_validity():
     case = next(case for case in load("big-bucket") if case.document["name"] == "big-bucket-3")
     _, bound = search_tree(case.instance, memory=15_000)
-    assert 0.8 * case.optimum < bound < case.optimum - 1
+    first_lp = Solver(relaxation_of(case.instance).model, relax=True).solve(Effort()).bound
+    assert first_lp < bound < case.optimum - 1
