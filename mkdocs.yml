@@ -44,6 +44,7 @@ nav:
       - python.md
       - api.md
       - limits.md
+      - glossary.md
   - How it works:
       - models.md
       - methods.md
@@ -57,3 +58,4 @@ nav:
       - generators.md
       - benchmarks.md
       - papers.md
+      - bibliography.md
