@@ -112,8 +112,7 @@ class Solver:
         self._cost, self._offset = model.cost * self.unit, model.offset
         self.scale = objective_factor(self._cost)
         self.set_options(output_flag=False, threads=1, mip_abs_gap=0.0, **options)
-        # HiGHS 1.15 lacks this option, and polls in every iteration.
-        self.highs.setOptionValue("simplex_callback_frequency", _ITERATIONS_BETWEEN_POLLS)
+        self.set_options(simplex_callback_frequency=_ITERATIONS_BETWEEN_POLLS)
         none, bounds = np.empty(0), (model.lower / self.unit, model.upper / self.unit)
         columns = len(model.cost), self._cost * self.scale, *bounds
         _checked(self.highs.addCols(*columns, 0, _index(none), _index(none), none), "the columns")

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from matheur.kernels.model.problem import Problem
+from matheur.kernels.model.problem import Floats, Problem
 from matheur.kernels.model.solution import Solution
 from matheur.kernels.network import Network, build_network
 from matheur.lp.lot_sizing import LotSizing
@@ -53,14 +53,21 @@ def _lots(run: RoutingRun, network: Network, fleet_share: float) -> Solution | N
         return routed and better_setups(problem, routed, run.budget.take(0.2).effort())
     sites, fleet = problem.sites, problem.fleet
     if not problem.collects:
-        dear = problem.plant.holding_cost[:, None] + problem.line.setup_cost.sum() + 1
-        sites = replace(sites, holding_cost=np.broadcast_to(dear, problem.shape))
+        sites = replace(sites, holding_cost=np.broadcast_to(_dear_holding(problem), problem.shape))
     alone = replace(
         problem, sites=sites, fleet=replace(fleet, capacity=fleet_share * fleet.capacity)
     )
     model = LotSizing(network._replace(problem=alone), np.zeros(len(fleet.capacity)))
     schedule = best_schedule(run, model, 0.15)
     return schedule and unrouted_start(network, schedule.setups, schedule.made)
+
+
+def _dear_holding(problem: Problem) -> Floats:
+    """Return [item, 1]: a cost at which holding a typical demand at a site saves no set-up."""
+    rates, at_plant = problem.sites.rate, problem.plant.holding_cost[:, None]
+    typical = float(np.median(rates[rates > 0])) if rates.any() else 1.0
+    setups = problem.line.setup_cost.sum() or float(at_plant.max() * typical) or 1.0
+    return np.asarray(at_plant + 2 * setups / typical)
 
 
 def _with_only(problem: Problem, lots: Solution) -> Problem:
