@@ -51,6 +51,10 @@ class Clock:
         times, useful_delay = self._driven(day, self._fleet[day[0].vehicle].earliest)
         return self._driven(day, times[0].departs + useful_delay)[0] if useful_delay else times
 
+    def earliest(self, site: str, period: int) -> float:
+        """Return the time at which a site's window opens."""
+        return self._sites[site].earliest[(period - 1) // self._period_length]
+
     def _driven(self, day: Sequence[Route], now: float) -> tuple[list[RouteTimes], float]:
         """Drive a day from `now` on. Return its times, and how much later it had better start."""
         times: list[RouteTimes] = []

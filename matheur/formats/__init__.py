@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from matheur.checker.clock import with_times
 from matheur.errors import InputError
-from matheur.formats import dimacs, json_files, prp
+from matheur.formats import dimacs, geojson, json_files, prp
 from matheur.formats.files import read_text, require_writable, write_atomically
 from matheur.formats.overwriting import require_no_work_under_plan
 from matheur.formats.tables.coverage import require_plan_fits_tables
@@ -105,6 +105,8 @@ def _plan_at(path: Path, instance: AnyInstance, *, past: bool) -> Plan:
             from matheur.formats.tables import access
 
             return access.read_plan(path, instance, past=past)
+        if path.suffix.lower() == ".geojson":
+            raise InputError(geojson.NOT_READ)
         match _extension(path, *_PLAN_EXTENSIONS):
             case ".txt":
                 return dimacs.plan_from_text(read_text(path), instance)
@@ -131,6 +133,8 @@ def write_plan(
             data = dimacs.plan_to_text(instance, plan, seconds).encode()
         case ".sol":
             data = plan_to_sol(instance, plan).encode()
+        case ".geojson":
+            data = geojson.plan_to_geojson(instance, plan).encode()
         case _:
             data = json_files.plan_to_json(with_times(instance, plan), instance.dates).encode()
     write_atomically(path, data)
@@ -140,7 +144,9 @@ def require_plan_path(path: PathLike, instance: AnyInstance, *, force: bool = Fa
     """Raise unless a plan for the instance can be written there."""
     path = Path(path)
     with in_file(path):
-        match _extension(path, *_PLAN_EXTENSIONS):
+        match _extension(path, *_PLAN_EXTENSIONS, ".geojson"):
+            case ".geojson":
+                geojson.require_coordinates(instance)
             case ".txt":
                 dimacs.require_dimacs_form(instance)
             case ".sol":

@@ -1,32 +1,36 @@
 """Where places stand on the map, and the tours between them."""
 
 import math
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from matheur.checker.roads import Roads
 from matheur.instance import Instance, TruckloadInstance
-from matheur.plan import Plan, Route
+from matheur.report.drawing import short
 from matheur.report.subject import Subject
-from matheur.wording import amount, counted, period_name
 
 Points = NDArray[np.float64]
 _LANDMARKS = 40
 
 
 class Tour(NamedTuple):
-    """A route from the plant and back, or the trucks on one lane."""
+    """What is drawn in one colour: the routes of a vehicle's day, or the trucks on one lane."""
 
     period: int
-    vehicle: str
-    nodes: list[int]
-    stops: list[str]  # what happens at each node after the first
+    paths: list[list[int]]
+    stops: list[tuple[int, str]]  # the node, and what happens there
+
+
+class Haul(NamedTuple):
+    """Full trucks on one lane."""
+
+    period: int
+    trucks: str
+    plant: str
+    centre: str
     load: float
-    capacity: float | None
-    length: str
+    arrival: int
     cost: float
 
 
@@ -43,37 +47,26 @@ class Atlas(NamedTuple):
 def atlas_of(subject: Subject) -> Atlas:
     instance = subject.instance
     if isinstance(instance, TruckloadInstance):
-        return _of_truckload(instance, subject.plan)
-    roads = Roads(instance)
-    node_of = {site.id: node for node, site in enumerate(instance.sites, start=1)}
-    tours = [_tour(instance, roads, node_of, route) for route in subject.plan.routes if route.stops]
+        return _of_truckload(instance, hauls_of(subject))
+    tours = []
+    for day in subject.days:
+        nodes = (node for route in day.routes for node in route.nodes[1:-1])
+        loads = (spelt_load(visit.quantities, len(instance.items) > 1) for visit in day.visits)
+        stops = list(zip(nodes, loads, strict=True))
+        tours.append(Tour(day.period, [route.nodes for route in day.routes], stops))
     points, caption = _points(instance)
-    return Atlas([node.id for node in roads.nodes], points, 1, tours, caption)
+    names = [place.id for place in (*instance.all_plants, *instance.sites)]
+    return Atlas(names, points, len(instance.all_plants), tours, caption)
 
 
-def _tour(instance: Instance, roads: Roads, node_of: dict[str, int], route: Route) -> Tour:
-    vehicle = next(vehicle for vehicle in instance.fleet if vehicle.id == route.vehicle)
-    size = {item.id: item.size for item in instance.items}
-    nodes = [0, *(node_of[stop.site] for stop in route.stops), 0]
-    length = sum(leg for a, b in pairwise(nodes) if math.isfinite(leg := roads.distance(a, b)))
-    load = sum(size[item] * q for stop in route.stops for item, q in stop.quantities.items())
-    stops = [
-        ", ".join(
-            amount(quantity) + (f" {item}" if len(size) > 1 else "")
-            for item, quantity in stop.quantities.items()
-            if quantity
-        )
-        or "0"
-        for stop in route.stops
-    ]
-    in_km = instance.distance.matrix is None and instance.lone_plant.x is None
-    cost = vehicle.fixed_cost + vehicle.cost_per_distance * length
-    shown = f"{length:,.1f}{' km' if in_km else ''}"
-    return Tour(route.period, vehicle.id, nodes, stops, load, vehicle.capacity, shown, cost)
+def spelt_load(quantities: dict[str, float], named: bool = True) -> str:
+    """Return "20 bread, 5 buns", or without names "20"."""
+    parts = (f"{short(q)} {item}" if named else short(q) for item, q in quantities.items())
+    return ", ".join(parts) or "0"
 
 
 def _points(instance: Instance) -> tuple[Points, str]:
-    places = [instance.lone_plant, *instance.sites]
+    places = [*instance.all_plants, *instance.sites]
     flat = np.array([(place.x, place.y) for place in places], dtype=float)
     if not np.isnan(flat).any():
         return flat, ""
@@ -101,26 +94,32 @@ def _fitted(distances: Points) -> Points:
     return points
 
 
-def _of_truckload(instance: TruckloadInstance, plan: Plan) -> Atlas:
+def hauls_of(subject: Subject) -> list[Haul]:
+    """Return the shipments of a truckload plan. One that has no lane costs nothing."""
+    instance = subject.instance
+    if not isinstance(instance, TruckloadInstance):
+        return []
+    trucks = {truck.id: truck for truck in instance.trucks}
+    transit = {(lane.plant, lane.centre): lane.transit for lane in instance.lanes}
+    hauls = []
+    for trip in (trip for trip in subject.plan.shipments if trip.count):
+        truck, periods = trucks[trip.truck], transit.get((trip.plant, trip.centre), 0)
+        load, cost = truck.capacity * trip.count, 2 * truck.cost_per_period * periods * trip.count
+        name, arrival = f"{trip.count} \u00d7 {truck.id}", trip.period + max(periods - 1, 0)
+        hauls.append(Haul(trip.period, name, trip.plant, trip.centre, load, arrival, cost))
+    return hauls
+
+
+def _of_truckload(instance: TruckloadInstance, hauls: list[Haul]) -> Atlas:
     plants, centres = [p.id for p in instance.plants], [c.id for c in instance.centres]
     points = [
         (side, 1 - (place + 0.5) / len(column))
         for side, column in ((0.0, plants), (1.1, centres))
         for place in range(len(column))
     ]
-    trucks = {truck.id: truck for truck in instance.trucks}
-    transit = {(lane.plant, lane.centre): lane.transit for lane in instance.lanes}
     tours = []
-    for trip in (trip for trip in plan.shipments if trip.count):
-        truck, periods = trucks[trip.truck], transit.get((trip.plant, trip.centre), 1)
-        nodes = [plants.index(trip.plant), len(plants) + centres.index(trip.centre)]
-        load, cost = truck.capacity * trip.count, 2 * truck.cost_per_period * periods * trip.count
-        stop = (
-            f"{amount(load)}, arrives in {period_name(trip.period + periods - 1, instance.dates)}"
-        )
-        name = f"{trip.count} \u00d7 {truck.id}"
-        tours.append(
-            Tour(trip.period, name, nodes, [stop], load, load, counted(periods, "period"), cost)
-        )
+    for haul in hauls:
+        start, end = plants.index(haul.plant), len(plants) + centres.index(haul.centre)
+        tours.append(Tour(haul.period, [[start, end]], [(end, short(haul.load))]))
     caption = "Plants are on the left, and centres on the right."
     return Atlas(plants + centres, np.array(points).reshape(-1, 2), len(plants), tours, caption)

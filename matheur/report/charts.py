@@ -1,28 +1,16 @@
 """What each chart shows, for the page and for Matplotlib to draw."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from matheur.instance import Instance, TruckloadInstance
+from matheur.instance.records import Plant
 from matheur.instance.values import by_period, for_item, for_item_by_period
+from matheur.plan import Lot
+from matheur.report import colours
 from matheur.report.subject import Subject
 
-# Okabe and Ito's colours, which colour-blind readers can tell apart, then four darker ones.
-COLOURS = (
-    "#0072B2",
-    "#E69F00",
-    "#009E73",
-    "#CC79A7",
-    "#56B4E9",
-    "#D55E00",
-    "#6A51A3",
-    "#8C6D31",
-    "#1B3A4B",
-    "#A6B727",
-)
-
-LIMIT_COLOURS = ("#B3261E", "#333333")
 Values = Sequence[float]
 
 
@@ -34,6 +22,7 @@ class Chart(NamedTuple):
     layers: Sequence[tuple[str, Values]]
     limits: Sequence[tuple[str, Sequence[float | None]]] = ()
     owner: str = ""  # the id of the place whose stock it is
+    colours: Sequence[str] = colours.ITEMS
 
     @property
     def totals(self) -> list[float]:
@@ -48,12 +37,12 @@ class Chart(NamedTuple):
         return max([tallest, *(v for v in limits if v <= 10 * tallest or not tallest)]) or 1.0
 
 
-def _layers(series: Mapping[str, Values]) -> list[tuple[str, Values]]:
+def layers(series: Mapping[str, Values]) -> list[tuple[str, Values]]:
     """Keep one layer for each colour, with the rest summed in the last."""
-    layers = list(series.items())
-    if len(layers) <= len(COLOURS):
-        return layers
-    kept, rest = layers[: len(COLOURS) - 1], [values for _, values in layers[len(COLOURS) - 1 :]]
+    named, most = list(series.items()), len(colours.ITEMS)
+    if len(named) <= most:
+        return named
+    kept, rest = named[: most - 1], [values for _, values in named[most - 1 :]]
     return [*kept, (f"{len(rest)} others", [sum(stack) for stack in zip(*rest, strict=True)])]
 
 
@@ -62,75 +51,97 @@ def cost_shares(subject: Subject) -> list[tuple[str, float]]:
 
 
 def production_chart(subject: Subject) -> Chart:
-    """What is made, in units of capacity. Where nothing is planned to be made, what is supplied."""
+    """Return what all plants together make or, if none produces, what they have to give."""
     instance, periods = subject.instance, subject.instance.periods
     if isinstance(instance, TruckloadInstance):
         output = {plant.id: by_period(plant.supply, periods) for plant in instance.plants}
-        return Chart("Output of the plants", subject.labels, _layers(output))
-    if (line := instance.production) is None:
-        given = instance.lone_plant.supply
-        supply = {item.id: for_item_by_period(given, item.id, periods) for item in instance.items}
-        return Chart("Supply at the plant", subject.labels, _layers(supply))
-    used = {item: [0.0] * periods for item in instance.made_items}
-    for lot in subject.plan.production:
-        used[lot.item][lot.period - 1] += for_item(line.capacity_use, lot.item, 1.0) * lot.quantity
-    runs = instance.production_periods
-    capacity = dict(zip(runs, by_period(line.capacity, len(runs)), strict=True))
-    limit = [capacity.get(period) for period in range(1, periods + 1)]
-    return Chart(
-        "Production against capacity", subject.labels, _layers(used), [("capacity", limit)]
+        return Chart("Output of the plants", subject.labels, layers(output), colours=colours.OTHERS)
+    if makers := [plant for plant in instance.all_plants if plant.production]:
+        return _production(subject, instance, makers, "")
+    return _supply(
+        subject, instance, instance.all_plants, "the plant" + "s" * bool(instance.plants)
     )
 
 
+def plant_charts(subject: Subject) -> list[tuple[Chart, list[Lot]]]:
+    """Return each plant's chart, with its lots."""
+    instance = subject.instance
+    if isinstance(instance, TruckloadInstance):
+        return [(production_chart(subject), [])]
+    if not instance.plants:
+        return [(production_chart(subject), _lots(subject, instance, instance.lone_plant))]
+    return [
+        (
+            _production(subject, instance, [plant], f" at {plant.id}")
+            if plant.production
+            else _supply(subject, instance, [plant], plant.id),
+            _lots(subject, instance, plant),
+        )
+        for plant in instance.plants
+    ]
+
+
+def _lots(subject: Subject, instance: Instance, plant: Plant) -> list[Lot]:
+    number = instance.plant_number(plant.id)
+    own = (lot for lot in subject.plan.production if instance.plant_number(lot.plant) == number)
+    return sorted(own, key=lambda lot: lot.period)
+
+
+def _production(subject: Subject, instance: Instance, plants: Sequence[Plant], at: str) -> Chart:
+    """Chart what some plants make, in units of capacity."""
+    used = {item: [0.0] * instance.periods for item in instance.made_items}
+    runs = instance.production_periods
+    capacity = dict.fromkeys(runs, 0.0)
+    for plant in plants:
+        line = plant.production
+        assert line is not None
+        for lot in _lots(subject, instance, plant):
+            use = for_item(line.capacity_use, lot.item, 1.0)
+            used[lot.item][lot.period - 1] += use * lot.quantity
+        for period, most in zip(runs, by_period(line.capacity, len(runs)), strict=True):
+            capacity[period] += math.inf if most is None else most
+    limit = [_finite(capacity.get(t, math.inf)) for t in range(1, instance.periods + 1)]
+    palette = colours.OTHERS if instance.product else colours.ITEMS
+    title = f"Production{at} against capacity"
+    return Chart(title, subject.labels, layers(used), [("capacity", limit)], colours=palette)
+
+
+def _supply(subject: Subject, instance: Instance, plants: Sequence[Plant], name: str) -> Chart:
+    """Chart what arrives at some plants. An unlimited plant gives just what is loaded there."""
+    given = {item.id: [0.0] * instance.periods for item in instance.items}
+    for plant in plants:
+        for item, amounts in given.items():
+            for n, amount in enumerate(for_item_by_period(plant.supply, item, instance.periods)):
+                amounts[n] += amount
+    unlimited = {plant.id for plant in plants if plant.unlimited}
+    for day in (day for day in subject.days if day.plant.id in unlimited):
+        for item, quantity in day.quantities.items():
+            given[item][day.period - 1] += quantity
+    what = "Loaded" if len(unlimited) == len(plants) else "Supply"
+    return Chart(f"{what} at {name}", subject.labels, layers(given))
+
+
+def _finite(limit: float) -> float | None:
+    return limit if limit < math.inf else None
+
+
 def load_chart(subject: Subject) -> Chart:
-    """What each type of vehicle carries, against the room in the vehicles that drive."""
-    instance, periods = subject.instance, subject.instance.periods
+    """Return what each type of vehicle carries, against the room on the routes that are driven."""
+    instance, periods, labels = subject.instance, subject.instance.periods, subject.labels
     if isinstance(instance, TruckloadInstance):
         sizes = {truck.id: truck.capacity for truck in instance.trucks}
         loads = {truck: [0.0] * periods for truck in sizes}
         for trip in subject.plan.shipments:
             loads[trip.truck][trip.period - 1] += sizes[trip.truck] * trip.count
-        return Chart("Loads that leave, by type of truck", subject.labels, _layers(loads))
-    sizes = {item.id: item.size for item in instance.items}
-    capacity = {v.id: math.inf if v.capacity is None else v.capacity for v in instance.fleet}
-    loads, room = {vehicle: [0.0] * periods for vehicle in capacity}, [0.0] * periods
-    for route in (route for route in subject.plan.routes if route.stops):
-        quantities = (entry for stop in route.stops for entry in stop.quantities.items())
-        loads[route.vehicle][route.period - 1] += sum(sizes[item] * q for item, q in quantities)
-        room[route.period - 1] += capacity[route.vehicle]
-    limit = "capacity of the vehicles used", [r if 0 < r < math.inf else None for r in room]
-    return Chart("Vehicle loads", subject.labels, _layers(loads), [limit])
-
-
-def stock_charts(subject: Subject) -> Iterator[Chart]:
-    """Yield the volume of each stock at the end of each period, the plants' first."""
-    instance, verdict, labels = subject.instance, subject.verdict, subject.labels
-
-    def chart(
-        owner: str, stock: Mapping[str, Values], most: float | None, least: float = 0
-    ) -> Chart:
-        limits = [("storage", [most] * len(labels)), ("minimum", [least or None] * len(labels))]
-        return Chart(owner, labels, _layers(stock), limits, owner)
-
-    if isinstance(instance, TruckloadInstance):
-        for plant in instance.plants:
-            yield chart(plant.id, {"stock": verdict.stock[plant.id, "plant"]}, plant.storage)
-        for centre in instance.centres:
-            yield chart(centre.id, {"stock": verdict.stock[centre.id, "centre"]}, centre.storage)
-        return
-    yield chart(
-        instance.lone_plant.id, _volumes(instance, verdict.plant_stock), instance.lone_plant.storage
-    )
-    if product := instance.product:
-        yield chart(product.id, {product.id: verdict.product_stock}, product.storage)
-    for site in instance.sites:
-        stock = {item.id: verdict.stock[site.id, item.id] for item in instance.items}
-        least = sum(item.size * for_item(site.min_stock, item.id, 0.0) for item in instance.items)
-        yield chart(site.id, _volumes(instance, stock), site.storage, least)
-
-
-def _volumes(instance: Instance, stock: Mapping[str, Values]) -> dict[str, Values]:
-    return {item.id: [item.size * level for level in stock[item.id]] for item in instance.items}
+        title = "Loads that leave, by type of truck"
+        return Chart(title, labels, layers(loads), colours=colours.OTHERS)
+    loads, room = {vehicle.id: [0.0] * periods for vehicle in instance.fleet}, [0.0] * periods
+    for day in subject.days:
+        capacity = math.inf if day.vehicle.capacity is None else day.vehicle.capacity
+        loads[day.vehicle.id][day.period - 1] += sum(route.volume for route in day.routes)
+        room[day.period - 1] += capacity * len(day.routes)
+    limit = "capacity on the routes driven", [_finite(total) or None for total in room]
+    return Chart("Vehicle loads", labels, layers(loads), [limit], colours=colours.OTHERS)
 
 
 def progress_lines(subject: Subject) -> dict[str, list[tuple[float, float]]]:

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from matheur.report.atlas import Points
 from matheur.report.charts import Chart
 
 MAP_SIZE = 1000
@@ -49,7 +49,7 @@ def _tick(value: float, top: float) -> str:
     return f"{value / 1000:g}k" if value and 1e4 <= top < 1e7 else short(value)
 
 
-def _ticks(low: float, high: float, most: int) -> list[float]:
+def round_values(low: float, high: float, most: int) -> list[float]:
     """Return round values from `low` to `high`."""
     rough = max((high - low) / most, 1e-9)
     power = 10.0 ** math.floor(math.log10(rough))
@@ -75,7 +75,7 @@ def draw_bars(chart: Chart, frame: Frame) -> Drawing:
     lines = [_levels(limit, edges, top, frame) for _, limit in chart.limits]
     every = math.ceil(count * (max(map(len, chart.labels)) * 6.5 + 8) / (edges[-1] - edges[0]))
     across = [(frame.x((n + 0.5) / count), chart.labels[n]) for n in range(0, count, every)]
-    up = [(frame.y(v / top), _tick(v, top)) for v in _ticks(0, top, frame.height // 35)]
+    up = [(frame.y(v / top), _tick(v, top)) for v in round_values(0, top, frame.height // 35)]
     return Drawing(frame, fills, lines, across, up)
 
 
@@ -107,11 +107,11 @@ def draw_steps(lines: Iterable[list[tuple[float, float]]], frame: Frame) -> Draw
         + "".join(dict.fromkeys(f"H{x(t)}V{y(value)}" for t, value in steps))
         for steps in lines
     ]
-    across = [(x(t), f"{t:.5g} s") for t in _ticks(start, end, 7)]
-    return Drawing(frame, [], paths, across, [(y(v), short(v)) for v in _ticks(low, high, 5)])
+    across = [(x(t), f"{t:.5g} s") for t in round_values(start, end, 7)]
+    return Drawing(frame, [], paths, across, [(y(v), short(v)) for v in round_values(low, high, 5)])
 
 
-def place_on_map(points: Points) -> tuple[list[list[float]], int]:
+def place_on_map(points: NDArray[np.float64]) -> tuple[list[list[float]], int]:
     """Scale points to a picture `MAP_SIZE` wide. Return them, and the picture's height."""
     if not len(points):
         return [], MAP_SIZE // 2

@@ -1,52 +1,115 @@
-"""The HTML page. Jinja escapes every text, and the script reads only the page itself."""
+"""The HTML pages. Jinja escapes every text, and the scripts read only the page itself."""
 
+import math
 from collections import defaultdict
-from typing import Any
+from collections.abc import Iterable
+from functools import cache
+from typing import Any, TypeVar
 
 import jinja2
 
-from matheur.checker.remarks import remarks
+from matheur.checker.itineraries import Itinerary
 from matheur.instance import Instance
+from matheur.instance.provenance import provenance_of
 from matheur.instance.slips import input_warnings
-from matheur.report import charts, drawing
-from matheur.report.atlas import Tour, atlas_of
+from matheur.instance.values import for_item
+from matheur.report import charts, colours, drawing, stock_charts
+from matheur.report.atlas import Haul, Tour, atlas_of, hauls_of, spelt_load
+from matheur.report.attention import concerns
+from matheur.report.lateness import LateRisk, late_risks
 from matheur.report.subject import Subject
+from matheur.report.supplies import Supplies
+from matheur.report.timeline import Axis
 from matheur.result import OPTIMAL_GAP, money
 
-_MOST_FAULTS = 50
+T = TypeVar("T", Haul, Itinerary, Tour)
 
 
-def render(subject: Subject) -> str:
+def render_report(subject: Subject) -> str:
+    """Return the whole report."""
+    risks = _late_risks(subject)
+    supplies = None if subject.plan.is_absent else Supplies(subject)
+    content = _content(subject, supplies) if supplies else {}
+    found = concerns(subject, supplies.stocks if supplies else [], risks)
+    return _render("report.html", subject, risks, concerns=found, **content)
+
+
+def render_sheets(subject: Subject) -> str:
+    """Return only the drivers' sheets."""
+    return _render("sheets_alone.html", subject, _late_risks(subject))
+
+
+def _late_risks(subject: Subject) -> list[LateRisk]:
+    return [risk for day in subject.days for risk in late_risks(day, subject.times)]
+
+
+@cache
+def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("matheur.report", "."),
+        loader=jinja2.PackageLoader("matheur.report", "templates"),
         autoescape=True,
         trim_blocks=True,
         lstrip_blocks=True,
         undefined=jinja2.StrictUndefined,
     )
-    environment.filters |= {"short": drawing.short, "money": _money}
-    environment.globals |= {"drawing": drawing, "charts": charts}
-    content = {} if subject.plan.is_absent else _content(subject)
-    warnings = input_warnings(subject.instance)
-    notes = [*(subject.result.notes if subject.result else ())]
-    notes += remarks(subject.instance, subject.plan, subject.verdict)
-    return environment.get_template("report.html").render(
-        subject=subject,
-        instance=subject.instance,
-        plan=subject.plan,
-        headline=_headline(subject, bool(warnings)),
-        notes=tuple(dict.fromkeys(notes)),
-        warnings=warnings,
-        has_routes=isinstance(subject.instance, Instance),
-        **content,
+    environment.filters |= {"short": drawing.short, "money": _money, "distance": _distance}
+    environment.globals |= {"drawing": drawing, "charts": charts, "colours": colours}
+    environment.globals |= {"for_item": for_item, "spelt_load": spelt_load}
+    return environment
+
+
+def _render(template: str, subject: Subject, risks: list[LateRisk], **content: Any) -> str:
+    instance = subject.instance
+    has_routes = isinstance(instance, Instance)
+    in_km = isinstance(instance, Instance) and _is_in_km(instance)
+    marks = {
+        (risk.day.period, risk.day.name, risk.visit.site.id, risk.visit.arrives): (
+            "late" if risk.is_late else "tight"
+        )
+        for risk in risks
+        if risk.visit
+    }
+    return (
+        _environment()
+        .get_template(template)
+        .render(
+            subject=subject,
+            instance=instance,
+            plan=subject.plan,
+            times=subject.times,
+            headline=_headline(subject),
+            has_routes=has_routes,
+            days=_by_period(subject.days),
+            marks=marks,
+            km=" km" if in_km else "",
+            quantity_unit=provenance_of(instance).quantity_unit,
+            **content,
+        )
     )
+
+
+def _is_in_km(instance: Instance) -> bool:
+    return instance.distance.matrix is None and instance.all_plants[0].x is None
 
 
 def _money(amount: float) -> str:
     return money(amount, thousands=",")
 
 
-def _headline(subject: Subject, warned: bool) -> tuple[str, str]:
+def _distance(length: float) -> str:
+    if math.isinf(length):
+        return "no road"
+    return f"{length:,.1f}" if length >= 0.1 or not length else drawing.short(length)
+
+
+def _by_period(entries: Iterable[T]) -> dict[int, list[T]]:
+    grouped: defaultdict[int, list[T]] = defaultdict(list)
+    for entry in entries:
+        grouped[entry.period].append(entry)
+    return dict(grouped)
+
+
+def _headline(subject: Subject) -> tuple[str, str]:
     """Return the status in a word or two, and in a sentence."""
     plan, broken = subject.plan, len(subject.verdict.violations)
     if plan.is_absent and plan.status == "infeasible":
@@ -55,31 +118,41 @@ def _headline(subject: Subject, warned: bool) -> tuple[str, str]:
         return "No plan found", "None was found within the limit. One may still exist."
     if broken:
         return "Not valid", f"Broken rules: {broken}."
+    status = "Optimal" if subject.is_as_stated and plan.status == "optimal" else "Valid"
+    if input_warnings(subject.instance):
+        return status, "It keeps the rules as they were read. See the warnings."
+    return status, "It keeps every rule."
+
+
+def _proof(subject: Subject) -> str:
+    """Return what is proven about cheaper plans, if anything is."""
+    plan = subject.plan
     among = f" that keeps the periods up to {plan.frozen} as they are" if plan.frozen else ""
     if subject.is_as_stated and plan.status == "optimal":
-        return "Optimal", f"No plan{among} is more than {OPTIMAL_GAP}% cheaper."
+        return f"No plan{among} is more than {OPTIMAL_GAP}% cheaper."
     if subject.gap is not None and plan.bound is not None:
-        return "Valid", f"No plan{among} costs less than {_money(plan.bound)}."
-    if warned:
-        return "Valid", "It keeps the rules as they were read. See the warnings."
-    return "Valid", "It keeps every rule."
+        return f"No plan{among} costs less than {_money(plan.bound)}."
+    return ""
 
 
-def _content(subject: Subject) -> dict[str, Any]:
+def _content(subject: Subject, supplies: Supplies) -> dict[str, Any]:
     atlas = atlas_of(subject)
     points, height = drawing.place_on_map(atlas.points)
-    tours: defaultdict[int, list[Tour]] = defaultdict(list)
-    for tour in atlas.tours:
-        tours[tour.period].append(tour)
     faulty = {fault.site for fault in subject.verdict.violations}
+    faulty |= {stock.site for stock in supplies.stocks if stock.lacking}
+    stocks = stock_charts.cards(subject)
     return {
         "atlas": atlas,
         "points": points,
         "spots": [f"{x:g} {y:g}" for x, y in points],
         "map_height": height,
-        "tours": tours,
-        "lots": sorted(subject.plan.production, key=lambda lot: lot.period),
-        "faults": subject.verdict.violations[:_MOST_FAULTS],
+        "tours": _by_period(atlas.tours),
+        "hauls": _by_period(hauls_of(subject)),
+        "axis": Axis.of(subject.days, subject.times),
+        "grid": supplies.grid(),
+        "sources": charts.plant_charts(subject),
+        "proof": _proof(subject),
         "faulty": faulty,
-        "stocks": sorted(charts.stock_charts(subject), key=lambda chart: chart.owner not in faulty),
+        "stocks": sorted(stocks, key=lambda chart: chart.owner not in faulty),
+        "stock_legend": stock_charts.legend(subject),
     }

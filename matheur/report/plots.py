@@ -7,9 +7,10 @@ returns the axes.
 import numpy as np
 
 from matheur.errors import InputError
-from matheur.report import charts
+from matheur.report import charts, colours
 from matheur.report.atlas import atlas_of
-from matheur.report.charts import COLOURS, LIMIT_COLOURS, Chart
+from matheur.report.charts import Chart
+from matheur.report.stock_charts import volume_charts
 from matheur.report.subject import Source, subject_of
 from matheur.validation import suggestion
 
@@ -33,7 +34,9 @@ def plot_costs(source: Source, ax: Axes | None = None) -> Axes:
     """The cost's shares."""
     subject = subject_of(source)
     ax, shares = _axes(ax, f"Cost {subject.verdict.cost:,.2f}"), charts.cost_shares(subject)[::-1]
-    bars = ax.barh([name for name, _ in shares], [cost for _, cost in shares], color=COLOURS[0])
+    bars = ax.barh(
+        [name for name, _ in shares], [cost for _, cost in shares], color=colours.OTHERS[0]
+    )
     ax.bar_label(bars, [f"{cost / subject.verdict.cost:.0%}" for _, cost in shares], padding=3)
     ax.margins(x=0.12)
     return ax
@@ -48,8 +51,9 @@ def plot_routes(source: Source, period: int = 1, ax: Axes | None = None) -> Axes
     few = len(atlas.names) <= _MOST_NAMES
     ax.plot(*atlas.points.T, "o", color="#b4bdc8", markersize=4 if few else 1.5)
     for number, tour in enumerate(tour for tour in atlas.tours if tour.period == period):
-        colour = COLOURS[number % len(COLOURS)]
-        ax.plot(*atlas.points[tour.nodes].T, color=colour, marker="o", markersize=5 if few else 2)
+        colour = colours.ROUTES[number % len(colours.ROUTES)]
+        for path in tour.paths:
+            ax.plot(*atlas.points[path].T, color=colour, marker="o", markersize=5 if few else 2)
     ax.plot(*atlas.points[: atlas.plants].T, "s", color="black")
     for name, (x, y) in zip(atlas.names, atlas.points, strict=True) if few else ():
         ax.annotate(_literal(name), (x, y), (0, 6), textcoords="offset points", ha="center")
@@ -59,7 +63,7 @@ def plot_routes(source: Source, period: int = 1, ax: Axes | None = None) -> Axes
 
 
 def plot_production(source: Source, ax: Axes | None = None) -> Axes:
-    """The production schedule against capacity."""
+    """The production schedule against capacity, summed over the plants."""
     return _bars(charts.production_chart(subject_of(source)), ax)
 
 
@@ -70,7 +74,7 @@ def plot_loads(source: Source, ax: Axes | None = None) -> Axes:
 
 def plot_stock(source: Source, site: str, ax: Axes | None = None) -> Axes:
     """The stock of a site, plant, centre or assembled product against its limits."""
-    stocks = {chart.owner: chart for chart in charts.stock_charts(subject_of(source))}
+    stocks = {chart.owner: chart for chart in volume_charts(subject_of(source))}
     if site not in stocks:
         raise InputError(f'site: there is no "{site}"{suggestion(str(site), list(stocks))}')
     return _bars(stocks[site], ax)
@@ -82,7 +86,7 @@ def plot_progress(source: Source, ax: Axes | None = None) -> Axes:
     if subject.result is None:
         raise InputError("a plan holds no timings; give the result of `solve`")
     ax, lines = _axes(ax, "Cost and bound against time"), charts.progress_lines(subject)
-    for colour, (name, steps) in zip(COLOURS, lines.items(), strict=False):
+    for colour, (name, steps) in zip(colours.OTHERS, lines.items(), strict=False):
         ax.step(*np.array(steps).T, where="post", color=colour, label=name)
     ax.set_xlabel("seconds")
     if lines:
@@ -93,11 +97,11 @@ def plot_progress(source: Source, ax: Axes | None = None) -> Axes:
 def _bars(chart: Chart, ax: Axes | None) -> Axes:
     ax, count = _axes(ax, chart.title), len(chart.labels)
     periods, base = np.arange(1, count + 1), np.zeros(count)
-    for colour, (name, values) in zip(COLOURS, chart.layers, strict=False):
+    for colour, (name, values) in zip(chart.colours, chart.layers, strict=False):
         # A label that starts with an underscore would be hidden.
         ax.bar(periods, values, bottom=base, color=colour, label=f" {_literal(name)}")
         base = base + values
-    for colour, (name, limit) in zip(LIMIT_COLOURS, chart.limits, strict=False):
+    for colour, (name, limit) in zip(colours.LIMITS, chart.limits, strict=False):
         if any(value is not None for value in limit):
             levels = np.array(limit, dtype=float)
             ax.hlines(levels, periods - 0.5, periods + 0.5, colour, "dashed", label=f" {name}")

@@ -1,13 +1,18 @@
 """What a report or a plot is about."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from matheur.checker import check
+from matheur.checker.itineraries import Itinerary, itineraries
 from matheur.checker.verdict import Verdict
 from matheur.errors import InputError
-from matheur.instance import AnyInstance
+from matheur.instance import AnyInstance, Instance
 from matheur.plan import Plan
+from matheur.report.times import TimeFormat
 from matheur.result import Progress, Result
+from matheur.wording import listed
 
 Source = Result | tuple[AnyInstance, Plan]
 
@@ -21,7 +26,16 @@ class Subject:
     verdict: Verdict
     result: Result | None
 
-    @property
+    @cached_property
+    def days(self) -> list[Itinerary]:
+        """The day of each vehicle that drives."""
+        return itineraries(self.instance, self.plan) if isinstance(self.instance, Instance) else []
+
+    @cached_property
+    def times(self) -> TimeFormat:
+        return TimeFormat.of(self.instance)
+
+    @cached_property
     def labels(self) -> list[str]:
         """A short name for each period."""
         if self.instance.dates:
@@ -29,8 +43,16 @@ class Subject:
         return [str(period) for period in range(1, self.instance.periods + 1)]
 
     def period_name(self, period: int) -> str:
-        date = self.instance.dates[period - 1] if self.instance.dates else None
+        """Return "Period 2", with its date if it has one. A truck may arrive past the last date."""
+        dates = self.instance.dates or ()
+        date = dates[period - 1] if period <= len(dates) else None
         return f"Period {period}" + (f", {date:%a} {date.day} {date:%b %Y}" if date else "")
+
+    def when(self, periods: Sequence[int]) -> str:
+        """Return "on Mon 4 Jan" or, without dates, "in periods 1 and 3"."""
+        if dates := self.instance.dates:
+            return "on " + listed([f"{dates[t - 1]:%a} {self.labels[t - 1]}" for t in periods])
+        return f"in period{'s' * (len(periods) > 1)} {listed([str(t) for t in periods])}"
 
     @property
     def is_as_stated(self) -> bool:

@@ -6,11 +6,21 @@ import click
 @click.command("report")
 @click.argument("instance_path", metavar="INSTANCE")
 @click.argument("plan_path", metavar="PLAN")
-@click.option("--out", metavar="FILE.html", required=True, help="Where to write the report.")
-def command(instance_path: str, plan_path: str, out: str) -> None:
+@click.option(
+    "--out",
+    metavar="FILE.html",
+    required=True,
+    help="Where to write the report. A name that ends in .geojson gets the routes for a map.",
+)
+@click.option("--sheets", is_flag=True, help="Write only the drivers' sheets, one day a page.")
+def command(instance_path: str, plan_path: str, out: str, sheets: bool) -> None:
     """Show PLAN as one HTML page that works offline."""
-    from matheur.formats import read, read_plan
+    from matheur.formats import read, read_plan, write_plan
     from matheur.report import write_report
 
     instance = read(instance_path)
-    write_report((instance, read_plan(plan_path, instance)), out)
+    plan = read_plan(plan_path, instance)
+    if out.lower().endswith(".geojson") and not sheets:
+        write_plan(plan, instance, out)
+    else:
+        write_report((instance, plan), out, sheets=sheets)

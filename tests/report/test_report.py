@@ -1,25 +1,21 @@
 import html
 import json
-import os
 import re
-import shutil
-import subprocess
 
 import pytest
 
 import matheur
-from matheur.report import charts, plots
+from matheur.report import charts, colours, plots, stock_charts
 from matheur.report.subject import subject_of
 from tests.cases import ROUTING, each_case, load
 from tests.helpers import SAMPLES, lot, refusal, route, shops
+from tests.report.helpers import FUEL, FUEL_PLAN, HOSTILE, needs_chromium, seen_by
 
-HOSTILE = '</script><img src=x onerror="document.title=1">$^$ {{ 7*7 }}'
 SAMPLE = matheur.read(SAMPLES / "instance-1.json")
 PLAN = matheur.read_plan(SAMPLES / "plan-1.json", SAMPLE)
-USE_THE_PAGE = """<script>
-const visible = (selector) => all(selector).filter((element) => element.offsetParent);
-const type = (id, value) => { byId(id).value = value; byId(id).dispatchEvent(new Event("input")); };
-const seen = { title: document.title, images: all("img").length, errors };
+USE_THE_PAGE = """
+seen.title = document.title;
+seen.images = all("img").length;
 seen.first = visible(".period h3").map((h) => h.firstChild.data.trim());
 type("period", 2);
 seen.second = visible(".period h3").map((h) => h.firstChild.data.trim());
@@ -33,17 +29,7 @@ all("[data-zoom]")[0].click();
 seen.picked = all(".tour.picked").length;
 seen.width = maps[1].viewBox.baseVal.width;
 seen.overflows = document.documentElement.scrollWidth > innerWidth;
-document.body.textContent = JSON.stringify(seen);
-</script>"""
-
-
-@pytest.fixture
-def page(tmp_path):
-    def render(source):
-        matheur.write_report(source, tmp_path / "report.html")
-        return (tmp_path / "report.html").read_text(encoding="utf-8")
-
-    return render
+"""
 
 
 def shown(text, name):
@@ -58,7 +44,7 @@ def named_hostile():
     return shops(*sites, periods=2, name=HOSTILE, **parts), plan
 
 
-@each_case(*ROUTING, "truckload", feasible=True)
+@each_case(*sorted({*ROUTING, "fleets", "truckload"}), feasible=True)
 def test_each_case_has_a_report_with_its_cost(case, page):
     text = page((case.instance, matheur.Plan(**case.plan)))
     assert float(shown(text, "cost").replace(",", "")) == pytest.approx(case.optimum, abs=0.006)
@@ -71,12 +57,40 @@ def test_the_charts_hold_the_plans_amounts():
     made, loads = charts.production_chart(subject), charts.load_chart(subject)
     assert (made.totals, made.limits[0][1]) == ([1228.5, 0], [1500, 100])
     assert (loads.totals, loads.limits[0][1]) == ([1225.25, 0], [1300, None])
-    _, shop, _ = charts.stock_charts(subject)
+    _, shop, _ = stock_charts.volume_charts(subject)
     assert (shop.labels, shop.totals, shop.limits[0][1]) == (
         ["14 Jan", "15 Jan"],
         [13.25, 0],
         [30, 30],
     )
+
+
+def test_each_plant_and_each_tank_has_its_chart():
+    subject = subject_of((FUEL, FUEL_PLAN))
+    assert [(c.title, c.totals, len(lots)) for c, lots in charts.plant_charts(subject)] == [
+        ("Production at north against capacity", [115, 0], 1),
+        ("Loaded at port", [25, 0], 0),
+    ]
+    assert [(c.title, c.totals, c.limits[0][1][0]) for c in stock_charts.cards(subject)] == [
+        ("north", [5 + 2 * 14] * 2, None),
+        ("A: diesel", [20, 10], 60),
+        ("A: petrol", [1, 0], 20),
+        ("B", [35, 0], None),
+        ("C", [8, 4], None),
+    ]
+
+
+def test_each_route_of_a_day_has_the_whole_capacity():
+    loads = charts.load_chart(subject_of((FUEL, FUEL_PLAN.replace(routes=FUEL_PLAN.routes[1:]))))
+    assert (loads.totals, loads.limits[0][1]) == ([142, 0], [260, None])
+
+
+def test_routes_and_items_share_no_colour(page):
+    text = page((FUEL, FUEL_PLAN))
+    of_routes = set(re.findall(r'class="tour" stroke="(#\w+)"', text))
+    of_items = set(re.findall(r'(#\w+)"></i>(?:diesel|petrol)', text))
+    assert (of_routes, of_items) == ({*colours.ROUTES[:2]}, {*colours.ITEMS[:2]})
+    assert len({*colours.ROUTES, *colours.ITEMS, *colours.OTHERS}) == 30
 
 
 def test_an_edited_plan_loses_its_claims(page):
@@ -104,20 +118,18 @@ def test_a_solve_reports_its_progress_or_its_reasons(tmp_path):
 
 def test_users_text_is_escaped(page):
     assert "<img" not in page(named_hostile())
+    text = FUEL.model_dump_json(exclude_unset=True), FUEL_PLAN.model_dump_json()
+    for name in "Fuel", "diesel", "petrol", "north", "port", "A", "B", "tanker":
+        text = [part.replace(f'"{name}"', json.dumps(name + HOSTILE)) for part in text]
+    renamed = matheur.Instance(**json.loads(text[0])), matheur.Plan(**json.loads(text[1]))
+    for shown_alone in False, True:
+        assert "&lt;img" in (whole := page(renamed, sheets=shown_alone))
+        assert "<img" not in whole
 
 
-@pytest.mark.skipif(not shutil.which("chromium"), reason="needs chromium on PATH")
+@needs_chromium
 def test_the_page_works_in_a_browser(page, tmp_path):
-    listen = "<script>const errors = []; onerror = (message) => errors.push(message);</script>"
-    path = tmp_path / "used.html"
-    text = page(named_hostile()).replace("<body>", "<body>" + listen) + USE_THE_PAGE
-    path.write_text(text, encoding="utf-8")
-    flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
-    flags += ["--disable-background-networking", "--disable-component-update"]
-    flags += ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
-    command = ["chromium", *flags, f"--user-data-dir={tmp_path / 'profile'}", "--dump-dom"]
-    dom = subprocess.run([*command, path.as_uri()], capture_output=True, text=True, timeout=120)
-    assert json.loads(html.unescape(re.search(r"<body[^>]*>(\{.*\})", dom.stdout)[1])) == {
+    assert seen_by(USE_THE_PAGE, page(named_hostile()), tmp_path) == {
         "title": HOSTILE,
         "images": 0,
         "errors": [],
@@ -145,6 +157,8 @@ def test_the_plots_draw_the_same_amounts():
     assert sum(bar.get_width() for bar in drawn(plots.plot_costs, result).patches) == result.cost
     assert drawn(plots.plot_progress, result).lines[0].get_ydata()[-1] == result.cost
     assert list(drawn(plots.plot_routes, (SAMPLE, PLAN)).lines[1].get_xdata()) == [0, 3, -3, 0]
+    lines = drawn(plots.plot_routes, (FUEL, FUEL_PLAN)).lines[1:4]
+    assert [list(line.get_ydata()) for line in lines] == [[0, 30, 30, 0], [0, -10, 0], [30] * 3]
     assert len(drawn(plots.plot_stock, hostile, HOSTILE).get_legend().texts) == 2
     assert drawn(plots.plot_loads, (trucks.instance, matheur.Plan(**trucks.plan))).patches
     assert 'did you mean "007"' in refusal(plots.plot_stock, result, "07")

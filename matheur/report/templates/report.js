@@ -1,14 +1,5 @@
-"use strict";
-// Without this script the page shows every period and every site.
 const FIRST_SITES = 20;
-const all = (selector, root = document) => [...root.querySelectorAll(selector)];
-const byId = (id) => document.getElementById(id);
-document.body.classList.add("live");
-
-function showPeriod() {
-  const chosen = byId("period").valueAsNumber - 1;
-  all(".period").forEach((period, index) => period.classList.toggle("away", index !== chosen));
-}
+const showPeriod = () => showOnly(byId("period").value);
 byId("period").addEventListener("input", showPeriod);
 showPeriod();
 
@@ -39,26 +30,32 @@ for (const map of maps) {
 }
 
 for (const period of all(".period")) {
-  const [rows, tours] = [all("tbody", period), all(".tour", period)];
+  const sheets = all(`.sheets[data-period="${period.dataset.period}"] .sheet`);
+  const [rows, tours, lanes] = ["tbody", ".tour", ".lane"].map((kind) => all(kind, period));
   const pick = (index) => {
     const wanted = !rows[index].classList.contains("picked");
-    for (const group of [rows, tours]) {
+    for (const group of [rows, tours, lanes, sheets]) {
       group.forEach((element, at) => element.classList.toggle("picked", wanted && at === index));
     }
   };
-  rows.forEach((row, index) => row.addEventListener("click", () => pick(index)));
-  tours.forEach((tour, index) => tour.addEventListener("click", () => {
-    pick(index);
-    rows[index].scrollIntoView({ block: "nearest" });
-  }));
+  for (const group of [rows, tours, lanes]) {
+    group.forEach((element, index) => element.addEventListener("click", () => {
+      pick(index);
+      if (group === tours) rows[index].scrollIntoView({ block: "nearest" });
+    }));
+  }
 }
+
+const hasText = (element, input) => element.textContent.toLowerCase().includes(input.value.trim().toLowerCase());
+byId("filter").addEventListener("input", ({ target }) => {
+  for (const row of all("#grid tbody tr")) row.hidden = !hasText(row.cells[0], target);
+});
 
 const cards = all(".cards figure");
 let mostSites = FIRST_SITES;
 
 function showSites() {
-  const wanted = byId("search").value.trim().toLowerCase();
-  const found = cards.filter((card) => card.querySelector("b").textContent.toLowerCase().includes(wanted));
+  const found = cards.filter((card) => hasText(card.querySelector("b"), byId("search")));
   const shown = new Set(found.slice(0, mostSites));
   for (const card of cards) card.hidden = !shown.has(card);
   byId("all").hidden = shown.size === found.length;

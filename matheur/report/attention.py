@@ -1,0 +1,108 @@
+"""What a dispatcher should look at before handing a plan out, the most serious first."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from matheur.checker.remarks import remarks
+from matheur.instance import Instance
+from matheur.instance.slips import input_warnings
+from matheur.report.drawing import short
+from matheur.report.lateness import LEAST_MINUTES, SLOWER, LateRisk
+from matheur.report.subject import Subject
+from matheur.report.supplies import NEARLY_EMPTY, Stock
+from matheur.result import money
+from matheur.wording import listed
+
+
+class Concern(NamedTuple):
+    """One kind of thing that needs attention, with a sentence for each case, the worst first."""
+
+    key: str
+    heading: str
+    sentences: Sequence[str]
+    remark: str = ""
+    is_grave: bool = False
+
+
+def concerns(subject: Subject, stocks: Sequence[Stock], risks: Sequence[LateRisk]) -> list[Concern]:
+    instance, plan = subject.instance, subject.plan
+    broken = [] if plan.is_absent else [str(fault) for fault in subject.verdict.violations]
+    notes = [*(subject.result.notes if subject.result else ())]
+    notes += remarks(instance, plan, subject.verdict)
+    found = [
+        Concern("reasons", "Why", plan.reasons, is_grave=True),
+        Concern("broken", "Broken rules", broken, is_grave=True),
+        _shortages(subject, stocks),
+        Concern("warnings", "Warnings about the input", input_warnings(instance)),
+        _late(subject, risks),
+        *_nearly_empty(subject, stocks),
+        Concern("notes", "Notes", list(dict.fromkeys(notes))),
+    ]
+    return [concern for concern in found if concern.sentences]
+
+
+def _of_item(subject: Subject, stock: Stock) -> str:
+    instance = subject.instance
+    is_named = isinstance(instance, Instance) and (len(instance.items) > 1 or instance.product)
+    return f" of {stock.item}" if is_named else ""
+
+
+def _shortages(subject: Subject, stocks: Sequence[Stock]) -> Concern:
+    """Where no shortage is allowed, it is among the broken rules."""
+    lost = [
+        (stock, sum(stock.lacking.values()), stock.shortage_cost)
+        for stock in stocks
+        if stock.lacking and stock.shortage_cost is not None
+    ]
+    sentences = [
+        f'"{stock.site}" is short by {short(total)}{_of_item(subject, stock)}'
+        f" {subject.when(list(stock.lacking))}, at a cost of {money(total * price, ',')}."
+        for stock, total, price in sorted(lost, key=lambda s: (-s[1] * s[2], -s[1]))
+    ]
+    remark = f"This demand is lost, at a cost of {money(subject.verdict.costs.shortage, ',')}."
+    return Concern("shortages", "Shortages", sentences, remark, is_grave=True)
+
+
+def _late(subject: Subject, risks: Sequence[LateRisk]) -> Concern:
+    times, sentences = subject.times, []
+    for risk in sorted((risk for risk in risks if not risk.is_late), key=lambda risk: risk.spare):
+        planned, limit = times.moment(risk.planned), times.moment(risk.limit)
+        if risk.visit:
+            what = f'reaches "{risk.visit.site.id}" at {planned}, and is due by {limit}'
+        elif risk.rule == "shift":
+            what = f"is back at {planned}, and is due by {limit}"
+        else:
+            out, most = times.duration(risk.planned), times.duration(risk.limit)
+            what = f"is out for {out}, and may be for {most}"
+        when = subject.when([risk.day.period])
+        sentences.append(f"{when[0].upper()}{when[1:]}, {risk.day.name} {what}.")
+    causes = [f"driving and service took {SLOWER:.0%} longer"]
+    causes += [f"the vehicle lost {LEAST_MINUTES} minutes"] if times.minute else []
+    return Concern(
+        "late", "Late risks", sentences, f"These would be late if {listed(causes, 'or')}."
+    )
+
+
+def _nearly_empty(subject: Subject, stocks: Sequence[Stock]) -> list[Concern]:
+    def sentences(periods: range) -> list[str]:
+        found = []
+        for stock in stocks:
+            if low := {t: level for t, level in stock.low.items() if t in periods}:
+                least, usual = min(low.values()), stock.usual_demand
+                lowest = subject.when([t for t, level in low.items() if level <= least + 1e-6])
+                sentence = (
+                    f'"{stock.site}" is down to {short(least)}{_of_item(subject, stock)} {lowest},'
+                    f" and uses about {short(round(usual, 1) or usual)} a period."
+                )
+                found.append((least / usual, -usual, sentence))
+        return [sentence for *_, sentence in sorted(found)]
+
+    last = subject.instance.periods
+    rule = (
+        f"A period ends with less than {NEARLY_EMPTY:.0%} of an average period's demand in stock."
+    )
+    ending = "These need more in the first period after this plan."
+    return [
+        Concern("low", "Nearly empty stocks", sentences(range(1, last)), rule),
+        Concern("ending", "Nearly empty at the end", sentences(range(last, last + 1)), ending),
+    ]
