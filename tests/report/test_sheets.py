@@ -130,9 +130,17 @@ def test_the_command_writes_the_sheets_alone(tmp_path):
 
 @needs_chromium
 def test_each_day_prints_on_a_page_of_its_own(page, tmp_path):
-    pdf = tmp_path / "sheets.pdf"
-    chromium(page((FUEL, FUEL_PLAN), sheets=True), tmp_path, f"--print-to-pdf={pdf}")
-    assert len(re.findall(rb"/Type /Page\b", pdf.read_bytes())) == 2
+    def pages(text):
+        chromium(text, tmp_path, f"--print-to-pdf={tmp_path / 'sheets.pdf'}")
+        return len(re.findall(rb"/Type /Page\b", (tmp_path / "sheets.pdf").read_bytes()))
+
+    sites = [{"id": f"S{n}"} for n in range(36)]
+    thirds = [route(1, **{site["id"]: 0 for site in sites[n::3]}) | {"number": 1} for n in range(3)]
+    plan = matheur.Plan(routes=[*thirds, route(2, S0=0), route(2, S1=0)])
+    source = shops(*sites, periods=2, van={"max_routes": 3}), plan
+    assert pages(page(source, sheets=True)) == 3
+    press = '<script>print = () => {}; showOnly("2"); all("[data-print=shown]")[0].click()</script>'
+    assert pages(page(source) + press) == 2
 
 
 @needs_chromium
