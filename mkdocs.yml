@@ -34,6 +34,7 @@ nav:
   - Planning:
       - tutorial.md
       - spreadsheets.md
+      - fleets.md
       - report.md
       - reasons.md
       - replanning.md

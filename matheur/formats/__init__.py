@@ -11,7 +11,6 @@ from matheur.errors import InputError
 from matheur.formats import dimacs, geojson, json_files, prp
 from matheur.formats.files import read_text, require_writable, write_atomically
 from matheur.formats.overwriting import require_no_work_under_plan
-from matheur.formats.tables.coverage import require_plan_fits_tables
 from matheur.formats.vrplib.instances import instance_from_vrp
 from matheur.formats.vrplib.solutions import plan_from_sol, plan_to_sol, require_vrplib_form
 from matheur.formats.vrplib.split_delivery import instance_from_split_text
@@ -151,8 +150,6 @@ def require_plan_path(path: PathLike, instance: AnyInstance, *, force: bool = Fa
                 dimacs.require_dimacs_form(instance)
             case ".sol":
                 require_vrplib_form(instance)
-            case ".xlsx" | ".csv":
-                require_plan_fits_tables(instance)
     require_writable(path)
     if not force:
         require_no_work_under_plan(path)

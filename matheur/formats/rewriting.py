@@ -10,7 +10,6 @@ from matheur import formats
 from matheur.errors import InputError, InputWarning
 from matheur.formats import PathLike
 from matheur.formats.files import read_bytes, write_atomically
-from matheur.formats.overwriting import require_no_work_under_instance, stamped
 from matheur.formats.tables import access, csv_files, extras, workbook
 from matheur.formats.tables.grid import Grid
 from matheur.formats.tables.layouts import table_name
@@ -24,28 +23,15 @@ from matheur.wording import counted, listed
 
 
 class Output:
-    """Where a command writes an instance. It is tried at once, before any work is done."""
+    """Where a command writes an instance."""
 
-    def __init__(self, path: PathLike, command: str, *, force: bool) -> None:
-        self.path, self._command = Path(path), command
+    def __init__(self, path: PathLike) -> None:
+        self.path = Path(path)
         self.is_workbook = self.path.suffix.lower() == ".xlsx"
-        if not force:
-            require_no_work_under_instance(self.path, command)
-
-    def write(self, instance: AnyInstance) -> None:
-        if self.is_workbook:
-            self.write_grids(instance_to_grids(instance))
-        else:
-            formats.write(instance, self.path)
 
     def write_grids(self, grids: list[Grid]) -> None:
-        if self.is_workbook:
-            self.write_workbook(workbook.workbook_bytes(grids))
-        else:
-            access.write_grids([grid for grid in grids if self._has_room_for(grid)], self.path)
-
-    def write_workbook(self, data: bytes) -> None:
-        write_atomically(self.path, stamped(data, self._command))
+        kept = [grid for grid in grids if self.is_workbook or self._has_room_for(grid)]
+        access.write_grids(kept, self.path)
 
     def _has_room_for(self, grid: Grid) -> bool:
         """A folder's other files than its tables are never replaced."""
@@ -78,7 +64,7 @@ class Source:
             edits = rolling_edits(self._reading, rolled, over)
             data, formulas = patched(read_bytes(self._path), edits)
             if _reads_as(lambda: workbook.grids_in(data), rolled):
-                output.write_workbook(data)
+                write_atomically(output.path, data)
                 if formulas:
                     _warn(f"{output.path}: has values in place of {counted(formulas, 'formula')}")
                 return
@@ -92,9 +78,9 @@ class Source:
     def write(self, instance: AnyInstance, output: Output) -> None:
         """Write an instance in the usual layout, with the source's other sheets and columns."""
         if self._reading is None:
-            output.write(instance)
+            formats.write(instance, output.path)
         elif output.path.suffix.lower() == ".json":
-            output.write(instance)
+            formats.write(instance, output.path)
             spare = (grid for grid in self._reading.book.spare if table_name(grid.name) != "help")
             if names := listed([grid.place for grid in spare]):
                 _warn(f"{output.path}: JSON has no place for {names}")
@@ -123,7 +109,9 @@ def _same(first: Any, second: Any) -> bool:
     if isinstance(first, int | float) and isinstance(second, int | float):
         return math.isclose(first, second, rel_tol=1e-12)
     for short, long in (first, second), (second, first):
-        if isinstance(long, dict) or (isinstance(long, tuple) and isinstance(short, int | float)):
+        if isinstance(long, dict) or (
+            isinstance(long, tuple) and isinstance(short, int | float | None)
+        ):
             return all(_same(short, v) for v in (long.values() if isinstance(long, dict) else long))
     return bool(first == second)
 

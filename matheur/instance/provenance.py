@@ -42,7 +42,7 @@ class Closure(NamedTuple):
 class Provenance(NamedTuple):
     warnings: tuple[str, ...] = ()
     habits: Mapping[str, str] = {}  # the decimal_mark and date_order, where they are known
-    closures: Mapping[str, Closure] = {}  # by site
+    closures: Mapping[tuple[str, str], Closure] = {}  # by "plant" or "sites", and id
     quantity_unit: str | None = None  # as a heading would name it
 
 
@@ -62,9 +62,13 @@ def provenance_of(instance: Sourced) -> Provenance:
     return found
 
 
+def closure_key(place: Site | Plant) -> tuple[str, str]:
+    return "sites" if isinstance(place, Site) else "plant", place.id
+
+
 def closure_of(instance: Sourced, place: Site | Plant) -> Closure:
     """Return when a place is closed: as that was typed, unless it has been replaced since."""
-    typed = provenance_of(instance).closures.get(place.id) if isinstance(place, Site) else None
+    typed = provenance_of(instance).closures.get(closure_key(place))
     if typed and typed.periods_in(getattr(instance, "dates", None)) == sorted(place.closed):
         return typed
     return Closure(periods=frozenset(place.closed))

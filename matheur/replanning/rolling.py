@@ -6,7 +6,13 @@ from typing import Any
 from matheur.errors import InputError, InputWarning
 from matheur.formats import read_counts
 from matheur.instance import AnyInstance, Instance
-from matheur.instance.provenance import Closure, closure_of, provenance_of, with_provenance
+from matheur.instance.provenance import (
+    Closure,
+    closure_key,
+    closure_of,
+    provenance_of,
+    with_provenance,
+)
 from matheur.plan import Plan
 from matheur.replanning import actuals
 from matheur.replanning.dates import continued
@@ -50,7 +56,7 @@ def roll_forward(
     parts = handover.parts(shifted)
     if replay is not handover or counts is not None:
         parts = actuals.with_stock(parts, actuals.replayed_stock(instance, replay) | (counts or {}))
-    closures: dict[str, Closure] = {}
+    closures: dict[tuple[str, str], Closure] = {}
     if instance.dates:
         parts["dates"] = continued(instance.dates, periods * repeat)[periods:]
     if isinstance(instance, Instance):
@@ -63,7 +69,8 @@ def roll_forward(
             closed = moved_on(place).periods_in(dates)
             return place.replace(closed=closed) if closed or place.closed else place
 
-        closures = {site.id: moved for site in instance.sites if any(moved := moved_on(site))}
+        places: list[Any] = [*instance.all_plants, *instance.sites]
+        closures = {closure_key(place): moved for place in places if any(moved := moved_on(place))}
         for key in parts.keys() & {"sites", "plants"}:
             parts[key] = [reopened(place) for place in parts[key]]
         if "plant" in parts:

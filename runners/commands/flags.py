@@ -34,6 +34,8 @@ _FLAGS = (
 force_flag = click.option(
     "--force", is_flag=True, help="Write the output even over a workbook or instance that is there."
 )
+# For the commands that replace their output anyway, so that a script can give it to all.
+needless_force_flag = click.option("--force", is_flag=True, expose_value=False, hidden=True)
 
 
 def solving_flags(command: F) -> F:

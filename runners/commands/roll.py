@@ -34,7 +34,7 @@ def command(
 
     require_apart([out, rest], [instance_path, plan_path, *filter(None, [stock])])
     require_apart([rest], [out])
-    output, source = Output(out, "roll", force=force), Source(instance_path)
+    output, source = Output(out), Source(instance_path)
     plan = read_past_plan(plan_path, source.instance)
     rolled = roll_forward(source.instance, plan, periods, repeat=repeat, stock=stock)
     if rest is not None:

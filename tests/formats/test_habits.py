@@ -88,7 +88,8 @@ def test_a_closed_date_outside_the_periods_is_warned_of(tmp_path):
 
 def test_a_closed_plant_with_no_limit_to_its_supply(tmp_path):
     instance, warned = read_sheet("weekends.xlsx")
-    assert ({site.closed for site in instance.sites}, warned) == ({(6, 7, 13, 14)}, "")
+    assert (instance.plant.closed, instance.plant.unlimited, warned) == ((6, 7, 13, 14), True, "")
+    assert [site.closed for site in instance.sites[:5]] == [(6, 7, 13, 14), *[(6, 7)] * 3, (6,)]
     plant = "id,x,y,supply,closed\nP,0,0,no limit,2"
     plan = matheur.solve(
         read_typed(tmp_path, plant=plant, fleet="count\n1")[0], iterations=500, workers=1
@@ -97,14 +98,10 @@ def test_a_closed_plant_with_no_limit_to_its_supply(tmp_path):
     assert "needs no production" in refusal(
         read_typed, tmp_path, plant=plant, production="capacity\n5"
     )
-    assert read_typed(tmp_path, supply="site,1,2\nP,no limit,no limit")[0].production is not None
+    assert read_typed(tmp_path, supply="site,1,2\nP,no limit,no limit")[0].plant.unlimited
 
 
 def test_a_planners_own_headings(tmp_path):
-    with pytest.warns(matheur.InputWarning, match="several routes of one vehicle"):
-        message = refusal(matheur.read, SHEETS / "first_try.xlsx")
-    assert 'sheet "Depots", row 3: is a second plant' in message
-    assert len(message.splitlines()) == 1
     workbook = openpyxl.load_workbook(SHEETS / "first_try.xlsx")
     workbook["Depots"].delete_rows(3)
     workbook.save(tmp_path / "week.xlsx")
@@ -182,7 +179,7 @@ def test_layouts_of_demand(tables, tmp_path):
             {"sites": "id,x,y\nA,3,4", "items": "id\na\nb", "demand": "site,item,1,2\nA,a,1,1"},
             'no row for "b"',
         ),
-        ({"sites": "id,x,y,demand,Opens,latest\nA,3,4,1,6:00,9:00"}, "not support time windows"),
+        ({"fleet": "id,count,Compartments\nvan,1,5"}, 'in a table "compartments"'),
         ({"settings": "setting,value\nperiods,2\nlook_ahead,2"}, "add periods"),
     ],
 )
@@ -257,9 +254,25 @@ def test_other_kinds_of_workbook(extension):
     assert "holds the error #N/A" in message
 
 
-def test_a_point_in_one_dialect_says_nothing_of_another(tmp_path):
+def test_a_point_in_one_dialect_says_little_of_another(tmp_path):
     tables = {"sites": "id,x,y,demand\nA,1.5,2,1", "fleet": "id;count;capacity\nvan;2;1.300"}
-    assert "may be 1.300 or 1300" in refusal(read_typed, tmp_path, **tables)
+    instance, warned = read_typed(tmp_path, **tables)
+    assert instance.fleet[0].capacity == 1.3
+    assert 'fleet.csv: "1.300" is read with "." as its decimal mark' in warned
+
+
+def test_a_number_merged_over_a_column_that_is_not_read(tmp_path):
+    workbook = workbook_of(BASE | {"fleet": "id,count,capacity,Remark\nvan,1,50,"})
+    workbook["fleet"].merge_cells("C2:D2")
+    workbook.save(tmp_path / "week.xlsx")
+    assert with_warnings(matheur.read, tmp_path / "week.xlsx")[0].fleet[0].capacity == 50
+
+
+def test_percentages_that_are_no_costs(tmp_path):
+    tables = {"items": "id,size (% of a van)\nred,2", "fleet": "id,capacity (%)\nvan,100"}
+    instance, warned = read_typed(tmp_path, **tables)
+    assert (instance.items[0].size, instance.fleet[0].capacity) == (2, 100)
+    assert "is a percentage, and is read as it stands" in warned
 
 
 @pytest.mark.parametrize("text", ["```csv\nid,count\nvan,2\n```\n", "id,count\n,-\nvan,2"])

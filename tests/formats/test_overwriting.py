@@ -16,7 +16,7 @@ COMMANDS = {
 }
 
 
-@pytest.mark.parametrize("command", [*COMMANDS.values(), ("init",)], ids=lambda words: words[0])
+@pytest.mark.parametrize("command", [COMMANDS["solve"], ("init",)], ids=lambda words: words[0])
 def test_another_instance_is_replaced_only_by_force(command, tmp_path):
     other = shutil.copyfile(SHEETS / "with_notes.xlsx", tmp_path / "other.xlsx")
     before, done = other.read_bytes(), run(*command, other)
@@ -31,7 +31,16 @@ def test_a_command_replaces_what_it_wrote(name, tmp_path):
     out = tmp_path / "out.xlsx"
     assert [run(*COMMANDS[name], out).exit_code for _ in range(2)] == [0, 0]
     openpyxl.load_workbook(out).save(out)
-    assert run(*COMMANDS[name], out).exit_code == (0 if name == "solve" else 2)
+    assert run(*COMMANDS[name], out).exit_code == 0
+
+
+@pytest.mark.parametrize("flags", [(), ("--force",)])
+@pytest.mark.parametrize("name", ["convert", "roll", "generate"])
+def test_an_instance_replaces_last_nights(name, flags, tmp_path):
+    old = shutil.copyfile(SAMPLES / "instance-1.xlsx", tmp_path / "old.xlsx")
+    assert run(*COMMANDS[name], old, *flags).exit_code == 0
+    run(*COMMANDS[name], tmp_path / "new.xlsx")
+    assert values_in(old) == values_in(tmp_path / "new.xlsx")
 
 
 @pytest.mark.parametrize("name", ["instance-1.xlsx", "instance-1.json", "instance-1/sites.csv"])

@@ -92,11 +92,9 @@ def test_no_limit_on_visits_and_routes_survives_json(tmp_path):
     assert (read.sites[0].max_visits, read.fleet[0].max_routes) == (None, None)
 
 
-def test_tables_refuse_what_they_cannot_hold(tmp_path):
+def test_dimacs_text_refuses_what_it_cannot_hold(tmp_path):
     instance = shops({"latest": 4}, van={"max_routes": None})
-    assert "fleet[].max_routes, sites[].latest" in refusal(matheur.to_tables, instance)
-    for name in "plan.xlsx", "plan.csv", "plan.txt":
-        assert "use .json" in refusal(matheur.write_plan, matheur.Plan(), instance, tmp_path / name)
+    assert "use .json" in refusal(matheur.write_plan, matheur.Plan(), instance, tmp_path / "a.txt")
 
 
 def test_only_rules_that_can_bind_are_in_use():

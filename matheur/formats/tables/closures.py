@@ -2,7 +2,9 @@
 
 import datetime
 import re
+from collections.abc import Sequence
 from functools import reduce
+from itertools import pairwise
 from typing import Any
 
 from matheur.formats.tables import cells
@@ -31,6 +33,16 @@ def read_closure(row: Row, calendar: Calendar) -> Closure:
 def closure_text(closure: Closure) -> str:
     days = (_DAYS[day] for day in sorted(closure.weekdays))
     return "; ".join(map(str, [*days, *sorted(closure.periods), *sorted(closure.dates)]))
+
+
+def by_weekday(closure: Closure, dates: Sequence[datetime.date] | None) -> Closure:
+    """Name the days of the week where they say the same as the periods, now and after a roll."""
+    days = dates or ()
+    daily = all((later - earlier).days == 1 for earlier, later in pairwise(days))
+    if not days or not daily or len(days) % 7 or closure.weekdays or closure.dates:
+        return closure
+    named = Closure(weekdays=frozenset(days[period - 1].weekday() for period in closure.periods))
+    return named if named.periods_in(days) == sorted(closure.periods) else closure
 
 
 class _Reader:

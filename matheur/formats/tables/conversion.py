@@ -21,13 +21,15 @@ from matheur.formats.tables.measures import (
     stated_units,
 )
 from matheur.formats.tables.table import Book, Row
+from matheur.formats.tables.time_ranges import shows_a_clock
 from matheur.formats.tables.units import HOUR, KM, LENGTH, SHARE, TIME, Unit
 from matheur.wording import amount
 
 # The unit of the first of these keys that states one becomes the instance's.
-_LEADING = ("travel_times", "distances", "x", "y", "demand", "supply", "initial", "size")
+_LEADING = ("travel_times", "distances", "x", "y", "demand", "supply", "initial", "size", "weight")
 # Up to these, a time with no unit looks like hours.
 _USUAL_HOURS = {"max_duration": 24, "service_time": 1.99, "travel_times": 4}
+_USUAL_HOURS |= {"earliest": 24, "latest": 24, "release": 24, "reload_time": 1.99}
 _FASTEST = 300  # km an hour
 _SETTINGS = {"time": "time_unit", "distance": "distance_unit", "quantity": "quantity_unit"}
 
@@ -67,7 +69,7 @@ class _Conversion:
             for index in column.indexes:
                 column.table.scales[speed if column.key == "speed" else None, index] = scale
         times = (cell for column, _ in self._uses["time"] for cell in column.filled())
-        if "time" not in self.chosen and any(units.seconds_in(cell) is not None for cell in times):
+        if "time" not in self.chosen and any(map(shows_a_clock, times)):
             self.chosen["time"] = HOUR  # 8:30 is read as 8.5
 
     def _dimensions_that_are_one(self) -> dict[Dimension, Dimension]:
@@ -105,8 +107,16 @@ class _Conversion:
             text.count(":") == 1 for text in texts
         ):
             self._book.complain(f"{column.place}: 1:30 is read as hours; write it as 0:01:30")
-        if not column.is_empty and any(unit.kind == SHARE for unit in column.label.of):
-            self._book.complain(f"{column.place}: is a percentage; give the amount for each unit")
+        kinds = {unit.kind for unit in column.label.of}
+        if not column.is_empty and SHARE in kinds:
+            if own.of == "money" and kinds.isdisjoint((units.COINS, *units.CURRENCIES)):
+                cure = "give the amount for each unit"
+                self._book.complain(f"{column.place}: is a percentage; {cure}")
+            elif own.of != "money":  # sizes in percent of a truck fit a capacity of 100
+                cure = "that is right only if what it is compared with is in percent too"
+                self._book.warn(
+                    f"{column.place}: is a percentage, and is read as it stands; {cure}"
+                )
 
     def _choose(self, dimension: Dimension) -> Unit | None:
         stated: list[tuple[str, Unit]] = []

@@ -88,7 +88,8 @@ def _attach(table: Table, index: int, grid: Grid | None) -> list[Remark]:
     if grid is None or table.header is None or table.is_by_period or not table.header.has(index):
         return list(remarks_in(table, index, table.rows))
     titles, *rows = grid.rows
-    keys = [k for k in _NAMING if k in titles and k in table.columns and grid.name not in SINGLE]
+    lone = grid.name in SINGLE and len(rows) == 1
+    keys = [key for key in _NAMING if key in titles and key in table.columns and not lone]
     keys = ["setting"] if grid.name == "settings" else keys
 
     def key_of(values: Iterable[Any]) -> tuple[str, ...]:

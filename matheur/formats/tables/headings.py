@@ -4,13 +4,14 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from matheur.formats.tables import units
+from matheur.formats.tables import units, vocabulary
 from matheur.formats.tables.cells import is_unlimited
 from matheur.formats.tables.grid import heading, is_blank
 from matheur.formats.tables.measures import suits
+from matheur.formats.tables.time_ranges import ends_of
 
 NOT_AMOUNTS = {"id", "site", "item", "vehicle", "plant", "centre", "product", "from", "to"}
-NOT_AMOUNTS |= {"closed", "trucks", "truck", "period", "date", "value"}
+NOT_AMOUNTS |= {"closed", "trucks", "truck", "period", "date", "value", "vehicles"}
 _BY_NAME, _BY_ALIAS, _BY_SYNONYM = range(3)
 
 
@@ -62,6 +63,8 @@ class Layout(NamedTuple):
             cells = [row[index] for row in rows if index < len(row) and not is_blank(row[index])]
             if match and match[0] == _BY_SYNONYM and not self._is_plausible(match[1], found, cells):
                 matches[index] = None
+            elif match and (other := self._in_context(titles[index], match[1], matches, cells)):
+                matches[index] = _BY_SYNONYM, other
         columns, others, repeated = dict[str, int](), list[int](), dict[int, str]()
         for index, match in enumerate(matches):
             # "name" stands for "id" only where there is no "id".
@@ -74,12 +77,24 @@ class Layout(NamedTuple):
                 others.append(index)
         return columns, others, repeated
 
+    def _in_context(
+        self, title: Any, column: str, matches: Sequence[tuple[int, str] | None], cells: list[Any]
+    ) -> str | None:
+        """A "Shift" may hold 6:00-15:00, and a "Payload" beside a capacity limits the weight."""
+        timed = column in ("max_duration", "earliest") and "window" in self.columns
+        if timed and any(map(ends_of, cells)):
+            return "window"
+        names = {heading(title), *units.names_in(str(title))}
+        twice = sum(match is not None and match[1] == column for match in matches) > 1
+        weighs = twice and "max_weight" in self.columns and not names.isdisjoint(vocabulary.PAYLOAD)
+        return "max_weight" if weighs else None
+
     def _is_plausible(self, column: str, found: set[str], cells: list[Any]) -> bool:
         """A matrix may have a site called "Origin", and a column "Service" may hold words."""
         if "distance" in self.columns:
             return found >= set(self.columns)
         numbers = (re.search(r"\d", str(cell)) or is_unlimited(cell) for cell in cells)
-        return column in (*NOT_AMOUNTS, "setting", "unit") or not cells or any(numbers)
+        return column in (*NOT_AMOUNTS, "setting", "unit", "window") or not cells or any(numbers)
 
     def holds_units(self, cells: Sequence[Any], columns: Mapping[str, int]) -> bool:
         """Whether the row under the headings holds their units, with a dash for none."""

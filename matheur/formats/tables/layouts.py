@@ -32,17 +32,26 @@ HABITS = {
     "decimal_mark": {"point": ".", "comma": ",", ".": ".", ",": ","},
     "date_order": {"day-first": "day-first", "month-first": "month-first"},
 }
-OF_STOCK = ("initial", "holding_cost", "min_stock", "shortage_cost")
+OF_STOCK = ("initial", "holding_cost", "min_stock", "max_stock", "shortage_cost")
 OF_LINE = ("setup_cost", "unit_cost", "capacity_use", "uses")
+OF_PRODUCTION = ("capacity", *OF_LINE, "bucket", "period_length", "lead_time")
+HOURS = ("earliest", "latest", "window")  # a window is the other two in one cell
 _PLACE = ("id", "x", "y", "lat", "lon", "storage")
 
 # A table of records has one row for each, and a column for each key that is a single value.
 ROUTING_RECORDS = {
-    "plant": (*_PLACE, "initial", "holding_cost", "supply", "closed", "unlimited"),
-    "sites": (*_PLACE, *OF_STOCK, "demand", "supply", "service_time", "closed"),
-    "items": ("id", "size"),
-    "fleet": ("id", "count", "capacity", "fixed_cost", "cost_per_distance", "max_duration"),
-    "production": ("capacity", *OF_LINE, "bucket", "period_length", "lead_time"),
+    "plant": (*_PLACE, "initial", "holding_cost", "supply", "max_stock", "closed", "unlimited"),
+    "sites": (
+        *(*_PLACE, *OF_STOCK, "demand", "supply", "service_time", "closed", *HOURS, "release"),
+        *("vehicles", "visit_cost", "min_drop", "max_visits"),
+    ),
+    "items": ("id", "size", "weight"),
+    "fleet": (
+        *("id", "plant", "count", "capacity", "max_weight", "max_load"),
+        *("fixed_cost", "cost_per_distance", "cost_per_time"),
+        *("max_duration", *HOURS, "max_routes", "reload_time"),
+    ),
+    "production": ("plant", *OF_PRODUCTION),
     "product": ("id", "demand", "initial", "storage", "holding_cost"),
 }
 TRUCKLOAD_RECORDS = {
@@ -51,14 +60,21 @@ TRUCKLOAD_RECORDS = {
     "trucks": ("id", "capacity", "cost_per_period"),
     "lanes": ("from", "to", "transit", "max_per_period"),
 }
-SINGLE = ("plant", "production", "product")
+SINGLE = ("plant", "production", "product")  # with one plant, these have one row
+# A table of values for one record and one item: the column that names the record, and the keys.
+BY_ITEM = {
+    "stock": ("site", OF_STOCK),
+    "compartments": ("vehicle", ("max_load",)),
+    "production_items": ("plant", OF_LINE[:3]),
+}
 MATRICES = ("distances", "travel_times")
 
 _PARSERS: dict[str, Parser[Any]] = {
     **dict.fromkeys(("x", "y"), cells.number),
     **dict.fromkeys(("lat", "lon"), cells.degrees),
     **dict.fromkeys(("storage", "capacity", "max_duration"), cells.limit),
-    **dict.fromkeys(("count", "max_per_period"), cells.whole_limit),
+    **dict.fromkeys(("max_stock", "max_load", "max_weight"), cells.limit),
+    **dict.fromkeys(("count", "max_per_period", "max_routes", "max_visits"), cells.whole_limit),
     **dict.fromkeys(("transit", "period_length", "lead_time"), cells.whole),
     **dict.fromkeys(("demand", "supply", "incoming"), cells.flow),
     "id": cells.text,
@@ -110,6 +126,7 @@ _TABLE_ALIASES = {
     "distance": "distances",
     "travel_time": "travel_times",
     "demands": "demand",
+    "time_windows": "windows",
 }
 
 
@@ -128,8 +145,7 @@ def layouts_of(problem: str, present: Collection[str] = ()) -> dict[str, Layout]
         synonyms = {
             word: series.owner_column if series and key == "owner" else key
             for word, key in (words or {}).items()
-            if not ("items" in present and word in vocabulary.FOR_ONE_ITEM)
-            and not (key == "demand" and "demand" in present)  # it is then a remark
+            if not (key == "demand" and "demand" in present)  # it is then a remark
         }
         synonyms = {word: key for word, key in synonyms.items() if key in layout.columns}
         layouts[name] = layout._replace(synonyms=synonyms, name=name)
@@ -160,7 +176,11 @@ def _layouts(problem: str) -> dict[str, Layout]:
         aliases |= {"day": "period", "week": "period", "center": "centre", "product": "item"}
         layouts[name] = Layout((owner, "item", "period", "date", "quantity"), (), aliases, True)
     if problem != "truckload":
-        layouts["stock"] = Layout(("site", "item", *OF_STOCK), ("site",), _RECORD_ALIASES)
+        for name, (owner, keys) in BY_ITEM.items():
+            required = () if name == "compartments" else (owner,)
+            layouts[name] = Layout((owner, "item", *keys), required, _RECORD_ALIASES)
+        aliases = {"id": "site", "name": "site", "day": "period", "weekday": "period"}
+        layouts["windows"] = Layout(("site", "period", "date", *HOURS), ("site",), aliases, True)
         aliases = dict.fromkeys(("time", "travel_time", "km"), "distance")
         layouts |= dict.fromkeys(MATRICES, Layout(("from", "to", "distance"), (), aliases, True))
     return layouts
@@ -192,6 +212,13 @@ def is_a_plan(grids: Iterable[Grid]) -> bool:
 def plant_label(plant: str, sites: Collection[str]) -> str:
     """Return what tables call the plant: its id, in brackets if a site has that id too."""
     return plant_label(f"({plant})", sites) if plant in sites else plant
+
+
+def plant_labels(plants: Iterable[str], sites: Collection[str]) -> list[str]:
+    labels: list[str] = []
+    for plant in plants:
+        labels.append(plant_label(plant, {*sites, *labels}))
+    return labels
 
 
 _EVERY_LAYOUT = [(name, layout) for kind in SERIES for name, layout in layouts_of(kind).items()]

@@ -75,6 +75,8 @@ def _of_tables(book: Book, problem: str) -> Iterator[Columns]:
             found = [
                 (series.key if series else name, indexes) for indexes in (own, value_columns(table))
             ]
+        if name == "windows" and not table.is_by_period:
+            found.append(("window", value_columns(table)))
         for key, indexes in found:
             if not (measure := measure_of(name, key)) or not indexes:
                 continue

@@ -22,15 +22,19 @@ class Measure(NamedTuple):
 
 _MEASURES = {
     **dict.fromkeys(("service_time", "max_duration", "travel_times"), Measure("time")),
+    **dict.fromkeys(("earliest", "latest", "window", "release", "reload_time"), Measure("time")),
     **dict.fromkeys(("x", "y", "distances"), Measure("distance")),
-    **dict.fromkeys(("initial", "min_stock"), Measure("quantity")),
+    **dict.fromkeys(("initial", "min_stock", "max_stock", "max_load"), Measure("quantity")),
     **dict.fromkeys(("demand", "supply", "incoming"), Measure("quantity", ("period",))),
-    **dict.fromkeys(("storage", "capacity"), Measure("room")),
-    **dict.fromkeys(("fixed_cost", "setup_cost"), Measure("money")),
+    **dict.fromkeys(("storage", "capacity", "min_drop"), Measure("room")),
+    **dict.fromkeys(("fixed_cost", "setup_cost", "visit_cost"), Measure("money")),
     **dict.fromkeys(("unit_cost", "shortage_cost"), Measure("money", ("quantity",))),
     **dict.fromkeys(("transit", "lead_time"), Measure("period")),
     "speed": Measure("distance", ("time",)),
     "size": Measure("room", ("quantity",)),
+    "weight": Measure("weight", ("quantity",)),
+    "max_weight": Measure("weight"),
+    "cost_per_time": Measure("money", ("time",)),
     "uses": Measure("quantity"),
     "production_capacity": Measure("line", ("period",)),
     "capacity_use": Measure("line", ("quantity",)),
@@ -53,6 +57,8 @@ def _is_of(dimension: Dimension, unit: Unit) -> bool:
         return dimension in ("time", "distance", "line", "period")
     if unit.kind == LENGTH:
         return dimension in ("time", "distance")
+    if dimension == "weight":
+        return unit.kind == units.MASS
     return dimension in ("quantity", "room", "line", "product")
 
 

@@ -42,7 +42,7 @@ def warn_of_omissions(book: Book, instance: AnyInstance, units: Mapping[str, Uni
         for row in (row for row in book.rows(key) if not any(map(row.has, columns))):
             book.warn(f"{row.place(None)}: has no amounts, so its {key} is 0; enter them, or a 0")
     if isinstance(instance, Instance):
-        _warn_of_fleets(book, instance)
+        _warn_of_weights(book, instance)
         _warn_of_items(book, instance)
         kinds = [units[dimension].kind for dimension in ("distance", "time") if dimension in units]
         # With latitudes and longitudes, any instance gets such a warning.
@@ -53,21 +53,27 @@ def warn_of_omissions(book: Book, instance: AnyInstance, units: Mapping[str, Uni
             )
 
 
-def _warn_of_fleets(book: Book, instance: Instance) -> None:
+def warn_of_uncounted_vehicles(book: Book) -> None:
     """A row for each truck is the planner's habit, and a row for each type is the format's."""
     rows = book.rows("fleet")
-    for row, vehicle in zip(rows, instance.fleet, strict=True):
-        like_one = len(rows) > 1 or re.search(r"\d", vehicle.id)
-        if (
-            like_one
-            and vehicle.count is None
-            and not row.has("count")
-            and not book.rows("availability")
-        ):
+    for row in () if book.rows("availability") else rows:
+        like_one = len(rows) > 1 or re.search(r"\d", str(row.cell("id")))
+        if like_one and not row.has("count"):
             book.warn(
                 f"{row.place(None)}: has no count, so the plan may use any number of these"
                 f" vehicles; if the row is one vehicle, give it a count of 1,"
                 f' or else "{cells.NO_LIMIT}"'
+            )
+
+
+def _warn_of_weights(book: Book, instance: Instance) -> None:
+    if any("weight" in item.model_fields_set for item in instance.items):
+        return
+    for row, vehicle in zip(book.rows("fleet"), instance.fleet, strict=True):
+        if vehicle.max_weight is not None:
+            book.warn(
+                f"{row.place('max_weight')}: limits nothing, since no item has a weight; give each"
+                ' its weight in "items" or, if the quantities are weights, call this capacity'
             )
 
 

@@ -59,7 +59,7 @@ def ids_in(book: Book, name: str) -> Ids:
     ids = [cells.text(row.cell("id")) for row in book.rows(name) if row.has("id")]
     cure = '; list the items in a table "items"' * (name == "items" and not ids)
     usual = [_USUAL_IDS[name]] if name in _USUAL_IDS else []
-    return Ids(name.removesuffix("s"), ids or usual, cure)
+    return Ids("vehicle" if name == "fleet" else name.removesuffix("s"), ids or usual, cure)
 
 
 def drop_totals(book: Book, problem: str) -> None:
@@ -77,9 +77,9 @@ def drop_totals(book: Book, problem: str) -> None:
                 isinstance(r.cell(index), str) and r.cell(index) in owners for r in book.rows(name)
             ):
                 book[name].take_as(index, first)
-        if name not in ("calendar", *MATRICES):
+        if name not in ("calendar", "production", *MATRICES):
             book[name].fill_down(first, beside)
-    for name in layouts.records_of(problem).keys() & book.tables.keys() - {"lanes"}:
+    for name in layouts.records_of(problem).keys() & book.tables.keys() - references.keys():
         mentions: list[Mention] = [
             (book[table], column)
             for table, columns in references.items()
@@ -87,6 +87,7 @@ def drop_totals(book: Book, problem: str) -> None:
             if name in owners
         ]
         mentions += [(book["plants"], "trucks")] if name == "trucks" else []
+        mentions += [(book["fleet"], "plant")] if name == "plant" else []
         skip_totals_of_records(book[name], mentions)
     for name, columns in references.items():
         naming = {
@@ -104,7 +105,12 @@ def _references(book: Book, problem: str) -> dict[str, dict[Column, tuple[str, .
         "calendar": when,
         "stock": {"site": places, "item": ("items",)},
         "lanes": {"from": ("plants",), "to": ("centres",)},
+        "compartments": {"vehicle": ("fleet",), "item": ("items",)},
+        "production_items": {"plant": ("plant",), "item": ("items",)},
+        "windows": {"site": ("sites",), **when},
     }
+    if "production" in book.tables and "plant" in book["production"].columns:
+        references["production"] = {"plant": ("plant",)}
     for name, series in SERIES[problem].items():
         owners = tuple("plant" if owner == "production" else owner for owner in series.owners)
         references[name] = {series.owner_column: owners, "item": ("items",), **when}
@@ -173,6 +179,10 @@ def _meant_table(name: str, grid: Grid, problem: str, named: list[tuple[str, Gri
         needed = "item" in elsewhere or any("item" in columns(g, known["demand"]) for g in lists)
     elif meant == "stock":
         needed = own >= {"site", "initial"} and "initial" not in elsewhere
+    elif meant == "plant":
+        needed = True
+    elif meant == "windows":
+        needed = "site" in own
     else:
         needed = meant not in elsewhere and (meant != "settings" or own >= {"setting", "value"})
     return meant if needed else None

@@ -15,6 +15,9 @@ class Origins:
     def note(self, table: str, index: int, row: Row, name: str | None) -> None:
         self._records[f"{table}[{index}]"] = self._records[table] = row, name or ""
 
+    def note_line(self, plant: str | None, row: Row) -> None:
+        self._records[f"{plant}.production" if plant else "production"] = row, ""
+
     def note_setting(self, key: str, row: Row) -> None:
         self._settings[key] = row
 
@@ -44,6 +47,8 @@ class Origins:
         rest = problem[match.end() :]
         rest = rest.removeprefix(f' ("{name}")').removeprefix(f' ("{name:.60}")')
         path, _, cause = rest.partition(": ")
+        if path.startswith(".production") and f"{match[0]}.production" in self._records:
+            row, path = self._records[f"{match[0]}.production"][0], path.removeprefix(".production")
         key = re.match(r"\.(\w+)", path)
         cause = "does not apply here" if cause.startswith("unknown key") else cause
         return row, key[1] if key else None, cause

@@ -2,7 +2,8 @@
 
 import re
 import warnings
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -12,7 +13,7 @@ from matheur.formats.tables.calendar import Calendar
 from matheur.formats.tables.cells import Ids
 from matheur.formats.tables.grid import Grid, heading
 from matheur.formats.tables.headings import Layout
-from matheur.formats.tables.plan_writing import LOT_COLUMNS, QUANTITY_OF
+from matheur.formats.tables.plan_writing import LOT_COLUMNS, QUANTITY_OF, TIMES
 from matheur.formats.tables.spelling import date_from
 from matheur.formats.tables.table import Book, Row, Table
 from matheur.formats.tables.totals import skip_totals_of_values
@@ -22,11 +23,11 @@ from matheur.instance.provenance import provenance_of
 from matheur.plan import Plan
 
 Fields = dict[str, Any]
-_OF_A_STOP = ("period", "date", "route", "vehicle", "stop", "site", "quantity")
+_OF_A_STOP = ("period", "date", "route", "vehicle", "number", "stop", "site", "quantity")
 _LAYOUTS = {
     "summary": Layout(("key", "value"), ("key", "value")),
-    "production": Layout(("period", "date", "item", "quantity"), ("quantity",)),
-    "routes": Layout((*_OF_A_STOP, "leg", *LOT_COLUMNS), ("route", "site"), across=True),
+    "production": Layout(("period", "date", "plant", "item", "quantity"), ("quantity",)),
+    "routes": Layout((*_OF_A_STOP, "leg", *TIMES, *LOT_COLUMNS), ("route", "site"), across=True),
     "shipments": Layout(("period", "date", "from", "to", "truck", "count"), ("from", "to")),
 }
 _GONE = re.compile(r"there is no (site|centre|vehicle|item) ")
@@ -107,6 +108,7 @@ def _fitting_order(grids: list[Grid], instance: AnyInstance) -> dict[str, str]:
 
 def _lots(book: Book, instance: Instance, calendar: Calendar, ids: type[Ids]) -> list[Fields]:
     items, lots = ids("item", instance.made_items), []
+    plants = ids("plant", (plant.id for plant in instance.all_plants))
     if "production" in book.tables:
         skip_totals_of_values(book["production"], {"period": None, "date": None, "item": items})
     beside_stops = [row for row in book.rows("routes") if _has_a_lot(row)]
@@ -117,7 +119,8 @@ def _lots(book: Book, instance: Instance, calendar: Calendar, ids: type[Ids]) ->
             )
             quantity = row.get(f"{prefix}quantity", cells.flow, required=True)
             item = row.named(f"{prefix}item", items)
-            lots.append({"period": period, "item": item, "quantity": quantity})
+            plant = row.get(f"{prefix}plant", plants)
+            lots.append({"period": period, "plant": plant, "item": item, "quantity": quantity})
     return lots
 
 
@@ -160,20 +163,48 @@ def _routes(table: Table, instance: Instance, calendar: Calendar, ids: type[Ids]
     read: list[str | int] = [*_OF_A_STOP, *columns.values()]
     table.rows = [row for row in table.rows if any(map(row.has, read))]
     skip_totals_of_values(table, {"site": sites})
-    routes: dict[object, Fields] = {}
-    for row in table.rows:
-        period, vehicle = calendar.of_row(row), row.named("vehicle", fleet)
-        key = period, vehicle, row.get("route", cells.text, required=True)
+    routes: dict[tuple[Any, ...], Fields] = {}
+    for row, key in _routes_of_rows(table, calendar, fleet):
         stop = {
             "site": row.get("site", sites, required=True),
             "quantities": {i: row.get(n, cells.flow) for i, n in columns.items() if row.has(n)},
             "order": row.get("stop", cells.number, required="stop" in table.columns) or 0,
         }
-        route = routes.setdefault(key, {"period": period, "vehicle": vehicle, "stops": []})
-        route["stops"].append(stop)
+        head = {"period": key[0], "vehicle": key[1], "number": key[2]}
+        routes.setdefault(key, head | {"stops": []})["stops"].append(stop)
     for route in routes.values():
         route["stops"].sort(key=lambda stop: stop["order"])
-    return list(routes.values())
+    return [routes[key] for key in _in_driving_order(list(routes))]
+
+
+def _routes_of_rows(
+    table: Table, calendar: Calendar, fleet: Ids
+) -> Iterator[tuple[Row, tuple[Any, ...]]]:
+    """Yield each row's period, vehicle, number and route. A route's number may stand once."""
+    read, numbers = [], defaultdict[object, set[int]](set)
+    for row in table.rows:
+        vehicle = calendar.of_row(row), row.named("vehicle", fleet)
+        route, number = row.get("route", cells.text, required=True), row.get("number", cells.whole)
+        if number == 0:
+            row.complain("number", "should be 1 or more")
+        numbers[vehicle, route] |= {number} if number else set()
+        read.append((row, vehicle, number, route))
+    for row, vehicle, number, route in read:
+        if number is None and len(numbers[vehicle, route]) > 1:
+            row.complain("number", f"is blank, and several vehicles have a route {route}")
+        yield row, (*vehicle, number or min(numbers[vehicle, route], default=None), route)
+
+
+def _in_driving_order(keys: list[tuple[Any, ...]]) -> list[tuple[Any, ...]]:
+    """Put each vehicle's routes in the order of their numbers, however the rows were sorted."""
+    days = defaultdict[object, list[tuple[Any, ...]]](list)
+    for key in keys:
+        days[key[:3]].append(key)
+    for day in days.values():
+        if day[0][2] and all(re.fullmatch(r"\d+([.,]\d+)?", key[3] or "") for key in day):
+            day.sort(key=lambda key: float(key[3].replace(",", ".")))
+    following = {day: iter(routes) for day, routes in days.items()}
+    return [next(following[key[:3]]) for key in keys]
 
 
 def _shipments(

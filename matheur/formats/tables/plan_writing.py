@@ -6,23 +6,25 @@ from itertools import zip_longest
 from typing import Any
 
 from matheur.checker import check
+from matheur.checker.clock import with_times
 from matheur.checker.remarks import remarks
 from matheur.checker.roads import Roads
 from matheur.checker.verdict import Verdict
-from matheur.formats.tables.coverage import require_plan_fits_tables
+from matheur.formats.tables.clock_times import ClockTimes
 from matheur.formats.tables.grid import Grid
 from matheur.formats.tables.writing import period_labels
 from matheur.instance import AnyInstance, Instance
+from matheur.instance.rules import has_times
 from matheur.instance.slips import input_warnings
 from matheur.plan import Plan
 
 QUANTITY_OF = "quantity of "
-LOT_COLUMNS = ("lot_period", "lot_item", "lot_quantity")
+LOT_COLUMNS = ("lot_period", "lot_item", "lot_quantity", "lot_plant")
+TIMES = ("departs", "arrives", "begins", "returns")
 
 
 def plan_to_grids(plan: Plan, instance: AnyInstance) -> list[Grid]:
     """Return the decisions, and the stock and costs that the checker works out from them."""
-    require_plan_fits_tables(instance)
     verdict = check(instance, plan)
     if isinstance(instance, Instance):
         grids = [_production(plan, instance), _stops(plan, instance)]
@@ -48,9 +50,11 @@ def plan_to_grid(plan: Plan, instance: AnyInstance) -> Grid:
     stops = _stops(plan, instance)
     if not plan.production:
         return stops
-    lots = [LOT_COLUMNS, *((lot.period, lot.item, lot.quantity) for lot in plan.production)]
+    width = len(LOT_COLUMNS) - (not _names_plants(plan))
+    made = ((lot.period, lot.item, lot.quantity, lot.plant) for lot in plan.production)
+    lots = [cells[:width] for cells in (LOT_COLUMNS, *made)]
     rows = [
-        [*(stop or [None] * len(stops.rows[0])), *(lot or [None] * len(LOT_COLUMNS))]
+        [*(stop or [None] * len(stops.rows[0])), *(lot or [None] * width)]
         for stop, lot in zip_longest(stops.rows, lots)
     ]
     return Grid("routes", rows)
@@ -84,25 +88,39 @@ def _summary(plan: Plan, instance: AnyInstance, verdict: Verdict | None) -> Grid
     return Grid("summary", rows)
 
 
+def _names_plants(plan: Plan) -> bool:
+    return any(lot.plant is not None for lot in plan.production)
+
+
 def _production(plan: Plan, instance: Instance) -> Grid:
-    rows = [[*_when(instance, lot.period), lot.item, lot.quantity] for lot in plan.production]
-    return Grid("production", [[*_when(instance, None), "item", "quantity"], *rows])
+    named = bool(instance.plants) or _names_plants(plan)
+    rows = [
+        [*_when(instance, lot.period), *[lot.plant] * named, lot.item, lot.quantity]
+        for lot in plan.production
+    ]
+    titles = [*_when(instance, None), *["plant"] * named, "item", "quantity"]
+    return Grid("production", [titles, *rows])
 
 
 def _stops(plan: Plan, instance: Instance) -> Grid:
     items = [item.id for item in instance.items]
     amounts = [QUANTITY_OF + item for item in items] if len(items) > 1 else ["quantity"]
-    rows = [[*_when(instance, None), "route", "vehicle", "stop", "site", *amounts, "leg"]]
-    roads, numbers = Roads(instance), Counter[int]()
-    node_of = {site.id: node for node, site in enumerate(instance.sites, start=1)}
-    for route in (route for route in plan.routes if route.stops):
-        numbers[route.period] += 1
-        trip, last = [*_when(instance, route.period), numbers[route.period], route.vehicle], 0
-        for position, stop in enumerate(route.stops, start=1):
-            leg, last = roads.distance(last, node_of[stop.site]), node_of[stop.site]
+    numbered, timed = any(route.number for route in plan.routes), has_times(instance)
+    titles = [*_when(instance, None), "route", "vehicle", *["number"] * numbered, "stop", "site"]
+    rows = [[*titles, *amounts, "leg", *TIMES * timed]]
+    roads, clock, counted = Roads(instance), ClockTimes(instance), Counter[int]()
+    for route in (route for route in with_times(instance, plan).routes if route.stops):
+        counted[route.period] += 1
+        trip = [*_when(instance, route.period), counted[route.period], route.vehicle]
+        trip += [route.number] * numbered
+        legs = (roads.distance(start, end) for start, end in roads.legs(route))
+        for position, (stop, leg) in enumerate(zip(route.stops, legs, strict=False), start=1):
             quantities = [stop.quantities.get(item) for item in items]
             shown = round(leg, 2) if leg < float("inf") else None
-            rows.append([*trip, position, stop.site, *quantities, shown])
+            times = (route.departs, stop.arrives, stop.begins, route.returns) * timed
+            rows.append(
+                [*trip, position, stop.site, *quantities, shown, *map(clock.rounded, times)]
+            )
     return Grid("routes", rows)
 
 
@@ -117,8 +135,14 @@ def _shipments(plan: Plan, instance: AnyInstance) -> Grid:
 def _stock(instance: AnyInstance, verdict: Verdict) -> Iterator[list[Any]]:
     stocks = list(verdict.stock.items())
     if isinstance(instance, Instance):
-        at_plant = list(verdict.plant_stock.items())
-        at_plant += [(instance.product.id, verdict.product_stock)] if instance.product else []
-        stocks = [((instance.lone_plant.id, item), levels) for item, levels in at_plant] + stocks
+        at_plants = [
+            ((plant.id, item), levels)
+            for plant in instance.all_plants
+            if not plant.unlimited
+            for item, levels in verdict.stock_by_plant.get(plant.id, {}).items()
+        ]
+        if instance.product:
+            at_plants.append(((instance.lone_plant.id, instance.product.id), verdict.product_stock))
+        stocks = at_plants + stocks
     for (site, item), levels in stocks:
         yield [site, item, *map(_tidy, levels)]

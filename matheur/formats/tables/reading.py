@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -12,16 +12,17 @@ from matheur.formats.tables.calendar import Calendar, find_calendar
 from matheur.formats.tables.cells import Ids
 from matheur.formats.tables.closures import read_closure
 from matheur.formats.tables.conversion import set_scales
-from matheur.formats.tables.grid import Grid
-from matheur.formats.tables.layouts import OF_LINE, OF_STOCK, SERIES, SINGLE, Series, parser_of
+from matheur.formats.tables.grid import Grid, heading
+from matheur.formats.tables.layouts import BY_ITEM, HOURS, OF_LINE, SERIES, Series, parser_of
 from matheur.formats.tables.opening import drop_totals, ids_in, open_tables
 from matheur.formats.tables.origins import Origins
-from matheur.formats.tables.plant import refuse_several, unlimited_cells
+from matheur.formats.tables.plants import Plants, refuse_several
 from matheur.formats.tables.roads import read_matrix
 from matheur.formats.tables.series import SeriesReader
 from matheur.formats.tables.settings import read_settings, setting_rows
 from matheur.formats.tables.table import Book, Parser, Row
 from matheur.formats.tables.units import TIME
+from matheur.formats.tables.windows import read_hours, read_windows
 from matheur.instance import AnyInstance, parse_instance
 from matheur.instance.limits import refuse_oversize
 from matheur.instance.provenance import Closure, Provenance, with_provenance
@@ -51,7 +52,8 @@ def read_grids(grids: Iterable[Grid]) -> Reading:
     settings = read_settings(book, origins, rows) | {"problem": problem}
     refuse_oversize({name: table.rows for name, table in book.tables.items()})
     drop_totals(book, problem)
-    refuse_several(book)
+    refuse_several(book, problem)
+    omissions.warn_of_uncounted_vehicles(book)
     omissions.refuse_demand_for_parts(book, problem)
     calendar = find_calendar(book, SERIES[problem], settings)
     chosen = set_scales(book, settings, calendar, rows.get("speed"))
@@ -75,7 +77,8 @@ def read_grids(grids: Iterable[Grid]) -> Reading:
     unit = chosen["quantity"].name if "quantity" in chosen else None
     warnings = book.finish()
     assert calendar is not None
-    provenance = Provenance(warnings, {k: v for k, v in habits.items() if v}, reader.closures, unit)
+    habits = {key: habit for key, habit in habits.items() if habit}
+    provenance = Provenance(warnings, habits, reader.closures, unit)
     return Reading(with_provenance(instance, provenance), book, calendar, rows)
 
 
@@ -86,95 +89,125 @@ class _Reader:
         self._book, self._origins, self._document = book, origins, settings
         self._problem: str = settings["problem"]
         self._records: dict[str, list[Fields]] = {}
-        self._unlimited = unlimited_cells(book, self._problem)
-        self.closures: dict[str, Closure] = {}
+        self.closures: dict[tuple[str, str], Closure] = {}
 
     def read(self, calendar: Calendar | None) -> Fields:
-        book, document, series = self._book, self._document, SERIES[self._problem]
+        book, document = self._book, self._document
         document |= {"periods": calendar.periods, "dates": calendar.dates} if calendar else {}
         refuse_oversize(document | {name: table.rows for name, table in book.tables.items()})
         for name, columns in layouts.records_of(self._problem).items():
-            self._read_records(name, columns)
-        if self._problem != "truckload":
-            self._read_routing()
-        if calendar and self._problem != "truckload":
-            self._read_closures(calendar)
-        for name, kind in series.items():
-            if calendar and book.rows(name) and name not in self._unlimited:
-                self._read_series(name, kind, calendar)
-        for name, records in self._records.items():
-            if records or name not in (*SINGLE, "items"):
-                document[name] = records[0] if name in SINGLE else records
-        return document
+            if name != "production":
+                self._read_records(name, columns)
+        if self._problem == "truckload":
+            self._read_all_series(calendar)
+            return document | self._records
+        self._read_routing(calendar)
+        records, product = self._records, self._records["product"]
+        document |= self._plants.fields() | {"sites": records["sites"], "fleet": records["fleet"]}
+        document |= {"items": records["items"]} if records["items"] else {}
+        return document | ({"product": product[0]} if product else {})
 
     def _ids(self, name: str) -> Ids:
         return ids_in(self._book, name)
 
+    @cached_property
+    def _plants(self) -> Plants:
+        return Plants(self._book, self._origins, self._records["plant"])
+
     def _read_records(self, name: str, columns: tuple[str, ...]) -> None:
-        trucks = self._ids("trucks")
+        trucks, fleet = self._ids("trucks"), self._ids("fleet")
         special: dict[str, Parser[Any]] = {
             "from": self._ids("plants"),
             "to": self._ids("centres"),
             "trucks": lambda cell, _: _id_list(cell, trucks),
+            "vehicles": lambda cell, _: None if _means_all(cell, fleet) else _id_list(cell, fleet),
         }
         rows, first = self._book.rows(name), dict[object, Row]()
-        apart = ("closed", "unlimited", *self._unlimited.get(name, ()))
+        listed_as = "plants" if name == "plant" and len(rows) > 1 else name
         self._records[name] = []
-        for row in rows[:1] if name in SINGLE else rows:
-            given = [key for key in columns if row.has(key) and key not in apart]
+        for row in rows[:1] if name == "product" else rows:
+            given = [key for key in columns if row.has(key) and not _is_read_apart(name, row, key)]
             record = {key: row.get(key, special.get(key) or parser_of(key)) for key in given}
+            record |= read_hours(row)
+            if name == "fleet" and (home := self._plants.home_of(row)):
+                record["plant"] = home
             if record.get("id") and (earlier := first.setdefault(record["id"], row)) is not row:
                 row.complain("id", f'"{record["id"]}" is the id in row {earlier.number} too')
             else:
-                self._origins.note(name, len(self._records[name]), row, record.get("id"))
+                self._origins.note(listed_as, len(self._records[name]), row, record.get("id"))
                 self._records[name].append(record)
 
-    def _read_routing(self) -> None:
-        book, document, items = self._book, self._document, self._ids("items")
-        for row in book.rows("items"):
-            for key in filter(row.has, OF_LINE):
-                self._put(self._line(), key, cells.text(row.cell("id")), row.get(key, cells.amount))
-        if self._unlimited:
-            self._line()  # production with no limit and no cost gives any amount at any time
+    def _read_routing(self, calendar: Calendar | None) -> None:
+        book, document, plants = self._book, self._document, self._plants
+        plants.read_unlimited(self._problem)
+        plants.read_lines()
+        self._read_all_series(calendar)
+        self._read_line_items()
         places = self._owners(("plant", "sites"))
-        ids, seen = Ids("site", places), dict[object, Row]()
-        for row in book.rows("stock"):
-            site, item = row.get("site", ids, required=True), row.named("item", items)
-            values = {key: row.get(key, cells.amount) for key in OF_STOCK if row.has(key)}
-            if site and item and (earlier := seen.setdefault((site, item), row)) is not row:
-                row.complain(None, f"gives again what row {earlier.number} gives")
-            for key, value in values.items() if site and item else ():
-                self._put(places[site or ""], key, item, value)
+        ids, fleet = Ids("site", places), self._owners(("fleet",))
+        self._read_by_item(
+            "stock", lambda row: places.get(row.get("site", ids, required=True) or "")
+        )
+        vehicles = Ids("vehicle", fleet)
+        self._read_by_item(
+            "compartments", lambda row: fleet.get(row.named("vehicle", vehicles) or "")
+        )
         if "distances" in book.tables:
             document.setdefault("distance", {})["matrix"] = read_matrix(book["distances"], ids)
         if "travel_times" in book.tables:
             document["travel_time"] = read_matrix(book["travel_times"], ids)
+        if calendar:
+            self._read_opening_times(calendar)
 
-    def _read_closures(self, calendar: Calendar) -> None:
-        """No route leaves a closed plant, which is the same as every site being closed."""
-        closed = (read_closure(row, calendar) for row in self._book.rows("plant"))
-        of_plant, sites = next(closed, Closure()), self._owners(("sites",))
-        for row in self._book.rows("sites"):
-            closure, name = read_closure(row, calendar).joined(of_plant), cells.text(row.cell("id"))
-            if any(closure) and name in sites:
-                sites[name]["closed"] = closure.periods_in(calendar.dates)
-                self.closures[name] = closure
+    def _read_line_items(self) -> None:
+        """A plant's own values for an item take the place of those in "items"."""
+        plants = self._plants
 
-    def _line(self) -> Fields:
-        """Any table that speaks of production says that there is some."""
-        self._records["production"] = self._records["production"] or [{}]
-        return self._records["production"][0]
+        def line_in(row: Row) -> Fields | None:
+            return None if (plant := plants.named_in(row)) is None else plants.line_of(plant)
+
+        for row in self._book.rows("production_items"):
+            line_in(row)
+        for row in self._book.rows("items"):
+            for key in filter(row.has, OF_LINE):
+                for line in plants.lines_for_items():
+                    self._put(line, key, cells.text(row.cell("id")), row.get(key, cells.amount))
+        self._read_by_item("production_items", line_in)
+
+    def _read_by_item(self, name: str, record_in: Callable[[Row], Fields | None]) -> None:
+        items, seen = self._ids("items"), dict[object, Row]()
+        for row in self._book.rows(name):
+            record, item = record_in(row), row.named("item", items)
+            values = {key: row.get(key, parser_of(key)) for key in BY_ITEM[name][1] if row.has(key)}
+            if record is None or item is None:
+                continue
+            if (earlier := seen.setdefault((id(record), item), row)) is not row:
+                cure = "; add up the compartments of one item" * (name == "compartments")
+                row.complain(None, f"gives again what row {earlier.number} gives{cure}")
+            for key, value in values.items():
+                self._put(record, key, item, value)
+
+    def _read_opening_times(self, calendar: Calendar) -> None:
+        book, sites, shut = self._book, self._owners(("sites",)), dict[str, set[int]]()
+        if book.rows("windows"):
+            step = self._document.get("routing_period_length") or 1
+            periods = range(step, calendar.periods + 1, step)
+            shut = read_windows(book["windows"], sites, calendar, periods)
+        plants = dict(zip(self._ids("plant").known, self._records["plant"], strict=False))
+        for table, places in ("plant", plants), ("sites", sites):
+            for row in book.rows(table):
+                name = cells.text(row.cell("id")) if row.has("id") else "plant"
+                listed = frozenset(shut.get(name, ()) if table == "sites" else ())
+                closure = read_closure(row, calendar).joined(Closure(periods=listed))
+                if any(closure) and name in places:
+                    places[name]["closed"] = closure.periods_in(calendar.dates)
+                    self.closures[table, name] = closure
 
     def _owners(self, names: tuple[str, ...]) -> dict[str, Fields]:
-        owners = {}
+        owners: dict[str, Fields] = {}
         for name in names:
             if name in ("plant", "production"):
-                label = layouts.plant_label(
-                    next(iter(self._ids("plant").known)), self._ids("sites").known
-                )
-                owners[label] = (
-                    self._line() if name == "production" else [*self._records[name], {}][0]
-                )
+                owners |= self._plants.by_label
             else:
                 usual = (
                     next(iter(self._ids(name).known), "") if name in ("fleet", "product") else ""
@@ -182,18 +215,24 @@ class _Reader:
                 owners |= {record.get("id") or usual: record for record in self._records[name]}
         return owners
 
+    def _read_all_series(self, calendar: Calendar | None) -> None:
+        for name, series in SERIES[self._problem].items():
+            if calendar and self._book.rows(name):
+                self._read_series(name, series, calendar)
+
     def _read_series(self, name: str, series: Series, calendar: Calendar) -> None:
-        step = 1
-        if series.key == "capacity":
-            step = self._line().get("period_length") or 1
+        step, of_a_line = 1, series.key == "capacity"
+        if of_a_line:
+            step = max((line.get("period_length") or 1 for line in self._plants.lines), default=1)
         elif series.key in ("demand", "count"):
             step = self._document.get("routing_period_length") or 1
-        periods = range(1 if series.key == "capacity" else step, calendar.periods + 1, step)
+        periods = range(1 if of_a_line else step, calendar.periods + 1, step)
         owners = self._owners(series.owners)
         ids = {"owners": Ids(series.owner_column, owners), "items": self._ids("items")}
         values = SeriesReader(self._book[name], series, calendar, periods, ids).values()
         for (owner, item), value in values.items():
-            self._put(owners[owner], series.key, item, value)
+            record = self._plants.line_of(owners[owner]) if of_a_line else owners[owner]
+            self._put(record, series.key, item, value)
 
     def _put(self, record: Fields, key: str, item: str | None, value: object) -> None:
         """Set one item's value. A bare value that was there stays for the other items."""
@@ -207,6 +246,17 @@ class _Reader:
     @cached_property
     def _item_ids(self) -> list[str]:
         return list(self._ids("items").known)
+
+
+def _is_read_apart(table: str, row: Row, key: str) -> bool:
+    endless = (
+        table == "plant" and key in ("supply", "initial") and cells.is_unlimited(row.cell(key))
+    )
+    return endless or key in ("closed", "unlimited", "plant", *HOURS)
+
+
+def _means_all(cell: object, ids: Ids) -> bool:
+    return cell not in ids and (heading(cell) in ("all", "any") or cell == "-")
 
 
 def _id_list(cell: object, ids: Ids) -> list[str]:

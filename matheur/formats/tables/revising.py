@@ -10,11 +10,12 @@ from matheur.formats.tables.calendar import period_columns
 from matheur.formats.tables.cells import Ids
 from matheur.formats.tables.closures import closure_text, read_closure
 from matheur.formats.tables.grid import Position, is_blank
-from matheur.formats.tables.layouts import SERIES, plant_label
+from matheur.formats.tables.layouts import SERIES, plant_labels
 from matheur.formats.tables.opening import ids_in
 from matheur.formats.tables.patching import Edits, Recomputed, Redated
 from matheur.formats.tables.reading import Reading
 from matheur.formats.tables.table import Row, Table
+from matheur.formats.tables.windows import weekday_of
 from matheur.formats.tables.writing import series_grid
 from matheur.instance import AnyInstance, Instance, TruckloadInstance
 from matheur.instance.provenance import provenance_of
@@ -39,7 +40,7 @@ class _Revision:
             self._relabel(settings["start_date"], "value", 1)
         for position, row in enumerate(self._book.rows("calendar"), start=1):
             self._move(row, row.get("period", cells.whole) or position)
-        for name in SERIES[rolled.problem].keys() & self._book.tables.keys() - {"incoming"}:
+        for name in {*SERIES[rolled.problem], "windows"} & self._book.tables.keys() - {"incoming"}:
             self._shift(self._book[name])
         for row in (*self._book.rows("plant"), *self._book.rows("sites")):
             closure = read_closure(row, self._calendar)
@@ -80,13 +81,15 @@ class _Revision:
         header, horizon = table.header, self._old.periods
         assert header is not None
         for row in table.rows if table.is_by_period else ():
-            self._move(row, ((self._calendar.of_row(row) or 0) - self._over - 1) % horizon + 1)
+            if weekday_of(row) is None and (row.has("period") or row.has("date")):
+                self._move(row, ((self._calendar.of_row(row) or 0) - self._over - 1) % horizon + 1)
         columns = {header.get(index, self._calendar) or 0: index for index in period_columns(table)}
         data = {row.number for row in table.rows}
         for number, raw in enumerate(table.grid.rows, start=1):
             row, heads = Row(table, number, raw), number == header.number or raw == header.cells
             for period, index in columns.items() if number >= header.number else ():
-                later = row.cell(columns[(period + self._over - 1) % horizon + 1])
+                source = columns.get((period + self._over - 1) % horizon + 1)
+                later = None if source is None else row.cell(source)
                 if period > self._new.periods:
                     self._set(row, index, None)
                 elif heads:
@@ -97,21 +100,22 @@ class _Revision:
                     self._set(row, index, Recomputed(later))
 
     def _records(self, name: str) -> Iterator[tuple[Row, Any, Any]]:
-        old: Any = getattr(self._old, name, None)
-        new: Any = getattr(self._new, name, None)
+        key = "all_plants" if name == "plant" else name
+        old: Any = getattr(self._old, key, None)
+        new: Any = getattr(self._new, key, None)
         pairs = zip(old, new, strict=True) if isinstance(old, tuple) else [(old, new)]
         return ((row, *pair) for row, pair in zip(self._book.rows(name), pairs, strict=False))
 
     def _restock_places(self, rolled: Instance) -> None:
         items, sites = ids_in(self._book, "items"), ids_in(self._book, "sites").known
         places = {after.id: (row, before, after) for row, before, after in self._records("sites")}
-        for found in self._records("plant"):
-            places[plant_label(rolled.lone_plant.id, sites)] = found
+        labels = plant_labels((plant.id for plant in rolled.all_plants), sites)
+        places |= dict(zip(labels, self._records("plant"), strict=False))
         ids = Ids("site", places)
         listed = {(r.get("site", ids), r.named("item", items)): r for r in self._book.rows("stock")}
         unlisted = []
         for name, (record, before, after) in places.items():
-            for item in items.known:
+            for item in () if getattr(after, "unlimited", False) else items.known:
                 quantity, row = for_item(after.initial, item, 0.0), listed.get((name, item))
                 if row is None and len(items.known) > 1:
                     unlisted.append((name, item, quantity))

@@ -54,6 +54,11 @@ def decimal_marks(lines: str) -> set[str]:
     return {mark for mark, proof in _PROOFS.items() if proof.search(lines)}
 
 
+def ambiguous_number(lines: str) -> str | None:
+    """Return the first line that can be read as two numbers, as 1.300 can."""
+    return next(filter(_AMBIGUOUS.fullmatch, (s.strip(" $€£¥") for s in lines.split("\n"))), None)
+
+
 def number_from(text: str, usual_mark: Callable[[], str | None]) -> float:
     """Read a number. `usual_mark` is asked only about a spelling such as 1,234."""
     if _PLAIN.fullmatch(text):

@@ -14,7 +14,12 @@ from matheur.formats.tables.grid import Grid, Unreadable, column_letters, headin
 from matheur.formats.tables.headings import NOT_AMOUNTS, Layout
 from matheur.formats.tables.measures import Scale
 from matheur.formats.tables.merges import unmerged
-from matheur.formats.tables.spelling import date_orders, decimal_marks
+from matheur.formats.tables.spelling import (
+    ambiguous_number,
+    date_orders,
+    decimal_marks,
+    weekday_from,
+)
 from matheur.formats.tables.totals_words import beside_total
 from matheur.wording import each_once
 
@@ -77,8 +82,10 @@ class Book:
         self, place: str, kind: str, name: str, absent: Collection[str], hint: str = ""
     ) -> None:
         """Refuse a name that looks misspelt, and warn that any other is left out."""
-        if nearest := difflib.get_close_matches(name, absent, n=1, cutoff=0.78):
-            self.complain(f'{place}: unknown {kind}; did you mean "{nearest[0]}"?')
+        nearest = difflib.get_close_matches(name, absent, n=1, cutoff=0.78)
+        hint = f'; did you mean "{nearest[0]}"?' if nearest else hint
+        if nearest and nearest[0] not in vocabulary.EASILY_RESEMBLED:
+            self.complain(f"{place}: unknown {kind}{hint}")
         else:
             self.warn(f"{place}: unknown {kind}, which is left out{hint}")
 
@@ -257,9 +264,21 @@ class Table:
         rows = {row.number - 1: row for row in self.rows} if self.grid.merged else {}
         for (top, left), (_, right) in self.grid.merged:
             row = rows.get(top)
-            covers = self.header and any(map(self.header.has, range(left + 1, right + 1)))
+            covers = row and sum(map(self._holds_amounts, range(left, right + 1))) > 1
             if row and covers and isinstance(row.cell(left), int | float):
                 row.complain(left, "is merged across columns; give each of them its own number")
+
+    def _holds_amounts(self, index: int) -> bool:
+        """Whether a column is read for its numbers: under a key, a period or a matrix's place."""
+        if index not in self.others or not self.header:
+            return any(
+                n == index and key not in NOT_AMOUNTS | {"unit"} for key, n in self.columns.items()
+            )
+        title = str(self.header.cell(index))
+        of_a_period = bool(re.search(r"\d", title)) or weekday_from(title) is not None
+        return self.layout.across and (
+            of_a_period or "from" in self.layout.columns or self.is_by_period
+        )
 
     @cached_property
     def _amounts(self) -> str:
@@ -284,13 +303,18 @@ class Table:
     def _evident_mark(self) -> str | None:
         if self.grid.decimal_point and "," not in self._amounts:
             return "."
-        # A comma-separated file says nothing of one with semicolons, which another program saved.
-        alike = (
-            t for t in self.book.tables.values() if self.grid.decimal_point >= t.grid.decimal_point
-        )
-        everywhere = (mark for table in alike for mark in table._marks)
-        marks = self._marks or set(everywhere)
-        return _only(marks) if marks else self.book.usual.get("decimal_mark")
+        tables = self.book.tables.values()
+        alike = (t for t in tables if self.grid.decimal_point >= t.grid.decimal_point)
+        if marks := self._marks or {mark for table in alike for mark in table._marks}:
+            return _only(marks)
+        # A comma-separated file says little of one with semicolons, which another program saved.
+        mark = _only(mark for table in tables for mark in table._marks)
+        if mark and (text := ambiguous_number(self._amounts)):
+            self.book.warn(
+                f'{self.place}: "{text}" is read with "{mark}" as its decimal mark, as in the'
+                " comma-separated files; if that is wrong, write it with no thousands mark"
+            )
+        return mark or self.book.usual.get("decimal_mark")
 
     def date_order(self) -> str | None:
         orders = {order for table in self.book.tables.values() for order in table._orders}

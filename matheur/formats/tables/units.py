@@ -180,6 +180,7 @@ _CLOCK = re.compile(
     r" ?(?:(?P<half>[ap])\.?m\.?|h|hrs?|uhr)?"
 )
 _SPELT = re.compile(r"(?P<h>\d{1,4}) ?(?:h|hrs?|hours?) ?(?P<m>[0-5]?\d) ?(?:m|mins?|minutes?)?")
+_ON_THE_HOUR = re.compile(r"(?P<h>1[0-2]|0?[1-9])(?:\.(?P<m>[0-5]\d))? ?(?P<half>[ap])\.?m\.?")
 _ISO = re.compile(r"pt(?P<h>\d{1,4})h(?P<m>\d\d?)m(?P<s>\d\d?(?:\.\d+)?)s")  # as .ods has it
 
 
@@ -192,7 +193,8 @@ def seconds_in(cell: object) -> float | None:
     if not isinstance(cell, str):
         return None
     text = cell.strip().removeprefix("'").casefold()
-    if not (match := _CLOCK.fullmatch(text) or _SPELT.fullmatch(text) or _ISO.fullmatch(text)):
+    spellings = _CLOCK, _SPELT, _ON_THE_HOUR, _ISO
+    if not (match := next(filter(None, (s.fullmatch(text) for s in spellings)), None)):
         return None
     parts = match.groupdict()
     days, hours, minutes, seconds = (float(parts.get(key) or 0) for key in "dhms")

@@ -37,7 +37,8 @@ _OF_A_PLACE = _OF_STOCK | {
     "y": "y_coordinate y_coord northing",
     "storage": "tank_size tank_capacity tank_volume storage_capacity storage_size storage_space"
     " storage_limit max_storage silo_size silo_capacity shelf_space max_level maximum_level"
-    " max_inventory maximum_inventory max_stock maximum_stock",
+    " max_inventory maximum_inventory",
+    "max_stock": "maximum_stock",
     "closed": "closed_on closed_days days_closed closed_dates closing_days closures closed_periods",
 }
 _OF_LINE = {
@@ -47,32 +48,88 @@ _OF_LINE = {
 _OF_A_VEHICLE = {
     "id": _VEHICLE,
     "capacity": "payload load_capacity vehicle_capacity truck_capacity tank_size tank_capacity"
-    " max_load maximum_load max_weight max_payload",
+    " max_payload",
 }
+_OF_HOURS = {
+    "earliest": "open opens open_from opens_at opening_time earliest_time earliest_arrival"
+    " earliest_start earliest_delivery window_from window_start window_open ready_time start_time"
+    " deliver_from delivery_from not_before tw_start",
+    "latest": "close closes closes_at open_until open_to closing_time latest_time latest_arrival"
+    " latest_delivery window_to window_end window_close due_time end_time deliver_by delivery_to"
+    " deliver_until not_after tw_end",
+    "window": "time_window delivery_window opening_hours opening_times delivery_hours"
+    " delivery_times receiving_hours delivery_slot time_slot",
+}
+_OF_A_SHIFT = {
+    "earliest": "shift_start start_time available_from earliest_start earliest_departure",
+    "latest": "shift_end end_time finish_time available_until available_to latest_return back_by",
+    "window": "time_window shift_times",
+}
+_TANK = "tank_size tank_capacity tank_volume shelf_space max_level maximum_level maximum_stock"
 COLUMNS = {
     "plant": _by_word(_OF_A_PLACE | {"id": _PLANT}),
     "sites": _by_word(
         _OF_A_PLACE
+        | _OF_HOURS
         | {
             "id": f"{_SITE} code",
             "storage": _OF_A_PLACE["storage"] + " capacity",
             "demand": _USAGE,
             "service_time": "unloading_time unload_time loading_time stop_time time_per_stop"
             " time_at_stop drop_time service_duration stop_duration service unloading",
+            "release": "release_time goods_ready",
+            "vehicles": "allowed_vehicles vehicles_allowed allowed_trucks vehicle_types"
+            " truck_types",
+            "visit_cost": "cost_per_stop cost_per_visit cost_per_drop stop_cost drop_cost",
+            "min_drop": "minimum_drop min_drop_size min_delivery minimum_delivery min_order"
+            " minimum_order",
+            "max_visits": "maximum_visits max_visits_per_day max_deliveries max_drops",
         }
     ),
     "stock": _by_word(
         _OF_STOCK
         | {
             "site": f"{_SITE} {_PLANT} {_CENTRE} id name",
-            "item": _ITEM,
+            "item": f"{_ITEM} grade",
+            "max_stock": _TANK,
             "initial": _OF_STOCK["initial"] + " quantity qty amount stock level inventory",
         }
     ),
-    "items": _by_word(_OF_LINE | {"id": f"{_ITEM} code", "size": "unit_size size_per_unit"}),
+    "items": _by_word(
+        _OF_LINE
+        | {
+            "id": f"{_ITEM} code",
+            "size": "unit_size size_per_unit",
+            "weight": "unit_weight weight_per_unit gross_weight density",
+        }
+    ),
+    "compartments": _by_word(
+        {
+            "vehicle": f"{_VEHICLE} id name",
+            "item": f"{_ITEM} grade",
+            "max_load": "maximum_load capacity size volume compartment_size compartment_capacity",
+        }
+    ),
+    "production_items": _by_word(_OF_LINE | {"plant": _PLANT, "item": _ITEM}),
+    "windows": _by_word(
+        {
+            "site": _SITE,
+            "earliest": _OF_HOURS["earliest"] + " from start",
+            "latest": _OF_HOURS["latest"] + " to until end",
+            "window": _OF_HOURS["window"] + " hours every_period",
+        }
+    ),
     "fleet": _by_word(
         _OF_A_VEHICLE
+        | _OF_A_SHIFT
         | {
+            "plant": f"{_PLANT} home_depot home_plant base based_at",
+            "max_weight": "maximum_weight weight_limit weight_capacity",
+            "max_load": "maximum_load",
+            "max_routes": "trips max_trips maximum_trips trips_per_day max_trips_per_day"
+            " routes_per_day loads_per_day trips_per_shift",
+            "reload_time": "reloading_time loading_time turnaround turnaround_time reload",
+            "cost_per_time": "cost_per_hour cost_per_minute hourly_rate hourly_cost rate_per_hour",
             "count": "number_of_vehicles number_of_trucks number_of_vans no_of_vehicles"
             " no_of_trucks vehicle_count number_available how_many quantity qty",
             "fixed_cost": "fixed_costs cost_per_route cost_per_trip cost_per_day day_rate",
@@ -83,7 +140,7 @@ COLUMNS = {
         }
     ),
     "production": _by_word(
-        _OF_LINE | {"capacity": "production_capacity max_production max_output"}
+        _OF_LINE | {"plant": _PLANT, "capacity": "production_capacity max_production max_output"}
     ),
     "product": _by_word(_OF_A_PLACE | {"id": _ids("product model"), "demand": _USAGE}),
     "plants": _by_word(_OF_A_PLACE | {"id": _PLANT, "supply": "output production"}),
@@ -109,8 +166,12 @@ COLUMNS = {
         }
     ),
 }
-# With several items these are limits for each item, or a second limit beside the room.
-FOR_ONE_ITEM = ("max_stock", "maximum_stock", "max_load", "maximum_load", "max_weight")
+# Beside another column for the capacity, these are the limit on weight.
+PAYLOAD = ("payload", "max_payload")
+# Other words resemble these, as "height" does "weight", so a near miss is a warning and no error.
+EASILY_RESEMBLED = {"weight", "plant", "vehicles", "release", "latest", "window", "number"}
+EASILY_RESEMBLED |= {"departs", "returns", "arrives", "begins", "windows", "compartments"}
+EASILY_RESEMBLED |= {"production_items", "max_weight", "max_load", "max_stock", "reload_time"}
 
 SETTINGS = _by_word(
     {
@@ -129,6 +190,7 @@ TABLES = _by_word(
         "items": "products articles parts components skus",
         "demand": "orders forecast sales usage consumption",
         "stock": "inventory opening_stock initial_stock",
+        "windows": "opening_hours opening_times delivery_windows",
         "settings": "parameters options",
         "distances": "distance_matrix",
         "travel_times": "travel_time_matrix time_matrix driving_times drive_times",
@@ -142,38 +204,16 @@ TRUCKLOAD_TABLES = _by_word(
     }
 )
 
-_BY_HAND = "check the plan against it by hand"
-_WINDOWS = "time windows", "limit the routes with max_duration, and check the arrivals by hand"
 # The words for a rule, what it is called, and what to do meanwhile.
 _RULES = {
-    "earliest latest release window window_from window_to window_start window_end time_window"
-    " delivery_window open opens close closes open_from open_until opening_time closing_time"
-    " opening_hours earliest_time latest_time earliest_arrival latest_arrival ready_time due_time"
-    " start_time end_time shift_start shift_end": _WINDOWS,
-    "max_routes max_trips trips trips_per_day routes_per_day reload_time": (
-        "several routes of one vehicle in a period",
-        "multiply count by the trips, and divide max_duration by them",
-    ),
     "shelf_life plant_life best_before use_by expiry": (
         "shelf life",
         "keep storage to what sells in that time, or give a holding_cost",
     ),
-    "max_stock maximum_stock": ("a limit on each item's stock", "limit their sum with storage"),
-    "weight max_weight max_load maximum_load compartments": (
-        "a second limit on a load",
-        "give the tighter limit as capacity, with each item's size in its unit",
+    "compartments": (
+        "a list of compartments",
+        'give the room for each item in a table "compartments", with vehicle, item and max_load',
     ),
-    "cost_per_time cost_per_hour hourly_rate hourly_cost": (
-        "a cost for time",
-        "divide it by the speed, and add it to cost_per_distance",
-    ),
-    "visit_cost cost_per_stop cost_per_visit": (
-        "a cost for each stop",
-        "add it to the cost by hand",
-    ),
-    "vehicles allowed_vehicles": ("a choice of vehicles for each site", _BY_HAND),
-    "min_drop minimum_drop min_delivery minimum_delivery": ("a least delivery", _BY_HAND),
-    "max_visits": ("several visits to a site in a period", "enter the site once for each visit"),
     "final_stock closing_stock end_stock ending_stock": (
         "a stock to end with",
         "add it to the demand of the last period",

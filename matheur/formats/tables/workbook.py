@@ -12,7 +12,8 @@ from matheur.formats.tables import archive, archive_ods, archive_xls
 from matheur.formats.tables.archive import Findings, Padded
 from matheur.formats.tables.grid import Grid, guarded
 
-_ID_COLUMNS = ("id", "site", "item", "vehicle", "plant", "centre", "from", "to", "closed")
+_ID_COLUMNS = ("id", "site", "item", "vehicle", "plant", "centre", "from", "to")
+_TEXT_COLUMNS = (*_ID_COLUMNS, "closed", "vehicles", "window")
 
 
 def read_workbook(path: Path) -> list[Grid]:
@@ -85,7 +86,7 @@ def _write_sheet(sheet: Any, grid: Grid, styles: dict[str, Any]) -> None:
     for column, title in enumerate(grid.rows[0]):
         longest = max(len(str(row[column] or "")) for row in grid.rows[:200])
         # In a column formatted as text, a typed 007 keeps its zeros.
-        style = styles["id"] if title in _ID_COLUMNS else None
+        style = styles["id"] if title in _TEXT_COLUMNS else None
         sheet.set_column(column, column, min(max(longest + 2, 9), 100), style)
     for number, row in enumerate(grid.rows):
         for column, cell in enumerate(row):

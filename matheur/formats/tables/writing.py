@@ -7,28 +7,28 @@ from typing import Any
 
 from matheur.formats.tables import layouts
 from matheur.formats.tables.cells import NO_LIMIT, NO_ROAD
-from matheur.formats.tables.closures import closure_text
-from matheur.formats.tables.coverage import require_instance_fits_tables
+from matheur.formats.tables.clock_times import ClockTimes
+from matheur.formats.tables.closures import by_weekday, closure_text
 from matheur.formats.tables.grid import Grid
-from matheur.formats.tables.layouts import OF_LINE, OF_STOCK, SERIES, Series
+from matheur.formats.tables.layouts import BY_ITEM, OF_LINE, SERIES, Series
 from matheur.instance import AnyInstance, Instance
 from matheur.instance.provenance import closure_of
+from matheur.instance.records import Plant, Site
 from matheur.instance.values import RoadMatrix
 from matheur.validation import Record
 
 Fields = dict[str, Any]
+_TIMES_OF_DAY = ("earliest", "latest", "release")
 
 
 def instance_to_grids(instance: AnyInstance) -> list[Grid]:
     """Lay out all that the instance states, and nothing that it leaves to a default."""
-    require_instance_fits_tables(instance)
-    grids = [_settings(instance)]
+    grids, clock = [], ClockTimes(instance) if isinstance(instance, Instance) else None
     for name, columns in layouts.records_of(instance.problem).items():
-        rows = [_single_values(record, columns) for record in _records(instance, name)]
-        if name == "sites" and isinstance(instance, Instance):
-            for row, site in zip(rows, instance.sites, strict=True):
-                if (closure := closure_of(instance, site)).weekdays or closure.dates:
-                    row["closed"] = closure_text(closure)
+        records = _records(instance, name)
+        rows = [_single_values(record, columns) for record in records]
+        if isinstance(instance, Instance) and clock:
+            _respell(instance, clock, records, rows)
         if rows or name not in layouts.SINGLE:
             grids.append(_of_records(instance, name, columns, rows))
     series = [series_grid(instance, name, kind) for name, kind in SERIES[instance.problem].items()]
@@ -37,7 +37,19 @@ def instance_to_grids(instance: AnyInstance) -> list[Grid]:
     if instance.dates and not any(set(instance.dates) <= set(g.rows[0]) for g in series):
         days = [[period, date] for period, date in enumerate(instance.dates, start=1)]
         grids.append(Grid("calendar", [["period", "date"], *days]))
-    return grids + (list(_of_routing(instance)) if isinstance(instance, Instance) else [])
+    if isinstance(instance, Instance) and clock:
+        grids += _of_routing(instance, clock)
+    return [_settings(instance), *grids]
+
+
+def _respell(
+    instance: Instance, clock: ClockTimes, records: Sequence[Record], rows: list[Fields]
+) -> None:
+    """Show times of day as on a clock, and closed days as they were typed or by name."""
+    for record, row in zip(records, rows, strict=True):
+        row |= {key: clock.exact(row[key]) for key in _TIMES_OF_DAY if key in row}
+        if isinstance(record, Site | Plant) and any(closure := closure_of(instance, record)):
+            row["closed"] = closure_text(by_weekday(closure, instance.dates))
 
 
 def period_labels(instance: AnyInstance) -> list[Any]:
@@ -59,6 +71,9 @@ def _given(record: Record) -> Fields:
 
 
 def _records(instance: AnyInstance, name: str) -> Sequence[Record]:
+    if isinstance(instance, Instance) and instance.plants and name in ("plant", "production"):
+        lines = [plant.production for plant in instance.plants if plant.production]
+        return instance.plants if name == "plant" else lines
     value = getattr(instance, name)
     return value if isinstance(value, tuple) else [value] if value else []
 
@@ -74,11 +89,13 @@ def _settings(instance: AnyInstance) -> Grid:
 def _single_values(record: Record, columns: Sequence[str]) -> Fields:
     row: Fields = {}
     for key, value in _given(record).items():
-        if key == "closed" and value:
-            row[key] = "; ".join(map(str, value))
-        elif key == "trucks":
+        if key in ("trucks", "vehicles") and value is not None:
             plain = value and all(re.fullmatch(r"\w[\w -]*\w|\w", name) for name in value)
             row[key] = ", ".join(value) if plain else json.dumps(value, ensure_ascii=False)
+        elif key == "unlimited":
+            row[key] = "yes" if value else "no"
+        elif value is None and key in ("vehicles", "plant", *_TIMES_OF_DAY):
+            continue
         elif key in columns and not isinstance(value, dict | tuple):
             row[key] = NO_LIMIT if value is None else value
     return row
@@ -88,8 +105,12 @@ def _of_records(
     instance: AnyInstance, name: str, columns: Sequence[str], rows: list[Fields]
 ) -> Grid:
     """Production keeps two columns, so that in CSV a comma shows how its numbers are spelt."""
-    if name == "production" and not rows[0]:  # a blank row would read as no production at all
-        rows = [{"capacity": NO_LIMIT}]
+    if name == "production" and isinstance(instance, Instance) and instance.plants:
+        makers = (plant.id for plant in instance.plants if plant.production)
+        rows = [row | {"plant": plant} for row, plant in zip(rows, makers, strict=True)]
+    elif name == "production":
+        columns = layouts.OF_PRODUCTION
+        rows = [rows[0] or {"capacity": NO_LIMIT}]  # a blank row would read as no production
     for row in rows if name == "fleet" else ():  # a blank count would be warned of
         row.setdefault("count", NO_LIMIT)
     if name == "items" and isinstance(instance, Instance) and instance.production:
@@ -106,12 +127,14 @@ def _of_item(record: Record, keys: Sequence[str], item: str) -> Fields:
 
 def _owners(instance: AnyInstance, names: Sequence[str]) -> Iterator[tuple[str, Any]]:
     for name in names:
-        for record in _records(instance, name):
-            if isinstance(instance, Instance) and name in ("plant", "production"):
-                sites = {site.id for site in instance.sites}
-                yield layouts.plant_label(instance.lone_plant.id, sites), record
-            else:
-                yield _given(record)["id"], record
+        if isinstance(instance, Instance) and name in ("plant", "production"):
+            plants, sites = instance.all_plants, {site.id for site in instance.sites}
+            labels = layouts.plant_labels((plant.id for plant in plants), sites)
+            for label, plant in zip(labels, plants, strict=True):
+                if record := plant if name == "plant" else plant.production:
+                    yield label, record
+        else:
+            yield from ((_given(record)["id"], record) for record in _records(instance, name))
 
 
 def series_grid(instance: AnyInstance, name: str, series: Series) -> Grid:
@@ -137,21 +160,44 @@ def series_grid(instance: AnyInstance, name: str, series: Series) -> Grid:
     return grid_of(name, [series.owner_column, "item", "every_period", *labels], rows)
 
 
-def _of_routing(instance: Instance) -> Iterator[Grid]:
+def _of_routing(instance: Instance, clock: ClockTimes) -> Iterator[Grid]:
     places = dict(_owners(instance, ("plant", "sites")))
-    stock = [
-        {"site": name, "item": item.id} | values
-        for name, place in places.items()
-        for item in instance.items
-        if (values := _of_item(place, OF_STOCK, item.id))
-    ]
-    if stock:
-        yield grid_of("stock", ("site", "item", *OF_STOCK), stock)
+    owners = {
+        "stock": places,
+        "compartments": dict(_owners(instance, ("fleet",))),
+        "production_items": {plant.id: plant.production for plant in instance.plants},
+    }
+    for name, (column, keys) in BY_ITEM.items():
+        rows = [
+            {column: owner, "item": item.id} | values
+            for owner, record in owners[name].items()
+            for item in instance.items
+            if (values := _of_item(record, keys, item.id))
+        ]
+        if rows:
+            yield grid_of(name, (column, "item", *keys), rows)
+    if rows := list(_windows(instance, clock)):
+        yield grid_of("windows", ("site", "period", "date", "earliest", "latest"), rows)
     for name, matrix in zip(
         layouts.MATRICES, (instance.distance.matrix, instance.travel_time), strict=True
     ):
         if matrix is not None:
             yield _of_matrix(name, list(places), matrix)
+
+
+def _windows(instance: Instance, clock: ClockTimes) -> Iterator[Fields]:
+    """Yield a row for each site whose hours vary, and each routing period."""
+    labels = period_labels(instance)
+    for site in instance.sites:
+        ends: Fields = {"earliest": site.earliest, "latest": site.latest}
+        varying: Fields = {
+            k: instance.by_routing_period(v) for k, v in ends.items() if isinstance(v, tuple)
+        }
+        for turn, period in enumerate(instance.routing_periods if varying else ()):
+            label = labels[period - 1]
+            row = {"site": site.id, "period" if isinstance(label, int) else "date": label}
+            times = ((key, values[turn]) for key, values in varying.items())
+            yield row | {key: NO_LIMIT if t is None else clock.exact(t) for key, t in times}
 
 
 def _of_matrix(name: str, places: list[str], matrix: RoadMatrix) -> Grid:

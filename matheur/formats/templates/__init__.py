@@ -11,43 +11,62 @@ from matheur.formats.tables.grid import Grid
 from matheur.formats.tables.writing import instance_to_grids
 
 _NOT_IN_ASSEMBLY = {"shortage_cost", "bucket", "period_length", "lead_time"}
+_NOT_SHOWN_BLANK = {"x", "y", "demand", "supply", "unlimited", *layouts.OF_LINE, "plant", "window"}
+# These are shown by the examples that use them.
+_NOT_SHOWN_BLANK |= {"max_stock", "max_load", "weight", "max_weight", "release", "vehicles"}
+_NOT_SHOWN_BLANK |= {"visit_cost", "min_drop", "max_visits", "reload_time", "cost_per_time"}
 _HELP = {
-    "": "Replace the example with your own data. A blank is no limit, no cost, or a rate of 1.",
+    "": "Replace the example with your own data. A blank is no limit, no cost, or a rate of 1."
+    " A blank max_routes or max_visits is 1.",
     "settings": "periods is how many periods to plan. speed is in km an hour."
     " storage_check is on-delivery if a delivery must fit in the storage,"
     " or end-of-period if only what is left must.",
-    "plant": "Where every route starts and ends: lat and lon (distances in km), or x and y.",
-    "sites": "storage is the most volume held. closed is like Sat; Sun, or 2; 5, or a date.",
+    "plant": "Where routes start and end: lat and lon (distances in km), or x and y."
+    " An unlimited plant never runs out, and no route leaves a closed one.",
+    "sites": "storage is the most volume held. closed is like Sat; Sun, or 2; 5, or a date."
+    " Unloading begins between earliest and latest, such as 06:30.",
     "items": "size is the volume of one unit. setup_cost is paid in each period that it is made.",
-    "fleet": "For each type: count routes a period, each within capacity and max_duration.",
+    "fleet": "For each type: count vehicles, each with up to max_routes routes a period. A route"
+    " is within capacity, and a day within max_duration, earliest and latest.",
     "production": "capacity is the most made in a period. If nothing is made, make it 0.",
     "product": "What the plant assembles from the items. uses, in items, is the number in one.",
     "demand": "One column a period, headed by its date or number; or columns period and quantity.",
     "supply": "What comes in each period, laid out like demand.",
     "stock": "Values for one site and item. They take the place of that site's own.",
+    "compartments": "The most of one item that a vehicle carries on a route.",
+    "windows": "Hours for one site and period. They take the place of that site's own.",
     "plants": "supply is each period's output. trucks lists the types it can load; blank is all.",
     "centres": "Each stock must stay between 0 and storage.",
     "trucks": "A truck leaves full. A trip costs 2 x cost_per_period x transit.",
     "lanes": "transit counts the period of departure. max_per_period is 1 if blank.",
 }
 
+_UNITS = {
+    "fuel": "Quantities are litres, weights kg, times hours and costs pounds. max_stock is a tank's"
+    " safe fill, and min_stock its reserve. min_drop is the least delivery. vehicles lists the"
+    " types that fit a forecourt. speed allows for roads being longer than straight lines.",
+    "dairy": "Quantities are crates, weights kg, times hours and costs pounds. max_stock is a"
+    " shop's chiller space, which also keeps the milk fresh. max_visits lets two routes share an"
+    " order. speed allows for roads being longer than straight lines.",
+}
 
-def write_template(problem: str, path: Path) -> None:
+
+def write_template(name: str, path: Path) -> None:
     """Write an example. Its tables also show, blank, the columns that it does not use."""
-    text = (files(__name__) / f"{problem}.json").read_text(encoding="utf-8")
+    text = (files(__name__) / f"{name}.json").read_text(encoding="utf-8")
     instance = instance_from_json(text)
     if path.suffix.lower() == ".json":
         write(instance, path)
         return
-    grids = [_with_spare_columns(grid, problem) for grid in instance_to_grids(instance)]
-    notes = [[name, _HELP[name]] for name in ("", *(grid.name for grid in grids))]
+    grids = [_with_spare_columns(grid, instance.problem) for grid in instance_to_grids(instance)]
+    notes = [[table, _HELP[table]] for table in ("", *(grid.name for grid in grids))]
+    notes[1:1] = [["", _UNITS[name]]] if name in _UNITS else []
     write_grids([*grids, Grid("help", [["table", "what it holds"], *notes])], path)
 
 
 def _with_spare_columns(grid: Grid, problem: str) -> Grid:
     header, *rows = grid.rows
-    unused = {"x", "y", "demand", "supply", "unlimited", *layouts.OF_LINE}
-    unused |= _NOT_IN_ASSEMBLY if problem == "assembly" else set()
+    unused = _NOT_SHOWN_BLANK | (_NOT_IN_ASSEMBLY if problem == "assembly" else set())
     columns = layouts.records_of(problem).get(grid.name, ())
     spare = [column for column in columns if column not in (*header, *unused)]
     return Grid(grid.name, [header + spare, *(row + [None] * len(spare) for row in rows)])

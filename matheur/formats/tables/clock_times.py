@@ -1,0 +1,24 @@
+"""Times of day as a table shows them: 08:30 where the unit of time is known, and else numbers."""
+
+from matheur.formats.tables.units import seconds_in
+from matheur.instance import Instance
+from matheur.instance.values import SECONDS_IN
+
+_LATEST = 999 * 3600  # seconds
+
+
+class ClockTimes:
+    def __init__(self, instance: Instance) -> None:
+        self._seconds = SECONDS_IN[instance.time_unit] if instance.time_unit else None
+
+    def rounded(self, time: float | None) -> str | float | None:
+        """Return a time to the minute."""
+        if time is None or self._seconds is None or time * self._seconds > _LATEST:
+            return time
+        return "{:02}:{:02}".format(*divmod(round(time * self._seconds / 60), 60))
+
+    def exact(self, time: float) -> str | float:
+        """Return a time so that it is read back to its last digit."""
+        seconds = seconds_in(shown := self.rounded(time))
+        same = self._seconds and seconds is not None and seconds / self._seconds == time
+        return str(shown) if same else time
