@@ -38,6 +38,7 @@ class Sites:
     min_drop: Floats  # [site]: the least volume that a stop moves
     max_visits: Ints  # [site]: at least 1, and otherwise no more than a period can have routes
     allows: Flags  # [site, vehicle type]
+    forgiven: Floats  # [site, item]: the part of `initial` that stands for the checker's tolerance
 
     @classmethod
     def plain(
@@ -65,6 +66,7 @@ class Sites:
             min_drop=np.zeros(count),
             max_visits=np.ones(count, np.int64),
             allows=np.ones((count, vehicle_types), dtype=bool),
+            forgiven=np.zeros(initial.shape),
         )
 
 
@@ -80,6 +82,7 @@ class Plant:
     supply: Floats  # [item, period]
     storage: float
     max_stock: Floats  # [item]
+    forgiven: Floats | float = 0.0  # [item]: as at a site
 
     @property
     def free_stock(self) -> Floats:
@@ -109,6 +112,7 @@ class Product:
     initial: float
     storage: float
     holding_cost: float
+    forgiven: float = 0.0  # as at a site
 
 
 @dataclass(frozen=True)

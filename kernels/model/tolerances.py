@@ -16,6 +16,7 @@ from matheur.kernels.model.stock_limits import stock_limits
 # The checker's figures. It shares no code with the solvers, so they stand here again.
 ABSOLUTE, OF_A_LIMIT, OF_THE_THROUGHPUT, OF_A_WHOLE_NUMBER = 1e-5, 1e-6, 1e-9, 1e-6
 _SAFE_SHARE = 0.995  # of a tolerance: the rest is for the noise of an LP
+_ROUNDED_UP = 1 + 1e-6  # a small addition to a large stock is held to only seven digits
 FLOAT_NOISE = 1e-14  # relative
 
 Amounts = TypeVar("Amounts", float, Floats)
@@ -157,14 +158,20 @@ def _most_throughput(problem: Problem) -> tuple[Floats, Floats, float]:
     return 2 * at_sites, 2 * (at_plants + at_sites.sum(axis=0)), 2 * sold
 
 
-def with_more_stock(problem: Problem, additions: Additions) -> Problem:
-    """Return the problem in which each stock may fall short of its floor by its addition."""
+def with_more_stock(problem: Problem, shortfalls: Additions) -> Problem:
+    """Return the problem in which each stock may fall short of its floor by so much in all."""
     periods, product = problem.shape[2], problem.product
+    at_plants = zip(shortfalls.plants, problem.plants, strict=True)
+    additions = Additions(
+        (shortfalls.sites - problem.sites.forgiven).clip(0),
+        np.array([(short - plant.forgiven).clip(0) for short, plant in at_plants]),
+        max(shortfalls.product - product.forgiven, 0.0) if product else 0.0,
+    )
 
     def stocked(place: Place, more: Floats) -> Place:
         storage: Any = place.storage + more @ problem.size
-        max_stock = place.max_stock + more
-        return replace(place, initial=place.initial + more, storage=storage, max_stock=max_stock)
+        place = replace(place, initial=place.initial + more, forgiven=place.forgiven + more)
+        return replace(place, storage=storage, max_stock=place.max_stock + more)
 
     holding = (problem.sites.holding_cost.sum(axis=2) * additions.sites).sum()
     holding += periods * (additions.plants * [plant.holding_cost for plant in problem.plants]).sum()
@@ -172,12 +179,13 @@ def with_more_stock(problem: Problem, additions: Additions) -> Problem:
         more = additions.product
         holding += periods * product.holding_cost * more
         product = replace(product, initial=product.initial + more, storage=product.storage + more)
+        product = replace(product, forgiven=product.forgiven + more)
     return replace(
         problem,
         sites=stocked(problem.sites, additions.sites),
         plants=tuple(map(stocked, problem.plants, additions.plants)),
         product=product,
-        cost_offset=problem.cost_offset - float(holding),
+        cost_offset=problem.cost_offset - float(holding) * _ROUNDED_UP,
     )
 
 

@@ -119,6 +119,7 @@ def _sites(instance: Instance) -> Sites:
         min_drop=_limits(site.min_drop for site in sites),
         max_visits=_counts(site.max_visits for site in sites),
         allows=allows,
+        forgiven=np.zeros(rate.shape[:2]),
     )
 
 

@@ -63,7 +63,7 @@ def test_very_many_whole_units_cost_what_fractions_do(seed):
     assert_every_model_agrees(scaled, true_optimum(document), seed, rel=1e-5)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", [*range(24), 175])  # in 175 a site and the plant both fall short
 def test_limits_that_are_rounded_the_wrong_way_lose_no_plan(seed):
     document = random_document(seed)
     typed = with_typed_decimals(document, seed)

@@ -37,4 +37,4 @@ def test_what_is_added_to_a_stock_costs_nothing_to_hold():
     added = loose.sites.initial[0, 0]
     assert added == pytest.approx(1e-5, rel=0.01)
     assert loose.sites.storage[0] == pytest.approx(9 + added + 1.9e-5, abs=1e-10)
-    assert loose.cost_offset == pytest.approx(-2 * 3 * added)
+    assert loose.cost_offset == pytest.approx(-2 * 3 * added, rel=1e-5)
