@@ -47,6 +47,8 @@ def joint_schedule(run: RoutingRun, known: Flags) -> Schedule | None:
     """Return My's best set-ups for several items, if it finds better ones than those known."""
     if not run.problem.line.setup_cost.any() or known.size > _MOST_JOINT_SETUPS:
         return None
+    if known.size**2 / 2 > run.budget.steps_left:  # its root takes more, and no count cuts it short
+        return None
     model = LotSizing(run.network, dispatch_costs(run.problem), most_pools=_JOINT_POOLS)
     schedule, _ = model.choose(run.budget.effort(_JOINT_GAP, run.seed()), known)
     return None if schedule is None or np.array_equal(schedule.setups, known) else schedule
