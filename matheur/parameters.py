@@ -30,14 +30,17 @@ class SearchParameters(Record):
         setup_share: Steps that change set-ups. It falls in proportion past 40 sites, and is a
             fifth for a lone item, whose schedule comes from My.
         reroute_share: Steps that keep all quantities, and change one period's routes.
+        late_route_share: Steps that ruin near a route that breaks a rule, while one is late.
         most_removed: The most sites that a ruin operator is asked for; 70% of it in a window.
-        most_rerouted: The same, in a step that only changes one period's routes.
+        most_rerouted: The same, in a step that only changes one period's routes; half of it
+            with split deliveries.
         small_ruin_bias: At 1 all numbers of sites are equally likely. Above, few are likelier.
         whole_horizon: Up to this many periods, a removed site loses all its visits.
         longest_window: With more periods, it loses those in a window of at most so many periods,
             and the visit before.
         stretch_share: Ruins in a window that also take each site's visit after it.
         neighbours: Visited neighbours beside which an insertion is tried.
+        window_neighbours: The same where sites have windows, which rule most places out.
         route_ends: Vehicles of each type at the ends of whose routes an insertion is tried.
         blink: The chance that a place beside a neighbour is overlooked.
         ban_share: Steps in which visits to the ruined period look prohibitively dear.
@@ -47,6 +50,10 @@ class SearchParameters(Record):
         invite_share: Emptied routes that look almost free in a period nearby.
         ignore_plant_share: Steps that leave the plant's limits to the flow.
         stock_up_share: Steps that may move several items ahead of need.
+        split_share: Steps that may split the delivery to a site that one vehicle can fill.
+        fill_up_share: Steps in one period in which split deliveries like to fill up routes.
+        fill_up_bonus: The most that they earn by it, as a multiple of what the same room costs
+            in a full vehicle that serves the site alone.
         toll_share: Steps in which sites pay the dual price of the room in full vehicles.
         price_noise_share: Steps that insert at other penalties than they are judged by.
         lowest_price_scale: The least factor on those penalties.
@@ -60,6 +67,7 @@ class SearchParameters(Record):
             their mean cost.
         feasible_share: The share of steps that should end with no vehicle overloaded.
         on_time_share: The same for lateness, and for missing roads and barred stops.
+        window_feasible_share: The same for lateness where sites have windows.
         plant_feasible_share: The same for the plants' limits.
         steering_interval: The steps between two changes of the penalties.
         steering_gain: The largest change of a penalty's logarithm in one interval.
@@ -74,6 +82,7 @@ class SearchParameters(Record):
     vehicle_share: _Share = 0.03
     setup_share: _Share = 0.1
     reroute_share: _Share = 0.3
+    late_route_share: _Share = 0.3
     most_removed: _Sites = 10
     most_rerouted: _Sites = 20
     small_ruin_bias: _Positive = 1.5
@@ -81,6 +90,7 @@ class SearchParameters(Record):
     longest_window: _Sites = 4
     stretch_share: _Share = 0.25
     neighbours: _Sites = 8
+    window_neighbours: _Sites = 32
     route_ends: _Sites = 6
     blink: Annotated[Amount, Field(ge=1e-9, le=1)] = 0.03
     ban_share: _Share = 0.1
@@ -90,6 +100,9 @@ class SearchParameters(Record):
     invite_share: _Share = 0.5
     ignore_plant_share: _Share = 0.1
     stock_up_share: _Share = 0.7
+    split_share: _Share = 0.25
+    fill_up_share: _Share = 0.8
+    fill_up_bonus: Amount = 0.7
     toll_share: _Share = 0.5
     price_noise_share: _Share = 0.5
     lowest_price_scale: _Positive = 0.1
@@ -101,6 +114,7 @@ class SearchParameters(Record):
     setup_temperature: Amount = 0.02
     feasible_share: _ProperShare = 0.2
     on_time_share: _ProperShare = 0.6
+    window_feasible_share: _ProperShare = 0.15
     plant_feasible_share: _ProperShare = 0.9
     steering_interval: _Many = 100
     steering_gain: _Share = 0.05

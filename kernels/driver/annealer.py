@@ -16,7 +16,7 @@ from matheur.kernels.network import Network
 from matheur.kernels.search.anneal import anneal
 from matheur.kernels.search.intake import take_in
 from matheur.kernels.search.penalties import cost_of, is_valid
-from matheur.kernels.search.state.draft import OVERLOAD, PLANT_LIMITS, Draft
+from matheur.kernels.search.state.draft import LATENESS, OVERLOAD, PLANT_LIMITS, Draft
 from matheur.kernels.search.state.settings import Settings
 
 _HOTTEST_SETUPS = 6.0
@@ -45,6 +45,8 @@ class Annealer:
             settings.on_time_share,
         )
         penalties["target"][OVERLOAD] = settings.feasible_share
+        if network.rules.windows:
+            penalties["target"][LATENESS] = settings.window_feasible_share
         penalties["target"][PLANT_LIMITS] = settings.plant_feasible_share
 
     def load(self, start: Solution, discount: float = 0.0) -> None:
@@ -144,6 +146,10 @@ def _fitted(settings: Settings, network: Network) -> Settings:
         most_removed = round(_WINDOWED_RUIN * most_removed)
     share = settings.setup_share * min(1.0, _SETUP_SITES / max(sites, 1))
     share *= _LONE_ITEM_SETUPS if network.stocks.plant_items.size == 1 else 1.0
+    if network.rules.windows:
+        settings = replace(settings, neighbours=settings.window_neighbours)
+    if network.rules.splits:  # each site takes several visits with it
+        settings = replace(settings, most_rerouted=-(-settings.most_rerouted // 2))
     return replace(settings, most_removed=most_removed, setup_share=share)
 
 

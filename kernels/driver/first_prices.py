@@ -4,6 +4,7 @@ import numpy as np
 
 from matheur.kernels.model.problem import Floats, units_in
 from matheur.kernels.network import Network
+from matheur.kernels.network.roads import usual_stop_time
 from matheur.kernels.search.state.draft import BARRED, LATENESS, OVERLOAD, PLANT_LIMITS, RULE_COUNT
 
 _PLANT_FACTOR = 10.0  # a plant's limits are harder to get back to than a vehicle's
@@ -15,7 +16,7 @@ def first_prices(network: Network) -> Floats:
     prices, per_volume = np.empty(RULE_COUNT), _per_volume(network)
     prices[OVERLOAD] = per_volume + _route_cost_per_volume(network)
     prices[PLANT_LIMITS] = _PLANT_FACTOR * per_volume
-    prices[LATENESS] = _per_time(network) if network.rules.timed else 1.0
+    prices[LATENESS] = network.step_cost / usual_stop_time(network.roads)
     prices[BARRED] = _BARRED_STEPS * network.step_cost
     return prices
 
@@ -39,15 +40,3 @@ def _route_cost_per_volume(network: Network) -> float:
     route_costs = fleet.fixed_cost + fleet.cost_per_distance * np.median(remoteness)
     capacity = network.vehicles.capacity[:, 0]
     return float(np.median(np.where(capacity > 0, units_in(route_costs, capacity), 0.0)))
-
-
-def _per_time(network: Network) -> float:
-    """Return the cost of a drive to a neighbour, for each unit of time that it and a stop take."""
-    roads, sites = network.roads, len(network.roads.sites)
-    drives = np.take_along_axis(roads.time[:sites], roads.neighbours[:, :5], axis=1)
-    for times in drives, roads.time[sites:]:
-        if times.size and (usual := np.median(times) + np.median(roads.sites["service_time"])):
-            return float(
-                network.step_cost / usual + network.problem.fleet.cost_per_time.max(initial=0)
-            )
-    return network.step_cost

@@ -20,6 +20,7 @@ from matheur.kernels.search.state.state import State
 
 _OPTIONS, _MOST_OPTIONS = 4, 16  # that a period keeps for a site and plant, and in all
 _SPARE_POSITIONS = 12  # that a split delivery chooses from, beyond its most visits
+_CANDIDATES, _CANDIDATES_OF_A_TYPE = 4096, 64  # far more than the usual settings give
 _LABELS = 12
 
 
@@ -78,6 +79,7 @@ def _sizes(network: Network, parts: SearchParts) -> dict[str, int]:
         "timed node": nodes * rules.timed,
         "timed route": routes * rules.timed,
         "entry": periods * (nodes + days),
+        "candidate": _CANDIDATES + _CANDIDATES_OF_A_TYPE * len(vehicles.types),
         "option": min(options, _MOST_OPTIONS),
         "position": (most_visits + _SPARE_POSITIONS) * rules.splits,
         "label": _LABELS,

@@ -7,7 +7,7 @@ import numpy as np
 
 from matheur.kernels.model.problem import Floats, Problem
 from matheur.kernels.model.stock_limits import stock_limits
-from matheur.kernels.network.roads import build_roads
+from matheur.kernels.network.roads import build_roads, usual_stop_time
 from matheur.kernels.network.rules import search_rules
 from matheur.kernels.network.stocks import build_stocks
 from matheur.kernels.network.vehicles import build_vehicles, visits_needed
@@ -31,9 +31,14 @@ def build_network(problem: Problem, rules: Rules | None = None) -> Network:
     most_visits = visits_needed(problem, stocks)
     vehicles = build_vehicles(problem, int(most_visits.sum()))
     roads, nearby = build_roads(problem, most_visits, vehicles)
+    if most_visits.max(initial=1) > 1:
+        largest = np.where(vehicles.allowed, vehicles.capacity[:, 0], 0.0).max(axis=1, initial=0)
+        roads.sites["is_large"] = stocks.calendar["ample_volume"].max(axis=1) > largest
     idle_cost = float((limits.idle_stock * problem.sites.holding_cost).sum())
     rules = rules or search_rules(problem)
-    return Network(problem, rules, roads, vehicles, stocks, idle_cost, _step_cost(problem, nearby))
+    return Network(
+        problem, rules, roads, vehicles, stocks, idle_cost, _step_cost(problem, roads, nearby)
+    )
 
 
 def free_stock_after(network: Network, made: Floats) -> Floats:
@@ -50,10 +55,10 @@ def with_route_surcharge(network: Network, surcharge: float) -> Network:
     return network._replace(vehicles=replace(network.vehicles, types=types))
 
 
-def _step_cost(problem: Problem, nearby: float) -> float:
+def _step_cost(problem: Problem, roads: Roads, nearby: float) -> float:
     fleet, sites = problem.fleet, problem.sites
     for costs in (
-        nearby * fleet.cost_per_distance,
+        nearby * fleet.cost_per_distance + usual_stop_time(roads) * fleet.cost_per_time,
         fleet.fixed_cost / 10,
         sites.holding_cost * sites.rate,
         sites.visit_cost,

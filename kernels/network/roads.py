@@ -21,10 +21,12 @@ def build_roads(problem: Problem, most_visits: Ints, vehicles: Vehicles) -> tupl
     windows["earliest"], windows["latest"] = problem.sites.earliest.T, problem.sites.latest.T
     further_visits = np.repeat(np.arange(count), most_visits - 1)
     places = np.concatenate([np.arange(count), further_visits, count + vehicles.routes["plant"]])
+    inbound = _transposed(problem, distance)
     roads = Roads(
         distance=distance,
-        inbound=distance if problem.symmetric else np.ascontiguousarray(distance.T),
+        inbound=inbound,
         time=time,
+        inbound_time=inbound if time is distance else _transposed(problem, time),
         no_road=no_road,
         time_noise=1e-7 + 1e-10 * _longest_time(problem),
         neighbours=neighbours,
@@ -35,16 +37,32 @@ def build_roads(problem: Problem, most_visits: Ints, vehicles: Vehicles) -> tupl
     return roads, nearby
 
 
+def usual_stop_time(roads: Roads) -> float:
+    """Return the time that it takes to drive to a near neighbour and serve it."""
+    sites = len(roads.sites)
+    drives = np.take_along_axis(roads.time[:sites], roads.neighbours[:, :5], axis=1)
+    for times in (drives, roads.time[sites:]) if sites else ():
+        if times.size and (usual := np.median(times) + np.median(roads.sites["service_time"])):
+            return float(usual)
+    return 1.0
+
+
+def _transposed(problem: Problem, matrix: Floats) -> Floats:
+    """Rows are read much faster than columns."""
+    return matrix if problem.symmetric else np.ascontiguousarray(matrix.T)
+
+
 def _without_gaps(problem: Problem) -> tuple[Floats, Floats, float]:
     """Return distances and times in which a missing road is a long one, and its distance."""
     distance = np.ascontiguousarray(problem.distance)
-    time = np.ascontiguousarray(problem.travel_time) if problem.timed else distance
+    is_own = problem.timed and not np.array_equal(problem.travel_time, distance)
+    time = np.ascontiguousarray(problem.travel_time) if is_own else distance
     if np.isfinite(distance.max()):
         return distance, time, np.inf
     missing = np.isinf(distance)
     no_road = float(2 * distance[~missing].max()) or 1.0
     distance = np.where(missing, no_road, distance)
-    time = np.where(missing, time[~missing].max(), time) if problem.timed else distance
+    time = np.where(missing, time[~missing].max(), time) if is_own else distance
     return distance, time, no_road
 
 

@@ -22,6 +22,7 @@ def search_rules(problem: Problem) -> Rules:
         produces=not problem.collects and any(line.runs.any() for line in problem.lines),
         reversible=problem.symmetric and not problem.has_windows,
         timed=problem.timed,
+        windows=problem.has_windows,
         barred=bool(np.isinf(problem.distance.max()) or not sites.allows.all()),
         splits=bool((sites.max_visits > 1).any()),
         choice_of_vehicles=bool(len(fleet.count) > 1 or (fleet.max_routes > 1).any()),

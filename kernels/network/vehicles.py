@@ -12,7 +12,7 @@ from matheur.kernels.search.state.inputs import (
 )
 
 MOST_VISITS = 48  # to one site in one period. An option marks its routes in the bits of one word
-_SPARE_VISITS = 2  # beyond those that full vehicles would need
+_SPARE_VISITS = 3  # beyond those that full vehicles would need
 _USUAL_ROUTES = 8  # in a day that has no limit, unless few vehicles must serve many sites
 
 
@@ -21,7 +21,10 @@ def build_vehicles(problem: Problem, visits: int) -> Vehicles:
     fleet, count = problem.fleet, np.minimum(problem.fleet.count, visits)
     fewest = np.where(count > 0, count, max(visits, 1)).min(axis=1)
     enough = np.maximum(-(-2 * visits // fewest), _USUAL_ROUTES)
-    most_routes, most_days = np.minimum(fleet.max_routes, enough), count.max(axis=1)
+    span = np.minimum(fleet.max_duration, fleet.latest - fleet.earliest).clip(0)
+    in_time = 1 + units_in(span, fleet.reload_time + min(problem.sites.service_time, default=0))
+    most_routes = np.minimum(np.minimum(fleet.max_routes, enough), in_time).astype(int)
+    most_days = count.max(axis=1)
     types = np.zeros(len(count), VEHICLE_TYPE)
     for field in "fixed_cost", "cost_per_time", "max_duration", "earliest", "latest", "reload_time":
         types[field] = getattr(fleet, field)

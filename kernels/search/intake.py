@@ -35,12 +35,12 @@ def take_in(state: State, stops: int, discount: float) -> bool:
     _link_stops(state, stops)
     set_urgency(state, _BUILDING_URGENCY)
     step.threshold, step.period, step.favoured = np.inf, NO_PERIOD, EVERY_PERIOD
-    step.discount, step.new_route_discount = discount, 0.0
+    step.discount, step.new_route_discount, step.leftover_bonus = discount, 0.0, 0.0
     step.reroutes, step.pays_duals, step.stocks_up = state.rules.fixed_quantities, False, False
     if not state.rules.fixed_quantities:
         run_plants(state, 0)
         price_plants(state, 0.0)
-    step.is_first = True
+    step.is_first = step.splits_any = True
     complete = recreate(state)
     step.is_first = False
     if complete:

@@ -7,6 +7,7 @@ from matheur.kernels.search.recreate.step import recreate_and_total
 from matheur.kernels.search.routes.days import NO_DAY, idle_day, unused_route
 from matheur.kernels.search.routes.exchanges import exchange_tails
 from matheur.kernels.search.ruin.centre import draw_centre, route_at_centre
+from matheur.kernels.search.ruin.misfits import pick_misfits
 from matheur.kernels.search.ruin.removal import begin_ruin, pick_strings, remove_picked
 from matheur.kernels.search.state.draft import NO_ROUTE
 from matheur.kernels.search.state.numbering import route_node
@@ -28,7 +29,8 @@ def change_vehicle(state: State) -> bool:
         return False
     count = begin_ruin(state, site)
     exchange_tails(state, period, route_node(state, own), route_node(state, other), behind)
-    pick_strings(state, site, count)
+    pick_misfits(state, own, other)
+    pick_strings(state, site, state.ruin.head.length + count)
     remove_picked(state, True)
     draw_noise(state)
     recreate_and_total(state)

@@ -2,14 +2,14 @@
 
 from matheur.kernels.jit import inline
 from matheur.kernels.search.native.routines import routine
-from matheur.kernels.search.parts.view import remove
 from matheur.kernels.search.recreate.noise import draw_noise
 from matheur.kernels.search.recreate.step import recreate_and_total
 from matheur.kernels.search.routes.exchanges import exchange_tails, reverse
 from matheur.kernels.search.ruin.centre import draw_centre, route_at_centre
+from matheur.kernels.search.ruin.misfits import pick_misfits
 from matheur.kernels.search.ruin.removal import begin_ruin, pick_strings, remove_picked
 from matheur.kernels.search.state.draft import NO_ROUTE
-from matheur.kernels.search.state.numbering import route_node, visit_node
+from matheur.kernels.search.state.numbering import route_node
 from matheur.kernels.search.state.random_numbers import below, uniform
 from matheur.kernels.search.state.state import State
 
@@ -30,7 +30,7 @@ def swap_tails(state: State) -> bool:
                 _go_on_along(state, site, other)
                 break
             skip -= 1
-    pick_strings(state, site, count)
+    pick_strings(state, site, state.ruin.head.length + count)
     remove_picked(state, True)
     draw_noise(state)
     recreate_and_total(state)
@@ -41,22 +41,8 @@ def swap_tails(state: State) -> bool:
 def _go_on_along(state: State, site: int, other: int) -> None:
     """Let a site's route go on to another site and along that one's route, in either direction."""
     nodes, period, route = state.draft.nodes, state.step.period, route_at_centre(state, other)
-    if state.rules.splits:
-        _pick_shared_sites(state, route_at_centre(state, site), route)
     if state.rules.reversible and uniform(state.random) < 0.5:
         home = nodes[period, route_node(state, route)]
         reverse(state, period, home.next, home.previous)
     exchange_tails(state, period, site, nodes[period, other].previous, NO_ROUTE)
-
-
-@inline
-def _pick_shared_sites(state: State, route: int, other_route: int) -> None:
-    """Pick the sites that both routes visit, since one route must not stop there twice."""
-    nodes, period = state.draft.nodes, state.step.period
-    node = nodes[period, route_node(state, route)]
-    while node.following < len(state.roads.sites):
-        site = node.following
-        for rank in range(state.roads.sites[site].most_visits):
-            if nodes[period, visit_node(state, site, rank)].route == other_route:
-                remove(state.parts.plan_view, site)
-        node = nodes[period, node.next]
+    pick_misfits(state, route, route_at_centre(state, site))

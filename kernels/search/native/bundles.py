@@ -115,15 +115,16 @@ def _layout(bundle: Any) -> dict[str, tuple[int, Any]]:
     for field in dataclasses.fields(bundle):
         kind = field.metadata.get(Storage, field.type)
         fields[field.name] = word, kind
-        word += _length(kind)
+        word += word_count(kind)
     return fields
 
 
-def _length(kind: Any) -> int:
+def word_count(kind: Any) -> int:
+    """Return how many words a `Storage`, a bundle or a scalar takes."""
     if isinstance(kind, Storage):
         return kind.words
     if issubclass(kind, Bundle):
-        return sum(_length(member) for _, member in layout(kind).values())
+        return sum(word_count(member) for _, member in layout(kind).values())
     return 1
 
 

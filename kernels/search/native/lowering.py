@@ -26,7 +26,7 @@ from numba.extending import (
 )
 from numba.np.arrayobj import populate_array
 
-from matheur.kernels.search.native.bundles import Bundle, Storage, copy_all, layout
+from matheur.kernels.search.native.bundles import Bundle, Storage, copy_all, layout, word_count
 
 _WORD, _BYTE = ir.IntType(64), ir.IntType(8)
 _SCALARS = {int: types.int64, float: types.float64, bool: types.boolean, None: types.none}
@@ -55,8 +55,18 @@ def _spelled(dtype: np.dtype[Any]) -> str:
     return " ".join(f"{name}:{dtype[name]}" for name in dtype.names or ()) or str(dtype)
 
 
-for _pointer in BundleType, TableType, RecordType:
-    register_model(_pointer)(models.OpaqueModel)
+@register_model(BundleType)
+class _BundleModel(models.OpaqueModel):  # type: ignore[misc]
+    def from_argument(self, builder: Any, value: Any) -> Any:
+        """Promise that all the words can be read, so that LLVM may read them ahead of a loop."""
+        if isinstance(value, ir.Argument):
+            value.attributes.dereferenceable = 8 * word_count(self.fe_type.bundle)
+            value.attributes.align = 8
+        return value
+
+
+register_model(TableType)(models.OpaqueModel)
+register_model(RecordType)(models.OpaqueModel)
 
 
 def numba_type(kind: Any) -> Any:

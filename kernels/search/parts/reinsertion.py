@@ -7,7 +7,7 @@ from matheur.kernels.jit import inline
 from matheur.kernels.model.problem import Ints
 from matheur.kernels.search.native.routines import finder, routine_if
 from matheur.kernels.search.parts.view import View, is_in_range
-from matheur.kernels.search.recreate.options import pin_code
+from matheur.kernels.search.recreate.candidates import pin_code
 from matheur.kernels.search.recreate.sites import plan_site
 from matheur.kernels.search.state.state import State
 

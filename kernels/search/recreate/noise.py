@@ -28,6 +28,9 @@ def draw_noise(state: State) -> None:
             first = max(step.period - _DISCOUNT_REACH, 0)
             end = min(step.period + _DISCOUNT_REACH + 1, len(state.draft.nodes))
             step.favoured = first + below(random, end - first)
+    fills_up = state.rules.splits and step.reroutes and uniform(random) < settings.fill_up_share
+    step.leftover_bonus = settings.fill_up_bonus * uniform(random) if fills_up else 0.0
+    step.splits_any = state.rules.splits and uniform(random) < settings.split_share
     step.pays_duals = not step.reroutes and uniform(random) < settings.toll_share
     step.stocks_up = uniform(random) < settings.stock_up_share
 

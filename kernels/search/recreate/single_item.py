@@ -19,6 +19,7 @@ from matheur.kernels.search.state.draft import OVERLOAD, PLANT_LIMITS
 from matheur.kernels.search.state.state import State
 
 _NO_VISIT = -1
+_SMALL_DROP = 0.05  # of a site's room. A smallest drop below this hardly ever stands in the way
 
 
 class _Terms(NamedTuple):
@@ -78,7 +79,8 @@ def _terms(
     state: State, site: int, period: int, start: float, needed: float, is_last: bool
 ) -> _Terms:
     outlook, bound = state.labels.outlook[period, 0], state.stocks.bounds[site, period, 0]
-    headroom = start + outlook.headroom
+    headroom, ample = start + outlook.headroom, state.stocks.calendar[site, period].ample_volume
+    has_large_drops = state.roads.sites[site].min_drop > _SMALL_DROP * ample
     return _Terms(
         period,
         needed if is_last else bound.floor,
@@ -88,7 +90,7 @@ def _terms(
         np.floor(headroom + state.stocks.noise) if state.rules.whole_units else headroom,
         state.penalties[PLANT_LIMITS].felt * state.stocks.items[0].unit_size,
         needed,
-        state.rules.order_up_to or state.roads.sites[site].min_drop > 0,
+        state.rules.order_up_to or has_large_drops,
     )
 
 
@@ -121,9 +123,10 @@ def _carry_over(state: State, terms: _Terms) -> None:
     """Pass on the labels that last through the period. Driving through may even save cost."""
     period, found, labels = terms.period, state.insertions, state.labels
     cost, option = 0.0, _NO_VISIT
-    for rank in range(0 if terms.keeps_all else found.counts[period]):
-        if found.options[period, rank].cost < cost - 1e-9 * state.step_cost:
-            cost, option = found.options[period, rank].cost, rank
+    for rank in range(0 if state.rules.order_up_to else found.counts[period]):
+        passing = found.options[period, rank]
+        if passing.cost < cost - 1e-9 * state.step_cost and passing.least == 0:
+            cost, option = passing.cost, rank
     labels.counts[period + 1] = 0
     for parent in range(labels.counts[period]):
         label = labels.labels[period, parent]

@@ -6,7 +6,8 @@ from matheur.kernels.jit import inline
 from matheur.kernels.search.native.bundles import Record
 from matheur.kernels.search.native.routines import call_at, routine
 from matheur.kernels.search.production.prices import look_ahead
-from matheur.kernels.search.recreate.options import NO_PIN, find_options
+from matheur.kernels.search.recreate.candidates import NO_PIN
+from matheur.kernels.search.recreate.options import find_options
 from matheur.kernels.search.recreate.several_items import plan_several_items
 from matheur.kernels.search.recreate.single_item import plan_single_item
 from matheur.kernels.search.recreate.visits import take_option

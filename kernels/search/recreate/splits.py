@@ -56,7 +56,7 @@ def keep_position(
         if _cost_of_room(positions[period, rank]) > _cost_of_room(positions[period, rival]):
             rival = rank
     else:
-        if count < positions.shape[1]:
+        if count < positions.shape[1] - 1:  # the last entry is spare
             rival, found.position_counts[period] = count, count + 1
         positions[period, rival].cost = np.inf
     position = positions[period, rival]
@@ -74,6 +74,7 @@ def _cost_of_room(position: Record) -> float:
 def combine_positions(state: State, site: int, period: int, ample: float) -> None:
     """Make the period's options: each position alone, and added to each option so far."""
     found, most_visits = state.insertions, state.roads.sites[site].most_visits
+    _favour_leftovers(state, site, period)
     for number in range(found.position_counts[period]):
         position, bit = found.positions[period, number], 1 << number
         position.shares, rank = bit, 0
@@ -90,6 +91,30 @@ def combine_positions(state: State, site: int, period: int, ample: float) -> Non
         rank = admit(state, period, position.cost, position.spare, position.plant, 1)
         if rank != BEATEN:
             found.options[period, rank] = position
+
+
+@inline
+def _favour_leftovers(state: State, site: int, period: int) -> None:
+    """Sort the positions by the cost of their room, with new routes last.
+
+    A site that fits in a new route would never fill up another route as well. So in some steps
+    the room that is left in a route earns a share of what it would cost in a full vehicle.
+    """
+    positions, spare = state.insertions.positions, state.insertions.positions.shape[1] - 1
+    for number in range(state.insertions.position_counts[period]):
+        positions[period, spare] = positions[period, number]
+        position = positions[period, spare]
+        route = state.draft.nodes[period, position.after].route
+        owner, position.unit_price = state.vehicles.routes[route], np.inf
+        if state.draft.routes[period, route].stops and position.spare > 0:
+            round_trip = owner.cost_per_distance * state.roads.sites[site].remoteness
+            share = position.spare / state.vehicles.capacity[owner.vehicle, 0]
+            position.cost -= state.step.leftover_bonus * round_trip * share
+            position.unit_price = position.cost / position.spare
+        while number > 0 and positions[period, number - 1].unit_price > position.unit_price:
+            positions[period, number] = positions[period, number - 1]
+            number -= 1
+        positions[period, number] = position
 
 
 @inline

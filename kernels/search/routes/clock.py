@@ -57,7 +57,9 @@ def _time_route(state: State, period: int, route: int) -> Segment:
         suffix = merge(_service(state, period, site), time[site, node.following], suffix)
         store(suffix, state.clock.suffixes[period, backward])
         backward = node.previous
-    return released(merge(prefix, time[nodes[period, home].preceding, places[home]], plant))
+    whole = merge(prefix, time[nodes[period, home].preceding, places[home]], plant)
+    state.clock.durations[period, route] = whole.duration
+    return released(whole)
 
 
 @routine_if(lambda rules: rules.timed)
@@ -66,23 +68,57 @@ def added_time_cost(state: State, period: int, site: int, after: int, behind: in
 
     If the node's route has no stops, it would be driven after the route `behind`.
     """
-    clock, time, before = state.clock, state.roads.time, state.draft.nodes[period, after]
+    before = state.draft.nodes[period, after]
     owner, route = state.vehicles.routes[before.route], state.draft.routes[period, before.route]
     vehicle, day = state.vehicles.types[owner.vehicle], state.draft.days[period, owner.day]
-    if clock.stale[period, owner.day]:
+    if state.clock.stale[period, owner.day]:
         time_day(state, period, owner.day)
+    driven = _with_visit(state, period, site, after)
     earlier, later = route.earlier, route.later
     if not route.stops:
         earlier = behind
         later = day.first if behind == NO_ROUTE else state.draft.routes[period, behind].later
-    inward, onward = time[state.roads.places[after], site], time[site, before.following]
-    driven = merge(stored(clock.prefixes[period, after]), inward, _service(state, period, site))
-    driven = released(merge(driven, onward, stored(clock.suffixes[period, before.next])))
-    whole = merge(_head(state, period, vehicle, earlier), 0.0, driven)
+    whole = merge(_head(state, period, vehicle, earlier), 0.0, released(driven))
     whole = merge(whole, 0.0, _tail(state, period, vehicle, later))
     lateness = _lateness(state, vehicle, whole) - day.lateness
     duration = whole.duration - day.duration
     return float(state.penalties[LATENESS].felt * lateness + vehicle.cost_per_time * duration)
+
+
+@routine_if(lambda rules: rules.windows)
+def raise_bounds(state: State, period: int, site: int, count: int) -> None:
+    """Add to each candidate's bound the lateness and the time that it adds to its own route.
+
+    Waiting between a day's routes could make up for that time, but seldom does.
+    """
+    price = state.penalties[LATENESS].felt
+    for number in range(count):
+        candidate = state.insertions.candidates[number]
+        route = state.draft.nodes[period, candidate.after].route
+        owner = state.vehicles.routes[route]
+        if state.clock.stale[period, owner.day]:
+            time_day(state, period, owner.day)
+        driven = _with_visit(state, period, site, candidate.after)
+        lateness = driven.time_warp - state.draft.days[period, owner.day].lateness
+        candidate.bound += price * max(lateness, 0.0)
+        cost_per_time = state.vehicles.types[owner.vehicle].cost_per_time
+        if cost_per_time > 0:
+            before = state.clock.durations[period, route] * (
+                state.draft.routes[period, route].stops > 0
+            )
+            candidate.bound += cost_per_time * (driven.duration - before)
+
+
+@inline
+def _with_visit(state: State, period: int, site: int, after: int) -> Segment:
+    """Return a route with one more visit, after a node."""
+    roads, clock, before = state.roads, state.clock, state.draft.nodes[period, after]
+    inward, onward = (
+        roads.inbound_time[site, roads.places[after]],
+        roads.time[site, before.following],
+    )
+    driven = merge(stored(clock.prefixes[period, after]), inward, _service(state, period, site))
+    return merge(driven, onward, stored(clock.suffixes[period, before.next]))
 
 
 @inline

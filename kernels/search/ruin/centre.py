@@ -6,8 +6,8 @@ from matheur.kernels.jit import inline
 from matheur.kernels.search.native.routines import routine
 from matheur.kernels.search.penalties import is_valid
 from matheur.kernels.search.routes.totals import breaks_a_rule
-from matheur.kernels.search.state.draft import NO_ROUTE
-from matheur.kernels.search.state.random_numbers import below
+from matheur.kernels.search.state.draft import LATENESS, NO_ROUTE
+from matheur.kernels.search.state.random_numbers import below, uniform
 from matheur.kernels.search.state.state import State
 
 _PERIOD_TRIES, _MOST_BREACH_TRIES = 12, 300
@@ -16,12 +16,9 @@ _NO_SITE = -1
 
 @routine
 def draw_centre(state: State) -> int:
-    """Return a random site, and set the step's period to one in which it is visited, if any.
-
-    Until there is a valid plan, the routes that stand in its way come first.
-    """
+    """Return a random site, and set the step's period to one in which it is visited, if any."""
     sites, periods = len(state.roads.sites), len(state.draft.nodes)
-    if state.control.best_cost == np.inf and not is_valid(state.draft):
+    if _looks_for_a_breach(state):
         site = _on_a_broken_route(state)
         if site != _NO_SITE:
             return site
@@ -36,6 +33,18 @@ def draw_centre(state: State) -> int:
 @inline
 def route_at_centre(state: State, site: int) -> int:
     return int(state.draft.nodes[state.step.period, site].route)
+
+
+@inline
+def _looks_for_a_breach(state: State) -> bool:
+    """Until there is a valid plan, the routes that stand in its way come first.
+
+    After that the flow can mend an overload, but only a ruin at the right place mends lateness.
+    """
+    if state.control.best_cost == np.inf:
+        return not is_valid(state.draft)
+    is_late = state.draft.breaches[LATENESS].count > 0
+    return bool(is_late and uniform(state.random) < state.settings.late_route_share)
 
 
 @inline

@@ -12,8 +12,9 @@ from matheur.kernels.search.state.random_numbers import below, uniform
 from matheur.kernels.search.state.scratch import EVERY_PERIOD
 from matheur.kernels.search.state.state import State
 
-# The sites are put back at random, largest first, farthest first or else nearest first.
-_AT_RANDOM, _LARGEST_FIRST, _FARTHEST_FIRST = 0.5, 0.25, 0.18
+# The sites are put back at random, hardest first (by window, or else by volume), farthest first
+# or nearest first.
+_AT_RANDOM, _HARDEST_FIRST, _FARTHEST_FIRST = 0.5, 0.25, 0.18
 
 
 @routine
@@ -99,7 +100,8 @@ def _order(state: State, site: int, draw: float) -> float:
     own = state.roads.sites[site]
     if draw < _AT_RANDOM:
         return uniform(state.random)
-    if draw < _AT_RANDOM + _LARGEST_FIRST:
-        return float(-own.volume)
-    is_far_first = draw < _AT_RANDOM + _LARGEST_FIRST + _FARTHEST_FIRST
+    if draw < _AT_RANDOM + _HARDEST_FIRST:
+        window = state.roads.windows[state.step.period, site]
+        return float(window.latest - window.earliest if state.rules.windows else -own.volume)
+    is_far_first = draw < _AT_RANDOM + _HARDEST_FIRST + _FARTHEST_FIRST
     return float(-own.remoteness if is_far_first else own.remoteness)

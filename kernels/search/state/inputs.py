@@ -28,6 +28,7 @@ class Rules(Bundle):
     produces: bool  # some plant has set-ups to choose
     reversible: bool  # a route is as good in either direction
     timed: bool  # a vehicle's day has a limit or a cost in time
+    windows: bool  # some site has a window or a release time
     barred: bool  # some road is missing, or some vehicle may not stop at some site
     splits: bool  # some site may have several visits in a period
     choice_of_vehicles: bool  # it matters which vehicle, or which of its routes, takes a load
@@ -51,6 +52,7 @@ SITE = record(
     nearest_plant="i4",
     most_visits="i4",  # in a period
     second_visit="i4",  # its node. Those of further visits follow it
+    is_large="?",  # it can take more than any one vehicle brings
 )
 WINDOW = record(earliest="f8", latest="f8")
 
@@ -61,6 +63,7 @@ class Roads(Bundle):
     distance: Floats = table("f8", "place", "place")  # [from, to]
     inbound: Floats = table("f8", "place", "place")  # [to, from]
     time: Floats = table("f8", "place", "place")  # [from, to]
+    inbound_time: Floats = table("f8", "place", "place")  # [to, from]
     no_road: float  # the distance that stands for a missing road. It is longer than any other
     time_noise: float  # times that differ by less are equal
     neighbours: NDArray[np.uint32] = table("u4", "site", "neighbour")  # the nearest first

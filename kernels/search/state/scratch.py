@@ -14,8 +14,10 @@ STEP = record(
     favoured="i8",  # a period in which visits look cheaper, or `NO_PERIOD` or `EVERY_PERIOD`
     discount="f8",  # on the insertions there
     new_route_discount="f8",
+    leftover_bonus="f8",  # for a split delivery that fills up a route
     reroutes="?",  # it changes one period's routes, and keeps every quantity
     is_first="?",  # it builds the first draft
+    splits_any="?",  # also a site that one vehicle can fill may have several visits
     pays_duals="?",
     stocks_up="?",  # several items may be moved ahead of need
 )
@@ -37,6 +39,12 @@ class Ruin(Bundle):
 
 
 POOL = record(first="i8", end="i8", used="i8", idle="i8")  # days. None from `used` on has driven
+CANDIDATE = record(
+    cost="f8",  # of driving
+    bound="f8",  # its cost under all rules is no lower
+    after="i4",
+    behind="i4",
+)
 OPTION = record(
     cost="f8",
     spare="f8",  # room in the vehicle, as a volume of what the site takes
@@ -52,10 +60,16 @@ OPTION = record(
 )
 
 
+SEARCHED = record(most_visits="i8")  # that the site may have in the period, in this step
+
+
 class Insertions(Bundle):
     """Where a site could go in each period: the options that none beats in both cost and room."""
 
+    head: Record = single(SEARCHED)
     pools: Records = table(POOL, "period", "vehicle")
+    visited: Ints = table("i8", "site and spare")  # the neighbours beside which places are tried
+    candidates: Records = table(CANDIDATE, "candidate")  # the last entry is spare
     options: Records = table(OPTION, "period", "option")
     counts: Ints = table("i8", "period")
     positions: Records = table(OPTION, "period", "position")  # the best in each route, for splits
@@ -74,6 +88,7 @@ class Clock(Bundle):
     suffixes: Records = table(SEGMENT, "period", "timed node")  # its route from a node on
     heads: Records = table(SEGMENT, "period", "timed route")  # its day until the reload after it
     tails: Records = table(SEGMENT, "period", "timed route")  # its day from the reload before it
+    durations: Floats = table("f8", "period", "timed route")  # of a route on its own
     stale: Flags = table("?", "period", "day")
 
 

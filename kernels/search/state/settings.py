@@ -15,6 +15,7 @@ class Settings(Bundle):
     reroute_share: float
 
     # What it ruins
+    late_route_share: float
     most_removed: int
     most_rerouted: int
     small_ruin_bias: float
@@ -24,6 +25,7 @@ class Settings(Bundle):
 
     # How it recreates
     neighbours: int
+    window_neighbours: int
     route_ends: int
     blink: float
     ban_share: float
@@ -33,6 +35,9 @@ class Settings(Bundle):
     invite_share: float
     ignore_plant_share: float
     stock_up_share: float
+    split_share: float
+    fill_up_share: float
+    fill_up_bonus: float
     toll_share: float
     price_noise_share: float
     lowest_price_scale: float
@@ -48,6 +53,7 @@ class Settings(Bundle):
     # Penalties
     feasible_share: float
     on_time_share: float
+    window_feasible_share: float
     plant_feasible_share: float
     steering_interval: int
     steering_gain: float
