@@ -51,6 +51,7 @@ nav:
       - methods.md
       - bounds.md
       - architecture.md
+      - adding-a-rule.md
   - Research:
       - extending.md
       - own-method.md

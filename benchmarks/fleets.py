@@ -5,6 +5,7 @@ python -m benchmarks.fleets DATA SET [--seconds S] [--every N] [--first N] [--on
 
 import math
 import multiprocessing
+from concurrent.futures import ThreadPoolExecutor
 from multiprocessing.connection import Connection
 from pathlib import Path
 from statistics import mean
@@ -75,7 +76,12 @@ def main(
     header("Instance", "Best known", *(f"{n}{unit}" for n in solvers for unit in ("", ", %")))
     found = []
     for entry in list(entries(data, table))[first::every]:
-        costs = [run(entry, table, seconds or SECONDS[table]) for run in solvers.values()]
+        with ThreadPoolExecutor() as pool:  # each on a core of its own, under the same load
+            runs = [
+                pool.submit(run, entry, table, seconds or SECONDS[table])
+                for run in solvers.values()
+            ]
+        costs = [run.result() for run in runs]
         found.append(gaps := [100 * (cost / entry.best_known - 1) for cost in costs])
         pairs = (
             pair if pair[0] < math.inf else ("no plan", "")
@@ -83,11 +89,13 @@ def main(
         )
         row(entry.path.stem, entry.best_known, *(cell for pair in pairs for cell in pair))
     print()
-    header("Solver", "Valid plans", "Mean % above best known", "The same where all have a plan")
+    header(
+        "Solver", "Valid plans", "Mean % above best known", "Worst", "Mean where all have a plan"
+    )
     for column, name in enumerate(solvers):
         own = [gaps[column] for gaps in found if gaps[column] < math.inf]
         shared = [gaps[column] for gaps in found if max(gaps) < math.inf]
-        row(name, f"{len(own)} of {len(found)}", _mean(own), _mean(shared))
+        row(name, f"{len(own)} of {len(found)}", _mean(own), max(own, default=""), _mean(shared))
 
 
 if __name__ == "__main__":
