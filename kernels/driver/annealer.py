@@ -131,6 +131,7 @@ class Annealer:
 
     def _base_cost(self, start: Solution) -> float:
         problem, cost = self.network.problem, self.network.idle_cost
+        cost -= float(problem.sites.change_cost.clip(max=0).sum())  # of dropping every visit
         if product := problem.product:
             made = start.made[0]
             cost += problem.line.setup_cost[0] * np.count_nonzero(made[problem.line.runs] > 0)

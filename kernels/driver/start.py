@@ -125,6 +125,8 @@ def _wrongly_routed(state: State, start: Solution, stops: _Stops, moved: Floats)
     is_bad = (stops.route < 0) | (stops.rank >= most_visits)
     is_bad |= drops @ state.vehicles.use[0] < sites["min_drop"][stops.site] - slack
     is_bad |= ~state.stocks.calendar["open"][stops.site, stops.period]
+    is_kept = state.roads.change_cost[stops.site, stops.period] < 0
+    is_bad |= is_kept & (moved[stops.site, stops.period].sum(axis=1) <= slack)
     unrouted = moved.copy()
     if has_drops:
         np.subtract.at(unrouted, (stops.site, stops.period), drops)

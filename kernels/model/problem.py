@@ -35,6 +35,7 @@ class Sites:
     release: Floats  # [site]: a route that stops here leaves its plant no sooner
     max_stock: Floats  # [site, item]
     visit_cost: Floats  # [site]
+    change_cost: Floats  # [site, period]: of being visited. Negative where the start has a visit
     min_drop: Floats  # [site]: the least volume that a stop moves
     max_visits: Ints  # [site]: at least 1, and otherwise no more than a period can have routes
     allows: Flags  # [site, vehicle type]
@@ -63,6 +64,7 @@ class Sites:
             release=np.zeros(count),
             max_stock=np.full(initial.shape, np.inf),
             visit_cost=np.zeros(count),
+            change_cost=np.zeros(open.shape),
             min_drop=np.zeros(count),
             max_visits=np.ones(count, np.int64),
             allows=np.ones((count, vehicle_types), dtype=bool),

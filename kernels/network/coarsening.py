@@ -112,7 +112,8 @@ def _merged_sites(sites: Sites, pairs: Ints) -> Sites:
         open=sites.open[pairs[:, 0]] & sites.open[pairs[:, 1]],
     )
     tanks, visit_cost = _summed(sites.max_stock, pairs), _summed(sites.visit_cost, pairs)
-    return replace(merged, max_stock=tanks, visit_cost=visit_cost)
+    change_cost = _summed(sites.change_cost, pairs)
+    return replace(merged, max_stock=tanks, visit_cost=visit_cost, change_cost=change_cost)
 
 
 def _merged_matrix(matrix: Floats, pairs: Ints) -> Floats:

@@ -32,6 +32,7 @@ def build_roads(problem: Problem, most_visits: Ints, vehicles: Vehicles) -> tupl
         neighbours=neighbours,
         sites=_sites(problem, distance, most_visits),
         windows=windows,
+        change_cost=np.ascontiguousarray(problem.sites.change_cost),
         places=places.astype(np.int32),
     )
     return roads, nearby

@@ -27,6 +27,7 @@ def search_rules(problem: Problem) -> Rules:
         splits=bool((sites.max_visits > 1).any()),
         choice_of_vehicles=bool(len(fleet.count) > 1 or (fleet.max_routes > 1).any()),
         plants_differ=plants_matter and len(problem.plants) > 1,
+        change_costs=bool(sites.change_cost.any()),
         own_route_cost=False,
         own_recreate=False,
     )

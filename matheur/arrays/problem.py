@@ -116,6 +116,7 @@ def _sites(instance: Instance) -> Sites:
         release=_limits(site.release for site in sites),
         max_stock=table("max_stock", None),
         visit_cost=_limits(site.visit_cost for site in sites),
+        change_cost=np.zeros((len(sites), instance.periods)),
         min_drop=_limits(site.min_drop for site in sites),
         max_visits=_counts(site.max_visits for site in sites),
         allows=allows,

@@ -9,6 +9,7 @@ from matheur.kernels.search.flow.cycles import add_arc
 from matheur.kernels.search.flow.vertices import NAMELESS, OUTSIDE, add_vertex, route_vertex
 from matheur.kernels.search.native.routines import routine_if
 from matheur.kernels.search.state.amounts import round_down, set_amount, sum_between
+from matheur.kernels.search.state.changes import least_kept_volume
 from matheur.kernels.search.state.draft import NO_ROUTE
 from matheur.kernels.search.state.journal import note_load
 from matheur.kernels.search.state.numbering import visit_node
@@ -121,6 +122,7 @@ def _spare(state: State, visit: _Visit, item: int) -> float:
     """Return how many units a visit can give up, and still make its smallest drop."""
     quantity: float = state.draft.amounts[visit.node, visit.period, item].moved
     least = state.roads.sites[state.roads.places[visit.node]].min_drop
+    least = max(least, least_kept_volume(state, visit.node, visit.period))
     size = state.stocks.items[item].unit_size
     if least > 0 and size > 0:
         volume = state.draft.nodes[visit.period, visit.node].volume

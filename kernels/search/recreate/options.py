@@ -12,6 +12,7 @@ from matheur.kernels.search.recreate.splits import combine_positions, keep_posit
 from matheur.kernels.search.routes.clock import added_time_cost, raise_bounds
 from matheur.kernels.search.routes.loads import spare_volume
 from matheur.kernels.search.routes.rings import missing_roads
+from matheur.kernels.search.state.changes import change_cost
 from matheur.kernels.search.state.draft import BARRED
 from matheur.kernels.search.state.scratch import EVERY_PERIOD
 from matheur.kernels.search.state.state import State
@@ -119,6 +120,7 @@ def _adjust_costs(state: State, site: int, period: int) -> None:
     step, visit_cost = state.step, state.roads.sites[site].visit_cost
     factor = 1 - step.discount if step.favoured in (period, EVERY_PERIOD) else 1.0
     surcharge = step.surcharge if step.period == period else 0.0
+    surcharge += change_cost(state, site, period)
     for rank in range(state.insertions.counts[period]):
         option = state.insertions.options[period, rank]
         option.cost = factor * (option.cost + option.visits * visit_cost) + surcharge

@@ -14,6 +14,7 @@ from matheur.kernels.search.recreate.splits import spare_of_positions
 from matheur.kernels.search.recreate.visits import take_option
 from matheur.kernels.search.routes.loads import spare_load
 from matheur.kernels.search.state.amounts import set_amount, sum_between
+from matheur.kernels.search.state.changes import reward_for_keeping
 from matheur.kernels.search.state.draft import OVERLOAD, PLANT_LIMITS
 from matheur.kernels.search.state.state import State
 
@@ -77,6 +78,8 @@ def _try_visit(state: State, removal: Record, period: int, rank: int) -> None:
             break
         cost, volume = _loading_cost(state, interval)
         cost += option.cost + option.dual * min(volume, spare)
+        if volume <= state.stocks.noise:
+            cost += reward_for_keeping(state, removal.site, period)
         cost += state.labels.labels[period, 0].cost + _wait(state, interval)
         _arrive(state, interval, cost, period, rank)
         if volume > 2 * spare + state.stocks.noise and until > period + 1:

@@ -15,6 +15,7 @@ from matheur.kernels.search.native.bundles import Record
 from matheur.kernels.search.native.routines import routine_if
 from matheur.kernels.search.recreate.visits import take_option
 from matheur.kernels.search.state.amounts import round_down, round_up, set_amount, sum_between
+from matheur.kernels.search.state.changes import reward_for_keeping
 from matheur.kernels.search.state.draft import OVERLOAD, PLANT_LIMITS
 from matheur.kernels.search.state.state import State
 
@@ -34,6 +35,7 @@ class _Terms(NamedTuple):
     shortage_price: float
     needed: float  # the total by the end of the window
     keeps_all: bool  # more stock can be a handicap, so only equal totals beat each other
+    reward: float  # that the options' costs hold, and that an empty stop does not earn
 
 
 @routine_if(lambda rules: rules.single_item and not rules.fixed_quantities)
@@ -91,6 +93,7 @@ def _terms(
         state.penalties[PLANT_LIMITS].felt * state.stocks.items[0].unit_size,
         needed,
         state.rules.order_up_to or has_large_drops,
+        reward_for_keeping(state, site, period),
     )
 
 
@@ -125,8 +128,8 @@ def _carry_over(state: State, terms: _Terms) -> None:
     cost, option = 0.0, _NO_VISIT
     for rank in range(0 if state.rules.order_up_to else found.counts[period]):
         passing = found.options[period, rank]
-        if passing.cost < cost - 1e-9 * state.step_cost and passing.least == 0:
-            cost, option = passing.cost, rank
+        if passing.cost + terms.reward < cost - 1e-9 * state.step_cost and passing.least == 0:
+            cost, option = passing.cost + terms.reward, rank
     labels.counts[period + 1] = 0
     for parent in range(labels.counts[period]):
         label = labels.labels[period, parent]
@@ -178,9 +181,10 @@ def _reach(state: State, terms: _Terms, total: float) -> None:
     """Keep the cheapest way to a total by a visit."""
     period, found, noise = terms.period, state.insertions, state.stocks.noise
     lowest, best_parent, best_option = np.inf, 0, 0
+    may_be_empty = state.rules.order_up_to and terms.reward == 0
     for parent in range(state.labels.counts[period]):
         label = state.labels.labels[period, parent]
-        if label.total < total + (noise if state.rules.order_up_to else -noise):
+        if label.total < total + (noise if may_be_empty else -noise):
             for rank in range(found.counts[period]):
                 option = found.options[period, rank]
                 cost = _cost(terms, label, option, total)

@@ -4,6 +4,7 @@ from matheur.kernels.jit import inline
 from matheur.kernels.search.native.routines import routine
 from matheur.kernels.search.routes.days import close_route, open_route
 from matheur.kernels.search.state.amounts import book_to_plant, load_of_visit
+from matheur.kernels.search.state.changes import change_cost
 from matheur.kernels.search.state.draft import NO_ROUTE
 from matheur.kernels.search.state.journal import note, note_stops
 from matheur.kernels.search.state.numbering import route_node
@@ -71,7 +72,8 @@ def _count_visit(state: State, period: int, visit: int, bypass: float, sign: int
     route.stops += sign
     route.length += sign * (inward + node.leg - bypass)
     _count_load(state, period, visit, sign)
-    draft.costs.sites += sign * state.roads.sites[state.roads.places[visit]].visit_cost
+    visit_cost = state.roads.sites[state.roads.places[visit]].visit_cost
+    draft.costs.sites += sign * (visit_cost + change_cost(state, visit, period))
     if state.rules.barred:
         missing = missing_roads(state, inward, node.leg, bypass)
         route.barred += sign * (missing + _is_barred(state, visit, node.route))

@@ -33,6 +33,7 @@ class Rules(Bundle):
     splits: bool  # some site may have several visits in a period
     choice_of_vehicles: bool  # it matters which vehicle, or which of its routes, takes a load
     plants_differ: bool  # it matters to stock or production from which plant a site is served
+    change_costs: bool  # it costs to add a visit to the start, or to drop one
     own_route_cost: bool  # a user adds a cost to each route
     own_recreate: bool  # a user's operator reinserts the removed sites
 
@@ -69,6 +70,7 @@ class Roads(Bundle):
     neighbours: NDArray[np.uint32] = table("u4", "site", "neighbour")  # the nearest first
     sites: Records = table(SITE, "site")
     windows: Records = table(WINDOW, "period", "site")
+    change_cost: Floats = table("f8", "site", "period")  # it stands with a site's first visit
     places: NDArray[np.int32] = table("i4", "node")
 
 
