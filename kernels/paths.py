@@ -14,3 +14,11 @@ def shortest_from_plant(matrix: Floats) -> Floats:
         waiting[nearest] = False
         np.minimum(length, length[nearest] + matrix[nearest], out=length)
     return length
+
+
+def shortest_between_all(matrix: Floats) -> Floats:
+    """Return [node, node]: the lengths of the shortest paths, by Floyd and Warshall's algorithm."""
+    length = matrix.copy()
+    for node in range(len(matrix)):
+        np.minimum(length, length[:, node, None] + length[node], out=length)
+    return length

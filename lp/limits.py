@@ -5,8 +5,8 @@ They are the big-Ms of every model. A loose one lets a solver's tolerance give s
 
 import numpy as np
 
-from matheur.kernels.model.problem import Flags, Floats, Problem, Product, units_in
-from matheur.kernels.model.stock_limits import rounded_up, stock_limits
+from matheur.kernels.model.problem import Flags, Floats, Plant, Problem, Product, units_in
+from matheur.kernels.model.stock_limits import most_stock, rounded_up, stock_limits
 
 
 def net_need(problem: Problem) -> Floats:
@@ -15,24 +15,27 @@ def net_need(problem: Problem) -> Floats:
 
 
 def most_moved(problem: Problem) -> Floats:
-    """Return [site, item, period]: the most that one visit moves."""
+    """Return [site, item, period]: the most that a site's visits in one period move."""
     sites, size = problem.sites, problem.size[None, :, None]
-    most = units_in(problem.largest_vehicle[None, None, :], size)
-    room = units_in(sites.storage[:, None, None], size)
+    most = units_in(problem.largest_delivery[:, None, :], size)
+    room = most_stock(problem)[:, :, None]
     if problem.collects:
         spare = stock_limits(problem).ceiling
         held = np.maximum(room, sites.initial[:, :, None]) + sites.rate
         most = np.minimum(most, np.minimum(np.maximum(spare, 0.0), held))
     else:
         most = np.minimum(most, room if problem.check_on_delivery else room + sites.rate)
-        surplus = problem.free_stock * _may_take_surplus(problem)[:, :, None]
-        most = np.minimum(most, _still_wanted(problem) + surplus)
+        surplus = sum(
+            plant.free_stock * _may_take_surplus(problem, plant)[:, :, None]
+            for plant in problem.plants
+        )
+        most = np.minimum(most, _still_wanted(problem) + surplus + _forced_drops(problem))
     return np.asarray(most * sites.open[:, None, :])
 
 
 def most_volume(problem: Problem) -> Floats:
-    """Return [site, period]: the most volume that one visit moves."""
-    most = np.minimum(problem.size @ most_moved(problem), problem.largest_vehicle)
+    """Return [site, period]: the most volume that a site's visits in one period move."""
+    most = np.minimum(problem.size @ most_moved(problem), problem.largest_delivery)
     room = np.broadcast_to(problem.sites.storage[:, None], most.shape)
     if problem.collects:
         room = np.maximum(room, (problem.sites.initial @ problem.size)[:, None])
@@ -42,23 +45,43 @@ def most_volume(problem: Problem) -> Floats:
 
 
 def most_made(problem: Problem) -> Floats:
-    """Return [output, period]: the largest lot."""
-    line, product = problem.line, problem.product
-    most = units_in(line.capacity[None, :], line.capacity_use[:, None])
-    if product is None:
-        wanted = _still_wanted(problem).sum(axis=0)
-        if not problem.order_up_to:
-            wanted = np.minimum(wanted, net_need(problem)[:, :, -1].sum(axis=0)[:, None])
-        leaving = units_in(problem.plant.storage, problem.size[:, None])
-        most = np.minimum(most, np.minimum(wanted, leaving + most_moved(problem).sum(axis=0)))
-    else:
-        arriving = problem.plant.supply + problem.sites.rate.sum(axis=0)
-        initial = problem.plant.initial + problem.sites.initial.sum(axis=0)
-        kits = units_in(initial[:, None] + np.cumsum(arriving, axis=1), product.uses[:, None])
-        most = np.minimum(most, np.minimum(kits.min(axis=0), product.storage + product.demand))
-        if not _may_assemble_surplus(problem, product):
-            most = np.minimum(most, rounded_up(problem, from_here_on(product.demand)))
-    return np.where(line.runs, most, 0.0)
+    """Return [output, period]: the largest lot. Several plants' outputs follow in turn."""
+    lots = []
+    for plant, line in zip(problem.plants, problem.lines, strict=True):
+        product = problem.product
+        useful = _most_assembled(problem, product) if product else _most_useful(problem, plant)
+        most = np.minimum(units_in(line.capacity[None, :], line.capacity_use[:, None]), useful)
+        lots.append(np.where(line.runs, most, 0.0))
+    return np.concatenate(lots)
+
+
+def _most_useful(problem: Problem, plant: Plant) -> Floats:
+    """Return [item, period]: the most that customers have use for, and a plant can get rid of."""
+    wanted = _still_wanted(problem).sum(axis=0)
+    if not problem.order_up_to:
+        wanted = np.minimum(wanted, net_need(problem)[:, :, -1].sum(axis=0)[:, None])
+    wanted = wanted + from_here_on(_forced_drops(problem).sum(axis=0))
+    kept = np.minimum(units_in(plant.storage, problem.size), plant.max_stock)
+    return np.asarray(np.minimum(wanted, kept[:, None] + most_moved(problem).sum(axis=0)))
+
+
+def _most_assembled(problem: Problem, product: Product) -> Floats:
+    """Return [period]: the most that there are components and room for, and that can pay."""
+    arriving = problem.plant.supply + problem.sites.rate.sum(axis=0)
+    initial = problem.plant.initial + problem.sites.initial.sum(axis=0)
+    kits = units_in(initial[:, None] + np.cumsum(arriving, axis=1), product.uses[:, None])
+    most = np.minimum(kits.min(axis=0), product.storage + product.demand)
+    if not _may_assemble_surplus(problem, product):
+        most = np.minimum(most, rounded_up(problem, from_here_on(product.demand)))
+    return np.asarray(most)
+
+
+def _forced_drops(problem: Problem) -> Floats:
+    """Return [site, item, period]: the most that is delivered only to reach a `min_drop`."""
+    sites = problem.sites
+    drop = np.where(problem.size > 0, units_in(sites.min_drop[:, None], problem.size), 0.0)
+    visits = sites.max_visits[:, None] * sites.open
+    return np.asarray(rounded_up(problem, drop)[:, :, None] * visits[:, None, :])
 
 
 def from_here_on(amounts: Floats) -> Floats:
@@ -66,17 +89,22 @@ def from_here_on(amounts: Floats) -> Floats:
     return np.cumsum(amounts[..., ::-1], axis=-1)[..., ::-1]
 
 
-def _may_take_surplus(problem: Problem) -> Flags:
+def _may_take_surplus(problem: Problem, plant: Plant) -> Flags:
     """Return [site, item]: whether stock that the plant never made may be better off at a site."""
-    saved = from_here_on(problem.plant.holding_cost[:, None] - problem.sites.holding_cost)
-    return np.asarray((saved > 0).any(axis=2) | np.isfinite(problem.plant.storage))
+    saved = from_here_on(plant.holding_cost[:, None] - problem.sites.holding_cost)
+    return np.asarray((saved > 0).any(axis=2) | _is_cramped(plant))
 
 
 def _may_assemble_surplus(problem: Problem, product: Product) -> bool:
     """Return whether making more than is sold can pay, since it uses up components."""
     saved = problem.shape[2] * (product.uses @ problem.plant.holding_cost - product.holding_cost)
-    cramped = np.isfinite(problem.plant.storage) and product.uses.any()
+    cramped = _is_cramped(problem.plant).any() and product.uses.any()
     return bool(cramped or saved > problem.line.unit_cost[0])
+
+
+def _is_cramped(plant: Plant) -> Flags:
+    """Return [item]: whether a plant has only so much room for it."""
+    return np.asarray(np.isfinite(plant.max_stock) | np.isfinite(plant.storage))
 
 
 def _still_wanted(problem: Problem) -> Floats:

@@ -26,14 +26,14 @@ class Units:
     """The unit of each kind of amount in a routing problem."""
 
     def __init__(self, problem: Problem) -> None:
-        sites, plant, product = problem.sites, problem.plant, problem.product
+        sites, plants, product = problem.sites, problem.plants, problem.product
         at_sites = _first_positive(sites.rate.max(axis=2), sites.min_stock)
         sold = np.array([product.demand.max() if product else 0.0])
         used = product.uses * sold if product else 0.0
         at_plant = _first_positive(
             np.maximum(at_sites.sum(axis=0), used),
-            plant.supply.max(axis=1),
-            plant.initial + sites.initial.sum(axis=0),
+            np.max([plant.supply for plant in plants], axis=(0, 2)),
+            sum(plant.initial for plant in plants) + sites.initial.sum(axis=0),
         )
         at_sites = _first_positive(at_sites, at_plant)
         if product:
@@ -41,10 +41,11 @@ class Units:
             sold = _first_positive(sold, kits.max(initial=0.0), product.initial)
         self.site = unit_for(at_sites)[:, :, None]  # [site, item, 1]
         self.plant = unit_for(at_plant)[:, None]  # [item, 1]
-        self.made = unit_for(sold)[:, None] if product else self.plant  # [output, 1]
+        outputs = sold if product else at_plant
+        self.made = np.tile(unit_for(outputs), len(plants))[:, None]  # [output, 1], plant by plant
         self.site_volume = unit_for(at_sites @ problem.size)[:, None]  # [site, 1]
         self.volume = float(unit_for(at_plant @ problem.size))
-        self.capacity = float(unit_for((sold if product else at_plant) @ problem.line.capacity_use))
+        self.capacity = float(unit_for(max(outputs @ line.capacity_use for line in problem.lines)))
 
 
 def row_factors(rows: Rows, unit: Floats) -> Floats:

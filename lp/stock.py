@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.kernels.model.problem import Floats, Ints, Problem, Product
+from matheur.kernels.model.problem import Floats, Ints, Line, Problem, Product
 from matheur.kernels.model.solution import Solution, Trip, needed_setups
 from matheur.lp.limits import most_made, most_moved, most_volume
 from matheur.lp.model import ABSENT, Model, Term, earlier
@@ -14,7 +14,10 @@ _NOISE = 1e-9  # of a unit: an LP's value that is smaller stands for 0
 
 
 class Stock(NamedTuple):
-    """The model's columns. Stocks are those at the end of a period."""
+    """The model's columns. Stocks are those at the end of a period.
+
+    With several plants, each one's rows of `plant_stock`, `made` and `setups` follow in turn.
+    """
 
     moved: Ints  # [site, item, period]: q
     site_stock: Ints  # [site, item, period]: I
@@ -23,7 +26,8 @@ class Stock(NamedTuple):
     product_stock: Ints  # [period]: ABSENT in distribution
     made: Ints  # [output, period]: p
     setups: Ints  # [output, period]: y
-    startups: Ints  # [output, production period]: none unless the bucket is small
+    startups: Ints  # [output, production period]: none unless a lone line's bucket is small
+    sent: Ints  # [plant, item, period, part]: the parts add up to what a plant's vehicles carry
 
     def solution(self, problem: Problem, values: Floats, trips: tuple[Trip, ...]) -> Solution:
         """Read a solved model's quantities, for the given trips."""
@@ -39,30 +43,34 @@ class Stock(NamedTuple):
 
 def add_stock(model: Model, problem: Problem, *, whole: bool = False) -> Stock:
     """Add every rule that needs no visit or route. `whole` makes the quantities integer."""
-    sites, line, (_, items, periods) = problem.sites, problem.line, problem.shape
-    outputs, units = (len(line.setup_cost), periods), Units(problem)
+    sites, lines, plants, units = problem.sites, problem.lines, problem.plants, Units(problem)
     model.offset += problem.cost_offset
     may_lose = np.isfinite(sites.shortage_cost)
     lost = np.full(problem.shape, ABSENT)
     rate, price = sites.rate[may_lose], sites.shortage_cost[may_lose][:, None]
     lost[may_lose] = model.columns(rate.shape, price, upper=rate, unit=units.site[may_lose])
-    price, most = line.unit_cost[:, None], most_made(problem)
-    made = model.columns(outputs, price, upper=most, integer=whole, unit=units.made)
-    setups, startups = _add_setups(model, problem, made)
+    price, most = np.concatenate([line.unit_cost for line in lines])[:, None], most_made(problem)
+    made = model.columns(most.shape, price, upper=most, integer=whole, unit=units.made)
+    lots = zip(lines, np.split(made, len(lines)), strict=True)
+    setups, startups = zip(*(_add_setups(model, line, own) for line, own in lots), strict=True)
     least, holding = sites.min_stock[:, :, None] * problem.limited_periods, sites.holding_cost
-    at_plant = problem.plant.holding_cost[:, None]
+    at_plants = np.concatenate([plant.holding_cost for plant in plants])[:, None]
+    held, unit = (len(at_plants), problem.shape[2]), np.tile(units.plant, (len(plants), 1))
+    moved = model.columns(problem.shape, 0, 0, most_moved(problem), whole, units.site)
     stock = Stock(
-        moved=model.columns(problem.shape, 0, 0, most_moved(problem), whole, units.site),
+        moved=moved,
         site_stock=model.columns(problem.shape, holding, least, unit=units.site),
         lost=lost,
-        plant_stock=model.columns((items, periods), at_plant, unit=units.plant),
+        plant_stock=model.columns(held, at_plants, unit=unit),
         product_stock=_add_product(model, problem.product, made[0]),
         made=made,
-        setups=setups,
-        startups=startups,
+        setups=np.concatenate(setups),
+        startups=startups[0],
+        sent=_add_sent(model, problem, moved),
     )
     _add_site_rows(model, problem, stock)
-    _add_plant_rows(model, problem, stock)
+    for number in range(len(plants)):
+        _add_plant_rows(model, problem, stock, number)
     return stock
 
 
@@ -98,6 +106,21 @@ def limit_site_storage(
     )
 
 
+def limit_site_stocks(
+    model: Model, problem: Problem, stock: Stock, max_stock: Floats, *slack: Term
+) -> None:
+    """Keep each item within `max_stock` [site, item], at the moment when storage is checked."""
+    on_delivery = (problem.sites.open & problem.check_on_delivery)[:, None, :]
+    model.rows(
+        problem.shape,
+        (1, stock.site_stock),
+        (-1.0 * on_delivery, stock.lost),
+        *slack,
+        upper=max_stock[:, :, None] - on_delivery * problem.sites.rate,
+        where=problem.routing_periods,
+    )
+
+
 def _opening(initial: Floats | float, changes: Floats) -> Floats:
     """Return a balance row's constants: the changes, with the initial stock in the first."""
     constants = changes.copy()
@@ -113,6 +136,8 @@ def _add_site_rows(model: Model, problem: Problem, stock: Stock) -> None:
     model.rows(problem.shape, (1, level), *flows, lower=given, upper=given)
 
     limit_site_storage(model, problem, stock, sites.storage)
+    if np.isfinite(sites.max_stock).any():
+        limit_site_stocks(model, problem, stock, sites.max_stock)
     if problem.order_up_to and problem.loses_sales:
         _lose_only_when_empty(model, problem, stock)
 
@@ -128,17 +153,31 @@ def _lose_only_when_empty(model: Model, problem: Problem, stock: Stock) -> None:
     model.rows(demand.shape, *emptied, upper=full[:, None], where=problem.routing_periods)
 
 
-def _add_plant_rows(model: Model, problem: Problem, stock: Stock) -> None:
-    plant, level = problem.plant, stock.plant_stock
-    carried = stock.moved.transpose(1, 2, 0)
-    flows: list[Term] = [(1, carried), (-1, stock.made)]
+def _add_sent(model: Model, problem: Problem, moved: Ints) -> Ints:
+    """Share each period's quantities out among the plants that have vehicles then."""
+    carried, fleet = moved.transpose(1, 2, 0), problem.fleet
+    if len(problem.plants) == 1:
+        return carried[None]
+    drives = np.equal.outer(range(len(problem.plants)), fleet.plant) @ (fleet.count > 0)
+    most = np.where(drives[:, None, :], model.upper[moved].sum(axis=0), 0.0)
+    sent = model.columns(most.shape, upper=most, unit=Units(problem).plant)
+    model.rows(most.shape[1:], (1, sent.transpose(1, 2, 0)), (-1, carried), lower=0, upper=0)
+    return sent[..., None]
+
+
+def _add_plant_rows(model: Model, problem: Problem, stock: Stock, number: int) -> None:
+    plant, line, carried = problem.plants[number], problem.lines[number], stock.sent[number]
+    count = len(problem.plants)
+    level, made = np.split(stock.plant_stock, count)[number], np.split(stock.made, count)[number]
+    flows: list[Term] = [(1, carried), (-1, made)]
     if problem.product:
-        flows = [(-1, carried), (problem.product.uses[:, None], stock.made)]
+        flows = [(-1, carried), (problem.product.uses[:, None], made)]
     given = _opening(plant.initial, plant.supply)
     model.rows(level.shape, (1, level), (-1, earlier(level)), *flows, lower=given, upper=given)
     model.rows(level.shape[1], (problem.size, level.T), upper=plant.storage)
-    if problem.line.lead_time:
-        model.rows(level.shape, (1, level), (-1, stock.made), lower=0)
+    model.upper[level] = plant.max_stock[:, None]
+    if line.lead_time:
+        model.rows(level.shape, (1, level), (-1, made), lower=0)
 
 
 def _add_product(model: Model, product: Product | None, made: Ints) -> Ints:
@@ -152,9 +191,8 @@ def _add_product(model: Model, product: Product | None, made: Ints) -> Ints:
     return level
 
 
-def _add_setups(model: Model, problem: Problem, made: Ints) -> tuple[Ints, Ints]:
-    line, most = problem.line, model.upper[made]
-    cost = line.setup_cost[:, None]
+def _add_setups(model: Model, line: Line, made: Ints) -> tuple[Ints, Ints]:
+    most, cost = model.upper[made], line.setup_cost[:, None]
     setups = model.columns(
         made.shape,
         0.0 if line.small_bucket else cost,

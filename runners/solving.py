@@ -16,7 +16,7 @@ from matheur.instance import AnyInstance
 from matheur.methods.base.swappable import Parts
 from matheur.methods.base.useless_stops import without_useless_stops
 from matheur.methods.own import OwnMethod
-from matheur.methods.registry import require_support, require_support_for_a_bound
+from matheur.methods.registry import require_support
 from matheur.options import Method, Options
 from matheur.parameters import Parameters
 from matheur.plan import Plan
@@ -153,8 +153,6 @@ def solve_since(
         freeze = Freeze(instance, tidied, options.freeze)
     free, free_start = (freeze.rest, freeze.start) if freeze else (instance, plan)
     require_support(options.method, free)
-    if options.wants_bound:
-        require_support_for_a_bound(free)
 
     display = choose_display(outputs.quiet)
     if options.time_limit is None and options.iterations is None:

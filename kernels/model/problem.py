@@ -240,6 +240,11 @@ class Problem:
         return bool(np.isfinite(self.sites.shortage_cost).any())
 
     @cached_property
+    def splits(self) -> bool:
+        """Whether some site may have several visits in a period."""
+        return bool((self.sites.max_visits > 1).any())
+
+    @cached_property
     def limits_duration(self) -> bool:
         return bool(np.isfinite(self.fleet.max_duration).any())
 

@@ -195,7 +195,7 @@ def _with_wider_limits(problem: Problem, share: float, off_whole: float) -> Prob
     A quantity may be `off_whole` from a whole number, and rounding it moves each sum that it is in.
     """
     (count, _, periods), sites, fleet = problem.shape, problem.sites, problem.fleet
-    product, volume = problem.product, float(problem.size.sum())
+    product, volume, fills = problem.product, float(problem.size.sum()), problem.order_up_to
     at_site, on_route = periods * int(sites.max_visits.max(initial=1)), count  # quantities in a sum
     at_plant = count * at_site + periods * (float(product.uses.max()) if product else 1.0)
 
@@ -227,5 +227,5 @@ def _with_wider_limits(problem: Problem, share: float, off_whole: float) -> Prob
             max_weight=unless_closed(fleet.max_weight, on_route * problem.weight.sum()),
             max_load=unless_closed(fleet.max_load, on_route),
         ),
-        unfilled=2 * (wide.storage - sites.storage) if problem.order_up_to else 0.0,
+        unfilled=problem.unfilled + 2 * (wide.storage - sites.storage) if fills else 0.0,
     )

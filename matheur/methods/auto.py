@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+from matheur.instance.rules import rules_in_use
 from matheur.methods import apriori, decomposition
 from matheur.methods.base.run import RoutingRun
 from matheur.methods.enumeration import improve_by_windows, may_enumerate, solve_by_enumeration
@@ -20,6 +21,9 @@ _TOUR_SHARE, _APRIORI_SHARE = 0.02, 0.25
 
 
 def solve(run: RoutingRun) -> None:
+    if rules_in_use(run.instance):
+        search.solve(run)
+        return
     first = search.first_chain(run)
     if may_enumerate(run):
         first = _try_outright(run, first)

@@ -83,11 +83,11 @@ def _uncoordinated(run: RoutingRun) -> None:
 
 
 METHODS = {
-    "auto": Method(_auto, BASIC_RULES, truckload=True),
+    "auto": Method(_auto, EVERY_RULE, truckload=True),
     "search": Method(_search, EVERY_RULE),
     "decomposition": Method(_decomposition, BASIC_RULES),
     "apriori": Method(_apriori, BASIC_RULES, _apriori_obstacle),
-    "exact": Method(_exact, BASIC_RULES, truckload=True),
+    "exact": Method(_exact, EVERY_RULE, truckload=True),
     "uncoordinated": Method(_uncoordinated, BASIC_RULES),
 }
 
@@ -103,12 +103,6 @@ def require_support(name: str, instance: AnyInstance) -> None:
         raise InputError(
             f'method: "{name}" cannot apply, since {reason}; {able or "no method"} can'
         )
-
-
-def require_support_for_a_bound(instance: AnyInstance) -> None:
-    """Raise `InputError` unless the exact method, which proves all bounds, applies."""
-    if isinstance(instance, Instance) and (reason := METHODS["exact"].objection(instance)):
-        raise InputError(f"bound: cannot apply, since {reason}; solve without a bound or gap")
 
 
 def _either(names: Iterable[str]) -> str:

@@ -10,6 +10,7 @@ from itertools import pairwise
 import numpy as np
 
 from matheur.errors import InputError
+from matheur.kernels.model.basic_relaxation import basic_relaxation, keeps_its_routes
 from matheur.kernels.model.solution import Solution
 from matheur.lp.exact.bounds.counting import counting_bound
 from matheur.lp.exact.bounds.stages import Resources, Stage, choose_stages
@@ -44,14 +45,16 @@ class _Incumbent:
         return min(self._cost, self._run.ledger.cost) if self._run.budget.timed else self._cost
 
     def offer(self, solution: Solution) -> None:
-        self._cost = min(self._cost, self._run.offer(solution))
+        if keeps_its_routes(self._run.problem):
+            self._cost = min(self._cost, self._run.offer(solution))
 
 
 class Prover:
     """It works in turns, and keeps its trees between them."""
 
     def __init__(self, run: RoutingRun, *, shares_plans: bool = True) -> None:
-        self._ledger, problem, options = run.ledger, run.problem, run.options
+        self._ledger, problem, options = run.ledger, basic_relaxation(run.problem), run.options
+        self._is_relaxed = problem is not run.problem
         own = run.ledger if shares_plans else Ledger(run.instance, run.ledger.started, None)
         self._run, self._rounds = replace(run, ledger=own), 0
         self._trees: dict[str, Tree] = {}
@@ -107,7 +110,7 @@ class Prover:
 
     def _user_cuts(self, relaxation: Relaxation) -> UserCuts | None:
         separators = self._run.parts.separators
-        if not separators or relaxation.edges is None:
+        if not separators or relaxation.edges is None or not keeps_its_routes(self._run.problem):
             return None
         self._ledger.notes.append("The bound holds only if the separators' cuts remove no plan.")
         return UserCuts(relaxation.core, relaxation.edges, separators, lambda: self._run.best)
@@ -158,6 +161,8 @@ class Prover:
             self._ledger.notes.append(_OUT_OF_MEMORY)
         lower = self._stages[: self._stages.index(stage)]
         done = [other for other in lower if self._trees[other.name].bound(cost) < bound]
+        if self._is_relaxed:  # the bound ends at the relaxation's optimum, which may be no plan
+            cost = min(cost, *(worker.frontier.floor for worker in tree.workers))
         for other in [*done, stage] if tree.finished(cost) else done:
             self._stages.remove(other)
             del self._trees[other.name]

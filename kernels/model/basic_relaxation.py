@@ -1,0 +1,169 @@
+"""A relaxation with the basic rules only: one plant, one route a day, and one visit a period.
+
+Every plan of a problem has a counterpart in its relaxation that costs no more. So a model that
+knows only the basic rules can bound any problem. A restriction is dropped, and a freedom is
+replaced by a wider one that the basic rules can state.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from matheur.kernels.model.problem import Fleet, Floats, Line, Plant, Problem
+from matheur.kernels.model.tolerances import limit_tolerance, loosened
+from matheur.kernels.paths import shortest_between_all, shortest_from_plant
+
+_MOST_NODES_FOR_ALL_PATHS = 600  # their time grows with the cube
+
+
+def basic_relaxation(problem: Problem) -> Problem:
+    """Return the relaxation. A problem with only the basic rules is returned as the same object."""
+    if _is_basic(problem):
+        return problem
+    if not keeps_its_routes(problem):
+        problem = loosened(problem)  # each plant and each stop has tolerances of its own
+    problem = _with_costs_on_roads(_with_a_vehicle_for_each_route(problem))
+    problem = _with_one_plant(_without_restrictions(problem))
+    return _with_one_tour(problem) if problem.splits else problem
+
+
+def keeps_its_routes(problem: Problem) -> bool:
+    """Return whether the relaxation's trips and lots can be tried as a plan of the problem."""
+    return len(problem.plants) == 1 and not problem.splits
+
+
+def _is_basic(problem: Problem) -> bool:
+    sites, fleet = problem.sites, problem.fleet
+    of_stops = sites.visit_cost.any() or sites.min_drop.any() or not sites.allows.all()
+    of_days = (fleet.max_routes > 1).any() or fleet.cost_per_time.any() or fleet.earliest.any()
+    limits = any(np.isfinite(x).any() for x in (fleet.latest, fleet.max_weight, fleet.max_load))
+    return keeps_its_routes(problem) and not (of_stops or of_days or limits or problem.has_windows)
+
+
+def _with_a_vehicle_for_each_route(problem: Problem) -> Problem:
+    """Let each route pay its share of a full day's fixed cost, and last a whole shift at most."""
+    fleet = problem.fleet
+    shift = (fleet.latest + limit_tolerance(fleet.latest) - fleet.earliest).clip(0)
+    fleet = replace(
+        fleet,
+        count=np.minimum(fleet.routes, problem.sites.max_visits.sum()).astype(np.int64),
+        fixed_cost=fleet.fixed_cost / fleet.max_routes,
+        max_duration=np.minimum(fleet.max_duration, shift),
+        max_routes=np.ones_like(fleet.max_routes),
+    )
+    return replace(problem, fleet=fleet)
+
+
+def _with_costs_on_roads(problem: Problem) -> Problem:
+    """Charge driving time at the quickest pace, and half of each stop to the roads at its sides."""
+    fleet, sites, distance = problem.fleet, problem.sites, problem.distance
+    rate, of_a_stop = fleet.cost_per_distance, sites.visit_cost
+    if fleet.cost_per_time.any():
+        roads = np.isfinite(distance) & (distance > 0)
+        pace = (problem.travel_time[roads] / distance[roads]).min() if roads.any() else 0.0
+        rate = rate + pace * fleet.cost_per_time
+        of_a_stop = of_a_stop + fleet.cost_per_time.min() * sites.service_time
+    if of_a_stop.any() and rate.any():
+        half = np.append(of_a_stop, np.zeros(len(problem.plants))) / (2 * rate.max())
+        distance = distance + (half[:, None] + half)
+        np.fill_diagonal(distance, 0.0)
+    return replace(problem, distance=distance, fleet=replace(fleet, cost_per_distance=rate))
+
+
+def _without_restrictions(problem: Problem) -> Problem:
+    """Drop windows and the rules of a stop. Weights and compartments only lower the capacity."""
+    sites, fleet, bulky = problem.sites, problem.fleet, problem.size > 0
+    size, weight = problem.size[bulky], problem.weight[bulky]
+    capacity = np.minimum(fleet.capacity, _with_tolerance(fleet.max_load[:, bulky]) @ size)
+    if bulky.any() and weight.all():
+        capacity = np.minimum(capacity, _with_tolerance(fleet.max_weight) * (size / weight).max())
+    plain = Fleet.plain(
+        items=len(bulky),
+        count=fleet.count,
+        capacity=capacity if bulky.any() else fleet.capacity,
+        fixed_cost=fleet.fixed_cost,
+        cost_per_distance=fleet.cost_per_distance,
+        max_duration=fleet.max_duration,
+    )
+    sites = replace(
+        sites,
+        earliest=np.zeros_like(sites.earliest),
+        latest=np.full_like(sites.latest, np.inf),
+        release=np.zeros_like(sites.release),
+        visit_cost=np.zeros_like(sites.visit_cost),
+        min_drop=np.zeros_like(sites.min_drop),
+        allows=np.ones_like(sites.allows),
+    )
+    return replace(problem, sites=sites, fleet=plain)
+
+
+def _with_tolerance(limits: Floats) -> Floats:
+    return limits + limit_tolerance(limits)
+
+
+def _with_one_plant(problem: Problem) -> Problem:
+    """Pool the plants' stocks and lines, in a plant that is as near to each site as the nearest."""
+    plants, sites = problem.plants, problem.shape[0]
+    if len(plants) == 1:
+        return problem
+
+    def merged(matrix: Floats) -> Floats:
+        small = matrix[: sites + 1, : sites + 1].copy()
+        small[-1, :-1] = matrix[sites:, :sites].min(axis=0)
+        small[:-1, -1] = matrix[:sites, sites:].min(axis=1)
+        return small
+
+    plant = Plant(
+        initial=np.sum([plant.initial for plant in plants], axis=0),
+        holding_cost=np.min([plant.holding_cost for plant in plants], axis=0),
+        supply=np.sum([plant.supply for plant in plants], axis=0),
+        storage=sum(plant.storage for plant in plants),
+        max_stock=np.sum([plant.max_stock for plant in plants], axis=0),
+        forgiven=sum(plant.forgiven for plant in plants),
+    )
+    return replace(
+        problem,
+        plants=(plant,),
+        lines=(_one_line(problem.lines),),
+        distance=merged(problem.distance),
+        travel_time=merged(problem.travel_time),
+    )
+
+
+def _one_line(lines: tuple[Line, ...]) -> Line:
+    """Return a line that can do all that several do together, at the lowest of their costs."""
+    first, *others = running = [line for line in lines if line.runs.any()] or [lines[0]]
+    if not others:
+        return first
+    # A small bucket can make an item in many periods for one set-up.
+    setup_costs = [line.setup_cost * (not line.small_bucket) for line in running]
+    return Line(
+        runs=np.any([line.runs for line in running], axis=0),
+        capacity=np.sum([line.capacity for line in running], axis=0),
+        capacity_use=np.min([line.capacity_use for line in running], axis=0),
+        setup_cost=np.min(setup_costs, axis=0),
+        unit_cost=np.min([line.unit_cost for line in running], axis=0),
+        small_bucket=False,
+        lead_time=min(line.lead_time for line in running),
+    )
+
+
+def _with_one_tour(problem: Problem) -> Problem:
+    """Join a period's routes into one, which skips each site that it has been to already."""
+    fleet, distance = problem.fleet, problem.distance
+    if len(distance) <= _MOST_NODES_FOR_ALL_PATHS:
+        shortest = shortest_between_all(distance)
+    else:  # no path is shorter than the difference between its ends' distances from the plant
+        radius = np.nan_to_num(shortest_from_plant(np.minimum(distance, distance.T)), posinf=0.0)
+        shortest = np.abs(radius[:, None] - radius)
+    vehicle = Fleet.plain(
+        items=len(problem.size),
+        count=np.minimum(fleet.count.sum(axis=0, keepdims=True), 1),
+        capacity=problem.fleet_volume.max(keepdims=True),
+        fixed_cost=fleet.fixed_cost.min(keepdims=True),
+        cost_per_distance=fleet.cost_per_distance.min(keepdims=True),
+        max_duration=np.full(1, np.inf),
+    )
+    once = np.ones_like(problem.sites.max_visits)
+    sites = replace(problem.sites, max_visits=once, allows=problem.sites.allows[:, :1])
+    return replace(problem, sites=sites, fleet=vehicle, distance=shortest, travel_time=shortest)
