@@ -31,6 +31,7 @@ class Options(Record):
     memory_limit: Annotated[Amount, Field(gt=0)] = 2048.0
     elkai: bool = True
     freeze: Count = 0
+    change_cost: Amount = 0.0
     cluster: Annotated[str, Field(min_length=1)] | None = None
     parameters: Annotated[Parameters, BeforeValidator(_from_a_file)] = Field(
         default_factory=Parameters

@@ -1,6 +1,8 @@
 """A plan: the decisions, and what its author states about them."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import count
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field
@@ -134,6 +136,18 @@ class Plan(_PlanRecord):
                 key = (route.period, route.vehicle, route.number) if route.number else position
                 days.setdefault(key, []).append(position)
         return list(days.values())
+
+    def numbered_days(self) -> list[tuple[int, list[int]]]:
+        """Return `days`, each after its vehicle's number. The first free one stands in for none."""
+        firsts = [(self.routes[day[0]], day) for day in self.days()]
+        taken = {(route.period, route.vehicle, route.number) for route, _ in firsts}
+        numbers = defaultdict[object, Iterator[int]](lambda: count(1))
+
+        def free_number(route: Route) -> int:
+            kind = route.period, route.vehicle
+            return next(number for number in numbers[kind] if (*kind, number) not in taken)
+
+        return [(route.number or free_number(route), day) for route, day in firsts]
 
     def decisions(self) -> dict[str, Sequence[Lot | Route | Shipment]]:
         return {"production": self.production, "routes": self.routes, "shipments": self.shipments}

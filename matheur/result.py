@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from matheur.changes import Changes
 from matheur.formats import PathLike, write_plan
 from matheur.instance import AnyInstance
 from matheur.options import Options
@@ -72,6 +73,8 @@ class Result:
 
     `route_cost` is None unless the solve had that part. It is then how much of `cost` is the
     part's own, and the plan states the rest, which the checker can recompute.
+
+    `changes` says how the plan differs from the start, if there are both.
     """
 
     status: Status
@@ -88,6 +91,7 @@ class Result:
     operators: tuple[OperatorUse, ...] = field(default=(), repr=False)
     recipe: Recipe | None = field(default=None, repr=False)
     route_cost: float | None = field(default=None, repr=False)
+    changes: Changes | None = field(default=None, repr=False)
 
     @property
     def gap(self) -> float | None:
@@ -106,6 +110,19 @@ class Result:
         """The plan or, without one, an empty plan that holds the status and reasons."""
         return self.plan or Plan(status=self.status, bound=self.bound, reasons=self.reasons)
 
+    @property
+    def said_of_changes(self) -> list[str]:
+        """The summary's sentences on how the plan differs from the start."""
+        if self.changes is None:
+            return []
+        said = [str(self.changes)]
+        if self.changes.cost is not None:
+            said.append(
+                f"The changes are charged {money(self.changes.cost)}, which is no part of the cost."
+                " The search weighed both, so there is no bound."
+            )
+        return said
+
     def __str__(self) -> str:
         rows: list[tuple[str, str]] = [("status", self.status)]
         if self.plan and self.plan.costs:
@@ -123,7 +140,7 @@ class Result:
             lines.append("No plan was found within the limit. One may still exist.")
         if self.route_cost is not None:
             lines.append("The cost includes your own cost on routes, so there is no bound.")
-        lines += [*self.reasons, *self.notes]
+        lines += [*self.said_of_changes, *self.reasons, *self.notes]
         return "\n".join([*lines, f"Ended by {self.ended_by} after {self.seconds:.1f} s."])
 
 

@@ -12,6 +12,7 @@ from matheur.formats import PathLike, read_plan, require_plan_path
 from matheur.instance import AnyInstance, TruckloadInstance
 from matheur.methods.base.swappable import Parts
 from matheur.methods.exact import options as exact_options
+from matheur.methods.registry import require_support_for_changes
 from matheur.methods.truckload import options as truckload_options
 from matheur.options import Options
 from matheur.plan import Plan
@@ -99,6 +100,8 @@ def require_usable(
         _require_open_routes(instance, options)
     if options.freeze and start is None:
         raise InputError("freeze: needs a start, whose first periods it keeps")
+    if options.change_cost:
+        _require_visits_to_keep(instance, options, start)
     if outputs.out is not None:
         require_plan_path(outputs.out, instance, force=outputs.force)
     if outputs.report is not None:
@@ -113,6 +116,17 @@ def _require_open_routes(instance: AnyInstance, options: Options) -> None:
         raise InputError('route_cost: no proof knows it; leave out bound, gap and method "exact"')
     if options.freeze:
         raise InputError("route_cost: does not go with freeze; roll the instance forward instead")
+
+
+def _require_visits_to_keep(instance: AnyInstance, options: Options, start: object) -> None:
+    """Refuse all that would have to ignore the cost of changes."""
+    if start is None:
+        raise InputError("change_cost: needs a start, whose visits it keeps")
+    if isinstance(instance, TruckloadInstance):
+        raise InputError("change_cost: a truckload plan has no visits; use freeze to keep trucks")
+    require_support_for_changes(options.method)
+    if options.wants_bound:
+        raise InputError("change_cost: no proof knows it; leave out bound and gap")
 
 
 def read_start(

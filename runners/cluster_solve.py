@@ -130,9 +130,8 @@ class ClusterSupervisor(Supervisor):
             method = "auto" if options.method == "exact" else options.method
             own = own.replace(method=method, bound=False, gap=None)
         reserve = min(self._reserve, 0.2 * (seconds or 0.0))
-        request = Request(
-            self._instance, own, replace(self._parts, stop=None, on_plan=None), reserve
-        )
+        parts = replace(self._parts, stop=None, on_plan=None)
+        request = Request(self._instance, own, parts, reserve, self._ledger.change_cost)
         return partial(solve_once, request, best.plan if best else start)
 
     def _collect(

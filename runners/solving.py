@@ -36,6 +36,7 @@ from matheur.runners.arguments import (
 from matheur.runners.frozen import WholePlanDisplay, whole_plan_parts
 from matheur.runners.progress import choose_display
 from matheur.runners.signals import OnSignal, Signals, caught_signals
+from matheur.runners.steady import beside_its_start, change_cost_of
 from matheur.runners.supervisor import Request, Supervisor
 from matheur.runners.timing import default_time_limit, reserve
 
@@ -62,6 +63,7 @@ def solve(
     elkai: bool = True,
     start: Plan | PathLike | None = None,
     freeze: int = 0,
+    change_cost: float = 0.0,
     parameters: Parameters | Mapping[str, Any] | PathLike | None = None,
     parts: Parts | None = None,
     cluster: str | None = None,
@@ -88,6 +90,7 @@ def solve(
         elkai: Whether elkai may be used. It is for non-commercial use only.
         start: A plan to start from, or its path.
         freeze: The number of first periods in which the start is kept as it is.
+        change_cost: What the search pays for each visit that it adds to the start or drops.
         parameters: The heuristics' parameters, or a dictionary or TOML file of them.
         parts: Functions that take the place of parts of the methods.
         cluster: The address of a Dask scheduler, whose workers then do the solving.
@@ -119,6 +122,7 @@ def solve(
                 memory_limit=memory_limit,
                 elkai=elkai,
                 freeze=freeze,
+                change_cost=change_cost,
                 parameters=parameters,
                 cluster=cluster,
             )
@@ -163,12 +167,15 @@ def solve_since(
     if freeze:
         display, parts = WholePlanDisplay(display, freeze), whole_plan_parts(parts, freeze)
 
-    request = Request(free, options, parts, reserve(instance, options, outputs))
+    change_cost = change_cost_of(instance, options, plan)
+    held_back = reserve(instance, options, outputs, plan is not None)
+    request = Request(free, options, parts, held_back, change_cost)
     with _supervisor(request, started) as supervisor:
         try:
             with closing(display):
                 result = supervisor.solve(free_start, display, signals)
             result = freeze.joined(result) if freeze else result
+            result = beside_its_start(result, plan, change_cost)
             arguments = dict(options.replace(workers=supervisor.workers)) | {"start": plan}
             recipe = Recipe(arguments, part_names, dict(_versions()))
             result = replace(result, plan=result.plan and with_times(instance, result.plan))

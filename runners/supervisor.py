@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.arrays.problem import to_problem
+from matheur.arrays.problem import to_problem, with_change_costs
+from matheur.changes import ChangeCost
 from matheur.explain.routing import describe_nearest
 from matheur.instance import AnyInstance, Instance
 from matheur.kernels.model.problem import Problem
@@ -40,14 +41,16 @@ class Request(NamedTuple):
     options: Options
     parts: Parts
     reserve: float
+    change_cost: ChangeCost | None = None
 
 
 class Supervisor:
     """One solve, from `started` on the monotonic clock."""
 
     def __init__(self, request: Request, started: float) -> None:
-        self._instance, self._options, self._parts, self._reserve = request
+        self._instance, self._options, self._parts, self._reserve, change_cost = request
         self._ledger = Ledger(request.instance, started, request.options.gap)
+        self._ledger.change_cost = change_cost
         self._ledger.news = deque() if request.parts.on_plan else None
         if route_cost := request.parts.route_cost:
             self._ledger.route_cost = lambda solution: total_route_cost(
@@ -81,8 +84,9 @@ class Supervisor:
             self._ledger.closed = True
         if self._error is not None:
             raise self._error
-        result = self._result(self._ended_by(signals))
-        self._pass_on_news(result.cost)
+        best, now, reasons = self._ledger.snapshot()
+        result = self._result(best, now, reasons, self._ended_by(signals))
+        self._pass_on_news(best.objective if best else math.inf)
         return result
 
     def wait_for_workers(self, signals: Signals) -> bool:
@@ -97,7 +101,8 @@ class Supervisor:
     @cached_property
     def _problem(self) -> Problem:
         assert isinstance(self._instance, Instance)
-        return to_problem(self._instance)
+        problem, change_cost = to_problem(self._instance), self._ledger.change_cost
+        return with_change_costs(self._instance, problem, change_cost) if change_cost else problem
 
     def _grace(self, signals: Signals) -> float:
         """Return the seconds that the method has to hand in its last plan."""
@@ -107,7 +112,7 @@ class Supervisor:
         """Call the user back, in the user's own thread."""
         while (news := self._ledger.news) and self._parts.on_plan:
             checked, progress = news.popleft()
-            if progress.cost >= lowest:  # a plan that came too late for the result is no news
+            if checked.objective >= lowest:  # a plan that came too late for the result is no news
                 plan = _stated(checked, progress)
                 self._parts.on_plan(plan, progress.seconds)
 
@@ -174,9 +179,10 @@ class Supervisor:
         unlimited = self._options.iterations is None
         return "the method's end" if unlimited or ended_early else "the iteration limit"
 
-    def _result(self, ended_by: str) -> Result:
+    def _result(
+        self, best: Checked | None, now: Progress, reasons: tuple[str, ...], ended_by: str
+    ) -> Result:
         ledger = self._ledger
-        best, now, reasons = ledger.snapshot()
         status: Status = "infeasible" if reasons else "unknown"
         plan, bound = None, None if reasons else now.bound
         if best is not None:

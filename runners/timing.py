@@ -8,16 +8,19 @@ from matheur.runners.arguments import Outputs
 # Seconds for each site, item and period: to check a plan, remark on it and write it, and what each
 # option adds.
 _TO_HAND_IN, _TO_WRITE_A_WORKBOOK, _TO_REPORT, _TO_JOIN = 3e-5, 6e-5, 9e-5, 2e-5
-_TO_WORK_OUT_TIMES, _TO_LOAD_A_WRITER = 2e-5, 0.1
+_TO_WORK_OUT_TIMES, _TO_COMPARE, _TO_LOAD_A_WRITER = 2e-5, 3e-5, 0.1
 
 
-def reserve(instance: AnyInstance, options: Options, outputs: Outputs) -> float:
+def reserve(
+    instance: AnyInstance, options: Options, outputs: Outputs, has_start: bool = False
+) -> float:
     """Return the seconds to hold back from the search, for all that follows it."""
     workbook, report = str(outputs.out).lower().endswith(".xlsx"), outputs.report is not None
     per_cell = (
         _TO_WRITE_A_WORKBOOK * workbook + _TO_REPORT * report + _TO_JOIN * bool(options.freeze)
     )
     per_cell += _TO_WORK_OUT_TIMES * (isinstance(instance, Instance) and has_times(instance))
+    per_cell += _TO_COMPARE * has_start
     limit, size = options.time_limit or 60, _size(instance)
     for_options = per_cell * size + _TO_LOAD_A_WRITER * (workbook + 2 * report)
     return min(_TO_HAND_IN * size, 0.3 * limit) + min(for_options, 0.4 * limit)

@@ -8,6 +8,7 @@ import numpy as np
 
 from matheur.arrays.distances import distance_matrix, travel_time_matrix
 from matheur.arrays.enough import with_enough_stock, with_enough_vehicles
+from matheur.changes import ChangeCost
 from matheur.instance import records
 from matheur.instance.records import Production
 from matheur.instance.routing import Instance
@@ -78,6 +79,18 @@ def _per_item_and_period(value: Any, items: Sequence[str], periods: int) -> Floa
 
 def _item_ids(instance: Instance) -> list[str]:
     return [item.id for item in instance.items]
+
+
+def with_change_costs(instance: Instance, problem: Problem, changes: ChangeCost) -> Problem:
+    """Return the problem with a price on each new visit, and a reward for each that is kept."""
+    costs, numbers = (
+        np.zeros(problem.sites.open.shape),
+        {s.id: n for n, s in enumerate(instance.sites)},
+    )
+    costs[:, [period - 1 for period in changes.periods]] = changes.price
+    for period, site in changes.visits:
+        costs[numbers[site], period - 1] = -changes.price
+    return replace(problem, sites=replace(problem.sites, change_cost=costs))
 
 
 def _sites(instance: Instance) -> Sites:

@@ -2,8 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import count
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from matheur.checker.clock import Clock, RouteTimes
@@ -110,29 +109,18 @@ def summed(loads: Iterable[dict[str, float]]) -> dict[str, float]:
 def itineraries(instance: Instance, plan: Plan) -> list[Itinerary]:
     """Return the days of a plan whose names are the instance's, by period, type and number."""
     driver, plants = _Driver(instance, plan), instance.all_plants
-    days: defaultdict[str, list[list[Route]]] = defaultdict(list)
-    for positions in plan.days():
-        days[plan.routes[positions[0]].vehicle].append([plan.routes[n] for n in positions])
+    days: defaultdict[str, list[tuple[int, list[Route]]]] = defaultdict(list)
+    for number, positions in plan.numbered_days():
+        day = [plan.routes[position] for position in positions]
+        days[day[0].vehicle].append((number, day))
     found = []
     for vehicle in instance.fleet:
-        plant, numbered = (
-            plants[instance.plant_number(vehicle.plant)],
-            [*_numbered(days[vehicle.id])],
-        )
+        plant, numbered = plants[instance.plant_number(vehicle.plant)], days[vehicle.id]
         is_alone = {*by_period(vehicle.count, 1)} <= {0, 1} and all(n == 1 for n, _ in numbered)
         for number, day in sorted(numbered, key=lambda entry: entry[0]):
             name = vehicle.id if is_alone else f"{vehicle.id} #{number}"
             found.append(Itinerary(day[0].period, vehicle, number, name, plant, driver.drive(day)))
     return sorted(found, key=lambda itinerary: itinerary.period)
-
-
-def _numbered(days: Sequence[list[Route]]) -> Iterator[tuple[int, list[Route]]]:
-    """Give each day of one vehicle type that has no number the first free one of its period."""
-    taken = {(day[0].period, day[0].number) for day in days}
-    numbers: defaultdict[int, Iterator[int]] = defaultdict(lambda: count(1))
-    for day in days:
-        period = day[0].period
-        yield day[0].number or next(n for n in numbers[period] if (period, n) not in taken), day
 
 
 class _Driver:

@@ -29,22 +29,32 @@ def check_fleet(instance: Instance, days: Sequence[Day], audit: Audit) -> None:
 
 def check_days(instance: Instance, days: Sequence[Day], audit: Audit) -> None:
     """Charge each vehicle's day, and check its loads, roads and times."""
-    roads = Roads(instance)
-    clock, loads = Clock(instance, roads), _Loads(instance, audit)
-    fleet = {vehicle.id: vehicle for vehicle in instance.fleet}
-    has_deadlines = any(site.latest is not None for site in instance.sites)
+    checker = DayChecker(instance)
     for day in days:
-        vehicle, first, period = fleet[day[0].vehicle], day[0].stops[0].site, day[0].period
+        checker.check(day, audit)
+
+
+class DayChecker:
+    """Checks one vehicle's day at a time."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._roads = Roads(instance)
+        self._clock, self._loads = Clock(instance, self._roads), _Loads(instance)
+        self._fleet = {vehicle.id: vehicle for vehicle in instance.fleet}
+        self._has_deadlines = any(site.latest is not None for site in instance.sites)
+
+    def check(self, day: Day, audit: Audit) -> None:
+        vehicle, first, period = self._fleet[day[0].vehicle], day[0].stops[0].site, day[0].period
         what = f"the number of routes in {_name(day)}"
         audit.at_most("max_routes", first, period, what, len(day), vehicle.max_routes)
         length = 0.0
         for route in day:
-            loads.check(route, vehicle)
-            length += _drive(roads, route, audit)
+            self._loads.check(route, vehicle, audit)
+            length += _drive(self._roads, route, audit)
         audit.costs["transport"] += vehicle.fixed_cost + vehicle.cost_per_distance * length
         limited = vehicle.max_duration is not None or vehicle.latest is not None
-        if has_deadlines or limited or vehicle.cost_per_time:
-            _check_times(day, clock.times(day), vehicle, audit)
+        if self._has_deadlines or limited or vehicle.cost_per_time:
+            _check_times(day, self._clock.times(day), vehicle, audit)
 
 
 def _name(day: Day) -> str:
@@ -57,15 +67,14 @@ def _name(day: Day) -> str:
 class _Loads:
     """Checks a route's load against its vehicle's room, weight limit and compartments."""
 
-    def __init__(self, instance: Instance, audit: Audit) -> None:
+    def __init__(self, instance: Instance) -> None:
         self._size = {item.id: item.size for item in instance.items}
         self._weight = {item.id: item.weight for item in instance.items}
-        self._audit = audit
 
-    def check(self, route: Route, vehicle: Vehicle) -> None:
+    def check(self, route: Route, vehicle: Vehicle, audit: Audit) -> None:
         def at_most(rule: str, what: str, value: float, limit: float | None) -> None:
             first, what = route.stops[0].site, f"{what} {_name([route])}"
-            self._audit.at_most(rule, first, route.period, what, value, limit)
+            audit.at_most(rule, first, route.period, what, value, limit)
 
         at_most("capacity", "the load of", _measured(route, self._size), vehicle.capacity)
         if vehicle.max_weight is not None:

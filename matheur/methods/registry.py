@@ -24,12 +24,14 @@ class Method:
         rules: The keys of a routing instance that it honours, or `EVERY_RULE`.
         obstacle: Returns any other reason why it cannot plan an instance, or an empty text.
         truckload: Whether its name may be given for a truckload instance, which has one method.
+        weighs_changes: Whether it honours `change_cost`.
     """
 
     solve: Callable[[RoutingRun], None]
     rules: frozenset[str] | None
     obstacle: Callable[[Instance], str] = lambda instance: ""
     truckload: bool = False
+    weighs_changes: bool = False
 
     def objection(self, instance: Instance) -> str:
         """Return why the method cannot plan an instance, or an empty text."""
@@ -83,8 +85,8 @@ def _uncoordinated(run: RoutingRun) -> None:
 
 
 METHODS = {
-    "auto": Method(_auto, EVERY_RULE, truckload=True),
-    "search": Method(_search, EVERY_RULE),
+    "auto": Method(_auto, EVERY_RULE, truckload=True, weighs_changes=True),
+    "search": Method(_search, EVERY_RULE, weighs_changes=True),
     "decomposition": Method(_decomposition, BASIC_RULES),
     "apriori": Method(_apriori, BASIC_RULES, _apriori_obstacle),
     "exact": Method(_exact, EVERY_RULE, truckload=True),
@@ -102,6 +104,15 @@ def require_support(name: str, instance: AnyInstance) -> None:
         able = _either(other for other, method in METHODS.items() if not method.objection(instance))
         raise InputError(
             f'method: "{name}" cannot apply, since {reason}; {able or "no method"} can'
+        )
+
+
+def require_support_for_changes(name: str) -> None:
+    """Raise `InputError`, with the methods that do, unless a method honours `change_cost`."""
+    if not METHODS[name].weighs_changes:
+        able = _either(other for other, method in METHODS.items() if method.weighs_changes)
+        raise InputError(
+            f'method: "{name}" cannot apply, since it does not support change_cost; {able} can'
         )
 
 

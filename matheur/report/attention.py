@@ -36,9 +36,10 @@ def concerns(subject: Subject, stocks: Sequence[Stock], risks: Sequence[LateRisk
         Concern("warnings", "Warnings about the input", input_warnings(instance)),
         _late(subject, risks),
         *_nearly_empty(subject, stocks),
+        *_changes(subject),
         Concern("notes", "Notes", list(dict.fromkeys(notes))),
     ]
-    return [concern for concern in found if concern.sentences]
+    return [concern for concern in found if concern.sentences or concern.key == "changes"]
 
 
 def _of_item(subject: Subject, stock: Stock) -> str:
@@ -61,6 +62,24 @@ def _shortages(subject: Subject, stocks: Sequence[Stock]) -> Concern:
     ]
     remark = f"This demand is lost, at a cost of {money(subject.verdict.costs.shortage, ',')}."
     return Concern("shortages", "Shortages", sentences, remark, is_grave=True)
+
+
+def _changes(subject: Subject) -> list[Concern]:
+    if subject.result is None or (changes := subject.result.changes) is None:
+        return []
+    kinds = {
+        "is now visited": changes.added,
+        "is no longer visited": changes.dropped,
+        "has another vehicle": changes.other_vehicle,
+        "has other quantities": changes.other_quantity,
+    }
+    sentences = [
+        f'"{site}" {what} {subject.when([period])}.'
+        for what, visits in kinds.items()
+        for period, site in visits
+    ]
+    remark = " ".join(subject.result.said_of_changes)
+    return [Concern("changes", "Changes from the start", sentences, remark)]
 
 
 def _late(subject: Subject, risks: Sequence[LateRisk]) -> Concern:

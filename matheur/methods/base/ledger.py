@@ -11,6 +11,7 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from matheur.arrays.solution import to_solution
+from matheur.changes import ChangeCost
 from matheur.checker.verdict import Verdict
 from matheur.instance import AnyInstance, Instance
 from matheur.kernels.model.solution import Solution
@@ -29,10 +30,16 @@ class Checked(NamedTuple):
     verdict: Verdict
     solution: Solution | None
     route_cost: float = 0.0  # a user's own, which the checker does not know
+    change_cost: float = 0.0  # of its differences from the start, which is no part of its cost
 
     @property
     def cost(self) -> float:
         return self.verdict.cost + self.route_cost
+
+    @property
+    def objective(self) -> float:
+        """What plans are ranked by."""
+        return self.cost + self.change_cost
 
 
 class Ledger:
@@ -53,6 +60,7 @@ class Ledger:
         self.last_gain = 0.0, 0.0  # the seconds and steps at the last better plan
         self.news: deque[tuple[Checked, Progress]] | None = None  # each better plan, if wanted
         self.route_cost: Callable[[Solution], float] | None = None  # a user's term in the cost
+        self.change_cost: ChangeCost | None = None
         self.closed = False  # once the result has been taken
         self._tally: list[tuple[int, ...]] = []
         self._bound: float | None = None
@@ -60,11 +68,12 @@ class Ledger:
 
     @property
     def cost(self) -> float:
-        return self.best.cost if self.best else math.inf
+        """What a plan must beat: the best one's cost, with that of its changes."""
+        return self.best.objective if self.best else math.inf
 
     @property
     def now(self) -> Progress:
-        bound, cost = self._bound, self.cost
+        bound, cost = self._bound, self.best.cost if self.best else math.inf
         return Progress(time.monotonic() - self.started, cost, bound and min(bound, cost))
 
     @property
@@ -84,7 +93,7 @@ class Ledger:
         Its useless stops are taken out first. `solution` is the same plan as arrays, if at hand.
         """
         offered = self._checked(plan, solution)
-        cost = offered.cost if offered.verdict.feasible else math.inf
+        cost = offered.objective if offered.verdict.feasible else math.inf
         with self._lock:
             if math.isinf(cost):
                 if self.nearest is None or _faults(offered) < _faults(self.nearest):
@@ -106,9 +115,9 @@ class Ledger:
         may_be_best = verdict.cost <= self.cost or self.route_cost is not None
         if solution is None and isinstance(self.instance, Instance) and may_be_best:
             solution = to_solution(self.instance, tidied)
-        if self.route_cost and solution and verdict.feasible:
-            return Checked(tidied, verdict, solution, self.route_cost(solution))
-        return Checked(tidied, verdict, solution)
+        own = self.route_cost(solution) if self.route_cost and solution and verdict.feasible else 0
+        changes = self.change_cost.of(tidied) if self.change_cost else 0.0
+        return Checked(tidied, verdict, solution, own, changes)
 
     def count_steps(self, steps: float) -> None:
         """Add steps that belong to none of the search's moves."""
@@ -133,9 +142,12 @@ class Ledger:
         return Standing(now.seconds, self.steps / workers, now.cost, now.gap, *idle)
 
     def prove(self, bound: float) -> None:
-        """Record a proof that no plan costs less than `bound`. No proof knows a user's term."""
+        """Record a proof that no plan costs less than `bound`.
+
+        No proof knows a user's term, or the cost of changes.
+        """
         with self._lock:
-            if self.route_cost:
+            if self.route_cost or self.change_cost:
                 return
             if math.isfinite(bound) and (self._bound is None or bound > self._bound):
                 self._bound = max(bound, 0.0)
