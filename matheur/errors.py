@@ -8,7 +8,8 @@ from matheur.wording import each_once
 MOST_PROBLEMS = 200  # more than these are one mistake repeated, and slow to describe
 HOW_TO_GO_ON = (
     "go on from what really happened: count the stock into a table of site, item and quantity, run"
-    " `matheur roll INSTANCE PLAN --periods N --stock FILE --out NEW`, and solve NEW"
+    " `matheur roll INSTANCE PLAN --periods N --stock FILE --out NEW`, and solve NEW;"
+    " `--missed SITE` names a delivery that was not made, and `--broken VEHICLE` a breakdown"
 )
 
 

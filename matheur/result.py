@@ -8,6 +8,7 @@ from matheur.changes import Changes
 from matheur.formats import PathLike, write_plan
 from matheur.instance import AnyInstance
 from matheur.options import Options
+from matheur.partial import PartialPlan
 from matheur.plan import Costs, Plan, Status
 
 OPTIMAL_GAP = 0.01  # percent
@@ -75,6 +76,9 @@ class Result:
     part's own, and the plan states the rest, which the checker can recompute.
 
     `changes` says how the plan differs from the start, if there are both.
+
+    Without a plan, `nearest` is the one found that breaks the fewest rules, and `partial` is one
+    that only leaves demand unserved. Either may be None.
     """
 
     status: Status
@@ -92,6 +96,8 @@ class Result:
     recipe: Recipe | None = field(default=None, repr=False)
     route_cost: float | None = field(default=None, repr=False)
     changes: Changes | None = field(default=None, repr=False)
+    nearest: Plan | None = field(default=None, repr=False)
+    partial: PartialPlan | None = field(default=None, repr=False)
 
     @property
     def gap(self) -> float | None:
@@ -123,6 +129,13 @@ class Result:
             )
         return said
 
+    def _ways_on(self) -> list[str]:
+        if self.plan is not None or self.instance.problem != "distribution":
+            return []
+        if self.partial is None:
+            return ["To serve as much of the demand as can be, solve with --partial PLAN."]
+        return [f"{self.partial} --partial PLAN writes it."]
+
     def __str__(self) -> str:
         rows: list[tuple[str, str]] = [("status", self.status)]
         if self.plan and self.plan.costs:
@@ -140,7 +153,7 @@ class Result:
             lines.append("No plan was found within the limit. One may still exist.")
         if self.route_cost is not None:
             lines.append("The cost includes your own cost on routes, so there is no bound.")
-        lines += [*self.said_of_changes, *self.reasons, *self.notes]
+        lines += [*self.said_of_changes, *self.reasons, *self.notes, *self._ways_on()]
         return "\n".join([*lines, f"Ended by {self.ended_by} after {self.seconds:.1f} s."])
 
 

@@ -8,7 +8,7 @@ from functools import wraps
 from typing import Any, NamedTuple, ParamSpec, TypeVar, get_args
 
 from matheur.errors import InputError, refuse
-from matheur.formats import PathLike, read_plan, require_plan_path
+from matheur.formats import PathLike, read_plan, read_start_plan, require_plan_path
 from matheur.instance import AnyInstance, TruckloadInstance
 from matheur.methods.base.swappable import Parts
 from matheur.methods.exact import options as exact_options
@@ -33,6 +33,7 @@ class Outputs(NamedTuple):
     report: PathLike | None = None
     quiet: bool = True
     force: bool = False
+    partial: PathLike | bool = False
 
     def overwrite(self, start: Plan | PathLike | None) -> bool:
         """Return whether the plan goes to the file that the start came from."""
@@ -79,6 +80,7 @@ def require_right_types(instance: AnyInstance, start: object, outputs: Outputs) 
         ("start", start, Plan | path, "a plan or a path"),
         ("out", outputs.out, path, "a path"),
         ("report", outputs.report, path, "a path"),
+        ("partial", outputs.partial, path | bool, "a path or True"),
     ):
         if not isinstance(given, kind | None):
             raise InputError(f"{name}: should be {wanted}, not {given!r:.60}")
@@ -106,6 +108,19 @@ def require_usable(
         require_plan_path(outputs.out, instance, force=outputs.force)
     if outputs.report is not None:
         require_report_path(outputs.report)
+    if outputs.partial:
+        _require_a_partial_plan(instance, outputs)
+
+
+def _require_a_partial_plan(instance: AnyInstance, outputs: Outputs) -> None:
+    if instance.problem != "distribution":
+        raise InputError(f"partial: only distribution has partial plans, not {instance.problem}")
+    if not isinstance(outputs.partial, bool):
+        require_plan_path(outputs.partial, instance, force=outputs.force)
+        if outputs.overwrite(outputs.partial):
+            raise InputError(
+                f"partial: {outputs.partial} is where the plan goes; choose another name"
+            )
 
 
 def _require_open_routes(instance: AnyInstance, options: Options) -> None:
@@ -130,13 +145,15 @@ def _require_visits_to_keep(instance: AnyInstance, options: Options, start: obje
 
 
 def read_start(
-    instance: AnyInstance, start: Plan | PathLike | None
+    instance: AnyInstance, start: Plan | PathLike | None, frozen: int
 ) -> tuple[Plan | None, list[str]]:
     if start is None:
         return None, []
-    plan = start if isinstance(start, Plan) else read_plan(start, instance)
+    # Frozen periods are kept as they are typed, so a slip in a table must not pass as a loss.
+    read = read_plan if frozen else read_start_plan
+    plan = start if isinstance(start, Plan) else read(start, instance)
     try:
-        return usable_start(instance, plan)
+        return usable_start(instance, plan, frozen)
     except InputError as error:
         raise error.within("start" if isinstance(start, Plan) else start) from None
 

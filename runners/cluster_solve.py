@@ -30,7 +30,7 @@ _LAST_PLANS = 3.0  # seconds at most, for tasks that are told to stop to send th
 class Findings(NamedTuple):
     """What one task sends back."""
 
-    plan: Plan | None
+    plan: Plan | None  # without a valid one, the nearest
     bound: float | None
     reasons: tuple[str, ...]
     notes: tuple[str, ...]
@@ -46,7 +46,9 @@ def solve_once(request: Request, start: Plan | None) -> Findings:
         finally:
             supervisor.wait_for_workers(signals)
     notes = result.notes if result.plan else ()
-    return Findings(result.plan, result.bound, result.reasons, notes, result.operators)
+    return Findings(
+        result.plan or result.nearest, result.bound, result.reasons, notes, result.operators
+    )
 
 
 class ClusterSupervisor(Supervisor):

@@ -34,6 +34,7 @@ from matheur.runners.arguments import (
     with_method,
 )
 from matheur.runners.frozen import WholePlanDisplay, whole_plan_parts
+from matheur.runners.partial_plans import Solve, with_partial_plan
 from matheur.runners.progress import choose_display
 from matheur.runners.signals import OnSignal, Signals, caught_signals
 from matheur.runners.steady import beside_its_start, change_cost_of
@@ -69,6 +70,7 @@ def solve(
     cluster: str | None = None,
     out: PathLike | None = None,
     report: PathLike | None = None,
+    partial: PathLike | bool = False,
     force: bool = False,
     quiet: bool = True,
     on_signal: OnSignal = "return",
@@ -96,6 +98,8 @@ def solve(
         cluster: The address of a Dask scheduler, whose workers then do the solving.
         out: Where to write the plan. The extension picks the format.
         report: Where to write the HTML report.
+        partial: Where to write a partial plan, if there is no valid one. With a path or `True`, the
+            time that is left then goes to a search for one.
         force: Whether `out` may replace an instance, or another workbook than a plan.
         quiet: Whether to keep progress off standard error.
         on_signal: Ctrl-C and SIGTERM end the run as its time limit would, and its files are
@@ -126,7 +130,7 @@ def solve(
                 parameters=parameters,
                 cluster=cluster,
             )
-            parts, outputs = with_method(parts, method), Outputs(out, report, quiet, force)
+            parts, outputs = with_method(parts, method), Outputs(out, report, quiet, force, partial)
             result = solve_since(started, signals, instance, options, start, parts, outputs)
     finally:
         signals.pass_on(on_signal, result)
@@ -150,7 +154,7 @@ def solve_since(
     require_right_types(instance, start, outputs)
     part_names, (options, parts) = parts.names, with_limits(options, parts)
     require_usable(instance, options, start, parts, outputs)
-    plan, notes = read_start(instance, start)
+    plan, notes = read_start(instance, start, options.freeze)
     freeze = None
     if plan and options.freeze:  # it can fall back on the start, which then meets no ledger
         tidied, _ = without_useless_stops(instance, plan, options.freeze)
@@ -181,6 +185,8 @@ def solve_since(
             result = replace(result, plan=result.plan and with_times(instance, result.plan))
             notes += remarks(instance, result.plan) if result.plan else []
             result = replace(result, notes=(*notes, *result.notes), recipe=recipe)
+            wanted = outputs.partial and not signals
+            result = with_partial_plan(result, plan, _quietly(signals) if wanted else None)
             result = _written(result, start, outputs)
         finally:
             stopped = process_ends or supervisor.wait_for_workers(signals)
@@ -199,11 +205,19 @@ def _supervisor(request: Request, started: float) -> Iterator[Supervisor]:
         yield ClusterSupervisor(cluster, request, started)
 
 
+def _quietly(signals: Signals) -> Solve:
+    return lambda started, instance, options, start: solve_since(
+        started, signals, instance, options, start, Parts(), Outputs()
+    )
+
+
 def _written(result: Result, start: Plan | PathLike | None, outputs: Outputs) -> Result:
     if result.plan is None and outputs.overwrite(start):
         result = replace(result, notes=(*result.notes, f"{outputs.out} was left as it is."))
     elif outputs.out is not None:
         result.write(outputs.out, force=True)  # it was tried before the solve
+    if result.partial and outputs.partial and not isinstance(outputs.partial, bool):
+        result.partial.write(outputs.partial, force=True)
     if outputs.report is not None:
         write_report(result, outputs.report)
     return result

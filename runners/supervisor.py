@@ -204,6 +204,7 @@ class Supervisor:
             instance=self._instance,
             options=self._options,
             operators=ledger.operators,
+            nearest=ledger.nearest.plan if ledger.nearest and best is None else None,
             route_cost=best.route_cost if best and ledger.route_cost else None,
         )
 

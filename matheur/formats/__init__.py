@@ -10,6 +10,7 @@ from matheur.checker.clock import with_times
 from matheur.errors import InputError
 from matheur.formats import dimacs, geojson, json_files, prp
 from matheur.formats.files import read_text, require_writable, write_atomically
+from matheur.formats.old_plans import Use, head_start, renumbered
 from matheur.formats.overwriting import require_no_work_under_plan
 from matheur.formats.vrplib.instances import instance_from_vrp
 from matheur.formats.vrplib.solutions import plan_from_sol, plan_to_sol, require_vrplib_form
@@ -90,20 +91,25 @@ def write(instance: AnyInstance, path: PathLike) -> None:
 
 def read_plan(path: PathLike, instance: AnyInstance) -> Plan:
     """Read a plan for an instance."""
-    return _plan_at(Path(path), instance, past=False)
+    return _plan_at(Path(path), instance, "current")
 
 
 def read_past_plan(path: PathLike, instance: AnyInstance) -> Plan:
     """Read a plan that may name sites, vehicles or items that the instance has lost since."""
-    return _plan_at(Path(path), instance, past=True)
+    return _plan_at(Path(path), instance, "past")
 
 
-def _plan_at(path: Path, instance: AnyInstance, *, past: bool) -> Plan:
+def read_start_plan(path: PathLike, instance: AnyInstance) -> Plan:
+    """Read a plan like `read_past_plan`. It may also be for other dates altogether."""
+    return _plan_at(Path(path), instance, "start")
+
+
+def _plan_at(path: Path, instance: AnyInstance, use: Use) -> Plan:
     with in_file(path):
         if path.suffix.lower() in (*WORKBOOKS, ".csv"):
             from matheur.formats.tables import access
 
-            return access.read_plan(path, instance, past=past)
+            return access.read_plan(path, instance, use)
         if path.suffix.lower() == ".geojson":
             raise InputError(geojson.NOT_READ)
         match _extension(path, *_PLAN_EXTENSIONS):
@@ -111,7 +117,10 @@ def _plan_at(path: Path, instance: AnyInstance, *, past: bool) -> Plan:
                 return dimacs.plan_from_text(read_text(path), instance)
             case ".sol":
                 return plan_from_sol(read_text(path), instance)
-        return json_files.plan_from_json(read_text(path))
+        plan = json_files.plan_from_json(text := read_text(path))
+        if use == "current" or not instance.dates:
+            return plan
+        return renumbered(plan, head_start(json_files.dated_periods(text), instance))
 
 
 def write_plan(

@@ -34,6 +34,14 @@ def plan_from_json(text: str) -> Plan:
     return plan
 
 
+def dated_periods(text: str) -> list[tuple[int, str]]:
+    """Return the period and date of each decision that has both, in a plan that can be read."""
+    document = _load(text)
+    entries = (entry for key in Plan().decisions() for entry in document.get(key) or ())
+    dated = ((entry["period"], entry.get("date")) for entry in entries)
+    return [(int(period), date) for period, date in dated if isinstance(date, str)]
+
+
 def plan_to_json(plan: Plan, dates: Sequence[datetime.date] | None = None) -> str:
     stated = plan.model_dump(by_alias=True, exclude_none=True)
     keys = (key for key in Plan.model_fields if plan.frozen or key != "frozen")

@@ -1,19 +1,19 @@
 """The stock that is really left, where the periods that are over did not go as planned."""
 
 import warnings
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from matheur.checker.sales import idle_stock, overflow, sales_at
 from matheur.checker.verdict import Violation, in_a_sentence
 from matheur.errors import HOW_TO_GO_ON, InputError, InputWarning
 from matheur.instance import AnyInstance, Instance, TruckloadInstance
+from matheur.instance.values import for_item
 from matheur.plan import Plan
 from matheur.replanning.handover import Handover
-from matheur.wording import MOST_NAMED, counted
+from matheur.wording import MOST_NAMED, amount, counted, listed
 
-if TYPE_CHECKING:
-    from matheur.formats.tables.counts import Stock
-
+Stock = tuple[str, str, str | None]  # a record's table and id, and the item if it has several
+Counts = dict[Stock, float]
 _ON_STOCK = ("stock-out", "min_stock", "storage", "max_stock", "order-up-to")
 
 
@@ -26,7 +26,7 @@ def places_gone(instance: AnyInstance, plan: Plan) -> list[str]:
     return [name for name in dict.fromkeys(served) if name not in known]
 
 
-def as_it_was(instance: AnyInstance, plan: Plan) -> AnyInstance:
+def as_it_was(instance: AnyInstance, plan: Plan, counts: Counts | None) -> AnyInstance:
     """Put back what the plan names and the instance has lost, so that its stock can be replayed.
 
     What a lost customer got has still left the plant. Roads play no part in the replay.
@@ -46,12 +46,17 @@ def as_it_was(instance: AnyInstance, plan: Plan) -> AnyInstance:
     vehicles = {route.vehicle for route in plan.routes} - {v.id for v in instance.fleet}
     # A lost supplier had whatever was collected from it.
     held = sum(sum(stop.quantities.values()) for route in plan.routes for stop in route.stops)
-    if vehicles and len(instance.plants) > 1:
-        raise InputError(f'the instance has no vehicle "{min(vehicles)}", so its plant is unknown')
     spot: dict[str, Any] = {"x": 0, "y": 0}
     changes: dict[str, Any] = {} if instance.product else {"policy": "max-level"}
     changes["plant"] = instance.plant and instance.plant.replace(**spot)
     changes["plants"] = [plant.replace(**spot) for plant in instance.plants] or None
+    first, homes = instance.all_plants[0].id, _plants_gone(instance, plan, vehicles, counts)
+    if homes:
+        # Gone plants make the lots that name them, and have all that the gone vehicles took.
+        stocked = {"production": {}, "initial": held, **spot}
+        plants = [plant.replace(**spot) for plant in instance.all_plants]
+        changes |= {"plant": None, "production": None}
+        changes["plants"] = [*plants, *({"id": name, **stocked} for name in homes)]
     return instance.replace(
         sites=[
             *(site.replace(**spot) for site in instance.sites),
@@ -59,8 +64,8 @@ def as_it_was(instance: AnyInstance, plan: Plan) -> AnyInstance:
         ],
         items=[*instance.items, *({"id": name, "size": 0} for name in sorted(items))],
         fleet=[
-            *(vehicle.replace(max_duration=None) for vehicle in instance.fleet),
-            *({"id": name} for name in sorted(vehicles)),
+            *(v.replace(max_duration=None, plant=v.plant or first) for v in instance.fleet),
+            *({"id": name, "plant": [*homes, first][0]} for name in sorted(vehicles)),
         ],
         distance=None,
         travel_time=None,
@@ -68,9 +73,52 @@ def as_it_was(instance: AnyInstance, plan: Plan) -> AnyInstance:
     )
 
 
-def require_carried_out(faults: list[Violation], counts: "Mapping[Stock, float] | None") -> None:
-    """Refuse a plan that breaks rules. With counted stock those are history, and only warned of."""
-    if counts is None and faults:
+def _plants_gone(
+    instance: Instance, plan: Plan, vehicles: set[str], counts: Counts | None
+) -> list[str]:
+    """Return the lost plants that the lots name, or else one for the lost `vehicles`."""
+    named = {lot.plant for lot in plan.production if lot.plant}
+    gone = sorted(named - {plant.id for plant in instance.all_plants})
+    if gone or not vehicles or len(instance.plants) < 2:
+        return gone
+    if uncounted := [
+        plant.id
+        for plant in instance.plants
+        if not plant.unlimited and all(stock[:2] != ("plants", plant.id) for stock in counts or ())
+    ]:
+        names = listed([f'"{name}"' for name in uncounted])
+        raise InputError(
+            f'the instance has no vehicle "{min(vehicles)}", so the plant at which it loaded is'
+            f' unknown; put it back and roll with `--broken "{min(vehicles)}"`, or count the stock'
+            f" at {names} for `--stock FILE`"
+        )
+    return [f"the plant of {min(vehicles)}"]
+
+
+def require_lanes(instance: AnyInstance, past: Plan) -> None:
+    """Refuse trucks of which it is no longer known how much they bring, or when."""
+    if not isinstance(instance, TruckloadInstance):
+        return
+    lanes, trucks = {(a.plant, a.centre) for a in instance.lanes}, {t.id for t in instance.trucks}
+    gone, plants = places_gone(instance, past), {plant.id for plant in instance.plants}
+    for trip in (trip for trip in past.shipments if trip.count):
+        has_way = (trip.plant, trip.centre) in lanes or (
+            trip.centre in gone and trip.plant in plants
+        )
+        if trip.truck not in trucks or not has_way:
+            raise InputError(
+                f'in period {trip.period} the plan sends a "{trip.truck}" from "{trip.plant}" to'
+                f' "{trip.centre}", and the instance lacks that truck or lane; roll the instance'
+                " as it was, and take it out of the new one"
+            )
+
+
+def require_carried_out(faults: list[Violation], counts: Counts | None) -> None:
+    """Refuse a plan that breaks rules. With counted stock those are history, and only warned of.
+
+    So is a fleet that has shrunk since, which changes no stock.
+    """
+    if counts is None and any(fault.rule != "fleet" for fault in faults):
         said = [f"the plan cannot be carried out: {fault}" for fault in faults[:MOST_NAMED]]
         more = [f"it breaks {counted(len(faults) - len(said), 'more rule')}"] * (
             len(faults) > len(said)
@@ -86,7 +134,7 @@ def require_carried_out(faults: list[Violation], counts: "Mapping[Stock, float] 
         )
 
 
-def _is_counted(fault: Violation, counts: "Mapping[Stock, float]") -> bool:
+def _is_counted(fault: Violation, counts: Counts) -> bool:
     of_an_item = 'the stock of "' in fault.message
     return fault.rule.startswith(_ON_STOCK) and any(
         name == fault.site and (not of_an_item or f'of "{item}"' in fault.message)
@@ -94,7 +142,7 @@ def _is_counted(fault: Violation, counts: "Mapping[Stock, float]") -> bool:
     )
 
 
-def replayed_stock(instance: AnyInstance, replay: Handover) -> "dict[Stock, float]":
+def replayed_stock(instance: AnyInstance, replay: Handover) -> dict[Stock, float]:
     """Return the stock that the replay leaves at the plants, and wherever it breaks a rule."""
     verdict = replay.verdict
     levels: dict[Stock, list[float]]
@@ -111,10 +159,47 @@ def replayed_stock(instance: AnyInstance, replay: Handover) -> "dict[Stock, floa
         }
         for name in filter(None, faulty):
             levels |= {("sites", name, item): verdict.stock[name, item] for item in items}
+        customers = (site for site in instance.sites if site.id in faulty and not instance.product)
+        for sales in sales_at(instance, customers, replay.past):  # what was short is not owed
+            levels["sites", sales.site.id, sales.item] = sales.stock
     return {stock: round(series[replay.periods - 1], 9) for stock, series in levels.items()}
 
 
-def with_stock(parts: dict[str, Any], stock: "Mapping[Stock, float]") -> dict[str, Any]:
+def recounted(instance: AnyInstance, counts: Counts) -> AnyInstance:
+    """Return an instance that starts from counted stock, in the same period."""
+    parts = {table: getattr(instance, table) for table, _, _ in counts}
+    items = [item.id for item in instance.items] if isinstance(instance, Instance) else []
+
+    def by_item(record: Any) -> Any:
+        return record.replace(initial={i: for_item(record.initial, i, 0.0) for i in items})
+
+    for table, part in parts.items():
+        records = part if isinstance(part, tuple) else [part]
+        if len(items) > 1 and table != "product":
+            records = [r if getattr(r, "unlimited", False) else by_item(r) for r in records]
+        parts[table] = list(records) if isinstance(part, tuple) else records[0]
+    return instance.replace(**with_stock(parts, counts))
+
+
+def warn_of_overfull(rolled: AnyInstance, counts: Counts) -> None:
+    """Name the way on where a count is so high that no plan can keep a site's limits."""
+    if not isinstance(rolled, Instance) or rolled.product:
+        return
+    names = {name for table, name, _ in counts if table == "sites"}
+    for site in (site for site in rolled.sites if site.id in names):
+        if excess := overflow(
+            rolled, site, idle_stock(rolled, site)[rolled.routing_periods[0] - 1]
+        ):
+            warnings.warn(
+                f'even after its first demand, the count at "{site.id}" is {amount(excess)} over'
+                " its limit, so the new instance has no valid plan; raise that limit, or solve it"
+                " with `--partial PLAN`, which leaves the site alone until its stock fits",
+                InputWarning,
+                3,
+            )
+
+
+def with_stock(parts: dict[str, Any], stock: Counts) -> dict[str, Any]:
     """Return an instance's parts with some initial stocks replaced."""
     by_record: dict[tuple[str, str], dict[str | None, float]] = {}
     for (table, name, item), quantity in stock.items():

@@ -20,11 +20,7 @@ class Handover:
     """Stock, set-up and trucks on the road at the end of period `periods` of a plan."""
 
     def __init__(self, instance: AnyInstance, plan: Plan, periods: int) -> None:
-        whole = isinstance(periods, int) and not isinstance(periods, bool)
-        if not whole or not 1 <= periods <= instance.periods:
-            raise InputError(f"can freeze or roll 1 to {instance.periods} periods, not {periods!r}")
-        if plan.is_absent:
-            raise InputError(f'the plan is empty, since its status is "{plan.status}"')
+        require_a_handover(instance, plan, periods)
         self.instance, self.periods = instance, periods
         self.past = decisions_in(plan, range(1, periods + 1))
         self.verdict = check(instance, self.past)
@@ -130,6 +126,14 @@ class Handover:
             arrival, load = trip.period + transit[trip.plant, trip.centre] - 1, capacity[trip.truck]
             due[trip.centre][arrival] = due[trip.centre].get(arrival, 0.0) + load * trip.count
         return [[loads.get(t, 0.0) * (t > self.periods) for t in periods] for loads in due.values()]
+
+
+def require_a_handover(instance: AnyInstance, plan: Plan, periods: int) -> None:
+    whole = isinstance(periods, int) and not isinstance(periods, bool)
+    if not whole or not 1 <= periods <= instance.periods:
+        raise InputError(f"can freeze or roll 1 to {instance.periods} periods, not {periods!r}")
+    if plan.is_absent:
+        raise InputError(f'the plan is empty, since its status is "{plan.status}"')
 
 
 def decisions_in(plan: Plan, periods: range) -> Plan:

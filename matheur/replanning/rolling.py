@@ -15,38 +15,72 @@ from matheur.instance.provenance import (
 )
 from matheur.plan import Plan
 from matheur.replanning import actuals
+from matheur.replanning.actuals import Counts
 from matheur.replanning.dates import continued
-from matheur.replanning.handover import Handover, decisions_in
+from matheur.replanning.handover import Handover, decisions_in, require_a_handover
+from matheur.replanning.incidents import Names, with_breakdowns, without_missed
 from matheur.replanning.starts import sifted, without_what_is_gone
 from matheur.wording import listed
 
 
 def roll_forward(
-    instance: AnyInstance, plan: Plan, periods: int = 1, *, repeat: bool = False, stock: Any = None
+    instance: AnyInstance,
+    plan: Plan,
+    periods: int = 1,
+    *,
+    repeat: bool = False,
+    stock: Any = None,
+    missed: Names = (),
+    broken: Names = (),
 ) -> AnyInstance:
     """Return the instance that is left once the first `periods` of `plan` are carried out.
 
-    With `repeat` it keeps its length: the periods that are over come again at the end.
-    `plan.after(periods)` is a start for the new instance.
+    `plan.after(periods)` is a start for the new instance. With `stock` or `missed`, rules that the
+    plan breaks in the periods that are over are no error.
 
-    `stock` is a table of counted stock with the columns site, item and quantity: a path, a data
-    frame or a list of rows. Where it has a row, that takes the place of the planned stock, and
-    rules that the plan breaks in the periods that are over are then no error.
+    Args:
+        instance: What was planned. It may have gained or lost sites and vehicles since.
+        plan: What was carried out.
+        periods: How many are over. With `stock` or `broken` it may be 0.
+        repeat: Whether the periods that are over come again at the end.
+        stock: Counted stock with the columns site, item and quantity: a path, a data frame or a
+            list of rows. Where it has a row, that takes the place of the planned stock.
+        missed: The sites that did not get a delivery, or the vehicles that did not drive, such as
+            "York", "York@2" or "van #2@2027-01-05". The goods are still at the plant.
+        broken: The types of which one vehicle is out from now on, such as "van", or only in some
+            periods, such as "van@3..4". Periods are numbered as in `instance`.
     """
     if not isinstance(plan, Plan):
         raise InputError(f"roll_forward needs a plan, such as `result.plan`, not {plan!r:.60}")
-    kept, lacking = without_what_is_gone(instance, plan)
-    replay = handover = Handover(instance, kept, periods)
-    past = decisions_in(plan, range(1, periods + 1))
-    if sifted(instance, past)[1]:
-        replay = Handover(actuals.as_it_was(instance, past), past, periods)
-    _require_whole_cycles(instance, periods, repeat)
     gone = actuals.places_gone(instance, plan)
     counts = None if stock is None else read_counts(stock, instance, gone)
+    if periods == 0 and not missed and (counts is not None or broken):
+        rolled = actuals.recounted(instance, counts or {})
+    else:
+        require_a_handover(instance, plan, periods)
+        if (done := without_missed(instance, plan, periods, missed)) is not plan:
+            counts = counts or {}
+        rolled = _moved_on(instance, done, periods, repeat, counts)
+    actuals.warn_of_overfull(rolled, counts or {})
+    if fewer := with_breakdowns(rolled, periods, broken):
+        return with_provenance(rolled.replace(**fewer), provenance_of(rolled))
+    return rolled
+
+
+def _moved_on(
+    instance: AnyInstance, plan: Plan, periods: int, repeat: bool, counts: Counts | None
+) -> AnyInstance:
+    kept, lacking = without_what_is_gone(instance, plan)
+    past = decisions_in(plan, range(1, periods + 1))
+    actuals.require_lanes(instance, past)
+    replay = handover = Handover(instance, kept, periods)
+    if sifted(instance, past)[1]:
+        replay = Handover(actuals.as_it_was(instance, past, counts), past, periods)
+    _require_whole_cycles(instance, periods, repeat)
     actuals.require_carried_out(replay.faults, counts)
     if lacking:
         message = f"the instance lacks {listed(lacking)}, which the plan names"
-        warnings.warn(f"{message}; what was carried for that stays carried", InputWarning, 2)
+        warnings.warn(f"{message}; what was carried for that stays carried", InputWarning, 3)
     length = instance.periods if repeat else instance.periods - periods
 
     def shifted(value: Any, of_periods: range) -> Any:
@@ -83,7 +117,7 @@ def roll_forward(
         ]
     for item in handover.set_up_for.values():
         message = f'the line is left set up for "{item}", but an instance starts with no set-up'
-        warnings.warn(f"{message}, so the next plan may pay for one more", InputWarning, 2)
+        warnings.warn(f"{message}, so the next plan may pay for one more", InputWarning, 3)
     rolled = instance.replace(periods=length, **parts)
     return with_provenance(rolled, provenance_of(instance)._replace(closures=closures))
 

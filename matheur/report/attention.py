@@ -28,6 +28,7 @@ def concerns(subject: Subject, stocks: Sequence[Stock], risks: Sequence[LateRisk
     instance, plan = subject.instance, subject.plan
     broken = [] if plan.is_absent else [str(fault) for fault in subject.verdict.violations]
     notes = [*(subject.result.notes if subject.result else ())]
+    notes += [str(subject.result.partial)] if subject.result and subject.result.partial else []
     notes += remarks(instance, plan, subject.verdict)
     found = [
         Concern("reasons", "Why", plan.reasons, is_grave=True),

@@ -14,6 +14,18 @@ from matheur.runners.commands.flags import force_flag
 )
 @click.option("--repeat", is_flag=True, help="Keep the horizon: add the past periods at its end.")
 @click.option("--stock", metavar="FILE", help="Counted stock. Columns: site, item, quantity.")
+@click.option(
+    "--missed",
+    metavar="NAME[@WHEN]",
+    multiple=True,
+    help="A site that did not get its delivery, or a vehicle that did not drive.",
+)
+@click.option(
+    "--broken",
+    metavar="VEHICLE[@WHEN]",
+    multiple=True,
+    help="One vehicle of this type is out from now on, or in these periods, such as van@3..4.",
+)
 @click.option("--rest", metavar="PLAN", help="Write what is left of PLAN, for solve's --start.")
 @force_flag
 def command(
@@ -23,6 +35,8 @@ def command(
     periods: int,
     repeat: bool,
     stock: str | None,
+    missed: tuple[str, ...],
+    broken: tuple[str, ...],
     rest: str | None,
     force: bool,
 ) -> None:
@@ -36,7 +50,9 @@ def command(
     require_apart([rest], [out])
     output, source = Output(out), Source(instance_path)
     plan = read_past_plan(plan_path, source.instance)
-    rolled = roll_forward(source.instance, plan, periods, repeat=repeat, stock=stock)
+    rolled = roll_forward(
+        source.instance, plan, periods, repeat=repeat, stock=stock, missed=missed, broken=broken
+    )
     if rest is not None:
         require_plan_path(rest, rolled, force=force)
     source.write_rolled(rolled, periods, output)

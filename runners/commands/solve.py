@@ -14,6 +14,7 @@ _EXIT_STATUS = {"optimal": 0, "feasible": 0, "infeasible": 3, "unknown": 4}
 @click.argument("instance")
 @click.option("--out", metavar="PLAN", help="Write the plan. The extension picks the format.")
 @click.option("--report", metavar="FILE.html", help="Write a report that works offline.")
+@click.option("--partial", metavar="PLAN", help="Without a valid plan, write one that serves less.")
 @click.option("--method", type=METHODS, default="auto", show_default=True)
 @click.option("--parts", metavar="FILE.py:NAME", help="Swap parts for your own.")
 @click.option("--parameters", metavar="FILE.toml", help="Change the heuristics' parameters.")
@@ -26,6 +27,7 @@ def command(
     instance: str,
     out: str | None,
     report: str | None,
+    partial: str | None,
     start: str | None,
     parts: str | None,
     force: bool,
@@ -44,8 +46,8 @@ def command(
 
         chosen = Options.parse(options)
         swapped = PartsFile.read(parts).load() if parts else Parts()
-        require_apart([out], [instance])
-        outputs, started = Outputs(out, report, quiet, force), context.obj
+        require_apart([out, partial], [instance])
+        outputs, started = Outputs(out, report, quiet, force, partial or False), context.obj
         result = solve_since(
             started, signals, read(instance), chosen, start, swapped, outputs, process_ends=True
         )

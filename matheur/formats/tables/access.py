@@ -8,6 +8,7 @@ from typing import Any
 
 from matheur.errors import InputError
 from matheur.formats.files import read_bytes, write_atomically
+from matheur.formats.old_plans import Use
 from matheur.formats.tables import archive_xls, csv_files, frames, workbook
 from matheur.formats.tables.counts import Stock, counts_from_grids
 from matheur.formats.tables.csv_files import is_table as is_table
@@ -53,12 +54,12 @@ def write_grids(grids: list[Grid], path: Path) -> None:
         raise InputError(f"{path}: the extension should be .json or .xlsx, or none for a folder")
 
 
-def read_plan(path: Path, instance: AnyInstance, *, past: bool) -> Plan:
+def read_plan(path: Path, instance: AnyInstance, use: Use) -> Plan:
     if path.suffix.lower() == ".csv":
         grids = [csv_files.read_file(path, decisions_table(instance))]
     else:
         grids = workbook.read_workbook(path)
-    return plan_from_grids(grids, instance, past=past)
+    return plan_from_grids(grids, instance, use)
 
 
 def plan_bytes(plan: Plan, instance: AnyInstance, path: Path) -> bytes:

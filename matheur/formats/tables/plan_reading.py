@@ -8,6 +8,7 @@ from contextlib import suppress
 from typing import Any
 
 from matheur.errors import HOW_TO_GO_ON, InputError
+from matheur.formats.old_plans import Use, head_start, renumbered
 from matheur.formats.tables import cells, extras
 from matheur.formats.tables.calendar import Calendar
 from matheur.formats.tables.cells import Ids
@@ -19,6 +20,7 @@ from matheur.formats.tables.table import Book, Row, Table
 from matheur.formats.tables.totals import skip_totals_of_values
 from matheur.formats.tables.totals_words import beside_total
 from matheur.instance import AnyInstance, Instance, TruckloadInstance
+from matheur.instance.limits import MOST_PERIODS
 from matheur.instance.provenance import provenance_of
 from matheur.plan import Plan
 
@@ -30,7 +32,7 @@ _LAYOUTS = {
     "routes": Layout((*_OF_A_STOP, "leg", *TIMES, *LOT_COLUMNS), ("route", "site"), across=True),
     "shipments": Layout(("period", "date", "from", "to", "truck", "count"), ("from", "to")),
 }
-_GONE = re.compile(r"there is no (site|centre|vehicle|item) ")
+_GONE = re.compile(r"there is no (site|centre|vehicle|item|plant) ")
 _STATED = {
     "status": cells.choice,
     "cost": cells.total,
@@ -56,8 +58,8 @@ def with_own_notes(grids: list[Grid], earlier: list[Grid]) -> list[Grid]:
     return extras.with_sheets(grids, own, remarks)
 
 
-def plan_from_grids(grids: Iterable[Grid], instance: AnyInstance, *, past: bool = False) -> Plan:
-    """Read a plan. One of the `past` may name sites, vehicles and items that are gone since."""
+def plan_from_grids(grids: Iterable[Grid], instance: AnyInstance, use: Use = "current") -> Plan:
+    """Read a plan. Unless it is a current one, it may name what is gone since."""
     grids = [grid for grid in grids if heading(grid.name) in _LAYOUTS]
     book = Book({**provenance_of(instance).habits, **_fitting_order(grids, instance)})
     for grid in grids:
@@ -67,7 +69,10 @@ def plan_from_grids(grids: Iterable[Grid], instance: AnyInstance, *, past: bool 
             f'is not a plan for this instance: it has no "{decisions_table(instance)}"'
         )
     document, calendar = _summary(book), Calendar(instance.periods, instance.dates)
-    ids = _IdsOrGone if past else Ids
+    ids = Ids if use == "current" else _IdsOrGone
+    shift = 0 if use == "current" else head_start(_dated_periods(book), instance)
+    if shift or (shift is None and use == "start"):
+        calendar = Calendar(MOST_PERIODS, None)  # its own numbers, whatever their dates
     if isinstance(instance, Instance):
         document["production"] = _lots(book, instance, calendar, ids)
         document["routes"] = _routes(book["routes"], instance, calendar, ids)
@@ -76,7 +81,17 @@ def plan_from_grids(grids: Iterable[Grid], instance: AnyInstance, *, past: bool 
     if any(_GONE.search(problem) for problem in book.problems):
         book.complain(f"if it was there when the plan was made, {HOW_TO_GO_ON}")
     book.finish()
-    return Plan.parse(document)
+    return renumbered(Plan.parse(document), shift)
+
+
+def _dated_periods(book: Book) -> Iterator[tuple[int, str]]:
+    for name in book.tables.keys() - {"summary"}:
+        rows = {(str(row.cell("period")), str(row.cell("date"))): row for row in book.rows(name)}
+        for row in (row for row in rows.values() if row.has("period") and row.has("date")):
+            with suppress(ValueError):  # the row's reader complains, unless it is a total
+                period, date = (cells.label(row.cell(key), row.table) for key in ("period", "date"))
+                if isinstance(period, int):
+                    yield period, str(date)
 
 
 def _summary(book: Book) -> Fields:
@@ -211,9 +226,9 @@ def _shipments(
     table: Table, instance: TruckloadInstance, calendar: Calendar, ids: type[Ids]
 ) -> list[Fields]:
     named = {
-        "from": Ids("plant", (plant.id for plant in instance.plants)),
+        "from": ids("plant", (plant.id for plant in instance.plants)),
         "to": ids("centre", (centre.id for centre in instance.centres)),
-        "truck": Ids("truck", (truck.id for truck in instance.trucks)),
+        "truck": ids("truck", (truck.id for truck in instance.trucks)),
     }
     skip_totals_of_values(
         table, {"period": None, "date": None, "from": named["from"], "to": named["to"]}

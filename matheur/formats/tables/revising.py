@@ -7,7 +7,7 @@ from typing import Any
 
 from matheur.formats.tables import cells
 from matheur.formats.tables.calendar import period_columns
-from matheur.formats.tables.cells import Ids
+from matheur.formats.tables.cells import NO_LIMIT, Ids
 from matheur.formats.tables.closures import closure_text, read_closure
 from matheur.formats.tables.grid import Position, is_blank
 from matheur.formats.tables.layouts import SERIES, plant_labels
@@ -49,6 +49,7 @@ class _Revision:
                 self._set(row, "closed", closure_text(moved))
         if isinstance(rolled, Instance):
             self._restock_places(rolled)
+            self._recount_fleet(rolled)
         else:
             self._replace_incoming(rolled)
         for name in ("product", "plants", "centres"):
@@ -123,6 +124,24 @@ class _Revision:
                     own_row = row and (row.has("initial") or len(items.known) > 1)
                     self._restock(row if row and own_row else record, quantity)
         self._list_stock(unlisted)
+
+    def _recount_fleet(self, rolled: Instance) -> None:
+        """Lower the counts that breakdowns have lowered. Those by period may need a new table."""
+        fleet, table = ids_in(self._book, "fleet"), self._book.tables.get("availability")
+        listed = {row.named("vehicle", fleet): row for row in table.rows} if table else {}
+        for row, before, after in self._records("fleet"):
+            if table and table.header and (own := listed.get(after.id)):
+                for index in period_columns(table) if isinstance(after.count, tuple) else ():
+                    period = table.header.get(index, self._calendar) or 0
+                    if period in rolled.routing_periods:
+                        count = after.count[rolled.routing_periods.index(period)]
+                        self.edits[table.grid.name].pop((own.number - 1, index), None)
+                        self._set(own, index, NO_LIMIT if count is None else count)
+            elif before.count != after.count and "count" in row.table.columns:
+                self._set(row, "count", None if isinstance(after.count, tuple) else after.count)
+        rows = series_grid(rolled, "availability", SERIES[rolled.problem]["availability"]).rows
+        if not table and len(rows) > 1:
+            self._write("availability", rows)
 
     def _restock(self, row: Row, quantity: float) -> None:
         scale = row.table.scales.get((None, row.table.columns.get("initial", -1)))

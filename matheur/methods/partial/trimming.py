@@ -1,0 +1,120 @@
+"""Takes deliveries out of a plan that breaks rules, until only the sites' stock falls short."""
+
+import math
+import time
+from collections import defaultdict
+from collections.abc import Sequence
+
+from matheur.checker import check
+from matheur.checker.roads import Roads
+from matheur.checker.vehicles import DayChecker
+from matheur.checker.verdict import Audit, Violation
+from matheur.instance import Instance
+from matheur.instance.values import by_period, for_item
+from matheur.methods.partial.easing import eased
+from matheur.methods.partial.supplies import cut_down, with_loads, within_supplies
+from matheur.plan import Plan, Route, Stop
+
+_MOST_ROUNDS = 4  # one is usual, but a cut can leave a stop too small, or a gap in the roads
+_NAME_THEIR_STOP = "window", "road"  # the other rules of a day name its first site
+
+
+def trimmed(instance: Instance, plan: Plan, frozen: int, deadline: float) -> Plan | None:
+    """Return a partial plan with the same `frozen` periods, or None if trimming gives none.
+
+    After the `deadline`, on the monotonic clock, a vehicle's day that is late is dropped whole.
+    """
+    lenient, days = eased(instance), _Days(instance, deadline)
+    for _ in range(_MOST_ROUNDS):
+        plan = within_supplies(instance, days.trimmed(plan, frozen), frozen)
+        if not (faults := check(lenient, plan).violations):
+            return plan
+        plan = _without_stops(plan, [fault for fault in faults if fault.period > frozen])
+    return None
+
+
+def _without_stops(plan: Plan, faults: Sequence[Violation]) -> Plan:
+    faulty = {(fault.period, fault.site) for fault in faults}
+    routes = [
+        _with_stops(route, [s for s in route.stops if (route.period, s.site) not in faulty])
+        for route in plan.routes
+    ]
+    return Plan(production=plan.production, routes=routes)
+
+
+def _with_stops(route: Route, stops: Sequence[Stop]) -> Route:
+    return route.model_copy(update={"stops": tuple(stops)})
+
+
+class _Days:
+    """Fits a plan's routes to the fleet, and each to its vehicle, its roads and its times."""
+
+    def __init__(self, instance: Instance, deadline: float) -> None:
+        self._instance, self._deadline = instance, deadline
+        self._checker, self._roads = DayChecker(instance), Roads(instance)
+        self._fleet = {vehicle.id: vehicle for vehicle in instance.fleet}
+        self._sites = {site.id: site for site in instance.sites}
+
+    def trimmed(self, plan: Plan, frozen: int) -> Plan:
+        driving = defaultdict[tuple[int, str], list[list[Route]]](list)
+        for positions in plan.days():
+            day = [plan.routes[position] for position in positions]
+            if day[0].period > frozen and (day := self._drivable(day)):
+                driving[day[0].period, day[0].vehicle].append(day)
+        routes = [route for route in plan.routes if route.period <= frozen]
+        periods = self._instance.routing_periods
+        for (period, vehicle), days in driving.items():
+            counts = dict(
+                zip(periods, by_period(self._fleet[vehicle].count, len(periods)), strict=True)
+            )
+            days.sort(key=lambda day: -sum(_units(stop) for route in day for stop in route.stops))
+            routes += [route for day in days[: counts.get(period, 0)] for route in day]
+        return Plan(production=plan.production, routes=routes)
+
+    def _drivable(self, day: list[Route]) -> list[Route]:
+        day = [self._loaded(route) for route in day[: self._fleet[day[0].vehicle].max_routes]]
+        while day := [route for route in day if any(map(_units, route.stops))]:
+            self._checker.check(day, audit := Audit(None))
+            if not audit.violations:
+                break
+            if time.monotonic() > self._deadline:
+                return []
+            named = {fault.site for fault in audit.violations if fault.rule in _NAME_THEIR_STOP}
+            day = self._without_a_stop(day, named)
+        return day
+
+    def _loaded(self, route: Route) -> Route:
+        """Leave out the stops that the vehicle may not make, and cut its load to its limits."""
+        vehicle, items = self._fleet[route.vehicle], self._instance.items
+        stops = [
+            s for s in route.stops if vehicle.id in (self._sites[s.site].vehicles or [vehicle.id])
+        ]
+        limits = [({item.id: item.size for item in items}, vehicle.capacity)]
+        limits += [({item.id: item.weight for item in items}, vehicle.max_weight)]
+        limits += [({item.id: 1.0}, for_item(vehicle.max_load, item.id, None)) for item in items]
+        loads = [dict(stop.quantities) for stop in stops]
+        for use, most in limits:
+            if most is not None:
+                cut_down(loads, use, most, self._instance.whole_units)
+        return with_loads(_with_stops(route, stops), loads)
+
+    def _without_a_stop(self, day: list[Route], named: set[str | None]) -> list[Route]:
+        """Drop the stop that takes the most time for what it brings. The `named` go first."""
+        merits = []
+        for number, route in enumerate(day):
+            path, legs = self._roads.path(route.vehicle, route.stops), self._roads.leg_times(route)
+            for position, stop in enumerate(route.stops):
+                bypass = self._roads.travel_time(path[position], path[position + 2])
+                taken = legs[position] + legs[position + 1] + self._sites[stop.site].service_time
+                saved = (
+                    (taken - bypass) / max(_units(stop), 1e-9) if bypass < math.inf else -math.inf
+                )
+                merits.append((stop.site in named, saved, number, position))
+        *_, number, position = max(merits)
+        stops = day[number].stops
+        shorter = _with_stops(day[number], stops[:position] + stops[position + 1 :])
+        return [*day[:number], shorter, *day[number + 1 :]]
+
+
+def _units(stop: Stop) -> float:
+    return sum(stop.quantities.values())

@@ -1,0 +1,153 @@
+"""Deliveries that were missed and vehicles that have broken down, as a planner names them.
+
+Each is a name, with or without "@" and a period, a date, or a range of either: "van@3..5".
+"""
+
+import warnings
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from matheur.errors import InputError, InputWarning
+from matheur.instance import AnyInstance, Instance
+from matheur.instance.values import by_period
+from matheur.plan import Plan
+from matheur.validation import suggestion
+from matheur.wording import listed
+
+Names = str | Iterable[str]
+
+
+class _Incident(NamedTuple):
+    name: str
+    periods: range | None  # None if none were given
+
+
+def without_missed(instance: AnyInstance, plan: Plan, over: int, missed: Names) -> Plan:
+    """Return a plan without the stops or trucks that were missed in its first `over` periods.
+
+    A name is a site's or a centre's, or a vehicle's as on the drivers' sheets.
+    """
+    if not (texts := _texts("missed", missed)):
+        return plan
+    made = _deliveries(plan, over)
+    places = instance.sites if isinstance(instance, Instance) else instance.centres
+    names = {*made, *(place.id for place in places)}
+    calendar = _calendar(instance.dates or (), range(1, instance.periods + 1))
+    undone: set[tuple[int, str]] = set()
+    for text in texts:
+        name, periods = _parsed("missed", text, names, calendar)
+        found = [entry for entry in made.get(name, ()) if not periods or entry.period in periods]
+        _require_one_meaning(text, found, is_dated=periods is not None)
+        undone |= {(entry.position, entry.site) for entry in found}
+    routes = [
+        route.replace(stops=[stop for stop in route.stops if (position, stop.site) not in undone])
+        for position, route in enumerate(plan.routes)
+    ]
+    sent = [trip for n, trip in enumerate(plan.shipments) if (n, trip.centre) not in undone]
+    return Plan(production=plan.production, routes=[r for r in routes if r.stops], shipments=sent)
+
+
+class _Delivery(NamedTuple):
+    period: int
+    vehicle: str
+    position: int  # of its route or shipment in the plan
+    site: str
+
+
+def _deliveries(plan: Plan, over: int) -> dict[str, list[_Delivery]]:
+    """Return the deliveries of the first periods, under each name that they go by."""
+    at_sites, by_vehicles = dict[str, list[_Delivery]](), dict[str, list[_Delivery]]()
+    for number, day in plan.numbered_days():
+        for position in (position for position in day if plan.routes[position].period <= over):
+            route = plan.routes[position]
+            vehicle = f"{route.vehicle} #{number}"
+            for stop in route.stops:
+                delivery = _Delivery(route.period, vehicle, position, stop.site)
+                at_sites.setdefault(stop.site, []).append(delivery._replace(vehicle=""))
+                by_vehicles.setdefault(vehicle, []).append(delivery)
+                by_vehicles.setdefault(route.vehicle, []).append(delivery)
+    for position, trip in enumerate(plan.shipments):
+        if trip.period <= over:
+            delivery = _Delivery(trip.period, "", position, trip.centre)
+            at_sites.setdefault(trip.centre, []).append(delivery)
+    return by_vehicles | at_sites
+
+
+def _require_one_meaning(text: str, found: list[_Delivery], is_dated: bool) -> None:
+    periods, vehicles = sorted({d.period for d in found}), sorted({d.vehicle for d in found})
+    if not found:
+        raise InputError(f'missed: the plan has no delivery "{text}" in the periods that are over')
+    if len(vehicles) > 1:
+        choices = listed([f'"{vehicle}"' for vehicle in vehicles], "or")
+        raise InputError(f'missed: "{text}" is several vehicles; name {choices}')
+    if len(periods) > 1 and not is_dated:
+        choices = listed([f'"{text}@{period}"' for period in periods], "or")
+        raise InputError(f'missed: "{text}" has deliveries in several periods; name {choices}')
+
+
+def with_breakdowns(rolled: AnyInstance, over: int, broken: Names) -> dict[str, object]:
+    """Return the parts of a rolled instance that have one vehicle less for each name.
+
+    Periods are numbered as they were before the `over` first ones went.
+    """
+    if not (texts := _texts("broken", broken)):
+        return {}
+    if not isinstance(rolled, Instance):
+        raise InputError(
+            "broken: truckload has no fleet to count; lower a lane's max_per_period, or take the"
+            " truck off its plant's trucks"
+        )
+    calendar = _calendar(rolled.dates or (), range(over + 1, over + rolled.periods + 1))
+    out, always = Counter[tuple[str, int]](), range(over + 1, over + rolled.periods + 1)
+    for text in texts:
+        name, periods = _parsed("broken", text, [vehicle.id for vehicle in rolled.fleet], calendar)
+        out.update((name, period - over) for period in periods or always)
+    fleet, routing = [], rolled.routing_periods
+    for vehicle in rolled.fleet:
+        fewer = [out[vehicle.id, period] for period in routing]
+        counts = [*_lowered(vehicle.id, by_period(vehicle.count, len(routing)), fewer)]
+        is_steady = len(set(counts)) == 1 and not isinstance(vehicle.count, tuple)
+        fleet.append(
+            vehicle.replace(count=counts[0] if is_steady else counts) if any(fewer) else vehicle
+        )
+    return {"fleet": fleet}
+
+
+def _lowered(name: str, counts: Sequence[int | None], fewer: list[int]) -> Iterator[int | None]:
+    if any(count is None and less for count, less in zip(counts, fewer, strict=True)):
+        message = f'broken: the count of "{name}" has no limit, so one less changes nothing'
+        warnings.warn(f"{message}; give it a count first", InputWarning, 4)
+    for count, less in zip(counts, fewer, strict=True):
+        yield None if count is None else max(count - less, 0)
+
+
+def _texts(key: str, given: object) -> list[str]:
+    texts = [given] if isinstance(given, str) or not isinstance(given, Iterable) else list(given)
+    if wrong := [text for text in texts if not isinstance(text, str)]:
+        raise InputError(f'{key}: should be names, such as "A" or "A@2", not {wrong[0]!r:.60}')
+    return [str(text) for text in texts]
+
+
+def _calendar(dates: Sequence[object], periods: range) -> dict[str, int]:
+    """Return the period that each number and date stands for."""
+    by_date = dict(zip(map(str, dates), periods, strict=False))
+    return {str(period): period for period in periods} | by_date
+
+
+def _parsed(key: str, text: str, names: Collection[str], calendar: dict[str, int]) -> _Incident:
+    name, when = (text, None) if text in names or "@" not in text else text.rsplit("@", 1)
+    if name not in names:
+        kind = "type of vehicle" if key == "broken" else "site, or vehicle that has driven, named"
+        raise InputError(f'{key}: there is no {kind} "{name}"{suggestion(name, sorted(names))}')
+    if when is None:
+        return _Incident(name, None)
+    first, _, last = when.partition("..")
+    ends = [calendar.get(end.strip()) for end in (first, last or first)]
+    if ends[0] is None or ends[1] is None or ends[0] > ends[1]:
+        lowest, highest = min(calendar.values()), max(calendar.values())
+        raise InputError(
+            f'{key}: in "{text}", "{when}" should be a period from {lowest} to {highest}, its date'
+            f' as YYYY-MM-DD, or a range such as "{lowest}..{highest}"'
+        )
+    return _Incident(name, range(ends[0], ends[1] + 1))

@@ -1,0 +1,47 @@
+"""Adds a partial plan to a result that has no valid one."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+from matheur.instance import Instance
+from matheur.options import Options
+from matheur.partial import PartialPlan
+from matheur.plan import Plan
+from matheur.replanning.handover import decisions_in
+from matheur.result import Result
+
+Solve = Callable[[float, Instance, Options, Plan | None], Result]  # from a time on the clock
+_TRIMMING_SECONDS = 0.1  # past the time limit, at most, for the days that are late
+_LEAST_SECONDS = 0.2  # in which a search for a partial plan is worth starting
+
+
+def with_partial_plan(result: Result, start: Plan | None, search: Solve | None) -> Result:
+    """Trim the nearest plan. If it is wanted, `search` for a better one while there is time."""
+    instance, options = result.instance, result.options
+    if result.plan is not None or not isinstance(instance, Instance) or instance.product:
+        return result
+    from matheur.methods.partial.easing import eased, price_of_a_lost_sale
+    from matheur.methods.partial.trimming import trimmed
+
+    started, limit = time.monotonic() - result.seconds, options.time_limit or float("inf")
+    plans, nearest = [], result.nearest and _after_the_frozen(result.nearest, start, result)
+    if nearest:
+        plans.append(
+            trimmed(instance, nearest, options.freeze, started + limit + _TRIMMING_SECONDS)
+        )
+    if search and time.monotonic() < started + limit - _LEAST_SECONDS:
+        own = options.replace(method="search", bound=False, gap=None, formulation=None, without=())
+        lenient = eased(instance, price_of_a_lost_sale(instance))
+        plans.insert(0, search(started, lenient, own, start or next(iter(plans), None)).plan)
+    found = [PartialPlan.of(instance, plan) for plan in plans if plan is not None]
+    best = min(found, key=lambda partial: round(partial.unserved_quantity, 6), default=None)
+    seconds = time.monotonic() - started
+    return replace(result, nearest=nearest, partial=best, seconds=seconds)
+
+
+def _after_the_frozen(free: Plan, start: Plan | None, result: Result) -> Plan:
+    frozen = result.options.freeze
+    past = decisions_in(start or Plan(), range(1, frozen + 1))
+    rest = decisions_in(free, range(frozen + 1, result.instance.periods + 1))
+    return Plan(production=past.production + rest.production, routes=past.routes + rest.routes)
