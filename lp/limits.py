@@ -29,7 +29,13 @@ def most_moved(problem: Problem) -> Floats:
             plant.free_stock * _may_take_surplus(problem, plant)[:, :, None]
             for plant in problem.plants
         )
-        most = np.minimum(most, _still_wanted(problem) + surplus + _forced_drops(problem))
+        most = np.minimum(
+            most,
+            _still_wanted(problem)
+            + surplus
+            + _forced_drops(problem)
+            + _to_clear_fractions(problem),
+        )
     return np.asarray(most * sites.open[:, None, :])
 
 
@@ -61,6 +67,9 @@ def _most_useful(problem: Problem, plant: Plant) -> Floats:
     if not problem.order_up_to:
         wanted = np.minimum(wanted, net_need(problem)[:, :, -1].sum(axis=0)[:, None])
     wanted = wanted + from_here_on(_forced_drops(problem).sum(axis=0))
+    wanted = (
+        wanted + rounded_up(problem, _final_stock(problem, plant)) + _to_clear_fractions(problem)
+    )
     kept = np.minimum(units_in(plant.storage, problem.size), plant.max_stock)
     return np.asarray(np.minimum(wanted, kept[:, None] + most_moved(problem).sum(axis=0)))
 
@@ -74,6 +83,16 @@ def _most_assembled(problem: Problem, product: Product) -> Floats:
     if not _may_assemble_surplus(problem, product):
         most = np.minimum(most, rounded_up(problem, from_here_on(product.demand)))
     return np.asarray(most)
+
+
+def _final_stock(problem: Problem, plant: Plant) -> Floats:
+    """Return [item, 1]: the most that a plant must keep."""
+    return np.asarray(np.broadcast_to(plant.least_stock, problem.shape[1:]).max(axis=1)[:, None])
+
+
+def _to_clear_fractions(problem: Problem) -> float:
+    """Return the units beyond need that it can take for each plant's last old fraction to leave."""
+    return float(len(problem.plants) * (problem.whole_units and problem.plant_stock_ages))
 
 
 def _forced_drops(problem: Problem) -> Floats:
@@ -92,7 +111,7 @@ def from_here_on(amounts: Floats) -> Floats:
 def _may_take_surplus(problem: Problem, plant: Plant) -> Flags:
     """Return [site, item]: whether stock that the plant never made may be better off at a site."""
     saved = from_here_on(plant.holding_cost[:, None] - problem.sites.holding_cost)
-    return np.asarray((saved > 0).any(axis=2) | _is_cramped(plant))
+    return np.asarray((saved > 0).any(axis=2) | _is_cramped(plant) | problem.plant_stock_ages)
 
 
 def _may_assemble_surplus(problem: Problem, product: Product) -> bool:
@@ -110,7 +129,7 @@ def _is_cramped(plant: Plant) -> Flags:
 def _still_wanted(problem: Problem) -> Floats:
     """Return [site, item, period]: the most that a customer has use for, from then on."""
     sites = problem.sites
-    wanted = from_here_on(sites.rate) + sites.min_stock[:, :, None]
+    wanted = from_here_on(sites.rate) + np.maximum(sites.min_stock, sites.final_stock)[:, :, None]
     if problem.order_up_to:
         return wanted + units_in(sites.storage[:, None, None], problem.size[None, :, None])
     return np.minimum(rounded_up(problem, wanted), net_need(problem)[:, :, -1:])

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from matheur.kernels.model.problem import Floats, Ints, Problem, Sites, units_in
+from matheur.kernels.model.stock_limits import volume_of
 from matheur.kernels.network import Network
 
 
@@ -34,7 +35,8 @@ def pool_sites(network: Network, pools: int) -> Pooled:
         room = problem.size @ total - calendar["least_volume"]
     else:
         total = np.maximum.accumulate(network.stocks.bounds["floor"].transpose(0, 2, 1), axis=2)
-        room = np.maximum(calendar["most_volume"] - problem.size @ total, 0.0)
+        ceiling = volume_of(problem, network.stocks.bounds["ceiling"].transpose(0, 2, 1))
+        room = np.maximum(np.minimum(calendar["most_volume"], ceiling) - problem.size @ total, 0.0)
     weight = total[:, :, -1] + 1e-9
     share = weight / summed(weight)[pool_of]
     certain = summed(np.isinf(sites.shortage_cost)) > 0

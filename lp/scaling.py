@@ -27,7 +27,7 @@ class Units:
 
     def __init__(self, problem: Problem) -> None:
         sites, plants, product = problem.sites, problem.plants, problem.product
-        at_sites = _first_positive(sites.rate.max(axis=2), sites.min_stock)
+        at_sites = _first_positive(sites.rate.max(axis=2), sites.min_stock, sites.final_stock)
         sold = np.array([product.demand.max() if product else 0.0])
         used = product.uses * sold if product else 0.0
         at_plant = _first_positive(

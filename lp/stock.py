@@ -6,6 +6,8 @@ import numpy as np
 
 from matheur.kernels.model.problem import Floats, Ints, Line, Problem, Product
 from matheur.kernels.model.solution import Solution, Trip, needed_setups
+from matheur.kernels.model.stock_limits import least_stock, most_fresh_stock
+from matheur.lp.freshness import limit_plant_age
 from matheur.lp.limits import most_made, most_moved, most_volume
 from matheur.lp.model import ABSENT, Model, Term, earlier
 from matheur.lp.scaling import Units
@@ -53,7 +55,7 @@ def add_stock(model: Model, problem: Problem, *, whole: bool = False) -> Stock:
     made = model.columns(most.shape, price, upper=most, integer=whole, unit=units.made)
     lots = zip(lines, np.split(made, len(lines)), strict=True)
     setups, startups = zip(*(_add_setups(model, line, own) for line, own in lots), strict=True)
-    least, holding = sites.min_stock[:, :, None] * problem.limited_periods, sites.holding_cost
+    least, holding = least_stock(problem), sites.holding_cost
     at_plants = np.concatenate([plant.holding_cost for plant in plants])[:, None]
     held, unit = (len(at_plants), problem.shape[2]), np.tile(units.plant, (len(plants), 1))
     moved = model.columns(problem.shape, 0, 0, most_moved(problem), whole, units.site)
@@ -138,6 +140,8 @@ def _add_site_rows(model: Model, problem: Problem, stock: Stock) -> None:
     limit_site_storage(model, problem, stock, sites.storage)
     if np.isfinite(sites.max_stock).any():
         limit_site_stocks(model, problem, stock, sites.max_stock)
+    if sites.shelf_life.any():
+        model.rows(problem.shape, (1, level), upper=most_fresh_stock(problem))
     if problem.order_up_to and problem.loses_sales:
         _lose_only_when_empty(model, problem, stock)
 
@@ -176,6 +180,11 @@ def _add_plant_rows(model: Model, problem: Problem, stock: Stock, number: int) -
     model.rows(level.shape, (1, level), (-1, earlier(level)), *flows, lower=given, upper=given)
     model.rows(level.shape[1], (problem.size, level.T), upper=plant.storage)
     model.upper[level] = plant.max_stock[:, None]
+    if np.any(plant.least_stock):
+        least = np.asarray(plant.least_stock)
+        model.rows(level.shape, (1, level), lower=least, where=least > 0)
+    if problem.plant_stock_ages:
+        limit_plant_age(model, problem, number, level, made, carried)
     if line.lead_time:
         model.rows(level.shape, (1, level), (-1, made), lower=0)
 
@@ -204,7 +213,9 @@ def _add_setups(model: Model, line: Line, made: Ints) -> tuple[Ints, Ints]:
     if line.small_bucket:
         on_line = setups[:, line.runs]
         startups = model.columns(on_line.shape, cost, upper=1)
-        model.rows(on_line.shape, (1, startups), (-1, on_line), (1, earlier(on_line)), lower=0)
+        at_first = np.outer(line.starts_set_up, np.arange(on_line.shape[1]) == 0)
+        changes = (1, startups), (-1, on_line), (1, earlier(on_line))
+        model.rows(on_line.shape, *changes, lower=0, where=~at_first)
         model.rows(on_line.shape[1], (1, on_line.T), upper=1)
     elif len(made) > 1:
         model.rows(made.shape[1], (line.capacity_use, made.T), upper=line.capacity, where=line.runs)

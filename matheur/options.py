@@ -32,6 +32,7 @@ class Options(Record):
     elkai: bool = True
     freeze: Count = 0
     change_cost: Amount = 0.0
+    look_ahead: Count | None = None  # None leaves it to the instance
     cluster: Annotated[str, Field(min_length=1)] | None = None
     parameters: Annotated[Parameters, BeforeValidator(_from_a_file)] = Field(
         default_factory=Parameters

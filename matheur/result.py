@@ -79,6 +79,9 @@ class Result:
 
     Without a plan, `nearest` is the one found that breaks the fewest rules, and `partial` is one
     that only leaves demand unserved. Either may be None.
+
+    `ahead` is None unless the solve looked ahead. It is then the result for the longer instance,
+    and it alone has that one's bound, gap and history.
     """
 
     status: Status
@@ -98,6 +101,7 @@ class Result:
     changes: Changes | None = field(default=None, repr=False)
     nearest: Plan | None = field(default=None, repr=False)
     partial: PartialPlan | None = field(default=None, repr=False)
+    ahead: "Result | None" = field(default=None, repr=False)
 
     @property
     def gap(self) -> float | None:

@@ -2,25 +2,24 @@
 
 import platform
 import time
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager, suppress
+from collections.abc import Mapping, Sequence
+from contextlib import closing, suppress
 from dataclasses import replace
 from functools import cache
 from importlib import metadata
 from typing import Any
 
 from matheur.checker.clock import with_times
-from matheur.checker.remarks import remarks
+from matheur.checker.remarks import empty_ending, remarks
 from matheur.formats import PathLike
 from matheur.instance import AnyInstance
 from matheur.methods.base.swappable import Parts
-from matheur.methods.base.useless_stops import without_useless_stops
 from matheur.methods.own import OwnMethod
 from matheur.methods.registry import require_support
 from matheur.options import Method, Options
 from matheur.parameters import Parameters
 from matheur.plan import Plan
-from matheur.replanning.freezing import Freeze
+from matheur.replanning.look_ahead import LookAhead
 from matheur.report import write_report
 from matheur.result import Recipe, Result
 from matheur.runners.arguments import (
@@ -33,12 +32,12 @@ from matheur.runners.arguments import (
     with_limits,
     with_method,
 )
-from matheur.runners.frozen import WholePlanDisplay, whole_plan_parts
+from matheur.runners.horizons import Horizon, HorizonSolver
 from matheur.runners.partial_plans import Solve, with_partial_plan
 from matheur.runners.progress import choose_display
 from matheur.runners.signals import OnSignal, Signals, caught_signals
 from matheur.runners.steady import beside_its_start, change_cost_of
-from matheur.runners.supervisor import Request, Supervisor
+from matheur.runners.supervisor import Request
 from matheur.runners.timing import default_time_limit, reserve
 
 _STILL_RUNNING = (
@@ -65,6 +64,7 @@ def solve(
     start: Plan | PathLike | None = None,
     freeze: int = 0,
     change_cost: float = 0.0,
+    look_ahead: int | None = None,
     parameters: Parameters | Mapping[str, Any] | PathLike | None = None,
     parts: Parts | None = None,
     cluster: str | None = None,
@@ -93,6 +93,7 @@ def solve(
         start: A plan to start from, or its path.
         freeze: The number of first periods in which the start is kept as it is.
         change_cost: What the search pays for each visit that it adds to the start or drops.
+        look_ahead: Periods to plan beyond the last, and to cut off. The default is the instance's.
         parameters: The heuristics' parameters, or a dictionary or TOML file of them.
         parts: Functions that take the place of parts of the methods.
         cluster: The address of a Dask scheduler, whose workers then do the solving.
@@ -127,6 +128,7 @@ def solve(
                 elkai=elkai,
                 freeze=freeze,
                 change_cost=change_cost,
+                look_ahead=look_ahead,
                 parameters=parameters,
                 cluster=cluster,
             )
@@ -155,54 +157,43 @@ def solve_since(
     part_names, (options, parts) = parts.names, with_limits(options, parts)
     require_usable(instance, options, start, parts, outputs)
     plan, notes = read_start(instance, start, options.freeze)
-    freeze = None
-    if plan and options.freeze:  # it can fall back on the start, which then meets no ledger
-        tidied, _ = without_useless_stops(instance, plan, options.freeze)
-        freeze = Freeze(instance, tidied, options.freeze)
-    free, free_start = (freeze.rest, freeze.start) if freeze else (instance, plan)
-    require_support(options.method, free)
+    horizon = Horizon(instance, plan, options.freeze)
+    require_support(options.method, horizon.free)
+    added = instance.look_ahead if options.look_ahead is None else options.look_ahead
+    ahead = LookAhead(instance, added) if added else None
+    longest = ahead.longer if ahead else instance
 
     display = choose_display(outputs.quiet)
     if options.time_limit is None and options.iterations is None:
-        options = options.replace(time_limit=default_time_limit(instance, options))
+        options = options.replace(time_limit=default_time_limit(longest, options))
         display.say(f"No limit was given: the time limit is {options.time_limit:g} s.")
     if on_plan := parts.on_plan:
         parts = replace(parts, on_plan=lambda found, at: on_plan(with_times(instance, found), at))
-    if freeze:
-        display, parts = WholePlanDisplay(display, freeze), whole_plan_parts(parts, freeze)
 
     change_cost = change_cost_of(instance, options, plan)
-    held_back = reserve(instance, options, outputs, plan is not None)
-    request = Request(free, options, parts, held_back, change_cost)
-    with _supervisor(request, started) as supervisor:
+    held_back = reserve(longest, options, outputs, plan is not None)
+    request = Request(instance, options, parts, held_back, change_cost)
+    with HorizonSolver(request, started, display, signals) as solver:
         try:
             with closing(display):
-                result = supervisor.solve(free_start, display, signals)
-            result = freeze.joined(result) if freeze else result
+                if ahead:
+                    result = solver.solve_ahead(horizon, ahead, plan)
+                else:
+                    result = solver.solve(horizon)
             result = beside_its_start(result, plan, change_cost)
-            arguments = dict(options.replace(workers=supervisor.workers)) | {"start": plan}
+            arguments = dict(options.replace(workers=solver.workers)) | {"start": plan}
             recipe = Recipe(arguments, part_names, dict(_versions()))
             result = replace(result, plan=result.plan and with_times(instance, result.plan))
-            notes += remarks(instance, result.plan) if result.plan else []
+            if result.plan:
+                notes += remarks(instance, result.plan)
+                notes += empty_ending(instance, result.plan) if options.look_ahead is None else []
             result = replace(result, notes=(*notes, *result.notes), recipe=recipe)
             wanted = outputs.partial and not signals
             result = with_partial_plan(result, plan, _quietly(signals) if wanted else None)
             result = _written(result, start, outputs)
         finally:
-            stopped = process_ends or supervisor.wait_for_workers(signals)
+            stopped = process_ends or solver.wait_for_workers()
     return result if stopped else replace(result, notes=(*result.notes, _STILL_RUNNING))
-
-
-@contextmanager
-def _supervisor(request: Request, started: float) -> Iterator[Supervisor]:
-    if request.options.cluster is None:
-        yield Supervisor(request, started)
-        return
-    from matheur.runners.cluster import Cluster
-    from matheur.runners.cluster_solve import ClusterSupervisor
-
-    with Cluster(request.options.cluster) as cluster:
-        yield ClusterSupervisor(cluster, request, started)
 
 
 def _quietly(signals: Signals) -> Solve:

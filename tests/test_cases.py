@@ -16,7 +16,7 @@ def solve(case, method, iterations):
     return matheur.solve(case.instance, method=method, iterations=iterations, workers=1, seed=1)
 
 
-@each_case(*ROUTING, "truckload", feasible=True)
+@each_case(*ROUTING, "fresh", "truckload", feasible=True)
 def test_the_checker_prices_each_optimal_plan(case):
     verdict = matheur.check(case.instance, matheur.Plan(**case.plan))
     assert verdict.violations == ()
@@ -30,7 +30,7 @@ def test_auto_finds_and_proves_each_optimum(case):
     assert result.bound <= case.optimum + 1e-3
 
 
-@each_case(*ROUTING, "fleets", feasible=True, known_misses=SEARCH_MISSES)
+@each_case(*ROUTING, "fleets", "fresh", feasible=True, known_misses=SEARCH_MISSES)
 def test_the_search_alone_finds_the_optimum(case):
     assert solve(case, "search", 20_000).cost == pytest.approx(case.optimum, abs=1e-3)
 

@@ -139,6 +139,7 @@ class _ExactModel:
         ):
             self.highs.setOptionValue(option, value)
         self.size = {item["id"]: item["size"] for item in document["items"]}
+        self.items = {item["id"]: item for item in document["items"]}
         self.periods = range(document["periods"])
         self.length = document.get("routing_period_length", 1)
         self.assembly = document["problem"] == "assembly"
@@ -174,6 +175,17 @@ class _ExactModel:
     def limit(self, terms, limit):
         if limit is not None:
             self.highs.addConstr(self.total(terms) <= limit)
+
+    def limit_if_some(self, quantity, terms):
+        """Keep a sum at or below 0, unless a quantity is 0."""
+        some = self.highs.addBinary()
+        self.limit([quantity, -LOOSE * some], 0)
+        self.limit([*terms, LOOSE * some], LOOSE)
+
+    def within_life(self, k, key, t):
+        """Return the periods of a life that begins in t, or none if it outlasts the horizon."""
+        life = self.items[k].get(key)
+        return range(t, t + life) if life and t + life <= len(self.periods) else ()
 
     def distance(self, start, end):
         rule, nodes = self.document["distance"], [self.document["plant"], *self.document["sites"]]
@@ -235,6 +247,10 @@ class _ExactModel:
                     stock[k] = self.level(balance, cost, floor)
                     continue
                 demand = site["demand"][k][t // self.length] * routing
+                if life := self.within_life(k, "shelf_life", t):
+                    selling = (u for u in life if (u + 1) % self.length == 0)
+                    sold = sum(site["demand"][k][u // self.length] for u in selling)
+                    self.limit_if_some(self.moved[i, k, t], [stock[k], self.moved[i, k, t], -sold])
                 price = _of(site, "shortage_cost", k, None)
                 lost = self.highs.addVariable(ub=0 if price is None else demand, obj=price or 0)
                 stock[k] = self.level(stock[k] + self.moved[i, k, t] + lost - demand, cost, floor)
@@ -246,11 +262,13 @@ class _ExactModel:
                 self.limit([self.size[k] * stock[k] for k in stock], site.get("storage"))
                 for k in stock:
                     self.limit([stock[k]], _of(site, "max_stock", k, None))
+        for k in stock:
+            self.limit([-stock[k]], -_of(site, "final_stock", k))
 
     def add_production(self):
         line, outputs = self.document.get("production"), ["bike"] if self.assembly else self.size
         made = {(k, t): self.zero for k in outputs for t in self.periods}
-        before = dict.fromkeys(outputs, self.zero)
+        before = {k: self.zero + int(k == (line or {}).get("initial_setup")) for k in outputs}
         for index, t in enumerate(self.periods[:: line.get("period_length", 1)] if line else ()):
             small = line.get("bucket") == "small"
             setups = {
@@ -284,6 +302,9 @@ class _ExactModel:
                     carried - line["uses"][k] * made["bike", t] if product else made[k, t] - carried
                 )
                 balance = stock[k] + change + _of(plant, "supply", k)
+                if life := self.within_life(k, "plant_life", t):
+                    leaving = [-1 * self.carried(k, u) for u in life]
+                    self.limit_if_some(made[k, t], [balance, carried, *leaving])
                 stock[k] = self.level(balance, plant["holding_cost"][k])
                 self.limit([stock[k]], _of(plant, "max_stock", k, None))
                 if line.get("lead_time"):
@@ -293,3 +314,5 @@ class _ExactModel:
                 balance = made["bike", t] + finished - product["demand"][t]
                 finished = self.level(balance, product["holding_cost"])
                 self.limit([finished], product["storage"])
+        for k in stock:
+            self.limit([-stock[k]], -_of(plant, "final_stock", k))

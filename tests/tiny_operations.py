@@ -2,6 +2,7 @@
 
 import copy
 import random
+from itertools import count
 
 from tests.tiny import random_document
 
@@ -19,6 +20,16 @@ def random_operations(seed, groups=None, sites=None, periods=None):
         if group in groups:
             add(rng, document)
     return document
+
+
+def random_fresh(seed, sites=None, periods=None):
+    """Return a distribution instance with rules on stock over time. Every third has others too."""
+    rng = random.Random(f"fresh {seed}")
+    groups = None if seed % 3 == 2 else ()
+    drawn = (random_operations(rng.randrange(10**6), groups, sites, periods) for _ in count())
+    document = next(found for found in drawn if found["problem"] == "distribution")
+    _add_stock_over_time(rng, document)
+    return document | {"name": f"fresh-{seed}"}
 
 
 def random_routes(seed, document):
@@ -81,6 +92,21 @@ def _add_loads(rng, document):
     _sometimes(rng, document["plant"], 0.2, max_stock=of_an_item(20, 60))
     if "round" in document["distance"]:
         _sometimes(rng, document["distance"], 0.3, round="down")
+
+
+def _add_stock_over_time(rng, document):
+    items, periods = document["items"], document["periods"]
+    for item in items:
+        _sometimes(rng, item, 0.5, shelf_life=rng.randint(1, periods), plant_life=rng.randint(1, 3))
+    for site in document["sites"]:
+        if site.get("shortage_cost") is None:
+            _sometimes(rng, site, 0.3, final_stock={rng.choice(items)["id"]: rng.randint(1, 6)})
+    for plant in document.get("plants") or [document["plant"]]:
+        if not plant.get("unlimited"):
+            _sometimes(rng, plant, 0.3, final_stock=rng.choice([2.5, 4, 9]))
+        line = plant.get("production") or document.get("production") or {}
+        if line.get("bucket") == "small":
+            _sometimes(rng, line, 0.7, initial_setup=rng.choice(items)["id"])
 
 
 def _add_splits(rng, document):

@@ -120,6 +120,7 @@ def _with_one_plant(problem: Problem) -> Problem:
         storage=sum(plant.storage for plant in plants),
         max_stock=np.sum([plant.max_stock for plant in plants], axis=0),
         forgiven=sum(plant.forgiven for plant in plants),
+        least_stock=sum(plant.least_stock for plant in plants),
     )
     return replace(
         problem,
@@ -134,7 +135,7 @@ def _one_line(lines: tuple[Line, ...]) -> Line:
     """Return a line that can do all that several do together, at the lowest of their costs."""
     first, *others = running = [line for line in lines if line.runs.any()] or [lines[0]]
     if not others:
-        return first
+        return replace(first, life=0)  # the other plants' stock is now beside its lots
     # A small bucket can make an item in many periods for one set-up.
     setup_costs = [line.setup_cost * (not line.small_bucket) for line in running]
     return Line(

@@ -64,7 +64,7 @@ def _shortfalls(problem: Problem) -> Additions:
         needed = np.outer(product.uses, rounded_up(problem, (unmet - sold).clip(0)))
     else:
         needed = rounded_up(problem, (short - sites[:, :, None]).clip(0)).sum(axis=0)
-    free = np.array([plant.free_stock for plant in problem.plants])
+    free = np.array([plant.spare_stock for plant in problem.plants])
     return Additions(sites, _forgiven(problem, needed - free, plant_flow), sold)
 
 

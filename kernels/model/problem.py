@@ -39,6 +39,8 @@ class Sites:
     min_drop: Floats  # [site]: the least volume that a stop moves
     max_visits: Ints  # [site]: at least 1, and otherwise no more than a period can have routes
     allows: Flags  # [site, vehicle type]
+    final_stock: Floats  # [site, item]: the least at the end of `Problem.final_period`
+    shelf_life: Ints  # [site, item]: in periods, or 0 for no limit
     forgiven: Floats  # [site, item]: the part of `initial` that stands for the checker's tolerance
 
     @classmethod
@@ -68,6 +70,8 @@ class Sites:
             min_drop=np.zeros(count),
             max_visits=np.ones(count, np.int64),
             allows=np.ones((count, vehicle_types), dtype=bool),
+            final_stock=np.zeros(initial.shape),
+            shelf_life=np.zeros(initial.shape, np.int64),
             forgiven=np.zeros(initial.shape),
         )
 
@@ -85,11 +89,18 @@ class Plant:
     storage: float
     max_stock: Floats  # [item]
     forgiven: Floats | float = 0.0  # [item]: as at a site
+    least_stock: Floats | float = 0.0  # [item, period]: at the period's end
+    least_carried: Floats | float = 0.0  # [item, period]: from period 0 through this one
 
     @property
     def free_stock(self) -> Floats:
         """[item, period]: what the plant has had by then without making or collecting it."""
         return self.initial[:, None] + np.cumsum(self.supply, axis=1)
+
+    @property
+    def spare_stock(self) -> Floats:
+        """[item, period]: the part of `free_stock` that need not be at the plant then."""
+        return np.asarray(self.free_stock - self.least_stock)
 
 
 @dataclass(frozen=True)
@@ -103,6 +114,13 @@ class Line:
     unit_cost: Floats  # [output]
     small_bucket: bool
     lead_time: int
+    life: Ints | int = 0  # [output]: the periods within which a lot must leave, or 0 for no limit
+    initial_setup: int | None = None  # the output that a small bucket is set up for at the start
+
+    @property
+    def starts_set_up(self) -> Flags:
+        """[output]: whether it needs no new set-up in the first production period."""
+        return np.asarray(np.arange(len(self.setup_cost)) == self.initial_setup)
 
 
 @dataclass(frozen=True)
@@ -186,9 +204,11 @@ class Problem:
     order_up_to: bool
     whole_units: bool
     routing_period_length: int = 1
-    # These two are 0, unless `tolerances.py` has moved some limits.
+    added_periods: int = 0  # the last ones, which only look ahead
+    # These three are 0, unless `tolerances.py` has moved some limits.
     cost_offset: float = 0.0  # to add to the cost of any solution
     unfilled: Floats | float = 0.0  # [site]: the volume that order-up-to may leave empty
+    life_tolerance: tuple[float, float] = 0.0, 0.0  # on both lives: absolute, and relative
 
     @property
     def shape(self) -> tuple[int, int, int]:
@@ -231,6 +251,11 @@ class Problem:
         return np.arange(1, self.shape[2] + 1) >= self.routing_period_length
 
     @property
+    def final_period(self) -> int:
+        """The last period of the plan that is carried out."""
+        return self.shape[2] - self.added_periods - 1
+
+    @property
     def collects(self) -> bool:
         """Whether vehicles carry items to the plant, not from it."""
         return self.product is not None
@@ -243,6 +268,12 @@ class Problem:
     def splits(self) -> bool:
         """Whether some site may have several visits in a period."""
         return bool((self.sites.max_visits > 1).any())
+
+    @cached_property
+    def plant_stock_ages(self) -> bool:
+        """Whether some goods must leave a plant in time."""
+        lines, plants = self.lines, self.plants
+        return any(np.any(x.life) for x in lines) or any(np.any(p.least_carried) for p in plants)
 
     @cached_property
     def limits_duration(self) -> bool:

@@ -102,12 +102,15 @@ def trip_duration(problem: Problem, trip: Trip) -> float:
 def needed_setups(problem: Problem, made: Floats) -> Flags:
     """Return the cheapest set-ups that allow `made`.
 
-    A small bucket keeps the line set up through idle periods between two lots of one item.
+    A small bucket keeps the line set up through idle periods between two lots of one item, and
+    from the start to the first lot of the item that it starts with.
     """
     all_setups = made > 0
     for line, setups in zip(problem.lines, np.split(all_setups, len(problem.lines)), strict=True):
         if line.small_bucket:
             busy = np.flatnonzero(setups.any(axis=0))
+            for first in busy[:1]:
+                setups[setups[:, first] & line.starts_set_up, :first] = line.runs[:first]
             for earlier, later in pairwise(busy):
                 same = setups[:, earlier] & setups[:, later]
                 setups[same, earlier:later] = line.runs[earlier:later]

@@ -45,6 +45,44 @@ def most_stock(problem: Problem) -> Floats:
     return np.minimum(units_in(sites.storage[:, None], problem.size), sites.max_stock)
 
 
+def least_stock(problem: Problem) -> Floats:
+    """Return [site, item, period]: what `min_stock` and `final_stock` ask at a period's end."""
+    sites, last = problem.sites, problem.final_period
+    least = sites.min_stock[:, :, None] * problem.limited_periods
+    least[:, :, last] = np.maximum(least[:, :, last], sites.final_stock)
+    return np.asarray(least)
+
+
+def most_fresh_stock(problem: Problem) -> Floats:
+    """Return [site, item, period]: the most that shelf life allows at the end of a period.
+
+    The rule speaks only of periods with a delivery. But what sells in time then also does in each
+    period until the next one, so it holds throughout, unless the stock is all initial stock. It is
+    the same with lost sales, since a stock that runs out is within any limit.
+    """
+    sites = problem.sites
+    if not sites.shelf_life.any() or problem.order_up_to:  # there, it closes periods instead
+        return np.broadcast_to(np.inf, problem.shape)
+    absolute, relative = problem.life_tolerance
+    after_delivery = sold_within_life(problem) * (1 + relative) + absolute
+    fresh = after_delivery - sites.rate + sites.forgiven[:, :, None]
+    return np.maximum(fresh, sites.initial[:, :, None] - np.cumsum(sites.rate, axis=2))
+
+
+def sold_within_life(problem: Problem) -> Floats:
+    """Return [site, item, period]: the demand within the shelf life of a delivery in that period.
+
+    It is infinite where the life outlasts the horizon.
+    """
+    sites, periods = problem.sites, problem.shape[2]
+    sold = np.full(problem.shape, np.inf)
+    for life in np.unique(sites.shelf_life[(sites.shelf_life > 0) & (sites.shelf_life <= periods)]):
+        alike = sites.shelf_life == life
+        windows = np.lib.stride_tricks.sliding_window_view(sites.rate[alike], life, axis=1)
+        sold[alike, : periods - life + 1] = windows.sum(axis=2)
+    return sold
+
+
 def rounded_up(problem: Problem, amounts: Floats) -> Floats:
     """Return the least amounts that can be moved or made, and are no less than these."""
     return np.ceil(amounts - _noise(amounts)) + 0.0 if problem.whole_units else amounts
@@ -77,12 +115,14 @@ def _of_customers(problem: Problem) -> StockLimits:
     initial, sold = sites.initial[:, :, None], np.cumsum(sites.rate, axis=2)
     idle_stock = initial - sold
     limited = problem.limited_periods  # before those, nothing can have been moved
-    floor = excess(sold + sites.min_stock[:, :, None], initial) * limited
+    floor = np.maximum.accumulate(excess(sold + least_stock(problem), initial), axis=2)
     on_delivery = sites.open & problem.check_on_delivery
     checked = idle_stock + sites.rate * on_delivery[:, None, :]
     most_volume = np.where(limited, sites.storage[:, None] - problem.size @ checked, 0.0)
     alone = np.where(limited, most_stock(problem)[:, :, None] - checked, 0.0)
     ceiling = np.minimum(alone, units_in(most_volume[:, None, :], size))
+    if sites.shelf_life.any():
+        ceiling = np.minimum(ceiling, most_fresh_stock(problem) - idle_stock)
     firm = np.isinf(sites.shortage_cost)
     least_volume = problem.size @ (floor * firm[:, :, None])
     return StockLimits(idle_stock, firm, floor, ceiling, least_volume, most_volume)

@@ -15,6 +15,7 @@ from matheur.kernels.model.stock_limits import stock_limits
 
 # The checker's figures. It shares no code with the solvers, so they stand here again.
 ABSOLUTE, OF_A_LIMIT, OF_THE_THROUGHPUT, OF_A_WHOLE_NUMBER = 1e-5, 1e-6, 1e-9, 1e-6
+NEGLIGIBLE = 1e-6  # a delivery or a lot up to this size starts no life
 _SAFE_SHARE = 0.995  # of a tolerance: the rest is for the noise of an LP
 _ROUNDED_UP = 1 + 1e-6  # a small addition to a large stock is held to only seven digits
 FLOAT_NOISE = 1e-14  # relative
@@ -55,6 +56,8 @@ def loosened(problem: Problem) -> Problem:
         floor_tolerance(product_flow) + rounding,
     )
     loose = _with_wider_limits(with_more_stock(problem, additions), 1.0, off_whole)
+    absolute, relative = loose.life_tolerance
+    loose = replace(loose, life_tolerance=(absolute + NEGLIGIBLE * problem.shape[2], relative))
     if not problem.order_up_to:
         return loose
     # The checker counts a stock below 0 as 0, which hides a shortfall in the level as well.
@@ -97,7 +100,8 @@ def tolerances_matter(problem: Problem) -> bool:
         or (sites.max_visits > 1).any()
         or any(np.isfinite(limit).any() for limit in others)
     )
-    if len(problem.size) > 1 or len(problem.plants) > 1 or limited:
+    perishes = sites.shelf_life.any() or problem.plant_stock_ages
+    if len(problem.size) > 1 or len(problem.plants) > 1 or limited or perishes:
         return True
     exact, loose = _amounts(problem), _amounts(loosened(problem))
     finite = np.isfinite(exact)
@@ -111,6 +115,7 @@ def _amounts(problem: Problem) -> Floats:
     sites, plant, line, product = problem.sites, problem.plant, problem.line, problem.product
     periods, size, use = problem.shape[2], problem.size[0], line.capacity_use[0]
     parts = [sites.initial, sites.min_stock, sites.rate, plant.initial, plant.supply]
+    parts += [sites.final_stock, np.asarray(plant.least_stock)]
     per_output = float(product.uses[0] or 1.0) if product else 1.0
     if size > 0:
         parts.append(np.repeat([*sites.storage, plant.storage], periods) / size)
@@ -142,17 +147,22 @@ def _have_common_step(amounts: Floats, smallest: float) -> bool:
 def least_throughput(problem: Problem) -> tuple[Floats, Floats, float]:
     """Return what passes through the sites', the plants' and the product's stock in any plan."""
     sites, product = problem.sites, problem.product
-    at_sites = np.maximum(sites.initial + sites.rate.sum(axis=2), sites.min_stock)
+    at_sites = np.maximum(sites.initial + sites.rate.sum(axis=2), _reserve(sites))
     at_plants = np.array([plant.free_stock[:, -1] for plant in problem.plants])
     if len(at_plants) == 1:
         at_plants += stock_limits(problem).firm_floor[:, :, -1].sum(axis=0)
     return at_sites, at_plants, float(product.initial + product.demand.sum()) if product else 0.0
 
 
+def _reserve(sites: Sites) -> Floats:
+    return np.maximum(sites.min_stock, sites.final_stock)
+
+
 def _most_throughput(problem: Problem) -> tuple[Floats, Floats, float]:
     """Return the same for a plan that moves nothing in vain: all comes in once, and leaves once."""
     at_sites, at_plants, sold = least_throughput(problem)
-    at_sites = at_sites + problem.sites.min_stock
+    at_sites = at_sites + _reserve(problem.sites)
+    at_plants = at_plants + [np.max(plant.least_stock) for plant in problem.plants]
     if problem.order_up_to:
         at_sites = at_sites + problem.sites.storage[:, None] / problem.size
     return 2 * at_sites, 2 * (at_plants + at_sites.sum(axis=0)), 2 * sold
@@ -210,12 +220,16 @@ def _with_wider_limits(problem: Problem, share: float, off_whole: float) -> Prob
         max_stock = wider(place.max_stock, quantities)
         return replace(place, storage=wider(storage, quantities * volume), max_stock=max_stock)
 
+    def laxer(plant: Plant) -> Plant:
+        due = np.asarray(plant.least_carried)
+        return replace(plant, least_carried=np.maximum(2 * due - wider(due, at_plant), 0.0))
+
     min_drop = np.maximum(2 * sites.min_drop - wider(sites.min_drop, volume), 0.0)
     wide = replace(roomier(sites, at_site), min_drop=min_drop)
     return replace(
         problem,
         sites=wide,
-        plants=tuple(roomier(plant, at_plant) for plant in problem.plants),
+        plants=tuple(laxer(roomier(plant, at_plant)) for plant in problem.plants),
         lines=tuple(
             replace(line, capacity=unless_closed(line.capacity, line.capacity_use.sum()))
             for line in problem.lines
@@ -228,4 +242,5 @@ def _with_wider_limits(problem: Problem, share: float, off_whole: float) -> Prob
             max_load=unless_closed(fleet.max_load, on_route),
         ),
         unfilled=problem.unfilled + 2 * (wide.storage - sites.storage) if fills else 0.0,
+        life_tolerance=(wider(0.0, 2 * at_plant), share * OF_A_LIMIT),
     )

@@ -42,7 +42,8 @@ def can_divide(problem: Problem) -> bool:
     """Return whether each trip can be searched apart from the others."""
     sites, ties_quantities = problem.sites, problem.order_up_to or problem.loses_sales
     ties_trips = (sites.max_visits > 1).any() or (problem.fleet.max_routes > 1).any()
-    return not (ties_quantities or ties_trips or len(problem.plants) > 1)
+    ties_plant = problem.plant_stock_ages or any(np.any(p.least_stock) for p in problem.plants)
+    return not (ties_plant or ties_quantities or ties_trips or len(problem.plants) > 1)
 
 
 def divide(network: Network, solution: Solution, count: int, rng: np.random.Generator) -> Division:

@@ -40,7 +40,11 @@ def has_whole_stock(problem: Problem) -> bool:
 
 def _plants_matter(problem: Problem) -> bool:
     """Return whether any plant has a cost or a limit that a plan could meet."""
-    if problem.collects or any(line.runs.any() for line in problem.lines):
+    if (
+        problem.collects
+        or problem.plant_stock_ages
+        or any(line.runs.any() for line in problem.lines)
+    ):
         return True
     sites, plants = problem.sites, problem.plants
     if any(p.holding_cost.any() or min(p.storage, p.max_stock.min()) < np.inf for p in plants):
@@ -48,7 +52,7 @@ def _plants_matter(problem: Problem) -> bool:
     if problem.order_up_to or sites.min_drop.any():  # sites may take more than they need
         return True
     needed = rounded_up(problem, stock_limits(problem).floor[:, :, -1]).sum(axis=0)
-    return any((plant.free_stock[:, 0] < needed * (1 - 1e-12)).any() for plant in plants)
+    return any((plant.spare_stock.min(axis=1) < needed * (1 - 1e-12)).any() for plant in plants)
 
 
 def _has_one_way_to_serve(problem: Problem) -> bool:

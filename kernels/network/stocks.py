@@ -6,7 +6,15 @@ from matheur.kernels.model.problem import Flags, Floats, Plant, Problem, units_i
 from matheur.kernels.model.stock_limits import StockLimits, rounded_down, rounded_up, volume_of
 from matheur.kernels.network.rules import has_whole_stock
 from matheur.kernels.search.native.bundles import Records
-from matheur.kernels.search.state.inputs import BOUND, CALENDAR, ITEM, PLANT, PLANT_ITEM, Stocks
+from matheur.kernels.search.state.inputs import (
+    BOUND,
+    CALENDAR,
+    ITEM,
+    PLANT,
+    PLANT_FLOOR,
+    PLANT_ITEM,
+    Stocks,
+)
 
 _LEAST_NOISE, _RELATIVE_NOISE = 1e-7, 1e-14
 
@@ -28,6 +36,7 @@ def build_stocks(problem: Problem, limits: StockLimits) -> Stocks:
         item_lists=np.ascontiguousarray(np.argsort(~handles, axis=1, kind="stable")),
         plants=_plants(problem),
         plant_items=_plant_items(problem),
+        plant_floors=_plant_floors(problem),
         line_capacity=np.array([line.capacity for line in problem.lines], float),
         free_stock=np.array([plant.free_stock for plant in problem.plants], float),
         period_length=problem.shape[2] // max(production_periods, 1),
@@ -48,6 +57,15 @@ def _plant_items(problem: Problem) -> Records:
         table[field] = [getattr(plant, field) for plant in problem.plants]
     for field in () if problem.collects else ("unit_cost", "setup_cost", "capacity_use"):
         table[field] = [getattr(line, field) for line in problem.lines]
+    for row, line in zip(table, () if problem.collects else problem.lines, strict=False):
+        row["life"], row["starts_set_up"] = line.life, line.starts_set_up
+    return table
+
+
+def _plant_floors(problem: Problem) -> Records:
+    table = np.zeros((len(problem.plants), *problem.shape[1:]), PLANT_FLOOR)
+    for row, plant in zip(table, problem.plants, strict=True):
+        row["stock"], row["carried"] = plant.least_stock, plant.least_carried
     return table
 
 
@@ -57,8 +75,13 @@ def _handled_items(problem: Problem) -> Flags:
     if problem.collects:
         also = sites.initial > 0
     else:  # stock that a plant has anyway may be cheaper to hold anywhere
-        at_hand = sum(plant.free_stock[:, -1] * _minds_stock(plant) for plant in problem.plants)
-        also = (sites.min_stock > 0) | (at_hand > 0) | (sites.min_drop > 0)[:, None]
+        ages, plants = problem.plant_stock_ages, problem.plants
+        at_hand = sum(plant.free_stock[:, -1] * (_minds_stock(plant) | ages) for plant in plants)
+        also = (
+            (sites.min_stock + sites.final_stock > 0)
+            | (at_hand > 0)
+            | (sites.min_drop > 0)[:, None]
+        )
     return np.asarray((sites.rate > 0).any(axis=2) | also | (len(problem.size) == 1))
 
 

@@ -11,10 +11,22 @@ from matheur.arrays.enough import with_enough_stock, with_enough_vehicles
 from matheur.changes import ChangeCost
 from matheur.instance import records
 from matheur.instance.records import Production
+from matheur.instance.restated import aging_stock, final_period
 from matheur.instance.routing import Instance
 from matheur.instance.values import by_period, for_item, for_item_by_period
 from matheur.kernels.model.near_misses import with_rounding_forgiven
-from matheur.kernels.model.problem import Fleet, Floats, Ints, Line, Plant, Problem, Product, Sites
+from matheur.kernels.model.problem import (
+    Flags,
+    Fleet,
+    Floats,
+    Ints,
+    Line,
+    Plant,
+    Problem,
+    Product,
+    Sites,
+)
+from matheur.kernels.model.stock_limits import sold_within_life
 from matheur.kernels.model.tolerances import limit_tolerance
 
 _NO_LIMIT = 10**9  # on vehicles, routes or visits, until `with_enough_vehicles` has cut it down
@@ -45,12 +57,29 @@ def to_problem(instance: Instance) -> Problem:
         order_up_to=fills,
         whole_units=instance.whole_units,
         routing_period_length=instance.routing_period_length,
+        added_periods=instance.periods - final_period(instance),
     )
+    if fills and sites.shelf_life.any():
+        sites.open[_would_spoil_if_filled(problem)] = False
     if problem.timed:
         problem = replace(problem, travel_time=travel_time_matrix(instance, distance))
     problem = with_enough_vehicles(problem, _NO_LIMIT)
     problem = with_enough_stock(problem, [plant.unlimited for plant in plants])
     return with_rounding_forgiven(problem)
+
+
+def _would_spoil_if_filled(problem: Problem) -> Flags:
+    """Return [site, period]: whether order-up-to would bring more than sells within its life."""
+    sites, sold = problem.sites, sold_within_life(problem)[:, 0]
+    full, rate = sites.storage[:, None] / problem.size[0], sites.rate[:, 0]
+    untouched = sites.initial - np.cumsum(rate, axis=1) + rate  # if it is still full, nothing comes
+    return np.asarray((full > sold + limit_tolerance(sold)) & (untouched < full))
+
+
+def _lives(instance: Instance, key: str) -> Ints:
+    """Return [item]: a life in periods, or 0 if it never ends within the horizon."""
+    lives = np.array([getattr(item, key) or 0 for item in instance.items])
+    return np.where(lives <= instance.periods, lives, 0)
 
 
 def _counts(values: Iterable[int | None]) -> Ints:
@@ -133,18 +162,26 @@ def _sites(instance: Instance) -> Sites:
         min_drop=_limits(site.min_drop for site in sites),
         max_visits=_counts(site.max_visits for site in sites),
         allows=allows,
+        final_stock=table("final_stock"),
+        shelf_life=np.tile(_lives(instance, "shelf_life"), (len(sites), 1)),
         forgiven=np.zeros(rate.shape[:2]),
     )
 
 
 def _plant(instance: Instance, plant: records.Plant) -> Plant:
     items = _item_ids(instance)
+    least_stock, least_carried = np.zeros((2, len(items), instance.periods))
+    least_stock[:, final_period(instance) - 1] = _per_item(plant.final_stock, items)
+    for aging in (aging for aging in aging_stock(instance) if aging.plant == plant.id):
+        least_carried[items.index(aging.item), aging.period - 1] = aging.quantity
     return Plant(
         initial=_per_item(plant.initial, items),
         holding_cost=_per_item(plant.holding_cost, items),
         supply=_per_item_and_period(plant.supply, items, instance.periods),
         storage=np.inf if plant.storage is None else plant.storage,
         max_stock=_per_item(plant.max_stock, items, None),
+        least_stock=least_stock,
+        least_carried=least_carried,
     )
 
 
@@ -162,6 +199,8 @@ def _line(instance: Instance, production: Production | None) -> Line:
         unit_cost=_per_item(line.unit_cost, outputs),
         small_bucket=line.bucket == "small",
         lead_time=line.lead_time,
+        life=_lives(instance, "plant_life") if production and not instance.product else 0,
+        initial_setup=outputs.index(line.initial_setup) if line.initial_setup else None,
     )
 
 

@@ -6,6 +6,7 @@ from itertools import accumulate
 
 import numpy as np
 
+from matheur.instance.restated import final_period
 from matheur.instance.truckload import Centre, TruckloadInstance, TruckloadPlant
 from matheur.instance.values import by_period
 from matheur.kernels.model.problem import Ints
@@ -41,11 +42,11 @@ def to_network(instance: TruckloadInstance) -> Network:
         return Store(mine, lag[mine], own, np.array([*map(own.index, loads)], np.int64), *band)
 
     sources = tuple(
-        store(np.flatnonzero(plant == number), 0 * transit, _band(place, instance.periods, slack))
+        store(np.flatnonzero(plant == number), 0 * transit, _band(instance, place, slack))
         for number, place in enumerate(instance.plants)
     )
     sinks = tuple(
-        store(np.flatnonzero(centre == number), transit - 1, _band(place, instance.periods, slack))
+        store(np.flatnonzero(centre == number), transit - 1, _band(instance, place, slack))
         for number, place in enumerate(instance.centres)
     )
     cost = 2.0 * transit * np.array([kind.cost_per_period for kind in instance.trucks])[truck]
@@ -90,8 +91,9 @@ def _running_sum(amounts: Iterable[float], start: Fraction) -> list[Fraction]:
     return list(accumulate(map(_exact, amounts), initial=start))[1:]
 
 
-def _band(place: TruckloadPlant | Centre, periods: int, slack: Fraction) -> Band:
+def _band(instance: TruckloadInstance, place: TruckloadPlant | Centre, slack: Fraction) -> Band:
     """Return the least and the most that can have left a plant, or reached a centre."""
+    periods, last, kept = instance.periods, final_period(instance) - 1, _exact(place.final_stock)
     storage = None if place.storage is None else _exact(place.storage)
     over = Fraction(0) if storage is None else slack + _OF_A_LIMIT * storage
     room = None if storage is None else storage + over
@@ -99,12 +101,15 @@ def _band(place: TruckloadPlant | Centre, periods: int, slack: Fraction) -> Band
         made = _running_sum(by_period(place.supply, periods), _exact(place.initial))
         low = tuple(Fraction(0) if room is None else total - room for total in made)
         short = slack + _OF_THE_THROUGHPUT * 2 * made[-1]  # all comes in once, and leaves once
-        return low, tuple(total + short for total in made), float(max(short, over))
+        most = [total + short for total in made]
+        most[: last + 1] = [min(total, most[last] - kept) for total in most[: last + 1]]
+        return low, tuple(most), float(max(short, over))
     sold = _running_sum(by_period(place.demand, periods), Fraction(0))
     given = _running_sum(by_period(place.incoming, periods), _exact(place.initial))
     needed = [total - had for total, had in zip(sold, given, strict=True)]
-    short = slack + _OF_THE_THROUGHPUT * (sold[-1] + max(sold[-1], given[-1]))
+    short = slack + _OF_THE_THROUGHPUT * (sold[-1] + max(sold[-1] + kept, given[-1]))
     high = None if room is None else tuple(total + room for total in needed)
+    needed[last] += kept
     return tuple(total - short for total in needed), high, float(max(short, over))
 
 

@@ -6,8 +6,12 @@ from matheur.checker import check
 from matheur.checker.stocks import volume_before
 from matheur.checker.verdict import Verdict, limit_tolerance
 from matheur.instance import AnyInstance, Instance
+from matheur.instance.records import Site
+from matheur.instance.values import for_item, for_item_by_period
 from matheur.plan import Plan
 from matheur.wording import amount, amounts_apart, counted, period_name
+
+_NEXT_TO_NOTHING = 0.1  # of a period's usual demand
 
 
 def remarks(instance: AnyInstance, plan: Plan, verdict: Verdict | None = None) -> list[str]:
@@ -15,6 +19,36 @@ def remarks(instance: AnyInstance, plan: Plan, verdict: Verdict | None = None) -
     if not isinstance(instance, Instance) or plan.is_absent:
         return []
     return [*_overfilled(instance, plan, verdict), *_fractions(instance, plan)]
+
+
+def empty_ending(instance: AnyInstance, plan: Plan) -> list[str]:
+    """Return a note if a plan leaves most customers with nothing, and nobody has asked for more."""
+    if not isinstance(instance, Instance) or "look_ahead" in instance.model_fields_set:
+        return []
+    customers = [site for site in instance.sites if site.demand]
+    if instance.periods == 1 or not customers:
+        return []
+    stock = check(instance, plan).stock
+    empty = sum(_ends_empty(instance, site, stock) for site in customers)
+    if 2 * empty <= len(customers):
+        return []
+    return [
+        f"The plan leaves {empty} of {counted(len(customers), 'site')} with nothing to spare at the"
+        " end, which makes the periods after it dear or impossible. If the business goes on, set"
+        " look_ahead to a few periods."
+    ]
+
+
+def _ends_empty(instance: Instance, site: Site, stock: dict[tuple[str, str], list[float]]) -> bool:
+    spare = []
+    for item in (item.id for item in instance.items):
+        if for_item(site.final_stock, item, 0.0):
+            return False
+        demand = for_item_by_period(site.demand, item, len(instance.routing_periods))
+        if any(demand):
+            left = stock[site.id, item][-1] - for_item(site.min_stock, item, 0.0)
+            spare.append(left * len(demand) / sum(demand))
+    return bool(spare) and max(spare) < _NEXT_TO_NOTHING
 
 
 def _overfilled(instance: Instance, plan: Plan, verdict: Verdict | None) -> Iterator[str]:

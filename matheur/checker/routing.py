@@ -94,6 +94,7 @@ def _check_production(instance: Instance, owner: Plant, lots: list[Lot], audit: 
             what = f"the number of items on the line{where}"
             audit.at_most("small bucket", plant, period, what, len(set(paid)), 1)
             kept = {lot.item for lot in lots_in.get(period - line.period_length, ())}
+            kept |= {line.initial_setup} if line.initial_setup and period == 1 else set()
             paid = sorted(set(paid) - kept)
         audit.costs["setup"] += sum(for_item(line.setup_cost, item, 0.0) for item in paid)
 

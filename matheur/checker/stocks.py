@@ -3,8 +3,11 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
+from matheur.checker.freshness import check_aging_stock, check_plant_life, check_shelf_life
 from matheur.checker.verdict import Audit, limit_tolerance
+from matheur.instance import AnyInstance
 from matheur.instance.records import Location, Plant, Product, Production, Site
+from matheur.instance.restated import aging_stock, final_period
 from matheur.instance.routing import Instance
 from matheur.instance.values import by_period, for_item, for_item_by_period
 from matheur.plan import Plan
@@ -46,6 +49,11 @@ def check_stocks(instance: Instance, plan: Plan, audit: Audit) -> None:
         _check_product(instance, instance.product, made[0][instance.product.id], audit)
 
 
+def throughput(initial: float, flows: tuple[Sequence[float], Sequence[float]]) -> float:
+    """Return all that passes through a stock, with which the tolerance on its floors grows."""
+    return initial + sum(flows[0]) + sum(flows[1])
+
+
 def replay(
     audit: Audit,
     owner: str,
@@ -57,18 +65,31 @@ def replay(
     rule: str = "min_stock",
 ) -> Series:
     """Return the end-of-period levels of a stock, given what comes in and what goes out."""
-    throughput = stock + sum(flows[0]) + sum(flows[1])
-    levels = []
+    passing, levels = throughput(stock, flows), []
     for period, (arrives, leaves, floor) in enumerate(zip(*flows, floors, strict=True), start=1):
         stock += arrives - leaves
         if stock < floor:
             if shortage_cost is None:
-                audit.at_least(rule, owner, period, what, stock, floor, throughput)
+                audit.at_least(rule, owner, period, what, stock, floor, passing)
             else:
                 audit.costs["shortage"] -= shortage_cost * stock
                 stock = 0.0
         levels.append(stock if stock > 0 else 0.0)
     return levels
+
+
+def check_final_stock(
+    instance: AnyInstance,
+    audit: Audit,
+    owner: str,
+    what: str,
+    levels: Series,
+    least: float,
+    passing: float,
+) -> None:
+    """Require `least` at the end of the last period. A stock below 0 is already a stock-out."""
+    period, what = final_period(instance), f"{what}, which must keep its final_stock,"
+    audit.at_least("final_stock", owner, period, what, levels[period - 1], least, passing)
 
 
 def _check_site(instance: Instance, site: Site, moved: list[Series], audit: Audit) -> None:
@@ -87,15 +108,18 @@ def _check_site(instance: Instance, site: Site, moved: list[Series], audit: Audi
             flows = quantities, demand
         floors = [0.0] * periods
         floors[charged] = [for_item(site.min_stock, item.id, 0.0)] * (periods // length)
-        levels = replay(
-            audit,
-            site.id,
+        what, initial = (
             f'the stock of "{item.id}" at "{site.id}"',
             for_item(site.initial, item.id, 0.0),
-            flows,
-            floors,
-            for_item(site.shortage_cost, item.id, None),
         )
+        shortage_cost = for_item(site.shortage_cost, item.id, None)
+        levels = replay(audit, site.id, what, initial, flows, floors, shortage_cost)
+        if final := for_item(site.final_stock, item.id, 0.0):
+            check_final_stock(
+                instance, audit, site.id, what, levels, final, throughput(initial, flows)
+            )
+        if item.shelf_life:
+            check_shelf_life(item, site.id, [initial, *levels], quantities, flows[1], audit)
         audit.stock[site.id, item.id] = levels
         audit.costs["holding"] += for_item(site.holding_cost, item.id, 0.0) * sum(levels[charged])
     stocks = [audit.stock[site.id, item.id] for item in instance.items]
@@ -105,7 +129,7 @@ def _check_site(instance: Instance, site: Site, moved: list[Series], audit: Audi
 def _own_items(instance: Instance, site: Site) -> set[str]:
     """Return the items that a site may have, need or supply. With many items, these are few."""
     own: set[str] = set()
-    for given in site.initial, site.min_stock, site.demand, site.supply:
+    for given in site.initial, site.min_stock, site.final_stock, site.demand, site.supply:
         if given:
             own.update(given if isinstance(given, dict) else (i.id for i in instance.items))
     return own
@@ -198,13 +222,22 @@ def _check_plant(
         supply = for_item_by_period(plant.supply, item.id, instance.periods)
         what = f'the stock of "{item.id}" at "{plant.id}"'
         floors = [0.0] * instance.periods
+        held = what
         if line.lead_time:
-            what, floors = f"{what}, which must still hold the new lot,", arrives
+            held, floors = f"{what}, which must still hold the new lot,", arrives
         flows = [a + b for a, b in zip(arrives, supply, strict=True)], leaves
         initial = for_item(plant.initial, item.id, 0.0)
-        levels = replay(audit, plant.id, what, initial, flows, floors, rule="lead time")
+        levels = replay(audit, plant.id, held, initial, flows, floors, rule="lead time")
+        if final := for_item(plant.final_stock, item.id, 0.0):
+            check_final_stock(
+                instance, audit, plant.id, what, levels, final, throughput(initial, flows)
+            )
+        check_plant_life(item, plant.id, levels, arrives, leaves, audit)
         stock[item.id] = levels
         audit.costs["holding"] += for_item(plant.holding_cost, item.id, 0.0) * sum(levels)
+    for aging in aging_stock(instance):
+        if aging.plant == plant.id:
+            check_aging_stock(aging, carried[aging.item], audit)
     every = range(1, instance.periods + 1)
     _check_storage(instance, plant, list(stock.values()), audit, every)
 

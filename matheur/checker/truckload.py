@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from matheur.checker.names import late_period, unknown_id
-from matheur.checker.stocks import replay
+from matheur.checker.stocks import check_final_stock, replay, throughput
 from matheur.checker.verdict import Audit, Verdict
 from matheur.errors import refuse
 from matheur.instance.truckload import TruckloadInstance
@@ -32,6 +32,9 @@ def check_truckload(instance: TruckloadInstance, plan: Plan) -> Verdict:
             what = f'the stock at "{store.id}"'
             levels = replay(audit, store.id, what, store.initial, flows, [0.0] * periods)
             audit.stock[store.id, kind] = levels
+            if final := store.final_stock:
+                passing = throughput(store.initial, flows)
+                check_final_stock(instance, audit, store.id, what, levels, final, passing)
             for period, level in enumerate(levels, start=1):
                 audit.at_most("storage", store.id, period, what, level, store.storage)
     return audit.verdict()

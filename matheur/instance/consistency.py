@@ -9,12 +9,12 @@ import numpy as np
 
 from matheur.instance.fields import RoutingFields
 from matheur.instance.limits import MOST_ROUTING_PLANTS
-from matheur.instance.records import Location, Plant, Production, Vehicle
+from matheur.instance.records import Item, Location, Plant, Production, Vehicle
 from matheur.instance.values import for_item
 from matheur.validation import Record, suggestion
 
-R = TypeVar("R", bound=Location | Vehicle)
-_STOCK_KEYS = ("storage", "initial", "holding_cost", "supply", "max_stock")
+R = TypeVar("R", bound=Item | Location | Vehicle)
+_STOCK_KEYS = ("storage", "initial", "holding_cost", "supply", "max_stock", "final_stock")
 
 
 def inconsistencies(instance: RoutingFields) -> Iterator[str]:
@@ -34,6 +34,7 @@ def inconsistencies(instance: RoutingFields) -> Iterator[str]:
     yield from _list_lengths(instance)
     yield from _closed_periods(instance)
     yield from _plant_rules(instance)
+    yield from _initial_setups(instance)
     yield from _site_rules(instance)
     yield from _windows(instance)
     yield from _fleet_rules(instance)
@@ -107,9 +108,11 @@ def _keys_of_the_other_problem(instance: RoutingFields) -> Iterator[str]:
     top_level, of_production, of_sites = ["product"], ["uses"], ["supply"]
     if instance.problem == "assembly":
         top_level = ["routing_period_length", "storage_check", "policy"]
-        of_production = ["bucket", "capacity_use", "lead_time", "period_length"]
-        of_sites = ["demand", "shortage_cost", "release"]
-        yield from _refuse("plant.", instance.plant, ["unlimited"], instance.problem)
+        of_production = ["bucket", "capacity_use", "lead_time", "period_length", "initial_setup"]
+        of_sites = ["demand", "shortage_cost", "release", "final_stock"]
+        yield from _refuse("plant.", instance.plant, ["unlimited", "final_stock"], instance.problem)
+        for place, item in _listed("items", instance.items):
+            yield from _refuse(f"{place}.", item, ["shelf_life", "plant_life"], instance.problem)
         if instance.product is None:
             yield "product: is required in assembly"
         for key in ("setup_cost", "unit_cost"):
@@ -174,6 +177,15 @@ def _plant_rules(instance: RoutingFields) -> Iterator[str]:
             yield from _refuse("", instance, ["production"], "an unlimited plant")
 
 
+def _initial_setups(instance: RoutingFields) -> Iterator[str]:
+    for place, line in _lines(instance):
+        if line.initial_setup is not None and instance.problem != "assembly":
+            key = f"{place}.initial_setup"
+            yield from unknown_name(key, "item", line.initial_setup, instance.made_items)
+            if line.bucket != "small":
+                yield f'{key}: needs the bucket "small", since a big one keeps no set-up'
+
+
 def _site_rules(instance: RoutingFields) -> Iterator[str]:
     fills = instance.policy == "order-up-to"
     if fills and (len(instance.items) != 1 or instance.items[0].size == 0):
@@ -188,8 +200,9 @@ def _site_rules(instance: RoutingFields) -> Iterator[str]:
             yield from unknown_name(f"{place}.vehicles", "vehicle", name, fleet)
         for item in instance.items if site.shortage_cost is not None else ():
             may_run_out = for_item(site.shortage_cost, item.id, None) is not None
-            if may_run_out and for_item(site.min_stock, item.id, 0.0) > 0:
-                yield f'{place}: "{item.id}" cannot have both a shortage_cost and a min_stock'
+            for key in ("min_stock", "final_stock") if may_run_out else ():
+                if for_item(getattr(site, key), item.id, 0.0) > 0:
+                    yield f'{place}: "{item.id}" cannot have both a shortage_cost and a {key}'
 
 
 def _windows(instance: RoutingFields) -> Iterator[str]:

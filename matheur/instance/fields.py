@@ -7,7 +7,7 @@ from pydantic import Field
 from matheur.errors import InputError
 from matheur.instance.provenance import Sourced
 from matheur.instance.records import Distance, Item, Plant, Product, Production, Site, Vehicle
-from matheur.instance.values import Amount, Dates, Matrix, PositiveCount, V, by_period
+from matheur.instance.values import Amount, Count, Dates, Matrix, PositiveCount, V, by_period
 
 
 class RoutingFields(Sourced):
@@ -15,6 +15,7 @@ class RoutingFields(Sourced):
     problem: Literal["distribution", "assembly"] = "distribution"
     name: str = ""
     periods: PositiveCount
+    look_ahead: Count = 0
     dates: Dates | None = None
     items: tuple[Item, ...] = Field(default_factory=lambda: (Item(id="product"),))
     production: Production | None = None

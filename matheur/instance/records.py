@@ -23,6 +23,8 @@ class Item(Record):
     id: Id
     size: Amount = 1.0
     weight: Amount = 0.0
+    shelf_life: PositiveCount | None = None
+    plant_life: PositiveCount | None = None
 
 
 class Production(Record):
@@ -36,6 +38,7 @@ class Production(Record):
     period_length: PositiveCount = 1
     lead_time: Annotated[Count, Field(le=1)] = 0
     uses: PerItem[Amount] = 1.0
+    initial_setup: Id | None = None
 
 
 class Product(Record):
@@ -61,6 +64,7 @@ class Location(Record):
     holding_cost: PerItem[Amount] = 0.0
     supply: PerItem[PerPeriod[Amount]] = 0.0
     max_stock: PerItem[Amount | None] = None
+    final_stock: PerItem[Amount] = 0.0
     closed: tuple[PositiveCount, ...] = ()
 
 

@@ -1,9 +1,10 @@
-"""Which of the rules for clocks, loads and plants an instance has."""
+"""Which of the rules for clocks, loads, plants and stock over time an instance has."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from matheur.instance.fields import RoutingFields
+from matheur.instance.records import Location
 from matheur.instance.values import for_item
 from matheur.validation import Record
 
@@ -18,9 +19,15 @@ _OF_LOADS = {
     "fleet[].": ("max_weight", "max_load"),
 }
 _OF_PLANTS = {"": ("plants",), "plant.": ("unlimited", "closed"), "fleet[].": ("plant",)}
+_OF_STOCK_OVER_TIME = {
+    "items[].": ("shelf_life", "plant_life"),
+    "plant.": ("final_stock",),
+    "sites[].": ("final_stock",),
+    "production.": ("initial_setup",),
+}
 KEYS_OF_OPERATIONS = frozenset(
     prefix + name
-    for group in (_OF_THE_CLOCK, _OF_LOADS, _OF_PLANTS)
+    for group in (_OF_THE_CLOCK, _OF_LOADS, _OF_PLANTS, _OF_STOCK_OVER_TIME)
     for prefix, names in group.items()
     for name in names
 )
@@ -38,6 +45,14 @@ def rules_in_use(instance: RoutingFields) -> tuple[str, ...]:
     def limits_an_item(value: Any) -> bool:
         return value is not None and any(for_item(value, i.id, None) is not None for i in items)
 
+    def ends_with_stock(places: Iterable[Location]) -> bool:
+        kept = (place.final_stock for place in places)
+        return any(any(value.values()) if isinstance(value, dict) else value for value in kept)
+
+    def expires(life: int | None) -> bool:
+        return life is not None and life <= instance.periods
+
+    lines = [plant.production for plant in instance.all_plants if plant.production]
     used = {
         "plants": bool(instance.plants),
         "plant.max_stock": any(limits_an_item(plant.max_stock) for plant in instance.all_plants),
@@ -56,6 +71,11 @@ def rules_in_use(instance: RoutingFields) -> tuple[str, ...]:
         "fleet[].cost_per_time": any(vehicle.cost_per_time for vehicle in fleet),
         "fleet[].max_weight": weighs and any(v.max_weight is not None for v in fleet),
         "fleet[].max_load": any(limits_an_item(vehicle.max_load) for vehicle in fleet),
+        "items[].shelf_life": any(expires(item.shelf_life) for item in items),
+        "items[].plant_life": bool(lines) and any(expires(item.plant_life) for item in items),
+        "plant.final_stock": ends_with_stock(instance.all_plants),
+        "sites[].final_stock": ends_with_stock(sites),
+        "production.initial_setup": any(line.initial_setup for line in lines),
     }
     return tuple(rule for rule, is_used in used.items() if is_used)
 

@@ -30,6 +30,7 @@ class TruckloadPlant(Record):
     initial: Amount = 0.0
     supply: PerPeriod[Amount] = 0.0
     storage: Amount | None = None
+    final_stock: Amount = 0.0
     trucks: tuple[Id, ...] | None = None
 
 
@@ -41,6 +42,7 @@ class Centre(Record):
     demand: PerPeriod[Amount] = 0.0
     incoming: PerPeriod[Amount] = 0.0
     storage: Amount | None = None
+    final_stock: Amount = 0.0
 
 
 class Lane(Record):
@@ -61,6 +63,7 @@ class TruckloadInstance(Sourced):
     problem: Literal["truckload"] = "truckload"
     name: str = ""
     periods: PositiveCount
+    look_ahead: Count = 0
     dates: Dates | None = None
     trucks: tuple[Truck, ...]
     plants: tuple[TruckloadPlant, ...]
@@ -85,7 +88,7 @@ class TruckloadInstance(Sourced):
 
 def _keys_for_routes(fields: object) -> Iterator[str]:
     """Name the rules of routing for what they are, since they are no misspelt keys."""
-    keys = {key.rpartition(".")[2] for key in KEYS_OF_OPERATIONS}
+    keys = {key.rpartition(".")[2] for key in KEYS_OF_OPERATIONS} - {"final_stock"}
     for table in "trucks", "plants", "centres":
         rows = fields.get(table) if isinstance(fields, Mapping) else None
         for number, row in enumerate(rows if isinstance(rows, list | tuple) else ()):

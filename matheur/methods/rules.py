@@ -8,17 +8,17 @@ def _keys(prefix: str, names: str) -> set[str]:
     return {prefix + name for name in names.split()}
 
 
-_LOCATION = "id x y lat lon storage initial holding_cost supply"
+_LOCATION = "id x y lat lon storage initial holding_cost supply final_stock"
 
 # What every method supports. A key that is not listed here, such as one that has just been added
 # to the format, is refused by each method that does not name it in the registry.
 BASIC_RULES = frozenset(
     _keys("", "version problem name periods dates items production product plant sites fleet")
     | _keys("", "distance travel_time speed routing_period_length storage_check policy whole_units")
-    | {"time_unit"}
-    | _keys("items[].", "id size")
+    | _keys("", "time_unit look_ahead added_periods aging_stock")
+    | _keys("items[].", "id size shelf_life plant_life")
     | _keys("production.", "capacity capacity_use setup_cost unit_cost bucket period_length")
-    | _keys("production.", "lead_time uses")
+    | _keys("production.", "lead_time uses initial_setup")
     | _keys("product.", "id demand initial storage holding_cost")
     | _keys("plant.", _LOCATION)
     | _keys("sites[].", f"{_LOCATION} demand min_stock shortage_cost service_time closed")

@@ -180,7 +180,7 @@ def test_layouts_of_demand(tables, tmp_path):
             'no row for "b"',
         ),
         ({"fleet": "id,count,Compartments\nvan,1,5"}, 'in a table "compartments"'),
-        ({"settings": "setting,value\nperiods,2\nlook_ahead,2"}, "add periods"),
+        ({"items": "id,Best before\nmilk,3"}, "give each item a shelf_life"),
     ],
 )
 def test_what_was_probably_forgotten_is_warned_of(tables, warning, tmp_path):
@@ -192,7 +192,6 @@ def test_what_was_probably_forgotten_is_warned_of(tables, warning, tmp_path):
     [
         ("truck_per_row", "if the row is one vehicle, give it a count of 1"),
         ("site_without_demand", "no demand is given for"),
-        ("shelf_life", "does not support shelf life"),
     ],
 )
 def test_warnings_reach_the_report_and_the_plan(name, warning, tmp_path):
@@ -207,10 +206,10 @@ def test_warnings_reach_the_report_and_the_plan(name, warning, tmp_path):
 
 
 def test_warnings_stay_with_an_instance_but_are_no_part_of_it():
-    instance = read_sheet("shelf_life.xlsx")[0]
+    instance = read_sheet("site_without_demand.xlsx")[0]
     assert instance == matheur.Instance(**instance.model_dump(exclude_unset=True))
     summary = matheur.to_tables(instance.replace(name="x"), matheur.Plan())["summary"]
-    assert "shelf life" in summary[-1]["value"]
+    assert "no demand is given" in summary[-1]["value"]
 
 
 def test_demand_for_each_part_is_explained():

@@ -166,14 +166,14 @@ def test_a_start_may_name_what_is_gone():
     ],
 )
 def test_an_invalid_start_is_repaired_with_a_note(instance, start, cost, fault):
-    result = matheur.solve(instance, start=start, **ENOUGH)
+    result = matheur.solve(instance, start=start, look_ahead=0, **ENOUGH)
     assert result.cost == cost
     assert [fault in note for note in result.notes] == [True]
 
 
 @pytest.mark.parametrize("instance", [SHOP, TRUCKS])
 def test_an_unknown_family_is_refused_before_the_solve(instance, monkeypatch):
-    monkeypatch.setattr("matheur.runners.solving.Supervisor", None)
+    monkeypatch.setattr("matheur.runners.horizons.Supervisor", None)
     assert "without: " in refusal(matheur.solve, instance, without=["lot-covers"])
 
 

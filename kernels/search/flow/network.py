@@ -18,7 +18,7 @@ from matheur.kernels.search.flow.vertices import (
     plant_vertex,
 )
 from matheur.kernels.search.native.routines import routine_if
-from matheur.kernels.search.production.lots import lot_limit
+from matheur.kernels.search.production.lots import lot_limit, most_fresh, spare_stock
 from matheur.kernels.search.state.amounts import excess, round_down
 from matheur.kernels.search.state.draft import OVERLOAD, PLANT_LIMITS
 from matheur.kernels.search.state.random_numbers import uniform
@@ -84,7 +84,7 @@ def _add_plant(state: State, plant: int, item: int) -> None:
     for period in range(periods):
         store, here = state.draft.stores[plant, item, period], plant_vertex(state, plant, period)
         onward = here + 1 if period + 1 < periods else OUTSIDE
-        kept = round_down(state, store.stock - lead_time * store.made)
+        kept = round_down(state, spare_stock(state, plant, item, period))
         fits, over = _units_in_store(state, plant, item, period)
         over = min(over, kept)
         if fits < np.inf:
@@ -92,7 +92,7 @@ def _add_plant(state: State, plant: int, item: int) -> None:
         add_arc(graph, here, onward, terms.holding_cost, fits, kept - over)
         # An idle set-up stays idle: its cost is not in the flow.
         is_in_use = store.made > stocks.noise or terms.setup_cost == 0 or short > stocks.noise
-        if store.set_up and is_in_use:
+        if store.set_up and is_in_use and not (lead_time and onward == OUTSIDE):
             cost = terms.unit_cost + lead_time * terms.holding_cost
             spare = lot_limit(state, plant, item, period) - store.made
             add_arc(graph, OUTSIDE, onward if lead_time else here, cost, spare, store.made)
@@ -104,7 +104,8 @@ def _units_in_store(state: State, plant: int, item: int, period: int) -> tuple[f
     stocks, volume = state.stocks, state.draft.lines[plant, period].stock_volume
     size, stock = stocks.items[item].unit_size, state.draft.stores[plant, item, period].stock
     fits, over = _units_under(state, volume, stocks.plants[plant].storage, size)
-    in_tank, over_tank = _units_under(state, stock, stocks.plant_items[plant, item].max_stock, 1.0)
+    most = min(stocks.plant_items[plant, item].max_stock, most_fresh(state, plant, item, period))
+    in_tank, over_tank = _units_under(state, stock, most, 1.0)
     return min(fits, in_tank), max(over, over_tank)
 
 

@@ -6,7 +6,7 @@ are given, and show only as a drain on the components' free stock.
 
 import numpy as np
 
-from matheur.kernels.jit import inline
+from matheur.kernels.jit import helper, inline
 from matheur.kernels.search.native.routines import routine
 from matheur.kernels.search.state.amounts import excess, round_down
 from matheur.kernels.search.state.draft import PLANT_LIMITS
@@ -24,8 +24,7 @@ def run_plants(state: State, first_item: int) -> None:
             lines[plant, period].stock_volume = 0.0
         for turn in range(first_item, first_item + items):
             item = turn if turn < items else turn - items
-            _find_requirements(state, plant, item)
-            _produce(state, plant, item)
+            _produce(state, plant, item, _find_requirements(state, plant, item))
         storage = state.stocks.plants[plant].storage
         for period in range(lines.shape[1]):
             breach.excess += excess(lines[plant, period].stock_volume, storage)
@@ -44,25 +43,52 @@ def lot_limit(state: State, plant: int, item: int, period: int) -> float:
 
 
 @inline
-def _find_requirements(state: State, plant: int, item: int) -> None:
-    """Set the stock if nothing were made, and how much must be ready by each period."""
+def spare_stock(state: State, plant: int, item: int, period: int) -> float:
+    """Return the stock at a period's end that could have left, and need not be kept."""
+    stocks, store = state.stocks, state.draft.stores[plant, item, period]
+    not_ready = stocks.plants[plant].lead_time * store.made
+    return float(store.stock - max(not_ready, stocks.plant_floors[plant, item, period].stock))
+
+
+@inline
+def _find_requirements(state: State, plant: int, item: int) -> float:
+    """Set the stock if nothing were made, and how much must be ready by each period.
+
+    Return how much must be made in all. A lot that cannot leave yet can still be kept in stock.
+    """
     stocks, taken, required = state.stocks, 0.0, 0.0
     for period in range(len(state.draft.nodes)):
         store = state.draft.stores[plant, item, period]
         taken += stocks.outward * store.carried
         store.stock = stocks.free_stock[plant, item, period] - taken
-        if store.stock < -required - stocks.noise - 1e-12 * abs(taken):
-            required = -store.stock
-            if state.rules.whole_units and not state.rules.collects:
-                required = np.ceil(required - stocks.noise)
-        store.required = required
+        store.required = required = _at_least(state, required, -store.stock, taken)
+        floor = stocks.plant_floors[plant, item, period]
+        if floor.stock > 0:
+            required = _at_least(state, required, floor.stock - store.stock, taken)
+            store.required = store.required if stocks.plants[plant].lead_time else required
+        if floor.carried > 0:
+            _count_breach(state, item, excess(floor.carried, taken))
+    return required
 
 
 @inline
-def _produce(state: State, plant: int, item: int) -> None:
+def _at_least(state: State, required: float, lacking: float, taken: float) -> float:
+    noise = state.stocks.noise
+    if lacking <= required + noise + 1e-12 * abs(taken):
+        return required
+    is_whole = state.rules.whole_units and not state.rules.collects
+    return float(np.ceil(lacking - noise)) if is_whole else lacking
+
+
+@inline
+def _count_breach(state: State, item: int, units: float) -> None:
+    state.draft.breaches[PLANT_LIMITS].excess += state.stocks.items[item].shortage_size * units
+
+
+@inline
+def _produce(state: State, plant: int, item: int, made_so_far: float) -> None:
     draft, stocks, stores = state.draft, state.stocks, state.draft.stores
     own, terms, sizes = stocks.plants[plant], stocks.plant_items[plant, item], stocks.items[item]
-    made_so_far = stores[plant, item, len(draft.nodes) - 1].required
     cost, unpaid, beyond_limits = terms.unit_cost * made_so_far, False, 0.0
     for period in range(len(draft.nodes) - 1, -1, -1):
         store, line = stores[plant, item, period], draft.lines[plant, period]
@@ -78,12 +104,54 @@ def _produce(state: State, plant: int, item: int) -> None:
             store.made = lot
             made_so_far -= lot
             unpaid = unpaid or lot > stocks.noise
-            is_carried_over = (
-                own.small_bucket and before >= 0 and stores[plant, item, before].set_up
-            )
-            if unpaid and not is_carried_over:
+            if terms.life and lot > stocks.noise:
+                beyond_limits += _spoilage(state, plant, item, period)
+            was_set_up = stores[plant, item, before].set_up if before >= 0 else terms.starts_set_up
+            if unpaid and not (own.small_bucket and was_set_up):
                 cost, unpaid = cost + terms.setup_cost, False
     if made_so_far > 10 * stocks.noise:  # it would have had to be there before the start
         beyond_limits += made_so_far
     draft.costs.plants += cost
-    draft.breaches[PLANT_LIMITS].excess += sizes.shortage_size * beyond_limits
+    _count_breach(state, item, beyond_limits)
+
+
+@helper
+def _spoilage(state: State, plant: int, item: int, period: int) -> float:
+    """Return how much of the stock after a period's lot does not leave within the item's life."""
+    stores, end = state.draft.stores, period + state.stocks.plant_items[plant, item].life
+    if end > len(state.draft.nodes):
+        return 0.0
+    leaves = 0.0
+    for later in range(period + 1, end):
+        leaves += stores[plant, item, later].carried
+    return excess(stores[plant, item, period].stock, leaves)
+
+
+@inline
+def most_fresh(state: State, plant: int, item: int, period: int) -> float:
+    """Return the most stock at a period's end, of which none is past its life."""
+    stocks, most = state.stocks, np.inf
+    life, due = (
+        stocks.plant_items[plant, item].life,
+        stocks.plant_floors[plant, item, period].carried,
+    )
+    if 0 < life <= period + 1:
+        most = _most_since(state, plant, item, period + 1 - life, period)
+    if due > 0:
+        left = stocks.free_stock[plant, item, period] - due
+        for earlier in range(period + 1):
+            left += state.draft.stores[plant, item, earlier].made
+        most = min(most, left)
+    return most
+
+
+@helper
+def _most_since(state: State, plant: int, item: int, first: int, last: int) -> float:
+    """Return all that can come in after a lot in the period `first`, or infinity without one."""
+    stocks, store = state.stocks, state.draft.stores[plant, item, first]
+    if not store.set_up or store.made <= stocks.noise < store.stock:  # the next unit needs no lot
+        return np.inf
+    most: float = stocks.free_stock[plant, item, last] - stocks.free_stock[plant, item, first]
+    for later in range(first + 1, last + 1):
+        most += lot_limit(state, plant, item, later)
+    return most

@@ -4,7 +4,7 @@ import numpy as np
 
 from matheur.kernels.jit import helper, inline
 from matheur.kernels.search.native.routines import routine
-from matheur.kernels.search.production.lots import lot_limit
+from matheur.kernels.search.production.lots import lot_limit, most_fresh, spare_stock
 from matheur.kernels.search.state.amounts import excess
 from matheur.kernels.search.state.state import State
 
@@ -30,21 +30,25 @@ def _price_making(state: State, plant: int, item: int, excess_price: float) -> N
         fresh = min(price, unit_cost) if limit > store.made + stocks.noise else price
         store.price = price if lead_time else fresh
         store.attainable = stocks.free_stock[plant, item, period] + possible
-        store.attainable += 0.0 if lead_time else limit
+        beyond_floor = limit - stocks.plant_floors[plant, item, period].stock
+        store.attainable += min(beyond_floor, 0.0) if lead_time else beyond_floor
         price = fresh + _keeping_cost(state, plant, item, period, excess_price)
+        if store.stock > most_fresh(state, plant, item, period) - stocks.noise:
+            price += excess_price * stocks.items[item].shortage_size
         possible += limit
 
 
 @inline
 def _price_taking_from_stock(state: State, plant: int, item: int, excess_price: float) -> None:
     stocks, stores, last = state.stocks, state.draft.stores, len(state.draft.nodes) - 1
-    is_left_over = stores[plant, item, last].stock > stocks.noise
+    is_left_over = spare_stock(state, plant, item, last) > stocks.noise
     price = 0.0 if is_left_over else stocks.plant_items[plant, item].unit_cost
     for period in range(last, -1, -1):
         store = stores[plant, item, period]
-        is_kept = store.stock - stocks.plants[plant].lead_time * store.made > stocks.noise
-        if is_kept or store.price == np.inf:
+        if spare_stock(state, plant, item, period) > stocks.noise or store.price == np.inf:
             saved = _keeping_cost(state, plant, item, period, excess_price)
+            if excess(store.stock, most_fresh(state, plant, item, period)):
+                saved += excess_price * stocks.items[item].shortage_size
             store.price = min(store.price, price - saved)
         price = store.price
 

@@ -118,8 +118,15 @@ BOUND = record(
 ITEM = record(unit_size="f8", shortage_size="f8")  # the second is never 0, and prices a shortage
 PLANT = record(storage="f8", lead_time="i4", small_bucket="?", produces="?")
 PLANT_ITEM = record(
-    holding_cost="f8", unit_cost="f8", setup_cost="f8", capacity_use="f8", max_stock="f8"
+    holding_cost="f8",
+    unit_cost="f8",
+    setup_cost="f8",
+    capacity_use="f8",
+    max_stock="f8",
+    life="i4",  # the periods within which a lot must leave, or 0 for no limit
+    starts_set_up="?",
 )
+PLANT_FLOOR = record(stock="f8", carried="f8")  # the least at a period's end, and through it
 
 
 class Stocks(Bundle):
@@ -133,6 +140,7 @@ class Stocks(Bundle):
     item_lists: Ints = table("i8", "site", "item")  # which
     plants: Records = table(PLANT, "plant")
     plant_items: Records = table(PLANT_ITEM, "plant", "item")
+    plant_floors: Records = table(PLANT_FLOOR, "plant", "item", "period")
     line_capacity: Floats = table("f8", "plant", "period")
     free_stock: Floats = table("f8", "plant", "item", "period")  # if nothing were made or carried
     period_length: int  # of production

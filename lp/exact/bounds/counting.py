@@ -15,7 +15,9 @@ def counting_bound(problem: Problem, lengths: list[LengthBound]) -> float:
     totals = totals_of(problem)
     line, made, holding = problem.line, totals.made.floor[:, -1], problem.sites.holding_cost
     setups = _fewest(made, most_made(problem))
-    cost = line.unit_cost @ made + line.setup_cost @ (setups > 0 if line.small_bucket else setups)
+    if line.small_bucket:
+        setups = np.minimum(setups, ~line.starts_set_up)
+    cost = line.unit_cost @ made + line.setup_cost @ setups
     cost += problem.cost_offset + (holding * least_stock(problem, totals)).sum()
     return float(cost + serving_bound(problem, totals, lengths, holding))
 

@@ -67,6 +67,8 @@ def _distribution(problem: Problem) -> Totals:
     needed = excess(carried.floor, free)
     if problem.line.lead_time:
         needed[:, :-1] = needed[:, 1:].copy()
+    kept = _at_moments(np.broadcast_to(problem.plant.least_stock, problem.shape[1:]))
+    needed = np.maximum(needed, excess(carried.floor + kept, free))
     storable = units_in(problem.plant.storage, size[:, None]) + carried.ceiling - free
     made = _band(needed, storable, most_made(problem), whole)
     overflow = excess(size @ (free + made.floor), problem.plant.storage)

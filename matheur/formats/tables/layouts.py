@@ -13,6 +13,7 @@ SETTINGS: dict[str, Parser[Any]] = {
     "problem": cells.choice,
     "name": cells.text,
     "periods": cells.whole,
+    "look_ahead": cells.whole,
     "routing_period_length": cells.whole,
     "storage_check": cells.choice,
     "policy": cells.choice,
@@ -32,20 +33,23 @@ HABITS = {
     "decimal_mark": {"point": ".", "comma": ",", ".": ".", ",": ","},
     "date_order": {"day-first": "day-first", "month-first": "month-first"},
 }
-OF_STOCK = ("initial", "holding_cost", "min_stock", "max_stock", "shortage_cost")
+OF_STOCK = ("initial", "holding_cost", "min_stock", "max_stock", "final_stock", "shortage_cost")
 OF_LINE = ("setup_cost", "unit_cost", "capacity_use", "uses")
-OF_PRODUCTION = ("capacity", *OF_LINE, "bucket", "period_length", "lead_time")
+OF_PRODUCTION = ("capacity", *OF_LINE, "bucket", "period_length", "lead_time", "initial_setup")
 HOURS = ("earliest", "latest", "window")  # a window is the other two in one cell
 _PLACE = ("id", "x", "y", "lat", "lon", "storage")
 
 # A table of records has one row for each, and a column for each key that is a single value.
 ROUTING_RECORDS = {
-    "plant": (*_PLACE, "initial", "holding_cost", "supply", "max_stock", "closed", "unlimited"),
+    "plant": (
+        *(*_PLACE, "initial", "holding_cost", "supply", "max_stock", "final_stock"),
+        *("closed", "unlimited"),
+    ),
     "sites": (
         *(*_PLACE, *OF_STOCK, "demand", "supply", "service_time", "closed", *HOURS, "release"),
         *("vehicles", "visit_cost", "min_drop", "max_visits"),
     ),
-    "items": ("id", "size", "weight"),
+    "items": ("id", "size", "weight", "shelf_life", "plant_life"),
     "fleet": (
         *("id", "plant", "count", "capacity", "max_weight", "max_load"),
         *("fixed_cost", "cost_per_distance", "cost_per_time"),
@@ -55,8 +59,8 @@ ROUTING_RECORDS = {
     "product": ("id", "demand", "initial", "storage", "holding_cost"),
 }
 TRUCKLOAD_RECORDS = {
-    "plants": ("id", "initial", "supply", "storage", "trucks"),
-    "centres": ("id", "initial", "demand", "incoming", "storage"),
+    "plants": ("id", "initial", "supply", "storage", "final_stock", "trucks"),
+    "centres": ("id", "initial", "demand", "incoming", "storage", "final_stock"),
     "trucks": ("id", "capacity", "cost_per_period"),
     "lanes": ("from", "to", "transit", "max_per_period"),
 }
@@ -75,6 +79,7 @@ _PARSERS: dict[str, Parser[Any]] = {
     **dict.fromkeys(("storage", "capacity", "max_duration"), cells.limit),
     **dict.fromkeys(("max_stock", "max_load", "max_weight"), cells.limit),
     **dict.fromkeys(("count", "max_per_period", "max_routes", "max_visits"), cells.whole_limit),
+    **dict.fromkeys(("shelf_life", "plant_life"), cells.whole_limit),
     **dict.fromkeys(("transit", "period_length", "lead_time"), cells.whole),
     **dict.fromkeys(("demand", "supply", "incoming"), cells.flow),
     "id": cells.text,

@@ -12,7 +12,7 @@ from matheur.formats.tables.table import Book, Row
 from matheur.wording import listed
 
 Fields = dict[str, Any]
-_OF_ITS_STOCK = ("storage", "initial", "holding_cost", "supply", "max_stock")
+_OF_ITS_STOCK = ("storage", "initial", "holding_cost", "supply", "max_stock", "final_stock")
 
 
 def refuse_several(book: Book, problem: str) -> None:
@@ -80,7 +80,9 @@ class Plants:
             if (earlier := first.setdefault(number := positions[id(plant)], row)) is not row:
                 row.complain("plant", f"has its production in row {earlier.number} too")
             given = filter(row.has, OF_PRODUCTION)
-            self.line_of(plant).update({key: row.get(key, parser_of(key)) for key in given})
+            special = {"initial_setup": ids_in(self._book, "items")}
+            line = {key: row.get(key, special.get(key) or parser_of(key)) for key in given}
+            self.line_of(plant).update(line)
             self._origins.note_line(f"plants[{number}]" if self._several else None, row)
 
     def lines_for_items(self) -> list[Fields]:

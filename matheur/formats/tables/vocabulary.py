@@ -30,6 +30,7 @@ _OF_STOCK = {
     "holding_cost": "holding_costs storage_cost inventory_cost carrying_cost stock_cost",
     "min_stock": "safety_stock minimum_stock min_level minimum_level safety_level buffer_stock"
     " min_inventory minimum_inventory",
+    "final_stock": "closing_stock end_stock ending_stock final_inventory ending_inventory",
     "shortage_cost": "stockout_cost stock_out_cost lost_sale_cost lost_sales_cost shortage_penalty",
 }
 _OF_A_PLACE = _OF_STOCK | {
@@ -101,6 +102,7 @@ COLUMNS = {
             "id": f"{_ITEM} code",
             "size": "unit_size size_per_unit",
             "weight": "unit_weight weight_per_unit gross_weight density",
+            "shelf_life": "life_on_shelf shop_life",
         }
     ),
     "compartments": _by_word(
@@ -179,6 +181,7 @@ SETTINGS = _by_word(
         " number_of_weeks planning_days days_to_plan",
         "start_date": "first_date first_day start_day start starts week_commencing week_starting",
         "speed": "average_speed avg_speed driving_speed vehicle_speed truck_speed",
+        "look_ahead": "lookahead",
         "name": "title",
     }
 )
@@ -206,21 +209,15 @@ TRUCKLOAD_TABLES = _by_word(
 
 # The words for a rule, what it is called, and what to do meanwhile.
 _RULES = {
-    "shelf_life plant_life best_before use_by expiry": (
-        "shelf life",
-        "keep storage to what sells in that time, or give a holding_cost",
+    "best_before use_by expiry": (
+        "dates of expiry",
+        'give each item a shelf_life in periods, in the table "items"',
     ),
     "compartments": (
         "a list of compartments",
         'give the room for each item in a table "compartments", with vehicle, item and max_load',
     ),
-    "final_stock closing_stock end_stock ending_stock": (
-        "a stock to end with",
-        "add it to the demand of the last period",
-    ),
-    "look_ahead": ("a look past the last period", "add periods, and carry out only the first"),
     "demand_sd service_level": ("uncertain demand", "keep a reserve with min_stock"),
-    "initial_setup": ("a set-up from before the first period", "expect one more setup_cost"),
 }
 UNSUPPORTED = {word: rule for words, rule in _RULES.items() for word in words.split()}
 

@@ -1,0 +1,50 @@
+"""The rows of the stock model that make goods leave a plant in time."""
+
+import numpy as np
+
+from matheur.kernels.model.problem import Flags, Floats, Ints, Problem
+from matheur.kernels.model.stock_limits import stock_limits
+from matheur.lp.model import ABSENT, Model
+
+
+def limit_plant_age(
+    model: Model, problem: Problem, number: int, level: Ints, made: Ints, carried: Ints
+) -> None:
+    """Add one plant's rows. The columns are [item, period], and `carried` also has parts."""
+    plant, (_, items, periods) = problem.plants[number], problem.shape
+    due = np.broadcast_to(plant.least_carried, level.shape)
+    for item, period in np.argwhere(due > 0):
+        model.rows(1, (1, carried[None, item, : period + 1]), lower=due[item, period])
+
+    absolute, relative = problem.life_tolerance
+    allowed = np.broadcast_to(plant.forgiven, items) + absolute
+    lives = np.broadcast_to(problem.lines[number].life, items)
+    for item in np.flatnonzero(lives).tolist():
+        life = int(lives[item])
+        lots = np.flatnonzero(model.upper[made[item, : periods - life + 1]] > 0)
+        window = lots[:, None] + np.arange(life)
+        old = _most_left_without_a_lot(problem, number, item, life)[lots]
+        makes = _indicators(model, made[item, lots], old > 0)
+        leaving = -relative - (np.arange(life) > 0)  # the first period's has left `level` already
+        terms = (1, level[item, lots]), (leaving[:, None], carried[item, window]), (old, makes)
+        model.rows(len(lots), *terms, upper=allowed[item] + old)
+
+
+def _most_left_without_a_lot(problem: Problem, number: int, item: int, life: int) -> Floats:
+    """Return [period]: the most of its stock that can outlast `life`, if nothing is made in it.
+
+    Earlier lots leave in time, with all that came before them. Only other goods remain.
+    """
+    plant, taken = problem.plants[number], np.zeros(problem.shape[2])
+    if len(problem.plants) == 1:
+        taken = stock_limits(problem).firm_floor[:, item].sum(axis=0)
+    initial = np.maximum(plant.initial[item] - taken[life - 1 :], 0.0)
+    return np.asarray(initial + np.cumsum(plant.supply[item])[: len(initial)])
+
+
+def _indicators(model: Model, lots: Ints, wanted: Flags) -> Ints:
+    """Return binaries that are 1 where a lot is made. A set-up can also be there without one."""
+    makes = np.full(len(lots), ABSENT)
+    makes[wanted] = model.columns(int(wanted.sum()), upper=1, integer=True)
+    model.rows(len(lots), (1, lots), (-model.upper[lots], makes), upper=0, where=wanted)
+    return makes

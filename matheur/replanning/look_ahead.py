@@ -1,0 +1,130 @@
+"""A solve that plans some periods more than it is asked for, so that it leaves stock for them.
+
+The methods get a longer instance, and its plan is cut off. What is proven about the longer instance
+says nothing about the cost of the part that is kept, so it stays in `Result.ahead`.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import cycle, islice
+from typing import Any, TypeVar
+
+from matheur.checker import check
+from matheur.errors import InputError
+from matheur.instance import AnyInstance, Instance
+from matheur.instance.limits import refuse_oversize
+from matheur.instance.restated import restated
+from matheur.instance.truckload import Centre
+from matheur.instance.values import by_period
+from matheur.plan import Plan
+from matheur.replanning.dates import continued
+from matheur.replanning.handover import decisions_in
+from matheur.result import Progress, Result, money
+from matheur.validation import Record
+from matheur.wording import counted
+
+R = TypeVar("R", bound=Record)
+_HOLD_VALUES_BY_PERIOD = "plant", "plants", "production", "product", "sites", "fleet", "centres"
+_PROOFS = "a proof", "the gap limit"
+
+
+class LookAhead:
+    """Adds periods to an instance, which gives `longer`, and cuts them off its plans again."""
+
+    def __init__(self, instance: AnyInstance, periods: int) -> None:
+        length = 1
+        if isinstance(instance, Instance):
+            length = max(instance.routing_period_length, instance.production_periods.step)
+        self._instance, self._added = instance, -(-periods // length) * length
+        self._periods = instance.periods + self._added
+        try:
+            self.longer = self._lengthened()
+        except InputError as error:
+            raise error.within(f"look_ahead: with {periods:,} more periods") from None
+
+    def _lengthened(self) -> AnyInstance:
+        instance = self._instance
+        refuse_oversize(dict(instance) | {"periods": self._periods})
+        parts: dict[str, Any] = {}
+        for key in _HOLD_VALUES_BY_PERIOD:
+            if part := getattr(instance, key, None):
+                several = isinstance(part, tuple)
+                parts[key] = [*map(self._repeated, part)] if several else self._repeated(part)
+        if instance.dates:
+            parts["dates"] = continued(instance.dates, self._added)
+        return restated(
+            instance, periods=self._periods, look_ahead=None, added_periods=self._added, **parts
+        )
+
+    def _repeated(self, record: R) -> R:
+        """In a record, each list of numbers but `closed` is a value by period."""
+        horizon, changes = self._instance.periods, dict[str, Any]()
+        for key in record.model_fields_set:
+            value = getattr(record, key)
+            if key == "closed":
+                again = (range(period, self._periods + 1, horizon) for period in value)
+                changes[key] = sorted(period for periods in again for period in periods)
+            elif isinstance(value, Record):
+                changes[key] = self._repeated(value)
+            elif isinstance(value, dict):
+                changes[key] = {item: self._cycled(entry) for item, entry in value.items()}
+            else:
+                changes[key] = self._cycled(value)
+        if isinstance(record, Centre):  # a truck that is on the road arrives only once
+            changes["incoming"] = by_period(record.incoming, horizon) + (0.0,) * self._added
+        return record.replace(**changes)
+
+    def _cycled(self, value: Any) -> Any:
+        if not isinstance(value, tuple) or not value or isinstance(value[0], str):
+            return value
+        return tuple(islice(cycle(value), len(value) * self._periods // self._instance.periods))
+
+    @property
+    def announcement(self) -> str:
+        return f"The costs below are for {self._periods} periods, with {self._added} to look ahead."
+
+    def cut_plan(self, longer: Plan) -> Plan:
+        """Return the instance's own periods of a valid plan, with their own cost and no bound."""
+        plan = decisions_in(longer, range(1, self._instance.periods + 1))
+        verdict = check(self._instance, plan)
+        assert verdict.feasible, "the first periods of a valid plan are valid"
+        return Progress(0.0, verdict.cost, None).stated_in(plan, verdict.costs, longer.frozen)
+
+    def cut(self, longer: Result) -> Result:
+        """Return the result for the instance's own periods."""
+        own = replace(longer, instance=self._instance, bound=None, ahead=longer)
+        if longer.plan is None:
+            return replace(own, status="unknown", reasons=(), notes=(), history=(), nearest=None)
+        plan = self.cut_plan(longer.plan)
+        assert plan.cost is not None
+        found = min(longer.history, key=lambda point: point.cost).seconds
+        return replace(
+            own,
+            status=plan.status,
+            cost=plan.cost,
+            plan=plan,
+            history=(Progress(found, plan.cost, None),),
+            notes=(self._summary(longer), *longer.notes),
+            ended_by=longer.ended_by + " for the longer horizon" * (longer.ended_by in _PROOFS),
+        )
+
+    def _summary(self, longer: Result) -> str:
+        said = (
+            f"The plan looks {counted(self._added, 'period')} ahead. Over all {self._periods}"
+            f" periods it costs {money(longer.cost)}"
+        )
+        if longer.bound is None:
+            return f"{said}."
+        return (
+            f"{said}, with a bound of {money(longer.bound)} and a gap of {longer.gap:.2f}%. That"
+            " proof holds for those periods together, and not for the cost above."
+        )
+
+    def given_up(self, reasons: Sequence[str]) -> list[str]:
+        """Return the notes for a plan that had to do without the added periods."""
+        verdict = "There is no plan" if reasons else "No plan was found"
+        lead = (
+            f"{verdict} that also covers the {counted(self._added, 'period')} of look_ahead, so"
+            " this one does not look ahead, and the next horizon may have no plan."
+        )
+        return [lead, *(f"With the added periods: {reason}" for reason in reasons[:3])]

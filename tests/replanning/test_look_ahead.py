@@ -1,0 +1,134 @@
+"""A plan that looks ahead is the first part of a longer one, and claims no more than that."""
+
+import json
+import pickle
+
+import pytest
+
+import matheur
+from matheur.parts import Parts
+from matheur.replanning.look_ahead import LookAhead
+from tests.helpers import lot, refusal, route, run, shops
+
+# A trip costs 10, and a unit costs 0.5 a period at the shop, which holds three periods' demand.
+SHOP = {"demand": 2, "holding_cost": 0.5, "storage": 4}
+TWO_DAYS = shops(SHOP, periods=2)
+
+
+def solve(instance, **options):
+    return matheur.solve(instance, **{"iterations": 2000, "workers": 1} | options)
+
+
+def delivered(plan):
+    return [(r.period, sum(r.stops[0].quantities.values())) for r in plan.routes]
+
+
+def test_the_plan_is_cut_off_and_no_proof_of_the_longer_one_is_passed_off():
+    plain, result = solve(TWO_DAYS), solve(TWO_DAYS, look_ahead=1, bound=True)
+    assert (plain.status, plain.cost, plain.ahead) == ("optimal", 11, None)
+    assert delivered(result.plan) == [(1, 6)]
+    assert (result.status, result.cost, result.bound, result.gap) == ("feasible", 13, None, None)
+    assert (result.plan.status, result.plan.cost, result.plan.bound) == ("feasible", 13, None)
+    assert [point[1:] for point in result.history] == [(13, None)]
+    assert result.ended_by == "a proof for the longer horizon"
+    assert result.instance == TWO_DAYS
+    assert (result.ahead.status, result.ahead.instance.periods) == ("optimal", 3)
+    assert "Over all 3 periods it costs 13.00, with a bound of 13.00" in str(result)
+    assert pickle.loads(pickle.dumps(result)).ahead.instance == result.ahead.instance
+
+
+def test_the_flag_takes_the_place_of_the_key(tmp_path):
+    matheur.write(TWO_DAYS.replace(look_ahead=1), week := tmp_path / "week.json")
+    for flags, cost in ((), 13), (("--look-ahead", 0), 11):
+        run("solve", week, "--iterations", 500, "--out", out := tmp_path / "plan.json", *flags)
+        assert json.loads(out.read_text())["cost"] == cost
+
+
+def test_values_and_closures_repeat_and_the_length_is_rounded_up():
+    site = {"demand": {"product": [1, 2]}, "closed": [2], "latest": [9, 8, 7, None]}
+    instance = shops(site, periods=4, routing_period_length=2, van={"count": [1, 3]})
+    dates = [f"2027-01-0{day}" for day in range(1, 5)]
+    longer = LookAhead(instance.replace(dates=dates), 5).longer
+    assert (longer.periods, longer.dates[-1].day, longer.look_ahead) == (10, 10, 0)
+    assert longer.sites[0].demand == {"product": (1, 2, 1, 2, 1)}
+    assert longer.sites[0].closed == (2, 6, 10)
+    assert longer.by_routing_period(longer.sites[0].latest) == (8, None, 8, None, 8)
+    assert longer.fleet[0].count == (1, 3, 1, 3, 1)
+
+
+def test_final_stock_holds_at_the_end_of_the_real_periods():
+    plant = {"x": 0, "y": 0, "final_stock": 5, "holding_cost": 1}
+    instance = shops(SHOP | {"final_stock": 3}, periods=1, plant=plant)
+    result = solve(instance, look_ahead=2, method="search")
+    verdict = matheur.check(result.ahead.instance, result.ahead.plan)
+    assert verdict.stock["A", "product"] == [4, 2, 0]
+    assert verdict.plant_stock["product"][0] == 5
+
+
+def test_if_only_the_added_periods_have_no_plan_the_plain_horizon_is_planned():
+    instance = shops(SHOP, periods=2, production=None, plant={"x": 0, "y": 0, "initial": 5})
+    result = solve(instance, look_ahead=1)
+    assert (result.status, result.cost, result.ahead) == ("optimal", 11, None)
+    assert result.notes[0].startswith("There is no plan that also covers the 1 period")
+    hopeless = solve(instance.replace(periods=3), look_ahead=1)
+    assert (hopeless.status, hopeless.notes) == ("infeasible", ())
+    assert hopeless.reasons == solve(instance.replace(periods=3)).reasons
+
+
+def test_a_method_that_finds_nothing_leaves_time_for_the_plain_horizon():
+    def only_two_periods(task):
+        while task.instance.periods > 2 and not task.should_stop():
+            pass
+        return matheur.Plan(routes=[route(1, A=4)], production=[lot(1, 4)])
+
+    result = solve(TWO_DAYS, look_ahead=2, method=only_two_periods, iterations=None, time_limit=2)
+    assert result.cost == 11
+    assert result.notes[0].startswith("No plan was found that also covers")
+
+
+def test_the_added_periods_repeat_the_frozen_ones_as_they_were_given():
+    instance = shops({"demand": [5, 1], "holding_cost": 0.5}, periods=2)
+    start = matheur.Plan(routes=[route(1, A=5), route(2, A=1)], production=[lot(1, 6)])
+    result = solve(instance, start=start, freeze=1, look_ahead=1)
+    assert delivered(result.plan) == [(1, 5), (2, 6)]
+    assert (result.plan.frozen, result.bound) == (1, None)
+    assert "1 to 2 periods" in refusal(solve, instance, start=start, freeze=3, look_ahead=1)
+
+
+def test_parts_see_and_pay_for_the_real_periods_only():
+    plans = []
+    parts = Parts(on_plan=lambda plan, _: plans.append(plan), route_cost=lambda route: 1.0)
+    result = solve(TWO_DAYS, look_ahead=4, parts=parts, method="search")
+    assert (result.ahead.route_cost, result.route_cost, result.cost) == (2, 1, 14)
+    assert plans
+    assert all(matheur.check(TWO_DAYS, plan).confirms(plan) for plan in plans)
+
+
+def test_truckload_looks_ahead_and_keeps_final_stock():
+    instance = matheur.TruckloadInstance(
+        periods=2,
+        trucks=[{"id": "T", "capacity": 10, "cost_per_period": 1}],
+        plants=[{"id": "P", "initial": 30}],
+        centres=[{"id": "D", "initial": 5, "demand": 5, "incoming": [0, 5]}],
+        lanes=[{"from": "P", "to": "D", "transit": 2}],
+    )
+    assert solve(instance).cost == 0
+    assert solve(instance, look_ahead=3).ahead.cost == 8  # what is on the road comes only once
+    assert solve(instance, look_ahead=1).cost == 4
+    kept = instance.replace(centres=[instance.centres[0].replace(final_stock=1)])
+    assert (solve(kept).status, solve(kept).cost) == ("optimal", 4)
+    assert matheur.check(kept, matheur.Plan()).violations[0].rule == "final_stock"
+    short = solve(kept.replace(plants=[{"id": "P", "initial": 30, "final_stock": 21}]))
+    assert short.status == "infeasible"
+
+
+def test_the_summary_warns_of_empty_sites_until_look_ahead_is_chosen():
+    assert "leaves 1 of 1 site with nothing to spare" in str(solve(TWO_DAYS))
+    assert solve(TWO_DAYS, look_ahead=0).notes == ()
+    assert solve(TWO_DAYS.replace(look_ahead=0)).notes == ()
+    assert solve(shops(SHOP | {"initial": 6}, periods=2)).notes == ()
+
+
+@pytest.mark.parametrize("periods", [-1, 1.5, 999, 10**15])
+def test_a_look_ahead_that_cannot_be_is_refused(periods):
+    assert refusal(solve, TWO_DAYS, look_ahead=periods).startswith("look_ahead: ")
