@@ -10,15 +10,16 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from matheur.kernels.model.problem import Floats, Ints, Problem
-from matheur.kernels.model.solution import Trip, tour_length
+from matheur.kernels.model.basic_relaxation import within_its_caps
+from matheur.kernels.model.problem import Flags, Floats, Ints, Problem
 from matheur.kernels.model.tolerances import for_proofs
+from matheur.kernels.network.vehicles import load_dimensions
+from matheur.lp.days import Day, every_day
 from matheur.lp.highs import Effort, Outcome, Solver
-from matheur.lp.limits import most_volume
-from matheur.lp.model import ABSENT, Model
+from matheur.lp.model import ABSENT, Model, Term
 from matheur.lp.scaling import Units, unit_for
 from matheur.lp.stock import add_stock, limit_site_storage, link_visits
-from matheur.lp.trip_choice import TripChoice, every_trip
+from matheur.lp.trip_choice import TripChoice
 
 Lever = Literal["capacity", "storage", "payload", "vehicles", "demand", "duration", "roads"]
 _NOISE = 1e-6  # of a unit: HiGHS's tolerance
@@ -31,10 +32,14 @@ class Change(NamedTuple):
     amounts: Floats
 
 
+class TooManyDays(Exception):
+    """The days that vehicles can drive are too many to list."""
+
+
 class Elastic:
     """A model in which some levers can move.
 
-    `with_trips` lists every trip, and is exact. Otherwise the fleet is one volume a period, which
+    `with_trips` lists every day, and is exact. Otherwise each plant's fleet is one vehicle, which
     is a relaxation, and "duration" and "roads" do not exist. With no lever it is `tolerant`
     as the checker is, so that "infeasible" is a proof.
     """
@@ -43,18 +48,25 @@ class Elastic:
         self, problem: Problem, levers: Sequence[Lever], with_trips: bool, tolerant: bool = True
     ) -> None:
         self._units = Units(problem)
-        self._problem = self._loose = for_proofs(problem) if tolerant and not levers else problem
+        if tolerant and not levers:
+            problem = for_proofs(within_its_caps(problem))
+        self._problem = self._loose = problem
         for lever in levers:
             self._loose = _without(self._loose, lever)
-        self._candidates: list[Trip] | None = list(every_trip(self._loose)) if with_trips else None
-        if self._candidates is not None:
-            choice = TripChoice(self._loose, self._candidates)
-            self._model, self._stock, self._driven = choice.model, choice.stock, choice.driven
-        else:
+        self._choice: TripChoice | None = None
+        if not with_trips:
             self._relax_routes()
+        elif (days := every_day(self._loose)) is not None:
+            self._choice = TripChoice(self._loose, days)
+            self._model, self._stock = self._choice.model, self._choice.stock
+        else:
+            raise TooManyDays
         self._model.cost[:] = self._model.offset = 0.0
-        if not problem.line.small_bucket:  # set-ups are free here
-            self._model.fix(self._stock.setups, self._model.upper[self._stock.setups])
+        for line, setups in zip(
+            problem.lines, np.split(self._stock.setups, len(problem.lines)), strict=True
+        ):
+            if not line.small_bucket:  # set-ups are free here
+                self._model.fix(setups, self._model.upper[setups])
         adders: dict[Lever, Callable[[], Ints]] = {
             "capacity": self._more_capacity,
             "storage": self._more_storage,
@@ -84,26 +96,42 @@ class Elastic:
         )
         if loose.order_up_to or len(loose.size) > 1:
             link_visits(self._model, loose, self._stock, visits)
-        self._carried = loose.size, self._stock.moved.transpose(2, 0, 1)
-        self._model.rows(loose.shape[2], self._carried, upper=loose.fleet_volume)
+        self._limit_fleets(loose)
+
+    def _limit_fleets(self, problem: Problem, more_vehicles: Ints | None = None) -> None:
+        """Keep what each plant's vehicles carry in a period within the sum of their limits."""
+        fleet, (uses, limits) = problem.fleet, load_dimensions(problem)
+        for use, limit in zip(uses, limits.T, strict=True):
+            added: list[Term] = []
+            if more_vehicles is not None:
+                of_a_day = np.where(np.isinf(limit), 0.0, limit) * fleet.max_routes
+                added = [(-(_based(problem) * of_a_day)[:, None], more_vehicles.T[None])]
+            most = _of_each_plant(problem, limit)
+            self._model.rows(most.shape, self._carried(use), *added, upper=most)
+
+    def _carried(self, use: Floats) -> Term:
+        """Return the term [plant, period, ...] for a sum over what vehicles carry."""
+        return use[use > 0], self._stock.sent[:, use > 0].transpose(0, 2, 3, 1)
 
     def _more_capacity(self) -> Ints:
-        """[period]: production capacity."""
-        line, periods = self._problem.line, self._problem.shape[2]
-        more = self._model.columns(periods, 1.0, unit=self._units.capacity)
-        used = line.capacity_use, self._stock.made.T
-        self._model.rows(periods, used, (-1, more), upper=line.capacity, where=line.runs)
+        """[plant, period]: production capacity."""
+        lines, periods = self._problem.lines, self._problem.shape[2]
+        more = self._model.columns((len(lines), periods), 1.0, unit=self._units.capacity)
+        for number, line in enumerate(lines):
+            used = (line.capacity_use, self._stock.of_plant(number)[1].T), (-1, more[number])
+            self._model.rows(periods, *used, upper=line.capacity, where=line.runs)
         return more
 
     def _more_storage(self) -> Ints:
-        """[place]: storage at each site, then at the plant, then for an assembled product."""
+        """[place]: storage at each site, then at each plant, then for an assembled product."""
         problem, model, stock = self._problem, self._model, self._stock
-        units, periods = self._units, problem.shape[2]
-        unit = [*units.site_volume[:, 0], units.volume, units.made[0, 0]]
+        units, (sites, _, periods) = self._units, problem.shape
+        unit = [*units.site_volume[:, 0], *[units.volume] * len(problem.plants), units.made[0, 0]]
         more = model.columns(len(unit), 1.0, unit=unit)
-        limit_site_storage(model, problem, stock, problem.sites.storage, (-1, more[:-2, None]))
-        at_plant = problem.size, stock.plant_stock.T
-        model.rows(periods, at_plant, (-1, more[-2]), upper=problem.plant.storage)
+        limit_site_storage(model, problem, stock, problem.sites.storage, (-1, more[:sites, None]))
+        for number, plant in enumerate(problem.plants):
+            held = problem.size, stock.of_plant(number)[0].T
+            model.rows(periods, held, (-1, more[sites + number]), upper=plant.storage)
         if problem.product:
             finished = 1, stock.product_stock
             model.rows(periods, finished, (-1, more[-1]), upper=problem.product.storage)
@@ -111,37 +139,29 @@ class Elastic:
 
     def _more_payload(self) -> Ints:
         """[1]: what every vehicle carries in addition."""
-        problem, model = self._problem, self._model
-        more, volume = model.columns(1, 1.0, unit=self._units.volume), self._stock.volume(problem)
-        if self._candidates is None:
-            spread = -problem.fleet.count.sum(axis=0), more
-            model.rows(problem.shape[2], self._carried, spread, upper=problem.fleet_volume)
-            model.rows(
-                problem.sites.open.shape, volume, (-1, more[0]), upper=problem.largest_vehicle
-            )
+        problem, model, capacity = self._problem, self._model, self._problem.fleet.capacity
+        more = model.columns(1, 1.0, unit=self._units.volume)
+        if choice := self._choice:
+            limit = capacity[choice.loads.stops.vehicle]
+            load = choice.loads.of_trips(0), (-limit, choice.driven)
+            model.rows(len(limit), *load, (-1, more), upper=0, where=np.isfinite(limit))
             return more
-        most = most_volume(self._loose)
-        for trip, driven in zip(self._candidates, self._driven, strict=True):
-            stops, capacity = list(trip.sites), problem.fleet.capacity[trip.vehicle]
-            if (excess := most[stops, trip.period].sum() - capacity) > 0:
-                load = problem.size, self._stock.moved[None, stops, :, trip.period]
-                model.rows(1, load, (excess, driven), (-1, more), upper=capacity + excess)
+        most, routes = (
+            _of_each_plant(problem, each) for each in (capacity, np.ones_like(capacity))
+        )
+        model.rows(most.shape, self._carried(problem.size), (-routes, more), upper=most)
+        visits, largest = problem.sites.max_visits[:, None], problem.largest_delivery
+        model.rows(largest.shape, self._stock.volume(problem), (-visits, more), upper=largest)
         return more
 
     def _more_vehicles(self) -> Ints:
-        """[type, period]: routes."""
-        fleet, model = self._problem.fleet, self._model
-        spare = self._loose.fleet.count - fleet.count
-        more = model.columns(spare.shape, 1.0, upper=spare, integer=True)
-        if self._candidates is None:
-            added = -np.where(np.isinf(fleet.capacity), 0.0, fleet.capacity), more.T
-            model.rows(spare.shape[1], self._carried, added, upper=self._problem.fleet_volume)
-            return more
-        for (vehicle, period), count in np.ndenumerate(fleet.count):
-            alike = np.array(
-                [trip[:2] == (period, vehicle) for trip in self._candidates], dtype=bool
-            )
-            model.rows(1, (1, self._driven[None, alike]), (-1, more[vehicle, period]), upper=count)
+        """[type, period]: vehicles."""
+        count = self._problem.fleet.count
+        more = self._model.columns(count.shape, 1.0, 0, self._loose.fleet.count - count, True)
+        if self._choice:
+            self._model.rows(count.shape, (1, self._choice.vehicles), (-1, more), upper=count)
+        else:
+            self._limit_fleets(self._problem, more)
         return more
 
     def _less_demand(self) -> Ints:
@@ -159,75 +179,90 @@ class Elastic:
         return less
 
     def _more_duration(self) -> Ints:
-        """[type]: the longest route's time."""
-        problem, candidates = self._problem, self._candidates or []
-        longest = problem.fleet.max_duration
+        """[type]: the longest day's time."""
+        longest = self._problem.fleet.max_duration
         more = self._model.columns(len(longest), 1.0, unit=unit_for(longest))
-        for trip, driven in zip(candidates, self._driven, strict=True):
-            service = problem.sites.service_time[list(trip.sites)].sum()
-            duration = tour_length(problem.travel_time, trip.sites) + service
-            if (over := duration - longest[trip.vehicle]) > 0:
-                self._model.rows(1, (over, driven), (-1, more[trip.vehicle]), upper=0)
+        for day, worked in self._days():
+            vehicle = day.trips[0].vehicle
+            if (over := day.duration - longest[vehicle]) > 0:
+                self._model.rows(1, (over, worked), (-1, more[vehicle]), upper=0)
         return more
 
     def _more_roads(self) -> Ints:
-        """[node, node]: 1 for each road to open."""
+        """[node, node]: above 0 for each road to open."""
         missing = np.isinf(self._problem.distance)
         more = self._model.columns(missing.shape, 1.0)
-        for trip, driven in zip(self._candidates or [], self._driven, strict=True):
-            arcs = np.array([[-1, *trip.sites], [*trip.sites, -1]])
-            lacking = more[arcs[0], arcs[1]][missing[arcs[0], arcs[1]]]
-            self._model.rows(len(lacking), (1, lacking), (-1, driven), lower=0)
+        for day, worked in self._days():
+            for _, vehicle, sites in day.trips:
+                home = self._problem.home_nodes[vehicle]
+                arcs = [home, *sites], [*sites, home]
+                lacking = more[arcs][missing[arcs]]
+                self._model.rows(len(lacking), (1, lacking), (-1, worked), lower=0)
         return more
+
+    def _days(self) -> list[tuple[Day, int]]:
+        choice = self._choice
+        return list(zip(choice.days, choice.worked.tolist(), strict=True)) if choice else []
+
+
+def _based(problem: Problem) -> Flags:
+    """Return [plant, type]: whether that is the type's plant."""
+    return np.asarray(np.equal.outer(range(len(problem.plants)), problem.fleet.plant))
+
+
+def _of_each_plant(problem: Problem, of_a_route: Floats) -> Floats:
+    """Return [plant, period]: the sum of a figure [type] over all the routes that can leave."""
+    routes = problem.fleet.routes
+    of_types = np.where(routes > 0, of_a_route[:, None], 0.0) * routes
+    return np.array([of_types[based].sum(axis=0) for based in _based(problem)])
 
 
 def _without(problem: Problem, lever: Lever) -> Problem:
     """Return the problem without one kind of limit."""
-    sites, fleet, line, product = problem.sites, problem.fleet, problem.line, problem.product
-    missing = np.isinf(problem.distance)
+    sites, fleet, product = problem.sites, problem.fleet, problem.product
+    free, paid = np.zeros_like(fleet.capacity), np.ones_like(fleet.capacity)
     match lever:
         case "capacity":
-            unlimited = replace(line, capacity=np.where(line.runs, np.inf, 0.0))
-            return replace(problem, lines=(unlimited,))
+            lines = (replace(n, capacity=np.where(n.runs, np.inf, 0.0)) for n in problem.lines)
+            return replace(problem, lines=tuple(lines))
         case "storage":
             roomy = replace(
                 problem,
                 sites=replace(sites, storage=sites.storage + np.inf),
-                plants=(replace(problem.plant, storage=np.inf),),
+                plants=tuple(replace(plant, storage=np.inf) for plant in problem.plants),
                 product=product and replace(product, storage=np.inf),
             )
             return _with_surplus(roomy)
         case "payload":
             return replace(problem, fleet=replace(fleet, capacity=fleet.capacity + np.inf))
         case "vehicles":
-            count = np.where(fleet.count > 0, problem.shape[0], 0)
+            count = np.where(fleet.count > 0, sites.max_visits.sum(), 0)
             return replace(problem, fleet=replace(fleet, count=count))
         case "demand" if product:
             unsold = replace(product, demand=0 * product.demand, storage=np.inf)
             return _with_surplus(replace(problem, product=unsold))
         case "demand":
-            free = np.zeros_like(sites.shortage_cost)
-            return replace(problem, sites=replace(sites, shortage_cost=free))
-        case "duration":  # with times as distances, the cheapest order is the quickest
-            unhurried = _by_distance(problem, np.where(missing, np.inf, problem.travel_time))
-            endless = replace(unhurried.fleet, max_duration=fleet.max_duration + np.inf)
-            return replace(unhurried, fleet=endless)
-        case "roads":
-            instant = np.where(missing, 0.0, problem.travel_time)
-            return replace(_by_distance(problem, missing.astype(float)), travel_time=instant)
+            unpriced = np.zeros_like(sites.shortage_cost)
+            return replace(problem, sites=replace(sites, shortage_cost=unpriced))
+        case "duration":  # if only time is paid for, the cheapest order is the quickest
+            fleet = replace(fleet, cost_per_distance=free, cost_per_time=paid)
+            return replace(problem, fleet=replace(fleet, max_duration=fleet.max_duration + np.inf))
+        case "roads":  # and here it opens the fewest roads
+            missing = np.isinf(problem.distance)
+            return replace(
+                problem,
+                fleet=replace(fleet, cost_per_distance=paid, cost_per_time=free),
+                distance=missing.astype(float),
+                travel_time=np.where(missing, 0.0, problem.travel_time),
+            )
 
 
 def _with_surplus(problem: Problem) -> Problem:
-    """Make holding dearest at the plant, so that the big-Ms allow more than is sold."""
-    dear = 1 + problem.sites.holding_cost.max(initial=0.0) + problem.plant.holding_cost
+    """Make holding dearest at the plants, so that the big-Ms allow more than is sold."""
+    dear = 1 + problem.sites.holding_cost.max(initial=0.0)
     return replace(
         problem,
-        plants=(replace(problem.plant, holding_cost=dear),),
-        lines=(replace(problem.line, unit_cost=0 * problem.line.unit_cost),),
+        plants=tuple(replace(p, holding_cost=dear + p.holding_cost) for p in problem.plants),
+        lines=tuple(replace(line, unit_cost=0 * line.unit_cost) for line in problem.lines),
         product=problem.product and replace(problem.product, holding_cost=0.0),
     )
-
-
-def _by_distance(problem: Problem, distance: Floats) -> Problem:
-    fleet = replace(problem.fleet, cost_per_distance=np.ones_like(problem.fleet.capacity))
-    return replace(problem, distance=distance, fleet=fleet)

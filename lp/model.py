@@ -133,6 +133,15 @@ def earlier(columns: Ints) -> Ints:
     return np.concatenate([np.full_like(columns[..., :1], ABSENT), columns[..., :-1]], axis=-1)
 
 
+def grouped(columns: Ints, group_of: Ints, groups: int) -> Ints:
+    """Arrange columns [member, ...] as [group, place, ...], padded with `ABSENT`."""
+    order, sizes = np.argsort(group_of, kind="stable"), np.bincount(group_of, minlength=groups)
+    table = np.full((groups, sizes.max(initial=1), *columns.shape[1:]), ABSENT)
+    place = np.arange(len(order)) - (np.cumsum(sizes) - sizes)[group_of[order]]
+    table[group_of[order], place] = columns[order]
+    return table
+
+
 def _entries(number: Ints, term: Term) -> tuple[Ints, Ints, Floats]:
     value, column = np.broadcast_arrays(np.asarray(term[0], float), np.asarray(term[1], np.int64))
     row = number.reshape(number.shape + (1,) * (column.ndim - number.ndim))

@@ -6,65 +6,97 @@ price, so that a plan does not shave its deliveries just to save a trifle.
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from matheur.kernels.model.problem import Flags, Floats, Ints, Problem
-from matheur.kernels.model.solution import Solution, Trip, trip_cost, visits_of
+from matheur.kernels.model.solution import Solution, Trip, transport_cost, visits_of
 from matheur.kernels.model.tolerances import for_proofs, safely_loosened, tolerances_matter
+from matheur.kernels.network.vehicles import load_dimensions
 from matheur.lp.highs import QUICK, Effort, Outcome, Solver
+from matheur.lp.loads import Loads, add_given_loads
 from matheur.lp.model import Model
 from matheur.lp.scaling import Units
-from matheur.lp.stock import Stock, add_stock, limit_site_storage, link_visits
+from matheur.lp.stock import Stock, add_stock, limit_site_stocks, limit_site_storage, link_visits
 
 _NEARLY_WHOLE = 1e-7
 _REACH = 1000  # units by which rounding may change a very large whole amount
 
 
+class QuantityModel(NamedTuple):
+    """The stock model, with the loads of some trips."""
+
+    model: Model
+    stock: Stock
+    loads: Loads
+
+    def solution(self, problem: Problem, values: Floats, trips: Sequence[Trip]) -> Solution:
+        """Read the quantities of the solved model."""
+        solution, stops = self.stock.solution(problem, values, tuple(trips)), self.loads.stops
+        if len(stops.site) == visits_of(problem, trips).sum():
+            return solution
+        drops = values[self.loads.drops].clip(0) * (solution.moved[stops.site, :, stops.period] > 0)
+        ends = np.cumsum([len(trip.sites) for trip in trips])
+        return solution._replace(drops=tuple(np.split(drops, ends[:-1])))
+
+    @property
+    def amounts(self) -> Ints:
+        """The columns that whole units apply to."""
+        return np.concatenate([self.stock.moved, self.stock.made, self.loads.drops], axis=None)
+
+
 def best_quantities(
     problem: Problem, trips: Sequence[Trip], setups: Flags, effort: Effort
 ) -> Solution | None:
-    """Return the cheapest solution with these trips and set-ups, or None if none is found."""
+    """Return the cheapest solution with these trips and set-ups, or None if none is found.
+
+    It has no `numbers`, since it does not matter here which vehicle drives a trip.
+    """
     # With whole units a tolerance can be worth a whole unit, even if the limits can all be kept.
     if not (problem.whole_units and tolerances_matter(problem)):
-        model, stock = quantity_model(problem, trips, setups)
-        outcome = _solve(problem, model, stock, effort)
+        lp = quantity_model(problem, trips, setups)
+        outcome = _solve(problem, lp, effort)
         if outcome.values is not None:
-            return stock.solution(problem, outcome.values, tuple(trips))
+            return lp.solution(problem, outcome.values, trips)
         if outcome.status != "infeasible" or not tolerances_matter(problem):
             return None
     for floors in (False, True):  # every demand is met in full, if wider limits allow that
         loose = safely_loosened(problem, floors=floors)
-        model, stock = quantity_model(loose, trips, setups)
-        _charge_for_tolerances(model, stock, problem, loose, trips)
-        outcome = _solve(problem, model, stock, effort)
+        lp = quantity_model(loose, trips, setups)
+        _charge_for_tolerances(lp, problem, loose, trips)
+        outcome = _solve(problem, lp, effort)
         if outcome.status != "infeasible":
             break
-    return None if outcome.values is None else stock.solution(problem, outcome.values, tuple(trips))
+    return None if outcome.values is None else lp.solution(problem, outcome.values, trips)
 
 
 def proven_quantities(
-    problem: Problem, trips: Sequence[Trip], setups: Flags, effort: Effort
+    problem: Problem,
+    trips: Sequence[Trip],
+    setups: Flags,
+    effort: Effort,
+    numbers: Sequence[int] = (),
 ) -> tuple[Solution | None, float]:
     """Return the best solution with these trips and set-ups, and a bound on the cost of all such.
 
     The bound is that of exact quantities if there are any, and else that within the tolerances.
     """
-    transport = sum(trip_cost(problem, trip) for trip in trips)
+    transport = transport_cost(problem, trips, numbers)
     if not problem.whole_units:
-        model, stock = quantity_model(problem, trips, setups)
-        outcome = Solver(model).prove(effort)
+        lp = quantity_model(problem, trips, setups)
+        outcome = Solver(lp.model).prove(effort)
         if outcome.values is not None:
-            return stock.solution(problem, outcome.values, tuple(trips)), outcome.bound + transport
-    model, stock = quantity_model(for_proofs(problem), trips, setups)
-    model.integer[stock.moved] = model.integer[stock.made] = problem.whole_units
-    bound = Solver(model).prove(effort).bound + transport
+            return lp.solution(problem, outcome.values, trips), outcome.bound + transport
+    lp = quantity_model(for_proofs(problem), trips, setups)
+    lp.model.integer[lp.amounts] = problem.whole_units
+    bound = Solver(lp.model).prove(effort).bound + transport
     return None if bound == math.inf else best_quantities(problem, trips, setups, effort), bound
 
 
 def better_setups(problem: Problem, start: Solution, effort: Effort) -> Solution | None:
     """Return the cheapest solution found with the start's trips, and any set-ups."""
-    model, stock = quantity_model(problem, start.trips)
+    model, stock, _ = quantity_model(problem, start.trips)
     values = Solver(model, **QUICK).solve(effort, (stock.setups, start.setups)).values
     if values is None:
         return None
@@ -74,7 +106,7 @@ def better_setups(problem: Problem, start: Solution, effort: Effort) -> Solution
 
 def quantity_model(
     problem: Problem, trips: Sequence[Trip], setups: Flags | None = None
-) -> tuple[Model, Stock]:
+) -> QuantityModel:
     """Return the stock model, limited to what the trips can carry and any given set-ups."""
     model = Model()
     stock = add_stock(model, problem)
@@ -85,14 +117,13 @@ def quantity_model(
         model.upper[stock.made[~setups]] = 0.0
     if problem.order_up_to:
         link_visits(model, problem, stock, model.columns(visited.shape, 0, visited, visited))
-    _limit_loads(model, problem, stock, trips)
-    return model, stock
+    return QuantityModel(model, stock, add_given_loads(model, problem, stock, trips))
 
 
-def _solve(problem: Problem, model: Model, stock: Stock, effort: Effort) -> Outcome:
+def _solve(problem: Problem, lp: QuantityModel, effort: Effort) -> Outcome:
     """Solve the LP, and only if its amounts should be whole and are not, the MIP."""
+    model, amounts = lp.model, lp.amounts
     outcome = Solver(model).solve(effort)
-    amounts = np.concatenate([stock.moved.ravel(), stock.made.ravel()])
     if outcome.values is None or not problem.whole_units:
         return outcome
     if np.abs(outcome.values[amounts] - np.round(outcome.values[amounts])).max() <= _NEARLY_WHOLE:
@@ -106,32 +137,15 @@ def _solve(problem: Problem, model: Model, stock: Stock, effort: Effort) -> Outc
     return Outcome(change.status, values, math.nan, -math.inf)
 
 
-def _limit_loads(
-    model: Model, problem: Problem, stock: Stock, trips: Sequence[Trip], over: Ints | None = None
-) -> None:
-    """Keep each trip within its vehicle's capacity, or beyond it by a column of `over`."""
-    trip_of = np.full(problem.sites.open.shape, -1)
-    for number, trip in enumerate(trips):
-        trip_of[list(trip.sites), trip.period] = number
-    site, period = np.nonzero(trip_of >= 0)
-    over = np.empty(0, dtype=np.int64) if over is None else over
-    model.sparse_rows(
-        np.append(np.repeat(trip_of[site, period], len(problem.size)), np.arange(len(over))),
-        np.append(stock.moved[site, :, period], over),
-        np.append(np.tile(problem.size, len(site)), -np.ones(len(over))),
-        np.full(len(trips), -np.inf),
-        problem.fleet.capacity[[trip.vehicle for trip in trips]],
-    )
-
-
 def _charge_for_tolerances(
-    model: Model, stock: Stock, exact: Problem, loose: Problem, trips: Sequence[Trip]
+    lp: QuantityModel, exact: Problem, loose: Problem, trips: Sequence[Trip]
 ) -> None:
     """Give the loosened model the exact limits too, with slacks that cost more than they gain.
 
     The loosened stocks hold an addition, which these limits leave aside.
     """
-    units, size, periods = Units(exact), exact.size, exact.shape[2]
+    (model, stock, loads), units = lp, Units(exact)
+    size, periods = exact.size, exact.shape[2]
     amounts = ~np.isnan(model.unit)
     price = 10 * periods * ((model.cost[amounts] * model.unit[amounts]).max(initial=0.0) or 1.0)
 
@@ -147,20 +161,33 @@ def _charge_for_tolerances(
         slack(exact.sites.open.shape, units.site_volume),
     )
     limit_site_storage(model, exact, stock, storage, (-1, off))
+    if np.isfinite(max_stock := exact.sites.max_stock + added).any():
+        limit_site_stocks(model, exact, stock, max_stock, (-1, slack(exact.shape, units.site)))
     if exact.order_up_to:
         level = (size[0], stock.site_stock[:, 0]), (-size[0], stock.lost[:, 0]), (1, off)
         full = storage[:, None] - size @ exact.sites.rate
         model.rows(off.shape, *level, lower=full, where=visits_of(exact, trips))
 
-    added, held = loose.plant.initial - exact.plant.initial, stock.plant_stock
-    short, new_lot = (1, slack((len(size), 1), units.plant)), (-exact.line.lead_time, stock.made)
-    model.rows(held.shape, (1, held), short, new_lot, lower=added[:, None])
-    over = -1, slack(periods, units.volume)
-    model.rows(periods, (size, held.T), over, upper=exact.plant.storage + added @ size)
+    for number, (plant, line) in enumerate(zip(exact.plants, exact.lines, strict=True)):
+        held, made = stock.of_plant(number)
+        added = loose.plants[number].initial - plant.initial
+        short, new_lot = (1, slack((len(size), 1), units.plant)), (-line.lead_time, made)
+        model.rows(held.shape, (1, held), short, new_lot, lower=added[:, None])
+        over = -1, slack(periods, units.volume)
+        model.rows(periods, (size, held.T), over, upper=plant.storage + added @ size)
+        if np.isfinite(plant.max_stock).any():
+            over = -1, slack(held.shape, units.plant)
+            model.rows(held.shape, (1, held), over, upper=(plant.max_stock + added)[:, None])
+        over = -1, slack(periods, units.capacity)
+        model.rows(periods, (line.capacity_use, made.T), over, upper=line.capacity)
     if exact.product and loose.product:
         more, off = loose.product.initial - exact.product.initial, slack(periods, units.made[0])
         model.rows(periods, (1, stock.product_stock), (1, off), lower=more)
         model.rows(periods, (1, stock.product_stock), (-1, off), upper=exact.product.storage + more)
-    over = -1, slack(periods, units.capacity)
-    model.rows(periods, (exact.line.capacity_use, stock.made.T), over, upper=exact.line.capacity)
-    _limit_loads(model, exact, stock, trips, slack(len(trips), units.volume))
+
+    for dimension, limit in enumerate(load_dimensions(exact)[1][loads.stops.vehicle].T):
+        over = -1, slack(len(trips), units.volume)
+        model.rows(len(trips), loads.of_trips(dimension), over, upper=limit)
+    if (least := exact.sites.min_drop[loads.stops.site]).any():
+        short = 1, slack(len(least), units.volume)
+        model.rows(len(least), loads.of_stops, short, lower=least, where=least > 0)

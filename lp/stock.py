@@ -38,6 +38,11 @@ class Stock(NamedTuple):
         moved = np.where(values[self.moved] > _NOISE * units.site, values[self.moved], 0.0)
         return Solution(trips, moved, made, needed_setups(problem, made))
 
+    def of_plant(self, number: int) -> tuple[Ints, Ints]:
+        """Return one plant's `plant_stock` and `made`."""
+        plants = len(self.sent)
+        return np.split(self.plant_stock, plants)[number], np.split(self.made, plants)[number]
+
     def volume(self, problem: Problem) -> Term:
         """Return the term [site, period, item] for the volume of each visit."""
         return problem.size, self.moved.transpose(0, 2, 1)
@@ -171,8 +176,7 @@ def _add_sent(model: Model, problem: Problem, moved: Ints) -> Ints:
 
 def _add_plant_rows(model: Model, problem: Problem, stock: Stock, number: int) -> None:
     plant, line, carried = problem.plants[number], problem.lines[number], stock.sent[number]
-    count = len(problem.plants)
-    level, made = np.split(stock.plant_stock, count)[number], np.split(stock.made, count)[number]
+    level, made = stock.of_plant(number)
     flows: list[Term] = [(1, carried), (-1, made)]
     if problem.product:
         flows = [(-1, carried), (problem.product.uses[:, None], made)]

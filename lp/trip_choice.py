@@ -1,38 +1,18 @@
-"""A MIP that picks trips from a list of candidates. Given every possible trip, it is exact."""
+"""A MIP that picks vehicles' days from a list. Given every possible day, it is exact."""
 
-from collections.abc import Iterator, Sequence
-from itertools import combinations, compress, permutations
+from collections import Counter
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from matheur.kernels.model.problem import Flags, Ints, Problem
-from matheur.kernels.model.solution import Solution, Trip, trip_cost
+from matheur.kernels.model.problem import Flags, Floats, Ints, Problem
+from matheur.kernels.model.solution import Solution, Trip
+from matheur.lp.days import Day
 from matheur.lp.highs import PROVING, QUICK, Effort, Outcome, Solver
-from matheur.lp.limits import most_volume
-from matheur.lp.model import ABSENT, Model
-from matheur.lp.scaling import Units
+from matheur.lp.loads import add_chosen_loads
+from matheur.lp.model import Model, grouped
 from matheur.lp.stock import add_stock, link_visits
-
-_MOST_SITES = 6  # every order of every set of them is tried
-_MOST_TRIPS = 400  # binary columns
-
-
-def is_tiny(problem: Problem) -> bool:
-    """Return whether there are few enough possible trips to list them all."""
-    sites = problem.shape[0]
-    return sites <= _MOST_SITES and (2**sites - 1) * (problem.fleet.count > 0).sum() <= _MOST_TRIPS
-
-
-def every_trip(problem: Problem) -> Iterator[Trip]:
-    """Yield the cheapest order of each set of sites, for each vehicle type and period."""
-    sites = range(problem.shape[0])
-    for group in (group for count in sites for group in combinations(sites, count + 1)):
-        for vehicle, counts in enumerate(problem.fleet.count):
-            orders = (Trip(0, vehicle, order) for order in permutations(group))
-            cost, trip = min((trip_cost(problem, trip), trip) for trip in orders)
-            possible = problem.sites.open[list(group)].all(axis=0) & (counts > 0) & (cost < np.inf)
-            yield from (trip._replace(period=t) for t in np.flatnonzero(possible).tolist())
 
 
 class Choice(NamedTuple):
@@ -40,18 +20,36 @@ class Choice(NamedTuple):
 
     trips: tuple[Trip, ...]
     setups: Flags  # [output, period]
+    numbers: tuple[int, ...]  # of the trips' vehicles, as in a `Solution`
+
+
+def in_any_order(trip: Trip) -> Trip:
+    """Return the one trip that stands for all orders of its stops."""
+    return trip._replace(sites=tuple(sorted(trip.sites)))
 
 
 class TripChoice:
-    """The stock model, with a binary for each trip and a load for each of its stops."""
+    """The stock model, with a count of each day and of each trip, and a load for each stop.
 
-    def __init__(self, problem: Problem, candidates: Sequence[Trip]) -> None:
-        self.problem, self.candidates, self.model = problem, candidates, Model()
-        self.stock = add_stock(self.model, problem, whole=problem.whole_units)
-        costs = [trip_cost(problem, trip) for trip in candidates]
-        self.driven = self.model.columns(len(candidates), costs, upper=1, integer=True)
-        self.visits = self.model.columns(problem.sites.open.shape, upper=1, integer=True)
-        self._add_visits()
+    Attributes:
+        days: The candidates.
+        worked: [day]: the columns of how often each is chosen.
+        vehicles: [type, period]: the columns of how many drive.
+        trips: The days' trips, `in_any_order`. With whole units, each repeat is listed.
+        driven: [trip]: the columns of how often each is driven.
+    """
+
+    def __init__(self, problem: Problem, days: Sequence[Day]) -> None:
+        self.problem, self.days, self.model = problem, days, Model()
+        model, fleet = self.model, problem.fleet
+        self.stock = add_stock(model, problem, whole=problem.whole_units)
+        most = [self._most_repeats(day.trips[0]) for day in days]
+        self.worked = model.columns(len(days), [day.cost for day in days], 0, most, integer=True)
+        self.trips, self.driven = self._add_trips()
+        self.loads = add_chosen_loads(model, problem, self.stock, self.trips, self.driven)
+        self.visits = self._add_visits()
+        fixed_cost = fleet.fixed_cost[:, None]
+        self.vehicles = model.columns(fleet.count.shape, fixed_cost, 0, fleet.count, integer=True)
         self._add_fleet()
 
     def improve(self, effort: Effort, start: Solution) -> Choice | None:
@@ -66,56 +64,68 @@ class TripChoice:
         outcome = solver.prove(effort, start=start and self._hint(start))
         return self._choice(outcome), outcome
 
-    def _hint(self, start: Solution) -> tuple[Ints, Flags]:
-        chosen = {(t.period, t.vehicle, frozenset(t.sites)) for t in start.trips}
-        driven = [(t.period, t.vehicle, frozenset(t.sites)) in chosen for t in self.candidates]
+    @property
+    def _days_per_vehicle(self) -> Ints:
+        """[type]: where time plays no part, each candidate is one trip, and any go together."""
+        routes = self.problem.fleet.max_routes
+        return np.ones_like(routes) if self.problem.timed else routes
+
+    def _most_repeats(self, trip: Trip) -> int:
+        routes = self.problem.fleet.routes[trip.vehicle, trip.period]
+        return int(min(self.problem.sites.max_visits[list(trip.sites)].min(), routes))
+
+    def _add_trips(self) -> tuple[list[Trip], Ints]:
+        """Count each trip over all days. One that has only one day shares that day's column."""
+        model, days_of = self.model, dict[Trip, list[int]]()
+        for day, column in zip(self.days, self.worked.tolist(), strict=True):
+            for trip in day.trips:
+                days_of.setdefault(in_any_order(trip), []).append(column)
+        trips, driven = list[Trip](), list[int]()
+        for trip, columns in days_of.items():
+            most = self._most_repeats(trip)
+            copies = most if self.problem.whole_units else 1
+            if len(columns) > 1 or copies > 1:
+                own = model.columns(copies, upper=most // copies, integer=True)
+                model.rows(1, (1, own[None]), (-1, [columns]), lower=0, upper=0)
+                model.rows(copies - 1, (1, own[:-1]), (-1, own[1:]), lower=0)
+                columns = own.tolist()
+            trips += [trip] * copies
+            driven += columns
+        return trips, np.array(driven, dtype=np.int64)
+
+    def _add_visits(self) -> Ints:
+        problem, model, stops = self.problem, self.model, self.loads.stops
+        visits = model.columns(problem.sites.open.shape, upper=1, integer=True)
+        link_visits(model, problem, self.stock, visits)
+        made = 1, stops.by_visit(problem, self.driven[stops.trip])
+        most = problem.sites.max_visits[:, None]
+        model.rows(visits.shape, made, (-1, visits), lower=0, upper=np.where(most > 1, np.inf, 0))
+        model.rows(visits.shape, made, (-most, visits), upper=0, where=most > 1)
+        return visits
+
+    def _add_fleet(self) -> None:
+        types, periods = self.vehicles.shape
+        slots = [day.trips[0].vehicle * periods + day.trips[0].period for day in self.days]
+        days = grouped(self.worked, np.array(slots, dtype=np.int64), types * periods)
+        available = -np.repeat(self._days_per_vehicle, periods), self.vehicles.ravel()
+        self.model.rows(types * periods, (1, days), available, upper=0)
+
+    def _hint(self, start: Solution) -> tuple[Ints, Floats]:
+        left, driven = Counter(map(in_any_order, start.trips)), []
+        for trip, most in zip(self.trips, self.model.upper[self.driven], strict=True):
+            driven.append(min(left[trip], int(most)))
+            left[trip] -= driven[-1]
         columns = np.concatenate([self.driven, self.stock.setups.ravel()])
         return columns, np.concatenate([driven, start.setups.ravel()])
 
     def _choice(self, outcome: Outcome) -> Choice | None:
         if (values := outcome.values) is None:
             return None
-        trips = tuple(compress(self.candidates, values[self.driven] > 0.5))
-        return Choice(trips, values[self.stock.setups] > 0.5)
-
-    def _add_visits(self) -> None:
-        problem, model, shape = self.problem, self.model, self.problem.sites.open.shape
-        stops = [(n, site, t.period) for n, t in enumerate(self.candidates) for site in t.sites]
-        trip, site, period = np.array(stops, dtype=np.int64).reshape(-1, 3).T
-        visits = self.visits
-        link_visits(model, problem, self.stock, visits)
-        most = most_volume(problem)[site, period]
-        load = model.columns(len(stops), upper=most, unit=Units(problem).site_volume[site, 0])
-        model.rows(len(stops), (1, load), (-most, self.driven[trip]), upper=0)
-
-        visit = np.ravel_multi_index((site, period), shape)
-        stops_at = _grouped(visit, visits.size)[np.arange(visits.size).reshape(shape)]
-        of_stops = np.append(self.driven[trip], ABSENT)[stops_at], np.append(load, ABSENT)[stops_at]
-        model.rows(shape, (1, visits), (-1, of_stops[0]), lower=0, upper=0)
-        model.rows(shape, self.stock.volume(problem), (-1, of_stops[1]), lower=0, upper=0)
-
-        capacity = problem.fleet.capacity[[t.vehicle for t in self.candidates]]
-        binding = capacity < np.bincount(trip, most, len(self.candidates))
-        loads = np.append(load, ABSENT)[_grouped(trip, len(self.candidates))]
-        model.rows(
-            len(self.candidates), (1, loads), (-capacity, self.driven), upper=0, where=binding
-        )
-
-    def _add_fleet(self) -> None:
-        count = self.problem.fleet.count
-        slot = np.array(
-            [t.vehicle * count.shape[1] + t.period for t in self.candidates], dtype=np.int64
-        )
-        trips = np.append(self.driven, ABSENT)[_grouped(slot, count.size)]
-        self.model.rows(count.size, (1, trips), upper=count.ravel())
-
-
-def _grouped(group_of: Ints, groups: int) -> Ints:
-    """Return [group, place]: the positions in `group_of` of each group, padded with -1."""
-    order = np.argsort(group_of, kind="stable")
-    sizes = np.bincount(group_of, minlength=groups)
-    table = np.full((groups, sizes.max(initial=1)), -1)
-    table[group_of[order], np.arange(len(order)) - (np.cumsum(sizes) - sizes)[group_of[order]]] = (
-        order
-    )
-    return table
+        trips, numbers, chosen = list[Trip](), list[int](), Counter[object]()
+        for position in np.repeat(range(len(self.days)), np.rint(values[self.worked]).astype(int)):
+            day = self.days[int(position)].trips
+            period, vehicle, _ = day[0]
+            trips += day
+            numbers += [int(chosen[period, vehicle] // self._days_per_vehicle[vehicle])] * len(day)
+            chosen[period, vehicle] += 1
+        return Choice(tuple(trips), values[self.stock.setups] > 0.5, tuple(numbers))

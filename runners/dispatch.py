@@ -9,7 +9,6 @@ from functools import cache, partial
 
 from matheur.arrays.solution import to_solution
 from matheur.instance import AnyInstance, Instance, TruckloadInstance
-from matheur.instance.rules import rules_in_use
 from matheur.kernels.model.problem import Problem
 from matheur.kernels.network import build_network
 from matheur.methods import own
@@ -57,8 +56,7 @@ def _run_routing(base: Run, instance: Instance, problem: Problem, start: Plan | 
     network = cache(partial(build_network, problem))
     run = RoutingRun(**vars(base), instance=instance, problem=problem, build_network=network)
     run.ledger.moves = move_names(run.parts)
-    can_explain = not rules_in_use(instance)  # the proofs know one route a day, and one plant
-    if run.best is None and can_explain and infeasibility.prove_by_counting(run):
+    if run.best is None and infeasibility.prove_by_counting(run):
         return
     method: Callable[[RoutingRun], None]
     if run.parts.method is not None:
@@ -73,5 +71,5 @@ def _run_routing(base: Run, instance: Instance, problem: Problem, start: Plan | 
         solve_with_bound(run, method)
     else:
         method(run)
-    if run.best is None and can_explain:
+    if run.best is None:
         infeasibility.explain(run)

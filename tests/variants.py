@@ -3,10 +3,12 @@
 import random
 from copy import deepcopy
 
-AMOUNTS = {"initial", "min_stock", "demand", "supply", "incoming"}
-VOLUMES = {"storage", "capacity"}
+AMOUNTS = {"initial", "min_stock", "demand", "supply", "incoming", "max_stock", "max_load"}
+VOLUMES = {"storage", "capacity", "min_drop"}
+UPPER_LIMITS = {"storage", "capacity", "max_duration", "latest", "max_weight", "max_load"}
 COSTS_A_UNIT = {"holding_cost", "unit_cost", "shortage_cost"}
 OTHER_COSTS = {"setup_cost", "fixed_cost", "cost_per_distance", "cost_per_period"}
+OTHER_COSTS |= {"visit_cost", "cost_per_time"}
 
 
 def in_other_units(document, amounts=1.0, costs=1.0, volumes=1.0):
@@ -15,7 +17,7 @@ def in_other_units(document, amounts=1.0, costs=1.0, volumes=1.0):
     for vehicle in document.get("fleet", ()):
         vehicle.setdefault("cost_per_distance", 1)
     factors = dict.fromkeys(AMOUNTS | VOLUMES, amounts) | dict.fromkeys(OTHER_COSTS, costs)
-    factors |= dict.fromkeys(COSTS_A_UNIT, costs / amounts)
+    factors |= dict.fromkeys(COSTS_A_UNIT, costs / amounts) | {"max_weight": amounts}
     for record in _records(document):
         for key in record.keys() & factors.keys():
             record[key] = _mapped(record[key], lambda value, key=key: value * factors[key])
@@ -23,7 +25,7 @@ def in_other_units(document, amounts=1.0, costs=1.0, volumes=1.0):
         for record in (
             *document["items"],
             *document["sites"],
-            document["plant"],
+            *(document.get("plants") or [document["plant"]]),
             *document["fleet"],
         ):
             for key in record.keys() & {"size", *VOLUMES}:
@@ -41,7 +43,7 @@ def with_typed_decimals(document, seed):
     # With lost sales a lower stock would cost more, and under order-up-to it counts twice.
     shortfalls = [0, 2e-6] if "policy" in document else [0, 3e-6, 8e-6]
     for record in _records(document):
-        for key in record.keys() & {"max_duration", *VOLUMES}:
+        for key in record.keys() & UPPER_LIMITS:
             record[key] = _mapped(record[key], lowered)
         if "initial" in record and "shortage_cost" not in record:
             less = rng.choice(shortfalls)
@@ -55,6 +57,7 @@ def _records(document):
             yield document[key]
     for key in ("sites", "fleet", "plants", "centres", "trucks"):
         yield from document.get(key) or ()
+    yield from filter(None, (plant.get("production") for plant in document.get("plants") or ()))
 
 
 def _mapped(value, change):

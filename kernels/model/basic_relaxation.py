@@ -23,13 +23,21 @@ def basic_relaxation(problem: Problem) -> Problem:
     if not keeps_its_routes(problem):
         problem = loosened(problem)  # each plant and each stop has tolerances of its own
     problem = _with_costs_on_roads(_with_a_vehicle_for_each_route(problem))
-    problem = _with_one_plant(_without_restrictions(problem))
+    problem = with_one_plant(_without_restrictions(problem))
     return _with_one_tour(problem) if problem.splits else problem
 
 
 def keeps_its_routes(problem: Problem) -> bool:
     """Return whether the relaxation's trips and lots can be tried as a plan of the problem."""
     return len(problem.plants) == 1 and not problem.splits
+
+
+def within_its_caps(problem: Problem) -> Problem:
+    """Return the problem, or else a relaxation, whose caps on routes lose no optimal plan."""
+    if not problem.caps_may_bind:
+        return problem
+    min_drop = np.where(problem.sites.max_visits > 1, 0.0, problem.sites.min_drop)
+    return replace(problem, sites=replace(problem.sites, min_drop=min_drop), caps_may_bind=False)
 
 
 def _is_basic(problem: Problem) -> bool:
@@ -101,7 +109,7 @@ def _with_tolerance(limits: Floats) -> Floats:
     return limits + limit_tolerance(limits)
 
 
-def _with_one_plant(problem: Problem) -> Problem:
+def with_one_plant(problem: Problem) -> Problem:
     """Pool the plants' stocks and lines, in a plant that is as near to each site as the nearest."""
     plants, sites = problem.plants, problem.shape[0]
     if len(plants) == 1:

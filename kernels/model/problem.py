@@ -205,6 +205,9 @@ class Problem:
     whole_units: bool
     routing_period_length: int = 1
     added_periods: int = 0  # the last ones, which only look ahead
+    # Whether the numbers that stand for no limit on routes could be too small. That takes a site
+    # with a `min_drop` and no limit on its visits or stock, which is a short cut to others.
+    caps_may_bind: bool = False
     # These three are 0, unless `tolerances.py` has moved some limits.
     cost_offset: float = 0.0  # to add to the cost of any solution
     unfilled: Floats | float = 0.0  # [site]: the volume that order-up-to may leave empty

@@ -7,9 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.kernels.model.problem import Flags, Floats, Problem
+from matheur.kernels.model.timing import start_of_day, timetable
 from matheur.kernels.model.tolerances import limit_tolerance
-
-_TOLERANCE = 1 + 1e-9  # as a factor on a limit of time
 
 
 class Trip(NamedTuple):
@@ -60,43 +59,43 @@ def longest_trip(problem: Problem) -> Floats:
     return problem.fleet.max_duration + limit_tolerance(problem.fleet.max_duration)
 
 
-def trip_cost(problem: Problem, trip: Trip) -> float:
-    """Return what a trip costs as a vehicle's whole day.
-
-    It is infinite if the trip lacks a road, cannot keep its times, or stops where it may not.
-    """
-    fleet, kind, sites = problem.fleet, trip.vehicle, list(trip.sites)
+def route_cost(problem: Problem, trip: Trip) -> float:
+    """Return the cost of a trip's distance and stops: infinity if it lacks a road or is barred."""
+    kind, sites = trip.vehicle, list(trip.sites)
     length = tour_length(problem.distance, sites, problem.home_nodes[kind])
     if np.isinf(length) or not problem.sites.allows[sites, kind].all():
         return np.inf
-    cost = fleet.fixed_cost[kind] + fleet.cost_per_distance[kind] * length
-    if problem.timed:
-        if np.isinf(duration := trip_duration(problem, trip)):
-            return np.inf
-        cost += fleet.cost_per_time[kind] * duration
-    return float(cost + problem.sites.visit_cost[sites].sum())
+    stops = problem.sites.visit_cost[sites].sum()
+    return float(problem.fleet.cost_per_distance[kind] * length + stops)
 
 
-def trip_duration(problem: Problem, trip: Trip) -> float:
-    """Return the least duration of a trip as a vehicle's whole day: infinity if it is too late."""
-    fleet, kind, stops, sites = problem.fleet, trip.vehicle, list(trip.sites), problem.sites
-    home = problem.home_nodes[kind]
-    legs = problem.travel_time[[home, *stops], [*stops, home]]
-    legs[1:] += sites.service_time[stops]
-    since_departure = np.cumsum(legs)  # to each stop and to the return, if it never waits
-    duration, first = since_departure[-1], fleet.earliest[kind]
-    if problem.has_windows:
-        # Leaving at `first[stop]` or later, it waits nowhere up to that stop.
-        opens = np.append(sites.earliest[stops, trip.period], 0.0)
-        closes = np.append(sites.latest[stops, trip.period], fleet.latest[kind])
-        released = sites.release[stops].max(initial=first)
-        first = np.maximum.accumulate(np.maximum(opens - since_departure, released))
-        if (first + since_departure > closes * _TOLERANCE).any():
+def day_cost(problem: Problem, trips: Sequence[Trip]) -> float:
+    """Return what one vehicle's trips cost in turn: infinity if it cannot drive them."""
+    fleet, kind = problem.fleet, trips[0].vehicle
+    cost = fleet.fixed_cost[kind] + sum(route_cost(problem, trip) for trip in trips)
+    if not problem.timed or np.isinf(cost):
+        return float(cost)
+    timing = start_of_day(problem, kind)
+    for position, trip in enumerate(trips):
+        pause = fleet.reload_time[kind] if position else 0.0
+        longer = timing.after(pause, timetable(problem, *trip))
+        if longer is None or longer.duration > longest_trip(problem)[kind]:
             return np.inf
-        duration += max(first[-1] - (closes - since_departure).min(), 0.0)
-    elif first + duration > fleet.latest[kind] * _TOLERANCE:
-        return np.inf
-    return float(duration) if duration <= longest_trip(problem)[kind] else np.inf
+        timing = longer
+    return float(cost + fleet.cost_per_time[kind] * timing.duration)
+
+
+def trip_cost(problem: Problem, trip: Trip) -> float:
+    """Return what a trip costs as a vehicle's whole day."""
+    return day_cost(problem, [trip])
+
+
+def transport_cost(problem: Problem, trips: Sequence[Trip], numbers: Sequence[int] = ()) -> float:
+    """Return what all trips cost, with their vehicles' numbers as in a `Solution`."""
+    days: dict[object, list[Trip]] = {}
+    for trip, number in zip(trips, numbers or range(len(trips)), strict=True):
+        days.setdefault((trip.period, trip.vehicle, number), []).append(trip)
+    return sum(day_cost(problem, day) for day in days.values())
 
 
 def needed_setups(problem: Problem, made: Floats) -> Flags:

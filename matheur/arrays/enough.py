@@ -9,10 +9,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from matheur.kernels.model.problem import Floats, Ints, Problem, units_in
+from matheur.kernels.model.problem import Flags, Floats, Ints, Problem, units_in
 from matheur.kernels.model.stock_limits import most_stock, rounded_up, stock_limits
 
 _MARGIN = 1.001  # on an unlimited plant's stock, so that no rounding error can exhaust it
+_MOST_DETOURS = 10**6  # that are worth measuring: only tiny problems need to know
 
 
 def with_enough_vehicles(problem: Problem, no_limit: int) -> Problem:
@@ -22,6 +23,9 @@ def with_enough_vehicles(problem: Problem, no_limit: int) -> Problem:
     if (sites.max_visits > 1).any():
         routes = np.minimum(routes, _routes_worth_driving(problem, no_limit))
     most = np.minimum(routes, no_limit).astype(np.int64)
+    forced = _open_ended(problem, no_limit).any(axis=1) & (sites.min_drop > 0)
+    if (fleet.routes > most[:, None]).any() and _any_is_a_short_cut(problem, forced):
+        problem = replace(problem, caps_may_bind=True)
     fleet = replace(
         fleet,
         count=np.minimum(fleet.count, most[:, None]),
@@ -30,6 +34,23 @@ def with_enough_vehicles(problem: Problem, no_limit: int) -> Problem:
     in_a_period = np.minimum(fleet.routes, most[:, None]).sum(axis=0).max()
     max_visits = np.minimum(sites.max_visits, max(int(in_a_period), 1))
     return replace(problem, fleet=fleet, sites=replace(sites, max_visits=max_visits))
+
+
+def _open_ended(problem: Problem, no_limit: int) -> Flags:
+    """Return [site, item]: whether neither visits nor storage limit what a customer can get."""
+    endless = (problem.sites.max_visits >= no_limit) & (not problem.collects)
+    return np.asarray(endless[:, None] & np.isinf(most_stock(problem)))
+
+
+def _any_is_a_short_cut(problem: Problem, sites: Flags) -> bool:
+    """Return whether a way through one of some sites may be shorter or quicker than the road."""
+    if sites.sum() * problem.distance.size > _MOST_DETOURS:
+        return True
+    return any(
+        ((matrix[:, site, None] + matrix[site]) * (1 + 1e-12) < matrix).any()
+        for site in np.flatnonzero(sites)
+        for matrix in (problem.distance, problem.travel_time)
+    )
 
 
 def _routes_worth_driving(problem: Problem, no_limit: int) -> Floats:
@@ -54,8 +75,8 @@ def _most_moved(problem: Problem, no_limit: int) -> Floats:
     # Where neither visits nor storage limit what min_drop can force on a site, this counts one
     # such drop a period. More can be needed only by routes that stop there as a short cut.
     room = most_stock(problem) + sites.rate.max(axis=2)
-    open_ended = (sites.max_visits >= no_limit)[:, None] & np.isinf(room)
-    wanted = _most_wanted(problem, np.where(open_ended, 1, sites.max_visits[:, None]))
+    visits = np.where(_open_ended(problem, no_limit), 1, sites.max_visits[:, None])
+    wanted = _most_wanted(problem, visits)
     free = sum(plant.free_stock[:, -1] for plant in problem.plants)  # may be cheaper held at a site
     return np.asarray(np.minimum(room.sum(axis=0), wanted.sum(axis=0) + free))
 

@@ -4,17 +4,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from matheur.explain.access import Obstacle
 from matheur.explain.omissions import NO_SPEED
 from matheur.explain.tally import Tally, first_faults
 from matheur.instance.slips import lacks_speed
 from matheur.kernels.model.problem import Flags, Floats, Product, units_in
-from matheur.kernels.paths import shortest_from_plant
 from matheur.wording import amount, amounts_apart, counted, listed
 
 
 def too_little_made(tally: Tally) -> Iterator[str]:
     """The sites need more than the plant has and can make."""
-    line, need, stock = tally.problem.line, tally.need.sum(axis=0), tally.at_plant
+    line, need, stock = tally.line, tally.need.sum(axis=0), tally.at_plant
     runs = _usable(line.runs.astype(float), line.lead_time)
     capacity = _usable(line.capacity, line.lead_time)
     made = np.where(runs > 0, units_in(capacity, line.capacity_use[:, None]), 0.0)
@@ -26,7 +26,7 @@ def too_little_made(tally: Tally) -> Iterator[str]:
         needed, _ = amounts_apart(need[item, t], stock[item, t] + made[item, t])
         yield (
             f"Through {tally.period(t)} the sites need {needed} of"
-            f" {tally.items[item]}, and the plant {' and '.join(sources)}."
+            f" {tally.items[item]}, and {tally.plant_name} {' and '.join(sources)}."
         )
     if short.any():
         return
@@ -35,7 +35,7 @@ def too_little_made(tally: Tally) -> Iterator[str]:
         needed, there = amounts_apart(used[t], capacity[t])
         yield (
             f"Through {tally.period(t)} the items that must be made take {needed} of"
-            f" production capacity, and the plant has {there}."
+            f" production capacity, and {tally.plant_name} has {there}."
         )
     lacking = tally.exceeds(need, stock) & line.small_bucket
     for _, t in first_faults(lacking.sum(axis=0) > runs):
@@ -95,28 +95,36 @@ def too_many_large_loads(tally: Tally) -> Iterator[str]:
     forced = problem.size @ (sites.rate * tally.firm[:, :, None]) - sites.storage[:, None]
     forced[:, 0] = tally.must_move[:, 0]
     large = tally.exceeds(forced, problem.largest_vehicle / 2, one_site=True)
-    vehicles = problem.fleet.count.sum(axis=0)
+    large[[site.max_visits != 1 for site in tally.instance.sites]] = False
+    vehicles = problem.fleet.routes.sum(axis=0)
+    what = "route" if (problem.fleet.max_routes > 1).any() else "vehicle"
     for _, t in first_faults((large.sum(axis=0) > vehicles) & (vehicles > 0)):
         loads = [f"{amount(forced[n, t])} at {tally.site(n)}" for n in np.flatnonzero(large[:, t])]
         yield (
             f"In {tally.period(t)} there are {len(loads)} loads, of which no two fit in a vehicle"
-            f" of {amount(problem.largest_vehicle[t])}, and {counted(vehicles[t], 'vehicle')}:"
+            f" of {amount(problem.largest_vehicle[t])}, and {counted(vehicles[t], what)}:"
             f" {listed(loads)}."
         )
 
 
 def too_few_visits(tally: Tally) -> Iterator[str]:
-    """One visit a period cannot move all that a site needs."""
+    """The visits that a site may have cannot move all that it needs."""
     most, what = np.cumsum(tally.visit, axis=1), "needs"
     if tally.problem.collects:
         what = "must be relieved of"
-    for site, t in first_faults(tally.exceeds(tally.must_move, most, one_site=True)):
+    was_open = np.logical_or.accumulate(tally.problem.sites.open, axis=1)
+    short = tally.exceeds(tally.must_move, most, one_site=True) & ~_never_reached(tally).any(
+        axis=1, keepdims=True
+    )
+    for site, t in first_faults(short):
         needed, moved = amounts_apart(tally.must_move[site, t], most[site, t])
         limit = f"one visit a period moves at most {moved}"
-        if not tally.problem.sites.open[site, : t + 1].any():
-            closed = tally.instance.sites[site].closed
-            why = ", as it is closed" * any(period <= t + 1 for period in closed)
-            limit = f"no vehicle can visit it by then{why}"
+        if (visits := tally.instance.sites[site].max_visits) != 1:
+            limit = f"{visits} visits a period (max_visits) move at most {moved}"
+        if not tally.problem.sites.allows[site].all():
+            limit += ", with the vehicles that may stop there"
+        if not was_open[site, t]:
+            limit = f"no vehicle can visit it by then{tally.access.why_closed(site, range(t + 1))}"
         yield (
             f"Through {tally.period(t)} {tally.site(site)} {what}"
             f" {needed} {tally.load}, and {limit}."
@@ -176,11 +184,16 @@ def runs_dry(tally: Tally) -> Iterator[str]:
         visit = f"a visit brings at most {amount(tally.visit[site, t])}"
         if np.isinf(tally.visit[site, t]) or most[site, t] == sites.storage[site]:
             visit = "a delivery must fit in it" if problem.check_on_delivery else visit
+        if not sites.open[site, t]:
+            visit = "no vehicle can visit it then"
+            if t + 1 not in tally.instance.sites[site].closed:
+                visit += tally.access.why_closed(site, range(t, t + 1))
+        elif not tally.access.possible[site, t]:
+            visit = f"it can have no visit then: {tally.access.why_not(site, t)}"
         needed, had = amounts_apart(need[site, t], most[site, t])
         yield (
             f"In {tally.period(t)} {tally.site(site)} needs {needed} {tally.load} and"
-            f" can have {had}: its storage is {amount(sites.storage[site])}, and"
-            f" {visit if sites.open[site, t] else 'no vehicle can visit it then'}."
+            f" can have {had}: its storage is {amount(sites.storage[site])}, and {visit}."
         )
 
 
@@ -189,43 +202,35 @@ def plant_overflows(tally: Tally) -> Iterator[str]:
     problem, sites = tally.problem, tally.problem.sites
     room = tally.limits.most_volume
     leaves = np.minimum(np.maximum(room, 0).sum(axis=0), np.cumsum(problem.fleet_volume))
-    arrives, storage = problem.size @ tally.at_plant, problem.plant.storage
+    arrives, storage = problem.size @ tally.at_plant, tally.plant.storage
     held = (sites.initial @ problem.size).sum()  # the sites' tolerances are relative to this too
     for _, t in first_faults(tally.exceeds(arrives + held, leaves + storage + held)):
         yield (
-            f"Through {tally.period(t)} the plant has {amount(arrives[t])} {tally.load} from stock"
-            f" and supply. It can store {amount(storage)}, and send at most {amount(leaves[t])}."
+            f"Through {tally.period(t)} {tally.plant_name} has {amount(arrives[t])} {tally.load}"
+            f" from stock and supply. It can store {amount(storage)}, and send at most"
+            f" {amount(leaves[t])}."
         )
 
 
 def out_of_reach(tally: Tally) -> Iterator[str]:
-    """A site that needs a visit lacks a road, or is too far for every vehicle."""
-    problem, fleet = tally.problem, tally.problem.fleet
-    longest = fleet.max_duration[fleet.count.any(axis=1)].max(initial=0.0)
-    service = np.append(problem.sites.service_time, 0.0)
-    needs_visit = tally.exceeds(tally.must_move, 0.0, one_site=True)
-
-    def too_far(round_trip: Floats) -> Flags:
-        late = np.isinf(round_trip) | (round_trip > longest * (1 + 2e-6) + 2e-5)
-        return np.asarray(late[:-1, None] & needs_visit & fleet.count.any())
-
-    times, roads = problem.travel_time, problem.distance
-    direct = np.where(np.isinf(roads[-1] + roads[:, -1]), np.inf, times[-1] + times[:, -1])
-    if not too_far(direct + service).any():
-        return
-    # A detour can be quicker than the direct road.
-    times = np.where(np.isinf(roads), np.inf, times)
-    quickest = service + sum(shortest_from_plant(t + service[:, None]) for t in (times, times.T))
-    if lacks_speed(tally.instance) and too_far(quickest)[np.isfinite(quickest[:-1])].any():
+    """A site needs a visit, and no vehicle can stop there although it is open."""
+    is_open, access = tally.problem.sites.open, tally.access
+    faults = list(first_faults(_never_reached(tally)))
+    last = {site: int(np.flatnonzero(is_open[site, : t + 1])[-1]) for site, t in faults}
+    too_slow = Obstacle.DURATION, Obstacle.WINDOW, Obstacle.SHIFT
+    if lacks_speed(tally.instance) and any(access.obstacle[at] in too_slow for at in last.items()):
         yield NO_SPEED
-    for site, t in first_faults(too_far(quickest)):
-        why = "no roads lead there and back"
-        if np.isfinite(quickest[site]):
-            takes, allowed = amounts_apart(quickest[site], longest)
-            why = (
-                f"the quickest round trip takes {takes}, and the longest max_duration is {allowed}"
-            )
+    for site, t in faults:
         yield (
             f"{tally.site(site)} needs a visit by {tally.period(t)}, for"
-            f" {amount(tally.must_move[site, t])} {tally.load}, but {why}."
+            f" {amount(tally.must_move[site, t])} {tally.load}, but"
+            f" {access.why_not(site, last[site])}."
         )
+
+
+def _never_reached(tally: Tally) -> Flags:
+    """Return [site, period]: whether a site has needed a visit and been open, all in vain."""
+    was_open = np.logical_or.accumulate(tally.problem.sites.open, axis=1)
+    return np.asarray(
+        tally.exceeds(tally.must_move, 0.0, one_site=True) & was_open & ~tally.reached
+    )

@@ -31,18 +31,20 @@ def omissions(tally: Tally) -> Iterator[str]:
                 f"No supply of {names} was given. Give a supplier's supply, or set uses to 0 if the"
                 " product does not need it."
             )
-    elif instance.production is None:
+    elif not tally.line.runs.any():
         lacking = tally.exceeds(tally.need[:, :, -1].sum(axis=0), tally.at_plant[:, -1])
         if names := _items(tally, lacking):
             yield (
-                f"No production or supply was given for {names}, so the plant has only its initial"
-                ' stock. Add "production", or give the plant a supply.'
+                f"No production or supply was given for {names}, so {tally.plant_name} has only"
+                ' its initial stock. Add "production", or give the plant a supply.'
             )
     if not problem.fleet.count.any() and tally.exceeds(tally.must_move, 0.0, one_site=True).any():
-        yield "No vehicle is available in any period. Give the fleet a count above 0."
+        closed = any(plant.closed for plant in instance.all_plants)
+        advice = "Give the fleet a count above 0" + " while its plant is not closed" * closed
+        yield f"No vehicle is available in any period. {advice}."
 
 
 def _items(tally: Tally, lacking: Flags) -> str:
     """List those of the lacking items of which the plant gets no supply."""
-    unsupplied = lacking & ~tally.problem.plant.supply.any(axis=1)
+    unsupplied = lacking & ~tally.plant.supply.any(axis=1)
     return listed([tally.items[item] for item in np.flatnonzero(unsupplied)])

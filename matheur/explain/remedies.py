@@ -6,10 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from matheur.arrays.problem import to_problem
+from matheur.explain.easing import Easing, easings
 from matheur.instance import Instance
 from matheur.instance.slips import lacks_speed
 from matheur.kernels.model.problem import Problem
-from matheur.lp.elastic import Change, Elastic, Lever
+from matheur.lp.elastic import Change, Elastic, Lever, TooManyDays
 from matheur.lp.highs import Effort
 from matheur.wording import amount_up, counted, listed, period_name
 
@@ -33,9 +35,8 @@ class Remedies:
         if not advise:
             return [_NO_PLAN]
         levers = list(self._levers())
-        options = [
-            changes for lever in levers if (changes := self._solve(self._problem, [lever])[1])
-        ]
+        alone = (self._solve(self._to_stretch(lever), [lever])[1] for lever in levers)
+        options = list(filter(None, alone))
         together = [lever for lever in levers if lever in _COMBINED]
         if all(change.lever == "demand" for option in options for change in option):
             # Selling less is the last resort, so several other changes at once come before it.
@@ -47,6 +48,7 @@ class Remedies:
         phrases = [", and ".join(filter(None, map(self._phrase, option))) for option in options]
         phrases = list(filter(None, phrases))
         phrases += [phrase for phrase, other in self._without_a_rule() if self._has_room(other)]
+        phrases += filter(None, map(self._least_easing, easings(self._instance)))
         lead = "There is a plan if you" if self._exact else "At the least, you would need to"
         return [
             _NO_PLAN,
@@ -54,9 +56,12 @@ class Remedies:
         ]
 
     def _solve(self, problem: Problem, levers: Sequence[Lever]) -> tuple[str, list[Change]]:
-        if self._effort.called_off or time.monotonic() >= self._deadline:
+        if self._out_of_time:
             return "stopped", []
-        elastic = Elastic(problem, levers, self._exact)
+        try:
+            elastic = Elastic(problem, levers, self._exact)
+        except TooManyDays:
+            return "stopped", []
         # One hard lever must not take the time of all the others.
         left = (self._deadline - time.monotonic()) * (0.5 if levers else 1.0)
         outcome, changes = elastic.solve(replace(self._effort, seconds=left, gap=1e-7))
@@ -65,9 +70,39 @@ class Remedies:
     def _has_room(self, problem: Problem) -> bool:
         return self._solve(problem, [])[0] == "optimal"
 
+    @property
+    def _out_of_time(self) -> bool:
+        return self._effort.called_off or time.monotonic() >= self._deadline
+
+    def _to_stretch(self, lever: Lever) -> Problem:
+        """Return the problem. For more vehicles, its visits are not cut down to the fleet's."""
+        instance, problem = self._instance, self._problem
+        if lever != "vehicles" or all(site.max_visits == 1 for site in instance.sites):
+            return problem
+        endless = instance.replace(fleet=[v.replace(count=None) for v in instance.fleet])
+        max_visits = to_problem(endless).sites.max_visits
+        return replace(problem, sites=replace(problem.sites, max_visits=max_visits))
+
+    def _least_easing(self, ways: list[Easing]) -> str:
+        """Return the phrase of the first of some ever larger changes that makes room, if any."""
+
+        def status(way: Easing) -> str:
+            if self._out_of_time:
+                return "stopped"
+            return self._solve(to_problem(way.applied(self._instance)), [])[0]
+
+        def suffices(way: Easing) -> bool:
+            return status(way) == "optimal"
+
+        if len(ways) > 1 and status(ways[-1]) == "infeasible":
+            return ""
+        if (least := next(filter(suffices, ways), None)) is None:
+            return ""
+        return (least.narrowed(suffices) if self._exact else least).phrase
+
     def _levers(self) -> Iterator[Lever]:
         problem = self._problem
-        if np.isfinite(problem.line.capacity[problem.line.runs]).any():
+        if any(np.isfinite(line.capacity[line.runs]).any() for line in problem.lines):
             yield "capacity"
         if not problem.order_up_to:  # there, more storage also means larger deliveries
             yield "storage"
@@ -81,17 +116,17 @@ class Remedies:
         yield "demand"
 
     def _without_a_rule(self) -> Iterator[tuple[str, Problem]]:
-        problem, sites, line = self._problem, self._problem.sites, self._problem.line
+        problem, sites, lines = self._problem, self._problem.sites, self._problem.lines
         if problem.order_up_to:
             yield "let a visit leave a site less than full", replace(problem, order_up_to=False)
         if problem.whole_units:
             yield "allow fractions of a unit", replace(problem, whole_units=False)
-        if line.small_bucket:
-            big = replace(line, small_bucket=False)
-            yield "let the line make several items in a period", replace(problem, lines=(big,))
-        if line.lead_time:
-            prompt = replace(line, lead_time=0)
-            yield "let a lot leave in the period it is made", replace(problem, lines=(prompt,))
+        if any(line.small_bucket for line in lines):
+            big = tuple(replace(line, small_bucket=False) for line in lines)
+            yield "let the line make several items in a period", replace(problem, lines=big)
+        if any(line.lead_time for line in lines):
+            prompt = tuple(replace(line, lead_time=0) for line in lines)
+            yield "let a lot leave in the period it is made", replace(problem, lines=prompt)
         if any(site.closed for site in self._instance.sites):
             is_open = sites.open.copy()
             for number, site in enumerate(self._instance.sites):
@@ -121,7 +156,8 @@ class Remedies:
         places = self._places
         match lever:
             case "capacity":
-                return f"{much} of production capacity in {self._period(at[0])}"
+                where = f' at "{instance.plants[at[0]].id}"' if instance.plants else ""
+                return f"{much} of production capacity{where} in {self._period(at[1])}"
             case "storage" if at[0] == len(places):
                 return f"{much} for {instance.made_items[0]}"
             case "storage":
@@ -129,11 +165,14 @@ class Remedies:
             case "payload":
                 return f"every vehicle carry {much} more"
             case "vehicles":
-                routes = counted(value, f'"{instance.fleet[at[0]].id}" route')
-                return f"{routes} in {self._period(at[1])}"
+                vehicle = instance.fleet[at[0]]
+                what = f'"{vehicle.id}" {"route" if vehicle.max_routes == 1 else "vehicle"}'
+                return f"{counted(value, what)} in {self._period(at[1])}"
             case "duration":
                 unstated = " (no speed was given, so it is 1)" * lacks_speed(instance)
-                return f'a "{instance.fleet[at[0]].id}" route take {much} longer{unstated}'
+                vehicle = instance.fleet[at[0]]
+                what = "route" if vehicle.max_routes == 1 else "day"
+                return f'a "{vehicle.id}" {what} take {much} longer{unstated}'
             case "roads":
                 return f"from {places[at[0]]} to {places[at[1]]}"
             case "demand" if instance.product:

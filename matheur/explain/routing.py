@@ -3,14 +3,14 @@
 from collections import Counter
 
 from matheur.checker.verdict import Verdict, in_a_sentence
-from matheur.explain import counting
+from matheur.explain import counting, loads
 from matheur.explain.omissions import omissions
 from matheur.explain.remedies import Remedies
 from matheur.explain.tally import Tally
 from matheur.instance import Instance
 from matheur.kernels.model.problem import Problem
+from matheur.lp.days import every_day, is_tiny
 from matheur.lp.highs import Effort
-from matheur.lp.trip_choice import is_tiny
 from matheur.wording import MOST_NAMED, counted
 
 
@@ -18,23 +18,27 @@ def counting_reasons(instance: Instance, problem: Problem) -> list[str]:
     """Return quick proofs that there is no plan. An empty list proves nothing."""
     tally = Tally(instance, problem)
     overfull = [*counting.demand_above_storage(tally)]
-    at_sites = [*overfull, *counting.too_few_visits(tally)]
+    unreached = [*counting.out_of_reach(tally)]
+    at_sites = [*overfull, *counting.too_few_visits(tally), *loads.too_much_for_one_site(tally)]
+    at_sites += loads.too_small_a_tank(tally)
     # Where one site is the cause, the fleet's total would point the wrong way.
-    of_fleet = [] if at_sites else [*counting.too_small_a_fleet(tally)]
+    of_fleet = [*counting.too_small_a_fleet(tally), *loads.too_much_for_the_fleet(tally)]
+    of_fleet = [] if at_sites else of_fleet
     if problem.product:
         reasons = [*counting.too_little_assembled(tally, problem.product)]
     else:
         reasons = [*counting.too_little_made(tally), *counting.plant_overflows(tally)]
-        at_sites = at_sites or [*counting.runs_dry(tally)]
+        at_sites = at_sites if at_sites or unreached else [*counting.runs_dry(tally)]
     reasons += of_fleet or counting.too_many_large_loads(tally)
     at_sites = [*counting.too_little_storage(tally)] or at_sites
-    reasons = [*reasons, *at_sites, *counting.out_of_reach(tally)]
+    reasons = [*reasons, *at_sites, *unreached]
     return [*omissions(tally), *reasons] if reasons else []
 
 
 def elastic_reasons(instance: Instance, problem: Problem, effort: Effort) -> list[str]:
     """Return the least changes that would help, if it is proven that there is no plan."""
-    remedies = Remedies(instance, problem, effort, exact=bool(is_tiny(problem)))
+    exact = is_tiny(problem) and every_day(problem) is not None
+    remedies = Remedies(instance, problem, effort, exact)
     return remedies.sentences(advise=not any(omissions(Tally(instance, problem))))
 
 

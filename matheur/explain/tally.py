@@ -5,9 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
+from matheur.explain.access import Access
 from matheur.instance import Instance
+from matheur.kernels.model.basic_relaxation import with_one_plant
 from matheur.kernels.model.problem import Flags, Floats, Problem
-from matheur.kernels.model.stock_limits import stock_limits
+from matheur.kernels.model.stock_limits import stock_limits, volume_of
 from matheur.wording import MOST_NAMED, period_name
 
 
@@ -20,7 +22,9 @@ class Tally:
         self.items = [item.id for item in instance.items]
         self.limits = stock_limits(problem)
         self.firm: Flags = self.limits.firm  # [site, item]: no sale may be lost
-        self.at_plant: Floats = problem.free_stock
+        pooled = with_one_plant(problem)
+        self.plant, self.line = pooled.plant, pooled.line  # several plants count as one
+        self.at_plant: Floats = self.plant.free_stock
         self.flowed: Floats = np.cumsum(sites.rate, axis=2)  # [site, item, period]
         flow = sites.initial.sum() + sites.rate.sum() + self.at_plant[:, -1].sum()
         if problem.product:
@@ -28,19 +32,41 @@ class Tally:
         self._noise = 1e-5 + 1e-8 * flow
         # Where storage forces a move, its relative tolerance passes into the amount moved.
         forcing = problem.collects or problem.order_up_to
-        self._leeway = 1e-6 * np.minimum(sites.storage, flow * problem.size.max()) * forcing
+        tanks = np.nan_to_num(sites.max_stock, posinf=0.0).sum(axis=1) * problem.size.max()
+        self._leeway = 1e-6 * np.minimum(sites.storage + tanks, flow * problem.size.max()) * forcing
         self.need = self._need()  # [site, item, period]: what a customer must have received
-        self.must_move = self._must_move()  # [site, period]: volume delivered or collected
-        self.visit: Floats = np.where(sites.open, problem.largest_vehicle, 0.0)  # [site, period]
+        # What must be delivered or collected: [site, item, period], and in volume [site, period].
+        self.of_each_item: Floats = self.limits.floor if problem.collects else self.need
+        self.must_move = np.maximum(volume_of(problem, self.of_each_item), self._overflow())
+        self.access = Access(instance, problem)
+        self.reached: Flags = np.logical_or.accumulate(self.access.possible, axis=1)
+        self.visit = self.most_in_visits(problem.fleet.capacity)
+
+    def most_in_visits(self, limit: Floats) -> Floats:
+        """Return [site, period]: what that period's visits can move, given a limit [type] on each.
+
+        It counts all the visits that a site may have, however few vehicles there are.
+        """
+        sites, count = self.problem.sites, self.problem.fleet.count
+        most = np.zeros(sites.open.shape)
+        for kind in np.argsort(limit):
+            most[np.outer(sites.allows[:, kind], count[kind] > 0)] = limit[kind]
+        visits = np.array([site.max_visits or np.inf for site in self.instance.sites], dtype=float)
+        moves = self.access.possible & (most > 0)
+        return np.asarray(np.where(moves, visits[:, None], 0.0) * np.where(moves, most, 0.0))
 
     def exceeds(self, need: ArrayLike, limit: ArrayLike, *, one_site: bool = False) -> Flags:
         """Return where `need` is past `limit` by more than all the checker's tolerances allow."""
         problem, (sites, items, periods) = self.problem, self.problem.shape
-        rules = 2 * (items + periods) + 2
+        visits = int(problem.sites.max_visits.max(initial=1))
+        rules = 2 * (items + periods * visits) + 2
         if not one_site:
-            rules += sites * (items + 1) + int(problem.fleet.count.sum())
+            rules += sites * (items + 1) + int(problem.fleet.routes.sum())
+            rules += (len(problem.plants) - 1) * 2 * (items + periods)
         uses = problem.product.uses if problem.product else np.empty(0)
-        factors = np.concatenate([problem.size, problem.line.capacity_use, uses, [1.0]])
+        factors = np.concatenate(
+            [problem.size, problem.weight, self.line.capacity_use, uses, [1.0]]
+        )
         factors = factors[factors > 0]  # a change of unit magnifies a tolerance
         margin = (rules * 1e-5 + self._noise) * factors.max() / factors.min()
         margin += self._leeway.max(initial=0.0) if one_site else self._leeway.sum()
@@ -51,6 +77,10 @@ class Tally:
 
     def period(self, index: int) -> str:
         return period_name(index + 1, self.instance.dates)
+
+    @property
+    def plant_name(self) -> str:
+        return "the group of plants" if self.instance.plants else "the plant"
 
     @property
     def load(self) -> str:
@@ -71,8 +101,8 @@ class Tally:
             need = np.maximum(np.ceil(need - doubt), 0.0)
         return np.asarray(need)
 
-    def _must_move(self) -> Floats:
-        return self.limits.least_volume if self.problem.collects else self.problem.size @ self.need
+    def _overflow(self) -> Floats | float:
+        return self.limits.least_volume if self.problem.collects else 0.0
 
 
 def first_faults(broken: Flags) -> Iterator[tuple[int, int]]:

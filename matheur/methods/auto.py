@@ -3,11 +3,12 @@
 import math
 from dataclasses import replace
 
-from matheur.instance.rules import rules_in_use
+from matheur.lp.days import Day
 from matheur.methods import apriori, decomposition
 from matheur.methods.base.run import RoutingRun
-from matheur.methods.enumeration import improve_by_windows, may_enumerate, solve_by_enumeration
+from matheur.methods.enumeration import days_to_enumerate, improve_by_windows, solve_by_enumeration
 from matheur.methods.infeasibility import try_elastic_proof, with_tolerances_if_needed
+from matheur.methods.registry import METHODS
 from matheur.methods.search import method as search
 from matheur.methods.search.chain import Chain
 from matheur.methods.tours import tour_of_all_sites
@@ -21,26 +22,27 @@ _TOUR_SHARE, _APRIORI_SHARE = 0.02, 0.25
 
 
 def solve(run: RoutingRun) -> None:
-    if rules_in_use(run.instance):
-        search.solve(run)
-        return
     first = search.first_chain(run)
-    if may_enumerate(run):
-        first = _try_outright(run, first)
+    if (days := days_to_enumerate(run)) is not None:
+        first = _try_outright(run, days, first)
     elif run.best is None:
         try_elastic_proof(_beside(run, _ELASTIC_SHARE))
     if run.ledger.settled:
         return
     if (tolerant := with_tolerances_if_needed(run)) is not run:
         run, first = tolerant, search.first_chain(tolerant)
-    if apriori.pays(run):
+    if _suits("apriori", run) and apriori.pays(run):
         apriori.along(run.part(_APRIORI_SHARE), tour_of_all_sites(run.part(_TOUR_SHARE)), run.best)
         first = search.first_chain(run)
-    if run.best is None and _mz_may_help(run):
+    if run.best is None and _suits("decomposition", run) and _mz_may_help(run):
         decomposition.loop(_beside(run, _MZ_SHARE).fork(), until_a_plan=True)
         if run.best is not None:
             first = search.first_chain(run)
     search.improve(run, first)
+
+
+def _suits(method: str, run: RoutingRun) -> bool:
+    return not METHODS[method].unsupported(run.instance)
 
 
 def _beside(run: RoutingRun, share: float) -> RoutingRun:
@@ -54,13 +56,13 @@ def _mz_may_help(run: RoutingRun) -> bool:
     return math.prod(run.problem.shape) <= _MOST_CELLS_FOR_MZ and not broken & _RULES_OF_ROUTES
 
 
-def _try_outright(run: RoutingRun, first: Chain | None) -> Chain | None:
+def _try_outright(run: RoutingRun, days: list[Day], first: Chain | None) -> Chain | None:
     """Search briefly and prove; failing that, search longer and let HiGHS look too."""
     for steps, share in ((_TINY_STEPS, 0.25), (5 * _TINY_STEPS, 0.75)):
         search.improve(run.part(0.25, steps).fork(), first)
         if steps > _TINY_STEPS:
-            improve_by_windows(run.part(0.7))
-        solve_by_enumeration(run.part(share), only_prove=steps == _TINY_STEPS)
+            improve_by_windows(run.part(0.7), days)
+        solve_by_enumeration(run.part(share), days, only_prove=steps == _TINY_STEPS)
         if run.ledger.settled:
             return None
         first = search.first_chain(run)

@@ -1,10 +1,11 @@
 """Tiny instances, solved outright over every possible trip."""
 
-from matheur.kernels.model.problem import Problem
+from matheur.kernels.model.basic_relaxation import within_its_caps
 from matheur.kernels.model.tolerances import for_proofs
+from matheur.lp.days import Day, every_day, is_tiny
 from matheur.lp.highs import Effort, Outcome, Solver
 from matheur.lp.quantities import best_quantities, quantity_model
-from matheur.lp.trip_choice import Choice, TripChoice, every_trip, is_tiny
+from matheur.lp.trip_choice import Choice, TripChoice, in_any_order
 from matheur.methods.base.run import RoutingRun
 from matheur.methods.proofs import record_bound
 
@@ -14,40 +15,44 @@ _WINDOW_SHARE, _WINDOW_GAP = 0.3, 1e-6  # of what is left of the budget, and of 
 _FOR_QUANTITIES = Effort(nodes=1000, gap=_EXACT_GAP)
 
 
-def may_enumerate(run: RoutingRun) -> bool:
-    """Whether an instance is tiny, and the user has not asked for a particular edge model."""
-    return is_tiny(run.problem) and run.options.formulation is None and not run.options.without
+def days_to_enumerate(run: RoutingRun) -> list[Day] | None:
+    """Return every possible day, if there are few and the user has not asked for an edge model."""
+    wanted = is_tiny(run.problem) and run.options.formulation is None and not run.options.without
+    return every_day(run.problem) if wanted else None
 
 
-def solve_by_enumeration(run: RoutingRun, only_prove: bool) -> None:
+def solve_by_enumeration(run: RoutingRun, days: list[Day], only_prove: bool) -> None:
     """Find the optimum, or prove that there is no plan, as far as the budget allows.
 
     `only_prove` trusts that the best plan is near, and is then several times faster.
     """
-    tolerant = for_proofs(run.problem)
-    choice, outcome = _prove(run, tolerant, only_prove)
+    exact = within_its_caps(run.problem)
+    tolerant = for_proofs(exact)
+    choice, outcome = _prove(run, TripChoice(tolerant, days), only_prove)
     if outcome.status == "infeasible":
         run.ledger.prove_infeasible(["No combination of routes meets every rule."])
-    elif tolerant is not run.problem and choice and _saves_only_trifles(run, choice, outcome):
-        _prove(run, run.problem, only_prove=True)
+    elif tolerant is not exact and choice and _saves_only_trifles(run, choice, outcome):
+        _prove(run, TripChoice(exact, days), only_prove=True)
 
 
-def improve_by_windows(run: RoutingRun) -> None:
+def improve_by_windows(run: RoutingRun, days: list[Day]) -> None:
     """Free every trip in a few periods at a time, and keep to the best plan's trips elsewhere."""
-    trips, periods = list(every_trip(run.problem)), run.problem.shape[2]
+    periods = run.problem.shape[2]
     for length in range(2, periods - 1):
         for first in range(periods - length + 1):
             if run.best is None or run.budget.exhausted:
                 return
-            window = range(first, first + length)
-            candidates = [trip for trip in trips if trip.period in window]
-            candidates += [trip for trip in run.best.trips if trip.period not in window]
+            window, known = range(first, first + length), set(map(in_any_order, run.best.trips))
+            candidates = [
+                day
+                for day in days
+                if day.trips[0].period in window or known.issuperset(map(in_any_order, day.trips))
+            ]
             effort = run.budget.take(_WINDOW_SHARE).effort(_WINDOW_GAP)
             _offer(run, TripChoice(run.problem, candidates).improve(effort, run.best))
 
 
-def _prove(run: RoutingRun, problem: Problem, only_prove: bool) -> tuple[Choice | None, Outcome]:
-    model = TripChoice(problem, list(every_trip(problem)))
+def _prove(run: RoutingRun, model: TripChoice, only_prove: bool) -> tuple[Choice | None, Outcome]:
     choice, outcome = model.prove(run.budget.effort(_EXACT_GAP), run.best, only_prove)
     _offer(run, choice)
     record_bound(run, outcome.bound)
@@ -56,7 +61,8 @@ def _prove(run: RoutingRun, problem: Problem, only_prove: bool) -> tuple[Choice 
 
 def _offer(run: RoutingRun, choice: Choice | None) -> None:
     if choice:
-        run.offer(best_quantities(run.problem, *choice, _FOR_QUANTITIES))
+        found = best_quantities(run.problem, choice.trips, choice.setups, _FOR_QUANTITIES)
+        run.offer(found and found._replace(numbers=choice.numbers))
 
 
 def _saves_only_trifles(run: RoutingRun, choice: Choice, outcome: Outcome) -> bool:
@@ -67,5 +73,5 @@ def _saves_only_trifles(run: RoutingRun, choice: Choice, outcome: Outcome) -> bo
     """
     if outcome.status != "optimal" or run.ledger.settled or run.problem.whole_units:
         return False
-    model, _ = quantity_model(run.problem, *choice)
+    model = quantity_model(run.problem, choice.trips, choice.setups).model
     return Solver(model).solve(_FOR_QUANTITIES).values is not None

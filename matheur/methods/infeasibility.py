@@ -8,9 +8,9 @@ from matheur.explain.routing import counting_reasons, elastic_reasons
 from matheur.kernels.model.problem import Problem
 from matheur.kernels.model.tolerances import safely_loosened, tolerances_matter
 from matheur.kernels.network import build_network
+from matheur.lp.days import is_tiny
 from matheur.lp.elastic import Elastic
 from matheur.lp.highs import Effort
-from matheur.lp.trip_choice import is_tiny
 from matheur.methods.base.budget import Budget
 from matheur.methods.base.run import RoutingRun
 

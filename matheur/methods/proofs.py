@@ -13,9 +13,11 @@ def record_bound(run: RoutingRun, bound: float) -> None:
     set-ups cost no less than the bound with exact quantities, it is optimal, and refutes nothing.
     """
     best, cost = run.best, run.ledger.cost
-    if best is not None and len(run.problem.plants) == 1 and cost * (1 + 1e-9) < bound < math.inf:
+    if best is not None and cost * (1 + 1e-9) < bound < math.inf:
         effort = run.budget.effort(gap=1e-9)
-        _, exact_cost = proven_quantities(run.problem, best.trips, best.setups, effort)
+        _, exact_cost = proven_quantities(
+            run.problem, best.trips, best.setups, effort, best.numbers
+        )
         if exact_cost == -math.inf:  # the budget ran out first
             return
         if exact_cost >= bound * (1 - 1e-9):

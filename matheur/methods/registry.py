@@ -33,12 +33,16 @@ class Method:
     truckload: bool = False
     weighs_changes: bool = False
 
+    def unsupported(self, instance: Instance) -> list[str]:
+        """Return those of an instance's rules that the method does not honour."""
+        if self.rules is EVERY_RULE:
+            return []
+        return [rule for rule in rules_of(instance) if rule not in self.rules]
+
     def objection(self, instance: Instance) -> str:
         """Return why the method cannot plan an instance, or an empty text."""
-        if self.rules is not EVERY_RULE:
-            unsupported = [rule for rule in rules_of(instance) if rule not in self.rules]
-            if unsupported:
-                return f"it does not support {', '.join(unsupported)}"
+        if unsupported := self.unsupported(instance):
+            return f"it does not support {', '.join(unsupported)}"
         return self.obstacle(instance)
 
 

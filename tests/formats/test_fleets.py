@@ -25,7 +25,7 @@ TWO_PLANTS = {
     "fleet": "id,count,Depot\nvan,1,P\nlorry,1,q",
     "items": "id,setup_cost\nred,5\nblue,6",
 }
-QUICKLY = {"method": "search", "iterations": 3000, "workers": 1}
+QUICKLY = {"iterations": 3000, "workers": 1}
 
 
 @pytest.mark.parametrize("way", ["a.xlsx", "folder", "lists", "pandas", "polars"])
@@ -204,6 +204,7 @@ def test_first_try_says_what_to_change_and_then_solves(tmp_path):
 def test_weekends_lacks_trips_and_with_them_has_no_route_at_a_weekend(tmp_path):
     reasons = matheur.solve(matheur.read(SHEETS / "weekends.xlsx"), **QUICKLY).reasons
     assert "the fleet can carry 540000" in reasons[0]  # 3 tankers on 10 working days
+    assert 'Or let "tanker" drive 2 routes a day (max_routes).' in reasons
     workbook = openpyxl.load_workbook(SHEETS / "weekends.xlsx")
     workbook["fleet"]["F1"], workbook["fleet"]["F2"] = "Trips per day", 3
     workbook.save(tmp_path / "week.xlsx")

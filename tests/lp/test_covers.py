@@ -7,9 +7,10 @@ import matheur
 from matheur.arrays.problem import to_problem
 from matheur.kernels.network import build_network
 from matheur.lp.covers import add_lot_covers, add_visit_covers
+from matheur.lp.days import every_day
 from matheur.lp.highs import Effort, Solver
 from matheur.lp.lot_sizing import LotSizing, dispatch_costs
-from matheur.lp.trip_choice import TripChoice, every_trip
+from matheur.lp.trip_choice import TripChoice
 from tests.tiny import random_document, true_optimum
 
 
@@ -17,12 +18,10 @@ from tests.tiny import random_document, true_optimum
 def test_the_covers_cut_off_no_optimum(seed):
     document = random_document(seed)
     problem = to_problem(matheur.Instance(**document))
-    choice = TripChoice(problem, list(every_trip(problem)))
-    dispatched = choice.model.columns(problem.fleet.count.shape)
-    for (vehicle, period), column in np.ndenumerate(dispatched):
-        driven = [(t.vehicle, t.period) == (vehicle, period) for t in choice.candidates]
-        choice.model.rows(1, (1, [column]), (-1, choice.driven[None, driven]), upper=0)
-    add_lot_covers(choice.model, problem, choice.stock, dispatched, problem.largest_vehicle.max())
+    choice = TripChoice(problem, every_day(problem))
+    add_lot_covers(
+        choice.model, problem, choice.stock, choice.vehicles, problem.largest_vehicle.max()
+    )
     add_visit_covers(choice.model, problem, choice.stock, choice.visits)
     optimum = true_optimum(document)
     objective = Solver(choice.model).solve(Effort(gap=0)).objective

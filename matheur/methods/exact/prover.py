@@ -24,7 +24,7 @@ from matheur.methods import auto
 from matheur.methods.base.budget import Budget
 from matheur.methods.base.ledger import Ledger
 from matheur.methods.base.run import RoutingRun
-from matheur.methods.enumeration import may_enumerate
+from matheur.methods.enumeration import days_to_enumerate
 from matheur.methods.proofs import record_bound
 
 _STEPS_PER_SECOND = 30_000  # of the tree, where a budget has no clock
@@ -83,7 +83,7 @@ class Prover:
 
     def enumerate_trips(self, budget: Budget) -> None:
         """Leave a tiny instance to `auto` first, whose MIP over all trips is the tighter model."""
-        if may_enumerate(run := self._run):
+        if days_to_enumerate(run := self._run) is not None:
             auto.solve(replace(run, budget=budget.take(0.7)))
             self._ledger.prove(run.ledger.now.bound or 0.0)
             if run.ledger.reasons:

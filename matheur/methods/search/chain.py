@@ -3,8 +3,6 @@
 import copy
 import math
 
-import numpy as np
-
 from matheur.kernels.model.problem import Floats
 from matheur.kernels.model.solution import Solution
 from matheur.kernels.network import Network
@@ -92,11 +90,3 @@ class Chain:
         if after is not None:
             self.restart(run, after._replace(numbers=before.numbers))
             Reporter(run).offer_if_cheap(self.search)
-
-
-def suits_the_quantity_lp(network: Network) -> bool:
-    """Return whether the LP knows every rule that limits a problem's quantities."""
-    problem, fleet = network.problem, network.problem.fleet
-    by_volume = np.isinf(fleet.max_weight).all() and np.isinf(fleet.max_load).all()
-    by_visit = network.rules.splits or problem.sites.min_drop.any()
-    return bool(by_volume and not by_visit and len(problem.plants) == 1)

@@ -5,7 +5,7 @@ from functools import partial
 from typing import NamedTuple
 
 from matheur.methods.base.run import RoutingRun
-from matheur.methods.search.chain import Chain, suits_the_quantity_lp
+from matheur.methods.search.chain import Chain
 from matheur.methods.search.cooling import Cooling
 from matheur.methods.search.districts import cool_in_districts, district_count
 from matheur.methods.search.sharing import share_out
@@ -40,9 +40,7 @@ def _stages(run: RoutingRun, cooling: Cooling, steps: float) -> list[_Stage]:
     parameters, problem = run.options.parameters.finish, run.problem
     count, lps = parameters.stages, 0.0
     flow_is_exact = problem.shape[1] == 1 and not (problem.collects or problem.loses_sales)
-    if not (flow_is_exact or run.network.rules.fixed_quantities) and suits_the_quantity_lp(
-        run.network
-    ):
+    if not (flow_is_exact or run.network.rules.fixed_quantities):
         lps = parameters.lp_share * steps * _CELLS_PER_STEP / max(math.prod(problem.shape), 1)
     spacing = math.ceil(count / int(min(lps, count))) if lps >= 1 else 0
     return [

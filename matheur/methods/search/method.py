@@ -8,7 +8,7 @@ import numpy as np
 from matheur.kernels.model.problem import Flags, Floats
 from matheur.kernels.model.solution import Solution, trip_cost
 from matheur.kernels.network.coarsening import Level, can_merge, levels_of
-from matheur.lp.trip_choice import is_tiny
+from matheur.lp.days import is_tiny
 from matheur.methods.base.run import RoutingRun
 from matheur.methods.search import race
 from matheur.methods.search.chain import Chain

@@ -6,7 +6,7 @@ from matheur.kernels.model.problem import Flags, Problem
 from matheur.kernels.model.solution import Solution, needed_setups
 from matheur.lp.quantities import better_setups
 from matheur.methods.base.run import RoutingRun
-from matheur.methods.search.chain import Chain, suits_the_quantity_lp
+from matheur.methods.search.chain import Chain
 
 _SEARCH_SHARE = 0.4
 _MOST_CELLS = 20_000  # sites x items x periods, for the MIP
@@ -18,9 +18,9 @@ def repair(run: RoutingRun, start: Solution) -> None:
     made = start.made * setups
     chain = Chain(run, run.network, start._replace(made=made, setups=setups))
     chain.find_a_valid_plan(run, _SEARCH_SHARE)
-    if run.best is not None or not suits_the_quantity_lp(run.network):
+    if run.best is not None:
         return
-    if problem.line.runs.any() and np.prod(problem.shape) <= _MOST_CELLS:
+    if any(line.runs.any() for line in problem.lines) and np.prod(problem.shape) <= _MOST_CELLS:
         nearest = chain.solution()._replace(setups=needed_setups(problem, made))
         found = better_setups(problem, nearest, run.budget.effort())
         run.offer(found and found._replace(numbers=nearest.numbers))

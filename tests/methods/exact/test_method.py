@@ -102,7 +102,7 @@ def test_unusable_options_are_refused(options, message):
 
 
 def test_a_named_formulation_is_used_even_on_a_tiny_instance(monkeypatch):
-    monkeypatch.setattr("matheur.methods.enumeration.every_trip", None)
+    monkeypatch.setattr("matheur.methods.enumeration.every_day", None)
     tiny = generate("single-vehicle", sites=4, periods=3, seed=1)
     result = matheur.solve(tiny, method="exact", formulation="weak", iterations=10**6, workers=1)
     assert result.status == "optimal"

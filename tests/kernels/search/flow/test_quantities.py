@@ -52,7 +52,7 @@ def test_the_plant_makes_the_cheapest_lots_for_what_is_carried(seed):
     _, search = search_for(with_production(seed))
     search.run(1000, temperature=2.0)
     solution = search.solution()
-    model, stock = quantity_model(search.network.problem, solution.trips)
+    model, stock, _ = quantity_model(search.network.problem, solution.trips)
     model.fix(stock.moved, solution.moved)
     transport = search.state.best.costs.transport
     assert search.best_cost == pytest.approx(Solver(model).solve(Effort()).objective + transport)

@@ -1,0 +1,131 @@
+"""Whether any vehicle can stop at a site in a period, and what prevents it."""
+
+from enum import IntEnum
+
+import numpy as np
+
+from matheur.instance import Instance
+from matheur.kernels.model.problem import Flags, Floats, Ints, Problem
+from matheur.kernels.model.stock_limits import most_stock, volume_of
+from matheur.kernels.paths import shortest_from_plant
+from matheur.wording import amount, amounts_apart, listed
+
+
+class Obstacle(IntEnum):
+    """What stops one type of vehicle. It has passed all the earlier ones."""
+
+    NOT_THERE = 0
+    ROADS = 1
+    MIN_DROP = 2
+    DURATION = 3
+    WINDOW = 4
+    SHIFT = 5
+    NONE = 6
+
+
+class Access:
+    """Each type of vehicle is given the quickest way to each site, and nothing else to do."""
+
+    def __init__(self, instance: Instance, problem: Problem) -> None:
+        self._instance, self._problem, sites = instance, problem, problem.sites
+        self._ways = [self._direct(plant) for plant in range(len(problem.plants))]
+        self._find_obstacles()
+        if (sites.open & (self.obstacle < Obstacle.NONE)).any():  # a detour can be quicker
+            self._ways = [self._quickest(plant) for plant in range(len(problem.plants))]
+            self._find_obstacles()
+        self._room = np.minimum(sites.storage, volume_of(problem, most_stock(problem).T))[:, None]
+        if not problem.check_on_delivery:
+            self._room = self._room + problem.size @ sites.rate
+        self._room = np.broadcast_to(np.inf if problem.collects else self._room, sites.open.shape)
+        fits = ~_beyond(sites.min_drop[:, None], self._room, 2 + problem.shape[1] * 2)
+        self.possible: Flags = sites.open & fits & (self.obstacle == Obstacle.NONE)
+
+    def why_not(self, site: int, t: int) -> str:
+        """Say why no vehicle can stop at a site that is open."""
+        fleet, sites = self._problem.fleet, self._problem.sites
+        kinds = [
+            v for v in range(len(fleet.count)) if self._of(v)[site, t] == self.obstacle[site, t]
+        ]
+        out, back = np.array([self._ways[fleet.plant[kind]][:, site] for kind in kinds]).T
+        arrives = np.maximum(fleet.earliest[kinds], sites.release[site]) + out
+        match Obstacle(self.obstacle[site, t]):
+            case Obstacle.ROADS:
+                return "no roads lead there and back"
+            case Obstacle.MIN_DROP:
+                least, most = amounts_apart(sites.min_drop[site], fleet.capacity[kinds].max())
+                return f"its min_drop is {least}, and a vehicle that may stop there holds {most}"
+            case Obstacle.DURATION:
+                takes, longest = out + back, fleet.max_duration[kinds]
+                best = (takes - longest).argmin()
+                trip, allowed = amounts_apart(takes[best], longest[best])
+                return (
+                    f"the quickest round trip takes {trip}, and the longest max_duration is"
+                    f" {allowed}"
+                )
+            case Obstacle.WINDOW:
+                first, latest = amounts_apart(arrives.min(), sites.latest[site, t])
+                return f"no vehicle can be there before {first}, and its latest time is {latest}"
+            case Obstacle.SHIFT:
+                returns = np.maximum(arrives, sites.earliest[site, t]) + back
+                best = (returns - fleet.latest[kinds]).argmin()
+                home, latest = amounts_apart(returns[best], fleet.latest[kinds[best]])
+                name = self._instance.fleet[kinds[best]].id
+                return f'a "{name}" is back at {home} at best, and its latest time is {latest}'
+            case _:
+                least, room = amount(sites.min_drop[site]), amount(self._room[site, t])
+                return f"its min_drop is {least}, and its storage and max_stock let it take {room}"
+
+    def why_closed(self, site: int, periods: range) -> str:
+        """Return a clause on why a site is open in none of some periods, or nothing."""
+        instance, allowed = self._instance, self._problem.sites.allows[site]
+        if any(period - 1 in periods for period in instance.sites[site].closed):
+            return ", as it is closed"
+        homes = [instance.all_plants[n] for n in np.unique(self._problem.fleet.plant[allowed])]
+        if shut := [f'"{p.id}"' for p in homes if any(t - 1 in periods for t in p.closed)]:
+            return f", as {listed(shut)} {'are' if shut[1:] else 'is'} closed"
+        if not allowed.all():
+            return ", as none of the types in its list of vehicles is available"
+        return ""
+
+    def _find_obstacles(self) -> None:
+        self.obstacle: Ints = np.zeros(self._problem.sites.open.shape, np.int64)
+        for kind in range(len(self._problem.fleet.count)):
+            np.maximum(self.obstacle, self._of(kind), out=self.obstacle)
+
+    def _of(self, kind: int) -> Ints:
+        """Return [site, period]: the first obstacle to one type."""
+        fleet, sites = self._problem.fleet, self._problem.sites
+        out, back = self._ways[fleet.plant[kind]][:, :, None]
+        arrives = np.maximum(fleet.earliest[kind], sites.release[:, None]) + out
+        met = [
+            ~np.outer(sites.allows[:, kind], fleet.count[kind] > 0),
+            np.isinf(out + back),
+            _beyond(sites.min_drop[:, None], fleet.capacity[kind]),
+            _beyond(out + back, fleet.max_duration[kind]),
+            _beyond(arrives, sites.latest),
+            _beyond(np.maximum(arrives, sites.earliest) + back, fleet.latest[kind]),
+        ]
+        return np.select(met, list(range(Obstacle.NONE)), int(Obstacle.NONE))
+
+    def _direct(self, plant: int) -> Floats:
+        """Return [2, site]: the times to each site, and from the start of its service back."""
+        problem, count = self._problem, self._problem.shape[0]
+        ends = (count + plant, slice(count)), (slice(count), count + plant)
+        out, back = (
+            np.where(np.isinf(problem.distance[leg]), np.inf, problem.travel_time[leg])
+            for leg in ends
+        )
+        return np.array([out, problem.sites.service_time + back])
+
+    def _quickest(self, plant: int) -> Floats:
+        """Return the same, through any other sites."""
+        problem, count = self._problem, self._problem.shape[0]
+        nodes = np.ix_(*[[*range(count), count + plant]] * 2)
+        times = np.where(np.isinf(problem.distance[nodes]), np.inf, problem.travel_time[nodes])
+        times += np.append(problem.sites.service_time, 0.0)[:, None]
+        return np.array([shortest_from_plant(times), shortest_from_plant(times.T)])[:, :-1]
+
+
+def _beyond(value: Floats, limit: Floats | float, rules: int = 2) -> Flags:
+    """Return where a value is past its limit by more than the tolerances of so many rules."""
+    return np.asarray(value > limit * (1 + rules * 1e-6) + rules * 1e-5)

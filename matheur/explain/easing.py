@@ -1,0 +1,100 @@
+"""Rules of single sites, vehicles, plants and items that might be eased, so that there is a plan."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+from matheur.instance import Instance
+from matheur.instance.records import Item, Plant, Site, Vehicle
+from matheur.wording import listed
+
+Owner = Site | Vehicle | Plant | Item
+_MORE = range(1, 5)  # routes or visits that are tried beyond the most that are allowed
+_TO_DROP: dict[str, dict[tuple[str, ...], str]] = {
+    "sites": {
+        ("earliest", "latest"): "drop the time windows (earliest and latest) of {}",
+        ("release",): "drop the release time of {}",
+        ("vehicles",): "let all vehicles stop at {}",
+        ("min_drop",): "drop the min_drop of {}",
+        ("max_stock",): "drop the max_stock of {}",
+        ("final_stock",): "drop the final_stock of {}",
+    },
+    "fleet": {
+        ("earliest", "latest"): "drop the shift (earliest and latest) of {}",
+        ("max_weight",): "drop the max_weight of {}",
+        ("max_load",): "drop the max_load of {}",
+    },
+    "plants": {
+        ("closed",): "open {} in every period",
+        ("max_stock",): "drop the max_stock of {}",
+        ("final_stock",): "drop the final_stock of {}",
+    },
+    "items": {
+        ("shelf_life",): "drop the shelf_life of {}",
+        ("plant_life",): "drop the plant_life of {}",
+    },
+}
+
+
+class Easing(NamedTuple):
+    """New values for some keys of some records. None stands for a key's default."""
+
+    part: str  # the key of the records in an instance
+    values: dict[str, int | None]
+    owners: tuple[str, ...]  # the records' ids
+    wording: str
+
+    @property
+    def phrase(self) -> str:
+        return self.wording.format(listed([f'"{owner}"' for owner in self.owners]))
+
+    def applied(self, instance: Instance) -> Instance:
+        owners = set(self.owners)
+        records = [
+            record.replace(**self.values) if record.id in owners else record
+            for record in _records(instance, self.part)
+        ]
+        if self.part == "plants" and not instance.plants:
+            return instance.replace(plant=records[0])
+        return instance.replace(**{self.part: records})
+
+    def narrowed(self, suffices: Callable[["Easing"], bool]) -> "Easing":
+        """Leave out each owner without which it still suffices."""
+        least = self
+        for owner in self.owners:
+            fewer = least._replace(owners=tuple(o for o in least.owners if o != owner))
+            if fewer.owners and suffices(fewer):
+                least = fewer
+        return least
+
+
+def easings(instance: Instance) -> Iterator[list[Easing]]:
+    """Yield, for each rule that the instance has, ever larger ways to ease it."""
+    limited = [v for v in instance.fleet if v.count is not None]
+    yield from _raised(
+        "fleet", limited, "max_routes", "let {{}} drive {} routes a day (max_routes)"
+    )
+    if instance.policy != "order-up-to":
+        wording = "let {{}} have {} visits a period (max_visits)"
+        yield from _raised("sites", instance.sites, "max_visits", wording)
+    for part, rules in _TO_DROP.items():
+        for keys, wording in rules.items():
+            records = _records(instance, part)
+            if owners := tuple(r.id for r in records if any(_is_stated(r, key) for key in keys)):
+                yield [Easing(part, dict.fromkeys(keys), owners, wording)]
+
+
+def _raised(part: str, records: Sequence[Owner], key: str, wording: str) -> Iterator[list[Easing]]:
+    if most := {r.id: getattr(r, key) for r in records if getattr(r, key) is not None}:
+        numbers = [max(most.values()) + more for more in _MORE]
+        yield [Easing(part, {key: n}, tuple(most), wording.format(n)) for n in numbers]
+
+
+def _is_stated(record: Owner, key: str) -> bool:
+    return bool(getattr(record, key) != type(record).model_fields[key].default)
+
+
+def _records(instance: Instance, part: str) -> Sequence[Owner]:
+    if part == "plants":
+        return instance.plants or [plant for plant in [instance.plant] if plant]
+    records: Sequence[Owner] = getattr(instance, part)
+    return records
