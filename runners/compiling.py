@@ -9,6 +9,7 @@ from functools import partial
 
 from matheur.instance import AnyInstance, Instance
 from matheur.kernels.model.problem import Problem
+from matheur.kernels.model.reserves import at_the_means
 from matheur.methods.base.swappable import Parts
 from matheur.options import Options
 
@@ -61,6 +62,8 @@ def load_for(
 
     own, began = search_parts(parts), time.monotonic()
     kernels = dict(search_kernels(own.added_to(search_rules(problem))))
+    if problem.uncertain and options.wants_bound:
+        kernels |= search_kernels(own.added_to(search_rules(at_the_means(problem))))
     kernels |= cut_kernels() if options.wants_bound else {}
     try:
         seconds = load_kernels(kernels, on_progress, should_stop)

@@ -49,7 +49,7 @@ def _run_truckload(run: Run, instance: TruckloadInstance, start: Plan | None) ->
 
 
 def _run_routing(base: Run, instance: Instance, problem: Problem, start: Plan | None) -> None:
-    from matheur.methods import infeasibility
+    from matheur.methods import infeasibility, reserves
     from matheur.methods.search.annealers import move_names
     from matheur.methods.search.repair import repair
 
@@ -62,10 +62,12 @@ def _run_routing(base: Run, instance: Instance, problem: Problem, start: Plan | 
     if run.parts.method is not None:
         method = partial(own.solve, run.parts.method, start)
     else:
-        method = METHODS[run.options.method].solve
+        method = reserves.solve if problem.uncertain else METHODS[run.options.method].solve
         if run.best is None and start is not None:
             repair(run.part(_REPAIR_SHARE), to_solution(instance, start))
-    if run.options.wants_bound and run.options.method != "exact":
+    if run.options.wants_bound and problem.uncertain:
+        reserves.solve_with_bound(run, method)
+    elif run.options.wants_bound and run.options.method != "exact":
         from matheur.methods.exact.method import solve_with_bound
 
         solve_with_bound(run, method)

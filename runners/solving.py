@@ -11,6 +11,7 @@ from typing import Any
 
 from matheur.checker.clock import with_times
 from matheur.checker.remarks import empty_ending, remarks
+from matheur.explain.risks import unkept_reserves
 from matheur.formats import PathLike
 from matheur.instance import AnyInstance
 from matheur.methods.base.swappable import Parts
@@ -185,7 +186,7 @@ def solve_since(
             recipe = Recipe(arguments, part_names, dict(_versions()))
             result = replace(result, plan=result.plan and with_times(instance, result.plan))
             if result.plan:
-                notes += remarks(instance, result.plan)
+                notes += remarks(instance, result.plan) + unkept_reserves(instance, result.plan)
                 notes += empty_ending(instance, result.plan) if options.look_ahead is None else []
             result = replace(result, notes=(*notes, *result.notes), recipe=recipe)
             wanted = outputs.partial and not signals

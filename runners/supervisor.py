@@ -13,7 +13,9 @@ from matheur.arrays.problem import to_problem, with_change_costs
 from matheur.changes import ChangeCost
 from matheur.explain.routing import describe_nearest
 from matheur.instance import AnyInstance, Instance
+from matheur.instance.rules import is_uncertain
 from matheur.kernels.model.problem import Problem
+from matheur.kernels.model.reserves import RiskTerms, risk_cost, risk_terms
 from matheur.methods.base.budget import Budget
 from matheur.methods.base.ledger import Checked, Ledger
 from matheur.methods.base.route_costs import total_route_cost
@@ -55,6 +57,10 @@ class Supervisor:
         if route_cost := request.parts.route_cost:
             self._ledger.route_cost = lambda solution: total_route_cost(
                 self._problem, route_cost, solution
+            )
+        if isinstance(self._instance, Instance) and is_uncertain(self._instance):
+            self._ledger.risk_cost = lambda solution: risk_cost(
+                self._problem.sites, self._risk_terms, solution.moved
             )
         self.workers = request.options.workers or cores()
         self._thread: threading.Thread | None = None
@@ -103,6 +109,10 @@ class Supervisor:
         assert isinstance(self._instance, Instance)
         problem, change_cost = to_problem(self._instance), self._ledger.change_cost
         return with_change_costs(self._instance, problem, change_cost) if change_cost else problem
+
+    @cached_property
+    def _risk_terms(self) -> RiskTerms:
+        return risk_terms(self._problem)
 
     def _grace(self, signals: Signals) -> float:
         """Return the seconds that the method has to hand in its last plan."""

@@ -23,6 +23,7 @@ _HOTTEST_SETUPS = 6.0
 _WINDOWED_RUIN = 0.7  # of `most_removed`, where windows make each site's planning slower
 _SETUP_SITES = 40  # with more, a change of set-ups costs more and is made less often
 _LONE_ITEM_SETUPS = 0.2  # of `setup_share`: a lone item's schedule comes from My
+_HASTE = 5  # in steering: a limit that a reserve pushes against needs a price far above its first
 
 
 class Annealer:
@@ -151,6 +152,9 @@ def _fitted(settings: Settings, network: Network) -> Settings:
         settings = replace(settings, neighbours=settings.window_neighbours)
     if network.rules.splits:  # each site takes several visits with it
         settings = replace(settings, most_rerouted=-(-settings.most_rerouted // 2))
+    if network.rules.uncertain:
+        gain, rise = settings.first_steering_gain, settings.repair_rise
+        settings = replace(settings, first_steering_gain=_HASTE * gain, repair_rise=rise**_HASTE)
     return replace(settings, most_removed=most_removed, setup_share=share)
 
 

@@ -12,6 +12,7 @@ from matheur.kernels.network import Network
 from matheur.kernels.search.moves.catalogue import MOVES
 from matheur.kernels.search.native.routines import ROUTINES
 from matheur.kernels.search.parts.view import CALLS, PartCalls, View
+from matheur.kernels.search.reserves.arcs import RISK_ARCS
 from matheur.kernels.search.state.draft import RULE_COUNT, Draft
 from matheur.kernels.search.state.inputs import Rules
 from matheur.kernels.search.state.scratch import Ruin
@@ -84,8 +85,8 @@ def _sizes(network: Network, parts: SearchParts) -> dict[str, int]:
         "position": (most_visits + _SPARE_POSITIONS) * rules.splits,
         "label": _LABELS,
         "name": names,
-        "vertex": names + visits * periods,
-        "arc": 3 * names + 2 * visits * periods,
+        "vertex": names + (1 + rules.uncertain) * visits * periods,
+        "arc": 3 * names + (2 + RISK_ARCS * rules.uncertain) * visits * periods,
         "shift": visits * periods,
         "rule": RULE_COUNT,
         "operator": len(parts.ruins),

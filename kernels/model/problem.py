@@ -25,6 +25,7 @@ class Sites:
     initial: Floats  # [site, item]
     holding_cost: Floats  # [site, item, period]: 0 outside routing periods
     rate: Floats  # [site, item, period]: a customer's demand, or a supplier's supply
+    variance: Floats  # [site, item, period]: of the demand
     min_stock: Floats  # [site, item]
     shortage_cost: Floats  # [site, item]: infinite where no sale may be lost
     storage: Floats  # [site]
@@ -60,7 +61,8 @@ class Sites:
         """Return sites that take one visit a period, at any time and from any vehicle."""
         count = len(storage)
         return cls(
-            *(initial, holding_cost, rate, min_stock, shortage_cost, storage, service_time, open),
+            *(initial, holding_cost, rate, np.zeros(rate.shape), min_stock, shortage_cost),
+            *(storage, service_time, open),
             earliest=np.zeros(open.shape),
             latest=np.full(open.shape, np.inf),
             release=np.zeros(count),
@@ -204,6 +206,7 @@ class Problem:
     order_up_to: bool
     whole_units: bool
     routing_period_length: int = 1
+    service_level: float = 0.5
     added_periods: int = 0  # the last ones, which only look ahead
     # Whether the numbers that stand for no limit on routes could be too small. That takes a site
     # with a `min_drop` and no limit on its visits or stock, which is a short cut to others.
@@ -271,6 +274,11 @@ class Problem:
     def splits(self) -> bool:
         """Whether some site may have several visits in a period."""
         return bool((self.sites.max_visits > 1).any())
+
+    @cached_property
+    def uncertain(self) -> bool:
+        """Whether plans keep reserves, as `reserves.py` prices them."""
+        return bool(self.sites.variance.any())
 
     @cached_property
     def plant_stock_ages(self) -> bool:

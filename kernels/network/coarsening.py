@@ -113,6 +113,8 @@ def _merged_sites(sites: Sites, pairs: Ints) -> Sites:
     )
     tanks, visit_cost = _summed(sites.max_stock, pairs), _summed(sites.visit_cost, pairs)
     change_cost = _summed(sites.change_cost, pairs)
+    if sites.variance.any():  # each site keeps a reserve of its own, so the deviations add up
+        merged = replace(merged, variance=_summed(np.sqrt(sites.variance), pairs) ** 2)
     return replace(merged, max_stock=tanks, visit_cost=visit_cost, change_cost=change_cost)
 
 

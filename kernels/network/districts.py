@@ -41,6 +41,7 @@ class District(NamedTuple):
 def can_divide(problem: Problem) -> bool:
     """Return whether each trip can be searched apart from the others."""
     sites, ties_quantities = problem.sites, problem.order_up_to or problem.loses_sales
+    ties_quantities |= problem.uncertain
     ties_trips = (sites.max_visits > 1).any() or (problem.fleet.max_routes > 1).any()
     ties_plant = problem.plant_stock_ages or any(np.any(p.least_stock) for p in problem.plants)
     return not (ties_plant or ties_quantities or ties_trips or len(problem.plants) > 1)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from matheur.kernels.model.problem import Problem
+from matheur.kernels.model.reserves import largest_reserves
 from matheur.kernels.model.stock_limits import rounded_up, stock_limits
 from matheur.kernels.search.state.inputs import Rules
 
@@ -17,7 +18,7 @@ def search_rules(problem: Problem) -> Rules:
         whole_units=problem.whole_units,
         order_up_to=problem.order_up_to,
         check_on_delivery=problem.check_on_delivery,
-        single_item=bool(is_single and has_whole_losses),
+        single_item=bool(is_single and has_whole_losses and not problem.uncertain),
         fixed_quantities=not plants_matter and _has_one_way_to_serve(problem),
         produces=not problem.collects and any(line.runs.any() for line in problem.lines),
         reversible=problem.symmetric and not problem.has_windows,
@@ -28,6 +29,7 @@ def search_rules(problem: Problem) -> Rules:
         choice_of_vehicles=bool(len(fleet.count) > 1 or (fleet.max_routes > 1).any()),
         plants_differ=plants_matter and len(problem.plants) > 1,
         change_costs=bool(sites.change_cost.any()),
+        uncertain=problem.uncertain,
         own_route_cost=False,
         own_recreate=False,
     )
@@ -51,13 +53,15 @@ def _plants_matter(problem: Problem) -> bool:
         return True
     if problem.order_up_to or sites.min_drop.any():  # sites may take more than they need
         return True
-    needed = rounded_up(problem, stock_limits(problem).floor[:, :, -1]).sum(axis=0)
+    wanted = stock_limits(problem).floor[:, :, -1] + largest_reserves(problem)
+    needed = rounded_up(problem, wanted).sum(axis=0)
     return any((plant.spare_stock.min(axis=1) < needed * (1 - 1e-12)).any() for plant in plants)
 
 
 def _has_one_way_to_serve(problem: Problem) -> bool:
     """Return whether there is one period, in which every site gets just what it needs."""
-    if problem.shape[2] > 1 or problem.loses_sales or not problem.sites.open.all():
+    has_choice = problem.loses_sales or problem.uncertain
+    if problem.shape[2] > 1 or has_choice or not problem.sites.open.all():
         return False
     limits = stock_limits(problem)
     needs = rounded_up(problem, limits.floor)

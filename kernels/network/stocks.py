@@ -3,6 +3,7 @@
 import numpy as np
 
 from matheur.kernels.model.problem import Flags, Floats, Plant, Problem, units_in
+from matheur.kernels.model.reserves import risk_terms
 from matheur.kernels.model.stock_limits import StockLimits, rounded_down, rounded_up, volume_of
 from matheur.kernels.network.rules import has_whole_stock
 from matheur.kernels.search.native.bundles import Records
@@ -13,6 +14,7 @@ from matheur.kernels.search.state.inputs import (
     PLANT,
     PLANT_FLOOR,
     PLANT_ITEM,
+    RISK,
     Stocks,
 )
 
@@ -30,6 +32,7 @@ def build_stocks(problem: Problem, limits: StockLimits) -> Stocks:
     return Stocks(
         calendar=calendar,
         bounds=bounds,
+        risks=_risks(problem, limits),
         items=items,
         handles=np.ascontiguousarray(handles.T),
         item_counts=handles.sum(axis=1),
@@ -43,6 +46,17 @@ def build_stocks(problem: Problem, limits: StockLimits) -> Stocks:
         outward=-1.0 if problem.collects else 1.0,
         noise=noise,
     )
+
+
+def _risks(problem: Problem, limits: StockLimits) -> Records:
+    table = np.zeros((problem.shape[0] * problem.uncertain, *problem.shape[1:]), RISK)
+    if problem.uncertain:
+        terms = risk_terms(problem)
+        table["needed"], table["price"] = -limits.idle_stock, terms.price
+        table["variance"] = np.cumsum(problem.sites.variance, axis=2)
+        table["safety_factor"] = terms.safety_factor[:, :, None]
+        table["tolerated"] = terms.tolerated[:, :, None]
+    return np.ascontiguousarray(table.transpose(0, 2, 1))
 
 
 def _plants(problem: Problem) -> Records:
@@ -80,6 +94,7 @@ def _handled_items(problem: Problem) -> Flags:
         also = (
             (sites.min_stock + sites.final_stock > 0)
             | (at_hand > 0)
+            | sites.variance.any(axis=2)
             | (sites.min_drop > 0)[:, None]
         )
     return np.asarray((sites.rate > 0).any(axis=2) | also | (len(problem.size) == 1))

@@ -12,6 +12,7 @@ from matheur.kernels.search.penalties import set_urgency
 from matheur.kernels.search.production.lots import run_plants
 from matheur.kernels.search.production.prices import price_plants
 from matheur.kernels.search.recreate.sites import recreate
+from matheur.kernels.search.reserves.totals import total_all_risks
 from matheur.kernels.search.routes.rings import link
 from matheur.kernels.search.routes.segments import at_plant, store
 from matheur.kernels.search.routes.totals import total_routes
@@ -21,6 +22,7 @@ from matheur.kernels.search.state.scratch import EVERY_PERIOD, NO_PERIOD
 from matheur.kernels.search.state.state import State
 
 _BUILDING_URGENCY = 100.0  # so that a first draft keeps the rules, if it can
+_OVER_RESERVES = 1e6  # so that it keeps them sooner than its reserves
 
 
 @routine
@@ -33,7 +35,7 @@ def take_in(state: State, stops: int, discount: float) -> bool:
     step, periods = state.step, len(state.draft.nodes)
     _begin_without_routes(state)
     _link_stops(state, stops)
-    set_urgency(state, _BUILDING_URGENCY)
+    set_urgency(state, _OVER_RESERVES if state.rules.uncertain else _BUILDING_URGENCY)
     step.threshold, step.period, step.favoured = np.inf, NO_PERIOD, EVERY_PERIOD
     step.discount, step.new_route_discount, step.leftover_bonus = discount, 0.0, 0.0
     step.reroutes, step.pays_duals, step.stocks_up = state.rules.fixed_quantities, False, False
@@ -62,6 +64,8 @@ def _begin_without_routes(state: State) -> None:
         _clear_period(state, period)
         for visit in range(len(draft.amounts)):
             _book_visit(state, period, visit)
+    if state.rules.uncertain:
+        total_all_risks(state)
     _copy(draft, state.accepted)
     _copy(draft, state.best)
     _empty(state.since_accepted)

@@ -19,7 +19,8 @@ _GAIN_DECAY = 0.94  # of the extra gain, in each interval
 
 @inline
 def cost_of(draft: Draft) -> float:
-    return float(draft.costs.transport + draft.costs.sites + draft.costs.plants)
+    costs = draft.costs
+    return float(costs.transport + costs.sites + costs.plants + costs.risk)
 
 
 @inline

@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from matheur.kernels.model.problem import Flags, Floats, Ints, Problem, units_in
+from matheur.kernels.model.reserves import largest_reserves
 from matheur.kernels.model.stock_limits import most_stock, rounded_up, stock_limits
 
 _MARGIN = 1.001  # on an unlimited plant's stock, so that no rounding error can exhaust it
@@ -99,7 +100,7 @@ def _most_wanted(problem: Problem, visits: Ints) -> Floats:
     more, the last stop that is above its `min_drop` could bring less. Order-up-to fills the store.
     """
     sites, limits = problem.sites, stock_limits(problem)
-    need = rounded_up(problem, limits.floor.max(axis=2))
+    need = rounded_up(problem, limits.floor.max(axis=2) + largest_reserves(problem))
     fits = sites.rate.sum(axis=2) + most_stock(problem)
     if problem.order_up_to:
         return np.asarray(np.maximum(need, fits))

@@ -37,7 +37,7 @@ def to_problem(instance: Instance) -> Problem:
     size, plants = np.array([item.size for item in instance.items]), instance.all_plants
     fills = instance.policy == "order-up-to"
     on_delivery = fills or instance.storage_check == "on-delivery"
-    fleet, sites, distance = _fleet(instance), _sites(instance), distance_matrix(instance)
+    fleet, sites, distance = to_fleet(instance), to_sites(instance), distance_matrix(instance)
     sites.open[sites.allows.astype(np.float32) @ (fleet.count > 0) == 0] = False
     if on_delivery:
         overfull = sites.initial @ size > sites.storage + limit_tolerance(sites.storage)
@@ -47,8 +47,8 @@ def to_problem(instance: Instance) -> Problem:
         size=size,
         weight=np.array([item.weight for item in instance.items]),
         sites=sites,
-        plants=tuple(_plant(instance, plant) for plant in plants),
-        lines=tuple(_line(instance, plant.production) for plant in plants),
+        plants=tuple(to_plant(instance, plant) for plant in plants),
+        lines=tuple(to_line(instance, plant.production) for plant in plants),
         product=_product(instance),
         fleet=fleet,
         distance=distance,
@@ -57,6 +57,7 @@ def to_problem(instance: Instance) -> Problem:
         order_up_to=fills,
         whole_units=instance.whole_units,
         routing_period_length=instance.routing_period_length,
+        service_level=instance.service_level,
         added_periods=instance.periods - final_period(instance),
     )
     if fills and sites.shelf_life.any():
@@ -122,7 +123,8 @@ def with_change_costs(instance: Instance, problem: Problem, changes: ChangeCost)
     return replace(problem, sites=replace(problem.sites, change_cost=costs))
 
 
-def _sites(instance: Instance) -> Sites:
+def to_sites(instance: Instance) -> Sites:
+    """Expand the sites alone, before the fleet closes any of their periods."""
     items, sites = _item_ids(instance), instance.sites
     routing = np.array(instance.routing_periods) - 1
 
@@ -130,7 +132,7 @@ def _sites(instance: Instance) -> Sites:
         return _table([getattr(site, key) for site in sites], items, default)
 
     rate = np.zeros((len(sites), len(items), instance.periods))
-    holding_cost = np.zeros_like(rate)
+    holding_cost, variance = np.zeros_like(rate), np.zeros(rate.shape)
     holding_cost[:, :, routing] = table("holding_cost")[:, :, None]
     is_open = np.ones((len(sites), instance.periods), dtype=bool)
     earliest, latest = np.zeros(is_open.shape), np.full(is_open.shape, np.inf)
@@ -138,6 +140,9 @@ def _sites(instance: Instance) -> Sites:
     for number, site in enumerate(sites):
         given = site.supply if instance.problem == "assembly" else site.demand
         rate[number][:, routing] = _per_item_and_period(given, items, len(routing))
+        if site.demand_sd:
+            deviation = _per_item_and_period(site.demand_sd, items, len(routing))
+            variance[number][:, routing] = deviation**2
         is_open[number, [period - 1 for period in site.closed]] = False
         if site.earliest or site.latest is not None:
             earliest[number, routing] = instance.by_routing_period(site.earliest)
@@ -148,6 +153,7 @@ def _sites(instance: Instance) -> Sites:
         initial=table("initial"),
         holding_cost=holding_cost,
         rate=rate,
+        variance=variance,
         min_stock=table("min_stock"),
         shortage_cost=table("shortage_cost", None),
         storage=_limits(site.storage for site in sites),
@@ -168,7 +174,7 @@ def _sites(instance: Instance) -> Sites:
     )
 
 
-def _plant(instance: Instance, plant: records.Plant) -> Plant:
+def to_plant(instance: Instance, plant: records.Plant) -> Plant:
     items = _item_ids(instance)
     least_stock, least_carried = np.zeros((2, len(items), instance.periods))
     least_stock[:, final_period(instance) - 1] = _per_item(plant.final_stock, items)
@@ -185,7 +191,7 @@ def _plant(instance: Instance, plant: records.Plant) -> Plant:
     )
 
 
-def _line(instance: Instance, production: Production | None) -> Line:
+def to_line(instance: Instance, production: Production | None) -> Line:
     line, outputs = production or Production(), instance.made_items
     periods = instance.production_periods if production else range(0)
     runs = np.isin(np.arange(1, instance.periods + 1), periods)
@@ -216,7 +222,7 @@ def _product(instance: Instance) -> Product | None:
     )
 
 
-def _fleet(instance: Instance) -> Fleet:
+def to_fleet(instance: Instance) -> Fleet:
     fleet, routing = instance.fleet, np.array(instance.routing_periods) - 1
     count = np.zeros((len(fleet), instance.periods), dtype=np.int64)
     plants, homes = instance.all_plants, [instance.plant_number(v.plant) for v in fleet]

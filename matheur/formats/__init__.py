@@ -20,6 +20,7 @@ from matheur.instance.slips import warn_of_slips
 from matheur.plan import Plan
 
 if TYPE_CHECKING:
+    from matheur.formats.tables.actual_demand import Observed
     from matheur.formats.tables.counts import Stock
 
 PathLike = str | os.PathLike[str]
@@ -76,6 +77,18 @@ def read_counts(source: Any, instance: AnyInstance, gone: Collection[str]) -> "d
         return access.read_counts(source, instance, gone)
     with in_file(Path(source)):
         return access.read_counts(Path(source), instance, gone)
+
+
+def read_actual(
+    source: Any, instance: AnyInstance, places: Sequence[str], items: Sequence[str]
+) -> "Observed":
+    """Read the demand that some places really had, from a file, a data frame or a list of rows."""
+    from matheur.formats.tables import access
+
+    if not isinstance(source, str | os.PathLike):
+        return access.read_actual(source, instance, places, items)
+    with in_file(Path(source)):
+        return access.read_actual(Path(source), instance, places, items)
 
 
 def write(instance: AnyInstance, path: PathLike) -> None:

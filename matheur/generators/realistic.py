@@ -22,6 +22,7 @@ from matheur.generators.family import (
 from matheur.generators.load_rules import add_load_rules
 from matheur.generators.rosters import Day, RouteRules, roster
 from matheur.generators.towns import Floats, Region, draw_region
+from matheur.generators.uncertainty import add_uncertainty
 from matheur.instance.values import PositiveCount
 
 _WEEK = np.array([0.85, 0.8, 0.9, 1.0, 1.3, 1.45, 0.7])  # period 1 is a Monday
@@ -61,7 +62,9 @@ class Business:
 class Realistic(Family):
     """Shops in towns, with weekly demand."""
 
-    NAMED_ONLY_IF_CHOSEN = frozenset({"plants", "windows", "trips", "loads", "splits"})
+    NAMED_ONLY_IF_CHOSEN = frozenset(
+        {"plants", "windows", "trips", "loads", "splits", "uncertain", "service_level"}
+    )
 
     sites: Sites = 200
     periods: Periods = 14
@@ -80,6 +83,12 @@ class Realistic(Family):
         bool, Field(description="Add weights, compartments, shelves and rules at a stop.")
     ] = False
     splits: Annotated[bool, Field(description="Allow two visits to a shop in a day.")] = False
+    uncertain: Annotated[
+        bool, Field(description="Give demand a deviation, and the shops room for a reserve.")
+    ] = False
+    service_level: Annotated[
+        float, Field(gt=0, lt=1, description="The service level, where demand is uncertain.")
+    ] = 0.95
 
     @property
     def _timed(self) -> bool:
@@ -134,6 +143,8 @@ class Realistic(Family):
                 business.demand,
                 business.routes,
             )
+        if self.uncertain:
+            add_uncertainty(document, self.service_level)
         if self.windows or self.trips:
             document["time_unit"] = "minutes"
         return document | ({"speed": 1} if self._timed else {})

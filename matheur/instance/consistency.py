@@ -107,9 +107,9 @@ def _refuse(place: str, record: Record | None, keys: Iterable[str], problem: str
 def _keys_of_the_other_problem(instance: RoutingFields) -> Iterator[str]:
     top_level, of_production, of_sites = ["product"], ["uses"], ["supply"]
     if instance.problem == "assembly":
-        top_level = ["routing_period_length", "storage_check", "policy"]
+        top_level = ["routing_period_length", "storage_check", "policy", "service_level"]
         of_production = ["bucket", "capacity_use", "lead_time", "period_length", "initial_setup"]
-        of_sites = ["demand", "shortage_cost", "release", "final_stock"]
+        of_sites = ["demand", "demand_sd", "shortage_cost", "release", "final_stock"]
         yield from _refuse("plant.", instance.plant, ["unlimited", "final_stock"], instance.problem)
         for place, item in _listed("items", instance.items):
             yield from _refuse(f"{place}.", item, ["shelf_life", "plant_life"], instance.problem)
@@ -154,6 +154,8 @@ def _list_lengths(instance: RoutingFields) -> Iterator[str]:
     for place, location in _locations(instance):
         yield from wrong_length(f"{place}.supply", location.supply, instance.periods)
         yield from wrong_length(f"{place}.demand", getattr(location, "demand", 0), routing)
+    for place, site in _listed("sites", instance.sites):
+        yield from wrong_length(f"{place}.demand_sd", site.demand_sd, routing)
     for place, vehicle in _listed("fleet", instance.fleet):
         yield from wrong_length(f"{place}.count", vehicle.count, routing)
     for place, line in _lines(instance):

@@ -32,6 +32,7 @@ class RoutingFields(Sourced):
     storage_check: Literal["end-of-period", "on-delivery"] = "end-of-period"
     policy: Literal["max-level", "order-up-to"] = "max-level"
     whole_units: bool = False
+    service_level: Annotated[Amount, Field(gt=0, lt=1)] = 0.95
 
     @property
     def all_plants(self) -> tuple[Plant, ...]:

@@ -82,6 +82,7 @@ class Site(Location):
     NULL_IS_A_VALUE = frozenset({"max_visits"})
 
     demand: PerItem[PerPeriod[Amount]] = 0.0
+    demand_sd: PerItem[PerPeriod[Amount]] = 0.0
     min_stock: PerItem[Amount] = 0.0
     shortage_cost: PerItem[Amount | None] = None
     service_time: Amount = 0.0

@@ -18,6 +18,7 @@ _OF_LOADS = {
     "sites[].": ("max_stock", "vehicles", "visit_cost", "min_drop", "max_visits"),
     "fleet[].": ("max_weight", "max_load"),
 }
+_OF_UNCERTAINTY = {"": ("service_level",), "sites[].": ("demand_sd",)}
 _OF_PLANTS = {"": ("plants",), "plant.": ("unlimited", "closed"), "fleet[].": ("plant",)}
 _OF_STOCK_OVER_TIME = {
     "items[].": ("shelf_life", "plant_life"),
@@ -27,7 +28,7 @@ _OF_STOCK_OVER_TIME = {
 }
 KEYS_OF_OPERATIONS = frozenset(
     prefix + name
-    for group in (_OF_THE_CLOCK, _OF_LOADS, _OF_PLANTS, _OF_STOCK_OVER_TIME)
+    for group in (_OF_THE_CLOCK, _OF_LOADS, _OF_PLANTS, _OF_STOCK_OVER_TIME, _OF_UNCERTAINTY)
     for prefix, names in group.items()
     for name in names
 )
@@ -64,6 +65,7 @@ def rules_in_use(instance: RoutingFields) -> tuple[str, ...]:
         "sites[].visit_cost": any(site.visit_cost for site in sites),
         "sites[].min_drop": any(site.min_drop for site in sites),
         "sites[].max_visits": any(site.max_visits != 1 for site in sites),
+        "sites[].demand_sd": is_uncertain(instance),
         "fleet[].earliest": any(vehicle.earliest for vehicle in fleet),
         "fleet[].latest": any(vehicle.latest is not None for vehicle in fleet),
         "fleet[].max_routes": any(vehicle.max_routes != 1 for vehicle in fleet),
@@ -78,6 +80,13 @@ def rules_in_use(instance: RoutingFields) -> tuple[str, ...]:
         "production.initial_setup": any(line.initial_setup for line in lines),
     }
     return tuple(rule for rule, is_used in used.items() if is_used)
+
+
+def is_uncertain(instance: RoutingFields) -> bool:
+    """Whether some site's demand may differ from what the instance states."""
+    given = (site.demand_sd for site in instance.sites if site.demand_sd)
+    by_item = (value.values() if isinstance(value, dict) else [value] for value in given)
+    return any(any(_entries(value)) for values in by_item for value in values)
 
 
 def has_times(instance: RoutingFields) -> bool:

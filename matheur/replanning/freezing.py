@@ -13,7 +13,8 @@ from typing import Any
 from matheur.checker import check
 from matheur.errors import HOW_TO_GO_ON, InputError
 from matheur.instance import AnyInstance, Instance, TruckloadInstance
-from matheur.instance.records import Production
+from matheur.instance.records import Production, Site
+from matheur.instance.rules import is_uncertain
 from matheur.instance.values import by_period, for_item
 from matheur.plan import Lot, Plan
 from matheur.replanning.handover import Handover, decisions_in
@@ -55,11 +56,33 @@ class Freeze:
             centres = zip(parts["centres"], arrivals, strict=True)
             parts["centres"] = [centre.replace(incoming=loads) for centre, loads in centres]
         else:
+            parts["sites"] = self._with_open_cycles(instance, parts["sites"])
             lines = filter(None, (plant.production for plant in instance.all_plants))
             for line, item in product(lines, instance.made_items):
                 if not for_item(line.capacity_use, item, 1.0):
                     raise InputError(f'freezing needs a capacity_use above 0 for "{item}"')
         return instance.replace(**parts)
+
+    def _with_open_cycles(self, instance: Instance, idled: list[Site]) -> list[Site]:
+        """Keep the uncertainty since each site's last frozen delivery, for its reserve to cover."""
+        routes, periods = self._handover.past.routes, instance.routing_periods
+        stops = sorted(
+            (r.period, s.site) for r in routes for s in r.stops if any(s.quantities.values())
+        )
+        last = {site: period for period, site in stops}
+
+        def since(first: int, value: Any) -> Any:
+            if isinstance(value, dict):
+                return {item: since(first, entry) for item, entry in value.items()}
+            entries = zip(periods, by_period(value, len(periods)), strict=True)
+            return [entry * (period >= first) for period, entry in entries]
+
+        return [
+            site.replace(demand_sd=since(last.get(site.id, 1), own.demand_sd))
+            if own.demand_sd
+            else site
+            for site, own in zip(idled, instance.sites, strict=True)
+        ]
 
     def _emptied(self, plant: Any) -> Any:
         """Hold a plant's stock back until the first free period, so that no truck leaves sooner."""
@@ -92,7 +115,9 @@ class Freeze:
                 lead = f"No plan can follow the frozen {self._frozen}, which the amounts leave out."
                 return replace(whole, reasons=(lead, *of_rest.reasons))
             return replace(whole, status="unknown", plan=None, cost=math.inf)
-        verdict, plan = min(valid, key=lambda entry: entry[0].cost)
+        # A cheaper one may only lack reserves, which the method has already weighed.
+        has_reserves = isinstance(self._instance, Instance) and is_uncertain(self._instance)
+        verdict, plan = min(valid, key=lambda entry: 0 if has_reserves else entry[0].cost)
         now = Progress(of_rest.seconds, verdict.cost, bound and min(bound, verdict.cost))
         return replace(
             whole,

@@ -68,7 +68,7 @@ class Handover:
                 )
                 for item in items
             }
-            given = {"demand": routing, "supply": every}
+            given = {"demand": routing, "demand_sd": routing, "supply": every}
             windows = {
                 key: retime(instance.by_routing_period(times), routing)
                 for key, times in (("earliest", site.earliest), ("latest", site.latest))

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from matheur.checker.remarks import remarks
+from matheur.explain.risks import site_risks, unkept_reserves
 from matheur.instance import Instance
 from matheur.instance.slips import input_warnings
 from matheur.report.drawing import short
@@ -30,12 +31,14 @@ def concerns(subject: Subject, stocks: Sequence[Stock], risks: Sequence[LateRisk
     notes = [*(subject.result.notes if subject.result else ())]
     notes += [str(subject.result.partial)] if subject.result and subject.result.partial else []
     notes += remarks(instance, plan, subject.verdict)
+    notes += unkept_reserves(instance, plan)
     found = [
         Concern("reasons", "Why", plan.reasons, is_grave=True),
         Concern("broken", "Broken rules", broken, is_grave=True),
         _shortages(subject, stocks),
         Concern("warnings", "Warnings about the input", input_warnings(instance)),
         _late(subject, risks),
+        _running_out(subject),
         *_nearly_empty(subject, stocks),
         *_changes(subject),
         Concern("notes", "Notes", list(dict.fromkeys(notes))),
@@ -81,6 +84,21 @@ def _changes(subject: Subject) -> list[Concern]:
     ]
     remark = " ".join(subject.result.said_of_changes)
     return [Concern("changes", "Changes from the start", sentences, remark)]
+
+
+def _running_out(subject: Subject) -> Concern:
+    instance = subject.instance
+    has_items = isinstance(instance, Instance) and len(instance.items) > 1
+    sentences = [
+        f'"{risk.site}" has a risk of {risk.chance:.1%} {subject.when([risk.last])}'
+        + f", above all for {risk.item}" * (has_items and risk.chance >= 0.0005)
+        + "."
+        for risk in site_risks(instance, subject.plan)
+    ]
+    remark = (
+        "Each site's highest chance of running out before its next delivery, or the plan's end."
+    )
+    return Concern("risks", "Risk of running out", sentences, remark)
 
 
 def _late(subject: Subject, risks: Sequence[LateRisk]) -> Concern:

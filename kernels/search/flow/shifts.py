@@ -8,6 +8,7 @@ from matheur.kernels.jit import helper, inline
 from matheur.kernels.search.flow.cycles import add_arc
 from matheur.kernels.search.flow.vertices import NAMELESS, OUTSIDE, add_vertex, route_vertex
 from matheur.kernels.search.native.routines import routine_if
+from matheur.kernels.search.reserves.arcs import through_risk
 from matheur.kernels.search.state.amounts import round_down, set_amount, sum_between
 from matheur.kernels.search.state.changes import least_kept_volume
 from matheur.kernels.search.state.draft import NO_ROUTE
@@ -102,6 +103,9 @@ def _add_shift(
     if later.node != _NONE:
         cost -= state.stocks.bounds[site, later.period, item].unit_cost
         head = _vertex(state, later, item)
+    if state.rules.uncertain:
+        until = len(state.draft.nodes) if later.node == _NONE else later.period
+        tail = through_risk(state, tail, site, item, visit.period, until)
     shift = flows.shifts[flows.scope.shifts]
     shift.arc, shift.visit, shift.period = graph.sizes.arcs, visit.node, visit.period
     shift.later_visit, shift.later_period = later.node, later.period

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.kernels.jit import inline
+from matheur.kernels.search.reserves.loading import weigh_reserves
 from matheur.kernels.search.state.amounts import round_down, round_up
 from matheur.kernels.search.state.draft import PLANT_LIMITS
 from matheur.kernels.search.state.state import State
@@ -26,7 +27,8 @@ def load_visit(state: State, interval: Interval) -> bool:
     """Fill `labels.loading` with the visit's quantities. Return whether the site's rules hold.
 
     What the site must have comes first, then what saves a lost sale or a shortage at the plant,
-    then what is cheaper now than at the next visit, then whatever a least volume still asks.
+    then reserves, then what is cheaper now than at the next visit, then whatever a least volume
+    still asks.
     """
     stocks, labels, site = state.stocks, state.labels, interval.site
     held = volume = 0.0
@@ -42,6 +44,9 @@ def load_visit(state: State, interval: Interval) -> bool:
     fitting, collects = min(space, labels.spare[0]), state.rules.collects
     # The plant must have its components, even from a full vehicle.
     volume = _top_up(state, site, volume, space if collects else fitting, not collects, False)
+    if state.rules.uncertain:
+        volume = _add_reserves(state, interval, volume, space, False)
+        volume = _add_reserves(state, interval, volume, fitting, True)
     if state.step.stocks_up:
         _weigh_extras(state, interval, False)
         volume = _top_up(state, site, volume, fitting, True, False)
@@ -98,6 +103,18 @@ def _available(state: State, interval: Interval, item: int) -> float:
     if state.rules.plants_differ:
         available = min(available, labels.sources[period, interval.plant, item].available)
     return round_down(state, available)
+
+
+@inline
+def _add_reserves(
+    state: State, interval: Interval, volume: float, target: float, must_fit: bool
+) -> float:
+    site = interval.site
+    for entry in range(state.stocks.item_counts[site]):
+        item = state.stocks.item_lists[site, entry]
+        state.labels.loading[item].limit = _available(state, interval, item)
+    weigh_reserves(state, site, interval.period, interval.until, target - volume, must_fit)
+    return _top_up(state, site, volume, target, must_fit, False)
 
 
 @inline

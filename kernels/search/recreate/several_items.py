@@ -1,4 +1,4 @@
-"""Plans a site with several items, or with components to collect.
+"""Plans a site with several items, with uncertain demand, or with components to collect.
 
 It is a shortest path from visit to visit. Each period keeps one label: the best way to arrive
 there for a visit, with its stock credited at that period's prices. `loading.py` picks quantities.
@@ -12,6 +12,7 @@ from matheur.kernels.search.native.routines import routine_if
 from matheur.kernels.search.recreate.loading import Interval, load_visit, loaded
 from matheur.kernels.search.recreate.splits import spare_of_positions
 from matheur.kernels.search.recreate.visits import take_option
+from matheur.kernels.search.reserves.loading import risk_after_visit, risk_without_visit
 from matheur.kernels.search.routes.loads import spare_load
 from matheur.kernels.search.state.amounts import set_amount, sum_between
 from matheur.kernels.search.state.changes import reward_for_keeping
@@ -56,12 +57,15 @@ def _begin(state: State, removal: Record) -> None:
         loading.goal, loading.quantity = goal if is_pinned else np.inf, 0.0
         held += stocks.items[item].unit_size * arrival.total
     labels[first, 0].cost, labels[first, 0].parent = 0.0, _START
+    if state.rules.uncertain:
+        labels[first, 0].cost = risk_without_visit(state, site, first, first)
     for until in range(first + 1, end + 1):
         if held < stocks.calendar[site, until - 1].least_volume * (1 - 1e-12) - stocks.noise:
             break
         if until == end or state.insertions.counts[until]:
             interval = Interval(site, first, until, is_pinned and until == end, 0.0, 0)
-            _arrive(state, interval, _wait(state, interval), _START, 0)
+            risk = risk_without_visit(state, site, first, until) if state.rules.uncertain else 0.0
+            _arrive(state, interval, risk + _wait(state, interval), _START, 0)
 
 
 @inline
@@ -80,6 +84,8 @@ def _try_visit(state: State, removal: Record, period: int, rank: int) -> None:
         cost += option.cost + option.dual * min(volume, spare)
         if volume <= state.stocks.noise:
             cost += reward_for_keeping(state, removal.site, period)
+        if state.rules.uncertain:
+            cost += risk_after_visit(state, removal.site, period, until, option.cost < 0)
         cost += state.labels.labels[period, 0].cost + _wait(state, interval)
         _arrive(state, interval, cost, period, rank)
         if volume > 2 * spare + state.stocks.noise and until > period + 1:

@@ -5,6 +5,7 @@ import math
 from matheur.kernels.jit import inline
 from matheur.kernels.search.native.routines import routine
 from matheur.kernels.search.parts.route_cost import ask_route_cost
+from matheur.kernels.search.reserves.totals import total_changed_risks
 from matheur.kernels.search.routes.clock import time_day
 from matheur.kernels.search.routes.loads import is_or_was_full, overload
 from matheur.kernels.search.state.draft import BARRED, LATENESS, OVERLOAD, PLANT_LIMITS, Draft
@@ -37,6 +38,8 @@ def total_routes(state: State) -> bool:
     for rule in range(len(draft.breaches)):
         if not draft.breaches[rule].count:
             draft.breaches[rule].excess = 0.0
+    if state.rules.uncertain:
+        total_changed_risks(state)
     return full
 
 

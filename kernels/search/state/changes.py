@@ -25,7 +25,8 @@ def reward_for_keeping(state: State, visit: int, period: int) -> float:
 
 @inline
 def least_kept_volume(state: State, visit: int, period: int) -> float:
-    """Return the volume below which the flow may not take a visit, because it is a kept one."""
-    if reward_for_keeping(state, visit, period) > 0:
-        return float(_TOKEN * state.roads.sites[visit].volume / len(state.draft.nodes))
+    """Return the volume that the flow leaves a visit that is kept, or that ends a risky cycle."""
+    if reward_for_keeping(state, visit, period) > 0 or state.rules.uncertain:
+        site = state.roads.sites[state.roads.places[visit]]
+        return float(_TOKEN * site.volume / len(state.draft.nodes))
     return 0.0

@@ -42,7 +42,7 @@ STORE = record(
     set_up="?",
 )
 LINE = record(used="f8", stock_volume="f8")
-COSTS = record(transport="f8", sites="f8", plants="f8")
+COSTS = record(transport="f8", sites="f8", plants="f8", risk="f8")
 BREACH = record(excess="f8", count="i8")  # the count is exact where the sum gathers rounding errors
 
 

@@ -34,6 +34,7 @@ class Rules(Bundle):
     choice_of_vehicles: bool  # it matters which vehicle, or which of its routes, takes a load
     plants_differ: bool  # it matters to stock or production from which plant a site is served
     change_costs: bool  # it costs to add a visit to the start, or to drop one
+    uncertain: bool  # demand is, so that a lack of reserves has a cost
     own_route_cost: bool  # a user adds a cost to each route
     own_recreate: bool  # a user's operator reinserts the removed sites
 
@@ -115,6 +116,13 @@ BOUND = record(
     unit_cost="f8",  # of moving a unit now, with its holding until the horizon's end
     loss_cost="f8",  # of losing a sale, on the same terms
 )
+RISK = record(
+    needed="f8",  # the total that leaves no stock, at the mean demand
+    variance="f8",  # of all demand so far
+    safety_factor="f8",  # these three are the `RiskTerms` of a cycle that ends in the period
+    price="f8",
+    tolerated="f8",
+)
 ITEM = record(unit_size="f8", shortage_size="f8")  # the second is never 0, and prices a shortage
 PLANT = record(storage="f8", lead_time="i4", small_bucket="?", produces="?")
 PLANT_ITEM = record(
@@ -134,6 +142,7 @@ class Stocks(Bundle):
 
     calendar: Records = table(CALENDAR, "site", "period")
     bounds: Records = table(BOUND, "site", "period", "item")
+    risks: Records = table(RISK, "uncertain site", "period", "item")
     items: Records = table(ITEM, "item")
     handles: Flags = table("?", "item", "site")  # whether the item is worth moving there
     item_counts: Ints = table("i8", "site")  # how many are

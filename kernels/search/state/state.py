@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from matheur.kernels.model.problem import Floats
+from matheur.kernels.model.problem import Flags, Floats
 from matheur.kernels.search.native.bundles import Bundle, Record, Records, record, single, table
 from matheur.kernels.search.parts.view import PartCalls
 from matheur.kernels.search.state.draft import Draft, Journal
@@ -65,4 +65,5 @@ class State(Bundle):
     clock: Clock
     labels: Labels
     flows: Flows
+    counted: Flags = table("?", "site")  # whose risk has been counted anew
     start: Records = table(STOP, "shift")  # the stops of a plan that is being loaded

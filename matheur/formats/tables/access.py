@@ -1,7 +1,7 @@
 """The ways in and out of tables. `matheur.formats` loads this only when a path calls for it."""
 
 import os
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -10,6 +10,7 @@ from matheur.errors import InputError
 from matheur.formats.files import read_bytes, write_atomically
 from matheur.formats.old_plans import Use
 from matheur.formats.tables import archive_xls, csv_files, frames, workbook
+from matheur.formats.tables.actual_demand import Observed, actual_from_grids
 from matheur.formats.tables.counts import Stock, counts_from_grids
 from matheur.formats.tables.csv_files import is_table as is_table
 from matheur.formats.tables.grid import Grid, heading
@@ -32,13 +33,22 @@ def read_grids(path: Path) -> list[Grid]:
 
 
 def read_counts(source: Any, instance: AnyInstance, gone: Collection[str]) -> dict[Stock, float]:
+    return counts_from_grids(_lone_table(source, "stock"), instance, gone)
+
+
+def read_actual(
+    source: Any, instance: AnyInstance, places: Sequence[str], items: Sequence[str]
+) -> Observed:
+    return actual_from_grids(_lone_table(source, "actual"), instance, places, items)
+
+
+def _lone_table(source: Any, name: str) -> list[Grid]:
+    """Read a frame or a CSV file as the table `name`, or else all of a workbook's sheets."""
     if not isinstance(source, Path):
-        grids = [frames.grid_from_frame("stock", source)]
-    elif source.suffix.lower() in (".csv", ".tsv", ".txt"):
-        grids = [csv_files.read_file(source, "stock")]
-    else:
-        grids = workbook.read_workbook(source)
-    return counts_from_grids(grids, instance, gone)
+        return [frames.grid_from_frame(name, source)]
+    if source.suffix.lower() in (".csv", ".tsv", ".txt"):
+        return [csv_files.read_file(source, name)]
+    return workbook.read_workbook(source)
 
 
 def write_instance(instance: AnyInstance, path: Path) -> None:

@@ -72,7 +72,7 @@ def find_calendar(
 ) -> Calendar | None:
     """Take the periods from the settings, the calendar, or else the tables that name them."""
     tables = [book[name] for name in series if name in book.tables]
-    labels = {label for table in tables for label in _labels(table)}
+    labels = {label for table in tables for label in labels_in(table)}
     week = max(([*weekday_columns(table)] for table in tables), key=len, default=[])
     stated, start = settings.get("periods"), settings.get("start_date")
     unit = settings.get("period_unit") or _named_unit(tables)
@@ -175,7 +175,8 @@ def period_columns(table: Table) -> list[int]:
     ]
 
 
-def _labels(table: Table) -> set[Label]:
+def labels_in(table: Table) -> set[Label]:
+    """Return the numbers and dates by which a table names periods."""
     places: list[tuple[Row, str | int]] = []
     if table.header:
         places += [(table.header, index) for index in period_columns(table)]

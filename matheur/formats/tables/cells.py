@@ -73,6 +73,13 @@ def flow(cell: Any, habits: Habits) -> float:
     return 0.0 if is_dash else amount(cell, habits)
 
 
+def chance(cell: Any, habits: Habits) -> float:
+    """A probability, as in 0.95, 95% or 95."""
+    if isinstance(cell, str) and cell.strip().endswith("%"):
+        return amount(cell.strip().removesuffix("%"), habits) / 100
+    return value / 100 if (value := amount(cell, habits)) > 1 else value
+
+
 def whole(cell: Any, habits: Habits) -> int:
     if not (value := amount(cell, habits)).is_integer():
         raise ValueError(f"should be a whole number, not {value:g}")

@@ -187,6 +187,9 @@ class _Conversion:
             if period is None:
                 cure = "give the setting period_unit, such as day or week"
                 self._book.complain(f"{said}, but others are per {stated[0][1].name}; {cure}")
+            elif column.key == "demand_sd":
+                cure = f"give it by the {period.name}, since deviations do not add up as means do"
+                self._book.complain(f"{said}, but a period is a {period.name}; {cure}")
             elif unit.size < units.DAY.size or (
                 calendar and calendar.skips_weekends and column.measure.of != "money"
             ):

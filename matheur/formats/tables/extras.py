@@ -23,8 +23,8 @@ def with_extras(grids: Sequence[Grid], book: Book) -> list[Grid]:
         remarks += _titles(table)
         for index in _own_columns(table):
             remarks += _attach(table, index, by_name.get(name))
-    headings = [book["headings"].grid] if "headings" in book.tables else []
-    return with_sheets(list(by_name.values()), [*book.spare, *headings], remarks)
+    as_they_are = [book[name].grid for name in ("past_demand", "headings") if name in book.tables]
+    return with_sheets(list(by_name.values()), [*book.spare, *as_they_are], remarks)
 
 
 def with_remarks(grids: Sequence[Grid], book: Book) -> list[Grid]:

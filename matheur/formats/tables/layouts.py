@@ -18,6 +18,7 @@ SETTINGS: dict[str, Parser[Any]] = {
     "storage_check": cells.choice,
     "policy": cells.choice,
     "whole_units": cells.truth,
+    "service_level": cells.chance,
     "speed": cells.amount,
     "distance_round": cells.choice,
 }
@@ -47,7 +48,7 @@ ROUTING_RECORDS = {
     ),
     "sites": (
         *(*_PLACE, *OF_STOCK, "demand", "supply", "service_time", "closed", *HOURS, "release"),
-        *("vehicles", "visit_cost", "min_drop", "max_visits"),
+        *("demand_sd", "vehicles", "visit_cost", "min_drop", "max_visits"),
     ),
     "items": ("id", "size", "weight", "shelf_life", "plant_life"),
     "fleet": (
@@ -81,7 +82,7 @@ _PARSERS: dict[str, Parser[Any]] = {
     **dict.fromkeys(("count", "max_per_period", "max_routes", "max_visits"), cells.whole_limit),
     **dict.fromkeys(("shelf_life", "plant_life"), cells.whole_limit),
     **dict.fromkeys(("transit", "period_length", "lead_time"), cells.whole),
-    **dict.fromkeys(("demand", "supply", "incoming"), cells.flow),
+    **dict.fromkeys(("demand", "demand_sd", "supply", "incoming"), cells.flow),
     "id": cells.text,
     "bucket": cells.choice,
 }
@@ -109,8 +110,13 @@ _ROUTING_SERIES = {
     "capacity": Series("capacity", "plant", ("production",)),
     "availability": Series("count", "vehicle", ("fleet",)),
 }
+PAST_DEMAND = Series("demand", "site", ("sites",), per_item=True)
 SERIES = {
-    "distribution": {"demand": Series("demand", "site", ("sites",), True), **_ROUTING_SERIES},
+    "distribution": {
+        "demand": Series("demand", "site", ("sites",), per_item=True),
+        "demand_sd": Series("demand_sd", "site", ("sites",), per_item=True),
+        **_ROUTING_SERIES,
+    },
     "assembly": {"demand": Series("demand", "product", ("product",)), **_ROUTING_SERIES},
     "truckload": {
         "demand": Series("demand", "centre", ("centres",)),
@@ -135,6 +141,11 @@ _TABLE_ALIASES = {
 }
 
 
+def series_of(problem: str) -> dict[str, Series]:
+    """Return the tables of `SERIES`, and the one that is like them but has other periods."""
+    return SERIES[problem] | ({"past_demand": PAST_DEMAND} if problem == "distribution" else {})
+
+
 def records_of(problem: str) -> Mapping[str, tuple[str, ...]]:
     return TRUCKLOAD_RECORDS if problem == "truckload" else ROUTING_RECORDS
 
@@ -143,7 +154,7 @@ def layouts_of(problem: str, present: Collection[str] = ()) -> dict[str, Layout]
     """Return the layout of each table. Some synonyms depend on the tables that are `present`."""
     layouts = _layouts(problem)
     for name, layout in layouts.items():
-        series = SERIES[problem].get(name)
+        series = series_of(problem).get(name)
         words = vocabulary.COLUMNS.get(
             "series" if series else "roads" if name in MATRICES else name
         )
@@ -174,7 +185,7 @@ def _layouts(problem: str) -> dict[str, Layout]:
     }
     for name, columns in records_of(problem).items():
         layouts[name] = _of_records(name, (*columns, *OF_LINE) if name == "items" else columns)
-    for name, series in SERIES[problem].items():
+    for name, series in series_of(problem).items():
         owner = series.owner_column
         aliases = dict.fromkeys(("id", "name", "site", "site_id", "customer", "supplier"), owner)
         aliases |= dict.fromkeys((series.key, "every_period", "qty", "amount"), "quantity")
@@ -200,7 +211,8 @@ def _of_records(name: str, columns: tuple[str, ...]) -> Layout:
 def table_name(title: str) -> str:
     """Return the table that a sheet's or a file's name means, which may end in a unit."""
     names = [_TABLE_ALIASES.get(name, name) for name in (heading(title), *units.names_in(title))]
-    with_unit = (name for name in names[1:] if name in ("demand", "supply", *MATRICES))
+    measured = ("demand", "demand_sd", "past_demand", "supply", *MATRICES)
+    with_unit = (name for name in names[1:] if name in measured)
     return next(with_unit, names[0]) if units.label_of(title).of else names[0]
 
 

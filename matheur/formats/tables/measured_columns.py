@@ -8,7 +8,7 @@ from typing import Any
 from matheur.formats.tables import cells, units
 from matheur.formats.tables.calendar import value_columns
 from matheur.formats.tables.grid import heading
-from matheur.formats.tables.layouts import MATRICES, OF_LINE, SERIES
+from matheur.formats.tables.layouts import MATRICES, OF_LINE, series_of
 from matheur.formats.tables.measures import (
     Dimension,
     Measure,
@@ -69,7 +69,7 @@ def _of_tables(book: Book, problem: str) -> Iterator[Columns]:
         if not table.header:
             continue
         found = [(key, [index]) for key, index in table.columns.items()]
-        series = SERIES[problem].get(name)
+        series = series_of(problem).get(name)
         if series or name in MATRICES:
             own = [table.columns[key] for key in ("quantity", "distance") if key in table.columns]
             found = [

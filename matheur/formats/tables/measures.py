@@ -27,6 +27,7 @@ _MEASURES = {
     **dict.fromkeys(("initial", "min_stock", "max_stock", "max_load"), Measure("quantity")),
     "final_stock": Measure("quantity"),
     **dict.fromkeys(("demand", "supply", "incoming"), Measure("quantity", ("period",))),
+    "demand_sd": Measure("quantity", ("period",)),
     **dict.fromkeys(("storage", "capacity", "min_drop"), Measure("room")),
     **dict.fromkeys(("fixed_cost", "setup_cost", "visit_cost"), Measure("money")),
     **dict.fromkeys(("unit_cost", "shortage_cost"), Measure("money", ("quantity",))),

@@ -8,7 +8,7 @@ from matheur.formats.tables.calendar import value_columns
 from matheur.formats.tables.cells import Ids
 from matheur.formats.tables.grid import Grid, heading, is_blank
 from matheur.formats.tables.headings import Layout
-from matheur.formats.tables.layouts import MATRICES, SERIES, is_a_plan, table_name
+from matheur.formats.tables.layouts import MATRICES, SERIES, is_a_plan, series_of, table_name
 from matheur.formats.tables.table import HOW_TO_MAP, IGNORED, Book, Table, spelt
 from matheur.formats.tables.totals import (
     Column,
@@ -68,7 +68,7 @@ def drop_totals(book: Book, problem: str) -> None:
     for name, columns in references.items():
         first, *beside = (column for column in columns if isinstance(column, str))
         if (
-            name in SERIES[problem]
+            name in series_of(problem)
             and (index := book[name].unknown_first_column(first)) is not None
         ):
             owners = Ids("", (i for owner in columns[first] for i in ids_in(book, owner).known))
@@ -111,7 +111,7 @@ def _references(book: Book, problem: str) -> dict[str, dict[Column, tuple[str, .
     }
     if "production" in book.tables and "plant" in book["production"].columns:
         references["production"] = {"plant": ("plant",)}
-    for name, series in SERIES[problem].items():
+    for name, series in series_of(problem).items():
         owners = tuple("plant" if owner == "production" else owner for owner in series.owners)
         references[name] = {series.owner_column: owners, "item": ("items",), **when}
     for name in filter(book.rows, MATRICES):

@@ -16,6 +16,7 @@ from matheur.formats.tables.grid import Grid, heading
 from matheur.formats.tables.layouts import BY_ITEM, HOURS, OF_LINE, SERIES, Series, parser_of
 from matheur.formats.tables.opening import drop_totals, ids_in, open_tables
 from matheur.formats.tables.origins import Origins
+from matheur.formats.tables.past_demand import forecasts
 from matheur.formats.tables.plants import Plants, refuse_several
 from matheur.formats.tables.roads import read_matrix
 from matheur.formats.tables.series import SeriesReader
@@ -158,6 +159,20 @@ class _Reader:
             document["travel_time"] = read_matrix(book["travel_times"], ids)
         if calendar:
             self._read_opening_times(calendar)
+        if calendar and book.rows("past_demand"):
+            self._read_past_demand(calendar)
+
+    def _read_past_demand(self, calendar: Calendar) -> None:
+        """Fill in each demand and deviation that no other table gives."""
+        table, sites = self._book["past_demand"], self._owners(("sites",))
+        ids = {"owners": Ids("site", sites), "items": self._ids("items")}
+        step = self._document.get("routing_period_length") or 1
+        for forecast in forecasts(table, calendar, step, ids):
+            site, item = sites[forecast.site], forecast.item
+            for key in "demand", "demand_sd":
+                given = site.get(key)
+                if given is None or (isinstance(given, dict) and item and item not in given):
+                    self._put(site, key, item, getattr(forecast, key))
 
     def _read_line_items(self) -> None:
         """A plant's own values for an item take the place of those in "items"."""
@@ -224,7 +239,7 @@ class _Reader:
         step, of_a_line = 1, series.key == "capacity"
         if of_a_line:
             step = max((line.get("period_length") or 1 for line in self._plants.lines), default=1)
-        elif series.key in ("demand", "count"):
+        elif series.key in ("demand", "demand_sd", "count"):
             step = self._document.get("routing_period_length") or 1
         periods = range(1 if of_a_line else step, calendar.periods + 1, step)
         owners = self._owners(series.owners)

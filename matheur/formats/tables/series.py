@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from itertools import product
-from typing import Any
+from typing import Any, ClassVar
 
 from matheur.formats.tables.calendar import Calendar, period_columns, weekday_columns
 from matheur.formats.tables.cells import NO_LIMIT, Ids
@@ -15,6 +15,8 @@ Key = tuple[str, str | None]  # an owner, and an item if the row names one
 
 class SeriesReader:
     """Reads one table. `periods` are those in which its value exists."""
+
+    NOT_GIVEN: ClassVar[float | None] = 0.0  # for a period that has no row
 
     def __init__(
         self,
@@ -137,7 +139,7 @@ class SeriesReader:
                 continue
             key = named.setdefault(self._same(key), key)
             if key not in values:
-                values[key] = [0.0] * len(self._periods)
+                values[key] = [self.NOT_GIVEN] * len(self._periods)
             if self._is_new(first, (key, period), row):
                 values[key][self._periods.index(period)] = value
         blank = next((row for row in self._table.rows if not row.has("quantity")), None)

@@ -76,6 +76,7 @@ COLUMNS = {
             "id": f"{_SITE} code",
             "storage": _OF_A_PLACE["storage"] + " capacity",
             "demand": _USAGE,
+            "demand_sd": "demand_std demand_stdev demand_deviation demand_standard_deviation",
             "service_time": "unloading_time unload_time loading_time stop_time time_per_stop"
             " time_at_stop drop_time service_duration stop_duration service unloading",
             "release": "release_time goods_ready",
@@ -173,6 +174,7 @@ PAYLOAD = ("payload", "max_payload")
 # Other words resemble these, as "height" does "weight", so a near miss is a warning and no error.
 EASILY_RESEMBLED = {"weight", "plant", "vehicles", "release", "latest", "window", "number"}
 EASILY_RESEMBLED |= {"departs", "returns", "arrives", "begins", "windows", "compartments"}
+EASILY_RESEMBLED |= {"demand_sd", "past_demand", "service_level"}
 EASILY_RESEMBLED |= {"production_items", "max_weight", "max_load", "max_stock", "reload_time"}
 
 SETTINGS = _by_word(
@@ -217,7 +219,6 @@ _RULES = {
         "a list of compartments",
         'give the room for each item in a table "compartments", with vehicle, item and max_load',
     ),
-    "demand_sd service_level": ("uncertain demand", "keep a reserve with min_stock"),
 }
 UNSUPPORTED = {word: rule for words, rule in _RULES.items() for word in words.split()}
 

@@ -15,7 +15,7 @@ _NOT_SHOWN_BLANK = {"x", "y", "demand", "supply", "unlimited", *layouts.OF_LINE,
 # These are shown by the examples that use them.
 _NOT_SHOWN_BLANK |= {"max_stock", "max_load", "weight", "max_weight", "release", "vehicles"}
 _NOT_SHOWN_BLANK |= {"visit_cost", "min_drop", "max_visits", "reload_time", "cost_per_time"}
-_NOT_SHOWN_BLANK |= {"shelf_life", "plant_life", "initial_setup"}
+_NOT_SHOWN_BLANK |= {"shelf_life", "plant_life", "initial_setup", "demand_sd"}
 _HELP = {
     "": "Replace the example with your own data. A blank is no limit, no cost, or a rate of 1."
     " A blank max_routes or max_visits is 1.",

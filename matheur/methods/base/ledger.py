@@ -31,6 +31,7 @@ class Checked(NamedTuple):
     solution: Solution | None
     route_cost: float = 0.0  # a user's own, which the checker does not know
     change_cost: float = 0.0  # of its differences from the start, which is no part of its cost
+    risk_cost: float = 0.0  # of the reserves that it lacks, which is none either
 
     @property
     def cost(self) -> float:
@@ -39,7 +40,7 @@ class Checked(NamedTuple):
     @property
     def objective(self) -> float:
         """What plans are ranked by."""
-        return self.cost + self.change_cost
+        return self.cost + self.change_cost + self.risk_cost
 
 
 class Ledger:
@@ -61,6 +62,7 @@ class Ledger:
         self.news: deque[tuple[Checked, Progress]] | None = None  # each better plan, if wanted
         self.route_cost: Callable[[Solution], float] | None = None  # a user's term in the cost
         self.change_cost: ChangeCost | None = None
+        self.risk_cost: Callable[[Solution], float] | None = None  # where demand is uncertain
         self.closed = False  # once the result has been taken
         self._tally: list[tuple[int, ...]] = []
         self._bound: float | None = None
@@ -68,12 +70,15 @@ class Ledger:
 
     @property
     def cost(self) -> float:
-        """What a plan must beat: the best one's cost, with that of its changes."""
+        """What a plan must beat: the best one's cost, with that of its changes and its risk."""
         return self.best.objective if self.best else math.inf
 
     @property
     def now(self) -> Progress:
-        bound, cost = self._bound, self.best.cost if self.best else math.inf
+        best, bound = self.best, self._bound
+        cost = best.cost if best else math.inf
+        if best and bound:  # so that the gap also covers plans with a lower risk
+            bound = max(bound - best.risk_cost, 0.0)
         return Progress(time.monotonic() - self.started, cost, bound and min(bound, cost))
 
     @property
@@ -112,12 +117,13 @@ class Ledger:
         tidied, verdict = without_useless_stops(self.instance, plan)
         if tidied is not plan:
             solution = None
-        may_be_best = verdict.cost <= self.cost or self.route_cost is not None
+        may_be_best = verdict.cost <= self.cost or self.route_cost or self.risk_cost
         if solution is None and isinstance(self.instance, Instance) and may_be_best:
             solution = to_solution(self.instance, tidied)
         own = self.route_cost(solution) if self.route_cost and solution and verdict.feasible else 0
         changes = self.change_cost.of(tidied) if self.change_cost else 0.0
-        return Checked(tidied, verdict, solution, own, changes)
+        risk = self.risk_cost(solution) if self.risk_cost and solution else 0.0
+        return Checked(tidied, verdict, solution, own, changes, risk)
 
     def count_steps(self, steps: float) -> None:
         """Add steps that belong to none of the search's moves."""

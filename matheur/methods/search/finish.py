@@ -40,7 +40,8 @@ def _stages(run: RoutingRun, cooling: Cooling, steps: float) -> list[_Stage]:
     parameters, problem = run.options.parameters.finish, run.problem
     count, lps = parameters.stages, 0.0
     flow_is_exact = problem.shape[1] == 1 and not (problem.collects or problem.loses_sales)
-    if not (flow_is_exact or run.network.rules.fixed_quantities):
+    # The LP knows no reserves, and would take them away.
+    if not (flow_is_exact or run.network.rules.fixed_quantities or problem.uncertain):
         lps = parameters.lp_share * steps * _CELLS_PER_STEP / max(math.prod(problem.shape), 1)
     spacing = math.ceil(count / int(min(lps, count))) if lps >= 1 else 0
     return [

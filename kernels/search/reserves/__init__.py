@@ -1,0 +1,1 @@
+"""Uncertain demand, as `kernels/model/reserves.py` defines its cost."""
