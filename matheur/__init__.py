@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from matheur.checker.verdict import Violation as Violation
     from matheur.errors import InputError as InputError
     from matheur.errors import InputWarning as InputWarning
+    from matheur.explain.risks import site_risks as site_risks
     from matheur.formats import read as read
     from matheur.formats import read_plan as read_plan
     from matheur.formats import write as write
@@ -28,6 +29,8 @@ if TYPE_CHECKING:
     from matheur.replanning import roll_forward as roll_forward
     from matheur.report import write_report as write_report
     from matheur.result import Result as Result
+    from matheur.runners.simulation.results import Simulation as Simulation
+    from matheur.runners.simulation.simulating import simulate as simulate
     from matheur.runners.solving import solve as solve
 
 # In a checkout without symbolic links, as Git makes it on Windows, the links here are text files.
@@ -41,6 +44,7 @@ _HOMES = {
     "Parameters": "parameters",
     "Plan": "plan",
     "Result": "result",
+    "Simulation": "runners.simulation.results",
     "TruckloadInstance": "instance",
     "Verdict": "checker.verdict",
     "Violation": "checker.verdict",
@@ -50,6 +54,8 @@ _HOMES = {
     "read": "formats",
     "read_plan": "formats",
     "roll_forward": "replanning",
+    "simulate": "runners.simulation.simulating",
+    "site_risks": "explain.risks",
     "solve": "runners.solving",
     "to_tables": "formats.tables.access",
     "write": "formats",

@@ -20,12 +20,13 @@ from matheur.runners.commands import (
     report,
     roll,
     schema,
+    simulate,
     solve,
 )
 from matheur.runners.commands.repeats import WarnsOfRepeats
 
 BAD_INPUT = 2
-_COMMANDS = solve, check, report, init, convert, roll, generate, bench, schema, compile
+_COMMANDS = solve, check, report, init, convert, roll, simulate, generate, bench, schema, compile
 
 
 class _Commands(WarnsOfRepeats):

@@ -2,6 +2,7 @@
 
 import math
 import sys
+import time
 
 from matheur.result import Progress, money
 
@@ -15,6 +16,9 @@ class Display:
     def update(self, progress: Progress) -> None:
         """Show where the run stands. It is called several times a second."""
 
+    def count(self, done: int, total: int, noun: str) -> None:
+        """Show how many of some steps are done."""
+
     def close(self) -> None:
         """Leave the terminal as it was."""
 
@@ -23,7 +27,7 @@ class PlainLines(Display):
     """A line whenever the cost or bound has moved, at most one a second."""
 
     def __init__(self) -> None:
-        self._shown = Progress(-math.inf, math.inf, None)
+        self._shown, self._counted_at = Progress(-math.inf, math.inf, None), -math.inf
 
     def say(self, message: str) -> None:
         print(message, file=sys.stderr, flush=True)
@@ -32,6 +36,11 @@ class PlainLines(Display):
         if progress[1:] != self._shown[1:] and progress.seconds >= self._shown.seconds + 1:
             self._shown = progress
             self.say(_line(progress))
+
+    def count(self, done: int, total: int, noun: str) -> None:
+        if done == total or time.monotonic() >= self._counted_at + 1:
+            self._counted_at = time.monotonic()
+            self.say(f"{noun} {done} of {total}")
 
 
 class LiveLine(Display):
@@ -50,7 +59,13 @@ class LiveLine(Display):
         self._live.console.print(message)
 
     def update(self, progress: Progress) -> None:
-        self._spinner.update(text=_line(progress))
+        self._show(_line(progress))
+
+    def count(self, done: int, total: int, noun: str) -> None:
+        self._show(f"{noun} {done} of {total}")
+
+    def _show(self, line: str) -> None:
+        self._spinner.update(text=line)
         self._live.start()
         self._live.refresh()
 

@@ -6,25 +6,17 @@ says nothing about the cost of the part that is kept, so it stays in `Result.ahe
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import cycle, islice
-from typing import Any, TypeVar
 
 from matheur.checker import check
 from matheur.errors import InputError
-from matheur.instance import AnyInstance, Instance
-from matheur.instance.limits import refuse_oversize
+from matheur.instance import AnyInstance
 from matheur.instance.restated import restated
-from matheur.instance.truckload import Centre
-from matheur.instance.values import by_period
 from matheur.plan import Plan
-from matheur.replanning.dates import continued
 from matheur.replanning.handover import decisions_in
+from matheur.replanning.horizon import parts_for, period_length
 from matheur.result import Progress, Result, money
-from matheur.validation import Record
 from matheur.wording import counted
 
-R = TypeVar("R", bound=Record)
-_HOLD_VALUES_BY_PERIOD = "plant", "plants", "production", "product", "sites", "fleet", "centres"
 _PROOFS = "a proof", "the gap limit"
 
 
@@ -32,52 +24,14 @@ class LookAhead:
     """Adds periods to an instance, which gives `longer`, and cuts them off its plans again."""
 
     def __init__(self, instance: AnyInstance, periods: int) -> None:
-        length = 1
-        if isinstance(instance, Instance):
-            length = max(instance.routing_period_length, instance.production_periods.step)
+        length = period_length(instance)
         self._instance, self._added = instance, -(-periods // length) * length
         self._periods = instance.periods + self._added
         try:
-            self.longer = self._lengthened()
+            parts = parts_for(instance, self._periods)
+            self.longer = restated(instance, look_ahead=None, added_periods=self._added, **parts)
         except InputError as error:
             raise error.within(f"look_ahead: with {periods:,} more periods") from None
-
-    def _lengthened(self) -> AnyInstance:
-        instance = self._instance
-        refuse_oversize(dict(instance) | {"periods": self._periods})
-        parts: dict[str, Any] = {}
-        for key in _HOLD_VALUES_BY_PERIOD:
-            if part := getattr(instance, key, None):
-                several = isinstance(part, tuple)
-                parts[key] = [*map(self._repeated, part)] if several else self._repeated(part)
-        if instance.dates:
-            parts["dates"] = continued(instance.dates, self._added)
-        return restated(
-            instance, periods=self._periods, look_ahead=None, added_periods=self._added, **parts
-        )
-
-    def _repeated(self, record: R) -> R:
-        """In a record, each list of numbers but `closed` is a value by period."""
-        horizon, changes = self._instance.periods, dict[str, Any]()
-        for key in record.model_fields_set:
-            value = getattr(record, key)
-            if key == "closed":
-                again = (range(period, self._periods + 1, horizon) for period in value)
-                changes[key] = sorted(period for periods in again for period in periods)
-            elif isinstance(value, Record):
-                changes[key] = self._repeated(value)
-            elif isinstance(value, dict):
-                changes[key] = {item: self._cycled(entry) for item, entry in value.items()}
-            else:
-                changes[key] = self._cycled(value)
-        if isinstance(record, Centre):  # a truck that is on the road arrives only once
-            changes["incoming"] = by_period(record.incoming, horizon) + (0.0,) * self._added
-        return record.replace(**changes)
-
-    def _cycled(self, value: Any) -> Any:
-        if not isinstance(value, tuple) or not value or isinstance(value[0], str):
-            return value
-        return tuple(islice(cycle(value), len(value) * self._periods // self._instance.periods))
 
     @property
     def announcement(self) -> str:

@@ -1,6 +1,5 @@
 """`matheur bench`."""
 
-import importlib.util
 from pathlib import Path
 from typing import Any
 
@@ -60,14 +59,10 @@ def command(context: click.Context, /, **flags: Any) -> None:
 
 def _require_usable(out: str, plot: str | None, inputs: list[str | None]) -> None:
     from matheur.formats import require_apart
-    from matheur.formats.files import require_writable
+    from matheur.runners.plot_paths import require_plot_path
 
     require_apart([out, plot], [path for path in inputs if path])
     if Path(out).suffix.lower() != ".csv":
         raise InputError(f"{out}: the extension should be .csv")
     if plot:
-        if Path(plot).suffix.lower() not in (".png", ".svg", ".pdf"):
-            raise InputError(f"{plot}: the extension should be .png, .svg or .pdf")
-        if importlib.util.find_spec("matplotlib") is None:
-            raise InputError("plot: needs Matplotlib: pip install 'matheur[plots]'")
-        require_writable(Path(plot))
+        require_plot_path(Path(plot))

@@ -1,0 +1,1 @@
+"""`matheur.simulate`: plan, carry out, roll on, and repeat."""

@@ -1,0 +1,68 @@
+"""One run of one variant, a plan at a time."""
+
+from matheur.instance import AnyInstance, Instance
+from matheur.kernels.model.problem import Floats
+from matheur.options import Options
+from matheur.plan import Plan
+from matheur.replanning import roll_forward
+from matheur.replanning.handover import decisions_in
+from matheur.runners.signals import RELAYED, Signals
+from matheur.runners.simulation.variants import Variant
+from matheur.runners.solving import solve
+from matheur.simulation.deliveries import carry_out_deliveries
+from matheur.simulation.events import Events
+from matheur.simulation.makeshift import easier
+from matheur.simulation.stores import carry_out_assembly, carry_out_trucks
+from matheur.simulation.tally import Tally
+
+
+class SimulatedRun:
+    """It meets `demand` [customer, item, day], of which its plans know only the forecast."""
+
+    def __init__(self, variant: Variant, number: int, demand: Floats) -> None:
+        self._variant, self._demand = variant, demand
+        self._now, self._start = variant.instance, variant.start
+        self.tally = Tally(variant.name, number, len(demand))
+
+    def advance(self, signals: Signals) -> None:
+        """Make a plan, carry out its first days, and roll on. A signal leaves the run as it was."""
+        today, days = self.tally.days, self._demand.shape[2]
+        relay = RELAYED.set(signals)
+        try:
+            plan, is_makeshift = self._plan(days - today, signals)
+        finally:
+            RELAYED.reset(relay)
+        if signals:
+            return
+        demand = self._demand[:, :, today : today + self._variant.every]
+        events = self._carry_out(decisions_in(plan, range(1, self._now.periods + 1)), demand)
+        self.tally.add(events, demand, is_makeshift)
+        if self.tally.days < days:
+            over = self._variant.every
+            self._now = roll_forward(self._now, events.plan, over, repeat=True, stock=events.counts)
+            self._start = plan.after(over) if self._variant.options.change_cost else None
+
+    def _plan(self, days_left: int, signals: Signals) -> tuple[Plan, bool]:
+        """Return a plan, and whether it had to give up some rules."""
+        instance, options = self._variant.to_plan(self._now, days_left)
+        if self.tally.days:
+            options = options.replace(freeze=0)
+        if plan := self._solved(instance, options, signals):
+            return plan, False
+        options = options.replace(freeze=0, bound=False, gap=None, method="auto")
+        plans = (self._solved(eased, options, signals) for eased in easier(instance))
+        return next(filter(None, plans), Plan()), True
+
+    def _solved(self, instance: AnyInstance, options: Options, signals: Signals) -> Plan | None:
+        if signals:
+            return None
+        if self._start is None:
+            options = options.replace(change_cost=0)
+        return solve(instance, start=self._start, parts=self._variant.parts, **dict(options)).plan
+
+    def _carry_out(self, plan: Plan, demand: Floats) -> Events:
+        if not isinstance(self._now, Instance):
+            return carry_out_trucks(self._now, plan, demand)
+        if self._now.product:
+            return carry_out_assembly(self._now, plan, demand)
+        return carry_out_deliveries(self._now, plan, demand, self._variant.policy.top_up)

@@ -1,0 +1,179 @@
+"""From a user's arguments to a `Simulation`."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+from joblib import Parallel, delayed
+from pydantic import Field
+
+from matheur.errors import InputError, InputWarning
+from matheur.formats import PathLike
+from matheur.instance import AnyInstance, Instance
+from matheur.instance.rules import is_uncertain
+from matheur.instance.values import PositiveCount
+from matheur.runners.arguments import require_signal_choice
+from matheur.runners.plot_paths import require_plot_path
+from matheur.runners.progress import Display, choose_display
+from matheur.runners.signals import NAMES, OnSignal, Signals, caught_signals
+from matheur.runners.simulation.results import Simulation, notes_on, require_table_path
+from matheur.runners.simulation.run import SimulatedRun
+from matheur.runners.simulation.variants import Settings, Variant, variant_of
+from matheur.runners.workers import cores
+from matheur.simulation.demand import actual_demand, customers_of, drawn_demand
+from matheur.validation import Record
+
+_USUAL_ITERATIONS = 20_000
+_MOST_VALUES = 200_000_000  # of demand, which all the runs hold at once
+
+
+class _Size(Record):
+    days: Annotated[PositiveCount, Field(le=100_000)]
+    runs: Annotated[PositiveCount, Field(le=10_000)]
+    jobs: Annotated[PositiveCount, Field(le=1024)] | None = None
+    seed: int = 0
+
+
+def simulate(
+    instance: AnyInstance,
+    days: int,
+    *,
+    every: int | None = None,
+    actual: Any = None,
+    runs: int = 1,
+    seed: int = 0,
+    variants: Mapping[str, Settings] | None = None,
+    jobs: int | None = None,
+    out: PathLike | None = None,
+    plot: PathLike | None = None,
+    quiet: bool = True,
+    on_signal: OnSignal = "return",
+    **settings: Any,
+) -> Simulation:
+    """Plan, carry out the first days against actual or drawn demand, roll on, and repeat.
+
+    Args:
+        instance: The first day's instance. Its periods repeat.
+        days: The number of periods to carry out in all.
+        every: The number of periods between two plans. The default is as few as can be.
+        actual: The demand to meet: a table's path, a data frame or a list of rows. What it does
+            not list is drawn, from `demand` and `demand_sd`.
+        runs: The number of runs of each variant, each with other drawn demand.
+        seed: Without a time limit, the same seed, iterations and workers give the same figures.
+        variants: Settings by name, each in place of those given here. All meet the same demand.
+        jobs: The number of runs at a time. The default is as many as the cores allow.
+        out: Where to write the table of runs, as .csv or .xlsx.
+        plot: Where to write the plot, as .png, .svg or .pdf.
+        quiet: Whether to keep progress off standard error.
+        on_signal: Ctrl-C and SIGTERM end the simulation with the days that are done, and its files
+            are written. The rest is as in `solve`.
+        **settings: `horizon`, `reserves`, `top_up`, `wind_down`, `service_level`, `adjust`, and
+            the arguments of `solve` that say how to plan. docs/simulation.md describes them.
+
+    Raises:
+        InputError: If an argument cannot be used.
+    """
+    signals, simulation = Signals(), None
+    require_signal_choice(on_signal)
+    try:
+        with caught_signals(signals) as signals:
+            size = _Size.parse({"days": days, "runs": runs, "jobs": jobs, "seed": seed})
+            shared = {"instance": instance, "every": every, "seed": seed, **settings}
+            _require_outputs(out, plot)
+            display = choose_display(quiet)
+            chosen = _with_limits(_variants(shared, variants), size, display)
+            simulation = _simulated(chosen, size, actual, display, signals)
+            if out is not None:
+                simulation.write(out)
+            if plot is not None:
+                simulation.plot(plot)
+    finally:
+        signals.pass_on(on_signal, simulation)
+    return simulation
+
+
+def _require_outputs(out: PathLike | None, plot: PathLike | None) -> None:
+    for name, path, require in ("out", out, require_table_path), ("plot", plot, require_plot_path):
+        if not isinstance(path, str | Path | None) and not hasattr(path, "__fspath__"):
+            raise InputError(f"{name}: should be a path, not {path!r:.60}")
+        if path is not None:
+            require(Path(path))
+
+
+def _variants(shared: Settings, variants: Mapping[str, Settings] | None) -> list[Variant]:
+    if not variants:
+        return [variant_of(getattr(shared["instance"], "name", "") or "as given", shared)]
+    if not isinstance(variants, Mapping) or not all(
+        isinstance(own, Mapping) for own in variants.values()
+    ):
+        raise InputError('variants: should be settings by name, such as {"weekly": {"every": 7}}')
+    chosen = []
+    for name, own in variants.items():
+        try:
+            chosen.append(variant_of(str(name), {**shared, **own}))
+        except InputError as error:
+            raise error.within(f'the variant "{name}"') from None
+    return chosen
+
+
+def _with_limits(variants: list[Variant], size: _Size, display: Display) -> list[Variant]:
+    """Give each plan a budget, and its cores: one, unless there is only one run."""
+    workers, limited = cores() if len(variants) * size.runs == 1 else 1, []
+    for variant in variants:
+        options = variant.options.replace(workers=variant.options.workers or workers)
+        if options.time_limit is None and options.iterations is None:
+            options = options.replace(iterations=_USUAL_ITERATIONS)
+        limited.append(variant._replace(options=options))
+    if any(v.options.time_limit is None and v.options.iterations is None for v in variants):
+        display.say(f"No limit was given: each plan gets {_USUAL_ITERATIONS:,} iterations.")
+    return limited
+
+
+def _simulated(
+    variants: Sequence[Variant], size: _Size, actual: Any, display: Display, signals: Signals
+) -> Simulation:
+    runs = _runs(variants, size, actual)
+    workers = max(variant.options.workers or 1 for variant in variants)
+    at_once = min(size.jobs or max(cores() // workers, 1), len(runs))
+    # Threads, as in a solve. All runs keep in step, so that they compare whenever they are stopped.
+    parallel = Parallel(at_once, backend="threading", batch_size=1)
+    with parallel, warnings.catch_warnings(action="ignore", category=InputWarning):
+        while not signals and (today := min(run.tally.days for run in runs)) < size.days:
+            parallel(delayed(run.advance)(signals) for run in runs if run.tally.days == today)
+            if not signals:
+                display.count(min(run.tally.days for run in runs), size.days, "day")
+    display.close()
+    simulation = Simulation(size.days, tuple(tuple(run.tally.outcomes) for run in runs))
+    notes = notes_on(simulation.runs)
+    if actual is None and not any(map(_is_uncertain, (v.instance for v in variants))):
+        notes.append(
+            "No site has a demand_sd and no actual demand is given, so all is as forecast."
+        )
+    if not simulation.is_complete:
+        notes.append(f"Stopped by {NAMES[signals.caught[0]]}. The figures are of the days done.")
+    return Simulation(size.days, simulation.history, tuple(notes))
+
+
+def _runs(variants: Sequence[Variant], size: _Size, actual: Any) -> list[SimulatedRun]:
+    stocks = sum(
+        len(c.records) * len(c.items) for c in (customers_of(v.instance) for v in variants)
+    )
+    if (values := stocks * size.runs * size.days) > _MOST_VALUES:
+        what = "variants x runs x sites x items x days"
+        raise InputError(f"{what} is {values:,}, and the limit is {_MOST_VALUES:,}")
+    runs = []
+    for variant in variants:
+        given = np.nan if actual is None else actual_demand(actual, variant.instance, size.days)
+        for number in range(1, size.runs + 1):
+            drawn = drawn_demand(variant.instance, size.days, size.seed, number)
+            own = variant._replace(
+                options=variant.options.replace(seed=variant.options.seed + number - 1)
+            )
+            runs.append(SimulatedRun(own, number, np.where(np.isnan(given), drawn, given)))
+    return runs
+
+
+def _is_uncertain(instance: AnyInstance) -> bool:
+    return isinstance(instance, Instance) and is_uncertain(instance)
