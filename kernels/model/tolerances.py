@@ -162,7 +162,7 @@ def _most_throughput(problem: Problem) -> tuple[Floats, Floats, float]:
     """Return the same for a plan that moves nothing in vain: all comes in once, and leaves once."""
     at_sites, at_plants, sold = least_throughput(problem)
     at_sites = at_sites + _reserve(problem.sites)
-    at_plants = at_plants + [np.max(plant.least_stock) for plant in problem.plants]
+    at_plants = at_plants + [[np.max(plant.least_stock)] for plant in problem.plants]
     if problem.order_up_to:
         at_sites = at_sites + problem.sites.storage[:, None] / problem.size
     return 2 * at_sites, 2 * (at_plants + at_sites.sum(axis=0)), 2 * sold

@@ -1,4 +1,4 @@
-"""Rules of single sites, vehicles, plants and items that might be eased, so that there is a plan."""
+"""Rules of single sites, vehicles, plants and items whose easing might allow a plan."""
 
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
