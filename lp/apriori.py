@@ -29,6 +29,7 @@ class TourModel:
             add_visit_covers(core.model, problem, core.stock, core.visits)
         self._vehicle = problem.fleet.count.argmax(axis=0)
         core.model.upper[core.vehicles] = np.minimum(problem.fleet.count, 1)
+        core.model.cost[core.visits] = problem.sites.visit_cost[:, None]
         self._add_arcs()
 
     def solve(self, effort: Effort, start: Solution | None = None) -> Solution | None:

@@ -46,7 +46,7 @@ class LotSizing:
         self.model = model = Model()
         self.stock = stock = add_stock(model, problem)
         model.rows(room.shape, (problem.size, stock.site_stock.transpose(0, 2, 1)), upper=room)
-        count = whole.fleet.count
+        count = whole.fleet.routes
         dispatched = model.columns(count.shape, dispatch_cost[:, None], upper=count)
         most = float((model.upper[stock.moved].sum(axis=0).T @ problem.size).max())
         capacity = np.minimum(whole.fleet.capacity, most)

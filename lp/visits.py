@@ -32,9 +32,10 @@ class VisitChoice:
     ) -> tuple[tuple[Solution, Flags] | None, bool]:
         """Return quantities without trips, and the visits, if found, and whether Mz was solved.
 
-        `visit_cost` is [site, period], and `most_volume` [period] limits all that is carried.
+        `visit_cost` [site, period] is for driving. `most_volume` [period] limits what is carried.
         """
-        self.model.cost[self.visits], self.model.upper[self._volume] = visit_cost, most_volume
+        self.model.cost[self.visits] = visit_cost + self.problem.sites.visit_cost[:, None]
+        self.model.upper[self._volume] = most_volume
         hint = None if start is None else (self.visits, start)
         outcome = Solver(self.model, **QUICK).solve(effort, hint)
         values, solved = outcome.values, outcome.status != "stopped"

@@ -83,7 +83,10 @@ class Access:
         homes = [instance.all_plants[n] for n in np.unique(self._problem.fleet.plant[allowed])]
         if shut := [f'"{p.id}"' for p in homes if any(t - 1 in periods for t in p.closed)]:
             return f", as {listed(shut)} {'are' if shut[1:] else 'is'} closed"
-        if not allowed.all():
+        drives = self._problem.fleet.count[allowed][:, periods].any()
+        if drives and self._problem.order_up_to and self._problem.sites.shelf_life.any():
+            return ", as a full store would not sell within its shelf_life"
+        if not allowed.all() and not drives:
             return ", as none of the types in its list of vehicles is available"
         return ""
 

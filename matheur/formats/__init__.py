@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from matheur.checker.clock import with_times
 from matheur.errors import InputError
-from matheur.formats import dimacs, geojson, json_files, prp
+from matheur.formats import dimacs, geojson, json_files, multi_product, prp
 from matheur.formats.files import read_text, require_writable, write_atomically
 from matheur.formats.old_plans import Use, head_start, renumbered
 from matheur.formats.overwriting import require_no_work_under_plan
@@ -58,7 +58,9 @@ def _instance_at(path: Path, rounding: str | None) -> AnyInstance:
         case ".txt":
             return instance_from_split_text(read_text(path), path.stem)
         case ".dat":
-            return dimacs.instance_from_dat(read_text(path), path.stem)
+            if multi_product.is_multi_product(text := read_text(path)):
+                return multi_product.instance_from_multi_product(text, path.stem)
+            return dimacs.instance_from_dat(text, path.stem)
         case ".prp":
             return prp.instance_from_prp(read_text(path), path.stem)
     return json_files.instance_from_json(read_text(path))

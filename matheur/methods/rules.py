@@ -25,6 +25,12 @@ BASIC_RULES = frozenset(
     | _keys("fleet[].", "id count capacity fixed_cost cost_per_distance max_duration")
     | _keys("distance.", "round matrix")
 )
+# What a model knows if it has the stock model and a cost for each visit, whatever its routes.
+RULES_OF_VISITS = BASIC_RULES | {"plant.max_stock", "sites[].max_stock", "sites[].visit_cost"}
+# What the search knows about routes, once another model has sized one plant's lots to the need.
+RULES_OF_ROUTES = _keys("sites[].", "earliest latest release vehicles max_visits") | _keys(
+    "fleet[].", "earliest latest max_routes reload_time cost_per_time max_weight max_load"
+)
 
 
 def rules_of(instance: Instance) -> list[str]:

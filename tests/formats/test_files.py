@@ -48,7 +48,7 @@ def test_prp_files_get_their_sets_conventions(tmp_path):
     assert (set_b.production.capacity, set_b.sites[1].holding_cost) == ((0, 50), 0)
 
 
-@pytest.mark.parametrize("name", ["instance-1.json", "shops.dat", "shops.prp"])
+@pytest.mark.parametrize("name", ["instance-1.json", "shops.dat", "shops.prp", "products.dat"])
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_windows_text(name, encoding, tmp_path):
     text = (SAMPLES / name).read_text(encoding="utf-8").replace("\n", "  \r\n\r\n") + "\x1a"
