@@ -82,18 +82,18 @@ class Changes:
         return len(self.kept) / before if before else 1.0
 
     def __str__(self) -> str:
-        if not (self.added or self.dropped or self.other_vehicle or self.other_quantity):
-            return f"Every visit is as in the start{self._of_lots('but')}."
-        before = counted(len(self.kept) + len(self.dropped), "visit")
-        return (
-            f"Of the start's {before}, the plan keeps {len(self.kept)} and drops"
-            f" {len(self.dropped)}, and it adds {len(self.added)}. It gives"
-            f" {counted(len(self.other_vehicle), 'kept visit')} another vehicle and"
-            f" {len(self.other_quantity)} other quantities{self._of_lots('and')}."
-        )
-
-    def _of_lots(self, joint: str) -> str:
-        return f", {joint} it changes {counted(self.lots, 'lot')}" if self.lots else ""
+        said = [
+            f"Of the start's {counted(len(self.kept) + len(self.dropped), 'visit')}, the plan keeps"
+            f" {len(self.kept)} and drops {len(self.dropped)}, and it adds {len(self.added)}."
+        ]
+        if self.other_vehicle or self.other_quantity:
+            said.append(
+                f"The vehicle differs at {counted(len(self.other_vehicle), 'kept visit')}, and the"
+                f" quantities at {len(self.other_quantity)}."
+            )
+        if self.lots:
+            said.append(f"It changes {counted(self.lots, 'lot')}.")
+        return " ".join(said)
 
 
 class _Service(NamedTuple):

@@ -1,6 +1,6 @@
 """A plan that serves as much as was found possible, where no valid plan was."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from matheur.checker.sales import sales_at
@@ -27,7 +27,8 @@ class PartialPlan:
     """A plan that can be driven and made, but that lets stock at some sites run too low.
 
     Attributes:
-        plan: It keeps every rule of the routes and plants, and overfills no site.
+        plan: It keeps every rule of the routes and plants, and overfills no site. Its
+            `reasons` say that it is partial.
         unserved: The demand that it loses, apart from that which has a `shortage_cost`.
         instance: What it is a plan for.
     """
@@ -46,7 +47,8 @@ class PartialPlan:
             for period, lost in enumerate(sales.lost, start=1)
             if lost > _NOISE
         ]
-        return cls(Plan(**plan.decisions()), tuple(sorted(unserved)), instance)
+        bare = cls(plan, tuple(sorted(unserved)), instance)
+        return replace(bare, plan=Plan(**plan.decisions(), reasons=[str(bare)]))
 
     @property
     def unserved_quantity(self) -> float:
@@ -54,8 +56,8 @@ class PartialPlan:
         return sum(entry.quantity for entry in self.unserved)
 
     def write(self, path: PathLike, *, force: bool = False) -> None:
-        """Write the plan in the extension's format. Its `reasons` say that it is partial."""
-        write_plan(self.plan.replace(reasons=[str(self)]), self.instance, path, force=force)
+        """Write the plan in the extension's format."""
+        write_plan(self.plan, self.instance, path, force=force)
 
     def __str__(self) -> str:
         lead = "A partial plan keeps every rule of the routes and plants"

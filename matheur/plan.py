@@ -119,6 +119,11 @@ class Plan(_PlanRecord):
         stated = "status" in self.model_fields_set and self.status in ("infeasible", "unknown")
         return stated and not decided
 
+    @property
+    def is_partial(self) -> bool:
+        """Whether this is known to leave demand unserved: it has decisions, and reasons too."""
+        return bool(self.reasons and self.routes)
+
     def after(self, periods: int) -> "Plan":
         """Return the decisions after the first `periods`, numbered as `roll_forward` does."""
         return Plan(

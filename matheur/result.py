@@ -133,13 +133,6 @@ class Result:
             )
         return said
 
-    def _ways_on(self) -> list[str]:
-        if self.plan is not None or self.instance.problem != "distribution":
-            return []
-        if self.partial is None:
-            return ["To serve as much of the demand as can be, solve with --partial PLAN."]
-        return [f"{self.partial} --partial PLAN writes it."]
-
     def __str__(self) -> str:
         rows: list[tuple[str, str]] = [("status", self.status)]
         if self.plan and self.plan.costs:
@@ -157,7 +150,8 @@ class Result:
             lines.append("No plan was found within the limit. One may still exist.")
         if self.route_cost is not None:
             lines.append("The cost includes your own cost on routes, so there is no bound.")
-        lines += [*self.said_of_changes, *self.reasons, *self.notes, *self._ways_on()]
+        lines += [*self.said_of_changes, *self.reasons, *self.notes]
+        lines += [str(self.partial)] if self.partial else []
         return "\n".join([*lines, f"Ended by {self.ended_by} after {self.seconds:.1f} s."])
 
 

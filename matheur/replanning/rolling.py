@@ -35,8 +35,8 @@ def roll_forward(
 ) -> AnyInstance:
     """Return the instance that is left once the first `periods` of `plan` are carried out.
 
-    `plan.after(periods)` is a start for the new instance. With `stock` or `missed`, rules that the
-    plan breaks in the periods that are over are no error.
+    `plan.after(periods)` is a start for the new instance. With `stock`, `missed` or a partial
+    plan, rules that it breaks in the periods that are over are no error.
 
     Args:
         instance: What was planned. It may have gained or lost sites and vehicles since.
@@ -58,7 +58,7 @@ def roll_forward(
         rolled = actuals.recounted(instance, counts or {})
     else:
         require_a_handover(instance, plan, periods)
-        if (done := without_missed(instance, plan, periods, missed)) is not plan:
+        if (done := without_missed(instance, plan, periods, missed)) is not plan or plan.is_partial:
             counts = counts or {}
         rolled = _moved_on(instance, done, periods, repeat, counts)
     actuals.warn_of_overfull(rolled, counts or {})

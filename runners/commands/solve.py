@@ -52,6 +52,8 @@ def command(
             started, signals, read(instance), chosen, start, swapped, outputs, process_ends=True
         )
         click.echo(result)
+        if result.plan is None and not partial and result.instance.problem == "distribution":
+            click.echo("For a plan that serves as much as it can, add --partial PLAN.", err=True)
     if on_signal == "raise":
         signals.end_the_process()
     context.exit(_EXIT_STATUS[result.status])

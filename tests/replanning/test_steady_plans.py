@@ -69,6 +69,11 @@ def test_frozen_periods_are_no_changes_and_workers_agree():
     assert result.changes.dropped == ((3, "A"),)
 
 
+def test_the_periods_that_are_added_to_look_ahead_are_free():
+    result = matheur.solve(SHOP, start=DAILY, change_cost=100, look_ahead=3, **ENOUGH)
+    assert (result.cost, result.changes.cost, result.ahead.cost) == (34, 0, 48)  # else 54
+
+
 @pytest.mark.parametrize("method", ["decomposition", "apriori", "uncoordinated", "exact"])
 def test_a_method_that_would_ignore_it_refuses(method):
     message = refusal(matheur.solve, SHOP, start=DAILY, change_cost=1, method=method)

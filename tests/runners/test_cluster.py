@@ -89,6 +89,17 @@ def test_a_cluster_of_one_thread_still_does_the_work(farm):
         assert cluster.call(os.getpid) in {worker.pid for worker in farm.workers.values()}
 
 
+def test_workers_weigh_changes_and_send_their_nearest_plan(farm):
+    shop, budget = shops({"demand": 4, "holding_cost": 1}, periods=3), {"iterations": 900}
+    daily = matheur.Plan(routes=[route(t, A=4) for t in (1, 2, 3)])
+    result = matheur.solve(shop, start=daily, change_cost=3, cluster=farm.address, **budget)
+    assert (result.cost, result.changes.cost) == (24, 3)
+    too_much = matheur.Plan(production=[lot(1, 13)], routes=[route(1, A=13)])
+    small = shop.replace(fleet=[{"id": "van", "capacity": 11}])
+    result = matheur.solve(small, method=lambda task: too_much, cluster=farm.address, **budget)
+    assert result.partial.unserved == ((3, "A", "product", 1),)
+
+
 def test_a_killed_worker_does_not_change_a_counted_solve(farm):
     instance = matheur.read(BAKERY)
 

@@ -44,7 +44,7 @@ def _send_what_is_there(
     for lot in lots:
         arrives[lot.period - 1 + lead_time] += lot.quantity
     available = list(accumulate(arrives, initial=for_item(plant.initial, item, 0.0)))[1:]
-    reserved = for_item(getattr(plant, "final_stock", 0.0), item, 0.0)
+    reserved = for_item(plant.final_stock, item, 0.0)
     gone, spare = 0.0, []
     for period, loads in enumerate(sent):
         most = min(available[period], available[-1] - reserved) - gone

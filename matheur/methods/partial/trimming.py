@@ -4,6 +4,7 @@ import math
 import time
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import pairwise
 
 from matheur.checker import check
 from matheur.checker.roads import Roads
@@ -72,7 +73,10 @@ class _Days:
         return Plan(production=plan.production, routes=routes)
 
     def _drivable(self, day: list[Route]) -> list[Route]:
-        day = [self._loaded(route) for route in day[: self._fleet[day[0].vehicle].max_routes]]
+        day = [
+            self._loaded(self._on_roads(route))
+            for route in day[: self._fleet[day[0].vehicle].max_routes]
+        ]
         while day := [route for route in day if any(map(_units, route.stops))]:
             self._checker.check(day, audit := Audit(None))
             if not audit.violations:
@@ -82,6 +86,20 @@ class _Days:
             named = {fault.site for fault in audit.violations if fault.rule in _NAME_THEIR_STOP}
             day = self._without_a_stop(day, named)
         return day
+
+    def _on_roads(self, route: Route) -> Route:
+        """Keep the stops that bring the most, among those that roads join in the route's order."""
+        distance, path = self._roads.distance, self._roads.path(route.vehicle, route.stops)
+        if all(distance(*leg) < math.inf for leg in pairwise(path)):
+            return route
+        best: list[tuple[float, tuple[Stop, ...]]] = [(0.0, ())]  # up to each node of the path
+        for node, here in zip(path[1:], [*((stop,) for stop in route.stops), ()], strict=True):
+            ways = (
+                way for at, way in zip(path, best, strict=False) if distance(at, node) < math.inf
+            )
+            units, stops = max(ways, key=lambda way: way[0], default=(-math.inf, ()))
+            best.append((units + sum(map(_units, here)), stops + here))
+        return _with_stops(route, best[-1][1] if best[-1][0] > 0 else ())
 
     def _loaded(self, route: Route) -> Route:
         """Leave out the stops that the vehicle may not make, and cut its load to its limits."""

@@ -40,7 +40,7 @@ def test_the_command_writes_it_and_keeps_its_exit_status(tmp_path):
     matheur.write(UNPACKABLE, path := tmp_path / "shops.json")
     out, partial = tmp_path / "plan.json", tmp_path / "partial.json"
     flags = "--iterations", 400, "--workers", 1, "--out", out
-    assert "--partial PLAN" in run("solve", path, *flags).stdout
+    assert "--partial PLAN" in run("solve", path, *flags).stderr
     assert run("solve", path, *flags, "--partial", partial).exit_code == 3
     assert matheur.read_plan(out, UNPACKABLE).is_absent
     assert PartialPlan.of(UNPACKABLE, matheur.read_plan(partial, UNPACKABLE)).unserved_quantity == 2
@@ -53,6 +53,7 @@ def test_a_site_that_has_run_out_and_is_closed_holds_up_no_other():
     result = matheur.solve(instance, start=start, freeze=1, partial=True, **ENOUGH)
     assert result.partial.unserved == ((2, "A", "product", 4),)
     assert result.partial.plan.routes[0] == start.routes[0]
+    assert matheur.roll_forward(instance, result.partial.plan, 2).sites[0].initial == 0
 
 
 def test_a_valid_plan_has_no_partial_one():
@@ -84,3 +85,18 @@ def test_trimming_leaves_only_sites_short_under_every_rule(way):
         assert {v.rule for v in matheur.check(instance, found).violations} <= SHORT
         serving += bool(found.routes)
     assert serving > 5
+
+
+def test_a_missing_road_costs_the_fewest_deliveries():
+    matrix = [[0, 1, 1, 1], [1, 0, None, 1], [1, None, 0, None], [1, 1, None, 0]]
+    instance = shops({"demand": 2}, {"demand": 3}, {"demand": 2}, distance={"matrix": matrix})
+    plan = matheur.Plan(production=[lot(1, 7)], routes=[route(1, A=2, B=3, C=2)])
+    found = PartialPlan.of(instance, trimmed(instance, plan, 0, math.inf))
+    assert found.unserved == ((1, "B", "product", 3),)
+
+
+def test_it_is_for_the_periods_that_were_asked_for():
+    instance = shops({"demand": 6, "final_stock": 2}, periods=2, van={"count": 1, "capacity": 5})
+    result = matheur.solve(instance, look_ahead=2, partial=True, **ENOUGH)
+    assert result.partial.unserved_quantity == 2
+    assert {route.period for route in result.partial.plan.routes} == {1, 2}
