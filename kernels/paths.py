@@ -1,8 +1,12 @@
 """Shortest paths, for roads that break the triangle inequality."""
 
+import math
+
 import numpy as np
 
 from matheur.kernels.model.problem import Floats
+
+_MOST_WORK = 2e8  # sums, which take about a fifth of a second
 
 
 def shortest_from_plant(matrix: Floats) -> Floats:
@@ -22,3 +26,16 @@ def shortest_between_all(matrix: Floats) -> Floats:
     for node in range(len(matrix)):
         np.minimum(length, length[:, node, None] + length[node], out=length)
     return length
+
+
+def ways_round(matrix: Floats) -> Floats:
+    """Return finite lengths for all pairs: those of the shortest paths, as far as time allows.
+
+    It is the algorithm of Floyd and Warshall. In a large matrix, only a sample of the nodes may be
+    passed through. A pair that is left without a path counts as the farthest.
+    """
+    length, nodes = np.array(matrix), len(matrix)
+    for node in range(nodes - 1, -1, -math.ceil(nodes**3 / _MOST_WORK)):
+        np.minimum(length, length[:, node, None] + length[node], out=length)
+    reached = np.isfinite(length)
+    return np.where(reached, length, length[reached].max())

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from matheur.kernels.model.problem import Floats, Ints, Problem
+from matheur.kernels.paths import ways_round
 from matheur.kernels.search.native.bundles import Records
 from matheur.kernels.search.state.inputs import SITE, WINDOW, Roads, Vehicles
 
@@ -54,16 +55,19 @@ def _transposed(problem: Problem, matrix: Floats) -> Floats:
 
 
 def _without_gaps(problem: Problem) -> tuple[Floats, Floats, float]:
-    """Return distances and times in which a missing road is a long one, and its distance."""
+    """Return distances and times in which a missing road is a long one, and the least such length.
+
+    It is the longer, the longer the way round, so that the search still knows what is near.
+    """
     distance = np.ascontiguousarray(problem.distance)
     is_own = problem.timed and not np.array_equal(problem.travel_time, distance)
     time = np.ascontiguousarray(problem.travel_time) if is_own else distance
     if np.isfinite(distance.max()):
         return distance, time, np.inf
     missing = np.isinf(distance)
-    no_road = float(2 * distance[~missing].max()) or 1.0
-    distance = np.where(missing, no_road, distance)
-    time = np.where(missing, time[~missing].max(), time) if is_own else distance
+    no_road = float(np.nextafter(distance[~missing].max(), np.inf))
+    distance = np.where(missing, no_road + ways_round(distance), distance)
+    time = np.where(missing, ways_round(time), time) if is_own else distance
     return distance, time, no_road
 
 

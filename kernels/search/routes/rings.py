@@ -93,7 +93,7 @@ def _count_load(state: State, period: int, visit: int, sign: int) -> None:
 def missing_roads(state: State, inward: float, onward: float, bypass: float) -> int:
     """Return how many more missing roads two legs have than the one that they replace."""
     no_road = state.roads.no_road
-    return int(inward == no_road) + int(onward == no_road) - int(bypass == no_road)
+    return int(inward >= no_road) + int(onward >= no_road) - int(bypass >= no_road)
 
 
 @inline
@@ -143,4 +143,4 @@ def _count_leg(state: State, period: int, start: int) -> None:
     node = state.draft.nodes[period, start]
     record = state.draft.routes[period, node.route]
     record.length += node.leg
-    record.barred += node.leg == state.roads.no_road
+    record.barred += node.leg >= state.roads.no_road

@@ -66,7 +66,7 @@ class Roads(Bundle):
     inbound: Floats = table("f8", "place", "place")  # [to, from]
     time: Floats = table("f8", "place", "place")  # [from, to]
     inbound_time: Floats = table("f8", "place", "place")  # [to, from]
-    no_road: float  # the distance that stands for a missing road. It is longer than any other
+    no_road: float  # distances from this one up stand for missing roads
     time_noise: float  # times that differ by less are equal
     neighbours: NDArray[np.uint32] = table("u4", "site", "neighbour")  # the nearest first
     sites: Records = table(SITE, "site")
