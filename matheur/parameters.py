@@ -26,7 +26,9 @@ class SearchParameters(Record):
         tails_share: Steps that first swap the tails of two routes.
         empty_share: Steps that empty a route of up to `empty_stops` stops.
         empty_stops: Longer routes are emptied less often, in proportion.
+        cluster_share: Steps that offer a new route to a vehicle's load of unvisited neighbours.
         vehicle_share: Steps that give a route to another vehicle, where that can matter.
+        vehicle_type_share: Steps that give the sites of some routes to another type of vehicle.
         setup_share: Steps that change set-ups. It falls in proportion past 40 sites, and is a
             fifth for a lone item, whose schedule comes from My.
         reroute_share: Steps that keep all quantities, and change one period's routes.
@@ -41,7 +43,8 @@ class SearchParameters(Record):
         stretch_share: Ruins in a window that also take each site's visit after it.
         neighbours: Visited neighbours beside which an insertion is tried.
         window_neighbours: The same where sites have windows, which rule most places out.
-        route_ends: Vehicles of each type at the ends of whose routes an insertion is tried.
+        route_ends: Vehicles at the ends of whose routes an insertion is tried. Each of several
+            types has a share of them, and at least a third.
         blink: The chance that a place beside a neighbour is overlooked.
         ban_share: Steps in which visits to the ruined period look prohibitively dear.
         open_share: Steps in which a new route looks almost free.
@@ -54,6 +57,8 @@ class SearchParameters(Record):
         fill_up_share: Steps in one period in which split deliveries like to fill up routes.
         fill_up_bonus: The most that they earn by it, as a multiple of what the same room costs
             in a full vehicle that serves the site alone.
+        resize_share: Steps in which a route of a mixed fleet may change its vehicle for a larger or
+            a smaller one.
         toll_share: Steps in which sites pay the dual price of the room in full vehicles.
         price_noise_share: Steps that insert at other penalties than they are judged by.
         lowest_price_scale: The least factor on those penalties.
@@ -65,6 +70,8 @@ class SearchParameters(Record):
         dual_memory: The share of a dual price that outlasts a review.
         setup_temperature: The unit of temperature for several items' set-ups, as a share of
             their mean cost.
+        overload_growth: A large overload costs up to so many times more for each unit than a small
+            one. Else a low price lets one vehicle take the loads of several, and ruins the routes.
         feasible_share: The share of steps that should end with no vehicle overloaded.
         on_time_share: The same for lateness, and for missing roads and barred stops.
         window_feasible_share: The same for lateness where sites have windows.
@@ -74,12 +81,19 @@ class SearchParameters(Record):
         first_steering_gain: What is added to that at first. It fades within 50 intervals.
         repair_rise: The factor by which a broken rule's penalty rises in each interval, while the
             search is looking for a valid plan.
+        most_penalty_share: A rule's price stops rising once its penalty is this share of the cost.
+        patience: The steps without a valid plan after which the days that break a rule get weights.
+        weighing_interval: The steps between two changes of those weights.
+        weight_rise: The factor by which such a day's weight rises each time.
+        weight_memory: The share of a weight's logarithm that is left each time.
     """
 
     tails_share: _Share = 0.08
     empty_share: _Share = 0.05
     empty_stops: _Sites = 10
+    cluster_share: _Share = 0.03
     vehicle_share: _Share = 0.03
+    vehicle_type_share: _Share = 0.03
     setup_share: _Share = 0.1
     reroute_share: _Share = 0.3
     late_route_share: _Share = 0.3
@@ -103,6 +117,7 @@ class SearchParameters(Record):
     split_share: _Share = 0.25
     fill_up_share: _Share = 0.8
     fill_up_bonus: Amount = 0.7
+    resize_share: _Share = 0.7
     toll_share: _Share = 0.5
     price_noise_share: _Share = 0.5
     lowest_price_scale: _Positive = 0.1
@@ -112,6 +127,7 @@ class SearchParameters(Record):
     review_allowance: Amount = 400.0
     dual_memory: _Share = 0.5
     setup_temperature: Amount = 0.02
+    overload_growth: Amount = 6.0
     feasible_share: _ProperShare = 0.2
     on_time_share: _ProperShare = 0.6
     window_feasible_share: _ProperShare = 0.15
@@ -120,6 +136,11 @@ class SearchParameters(Record):
     steering_gain: _Share = 0.05
     first_steering_gain: _Share = 0.3
     repair_rise: Annotated[Amount, Field(ge=1, le=1000)] = 1.5
+    most_penalty_share: _Positive = 0.1
+    patience: _Many = 200
+    weighing_interval: _Many = 20
+    weight_rise: Annotated[Amount, Field(ge=1, le=1000)] = 1.1
+    weight_memory: Annotated[Amount, Field(lt=1)] = 0.98
 
 
 class RaceParameters(Record):

@@ -101,6 +101,11 @@ class Annealer:
         return float(self.state.penalties["first"] @ excess) if self.complete else np.inf
 
     @property
+    def broken_count(self) -> int:
+        """How often the current draft breaks a rule."""
+        return int(self.state.draft.breaches["count"].sum())
+
+    @property
     def current_cost(self) -> float:
         """The cost of the current draft: infinite if it breaks a rule."""
         draft = self.state.draft
@@ -150,6 +155,8 @@ def _fitted(settings: Settings, network: Network) -> Settings:
     share *= _LONE_ITEM_SETUPS if network.stocks.plant_items.size == 1 else 1.0
     if network.rules.windows:
         settings = replace(settings, neighbours=settings.window_neighbours)
+    types = len(network.vehicles.types)
+    settings = replace(settings, route_ends=-(-settings.route_ends // min(types or 1, 3)))
     if network.rules.splits:  # each site takes several visits with it
         settings = replace(settings, most_rerouted=-(-settings.most_rerouted // 2))
     if network.rules.uncertain:

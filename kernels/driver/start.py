@@ -64,7 +64,7 @@ def _clear(state: State) -> None:
     pools, count = state.insertions.pools, state.vehicles.count
     pools["first"] = pools["idle"] = first = state.vehicles.types["first_day"]
     pools["end"], pools["used"] = first + count, first + np.minimum(count, 1)
-    state.insertions.duals[...] = 0.0
+    state.insertions.duals[...], state.weights[...] = 0.0, 1.0
     state.clock.stale[...] = False
 
 

@@ -11,6 +11,7 @@ from matheur.kernels.search.native.routines import routine
 from matheur.kernels.search.penalties import set_urgency, steer
 from matheur.kernels.search.state.random_numbers import uniform
 from matheur.kernels.search.state.state import State
+from matheur.kernels.search.weights import weigh_days_if_due
 
 _MOST_FLOW_CREDIT = 1e6
 _NO_MOVE = -1
@@ -28,6 +29,7 @@ def anneal(state: State, steps: int) -> None:
             ruin_near_a_site(state)
         decide(state)
         steer(state)
+        weigh_days_if_due(state)
         control.flow_credit = min(control.flow_credit + settings.flow_allowance, _MOST_FLOW_CREDIT)
         control.review_credit = min(control.review_credit + settings.review_allowance, 1.0)
         if state.parts.calls.failed or (control.repairing and control.best_cost < np.inf):

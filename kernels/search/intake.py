@@ -18,7 +18,7 @@ from matheur.kernels.search.routes.segments import at_plant, store
 from matheur.kernels.search.routes.totals import total_routes
 from matheur.kernels.search.state.draft import NO_ROUTE, Draft, Journal
 from matheur.kernels.search.state.numbering import route_node
-from matheur.kernels.search.state.scratch import EVERY_PERIOD, NO_PERIOD
+from matheur.kernels.search.state.scratch import ANY_VEHICLE, EVERY_PERIOD, NO_PERIOD
 from matheur.kernels.search.state.state import State
 
 _BUILDING_URGENCY = 100.0  # so that a first draft keeps the rules, if it can
@@ -42,6 +42,7 @@ def take_in(state: State, stops: int, discount: float) -> bool:
     if not state.rules.fixed_quantities:
         run_plants(state, 0)
         price_plants(state, 0.0)
+    step.vehicle, step.resizes = ANY_VEHICLE, state.rules.mixed_fleet
     step.is_first = step.splits_any = True
     complete = recreate(state)
     step.is_first = False
@@ -70,7 +71,7 @@ def _begin_without_routes(state: State) -> None:
     _copy(draft, state.best)
     _empty(state.since_accepted)
     _empty(state.since_best)
-    state.control.best_cost = np.inf
+    state.control.best_cost, state.control.last_valid_step = np.inf, state.control.steps
 
 
 @inline

@@ -74,7 +74,7 @@ def _adjust(state: State, penalty: Record, rule: int) -> None:
     if state.control.repairing:
         rise = state.settings.repair_rise if penalty.broken_steps else 1.0
         penalty.urgency = min(penalty.urgency * rise, _HIGHEST)
-    else:
+    elif kept_share > penalty.target or not _is_high_enough(state, rule):
         lack = penalty.target - kept_share
         error = lack / (penalty.target if lack > 0 else 1 - penalty.target)  # from -1 to 1
         # Overload always pays at some price. Another rule may never bind, and is not let fall fast.
@@ -83,3 +83,14 @@ def _adjust(state: State, penalty: Record, rule: int) -> None:
         penalty.steered = min(max(steered, _LOWEST * penalty.first), _HIGHEST * penalty.first)
         penalty.extra_gain *= _GAIN_DECAY
     penalty.price, penalty.broken_steps = penalty.steered * penalty.urgency, 0
+
+
+@inline
+def _is_high_enough(state: State, rule: int) -> bool:
+    """Return whether a higher price would only freeze the search. The days' weights take over."""
+    control, cost = state.control, cost_of(state.draft)
+    if rule == PLANT_LIMITS:
+        return False
+    cost = max(cost, control.best_cost) if control.best_cost < math.inf else cost
+    penalty = state.penalties[rule].price * state.draft.breaches[rule].excess
+    return bool(penalty > state.settings.most_penalty_share * (cost + control.base_cost))

@@ -129,6 +129,7 @@ def _add_vehicle(state: State, vertex: int, item: int) -> None:
         if own_fits - own_over < fits - over:
             fits, over, use = own_fits, own_over, own_use
     plant, price = plant_vertex(state, owner.plant, period), state.penalties[OVERLOAD].price * use
+    price *= state.weights[period, owner.day, OVERLOAD]
     if len(state.stocks.items) > 1:
         price *= 1 + _PRICE_SPREAD * (2 * uniform(state.random) - 1)
     add_carrying_arc(state, plant, vertex, 0.0, fits, np.inf)

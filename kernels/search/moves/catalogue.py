@@ -10,8 +10,10 @@ from typing import NamedTuple
 
 from matheur.kernels.search.moves.change_setups import change_setups
 from matheur.kernels.search.moves.change_vehicle import change_vehicle
+from matheur.kernels.search.moves.change_vehicle_type import change_vehicle_type
 from matheur.kernels.search.moves.empty_route import empty_route
 from matheur.kernels.search.moves.review import review
+from matheur.kernels.search.moves.serve_a_cluster import serve_a_cluster
 from matheur.kernels.search.moves.swap_tails import swap_tails
 from matheur.kernels.search.native.routines import switch
 from matheur.kernels.search.state.settings import Settings
@@ -27,7 +29,9 @@ class Move(NamedTuple):
 MOVES = (
     Move("tails", swap_tails, lambda settings: settings.tails_share),
     Move("empty route", empty_route, lambda settings: settings.empty_share),
+    Move("cluster", serve_a_cluster, lambda settings: settings.cluster_share),
     Move("vehicle", change_vehicle, lambda settings: settings.vehicle_share),
+    Move("vehicle type", change_vehicle_type, lambda settings: settings.vehicle_type_share),
     Move("set-ups", change_setups, lambda settings: settings.setup_share),
     Move("review", review, lambda settings: 0.0),  # it is made when it is due
 )

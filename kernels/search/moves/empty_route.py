@@ -1,17 +1,13 @@
 """A whole route is removed. It is often kept from coming back, or invited to a period nearby."""
 
 from matheur.kernels.search.native.routines import routine
-from matheur.kernels.search.parts.view import remove
 from matheur.kernels.search.recreate.noise import ALMOST_FREE, draw_noise, prohibitive_cost
 from matheur.kernels.search.recreate.step import recreate_and_total
 from matheur.kernels.search.ruin.centre import draw_centre, route_at_centre
-from matheur.kernels.search.ruin.removal import begin_ruin, remove_picked
+from matheur.kernels.search.ruin.removal import begin_ruin, pick_route, remove_picked
 from matheur.kernels.search.state.draft import NO_ROUTE
-from matheur.kernels.search.state.numbering import route_node
 from matheur.kernels.search.state.random_numbers import below, uniform
 from matheur.kernels.search.state.state import State
-
-_MOST_STOPS = 100
 
 
 @routine
@@ -23,10 +19,7 @@ def empty_route(state: State) -> bool:
     if not stops or stops * uniform(state.random) > settings.empty_stops:
         return False
     begin_ruin(state, site)
-    node = state.draft.nodes[step.period, route_node(state, route)]
-    for _ in range(min(stops, _MOST_STOPS)):
-        remove(state.parts.plan_view, node.following)
-        node = state.draft.nodes[step.period, node.next]
+    pick_route(state, route)
     remove_picked(state, uniform(state.random) < 0.5)  # in its old order, it is soon rebuilt
     draw_noise(state)
     if uniform(state.random) < settings.close_share:

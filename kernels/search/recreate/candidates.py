@@ -139,7 +139,7 @@ def _add_new_route(state: State, request: Request, route: int, behind: int, coun
     if step.favoured in (request.period, EVERY_PERIOD):
         candidate.cost *= 1 - step.new_route_discount
     if step.period == request.period:
-        candidate.cost += step.new_route_surcharge
+        candidate.cost += step.new_route_surcharge * (owner.vehicle != step.vehicle)
     candidate.bound = candidate.cost
     return count
 

@@ -2,6 +2,8 @@
 
 from matheur.kernels.jit import inline
 from matheur.kernels.search.native.bundles import Record
+from matheur.kernels.search.state.draft import OVERLOAD
+from matheur.kernels.search.state.scratch import ANY_VEHICLE
 from matheur.kernels.search.state.state import State
 
 BEATEN = -1
@@ -39,4 +41,5 @@ def describe(state: State, option: Record, site: int, period: int, after: int, b
         state.roads.sites[site].min_drop,
         state.vehicles.routes[route].plant,
     )
-    option.after, option.behind, option.visits = after, behind, 1
+    option.weight = state.weights[period, state.vehicles.routes[route].day, OVERLOAD]
+    option.after, option.behind, option.visits, option.vehicle = after, behind, 1, ANY_VEHICLE

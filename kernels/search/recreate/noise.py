@@ -4,7 +4,7 @@ from matheur.kernels.jit import inline
 from matheur.kernels.search.native.routines import routine
 from matheur.kernels.search.state.draft import BARRED, LATENESS, OVERLOAD, PLANT_LIMITS
 from matheur.kernels.search.state.random_numbers import below, uniform
-from matheur.kernels.search.state.scratch import NO_PERIOD
+from matheur.kernels.search.state.scratch import ANY_VEHICLE, NO_PERIOD
 from matheur.kernels.search.state.state import State
 
 ALMOST_FREE = 0.98  # a discount
@@ -31,6 +31,8 @@ def draw_noise(state: State) -> None:
     fills_up = state.rules.splits and step.reroutes and uniform(random) < settings.fill_up_share
     step.leftover_bonus = settings.fill_up_bonus * uniform(random) if fills_up else 0.0
     step.splits_any = state.rules.splits and uniform(random) < settings.split_share
+    step.resizes = state.rules.mixed_fleet and uniform(random) < settings.resize_share
+    step.vehicle = ANY_VEHICLE
     step.pays_duals = not step.reroutes and uniform(random) < settings.toll_share
     step.stocks_up = uniform(random) < settings.stock_up_share
 

@@ -8,6 +8,7 @@ from matheur.kernels.search.native.routines import routine
 from matheur.kernels.search.parts.route_cost import added_route_cost
 from matheur.kernels.search.recreate.candidates import Request, detour, list_candidates
 from matheur.kernels.search.recreate.frontier import BEATEN, admit, describe
+from matheur.kernels.search.recreate.larger_vehicles import add_larger_vehicles
 from matheur.kernels.search.recreate.splits import combine_positions, keep_position
 from matheur.kernels.search.routes.clock import added_time_cost, raise_bounds
 from matheur.kernels.search.routes.loads import spare_volume
@@ -39,6 +40,8 @@ def find_options(state: State, site: int, period: int, ample: float) -> None:
                 cutoff = cost
     if state.insertions.head.most_visits > 1:
         combine_positions(state, site, period, ample)
+    elif state.step.resizes:
+        add_larger_vehicles(state, site, period, ample)
     _adjust_costs(state, site, period)
 
 
@@ -91,10 +94,12 @@ def _full_cost(state: State, request: Request, candidate: Record, cutoff: float)
 @inline
 def _barred_cost(state: State, request: Request, after: int) -> float:
     roads, node, site = state.roads, state.draft.nodes[request.period, after], request.site
-    if not state.vehicles.allowed[site, state.vehicles.routes[node.route].vehicle]:
+    owner = state.vehicles.routes[node.route]
+    if not state.vehicles.allowed[site, owner.vehicle]:
         return np.inf
     inward, onward = roads.inbound[site, roads.places[after]], roads.distance[site, node.following]
-    return float(state.penalties[BARRED].felt * missing_roads(state, inward, onward, node.leg))
+    price = state.penalties[BARRED].felt * state.weights[request.period, owner.day, BARRED]
+    return float(price * missing_roads(state, inward, onward, node.leg))
 
 
 @inline

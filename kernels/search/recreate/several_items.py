@@ -13,10 +13,10 @@ from matheur.kernels.search.recreate.loading import Interval, load_visit, loaded
 from matheur.kernels.search.recreate.splits import spare_of_positions
 from matheur.kernels.search.recreate.visits import take_option
 from matheur.kernels.search.reserves.loading import risk_after_visit, risk_without_visit
-from matheur.kernels.search.routes.loads import spare_load
 from matheur.kernels.search.state.amounts import set_amount, sum_between
 from matheur.kernels.search.state.changes import reward_for_keeping
 from matheur.kernels.search.state.draft import OVERLOAD, PLANT_LIMITS
+from matheur.kernels.search.state.scratch import ANY_VEHICLE
 from matheur.kernels.search.state.state import State
 
 _START = -1  # the parent of a label that no visit leads to
@@ -80,7 +80,7 @@ def _try_visit(state: State, removal: Record, period: int, rank: int) -> None:
         interval = Interval(removal.site, period, until, closes, option.least, option.plant)
         if not load_visit(state, interval):
             break
-        cost, volume = _loading_cost(state, interval)
+        cost, volume = _loading_cost(state, interval, option.weight)
         cost += option.cost + option.dual * min(volume, spare)
         if volume <= state.stocks.noise:
             cost += reward_for_keeping(state, removal.site, period)
@@ -102,12 +102,15 @@ def _set_spare(state: State, period: int, rank: int) -> float:
             spare[dimension] = spare_of_positions(state, period, rank, dimension)
         else:
             route = state.draft.nodes[period, option.after].route
-            spare[dimension] = max(spare_load(state, period, route, dimension), 0.0)
+            vehicle = state.vehicles.routes[route].vehicle
+            vehicle = vehicle if option.vehicle == ANY_VEHICLE else option.vehicle
+            load = state.draft.loads[period, route, dimension]
+            spare[dimension] = max(state.vehicles.capacity[vehicle, dimension] - load, 0.0)
     return float(spare[0])
 
 
 @inline
-def _loading_cost(state: State, interval: Interval) -> tuple[float, float]:
+def _loading_cost(state: State, interval: Interval, weight: float) -> tuple[float, float]:
     """Return the cost and the volume of what is loaded."""
     stocks, labels, period = state.stocks, state.labels, interval.period
     cost = volume = short = 0.0
@@ -125,7 +128,7 @@ def _loading_cost(state: State, interval: Interval) -> tuple[float, float]:
     over = max(volume - labels.spare[0], 0.0)
     for dimension in range(1, len(labels.spare)):
         over += max(loaded(state, interval.site, dimension) - labels.spare[dimension], 0.0)
-    cost += state.penalties[OVERLOAD].felt * over
+    cost += state.penalties[OVERLOAD].felt * weight * over
     return cost + (
         0.0 if state.rules.collects else state.penalties[PLANT_LIMITS].felt * short
     ), volume

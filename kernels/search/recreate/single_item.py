@@ -107,12 +107,13 @@ def _lowest(terms: _Terms) -> float:
 def _express_in_units(state: State, period: int) -> None:
     """Turn the options' volumes into units, and give each its prices for a unit."""
     size, penalties = state.stocks.items[0].unit_size, state.penalties
+    felt = penalties[OVERLOAD].felt
     for rank in range(state.insertions.counts[period]):
         option = state.insertions.options[period, rank]
         option.spare = round_down(state, option.spare / size)
         option.least = round_up(state, option.least / size)
         option.unit_price = state.labels.outlook[period, 0].price + option.dual * size
-        option.overload_price = max(penalties[OVERLOAD].felt - option.dual, 0.0) * size
+        option.overload_price = max(felt * option.weight - option.dual, 0.0) * size
         if state.rules.plants_differ:
             source = state.labels.sources[period, option.plant, 0]
             option.unit_price += source.premium

@@ -74,7 +74,8 @@ def _reroute(state: State, site: int, period: int, keep: bool) -> float:
     lowest, best = np.inf, 0
     for rank in range(found.counts[period]):
         option = found.options[period, rank]
-        cost = option.cost + state.penalties[OVERLOAD].felt * (volume - option.spare)
+        price = state.penalties[OVERLOAD].felt * option.weight
+        cost = option.cost + price * (volume - option.spare)
         if cost < lowest and option.least <= volume + state.stocks.noise:
             lowest, best = cost, rank
     if keep and lowest < np.inf:

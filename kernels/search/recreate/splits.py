@@ -128,7 +128,7 @@ def _extend(state: State, period: int, option: Record, position: Record, ample: 
         return False
     new = state.insertions.options[period, rank]
     new.cost, new.spare, new.dual, new.least = cost, spare, dual, least
-    new.visits, new.shares, new.plant = visits, shares, plant
+    new.visits, new.shares, new.plant, new.weight = visits, shares, plant, position.weight
     return not full
 
 

@@ -10,20 +10,26 @@ from matheur.kernels.search.penalties import penalised_cost, quantity_penalty
 from matheur.kernels.search.production.lots import run_plants
 from matheur.kernels.search.recreate.sites import recreate
 from matheur.kernels.search.routes.totals import total_routes
+from matheur.kernels.search.routes.vehicle_types import use_cheaper_vehicles
 from matheur.kernels.search.state.draft import PLANT_LIMITS
 from matheur.kernels.search.state.random_numbers import below, uniform
 from matheur.kernels.search.state.state import State
 
 _LOOSE_FLOW_SHARE = 0.05  # of the steps that meet no limit, and get the flow all the same
+_EARLY_RESIZE_SHARE = 0.5  # of the steps that resize: insertions then pay for the room they use
 
 
 @routine
 def recreate_and_total(state: State) -> None:
     """Put the removed sites back, and improve quantities if that could get the step accepted."""
     draw_threshold(state, state.control.temperature)
+    if state.step.resizes and uniform(state.random) < _EARLY_RESIZE_SHARE:
+        use_cheaper_vehicles(state)
     if not recreate(state):
         state.step.threshold = REJECT
         return
+    if state.step.resizes:
+        use_cheaper_vehicles(state)
     meets_full_route = total_routes(state)
     if state.rules.fixed_quantities:
         return

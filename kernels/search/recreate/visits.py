@@ -3,6 +3,8 @@
 from matheur.kernels.jit import inline
 from matheur.kernels.search.recreate.splits import share_out
 from matheur.kernels.search.routes.rings import link
+from matheur.kernels.search.routes.vehicle_types import hand_to
+from matheur.kernels.search.state.scratch import ANY_VEHICLE
 from matheur.kernels.search.state.state import State
 
 
@@ -14,3 +16,5 @@ def take_option(state: State, site: int, period: int, rank: int) -> None:
         share_out(state, site, period, rank)
     else:
         link(state, period, site, option.after, option.behind)
+        if option.vehicle != ANY_VEHICLE:
+            hand_to(state, period, state.draft.nodes[period, site].route, option.vehicle)

@@ -82,7 +82,8 @@ def added_time_cost(state: State, period: int, site: int, after: int, behind: in
     whole = merge(whole, 0.0, _tail(state, period, vehicle, later))
     lateness = _lateness(state, vehicle, whole) - day.lateness
     duration = whole.duration - day.duration
-    return float(state.penalties[LATENESS].felt * lateness + vehicle.cost_per_time * duration)
+    price = state.penalties[LATENESS].felt * state.weights[period, owner.day, LATENESS]
+    return float(price * lateness + vehicle.cost_per_time * duration)
 
 
 @routine_if(lambda rules: rules.windows)
@@ -100,7 +101,7 @@ def raise_bounds(state: State, period: int, site: int, count: int) -> None:
             time_day(state, period, owner.day)
         driven = _with_visit(state, period, site, candidate.after)
         lateness = driven.time_warp - state.draft.days[period, owner.day].lateness
-        candidate.bound += price * max(lateness, 0.0)
+        candidate.bound += price * state.weights[period, owner.day, LATENESS] * max(lateness, 0.0)
         cost_per_time = state.vehicles.types[owner.vehicle].cost_per_time
         if cost_per_time > 0:
             before = state.clock.durations[period, route] * (

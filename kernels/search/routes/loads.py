@@ -18,20 +18,31 @@ def spare_load(state: State, period: int, route: int, dimension: int) -> float:
 @inline
 def spare_volume(state: State, period: int, route: int) -> float:
     """Return the volume that still fits, of the mix of items that is being inserted."""
-    spare = spare_load(state, period, route, 0)
+    return spare_volume_in(state, period, route, state.vehicles.routes[route].vehicle)
+
+
+@inline
+def spare_volume_in(state: State, period: int, route: int, vehicle: int) -> float:
+    """Return the same, if a vehicle of the given type had the route's load."""
+    capacity, loads = state.vehicles.capacity, state.draft.loads
+    spare: float = capacity[vehicle, 0] - loads[period, route, 0]
     for dimension in range(1, state.draft.loads.shape[2]):
         volume_per_load = state.insertions.volume_per_load[dimension]
         if volume_per_load > 0:
-            spare = min(spare, volume_per_load * spare_load(state, period, route, dimension))
+            left = capacity[vehicle, dimension] - loads[period, route, dimension]
+            spare = min(spare, volume_per_load * left)
     return max(spare, 0.0)
 
 
 @inline
 def overload(state: State, draft: Draft, period: int, route: int) -> float:
+    """Return what a route carries too much. A large excess counts for more than its volume."""
     vehicle, over = state.vehicles.routes[route].vehicle, 0.0
     for dimension in range(draft.loads.shape[2]):
         capacity = state.vehicles.capacity[vehicle, dimension]
-        over += excess(draft.loads[period, route, dimension], capacity)
+        beyond = excess(draft.loads[period, route, dimension], capacity)
+        if beyond > 0:
+            over += beyond * (1 + state.settings.overload_growth * beyond / (capacity + beyond))
     return over
 
 

@@ -48,8 +48,9 @@ def _count_route(state: State, source: Draft, period: int, route: int, sign: int
     record = source.routes[period, route]
     driving = state.vehicles.routes[route].cost_per_distance * record.length
     state.draft.costs.transport += sign * (driving + record.own_cost)
-    _count_breach(state, OVERLOAD, overload(state, source, period, route), sign)
-    _count_breach(state, BARRED, float(record.barred), sign)
+    day = state.vehicles.routes[route].day
+    count_breach(state, period, day, OVERLOAD, overload(state, source, period, route), sign)
+    count_breach(state, period, day, BARRED, float(record.barred), sign)
 
 
 @inline
@@ -61,13 +62,13 @@ def _count_day(state: State, source: Draft, period: int, day: int, sign: int) ->
     if record.routes:
         cost = vehicle.fixed_cost + vehicle.cost_per_time * record.duration
         state.draft.costs.transport += sign * cost
-        _count_breach(state, LATENESS, record.lateness, sign)
+        count_breach(state, period, day, LATENESS, record.lateness, sign)
 
 
 @inline
-def _count_breach(state: State, rule: int, excess: float, sign: int) -> None:
+def count_breach(state: State, period: int, day: int, rule: int, excess: float, sign: int) -> None:
     if excess > 0:
-        state.draft.breaches[rule].excess += sign * excess
+        state.draft.breaches[rule].excess += sign * excess * state.weights[period, day, rule]
         state.draft.breaches[rule].count += sign
 
 

@@ -3,11 +3,13 @@
 from matheur.kernels.jit import inline
 from matheur.kernels.search.native.bundles import Record
 from matheur.kernels.search.native.routines import routine
+from matheur.kernels.search.parts.view import remove
 from matheur.kernels.search.recreate.splits import gather_visits
 from matheur.kernels.search.routes.rings import unlink
 from matheur.kernels.search.ruin.centre import route_at_centre
 from matheur.kernels.search.ruin.operators import strings
 from matheur.kernels.search.state.draft import NO_ROUTE
+from matheur.kernels.search.state.numbering import route_node
 from matheur.kernels.search.state.random_numbers import below, uniform
 from matheur.kernels.search.state.scratch import EVERY_PERIOD
 from matheur.kernels.search.state.state import State
@@ -15,6 +17,7 @@ from matheur.kernels.search.state.state import State
 # The sites are put back at random, hardest first (by window, or else by volume), farthest first
 # or nearest first.
 _AT_RANDOM, _HARDEST_FIRST, _FARTHEST_FIRST = 0.5, 0.25, 0.18
+_MOST_STOPS = 100
 
 
 @routine
@@ -33,6 +36,16 @@ def begin_ruin(state: State, site: int) -> int:
 @routine
 def pick_strings(state: State, site: int, count: int) -> None:
     strings(state.parts.plan_view, site, state.step.period, count)
+
+
+@inline
+def pick_route(state: State, route: int) -> None:
+    """Pick the sites of a route in the step's period, in their order."""
+    period = state.step.period
+    node = state.draft.nodes[period, route_node(state, route)]
+    for _ in range(min(state.draft.routes[period, route].stops, _MOST_STOPS)):
+        remove(state.parts.plan_view, node.following)
+        node = state.draft.nodes[period, node.next]
 
 
 @routine

@@ -32,6 +32,7 @@ class Rules(Bundle):
     barred: bool  # some road is missing, or some vehicle may not stop at some site
     splits: bool  # some site may have several visits in a period
     choice_of_vehicles: bool  # it matters which vehicle, or which of its routes, takes a load
+    mixed_fleet: bool  # some plant has several types of vehicle
     plants_differ: bool  # it matters to stock or production from which plant a site is served
     change_costs: bool  # it costs to add a visit to the start, or to drop one
     uncertain: bool  # demand is, so that a lack of reserves has a cost

@@ -4,6 +4,7 @@ from matheur.kernels.model.problem import Flags, Floats, Ints
 from matheur.kernels.search.native.bundles import Bundle, Record, Records, record, single, table
 
 NO_PERIOD, EVERY_PERIOD = -2, -3
+ANY_VEHICLE = -1
 
 STEP = record(
     move="i8",  # its row in the tally
@@ -14,10 +15,12 @@ STEP = record(
     favoured="i8",  # a period in which visits look cheaper, or `NO_PERIOD` or `EVERY_PERIOD`
     discount="f8",  # on the insertions there
     new_route_discount="f8",
+    vehicle="i8",  # the type that new routes in its period should have, or `ANY_VEHICLE`
     leftover_bonus="f8",  # for a split delivery that fills up a route
     reroutes="?",  # it changes one period's routes, and keeps every quantity
     is_first="?",  # it builds the first draft
     splits_any="?",  # also a site that one vehicle can fill may have several visits
+    resizes="?",  # a route may change to a larger or a smaller vehicle
     pays_duals="?",
     stocks_up="?",  # several items may be moved ahead of need
 )
@@ -49,12 +52,14 @@ OPTION = record(
     cost="f8",
     spare="f8",  # room in the vehicle, as a volume of what the site takes
     dual="f8",  # on each unit of volume
+    weight="f8",  # on the price of overload
     least="f8",  # volume that must be moved
     unit_price="f8",  # these two are worked out by the labels for a single item
     overload_price="f8",
     after="i4",  # the node that the visit follows
     behind="i4",  # if that starts a new route: the route of its day that it follows
     plant="i4",
+    vehicle="i4",  # the larger type to which its route must change, or `ANY_VEHICLE`
     visits="i4",  # several, for a split delivery
     shares="i8",  # then: a bit for each of the `positions` that it takes
 )

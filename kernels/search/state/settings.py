@@ -10,7 +10,9 @@ class Settings(Bundle):
     tails_share: float
     empty_share: float
     empty_stops: int
+    cluster_share: float
     vehicle_share: float
+    vehicle_type_share: float
     setup_share: float
     reroute_share: float
 
@@ -38,6 +40,7 @@ class Settings(Bundle):
     split_share: float
     fill_up_share: float
     fill_up_bonus: float
+    resize_share: float
     toll_share: float
     price_noise_share: float
     lowest_price_scale: float
@@ -51,6 +54,7 @@ class Settings(Bundle):
     setup_temperature: float
 
     # Penalties
+    overload_growth: float
     feasible_share: float
     on_time_share: float
     window_feasible_share: float
@@ -59,3 +63,8 @@ class Settings(Bundle):
     steering_gain: float
     first_steering_gain: float
     repair_rise: float
+    most_penalty_share: float
+    patience: int
+    weighing_interval: int
+    weight_rise: float
+    weight_memory: float

@@ -13,6 +13,8 @@ from matheur.kernels.search.state.settings import Settings
 
 CONTROL = record(
     steps="i8",
+    last_valid_step="i8",
+    heaviest_weight="f8",
     temperature="f8",
     setup_temperature="f8",
     best_cost="f8",
@@ -55,6 +57,7 @@ class State(Bundle):
     # What the search learns and counts
     control: Record = single(CONTROL)
     penalties: Records = table(PENALTY, "rule")
+    weights: Floats = table("f8", "period", "day", "rule")  # on the prices, for each day
     tally: Records = table(TALLY, "move or operator")
     random: NDArray[np.uint64] = table("u8", "one")
 

@@ -62,6 +62,10 @@ class RoutingRun(Run):
     def network(self) -> Network:
         return self.build_network()
 
+    def on(self, network: Network) -> Self:
+        """Return this run with another form of its problem, whose plans are the instance's too."""
+        return replace(self, problem=network.problem, build_network=lambda: network)
+
     @property
     def best(self) -> Solution | None:
         return self.ledger.best.solution if self.ledger.best else None

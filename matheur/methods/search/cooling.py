@@ -12,6 +12,7 @@ _BATCH_SECONDS = 0.02  # kernels cannot be interrupted, so they run this long at
 _BATCHES = 50  # in a budget, at least, so that the temperature falls smoothly
 _MOST_STEPS = 2000  # in a batch
 _REPAIR_STEPS, _REPAIR_TEMPERATURE = 100, 1.0
+_SOARING_STEPS, _STEERED_STEPS = 2000, 40_000
 
 Watch = Callable[[Annealer], None]
 
@@ -48,9 +49,25 @@ def cool(budget: Budget, search: Annealer, cooling: Cooling, watch: Watch | None
 
 
 def repair_draft(budget: Budget, search: Annealer, watch: Watch | None = None) -> None:
-    """Search until no rule is broken, or the budget is spent."""
-    while search.can_run and math.isinf(search.best_cost) and not budget.exhausted:
-        search.run(_REPAIR_STEPS, _REPAIR_TEMPERATURE, repair=True)
-        budget.spend(_REPAIR_STEPS)
-        if watch:
-            watch(search)
+    """Search until no rule is broken, or the budget is spent.
+
+    Soaring prices mend most drafts at once. Where they stop gaining they have frozen the search,
+    so it goes on for a while at the steered prices.
+    """
+
+    def is_open() -> bool:
+        return search.can_run and math.isinf(search.best_cost) and not budget.exhausted
+
+    def search_for(steps: int, soaring: bool) -> None:
+        while steps > 0 and is_open():
+            search.run(_REPAIR_STEPS, _REPAIR_TEMPERATURE, repair=soaring)
+            budget.spend(_REPAIR_STEPS)
+            steps -= _REPAIR_STEPS
+            if watch:
+                watch(search)
+
+    while is_open():
+        before = search.broken_count
+        search_for(_SOARING_STEPS, soaring=True)
+        if search.broken_count >= before:
+            search_for(_STEERED_STEPS, soaring=False)

@@ -6,7 +6,9 @@ import time
 import numpy as np
 
 from matheur.kernels.model.problem import Flags, Floats
+from matheur.kernels.model.prohibitive_costs import with_rules_for_prohibitive_costs
 from matheur.kernels.model.solution import Solution, trip_cost
+from matheur.kernels.network import build_network
 from matheur.kernels.network.coarsening import Level, can_merge, levels_of
 from matheur.lp.days import is_tiny
 from matheur.methods.base.run import RoutingRun
@@ -37,9 +39,12 @@ def first_chain(run: RoutingRun) -> Chain | None:
             return None
         start = unrouted_start(run.network, schedule.setups, schedule.made)
     chain = Chain(run, run.network, start)
-    chain.find_a_valid_plan(
-        run, _TINY_REPAIR_SHARE if is_tiny(run.problem) else _FIRST_REPAIR_SHARE
-    )
+    share = _TINY_REPAIR_SHARE if is_tiny(run.problem) else _FIRST_REPAIR_SHARE
+    chain.find_a_valid_plan(run, share)
+    if (problem := with_rules_for_prohibitive_costs(run.problem)) is not run.problem:
+        strict = Chain(run, build_network(problem), chain.solution())
+        strict.find_a_valid_plan(run, share)
+        return strict if strict.cost < math.inf else chain
     return chain
 
 
@@ -47,7 +52,7 @@ def improve(run: RoutingRun, first: Chain | None) -> None:
     """Race as many new starts as the budget allows, and finish the best of them and `first`."""
     if first is None or run.budget.exhausted:
         return
-    parameters = run.options.parameters.race
+    run, parameters = run.on(first.network), run.options.parameters.race
     steps, known = _affordable_steps(run, first), first.solution()
     levels, share = _merging(run), _race_share(run, known)
     lone_share = min(parameters.level_share * (1 + len(levels)), parameters.most_lone_share)

@@ -1,0 +1,55 @@
+"""Costs so high that they are meant as rules: a road of 999,999, or a million for a lost sale.
+
+The search finds its way round a rule by breaking it for a while, at a price that it steers. It
+could never afford that at such a cost.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from matheur.kernels.model.problem import Flags, Problem
+from matheur.kernels.paths import shortest_from_plant
+
+_PROHIBITIVE = 20  # times the cost of sending a vehicle to the farthest site and back
+_SMALL_LOSS = 0.2  # of a site's mean demand in a period
+
+
+def with_rules_for_prohibitive_costs(problem: Problem) -> Problem:
+    """Return the problem without such roads and lost sales, or itself if it has none."""
+    if not len(problem.fleet.count) or not (problem.loses_sales or _has_a_leap(problem)):
+        return problem
+    ways, fleet = shortest_from_plant(problem.distance), problem.fleet
+    farthest = 2 * ways[np.isfinite(ways)].max()
+    trips = _PROHIBITIVE * (fleet.fixed_cost + fleet.cost_per_distance * farthest).max()
+    roads = np.isfinite(problem.distance) & (problem.distance > _PROHIBITIVE * farthest)
+    roads[roads] = problem.distance[roads] * fleet.cost_per_distance.max() > trips
+    losses = _prohibitive_losses(problem, trips)
+    if not (roads.any() or losses.any()):
+        return problem
+    sites = replace(
+        problem.sites, shortage_cost=np.where(losses, np.inf, problem.sites.shortage_cost)
+    )
+    distance = np.where(roads, np.inf, problem.distance) if roads.any() else problem.distance
+    return replace(problem, sites=sites, distance=distance)
+
+
+def _has_a_leap(problem: Problem) -> bool:
+    """Look quickly, at one row, whether the longest road is out of all proportion."""
+    longest = np.max(problem.distance, axis=1, where=np.isfinite(problem.distance), initial=0)
+    row = np.sort(problem.distance[longest.argmax()])
+    row = row[(row > 0) & np.isfinite(row)]
+    return len(row) < 2 or bool((row[1:] > _PROHIBITIVE * row[:-1]).any() or row[0] == row[-1])
+
+
+def _prohibitive_losses(problem: Problem, transport: float) -> Flags:
+    """Return [site, item]: whether even a small loss costs more than any way of avoiding it."""
+    sites, periods = problem.sites, problem.shape[2]
+    making = max(line.unit_cost.max() for line in problem.lines)
+    keeping = sites.holding_cost.sum(axis=2)
+    keeping = keeping + periods * max(plant.holding_cost.max() for plant in problem.plants)
+    fixed = transport + max(line.setup_cost.max() for line in problem.lines)
+    fixed += _PROHIBITIVE * sites.visit_cost[:, None]
+    may_lose = np.isfinite(sites.shortage_cost)
+    margin = np.where(may_lose, sites.shortage_cost, 0.0) - making - keeping
+    return np.asarray(may_lose & (margin * _SMALL_LOSS * sites.rate.mean(axis=2) > fixed))

@@ -1,0 +1,91 @@
+"""Hands a whole route to an idle vehicle of another type."""
+
+import numpy as np
+
+from matheur.kernels.jit import helper, inline
+from matheur.kernels.search.native.routines import routine_if
+from matheur.kernels.search.routes.days import NO_DAY, idle_day
+from matheur.kernels.search.routes.exchanges import exchange_tails
+from matheur.kernels.search.routes.loads import overload
+from matheur.kernels.search.state.amounts import excess
+from matheur.kernels.search.state.draft import NO_ROUTE, OVERLOAD
+from matheur.kernels.search.state.numbering import day_node, route_node
+from matheur.kernels.search.state.state import State
+
+
+@routine_if(lambda rules: rules.mixed_fleet)
+def hand_to(state: State, period: int, route: int, vehicle: int) -> None:
+    """The type must have an idle vehicle."""
+    day = idle_day(state, period, state.insertions.pools[period, vehicle])
+    other = route_node(state, state.vehicles.days[day].first_route)
+    exchange_tails(state, period, route_node(state, route), other, NO_ROUTE)
+
+
+@inline
+def is_a_whole_day(state: State, period: int, route: int) -> bool:
+    day = state.draft.days[period, state.vehicles.routes[route].day]
+    return bool(day.routes == 1 and day.first == route)
+
+
+@helper
+def cost_of_change(state: State, period: int, route: int, vehicle: int, detour: float) -> float:
+    """Return how much dearer a route with a detour would be in a type: infinite if it cannot be.
+
+    Loads are left to the caller, and times are only estimated.
+    """
+    vehicles, day = state.vehicles, idle_day(state, period, state.insertions.pools[period, vehicle])
+    if day == NO_DAY:
+        return np.inf
+    owner, taker = vehicles.routes[route], vehicles.routes[vehicles.days[day].first_route]
+    old, new = vehicles.types[owner.vehicle], vehicles.types[vehicle]
+    duration = state.draft.days[period, owner.day].duration
+    if taker.plant != owner.plant or duration > min(new.max_duration, new.latest - new.earliest):
+        return np.inf
+    if state.rules.windows and (new.earliest > old.earliest or new.latest < old.latest):
+        return np.inf
+    if state.rules.barred and not _may_stop_everywhere(state, period, route, vehicle):
+        return np.inf
+    length = state.draft.routes[period, route].length + detour
+    driving = (taker.cost_per_distance - owner.cost_per_distance) * length
+    working = (new.cost_per_time - old.cost_per_time) * duration
+    return float(new.fixed_cost - old.fixed_cost + driving + working)
+
+
+@inline
+def _may_stop_everywhere(state: State, period: int, route: int, vehicle: int) -> bool:
+    node = state.draft.nodes[period, route_node(state, route)]
+    while node.following < len(state.roads.sites):
+        if not state.vehicles.allowed[node.following, vehicle]:
+            return False
+        node = state.draft.nodes[period, node.next]
+    return True
+
+
+@routine_if(lambda rules: rules.mixed_fleet)
+def use_cheaper_vehicles(state: State) -> None:
+    """Hand each route that the step has touched to the type in which it costs the least."""
+    journal = state.since_accepted
+    for index in range(journal.head.length):
+        period, node = journal.entries[index].period, journal.entries[index].node
+        route = node - route_node(state, 0)
+        if route >= 0 and node < day_node(state, 0) and is_a_whole_day(state, period, route):
+            vehicle = _cheapest_type(state, period, route)
+            if vehicle != state.vehicles.routes[route].vehicle:
+                hand_to(state, period, route, vehicle)
+
+
+@inline
+def _cheapest_type(state: State, period: int, route: int) -> int:
+    owner, price = state.vehicles.routes[route], state.penalties[OVERLOAD].price
+    price *= state.weights[period, owner.day, OVERLOAD]
+    best, lowest = int(owner.vehicle), price * overload(state, state.draft, period, route)
+    lowest -= 1e-9 * state.step_cost
+    for vehicle in range(len(state.vehicles.types)):
+        cost = 0.0
+        for dimension in range(state.draft.loads.shape[2]):
+            load = state.draft.loads[period, route, dimension]
+            cost += price * excess(load, state.vehicles.capacity[vehicle, dimension])
+        cost += cost_of_change(state, period, route, vehicle, 0.0)
+        if cost < lowest and vehicle != owner.vehicle:
+            best, lowest = vehicle, cost
+    return best
