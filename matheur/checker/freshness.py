@@ -8,7 +8,7 @@ from matheur.instance.restated import AgingStock
 from matheur.wording import amount, amounts_apart
 
 Series = Sequence[float]
-_SOME = 1e-6  # a smaller delivery or lot is a solver's noise
+NEGLIGIBLE = 1e-6  # a smaller delivery or lot is a solver's noise
 
 
 def check_shelf_life(
@@ -28,15 +28,15 @@ def check_shelf_life(
 def check_plant_life(
     item: Item, plant: str, closing: Series, made: Series, leaves: Series, audit: Audit
 ) -> None:
-    """`closing` is the plant's stock at the end of each period."""
+    """`closing` is the stock at the end of each period. The rule is broken when the life ends."""
     after = [stock + gone for stock, gone in zip(closing, leaves, strict=True)]
     for period, held, gone in _too_much(item.plant_life, made, after, leaves):
         found, most = amounts_apart(held, gone)
         message = (
-            f'the stock of "{item.id}" at "{plant}" just after the lot is {found}, and only'
-            f" {most} leaves within its plant_life of {item.plant_life}"
+            f'the stock of "{item.id}" at "{plant}" was {found} just after the lot of period'
+            f" {period}, and only {most} has left within its plant_life of {item.plant_life}"
         )
-        audit.broken("plant_life", plant, period, held - gone, message)
+        audit.broken("plant_life", plant, period + (item.plant_life or 1) - 1, held - gone, message)
 
 
 def check_aging_stock(stock: AgingStock, leaves: Series, audit: Audit) -> None:
@@ -53,7 +53,7 @@ def _too_much(
     if life is None:
         return
     for first in range(len(arrives) - life + 1):
-        if arrives[first] > _SOME:
+        if arrives[first] > NEGLIGIBLE:
             gone = sum(leaves[first : first + life])
             if held[first] > gone + limit_tolerance(gone):
                 yield first + 1, held[first], gone

@@ -14,7 +14,10 @@ from matheur.wording import MOST_NAMED, amount, counted, listed
 
 Stock = tuple[str, str, str | None]  # a record's table and id, and the item if it has several
 Counts = dict[Stock, float]
-_ON_STOCK = ("stock-out", "min_stock", "storage", "max_stock", "order-up-to")
+_ON_STOCK = (
+    *("stock-out", "min_stock", "storage", "max_stock", "order-up-to"),
+    *("final_stock", "shelf_life", "plant_life"),
+)
 
 
 def places_gone(instance: AnyInstance, plan: Plan) -> list[str]:

@@ -13,7 +13,8 @@ from typing import Any
 from matheur.checker import check
 from matheur.errors import HOW_TO_GO_ON, InputError
 from matheur.instance import AnyInstance, Instance, TruckloadInstance
-from matheur.instance.records import Production, Site
+from matheur.instance.records import Site
+from matheur.instance.restated import final_period, restated
 from matheur.instance.rules import is_uncertain
 from matheur.instance.values import by_period, for_item
 from matheur.plan import Lot, Plan
@@ -35,14 +36,9 @@ class Freeze:
                 f"if things went otherwise, {HOW_TO_GO_ON}",
             )
         self._later = range(periods + 1, instance.periods + 1)
-        self.rest, self.start = self._idled(), decisions_in(plan, self._later)
+        self.rest, later = self._idled(), decisions_in(plan, self._later)
+        self.start = later.replace(production=[*self._kept_set_ups(), *later.production])
         self._offset = handover.verdict.cost - check(self.rest, Plan()).cost
-        # The rest starts with no set-up, so it may pay for one that the frozen periods leave.
-        self._saving = 0.0
-        if isinstance(instance, Instance) and max(instance.production_periods, default=0) > periods:
-            for plant, item in handover.set_up_for.items():
-                line = instance.all_plants[plant].production or Production()
-                self._saving += for_item(line.setup_cost, item, 0.0)
 
     def _idled(self) -> AnyInstance:
         def idle(value: Any, periods: range) -> list[Any]:
@@ -61,6 +57,8 @@ class Freeze:
             for line, item in product(lines, instance.made_items):
                 if not for_item(line.capacity_use, item, 1.0):
                     raise InputError(f'freezing needs a capacity_use above 0 for "{item}"')
+            if aging := tuple(self._handover.aging_stock(instance)):
+                return restated(instance, aging_stock=aging, **parts)
         return instance.replace(**parts)
 
     def _with_open_cycles(self, instance: Instance, idled: list[Site]) -> list[Site]:
@@ -89,11 +87,14 @@ class Freeze:
         supply = list(by_period(plant.supply, self._instance.periods))
         if self._later:
             supply[self._periods] += plant.initial
-        return plant.replace(initial=0, supply=supply)
+        is_settled = self._periods >= final_period(self._instance)
+        return plant.replace(
+            initial=0, supply=supply, final_stock=plant.final_stock * (not is_settled)
+        )
 
     def progress(self, of_rest: Progress) -> Progress:
         seconds, cost, bound = of_rest
-        bound = None if bound is None else max(bound + self._offset - self._saving, 0.0)
+        bound = None if bound is None else max(bound + self._offset, 0.0)
         return Progress(seconds, cost + self._offset, bound)
 
     def joined(self, of_rest: Result) -> Result:
@@ -137,20 +138,20 @@ class Freeze:
     def _whole_plan(self, rest: Plan) -> Plan:
         past, later = self._handover.past, decisions_in(rest, self._later)
         return Plan(
-            production=[*past.production, *self._kept_set_ups(later), *later.production],
+            production=past.production + later.production,
             routes=past.routes + later.routes,
             shipments=past.shipments + later.shipments,
         )
 
-    def _kept_set_ups(self, later: Plan) -> list[Lot]:
-        """Return the empty lots that carry each line's set-up on to its next use."""
-        instance, kept = self._instance, list[Lot]()
+    def _kept_set_ups(self) -> list[Lot]:
+        """Return the empty lots that carry each line's set-up through the idle periods."""
+        instance = self._instance
         if not isinstance(instance, Instance):
-            return kept
-        for plant, item in self._handover.set_up_for.items():
-            lots = (lot for lot in later.production if instance.plant_number(lot.plant) == plant)
-            first = min(lots, key=lambda lot: lot.period, default=None)
-            if first and first.item == item:
-                idle = (t for t in instance.production_periods if self._periods < t < first.period)
-                kept += [first.replace(period=period, quantity=0) for period in idle]
-        return kept
+            return []
+        names = [plant.id for plant in instance.plants] or [None]
+        return [
+            Lot(period=period, plant=names[plant], item=item, quantity=0)
+            for plant, item in self._handover.set_up_for.items()
+            for period in instance.production_periods
+            if period <= self._periods
+        ]

@@ -1,13 +1,15 @@
 """The state in which a plan's first periods hand over to the rest."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
 from matheur.checker import check
+from matheur.checker.freshness import NEGLIGIBLE
 from matheur.errors import InputError
 from matheur.instance import AnyInstance, Instance, TruckloadInstance
 from matheur.instance.records import Plant, Production
-from matheur.instance.values import by_period, for_item
+from matheur.instance.restated import AgingStock
+from matheur.instance.values import by_period, for_item, for_item_by_period
 from matheur.plan import Plan
 from matheur.validation import Record
 
@@ -39,6 +41,24 @@ class Handover:
         return {
             n: on_line[n] for n, line in lines if n in on_line and line and line.bucket == "small"
         }
+
+    def aging_stock(self, instance: Instance) -> Iterator[AgingStock]:
+        """Yield what must still leave a plant for the past lots to keep their `plant_life`."""
+        lives = {item.id: item.plant_life or 0 for item in instance.items}
+        for lot in self.past.production:
+            last = lot.period + lives[lot.item] - 1
+            if lot.quantity > NEGLIGIBLE and self.periods < last <= instance.periods:
+                plant = instance.all_plants[number := instance.plant_number(lot.plant)]
+                supply = for_item_by_period(plant.supply, lot.item, instance.periods)
+                newer = sum(supply[lot.period : self.periods]) + sum(
+                    other.quantity
+                    for other in self.past.production
+                    if (other.item, instance.plant_number(other.plant)) == (lot.item, number)
+                    and other.period > lot.period
+                )
+                held = self._left(self.verdict.stock_by_plant[plant.id][lot.item])
+                if (left := round(held - newer, 9)) > 0:
+                    yield AgingStock(plant.id, lot.item, last, left)
 
     def parts(self, retime: Retime) -> dict[str, Any]:
         """Return the instance's parts with the stock at the handover, and retimed values."""
@@ -76,15 +96,18 @@ class Handover:
             }
             sites.append(_retimed(site, given, retime, initial=per_item(stock), **windows))
 
-        def retimed_line(line: Production) -> Production:
-            return line.replace(capacity=retime(line.capacity, instance.production_periods))
+        def retimed_line(line: Production, plant: int) -> Production:
+            capacity = retime(line.capacity, instance.production_periods)
+            return line.replace(capacity=capacity, initial_setup=self.set_up_for.get(plant))
 
         def handed_over(plant: Plant) -> Plant:
             if plant.unlimited:
                 return plant
             stock = verdict.stock_by_plant[plant.id]
             left = per_item({item: self._left(stock[item]) for item in items})
-            line = plant.production and retimed_line(plant.production)
+            line = plant.production and retimed_line(
+                plant.production, instance.plant_number(plant.id)
+            )
             return _retimed(plant, {"supply": every}, retime, initial=left, production=line)
 
         parts: dict[str, Any] = {
@@ -96,7 +119,7 @@ class Handover:
         else:
             parts["plants"] = [handed_over(plant) for plant in instance.plants]
         if instance.production:
-            parts["production"] = retimed_line(instance.production)
+            parts["production"] = retimed_line(instance.production, 0)
         if product := instance.product:
             left = self._left(verdict.product_stock)
             parts["product"] = _retimed(product, {"demand": every}, retime, initial=left)

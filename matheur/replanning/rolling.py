@@ -115,9 +115,6 @@ def _moved_on(
             centre.replace(incoming=loads if any(loads) else None)
             for centre, loads in zip(parts["centres"], arrivals, strict=True)
         ]
-    for item in handover.set_up_for.values():
-        message = f'the line is left set up for "{item}", but an instance starts with no set-up'
-        warnings.warn(f"{message}, so the next plan may pay for one more", InputWarning, 3)
     rolled = instance.replace(periods=length, **parts)
     return with_provenance(rolled, provenance_of(instance)._replace(closures=closures))
 

@@ -51,8 +51,9 @@ def test_a_window_may_list_every_period_or_only_the_routing_periods():
 
 def test_each_small_bucket_keeps_its_own_set_up_past_the_frozen_periods():
     instance = two_plants({}, line={"bucket": "small", "setup_cost": 10})
-    lots = [lot(t, 1) | {"plant": plant} for t in (1, 3) for plant in ("north", "south")]
+    lots = [lot(t, 1) | {"plant": plant} for t in (1, 2, 3) for plant in ("north", "south")]
     freeze = Freeze(instance, matheur.Plan(production=lots), 1)
+    assert matheur.check(freeze.rest, freeze.start).cost == 0
     assert freeze.joined_plan(freeze.start).cost == 20
 
 

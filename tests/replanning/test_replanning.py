@@ -73,10 +73,11 @@ def test_what_cannot_be_rolled():
     assert "multiple of the period length, 2" in refusal(matheur.roll_forward, slow, matheur.Plan())
 
 
-def test_a_set_up_that_is_lost_in_rolling_is_named():
-    line = shops({}, periods=2, production={"bucket": "small"})
-    with pytest.warns(matheur.InputWarning, match='set up for "product"'):
-        matheur.roll_forward(line, matheur.Plan(production=[lot(1, 0)]))
+def test_a_roll_keeps_the_set_up_that_the_line_is_left_with():
+    line = shops({}, periods=3, production={"bucket": "small"})
+    kept = matheur.roll_forward(line, matheur.Plan(production=[lot(1, 0)]))
+    assert kept.production.initial_setup == "product"
+    assert matheur.roll_forward(kept, matheur.Plan()).production.initial_setup is None
 
 
 def test_the_roll_command(tmp_path):

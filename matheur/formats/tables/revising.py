@@ -50,6 +50,7 @@ class _Revision:
         if isinstance(rolled, Instance):
             self._restock_places(rolled)
             self._recount_fleet(rolled)
+            self._keep_set_ups(rolled)
         else:
             self._replace_incoming(rolled)
         for name in ("product", "plants", "centres"):
@@ -143,16 +144,27 @@ class _Revision:
         if not table and len(rows) > 1:
             self._write("availability", rows)
 
+    def _keep_set_ups(self, rolled: Instance) -> None:
+        plants = ids_in(self._book, "plant")
+        for row in self._book.rows("production"):
+            name = row.named("plant", plants) if rolled.plants else None
+            line = rolled.all_plants[rolled.plant_number(name)].production
+            if line and (line.initial_setup or row.has("initial_setup")):
+                column = self._column(row.table, "initial_setup", "initial_setup")
+                self._set(row, column, line.initial_setup)
+
     def _restock(self, row: Row, quantity: float) -> None:
         scale = row.table.scales.get((None, row.table.columns.get("initial", -1)))
-        self._set(row, self._initial_column(row.table), quantity / (scale.factor if scale else 1))
+        column = self._column(row.table, "initial", self._initial)
+        self._set(row, column, quantity / (scale.factor if scale else 1))
 
-    def _initial_column(self, table: Table) -> int:
+    def _column(self, table: Table, key: str, title: str) -> int:
+        """Return the column of a key. If the table lacks one, it is added under a title."""
         assert table.header is not None
-        if "initial" in table.columns:
-            return table.columns["initial"]
+        if key in table.columns:
+            return table.columns[key]
         index = max(map(len, table.grid.rows))
-        self._set(table.header, index, self._initial)
+        self._set(table.header, index, title)
         return index
 
     def _list_stock(self, stocks: list[tuple[str, str, float]]) -> None:

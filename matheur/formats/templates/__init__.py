@@ -19,7 +19,8 @@ _NOT_SHOWN_BLANK |= {"shelf_life", "plant_life", "initial_setup", "demand_sd"}
 _HELP = {
     "": "Replace the example with your own data. A blank is no limit, no cost, or a rate of 1."
     " A blank max_routes or max_visits is 1.",
-    "settings": "periods is how many periods to plan. speed is in km an hour."
+    "settings": "periods is how many periods to plan, and look_ahead how many more to leave stock"
+    " for. speed is in km an hour."
     " storage_check is on-delivery if a delivery must fit in the storage,"
     " or end-of-period if only what is left must.",
     "plant": "Where routes start and end: lat and lon (distances in km), or x and y."
@@ -47,8 +48,9 @@ _UNITS = {
     " safe fill, and min_stock its reserve. min_drop is the least delivery. vehicles lists the"
     " types that fit a forecourt. speed allows for roads being longer than straight lines.",
     "dairy": "Quantities are crates, weights kg, times hours and costs pounds. max_stock is a"
-    " shop's chiller space, which also keeps the milk fresh. max_visits lets two routes share an"
-    " order. speed allows for roads being longer than straight lines.",
+    " shop's chiller space. A delivery must sell within shelf_life days, and a lot must leave the"
+    " dairy within plant_life days. max_visits lets two routes share an order."
+    " speed allows for roads being longer than straight lines.",
 }
 
 
