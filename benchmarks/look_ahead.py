@@ -72,7 +72,9 @@ def rolled_cost(whole: matheur.Instance, steps: float, every: int, ahead: int, w
         result = planned(week, steps, look_ahead=added, start=start)
         if result.plan is None:
             return np.inf
-        routes += [r.replace(period=r.period + today) for r in result.plan.routes if r.period <= every]
+        routes += [
+            r.replace(period=r.period + today) for r in result.plan.routes if r.period <= every
+        ]
         if rest.periods > every:
             rest = matheur.roll_forward(rest, result.plan, every)
             start = (result.ahead or result).plan.after(every) if warm else None

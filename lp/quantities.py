@@ -56,7 +56,7 @@ def best_quantities(
     # With whole units a tolerance can be worth a whole unit, even if the limits can all be kept.
     if not (problem.whole_units and tolerances_matter(problem)):
         lp = quantity_model(problem, trips, setups)
-        outcome = _solve(problem, lp, effort)
+        outcome = solve_quantities(problem, lp, effort)
         if outcome.values is not None:
             return lp.solution(problem, outcome.values, trips)
         if outcome.status != "infeasible" or not tolerances_matter(problem):
@@ -65,7 +65,7 @@ def best_quantities(
         loose = safely_loosened(problem, floors=floors)
         lp = quantity_model(loose, trips, setups)
         _charge_for_tolerances(lp, problem, loose, trips)
-        outcome = _solve(problem, lp, effort)
+        outcome = solve_quantities(problem, lp, effort)
         if outcome.status != "infeasible":
             break
     return None if outcome.values is None else lp.solution(problem, outcome.values, trips)
@@ -120,7 +120,7 @@ def quantity_model(
     return QuantityModel(model, stock, add_given_loads(model, problem, stock, trips))
 
 
-def _solve(problem: Problem, lp: QuantityModel, effort: Effort) -> Outcome:
+def solve_quantities(problem: Problem, lp: QuantityModel, effort: Effort) -> Outcome:
     """Solve the LP, and only if its amounts should be whole and are not, the MIP."""
     model, amounts = lp.model, lp.amounts
     outcome = Solver(model).solve(effort)

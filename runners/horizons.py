@@ -8,16 +8,17 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from matheur.arrays.problem import to_problem
-from matheur.arrays.solution import to_solution
+from matheur.arrays.solution import to_plan, to_solution
 from matheur.errors import InputError
 from matheur.instance import AnyInstance, Instance
+from matheur.lp.highs import Effort
 from matheur.methods.base.route_costs import total_route_cost
 from matheur.methods.base.swappable import Parts
 from matheur.methods.base.useless_stops import without_useless_stops
 from matheur.plan import Plan
 from matheur.replanning.freezing import Freeze
-from matheur.replanning.look_ahead import LookAhead
-from matheur.result import Result
+from matheur.replanning.look_ahead import LookAhead, tops_up
+from matheur.result import Progress, Result
 from matheur.runners.frozen import WholePlanDisplay, whole_plan_parts
 from matheur.runners.progress import Display
 from matheur.runners.signals import Signals
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from matheur.runners.cluster import Cluster
 
 _PATIENCE = 0.6  # of the time limit: without a plan by then, the added periods are given up
+_NODES_TO_TOP_UP, _GAP_TO_TOP_UP = 20, 1e-3  # with whole units it is a MIP
 
 
 class Horizon:
@@ -72,7 +74,14 @@ class HorizonSolver(ExitStack):
         self._supervisors.append(supervisor)
         result = supervisor.solve(horizon.free_start, display, self._signals)
         self._started = time.monotonic() - result.seconds  # compiling is outside the limit
+        if tops_up(horizon.free) and not (parts.route_cost or parts.method or self._signals):
+            result = _topped_up(result, self._effort_to_top_up(result))
         return freeze.joined(result) if freeze else result
+
+    def _effort_to_top_up(self, result: Result) -> Effort:
+        """Take at most half of the time that is held back."""
+        left = (self._options.time_limit or math.inf) - result.seconds - self._request.reserve / 2
+        return Effort(max(left, 0.0), _NODES_TO_TOP_UP, _GAP_TO_TOP_UP)
 
     def solve_ahead(self, plain: Horizon, ahead: LookAhead, start: Plan | None) -> Result:
         parts = self._request.parts
@@ -116,6 +125,25 @@ class HorizonSolver(ExitStack):
 
         assert self._options.cluster is not None
         return self.enter_context(Cluster(self._options.cluster))
+
+
+def _topped_up(result: Result, effort: Effort) -> Result:
+    from matheur.lp.topping_up import topped_up
+
+    instance = result.instance
+    if result.plan is None or not isinstance(instance, Instance) or not effort.seconds:
+        return result
+    fuller = topped_up(to_problem(instance), to_solution(instance, result.plan), effort)
+    if fuller is None:
+        return result
+    plan, verdict = without_useless_stops(instance, to_plan(instance, fuller))
+    if not verdict.feasible or verdict.cost > result.cost * (1 + 1e-9):
+        return result
+    now = Progress(result.seconds, verdict.cost, result.bound and min(result.bound, verdict.cost))
+    plan, history = now.stated_in(plan, verdict.costs), (*result.history, now)
+    return replace(
+        result, status=now.status, cost=now.cost, bound=now.bound, plan=plan, history=history
+    )
 
 
 def _with_route_cost(cut: Result, parts: Parts) -> Result:

@@ -20,7 +20,7 @@ from matheur.methods.registry import require_support
 from matheur.options import Method, Options
 from matheur.parameters import Parameters
 from matheur.plan import Plan
-from matheur.replanning.look_ahead import LookAhead
+from matheur.replanning.look_ahead import LookAhead, joined
 from matheur.report import write_report
 from matheur.result import Recipe, Result
 from matheur.runners.arguments import (
@@ -157,12 +157,15 @@ def solve_since(
     require_right_types(instance, start, outputs)
     part_names, (options, parts) = parts.names, with_limits(options, parts)
     require_usable(instance, options, start, parts, outputs)
-    plan, notes = read_start(instance, start, options.freeze)
-    horizon = Horizon(instance, plan, options.freeze)
-    require_support(options.method, horizon.free)
     added = instance.look_ahead if options.look_ahead is None else options.look_ahead
     ahead = LookAhead(instance, added) if added else None
     longest = ahead.longer if ahead else instance
+    own_start, later = (
+        ahead.split_start(start) if ahead and isinstance(start, Plan) else (start, Plan())
+    )
+    plan, notes = read_start(instance, own_start, options.freeze)
+    horizon = Horizon(instance, plan, options.freeze)
+    require_support(options.method, horizon.free)
 
     display = choose_display(outputs.quiet)
     if options.time_limit is None and options.iterations is None:
@@ -178,11 +181,13 @@ def solve_since(
         try:
             with closing(display):
                 if ahead:
-                    result = solver.solve_ahead(horizon, ahead, plan)
+                    result = solver.solve_ahead(horizon, ahead, plan and joined(plan, later))
                 else:
                     result = solver.solve(horizon)
             result = beside_its_start(result, plan, change_cost)
-            arguments = dict(options.replace(workers=solver.workers)) | {"start": plan}
+            arguments = dict(options.replace(workers=solver.workers)) | {
+                "start": plan and joined(plan, later)
+            }
             recipe = Recipe(arguments, part_names, dict(_versions()))
             result = replace(result, plan=result.plan and with_times(instance, result.plan))
             if result.plan:

@@ -9,15 +9,29 @@ from dataclasses import replace
 
 from matheur.checker import check
 from matheur.errors import InputError
-from matheur.instance import AnyInstance
-from matheur.instance.restated import restated
+from matheur.instance import AnyInstance, Instance
+from matheur.instance.restated import final_period, restated
 from matheur.plan import Plan
 from matheur.replanning.handover import decisions_in
 from matheur.replanning.horizon import parts_for, period_length
+from matheur.replanning.starts import sifted
 from matheur.result import Progress, Result, money
 from matheur.wording import counted
 
 _PROOFS = "a proof", "the gap limit"
+
+
+def joined(plan: Plan, later: Plan) -> Plan:
+    """Return a plan with the decisions of some later periods after its own."""
+    more = {key: [*getattr(plan, key), *new] for key, new in later.decisions().items() if new}
+    return plan.replace(**more) if more else plan
+
+
+def tops_up(instance: AnyInstance) -> bool:
+    """Whether an instance looks ahead, and its plants give away any amount to fill the sites."""
+    if not isinstance(instance, Instance) or final_period(instance) == instance.periods:
+        return False
+    return all(plant.unlimited for plant in instance.all_plants)
 
 
 class LookAhead:
@@ -36,6 +50,15 @@ class LookAhead:
     @property
     def announcement(self) -> str:
         return f"The costs below are for {self._periods} periods, with {self._added} to look ahead."
+
+    def split_start(self, start: Plan) -> tuple[Plan, Plan]:
+        """Return a start without its decisions in the added periods, and those that can be used."""
+        added = range(self._instance.periods + 1, self._periods + 1)
+        if start.is_absent or not any((later := decisions_in(start, added)).decisions().values()):
+            return start, Plan()
+        chosen = start.decisions().items()
+        own = {key: [e for e in entries if e.period not in added] for key, entries in chosen}
+        return Plan(**own), sifted(self.longer, later)[0]
 
     def cut_plan(self, longer: Plan) -> Plan:
         """Return the instance's own periods of a valid plan, with their own cost and no bound."""

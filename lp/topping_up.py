@@ -1,0 +1,71 @@
+"""Fills the room that is left on the vehicles, where more stock at a site costs nothing.
+
+A tank may last far longer than a plan looks ahead. The cheapest plans then differ only in what
+they leave for the time after, and the one that leaves the most is the best.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from matheur.kernels.model.problem import Flags, Floats, Problem
+from matheur.kernels.model.solution import Solution
+from matheur.kernels.model.stock_limits import most_stock, stock_limits
+from matheur.lp.highs import Effort
+from matheur.lp.model import ABSENT
+from matheur.lp.quantities import quantity_model, solve_quantities
+
+_LEAST_REWARD = 1e-3  # of the largest
+
+
+def topped_up(problem: Problem, solution: Solution, effort: Effort) -> Solution | None:
+    """Return the same trips with more stock in the real periods, or None if none is found.
+
+    Every plant must be unlimited. No site has less stock or more lost sales than before.
+    """
+    is_free = _may_hold_more(problem)
+    if problem.order_up_to or not is_free.any() or not solution.trips:
+        return None
+    ample = _with_ample_plants(problem, is_free)
+    lp = quantity_model(ample, solution.trips, solution.setups)
+    model, stock, (level, lost) = lp.model, lp.stock, _levels_and_losses(problem, solution)
+    model.lower[stock.site_stock] = level
+    model.upper[stock.site_stock[~is_free]] = level[~is_free]
+    model.upper[stock.lost[stock.lost != ABSENT]] = lost[stock.lost != ABSENT]
+    model.cost[:] = 0.0
+    real = stock.site_stock[is_free, : problem.final_period + 1]
+    model.cost[real] = -_rewards(problem, is_free)[:, None]
+    values = solve_quantities(ample, lp, effort).values
+    if values is None:
+        return None
+    return lp.solution(ample, values, solution.trips)._replace(numbers=solution.numbers)
+
+
+def _may_hold_more(problem: Problem) -> Flags:
+    """Return [site, item]: whether it is used there, and has a limited room that costs nothing."""
+    sites = problem.sites
+    has_room = np.isfinite(most_stock(problem))
+    return np.asarray(sites.rate.any(axis=2) & has_room & ~sites.holding_cost.any(axis=2))
+
+
+def _with_ample_plants(problem: Problem, is_free: Flags) -> Problem:
+    """Give each plant enough to fill the sites. With a limited tank, the models let it all go."""
+    room = np.where(is_free, most_stock(problem), 0.0).sum(axis=0)
+    stocks = (plant.initial + np.ceil(room) for plant in problem.plants)
+    pairs = zip(problem.plants, stocks, strict=True)
+    return replace(problem, plants=tuple(replace(p, initial=s, max_stock=s) for p, s in pairs))
+
+
+def _levels_and_losses(problem: Problem, solution: Solution) -> tuple[Floats, Floats]:
+    balance = stock_limits(problem).idle_stock + np.cumsum(solution.moved, axis=2)
+    lost = np.maximum.accumulate((-balance).clip(0), axis=2)
+    return balance + lost, np.diff(lost, axis=2, prepend=0)
+
+
+def _rewards(problem: Problem, is_free: Flags) -> Floats:
+    """Return what a unit is worth: most in a small tank far away, where it puts off a long trip."""
+    sites = problem.shape[0]
+    trip = (problem.distance[sites:, :sites] + problem.distance[:sites, sites:].T).min(axis=0)
+    trip = np.where(np.isfinite(trip), trip, trip[np.isfinite(trip)].max(initial=1.0))
+    worth = trip[np.nonzero(is_free)[0]] / most_stock(problem)[is_free].clip(1e-9)
+    return np.asarray((worth / (worth.max() or 1.0)).clip(_LEAST_REWARD))
