@@ -46,7 +46,7 @@ class Handover:
         """Yield what must still leave a plant for the past lots to keep their `plant_life`."""
         lives = {item.id: item.plant_life or 0 for item in instance.items}
         for lot in self.past.production:
-            last = lot.period + lives[lot.item] - 1
+            last = lot.period + lives.get(lot.item, 0) - 1  # an assembled product has none
             if lot.quantity > NEGLIGIBLE and self.periods < last <= instance.periods:
                 plant = instance.all_plants[number := instance.plant_number(lot.plant)]
                 supply = for_item_by_period(plant.supply, lot.item, instance.periods)
