@@ -10,7 +10,7 @@ from matheur.instance import Instance
 from matheur.instance.records import Site
 from matheur.instance.values import for_item, for_item_by_period
 
-_FLOORS = "min_stock", "final_stock", "demand_sd"
+_FLOORS = "min_stock", "final_stock", "demand_sd"  # the last asks for reserves
 
 
 def eased(instance: Instance, price: float = 0.0) -> Instance:
