@@ -38,6 +38,9 @@ nav:
       - report.md
       - reasons.md
       - replanning.md
+      - stock-over-time.md
+      - uncertain-demand.md
+      - simulation.md
       - truckload.md
   - Reference:
       - commands.md

@@ -23,7 +23,7 @@ def test_the_checker_prices_each_optimal_plan(case):
     assert verdict.cost == pytest.approx(case.optimum, abs=1e-3)
 
 
-@each_case(*ROUTING, "fleets", feasible=True)
+@each_case(*ROUTING, "fleets", "fresh", feasible=True)
 def test_auto_finds_and_proves_each_optimum(case):
     result = solve(case, "auto", 10**8)
     assert (result.status, result.cost) == ("optimal", pytest.approx(case.optimum, abs=1e-3))
@@ -43,9 +43,9 @@ def test_an_infeasible_case_gets_reasons_and_no_plan(case, method):
     assert result.reasons
 
 
-@each_case("fleets", feasible=False)
+@each_case("fleets", "fresh", feasible=False)
 @pytest.mark.parametrize("method", ["auto", "search", "exact"])
-def test_an_infeasible_case_of_real_fleets_gets_reasons_and_no_plan(case, method):
+def test_an_infeasible_case_of_real_operations_gets_reasons_and_no_plan(case, method):
     result = solve(case, method, 2000)
     assert (result.status, result.plan) == ("infeasible", None)
     assert result.reasons

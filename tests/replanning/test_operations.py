@@ -8,7 +8,7 @@ from tests.cases import each_case
 from tests.helpers import lot, route, shops
 
 
-@each_case("fleets", feasible=True)
+@each_case("fleets", "fresh", feasible=True)
 @pytest.mark.parametrize("over", [1, 2])
 def test_the_rest_of_a_plan_is_valid_after_rolling_and_freezing(case, over):
     instance, plan = case.instance, matheur.Plan(**case.plan)

@@ -45,3 +45,12 @@ def test_a_repair_stops_at_a_valid_plan_and_leaves_the_prices_as_they_were():
     assert search.current_cost < np.inf
     assert search.state.tally["tried"].sum() < 10**4
     assert np.array_equal(search.prices, learned)
+
+
+def test_only_the_days_that_keep_breaking_a_rule_get_a_weight():
+    document = plain_document(3, sites=25, periods=3, capacity=1)
+    stuck, free = search_for(document, patience=0)[1], tight_search(patience=10**6)
+    for search in stuck, free:
+        search.run(3000, temperature=1.0)
+    assert stuck.state.weights[..., OVERLOAD].max() > 1
+    assert np.delete(stuck.state.weights, OVERLOAD, axis=2).max() == free.state.weights.max() == 1
