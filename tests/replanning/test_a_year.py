@@ -10,8 +10,9 @@ from matheur.formats.templates import write_template
 def test_every_week_has_a_valid_plan_that_looks_ahead(name, tmp_path):
     write_template(name, tmp_path / "week.json")
     week = matheur.read(tmp_path / "week.json")
+    method = "auto" if name == "truckload" else "search"
     for number in range(1, 53):
-        result = matheur.solve(week, iterations=1500, workers=1, seed=number)
+        result = matheur.solve(week, method=method, iterations=1000, workers=1, seed=number)
         assert result.plan is not None, (number, result.reasons)
         assert result.ahead is not None, (number, result.notes)
         assert matheur.check(week, result.plan).feasible, number

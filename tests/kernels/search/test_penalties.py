@@ -48,8 +48,9 @@ def test_a_repair_stops_at_a_valid_plan_and_leaves_the_prices_as_they_were():
 
 
 def test_only_the_days_that_keep_breaking_a_rule_get_a_weight():
-    document = plain_document(3, sites=25, periods=3, capacity=1)
-    stuck, free = search_for(document, patience=0)[1], tight_search(patience=10**6)
+    document = plain_document(3, sites=25, periods=3, capacity=22)
+    document["fleet"][0]["count"] = 1  # too few for any plan
+    stuck, free = search_for(document, patience=1)[1], tight_search(patience=10**6)
     for search in stuck, free:
         search.run(3000, temperature=1.0)
     assert stuck.state.weights[..., OVERLOAD].max() > 1
