@@ -52,8 +52,12 @@ def _routing(folder: Path, table: str) -> Iterator[Entry]:
             yield Entry(folder / table / name, best_known=float(line["best_known"]))
 
 
+def dimacs_best_known(data: Path) -> dict[str, float]:
+    return {line["instance"]: float(line["best_known"]) for line in _lines(data / "dimacs.csv")}
+
+
 def _dimacs(data: Path, table: str) -> Iterator[Entry]:
-    known = {line["instance"]: float(line["best_known"]) for line in _lines(data / "dimacs.csv")}
+    known = dimacs_best_known(data)
     if table == "dimacs-large":  # the last file of each size, fleet and holding cost
         last = {path.stem.split("n")[1]: path for path in sorted(data.glob("dimacs/L_*.dat"))}
         paths = [last[kind] for kind in sorted(last)]

@@ -34,12 +34,19 @@ def search_kernels(rules: Rules | None = None) -> Kernels:
 
 
 def cut_kernels() -> Kernels:
-    def load() -> None:
+    """Return those that bounds need."""
+
+    def load_cuts() -> None:
         from matheur.kernels.cuts.warm_up import warm_up
 
         warm_up()
 
-    return {"cuts": load}
+    def load_flow() -> None:
+        from matheur.kernels.bounds.warm_up import warm_up
+
+        warm_up()
+
+    return {"flow bound": load_flow, "cuts": load_cuts}
 
 
 def load_kernels(

@@ -48,8 +48,13 @@ class Stock(NamedTuple):
         return problem.size, self.moved.transpose(0, 2, 1)
 
 
-def add_stock(model: Model, problem: Problem, *, whole: bool = False) -> Stock:
-    """Add every rule that needs no visit or route. `whole` makes the quantities integer."""
+def add_stock(
+    model: Model, problem: Problem, *, whole: bool = False, sums_sent: bool = False
+) -> Stock:
+    """Add every rule that needs no visit or route.
+
+    `whole` makes the quantities integer. With `sums_sent`, even a lone plant's `sent` has one part.
+    """
     sites, lines, plants, units = problem.sites, problem.lines, problem.plants, Units(problem)
     model.offset += problem.cost_offset
     may_lose = np.isfinite(sites.shortage_cost)
@@ -73,7 +78,7 @@ def add_stock(model: Model, problem: Problem, *, whole: bool = False) -> Stock:
         made=made,
         setups=np.concatenate(setups),
         startups=startups[0],
-        sent=_add_sent(model, problem, moved),
+        sent=_add_sent(model, problem, moved, sums_sent),
     )
     _add_site_rows(model, problem, stock)
     for number in range(len(plants)):
@@ -162,10 +167,10 @@ def _lose_only_when_empty(model: Model, problem: Problem, stock: Stock) -> None:
     model.rows(demand.shape, *emptied, upper=full[:, None], where=problem.routing_periods)
 
 
-def _add_sent(model: Model, problem: Problem, moved: Ints) -> Ints:
+def _add_sent(model: Model, problem: Problem, moved: Ints, summed: bool) -> Ints:
     """Share each period's quantities out among the plants that have vehicles then."""
     carried, fleet = moved.transpose(1, 2, 0), problem.fleet
-    if len(problem.plants) == 1:
+    if len(problem.plants) == 1 and not summed:
         return carried[None]
     drives = np.equal.outer(range(len(problem.plants)), fleet.plant) @ (fleet.count > 0)
     most = np.where(drives[:, None, :], model.upper[moved].sum(axis=0), 0.0)

@@ -30,5 +30,9 @@ def test_the_workbook_typed_from_scratch_has_a_sensible_plan(tmp_path):
     instance, warned = with_warnings(matheur.read, tmp_path / "oil.xlsx")
     assert (instance.fleet[0].capacity, instance.sites[1].service_time, warned) == (18000, 0.75, "")
     result = matheur.solve(instance, iterations=3000, workers=1)
-    assert (result.ahead.status, result.ahead.notes, result.ahead.instance.periods) == ("optimal", (), 14)
+    assert (result.ahead.status, result.ahead.notes, result.ahead.instance.periods) == (
+        "optimal",
+        (),
+        14,
+    )
     assert {route.period for route in result.plan.routes} <= {1, 2, 3, 4, 5}

@@ -148,7 +148,8 @@ class Freeze:
         instance = self._instance
         if not isinstance(instance, Instance):
             return []
-        names = [plant.id for plant in instance.plants] or [None]
+        names: list[str | None] = [plant.id for plant in instance.plants]
+        names = names or [None]
         return [
             Lot(period=period, plant=names[plant], item=item, quantity=0)
             for plant, item in self._handover.set_up_for.items()

@@ -4,7 +4,7 @@ import numpy as np
 
 from matheur.kernels.model.problem import Floats, Problem
 from matheur.kernels.model.tolerances import for_proofs
-from matheur.lp.exact.formulations.length_bounds import LengthBound, rates_by_period
+from matheur.lp.exact.bounds.length_bounds import LengthBound, rates_by_period
 from matheur.lp.exact.formulations.totals import Band, Totals, running, totals_of
 from matheur.lp.limits import most_made, most_volume
 

@@ -11,7 +11,7 @@ from matheur.kernels.model.problem import Fleet, Floats, Ints, Problem, Sites
 from matheur.kernels.model.stock_limits import excess
 from matheur.kernels.model.tolerances import for_proofs
 from matheur.lp.exact.bounds.counting import least_stock, serving_bound
-from matheur.lp.exact.formulations.length_bounds import LengthBound
+from matheur.lp.exact.bounds.length_bounds import LengthBound
 from matheur.lp.exact.formulations.totals import totals_of
 
 _MOST_GROUPS = 8

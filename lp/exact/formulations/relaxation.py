@@ -16,7 +16,6 @@ from matheur.lp.exact.formulations.four_index import (
     add_shortest_path,
     four_index_size,
 )
-from matheur.lp.exact.formulations.length_bounds import LengthBound, add_length_bounds
 from matheur.lp.exact.formulations.lot_sizing_sets import all_sets
 from matheur.lp.exact.formulations.order_up_to import add_order_up_to_paths
 from matheur.lp.model import Model
@@ -28,7 +27,7 @@ _MOST_FOUR_INDEX_COLUMNS = 20_000, 3_000  # with one item, and with several
 @dataclass(frozen=True)
 class Relaxation:
     core: Core
-    edges: Edges | None  # None: length bounds stand in for the routes
+    edges: Edges | None  # None: it is the pooled one, without routes
     families: frozenset[str]
     rows: Rows
     initial_rows: (
@@ -74,19 +73,13 @@ def model_bytes(problem: Problem, formulation: str, edges: int) -> float:
 
 
 def relax(
-    problem: Problem,
-    formulation: str,
-    families: frozenset[str],
-    length_bounds: list[LengthBound] | None = None,
-    *,
-    as_it_is: bool = False,
+    problem: Problem, formulation: str, families: frozenset[str], *, pooled: bool = False
 ) -> Relaxation:
-    """Build the edge model, or with `length_bounds` the coarse one.
+    """Build the edge model, whose bounds hold for all that the checker accepts.
 
-    Its bounds hold for all that the checker accepts, unless the caller has seen to that already and
-    says `as_it_is`.
+    A `pooled` problem has its tolerances already, and gets no edges.
     """
-    core = build_core(problem if as_it_is else for_proofs(problem), families)
+    core = build_core(problem if pooled else for_proofs(problem), families)
     model = core.model
     first_added = len(model.cost)
     if formulation == "fifl":
@@ -98,12 +91,8 @@ def relax(
     if problem.order_up_to and formulation != "weak":
         add_order_up_to_paths(core)
     added = np.arange(first_added, len(model.cost))
-    edges = None
-    if length_bounds is None:
-        edges = add_edges(core, families)
-    elif length_bounds:
-        add_length_bounds(core, length_bounds)
-    else:  # visits cost nothing, so branching on them would gain nothing
+    edges = None if pooled else add_edges(core, families)
+    if pooled:  # visits cost nothing, so branching on them would gain nothing
         model.integer[core.visits] = model.integer[core.vehicles] = False
     added = added[np.isnan(model.unit[added])]  # only columns without a unit can come and go
     first_lazy = model.row_count

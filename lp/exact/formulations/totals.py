@@ -22,7 +22,7 @@ class Totals(NamedTuple):
     volume: Band  # [site, moment]
     carried: Band  # [item, moment]: over all sites
     fleet: Band  # [moment]: the volume over all sites
-    made: Band  # [output, moment]
+    made: Band  # [output, moment]: over all plants
 
 
 def running(amounts: Floats) -> Floats:
@@ -31,8 +31,8 @@ def running(amounts: Floats) -> Floats:
 
 
 def free_totals(problem: Problem) -> Floats:
-    """Return [item, moment]: what the plant has had by then without making or collecting it."""
-    return problem.plant.initial[:, None] + running(problem.plant.supply)
+    """Return [item, moment]: what the plants have had by then without making or collecting it."""
+    return np.asarray(sum(p.initial[:, None] + running(p.supply) for p in problem.plants))
 
 
 def totals_of(problem: Problem) -> Totals:
@@ -65,13 +65,15 @@ def _distribution(problem: Problem) -> Totals:
 
     carried, free = Band(moved.floor.sum(axis=0), moved.ceiling.sum(axis=0)), free_totals(problem)
     needed = excess(carried.floor, free)
-    if problem.line.lead_time:
+    if all(line.lead_time for line in problem.lines):
         needed[:, :-1] = needed[:, 1:].copy()
-    kept = _at_moments(np.broadcast_to(problem.plant.least_stock, problem.shape[1:]))
-    needed = np.maximum(needed, excess(carried.floor + kept, free))
-    storable = units_in(problem.plant.storage, size[:, None]) + carried.ceiling - free
-    made = _band(needed, storable, most_made(problem), whole)
-    overflow = excess(size @ (free + made.floor), problem.plant.storage)
+    kept = sum(np.broadcast_to(plant.least_stock, problem.shape[1:]) for plant in problem.plants)
+    needed = np.maximum(needed, excess(carried.floor + _at_moments(np.asarray(kept)), free))
+    storage = sum(plant.storage for plant in problem.plants)
+    storable = units_in(storage, size[:, None]) + carried.ceiling - free
+    lots = most_made(problem).reshape(-1, *problem.shape[1:]).sum(axis=0)
+    made = _band(needed, storable, lots, whole)
+    overflow = excess(size @ (free + made.floor), storage)
     return Totals(moved, volume, carried, _fleet(problem, volume, overflow), made)
 
 

@@ -1,4 +1,4 @@
-"""Raises a run's bound: by counting, then by trees on ever tighter relaxations."""
+"""Raises a run's bound: by counting, and then by the flow bound and by trees."""
 
 import math
 import time
@@ -13,10 +13,11 @@ from matheur.errors import InputError
 from matheur.kernels.model.basic_relaxation import basic_relaxation, keeps_its_routes
 from matheur.kernels.model.solution import Solution
 from matheur.lp.exact.bounds.counting import counting_bound
-from matheur.lp.exact.bounds.stages import Resources, Stage, choose_stages
+from matheur.lp.exact.bounds.length_bounds import length_bounds
+from matheur.lp.exact.bounds.stages import STEPS_PER_SECOND, Resources, Stage, choose_stages
 from matheur.lp.exact.cuts.user import BadCut, UserCuts
+from matheur.lp.exact.flow.bound import FlowBound
 from matheur.lp.exact.formulations.edges import edge_count
-from matheur.lp.exact.formulations.length_bounds import length_bounds
 from matheur.lp.exact.formulations.relaxation import Relaxation, model_bytes
 from matheur.lp.exact.tree.branch_and_cut import Tree
 from matheur.lp.exact.tree.worker import Worker
@@ -27,8 +28,8 @@ from matheur.methods.base.run import RoutingRun
 from matheur.methods.enumeration import days_to_enumerate
 from matheur.methods.proofs import record_bound
 
-_STEPS_PER_SECOND = 30_000  # of the tree, where a budget has no clock
-_HEAD_STARTS = {"pooled": 100_000, "coarse": 0}  # in steps, before the next stage begins
+_HEAD_START = 60_000  # steps of a quick tree, before anything else begins
+_NEARLY_PROVEN = 0.01  # a gap that the flow bound will not beat
 _FIRST_ROUND, _LONGEST_ROUND = 0.02, 0.5  # seconds: workers share their nodes after each
 _MEGABYTE = 2**20
 _OUT_OF_MEMORY = "The memory limit was reached, which limits how far the bound can rise."
@@ -61,20 +62,23 @@ class Prover:
         lengths = length_bounds(problem)
         record_bound(run, counting_bound(problem, lengths))
         self._memory = options.memory_limit * _MEGABYTE
-        seconds = min(run.budget.seconds_left, run.budget.steps_left / _STEPS_PER_SECOND)
+        seconds = min(run.budget.seconds_left, run.budget.steps_left / STEPS_PER_SECOND)
         # Workers that would not fit in the memory stay idle.
         room, model = self._memory / 3, model_bytes(problem, "general", edge_count(problem))
         self._most_workers = int(np.clip(room // (1 + model), 1, run.workers))
-        resources = Resources(
-            options.formulation, options.without, seconds, room / self._most_workers
-        )
-        self._stages, notes = choose_stages(problem, lengths, resources)
-        self._ledger.notes += notes
+        memory = room / self._most_workers, self._memory / 2
+        resources = Resources(options.formulation, options.without, seconds, *memory)
+        choice = choose_stages(run.problem, problem, lengths, resources)
+        self._stages, self._tree_is_quick = choice.stages, choice.tree_is_quick
+        self._flow = None
+        if choice.flow:
+            self._flow = FlowBound(run.problem, resources.flow_memory, self._record_flow_bound)
+        self._ledger.notes += choice.notes
 
     @property
     def finished(self) -> bool:
         """Whether more turns would add nothing."""
-        return self._ledger.settled or not self._stages
+        return self._ledger.settled or not (self._stages or self._flow)
 
     @property
     def can_split(self) -> bool:
@@ -89,11 +93,15 @@ class Prover:
             if run.ledger.reasons:
                 self._ledger.prove_infeasible(run.ledger.reasons)
             if run.ledger.settled:
-                self._stages = []
+                self._stages, self._flow = [], None
 
     def advance(self, budget: Budget, workers: Callable[[], int]) -> None:
         """Spend a budget, with as many workers in each round as `workers()` then allows."""
         while not self.finished and not budget.exhausted:
+            if self._flow and self._is_due(self._flow):
+                self._flow.advance(budget, self._cost)
+                self._flow = None if self._flow.finished else self._flow
+                continue
             stage = self._next_stage()
             if stage.name not in self._trees:
                 gap = stage.gap or max(self._ledger.target_gap / 100 * (1 - 1e-6), 1e-9)
@@ -119,13 +127,27 @@ class Prover:
     def _cost(self) -> float:
         return min(self._ledger.cost, self._run.ledger.cost)
 
+    def _record_flow_bound(self, bound: float) -> None:
+        record_bound(replace(self._run, ledger=self._ledger), bound)
+
+    def _is_due(self, flow: FlowBound) -> bool:
+        """Beside a quick tree, whichever has the higher bound gets most of the work."""
+        if not (self._tree_is_quick and self._stages):
+            return True
+        if (tree := self._trees.get("edges")) is None:
+            return False
+        bound = tree.bound(self._cost)
+        if bound > (1 - _NEARLY_PROVEN) * self._cost:
+            return False
+        return flow.steps < (tree.steps - _HEAD_START) * (3 if flow.bound > bound else 0.5)
+
     def _next_stage(self) -> Stage:
         """A stage has a head start, and then a quarter of the work, until a higher one beats it."""
         for stage, higher in pairwise(self._stages):
             tree, above = self._trees.get(stage.name), self._trees.get(higher.name)
             if tree is None or tree.nodes == 1:
                 return stage
-            if tree.steps < _HEAD_STARTS[stage.name] + (above.steps / 3 if above else 0):
+            if tree.steps < _HEAD_START + (above.steps / 3 if above else 0):
                 return stage
         return self._stages[-1]
 
@@ -141,7 +163,7 @@ class Prover:
             def pause() -> bool:
                 if budget.timed:
                     return bool(idle) or time.monotonic() > ends
-                return worker.lp.steps > before + seconds * _STEPS_PER_SECOND
+                return worker.lp.steps > before + seconds * STEPS_PER_SECOND
 
             worker.work(_Incumbent(self._run, cost), own, pause)
             idle.append(worker)

@@ -6,8 +6,12 @@ from matheur.arrays.problem import to_problem
 from matheur.arrays.solution import to_plan
 from matheur.checker import check
 from matheur.lp.exact.families import families_in_use
+from matheur.lp.exact.flow.relaxation import FlowRelaxation
+from matheur.lp.exact.flow.schedules import Schedules
+from matheur.lp.exact.flow.sizes import shape_of
 from matheur.lp.exact.formulations.relaxation import default_formulation, relax
 from matheur.lp.exact.tree.branch_and_cut import Tree
+from matheur.lp.highs import Effort
 from matheur.methods.base.budget import Budget
 
 
@@ -25,10 +29,27 @@ def steps(count=math.inf):
     return Budget(math.inf, count, lambda: False)
 
 
-def relaxation_of(instance, formulation=None, without=(), length_bounds=None):
+def relaxation_of(instance, formulation=None, without=()):
     problem = to_problem(instance)
     families = families_in_use(formulation, without)
-    return relax(problem, formulation or default_formulation(problem), families, length_bounds)
+    return relax(problem, formulation or default_formulation(problem), families)
+
+
+def flow_bound(instance, rounds=4, by_period=False, parts=3):
+    """Return the highest bound of some rounds of the flow LP, and then of the MIP of set-ups."""
+    problem = to_problem(instance)
+    flow = FlowRelaxation(problem, shape_of(problem, by_period=by_period).group_of, parts, math.inf)
+    schedules, best = Schedules(flow), 0.0
+    for _ in range(rounds):
+        solver = flow.start_round()
+        solver.advance(600)
+        prices = flow.end_round(solver)
+        best = max(best, flow.bound(prices, flow.lower, flow.upper))
+        if best > 0:
+            schedules.add_cut(flow, prices, best)
+    if len(schedules.setups) and schedules.has_cuts:
+        best = max(best, schedules.solve(Effort(), best, lambda bound: None).bound)
+    return best
 
 
 def search_tree(instance, relaxation=None, cost=math.inf, budget=1e7, memory=2**30):

@@ -4,7 +4,9 @@ import matheur
 from matheur.arrays.problem import to_problem
 from matheur.generators import generate
 from matheur.lp.exact.bounds.counting import counting_bound
-from matheur.lp.exact.formulations.length_bounds import length_bounds
+from matheur.lp.exact.bounds.length_bounds import length_bounds
+from matheur.lp.exact.formulations.edges import edge_count
+from matheur.lp.exact.formulations.relaxation import model_bytes
 from tests.cases import each_case
 
 
@@ -69,11 +71,19 @@ def test_several_workers_prove_what_one_does():
     assert one.bound == one.cost == pytest.approx(three.bound)
 
 
-def test_without_room_for_edges_the_bound_is_coarse_and_says_so(twelve_sites, optimum):
+def test_without_room_for_any_model_the_bound_is_coarse_and_says_so(twelve_sites, optimum):
     result = matheur.solve(twelve_sites, bound=True, memory_limit=0.7, iterations=20_000, workers=1)
     problem = to_problem(twelve_sites)
-    assert counting_bound(problem, length_bounds(problem)) < result.bound < optimum
+    assert counting_bound(problem, length_bounds(problem)) <= result.bound < optimum
     assert any("higher memory limit" in note for note in result.notes)
+
+
+def test_without_room_for_edges_the_flow_bound_still_beats_counting():
+    instance, limit = generate("single-vehicle", sites=200, periods=6, seed=2), 80
+    problem = to_problem(instance)
+    assert model_bytes(problem, "general", edge_count(problem)) > limit * 2**20 / 3
+    result = matheur.solve(instance, bound=True, memory_limit=limit, iterations=80_000, workers=1)
+    assert counting_bound(problem, length_bounds(problem)) < 0.9 * result.cost < result.bound
 
 
 def test_the_tree_proves_what_counting_cannot():

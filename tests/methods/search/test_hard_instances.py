@@ -1,4 +1,4 @@
-"""Instances on which no single step pays, or hardly any plan is valid. Each has a good known plan."""
+"""Instances on which no single step pays, or hardly any plan is valid. Each has a known plan."""
 
 import json
 

@@ -11,9 +11,7 @@ import numpy as np
 
 from matheur.kernels.model.problem import Floats, Problem
 from matheur.kernels.paths import shortest_from_plant
-from matheur.lp.exact.formulations.core import Core
 from matheur.lp.limits import most_volume
-from matheur.lp.scaling import unit_for
 
 # Any part gives a valid bound: 0 suits light loads, 1 full ones, and the highest bound counts.
 _RADIAL_PARTS = (0.0, 0.6, 0.9, 1.0)
@@ -65,25 +63,3 @@ def rates_by_period(problem: Problem) -> tuple[Floats, Floats]:
     largest = np.minimum(largest, most_volume(problem).sum(axis=0))
     filled = np.divide(1.0, largest, out=np.zeros_like(largest), where=largest > 0)
     return np.where(np.isfinite(cheapest), cheapest, 0.0), filled
-
-
-def add_length_bounds(core: Core, lengths: list[LengthBound]) -> None:
-    """Charge each period the highest of the length bounds, in place of edges."""
-    rate, filled = rates_by_period(core.problem)
-    most = max((t.visit + t.full_load + abs(t.trip)).sum() for t in lengths)
-    most *= 1 + core.problem.fleet.count.sum(axis=0)
-    length = core.model.columns(
-        len(rate),
-        rate,
-        upper=most,
-        unit=unit_for(max(b.visit.max(initial=0) + b.full_load.max(initial=0) for b in lengths)),
-    )
-    for length_bound in lengths:
-        core.model.rows(
-            len(rate),
-            (1, length),
-            (-length_bound.visit[None], core.visits.T),
-            (-np.outer(filled, length_bound.full_load) * core.size, core.volume.T),
-            (-length_bound.trip, core.vehicles.T),
-            lower=0,
-        )

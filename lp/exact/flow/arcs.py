@@ -1,0 +1,139 @@
+"""The arcs of one network: the few that are in the LP, and the prices of them all."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from matheur.kernels.model.problem import Floats, Ints
+from matheur.lp.exact.flow.first_order import Entries
+from matheur.lp.exact.flow.network import Network
+from matheur.lp.exact.flow.subtours import Subtours
+from matheur.lp.model import ABSENT
+
+_PAIRS_AT_ONCE = 200_000  # of nodes, so that no copy of the whole matrix is made
+_NEAREST = 4  # other sites, to and from which a site has arcs at first
+_IDLE_ROUNDS = 10  # after so many without traffic, an arc leaves the LP
+_USED = 1e-4  # vehicles
+
+
+class Block(NamedTuple):
+    """The arcs' part of the LP."""
+
+    entries: Entries
+    cost: Floats  # [column]
+    upper: Floats  # [row]. The lower sides are 0
+    traffic: Ints  # [arc]: its column
+
+
+class Priced(NamedTuple):
+    cheapest: Floats  # [node, layer]: the highest price of arriving at which no arc gains
+    entering: Ints  # the keys of arcs that would lower the LP's cost
+
+
+class Arcs:
+    """An arc's key is tail x nodes + head.
+
+    Its columns are its traffic, the traffic in each layer, and with a clock the share of the
+    traffic that arrives as late as it can, while the rest arrives as soon as it can. One row adds
+    up its layers, and with a clock another limits the late share.
+    """
+
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self.nodes, self.layers = network.arrive.shape
+        self._timed = bool(network.clock[0] != ABSENT)
+        self.keys = self._idle = np.empty(0, dtype=np.int64)
+        self.values = np.empty((0, 1 + self.layers + self._timed))
+        self.prices = np.empty((0, 1 + self._timed))
+        self.renew(self._first_keys())
+
+    @property
+    def ends(self) -> tuple[Ints, Ints]:
+        return self.keys // self.nodes, self.keys % self.nodes
+
+    def renew(self, entering: Ints) -> None:
+        """Add arcs, and drop those that have long been idle."""
+        self._idle = np.where(self.values[:, 0] > _USED, 0, self._idle + 1)
+        kept = self._idle < _IDLE_ROUNDS
+        new = np.setdiff1d(entering, self.keys[kept])
+        self.keys = np.append(self.keys[kept], new)
+        self._idle = np.append(self._idle[kept], 0 * new)
+        self.values = np.pad(self.values[kept], ((0, len(new)), (0, 0)))
+        self.prices = np.pad(self.prices[kept], ((0, len(new)), (0, 0)))
+
+    def block(self, first_row: int, first_column: int) -> Block:
+        network, (tail, head) = self.network, self.ends
+        legs = network.roads.legs(tail, head)
+        column = first_column + np.arange(self.values.size).reshape(self.values.shape)
+        row = first_row + np.arange(self.prices.size).reshape(self.prices.shape)
+        traffic, layered = column[:, 0], column[:, 1 : 1 + self.layers]
+        parts = [
+            _entries(row[:, 0], traffic, -1.0),
+            _entries(row[:, :1], layered, 1.0),
+            _entries(network.leave[tail], layered, 1.0),
+            _entries(network.arrive[head], layered, 1.0),
+        ]
+        cost, upper = np.zeros(column.shape), np.zeros(row.shape)
+        cost[:, 0] = legs.cost
+        if self._timed:
+            late, slack, upper[:, 1] = column[:, -1], legs.latest - legs.soonest, np.inf
+            parts += [
+                _entries(row[:, 1], traffic, 1.0),
+                _entries(row[:, 1], late, -1.0),
+                _entries(network.clock[tail], traffic, legs.soonest - legs.duration),
+                _entries(network.clock[tail], late, slack),
+                _entries(network.clock[head], traffic, -legs.soonest),
+                _entries(network.clock[head], late, -slack),
+                _entries(np.array(network.workload), traffic, -legs.duration),
+            ]
+        return Block(Entries.joined(parts), cost.ravel(), upper.ravel(), traffic)
+
+    def price(self, prices: Floats, subtours: Subtours) -> Priced:
+        """Price every arc that a valid route can have, given the prices of the model's rows."""
+        network, every = self.network, np.arange(self.nodes)
+        leave, arrive = prices[network.leave], prices[network.arrive]
+        clock = np.where(network.clock == ABSENT, 0.0, prices[network.clock])
+        of_time = 0.0 if network.workload == ABSENT else prices[network.workload]
+        cheapest, entering = np.empty(arrive.shape), []
+        for heads in self._blocks():
+            legs = network.roads.legs(every, heads[:, None])
+            cost = legs.cost - subtours.rewards(heads)
+            if self._timed:
+                rise = clock[heads, None] - clock
+                cost += np.minimum(rise * legs.soonest, rise * legs.latest)
+                cost += (clock + of_time) * legs.duration
+            for layer in range(self.layers):
+                reaching = cost - leave[:, layer]
+                best = reaching.argmin(axis=1)
+                cheapest[heads, layer] = reaching[np.arange(len(heads)), best]
+                gains = cheapest[heads, layer] < arrive[heads, layer]
+                entering.append((best * self.nodes + heads)[gains])
+        cheapest[-1] = cheapest[-1].min()
+        return Priced(cheapest, np.concatenate([*entering, self._at_plant]))
+
+    def _blocks(self) -> Iterator[Ints]:
+        count = max(1, _PAIRS_AT_ONCE // self.nodes)
+        for first in range(0, self.nodes, count):
+            yield np.arange(first, min(first + count, self.nodes))
+
+    def _first_keys(self) -> Ints:
+        every, plant, keys = np.arange(self.nodes), self.nodes - 1, []
+        for heads in self._blocks():
+            cost = self.network.roads.legs(every, heads[:, None]).cost
+            near = np.argpartition(cost, min(_NEAREST, plant), axis=1)[:, :_NEAREST]
+            keys += [near * self.nodes + heads[:, None], heads[:, None] * self.nodes + near]
+        self._at_plant = self._usable(
+            np.append(plant * self.nodes + every, every * self.nodes + plant)
+        )
+        return np.append(self._usable(np.concatenate(keys, axis=None)), self._at_plant)
+
+    def _usable(self, keys: Ints) -> Ints:
+        legs = self.network.roads.legs(keys // self.nodes, keys % self.nodes)
+        return keys[np.isfinite(legs.cost)]
+
+
+def _entries(row: Ints, column: Ints, value: Floats | float) -> Entries:
+    row, column, value = np.broadcast_arrays(row, column, value)
+    present = (row != ABSENT) & (value != 0)
+    return Entries(row[present], column[present], value[present])

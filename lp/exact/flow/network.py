@@ -1,0 +1,180 @@
+"""The flow bound's vehicles: a network for each type and group of periods, in layers by load.
+
+A vehicle's layer counts the equal parts of its capacity that it has unloaded. It changes layer
+at a site, and keeps it along an arc. The arcs come and go, so `arcs.py` adds them to these rows.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from matheur.kernels.model.problem import Flags, Floats, Ints, Problem, units_in
+from matheur.lp.exact.flow.inventory import Inventory
+from matheur.lp.exact.flow.roads import Roads, longest_days, shortest_ways
+from matheur.lp.model import ABSENT, Model
+
+
+class Network(NamedTuple):
+    """One type of vehicle in one group of periods. All but the first two fields are rows."""
+
+    group: int
+    roads: Roads
+    arrive: Ints  # [node, layer]: arcs in, less the vehicles that stop. The plant has one row
+    leave: Ints  # [node, layer]: the same for arcs out
+    clock: Ints  # [node]: the times of leaving, less those of arriving. ABSENT without a limit
+    workload: int  # the time that its days offer, less the arcs'. ABSENT with one route a day
+
+
+class Transport(NamedTuple):
+    networks: list[Network]
+    capacity: Floats  # [type]
+    drops: Ints  # [group, site, choice]: the columns for the ways to stop there
+    stops: Ints  # [group, site]: the rows that add those up
+    volumes: Ints  # [group, site]: the rows that add up what they unload
+
+
+def add_transport(
+    model: Model, problem: Problem, inventory: Inventory, group_of: Ints, parts: int
+) -> Transport:
+    """Add vehicles whose capacity is cut into so many `parts`."""
+    fleet, groups = problem.fleet, int(group_of.max()) + 1
+    capacity = _usable_capacity(problem, inventory.most_volume)
+    days, routes = _add_routes(model, problem, inventory, capacity)
+    stops = _add_stops(model, problem, inventory)
+    times = problem.travel_time if problem.timed else np.broadcast_to(0.0, problem.distance.shape)
+    quickest = [shortest_ways(problem, times, plant) for plant in range(len(problem.plants))]
+    networks, every_drop, stop_rows, volume_rows = [], [], [], []
+    for group in range(groups):
+        periods = group_of == group
+        most_stops = model.upper[stops[:, periods]].sum(axis=1)
+        most_volume = inventory.most_volume[:, periods].max(axis=1)
+        drops = np.full((len(stops), len(capacity), parts + 1, parts + 1), ABSENT)
+        for kind in np.flatnonzero(fleet.count[:, periods].any(axis=1)).tolist():
+            roads = Roads(problem, kind, periods, quickest[fleet.plant[kind]])
+            reach = np.ceil(units_in(most_volume, capacity[kind] / parts) * (1 + 1e-9))
+            drops[:, kind] = _add_drops(model, most_stops * roads.may_stop[:-1], reach, parts)
+            own = days[kind, periods], routes[kind, periods]
+            networks.append(_add_network(model, problem, group, roads, drops[:, kind], *own))
+        every_drop.append(drops.reshape(len(stops), -1))
+        counted = (1, drops), (-1, stops[:, periods])
+        stop_rows.append(model.rows(len(stops), *counted, lower=0, upper=0))
+        volume = capacity[:, None, None] / parts * _layers_crossed(parts)
+        volume_rows.append(_link_volumes(model, problem, inventory, periods, volume, drops))
+    return Transport(networks, capacity, *map(np.array, (every_drop, stop_rows, volume_rows)))
+
+
+def radial_prices(model: Model, problem: Problem, transport: Transport) -> Floats:
+    """Return prices of the rows to start from: volume pays its share of a full return trip."""
+    fleet, prices = problem.fleet, np.zeros(model.row_count)
+    ways = np.array(
+        [shortest_ways(problem, problem.distance, p) for p in range(len(problem.plants))]
+    )
+    out, back = ways[fleet.plant, :, :-1].swapaxes(0, 1) * fleet.cost_per_distance[:, None]
+    fixed = fleet.fixed_cost / fleet.max_routes
+    by_type = units_in(out + back + fixed[:, None], transport.capacity[:, None])
+    prices[transport.volumes] = of_volume = np.nan_to_num(by_type.min(axis=0), posinf=0.0)
+    for network in transport.networks:
+        kind = network.roads.kind
+        unloaded = np.linspace(0, transport.capacity[kind], network.arrive.shape[1])
+        spent = out[kind, :, None] - np.outer(of_volume, unloaded)
+        prices[network.arrive[:-1]], prices[network.leave[:-1]] = spent, -spent
+        prices[network.arrive[-1]] = -fixed[kind]
+    return prices
+
+
+def _usable_capacity(problem: Problem, most_volume: Floats) -> Floats:
+    """Return [type]: the most volume on one route, which weights and compartments limit too."""
+    fleet, bulky = problem.fleet, problem.size > 0
+    size, weight = problem.size[bulky], problem.weight[bulky]
+    capacity = np.minimum(fleet.capacity, fleet.max_load[:, bulky] @ size)
+    if bulky.any() and weight.all():
+        capacity = np.minimum(capacity, fleet.max_weight * (size / weight).max())
+    return np.asarray(np.minimum(capacity, most_volume.sum(axis=0).max()))
+
+
+def _add_routes(
+    model: Model, problem: Problem, inventory: Inventory, capacity: Floats
+) -> tuple[Ints, Ints]:
+    """Return the columns [type, period] that count days and routes."""
+    fleet, visits, sent = problem.fleet, inventory.visits, inventory.stock.sent[..., 0]
+    routes = days = model.columns(fleet.count.shape, fleet.fixed_cost[:, None], upper=fleet.count)
+    if (fleet.max_routes > 1).any():
+        routes = model.columns(days.shape, upper=fleet.routes)
+        model.rows(days.shape, (1, routes), (-fleet.max_routes[:, None], days), upper=0)
+    allowed = 1.0 * problem.sites.allows[:, None, :]
+    model.rows(visits.shape, (1, visits), (-allowed, routes.T[None]), upper=0)
+    limits = [(problem.size, capacity), (problem.weight, fleet.max_weight)]
+    limits += zip(np.eye(len(problem.size)), fleet.max_load.T, strict=True)
+    for plant, carried in enumerate(sent):
+        own = fleet.plant == plant
+        for per_unit, limit in limits:
+            if np.isfinite(limit[own]).all():
+                loads = (per_unit, carried.T), (-limit[own], routes[own].T)
+                model.rows(visits.shape[1], *loads, upper=0)
+    return days, routes
+
+
+def _add_stops(model: Model, problem: Problem, inventory: Inventory) -> Ints:
+    """Return the columns [site, period] that count stops."""
+    sites, stops = problem.sites, inventory.visits
+    if problem.splits:
+        most, visits = sites.max_visits[:, None], stops
+        stops = model.columns(visits.shape, upper=most * sites.open)
+        model.rows(visits.shape, (1, stops), (-1, visits), lower=0)
+        model.rows(visits.shape, (1, stops), (-most, visits), upper=0)
+    model.cost[stops] = sites.visit_cost[:, None]
+    least, volume = sites.min_drop[:, None], inventory.stock.volume(problem)
+    model.rows(stops.shape, volume, (-least, stops), lower=0, where=least > 0)
+    return stops
+
+
+def _layers_crossed(parts: int) -> Ints:
+    """Return [layer on arriving, layer on leaving]."""
+    return np.arange(parts + 1) - np.arange(parts + 1)[:, None]
+
+
+def _add_drops(model: Model, most_stops: Floats, reach: Floats, parts: int) -> Ints:
+    """Return the columns [site, layer on arriving, layer on leaving]."""
+    crossed, most = _layers_crossed(parts), most_stops[:, None, None]
+    exists = (crossed >= 0) & (crossed <= reach[:, None, None]) & (most > 0)
+    drops = np.full(exists.shape, ABSENT)
+    drops[exists] = model.columns(int(exists.sum()), upper=(most * exists)[exists])
+    return drops
+
+
+def _add_network(
+    model: Model, problem: Problem, group: int, roads: Roads, drops: Ints, days: Ints, routes: Ints
+) -> Network:
+    def balance(stopping: Ints) -> Ints:
+        at_sites = model.rows(stopping.shape[:2], (-1, stopping), lower=0, upper=0)
+        at_plant = model.rows(1, (-1, routes[None]), lower=0, upper=0)
+        return np.vstack([at_sites, at_plant.repeat(stopping.shape[1])])
+
+    fleet, kind, longest = problem.fleet, roads.kind, longest_days(problem)[roads.kind]
+    clock, workload = np.full(len(drops) + 1, ABSENT), ABSENT
+    if np.isfinite(longest):
+        clock[:-1] = model.rows(len(drops), (0, drops[:, 0, 0]), lower=0)
+        if fleet.max_routes[kind] > 1:
+            reload = fleet.reload_time[kind]
+            offered = (longest + reload, days[None]), (-reload, routes[None])
+            workload = int(model.rows(1, *offered, lower=0)[0])
+    return Network(group, roads, balance(drops), balance(drops.swapaxes(1, 2)), clock, workload)
+
+
+def _link_volumes(
+    model: Model,
+    problem: Problem,
+    inventory: Inventory,
+    periods: Flags,
+    volume: Floats,
+    drops: Ints,
+) -> Ints:
+    """The layers that vehicles cross at a site hold what it gets, and what their plant sends."""
+    stock, size, several = inventory.stock, problem.size[:, None], len(problem.plants) > 1
+    moved = (volume, drops), (-size, stock.moved[:, :, periods])
+    rows = model.rows(len(drops), *moved, lower=0, upper=0 if several else np.inf)
+    for plant, sent in enumerate(stock.sent[..., 0] if several else []):
+        own = problem.fleet.plant == plant
+        carried = (volume[own], drops[:, own][None]), (-size, sent[:, periods][None])
+        model.rows(1, *carried, lower=0, upper=0)
+    return rows

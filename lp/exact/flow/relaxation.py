@@ -1,0 +1,134 @@
+"""The flow bound's LP, which is solved in rounds. Between two, arcs and cuts come and go."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from matheur.kernels.model.problem import Floats, Ints, Problem
+from matheur.kernels.model.tolerances import for_proofs
+from matheur.lp.exact.flow.arcs import Arcs
+from matheur.lp.exact.flow.first_order import Columns, Entries, FirstOrder
+from matheur.lp.exact.flow.inventory import add_inventory
+from matheur.lp.exact.flow.network import add_transport, radial_prices
+from matheur.lp.exact.flow.subtours import Subtours
+from matheur.lp.model import ABSENT, Model
+
+_ROUNDING = 1e-12  # of the size of a bound's terms: more than their sums can lose
+_TYPICAL_AMOUNT = 0.2  # of its range
+
+
+class Prices(NamedTuple):
+    """Prices at which no arc gains, whether it is in the LP or not."""
+
+    of_rows: Floats  # [row of the model]
+    of_cuts: Floats  # [column of the model]: what the cuts add to its cost
+
+
+class FlowRelaxation:
+    """The LP is `model`, with the cuts' rows and the arcs' rows and columns after it.
+
+    `lower` and `upper` may narrow the model's bounds, to find prices that suit a part of it.
+    """
+
+    def __init__(self, problem: Problem, group_of: Ints, parts: int, most_entries: float) -> None:
+        """Periods of one group share their routes, and a load is cut into so many `parts`."""
+        problem, model = for_proofs(problem), Model()
+        self.model, self.inventory = model, add_inventory(model, problem)
+        self._transport = add_transport(model, problem, self.inventory, group_of, parts)
+        self.rows = rows = model.all_rows()
+        row = np.repeat(np.arange(model.row_count), np.diff(rows.start))
+        self.entries = Entries(row, rows.column, rows.value)
+        self.lower, self.upper = model.lower.copy(), model.upper.copy()
+
+        visits, groups = self.inventory.visits, range(group_of.max() + 1)
+        self._arcs = [Arcs(network) for network in self._transport.networks]
+        self._subtours = [Subtours(visits[:, group_of == group]) for group in groups]
+        self.values = model.lower.copy()
+        self._prices = radial_prices(model, problem, self._transport)
+        self._typical, self._most_entries = self._typical_values(), most_entries
+        costs = [model.cost * self._typical, *(arcs.block(0, 0).cost for arcs in self._arcs)]
+        positive = np.concatenate([cost[cost > 0] for cost in costs])
+        self._balance = float(np.median(positive)) if len(positive) else 1.0
+
+    def _typical_values(self) -> Floats:
+        model, sites = self.model, len(self.inventory.visits)
+        width = np.maximum(model.upper - model.lower, model.upper / 10)
+        is_amount = ~np.isnan(model.unit) & np.isfinite(width) & (width > 0)
+        typical = np.where(is_amount, _TYPICAL_AMOUNT * width, 1.0)
+        # A plant's figures weigh as much as all the sites', so their prices have further to go.
+        typical[self.inventory.of_plants] /= np.sqrt(sites)
+        return typical
+
+    def start_round(self) -> FirstOrder:
+        """Return a solver for the LP as it is now, which starts where the last one ended."""
+        model, parts = self.model, [self.entries]
+        *first_cut, height = model.row_count + np.cumsum([0, *map(len, self._subtours)])
+        parts += map(Subtours.on_visits, self._subtours, first_cut)
+        costs, width = [model.cost], len(model.cost)
+        uppers = [self.rows.upper, np.full(height - model.row_count, np.inf)]
+        for arcs in self._arcs:
+            block, group = arcs.block(height, width), arcs.network.group
+            cuts = self._subtours[group].on_arcs(first_cut[group], *arcs.ends, block.traffic)
+            parts += [block.entries, cuts]
+            costs.append(block.cost)
+            uppers.append(block.upper)
+            height, width = height + len(block.upper), width + len(block.cost)
+        added = 0, width - len(model.cost)
+        columns = Columns(
+            np.concatenate(costs),
+            np.pad(self.lower, added),
+            np.pad(self.upper, added, constant_values=np.inf),
+            np.pad(self._typical, added, constant_values=1.0),
+        )
+        sides = np.pad(self.rows.lower, (0, height - model.row_count)), np.concatenate(uppers)
+        values, prices = (np.concatenate(arrays, axis=None) for arrays in self._point())
+        return FirstOrder(Entries.joined(parts), columns, sides, (values, prices), self._balance)
+
+    def _point(self) -> tuple[list[Floats], list[Floats]]:
+        """Return the arrays of values and of prices, in the order of the LP's columns and rows."""
+        values = [self.values, *(arcs.values for arcs in self._arcs)]
+        prices = [self._prices, *(subtours.prices for subtours in self._subtours)]
+        return values, prices + [arcs.prices for arcs in self._arcs]
+
+    def end_round(self, solver: FirstOrder) -> Prices:
+        """Take over the solver's point, renew the arcs and cuts, and return prices for a proof."""
+        for arrays, found in zip(self._point(), (solver.values, solver.prices), strict=True):
+            ends = np.cumsum([array.size for array in arrays])
+            for array, part in zip(arrays, np.split(found, ends[:-1]), strict=True):
+                array[...] = part.reshape(array.shape)
+        self._balance, has_room = solver.next_balance(), solver.entries < self._most_entries
+
+        prices = Prices(self._prices.copy(), np.zeros(len(self.values)))
+        for subtours in self._subtours:
+            np.add.at(prices.of_cuts, subtours.counted, subtours.prices[:, None])
+        for group, subtours in enumerate(self._subtours):
+            own = [arcs for arcs in self._arcs if arcs.network.group == group]
+            traffic = [(*arcs.ends, arcs.values[:, 0]) for arcs in own]
+            for arcs in own:
+                cheapest, entering = arcs.price(self._prices, subtours)
+                reached = np.isfinite(cheapest)  # no arc leads elsewhere, so any price will do
+                prices.of_rows[arcs.network.arrive[reached]] = cheapest[reached]
+                arcs.renew(entering if has_room else entering[:0])
+            subtours.drop_idle()
+            if own and has_room:
+                subtours.add_violated(self.values, *map(np.concatenate, zip(*traffic, strict=True)))
+        # A stop is made in one way, so its price can rise or fall until the cheapest breaks even.
+        drops = self._transport.drops
+        least = np.where(drops == ABSENT, np.inf, self.reduced_costs(prices)[drops]).min(axis=2)
+        prices.of_rows[self._transport.stops] += np.where(np.isfinite(least), least, 0.0)
+        return prices
+
+    def reduced_costs(self, prices: Prices) -> Floats:
+        row, column, value = self.entries
+        gains = np.bincount(column, value * prices.of_rows[row], len(self.values))
+        return np.asarray(self.model.cost + prices.of_cuts - gains)
+
+    def bound(self, prices: Prices, lower: Floats, upper: Floats) -> float:
+        """Return what the prices prove of the plans whose columns lie within some bounds."""
+        of_rows, reduced, (row, column, value) = prices[0], self.reduced_costs(prices), self.entries
+        side = np.where(of_rows > 0, self.rows.lower, np.where(of_rows < 0, self.rows.upper, 0.0))
+        cheapest = np.where(reduced < 0, upper, lower)
+        terms = np.concatenate([[self.model.offset], of_rows * side, reduced * cheapest])
+        size = np.abs(terms).sum() + np.abs(value * of_rows[row] * cheapest[column]).sum()
+        bound = float(terms.sum() - _ROUNDING * size)
+        return bound if np.isfinite(bound) else -np.inf

@@ -1,0 +1,84 @@
+"""What it costs and takes for one type of vehicle to drive an arc, in some group of periods.
+
+The nodes are the sites, and then the type's own plant.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from matheur.kernels.model.problem import Flags, Floats, Ints, Problem
+from matheur.kernels.model.tolerances import limit_tolerance
+from matheur.kernels.paths import shortest_from_plant
+
+
+class Legs(NamedTuple):
+    """Figures for some arcs. A time counts driving and service since the route left its plant."""
+
+    cost: Floats  # infinite where no valid route has the arc
+    duration: Floats  # of the service at its tail, and the drive
+    soonest: Floats  # the range of times at which it can reach its head
+    latest: Floats
+
+
+class Roads:
+    """The arcs of one type in one group. `quickest` is from `shortest_ways` on the travel times."""
+
+    def __init__(
+        self, problem: Problem, kind: int, periods: Flags, quickest: tuple[Floats, Floats]
+    ) -> None:
+        sites, fleet, count = problem.sites, problem.fleet, problem.shape[0]
+        self._problem, self.kind = problem, kind
+        self._node = np.append(np.arange(count), problem.home_nodes[kind])
+        may_stop = sites.open & sites.allows[:, [kind]] & periods & (fleet.count[kind] > 0)
+        self.may_stop = np.append(may_stop.any(axis=1), True)
+        self._service = np.append(sites.service_time, 0.0)
+        self.longest = longest_days(problem)[kind]
+
+        self._out, back = quickest
+        opens = np.where(may_stop, sites.earliest, np.inf).min(axis=1)
+        leaves = np.maximum(sites.release, fleet.earliest[kind])
+        self._opens = np.append(np.maximum(opens, leaves + self._out[:-1]), fleet.earliest[kind])
+        closes = np.where(may_stop, sites.latest, 0.0).max(axis=1)
+        last = _widened(fleet.latest[kind]) - self._service - back
+        self._closes = np.minimum(np.append(_widened(closes), np.inf), last)
+        left = self._closes - np.append(leaves, fleet.earliest[kind])
+        self._latest = np.minimum(self.longest - self._service - back, left)
+
+    def legs(self, tail: Ints, head: Ints) -> Legs:
+        """Return the figures of arcs, whose ends may have any shapes that broadcast."""
+        problem, fleet, plant = self._problem, self._problem.fleet, len(self._node) - 1
+        ends = self._node[tail], self._node[head]
+        length = problem.distance[ends]
+        usable = np.isfinite(length) & (tail != head) & self.may_stop[tail] & self.may_stop[head]
+        cost = fleet.cost_per_distance[self.kind] * np.where(usable, length, 0.0)
+        duration = soonest = latest = np.broadcast_to(0.0, cost.shape)
+        if problem.timed:
+            duration = self._service[tail] + problem.travel_time[ends]
+            soonest, latest = self._out[tail] + duration, self._latest[head]
+            usable &= np.isfinite(duration) & (soonest <= latest)
+            usable &= self._opens[tail] + duration <= self._closes[head]
+            duration, soonest = np.where(usable, duration, 0.0), np.where(usable, soonest, 0.0)
+            latest = np.where(usable & (tail != plant) & np.isfinite(self.longest), latest, soonest)
+            cost += fleet.cost_per_time[self.kind] * duration
+        return Legs(np.where(usable, cost, np.inf), duration, soonest, latest)
+
+
+def shortest_ways(problem: Problem, matrix: Floats, plant: int) -> tuple[Floats, Floats]:
+    """Return [node]: the shortest way from a plant, and back to it. It is 0 where there is none."""
+    if len(problem.plants) > 1:
+        nodes = np.append(np.arange(problem.shape[0]), problem.shape[0] + plant)
+        matrix = matrix[np.ix_(nodes, nodes)]
+    out, back = (np.nan_to_num(shortest_from_plant(way), posinf=0.0) for way in (matrix, matrix.T))
+    return out, back
+
+
+def longest_days(problem: Problem) -> Floats:
+    """Return [type]: a duration that no day exceeds which the checker accepts."""
+    fleet = problem.fleet
+    return np.minimum(_widened(fleet.max_duration), _widened(fleet.latest) - fleet.earliest)
+
+
+def _widened(limit: Floats) -> Floats:
+    """Add the checker's tolerance, and as much again for the noise of sums."""
+    return limit + 2 * limit_tolerance(limit)

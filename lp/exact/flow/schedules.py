@@ -1,0 +1,84 @@
+"""Keeps the set-ups whole, in a MIP of the plants alone that sees the rest of the cost in cuts.
+
+Any prices of the flow LP bound that rest by a linear function of what the plants send (Benders).
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from matheur.kernels.model.problem import Floats, Ints
+from matheur.lp.exact.flow.relaxation import FlowRelaxation, Prices
+from matheur.lp.highs import Effort, Solver
+from matheur.lp.model import Model, compress
+
+_STEEPEST = 10.0  # of the cost, for a column's unit. HiGHS would lose the rest of a steeper cut
+_FLATTEST = 1e-7  # the same: HiGHS might lose a flatter slope, so it goes into the constant
+_TOLERANCE = 1e-6  # of HiGHS's bound
+_MOST_CUTS = 200
+
+
+class Schedule(NamedTuple):
+    bound: float
+    setups: Floats | None  # the values of `Schedules.setups`, if the MIP was solved
+    steps: float  # the work that it took
+
+
+class Schedules:
+    """It serves every relaxation of one problem, since all number the plants' figures alike."""
+
+    def __init__(self, flow: FlowRelaxation) -> None:
+        (row, column, value), model = flow.entries, flow.model
+        elsewhere = ~np.isin(column, flow.inventory.of_plants)
+        kept = (np.bincount(row, elsewhere, model.row_count) == 0)[row]
+        self._rows, own_row = np.unique(row[kept], return_inverse=True)
+        own, own_column = np.unique(column[kept], return_inverse=True)
+        sides = flow.rows.lower[self._rows], flow.rows.upper[self._rows]
+        self._matrix, self._columns = compress(own_row, own_column, value[kept], *sides), own
+        self._limits = model.cost[own], model.lower[own], model.upper[own]
+        self._unit, self._integer = model.unit[own], model.integer[own]
+        self._offset = model.offset  # no other cost is negative
+        self.setups: Ints = own[self._integer]
+        self.size = len(own) + len(self._rows)
+        self._cuts: list[tuple[float, Floats]] = []
+
+    @property
+    def has_cuts(self) -> bool:
+        return bool(self._cuts)
+
+    def add_cut(self, flow: FlowRelaxation, prices: Prices, cost: float) -> None:
+        """Add what some prices prove. `cost` is roughly that of a plan."""
+        own, (own_cost, own_lower, own_upper) = self._columns, self._limits
+        prices = prices._replace(of_rows=prices.of_rows.copy())
+        prices.of_rows[self._rows] = 0.0  # the MIP has these rows itself
+        lower, upper = flow.model.lower.copy(), flow.model.upper.copy()
+        lower[own] = upper[own] = 0.0
+        slope = flow.reduced_costs(prices)[own] - own_cost
+        steepness = np.abs(slope) * np.nan_to_num(self._unit, nan=1.0)
+        flat = (steepness < _FLATTEST * cost) & (slope != 0)
+        constant = flow.bound(prices, lower, upper)
+        constant += slope[flat] @ np.where(slope < 0, own_upper, own_lower)[flat]
+        if np.isfinite(constant) and steepness.max(initial=0.0) < _STEEPEST * cost:
+            self._cuts = [*self._cuts[-_MOST_CUTS:], (constant, slope * ~flat)]
+
+    def solve(self, effort: Effort, cost: float, report: Callable[[float], None]) -> Schedule:
+        """Solve the MIP, and `report` its bound as that rises."""
+        model, matrix = Model(), self._matrix
+        own = model.columns(len(self._columns), *self._limits, unit=self._unit)
+        model.integer = self._integer.copy()
+        row = np.repeat(np.arange(len(self._rows)), np.diff(matrix.start))
+        model.sparse_rows(row, matrix.column, matrix.value, matrix.lower, matrix.upper)
+        constants, slopes = map(np.array, zip(*self._cuts, strict=True))
+        rest = model.columns(1, 1.0, lower=self._offset, unit=2 ** np.round(np.log2(cost / 32)))
+        model.rows(len(constants), (1, rest), (-slopes, own[None]), lower=constants)
+
+        solver = Solver(model, mip_allow_restart=False, mip_heuristic_run_feasibility_jump=False)
+        outcome = solver.prove(effort, watch=lambda _, bound: report(bound * (1 - _TOLERANCE)))
+        iterations = max(solver.highs.getInfo().simplex_iteration_count, 0)
+        steps = self.size * 5 + iterations * (2 + self.size / 1000)
+        if outcome.status == "infeasible":  # that is for the tree to prove
+            return Schedule(-np.inf, None, steps)
+        values = outcome.values if outcome.status == "optimal" else None
+        setups = None if values is None else values[own[self._integer]].round()
+        return Schedule(outcome.bound * (1 - _TOLERANCE), setups, steps)

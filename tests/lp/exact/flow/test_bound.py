@@ -1,0 +1,49 @@
+"""The flow bound as a user meets it."""
+
+import math
+
+import pytest
+
+import matheur
+from matheur.arrays.problem import to_problem
+from matheur.lp.exact.flow.bound import FlowBound
+from matheur.methods.base.budget import Budget
+from tests.helpers import shops
+from tests.lp.exact.helpers import steps
+
+
+def rising(instance, budget, memory=2**30):
+    bounds = []
+    flow = FlowBound(to_problem(instance), memory, bounds.append)
+    while not flow.finished and not budget.exhausted:
+        flow.advance(budget, math.inf)
+    return bounds
+
+
+def test_a_realistic_instance_gets_a_useful_gap_that_repeats():
+    instance = matheur.generate("realistic", sites=80, periods=14, rules=True, seed=1)
+    options = {"method": "search", "bound": True, "iterations": 100_000, "workers": 1}
+    first, second = (matheur.solve(instance, **options) for _ in range(2))
+    assert 0 < first.gap < 20
+    assert first.bound == second.bound
+
+
+def test_whole_set_ups_raise_the_bound_to_the_optimum():
+    """The LP pays for two and a half lots, where any plan makes three."""
+    production = {"setup_cost": 100, "capacity": 20}
+    instance = shops({"demand": 10, "storage": 0}, periods=5, production=production)
+    bounds = rising(instance, steps())
+    assert bounds == sorted(bounds)
+    assert bounds[-1] == pytest.approx(350, rel=1e-3)
+    assert bounds[-1] <= 350
+
+
+def test_it_ends_on_an_instance_without_a_plan():
+    sites = [{"demand": 6}] * 3
+    assert all(map(math.isfinite, rising(shops(*sites, van={"capacity": 10}), steps())))
+
+
+def test_it_stops_when_it_is_called_off():
+    polls = iter(range(10**9))
+    budget = Budget(math.inf, math.inf, lambda: next(polls) > 0)
+    assert rising(matheur.generate("realistic", sites=30), budget) == []
