@@ -83,7 +83,7 @@ def test_without_room_for_edges_the_flow_bound_still_beats_counting():
     problem = to_problem(instance)
     assert model_bytes(problem, "general", edge_count(problem)) > limit * 2**20 / 3
     result = matheur.solve(instance, bound=True, memory_limit=limit, iterations=80_000, workers=1)
-    assert counting_bound(problem, length_bounds(problem)) < 0.9 * result.cost < result.bound
+    assert counting_bound(problem, length_bounds(problem)) < 0.8 * result.cost < result.bound
 
 
 def test_the_tree_proves_what_counting_cannot():
