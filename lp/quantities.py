@@ -71,6 +71,13 @@ def best_quantities(
     return None if outcome.values is None else lp.solution(problem, outcome.values, trips)
 
 
+def exact_quantities(problem: Problem, start: Solution, effort: Effort) -> Solution | None:
+    """Return the cheapest solution with the start's trips and set-ups that needs no tolerance."""
+    lp = quantity_model(problem, start.trips, start.setups)
+    values = solve_quantities(problem, lp, effort).values
+    return None if values is None else lp.solution(problem, values, start.trips)
+
+
 def proven_quantities(
     problem: Problem,
     trips: Sequence[Trip],

@@ -45,6 +45,7 @@ class SearchParameters(Record):
         window_neighbours: The same where sites have windows, which rule most places out.
         route_ends: Vehicles at the ends of whose routes an insertion is tried. Each of several
             types has a share of them, and at least a third.
+        touched_routes: The same for the routes that a step within one period has changed.
         blink: The chance that a place beside a neighbour is overlooked.
         ban_share: Steps in which visits to the ruined period look prohibitively dear.
         open_share: Steps in which a new route looks almost free.
@@ -72,6 +73,9 @@ class SearchParameters(Record):
             their mean cost.
         overload_growth: A large overload costs up to so many times more for each unit than a small
             one. Else a low price lets one vehicle take the loads of several, and ruins the routes.
+        broken_share: The share of the vehicles that may be late while the search is hot, and still
+            count as none. Where quantities are fixed, as many routes may be overloaded.
+        strict_temperature: That share falls from ten times this temperature, and is 0 below it.
         feasible_share: The share of steps that should end with no vehicle overloaded.
         on_time_share: The same for lateness, and for missing roads and barred stops.
         window_feasible_share: The same for lateness where sites have windows.
@@ -83,6 +87,7 @@ class SearchParameters(Record):
             search is looking for a valid plan.
         most_penalty_share: A rule's price stops rising once its penalty is this share of the cost.
         patience: The steps without a valid plan after which the days that break a rule get weights.
+        weighing_price: They get none until the rule costs so many times the first guess.
         weighing_interval: The steps between two changes of those weights.
         weight_rise: The factor by which such a day's weight rises each time.
         weight_memory: The share of a weight's logarithm that is left each time.
@@ -106,6 +111,7 @@ class SearchParameters(Record):
     neighbours: _Sites = 8
     window_neighbours: _Sites = 32
     route_ends: _Sites = 6
+    touched_routes: Count = 8
     blink: Annotated[Amount, Field(ge=1e-9, le=1)] = 0.03
     ban_share: _Share = 0.1
     open_share: _Share = 0.03
@@ -128,6 +134,8 @@ class SearchParameters(Record):
     dual_memory: _Share = 0.5
     setup_temperature: Amount = 0.02
     overload_growth: Amount = 6.0
+    broken_share: _Share = 0.3
+    strict_temperature: _Positive = 0.2
     feasible_share: _ProperShare = 0.2
     on_time_share: _ProperShare = 0.6
     window_feasible_share: _ProperShare = 0.15
@@ -138,6 +146,7 @@ class SearchParameters(Record):
     repair_rise: Annotated[Amount, Field(ge=1, le=1000)] = 1.5
     most_penalty_share: _Positive = 0.1
     patience: _Many = 200
+    weighing_price: Amount = 30.0
     weighing_interval: _Many = 20
     weight_rise: Annotated[Amount, Field(ge=1, le=1000)] = 1.1
     weight_memory: Annotated[Amount, Field(lt=1)] = 0.98
@@ -152,7 +161,7 @@ class RaceParameters(Record):
         schedule_share: Of the budget, for My to rank one item's schedules of set-ups.
         schedule_spread: A schedule is tried if My prices it no further above the best than this
             share of the transport cost.
-        joint_schedule_share: Of the budget, at most, for My's schedule of several items.
+        joint_schedule_share: Of the budget, at most, for finding schedules of several items.
         share: Of the budget, for the race of new starts. The winner gets the rest.
         few_routes: With more routes and no schedules to compare, the race's share shrinks.
         most_contenders: New starts for each worker, if the budget allows so many.
@@ -175,6 +184,7 @@ class RaceParameters(Record):
         refined_temperature: At which each merged level ends.
         comparing_temperature: At which each round of the race ends.
         reheat_temperature: At which each later round begins, and the finish.
+        routing_temperature: At which the finish begins, where there is only routing and no race.
         last_temperature: At which the search ends.
     """
 
@@ -182,7 +192,7 @@ class RaceParameters(Record):
     trial_steps: _Many = 4000
     schedule_share: _ProperShare = 0.07
     schedule_spread: Amount = 0.25
-    joint_schedule_share: _ProperShare = 0.25
+    joint_schedule_share: _ProperShare = 0.15
     share: _ProperShare = 0.6
     few_routes: _Many = 30
     most_contenders: Annotated[PositiveCount, Field(le=10_000)] = 81
@@ -204,6 +214,7 @@ class RaceParameters(Record):
     refined_temperature: _Positive = 0.45
     comparing_temperature: _Positive = 0.12
     reheat_temperature: _Positive = 1.5
+    routing_temperature: _Positive = 5.0
     last_temperature: _Positive = 0.04
 
 

@@ -1,5 +1,6 @@
 """One search, as Python drives it: load a solution, make steps, and take out the best."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -62,12 +63,16 @@ class Annealer:
         self.prices, state.tally[:] = learned, 0
         self._callbacks.raise_any_error()
 
-    def run(self, steps: int, temperature: float, repair: bool = False) -> None:
+    def run(
+        self, steps: int, temperature: float, repair: bool = False, lenient: bool = False
+    ) -> None:
         """Make steps at a temperature, which counts in the network's `step_cost`.
 
         To `repair` is to raise the prices of broken rules, and stop at the first valid plan.
+        A `lenient` search lets some routes stay broken, unless it is cool.
         """
         if self.can_run:
+            self._tolerate(temperature if lenient else 0.0)
             self._control.temperature = temperature * self.network.step_cost
             self._control.setup_temperature = min(temperature, _HOTTEST_SETUPS) * self._setup_unit
             self._control.repairing = repair
@@ -84,6 +89,11 @@ class Annealer:
         penalties = self.state.penalties
         penalties["steered"], penalties["extra_gain"] = prices
         penalties["price"], penalties["urgency"] = prices[0], 1.0
+
+    @property
+    def tolerates_breaches(self) -> bool:
+        """Whether the last steps let some routes stay broken."""
+        return bool(self.state.penalties["tolerated"].any())
 
     @property
     def can_run(self) -> bool:
@@ -130,6 +140,18 @@ class Annealer:
         tally: list[tuple[int, int, int]] = self.state.tally.tolist()
         self.state.tally[:] = 0
         return tally
+
+    def _tolerate(self, temperature: float) -> None:
+        """Where quantities can shift, the flow mends an overload, and none need be tolerated."""
+        settings, rules, routes = (
+            self.state.settings,
+            self.state.rules,
+            self.state.draft.days["routes"],
+        )
+        heat = min(math.log10(max(temperature / settings.strict_temperature, 1.0)), 1.0)
+        share, tolerated = heat * settings.broken_share, self.state.penalties["tolerated"]
+        tolerated[OVERLOAD] = share * routes.sum() * (rules.fixed_quantities and not rules.splits)
+        tolerated[LATENESS] = share * np.count_nonzero(routes)
 
     def _draft(self, current: bool) -> Draft:
         has_best = self._control.best_cost < np.inf

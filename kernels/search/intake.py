@@ -71,7 +71,7 @@ def _begin_without_routes(state: State) -> None:
     _copy(draft, state.best)
     _empty(state.since_accepted)
     _empty(state.since_best)
-    state.control.best_cost, state.control.last_valid_step = np.inf, state.control.steps
+    state.control.best_cost, state.control.last_tolerable_step = np.inf, state.control.steps
 
 
 @inline

@@ -4,6 +4,9 @@ Each rule has a target: the share of steps that should end with the rule kept. I
 steered up when it is broken more often than that, and down otherwise. The steering is strong at
 first, since a first guess can be far off. While the search is asked for a valid plan, steering
 rests, and the prices of broken rules rise steeply until it has one.
+
+Only a prohibitive price keeps a hundred routes valid all at once. So while the search is hot, a
+rule counts as kept if no more than a share of the routes break it.
 """
 
 import math
@@ -47,6 +50,14 @@ def is_valid(draft: Draft) -> bool:
     return broken == 0
 
 
+@inline
+def is_tolerable(state: State) -> bool:
+    beyond = 0
+    for rule in range(len(state.penalties)):
+        beyond += state.draft.breaches[rule].count > state.penalties[rule].tolerated
+    return beyond == 0
+
+
 @helper
 def set_urgency(state: State, urgency: float) -> None:
     """Set every price to a multiple of its steered value."""
@@ -63,7 +74,7 @@ def steer(state: State) -> None:
     is_due = state.control.steps % state.settings.steering_interval == 0
     for rule in range(len(state.penalties)):
         penalty = state.penalties[rule]
-        penalty.broken_steps += state.draft.breaches[rule].count > 0
+        penalty.broken_steps += state.draft.breaches[rule].count > penalty.tolerated
         if is_due:
             _adjust(state, penalty, rule)
 
@@ -74,7 +85,7 @@ def _adjust(state: State, penalty: Record, rule: int) -> None:
     if state.control.repairing:
         rise = state.settings.repair_rise if penalty.broken_steps else 1.0
         penalty.urgency = min(penalty.urgency * rise, _HIGHEST)
-    elif kept_share > penalty.target or not _is_high_enough(state, rule):
+    elif kept_share > penalty.target or not is_high_enough(state, rule):
         lack = penalty.target - kept_share
         error = lack / (penalty.target if lack > 0 else 1 - penalty.target)  # from -1 to 1
         # Overload always pays at some price. Another rule may never bind, and is not let fall fast.
@@ -86,7 +97,7 @@ def _adjust(state: State, penalty: Record, rule: int) -> None:
 
 
 @inline
-def _is_high_enough(state: State, rule: int) -> bool:
+def is_high_enough(state: State, rule: int) -> bool:
     """Return whether a higher price would only freeze the search. The days' weights take over."""
     control, cost = state.control, cost_of(state.draft)
     if rule == PLANT_LIMITS:

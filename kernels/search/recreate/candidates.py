@@ -11,7 +11,7 @@ from matheur.kernels.search.native.routines import routine_if
 from matheur.kernels.search.routes.days import NO_DAY, idle_day, unused_route
 from matheur.kernels.search.routes.loads import spare_volume
 from matheur.kernels.search.state.draft import NO_ROUTE
-from matheur.kernels.search.state.numbering import route_node
+from matheur.kernels.search.state.numbering import day_node, route_node
 from matheur.kernels.search.state.random_numbers import below, uniform
 from matheur.kernels.search.state.scratch import EVERY_PERIOD
 from matheur.kernels.search.state.state import State
@@ -32,6 +32,8 @@ def list_candidates(state: State, request: Request) -> int:
     if state.rules.own_recreate and state.parts.pins[period, site] != NO_PIN:
         return _add_pinned(state, request, state.parts.pins[period, site])
     count = _add_beside_neighbours(state, request)
+    if state.settings.touched_routes and state.step.reroutes:
+        count = _add_touched_routes(state, request, count)
     for vehicle in range(len(state.vehicles.types)):
         if state.vehicles.allowed[site, vehicle]:
             count = _add_route_ends(state, request, vehicle, count)
@@ -103,6 +105,22 @@ def _add_beside_further_visits(
             if node.route == NO_ROUTE:
                 break
             count = _add(state, request, node.previous, _add(state, request, visit, count))
+    return count
+
+
+@inline
+def _add_touched_routes(state: State, request: Request, count: int) -> int:
+    """Add the ends of the routes that the step has changed, which are likely to have room."""
+    journal, period, left = state.since_accepted, request.period, state.settings.touched_routes
+    for index in range(journal.head.length):
+        home = journal.entries[index].node
+        route = home - route_node(state, 0)
+        if route >= 0 and home < day_node(state, 0) and state.draft.routes[period, route].stops:
+            count = _add(state, request, home, count)
+            count = _add(state, request, state.draft.nodes[period, home].previous, count)
+            left -= 1
+            if not left:
+                break
     return count
 
 

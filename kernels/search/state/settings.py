@@ -29,6 +29,7 @@ class Settings(Bundle):
     neighbours: int
     window_neighbours: int
     route_ends: int
+    touched_routes: int
     blink: float
     ban_share: float
     open_share: float
@@ -55,6 +56,8 @@ class Settings(Bundle):
 
     # Penalties
     overload_growth: float
+    broken_share: float
+    strict_temperature: float
     feasible_share: float
     on_time_share: float
     window_feasible_share: float
@@ -65,6 +68,7 @@ class Settings(Bundle):
     repair_rise: float
     most_penalty_share: float
     patience: int
+    weighing_price: float
     weighing_interval: int
     weight_rise: float
     weight_memory: float

@@ -13,7 +13,7 @@ from matheur.kernels.search.state.settings import Settings
 
 CONTROL = record(
     steps="i8",
-    last_valid_step="i8",
+    last_tolerable_step="i8",
     heaviest_weight="f8",
     temperature="f8",
     setup_temperature="f8",
@@ -31,6 +31,7 @@ PENALTY = record(
     urgency="f8",
     extra_gain="f8",
     target="f8",  # the share of steps that should keep the rule
+    tolerated="i8",  # breaches with which a step still counts as keeping it
     broken_steps="i8",
 )
 TALLY = record(tried="i8", accepted="i8", improved_best="i8")

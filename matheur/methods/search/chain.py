@@ -6,7 +6,7 @@ import math
 from matheur.kernels.model.problem import Floats
 from matheur.kernels.model.solution import Solution
 from matheur.kernels.network import Network
-from matheur.lp.quantities import best_quantities, better_setups
+from matheur.lp.quantities import better_setups, exact_quantities
 from matheur.methods.base.run import RoutingRun
 from matheur.methods.search.annealers import annealer
 from matheur.methods.search.cooling import Cooling, cool, repair_draft
@@ -64,6 +64,13 @@ class Chain:
         if self.search.complete and self.cost <= run.ledger.cost * (1 + 1e-9):
             run.offer(self.solution())
 
+    def repair_a_copy(self, run: RoutingRun, share: float) -> None:
+        """Get a valid plan out of a draft whose broken routes are tolerated, and keep the draft."""
+        if self.search.tolerates_breaches and math.isinf(self.search.current_cost):
+            twin = self.clone(run)
+            twin.find_a_valid_plan(run, share)
+            self._kept = twin.cost, twin.solution()
+
     def cool(self, run: RoutingRun, cooling: Cooling) -> int:
         """Spend a run's budget on annealing. Return the number of steps."""
         reporter = Reporter(run)
@@ -83,10 +90,8 @@ class Chain:
         that together, and as a MIP it can change the set-ups too.
         """
         before, effort = self.search.solution(current=True), run.budget.effort(seed=run.seed())
-        if new_setups:
-            after = better_setups(self.network.problem, before, effort)
-        else:
-            after = best_quantities(self.network.problem, before.trips, before.setups, effort)
+        improved = better_setups if new_setups else exact_quantities
+        after = improved(self.network.problem, before, effort)
         if after is not None:
             self.restart(run, after._replace(numbers=before.numbers))
             Reporter(run).offer_if_cheap(self.search)

@@ -37,7 +37,7 @@ def cool(budget: Budget, search: Annealer, cooling: Cooling, watch: Watch | None
     steps, made = 20 if budget.timed else most, 0
     while search.can_run and not budget.exhausted:
         began, steps = time.monotonic(), int(min(steps, budget.steps_left + 1))
-        search.run(steps, cooling.at(budget.used))
+        search.run(steps, cooling.at(budget.used), lenient=cooling.end < cooling.start)
         budget.spend(steps)
         made += steps
         if budget.timed:

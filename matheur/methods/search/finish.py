@@ -10,8 +10,8 @@ from matheur.methods.search.cooling import Cooling
 from matheur.methods.search.districts import cool_in_districts, district_count
 from matheur.methods.search.sharing import share_out
 
-_CELLS_PER_STEP = 5  # an LP takes a step's time for this many sites x items x periods
-_MOST_LP_SHARE, _MOST_REPAIR_SHARE = 0.5, 0.5  # of one stage
+_CELLS_PER_STEP = 1.5  # an LP takes a step's time for this many sites x items x periods
+_MOST_LP_SHARE, _MOST_REPAIR_SHARE, _MOST_COPY_SHARE = 0.5, 0.5, 0.1  # of one stage
 
 
 class _Stage(NamedTuple):
@@ -84,6 +84,7 @@ def _in_districts(run: RoutingRun, leader: Chain, districts: int, stages: list[_
 
 
 def _run_stage(stage: _Stage, chain: Chain, run: RoutingRun) -> None:
+    chain.repair_a_copy(run, _MOST_COPY_SHARE)
     if stage.is_last and chain.cost < math.inf:  # it polishes the best
         chain.restart(run, chain.solution())
     if stage.exact:

@@ -16,14 +16,18 @@ from matheur.methods.search import race
 from matheur.methods.search.chain import Chain
 from matheur.methods.search.cooling import Cooling
 from matheur.methods.search.finish import finish
+from matheur.methods.search.joint_schedules import joint_schedules
 from matheur.methods.search.new_start import NewStart
-from matheur.methods.search.schedules import joint_schedule, open_schedule, ranked_schedules
+from matheur.methods.search.schedules import open_schedule, ranked_schedules
 from matheur.methods.search.starts import open_start, unrouted_start
 
 # The most that a repair may take of the budget. A tiny instance keeps more for its proof.
 _FIRST_REPAIR_SHARE, _TINY_REPAIR_SHARE, _LATER_REPAIR_SHARE = 0.4, 0.1, 0.1
 _TRIAL = Cooling(1.0, 1.0)
+_STEPS_TO_RACE_ROUTES = 10_000  # for each site
 _MORE_MERGINGS, _STARTS_PER_MERGING = 3, 8
+
+_SetUps = tuple[Flags, Floats, bool]  # with their lots, and whether My has priced them
 
 
 def solve(run: RoutingRun) -> None:
@@ -54,11 +58,18 @@ def improve(run: RoutingRun, first: Chain | None) -> None:
         return
     run, parameters = run.on(first.network), run.options.parameters.race
     steps, known = _affordable_steps(run, first), first.solution()
+    is_large = steps < _STEPS_TO_RACE_ROUTES * run.problem.shape[0]
+    if run.network.rules.fixed_quantities and is_large and first.cost < math.inf:
+        # Routing alone has no early choices to compare, and gains most from one long cooling.
+        cooling = Cooling(parameters.routing_temperature, parameters.last_temperature)
+        finish(run, [first], cooling, steps)
+        return
     levels, share = _merging(run), _race_share(run, known)
     lone_share = min(parameters.level_share * (1 + len(levels)), parameters.most_lone_share)
     wanted = _affordable_starts(run, share * steps * (share > lone_share), known)
     share = share if wanted > run.workers else lone_share
-    starts = _new_starts(run, known, first.transport, levels, wanted)
+    schedules = _schedules(run, known, first.transport, wanted, steps)
+    starts = _new_starts(run, known, schedules, levels, wanted)
     chains = race.race(run.part(share), starts, first.search.prices)
     if chains and all(math.isinf(chain.cost) for chain in chains):  # or `first` would win
         min(chains, key=lambda chain: chain.rank).find_a_valid_plan(run, _LATER_REPAIR_SHARE)
@@ -100,10 +111,10 @@ def _affordable_starts(run: RoutingRun, steps: float, known: Solution) -> int:
 
 
 def _new_starts(
-    run: RoutingRun, known: Solution, transport: float, levels: list[Level], wanted: int
+    run: RoutingRun, known: Solution, schedules: list[_SetUps], levels: list[Level], wanted: int
 ) -> list[NewStart]:
     """Return starts that differ in schedule and, where one repeats, in the number of routes."""
-    schedules, is_race = _schedules(run, known, transport, wanted), wanted > run.workers
+    is_race = wanted > run.workers
     more = min(_MORE_MERGINGS, wanted // _STARTS_PER_MERGING)
     mergings = [levels, *(_merging(run) for _ in range(more))]
     if len(levels) == 1 and is_race:  # so few sites can be searched as they are, too
@@ -138,9 +149,8 @@ def _has_schedules(run: RoutingRun) -> bool:
 
 
 def _schedules(
-    run: RoutingRun, known: Solution, transport: float, wanted: int
-) -> list[tuple[Flags, Floats, bool]]:
-    """Return set-ups with their lots, and whether they are My's."""
+    run: RoutingRun, known: Solution, transport: float, wanted: int, steps: float
+) -> list[_SetUps]:
     parameters = run.options.parameters.race
     if _has_schedules(run):
         share, spread = parameters.schedule_share, parameters.schedule_spread * transport
@@ -149,7 +159,7 @@ def _schedules(
     start = open_start(run.network) or known
     schedules = [(start.setups, start.made, False)]
     if len(known.setups) > 1 and len(run.problem.plants) == 1:
-        joint = run.part(parameters.joint_schedule_share)
-        if best := joint_schedule(joint, known.setups):
-            schedules.insert(0, (best.setups, best.made, True))
+        share = parameters.joint_schedule_share
+        found = joint_schedules(run.part(share), share * steps)
+        schedules[:0] = [(schedule.setups, schedule.made, True) for schedule in found]
     return schedules

@@ -15,8 +15,6 @@ from matheur.methods.base.run import RoutingRun
 
 _STEPS_PER_PRICE = 50  # an LP, in ruin-and-recreate steps
 _SHORTLIST = 12  # that the first walk hands to the second, at least
-_JOINT_POOLS, _JOINT_GAP = 3, 0.01
-_MOST_JOINT_SETUPS = 1000
 _LONGEST_SHIFT = 5  # set-ups in a row that move together
 
 
@@ -41,17 +39,6 @@ def open_schedule(network: Network, effort: Effort) -> Schedule | None:
     """Return My's lots for one output when every set-up is there to use."""
     model = LotSizing(network, dispatch_costs(network.problem), covers=False)
     return model.price(network.problem.line.runs[None], effort)
-
-
-def joint_schedule(run: RoutingRun, known: Flags) -> Schedule | None:
-    """Return My's best set-ups for several items, if it finds better ones than those known."""
-    if not run.problem.line.setup_cost.any() or known.size > _MOST_JOINT_SETUPS:
-        return None
-    if known.size**2 / 2 > run.budget.steps_left:  # its root takes more, and no count cuts it short
-        return None
-    model = LotSizing(run.network, dispatch_costs(run.problem), most_pools=_JOINT_POOLS)
-    schedule, _ = model.choose(run.budget.effort(_JOINT_GAP, run.seed()), known)
-    return None if schedule is None or np.array_equal(schedule.setups, known) else schedule
 
 
 def ranked_schedules(run: RoutingRun, known: Flags, wanted: int, spread: float) -> list[Schedule]:

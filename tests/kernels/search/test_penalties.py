@@ -50,8 +50,28 @@ def test_a_repair_stops_at_a_valid_plan_and_leaves_the_prices_as_they_were():
 def test_only_the_days_that_keep_breaking_a_rule_get_a_weight():
     document = plain_document(3, sites=25, periods=3, capacity=22)
     document["fleet"][0]["count"] = 1  # too few for any plan
-    stuck, free = search_for(document, patience=1)[1], tight_search(patience=10**6)
+    stuck, free = (
+        search_for(document, patience=1, weighing_price=0)[1],
+        tight_search(patience=10**6),
+    )
     for search in stuck, free:
         search.run(3000, temperature=1.0)
     assert stuck.state.weights[..., OVERLOAD].max() > 1
     assert np.delete(stuck.state.weights, OVERLOAD, axis=2).max() == free.state.weights.max() == 1
+
+
+def test_a_lenient_search_leaves_a_share_of_the_routes_overloaded_until_it_is_cool():
+    document = plain_document(3, sites=120, periods=1, capacity=9)
+    document["fleet"][0]["count"], document["plant"]["holding_cost"] = None, 0
+    for number, site in enumerate(document["sites"]):
+        site |= {"demand": 2 + number % 4, "initial": 0, "storage": 0}
+    search, broken = search_for(document)[1], {}
+    for temperature in 2.0, 0.1:
+        search.run(15_000, temperature, lenient=True)
+        counts = []
+        for _ in range(50):
+            search.run(100, temperature, lenient=True)
+            counts.append(search.broken_count)
+        broken[temperature] = np.median(counts) / len(search.solution(current=True).trips)
+    assert 0.2 < broken[2.0] < 0.45
+    assert broken[0.1] < 0.08

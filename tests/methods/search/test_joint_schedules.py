@@ -1,0 +1,21 @@
+import pytest
+
+import matheur
+from matheur.arrays.problem import to_problem
+from matheur.kernels.network import build_network
+from matheur.lp.highs import Effort
+from matheur.lp.lot_sizing import LotSizing, dispatch_costs
+from matheur.methods.search import method
+
+
+@pytest.mark.parametrize("family", ["big-bucket", "small-bucket"])
+def test_the_annealed_schedule_is_nearly_the_optimum_of_my(family, monkeypatch):
+    found, original = [], method.joint_schedules
+    monkeypatch.setattr(method, "joint_schedules", lambda *a: found.extend(original(*a)) or found)
+    instance = matheur.generate(family, sites=10, periods=10, items=3, seed=4)
+    matheur.solve(instance, method="search", iterations=60_000, workers=1)
+    problem = to_problem(instance)
+    model = LotSizing(build_network(problem), dispatch_costs(problem), most_pools=3)
+    best = model.price(model.choose(Effort())[0].setups, Effort()).cost
+    assert [schedule.cost for schedule in found] == sorted(schedule.cost for schedule in found)
+    assert model.price(found[0].setups, Effort()).cost < 1.02 * best
