@@ -11,6 +11,7 @@ import numpy as np
 from matheur.kernels.model.problem import Flags, Floats, Problem
 from matheur.kernels.model.solution import Solution
 from matheur.kernels.model.stock_limits import most_stock, stock_limits
+from matheur.kernels.model.stocking_up import may_hold_more, stock_to_fill
 from matheur.lp.highs import Effort
 from matheur.lp.model import ABSENT
 from matheur.lp.quantities import quantity_model, solve_quantities
@@ -23,10 +24,10 @@ def topped_up(problem: Problem, solution: Solution, effort: Effort) -> Solution 
 
     Every plant must be unlimited. No site has less stock or more lost sales than before.
     """
-    is_free = _may_hold_more(problem)
+    is_free = may_hold_more(problem)
     if problem.order_up_to or not is_free.any() or not solution.trips:
         return None
-    ample = _with_ample_plants(problem, is_free)
+    ample = _with_ample_plants(problem)
     lp = quantity_model(ample, solution.trips, solution.setups)
     model, stock, (level, lost) = lp.model, lp.stock, _levels_and_losses(problem, solution)
     model.lower[stock.site_stock] = level
@@ -41,17 +42,9 @@ def topped_up(problem: Problem, solution: Solution, effort: Effort) -> Solution 
     return lp.solution(ample, values, solution.trips)._replace(numbers=solution.numbers)
 
 
-def _may_hold_more(problem: Problem) -> Flags:
-    """Return [site, item]: whether it is used there, and has a limited room that costs nothing."""
-    sites = problem.sites
-    has_room = np.isfinite(most_stock(problem))
-    return np.asarray(sites.rate.any(axis=2) & has_room & ~sites.holding_cost.any(axis=2))
-
-
-def _with_ample_plants(problem: Problem, is_free: Flags) -> Problem:
+def _with_ample_plants(problem: Problem) -> Problem:
     """Give each plant enough to fill the sites. With a limited tank, the models let it all go."""
-    room = np.where(is_free, most_stock(problem), 0.0).sum(axis=0)
-    stocks = (plant.initial + np.ceil(room) for plant in problem.plants)
+    stocks = (plant.initial + stock_to_fill(problem) for plant in problem.plants)
     pairs = zip(problem.plants, stocks, strict=True)
     return replace(problem, plants=tuple(replace(p, initial=s, max_stock=s) for p, s in pairs))
 

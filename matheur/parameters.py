@@ -257,6 +257,17 @@ class DecompositionParameters(Record):
     shrink: _ProperShare = 0.95
 
 
+class LookAheadParameters(Record):
+    """Plans that look ahead.
+
+    Attributes:
+        closing_value: Where the plants are unlimited, a unit of stock that a site holds at no cost
+            after the look-ahead is worth this share of bringing it in a full vehicle.
+    """
+
+    closing_value: _Share = 0.7
+
+
 class Parameters(Record):
     """All parameters, in the groups that are the tables of a TOML file."""
 
@@ -264,6 +275,7 @@ class Parameters(Record):
     race: RaceParameters = Field(default_factory=RaceParameters)
     decomposition: DecompositionParameters = Field(default_factory=DecompositionParameters)
     finish: FinishParameters = Field(default_factory=FinishParameters)
+    look_ahead: LookAheadParameters = Field(default_factory=LookAheadParameters)
 
     @classmethod
     def read(cls, path: PathLike) -> Self:

@@ -16,6 +16,8 @@ from matheur.instance import AnyInstance, Instance
 from matheur.instance.rules import is_uncertain
 from matheur.kernels.model.problem import Problem
 from matheur.kernels.model.reserves import RiskTerms, risk_cost, risk_terms
+from matheur.kernels.model.stocking_up import cost_of_empty_room, with_closing_values
+from matheur.lp.days import is_tiny
 from matheur.methods.base.budget import Budget
 from matheur.methods.base.ledger import Checked, Ledger
 from matheur.methods.base.route_costs import total_route_cost
@@ -23,6 +25,7 @@ from matheur.methods.base.run import Run
 from matheur.methods.base.swappable import Parts
 from matheur.options import Options
 from matheur.plan import Plan, Status
+from matheur.replanning.look_ahead import tops_up
 from matheur.result import OPTIMAL_GAP, Progress, Result
 from matheur.runners.compiling import load_for, progress_lines
 from matheur.runners.dispatch import run_method
@@ -61,6 +64,10 @@ class Supervisor:
         if isinstance(self._instance, Instance) and is_uncertain(self._instance):
             self._ledger.risk_cost = lambda solution: risk_cost(
                 self._problem.sites, self._risk_terms, solution.moved
+            )
+        elif self._values_closing_stock:
+            self._ledger.risk_cost = lambda solution: cost_of_empty_room(
+                self._problem, solution.moved
             )
         self.workers = request.options.workers or cores()
         self._thread: threading.Thread | None = None
@@ -108,7 +115,18 @@ class Supervisor:
     def _problem(self) -> Problem:
         assert isinstance(self._instance, Instance)
         problem, change_cost = to_problem(self._instance), self._ledger.change_cost
+        if self._values_closing_stock and not is_tiny(problem):
+            share = self._options.parameters.look_ahead.closing_value
+            problem = with_closing_values(problem, share)
         return with_change_costs(self._instance, problem, change_cost) if change_cost else problem
+
+    @property
+    def _values_closing_stock(self) -> bool:
+        """Only the search knows that value, and no proof does."""
+        searches = self._options.method in ("auto", "search") and self._parts.method is None
+        if not searches or self._options.wants_bound or not isinstance(self._instance, Instance):
+            return False
+        return tops_up(self._instance) and not is_uncertain(self._instance)
 
     @cached_property
     def _risk_terms(self) -> RiskTerms:

@@ -7,6 +7,7 @@ import numpy as np
 
 from matheur.kernels.model.problem import Floats, Problem
 from matheur.kernels.model.stock_limits import stock_limits
+from matheur.kernels.model.stocking_up import worth_of_full_stores
 from matheur.kernels.network.roads import build_roads, usual_stop_time
 from matheur.kernels.network.rules import search_rules
 from matheur.kernels.network.stocks import build_stocks
@@ -35,6 +36,7 @@ def build_network(problem: Problem, rules: Rules | None = None) -> Network:
         largest = np.where(vehicles.allowed, vehicles.capacity[:, 0], 0.0).max(axis=1, initial=0)
         roads.sites["is_large"] = stocks.calendar["ample_volume"].max(axis=1) > largest
     idle_cost = float((limits.idle_stock * problem.sites.holding_cost).sum())
+    idle_cost += worth_of_full_stores(problem)
     rules = rules or search_rules(problem)
     return Network(
         problem, rules, roads, vehicles, stocks, idle_cost, _step_cost(problem, roads, nearby)

@@ -6,9 +6,15 @@ import pickle
 import pytest
 
 import matheur
+from matheur.arrays.problem import to_problem
+from matheur.arrays.solution import to_plan
+from matheur.kernels.model.stocking_up import cost_of_empty_room, with_closing_values
+from matheur.kernels.network import build_network
+from matheur.methods.search.starts import open_start
 from matheur.parts import Parts
 from matheur.replanning.look_ahead import LookAhead
 from tests.helpers import lot, refusal, route, run, shops
+from tests.kernels.search.helpers import loaded
 
 # A trip costs 10, and a unit costs 0.5 a period at the shop, which holds three periods' demand.
 SHOP = {"demand": 2, "holding_cost": 0.5, "storage": 4}
@@ -132,3 +138,35 @@ def test_the_summary_warns_of_empty_sites_until_look_ahead_is_chosen():
 @pytest.mark.parametrize("periods", [-1, 1.5, 999, 10**15])
 def test_a_look_ahead_that_cannot_be_is_refused(periods):
     assert refusal(solve, TWO_DAYS, look_ahead=periods).startswith("look_ahead: ")
+
+
+def tanks(items=1, **rules):
+    """Eight tanks that last ten days, and all need a visit in the first two."""
+    stock = {"demand": 10, "initial": 15, "max_stock": 100}
+    sites = [{"x": 30 + n, "y": 40, **stock, **rules} for n in range(8)]
+    fields = {"plant": {"x": 0, "y": 0, "unlimited": True}, "production": None}
+    fields["items"] = [{"id": str(item)} for item in range(items)]
+    return shops(*sites, periods=2, van={"count": 2, "capacity": 400 * items}, **fields)
+
+
+@pytest.mark.parametrize("rules", [{}, {"items": 2}, {"shortage_cost": 3}, {"max_visits": 2}])
+def test_the_search_and_the_ledger_agree_on_what_empty_room_costs(rules):
+    longer = LookAhead(tanks(**rules), 2).longer
+    problem = with_closing_values(to_problem(longer), 0.7)
+    search = loaded(network := build_network(problem), open_start(network))
+    for _ in range(20):
+        search.run(30, temperature=3.0)
+        verdict = matheur.check(longer, to_plan(longer, best := search.solution()))
+        assert verdict.feasible
+        assert search.best_cost == pytest.approx(
+            verdict.cost + cost_of_empty_room(problem, best.moved)
+        )
+
+
+def test_spare_room_on_the_vehicles_is_filled_unless_stock_costs_something():
+    def delivered_to(instance):
+        routes = solve(instance, look_ahead=2).plan.routes
+        return sum(sum(stop.quantities.values()) for r in routes for stop in r.stops)
+
+    assert delivered_to(tanks()) == pytest.approx(400)
+    assert delivered_to(tanks(holding_cost=0.01)) == pytest.approx(8 * 25)

@@ -31,7 +31,7 @@ class Checked(NamedTuple):
     solution: Solution | None
     route_cost: float = 0.0  # a user's own, which the checker does not know
     change_cost: float = 0.0  # of its differences from the start, which is no part of its cost
-    risk_cost: float = 0.0  # of the reserves that it lacks, which is none either
+    risk_cost: float = 0.0  # of the reserves or closing stock that it lacks, which is none either
 
     @property
     def cost(self) -> float:
@@ -62,7 +62,7 @@ class Ledger:
         self.news: deque[tuple[Checked, Progress]] | None = None  # each better plan, if wanted
         self.route_cost: Callable[[Solution], float] | None = None  # a user's term in the cost
         self.change_cost: ChangeCost | None = None
-        self.risk_cost: Callable[[Solution], float] | None = None  # where demand is uncertain
+        self.risk_cost: Callable[[Solution], float] | None = None  # of the stock that a plan lacks
         self.closed = False  # once the result has been taken
         self._tally: list[tuple[int, ...]] = []
         self._bound: float | None = None

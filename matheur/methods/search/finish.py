@@ -4,6 +4,7 @@ import math
 from functools import partial
 from typing import NamedTuple
 
+from matheur.kernels.model.stocking_up import worth_of_full_stores
 from matheur.methods.base.run import RoutingRun
 from matheur.methods.search.chain import Chain
 from matheur.methods.search.cooling import Cooling
@@ -40,8 +41,9 @@ def _stages(run: RoutingRun, cooling: Cooling, steps: float) -> list[_Stage]:
     parameters, problem = run.options.parameters.finish, run.problem
     count, lps = parameters.stages, 0.0
     flow_is_exact = problem.shape[1] == 1 and not (problem.collects or problem.loses_sales)
-    # The LP knows no reserves, and would take them away.
-    if not (flow_is_exact or run.network.rules.fixed_quantities or problem.uncertain):
+    # The LP brings no more than the demand needs, and would take any other stock away.
+    stocks_up = problem.uncertain or worth_of_full_stores(problem) > 0
+    if not (flow_is_exact or run.network.rules.fixed_quantities or stocks_up):
         lps = parameters.lp_share * steps * _CELLS_PER_STEP / max(math.prod(problem.shape), 1)
     spacing = math.ceil(count / int(min(lps, count))) if lps >= 1 else 0
     return [
