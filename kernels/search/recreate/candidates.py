@@ -32,7 +32,7 @@ def list_candidates(state: State, request: Request) -> int:
     if state.rules.own_recreate and state.parts.pins[period, site] != NO_PIN:
         return _add_pinned(state, request, state.parts.pins[period, site])
     count = _add_beside_neighbours(state, request)
-    if state.settings.touched_routes and state.step.reroutes:
+    if state.step.reroutes and state.settings.touched_routes and _has_many_routes(state, period):
         count = _add_touched_routes(state, request, count)
     for vehicle in range(len(state.vehicles.types)):
         if state.vehicles.allowed[site, vehicle]:
@@ -106,6 +106,15 @@ def _add_beside_further_visits(
                 break
             count = _add(state, request, node.previous, _add(state, request, visit, count))
     return count
+
+
+@inline
+def _has_many_routes(state: State, period: int) -> bool:
+    """Return whether `_add_route_ends` leaves some routes out."""
+    pools, most = state.insertions.pools, 0
+    for vehicle in range(pools.shape[1]):
+        most = max(most, pools[period, vehicle].used - pools[period, vehicle].first)
+    return bool(most > state.settings.route_ends)
 
 
 @inline
