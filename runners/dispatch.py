@@ -34,6 +34,11 @@ def run_method(
         _run_routing(run, instance, problem, start)
 
 
+def _run_own(method: own.OwnMethod, start: Plan | None, run: Run) -> None:
+    given = run.rng, run.workers, run.options.parameters
+    own.solve(method, own.PlanningTask(run.budget, run.ledger, start, *given))
+
+
 def _run_truckload(run: Run, instance: TruckloadInstance, start: Plan | None) -> None:
     from matheur.methods.truckload import method as truckload
 
@@ -45,7 +50,7 @@ def _run_truckload(run: Run, instance: TruckloadInstance, start: Plan | None) ->
         truckload.solve(bounding, instance, start)
         run.budget.give_back(bounding.budget)
     if not run.ledger.settled:
-        own.solve(run.parts.method, start, run)
+        _run_own(run.parts.method, start, run)
 
 
 def _run_routing(base: Run, instance: Instance, problem: Problem, start: Plan | None) -> None:
@@ -60,7 +65,7 @@ def _run_routing(base: Run, instance: Instance, problem: Problem, start: Plan | 
         return
     method: Callable[[RoutingRun], None]
     if run.parts.method is not None:
-        method = partial(own.solve, run.parts.method, start)
+        method = partial(_run_own, run.parts.method, start)
     else:
         method = reserves.solve if problem.uncertain else METHODS[run.options.method].solve
         if run.best is None and start is not None:

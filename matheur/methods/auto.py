@@ -8,7 +8,7 @@ from matheur.methods import apriori, decomposition
 from matheur.methods.base.run import RoutingRun
 from matheur.methods.enumeration import days_to_enumerate, improve_by_windows, solve_by_enumeration
 from matheur.methods.infeasibility import try_elastic_proof, with_tolerances_if_needed
-from matheur.methods.registry import METHODS
+from matheur.methods.rules import RULES_OF_ONE_TOUR, RULES_OF_VISITS, rules_of
 from matheur.methods.search import method as search
 from matheur.methods.search.chain import Chain
 from matheur.methods.tours import tour_of_all_sites
@@ -31,18 +31,15 @@ def solve(run: RoutingRun) -> None:
         return
     if (tolerant := with_tolerances_if_needed(run)) is not run:
         run, first = tolerant, search.first_chain(tolerant)
-    if _suits("apriori", run) and apriori.pays(run):
+    rules = set(rules_of(run.instance))
+    if rules <= RULES_OF_ONE_TOUR and apriori.pays(run):
         apriori.along(run.part(_APRIORI_SHARE), tour_of_all_sites(run.part(_TOUR_SHARE)), run.best)
         first = search.first_chain(run)
-    if run.best is None and _suits("decomposition", run) and _mz_may_help(run):
+    if run.best is None and rules <= RULES_OF_VISITS and _mz_may_help(run):
         decomposition.loop(_beside(run, _MZ_SHARE).fork(), until_a_plan=True)
         if run.best is not None:
             first = search.first_chain(run)
     search.improve(run, first)
-
-
-def _suits(method: str, run: RoutingRun) -> bool:
-    return not METHODS[method].unsupported(run.instance)
 
 
 def _beside(run: RoutingRun, share: float) -> RoutingRun:

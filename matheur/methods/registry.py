@@ -10,7 +10,7 @@ from matheur.arrays.problem import to_problem
 from matheur.errors import InputError
 from matheur.instance import AnyInstance, Instance, TruckloadInstance
 from matheur.methods.base.run import RoutingRun
-from matheur.methods.rules import RULES_OF_ROUTES, RULES_OF_VISITS, rules_of
+from matheur.methods.rules import RULES_OF_ONE_TOUR, RULES_OF_ROUTES, RULES_OF_VISITS, rules_of
 
 EVERY_RULE = None
 
@@ -92,7 +92,7 @@ METHODS = {
     "auto": Method(_auto, EVERY_RULE, truckload=True, weighs_changes=True),
     "search": Method(_search, EVERY_RULE, weighs_changes=True),
     "decomposition": Method(_decomposition, RULES_OF_VISITS),
-    "apriori": Method(_apriori, RULES_OF_VISITS | {"sites[].vehicles"}, _apriori_obstacle),
+    "apriori": Method(_apriori, RULES_OF_ONE_TOUR, _apriori_obstacle),
     "exact": Method(_exact, EVERY_RULE, truckload=True),
     "uncoordinated": Method(_uncoordinated, RULES_OF_VISITS | RULES_OF_ROUTES),
 }

@@ -27,6 +27,7 @@ BASIC_RULES = frozenset(
 )
 # What a model knows if it has the stock model and a cost for each visit, whatever its routes.
 RULES_OF_VISITS = BASIC_RULES | {"plant.max_stock", "sites[].max_stock", "sites[].visit_cost"}
+RULES_OF_ONE_TOUR = RULES_OF_VISITS | {"sites[].vehicles"}
 # What the search knows about routes, once another model has sized one plant's lots to the need.
 RULES_OF_ROUTES = _keys("sites[].", "earliest latest release vehicles max_visits") | _keys(
     "fleet[].", "earliest latest max_routes reload_time cost_per_time max_weight max_load"
