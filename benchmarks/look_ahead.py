@@ -84,7 +84,7 @@ def rolled_cost(whole: matheur.Instance, steps: float, every: int, ahead: int, w
 
 @click.command()
 @click.argument("data", type=DATA)
-@click.option("--steps", default=100.0, help="For each site and period of a solve.")
+@click.option("--steps", default=50.0, help="For each site and period of a solve.")
 @click.option("--only", default="", help="Take the networks with this in their name.")
 @click.option("--cold", is_flag=True, help="Do not start from the previous plan.")
 def main(data: Path, steps: float, only: str, cold: bool) -> None:

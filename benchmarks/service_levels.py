@@ -34,7 +34,7 @@ def main(
             simulation = matheur.simulate(
                 instance,
                 every=days,
-                look_ahead=4 * (days > 1),  # so that each plan sees past the days that it is for
+                look_ahead=4,
                 variants={level: {"service_level": level} for level in _LEVELS},
                 seed=seed,
                 method="search",
