@@ -135,3 +135,10 @@ def test_only_distribution_takes_uncertain_demand():
     trucks["centres"][0]["demand_sd"] = 1
     assert "demand_sd: does not apply to truckload" in refusal(matheur.TruckloadInstance, **trucks)
     assert "has 3 entries, and needs 2" in refusal(one_tank, 2, demand_sd=[1, 2, 3])
+
+
+def test_dates_that_cannot_be_read_are_not_also_called_missing(tmp_path):
+    past = "site,date,quantity\nA,04/01/2027,5\nA,05/01/2027,6"
+    message = refusal(read_typed, tmp_path, settings=WEEK, sites=SITES, past_demand=past)
+    assert "may have the day or the month first" in message
+    assert "names no date" not in message

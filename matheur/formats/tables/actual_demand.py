@@ -40,7 +40,8 @@ def observed_in(table: Table, series: Series, ids: Mapping[str, Ids]) -> Observe
     periods = range(max(min(numbers), 1), max(numbers) + 1) if numbers else range(1, len(dates) + 1)
     if not 0 < len(periods) <= _MOST_LABELS:
         cause = f"spans over {_MOST_LABELS:,} periods" if periods else "names no date or period"
-        table.book.complain(f"{table.place}: {cause}")
+        if periods or not any(row.faulty for row in table.rows):  # else its cells have the blame
+            table.book.complain(f"{table.place}: {cause}")
         return Observed((), None, {})
     if dates and "date" in table.columns:  # a count of days beside them may begin anywhere
         table.columns.pop("period", None)
