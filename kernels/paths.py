@@ -22,20 +22,23 @@ def shortest_from_plant(matrix: Floats) -> Floats:
 
 def shortest_between_all(matrix: Floats) -> Floats:
     """Return [node, node]: the lengths of the shortest paths, by Floyd and Warshall's algorithm."""
-    length = matrix.copy()
-    for node in range(len(matrix)):
-        np.minimum(length, length[:, node, None] + length[node], out=length)
-    return length
+    return _shortest_through(matrix, range(len(matrix)))
 
 
 def ways_round(matrix: Floats) -> Floats:
     """Return finite lengths for all pairs: those of the shortest paths, as far as time allows.
 
-    It is the algorithm of Floyd and Warshall. In a large matrix, only a sample of the nodes may be
-    passed through. A pair that is left without a path counts as the farthest.
+    In a large matrix, only a sample of the nodes may be passed through. A pair that is left without
+    a path counts as the farthest.
     """
-    length, nodes = np.array(matrix), len(matrix)
-    for node in range(nodes - 1, -1, -math.ceil(nodes**3 / _MOST_WORK)):
-        np.minimum(length, length[:, node, None] + length[node], out=length)
+    nodes = len(matrix)
+    length = _shortest_through(matrix, range(nodes - 1, -1, -math.ceil(nodes**3 / _MOST_WORK)))
     reached = np.isfinite(length)
     return np.where(reached, length, length[reached].max())
+
+
+def _shortest_through(matrix: Floats, nodes: range) -> Floats:
+    length = matrix.copy()
+    for node in nodes:
+        np.minimum(length, length[:, node, None] + length[node], out=length)
+    return length

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from matheur.kernels.model.problem import Floats, Ints
 
 
@@ -13,3 +15,7 @@ class Rows(NamedTuple):
     start: Ints
     column: Ints
     value: Floats
+
+    def row_numbers(self) -> Ints:
+        """Return [entry]: the row that it is in."""
+        return np.repeat(np.arange(len(self.lower)), np.diff(self.start))

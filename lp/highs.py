@@ -139,7 +139,7 @@ class Solver:
     def add_columns(self, cost: Floats, lower: Floats, upper: Floats, entries: Rows) -> None:
         """Add columns that need no unit, given their entries in the rows that are loaded."""
         order = np.argsort(entries.column, kind="stable")
-        row = np.repeat(np.arange(len(entries.lower)), np.diff(entries.start))[order]
+        row = entries.row_numbers()[order]
         start = np.searchsorted(entries.column[order], np.arange(len(cost)))
         by_column = len(row), _index(start), _index(row), entries.value[order]
         columns = len(cost), cost * self.scale, lower, upper

@@ -92,7 +92,7 @@ class Model:
         lower, upper = self.lower - point - noise, self.upper - point + noise
         moved.columns(len(point), self.cost, np.maximum(lower, -most), np.minimum(upper, most))
         moved.integer, moved.unit = self.integer.copy(), np.where(np.isnan(self.unit), np.nan, 1.0)
-        row = np.repeat(np.arange(self.row_count), np.diff(rows.start))
+        row = rows.row_numbers()
         terms = rows.value * point[rows.column]
         activity = np.bincount(row, terms, self.row_count)
         error = _FLOAT_NOISE * np.bincount(row, np.abs(terms), self.row_count)

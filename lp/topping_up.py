@@ -10,8 +10,8 @@ import numpy as np
 
 from matheur.kernels.model.problem import Flags, Floats, Problem
 from matheur.kernels.model.solution import Solution
-from matheur.kernels.model.stock_limits import most_stock, stock_limits
-from matheur.kernels.model.stocking_up import may_hold_more, stock_to_fill
+from matheur.kernels.model.stock_limits import most_stock
+from matheur.kernels.model.stocking_up import levels_and_losses, may_hold_more, stock_to_fill
 from matheur.lp.highs import Effort
 from matheur.lp.model import ABSENT
 from matheur.lp.quantities import quantity_model, solve_quantities
@@ -29,7 +29,7 @@ def topped_up(problem: Problem, solution: Solution, effort: Effort) -> Solution 
         return None
     ample = _with_ample_plants(problem)
     lp = quantity_model(ample, solution.trips, solution.setups)
-    model, stock, (level, lost) = lp.model, lp.stock, _levels_and_losses(problem, solution)
+    model, stock, (level, lost) = lp.model, lp.stock, levels_and_losses(problem, solution.moved)
     model.lower[stock.site_stock] = level
     model.upper[stock.site_stock[~is_free]] = level[~is_free]
     model.upper[stock.lost[stock.lost != ABSENT]] = lost[stock.lost != ABSENT]
@@ -44,15 +44,10 @@ def topped_up(problem: Problem, solution: Solution, effort: Effort) -> Solution 
 
 def _with_ample_plants(problem: Problem) -> Problem:
     """Give each plant enough to fill the sites. With a limited tank, the models let it all go."""
-    stocks = (plant.initial + stock_to_fill(problem) for plant in problem.plants)
+    more = stock_to_fill(problem)
+    stocks = (plant.initial + more for plant in problem.plants)
     pairs = zip(problem.plants, stocks, strict=True)
     return replace(problem, plants=tuple(replace(p, initial=s, max_stock=s) for p, s in pairs))
-
-
-def _levels_and_losses(problem: Problem, solution: Solution) -> tuple[Floats, Floats]:
-    balance = stock_limits(problem).idle_stock + np.cumsum(solution.moved, axis=2)
-    lost = np.maximum.accumulate((-balance).clip(0), axis=2)
-    return balance + lost, np.diff(lost, axis=2, prepend=0)
 
 
 def _rewards(problem: Problem, is_free: Flags) -> Floats:

@@ -164,7 +164,7 @@ def solve_since(
         ahead.split_start(start) if ahead and isinstance(start, Plan) else (start, Plan())
     )
     plan, notes = read_start(instance, own_start, options.freeze)
-    horizon = Horizon(instance, plan, options.freeze)
+    horizon, whole_start = Horizon(instance, plan, options.freeze), plan and joined(plan, later)
     require_support(options.method, horizon.free)
 
     display = choose_display(outputs.quiet)
@@ -181,13 +181,11 @@ def solve_since(
         try:
             with closing(display):
                 if ahead:
-                    result = solver.solve_ahead(horizon, ahead, plan and joined(plan, later))
+                    result = solver.solve_ahead(horizon, ahead, whole_start)
                 else:
                     result = solver.solve(horizon)
             result = beside_its_start(result, plan, change_cost)
-            arguments = dict(options.replace(workers=solver.workers)) | {
-                "start": plan and joined(plan, later)
-            }
+            arguments = dict(options.replace(workers=solver.workers)) | {"start": whole_start}
             recipe = Recipe(arguments, part_names, dict(_versions()))
             result = replace(result, plan=result.plan and with_times(instance, result.plan))
             if result.plan:

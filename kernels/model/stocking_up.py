@@ -26,6 +26,13 @@ def stock_to_fill(problem: Problem) -> Floats:
     return np.asarray(np.ceil(np.where(may_hold_more(problem), most_stock(problem), 0).sum(axis=0)))
 
 
+def levels_and_losses(problem: Problem, moved: Floats) -> tuple[Floats, Floats]:
+    """Return [site, item, period]: the stock that some deliveries leave, and the sales lost."""
+    balance = stock_limits(problem).idle_stock + np.cumsum(moved, axis=2)
+    lost = np.maximum.accumulate((-balance).clip(0), axis=2)
+    return balance + lost, np.diff(lost, axis=2, prepend=0)
+
+
 def with_closing_values(problem: Problem, share: float) -> Problem:
     """Return the problem in which closing stock has a negative holding cost.
 
@@ -50,8 +57,7 @@ def worth_of_full_stores(problem: Problem) -> float:
 
 def cost_of_empty_room(problem: Problem, moved: Floats) -> float:
     """Return what the search adds to the cost of a plan, for the room that is empty at its end."""
-    balance = stock_limits(problem).idle_stock + np.cumsum(moved, axis=2)
-    closing = balance[:, :, -1] - balance.min(axis=2).clip(max=0)
+    closing = levels_and_losses(problem, moved)[0][:, :, -1]
     return worth_of_full_stores(problem) - float((_closing_values(problem) * closing).sum())
 
 

@@ -36,8 +36,7 @@ class FlowRelaxation:
         self.model, self.inventory = model, add_inventory(model, problem)
         self._transport = add_transport(model, problem, self.inventory, group_of, parts)
         self.rows = rows = model.all_rows()
-        row = np.repeat(np.arange(model.row_count), np.diff(rows.start))
-        self.entries = Entries(row, rows.column, rows.value)
+        self.entries = Entries(rows.row_numbers(), rows.column, rows.value)
         self.lower, self.upper = model.lower.copy(), model.upper.copy()
 
         visits, groups = self.inventory.visits, range(group_of.max() + 1)

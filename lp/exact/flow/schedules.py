@@ -67,7 +67,7 @@ class Schedules:
         model, matrix = Model(), self._matrix
         own = model.columns(len(self._columns), *self._limits, unit=self._unit)
         model.integer = self._integer.copy()
-        row = np.repeat(np.arange(len(self._rows)), np.diff(matrix.start))
+        row = matrix.row_numbers()
         model.sparse_rows(row, matrix.column, matrix.value, matrix.lower, matrix.upper)
         constants, slopes = map(np.array, zip(*self._cuts, strict=True))
         rest = model.columns(1, 1.0, lower=self._offset, unit=2 ** np.round(np.log2(cost / 32)))
