@@ -3,8 +3,6 @@
 python -m benchmarks.gaps DATA [ROW]... [--each N] [--seconds S]
 """
 
-import random
-from collections.abc import Callable
 from pathlib import Path
 from statistics import mean
 
@@ -13,25 +11,8 @@ import click
 import matheur
 from benchmarks.common import DATA, header, row, warm_up
 from benchmarks.datasets import dimacs_best_known
+from benchmarks.kinds import EVERY_RULE, generated, public
 
-Draw = Callable[[Path, int], matheur.Instance]
-
-
-def public(pattern: str) -> Draw:
-    """Draw the files of a set in a fixed random order."""
-
-    def draw(data: Path, number: int) -> matheur.Instance:
-        paths = sorted(data.glob(pattern))
-        return matheur.read(random.Random(1).sample(paths, len(paths))[number])
-
-    return draw
-
-
-def generated(family: str, **parameters: object) -> Draw:
-    return lambda data, number: matheur.generate(family, seed=number + 1, **parameters)
-
-
-_EVERY_RULE = dict.fromkeys(("rules", "windows", "trips", "loads"), True)
 ROWS = {
     "dimacs-6": public("dimacs/S_*6.dat"),
     "dimacs-50": public("dimacs/L_*n50_*.dat"),
@@ -42,7 +23,7 @@ ROWS = {
     "small-bucket": generated("small-bucket", sites=20, periods=30, items=8),
     "realistic-100": generated("realistic", sites=100, items=4, rules=True),
     "realistic-1000": generated("realistic", sites=1000, rules=True),
-    "real-fleets": generated("realistic", sites=100, plants=2, **_EVERY_RULE),
+    "real-fleets": generated("realistic", sites=100, plants=2, **EVERY_RULE),
     "gas": public("gas/*-10.json"),
 }
 

@@ -15,8 +15,7 @@ from joblib import Parallel, delayed
 
 import matheur
 from benchmarks.common import header, row, warm_up
-
-Relaxation = Callable[[matheur.Instance], matheur.Instance]
+from benchmarks.kinds import Change, at_sites
 
 STRICT: dict[str, tuple[str, dict[str, Any]]] = {
     "shops": ("realistic", {"sites": 60, "periods": 7}),
@@ -30,13 +29,7 @@ def _times(value: Any, factor: float) -> Any:
     return None if value is None else value * factor
 
 
-def _at_sites(**changes: Callable[[Any], Any]) -> Relaxation:
-    return lambda instance: instance.replace(
-        sites=[s.replace(**{key: new(s) for key, new in changes.items()}) for s in instance.sites]
-    )
-
-
-def _in_fleet(**changes: Callable[[Any], Any]) -> Relaxation:
+def _in_fleet(**changes: Callable[[Any], Any]) -> Change:
     return lambda instance: instance.replace(
         fleet=[v.replace(**{key: new(v) for key, new in changes.items()}) for v in instance.fleet]
     )
@@ -48,11 +41,11 @@ def _with_a_small_type(instance: matheur.Instance) -> matheur.Instance:
     return instance.replace(fleet=[*instance.fleet, small])
 
 
-RELAXATIONS: dict[str, Relaxation] = {
+RELAXATIONS: dict[str, Change] = {
     "nothing": lambda instance: instance,
-    "lost sales": _at_sites(shortage_cost=lambda _: 200, min_stock=lambda _: 0),
-    "a second visit": _at_sites(max_visits=lambda _: 2),
-    "2% more storage": _at_sites(storage=lambda site: _times(site.storage, 1.02)),
+    "lost sales": at_sites(shortage_cost=lambda _: 200, min_stock=lambda _: 0),
+    "a second visit": at_sites(max_visits=lambda _: 2),
+    "2% more storage": at_sites(storage=lambda site: _times(site.storage, 1.02)),
     "2% more capacity": _in_fleet(capacity=lambda vehicle: _times(vehicle.capacity, 1.02)),
     "one more route a day": _in_fleet(max_routes=lambda vehicle: vehicle.max_routes + 1),
     "a smaller type": _with_a_small_type,

@@ -42,7 +42,8 @@ class SearchParameters(Record):
             and the visit before.
         stretch_share: Ruins in a window that also take each site's visit after it.
         neighbours: Visited neighbours beside which an insertion is tried.
-        window_neighbours: The same where sites have windows, which rule most places out.
+        window_neighbours: The most of them where sites have windows. The narrower those are, the
+            more places they rule out, and the more neighbours are tried.
         route_ends: Vehicles at the ends of whose routes an insertion is tried. Each of several
             types has a share of them, and at least a third.
         touched_routes: The same for the routes that a step within one period has changed.
@@ -75,6 +76,7 @@ class SearchParameters(Record):
             one. Else a low price lets one vehicle take the loads of several, and ruins the routes.
         broken_share: The share of the vehicles that may be late while the search is hot, and still
             count as none. Where quantities are fixed, as many routes may be overloaded.
+        slight_lateness: They may be late by so many stops' time, on average.
         strict_temperature: That share falls from ten times this temperature, and is 0 below it.
         feasible_share: The share of steps that should end with no vehicle overloaded.
         on_time_share: The same for lateness, and for missing roads and barred stops.
@@ -135,6 +137,7 @@ class SearchParameters(Record):
     setup_temperature: Amount = 0.02
     overload_growth: Amount = 6.0
     broken_share: _Share = 0.3
+    slight_lateness: _Positive = 0.5
     strict_temperature: _Positive = 0.2
     feasible_share: _ProperShare = 0.2
     on_time_share: _ProperShare = 0.6
@@ -184,6 +187,7 @@ class RaceParameters(Record):
         refined_temperature: At which each merged level ends.
         comparing_temperature: At which each round of the race ends.
         reheat_temperature: At which each later round begins, and the finish.
+        reheat_steps: With fewer steps for each visit, the finish begins cooler.
         routing_temperature: At which the finish begins, where there is only routing and no race.
         last_temperature: At which the search ends.
     """
@@ -214,6 +218,7 @@ class RaceParameters(Record):
     refined_temperature: _Positive = 0.45
     comparing_temperature: _Positive = 0.12
     reheat_temperature: _Positive = 1.5
+    reheat_steps: _Positive = 400.0
     routing_temperature: _Positive = 5.0
     last_temperature: _Positive = 0.04
 

@@ -14,6 +14,7 @@ from matheur.kernels.driver.workspace import empty_state
 from matheur.kernels.model.problem import Flags, Floats
 from matheur.kernels.model.solution import Solution
 from matheur.kernels.network import Network
+from matheur.kernels.network.roads import usual_stop_time
 from matheur.kernels.search.anneal import anneal
 from matheur.kernels.search.intake import take_in
 from matheur.kernels.search.penalties import cost_of, is_valid
@@ -24,6 +25,7 @@ _HOTTEST_SETUPS = 6.0
 _WINDOWED_RUIN = 0.7  # of `most_removed`, where windows make each site's planning slower
 _SETUP_SITES = 40  # with more, a change of set-ups costs more and is made less often
 _LONE_ITEM_SETUPS = 0.2  # of `setup_share`: a lone item's schedule comes from My
+_LEAST_REPAIR_PRICE = 0.3  # of the first
 _HASTE = 5  # in steering: a limit that a reserve pushes against needs a price far above its first
 
 
@@ -40,7 +42,8 @@ class Annealer:
             routine.load()
         self._control, self._callbacks = self.state.control, Callbacks(self.state.parts, parts)
         self._setup_unit = _setup_unit(settings, network)
-        penalties = self.state.penalties
+        penalties, self._stop_time = self.state.penalties, usual_stop_time(network.roads)
+        penalties["tolerated_excess"] = np.inf
         penalties["first"] = penalties["steered"] = first_prices(network)
         penalties["extra_gain"], penalties["target"] = (
             settings.first_steering_gain,
@@ -64,7 +67,7 @@ class Annealer:
         self._callbacks.raise_any_error()
 
     def run(
-        self, steps: int, temperature: float, repair: bool = False, lenient: bool = False
+        self, steps: int, temperature: float, repair: bool = False, lenient: bool = False, keeps_setups: bool = False
     ) -> None:
         """Make steps at a temperature, which counts in the network's `step_cost`.
 
@@ -75,7 +78,9 @@ class Annealer:
             self._tolerate(temperature if lenient else 0.0)
             self._control.temperature = temperature * self.network.step_cost
             self._control.setup_temperature = min(temperature, _HOTTEST_SETUPS) * self._setup_unit
-            self._control.repairing = repair
+            self._control.repairing, self._control.keeps_setups = repair, keeps_setups
+            if repair:
+                self._lift_low_prices()
             anneal(self.state, steps)
             self._callbacks.raise_any_error()
 
@@ -94,6 +99,10 @@ class Annealer:
     def tolerates_breaches(self) -> bool:
         """Whether the last steps let some routes stay broken."""
         return bool(self.state.penalties["tolerated"].any())
+
+    @property
+    def changes_setups(self) -> bool:
+        return bool(self.state.rules.produces and self.state.settings.setup_share)
 
     @property
     def can_run(self) -> bool:
@@ -141,6 +150,13 @@ class Annealer:
         self.state.tally[:] = 0
         return tally
 
+    def _lift_low_prices(self) -> None:
+        """A rule that has not bound for long is nearly free, and a repair would break it first."""
+        penalties = self.state.penalties
+        least = _LEAST_REPAIR_PRICE * penalties["first"] / penalties["steered"]
+        penalties["urgency"] = np.maximum(penalties["urgency"], least)
+        penalties["price"] = penalties["steered"] * penalties["urgency"]
+
     def _tolerate(self, temperature: float) -> None:
         """Where quantities can shift, the flow mends an overload, and none need be tolerated."""
         settings, rules, routes = (
@@ -152,6 +168,8 @@ class Annealer:
         share, tolerated = heat * settings.broken_share, self.state.penalties["tolerated"]
         tolerated[OVERLOAD] = share * routes.sum() * (rules.fixed_quantities and not rules.splits)
         tolerated[LATENESS] = share * np.count_nonzero(routes)
+        slight = tolerated[LATENESS] * settings.slight_lateness * self._stop_time
+        self.state.penalties["tolerated_excess"][LATENESS] = slight or np.inf
 
     def _draft(self, current: bool) -> Draft:
         has_best = self._control.best_cost < np.inf
@@ -176,7 +194,8 @@ def _fitted(settings: Settings, network: Network) -> Settings:
     share = settings.setup_share * min(1.0, _SETUP_SITES / max(sites, 1))
     share *= _LONE_ITEM_SETUPS if network.stocks.plant_items.size == 1 else 1.0
     if network.rules.windows:
-        settings = replace(settings, neighbours=settings.window_neighbours)
+        needed = settings.neighbours / max(_open_share(network), 1e-9)
+        settings = replace(settings, neighbours=round(min(needed, settings.window_neighbours)))
     types = len(network.vehicles.types)
     settings = replace(settings, route_ends=-(-settings.route_ends // min(types or 1, 3)))
     if network.rules.splits:  # each site takes several visits with it
@@ -185,6 +204,15 @@ def _fitted(settings: Settings, network: Network) -> Settings:
         gain, rise = settings.first_steering_gain, settings.repair_rise
         settings = replace(settings, first_steering_gain=_HASTE * gain, repair_rise=rise**_HASTE)
     return replace(settings, most_removed=most_removed, setup_share=share)
+
+
+def _open_share(network: Network) -> float:
+    """Return the share of the day for which a usual site's window is open."""
+    sites = network.problem.sites
+    limited = sites.open & np.isfinite(sites.latest)
+    day = sites.latest[limited].max(initial=0) - sites.earliest[limited].min(initial=np.inf)
+    lengths = (sites.latest - sites.earliest)[sites.open]
+    return float(np.minimum(lengths / day, 1.0).mean()) if day > 0 else 0.0
 
 
 def _setup_unit(settings: Settings, network: Network) -> float:

@@ -15,6 +15,7 @@ from matheur.kernels.network import Network, build_network
 
 _CANDIDATES = 12  # nearest sites, among which a site looks for its partner
 _LARGEST_SHARE = 0.65  # of a vehicle that a usual visit to a merged site may take
+_LEAST_OVERLAP = 0.7  # of the shorter of two windows
 _LIKENESS = 3.0  # the weight of equal needs against that of nearness
 _LEAST_SHRINKING = 0.85
 _ROWS_AT_ONCE = 256
@@ -27,13 +28,6 @@ class Level(NamedTuple):
     fine: Network
     coarse: Network
     pairs: Ints  # [coarse site, 2]: its two fine sites, or one of them twice
-
-
-def can_merge(network: Network) -> bool:
-    """Return whether two sites can stand as one. Under other rules the search does not merge."""
-    problem, sites = network.problem, network.problem.sites
-    by_site = problem.has_windows or sites.min_drop.any() or not sites.allows.all()
-    return not (by_site or network.rules.splits or len(problem.plants) > 1)
 
 
 def levels_of(network: Network, fewest: int, rng: np.random.Generator) -> list[Level]:
@@ -57,22 +51,53 @@ def _pairs(network: Network, rng: np.random.Generator) -> Ints:
     often = 1 / np.maximum(np.array(runs_out) - np.arange(periods), 1)  # visits a period, at least
     first_due = (least <= network.stocks.noise).sum(axis=1)
     near = roads.neighbours[:, :_CANDIDATES].astype(np.int64)
-    apart = np.take_along_axis(roads.distance[:-1], near, axis=1)
+    apart = np.take_along_axis(roads.distance[:sites], near, axis=1)
     apart /= np.maximum(apart.mean(axis=1, keepdims=True), _TINY)
     unlike = np.abs(often[:, None] - often[near]).mean(axis=2) / often.mean(axis=1)[:, None]
     unlike += np.abs(first_due[:, None] - first_due[near]) / periods
     unlike += (calendar["open"][:, None] != calendar["open"][near]).mean(axis=2)
     score = (apart + _LIKENESS * unlike) * rng.uniform(1, 1.3, near.shape)
     load = roads.sites["volume"] / periods / np.maximum(often.mean(axis=1), 0.25)
-    fits = load[:, None] + load[near] <= _LARGEST_SHARE * network.vehicles.capacity[:, 0].max(
-        initial=0
-    )
+    fits = _share_a_vehicle(network, near, load) & _share_a_window(network, near)
+    fits &= _last_through_closures(network, near)
     candidates = np.column_stack([np.nonzero(fits)[0], near[fits]])
     partner = list(range(sites))
     for site, other in candidates[np.argsort(score[fits], kind="stable")].tolist():
         if partner[site] == site and partner[other] == other:
             partner[site], partner[other] = other, site
     return np.array([(site, other) for site, other in enumerate(partner) if site <= other])
+
+
+def _share_a_vehicle(network: Network, near: Ints, load: Floats) -> Flags:
+    """Return [site, candidate]: whether a vehicle that both allow has ample room for both."""
+    allowed, capacity = network.vehicles.allowed, network.vehicles.capacity[:, 0]
+    largest = np.where(allowed[:, None] & allowed[near], capacity, -1.0).max(axis=2, initial=-1)
+    return np.asarray(load[:, None] + load[near] <= _LARGEST_SHARE * largest)
+
+
+def _share_a_window(network: Network, near: Ints) -> Flags:
+    """Return [site, candidate]: whether most of the shorter window lies within the other."""
+    sites = network.problem.sites
+    opens, closes = sites.earliest, sites.latest - sites.service_time[:, None]
+    shared = np.minimum(closes[:, None], closes[near]) - np.maximum(opens[:, None], opens[near])
+    shorter = np.minimum((closes - opens)[:, None], (closes - opens)[near])
+    is_open = sites.open[:, None] & sites.open[near]
+    return np.asarray(((shared >= _LEAST_OVERLAP * shorter.clip(0)) | ~is_open).all(axis=2))
+
+
+def _last_through_closures(network: Network, near: Ints) -> Flags:
+    """Return [site, candidate]: whether both can do without a visit while either is closed."""
+    calendar, bounds = network.stocks.calendar, network.stocks.bounds
+    floors = np.dstack([calendar["least_volume"], bounds["floor"]])
+    ceilings = np.dstack([calendar["most_volume"], bounds["ceiling"]])
+    lasts, reached = np.ones(near.shape, dtype=bool), np.zeros((*near.shape, floors.shape[2]))
+    for floor, ceiling, is_open in zip(
+        floors.swapaxes(0, 1), ceilings.swapaxes(0, 1), calendar["open"].T, strict=True
+    ):
+        both = is_open[:, None] & is_open[near]
+        reached[both] = (ceiling[:, None] + ceiling[near])[both]
+        lasts &= (floor[:, None] + floor[near] <= reached + network.stocks.noise).all(axis=2)
+    return lasts
 
 
 def _merged(fine: Network, pairs: Ints) -> Network:
@@ -111,17 +136,39 @@ def _merged_sites(sites: Sites, pairs: Ints) -> Sites:
         service_time=_summed(sites.service_time, pairs),
         open=sites.open[pairs[:, 0]] & sites.open[pairs[:, 1]],
     )
-    tanks, visit_cost = _summed(sites.max_stock, pairs), _summed(sites.visit_cost, pairs)
-    change_cost = _summed(sites.change_cost, pairs)
-    if sites.variance.any():  # each site keeps a reserve of its own, so the deviations add up
-        merged = replace(merged, variance=_summed(np.sqrt(sites.variance), pairs) ** 2)
-    return replace(merged, max_stock=tanks, visit_cost=visit_cost, change_cost=change_cost)
+    one, other = pairs.T
+    last_start = (
+        sites.latest
+        - (_summed(sites.service_time, pairs)[_pair_of(pairs)] - sites.service_time)[:, None] / 2
+    )
+    earliest = np.maximum(sites.earliest[one], sites.earliest[other])
+    return replace(
+        merged,
+        # Each site keeps a reserve of its own, so the deviations add up.
+        variance=_summed(np.sqrt(sites.variance), pairs) ** 2,
+        earliest=earliest,
+        latest=np.minimum(last_start[one], last_start[other]).clip(earliest),
+        release=np.maximum(sites.release[one], sites.release[other]),
+        max_stock=_summed(sites.max_stock, pairs),
+        visit_cost=_summed(sites.visit_cost, pairs),
+        change_cost=_summed(sites.change_cost, pairs),
+        min_drop=_summed(sites.min_drop, pairs),
+        max_visits=np.where(one == other, sites.max_visits[one], 1),
+        allows=sites.allows[one] & sites.allows[other],
+    )
+
+
+def _pair_of(pairs: Ints) -> Ints:
+    """Return [fine site]: its coarse site."""
+    pair_of = np.empty(pairs.max(initial=-1) + 1, np.int64)
+    pair_of[pairs] = np.arange(len(pairs))[:, None]
+    return pair_of
 
 
 def _merged_matrix(matrix: Floats, pairs: Ints) -> Floats:
     """Return the mean between two pairs' sites, and a share of the way within each pair."""
-    plant = len(matrix) - 1
-    one, other = np.append(pairs, [[plant, plant]], axis=0).T
+    plants = np.arange(pairs.max() + 1, len(matrix))
+    one, other = np.append(pairs, np.column_stack([plants, plants]), axis=0).T
     within = (matrix[one, other] + matrix[other, one]) / 8
     merged = np.empty((len(one), len(one)))
     for first in range(0, len(one), _ROWS_AT_ONCE):
@@ -138,8 +185,7 @@ def refined(level: Level, solution: Solution) -> Solution:
     A site for which these visits are too far apart is left wrongly served.
     """
     pairs, bounds = level.pairs, level.fine.stocks.bounds
-    pair_of = np.empty(len(bounds), np.int64)
-    pair_of[pairs] = np.arange(len(pairs))[:, None]
+    pair_of = _pair_of(pairs)
     visited = visits_of(level.coarse.problem, solution.trips)[pair_of]
     total = np.cumsum(solution.moved, axis=2).transpose(0, 2, 1)
     needed = np.take_along_axis(bounds["floor"], _next_visit(visited)[..., None] - 1, axis=1)
@@ -150,7 +196,14 @@ def refined(level: Level, solution: Solution) -> Solution:
         extra = np.floor(extra + level.fine.stocks.noise)
     totals = np.maximum.accumulate((needed + extra) * visited[..., None], axis=1)
     moved = np.diff(totals, axis=1, prepend=0).transpose(0, 2, 1)
-    return solution._replace(trips=tuple(_unfolded(level, t) for t in solution.trips), moved=moved)
+    trips = tuple(_unfolded(level, trip) for trip in solution.trips)
+    drops = []
+    for trip, coarse, dropped in zip(trips, solution.trips, solution.drops, strict=False):
+        sites, stop_of = list(trip.sites), {site: stop for stop, site in enumerate(coarse.sites)}
+        is_alone = pairs[pair_of[sites], 0] == pairs[pair_of[sites], 1]  # only those are split
+        as_before = dropped[[stop_of[pair] for pair in pair_of[sites].tolist()]]
+        drops.append(np.where(is_alone[:, None], as_before, moved[sites, :, trip.period]))
+    return solution._replace(trips=trips, moved=moved, drops=tuple(drops))
 
 
 def _next_visit(visited: Flags) -> Ints:
@@ -162,7 +215,7 @@ def _next_visit(visited: Flags) -> Ints:
 
 
 def _unfolded(level: Level, trip: Trip) -> Trip:
-    distance, plant = level.fine.roads.distance, level.fine.problem.plant_node
+    distance, plant = level.fine.roads.distance, int(level.fine.problem.home_nodes[trip.vehicle])
     stops, sites = level.pairs[list(trip.sites)].tolist(), [plant]
     for (one, other), (ahead, _) in zip(stops, [*stops[1:], (plant, plant)], strict=True):
         as_listed = distance[sites[-1], one] + distance[other, ahead]

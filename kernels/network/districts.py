@@ -6,12 +6,12 @@ to the district with most of its visits. In any other it is a guest, whose quant
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from matheur.kernels.model.problem import Flags, Floats, Ints, Problem, Sites
+from matheur.kernels.model.problem import Flags, Floats, Ints, Problem, rows_of
 from matheur.kernels.model.solution import Solution, Trip
 from matheur.kernels.network import Network, build_network, free_stock_after
 
@@ -97,7 +97,7 @@ def _problem(
     whole: Problem, division: Division, number: int, sites: Ints, is_open: Flags
 ) -> Problem:
     nodes, count = np.ix_(*[np.append(sites, whole.plant_node)] * 2), division.districts
-    own = Sites(**{field.name: getattr(whole.sites, field.name)[sites] for field in fields(Sites)})
+    own = rows_of(whole.sites, sites)
     distance, plant = whole.distance[nodes], whole.plant
     # Rounding up is made good after the join. Rounding down could leave a district no plan.
     capacity = whole.line.capacity / count + whole.whole_units * whole.line.capacity_use.sum()

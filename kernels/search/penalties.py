@@ -51,10 +51,16 @@ def is_valid(draft: Draft) -> bool:
 
 
 @inline
+def is_beyond_tolerance(state: State, rule: int) -> bool:
+    breach, penalty = state.draft.breaches[rule], state.penalties[rule]
+    return bool(breach.count > penalty.tolerated or breach.excess > penalty.tolerated_excess)
+
+
+@inline
 def is_tolerable(state: State) -> bool:
     beyond = 0
     for rule in range(len(state.penalties)):
-        beyond += state.draft.breaches[rule].count > state.penalties[rule].tolerated
+        beyond += is_beyond_tolerance(state, rule)
     return beyond == 0
 
 
@@ -74,7 +80,7 @@ def steer(state: State) -> None:
     is_due = state.control.steps % state.settings.steering_interval == 0
     for rule in range(len(state.penalties)):
         penalty = state.penalties[rule]
-        penalty.broken_steps += state.draft.breaches[rule].count > penalty.tolerated
+        penalty.broken_steps += is_beyond_tolerance(state, rule)
         if is_due:
             _adjust(state, penalty, rule)
 

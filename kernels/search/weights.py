@@ -7,7 +7,7 @@ one day can: the excess moves on to other days, until it meets one that has room
 from matheur.kernels.jit import inline
 from matheur.kernels.search.native.bundles import copy_all
 from matheur.kernels.search.native.routines import routine
-from matheur.kernels.search.penalties import is_high_enough, is_tolerable
+from matheur.kernels.search.penalties import is_beyond_tolerance, is_high_enough, is_tolerable
 from matheur.kernels.search.routes.loads import overload
 from matheur.kernels.search.routes.totals import count_breach
 from matheur.kernels.search.state.draft import BARRED, LATENESS, NO_ROUTE, OVERLOAD
@@ -37,7 +37,7 @@ def _prices_have_failed(state: State) -> bool:
         penalty = state.penalties[rule]
         is_high = penalty.price > state.settings.weighing_price * penalty.first
         is_high |= is_high_enough(state, rule)
-        failed |= is_high and state.draft.breaches[rule].count > penalty.tolerated
+        failed |= is_high and is_beyond_tolerance(state, rule)
     return bool(failed)
 
 

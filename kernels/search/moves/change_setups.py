@@ -19,7 +19,7 @@ _FLOW_MARGIN = 6  # periods on each side of the change
 @routine_if(lambda rules: rules.produces)
 def change_setups(state: State) -> bool:
     plant = below(state.random, len(state.stocks.plants))
-    if not state.stocks.plants[plant].produces:
+    if state.control.keeps_setups or not state.stocks.plants[plant].produces:
         return False
     draw_threshold(state, state.control.setup_temperature)
     state.ruin.head.length = 0

@@ -57,6 +57,7 @@ class Settings(Bundle):
     # Penalties
     overload_growth: float
     broken_share: float
+    slight_lateness: float
     strict_temperature: float
     feasible_share: float
     on_time_share: float

@@ -22,6 +22,7 @@ CONTROL = record(
     flow_credit="f8",  # the work that the flow may still do, in scans of an arc
     review_credit="f8",
     repairing="?",  # the search wants a valid plan, and stops at the first
+    keeps_setups="?",
 )
 PENALTY = record(
     price="f8",  # of a unit of excess: `steered` x `urgency`
@@ -32,6 +33,7 @@ PENALTY = record(
     extra_gain="f8",
     target="f8",  # the share of steps that should keep the rule
     tolerated="i8",  # breaches with which a step still counts as keeping it
+    tolerated_excess="f8",  # and the most that they may come to
     broken_steps="i8",
 )
 TALLY = record(tried="i8", accepted="i8", improved_best="i8")

@@ -13,6 +13,7 @@ _BATCHES = 50  # in a budget, at least, so that the temperature falls smoothly
 _MOST_STEPS = 2000  # in a batch
 _REPAIR_STEPS, _REPAIR_TEMPERATURE = 100, 1.0
 _SOARING_STEPS, _STEERED_STEPS = 2000, 40_000
+_PATIENT_STEPS, _LEAST_GAIN = 600, 0.8  # in which the breaches must fall to this share
 
 Watch = Callable[[Annealer], None]
 
@@ -51,23 +52,28 @@ def cool(budget: Budget, search: Annealer, cooling: Cooling, watch: Watch | None
 def repair_draft(budget: Budget, search: Annealer, watch: Watch | None = None) -> None:
     """Search until no rule is broken, or the budget is spent.
 
-    Soaring prices mend most drafts at once. Where they stop gaining they have frozen the search,
-    so it goes on for a while at the steered prices.
+    Soaring prices mend most drafts at once. At such prices any new set-up would seem cheap, so the
+    set-ups stay as long as the draft gains without. Where soaring prices stop gaining they have
+    frozen the search, so it goes on for a while at the steered prices.
     """
 
     def is_open() -> bool:
         return search.can_run and math.isinf(search.best_cost) and not budget.exhausted
 
-    def search_for(steps: int, soaring: bool) -> None:
+    def search_for(steps: int, **manner: bool) -> None:
         while steps > 0 and is_open():
-            search.run(_REPAIR_STEPS, _REPAIR_TEMPERATURE, repair=soaring)
+            search.run(_REPAIR_STEPS, _REPAIR_TEMPERATURE, **manner)
             budget.spend(_REPAIR_STEPS)
             steps -= _REPAIR_STEPS
             if watch:
                 watch(search)
 
+    nearest = math.inf
+    while search.changes_setups and is_open() and search.breach < _LEAST_GAIN * nearest:
+        nearest = search.breach
+        search_for(_PATIENT_STEPS + len(search.network.roads.sites), repair=True, keeps_setups=True)
     while is_open():
         before = search.broken_count
-        search_for(_SOARING_STEPS, soaring=True)
+        search_for(_SOARING_STEPS, repair=True)
         if search.broken_count >= before:
-            search_for(_STEERED_STEPS, soaring=False)
+            search_for(_STEERED_STEPS)

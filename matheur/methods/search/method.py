@@ -5,29 +5,27 @@ import time
 
 import numpy as np
 
-from matheur.kernels.model.problem import Flags, Floats
 from matheur.kernels.model.prohibitive_costs import with_rules_for_prohibitive_costs
 from matheur.kernels.model.solution import Solution, trip_cost
 from matheur.kernels.network import build_network
-from matheur.kernels.network.coarsening import Level, can_merge, levels_of
+from matheur.kernels.network.coarsening import Level, levels_of
 from matheur.lp.days import is_tiny
 from matheur.methods.base.run import RoutingRun
 from matheur.methods.search import race
 from matheur.methods.search.chain import Chain
 from matheur.methods.search.cooling import Cooling
 from matheur.methods.search.finish import finish
-from matheur.methods.search.joint_schedules import joint_schedules
+from matheur.methods.search.first_setups import SetUps, first_setups, has_ranked_schedules
 from matheur.methods.search.new_start import NewStart
-from matheur.methods.search.schedules import open_schedule, ranked_schedules
+from matheur.methods.search.schedules import open_schedule
 from matheur.methods.search.starts import open_start, unrouted_start
 
 # The most that a repair may take of the budget. A tiny instance keeps more for its proof.
 _FIRST_REPAIR_SHARE, _TINY_REPAIR_SHARE, _LATER_REPAIR_SHARE = 0.4, 0.1, 0.1
 _TRIAL = Cooling(1.0, 1.0)
 _STEPS_TO_RACE_ROUTES = 10_000  # for each site
+_REHEAT_POWER = 0.4
 _MORE_MERGINGS, _STARTS_PER_MERGING = 3, 8
-
-_SetUps = tuple[Flags, Floats, bool]  # with their lots, and whether My has priced them
 
 
 def solve(run: RoutingRun) -> None:
@@ -68,13 +66,25 @@ def improve(run: RoutingRun, first: Chain | None) -> None:
     lone_share = min(parameters.level_share * (1 + len(levels)), parameters.most_lone_share)
     wanted = _affordable_starts(run, share * steps * (share > lone_share), known)
     share = share if wanted > run.workers else lone_share
-    schedules = _schedules(run, known, first.transport, wanted, steps)
+    schedules = first_setups(run, known, first.transport, wanted, steps)
     starts = _new_starts(run, known, schedules, levels, wanted)
     chains = race.race(run.part(share), starts, first.search.prices)
     if chains and all(math.isinf(chain.cost) for chain in chains):  # or `first` would win
         min(chains, key=lambda chain: chain.rank).find_a_valid_plan(run, _LATER_REPAIR_SHARE)
     chains = sorted([*chains, first], key=lambda chain: chain.rank)
-    finish(run, chains, Cooling(parameters.reheat_temperature, parameters.last_temperature), steps)
+    finish(run, chains, _last_cooling(run, steps / max(_visits(chains[0].solution()), 1)), steps)
+
+
+def _last_cooling(run: RoutingRun, steps_per_visit: float) -> Cooling:
+    """A search that has few steps for each visit could not undo what much heat does."""
+    parameters = run.options.parameters.race
+    share = math.pow(min(steps_per_visit / parameters.reheat_steps, 1.0), _REHEAT_POWER)
+    last = parameters.last_temperature
+    return Cooling(max(share * parameters.reheat_temperature, last), last)
+
+
+def _visits(solution: Solution) -> int:
+    return sum(len(trip.sites) for trip in solution.trips)
 
 
 def _affordable_steps(run: RoutingRun, first: Chain) -> float:
@@ -94,7 +104,7 @@ def _race_share(run: RoutingRun, known: Solution) -> float:
     start. Unless there are schedules to compare, one long search then beats a choice of starts.
     """
     parameters = run.options.parameters.race
-    if _has_schedules(run):
+    if has_ranked_schedules(run.problem):
         return parameters.share
     return parameters.share * math.pow(
         min(1, parameters.few_routes / max(len(known.trips), 1)), 1.5
@@ -102,8 +112,8 @@ def _race_share(run: RoutingRun, known: Solution) -> float:
 
 
 def _affordable_starts(run: RoutingRun, steps: float, known: Solution) -> int:
-    parameters, visits = run.options.parameters.race, sum(len(trip.sites) for trip in known.trips)
-    each = parameters.least_steps + parameters.steps_per_visit * visits
+    parameters = run.options.parameters.race
+    each = parameters.least_steps + parameters.steps_per_visit * _visits(known)
     for turns in range(parameters.most_contenders, 1, -1):
         if turns * max(race.rounds_for(run, turns * run.workers), 2) * each <= steps:
             return turns * run.workers
@@ -111,7 +121,7 @@ def _affordable_starts(run: RoutingRun, steps: float, known: Solution) -> int:
 
 
 def _new_starts(
-    run: RoutingRun, known: Solution, schedules: list[_SetUps], levels: list[Level], wanted: int
+    run: RoutingRun, known: Solution, schedules: list[SetUps], levels: list[Level], wanted: int
 ) -> list[NewStart]:
     """Return starts that differ in schedule and, where one repeats, in the number of routes."""
     is_race = wanted > run.workers
@@ -136,30 +146,6 @@ def _new_starts(
 def _merging(run: RoutingRun) -> list[Level]:
     parameters = run.options.parameters.race
     # A user's cost on a route must see the instance's own sites.
-    if not (parameters.merging and can_merge(run.network)) or run.parts.route_cost:
+    if not parameters.merging or run.parts.route_cost:
         return []
     return levels_of(run.network, parameters.merged_sites, run.rng)
-
-
-def _has_schedules(run: RoutingRun) -> bool:
-    """Return whether My ranks schedules of set-ups. It does so for one plant with one output."""
-    line, *others = run.problem.lines
-    one_output = len(line.setup_cost) == 1 and not line.small_bucket and not others
-    return bool(one_output and line.runs.any() and line.setup_cost[0] > 0)
-
-
-def _schedules(
-    run: RoutingRun, known: Solution, transport: float, wanted: int, steps: float
-) -> list[_SetUps]:
-    parameters = run.options.parameters.race
-    if _has_schedules(run):
-        share, spread = parameters.schedule_share, parameters.schedule_spread * transport
-        if found := ranked_schedules(run.part(share), known.setups, wanted, spread):
-            return [(schedule.setups, schedule.made, True) for schedule in found]
-    start = open_start(run.network) or known
-    schedules = [(start.setups, start.made, False)]
-    if len(known.setups) > 1 and len(run.problem.plants) == 1:
-        share = parameters.joint_schedule_share
-        found = joint_schedules(run.part(share), share * steps)
-        schedules[:0] = [(schedule.setups, schedule.made, True) for schedule in found]
-    return schedules

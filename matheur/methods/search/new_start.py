@@ -16,7 +16,6 @@ from matheur.methods.search.reporter import Reporter
 from matheur.methods.search.starts import unrouted_start
 
 _REPAIR_SHARE = 0.07  # of the budget is kept back, in case the search ends with no valid plan
-_FIXED_REPAIR_SHARE = 0.6
 
 
 class NewStart(NamedTuple):
@@ -56,20 +55,11 @@ def begin_chain(run: RoutingRun, new: NewStart, prices: Floats) -> Chain:
     for left, level in reversed(list(enumerate(levels, 1))):
         search = annealer(run, level.coarse, start, search.prices, fixed_setups=fixed)
         start, cooling = refined(level, _cooled(rough.part(1 / left), search, cooling)), refining
-    if fixed and not is_compared:
-        start = _repaired(run, start, search.prices)
     chain = Chain(run, run.network, start, search.prices)
     if is_compared:
         chain.cool(run.part(1 - _REPAIR_SHARE), Cooling(cooling.start, race.comparing_temperature))
     chain.find_a_valid_plan(run, 1.0)
     return chain
-
-
-def _repaired(run: RoutingRun, start: Solution, prices: Floats) -> Solution:
-    """Repair with the set-ups as they are: at soaring prices, any new one would seem cheap."""
-    chain = Chain(run, run.network, start, prices, fixed_setups=True)
-    chain.find_a_valid_plan(run, _FIXED_REPAIR_SHARE)
-    return chain.solution()
 
 
 def _cooled(run: RoutingRun, search: Annealer, cooling: Cooling) -> Solution:
