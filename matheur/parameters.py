@@ -27,6 +27,8 @@ class SearchParameters(Record):
         empty_share: Steps that empty a route of up to `empty_stops` stops.
         empty_stops: Longer routes are emptied less often, in proportion.
         cluster_share: Steps that offer a new route to a vehicle's load of unvisited neighbours.
+        stop_share: Steps that give a site with several items a visit that need not pay at once.
+        stop_gain: The most that the flow is expected to gain by it, in drives to a neighbour.
         vehicle_share: Steps that give a route to another vehicle, where that can matter.
         vehicle_type_share: Steps that give the sites of some routes to another type of vehicle.
         setup_share: Steps that change set-ups. It falls in proportion past 40 sites, and is a
@@ -62,6 +64,8 @@ class SearchParameters(Record):
         resize_share: Steps in which a route of a mixed fleet may change its vehicle for a larger or
             a smaller one.
         toll_share: Steps in which sites pay the dual price of the room in full vehicles.
+        full_store_price: The most that sites pay for room in a plant's full store, as a share of the
+            penalty for overfilling it.
         price_noise_share: Steps that insert at other penalties than they are judged by.
         lowest_price_scale: The least factor on those penalties.
         highest_price_scale: The greatest.
@@ -99,6 +103,8 @@ class SearchParameters(Record):
     empty_share: _Share = 0.05
     empty_stops: _Sites = 10
     cluster_share: _Share = 0.03
+    stop_share: _Share = 0.05
+    stop_gain: Amount = 3.0
     vehicle_share: _Share = 0.03
     vehicle_type_share: _Share = 0.03
     setup_share: _Share = 0.1
@@ -127,6 +133,7 @@ class SearchParameters(Record):
     fill_up_bonus: Amount = 0.7
     resize_share: _Share = 0.7
     toll_share: _Share = 0.5
+    full_store_price: _Share = 0.12
     price_noise_share: _Share = 0.5
     lowest_price_scale: _Positive = 0.1
     highest_price_scale: _Positive = 4.0

@@ -8,6 +8,7 @@ what all steps do that draw none of these.
 from collections.abc import Callable
 from typing import NamedTuple
 
+from matheur.kernels.search.moves.add_a_stop import add_a_stop
 from matheur.kernels.search.moves.change_setups import change_setups
 from matheur.kernels.search.moves.change_vehicle import change_vehicle
 from matheur.kernels.search.moves.change_vehicle_type import change_vehicle_type
@@ -30,6 +31,7 @@ MOVES = (
     Move("tails", swap_tails, lambda settings: settings.tails_share),
     Move("empty route", empty_route, lambda settings: settings.empty_share),
     Move("cluster", serve_a_cluster, lambda settings: settings.cluster_share),
+    Move("extra stop", add_a_stop, lambda settings: settings.stop_share),
     Move("vehicle", change_vehicle, lambda settings: settings.vehicle_share),
     Move("vehicle type", change_vehicle_type, lambda settings: settings.vehicle_type_share),
     Move("set-ups", change_setups, lambda settings: settings.setup_share),

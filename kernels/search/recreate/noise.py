@@ -32,7 +32,7 @@ def draw_noise(state: State) -> None:
     step.leftover_bonus = settings.fill_up_bonus * uniform(random) if fills_up else 0.0
     step.splits_any = state.rules.splits and uniform(random) < settings.split_share
     step.resizes = state.rules.mixed_fleet and uniform(random) < settings.resize_share
-    step.vehicle = ANY_VEHICLE
+    step.vehicle, step.expected_gain = ANY_VEHICLE, 0.0
     step.pays_duals = not step.reroutes and uniform(random) < settings.toll_share
     step.stocks_up = uniform(random) < settings.stock_up_share
 

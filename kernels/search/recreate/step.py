@@ -36,10 +36,11 @@ def recreate_and_total(state: State) -> None:
     run_plants(state, 0)
     at_plant_limit = state.draft.breaches[PLANT_LIMITS].count > 0
     at_a_limit = meets_full_route or at_plant_limit or uniform(state.random) < _LOOSE_FLOW_SHARE
-    if at_a_limit and state.control.flow_credit >= 0 and _is_promising(state):
+    expects_gain = state.step.expected_gain > 0
+    if (at_a_limit or expects_gain) and state.control.flow_credit >= 0 and _is_promising(state):
         first, end = _ruined_periods(state)
         # A route that has room to spare before and after has nothing to gain.
-        list_touched_sites(state, first, end, at_plant_limit or not meets_full_route)
+        list_touched_sites(state, first, end, expects_gain or at_plant_limit or not meets_full_route)
         improve_items(state, below(state.random, len(state.stocks.items)), False, False)
 
 
@@ -48,7 +49,7 @@ def _is_promising(state: State) -> bool:
     cost, before = penalised_cost(state, state.draft), penalised_cost(state, state.accepted)
     added = quantity_penalty(state, state.draft) - quantity_penalty(state, state.accepted)
     mendable = (1 - state.settings.lasting_penalty) * max(added, 0.0)
-    freed = max(-worth_of_room_taken(state), 0.0)
+    freed = max(-worth_of_room_taken(state), 0.0) + state.step.expected_gain
     has_changed = abs(cost - before) > 1e-12 * abs(cost)
     return bool(has_changed and cost - mendable - freed < state.step.threshold)
 

@@ -16,6 +16,7 @@ STEP = record(
     discount="f8",  # on the insertions there
     new_route_discount="f8",
     vehicle="i8",  # the type that new routes in its period should have, or `ANY_VEHICLE`
+    expected_gain="f8",  # from other quantities, beyond the penalties that they remove
     leftover_bonus="f8",  # for a split delivery that fills up a route
     reroutes="?",  # it changes one period's routes, and keeps every quantity
     is_first="?",  # it builds the first draft

@@ -11,6 +11,8 @@ class Settings(Bundle):
     empty_share: float
     empty_stops: int
     cluster_share: float
+    stop_share: float
+    stop_gain: float
     vehicle_share: float
     vehicle_type_share: float
     setup_share: float
@@ -43,6 +45,7 @@ class Settings(Bundle):
     fill_up_bonus: float
     resize_share: float
     toll_share: float
+    full_store_price: float
     price_noise_share: float
     lowest_price_scale: float
     highest_price_scale: float

@@ -19,6 +19,7 @@ CONTROL = record(
     setup_temperature="f8",
     best_cost="f8",
     base_cost="f8",  # what no step can change
+    room_price="f8",  # of a unit of volume in a plant's store that is just full
     flow_credit="f8",  # the work that the flow may still do, in scans of an arc
     review_credit="f8",
     repairing="?",  # the search wants a valid plan, and stops at the first
