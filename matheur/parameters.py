@@ -64,8 +64,8 @@ class SearchParameters(Record):
         resize_share: Steps in which a route of a mixed fleet may change its vehicle for a larger or
             a smaller one.
         toll_share: Steps in which sites pay the dual price of the room in full vehicles.
-        full_store_price: The most that sites pay for room in a plant's full store, as a share of the
-            penalty for overfilling it.
+        full_store_price: The most that sites pay for room in a plant's full store, as a share of
+            the penalty for overfilling it.
         price_noise_share: Steps that insert at other penalties than they are judged by.
         lowest_price_scale: The least factor on those penalties.
         highest_price_scale: The greatest.
@@ -171,7 +171,7 @@ class RaceParameters(Record):
         schedule_share: Of the budget, for My to rank one item's schedules of set-ups.
         schedule_spread: A schedule is tried if My prices it no further above the best than this
             share of the transport cost.
-        joint_schedule_share: Of the budget, at most, for finding schedules of several items.
+        long_schedule_share: The same for several items, and where no race will compare them.
         share: Of the budget, for the race of new starts. The winner gets the rest.
         few_routes: With more routes and no schedules to compare, the race's share shrinks.
         most_contenders: New starts for each worker, if the budget allows so many.
@@ -203,7 +203,7 @@ class RaceParameters(Record):
     trial_steps: _Many = 4000
     schedule_share: _ProperShare = 0.07
     schedule_spread: Amount = 0.25
-    joint_schedule_share: _ProperShare = 0.15
+    long_schedule_share: _ProperShare = 0.15
     share: _ProperShare = 0.6
     few_routes: _Many = 30
     most_contenders: Annotated[PositiveCount, Field(le=10_000)] = 81

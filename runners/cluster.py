@@ -17,6 +17,10 @@ from matheur.runners.signals import RELAYED, Signals
 
 T = TypeVar("T")
 
+TRANSIT = 0.4  # seconds for a task to reach its worker, and for its plan to come back
+OVERDUE = 5.0  # seconds past a task's limit, after which its worker counts as lost
+LOST_WORKER = "A worker was lost, with the round that it was in."
+
 _PATIENCE = 10  # seconds, for the scheduler and for its first worker
 _SECONDS_TO_CLOSE = 1.0  # at most, for tasks that are told to stop
 _TICK = 0.01
@@ -91,7 +95,8 @@ class Cluster:
             with joblib.parallel_config("dask", client=self._client, **where) as config:
                 # Where it counts one thread, joblib would run the task in this process.
                 config["backend"].effective_n_jobs = lambda n_jobs: 2
-                parallel = joblib.Parallel(n_jobs=2, timeout=timeout)
+                # joblib would parse its default `pre_dispatch`, which Python 3.11 cannot do in threads.
+                parallel = joblib.Parallel(n_jobs=2, pre_dispatch="all", timeout=timeout)
                 return cast(T, parallel([joblib.delayed(stoppable)()])[0])
         except self._losses as error:
             raise WorkerLost(f"the cluster lost the task ({type(error).__name__})") from None

@@ -1,4 +1,7 @@
-"""One solve on a cluster: rounds of whole solves, each starting from the best plan so far."""
+"""One solve on a cluster: rounds of whole solves, each starting from the best plan so far.
+
+In place of the last round the workers share a large plan's districts. Routes are pooled at the end.
+"""
 
 import math
 import time
@@ -11,19 +14,24 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.instance import Instance
+from matheur.methods.base.run import RoutingRun
+from matheur.methods.route_pool import can_pool, pool_routes
+from matheur.methods.search.districts import has_districts
+from matheur.methods.search.method import improve_in_districts
 from matheur.plan import Plan
 from matheur.result import OperatorUse
-from matheur.runners.cluster import Cluster
+from matheur.runners.cluster import LOST_WORKER, OVERDUE, TRANSIT, Cluster
+from matheur.runners.cluster_districts import ClusterSearcher
 from matheur.runners.compiling import load_ahead
+from matheur.runners.dispatch import routing_run
 from matheur.runners.processes import WorkerLost, completed
 from matheur.runners.progress import Display
 from matheur.runners.signals import Signals, caught_signals
 from matheur.runners.supervisor import Request, Supervisor
 
 _SHARES = 0.1, 0.3, 0.6  # of the budget: a plan is safe early, and the last round cools slowly
-_TRANSIT = 0.4  # seconds for a task to reach its worker, and for its plan to come back
+_POOL_SHARE = 0.07  # is kept back for pooling routes, where that is possible
 _SHORTEST = 0.2  # seconds: a shorter round is joined to the next
-_OVERDUE = 5.0  # seconds past a task's limit, after which its worker counts as lost
 _LAST_PLANS = 3.0  # seconds at most, for tasks that are told to stop to send their plans
 
 
@@ -58,6 +66,7 @@ class ClusterSupervisor(Supervisor):
         super().__init__(request, started)
         self._cluster = cluster
         self.workers = request.options.workers or len(cluster.places)
+        self._plans: list[Plan] = []  # all valid ones that have come in
         self._give_up = math.inf  # when to stop waiting for tasks that were told to stop
 
     def _work(self, start: Plan | None, display: Display) -> None:
@@ -67,10 +76,7 @@ class ClusterSupervisor(Supervisor):
                 display.say("The workers compiled the kernels, outside the time limit.")
                 self._ledger.started += spent
             self._compiling = False
-            if self._options.time_limit is None:
-                self._in_step(start)
-            else:
-                self._by_the_clock(start)
+            self._solve_in_rounds(start, display)
         except BaseException as error:
             self._error = error
 
@@ -79,31 +85,64 @@ class ClusterSupervisor(Supervisor):
         return max(grace, min(_LAST_PLANS, self._deadline - time.monotonic())) if signals else grace
 
     def _ended_by(self, signals: Signals) -> str:
-        in_transit = time.monotonic() >= self._deadline - _TRANSIT - self._reserve
+        in_transit = time.monotonic() >= self._deadline - TRANSIT - self._reserve
         if in_transit and not signals and not self._ledger.settled:
             return "the time limit"
         return super()._ended_by(signals)
 
-    def _in_step(self, start: Plan | None) -> None:
+    def _solve_in_rounds(self, start: Plan | None, display: Display) -> None:
+        run = self._run_to_share()
+        divides = run is not None and has_districts(run) and not self._options.wants_bound
+        pools = run is not None and can_pool(run)
+        if divides:
+            self._load_kernels(display)
+        began, rounds = time.monotonic(), range(len(_SHARES))
+        span = (self._deadline - began) * (1 - pools * _POOL_SHARE)
+        ends = [began + share * span for share in accumulate(_SHARES)]
+        self._run_rounds(rounds[: -1 if divides else None], ends, start)
+        if run is not None and divides and not self._share_districts(run, ends[-1]):
+            self._run_rounds(rounds[-1:], ends, start)
+        if run is not None and pools:
+            pool_routes(replace(run, budget=self._new_run(_POOL_SHARE).budget), self._plans)
+
+    def _run_to_share(self) -> RoutingRun | None:
+        """Return a run on this machine, if the workers can do more than solve side by side."""
+        searches = self._options.method in ("auto", "search") and self._parts.method is None
+        if not searches or self.workers == 1 or not isinstance(self._instance, Instance):
+            return None
+        return routing_run(self._new_run(), self._instance, self._problem)
+
+    def _share_districts(self, run: RoutingRun, end: float) -> bool:
+        budget, timed = self._new_run(_SHARES[-1]).budget, self._options.time_limit is not None
+        budget.deadline = end
+        places = self._cluster.places[: self.workers] if timed else [None] * self.workers
+        searcher = ClusterSearcher(self._cluster, places, self._together)
+        return improve_in_districts(replace(run, budget=budget), searcher)
+
+    def _run_rounds(self, rounds: range, ends: list[float], start: Plan | None) -> None:
+        if self._options.time_limit is None:
+            self._in_step(rounds, start)
+        else:
+            self._by_the_clock(rounds, ends, start)
+
+    def _in_step(self, rounds: range, start: Plan | None) -> None:
         """Each round waits for all its tasks, so that the run repeats."""
         workers = range(self.workers)
-        for number in range(len(_SHARES)):
+        for number in rounds:
             if not self._ledger.settled and not self._should_stop():
                 tasks = [self._task(worker, number, start, None) for worker in workers]
                 self._together([partial(self._collect, task) for task in tasks])
 
-    def _by_the_clock(self, start: Plan | None) -> None:
+    def _by_the_clock(self, rounds: range, ends: list[float], start: Plan | None) -> None:
         """Each worker goes through the rounds alone, so that a lost worker delays no other."""
-        began = time.monotonic()
-        ends = [began + share * (self._deadline - began) for share in accumulate(_SHARES)]
 
         def run_rounds(worker: int, place: str) -> None:
-            for number, end in enumerate(ends):
-                seconds = end - time.monotonic()
-                seconds = max(seconds - _TRANSIT, seconds / 2)
-                if seconds > _SHORTEST * (end < ends[-1]) and not self._should_stop():
+            for number in rounds:
+                seconds = ends[number] - time.monotonic()
+                seconds = max(seconds - TRANSIT, seconds / 2)
+                if seconds > _SHORTEST * (number < rounds[-1]) and not self._should_stop():
                     task = self._task(worker, number, start, seconds)
-                    self._collect(task, place, seconds + _OVERDUE)
+                    self._collect(task, place, seconds + OVERDUE)
 
         places = self._cluster.places[: self._options.workers]
         self._together([partial(run_rounds, worker, place) for worker, place in enumerate(places)])
@@ -142,15 +181,15 @@ class ClusterSupervisor(Supervisor):
         try:
             found = self._cluster.call(task, place, timeout)
         except WorkerLost:
-            found = Findings(None, None, (), ("A worker was lost, with the round that it was in.",))
+            found = Findings(None, None, (), (LOST_WORKER,))
         ledger = self._ledger
         if found.operators:
             ledger.moves = [use.name for use in found.operators]
             ledger.count([use[1:] for use in found.operators])
-        if found.plan is not None:
-            ledger.offer(found.plan)
+        if found.plan is not None and ledger.offer(found.plan) < math.inf:
+            self._plans.append(found.plan)
         if found.bound is not None:
             ledger.prove(found.bound)
         if found.reasons:
             ledger.prove_infeasible(found.reasons)
-        ledger.notes += [note for note in found.notes if note not in ledger.notes]
+        ledger.note(*found.notes)

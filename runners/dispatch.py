@@ -34,6 +34,11 @@ def run_method(
         _run_routing(run, instance, problem, start)
 
 
+def routing_run(base: Run, instance: Instance, problem: Problem) -> RoutingRun:
+    network = cache(partial(build_network, problem))
+    return RoutingRun(**vars(base), instance=instance, problem=problem, build_network=network)
+
+
 def _run_own(method: own.OwnMethod, start: Plan | None, run: Run) -> None:
     given = run.rng, run.workers, run.options.parameters
     own.solve(method, own.PlanningTask(run.budget, run.ledger, start, *given))
@@ -58,8 +63,7 @@ def _run_routing(base: Run, instance: Instance, problem: Problem, start: Plan | 
     from matheur.methods.search.annealers import move_names
     from matheur.methods.search.repair import repair
 
-    network = cache(partial(build_network, problem))
-    run = RoutingRun(**vars(base), instance=instance, problem=problem, build_network=network)
+    run = routing_run(base, instance, problem)
     run.ledger.moves = move_names(run.parts)
     if run.best is None and infeasibility.prove_by_counting(run):
         return

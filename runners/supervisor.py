@@ -162,29 +162,35 @@ class Supervisor:
         return self._stopped_by_rule
 
     def _work(self, start: Plan | None, display: Display) -> None:
+        try:
+            problem = self._problem if isinstance(self._instance, Instance) else None
+            if problem is not None:
+                self._load_kernels(display)
+            run = self._new_run()
+            if not self._stop.is_set():
+                run_method(run, self._instance, problem, start)
+            self._has_steps_left = run.budget.steps_left > 0
+        except BaseException as error:
+            self._error = error
+
+    def _load_kernels(self, display: Display) -> None:
         def announce(line: str) -> None:
             self._compiling = True
             display.say(line)
 
-        options, ledger = self._options, self._ledger
-        try:
-            problem = self._problem if isinstance(self._instance, Instance) else None
-            # Only loading shows whether the cache is cold, so the deadline waits for it.
-            self._loading = True
-            if problem is not None:
-                report = progress_lines(announce, _COMPILING)
-                ledger.started += load_for(problem, options, self._parts, report, self._stop.is_set)
-            self._loading = self._compiling = False
-            steps = math.inf if options.iterations is None else options.iterations
-            budget = Budget(self._deadline, steps, self._should_stop, self._stop.is_set)
-            rng = np.random.default_rng(options.seed % 2**64)
-            in_parallel = partial(side_by_side, on_error=self._stop.set)
-            run = Run(options, budget, ledger, rng, self.workers, in_parallel, self._parts)
-            if not self._stop.is_set():
-                run_method(run, self._instance, problem, start)
-            self._has_steps_left = budget.steps_left > 0
-        except BaseException as error:
-            self._error = error
+        # Only loading shows whether the cache is cold, so the deadline waits for it.
+        self._loading, report = True, progress_lines(announce, _COMPILING)
+        given = self._problem, self._options, self._parts
+        self._ledger.started += load_for(*given, report, self._stop.is_set)
+        self._loading = self._compiling = False
+
+    def _new_run(self, share_of_steps: float = 1.0) -> Run:
+        options = self._options
+        steps = math.inf if options.iterations is None else options.iterations * share_of_steps
+        budget = Budget(self._deadline, steps, self._should_stop, self._stop.is_set)
+        rng = np.random.default_rng(options.seed % 2**64)
+        in_parallel = partial(side_by_side, on_error=self._stop.set)
+        return Run(options, budget, self._ledger, rng, self.workers, in_parallel, self._parts)
 
     def _should_stop(self) -> bool:
         # A run without a time limit must repeat, so one worker's proof never cuts another short.

@@ -31,7 +31,7 @@ def side_by_side(
             errors.append(error)
             on_error()
 
-    parallel = joblib.Parallel(n_jobs=len(tasks), backend="threading")
+    parallel = joblib.Parallel(n_jobs=len(tasks), backend="threading", pre_dispatch="all")
     parallel(joblib.delayed(work)(number) for number in range(len(tasks)))
     if errors:
         raise errors[0]

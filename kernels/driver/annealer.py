@@ -67,7 +67,12 @@ class Annealer:
         self._callbacks.raise_any_error()
 
     def run(
-        self, steps: int, temperature: float, repair: bool = False, lenient: bool = False, keeps_setups: bool = False
+        self,
+        steps: int,
+        temperature: float,
+        repair: bool = False,
+        lenient: bool = False,
+        keeps_setups: bool = False,
     ) -> None:
         """Make steps at a temperature, which counts in the network's `step_cost`.
 
@@ -129,6 +134,11 @@ class Annealer:
         """The cost of the current draft: infinite if it breaks a rule."""
         draft = self.state.draft
         return float(cost_of(draft) + self._control.base_cost) if is_valid(draft) else np.inf
+
+    def penalised_cost(self, prices: Floats, current: bool = False) -> float:
+        """Return a solution's cost with its breaches, at the `prices` of any search."""
+        draft = self._draft(current)
+        return float(self._control.base_cost + cost_of(draft) + prices[0] @ draft.breaches["excess"])
 
     def route_costs(self, current: bool = False) -> float:
         """Return how much of a solution's cost is a user's own cost on routes."""

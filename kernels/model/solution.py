@@ -1,5 +1,6 @@
 """A routing plan as plain arrays, numbered as in `Problem`."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -90,12 +91,27 @@ def trip_cost(problem: Problem, trip: Trip) -> float:
     return day_cost(problem, [trip])
 
 
-def transport_cost(problem: Problem, trips: Sequence[Trip], numbers: Sequence[int] = ()) -> float:
-    """Return what all trips cost, with their vehicles' numbers as in a `Solution`."""
+def days_of(trips: Sequence[Trip], numbers: Sequence[int] = ()) -> list[tuple[Trip, ...]]:
+    """Return each vehicle's trips in a period, given their numbers as in a `Solution`."""
     days: dict[object, list[Trip]] = {}
     for trip, number in zip(trips, numbers or range(len(trips)), strict=True):
         days.setdefault((trip.period, trip.vehicle, number), []).append(trip)
-    return sum(day_cost(problem, day) for day in days.values())
+    return [tuple(day) for day in days.values()]
+
+
+def with_days(solution: Solution, days: Sequence[Sequence[Trip]]) -> Solution:
+    """Return a solution without split deliveries, with other trips."""
+    counts, numbers = Counter[tuple[int, int]](), list[int]()
+    for day in days:
+        numbers += [counts[day[0].period, day[0].vehicle]] * len(day)
+        counts[day[0].period, day[0].vehicle] += 1
+    trips = tuple(trip for day in days for trip in day)
+    return solution._replace(trips=trips, numbers=tuple(numbers) if len(trips) > len(days) else ())
+
+
+def transport_cost(problem: Problem, trips: Sequence[Trip], numbers: Sequence[int] = ()) -> float:
+    """Return what all trips cost, with their vehicles' numbers as in a `Solution`."""
+    return sum(day_cost(problem, day) for day in days_of(trips, numbers))
 
 
 def needed_setups(problem: Problem, made: Floats) -> Flags:

@@ -1,29 +1,30 @@
 """Cuts a solution into districts that can be searched at the same time, and joins them again.
 
-A district has some of the trips, and a share of the plant and of the idle vehicles. A site belongs
-to the district with most of its visits. In any other it is a guest, whose quantities are fixed.
+A district has some vehicles' days, and a share of the plants and of the idle vehicles. A site
+belongs to the district with most of its visits. In any other it is a guest, with fixed quantities.
 """
 
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from matheur.kernels.model.problem import Flags, Floats, Ints, Problem, rows_of
-from matheur.kernels.model.solution import Solution, Trip
+from matheur.kernels.model.problem import Flags, Floats, Ints, Line, Problem, rows_of
+from matheur.kernels.model.solution import Solution, Trip, days_of, with_days
 from matheur.kernels.network import Network, build_network, free_stock_after
 
 
 class Division(NamedTuple):
-    """A solution, with the district of each of its trips, visits and sites."""
+    """A solution, with the district of each of its days, visits and sites."""
 
     solution: Solution
     districts: int
-    of_trip: Ints
+    days: list[tuple[Trip, ...]]
+    of_day: Ints
     of_visit: Ints  # [site, period], or -1
     of_site: Ints
+    taken: Floats  # [plant, item, period]: from the plants by then
 
     @property
     def guest_share(self) -> float:
@@ -39,24 +40,23 @@ class District(NamedTuple):
 
 
 def can_divide(problem: Problem) -> bool:
-    """Return whether each trip can be searched apart from the others."""
-    sites, ties_quantities = problem.sites, problem.order_up_to or problem.loses_sales
-    ties_quantities |= problem.uncertain
-    ties_trips = (sites.max_visits > 1).any() or (problem.fleet.max_routes > 1).any()
+    """Return whether each vehicle's day can be searched apart from the others."""
+    ties_quantities = problem.order_up_to or problem.loses_sales or problem.uncertain
     ties_plant = problem.plant_stock_ages or any(np.any(p.least_stock) for p in problem.plants)
-    return not (ties_plant or ties_quantities or ties_trips or len(problem.plants) > 1)
+    return not (ties_plant or ties_quantities or problem.splits)
 
 
 def divide(network: Network, solution: Solution, count: int, rng: np.random.Generator) -> Division:
-    """Halve the trips again and again, each time across another direction."""
-    of_trip, trips = np.zeros(len(solution.trips), np.int64), solution.trips
-    stops = np.array([len(trip.sites) for trip in trips])
-    middle = np.array([trip.sites[len(trip.sites) // 2] for trip in trips])
-    visited, starts = np.concatenate([trip.sites for trip in trips]), np.cumsum(stops) - stops
-    waiting = [(np.arange(len(trips)), 0, count)]
+    """Halve the days again and again, each time across another direction."""
+    days = days_of(solution.trips, solution.numbers)
+    sites = [[site for trip in day for site in trip.sites] for day in days]
+    of_day, stops = np.zeros(len(days), np.int64), np.array([len(each) for each in sites])
+    middle = np.array([each[len(each) // 2] for each in sites])
+    visited, starts = np.concatenate(sites), np.cumsum(stops) - stops
+    waiting = [(np.arange(len(days)), 0, count)]
     while waiting:
         members, first, end = waiting.pop()
-        of_trip[members] = first
+        of_day[members] = first
         if end - first > 1 and len(members) > 1:
             one, other = network.roads.distance[rng.choice(middle[members], 2, replace=False)]
             side = (np.add.reduceat(one[visited] - other[visited], starts) / stops)[members]
@@ -65,10 +65,11 @@ def divide(network: Network, solution: Solution, count: int, rng: np.random.Gene
             cut = np.searchsorted(passed, passed[-1] * (half - first) / (end - first))
             waiting += [(members[:cut], first, half), (members[cut:], half, end)]
     of_visit = np.full(network.problem.sites.open.shape, -1)
-    periods = np.repeat([trip.period for trip in trips], stops)
-    of_visit[visited, periods] = np.repeat(of_trip, stops)
+    periods = np.repeat([day[0].period for day in days], stops)
+    of_visit[visited, periods] = np.repeat(of_day, stops)
     visits = np.stack([(of_visit == district).sum(axis=1) for district in range(count)])
-    return Division(solution, count, of_trip, of_visit, visits.argmax(axis=0))
+    taken = _taken(network, solution, days)
+    return Division(solution, count, days, of_day, of_visit, visits.argmax(axis=0), taken)
 
 
 def district_of(network: Network, division: Division, number: int) -> District:
@@ -81,31 +82,33 @@ def district_of(network: Network, division: Division, number: int) -> District:
     is_open = np.where(is_guest[:, None], own, whole.sites.open[sites] & (own | (of_visit < 0)))
     local = build_network(_problem(whole, division, number, sites, is_open), network.rules)
     _limit_sites(local, network, sites, is_guest, moved, solution.moved[sites] - moved)
-    local.stocks.free_stock[:] = _share_of_stock(network, division, moved)
+    days = [division.days[day] for day in np.flatnonzero(division.of_day == number)]
+    # Its plants are small copies: if no district overdraws those, all together do not either.
+    left = free_stock_after(network, solution.made) - division.taken
+    local.stocks.free_stock[:] = left / division.districts + _taken(network, solution, days)
     place = dict(zip(sites.tolist(), range(len(sites)), strict=True))
-    trips = tuple(
-        trip._replace(sites=tuple(place[site] for site in trip.sites))
-        for trip, district in zip(solution.trips, division.of_trip, strict=True)
-        if district == number
-    )
     made = solution.made / division.districts * (not whole.collects)
-    start = Solution(trips, moved, made, solution.setups)
+    start = with_days(Solution((), moved, made, solution.setups), _renumbered(days, place))
     return District(local._replace(step_cost=network.step_cost), start, sites)
+
+
+def _renumbered(days: Sequence[Sequence[Trip]], new: Mapping[int, int]) -> list[list[Trip]]:
+    return [[t._replace(sites=tuple(new[site] for site in t.sites)) for t in day] for day in days]
 
 
 def _problem(
     whole: Problem, division: Division, number: int, sites: Ints, is_open: Flags
 ) -> Problem:
-    nodes, count = np.ix_(*[np.append(sites, whole.plant_node)] * 2), division.districts
-    own = rows_of(whole.sites, sites)
-    distance, plant = whole.distance[nodes], whole.plant
-    # Rounding up is made good after the join. Rounding down could leave a district no plan.
-    capacity = whole.line.capacity / count + whole.whole_units * whole.line.capacity_use.sum()
+    nodes = np.ix_(*[np.append(sites, np.arange(whole.shape[0], len(whole.distance)))] * 2)
+    count, distance = division.districts, whole.distance[nodes]
+    plants = (
+        replace(p, storage=p.storage / count, max_stock=p.max_stock / count) for p in whole.plants
+    )
     return replace(
         whole,
-        sites=replace(own, open=is_open),
-        plants=(replace(plant, storage=plant.storage / count, max_stock=plant.max_stock / count),),
-        lines=(replace(whole.line, capacity=capacity, setup_cost=0 * whole.line.setup_cost),),
+        sites=replace(rows_of(whole.sites, sites), open=is_open),
+        plants=tuple(plants),
+        lines=tuple(_share_of_line(line, count, whole.whole_units) for line in whole.lines),
         fleet=replace(
             whole.fleet, count=np.minimum(_vehicles(whole, division, number), len(sites))
         ),
@@ -114,13 +117,18 @@ def _problem(
     )
 
 
+def _share_of_line(line: Line, districts: int, whole_units: bool) -> Line:
+    """Rounding up is made good after the join. Rounding down could leave a district no plan."""
+    capacity = line.capacity / districts + whole_units * line.capacity_use.sum()
+    return replace(line, capacity=capacity, setup_cost=0 * line.setup_cost)
+
+
 def _vehicles(whole: Problem, division: Division, number: int) -> Ints:
     """Return [type, period]: a district's own vehicles, and its share of the idle ones."""
     own, idle = np.zeros_like(whole.fleet.count), whole.fleet.count.copy()
-    places = [(trip.vehicle, trip.period) for trip in division.solution.trips]
-    for (place, district), trips in Counter(zip(places, division.of_trip, strict=True)).items():
-        idle[place] -= trips
-        own[place] += trips * (district == number)
+    for (first, *_), district in zip(division.days, division.of_day.tolist(), strict=True):
+        idle[first.vehicle, first.period] -= 1
+        own[first.vehicle, first.period] += district == number
     turn = (number + np.arange(idle.shape[1])) % division.districts
     return np.asarray(own + (idle + turn) // division.districts)
 
@@ -148,24 +156,19 @@ def _limit_sites(
     calendar["ample_volume"] = by_volume["ample_volume"]
 
 
-def _share_of_stock(network: Network, division: Division, moved: Floats) -> Floats:
-    """Return the free stock at which a district's plant is a small copy of the whole plant.
-
-    If no district overdraws its copy, all together do not overdraw the plant.
-    """
-    solution, outward = division.solution, network.stocks.outward
-    left = free_stock_after(network, solution.made)[0]
-    left = (left - outward * np.cumsum(solution.moved.sum(axis=0), axis=1)) / division.districts
-    return np.asarray(left + outward * np.cumsum(moved.sum(axis=0), axis=1))
+def _taken(network: Network, solution: Solution, days: Sequence[Sequence[Trip]]) -> Floats:
+    """Return [plant, item, period]: what some days have taken from the plants by then."""
+    carried, plant_of = np.zeros(network.stocks.free_stock.shape), network.problem.fleet.plant
+    for period, vehicle, sites in (trip for day in days for trip in day):
+        carried[plant_of[vehicle], :, period] += solution.moved[list(sites), :, period].sum(axis=0)
+    return np.asarray(network.stocks.outward * np.cumsum(carried, axis=2))
 
 
 def joined(problem: Problem, before: Solution, parts: Sequence[tuple[Ints, Solution]]) -> Solution:
     """Put together each district's sites and solution."""
-    moved, trips = np.zeros(problem.shape), list[Trip]()
+    moved, days = np.zeros(problem.shape), list[list[Trip]]()
     for sites, part in parts:
         moved[sites] += part.moved
-        trips += [trip._replace(sites=tuple(sites[[*trip.sites]].tolist())) for trip in part.trips]
-    if problem.collects:
-        return before._replace(trips=tuple(trips), moved=moved)
-    made = np.sum([part.made for _, part in parts], axis=0)
-    return Solution(tuple(trips), moved, made, before.setups)
+        days += _renumbered(days_of(part.trips, part.numbers), dict(enumerate(sites.tolist())))
+    made = before.made if problem.collects else np.sum([part.made for _, part in parts], axis=0)
+    return with_days(Solution((), moved, made, before.setups), days)

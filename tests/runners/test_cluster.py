@@ -1,5 +1,6 @@
 """A real scheduler and real worker processes, on loopback."""
 
+import math
 import os
 import signal
 import subprocess
@@ -8,11 +9,17 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
+import numpy as np
 import pytest
 
 import matheur
+from matheur.methods.search import method as search
+from matheur.methods.search.method import first_chain, improve_in_districts
+from matheur.runners import cluster_solve
 from matheur.runners.bench.table import open_table
-from matheur.runners.cluster import Cluster
+from matheur.runners.cluster import LOST_WORKER, Cluster
+from matheur.runners.cluster_districts import ClusterSearcher
+from matheur.runners.processes import WorkerLost
 from tests.helpers import ROOT, lot, refusal, route, run, shops
 
 distributed = pytest.importorskip("distributed")
@@ -133,6 +140,65 @@ def test_a_killed_worker_loses_no_run(farm, tmp_path):
         seed: matheur.solve(instance, iterations=1000, workers=1, seed=seed).cost
         for seed in range(4)
     }
+
+
+def test_workers_share_the_districts_of_a_large_plan_and_repeat(farm, monkeypatch):
+    stages, original = [], ClusterSearcher.__call__
+
+    def spy(searcher, run, cuts):
+        found = original(searcher, run, cuts)
+        stages.append([each.cost < math.inf for each in found])
+        return found
+
+    monkeypatch.setattr(ClusterSearcher, "__call__", spy)
+    instance = matheur.generate("realistic", seed=1, sites=300, periods=10)
+    flags = {"iterations": 6000, "workers": 3, "cluster": farm.address}
+    first, again = (matheur.solve(instance, **flags) for _ in range(2))
+    assert stages and all(len(stage) > 1 and all(stage) for stage in stages)
+    assert first.plan == again.plan
+    assert first.cost < matheur.solve(instance, iterations=6000, workers=1).cost
+
+
+def test_a_lost_worker_costs_only_its_districts_one_stage():
+    class Flaky:
+        def call(self, task, place, timeout):
+            if place == "lost":
+                raise WorkerLost
+            return task()
+
+    def solve(run):
+        searcher = ClusterSearcher(Flaky(), ["lost", "sound"], lambda jobs: [job() for job in jobs])
+        first_chain(run)
+        costs.append(run.ledger.cost)
+        assert improve_in_districts(run, searcher)
+
+    instance, costs = matheur.generate("realistic", seed=1, sites=300, periods=10), []
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(search, "solve", solve)
+        result = matheur.solve(instance, method="search", iterations=6000, workers=2)
+    assert result.cost < 0.98 * costs[0]
+    assert result.notes.count(LOST_WORKER) == 1
+
+
+def test_the_routes_of_all_workers_are_pooled(farm, monkeypatch):
+    costs, original = [], cluster_solve.pool_routes
+
+    def spy(run, plans):
+        costs.append(run.ledger.cost)
+        original(run, plans)
+
+    monkeypatch.setattr(cluster_solve, "pool_routes", spy)
+    rng = np.random.default_rng(1)
+    places = [
+        {"x": x, "y": y, "demand": 1 + x % 9} for x, y in rng.integers(-99, 99, (60, 2)).tolist()
+    ]
+    instance = shops(
+        *({"id": f"S{n}"} | place for n, place in enumerate(places)),
+        van={"capacity": 20, "count": 30},
+    )
+    instance = instance.replace(plant={"x": 0, "y": 0, "unlimited": True}, production=None)
+    result = matheur.solve(instance, iterations=150, workers=8, cluster=farm.address)
+    assert result.cost < costs[0]
 
 
 def test_proofs_and_refusals_come_back(farm):

@@ -6,8 +6,8 @@ from matheur.kernels.jit import helper, inline
 from matheur.kernels.search.native.routines import routine
 from matheur.kernels.search.production.lots import lot_limit, most_fresh, spare_stock
 from matheur.kernels.search.state.amounts import excess
-from matheur.kernels.search.state.state import State
 from matheur.kernels.search.state.random_numbers import uniform
+from matheur.kernels.search.state.state import State
 
 _NEARLY_FULL = 0.995
 

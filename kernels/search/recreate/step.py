@@ -40,7 +40,9 @@ def recreate_and_total(state: State) -> None:
     if (at_a_limit or expects_gain) and state.control.flow_credit >= 0 and _is_promising(state):
         first, end = _ruined_periods(state)
         # A route that has room to spare before and after has nothing to gain.
-        list_touched_sites(state, first, end, expects_gain or at_plant_limit or not meets_full_route)
+        list_touched_sites(
+            state, first, end, expects_gain or at_plant_limit or not meets_full_route
+        )
         improve_items(state, below(state.random, len(state.stocks.items)), False, False)
 
 

@@ -125,6 +125,11 @@ class Ledger:
         risk = self.risk_cost(solution) if self.risk_cost and solution else 0.0
         return Checked(tidied, verdict, solution, own, changes, risk)
 
+    def note(self, *notes: str) -> None:
+        """Add some notes for the user, each only once."""
+        with self._lock:
+            self.notes += [note for note in notes if note not in self.notes]
+
     def count_steps(self, steps: float) -> None:
         """Add steps that belong to none of the search's moves."""
         with self._lock:

@@ -1,26 +1,84 @@
 """Lets the workers search one solution together, each in its own districts."""
 
 import math
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
+from matheur.kernels.driver.annealer import Annealer
+from matheur.kernels.driver.callbacks import SearchParts
 from matheur.kernels.model.problem import Floats, Ints
 from matheur.kernels.model.solution import Solution
-from matheur.kernels.network.districts import Division, can_divide, district_of, divide, joined
+from matheur.kernels.network.districts import (
+    District,
+    Division,
+    can_divide,
+    district_of,
+    divide,
+    joined,
+)
+from matheur.kernels.search.state.settings import Settings
+from matheur.methods.base.budget import Budget
 from matheur.methods.base.run import RoutingRun
-from matheur.methods.search.annealers import annealer
+from matheur.methods.search.annealers import search_parts, settings_of
 from matheur.methods.search.chain import Chain
 from matheur.methods.search.cooling import Cooling, cool
-from matheur.methods.search.reporter import Reporter
 from matheur.methods.search.sharing import share_out
 
 _TRIES = 4  # divisions, of which the one with the fewest guests is taken
 
+Count = Callable[[Sequence[tuple[int, int, int]]], None]  # takes a search's tally
+
+
+class Searched(NamedTuple):
+    """What a search has made of a district."""
+
+    sites: Ints
+    solution: Solution
+    cost: float  # with its breaches at the prices that it was given, to compare it with others
+    prices: Floats
+
+
+class DistrictSearch(NamedTuple):
+    """One district, with all that it takes to search it on any machine."""
+
+    district: District
+    settings: Settings
+    parts: SearchParts
+    prices: Floats
+    cooling: Cooling
+    keeps_best: bool  # and not its last draft
+
+    def search(self, budget: Budget, seed: int, count: Count) -> Searched:
+        search = Annealer(self.district.network, self.settings, self.parts, seed)
+        search.prices = self.prices
+        search.load(self.district.start)
+        cool(budget, search, self.cooling, lambda _: count(search.take_tally()))
+        if not search.complete:
+            return self.unchanged()
+        current = not self.keeps_best
+        cost = search.penalised_cost(self.prices, current)
+        return Searched(self.district.sites, search.solution(current), cost, search.prices)
+
+    def unchanged(self) -> Searched:
+        return Searched(self.district.sites, self.district.start, math.inf, self.prices)
+
+
+# Spends a budget on some districts, which it cuts out when they are due. It may leave some out.
+Searcher = Callable[[RoutingRun, Sequence[Callable[[], DistrictSearch]]], list[Searched]]
+
+
+def in_threads(run: RoutingRun, cuts: Sequence[Callable[[], DistrictSearch]]) -> list[Searched]:
+    return share_out(
+        run, cuts, lambda cut, own: cut().search(own.budget, own.seed(), run.ledger.count)
+    )
+
 
 def district_count(run: RoutingRun, leader: Chain) -> int:
     """Return into how many districts a chain's plan is best cut. 1 is none."""
-    # A user's cost on a route must see the instance's own numbers.
-    if not can_divide(run.problem) or run.parts.route_cost or math.isinf(leader.cost):
+    if not has_districts(run) or math.isinf(leader.cost):
         return 1
     sites, solution, limits = run.problem.shape[0], leader.solution(), run.options.parameters.finish
     count = run.workers * math.ceil(sites / (run.workers * limits.most_district_sites))
@@ -31,24 +89,34 @@ def district_count(run: RoutingRun, leader: Chain) -> int:
     return max(count, 1)
 
 
+def has_districts(run: RoutingRun) -> bool:
+    """Return whether an instance's plans can be cut, if they have enough routes."""
+    is_large = run.problem.shape[0] >= 2 * run.options.parameters.finish.fewest_district_sites
+    # A user's cost on a route must see the instance's own numbers.
+    return is_large and can_divide(run.problem) and not run.parts.route_cost
+
+
 def cool_in_districts(
-    run: RoutingRun, leader: Chain, count: int, cooling: Cooling, keep_best: bool
+    run: RoutingRun,
+    leader: Chain,
+    count: int,
+    cooling: Cooling,
+    keep_best: bool,
+    searcher: Searcher,
 ) -> None:
     """Go on from the leader's current draft, to each district's last draft or else its best."""
     before = leader.search.solution(current=True)
     division = _division(run, leader, before, count)
+    settings = settings_of(run.options.parameters.search, setup_share=0.0)
+    manner = settings, search_parts(run.parts), leader.search.prices, cooling, keep_best
 
-    def search(number: int, own: RoutingRun) -> tuple[tuple[Ints, Solution], Floats]:
-        network, start, sites = district_of(leader.network, division, number)
-        search = annealer(own, network, start, leader.search.prices, fixed_setups=True)
-        cool(own.budget, search, cooling, Reporter(own).count)
-        found = search.solution(current=not keep_best) if search.complete else start
-        return (sites, found), search.prices
+    def cut(number: int) -> DistrictSearch:
+        return DistrictSearch(district_of(leader.network, division, number), *manner)
 
-    results = share_out(run, range(count), search)
-    if len(results) == count:
-        leader.restart(run, joined(run.problem, before, [found for found, _ in results]))
-        leader.search.prices = np.mean([prices for _, prices in results], axis=0)
+    found = searcher(run, [partial(cut, number) for number in range(count)])
+    if len(found) == count:
+        leader.restart(run, joined(run.problem, before, [(f.sites, f.solution) for f in found]))
+        leader.search.prices = np.mean([each.prices for each in found], axis=0)
 
 
 def _division(run: RoutingRun, leader: Chain, solution: Solution, count: int) -> Division:

@@ -8,7 +8,7 @@ from matheur.kernels.model.stocking_up import worth_of_full_stores
 from matheur.methods.base.run import RoutingRun
 from matheur.methods.search.chain import Chain
 from matheur.methods.search.cooling import Cooling
-from matheur.methods.search.districts import cool_in_districts, district_count
+from matheur.methods.search.districts import Searcher, cool_in_districts, district_count, in_threads
 from matheur.methods.search.sharing import share_out
 
 _CELLS_PER_STEP = 1.5  # an LP takes a step's time for this many sites x items x periods
@@ -28,12 +28,10 @@ def finish(run: RoutingRun, chains: list[Chain], cooling: Cooling, steps: float)
 
     `steps` is about what each worker can afford, which decides how often the quantity LP is run.
     """
-    stages = _stages(run, cooling, steps)
     if not run.budget.exhausted and (districts := district_count(run, chains[0])) > 1:
-        _in_districts(run, chains[0], districts, stages)
+        finish_in_districts(run, chains[0], districts, cooling, steps, in_threads)
     else:
-        chains = _side_by_side(run, chains[: run.workers], stages)
-    _best(chains).hand_in(run)
+        _best(_side_by_side(run, chains[: run.workers], _stages(run, cooling, steps))).hand_in(run)
 
 
 def _stages(run: RoutingRun, cooling: Cooling, steps: float) -> list[_Stage]:
@@ -70,8 +68,16 @@ def _side_by_side(run: RoutingRun, chains: list[Chain], stages: list[_Stage]) ->
     return chains
 
 
-def _in_districts(run: RoutingRun, leader: Chain, districts: int, stages: list[_Stage]) -> None:
-    """Let the workers share one chain's districts."""
+def finish_in_districts(
+    run: RoutingRun,
+    leader: Chain,
+    districts: int,
+    cooling: Cooling,
+    steps: float,
+    searcher: Searcher,
+) -> None:
+    """Let the workers share one chain's districts, and hand in its best plan."""
+    stages = _stages(run, cooling, steps)
     whole_weight = run.options.parameters.finish.whole_stage_weight
     weights = [whole_weight if stage.ends_a_half else 1.0 for stage in stages]
     for number, stage in enumerate(stages):
@@ -82,7 +88,9 @@ def _in_districts(run: RoutingRun, leader: Chain, districts: int, stages: list[_
             leader.find_a_valid_plan(own, _MOST_REPAIR_SHARE)  # valid districts can still clash
             _run_stage(stage, leader, own)
         else:
-            cool_in_districts(own, leader, districts, stage.cooling, stages[number + 1].ends_a_half)
+            keeps_best = stages[number + 1].ends_a_half
+            cool_in_districts(own, leader, districts, stage.cooling, keeps_best, searcher)
+    leader.hand_in(run)
 
 
 def _run_stage(stage: _Stage, chain: Chain, run: RoutingRun) -> None:

@@ -39,15 +39,20 @@ def first_setups(
     `transport` is the `known` solution's cost of it, and `steps` about what each worker has left.
     """
     parameters, is_ranked = run.options.parameters.race, has_ranked_schedules(run.problem)
-    share = parameters.schedule_share if is_ranked else parameters.joint_schedule_share
+    is_brief = is_ranked and wanted > run.workers
+    share = parameters.schedule_share if is_brief else parameters.long_schedule_share
     start, spread = open_start(run.network) or known, parameters.schedule_spread * transport
-    every_setup = SetUps(start.setups, start.made, False)
-    if len(run.problem.plants) > 1:
-        found = _plant_by_plant(run.part(share), known, start, wanted, spread, share * steps)
-        return [*found, every_setup]
-    schedules = _of_one_plant(run.part(share), known.setups, wanted, spread, share * steps)
-    found = [SetUps(schedule.setups, schedule.made, True) for schedule in schedules]
-    return found if found and is_ranked else [*found, every_setup]
+    own, is_alone = run.part(share), len(run.problem.plants) == 1
+    if is_alone:
+        schedules = _of_one_plant(own, known.setups, wanted, spread, share * steps)
+        found = [SetUps(schedule.setups, schedule.made, True) for schedule in schedules]
+    else:
+        found = _plant_by_plant(own, known, start, wanted, spread, share * steps)
+    if is_ranked:
+        run.budget.give_back(own.budget)
+    if found and is_ranked and is_alone:
+        return found
+    return [*found, SetUps(start.setups, start.made, False)]
 
 
 def _of_one_plant(

@@ -14,14 +14,15 @@ from matheur.methods.base.run import RoutingRun
 from matheur.methods.search import race
 from matheur.methods.search.chain import Chain
 from matheur.methods.search.cooling import Cooling
-from matheur.methods.search.finish import finish
+from matheur.methods.search.districts import Searcher, district_count
+from matheur.methods.search.finish import finish, finish_in_districts
 from matheur.methods.search.first_setups import SetUps, first_setups, has_ranked_schedules
 from matheur.methods.search.new_start import NewStart
 from matheur.methods.search.schedules import open_schedule
 from matheur.methods.search.starts import open_start, unrouted_start
 
 # The most that a repair may take of the budget. A tiny instance keeps more for its proof.
-_FIRST_REPAIR_SHARE, _TINY_REPAIR_SHARE, _LATER_REPAIR_SHARE = 0.4, 0.1, 0.1
+_FIRST_REPAIR_SHARE, _TINY_REPAIR_SHARE, _LATER_REPAIR_SHARES = 0.4, 0.1, (0.1, 0.8)
 _TRIAL = Cooling(1.0, 1.0)
 _STEPS_TO_RACE_ROUTES = 10_000  # for each site
 _REHEAT_POWER = 0.4
@@ -70,9 +71,30 @@ def improve(run: RoutingRun, first: Chain | None) -> None:
     starts = _new_starts(run, known, schedules, levels, wanted)
     chains = race.race(run.part(share), starts, first.search.prices)
     if chains and all(math.isinf(chain.cost) for chain in chains):  # or `first` would win
-        min(chains, key=lambda chain: chain.rank).find_a_valid_plan(run, _LATER_REPAIR_SHARE)
+        nearest = min(chains, key=lambda chain: chain.rank)
+        nearest.find_a_valid_plan(run, _repair_share(nearest, first))
     chains = sorted([*chains, first], key=lambda chain: chain.rank)
     finish(run, chains, _last_cooling(run, steps / max(_visits(chains[0].solution()), 1)), steps)
+
+
+def improve_in_districts(run: RoutingRun, searcher: Searcher) -> bool:
+    """Have a searcher finish the best plan. Return False, at little cost, if it cannot be cut."""
+    if run.best is None or (leader := first_chain(run)) is None:
+        return False
+    run = run.on(leader.network)
+    if (districts := district_count(run, leader)) == 1:
+        return False
+    steps = _affordable_steps(run, leader)
+    cooling = _last_cooling(run, steps * min(districts, run.workers) / _visits(leader.solution()))
+    finish_in_districts(run, leader, districts, cooling, steps, searcher)
+    return True
+
+
+def _repair_share(invalid: Chain, first: Chain) -> float:
+    """The more a draft would save, the more its repair is worth. A tenth is worth all it takes."""
+    cost = invalid.search.penalised_cost(first.search.prices)
+    saving = 1 - cost / first.cost if 0 < first.cost < math.inf else 0.0
+    return float(np.interp(saving, (0.0, 0.1), _LATER_REPAIR_SHARES))
 
 
 def _last_cooling(run: RoutingRun, steps_per_visit: float) -> Cooling:

@@ -13,7 +13,7 @@ from matheur.lp.lot_sizing import LotSizing, Schedule, dispatch_costs
 from matheur.methods.base.budget import Budget
 from matheur.methods.base.run import RoutingRun
 
-_STEPS_PER_PRICE = 50  # an LP, in ruin-and-recreate steps
+_STEPS_PER_ROUGH_PRICE, _STEPS_PER_PRICE = 10, 100  # an LP, in ruin-and-recreate steps
 _SHORTLIST = 12  # that the first walk hands to the second, at least
 _LONGEST_SHIFT = 5  # set-ups in a row that move together
 
@@ -50,10 +50,13 @@ def ranked_schedules(run: RoutingRun, known: Flags, wanted: int, spread: float) 
     """
     network, costs, runs = run.network, dispatch_costs(run.problem), run.problem.line.runs
     seeds = [known, *_even_schedules(network)]
-    rough = _Walk(LotSizing(network, costs, covers=False), runs, run.budget.take(0.5))
+    budget = run.budget.take(0.4)
+    rough = _Walk(LotSizing(network, costs, covers=False), runs, budget, _STEPS_PER_ROUGH_PRICE)
     first = rough.walk(seeds, max(wanted, _SHORTLIST))
+    run.budget.give_back(budget)
     model = LotSizing(network, costs, detour_costs(visit_task(network))[:, 0], covers=False)
-    second = _Walk(model, runs, run.budget).walk([*(s.setups for s in first), *seeds[1:6]], wanted)
+    fine = _Walk(model, runs, run.budget, _STEPS_PER_PRICE)
+    second = fine.walk([*(schedule.setups for schedule in first), *seeds[1:6]], wanted)
     close = ([s for s in found if s.cost <= found[0].cost + spread] for found in (second, first))
     in_turns = filter(None, chain.from_iterable(zip_longest(*close)))
     return list({schedule.setups.tobytes(): schedule for schedule in in_turns}.values())[:wanted]
@@ -62,8 +65,8 @@ def ranked_schedules(run: RoutingRun, known: Flags, wanted: int, spread: float) 
 class _Walk:
     """Prices schedules, and then the neighbours of the best, the cheapest first."""
 
-    def __init__(self, model: LotSizing, runs: Flags, budget: Budget) -> None:
-        self._model, self._runs, self._budget = model, runs, budget
+    def __init__(self, model: LotSizing, runs: Flags, budget: Budget, steps: int) -> None:
+        self._model, self._runs, self._budget, self._steps = model, runs, budget, steps
         self._seen: set[bytes] = set()
         self._priced: list[Schedule] = []
 
@@ -94,7 +97,7 @@ class _Walk:
         if setups.tobytes() in self._seen:
             return
         self._seen.add(setups.tobytes())
-        self._budget.spend(_STEPS_PER_PRICE)
+        self._budget.spend(self._steps)
         if schedule := self._model.price(setups, self._budget.effort()):
             if np.array_equal(used := schedule.made > 1e-6, setups):
                 self._priced.append(schedule)

@@ -18,6 +18,7 @@ from tests.tiny_operations import random_operations
 KINDS = {
     "one item": ("realistic", {"sites": 90, "periods": 8}),
     "all rules": ("realistic", {"sites": 90, "periods": 8, "items": 3, "rules": True}),
+    "plants": ("realistic", {"sites": 90, "periods": 8, "plants": 3, "trips": True}),
     "assembly": ("assembly", {"sites": 60, "items": 6}),
 }
 
@@ -41,6 +42,21 @@ def test_a_refined_plan_keeps_each_route_and_its_load():
             s.moved[list(t.sites), 0, t.period].sum() for s, t in ((coarse, before), (fine, after))
         )
         assert next(loads) == pytest.approx(next(loads))
+
+
+@pytest.mark.parametrize("rule", ["rules", "windows", "loads", "splits", "plants"])
+def test_merged_sites_can_be_served_under_every_rule(rule):
+    flags = {"rules": True, rule: 2 if rule == "plants" else True}
+    instance = matheur.generate("realistic", seed=1, sites=200, items=2, **flags)
+    levels = levels_of(build_network(to_problem(instance)), 40, np.random.default_rng(0))
+    assert len(levels[-1].pairs) < 70
+    solution = open_start(levels[-1].coarse)
+    for level in reversed(levels):
+        search = loaded(level.coarse, solution, seed=0)
+        assert search.complete
+        search.run(300, 1.0)
+        solution = refined(level, search.solution(current=True))
+    assert {site for trip in solution.trips for site in trip.sites} == set(range(200))
 
 
 @pytest.mark.filterwarnings("ignore::matheur.InputWarning")
@@ -69,7 +85,7 @@ def test_any_mix_of_rules_survives_merging_and_districts(make):
 @pytest.mark.parametrize("count", [2, 3])
 def test_districts_that_improve_apart_improve_the_whole(kind, count):
     instance = matheur.generate(KINDS[kind][0], seed=1, **KINDS[kind][1])
-    first = matheur.solve(instance, iterations=1500, workers=1)
+    first = matheur.solve(instance, iterations=300, workers=1)
     network, whole = build_network(to_problem(instance)), to_solution(instance, first.plan)
     division = divide(network, whole, count, np.random.default_rng(0))
     districts = [district_of(network, division, number) for number in range(count)]

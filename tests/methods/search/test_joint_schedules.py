@@ -11,7 +11,9 @@ from matheur.methods.search import first_setups
 @pytest.mark.parametrize("family", ["big-bucket", "small-bucket"])
 def test_the_annealed_schedule_is_nearly_the_optimum_of_my(family, monkeypatch):
     found, original = [], first_setups.joint_schedules
-    monkeypatch.setattr(first_setups, "joint_schedules", lambda *a: found.extend(original(*a)) or found)
+    monkeypatch.setattr(
+        first_setups, "joint_schedules", lambda *a: found.extend(original(*a)) or found
+    )
     instance = matheur.generate(family, sites=10, periods=10, items=3, seed=4)
     matheur.solve(instance, method="search", iterations=60_000, workers=1)
     problem = to_problem(instance)
