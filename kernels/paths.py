@@ -1,6 +1,7 @@
 """Shortest paths, for roads that break the triangle inequality."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -22,7 +23,7 @@ def shortest_from_plant(matrix: Floats) -> Floats:
 
 def shortest_between_all(matrix: Floats) -> Floats:
     """Return [node, node]: the lengths of the shortest paths, by Floyd and Warshall's algorithm."""
-    return _shortest_through(matrix, range(len(matrix)))
+    return shortest_through(matrix, range(len(matrix)))
 
 
 def ways_round(matrix: Floats) -> Floats:
@@ -32,12 +33,13 @@ def ways_round(matrix: Floats) -> Floats:
     a path counts as the farthest.
     """
     nodes = len(matrix)
-    length = _shortest_through(matrix, range(nodes - 1, -1, -math.ceil(nodes**3 / _MOST_WORK)))
+    length = shortest_through(matrix, range(nodes - 1, -1, -math.ceil(nodes**3 / _MOST_WORK)))
     reached = np.isfinite(length)
     return np.where(reached, length, length[reached].max())
 
 
-def _shortest_through(matrix: Floats, nodes: range) -> Floats:
+def shortest_through(matrix: Floats, nodes: Iterable[int]) -> Floats:
+    """Return [node, node]: the lengths of the shortest paths that pass only some nodes."""
     length = matrix.copy()
     for node in nodes:
         np.minimum(length, length[:, node, None] + length[node], out=length)

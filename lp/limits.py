@@ -39,6 +39,16 @@ def most_moved(problem: Problem) -> Floats:
     return np.asarray(most * sites.open[:, None, :])
 
 
+def has_no_use_for_visits(problem: Problem) -> Flags:
+    """Return [site]: whether a customer needs nothing, and no plant gains by sending it any."""
+    if problem.collects:
+        return np.zeros(problem.shape[0], dtype=bool)
+    wanted = net_need(problem)[:, :, -1] > 0
+    for plant in problem.plants:
+        wanted |= _may_take_surplus(problem, plant) & (plant.free_stock[:, -1] > 0)
+    return np.asarray(~wanted.any(axis=1) & (not problem.plant_stock_ages))
+
+
 def most_volume(problem: Problem) -> Floats:
     """Return [site, period]: the most volume that a site's visits in one period move."""
     most = np.minimum(problem.size @ most_moved(problem), problem.largest_delivery)

@@ -39,20 +39,21 @@ class Arcs:
     up its layers, and with a clock another limits the late share.
     """
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, prices: Floats) -> None:
+        """`prices` are those of the model's rows, here and below."""
         self.network = network
         self.nodes, self.layers = network.arrive.shape
         self._timed = bool(network.clock[0] != ABSENT)
         self.keys = self._idle = np.empty(0, dtype=np.int64)
         self.values = np.empty((0, 1 + self.layers + self._timed))
         self.prices = np.empty((0, 1 + self._timed))
-        self.renew(self._first_keys())
+        self.renew(self._first_keys(), prices)
 
     @property
     def ends(self) -> tuple[Ints, Ints]:
         return self.keys // self.nodes, self.keys % self.nodes
 
-    def renew(self, entering: Ints) -> None:
+    def renew(self, entering: Ints, prices: Floats) -> None:
         """Add arcs, and drop those that have long been idle."""
         self._idle = np.where(self.values[:, 0] > _USED, 0, self._idle + 1)
         kept = self._idle < _IDLE_ROUNDS
@@ -60,7 +61,20 @@ class Arcs:
         self.keys = np.append(self.keys[kept], new)
         self._idle = np.append(self._idle[kept], 0 * new)
         self.values = np.pad(self.values[kept], ((0, len(new)), (0, 0)))
-        self.prices = np.pad(self.prices[kept], ((0, len(new)), (0, 0)))
+        self.prices = np.vstack([self.prices[kept], self._first_prices(new, prices)])
+
+    def _first_prices(self, keys: Ints, prices: Floats) -> Floats:
+        """Price new arcs' own rows so that only their traffic can gain. At 0 they would flood."""
+        network, tail, head = self.network, keys // self.nodes, keys % self.nodes
+        of_layers = -(prices[network.leave[tail]] + prices[network.arrive[head]]).max(axis=1)
+        if not self._timed:
+            return np.asarray(of_layers[:, None])
+        legs, clock = network.roads.legs(tail, head), self._clock(prices)
+        of_lateness = (legs.latest - legs.soonest) * (clock[tail] - clock[head]).clip(0)
+        return np.column_stack([of_layers, of_lateness])
+
+    def _clock(self, prices: Floats) -> Floats:
+        return np.where(self.network.clock == ABSENT, 0.0, prices[self.network.clock])
 
     def block(self, first_row: int, first_column: int) -> Block:
         network, (tail, head) = self.network, self.ends
@@ -89,16 +103,16 @@ class Arcs:
             ]
         return Block(Entries.joined(parts), cost.ravel(), upper.ravel(), traffic)
 
-    def price(self, prices: Floats, subtours: Subtours) -> Priced:
-        """Price every arc that a valid route can have, given the prices of the model's rows."""
-        network, every = self.network, np.arange(self.nodes)
+    def price(self, prices: Floats, subtours: Subtours, scale: float) -> Priced:
+        """Price every arc that a valid route can have, at a multiple of all prices."""
+        network, every, prices = self.network, np.arange(self.nodes), scale * prices
         leave, arrive = prices[network.leave], prices[network.arrive]
-        clock = np.where(network.clock == ABSENT, 0.0, prices[network.clock])
+        clock = self._clock(prices)
         of_time = 0.0 if network.workload == ABSENT else prices[network.workload]
         cheapest, entering = np.empty(arrive.shape), []
         for heads in self._blocks():
             legs = network.roads.legs(every, heads[:, None])
-            cost = legs.cost - subtours.rewards(heads)
+            cost = legs.cost - scale * subtours.rewards(heads)
             if self._timed:
                 rise = clock[heads, None] - clock
                 cost += np.minimum(rise * legs.soonest, rise * legs.latest)

@@ -6,12 +6,14 @@ it does the same with routes for each period, if there is room.
 
 import math
 import time
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from matheur.kernels.model.problem import Problem
+from matheur.lp.exact.flow.presolve import presolved
 from matheur.lp.exact.flow.relaxation import FlowRelaxation
 from matheur.lp.exact.flow.schedules import Schedule, Schedules
 from matheur.lp.exact.flow.sizes import BYTES_PER_ENTRY, WORK_PER_STEP, Shape, shape_of
@@ -19,10 +21,11 @@ from matheur.lp.exact.tree.node_lp import WorkBudget
 
 _FIRST_ROUND, _GROWTH, _MOST_ROUNDS = 200, 1.12, 30  # in iterations
 _STALLED_ROUNDS, _STALLED_SHARE = 5, 0.015  # so many rounds have closed so little of the gap
+_SOLVED = 5  # such gains lie between the bound and the cost of the LP's values, at most
 _LEAST_GAIN = 2e-4  # of the bound
 _ROUNDS_BETWEEN_MIPS = 4
 _ROUNDS_OF_A_SCHEDULE = 300, 400, 500  # iterations
-_MOST_SCHEDULES = 60
+_MOST_SCHEDULES, _PATIENCE = 100, 2  # a schedule that does not gain gets so many longer tries
 _MIP_GAP = 5e-4
 _MIP_ROOT = 30  # steps for each row and column. No count cuts a root short, so it must fit
 _WORK_BETWEEN_POLLS = 2e7
@@ -44,6 +47,7 @@ class FlowBound:
         self.finished = next(self._work, True) is True
 
     def _all_work(self) -> Iterator[None]:
+        self._problem = presolved(self._problem)
         flow = self._relaxation(shape_of(self._problem, by_period=False))
         self._schedules = Schedules(flow)
         yield from self._solve_relaxed(flow)
@@ -68,7 +72,8 @@ class FlowBound:
             best.append(max(best[-1], self._round(flow, int(_FIRST_ROUND * _GROWTH**number))))
             self._prove(best[-1])
             yield
-            if number > 2 * _STALLED_ROUNDS and best[-1] < best[-1 - _STALLED_ROUNDS] + self._worth:
+            is_solved = abs(flow.estimate - best[-1]) < _SOLVED * self._worth
+            if is_solved and number > 2 * _STALLED_ROUNDS and best[-1] < best[-1 - _STALLED_ROUNDS] + self._worth:
                 return
             if mip_is_quick and number % _ROUNDS_BETWEEN_MIPS == 0:
                 mip_is_quick = self._solve_mip(0.05).setups is not None
@@ -76,19 +81,20 @@ class FlowBound:
 
     def _try_schedules(self, flow: FlowRelaxation) -> Iterator[None]:
         """Fix the MIP's set-ups in the LP, whose prices then show the MIP what those cost."""
-        setups, tried = self._schedules.setups, set()
+        setups, failures = self._schedules.setups, Counter[bytes]()
         for _ in range(_MOST_SCHEDULES):
             schedule = self._solve_mip(0.7)
             yield
-            if schedule.setups is None or schedule.setups.tobytes() in tried:
+            if schedule.setups is None or failures[key := schedule.setups.tobytes()] > _PATIENCE:
                 return
             flow.lower[setups] = flow.upper[setups] = schedule.setups
             best = -math.inf
             for iterations in _ROUNDS_OF_A_SCHEDULE:
-                best = max(best, self._round(flow, iterations))
+                best = max(best, self._round(flow, iterations * 2 ** failures[key]))
                 yield
             if best < schedule.bound + self._worth:
-                tried.add(schedule.setups.tobytes())
+                is_solved = abs(flow.estimate - best) < _SOLVED * self._worth
+                failures[key] += _PATIENCE + 1 if is_solved else 1
 
     @property
     def _worth(self) -> float:

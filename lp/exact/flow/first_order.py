@@ -8,7 +8,7 @@ from matheur.kernels.bounds.primal_dual import Matrix, Side, iterate, sort_by_ro
 from matheur.kernels.model.problem import Floats, Ints
 
 _SAFE_STEP = 0.99
-_FAVOUR = 0.4  # shortens the prices' steps, which keeps them nearer to feasible
+_FAVOUR = 0.55  # shortens the prices' steps, which keeps them nearer to feasible
 
 
 class Entries(NamedTuple):
@@ -84,6 +84,11 @@ class FirstOrder:
     @property
     def prices(self) -> Floats:
         return self._rows.result * self._factor
+
+    @property
+    def cost(self) -> float:
+        """Of the values, which keep the rows only roughly."""
+        return float(self._cost @ self._columns.result)
 
     def next_balance(self) -> float:
         """Return a balance halfway to the one that suits the present values and prices."""

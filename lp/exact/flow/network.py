@@ -10,7 +10,7 @@ import numpy as np
 
 from matheur.kernels.model.problem import Flags, Floats, Ints, Problem, units_in
 from matheur.lp.exact.flow.inventory import Inventory
-from matheur.lp.exact.flow.roads import Roads, longest_days, shortest_ways
+from matheur.lp.exact.flow.roads import Roads, longest_days, quickest_ways, shortest_ways
 from matheur.lp.model import ABSENT, Model
 
 
@@ -28,9 +28,16 @@ class Network(NamedTuple):
 class Transport(NamedTuple):
     networks: list[Network]
     capacity: Floats  # [type]
+    counts: Ints  # the columns that count days and routes
     drops: Ints  # [group, site, choice]: the columns for the ways to stop there
     stops: Ints  # [group, site]: the rows that add those up
     volumes: Ints  # [group, site]: the rows that add up what they unload
+
+    @property
+    def rows_of_arcs(self) -> Ints:
+        """The rows that are incomplete without the arcs."""
+        rows = [np.ravel(own) for network in self.networks for own in network[2:]]
+        return np.setdiff1d(np.concatenate([[ABSENT], *rows]), [ABSENT])
 
 
 def add_transport(
@@ -41,8 +48,7 @@ def add_transport(
     capacity = _usable_capacity(problem, inventory.most_volume)
     days, routes = _add_routes(model, problem, inventory, capacity)
     stops = _add_stops(model, problem, inventory)
-    times = problem.travel_time if problem.timed else np.broadcast_to(0.0, problem.distance.shape)
-    quickest = [shortest_ways(problem, times, plant) for plant in range(len(problem.plants))]
+    quickest = quickest_ways(problem)
     networks, every_drop, stop_rows, volume_rows = [], [], [], []
     for group in range(groups):
         periods = group_of == group
@@ -60,7 +66,8 @@ def add_transport(
         stop_rows.append(model.rows(len(stops), *counted, lower=0, upper=0))
         volume = capacity[:, None, None] / parts * _layers_crossed(parts)
         volume_rows.append(_link_volumes(model, problem, inventory, periods, volume, drops))
-    return Transport(networks, capacity, *map(np.array, (every_drop, stop_rows, volume_rows)))
+    counts, rest = np.union1d(days, routes), map(np.array, (every_drop, stop_rows, volume_rows))
+    return Transport(networks, capacity, counts[model.upper[counts] > 0], *rest)
 
 
 def radial_prices(model: Model, problem: Problem, transport: Transport) -> Floats:

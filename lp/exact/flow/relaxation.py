@@ -14,7 +14,8 @@ from matheur.lp.exact.flow.subtours import Subtours
 from matheur.lp.model import ABSENT, Model
 
 _ROUNDING = 1e-12  # of the size of a bound's terms: more than their sums can lose
-_TYPICAL_AMOUNT = 0.2  # of its range
+_TOLERABLE_LOSS, _FIRST_CUT = 0.02, 0.1  # of the bound, and of the share that is lost
+_TYPICAL_AMOUNT = 0.4  # of its range
 
 
 class Prices(NamedTuple):
@@ -34,16 +35,16 @@ class FlowRelaxation:
         """Periods of one group share their routes, and a load is cut into so many `parts`."""
         problem, model = for_proofs(problem), Model()
         self.model, self.inventory = model, add_inventory(model, problem)
-        self._transport = add_transport(model, problem, self.inventory, group_of, parts)
+        self.transport = add_transport(model, problem, self.inventory, group_of, parts)
         self.rows = rows = model.all_rows()
         self.entries = Entries(rows.row_numbers(), rows.column, rows.value)
         self.lower, self.upper = model.lower.copy(), model.upper.copy()
 
         visits, groups = self.inventory.visits, range(group_of.max() + 1)
-        self._arcs = [Arcs(network) for network in self._transport.networks]
         self._subtours = [Subtours(visits[:, group_of == group]) for group in groups]
-        self.values = model.lower.copy()
-        self._prices = radial_prices(model, problem, self._transport)
+        self.values, self.estimate = model.lower.copy(), 0.0  # and their cost
+        self._prices = radial_prices(model, problem, self.transport)
+        self._arcs = [Arcs(network, self._prices) for network in self.transport.networks]
         self._typical, self._most_entries = self._typical_values(), most_entries
         costs = [model.cost * self._typical, *(arcs.block(0, 0).cost for arcs in self._arcs)]
         positive = np.concatenate([cost[cost > 0] for cost in costs])
@@ -97,24 +98,51 @@ class FlowRelaxation:
                 array[...] = part.reshape(array.shape)
         self._balance, has_room = solver.next_balance(), solver.entries < self._most_entries
 
-        prices = Prices(self._prices.copy(), np.zeros(len(self.values)))
-        for subtours in self._subtours:
-            np.add.at(prices.of_cuts, subtours.counted, subtours.prices[:, None])
+        self.estimate = solver.cost + self.model.offset
+        prices, entering = self._repaired(1.0)
+        prices = self._best_multiple(prices)
         for group, subtours in enumerate(self._subtours):
             own = [arcs for arcs in self._arcs if arcs.network.group == group]
             traffic = [(*arcs.ends, arcs.values[:, 0]) for arcs in own]
-            for arcs in own:
-                cheapest, entering = arcs.price(self._prices, subtours)
-                reached = np.isfinite(cheapest)  # no arc leads elsewhere, so any price will do
-                prices.of_rows[arcs.network.arrive[reached]] = cheapest[reached]
-                arcs.renew(entering if has_room else entering[:0])
             subtours.drop_idle()
             if own and has_room:
                 subtours.add_violated(self.values, *map(np.concatenate, zip(*traffic, strict=True)))
+        for arcs, keys in zip(self._arcs, entering, strict=True):
+            arcs.renew(keys if has_room else keys[:0], self._prices)
+        return prices
+
+    def _repaired(self, scale: float) -> tuple[Prices, list[Ints]]:
+        """Repair a multiple of the LP's prices. Also return each network's arcs that gained."""
+        prices, entering = Prices(scale * self._prices, np.zeros(len(self.values))), []
+        for subtours in self._subtours:
+            np.add.at(prices.of_cuts, subtours.counted, scale * subtours.prices[:, None])
+        for arcs in self._arcs:
+            cheapest, keys = arcs.price(self._prices, self._subtours[arcs.network.group], scale)
+            reached = np.isfinite(cheapest)  # no arc leads elsewhere, so any price will do
+            prices.of_rows[arcs.network.arrive[reached]] = cheapest[reached]
+            entering.append(keys)
         # A stop is made in one way, so its price can rise or fall until the cheapest breaks even.
-        drops = self._transport.drops
+        drops = self.transport.drops
         least = np.where(drops == ABSENT, np.inf, self.reduced_costs(prices)[drops]).min(axis=2)
-        prices.of_rows[self._transport.stops] += np.where(np.isfinite(least), least, 0.0)
+        prices.of_rows[self.transport.stops] += np.where(np.isfinite(least), least, 0.0)
+        return prices, entering
+
+    def _best_multiple(self, prices: Prices) -> Prices:
+        """Lower all prices while that proves more.
+
+        Where there could be far more routes or stops than there are, a small error in what one of
+        them gains costs the bound much. At slightly lower prices none gains.
+        """
+        bound, reduced = self.bound(prices, self.lower, self.upper), self.reduced_costs(prices)
+        lost = -reduced[reduced < 0] @ (self.upper - self.values)[reduced < 0]
+        if not (np.isfinite(lost) and lost > _TOLERABLE_LOSS * abs(bound)):
+            return prices
+        cut = _FIRST_CUT * min(lost / max(bound + lost, lost), 1.0)
+        while cut < 1:
+            lower = self._repaired(1 - cut)[0]
+            if (proven := self.bound(lower, self.lower, self.upper)) <= bound:
+                break
+            prices, bound, cut = lower, proven, 2 * cut
         return prices
 
     def reduced_costs(self, prices: Prices) -> Floats:

@@ -22,7 +22,7 @@ class Legs(NamedTuple):
 
 
 class Roads:
-    """The arcs of one type in one group. `quickest` is from `shortest_ways` on the travel times."""
+    """The arcs of one type in one group. `quickest` is from `quickest_ways`."""
 
     def __init__(
         self, problem: Problem, kind: int, periods: Flags, quickest: tuple[Floats, Floats]
@@ -44,6 +44,12 @@ class Roads:
         self._closes = np.minimum(np.append(_widened(closes), np.inf), last)
         left = self._closes - np.append(leaves, fleet.earliest[kind])
         self._latest = np.minimum(self.longest - self._service - back, left)
+
+    @property
+    def reached(self) -> Flags:
+        """[site]: whether a vehicle may stop there, and can be there and back in time."""
+        in_time = (self._opens <= self._closes) & (self._out <= self._latest)
+        return np.asarray(self.may_stop & in_time)[:-1]
 
     def legs(self, tail: Ints, head: Ints) -> Legs:
         """Return the figures of arcs, whose ends may have any shapes that broadcast."""
@@ -71,6 +77,12 @@ def shortest_ways(problem: Problem, matrix: Floats, plant: int) -> tuple[Floats,
         matrix = matrix[np.ix_(nodes, nodes)]
     out, back = (np.nan_to_num(shortest_from_plant(way), posinf=0.0) for way in (matrix, matrix.T))
     return out, back
+
+
+def quickest_ways(problem: Problem) -> list[tuple[Floats, Floats]]:
+    """Return each plant's `shortest_ways` on the travel times."""
+    times = problem.travel_time if problem.timed else np.broadcast_to(0.0, problem.distance.shape)
+    return [shortest_ways(problem, times, plant) for plant in range(len(problem.plants))]
 
 
 def longest_days(problem: Problem) -> Floats:

@@ -17,6 +17,7 @@ _STEEPEST = 10.0  # of the cost, for a column's unit. HiGHS would lose the rest 
 _FLATTEST = 1e-7  # the same: HiGHS might lose a flatter slope, so it goes into the constant
 _TOLERANCE = 1e-6  # of HiGHS's bound
 _MOST_CUTS = 200
+_FEW_CHOICES = 14  # up to so many set-ups and numbers of routes, the latter are whole too
 
 
 class Schedule(NamedTuple):
@@ -30,14 +31,17 @@ class Schedules:
 
     def __init__(self, flow: FlowRelaxation) -> None:
         (row, column, value), model = flow.entries, flow.model
-        elsewhere = ~np.isin(column, flow.inventory.of_plants)
+        counts = flow.transport.counts
+        counts = counts if len(counts) + model.integer.sum() <= _FEW_CHOICES else counts[:0]
+        elsewhere = ~np.isin(column, np.append(flow.inventory.of_plants, counts))
+        elsewhere |= np.isin(row, flow.transport.rows_of_arcs)
         kept = (np.bincount(row, elsewhere, model.row_count) == 0)[row]
         self._rows, own_row = np.unique(row[kept], return_inverse=True)
         own, own_column = np.unique(column[kept], return_inverse=True)
         sides = flow.rows.lower[self._rows], flow.rows.upper[self._rows]
         self._matrix, self._columns = compress(own_row, own_column, value[kept], *sides), own
         self._limits = model.cost[own], model.lower[own], model.upper[own]
-        self._unit, self._integer = model.unit[own], model.integer[own]
+        self._unit, self._integer = model.unit[own], model.integer[own] | np.isin(own, counts)
         self._offset = model.offset  # no other cost is negative
         self.setups: Ints = own[self._integer]
         self.size = len(own) + len(self._rows)

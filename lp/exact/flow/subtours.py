@@ -6,7 +6,7 @@ from matheur.kernels.bounds.clusters import Links, Merges, merge_clusters
 from matheur.kernels.model.problem import Floats, Ints
 from matheur.lp.exact.flow.first_order import Entries
 
-_VIOLATED = 0.03  # of the entries that a set needs
+_VIOLATED = 0.015  # of the entries that a set needs
 _LEAST_TRAFFIC = 1e-3  # vehicles
 _PAIRS_AT_ONCE = 2_000_000  # of an arc and a cut
 _IDLE_ROUNDS = 4  # after so many without a price, a cut leaves the LP

@@ -1,0 +1,48 @@
+"""Takes out of a problem what would only slow the flow bound down, or mislead it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from matheur.kernels.model.problem import Flags, Problem, rows_of
+from matheur.kernels.model.stock_limits import stock_limits
+from matheur.kernels.paths import shortest_through
+from matheur.lp.exact.flow.roads import Roads, quickest_ways
+from matheur.lp.limits import has_no_use_for_visits
+
+_MOST_WORK = 5e8  # sums, for the ways through the sites that are left out
+
+
+def presolved(problem: Problem) -> Problem:
+    """Return a problem in which every plan has a counterpart that costs no more."""
+    return _without_idle_sites(_closed_where_out_of_reach(problem))
+
+
+def _closed_where_out_of_reach(problem: Problem) -> Problem:
+    """Close each site in the periods in which no vehicle can serve it and be back in time."""
+    if not problem.has_windows:
+        return problem
+    quickest, reached = quickest_ways(problem), np.zeros(problem.sites.open.shape, dtype=bool)
+    for kind, period in np.argwhere(problem.fleet.count).tolist():
+        alone = np.arange(problem.shape[2]) == period
+        reached[:, period] |= Roads(problem, kind, alone, quickest[problem.fleet.plant[kind]]).reached
+    return replace(problem, sites=replace(problem.sites, open=reached))
+
+
+def _without_idle_sites(problem: Problem) -> Problem:
+    """Leave out the sites that need nothing. A route can still take a short cut through them."""
+    idle: Flags = has_no_use_for_visits(problem)
+    if idle.all() or not 0 < idle.sum() * problem.distance.size <= _MOST_WORK:
+        return problem
+    nodes = np.ix_(*[np.flatnonzero(np.append(~idle, [True] * len(problem.plants)))] * 2)
+    held = (stock_limits(problem).idle_stock * problem.sites.holding_cost)[idle].sum()
+    distance = time = shortest_through(problem.distance, np.flatnonzero(idle))[nodes]
+    if problem.timed:
+        time = shortest_through(problem.travel_time, np.flatnonzero(idle))[nodes]
+    return replace(
+        problem,
+        sites=rows_of(problem.sites, np.flatnonzero(~idle)),
+        distance=distance,
+        travel_time=time,
+        cost_offset=problem.cost_offset + float(held),
+    )
