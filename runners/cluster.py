@@ -95,7 +95,7 @@ class Cluster:
             with joblib.parallel_config("dask", client=self._client, **where) as config:
                 # Where it counts one thread, joblib would run the task in this process.
                 config["backend"].effective_n_jobs = lambda n_jobs: 2
-                # joblib would parse its default `pre_dispatch`, which Python 3.11 cannot do in threads.
+                # joblib parses its default `pre_dispatch`, which can fail in threads of 3.11.
                 parallel = joblib.Parallel(n_jobs=2, pre_dispatch="all", timeout=timeout)
                 return cast(T, parallel([joblib.delayed(stoppable)()])[0])
         except self._losses as error:

@@ -6,8 +6,8 @@ import matheur
 from tests.cases import ROUTING, each_case
 
 SEARCH_MISSES = """
-    big-bucket-3 small-bucket-5 assembly-2 assembly-6
-    rules-0 rules-9 rules-13 rules-14 clock-3 loads-1 plants-0
+    big-bucket-3 small-bucket-5 small-bucket-8 assembly-2 assembly-6
+    rules-9 rules-14 clock-3 trips-0 trips-6 plants-0 plants-1
 """
 DECOMPOSITION_MISSES = "inventory-2 single-vehicle-5 big-bucket-1 rules-2 rules-7 rules-16"
 

@@ -138,7 +138,9 @@ class Annealer:
     def penalised_cost(self, prices: Floats, current: bool = False) -> float:
         """Return a solution's cost with its breaches, at the `prices` of any search."""
         draft = self._draft(current)
-        return float(self._control.base_cost + cost_of(draft) + prices[0] @ draft.breaches["excess"])
+        return float(
+            self._control.base_cost + cost_of(draft) + prices[0] @ draft.breaches["excess"]
+        )
 
     def route_costs(self, current: bool = False) -> float:
         """Return how much of a solution's cost is a user's own cost on routes."""

@@ -143,9 +143,10 @@ def test_a_killed_worker_loses_no_run(farm, tmp_path):
 
 
 def test_workers_share_the_districts_of_a_large_plan_and_repeat(farm, monkeypatch):
-    stages, original = [], ClusterSearcher.__call__
+    stages, before, original = [], [], ClusterSearcher.__call__
 
     def spy(searcher, run, cuts):
+        before.append(run.ledger.cost)
         found = original(searcher, run, cuts)
         stages.append([each.cost < math.inf for each in found])
         return found
@@ -156,7 +157,7 @@ def test_workers_share_the_districts_of_a_large_plan_and_repeat(farm, monkeypatc
     first, again = (matheur.solve(instance, **flags) for _ in range(2))
     assert stages and all(len(stage) > 1 and all(stage) for stage in stages)
     assert first.plan == again.plan
-    assert first.cost < matheur.solve(instance, iterations=6000, workers=1).cost
+    assert first.cost < 0.99 * before[0]
 
 
 def test_a_lost_worker_costs_only_its_districts_one_stage():

@@ -103,7 +103,7 @@ class Arcs:
             ]
         return Block(Entries.joined(parts), cost.ravel(), upper.ravel(), traffic)
 
-    def price(self, prices: Floats, subtours: Subtours, scale: float) -> Priced:
+    def price(self, prices: Floats, subtours: list[Subtours], scale: float) -> Priced:
         """Price every arc that a valid route can have, at a multiple of all prices."""
         network, every, prices = self.network, np.arange(self.nodes), scale * prices
         leave, arrive = prices[network.leave], prices[network.arrive]
@@ -112,7 +112,7 @@ class Arcs:
         cheapest, entering = np.empty(arrive.shape), []
         for heads in self._blocks():
             legs = network.roads.legs(every, heads[:, None])
-            cost = legs.cost - scale * subtours.rewards(heads)
+            cost = legs.cost - scale * sum(cuts.rewards(heads) for cuts in subtours)
             if self._timed:
                 rise = clock[heads, None] - clock
                 cost += np.minimum(rise * legs.soonest, rise * legs.latest)

@@ -73,7 +73,11 @@ class FlowBound:
             self._prove(best[-1])
             yield
             is_solved = abs(flow.estimate - best[-1]) < _SOLVED * self._worth
-            if is_solved and number > 2 * _STALLED_ROUNDS and best[-1] < best[-1 - _STALLED_ROUNDS] + self._worth:
+            if (
+                is_solved
+                and number > 2 * _STALLED_ROUNDS
+                and best[-1] < best[-1 - _STALLED_ROUNDS] + self._worth
+            ):
                 return
             if mip_is_quick and number % _ROUNDS_BETWEEN_MIPS == 0:
                 mip_is_quick = self._solve_mip(0.05).setups is not None

@@ -15,10 +15,11 @@ from matheur.lp.model import ABSENT, Model
 
 
 class Network(NamedTuple):
-    """One type of vehicle in one group of periods. All but the first two fields are rows."""
+    """One type of vehicle in one group of periods. The last four fields are rows."""
 
     group: int
     roads: Roads
+    drops: Ints  # [site, choice]: the columns for its ways to stop there
     arrive: Ints  # [node, layer]: arcs in, less the vehicles that stop. The plant has one row
     leave: Ints  # [node, layer]: the same for arcs out
     clock: Ints  # [node]: the times of leaving, less those of arriving. ABSENT without a limit
@@ -36,7 +37,7 @@ class Transport(NamedTuple):
     @property
     def rows_of_arcs(self) -> Ints:
         """The rows that are incomplete without the arcs."""
-        rows = [np.ravel(own) for network in self.networks for own in network[2:]]
+        rows = [np.ravel(own) for network in self.networks for own in network[-4:]]
         return np.setdiff1d(np.concatenate([[ABSENT], *rows]), [ABSENT])
 
 
@@ -66,6 +67,10 @@ def add_transport(
         stop_rows.append(model.rows(len(stops), *counted, lower=0, upper=0))
         volume = capacity[:, None, None] / parts * _layers_crossed(parts)
         volume_rows.append(_link_volumes(model, problem, inventory, periods, volume, drops))
+        if len(capacity) > 1:  # or small vehicles would make the stops, and large ones the loads
+            beyond = volume - most_volume[:, None, None, None] * (1 + 1e-9)
+            binds = (beyond * (drops != ABSENT) > 0).any(axis=(2, 3))
+            model.rows(binds.shape, (beyond, drops), upper=0, where=binds)
     counts, rest = np.union1d(days, routes), map(np.array, (every_drop, stop_rows, volume_rows))
     return Transport(networks, capacity, counts[model.upper[counts] > 0], *rest)
 
@@ -165,7 +170,8 @@ def _add_network(
             reload = fleet.reload_time[kind]
             offered = (longest + reload, days[None]), (-reload, routes[None])
             workload = int(model.rows(1, *offered, lower=0)[0])
-    return Network(group, roads, balance(drops), balance(drops.swapaxes(1, 2)), clock, workload)
+    rows = balance(drops), balance(drops.swapaxes(1, 2)), clock, workload
+    return Network(group, roads, drops.reshape(len(drops), -1), *rows)
 
 
 def _link_volumes(

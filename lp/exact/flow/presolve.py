@@ -25,7 +25,9 @@ def _closed_where_out_of_reach(problem: Problem) -> Problem:
     quickest, reached = quickest_ways(problem), np.zeros(problem.sites.open.shape, dtype=bool)
     for kind, period in np.argwhere(problem.fleet.count).tolist():
         alone = np.arange(problem.shape[2]) == period
-        reached[:, period] |= Roads(problem, kind, alone, quickest[problem.fleet.plant[kind]]).reached
+        reached[:, period] |= Roads(
+            problem, kind, alone, quickest[problem.fleet.plant[kind]]
+        ).reached
     return replace(problem, sites=replace(problem.sites, open=reached))
 
 

@@ -23,6 +23,7 @@ class Prices(NamedTuple):
 
     of_rows: Floats  # [row of the model]
     of_cuts: Floats  # [column of the model]: what the cuts add to its cost
+    of_loads: float  # what the cuts add to the bound
 
 
 class FlowRelaxation:
@@ -40,8 +41,7 @@ class FlowRelaxation:
         self.entries = Entries(rows.row_numbers(), rows.column, rows.value)
         self.lower, self.upper = model.lower.copy(), model.upper.copy()
 
-        visits, groups = self.inventory.visits, range(group_of.max() + 1)
-        self._subtours = [Subtours(visits[:, group_of == group]) for group in groups]
+        self._subtours = self._new_subtours(group_of)
         self.values, self.estimate = model.lower.copy(), 0.0  # and their cost
         self._prices = radial_prices(model, problem, self.transport)
         self._arcs = [Arcs(network, self._prices) for network in self.transport.networks]
@@ -49,6 +49,23 @@ class FlowRelaxation:
         costs = [model.cost * self._typical, *(arcs.block(0, 0).cost for arcs in self._arcs)]
         positive = np.concatenate([cost[cost > 0] for cost in costs])
         self._balance = float(np.median(positive)) if len(positive) else 1.0
+
+    def _new_subtours(self, group_of: Ints) -> dict[Subtours, list[int]]:
+        """Return cuts for each group, and for each of its several types, with their networks."""
+        networks, visits, found = self.transport.networks, self.inventory.visits, {}
+        largest, none = self.transport.capacity.max(initial=0.0), np.zeros(len(visits))
+        loads = self.inventory.totals.volume.floor[:, -1] / (largest or np.inf)
+        for group in range(group_of.max() + 1):
+            own = [number for number, network in enumerate(networks) if network.group == group]
+            if own:
+                columns = visits[:, group_of == group, None]
+                found[Subtours(columns, none if group_of.any() else loads)] = own
+            for number in own if len(own) > 1 else ():
+                found[Subtours(networks[number].drops[:, None], none)] = [number]
+        return found
+
+    def _cuts_on(self, network: int) -> list[Subtours]:
+        return [cuts for cuts, networks in self._subtours.items() if network in networks]
 
     def _typical_values(self) -> Floats:
         model, sites = self.model, len(self.inventory.visits)
@@ -62,14 +79,15 @@ class FlowRelaxation:
     def start_round(self) -> FirstOrder:
         """Return a solver for the LP as it is now, which starts where the last one ended."""
         model, parts = self.model, [self.entries]
-        *first_cut, height = model.row_count + np.cumsum([0, *map(len, self._subtours)])
-        parts += map(Subtours.on_visits, self._subtours, first_cut)
+        *firsts, height = model.row_count + np.cumsum([0, *map(len, self._subtours)])
+        first_row = dict(zip(self._subtours, firsts, strict=True))
+        parts += map(Subtours.on_visits, self._subtours, firsts)
         costs, width = [model.cost], len(model.cost)
         uppers = [self.rows.upper, np.full(height - model.row_count, np.inf)]
-        for arcs in self._arcs:
-            block, group = arcs.block(height, width), arcs.network.group
-            cuts = self._subtours[group].on_arcs(first_cut[group], *arcs.ends, block.traffic)
-            parts += [block.entries, cuts]
+        for number, arcs in enumerate(self._arcs):
+            block, on_it = arcs.block(height, width), self._cuts_on(number)
+            parts.append(block.entries)
+            parts += (cuts.on_arcs(first_row[cuts], *arcs.ends, block.traffic) for cuts in on_it)
             costs.append(block.cost)
             uppers.append(block.upper)
             height, width = height + len(block.upper), width + len(block.cost)
@@ -80,7 +98,8 @@ class FlowRelaxation:
             np.pad(self.upper, added, constant_values=np.inf),
             np.pad(self._typical, added, constant_values=1.0),
         )
-        sides = np.pad(self.rows.lower, (0, height - model.row_count)), np.concatenate(uppers)
+        lowers = np.concatenate([self.rows.lower, *(cuts.least for cuts in self._subtours)])
+        sides = np.pad(lowers, (0, height - len(lowers))), np.concatenate(uppers)
         values, prices = (np.concatenate(arrays, axis=None) for arrays in self._point())
         return FirstOrder(Entries.joined(parts), columns, sides, (values, prices), self._balance)
 
@@ -101,11 +120,10 @@ class FlowRelaxation:
         self.estimate = solver.cost + self.model.offset
         prices, entering = self._repaired(1.0)
         prices = self._best_multiple(prices)
-        for group, subtours in enumerate(self._subtours):
-            own = [arcs for arcs in self._arcs if arcs.network.group == group]
-            traffic = [(*arcs.ends, arcs.values[:, 0]) for arcs in own]
+        for subtours, networks in self._subtours.items():
+            traffic = [(*self._arcs[n].ends, self._arcs[n].values[:, 0]) for n in networks]
             subtours.drop_idle()
-            if own and has_room:
+            if has_room:
                 subtours.add_violated(self.values, *map(np.concatenate, zip(*traffic, strict=True)))
         for arcs, keys in zip(self._arcs, entering, strict=True):
             arcs.renew(keys if has_room else keys[:0], self._prices)
@@ -113,11 +131,13 @@ class FlowRelaxation:
 
     def _repaired(self, scale: float) -> tuple[Prices, list[Ints]]:
         """Repair a multiple of the LP's prices. Also return each network's arcs that gained."""
-        prices, entering = Prices(scale * self._prices, np.zeros(len(self.values))), []
+        of_loads = scale * sum(float(cuts.prices @ cuts.least) for cuts in self._subtours)
+        prices, entering = Prices(scale * self._prices, np.zeros(len(self.values)), of_loads), []
         for subtours in self._subtours:
-            np.add.at(prices.of_cuts, subtours.counted, scale * subtours.prices[:, None])
-        for arcs in self._arcs:
-            cheapest, keys = arcs.price(self._prices, self._subtours[arcs.network.group], scale)
+            cut, column, _ = subtours.on_visits(0)
+            np.add.at(prices.of_cuts, column, scale * subtours.prices[cut])
+        for number, arcs in enumerate(self._arcs):
+            cheapest, keys = arcs.price(self._prices, self._cuts_on(number), scale)
             reached = np.isfinite(cheapest)  # no arc leads elsewhere, so any price will do
             prices.of_rows[arcs.network.arrive[reached]] = cheapest[reached]
             entering.append(keys)
@@ -134,7 +154,7 @@ class FlowRelaxation:
         them gains costs the bound much. At slightly lower prices none gains.
         """
         bound, reduced = self.bound(prices, self.lower, self.upper), self.reduced_costs(prices)
-        lost = -reduced[reduced < 0] @ (self.upper - self.values)[reduced < 0]
+        lost = float(-reduced[reduced < 0] @ (self.upper - self.values)[reduced < 0])
         if not (np.isfinite(lost) and lost > _TOLERABLE_LOSS * abs(bound)):
             return prices
         cut = _FIRST_CUT * min(lost / max(bound + lost, lost), 1.0)
@@ -155,7 +175,9 @@ class FlowRelaxation:
         of_rows, reduced, (row, column, value) = prices[0], self.reduced_costs(prices), self.entries
         side = np.where(of_rows > 0, self.rows.lower, np.where(of_rows < 0, self.rows.upper, 0.0))
         cheapest = np.where(reduced < 0, upper, lower)
-        terms = np.concatenate([[self.model.offset], of_rows * side, reduced * cheapest])
+        terms = np.concatenate(
+            [[self.model.offset, prices.of_loads], of_rows * side, reduced * cheapest]
+        )
         size = np.abs(terms).sum() + np.abs(value * of_rows[row] * cheapest[column]).sum()
         bound = float(terms.sum() - _ROUNDING * size)
         return bound if np.isfinite(bound) else -np.inf

@@ -16,7 +16,7 @@ def settled(factor, feasible_share):
     search, prices, kept = tight_search(feasible_share=feasible_share), [], []
     search.prices = search.prices * [[factor], [1]]
     search.run(6000, temperature=1.0)
-    for _ in range(2000):
+    for _ in range(6000):
         search.run(20, temperature=1.0)
         prices.append(search.prices[0, OVERLOAD])
         kept.append(search.state.draft.breaches[OVERLOAD].count == 0)

@@ -6,6 +6,7 @@ from matheur.arrays.problem import to_problem
 from matheur.arrays.solution import to_plan
 from matheur.checker import check
 from matheur.lp.exact.families import families_in_use
+from matheur.lp.exact.flow.presolve import presolved
 from matheur.lp.exact.flow.relaxation import FlowRelaxation
 from matheur.lp.exact.flow.schedules import Schedules
 from matheur.lp.exact.flow.sizes import shape_of
@@ -37,7 +38,7 @@ def relaxation_of(instance, formulation=None, without=()):
 
 def flow_bound(instance, rounds=4, by_period=False, parts=3):
     """Return the highest bound of some rounds of the flow LP, and then of the MIP of set-ups."""
-    problem = to_problem(instance)
+    problem = presolved(to_problem(instance))
     flow = FlowRelaxation(problem, shape_of(problem, by_period=by_period).group_of, parts, math.inf)
     schedules, best = Schedules(flow), 0.0
     for _ in range(rounds):

@@ -38,6 +38,13 @@ def test_whole_set_ups_raise_the_bound_to_the_optimum():
     assert bounds[-1] <= 350
 
 
+def test_whole_routes_raise_the_bound_to_the_optimum():
+    """Each period needs a load and a half, and nothing can be kept."""
+    sites = [{"demand": 1, "storage": 0}] * 3
+    bounds = rising(shops(*sites, periods=2, van={"count": 3, "capacity": 2}), steps())
+    assert 0.99 * 40 < bounds[-1] <= 40
+
+
 def test_it_ends_on_an_instance_without_a_plan():
     sites = [{"demand": 6}] * 3
     assert all(map(math.isfinite, rising(shops(*sites, van={"capacity": 10}), steps())))

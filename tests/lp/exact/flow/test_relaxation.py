@@ -83,11 +83,23 @@ APART = [{"demand": 1, "earliest": time, "latest": time} for time in (10, 11)]
         (shops({"demand": 1, "shortage_cost": 100}), 10),
         (shops({"demand": 1, "shortage_cost": 4}), 4),
         (shops(*PAIR, **TWO_PLANTS), 50),
+        (shops(*[{"demand": 2}] * 3, van={"count": 3, "capacity": 5}), 20),
+        (shops({"demand": 1, "shortage_cost": 99, "latest": [4, 9]}, periods=2), 109),
+        (shops(*PAIR, {"initial": 4, "holding_cost": 2}), 18),
+        (shops({"demand": 1}, {}, distance={"matrix": [[0, 9, 1], [2, 0, 9], [9, 1, 0]]}), 4),
     ],
     ids=lambda value: "" if isinstance(value, matheur.Instance) else None,
 )
 def test_it_sees_what_each_rule_costs(instance, optimum):
     assert 0.99 * optimum < flow_bound(instance) <= optimum
+
+
+def test_a_vehicle_that_is_cheap_to_drive_must_still_leave_its_plant():
+    far = [{"x": 100, "y": y, "demand": 1} for y in (-30, -10, 10, 30)]
+    fleet = [{"id": "lorry"}, {"id": "bike", "cost_per_distance": 0.01, "fixed_cost": 1000}]
+    instance = shops(*far, fleet=fleet)
+    optimum = matheur.solve(instance, iterations=1000, workers=1).cost
+    assert 0.99 * optimum < flow_bound(instance, rounds=8) <= optimum
 
 
 def test_it_sees_how_many_stops_fit_in_a_shift():
