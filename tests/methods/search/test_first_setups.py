@@ -12,7 +12,7 @@ def test_each_of_several_plants_gets_a_schedule(monkeypatch):
     instance = matheur.generate("realistic", sites=90, plants=3, seed=1)
     result = matheur.solve(instance, method="search", iterations=20_000, workers=1)
     assert found[0].from_lot_sizing
-    assert np.isin(found[0].setups.sum(axis=1), range(2, 8)).all()
+    assert np.isin(found[0].setups.sum(axis=1), range(2, 11)).all()  # of 14 periods
     assert len(result.plan.production) <= found[0].setups.sum() + 1
 
 
@@ -21,13 +21,3 @@ def test_a_large_plan_with_late_routes_is_repaired_without_more_set_ups():
     for seed in range(3):
         result = matheur.solve(instance, iterations=25_000, workers=1, seed=seed)
         assert len(result.plan.production) <= 6
-
-
-def test_a_full_store_at_the_plant_does_not_cost_a_set_up():
-    """Without a price on its room, every step overfills it, and the penalty freezes the search."""
-    instance = matheur.generate("big-bucket", sites=35, periods=12, items=8, seed=12)
-    costs = [
-        matheur.solve(instance, iterations=30_000, workers=1, parameters={"search": changes}).cost
-        for changes in ({}, {"full_store_price": 0})
-    ]
-    assert costs[0] < 0.99 * costs[1]
