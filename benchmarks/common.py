@@ -1,5 +1,6 @@
 """What the benchmarks share: a warm process, one core, and Markdown tables."""
 
+from functools import cache
 from pathlib import Path
 
 import click
@@ -9,6 +10,7 @@ import matheur
 DATA = click.Path(exists=True, file_okay=False, path_type=Path)  # the public instances
 
 
+@cache
 def warm_up() -> None:
     """Load the kernels and HiGHS, so that no measured solve pays for them."""
     matheur.solve(matheur.generate("single-vehicle", sites=8), iterations=200, workers=1)

@@ -6,12 +6,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 import matheur
+from benchmarks.kinds import Change, lost_sales_at_rho_50, order_up_to
 
 ROUTING_SETS = "CVRP", "HFVRP", "VRPTW", "MDVRPTW", "SDVRPTW", "MTVRPTWR", "split"
 SECONDS = {  # for each instance
     "dimacs-3": 5,
     "dimacs-6": 10,
     "dimacs-large": 10,
+    "dimacs-all-large": 10,
+    "lost-sales": 10,
     "one-vehicle": 5,
     "A1": 2,
     "A2": 5,
@@ -29,17 +32,19 @@ class Entry(NamedTuple):
     path: Path
     group: str = "all"
     best_known: float | None = None
-    policy: str | None = None
+    change: Change | None = None
     prove: bool = False  # whether the exact method supplies the best known cost
 
     def read(self) -> matheur.Instance:
         instance = matheur.read(self.path)
-        return instance.replace(policy=self.policy) if self.policy else instance
+        return self.change(instance) if self.change else instance
 
 
 def entries(data: Path, table: str) -> Iterator[Entry]:
     if table in ROUTING_SETS:
         return _routing(data / "routing", table)
+    if table == "lost-sales":
+        return _lost_sales(data)
     if table.startswith("dimacs"):
         return _dimacs(data, table)
     return _one_vehicle(data / "archetti2007") if table == "one-vehicle" else _prp(data, table)
@@ -62,17 +67,23 @@ def _dimacs(data: Path, table: str) -> Iterator[Entry]:
         last = {path.stem.split("n")[1]: path for path in sorted(data.glob("dimacs/L_*.dat"))}
         paths = [last[kind] for kind in sorted(last)]
     else:
-        paths = sorted(data.glob(f"dimacs/S_*{table[-1]}.dat"))
+        paths = sorted(data.glob("dimacs/L_*" if "large" in table else f"dimacs/S_*{table[-1]}.dat"))
     for path in paths:
         sites = path.stem.split("n")[1].split("_")[0]
         yield Entry(path, f"{sites} sites" if "large" in table else "all", known[path.stem])
+
+
+def _lost_sales(data: Path) -> Iterator[Entry]:
+    for line in _lines(data / "dimacs_lost_sales.csv"):
+        if line["rho_50"] and (path := data / "dimacs" / f"{line['instance']}.dat").exists():
+            yield Entry(path, "all", float(line["rho_50"]), lost_sales_at_rho_50)
 
 
 def _one_vehicle(folder: Path) -> Iterator[Entry]:
     for line in _lines(folder / "optimal.csv"):
         path = folder / f"{line['instance']}.dat"
         yield Entry(path, "max-level", float(line["ml_optimal"]))
-        yield Entry(path, "order-up-to", float(line["ou_optimal"]), "order-up-to")
+        yield Entry(path, "order-up-to", float(line["ou_optimal"]), order_up_to)
 
 
 def _prp(data: Path, table: str) -> Iterator[Entry]:

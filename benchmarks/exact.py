@@ -2,18 +2,13 @@
 
 python -m benchmarks.exact speed DATA BOUNDS.json [ROW]...   two cores; keeps the bounds
 python -m benchmarks.exact auto DATA BOUNDS.json [ROW]...    `auto` against those bounds
-python -m benchmarks.exact dimacs DATA                       bounds against best known costs
 
-DATA is a folder with `prp/`, `dimacs/` and `dimacs.csv`.
+DATA is a folder with `prp/`.
 """
 
-import csv
 import json
-import random
 import time
-from collections import defaultdict
 from pathlib import Path
-from statistics import mean
 
 import click
 
@@ -21,13 +16,12 @@ import matheur
 from benchmarks.common import DATA, solve
 from matheur.generators import generate
 
-_DIMACS_SAMPLE, _DIMACS_STEPS = 60, 20_000
 HOLDING = [(1, 3), (1, 5), (3, 5)]
 ROWS = {  # the number of instances, and the options of each run
     "vehicle-40": (9, {"time_limit": 30}),
     "vehicle-60": (4, {"time_limit": 60}),
     "vehicle-80": (3, {"time_limit": 300}),
-    "assembly-18": (2, {"time_limit": 120}),
+    "assembly-18": (5, {"time_limit": 120}),
     "assembly-50": (3, {"time_limit": 120, "gap": 1.6}),
     "big-bucket-15": (3, {"time_limit": 120, "gap": 6.6}),
     "small-bucket-10": (3, {"time_limit": 20}),
@@ -83,27 +77,6 @@ def auto(data: Path, path: Path, rows: tuple[str, ...]) -> None:
             cost = solve(instance_of(row, number, data), 10).cost
             above = [f"{100 * (cost / value - 1):.3f}% above the {k}" for k, value in exact.items()]
             print(f"{row} {number}: {', '.join(above)}", flush=True)
-
-
-@main.command()
-@click.argument("data", type=DATA)
-def dimacs(data: Path) -> None:
-    """A work budget, so that the figures do not depend on the machine's load."""
-    with (data / "dimacs.csv").open() as table:
-        paths = ((row, data / "dimacs" / f"{row['instance']}.dat") for row in csv.DictReader(table))
-        present = [(row, path) for row, path in paths if path.exists()]
-    gaps = defaultdict(list)
-    for row, path in random.Random(0).sample(present, _DIMACS_SAMPLE):
-        instance = matheur.read(path)
-        result = matheur.solve(instance, method="exact", iterations=_DIMACS_STEPS, workers=1)
-        best, name = float(row["best_known"]), row["instance"]
-        if result.status == "infeasible" or result.bound > best + 0.005:
-            print(f"WRONG: {name} has a plan of {best}, but the bound is {result.bound}")
-        kind = "large" if name.startswith("L") else f"small, {name[-1]} periods"
-        gaps[kind].append(100 * (1 - result.bound / best))
-    for kind, found in sorted(gaps.items()):
-        span = f"{min(found):.3f} to {max(found):.2f}"
-        print(f"{kind}: {len(found)} bounds, {mean(found):.2f}% below the best known ({span})")
 
 
 if __name__ == "__main__":

@@ -8,9 +8,10 @@ from pathlib import Path
 from statistics import mean
 
 import click
+from joblib import Parallel, delayed
 from matplotlib.figure import Figure
 
-from benchmarks.common import DATA, header, row, warm_up
+from benchmarks.common import DATA, header, row
 from benchmarks.datasets import entries
 from benchmarks.public import measure
 
@@ -34,13 +35,14 @@ def draw(gaps: dict[str, list[float]]) -> None:
 
 @click.command()
 @click.argument("data", type=DATA)
-def main(data: Path) -> None:
+@click.option("--jobs", default=2, help="Solves at a time.")
+def main(data: Path, jobs: int) -> None:
     """Each limit is a run of its own, since the search cools towards its end."""
-    warm_up()
-    groups = defaultdict(list)
+    groups, chosen = defaultdict(list), list(entries(data, "dimacs-large"))
+    runs = Parallel(jobs, return_as="generator")(delayed(measure)(e, t) for e in chosen for t in LIMITS)
     header("Instance", *(f"{limit} s" for limit in LIMITS))
-    for entry in entries(data, "dimacs-large"):
-        gaps = [measure(entry, limit)[1] for limit in LIMITS]
+    for entry in chosen:
+        gaps = [next(runs)[1] for _ in LIMITS]
         row(entry.path.stem, *(f"{gap:.3f}" for gap in gaps))
         for group in entry.group, "all":
             groups[group].append(gaps)

@@ -34,7 +34,7 @@ def at_sites(**changes: Callable[[Any], Any]) -> Change:
     )
 
 
-def _order_up_to(instance: matheur.Instance) -> matheur.Instance:
+def order_up_to(instance: matheur.Instance) -> matheur.Instance:
     return instance.replace(policy="order-up-to")
 
 
@@ -87,7 +87,7 @@ PUBLIC: dict[str, Draw] = {
     "dimacs-6": public("dimacs/S_*n[345]?_*6.dat"),
     "dimacs-large": public("dimacs/L_*.dat"),
     "dimacs-lost-sales": public("dimacs/S_*n[345]?_*.dat", lost_sales_at_rho_50),
-    "order-up-to": public("archetti2007/**/*n[345]?*.dat", _order_up_to),
+    "order-up-to": public("archetti2007/**/*n[345]?*.dat", order_up_to),
     "A2": public("prp/A_050_*.prp"),
     "A3": public("prp/A_100_*.prp"),
     "B": public("prp/B_*.prp"),

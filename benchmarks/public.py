@@ -1,6 +1,6 @@
 """Plan quality on the public benchmarks. docs/benchmarks.md says how to lay out DATA.
 
-python -m benchmarks.public DATA TABLE [--seconds S] [--every N]
+python -m benchmarks.public DATA TABLE [--seconds S] [--every N] [--first N] [--jobs N]
 """
 
 from collections import defaultdict
@@ -8,6 +8,7 @@ from pathlib import Path
 from statistics import mean
 
 import click
+from joblib import Parallel, delayed
 
 import matheur
 from benchmarks.common import DATA, header, row, solve, warm_up
@@ -19,12 +20,13 @@ _PROOF_SECONDS = 120
 
 def measure(entry: Entry, seconds: float) -> tuple[float, float | None]:
     """Return a plan's cost, and its per cent above the best known. Keep a plan that beats that."""
+    warm_up()
     result, known = solve(entry.read(), seconds), entry.best_known
     if entry.prove:
         known = _bound(result)
     if known is None:
         return result.cost, None
-    if result.cost < known - 0.005 and entry.path.parent.name == "dimacs":
+    if result.cost < known - 0.005 and entry.path.parent.name == "dimacs" and not entry.change:
         _keep(result, RECORDS / f"{entry.path.stem}.json")
     return result.cost, 100 * (result.cost / known - 1)
 
@@ -51,21 +53,22 @@ def _keep(result: matheur.Result, path: Path) -> None:
 @click.option("--seconds", type=float, help="For each instance, in place of the table's own.")
 @click.option("--every", default=1, help="Take every Nth instance.")
 @click.option("--first", default=0, help="Skip this many instances at the start.")
-def main(data: Path, table: str, seconds: float | None, every: int, first: int) -> None:
+@click.option("--jobs", default=2, help="Instances at a time.")
+def main(data: Path, table: str, seconds: float | None, every: int, first: int, jobs: int) -> None:
     """Print a line for each instance, then the means."""
-    warm_up()
-    groups = defaultdict(list)
+    groups, chosen = defaultdict(list), list(entries(data, table))[first::every]
+    runs = (delayed(measure)(entry, seconds or SECONDS[table]) for entry in chosen)
     header("Instance", "Group", "Cost", "% above best known")
-    for entry in list(entries(data, table))[first::every]:
-        cost, gap = measure(entry, seconds or SECONDS[table])
+    for entry, (cost, gap) in zip(chosen, Parallel(jobs, return_as="generator")(runs), strict=True):
         for group in {entry.group, "all"}:
             groups[group].append((cost, gap))
         row(entry.path.stem, entry.group, f"{cost:.2f}", "" if gap is None else f"{gap:.4f}")
     print()
-    header("Group", "Instances", "Mean cost", "Mean % above best known")
+    header("Group", "Instances", "Mean cost", "Mean % above best known", "Worst")
     for group, found in sorted(groups.items()):
         costs, gaps = zip(*found, strict=True)
-        row(group, len(costs), f"{mean(costs):,.0f}", "" if None in gaps else f"{mean(gaps):.4f}")
+        above = ("", "") if None in gaps else (f"{mean(gaps):.4f}", f"{max(gaps):.4f}")
+        row(group, len(costs), f"{mean(costs):,.0f}", *above)
 
 
 if __name__ == "__main__":

@@ -11,9 +11,10 @@ import matheur
 from benchmarks.common import header, row, solve, steps_a_second, warm_up
 
 
-def realistic(sites: int, periods: int = 14, items: int = 1) -> matheur.Instance:
-    instance = matheur.generate("realistic", sites=sites, periods=periods, items=items, seed=2)
-    return instance.replace(name=f"{sites:,} x {periods}" + f", {items} items" * (items > 1))
+def realistic(sites: int, periods: int = 14, items: int = 1, rules: bool = False) -> matheur.Instance:
+    size = {"sites": sites, "periods": periods, "items": items}
+    name = f"{sites:,} x {periods}" + f", {items} items" * (items > 1) + ", with rules" * rules
+    return matheur.generate("realistic", rules=rules, seed=2, **size).replace(name=name)
 
 
 def assembly(sites: int) -> matheur.Instance:
@@ -44,16 +45,16 @@ def pace() -> None:
 
 def settling() -> None:
     header("Sites x periods", "20 s", "120 s", "% above")
-    for instance in realistic(2000), realistic(500, items=10):
+    for instance in realistic(2000), realistic(2000, rules=True), realistic(500, items=10):
         early, late = (solve(instance, seconds).cost for seconds in (20, 120))
         row(instance.name, f"{early:,.0f}", f"{late:,.0f}", f"{100 * (early / late - 1):.2f}")
 
 
 def workers() -> None:
     """Needs two free cores."""
-    header("Sites x periods", "One worker, 60 s", "Two workers, 36 s", "% above")
-    for instance in realistic(200), realistic(2000), realistic(500, items=10):
-        one, two = solve(instance, 60).cost, solve(instance, 36, workers=2).cost
+    header("Sites x periods", "One worker, 60 s", "Two workers, 33 s", "% above")
+    for instance in realistic(2000), realistic(2000, rules=True), realistic(4000, 7):
+        one, two = solve(instance, 60).cost, solve(instance, 33, workers=2).cost
         row(instance.name, f"{one:,.0f}", f"{two:,.0f}", f"{100 * (two / one - 1):.2f}")
 
 

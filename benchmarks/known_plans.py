@@ -1,0 +1,51 @@
+"""The flow bound under the best known cost of every public instance that has one.
+
+python -m benchmarks.known_plans DATA [TABLE]... [--seconds S] [--every N] [--jobs N]
+"""
+
+import math
+import time
+from pathlib import Path
+from statistics import median
+
+import click
+from joblib import Parallel, delayed
+
+from benchmarks.common import DATA, header, row
+from benchmarks.datasets import ROUTING_SETS, Entry, entries
+from matheur.arrays.problem import to_problem
+from matheur.lp.exact.flow.bound import FlowBound
+from matheur.methods.base.budget import Budget
+
+TABLES = "dimacs-3", "dimacs-6", "dimacs-all-large", "lost-sales", "one-vehicle", *ROUTING_SETS
+_MEMORY, _ROUNDING = 2**30, 0.006  # bytes, and of a published cost
+
+
+def gap_of(entry: Entry, seconds: float) -> float:
+    """Return by how many percent the bound lies below the best known cost."""
+    flow = FlowBound(to_problem(entry.read()), _MEMORY, lambda bound: None)
+    budget = Budget(time.monotonic() + seconds, math.inf, lambda: False)
+    while not flow.finished and not budget.exhausted:
+        flow.advance(budget, entry.best_known)
+    if flow.bound > entry.best_known + _ROUNDING:
+        click.echo(f"WRONG: {entry.path.stem} has {entry.best_known}, under {flow.bound}")
+    return 100 * (1 - max(flow.bound, 0.0) / entry.best_known)
+
+
+@click.command()
+@click.argument("data", type=DATA)
+@click.argument("tables", type=click.Choice(TABLES), nargs=-1)
+@click.option("--seconds", default=1.0, help="For each instance.")
+@click.option("--every", default=1, help="Take every Nth instance.")
+@click.option("--jobs", default=2, help="Instances at a time.")
+def main(data: Path, tables: tuple[str, ...], seconds: float, every: int, jobs: int) -> None:
+    """Print how near the bounds come, and each one that is too high."""
+    header("Table", "Instances", "Least % below", "Median")
+    for table in tables or TABLES:
+        chosen = list(entries(data, table))[::every]
+        gaps = Parallel(jobs)(delayed(gap_of)(entry, seconds) for entry in chosen)
+        row(table, len(gaps), f"{min(gaps):.4f}", median(gaps))
+
+
+if __name__ == "__main__":
+    main()
