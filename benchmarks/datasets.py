@@ -67,7 +67,9 @@ def _dimacs(data: Path, table: str) -> Iterator[Entry]:
         last = {path.stem.split("n")[1]: path for path in sorted(data.glob("dimacs/L_*.dat"))}
         paths = [last[kind] for kind in sorted(last)]
     else:
-        paths = sorted(data.glob("dimacs/L_*" if "large" in table else f"dimacs/S_*{table[-1]}.dat"))
+        paths = sorted(
+            data.glob("dimacs/L_*" if "large" in table else f"dimacs/S_*{table[-1]}.dat")
+        )
     for path in paths:
         sites = path.stem.split("n")[1].split("_")[0]
         yield Entry(path, f"{sites} sites" if "large" in table else "all", known[path.stem])

@@ -39,7 +39,9 @@ def draw(gaps: dict[str, list[float]]) -> None:
 def main(data: Path, jobs: int) -> None:
     """Each limit is a run of its own, since the search cools towards its end."""
     groups, chosen = defaultdict(list), list(entries(data, "dimacs-large"))
-    runs = Parallel(jobs, return_as="generator")(delayed(measure)(e, t) for e in chosen for t in LIMITS)
+    runs = Parallel(jobs, return_as="generator")(
+        delayed(measure)(e, t) for e in chosen for t in LIMITS
+    )
     header("Instance", *(f"{limit} s" for limit in LIMITS))
     for entry in chosen:
         gaps = [next(runs)[1] for _ in LIMITS]

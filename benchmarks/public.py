@@ -12,7 +12,7 @@ from joblib import Parallel, delayed
 
 import matheur
 from benchmarks.common import DATA, header, row, solve, warm_up
-from benchmarks.datasets import SECONDS, Entry, entries
+from benchmarks.datasets import ROUTING_SETS, SECONDS, Entry, entries
 
 RECORDS = Path(__file__).with_name("records")
 _PROOF_SECONDS = 120
@@ -49,7 +49,7 @@ def _keep(result: matheur.Result, path: Path) -> None:
 
 @click.command()
 @click.argument("data", type=DATA)
-@click.argument("table", type=click.Choice(list(SECONDS)))
+@click.argument("table", type=click.Choice([t for t in SECONDS if t not in ROUTING_SETS]))
 @click.option("--seconds", type=float, help="For each instance, in place of the table's own.")
 @click.option("--every", default=1, help="Take every Nth instance.")
 @click.option("--first", default=0, help="Skip this many instances at the start.")

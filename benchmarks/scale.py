@@ -11,7 +11,9 @@ import matheur
 from benchmarks.common import header, row, solve, steps_a_second, warm_up
 
 
-def realistic(sites: int, periods: int = 14, items: int = 1, rules: bool = False) -> matheur.Instance:
+def realistic(
+    sites: int, periods: int = 14, items: int = 1, rules: bool = False
+) -> matheur.Instance:
     size = {"sites": sites, "periods": periods, "items": items}
     name = f"{sites:,} x {periods}" + f", {items} items" * (items > 1) + ", with rules" * rules
     return matheur.generate("realistic", rules=rules, seed=2, **size).replace(name=name)

@@ -29,6 +29,11 @@ _TICK = 0.01
 _signals_of: dict[str, Signals] = {}
 
 
+def less_transit(seconds: float) -> float:
+    """Return the time that a task may take, if its result is due in some seconds."""
+    return max(seconds - TRANSIT, seconds / 2)
+
+
 class Cluster:
     """A connection to a scheduler. `places` has a worker's address for each of its threads."""
 
@@ -108,6 +113,8 @@ def _run_for(client: str, task: Callable[[], T]) -> T:
     before = RELAYED.set(_signals_of.setdefault(client, Signals()))
     try:
         return task()
+    except OSError as error:  # the task's own, which must not pass for a lost connection
+        raise RuntimeError(f"{type(error).__name__}: {error}") from error
     finally:
         RELAYED.reset(before)
 

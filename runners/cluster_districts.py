@@ -10,7 +10,7 @@ import numpy as np
 from matheur.methods.base.budget import Budget
 from matheur.methods.base.run import RoutingRun
 from matheur.methods.search.districts import DistrictSearch, Searched
-from matheur.runners.cluster import LOST_WORKER, OVERDUE, TRANSIT, Cluster
+from matheur.runners.cluster import LOST_WORKER, OVERDUE, Cluster, less_transit
 from matheur.runners.processes import WorkerLost
 from matheur.runners.signals import caught_signals
 
@@ -30,15 +30,15 @@ def search_districts(
 
 
 class ClusterSearcher:
-    """Hands each stage's districts to the workers, and gives no more to one that was lost."""
+    """Hands each stage's districts to the workers, and strikes a lost one off `places`."""
 
     def __init__(
         self,
         cluster: Cluster,
-        places: Sequence[str | None],
-        together: Callable[[list[Callable[[], None]]], None],
+        places: dict[int, str | None],
+        together: Callable[[Sequence[Callable[[], object]]], None],
     ) -> None:
-        self._cluster, self._places, self._together = cluster, dict(enumerate(places)), together
+        self._cluster, self._places, self._together = cluster, places, together
 
     def __call__(
         self, run: RoutingRun, cuts: Sequence[Callable[[], DistrictSearch]]
@@ -48,7 +48,7 @@ class ClusterSearcher:
         seeds, found = [run.seed() for _ in turns], dict[int, Searched]()
 
         def send(worker: int, own: range) -> None:
-            seconds = max(run.budget.seconds_left - TRANSIT, run.budget.seconds_left / 2)
+            seconds = less_transit(run.budget.seconds_left)
             given = [(jobs[turn % len(jobs)], seeds[turn]) for turn in own]
             task = partial(search_districts, given, seconds, run.budget.steps_left)
             timeout = seconds + OVERDUE if math.isfinite(seconds) else None

@@ -1,11 +1,12 @@
 """One solve on a cluster: rounds of whole solves, each starting from the best plan so far.
 
-In place of the last round the workers share a large plan's districts. Routes are pooled at the end.
+In place of the last round the workers share a large plan's districts. Where there is only routing,
+their routes are pooled at the end.
 """
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import accumulate
@@ -16,12 +17,9 @@ import numpy as np
 from matheur.instance import Instance
 from matheur.methods.base.run import RoutingRun
 from matheur.methods.route_pool import can_pool, pool_routes
-from matheur.methods.search.districts import has_districts
-from matheur.methods.search.method import improve_in_districts
 from matheur.plan import Plan
 from matheur.result import OperatorUse
-from matheur.runners.cluster import LOST_WORKER, OVERDUE, TRANSIT, Cluster
-from matheur.runners.cluster_districts import ClusterSearcher
+from matheur.runners.cluster import LOST_WORKER, OVERDUE, TRANSIT, Cluster, less_transit
 from matheur.runners.compiling import load_ahead
 from matheur.runners.dispatch import routing_run
 from matheur.runners.processes import WorkerLost, completed
@@ -30,7 +28,7 @@ from matheur.runners.signals import Signals, caught_signals
 from matheur.runners.supervisor import Request, Supervisor
 
 _SHARES = 0.1, 0.3, 0.6  # of the budget: a plan is safe early, and the last round cools slowly
-_POOL_SHARE = 0.07  # is kept back for pooling routes, where that is possible
+_POOL_SHARE = 0.07  # of the time is kept back for pooling routes. Its steps come on top
 _SHORTEST = 0.2  # seconds: a shorter round is joined to the next
 _LAST_PLANS = 3.0  # seconds at most, for tasks that are told to stop to send their plans
 
@@ -59,13 +57,23 @@ def solve_once(request: Request, start: Plan | None) -> Findings:
     )
 
 
+def _has_districts(run: RoutingRun) -> bool:
+    from matheur.methods.search.districts import has_districts  # a truckload solve needs no Numba
+
+    return has_districts(run)
+
+
 class ClusterSupervisor(Supervisor):
     """Keeps the deadline and the ledger here, and has the cluster's workers do the solving."""
 
     def __init__(self, cluster: Cluster, request: Request, started: float) -> None:
         super().__init__(request, started)
         self._cluster = cluster
-        self.workers = request.options.workers or len(cluster.places)
+        wanted = request.options.workers or len(cluster.places)
+        # Against the clock each worker has a thread of its own, and is struck off if that is lost.
+        places = [None] * wanted if request.options.time_limit is None else cluster.places[:wanted]
+        self._places, self.workers = dict[int, str | None](enumerate(places)), len(places)
+        self._last_end = math.inf  # of the rounds
         self._plans: list[Plan] = []  # all valid ones that have come in
         self._give_up = math.inf  # when to stop waiting for tasks that were told to stop
 
@@ -85,38 +93,46 @@ class ClusterSupervisor(Supervisor):
         return max(grace, min(_LAST_PLANS, self._deadline - time.monotonic())) if signals else grace
 
     def _ended_by(self, signals: Signals) -> str:
-        in_transit = time.monotonic() >= self._deadline - TRANSIT - self._reserve
+        in_transit = (
+            time.monotonic() >= min(self._last_end, self._deadline) - TRANSIT - self._reserve
+        )
         if in_transit and not signals and not self._ledger.settled:
             return "the time limit"
         return super()._ended_by(signals)
 
     def _solve_in_rounds(self, start: Plan | None, display: Display) -> None:
         run = self._run_to_share()
-        divides = run is not None and has_districts(run) and not self._options.wants_bound
+        divides = run is not None and not self._options.wants_bound and _has_districts(run)
         pools = run is not None and can_pool(run)
         if divides:
             self._load_kernels(display)
         began, rounds = time.monotonic(), range(len(_SHARES))
         span = (self._deadline - began) * (1 - pools * _POOL_SHARE)
         ends = [began + share * span for share in accumulate(_SHARES)]
+        self._last_end = ends[-1]
         self._run_rounds(rounds[: -1 if divides else None], ends, start)
-        if run is not None and divides and not self._share_districts(run, ends[-1]):
+        if run is not None and divides and self._goes_on and not self._share_districts(run):
             self._run_rounds(rounds[-1:], ends, start)
-        if run is not None and pools:
+        if run is not None and pools and self._goes_on:
             pool_routes(replace(run, budget=self._new_run(_POOL_SHARE).budget), self._plans)
+
+    @property
+    def _goes_on(self) -> bool:
+        return not (self._ledger.settled or self._should_stop())
 
     def _run_to_share(self) -> RoutingRun | None:
         """Return a run on this machine, if the workers can do more than solve side by side."""
-        searches = self._options.method in ("auto", "search") and self._parts.method is None
-        if not searches or self.workers == 1 or not isinstance(self._instance, Instance):
+        if not self._searches or self.workers == 1 or not isinstance(self._instance, Instance):
             return None
         return routing_run(self._new_run(), self._instance, self._problem)
 
-    def _share_districts(self, run: RoutingRun, end: float) -> bool:
-        budget, timed = self._new_run(_SHARES[-1]).budget, self._options.time_limit is not None
-        budget.deadline = end
-        places = self._cluster.places[: self.workers] if timed else [None] * self.workers
-        searcher = ClusterSearcher(self._cluster, places, self._together)
+    def _share_districts(self, run: RoutingRun) -> bool:
+        from matheur.methods.search.method import improve_in_districts
+        from matheur.runners.cluster_districts import ClusterSearcher
+
+        budget = self._new_run(_SHARES[-1]).budget
+        budget.deadline = self._last_end
+        searcher = ClusterSearcher(self._cluster, self._places, self._together)
         return improve_in_districts(replace(run, budget=budget), searcher)
 
     def _run_rounds(self, rounds: range, ends: list[float], start: Plan | None) -> None:
@@ -129,25 +145,25 @@ class ClusterSupervisor(Supervisor):
         """Each round waits for all its tasks, so that the run repeats."""
         workers = range(self.workers)
         for number in rounds:
-            if not self._ledger.settled and not self._should_stop():
+            if self._goes_on:
                 tasks = [self._task(worker, number, start, None) for worker in workers]
                 self._together([partial(self._collect, task) for task in tasks])
 
     def _by_the_clock(self, rounds: range, ends: list[float], start: Plan | None) -> None:
-        """Each worker goes through the rounds alone, so that a lost worker delays no other."""
+        """Each worker goes through these rounds alone, so that a lost worker delays no other."""
 
-        def run_rounds(worker: int, place: str) -> None:
+        def run_rounds(worker: int, place: str | None) -> None:
             for number in rounds:
-                seconds = ends[number] - time.monotonic()
-                seconds = max(seconds - TRANSIT, seconds / 2)
-                if seconds > _SHORTEST * (number < rounds[-1]) and not self._should_stop():
+                seconds = less_transit(ends[number] - time.monotonic())
+                if seconds > _SHORTEST * (number < rounds[-1]) and self._goes_on:
                     task = self._task(worker, number, start, seconds)
-                    self._collect(task, place, seconds + OVERDUE)
+                    if not self._collect(task, place, seconds + OVERDUE):
+                        del self._places[worker]
+                        return
 
-        places = self._cluster.places[: self._options.workers]
-        self._together([partial(run_rounds, worker, place) for worker, place in enumerate(places)])
+        self._together([partial(run_rounds, *entry) for entry in self._places.items()])
 
-    def _together(self, jobs: list[Callable[[], None]]) -> None:
+    def _together(self, jobs: Sequence[Callable[[], object]]) -> None:
         callers = [lambda job: job()] * len(jobs)
         for _, outcome in completed(jobs, callers, self._has_waited_enough):
             if isinstance(outcome, Exception):
@@ -177,11 +193,13 @@ class ClusterSupervisor(Supervisor):
 
     def _collect(
         self, task: Callable[[], Findings], place: str | None = None, timeout: float | None = None
-    ) -> None:
+    ) -> bool:
+        """Run a task and take in what it finds. Return whether its worker answered."""
         try:
             found = self._cluster.call(task, place, timeout)
         except WorkerLost:
-            found = Findings(None, None, (), (LOST_WORKER,))
+            self._ledger.note(LOST_WORKER)
+            return False
         ledger = self._ledger
         if found.operators:
             ledger.moves = [use.name for use in found.operators]
@@ -193,3 +211,4 @@ class ClusterSupervisor(Supervisor):
         if found.reasons:
             ledger.prove_infeasible(found.reasons)
         ledger.note(*found.notes)
+        return True

@@ -27,6 +27,3 @@ class WholePlanDisplay(Display):
 
     def update(self, progress: Progress) -> None:
         self._display.update(self._freeze.progress(progress))
-
-    def close(self) -> None:
-        self._display.close()

@@ -4,8 +4,6 @@ import math
 import time
 from contextlib import ExitStack
 from dataclasses import replace
-from functools import cached_property
-from typing import TYPE_CHECKING
 
 from matheur.arrays.problem import to_problem
 from matheur.arrays.solution import to_plan, to_solution
@@ -24,9 +22,6 @@ from matheur.runners.progress import Display
 from matheur.runners.signals import Signals
 from matheur.runners.supervisor import Request, Supervisor
 from matheur.stopping import Standing
-
-if TYPE_CHECKING:
-    from matheur.runners.cluster import Cluster
 
 _PATIENCE = 0.6  # of the time limit: without a plan by then, the added periods are given up
 _NODES_TO_TOP_UP, _GAP_TO_TOP_UP = 20, 1e-3  # with whole units it is a MIP
@@ -115,16 +110,12 @@ class HorizonSolver(ExitStack):
     def _supervisor(self, request: Request) -> Supervisor:
         if self._options.cluster is None:
             return Supervisor(request, self._started)
+        from matheur.runners.cluster import Cluster
         from matheur.runners.cluster_solve import ClusterSupervisor
 
-        return ClusterSupervisor(self._cluster, request, self._started)
-
-    @cached_property
-    def _cluster(self) -> "Cluster":
-        from matheur.runners.cluster import Cluster
-
-        assert self._options.cluster is not None
-        return self.enter_context(Cluster(self._options.cluster))
+        # Each solve has its own connection, since one that was told to stop stays stopped.
+        cluster = self.enter_context(Cluster(self._options.cluster))
+        return ClusterSupervisor(cluster, request, self._started)
 
 
 def _topped_up(result: Result, effort: Effort) -> Result:

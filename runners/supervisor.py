@@ -121,12 +121,16 @@ class Supervisor:
         return with_change_costs(self._instance, problem, change_cost) if change_cost else problem
 
     @property
+    def _searches(self) -> bool:
+        return self._options.method in ("auto", "search") and self._parts.method is None
+
+    @property
     def _values_closing_stock(self) -> bool:
         """Only the search knows that value, and no proof does."""
-        searches = self._options.method in ("auto", "search") and self._parts.method is None
-        if not searches or self._options.wants_bound or not isinstance(self._instance, Instance):
+        instance = self._instance
+        if not self._searches or self._options.wants_bound or not isinstance(instance, Instance):
             return False
-        return tops_up(self._instance) and not is_uncertain(self._instance)
+        return tops_up(instance) and not is_uncertain(instance)
 
     @cached_property
     def _risk_terms(self) -> RiskTerms:

@@ -224,7 +224,7 @@ def _open_share(network: Network) -> float:
     limited = sites.open & np.isfinite(sites.latest)
     day = sites.latest[limited].max(initial=0) - sites.earliest[limited].min(initial=np.inf)
     lengths = (sites.latest - sites.earliest)[sites.open]
-    return float(np.minimum(lengths / day, 1.0).mean()) if day > 0 else 0.0
+    return float(np.minimum(lengths / day, 1.0).mean()) if day > 0 else float(not limited.any())
 
 
 def _setup_unit(settings: Settings, network: Network) -> float:

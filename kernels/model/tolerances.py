@@ -96,9 +96,7 @@ def tolerances_matter(problem: Problem) -> bool:
     sites, fleet = problem.sites, problem.fleet
     others = sites.max_stock, problem.plants[0].max_stock, fleet.max_weight, fleet.max_load
     limited = (
-        sites.min_drop.any()
-        or (sites.max_visits > 1).any()
-        or any(np.isfinite(limit).any() for limit in others)
+        sites.min_drop.any() or problem.splits or any(np.isfinite(limit).any() for limit in others)
     )
     perishes = sites.shelf_life.any() or problem.plant_stock_ages
     if len(problem.size) > 1 or len(problem.plants) > 1 or limited or perishes:

@@ -60,6 +60,8 @@ def _pairs(network: Network, rng: np.random.Generator) -> Ints:
     load = roads.sites["volume"] / periods / np.maximum(often.mean(axis=1), 0.25)
     fits = _share_a_vehicle(network, near, load) & _share_a_window(network, near)
     fits &= _last_through_closures(network, near)
+    own, distance = np.arange(sites)[:, None], network.problem.distance
+    fits &= np.isfinite(distance[own, near] + distance[near, own])
     candidates = np.column_stack([np.nonzero(fits)[0], near[fits]])
     partner = list(range(sites))
     for site, other in candidates[np.argsort(score[fits], kind="stable")].tolist():

@@ -25,7 +25,7 @@ def search_rules(problem: Problem) -> Rules:
         timed=problem.timed,
         windows=problem.has_windows,
         barred=bool(np.isinf(problem.distance.max()) or not sites.allows.all()),
-        splits=bool((sites.max_visits > 1).any()),
+        splits=problem.splits,
         choice_of_vehicles=bool(len(fleet.count) > 1 or (fleet.max_routes > 1).any()),
         mixed_fleet=len(np.unique(fleet.plant)) < len(fleet.plant),
         plants_differ=plants_matter and len(problem.plants) > 1,

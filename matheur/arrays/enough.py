@@ -21,7 +21,7 @@ def with_enough_vehicles(problem: Problem, no_limit: int) -> Problem:
     """Cut `count`, `max_routes` and `max_visits` down to the routes that a period needs."""
     sites, fleet = problem.sites, problem.fleet
     routes = np.full(len(fleet.count), float(sites.max_visits.sum()))  # each route has a stop
-    if (sites.max_visits > 1).any():
+    if problem.splits:
         routes = np.minimum(routes, _routes_worth_driving(problem, no_limit))
     most = np.minimum(routes, no_limit).astype(np.int64)
     forced = _open_ended(problem, no_limit).any(axis=1) & (sites.min_drop > 0)

@@ -1,14 +1,22 @@
 """Validated, immutable instances."""
 
+from collections.abc import Sequence
+
 from matheur.errors import InputError
+from matheur.instance.records import Site
 from matheur.instance.routing import Instance
-from matheur.instance.truckload import TruckloadInstance
+from matheur.instance.truckload import Centre, TruckloadInstance
 from matheur.validation import suggestion
 
-__all__ = ["AnyInstance", "Instance", "TruckloadInstance", "parse_instance"]
+__all__ = ["AnyInstance", "Instance", "TruckloadInstance", "parse_instance", "places_of"]
 
 AnyInstance = Instance | TruckloadInstance
 _PROBLEMS = ("distribution", "assembly", "truckload")
+
+
+def places_of(instance: AnyInstance) -> Sequence[Site] | Sequence[Centre]:
+    """Return the sites, or in truckload planning the centres."""
+    return instance.sites if isinstance(instance, Instance) else instance.centres
 
 
 def parse_instance(document: object) -> AnyInstance:

@@ -14,7 +14,7 @@ from matheur.instance.values import for_item
 from matheur.validation import Record, suggestion
 
 R = TypeVar("R", bound=Item | Location | Vehicle)
-_STOCK_KEYS = ("storage", "initial", "holding_cost", "supply", "max_stock", "final_stock")
+STOCK_KEYS = ("storage", "initial", "holding_cost", "supply", "max_stock", "final_stock")
 
 
 def inconsistencies(instance: RoutingFields) -> Iterator[str]:
@@ -174,7 +174,7 @@ def _closed_periods(instance: RoutingFields) -> Iterator[str]:
 def _plant_rules(instance: RoutingFields) -> Iterator[str]:
     for place, plant in _plants(instance):
         if plant.unlimited:
-            keys = *_STOCK_KEYS, "production"
+            keys = *STOCK_KEYS, "production"
             yield from _refuse(f"{place}.", plant, keys, "an unlimited plant, which keeps no stock")
             yield from _refuse("", instance, ["production"], "an unlimited plant")
 

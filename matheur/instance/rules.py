@@ -82,6 +82,11 @@ def rules_in_use(instance: RoutingFields) -> tuple[str, ...]:
     return tuple(rule for rule, is_used in used.items() if is_used)
 
 
+def is_on_the_globe(instance: RoutingFields) -> bool:
+    """Return whether distances come from latitudes and longitudes, and so are in kilometres."""
+    return instance.distance.matrix is None and instance.all_plants[0].x is None
+
+
 def is_uncertain(instance: RoutingFields) -> bool:
     """Whether some site's demand may differ from what the instance states."""
     given = (site.demand_sd for site in instance.sites if site.demand_sd)

@@ -28,7 +28,7 @@ def solve(run: RoutingRun) -> None:
     if run.best is None and not run.problem.symmetric:
         along(run, tour[::-1], start)
     if run.best is None and not run.budget.exhausted:
-        run.ledger.notes.append('No plan was found along the a priori tour. Try "auto".')
+        run.ledger.note('No plan was found along the a priori tour. Try "auto".')
 
 
 def _whole_tours(run: RoutingRun, tour: tuple[int, ...]) -> Solution | None:
@@ -69,7 +69,7 @@ def pays(run: RoutingRun) -> bool:
 def along(run: RoutingRun, tour: tuple[int, ...], start: Solution | None) -> None:
     """Solve the MIP for a tour, and improve each period's route."""
     if arc_count(run.problem) > _ARCS_AT_ANY_BUDGET + run.budget.steps_left / _LEAST_STEPS_PER_ARC:
-        run.ledger.notes.append("The MIP along the a priori tour needs more iterations to start.")
+        run.ledger.note("The MIP along the a priori tour needs more iterations to start.")
         return
     model = TourModel(run.problem, tour)
     found = model.solve(run.budget.take(0.85).effort(seed=run.seed()), start)

@@ -6,7 +6,7 @@ from typing import Any
 from matheur.checker.sales import idle_stock, overflow, sales_at
 from matheur.checker.verdict import Violation, in_a_sentence
 from matheur.errors import HOW_TO_GO_ON, InputError, InputWarning
-from matheur.instance import AnyInstance, Instance, TruckloadInstance
+from matheur.instance import AnyInstance, Instance, TruckloadInstance, places_of
 from matheur.instance.values import for_item
 from matheur.plan import Plan
 from matheur.replanning.handover import Handover
@@ -22,7 +22,7 @@ _ON_STOCK = (
 
 def places_gone(instance: AnyInstance, plan: Plan) -> list[str]:
     """Return the ids of the sites or centres that a plan serves, and that the instance lacks."""
-    places = instance.sites if isinstance(instance, Instance) else instance.centres
+    places = places_of(instance)
     known = {place.id for place in places}
     served = [stop.site for route in plan.routes for stop in route.stops]
     served += [trip.centre for trip in plan.shipments]

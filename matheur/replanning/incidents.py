@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from matheur.errors import InputError, InputWarning
-from matheur.instance import AnyInstance, Instance
+from matheur.instance import AnyInstance, Instance, places_of
 from matheur.instance.values import by_period
 from matheur.plan import Plan
 from matheur.validation import suggestion
@@ -31,7 +31,7 @@ def without_missed(instance: AnyInstance, plan: Plan, over: int, missed: Names) 
     if not (texts := _texts("missed", missed)):
         return plan
     made = _deliveries(plan, over)
-    places = instance.sites if isinstance(instance, Instance) else instance.centres
+    places = places_of(instance)
     names = {*made, *(place.id for place in places)}
     calendar = _calendar(instance.dates or (), range(1, instance.periods + 1))
     undone: set[tuple[int, str]] = set()

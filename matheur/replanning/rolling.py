@@ -18,6 +18,7 @@ from matheur.replanning import actuals
 from matheur.replanning.actuals import Counts
 from matheur.replanning.dates import continued
 from matheur.replanning.handover import Handover, decisions_in, require_a_handover
+from matheur.replanning.horizon import period_length
 from matheur.replanning.incidents import Names, with_breakdowns, without_missed
 from matheur.replanning.starts import sifted, without_what_is_gone
 from matheur.wording import listed
@@ -122,9 +123,5 @@ def _moved_on(
 def _require_whole_cycles(instance: AnyInstance, periods: int, repeat: bool) -> None:
     if periods == instance.periods and not repeat:
         raise InputError(f"no period is left after {periods}; roll fewer, or repeat them")
-    if isinstance(instance, Instance):
-        cycle = max(instance.routing_period_length, instance.production_periods.step)
-        if periods % cycle:
-            raise InputError(
-                f"the periods to roll should be a multiple of the period length, {cycle}"
-            )
+    if periods % (cycle := period_length(instance)):
+        raise InputError(f"the periods to roll should be a multiple of the period length, {cycle}")

@@ -11,6 +11,7 @@ import jinja2
 from matheur.checker.itineraries import Itinerary
 from matheur.instance import Instance
 from matheur.instance.provenance import provenance_of
+from matheur.instance.rules import is_on_the_globe
 from matheur.instance.slips import input_warnings
 from matheur.instance.values import for_item
 from matheur.report import charts, colours, drawing, stock_charts
@@ -61,7 +62,7 @@ def _environment() -> jinja2.Environment:
 def _render(template: str, subject: Subject, risks: list[LateRisk], **content: Any) -> str:
     instance = subject.instance
     has_routes = isinstance(instance, Instance)
-    in_km = isinstance(instance, Instance) and _is_in_km(instance)
+    in_km = isinstance(instance, Instance) and is_on_the_globe(instance)
     marks = {
         (risk.day.period, risk.day.name, risk.visit.site.id, risk.visit.arrives): (
             "late" if risk.is_late else "tight"
@@ -86,10 +87,6 @@ def _render(template: str, subject: Subject, risks: list[LateRisk], **content: A
             **content,
         )
     )
-
-
-def _is_in_km(instance: Instance) -> bool:
-    return instance.distance.matrix is None and instance.all_plants[0].x is None
 
 
 def _money(amount: float) -> str:

@@ -10,7 +10,7 @@ from matheur.formats.tables.layouts import plant_labels
 from matheur.instance import Instance
 from matheur.kernels.model.problem import Floats, Ints, units_in
 from matheur.plan import Lot, Plan, Route, Stop
-from matheur.simulation.events import Counts, Events, sell
+from matheur.simulation.events import CountRows, Events, sell
 
 
 class _Stops(NamedTuple):
@@ -86,7 +86,7 @@ class _Operations:
         at_plants = np.array([plant.holding_cost for plant in self._plants]) * self._at_plants
         return float((self.sites.holding_cost[:, :, day] * self.at_sites).sum() + at_plants.sum())
 
-    def counts(self) -> Counts:
+    def counts(self) -> CountRows:
         labels = plant_labels((p.id for p in self._instance.all_plants), self._site_numbers)
         plants = zip(labels, self._at_plants, self._unlimited, strict=True)
         stocks = [(label, stock) for label, stock, unlimited in plants if not unlimited]

@@ -8,7 +8,7 @@ from matheur.kernels.model.problem import Flags, Floats
 from matheur.plan import Costs, Plan
 
 # A row for each place and item, as `roll_forward` takes counted stock.
-Counts = list[dict[str, Any]]
+CountRows = list[dict[str, Any]]
 
 
 class Events(NamedTuple):
@@ -19,7 +19,7 @@ class Events(NamedTuple):
     lost: Floats  # [customer, item, day]: demand that stock did not meet
     delivered: Flags  # [customer, day]
     refused: float  # units that did not fit
-    counts: Counts  # the stock at the end
+    counts: CountRows  # the stock at the end
 
 
 def sell(stock: Floats, demand: Floats) -> Floats:

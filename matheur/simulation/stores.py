@@ -10,7 +10,7 @@ from matheur.kernels.model.problem import Floats
 from matheur.plan import Plan, Shipment
 from matheur.replanning.handover import decisions_in
 from matheur.simulation.demand import customers_of
-from matheur.simulation.events import Counts, Events, sell
+from matheur.simulation.events import CountRows, Events, sell
 
 
 def carry_out_trucks(instance: TruckloadInstance, plan: Plan, demand: Floats) -> Events:
@@ -20,7 +20,7 @@ def carry_out_trucks(instance: TruckloadInstance, plan: Plan, demand: Floats) ->
     rows = {centre.id: number for number, centre in enumerate(instance.centres)}
     arrivals = np.array([by_period(c.incoming, instance.periods)[:days] for c in instance.centres])
     labels = plant_labels((plant.id for plant in instance.plants), rows)
-    sent, counts, refused = list[Shipment](), Counts(), 0.0
+    sent, counts, refused = list[Shipment](), CountRows(), 0.0
     for plant, label in zip(instance.plants, labels, strict=True):
         stock, own = plant.initial, [trip for trip in plan.shipments if trip.plant == plant.id]
         for period, supply in enumerate(by_period(plant.supply, instance.periods)[:days], start=1):
@@ -56,7 +56,7 @@ def carry_out_assembly(instance: Instance, plan: Plan, demand: Floats) -> Events
         for place, stock in (*stocks, (plant, verdict.plant_stock[item])):
             holding += for_item(place.holding_cost, item, 0.0) * sum(stock[:days])
     (label,) = plant_labels([plant.id], [site.id for site in instance.sites])
-    counts: Counts = [{"site": label, "item": product.id, "quantity": levels[0, -1].item()}]
+    counts: CountRows = [{"site": label, "item": product.id, "quantity": levels[0, -1].item()}]
     return Events(done, verdict.costs.replace(holding=holding), lost, made > 0, refused, counts)
 
 

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
+from contextlib import closing
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -139,12 +140,15 @@ def _simulated(
     at_once = min(size.jobs or max(cores() // workers, 1), len(runs))
     # Threads, as in a solve. All runs keep in step, so that they compare whenever they are stopped.
     parallel = Parallel(at_once, backend="threading", batch_size=1)
-    with parallel, warnings.catch_warnings(action="ignore", category=InputWarning):
+    with (
+        parallel,
+        closing(display),
+        warnings.catch_warnings(action="ignore", category=InputWarning),
+    ):
         while not signals and (today := min(run.tally.days for run in runs)) < size.days:
             parallel(delayed(run.advance)(signals) for run in runs if run.tally.days == today)
             if not signals:
                 display.count(min(run.tally.days for run in runs), size.days, "day")
-    display.close()
     simulation = Simulation(size.days, tuple(tuple(run.tally.outcomes) for run in runs))
     notes = notes_on(simulation.runs)
     if actual is None and not any(map(_is_uncertain, (v.instance for v in variants))):

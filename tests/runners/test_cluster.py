@@ -15,7 +15,7 @@ import pytest
 import matheur
 from matheur.methods.search import method as search
 from matheur.methods.search.method import first_chain, improve_in_districts
-from matheur.runners import cluster_solve
+from matheur.runners import cluster_solve, horizons
 from matheur.runners.bench.table import open_table
 from matheur.runners.cluster import LOST_WORKER, Cluster
 from matheur.runners.cluster_districts import ClusterSearcher
@@ -168,7 +168,9 @@ def test_a_lost_worker_costs_only_its_districts_one_stage():
             return task()
 
     def solve(run):
-        searcher = ClusterSearcher(Flaky(), ["lost", "sound"], lambda jobs: [job() for job in jobs])
+        searcher = ClusterSearcher(
+            Flaky(), {0: "lost", 1: "sound"}, lambda jobs: [job() for job in jobs]
+        )
         first_chain(run)
         costs.append(run.ledger.cost)
         assert improve_in_districts(run, searcher)
@@ -200,6 +202,25 @@ def test_the_routes_of_all_workers_are_pooled(farm, monkeypatch):
     instance = instance.replace(plant={"x": 0, "y": 0, "unlimited": True}, production=None)
     result = matheur.solve(instance, iterations=150, workers=8, cluster=farm.address)
     assert result.cost < costs[0]
+
+
+def test_the_plain_solve_follows_a_look_ahead_that_was_given_up(farm, monkeypatch):
+    plan = matheur.Plan(production=[lot(1, 3)], routes=[route(1, A=3)])
+
+    def method(task):
+        time.sleep(0.2)  # a stop that was meant for the look-ahead would have come by now
+        while task.instance.periods > 1 and not task.should_stop():
+            time.sleep(0.01)
+        return None if task.should_stop() else plan
+
+    monkeypatch.setattr(horizons, "_PATIENCE", 0.001)
+    flags = {"time_limit": 900, "workers": 1, "look_ahead": 1, "cluster": farm.address}
+    assert matheur.solve(shops({"demand": 3}), method=method, **flags).cost == 10
+
+
+def test_a_missing_file_on_a_worker_is_not_a_lost_worker(farm):
+    with Cluster(farm.address) as cluster, pytest.raises(RuntimeError, match="FileNotFoundError: "):
+        cluster.call(partial(open, "no such file"))
 
 
 def test_proofs_and_refusals_come_back(farm):

@@ -16,8 +16,8 @@ from matheur.kernels.search.flow.vertices import (
     plant_vertex,
 )
 from matheur.kernels.search.native.routines import routine_if
-from matheur.kernels.search.state.draft import OVERLOAD
-from matheur.kernels.search.state.numbering import day_node, route_node
+from matheur.kernels.search.state.draft import NO_ROUTE, OVERLOAD
+from matheur.kernels.search.state.numbering import route_at
 from matheur.kernels.search.state.scratch import Graph
 from matheur.kernels.search.state.state import State
 
@@ -73,8 +73,8 @@ def worth_of_room_taken(state: State) -> float:
     now, before, journal, worth = state.draft, state.accepted, state.since_accepted, 0.0
     for index in range(journal.head.length):
         period, node = journal.entries[index].period, journal.entries[index].node
-        route = node - route_node(state, 0)
-        if route < 0 or node >= day_node(state, 0):
+        route = route_at(state, node)
+        if route == NO_ROUTE:
             continue
         if now.routes[period, route].stops and before.routes[period, route].stops:
             capacity = state.vehicles.capacity[state.vehicles.routes[route].vehicle, 0]

@@ -4,7 +4,7 @@ from matheur.kernels.jit import inline
 from matheur.kernels.search.native.routines import routine
 from matheur.kernels.search.routes.loads import is_or_was_full
 from matheur.kernels.search.state.draft import NO_ROUTE
-from matheur.kernels.search.state.numbering import day_node, route_node
+from matheur.kernels.search.state.numbering import route_at
 from matheur.kernels.search.state.state import State
 
 _USUAL_PERIODS = 6
@@ -29,8 +29,8 @@ def list_touched_sites(state: State, first: int, end: int, on_every_route: bool)
     scope.sites, scope.first, scope.end = 0, first, end
     for index in range(journal.head.length):
         period, home = journal.entries[index].period, journal.entries[index].node
-        route = home - route_node(state, 0)
-        if route < 0 or home >= day_node(state, 0):
+        route = route_at(state, home)
+        if route == NO_ROUTE:
             continue
         if on_every_route or is_or_was_full(state, period, route):
             node = nodes[period, home]

@@ -11,7 +11,7 @@ from matheur.kernels.search.native.routines import routine_if
 from matheur.kernels.search.routes.days import NO_DAY, idle_day, unused_route
 from matheur.kernels.search.routes.loads import spare_volume
 from matheur.kernels.search.state.draft import NO_ROUTE
-from matheur.kernels.search.state.numbering import day_node, route_node
+from matheur.kernels.search.state.numbering import route_at, route_node
 from matheur.kernels.search.state.random_numbers import below, uniform
 from matheur.kernels.search.state.scratch import EVERY_PERIOD
 from matheur.kernels.search.state.state import State
@@ -123,8 +123,8 @@ def _add_touched_routes(state: State, request: Request, count: int) -> int:
     journal, period, left = state.since_accepted, request.period, state.settings.touched_routes
     for index in range(journal.head.length):
         home = journal.entries[index].node
-        route = home - route_node(state, 0)
-        if route >= 0 and home < day_node(state, 0) and state.draft.routes[period, route].stops:
+        route = route_at(state, home)
+        if route != NO_ROUTE and state.draft.routes[period, route].stops:
             count = _add(state, request, home, count)
             count = _add(state, request, state.draft.nodes[period, home].previous, count)
             left -= 1

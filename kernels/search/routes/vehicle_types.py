@@ -6,10 +6,9 @@ from matheur.kernels.jit import helper, inline
 from matheur.kernels.search.native.routines import routine_if
 from matheur.kernels.search.routes.days import NO_DAY, idle_day
 from matheur.kernels.search.routes.exchanges import exchange_tails
-from matheur.kernels.search.routes.loads import overload
-from matheur.kernels.search.state.amounts import excess
+from matheur.kernels.search.routes.loads import overload, overload_in
 from matheur.kernels.search.state.draft import NO_ROUTE, OVERLOAD
-from matheur.kernels.search.state.numbering import day_node, route_node
+from matheur.kernels.search.state.numbering import route_at, route_node
 from matheur.kernels.search.state.state import State
 
 
@@ -67,8 +66,8 @@ def use_cheaper_vehicles(state: State) -> None:
     journal = state.since_accepted
     for index in range(journal.head.length):
         period, node = journal.entries[index].period, journal.entries[index].node
-        route = node - route_node(state, 0)
-        if route >= 0 and node < day_node(state, 0) and is_a_whole_day(state, period, route):
+        route = route_at(state, node)
+        if route != NO_ROUTE and is_a_whole_day(state, period, route):
             vehicle = _cheapest_type(state, period, route)
             if vehicle != state.vehicles.routes[route].vehicle:
                 hand_to(state, period, route, vehicle)
@@ -81,10 +80,7 @@ def _cheapest_type(state: State, period: int, route: int) -> int:
     best, lowest = int(owner.vehicle), price * overload(state, state.draft, period, route)
     lowest -= 1e-9 * state.step_cost
     for vehicle in range(len(state.vehicles.types)):
-        cost = 0.0
-        for dimension in range(state.draft.loads.shape[2]):
-            load = state.draft.loads[period, route, dimension]
-            cost += price * excess(load, state.vehicles.capacity[vehicle, dimension])
+        cost = price * overload_in(state, state.draft, period, route, vehicle)
         cost += cost_of_change(state, period, route, vehicle, 0.0)
         if cost < lowest and vehicle != owner.vehicle:
             best, lowest = vehicle, cost

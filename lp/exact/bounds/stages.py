@@ -71,6 +71,7 @@ def choose_stages(
     shape = shape_of(stated, by_period=False)
     flow_fits = shape.entries * BYTES_PER_ENTRY <= resources.flow_memory
     flow = flow_fits and shape.steps(*_LEAST_FLOW) <= resources.seconds * STEPS_PER_SECOND
+    flow &= bool(stated.sites.open.any() and stated.fleet.count.any())
     if small and fits and (resources.formulation or resources.without):
         flow = False  # the user is studying the tree
 

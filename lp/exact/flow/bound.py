@@ -21,7 +21,7 @@ from matheur.lp.exact.tree.node_lp import WorkBudget
 
 _FIRST_ROUND, _GROWTH, _MOST_ROUNDS = 200, 1.12, 30  # in iterations
 _STALLED_ROUNDS, _STALLED_SHARE = 5, 0.015  # so many rounds have closed so little of the gap
-_SOLVED = 5  # such gains lie between the bound and the cost of the LP's values, at most
+_SOLVED = 5  # an LP counts as solved once its cost is within so many least gains of its bound
 _LEAST_GAIN = 2e-4  # of the bound
 _ROUNDS_BETWEEN_MIPS = 4
 _ROUNDS_OF_A_SCHEDULE = 300, 400, 500  # iterations
@@ -51,14 +51,14 @@ class FlowBound:
         flow = self._relaxation(shape_of(self._problem, by_period=False))
         self._schedules = Schedules(flow)
         yield from self._solve_relaxed(flow)
-        if len(self._schedules.setups):
+        if len(self._schedules.choices):
             yield from self._try_schedules(flow)
         del flow
         shape = shape_of(self._problem, by_period=True)
         if shape.group_of.any() and shape.entries < self._most_entries:
             flow = self._relaxation(shape)
             yield from self._solve_relaxed(flow)
-            if len(self._schedules.setups):
+            if len(self._schedules.choices):
                 yield from self._try_schedules(flow)
 
     def _relaxation(self, shape: Shape) -> FlowRelaxation:
@@ -67,12 +67,12 @@ class FlowBound:
 
     def _solve_relaxed(self, flow: FlowRelaxation) -> Iterator[None]:
         """Make ever longer rounds until they stall, and now and then a MIP, while that is quick."""
-        best, mip_is_quick = [-math.inf], bool(len(self._schedules.setups))
+        best, mip_is_quick = [-math.inf], bool(len(self._schedules.choices))
         for number in range(1, _MOST_ROUNDS):
             best.append(max(best[-1], self._round(flow, int(_FIRST_ROUND * _GROWTH**number))))
             self._prove(best[-1])
             yield
-            is_solved = abs(flow.estimate - best[-1]) < _SOLVED * self._worth
+            is_solved = self._is_solved(flow, best[-1])
             if (
                 is_solved
                 and number > 2 * _STALLED_ROUNDS
@@ -80,25 +80,27 @@ class FlowBound:
             ):
                 return
             if mip_is_quick and number % _ROUNDS_BETWEEN_MIPS == 0:
-                mip_is_quick = self._solve_mip(0.05).setups is not None
+                mip_is_quick = self._solve_mip(0.05).choices is not None
                 yield
 
     def _try_schedules(self, flow: FlowRelaxation) -> Iterator[None]:
-        """Fix the MIP's set-ups in the LP, whose prices then show the MIP what those cost."""
-        setups, failures = self._schedules.setups, Counter[bytes]()
+        """Fix the MIP's choices in the LP, whose prices then show the MIP what those cost."""
+        choices, failures = self._schedules.choices, Counter[bytes]()
         for _ in range(_MOST_SCHEDULES):
             schedule = self._solve_mip(0.7)
             yield
-            if schedule.setups is None or failures[key := schedule.setups.tobytes()] > _PATIENCE:
+            if schedule.choices is None or failures[key := schedule.choices.tobytes()] > _PATIENCE:
                 return
-            flow.lower[setups] = flow.upper[setups] = schedule.setups
+            flow.lower[choices] = flow.upper[choices] = schedule.choices
             best = -math.inf
             for iterations in _ROUNDS_OF_A_SCHEDULE:
                 best = max(best, self._round(flow, iterations * 2 ** failures[key]))
                 yield
             if best < schedule.bound + self._worth:
-                is_solved = abs(flow.estimate - best) < _SOLVED * self._worth
-                failures[key] += _PATIENCE + 1 if is_solved else 1
+                failures[key] += _PATIENCE + 1 if self._is_solved(flow, best) else 1
+
+    def _is_solved(self, flow: FlowRelaxation, bound: float) -> bool:
+        return abs(flow.estimate - bound) < _SOLVED * self._worth
 
     @property
     def _worth(self) -> float:
@@ -122,7 +124,7 @@ class FlowBound:
             return -math.inf
         began, prices = time.monotonic(), flow.end_round(solver)
         bound = flow.bound(prices, flow.lower, flow.upper)
-        if len(self._schedules.setups) and max(bound, self.bound) > 0:
+        if len(self._schedules.choices) and max(bound, self.bound) > 0:
             self._schedules.add_cut(flow, prices, self.bound if self.bound > 0 else bound)
         self._ending_seconds = time.monotonic() - began
         return bound

@@ -105,9 +105,14 @@ def _add_carried(model: Model, problem: Problem, stock: Stock, totals: Totals) -
         model.rows(volume.shape, *rise, lower=volume, where=volume > np.tensordot(size, least, 1))
 
 
+def _reach(band: Band) -> Floats:
+    """Return [..., moment]: the highest that a total can be, with room for rounding."""
+    return np.asarray(band.ceiling[..., :-1] * (1 + _NOISE) + _NOISE * band.floor[..., -1:])
+
+
 def _least_within(band: Band, length: int) -> Floats:
     """Return [..., moment, g]: what the sites need within g + 1 periods, even if full before."""
-    reach = band.ceiling[..., :-1] * (1 + _NOISE) + _NOISE * band.floor[..., -1:]
+    reach = _reach(band)
     ahead = _ahead(band.floor[..., 1:], length, 0.0)
     return np.stack([(ahead[..., g] - reach).clip(0).sum(axis=0) for g in range(length)], axis=-1)
 
@@ -120,7 +125,7 @@ def _ahead(figures: NDArray[Figure], length: int, beyond: float) -> NDArray[Figu
 
 def _too_long(band: Band, length: int) -> Flags:
     """Return [..., moment, g]: whether the total cannot stand still for g + 1 periods."""
-    reach = band.ceiling[..., :-1] * (1 + _NOISE) + _NOISE * band.floor[..., -1:]
+    reach = _reach(band)
     return np.asarray(_ahead(band.floor[..., 1:], length, 0.0) > reach[..., None])
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from matheur.kernels.model.problem import Flags, Floats, Ints, Problem, units_in
 from matheur.lp.exact.flow.inventory import Inventory
-from matheur.lp.exact.flow.roads import Roads, longest_days, quickest_ways, shortest_ways
+from matheur.lp.exact.flow.roads import Roads, quickest_ways, shortest_ways
 from matheur.lp.model import ABSENT, Model
 
 
@@ -30,15 +30,10 @@ class Transport(NamedTuple):
     networks: list[Network]
     capacity: Floats  # [type]
     counts: Ints  # the columns that count days and routes
+    shared_rows: int  # so many first rows have no arcs, and are the same for any groups and parts
     drops: Ints  # [group, site, choice]: the columns for the ways to stop there
     stops: Ints  # [group, site]: the rows that add those up
     volumes: Ints  # [group, site]: the rows that add up what they unload
-
-    @property
-    def rows_of_arcs(self) -> Ints:
-        """The rows that are incomplete without the arcs."""
-        rows = [np.ravel(own) for network in self.networks for own in network[-4:]]
-        return np.setdiff1d(np.concatenate([[ABSENT], *rows]), [ABSENT])
 
 
 def add_transport(
@@ -49,7 +44,7 @@ def add_transport(
     capacity = _usable_capacity(problem, inventory.most_volume)
     days, routes = _add_routes(model, problem, inventory, capacity)
     stops = _add_stops(model, problem, inventory)
-    quickest = quickest_ways(problem)
+    quickest, shared_rows = quickest_ways(problem), model.row_count
     networks, every_drop, stop_rows, volume_rows = [], [], [], []
     for group in range(groups):
         periods = group_of == group
@@ -72,7 +67,7 @@ def add_transport(
             binds = (beyond * (drops != ABSENT) > 0).any(axis=(2, 3))
             model.rows(binds.shape, (beyond, drops), upper=0, where=binds)
     counts, rest = np.union1d(days, routes), map(np.array, (every_drop, stop_rows, volume_rows))
-    return Transport(networks, capacity, counts[model.upper[counts] > 0], *rest)
+    return Transport(networks, capacity, counts[model.upper[counts] > 0], shared_rows, *rest)
 
 
 def radial_prices(model: Model, problem: Problem, transport: Transport) -> Floats:
@@ -162,7 +157,7 @@ def _add_network(
         at_plant = model.rows(1, (-1, routes[None]), lower=0, upper=0)
         return np.vstack([at_sites, at_plant.repeat(stopping.shape[1])])
 
-    fleet, kind, longest = problem.fleet, roads.kind, longest_days(problem)[roads.kind]
+    fleet, kind, longest = problem.fleet, roads.kind, roads.longest
     clock, workload = np.full(len(drops) + 1, ABSENT), ABSENT
     if np.isfinite(longest):
         clock[:-1] = model.rows(len(drops), (0, drops[:, 0, 0]), lower=0)

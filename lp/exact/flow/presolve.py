@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from matheur.kernels.model.basic_relaxation import within_its_caps
 from matheur.kernels.model.problem import Flags, Problem, rows_of
 from matheur.kernels.model.stock_limits import stock_limits
 from matheur.kernels.paths import shortest_through
@@ -15,7 +16,7 @@ _MOST_WORK = 5e8  # sums, for the ways through the sites that are left out
 
 def presolved(problem: Problem) -> Problem:
     """Return a problem in which every plan has a counterpart that costs no more."""
-    return _without_idle_sites(_closed_where_out_of_reach(problem))
+    return _without_idle_sites(_closed_where_out_of_reach(within_its_caps(problem)))
 
 
 def _closed_where_out_of_reach(problem: Problem) -> Problem:

@@ -1,4 +1,4 @@
-"""Keeps the set-ups whole, in a MIP of the plants alone that sees the rest of the cost in cuts.
+"""Keeps the set-ups and a few numbers of routes whole, in a MIP that sees the sites in cuts.
 
 Any prices of the flow LP bound that rest by a linear function of what the plants send (Benders).
 """
@@ -22,7 +22,7 @@ _FEW_CHOICES = 14  # up to so many set-ups and numbers of routes, the latter are
 
 class Schedule(NamedTuple):
     bound: float
-    setups: Floats | None  # the values of `Schedules.setups`, if the MIP was solved
+    choices: Floats | None  # the values of `Schedules.choices`, if the MIP was solved
     steps: float  # the work that it took
 
 
@@ -32,9 +32,10 @@ class Schedules:
     def __init__(self, flow: FlowRelaxation) -> None:
         (row, column, value), model = flow.entries, flow.model
         counts = flow.transport.counts
-        counts = counts if len(counts) + model.integer.sum() <= _FEW_CHOICES else counts[:0]
+        setups = np.count_nonzero(model.integer & (model.upper > 0))
+        counts = counts if len(counts) + setups <= _FEW_CHOICES else counts[:0]
         elsewhere = ~np.isin(column, np.append(flow.inventory.of_plants, counts))
-        elsewhere |= np.isin(row, flow.transport.rows_of_arcs)
+        elsewhere |= row >= flow.transport.shared_rows
         kept = (np.bincount(row, elsewhere, model.row_count) == 0)[row]
         self._rows, own_row = np.unique(row[kept], return_inverse=True)
         own, own_column = np.unique(column[kept], return_inverse=True)
@@ -43,7 +44,7 @@ class Schedules:
         self._limits = model.cost[own], model.lower[own], model.upper[own]
         self._unit, self._integer = model.unit[own], model.integer[own] | np.isin(own, counts)
         self._offset = model.offset  # no other cost is negative
-        self.setups: Ints = own[self._integer]
+        self.choices: Ints = own[self._integer]
         self.size = len(own) + len(self._rows)
         self._cuts: list[tuple[float, Floats]] = []
 
@@ -84,5 +85,5 @@ class Schedules:
         if outcome.status == "infeasible":  # that is for the tree to prove
             return Schedule(-np.inf, None, steps)
         values = outcome.values if outcome.status == "optimal" else None
-        setups = None if values is None else values[own[self._integer]].round()
-        return Schedule(outcome.bound * (1 - _TOLERANCE), setups, steps)
+        choices = None if values is None else values[own[self._integer]].round()
+        return Schedule(outcome.bound * (1 - _TOLERANCE), choices, steps)

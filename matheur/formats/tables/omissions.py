@@ -8,7 +8,8 @@ from matheur.formats.tables.calendar import value_columns
 from matheur.formats.tables.opening import ids_in
 from matheur.formats.tables.table import Book
 from matheur.formats.tables.units import LENGTH, TIME, Unit
-from matheur.instance import AnyInstance, Instance
+from matheur.instance import AnyInstance, Instance, places_of
+from matheur.instance.rules import is_on_the_globe
 from matheur.instance.slips import idle_places, lacks_speed
 from matheur.wording import listed
 
@@ -33,9 +34,7 @@ def refuse_demand_for_parts(book: Book, problem: str) -> None:
 
 def warn_of_omissions(book: Book, instance: AnyInstance, units: Mapping[str, Unit]) -> None:
     key, idle = idle_places(instance)
-    if idle and len(idle) == len(
-        instance.sites if isinstance(instance, Instance) else instance.centres
-    ):
+    if idle and len(idle) == len(places_of(instance)):
         book.warn(f'no {key} is given at all; add a column or a table "{key}", or enter 0')
     if book.rows(key) and not book[key].is_by_period:
         columns: list[str | int] = ["quantity", *value_columns(book[key])]
@@ -46,8 +45,7 @@ def warn_of_omissions(book: Book, instance: AnyInstance, units: Mapping[str, Uni
         _warn_of_items(book, instance)
         kinds = [units[dimension].kind for dimension in ("distance", "time") if dimension in units]
         # With latitudes and longitudes, any instance gets such a warning.
-        on_globe = instance.distance.matrix is None and instance.all_plants[0].x is None
-        if lacks_speed(instance) and kinds == [LENGTH, TIME] and not on_globe:
+        if lacks_speed(instance) and kinds == [LENGTH, TIME] and not is_on_the_globe(instance):
             book.warn(
                 "distances and times have units, but no speed joins them; give the setting speed"
             )

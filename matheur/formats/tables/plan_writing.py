@@ -139,7 +139,7 @@ def _stock(instance: AnyInstance, verdict: Verdict) -> Iterator[list[Any]]:
             ((plant.id, item), levels)
             for plant in instance.all_plants
             if not plant.unlimited
-            for item, levels in verdict.stock_by_plant.get(plant.id, {}).items()
+            for item, levels in verdict.stock_by_plant[plant.id].items()
         ]
         if instance.product:
             at_plants.append(((instance.lone_plant.id, instance.product.id), verdict.product_stock))

@@ -9,10 +9,10 @@ from matheur.formats.tables.layouts import OF_LINE, OF_PRODUCTION, parser_of, pl
 from matheur.formats.tables.opening import ids_in
 from matheur.formats.tables.origins import Origins
 from matheur.formats.tables.table import Book, Row
+from matheur.instance.consistency import STOCK_KEYS
 from matheur.wording import listed
 
 Fields = dict[str, Any]
-_OF_ITS_STOCK = ("storage", "initial", "holding_cost", "supply", "max_stock", "final_stock")
 
 
 def refuse_several(book: Book, problem: str) -> None:
@@ -152,6 +152,6 @@ class Plants:
                 "a plant with no limit to its supply needs no production; remove that, with any"
                 f' {costs} in "items", or give the supply a limit',
             )
-        if keys := [key for key in _OF_ITS_STOCK if plant.pop(key, None)]:
+        if keys := [key for key in STOCK_KEYS if plant.pop(key, None)]:
             cause = f"has no limit to its supply and keeps no stock, so {listed(keys)} is left out"
             self._book.warn(f"{row.place(None)}: {cause}")

@@ -63,7 +63,7 @@ class RoutingRun(Run):
         return self.build_network()
 
     def on(self, network: Network) -> Self:
-        """Return this run with another form of its problem, whose plans are the instance's too."""
+        """Return this run on another network. Offer its plans only if it has all the sites."""
         return replace(self, problem=network.problem, build_network=lambda: network)
 
     @property

@@ -178,9 +178,8 @@ class Prover:
         if math.isinf(bound):
             self._ledger.prove_infeasible(["No choice of set-ups and routes meets every rule."])
         self._ledger.prove(bound)
-        out_of_memory = any(worker.ran_out_of_memory for worker in tree.workers)
-        if out_of_memory and _OUT_OF_MEMORY not in self._ledger.notes:
-            self._ledger.notes.append(_OUT_OF_MEMORY)
+        if any(worker.ran_out_of_memory for worker in tree.workers):
+            self._ledger.note(_OUT_OF_MEMORY)
         lower = self._stages[: self._stages.index(stage)]
         done = [other for other in lower if self._trees[other.name].bound(cost) < bound]
         if self._is_relaxed:  # the bound ends at the relaxation's optimum, which may be no plan

@@ -38,21 +38,21 @@ def first_setups(
 
     `transport` is the `known` solution's cost of it, and `steps` about what each worker has left.
     """
+    start = open_start(run.network) or known
+    every_setup = SetUps(start.setups, start.made, False)
+    if not any(line.setup_cost.any() for line in run.problem.lines):
+        return [every_setup]
     parameters, is_ranked = run.options.parameters.race, has_ranked_schedules(run.problem)
-    is_brief = is_ranked and wanted > run.workers
+    is_brief, spread = is_ranked and wanted > run.workers, parameters.schedule_spread * transport
     share = parameters.schedule_share if is_brief else parameters.long_schedule_share
-    start, spread = open_start(run.network) or known, parameters.schedule_spread * transport
     own, is_alone = run.part(share), len(run.problem.plants) == 1
     if is_alone:
         schedules = _of_one_plant(own, known.setups, wanted, spread, share * steps)
         found = [SetUps(schedule.setups, schedule.made, True) for schedule in schedules]
     else:
         found = _plant_by_plant(own, known, start, wanted, spread, share * steps)
-    if is_ranked:
-        run.budget.give_back(own.budget)
-    if found and is_ranked and is_alone:
-        return found
-    return [*found, SetUps(start.setups, start.made, False)]
+    run.budget.give_back(own.budget)
+    return found if found and is_ranked and is_alone else [*found, every_setup]
 
 
 def _of_one_plant(
@@ -60,7 +60,8 @@ def _of_one_plant(
 ) -> list[Schedule]:
     if has_ranked_schedules(run.problem):
         return ranked_schedules(run, known, wanted, spread)
-    return joint_schedules(run, steps) if len(known) > 1 else []
+    # Its workers spend copies of the budget, so all of it is taken here.
+    return joint_schedules(run.part(1.0), steps) if len(known) > 1 else []
 
 
 def _plant_by_plant(
@@ -76,6 +77,7 @@ def _plant_by_plant(
             schedules = _of_one_plant(
                 own, known.setups[rows], wanted, spread / count, steps / count
             )
+            run.budget.give_back(own.budget)
         lists.append(
             [(s.setups, s.made) for s in schedules] or [(start.setups[rows], start.made[rows])]
         )

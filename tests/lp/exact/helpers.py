@@ -48,7 +48,7 @@ def flow_bound(instance, rounds=4, by_period=False, parts=3):
         best = max(best, flow.bound(prices, flow.lower, flow.upper))
         if best > 0:
             schedules.add_cut(flow, prices, best)
-    if len(schedules.setups) and schedules.has_cuts:
+    if len(schedules.choices) and schedules.has_cuts:
         best = max(best, schedules.solve(Effort(), best, lambda bound: None).bound)
     return best
 

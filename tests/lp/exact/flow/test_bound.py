@@ -45,6 +45,21 @@ def test_whole_routes_raise_the_bound_to_the_optimum():
     assert 0.99 * 40 < bounds[-1] <= 40
 
 
+def test_it_rests_on_no_cap_that_a_short_cut_can_break():
+    """Only 1 of each load gets past A, so B's 30 take 30 routes of length 3."""
+    roads = {"matrix": [[0, 1, 50], [1, 0, 1], [1, 50, 0]]}
+    sites = {"demand": 1, "min_drop": 9, "max_visits": None}, {"demand": 30, "max_visits": None}
+    assert 0 < rising(shops(*sites, van={"capacity": 10}, distance=roads), steps())[-1] <= 90
+
+
+@pytest.mark.filterwarnings("ignore::matheur.InputWarning")
+def test_a_large_instance_without_vehicles_gets_its_bound():
+    site = {"x": 1, "y": 1, "demand": 1, "shortage_cost": 2}
+    sites = ({"id": f"S{number}"} | site for number in range(110))
+    result = matheur.solve(shops(*sites, periods=10, fleet=[]), bound=True, iterations=100_000)
+    assert (result.cost, result.bound) == (2200, pytest.approx(2200))
+
+
 def test_it_ends_on_an_instance_without_a_plan():
     sites = [{"demand": 6}] * 3
     assert all(map(math.isfinite, rising(shops(*sites, van={"capacity": 10}), steps())))
