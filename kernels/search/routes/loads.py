@@ -37,13 +37,7 @@ def spare_volume_in(state: State, period: int, route: int, vehicle: int) -> floa
 @inline
 def overload(state: State, draft: Draft, period: int, route: int) -> float:
     """Return what a route carries too much. A large excess counts for more than its volume."""
-    return overload_in(state, draft, period, route, state.vehicles.routes[route].vehicle)
-
-
-@inline
-def overload_in(state: State, draft: Draft, period: int, route: int, vehicle: int) -> float:
-    """Return the same, if a vehicle of the given type had the route's load."""
-    over = 0.0
+    vehicle, over = state.vehicles.routes[route].vehicle, 0.0
     for dimension in range(draft.loads.shape[2]):
         capacity = state.vehicles.capacity[vehicle, dimension]
         beyond = excess(draft.loads[period, route, dimension], capacity)

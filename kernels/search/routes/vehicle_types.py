@@ -6,7 +6,8 @@ from matheur.kernels.jit import helper, inline
 from matheur.kernels.search.native.routines import routine_if
 from matheur.kernels.search.routes.days import NO_DAY, idle_day
 from matheur.kernels.search.routes.exchanges import exchange_tails
-from matheur.kernels.search.routes.loads import overload, overload_in
+from matheur.kernels.search.routes.loads import overload
+from matheur.kernels.search.state.amounts import excess
 from matheur.kernels.search.state.draft import NO_ROUTE, OVERLOAD
 from matheur.kernels.search.state.numbering import route_at, route_node
 from matheur.kernels.search.state.state import State
@@ -80,7 +81,10 @@ def _cheapest_type(state: State, period: int, route: int) -> int:
     best, lowest = int(owner.vehicle), price * overload(state, state.draft, period, route)
     lowest -= 1e-9 * state.step_cost
     for vehicle in range(len(state.vehicles.types)):
-        cost = price * overload_in(state, state.draft, period, route, vehicle)
+        cost = 0.0
+        for dimension in range(state.draft.loads.shape[2]):
+            load = state.draft.loads[period, route, dimension]
+            cost += price * excess(load, state.vehicles.capacity[vehicle, dimension])
         cost += cost_of_change(state, period, route, vehicle, 0.0)
         if cost < lowest and vehicle != owner.vehicle:
             best, lowest = vehicle, cost

@@ -80,18 +80,11 @@ def eager_over_plain(document):
 @pytest.mark.filterwarnings("ignore::matheur.InputWarning")
 @pytest.mark.parametrize("make", [random_document, random_operations])
 def test_any_mix_of_rules_survives_merging_and_districts(make):
-    seeds = [seed for seed in range(25) if (make, seed) != (random_document, 3)]
-    found = (eager_over_plain(make(seed, sites=12, periods=4)) for seed in seeds)
+    found = (eager_over_plain(make(seed, sites=12, periods=4)) for seed in range(25))
     ratios = [ratio for ratio in found if ratio is not None]
     assert len(ratios) >= 5
     assert np.mean(ratios) <= 1.01
     assert max(ratios) <= 1.05
-
-
-@pytest.mark.filterwarnings("ignore::matheur.InputWarning")
-@pytest.mark.xfail(strict=True, raises=AssertionError, reason="it keeps four lots, where two do")
-def test_the_remaining_mix_of_rules_survives_merging_and_districts():
-    assert eager_over_plain(random_document(3, sites=12, periods=4)) <= 1.05
 
 
 @pytest.mark.parametrize("kind", KINDS)
