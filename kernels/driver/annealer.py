@@ -25,7 +25,6 @@ _HOTTEST_SETUPS = 6.0
 _WINDOWED_RUIN = 0.7  # of `most_removed`, where windows make each site's planning slower
 _SETUP_SITES = 40  # with more, a change of set-ups costs more and is made less often
 _LONE_ITEM_SETUPS = 0.2  # of `setup_share`: a lone item's schedule comes from My
-_LEAST_REPAIR_PRICE = 0.3  # of the first
 _HASTE = 5  # in steering: a limit that a reserve pushes against needs a price far above its first
 
 
@@ -67,12 +66,7 @@ class Annealer:
         self._callbacks.raise_any_error()
 
     def run(
-        self,
-        steps: int,
-        temperature: float,
-        repair: bool = False,
-        lenient: bool = False,
-        keeps_setups: bool = False,
+        self, steps: int, temperature: float, repair: bool = False, lenient: bool = False
     ) -> None:
         """Make steps at a temperature, which counts in the network's `step_cost`.
 
@@ -83,9 +77,7 @@ class Annealer:
             self._tolerate(temperature if lenient else 0.0)
             self._control.temperature = temperature * self.network.step_cost
             self._control.setup_temperature = min(temperature, _HOTTEST_SETUPS) * self._setup_unit
-            self._control.repairing, self._control.keeps_setups = repair, keeps_setups
-            if repair:
-                self._lift_low_prices()
+            self._control.repairing = repair
             anneal(self.state, steps)
             self._callbacks.raise_any_error()
 
@@ -107,7 +99,12 @@ class Annealer:
 
     @property
     def changes_setups(self) -> bool:
-        return bool(self.state.rules.produces and self.state.settings.setup_share)
+        """Whether steps may change the set-ups. It can be turned off, and on again."""
+        return bool(self.state.rules.produces and not self._control.keeps_setups)
+
+    @changes_setups.setter
+    def changes_setups(self, may: bool) -> None:
+        self._control.keeps_setups = not may
 
     @property
     def can_run(self) -> bool:
@@ -161,13 +158,6 @@ class Annealer:
         tally: list[tuple[int, int, int]] = self.state.tally.tolist()
         self.state.tally[:] = 0
         return tally
-
-    def _lift_low_prices(self) -> None:
-        """A rule that has not bound for long is nearly free, and a repair would break it first."""
-        penalties = self.state.penalties
-        least = _LEAST_REPAIR_PRICE * penalties["first"] / penalties["steered"]
-        penalties["urgency"] = np.maximum(penalties["urgency"], least)
-        penalties["price"] = penalties["steered"] * penalties["urgency"]
 
     def _tolerate(self, temperature: float) -> None:
         """Where quantities can shift, the flow mends an overload, and none need be tolerated."""

@@ -5,7 +5,7 @@ order. Every array runs over all periods, whatever the lengths of production and
 Infinity is "no limit", "no road" or "not allowed".
 """
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Self, TypeVar
 
@@ -16,7 +16,6 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 T = TypeVar("T")
-Table = TypeVar("Table", "Sites", "Fleet")
 
 
 @dataclass(frozen=True)
@@ -336,11 +335,6 @@ class Problem:
     def free_stock(self) -> Floats:
         """[item, period]: the lone plant's `free_stock`."""
         return self.plant.free_stock
-
-
-def rows_of(table: Table, rows: Ints) -> Table:
-    """Return some of the sites, or some of the vehicle types."""
-    return type(table)(**{field.name: getattr(table, field.name)[rows] for field in fields(table)})
 
 
 def _lone(entries: tuple[T, ...]) -> T:

@@ -1,11 +1,10 @@
 """One of several plants alone, with its own vehicles and the sites that it serves most."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from matheur.kernels.model.problem import Ints, rows_of
+from matheur.kernels.model.problem import Ints
 from matheur.kernels.model.solution import Solution
+from matheur.kernels.model.subproblems import with_only
 from matheur.kernels.network import Network, build_network
 
 
@@ -20,16 +19,4 @@ def main_plants(network: Network, solution: Solution) -> Ints:
 
 def catchment(network: Network, plant: int, sites: Ints) -> Network:
     """Return the problem of one plant and some sites."""
-    whole, types = network.problem, np.flatnonzero(network.problem.fleet.plant == plant)
-    nodes = np.ix_(*[np.append(sites, whole.shape[0] + plant)] * 2)
-    own, fleet, distance = rows_of(whole.sites, sites), rows_of(whole.fleet, types), whole.distance
-    alone = replace(
-        whole,
-        sites=replace(own, allows=own.allows[:, types]),
-        plants=(whole.plants[plant],),
-        lines=(whole.lines[plant],),
-        fleet=replace(fleet, plant=np.zeros_like(types)),
-        distance=distance[nodes],
-        travel_time=(whole.travel_time if whole.timed else distance)[nodes],
-    )
-    return build_network(alone)
+    return build_network(with_only(network.problem, sites, np.array([plant])))

@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.kernels.model.problem import Flags, Floats, Ints, Line, Problem, rows_of
+from matheur.kernels.model.problem import Flags, Floats, Ints, Line, Problem
 from matheur.kernels.model.solution import Solution, Trip, days_of, with_days
+from matheur.kernels.model.subproblems import with_only
 from matheur.kernels.network import Network, build_network, free_stock_after
 
 
@@ -99,21 +100,18 @@ def _renumbered(days: Sequence[Sequence[Trip]], new: Mapping[int, int]) -> list[
 def _problem(
     whole: Problem, division: Division, number: int, sites: Ints, is_open: Flags
 ) -> Problem:
-    nodes = np.ix_(*[np.append(sites, np.arange(whole.shape[0], len(whole.distance)))] * 2)
-    count, distance = division.districts, whole.distance[nodes]
+    count, part = division.districts, with_only(whole, sites)
     plants = (
         replace(p, storage=p.storage / count, max_stock=p.max_stock / count) for p in whole.plants
     )
     return replace(
-        whole,
-        sites=replace(rows_of(whole.sites, sites), open=is_open),
+        part,
+        sites=replace(part.sites, open=is_open),
         plants=tuple(plants),
         lines=tuple(_share_of_line(line, count, whole.whole_units) for line in whole.lines),
         fleet=replace(
             whole.fleet, count=np.minimum(_vehicles(whole, division, number), len(sites))
         ),
-        distance=distance,
-        travel_time=whole.travel_time[nodes] if whole.timed else distance,
     )
 
 

@@ -8,7 +8,7 @@ from matheur.kernels.search.moves.catalogue import REVIEW, make_move
 from matheur.kernels.search.moves.review import is_review_due
 from matheur.kernels.search.moves.ruin_near_a_site import ruin_near_a_site
 from matheur.kernels.search.native.routines import routine
-from matheur.kernels.search.penalties import set_urgency, steer
+from matheur.kernels.search.penalties import resume_prices, steer
 from matheur.kernels.search.state.random_numbers import uniform
 from matheur.kernels.search.state.state import State
 from matheur.kernels.search.weights import weigh_days_if_due
@@ -21,8 +21,7 @@ _NO_MOVE = -1
 def anneal(state: State, steps: int) -> None:
     """Make steps at the temperatures in `state.control`."""
     control, settings = state.control, state.settings
-    if not control.repairing:
-        set_urgency(state, 1.0)
+    resume_prices(state)
     for _ in range(steps):
         move = state.step.move = REVIEW if is_review_due(state) else _draw_move(state)
         if move == _NO_MOVE or not make_move(move, state):

@@ -17,6 +17,7 @@ from matheur.kernels.search.state.draft import OVERLOAD, PLANT_LIMITS, Draft
 from matheur.kernels.search.state.state import State
 
 _LOWEST, _HIGHEST = 1e-4, 1e9  # prices, as multiples of the first
+_LOWEST_IN_REPAIR = 0.3  # or a repair would first break the rules that have not bound for long
 _GAIN_DECAY = 0.94  # of the extra gain, in each interval
 
 
@@ -71,6 +72,16 @@ def set_urgency(state: State, urgency: float) -> None:
         penalty = state.penalties[rule]
         penalty.urgency = urgency
         penalty.price = penalty.felt = urgency * penalty.steered
+
+
+@helper
+def resume_prices(state: State) -> None:
+    """Begin some steps at the steered prices. A repair goes on from where they have risen to."""
+    for rule in range(len(state.penalties)):
+        penalty = state.penalties[rule]
+        least = _LOWEST_IN_REPAIR * penalty.first / penalty.steered
+        penalty.urgency = max(penalty.urgency, least) if state.control.repairing else 1.0
+        penalty.price = penalty.felt = penalty.urgency * penalty.steered
 
 
 @inline

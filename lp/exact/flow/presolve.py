@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from matheur.kernels.model.basic_relaxation import within_its_caps
-from matheur.kernels.model.problem import Flags, Problem, rows_of
+from matheur.kernels.model.problem import Flags, Problem
 from matheur.kernels.model.stock_limits import stock_limits
+from matheur.kernels.model.subproblems import with_only
 from matheur.kernels.paths import shortest_through
 from matheur.lp.exact.flow.roads import Roads, quickest_ways
 from matheur.lp.limits import has_no_use_for_visits
@@ -37,15 +38,10 @@ def _without_idle_sites(problem: Problem) -> Problem:
     idle: Flags = has_no_use_for_visits(problem)
     if idle.all() or not 0 < idle.sum() * problem.distance.size <= _MOST_WORK:
         return problem
-    nodes = np.ix_(*[np.flatnonzero(np.append(~idle, [True] * len(problem.plants)))] * 2)
     held = (stock_limits(problem).idle_stock * problem.sites.holding_cost)[idle].sum()
-    distance = time = shortest_through(problem.distance, np.flatnonzero(idle))[nodes]
+    distance = time = shortest_through(problem.distance, np.flatnonzero(idle))
     if problem.timed:
-        time = shortest_through(problem.travel_time, np.flatnonzero(idle))[nodes]
-    return replace(
-        problem,
-        sites=rows_of(problem.sites, np.flatnonzero(~idle)),
-        distance=distance,
-        travel_time=time,
-        cost_offset=problem.cost_offset + float(held),
-    )
+        time = shortest_through(problem.travel_time, np.flatnonzero(idle))
+    offset = problem.cost_offset + float(held)
+    problem = replace(problem, distance=distance, travel_time=time, cost_offset=offset)
+    return with_only(problem, np.flatnonzero(~idle))

@@ -81,6 +81,10 @@ class Budget:
         if math.isfinite(self.steps):
             self.spend(-part.steps_left)
 
+    def catch_up(self, copies: "list[Budget]") -> None:
+        """Spend as many steps as the busiest of the workers' copies has."""
+        self.spend(max((copy._spent for copy in copies), default=0.0))
+
     def copy(self) -> "Budget":
         return Budget(self.deadline, self.steps_left, self.called_off, self.abandoned)
 

@@ -41,9 +41,9 @@ def annealer(
     fixed_setups: bool = False,
 ) -> Annealer:
     """Return a search that has taken in a start, with the `prices` of an earlier one if given."""
-    changes = {"setup_share": 0.0} if fixed_setups else {}
-    settings = settings_of(run.options.parameters.search, **changes)
+    settings = settings_of(run.options.parameters.search)
     search = Annealer(network, settings, search_parts(run.parts), run.seed())
+    search.changes_setups = not fixed_setups
     if prices is not None:
         search.prices = prices
     search.load(start, discount)

@@ -24,7 +24,7 @@ class Chain:
         prices: Floats | None = None,
         fixed_setups: bool = False,
     ) -> None:
-        self.network, self._fixed_setups = network, fixed_setups
+        self.network = network
         self.search = annealer(run, network, start, prices, fixed_setups=fixed_setups)
         self._kept: tuple[float, Solution] = math.inf, start
 
@@ -54,7 +54,8 @@ class Chain:
 
     def restart(self, run: RoutingRun, start: Solution) -> None:
         self._kept, prices = (self.cost, self.solution()), self.search.prices
-        self.search = annealer(run, self.network, start, prices, fixed_setups=self._fixed_setups)
+        fixed = not self.search.changes_setups
+        self.search = annealer(run, self.network, start, prices, fixed_setups=fixed)
 
     def find_a_valid_plan(self, run: RoutingRun, share: float) -> None:
         """Repair the draft, within a share of the budget, and offer it if it is the best."""

@@ -60,18 +60,20 @@ def repair_draft(budget: Budget, search: Annealer, watch: Watch | None = None) -
     def is_open() -> bool:
         return search.can_run and math.isinf(search.best_cost) and not budget.exhausted
 
-    def search_for(steps: int, **manner: bool) -> None:
+    def search_for(steps: int, repair: bool = False) -> None:
         while steps > 0 and is_open():
-            search.run(_REPAIR_STEPS, _REPAIR_TEMPERATURE, **manner)
+            search.run(_REPAIR_STEPS, _REPAIR_TEMPERATURE, repair)
             budget.spend(_REPAIR_STEPS)
             steps -= _REPAIR_STEPS
             if watch:
                 watch(search)
 
-    nearest = math.inf
-    while search.changes_setups and is_open() and search.breach < _LEAST_GAIN * nearest:
-        nearest = search.breach
-        search_for(_PATIENT_STEPS + len(search.network.roads.sites), repair=True, keeps_setups=True)
+    if search.changes_setups:
+        nearest, search.changes_setups = math.inf, False
+        while is_open() and search.breach < _LEAST_GAIN * nearest:
+            nearest = search.breach
+            search_for(_PATIENT_STEPS + len(search.network.roads.sites), repair=True)
+        search.changes_setups = True
     while is_open():
         before = search.broken_count
         search_for(_SOARING_STEPS, repair=True)

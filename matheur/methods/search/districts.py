@@ -53,7 +53,7 @@ class DistrictSearch(NamedTuple):
 
     def search(self, budget: Budget, seed: int, count: Count) -> Searched:
         search = Annealer(self.district.network, self.settings, self.parts, seed)
-        search.prices = self.prices
+        search.prices, search.changes_setups = self.prices, False
         search.load(self.district.start)
         cool(budget, search, self.cooling, lambda _: count(search.take_tally()))
         if not search.complete:
@@ -107,7 +107,7 @@ def cool_in_districts(
     """Go on from the leader's current draft, to each district's last draft or else its best."""
     before = leader.search.solution(current=True)
     division = _division(run, leader, before, count)
-    settings = settings_of(run.options.parameters.search, setup_share=0.0)
+    settings = settings_of(run.options.parameters.search)
     manner = settings, search_parts(run.parts), leader.search.prices, cooling, keep_best
 
     def cut(number: int) -> DistrictSearch:

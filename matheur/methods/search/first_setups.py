@@ -60,8 +60,7 @@ def _of_one_plant(
 ) -> list[Schedule]:
     if has_ranked_schedules(run.problem):
         return ranked_schedules(run, known, wanted, spread)
-    # Its workers spend copies of the budget, so all of it is taken here.
-    return joint_schedules(run.part(1.0), steps) if len(known) > 1 else []
+    return joint_schedules(run, wanted, steps) if len(known) > 1 else []
 
 
 def _plant_by_plant(

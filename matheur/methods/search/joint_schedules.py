@@ -25,12 +25,14 @@ from matheur.methods.search.starts import open_start
 _COOLING = Cooling(6.0, 0.6)
 _SHARES = {"setup_share": 1.0, "tails_share": 0.0, "empty_share": 0.0, "cluster_share": 0.0}
 _SEARCH_POOLS, _PRICING_POOLS = 2, 3
-_LEAST_STEPS, _MOST_STEPS = 75, 400  # in one try, for each item and period
-_MOST_TRIES = 6  # for each worker
+_LEAST_STEPS, _MOST_STEPS = 10, 400  # in one try, for each item and period
+_SETTLING_STEPS = 1500  # on top of those, in which the penalties find their level
+_MOST_TRIES = 24  # for each worker. A try soon settles on a number of lots, so many beat long ones
+_FEWEST_SCHEDULES, _STARTS_OF_EACH = 2, 4  # one short start says little about a schedule
 
 
-def joint_schedules(run: RoutingRun, steps: float) -> list[Schedule]:
-    """Return some good schedules that differ, the one that My prices lowest first.
+def joint_schedules(run: RoutingRun, starts: int, steps: float) -> list[Schedule]:
+    """Return good schedules for so many new starts, the one that My prices lowest first.
 
     `steps` is about what each worker can afford.
     """
@@ -38,16 +40,18 @@ def joint_schedules(run: RoutingRun, steps: float) -> list[Schedule]:
         return []
     network = _without_routes(run.network)
     setups = math.prod(network.problem.shape[1:])
-    tries = range(run.workers * int(np.clip(steps / (_LEAST_STEPS * setups), 1, _MOST_TRIES)))
-    most = _MOST_STEPS * setups
+    least, most = (_SETTLING_STEPS + each * setups for each in (_LEAST_STEPS, _MOST_STEPS))
+    tries = range(run.workers * int(np.clip(steps / least, 1, _MOST_TRIES)))
+    effort = replace(run.budget.effort(), seconds=math.inf)  # the tries use up the budget
     found = share_out(run, tries, lambda _, own: _annealed(own.part(1.0, most), network))
     model = LotSizing(
         run.network, dispatch_costs(run.problem), covers=False, most_pools=_PRICING_POOLS
     )
-    effort = replace(run.budget.effort(), seconds=math.inf)  # the tries have used up the time
-    distinct = {setups.tobytes(): setups for setups in found if setups is not None}
-    priced = (model.price(setups, effort) for setups in distinct.values())
-    return sorted(filter(None, priced), key=lambda schedule: schedule.cost)
+    ranked = sorted(filter(None, found), key=lambda tried: tried[0])
+    distinct = list({setups.tobytes(): setups for _, setups in ranked}.values())
+    wanted = max(_FEWEST_SCHEDULES, starts // _STARTS_OF_EACH)
+    priced = (model.price(setups, effort) for setups in distinct[: 2 * wanted])
+    return sorted(filter(None, priced), key=lambda schedule: schedule.cost)[:wanted]
 
 
 def _without_routes(whole: Network) -> Network:
@@ -70,7 +74,8 @@ def _without_routes(whole: Network) -> Network:
     )
 
 
-def _annealed(run: RoutingRun, network: Network) -> Flags | None:
+def _annealed(run: RoutingRun, network: Network) -> tuple[float, Flags] | None:
+    """Return the cost and the set-ups that one try ends with, if they are valid."""
     settings, start = settings_of(run.options.parameters.search, **_SHARES), open_start(network)
     assert start is not None, "only distribution has several outputs"
     search = Annealer(network, settings, SearchParts(), run.seed())
@@ -80,4 +85,4 @@ def _annealed(run: RoutingRun, network: Network) -> Flags | None:
     search.load(start._replace(trips=tuple(trip for trip in trips if trip.sites)))
     cool(run.budget.take(0.9), search, _COOLING)
     repair_draft(run.budget, search)
-    return search.solution().setups if search.best_cost < math.inf else None
+    return (search.best_cost, search.solution().setups) if search.best_cost < math.inf else None

@@ -21,5 +21,7 @@ def share_out(run: RoutingRun, jobs: Sequence[T], task: Callable[[T, RoutingRun]
         ]
 
     workers = min(run.workers, len(jobs))
-    done = run.side_by_side([partial(work, run.fork(), jobs[w::workers]) for w in range(workers)])
+    forks = [run.fork() for _ in range(workers)]
+    done = run.side_by_side([partial(work, own, jobs[w::workers]) for w, own in enumerate(forks)])
+    run.budget.catch_up([own.budget for own in forks])
     return [result for results in done for result in results]

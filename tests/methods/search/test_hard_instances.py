@@ -29,6 +29,11 @@ def test_the_search_comes_within_half_a_per_cent(name):
     assert percent_above_the_known_plan(HARD[name]["instance"], HARD[name]["plan"], 100_000) < 0.5
 
 
+def test_the_known_miss_is_reached_with_more_steps():
+    case = HARD["every-vehicle-different"]
+    assert percent_above_the_known_plan(case["instance"], case["plan"], 300_000) < 0.5
+
+
 def test_a_prohibitive_length_works_like_a_missing_road():
     document, plan = HARD["sparse-roads"]["instance"], HARD["sparse-roads"]["plan"]
     rows = document["distance"]["matrix"]
