@@ -106,7 +106,12 @@ class Model:
 
 
 def compress(row: Ints, column: Ints, value: Floats, lower: Floats, upper: Floats) -> Rows:
-    """Turn entries in any order into `Rows`, adding up those in the same place."""
+    """Turn entries in any order into `Rows`, adding up those in the same place.
+
+    An `ABSENT` column counts as 0.
+    """
+    present = column != ABSENT
+    row, column, value = row[present], column[present], value[present]
     width = int(column.max(initial=0)) + 1
     place, which = np.unique(row * width + column, return_inverse=True)
     total = np.bincount(which, weights=value, minlength=len(place)).astype(float)

@@ -125,13 +125,13 @@ def _write(
     count: int,
     wide: bool,
 ) -> None:
-    add_entries(buffer, graph, layer, support.inside, 1.0)
+    add_entries(buffer, graph, layer, support.inside)
     for tooth in range(count):
         inner, outer = teeth.inner[tooth], teeth.outer[tooth]
         for node in range(len(teeth.owner)):
             is_end = node in (inner, outer)
             support.inside[node] = is_end or (wide and teeth.owner[node] == tooth)
-        add_entries(buffer, graph, layer, support.inside, 1.0)
+        add_entries(buffer, graph, layer, support.inside)
         add(buffer, graph.visit[layer, inner], -1.0)
         add(buffer, graph.visit[layer, outer], -1.0)
     finish(buffer, -(count - 1) / 2)

@@ -98,7 +98,7 @@ def entries_into(support: Support, inside: Flags) -> float:
 
 
 @helper
-def add_entries(buffer: CutBuffer, graph: Graph, layer: int, inside: Flags, factor: float) -> None:
+def add_entries(buffer: CutBuffer, graph: Graph, layer: int, inside: Flags) -> None:
     """Add the entries into a set: by the degree rows, z - x(E) on the smaller side of the cut."""
     nodes, size = len(inside), 0
     for node in range(nodes):
@@ -106,15 +106,15 @@ def add_entries(buffer: CutBuffer, graph: Graph, layer: int, inside: Flags, fact
     side = 2 * size <= nodes
     for node in range(nodes):
         if inside[node] == side:
-            add(buffer, graph.visit[layer, node], factor)
+            add(buffer, graph.visit[layer, node], 1.0)
             for other in range(nodes):
                 if inside[other] == side:
-                    add(buffer, graph.edge[layer, node, other], -factor)
+                    add(buffer, graph.edge[layer, node, other], -1.0)
 
 
 @helper
 def take_component(support: Support, seed: int, near_half: float) -> int:
-    """Select the sites that `seed` reaches through those not yet done, and mark them done.
+    """Select the nodes that `seed` reaches through those not yet done, and mark them done.
 
     It follows the edges whose weight is within `near_half` of one half. Return how many it took.
     """

@@ -13,7 +13,7 @@ from matheur.kernels.jit import helper, kernel
 from matheur.kernels.model.problem import Flags, Floats, Ints
 
 FLOOR, CEILING, COUNT = range(3)
-LONGEST_WINDOW = 30  # periods: it keeps the work linear in a long horizon
+LONGEST_WINDOW = 30  # periods: it limits the cuts of a long horizon
 _SMALLEST_REMAINDER = 1e-3  # a cut's weights are 1 over the remainder, and must stay moderate
 
 

@@ -27,7 +27,7 @@ from matheur.kernels.cuts.lot_sizing import rounding
 from matheur.kernels.jit import helper, kernel
 from matheur.kernels.model.problem import Floats, Ints
 
-_LONGEST_WINDOW = 12  # periods: it keeps the work linear in a long horizon
+_LONGEST_WINDOW = 12  # periods: it limits the cuts of a long horizon
 _WORK = 1_000_000  # sites looked at in one call, about: beyond it, the seeds take turns
 _START, _END = 0, 1
 _OPPOSITE = -1  # in place of a moment: the floor at the start, or the ceiling at the end
@@ -99,7 +99,7 @@ def cut_windows(
                 count, weight = _grow(support, window, seed, buffer.least[0])
                 if count > 0:
                     for layer in range(volumes.first_layer[first], volumes.first_layer[end]):
-                        add_entries(buffer, graph, layer, support.inside, 1.0)
+                        add_entries(buffer, graph, layer, support.inside)
                     for site in range(sites):
                         if support.inside[site]:
                             count += _add_slacks(buffer, volumes, window, site, span, weight)

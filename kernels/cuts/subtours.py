@@ -143,7 +143,7 @@ def _cut_subtour(buffer: CutBuffer, graph: Graph, layer: int, support: Support) 
         if support.inside[site] and support.visit[site] > most:
             fullest, most = site, support.visit[site]
     if most - entries_into(support, support.inside) > buffer.least[0]:
-        add_entries(buffer, graph, layer, support.inside, 1.0)
+        add_entries(buffer, graph, layer, support.inside)
         add(buffer, graph.visit[layer, fullest], -1.0)
         finish(buffer, 0.0)
 
@@ -154,7 +154,7 @@ def _cut_capacity(buffer: CutBuffer, graph: Graph, layer: int, support: Support)
     for site in range(len(support.inside) - 1):
         filled += support.inside[site] * support.filled[site]
     if filled - entries_into(support, support.inside) > buffer.least[0]:
-        add_entries(buffer, graph, layer, support.inside, 1.0)
+        add_entries(buffer, graph, layer, support.inside)
         for site in range(len(support.inside) - 1):
             if support.inside[site]:
                 add(buffer, graph.load[layer, site], -graph.share[layer])

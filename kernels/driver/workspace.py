@@ -73,6 +73,7 @@ def _sizes(network: Network, parts: SearchParts) -> dict[str, int]:
         "vehicle": len(vehicles.types),
         "dimension": len(vehicles.use),
         "visit": visits,
+        "visit and spare": visits + 1,
         "route": routes,
         "day": days,
         "node": nodes,
@@ -119,7 +120,7 @@ def _part_calls(
         _random=random,
         _calls=calls,
     )
-    sites = np.zeros(sizes["visit"] + 1, np.int64)
+    sites = np.zeros(sizes["visit and spare"], np.int64)
     return PartCalls.zeros(
         sizes, plan_view=view, calls=calls, route_sites=sites, shown_sites=_read_only(sites)
     )

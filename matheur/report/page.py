@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import jinja2
 
 from matheur.checker.itineraries import Itinerary
+from matheur.checker.verdict import limit_tolerance
 from matheur.instance import Instance
 from matheur.instance.provenance import provenance_of
 from matheur.instance.rules import is_on_the_globe
@@ -56,6 +57,7 @@ def _environment() -> jinja2.Environment:
     environment.filters |= {"short": drawing.short, "money": _money, "distance": _distance}
     environment.globals |= {"drawing": drawing, "charts": charts, "colours": colours}
     environment.globals |= {"for_item": for_item, "spelt_load": spelt_load}
+    environment.globals["limit_tolerance"] = limit_tolerance
     return environment
 
 

@@ -69,8 +69,8 @@ class PartCalls(Bundle):
     calls: Record = single(CALLS)
     ruins: Records = table(OPERATOR, "operator")
     memory: Floats = array("f8", "memory", writable=True)  # an acceptance rule's own
-    route_sites: Ints = table("i8", "site and spare")  # of the route that is being priced
-    shown_sites: Ints = array("i8", "site and spare")  # the same, read-only
+    route_sites: Ints = table("i8", "visit and spare")  # of the route that is being priced
+    shown_sites: Ints = array("i8", "visit and spare")  # the same, read-only
     pins: NDArray[np.int32] = table("i4", "period", "pinned site")
 
 

@@ -46,7 +46,7 @@ def _hand_over(state: State, period: int, item: int, giver: int, taker: int, uni
 def keep_position(
     state: State, site: int, period: int, after: int, behind: int, cost: float, spare: float
 ) -> None:
-    """Keep a place if it is the cheapest in its route. With too many, the dearest gives way."""
+    """Keep a place if it is the cheapest in its route. With too many, the dearest so far goes."""
     found, nodes = state.insertions, state.draft.nodes
     positions, count, rival = found.positions, found.position_counts[period], 0
     for rank in range(count):
@@ -110,7 +110,7 @@ def _favour_leftovers(state: State, site: int, period: int) -> None:
             round_trip = owner.cost_per_distance * state.roads.sites[site].remoteness
             share = position.spare / state.vehicles.capacity[owner.vehicle, 0]
             position.cost -= state.step.leftover_bonus * round_trip * share
-            position.unit_price = position.cost / position.spare
+            position.unit_price = _cost_of_room(position)
         while number > 0 and positions[period, number - 1].unit_price > position.unit_price:
             positions[period, number] = positions[period, number - 1]
             number -= 1

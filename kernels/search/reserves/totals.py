@@ -4,6 +4,7 @@ from matheur.kernels.jit import helper, inline
 from matheur.kernels.search.native.routines import routine_if
 from matheur.kernels.search.reserves.cycles import begins_a_cycle, cycle_risk, moved_to
 from matheur.kernels.search.state.draft import Draft
+from matheur.kernels.search.state.numbering import is_visit
 from matheur.kernels.search.state.state import State
 
 
@@ -21,13 +22,13 @@ def total_changed_risks(state: State) -> None:
     change = 0.0
     for index in range(journal.head.length):
         period, visit = journal.entries[index].period, journal.entries[index].node
-        if visit < len(draft.amounts) and _has_changed(state, visit, period):
+        if is_visit(state, visit) and _has_changed(state, visit, period):
             site = state.roads.places[visit]
             if not counted[site]:
                 counted[site] = True
                 change += _site_risk(state, draft, site) - _site_risk(state, state.accepted, site)
     for index in range(journal.head.length):
-        if journal.entries[index].node < len(draft.amounts):
+        if is_visit(state, journal.entries[index].node):
             counted[state.roads.places[journal.entries[index].node]] = False
     draft.costs.risk = state.accepted.costs.risk + change
 

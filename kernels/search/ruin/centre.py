@@ -16,7 +16,7 @@ _NO_SITE = -1
 
 @routine
 def draw_centre(state: State) -> int:
-    """Return a random site, and set the step's period to one in which it is visited, if any."""
+    """Return a random site. The step's period is one of its visits, if a few draws find one."""
     sites, periods = len(state.roads.sites), len(state.draft.nodes)
     if _looks_for_a_breach(state):
         site = _on_a_broken_route(state)

@@ -40,7 +40,7 @@ def pick_strings(state: State, site: int, count: int) -> None:
 
 @inline
 def pick_route(state: State, route: int) -> None:
-    """Pick the sites of a route in the step's period, in their order."""
+    """Pick the sites of a route in the step's period, in their order, up to `_MOST_STOPS`."""
     period = state.step.period
     node = state.draft.nodes[period, route_node(state, route)]
     for _ in range(min(state.draft.routes[period, route].stops, _MOST_STOPS)):

@@ -1,4 +1,4 @@
-"""All the arrays of one search. Every kernel of the search takes this one bundle."""
+"""All the arrays of one search. Nearly every kernel takes this one bundle."""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -62,4 +62,4 @@ def rates_by_period(problem: Problem) -> tuple[Floats, Floats]:
     cheapest = rate.min(axis=0, initial=np.inf)
     largest = np.minimum(largest, most_volume(problem).sum(axis=0))
     filled = np.divide(1.0, largest, out=np.zeros_like(largest), where=largest > 0)
-    return np.where(np.isfinite(cheapest), cheapest, 0.0), filled
+    return cheapest, filled

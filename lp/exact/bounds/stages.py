@@ -22,7 +22,7 @@ _MOST_POOLED_FIGURES = 20_000  # items x periods: beyond it, even one group is a
 _POOLED_GAP = 2e-3  # a relaxation without edges misses far more than this anyway
 _LEAST_FLOW = 2, 400  # rounds and iterations, after which the flow bound beats the pooled one
 
-STEPS_PER_SECOND = 30_000  # where a budget has no clock
+STEPS_PER_SECOND = 30_000  # to convert between steps and seconds
 
 
 class Stage(NamedTuple):

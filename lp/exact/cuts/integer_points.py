@@ -1,14 +1,13 @@
 """Cuts against integer points that break a rule which the LP relaxes."""
 
 from collections.abc import Sequence
-from itertools import pairwise
 
 import numpy as np
 
 from matheur.kernels.model.problem import Floats, Problem
 from matheur.kernels.model.solution import Trip, longest_trip
 from matheur.lp.exact.cuts.user import Cut
-from matheur.lp.exact.formulations.edges import Edges
+from matheur.lp.exact.formulations.edges import Edges, edges_of
 from matheur.lp.exact.formulations.relaxation import Relaxation
 from matheur.lp.model import ABSENT
 
@@ -20,10 +19,11 @@ def no_good(relaxation: Relaxation, edges: Edges, point: Floats) -> Cut:
     added. The degree rows turn the last into the vehicles saved, and the edges dropped.
     """
     graph, setups = edges.graph, relaxation.core.stock.setups.ravel()
-    binary = np.concatenate([setups, graph.visit[:, :-1].ravel()])
+    stops, vehicles = graph.visit[:, :-1].ravel(), graph.visit[:, -1]
+    binary = np.concatenate([setups, stops])
     inner = graph.edge[:, :-1, :-1]
     driven = inner[(inner != ABSENT) & (point[inner] > 0.5)]
-    on, stops, vehicles = point[binary] > 0.5, graph.visit[:, :-1].ravel(), graph.visit[:, -1]
+    on = point[binary] > 0.5
     parts = (binary, 1.0 - 2 * on), (driven, -2.0), (stops, 1.0), (vehicles, -1.0)
     value = np.concatenate([np.broadcast_to(factor, part.shape) for part, factor in parts])
     return Cut(np.concatenate([part for part, _ in parts]), value, 1.0 - on.sum() - len(driven))
@@ -31,17 +31,13 @@ def no_good(relaxation: Relaxation, edges: Edges, point: Floats) -> Cut:
 
 def too_long(problem: Problem, edges: Edges, trip: Trip) -> list[Cut]:
     """Return cuts against a trip that takes too long: one that forbids it, and a stronger one."""
-    layer = int(np.flatnonzero((edges.period == trip.period) & (edges.vehicle == trip.vehicle))[0])
-    edge, plant = edges.graph.edge[layer], problem.plant_node
-    arcs = list(pairwise((plant, *trip.sites, plant)))
-    if problem.symmetric:
-        arcs = [(min(arc), max(arc)) for arc in arcs]
+    layer, driven = edges_of(problem, edges, trip)
     # An edge at the plant can be driven twice, so the inner edges must outweigh that.
-    weight = np.array([1.0] + [3.0] * (len(arcs) - 2) + [1.0])
-    if problem.symmetric and len(arcs) == 2:
-        arcs, weight = arcs[:1], weight[:1]
+    weight = np.array([1.0] + [3.0] * (len(driven) - 2) + [1.0])
+    if problem.symmetric and len(driven) == 2:
+        driven, weight = driven[:1], weight[:1]
     most = 3.0 * len(trip.sites) - 2
-    forbidden = Cut(np.array([edge[arc] for arc in arcs]), -weight, -most)
+    forbidden = Cut(driven, -weight, -most)
     return [forbidden, duration_cut(problem, edges, layer, trip.sites)]
 
 

@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from copy import deepcopy
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +12,7 @@ from numpy.typing import ArrayLike
 from matheur.kernels.model.problem import Floats, Ints
 from matheur.kernels.model.solution import Solution, visits_of
 from matheur.lp.exact.formulations.core import Core
-from matheur.lp.exact.formulations.edges import Edges
+from matheur.lp.exact.formulations.edges import Edges, edges_of
 from matheur.lp.model import ABSENT
 
 
@@ -100,10 +99,8 @@ class UserCuts:
         )
         for (period, vehicle), count in Counter(trip[:2] for trip in solution.trips).items():
             values[core.vehicles[vehicle, period]] = count
-        for period, vehicle, sites in solution.trips:
-            layer = np.flatnonzero((edges.period == period) & (edges.vehicle == vehicle))[0]
-            for arc in pairwise((problem.plant_node, *sites, problem.plant_node)):
-                values[edges.graph.edge[layer, *(sorted(arc) if problem.symmetric else arc)]] += 1
+        for trip in solution.trips:
+            np.add.at(values, edges_of(problem, edges, trip)[1], 1)
         values[ABSENT] = 0.0
         return values
 

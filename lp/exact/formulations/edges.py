@@ -129,6 +129,15 @@ def trips_in(problem: Problem, edges: Edges, point: Floats) -> list[Trip]:
     return trips
 
 
+def edges_of(problem: Problem, edges: Edges, trip: Trip) -> tuple[int, Ints]:
+    """Return a trip's layer, and the columns of its edges in the order driven."""
+    layer = int(np.flatnonzero((edges.period == trip.period) & (edges.vehicle == trip.vehicle))[0])
+    nodes = [problem.plant_node, *trip.sites, problem.plant_node]
+    ends = np.array([nodes[:-1], nodes[1:]])
+    tails, heads = np.sort(ends, axis=0) if problem.symmetric else ends
+    return layer, edges.graph.edge[layer, tails, heads]
+
+
 def _directed(uses: Ints) -> Ints:
     """Give a direction to each undirected trip."""
     left, arcs, plant = uses + uses.T, np.zeros_like(uses), len(uses) - 1

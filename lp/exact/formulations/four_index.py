@@ -177,8 +177,7 @@ def _sum_rows(
     key, column, value = (np.concatenate(part) for part in zip(*entries, strict=True))
     keys, row = np.unique(key, return_inverse=True)
     low, high = np.broadcast_to(lower, keys.shape), np.broadcast_to(upper, keys.shape)
-    present = column != ABSENT
-    model.sparse_rows(row[present], column[present], value[present].astype(float), low, high)
+    model.sparse_rows(row, column, value.astype(float), low, high)
 
 
 def _indicator_rows(

@@ -9,7 +9,7 @@ from matheur.kernels.model.problem import Floats, Ints
 from matheur.lp.exact.tree.node_lp import NodeLP, WorkBudget
 from matheur.lp.exact.tree.nodes import Branch, gap_to_close
 
-_WHOLE = 1e-6  # a value this near to a whole number is one, as in HiGHS
+WHOLE = 1e-6  # a value this near to a whole number is one, as in HiGHS
 _MOST_PROBES, _LOOK_AHEAD = 6, 3  # of strong branching: in one class, and past its best column
 _ENOUGH = 0.1  # of the gap: a branch that closes so much is taken without trying the next class
 _MOST_CLASSES = 3  # that are compared at one node
@@ -23,7 +23,7 @@ class Choice(NamedTuple):
 
 def fractional(classes: Sequence[Ints], point: Floats) -> list[Ints]:
     """Return the fractional columns of each class that has some."""
-    parts = (c[np.abs(point[c] - np.rint(point[c])) > _WHOLE] for c in classes)
+    parts = (c[np.abs(point[c] - np.rint(point[c])) > WHOLE] for c in classes)
     return [part for part in parts if len(part)]
 
 

@@ -72,7 +72,8 @@ class CutRounds:
         value = np.concatenate([cut.coefficients for cut in cuts])
         lower = np.array([cut.lower for cut in cuts])
         rows = compress(row, column, value, lower, np.full(len(cuts), np.inf))
-        keys = lower + np.bincount(row, value * self.separator.hash_weights[column], len(cuts))
+        terms = rows.value * self.separator.hash_weights[rows.column]
+        keys = lower + np.bincount(rows.row_numbers(), terms, len(cuts))
         rows = scaled_rows(rows, row_factors(rows, self._unit))
         return self._add(rows, keys)
 

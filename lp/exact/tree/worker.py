@@ -12,7 +12,7 @@ from matheur.lp.exact.cuts import integer_points
 from matheur.lp.exact.cuts.user import UserCuts
 from matheur.lp.exact.formulations.edges import trips_in
 from matheur.lp.exact.formulations.relaxation import Relaxation
-from matheur.lp.exact.tree.branching import PseudoCosts, fractional
+from matheur.lp.exact.tree.branching import WHOLE, PseudoCosts, fractional
 from matheur.lp.exact.tree.cut_rounds import CutRounds
 from matheur.lp.exact.tree.node_lp import LPResult, NodeLP, WorkBudget
 from matheur.lp.exact.tree.nodes import BoundChanges, Branch, Frontier, Node
@@ -184,7 +184,7 @@ class Worker:
         """Keep the set-ups and visits that are on, and round up the fractions nearest to it."""
         point, lower, upper = self.lp.point, self.lp.lower.copy(), self.lp.upper
         decided = np.concatenate([self.relaxation.classes[0], self.relaxation.classes[2]])
-        lower[decided[point[decided] > 1 - 1e-6]] = 1.0
+        lower[decided[point[decided] > 1 - WHOLE]] = 1.0
         chosen = columns[np.argsort(-(point[columns] % 1), kind="stable")]
         count = max(1, int((point[columns] % 1 > _NEARLY_UP).sum()))
         lower[chosen[:count]] = np.ceil(point[chosen[:count]])

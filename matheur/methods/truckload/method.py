@@ -147,7 +147,8 @@ def _branch_and_cut(run: Run, state: State, built: formulations.TruckloadModel) 
     start = None if state.excess else (built.trips, state.trips)
     outcome = Solver(built.model).prove(effort, start=start, watch=watch)
     watch(outcome.values, outcome.bound)
-    state.prove(outcome.bound)
+    if outcome.bound == math.inf:  # there is no plan
+        state.prove(math.inf)
 
 
 def _explain(run: Run, state: State) -> None:

@@ -242,6 +242,15 @@ class TestSeparators:
         assert excess[0] > 0.1 > min(excess)
         assert any("separators" in note for note in result.notes)
 
+    def test_an_absent_column_counts_as_nothing(self):
+        def dispatch(point):
+            for site, period in np.ndindex(point.visits.shape):
+                columns = [point.vehicles[0, period], point.visits[site, period], -1]
+                yield Cut(columns, [1, -1, -5], 0)
+
+        result = solve(TOUR, without=["dispatch", "subtour"], separators=[dispatch], **self.WEAK)
+        assert (result.status, result.cost) == ("optimal", solve(TOUR, **self.WEAK).cost)
+
     @pytest.mark.parametrize(
         ("cut", "message"),
         [
