@@ -22,7 +22,7 @@ from matheur.kernels.search.state.state import State
 _OPTIONS, _MOST_OPTIONS = 4, 16  # that a period keeps for a site and plant, and in all
 _SPARE_POSITIONS = 12  # that a split delivery chooses from, beyond its most visits
 _CANDIDATES, _CANDIDATES_OF_A_TYPE = 4096, 64  # far more than the usual settings give
-_LABELS = 12
+_LABELS, _PATHS = 12, 6
 
 
 def empty_state(network: Network, settings: Settings, parts: SearchParts, seed: int) -> State:
@@ -85,6 +85,7 @@ def _sizes(network: Network, parts: SearchParts) -> dict[str, int]:
         "option": min(options, _MOST_OPTIONS),
         "position": (most_visits + _SPARE_POSITIONS) * rules.splits,
         "label": _LABELS,
+        "path": _PATHS,
         "name": names,
         "vertex": names + (1 + rules.uncertain) * visits * periods,
         "arc": 3 * names + (2 + RISK_ARCS * rules.uncertain) * visits * periods,

@@ -99,7 +99,14 @@ class Clock(Bundle):
 
 
 LABEL = record(total="f8", lost="f8", cost="f8", key="f8", quantity="f8", parent="i4", option="i4")
-ARRIVAL = record(total="f8", moved="f8", quantity="f8")
+PATH = record(
+    cost="f8",
+    leeway="f8",  # the volume that its visits could bring besides
+    period="i4",  # of its last visit
+    option="i4",
+    parent="i4",  # the rank of the path into that period
+)
+ARRIVAL = record(total="f8", moved="f8")
 OUTLOOK = record(price="f8", later_price="f8", headroom="f8")
 SOURCE = record(premium="f8", available="f8")
 LOADING = record(quantity="f8", total="f8", limit="f8", gain="f8", most="f8", goal="f8")
@@ -109,6 +116,7 @@ class Labels(Bundle):
     """The dynamic programs that plan one site. A stage is the start of a period, or the end."""
 
     labels: Records = table(LABEL, "stage", "label")
+    paths: Records = table(PATH, "stage", "path")  # in place of labels, for several items
     counts: Ints = table("i8", "stage")
     outlook: Records = table(OUTLOOK, "stage", "item")  # all plants taken as one
     sources: Records = table(SOURCE, "period", "plant", "item")  # how each differs from that

@@ -20,6 +20,7 @@ def prepared(document, seed, spare):
     detours, options = np.random.default_rng(seed).uniform(0, 12, PERIODS), state.insertions.options
     state.insertions.counts[:], options[:] = 1, 0
     options["cost"][:, 0], options["spare"], options["visits"] = detours, spare, 1
+    options["weight"] = 1
     options["least"] = document["sites"][0].get("min_drop", 0)
     state.penalties["felt"], state.step.stocks_up = 1e4, True
     state.ruin.removals[0] = 0, 0, PERIODS, 0.0
@@ -71,4 +72,17 @@ def test_several_items(seed):
         return total
 
     cheapest = min(map(cost, product([0, 1], repeat=PERIODS)))
+    assert plan_several_items(state, 0, False) == pytest.approx(cheapest)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_earlier_visits_bring_what_a_later_vehicle_has_no_room_for(seed):
+    document = plain_document(seed, sites=2, periods=PERIODS, items=("a", "b"))
+    site = document["sites"][0]
+    site["holding_cost"], site["initial"] = document["plant"]["holding_cost"], 0
+    spare = np.random.default_rng(seed).integers(1, 12, PERIODS)
+    state, detours = prepared(document, seed, spare=spare[:, None])
+    stock = np.cumsum(PLANS - np.sum(list(site["demand"].values()), axis=0), axis=1)
+    costs = (PLANS > 0) @ detours + 1e4 * (PLANS - spare).clip(0).sum(axis=1)
+    cheapest = costs[((stock >= 0) & (stock <= site["storage"])).all(axis=1)].min()
     assert plan_several_items(state, 0, False) == pytest.approx(cheapest)
