@@ -31,8 +31,8 @@ class SearchParameters(Record):
         stop_gain: The most that the flow is expected to gain by it, in drives to a neighbour.
         vehicle_share: Steps that give a route to another vehicle, where that can matter.
         vehicle_type_share: Steps that give the sites of some routes to another type of vehicle.
-        setup_share: Steps that change set-ups. It falls in proportion past 40 sites, and is a
-            fifth for a lone item, whose schedule comes from My.
+        setup_share: Steps that change set-ups. It falls in proportion past 8 sites, and is at
+            most a fifth for a lone item, whose schedule comes from My.
         reroute_share: Steps that keep all quantities, and change one period's routes.
         late_route_share: Steps that ruin near a route that breaks a rule, while one is late.
         most_removed: The most sites that a ruin operator is asked for; 70% of it in a window.
@@ -171,7 +171,7 @@ class RaceParameters(Record):
         schedule_share: Of the budget, for My to rank one item's schedules of set-ups.
         schedule_spread: A schedule is tried if My prices it no further above the best than this
             share of the transport cost.
-        long_schedule_share: The same for several items, and where no race will compare them.
+        long_schedule_share: The same for several items, and where no search will compare them.
         share: Of the budget, for the race of new starts. The winner gets the rest.
         few_routes: With more routes and no schedules to compare, the race's share shrinks.
         most_contenders: New starts for each worker, if the budget allows so many.

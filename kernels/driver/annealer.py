@@ -23,7 +23,7 @@ from matheur.kernels.search.state.settings import Settings
 
 _HOTTEST_SETUPS = 6.0
 _WINDOWED_RUIN = 0.7  # of `most_removed`, where windows make each site's planning slower
-_SETUP_SITES = 40  # with more, a change of set-ups costs more and is made less often
+_SETUP_SITES = 8  # with more, a change of set-ups costs more and is made less often
 _LONE_ITEM_SETUPS = 0.2  # of `setup_share`: a lone item's schedule comes from My
 _HASTE = 5  # in steering: a limit that a reserve pushes against needs a price far above its first
 
@@ -193,8 +193,8 @@ def _fitted(settings: Settings, network: Network) -> Settings:
     (sites, _, periods), most_removed = network.problem.shape, settings.most_removed
     if periods > settings.whole_horizon:
         most_removed = round(_WINDOWED_RUIN * most_removed)
-    share = settings.setup_share * min(1.0, _SETUP_SITES / max(sites, 1))
-    share *= _LONE_ITEM_SETUPS if network.stocks.plant_items.size == 1 else 1.0
+    most = _LONE_ITEM_SETUPS if network.stocks.plant_items.size == 1 else 1.0
+    share = settings.setup_share * min(most, _SETUP_SITES / max(sites, 1))
     if network.rules.windows:
         needed = settings.neighbours / max(_open_share(network), 1e-9)
         settings = replace(settings, neighbours=round(min(needed, settings.window_neighbours)))

@@ -4,6 +4,7 @@ import numpy as np
 
 from matheur.kernels.jit import inline
 from matheur.kernels.search.acceptance import decide
+from matheur.kernels.search.flow.items import MOST_FLOW_CREDIT
 from matheur.kernels.search.moves.catalogue import REVIEW, make_move
 from matheur.kernels.search.moves.review import is_review_due
 from matheur.kernels.search.moves.ruin_near_a_site import ruin_near_a_site
@@ -13,7 +14,6 @@ from matheur.kernels.search.state.random_numbers import uniform
 from matheur.kernels.search.state.state import State
 from matheur.kernels.search.weights import weigh_days_if_due
 
-_MOST_FLOW_CREDIT = 1e6
 _NO_MOVE = -1
 
 
@@ -29,7 +29,7 @@ def anneal(state: State, steps: int) -> None:
         decide(state)
         steer(state)
         weigh_days_if_due(state)
-        control.flow_credit = min(control.flow_credit + settings.flow_allowance, _MOST_FLOW_CREDIT)
+        control.flow_credit = min(control.flow_credit + settings.flow_allowance, MOST_FLOW_CREDIT)
         control.review_credit = min(control.review_credit + settings.review_allowance, 1.0)
         if state.parts.calls.failed or (control.repairing and control.best_cost < np.inf):
             return

@@ -69,9 +69,13 @@ def is_tolerable(state: State) -> bool:
 def set_urgency(state: State, urgency: float) -> None:
     """Set every price to a multiple of its steered value."""
     for rule in range(len(state.penalties)):
-        penalty = state.penalties[rule]
-        penalty.urgency = urgency
-        penalty.price = penalty.felt = urgency * penalty.steered
+        _urge(state.penalties[rule], urgency)
+
+
+@inline
+def _urge(penalty: Record, urgency: float) -> None:
+    penalty.urgency = urgency
+    penalty.price = penalty.felt = urgency * penalty.steered
 
 
 @helper
@@ -80,8 +84,7 @@ def resume_prices(state: State) -> None:
     for rule in range(len(state.penalties)):
         penalty = state.penalties[rule]
         least = _LOWEST_IN_REPAIR * penalty.first / penalty.steered
-        penalty.urgency = max(penalty.urgency, least) if state.control.repairing else 1.0
-        penalty.price = penalty.felt = penalty.urgency * penalty.steered
+        _urge(penalty, max(penalty.urgency, least) if state.control.repairing else 1.0)
 
 
 @inline
