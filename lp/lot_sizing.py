@@ -13,6 +13,7 @@ from matheur.lp.model import Model
 from matheur.lp.pooling import pool_sites
 from matheur.lp.stock import add_stock, link_visits
 
+MOST_POOLS = 10
 _MOST_CELLS = 600  # pools x items x periods
 
 
@@ -36,7 +37,7 @@ class LotSizing:
         dispatch_cost: Floats,
         visit_cost: Floats | None = None,
         covers: bool = True,
-        most_pools: int = 10,
+        most_pools: int = MOST_POOLS,
     ) -> None:
         whole = network.problem
         _, items, periods = whole.shape

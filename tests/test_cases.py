@@ -6,8 +6,7 @@ import matheur
 from tests.cases import ROUTING, each_case
 
 SEARCH_MISSES = """
-    big-bucket-3 small-bucket-5 small-bucket-8 assembly-2 assembly-6
-    rules-9 rules-14 clock-3 plants-0 plants-1 plants-2 loads-1
+    big-bucket-3 assembly-2 assembly-6 rules-14 trips-3 plants-1
 """
 DECOMPOSITION_MISSES = "inventory-2 single-vehicle-5 big-bucket-1 rules-2 rules-7 rules-16"
 

@@ -91,8 +91,11 @@ class Chain:
         that together, and as a MIP it can change the set-ups too.
         """
         before, effort = self.search.solution(current=True), run.budget.effort(seed=run.seed())
-        improved = better_setups if new_setups else exact_quantities
-        after = improved(self.network.problem, before, effort)
+        after = exact_quantities(self.network.problem, before, effort)
+        # Unless its start is valid, a MIP that is cut short can end with far dearer set-ups.
+        if new_setups and (after is not None or math.isinf(self.cost)):
+            effort = run.budget.effort(seed=run.seed())
+            after = better_setups(self.network.problem, before, effort) or after
         if after is not None:
             self.restart(run, after._replace(numbers=before.numbers))
             Reporter(run).offer_if_cheap(self.search)

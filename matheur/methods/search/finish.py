@@ -12,6 +12,7 @@ from matheur.methods.search.districts import Searcher, cool_in_districts, distri
 from matheur.methods.search.sharing import share_out
 
 _CELLS_PER_STEP = 1.5  # an LP takes a step's time for this many sites x items x periods
+_LPS_PER_SETUP = 0.5  # with a smaller budget, the MIP over set-ups seldom gets past its start
 _MOST_LP_SHARE, _MOST_REPAIR_SHARE, _MOST_COPY_SHARE = 0.5, 0.5, 0.1  # of one stage
 
 
@@ -44,12 +45,13 @@ def _stages(run: RoutingRun, cooling: Cooling, steps: float) -> list[_Stage]:
     if not (flow_is_exact or run.network.rules.fixed_quantities or stocks_up):
         lps = parameters.lp_share * steps * _CELLS_PER_STEP / max(math.prod(problem.shape), 1)
     spacing = math.ceil(count / int(min(lps, count))) if lps >= 1 else 0
+    affords_a_mip = lps > max(2 * count, _LPS_PER_SETUP * math.prod(problem.shape[1:]))
     return [
         _Stage(
             cooling.between((number - 1) / count, number / count),
             ends_a_half=(is_end := number in (count // 2, count)),
             exact=bool(spacing) and (count - number) % spacing == 0,
-            new_setups=is_end and lps > 2 * count,
+            new_setups=is_end and affords_a_mip,
             is_last=number == count,
         )
         for number in range(1, count + 1)

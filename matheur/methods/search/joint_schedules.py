@@ -14,11 +14,12 @@ from matheur.kernels.driver.callbacks import SearchParts
 from matheur.kernels.model.problem import Flags, Fleet
 from matheur.kernels.model.solution import Trip
 from matheur.kernels.network import Network, build_network
-from matheur.lp.lot_sizing import LotSizing, Schedule, dispatch_costs
+from matheur.lp.lot_sizing import Schedule
 from matheur.lp.pooling import pool_sites
 from matheur.methods.base.run import RoutingRun
 from matheur.methods.search.annealers import settings_of
 from matheur.methods.search.cooling import Cooling, cool, repair_draft
+from matheur.methods.search.schedules import lot_sizing_with_visits
 from matheur.methods.search.sharing import share_out
 from matheur.methods.search.starts import open_start
 
@@ -29,6 +30,7 @@ _LEAST_STEPS, _MOST_STEPS = 10, 400  # in one try, for each item and period
 _SETTLING_STEPS = 1500  # on top of those, in which the penalties find their level
 _MOST_TRIES = 24  # for each worker. A try soon settles on a number of lots, so many beat long ones
 _FEWEST_SCHEDULES, _STARTS_OF_EACH = 2, 4  # one short start says little about a schedule
+_FEWEST_PRICED = 8  # the tries do not see which schedules force extra visits
 
 
 def joint_schedules(run: RoutingRun, starts: int, steps: float) -> list[Schedule]:
@@ -36,21 +38,17 @@ def joint_schedules(run: RoutingRun, starts: int, steps: float) -> list[Schedule
 
     `steps` is about what each worker can afford.
     """
-    if not run.problem.line.setup_cost.any():
-        return []
     network = _without_routes(run.network)
     setups = math.prod(network.problem.shape[1:])
     least, most = (_SETTLING_STEPS + each * setups for each in (_LEAST_STEPS, _MOST_STEPS))
     tries = range(run.workers * int(np.clip(steps / least, 1, _MOST_TRIES)))
     effort = replace(run.budget.effort(), seconds=math.inf)  # the tries use up the budget
     found = share_out(run, tries, lambda _, own: _annealed(own.part(1.0, most), network))
-    model = LotSizing(
-        run.network, dispatch_costs(run.problem), covers=False, most_pools=_PRICING_POOLS
-    )
+    model = lot_sizing_with_visits(run.network, _PRICING_POOLS)
     ranked = sorted(filter(None, found), key=lambda tried: tried[0])
     distinct = list({setups.tobytes(): setups for _, setups in ranked}.values())
     wanted = max(_FEWEST_SCHEDULES, starts // _STARTS_OF_EACH)
-    priced = (model.price(setups, effort) for setups in distinct[: 2 * wanted])
+    priced = (model.price(setups, effort) for setups in distinct[: max(2 * wanted, _FEWEST_PRICED)])
     return sorted(filter(None, priced), key=lambda schedule: schedule.cost)[:wanted]
 
 

@@ -19,6 +19,7 @@ from matheur.methods.search.finish import finish, finish_in_districts
 from matheur.methods.search.first_setups import SetUps, first_setups, has_ranked_schedules
 from matheur.methods.search.new_start import NewStart
 from matheur.methods.search.schedules import open_schedule
+from matheur.methods.search.screening import plan_screening, screened
 from matheur.methods.search.starts import open_start, unrouted_start
 
 # The most that a repair may take of the budget. A tiny instance keeps more for its proof.
@@ -67,7 +68,7 @@ def improve(run: RoutingRun, first: Chain | None) -> None:
     lone_share = min(parameters.level_share * (1 + len(levels)), parameters.most_lone_share)
     wanted = _affordable_starts(run, share * steps * (share > lone_share), known)
     share = share if wanted > run.workers else lone_share
-    schedules = first_setups(run, known, first.transport, wanted, steps)
+    schedules = _schedules(run, first, levels, wanted, steps)
     starts = _new_starts(run, known, schedules, levels, wanted)
     chains = race.race(run.part(share), starts, first.search.prices)
     if chains and all(math.isinf(chain.cost) for chain in chains):  # or `first` would win
@@ -140,6 +141,18 @@ def _affordable_starts(run: RoutingRun, steps: float, known: Solution) -> int:
         if turns * max(race.rounds_for(run, turns * run.workers), 2) * each <= steps:
             return turns * run.workers
     return run.workers
+
+
+def _schedules(
+    run: RoutingRun, first: Chain, levels: list[Level], starts: int, steps: float
+) -> list[SetUps]:
+    """Return the set-ups for so many new starts. Where those are few, more are screened."""
+    known, merged = first.solution(), levels[-1].coarse if levels else run.network
+    screening = plan_screening(run, merged, _visits(known), steps)
+    schedules = first_setups(run, known, first.transport, max(starts, screening.schedules), steps)
+    if min(screening.schedules, len(schedules)) <= starts:
+        return schedules
+    return screened(run, screening, schedules, first)
 
 
 def _new_starts(

@@ -37,8 +37,7 @@ def begin_chain(run: RoutingRun, new: NewStart, prices: Floats) -> Chain:
     hottest = race.first_temperature
     if new.in_a_race:
         hottest /= race.temperature_spread ** run.rng.random()
-    # In a race, My's schedule gets a fair trial. With several items, heat only scrambles it.
-    fixed = new.from_lot_sizing and (new.in_a_race or len(new.setups) > 1)
+    fixed = new.from_lot_sizing  # heat adds set-ups that a cooler search cannot drop again
     coarsest = levels[-1].coarse if levels else run.network
     start, discount = unrouted_start(coarsest, new.setups, new.made), run.rng.random()
     surcharged = with_route_surcharge(coarsest, new.surcharge)

@@ -9,7 +9,7 @@ from matheur.kernels.model.problem import Flags, Ints
 from matheur.kernels.network import Network
 from matheur.kernels.visit_costs import detour_costs, visit_task
 from matheur.lp.highs import Effort
-from matheur.lp.lot_sizing import LotSizing, Schedule, dispatch_costs
+from matheur.lp.lot_sizing import MOST_POOLS, LotSizing, Schedule, dispatch_costs
 from matheur.methods.base.budget import Budget
 from matheur.methods.base.run import RoutingRun
 
@@ -21,6 +21,14 @@ _LONGEST_SHIFT = 5  # set-ups in a row that move together
 def lot_sizing(run: RoutingRun) -> LotSizing:
     covers = "lot-cover" not in run.options.without
     return LotSizing(run.network, dispatch_costs(run.problem), covers=covers)
+
+
+def lot_sizing_with_visits(network: Network, pools: int = MOST_POOLS) -> LotSizing:
+    """Return the slower LP for pricing schedules, in which pools also pay for their visits."""
+    visit_costs = detour_costs(visit_task(network))[:, 0]
+    return LotSizing(
+        network, dispatch_costs(network.problem), visit_costs, covers=False, most_pools=pools
+    )
 
 
 def best_schedule(
@@ -54,8 +62,7 @@ def ranked_schedules(run: RoutingRun, known: Flags, wanted: int, spread: float) 
     rough = _Walk(LotSizing(network, costs, covers=False), runs, budget, _STEPS_PER_ROUGH_PRICE)
     first = rough.walk(seeds, max(wanted, _SHORTLIST))
     run.budget.give_back(budget)
-    model = LotSizing(network, costs, detour_costs(visit_task(network))[:, 0], covers=False)
-    fine = _Walk(model, runs, run.budget, _STEPS_PER_PRICE)
+    fine = _Walk(lot_sizing_with_visits(network), runs, run.budget, _STEPS_PER_PRICE)
     second = fine.walk([*(schedule.setups for schedule in first), *seeds[1:6]], wanted)
     close = ([s for s in found if s.cost <= found[0].cost + spread] for found in (second, first))
     in_turns = filter(None, chain.from_iterable(zip_longest(*close)))
