@@ -18,10 +18,10 @@ from matheur.methods.search.sharing import share_out
 from matheur.methods.search.starts import unrouted_start
 
 _SHARE = 0.1  # of the budget, at most
-_MOST_SCHEDULES = 8
+_FAVOURITES, _MOST_SCHEDULES = 2, 8  # each of My's two LPs has a favourite
 _LEAST_STEPS = 1000  # for each schedule, and one more for each visit
 _COOLING, _DISCOUNT = Cooling(2.0, 0.45), 0.3
-_HEAD_START = 0.02  # of the transport cost, for My's favourite: about the noise in a draft
+_HEAD_START = 0.015  # of the transport cost, for My's favourite: about the noise in a draft
 
 
 class Screening(NamedTuple):
@@ -30,6 +30,12 @@ class Screening(NamedTuple):
     merged: Network
     steps: float
     schedules: int
+
+
+class _Draft(NamedTuple):
+    cost: float
+    number: int  # of its schedule
+    is_valid: bool
 
 
 def plan_screening(run: RoutingRun, merged: Network, visits: int, steps: float) -> Screening:
@@ -41,17 +47,28 @@ def plan_screening(run: RoutingRun, merged: Network, visits: int, steps: float) 
 def screened(
     run: RoutingRun, screening: Screening, schedules: list[SetUps], first: Chain
 ) -> list[SetUps]:
-    """Return the schedules that are screened, by the cost of their drafts at `first`'s prices."""
+    """Return the schedules, those with the cheapest drafts at `first`'s prices ahead.
+
+    A rough draft overrates loose schedules. So all but My's favourites are tried only if none of
+    those has a valid draft.
+    """
     (merged, steps, affordable), prices = screening, first.search.prices
 
-    def draft(number: int, own: RoutingRun) -> tuple[float, int]:
+    def draft(number: int, own: RoutingRun) -> _Draft:
         setups, made, is_fixed = schedules[number]
         start = unrouted_start(merged, setups, made)
         search = annealer(own, merged, start, prices, discount=_DISCOUNT, fixed_setups=is_fixed)
         cool(own.part(1.0, steps).budget, search, _COOLING, Reporter(own).count)
         cost = search.penalised_cost(prices, current=True) if search.complete else math.inf
-        return cost - (_HEAD_START * first.transport if number == 0 else 0.0), number
+        cost -= _HEAD_START * first.transport if number == 0 else 0.0
+        return _Draft(cost, number, search.best_cost < math.inf)
 
-    numbers = range(min(affordable, len(schedules)))
-    own = run.part(_SHARE, math.ceil(len(numbers) / run.workers) * steps)
-    return [schedules[number] for _, number in sorted(share_out(own, numbers, draft))] or schedules
+    def drafts(numbers: range) -> list[_Draft]:
+        turns = math.ceil(len(numbers) / run.workers)
+        return share_out(run.part(_SHARE, turns * steps), numbers, draft) if numbers else []
+
+    tried = drafts(range(_FAVOURITES))
+    if not any(each.is_valid for each in tried):
+        tried += drafts(range(_FAVOURITES, min(affordable, len(schedules))))
+    order = [each.number for each in sorted(tried)]
+    return [schedules[number] for number in dict.fromkeys([*order, *range(len(schedules))])]
