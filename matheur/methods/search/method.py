@@ -19,7 +19,7 @@ from matheur.methods.search.finish import finish, finish_in_districts
 from matheur.methods.search.first_setups import SetUps, first_setups, has_ranked_schedules
 from matheur.methods.search.new_start import NewStart
 from matheur.methods.search.schedules import open_schedule
-from matheur.methods.search.screening import plan_screening, screened
+from matheur.methods.search.screening import FAVOURITES, plan_screening, screened
 from matheur.methods.search.starts import open_start, unrouted_start
 
 # The most that a repair may take of the budget. A tiny instance keeps more for its proof.
@@ -146,13 +146,15 @@ def _affordable_starts(run: RoutingRun, steps: float, known: Solution) -> int:
 def _schedules(
     run: RoutingRun, first: Chain, levels: list[Level], starts: int, steps: float
 ) -> list[SetUps]:
-    """Return the set-ups for so many new starts. Where those are few, more are screened."""
+    """Return the set-ups for so many new starts. A lone start's are screened, if affordable."""
     known, merged = first.solution(), levels[-1].coarse if levels else run.network
-    screening = plan_screening(run, merged, _visits(known), steps)
-    schedules = first_setups(run, known, first.transport, max(starts, screening.schedules), steps)
-    if min(screening.schedules, len(schedules)) <= starts:
-        return schedules
-    return screened(run, screening, schedules, first)
+    screening = plan_screening(run, merged, _visits(known), steps) if starts == 1 else None
+    schedules = first_setups(
+        run, known, first.transport, FAVOURITES if screening else starts, steps
+    )
+    if screening and len(schedules) > 1:
+        return [screened(run, screening, schedules, first)]
+    return schedules
 
 
 def _new_starts(

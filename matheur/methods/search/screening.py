@@ -1,7 +1,7 @@
-"""A very short search of each schedule on merged sites, where the race cannot afford them all.
+"""A very short search of My's favourite schedules, where the budget allows only one start.
 
 My knows no routes. Its best schedule can leave the vehicles too little time to bring out a lot,
-and even a rough draft shows that.
+and even a rough draft on merged sites shows that.
 """
 
 import math
@@ -14,61 +14,41 @@ from matheur.methods.search.chain import Chain
 from matheur.methods.search.cooling import Cooling, cool
 from matheur.methods.search.first_setups import SetUps
 from matheur.methods.search.reporter import Reporter
-from matheur.methods.search.sharing import share_out
 from matheur.methods.search.starts import unrouted_start
 
-_SHARE = 0.1  # of the budget, at most
-_FAVOURITES, _MOST_SCHEDULES = 2, 8  # each of My's two LPs has a favourite
-_LEAST_STEPS = 1000  # for each schedule, and one more for each visit
+# Each of My's two LPs has a favourite. Among more schedules, rough drafts overrate loose ones.
+FAVOURITES = 2
+_SHARE = 0.05  # of the budget for each draft, at most
+_LEAST_STEPS = 1000  # for each draft, and one more for each visit
 _COOLING, _DISCOUNT = Cooling(2.0, 0.45), 0.3
-_HEAD_START = 0.015  # of the transport cost, for My's favourite: about the noise in a draft
+_HEAD_START = 0.015  # of the transport cost, for the first schedule: about the noise in a draft
 
 
 class Screening(NamedTuple):
-    """The merged sites, the steps for one schedule, and how many schedules are affordable."""
+    """The merged sites, and the steps for one draft."""
 
     merged: Network
     steps: float
-    schedules: int
 
 
-class _Draft(NamedTuple):
-    cost: float
-    number: int  # of its schedule
-    is_valid: bool
-
-
-def plan_screening(run: RoutingRun, merged: Network, visits: int, steps: float) -> Screening:
-    """Fit the screening to a plan of so many `visits`, and the `steps` that each worker has."""
+def plan_screening(run: RoutingRun, merged: Network, visits: int, steps: float) -> Screening | None:
+    """Fit the screening to a plan of so many `visits`. Return None if `steps` cannot afford it."""
     each = _LEAST_STEPS + visits * merged.problem.shape[0] / max(run.problem.shape[0], 1)
-    return Screening(merged, each, int(min(_SHARE * steps * run.workers / each, _MOST_SCHEDULES)))
+    return Screening(merged, each) if each <= _SHARE * steps else None
 
 
 def screened(
     run: RoutingRun, screening: Screening, schedules: list[SetUps], first: Chain
-) -> list[SetUps]:
-    """Return the schedules, those with the cheapest drafts at `first`'s prices ahead.
+) -> SetUps:
+    """Return the favourite whose draft is the cheapest at `first`'s prices."""
+    costs = [_draft_cost(run, screening, each, first) for each in schedules[:FAVOURITES]]
+    costs[0] -= _HEAD_START * first.transport
+    return schedules[costs.index(min(costs))]
 
-    A rough draft overrates loose schedules. So all but My's favourites are tried only if none of
-    those has a valid draft.
-    """
-    (merged, steps, affordable), prices = screening, first.search.prices
 
-    def draft(number: int, own: RoutingRun) -> _Draft:
-        setups, made, is_fixed = schedules[number]
-        start = unrouted_start(merged, setups, made)
-        search = annealer(own, merged, start, prices, discount=_DISCOUNT, fixed_setups=is_fixed)
-        cool(own.part(1.0, steps).budget, search, _COOLING, Reporter(own).count)
-        cost = search.penalised_cost(prices, current=True) if search.complete else math.inf
-        cost -= _HEAD_START * first.transport if number == 0 else 0.0
-        return _Draft(cost, number, search.best_cost < math.inf)
-
-    def drafts(numbers: range) -> list[_Draft]:
-        turns = math.ceil(len(numbers) / run.workers)
-        return share_out(run.part(_SHARE, turns * steps), numbers, draft) if numbers else []
-
-    tried = drafts(range(_FAVOURITES))
-    if not any(each.is_valid for each in tried):
-        tried += drafts(range(_FAVOURITES, min(affordable, len(schedules))))
-    order = [each.number for each in sorted(tried)]
-    return [schedules[number] for number in dict.fromkeys([*order, *range(len(schedules))])]
+def _draft_cost(run: RoutingRun, screening: Screening, schedule: SetUps, first: Chain) -> float:
+    (merged, steps), (setups, made, is_fixed), prices = screening, schedule, first.search.prices
+    start = unrouted_start(merged, setups, made)
+    search = annealer(run, merged, start, prices, discount=_DISCOUNT, fixed_setups=is_fixed)
+    cool(run.part(_SHARE, steps).budget, search, _COOLING, Reporter(run).count)
+    return search.penalised_cost(prices, current=True) if search.complete else math.inf
