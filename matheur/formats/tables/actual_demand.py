@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from matheur.formats.tables.cells import Ids, Label
 from matheur.formats.tables.grid import Grid, heading
 from matheur.formats.tables.layouts import SERIES, Series, layouts_of
 from matheur.formats.tables.measured_columns import measured_columns
-from matheur.formats.tables.measures import Scale, is_convertible, stated_units
+from matheur.formats.tables.measures import scale_to_quantity
 from matheur.formats.tables.series import Key, SeriesReader
 from matheur.formats.tables.table import Book, Row, Table
 from matheur.formats.tables.totals import skip_totals_of_values
@@ -86,13 +87,11 @@ def actual_from_grids(
 
 
 def _set_scales(book: Book, instance: AnyInstance) -> None:
-    own = units.label_of(provenance_of(instance).quantity_unit or "").of
+    def complain(place: str, cause: str) -> None:
+        book.complain(f"{place}: {cause}")
+
+    unit = provenance_of(instance).quantity_unit
     for columns in measured_columns(book, instance.problem, None):
         measure = columns.measure._replace(per=())
-        stated = stated_units(measure, columns.label)
-        for unit in stated.values():
-            if own and not is_convertible(unit, own[0]):
-                cause = f"is in {unit.name}, but the instance is in {own[0].name}"
-                book.complain(f"{columns.place}: {cause}")
-        scale = Scale.of(measure, stated, {measure.of: own[0]} if own else {})
+        scale = scale_to_quantity(measure, columns.label, unit, partial(complain, columns.place))
         columns.table.scales |= {(None, index): scale for index in columns.indexes}

@@ -1,14 +1,15 @@
 """A table of stock as it was counted."""
 
 from collections.abc import Collection, Sequence
+from functools import partial
 
 from matheur.errors import InputError
-from matheur.formats.tables import cells, units, vocabulary
+from matheur.formats.tables import cells, vocabulary
 from matheur.formats.tables.cells import Ids
 from matheur.formats.tables.grid import Grid, heading
 from matheur.formats.tables.headings import Layout
 from matheur.formats.tables.layouts import plant_label
-from matheur.formats.tables.measures import Measure, Scale, is_convertible, stated_units
+from matheur.formats.tables.measures import Measure, scale_to_quantity
 from matheur.formats.tables.table import Book, Row, Table
 from matheur.formats.tables.totals import skip_totals_of_values
 from matheur.instance import AnyInstance, Instance
@@ -88,17 +89,10 @@ class _Reader:
             header.complain(None, 'the headings lack "quantity"')
         for index in (index for index in table.others if index not in columns):
             table.leave_out(index, {"item", "quantity"} - table.columns.keys())
-        own = units.label_of(provenance_of(self._instance).quantity_unit or "").of
+        unit = provenance_of(self._instance).quantity_unit
         for index in columns:
-            stated = stated_units(_MEASURE, table.label(index))
-            for unit in stated.values():
-                if own and not is_convertible(unit, own[0]):
-                    header.complain(
-                        index, f"is in {unit.name}, but the instance is in {own[0].name}"
-                    )
-            table.scales[None, index] = Scale.of(
-                _MEASURE, stated, {"quantity": own[0]} if own else {}
-            )
+            label, complain = table.label(index), partial(header.complain, index)
+            table.scales[None, index] = scale_to_quantity(_MEASURE, label, unit, complain)
         return columns
 
     def _stock(self, row: Row, item: str | None) -> Stock | None:

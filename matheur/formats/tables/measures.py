@@ -152,6 +152,17 @@ class Scale(NamedTuple):
         return f"the others, {unit.name}" if unit else "this column"
 
 
+def scale_to_quantity(
+    measure: Measure, label: Label, quantity_unit: str | None, complain: Callable[[str], object]
+) -> Scale:
+    """Return the scale from a column to an instance's unit, and complain if none leads there."""
+    own, stated = units.label_of(quantity_unit or "").of, stated_units(measure, label)
+    for unit in stated.values():
+        if own and not is_convertible(unit, own[0]):
+            complain(f"is in {unit.name}, but the instance is in {own[0].name}")
+    return Scale.of(measure, stated, {measure.of: own[0]} if own else {})
+
+
 def labelled(cell: Any) -> tuple[str, Label] | None:
     """Return the number and the units of a cell that has both."""
     if not isinstance(cell, str) or not cell[-2:].strip("0123456789. ") or ":" in cell:
