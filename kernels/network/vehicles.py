@@ -55,11 +55,9 @@ def build_vehicles(problem: Problem, visits: int) -> Vehicles:
 def load_dimensions(problem: Problem) -> tuple[Floats, Floats]:
     """Return what a unit uses [dimension, item], and the capacities [vehicle type, dimension].
 
-    The first dimension is volume. A new limit on a route's load needs only a row here.
+    The dimensions are the load limits that can bind. The first is volume.
     """
-    fleet, size = problem.fleet, problem.size
-    use = np.vstack([size, problem.weight, np.eye(len(size))])
-    capacity = np.column_stack([fleet.capacity, fleet.max_weight, fleet.max_load])
+    (use, capacity), size = problem.load_limits, problem.size
     if len(size) == 1 and size[0] > 0:  # the same limit binds on every load
         return use[:1], (units_in(capacity, use[:, 0]).min(axis=1, keepdims=True) * size)
     binds = np.asarray(np.isfinite(capacity).any(axis=0) & use.any(axis=1))

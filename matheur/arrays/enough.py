@@ -61,9 +61,8 @@ def _routes_worth_driving(problem: Problem, no_limit: int) -> Floats:
     needed if other light routes of its type stop at all its sites, since they can take its drops.
     So each light route has a site to itself, and each other route carries half a load or more.
     """
-    fleet, units = problem.fleet, _most_moved(problem, no_limit)
-    limits = np.column_stack([fleet.capacity, fleet.max_weight, fleet.max_load])
-    loads = np.concatenate([[problem.size @ units, problem.weight @ units], units])
+    use, limits = problem.load_limits
+    loads = use @ _most_moved(problem, no_limit)
     full_loads = np.divide(loads, limits, out=np.zeros(limits.shape), where=limits > 0)
     return np.asarray(problem.shape[0] + np.ceil(2 * full_loads.sum(axis=1)))
 
