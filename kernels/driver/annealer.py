@@ -98,13 +98,19 @@ class Annealer:
         return bool(self.state.penalties["tolerated"].any())
 
     @property
-    def changes_setups(self) -> bool:
-        """Whether steps may change the set-ups. It can be turned off, and on again."""
-        return bool(self.state.rules.produces and not self._control.keeps_setups)
+    def keeps_setups(self) -> bool:
+        """Whether the set-ups are held as they are. It can be turned on, and off again."""
+        return bool(self._control.keeps_setups)
 
-    @changes_setups.setter
-    def changes_setups(self, may: bool) -> None:
-        self._control.keeps_setups = not may
+    @keeps_setups.setter
+    def keeps_setups(self, keeps: bool) -> None:
+        self._control.keeps_setups = keeps
+
+    @property
+    def changes_setups(self) -> bool:
+        """Whether some steps try other set-ups."""
+        has_move = self.state.rules.produces and self.state.settings.setup_share > 0
+        return bool(has_move) and not self.keeps_setups
 
     @property
     def can_run(self) -> bool:

@@ -43,7 +43,7 @@ def annealer(
     """Return a search that has taken in a start, with the `prices` of an earlier one if given."""
     settings = settings_of(run.options.parameters.search)
     search = Annealer(network, settings, search_parts(run.parts), run.seed())
-    search.changes_setups = not fixed_setups
+    search.keeps_setups = fixed_setups
     if prices is not None:
         search.prices = prices
     search.load(start, discount)

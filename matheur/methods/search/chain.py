@@ -54,7 +54,7 @@ class Chain:
 
     def restart(self, run: RoutingRun, start: Solution) -> None:
         self._kept, prices = (self.cost, self.solution()), self.search.prices
-        fixed = not self.search.changes_setups
+        fixed = self.search.keeps_setups
         self.search = annealer(run, self.network, start, prices, fixed_setups=fixed)
 
     def find_a_valid_plan(self, run: RoutingRun, share: float) -> None:

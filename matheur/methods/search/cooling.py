@@ -69,11 +69,11 @@ def repair_draft(budget: Budget, search: Annealer, watch: Watch | None = None) -
                 watch(search)
 
     if search.changes_setups:
-        nearest, search.changes_setups = math.inf, False
+        nearest, search.keeps_setups = math.inf, True
         while is_open() and search.breach < _LEAST_GAIN * nearest:
             nearest = search.breach
             search_for(_PATIENT_STEPS + len(search.network.roads.sites), repair=True)
-        search.changes_setups = True
+        search.keeps_setups = False
     while is_open():
         before = search.broken_count
         search_for(_SOARING_STEPS, repair=True)

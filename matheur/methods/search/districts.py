@@ -53,7 +53,7 @@ class DistrictSearch(NamedTuple):
 
     def search(self, budget: Budget, seed: int, count: Count) -> Searched:
         search = Annealer(self.district.network, self.settings, self.parts, seed)
-        search.prices, search.changes_setups = self.prices, False
+        search.prices, search.keeps_setups = self.prices, True
         search.load(self.district.start)
         cool(budget, search, self.cooling, lambda _: count(search.take_tally()))
         if not search.complete:
