@@ -67,9 +67,13 @@ def _without_routes(whole: Network) -> Network:
     )
     sites, nowhere = problem.sites, np.zeros((pools + 1, pools + 1))
     sites = replace(sites, allows=np.ones((pools, 1), dtype=bool), storage=room.max(axis=1))
-    return build_network(
+    pooled = build_network(
         replace(problem, sites=sites, fleet=fleet, distance=nowhere, travel_time=nowhere)
     )
+    # The room varies, since the initial stock that was netted out takes some until it is sold.
+    most_volume = pooled.stocks.calendar["most_volume"]
+    np.minimum(most_volume, problem.size @ sites.rate.cumsum(axis=2) + room, out=most_volume)
+    return pooled
 
 
 def _annealed(run: RoutingRun, network: Network) -> tuple[float, Flags] | None:
