@@ -24,6 +24,8 @@ LOST_WORKER = "A worker was lost, with the round that it was in."
 _PATIENCE = 10  # seconds, for the scheduler and for its first worker
 _SECONDS_TO_CLOSE = 1.0  # at most, for tasks that are told to stop
 _TICK = 0.01
+# Large tasks are meant, and a user could not follow Dask's advice on them.
+_NO_SIZE_WARNING = {"distributed.admin.large-graph-warning-threshold": "1TB"}
 
 # On a worker, the signals that each client has relayed. Later tasks of a client must see them too.
 _signals_of: dict[str, Signals] = {}
@@ -39,6 +41,7 @@ class Cluster:
 
     def __init__(self, address: str) -> None:
         try:
+            import dask.config
             import distributed
         except ImportError:
             raise InputError("cluster: needs Dask: pip install 'matheur[cluster]'") from None
@@ -58,6 +61,7 @@ class Cluster:
         self._name = uuid.uuid4().hex
         self._in_flight: set[object] = set()
         self._stopping = threading.Lock()  # taken once, and never released
+        self._quiet = dask.config.set(_NO_SIZE_WARNING)
 
     def __enter__(self) -> Self:
         return self
@@ -67,7 +71,8 @@ class Cluster:
         latest = time.monotonic() + _SECONDS_TO_CLOSE
         while self._in_flight and time.monotonic() < latest:
             time.sleep(_TICK)
-        self._client.close()
+        with self._quiet:  # which restores Dask's setting
+            self._client.close()
 
     def stop_tasks(self) -> None:
         """End the solves of this connection on every worker, as SIGTERM would. It does not wait."""
