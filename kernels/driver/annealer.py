@@ -17,6 +17,7 @@ from matheur.kernels.network import Network
 from matheur.kernels.network.roads import usual_stop_time
 from matheur.kernels.search.anneal import anneal
 from matheur.kernels.search.intake import take_in
+from matheur.kernels.search.moves.catalogue import SETUPS
 from matheur.kernels.search.penalties import cost_of, is_valid
 from matheur.kernels.search.state.draft import LATENESS, OVERLOAD, PLANT_LIMITS, Draft
 from matheur.kernels.search.state.settings import Settings
@@ -25,6 +26,7 @@ _HOTTEST_SETUPS = 6.0
 _WINDOWED_RUIN = 0.7  # of `most_removed`, where windows make each site's planning slower
 _SETUP_SITES = 8  # with more, a change of set-ups costs more and is made less often
 _LONE_ITEM_SETUPS = 0.2  # of `setup_share`: a lone item's schedule comes from My
+_REPAIRING_SETUPS = 0.02  # of the steps, at least, that repair a plant's limits
 _HASTE = 5  # in steering: a limit that a reserve pushes against needs a price far above its first
 
 
@@ -41,6 +43,7 @@ class Annealer:
             routine.load()
         self._control, self._callbacks = self.state.control, Callbacks(self.state.parts, parts)
         self._setup_unit = _setup_unit(settings, network)
+        self._setup_share = float(self.state.move_shares[SETUPS])
         penalties, self._stop_time = self.state.penalties, usual_stop_time(network.roads)
         penalties["tolerated_excess"] = np.inf
         penalties["first"] = penalties["steered"] = first_prices(network)
@@ -78,6 +81,7 @@ class Annealer:
             self._control.temperature = temperature * self.network.step_cost
             self._control.setup_temperature = min(temperature, _HOTTEST_SETUPS) * self._setup_unit
             self._control.repairing = repair
+            self.state.move_shares[SETUPS] = self._share_of_setups(repair)
             anneal(self.state, steps)
             self._callbacks.raise_any_error()
 
@@ -133,10 +137,14 @@ class Annealer:
         return int(self.state.draft.breaches["count"].sum())
 
     @property
+    def draft_cost(self) -> float:
+        """The cost of the current draft, whatever rules it breaks."""
+        return float(cost_of(self.state.draft) + self._control.base_cost)
+
+    @property
     def current_cost(self) -> float:
         """The cost of the current draft: infinite if it breaks a rule."""
-        draft = self.state.draft
-        return float(cost_of(draft) + self._control.base_cost) if is_valid(draft) else np.inf
+        return self.draft_cost if is_valid(self.state.draft) else np.inf
 
     def penalised_cost(self, prices: Floats, current: bool = False) -> float:
         """Return a solution's cost with its breaches, at the `prices` of any search."""
@@ -164,6 +172,13 @@ class Annealer:
         tally: list[tuple[int, int, int]] = self.state.tally.tolist()
         self.state.tally[:] = 0
         return tally
+
+    def _share_of_setups(self, repair: bool) -> float:
+        """With many sites set-ups seldom change, but a schedule that is too tight needs that."""
+        is_tight = (
+            repair and self.changes_setups and self.state.draft.breaches[PLANT_LIMITS]["count"]
+        )
+        return max(self._setup_share, _REPAIRING_SETUPS) if is_tight else self._setup_share
 
     def _tolerate(self, temperature: float) -> None:
         """Where quantities can shift, the flow mends an overload, and none need be tolerated."""

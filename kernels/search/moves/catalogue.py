@@ -37,5 +37,5 @@ MOVES = (
     Move("set-ups", change_setups, lambda settings: settings.setup_share),
     Move("review", review, lambda settings: 0.0),  # it is made when it is due
 )
-REVIEW = [move.make for move in MOVES].index(review)
+SETUPS, REVIEW = map([move.make for move in MOVES].index, (change_setups, review))
 make_move = switch([move.make for move in MOVES])

@@ -92,9 +92,11 @@ def improve_in_districts(run: RoutingRun, searcher: Searcher) -> bool:
 
 
 def _repair_share(invalid: Chain, first: Chain) -> float:
-    """The more a draft would save, the more its repair is worth. A tenth is worth all it takes."""
-    cost = invalid.search.penalised_cost(first.search.prices)
-    saving = 1 - cost / first.cost if 0 < first.cost < math.inf else 0.0
+    """The more a draft would save, the more its repair is worth. A tenth is worth all it takes.
+
+    Its breaches do not count: one rule's soaring price swells those of the others for a while.
+    """
+    saving = 1 - invalid.search.draft_cost / first.cost if 0 < first.cost < math.inf else 0.0
     return float(np.interp(saving, (0.0, 0.1), _LATER_REPAIR_SHARES))
 
 

@@ -44,3 +44,11 @@ def test_a_race_that_ends_with_no_valid_plan_is_mended(monkeypatch):
     instance = matheur.generate("realistic", seed=1, sites=90, periods=6)
     matheur.solve(instance, method="search", iterations=30_000, workers=1)
     assert raced[0].cost < math.inf
+
+
+@pytest.mark.parametrize("seed", [1, 3])
+def test_a_short_search_repairs_a_schedule_that_is_too_tight(seed):
+    """My's favourite has five set-ups. The first plan has more than ten."""
+    instance = matheur.generate("realistic", sites=1000, rules=True, seed=1)
+    result = matheur.solve(instance, iterations=15_000, workers=1, seed=seed)
+    assert result.plan.costs.setup <= 7 * max(instance.production.setup_cost.values())
