@@ -26,7 +26,7 @@ _HOTTEST_SETUPS = 6.0
 _WINDOWED_RUIN = 0.7  # of `most_removed`, where windows make each site's planning slower
 _SETUP_SITES = 8  # with more, a change of set-ups costs more and is made less often
 _LONE_ITEM_SETUPS = 0.2  # of `setup_share`: a lone item's schedule comes from My
-_REPAIRING_SETUPS = 0.02  # of the steps, at least, that repair a plant's limits
+_LOOSENING_SHARE = 0.02  # of the steps, at least, change the set-ups of a schedule to be loosened
 _HASTE = 5  # in steering: a limit that a reserve pushes against needs a price far above its first
 
 
@@ -35,6 +35,7 @@ class Annealer:
 
     start: Solution  # the one that was last loaded
     complete = False  # whether each of its sites could be served by its own rules
+    loosens_schedule = False  # whether other set-ups are tried often while a plant is in breach
 
     def __init__(self, network: Network, settings: Settings, parts: SearchParts, seed: int) -> None:
         self.network = network
@@ -81,7 +82,7 @@ class Annealer:
             self._control.temperature = temperature * self.network.step_cost
             self._control.setup_temperature = min(temperature, _HOTTEST_SETUPS) * self._setup_unit
             self._control.repairing = repair
-            self.state.move_shares[SETUPS] = self._share_of_setups(repair)
+            self.state.move_shares[SETUPS] = self._share_of_setups()
             anneal(self.state, steps)
             self._callbacks.raise_any_error()
 
@@ -173,12 +174,11 @@ class Annealer:
         self.state.tally[:] = 0
         return tally
 
-    def _share_of_setups(self, repair: bool) -> float:
+    def _share_of_setups(self) -> float:
         """With many sites set-ups seldom change, but a schedule that is too tight needs that."""
-        is_tight = (
-            repair and self.changes_setups and self.state.draft.breaches[PLANT_LIMITS]["count"]
-        )
-        return max(self._setup_share, _REPAIRING_SETUPS) if is_tight else self._setup_share
+        is_tight = self.changes_setups and self.state.draft.breaches[PLANT_LIMITS]["count"]
+        is_urgent = self.loosens_schedule and is_tight
+        return max(self._setup_share, _LOOSENING_SHARE) if is_urgent else self._setup_share
 
     def _tolerate(self, temperature: float) -> None:
         """Where quantities can shift, the flow mends an overload, and none need be tolerated."""

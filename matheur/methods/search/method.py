@@ -72,8 +72,7 @@ def improve(run: RoutingRun, first: Chain | None) -> None:
     starts = _new_starts(run, known, schedules, levels, wanted)
     chains = race.race(run.part(share), starts, first.search.prices)
     if chains and all(math.isinf(chain.cost) for chain in chains):  # or `first` would win
-        nearest = min(chains, key=lambda chain: chain.rank)
-        nearest.find_a_valid_plan(run, _repair_share(nearest, first))
+        _repair_late(run, min(chains, key=lambda chain: chain.rank), first)
     chains = sorted([*chains, first], key=lambda chain: chain.rank)
     finish(run, chains, _last_cooling(run, steps / max(_visits(chains[0].solution()), 1)), steps)
 
@@ -89,6 +88,13 @@ def improve_in_districts(run: RoutingRun, searcher: Searcher) -> bool:
     cooling = _last_cooling(run, steps * min(districts, run.workers) / _visits(leader.solution()))
     finish_in_districts(run, leader, districts, cooling, steps, searcher)
     return True
+
+
+def _repair_late(run: RoutingRun, invalid: Chain, first: Chain) -> None:
+    """One more set-up now beats all of `first`'s. An earlier repair may still do without it."""
+    invalid.search.loosens_schedule = True
+    invalid.find_a_valid_plan(run, _repair_share(invalid, first))
+    invalid.search.loosens_schedule = False
 
 
 def _repair_share(invalid: Chain, first: Chain) -> float:
