@@ -91,7 +91,7 @@ def test_any_mix_of_rules_survives_merging_and_districts(make):
 @pytest.mark.parametrize("count", [2, 3])
 def test_districts_that_improve_apart_improve_the_whole(kind, count):
     instance = matheur.generate(KINDS[kind][0], seed=1, **KINDS[kind][1])
-    first = matheur.solve(instance, iterations=300, workers=1)
+    first = matheur.solve(instance, iterations=1500, workers=1)
     network, whole = build_network(to_problem(instance)), to_solution(instance, first.plan)
     division = divide(network, whole, count, np.random.default_rng(0))
     districts = [district_of(network, division, number) for number in range(count)]

@@ -12,7 +12,7 @@ def test_each_of_several_plants_gets_a_schedule(monkeypatch):
     instance = matheur.generate("realistic", sites=90, plants=3, seed=1)
     result = matheur.solve(instance, method="search", iterations=20_000, workers=1)
     assert found[0].from_lot_sizing
-    assert np.isin(found[0].setups.sum(axis=1), range(2, 11)).all()  # of 14 periods
+    assert np.isin(found[0].setups.sum(axis=1), range(2, 8)).all()  # of 14 periods
     assert len(result.plan.production) <= found[0].setups.sum() + 1
 
 
