@@ -27,6 +27,7 @@ _WINDOWED_RUIN = 0.7  # of `most_removed`, where windows make each site's planni
 _SETUP_SITES = 8  # with more, a change of set-ups costs more and is made less often
 _LONE_ITEM_SETUPS = 0.2  # of `setup_share`: a lone item's schedule comes from My
 _LOOSENING_SHARE = 0.02  # of the steps, at least, change the set-ups of a schedule to be loosened
+_PRESSING_PRICE = 1.5  # times its first: a plant's limit that can be kept is steered below that
 _HASTE = 5  # in steering: a limit that a reserve pushes against needs a price far above its first
 
 
@@ -143,6 +144,11 @@ class Annealer:
         return float(cost_of(self.state.draft) + self._control.base_cost)
 
     @property
+    def transport(self) -> float:
+        """The transport cost of the current draft."""
+        return float(self.state.draft.costs.transport)
+
+    @property
     def current_cost(self) -> float:
         """The cost of the current draft: infinite if it breaks a rule."""
         return self.draft_cost if is_valid(self.state.draft) else np.inf
@@ -167,6 +173,13 @@ class Annealer:
         if self.network.rules.collects:
             return self.start.setups
         return np.array(self.state.draft.stores["set_up"].reshape(self.start.setups.shape))
+
+    def late_plants(self) -> Flags:
+        """Return [plant]: whether a lot comes too late, although the price of that has risen."""
+        stores, penalty = self.state.draft.stores, self.state.penalties[PLANT_LIMITS]
+        lacking = stores["required"][..., -1] - stores["made"].sum(axis=-1)
+        is_pressing = penalty["steered"] > _PRESSING_PRICE * penalty["first"]
+        return np.asarray(is_pressing & (lacking > self.network.stocks.noise).any(axis=1))
 
     def take_tally(self) -> list[tuple[int, int, int]]:
         """Return each move's steps, those accepted and the new bests, since the last call."""

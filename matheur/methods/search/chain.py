@@ -33,11 +33,6 @@ class Chain:
         return min(self._kept[0], self.search.best_cost)
 
     @property
-    def transport(self) -> float:
-        """The transport cost of the current draft."""
-        return float(self.search.state.draft.costs.transport)
-
-    @property
     def rank(self) -> tuple[float, float]:
         """Sorts by cost, and those without a valid solution by how near they are."""
         return self.cost, self.search.breach

@@ -158,7 +158,7 @@ def _schedules(
     known, merged = first.solution(), levels[-1].coarse if levels else run.network
     screening = plan_screening(run, merged, _visits(known), steps) if starts == 1 else None
     schedules = first_setups(
-        run, known, first.transport, FAVOURITES if screening else starts, steps
+        run, known, first.search.transport, FAVOURITES if screening else starts, steps
     )
     if screening and len(schedules) > 1:
         return [screened(run, screening, schedules, first)]

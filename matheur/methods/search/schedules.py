@@ -1,11 +1,11 @@
 """Schedules of set-ups that are worth a search. My has many near ties, so it offers several."""
 
 from collections.abc import Iterable, Iterator
-from itertools import chain, zip_longest
+from itertools import chain, pairwise, zip_longest
 
 import numpy as np
 
-from matheur.kernels.model.problem import Flags, Ints
+from matheur.kernels.model.problem import Flags, Ints, Problem
 from matheur.kernels.network import Network
 from matheur.kernels.visit_costs import detour_costs, visit_task
 from matheur.lp.highs import Effort
@@ -67,6 +67,20 @@ def ranked_schedules(run: RoutingRun, known: Flags, wanted: int, spread: float) 
     close = ([s for s in found if s.cost <= found[0].cost + spread] for found in (second, first))
     in_turns = filter(None, chain.from_iterable(zip_longest(*close)))
     return list({schedule.setups.tobytes(): schedule for schedule in in_turns}.values())[:wanted]
+
+
+def brought_forward(problem: Problem, setups: Flags, plants: Flags) -> Flags:
+    """Return set-ups with those of some plants one running period earlier, where that is free.
+
+    The set-ups of a period move together, so that they still fit the line.
+    """
+    earlier = setups.reshape(len(plants), -1, setups.shape[1]).copy()
+    for plant in np.flatnonzero(plants):
+        own = earlier[plant]
+        for before, period in pairwise(np.flatnonzero(problem.lines[plant].runs)):
+            if not own[:, before].any():
+                own[:, before], own[:, period] = own[:, period], False
+    return earlier.reshape(setups.shape)
 
 
 class _Walk:

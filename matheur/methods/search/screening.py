@@ -21,7 +21,7 @@ FAVOURITES = 2
 _SHARE = 0.05  # of the budget for each draft, at most
 _LEAST_STEPS = 1000  # for each draft, and one more for each visit
 _COOLING, _DISCOUNT = Cooling(2.0, 0.45), 0.3
-_HEAD_START = 0.015  # of the transport cost, for the first schedule: about the noise in a draft
+HEAD_START = 0.015  # of the transport cost, for the first schedule: about the noise in a draft
 
 
 class Screening(NamedTuple):
@@ -42,7 +42,7 @@ def screened(
 ) -> SetUps:
     """Return the favourite whose draft is the cheapest at `first`'s prices."""
     costs = [_draft_cost(run, screening, each, first) for each in schedules[:FAVOURITES]]
-    costs[0] -= _HEAD_START * first.transport
+    costs[0] -= HEAD_START * first.search.transport
     return schedules[costs.index(min(costs))]
 
 
