@@ -25,12 +25,15 @@ def grids_in(data: bytes) -> list[Grid]:
 
     try:
         old = data.startswith(archive_xls.SIGNATURE)
-        found = {} if old else (archive_ods if _is_ods(data) else archive).inspect(data)
+        ods = not old and _is_ods(data)
+        found = {} if old else (archive_ods if ods else archive).inspect(data)
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
         if old:
             found = dict(zip(workbook.sheet_names, archive_xls.inspect(data), strict=True))
-        return [_grid(workbook.get_sheet_by_name(name), found[name]) for name in found]
-    except (InputError, KeyboardInterrupt, SystemExit):
+        # Calamine cannot list the merged cells of OpenDocument.
+        sheets = [workbook.get_sheet_by_name(name, load_merged_cells=not ods) for name in found]
+        return [_grid(sheet, found[sheet.name], ods) for sheet in sheets]
+    except (InputError, Warning, KeyboardInterrupt, SystemExit):
         raise
     except (
         BaseException
@@ -43,14 +46,14 @@ def _is_ods(data: bytes) -> bool:
         return "content.xml" in parts.namelist()
 
 
-def _grid(sheet: Any, found: Findings) -> Grid:
+def _grid(sheet: Any, found: Findings, ods: bool) -> Grid:
     rows = sheet.to_python(skip_empty_area=False)
     for (row, column), value in found.corrections.items():
         if row >= 0:
             rows += [[] for _ in range(row + 1 - len(rows))]
             rows[row] += [None] * (column + 1 - len(rows[row]))
             rows[row][column] = _corrected(rows[row][column], value)
-    merged = found.merged or sheet.merged_cell_ranges or []
+    merged = found.merged if ods else sheet.merged_cell_ranges
     return Grid(sheet.name, rows, f'sheet "{sheet.name}"', merged=merged)
 
 
