@@ -5,7 +5,7 @@ else
 PYTHON ?= python3
 BIN := .venv/bin
 endif
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
 .PHONY: run test lint docs wheel no-links
 
@@ -31,11 +31,12 @@ wheel: .venv/tools
 no-links:
 	.ci/no-links $(PYTHON)
 
-.venv/product: pyproject.toml
+.venv/product: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(INSTALL) .
+	$(INSTALL) setuptools
+	$(INSTALL) --no-build-isolation --editable .
 	touch $@
 
 .venv/tools: .venv/product
-	$(INSTALL) ".[dev,docs]"
+	$(INSTALL) --no-build-isolation --editable ".[dev,docs]"
 	touch $@
