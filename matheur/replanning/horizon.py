@@ -4,10 +4,10 @@ from itertools import cycle, islice
 from typing import Any, TypeVar
 
 from matheur.instance import AnyInstance, Instance
+from matheur.instance.dates import continued
 from matheur.instance.limits import refuse_oversize
 from matheur.instance.truckload import Centre
 from matheur.instance.values import by_period
-from matheur.replanning.dates import continued
 from matheur.validation import Record
 
 R = TypeVar("R", bound=Record)

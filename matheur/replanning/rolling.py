@@ -6,6 +6,7 @@ from typing import Any
 from matheur.errors import InputError, InputWarning
 from matheur.formats import read_counts
 from matheur.instance import AnyInstance, Instance
+from matheur.instance.dates import continued
 from matheur.instance.provenance import (
     Closure,
     closure_key,
@@ -16,7 +17,6 @@ from matheur.instance.provenance import (
 from matheur.plan import Plan
 from matheur.replanning import actuals
 from matheur.replanning.actuals import Counts
-from matheur.replanning.dates import continued
 from matheur.replanning.handover import Handover, decisions_in, require_a_handover
 from matheur.replanning.horizon import period_length
 from matheur.replanning.incidents import Names, with_breakdowns, without_missed

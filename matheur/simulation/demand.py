@@ -9,9 +9,9 @@ import numpy as np
 from matheur.errors import InputError
 from matheur.formats import read_actual
 from matheur.instance import AnyInstance, Instance
+from matheur.instance.dates import continued
 from matheur.instance.values import for_item_by_period
 from matheur.kernels.model.problem import Floats
-from matheur.replanning.dates import continued
 from matheur.wording import listed
 
 

@@ -4,7 +4,7 @@ import warnings
 import pytest
 
 import matheur
-from matheur.replanning.dates import continued
+from matheur.instance.dates import continued
 from matheur.replanning.handover import decisions_in
 from tests.cases import ROUTING, each_case, load
 from tests.helpers import SAMPLES, lot, refusal, route, run, shops
