@@ -1,4 +1,4 @@
-"""Runs a function in a process of its own, which can be ended at any moment.
+"""Runs functions in a process of their own, which can be ended at any moment.
 
 HiGHS does not look for an interruption during presolve, or during the LPs inside a MIP. On a large
 model those take minutes, and only a process can be stopped in the middle of them.
@@ -11,74 +11,102 @@ import subprocess
 import sys
 import threading
 from collections.abc import Callable, Generator
-from contextlib import suppress
+from contextlib import closing, suppress
 from typing import IO, Any
 
 Send = Callable[[Any], None]
+Task = Callable[[Send], None]
 
 _TICK = 0.02  # seconds between two looks at the call-off
-_END = object()
 # The child finds its modules where this process does, and leaves Ctrl-C to this process.
 _START = (
     "import pickle, signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN);"
-    f" sys.path[:] = pickle.load(sys.stdin.buffer); from {__name__} import serve; serve()"
+    " given = open(0, 'rb'); sys.path[:] = pickle.load(given);"
+    f" from {__name__} import serve; serve(given)"
 )
 
 
-def messages_from(
-    task: Callable[[Send], None], called_off: Callable[[], bool]
-) -> Generator[Any, None, None]:
-    """Run `task(send)` in a child, and yield what it sends until it ends or is called off.
+class Child:
+    """A process that runs one task after another, and ends when this one does."""
 
-    The task must pickle. Nothing is yielded if no child can be started.
+    def __init__(self, quiet: bool = False) -> None:
+        # Without -P, a stray signal.py in the working folder would be run.
+        command, pipe = [sys.executable, "-P", "-c", _START], subprocess.PIPE
+        errors = subprocess.DEVNULL if quiet else None
+        self._process: Any = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=errors)
+        self._unsent: list[object] = [sys.path]
+
+    def messages(self, task: Task) -> Generator[Any, None, None]:
+        """Yield what `task(send)` sends. It must pickle. Raise `ChildProcessError` on a death."""
+        unsent, self._unsent = [*self._unsent, pickle.dumps(task)], []
+        try:
+            for value in unsent:
+                pickle.dump(value, self._process.stdin)
+            self._process.stdin.flush()
+            while parcel := pickle.load(self._process.stdout):
+                yield parcel[0]
+        except (OSError, EOFError, ValueError, pickle.UnpicklingError) as error:
+            raise ChildProcessError from error
+
+    def kill(self) -> None:
+        self._process.kill()
+
+    def close(self) -> None:
+        with suppress(OSError), self._process:  # closes the pipes, and waits
+            self.kill()
+
+
+def messages_from(task: Task, called_off: Callable[[], bool]) -> Generator[Any, None, None]:
+    """Run `task(send)` in a new child, and yield what it sends until it ends or is called off.
+
+    Nothing is yielded if no child can be started.
     """
     try:
-        command, pipe = [sys.executable, "-c", _START], subprocess.PIPE
-        child = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL)
+        child = Child(quiet=True)
     except (OSError, TypeError):  # as in a program that embeds Python
         return
     received: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    reader = threading.Thread(target=_exchange, args=(task, child.stdin, child.stdout, received))
-    reader.start()
-    try:
-        while not called_off():
-            with suppress(queue.Empty):
-                if (message := received.get(timeout=_TICK)) is _END:
-                    break
-                yield message
-    finally:
-        child.kill()
-        reader.join()
-        with suppress(OSError), child:  # closes the pipes, and waits
-            pass
+
+    def receive() -> None:
+        try:
+            with suppress(ChildProcessError):
+                for message in child.messages(task):
+                    received.put((message,))
+        finally:
+            received.put(())
+
+    reader = threading.Thread(target=receive)
+    with closing(child):
+        reader.start()
+        try:
+            while not called_off():
+                with suppress(queue.Empty):
+                    if not (parcel := received.get(timeout=_TICK)):
+                        break
+                    yield parcel[0]
+        finally:
+            child.kill()
+            reader.join()
 
 
-def serve() -> None:
-    """Run the task that arrives on standard input. End at once if the parent does."""
-    task, output = pickle.load(sys.stdin.buffer), os.fdopen(os.dup(1), "wb")
+def serve(given: IO[bytes]) -> None:
+    """Run the tasks that arrive. End at once if the parent does."""
+    output = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # so that nothing which a library prints gets among the messages
+    tasks: queue.SimpleQueue[bytes] = queue.SimpleQueue()
 
-    def send(message: Any) -> None:
-        pickle.dump(message, output)
+    def post(parcel: tuple[Any, ...]) -> None:
+        pickle.dump(parcel, output)
         output.flush()
 
-    def end_with_the_parent() -> None:
-        os.read(0, 1)
-        os._exit(0)
-
-    threading.Thread(target=end_with_the_parent, daemon=True).start()
-    task(send)
-
-
-def _exchange(
-    task: object, to_child: IO[bytes], from_child: IO[bytes], received: "queue.SimpleQueue[Any]"
-) -> None:
-    try:
-        with suppress(OSError, EOFError, pickle.UnpicklingError):  # the child has ended
-            pickle.dump(sys.path, to_child)
-            pickle.dump(task, to_child)
-            to_child.flush()
+    def listen() -> None:
+        try:
             while True:
-                received.put(pickle.load(from_child))
-    finally:
-        received.put(_END)
+                tasks.put(pickle.load(given))
+        finally:
+            os._exit(0)
+
+    threading.Thread(target=listen, daemon=True).start()
+    while True:
+        pickle.loads(tasks.get())(lambda message: post((message,)))
+        post(())

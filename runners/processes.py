@@ -1,13 +1,13 @@
 """Tasks in other processes, whose death costs no more than the task in hand."""
 
-import multiprocessing
-import os
 import queue
-import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from typing import Any, TypeVar, cast
+from functools import partial
+from typing import TypeVar, cast
+
+from matheur.lp.child_process import Child, Send
 
 T = TypeVar("T")
 Caller = Callable[[Callable[[], T]], T]
@@ -23,7 +23,7 @@ class LocalWorker:
     """A process that runs one task at a time. In joblib's pool, one death ends every task."""
 
     def __init__(self) -> None:
-        self._process: Any = None
+        self._child: Child | None = None
         self._closed = False
 
     def call(self, task: Callable[[], T]) -> T:
@@ -31,27 +31,19 @@ class LocalWorker:
         for _ in range(2):
             if self._closed:
                 break
-            if self._process is None or not self._process.is_alive():
-                self._start()
+            child = self._child = self._child or Child()
             try:
-                self._pipe.send(task)
-                return cast(T, self._pipe.recv())
-            except (EOFError, OSError):
-                self._process.join()
+                (result,) = child.messages(partial(_send_result, task))
+                return cast(T, result)
+            except ChildProcessError:
+                child.close()
+                self._child = None
         raise WorkerLost("its worker process died twice")
 
     def close(self) -> None:
         self._closed = True
-        if self._process is not None:
-            self._process.kill()
-
-    def _start(self) -> None:
-        context = multiprocessing.get_context("spawn")
-        self._pipe, theirs = context.Pipe()
-        process = context.Process(target=_serve, args=(theirs,), daemon=True)
-        process.start()
-        self._process = process
-        theirs.close()
+        if child := self._child:
+            child.close()
 
 
 def completed(
@@ -79,15 +71,5 @@ def completed(
             left -= 1
 
 
-def _serve(pipe: Any) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
-    threading.Thread(target=_end_with_parent, daemon=True).start()
-    with suppress(EOFError, OSError):
-        while True:
-            pipe.send(pipe.recv()())
-
-
-def _end_with_parent() -> None:
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        os._exit(1)
+def _send_result(task: Callable[[], object], send: Send) -> None:
+    send(task())
