@@ -7,7 +7,7 @@ from typing import Any
 from matheur.errors import InputError
 from matheur.options import Options
 from matheur.result import money
-from matheur.runners.bench.runs import jobs_of, run_jobs
+from matheur.runners.bench.runs import jobs_of, run_jobs, with_current_digests
 from matheur.runners.bench.table import Row, append, open_table
 from matheur.runners.bench.variants import variants_of
 from matheur.runners.progress import Display
@@ -37,7 +37,8 @@ class Experiment:
         self.jobs = jobs_of(instances, variants, start, workers)
         self._at_once, self._cluster = jobs, options.cluster
         self._out, self._plans = Path(out), _folder(plans) if plans else None
-        self._done = {row.key: row for row in open_table(self._out) if not (retry and row.error)}
+        stored = with_current_digests(open_table(self._out), self.jobs)
+        self._done = {row.key: row for row in stored if not (retry and row.error)}
 
     @property
     def rows(self) -> list[Row]:

@@ -11,6 +11,7 @@ from matheur.formats import read, read_plan, write_plan
 from matheur.instance import AnyInstance
 from matheur.plan import Plan
 from matheur.result import Result
+from matheur.runners.bench.digests import content_digest, released_digests
 from matheur.runners.bench.table import History, Row, digest_of
 from matheur.runners.bench.variants import Variant
 from matheur.runners.cluster import Cluster
@@ -68,8 +69,7 @@ def jobs_of(
         try:
             instance = read(path)
             plan = read_plan(start, instance) if start else None
-            text = instance.model_dump_json() + (plan.model_dump_json() if plan else "")
-            blank = blank._replace(digest=digest_of(text))
+            blank = blank._replace(digest=content_digest(*filter(None, (instance, plan))))
         except InputError as error:
             instance, plan, blank = None, None, failed(blank, error)
         for variant in variants:
@@ -80,6 +80,19 @@ def jobs_of(
             )
             jobs.setdefault(row.key, Job(row, variant, instance, plan))
     return list(jobs.values())
+
+
+def with_current_digests(rows: Sequence[Row], jobs: Sequence[Job]) -> list[Row]:
+    """Return the rows, and give those that a released version ran their job's digest."""
+    known = {job.row.digest: job for job in jobs if job.instance}
+    names = {Path(row.instance).name for row in rows if row.digest not in known}
+    current = {
+        released: digest
+        for digest, job in known.items()
+        if Path(job.row.instance).name in names
+        for released in released_digests(*filter(None, (job.instance, job.start)))
+    }
+    return [row._replace(digest=current.get(row.digest, row.digest)) for row in rows]
 
 
 def run_jobs(

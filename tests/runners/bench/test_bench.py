@@ -2,6 +2,7 @@ import csv
 import itertools
 import os
 import shutil
+from contextlib import closing
 from functools import partial
 
 import numpy as np
@@ -9,6 +10,7 @@ import pytest
 
 import matheur
 from matheur.formats.tables.best_known import read_best_known
+from matheur.runners.bench.digests import content_digest, released_digests
 from matheur.runners.bench.measures import primal_integral, signed_rank_test
 from matheur.runners.bench.summary import Summary
 from matheur.runners.bench.table import Row, append, open_table
@@ -156,3 +158,35 @@ def test_a_dead_process_costs_no_other_task(tmp_path):
 def test_best_known_costs_are_read_as_spreadsheets_save_them(tmp_path, text):
     (tmp_path / "best.csv").write_text(text)
     assert read_best_known(tmp_path / "best.csv") == {"shops": 12.5}
+
+
+@pytest.mark.parametrize("release", ["0.1.0", "0.2.0"])
+@pytest.mark.parametrize(
+    "given",
+    [
+        [SAMPLES / "instance-1.json", SAMPLES / "instance-1.xlsx", SAMPLES / "shops.prp"],
+        [SAMPLES / "shops.dat", ROOT / "examples" / "truckload.json"],
+        [SAMPLES / "instance-1.json", "--start", SAMPLES / "plan-1.json"],
+    ],
+)
+def test_a_table_of_a_release_is_continued_without_running_its_rows_again(release, given):
+    shutil.copy(SAMPLES / f"runs-of-{release}.csv", "runs.csv")
+    before = table()
+    done = run("bench", *given, "--out", "runs.csv", "--method", "search", "--seeds", 1, *QUICK)
+    assert done.stderr.startswith("0 of ") and table() == before
+
+
+def test_a_digest_depends_on_no_default_and_on_every_other_value():
+    plain = matheur.read(SAMPLES / "instance-1.json")
+    assert content_digest(plain.replace(service_level=0.95, look_ahead=0)) == content_digest(plain)
+    later = plain.replace(look_ahead=1)
+    assert content_digest(later) != content_digest(plain)
+    assert not {*released_digests(later)} & {*released_digests(plain)}
+
+
+def test_a_worker_runs_no_stray_module_of_the_working_folder(tmp_path):
+    for name in "signal", "pickle", "threading":
+        (tmp_path / f"{name}.py").write_text("open('ran', 'w'); raise SystemExit")
+    with closing(LocalWorker()) as worker:
+        assert worker.call(partial(abs, -3)) == 3
+    assert not (tmp_path / "ran").exists()
