@@ -24,9 +24,11 @@ def solve(run: RoutingRun) -> None:
     tour = tour_of_all_sites(run.part(0.1))
     start = run.best  # the whole tours would be a start so poor that it slows the MIP
     run.offer(_whole_tours(run, tour))
-    along(run, tour, start)
+    routed = along(run, tour, start)
     if run.best is None and not run.problem.symmetric:
-        along(run, tour[::-1], start)
+        routed = along(run, tour[::-1], start)
+    if routed:
+        run.offer(routed._replace(trips=tuple(polished(run, trip) for trip in routed.trips)))
     if run.best is None and not run.budget.exhausted:
         run.ledger.note('No plan was found along the a priori tour. Try "auto".')
 
@@ -66,20 +68,22 @@ def pays(run: RoutingRun) -> bool:
     return bool(unlimited and affordable and len(problem.size) == 1 and not obstacle(problem))
 
 
-def along(run: RoutingRun, tour: tuple[int, ...], start: Solution | None) -> None:
-    """Solve the MIP for a tour, and improve each period's route."""
+def along(run: RoutingRun, tour: tuple[int, ...], start: Solution | None) -> Solution | None:
+    """Solve the MIP for a tour, improve each period's route, and offer and return the result."""
     if arc_count(run.problem) > _ARCS_AT_ANY_BUDGET + run.budget.steps_left / _LEAST_STEPS_PER_ARC:
         run.ledger.note("The MIP along the a priori tour needs more iterations to start.")
-        return
+        return None
     model = TourModel(run.problem, tour)
     found = model.solve(run.budget.take(0.85).effort(seed=run.seed()), start)
     # The MIP may have used up the time, and its trips are worth nothing without their quantities.
     effort = Effort(nodes=_QUANTITY_NODES, interrupted=run.budget.abandoned)
     solution = found and best_quantities(run.problem, found.trips, found.setups, effort)
-    if solution:
-        run.offer(solution)
-        visits = visits_of(run.problem, solution.trips)
-        budget = run.budget.take(0.8, _POLISH_STEPS * visits.sum())
-        router = run.parts.router or anneal_routes
-        trips = route_periods(run.problem, solution, visits, router, budget, run.seed())
-        run.offer(solution._replace(trips=tuple(polished(run, trip) for trip in trips)))
+    if solution is None:
+        return None
+    run.offer(solution)
+    visits = visits_of(run.problem, solution.trips)
+    budget = run.budget.take(0.8, _POLISH_STEPS * visits.sum())
+    router = run.parts.router or anneal_routes
+    trips = route_periods(run.problem, solution, visits, router, budget, run.seed())
+    run.offer(routed := solution._replace(trips=trips))
+    return routed

@@ -8,10 +8,10 @@ from matheur.methods import apriori, decomposition
 from matheur.methods.base.run import RoutingRun
 from matheur.methods.enumeration import days_to_enumerate, improve_by_windows, solve_by_enumeration
 from matheur.methods.infeasibility import try_elastic_proof, with_tolerances_if_needed
+from matheur.methods.routing import tour_of
 from matheur.methods.rules import RULES_OF_ONE_TOUR, RULES_OF_VISITS, rules_of
 from matheur.methods.search import method as search
 from matheur.methods.search.chain import Chain
-from matheur.methods.tours import tour_of_all_sites
 
 _MOST_CELLS_FOR_MZ = 2000  # sites x items x periods; beyond, the search gets there sooner
 _RULES_OF_ROUTES = {"duration", "road"}  # the checker's names for what Mz cannot see
@@ -33,7 +33,9 @@ def solve(run: RoutingRun) -> None:
         run, first = tolerant, search.first_chain(tolerant)
     rules = set(rules_of(run.instance))
     if rules <= RULES_OF_ONE_TOUR and apriori.pays(run):
-        apriori.along(run.part(_APRIORI_SHARE), tour_of_all_sites(run.part(_TOUR_SHARE)), run.best)
+        # The tour is our own, since elkai's licence forbids commercial use.
+        tour = tour_of(run.problem, run.part(_TOUR_SHARE).budget, run.seed())
+        apriori.along(run.part(_APRIORI_SHARE), tour, run.best)
         first = search.first_chain(run)
     if run.best is None and rules <= RULES_OF_VISITS and _mz_may_help(run):
         decomposition.loop(_beside(run, _MZ_SHARE).fork(), until_a_plan=True)

@@ -1,6 +1,9 @@
 """The a priori tour."""
 
 import sys
+from unittest.mock import Mock
+
+import pytest
 
 import matheur
 from tests.helpers import refusal, shops
@@ -30,3 +33,14 @@ def test_the_switch_keeps_elkai_out(monkeypatch):
     monkeypatch.delitem(sys.modules, "elkai", raising=False)
     solve(matheur.generate("single-vehicle", sites=8, periods=2), "apriori", elkai=False)
     assert "elkai" not in sys.modules
+
+
+@pytest.mark.parametrize(("method", "is_called"), [("auto", False), ("apriori", True)])
+def test_only_the_papers_method_calls_elkai(monkeypatch, method, is_called):
+    elkai = Mock()
+    elkai.DistanceMatrix = Mock(
+        side_effect=lambda rows: Mock(solve_tsp=lambda runs: [*range(len(rows)), 0])
+    )
+    monkeypatch.setitem(sys.modules, "elkai", elkai)
+    solve(matheur.generate("single-vehicle", seed=1, sites=12, periods=3), method, 20_000)
+    assert elkai.DistanceMatrix.called == is_called
