@@ -1,7 +1,7 @@
 """A look inside a workbook's archive before it is loaded.
 
-The loader lays each sheet out in full, and shows a cell without a value as blank. So the sizes
-are checked here first, and the cells that it would misread are found.
+The loader lays each sheet out in full, and knows nothing of number formats, formulas and hidden
+rows. So the sizes are checked here first, and those are found. openpyxl is six times slower.
 """
 
 import io
@@ -9,11 +9,13 @@ import posixpath
 import re
 import zipfile
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field
+from typing import Any
 from xml.etree import ElementTree
 
 from matheur.errors import InputError
-from matheur.formats.tables.grid import MOST_CELLS, Position, Unreadable
+from matheur.formats.tables.grid import MOST_CELLS, NO_RESULT, Position, Unreadable
+from matheur.formats.tables.number_formats import as_shown, speaks
 
 MOST_UNPACKED = 500 * 2**20
 _MOST_TEXT = 2**31  # each cell gets its own copy of a shared text
@@ -24,19 +26,22 @@ _FILLED = re.compile(rb'<(?:\w+:)?c\s(?:[^<>]*?\s)?r="([A-Z]{1,3})(\d{1,9})"[^<>
 _OUTSIDE_A_SAFE_BOX = (rb'r="[A-Z](?:[A-Z]|\d{7})', rb'r="(?:[D-Z][A-Z]{2}|[A-Z]+\d{5})')
 _WHOLE_CELL = re.compile(rb"<(?:\w+:)?c(\s[^<>]*)(?<!/)>(.{0,20000}?)</(?:\w+:)?c>", re.DOTALL)
 _VALUE = re.compile(rb"<(?:\w+:)?v>([^<]+)<")
+_FORMULA = re.compile(rb"[<:]f[ >]")
+_HIDDEN = re.compile(rb'<(?:\w+:)?(row|col)(\s[^<>]*\bhidden="(?:1|true)"[^<>]*)>')
+_KEYS = re.compile(rb'(\w+)="([^"]*)"')
+_BUILT_IN = {"9": "0%", "10": "0.00%", **dict.fromkeys(("18", "19", "20", "21"), "h:mm")}
+# The stamps of XlsxWriter and PhpSpreadsheet, which save 0 for what they have not calculated.
+_WITHOUT_ENGINE = ("124519", "999999")
 
 
-class Findings(NamedTuple):
+@dataclass
+class Findings:
     """What the loader does not show of a sheet."""
 
-    corrections: dict[Position, Any]
-    merged: list[tuple[Position, Position]]
-
-
-class Padded(NamedTuple):
-    """A correction: the cell shows its number with zeros before it, up to so many digits."""
-
-    digits: int
+    corrections: dict[Position, Any] = field(default_factory=dict)
+    merged: list[tuple[Position, Position]] = field(default_factory=list)
+    hidden_rows: list[range] = field(default_factory=list)
+    hidden_columns: list[range] = field(default_factory=list)
 
 
 def require_small(archive: zipfile.ZipFile) -> None:
@@ -49,15 +54,23 @@ def require_small(archive: zipfile.ZipFile) -> None:
 def inspect(data: bytes) -> dict[str, Findings]:
     """Raise if the workbook is past a limit. Return what was found in each sheet."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        require_small(archive)
-        longest, widths, corrections = _longest_text(archive), _padded_styles(archive), {}
+        longest, formats, found = _longest_text(archive), _speaking_formats(archive), {}
+        uncalculated = any(
+            entry.get("fullCalcOnLoad") in ("1", "true") and entry.get("calcId") in _WITHOUT_ENGINE
+            for entry in _elements(archive, "xl/workbook.xml", "calcPr")
+        )
         for name, part in sheet_parts(archive):
             sheet = archive.read(part)
             _require_compact(name, sheet)
             if longest * sheet.count(b't="s"') > _MOST_TEXT:
                 raise InputError(f'sheet "{name}": holds too much text')
-            corrections[name] = Findings(dict(_misread(sheet, widths)), [])
-        return corrections
+            found[name] = Findings(dict(_misread(sheet, formats, uncalculated)))
+            for tag, attributes in _HIDDEN.findall(sheet) if b"hidden=" in sheet else ():
+                keys = dict(_KEYS.findall(attributes))
+                first, last = (int(keys.get(k) or keys.get(b"r", 0)) for k in (b"min", b"max"))
+                lines = found[name].hidden_rows if tag == b"row" else found[name].hidden_columns
+                lines.append(range(first - 1, last))
+        return found
 
 
 def _elements(archive: zipfile.ZipFile, part: str, tag: str) -> list[ElementTree.Element]:
@@ -84,15 +97,15 @@ def _longest_text(archive: zipfile.ZipFile) -> int:
     return max(map(len, texts.split(b"si>")))
 
 
-def _padded_styles(archive: zipfile.ZipFile) -> dict[bytes, int]:
-    """Return the digits of each style that shows the number 7 as 007."""
+def _speaking_formats(archive: zipfile.ZipFile) -> dict[bytes, str]:
+    """Return the number format of each style that shows more than the number."""
     if "xl/styles.xml" not in archive.namelist():
         return {}
-    formats = _elements(archive, "xl/styles.xml", "numFmt")
-    codes = {found.get("numFmtId"): found.get("formatCode", "") for found in formats}
+    own = (f for group in _elements(archive, "xl/styles.xml", "numFmts") for f in group)
+    codes = _BUILT_IN | {f.get("numFmtId", ""): f.get("formatCode", "") for f in own}
     styles = (s for group in _elements(archive, "xl/styles.xml", "cellXfs") for s in group)
-    shown = (codes.get(style.get("numFmtId"), "") for style in styles)
-    return {b"%d" % n: len(code) for n, code in enumerate(shown) if re.fullmatch("00+", code)}
+    shown = (codes.get(style.get("numFmtId", ""), "") for style in styles)
+    return {b"%d" % n: code for n, code in enumerate(shown) if speaks(code)}
 
 
 def column_index(letters: bytes) -> int:
@@ -116,20 +129,22 @@ def _require_compact(name: str, sheet: bytes) -> None:
         )
 
 
-def _misread(sheet: bytes, widths: dict[bytes, int]) -> Iterator[tuple[tuple[int, int], Any]]:
-    if not widths and not any(sign in sheet for sign in (b't="e"', b"<f>", b"<f ", b":f>", b":f ")):
-        return
-    for cell in _WHOLE_CELL.finditer(sheet):
-        keys = dict(re.findall(rb'(\w+)="([^"]*)"', cell[1]))
-        place = re.fullmatch(rb"([A-Z]{1,3})(\d{1,9})", keys.get(b"r", b""))
-        value, kind = _VALUE.search(cell[2]), keys.get(b"t", b"n")
-        shown = value[1].decode(errors="replace") if value else ""
+def _misread(
+    sheet: bytes, formats: dict[bytes, str], uncalculated: bool
+) -> Iterator[tuple[Position, Any]]:
+    signs = b't="e"', b"<f>", b"<f ", b":f>", b":f ", *(b' s="%b"' % style for style in formats)
+    for cell in _WHOLE_CELL.finditer(sheet) if any(sign in sheet for sign in signs) else ():
+        keys, value = dict(_KEYS.findall(cell[1])), _VALUE.search(cell[2])
+        kind, held = keys.get(b"t", b"n"), value[1].decode(errors="replace") if value else ""
         correct: Any = None
         if kind == b"e":
-            correct = Unreadable(f"holds the error {shown:.20}")
-        elif not value and kind != b"str" and re.search(rb"[<:]f[ >]", cell[2]):
-            correct = Unreadable("is a formula with no result; open the workbook and save it")
-        elif kind == b"n" and keys.get(b"s") in widths and shown.isdigit():
-            correct = shown.zfill(widths[keys[b"s"]])
-        if place and correct:
+            correct = Unreadable(f"holds the error {held:.20}")
+        elif (uncalculated and held == "0" if held else kind != b"str") and _FORMULA.search(
+            cell[2]
+        ):
+            correct = NO_RESULT
+        elif kind == b"n" and held and (code := formats.get(keys.get(b"s", b"0"))):
+            correct = as_shown(float(held), code)
+        place = re.fullmatch(rb"([A-Z]{1,3})([1-9]\d{0,8})", keys.get(b"r", b""))
+        if correct and place:
             yield (int(place[2]) - 1, column_index(place[1])), correct

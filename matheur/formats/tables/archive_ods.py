@@ -7,8 +7,9 @@ from typing import Any
 from xml.etree import ElementTree
 
 from matheur.errors import InputError
-from matheur.formats.tables.archive import Findings, require_small
-from matheur.formats.tables.grid import MOST_CELLS, Unreadable, column_letters
+from matheur.formats.tables.archive import Findings
+from matheur.formats.tables.grid import MOST_CELLS, NO_RESULT, Shown, Unreadable, column_letters
+from matheur.formats.tables.number_formats import with_affixes
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
@@ -19,22 +20,30 @@ _PARAGRAPH = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}p"
 def inspect(data: bytes) -> dict[str, Findings]:
     """Raise if the workbook is past a limit. Return what was found in each sheet."""
     sheets: dict[str, Findings] = {}
-    found, row = Findings({}, []), 0
+    found, row = Findings(), 0
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        require_small(archive)
-        rows = columns = 0
+        rows = columns = declared = 0
         for _, element in ElementTree.iterparse(archive.open("content.xml")):
             if element.tag == f"{_TABLE}table-row":
                 repeats = int(element.get(f"{_TABLE}number-rows-repeated", 1))
                 if width := _read_row(element, range(row, row + repeats), found):
                     rows, columns = row + repeats, max(columns, width)
                     _require_compact(rows, columns)
+                found.hidden_rows += [range(row, row + repeats)] * _is_hidden(element)
                 row += repeats
                 element.clear()
+            elif element.tag == f"{_TABLE}table-column":
+                repeats = int(element.get(f"{_TABLE}number-columns-repeated", 1))
+                found.hidden_columns += [range(declared, declared + repeats)] * _is_hidden(element)
+                declared += repeats
             elif element.tag == f"{_TABLE}table":
                 sheets[element.get(f"{_TABLE}name", "")] = found
-                found, row, rows, columns = Findings({}, []), 0, 0, 0
+                found, row, rows, columns, declared = Findings(), 0, 0, 0, 0
     return sheets
+
+
+def _is_hidden(line: ElementTree.Element) -> bool:
+    return line.get(f"{_TABLE}visibility") in ("collapse", "filter")
 
 
 def _require_compact(rows: int, columns: int) -> None:
@@ -72,6 +81,21 @@ def _correction(cell: ElementTree.Element) -> Any:
     if cell.get(f"{_CALC}value-type") == "error" or (formula and re.match("#[A-Z]|Err:", shown)):
         return Unreadable(f"holds the error {shown:.20}")
     if formula and not kind and cell.find(_PARAGRAPH) is None:
-        return Unreadable("is a formula with no result; open the workbook and save it")
-    padded = kind == "float" and re.fullmatch(r"0\d+", shown)
-    return shown if padded and float(cell.get(f"{_OFFICE}value", 0)) == int(shown) else None
+        return NO_RESULT
+    numeric = kind in ("float", "percentage", "currency") and shown != cell.get(f"{_OFFICE}value")
+    return _as_shown(float(cell.get(f"{_OFFICE}value", 0)), shown.strip()) if numeric else None
+
+
+def _as_shown(value: float, shown: str) -> Any:
+    """OpenDocument saves the text that a cell shows, in which the number may be rounded."""
+    if not (parts := re.fullmatch(r"(\D*?)([.,]?\d(?:[\d.,'\s:/-]*\d)?)(E[-+]\d+)?(.*)", shown)):
+        return Shown(shown, value) if any(map(str.isalpha, shown)) else None
+    before, number, exponent, after = parts.groups()
+    digits = re.sub(r"\D", "", number)
+    if re.fullmatch(r"0\d+|\d+([-:]\d+)+", number) and int(digits) == value:
+        return Shown(shown, value)
+    decimals = len(re.split("[.,]", number)[-1]) if re.search("[.,]", number) else 0
+    readings = int(digits) / 10**decimals, int(digits)  # its last mark may be one of thousands
+    shifts = (2, 0) if "%" in shown else (0,) if exponent or "/" in number else (0, -3, -6, -9)
+    fitting = (s for s in shifts if any(abs(abs(value) * 10**s - n) < 0.51 for n in readings))
+    return with_affixes(value, next(fitting, shifts[0]), before, after)

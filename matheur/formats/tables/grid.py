@@ -18,12 +18,29 @@ class Grid(NamedTuple):
     place: str = ""  # how a message names it
     decimal_point: bool = False  # whether its format implies that 1.234 is a little over one
     merged: Sequence[tuple[Position, Position]] = ()  # the first and last cell of each range
+    hidden: bool = False
+    hidden_rows: Sequence[range] = ()  # from 0, filtered ones too
+    hidden_columns: Sequence[range] = ()
+
+
+class Shown(str):
+    """A number as its format shows it, such as "40%" or "15 min"."""
+
+    number: float  # as the cell holds it
+
+    def __new__(cls, text: str, number: float = 0.0) -> "Shown":
+        shown = super().__new__(cls, text)
+        shown.number = number
+        return shown
 
 
 class Unreadable(NamedTuple):
     """A cell that has no value, such as #N/A."""
 
     cause: str
+
+
+NO_RESULT = Unreadable("is a formula with no result; open the workbook, recalculate it and save it")
 
 
 def heading(cell: object) -> str:

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from xml.dom import minidom
 
 from matheur.formats.tables.archive import column_index, sheet_parts
-from matheur.formats.tables.grid import Position, column_letters, guarded
+from matheur.formats.tables.grid import Position, Shown, column_letters, guarded
 
 Edits = Mapping[str, Mapping[Position, Any]]  # by sheet; None clears a cell
 
@@ -105,6 +105,7 @@ class _Package:
         """The chain of formulas may name cells that have none now, and is rebuilt if absent."""
         for settings in _all(self.open(_WORKBOOK), "calcPr"):
             settings.setAttribute("fullCalcOnLoad", "1")
+            settings.setAttribute("calcId", "0")  # so that a result of 0 still counts as one
         self._parts.pop("xl/calcChain.xml", None)
         for part, tag in (_WORKBOOK_LINKS, "Relationship"), (_TYPES, "Override"):
             for entry in list(_all(self.open(part), tag)):
@@ -195,9 +196,10 @@ def _edit_sheet(sheet: Any, edits: Mapping[Position, Any]) -> int:
 def _set(cell: Any, value: Any) -> list[Any]:
     """Give a cell its value, and return the formula that it loses."""
     formulas, kind = list(_all(cell, "f")), cell.getAttribute("t")
-    kept = formulas if isinstance(value, Recomputed) and isinstance(value.value, float) else []
-    if isinstance(value, Recomputed):
-        value = value.value
+    kept = formulas if isinstance(value, Recomputed) else []
+    value = value.value if isinstance(value, Recomputed) else value
+    if isinstance(value, Shown):
+        value = value.number
     elif isinstance(value, Redated) and kind in ("", "n"):
         value = float(next(_all(cell, "v")).firstChild.data) + (value.new - value.old).days
     elif isinstance(value, Redated):

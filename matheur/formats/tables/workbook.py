@@ -4,12 +4,13 @@ import datetime
 import io
 import zipfile
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from matheur.errors import InputError
 from matheur.formats.files import read_bytes
 from matheur.formats.tables import archive, archive_ods, archive_xls
-from matheur.formats.tables.archive import Findings, Padded
+from matheur.formats.tables.archive import Findings
 from matheur.formats.tables.grid import Grid, guarded
 
 _ID_COLUMNS = ("id", "site", "item", "vehicle", "plant", "centre", "from", "to")
@@ -21,47 +22,41 @@ def read_workbook(path: Path) -> list[Grid]:
 
 
 def grids_in(data: bytes) -> list[Grid]:
-    from python_calamine import CalamineWorkbook
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     try:
-        old = data.startswith(archive_xls.SIGNATURE)
-        ods = not old and _is_ods(data)
-        found = {} if old else (archive_ods if ods else archive).inspect(data)
+        kind = archive_xls if data.startswith(archive_xls.SIGNATURE) else _zipped_kind(data)
+        found, grids = kind.inspect(data), []
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        if old:
-            found = dict(zip(workbook.sheet_names, archive_xls.inspect(data), strict=True))
-        # Calamine cannot list the merged cells of OpenDocument.
-        sheets = [workbook.get_sheet_by_name(name, load_merged_cells=not ods) for name in found]
-        return [_grid(sheet, found[sheet.name], ods) for sheet in sheets]
+        for entry in (entry for entry in workbook.sheets_metadata if entry.name in found):
+            # Calamine cannot list the merged cells of OpenDocument.
+            merges = kind is not archive_ods
+            sheet = workbook.get_sheet_by_name(entry.name, load_merged_cells=merges)
+            own = found[entry.name]
+            merged = sheet.merged_cell_ranges if merges else own.merged
+            hidden = entry.visible != SheetVisibleEnum.Visible, own.hidden_rows, own.hidden_columns
+            place = f'sheet "{entry.name}"'
+            grids.append(Grid(entry.name, _rows(sheet, own), place, False, merged, *hidden))
+        return grids
     except (InputError, Warning, KeyboardInterrupt, SystemExit):
         raise
-    except (
-        BaseException
-    ):  # damage shows as any error of zip, XML or Rust, whose panic is no Exception
+    except BaseException:  # damage shows as any error, and a panic of Rust is no Exception
         raise InputError("is damaged, locked by a password, or not a workbook") from None
 
 
-def _is_ods(data: bytes) -> bool:
+def _zipped_kind(data: bytes) -> ModuleType:
     with zipfile.ZipFile(io.BytesIO(data)) as parts:
-        return "content.xml" in parts.namelist()
+        archive.require_small(parts)
+        return archive_ods if "content.xml" in parts.namelist() else archive
 
 
-def _grid(sheet: Any, found: Findings, ods: bool) -> Grid:
-    rows = sheet.to_python(skip_empty_area=False)
+def _rows(sheet: Any, found: Findings) -> list[list[Any]]:
+    rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
     for (row, column), value in found.corrections.items():
-        if row >= 0:
-            rows += [[] for _ in range(row + 1 - len(rows))]
-            rows[row] += [None] * (column + 1 - len(rows[row]))
-            rows[row][column] = _corrected(rows[row][column], value)
-    merged = found.merged if ods else sheet.merged_cell_ranges
-    return Grid(sheet.name, rows, f'sheet "{sheet.name}"', merged=merged)
-
-
-def _corrected(cell: Any, correction: Any) -> Any:
-    if not isinstance(correction, Padded):
-        return correction
-    whole = isinstance(cell, int | float) and cell >= 0 and cell == int(cell)
-    return str(int(cell)).zfill(correction.digits) if whole else cell
+        rows += [[] for _ in range(row + 1 - len(rows))]
+        rows[row] += [None] * (column + 1 - len(rows[row]))
+        rows[row][column] = rows[row][column] if value is None else value
+    return rows
 
 
 class _Exact(float):
