@@ -111,7 +111,8 @@ class Result:
     def write(self, path: PathLike, *, force: bool = False) -> None:
         """Write the plan, or without one the status and reasons, in the extension's format.
 
-        An earlier plan is replaced, but an instance or another workbook only with `force`.
+        An earlier plan is replaced, but any other file only with `force`. Without a plan, the
+        earlier one is kept beside it, with ".last-good" in its name.
         """
         write_plan(self.as_written, self.instance, path, self.seconds, force=force)
 

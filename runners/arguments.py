@@ -8,7 +8,7 @@ from functools import wraps
 from typing import Any, NamedTuple, ParamSpec, TypeVar, get_args
 
 from matheur.errors import InputError, refuse
-from matheur.formats import PathLike, read_plan, read_start_plan, require_plan_path
+from matheur.formats import PathLike, read_plan, read_start_plan, require_apart, require_plan_path
 from matheur.instance import AnyInstance, TruckloadInstance
 from matheur.methods.base.swappable import Parts
 from matheur.methods.exact import options as exact_options
@@ -107,9 +107,11 @@ def require_usable(
     if outputs.out is not None:
         require_plan_path(outputs.out, instance, force=outputs.force)
     if outputs.report is not None:
-        require_report_path(outputs.report)
+        require_report_path(outputs.report, force=outputs.force)
     if outputs.partial:
         _require_a_partial_plan(instance, outputs)
+    partial = None if isinstance(outputs.partial, bool) else outputs.partial
+    require_apart([outputs.out, partial, outputs.report], [])
 
 
 def _require_a_partial_plan(instance: AnyInstance, outputs: Outputs) -> None:
@@ -117,10 +119,6 @@ def _require_a_partial_plan(instance: AnyInstance, outputs: Outputs) -> None:
         raise InputError(f"partial: only distribution has partial plans, not {instance.problem}")
     if not isinstance(outputs.partial, bool):
         require_plan_path(outputs.partial, instance, force=outputs.force)
-        if outputs.overwrite(outputs.partial):
-            raise InputError(
-                f"partial: {outputs.partial} is where the plan goes; choose another name"
-            )
 
 
 def _require_open_routes(instance: AnyInstance, options: Options) -> None:

@@ -1,10 +1,13 @@
-"""Where a command may write a plot."""
+"""Where a command may write a plot, and writing it there."""
 
 import importlib.util
+import io
 from pathlib import Path
+from typing import Any
 
 from matheur.errors import InputError
 from matheur.formats.files import require_writable
+from matheur.formats.overwriting import write_file
 
 
 def require_plot_path(path: Path) -> None:
@@ -14,3 +17,9 @@ def require_plot_path(path: Path) -> None:
     if importlib.util.find_spec("matplotlib") is None:
         raise InputError("plot: needs Matplotlib: pip install 'matheur[plots]'")
     require_writable(path)
+
+
+def write_plot(figure: Any, path: Path, *, force: bool) -> None:
+    data = io.BytesIO()
+    figure.savefig(data, format=path.suffix[1:].lower())
+    write_file(path, data.getvalue(), force=force)

@@ -7,12 +7,14 @@ from contextlib import closing, suppress
 from dataclasses import replace
 from functools import cache
 from importlib import metadata
+from pathlib import Path
 from typing import Any
 
 from matheur.checker.clock import with_times
 from matheur.checker.remarks import empty_ending, remarks
 from matheur.explain.risks import unkept_reserves
-from matheur.formats import PathLike
+from matheur.formats import PathLike, kind_of_plan, save_plan
+from matheur.formats.overwriting import keep_last_good
 from matheur.instance import AnyInstance
 from matheur.methods.base.swappable import Parts
 from matheur.methods.own import OwnMethod
@@ -21,7 +23,7 @@ from matheur.options import Method, Options
 from matheur.parameters import Parameters
 from matheur.plan import Plan
 from matheur.replanning.look_ahead import LookAhead, joined
-from matheur.report import write_report
+from matheur.report import save_report
 from matheur.result import Recipe, Result
 from matheur.runners.arguments import (
     Outputs,
@@ -102,7 +104,7 @@ def solve(
         report: Where to write the HTML report.
         partial: Where to write a partial plan, if there is no valid one. With a path or `True`, the
             time that is left then goes to a search for one.
-        force: Whether `out` may replace an instance, or another workbook than a plan.
+        force: Whether an output may replace a file that is not of its own kind.
         quiet: Whether to keep progress off standard error.
         on_signal: Ctrl-C and SIGTERM end the run as its time limit would, and its files are
             written. Then "return" returns the result, and "raise" raises `KeyboardInterrupt`
@@ -207,14 +209,18 @@ def _quietly(signals: Signals) -> Solve:
 
 
 def _written(result: Result, start: Plan | PathLike | None, outputs: Outputs) -> Result:
-    if result.plan is None and outputs.overwrite(start):
-        result = replace(result, notes=(*result.notes, f"{outputs.out} was left as it is."))
-    elif outputs.out is not None:
-        result.write(outputs.out, force=True)  # it was tried before the solve
+    instance, force = result.instance, outputs.force
+    if outputs.out is not None:
+        out = Path(outputs.out)
+        if result.plan is None and outputs.overwrite(start):  # the next run needs its start
+            keep_last_good(out, kind_of_plan(out))
+            result = replace(result, notes=(*result.notes, f"{outputs.out} was left as it is."))
+        else:
+            save_plan(result.as_written, instance, out, result.seconds, force=force)
     if result.partial and outputs.partial and not isinstance(outputs.partial, bool):
-        result.partial.write(outputs.partial, force=True)
+        save_plan(result.partial.plan, instance, Path(outputs.partial), force=force)
     if outputs.report is not None:
-        write_report(result, outputs.report)
+        save_report(result, Path(outputs.report), force=force)
     return result
 
 

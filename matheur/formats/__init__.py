@@ -2,16 +2,17 @@
 
 import os
 from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from matheur.checker.clock import with_times
 from matheur.errors import InputError
 from matheur.formats import dimacs, geojson, json_files, multi_product, prp
-from matheur.formats.files import read_text, require_writable, write_atomically
+from matheur.formats.files import read_text
 from matheur.formats.old_plans import Use, head_start, renumbered
-from matheur.formats.overwriting import require_no_work_under_plan
+from matheur.formats.overwriting import Kind, require_room, write_file
+from matheur.formats.plan_files import MAP, PLAN
 from matheur.formats.vrplib.instances import instance_from_vrp
 from matheur.formats.vrplib.solutions import plan_from_sol, plan_to_sol, require_vrplib_form
 from matheur.formats.vrplib.split_delivery import instance_from_split_text
@@ -93,15 +94,18 @@ def read_actual(
         return access.read_actual(Path(source), instance, places, items)
 
 
-def write(instance: AnyInstance, path: PathLike) -> None:
-    """Write an instance as .json, .xlsx or, with no extension, a folder of CSV files."""
+def write(instance: AnyInstance, path: PathLike, *, force: bool = False) -> None:
+    """Write an instance as .json, .xlsx or, with no extension, a folder of CSV files.
+
+    What was there is kept under another name, unless `force` is given.
+    """
     path = Path(path)
     if path.suffix.lower() == ".json":
-        write_atomically(path, json_files.instance_to_json(instance).encode())
+        write_file(path, json_files.instance_to_json(instance).encode(), force=force)
     else:
         from matheur.formats.tables import access
 
-        access.write_instance(instance, path)
+        access.write_instance(instance, path, force=force)
 
 
 def read_plan(path: PathLike, instance: AnyInstance) -> Plan:
@@ -143,10 +147,16 @@ def write_plan(
 ) -> None:
     """Write a plan. DIMACS text also records the `seconds` that it took.
 
-    An earlier plan is replaced, but an instance or another workbook only with `force`.
+    An earlier plan is replaced, but any other file only with `force`.
     """
-    path = Path(path)
     require_plan_path(path, instance, force=force)
+    save_plan(plan, instance, Path(path), seconds, force=force)
+
+
+def save_plan(
+    plan: Plan, instance: AnyInstance, path: Path, seconds: float = 0.0, *, force: bool = False
+) -> None:
+    """Write a plan whose path was tried before the work. A file that has come since is kept."""
     match path.suffix.lower():
         case ".xlsx" | ".csv":
             from matheur.formats.tables import access
@@ -160,7 +170,12 @@ def write_plan(
             data = geojson.plan_to_geojson(instance, plan).encode()
         case _:
             data = json_files.plan_to_json(with_times(instance, plan), instance.dates).encode()
-    write_atomically(path, data)
+    good = not (plan.is_absent or plan.reasons)
+    write_file(path, data, kind_of_plan(path), force=force, good=good)
+
+
+def kind_of_plan(path: Path) -> Kind:
+    return MAP if path.suffix.lower() == ".geojson" else PLAN
 
 
 def require_plan_path(path: PathLike, instance: AnyInstance, *, force: bool = False) -> None:
@@ -174,18 +189,29 @@ def require_plan_path(path: PathLike, instance: AnyInstance, *, force: bool = Fa
                 dimacs.require_dimacs_form(instance)
             case ".sol":
                 require_vrplib_form(instance)
-    require_writable(path)
-    if not force:
-        require_no_work_under_plan(path)
+    require_room(path, kind_of_plan(path), force=force)
 
 
-def require_apart(outputs: Sequence[PathLike | None], inputs: Sequence[PathLike]) -> None:
-    """Raise if an output would replace an input, or become a table of an input folder."""
-    sources = {Path(os.path.realpath(path)) for path in inputs}
+def require_apart(outputs: Sequence[PathLike | None], inputs: Sequence[PathLike | None]) -> None:
+    """Raise if an output would take the place of an input, or of another output."""
+    taken = [(Path(os.path.realpath(path)), "an input") for path in filter(None, inputs)]
     for output in filter(None, outputs):
         target = Path(os.path.realpath(output))
-        if target in sources or (target.parent in sources and _is_table(target)):
-            raise InputError(f"{output}: would overwrite an input; choose another name")
+        for other, name in taken:
+            if _overlaps(target, other) or _overlaps(other, target):
+                raise InputError(f"{output}: would overwrite {name}; choose another name")
+        taken.append((target, "another output"))
+
+
+def _overlaps(path: Path, other: Path) -> bool:
+    """Whether a path is the other under any spelling, or a table of that folder."""
+    return _is_same(path, other) or (_is_same(path.parent, other) and _is_table(path))
+
+
+def _is_same(path: Path, other: Path) -> bool:
+    with suppress(OSError):
+        return path.samefile(other)
+    return path == other
 
 
 def _is_table(path: Path) -> bool:

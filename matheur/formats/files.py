@@ -1,10 +1,11 @@
 """Reading text as people save it, and writing files without ever damaging the old one."""
 
 import codecs
+import io
 import os
 import secrets
 import shutil
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -50,34 +51,26 @@ def _encodings(data: bytes) -> tuple[str, ...]:
     return ("utf-8",) if data.startswith(codecs.BOM_UTF8) else ("utf-8", "cp1252")
 
 
-def write_atomically(path: Path, data: bytes) -> None:
-    """Replace a file in one step: a reader sees the old content or the new, never a part."""
-    _replace({path: data})
+def replace_files(files: Mapping[Path, bytes | Path]) -> None:
+    """Give files new content, or that of another file, in order and once all are written in full.
 
-
-def write_together(folder: Path, files: Mapping[Path, bytes], stale: Iterable[Path]) -> None:
-    """Replace files in a folder, none of them before all are written in full."""
-    try:
-        folder.mkdir(exist_ok=True)
-        _replace(files)
-        for path in stale:
-            path.unlink()
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be written: {error.strerror}") from None
-
-
-def _replace(files: Mapping[Path, bytes]) -> None:
+    A reader sees the old content or the new, never a part. Outputs go through `overwriting`.
+    """
     scratches: dict[Path, Path] = {}
     try:
         for path, data in files.items():
             require_writable(path)
             scratches[path] = path.resolve().with_name(f".matheur-{secrets.token_hex(6)}.tmp")
             with scratches[path].open("xb") as file:
-                file.write(data)
+                with data.open("rb") if isinstance(data, Path) else io.BytesIO(data) as content:
+                    shutil.copyfileobj(content, file)
                 file.flush()
                 os.fsync(file.fileno())
             with suppress(OSError):  # there may be no old file
-                shutil.copymode(path, scratches[path])
+                if isinstance(data, Path):
+                    shutil.copystat(data, scratches[path])
+                else:
+                    shutil.copymode(path, scratches[path])
         for path, scratch in scratches.items():
             scratch.replace(path.resolve())
     except OSError as error:
@@ -89,7 +82,7 @@ def _replace(files: Mapping[Path, bytes]) -> None:
 
 
 def require_writable(path: Path) -> None:
-    """Raise now what `write_atomically` would raise after a long solve."""
+    """Raise now what `replace_files` would raise after a long solve."""
     try:
         cause = _obstacle(path.resolve())
     except (OSError, ValueError, RuntimeError) as error:

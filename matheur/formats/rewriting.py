@@ -9,7 +9,8 @@ from typing import Any
 from matheur import formats
 from matheur.errors import InputError, InputWarning
 from matheur.formats import PathLike
-from matheur.formats.files import read_bytes, write_atomically
+from matheur.formats.files import read_bytes
+from matheur.formats.overwriting import write_file
 from matheur.formats.tables import access, csv_files, extras, workbook
 from matheur.formats.tables.grid import Grid
 from matheur.formats.tables.layouts import table_name
@@ -25,13 +26,13 @@ from matheur.wording import counted, listed
 class Output:
     """Where a command writes an instance."""
 
-    def __init__(self, path: PathLike) -> None:
-        self.path = Path(path)
+    def __init__(self, path: PathLike, force: bool) -> None:
+        self.path, self.force = Path(path), force
         self.is_workbook = self.path.suffix.lower() == ".xlsx"
 
     def write_grids(self, grids: list[Grid]) -> None:
         kept = [grid for grid in grids if self.is_workbook or self._has_room_for(grid)]
-        access.write_grids(kept, self.path)
+        access.write_grids(kept, self.path, force=self.force)
 
     def _has_room_for(self, grid: Grid) -> bool:
         """A folder's other files than its tables are never replaced."""
@@ -64,7 +65,7 @@ class Source:
             edits = rolling_edits(self._reading, rolled, over)
             data, formulas = patched(read_bytes(self._path), edits)
             if _reads_as(lambda: workbook.grids_in(data), rolled):
-                write_atomically(output.path, data)
+                write_file(output.path, data, force=output.force)
                 if formulas:
                     _warn(f"{output.path}: has values in place of {counted(formulas, 'formula')}")
                 return
@@ -78,9 +79,9 @@ class Source:
     def write(self, instance: AnyInstance, output: Output) -> None:
         """Write an instance in the usual layout, with the source's other sheets and columns."""
         if self._reading is None:
-            formats.write(instance, output.path)
+            formats.write(instance, output.path, force=output.force)
         elif output.path.suffix.lower() == ".json":
-            formats.write(instance, output.path)
+            formats.write(instance, output.path, force=output.force)
             spare = (grid for grid in self._reading.book.spare if table_name(grid.name) != "help")
             if names := listed([grid.place for grid in spare]):
                 _warn(f"{output.path}: JSON has no place for {names}")

@@ -1,34 +1,59 @@
 """A plan as one HTML page. `matheur.report.plots` draws the same charts with Matplotlib."""
 
+import re
 from pathlib import Path
 
 from matheur.errors import InputError
 from matheur.formats import PathLike
-from matheur.formats.files import require_writable, write_atomically
+from matheur.formats.files import read_bytes
+from matheur.formats.overwriting import Found, Kind, require_room, write_file
 from matheur.report.subject import Source, subject_of
 
 __all__ = ["write_report"]
+_HEAD = re.compile(rb'\s*<!DOCTYPE html>\s*<html lang="en">.{,200}"Content-Security-Policy"', re.S)
+_STATUS = re.compile(
+    rb'(?:<small>Status</small><b id="status">|<body class="alone">\s*<header>\s*<h1>[^<]*</h1>\s*'
+    rb'<p class="quiet">)(No plan (?:exists|found))?'
+)
 
 
-def write_report(source: Source, path: PathLike, *, sheets: bool = False) -> None:
+def write_report(
+    source: Source, path: PathLike, *, sheets: bool = False, force: bool = False
+) -> None:
     """Write the report of a `Result`, or of a pair `(instance, plan)`.
 
     Args:
         source: The plan to show.
         path: The HTML file to write.
         sheets: Whether to write only the drivers' sheets, one page for each vehicle's day.
+        force: Whether to replace a file that is no report.
     """
+    require_report_path(path, force=force)
+    save_report(source, Path(path), sheets=sheets, force=force)
+
+
+def save_report(source: Source, path: Path, *, sheets: bool = False, force: bool) -> None:
+    """Write a report whose path was tried before the work. A file that has come since is kept."""
     from matheur.report.page import render_report, render_sheets
 
-    require_report_path(path)
     subject = subject_of(source)
     if sheets and subject.instance.problem == "truckload":
         raise InputError("sheets: a truckload plan has no routes; its report lists the trucks")
     page = render_sheets(subject) if sheets else render_report(subject)
-    write_atomically(Path(path), page.encode(errors="replace"))
+    good = not subject.plan.is_absent
+    write_file(path, page.encode(errors="replace"), _REPORT, force=force, good=good)
 
 
-def require_report_path(path: PathLike) -> None:
+def require_report_path(path: PathLike, *, force: bool) -> None:
     if Path(path).suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{path}: the extension should be .html")
-    require_writable(Path(path))
+    require_room(Path(path), _REPORT, force=force)
+
+
+def _report_in(path: Path) -> Found | None:
+    page = read_bytes(path)
+    status = _HEAD.match(page) and _STATUS.search(page)
+    return Found(page.rstrip().endswith(b"</html>"), good=not status[1]) if status else None
+
+
+_REPORT = Kind("a report", _report_in)

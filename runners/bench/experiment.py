@@ -29,6 +29,7 @@ class Experiment:
         plans: str | None,
         retry: bool,
         start: str | None,
+        force: bool,
         **flags: Any,
     ) -> None:
         options = Options.parse(flags)
@@ -37,7 +38,7 @@ class Experiment:
         self.jobs = jobs_of(instances, variants, start, workers)
         self._at_once, self._cluster = jobs, options.cluster
         self._out, self._plans = Path(out), _folder(plans) if plans else None
-        stored = with_current_digests(open_table(self._out), self.jobs)
+        stored = with_current_digests(open_table(self._out, force=force), self.jobs)
         self._done = {row.key: row for row in stored if not (retry and row.error)}
 
     @property

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from matheur.errors import InputError
-from matheur.formats import read, read_plan, write_plan
+from matheur.formats import read, read_plan, save_plan
 from matheur.instance import AnyInstance
 from matheur.plan import Plan
 from matheur.result import Result
@@ -55,7 +55,7 @@ class Job(NamedTuple):
         row, tag = self.row, digest_of(self.row.digest + self.row.settings)[:8]
         name = f"{Path(row.instance).stem}-{row.method}-{row.seed}-{tag}.json"
         if self.instance is not None:
-            write_plan(plan, self.instance, folder / name)
+            save_plan(plan, self.instance, folder / name)
 
 
 def jobs_of(

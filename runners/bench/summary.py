@@ -1,6 +1,5 @@
 """An experiment's results, as Markdown tables and a chart."""
 
-import io
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import combinations
@@ -9,10 +8,10 @@ from statistics import fmean
 
 import numpy as np
 
-from matheur.formats.files import write_atomically
 from matheur.result import money
 from matheur.runners.bench.measures import gap_at, primal_gap, primal_integral, signed_rank_test
 from matheur.runners.bench.table import Row
+from matheur.runners.plot_paths import write_plot
 
 
 class Summary:
@@ -49,11 +48,11 @@ class Summary:
             parts.append(markdown(head, (self._comparison(*pair) for pair in pairs)))
         return "\n\n".join(parts)
 
-    def plot(self, path: Path) -> None:
+    def plot(self, path: Path, *, force: bool = False) -> None:
         """Draw each method's mean primal gap against time."""
         from matplotlib.figure import Figure
 
-        figure, data = Figure(layout="constrained"), io.BytesIO()
+        figure = Figure(layout="constrained")
         axes = figure.add_subplot(xlabel="seconds", ylabel="mean primal gap (%)")
         times = np.linspace(0, max(self._horizon.values()), 300)
         for method in self._methods:
@@ -63,8 +62,7 @@ class Summary:
         axes.set_yscale("symlog", linthresh=0.1)
         axes.set_ylim(bottom=0)
         axes.legend()
-        figure.savefig(data, format=path.suffix[1:].lower())
-        write_atomically(path, data.getvalue())
+        write_plot(figure, path, force=force)
 
     def _judged(self, method: str) -> list[Row]:
         return [row for row in self._rows if row.method == method and row.instance in self._best]

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from matheur.errors import InputError
-from matheur.formats.files import read_text, require_writable, write_atomically
+from matheur.formats.files import read_text
+from matheur.formats.overwriting import Found, Kind, require_room, write_file
 
 VERSION = "1"
 FAILED = "error"
@@ -46,23 +47,34 @@ def digest_of(text: str) -> str:
     return "h" + hashlib.sha256(text.encode()).hexdigest()[:12]
 
 
-def open_table(path: Path) -> list[Row]:
+def open_table(path: Path, *, force: bool = False) -> list[Row]:
     """Return a table's rows, and make it ready for more. A half-written last row is dropped."""
-    require_writable(path)
+    require_room(path, _RUNS, force=force)
     try:
-        text = read_text(path) if path.exists() else ""
+        text = read_text(path) if _RUNS.found_in(path) else ""
         lines = text.splitlines(keepends=True) or [_line(COLUMNS)]
-        if tuple(_cells(lines[0])) != COLUMNS:
-            raise InputError("is not a table of runs; choose another name")
-        if not lines[-1].endswith("\n") and _cells(lines[-1])[len(Row._fields) :] in ([], [""]):
+        if _is_cut_short(lines[-1]):
             lines.pop()
         rows = [_row(line, n) for n, line in enumerate(lines[1:], 2) if line.strip()]
     except InputError as error:
         raise error.within(path) from None
     whole = ("".join(lines).rstrip("\r\n") + "\n").encode()
     if not text or whole != path.read_bytes():
-        write_atomically(path, whole)
+        write_file(path, whole, _RUNS, force=force)
     return rows
+
+
+def _runs_in(path: Path) -> Found | None:
+    lines = read_text(path).splitlines(keepends=True) or [""]
+    # What looks like a half-written row may be a remark that was typed under the table.
+    return Found(not _is_cut_short(lines[-1])) if tuple(_cells(lines[0])) == COLUMNS else None
+
+
+_RUNS = Kind("a table of runs", _runs_in)
+
+
+def _is_cut_short(line: str) -> bool:
+    return not line.endswith("\n") and _cells(line)[len(Row._fields) :] in ([], [""])
 
 
 def append(path: Path, row: Row) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from matheur.errors import InputError
-from matheur.runners.commands.flags import METHODS, solving_flags
+from matheur.runners.commands.flags import METHODS, force_flag, solving_flags
 from matheur.runners.signals import caught_signals
 
 _ALL_FAILED, _UNFINISHED = 2, 4
@@ -25,6 +25,7 @@ _COUNT = click.IntRange(1, 100_000)
 @click.option("--plot", metavar="FILE.png", help="Draw gap against time: .png, .svg or .pdf.")
 @click.option("--plans", metavar="FOLDER", help="Keep each run's plan here.")
 @click.option("--retry", is_flag=True, help="Run again the runs that failed.")
+@force_flag
 @solving_flags
 @click.pass_context
 def command(context: click.Context, /, **flags: Any) -> None:
@@ -35,17 +36,17 @@ def command(context: click.Context, /, **flags: Any) -> None:
     from matheur.runners.progress import Display, PlainLines
 
     best_known, plot, quiet = flags.pop("best_known"), flags.pop("plot"), flags.pop("quiet")
-    on_signal = flags.pop("on_signal")
+    on_signal, force = flags.pop("on_signal"), flags.pop("force")
     _require_usable(flags["out"], plot, [*flags["instances"], best_known, flags["start"]])
     known = read_best_known(Path(best_known)) if best_known else {}
-    experiment = Experiment(**flags)
+    experiment = Experiment(**flags, force=force)
     with caught_signals() as signals:
         experiment.run(Display() if quiet else PlainLines(), lambda: bool(signals))
     if rows := experiment.rows:
         summary = Summary(rows, known)
         click.echo(summary)
         if plot:
-            summary.plot(Path(plot))
+            summary.plot(Path(plot), force=force)
     for failure in dict.fromkeys(f"{r.instance}, {r.method}: {r.error}" for r in rows if r.error):
         click.echo(f"failed: {failure}", err=True)
     if left := len(experiment.jobs) - len(rows):
@@ -61,7 +62,7 @@ def _require_usable(out: str, plot: str | None, inputs: list[str | None]) -> Non
     from matheur.formats import require_apart
     from matheur.runners.plot_paths import require_plot_path
 
-    require_apart([out, plot], [path for path in inputs if path])
+    require_apart([out, plot], inputs)
     if Path(out).suffix.lower() != ".csv":
         raise InputError(f"{out}: the extension should be .csv")
     if plot:

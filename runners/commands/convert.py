@@ -2,7 +2,7 @@
 
 import click
 
-from matheur.runners.commands.flags import needless_force_flag
+from matheur.runners.commands.flags import force_flag
 
 
 @click.command("convert")
@@ -14,8 +14,8 @@ from matheur.runners.commands.flags import needless_force_flag
     help="For a .vrp file: none, nearest, up, down, down-to-tenths, x10-down or x1000-nearest."
     "  [default: by the file's type]",
 )
-@needless_force_flag
-def command(instance: str, out: str, rounding: str | None) -> None:
+@force_flag
+def command(instance: str, out: str, rounding: str | None, force: bool) -> None:
     """Write INSTANCE in another format.
 
     OUT ends in .json or .xlsx, or has no extension for a folder of CSV files.
@@ -24,5 +24,5 @@ def command(instance: str, out: str, rounding: str | None) -> None:
     from matheur.formats.rewriting import Output, Source
 
     require_apart([out], [instance])
-    output, source = Output(out), Source(instance, rounding)
+    output, source = Output(out, force), Source(instance, rounding)
     source.write(source.instance, output)

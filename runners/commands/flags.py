@@ -34,10 +34,8 @@ _FLAGS = (
     ),
 )
 force_flag = click.option(
-    "--force", is_flag=True, help="Write the output even over a workbook or instance that is there."
+    "--force", is_flag=True, help="Replace a file that would be refused, or kept as a copy."
 )
-# For the commands that replace their output anyway, so that a script can give it to all.
-needless_force_flag = click.option("--force", is_flag=True, expose_value=False, hidden=True)
 
 
 def solving_flags(command: F) -> F:

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from matheur.runners.commands.flags import needless_force_flag
+from matheur.runners.commands.flags import force_flag
 from matheur.runners.commands.repeats import WarnsOfRepeats
 
 
@@ -25,7 +25,7 @@ class _Families(WarnsOfRepeats):
         ]
         out = click.Option(["--out"], metavar="INSTANCE", required=True, help="Where to write it.")
         params = [*options, out]
-        return needless_force_flag(
+        return force_flag(
             click.Command(cmd_name, callback=_write, params=params, help=family.__doc__)
         )
 
@@ -44,9 +44,9 @@ def _option(name: str, field: Any) -> click.Option:
     return click.Option([flag], type=kind, metavar=metavar, help=field.description + shown)
 
 
-def _write(out: str, **options: Any) -> None:
+def _write(out: str, force: bool, **options: Any) -> None:
     from matheur.formats import write
     from matheur.generators import generate
 
     given = {name: value for name, value in options.items() if value is not None}
-    write(generate(str(click.get_current_context().info_name), **given), out)
+    write(generate(str(click.get_current_context().info_name), **given), out, force=force)

@@ -30,6 +30,6 @@ def command(out: str, problem: str, example: str | None, force: bool) -> None:
     empty = os.path.isdir(out) and not any(Path(out).iterdir())  # noqa: PTH112
     if os.path.lexists(out) and not empty and not force:
         raise InputError(f"{out}: already exists; choose another name, or replace it with --force")
-    write_template(example or problem, Path(out))
+    write_template(example or problem, Path(out), force=force)
     click.echo(f"Wrote {out}. Put in your own data, and then run:")
     click.echo(f"  matheur solve {out} --out plan.xlsx --report report.html")

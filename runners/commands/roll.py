@@ -46,9 +46,8 @@ def command(
     from matheur.replanning import roll_forward
     from matheur.replanning.starts import sifted
 
-    require_apart([out, rest], [instance_path, plan_path, *filter(None, [stock])])
-    require_apart([rest], [out])
-    output, source = Output(out), Source(instance_path)
+    require_apart([out, rest], [instance_path, plan_path, stock])
+    output, source = Output(out, force), Source(instance_path)
     plan = read_past_plan(plan_path, source.instance)
     rolled = roll_forward(
         source.instance, plan, periods, repeat=repeat, stock=stock, missed=missed, broken=broken

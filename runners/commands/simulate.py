@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from matheur.errors import InputError
-from matheur.runners.commands.flags import METHODS, needless_force_flag, solving_flags
+from matheur.runners.commands.flags import METHODS, force_flag, solving_flags
 from matheur.runners.signals import caught_signals
 
 _UNFINISHED = 4
@@ -30,7 +30,7 @@ _UNFINISHED = 4
 @click.option("--method", type=METHODS, default="auto", show_default=True)
 @click.option("--parts", metavar="FILE.py:NAME", help="Swap parts for your own.")
 @click.option("--parameters", metavar="FILE.toml", help="Change the heuristics' parameters.")
-@needless_force_flag
+@force_flag
 @solving_flags
 @click.pass_context
 def command(
@@ -53,7 +53,7 @@ def command(
         from matheur.runners.simulation.simulating import simulate
         from matheur.runners.simulation.variants import combinations
 
-        inputs = [*instances, *filter(None, (flags["actual"], flags["start"]))]
+        inputs = [*instances, flags["actual"], flags["start"]]
         require_apart([flags["out"], flags["plot"]], inputs)
         by_path = {path: {"instance": read(path)} for path in instances}
         axes = [by_path] if len(by_path) > 1 else []

@@ -40,13 +40,16 @@ def command(
         from matheur.formats import read, require_apart
         from matheur.methods.base.swappable import Parts
         from matheur.options import Options
+        from matheur.report import require_report_path
         from matheur.runners.arguments import Outputs
         from matheur.runners.parts_file import PartsFile
         from matheur.runners.solving import solve_since
 
         chosen = Options.parse(options)
         swapped = PartsFile.read(parts).load() if parts else Parts()
-        require_apart([out, partial], [instance])
+        if report:
+            require_report_path(report, force=True)  # a wrong extension is the likelier slip
+        require_apart([out, partial, report], [instance])
         outputs, started = Outputs(out, report, quiet, force, partial or False), context.obj
         result = solve_since(
             started, signals, read(instance), chosen, start, swapped, outputs, process_ends=True

@@ -1,6 +1,5 @@
 """What a simulation returns: its runs, as a summary, a table and a plot."""
 
-import io
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -10,12 +9,13 @@ from typing import Any
 
 from matheur.errors import InputError
 from matheur.formats import PathLike
-from matheur.formats.files import require_writable, write_atomically
+from matheur.formats.files import read_bytes
+from matheur.formats.overwriting import Found, Kind, require_room, write_file
 from matheur.formats.tables import csv_files, workbook
 from matheur.formats.tables.grid import Grid
 from matheur.result import money
 from matheur.runners.bench.summary import markdown
-from matheur.runners.plot_paths import require_plot_path
+from matheur.runners.plot_paths import require_plot_path, write_plot
 from matheur.simulation.tally import Outcome
 from matheur.wording import counted
 
@@ -73,22 +73,17 @@ class Simulation:
                 del line[5]
         return "\n".join([markdown(head, lines) if lines else "No day was simulated.", *self.notes])
 
-    def write(self, path: PathLike) -> None:
+    def write(self, path: PathLike, *, force: bool = False) -> None:
         """Write a row for each run, as .csv or .xlsx. A workbook also has the means and history."""
-        require_table_path(path := Path(path))
-        history = [outcome for outcomes in self.history for outcome in outcomes]
-        tables = {"runs": self.runs, "means": [*self.means.values()], "history": history}
-        grids = [Grid(name, [[*Outcome._fields], *map(_cells, tables[name])]) for name in tables]
-        is_csv = path.suffix.lower() == ".csv"
-        data = csv_files.csv_bytes(grids[0]) if is_csv else workbook.workbook_bytes(grids)
-        write_atomically(path, data)
+        require_table_path(path := Path(path), force=force)
+        save_runs(self, path, force=force)
 
-    def plot(self, path: PathLike) -> None:
+    def plot(self, path: PathLike, *, force: bool = False) -> None:
         """Draw each run's cost a day as it settles, and its cost against its service."""
         require_plot_path(path := Path(path))
         from matplotlib.figure import Figure
 
-        figure, data = Figure((10, 4.2), layout="constrained"), io.BytesIO()
+        figure = Figure((10, 4.2), layout="constrained")
         over_time = figure.add_subplot(1, 2, 1, xlabel="day", ylabel="cost a day, so far")
         service = "delivery cycles without a stock-out (%)"
         trade_off = figure.add_subplot(1, 2, 2, xlabel=service, ylabel="cost a day")
@@ -104,8 +99,7 @@ class Simulation:
         names = [name.replace("$", r"\$") for name in self.means]  # or they would be formulas
         if marks:
             figure.legend(marks, names, loc="outside right upper", frameon=False)
-        figure.savefig(data, format=path.suffix[1:].lower())
-        write_atomically(path, data.getvalue())
+        write_plot(figure, path, force=force)
 
 
 def notes_on(runs: Sequence[Outcome]) -> list[str]:
@@ -120,10 +114,35 @@ def notes_on(runs: Sequence[Outcome]) -> list[str]:
     return notes
 
 
-def require_table_path(path: Path) -> None:
+def save_runs(simulation: Simulation, path: Path, *, force: bool) -> None:
+    """Write runs whose path was tried before the work. A file that has come since is kept."""
+    history = [outcome for outcomes in simulation.history for outcome in outcomes]
+    tables = {"runs": simulation.runs, "means": [*simulation.means.values()], "history": history}
+    grids = [Grid(name, [[*Outcome._fields], *map(_cells, tables[name])]) for name in tables]
+    is_csv = path.suffix.lower() == ".csv"
+    data = csv_files.csv_bytes(grids[0]) if is_csv else workbook.workbook_bytes(grids)
+    write_file(path, data, _RUNS, force=force)
+
+
+def require_table_path(path: Path, *, force: bool) -> None:
     if path.suffix.lower() not in (".csv", ".xlsx"):
         raise InputError(f"{path}: the extension should be .csv or .xlsx")
-    require_writable(path)
+    require_room(path, _RUNS, force=force)
+
+
+def _runs_in(path: Path) -> Found | None:
+    saved = read_bytes(path).startswith(b"PK")  # by a spreadsheet, with whatever was added there
+    grids = workbook.read_workbook(path) if saved else [csv_files.read_file(path, "runs")]
+    for titles, *rows in (grid.rows for grid in grids if grid.rows):
+        if tuple(titles[: len(Outcome._fields)]) == Outcome._fields:
+            plain = all(
+                len(row) == len(Outcome._fields) and str(row[1]).isdecimal() for row in rows
+            )
+            return Found(plain and not saved)
+    return None
+
+
+_RUNS = Kind("a table of simulated runs", _runs_in)
 
 
 def _mean(runs: Sequence[Outcome]) -> Outcome:

@@ -19,7 +19,7 @@ from matheur.runners.arguments import require_signal_choice
 from matheur.runners.plot_paths import require_plot_path
 from matheur.runners.progress import Display, choose_display
 from matheur.runners.signals import NAMES, OnSignal, Signals, caught_signals
-from matheur.runners.simulation.results import Simulation, notes_on, require_table_path
+from matheur.runners.simulation.results import Simulation, notes_on, require_table_path, save_runs
 from matheur.runners.simulation.run import SimulatedRun
 from matheur.runners.simulation.variants import Settings, Variant, variant_of
 from matheur.runners.workers import cores
@@ -49,6 +49,7 @@ def simulate(
     jobs: int | None = None,
     out: PathLike | None = None,
     plot: PathLike | None = None,
+    force: bool = False,
     quiet: bool = True,
     on_signal: OnSignal = "return",
     **settings: Any,
@@ -67,6 +68,7 @@ def simulate(
         jobs: The number of runs at a time. The default is as many as the cores allow.
         out: Where to write the table of runs, as .csv or .xlsx.
         plot: Where to write the plot, as .png, .svg or .pdf.
+        force: Whether an output may replace a file that is not of its own kind.
         quiet: Whether to keep progress off standard error.
         on_signal: Ctrl-C and SIGTERM end the simulation with the days that are done, and its files
             are written. The rest is as in `solve`.
@@ -82,25 +84,27 @@ def simulate(
         with caught_signals(signals) as signals:
             size = _Size.parse({"days": days, "runs": runs, "jobs": jobs, "seed": seed})
             shared = {"instance": instance, "every": every, "seed": seed, **settings}
-            _require_outputs(out, plot)
+            _require_outputs(out, plot, force)
             display = choose_display(quiet)
             chosen = _with_limits(_variants(shared, variants), size, display)
             simulation = _simulated(chosen, size, actual, display, signals)
             if out is not None:
-                simulation.write(out)
+                save_runs(simulation, Path(out), force=force)
             if plot is not None:
-                simulation.plot(plot)
+                simulation.plot(plot, force=force)
     finally:
         signals.pass_on(on_signal, simulation)
     return simulation
 
 
-def _require_outputs(out: PathLike | None, plot: PathLike | None) -> None:
-    for name, path, require in ("out", out, require_table_path), ("plot", plot, require_plot_path):
+def _require_outputs(out: PathLike | None, plot: PathLike | None, force: bool) -> None:
+    for name, path in ("out", out), ("plot", plot):
         if not isinstance(path, str | Path | None) and not hasattr(path, "__fspath__"):
             raise InputError(f"{name}: should be a path, not {path!r:.60}")
-        if path is not None:
-            require(Path(path))
+    if out is not None:
+        require_table_path(Path(out), force=force)
+    if plot is not None:
+        require_plot_path(Path(plot))
 
 
 def _variants(shared: Settings, variants: Mapping[str, Settings] | None) -> list[Variant]:

@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from matheur.errors import InputError
-from matheur.formats.files import read_bytes, write_atomically
 from matheur.formats.old_plans import Use
-from matheur.formats.tables import archive_xls, csv_files, frames, workbook
+from matheur.formats.overwriting import write_file
+from matheur.formats.tables import csv_files, frames, workbook
 from matheur.formats.tables.actual_demand import Observed, actual_from_grids
 from matheur.formats.tables.counts import Stock, counts_from_grids
 from matheur.formats.tables.csv_files import is_table as is_table
-from matheur.formats.tables.grid import Grid, heading
+from matheur.formats.tables.grid import Grid
 from matheur.formats.tables.layouts import is_a_plan
 from matheur.formats.tables.plan_reading import decisions_table, plan_from_grids, with_own_notes
 from matheur.formats.tables.plan_writing import plan_to_grid, plan_to_grids
@@ -51,15 +51,15 @@ def _lone_table(source: Any, name: str) -> list[Grid]:
     return workbook.read_workbook(source)
 
 
-def write_instance(instance: AnyInstance, path: Path) -> None:
-    write_grids(instance_to_grids(instance), path)
+def write_instance(instance: AnyInstance, path: Path, *, force: bool) -> None:
+    write_grids(instance_to_grids(instance), path, force=force)
 
 
-def write_grids(grids: list[Grid], path: Path) -> None:
+def write_grids(grids: list[Grid], path: Path, *, force: bool) -> None:
     if path.suffix.lower() == ".xlsx":
-        write_atomically(path, workbook.workbook_bytes(grids))
+        write_file(path, workbook.workbook_bytes(grids), force=force)
     elif not path.suffix or os.path.isdir(path):  # noqa: PTH112
-        csv_files.write_folder(grids, path)
+        csv_files.write_folder(grids, path, force=force)
     else:
         raise InputError(f"{path}: the extension should be .json or .xlsx, or none for a folder")
 
@@ -80,18 +80,6 @@ def plan_bytes(plan: Plan, instance: AnyInstance, path: Path) -> bytes:
         if is_a_plan(earlier := workbook.read_workbook(path)):
             grids = with_own_notes(grids, earlier)
     return workbook.workbook_bytes(grids)
-
-
-def holds_other_than_a_plan(path: Path) -> bool:
-    """Whether a workbook is filled and no plan, or a CSV file is a table of an instance."""
-    try:
-        if path.suffix.lower() == ".csv":
-            titles = set(map(heading, csv_files.read_file(path, "").rows[0]))
-            return is_table(path) and titles.isdisjoint(("route", "truck"))
-        grids = workbook.read_workbook(path)
-    except InputError:  # a workbook with a password is in the old format's container
-        return read_bytes(path).startswith((archive_xls.SIGNATURE, b"PK"))
-    return any(grid.rows for grid in grids) and not is_a_plan(grids)
 
 
 def from_tables(tables: Mapping[str, Any]) -> AnyInstance:

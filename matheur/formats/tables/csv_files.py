@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from matheur.errors import InputError, refuse
-from matheur.formats.files import read_text, write_together
+from matheur.formats import overwriting
+from matheur.formats.files import read_text
 from matheur.formats.tables.grid import MOST_CELLS, Grid, guarded, heading
 from matheur.formats.tables.layouts import HEADINGS, TABLE_NAMES, table_name
 
@@ -41,8 +42,8 @@ def read_file(path: Path, name: str) -> Grid:
     return Grid(name, rows, name, commas)
 
 
-def write_folder(grids: list[Grid], folder: Path) -> None:
-    """Write a file for each table, and remove the tables of an instance that was there."""
+def write_folder(grids: list[Grid], folder: Path, *, force: bool) -> None:
+    """Write a file for each table, and put aside the files that would be read along with them."""
     files = {folder / f"{grid.name}.csv": csv_bytes(grid) for grid in grids}
     old = _csv_files(folder) if folder.is_dir() else []
     old = [path for path in old if is_table(path) and path not in files]
@@ -51,7 +52,7 @@ def write_folder(grids: list[Grid], folder: Path) -> None:
         for path in old
         if path.name != f"{table_name(path.stem)}.csv"
     )
-    write_together(folder, files, old)
+    overwriting.write_folder(folder, files, [*files, *old], force=force)
 
 
 def csv_bytes(grid: Grid) -> bytes:

@@ -54,17 +54,17 @@ _UNITS = {
 }
 
 
-def write_template(name: str, path: Path) -> None:
+def write_template(name: str, path: Path, *, force: bool) -> None:
     """Write an example. Its tables also show, blank, the columns that it does not use."""
     text = (files(__name__) / f"{name}.json").read_text(encoding="utf-8")
     instance = instance_from_json(text)
     if path.suffix.lower() == ".json":
-        write(instance, path)
+        write(instance, path, force=force)
         return
     grids = [_with_spare_columns(grid, instance.problem) for grid in instance_to_grids(instance)]
     notes = [[table, _HELP[table]] for table in ("", *(grid.name for grid in grids))]
     notes[1:1] = [["", _UNITS[name]]] if name in _UNITS else []
-    write_grids([*grids, Grid("help", [["table", "what it holds"], *notes])], path)
+    write_grids([*grids, Grid("help", [["table", "what it holds"], *notes])], path, force=force)
 
 
 def _with_spare_columns(grid: Grid, problem: str) -> Grid:
