@@ -49,7 +49,7 @@ class LookAhead:
 
     @property
     def announcement(self) -> str:
-        return f"The costs below are for {self._periods} periods, with {self._added} to look ahead."
+        return f"The lines below are for {self._periods} periods, with {self._added} to look ahead."
 
     def split_start(self, start: Plan) -> tuple[Plan, Plan]:
         """Return a start without its decisions in the added periods, and those that can be used."""

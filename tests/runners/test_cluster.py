@@ -116,7 +116,7 @@ def test_a_killed_worker_does_not_change_a_counted_solve(farm):
     calm, shaken = solve(), while_a_worker_is_killed(farm, solve)
     assert shaken.plan == calm.plan
     assert matheur.check(instance, calm.plan).feasible
-    assert 0 < calm.bound <= calm.cost
+    assert 0 < calm.ahead.bound <= calm.ahead.cost
 
 
 def test_a_killed_worker_leaves_a_timed_solve_its_plan(farm):
@@ -125,7 +125,7 @@ def test_a_killed_worker_leaves_a_timed_solve_its_plan(farm):
     result = while_a_worker_is_killed(
         farm, lambda: matheur.solve(instance, time_limit=10, start=start.plan, cluster=farm.address)
     )
-    assert result.cost < start.cost
+    assert result.ahead.cost < start.ahead.cost
     assert result.ended_by == "the time limit"
 
 

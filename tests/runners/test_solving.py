@@ -33,7 +33,7 @@ def test_iterations_repeat_exactly(method, workers):
 
 def test_a_method_that_hangs_cannot_hold_up_the_result(monkeypatch):
     released = threading.Event()
-    instance = matheur.read(BAKERY)
+    instance = matheur.read(BAKERY).replace(look_ahead=0)
     start = matheur.solve(instance, iterations=500, workers=1).plan
     monkeypatch.setattr(search, "solve", lambda run: released.wait())
     try:
@@ -55,6 +55,14 @@ def test_the_summary_itemises_the_cost_and_quiet_shows_no_progress():
     done = run("solve", BAKERY, "--iterations=500", "--workers=1", "--quiet")
     assert (done.exit_code, done.stderr) == (0, "")
     assert all(part in done.stdout for part in ("setup", "production", "holding", "transport"))
+
+
+def test_the_example_has_a_plan_without_caveats():
+    bakery = matheur.read(BAKERY)
+    assert (bakery.storage_check, bakery.look_ahead) == ("on-delivery", 2)
+    result = matheur.solve(bakery, iterations=500, workers=1)
+    assert result.ahead.plan
+    assert not [note for note in result.notes if "periods ahead" not in note]
 
 
 def test_the_progress_line_is_live_only_on_a_terminal(monkeypatch):
