@@ -26,9 +26,10 @@ class Vehicles:
 
 def vehicles_of(fleet: Fleet, period: int | None = None) -> Vehicles:
     """Return a period's vehicles, or the most that any period has."""
-    count = fleet.count.max(axis=1) if period is None else fleet.count[:, period]
+    periods = slice(None) if period is None else [period]
+    count, shift = fleet.count[:, periods].max(axis=1), fleet.shifts[:, periods].max(axis=1)
     costs = fleet.fixed_cost, fleet.cost_per_distance
-    return Vehicles(np.asarray(count), fleet.capacity, *costs, fleet.max_duration)
+    return Vehicles(count, fleet.capacity, *costs, np.minimum(fleet.max_duration, shift))
 
 
 @dataclass(frozen=True)

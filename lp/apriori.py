@@ -67,12 +67,14 @@ class TourModel:
         passed = np.column_stack([drives, core.visits[self.tour].T, drives])
         self._add_degrees(arcs, start, passed[:, :-1])
         self._add_degrees(arcs, end - 1, passed[:, 1:])
-        if problem.limits_duration:
+        if problem.timed:
             time: Floats = problem.travel_time[nodes[start], nodes[end]]
             service = problem.sites.service_time, core.visits.T
-            core.model.rows(
-                periods, (time, arcs), service, upper=longest_trip(problem)[self._vehicle]
+            longest = np.minimum(
+                longest_trip(problem)[self._vehicle],
+                fleet.shifts[self._vehicle, np.arange(periods)],
             )
+            core.model.rows(periods, (time, arcs), service, upper=longest)
 
     def _add_degrees(self, arcs: Ints, place: Ints, passed: Ints) -> None:
         """Make the arcs [period, arc] at each place add up to the columns `passed`."""

@@ -62,7 +62,7 @@ def every_day(problem: Problem) -> list[Day] | None:
     known: dict[object, list[_Draft] | None] = {}
     for vehicle, period in np.argwhere(problem.fleet.count > 0).tolist():
         hours = (array[:, period].tobytes() for array in (sites.open, sites.earliest, sites.latest))
-        if (alike := (vehicle, *hours)) not in known:
+        if (alike := (vehicle, problem.fleet.back_by[vehicle, period], *hours)) not in known:
             known[alike] = _cheapest_days(problem, period, vehicle)
         if (drafts := known[alike]) is None:
             return None

@@ -143,7 +143,12 @@ def minimum_cut(support: Support) -> float:
     for node in range(plant + 1):
         for place in range(support.degree[node]):
             support.flow[node, support.neighbour[node, place]] = 0.0
-    while _reaches_plant(support):
+    for _ in range((plant + 2) ** 3):  # more than the shortest paths can be (Edmonds and Karp)
+        if not _reaches_plant(support):
+            left = 0.0
+            for node in range(plant):
+                left += support.amount[node]
+            return left
         node, sent = plant, np.inf
         while support.label[node] >= 0:
             before = support.label[node]
@@ -157,10 +162,7 @@ def minimum_cut(support: Support) -> float:
             support.flow[before, node] += sent
             support.flow[node, before] -= sent
             node = before
-    left = 0.0
-    for node in range(plant):
-        left += support.amount[node]
-    return left
+    return 0.0
 
 
 @helper

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from matheur.kernels.model.problem import Fleet, Floats, Line, Plant, Problem
-from matheur.kernels.model.tolerances import limit_tolerance, loosened
+from matheur.kernels.model.tolerances import limit_tolerance, loosened, never_after
 from matheur.kernels.paths import shortest_between_all, shortest_from_plant
 
 _MOST_NODES_FOR_ALL_PATHS = 600  # their time grows with the cube
@@ -44,14 +44,14 @@ def _is_basic(problem: Problem) -> bool:
     sites, fleet = problem.sites, problem.fleet
     of_stops = sites.visit_cost.any() or sites.min_drop.any() or not sites.allows.all()
     of_days = (fleet.max_routes > 1).any() or fleet.cost_per_time.any() or fleet.earliest.any()
-    limits = any(np.isfinite(x).any() for x in (fleet.latest, fleet.max_weight, fleet.max_load))
+    limits = any(np.isfinite(x).any() for x in (fleet.back_by, fleet.max_weight, fleet.max_load))
     return keeps_its_routes(problem) and not (of_stops or of_days or limits or problem.has_windows)
 
 
 def _with_a_vehicle_for_each_route(problem: Problem) -> Problem:
     """Let each route pay its share of a full day's fixed cost, and last a whole shift at most."""
     fleet = problem.fleet
-    shift = (fleet.latest + limit_tolerance(fleet.latest) - fleet.earliest).clip(0)
+    shift = (never_after(fleet.latest) - fleet.earliest).clip(0)
     fleet = replace(
         fleet,
         count=np.minimum(fleet.routes, problem.sites.max_visits.sum()).astype(np.int64),

@@ -151,7 +151,7 @@ class Fleet:
     max_duration: Floats  # [type]: of a day
     plant: Ints  # [type]: its position in `Problem.plants`
     earliest: Floats  # [type]: of a day's first departure
-    latest: Floats  # [type]: of a day's last return
+    back_by: Floats  # [type, period]: the latest time of a day's last return
     max_routes: Ints  # [type]: in a day, and at least 1
     reload_time: Floats  # [type]
     cost_per_time: Floats  # [type]: paid on a day's duration
@@ -175,13 +175,23 @@ class Fleet:
             *(count, capacity, fixed_cost, cost_per_distance, max_duration),
             plant=np.zeros(types, np.int64),
             earliest=np.zeros(types),
-            latest=np.full(types, np.inf),
+            back_by=np.full(count.shape, np.inf),
             max_routes=np.ones(types, np.int64),
             reload_time=np.zeros(types),
             cost_per_time=np.zeros(types),
             max_weight=np.full(types, np.inf),
             max_load=np.full((types, items), np.inf),
         )
+
+    @property
+    def latest(self) -> Floats:
+        """[type]: the latest time of a return in any period."""
+        return np.asarray(self.back_by.max(axis=1))
+
+    @property
+    def shifts(self) -> Floats:
+        """[type, period]: the time from the earliest departure to the latest return."""
+        return np.asarray(self.back_by - self.earliest[:, None])
 
     @property
     def routes(self) -> Floats:
@@ -309,7 +319,7 @@ class Problem:
     def timed(self) -> bool:
         """Whether time limits or costs anything."""
         fleet = self.fleet
-        shifts = fleet.earliest.any() or np.isfinite(fleet.latest).any()
+        shifts = fleet.earliest.any() or np.isfinite(fleet.back_by).any()
         return self.limits_duration or self.has_windows or bool(shifts or fleet.cost_per_time.any())
 
     @cached_property

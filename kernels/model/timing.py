@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.kernels.model.problem import Problem
-from matheur.kernels.model.tolerances import limit_tolerance
+from matheur.kernels.model.tolerances import time_tolerance
 
 
 class Timetable(NamedTuple):
@@ -37,7 +37,7 @@ class Timing(NamedTuple):
         last = self.last_departure
         for leg, opens, closes in route.legs:
             busy, now = busy + leg, max(now + leg, opens)
-            if now > closes + limit_tolerance(closes):
+            if now > closes and now > closes + time_tolerance(closes):
                 return None
             last = min(last, max(closes, now) - busy)
         return Timing(busy, now, last)
@@ -52,6 +52,6 @@ def timetable(problem: Problem, period: int, vehicle: int, stops: Sequence[int])
     legs = problem.travel_time[[home, *stops], [*stops, home]]
     legs[1:] += sites.service_time[stops]
     opens = np.append(sites.earliest[stops, period], 0.0)
-    closes = np.append(sites.latest[stops, period], problem.fleet.latest[vehicle])
+    closes = np.append(sites.latest[stops, period], problem.fleet.back_by[vehicle, period])
     steps = zip(legs.tolist(), opens.tolist(), closes.tolist(), strict=True)
     return Timetable(float(sites.release[stops].max(initial=0.0)), list(steps))

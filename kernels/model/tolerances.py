@@ -6,7 +6,7 @@ need no tolerance of their own: they are given a problem with other figures.
 """
 
 from dataclasses import replace
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
@@ -15,10 +15,12 @@ from matheur.kernels.model.stock_limits import stock_limits
 
 # The checker's figures. It shares no code with the solvers, so they stand here again.
 ABSOLUTE, OF_A_LIMIT, OF_THE_THROUGHPUT, OF_A_WHOLE_NUMBER = 1e-5, 1e-6, 1e-9, 1e-6
+MOST_OF_A_TIME = 0.1  # a timestamp is large, but no less exact
 NEGLIGIBLE = 1e-6  # a delivery or a lot up to this size starts no life
 _SAFE_SHARE = 0.995  # of a tolerance: the rest is for the noise of an LP
 _ROUNDED_UP = 1 + 1e-6  # a small addition to a large stock is held to only seven digits
 FLOAT_NOISE = 1e-14  # relative
+_MOST_HALVINGS = 53  # a float has no more binary digits
 
 Amounts = TypeVar("Amounts", float, Floats)
 Place = TypeVar("Place", Sites, Plant)
@@ -35,6 +37,16 @@ class Additions(NamedTuple):
 def limit_tolerance(limit: Amounts) -> Amounts:
     """Return by how much the checker lets a load, a duration or a stock exceed its limit."""
     return ABSOLUTE + OF_A_LIMIT * limit
+
+
+def time_tolerance(limit: Amounts) -> Amounts:
+    """Return by how much the checker lets a service or a return be late."""
+    return cast(Amounts, np.minimum(limit_tolerance(limit), ABSOLUTE + MOST_OF_A_TIME))
+
+
+def never_after(limit: Amounts) -> Amounts:
+    """Return a time past which the checker surely finds a vehicle late, however its sums round."""
+    return limit * (1 + FLOAT_NOISE) + time_tolerance(limit) / _SAFE_SHARE
 
 
 def floor_tolerance(throughput: Amounts) -> Amounts:
@@ -132,14 +144,16 @@ def _amounts(problem: Problem) -> Floats:
 def _have_common_step(amounts: Floats, smallest: float) -> bool:
     """Return whether ascending amounts are multiples of a step above `smallest`, by Euclid."""
     step = amounts[0] if len(amounts) else np.inf
-    while smallest < step < np.inf:
+    for _ in range(_MOST_HALVINGS):
+        if not smallest < step < np.inf:
+            return bool(step > smallest)
         rest = np.abs(amounts - np.round(amounts / step) * step)
         off = np.flatnonzero(rest > FLOAT_NOISE * amounts)
         if not len(off):
             return True
         # A remainder has lost digits, which an exact division of the first amount gives back.
         step = amounts[0] / np.round(amounts[0] / rest[off[0]])
-    return bool(step > smallest)
+    return False
 
 
 def least_throughput(problem: Problem) -> tuple[Floats, Floats, float]:

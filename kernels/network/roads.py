@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from matheur.kernels.model.problem import Floats, Ints, Problem
+from matheur.kernels.model.tolerances import time_tolerance
 from matheur.kernels.paths import ways_round
 from matheur.kernels.search.native.bundles import Records
 from matheur.kernels.search.state.inputs import SITE, WINDOW, Roads, Vehicles
@@ -29,7 +30,7 @@ def build_roads(problem: Problem, most_visits: Ints, vehicles: Vehicles) -> tupl
         time=time,
         inbound_time=inbound if time is distance else _transposed(problem, time),
         no_road=no_road,
-        time_noise=1e-7 + 1e-10 * _longest_time(problem),
+        time_noise=_time_noise(problem),
         neighbours=neighbours,
         sites=_sites(problem, distance, most_visits),
         windows=windows,
@@ -71,11 +72,13 @@ def _without_gaps(problem: Problem) -> tuple[Floats, Floats, float]:
     return distance, time, no_road
 
 
-def _longest_time(problem: Problem) -> float:
-    limits = np.concatenate(
-        [problem.fleet.max_duration, problem.fleet.latest, *problem.sites.latest]
-    )
-    return float(np.median(limits[np.isfinite(limits)])) if np.isfinite(limits).any() else 0.0
+def _time_noise(problem: Problem) -> float:
+    """Return a lateness that covers the rounding of usual times, and that every limit allows."""
+    fleet = problem.fleet
+    limits = np.concatenate([fleet.max_duration, *fleet.back_by, *problem.sites.latest])
+    if not (limits := limits[np.isfinite(limits)]).size:
+        return 0.0
+    return float(min(1e-7 + 1e-10 * np.median(limits), 0.9 * time_tolerance(limits.min())))
 
 
 def _sites(problem: Problem, distance: Floats, most_visits: Ints) -> Records:

@@ -26,7 +26,7 @@ def build_vehicles(problem: Problem, visits: int) -> Vehicles:
     most_routes = np.minimum(np.minimum(fleet.max_routes, enough), in_time).astype(int)
     most_days = count.max(axis=1)
     types = np.zeros(len(count), VEHICLE_TYPE)
-    for field in "fixed_cost", "cost_per_time", "max_duration", "earliest", "latest", "reload_time":
+    for field in "fixed_cost", "cost_per_time", "max_duration", "earliest", "reload_time":
         types[field] = getattr(fleet, field)
     types["most_routes"], types["first_day"] = most_routes, np.cumsum(most_days) - most_days
     days = np.zeros(most_days.sum(), DAY_OWNER)
@@ -44,6 +44,7 @@ def build_vehicles(problem: Problem, visits: int) -> Vehicles:
     return Vehicles(
         types=types,
         count=np.ascontiguousarray(count.T),
+        back_by=np.ascontiguousarray(fleet.back_by.T),
         routes=routes,
         days=days,
         capacity=np.ascontiguousarray(capacity),

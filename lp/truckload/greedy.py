@@ -56,13 +56,16 @@ class _Dispatcher:
 
     def send(self, services: Ints, period: int, wanted: Floats) -> None:
         """Send trucks until `wanted[0]`, a view that each trip lowers, is met or none can leave."""
-        while wanted[0] > 0 and len(services):
+        for _ in range(2 * len(services) + 1):  # a turn uses a service up, or leaves under a load
+            if wanted[0] <= 0:
+                return
             fitting = self._fitting(services, period)
             services, fitting = services[fitting > 0], fitting[fitting > 0]
-            if len(services):
-                best = np.argmin(self._price(services, period))
-                enough = max(wanted[0] // self.network.load[services[best]], 1)
-                self._depart(services[best], period, int(min(fitting[best], enough)))
+            if not len(services):
+                return
+            best = np.argmin(self._price(services, period))
+            enough = max(wanted[0] // self.network.load[services[best]], 1)
+            self._depart(services[best], period, int(min(fitting[best], enough)))
 
     def _depart(self, service: int, period: int, count: int) -> None:
         network = self.network

@@ -10,6 +10,7 @@ from matheur.arrays.distances import distance_matrix, travel_time_matrix
 from matheur.arrays.enough import with_enough_stock, with_enough_vehicles
 from matheur.changes import ChangeCost
 from matheur.instance import records
+from matheur.instance.next_days import next_days
 from matheur.instance.records import Production
 from matheur.instance.restated import aging_stock, final_period
 from matheur.instance.routing import Instance
@@ -38,6 +39,7 @@ def to_problem(instance: Instance) -> Problem:
     fills = instance.policy == "order-up-to"
     on_delivery = fills or instance.storage_check == "on-delivery"
     fleet, sites, distance = to_fleet(instance), to_sites(instance), distance_matrix(instance)
+    fleet = _back_for_next_days(instance, fleet, sites, distance)
     sites.open[sites.allows.astype(np.float32) @ (fleet.count > 0) == 0] = False
     if on_delivery:
         overfull = sites.initial @ size > sites.storage + limit_tolerance(sites.storage)
@@ -67,6 +69,20 @@ def to_problem(instance: Instance) -> Problem:
     problem = with_enough_vehicles(problem, _NO_LIMIT)
     problem = with_enough_stock(problem, [plant.unlimited for plant in plants])
     return with_rounding_forgiven(problem)
+
+
+def _back_for_next_days(instance: Instance, fleet: Fleet, sites: Sites, distance: Floats) -> Fleet:
+    """Have each vehicle back when its next day begins, unless its longest day ensures that."""
+    count, back_by = len(instance.sites), fleet.back_by.copy()
+    due = next_days(
+        instance, lambda plant: travel_time_matrix(instance, distance)[count + plant, :count]
+    )
+    may_wait = sites.earliest.any() or sites.release.any()
+    for kind, vehicle in enumerate(instance.fleet):
+        times = due.get(vehicle.id, [np.inf])
+        if may_wait or vehicle.earliest + fleet.max_duration[kind] >= min(times):
+            back_by[kind] = np.minimum(back_by[kind], times)
+    return replace(fleet, back_by=back_by)
 
 
 def _would_spoil_if_filled(problem: Problem) -> Flags:
@@ -237,7 +253,7 @@ def to_fleet(instance: Instance) -> Fleet:
         max_duration=_limits(vehicle.max_duration for vehicle in fleet),
         plant=np.array(homes, dtype=np.int64),
         earliest=_limits(vehicle.earliest for vehicle in fleet),
-        latest=_limits(vehicle.latest for vehicle in fleet),
+        back_by=np.zeros(count.shape) + _limits(vehicle.latest for vehicle in fleet)[:, None],
         max_routes=_counts(vehicle.max_routes for vehicle in fleet),
         reload_time=_limits(vehicle.reload_time for vehicle in fleet),
         cost_per_time=_limits(vehicle.cost_per_time for vehicle in fleet),

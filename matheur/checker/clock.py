@@ -7,6 +7,7 @@ from typing import NamedTuple
 from matheur.checker.names import foreign_names
 from matheur.checker.roads import Roads
 from matheur.instance import AnyInstance, Instance
+from matheur.instance.records import Vehicle
 from matheur.instance.rules import has_times
 from matheur.plan import Plan, Route
 
@@ -32,6 +33,7 @@ class Clock:
     def __init__(self, instance: Instance, roads: Roads) -> None:
         self._roads, self._period_length = roads, instance.routing_period_length
         self._fleet = {vehicle.id: vehicle for vehicle in instance.fleet}
+        self._next_days = roads.next_days()
         self._sites = {
             site.id: _SiteTimes(
                 instance.by_routing_period(site.earliest),
@@ -54,6 +56,12 @@ class Clock:
     def earliest(self, site: str, period: int) -> float:
         """Return the time at which a site's window opens."""
         return self._sites[site].earliest[(period - 1) // self._period_length]
+
+    def back_by(self, vehicle: Vehicle, period: int) -> float | None:
+        """Return the end of a vehicle's shift, or the start of its next day if that is sooner."""
+        if (next_days := self._next_days.get(vehicle.id)) is None:
+            return vehicle.latest
+        return min(next_days[period - 1], math.inf if vehicle.latest is None else vehicle.latest)
 
     def _driven(self, day: Sequence[Route], now: float) -> tuple[list[RouteTimes], float]:
         """Drive a day from `now` on. Return its times, and how much later it had better start."""

@@ -57,6 +57,7 @@ class Itinerary(NamedTuple):
     name: str
     plant: Plant
     routes: list[DrivenRoute]
+    back_by: float | None
 
     @property
     def visits(self) -> list[Visit]:
@@ -119,21 +120,23 @@ def itineraries(instance: Instance, plan: Plan) -> list[Itinerary]:
         is_alone = {*by_period(vehicle.count, 1)} <= {0, 1} and all(n == 1 for n, _ in numbered)
         for number, day in sorted(numbered, key=lambda entry: entry[0]):
             name = vehicle.id if is_alone else f"{vehicle.id} #{number}"
-            found.append(Itinerary(day[0].period, vehicle, number, name, plant, driver.drive(day)))
+            period, routes = day[0].period, driver.drive(day)
+            back_by = driver.clock.back_by(vehicle, period)
+            found.append(Itinerary(period, vehicle, number, name, plant, routes, back_by))
     return sorted(found, key=lambda itinerary: itinerary.period)
 
 
 class _Driver:
     def __init__(self, instance: Instance, plan: Plan) -> None:
         self._instance, self._roads = instance, Roads(instance)
-        self._clock = Clock(instance, self._roads)
+        self.clock = Clock(instance, self._roads)
         self._sites = {site.id: site for site in instance.sites}
         self._items = {item.id: item for item in instance.items}
         self._order = {item: position for position, item in enumerate(self._items)}
         self._visits = Counter((stop.site, r.period) for r in plan.routes for stop in r.stops)
 
     def drive(self, day: Sequence[Route]) -> list[DrivenRoute]:
-        return list(map(self._driven, day, self._clock.times(day)))
+        return list(map(self._driven, day, self.clock.times(day)))
 
     def _driven(self, route: Route, times: RouteTimes) -> DrivenRoute:
         *outward, back = (self._roads.distance(*leg) for leg in self._roads.legs(route))
@@ -144,7 +147,7 @@ class _Driver:
                 distance,
                 arrives,
                 begins,
-                self._clock.earliest(stop.site, route.period),
+                self.clock.earliest(stop.site, route.period),
                 latest,
                 self._visits[stop.site, route.period],
             )

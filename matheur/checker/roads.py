@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from itertools import pairwise
 
+from matheur.instance.next_days import NextDays, next_days
 from matheur.instance.records import Location
 from matheur.instance.routing import Instance
 from matheur.plan import Route, Stop
@@ -50,6 +51,11 @@ class Roads:
         if self._instance.travel_time is not None:
             return float(self._instance.travel_time.values[start, end])
         return self.distance(start, end) / self._instance.speed
+
+    def next_days(self) -> NextDays:
+        """Return by when each type must be back for its next day, in each period."""
+        sites = self._of_site.values()
+        return next_days(self._instance, lambda plant: [self.travel_time(plant, s) for s in sites])
 
     def _as_the_crow_flies(self, a: Location, b: Location) -> float:
         if self.nodes[0].x is not None:

@@ -52,9 +52,10 @@ class DayChecker:
             self._loads.check(route, vehicle, audit)
             length += _drive(self._roads, route, audit)
         audit.costs["transport"] += vehicle.fixed_cost + vehicle.cost_per_distance * length
-        limited = vehicle.max_duration is not None or vehicle.latest is not None
+        back_by = self._clock.back_by(vehicle, period)
+        limited = vehicle.max_duration is not None or back_by is not None
         if self._has_deadlines or limited or vehicle.cost_per_time:
-            _check_times(day, self._clock.times(day), vehicle, audit)
+            _check_times(day, self._clock.times(day), vehicle, back_by, audit)
 
 
 def _name(day: Day) -> str:
@@ -108,7 +109,9 @@ def _drive(roads: Roads, route: Route, audit: Audit) -> float:
     return length
 
 
-def _check_times(day: Day, times: list[RouteTimes], vehicle: Vehicle, audit: Audit) -> None:
+def _check_times(
+    day: Day, times: list[RouteTimes], vehicle: Vehicle, back_by: float | None, audit: Audit
+) -> None:
     first, period, name = day[0].stops[0].site, day[0].period, _name(day)
     for route, of_route in zip(day, times, strict=True):
         for stop, (_, begins, latest) in zip(route.stops, of_route.stops, strict=True):
@@ -116,7 +119,8 @@ def _check_times(day: Day, times: list[RouteTimes], vehicle: Vehicle, audit: Aud
                 what = f'the time at which service begins at "{stop.site}"'
                 audit.at_most("window", stop.site, period, what, begins, latest)
     back, duration = times[-1].returns, times[-1].returns - times[0].departs
-    audit.at_most("shift", first, period, f"the time of return of {name}", back, vehicle.latest)
+    why = "" if back_by == vehicle.latest else ", which is due before its next day begins,"
+    audit.at_most("shift", first, period, f"the time of return of {name}{why}", back, back_by)
     what = f"the duration of {name}"
     audit.at_most("duration", first, period, what, duration, vehicle.max_duration)
     audit.costs["transport"] += vehicle.cost_per_time * duration

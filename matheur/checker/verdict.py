@@ -9,6 +9,8 @@ from dataclasses import dataclass, field
 from matheur.plan import Costs, Plan
 from matheur.wording import amount, amounts_apart
 
+_OF_THE_TIME_OF_DAY = "window", "shift"
+
 
 @dataclass(frozen=True)
 class Violation:
@@ -82,7 +84,7 @@ class Audit:
         self, rule: str, site: str | None, period: int, what: str, value: float, limit: float | None
     ) -> None:
         """Require that `value`, described by `what`, is within a limit, if there is one."""
-        if limit is not None and value > limit + limit_tolerance(limit):
+        if limit is not None and value > limit + tolerance_of(rule, limit):
             excess, (found, most) = value - limit, amounts_apart(value, limit)
             message = f"{what} is {found}, which is {amount(excess)} over the limit {most}"
             self.broken(rule, site, period, excess, message)
@@ -116,3 +118,9 @@ class Audit:
 
 def limit_tolerance(limit: float) -> float:
     return 1e-5 + 1e-6 * limit
+
+
+def tolerance_of(rule: str, limit: float) -> float:
+    """Return by how much a rule's limit may be passed. A timestamp is large, but no less exact."""
+    most = 1e-5 + 0.1 if rule in _OF_THE_TIME_OF_DAY else math.inf
+    return min(limit_tolerance(limit), most)

@@ -4,9 +4,11 @@ from enum import IntEnum
 
 import numpy as np
 
+from matheur.explain.easing import FOR_LONG_TRIPS
 from matheur.instance import Instance
 from matheur.kernels.model.problem import Flags, Floats, Ints, Problem
 from matheur.kernels.model.stock_limits import most_stock, volume_of
+from matheur.kernels.model.tolerances import never_after
 from matheur.kernels.paths import shortest_from_plant
 from matheur.wording import amount, amounts_apart, listed
 
@@ -67,10 +69,13 @@ class Access:
                 return f"no vehicle can be there before {first}, and its latest time is {latest}"
             case Obstacle.SHIFT:
                 returns = np.maximum(arrives, sites.earliest[site, t]) + back
-                best = (returns - fleet.latest[kinds]).argmin()
-                home, latest = amounts_apart(returns[best], fleet.latest[kinds[best]])
-                name = self._instance.fleet[kinds[best]].id
-                return f'a "{name}" is back at {home} at best, and its latest time is {latest}'
+                best = (returns - fleet.back_by[kinds, t]).argmin()
+                home, latest = amounts_apart(returns[best], fleet.back_by[kinds[best], t])
+                vehicle = self._instance.fleet[kinds[best]]
+                late = f'a "{vehicle.id}" is back at {home} at best'
+                if fleet.back_by[kinds[best], t] == vehicle.latest:
+                    return f"{late}, and its latest time is {latest}"
+                return f"{late}, and its next day begins at {latest}; {FOR_LONG_TRIPS}"
             case _:
                 least, room = amount(sites.min_drop[site]), amount(self._room[site, t])
                 return f"its min_drop is {least}, and its storage and max_stock let it take {room}"
@@ -105,8 +110,8 @@ class Access:
             np.isinf(out + back),
             _beyond(sites.min_drop[:, None], fleet.capacity[kind]),
             _beyond(out + back, fleet.max_duration[kind]),
-            _beyond(arrives, sites.latest),
-            _beyond(np.maximum(arrives, sites.earliest) + back, fleet.latest[kind]),
+            arrives > never_after(sites.latest),
+            np.maximum(arrives, sites.earliest) + back > never_after(fleet.back_by[kind]),
         ]
         return np.select(met, list(range(Obstacle.NONE)), int(Obstacle.NONE))
 

@@ -3,11 +3,16 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
+from matheur.checker.roads import Roads
 from matheur.instance import Instance
 from matheur.instance.records import Item, Plant, Site, Vehicle
 from matheur.wording import listed
 
 Owner = Site | Vehicle | Plant | Item
+FOR_LONG_TRIPS = (
+    "give such trips a vehicle type of their own, with no count, or with a count of 0 in the"
+    " periods that they run into"
+)
 _MORE = range(1, 5)  # routes or visits that are tried beyond the most that are allowed
 _TO_DROP: dict[str, dict[tuple[str, ...], str]] = {
     "sites": {
@@ -38,7 +43,7 @@ _TO_DROP: dict[str, dict[tuple[str, ...], str]] = {
 class Easing(NamedTuple):
     """New values for some keys of some records. None stands for a key's default."""
 
-    part: str  # the key of the records in an instance
+    part: str  # the key of the records in an instance. Without one, the values are the instance's
     values: dict[str, int | None]
     owners: tuple[str, ...]  # the records' ids
     wording: str
@@ -48,6 +53,8 @@ class Easing(NamedTuple):
         return self.wording.format(listed([f'"{owner}"' for owner in self.owners]))
 
     def applied(self, instance: Instance) -> Instance:
+        if not self.part:
+            return instance.replace(**self.values)
         owners = set(self.owners)
         records = [
             record.replace(**self.values) if record.id in owners else record
@@ -76,6 +83,9 @@ def easings(instance: Instance) -> Iterator[list[Easing]]:
     if instance.policy != "order-up-to":
         wording = "let {{}} have {} visits a period (max_visits)"
         yield from _raised("sites", instance.sites, "max_visits", wording)
+    if Roads(instance).next_days():  # without a unit of time, no day has a length
+        wording = f"let a vehicle stay out into the next period: {FOR_LONG_TRIPS}"
+        yield [Easing("", {"time_unit": None}, (), wording)]
     for part, rules in _TO_DROP.items():
         for keys, wording in rules.items():
             records = _records(instance, part)

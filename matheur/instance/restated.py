@@ -21,6 +21,7 @@ class AgingStock(NamedTuple):
 class _Routing(Instance):
     added_periods: int = Field(0, exclude=True)
     aging_stock: tuple[AgingStock, ...] = Field((), exclude=True)
+    next_days: dict[str, tuple[float, ...]] = Field({}, exclude=True)  # as the original has them
 
 
 class _Truckload(TruckloadInstance):
@@ -28,7 +29,7 @@ class _Truckload(TruckloadInstance):
 
 
 def restated(instance: AnyInstance, **changes: object) -> AnyInstance:
-    """Return a changed copy. The changes may include `added_periods` and `aging_stock`."""
+    """Return a changed copy. The changes may include the further fields above."""
     kind = _Routing if isinstance(instance, Instance) else _Truckload
     return kind.parse({key: getattr(instance, key) for key in instance.model_fields_set} | changes)
 

@@ -106,6 +106,17 @@ def has_times(instance: RoutingFields) -> bool:
     )
 
 
+def counts_driving_time(instance: RoutingFields) -> bool:
+    """Whether travel times mean something: they are stated, or some limit or cost rests on them."""
+    sites, fleet = instance.sites, instance.fleet
+    return (
+        instance.travel_time is not None
+        or "speed" in instance.model_fields_set
+        or any(v.max_duration is not None or v.latest is not None or v.cost_per_time for v in fleet)
+        or any(time is not None for site in sites for time in _entries(site.latest))
+    )
+
+
 def stated_keys(instance: RoutingFields) -> set[str]:
     """Return the keys to which an instance gives another value than their default.
 

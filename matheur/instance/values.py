@@ -26,6 +26,7 @@ V = TypeVar("V")
 # HiGHS refuses larger coefficients, and a float no longer counts whole units far beyond.
 LARGEST_AMOUNT = 1e15
 SECONDS_IN = {"hours": 3600, "minutes": 60, "seconds": 1}  # each `time_unit`
+DAYS_IN = {"day": 1, "week": 7, "month": 28}  # each `period_unit`, at least
 
 
 def _no_truth_value(value: object) -> object:

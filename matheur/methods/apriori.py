@@ -49,7 +49,7 @@ def obstacle(problem: Problem) -> str:
     """Return why the method cannot apply, or nothing."""
     fleet = problem.fleet
     types = (fleet.count > 0).sum(axis=0).max()
-    unlimited = np.isinf(fleet.capacity).all() and not problem.limits_duration
+    unlimited = np.isinf(fleet.capacity).all() and not problem.timed
     if not types or types > 1 or (fleet.count.max() > 1 and not unlimited):
         return "it drives one route a period, and the fleet is not one vehicle"
     if arc_count(problem) > _MOST_ARCS:

@@ -15,7 +15,7 @@ _LOCATION = "id x y lat lon storage initial holding_cost supply final_stock"
 BASIC_RULES = frozenset(
     _keys("", "version problem name periods dates items production product plant sites fleet")
     | _keys("", "distance travel_time speed routing_period_length storage_check policy whole_units")
-    | _keys("", "time_unit look_ahead added_periods aging_stock")
+    | _keys("", "time_unit period_unit look_ahead added_periods aging_stock next_days")
     | _keys("items[].", "id size shelf_life plant_life")
     | _keys("production.", "capacity capacity_use setup_cost unit_cost bucket period_length")
     | _keys("production.", "lead_time uses initial_setup")

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from matheur.checker.itineraries import Itinerary, Visit
-from matheur.checker.verdict import limit_tolerance
+from matheur.checker.verdict import tolerance_of
 from matheur.report.times import TimeFormat
 
 SLOWER = 0.1  # the share by which driving and service may well overrun
@@ -27,7 +27,7 @@ class LateRisk(NamedTuple):
     @property
     def is_late(self) -> bool:
         """Whether it is no risk any more, but a broken rule."""
-        return self.planned > self.limit + limit_tolerance(self.limit)
+        return self.planned > self.limit + tolerance_of(self.rule, self.limit)
 
 
 def late_risks(day: Itinerary, times: TimeFormat) -> Iterator[LateRisk]:
@@ -44,7 +44,7 @@ def late_risks(day: Itinerary, times: TimeFormat) -> Iterator[LateRisk]:
             delay, now = max(delay - (visit.begins - visit.arrives), 0.0), visit.begins
         delay, now = delay + SLOWER * (route.returns - now), route.returns
     for rule, planned, limit in (
-        ("shift", day.returns, day.vehicle.latest),
+        ("shift", day.returns, day.back_by),
         ("duration", day.duration, day.vehicle.max_duration),
     ):
         if limit is not None and planned + max(delay, least) > limit:

@@ -91,7 +91,9 @@ def bring_earlier(state: State, site: int, visit: Record, until: int, price: flo
         labels.loading[item].limit = min(quantity, _movable(state, site, path, period, item))
     room = min(path.leeway, volume - least_volume(state, site, period, option))
     wanted = min(room, volume - option.spare)
-    while wanted > stocks.noise:
+    for _ in range(stocks.item_counts[site]):
+        if wanted <= stocks.noise:
+            return
         item = _cheapest_to_move(state, site, path, period, price)
         if item == _NO_ITEM:
             return

@@ -143,7 +143,9 @@ def _top_up(
 ) -> float:
     """Add items up to their limits, the best gain for the room first. Return the new volume."""
     stocks, labels, use = state.stocks, state.labels, state.vehicles.use
-    while volume < target - stocks.noise:
+    for _ in range(stocks.item_counts[site]):
+        if volume >= target - stocks.noise:
+            break
         best, best_gain = -1, -np.inf if is_forced else 0.0
         for entry in range(stocks.item_counts[site]):
             item = stocks.item_lists[site, entry]

@@ -159,14 +159,16 @@ def _visit_freely(
         _reach(state, terms, top)
     if lowest < terms.headroom < top:
         _reach(state, terms, terms.headroom)
-    total, later = terms.floor, period
-    while total < top:
-        _reach(state, terms, total)
-        while later < end and bounds[site, later, 0].floor <= total:
-            later += 1
-        if later == end or later > period + 2 * state.labels.labels.shape[1]:
-            break
+    reached = terms.floor
+    if reached < top:
+        _reach(state, terms, reached)
+    for later in range(period, min(end, period + 2 * state.labels.labels.shape[1] + 1)):
         total = bounds[site, later, 0].floor
+        if total >= top:
+            break
+        if total > reached:
+            _reach(state, terms, total)
+            reached = total
 
 
 @inline

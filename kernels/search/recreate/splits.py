@@ -74,20 +74,17 @@ def _cost_of_room(position: Record) -> float:
 def combine_positions(state: State, site: int, period: int, ample: float) -> None:
     """Make the period's options: each position alone, and added to each option so far."""
     found, most_visits = state.insertions, state.roads.sites[site].most_visits
+    noise = state.stocks.noise
     _favour_leftovers(state, site, period)
     for number in range(found.position_counts[period]):
         position, bit = found.positions[period, number], 1 << number
-        position.shares, rank = bit, 0
-        while rank < found.counts[period] and position.spare > state.stocks.noise:
+        position.shares = bit
+        # A new option can drop others, which moves the later ones up. Going backwards misses none.
+        for rank in range(found.counts[period] - 1 if position.spare > noise else -1, -1, -1):
             option = found.options[period, rank]
-            has_use = state.stocks.noise < option.spare < ample and option.visits < most_visits
-            # A new option can drop others, and so move the later ones up. Then all are tried again.
-            is_new = (
-                has_use
-                and not option.shares & bit
-                and _extend(state, period, option, position, ample)
-            )
-            rank = 0 if is_new else rank + 1
+            has_use = noise < option.spare < ample and option.visits < most_visits
+            if has_use and rank < found.counts[period] and not option.shares & bit:
+                _extend(state, period, option, position, ample)
         rank = admit(state, period, position.cost, position.spare, position.plant, 1)
         if rank != BEATEN:
             found.options[period, rank] = position
@@ -108,7 +105,8 @@ def _favour_leftovers(state: State, site: int, period: int) -> None:
         owner, position.unit_price = state.vehicles.routes[route], np.inf
         if state.draft.routes[period, route].stops and position.spare > 0:
             round_trip = owner.cost_per_distance * state.roads.sites[site].remoteness
-            share = position.spare / state.vehicles.capacity[owner.vehicle, 0]
+            capacity = state.vehicles.capacity[owner.vehicle, 0]
+            share = position.spare / capacity if capacity < np.inf else 0.0
             position.cost -= state.step.leftover_bonus * round_trip * share
             position.unit_price = _cost_of_room(position)
         while number > 0 and positions[period, number - 1].unit_price > position.unit_price:
@@ -118,18 +116,16 @@ def _favour_leftovers(state: State, site: int, period: int) -> None:
 
 
 @inline
-def _extend(state: State, period: int, option: Record, position: Record, ample: float) -> bool:
+def _extend(state: State, period: int, option: Record, position: Record, ample: float) -> None:
     cost, spare = option.cost + position.cost, min(option.spare + position.spare, ample)
     dual, least = max(option.dual, position.dual), option.least + position.least
     visits, shares, plant = option.visits + 1, option.shares | position.shares, option.plant
-    full = state.insertions.counts[period] == state.insertions.options.shape[1]
     rank = admit(state, period, cost, spare, plant, visits)
     if rank == BEATEN:
-        return False
+        return
     new = state.insertions.options[period, rank]
     new.cost, new.spare, new.dual, new.least = cost, spare, dual, least
     new.visits, new.shares, new.plant, new.weight = visits, shares, plant, position.weight
-    return not full
 
 
 @routine_if(lambda rules: rules.splits)

@@ -33,10 +33,10 @@ def time_day(state: State, period: int, day: int) -> None:
         store(driven, clock.tails[period, route])
         last, route = route, routes[period, route].later
         if route == NO_ROUTE:
-            whole = merge(so_far, 0.0, _tail(state, period, vehicle, NO_ROUTE))
+            whole = merge(so_far, 0.0, _tail(state, period, day, NO_ROUTE))
             record.duration, record.lateness = whole.duration, _lateness(state, vehicle, whole)
     while last != NO_ROUTE and vehicle.most_routes > 1:
-        own, rest = clock.tails[period, last], _tail(state, period, vehicle, route)
+        own, rest = clock.tails[period, last], _tail(state, period, day, route)
         store(merge(merge(reload, 0.0, stored(own)), 0.0, rest), own)
         route, last = last, routes[period, last].earlier
 
@@ -79,7 +79,7 @@ def added_time_cost(state: State, period: int, site: int, after: int, behind: in
         earlier = behind
         later = day.first if behind == NO_ROUTE else state.draft.routes[period, behind].later
     whole = merge(_head(state, period, vehicle, earlier), 0.0, released(driven))
-    whole = merge(whole, 0.0, _tail(state, period, vehicle, later))
+    whole = merge(whole, 0.0, _tail(state, period, owner.day, later))
     lateness = _lateness(state, vehicle, whole) - day.lateness
     duration = whole.duration - day.duration
     price = state.penalties[LATENESS].felt * state.weights[period, owner.day, LATENESS]
@@ -137,10 +137,10 @@ def _head(state: State, period: int, vehicle: Record, route: int) -> Segment:
 
 
 @inline
-def _tail(state: State, period: int, vehicle: Record, route: int) -> Segment:
+def _tail(state: State, period: int, day: int, route: int) -> Segment:
     """Return a day from the reload before a route, or else its end."""
     if route == NO_ROUTE:
-        return at_plant(0.0, 0.0, vehicle.latest)
+        return at_plant(0.0, 0.0, state.vehicles.back_by[period, state.vehicles.days[day].vehicle])
     return stored(state.clock.tails[period, route])
 
 

@@ -39,9 +39,13 @@ def cost_of_change(state: State, period: int, route: int, vehicle: int, detour: 
     owner, taker = vehicles.routes[route], vehicles.routes[vehicles.days[day].first_route]
     old, new = vehicles.types[owner.vehicle], vehicles.types[vehicle]
     duration = state.draft.days[period, owner.day].duration
-    if taker.plant != owner.plant or duration > min(new.max_duration, new.latest - new.earliest):
+    back_by, was_back_by = (
+        vehicles.back_by[period, vehicle],
+        vehicles.back_by[period, owner.vehicle],
+    )
+    if taker.plant != owner.plant or duration > min(new.max_duration, back_by - new.earliest):
         return np.inf
-    if state.rules.windows and (new.earliest > old.earliest or new.latest < old.latest):
+    if state.rules.windows and (new.earliest > old.earliest or back_by < was_back_by):
         return np.inf
     if state.rules.barred and not _may_stop_everywhere(state, period, route, vehicle):
         return np.inf

@@ -81,7 +81,6 @@ VEHICLE_TYPE = record(
     cost_per_time="f8",
     max_duration="f8",
     earliest="f8",
-    latest="f8",
     reload_time="f8",
     most_routes="i4",
     first_day="i4",
@@ -98,6 +97,7 @@ class Vehicles(Bundle):
 
     types: Records = table(VEHICLE_TYPE, "vehicle")
     count: Ints = table("i8", "period", "vehicle")
+    back_by: Floats = table("f8", "period", "vehicle")
     routes: Records = table(ROUTE_OWNER, "route")
     days: Records = table(DAY_OWNER, "day")
     capacity: Floats = table("f8", "vehicle", "dimension")

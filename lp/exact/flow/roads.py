@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.kernels.model.problem import Flags, Floats, Ints, Problem
-from matheur.kernels.model.tolerances import limit_tolerance
+from matheur.kernels.model.tolerances import limit_tolerance, never_after
 from matheur.kernels.paths import shortest_from_plant
 
 
@@ -40,8 +40,8 @@ class Roads:
         leaves = np.maximum(sites.release, fleet.earliest[kind])
         self._opens = np.append(np.maximum(opens, leaves + self._out[:-1]), fleet.earliest[kind])
         closes = np.where(may_stop, sites.latest, 0.0).max(axis=1)
-        last = _widened(fleet.latest[kind]) - self._service - back
-        self._closes = np.minimum(np.append(_widened(closes), np.inf), last)
+        last = never_after(fleet.back_by[kind, periods].max(initial=0.0)) - self._service - back
+        self._closes = np.minimum(np.append(never_after(closes), np.inf), last)
         left = self._closes - np.append(leaves, fleet.earliest[kind])
         self._latest = np.minimum(self.longest - self._service - back, left)
 
@@ -88,7 +88,7 @@ def quickest_ways(problem: Problem) -> list[tuple[Floats, Floats]]:
 def longest_days(problem: Problem) -> Floats:
     """Return [type]: a duration that no day exceeds which the checker accepts."""
     fleet = problem.fleet
-    return np.minimum(_widened(fleet.max_duration), _widened(fleet.latest) - fleet.earliest)
+    return np.minimum(_widened(fleet.max_duration), never_after(fleet.latest) - fleet.earliest)
 
 
 def _widened(limit: Floats) -> Floats:

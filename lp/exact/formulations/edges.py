@@ -121,8 +121,8 @@ def trips_in(problem: Problem, edges: Edges, point: Floats) -> list[Trip]:
         if problem.symmetric:
             uses = _directed(uses)
         for site in np.flatnonzero(uses[-1]).tolist():
-            sites = []
-            while site != len(uses) - 1:
+            sites: list[int] = []
+            while site != len(uses) - 1 and site not in sites:
                 sites.append(site)
                 site = int(uses[site].argmax())
             trips.append(Trip(int(edges.period[layer]), int(edges.vehicle[layer]), tuple(sites)))

@@ -1,0 +1,27 @@
+"""Every kernel call ends, without a crash, and with a plan that the checker accepts."""
+
+import subprocess
+import sys
+from collections import Counter
+
+import pytest
+
+from tests.helpers import ROOT
+from tests.kernels.search.fuzzing import SOUND, outcomes
+
+PATIENCE = 600  # seconds, after which a child has hung. It may have to compile first
+
+
+def test_a_sample_of_extreme_instances_is_searched_soundly():
+    found = dict(outcomes(range(80), steps=200, patience=PATIENCE))
+    assert {seed: fault for seed, fault in found.items() if fault not in SOUND} == {}
+    assert Counter(found.values())["plan"] > 40
+
+
+@pytest.mark.parametrize("name", ["endless-loop", "endless-loop-two-sites"])
+def test_a_split_delivery_without_limits_on_storage_and_capacity_is_planned(name):
+    instance = f"tests/faults/search/{name}.json"
+    command = [sys.executable, "-m", "matheur", "solve", instance, "--method", "search"]
+    command += ["--iterations", "1000", "--workers", "1"]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=PATIENCE)
+    assert done.returncode == 0, done.stderr
