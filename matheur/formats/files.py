@@ -1,6 +1,5 @@
 """Reading text as people save it, and writing files without ever damaging the old one."""
 
-import codecs
 import io
 import os
 import secrets
@@ -10,6 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from matheur.errors import InputError
+from matheur.formats.decoding import decoded
 
 MOST_BYTES = 256 * 2**20
 
@@ -31,24 +31,10 @@ def read_bytes(path: Path) -> bytes:
 
 
 def read_text(path: Path) -> str:
-    """Decode UTF-8, UTF-16, UTF-32, or else Windows-1252."""
     data = read_bytes(path)
     if data.startswith(b"PK\x03\x04"):
         raise InputError("is a workbook or an archive, not text; a workbook's name ends in .xlsx")
-    for encoding in _encodings(data):
-        with suppress(UnicodeDecodeError):
-            return data.decode(encoding).lstrip("\ufeff").rstrip("\x1a")
-    raise InputError("is not text in UTF-8, UTF-16 or Windows-1252")
-
-
-def _encodings(data: bytes) -> tuple[str, ...]:
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return ("utf-32",)
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return ("utf-16",)
-    if b"\0" in data[:2]:
-        return ("utf-16-le",) if data[0] else ("utf-16-be",)
-    return ("utf-8",) if data.startswith(codecs.BOM_UTF8) else ("utf-8", "cp1252")
+    return decoded(data)
 
 
 def replace_files(files: Mapping[Path, bytes | Path]) -> None:

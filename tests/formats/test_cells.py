@@ -3,7 +3,6 @@
 import datetime
 from pathlib import Path
 
-import openpyxl
 import pytest
 import xlsxwriter
 
@@ -11,8 +10,9 @@ import matheur
 from matheur.formats.tables.grid import Unreadable
 from matheur.formats.tables.units import seconds_in
 from matheur.formats.tables.workbook import read_workbook
-from tests.formats.helpers import BASE, SHEETS, WAYS, read_typed, rows_of, workbook_of
-from tests.helpers import refusal
+from matheur.instance.values import by_period
+from tests.formats.helpers import BASE, SHEETS, WAYS, read_typed, saved, workbook_of
+from tests.helpers import refusal, shops, stated
 
 FAULTS = Path(__file__).parents[1] / "faults" / "tables"
 # A value, its format, and the cell that is read. formats.xls and formats.ods hold the same.
@@ -91,3 +91,272 @@ def test_a_time_cell_of_midnight_ends_the_day():
 def test_formulas_that_were_never_calculated():
     message = refusal(matheur.read, FAULTS / "uncalculated-formulas.xlsx")
     assert 'row 3, column D ("demand"): is a formula with no result' in message
+
+
+HOURS = "setting,value\nperiods,1\ntime_unit,h"
+
+
+def hours_of(site):
+    return site.earliest, site.latest
+
+
+@pytest.mark.parametrize(
+    ("name", "hours"),
+    [
+        ("window-1-5pm", (13, 17)),
+        ("window-830-1200", (8.5, 12)),
+        ("opens-0800", (8, 12)),
+        ("opens-8-point-30", (8.5, 12.75)),
+    ],
+)
+def test_clock_times_without_a_colon(name, hours):
+    assert [hours_of(site) for site in matheur.read(FAULTS / name).sites] == [hours] * 2
+
+
+@pytest.mark.parametrize("way", WAYS)
+@pytest.mark.parametrize(
+    ("typed", "hours"),
+    [
+        ("9-5pm,,", (9, 17)),
+        ("11-1 p.m.,,", (11, 13)),
+        ("1:30-5PM,,", (13.5, 17)),
+        ("12-2pm,,", (12, 14)),
+        ("8am-5,,", (8, 17)),
+        ("2pm-4:30,,", (14, 16.5)),
+        ("9am-12am,,", (9, 24)),
+        ("12am-6am,,", (0, 6)),
+        ("8 to noon,,", (8, 12)),
+        ("6pm-midnight,,", (18, 24)),
+        ("8.5-12,,", (8.5, 12)),
+        ("8.50-12.00 h,,", (8 + 50 / 60, 12)),
+        ("0830-1200 hrs,,", (8.5, 12)),
+        ("before 1130,,", (0, 11.5)),
+        ("until 11:00,,", (0, 11)),
+        (",830,1215", (8.5, 12.25)),
+        (",8.5,12.25", (8.5, 12.25)),
+        (",8.3,16.75", (8.3, 16.75)),
+        (",1,5pm", (13, 17)),
+        (",18:00,0:00", (18, 24)),
+        (",,12am", (0, 24)),
+        (",0,168", (0, 168)),
+    ],
+)
+def test_hours_as_people_type_them(typed, hours, way, tmp_path):
+    sites = f"id,x,y,demand,window,earliest,latest\nA,3,4,1,{typed}"
+    (site,) = read_typed(tmp_path, way, settings=HOURS, sites=sites)[0].sites
+    assert hours_of(site) == pytest.approx(hours)
+
+
+@pytest.mark.parametrize("way", WAYS)
+@pytest.mark.parametrize(
+    ("unit", "typed", "cure"),
+    [
+        ("h", "9-5,,", "9:00-17:00"),
+        ("h", "1-5,,", "13:00-17:00"),
+        ("h", "before 4,,", "13:00-17:00"),
+        ("h", "8-12am,,", "20:00-24:00"),
+        ("h", "6pm-12pm,,", "24-hour clock"),
+        ("h", "830-1275,,", "8:30"),
+        ("h", ",8.15,12.45", "the time 8:15"),
+        ("h", ",8.3,12", "the time 8:30"),
+        ("h", ",0,120", "the time 1:20"),
+        ("min", ",800,1200", "the time 8:00"),
+        ("", "830-1700,,", "the time 8:30-17:00"),
+    ],
+)
+def test_hours_with_two_readings(unit, typed, cure, way, tmp_path):
+    sites = f"id,x,y,demand,window,earliest,latest\nA,3,4,1,{typed}"
+    settings = HOURS.replace(",h", f",{unit}")
+    message = refusal(read_typed, tmp_path, way, settings=settings, sites=sites)
+    assert ("row 2, column" in message, cure in message) == (True, True)
+
+
+def test_minutes_are_minutes_where_the_heading_says_so(tmp_path):
+    sites = "id,x,y,demand,earliest (min),latest (min)\nA,3,4,1,600,900"
+    instance = read_typed(tmp_path, settings=HOURS, sites=sites)[0]
+    assert hours_of(instance.sites[0]) == (10, 15)
+
+
+def test_a_night_shift_serves_the_small_hours():
+    instance = matheur.read(FAULTS / "night-shift")
+    assert [hours_of(site) for site in instance.sites] == [(22, 23.5), (25, 27)]
+    stops = [{"site": site, "quantities": {"product": 5}} for site in "AB"]
+    plan = matheur.Plan(routes=[{"period": 1, "vehicle": "van", "stops": stops}])
+    verdict = matheur.check(instance, plan)
+    assert (verdict.feasible, verdict.cost) == (True, 120)
+
+
+@pytest.mark.parametrize(
+    ("shifts", "window", "hours"),
+    [
+        (["21:00-06:00"], "23:00-02:00", (23, 26)),
+        (["9pm-6am"], "10pm-2", (22, 26)),
+        (["21:00-06:00"], "0:00-3:00", (24, 27)),
+        (["21:00-06:00"], "before 3:00", (0, 27)),
+        (["21:00-06:00"], "after 2:00", (26, None)),
+        (["21:00-06:00"], "after 18:00", (18, None)),
+        (["21:00-06:00"], "0:00-24:00", (0, None)),
+        (["21:00-06:00"], "10:00-12:00", (10, 12)),
+        (["from 21:00"], "01:00-03:00", (25, 27)),
+        (["from 8:00"], "05:00-07:00", (5, 7)),
+        (["4:00-14:00"], "22:00-06:00", (0, 6)),
+        (["21:00-06:00", "5:00-14:00"], "01:00-03:00", (25, 27)),
+        (["21:00-06:00", "5:00-14:00"], "05:00-09:00", (5, 9)),
+    ],
+)
+def test_a_window_lies_where_it_meets_a_shift(shifts, window, hours, tmp_path):
+    fleet = "id,count,window" + "".join(f"\nv{n},1,{shift}" for n, shift in enumerate(shifts))
+    for tables in (
+        {"sites": f"id,x,y,demand,window\nA,3,4,1,{window}"},
+        {"windows": f"site,2\nA,{window}"},
+    ):
+        site = read_typed(tmp_path, fleet=fleet, **tables)[0].sites[0]
+        assert tuple(by_period(times, 2)[1] for times in hours_of(site)) == hours
+
+
+def test_a_window_that_a_shift_meets_twice(tmp_path):
+    tables = {"fleet": "id,window\nv,21:00-06:00", "sites": "id,x,y,demand,window\nA,3,4,1,04:00-22:00"}
+    assert "two separate times of one shift" in refusal(read_typed, tmp_path, **tables)
+
+
+@pytest.mark.parametrize("unit", [None, "hours", "minutes"])
+@pytest.mark.parametrize(
+    "hours", [(1, 3), (1.3, 8.45), (0, 0), (0, 24), (4, 22), (800, 1200), (1000, 1200), (8.33, 9)]
+)
+def test_times_that_are_written_read_as_they_were(hours, unit, tmp_path):
+    site = {"earliest": hours[0], "latest": hours[1], "release": hours[0]}
+    for van in {}, {"earliest": 21, "latest": 30}:
+        instance = shops(site, van=van, time_unit=unit)
+        assert stated(matheur.from_tables(matheur.to_tables(instance))) == stated(instance)
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [
+        ("thousands-points", '"1.200" may be 1.200 or 1200'),
+        ("thousands-beside-coordinates", '"18.000" may be 18.000 or 18000'),
+        ("thousands-as-text.xlsx", '"18.000" may be 18.000 or 18000'),
+        ("hidden-sheet.xlsx", 'sheet "demand": is hidden; unhide it'),
+        ("year-first", '"27-01-04" may have the year first or last'),
+        ("central-european", "save the file as UTF-8"),
+    ],
+)
+def test_what_has_two_readings_is_refused(name, message):
+    assert message in refusal(matheur.read, FAULTS / name)
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {"sites": "id,x,y,storage,holding_cost\nA,3.5,4,18.000,0.5"},
+        {"sites": "id,x,y,storage\nA,3,4,1.250 l"},
+        {"demand": "site,1,2\nA,950,1.234"},
+        {"demand": "site,1,2\nA,950,1.200", "settings": "setting,value\nversion,1"},
+        {"distances": "from,to,km\nP,A,950\nP,B,1.200\nA,B,400"},
+        {"fleet": "id;count;cost_per_distance\nvan;2;1.300", "plant": "id,x,y\nP,0.5,0"},
+    ],
+)
+def test_a_point_may_mark_thousands(tables, tmp_path):
+    assert "give the setting decimal_mark" in refusal(read_typed, tmp_path, **tables)
+
+
+@pytest.mark.parametrize(
+    ("sites", "demand"),
+    [
+        ("id,x,y,demand\nA,3.125,4.250,7", 7),
+        ("id,x,y,demand\nA,3,4,1.250\nB,3,4,0.5", 1.25),
+        ("id;x;y;demand\nA;3,5;4;1.250", 1250),
+        ("id;x;y;demand\nA;3;4;1.250 kg\nB;3;4;2,5 kg", 1250),
+        ('id,lat,lon,demand\nA,48.12,4.5,"18,000"', 18000),
+    ],
+)
+def test_a_mark_that_the_other_numbers_settle(sites, demand, tmp_path):
+    plant = "lat,lon\n48,4" if "lat" in sites else BASE["plant"]
+    assert read_typed(tmp_path, sites=sites, plant=plant)[0].sites[0].demand == demand
+
+
+@pytest.mark.parametrize("way", WAYS)
+@pytest.mark.parametrize(
+    "typed", ["1.5k", "12 approx", "(500)", "10-12", "<5", "TRUE", "2x5", "~7", "5+"]
+)
+def test_an_amount_is_a_number_and_nothing_else(typed, way, tmp_path):
+    message = refusal(read_typed, tmp_path, way, sites=f"id,x,y,demand\nA,3,4,{typed}")
+    assert f'row 2, column D ("demand"): should be a number, not "{typed}"' in message
+
+
+def test_ids_that_look_like_other_things(tmp_path):
+    ids = ["1e3", "1000", "TRUE", "27-01-04", "1.200", "NaN"]
+    sites = "id,x,y" + "".join(f"\n{name},1,1" for name in ids)
+    instance = read_typed(tmp_path, sites=sites, demand="site,13/01/27,14/01/27\n1e3,1,2")[0]
+    assert ([site.id for site in instance.sites], instance.sites[0].demand) == (ids, (1, 2))
+
+
+@pytest.mark.parametrize(
+    ("dates", "message"),
+    [
+        ("27/01/04,27/01/11", "the year first"),
+        ("27.01.01,27.02.01", "the year first"),
+        ("27-01-30,27-01-31", "the year first"),
+        ("Mon 5 Jan 2027,Tue 6 Jan 2027", "2027-01-05 is a Tuesday"),
+    ],
+)
+def test_dates_in_doubt(dates, message, tmp_path):
+    assert message in refusal(read_typed, tmp_path, demand=f"site,{dates}\nA,1,1")
+
+
+@pytest.mark.parametrize("dates", ["28.01.27,29.01.27", "28-01-27,29-01-27", "01/28/27,01/29/27"])
+def test_dates_that_end_in_a_short_year(dates, tmp_path):
+    assert str(read_typed(tmp_path, demand=f"site,{dates}\nA,1,1")[0].dates[0]) == "2027-01-28"
+
+
+def read_encoded(folder, names, encoding):
+    text = "id,x,y,demand" + "".join(f"\n{name},1,1,1" for name in names)
+    (saved(folder, "folder") / "sites.csv").write_bytes(text.encode(encoding))
+    return [site.id for site in matheur.read(folder / "week").sites]
+
+
+def test_western_names_in_windows_1252(tmp_path):
+    names = "Nîmes Sète Cœur Straße Köln Coruña Conceição Camões Århus Tromsø Forlì Niccolò Töölö"
+    names = [*names.split(), "L\u2019Étoile", "Tank 5 m³", "Nº 5", "„Zur Post“", "£5 shop", "Škoda"]
+    assert read_encoded(tmp_path, names, "cp1252") == names
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("cp1250", "Plzeň Gdańsk Wrocław Győr Přerov Děčín Čáslav Braşov Bacău Elbląg"),
+        ("cp1251", "Москва Київ"),
+        ("cp1253", "Αθήνα"),
+        ("cp1254", "Muğla Eskişehir"),
+        ("shift_jis", "東京 さっぽろ"),
+        ("gbk", "北京"),
+        ("cp850", "München Hérault"),
+        ("mac_roman", "Köln Orléans"),
+    ],
+)
+def test_other_encodings_are_not_garbled(encoding, names, tmp_path):
+    for name in names.split():
+        assert "save the file as UTF-8" in refusal(read_encoded, tmp_path, [name], encoding)
+
+
+def test_hidden_rows_and_periods(tmp_path):
+    workbook = workbook_of(BASE | {"demand": "site,1,2\nA,1,2\nB,3,4", "notes": "old"})
+    workbook["sites"].column_dimensions["B"].hidden = True
+    workbook["sites"].row_dimensions[9].hidden = True
+    workbook["notes"].sheet_state = "hidden"
+    workbook.save(path := tmp_path / "week.xlsx")
+    assert matheur.read(path).sites[1].x == 6
+    workbook["sites"].row_dimensions[3].hidden = True
+    workbook["demand"].column_dimensions["B"].hidden = True
+    workbook.save(path)
+    message = refusal(matheur.read, path)
+    assert 'sheet "sites", row 3: is hidden or filtered out' in message
+    assert 'sheet "demand", row 1, column B' in message
+
+
+def test_a_hidden_sheet_can_be_ignored(tmp_path):
+    tables = {"demand": "site,1,2\nA,99,99", "headings": "heading,means\ndemand,ignore"}
+    workbook = workbook_of(BASE | tables | {"sites": "id,x,y,Daily usage\nA,3,4,10"})
+    workbook["demand"].sheet_state = "hidden"
+    workbook.save(tmp_path / "week.xlsx")
+    assert matheur.read(tmp_path / "week.xlsx").sites[0].demand == 10

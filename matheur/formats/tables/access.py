@@ -48,7 +48,7 @@ def _lone_table(source: Any, name: str) -> list[Grid]:
         return [frames.grid_from_frame(name, source)]
     if source.suffix.lower() in (".csv", ".tsv", ".txt"):
         return [csv_files.read_file(source, name)]
-    return workbook.read_workbook(source)
+    return [grid for grid in workbook.read_workbook(source) if not grid.hidden]
 
 
 def write_instance(instance: AnyInstance, path: Path, *, force: bool) -> None:

@@ -1,15 +1,20 @@
 """Times of day as a table shows them: 08:30 where the unit of time is known, and else numbers."""
 
+from matheur.formats.tables.nights import shift_of
+from matheur.formats.tables.time_ranges import DAY
 from matheur.formats.tables.units import seconds_in
 from matheur.instance import Instance
 from matheur.instance.values import SECONDS_IN
 
-_LATEST = 999 * 3600  # seconds
+_LATEST = 9999 * 3600  # seconds
 
 
 class ClockTimes:
     def __init__(self, instance: Instance) -> None:
         self._seconds = SECONDS_IN[instance.time_unit] if instance.time_unit else None
+        day = DAY / (self._seconds or 1)
+        shifts = (shift_of(v.earliest, v.latest, v.max_duration, day) for v in instance.fleet)
+        self._night_begins = max((start for start, end in shifts if end > day), default=0)
 
     def rounded(self, time: float | None) -> str | float | None:
         """Return a time to the minute."""
@@ -21,4 +26,7 @@ class ClockTimes:
         """Return a time so that it is read back to its last digit."""
         seconds = seconds_in(shown := self.rounded(time))
         same = self._seconds and seconds is not None and seconds / self._seconds == time
-        return str(shown) if same else time
+        if not same or not time:  # as a closing time, 00:00 is the end of the day
+            return time
+        # On the clock, a time before a night shift would be read as the morning after it.
+        return f"{(seconds or 0) / 60:g} min" if time < self._night_begins else str(shown)

@@ -53,7 +53,7 @@ def _plain(cell: Any) -> Any:
     if isinstance(cell, list | tuple | np.ndarray):
         return "; ".join(map(str, cell))
     timed = isinstance(cell, datetime.date | datetime.time | datetime.timedelta)
-    return cell if timed or isinstance(cell, str | int | None) else str(cell)
+    return cell if timed or isinstance(cell, int | None) else str(cell)
 
 
 def grid_to_frame(grid: Grid, library: Library | None) -> Any:

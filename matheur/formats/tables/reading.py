@@ -13,6 +13,7 @@ from matheur.formats.tables.cells import Ids
 from matheur.formats.tables.closures import read_closure
 from matheur.formats.tables.conversion import set_scales
 from matheur.formats.tables.grid import Grid, heading
+from matheur.formats.tables.hidden import refuse_hidden
 from matheur.formats.tables.layouts import BY_ITEM, HOURS, OF_LINE, SERIES, Series, parser_of
 from matheur.formats.tables.opening import drop_totals, ids_in, open_tables
 from matheur.formats.tables.origins import Origins
@@ -22,8 +23,9 @@ from matheur.formats.tables.roads import read_matrix
 from matheur.formats.tables.series import SeriesReader
 from matheur.formats.tables.settings import read_settings, setting_rows
 from matheur.formats.tables.table import Book, Parser, Row
+from matheur.formats.tables.times_of_day import respell_times
 from matheur.formats.tables.units import TIME
-from matheur.formats.tables.windows import read_hours, read_windows
+from matheur.formats.tables.windows import fit_into_shifts, read_hours, read_windows
 from matheur.instance import AnyInstance, parse_instance
 from matheur.instance.limits import refuse_oversize
 from matheur.instance.provenance import Closure, Provenance, with_provenance
@@ -53,10 +55,12 @@ def read_grids(grids: Iterable[Grid]) -> Reading:
     settings = read_settings(book, origins, rows) | {"problem": problem}
     refuse_oversize({name: table.rows for name, table in book.tables.items()})
     drop_totals(book, problem)
+    refuse_hidden(book)
     refuse_several(book, problem)
     omissions.warn_of_uncounted_vehicles(book)
     omissions.refuse_demand_for_parts(book, problem)
     calendar = find_calendar(book, SERIES[problem], settings)
+    respell_times(book, settings.get("time_unit"))
     chosen = set_scales(book, settings, calendar, rows.get("speed"))
     document = {key: v for key, v in settings.items() if key not in layouts.READING_SETTINGS}
     if "speed" in rows and rows["speed"].has("value"):
@@ -208,6 +212,8 @@ class _Reader:
             step = self._document.get("routing_period_length") or 1
             periods = range(step, calendar.periods + 1, step)
             shut = read_windows(book["windows"], sites, calendar, periods)
+        if unit := self._document.get("time_unit"):
+            fit_into_shifts(book, sites, self._owners(("fleet",)), 86_400 / SECONDS_IN[unit])
         plants = dict(zip(self._ids("plant").known, self._records["plant"], strict=False))
         for table, places in ("plant", plants), ("sites", sites):
             for row in book.rows(table):

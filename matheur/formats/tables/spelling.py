@@ -4,9 +4,13 @@ import datetime
 import re
 from collections.abc import Callable
 
+YEAR_IN_DOUBT = "year in doubt"  # in place of an order of dates
 _GROUPING = "[ '\u2019\u00a0\u202f\u2009]"
 _WIDE_DIGITS = {wide: wide - 0xFEE0 for wide in range(0xFF0B, 0xFF1A)}
 _PLAIN = re.compile(r"-?\d{1,15}(\.\d{1,2}|\.\d{4,17})?")
+_AMOUNT = r"(?m)^[ '$€£¥]*[-+]?(?:{})(?: *[^\d\s.,:/-].*)? *$"  # a line, perhaps with a unit
+_POINTED = re.compile(_AMOUNT.format(r"[1-9]\d{0,2}\.\d\d(\d)"))
+_HUNDREDS = re.compile(_AMOUNT.format(r"[1-9]\d\d"))
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _NUMERIC_DATE = r"(\d{1,2}) ?([-/.]) ?(\d{1,2}) ?\2 ?(\d{4}|\d{2})"
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +", re.IGNORECASE)
@@ -42,7 +46,7 @@ def _proof_of(mark: str) -> re.Pattern[str]:
     other = "," if mark == "." else r"\."
     decimals = rf"\d*[{mark}](?:\d{{1,2}}|\d{{4,}})|(?:0|\d{{4,}})[{mark}]\d+"
     grouped = rf"\d{{1,3}}(?:(?:{other}|{_GROUPING})\d{{3}})+[{mark}]\d+"
-    return re.compile(rf"(?m)^ *[-+]?(?:{decimals}|{grouped}|\d{{1,3}}(?:{other}\d{{3}}){{2,}}) *$")
+    return re.compile(_AMOUNT.format(rf"{decimals}|{grouped}|\d{{1,3}}(?:{other}\d{{3}}){{2,}}"))
 
 
 _NUMBERS = {mark: _spelt_with(mark) for mark in ".,"}
@@ -51,12 +55,22 @@ _PROOFS = {mark: _proof_of(mark) for mark in ".,"}
 
 def decimal_marks(lines: str) -> set[str]:
     """Return the marks that some line, as a number, can only have as its decimal mark."""
-    return {mark for mark, proof in _PROOFS.items() if proof.search(lines)}
+    marked = "." in lines or "," in lines
+    return {mark for mark, proof in _PROOFS.items() if marked and proof.search(lines)}
 
 
-def ambiguous_number(lines: str) -> str | None:
-    """Return the first line that can be read as two numbers, as 1.300 can."""
-    return next(filter(_AMBIGUOUS.fullmatch, (s.strip(" $€£¥") for s in lines.split("\n"))), None)
+def may_group_by_points(column: str, *, counts: bool, own: bool) -> bool:
+    """Whether 1.200 in a column's lines may be thousands, whatever the other columns show.
+
+    Coordinates and commas between cells force a decimal point on people who write thousands with
+    one. A column that `counts` goods seldom has three decimals, nor has any beside a bare 950.
+    matheur's `own` tables can, but never with a zero at the end.
+    """
+    if "." not in column or _PROOFS["."].search(column):
+        return False
+    last_digits = set(_POINTED.findall(column))
+    doubtful = "0" in last_digits if own else bool(last_digits)
+    return doubtful and (counts or bool(_HUNDREDS.search(column)))
 
 
 def number_from(text: str, usual_mark: Callable[[], str | None]) -> float:
@@ -79,18 +93,40 @@ def number_from(text: str, usual_mark: Callable[[], str | None]) -> float:
 def date_orders(lines: str) -> set[str]:
     """Return the orders that some line, as a date such as 25/01/2027, can only be in."""
     found = re.findall(rf"(?<![\d/.-]){_NUMERIC_DATE}\b", lines)
+    if _may_start_with_years([(a, b, c) for a, _, b, c in found if len(c) == 2]):
+        return {YEAR_IN_DOUBT}
     parts = [(int(first), int(second)) for first, mark, second, _ in found if mark != "."]
     return {"day-first" if a > 12 else "month-first" for a, b in parts if (a > 12) != (b > 12)}
 
 
+def _may_start_with_years(dates: list[tuple[str, str, str]]) -> bool:
+    """Whether dates such as 27-01-04 lie in fewer years, or later ones, with the year first."""
+    if not dates or not all(len(a + b) == 4 and b <= "12" and c <= "31" for a, b, c in dates):
+        return False
+    firsts, _, lasts = map(set, zip(*dates, strict=True))
+    return (len(firsts), max(lasts)) < (len(lasts), max(firsts))
+
+
 def date_from(text: str, usual_order: Callable[[], str | None]) -> datetime.date | None:
-    """Read a date, if the text is one. `usual_order` is asked only about 01/02/2027."""
-    bare = _MIDNIGHT.sub("", _WEEKDAY.sub("", text.strip()[:60]))
+    """Read a date, if the text is one. `usual_order` is asked about 01/02/2027 and 27-01-04."""
+    named = _WEEKDAY.match(text := text.strip()[:60])
+    date = _date_from(_MIDNIGHT.sub("", _WEEKDAY.sub("", text)), usual_order)
+    if date and named and date.weekday() != weekday_from(named[1]):
+        raise ValueError(f'is "{text}", but {date} is a {date:%A}; write it as year-month-day')
+    return date
+
+
+def _date_from(bare: str, usual_order: Callable[[], str | None]) -> datetime.date | None:
     if match := re.fullmatch(_NUMERIC_DATE, bare):
         day, month, year = int(match[1]), int(match[3]), int(match[4])
+        if year < 100 and usual_order() == YEAR_IN_DOUBT:
+            raise ValueError(
+                f'"{bare}" may have the year first or last; write the year in full, as in'
+                " 2027-01-31, or give the setting date_order if it is last"
+            )
         if match[2] != "." and day <= 12 and day != month:
             order = "month-first" if month > 12 else usual_order()
-            if order is None:
+            if order in (None, YEAR_IN_DOUBT):
                 raise ValueError(
                     f'"{bare}" may have the day or the month first; write it as year-month-day, or'
                     ' give the setting date_order as "day-first" or "month-first"'

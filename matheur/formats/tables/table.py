@@ -15,9 +15,9 @@ from matheur.formats.tables.headings import NOT_AMOUNTS, Layout
 from matheur.formats.tables.measures import Scale
 from matheur.formats.tables.merges import unmerged
 from matheur.formats.tables.spelling import (
-    ambiguous_number,
     date_orders,
     decimal_marks,
+    may_group_by_points,
     weekday_from,
 )
 from matheur.formats.tables.totals_words import beside_total
@@ -30,6 +30,9 @@ IGNORED = "ignore"  # what a heading is said to mean, to leave it out with no wa
 HOW_TO_MAP = 'rename it, or give it a row in a table "headings" with the columns heading and means'
 UNIT_HEADINGS = ("unit", "uom")  # of a column that gives the unit of the values in each row
 _ROWS_SEARCHED = 30  # for the headings
+# The columns in which three decimals are ordinary.
+_FINE = {"x", "y", "lat", "lon", "distance", "size", "weight", "uses", "capacity_use", "best_known"}
+_FINE |= {"holding_cost", "unit_cost", "cost_per_distance", "service_time", "reload_time"}
 
 
 class Book:
@@ -55,6 +58,12 @@ class Book:
 
     def rows(self, name: str) -> list["Row"]:
         return self.tables[name].rows if name in self.tables else []
+
+    @property
+    def is_own(self) -> bool:
+        """Whether matheur laid the tables out: a plan, or an instance that states its version."""
+        settings = (heading(row.cell("setting")) for row in self.rows("settings"))
+        return "version" in settings or not self.tables.keys().isdisjoint(("routes", "shipments"))
 
     def meaning(self, table: str, text: str) -> str | None:
         """Return what the "headings" table says that a text means."""
@@ -281,45 +290,52 @@ class Table:
         )
 
     @cached_property
-    def _amounts(self) -> str:
-        """The texts that stand where numbers should, one a line."""
-        skipped = {index for name, index in self.columns.items() if name in NOT_AMOUNTS}
-        skipped |= set(() if self.layout.across else self.others)
-        return "\n".join("\n".join(_texts(row.cells, skipped)) for row in self.rows)
+    def _amounts(self) -> dict[str, str]:
+        """The texts that stand where numbers should, one a line, by the key of their columns."""
+        groups = {key: [n] for key, n in self.columns.items() if key not in NOT_AMOUNTS}
+        if self.layout.across:
+            key = "distance" if "from" in self.layout.columns else "quantity"
+            groups.setdefault(key, self.others)
+        return {key: _texts((row.cells for row in self.rows), at) for key, at in groups.items()}
 
     @cached_property
     def _marks(self) -> set[str]:
-        return decimal_marks(self._amounts)
+        return {mark for column in self._amounts.values() for mark in decimal_marks(column)}
 
     @cached_property
-    def _orders(self) -> set[str]:
-        texts = (cell for row in self.grid.rows for cell in _texts(row, ()))
-        return date_orders("\n".join(text for text in texts if "/" in text or "-" in text))
+    def _dates(self) -> str:
+        """The texts that may be dates, one a line. Ids can look like them."""
+        ids = {n for key, n in self.columns.items() if key in ("id", "site", "item")}
+        texts = (c for row in self.grid.rows for n, c in enumerate(row) if n not in ids)
+        marked = (c for c in texts if isinstance(c, str) and sum(map(c.count, "/-.")) > 1)
+        return "" if "from" in self.layout.columns else "\n".join(marked)
 
     def decimal_mark(self) -> str | None:
         return self.book.stated.get("decimal_mark") or self._evident_mark
 
     @cached_property
     def _evident_mark(self) -> str | None:
-        if self.grid.decimal_point and "," not in self._amounts:
-            return "."
-        tables = self.book.tables.values()
-        alike = (t for t in tables if self.grid.decimal_point >= t.grid.decimal_point)
-        if marks := self._marks or {mark for table in alike for mark in table._marks}:
-            return _only(marks)
+        marks, commas = self._marks, self.grid.decimal_point
+        if commas and not any("," in column for column in self._amounts.values()):
+            marks = {"."}
         # A comma-separated file says little of one with semicolons, which another program saved.
-        mark = _only(mark for table in tables for mark in table._marks)
-        if mark and (text := ambiguous_number(self._amounts)):
-            self.book.warn(
-                f'{self.place}: "{text}" is read with "{mark}" as its decimal mark, as in the'
-                " comma-separated files; if that is wrong, write it with no thousands mark"
-            )
-        return mark or self.book.usual.get("decimal_mark")
+        alike = (t for t in self.book.tables.values() if commas >= t.grid.decimal_point)
+        marks = marks or {mark for table in alike for mark in table._marks}
+        in_doubt = (
+            may_group_by_points(column, counts=key not in _FINE, own=self.book.is_own)
+            for key, column in self._amounts.items()
+        )
+        if not marks or (marks == {"."} and any(in_doubt)):
+            return self.book.usual.get("decimal_mark")
+        return _only(marks)
 
     def date_order(self) -> str | None:
-        orders = {order for table in self.book.tables.values() for order in table._orders}
-        shown = _only(orders) if orders else self.book.usual.get("date_order")
-        return self.book.stated.get("date_order") or shown
+        return self.book.stated.get("date_order") or self._evident_order
+
+    @cached_property
+    def _evident_order(self) -> str | None:
+        orders = date_orders("\n".join(table._dates for table in self.book.tables.values()))
+        return _only(orders) if orders else self.book.usual.get("date_order")
 
 
 class Row:
@@ -384,8 +400,10 @@ def spelt(text: str) -> str:
     return " ".join(text.casefold().replace("_", " ").split())
 
 
-def _texts(cells: list[Any], skipped: Collection[int]) -> list[str]:
-    return [cell for n, cell in enumerate(cells) if isinstance(cell, str) and n not in skipped]
+def _texts(rows: Iterable[list[Any]], columns: Collection[int]) -> str:
+    """Return the texts that were typed, unlike those that number formats give."""
+    cells = (row[n] for row in rows for n in columns if n < len(row))
+    return "\n".join([cell for cell in cells if type(cell) is str])
 
 
 def _only(found: Iterable[str]) -> str | None:

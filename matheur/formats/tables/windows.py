@@ -1,5 +1,6 @@
 """Opening hours: a cell such as "8:00-12:00", and the table of those that vary by period."""
 
+import datetime
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -8,9 +9,10 @@ from matheur.formats.tables.calendar import Calendar, period_columns, weekday_co
 from matheur.formats.tables.cells import Ids
 from matheur.formats.tables.grid import Unreadable, heading
 from matheur.formats.tables.measures import Measure, Scale
+from matheur.formats.tables.nights import TimeOfDay, move_into_shifts, shift_of
 from matheur.formats.tables.spelling import weekday_from
-from matheur.formats.tables.table import Parser, Row, Table
-from matheur.formats.tables.time_ranges import ends_of
+from matheur.formats.tables.table import Book, Row, Table
+from matheur.formats.tables.time_ranges import DAY, ends_of, may_be_afternoon, on_one_clock
 from matheur.instance.values import by_period
 
 Fields = dict[str, Any]
@@ -23,47 +25,86 @@ _UNSCALED = Scale.of(Measure("time"), {}, {})
 
 def read_hours(row: Row) -> Fields:
     """Return a row's earliest and latest times, from their own columns or from its "window"."""
-    hours = {key: row.get(key, _parser(key)) for key in ENDS if row.has(key)}
-    if row.has("window") and hours:
-        row.complain("window", f"is given beside {' and '.join(hours)}; keep one of them")
-    return hours or _read_window(row, "window")
-
-
-def _parser(key: str) -> Parser[float | None]:
-    return cells.limit if key == "latest" else cells.amount
+    given = [key for key in ENDS if row.has(key)]
+    if row.has("window") and given:
+        row.complain("window", f"is given beside {' and '.join(given)}; keep one of them")
+    if not given:
+        return _read_window(row, "window")
+    hours = {key: row.get(key, cells.limit if key == "latest" else cells.amount) for key in given}
+    try:
+        typed = row.cell("earliest"), row.cell("latest")
+        return hours | _times_of_day(*typed, row.scale(given[0]) or _UNSCALED, row.table)
+    except ValueError as cause:
+        row.complain(given[-1], str(cause))
+        return {}
 
 
 def _read_window(row: Row, column: str | int) -> Fields:
-    if not row.has(column):
-        return {}
     try:
-        times = _window(row.cell(column), row.scale(column) or _UNSCALED, row.table)
+        scale = row.scale(column) or _UNSCALED
+        return _window(row.cell(column), scale, row.table) if row.has(column) else {}
     except ValueError as cause:
         row.complain(column, str(cause))
         return {}
-    return dict(zip(ENDS, times, strict=True))
 
 
-def _window(cell: Any, scale: Scale, table: Table) -> tuple[float, float | None]:
+def _window(cell: Any, scale: Scale, table: Table) -> Fields:
     if isinstance(cell, Unreadable):
         raise ValueError(cell.cause)
     if isinstance(cell, str) and (heading(cell) in _ALWAYS or cells.is_unlimited(cell)):
-        return 0.0, None
+        return {"earliest": 0.0, "latest": None}
     unit = scale.stated.get(("time", 1))
-    ends = ends_of(cell, in_hours=unit is None or unit.same_as(units.HOUR))
-    if ends is None:
+    in_hours = unit is None or unit.same_as(units.HOUR)
+    if (ends := ends_of(cell, in_hours=in_hours)) is None:
         raise ValueError(
             f'should be one range of times, such as 8:00-12:00, not "{cells.text(cell):.40}"'
         )
+    if in_hours and may_be_afternoon(cell):
+        raise ValueError("may be before noon or after; type it as 1:00-5:00 or 13:00-17:00")
     start, end = ends
-    opens = scale.read(start, cells.amount, table) if start else 0.0
-    closes = scale.read(end, cells.amount, table) if end else None
-    if closes is not None and closes < opens:
+    hours = {
+        "earliest": scale.read(start, cells.amount, table) if start else 0.0,
+        "latest": scale.read(end, cells.amount, table) if end else None,
+    } | _times_of_day(start, end, scale, table)
+    if end and hours["latest"] < hours["earliest"]:
         raise ValueError(
-            "ends before it starts; give the hours from midnight, as in 0:00-6:00, or count on"
-            " past it, as in 22:00-30:00"
+            "ends before it starts; type it on the 24-hour clock, as in 9:00-17:00, and count on"
+            " past midnight, as in 22:00-30:00"
         )
-    return opens, closes
+    return hours
+
+
+def _times_of_day(start: Any, end: Any, scale: Scale, table: Table) -> Fields:
+    """Read those ends of a window that are on the clock, each in the light of the other."""
+    opens, closes = typed = units.seconds_in(start), units.seconds_in(end)
+    times = on_one_clock(start, end) or (opens, DAY if closes == 0 else closes)
+    kind = TimeOfDay if all((time or 0) <= DAY for time in typed) else float
+    return {
+        key: kind(scale.read(datetime.timedelta(seconds=time), cells.amount, table))
+        for key, time in zip(ENDS, times, strict=True)
+        if time is not None and scale.takes_clock
+    }
+
+
+def fit_into_shifts(
+    book: Book, sites: Mapping[str, Fields], fleet: Mapping[str, Fields], day: float
+) -> None:
+    """Put each site's hours on the day on which the vehicles that may serve it are out."""
+    shifts = {
+        name: shift_of(v.get("earliest") or 0.0, v.get("latest"), v.get("max_duration"), day)
+        for name, v in fleet.items()
+    }
+    own = book.is_own
+    for row in book.rows("sites"):
+        site = sites.get(cells.text(row.cell("id")), {})
+        if row.faulty or site.keys().isdisjoint((*ENDS, "release")):
+            continue
+        if site.get("release", day) < day and units.seconds_in(row.cell("release")):
+            site["release"] = TimeOfDay(site["release"])
+        try:
+            move_into_shifts(site, [shifts[n] for n in site.get("vehicles") or shifts], day, own)
+        except ValueError as cause:
+            row.complain(next(filter(row.has, ("window", *ENDS)), None), str(cause))
 
 
 def weekday_of(row: Row) -> int | None:
