@@ -10,7 +10,7 @@ _RESAVE = 'save the file as UTF-8, which Excel calls "CSV UTF-8"'
 # spells. Encoding detectors need more text than a list of ids has, and refuse names such as Nîmes.
 _NOT_WESTERN = re.compile(
     r"""(?=[^\0-~])(?:
-        [ƒ†‡ˆ‰¤¦¨¬¯¸ðþýÐÞÝŸ] | [¡-ÿ]{4} | ‚[^\0-~]                          # other alphabets
+        [ƒ†‡ˆ‰¤¦¨¬¯¸ðþýÐÞÝŸš] | [¡-ÿ]{4} | ‚[^\0-~]                         # other alphabets
       | (?<=[^\W\d_])[¡-³µ¶¸-¿‚„“”‹›˜™][a-zà-ÿ] | [£¥¼½¾¢][a-zà-ÿ]{2}      # signs as letters
       | (?<=[a-zà-ÿ])(?:[À-ÖØ-ÞŒŠŽ] | [–—][aeioun]\b) | (?<=[a-z]{2})[¢£¥³¹º¼½¾‚](?<![bcd]m³)
       | (?i: [ìù][^\W\d_] | (?<=e)[èò]\b | è[aeijkouáéíy] | \bèr | ç[b-df-np-tv-z]  # stray accents

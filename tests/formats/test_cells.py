@@ -215,7 +215,8 @@ def test_a_window_lies_where_it_meets_a_shift(shifts, window, hours, tmp_path):
 
 
 def test_a_window_that_a_shift_meets_twice(tmp_path):
-    tables = {"fleet": "id,window\nv,21:00-06:00", "sites": "id,x,y,demand,window\nA,3,4,1,04:00-22:00"}
+    sites = "id,x,y,demand,window\nA,3,4,1,04:00-22:00"
+    tables = {"fleet": "id,window\nv,21:00-06:00", "sites": sites}
     assert "two separate times of one shift" in refusal(read_typed, tmp_path, **tables)
 
 
@@ -309,6 +310,9 @@ def test_dates_that_end_in_a_short_year(dates, tmp_path):
     assert str(read_typed(tmp_path, demand=f"site,{dates}\nA,1,1")[0].dates[0]) == "2027-01-28"
 
 
+LOOKS_WESTERN = pytest.mark.xfail(strict=True, reason="its bytes spell a possible French name")
+
+
 def read_encoded(folder, names, encoding):
     text = "id,x,y,demand" + "".join(f"\n{name},1,1,1" for name in names)
     (saved(folder, "folder") / "sites.csv").write_bytes(text.encode(encoding))
@@ -332,6 +336,8 @@ def test_western_names_in_windows_1252(tmp_path):
         ("gbk", "北京"),
         ("cp850", "München Hérault"),
         ("mac_roman", "Köln Orléans"),
+        pytest.param("cp1250", "Częstochowa", marks=LOOKS_WESTERN),
+        pytest.param("cp1257", "Rīga", marks=LOOKS_WESTERN),
     ],
 )
 def test_other_encodings_are_not_garbled(encoding, names, tmp_path):

@@ -255,9 +255,7 @@ def test_other_kinds_of_workbook(extension):
 
 def test_a_point_in_one_dialect_says_little_of_another(tmp_path):
     tables = {"sites": "id,x,y,demand\nA,1.5,2,1", "fleet": "id;count;capacity\nvan;2;1.300"}
-    instance, warned = read_typed(tmp_path, **tables)
-    assert instance.fleet[0].capacity == 1.3
-    assert 'fleet.csv: "1.300" is read with "." as its decimal mark' in warned
+    assert '"1.300" may be 1.300 or 1300' in refusal(read_typed, tmp_path, **tables)
 
 
 def test_a_number_merged_over_a_column_that_is_not_read(tmp_path):
