@@ -115,3 +115,8 @@ def test_two_stops_that_fit_only_one_by_one_get_the_reason_too():
 def test_frozen_periods_do_not_lengthen_the_last_day():
     instance = haulage(range(3), 3, site={"shortage_cost": 9999})
     assert solve(instance, start=matheur.Plan(), freeze=1).cost == 9999
+
+
+def test_looking_ahead_keeps_the_length_of_the_last_day():
+    assert solve(haulage(WORKING_WEEK, 5, 72), look_ahead=2).cost == 3600
+    assert solve(haulage(range(3), 3, site={"shortage_cost": 9999}), look_ahead=1).cost == 9999

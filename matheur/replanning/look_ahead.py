@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from matheur.checker import check
+from matheur.checker.roads import Roads
 from matheur.errors import InputError
 from matheur.instance import AnyInstance, Instance
 from matheur.instance.restated import final_period, restated
@@ -43,6 +44,8 @@ class LookAhead:
         self._periods = instance.periods + self._added
         try:
             parts = parts_for(instance, self._periods)
+            if isinstance(instance, Instance):
+                parts["next_days"] = Roads(instance).next_days()
             self.longer = restated(instance, look_ahead=None, added_periods=self._added, **parts)
         except InputError as error:
             raise error.within(f"look_ahead: with {periods:,} more periods") from None
