@@ -52,7 +52,7 @@ def read_grids(grids: Iterable[Grid]) -> Reading:
     book = Book()
     problem = open_tables(book, grids)
     origins, rows = Origins(book), setting_rows(book)
-    settings = read_settings(book, origins, rows) | {"problem": problem}
+    settings: Fields = read_settings(book, origins, rows) | {"problem": problem}
     refuse_oversize({name: table.rows for name, table in book.tables.items()})
     drop_totals(book, problem)
     refuse_hidden(book)

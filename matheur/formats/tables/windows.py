@@ -62,7 +62,7 @@ def _window(cell: Any, scale: Scale, table: Table) -> Fields:
     if in_hours and may_be_afternoon(cell):
         raise ValueError("may be before noon or after; type it as 1:00-5:00 or 13:00-17:00")
     start, end = ends
-    hours = {
+    hours: Fields = {
         "earliest": scale.read(start, cells.amount, table) if start else 0.0,
         "latest": scale.read(end, cells.amount, table) if end else None,
     } | _times_of_day(start, end, scale, table)
