@@ -92,3 +92,9 @@ def test_no_plan_of_the_search_is_late_by_a_little_more_than_the_tolerance(origi
     sites = [site | {"latest": origin + 59.95} for site in sites]
     result = solve(instance.replace(sites=sites), bound=True)
     assert result.bound <= result.cost == 400
+
+
+def test_plans_and_reports_show_timestamps_plainly():
+    result = solve(late_by("shift", MILLISECONDS + 50, 0))
+    assert result.plan.routes[0].stops[0].begins == MILLISECONDS + 50
+    assert TimeFormat(True, 60.0, True).moment(SECONDS) == "1 Jan 07:00 UTC"

@@ -11,7 +11,7 @@ from matheur.instance.records import Vehicle
 from matheur.instance.rules import has_times
 from matheur.plan import Plan, Route
 
-_PARTS = 10**6  # a plan shows times to a millionth
+_DECIMALS = 6  # of the times that a plan shows
 
 
 class _SiteTimes(NamedTuple):
@@ -115,7 +115,7 @@ def _timed(route: Route, times: RouteTimes) -> Route:
 
 
 def _shown(moment: float) -> float:
-    return round(moment * _PARTS) / _PARTS
+    return round(moment, _DECIMALS)
 
 
 def _untimed(route: Route) -> Route:

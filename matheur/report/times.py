@@ -1,5 +1,6 @@
 """How times are spelt: as a clock shows them, if the instance says what they count."""
 
+from datetime import UTC, datetime
 from typing import NamedTuple
 
 from matheur.instance import AnyInstance, Instance
@@ -8,6 +9,7 @@ from matheur.instance.values import SECONDS_IN
 from matheur.wording import amount
 
 _MINUTES_A_DAY = 24 * 60
+_DAYS_OF_TIMESTAMPS = range(10_000, 100_000)  # since 1970
 
 
 class TimeFormat(NamedTuple):
@@ -39,6 +41,9 @@ class TimeFormat(NamedTuple):
         if not self.is_of_day:
             return f"{minutes // 60}:{minutes % 60:02}"
         days = max(minutes - 1, 0) // _MINUTES_A_DAY  # a day ends at 24:00
+        if days in _DAYS_OF_TIMESTAMPS:
+            stamp = datetime.fromtimestamp(60 * minutes, UTC)
+            return f"{stamp.day} {stamp:%b %H:%M} UTC"
         hours, minutes = divmod(minutes - days * _MINUTES_A_DAY, 60)
         return f"{hours:02}:{minutes:02}" + (f" +{days}d" if days else "")
 
