@@ -10,6 +10,7 @@ from matheur.errors import InputError
 from matheur.formats.tables.archive import Findings
 from matheur.formats.tables.grid import MOST_CELLS, NO_RESULT, Shown, Unreadable, column_letters
 from matheur.formats.tables.number_formats import with_affixes
+from matheur.formats.tables.units import CURRENCIES
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
@@ -82,6 +83,8 @@ def _correction(cell: ElementTree.Element) -> Any:
         return Unreadable(f"holds the error {shown:.20}")
     if formula and not kind and cell.find(_PARAGRAPH) is None:
         return NO_RESULT
+    if kind == "currency" and cell.get(f"{_OFFICE}currency") not in (None, *CURRENCIES):
+        return None
     numeric = kind in ("float", "percentage", "currency") and shown != cell.get(f"{_OFFICE}value")
     return _as_shown(float(cell.get(f"{_OFFICE}value", 0)), shown.strip()) if numeric else None
 

@@ -7,9 +7,11 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from matheur.formats.tables.grid import Shown, Unreadable
+from matheur.formats.tables.units import CURRENCIES
 
 _TOKEN = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].|general|e[-+]0+|\?/[?\d]+|.', re.IGNORECASE)
 _DIGITS = re.compile(r"[0#?.,@]|general|e[-+]0+|\?/.*", re.IGNORECASE)
+_CURRENCY = "|".join(("[€£$]", *CURRENCIES))
 _CONDITION = re.compile(r"\[([<>=]+) *([-+]?\d*\.?\d+)\]")
 _OF_A_DATE = re.compile(r"[dmyhs]|\[[hms]+\]", re.IGNORECASE)
 _MULTIPLE = re.compile(r"^(k|K|M|B|mn|bn|[Mm]io\.?|[Tt]sd\.?|thousands?|millions?)(?![^\W\d])")
@@ -51,7 +53,7 @@ def as_shown(value: float, code: str) -> Any:
 def with_affixes(value: float, shift: int, before: str, after: str) -> Any:
     """Return a cell that shows its value times 10 ** shift, between two texts."""
     before, after = (_DECORATION.sub("", text) for text in (before, after))
-    if before.strip() in ("€", "£", "$") or re.fullmatch("[A-Z]{3} ", before):
+    if re.fullmatch(_CURRENCY, before.strip()):
         before, after = "", f" {before.strip()}{after}"
     if shift < 0 and _MULTIPLE.match(after.strip()):  # 1.5k is the 1500 that the cell holds
         shift, after = 0, _MULTIPLE.sub(" ", after.strip())
@@ -89,7 +91,7 @@ def _section(tokens: list[str]) -> _Section:
 
 def _text(token: str) -> str:
     if token[0] == "[":  # a colour, a condition, or a currency and its country as in [$€-407]
-        return "".join(re.findall(r"^\[\$([€£$]|[A-Z]{3})[-\]]", token))
+        return "".join(re.findall(rf"^\[\$({_CURRENCY})[-\]]", token))
     return "" if token[0] in "_*" else token.strip('"').removeprefix("\\")
 
 
@@ -105,7 +107,7 @@ def _section_for(value: float, sections: tuple[_Section, ...]) -> _Section:
 @lru_cache(maxsize=1000)
 def _is_clock(code: str) -> bool:
     letters = {token.lower() for token in _TOKEN.findall(code[:255])}
-    return "h" in letters and letters.isdisjoint("dy")
+    return "h" in letters and letters.isdisjoint("dy") and not re.match("[0#]", code)
 
 
 def _is_mask(digits: str) -> bool:

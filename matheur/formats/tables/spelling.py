@@ -10,6 +10,7 @@ _WIDE_DIGITS = {wide: wide - 0xFEE0 for wide in range(0xFF0B, 0xFF1A)}
 _PLAIN = re.compile(r"-?\d{1,15}(\.\d{1,2}|\.\d{4,17})?")
 _AMOUNT = r"(?m)^[ '$€£¥]*[-+]?(?:{})(?: *[^\d\s.,:/-].*)? *$"  # a line, perhaps with a unit
 _POINTED = re.compile(_AMOUNT.format(r"[1-9]\d{0,2}\.\d\d(\d)"))
+_TWO_POINTS = re.compile(r"\.\d{3}\.")
 _HUNDREDS = re.compile(_AMOUNT.format(r"[1-9]\d\d"))
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _NUMERIC_DATE = r"(\d{1,2}) ?([-/.]) ?(\d{1,2}) ?\2 ?(\d{4}|\d{2})"
@@ -55,8 +56,8 @@ _PROOFS = {mark: _proof_of(mark) for mark in ".,"}
 
 def decimal_marks(lines: str) -> set[str]:
     """Return the marks that some line, as a number, can only have as its decimal mark."""
-    marked = "." in lines or "," in lines
-    return {mark for mark, proof in _PROOFS.items() if marked and proof.search(lines)}
+    present = ".," if "," in lines or _TWO_POINTS.search(lines) else "." * ("." in lines)
+    return {mark for mark in present if _PROOFS[mark].search(lines)}
 
 
 def may_group_by_points(column: str, *, counts: bool, own: bool) -> bool:

@@ -7,36 +7,29 @@ from typing import Any
 from matheur.formats.tables import cells, units
 from matheur.formats.tables.calendar import value_columns
 from matheur.formats.tables.grid import Unreadable
-from matheur.formats.tables.table import Book, Row, Table
-from matheur.formats.tables.time_ranges import split_range
+from matheur.formats.tables.table import Book, Table
+from matheur.formats.tables.time_ranges import shows_a_clock, split_range
 
 _KEYS = ("earliest", "latest", "release", "window")
-_NUMBER = re.compile(r"\d+(?:[.,]\d+)?")
-_CLOCKS = {
-    "digits": re.compile(r"([012]?\d)([0-5]\d)"),  # 830
-    "point": re.compile(r"([012]?\d)[.,]([0-5]\d?)"),  # 8.30, which a number cell holds as 8.3
-}
+_NUMBER = re.compile(r"'?(\d+(?:[.,]\d+)?)(?:(?<=\d\d) ?(?:h|hrs?|uhr))?")
+_DIGITS = re.compile(r"([012]?\d)([0-5]\d)")  # 830
+_POINTED = re.compile(r"([012]?\d)[.,]([0-5]\d?)")  # 8.30, which a number cell holds as 8.3
+Verdict = bool | None  # whether numbers are clock times, or None if that is in doubt
 
 
 def respell_times(book: Book, time_unit: units.Unit | None) -> None:
     """A table's times are taken together, since one 0800 shows what 1200 beside it means."""
     for table in book.tables.values():
-        places = [(row, n, _ends(row.cell(n))) for n in _columns(table) for row in table.rows]
-        typed = {end for *_, ends in places for end in ends}
+        places = [(row, n) for n in _columns(table) for row in table.rows if row.has(n)]
+        typed = {end for row, n in places for end in _ends(row.cell(n))}
         if any((units.seconds_in(end) or 0) >= 100 * 3600 for end in typed):
             continue  # these times count on for days
-        stated = {unit for n in _columns(table) for unit in table.label(n).of}
-        in_hours = all(unit and unit.same_as(units.HOUR) for unit in stated or [time_unit])
-        numbers = {_bare(end) for end in typed if _NUMBER.fullmatch(_bare(end))}
-        # matheur writes a time as a number if it has no unit, or is no whole minute.
-        settled = bool(stated) or book.is_own
-        verdicts = {
-            "digits": _are_digits(numbers, in_hours=in_hours, settled=settled),
-            "point": _are_pointed(numbers, in_hours=in_hours, settled=settled),
-        }
-        for spelling, verdict in verdicts.items():
-            for row, index, _ in places if verdict is not False else ():
-                _respell(row, index, spelling, sure=bool(verdict))
+        headed = next((unit for n in _columns(table) for unit in table.label(n).of), None)
+        numbers = _Numbers(typed, headed, time_unit, own=book.is_own)
+        verdicts = numbers.are_digits(), numbers.are_pointed(), numbers.are_in_another_unit()
+        for row, index in places if verdicts != (False, False, False) else ():
+            if (new := _respelt(row.cell(index), *verdicts)) is not None:
+                row.cells = [*row.cells[:index], new, *row.cells[index + 1 :]]
 
 
 def _columns(table: Table) -> Iterator[int]:
@@ -46,55 +39,76 @@ def _columns(table: Table) -> Iterator[int]:
 
 
 def _ends(cell: Any) -> list[str]:
-    if type(cell) in (int, float):
-        return [cells.text(cell)]
-    return (split_range(cell) or [cells.text(cell).casefold()]) if isinstance(cell, str) else []
+    if not isinstance(cell, str | int | float):
+        return []
+    return split_range(cell) or [cells.text(cell).casefold()]
 
 
-def _bare(end: str) -> str:
-    return re.sub(r"(?<=\d\d) ?(h|hrs?|uhr)$", "", end.removeprefix("'"))
+class _Numbers:
+    """Those times of a table that are bare numbers."""
+
+    def __init__(
+        self, typed: set[str], headed: units.Unit | None, usual: units.Unit | None, *, own: bool
+    ) -> None:
+        self._all = {match[1] for match in map(_NUMBER.fullmatch, typed) if match}
+        self._headed, self._unit = headed, headed or usual
+        self._in_hours = bool(self._unit and self._unit.same_as(units.HOUR))
+        # matheur writes a time as a number if it has no unit, or is no whole minute.
+        self._settled = bool(headed) or own
+
+    def are_digits(self) -> Verdict:
+        """Whether 830 is 8:30."""
+        long = {number for number in self._all if number.isdigit() and len(number) > 2}
+        if any(len(number) == 4 and number[0] == "0" for number in long):
+            return self._in_hours or not self._headed or None
+        fitting = [int(number) for number in long if _DIGITS.fullmatch(number)]
+        if self._in_hours and fitting:
+            # 120 may be five days, and 1000 beside a plain 8 may stand for no limit.
+            return (max(fitting) >= 500 and self._all - long <= {"0"}) or None
+        round_ones = len(fitting) == len(long) and all(n % 5 == 0 or n == 2359 for n in fitting)
+        return None if round_ones and not self._settled and max([0, *fitting]) >= 600 else False
+
+    def are_pointed(self) -> Verdict:
+        """Whether 8.30 is 8:30."""
+        fractions = {number for number in self._all if re.search(r"[.,]\d*[1-9]", number)}
+        minutes = {re.split("[.,]", number)[1] for number in fractions}
+        fit = all(map(_POINTED.fullmatch, fractions))  # unlike 8.75 or 8.125
+        if minutes & {"10", "20", "30", "40"} and (self._in_hours or not self._headed):
+            return (fit and not self._headed and min(map(len, minutes)) == 2) or None
+        on_the_dial = all(len(digits) == 1 or digits[1] in "05" for digits in minutes)
+        settled = self._settled and not (self._in_hours and on_the_dial)
+        return False if settled or not fit or minutes <= {"5", "25"} else None
+
+    def are_in_another_unit(self) -> bool:
+        """Whether 8 among minutes may be hours, or 0.5 a time cell that has lost its format."""
+        last = max((float(number.replace(",", ".")) for number in self._all), default=0)
+        if self._settled or not self._unit or self._unit.size > units.HOUR.size:
+            return False
+        return 0 < last < 1 if self._in_hours else 0 < last <= 24
 
 
-def _are_digits(numbers: set[str], *, in_hours: bool, settled: bool) -> bool | None:
-    """Whether 830 is 8:30. None leaves it in doubt."""
-    long = {number for number in numbers if number.isdigit() and len(number) > 2}
-    if any(len(number) == 4 and number[0] == "0" for number in long):
-        return True
-    fitting = [int(number) for number in long if _CLOCKS["digits"].fullmatch(number)]
-    if in_hours and fitting:
-        # 120 may be five days, and so may 1000 beside a plain 8.
-        return (max(fitting) >= 500 and numbers - long <= {"0"}) or None
-    round_ones = len(fitting) == len(long) and all(n % 5 == 0 or n == 2359 for n in fitting)
-    return None if round_ones and not settled and max(fitting, default=0) >= 600 else False
+def _respelt(cell: Any, digits: Verdict, pointed: Verdict, in_another_unit: bool) -> Any:
+    """Return what a cell becomes, or None if it stays."""
+    if "." in str(cell).replace(",", ".") and shows_a_clock(cell) and split_range(cell):
+        return None  # 8.30-12.00 shows by itself what it is
+    times, sure = [], True
+    for end in (ends := _ends(cell)):
+        number = match[1] if (match := _NUMBER.fullmatch(end)) else ""
+        verdict, spelling = (digits, _DIGITS) if number.isdigit() else (pointed, _POINTED)
+        if in_another_unit and number.strip("0") and not shows_a_clock(cell):
+            return _doubt(cell, "a time of day")
+        clock = verdict is not False and spelling.fullmatch(number)
+        if verdict and not clock and number.isdigit() and len(number) > 2:
+            return Unreadable(f'"{cells.text(cell)}" is no time of day; type one such as 8:30')
+        times.append(f"{clock[1]}:{clock[2]:0<2}" if clock else end)
+        sure &= bool(verdict or not clock)
+    if times == ends:
+        return None
+    return "-".join(times) if sure else _doubt(cell, f"the time {'-'.join(times)}")
 
 
-def _are_pointed(numbers: set[str], *, in_hours: bool, settled: bool) -> bool | None:
-    """Whether 8.30 is 8:30. None leaves it in doubt."""
-    fractions = {n for n in numbers if re.search(r"[.,]\d*[1-9]", n)}
-    if not all(map(_CLOCKS["point"].fullmatch, fractions)):
-        return False  # 8.75 or 8.125
-    minutes = {re.split("[.,]", number)[1] for number in fractions}
-    if minutes & {"10", "20", "30", "40"}:
-        return all(len(digits) == 2 for digits in minutes) or None
-    on_the_dial = all(len(digits) == 1 or digits[1] in "05" for digits in minutes)
-    plain = minutes <= {"5", "25"} or (settled and not (in_hours and on_the_dial))
-    return False if plain else None
-
-
-def _respell(row: Row, index: int, spelling: str, *, sure: bool) -> None:
-    ends = _ends(cell := row.cell(index))
-    if spelling == "point" and len(ends) == 2:
-        return  # a range shows by itself whether it is 8.30-12.00 or 8.5-12
-    clocks = [_CLOCKS[spelling].fullmatch(_bare(end)) for end in ends]
-    times = [f"{m[1]}:{m[2]:0<2}" if m else end for m, end in zip(clocks, ends, strict=True)]
-    new: Any = "-".join(times)
-    if spelling == "digits" and sure and any(re.fullmatch(r"\d{3,}", time) for time in times):
-        new = Unreadable(f'"{cells.text(cell)}" is no time of day; type one such as 8:30')
-    elif not any(clocks):
-        return
-    elif not sure:
-        new = Unreadable(
-            f'"{cells.text(cell)}" may be a number or the time {new}; type times with a colon, or'
-            " add the unit of such numbers, as in (min), to the heading"
-        )
-    row.cells = [*row.cells[:index], new, *row.cells[index + 1 :]]
+def _doubt(cell: Any, reading: str) -> Unreadable:
+    return Unreadable(
+        f'"{cells.text(cell)}" may be a number or {reading}; type times with a colon, or add the'
+        " unit of such numbers, as in (min), to the heading"
+    )
