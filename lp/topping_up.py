@@ -22,12 +22,12 @@ _LEAST_REWARD = 1e-3  # of the largest
 def topped_up(problem: Problem, solution: Solution, effort: Effort) -> Solution | None:
     """Return the same trips with more stock in the real periods, or None if none is found.
 
-    Every plant must be unlimited. No site has less stock or more lost sales than before.
+    Every plant must be unlimited. No site has less stock, a smaller least drop or more lost sales.
     """
     is_free = may_hold_more(problem)
     if problem.order_up_to or not is_free.any() or not solution.trips:
         return None
-    ample = _with_ample_plants(problem)
+    ample = _with_ample_plants(_with_its_least_drops(problem, solution))
     lp = quantity_model(ample, solution.trips, solution.setups)
     model, stock, (level, lost) = lp.model, lp.stock, levels_and_losses(problem, solution.moved)
     model.lower[stock.site_stock] = level
@@ -40,6 +40,15 @@ def topped_up(problem: Problem, solution: Solution, effort: Effort) -> Solution 
     if values is None:
         return None
     return lp.solution(ample, values, solution.trips)._replace(numbers=solution.numbers)
+
+
+def _with_its_least_drops(problem: Problem, solution: Solution) -> Problem:
+    """Or filling a tank would leave a mere token for its next stop."""
+    least = np.full(problem.shape[0], np.inf)
+    for position, (period, _, sites) in enumerate(solution.trips):
+        drops = solution.drops[position] if solution.drops else solution.moved[sites, :, period]
+        np.minimum.at(least, list(sites), drops @ problem.size)
+    return replace(problem, sites=replace(problem.sites, min_drop=np.nan_to_num(least, posinf=0)))
 
 
 def _with_ample_plants(problem: Problem) -> Problem:

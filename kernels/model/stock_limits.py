@@ -83,6 +83,13 @@ def sold_within_life(problem: Problem) -> Floats:
     return sold
 
 
+def forced_by_least_drops(problem: Problem) -> Floats:
+    """Return [item]: the most that `min_drop` can make the sites take, beyond their needs."""
+    sites = problem.sites
+    units = np.where(problem.size > 0, units_in(sites.min_drop[:, None], problem.size), 0.0)
+    return np.asarray((sites.max_visits * sites.open.sum(axis=1)) @ rounded_up(problem, units))
+
+
 def rounded_up(problem: Problem, amounts: Floats) -> Floats:
     """Return the least amounts that can be moved or made, and are no less than these."""
     return np.ceil(amounts - _noise(amounts)) + 0.0 if problem.whole_units else amounts

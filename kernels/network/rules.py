@@ -4,7 +4,7 @@ import numpy as np
 
 from matheur.kernels.model.problem import Problem
 from matheur.kernels.model.reserves import largest_reserves
-from matheur.kernels.model.stock_limits import rounded_up, stock_limits
+from matheur.kernels.model.stock_limits import forced_by_least_drops, rounded_up, stock_limits
 from matheur.kernels.search.state.inputs import Rules
 
 
@@ -52,16 +52,16 @@ def _plants_matter(problem: Problem) -> bool:
     sites, plants = problem.sites, problem.plants
     if any(p.holding_cost.any() or min(p.storage, p.max_stock.min()) < np.inf for p in plants):
         return True
-    if problem.order_up_to or sites.min_drop.any():  # sites may take more than they need
+    if problem.order_up_to:  # sites may take more than they need
         return True
     wanted = stock_limits(problem).floor[:, :, -1] + largest_reserves(problem)
-    needed = rounded_up(problem, wanted).sum(axis=0)
+    needed = rounded_up(problem, wanted).sum(axis=0) + forced_by_least_drops(problem)
     return any((plant.spare_stock.min(axis=1) < needed * (1 - 1e-12)).any() for plant in plants)
 
 
 def _has_one_way_to_serve(problem: Problem) -> bool:
     """Return whether there is one period, in which every site gets just what it needs."""
-    has_choice = problem.loses_sales or problem.uncertain
+    has_choice = problem.loses_sales or problem.uncertain or problem.sites.min_drop.any()
     if problem.shape[2] > 1 or has_choice or not problem.sites.open.all():
         return False
     limits = stock_limits(problem)

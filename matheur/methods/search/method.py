@@ -18,6 +18,7 @@ from matheur.methods.search.districts import Searcher, district_count
 from matheur.methods.search.finish import finish, finish_in_districts
 from matheur.methods.search.first_setups import SetUps, first_setups, has_ranked_schedules
 from matheur.methods.search.new_start import NewStart
+from matheur.methods.search.repair import repaired_chain
 from matheur.methods.search.schedules import open_schedule
 from matheur.methods.search.screening import FAVOURITES, plan_screening, screened
 from matheur.methods.search.starts import open_start, unrouted_start
@@ -42,10 +43,9 @@ def first_chain(run: RoutingRun) -> Chain | None:
         if schedule is None:
             return None
         start = unrouted_start(run.network, schedule.setups, schedule.made)
-    chain = Chain(run, run.network, start)
     share = _TINY_REPAIR_SHARE if is_tiny(run.problem) else _FIRST_REPAIR_SHARE
-    chain.find_a_valid_plan(run, share)
-    if (problem := with_rules_for_prohibitive_costs(run.problem)) is not run.problem:
+    chain = repaired_chain(run, start, share)
+    if (problem := with_rules_for_prohibitive_costs(own := chain.network.problem)) is not own:
         strict = Chain(run, build_network(problem), chain.solution())
         strict.find_a_valid_plan(run, share)
         return strict if strict.cost < math.inf else chain
