@@ -1,6 +1,7 @@
 """Calls HiGHS, checks the status of each call, and hides the scaling from the caller."""
 
 import math
+import time
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass, replace
@@ -26,6 +27,7 @@ _LARGEST_INT = 2**31 - 1
 _LARGEST_WHOLE_UNIT = 2**11  # a whole amount with a larger unit is too large to branch on
 # Rows and columns from which HiGHS can go for seconds without a poll, and so runs in a child.
 _LARGE_MIP, _LARGE_LP = 8000, 100_000
+_NODES_TO_COMPLETE = 500  # for the rest of a start, as HiGHS itself would take
 _SHORT_SOLVE = 1.0  # seconds: a time limit that ends a solve soon enough
 _ITERATIONS_BETWEEN_POLLS = 300  # each poll waits for the GIL
 # A MIP prunes within 1e-6 of the scaled objective, which must not be a visible part of a bound.
@@ -104,7 +106,7 @@ class Solver:
         self.highs: Any = highspy.Highs()
         self._model, self._options = model, dict[str, Any]()
         too_large = model.integer & (model.unit > _LARGEST_WHOLE_UNIT)
-        integer = model.integer & ~too_large & (not relax)
+        self._whole = integer = model.integer & ~too_large & (not relax)
         self.is_mip, self.relaxes_amounts = bool(integer.any()), bool(too_large.any())
         size = model.row_count + len(model.cost)
         self._is_large = size > (_LARGE_MIP if self.is_mip else _LARGE_LP) and not relax
@@ -181,6 +183,31 @@ class Solver:
         in_a_child = self._is_large and effort.interrupted and effort.seconds > _SHORT_SOLVE
         if in_a_child and (outcome := self._solve_in_a_child(effort, start, watch)):
             return outcome
+        complete, began = None, time.monotonic()
+        if self.is_mip and start is not None:
+            complete = self._completed(start, effort)
+            effort = replace(effort, seconds=effort.seconds - (time.monotonic() - began))
+        return self._solve_here(effort, complete, watch)
+
+    def _completed(self, start: Start, effort: Effort) -> Floats | None:
+        """Return values of all columns, in HiGHS's units, that go with those of a start.
+
+        HiGHS would do the same, and report the bounds of that narrower MIP as the model's own.
+        """
+        loaded, columns = self.highs.getLp(), start[0].ravel()
+        bounds = np.array([loaded.col_lower_, loaded.col_upper_])[:, columns] * self.unit[columns]
+        fixed = np.broadcast_to(start[1], start[0].shape).ravel().clip(*bounds)
+        self.set_bounds(columns, fixed, fixed)
+        brief = replace(effort, nodes=min(effort.nodes, _NODES_TO_COMPLETE))
+        values = self._solve_here(brief, None, None).values
+        self.set_bounds(columns, *bounds)
+        self.highs.clearSolver()
+        if values is None:
+            return None
+        # HiGHS would take a column that is not quite whole for one that is missing.
+        return np.where(self._whole, values.round(), values / self.unit)
+
+    def _solve_here(self, effort: Effort, complete: Floats | None, watch: Watch | None) -> Outcome:
         # An LP's clock runs on from its earlier solves. A MIP's starts afresh.
         spent = 0.0 if self.is_mip else self.highs.getRunTime()
         self.set_options(time_limit=spent + max(effort.seconds, 1e-3))
@@ -188,9 +215,8 @@ class Solver:
         if self.is_mip:
             self.set_options(mip_max_nodes=min(effort.nodes, _LARGEST_INT), mip_rel_gap=effort.gap)
             self.set_options(random_seed=effort.seed % _LARGEST_INT)
-            if start is not None:  # last, since any change to the model drops it
-                columns, values = start[0], self._in_units(start[1], start[0])
-                self.highs.setSolution(columns.size, _index(columns), values)
+            if complete is not None:  # last, since any change to the model drops it
+                self.highs.setSolution(len(complete), _index(np.arange(len(complete))), complete)
         else:
             least = effort.passes * (self.highs.getNumCol() + self.highs.getNumRow())
             most = min(max(effort.iterations, least), _LARGEST_INT)
