@@ -41,7 +41,7 @@ def gap_of(entry: Entry, seconds: float, exact: bool) -> float:
     """Return by how many percent the bound lies below the best known cost."""
     bound = (exact_bound if exact else flow_bound)(entry, seconds)
     if bound > entry.best_known + _ROUNDING:
-        click.echo(f"WRONG: {entry.path.stem} has {entry.best_known}, under {bound}")
+        raise AssertionError(f"{entry.path.stem} has {entry.best_known}, under {bound}")
     return 100 * (1 - max(bound, 0.0) / entry.best_known)
 
 
@@ -55,7 +55,7 @@ def gap_of(entry: Entry, seconds: float, exact: bool) -> float:
 def main(
     data: Path, tables: tuple[str, ...], exact: bool, seconds: float, every: int, jobs: int
 ) -> None:
-    """Print how near the bounds come, and each one that is too high."""
+    """Print how near the bounds come. One that is too high is an error."""
     header("Table", "Instances", "Least % below", "Median")
     for table in tables or TABLES:
         chosen = list(entries(data, table))[::every]

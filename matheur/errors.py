@@ -11,6 +11,12 @@ HOW_TO_GO_ON = (
     " `matheur roll INSTANCE PLAN --periods N --stock FILE --out NEW`, and solve NEW;"
     " `--missed SITE` names a delivery that was not made, and `--broken VEHICLE` a breakdown"
 )
+REFUTES = "a valid plan refutes"  # how the warning begins, which tests and benchmarks make an error
+REFUTED = (
+    "A valid plan contradicted one of this run's proofs, so none of them is trusted, and there is"
+    " no bound or gap. The plan itself has passed the checker. The fault is matheur's: please"
+    " report it, with the instance."
+)
 
 
 class InputError(ValueError):

@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from matheur.errors import REFUTED
 from matheur.instance import Instance
 from matheur.methods.base.run import RoutingRun
 from matheur.methods.route_pool import can_pool, pool_routes
@@ -206,6 +207,8 @@ class ClusterSupervisor(Supervisor):
             ledger.count([use[1:] for use in found.operators])
         if found.plan is not None and ledger.offer(found.plan) < math.inf:
             self._plans.append(found.plan)
+        if REFUTED in found.notes and not ledger.refuted:
+            ledger.refute("a proof on one of the cluster's workers")
         if found.bound is not None:
             ledger.prove(found.bound)
         if found.reasons:

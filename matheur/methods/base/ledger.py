@@ -13,6 +13,7 @@ from typing import NamedTuple
 from matheur.arrays.solution import to_solution
 from matheur.changes import ChangeCost
 from matheur.checker.verdict import Verdict
+from matheur.errors import REFUTED, REFUTES
 from matheur.instance import AnyInstance, Instance
 from matheur.kernels.model.solution import Solution
 from matheur.methods.base.useless_stops import without_useless_stops
@@ -66,7 +67,7 @@ class Ledger:
         self.closed = False  # once the result has been taken
         self._tally: list[tuple[int, ...]] = []
         self._bound: float | None = None
-        self._lock = threading.Lock()
+        self._lock = threading.RLock()
 
     @property
     def cost(self) -> float:
@@ -74,8 +75,13 @@ class Ledger:
         return self.best.objective if self.best else math.inf
 
     @property
+    def refuted(self) -> bool:
+        """Whether a valid plan has contradicted a proof. All others may share its fault."""
+        return REFUTED in self.notes
+
+    @property
     def now(self) -> Progress:
-        best, bound = self.best, self._bound
+        best, bound = self.best, None if self.refuted else self._bound
         cost = best.cost if best else math.inf
         if best and bound:  # so that the gap also covers plans with a lower risk
             bound = max(bound - best.risk_cost, 0.0)
@@ -158,7 +164,7 @@ class Ledger:
         No proof knows a user's term, or the cost of changes.
         """
         with self._lock:
-            if self.route_cost or self.change_cost:
+            if self.route_cost or self.change_cost or self.refuted:
                 return
             if math.isfinite(bound) and (self._bound is None or bound > self._bound):
                 self._bound = max(bound, 0.0)
@@ -167,18 +173,24 @@ class Ledger:
     def prove_infeasible(self, reasons: Iterable[str]) -> None:
         """Record a proof that there is no plan, with at least one sentence on why."""
         with self._lock:
-            self.reasons = tuple(reasons)
-            self._record()
+            if not self.refuted:
+                self.reasons = tuple(reasons)
+                self._record()
 
-    def _record(self) -> None:
-        too_high = (
-            self._bound is not None and self._bound > self.cost * (1 + _PROOF_TOLERANCE) + 1e-9
-        )
-        if self.best and (too_high or self.reasons):
-            warnings.warn("a valid plan refutes a proof, which is dropped", RuntimeWarning, 2)
+    def refute(self, claim: str) -> None:
+        """Drop every proof, and take no more, since a valid plan contradicts a `claim`."""
+        self.note(REFUTED)
+        with self._lock:
             self._bound, self.reasons = None, ()
             self.history = [point._replace(bound=None) for point in self.history]
+        warnings.warn(f"{REFUTES} {claim}", RuntimeWarning, 2)
+
+    def _record(self) -> None:
         self.history.append(self.now)
+        if self.best and self.reasons:
+            self.refute(f"the proof that there is none: {' '.join(self.reasons)}")
+        elif self._bound is not None and self._bound > self.cost * (1 + _PROOF_TOLERANCE) + 1e-9:
+            self.refute(f"a bound of {self._bound}, since it costs {self.cost}")
 
 
 class ProofsOnly(Ledger):
@@ -195,6 +207,10 @@ class ProofsOnly(Ledger):
     def prove_infeasible(self, reasons: Iterable[str]) -> None:
         super().prove_infeasible(reasons)
         self._other.prove_infeasible(self.reasons)
+
+    def refute(self, claim: str) -> None:
+        self._bound, self.reasons = None, ()
+        self._other.refute(claim)
 
 
 def _faults(checked: Checked) -> tuple[int, float]:

@@ -23,7 +23,7 @@ from matheur.lp.exact.tree.branch_and_cut import Tree
 from matheur.lp.exact.tree.worker import Worker
 from matheur.methods import auto
 from matheur.methods.base.budget import Budget
-from matheur.methods.base.ledger import Ledger
+from matheur.methods.base.ledger import ProofsOnly
 from matheur.methods.base.run import RoutingRun
 from matheur.methods.enumeration import days_to_enumerate
 from matheur.methods.proofs import record_bound
@@ -56,7 +56,7 @@ class Prover:
     def __init__(self, run: RoutingRun, *, shares_plans: bool = True) -> None:
         self._ledger, problem, options = run.ledger, basic_relaxation(run.problem), run.options
         self._is_relaxed = problem is not run.problem
-        own = run.ledger if shares_plans else Ledger(run.instance, run.ledger.started, None)
+        own = run.ledger if shares_plans else ProofsOnly(run.ledger)
         self._run, self._rounds = replace(run, ledger=own), 0
         self._trees: dict[str, Tree] = {}
         lengths = length_bounds(problem)
@@ -78,7 +78,7 @@ class Prover:
     @property
     def finished(self) -> bool:
         """Whether more turns would add nothing."""
-        return self._ledger.settled or not (self._stages or self._flow)
+        return self._ledger.settled or self._ledger.refuted or not (self._stages or self._flow)
 
     @property
     def can_split(self) -> bool:
@@ -89,9 +89,6 @@ class Prover:
         """Leave a tiny instance to `auto` first, whose MIP over all trips is the tighter model."""
         if days_to_enumerate(run := self._run) is not None:
             auto.solve(replace(run, budget=budget.take(0.7)))
-            self._ledger.prove(run.ledger.now.bound or 0.0)
-            if run.ledger.reasons:
-                self._ledger.prove_infeasible(run.ledger.reasons)
             if run.ledger.settled:
                 self._stages, self._flow = [], None
 

@@ -138,7 +138,7 @@ def _branch_and_cut(run: Run, state: State, built: formulations.TruckloadModel) 
         if values is not None:
             state.offer(built.read(values))
         if bound < math.inf:
-            state.prove(min(bound, state.cost) if not state.excess else bound)
+            state.prove(bound)
 
     def interrupted() -> bool:
         return state.settled or run.budget.called_off()

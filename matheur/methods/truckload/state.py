@@ -36,7 +36,7 @@ class State:
     @property
     def settled(self) -> bool:
         closed = not self.excess and self.cost - self.bound <= (self.target + 1e-9) * self.cost
-        return closed or self.bound == math.inf
+        return (closed or self.bound == math.inf) and not self.ledger.refuted
 
     def consider(self, trips: Ints, allowance: float = 0.0) -> bool:
         """Keep trips that have less excess, or as much and no more cost. Say if they are better.
@@ -60,6 +60,8 @@ class State:
             self.ledger.offer(to_plan(self.instance, self.network, self.trips))
 
     def prove(self, bound: float) -> None:
-        if bound > self.bound and (self.excess or bound < math.inf):
+        if bound == math.inf and not self.excess:
+            self.ledger.refute("the proof that no schedule keeps every stock within its limits")
+        elif bound > self.bound:
             self.bound = bound
             self.ledger.prove(bound)
