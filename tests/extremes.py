@@ -71,10 +71,10 @@ def _make_room(document):
 
 
 def _keep_within_the_format(document):
-    """No amount may exceed 1e15, and nor may the units that a smallest drop asks for."""
+    """No amount may exceed 1e15, and nor may the units that fill some room."""
     smallest = min(item["size"] or 1 for item in document["items"])
     for record, key in _entries(document, _AMOUNTS | _PRICES):
-        most = 1e12 * (smallest if key == "min_drop" else 1)
+        most = 1e12 * (smallest if key in ("min_drop", "storage", "capacity") else 1)
         record[key] = _each(record[key], partial(min, most))
 
 
