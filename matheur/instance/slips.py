@@ -31,12 +31,18 @@ def input_warnings(instance: AnyInstance) -> list[str]:
 
 def lacks_speed(instance: Instance) -> bool:
     """Whether working days are limited, and nothing says how long a drive takes."""
-    limited = any(vehicle.max_duration is not None for vehicle in instance.fleet)
-    return limited and not _has_speed(instance)
+    return needs_speed(instance) == "max_duration"
 
 
-def _has_speed(instance: Instance) -> bool:
-    return instance.travel_time is not None or "speed" in instance.model_fields_set
+def needs_speed(instance: Instance) -> str | None:
+    """Return a key that depends on how long a drive takes, if nothing says how long."""
+    if instance.travel_time is not None or "speed" in instance.model_fields_set:
+        return None
+    if any(vehicle.max_duration is not None for vehicle in instance.fleet):
+        return "max_duration"
+    return next(
+        (r for r in rules_in_use(instance) if r.endswith(("latest", "cost_per_time"))), None
+    )
 
 
 def idle_places(instance: AnyInstance) -> tuple[str, list[str]]:
@@ -65,10 +71,7 @@ def _forgotten(instance: AnyInstance) -> Iterator[str]:
 
 
 def _walking_pace(instance: Instance) -> Iterator[str]:
-    if instance.all_plants[0].x is not None or _has_speed(instance):
-        return
-    keys = [rule for rule in rules_in_use(instance) if rule.endswith(("latest", "cost_per_time"))]
-    for key in ["max_duration"] if lacks_speed(instance) else keys[:1]:
+    if instance.all_plants[0].x is None and (key := needs_speed(instance)):
         yield (
             f"{key} is given, but no speed, so each km takes one unit of time; give the"
             " setting speed, such as 50 for km an hour"

@@ -122,11 +122,10 @@ def test_a_planners_headings_and_units(way, tmp_path):
     assert (van.max_weight, instance.items[0].weight, warned) == (14500, 0.84, "")
 
 
-def test_columns_that_change_nothing_say_so(tmp_path):
+def test_a_limit_on_weight_needs_weights(tmp_path):
     fleet = "id,count,Max weight (kg),Depot\nvan,1,900,Leeds"
-    warned = read_typed(tmp_path, fleet=fleet, items="id,Height\nred,3")[1]
-    for cause in "no item has a weight", 'the only plant is "P"', 'did you mean "weight"':
-        assert cause in warned
+    assert "no item has a weight" in refusal(read_typed, tmp_path, fleet=fleet)
+    assert read_typed(tmp_path, fleet=fleet, items="id,weight\nred,3")[1] == ""
 
 
 def test_several_plants(tmp_path):
@@ -185,7 +184,7 @@ def test_first_try_says_what_to_change_and_then_solves(tmp_path):
     message, warned = with_warnings(refusal, matheur.read, SHEETS / "first_try.xlsx")
     assert 'in a column "plant", give one of "North depot" and "South depot"' in message
     assert 'add a column "unlimited" with yes' in warned
-    assert "give it a count of 1" in warned
+    assert "give it a count of 1" in message
     workbook = openpyxl.load_workbook(SHEETS / "first_try.xlsx")
     columns = {
         ("Vehicles", 6): ["plant", "North depot", "North depot", "South depot"],

@@ -104,6 +104,8 @@ def test_a_closed_plant_with_no_limit_to_its_supply(tmp_path):
 def test_a_planners_own_headings(tmp_path):
     workbook = openpyxl.load_workbook(SHEETS / "first_try.xlsx")
     workbook["Depots"].delete_rows(3)
+    for row, value in enumerate(["count", 1, 1, 1], start=1):
+        workbook["Vehicles"].cell(row, 6, value)
     workbook.save(tmp_path / "week.xlsx")
     instance, warned = with_warnings(matheur.read, tmp_path / "week.xlsx")
     site, truck = instance.sites[0], instance.fleet[0]
@@ -111,7 +113,7 @@ def test_a_planners_own_headings(tmp_path):
     assert (site.demand, site.service_time, instance.speed) == (890.4, 0.5, 50)
     assert (truck.capacity, truck.cost_per_distance, truck.max_duration) == (18000, 1.4, 9)
     assert instance.dates[-1] == datetime.date(2027, 1, 17)
-    assert "give it a count of 1" in warned
+    assert (instance.storage_check, warned) == ("on-delivery", "")
 
 
 @pytest.mark.parametrize("way", WAYS)
@@ -133,9 +135,8 @@ def test_names_under_any_heading_and_settings_under_none(tmp_path):
 
 
 def test_a_heading_with_several_meanings_is_not_guessed(tmp_path):
-    instance, warned = read_typed(tmp_path, sites="id,x,y,demand,Stock\nA,3,4,1,5")
-    assert instance.sites[0].initial == 0
-    assert "if it is one of lat, lon, storage, initial," in warned
+    message = refusal(read_typed, tmp_path, sites="id,x,y,demand,Stock\nA,3,4,1,5")
+    assert "it could mean lat, lon, storage, initial," in message
 
 
 def test_a_word_that_only_looks_like_a_synonym(tmp_path):
@@ -148,10 +149,11 @@ def test_a_word_that_only_looks_like_a_synonym(tmp_path):
 def test_a_synonym_yields_to_the_real_thing(tmp_path):
     lists = {"Orders": "site,1,2\nA,5,5", "Products": "id,price\na,1\nb,2", "Depots": "id\nQ"}
     sites = "Shop,name,x,y,demand,storage,Tank size\n9,A,3,4,10,50,70"
-    instance, warned = read_typed(tmp_path, sites=sites, **lists)
+    message = refusal(read_typed, tmp_path, sites=sites, **lists)
+    instance, _ = read_typed(tmp_path, sites=sites, **lists, headings=message.split("it:\n")[-1])
     clean = read_typed(tmp_path, sites="id,x,y,demand,storage\nA,3,4,10,50")[0]
     assert stated(instance) == stated(clean)
-    assert "is left out, since column F is the storage" in warned
+    assert "column F is the storage" in message
 
 
 @pytest.mark.parametrize(
@@ -171,7 +173,7 @@ def test_layouts_of_demand(tables, tmp_path):
 @pytest.mark.parametrize(
     ("tables", "warning"),
     [
-        ({"fleet": "id,capacity\nTruck 1,50"}, "give it a count of 1"),
+        ({"fleet": "id,capacity\nvan,50\nlorry,90"}, "give it a count of 1"),
         ({"sites": "id,x,y,demand\nA,3,4,1\nB,6,8,"}, 'no demand is given for "B"'),
         ({"sites": "id,x,y\nA,3,4"}, "no demand is given at all"),
         ({"sites": "id,x,y\nA,3,4", "demand": "site,1,2\nA,,"}, "row 2: has no amounts"),
@@ -179,8 +181,6 @@ def test_layouts_of_demand(tables, tmp_path):
             {"sites": "id,x,y\nA,3,4", "items": "id\na\nb", "demand": "site,item,1,2\nA,a,1,1"},
             'no row for "b"',
         ),
-        ({"fleet": "id,count,Compartments\nvan,1,5"}, 'in a table "compartments"'),
-        ({"items": "id,Best before\nmilk,3"}, "give each item a shelf_life"),
     ],
 )
 def test_what_was_probably_forgotten_is_warned_of(tables, warning, tmp_path):
@@ -190,7 +190,6 @@ def test_what_was_probably_forgotten_is_warned_of(tables, warning, tmp_path):
 @pytest.mark.parametrize(
     ("name", "warning"),
     [
-        ("truck_per_row", "if the row is one vehicle, give it a count of 1"),
         ("site_without_demand", "no demand is given for"),
     ],
 )
@@ -265,11 +264,12 @@ def test_a_number_merged_over_a_column_that_is_not_read(tmp_path):
     assert with_warnings(matheur.read, tmp_path / "week.xlsx")[0].fleet[0].capacity == 50
 
 
-def test_percentages_that_are_no_costs(tmp_path):
+def test_sizes_in_percent_of_a_vehicle_can_be_mapped(tmp_path):
     tables = {"items": "id,size (% of a van)\nred,2", "fleet": "id,capacity (%)\nvan,100"}
-    instance, warned = read_typed(tmp_path, **tables)
+    assert '"%" is no unit of capacity' in refusal(read_typed, tmp_path, **tables)
+    headings = "heading,means\nsize (% of a van),size (units)\ncapacity (%),capacity (units)"
+    instance, _ = read_typed(tmp_path, **tables, headings=headings)
     assert (instance.items[0].size, instance.fleet[0].capacity) == (2, 100)
-    assert "is a percentage, and is read as it stands" in warned
 
 
 @pytest.mark.parametrize("text", ["```csv\nid,count\nvan,2\n```\n", "id,count\n,-\nvan,2"])

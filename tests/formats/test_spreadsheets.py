@@ -148,7 +148,7 @@ def test_demand_as_people_save_it(read, demand):
         (
             "suply",
             "site,1,2\nP,5,5\n",
-            'suply.csv: unknown table for distribution; did you mean "s',
+            'suply.csv: is not understood, and may change the plan; did you mean "s',
         ),
     ],
 )
@@ -196,7 +196,7 @@ def test_forms_of_distances(read, distances):
 @pytest.mark.parametrize(
     ("table", "text", "warning"),
     [
-        ("sites", "id,x,y,phone\n007,1,1,5\nCafé,1,1,6\n", "unknown column, which is left out"),
+        ("sites", "id,x,y,chain\n007,1,1,a\nCafé,1,1,b\n", "unknown column, which is left out"),
         ("demand", "site,2027-01-04,2027-01-05,2027-01-07\n007,1,1,1\n", "skip from 2027-01-05"),
         ("demand", "site,1,2,3\n007,12,1250,11\n", "is a decimal mark missing"),
         ("demand", "site,period,quantity\n007,1,\n", "every blank quantity counts as 0"),

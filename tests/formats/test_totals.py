@@ -135,11 +135,11 @@ def test_a_site_called_total_stands_beside_the_totals(tmp_path):
     assert read_typed(tmp_path, **tables)[0].sites[2].demand == (1, 1)
 
 
-def test_a_doubtful_row_is_kept_with_a_warning(tmp_path):
-    for row in ("Kokonais,3,400,130", "Total tanker,1,900,5"):
-        instance, warned = read_typed(tmp_path, fleet=FLEET + row)
-        assert len(instance.fleet) == 3
-        assert "is it a row of totals?" in warned
+def test_a_doubtful_row_is_refused(tmp_path):
+    for row in ("Kokonais,3,400,130", "Total north,3,900,"):
+        assert 'call it "Total" if' in refusal(read_typed, tmp_path, fleet=FLEET + row)
+    instance, warned = read_typed(tmp_path, fleet=FLEET + "Total tanker,1,900,5")
+    assert (len(instance.fleet), warned) == (3, "")
 
 
 def test_statistics_and_a_note_under_the_totals(tmp_path):

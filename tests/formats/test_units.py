@@ -276,7 +276,7 @@ def test_units_that_agree_change_nothing(tables, tmp_path):
         ),
         ({"sites": sites("demand (gal)", 5), "fleet": fleet("capacity (l)", 9)}, "use one unit"),
         ({"sites": sites("holding_cost ($)", 5), "fleet": fleet("fixed_cost (€)", 9)}, "is in eur"),
-        ({"sites": sites("holding_cost (%)", 5)}, "is a percentage"),
+        ({"sites": sites("holding_cost (%)", 5)}, '"%" is no unit of holding_cost'),
         ({"settings": speed(), "fleet": fleet("max_duration (km)", 300)}, "use one unit"),
         (
             {
@@ -308,6 +308,11 @@ def test_units_that_agree_change_nothing(tables, tmp_path):
             "period_unit",
         ),
         ({"sites": sites("service_time (mm:ss)", "15:00")}, "write it as 0:01:30"),
+        ({"fleet": fleet("capacity (firkins)", 8)}, '"firkins" is no unit of capacity'),
+        (
+            {"sites": sites("service_time (min)", 15), "fleet": fleet("max_duration", 8)},
+            'as in "max_duration (h)"',
+        ),
         ({"fleet": fleet("max_duration", "5 kg")}, "is in a unit that does not fit"),
     ],
 )
@@ -321,13 +326,3 @@ def test_a_column_of_units_and_a_title_without_one(tmp_path):
         assert read_typed(tmp_path, demand=demand, **tables)[0].fleet[0].capacity == capacity
     demand = "site,unit,1,2\nA,t,1,1\nB,kg,500,500"
     assert "has rows in kg and t" in refusal(read_typed, tmp_path, demand=demand, **tables)
-
-
-def test_an_unknown_unit_is_warned_of(tmp_path):
-    tables = {"sites": sites("demand (kg)", 15), "fleet": fleet("capacity (bushels)", 8)}
-    assert '"bushels" is no known unit' in read_typed(tmp_path, **tables)[1]
-
-
-def test_hours_with_no_unit_beside_minutes_are_warned_of(tmp_path):
-    tables = {"sites": sites("service_time (min)", 15), "fleet": fleet("max_duration", 8)}
-    assert "if it is in hours, add (h)" in read_typed(tmp_path, **tables)[1]

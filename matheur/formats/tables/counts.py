@@ -1,15 +1,25 @@
 """A table of stock as it was counted."""
 
+import datetime
+import re
 from collections.abc import Collection, Sequence
 from functools import partial
 
 from matheur.errors import InputError
-from matheur.formats.tables import cells, vocabulary
+from matheur.formats.tables import cells, levels, vocabulary
 from matheur.formats.tables.cells import Ids
 from matheur.formats.tables.grid import Grid, heading
 from matheur.formats.tables.headings import Layout
 from matheur.formats.tables.layouts import plant_label
-from matheur.formats.tables.measures import Measure, scale_to_quantity
+from matheur.formats.tables.measured_columns import with_titles
+from matheur.formats.tables.measures import (
+    FRACTIONS,
+    PERCENT,
+    Measure,
+    Share,
+    looks_like_fractions,
+    scale_to_quantity,
+)
 from matheur.formats.tables.table import Book, Row, Table
 from matheur.formats.tables.totals import skip_totals_of_values
 from matheur.instance import AnyInstance, Instance
@@ -21,11 +31,16 @@ Stock = tuple[str, str, str | None]
 _SYNONYMS = {
     word: "quantity" if key == "initial" else key
     for word, key in vocabulary.COLUMNS["stock"].items()
-    if key in ("site", "item", "initial")
+    if key in ("site", "item", "initial", "max_stock")
 }
 _SYNONYMS |= dict.fromkeys(("initial", "count", "counted", "counted_stock", "actual"), "quantity")
-_LAYOUT = Layout(("site", "item", "quantity"), ("site",), {}, True, _SYNONYMS, "initial")
-_MEASURE = Measure("quantity")
+_SYNONYMS |= {"storage": "max_stock", "capacity": "max_stock"}
+_SYNONYMS |= dict.fromkeys(("counted_on", "count_date", "reading_date"), "date")
+_COLUMNS = ("site", "item", "quantity", "max_stock", "date")
+_LAYOUT = Layout(_COLUMNS, ("site",), {}, True, _SYNONYMS, "counted_stock")
+_MEASURE = Measure("quantity", is_level=True)
+_TIME = re.compile(r"[ T]\d\d?:.*")
+_LONG_WEEKEND = datetime.timedelta(days=3)
 
 
 def counts_from_grids(
@@ -72,8 +87,31 @@ class _Reader:
                 if row.has(index) and (stock := self._stock(row, item)):
                     if stock in counts:
                         row.complain(None, "counts again what an earlier row counts")
-                    counts[stock] = row.get(index, cells.flow) or 0.0
+                    counts[stock] = self._amount(row, index, stock)
+            self._check_date(row)
         return counts
+
+    def _amount(self, row: Row, index: int, stock: Stock) -> float:
+        """A level in percent is of the size beside it, or else of that in the instance."""
+        if not isinstance(level := row.get(index, cells.flow), Share):
+            return level or 0.0
+        (table, name, item), instance = stock, self._instance
+        places = getattr(instance, table)
+        place = next(p for p in places if p.id == name) if isinstance(places, tuple) else places
+        sizes = {i.id: i.size for i in getattr(instance, "items", ()) if table != "product"}
+        full = row.get("max_stock", cells.limit)
+        full = full or levels.full_stock(dict(place), item or "", sizes or {item or "": 1.0})
+        if full is None or isinstance(full, Share):
+            row.complain(index, f"{levels.NO_SIZE}; give the amount")
+        return levels.amount_of(level, full or 0.0)
+
+    def _check_date(self, row: Row) -> None:
+        cell, dates = row.cell("date"), self._instance.dates
+        day = cell.date() if isinstance(cell, datetime.datetime) else cell
+        if isinstance(cell, str) and row.has("date"):
+            day = row.get("date", lambda text, table: cells.date(_TIME.sub("", text), table))
+        if dates and isinstance(day, datetime.date) and day < dates[0] - _LONG_WEEKEND:
+            row.complain("date", f"is from before the plan, which starts on {dates[0]}; remove it")
 
     def _columns(self) -> dict[int, str | None]:
         """Return the columns of counts, each with the item that heads it, if one does."""
@@ -90,8 +128,11 @@ class _Reader:
         for index in (index for index in table.others if index not in columns):
             table.leave_out(index, {"item", "quantity"} - table.columns.keys())
         unit = provenance_of(self._instance).quantity_unit
-        for index in columns:
-            label, complain = table.label(index), partial(header.complain, index)
+        for index in (*columns, *(n for key, n in table.columns.items() if key == "max_stock")):
+            label = with_titles(table, _MEASURE, table.label(index), constant=False)
+            if label == PERCENT and looks_like_fractions(row.cell(index) for row in table.rows):
+                header.complain(index, FRACTIONS)
+            complain = partial(header.complain, index)
             table.scales[None, index] = scale_to_quantity(_MEASURE, label, unit, complain)
         return columns
 

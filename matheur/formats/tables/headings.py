@@ -6,13 +6,21 @@ from typing import Any, NamedTuple
 
 from matheur.formats.tables import units, vocabulary
 from matheur.formats.tables.cells import is_unlimited
-from matheur.formats.tables.grid import heading, is_blank
-from matheur.formats.tables.measures import suits
+from matheur.formats.tables.grid import is_blank
+from matheur.formats.tables.measures import fits, measure_of
 from matheur.formats.tables.time_ranges import ends_of
 
 NOT_AMOUNTS = {"id", "site", "item", "vehicle", "plant", "centre", "product", "from", "to"}
-NOT_AMOUNTS |= {"closed", "trucks", "truck", "period", "date", "value", "vehicles"}
+NOT_AMOUNTS |= {"closed", "trucks", "truck", "period", "date", "value", "vehicles", "open_days"}
 _BY_NAME, _BY_ALIAS, _BY_SYNONYM = range(3)
+
+
+class Match(NamedTuple):
+    """What a heading means."""
+
+    rank: int  # how far it is from the column's own name
+    column: str
+    label: units.Label
 
 
 class Layout(NamedTuple):
@@ -26,21 +34,34 @@ class Layout(NamedTuple):
     name: str = ""
     unheaded: Callable[[Any], bool] | None = None  # tells a first cell that needs no headings
 
-    def match(self, cell: object) -> tuple[int, str] | None:
-        """Return how far a heading is from a column's own name, and that column."""
-        name = heading(cell)
+    def match(self, cell: object) -> Match | None:
+        """Understand a heading whole: as a column's name, and then units that the column takes."""
+        if not isinstance(cell, str) or not cell.lstrip(" '\"*_")[:1].isalpha():
+            return None
+        for name, rest in units.splits(cell):
+            if not (found := self.called(name)):
+                continue
+            rank, column = found
+            said = vocabulary.without_remarks(column, " ".join(rest))
+            if (label := units.whole_label(said.split())) is None:
+                continue
+            measured = self.name if column in ("quantity", "distance", "time") else column
+            measure = measure_of(self.name, measured)
+            # A name can hold a unit too, as "cost per km" does. "Trips per day" is only a name.
+            own = units.label_of_title(name)
+            per = (unit for unit in own.per if fits(measure, units.Label((), (unit,))))
+            of = label.of or tuple(unit for unit in own.of if fits(measure, units.Label((unit,))))
+            label = units.Label(of, tuple(dict.fromkeys((*per, *label.per))))
+            if fits(measure, label):
+                return Match(rank if rest[:1] in ((), ("(",)) else _BY_SYNONYM, column, label)
+        return None
+
+    def called(self, name: str) -> tuple[int, str] | None:
         if name in self.columns:
             return _BY_NAME, name
         if name in self.aliases:
             return _BY_ALIAS, self.aliases[name]
-        if name in self.synonyms:
-            return _BY_SYNONYM, self.synonyms[name]
-        for bare in units.names_in(cell) if isinstance(cell, str) and name[:1].isalpha() else ():
-            key = bare if bare in self.columns else self.aliases.get(bare, self.synonyms.get(bare))
-            measured = self.name if key in ("quantity", "distance") else key
-            if key and suits(self.name, measured or "", units.label_of(str(cell))):
-                return _BY_SYNONYM, key
-        return None
+        return (_BY_SYNONYM, self.synonyms[name]) if name in self.synonyms else None
 
     def likeness(self, cells: Sequence[Any]) -> tuple[bool, int, int]:
         """How much a row looks like the headings. The first of the likeliest rows is them."""
@@ -54,7 +75,7 @@ class Layout(NamedTuple):
         self, titles: Sequence[Any], rows: Sequence[Sequence[Any]]
     ) -> tuple[dict[str, int], list[int], dict[int, str]]:
         """Return the index of each known column, the other columns, and those that repeat one."""
-        matches = [self.match(title) for title in titles]
+        matches = [(m.rank, m.column) if m else None for m in map(self.match, titles)]
         if any(re.search(r"\d[-/.]\d+[-/.]\d", str(title)) for title in titles):
             # Beside dates, a column "Week" holds the sum of a week.
             matches = [None if match == (_BY_ALIAS, "period") else match for match in matches]
@@ -84,14 +105,14 @@ class Layout(NamedTuple):
         timed = column in ("max_duration", "earliest") and "window" in self.columns
         if timed and any(map(ends_of, cells)):
             return "window"
-        names = {heading(title), *units.names_in(str(title))}
+        names = {name for name, _ in units.splits(str(title))}
         twice = sum(match is not None and match[1] == column for match in matches) > 1
         weighs = twice and "max_weight" in self.columns and not names.isdisjoint(vocabulary.PAYLOAD)
         return "max_weight" if weighs else None
 
     def _is_plausible(self, column: str, found: set[str], cells: list[Any]) -> bool:
         """A matrix may have a site called "Origin", and a column "Service" may hold words."""
-        if "distance" in self.columns:
+        if self.across and "from" in self.columns:
             return found >= set(self.columns)
         numbers = (re.search(r"\d", str(cell)) or is_unlimited(cell) for cell in cells)
         return column in (*NOT_AMOUNTS, "setting", "unit", "window") or not cells or any(numbers)
@@ -99,7 +120,7 @@ class Layout(NamedTuple):
     def holds_units(self, cells: Sequence[Any], columns: Mapping[str, int]) -> bool:
         """Whether the row under the headings holds their units, with a dash for none."""
         filled = {n: c for n, c in enumerate(cells) if not is_blank(c) and str(c).strip() != "-"}
-        naming = {index for name, index in columns.items() if name in NOT_AMOUNTS}
+        naming = {index for name, index in columns.items() if name in (*NOT_AMOUNTS, "heading")}
         if naming & filled.keys() or (self.across and 0 in filled):
             return False
         worded = all(isinstance(c, str) and not c.strip()[0].isdigit() for c in filled.values())

@@ -9,8 +9,8 @@ from matheur.formats.tables.headings import Layout
 from matheur.formats.tables.table import Parser
 
 SETTINGS: dict[str, Parser[Any]] = {
+    "problem": cells.choice,  # with "version" first, tables would count as `Book.is_lenient`
     "version": cells.whole,
-    "problem": cells.choice,
     "name": cells.text,
     "periods": cells.whole,
     "look_ahead": cells.whole,
@@ -155,9 +155,7 @@ def layouts_of(problem: str, present: Collection[str] = ()) -> dict[str, Layout]
     layouts = _layouts(problem)
     for name, layout in layouts.items():
         series = series_of(problem).get(name)
-        words = vocabulary.COLUMNS.get(
-            "series" if series else "roads" if name in MATRICES else name
-        )
+        words = vocabulary.COLUMNS.get("series" if series else name)
         synonyms = {
             word: series.owner_column if series and key == "owner" else key
             for word, key in (words or {}).items()
@@ -184,7 +182,8 @@ def _layouts(problem: str) -> dict[str, Layout]:
         "calendar": Layout(("period", "date"), ("date",)),
     }
     for name, columns in records_of(problem).items():
-        layouts[name] = _of_records(name, (*columns, *OF_LINE) if name == "items" else columns)
+        more = OF_LINE if name == "items" else ("open_days",) * ("closed" in columns)
+        layouts[name] = _of_records(name, (*columns, *more))
     for name, series in series_of(problem).items():
         owner = series.owner_column
         aliases = dict.fromkeys(("id", "name", "site", "site_id", "customer", "supplier"), owner)
@@ -197,8 +196,10 @@ def _layouts(problem: str) -> dict[str, Layout]:
             layouts[name] = Layout((owner, "item", *keys), required, _RECORD_ALIASES)
         aliases = {"id": "site", "name": "site", "day": "period", "weekday": "period"}
         layouts["windows"] = Layout(("site", "period", "date", *HOURS), ("site",), aliases, True)
-        aliases = dict.fromkeys(("time", "travel_time", "km"), "distance")
-        layouts |= dict.fromkeys(MATRICES, Layout(("from", "to", "distance"), (), aliases, True))
+        aliases = dict.fromkeys(("km", "miles"), "distance")
+        layouts["distances"] = Layout(("from", "to", "distance"), (), aliases, True)
+        aliases = dict.fromkeys(vocabulary.DRIVE_TIMES, "time")
+        layouts["travel_times"] = Layout(("from", "to", "time"), (), aliases, True)
     return layouts
 
 
@@ -209,11 +210,14 @@ def _of_records(name: str, columns: tuple[str, ...]) -> Layout:
 
 
 def table_name(title: str) -> str:
-    """Return the table that a sheet's or a file's name means, which may end in a unit."""
-    names = [_TABLE_ALIASES.get(name, name) for name in (heading(title), *units.names_in(title))]
+    """Return the table that the whole of a sheet's or a file's name means. It may end in units."""
     measured = ("demand", "demand_sd", "past_demand", "supply", *MATRICES)
-    with_unit = (name for name in names[1:] if name in measured)
-    return next(with_unit, names[0]) if units.label_of(title).of else names[0]
+    for name, rest in units.splits(title):
+        name = _TABLE_ALIASES.get(name, name)
+        if vocabulary.TABLES.get(name, name) in measured and units.whole_label(rest) is not None:
+            return name
+    name = heading(f"{title} ()")
+    return _TABLE_ALIASES.get(name, name)
 
 
 def is_a_plan(grids: Iterable[Grid]) -> bool:

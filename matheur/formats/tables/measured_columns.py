@@ -1,22 +1,21 @@
 """The columns that hold amounts, each with the units that its heading or its table states."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-from matheur.formats.tables import cells, units
+from matheur.formats.tables import cells, units, vocabulary
 from matheur.formats.tables.calendar import value_columns
 from matheur.formats.tables.grid import heading
-from matheur.formats.tables.layouts import MATRICES, OF_LINE, series_of
-from matheur.formats.tables.measures import (
-    Dimension,
-    Measure,
-    measure_of,
-)
+from matheur.formats.tables.layouts import MATRICES, OF_LINE, series_of, table_name
+from matheur.formats.tables.measures import Dimension, Measure, fits, measure_of
+from matheur.formats.tables.settings import match_of
 from matheur.formats.tables.table import UNIT_HEADINGS, Book, Row, Table
-from matheur.formats.tables.units import HOUR, TIME, Label, Unit
+from matheur.formats.tables.units import TIME, Label, Unit
 
+_VALUES = ("quantity", "distance", "time")  # the column of a table that has one measure
 _ROWS_SEARCHED = 3  # of a matrix, for cells that have a unit
 
 
@@ -50,18 +49,15 @@ class Columns:
         return [(self.measure.of, 1), *((dimension, -1) for dimension in self.measure.per)]
 
 
-def measured_columns(book: Book, problem: str, speed: Row | None) -> list[Columns]:
-    return [*_of_tables(book, problem), *_of_speed(speed)]
+def measured_columns(book: Book, problem: str, settings: Mapping[str, Row] | None) -> list[Columns]:
+    return [*_of_tables(book, problem), *_of_settings(settings or {})]
 
 
-def _of_speed(row: Row | None) -> Iterator[Columns]:
-    measure = measure_of("settings", "speed")
-    if row and measure and row.has("value"):
-        texts = (row.table.meant(row.cell("setting")), f"({row.cell('unit') or ''})")
-        label, value = units.label_of(" ".join(texts)), row.table.columns["value"]
-        yield Columns(
-            "speed", f"{row.place(None)} (speed)", measure, row.table, [value], [row], label
-        )
+def _of_settings(rows: Mapping[str, Row]) -> Iterator[Columns]:
+    for key, row in rows.items():
+        if (measure := measure_of("settings", key)) and row.has("value") and (m := match_of(row)):
+            place, value = f"{row.place(None)} ({key})", row.table.columns["value"]
+            yield Columns(key, place, measure, row.table, [value], [row], m.label)
 
 
 def _of_tables(book: Book, problem: str) -> Iterator[Columns]:
@@ -71,7 +67,7 @@ def _of_tables(book: Book, problem: str) -> Iterator[Columns]:
         found = [(key, [index]) for key, index in table.columns.items()]
         series = series_of(problem).get(name)
         if series or name in MATRICES:
-            own = [table.columns[key] for key in ("quantity", "distance") if key in table.columns]
+            own = [table.columns[key] for key in _VALUES if key in table.columns]
             found = [
                 (series.key if series else name, indexes) for indexes in (own, value_columns(table))
             ]
@@ -86,8 +82,7 @@ def _of_tables(book: Book, problem: str) -> Iterator[Columns]:
             headed = indexes[0] in table.columns.values()
             place = table.header.place(indexes[0]) if headed else table.place
             label = table.label(indexes[0]) if headed else Label()
-            if table.layout.across:
-                label = _with_title(table, label, constant=headed and not table.is_by_period)
+            label = with_titles(table, measure, label, constant=headed and not table.is_by_period)
             columns = Columns(key, place, measure, table, indexes, rows, label)
             columns.title = str(table.header.cell(indexes[0])) if headed else ""
             columns.is_empty = all(cell in (0, "0") for cell in columns.filled())
@@ -96,30 +91,63 @@ def _of_tables(book: Book, problem: str) -> Iterator[Columns]:
 
 def _of_the_product(measure: Measure) -> Measure:
     of, *per = ("product" if d in ("quantity", "room") else d for d in (measure.of, *measure.per))
-    return Measure(of, tuple(per))
+    return measure._replace(of=of, per=tuple(per))
 
 
-def _unit_in_rows(table: Table) -> tuple[Unit, ...]:
-    """Return the unit that a column "unit" gives every row. Items may each have their own."""
+def _unit_in_rows(table: Table) -> Label:
+    """Return the unit that a column "unit" gives every row. Items may each have their own packs."""
     header = table.header
-    named = (n for n in table.others if header and heading(header.cell(n)) in UNIT_HEADINGS)
-    if (index := next(named, None)) is None:
-        return ()
-    found = {unit for row in table.rows for unit in units.label_of(str(row.cell(index))).of}
-    by_item = {(row.cell("item"), str(row.cell(index))) for row in table.rows if row.has(index)}
-    mixed = len(by_item) > len({item for item, _ in by_item}) or "items" not in table.book.tables
-    if mixed and len({unit.size for unit in found}) > 1:
-        names = " and ".join(sorted(unit.name for unit in found))
+    named = (
+        n for n in table.others if header and heading(table.meant(header.cell(n))) in UNIT_HEADINGS
+    )
+    if (index := next(named, None)) is None or table.layout.name == "items":
+        return Label()
+    rows = [row for row in table.rows if row.has(index)]
+    labels = {row: units.whole_label(units.words_of(str(row.cell(index)))) for row in rows}
+    for row in (row for row in rows if labels[row] is None):
+        row.complain(index, 'should be a unit such as kg; or give the column a row in "headings"')
+    found = {label for label in labels.values() if label}
+    by_item = {(row.cell("item"), label) for row, label in labels.items()}
+    kinds = {unit.kind for label in found for unit in label.of}
+    if len(by_item) > len({item for item, _ in by_item}) or 0 < len(kinds) < len(found):
+        names = " and ".join(sorted(map(str, found)))
         cure = 'put each unit beside its number, as in "2 t", or use one'
         table.book.complain(f"{table.place}: has rows in {names}; {cure}")
-    return tuple(found) if len(found) == 1 else ()
+    return found.pop() if len(found) == 1 else Label()
 
 
-def _with_title(table: Table, label: Label, *, constant: bool) -> Label:
-    """Add the units of a table's name, title and corner. A dated value is for its own period."""
-    of = label.of or _unit_in_rows(table)
-    for title in table.titles():
-        of = of or tuple(
-            unit for unit in units.label_of(title).of if unit.kind != TIME or unit.size <= HOUR.size
-        )
-    return Label(of, label.per + units.label_of(table.grid.name).per if constant else ())
+def with_titles(table: Table, measure: Measure, label: Label, *, constant: bool) -> Label:
+    """Complete a column's units from a column "unit", and the table's name, title and corner."""
+    alone = table.layout.across  # whether the table has one measure, to which all units must apply
+    shared = [(UNIT_HEADINGS[0], _unit_in_rows(table))]
+    for title in filter(None, table.titles()):
+        own = units.label_of_title(title)
+        explicit = re.search(r"/|\bper\b", title, re.IGNORECASE) and title[0] != "("
+        # "Weekly plan" says nothing of a column, nor "Weekly demand" of a dated value.
+        shared.append((title, own if explicit or (alone and constant) else Label(own.of)))
+    for title, own in shared:
+        of = label.of or tuple(u for u in own.of if alone or _is_plainly_of(measure, u))
+        per = (u for u in own.per if table.layout.name != "past_demand" and not label.per)
+        per = (unit for unit in per if fits(measure, Label((), (unit,))))
+        label = Label(of, label.per or tuple(per))
+        vague = not alone and any(u.times > 1 or u.kind == units.SHARE for u in own.of)
+        if vague or not fits(measure, label) or (alone and _qualifies(table, title)):
+            hint = "state its unit in the headings or the cells that it is for"
+            place = f'{table.place}, "{title:.60}"'
+            table.book.not_understood(place, table.layout.name, title, hint)
+            return Label()
+    return label
+
+
+def _is_plainly_of(measure: Measure, unit: Unit) -> bool:
+    own = {TIME: "time", units.LENGTH: "distance"}.get(unit.kind, measure.of)
+    return own == measure.of and fits(measure, Label((unit,)))
+
+
+def _qualifies(table: Table, title: str) -> bool:
+    """Whether a title names the table's values, with words in brackets: "Distances (return)"."""
+    if not (match := re.search(r"(.*)[(\[]([^\d)\]]+)[)\]]", title)):
+        return False
+    name = table_name(match[1])
+    named = table.layout.name in (name, vocabulary.TABLES.get(name))
+    return named and not units.only_units(match[2])

@@ -1,16 +1,19 @@
 """What each key measures, and how a cell in one unit becomes a value in another."""
 
-from collections.abc import Callable, Iterator, Mapping
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeVar, cast
 
 from matheur.formats.tables import units
-from matheur.formats.tables.units import COINS, CURRENCIES, LENGTH, SHARE, TIME, Label, Unit
+from matheur.formats.tables.units import ANY, COINS, CURRENCIES, LENGTH, SHARE, TIME, Label, Unit
 
 # An instance has one unit for each dimension. Of those below, `room` is what storage and vehicles
 # hold, and `line` is what production capacity counts. In assembly `product` is one more.
 Dimension = str
 T = TypeVar("T")
+FRACTIONS = "is in percent, but looks like fractions; type 40% or 40 for two fifths, or else 0.4%"
+PERCENT = units.label_of("%")
 
 
 class Measure(NamedTuple):
@@ -18,15 +21,23 @@ class Measure(NamedTuple):
 
     of: Dimension
     per: tuple[Dimension, ...] = ()
+    is_level: bool = False  # whether it can be in percent of a full tank
 
 
+class Share(float):
+    """A level as a fraction of a full tank, until the tank's size is known."""
+
+
+LEVELS = ("initial", "min_stock", "final_stock", "max_stock")
 _MEASURES = {
     **dict.fromkeys(("service_time", "max_duration", "travel_times"), Measure("time")),
     **dict.fromkeys(("earliest", "latest", "window", "release", "reload_time"), Measure("time")),
     **dict.fromkeys(("x", "y", "distances"), Measure("distance")),
-    **dict.fromkeys(("initial", "min_stock", "max_stock", "max_load"), Measure("quantity")),
-    "final_stock": Measure("quantity"),
+    **dict.fromkeys((*LEVELS, "counted_stock"), Measure("quantity", is_level=True)),
+    "max_load": Measure("quantity"),
+    "look_ahead": Measure("period"),
     **dict.fromkeys(("demand", "supply", "incoming"), Measure("quantity", ("period",))),
+    "past_demand": Measure("quantity", ("period",)),
     "demand_sd": Measure("quantity", ("period",)),
     **dict.fromkeys(("storage", "capacity", "min_drop"), Measure("room")),
     **dict.fromkeys(("fixed_cost", "setup_cost", "visit_cost"), Measure("money")),
@@ -51,9 +62,11 @@ def measure_of(table: str, key: str) -> Measure | None:
     return _MEASURES.get("production_capacity" if in_production else key)
 
 
-def _is_of(dimension: Dimension, unit: Unit) -> bool:
+def is_of(dimension: Dimension, unit: Unit) -> bool:
     """Whether a dimension can have a unit. Distance can stand in for time, and time for it."""
-    if unit.kind in (COINS, SHARE, *CURRENCIES):
+    if unit.kind in (ANY, SHARE):
+        return unit.kind == ANY and dimension not in ("time", "period")
+    if unit.kind in (COINS, *CURRENCIES):
         return dimension == "money"
     if unit.kind == TIME:
         return dimension in ("time", "distance", "line", "period")
@@ -66,7 +79,9 @@ def _is_of(dimension: Dimension, unit: Unit) -> bool:
 
 def stated_units(measure: Measure, label: Label) -> dict[tuple[Dimension, int], Unit]:
     """Return a label's unit for each dimension, which has the power 1 or -1."""
-    own = [_in_context(measure.of, unit) for unit in label.of if _is_of(measure.of, unit)]
+    if measure.is_level and label == PERCENT:
+        return {(SHARE, 1): label.of[0]}
+    own = [_in_context(measure.of, unit) for unit in label.of if is_of(measure.of, unit)]
     if measure.of == "distance" and measure.per:
         own = [unit for unit in own if unit.kind == LENGTH]
     stated = {(measure.of, 1): own[0]} if len(own) == 1 else {}
@@ -76,8 +91,7 @@ def stated_units(measure: Measure, label: Label) -> dict[tuple[Dimension, int], 
     for dimension in measure.per:
         kinds = {"time": TIME, "distance": LENGTH}
         for unit in (*label.per, *loose):
-            fits = unit.kind == kinds[dimension] if dimension in kinds else _is_of(dimension, unit)
-            if fits and not unit.same_as(units.UNITS["unit"]):  # "per unit" is per any unit
+            if is_of(dimension, unit) and unit.kind in (ANY, kinds.get(dimension, unit.kind)):
                 stated.setdefault((dimension, -1), unit)
     return stated
 
@@ -86,18 +100,16 @@ def _in_context(dimension: Dimension, unit: Unit) -> Unit:
     return units.MINUTE if dimension == "time" and unit.name == "m" else unit
 
 
-def suits(table: str, key: str, label: Label) -> bool:
-    """Whether units that follow a key can be its own: "min" after "demand" is no minute."""
-    if (measure := measure_of(table, key)) is None:
-        return not label.of  # such as "count per day"
-    return bool(stated_units(measure, label)) or not label.of
+def fits(measure: Measure | None, label: Label) -> bool:
+    """Whether each unit of a label has its place in a measure, as "days" has none in a stock."""
+    return len(stated_units(measure, label) if measure else ()) == len(label.of) + len(label.per)
 
 
 def is_convertible(first: Unit, second: Unit) -> bool:
     kinds = {first.kind, second.kind}
     if {first.name, second.name} == {"tons", "lb"}:
         return False  # that ton is probably not the metric one
-    return len(kinds) == 1 or (COINS in kinds and not kinds.isdisjoint(CURRENCIES))
+    return len(kinds - {ANY}) <= 1 or (COINS in kinds and not kinds.isdisjoint(CURRENCIES))
 
 
 class Scale(NamedTuple):
@@ -117,23 +129,34 @@ class Scale(NamedTuple):
     ) -> "Scale":
         factor = Fraction(1)
         for (dimension, power), unit in stated.items():
-            factor *= (unit.size / chosen.get(dimension, unit).size) ** power
+            wanted = chosen.get(dimension, unit._replace(times=Fraction(1)))
+            size = 1 if unit.kind == ANY else unit.size / wanted.size
+            factor *= (size * unit.times / wanted.times) ** power
         return cls(measure, stated, chosen, factor)
 
     def read(self, cell: Any, parse: Callable[[Any, Any], T], habits: Any) -> T:
         """Parse a cell, which may have a unit of its own."""
         if self.takes_clock and (seconds := units.seconds_in(cell)) is not None:
             return parse(seconds / float(self.chosen.get(self.measure.of, units.HOUR).size), habits)
-        factor = self.factor
+        scale = self
         if split := labelled(cell):
             cell, own = split[0], stated_units(self.measure, split[1])
-            if not own or any(self._clashes(own)):
+            if not fits(self.measure, split[1]) or any(self._clashes(own)):
                 raise ValueError(f"is in a unit that does not fit {self._wanted}")
-            factor = Scale.of(self.measure, {**self.stated, **own}, self.chosen).factor
+            stated = own if self.is_share or (SHARE, 1) in own else {**self.stated, **own}
+            scale = Scale.of(self.measure, stated, self.chosen)
         value: Any = parse(cell, habits)
-        if value is not None and factor != 1:
-            value = float(Fraction(str(value)) * factor)  # so that 0.7 t is exactly 700 kg
+        if value is not None and scale.is_share:
+            if value > 100:
+                raise ValueError(f"should be at most 100%, not {value:g}%")
+            return cast(T, Share(value / 100))
+        if value is not None and scale.factor != 1:
+            value = float(Fraction(str(value)) * scale.factor)  # so that 0.7 t is exactly 700 kg
         return cast(T, value)
+
+    @property
+    def is_share(self) -> bool:
+        return (SHARE, 1) in self.stated
 
     @property
     def takes_clock(self) -> bool:
@@ -144,12 +167,13 @@ class Scale(NamedTuple):
     def _clashes(self, own: Mapping[tuple[Dimension, int], Unit]) -> Iterator[bool]:
         for (dimension, _), unit in own.items():
             chosen = self.chosen.get(dimension)
-            yield not is_convertible(unit, chosen) if chosen else dimension != "period"
+            free = dimension in ("period", SHARE) or unit.kind == ANY
+            yield not is_convertible(unit, chosen) if chosen else not free
 
     @property
     def _wanted(self) -> str:
         unit = self.chosen.get(self.measure.of)
-        return f"the others, {unit.name}" if unit else "this column"
+        return f"the others, {unit}" if unit else "this column"
 
 
 def scale_to_quantity(
@@ -158,13 +182,19 @@ def scale_to_quantity(
     """Return the scale from a column to an instance's unit, and complain if none leads there."""
     own, stated = units.label_of(quantity_unit or "").of, stated_units(measure, label)
     for unit in stated.values():
-        if own and not is_convertible(unit, own[0]):
-            complain(f"is in {unit.name}, but the instance is in {own[0].name}")
+        if own and unit.kind != SHARE and not is_convertible(unit, own[0]):
+            complain(f"is in {unit}, but the instance is in {own[0]}")
     return Scale.of(measure, stated, {measure.of: own[0]} if own else {})
+
+
+def looks_like_fractions(cells: Iterable[Any]) -> bool:
+    """Whether cells under a heading in percent may as well mean 0.4 for 40%."""
+    plain = [str(cell).strip() for cell in cells if re.fullmatch(r" *[\d.,]+ *", str(cell))]
+    small = all(re.fullmatch(r"0?[.,]\d+|[01]([.,]0*)?", text) for text in plain)
+    return small and any(text.strip("0.,") for text in plain)
 
 
 def labelled(cell: Any) -> tuple[str, Label] | None:
     """Return the number and the units of a cell that has both."""
-    if not isinstance(cell, str) or not cell[-2:].strip("0123456789. ") or ":" in cell:
-        return None
-    return units.number_and_label(cell)
+    worded = isinstance(cell, str) and (cell[-2:].strip("0123456789. ") or cell[:1] in "€£$")
+    return units.number_and_label(cell) if worded and ":" not in cell else None

@@ -3,15 +3,23 @@
 import re
 from collections.abc import Mapping
 
+import numpy as np
+
 from matheur.formats.tables import cells
 from matheur.formats.tables.calendar import value_columns
+from matheur.formats.tables.cells import Ids
+from matheur.formats.tables.grid import heading
 from matheur.formats.tables.opening import ids_in
 from matheur.formats.tables.table import Book
 from matheur.formats.tables.units import LENGTH, TIME, Unit
+from matheur.formats.tables.unread import is_for_people
 from matheur.instance import AnyInstance, Instance, places_of
 from matheur.instance.rules import is_on_the_globe
-from matheur.instance.slips import idle_places, lacks_speed
+from matheur.instance.slips import idle_places, needs_speed
 from matheur.wording import listed
+
+_NUMBERED = re.compile(r"\b(order|invoice|po)[ _]?(no|nr|number|id|ref|#)", re.IGNORECASE)
+_EVERY = "every_period"
 
 
 def refuse_demand_for_parts(book: Book, problem: str) -> None:
@@ -32,6 +40,48 @@ def refuse_demand_for_parts(book: Book, problem: str) -> None:
                 book.finish()
 
 
+def refuse_unclear_orders(book: Book, periods: int) -> None:
+    """Orders are read as demand on their dates, where that means the same."""
+    if not book.rows("demand") or (header := (table := book["demand"]).header) is None:
+        return
+    titles = " ".join(
+        str(c) for c in header.cells if not is_for_people(c) or _NUMBERED.search(str(c))
+    )
+    firm = _NUMBERED.search(titles) or re.search(r"\bdue\b", titles.replace("_", " "), re.I)
+    table.holds_orders = bool(firm)
+    undated = not table.is_by_period and not value_columns(table) and "quantity" in table.columns
+    if (
+        undated
+        and periods > 1
+        and (firm or re.search("order", f"{table.grid.name} {titles}", re.I))
+    ):
+        index = table.columns["quantity"]
+        if not table.label(index).per and heading(table.meant(header.cell(index))) != _EVERY:
+            header.complain(
+                index,
+                "has orders with no date, which would be delivered in every period; add a column"
+                f' "date", or head this one "{_EVERY}" if they do come again',
+            )
+    ordering = Ids("", (cells.text(row.cell("site")) for row in table.rows))
+    for name, column in (("sites", "id"), ("stock", "site")) if firm else ():
+        for row in book.rows(name):
+            if row.cell(column) in ordering and row.cell("initial") not in (None, "", 0, "0"):
+                row.complain(
+                    "initial",
+                    f"would be taken off the orders in {table.place}, since tables cannot state"
+                    " firm orders beside stock; clear it, or give the site's usage as its demand",
+                )
+
+
+def refuse_cost_per_trip(book: Book) -> None:
+    header = book["fleet"].header if "fleet" in book.tables else None
+    if header and re.search("trip|route", str(header.cell("fixed_cost")), re.IGNORECASE):
+        for row in book.rows("fleet"):
+            if row.has("fixed_cost") and row.cell("max_routes") not in (None, "", 1, "1"):
+                cause = 'is paid once a day, whatever the number of trips; head it "Cost per day"'
+                header.complain("fixed_cost", cause)
+
+
 def warn_of_omissions(book: Book, instance: AnyInstance, units: Mapping[str, Unit]) -> None:
     key, idle = idle_places(instance)
     if idle and len(idle) == len(places_of(instance)):
@@ -43,25 +93,52 @@ def warn_of_omissions(book: Book, instance: AnyInstance, units: Mapping[str, Uni
     if isinstance(instance, Instance):
         _warn_of_weights(book, instance)
         _warn_of_items(book, instance)
-        kinds = [units[dimension].kind for dimension in ("distance", "time") if dimension in units]
-        # With latitudes and longitudes, any instance gets such a warning.
-        if lacks_speed(instance) and kinds == [LENGTH, TIME] and not is_on_the_globe(instance):
-            book.warn(
-                "distances and times have units, but no speed joins them; give the setting speed"
-            )
+        _refuse_no_speed(book, instance, units)
+        _refuse_degrees(book, instance)
+
+
+def _refuse_no_speed(book: Book, instance: Instance, units: Mapping[str, Unit]) -> None:
+    """With real distances and no speed, each km would take an hour."""
+    distance, time = units.get("distance"), units.get("time")
+    real = is_on_the_globe(instance) or (distance and distance.kind == LENGTH and time)
+    if real and needs_speed(instance) and not book.is_written and (not time or time.kind == TIME):
+        book.complain(
+            "times are limited or paid for, but nothing says how long a drive takes; give the"
+            ' setting "speed (km/h)", or a table "travel_times"'
+        )
+
+
+def _refuse_degrees(book: Book, instance: Instance) -> None:
+    """Flat coordinates are seldom a small patch of fractions far from their origin."""
+    table, places = book["sites"], (*instance.all_plants, *instance.sites)
+    if instance.distance.matrix or places[0].x is None or book.is_written or not instance.sites:
+        return
+    points = np.array([(place.x, place.y) for place in places], dtype=float)
+    sizes = np.abs(points).max(axis=0)
+    on_the_globe = sizes.max() <= 180 and sizes.min() <= 90 and (points % 0.25).any()
+    apart = np.abs(points).max(axis=1).min() > np.ptp(points, axis=0).max()
+    if on_the_globe and apart and table.header and not table.label(table.columns["x"]).of:
+        table.header.complain(
+            "x",
+            'looks like degrees; head the columns "lon" and "lat" if they are, or give their unit,'
+            ' as in "x (km)", if the map is flat',
+        )
 
 
 def warn_of_uncounted_vehicles(book: Book) -> None:
     """A row for each truck is the planner's habit, and a row for each type is the format's."""
     rows = book.rows("fleet")
     for row in () if book.rows("availability") else rows:
-        like_one = len(rows) > 1 or re.search(r"\d", str(row.cell("id")))
-        if like_one and not row.has("count"):
-            book.warn(
-                f"{row.place(None)}: has no count, so the plan may use any number of these"
-                f" vehicles; if the row is one vehicle, give it a count of 1,"
-                f' or else "{cells.NO_LIMIT}"'
-            )
+        numbered = re.search(r"\d", str(row.cell("id")))
+        if row.has("count") or not (len(rows) > 1 or numbered):
+            continue
+        keys = row.table.columns.keys() - {"id"}
+        twins = sum(all(row.cell(key) == other.cell(key) for key in keys) for other in rows) > 1
+        say = book.doubt if "count" not in row.table.columns and (numbered or twins) else book.warn
+        say(
+            f"{row.place(None)}: has no count, which allows any number of these vehicles; if the"
+            f' row is one vehicle, give it a count of 1, or else "{cells.NO_LIMIT}"'
+        )
 
 
 def _warn_of_weights(book: Book, instance: Instance) -> None:
@@ -69,7 +146,7 @@ def _warn_of_weights(book: Book, instance: Instance) -> None:
         return
     for row, vehicle in zip(book.rows("fleet"), instance.fleet, strict=True):
         if vehicle.max_weight is not None:
-            book.warn(
+            book.doubt(
                 f"{row.place('max_weight')}: limits nothing, since no item has a weight; give each"
                 ' its weight in "items" or, if the quantities are weights, call this capacity'
             )

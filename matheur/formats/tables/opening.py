@@ -1,15 +1,15 @@
 """Which grid is which table of an instance, and which of their rows are data."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from matheur.errors import InputError
-from matheur.formats.tables import cells, layouts, vocabulary
+from matheur.formats.tables import cells, layouts, unread, vocabulary
 from matheur.formats.tables.calendar import value_columns
 from matheur.formats.tables.cells import Ids
 from matheur.formats.tables.grid import Grid, heading, is_blank
 from matheur.formats.tables.headings import Layout
 from matheur.formats.tables.layouts import MATRICES, SERIES, is_a_plan, series_of, table_name
-from matheur.formats.tables.table import HOW_TO_MAP, IGNORED, Book, Table, spelt
+from matheur.formats.tables.table import HOW_TO_MAP, Book, Table, spelt
 from matheur.formats.tables.totals import (
     Column,
     Mention,
@@ -17,13 +17,15 @@ from matheur.formats.tables.totals import (
     skip_totals_of_values,
 )
 
-_FOR_PEOPLE = ("help", "notes", "readme", "read_me", "remarks", IGNORED)
 _USUAL_IDS = {"items": "product", "product": "product", "plant": "plant", "fleet": "vehicle"}
 
 
 def open_tables(book: Book, grids: Iterable[Grid]) -> str:
     """Find out the kind of problem, and add its tables to the book."""
     grids = list(grids)
+    settings = next((grid.rows for grid in grids if grid.name == "settings"), [])
+    keys = [cell for row in settings[1:3] for cell in row[:1]]
+    book.is_written, book.is_lenient = "version" in keys, keys == ["version", "problem"]
     _read_meanings(book, grids)
     named = [(table_name(book.meaning("", grid.name) or grid.name), grid) for grid in grids]
     if is_a_plan(grids) and any(name == "summary" for name, _ in named):
@@ -42,9 +44,9 @@ def open_tables(book: Book, grids: Iterable[Grid]) -> str:
                 book.warn(f"{grid.place}: has no rows")
         elif grid.rows and name not in known:
             book.spare.append(grid)
-            if name not in _FOR_PEOPLE:
-                absent = known.keys() - names if name not in vocabulary.TABLES else ()
-                book.unknown(grid.place, f"table for {problem}", name, absent)
+            if not unread.is_for_people(name):
+                _leave_out(book, grid, unread.misspelt(name, known.keys() - names))
+    _share_roads(book, known)
     for name in required:
         if name not in book.tables:
             cure = f"; if another table is that, {HOW_TO_MAP}" * bool(book.spare)
@@ -52,6 +54,33 @@ def open_tables(book: Book, grids: Iterable[Grid]) -> str:
     if not all(name in book.tables and not book[name].broken for name in required):
         book.finish()  # without its ids, every row of the other tables would be a problem
     return problem
+
+
+def _leave_out(book: Book, grid: Grid, nearest: str) -> None:
+    if nearest or unread.sheet_may_matter(grid):
+        book.not_understood(grid.place, "", grid.name, nearest)
+    else:
+        book.warn(f"{grid.place}: unknown table, which is left out")
+
+
+def _share_roads(book: Book, known: Mapping[str, Layout]) -> None:
+    """A list of roads with a column of distances and one of times is both tables."""
+    for name in [name for name in MATRICES if book.rows(name)]:
+        table = book[name]
+        if book.is_written and len(table.columns) < 3:
+            continue  # a matrix may have a place called "to"
+        if not table.columns.keys() >= {"from", "to"}:
+            continue
+        for other in set(MATRICES) - book.tables.keys():
+            twin = Table(book, table.grid, known[other])
+            if len(twin.columns) == 3 and twin.others != table.others:
+                table.others = [n for n in table.others if n not in twin.columns.values()]
+                book.tables[other], twin.others = twin, []
+        for index in table.others:
+            table.leave_out(index, set(table.layout.columns) - table.columns.keys())
+        if len(table.columns) < 3:
+            book.complain(f'{table.place}: the headings lack "{table.layout.columns[2]}"')
+            book.finish()
 
 
 def ids_in(book: Book, name: str) -> Ids:
@@ -123,13 +152,14 @@ def _references(book: Book, problem: str) -> dict[str, dict[Column, tuple[str, .
 
 
 def _read_meanings(book: Book, grids: list[Grid]) -> None:
+    book.takes_headings = True
     for grid in (grid for grid in grids if table_name(grid.name) == "headings"):
         book.add("headings", grid, layouts.layouts_of("distribution")["headings"])
     rows = [
         [row.get(c, cells.text, required=c != "table") for c in ("table", "heading", "means")]
         for row in book.rows("headings")
     ]
-    book.meanings = {
+    book.meanings |= {
         ("", spelt(own)): means for table, own, means in rows if own and means and not table
     }
     for table, own, means in rows:

@@ -66,8 +66,9 @@ class Plants:
                 f'needs the plant where it loads; in a column "plant", give one of {names}',
             )
         elif not self._several and vehicle.has("plant") and vehicle.cell("plant") not in self._ids:
-            cause = f'is left out, since the only plant is "{next(iter(self._records))}"'
-            self._book.warn(f"{vehicle.place('plant')}: {cause}")
+            homes = {cells.text(r.cell("plant")) for r in vehicle.table.rows if r.has("plant")}
+            if len(homes) > 1 and not self._book.is_lenient:
+                vehicle.complain("plant", 'is no row of the table "plant"; add it there')
             return None
         return vehicle.get("plant", self._ids)
 

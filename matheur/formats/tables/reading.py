@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from matheur.errors import InputError
-from matheur.formats.tables import cells, layouts, omissions
+from matheur.formats.tables import cells, layouts, levels, omissions
 from matheur.formats.tables.calendar import Calendar, find_calendar
 from matheur.formats.tables.cells import Ids
 from matheur.formats.tables.closures import read_closure
@@ -21,7 +21,7 @@ from matheur.formats.tables.past_demand import forecasts
 from matheur.formats.tables.plants import Plants, refuse_several
 from matheur.formats.tables.roads import read_matrix
 from matheur.formats.tables.series import SeriesReader
-from matheur.formats.tables.settings import read_settings, setting_rows
+from matheur.formats.tables.settings import MEASURED, read_settings, setting_rows
 from matheur.formats.tables.table import Book, Parser, Row
 from matheur.formats.tables.times_of_day import respell_times
 from matheur.formats.tables.units import TIME
@@ -58,19 +58,27 @@ def read_grids(grids: Iterable[Grid]) -> Reading:
     refuse_hidden(book)
     refuse_several(book, problem)
     omissions.warn_of_uncounted_vehicles(book)
+    omissions.refuse_cost_per_trip(book)
     omissions.refuse_demand_for_parts(book, problem)
     calendar = find_calendar(book, SERIES[problem], settings)
     respell_times(book, settings.get("time_unit"))
-    chosen = set_scales(book, settings, calendar, rows.get("speed"))
+    chosen = set_scales(book, settings, calendar, rows)
     document = {key: v for key, v in settings.items() if key not in layouts.READING_SETTINGS}
-    if "speed" in rows and rows["speed"].has("value"):
-        document["speed"] = rows["speed"].get("value", cells.amount)
+    for key in (key for key in MEASURED if key in rows and rows[key].has("value")):
+        document[key] = rows[key].get("value", layouts.SETTINGS[key])
+    omissions.refuse_unclear_orders(book, calendar.periods if calendar else 1)
+    if problem == "distribution" and levels.holds_tanks(
+        book, chosen.get("room", chosen.get("quantity"))
+    ):
+        document.setdefault("storage_check", "on-delivery")
     if problem != "truckload" and (time := chosen.get("time", settings.get("time_unit"))):
-        named = (name for name, size in SECONDS_IN.items() if (TIME, size) == time[:2])
+        named = (
+            name for name, size in SECONDS_IN.items() if time.kind == TIME and time.size == size
+        )
         document["time_unit"] = next(named, None)
     reader = _Reader(book, origins, document)
     try:
-        instance = parse_instance(reader.read(calendar))
+        instance = parse_instance(levels.with_amounts(book, reader.read(calendar)))
     except InputError as error:
         origins.complain(error.problems)
         book.finish()
@@ -79,7 +87,7 @@ def read_grids(grids: Iterable[Grid]) -> Reading:
         omissions.warn_of_omissions(book, instance, chosen)
     first = next(iter(book.tables.values()))
     habits = book.stated | {"date_order": first.date_order() or ""}
-    unit = chosen["quantity"].name if "quantity" in chosen else None
+    unit = str(chosen["quantity"]) if "quantity" in chosen else None
     warnings = book.finish()
     assert calendar is not None
     habits = {key: habit for key, habit in habits.items() if habit}

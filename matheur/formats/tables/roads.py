@@ -33,6 +33,11 @@ def read_matrix(table: Table, places: Ids) -> Matrix | None:
     ):
         between = f'between "{names[start]}" and "{names[end]}"'
         book.complain(f'{table.place}: has nothing {between}; give a number, or "{NO_ROAD}"')
+    if _is_half_zeros(matrix) and not (book.is_written and table.columns == {"from": 0}):
+        book.complain(
+            f"{table.place}: has 0 for every road of one half; clear those cells to take the way"
+            " back, or type 0.001 if these roads really cost nothing"
+        )
     if len(book.problems) > before:
         return None
     if blank.any() and (~blank & ~blank.T).sum() > len(names):
@@ -44,6 +49,12 @@ def read_matrix(table: Table, places: Ids) -> Matrix | None:
     return np.where(blank, matrix.T, matrix)
 
 
+def _is_half_zeros(matrix: Matrix) -> bool:
+    """Whether no road has a length both ways, and some have 0 for the way back."""
+    roads = np.isfinite(matrix) & (matrix > 0)
+    return bool((roads & (matrix.T == 0)).any() and not np.triu(roads & roads.T, 1).any())
+
+
 def _road(cell: object, table: Table) -> float:
     value = cells.limit(cell, table)
     return math.inf if value is None else value
@@ -51,9 +62,11 @@ def _road(cell: object, table: Table) -> float:
 
 def _read_roads(table: Table, places: Ids, matrix: Matrix) -> None:
     node = {name: number for number, name in enumerate(places.known)}
-    for row in table.rows:
+    ends = [(row, table.columns[column]) for row in table.rows for column in ("from", "to")]
+    spare = {row for row, _ in set(ends) - set(_without_spare(ends, places))}
+    for row in (row for row in table.rows if row not in spare):
         start, end = (row.get(column, places, required=True) for column in ("from", "to"))
-        length = row.get("distance", _road, required=True)
+        length = row.get(table.layout.columns[2], _road, required=True)
         if start is not None and end is not None and length is not None:
             if not np.isnan(matrix[node[start], node[end]]):
                 row.complain(None, f'gives the road from "{start}" to "{end}" again')
@@ -77,18 +90,22 @@ def _read_square(table: Table, places: Ids, matrix: Matrix) -> None:
         matrix[node[start], ends] = _lengths(row, indexes)
 
 
+def _without_spare(labels: list[tuple[Row, int]], places: Ids) -> list[tuple[Row, int]]:
+    """Where every place is named, the other labels are spare, and no slips."""
+    spare = {row.cell(index) for row, index in labels if row.has(index)}
+    named = {cell for cell in spare if cell in places}
+    spare -= named
+    if not spare or len(named) < len(places.known):
+        return labels
+    row, index = next((row, index) for row, index in labels if row.cell(index) in spare)
+    what = "is a column of totals" if beside_total(str(row.cell(index))) == "" else "is no site"
+    row.table.book.warn(f"{row.place(index)}: {what}, and is left out, as are any others")
+    return [(row, index) for row, index in labels if row.cell(index) not in spare]
+
+
 def _by_place(labels: list[tuple[Row, int]], places: Ids) -> dict[str, tuple[Row, int]]:
-    """Read the labels of one side. Where every place has one, the others are spare, not slips."""
-    known = [(row, index) for row, index in labels if row.cell(index) in places]
-    if len(places.known) <= len(known) < len(labels):
-        row, index = next((row, index) for row, index in labels if row.cell(index) not in places)
-        spare = (
-            "is a column of totals" if beside_total(str(row.cell(index))) == "" else "is no site"
-        )
-        row.table.book.warn(f"{row.place(index)}: {spare}, and is left out, as are any others")
-        labels = known
     found: dict[str, tuple[Row, int]] = {}
-    for row, index in labels:
+    for row, index in _without_spare(labels, places):
         if (place := row.get(index, places, required=True)) in found:
             row.complain(index, f'"{place}" stands here a second time')
         elif place is not None:

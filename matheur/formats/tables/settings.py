@@ -3,19 +3,20 @@
 import re
 from typing import Any
 
-from matheur.formats.tables import cells, units, vocabulary
+from matheur.formats.tables import cells, units, unread, vocabulary
 from matheur.formats.tables.grid import heading
+from matheur.formats.tables.headings import Layout, Match
 from matheur.formats.tables.layouts import HABITS, READING_SETTINGS, SETTINGS
 from matheur.formats.tables.origins import Origins
-from matheur.formats.tables.table import HOW_TO_MAP, IGNORED, Book, Row
+from matheur.formats.tables.table import Book, Row
 from matheur.validation import suggestion
+
+MEASURED = ("speed", "look_ahead")  # these are read once the units are known
+_NAMES = Layout((*SETTINGS, *READING_SETTINGS, *HABITS), synonyms=vocabulary.SETTINGS)
 
 
 def read_settings(book: Book, origins: Origins, rows: dict[str, Row]) -> dict[str, Any]:
-    """Return the settings, and tell the book how numbers and dates are spelt.
-
-    `speed` is left for later, when its unit is known.
-    """
+    """Return the settings, and tell the book how numbers and dates are spelt."""
     for name, meanings in HABITS.items():
         if name in rows and (word := rows[name].get("value", cells.choice)):
             if word in meanings:
@@ -26,7 +27,7 @@ def read_settings(book: Book, origins: Origins, rows: dict[str, Row]) -> dict[st
     for name, parser in (SETTINGS | READING_SETTINGS).items():
         if name in rows:
             origins.note_setting(name.replace("distance_", "distance."), rows[name])
-            if name != "speed" and (value := rows[name].get("value", parser)) is not None:
+            if name not in MEASURED and (value := rows[name].get("value", parser)) is not None:
                 document[name] = value
     if "periods" in document:  # "Days" and "horizon (weeks)" say how long a period is
         words = f"{rows['periods'].cell('setting')} {rows['periods'].cell('unit')}"
@@ -42,22 +43,26 @@ def read_settings(book: Book, origins: Origins, rows: dict[str, Row]) -> dict[st
 def setting_rows(book: Book) -> dict[str, Row]:
     """Return the row of each setting that is given."""
     rows: dict[str, Row] = {}
-    known = [*SETTINGS, *READING_SETTINGS, *HABITS]
     for row in book.rows("settings"):
-        title = row.table.meant(row.cell("setting"))
-        names = [
-            vocabulary.SETTINGS.get(n, n) for n in (heading(title), *units.names_in(str(title)))
-        ]
-        name = next(filter(known.__contains__, names), names[0])
-        if name == IGNORED:
-            continue
-        if rule := vocabulary.unsupported(name):
-            book.warn(f"{row.place(None)} ({name}): is left out: {rule}")
-        elif name not in known:
-            hint = suggestion(name, known) or f"; if it is one of {', '.join(known)}, {HOW_TO_MAP}"
-            row.complain("setting", f'unknown setting "{name:.40}"{hint}')
-        elif name in rows:
-            row.complain("setting", f"{name} is set in row {rows[name].number} too")
+        title = row.cell("setting")
+        if not (match := match_of(row)):
+            if not unread.is_for_people(row.table.meant(title)):
+                hint = suggestion(heading(title), _NAMES.columns).removeprefix("; ")
+                hint = hint or f"the settings are {', '.join(_NAMES.columns)}"
+                book.not_understood(
+                    f'{row.place("setting")}, "{title!s:.40}"', "settings", title, hint
+                )
+        elif match.column in rows:
+            row.complain("setting", f"{match.column} is set in row {rows[match.column].number} too")
         else:
-            rows[name] = row
+            rows[match.column] = row
     return rows
+
+
+def match_of(row: Row) -> Match | None:
+    """Understand a setting's name whole, together with its "unit"."""
+    title = str(row.cell("setting"))
+    unit = f" ({row.cell('unit')})" * (row.has("unit") and row.cell("unit") != "-")
+    if means := row.table.book.meaning("settings", title):
+        return _NAMES.match(f"{means} ({units.label_of(title + unit)})") or _NAMES.match(means)
+    return _NAMES.match(title + unit)

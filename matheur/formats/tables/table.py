@@ -1,6 +1,7 @@
 """Grids as tables with named columns, and the list of all that is wrong in them."""
 
-import difflib
+import csv
+import io
 import re
 import warnings
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
@@ -8,11 +9,11 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 from matheur.errors import MOST_PROBLEMS, InputWarning, refuse
-from matheur.formats.tables import units, vocabulary
+from matheur.formats.tables import units, unread, vocabulary
 from matheur.formats.tables.cells import Ids
 from matheur.formats.tables.grid import Grid, Unreadable, column_letters, heading, is_blank
 from matheur.formats.tables.headings import NOT_AMOUNTS, Layout
-from matheur.formats.tables.measures import Scale
+from matheur.formats.tables.measures import Scale, measure_of
 from matheur.formats.tables.merges import unmerged
 from matheur.formats.tables.spelling import (
     date_orders,
@@ -21,14 +22,19 @@ from matheur.formats.tables.spelling import (
     weekday_from,
 )
 from matheur.formats.tables.totals_words import beside_total
+from matheur.formats.tables.unread import IGNORED as IGNORED
 from matheur.wording import each_once
 
 T = TypeVar("T")
 Parser = Callable[[Any, "Table"], T]
 
-IGNORED = "ignore"  # what a heading is said to mean, to leave it out with no warning
 HOW_TO_MAP = 'rename it, or give it a row in a table "headings" with the columns heading and means'
 UNIT_HEADINGS = ("unit", "uom")  # of a column that gives the unit of the values in each row
+_ROWS_TO_PASTE = (
+    'rename what is not understood, or paste these rows into a table "headings", and put what a'
+    f" heading means in place of {IGNORED} where the plan needs it:\ntable,heading,means"
+)
+_NAMING = ("id", "site", "item", "vehicle", "centre", "product")  # a second such column is a name
 _ROWS_SEARCHED = 30  # for the headings
 # The columns in which three decimals are ordinary.
 _FINE = {"x", "y", "lat", "lon", "distance", "size", "weight", "uses", "capacity_use", "best_known"}
@@ -46,6 +52,10 @@ class Book:
         self.stated: dict[str, str] = {}  # the decimal_mark and date_order, if they are given
         self.usual = dict(usual)  # the same, for where the tables themselves do not show them
         self.meanings: dict[tuple[str, str], str] = {}  # by table, or "" for any, and heading
+        self.takes_headings = False  # a plan and a count of stock have no such table
+        self.unmapped: dict[tuple[str, str], None] = {}  # the rows that "headings" lacks
+        self.is_written = False  # whether matheur laid these tables out, and so meant their values
+        self.is_lenient = False  # whether a release did that carried unread columns along
 
     def add(self, name: str, grid: Grid, layout: Layout) -> None:
         if name in self.tables:
@@ -67,8 +77,9 @@ class Book:
 
     def meaning(self, table: str, text: str) -> str | None:
         """Return what the "headings" table says that a text means."""
-        spellings = (spelt(text), spelt(heading(text))) if self.meanings else ()
-        found = (self.meanings.get((t, s)) for s in spellings for t in (table, ""))
+        splits = units.splits(text) if self.meanings else ()
+        bare = (name for name, rest in splits if rest[:1] == ("(",) and units.whole_label(rest))
+        found = (self.meanings.get((t, spelt(s))) for s in (text, *bare) for t in (table, ""))
         return next(filter(None, found), None)
 
     def complain(self, problem: str) -> None:
@@ -79,24 +90,33 @@ class Book:
     def warn(self, warning: str) -> None:
         self.warnings[warning] = None
 
+    def doubt(self, problem: str) -> None:
+        """Refuse what has two readings. In tables that matheur wrote, the literal one is right."""
+        (self.warn if self.is_written else self.complain)(problem)
+
     def finish(self) -> tuple[str, ...]:
         """Give the warnings and return them, unless there are problems to raise."""
         said = each_once(self.warnings)
         for warning in said:
             warnings.warn(warning, InputWarning, stacklevel=2)
+        if self.unmapped:
+            rows = io.StringIO()
+            csv.writer(rows, lineterminator="\n").writerows((*k, IGNORED) for k in self.unmapped)
+            self.problems[f"{_ROWS_TO_PASTE}\n{rows.getvalue().rstrip()}"] = None
         refuse(self.problems)
         return tuple(said)
 
-    def unknown(
-        self, place: str, kind: str, name: str, absent: Collection[str], hint: str = ""
-    ) -> None:
-        """Refuse a name that looks misspelt, and warn that any other is left out."""
-        nearest = difflib.get_close_matches(name, absent, n=1, cutoff=0.78)
-        hint = f'; did you mean "{nearest[0]}"?' if nearest else hint
-        if nearest and nearest[0] not in vocabulary.EASILY_RESEMBLED:
-            self.complain(f"{place}: unknown {kind}{hint}")
+    def not_understood(self, place: str, table: str, text: object, hint: str = "") -> None:
+        """Refuse a column, a setting or, with no `table`, a sheet, until "headings" has its row."""
+        hint = f"; {hint}" if (hint := vocabulary.unsupported(str(text)) or hint) else ""
+        if self.is_lenient:
+            self.warn(f"{place}: is not understood, and is left out{hint}")
+            return
+        if self.takes_headings:
+            self.unmapped[table, " ".join(str(text).split())] = None
         else:
-            self.warn(f"{place}: unknown {kind}, which is left out{hint}")
+            hint += f'; rename it, or add "({IGNORED})" to it to leave it out'
+        self.complain(f"{place}: is not understood, and may change the plan{hint}")
 
 
 class Table:
@@ -107,6 +127,7 @@ class Table:
         self.columns: dict[str, int] = {}
         self.others: list[int] = []  # columns with a heading that the layout does not know
         self.left_out: list[int] = []  # those of them that are not read
+        self.holds_orders = False  # whether its amounts are each wanted once
         self.scales: dict[tuple[Row | None, int], Scale] = {}  # of a column, or of one cell in it
         filled = [
             Row(self, number, cells)
@@ -143,26 +164,36 @@ class Table:
         """Return a heading, or what it is said to mean. That keeps the heading's units."""
         if not isinstance(cell, str) or not (means := self.book.meaning(self.layout.name, cell)):
             return cell
-        own = units.label_of(cell)
-        names = "/".join([" ".join(u.name for u in own.of), *(u.name for u in own.per)])
-        return f"{means} ({names})" if names and not any(units.label_of(means)) else means
+        own, match = units.label_of(cell), self.layout.match(means)
+        measured = match and (self.layout.across or measure_of(self.layout.name, match.column))
+        kept = measured and match and match.column not in NOT_AMOUNTS and not any(match.label)
+        return f"{means} ({own})" if kept and any(own) else means
 
     def label(self, index: int) -> units.Label:
-        """Return the units that a column's heading states."""
-        under = self._units.cell(index) if self._units else None
+        """Return the units that a column's heading states, with those in the row under it."""
         title = self.meant(self.header.cell(index)) if self.header else ""
-        return units.label_of(f"{title} ({under.strip('()[] ')})" if under else str(title))
+        under = str(self._units.cell(index) or "").strip("()[]- ") if self._units else ""
+        if match := self.layout.match(f"{title} ({under})" if under else title):
+            return match.label
+        if self._units and under:
+            self._units.complain(index, f'"{under}" is no unit of this column')
+        return units.Label()
 
     def titles(self) -> Iterator[str]:
         """Yield the texts that can state the unit of the whole table."""
-        yield self.grid.name
-        corner = self.header.cells[:1] if self.header else []
-        for cell in (*corner, *(cell for row in self.remarks for cell in row.cells)):
-            if isinstance(cell, str) and (
-                re.search(r"[(\[]|\bin ", cell) or units.only_units(cell)
-            ):
-                yield cell  # unlike "Orders of shop T"
-        yield from (str(cell) for cell in (self._units.cells if self._units else ()) if cell)
+        own = units.label_of(self.grid.name)
+        yield f"({own})" if any(own) and self.layout.across else ""
+        texts = [cell for row in self.remarks for cell in row.cells]
+        if self.header and self.layout.across:
+            texts += (
+                [self.header.cell(0)] if "from" in {*self.layout.columns} - {*self.columns} else []
+            )
+            under = self._units.cells if self._units else ()
+            texts += [cell for n, cell in enumerate(under) if n in self.others]
+        for text in texts:
+            meant = isinstance(text, str) and (self.book.meaning(self.layout.name, text) or text)
+            if meant and not heading(meant.replace("(", " ")).endswith(IGNORED):
+                yield text
 
     def skip_totals(self, totals: Collection["Row"]) -> None:
         skipped = set(totals)
@@ -195,28 +226,38 @@ class Table:
             name = row.cell(column) if row.has(column) else name
 
     def leave_out(self, index: int, absent: Collection[str]) -> None:
-        """Say why a column is not read. It might have been meant as one of the `absent`."""
+        """Pass over a column, unless it may change the plan. It might be one of the `absent`."""
         assert self.header is not None
         self.left_out.append(index)
-        title, place = self.meant(self.header.cell(index)), self.header.place(index)
+        typed, place, layout = self.header.cell(index), self.header.place(index), self.layout
+        title, match = self.meant(typed), layout.match(self.meant(typed))
         cells = [row.cell(index) for row in self.rows if row.has(index)]
-        names = [heading(title), *units.names_in(str(title))]
-        one_unit = len(set(cells)) == 1 and self.layout.across and units.only_units(str(cells[0]))
-        if names[0] == IGNORED or (names[0] in UNIT_HEADINGS and one_unit):
+        nouns = [word for word, key in layout.synonyms.items() if key in _NAMING]
+        if (
+            not cells
+            or unread.is_for_people(title, nouns)
+            or (match and match.column in _NAMING)
+            or (heading(title) in UNIT_HEADINGS and layout.name)
+        ):
             return
-        if rule := next(filter(None, map(vocabulary.unsupported, names)), None):
-            if cells:
-                self.book.warn(f"{place}: is left out: {rule}")
-        elif (match := self.layout.match(title)) and match[1] in self.columns:
-            other = column_letters(self.columns[match[1]])
-            self.book.warn(f"{place}: is left out, since column {other} is the {match[1]}")
-        elif beside_total(str(title)) == "":
+        keys = [key for key in layout.columns if key in absent and key not in _NAMING]
+        if layout.across and "quantity" not in self.columns and _is_a_sum(title):
             self.book.warn(f"{place}: is a column of totals, and is left out")
+        elif unread.may_matter(title, cells, nouns) or unread.misspelt(heading(title), keys):
+            self.book.not_understood(place, layout.name, typed, self._hint(title, keys))
         else:
-            keys = [key for key in self.layout.columns if key in absent and key not in NOT_AMOUNTS]
-            numeric = keys and cells and all(re.fullmatch(r"[\d.,: ]+", str(c)) for c in cells)
-            hint = f"; if it is one of {', '.join(keys)}, {HOW_TO_MAP}" if numeric else ""
-            self.book.unknown(place, "column", names[0], absent, hint)
+            self.book.warn(f"{place}: unknown column, which is left out")
+
+    def _hint(self, title: Any, keys: list[str]) -> str:
+        """Say how much of a heading is understood, or else what it could mean."""
+        if (match := self.layout.match(title)) and match.column in self.columns:
+            return f"column {column_letters(self.columns[match.column])} is the {match.column}"
+        for name, rest in units.splits(str(title)):
+            if rest and (found := self.layout.called(name)):
+                said = " ".join(word for word in rest if word != "(").replace("/", "per")
+                return f'"{said}" is no unit of {found[1]}, so give the plain amount'
+        nearest = unread.misspelt(heading(title), keys)
+        return nearest or f"it could mean {', '.join(keys)}" * bool(keys)
 
     def _header_among(self, rows: list["Row"]) -> "Row | None":
         """Headings that are merged over two rows stand in the lower, with those beside them."""
@@ -260,7 +301,8 @@ class Table:
             for index in (*gaps, *range(width, len(row.cells))):
                 if is_blank(cell := row.cell(index)):
                     continue
-                if index < width and isinstance(cell, str) and cell.strip()[0].isalpha():
+                worded = index < width and isinstance(cell, str) and cell.strip()[0].isalpha()
+                if worded and (self.book.is_lenient or not unread.may_matter("", [cell])):
                     self.book.warn(f"{row.place(index)}: has no heading, and is left out")
                 else:
                     row.complain(index, "has a value, but no heading")
@@ -393,6 +435,15 @@ class Row:
     def complain(self, column: str | int | None, cause: str) -> None:
         self.faulty = True
         self.table.book.complain(f"{self.place(column)}: {cause}")
+
+
+def _is_a_sum(title: Any) -> bool:
+    return beside_total(str(title)) is not None or heading(title) in (
+        "week",
+        "average",
+        "avg",
+        "mean",
+    )
 
 
 def spelt(text: str) -> str:

@@ -14,6 +14,7 @@ from matheur.formats.tables.totals_words import beside_total, may_mean_total, wi
 _COORDINATES = ("x", "y", "lat", "lon")
 _LABELS = ("id", "site", "item", "vehicle", "from", "to", "period", "date", "route", "stop")
 _STATISTICS = ("min", "max", "minimum", "maximum", "median", "average", "mean", "count")
+_DOUBT = 'adds up other rows; call it "Total" if it is their total, or else move it to the top'
 Column = str | int
 Mention = tuple[Table, Column]  # a column of another table, which names records
 
@@ -35,10 +36,20 @@ def skip_totals_of_records(table: Table, mentions: Collection[Mention]) -> None:
         last = row is table.rows[-1] and not any(map(row.has, _COORDINATES))
         if not (suspect or last) or sums.has_a_place(row) or any(name in m for m in elsewhere):
             continue
-        if suspect and (sums.is_surely_total(name) or sums.adds_up(row)):
+        # Nobody adds up items by group, and many have "total" in their names.
+        of_items = table.layout.name == "items"
+        bare = without_total(name) in ("", "grand", "sub", "items", "products")
+        if suspect and (bare or (beside_total(name) == "" and not of_items)):
             sums.totals[row] = None
-        elif last and (beside_total(name) is not None or sums.adds_up_beyond_chance(row)):
-            table.book.warn(f'{row.place(None)}: "{name}" is read as data; is it a row of totals?')
+        elif of_items:
+            continue
+        elif suspect and row is not table.rows[0] and sums.adds_up(row):
+            if sums.is_surely_total(name) or sums.adds_up_beyond_chance(row):
+                sums.totals[row] = None
+            else:
+                table.book.doubt(f'{row.place(None)}: "{name}" {_DOUBT}')
+        elif last and sums.adds_up_beyond_chance(row):
+            table.book.doubt(f'{row.place(None)}: "{name}" {_DOUBT}')
     if len(sums.totals) < len(table.rows):
         table.skip_totals(sums.totals)
         _skip_footnotes(table, elsewhere)

@@ -3,20 +3,26 @@
 import datetime
 import re
 import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
+from itertools import groupby
 from typing import NamedTuple
 
 
 class Unit(NamedTuple):
-    """Units of one `kind` convert into each other by their `size`."""
+    """Units of one `kind` convert into each other by their `size`. "100 km" is 100 `times` one."""
 
     kind: str
     size: Fraction
     name: str
+    times: Fraction = Fraction(1)
 
     def same_as(self, other: "Unit") -> bool:
         return (self.kind, self.size) == (other.kind, other.size)
+
+    def __str__(self) -> str:
+        return f"{self.times} {self.name}".strip() if self.times > 1 else self.name or "unit"
 
 
 class Label(NamedTuple):
@@ -25,13 +31,23 @@ class Label(NamedTuple):
     of: tuple[Unit, ...] = ()
     per: tuple[Unit, ...] = ()
 
+    def __str__(self) -> str:
+        return "/".join([" ".join(map(str, self.of)), *map(str, self.per)])
 
-TIME, LENGTH, MASS, VOLUME, COINS, PIECES, SHARE = (
+
+TIME, LENGTH, MASS, VOLUME, COINS, PIECES, SHARE, ANY = (
     *("time", "length", "mass", "volume"),
-    *("coins", "pieces", "share"),
+    *("coins", "pieces", "share", "any"),
 )
-CURRENCIES = ("EUR", "GBP", "USD", "CHF", "JPY", "PLN", "SEK", "NOK", "DKK", "CZK", "INR")
-_PACKS = ("pallets", "cases", "crates", "cartons", "trays", "bags", "kegs", "barrels", "cages")
+CURRENCIES = (
+    *("EUR", "GBP", "USD", "CHF", "JPY", "PLN", "SEK", "NOK", "DKK", "CZK", "INR"),
+    *("AUD", "CAD", "NZD", "ZAR", "BRL", "MXN", "CNY", "HUF"),
+)
+_PACKS = (
+    *("pallets", "cases", "crates", "cartons", "trays", "bags", "kegs", "barrels", "cages"),
+    *("bottles", "cylinders", "drums", "cans", "rolls", "totes", "bins", "packs", "sacks"),
+    *("containers", "parcels", "trolleys", "bales", "bushels"),
+)
 _SPELLINGS: dict[str, dict[str, int | str]] = {
     TIME: {
         "s sec secs second seconds sek sekunden": 1,
@@ -69,13 +85,14 @@ _SPELLINGS: dict[str, dict[str, int | str]] = {
     "gallons": {"gallons gallon gal gals": 1},  # there are two, so this converts to neither
     PIECES: {"units unit pcs pc piece pieces each ea stk stück": 1, "dozen doz": 12},
     SHARE: {"% percent pct": 1},
-    COINS: {"cents cent ct cts c pence p ¢": "0.01"},
+    COINS: {"cents cent ct cts c pence p ¢": 1},
     "boxes": {"boxes box": 1},
+    "loaves": {"loaves loaf": 1},
     **{packs: {f"{packs} {packs[:-1]}": 1} for packs in _PACKS},
-    **{code: {code.lower(): 1, f"k{code.lower()}": 1000} for code in CURRENCIES},
+    **{code: {code.lower(): 1} for code in CURRENCIES},
 }
 UNITS = {
-    word: Unit(kind, Fraction(size), words.split()[0])
+    word: Unit(kind, Fraction(size), words.split()[0], Fraction(1, 100 if kind == COINS else 1))
     for kind, sizes in _SPELLINGS.items()
     for words, size in sizes.items()
     for word in words.split()
@@ -84,9 +101,11 @@ MINUTE, HOUR, DAY, WEEK, MONTH, KM = (UNITS[w] for w in ["min", "h", "day", "wee
 _RESPELLINGS = [
     (re.compile(old), new)
     for old, new in {
-        r"(k?)(€|\beuros?\b)": r" \1eur ",
-        r"(k?)£": r" \1gbp ",
-        r"(k?)(\$|\bdollars?\b)": r" \1usd ",
+        r"€|\beuros?\b": " eur ",
+        r"£": " gbp ",
+        r"\$|\bdollars?\b": " usd ",
+        rf"\bk(?={'|'.join(CURRENCIES).lower()})": "k ",
+        r"\bmm:ss\b(?<!:mm:ss)": "min",
         r"\b(kmh|kph|kmph|km ?p? ?h)\b": "km/h",
         r"\bmph\b": "miles/h",
         r"\bh{1,2}:mm(:ss)?\b": "h",
@@ -96,83 +115,121 @@ _RESPELLINGS = [
         r"\b(uk|imp|imperial) gal(lon)?s?\b": "ukgal",
         r"\bmetric tons?\b": "t",
         r"\bp\.a\.": "/year",
-        r"\b(in )?thousands?( of)?\b|(?<![\d,.])'?\b000s?\b|\bx ?1,?000\b|\b1,000\b": " 1000 ",
+        r"\bmillions?( of)?\b": " in 1000000 ",
+        r"\b(thousands?( of)?|tsd|k|1,?000s)\b|(?<![\d,.])\b000s?\b": " in 1000 ",
+        r"\b(hundreds?( of)?|100s)\b": " in 100 ",
+        r"\b1[,.]000(?!\d)": "1000",
+        r"(\bx|\u00d7) ?(?=10+(?!\d))": " in ",
+        r"\b(100+)(?=[a-z])": r"\1 ",
         r"\b(per|pro|par|je)\b": "/",
     }.items()
 ]
-_EVERY = {"hourly": HOUR, "daily": DAY, "weekly": WEEK, "monthly": MONTH}
-_EVERY |= dict.fromkeys(("yearly", "annual"), UNITS["year"])
-_MULTIPLES = ("100", "1000")
-_JOINTS = ("/", "in", "a", *_MULTIPLES)
+_EVERY = {"hourly": "h", "daily": "day", "weekly": "week", "monthly": "month"}
+_EVERY |= dict.fromkeys(("yearly", "annual"), "year")
+_MULTIPLES = ("100", "1000", "1000000")
+_JOINTS = ("(", "/", "in", "a")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
-
-
-def _tokens(text: str) -> list[str]:
-    text = unicodedata.normalize("NFKC", text[:200]).casefold().replace("_", " ")
-    for old, new in _RESPELLINGS:
-        text = old.sub(new, text)
-    return re.findall(r"[^\W_]+|[/%¢]", text)
-
-
-def _label(tokens: list[str]) -> Label:
-    of: list[Unit] = []
-    per: list[Unit] = []
-    side, times = of, 1
-    for token in tokens:
-        if token in ("/", "a"):
-            side = per
-        elif token in _MULTIPLES:
-            times = int(token)
-        elif token in _EVERY:
-            per.append(_EVERY[token])
-        elif unit := UNITS.get(token):
-            multiple = Unit(unit.kind, unit.size * times, f"{times} {unit.name}")
-            side.append(multiple if times > 1 else unit)
-            times = 1
-    if tokens == ["1000"]:
-        of.append(Unit(PIECES, Fraction(1000), "thousands"))
-    return Label(tuple(of), tuple(per))
-
-
-def _is_unit(token: str) -> bool:
-    return token in UNITS or token in _JOINTS or token in _EVERY
+_WHATEVER = Unit(ANY, Fraction(1), "")  # as in "per unit" and "(000s)"
+Words = tuple[str, ...]
 
 
 @lru_cache(maxsize=10_000)
-def label_of(heading: str) -> Label:
-    """Return the units in a heading's brackets and at its end, and those of words like "daily"."""
-    words = _tokens(_BRACKETS.sub(" ", heading))
-    end = len(words)
-    while end and _is_unit(words[end - 1]):
-        end -= 1
-    parts = [words[end:], [word for word in words[:end] if word in _EVERY]]
-    for remark in map(_tokens, _BRACKETS.findall(heading)):
-        if not any(word.isdigit() and word not in _MULTIPLES for word in remark):  # "(week 3)"
-            parts.append(remark)
-    labels = [_label(part) for part in parts]
-    return Label(*(tuple(dict.fromkeys(sum(side, ()))) for side in zip(*labels, strict=True)))
+def words_of(text: str) -> Words:
+    """Return a text's words, then after a "(" those of each bracket, and "daily" as "( / day"."""
+    text = unicodedata.normalize("NFKC", text[:200]).casefold().replace("_", " ")
+    for old, new in _RESPELLINGS:
+        text = old.sub(new, text)
+    outside, *brackets = (
+        re.findall(r"[^\W_]+|[/%¢]", part)
+        for part in (_BRACKETS.sub(" ", text), *_BRACKETS.findall(text))
+    )
+    words = [*outside, *(word for part in brackets for word in ("(", *part))]
+    rates = (word for own in words if own in _EVERY for word in ("(", "/", _EVERY[own]))
+    return *(word for word in words if word not in _EVERY), *rates
 
 
-def names_in(heading: str) -> list[str]:
-    """Return a heading's name with ever more of its units taken off: "speed_km" and "speed"."""
-    words = _tokens(_BRACKETS.sub(" ", heading))
-    names = ["_".join(w for w in words if w not in _EVERY)] * any(w in _EVERY for w in words)
-    words = [word for word in words if word not in _EVERY]
-    while len(words) > 1 and _is_unit(words.pop()):
-        names.append("_".join(words))
-    return [name.replace("/", "per") for name in names]
+def _is_unit(word: str) -> bool:
+    return word in UNITS or word in _JOINTS or word in _MULTIPLES
+
+
+def whole_label(words: Sequence[str]) -> Label | None:
+    """Return the units that some words state, or None if one of them is anything else."""
+    if not all(map(_is_unit, words)) or (words and words[-1] in _JOINTS[1:]):
+        return None
+    of: list[Unit] = []
+    per: list[Unit] = []
+    side, times = of, 1
+    for word in words:
+        if word in _MULTIPLES and side is of:
+            times *= int(word)
+        elif word in _MULTIPLES:
+            per.append(_WHATEVER._replace(times=Fraction(word)))
+        elif word in _JOINTS:
+            side = of if word == "(" else side if word == "in" else per
+        elif side is per:
+            unit = _WHATEVER if UNITS[word].same_as(UNITS["unit"]) else UNITS[word]
+            counted = per and per[-1].kind == ANY and per[-1].times > 1
+            per.append(unit._replace(times=per.pop().times) if counted else unit)
+        else:
+            of.append(UNITS[word])
+    of = list(dict.fromkeys(of))
+    if times > 1:
+        first = of[0] if of else _WHATEVER
+        of[:1] = [first._replace(times=first.times * times)]
+    return Label(tuple(of), tuple(dict.fromkeys(per)))
+
+
+def _runs(words: Words) -> Iterator[tuple[list[str], bool]]:
+    """Yield each run of units among some words, and whether it ends them or a bracket."""
+    for part in " ".join(words).replace("(", "\n(").split("\n"):
+        runs = [(is_unit, list(run)) for is_unit, run in groupby(part.split(), _is_unit)]
+        yield from ((run, n == len(runs)) for n, (is_unit, run) in enumerate(runs, 1) if is_unit)
+
+
+def _joined(runs: Iterable[list[str]]) -> Label:
+    whole = (run for run in runs if whole_label(run) is not None)
+    return whole_label([word for run in whole for word in ("(", *run)]) or Label()
+
+
+def label_of(text: str) -> Label:
+    """Return the units at the end of a text and in its brackets, whatever its other words are."""
+    runs = _runs(words_of(text))
+    numbered = re.search(r"[(\[][^)\]]*\b(week|day|month) \d", text, re.IGNORECASE)
+    return _joined(run for run, last in runs if last or (run[0] == "(" and not numbered))
+
+
+def label_of_title(text: str) -> Label:
+    """Return the units in a sentence: those in brackets, after "in" or "per", or at its end."""
+    words = words_of(text)
+    runs = (
+        run
+        for run, last in _runs(words)
+        if run[0] in _JOINTS[:3] or (last and (len(run) == len(words) or run[-1][1:].isalpha()))
+    )
+    of, per = _joined(runs)
+    return Label(tuple(unit for unit in of if unit.kind != TIME or unit.size <= HOUR.size), per)
+
+
+def splits(text: str) -> Iterator[tuple[str, Words]]:
+    """Yield each way to part a heading into a name and the rest, the longest name first."""
+    words = words_of(text)
+    for end in range(min(len(words), 8), 0, -1):
+        if words[end - 1] != "(":
+            name = "_".join(word for word in words[:end] if word != "(")
+            yield name.replace("/", "per"), words[end:]
 
 
 def only_units(text: str) -> bool:
     """Whether a text names a unit, and nothing else."""
-    tokens = _tokens(text)
-    return all(map(_is_unit, tokens)) and any(token in UNITS for token in tokens)
+    return any(whole_label(words_of(text)) or ())
 
 
 def number_and_label(text: str) -> tuple[str, Label] | None:
-    """Split a cell such as "15 min"."""
-    match = re.fullmatch(r"\s*([-+€£$]?[\d.,' \u00a0\u202f]*\d)\s*([^\d\s.,].{0,40})", text)
-    return (match[1], _label(_tokens(match[2]))) if match and only_units(match[2]) else None
+    """Split a cell such as "15 min" or "€12"."""
+    number = r"[-+]?[\d.,' \u00a0\u202f]*\d"
+    match = re.fullmatch(rf"\s*([€£$]?)\s*({number})\s*([^\d\s.,].{{0,40}})?", text)
+    label = whole_label(words_of(f"{match[1]} {match[3] or ''}")) if match else None
+    return (match[2], label) if match and label and any(label) else None
 
 
 _CLOCK = re.compile(

@@ -2,9 +2,10 @@
 
 A synonym has one meaning in its table, and counts only where the key itself is not there. To
 support a new key, give it a column in `layouts`, a measure in `measures`, and move its words here
-from `UNSUPPORTED` to the synonyms.
+from `_RULES` to the synonyms.
 """
 
+import re
 from collections.abc import Mapping
 
 
@@ -22,11 +23,13 @@ _PLANT = _ids("plant depot factory warehouse terminal")
 _ITEM = _ids("item product article part component sku material")
 _VEHICLE = _ids("vehicle truck lorry van tanker") + " vehicle_type truck_type type"
 _CENTRE = _ids("centre center dc distribution_centre distribution_center")
-_USAGE = "usage consumption sales use forecast demand_rate usage_rate average_demand avg_demand"
+_USAGE = "usage consumption sales use forecast demand_rate usage_rate"
+_USAGE += "".join(f" {a}_{b}" for a in ("average", "avg") for b in ("demand", "usage", "sales"))
 _OF_STOCK = {
     "initial": "opening_stock starting_stock start_stock current_stock stock_now stock_on_hand"
     " on_hand in_stock initial_inventory opening_inventory starting_inventory current_inventory"
-    " initial_level current_level opening_level starting_level start_level opening_balance",
+    " initial_level current_level opening_level starting_level start_level opening_balance"
+    " tank_level fill_level stock_level",
     "holding_cost": "holding_costs storage_cost inventory_cost carrying_cost stock_cost",
     "min_stock": "safety_stock minimum_stock min_level minimum_level safety_level buffer_stock"
     " min_inventory minimum_inventory",
@@ -39,8 +42,10 @@ _OF_A_PLACE = _OF_STOCK | {
     "storage": "tank_size tank_capacity tank_volume storage_capacity storage_size storage_space"
     " storage_limit max_storage silo_size silo_capacity shelf_space max_level maximum_level"
     " max_inventory maximum_inventory",
-    "max_stock": "maximum_stock",
-    "closed": "closed_on closed_days days_closed closed_dates closing_days closures closed_periods",
+    "max_stock": "maximum_stock safe_fill max_fill",
+    "closed": "closed_on closed_days days_closed closed_dates closing_days closures closed_periods"
+    " not_on no_delivery_days",
+    "open_days": "delivery_days delivery_day opening_days days_open open_on",
 }
 _OF_LINE = {
     "setup_cost": "setup_costs changeover_cost cost_per_setup cost_per_run",
@@ -67,6 +72,9 @@ _OF_A_SHIFT = {
     "window": "time_window shift_times",
 }
 _TANK = "tank_size tank_capacity tank_volume shelf_space max_level maximum_level maximum_stock"
+_ROAD = {"from": "origin", "to": "destination"}
+_DRIVE = "time travel_time duration minutes hours drive_time driving_time"
+DRIVE_TIMES = tuple(_DRIVE.split())
 COLUMNS = {
     "plant": _by_word(_OF_A_PLACE | {"id": _PLANT}),
     "sites": _by_word(
@@ -137,7 +145,8 @@ COLUMNS = {
             " no_of_trucks vehicle_count number_available how_many quantity qty",
             "fixed_cost": "fixed_costs cost_per_route cost_per_trip cost_per_day day_rate",
             "cost_per_distance": "cost_per_km cost_per_mile cost_per_kilometre cost_per_kilometer"
-            " cost_per_100_km rate_per_km rate_per_mile km_cost km_rate distance_cost",
+            " cost_per_100_km cost_per_100_miles"
+            " rate_per_km rate_per_mile km_cost km_rate distance_cost",
             "max_duration": "shift shift_length shift_hours max_shift max_hours working_hours"
             " working_day working_time max_time max_route_time max_route_duration maximum_duration",
         }
@@ -157,25 +166,44 @@ COLUMNS = {
         }
     ),
     "settings": _by_word({"setting": "parameter name option", "unit": "units"}),
-    "roads": _by_word(
-        {"from": "origin", "to": "destination", "distance": "miles minutes hours duration length"}
-    ),
+    "distances": _by_word(_ROAD | {"distance": f"{_DRIVE} length"}),
+    "travel_times": _by_word(_ROAD | {"time": "distance km miles length"}),
     "series": _by_word(
         {
             "owner": f"{_SITE} {_PLANT} {_CENTRE} {_VEHICLE}".removesuffix(" type"),
             "item": _ITEM,
-            "date": "delivery_date",
+            "date": "delivery_date due_date",
             "quantity": f"{_USAGE} volume ordered order_quantity units",
         }
     ),
 }
+# What a heading may say besides a column's name and units, with "per" as "/".
+_REMARKS = {
+    "id site item vehicle": "unique|text",
+    "lat lon": "(in )?(decimal )?(deg|degrees?)|decimal|dd|wgs ?84",
+    "date start_date": "(yyyy|dd|mm)( /)? (dd|mm)( /)? (yyyy|yy|dd)",
+    "unlimited whole_units": "y(es)? / no?",
+    "storage capacity max_weight max_load max_stock max_duration max_routes": "max(imum)?",
+    "demand quantity speed service_time": "average|avg|mean",
+    "demand demand_sd supply quantity capacity holding_cost count": "/ period",
+    "max_duration max_routes max_visits fixed_cost count": "/ (day|period|shift)",
+    "capacity max_weight max_load max_duration max_routes fixed_cost": "/ (vehicle|truck|van)",
+    "service_time visit_cost min_drop": "/ (stop|visit|drop|delivery)",
+    "setup_cost": "/ (setup|set up|run)",
+    "earliest latest window release": "24 ?h",
+    "periods": "(in )?(days|weeks|months)",
+    "periods look_ahead shelf_life plant_life transit lead_time": "(in )?periods",
+    "service_level": "(in )?(%|percent)",
+}
+
+
+def without_remarks(column: str, words: str) -> str:
+    remarks = (remark for columns, remark in _REMARKS.items() if column in columns.split())
+    return re.sub(rf"(?<!\S)({'|'.join(('optional', 'required', *remarks))})(?!\S)", "", words)
+
+
 # Beside another column for the capacity, these are the limit on weight.
 PAYLOAD = ("payload", "max_payload")
-# Other words resemble these, as "height" does "weight", so a near miss is a warning and no error.
-EASILY_RESEMBLED = {"weight", "plant", "vehicles", "release", "latest", "window", "number"}
-EASILY_RESEMBLED |= {"departs", "returns", "arrives", "begins", "windows", "compartments"}
-EASILY_RESEMBLED |= {"demand_sd", "past_demand", "service_level"}
-EASILY_RESEMBLED |= {"production_items", "max_weight", "max_load", "max_stock", "reload_time"}
 
 SETTINGS = _by_word(
     {
@@ -219,13 +247,24 @@ _RULES = {
         "a list of compartments",
         'give the room for each item in a table "compartments", with vehicle, item and max_load',
     ),
+    "break breaks rest drivers": (
+        "drivers and their breaks",
+        'give their hours in "fleet", and take the breaks off max_duration',
+    ),
+    "lunch": ("a closure at midday", "give the morning or the afternoon as the window"),
+    "holiday holidays closures": ("a list of holidays", 'put their dates under "closed"'),
+    "orders": (
+        "firm orders beside other demand",
+        'add their quantities to the table "demand", on their dates',
+    ),
+    "empties returns": ("goods that come back", "leave room for them in the capacity"),
 }
-UNSUPPORTED = {word: rule for words, rule in _RULES.items() for word in words.split()}
 
 
-def unsupported(name: str) -> str | None:
-    """Say what a rule is that cannot be planned with, and what to do."""
-    if name not in UNSUPPORTED:
-        return None
-    rule, cure = UNSUPPORTED[name]
-    return f"matheur does not support {rule} in tables, so the plan ignores this; {cure}"
+def unsupported(text: str) -> str | None:
+    """Say which rule a name speaks of that tables cannot state, and what to do."""
+    name = "_".join(["", *re.findall(r"[^\W_]+", text.casefold()), ""])
+    for words, (rule, cure) in _RULES.items():
+        if any(f"_{word}_" in name for word in words.split()):
+            return f"tables cannot state {rule}, so {cure}"
+    return None

@@ -68,7 +68,8 @@ def write_template(name: str, path: Path, *, force: bool) -> None:
 
 
 def _with_spare_columns(grid: Grid, problem: str) -> Grid:
-    header, *rows = grid.rows
+    # A version says that matheur wrote the values, and a template is there to be typed over.
+    header, *rows = (row for row in grid.rows if row[0] != "version")
     unused = _NOT_SHOWN_BLANK | (_NOT_IN_ASSEMBLY if problem == "assembly" else set())
     columns = layouts.records_of(problem).get(grid.name, ())
     spare = [column for column in columns if column not in (*header, *unused)]

@@ -1,0 +1,92 @@
+"""Whether a column, a setting or a sheet that is not understood may change the plan."""
+
+import difflib
+import re
+from collections.abc import Collection, Iterable, Sequence
+from itertools import zip_longest
+from typing import Any
+
+from matheur.formats.tables.grid import Grid, is_blank
+from matheur.formats.tables.spelling import weekday_from
+
+IGNORED = "ignore"  # what a heading is said to mean, to leave it out
+
+
+def _set(words: str) -> frozenset[str]:
+    return frozenset(words.split())
+
+
+# A heading that ends in one of these is for people.
+_FOR_PEOPLE = _set(
+    f"{IGNORED} note notes comment comments remark remarks description instructions info help"
+    " readme me address addresses street town city county country postcode zip postal phone phones"
+    " telephone tel mobile fax mail email contact contacts manager website url registration reg"
+    " plate make model ean gtin barcode unnamed index company author"
+    " adresse strasse plz ort telefon bemerkung notiz adres plaats telefoon ville téléphone"
+)
+_IDENTIFYING = _set("name names id code ref reference")
+_NUMBERING = _set("no nr num number line")
+_NUMBERED = _set("account customer client order invoice po house serial vat site shop store item")
+# These speak of a rule, whatever the cells under them hold.
+_OF_RULES = _set(
+    "depot plant warehouse terminal vehicle vehicles truck trucks status active frequency priority"
+    " closed open day days hours window access restriction restrictions only unit uom"
+)
+_MARKS = _set(
+    "yes no y n x true false ja nein oui non ✓ ✔ ✗ active inactive closed open suspended hold"
+    " cancelled blocked daily weekly fortnightly monthly weekdays weekends am pm morning mornings"
+    " afternoon afternoons"
+)
+# Plans and tables of runs, which may be written beside the tables of an instance.
+_WRITTEN = (_set("route stop site"), _set("period from to truck count"), _set("instance seed"))
+
+
+def _words(text: object) -> list[str]:
+    return re.findall(r"[^\W_]+|[✓✔✗]", str(text)[:200].casefold())
+
+
+def misspelt(name: str, known: Collection[str]) -> str:
+    """Ask whether a name is a slip of the pen, if it is that close to a known one."""
+    nearest = difflib.get_close_matches(name, sorted(known), n=1, cutoff=0.8)
+    return f'did you mean "{nearest[0]}"?' if nearest else ""
+
+
+def is_for_people(title: object, own_nouns: Collection[str] = ()) -> bool:
+    """Whether a heading announces names, addresses, notes or the like."""
+    words = [word for word in _words(title) if not word.isdigit()]
+    if not words:
+        return str(title).strip() == "#"
+    if words[-1] in _NUMBERING and len(words) > 1:
+        return words[-2] in _NUMBERED or words[-2] in _FOR_PEOPLE
+    if words[-1] in _IDENTIFYING:
+        return _OF_RULES.difference(own_nouns).isdisjoint(words)
+    return words[-1] in _FOR_PEOPLE
+
+
+def may_matter(title: object, cells: Sequence[Any], own_nouns: Collection[str] = ()) -> bool:
+    """Whether a column speaks of a rule, or holds numbers, dates, days, times or marks."""
+    if not cells or is_for_people(title, own_nouns):
+        return False
+    ruled = not _OF_RULES.difference(own_nouns).isdisjoint(_words(title))
+    return ruled or any(map(_is_data, set(cells)))
+
+
+def _is_data(cell: Any) -> bool:
+    if not isinstance(cell, str) or re.search(r"\d", cell):
+        return True
+    words = _words(cell)
+    days = [weekday_from(word) is not None for word in words]
+    named = any(day and len(word) > 2 for day, word in zip(days, words, strict=True))
+    return named or (any(days) and all(days)) or (len(words) < 3 and not _MARKS.isdisjoint(words))
+
+
+def sheet_may_matter(grid: Grid) -> bool:
+    titles, *rows = [row for row in grid.rows if not all(map(is_blank, row))] or [[]]
+    if is_for_people(grid.name) or any(keys <= set(titles) for keys in _WRITTEN):
+        return False
+    columns: Iterable[Sequence[Any]] = zip_longest(titles, *rows)
+    for title, *cells in columns:
+        filled = [cell for cell in cells if not is_blank(cell)]
+        if may_matter(title, filled) or (not is_blank(title) and _is_data(title) and not rows):
+            return True
+    return bool(rows) and not _OF_RULES.isdisjoint(_words(grid.name))
