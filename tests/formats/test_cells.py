@@ -175,6 +175,11 @@ def test_hours_with_two_readings(unit, typed, cure, way, tmp_path):
     assert ("row 2, column" in message, cure in message) == (True, True)
 
 
+def test_a_column_that_is_added_to_a_template_is_doubted_too(tmp_path):
+    tables = {"settings": "setting,value\nversion,1", "sites": "id,x,y,Closes\nA,3,4,1200"}
+    assert "the time 12:00" in refusal(read_typed, tmp_path, **tables)
+
+
 def test_minutes_are_minutes_where_the_heading_says_so(tmp_path):
     sites = "id,x,y,demand,earliest (min),latest (min)\nA,3,4,1,600,900"
     instance = read_typed(tmp_path, settings=HOURS, sites=sites)[0]
@@ -229,7 +234,7 @@ def test_a_window_that_a_shift_meets_twice(tmp_path):
     "hours", [(1, 3), (1.3, 8.45), (0, 0), (0, 24), (4, 22), (800, 1200), (1000, 1200), (8.33, 9)]
 )
 def test_times_that_are_written_read_as_they_were(hours, unit, tmp_path):
-    site = {"earliest": hours[0], "latest": hours[1], "release": hours[0]}
+    site = {"earliest": hours[0], "latest": hours[1], "release": hours[0], "demand": 1}
     for van in {}, {"earliest": 21, "latest": 30}:
         instance = shops(site, van=van, time_unit=unit)
         assert stated(matheur.from_tables(matheur.to_tables(instance))) == stated(instance)

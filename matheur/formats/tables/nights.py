@@ -44,6 +44,7 @@ def _moved(opens: Any, closes: Any, shifts: Sequence[Span], day: float, own: boo
     met = [
         [step for step in (0, day, -day) if start + step < last and end + step > first]
         for first, last in shifts
+        if first < day
     ]
     if between and any(len(steps) > 1 for steps in met):
         if not opens and closes > day * 0.999:  # 0:00-23:59

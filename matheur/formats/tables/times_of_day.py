@@ -25,7 +25,9 @@ def respell_times(book: Book, time_unit: units.Unit | None) -> None:
         if any((units.seconds_in(end) or 0) >= 100 * 3600 for end in typed):
             continue  # these times count on for days
         headed = next((unit for n in _columns(table) for unit in table.label(n).of), None)
-        numbers = _Numbers(typed, headed, time_unit, own=book.is_own)
+        titles = {table.header.cell(n) for n in _columns(table)} if table.header else set()
+        own = book.is_own and titles <= {"earliest", "latest", "release"}
+        numbers = _Numbers(typed, headed, time_unit, own=own)
         verdicts = numbers.are_digits(), numbers.are_pointed(), numbers.are_in_another_unit()
         for row, index in places if verdicts != (False, False, False) else ():
             if (new := _respelt(row.cell(index), *verdicts)) is not None:
