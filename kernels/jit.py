@@ -8,27 +8,28 @@ import sys
 import uuid
 from collections.abc import Callable
 from functools import cache
+from itertools import takewhile
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import serialize, types
-from numba.core.caching import FunctionCache
+from numba.core.caching import CompileResultCacheImpl, FunctionCache
 from numba.extending import register_jitable
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 _THIS_FILE = Path(__file__).resolve()
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
+# Numba's places for a cache, in its order: NUMBA_CACHE_DIR, beside the source, and the user's own.
+_NAMED, _BESIDE, _USERS = CompileResultCacheImpl._locator_classes[:3]
 
 
 def kernel(function: F) -> F:
     """Compile a function that Python calls. It is cached on disk, and releases the GIL."""
     dispatcher = numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
     if not numba.config.DISABLE_JIT:
-        # With no folder to write to, Numba raises, and each process compiles for itself.
-        with contextlib.suppress(RuntimeError):
-            dispatcher._cache = _KernelCache(function)
+        dispatcher._cache = _KernelCache(function)
     return cast(F, dispatcher)
 
 
@@ -45,12 +46,38 @@ def inline(function: F) -> F:
     return cast(F, register_jitable(_nrt=False, error_model="numpy", forceinline=True)(function))
 
 
+def can_keep_kernels() -> bool:
+    """Return whether there is a folder to which compiled kernels can be written."""
+    return any(place.from_function(kernel, __file__) for place in (_NAMED, _BESIDE, _USERS))
+
+
+class _ReadOnly(_BESIDE):  # type: ignore[misc, valid-type]
+    """The last place. Without it, Numba gives up a cache to which it cannot write."""
+
+    @classmethod
+    def from_function(cls, function: Callable[..., Any], source: str) -> "_ReadOnly":
+        return cls(function, source)
+
+
+class _Places(CompileResultCacheImpl):  # type: ignore[misc]
+    _locator_classes = _NAMED, _BESIDE, _USERS, _ReadOnly
+
+    def readable(self, function: Callable[..., Any]) -> list[Path]:
+        """Return the folder that is written to, and those that Numba passed over as read-only."""
+        first, last = 0 if numba.config.CACHE_DIR else 1, type(self.locator)
+        passed = takewhile(lambda place: place is not last, self._locator_classes[first:])
+        places = self.locator, *(place(function, inspect.getfile(function)) for place in passed)
+        return [Path(place.get_cache_path()) for place in places]
+
+
 class _KernelCache(FunctionCache):  # type: ignore[misc]
     """Numba's cache with our own files. Whatever cannot be loaded is compiled again."""
 
+    _impl_class = _Places
+
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
-        self._cache_file = _CacheFiles(function, Path(self.cache_path))
+        self._cache_file = _CacheFiles(function, self._impl.readable(function))
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
@@ -71,18 +98,16 @@ class _CacheFiles:
     Neither depends on where the package lies, so a copy of it keeps its cache.
     """
 
-    def __init__(self, function: Callable[..., Any], folder: Path) -> None:
+    def __init__(self, function: Callable[..., Any], folders: list[Path]) -> None:
         source = Path(inspect.getfile(function)).resolve()
-        self._folder = folder
+        self._folder, self._readable = folders[0], folders
         self._kernel = f"{source.stem}.{function.__name__}"
         self._line = function.__code__.co_firstlineno
         self._prefix = f"{self._kernel}-{_digest(_top_folder(source))}-"
-        # What was compiled at installation serves users who cannot write there.
-        self._installed = folder if numba.config.CACHE_DIR else source.parent / "__pycache__"
 
     def load(self, key: Any) -> Any:
         name = self._name(key)
-        for folder in dict.fromkeys([self._folder, self._installed]):
+        for folder in self._readable:
             with contextlib.suppress(OSError):
                 content = (folder / name).read_bytes()
                 checksum, pickled = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]

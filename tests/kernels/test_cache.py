@@ -140,16 +140,33 @@ def test_bounds_checks_have_entries_of_their_own(warm):
     assert len(entries(warm)) == 2
 
 
-def test_a_user_who_cannot_write_to_the_package_still_reads_its_cache(warm, tmp_path):
-    read_only = """
+def read_only(test):
+    """Return code under which Numba cannot write to the folders that pass a test of `dir`."""
+    return f"""
 import numba, tempfile
 make_file = tempfile.TemporaryFile
-def outside_the_package(*arguments, dir, **keywords):
-    if dir.endswith("__pycache__"):
+def guarded(*arguments, dir, **keywords):
+    if {test}:
         raise PermissionError
     return make_file(*arguments, dir=dir, **keywords)
-tempfile.TemporaryFile = outside_the_package
+tempfile.TemporaryFile = guarded
 """
-    process = start(warm, read_only + CALL.format(values=[2]), XDG_CACHE_HOME=str(tmp_path))
-    assert printed(process) == "6 0"
+
+
+def test_a_user_who_cannot_write_to_the_package_still_reads_its_cache(warm, tmp_path):
+    code = read_only('dir.endswith("__pycache__")') + CALL.format(values=[2])
+    assert printed(start(warm, code, XDG_CACHE_HOME=str(tmp_path))) == "6 0"
     assert sys.platform != "linux" or (tmp_path / "numba").is_dir()  # its own cache was chosen
+
+
+def test_a_cache_is_read_where_nothing_can_be_written(warm):
+    code = read_only(True) + CALL.format(values=[2, 0.5])
+    asks = "from toy.jit import can_keep_kernels; print(can_keep_kernels())"
+    assert printed(start(warm, code + asks)).split() == ["6", "1.5", "1", "False"]
+
+
+@pytest.mark.parametrize("locked", ['"image" in dir', True])
+def test_a_named_cache_is_read_when_it_is_read_only(warm, tmp_path, locked):
+    named = {"NUMBA_CACHE_DIR": str(tmp_path / "image")}
+    assert call(warm, 1j, **named) == "3j 1"
+    assert printed(start(warm, read_only(locked) + CALL.format(values=[1j]), **named)) == "3j 0"
