@@ -217,6 +217,7 @@ class Problem:
     whole_units: bool
     routing_period_length: int = 1
     service_level: float = 0.5
+    replan_every: int = 0  # the periods until the next plan is made, or 0 if none will be
     added_periods: int = 0  # the last ones, which only look ahead
     # Whether the numbers that stand for no limit on routes could be too small. That takes a site
     # with a `min_drop` and no limit on its visits or stock, which is a short cut to others.

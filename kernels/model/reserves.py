@@ -13,11 +13,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.kernels.model.problem import Floats, Ints, Problem, Sites
+from matheur.kernels.model.problem import Flags, Floats, Ints, Problem, Sites, units_in
 
 LEAST_DELIVERY = 1e-7  # a stop that brings less begins no cycle
 _AMPLE = 4.0  # standard deviations. No reserve beyond this pays
 _TRIPS_PER_DEVIATION = 50.0  # the worth of the last deviation that a service level asks for
+_CALL_OUT_CHANCE = 0.04  # that a cycle may have, for each period between two plans
+_CALL_OUTS_PER_DEVIATION = 0.3  # the trips that later plans add for a lack of a period's deviation
 _LEAST_TAIL = 1e-3  # keeps the price of a very high service level within reach of the other costs
 
 _erfc = np.vectorize(math.erfc, otypes=[float])
@@ -44,16 +46,13 @@ class RiskTerms(NamedTuple):
     """A cycle costs `price` for each unit that it can expect to lack, until its reserve is full.
 
     With a shortage cost that is the expected cost, beyond that of the sales which the plan loses.
-    Without one the price is so high that a reserve is kept wherever it can be.
+    Without one the price is so high that a reserve is kept wherever it can be, unless a later plan
+    will end the cycle. All three are [site, item, period], for a cycle that ends in the period.
     """
 
-    safety_factor: Floats  # [site, item]: a full reserve, in standard deviations
-    price: Floats  # [site, item, period]: for a cycle that ends in the period
-
-    @property
-    def tolerated(self) -> Floats:
-        """[site, item]: what a full reserve can still expect to lack, in standard deviations."""
-        return normal_loss(self.safety_factor)
+    safety_factor: Floats  # a full reserve, in standard deviations
+    tolerated: Floats  # what a full reserve can still expect to lack, in standard deviations
+    price: Floats
 
 
 def at_the_means(problem: Problem) -> Problem:
@@ -86,15 +85,76 @@ def risk_terms(problem: Problem) -> RiskTerms:
     saved = np.zeros(problem.shape[1:])
     saved[:, :-1] = np.min(making, axis=0)[:, None] if making else 0.0
     shortage = sites.shortage_cost[:, :, None]
-    price = np.where(np.isinf(shortage), firm_price[:, :, None], (shortage - saved).clip(0))
-    return RiskTerms(factor, price)
+    later, supple = is_left_to_a_later_plan(problem), _supple_factors(problem)[:, :, None]
+    for_the_level = np.where(later, _supple_price(problem, factor), firm_price[:, :, None])
+    return RiskTerms(
+        np.where(later, supple, factor[:, :, None]),
+        np.where(later, normal_loss(supple), normal_loss(factor)[:, :, None]),
+        np.where(np.isinf(shortage), for_the_level, (shortage - saved).clip(0)),
+    )
+
+
+def is_left_to_a_later_plan(problem: Problem) -> Flags:
+    """Return [period]: whether a later plan decides the delivery after a cycle that ends in it."""
+    periods = problem.shape[2]
+    return (np.arange(1, periods + 1) >= problem.replan_every) & (
+        0 < problem.replan_every < periods
+    )
+
+
+def _supple_factors(problem: Problem) -> Floats:
+    """Return [site, item]: a full reserve, in deviations, for a cycle that later plans will see.
+
+    No plan may let a site run out on the mean demand. So a plan that finds a reserve used up calls
+    a vehicle out, and the more often plans are made, the more it pays to prevent that.
+    """
+    factors = safety_factors(problem.sites, problem.service_level)
+    chance = min(_CALL_OUT_CHANCE * problem.replan_every, 0.5) or 0.5
+    return np.maximum(factors, -NormalDist().inv_cdf(chance))
+
+
+def _supple_price(problem: Problem, factor: Floats) -> Floats:
+    """Return [site, item, period]: the price at which the reserve for the service level just pays.
+
+    A firm price would ask the whole level anew of each cycle under way, and send a vehicle or set
+    up a line whenever a day sold well. At this one the level holds over many cycles, since a
+    reserve is dropped only where it costs more than usual: its holding, and its room at the site.
+    """
+    sites, periods = problem.sites, problem.shape[2]
+    room = np.minimum(sites.storage, problem.fleet.capacity.max(initial=0))
+    drop = np.minimum(units_in(room, sites.rate.sum(axis=2) @ problem.size), 1.0)[:, None]
+    drop = np.minimum(drop * sites.rate.sum(axis=2), sites.max_stock)
+    lasts = units_in(drop, sites.rate.mean(axis=2)).clip(1, periods)
+    volume, trip = drop @ problem.size, _lone_trips(problem)
+    per_volume = (trip / np.where(volume, volume, np.inf))[:, None]
+    usual = (sites.holding_cost.mean(axis=2) * lasts + per_volume * problem.size)[:, :, None]
+    never_sold = (np.arange(periods) == periods - 1) * dearest_unit(problem)[:, :, None] / 2
+    price = (usual + never_sold) / _tail(factor).clip(_LEAST_TAIL)[:, :, None]
+    deviation = np.sqrt(sites.variance.mean(axis=2))
+    call_out = _CALL_OUTS_PER_DEVIATION * trip[:, None] / np.where(deviation, deviation, 1.0)
+    return np.asarray(np.maximum(price, call_out[:, :, None]))
+
+
+def _lone_trips(problem: Problem) -> Floats:
+    """Return [site]: about what the cheapest trip to it alone costs."""
+    fleet, sites = problem.fleet, problem.sites
+    homes, places = problem.home_nodes, np.arange(problem.shape[0])
+
+    def there_and_back(matrix: Floats) -> Floats:
+        both = matrix[np.ix_(homes, places)] + matrix[np.ix_(places, homes)].T
+        return np.where(np.isfinite(both), both, both.max(initial=0, where=np.isfinite(both)))
+
+    trips = fleet.cost_per_distance[:, None] * there_and_back(problem.distance)
+    trips += fleet.cost_per_time[:, None] * there_and_back(problem.travel_time)
+    cheapest = (trips + fleet.fixed_cost[:, None]).min(axis=0, initial=dearest_trip(problem))
+    return np.asarray(cheapest + sites.visit_cost)
 
 
 def risk_cost(sites: Sites, terms: RiskTerms, moved: Floats) -> float:
     """Return what the search adds to the cost of a plan, for the reserves that it lacks."""
     site, _, last, margin, deviation = cycles_of(sites, moved)
     reserve = np.abs(margin) / np.where(deviation, deviation, 1.0)
-    lack = (normal_loss(reserve) - terms.tolerated[site]).clip(0) * deviation
+    lack = (normal_loss(reserve) - terms.tolerated[site, :, last]).clip(0) * deviation
     return float((terms.price[site, :, last] * lack).sum())
 
 
@@ -116,7 +176,7 @@ def largest_reserves(problem: Problem) -> Floats:
     if not problem.uncertain:
         return np.zeros(sites.initial.shape)
     deviation = np.sqrt(sites.variance.sum(axis=2))
-    return np.asarray(safety_factors(sites, problem.service_level) * deviation)
+    return np.asarray(_supple_factors(problem) * deviation)
 
 
 def normal_loss(reserve: Floats) -> Floats:

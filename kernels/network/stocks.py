@@ -54,8 +54,7 @@ def _risks(problem: Problem, limits: StockLimits) -> Records:
         terms = risk_terms(problem)
         table["needed"], table["price"] = -limits.idle_stock, terms.price
         table["variance"] = np.cumsum(problem.sites.variance, axis=2)
-        table["safety_factor"] = terms.safety_factor[:, :, None]
-        table["tolerated"] = terms.tolerated[:, :, None]
+        table["safety_factor"], table["tolerated"] = terms.safety_factor, terms.tolerated
     return np.ascontiguousarray(table.transpose(0, 2, 1))
 
 
