@@ -83,6 +83,16 @@ def test_a_unit_in_a_number_format_is_converted():
     assert [site.service_time for site in sites] == [0.25] * 3
 
 
+@pytest.mark.parametrize(("unit", "length"), [("km", 1.5), ("m", 0.0015)])
+def test_a_matrix_with_a_unit_in_its_format(unit, length, tmp_path):
+    roads = "from,P,A,B\nP,0,1,2\nA,1,0,1.5\nB,2,1.5,0"
+    workbook = workbook_of(BASE | {"distances": roads, "settings": f"{HOURS}\ndistance_unit,km"})
+    for cell in (cell for row in workbook["distances"]["B2:D4"] for cell in row):
+        cell.number_format = f'0 "{unit}"'
+    workbook.save(tmp_path / "week.xlsx")
+    assert matheur.read(tmp_path / "week.xlsx").distance.matrix.rows()[1][2] == length
+
+
 def test_a_time_cell_of_midnight_ends_the_day():
     sites = matheur.read(FAULTS / "midnight-cell.xlsx").sites
     assert [(site.earliest, site.latest) for site in sites] == [(22, 24), (8, 24)]
@@ -175,7 +185,7 @@ def test_hours_with_two_readings(unit, typed, cure, way, tmp_path):
     assert ("row 2, column" in message, cure in message) == (True, True)
 
 
-def test_a_column_that_is_added_to_a_template_is_doubted_too(tmp_path):
+def test_a_column_that_is_added_to_converted_tables_is_doubted_too(tmp_path):
     tables = {"settings": "setting,value\nversion,1", "sites": "id,x,y,Closes\nA,3,4,1200"}
     assert "the time 12:00" in refusal(read_typed, tmp_path, **tables)
 
@@ -286,12 +296,14 @@ def test_a_mark_that_the_other_numbers_settle(sites, demand, tmp_path):
 
 
 @pytest.mark.parametrize("way", WAYS)
-@pytest.mark.parametrize(
-    "typed", ["1.5k", "12 approx", "(500)", "10-12", "<5", "TRUE", "2x5", "~7", "5+"]
-)
+@pytest.mark.parametrize("typed", ["12 approx", "(500)", "10-12", "<5", "TRUE", "2x5", "~7", "5+"])
 def test_an_amount_is_a_number_and_nothing_else(typed, way, tmp_path):
     message = refusal(read_typed, tmp_path, way, sites=f"id,x,y,demand\nA,3,4,{typed}")
     assert f'row 2, column D ("demand"): should be a number, not "{typed}"' in message
+
+
+def test_thousands_as_k(tmp_path):
+    assert read_typed(tmp_path, sites="id,x,y,demand\nA,3,4,1.5k")[0].sites[0].demand == 1500
 
 
 def test_ids_that_look_like_other_things(tmp_path):

@@ -35,6 +35,7 @@ def speaks(code: str) -> bool:
     return _is_clock(code) or any(said)
 
 
+@lru_cache(maxsize=2**16)
 def as_shown(value: float, code: str) -> Any:
     """Return a cell as if what it shows had been typed, with all of its digits.
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from matheur.formats.tables import cells
 from matheur.formats.tables.cells import NO_ROAD, Ids
-from matheur.formats.tables.grid import is_blank
+from matheur.formats.tables.grid import Shown, is_blank
 from matheur.formats.tables.table import Row, Table
 from matheur.formats.tables.totals_words import beside_total
 from matheur.instance.values import LARGEST_AMOUNT
@@ -118,6 +118,10 @@ def _lengths(row: Row, indexes: list[int]) -> Matrix:
     try:
         raw = [row.cells[index] for index in indexes]
         kinds = set(map(type, raw))
+        if kinds == {Shown} and len({cell.lstrip("0123456789.") for cell in raw}) == 1:
+            numbers = np.array([cell.number for cell in raw])  # all in one unit, by their format
+            if row.get(indexes[numbers.argmax()], _road) == numbers.max() > 0:
+                return numbers
         plain = kinds <= {float, int} or (kinds == {str} and row.table.decimal_mark() == ".")
         if plain and indexes:
             scale = row.scale(indexes[0])

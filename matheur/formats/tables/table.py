@@ -71,9 +71,8 @@ class Book:
 
     @property
     def is_own(self) -> bool:
-        """Whether matheur laid the tables out: a plan, or an instance that states its version."""
-        settings = (heading(row.cell("setting")) for row in self.rows("settings"))
-        return "version" in settings or not self.tables.keys().isdisjoint(("routes", "shipments"))
+        """Whether matheur laid the tables out, as it does those of every plan."""
+        return self.is_written or not self.tables.keys().isdisjoint(("routes", "shipments"))
 
     def meaning(self, table: str, text: str) -> str | None:
         """Return what the "headings" table says that a text means."""
