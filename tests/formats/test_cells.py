@@ -3,6 +3,8 @@
 import datetime
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 import xlsxwriter
 
@@ -93,6 +95,27 @@ def test_a_matrix_with_a_unit_in_its_format(unit, length, tmp_path):
     assert matheur.read(tmp_path / "week.xlsx").distance.matrix.rows()[1][2] == length
 
 
+def saved_with_format(folder, value, code):
+    sites = "id,x,y,demand (kg),storage (kg),initial\nA,3,4,10,500,0"
+    workbook = workbook_of(BASE | {"plant": "x,y,unlimited\n0,0,yes", "sites": sites})
+    workbook["sites"]["F2"], workbook["sites"]["F2"].number_format = value, code
+    workbook.save(folder / "week.xlsx")
+    return folder / "week.xlsx"
+
+
+def test_an_error_names_the_format_that_causes_it(tmp_path):
+    message = refusal(matheur.read, saved_with_format(tmp_path, 5, '"ca. "0'))
+    assert 'it shows as "ca. 5" by its number format' in message
+
+
+def test_cells_of_other_types_in_frames():
+    site = {"id": 1234567890123456.0, "x": np.float32(8.3), "y": 0, "demand": 1}
+    tables = {"settings": {"periods": 1}, "plant": {"x": 0, "y": 0}, "fleet": {"count": 1}}
+    sites = [site | {"earliest": pd.NA, "latest": pd.NaT}]
+    (read,) = matheur.from_tables(tables | {"sites": sites}).sites
+    assert (read.id, read.x, hours_of(read)) == ("1234567890123456", 8.3, (0, None))
+
+
 def test_a_time_cell_of_midnight_ends_the_day():
     sites = matheur.read(FAULTS / "midnight-cell.xlsx").sites
     assert [(site.earliest, site.latest) for site in sites] == [(22, 24), (8, 24)]
@@ -148,6 +171,7 @@ def test_clock_times_without_a_colon(name, hours):
         (",8.3,16.75", (8.3, 16.75)),
         (",1,5pm", (13, 17)),
         (",18:00,0:00", (18, 24)),
+        (",8 Uhr,17.30h", (8, 17.5)),
         (",,12am", (0, 24)),
         (",0,168", (0, 168)),
     ],

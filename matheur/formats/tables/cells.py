@@ -32,7 +32,7 @@ class Habits(Protocol):
 def text(cell: Any, _: object = None) -> str:
     if isinstance(cell, str):
         return unguarded(cell)
-    if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e15:
+    if isinstance(cell, float) and cell.is_integer() and abs(cell) <= 2**53:
         return str(int(cell))
     return str(cell).upper() if isinstance(cell, bool) else str(cell)
 

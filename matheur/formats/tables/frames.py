@@ -46,6 +46,10 @@ def _plain(cell: Any) -> Any:
         cell = cell.astype("datetime64[s]")
     if isinstance(cell, np.timedelta64):
         cell = cell.astype("timedelta64[us]")
+    if isinstance(cell, np.float32):
+        cell = float(str(cell))  # 8.3, and not 8.30000019
+    if type(cell).__name__ in ("NAType", "NaTType"):  # the blanks of pandas
+        return None
     if isinstance(cell, np.generic):
         cell = cell.item()
     if isinstance(cell, float | decimal.Decimal):

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 from matheur.errors import MOST_PROBLEMS, InputWarning, refuse
 from matheur.formats.tables import units, unread, vocabulary
 from matheur.formats.tables.cells import Ids
-from matheur.formats.tables.grid import Grid, Unreadable, column_letters, heading, is_blank
+from matheur.formats.tables.grid import Grid, Shown, Unreadable, column_letters, heading, is_blank
 from matheur.formats.tables.headings import NOT_AMOUNTS, Layout
 from matheur.formats.tables.measures import Scale, measure_of
 from matheur.formats.tables.merges import unmerged
@@ -406,7 +406,8 @@ class Row:
             if required:
                 raise ValueError("is blank, and is required")
         except ValueError as cause:
-            self.complain(column, str(cause))
+            shown = f'; it shows as "{cell}" by its number format, which you can clear'
+            self.complain(column, f"{cause}{shown * isinstance(cell, Shown)}")
         return None
 
     def named(self, column: str, ids: Ids) -> str | None:

@@ -239,6 +239,7 @@ _CLOCK = re.compile(
 _SPELT = re.compile(r"(?P<h>\d{1,4}) ?(?:h|hrs?|hours?) ?(?P<m>[0-5]?\d) ?(?:m|mins?|minutes?)?")
 _ON_THE_HOUR = re.compile(r"(?P<h>1[0-2]|0?[1-9])(?:\.(?P<m>[0-5]\d))? ?(?P<half>[ap])\.?m\.?")
 _NAMED_TIMES = {"noon": "12pm", "midday": "12pm", "midnight": "12am"}
+_O_CLOCK = re.compile(r"(?P<h>[012]?\d) ?(?:uhr|o'clock)")
 _ISO = re.compile(r"pt(?P<h>\d{1,4})h(?P<m>\d\d?)m(?P<s>\d\d?(?:\.\d+)?)s")  # as .ods has it
 
 
@@ -252,7 +253,7 @@ def seconds_in(cell: object) -> float | None:
         return None
     text = cell.strip().removeprefix("'").casefold()
     text = _NAMED_TIMES.get(text.removeprefix("12 "), text).replace("\u202f", " ")
-    spellings = _CLOCK, _SPELT, _ON_THE_HOUR, _ISO
+    spellings = _CLOCK, _SPELT, _ON_THE_HOUR, _O_CLOCK, _ISO
     if not (match := next(filter(None, (s.fullmatch(text) for s in spellings)), None)):
         return None
     parts = match.groupdict()
