@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from matheur.changes import Changes
 from matheur.formats import PathLike, write_plan
+from matheur.formats.vrplib.rounding import said_of_rounding
 from matheur.instance import AnyInstance
 from matheur.options import Options
 from matheur.partial import PartialPlan
@@ -151,6 +152,7 @@ class Result:
             lines.append("No plan was found within the limit. One may still exist.")
         if self.route_cost is not None:
             lines.append("The cost includes your own cost on routes, so there is no bound.")
+        lines += said_of_rounding(self.instance)
         lines += [*self.said_of_changes, *self.reasons, *self.notes]
         lines += [str(self.partial)] if self.partial else []
         return "\n".join([*lines, f"Ended by {self.ended_by} after {self.seconds:.1f} s."])

@@ -13,9 +13,8 @@ from matheur.formats.files import read_text
 from matheur.formats.old_plans import Use, head_start, renumbered
 from matheur.formats.overwriting import Kind, require_room, write_file
 from matheur.formats.plan_files import MAP, PLAN
-from matheur.formats.vrplib.instances import instance_from_vrp
+from matheur.formats.vrplib.instances import instance_from_text
 from matheur.formats.vrplib.solutions import plan_from_sol, plan_to_sol, require_vrplib_form
-from matheur.formats.vrplib.split_delivery import instance_from_split_text
 from matheur.instance import AnyInstance
 from matheur.instance.slips import warn_of_slips
 from matheur.plan import Plan
@@ -34,8 +33,8 @@ def read(path: PathLike, *, rounding: str | None = None) -> AnyInstance:
 
     Args:
         path: The file, whose extension picks its format, or the folder.
-        rounding: How the lengths of a VRPLIB file are rounded: "none", "nearest", "up", "down",
-            "down-to-tenths", "x10-down" or "x1000-nearest". The default goes by the file's type.
+        rounding: How the lengths of a .vrp or .txt file are rounded: "none", "nearest", "up",
+            "down", "down-to-tenths", "x10-down" or "x1000-nearest". The default goes by its type.
     """
     path = Path(path)
     with in_file(path):
@@ -45,8 +44,8 @@ def read(path: PathLike, *, rounding: str | None = None) -> AnyInstance:
 def _instance_at(path: Path, rounding: str | None) -> AnyInstance:
     if not os.path.exists(path):  # noqa: PTH110 - Path.exists raises on a name that is too long
         raise InputError("cannot be read: there is no such file or folder")
-    if rounding is not None and path.suffix.lower() != ".vrp":
-        raise InputError("rounding: applies to .vrp files only")
+    if rounding is not None and path.suffix.lower() not in (".vrp", ".txt"):
+        raise InputError("rounding: applies only to VRPLIB, Solomon and split-delivery files")
     if holds_tables(path):
         from matheur.formats.tables import access
 
@@ -54,10 +53,8 @@ def _instance_at(path: Path, rounding: str | None) -> AnyInstance:
     if path.suffix.lower() == ".csv":
         raise InputError("is one table; give the folder that holds all the CSV files")
     match _extension(path, ".json", ".xlsx", ".xls", ".ods", ".dat", ".prp", ".vrp", ".txt"):
-        case ".vrp":
-            return instance_from_vrp(read_text(path), path.stem, rounding)
-        case ".txt":
-            return instance_from_split_text(read_text(path), path.stem)
+        case ".vrp" | ".txt":
+            return instance_from_text(read_text(path), path.stem, rounding)
         case ".dat":
             if multi_product.is_multi_product(text := read_text(path)):
                 return multi_product.instance_from_multi_product(text, path.stem)

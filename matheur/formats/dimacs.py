@@ -1,11 +1,11 @@
 """Instances and plans of the DIMACS inventory routing challenge, and its one-vehicle ancestor."""
 
-import platform
 import re
 
 from matheur.checker import check
 from matheur.errors import InputError
-from matheur.formats.lines import Line, split_lines
+from matheur.formats.lines import Line, by_number, split_lines
+from matheur.formats.processor import processor_model
 from matheur.instance import AnyInstance, Instance
 from matheur.instance.values import by_period, for_item
 from matheur.plan import Plan, Route
@@ -22,11 +22,13 @@ def instance_from_dat(text: str, name: str) -> Instance:
     nodes, periods, capacity, *vehicles = header.numbers(_HEADER[:3] if one_vehicle else _HEADER)
     if len(rows) != nodes or not rows:
         raise header.error(f"announces {nodes:g} nodes, and {len(rows)} lines follow")
+    numbered = by_number(rows, "node")
+    plant = min(numbered, key=lambda node: (len(numbered[node].words) != len(_PLANT), node))
     return Instance(
         name=name,
         periods=header.whole(periods, "periods"),
-        plant=_node(rows[0], _PLANT),
-        sites=[_node(row, _SITE) for row in rows[1:]],
+        plant=_node(numbered.pop(plant), _PLANT),
+        sites=[_node(numbered[node], _SITE) for node in sorted(numbered)],
         fleet=[{"count": vehicles[0] if vehicles else 1, "capacity": capacity}],
         distance={"round": "nearest"},
         storage_check="on-delivery",
@@ -74,7 +76,7 @@ def plan_to_text(any_instance: AnyInstance, plan: Plan, seconds: float) -> str:
     )
     amounts = abs(verdict.costs.holding - at_plant), at_plant, verdict.cost
     lines += [f"{verdict.costs.transport:.15g}", *(f"{amount:.2f}" for amount in amounts)]
-    lines += [platform.processor() or platform.machine() or "unknown", f"{seconds:.2f}"]
+    lines += [processor_model(), f"{seconds:.2f}"]
     return "\n".join(lines) + "\n"
 
 

@@ -77,6 +77,8 @@ def _cause(error: json.JSONDecodeError) -> str:
         return "JSON allows no comma before a closing bracket"
     if rest in ("//", "/*") or rest.startswith("#"):
         return "JSON allows no comments"
+    if rest == "``":
+        return "JSON allows no ``` around it; delete those lines"
     if rest[:1] in ("'", "\u201c", "\u201d", "\u201e"):
         return 'JSON needs straight double quotes (")'
     return error.msg if rest else "the file ends too early"

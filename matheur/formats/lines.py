@@ -1,6 +1,7 @@
 """Lines of numbers, as the benchmark formats have them."""
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from matheur.errors import InputError
@@ -35,10 +36,20 @@ class Line(NamedTuple):
         return int(value)
 
 
+def by_number(lines: Iterable[Line], thing: str) -> dict[int, Line]:
+    """Return lines by the number that each starts with, which is that of a node or a vehicle."""
+    found: dict[int, Line] = {}
+    for line in lines:
+        number = line.whole(line.value(line.words[0], thing), thing)
+        if found.setdefault(number, line) is not line:
+            raise line.error(f"{thing} {number} stands in line {found[number].number} too")
+    return found
+
+
 def split_lines(text: str) -> list[Line]:
-    """Return the lines that are not blank."""
+    """Return the lines that are neither blank nor a comment after "#"."""
     numbered = enumerate(text.replace("\x1a", "").splitlines(), start=1)
-    lines = [Line(number, line.split()) for number, line in numbered if line.strip()]
+    lines = [Line(number, line.split()) for number, line in numbered if line.strip()[:1] not in "#"]
     if not lines:
         raise InputError("is empty")
     return lines

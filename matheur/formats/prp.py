@@ -6,7 +6,7 @@ The files leave some of their sets' conventions unsaid. They are applied here.
 from typing import Any
 
 from matheur.errors import InputError
-from matheur.formats.lines import Line, split_lines
+from matheur.formats.lines import Line, by_number, split_lines
 from matheur.instance import Instance
 
 _NO_LIMIT = 1e10
@@ -20,13 +20,16 @@ def instance_from_prp(text: str, name: str) -> Instance:
     header = _header(lines)
     node_lines, demand_lines = _sections(lines[len(header) :], int(header["n"]))
     periods, set_b = int(header["l"]), header["Type"] == 2
-    plant, *sites = (_node(line) for line in node_lines)
-    for site, line in zip(sites, demand_lines, strict=True):
+    nodes, demands = by_number(node_lines, "node"), by_number(demand_lines, "node")
+    for node in sorted(demands.keys() - nodes.keys()):
+        raise demands[node].error(f"holds the demands of node {node}, which has no line of its own")
+    (plant,) = (_node(line) for node, line in nodes.items() if node not in demands)
+    sites = [_node(nodes[node]) for node in sorted(demands)]
+    for site in sites:
+        line = demands[int(site["id"])]
         if len(line.words) != periods + 1:
             raise line.error(f"has {len(line.words) - 1} demands, and needs {periods}")
-        node, *site["demand"] = line.numbers(["node", *["demand"] * periods])
-        if f"{node:.0f}" != site["id"]:
-            raise line.error(f"should hold the demands of node {site['id']}, not {node:g}")
+        _, *site["demand"] = line.numbers(["node", *["demand"] * periods])
         if set_b:
             site["holding_cost"] = 0
     capacity, vehicles = _limit(header["C"]), _limit(header["k"])

@@ -4,7 +4,7 @@ import datetime
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple, Self, TypeVar
 
-from matheur.instance.records import Plant, Site
+from matheur.instance.records import Distance, Plant, Site
 from matheur.validation import Record
 
 _KEY = "_provenance"  # pydantic pickles such an entry of `__dict__`, but does not compare it
@@ -44,6 +44,7 @@ class Provenance(NamedTuple):
     habits: Mapping[str, str] = {}  # the decimal_mark and date_order, where they are known
     closures: Mapping[tuple[str, str], Closure] = {}  # by "plant" or "sites", and id
     quantity_unit: str | None = None  # as a heading would name it
+    rounding: tuple[Distance, str] | None = None  # a VRPLIB file's lengths, and a sentence on them
 
 
 class Sourced(Record):

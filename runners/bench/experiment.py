@@ -29,13 +29,14 @@ class Experiment:
         plans: str | None,
         retry: bool,
         start: str | None,
+        rounding: str | None,
         force: bool,
         **flags: Any,
     ) -> None:
         options = Options.parse(flags)
         variants = variants_of(options, seeds, method, parts, parameters)
         workers = options.workers or (1 if options.cluster else max(1, cores() // (jobs or 1)))
-        self.jobs = jobs_of(instances, variants, start, workers)
+        self.jobs = jobs_of(instances, variants, start, workers, rounding)
         self._at_once, self._cluster = jobs, options.cluster
         self._out, self._plans = Path(out), _folder(plans) if plans else None
         stored = with_current_digests(open_table(self._out, force=force), self.jobs)

@@ -59,7 +59,11 @@ class Job(NamedTuple):
 
 
 def jobs_of(
-    paths: Sequence[str], variants: Sequence[Variant], start: str | None, workers: int
+    paths: Sequence[str],
+    variants: Sequence[Variant],
+    start: str | None,
+    workers: int,
+    rounding: str | None = None,
 ) -> list[Job]:
     """Return a job for each instance and variant. A run that is named twice is there once."""
     jobs: dict[object, Job] = {}
@@ -67,7 +71,7 @@ def jobs_of(
         # With "./" before it, a spreadsheet takes no name for a formula.
         blank = Row("./" * str(path).startswith(("=", "+", "-", "@")) + str(path), "", 0)
         try:
-            instance = read(path)
+            instance = read(path, rounding=rounding)
             plan = read_plan(start, instance) if start else None
             blank = blank._replace(digest=content_digest(*filter(None, (instance, plan))))
         except InputError as error:

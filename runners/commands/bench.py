@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from matheur.errors import InputError
-from matheur.runners.commands.flags import METHODS, force_flag, solving_flags
+from matheur.runners.commands.flags import METHODS, force_flag, rounding_flag, solving_flags
 from matheur.runners.signals import caught_signals
 
 _ALL_FAILED, _UNFINISHED = 2, 4
@@ -25,6 +25,7 @@ _COUNT = click.IntRange(1, 100_000)
 @click.option("--plot", metavar="FILE.png", help="Draw gap against time: .png, .svg or .pdf.")
 @click.option("--plans", metavar="FOLDER", help="Keep each run's plan here.")
 @click.option("--retry", is_flag=True, help="Run again the runs that failed.")
+@rounding_flag
 @force_flag
 @solving_flags
 @click.pass_context

@@ -2,18 +2,13 @@
 
 import click
 
-from matheur.runners.commands.flags import force_flag
+from matheur.runners.commands.flags import force_flag, rounding_flag
 
 
 @click.command("convert")
 @click.argument("instance")
 @click.argument("out")
-@click.option(
-    "--rounding",
-    metavar="RULE",
-    help="For a .vrp file: none, nearest, up, down, down-to-tenths, x10-down or x1000-nearest."
-    "  [default: by the file's type]",
-)
+@rounding_flag
 @force_flag
 def command(instance: str, out: str, rounding: str | None, force: bool) -> None:
     """Write INSTANCE in another format.

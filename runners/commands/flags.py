@@ -33,6 +33,12 @@ _FLAGS = (
         help="After Ctrl-C or SIGTERM, once the work is saved: exit as usual, or die of it.",
     ),
 )
+rounding_flag = click.option(
+    "--rounding",
+    metavar="RULE",
+    help="Of lengths in a .vrp or .txt instance: none, nearest, up, down, down-to-tenths, x10-down"
+    " or x1000-nearest.  [default: by the file's type]",
+)
 force_flag = click.option(
     "--force", is_flag=True, help="Replace a file that would be refused, or kept as a copy."
 )

@@ -2,7 +2,7 @@
 
 import click
 
-from matheur.runners.commands.flags import force_flag
+from matheur.runners.commands.flags import force_flag, rounding_flag
 
 
 @click.command("roll")
@@ -27,6 +27,7 @@ from matheur.runners.commands.flags import force_flag
     help="One vehicle of this type is out from now on, or in these periods, such as van@3..4.",
 )
 @click.option("--rest", metavar="PLAN", help="Write what is left of PLAN, for solve's --start.")
+@rounding_flag
 @force_flag
 def command(
     instance_path: str,
@@ -38,6 +39,7 @@ def command(
     missed: tuple[str, ...],
     broken: tuple[str, ...],
     rest: str | None,
+    rounding: str | None,
     force: bool,
 ) -> None:
     """Move INSTANCE on in time, to the stock that PLAN leaves or that was counted."""
@@ -47,7 +49,7 @@ def command(
     from matheur.replanning.starts import sifted
 
     require_apart([out, rest], [instance_path, plan_path, stock])
-    output, source = Output(out, force), Source(instance_path)
+    output, source = Output(out, force), Source(instance_path, rounding)
     plan = read_past_plan(plan_path, source.instance)
     rolled = roll_forward(
         source.instance, plan, periods, repeat=repeat, stock=stock, missed=missed, broken=broken

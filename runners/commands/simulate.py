@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from matheur.errors import InputError
-from matheur.runners.commands.flags import METHODS, force_flag, solving_flags
+from matheur.runners.commands.flags import METHODS, force_flag, rounding_flag, solving_flags
 from matheur.runners.signals import caught_signals
 
 _UNFINISHED = 4
@@ -30,6 +30,7 @@ _UNFINISHED = 4
 @click.option("--method", type=METHODS, default="auto", show_default=True)
 @click.option("--parts", metavar="FILE.py:NAME", help="Swap parts for your own.")
 @click.option("--parameters", metavar="FILE.toml", help="Change the heuristics' parameters.")
+@rounding_flag
 @force_flag
 @solving_flags
 @click.pass_context
@@ -39,6 +40,7 @@ def command(
     instances: tuple[str, ...],
     vary: tuple[str, ...],
     parts: str | None,
+    rounding: str | None,
     on_signal: str,
     **flags: Any,
 ) -> None:
@@ -55,7 +57,7 @@ def command(
 
         inputs = [*instances, flags["actual"], flags["start"]]
         require_apart([flags["out"], flags["plot"]], inputs)
-        by_path = {path: {"instance": read(path)} for path in instances}
+        by_path = {path: {"instance": read(path, rounding=rounding)} for path in instances}
         axes = [by_path] if len(by_path) > 1 else []
         axes += map(_choices, vary)
         if not axes:

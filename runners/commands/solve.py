@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from matheur.runners.commands.flags import METHODS, force_flag, solving_flags
+from matheur.runners.commands.flags import METHODS, force_flag, rounding_flag, solving_flags
 from matheur.runners.signals import caught_signals
 
 _EXIT_STATUS = {"optimal": 0, "feasible": 0, "infeasible": 3, "unknown": 4}
@@ -18,6 +18,7 @@ _EXIT_STATUS = {"optimal": 0, "feasible": 0, "infeasible": 3, "unknown": 4}
 @click.option("--method", type=METHODS, default="auto", show_default=True)
 @click.option("--parts", metavar="FILE.py:NAME", help="Swap parts for your own.")
 @click.option("--parameters", metavar="FILE.toml", help="Change the heuristics' parameters.")
+@rounding_flag
 @force_flag
 @solving_flags
 @click.pass_context
@@ -30,6 +31,7 @@ def command(
     partial: str | None,
     start: str | None,
     parts: str | None,
+    rounding: str | None,
     force: bool,
     quiet: bool,
     on_signal: str,
@@ -51,8 +53,9 @@ def command(
             require_report_path(report, force=True)  # a wrong extension is the likelier slip
         require_apart([out, partial, report], [instance])
         outputs, started = Outputs(out, report, quiet, force, partial or False), context.obj
+        problem = read(instance, rounding=rounding)
         result = solve_since(
-            started, signals, read(instance), chosen, start, swapped, outputs, process_ends=True
+            started, signals, problem, chosen, start, swapped, outputs, process_ends=True
         )
         click.echo(result)
         if result.plan is None and not partial and result.instance.problem == "distribution":

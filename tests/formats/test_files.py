@@ -1,11 +1,13 @@
 import json
 import pickle
+import re
 
 import jsonschema
 import numpy as np
 import pytest
 
 import matheur
+from matheur.formats import processor
 from matheur.formats.json_files import instance_to_json, plan_to_json
 from tests.cases import ROUTING, load
 from tests.helpers import ROOT, SAMPLES, refusal, run, shops, stated
@@ -36,6 +38,31 @@ def test_dimacs_files(tmp_path):
     assert lines[0][:-2] == lines[1][:-2]
 
 
+@pytest.mark.parametrize("name", ["shops.dat", "shops.prp"])
+def test_rows_are_found_by_their_node_numbers(name, tmp_path):
+    header, rest = (SAMPLES / name).read_text().split("\n", 1)
+    turned = re.sub(r"(?m)(?:^\s*\d.*\n)+", lambda m: "".join(m[0].splitlines(True)[::-1]), rest)
+    assert turned != rest
+    (tmp_path / name).write_text(f"{header}\n{turned}")
+    assert matheur.read(tmp_path / name) == matheur.read(SAMPLES / name)
+
+
+@pytest.mark.parametrize(
+    ("brand", "name"),
+    [
+        (" Intel(R) Core(TM) i5-10210U CPU @ 1.60GHz", "Intel Core i5-10210U @ 1.60GHz"),
+        ("11th Gen Intel(R) Core(TM) i7-1165G7 @ 2.80GHz", "Intel Core i7-1165G7 @ 2.80GHz"),
+        ("AMD Ryzen 9 5950X 16-Core Processor   ", "AMD Ryzen 9 5950X"),
+        ("AMD Ryzen 7 5800H with Radeon Graphics", "AMD Ryzen 7 5800H"),
+    ],
+)
+def test_a_dimacs_plan_names_the_processors_model(brand, name, tmp_path, monkeypatch):
+    monkeypatch.setattr(processor, "_brand", lambda: brand)
+    instance = matheur.read(SAMPLES / "shops.dat")
+    matheur.write_plan(matheur.Plan(), instance, tmp_path / "plan.txt")
+    assert (tmp_path / "plan.txt").read_text().splitlines()[-2] == name
+
+
 def test_prp_files_get_their_sets_conventions(tmp_path):
     set_a = matheur.read(SAMPLES / "shops.prp")
     assert (set_a.production.capacity, set_a.fleet[0].count) == (None, None)
@@ -62,9 +89,12 @@ def test_windows_text(name, encoding, tmp_path):
         ("shops.dat", "3 2 30", "4 2 30", "line 1: announces 4 nodes, and 3 lines follow"),
         ("shops.dat", "20 0 10", "20 10", "line 3: has 7 values, and needs 8"),
         ("shops.dat", "0.5", "nan", 'line 2: holding_cost should be a number, not "nan"'),
+        ("shops.prp", "2 5 6", "1 5 6", "line 14: node 1 stands in line 13 too"),
+        ("shops.prp", "2 5 6", "7 5 6", "line 14: holds the demands of node 7, which has no"),
         ("shops.prp", "Q 30\n", "", "the header lacks Q"),
         ("shops.prp", "2 5 6", "2 5", "line 14: has 1 demands, and needs 2"),
         ("instance-1.json", "[2]}", "[2],}", "JSON allows no comma before a closing bracket"),
+        ("instance-1.json", '{"version', '```\n{"version', "JSON allows no ``` around it"),
         ("instance-1.json", '"x": 3', '"x": 3, "x": 4', 'the key "x" stands twice'),
         ("instance-1.json", '"storage": 30', '"storge": 30', 'did you mean "storage"?'),
         ("instance-1.json", "1210", "NaN", '("007").demand.bread[0]: should be a finite number'),

@@ -1,11 +1,13 @@
 """VRPLIB instances and solutions, and split-delivery files."""
 
 import random
+import re
 
+import numpy as np
 import pytest
 
 import matheur
-from tests.helpers import refusal, route, run, shops
+from tests.helpers import ROOT, refusal, route, run, shops
 
 PLAIN = """NAME : four
 TYPE : CVRP
@@ -27,6 +29,7 @@ DEPOT_SECTION
 -1
 EOF
 """
+FAULTS = ROOT / "tests" / "faults" / "files"
 ROUTES = "Route #1: 1 2\nRoute #2: 3\n"
 WINDOWS = "TIME_WINDOW_SECTION\n1 1 100\n2 0 50\n3 0 50\n4 20 50\n"
 
@@ -150,6 +153,23 @@ def test_a_client_without_demand_is_still_visited(read, checked):
         (PLAIN.replace("\n-1", "\n9"), "DEPOT_SECTION: should list nodes from 1 to 4"),
         (PLAIN.replace("\n-1", "\n2"), "VEHICLES_DEPOT_SECTION: is required"),
         (variant(sections="CAPACITY_SECTION\n1 5\n"), "VEHICLES: is required"),
+        (PLAIN.replace("3 5\n", "2 5\n"), "line 14: node 2 stands in line 13 too"),
+        (PLAIN.replace("3 5\n", ""), "has none for node 3"),
+        (PLAIN.replace("3 5\n", "7 5\n"), "line 14: the nodes count from 1 to 4, not 7"),
+        (PLAIN.replace("4 0 3", "0 0 3"), "line 10: the nodes count from 1 to 4, not 0"),
+        (PLAIN.replace("1 0\n2 4", "1 3\n2 4"), "node 1 is the depot, and has a demand"),
+        (variant(sections="SERVICE_TIME_SECTION\n1 9\n2 1\n3 1\n4 1\n"), "node 1 is a depot"),
+        (variant(specifications="CAPACITY: 99\n"), "CAPACITY stands in line 3 too"),
+        (variant(sections="DEMAND_SECTION\n1 0\n"), "DEMAND stands in line 11 too"),
+        (PLAIN + WINDOWS, "line 20: stands after EOF"),
+        (variant(sections="EDGE_WEIGHT_SECTION\n1\n"), "leaves EDGE_WEIGHT_SECTION unused"),
+        (variant(specifications="NODE_COORD_TYPE: THREED_COORDS\n"), "should be one of TWOD"),
+        (variant(specifications="VEHICLES_MAX_RELOADS: 2\n"), "needs a VEHICLES_RELOAD_DEPOT"),
+        (variant("VRPTW", "DISTANCE: 30\n", WINDOWS), "cannot be kept apart from waiting"),
+        (
+            variant(specifications="DISTANCE: 30\nVEHICLES_MAX_DURATION: 40\nSERVICE_TIME: 1\n"),
+            "cannot be kept apart from service times",
+        ),
     ],
 )
 def test_a_faulty_or_unsupported_file_is_refused(read, text, message):
@@ -180,6 +200,7 @@ def test_a_damaged_file_gives_an_instance_or_an_input_error(read):
         ("Route #1: 1 7", "Route #1: 7 is no client"),
         ("Route #1: 1 x", "each route should read like"),
         ("Route #1: 1\nRoute #1: 2", "Route #1: stands twice"),
+        ("Route #1: 1\n2 3", "line 2: each route should read like"),
         ("nothing", "is not a VRPLIB solution"),
     ],
 )
@@ -198,3 +219,128 @@ def test_a_split_delivery_file_has_no_limit_on_visits(read):
     verdict = matheur.check(instance, matheur.Plan(routes=routes))
     assert (verdict.violations, verdict.cost, instance.whole_units) == ((), 10 + 11, True)
     assert "are 8 numbers, and 7 follow" in refusal(read, "2 10\n15 4\n0 0\n3 4\n0\n", "split.txt")
+
+
+@pytest.mark.parametrize(
+    ("name", "cost"),
+    [
+        ("rows-out-of-order", 220),
+        ("nodes-from-zero", 220),
+        ("wrapped-full-matrix", 85),
+        ("upper-row", 12),
+        ("eof-name", 128),
+        ("both-limits", float("inf")),
+    ],
+)
+def test_files_that_are_easily_misread_have_their_optima(name, cost):
+    instance = matheur.read(FAULTS / f"{name}.vrp")
+    result = matheur.solve(instance, iterations=200, workers=1)
+    assert result.cost == cost
+
+
+def test_rows_may_stand_in_any_order(read):
+    sections = (
+        WINDOWS + "CAPACITY_SECTION\n1 6\n2 9\nVEHICLES_ALLOWED_CLIENTS_SECTION\n1 4\n2 2 3\n"
+    )
+    text = variant("VRPTW", "VEHICLES: 2\n", sections)
+    backwards = re.sub(r"(?m)(?:^\d.*\n)+", lambda m: "".join(m[0].splitlines(True)[::-1]), text)
+    assert backwards != text
+    assert read(backwards) == read(text) == read(text.lower().replace(" :", ""))
+
+
+def test_nodes_from_zero_keep_their_numbers_in_ids_and_solutions(checked):
+    instance = matheur.read(FAULTS / "nodes-from-zero.vrp")
+    assert [place.id for place in (*instance.all_plants, *instance.sites)] == [*"40123"]
+    verdict = checked(instance, "Route #1: 0 2\nRoute #2: 1 3")
+    assert (verdict.violations, verdict.cost) == ((), (30 + 42 + 30) + (40 + 57 + 40))
+
+
+@pytest.mark.parametrize("width", [1, 3, 99])
+@pytest.mark.parametrize(
+    ("form", "numbers"),
+    [
+        ("FULL_MATRIX", "0123104524063560"),
+        ("UPPER_ROW", "123456"),
+        ("LOWER_COL", "123456"),
+        ("LOWER_ROW", "124356"),
+        ("UPPER_COL", "124356"),
+        ("UPPER_DIAG_ROW", "0123045060"),
+        ("LOWER_DIAG_COL", "0123045060"),
+        ("LOWER_DIAG_ROW", "0102403560"),
+        ("UPPER_DIAG_COL", "0102403560"),
+    ],
+)
+def test_every_form_of_a_matrix_with_any_line_breaks(read, form, numbers, width):
+    lines = "".join(" ".join(numbers[n : n + width]) + "\n" for n in range(0, len(numbers), width))
+    text = variant("CVRP", f"EDGE_WEIGHT_FORMAT: {form}\n", f"EDGE_WEIGHT_SECTION\n{lines}")
+    text = text.replace("EUC_2D", "EXPLICIT")
+    expected = [[0, 1, 2, 3], [1, 0, 4, 5], [2, 4, 0, 6], [3, 5, 6, 0]]
+    assert np.array_equal(read(text).distance.matrix.values, expected)
+    assert f"{form} needs {len(numbers)}" in refusal(read, text.replace("DEPOT_S", "7\nDEPOT_S"))
+
+
+@pytest.mark.parametrize(
+    ("limits", "duration"),
+    [
+        ("DISTANCE: 30\nSERVICE_TIME: 1\n", 30),
+        ("DISTANCE: 30\nVEHICLES_MAX_DURATION: 40\n", 30),
+        ("DISTANCE: 50\nVEHICLES_MAX_DURATION: 40\nSERVICE_TIME: 1\n", 40),
+        ("VEHICLES_MAX_DISTANCE: 20\nDISTANCE: 0\n", 20),
+    ],
+)
+def test_every_limit_on_a_day_holds(read, limits, duration):
+    assert read(variant(specifications=limits)).fleet[0].max_duration == duration
+
+
+SOLOMON = """four
+
+VEHICLE
+NUMBER     CAPACITY
+  2         10
+
+CUSTOMER
+CUST NO.  XCOORD.   YCOORD.    DEMAND   READY TIME  DUE DATE   SERVICE   TIME
+
+    0      0         0          0          1       100          0
+    1      2         2          4          0        50          2
+    3      0         3          6         20        50          2.5
+    2      4         0          5          0        50          2
+"""
+
+
+def test_solomons_format_and_vrplib_are_told_by_content(read, checked):
+    assert read(PLAIN, "four.txt") == read(PLAIN)
+    instance = read(SOLOMON, "four.txt")
+    assert instance == read(SOLOMON)
+    (vehicle,), last = instance.fleet, instance.sites[-1]
+    assert (vehicle.count, vehicle.capacity, vehicle.earliest, vehicle.latest) == (2, 10, 1, 100)
+    assert (last.id, last.demand, last.earliest, last.service_time) == ("3", 6, 20, 2.5)
+    verdict = checked(instance, ROUTES)
+    assert (verdict.violations, verdict.cost) == ((), pytest.approx(15.6))
+    assert "line 12: has 6 values" in refusal(read, SOLOMON.replace("2.5", ""))
+    assert 'line 8: should be "CUST NO.' in refusal(read, SOLOMON.replace("XCOORD", "YCOORD"))
+
+
+def test_every_command_takes_the_rounding_and_the_summaries_name_it(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "a.vrp").write_text(PLAIN)
+    brief = "--iterations 200 --workers 1"
+
+    def said(words):
+        done = run(*words.split())
+        assert done.exit_code == 0, done.stderr
+        return done.stdout
+
+    assert 'rounding is "nearest"' in said(f"solve a.vrp {brief} --out a.sol")
+    for words in f"solve a.vrp {brief}", "check a.vrp a.sol":
+        summary = said(f"{words} --rounding none")
+        assert re.search(r"cost +15\.6", summary)
+        assert 'rounding is "none"' in summary
+    assert "15.66" in said(f"simulate a.vrp --days 1 {brief} --rounding none")
+    assert "15.66" in said(f"bench a.vrp {brief} --jobs 1 --out runs.csv --rounding none")
+    said("report a.vrp a.sol --out a.html --rounding none")
+    assert "15.66" in (tmp_path / "a.html").read_text(encoding="utf-8")
+    said("roll a.vrp a.sol --repeat --out b.json --rounding up")
+    assert matheur.read("b.json").distance.round == "up"
+    changed = matheur.read("a.vrp").replace(distance={"round": "up"})
+    assert "rounding" not in str(matheur.solve(changed, iterations=20, workers=1))

@@ -5,10 +5,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from matheur.errors import InputError
-from matheur.formats.vrplib import vehicles
-from matheur.formats.vrplib.rounding import Rounding, rounding_of
-from matheur.formats.vrplib.sections import Sections
+from matheur.formats.lines import split_lines
+from matheur.formats.vrplib import matrices, vehicles
+from matheur.formats.vrplib.rounding import ROUNDINGS, Rounding, rounding_of, with_rounding
+from matheur.formats.vrplib.sections import Sections, parts_in
+from matheur.formats.vrplib.solomon import is_solomon, solomon_parts
+from matheur.formats.vrplib.split_delivery import split_delivery_instance
 from matheur.instance import Instance
 
 Fields = dict[str, Any]
@@ -23,21 +25,37 @@ _TYPES = (
     *("VRP", "CVRP", "ACVRP", "DCVRP", "HFVRP", "MDVRP", "MTVRP", "VRPTW", "CVRPTW"),
     *("HFVRPTW", "MDVRPTW", "SDVRPTW", "MTVRPTW", "MTVRPTWR"),
 )
+_CHOICES = {
+    "type": _TYPES,
+    "edge_weight_format": ("FUNCTION", *matrices.FORMATS),
+    "node_coord_type": ("TWOD_COORDS", "NO_COORDS"),
+    "display_data_type": ("COORD_DISPLAY", "TWOD_DISPLAY", "NO_DISPLAY"),
+}
+_TIMES = {"service_time": "service_time", "release": "release_time"}
 _FLOAT_NOISE = 1e-9
 
 
-def instance_from_vrp(text: str, name: str, rounding: str | None = None) -> Instance:
+def instance_from_text(text: str, name: str, rounding: str | None = None) -> Instance:
+    """Read VRPLIB, Solomon's format or split deliveries, whichever the text is."""
+    lines = split_lines(text)
+    if is_solomon(lines):
+        return _instance(Sections(solomon_parts(lines)), name, rounding)
+    if lines[0].words[0][0].isdecimal():
+        return split_delivery_instance(lines, name, rounding)
+    return _instance(Sections(parts_in(lines, _KEYS)), name, rounding)
+
+
+def _instance(file: Sections, name: str, chosen: str | None) -> Instance:
     """Read one period in which each client uses up its demand, and the depots have no limit."""
-    file = Sections(text, _KEYS)
-    if file.text("type") not in ("", *_TYPES):
-        raise InputError(
-            f"TYPE: should be one of {', '.join(_TYPES)}, not {file.text('type')!r:.60}"
-        )
-    rule, depots = rounding_of(file, rounding), file.depots()
+    for key, choices in _CHOICES.items():
+        file.choice(key, choices)
+    rounding, depots = rounding_of(file, chosen), file.depots()
+    rule = ROUNDINGS[rounding or "none"]
     clients = sorted(set(range(file.nodes)) - set(depots))
     places, windows = _places(file, rule.scale), _windows(file, rule.scale)
     types = vehicles.vehicle_types(file, rule.scale)
     orders = _orders(file, rule.scale)
+    _require_idle_depots(file, depots, orders)
     sites = [places[node] | orders[node] | windows[node] | _access(node, types) for node in clients]
     fleet = [
         kind.fields
@@ -45,15 +63,16 @@ def instance_from_vrp(text: str, name: str, rounding: str | None = None) -> Inst
         | ({"plant": places[kind.depot]["id"]} if depots[1:] else {})
         for kind in types
     ]
-    return Instance(
+    instance = Instance(
         name=file.text("name") or name,
         periods=1,
         plants=[places[node] | {"unlimited": True} for node in depots],
         fleet=[_without_defaults(vehicle) for vehicle in fleet],
-        distance=_distance(file, rule, [*depots, *clients]),
+        distance=_distance(file, rule if rounding else None, [*depots, *clients]),
         storage_check="end-of-period",
         **_each_visited(sites),
     )
+    return with_rounding(instance, rounding) if rounding else instance
 
 
 def _scaled(values: Any, scale: int) -> Any:
@@ -61,27 +80,40 @@ def _scaled(values: Any, scale: int) -> Any:
 
 
 def _places(file: Sections, scale: int) -> list[Fields]:
-    places: list[Fields] = [{"id": str(node)} for node in range(1, file.nodes + 1)]
-    if "node_coord" not in file and "edge_weight" in file:
+    places: list[Fields] = [{"id": str(node + file.first_node)} for node in range(file.nodes)]
+    key = "display_data" if "edge_weight" in file and "node_coord" not in file else "node_coord"
+    if key == "display_data" and key not in file:
         return places
-    points = _scaled(file.table("node_coord", file.nodes, 2), scale)
+    points = _scaled(file.table(key, 2), scale)
     return [place | {"x": x, "y": y} for place, (x, y) in zip(places, points, strict=True)]
 
 
 def _windows(file: Sections, scale: int) -> list[Fields]:
     if "time_window" not in file:
         return [{}] * file.nodes
-    windows = _scaled(file.table("time_window", file.nodes, 2), scale)
+    windows = _scaled(file.table("time_window", 2), scale)
     return [{"earliest": earliest, "latest": latest} for earliest, latest in windows]
 
 
 def _orders(file: Sections, scale: int) -> list[Fields]:
-    columns = {"demand": file.table("demand", file.nodes, 1).tolist()}
-    for ours, theirs in ("service_time", "service_time"), ("release", "release_time"):
+    columns = {"demand": file.table("demand", 1).tolist()}
+    for ours, theirs in _TIMES.items():
         if theirs in file:
-            columns[ours] = _scaled(file.each(theirs, file.nodes, 0), scale)
+            columns[ours] = _scaled(file.each(theirs, 0), scale)
     rows = zip(*columns.values(), strict=True)
     return [{"storage": 0, **dict(zip(columns, row, strict=True))} for row in rows]
+
+
+def _require_idle_depots(file: Sections, depots: list[int], orders: list[Fields]) -> None:
+    """A depot's demand needs no route, but one at every depot suggests that they are misnamed."""
+    if all(orders[node]["demand"] for node in depots):
+        cause = f"node {depots[0] + file.first_node} is the depot, and has a demand"
+        raise file.error("demand", f"{cause}; make it 0, or name the right node in DEPOT_SECTION")
+    for ours, theirs in _TIMES.items():
+        # A time that is the same at every node is the clients' alone, as if it were stated once.
+        timed = [node + file.first_node for node in depots if orders[node].get(ours)]
+        if timed and len({order[ours] for order in orders}) > 1:
+            raise file.error(theirs, f"node {timed[0]} is a depot, which can have none; make it 0")
 
 
 def _access(node: int, types: list[vehicles.VehicleType]) -> Fields:
@@ -105,12 +137,12 @@ def _each_visited(sites: list[Fields]) -> Fields:
     }
 
 
-def _distance(file: Sections, rule: Rounding, order: list[int]) -> Fields:
-    if file.text("edge_weight_type") == "EXPLICIT":
-        return {"matrix": file.table("edge_weight", file.nodes, file.nodes)[np.ix_(order, order)]}
+def _distance(file: Sections, rule: Rounding | None, order: list[int]) -> Fields:
+    if rule is None:
+        return {"matrix": matrices.explicit_matrix(file)[np.ix_(order, order)]}
     if not rule.decimals:
         return {"round": rule.direction}
-    return {"matrix": _rounded_down(file.table("node_coord", file.nodes, 2)[order], rule.decimals)}
+    return {"matrix": _rounded_down(file.table("node_coord", 2)[order], rule.decimals)}
 
 
 def _rounded_down(points: NDArray[np.float64], decimals: int) -> NDArray[np.float64]:

@@ -6,27 +6,29 @@ import numpy as np
 
 from matheur.errors import InputError
 from matheur.formats.vrplib.sections import Sections
+from matheur.instance import AnyInstance, Instance
+from matheur.instance.provenance import Provenance, provenance_of, with_provenance
 
 
 class Rounding(NamedTuple):
     """Lengths and times are multiplied by `scale`, and then lengths are rounded to `decimals`."""
 
     direction: Literal["none", "nearest", "up", "down"]
+    meaning: str
     scale: int = 1
     decimals: int = 0
 
 
 ROUNDINGS = {
-    "none": Rounding("none"),
-    "nearest": Rounding("nearest"),
-    "up": Rounding("up"),
-    "down": Rounding("down"),
-    "down-to-tenths": Rounding("down", decimals=1),
-    "x10-down": Rounding("down", scale=10),
-    "x1000-nearest": Rounding("nearest", scale=1000),
+    "none": Rounding("none", "lengths are exact"),
+    "nearest": Rounding("nearest", "each length is rounded to a whole number"),
+    "up": Rounding("up", "each length is rounded up to a whole number"),
+    "down": Rounding("down", "each length is rounded down to a whole number"),
+    "down-to-tenths": Rounding("down", "each length is rounded down to 0.1", decimals=1),
+    "x10-down": Rounding("down", "lengths count in whole tenths, rounded down", scale=10),
+    "x1000-nearest": Rounding("nearest", "lengths count in whole thousandths", scale=1000),
 }
 _OF_EDGE_WEIGHT_TYPE = {
-    "EXPLICIT": "none",
     "FLOOR_2D": "down",
     "CEIL_2D": "up",
     "EXACT_2D": "x1000-nearest",
@@ -39,22 +41,36 @@ _OF_TYPE = {  # as in the published solutions of each type's best known set
 }
 
 
-def rounding_of(file: Sections, chosen: str | None) -> Rounding:
-    """Return the rounding that the user has chosen, or else the usual one for such a file."""
+def rounding_of(file: Sections, chosen: str | None) -> str | None:
+    """Return the chosen rounding, or else the usual one for such a file. A matrix has none."""
     if chosen is not None and chosen not in ROUNDINGS:
         raise InputError(f"rounding: should be one of {', '.join(ROUNDINGS)}, not {chosen!r:.60}")
-    measure = file.text("edge_weight_type") or "EUC_2D"
-    if measure not in ("EUC_2D", *_OF_EDGE_WEIGHT_TYPE):
-        known = ", ".join(("EUC_2D", *_OF_EDGE_WEIGHT_TYPE))
-        raise InputError(f"EDGE_WEIGHT_TYPE: should be one of {known}, not {measure!r:.60}")
-    if measure == "EXPLICIT" and chosen not in (None, "none"):
+    measure = file.choice("edge_weight_type", ("EUC_2D", "EXPLICIT", *_OF_EDGE_WEIGHT_TYPE))
+    if measure != "EXPLICIT" and "edge_weight" not in file:
+        usual = _OF_EDGE_WEIGHT_TYPE.get(measure) or _OF_TYPE.get(file.text("type").upper())
+        return chosen or usual or _by_content(file)
+    if measure not in ("", "EXPLICIT"):
+        cure = "make it EXPLICIT, or delete that section"
+        raise file.error("edge_weight_type", f"{measure} leaves EDGE_WEIGHT_SECTION unused; {cure}")
+    if chosen not in (None, "none"):
         raise InputError("rounding: does not apply to an EXPLICIT matrix, which is used as it is")
-    usual = _OF_EDGE_WEIGHT_TYPE.get(measure) or _OF_TYPE.get(file.text("type"))
-    return ROUNDINGS[chosen or usual or _by_content(file)]
+    return None
+
+
+def with_rounding(instance: Instance, name: str) -> Instance:
+    """Record the rounding, for the summaries to name it."""
+    said = f'The rounding is "{name}": {ROUNDINGS[name].meaning}. --rounding sets another.'
+    return with_provenance(instance, Provenance(rounding=(instance.distance, said)))
+
+
+def said_of_rounding(instance: AnyInstance) -> list[str]:
+    """Return the sentence on how an instance's file was rounded, if it still has those lengths."""
+    distance, said = provenance_of(instance).rounding or (None, "")
+    return [said] if isinstance(instance, Instance) and instance.distance == distance else []
 
 
 def _by_content(file: Sections) -> str:
-    points = file.table("node_coord", file.nodes, 2)
+    points = file.table("node_coord", 2)
     if not np.array_equal(points, np.round(points)):
         return "none"  # rounding would undo the coordinates' decimals
     return "down-to-tenths" if "time_window" in file else "nearest"

@@ -6,13 +6,14 @@ from typing import Any
 
 from matheur.checker import check
 from matheur.errors import InputError
+from matheur.formats.lines import split_lines
 from matheur.formats.vrplib.vehicles import vehicle_numbers
 from matheur.instance import AnyInstance, Instance
 from matheur.instance.records import Site
 from matheur.instance.values import for_item_by_period
 from matheur.plan import Plan
 
-_LABEL = re.compile(r"^\s*Route\s*#?\s*(\d{1,9})\s*:", re.MULTILINE)
+_ROUTE = re.compile(r"Route ?#? ?(\d{1,9}) ?:((?: ?\d{1,9}\b)*)", re.IGNORECASE)
 
 
 def require_vrplib_form(instance: AnyInstance) -> Instance:
@@ -40,13 +41,14 @@ def _node_numbers(instance: Instance) -> tuple[list[int], list[int]]:
     """Return the plants' nodes and the sites', from 0: by their ids, if these number them."""
     places, plants = [*instance.all_plants, *instance.sites], len(instance.all_plants)
     nodes = list(range(len(places)))
-    if {place.id for place in places} == {str(node + 1) for node in nodes}:
-        nodes = [int(place.id) - 1 for place in places]
+    for first in 0, 1:
+        if {place.id for place in places} == {str(node + first) for node in range(len(places))}:
+            nodes = [int(place.id) - first for place in places]
     return nodes[:plants], nodes[plants:]
 
 
 def plan_to_sol(any_instance: AnyInstance, plan: Plan) -> str:
-    """Write a line for each vehicle up to the last that drives. The library writes no idle one."""
+    """Write a line for each vehicle up to the last that drives."""
     instance = require_vrplib_form(any_instance)
     cost, (depots, clients) = check(instance, plan).cost, _node_numbers(instance)
     node_of = {site.id: node for site, node in zip(instance.sites, clients, strict=True)}
@@ -96,23 +98,23 @@ def plan_from_sol(text: str, any_instance: AnyInstance) -> Plan:
 
 def _parsed(text: str) -> tuple[list[tuple[int, list[int]]], dict[str, Any]]:
     """Return each vehicle's number and nodes, and what the file states about them."""
-    from vrplib.parse import parse_solution
-
-    numbers = [int(number) for number in _LABEL.findall(text)]  # the library drops them
-    try:
-        solution = parse_solution(text.replace("\t", " "))
-        days = list(zip(numbers, solution["routes"], strict=True))
-    except (ValueError, IndexError):
-        raise InputError('each route should read like "Route #1: 4 2 7"') from None
-    if len(set(numbers)) < len(numbers):
-        twice = next(n for at, n in enumerate(numbers) if n in numbers[:at])
-        raise InputError(f"Route #{twice}: stands twice")
-    stated = {"cost": solution["cost"]} if "cost" in solution else {}
-    if not days and solution.get("status") in ("infeasible", "unknown"):
-        stated["status"] = solution["status"]
+    days: dict[int, list[int]] = {}
+    stated: dict[str, Any] = {}
+    for line in split_lines(text):
+        said = " ".join(line.words)
+        if route := _ROUTE.fullmatch(said):
+            if int(route[1]) in days:
+                raise line.error(f"Route #{route[1]}: stands twice")
+            days[int(route[1])] = [int(node) for node in route[2].split()]
+        elif re.match(r"route\b|\d", said, re.IGNORECASE):
+            raise line.error('each route should read like "Route #1: 4 2 7"')
+        elif cost := re.fullmatch(r"cost\b ?:? ?(\S+)", said, re.IGNORECASE):
+            stated["cost"] = line.value(cost[1], "the cost")
+        elif status := re.fullmatch(r"status ?:? ?(infeasible|unknown)", said.lower()):
+            stated |= {} if days else {"status": status[1]}
     if not days and not stated:
         raise InputError('is not a VRPLIB solution: it has no line such as "Route #1: 4 2 7"')
-    return days, stated
+    return [*days.items()], stated
 
 
 def _stop(instance: Instance, site: Site) -> dict[str, Any]:

@@ -1,12 +1,16 @@
 """Instances of the DIMACS challenge on split deliveries: `n Q`, n demands, and the coordinates."""
 
-from matheur.formats.lines import split_lines
+from matheur.errors import InputError
+from matheur.formats.lines import Line
+from matheur.formats.vrplib.rounding import with_rounding
 from matheur.instance import Instance
 
 
-def instance_from_split_text(text: str, name: str) -> Instance:
+def split_delivery_instance(lines: list[Line], name: str, rounding: str | None) -> Instance:
     """Read one period with whole units, and with no limit on vehicles or visits."""
-    header, *rows = split_lines(text)
+    if (rounding := rounding or "nearest") not in ("none", "nearest", "up", "down"):
+        raise InputError(f"rounding: should be none, nearest, up or down, not {rounding!r:.60}")
+    header, *rows = lines
     if len(header.words) != 2:
         raise header.error("should hold the number of sites and the capacity of a vehicle")
     count, capacity = header.numbers(["sites", "capacity"])
@@ -17,7 +21,7 @@ def instance_from_split_text(text: str, name: str) -> Instance:
         raise header.error(f"announces {sites} sites, {cause}")
     points = zip(values[sites::2], values[sites + 1 :: 2], strict=True)
     depot, *places = ({"id": str(node), "x": x, "y": y} for node, (x, y) in enumerate(points))
-    return Instance(
+    instance = Instance(
         name=name,
         periods=1,
         plant=depot | {"unlimited": True},
@@ -26,7 +30,8 @@ def instance_from_split_text(text: str, name: str) -> Instance:
             for place, demand in zip(places, values[:sites], strict=True)
         ],
         fleet=[{"capacity": capacity}],
-        distance={"round": "nearest"},
+        distance={"round": rounding},
         storage_check="end-of-period",
         whole_units=True,
     )
+    return with_rounding(instance, rounding)

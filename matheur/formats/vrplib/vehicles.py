@@ -6,6 +6,7 @@ A type's id, such as "vehicles 1-4 9", keeps the numbers by which a solution nam
 import re
 from collections.abc import Sequence
 from itertools import groupby
+from math import inf
 from typing import Any, NamedTuple
 
 from matheur.errors import InputError
@@ -16,7 +17,7 @@ from matheur.instance.values import by_period
 KEYS = (
     *("vehicles", "capacity", "distance", "vehicles_depot", "vehicles_max_duration"),
     *("vehicles_fixed_cost", "vehicles_unit_distance_cost", "vehicles_allowed_clients"),
-    *("vehicles_reload_depot", "vehicles_max_reloads"),
+    *("vehicles_reload_depot", "vehicles_max_reloads", "vehicles_max_distance"),
 )
 MOST_VEHICLES = 100_000
 _NUMBERED = re.compile(r"vehicles(?: \d{1,6}(?:-\d{1,6})?)+")
@@ -52,24 +53,50 @@ def vehicle_types(file: Sections, scale: int) -> list[VehicleType]:
 
 
 def _columns(file: Sections, rows: int, scale: int) -> dict[str, list[Any]]:
-    rates = file.each("vehicles_unit_distance_cost", rows, 1)
+    rates = file.each("vehicles_unit_distance_cost", 1, rows)
     # The mixed-fleet set of Pessoa, Sadykov and Uchoa makes its costs whole by a factor of 100.
     whole = all(rate % 1 == 0 and rate >= _LEAST_RATE_IN_HUNDREDTHS for rate in rates)
-    unit = 100 if whole and file.text("type") == "HFVRP" else 1
-    limit = "vehicles_max_duration" if "vehicles_max_duration" in file else "distance"
+    unit = 100 if whole and file.text("type").upper() == "HFVRP" else 1
     return {
-        "capacity": file.each("capacity", rows, None),
-        "fixed_cost": [cost * scale / unit for cost in file.each("vehicles_fixed_cost", rows, 0)],
+        "capacity": file.each("capacity", None, rows),
+        "fixed_cost": [cost * scale / unit for cost in file.each("vehicles_fixed_cost", 0, rows)],
         "cost_per_distance": [rate / unit for rate in rates],
-        "max_duration": [time * scale if time else None for time in file.each(limit, rows, None)],
+        "max_duration": [time * scale if time < inf else None for time in _durations(file, rows)],
     }
+
+
+def _durations(file: Sections, rows: int) -> list[float]:
+    """Return each vehicle's longest day. A limit on its length must amount to one on its time."""
+    longest = [time or inf for time in file.each("vehicles_max_duration", None, rows)]
+    for key in "distance", "vehicles_max_distance":
+        limits = [length or inf for length in file.each(key, None, rows)]
+        if any(map(float.__lt__, limits, longest)) and (other := _time_beside(file, key)):
+            raise file.error(
+                key,
+                f"a limit on length cannot be kept apart from {other}; delete it or, if it limits"
+                " the whole day, state it as VEHICLES_MAX_DURATION",
+            )
+        longest = [*map(min, limits, longest)]
+    return longest
+
+
+def _time_beside(file: Sections, key: str) -> str | None:
+    """Return what a day takes that this limit does not count. A lone DISTANCE counts service."""
+    opens = file.table("time_window", 2)[:, 0] if "time_window" in file else None
+    if any(file.each("release_time", 0)) or (
+        opens is not None and opens.max() > opens[file.depots()].min()
+    ):
+        return "waiting"
+    counts_service = key == "distance" and "vehicles_max_duration" not in file
+    return "service times" if any(file.each("service_time", 0)) and not counts_service else None
 
 
 def _home_depots(file: Sections, rows: int) -> list[int]:
     depots = file.depots()
     if len(depots) > 1 and "vehicles_depot" not in file:
         raise InputError("VEHICLES_DEPOT_SECTION: is required, since there are several depots")
-    homes = [node - 1 for node in file.each("vehicles_depot", rows, depots[0] + 1)]
+    first = file.first_node
+    homes = [node - first for node in file.each("vehicles_depot", depots[0] + first, rows)]
     if not set(homes) <= set(depots):
         raise InputError("VEHICLES_DEPOT_SECTION: names a node that is no depot")
     return [int(home) for home in homes]
@@ -77,6 +104,8 @@ def _home_depots(file: Sections, rows: int) -> list[int]:
 
 def _max_routes(file: Sections, depots: list[int]) -> list[Any]:
     if "vehicles_reload_depot" not in file:
+        if any(file.each("vehicles_max_reloads", 0, len(depots))):
+            raise file.error("vehicles_max_reloads", "needs a VEHICLES_RELOAD_DEPOT_SECTION")
         return [1] * len(depots)
     reloads_at = file.node_lists("vehicles_reload_depot", len(depots))
     if any(nodes - {home} for nodes, home in zip(reloads_at, depots, strict=True)):
@@ -84,7 +113,7 @@ def _max_routes(file: Sections, depots: list[int]) -> list[Any]:
             "VEHICLES_RELOAD_DEPOT_SECTION: a vehicle can reload only at its own depot"
         )
     most = (
-        None if n is None else n + 1 for n in file.each("vehicles_max_reloads", len(depots), None)
+        None if n is None else n + 1 for n in file.each("vehicles_max_reloads", None, len(depots))
     )
     return [routes if nodes else 1 for nodes, routes in zip(reloads_at, most, strict=True)]
 
