@@ -4,14 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.kernels.model.problem import Flags, Floats, Problem
+from matheur.kernels.model.problem import Flags, Floats, Problem, units_in
+from matheur.kernels.model.stock_limits import rounded_down
 from matheur.kernels.network import Network
 from matheur.lp.covers import add_lot_covers, add_visit_covers
 from matheur.lp.diversify import differ_from
 from matheur.lp.highs import QUICK, Effort, Outcome, Solver
 from matheur.lp.model import Model
 from matheur.lp.pooling import pool_sites
-from matheur.lp.stock import add_stock, link_visits
+from matheur.lp.stock import Stock, add_stock, link_visits
 
 MOST_POOLS = 10
 _MOST_CELLS = 600  # pools x items x periods
@@ -47,6 +48,8 @@ class LotSizing:
         self.model = model = Model()
         self.stock = stock = add_stock(model, problem)
         model.rows(room.shape, (problem.size, stock.site_stock.transpose(0, 2, 1)), upper=room)
+        if whole.whole_units:
+            _leave_room_to_round_up(model, whole, stock)
         count = whole.fleet.routes
         dispatched = model.columns(count.shape, dispatch_cost[:, None], upper=count)
         most = float((model.upper[stock.moved].sum(axis=0).T @ problem.size).max())
@@ -88,6 +91,16 @@ class LotSizing:
             return None
         setups = outcome.values[self.stock.setups] > 0.5
         return Schedule(outcome.objective, setups, outcome.values[self.stock.made].clip(0) * setups)
+
+
+def _leave_room_to_round_up(model: Model, problem: Problem, stock: Stock) -> None:
+    """The search keeps an assembly's lots as they are, once their running total is whole."""
+    if product := problem.product:
+        line, idle = problem.line, product.initial - np.cumsum(product.demand)
+        most = rounded_down(problem, units_in(line.capacity, line.capacity_use[0]))
+        model.rows(len(idle), (1, stock.made[0]), upper=most)
+        most = idle + rounded_down(problem, product.storage - idle)
+        model.rows(len(idle), (1, stock.product_stock), upper=most)
 
 
 def dispatch_costs(problem: Problem) -> Floats:

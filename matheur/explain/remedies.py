@@ -12,7 +12,7 @@ from matheur.instance import Instance
 from matheur.instance.slips import lacks_speed
 from matheur.kernels.model.problem import Problem
 from matheur.lp.elastic import Change, Elastic, Lever, TooManyDays
-from matheur.lp.highs import Effort
+from matheur.lp.highs import Effort, SolverError
 from matheur.wording import amount_up, counted, listed, period_name
 
 _NOTICEABLE = 1e-5  # a smaller change is within the checker's tolerance
@@ -64,7 +64,10 @@ class Remedies:
             return "stopped", []
         # One hard lever must not take the time of all the others.
         left = (self._deadline - time.monotonic()) * (0.5 if levers else 1.0)
-        outcome, changes = elastic.solve(replace(self._effort, seconds=left, gap=1e-7))
+        try:
+            outcome, changes = elastic.solve(replace(self._effort, seconds=left, gap=1e-7))
+        except SolverError:  # figures too far apart for HiGHS cost only this piece of advice
+            return "stopped", []
         return outcome.status, changes
 
     def _has_room(self, problem: Problem) -> bool:

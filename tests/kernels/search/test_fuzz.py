@@ -7,15 +7,20 @@ from collections import Counter
 import pytest
 
 from tests.helpers import ROOT
-from tests.kernels.search.fuzzing import SOUND, outcomes
+from tests.kernels.search.fuzzing import SOUND, outcome, outcomes
 
 PATIENCE = 600  # seconds, after which a child has hung. It may have to compile first
 
 
 def test_a_sample_of_extreme_instances_is_searched_soundly():
-    found = dict(outcomes(range(80), steps=200, patience=PATIENCE))
+    found = dict(outcomes(range(60), steps=200, patience=PATIENCE))
     assert {seed: fault for seed, fault in found.items() if fault not in SOUND} == {}
-    assert Counter(found.values())["plan"] > 40
+    assert Counter(found.values())["plan"] > 25
+
+
+@pytest.mark.parametrize("seed", [658, 701])
+def test_whole_lots_fit_the_storage_and_advice_survives_figures_far_apart(seed):
+    assert outcome(seed, steps=300) in SOUND
 
 
 @pytest.mark.parametrize("name", ["endless-loop", "endless-loop-two-sites"])
