@@ -123,7 +123,8 @@ def _link_lots(core: Core, lots: _Lots) -> None:
     problem, model, stock = core.problem, core.model, core.stock
     free = free_totals(problem)[:, 1:]
     # Without these rules a surplus only costs, so some optimal plan has none.
-    forced = free.any() or problem.order_up_to or (problem.whole_units and problem.loses_sales)
+    forced = free.any() or np.any(problem.plant.least_stock) or problem.order_up_to
+    forced |= problem.whole_units and problem.loses_sales
     lower = -np.inf if forced else 0.0
     drawn = model.columns(free.shape, upper=free, unit=model.unit[stock.plant_stock])
     upto = np.tril(np.ones((free.shape[1],) * 2))[None]
