@@ -93,7 +93,8 @@ def too_many_large_loads(tally: Tally) -> Iterator[str]:
     """More loads than vehicles are each too large to share one."""
     problem, sites = tally.problem, tally.problem.sites
     forced = problem.size @ (sites.rate * tally.firm[:, :, None]) - sites.storage[:, None]
-    forced[:, 0] = tally.must_move[:, 0]
+    first = problem.routing_period_length - 1  # until then, a stock can be above its storage
+    forced[:, first] = tally.must_move[:, first]
     large = tally.exceeds(forced, problem.largest_vehicle / 2, one_site=True)
     large[[site.max_visits != 1 for site in tally.instance.sites]] = False
     vehicles = problem.fleet.routes.sum(axis=0)

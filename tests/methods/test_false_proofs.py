@@ -1,0 +1,70 @@
+"""Instances on which a bound, or a count, has been above a valid plan."""
+
+import pytest
+
+import matheur
+from matheur.arrays.problem import to_problem
+from matheur.kernels.model.basic_relaxation import basic_relaxation
+from matheur.lp.exact.bounds.counting import counting_bound
+from matheur.lp.exact.bounds.length_bounds import length_bounds
+from matheur.lp.exact.families import FORMULATIONS
+from tests.helpers import ROOT, shops
+from tests.lp.exact.helpers import relaxation_of, search_tree
+from tests.methods.helpers import solve
+
+FAULTS = ROOT / "tests" / "faults" / "proofs"
+
+
+def counted(instance):
+    problem = basic_relaxation(to_problem(instance))
+    return counting_bound(problem, length_bounds(problem))
+
+
+def test_no_trip_is_counted_on_an_idle_day():
+    instance = matheur.read(FAULTS / "idle-days.json")
+    result = solve(instance, "exact")
+    assert (counted(instance), result.status, result.cost) == (900, "optimal", 900)
+
+
+def test_a_week_with_a_closed_weekend_has_a_true_and_close_bound():
+    instance = matheur.read(FAULTS / "closed-weekend.json")
+    plan = matheur.read_plan(FAULTS / "closed-weekend.plan.json", instance)
+    result = solve(instance, iterations=20_000, bound=True)
+    assert 0.97 * result.cost < result.bound <= matheur.check(instance, plan).cost
+
+
+def test_no_trip_is_counted_between_routing_periods():
+    instance = matheur.read(FAULTS / "routing-every-other-period.json")
+    result = solve(instance, "exact", formulation="general")
+    assert max(counted(instance), result.bound) <= 1176.34
+
+
+@pytest.mark.parametrize(
+    ("fleet", "trips"),
+    [
+        ([{"count": [9, 0, 0], "capacity": 10}], 7),
+        ([{"count": [1, 1, 0], "capacity": 20}, {"count": 9, "capacity": 10}], 5),
+        ([{"count": 0, "capacity": 70}, {"count": [0, 9, 0], "capacity": 10}], 7),
+        ([{"count": [0, 1, 0]}], 1),
+    ],
+)
+def test_the_count_fills_the_largest_vehicles_that_there_are(fleet, trips):
+    priced = [
+        {"id": f"v{n}", "fixed_cost": 100, "cost_per_distance": 0} | vehicle
+        for n, vehicle in enumerate(fleet)
+    ]
+    assert counted(shops(*[{"demand": [0, 0, 10]}] * 7, periods=3, fleet=priced)) == 100 * trips
+
+
+@pytest.mark.parametrize("formulation", FORMULATIONS)
+def test_a_plant_may_make_its_final_stock(formulation):
+    plant = {"x": 0, "y": 0, "final_stock": 5}
+    instance = shops({"demand": 2}, periods=2, plant=plant, production={"setup_cost": 100})
+    found = search_tree(instance, relaxation_of(instance, formulation))
+    assert found == pytest.approx((110, 110))
+
+
+def test_a_stock_above_its_storage_lasts_into_the_first_routing_period():
+    full = [{"demand": 45, "initial": 50, "storage": 10}] * 2
+    instance = shops(*full, periods=2, routing_period_length=2, van={"count": 1, "capacity": 40})
+    assert (solve(instance).status, solve(instance).cost) == ("optimal", 0)
