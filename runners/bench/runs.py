@@ -6,7 +6,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import NamedTuple
 
-from matheur.errors import InputError
+from matheur.errors import REFUTED, REFUTES, InputError
 from matheur.formats import read, read_plan, save_plan
 from matheur.instance import AnyInstance
 from matheur.plan import Plan
@@ -46,6 +46,8 @@ class Job(NamedTuple):
             result = solve(self.instance, start=self.start, parts=parts, **dict(own))
         except Exception as error:
             return failed(self.row, error), None
+        if REFUTED in result.notes:
+            return failed(self.row, RuntimeWarning(f"{REFUTES} one of the run's proofs")), None
         if result.ended_by in NAMES.values():
             return failed(self.row, WorkerLost(f"cut short by {result.ended_by}")), None
         return _finished(self.row, result), result.plan

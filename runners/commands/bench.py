@@ -5,11 +5,11 @@ from typing import Any
 
 import click
 
-from matheur.errors import InputError
+from matheur.errors import REFUTES, InputError
 from matheur.runners.commands.flags import METHODS, force_flag, rounding_flag, solving_flags
 from matheur.runners.signals import caught_signals
 
-_ALL_FAILED, _UNFINISHED = 2, 4
+_FALSE_PROOF, _ALL_FAILED, _UNFINISHED = 1, 2, 4
 _COUNT = click.IntRange(1, 100_000)
 
 
@@ -54,6 +54,8 @@ def command(context: click.Context, /, **flags: Any) -> None:
         click.echo(f"Stopped with {left} to run. The same command goes on from here.", err=True)
     if on_signal == "raise":
         signals.end_the_process()
+    if any(REFUTES in (row.error or "") for row in rows):
+        context.exit(_FALSE_PROOF)
     if left:
         context.exit(_UNFINISHED)
     context.exit(_ALL_FAILED if all(row.error for row in rows) else 0)

@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import time
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
@@ -228,6 +229,31 @@ def test_proofs_and_refusals_come_back(farm):
     result = matheur.solve(shops({"demand": 9}, van={"count": 1, "capacity": 5}), **flags)
     assert result.status == "infeasible" and result.reasons
     assert "cannot apply" in refusal(matheur.solve, matheur.read(BAKERY), method="apriori", **flags)
+
+
+def test_a_proof_that_is_refuted_on_a_worker_fails_the_test(farm):
+    plan = matheur.Plan(production=[lot(1, 3)], routes=[route(1, A=3)])
+
+    def method(task):
+        task._ledger.prove(11)
+        return plan
+
+    with pytest.raises(Exception, match="a valid plan refutes a bound"):
+        matheur.solve(shops({"demand": 3}), method=method, iterations=100, cluster=farm.address)
+
+
+def test_a_user_is_told_of_a_proof_that_is_refuted_on_a_worker(farm):
+    plan = matheur.Plan(production=[lot(1, 3)], routes=[route(1, A=3)])
+
+    def method(task):
+        with warnings.catch_warnings(action="ignore"):
+            task._ledger.prove(11)
+            task.offer(plan)
+
+    flags = {"iterations": 100, "cluster": farm.address, "bound": True}
+    with pytest.warns(RuntimeWarning, match="a valid plan refutes"):
+        result = matheur.solve(shops({"demand": 3}), method=method, **flags)
+    assert (result.status, result.cost, result.bound) == ("feasible", 10, None)
 
 
 def test_a_method_of_ones_own_travels_and_its_plans_are_tidied(farm):

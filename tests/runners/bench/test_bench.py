@@ -18,6 +18,14 @@ from matheur.runners.processes import LocalWorker, WorkerLost, completed
 from tests.helpers import ROOT, SAMPLES, run
 
 QUICK = "--iterations", 200, "--workers", 1
+FALSE_PROOF = """
+import matheur
+from matheur.parts import Parts
+def method(task):
+    task._ledger.prove(1e9)
+    return matheur.solve(task.instance, iterations=200, workers=1).plan
+PARTS = Parts(method=method)
+"""
 
 
 def table(path="runs.csv"):
@@ -49,6 +57,14 @@ def test_bench_writes_a_row_a_run_and_then_runs_only_what_is_missing(tmp_path):
     assert table()[:2] == [good, bad]
     matheur.write(matheur.generate("single-vehicle", sites=4), "a.json")
     assert "2 of 2 to run" in run(*command, "--retry").stderr
+
+
+def test_one_refuted_proof_fails_the_experiment(tmp_path, monkeypatch):
+    monkeypatch.delenv("PYTHONWARNINGS")  # as for a user
+    (tmp_path / "parts.py").write_text(FALSE_PROOF)
+    variants = "--method", "search", "--parts", "parts.py:PARTS"
+    assert run("bench", "a.json", "--out", "runs.csv", *variants, *QUICK).exit_code == 1
+    assert ["refutes" in row["error"] for row in table()] == [False, True]
 
 
 def test_bench_compares_sets_of_parameters(tmp_path):
