@@ -120,7 +120,7 @@ class Solver:
         _checked(self.highs.addCols(*columns, 0, _index(none), _index(none), none), "the columns")
         _checked(self.highs.changeObjectiveOffset(model.offset * self.scale), "the offset")
         rows = model.all_rows()
-        self._row_factors = row_factors(rows, model.unit)
+        self._row_factors = row_factors(rows, np.where(integer, model.unit.clip(1), model.unit))
         self.add_rows(scaled_rows(rows, self._row_factors))
         if self.is_mip:
             whole = _index(np.flatnonzero(integer))

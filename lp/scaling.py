@@ -13,6 +13,7 @@ from matheur.kernels.rows import Rows
 # HiGHS allows errors of 1e-7 to 1e-6, and calls amounts beyond 1e6 excessive.
 _SMALLEST, _LARGEST, _MIDDLE = 1.0, 1e3, 32.0
 _LARGEST_COST = 1e15  # HiGHS takes 1e20 for infinity
+_WIDEST_RANGE = 1e-9  # of the amounts of one item
 
 
 def unit_for(typical: ArrayLike) -> Floats:
@@ -35,7 +36,9 @@ class Units:
             np.max([plant.supply for plant in plants], axis=(0, 2)),
             sum(plant.initial for plant in plants) + sites.initial.sum(axis=0),
         )
-        at_sites = _first_positive(at_sites, at_plant)
+        # A formula's residue of 1e-17 is no unit for a stock.
+        least = _WIDEST_RANGE * np.maximum(sites.initial, at_plant)
+        at_sites = np.maximum(_first_positive(at_sites, at_plant), least)
         if product:
             kits = at_plant[product.uses > 0] / product.uses[product.uses > 0]
             sold = _first_positive(sold, kits.max(initial=0.0), product.initial)

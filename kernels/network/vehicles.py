@@ -13,6 +13,7 @@ from matheur.kernels.search.state.inputs import (
 
 MOST_VISITS = 48  # to one site in one period. An option marks its routes in the bits of one word
 _SPARE_VISITS = 3  # beyond those that full vehicles would need
+_NO_SIZE = 1e-6  # loads that counted like so small a volume would be lost in the noise
 _USUAL_ROUTES = 8  # in a day that has no limit, unless few vehicles must serve many sites
 
 
@@ -67,7 +68,7 @@ def load_dimensions(problem: Problem) -> tuple[Floats, Floats]:
     # A usual load then counts the same in each dimension as it does in volume.
     usual = problem.sites.rate.sum(axis=(0, 2)) + 1e-9
     scale = np.ones(len(use))
-    scale[1:] = ((use[1:] > 0) @ (usual * np.where(size > 0, size, 1.0))) / (use[1:] @ usual)
+    scale[1:] = ((use[1:] > 0) @ (usual * np.where(size > _NO_SIZE, size, 1.0))) / (use[1:] @ usual)
     return use * scale[:, None], capacity * scale
 
 
