@@ -2,7 +2,8 @@
 
 import math
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,9 +19,14 @@ from matheur.formats.tables.patching import patched
 from matheur.formats.tables.reading import Reading, instance_from_grids, read_grids
 from matheur.formats.tables.revising import rolling_edits
 from matheur.formats.tables.writing import instance_to_grids
-from matheur.instance import AnyInstance
+from matheur.instance import AnyInstance, Instance
+from matheur.instance.records import Site
 from matheur.instance.slips import warn_of_slips
+from matheur.instance.timeline import parts_over
+from matheur.validation import Record
 from matheur.wording import counted, listed
+
+_PERIODS_COMPARED = 7  # at least, after the last
 
 
 class Output:
@@ -62,13 +68,15 @@ class Source:
     def write_rolled(self, rolled: AnyInstance, over: int, output: Output) -> None:
         """From one .xlsx workbook to another, only the cells that differ are changed."""
         if self._reading and output.is_workbook and self._path.suffix.lower() == ".xlsx":
-            edits = rolling_edits(self._reading, rolled, over)
-            data, formulas = patched(read_bytes(self._path), edits)
-            if _reads_as(lambda: workbook.grids_in(data), rolled):
-                write_file(output.path, data, force=output.force)
-                if formulas:
-                    _warn(f"{output.path}: has values in place of {counted(formulas, 'formula')}")
-                return
+            for edits in rolling_edits(self._reading, rolled, over):
+                data, formulas = patched(read_bytes(self._path), edits)
+                if _reads_as(partial(workbook.grids_in, data), rolled):
+                    write_file(output.path, data, force=output.force)
+                    if formulas:
+                        _warn(
+                            f"{output.path}: has values in place of {counted(formulas, 'formula')}"
+                        )
+                    return
         if self._reading and output.is_workbook and self._path.is_file():
             _warn(
                 f"{output.path}: is laid out anew, with the values and notes of {self._path.name},"
@@ -86,23 +94,62 @@ class Source:
             if names := listed([grid.place for grid in spare]):
                 _warn(f"{output.path}: JSON has no place for {names}")
         else:
-            plain = instance_to_grids(instance)
-            grids = extras.with_extras(plain, self._reading.book)
-            if grids != plain and not _reads_as(lambda: grids, instance):
-                grids = extras.with_remarks(plain, self._reading.book)
-            output.write_grids(grids)
+            plain, book = instance_to_grids(instance), self._reading.book
+            layouts = (
+                extras.with_extras(grids, book)
+                for grids in _layouts(self._reading, instance, plain)
+            )
+            fitting = (g for g in layouts if g == plain or _reads_as(partial(iter, g), instance))
+            output.write_grids(next(fitting, []) or extras.with_remarks(plain, book))
+
+
+def _layouts(reading: Reading, instance: AnyInstance, plain: list[Grid]) -> Iterator[list[Grid]]:
+    """Yield an instance's tables, at best without the values that its past gives."""
+    if not isinstance(instance, Instance) or "past_demand" not in reading.book.tables:
+        yield plain
+        return
+
+    def typed(site: Site, key: str) -> object:
+        if isinstance(value := getattr(site, key), dict):
+            return {
+                i: v for i, v in value.items() if (site.id, key, i) not in reading.from_the_past
+            } or None
+        is_typed = (
+            key in site.model_fields_set and (site.id, key, None) not in reading.from_the_past
+        )
+        return value if is_typed else None
+
+    sites = [
+        s.replace(demand=typed(s, "demand"), demand_sd=typed(s, "demand_sd"))
+        for s in instance.sites
+    ]
+    for settings, *grids in instance_to_grids(instance.replace(sites=sites)), plain:
+        yield [settings, *grids]
+        # Without a version, figures beside the past count as the planner's own.
+        yield [
+            settings._replace(rows=[row for row in settings.rows if row[0] != "version"]),
+            *grids,
+        ]
 
 
 def _reads_as(grids: Callable[[], Iterable[Grid]], instance: AnyInstance) -> bool:
     with warnings.catch_warnings(action="ignore", category=InputWarning):
         try:
-            return _same(instance_from_grids(grids()).model_dump(), instance.model_dump())
+            return _same(_meaning(instance_from_grids(grids())), _meaning(instance))
         except InputError:
             return False
 
 
+def _meaning(instance: AnyInstance) -> dict[str, Any]:
+    """Return an instance's values, with those of some later periods in place of its schedules."""
+    periods = instance.periods * (1 + -(-_PERIODS_COMPARED // instance.periods))
+    return dict(instance) | parts_over(instance, 0, periods) | {"working_days": None}
+
+
 def _same(first: Any, second: Any) -> bool:
     """Compare values, of which one may be the short form of the other."""
+    if isinstance(first, Record) and isinstance(second, Record):
+        return _same(dict(first) | {"later": None}, dict(second) | {"later": None})
     if isinstance(first, dict) and isinstance(second, dict):
         return all(_same(first.get(key, 0), second.get(key, 0)) for key in first | second)
     if isinstance(first, tuple | list) and isinstance(second, tuple | list):

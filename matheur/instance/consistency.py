@@ -130,8 +130,9 @@ def _unknown_items(instance: RoutingFields) -> Iterator[str]:
     records: list[tuple[str, Record]] = [*_locations(instance), *_lines(instance)]
     for place, record in [*records, *_listed("fleet", instance.fleet)]:
         for key, value in vars(record).items():
-            if isinstance(value, dict):
-                for item in sorted(value.keys() - known):
+            if isinstance(value, dict) or (key == "later" and value):
+                named = {s.item for s in value} - {None} if key == "later" else value.keys()
+                for item in sorted(named - {*known}):
                     yield f'{place}.{key}: unknown item "{item}"{suggestion(item, known)}'
 
 

@@ -1,36 +1,63 @@
 """Continues a calendar in its own rhythm."""
 
 import calendar
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from datetime import date, timedelta
 from functools import partial
 from itertools import cycle, pairwise
+from typing import Literal, get_args
 
-_WORKING_DAYS = set(range(5))
+Weekday = Literal["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
+WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
+WEEKEND = WEEKDAYS[5:]
 
 
-def continued(dates: Sequence[date], more: int) -> list[date]:
-    """Add dates by months, on the same days of the week, or by the same gaps."""
-    extended, following = list(dates), _rhythm(dates)
+def weekday(day: date) -> Weekday:
+    return WEEKDAYS[day.weekday()]
+
+
+def days_from(first: date, end: date) -> list[date]:
+    """Return the days from the first to just before the end."""
+    return [first + timedelta(n) for n in range((end - first).days)]
+
+
+def gaps_in(dates: Sequence[date]) -> list[int]:
+    return [(later - earlier).days for earlier, later in pairwise(dates)]
+
+
+def continued(
+    dates: Sequence[date], more: int, working_days: Collection[Weekday] | None = None
+) -> list[date]:
+    """Add dates on the working days, by months, or by the same gaps."""
+    extended, following = list(dates), _rhythm(dates, working_days or working_days_of(dates))
     for _ in range(more):
         extended.append(following(extended[-1]))
     return extended
 
 
-def _rhythm(dates: Sequence[date]) -> Callable[[date], date]:
-    gaps = [(later - earlier).days for earlier, later in pairwise(dates)] or [1]
-    if set(gaps) <= {28, 29, 30, 31}:
+def working_days_of(dates: Sequence[date]) -> tuple[Weekday, ...] | None:
+    """Return the days of the week that are periods, if a calendar goes by those."""
+    gaps = set(gaps_in(dates))
+    shown = tuple(day for day in WEEKDAYS if day in set(map(weekday, dates)))
+    if gaps <= {1}:
+        return shown if shown in (WEEKDAYS[:5], WEEKDAYS[:6]) else WEEKDAYS
+    if min(gaps) == 0 or min(gaps) > 7:
+        return None
+    skipped = {*map(weekday, days_from(dates[0], dates[-1]))}.difference(shown)
+    if skipped <= {*WEEKEND} and (min(gaps) == 1 or len(dates) == 2):
+        return tuple(day for day in WEEKDAYS if day not in skipped)
+    every_few_days = len(gaps) == 1 and gaps != {7} and not {*WEEKEND}.isdisjoint(shown)
+    return shown if _fits(partial(_next_on, shown), dates) and not every_few_days else None
+
+
+def _rhythm(dates: Sequence[date], days: Collection[Weekday] | None) -> Callable[[date], date]:
+    if days:
+        return partial(_next_on, days)
+    if set(gaps := gaps_in(dates)) <= {28, 29, 30, 31}:
         at_month_ends = all((day + timedelta(1)).day == 1 for day in dates)
         monthly = partial(_a_month_on, 31 if at_month_ends else max(day.day for day in dates))
         if _fits(monthly, dates):
             return monthly
-    weekdays = {day.weekday() for day in dates}
-    spans_a_week = len(weekdays) >= 5 or len(weekdays) < len(dates)
-    for days in [weekdays] * spans_a_week + [_WORKING_DAYS] * (max(gaps) > 1):
-        if weekdays <= days and _fits(weekly := partial(_next_on, days), dates):
-            return weekly
-    if min(gaps) == 1 and max(gaps) <= 4 and len(weekdays) >= 5:  # daily, but for holidays
-        return partial(_next_on, weekdays)
     again = cycle(gaps)
     return lambda last: last + timedelta(next(again))
 
@@ -44,6 +71,6 @@ def _a_month_on(day: int, last: date) -> date:
     return date(year, month, min(day, calendar.monthrange(year, month)[1]))
 
 
-def _next_on(weekdays: set[int], last: date) -> date:
-    days = (last + timedelta(count) for count in range(1, 8))
-    return next(day for day in days if day.weekday() in weekdays)
+def _next_on(days: Collection[Weekday], last: date) -> date:
+    week = (last + timedelta(count) for count in range(1, 8))
+    return next(day for day in week if weekday(day) in days)

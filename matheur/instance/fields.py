@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from matheur.errors import InputError
+from matheur.instance.dates import Weekday
 from matheur.instance.provenance import Sourced
 from matheur.instance.records import Distance, Item, Plant, Product, Production, Site, Vehicle
 from matheur.instance.values import Amount, Count, Dates, Matrix, PositiveCount, V, by_period
@@ -17,6 +18,7 @@ class RoutingFields(Sourced):
     periods: PositiveCount
     look_ahead: Count = 0
     dates: Dates | None = None
+    working_days: tuple[Weekday, ...] | None = None
     items: tuple[Item, ...] = Field(default_factory=lambda: (Item(id="product"),))
     production: Production | None = None
     product: Product | None = None

@@ -41,7 +41,9 @@ def _first_days(instance: Instance) -> list[int]:
     """Return the day on which each period begins, for two horizons in a row, or else nothing."""
     dates = instance.dates or ()
     if len(dates) > 1 and all(earlier < later for earlier, later in pairwise(dates)):
-        return [date.toordinal() for date in continued(dates, instance.periods)]
+        return [
+            date.toordinal() for date in continued(dates, instance.periods, instance.working_days)
+        ]
     return []
 
 

@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from matheur.instance.schedules import Scheduled
 from matheur.instance.values import (
     Amount,
     Coordinate,
@@ -27,7 +28,7 @@ class Item(Record):
     plant_life: PositiveCount | None = None
 
 
-class Production(Record):
+class Production(Scheduled):
     """A plant's production line."""
 
     capacity: PerPeriod[Amount | None] = None
@@ -41,7 +42,7 @@ class Production(Record):
     initial_setup: Id | None = None
 
 
-class Product(Record):
+class Product(Scheduled):
     """What an assembly plant makes from the components."""
 
     id: Id = "product"
@@ -51,7 +52,7 @@ class Product(Record):
     holding_cost: Amount = 0.0
 
 
-class Location(Record):
+class Location(Scheduled):
     """A place that holds stock."""
 
     id: Id
@@ -95,7 +96,7 @@ class Site(Location):
     max_visits: PositiveCount | None = 1
 
 
-class Vehicle(Record):
+class Vehicle(Scheduled):
     """A type of vehicle, of which `count` can each drive `max_routes` routes in a period."""
 
     NULL_IS_A_VALUE = frozenset({"max_routes"})

@@ -8,9 +8,11 @@ from pydantic import Field, model_validator
 
 from matheur.errors import refuse
 from matheur.instance.consistency import repeated_ids, unknown_name, wrong_length
+from matheur.instance.dates import Weekday
 from matheur.instance.limits import refuse_oversize
 from matheur.instance.provenance import Sourced
 from matheur.instance.rules import KEYS_OF_OPERATIONS
+from matheur.instance.schedules import Scheduled
 from matheur.instance.values import Amount, Count, Dates, Id, PerPeriod, PositiveCount
 from matheur.validation import Record
 
@@ -23,7 +25,7 @@ class Truck(Record):
     cost_per_period: Amount = 0.0
 
 
-class TruckloadPlant(Record):
+class TruckloadPlant(Scheduled):
     """A plant whose output is given. Without `trucks` it may use every type."""
 
     id: Id
@@ -34,7 +36,7 @@ class TruckloadPlant(Record):
     trucks: tuple[Id, ...] | None = None
 
 
-class Centre(Record):
+class Centre(Scheduled):
     """A distribution centre. `incoming` is what trucks that are already on the road bring."""
 
     id: Id
@@ -65,6 +67,7 @@ class TruckloadInstance(Sourced):
     periods: PositiveCount
     look_ahead: Count = 0
     dates: Dates | None = None
+    working_days: tuple[Weekday, ...] | None = None
     trucks: tuple[Truck, ...]
     plants: tuple[TruckloadPlant, ...]
     centres: tuple[Centre, ...]

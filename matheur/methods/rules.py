@@ -15,7 +15,7 @@ _LOCATION = "id x y lat lon storage initial holding_cost supply final_stock"
 BASIC_RULES = frozenset(
     _keys("", "version problem name periods dates items production product plant sites fleet")
     | _keys("", "distance travel_time speed routing_period_length storage_check policy whole_units")
-    | _keys("", "time_unit period_unit look_ahead added_periods aging_stock next_days")
+    | _keys("", "time_unit period_unit working_days look_ahead added_periods aging_stock next_days")
     | _keys("items[].", "id size shelf_life plant_life")
     | _keys("production.", "capacity capacity_use setup_cost unit_cost bucket period_length")
     | _keys("production.", "lead_time uses initial_setup")
@@ -36,4 +36,5 @@ RULES_OF_ROUTES = _keys("sites[].", "earliest latest release vehicles max_visits
 
 def rules_of(instance: Instance) -> list[str]:
     """Return the keys that a method must honour. Some keys have a value and yet ask nothing."""
-    return sorted({*(stated_keys(instance) - KEYS_OF_OPERATIONS), *rules_in_use(instance)})
+    stated = {key for key in stated_keys(instance) if ".later" not in key}  # no method sees those
+    return sorted({*(stated - KEYS_OF_OPERATIONS), *rules_in_use(instance)})

@@ -5,11 +5,14 @@ Each is a name, with or without "@" and a period, a date, or a range of either: 
 
 import warnings
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Collection, Iterable, Sequence
+from typing import Any, NamedTuple
 
 from matheur.errors import InputError, InputWarning
 from matheur.instance import AnyInstance, Instance, places_of
+from matheur.instance.records import Vehicle
+from matheur.instance.schedules import Schedule
+from matheur.instance.timeline import short_form
 from matheur.instance.values import by_period
 from matheur.plan import Plan
 from matheur.validation import suggestion
@@ -99,27 +102,42 @@ def with_breakdowns(rolled: AnyInstance, over: int, broken: Names) -> dict[str, 
             " truck off its plant's trucks"
         )
     calendar = _calendar(rolled.dates or (), range(over + 1, over + rolled.periods + 1))
-    out, always = Counter[tuple[str, int]](), range(over + 1, over + rolled.periods + 1)
+    always, out = Counter[str](), Counter[tuple[str, int]]()
     for text in texts:
         name, periods = _parsed("broken", text, [vehicle.id for vehicle in rolled.fleet], calendar)
-        out.update((name, period - over) for period in periods or always)
-    fleet, routing = [], rolled.routing_periods
-    for vehicle in rolled.fleet:
-        fewer = [out[vehicle.id, period] for period in routing]
-        counts = [*_lowered(vehicle.id, by_period(vehicle.count, len(routing)), fewer)]
-        is_steady = len(set(counts)) == 1 and not isinstance(vehicle.count, tuple)
-        fleet.append(
-            vehicle.replace(count=counts[0] if is_steady else counts) if any(fewer) else vehicle
-        )
-    return {"fleet": fleet}
+        always[name] += periods is None
+        out.update((name, period - over) for period in periods or ())
+    routing = rolled.routing_periods
+    return {
+        "fleet": [_fewer(v, always[v.id], [out[v.id, t] for t in routing]) for v in rolled.fleet]
+    }
 
 
-def _lowered(name: str, counts: Sequence[int | None], fewer: list[int]) -> Iterator[int | None]:
-    if any(count is None and less for count, less in zip(counts, fewer, strict=True)):
-        message = f'broken: the count of "{name}" has no limit, so one less changes nothing'
-        warnings.warn(f"{message}; give it a count first", InputWarning, 4)
-    for count, less in zip(counts, fewer, strict=True):
-        yield None if count is None else max(count - less, 0)
+def _fewer(vehicle: Vehicle, for_good: int, for_now: list[int]) -> Vehicle:
+    """A breakdown in some periods leaves the usual count as it is, for the periods after them."""
+    if not for_good and not any(for_now):
+        return vehicle
+    counts = by_period(vehicle.count, len(for_now))
+    if any(count is None and for_good + less for count, less in zip(counts, for_now, strict=True)):
+        message = f'broken: the count of "{vehicle.id}" has no limit, so one less changes nothing'
+        warnings.warn(f"{message}; give it a count first", InputWarning, 5)
+
+    def lowered(count: Any, less: int = for_good) -> Any:
+        if isinstance(count, dict):
+            return {day: lowered(own) for day, own in count.items()} or None
+        if isinstance(count, tuple):
+            return tuple(map(lowered, count))
+        return None if count is None else max(count - less, 0)
+
+    now = tuple(lowered(n, for_good + less) for n, less in zip(counts, for_now, strict=True))
+    schedule = vehicle.schedule("count") or Schedule(key="count")
+    usual = lowered(schedule.usual if schedule.has_usual else vehicle.count)
+    weekdays, dates = lowered(schedule.weekdays), lowered(schedule.dates)
+    differs = weekdays or dates or by_period(usual, len(now)) != now
+    return vehicle.replace(
+        count=now if isinstance(vehicle.count, tuple) else short_form(now),
+        later=[schedule.replace(usual=usual, weekdays=weekdays, dates=dates)] if differs else None,
+    )
 
 
 def _texts(key: str, given: object) -> list[str]:

@@ -6,14 +6,7 @@ from typing import Any
 from matheur.errors import InputError, InputWarning
 from matheur.formats import read_counts
 from matheur.instance import AnyInstance, Instance
-from matheur.instance.dates import continued
-from matheur.instance.provenance import (
-    Closure,
-    closure_key,
-    closure_of,
-    provenance_of,
-    with_provenance,
-)
+from matheur.instance.timeline import parts_over
 from matheur.plan import Plan
 from matheur.replanning import actuals
 from matheur.replanning.actuals import Counts
@@ -43,7 +36,7 @@ def roll_forward(
         instance: What was planned. It may have gained or lost sites and vehicles since.
         plan: What was carried out.
         periods: How many are over. With `stock` or `broken` it may be 0.
-        repeat: Whether the periods that are over come again at the end.
+        repeat: Whether as many periods are added at the end, as a look-ahead adds them.
         stock: Counted stock with the columns site, item and quantity: a path, a data frame or a
             list of rows. Where it has a row, that takes the place of the planned stock.
         missed: The sites that did not get a delivery, or the vehicles that did not drive, such as
@@ -63,9 +56,8 @@ def roll_forward(
             counts = counts or {}
         rolled = _moved_on(instance, done, periods, repeat, counts)
     actuals.warn_of_overfull(rolled, counts or {})
-    if fewer := with_breakdowns(rolled, periods, broken):
-        return with_provenance(rolled.replace(**fewer), provenance_of(rolled))
-    return rolled
+    fewer = with_breakdowns(rolled, periods, broken)
+    return rolled.replace(**fewer) if fewer else rolled
 
 
 def _moved_on(
@@ -83,41 +75,16 @@ def _moved_on(
         message = f"the instance lacks {listed(lacking)}, which the plan names"
         warnings.warn(f"{message}; what was carried for that stays carried", InputWarning, 3)
     length = instance.periods if repeat else instance.periods - periods
-
-    def shifted(value: Any, of_periods: range) -> Any:
-        over = periods // of_periods.step
-        return value[over:] + value[:over] * repeat if isinstance(value, tuple) else value
-
-    parts = handover.parts(shifted)
+    parts = parts_over(instance, periods, length, handover.parts(lambda value, _: value))
     if replay is not handover or counts is not None:
         parts = actuals.with_stock(parts, actuals.replayed_stock(instance, replay) | (counts or {}))
-    closures: dict[tuple[str, str], Closure] = {}
-    if instance.dates:
-        parts["dates"] = continued(instance.dates, periods * repeat)[periods:]
-    if isinstance(instance, Instance):
-        dates = parts.get("dates")
-
-        def moved_on(place: Any) -> Closure:
-            return closure_of(instance, place).moved_on(periods, instance.periods, length, dates)
-
-        def reopened(place: Any) -> Any:
-            closed = moved_on(place).periods_in(dates)
-            return place.replace(closed=closed) if closed or place.closed else place
-
-        places: list[Any] = [*instance.all_plants, *instance.sites]
-        closures = {closure_key(place): moved for place in places if any(moved := moved_on(place))}
-        for key in parts.keys() & {"sites", "plants"}:
-            parts[key] = [reopened(place) for place in parts[key]]
-        if "plant" in parts:
-            parts["plant"] = reopened(parts["plant"])
-    else:
+    if not isinstance(instance, Instance):
         arrivals = handover.on_the_road(instance, range(periods + 1, periods + length + 1))
         parts["centres"] = [
             centre.replace(incoming=loads if any(loads) else None)
             for centre, loads in zip(parts["centres"], arrivals, strict=True)
         ]
-    rolled = instance.replace(periods=length, **parts)
-    return with_provenance(rolled, provenance_of(instance)._replace(closures=closures))
+    return instance.replace(**parts)
 
 
 def _require_whole_cycles(instance: AnyInstance, periods: int, repeat: bool) -> None:

@@ -9,8 +9,8 @@ import numpy as np
 from matheur.errors import InputError
 from matheur.formats import read_actual
 from matheur.instance import AnyInstance, Instance
-from matheur.instance.dates import continued
-from matheur.instance.values import for_item_by_period
+from matheur.instance.timeline import step_of, timeline_of
+from matheur.instance.values import for_item
 from matheur.kernels.model.problem import Floats
 from matheur.wording import listed
 
@@ -35,13 +35,17 @@ def customers_of(instance: AnyInstance) -> Customers:
 
 
 def forecast(instance: AnyInstance, days: int, key: str = "demand") -> Floats:
-    """Return [customer, item, day]: the means, or their deviations, repeated for so many days."""
-    (records, items), step = customers_of(instance), _routing_step(instance)
-    values = np.zeros((len(records), len(items), instance.periods))
+    """Return [customer, item, day]: the means, or their deviations, for so many days."""
+    (records, items), step = customers_of(instance), step_of(instance, "demand")
+    timeline = timeline_of(instance, days)
+    values = np.zeros((len(records), len(items), timeline.end))
     for row, record in zip(values, records, strict=True):
-        given, periods = getattr(record, key, 0.0), instance.periods // step
-        row[:, step - 1 :: step] = [for_item_by_period(given, item, periods) for item in items]
-    return values[:, :, np.arange(days) % instance.periods]
+        given = getattr(record, key, 0.0)
+        row[:, step - 1 :: step] = [
+            timeline.extended(for_item(given, item, 0.0), record.schedule(key, item), step)
+            for item in items
+        ]
+    return values[:, :, :days]
 
 
 def actual_demand(source: Any, instance: AnyInstance, days: int) -> Floats:
@@ -49,22 +53,28 @@ def actual_demand(source: Any, instance: AnyInstance, days: int) -> Floats:
     customers = customers_of(instance)
     observed = read_actual(source, instance, customers.ids, customers.items)
     labels: Any = range(1, days + 1)
+    timeline, step = timeline_of(instance, days), step_of(instance, "demand")
+    between: list[list[Any]] = [[]] * (days // step)  # days that pass, and are no periods
     if not isinstance(observed.labels[0], int):
         if instance.dates:
-            labels = continued(instance.dates, max(days - instance.periods, 0))[:days]
+            labels = timeline.dates[:days]
+            between = [timeline.days_of("demand", n, step)[1] for n in range(days // step)]
         else:
             labels = [*observed.labels, *range(len(observed.labels) + 1, days + 1)][:days]
     column = {label: number for number, label in enumerate(observed.labels)}
-    labels = labels[(step := _routing_step(instance)) - 1 :: step]
+    labels = labels[step - 1 :: step]
     if missing := [str(label) for label in labels if label not in column]:
         raise InputError(
             f"actual: has no demand for day {listed(missing)} of the {days} to simulate"
         )
     demand = np.full((len(customers.records), len(customers.items), days), np.nan)
-    rows, columns = {name: n for n, name in enumerate(customers.ids)}, [column[n] for n in labels]
+    rows = {name: n for n, name in enumerate(customers.ids)}
+    falls_to = np.zeros((len(column), len(labels)))
+    for entry, (own, others) in enumerate(zip(labels, between, strict=True)):
+        falls_to[[column[day] for day in (own, *others) if day in column], entry] = 1
     for (name, item), values in observed.demand.items():
         row = demand[rows[name], customers.items.index(item) if item else 0]
-        row[:], row[step - 1 :: step] = 0.0, np.nan_to_num(values[columns])
+        row[:], row[step - 1 :: step] = 0.0, np.nan_to_num(values) @ falls_to
     return demand
 
 
@@ -89,7 +99,3 @@ def _uncertain(instance: AnyInstance, deviation: Floats) -> Iterator[tuple[tuple
     for site, item in np.argwhere(deviation.any(axis=2)).tolist():
         digest = hashlib.sha256(ascii((records[site].id, items[item])).encode()).digest()
         yield (site, item), int.from_bytes(digest[:8])
-
-
-def _routing_step(instance: AnyInstance) -> int:
-    return instance.routing_period_length if isinstance(instance, Instance) else 1

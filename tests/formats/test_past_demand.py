@@ -82,8 +82,8 @@ def test_the_past_is_converted_to_the_instances_unit(tmp_path):
         ({"past_demand": "site,quantity\nA,4"}, "names no date or period"),
         ({"past_demand": "site,date,quantity\nA,2027-03-01,-4"}, "should be 0 or more"),
         (
-            {"settings": WEEK, "past_demand": "site,2027-03-01,2027-03-08\nA,70,80"},
-            "is by the week, but a period is a day",
+            {"settings": WEEK, "sites": SITES, "past_demand": "site,date,qty\nA,2027-03-01,70"},
+            'has too little of "A" for a forecast',
         ),
         (
             {"settings": WEEK, "sites": "id,x,y,demand,demand_sd per week\nA,3,4,10,7"},

@@ -3,20 +3,21 @@
 import datetime
 from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from matheur.errors import InputError
 from matheur.formats.tables import units
-from matheur.formats.tables.calendar import Calendar, labels_in
+from matheur.formats.tables.calendar import Calendar, labels_in, named_unit
 from matheur.formats.tables.cells import Ids, Label
 from matheur.formats.tables.grid import Grid, heading
 from matheur.formats.tables.layouts import SERIES, Series, layouts_of
 from matheur.formats.tables.measured_columns import measured_columns
 from matheur.formats.tables.measures import scale_to_quantity
+from matheur.formats.tables.numbering import numbers_of_the_year
 from matheur.formats.tables.series import Key, SeriesReader
-from matheur.formats.tables.table import Book, Row, Table
+from matheur.formats.tables.table import Book, Table
 from matheur.formats.tables.totals import skip_totals_of_values
 from matheur.instance import AnyInstance
 from matheur.instance.provenance import provenance_of
@@ -29,7 +30,7 @@ class Observed(NamedTuple):
     """The demand of each place and item, with NaN where a table gives none."""
 
     labels: Sequence[Label]  # dates in order, or the numbers from the first to the last
-    unit: units.Unit | None  # the time from one date to the next
+    unit: units.Unit | None  # what the numbers count, if the table says so
     demand: dict[Key, Floats]
 
 
@@ -46,17 +47,21 @@ def observed_in(table: Table, series: Series, ids: Mapping[str, Ids]) -> Observe
         return Observed((), None, {})
     if dates and "date" in table.columns:  # a count of days beside them may begin anywhere
         table.columns.pop("period", None)
-    calendar = Calendar(periods[-1], dates or None)
-    values = _Reader(table, series, calendar, periods, ids).values()
-    demand = {key: np.full(len(periods), value, dtype=float) for key, value in values.items()}
-    return Observed(dates or periods, calendar.unit, demand)
+    unit = None if dates else named_unit([table])
+    if of_the_year := numbers_of_the_year(numbers, unit):
+        periods = range(1, len(of_the_year) + 1)
+    calendar = Calendar(periods[-1], dates or None, numbers=of_the_year)
+    labels: Sequence[Label] = dates or periods
+    demand = {}
+    for key, typed in _Reader(table, series, calendar, periods, ids).entries().items():
+        given: Mapping[Any, float | None] = typed.dates or typed.periods
+        usual = typed.usual[0] if typed.usual else None
+        demand[key] = np.array([given.get(label, usual) for label in labels], dtype=float)
+    return Observed(labels, unit, demand)
 
 
 class _Reader(SeriesReader):
-    NOT_GIVEN = None
-
-    def _value(self, row: Row, column: str | int) -> float | None:
-        return super()._value(row, column) if row.has(column) else None
+    BLANK = None
 
 
 def actual_from_grids(

@@ -2,47 +2,129 @@
 
 import datetime
 import re
-from collections.abc import Sequence
 from functools import reduce
-from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 from matheur.formats.tables import cells
 from matheur.formats.tables.calendar import Calendar
+from matheur.formats.tables.entries import Entries, Fields
+from matheur.formats.tables.grid import heading
 from matheur.formats.tables.spelling import weekday_from
 from matheur.formats.tables.table import Row, Table
-from matheur.instance.provenance import Closure
+from matheur.instance.dates import WEEKDAYS, Weekday, weekday
+from matheur.instance.records import Location
+from matheur.instance.timeline import Timeline, closed_flags
 
 _NEVER = ("-", "\u2013", "none", "never", "no", "n/a")
+_EVERY_DAY = ("daily", "any", "any_day", "all", "every_day", "always")
 _SEPARATORS = (r"[;|\n]", r"[,&+]|\band\b|\bund\b", r"(?<=[^\W\d])\s*/", r"\s+")
 _RANGE = re.compile(r"\s+(?:to|until|through|bis)\s+|\.\.+|[-\u2013\u2014]")
-_DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _LONGEST = 10_000  # days in a range
 
 
+class Closure(NamedTuple):
+    """When a place is closed, as it is typed. A date passes, and the others come again."""
+
+    periods: frozenset[int] = frozenset()
+    weekdays: frozenset[int] = frozenset()  # Monday is 0
+    dates: frozenset[datetime.date] = frozenset()
+
+    def joined(self, other: "Closure") -> "Closure":
+        return Closure(
+            self.periods | other.periods, self.weekdays | other.weekdays, self.dates | other.dates
+        )
+
+
 def read_closure(row: Row, calendar: Calendar) -> Closure:
-    """Read a row's "closed". A date that no period has is kept for later, with a warning."""
+    """Read a row's "closed". A date after the last period is kept for later."""
     reader = _Reader(calendar)
     closure = row.get("closed", reader) or Closure()
-    if reader.outside:
-        cause = f"no period has the date {min(reader.outside)}, so it closes none"
+    if (days := row.get("open_days", _open_days)) and len(days) < 7:
+        shut = " ".join(day for day in WEEKDAYS if day not in days)
+        closure = closure.joined(row.get("open_days", lambda _, t: reader(shut, t)) or Closure())
+    end, is_lone = calendar.timeline.dates[-1:], len(reader.outside) == 1
+
+    def may_be_periods(day: datetime.date) -> bool:  # a spreadsheet turns 6-7 into a date
+        return is_lone and (day - end[0]).days > 28 and max(day.day, day.month) <= calendar.periods
+
+    if idle := [day for day in reader.outside if day < end[0] or may_be_periods(day)]:
+        cause = f"no period has the date {min(idle)}, so it closes none of them"
         row.table.book.warn(f"{row.place('closed')}: {cause}")
     return closure
 
 
+def close(place: Fields, closure: Closure, hours: Entries | None, calendar: Calendar) -> None:
+    """Give a place its closed periods and their schedule. Its `hours` may say "closed" too."""
+    entries, periods = hours or Entries(), range(1, calendar.periods + 1)
+    entries.usual = entries.usual or (False,)
+    entries.weekdays |= {WEEKDAYS[day]: True for day in closure.weekdays}
+    entries.periods |= dict.fromkeys(closure.periods, True)
+    entries.periods |= {
+        t: True
+        for t, day in calendar.dated()
+        if t in entries.periods and day.weekday() in closure.weekdays
+    }
+    named = {day for t, day in calendar.dated() if t in closure.periods}
+    shut = (day for day in entries.dates if day.weekday() in closure.weekdays or day in named)
+    entries.dates |= dict.fromkeys([*shut, *closure.dates], True)
+    entries.weekdays = {d: 1 for d in WEEKDAYS if entries.weekdays.get(d, entries.usual[0])}
+    entries.periods = {
+        t: int(flag) for t, flag in entries.periods.items() if flag or entries.weekdays
+    }
+    entries.dates = {
+        d: int(flag)
+        for d, flag in sorted(entries.dates.items())
+        if flag or weekday(d) in entries.weekdays
+    }
+    if not calendar.weekdays and entries.usual[0]:
+        entries.periods = dict.fromkeys(periods, 1) | entries.periods
+    entries.usual = (0,)
+    value, schedule = entries.resolved("closed", calendar, periods)
+    flags = tuple(value) if isinstance(value, list | tuple) else (value,) * calendar.periods
+    if any(flags) or schedule:
+        place["closed"] = [period for period, flag in zip(periods, flags, strict=True) if flag]
+    if schedule and (entries.dates or not calendar.timeline.by_weekday(flags)):
+        place["later"] = [*(place.get("later") or ()), schedule]
+
+
+def closure_of(place: Location, timeline: Timeline) -> Closure:
+    """Return when a place is closed, with days of the week wherever they say the same."""
+    schedule, own = place.schedule("closed"), timeline.dates[: timeline.periods]
+    if schedule is None or not own:
+        week = timeline.by_weekday(closed_flags(place.closed, timeline.periods)) or {}
+        days = frozenset(WEEKDAYS.index(day) for day, flag in week.items() if flag)
+        return Closure(weekdays=days) if days else Closure(periods=frozenset(place.closed))
+    flags = closed_flags(place.closed, timeline.periods)
+    usual = timeline.repeated(schedule.usual if schedule.has_usual else flags, 1)
+    opened = {weekday(day) for day, flag in zip(own, flags, strict=True) if not flag}
+    week = {day: flag for day, flag in schedule.weekdays.items() if flag}
+    others = [t for t in place.closed if weekday(own[t - 1]) not in week.keys() - opened]
+    periods = frozenset(t for t in others if usual[t - 1] or weekday(own[t - 1]) in week)
+    later = (day for day, flag in schedule.dates.items() if flag and day > own[-1])
+    dates = frozenset([*later, *(own[t - 1] for t in others if t not in periods)])
+    return Closure(periods, frozenset(map(WEEKDAYS.index, week.keys() - opened)), dates)
+
+
 def closure_text(closure: Closure) -> str:
-    days = (_DAYS[day] for day in sorted(closure.weekdays))
+    days = (WEEKDAYS[day] for day in sorted(closure.weekdays))
     return "; ".join(map(str, [*days, *sorted(closure.periods), *sorted(closure.dates)]))
 
 
-def by_weekday(closure: Closure, dates: Sequence[datetime.date] | None) -> Closure:
-    """Name the days of the week where they say the same as the periods, now and after a roll."""
-    days = dates or ()
-    daily = all((later - earlier).days == 1 for earlier, later in pairwise(days))
-    if not days or not daily or len(days) % 7 or closure.weekdays or closure.dates:
-        return closure
-    named = Closure(weekdays=frozenset(days[period - 1].weekday() for period in closure.periods))
-    return named if named.periods_in(days) == sorted(closure.periods) else closure
+def days_of_the_week(cell: Any, table: Table) -> tuple[Weekday, ...]:
+    """Read days such as "Mon-Fri" or "Mon; Wed; Fri"."""
+    try:
+        named = _Reader(Calendar(1, [datetime.date.min]))(cell, table)
+    except ValueError:
+        named = Closure()
+    if named.periods or named.dates or not named.weekdays:
+        raise ValueError(
+            f'should be days of the week, such as Mon-Fri, not "{cells.text(cell):.40}"'
+        )
+    return tuple(WEEKDAYS[day] for day in sorted(named.weekdays))
+
+
+def _open_days(cell: Any, table: Table) -> tuple[Weekday, ...]:
+    return WEEKDAYS if heading(cell) in _EVERY_DAY else days_of_the_week(cell, table)
 
 
 class _Reader:
@@ -74,6 +156,8 @@ class _Reader:
         word = text.casefold().removeprefix("every ").removeprefix("on ")
         if word in ("weekend", "weekends"):
             return self._weekdays(5, 6)
+        if word in ("weekdays", "working days"):
+            return self._weekdays(0, 4)
         if (day := weekday_from(word)) is not None:
             return self._weekdays(day, day)
         try:
@@ -95,7 +179,7 @@ class _Reader:
         except ValueError:
             return None
         if isinstance(first, int) and isinstance(last, int) and first <= last:
-            self._labels([first, last], table)
+            first, last = map(self._calendar.period_of, (first, last))
             return Closure(periods=frozenset(range(first, last + 1)))
         if not isinstance(first, int) and not isinstance(last, int) and first <= last:
             span = range(min((last - first).days, _LONGEST) + 1)

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import Any, NamedTuple
 
 from matheur.formats.tables import cells, units, vocabulary
+from matheur.formats.tables.closures import days_of_the_week
 from matheur.formats.tables.grid import Grid, heading
 from matheur.formats.tables.headings import Layout
 from matheur.formats.tables.table import Parser
@@ -13,6 +14,7 @@ SETTINGS: dict[str, Parser[Any]] = {
     "version": cells.whole,
     "name": cells.text,
     "periods": cells.whole,
+    "working_days": days_of_the_week,
     "look_ahead": cells.whole,
     "routing_period_length": cells.whole,
     "storage_check": cells.choice,

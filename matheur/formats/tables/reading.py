@@ -10,14 +10,16 @@ from matheur.errors import InputError
 from matheur.formats.tables import cells, layouts, levels, omissions
 from matheur.formats.tables.calendar import Calendar, find_calendar
 from matheur.formats.tables.cells import Ids
-from matheur.formats.tables.closures import read_closure
+from matheur.formats.tables.closures import close, read_closure
 from matheur.formats.tables.conversion import set_scales
+from matheur.formats.tables.entries import Entries, is_by_the_day, usual_in
 from matheur.formats.tables.grid import Grid, heading
 from matheur.formats.tables.hidden import refuse_hidden
+from matheur.formats.tables.hours_by_period import read_windows
 from matheur.formats.tables.layouts import BY_ITEM, HOURS, OF_LINE, SERIES, Series, parser_of
 from matheur.formats.tables.opening import drop_totals, ids_in, open_tables
 from matheur.formats.tables.origins import Origins
-from matheur.formats.tables.past_demand import forecasts
+from matheur.formats.tables.past_demand import forecasts, is_outdated
 from matheur.formats.tables.plants import Plants, refuse_several
 from matheur.formats.tables.roads import read_matrix
 from matheur.formats.tables.series import SeriesReader
@@ -25,10 +27,10 @@ from matheur.formats.tables.settings import MEASURED, read_settings, setting_row
 from matheur.formats.tables.table import Book, Parser, Row
 from matheur.formats.tables.times_of_day import respell_times
 from matheur.formats.tables.units import TIME
-from matheur.formats.tables.windows import fit_into_shifts, read_hours, read_windows
+from matheur.formats.tables.windows import fit_into_shifts, read_hours
 from matheur.instance import AnyInstance, parse_instance
 from matheur.instance.limits import refuse_oversize
-from matheur.instance.provenance import Closure, Provenance, with_provenance
+from matheur.instance.provenance import Provenance, with_provenance
 from matheur.instance.values import SECONDS_IN
 
 Fields = dict[str, Any]
@@ -41,6 +43,7 @@ class Reading(NamedTuple):
     book: Book
     calendar: Calendar
     settings: dict[str, Row]
+    from_the_past: set[tuple[str, str, str | None]]  # the site, key and item of each forecast
 
 
 def instance_from_grids(grids: Iterable[Grid]) -> AnyInstance:
@@ -91,8 +94,10 @@ def read_grids(grids: Iterable[Grid]) -> Reading:
     warnings = book.finish()
     assert calendar is not None
     habits = {key: habit for key, habit in habits.items() if habit}
-    provenance = Provenance(warnings, habits, reader.closures, unit)
-    return Reading(with_provenance(instance, provenance), book, calendar, rows)
+    provenance = Provenance(warnings, habits, unit)
+    return Reading(
+        with_provenance(instance, provenance), book, calendar, rows, reader.from_the_past
+    )
 
 
 class _Reader:
@@ -102,11 +107,14 @@ class _Reader:
         self._book, self._origins, self._document = book, origins, settings
         self._problem: str = settings["problem"]
         self._records: dict[str, list[Fields]] = {}
-        self.closures: dict[tuple[str, str], Closure] = {}
+        self.from_the_past: set[tuple[str, str, str | None]] = set()
 
     def read(self, calendar: Calendar | None) -> Fields:
         book, document = self._book, self._document
         document |= {"periods": calendar.periods, "dates": calendar.dates} if calendar else {}
+        document |= (
+            {"working_days": calendar.working_days} if calendar and calendar.working_days else {}
+        )
         refuse_oversize(document | {name: table.rows for name, table in book.tables.items()})
         for name, columns in layouts.records_of(self._problem).items():
             if name != "production":
@@ -179,12 +187,29 @@ class _Reader:
         table, sites = self._book["past_demand"], self._owners(("sites",))
         ids = {"owners": Ids("site", sites), "items": self._ids("items")}
         step = self._document.get("routing_period_length") or 1
-        for forecast in forecasts(table, calendar, step, ids):
-            site, item = sites[forecast.site], forecast.item
-            for key in "demand", "demand_sd":
-                given = site.get(key)
-                if given is None or (isinstance(given, dict) and item and item not in given):
-                    self._put(site, key, item, getattr(forecast, key))
+        periods = range(step, calendar.periods + 1, step)
+        for name, item, forecast in forecasts(table, calendar, step, ids):
+            site = sites[name]
+            values = {key: e.resolved(key, calendar, periods) for key, e in forecast.items()}
+            given = {key: site.get(key) for key in ("demand", "demand_sd")}
+            given = {
+                k: v.get(item) if isinstance(v, dict) and item else v for k, v in given.items()
+            }
+            if "version" in self._document and is_outdated(given, values):
+                self._book.warn(
+                    f"{table.place}: takes the place of the demand that an earlier forecast left in"
+                    " the other tables; to keep a site's own figures, delete its past"
+                )
+                given = dict.fromkeys(given)
+            if not values and given["demand"] is None:
+                what = f'"{name}"' + f' and "{item}"' * bool(item)
+                self._book.complain(
+                    f"{table.place}: has too little of {what} for a forecast; add an earlier row,"
+                    ' or give its demand in "sites"'
+                )
+            for key in (key for key in values if given[key] is None):
+                self._put(site, key, item, *values[key])
+                self.from_the_past.add((name, key, item))
 
     def _read_line_items(self) -> None:
         """A plant's own values for an item take the place of those in "items"."""
@@ -215,7 +240,7 @@ class _Reader:
                 self._put(record, key, item, value)
 
     def _read_opening_times(self, calendar: Calendar) -> None:
-        book, sites, shut = self._book, self._owners(("sites",)), dict[str, set[int]]()
+        book, sites, shut = self._book, self._owners(("sites",)), dict[str, Entries]()
         if book.rows("windows"):
             step = self._document.get("routing_period_length") or 1
             periods = range(step, calendar.periods + 1, step)
@@ -226,11 +251,12 @@ class _Reader:
         for table, places in ("plant", plants), ("sites", sites):
             for row in book.rows(table):
                 name = cells.text(row.cell("id")) if row.has("id") else "plant"
-                listed = frozenset(shut.get(name, ()) if table == "sites" else ())
-                closure = read_closure(row, calendar).joined(Closure(periods=listed))
-                if any(closure) and name in places:
-                    places[name]["closed"] = closure.periods_in(calendar.dates)
-                    self.closures[table, name] = closure
+                closure, hours = (
+                    read_closure(row, calendar),
+                    shut.get(name) if table == "sites" else None,
+                )
+                if (any(closure) or hours) and name in places:
+                    close(places[name], closure, hours, calendar)
 
     def _owners(self, names: tuple[str, ...]) -> dict[str, Fields]:
         owners: dict[str, Fields] = {}
@@ -246,8 +272,18 @@ class _Reader:
 
     def _read_all_series(self, calendar: Calendar | None) -> None:
         for name, series in SERIES[self._problem].items():
+            if calendar:
+                self._read_daily_rates(series, calendar)
             if calendar and self._book.rows(name):
                 self._read_series(name, series, calendar)
+
+    def _read_daily_rates(self, series: Series, calendar: Calendar) -> None:
+        """What is used each day is also used on the days that are no periods."""
+        key, table, periods = series.key, series.owners[0], range(1, calendar.periods + 1)
+        for row, record in zip(self._book.rows(table), self._records.get(table, ()), strict=False):
+            if record.get(key) and is_by_the_day(row, key, key, calendar):
+                daily = Entries.daily([record[key]] * 7)
+                self._put(record, key, None, *daily.resolved(key, calendar, periods))
 
     def _read_series(self, name: str, series: Series, calendar: Calendar) -> None:
         step, of_a_line = 1, series.key == "capacity"
@@ -258,13 +294,23 @@ class _Reader:
         periods = range(1 if of_a_line else step, calendar.periods + 1, step)
         owners = self._owners(series.owners)
         ids = {"owners": Ids(series.owner_column, owners), "items": self._ids("items")}
-        values = SeriesReader(self._book[name], series, calendar, periods, ids).values()
-        for (owner, item), value in values.items():
+        reader = SeriesReader(self._book[name], series, calendar, periods, ids)
+        for (owner, item), entries in reader.entries().items():
             record = self._plants.line_of(owners[owner]) if of_a_line else owners[owner]
-            self._put(record, series.key, item, value)
+            usual = usual_in(record, series.key, item)
+            self._put(record, series.key, item, *reader.value(owner, entries, usual))
 
-    def _put(self, record: Fields, key: str, item: str | None, value: object) -> None:
-        """Set one item's value. A bare value that was there stays for the other items."""
+    def _put(
+        self, record: Fields, key: str, item: str | None, value: object, later: Fields | None = None
+    ) -> None:
+        """Set one item's value and schedule. A bare value that was there stays for the others."""
+        if later or "later" in record:
+            items = self._item_ids if item else [None]
+            kept = [s for s in record.get("later") or () if s["key"] != key]
+            for old in (s for s in record.get("later") or () if s["key"] == key and item):
+                shares = [old["item"]] if old.get("item") else items
+                kept += [old | {"item": other} for other in shares if other != item]
+            record["later"] = [*kept, *([later | {"item": item}] if later else ())] or None
         if item is None:
             record[key] = value
             return

@@ -1,55 +1,70 @@
 """The cells of a planner's own tables that change when the instance is rolled forward."""
 
 import datetime
+import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from itertools import zip_longest
 from typing import Any
 
-from matheur.formats.tables import cells
+from matheur.formats.tables import cells, units
 from matheur.formats.tables.calendar import period_columns
-from matheur.formats.tables.cells import NO_LIMIT, Ids
-from matheur.formats.tables.closures import closure_text, read_closure
+from matheur.formats.tables.cells import NO_LIMIT, Ids, Label
+from matheur.formats.tables.closures import closure_of, closure_text, read_closure
 from matheur.formats.tables.grid import Position, is_blank
+from matheur.formats.tables.hours_by_period import weekday_of
 from matheur.formats.tables.layouts import SERIES, plant_labels
 from matheur.formats.tables.opening import ids_in
 from matheur.formats.tables.patching import Edits, Recomputed, Redated
 from matheur.formats.tables.reading import Reading
 from matheur.formats.tables.table import Row, Table
-from matheur.formats.tables.windows import weekday_of
 from matheur.formats.tables.writing import series_grid
 from matheur.instance import AnyInstance, Instance, TruckloadInstance
 from matheur.instance.provenance import provenance_of
+from matheur.instance.timeline import step_of, timeline_of
 from matheur.instance.values import for_item
 
 
-def rolling_edits(reading: Reading, rolled: AnyInstance, over: int) -> Edits:
-    """Return what turns the tables into `rolled`, which starts `over` periods later."""
-    return _Revision(reading, rolled, over).edits
+def rolling_edits(reading: Reading, rolled: AnyInstance, over: int) -> Iterator[Edits]:
+    """Yield what may turn the tables into `rolled`, which starts `over` periods later.
+
+    If moving the periods is not enough, as after a breakdown, the vehicles are counted anew.
+    """
+    revision = _Revision(reading, rolled, over)
+    yield revision.edits
+    if isinstance(rolled, Instance):
+        revision.recount_fleet(rolled)
+        yield revision.edits
 
 
 class _Revision:
     def __init__(self, reading: Reading, rolled: AnyInstance, over: int) -> None:
-        self._old, self._book, self._calendar, settings = reading
+        self._old, self._book, self._calendar, settings, _ = reading
         self._new, self._over = rolled, over
         self.edits: defaultdict[str, dict[Position, Any]] = defaultdict(dict)
+        self._appended = defaultdict[Table, int](int)
         unit = provenance_of(self._old).quantity_unit
         self._initial = f"initial ({unit})" if unit else "initial"
         if "periods" in settings:
             self._set(settings["periods"], "value", rolled.periods)
         if "start_date" in settings and rolled.dates:
             self._relabel(settings["start_date"], "value", 1)
+        if rolled.working_days and "working_days" not in settings:
+            days = "; ".join(rolled.working_days)
+            if table := self._book.tables.get("settings"):
+                self._append(table, {"setting": "working_days", "value": days})
+            else:
+                self._write("settings", [["setting", "value"], ["working_days", days]])
         for position, row in enumerate(self._book.rows("calendar"), start=1):
             self._move(row, row.get("period", cells.whole) or position)
-        for name in {*SERIES[rolled.problem], "windows"} & self._book.tables.keys() - {"incoming"}:
-            self._shift(self._book[name])
-        for row in (*self._book.rows("plant"), *self._book.rows("sites")):
-            closure = read_closure(row, self._calendar)
-            moved = closure.moved_on(over, self._old.periods, rolled.periods, rolled.dates)
-            if moved != closure:
-                self._set(row, "closed", closure_text(moved))
+        keys = {name: series.key for name, series in SERIES[rolled.problem].items()}
+        for name, key in (keys | {"windows": "latest"}).items():
+            if name != "incoming" and (table := self._book.tables.get(name)):
+                shift = self._shift_rows if table.is_by_period else self._shift_columns
+                shift(table, self._sources(key))
         if isinstance(rolled, Instance):
+            self._reopen(rolled)
             self._restock_places(rolled)
-            self._recount_fleet(rolled)
             self._keep_set_ups(rolled)
         else:
             self._replace_incoming(rolled)
@@ -63,43 +78,144 @@ class _Revision:
         if value != row.cell(index) and not (is_blank(value) and not row.has(index)):
             self.edits[row.table.grid.name][row.number - 1, index] = value
 
-    def _relabel(self, row: Row, column: str | int, period: int) -> None:
-        """Write a period as the cell spelt the old one: by its date or by its number."""
+    def _append(self, table: Table, values: Mapping[Any, Any]) -> Row:
+        self._appended[table] += 1
+        row = Row(table, len(table.grid.rows) + self._appended[table], [])
+        for column, value in values.items():
+            self._set(row, column, value)
+        return row
+
+    def _spelt(self, row: Row, column: str | int, when: Label) -> Any:
+        """Return a period or a date as the cell spelt the old one."""
         cell, label = row.cell(column), row.get(column, cells.label)
         if isinstance(label, int):
-            self._set(row, column, cell if label == period else period)
-        elif label and self._new.dates and (date := self._new.dates[period - 1]) != label:
-            dated = isinstance(cell, datetime.date)
-            self._set(row, column, Redated(label, date) if dated else str(date))
+            number = when if isinstance(when, int) else self._period_on(when)
+            if number and (numbers := self._calendar.numbers)[0] != 1:
+                later = self._over + number - len(numbers)
+                year = max(52, *numbers) if self._calendar.unit == units.WEEK else 12
+                number = (
+                    numbers[later - 1 + len(numbers)]
+                    if later <= 0
+                    else (numbers[-1] + later - 1) % year + 1
+                )
+            return (
+                re.sub(r"\d+", str(number), cell, count=1)
+                if isinstance(cell, str) and number
+                else number
+            )
+        day = (
+            when
+            if not isinstance(when, int)
+            else (self._new.dates or [])[when - 1]
+            if label
+            else None
+        )
+        if not label or day is None or day == label:
+            return cell
+        return Redated(label, day) if isinstance(cell, datetime.date) else str(day)
 
-    def _move(self, row: Row, period: int) -> None:
-        """Give a row its new period, or clear it if that lies past the horizon."""
-        for column in ("period", "date") if period <= self._new.periods else ():
-            self._relabel(row, column, period)
-        for index in range(len(row.cells)) if period > self._new.periods else ():
-            self._set(row, index, None)
+    def _period_on(self, day: datetime.date) -> int | None:
+        dates = self._new.dates or ()
+        return dates.index(day) + 1 if day in dates else None
 
-    def _shift(self, table: Table) -> None:
-        header, horizon = table.header, self._old.periods
+    def _relabel(self, row: Row, column: str | int, when: Label) -> None:
+        if row.has(column):
+            self._set(row, column, self._spelt(row, column, when))
+
+    def _move(self, row: Row, when: Label | None) -> None:
+        """Give a row its new period or date, or clear it if it has none."""
+        if when is None or (isinstance(when, int) and when > self._new.periods):
+            for index in range(len(row.cells)):
+                self._set(row, index, None)
+        else:
+            self._relabel(row, "period", when)
+            self._relabel(row, "date", when)
+
+    def _sources(self, key: str) -> list[int]:
+        """Return the old period whose values each new one has, if nothing else is said of it."""
+        end, horizon = self._over + self._new.periods, self._old.periods
+        by_day = step_of(self._old, key) == 1
+        sources = timeline_of(self._old, end).sources if by_day else range(end)
+        return [source % horizon + 1 for source in sources[self._over : end]]
+
+    def _period(self, when: Label) -> int | None:
+        is_own = isinstance(when, int) or self._calendar.has_date(when)
+        return (
+            (when if isinstance(when, int) else self._calendar.period_of(when)) if is_own else None
+        )
+
+    def _shift_rows(self, table: Table, sources: list[int]) -> None:
+        """A row stays until its period is over. Unless it passes, it also goes where it repeats."""
+        named = (
+            r for r in table.rows if weekday_of(r) is None and (r.has("period") or r.has("date"))
+        )
+        whens = {row: when for row in named if (when := self._calendar.when_in(row))}
+        dates, kept = self._new.dates or (), self._old.periods - self._over
+        last = max((when for when in whens.values() if not isinstance(when, int)), default=None)
+        covered = max(kept, sum(day <= last for day in dates) if last else 0)
+        for row, when in whens.items():
+            period, passes = self._period(when), row in self._calendar.passing
+            if period is None:
+                targets: list[Label] = (
+                    [when] if not isinstance(when, int) and when >= dates[0] else []
+                )
+            else:
+                new = (t for t, source in enumerate(sources, start=1) if source == period)
+                targets = [t for t in new if t <= kept or (t > covered and not passes)]
+            self._move(row, next(iter(targets), None))
+            for target in targets[1:]:
+                copy = dict(enumerate(row.cells))
+                for column in filter(row.has, ("period", "date")):
+                    day = self._spelt(row, column, target)
+                    copy[table.columns[column]] = str(day.new) if isinstance(day, Redated) else day
+                self._append(table, copy)
+
+    def _shift_columns(self, table: Table, sources: list[int]) -> None:
+        header, dates = table.header, self._new.dates or ()
         assert header is not None
-        for row in table.rows if table.is_by_period else ():
-            if weekday_of(row) is None and (row.has("period") or row.has("date")):
-                self._move(row, ((self._calendar.of_row(row) or 0) - self._over - 1) % horizon + 1)
-        columns = {header.get(index, self._calendar) or 0: index for index in period_columns(table)}
-        data = {row.number for row in table.rows}
+        columns = {header.get(n, self._calendar.when): n for n in period_columns(table)}
+        numbers = sorted(when for when in columns if isinstance(when, int))
+        days = sorted(when for when in columns if isinstance(when, datetime.date))
+        periods = [t for t in map(self._period, days) if t and t <= self._new.periods]
+        passes = all(row in self._calendar.passing for row in table.rows)
+        ahead = {day for day in days if day >= dates[0]}
+        if not passes or len(periods) >= self._new.periods:
+            ahead |= {dates[t - 1] for t in periods}
+        labels: dict[int, Label | None] = {
+            columns[t]: t if t <= self._new.periods else None for t in numbers
+        }
+        labels |= dict(zip_longest((columns[day] for day in days), sorted(ahead)[: len(days)]))
+        by_period = {self._period(when): index for when, index in columns.items() if when}
+        data, kept = {row.number: row for row in table.rows}, self._old.periods - self._over
         for number, raw in enumerate(table.grid.rows, start=1):
             row, heads = Row(table, number, raw), number == header.number or raw == header.cells
-            for period, index in columns.items() if number >= header.number else ():
-                source = columns.get((period + self._over - 1) % horizon + 1)
+            for index, when in labels.items() if number >= header.number else ():
+                period = when if isinstance(when, int | None) else self._period_on(when)
+                source = columns.get(when) if not isinstance(when, int) else None
+                if (
+                    source is None
+                    and period
+                    and (period <= kept or data.get(number) not in self._calendar.passing)
+                ):
+                    source = by_period.get(sources[period - 1])
                 later = None if source is None else row.cell(source)
-                if period > self._new.periods:
+                if when is None:
                     self._set(row, index, None)
                 elif heads:
-                    self._relabel(row, index, period)
+                    self._relabel(row, index, when)
                 elif number in data:
                     self._set(row, index, later)
                 elif isinstance(later, float) and later != row.cell(index):  # a row of totals
                     self._set(row, index, Recomputed(later))
+
+    def _reopen(self, rolled: Instance) -> None:
+        timeline = timeline_of(rolled)
+        for row, _, place in (*self._records("plant"), *self._records("sites")):
+            typed = read_closure(row, self._calendar)
+            ahead = frozenset(day for day in typed.dates if rolled.dates and day >= rolled.dates[0])
+            moved = closure_of(place, timeline) if typed.periods else typed._replace(dates=ahead)
+            if moved != typed and row.has("closed"):
+                self._set(row, "closed", closure_text(moved))
 
     def _records(self, name: str) -> Iterator[tuple[Row, Any, Any]]:
         key = "all_plants" if name == "plant" else name
@@ -126,23 +242,21 @@ class _Revision:
                     self._restock(row if row and own_row else record, quantity)
         self._list_stock(unlisted)
 
-    def _recount_fleet(self, rolled: Instance) -> None:
-        """Lower the counts that breakdowns have lowered. Those by period may need a new table."""
-        fleet, table = ids_in(self._book, "fleet"), self._book.tables.get("availability")
-        listed = {row.named("vehicle", fleet): row for row in table.rows} if table else {}
+    def recount_fleet(self, rolled: Instance) -> None:
+        table = self._book.tables.get("availability")
+        if table and (table.left_out or table.remarks):
+            return  # it has notes, which only another layout would keep
         for row, before, after in self._records("fleet"):
-            if table and table.header and (own := listed.get(after.id)):
-                for index in period_columns(table) if isinstance(after.count, tuple) else ():
-                    period = table.header.get(index, self._calendar) or 0
-                    if period in rolled.routing_periods:
-                        count = after.count[rolled.routing_periods.index(period)]
-                        self.edits[table.grid.name].pop((own.number - 1, index), None)
-                        self._set(own, index, NO_LIMIT if count is None else count)
-            elif before.count != after.count and "count" in row.table.columns:
-                self._set(row, "count", None if isinstance(after.count, tuple) else after.count)
-        rows = series_grid(rolled, "availability", SERIES[rolled.problem]["availability"]).rows
-        if not table and len(rows) > 1:
-            self._write("availability", rows)
+            count = after.count
+            if (schedule := after.schedule("count")) and schedule.has_usual:
+                count = schedule.usual
+            if count != before.count and "count" in row.table.columns:
+                self._set(
+                    row,
+                    "count",
+                    None if isinstance(count, tuple) else NO_LIMIT if count is None else count,
+                )
+        self._replace_table("availability", rolled)
 
     def _keep_set_ups(self, rolled: Instance) -> None:
         plants = ids_in(self._book, "plant")
@@ -180,12 +294,17 @@ class _Revision:
     def _replace_incoming(self, rolled: TruckloadInstance) -> None:
         for row in filter(lambda row: row.has("incoming"), self._book.rows("centres")):
             self._set(row, "incoming", None)
-        rows = series_grid(rolled, "incoming", SERIES["truckload"]["incoming"]).rows
-        if table := self._book.tables.get("incoming"):
-            for number, raw in enumerate(table.grid.rows):
-                self.edits[table.grid.name] |= {(number, n): None for n in range(len(raw))}
+        self._replace_table("incoming", rolled)
+
+    def _replace_table(self, name: str, rolled: AnyInstance) -> None:
+        rows = series_grid(rolled, name, SERIES[rolled.problem][name]).rows
+        if table := self._book.tables.get(name):
+            cleared = (
+                ((n, i), None) for n, raw in enumerate(table.grid.rows) for i in range(len(raw))
+            )
+            self.edits[table.grid.name] = dict(cleared)
         if len(rows) > 1:
-            self._write(table.grid.name if table else "incoming", rows)
+            self._write(table.grid.name if table else name, rows)
 
     def _write(self, sheet: str, rows: list[list[Any]]) -> None:
         for number, row in enumerate(rows):

@@ -1,19 +1,15 @@
-"""Opening hours: a cell such as "8:00-12:00", and the table of those that vary by period."""
+"""Opening hours: a cell such as "8:00-12:00", or two columns."""
 
 import datetime
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from matheur.formats.tables import cells, units
-from matheur.formats.tables.calendar import Calendar, period_columns, weekday_columns
-from matheur.formats.tables.cells import Ids
 from matheur.formats.tables.grid import Unreadable, heading
 from matheur.formats.tables.measures import Measure, Scale
 from matheur.formats.tables.nights import TimeOfDay, move_into_shifts, shift_of
-from matheur.formats.tables.spelling import weekday_from
 from matheur.formats.tables.table import Book, Row, Table
 from matheur.formats.tables.time_ranges import DAY, ends_of, may_be_afternoon, on_one_clock
-from matheur.instance.values import by_period
 
 Fields = dict[str, Any]
 ENDS = ("earliest", "latest")
@@ -29,7 +25,7 @@ def read_hours(row: Row) -> Fields:
     if row.has("window") and given:
         row.complain("window", f"is given beside {' and '.join(given)}; keep one of them")
     if not given:
-        return _read_window(row, "window")
+        return read_window(row, "window")
     hours = {key: row.get(key, cells.limit if key == "latest" else cells.amount) for key in given}
     try:
         typed = row.cell("earliest"), row.cell("latest")
@@ -39,7 +35,7 @@ def read_hours(row: Row) -> Fields:
         return {}
 
 
-def _read_window(row: Row, column: str | int) -> Fields:
+def read_window(row: Row, column: str | int) -> Fields:
     try:
         scale = row.scale(column) or _UNSCALED
         return _window(row.cell(column), scale, row.table) if row.has(column) else {}
@@ -105,72 +101,3 @@ def fit_into_shifts(
             move_into_shifts(site, [shifts[n] for n in site.get("vehicles") or shifts], day, own)
         except ValueError as cause:
             row.complain(next(filter(row.has, ("window", *ENDS)), None), str(cause))
-
-
-def weekday_of(row: Row) -> int | None:
-    """Return the day of the week that a row of "windows" has in place of a period."""
-    return weekday_from(str(row.cell("period"))) if not row.has("date") else None
-
-
-def read_windows(
-    table: Table, sites: Mapping[str, Fields], calendar: Calendar, periods: range
-) -> dict[str, set[int]]:
-    """Give the sites the hours of each period, and return the periods that say "closed".
-
-    Where the table says nothing, a site keeps its own hours. A date wins over a day of the week.
-    """
-    ids, closed = Ids("site", sites), dict[str, set[int]]()
-    first: dict[object, Row] = {}
-    entries = sorted(_entries(table, calendar), key=lambda entry: -entry[0])
-    for breadth, row, column, when in entries:
-        if (name := row.get("site", ids, required=True)) is None:
-            continue
-        is_closed = heading(row.cell(column)) == "closed"
-        hours = (
-            {}
-            if is_closed
-            else read_hours(row)
-            if column == "window"
-            else _read_window(row, column)
-        )
-        if (earlier := first.setdefault((name, breadth, *when), row)) is not row and when:
-            row.complain(
-                None, f"gives again what row {earlier.number} gives; a site has one window"
-            )
-        shut = closed.setdefault(name, set())
-        closed[name] = shut | set(when) if is_closed else shut - set(when)
-        for key, time in hours.items():
-            usual = sites[name].get(key, 0.0 if key == "earliest" else None)
-            times = zip(periods, by_period(usual, len(periods)), strict=True)
-            sites[name][key] = tuple(time if period in when else own for period, own in times)
-    return closed
-
-
-def _entries(table: Table, calendar: Calendar) -> Iterator[tuple[int, Row, str | int, list[int]]]:
-    """Yield each cell of hours with its periods, after 0 for one, 1 for a weekday and 2 for all."""
-    header = table.header
-    assert header is not None
-
-    def on(day: int, row: Row, column: str | int) -> list[int]:
-        if not calendar.weekdays:
-            row.complain(
-                column, "is a day of the week, but no period has a date; give a start_date"
-            )
-        return [period for period, own in enumerate(calendar.weekdays, start=1) if own == day]
-
-    across = {n: (0, [t]) for n in period_columns(table) if (t := header.get(n, calendar))}
-    across |= {n: (1, on(day, header, n)) for day, n in weekday_columns(table).items()}
-    for index in sorted(set(table.others) - {*across, *period_columns(table)}):
-        table.leave_out(index, set(table.layout.columns) - table.columns.keys())
-    if not across and table.columns.keys().isdisjoint((*ENDS, "window")):
-        header.complain(None, 'the headings lack "earliest" and "latest", or "window"')
-    for row in table.rows:
-        yield from ((wide, row, n, when) for n, (wide, when) in across.items() if row.has(n))
-        if not any(map(row.has, (*ENDS, "window"))):
-            continue
-        if (day := weekday_of(row)) is not None:
-            yield 1, row, "window", on(day, row, "period")
-        elif not row.has("period") and not row.has("date"):
-            yield 2, row, "window", list(range(1, calendar.periods + 1))
-        elif period := calendar.of_row(row):
-            yield 0, row, "window", [period]

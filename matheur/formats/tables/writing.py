@@ -1,5 +1,6 @@
 """From an instance to tables."""
 
+import datetime
 import json
 import re
 from collections.abc import Iterator, Sequence
@@ -8,13 +9,16 @@ from typing import Any
 from matheur.formats.tables import layouts
 from matheur.formats.tables.cells import NO_LIMIT, NO_ROAD
 from matheur.formats.tables.clock_times import ClockTimes
-from matheur.formats.tables.closures import by_weekday, closure_text
+from matheur.formats.tables.closures import closure_of, closure_text
+from matheur.formats.tables.entries import cells_of
+from matheur.formats.tables.entries import period_labels as period_labels
 from matheur.formats.tables.grid import Grid
 from matheur.formats.tables.layouts import BY_ITEM, OF_LINE, SERIES, Series
 from matheur.instance import AnyInstance, Instance
-from matheur.instance.provenance import closure_of
+from matheur.instance.dates import WEEKDAYS
 from matheur.instance.records import Plant, Site
-from matheur.instance.values import RoadMatrix
+from matheur.instance.timeline import step_of, timeline_of
+from matheur.instance.values import RoadMatrix, for_item
 from matheur.validation import Record
 
 Fields = dict[str, Any]
@@ -34,7 +38,8 @@ def instance_to_grids(instance: AnyInstance) -> list[Grid]:
     series = [series_grid(instance, name, kind) for name, kind in SERIES[instance.problem].items()]
     series = [grid for grid in series if len(grid.rows) > 1]
     grids += series
-    if instance.dates and not any(set(instance.dates) <= set(g.rows[0]) for g in series):
+    named = {title for g in series for title in g.rows[0] if isinstance(title, datetime.date)}
+    if instance.dates and (named != set(instance.dates) or len(named) < instance.periods):
         days = [[period, date] for period, date in enumerate(instance.dates, start=1)]
         grids.append(Grid("calendar", [["period", "date"], *days]))
     if isinstance(instance, Instance) and clock:
@@ -46,16 +51,11 @@ def _respell(
     instance: Instance, clock: ClockTimes, records: Sequence[Record], rows: list[Fields]
 ) -> None:
     """Show times of day as on a clock, and closed days as they were typed or by name."""
+    timeline = timeline_of(instance)
     for record, row in zip(records, rows, strict=True):
         row |= {key: clock.exact(row[key]) for key in _TIMES_OF_DAY if key in row}
-        if isinstance(record, Site | Plant) and any(closure := closure_of(instance, record)):
-            row["closed"] = closure_text(by_weekday(closure, instance.dates))
-
-
-def period_labels(instance: AnyInstance) -> list[Any]:
-    """Return a heading for each period: its date, if that tells it from the others."""
-    distinct = len(set(instance.dates or ())) == instance.periods
-    return list(instance.dates or ()) if distinct else list(range(1, instance.periods + 1))
+        if isinstance(record, Site | Plant) and (record.closed or record.schedule("closed")):
+            row["closed"] = closure_text(closure_of(record, timeline))
 
 
 def grid_of(name: str, columns: Sequence[Any], rows: Sequence[Fields], keep: int = 1) -> Grid:
@@ -82,13 +82,18 @@ def _settings(instance: AnyInstance) -> Grid:
     given = {"version": instance.version, "problem": instance.problem} | _given(instance)
     if isinstance(instance, Instance) and "round" in instance.distance.model_fields_set:
         given["distance_round"] = instance.distance.round
+    if instance.working_days:
+        given["working_days"] = "; ".join(instance.working_days)
     rows = [[key, given[key]] for key in (*layouts.SETTINGS, "time_unit") if key in given]
     return Grid("settings", [["setting", "value"], *rows])
 
 
 def _single_values(record: Record, columns: Sequence[str]) -> Fields:
     row: Fields = {}
+    scheduled = {schedule.key for schedule in getattr(record, "later", ())}
     for key, value in _given(record).items():
+        if key in scheduled:
+            continue
         if key in ("trucks", "vehicles") and value is not None:
             plain = value and all(re.fullmatch(r"\w[\w -]*\w|\w", name) for name in value)
             row[key] = ", ".join(value) if plain else json.dumps(value, ensure_ascii=False)
@@ -138,26 +143,38 @@ def _owners(instance: AnyInstance, names: Sequence[str]) -> Iterator[tuple[str, 
 
 
 def series_grid(instance: AnyInstance, name: str, series: Series) -> Grid:
-    labels, items = period_labels(instance), []
-    if isinstance(instance, Instance):
-        items = [item.id for item in instance.items] if series.per_item else []
-        if series.key != "supply":
-            making = series.key == "capacity"
-            periods = instance.production_periods if making else instance.routing_periods
-            labels = [labels[period - 1] for period in periods]
-    rows = []
+    key, timeline = series.key, timeline_of(instance)
+    items = [item.id for item in getattr(instance, "items", ())] if series.per_item else []
+    rows: list[dict[Any, Any]] = []
     for owner, record in _owners(instance, series.owners):
-        value = getattr(record, series.key)
-        if isinstance(value, tuple):
-            value = dict.fromkeys(items if len(items) > 1 else [None], value)
-        for item, amounts in value.items() if isinstance(value, dict) else ():
+        value, scheduled = getattr(record, key), [s.item for s in record.later if s.key == key]
+        if not isinstance(value, dict) and (scheduled or isinstance(value, tuple)):
+            value = dict.fromkeys(items if len(items) > 1 or any(scheduled) else [None], value)
+        for item in (
+            dict.fromkeys([*value, *filter(None, scheduled)]) if isinstance(value, dict) else ()
+        ):
+            amounts, schedule = for_item(value, item, 0.0), record.schedule(key, item)
+            typed: dict[Any, Any] = {None: amounts}
+            if schedule or isinstance(amounts, tuple):
+                typed = cells_of(instance, timeline, key, amounts, schedule)
             row = {series.owner_column: owner} | ({"item": item} if item else {})
-            if isinstance(amounts, tuple):
-                shown = (NO_LIMIT if amount is None else amount for amount in amounts)
-                rows.append(row | dict(zip(labels, shown, strict=True)))
-            else:
-                rows.append(row | {"every_period": amounts})
-    return grid_of(name, [series.owner_column, "item", "every_period", *labels], rows)
+            rows.append(
+                row | {w or "every_period": NO_LIMIT if v is None else v for w, v in typed.items()}
+            )
+    named = {title for row in rows for title in row}
+    step = step_of(instance, key)
+    labels = period_labels(instance)[0 if key == "capacity" else step - 1 :: step]
+    if (
+        rows
+        and all(isinstance(label, datetime.date) for label in labels)
+        and any("every_period" in row and len(row) > 3 - ("item" not in row) for row in rows)
+    ):
+        named.update(labels)  # blank, for the planner to fill
+    numbers = sorted(title for title in named if isinstance(title, int))
+    dates = sorted(title for title in named if isinstance(title, datetime.date))
+    titles = [t for t in ("item", "every_period", *WEEKDAYS) if t in named]
+    columns = [series.owner_column, *titles, *numbers, *dates]
+    return grid_of(name, columns, rows, keep=len(columns))
 
 
 def _of_routing(instance: Instance, clock: ClockTimes) -> Iterator[Grid]:
@@ -186,18 +203,18 @@ def _of_routing(instance: Instance, clock: ClockTimes) -> Iterator[Grid]:
 
 
 def _windows(instance: Instance, clock: ClockTimes) -> Iterator[Fields]:
-    """Yield a row for each site whose hours vary, and each routing period."""
-    labels = period_labels(instance)
+    """Yield the rows of each site whose hours vary."""
+    timeline = timeline_of(instance)
     for site in instance.sites:
-        ends: Fields = {"earliest": site.earliest, "latest": site.latest}
-        varying: Fields = {
-            k: instance.by_routing_period(v) for k, v in ends.items() if isinstance(v, tuple)
-        }
-        for turn, period in enumerate(instance.routing_periods if varying else ()):
-            label = labels[period - 1]
-            row = {"site": site.id, "period" if isinstance(label, int) else "date": label}
-            times = ((key, values[turn]) for key, values in varying.items())
-            yield row | {key: NO_LIMIT if t is None else clock.exact(t) for key, t in times}
+        rows: dict[Any, Fields] = {}
+        for key in "earliest", "latest":
+            value, schedule = getattr(site, key), site.schedule(key)
+            if schedule or isinstance(value, tuple):
+                for when, time in cells_of(instance, timeline, key, value, schedule).items():
+                    rows.setdefault(when, {})[key] = NO_LIMIT if time is None else clock.exact(time)
+        for when, times in rows.items():
+            column = "date" if isinstance(when, datetime.date) else "period"
+            yield {"site": site.id} | ({column: when} if when else {}) | times
 
 
 def _of_matrix(name: str, places: list[str], matrix: RoadMatrix) -> Grid:
