@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from matheur.kernels.model.problem import Flags, Floats, Problem
-from matheur.kernels.model.solution import Solution
+from matheur.kernels.model.solution import Solution, least_drops
 from matheur.kernels.model.stock_limits import most_stock
 from matheur.kernels.model.stocking_up import levels_and_losses, may_hold_more, stock_to_fill
 from matheur.lp.highs import Effort
@@ -27,7 +27,9 @@ def topped_up(problem: Problem, solution: Solution, effort: Effort) -> Solution 
     is_free = may_hold_more(problem)
     if problem.order_up_to or not is_free.any() or not solution.trips:
         return None
-    ample = _with_ample_plants(_with_its_least_drops(problem, solution))
+    # Or filling a tank would leave a mere token for its next stop.
+    drops = np.nan_to_num(least_drops(problem, solution), posinf=0)
+    ample = _with_ample_plants(replace(problem, sites=replace(problem.sites, min_drop=drops)))
     lp = quantity_model(ample, solution.trips, solution.setups)
     model, stock, (level, lost) = lp.model, lp.stock, levels_and_losses(problem, solution.moved)
     model.lower[stock.site_stock] = level
@@ -40,15 +42,6 @@ def topped_up(problem: Problem, solution: Solution, effort: Effort) -> Solution 
     if values is None:
         return None
     return lp.solution(ample, values, solution.trips)._replace(numbers=solution.numbers)
-
-
-def _with_its_least_drops(problem: Problem, solution: Solution) -> Problem:
-    """Or filling a tank would leave a mere token for its next stop."""
-    least = np.full(problem.shape[0], np.inf)
-    for position, (period, _, sites) in enumerate(solution.trips):
-        drops = solution.drops[position] if solution.drops else solution.moved[sites, :, period]
-        np.minimum.at(least, list(sites), drops @ problem.size)
-    return replace(problem, sites=replace(problem.sites, min_drop=np.nan_to_num(least, posinf=0)))
 
 
 def _with_ample_plants(problem: Problem) -> Problem:

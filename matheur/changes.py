@@ -1,13 +1,16 @@
 """How a plan differs from the start that it was made from, and what that is charged."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import NamedTuple
 
 from matheur.plan import Plan
-from matheur.wording import counted
+from matheur.wording import counted, listed
 
 _SAME_QUANTITY = 1e-6
+Driver = tuple[str, int | str]  # a type and a number or, in truckload, a truck and its plant
 
 
 class Visit(NamedTuple):
@@ -19,23 +22,16 @@ class Visit(NamedTuple):
 
 @dataclass(frozen=True)
 class ChangeCost:
-    """A price on each visit in `periods` that a plan adds to the start's `visits`, or drops."""
+    """A price on each visit in `periods` that is added, dropped, reassigned or put out of order."""
 
     price: float
-    visits: frozenset[Visit]
+    start: Plan
     periods: range
 
-    @classmethod
-    def near(cls, start: Plan, price: float, periods: range) -> "ChangeCost":
-        return cls(price, _visits_in(start, periods), periods)
-
     def of(self, plan: Plan) -> float:
-        return self.price * len(_visits_in(plan, self.periods) ^ self.visits)
-
-
-def _visits_in(plan: Plan, periods: range) -> frozenset[Visit]:
-    routes = (route for route in plan.routes if route.period in periods)
-    return frozenset(Visit(route.period, stop.site) for route in routes for stop in route.stops)
+        changes = Changes.between(self.start, plan)
+        visits = *changes.added, *changes.dropped, *changes.other_vehicle, *changes.other_order
+        return self.price * sum(visit.period in self.periods for visit in visits)
 
 
 @dataclass(frozen=True)
@@ -49,7 +45,9 @@ class Changes:
         other_vehicle: The kept visits that another vehicle makes.
         other_quantity: The kept visits that move other quantities.
         lots: How many lots are new, gone, or of another size.
-        cost: What `change_cost` charges for the added and dropped visits, or None without it.
+        cost: What `change_cost` charges, or None without it.
+        other_order: The visits that keep their vehicle, but follow one that they came before.
+        reordered: The period and the name of each vehicle that has such a visit.
     """
 
     kept: tuple[Visit, ...]
@@ -59,12 +57,16 @@ class Changes:
     other_quantity: tuple[Visit, ...]
     lots: int
     cost: float | None = None
+    other_order: tuple[Visit, ...] = ()
+    reordered: tuple[tuple[int, str], ...] = ()
 
     @classmethod
     def between(cls, start: Plan, plan: Plan, cost: float | None = None) -> "Changes":
         """Compare two plans whose periods are numbered alike."""
-        old, new = _services(start), _services(plan)
+        old, new = services(start), services(plan)
         kept, lots = sorted(old.keys() & new.keys()), (_lots(start), _lots(plan))
+        disorder = sorted(_out_of_order(old, new))
+        drivers = {driver for made in (*old.values(), *new.values()) for driver in made.vehicles}
         return cls(
             kept=tuple(kept),
             added=tuple(sorted(new.keys() - old.keys())),
@@ -73,6 +75,8 @@ class Changes:
             other_quantity=tuple(v for v in kept if _differences(old[v].loads, new[v].loads)),
             lots=_differences(*lots),
             cost=cost,
+            other_order=tuple(visit for _, visit in disorder),
+            reordered=tuple(dict.fromkeys((v.period, _name(d, drivers)) for d, v in disorder)),
         )
 
     @property
@@ -91,30 +95,56 @@ class Changes:
                 f"The vehicle differs at {counted(len(self.other_vehicle), 'kept visit')}, and the"
                 f" quantities at {len(self.other_quantity)}."
             )
+        if self.reordered:
+            named = [f"{name} in period {period}" for period, name in self.reordered]
+            said.append(f"The stops come in another order for {listed(named)}.")
         if self.lots:
             said.append(f"It changes {counted(self.lots, 'lot')}.")
         return " ".join(said)
 
 
-class _Service(NamedTuple):
-    vehicles: set[tuple[str, object]]
-    loads: dict[object, float]
+@dataclass
+class Service:
+    """How a visit is made. `position` is that of its last stop, within a vehicle's day."""
+
+    vehicles: set[Driver] = field(default_factory=set)
+    loads: dict[object, float] = field(default_factory=lambda: defaultdict(float))
+    position: int = 0
 
 
-def _services(plan: Plan) -> dict[Visit, _Service]:
-    services = defaultdict[Visit, _Service](lambda: _Service(set(), defaultdict(float)))
+def services(plan: Plan) -> dict[Visit, Service]:
+    found = defaultdict[Visit, Service](Service)
     for number, day in plan.numbered_days():
-        for route in (plan.routes[position] for position in day):
-            for stop in route.stops:
-                service = services[Visit(route.period, stop.site)]
-                service.vehicles.add((route.vehicle, number))
-                for item, quantity in stop.quantities.items():
-                    service.loads[item] += quantity
+        stops = ((plan.routes[at], stop) for at in day for stop in plan.routes[at].stops)
+        for position, (route, stop) in enumerate(stops):
+            service = found[Visit(route.period, stop.site)]
+            service.vehicles.add((route.vehicle, number))
+            service.position = position
+            for item, quantity in stop.quantities.items():
+                service.loads[item] += quantity
     for trip in (trip for trip in plan.shipments if trip.count):
-        service = services[Visit(trip.period, trip.centre)]
+        service = found[Visit(trip.period, trip.centre)]
         service.vehicles.add((trip.truck, trip.plant))
         service.loads[trip.truck] += trip.count
-    return services
+    return found
+
+
+def _out_of_order(
+    old: dict[Visit, Service], new: dict[Visit, Service]
+) -> Iterator[tuple[Driver, Visit]]:
+    days = defaultdict[tuple[int, Driver], list[Visit]](list)
+    for visit, service in sorted(new.items(), key=lambda entry: entry[1].position):
+        if visit in old and len(service.vehicles) == 1 and service.vehicles == old[visit].vehicles:
+            days[visit.period, next(iter(service.vehicles))].append(visit)
+    for (_, driver), visits in days.items():
+        for before, visit in pairwise(visits):
+            if old[visit].position < old[before].position:
+                yield driver, visit
+
+
+def _name(driver: Driver, drivers: set[Driver]) -> str:
+    vehicle, number = driver
+    return vehicle if number == 1 and (vehicle, 2) not in drivers else f"{vehicle} #{number}"
 
 
 def _lots(plan: Plan) -> dict[object, float]:

@@ -9,6 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field
 
 from matheur.instance.values import Amount, Count, Id, Key, PositiveCount
 from matheur.validation import FrozenDict, Record
+from matheur.wording import counted
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 # Times follow from the decisions. Those that a document gives are dropped, and none is compared.
@@ -94,6 +95,27 @@ class Costs(_PlanRecord):
         return self.setup + self.production + self.holding + self.transport + self.shortage
 
 
+class Outlook(_PlanRecord):
+    """How many `periods` a solve was to look ahead, and whether it `kept` them.
+
+    If it did, `cost` and `bound` are for the plan's own periods and the added ones together.
+    """
+
+    periods: PositiveCount
+    kept: bool = True
+    cost: float | None = None
+    bound: float | None = None
+
+    @property
+    def warning(self) -> str | None:
+        if self.kept:
+            return None
+        return (
+            f"This plan does not cover the {counted(self.periods, 'period')} of look_ahead, so the"
+            " next horizon may be dear or have no plan."
+        )
+
+
 class Plan(_PlanRecord):
     """The fields are the keys of the JSON format. The checker trusts only the decisions."""
 
@@ -107,6 +129,7 @@ class Plan(_PlanRecord):
     shipments: tuple[Shipment, ...] = ()
     reasons: tuple[str, ...] = ()
     frozen: Count = 0  # status and bound hold among plans that agree in this many first periods
+    look_ahead: Outlook | None = None
 
     if TYPE_CHECKING:  # parts may be given as plain lists and dictionaries
 

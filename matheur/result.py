@@ -36,8 +36,9 @@ class Progress(NamedTuple):
 
     def stated_in(self, plan: Plan, costs: Costs, frozen: int = 0) -> Plan:
         """Return a valid plan with this status, cost and bound, in place of what it claimed."""
-        stated = {"status": self.status, "cost": self.cost, "bound": self.bound}
-        return plan.model_copy(update=stated | {"costs": costs, "reasons": (), "frozen": frozen})
+        stated: dict[str, Any] = {"status": self.status, "cost": self.cost, "bound": self.bound}
+        stated |= {"costs": costs, "reasons": (), "frozen": frozen, "look_ahead": None}
+        return plan.model_copy(update=stated)
 
 
 class OperatorUse(NamedTuple):
@@ -47,6 +48,17 @@ class OperatorUse(NamedTuple):
     tried: int
     accepted: int
     improved: int
+
+
+class Comparison(NamedTuple):
+    """What a valid start costs, and what the search charges it and the plan for lacking stock.
+
+    With a look-ahead, the start is carried on through the added periods, and all are counted.
+    """
+
+    start_cost: float
+    start_risk: float
+    risk: float
 
 
 @dataclass(frozen=True)
@@ -76,7 +88,8 @@ class Result:
     `route_cost` is None unless the solve had that part. It is then how much of `cost` is the
     part's own, and the plan states the rest, which the checker can recompute.
 
-    `changes` says how the plan differs from the start, if there are both.
+    `changes` says how the plan differs from the start, if there are both. `comparison` says what
+    the start costs, if it is valid.
 
     Without a plan, `nearest` is the one found that breaks the fewest rules, and `partial` is one
     that only leaves demand unserved. Either may be None.
@@ -103,6 +116,7 @@ class Result:
     nearest: Plan | None = field(default=None, repr=False)
     partial: PartialPlan | None = field(default=None, repr=False)
     ahead: "Result | None" = field(default=None, repr=False)
+    comparison: Comparison | None = field(default=None, repr=False)
 
     @property
     def gap(self) -> float | None:
@@ -127,7 +141,7 @@ class Result:
         """The summary's sentences on how the plan differs from the start."""
         if self.changes is None:
             return []
-        said = [str(self.changes)]
+        said = [*self._said_of_the_start(self.changes.cost or 0.0), str(self.changes)]
         if self.changes.cost is not None:
             said.append(
                 f"The changes are charged {money(self.changes.cost)}, which is no part of the cost."
@@ -135,19 +149,37 @@ class Result:
             )
         return said
 
+    def _said_of_the_start(self, changes: float) -> list[str]:
+        if self.comparison is None:
+            return []
+        (start, start_risk, risk), cost = self.comparison, (self.ahead or self).cost
+        subject = "Carried on through the look-ahead, the start" if self.ahead else "The start"
+        said = f"{subject} costs {money(start)}, and this plan {money(cost)}."
+        if cost > start * (1 + 1e-9):
+            said += (
+                " But the start lacks reserves: with the cost of that risk it comes to"
+                f" {money(start + start_risk)}, and this plan to {money(cost + changes + risk)}."
+            )
+        return [said]
+
+    def _figures(self, indent: str = "") -> list[tuple[str, str]]:
+        """Return the rows that stand beside the cost of the periods that were solved."""
+        costs = {"start": self.comparison and self.comparison.start_cost, "bound": self.bound}
+        rows = [(indent + name, money(cost)) for name, cost in costs.items() if cost is not None]
+        return rows if self.gap is None else [*rows, (f"{indent}gap", f"{self.gap:.2f}%")]
+
     def __str__(self) -> str:
         rows: list[tuple[str, str]] = [("status", self.status)]
+        if self.ahead and self.plan:
+            rows += [("with look-ahead", money(self.ahead.cost)), *self.ahead._figures("  ")]
         if self.plan and self.plan.costs:
             rows.append(("cost", money(self.cost)))
             rows += [(f"  {name}", money(amount)) for name, amount in self.plan.costs if amount]
         if self.route_cost is not None:
             rows.append(("  route_cost", money(self.route_cost)))
-        if self.bound is not None:
-            rows.append(("bound", money(self.bound)))
-        if self.gap is not None:
-            rows.append(("gap", f"{self.gap:.2f}%"))
-        width = max(len(text) for _, text in rows)
-        lines = [f"{name:<14}{text:>{width}}" for name, text in rows]
+        rows += [] if self.ahead else self._figures()
+        width, left = max(len(text) for _, text in rows), 17 if self.ahead else 14
+        lines = [f"{name:<{left}}{text:>{width}}" for name, text in rows]
         if self.status == "unknown":
             lines.append("No plan was found within the limit. One may still exist.")
         if self.route_cost is not None:

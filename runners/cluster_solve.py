@@ -84,7 +84,7 @@ class ClusterSupervisor(Supervisor):
             if spent := self._cluster.load_kernels(load_ahead(self._instance, self._options)):
                 display.say("The workers compiled the kernels, outside the time limit.")
                 self._ledger.started += spent
-            self._compiling = False
+            self._compiling, self._began = False, time.monotonic()
             self._solve_in_rounds(start, display)
         except BaseException as error:
             self._error = error

@@ -6,7 +6,6 @@ from matheur.changes import ChangeCost, Changes
 from matheur.instance import AnyInstance
 from matheur.options import Options
 from matheur.plan import Plan
-from matheur.replanning.drivers import with_usual_drivers
 from matheur.result import Result
 
 
@@ -17,13 +16,12 @@ def change_cost_of(
     if start is None or not options.change_cost:
         return None
     periods = range(options.freeze + 1, instance.periods + 1)
-    return ChangeCost.near(start, options.change_cost, periods)
+    return ChangeCost(options.change_cost, start, periods)
 
 
 def beside_its_start(result: Result, start: Plan | None, change_cost: ChangeCost | None) -> Result:
-    """Give the routes their old drivers, and add what has changed."""
+    """Add what has changed."""
     if start is None or result.plan is None:
         return result
-    plan = with_usual_drivers(result.instance, start, result.plan, result.route_cost is not None)
-    charged = change_cost.of(plan) if change_cost else None
-    return replace(result, plan=plan, changes=Changes.between(start, plan, charged))
+    charged = change_cost.of(result.plan) if change_cost else None
+    return replace(result, changes=Changes.between(start, result.plan, charged))

@@ -4,12 +4,14 @@ import math
 import threading
 import time
 from collections import deque
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from matheur.arrays.problem import to_problem, with_change_costs
+from matheur.arrays.solution import to_plan, to_solution
 from matheur.changes import ChangeCost
 from matheur.explain.routing import describe_nearest
 from matheur.instance import AnyInstance, Instance
@@ -18,6 +20,7 @@ from matheur.kernels.model.problem import Problem
 from matheur.kernels.model.reserves import RiskTerms, risk_cost, risk_terms
 from matheur.kernels.model.stocking_up import cost_of_empty_room, with_closing_values
 from matheur.lp.days import is_tiny
+from matheur.lp.highs import Effort
 from matheur.methods.base.budget import Budget
 from matheur.methods.base.ledger import Checked, Ledger
 from matheur.methods.base.route_costs import total_route_cost
@@ -26,7 +29,7 @@ from matheur.methods.base.swappable import Parts
 from matheur.options import Options
 from matheur.plan import Plan, Status
 from matheur.replanning.look_ahead import tops_up
-from matheur.result import OPTIMAL_GAP, Progress, Result
+from matheur.result import OPTIMAL_GAP, Comparison, Progress, Result
 from matheur.runners.compiling import load_for, progress_lines
 from matheur.runners.dispatch import run_method
 from matheur.runners.progress import Display
@@ -37,23 +40,32 @@ _COMPILING = "Compiling the kernels. This happens once, outside the time limit."
 _TICK = 0.05
 _GRACE = 0.15  # seconds that a method has to hand in its last plan
 _MOST_OVERRUN = 0.25  # seconds past the time limit, for a step that cannot be interrupted
+_NODES_TO_TOP_UP, _GAP_TO_TOP_UP = 20, 1e-3  # with whole units it is a MIP
 
 
 class Request(NamedTuple):
-    """What to solve and how. The method ends `reserve` seconds before the time limit."""
+    """What to solve and how. The method ends `reserve` seconds before the time limit.
+
+    Of the time that is left once the kernels are loaded, the method may use a `share`, and
+    `patience` without a plan.
+    """
 
     instance: AnyInstance
     options: Options
     parts: Parts
     reserve: float
     change_cost: ChangeCost | None = None
+    share: float = 1.0
+    patience: float = 1.0
 
 
 class Supervisor:
     """One solve, from `started` on the monotonic clock."""
 
     def __init__(self, request: Request, started: float) -> None:
-        self._instance, self._options, self._parts, self._reserve, change_cost = request
+        self._instance, self._options, self._parts, self._reserve, change_cost = request[:5]
+        self._share, self._patience = request.share, request.patience
+        self._began: float | None = None  # when the kernels were loaded
         self._ledger = Ledger(request.instance, started, request.options.gap)
         self._ledger.change_cost = change_cost
         self._ledger.news = deque() if request.parts.on_plan else None
@@ -79,8 +91,7 @@ class Supervisor:
 
     def solve(self, start: Plan | None, display: Display, signals: Signals) -> Result:
         """Return the best plan when the method ends, or else when it is due."""
-        if start is not None:
-            self._ledger.offer(start)
+        of_start = self._take_in(start)
         thread = threading.Thread(target=self._work, args=(start, display), name="matheur")
         self._thread = thread
         thread.start()
@@ -97,14 +108,41 @@ class Supervisor:
             self._ledger.closed = True
         if self._error is not None:
             raise self._error
+        ended_by = self._ended_by(signals)
+        if not (self._parts.route_cost or self._parts.method or signals):
+            self._top_up()
         best, now, reasons = self._ledger.snapshot()
-        result = self._result(best, now, reasons, self._ended_by(signals))
+        result = self._result(best, now, reasons, ended_by)
+        if best and of_start:
+            comparison = Comparison(of_start.cost, of_start.risk_cost, best.risk_cost)
+            result = replace(result, comparison=comparison)
         self._pass_on_news(best.objective if best else math.inf)
         return result
 
+    def _take_in(self, start: Plan | None) -> Checked | None:
+        """Offer the start, and return it if it is valid. Only reserves justify a dearer plan."""
+        ledger = self._ledger
+        ledger.start = ledger.change_cost.start if ledger.change_cost else start
+        if start is not None:
+            ledger.offer(start)
+        if ledger.best and self._values_closing_stock:
+            ledger.dearest = ledger.best.cost
+        return ledger.best
+
+    def _top_up(self) -> None:
+        """Offer the best plan with fuller tanks, in at most half of the time that is held back."""
+        instance, best = self._instance, self._ledger.best
+        seconds = self._end + self._reserve / 2 - time.monotonic()
+        if best and isinstance(instance, Instance) and tops_up(instance) and seconds > 0:
+            from matheur.lp.topping_up import topped_up
+
+            effort = Effort(seconds, _NODES_TO_TOP_UP, _GAP_TO_TOP_UP)
+            if fuller := topped_up(to_problem(instance), to_solution(instance, best.plan), effort):
+                self._ledger.offer(to_plan(instance, fuller), wins_ties=True)
+
     def wait_for_workers(self, signals: Signals) -> bool:
         """Return whether all have ended. Only the time limit or a second signal cuts this short."""
-        latest = self._deadline + self._reserve + _MOST_OVERRUN
+        latest = self._end + self._reserve + _MOST_OVERRUN
         while self._thread and self._thread.is_alive():
             if len(signals.caught) > 1 or (time.monotonic() > latest and not self._loading):
                 return False
@@ -149,16 +187,25 @@ class Supervisor:
                 self._parts.on_plan(plan, progress.seconds)
 
     @property
-    def _deadline(self) -> float:
+    def _end(self) -> float:
         limit = self._options.time_limit
         return math.inf if limit is None else self._ledger.started + limit - self._reserve
+
+    @property
+    def _deadline(self) -> float:
+        return self._after(self._share)
+
+    def _after(self, share: float) -> float:
+        began, end = self._began, self._end
+        return end if began is None or share == 1 else began + share * (end - began)
 
     def _overdue(self) -> bool:
         if self._loading or self._compiling:
             return False
         # Without a time limit the method asks the rule itself, at points that repeat.
         timed = self._options.time_limit is not None
-        return time.monotonic() >= self._deadline or (timed and self._rule_says_stop())
+        due = self._deadline if self._ledger.best else self._after(self._share * self._patience)
+        return time.monotonic() >= due or (timed and self._rule_says_stop())
 
     def _rule_says_stop(self) -> bool:
         if self._parts.stop and self._parts.stop(self._ledger.standing(self.workers)):
@@ -170,6 +217,7 @@ class Supervisor:
             problem = self._problem if isinstance(self._instance, Instance) else None
             if problem is not None:
                 self._load_kernels(display)
+            self._began = time.monotonic()
             run = self._new_run()
             if not self._stop.is_set():
                 run_method(run, self._instance, problem, start)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from matheur.kernels.driver.usual_days import write_usual_days
 from matheur.kernels.model.problem import Flags, Floats, Ints, units_in
 from matheur.kernels.model.solution import Solution
 from matheur.kernels.network import Network, free_stock_after
@@ -33,6 +34,9 @@ def write_start(network: Network, state: State, start: Solution) -> int:
     if state.rules.produces:
         _write_lots(network, state, start)
     stops = _stops(state, start)
+    if state.rules.change_costs:
+        days = np.append(state.vehicles.routes["day"], -1)[stops.route]
+        write_usual_days(state, network.problem.sites.old_stop, stops.period, stops.site, days)
     moved = (start.moved * state.stocks.handles.T[:, :, None]).transpose(0, 2, 1)
     if state.rules.fixed_quantities:
         moved = state.stocks.bounds["floor"]

@@ -66,6 +66,7 @@ def _sizes(network: Network, parts: SearchParts) -> dict[str, int]:
         "site": sites,
         "site and spare": sites + 1,
         "pinned site": sites * (parts.recreate is not None),
+        "steady site": sites * rules.change_costs,
         "item": items,
         "period": periods,
         "stage": periods + 1,

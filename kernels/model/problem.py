@@ -37,6 +37,9 @@ class Sites:
     max_stock: Floats  # [site, item]
     visit_cost: Floats  # [site]
     change_cost: Floats  # [site, period]: of being visited. Negative where the start has a visit
+    # [site, period, 3]: the type and number of the vehicle that makes the start's only stop there,
+    # and the stop's position in its day. All are -1 if there is none, or changes cost nothing.
+    old_stop: Ints
     min_drop: Floats  # [site]: the least volume that a stop moves
     max_visits: Ints  # [site]: at least 1, and otherwise no more than a period can have routes
     allows: Flags  # [site, vehicle type]
@@ -69,6 +72,7 @@ class Sites:
             max_stock=np.full(initial.shape, np.inf),
             visit_cost=np.zeros(count),
             change_cost=np.zeros(open.shape),
+            old_stop=np.full((*open.shape, 3), -1),
             min_drop=np.zeros(count),
             max_visits=np.ones(count, np.int64),
             allows=np.ones((count, vehicle_types), dtype=bool),

@@ -130,3 +130,12 @@ def needed_setups(problem: Problem, made: Floats) -> Flags:
                 same = setups[:, earlier] & setups[:, later]
                 setups[same, earlier:later] = line.runs[earlier:later]
     return all_setups
+
+
+def least_drops(problem: Problem, solution: Solution) -> Floats:
+    """Return [site]: the volume of its smallest drop, which is infinite if it has no stop."""
+    least = np.full(problem.shape[0], np.inf)
+    for position, (period, _, sites) in enumerate(solution.trips):
+        drops = solution.drops[position] if solution.drops else solution.moved[sites, :, period]
+        np.minimum.at(least, list(sites), drops @ problem.size)
+    return least

@@ -154,6 +154,7 @@ def _merged_sites(sites: Sites, pairs: Ints) -> Sites:
         max_stock=_summed(sites.max_stock, pairs),
         visit_cost=_summed(sites.visit_cost, pairs),
         change_cost=_summed(sites.change_cost, pairs),
+        old_stop=np.where(sites.old_stop[one] >= 0, sites.old_stop[one], sites.old_stop[other]),
         min_drop=_summed(sites.min_drop, pairs),
         max_visits=np.where(one == other, sites.max_visits[one], 1),
         allows=sites.allows[one] & sites.allows[other],

@@ -49,7 +49,7 @@ def _plants_matter(problem: Problem) -> bool:
         or any(line.runs.any() for line in problem.lines)
     ):
         return True
-    sites, plants = problem.sites, problem.plants
+    plants = problem.plants
     if any(p.holding_cost.any() or min(p.storage, p.max_stock.min()) < np.inf for p in plants):
         return True
     if problem.order_up_to:  # sites may take more than they need

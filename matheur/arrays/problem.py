@@ -8,7 +8,7 @@ import numpy as np
 
 from matheur.arrays.distances import distance_matrix, travel_time_matrix
 from matheur.arrays.enough import with_enough_stock, with_enough_vehicles
-from matheur.changes import ChangeCost
+from matheur.changes import ChangeCost, services
 from matheur.instance import records
 from matheur.instance.next_days import next_days
 from matheur.instance.records import Production
@@ -134,9 +134,14 @@ def with_change_costs(instance: Instance, problem: Problem, changes: ChangeCost)
         {s.id: n for n, s in enumerate(instance.sites)},
     )
     costs[:, [period - 1 for period in changes.periods]] = changes.price
-    for period, site in changes.visits:
-        costs[numbers[site], period - 1] = -changes.price
-    return replace(problem, sites=replace(problem.sites, change_cost=costs))
+    old, types = problem.sites.old_stop.copy(), [vehicle.id for vehicle in instance.fleet]
+    for (period, site), service in services(changes.start).items():
+        if period in changes.periods:
+            costs[numbers[site], period - 1] = -changes.price
+            (vehicle, number), *others = service.vehicles
+            if not others:
+                old[numbers[site], period - 1] = types.index(vehicle), number, service.position
+    return replace(problem, sites=replace(problem.sites, change_cost=costs, old_stop=old))
 
 
 def to_sites(instance: Instance) -> Sites:
@@ -181,6 +186,7 @@ def to_sites(instance: Instance) -> Sites:
         max_stock=table("max_stock", None),
         visit_cost=_limits(site.visit_cost for site in sites),
         change_cost=np.zeros((len(sites), instance.periods)),
+        old_stop=np.full((len(sites), instance.periods, 3), -1),
         min_drop=_limits(site.min_drop for site in sites),
         max_visits=_counts(site.max_visits for site in sites),
         allows=allows,

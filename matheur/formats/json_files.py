@@ -17,6 +17,8 @@ MOST_NESTING = 32
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 
+_OPTIONAL = "frozen", "look_ahead"  # of a plan: written only where they say something
+
 
 def instance_from_json(text: str) -> AnyInstance:
     return parse_instance(_load(text))
@@ -44,7 +46,7 @@ def dated_periods(text: str) -> list[tuple[int, str]]:
 
 def plan_to_json(plan: Plan, dates: Sequence[datetime.date] | None = None) -> str:
     stated = plan.model_dump(by_alias=True, exclude_none=True)
-    keys = (key for key in Plan.model_fields if plan.frozen or key != "frozen")
+    keys = (key for key in Plan.model_fields if getattr(plan, key) or key not in _OPTIONAL)
     document: dict[str, Any] = {key: stated.get(key) for key in keys}
     for key in plan.decisions() if dates else ():
         day = {period: {"date": str(date)} for period, date in enumerate(dates or (), start=1)}

@@ -8,7 +8,6 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 from itertools import count, pairwise
 
-from matheur.checker import check
 from matheur.checker.vehicles import DayChecker
 from matheur.checker.verdict import Audit
 from matheur.instance import AnyInstance, Instance
@@ -30,11 +29,15 @@ class _Day:
     def sites(self) -> list[str]:
         return [stop.site for route in self.routes for stop in route.stops]
 
+    @property
+    def usual_sites(self) -> int:
+        return len(set(self.sites) & set(self.follows.sites)) if self.follows else 0
+
 
 def with_usual_drivers(
     instance: AnyInstance, start: Plan, plan: Plan, only_numbers: bool = False
 ) -> Plan:
-    """Return a valid plan with the start's vehicles, numbers and directions, where that is free.
+    """Return a plan with the start's vehicles, numbers and directions, where that is free.
 
     With `only_numbers`, every route keeps its type of vehicle and its direction.
     """
@@ -48,10 +51,7 @@ def with_usual_drivers(
         if [day.routes for day in days] != [day.routes for day in old[period]]
     }
     routes = tuple(next(anew[r.period]) if r.stops and r.period in anew else r for r in plan.routes)
-    if routes == plan.routes:
-        return plan
-    steady = plan.model_copy(update={"routes": routes})
-    return steady if check(instance, steady).confirms(steady) else plan
+    return plan if routes == plan.routes else plan.model_copy(update={"routes": routes})
 
 
 def _days_by_period(plan: Plan) -> defaultdict[int, list[_Day]]:
@@ -70,7 +70,24 @@ class _Roster:
         self._allowed = {s.id: s.vehicles for s in instance.sites if s.vehicles is not None}
 
     def routes(self, old: list[_Day], new: list[_Day]) -> list[Route]:
-        """Return one period's routes. The days that share the most sites are paired first."""
+        """Return one period's routes, of other types too if that keeps more sites their driver."""
+        ways = [
+            self._paired(old, [_Day(day.routes, day.number) for day in new], changes_types)
+            for changes_types in (False, True)[: 1 if self._only_numbers else 2]
+        ]
+        best = max(ways, key=lambda days: sum(day.usual_sites for day in days))
+        for day in best:
+            if day.follows:
+                self._turn_round(day, day.follows)
+        is_numbered = any(day.routes[0].number for day in (*old, *new))
+        return [
+            route
+            for vehicle in self._fleet
+            for route in _numbered([day for day in best if day.vehicle == vehicle], is_numbered)
+        ]
+
+    def _paired(self, old: list[_Day], new: list[_Day], changes_types: bool) -> list[_Day]:
+        """The days that share the most sites are paired first."""
         serving = defaultdict[str, list[_Day]](list)
         for day in old:
             for site in day.sites:
@@ -78,23 +95,17 @@ class _Roster:
         shared = Counter((day, was) for day in new for site in day.sites for was in serving[site])
         waiting = set(old)
         for (day, was), _ in shared.most_common():
-            if not day.follows and was in waiting and self._moves(day, was.vehicle, new):
+            if day.follows or was not in waiting:
+                continue
+            if day.vehicle == was.vehicle or (changes_types and self._moves(day, was.vehicle, new)):
                 day.follows = was
                 waiting.remove(was)
-                self._turn_round(day, was)
-        is_numbered = any(day.routes[0].number for day in (*old, *new))
-        return [
-            route
-            for vehicle in self._fleet
-            for route in _numbered([day for day in new if day.vehicle == vehicle], is_numbered)
-        ]
+        return new
 
     def _moves(self, day: _Day, vehicle: str, days: list[_Day]) -> bool:
-        """Give a day to a type of vehicle, if one is idle or can swap, and it costs the same."""
+        """Give a day to another type, if a vehicle is idle or can swap, and it costs the same."""
         own = self._fleet[day.vehicle]
-        if vehicle == own.id:
-            return True
-        if self._only_numbers or self._fleet[vehicle].plant != own.plant:
+        if self._fleet[vehicle].plant != own.plant:
             return False
         moved = [route.model_copy(update={"vehicle": vehicle}) for route in day.routes]
         if math.isinf(cost := self._cost(moved)):

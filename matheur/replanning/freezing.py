@@ -16,7 +16,6 @@ from matheur.errors import HOW_TO_GO_ON, InputError
 from matheur.instance import AnyInstance, Instance, TruckloadInstance
 from matheur.instance.records import Site
 from matheur.instance.restated import final_period, restated
-from matheur.instance.rules import is_uncertain
 from matheur.instance.values import by_period, for_item
 from matheur.plan import Lot, Plan
 from matheur.replanning.handover import Handover, decisions_in
@@ -117,9 +116,10 @@ class Freeze:
                 lead = f"No plan can follow the frozen {self._frozen}, which the amounts leave out."
                 return replace(whole, reasons=(lead, *of_rest.reasons))
             return replace(whole, status="unknown", plan=None, cost=math.inf)
-        # A cheaper one may only lack reserves, which the method has already weighed.
-        has_reserves = isinstance(self._instance, Instance) and is_uncertain(self._instance)
-        verdict, plan = min(valid, key=lambda entry: 0 if has_reserves else entry[0].cost)
+        verdict, plan = min(valid, key=lambda entry: entry[0].cost)
+        if of_start := of_rest.comparison:  # the ledger has weighed it, with its reserves
+            verdict, plan = valid[0]
+            of_start = of_start._replace(start_cost=of_start.start_cost + self._offset)
         now = Progress(of_rest.seconds, verdict.cost, bound and min(bound, verdict.cost))
         return replace(
             whole,
@@ -129,6 +129,7 @@ class Freeze:
             plan=now.stated_in(plan, verdict.costs, self._periods),
             reasons=(),
             history=(*history, now),
+            comparison=of_start,
         )
 
     def joined_plan(self, of_rest: Plan) -> Plan:

@@ -12,7 +12,7 @@ from matheur.checker.roads import Roads
 from matheur.errors import InputError
 from matheur.instance import AnyInstance, Instance
 from matheur.instance.restated import final_period, restated
-from matheur.plan import Plan
+from matheur.plan import Outlook, Plan
 from matheur.replanning.handover import decisions_in
 from matheur.replanning.horizon import parts_for, period_length
 from matheur.replanning.starts import sifted
@@ -63,6 +63,12 @@ class LookAhead:
         own = {key: [e for e in entries if e.period not in added] for key, entries in chosen}
         return Plan(**own), sifted(self.longer, later)[0]
 
+    def unfinished(self, start: Plan) -> Plan | None:
+        """Return a start's own periods, if it is valid in those but not in the added ones."""
+        own = decisions_in(start, range(1, self._instance.periods + 1))
+        is_valid = check(self._instance, own).feasible
+        return own if is_valid and not check(self.longer, start).feasible else None
+
     def cut_plan(self, longer: Plan) -> Plan:
         """Return the instance's own periods of a valid plan, with their own cost and no bound."""
         plan = decisions_in(longer, range(1, self._instance.periods + 1))
@@ -77,12 +83,13 @@ class LookAhead:
             return replace(own, status="unknown", reasons=(), notes=(), history=(), nearest=None)
         plan = self.cut_plan(longer.plan)
         assert plan.cost is not None
+        outlook = Outlook(periods=self._added, cost=longer.plan.cost, bound=longer.bound)
         found = min(longer.history, key=lambda point: point.cost).seconds
         return replace(
             own,
             status=plan.status,
             cost=plan.cost,
-            plan=plan,
+            plan=plan.model_copy(update={"look_ahead": outlook}),
             history=(Progress(found, plan.cost, None),),
             notes=(self._summary(longer), *longer.notes),
             ended_by=longer.ended_by + " for the longer horizon" * (longer.ended_by in _PROOFS),
@@ -93,18 +100,27 @@ class LookAhead:
             f"The plan looks {counted(self._added, 'period')} ahead. Over all {self._periods}"
             f" periods it costs {money(longer.cost)}"
         )
-        if longer.bound is None:
-            return f"{said}."
+        if longer.bound is not None:
+            said += f", with a bound of {money(longer.bound)} and a gap of {longer.gap:.2f}%"
+        return f"{said}. Compare runs by that, since the first periods also stock up for the rest."
+
+    def said_of_a_dead_end(self, start: Plan) -> str:
+        """Return the note on a valid start that could not be carried on."""
         return (
-            f"{said}, with a bound of {money(longer.bound)} and a gap of {longer.gap:.2f}%. That"
-            " proof holds for those periods together, and not for the cost above."
+            f"The start costs {money(check(self._instance, start).cost)}, but no plan was found"
+            f" for the {counted(self._added, 'period')} after it, so this plan may cost more."
         )
 
-    def given_up(self, reasons: Sequence[str]) -> list[str]:
-        """Return the notes for a plan that had to do without the added periods."""
+    def given_up(self, plain: Result, reasons: Sequence[str]) -> Result:
+        """Return a result that had to do without the added periods, with a plan that says so."""
+        if plain.plan is None:
+            return plain
         verdict = "There is no plan" if reasons else "No plan was found"
         lead = (
             f"{verdict} that also covers the {counted(self._added, 'period')} of look_ahead, so"
             " this one does not look ahead, and the next horizon may have no plan."
         )
-        return [lead, *(f"With the added periods: {reason}" for reason in reasons[:3])]
+        notes = [lead, *(f"With the added periods: {reason}" for reason in reasons[:3])]
+        outlook = Outlook(periods=self._added, kept=False)
+        plan = plain.plan.model_copy(update={"look_ahead": outlook})
+        return replace(plain, plan=plan, notes=(*notes, *plain.notes))

@@ -30,6 +30,8 @@ def concerns(subject: Subject, stocks: Sequence[Stock], risks: Sequence[LateRisk
     broken = [] if plan.is_absent else [str(fault) for fault in subject.verdict.violations]
     notes = [*(subject.result.notes if subject.result else ())]
     notes += [str(subject.result.partial)] if subject.result and subject.result.partial else []
+    if not subject.result and plan.look_ahead and plan.look_ahead.warning:
+        notes.append(plan.look_ahead.warning)
     notes += remarks(instance, plan, subject.verdict)
     notes += unkept_reserves(instance, plan)
     found = [
@@ -75,9 +77,14 @@ def _changes(subject: Subject) -> list[Concern]:
         "is now visited": changes.added,
         "is no longer visited": changes.dropped,
         "has another vehicle": changes.other_vehicle,
+        "has another place in its route": changes.other_order,
         "has other quantities": changes.other_quantity,
     }
     sentences = [
+        f"The stops of {name} come in another order {subject.when([period])}."
+        for period, name in changes.reordered
+    ]
+    sentences += [
         f'"{site}" {what} {subject.when([period])}.'
         for what, visits in kinds.items()
         for period, site in visits

@@ -148,8 +148,9 @@ def progress_lines(subject: Subject) -> dict[str, list[tuple[float, float]]]:
     """Return the steps of the cost and of the bound, as (seconds, value), up to the run's end."""
     if (result := subject.result) is None:
         return {}
+    cost, result = "cost" + " with look-ahead" * bool(result.ahead), result.ahead or result
     lines = {
-        "cost": [(p.seconds, p.cost) for p in result.history if math.isfinite(p.cost)],
+        cost: [(p.seconds, p.cost) for p in result.history if math.isfinite(p.cost)],
         "proven bound": [(p.seconds, p.bound) for p in result.history if p.bound is not None],
     }
     return {

@@ -129,8 +129,9 @@ def _proof(subject: Subject) -> str:
     among = f" that keeps the periods up to {plan.frozen} as they are" if plan.frozen else ""
     if subject.is_as_stated and plan.status == "optimal":
         return f"No plan{among} is more than {OPTIMAL_GAP}% cheaper."
-    if subject.gap is not None and plan.bound is not None:
-        return f"No plan{among} costs less than {_money(plan.bound)}."
+    if subject.gap is not None and subject.bound is not None:
+        periods = " with the look-ahead" * bool(subject.outlook)
+        return f"No plan{among} costs less than {_money(subject.bound)}{periods}."
     return ""
 
 

@@ -9,7 +9,7 @@ from matheur.checker.itineraries import Itinerary, itineraries
 from matheur.checker.verdict import Verdict
 from matheur.errors import InputError
 from matheur.instance import AnyInstance, Instance
-from matheur.plan import Plan
+from matheur.plan import Outlook, Plan
 from matheur.report.times import TimeFormat
 from matheur.result import Progress, Result
 from matheur.wording import listed
@@ -59,8 +59,20 @@ class Subject:
         return self.verdict.confirms(self.plan)
 
     @property
+    def outlook(self) -> Outlook | None:
+        """The look-ahead, if the plan has kept it and has not been edited since."""
+        outlook = self.plan.look_ahead
+        return outlook if outlook and outlook.cost is not None and self.is_as_stated else None
+
+    @property
+    def bound(self) -> float | None:
+        """With a look-ahead, this and the gap are for all the periods together."""
+        return (self.outlook or self.plan).bound
+
+    @property
     def gap(self) -> float | None:
-        return Progress(0.0, self.verdict.cost, self.plan.bound).gap if self.is_as_stated else None
+        cost = (self.outlook and self.outlook.cost) or self.verdict.cost
+        return Progress(0.0, cost, self.bound).gap if self.is_as_stated else None
 
 
 def subject_of(source: Source) -> Subject:

@@ -10,8 +10,9 @@ from matheur.kernels.jit import helper, inline
 from matheur.kernels.search.native.routines import routine_if
 from matheur.kernels.search.routes.days import NO_DAY, idle_day, unused_route
 from matheur.kernels.search.routes.loads import spare_volume
+from matheur.kernels.search.routes.usual_days import usual_day
 from matheur.kernels.search.state.draft import NO_ROUTE
-from matheur.kernels.search.state.numbering import route_at, route_node
+from matheur.kernels.search.state.numbering import is_visit, route_at, route_node
 from matheur.kernels.search.state.random_numbers import below, uniform
 from matheur.kernels.search.state.scratch import EVERY_PERIOD
 from matheur.kernels.search.state.state import State
@@ -32,6 +33,8 @@ def list_candidates(state: State, request: Request) -> int:
     if state.rules.own_recreate and state.parts.pins[period, site] != NO_PIN:
         return _add_pinned(state, request, state.parts.pins[period, site])
     count = _add_beside_neighbours(state, request)
+    if state.rules.change_costs:
+        count = _add_usual_day(state, site, period, count)
     if state.step.reroutes and state.settings.touched_routes and _has_many_routes(state, period):
         count = _add_touched_routes(state, request, count)
     for vehicle in range(len(state.vehicles.types)):
@@ -105,6 +108,36 @@ def _add_beside_further_visits(
             if node.route == NO_ROUTE:
                 break
             count = _add(state, request, node.previous, _add(state, request, visit, count))
+    return count
+
+
+@routine_if(lambda rules: rules.change_costs)
+def _add_usual_day(state: State, site: int, period: int, count: int) -> int:
+    """Add the places that keep a visit's vehicle of the start, and its order there."""
+    request, day, nodes = (
+        Request(site, period, 0.0),
+        usual_day(state, period, site),
+        state.draft.nodes,
+    )
+    if day < 0:
+        return count
+    owner, route = state.vehicles.days[day], state.draft.days[period, day].first
+    if route == NO_ROUTE:
+        pool = state.insertions.pools[period, owner.vehicle]
+        pool.used = max(pool.used, day + 1)
+        return _add_new_route(state, request, owner.first_route, NO_ROUTE, count)
+    while route != NO_ROUTE:
+        after = route_node(state, route)
+        visit = nodes[period, after].next
+        while is_visit(state, visit):
+            is_usual = usual_day(state, period, visit) == day
+            if (
+                is_usual
+                and state.usual[period, visit].position < state.usual[period, site].position
+            ):
+                after = visit
+            visit = nodes[period, visit].next
+        count, route = _add(state, request, after, count), state.draft.routes[period, route].later
     return count
 
 

@@ -13,6 +13,7 @@ from matheur.kernels.search.recreate.splits import combine_positions, keep_posit
 from matheur.kernels.search.routes.clock import added_time_cost, raise_bounds
 from matheur.kernels.search.routes.loads import spare_volume
 from matheur.kernels.search.routes.rings import missing_roads
+from matheur.kernels.search.routes.usual_days import added_change_cost
 from matheur.kernels.search.state.changes import change_cost
 from matheur.kernels.search.state.draft import BARRED
 from matheur.kernels.search.state.scratch import EVERY_PERIOD
@@ -84,6 +85,8 @@ def _full_cost(state: State, request: Request, candidate: Record, cutoff: float)
     cost: float = candidate.cost
     if rules.barred:
         cost += _barred_cost(state, request, after)
+    if rules.change_costs:
+        cost += added_change_cost(state, period, site, after)
     if rules.timed and cost < cutoff:
         cost += added_time_cost(state, period, site, after, candidate.behind)
     if rules.own_route_cost and cost < cutoff:

@@ -12,6 +12,7 @@ from matheur.kernels.search.recreate.several_items import plan_several_items
 from matheur.kernels.search.recreate.single_item import plan_single_item
 from matheur.kernels.search.recreate.visits import take_option
 from matheur.kernels.search.routes.exchanges import two_opt
+from matheur.kernels.search.routes.usual_days import NEW_VISIT, usual_day
 from matheur.kernels.search.state.amounts import load_of_visit
 from matheur.kernels.search.state.draft import NO_ROUTE, OVERLOAD
 from matheur.kernels.search.state.state import State
@@ -38,7 +39,8 @@ def recreate(state: State) -> bool:
     for index in range(ruin.head.length if complete and state.rules.reversible else 0):
         removal = ruin.removals[index]
         for period in range(removal.first, removal.end):
-            if state.draft.nodes[period, removal.site].route != NO_ROUTE:
+            keeps_order = usual_day(state, period, removal.site) != NEW_VISIT
+            if state.draft.nodes[period, removal.site].route != NO_ROUTE and not keeps_order:
                 two_opt(state, period, removal.site)
     return complete
 

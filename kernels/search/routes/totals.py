@@ -8,6 +8,7 @@ from matheur.kernels.search.parts.route_cost import ask_route_cost
 from matheur.kernels.search.reserves.totals import total_changed_risks
 from matheur.kernels.search.routes.clock import time_day
 from matheur.kernels.search.routes.loads import is_or_was_full, overload
+from matheur.kernels.search.routes.usual_days import count_changes
 from matheur.kernels.search.state.draft import BARRED, LATENESS, OVERLOAD, PLANT_LIMITS, Draft
 from matheur.kernels.search.state.numbering import day_node, route_node
 from matheur.kernels.search.state.state import State
@@ -27,6 +28,8 @@ def total_routes(state: State) -> bool:
         if day >= 0:
             if state.rules.timed and state.clock.stale[period, day]:
                 time_day(state, period, day)
+            if state.rules.change_costs:
+                count_changes(state, period, day)
             _count_day(state, draft, period, day, 1)
             _count_day(state, accepted, period, day, -1)
         elif route >= 0:
@@ -60,7 +63,7 @@ def _count_day(state: State, source: Draft, period: int, day: int, sign: int) ->
         state.vehicles.types[state.vehicles.days[day].vehicle],
     )
     if record.routes:
-        cost = vehicle.fixed_cost + vehicle.cost_per_time * record.duration
+        cost = vehicle.fixed_cost + vehicle.cost_per_time * record.duration + record.change_cost
         state.draft.costs.transport += sign * cost
         count_breach(state, period, day, LATENESS, record.lateness, sign)
 

@@ -30,7 +30,13 @@ ROUTE = record(
     earlier="i4",  # the routes before and after it in its day, if it has stops
     later="i4",
 )
-DAY = record(duration="f8", lateness="f8", first="i4", routes="i4")  # of routes with stops
+DAY = record(
+    duration="f8",
+    lateness="f8",
+    change_cost="f8",  # of its visits that had another vehicle in the start, or another order
+    first="i4",  # of its routes that have stops
+    routes="i4",
+)
 AMOUNT = record(moved="f8", lost="f8")  # lost sales stand with a site's first visit
 STORE = record(
     carried="f8",

@@ -30,7 +30,7 @@ def note_load(state: State, period: int, route: int) -> None:
 def note_stops(state: State, period: int, route: int) -> None:
     """Note that a route's stops are about to change, and so the times of its day."""
     note_load(state, period, route)
-    if state.rules.timed:
+    if state.rules.timed or state.rules.change_costs:
         day = state.vehicles.routes[route].day
         note(state.since_accepted, period, day_node(state, day))
         state.clock.stale[period, day] = True

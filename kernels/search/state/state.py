@@ -37,6 +37,7 @@ PENALTY = record(
     tolerated_excess="f8",  # and the most that they may come to
     broken_steps="i8",
 )
+USUAL = record(day="i4", position="i4")
 TALLY = record(tried="i8", accepted="i8", improved_best="i8")
 
 
@@ -50,6 +51,7 @@ class State(Bundle):
     step_cost: float  # of driving to a near neighbour: the scale of temperatures
     move_shares: Floats = table("f8", "move")
     parts: PartCalls
+    usual: Records = table(USUAL, "period", "steady site")  # where the start has each visit
 
     # The three drafts
     draft: Draft  # what a step changes

@@ -14,7 +14,7 @@ from matheur.formats.tables.calendar import Calendar
 from matheur.formats.tables.cells import Ids
 from matheur.formats.tables.grid import Grid, heading
 from matheur.formats.tables.headings import Layout
-from matheur.formats.tables.plan_writing import LOT_COLUMNS, QUANTITY_OF, TIMES
+from matheur.formats.tables.plan_writing import LOT_COLUMNS, OUTLOOK_ROWS, QUANTITY_OF, TIMES
 from matheur.formats.tables.spelling import date_from
 from matheur.formats.tables.table import Book, Row, Table
 from matheur.formats.tables.totals import skip_totals_of_values
@@ -38,7 +38,10 @@ _STATED = {
     "cost": cells.total,
     "bound": cells.total,
     "frozen": cells.whole,
+    "periods": cells.whole,
+    "kept": cells.truth,
 }
+_OF_THE_OUTLOOK = {heading(title): key for title, key in OUTLOOK_ROWS.items()}
 
 
 def decisions_table(instance: AnyInstance) -> str:
@@ -96,12 +99,15 @@ def _dated_periods(book: Book) -> Iterator[tuple[int, str]]:
 
 def _summary(book: Book) -> Fields:
     stated: Fields = {"reasons": []}
+    outlook: Fields = {}
     for row in book.rows("summary"):
         if (key := heading(row.cell("key"))) in _STATED:
             stated[key] = row.get("value", _STATED[key])
+        elif name := _OF_THE_OUTLOOK.get(key):
+            outlook[name] = row.get("value", _STATED[name])
         elif key == "reason":
             stated["reasons"].append(row.get("value", cells.text) or "")
-    return stated
+    return stated | {"look_ahead": outlook} if "periods" in outlook else stated
 
 
 class _IdsOrGone(Ids):

@@ -16,10 +16,16 @@ from matheur.formats.tables.writing import period_labels
 from matheur.instance import AnyInstance, Instance
 from matheur.instance.rules import has_times
 from matheur.instance.slips import input_warnings
-from matheur.plan import Plan
+from matheur.plan import Outlook, Plan
 
 QUANTITY_OF = "quantity of "
 LOT_COLUMNS = ("lot_period", "lot_item", "lot_quantity", "lot_plant")
+OUTLOOK_ROWS = {
+    "cost with look-ahead": "cost",
+    "bound with look-ahead": "bound",
+    "periods of look-ahead": "periods",
+    "look-ahead kept": "kept",
+}
 TIMES = ("departs", "arrives", "begins", "returns")
 
 
@@ -74,6 +80,8 @@ def _when(instance: AnyInstance, period: int | None) -> list[Any]:
 def _summary(plan: Plan, instance: AnyInstance, verdict: Verdict | None) -> Grid:
     edited = plan.status == "optimal" and verdict is not None and not verdict.confirms(plan)
     rows: list[list[Any]] = [["key", "value"], ["status", "feasible" if edited else plan.status]]
+    if (outlook := plan.look_ahead) and verdict:
+        rows += _outlook(outlook, verdict.confirms(plan))
     stated = {"cost": verdict and verdict.cost, "bound": plan.bound, "frozen": plan.frozen or None}
     rows += [[key, value] for key, value in stated.items() if value is not None]
     if verdict and verdict.feasible and plan.bound is not None and verdict.cost >= plan.bound:
@@ -86,6 +94,15 @@ def _summary(plan: Plan, instance: AnyInstance, verdict: Verdict | None) -> Grid
     rows += [["note", remark] for remark in remarks(instance, plan, verdict)]
     rows += [["warning", warning] for warning in input_warnings(instance)]
     return Grid("summary", rows)
+
+
+def _outlook(outlook: Outlook, is_as_stated: bool) -> list[list[Any]]:
+    """An edited plan has lost the figures of the longer one that it was cut from."""
+    stated = dict(outlook) | {"kept": "yes" if outlook.kept else "no"}
+    if not is_as_stated:
+        stated |= {"cost": None, "bound": None}
+    rows = [[title, stated[key]] for title, key in OUTLOOK_ROWS.items() if stated[key] is not None]
+    return [*rows, ["warning", outlook.warning]] if outlook.warning else rows
 
 
 def _names_plants(plan: Plan) -> bool:

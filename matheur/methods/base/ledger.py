@@ -12,16 +12,18 @@ from typing import NamedTuple
 
 from matheur.arrays.solution import to_solution
 from matheur.changes import ChangeCost
+from matheur.checker import check
 from matheur.checker.verdict import Verdict
 from matheur.errors import REFUTED, REFUTES
 from matheur.instance import AnyInstance, Instance
 from matheur.kernels.model.solution import Solution
 from matheur.methods.base.useless_stops import without_useless_stops
 from matheur.plan import Plan
+from matheur.replanning.drivers import with_usual_drivers
 from matheur.result import OPTIMAL_GAP, OperatorUse, Progress
 from matheur.stopping import Standing
 
-_PROOF_TOLERANCE = 1e-6  # relative
+_PROOF_TOLERANCE, _NOISE = 1e-6, 1e-9  # relative
 
 
 class Checked(NamedTuple):
@@ -64,6 +66,8 @@ class Ledger:
         self.route_cost: Callable[[Solution], float] | None = None  # a user's term in the cost
         self.change_cost: ChangeCost | None = None
         self.risk_cost: Callable[[Solution], float] | None = None  # of the stock that a plan lacks
+        self.start: Plan | None = None  # whose drivers a plan gets, where that is free
+        self.dearest = math.inf  # no plan may cost more, however low its risk
         self.closed = False  # once the result has been taken
         self._tally: list[tuple[int, ...]] = []
         self._bound: float | None = None
@@ -98,10 +102,11 @@ class Ledger:
         with self._lock:
             return self.best, self.now, self.reasons
 
-    def offer(self, plan: Plan, solution: Solution | None = None) -> float:
+    def offer(self, plan: Plan, solution: Solution | None = None, wins_ties: bool = False) -> float:
         """Keep a plan if it is the best valid one. Return its cost: infinity if it is invalid.
 
-        Its useless stops are taken out first. `solution` is the same plan as arrays, if at hand.
+        First its useless stops are taken out, and it gets the start's drivers. `solution` is the
+        same plan as arrays, if at hand.
         """
         offered = self._checked(plan, solution)
         cost = offered.objective if offered.verdict.feasible else math.inf
@@ -109,7 +114,9 @@ class Ledger:
             if math.isinf(cost):
                 if self.nearest is None or _faults(offered) < _faults(self.nearest):
                     self.nearest = offered
-            elif cost < self.cost:
+            elif offered.cost > self.dearest * (1 + _NOISE):
+                pass
+            elif cost < self.cost or (wins_ties and cost <= self.cost * (1 + _NOISE)):
                 self.best = offered
                 self._record()
                 self.last_gain = self.history[-1].seconds, self.steps
@@ -121,15 +128,23 @@ class Ledger:
 
     def _checked(self, plan: Plan, solution: Solution | None) -> Checked:
         tidied, verdict = without_useless_stops(self.instance, plan)
+        if self.start and verdict.feasible and verdict.cost <= self.cost * (1 + _NOISE):
+            tidied, verdict = self._steadied(self.start, tidied, verdict)
         if tidied is not plan:
             solution = None
-        may_be_best = verdict.cost <= self.cost or self.route_cost or self.risk_cost
+        may_be_best = verdict.cost <= self.cost * (1 + _NOISE) or self.route_cost or self.risk_cost
         if solution is None and isinstance(self.instance, Instance) and may_be_best:
             solution = to_solution(self.instance, tidied)
         own = self.route_cost(solution) if self.route_cost and solution and verdict.feasible else 0
         changes = self.change_cost.of(tidied) if self.change_cost else 0.0
         risk = self.risk_cost(solution) if self.risk_cost and solution else 0.0
         return Checked(tidied, verdict, solution, own, changes, risk)
+
+    def _steadied(self, start: Plan, plan: Plan, verdict: Verdict) -> tuple[Plan, Verdict]:
+        steady = with_usual_drivers(self.instance, start, plan, self.route_cost is not None)
+        own = verdict if steady is plan else check(self.instance, steady)
+        is_as_good = own.feasible and own.cost <= verdict.cost * (1 + _NOISE)
+        return (steady, own) if is_as_good else (plan, verdict)
 
     def note(self, *notes: str) -> None:
         """Add some notes for the user, each only once."""

@@ -29,7 +29,7 @@ def repair(run: RoutingRun, start: Solution) -> None:
 
 def repaired_chain(run: RoutingRun, start: Solution, share: float) -> Chain:
     """Return a chain that has had a share of the budget to get valid: with tokens, if it must."""
-    if (problem := without_token_drops(run, run.problem)) is not run.problem:
+    if (problem := without_token_drops(run, start)) is not run.problem:
         chain = Chain(run, build_network(problem), start)
         chain.find_a_valid_plan(run, share / 2)
         if chain.cost < np.inf:

@@ -11,6 +11,7 @@ import numpy as np
 
 from matheur.kernels.model.problem import Floats, Problem, units_in
 from matheur.kernels.model.reserves import largest_reserves
+from matheur.kernels.model.solution import Solution, least_drops
 from matheur.kernels.model.stock_limits import forced_by_least_drops, most_stock, stock_limits
 from matheur.methods.base.run import RoutingRun
 
@@ -19,14 +20,18 @@ _OF_THE_ROOM, _OF_A_VEHICLE, _OF_THE_DEMAND = 0.2, 0.05, 0.5
 _OF_A_STOP = 0.5  # of its cost may go to making and holding more than the demand asks
 
 
-def without_token_drops(run: RoutingRun, problem: Problem) -> Problem:
-    """Return the problem with smallest drops, or itself where only the cost counts."""
+def without_token_drops(run: RoutingRun, start: Solution) -> Problem:
+    """Return the run's problem with smallest drops, or itself where only the cost counts."""
+    problem = run.problem
     sites, looks_ahead = problem.sites, problem.final_period < problem.shape[2] - 1
     if problem.collects or not (looks_ahead or problem.uncertain or sites.change_cost.any()):
         return problem
     if np.isinf(problem.distance).any():  # an empty stop may be the only way through
         return problem
-    drops = np.maximum(sites.min_drop, _worthwhile_drops(problem, run.network.step_cost))
+    drops = _worthwhile_drops(problem, run.network.step_cost)
+    if sites.change_cost.any():  # the start's own small drops may be worth their price
+        drops = np.minimum(drops, np.where((own := least_drops(problem, start)) > 0, own, np.inf))
+    drops = np.maximum(sites.min_drop, drops)
     if (drops == sites.min_drop).all():
         return problem
     problem = replace(problem, sites=replace(sites, min_drop=drops))
@@ -60,7 +65,7 @@ def _room_when_due(problem: Problem) -> Floats:
     sites, limits, periods = problem.sites, stock_limits(problem), problem.shape[2]
     reopens = np.where(sites.open, np.arange(periods), periods)
     reopens = _least_from_then_on(np.pad(reopens, ((0, 0), (0, 1)), constant_values=periods))[:, 1:]
-    due = np.take_along_axis(limits.floor, reopens[:, None, :] - 1, axis=2)
+    due = np.take_along_axis(limits.floor, reopens[:, None, :].astype(int) - 1, axis=2)
     is_used = sites.rate.any(axis=2, keepdims=True) & (problem.size[:, None] > 0)
     by_item = np.where(is_used, _least_from_then_on(limits.ceiling) - due, 0.0).clip(0)
     room = _least_from_then_on(limits.most_volume) - problem.size @ due
