@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from matheur.arrays.problem import to_problem
 from matheur.arrays.solution import to_plan
 from matheur.checker import check
@@ -36,11 +38,16 @@ def relaxation_of(instance, formulation=None, without=()):
     return relax(problem, formulation or default_formulation(problem), families)
 
 
-def flow_bound(instance, rounds=4, by_period=False, parts=3):
-    """Return the highest bound of some rounds of the flow LP, and then of the MIP of set-ups."""
+def flow_bound(instance, rounds=4, by_period=False, parts=3, visits=None):
+    """Return the highest bound of some rounds of the flow LP, and then of the MIP of set-ups.
+
+    With `visits` [site, period], the LP bounds only the plans that make those, if it has all sites.
+    """
     problem = presolved(to_problem(instance))
     flow = FlowRelaxation(problem, shape_of(problem, by_period=by_period).group_of, parts, math.inf)
-    schedules, best = Schedules(flow), 0.0
+    schedules, best, columns = Schedules(flow), 0.0, flow.inventory.visits
+    if visits is not None and visits.shape == columns.shape:
+        flow.lower[columns] = flow.upper[columns] = np.minimum(visits, flow.upper[columns])
     for _ in range(rounds):
         solver = flow.start_round()
         solver.advance(600)

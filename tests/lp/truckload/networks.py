@@ -1,4 +1,4 @@
-"""Tiny networks, and their optima by a dynamic programme that shares nothing with the solver."""
+"""Seeded networks, and tiny ones' optima by a dynamic programme that is not the solver's."""
 
 import itertools
 from fractions import Fraction
@@ -6,6 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from matheur import TruckloadInstance
+from matheur.plan import Plan
 
 
 def one_lane(capacities, plant=(), centre=(), lane=(), periods=3):
@@ -71,6 +72,35 @@ def tiny(seed):
             for p, c in itertools.product(range(plants), range(centres))
         ],
     )
+
+
+def planted(seed, places):
+    """Return a network that is built around a valid plan, with idle periods, and that plan."""
+    rng = np.random.default_rng([seed, places])
+    periods, plants = int(rng.integers(3, 10)), int(rng.integers(1, places))
+    loads, works = rng.integers(4, 14, rng.integers(1, 5)), rng.random(periods) < 0.7
+    moved, lanes, shipments = np.zeros((places, periods + 3)), [], []
+    for plant, centre in itertools.product(range(plants), range(plants, places)):
+        if rng.random() < 0.5:
+            ends, transit = {"from": f"N{plant}", "to": f"N{centre}"}, int(rng.integers(1, 4))
+            lanes.append(ends | {"transit": transit, "max_per_period": [1, 2, None][seed % 3]})
+            for t, truck in np.argwhere(rng.random((periods, len(loads))) < 0.15 * works[:, None]):
+                shipments.append(ends | {"period": int(t) + 1, "truck": f"t{truck}", "count": 1})
+                moved[[plant, centre], [t, t + transit - 1]] += loads[truck]
+    stores = []
+    for number, trucked in enumerate(moved[:, :periods]):
+        rate = np.round(rng.dirichlet(np.ones(periods)) * trucked.sum() * works, 1)
+        change = np.cumsum(rate - trucked) * (1 if number < plants else -1)
+        initial = max(-change.min(), 0)
+        storage = [None, initial + change.max(), initial + change.max() + 5][rng.integers(3)]
+        flow = {"supply" if number < plants else "demand": rate.tolist()}
+        stores.append({"id": f"N{number}", "initial": initial, "storage": storage} | flow)
+    trucks = [
+        {"id": f"t{n}", "capacity": int(load), "cost_per_period": int(rng.integers(5, 20))}
+        for n, load in enumerate(loads)
+    ]
+    tables = {"plants": stores[:plants], "centres": stores[plants:], "lanes": lanes}
+    return TruckloadInstance(periods=periods, trucks=trucks, **tables), Plan(shipments=shipments)
 
 
 def optimum(instance):
