@@ -9,7 +9,7 @@ import warnings
 
 import matheur
 from matheur.arrays.solution import to_plan
-from matheur.kernels.compiling import load_kernels, search_kernels
+from matheur.kernels.compiling import cut_kernels, load_kernels, search_kernels
 from tests.extremes import random_extremes
 from tests.helpers import ROOT
 from tests.kernels.search.helpers import search_for
@@ -35,7 +35,7 @@ def outcomes(seeds, steps, patience):
 
 
 def outcome(seed, steps):
-    """Run the bare search, a whole solve, and a solve that pays for changes to its plan."""
+    """Run the bare search, and a whole solve. Some also get a bound, or a price on changes."""
     instance, search = search_for(random_extremes(seed), seed)
     has_plan = False
     if search and search.can_run and not has_hopeless_site(search.network.problem):
@@ -45,7 +45,7 @@ def outcome(seed, steps):
                 verdict = matheur.check(instance, to_plan(instance, search.solution()))
                 assert verdict.feasible, verdict.violations
     options = {"method": "search", "iterations": steps, "workers": 1, "seed": seed}
-    result = matheur.solve(instance, **options)
+    result = matheur.solve(instance, bound=seed % 4 == 1, **options)
     if result.plan is None:
         assert not (has_plan and result.status == "infeasible"), result.reasons
         return "infeasible" if result.status == "infeasible" else "no plan"
@@ -59,7 +59,7 @@ def _work(first, end, steps, patience):
     warnings.simplefilter("error", RuntimeWarning)
     warnings.simplefilter("ignore", matheur.InputWarning)
     faulthandler.enable()
-    load_kernels(search_kernels(), lambda *_: None)
+    load_kernels({**search_kernels(), **cut_kernels()})
     for seed in range(first, end):
         faulthandler.dump_traceback_later(patience, exit=True)
         try:
