@@ -62,6 +62,8 @@ def to_problem(instance: Instance) -> Problem:
         service_level=instance.service_level,
         added_periods=instance.periods - final_period(instance),
     )
+    if fills:
+        sites.open[would_overflow_if_filled(problem)] = False
     if fills and sites.shelf_life.any():
         sites.open[_would_spoil_if_filled(problem)] = False
     if problem.timed:
@@ -83,6 +85,14 @@ def _back_for_next_days(instance: Instance, fleet: Fleet, sites: Sites, distance
         if may_wait or vehicle.earliest + fleet.max_duration[kind] >= min(times):
             back_by[kind] = np.minimum(back_by[kind], times)
     return replace(fleet, back_by=back_by)
+
+
+def would_overflow_if_filled(problem: Problem) -> Flags:
+    """Return [site]: whether order-up-to would bring more than `max_stock` allows."""
+    storage, tank = problem.sites.storage, problem.sites.max_stock[:, 0]
+    return np.asarray(
+        storage - limit_tolerance(storage) > (tank + limit_tolerance(tank)) * problem.size[0]
+    )
 
 
 def _would_spoil_if_filled(problem: Problem) -> Flags:

@@ -4,6 +4,7 @@ from enum import IntEnum
 
 import numpy as np
 
+from matheur.arrays.problem import would_overflow_if_filled
 from matheur.explain.easing import FOR_LONG_TRIPS
 from matheur.instance import Instance
 from matheur.kernels.model.problem import Flags, Floats, Ints, Problem
@@ -89,6 +90,8 @@ class Access:
         if shut := [f'"{p.id}"' for p in homes if any(t - 1 in periods for t in p.closed)]:
             return f", as {listed(shut)} {'are' if shut[1:] else 'is'} closed"
         drives = self._problem.fleet.count[allowed][:, periods].any()
+        if drives and self._problem.order_up_to and would_overflow_if_filled(self._problem)[site]:
+            return ", as a full store would be over its max_stock"
         if drives and self._problem.order_up_to and self._problem.sites.shelf_life.any():
             return ", as a full store would not sell within its shelf_life"
         if not allowed.all() and not drives:

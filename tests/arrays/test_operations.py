@@ -126,3 +126,11 @@ def test_a_tank_limits_what_can_be_delivered_or_left_uncollected():
     assert stock_limits(to_problem(customer)).ceiling.tolist() == [[[7, 9]]]
     supplier = shops({"max_stock": 6, "supply": 4}, periods=2, problem="assembly", product={})
     assert stock_limits(to_problem(supplier)).floor.tolist() == [[[0, 2]]]
+
+
+def test_a_site_that_order_up_to_would_fill_past_its_max_stock_gets_no_visit():
+    tank = {"demand": 5, "storage": 28, "max_stock": 11}
+    instance = shops(*[tank | {"shortage_cost": 100}] * 7, policy="order-up-to")
+    assert matheur.solve(instance, method="search", iterations=200, workers=1).cost == 3500
+    (reason, *_) = matheur.solve(shops(tank, policy="order-up-to"), workers=1).reasons
+    assert "a full store would be over its max_stock" in reason
