@@ -181,7 +181,7 @@ def test_errors_come_together_with_the_rows_to_paste(way, tmp_path):
 
 
 def test_descriptions_are_in_nobodys_way(tmp_path):
-    titles = "Customer name,Account no,Address line 1,Postcode,Phone number,E-mail,Delivery notes"
+    titles = "Customer name,Account no,Address2,Postcode,Phone number,E-mail,Notes (internal)"
     tables = {"sites": sites(titles, "Inn 2,17,3 Oak Road,12345,555,a1@b.test,ring on Monday")}
     tables |= {"Contacts": "Name,Phone\nDesk,555", "settings": speed("Notes", "draft 2")}
     assert read_typed(tmp_path, **tables)[1] == ""
@@ -193,6 +193,10 @@ def test_descriptions_are_in_nobodys_way(tmp_path):
         ({"Distances (return)": ROADS}, ",Distances (return),ignore"),
         ({"distances": "Distances (return)\n" + ROADS}, "distances,Distances (return),ignore"),
         ({"distances": "from,to,Distance (return)\nP,A,1\nP,B,1\nA,B,1"}, "no unit of distance"),
+        ({"distances": "Round trip km\n" + ROADS}, "distances,Round trip km,ignore"),
+        ({"demand": "site,1,2\n,t,kg\nA,1,1"}, '"(kg) (t)": is not understood'),
+        ({"Bank holidays": "Christmas\nEaster"}, 'put their dates under "closed"'),
+        (GLOBE | {"settings": speed("speed"), "fleet": fleet("Shift", 480)}, "max_duration (min)"),
         ({"Demand (last year)": "site,1,2\nA,1,1"}, ",Demand (last year),ignore"),
         ({"demand": "Sales in EUR\nsite,1,2\nA,1,1"}, "demand,Sales in EUR,ignore"),
         ({"fleet": "In thousands\ncount,capacity\n1,2"}, "fleet,In thousands,ignore"),

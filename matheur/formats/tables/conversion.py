@@ -31,7 +31,7 @@ _LEADING = ("travel_times", "distances", "x", "y", "demand", "supply", "initial"
 _USUAL_HOURS = {"max_duration": 24, "service_time": 1.99, "travel_times": 4}
 _USUAL_HOURS |= {"earliest": 24, "latest": 24, "release": 24, "reload_time": 1.99}
 # From these on, it does not.
-_TOO_MANY_HOURS = {"max_duration": 100, "service_time": 5, "travel_times": 24, "reload_time": 5}
+_TOO_MANY_HOURS = {"max_duration": 100, "service_time": 5, "travel_times": 12, "reload_time": 5}
 _STOPS = ("service_time", "reload_time")
 _FASTEST = 300  # km an hour
 _SETTINGS = {"time": "time_unit", "distance": "distance_unit", "quantity": "quantity_unit"}
@@ -205,6 +205,9 @@ class _Conversion:
                 if unit and unit.kind != kind:
                     place = self._uses[dimension][0][0].place
                     self._book.complain(f"{place}: a speed rules out a {dimension} in {unit}")
+        speeds = [n for c in self._columns if c.key == "speed" for n in c.plain_numbers()]
+        if time is None and distance == KM and max(speeds, default=0) >= 10:
+            time = None if self._book.is_written else HOUR  # no van does 10 km a minute
         if time is None or time.kind != TIME or "time_unit" in self._settings:
             return
         for column, power in self._uses["time"]:

@@ -132,7 +132,7 @@ def with_titles(table: Table, measure: Measure, label: Label, *, constant: bool)
         label = Label(of, label.per or tuple(per))
         vague = not alone and any(u.times > 1 or u.kind == units.SHARE for u in own.of)
         if vague or not fits(measure, label) or (alone and _qualifies(table, title)):
-            hint = "state its unit in the headings or the cells that it is for"
+            hint = "give plain values, with their unit in the headings or the cells"
             place = f'{table.place}, "{title:.60}"'
             table.book.not_understood(place, table.layout.name, title, hint)
             return Label()
@@ -145,7 +145,9 @@ def _is_plainly_of(measure: Measure, unit: Unit) -> bool:
 
 
 def _qualifies(table: Table, title: str) -> bool:
-    """Whether a title names the table's values, with words in brackets: "Distances (return)"."""
+    """Whether a title says that the values are other than they seem: "Distances (return)"."""
+    if re.search(r"cumulative|round.trip|both ways|\breturn\b", title, re.IGNORECASE):
+        return True
     if not (match := re.search(r"(.*)[(\[]([^\d)\]]+)[)\]]", title)):
         return False
     name = table_name(match[1])

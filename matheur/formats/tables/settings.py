@@ -9,7 +9,6 @@ from matheur.formats.tables.headings import Layout, Match
 from matheur.formats.tables.layouts import HABITS, READING_SETTINGS, SETTINGS
 from matheur.formats.tables.origins import Origins
 from matheur.formats.tables.table import Book, Row
-from matheur.validation import suggestion
 
 MEASURED = ("speed", "look_ahead")  # these are read once the units are known
 _NAMES = Layout((*SETTINGS, *READING_SETTINGS, *HABITS), synonyms=vocabulary.SETTINGS)
@@ -32,6 +31,8 @@ def read_settings(book: Book, origins: Origins, rows: dict[str, Row]) -> dict[st
     if "periods" in document:  # "Days" and "horizon (weeks)" say how long a period is
         words = f"{rows['periods'].cell('setting')} {rows['periods'].cell('unit')}"
         spans = [units.UNITS[w] for w in re.findall("day|week|month", words.casefold())]
+        if len(set(spans)) > 1:
+            rows["periods"].complain(None, "names two lengths of a period; keep one")
         document |= {"period_unit": spans[0]} if spans and "period_unit" not in document else {}
     if document.get("periods") == 0:
         rows["periods"].complain("value", "should be 1 or more")
@@ -47,7 +48,7 @@ def setting_rows(book: Book) -> dict[str, Row]:
         title = row.cell("setting")
         if not (match := match_of(row)):
             if not unread.is_for_people(row.table.meant(title)):
-                hint = suggestion(heading(title), _NAMES.columns).removeprefix("; ")
+                hint = unread.misspelt(heading(title), _NAMES.columns)
                 hint = hint or f"the settings are {', '.join(_NAMES.columns)}"
                 book.not_understood(
                     f'{row.place("setting")}, "{title!s:.40}"', "settings", title, hint

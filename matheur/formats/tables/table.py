@@ -188,7 +188,8 @@ class Table:
                 [self.header.cell(0)] if "from" in {*self.layout.columns} - {*self.columns} else []
             )
             under = self._units.cells if self._units else ()
-            texts += [cell for n, cell in enumerate(under) if n in self.others]
+            shown = {str(c).strip("()[]- ") for n, c in enumerate(under) if c and n in self.others}
+            texts.append(" ".join(f"({unit})" for unit in sorted(shown)))
         for text in texts:
             meant = isinstance(text, str) and (self.book.meaning(self.layout.name, text) or text)
             if meant and not heading(meant.replace("(", " ")).endswith(IGNORED):
@@ -232,6 +233,7 @@ class Table:
         title, match = self.meant(typed), layout.match(self.meant(typed))
         cells = [row.cell(index) for row in self.rows if row.has(index)]
         nouns = [word for word, key in layout.synonyms.items() if key in _NAMING]
+        nouns += ["driver"] * (layout.name == "fleet")
         if (
             not cells
             or unread.is_for_people(title, nouns)
@@ -252,9 +254,9 @@ class Table:
         if (match := self.layout.match(title)) and match.column in self.columns:
             return f"column {column_letters(self.columns[match.column])} is the {match.column}"
         for name, rest in units.splits(str(title)):
-            if rest and (found := self.layout.called(name)):
+            if rest and (found := self.layout.called(name)) and found[1] not in _NAMING:
                 said = " ".join(word for word in rest if word != "(").replace("/", "per")
-                return f'"{said}" is no unit of {found[1]}, so give the plain amount'
+                return f'"{said}" is no unit of {found[1]}, so restate the values without it'
         nearest = unread.misspelt(heading(title), keys)
         return nearest or f"it could mean {', '.join(keys)}" * bool(keys)
 

@@ -83,7 +83,7 @@ _SPELLINGS: dict[str, dict[str, int | str]] = {
         "ukgal": "4.54609",
     },
     "gallons": {"gallons gallon gal gals": 1},  # there are two, so this converts to neither
-    PIECES: {"units unit pcs pc piece pieces each ea stk stück": 1, "dozen doz": 12},
+    PIECES: {"units unit pcs pc piece pieces each ea stk stück": 1, "dozen dozens doz": 12},
     SHARE: {"% percent pct": 1},
     COINS: {"cents cent ct cts c pence p ¢": 1},
     "boxes": {"boxes box": 1},
@@ -114,10 +114,11 @@ _RESPELLINGS = [
         r"\bus gal(lon)?s?\b": "usgal",
         r"\b(uk|imp|imperial) gal(lon)?s?\b": "ukgal",
         r"\bmetric tons?\b": "t",
-        r"\bp\.a\.": "/year",
+        r"\bp\.a\.|(?<=\w)/a\b": "/year",
         r"\bmillions?( of)?\b": " in 1000000 ",
         r"\b(thousands?( of)?|tsd|k|1,?000s)\b|(?<![\d,.])\b000s?\b": " in 1000 ",
         r"\b(hundreds?( of)?|100s)\b": " in 100 ",
+        r"\b(tens( of)?|10s)\b": " in 10 ",
         r"\b1[,.]000(?!\d)": "1000",
         r"(\bx|\u00d7) ?(?=10+(?!\d))": " in ",
         r"\b(100+)(?=[a-z])": r"\1 ",
@@ -126,7 +127,7 @@ _RESPELLINGS = [
 ]
 _EVERY = {"hourly": "h", "daily": "day", "weekly": "week", "monthly": "month"}
 _EVERY |= dict.fromkeys(("yearly", "annual"), "year")
-_MULTIPLES = ("100", "1000", "1000000")
+_MULTIPLES = ("10", "100", "1000", "1000000")
 _JOINTS = ("(", "/", "in", "a")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _WHATEVER = Unit(ANY, Fraction(1), "")  # as in "per unit" and "(000s)"
@@ -154,7 +155,9 @@ def _is_unit(word: str) -> bool:
 
 def whole_label(words: Sequence[str]) -> Label | None:
     """Return the units that some words state, or None if one of them is anything else."""
-    if not all(map(_is_unit, words)) or (words and words[-1] in _JOINTS[1:]):
+    if ("10" in words and "in" not in words) or not all(map(_is_unit, words)):
+        return None  # "week 10" has no multiple
+    if words and words[-1] in _JOINTS[1:]:
         return None
     of: list[Unit] = []
     per: list[Unit] = []

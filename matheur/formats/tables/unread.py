@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Sequence
 from itertools import zip_longest
 from typing import Any
 
-from matheur.formats.tables.grid import Grid, is_blank
+from matheur.formats.tables.grid import Grid, heading, is_blank
 from matheur.formats.tables.spelling import weekday_from
 
 IGNORED = "ignore"  # what a heading is said to mean, to leave it out
@@ -22,6 +22,7 @@ _FOR_PEOPLE = _set(
     " readme me address addresses street town city county country postcode zip postal phone phones"
     " telephone tel mobile fax mail email contact contacts manager website url registration reg"
     " plate make model ean gtin barcode unnamed index company author"
+    " province person cover telefonnummer"
     " adresse strasse plz ort telefon bemerkung notiz adres plaats telefoon ville téléphone"
 )
 _IDENTIFYING = _set("name names id code ref reference")
@@ -31,6 +32,7 @@ _NUMBERED = _set("account customer client order invoice po house serial vat site
 _OF_RULES = _set(
     "depot plant warehouse terminal vehicle vehicles truck trucks status active frequency priority"
     " closed open day days hours window access restriction restrictions only unit uom"
+    " temperature driver drivers holiday holidays closures"
 )
 _MARKS = _set(
     "yes no y n x true false ja nein oui non ✓ ✔ ✗ active inactive closed open suspended hold"
@@ -53,9 +55,12 @@ def misspelt(name: str, known: Collection[str]) -> str:
 
 def is_for_people(title: object, own_nouns: Collection[str] = ()) -> bool:
     """Whether a heading announces names, addresses, notes or the like."""
-    words = [word for word in _words(title) if not word.isdigit()]
-    if not words:
-        return str(title).strip() == "#"
+    bare = re.sub(r"\d|(?<=name) of .*", "", str(title).casefold())
+    if not (words := _words(bare)):
+        return bare.strip() == "#"
+    if words[-1] in _FOR_PEOPLE:
+        return True
+    words = _words(heading(bare)) or words  # "Notes (internal)"
     if words[-1] in _NUMBERING and len(words) > 1:
         return words[-2] in _NUMBERED or words[-2] in _FOR_PEOPLE
     if words[-1] in _IDENTIFYING:
@@ -75,9 +80,9 @@ def _is_data(cell: Any) -> bool:
     if not isinstance(cell, str) or re.search(r"\d", cell):
         return True
     words = _words(cell)
-    days = [weekday_from(word) is not None for word in words]
-    named = any(day and len(word) > 2 for day, word in zip(days, words, strict=True))
-    return named or (any(days) and all(days)) or (len(words) < 3 and not _MARKS.isdisjoint(words))
+    days = [word for word in words if weekday_from(word) is not None]
+    named = len(days) == len(words) > 0 or any(len(day) > 2 for day in days)  # not "we" or "do"
+    return named or (len(words) < 3 and not _MARKS.isdisjoint(words))
 
 
 def sheet_may_matter(grid: Grid) -> bool:
