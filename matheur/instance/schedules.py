@@ -6,7 +6,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from matheur.errors import InputError
 from matheur.instance.dates import Weekday
-from matheur.instance.values import Amount, Id, PerPeriod, _Day, for_item
+from matheur.instance.values import Amount, Day, Id, PerPeriod, for_item
 from matheur.validation import FrozenDict, Record
 
 Key = Literal[
@@ -29,7 +29,7 @@ class Schedule(Record):
     weekdays: Annotated[dict[Weekday, Amount | None], AfterValidator(FrozenDict)] = Field(
         default_factory=lambda: FrozenDict()
     )
-    dates: Annotated[dict[_Day, Amount | None], AfterValidator(FrozenDict)] = Field(
+    dates: Annotated[dict[Day, Amount | None], AfterValidator(FrozenDict)] = Field(
         default_factory=lambda: FrozenDict()
     )
 

@@ -6,7 +6,7 @@ A value repeats, unless its record has a schedule for it in `later`.
 import math
 from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, TypeVar
 
 from matheur.instance import AnyInstance, Instance
@@ -32,6 +32,7 @@ class Timeline:
         dates: Sequence[date] | None,
         working_days: tuple[Weekday, ...] | None = None,
     ) -> None:
+        self.days_of = cache(self._days_of)
         self.periods, self.end = periods, max(end, periods)
         self.working_days = (working_days or working_days_of(dates)) if dates else None
         more = self.end + 1 - periods  # the date after the last period shows how long that lasts
@@ -66,7 +67,7 @@ class Timeline:
         """Whether days pass that are no periods, now or later."""
         return bool(self.dates) and len(self.working_days or ()) != 7
 
-    def days_of(self, key: str, entry: int, step: int) -> tuple[date, list[date]]:
+    def _days_of(self, key: str, entry: int, step: int) -> tuple[date, list[date]]:
         """Return the date of an entry of a value, and the other days whose amounts add to it."""
         period = entry * step + (key != "capacity") * (step - 1)
         own = self.dates[period]
@@ -207,11 +208,16 @@ class _Shift:
         if schedule is None and not isinstance(value, tuple):
             return value
         window = slice(self._over // step, (self._over + self._periods) // step)
-        moved = self.timeline.extended(value, schedule, step)[window]
+        entries = self.timeline.extended(value, schedule, step)
+        moved = entries[window]
         if schedule is None:
             return moved
         end, dated = self._over + self._periods, schedule.dates if self.timeline.dates else {}
         dates = {day: v for day, v in dated.items() if self.timeline.is_after(key, day, end)}
+        for entry in range(window.stop, len(entries)) if self.timeline.dates else ():
+            # A horizon that is cut short still knows what happens on the days that it loses.
+            own, others = self.timeline.days_of(key, entry, step)
+            dates |= {own: entries[entry]} | dict.fromkeys(others, 0.0)
         usual = (
             self.timeline.repeated(schedule.usual, step)[window] if schedule.has_usual else moved
         )

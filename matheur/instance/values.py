@@ -77,8 +77,8 @@ Amount = Annotated[float, Field(ge=0, le=LARGEST_AMOUNT), _NUMBER]
 Coordinate = Annotated[float, Field(ge=-LARGEST_AMOUNT, le=LARGEST_AMOUNT), _NUMBER]
 Count = Annotated[int, Field(ge=0, le=10**15), _NUMBER]
 PositiveCount = Annotated[int, Field(ge=1, le=10**15), _NUMBER]
-_Day = Annotated[datetime.date, BeforeValidator(_day), PlainSerializer(datetime.date.isoformat)]
-Dates = Annotated[tuple[_Day, ...], AfterValidator(_in_order)]
+Day = Annotated[datetime.date, BeforeValidator(_day), PlainSerializer(datetime.date.isoformat)]
+Dates = Annotated[tuple[Day, ...], AfterValidator(_in_order)]
 
 PerPeriod = Annotated[
     Annotated[V, Tag("<number>")] | Annotated[tuple[V, ...], Tag("<list>")],

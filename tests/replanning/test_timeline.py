@@ -60,6 +60,11 @@ CASES = {
         "closed",
         [3, 9],
     ),
+    "open on one Sunday": (
+        {"windows": "site,Sun,2027-01-10\nA,closed,8:00-9:00", "sites": sites("closed", "Tue")},
+        "closed",
+        [2, 9, 14],
+    ),
     "a window by date": (
         {
             "sites": sites("window", "8:00-12:00"),
@@ -194,7 +199,9 @@ def test_rolling_meets_what_the_look_ahead_saw(name, tmp_path):
         assert "laid out anew" not in roll(path, tmp_path / out, periods, "--repeat")
         path, over = tmp_path / out, over + periods
         found = values(with_periods(matheur.read(path), 14 - over), key)
-        assert found == ([t - over for t in expected if t > over] if key == "closed" else expected[over:])
+        assert found == (
+            [t - over for t in expected if t > over] if key == "closed" else expected[over:]
+        )
 
 
 def test_a_weekend_that_is_no_period_uses_stock(tmp_path):
@@ -257,6 +264,11 @@ def test_a_shorter_horizon_keeps_its_working_days(count, start, over, following,
     assert "anew" not in roll(path, tmp_path / "next.xlsx", over)
     rolled = matheur.read(tmp_path / "next.xlsx")
     assert [day.day for day in with_periods(rolled, rolled.periods + 2).dates[-2:]] == following
+
+
+def test_a_horizon_that_is_cut_short_remembers_its_events(tmp_path):
+    short = with_periods(matheur.read(typed(tmp_path, "maintenance")), 2)
+    assert values(with_periods(short, 14), "capacity") == CASES["maintenance"][2]
 
 
 def test_a_simulation_meets_the_same_days(tmp_path):

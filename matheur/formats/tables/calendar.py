@@ -30,6 +30,7 @@ from matheur.instance.timeline import Timeline
 When = int | datetime.date | Weekday | None  # a period, a date, a day of the week, or always
 
 _WORKING_WEEK = 5  # fewer days of the week than these do not show how many periods there are
+_LAST_YEAR = 8000  # which leaves room for the periods that follow
 _A_MONDAY = datetime.date(2001, 1, 1)
 
 
@@ -163,7 +164,10 @@ def find_calendar(
         dates = _listed_dates(book.rows("calendar"))
     else:
         found = sorted(label for label in labels if not isinstance(label, int))
-        dates = _dates_of_tables(book, found, start, stated or counted, unit, week)
+        is_whole = len(found) == stated and not (
+            start and unit and not any(map(period_columns, tables))
+        )
+        dates = found if is_whole else _dates_of(book, found, start, stated or counted, unit, week)
     if start and dates and start != dates[0]:
         book.complain(
             f"{book['settings'].place}: start_date is {start}, but the tables start on {dates[0]}"
@@ -180,6 +184,9 @@ def find_calendar(
             'no table names a period by its number or date; head the columns of "demand" so, or'
             ' give "periods" in the "settings" table'
         )
+    if dates and dates[-1].year > _LAST_YEAR:
+        book.complain(f"no period can be on {dates[-1]}; give a date up to the year {_LAST_YEAR}")
+        return None
     if not periods or len(dates) not in (0, periods):
         return None
     if dates and unit and unit.same_as(units.WEEK) and len(dates) == 1:
@@ -190,7 +197,7 @@ def find_calendar(
     return Calendar(periods, dates or None, unit, week, numbers)
 
 
-def _dates_of_tables(
+def _dates_of(
     book: Book,
     found: list[datetime.date],
     start: datetime.date | None,
@@ -201,8 +208,6 @@ def _dates_of_tables(
     """Return the periods' dates, where no calendar lists them. `periods` is 0 if it is unknown."""
     if start and len(found) < periods <= MOST_PERIODS:
         return _dates_from(book, start, periods, unit or _step_of(found), week)
-    if not start and len(found) == periods:
-        return found
     first = [start] if start and found and start < found[0] else []
     dates = _without_gaps(first + found, unit, week)
     return dates[:periods] if start and periods else dates
@@ -261,7 +266,7 @@ def _dates_from(
 ) -> list[datetime.date]:
     """Count days or weeks from the start. Where there are working days, only those count."""
     step = (unit or units.DAY).size / units.DAY.size
-    if step.denominator != 1 or start.year > 8000:
+    if step.denominator != 1 or start.year > _LAST_YEAR:
         cure = 'list the date of every period in a "calendar" table'
         book.complain(f"{book['settings'].place}: start_date counts days or weeks only; {cure}")
         return []

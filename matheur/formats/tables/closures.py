@@ -56,29 +56,25 @@ def read_closure(row: Row, calendar: Calendar) -> Closure:
 def close(place: Fields, closure: Closure, hours: Entries | None, calendar: Calendar) -> None:
     """Give a place its closed periods and their schedule. Its `hours` may say "closed" too."""
     entries, periods = hours or Entries(), range(1, calendar.periods + 1)
-    entries.usual = entries.usual or (False,)
-    entries.weekdays |= {WEEKDAYS[day]: True for day in closure.weekdays}
-    entries.periods |= dict.fromkeys(closure.periods, True)
-    entries.periods |= {
-        t: True
-        for t, day in calendar.dated()
-        if t in entries.periods and day.weekday() in closure.weekdays
-    }
-    named = {day for t, day in calendar.dated() if t in closure.periods}
-    shut = (day for day in entries.dates if day.weekday() in closure.weekdays or day in named)
-    entries.dates |= dict.fromkeys([*shut, *closure.dates], True)
-    entries.weekdays = {d: 1 for d in WEEKDAYS if entries.weekdays.get(d, entries.usual[0])}
-    entries.periods = {
-        t: int(flag) for t, flag in entries.periods.items() if flag or entries.weekdays
-    }
-    entries.dates = {
-        d: int(flag)
-        for d, flag in sorted(entries.dates.items())
-        if flag or weekday(d) in entries.weekdays
-    }
-    if not calendar.weekdays and entries.usual[0]:
-        entries.periods = dict.fromkeys(periods, 1) | entries.periods
-    entries.usual = (0,)
+    usual = int(any(entries.usual))
+    week = {day: int(flag) for day, flag in entries.weekdays.items() if flag != usual}
+    days = dict(calendar.dated())
+    # Hours can open a day that the same table closes, but none that the place's own row does.
+    shut = {days.get(t) for t in closure.periods} | closure.dates
+    shut |= {day for day in (*days.values(), *entries.dates) if day.weekday() in closure.weekdays}
+    may_open = usual or week
+    entries = Entries(
+        (usual,),
+        week | {WEEKDAYS[day]: 1 for day in sorted(closure.weekdays)},
+        {
+            t: int(f)
+            for t, f in entries.periods.items()
+            if f or (may_open and days.get(t, t) not in shut)
+        }
+        | dict.fromkeys(closure.periods, 1),
+        {d: int(f) for d, f in entries.dates.items() if f or (may_open and d not in shut)}
+        | dict.fromkeys(sorted(closure.dates), 1),
+    )
     value, schedule = entries.resolved("closed", calendar, periods)
     flags = tuple(value) if isinstance(value, list | tuple) else (value,) * calendar.periods
     if any(flags) or schedule:

@@ -123,11 +123,10 @@ class _Past:
             return self._of_rate(*_overall(seen), None)
         if len(seen) >= _WEEK and counts[counts > 0].min() >= 2:
             return self._of_week(*_by_weekday(seen, weekdays, counts))
-        used: Floats = np.ones(_WEEK)
+        used = np.ones(_WEEK)
         if _same(calendar.unit, units.DAY):  # a day that is no period may have no demand either
-            used = np.isin(
-                range(_WEEK), [*(self._at - 1) % _WEEK, *calendar.working_weekdays]
-            ).astype(float)
+            known = [*(self._at - 1) % _WEEK, *calendar.working_weekdays]
+            used[~np.isin(range(_WEEK), known)] = 0
         mean, variance = _overall(seen)
         return self._of_week(mean * used, variance * used)
 

@@ -11,8 +11,8 @@ from matheur.checker.remarks import remarks
 from matheur.checker.roads import Roads
 from matheur.checker.verdict import Verdict
 from matheur.formats.tables.clock_times import ClockTimes
+from matheur.formats.tables.entries import period_labels
 from matheur.formats.tables.grid import Grid
-from matheur.formats.tables.writing import period_labels
 from matheur.instance import AnyInstance, Instance
 from matheur.instance.rules import has_times
 from matheur.instance.slips import input_warnings

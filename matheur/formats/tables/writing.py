@@ -10,8 +10,7 @@ from matheur.formats.tables import layouts
 from matheur.formats.tables.cells import NO_LIMIT, NO_ROAD
 from matheur.formats.tables.clock_times import ClockTimes
 from matheur.formats.tables.closures import closure_of, closure_text
-from matheur.formats.tables.entries import cells_of
-from matheur.formats.tables.entries import period_labels as period_labels
+from matheur.formats.tables.entries import cells_of, period_labels
 from matheur.formats.tables.grid import Grid
 from matheur.formats.tables.layouts import BY_ITEM, OF_LINE, SERIES, Series
 from matheur.instance import AnyInstance, Instance
