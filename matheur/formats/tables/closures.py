@@ -12,7 +12,7 @@ from matheur.formats.tables.grid import heading
 from matheur.formats.tables.spelling import weekday_from
 from matheur.formats.tables.table import Row, Table
 from matheur.instance.dates import WEEKDAYS, Weekday, weekday
-from matheur.instance.records import Location
+from matheur.instance.records import Location, Site
 from matheur.instance.timeline import Timeline, closed_flags
 
 _NEVER = ("-", "\u2013", "none", "never", "no", "n/a")
@@ -92,13 +92,26 @@ def closure_of(place: Location, timeline: Timeline) -> Closure:
         return Closure(weekdays=days) if days else Closure(periods=frozenset(place.closed))
     flags = closed_flags(place.closed, timeline.periods)
     usual = timeline.repeated(schedule.usual if schedule.has_usual else flags, 1)
-    opened = {weekday(day) for day, flag in zip(own, flags, strict=True) if not flag}
-    week = {day: flag for day, flag in schedule.weekdays.items() if flag}
-    others = [t for t in place.closed if weekday(own[t - 1]) not in week.keys() - opened]
-    periods = frozenset(t for t in others if usual[t - 1] or weekday(own[t - 1]) in week)
+    week = {day for day, flag in schedule.weekdays.items() if flag}
+    others = [t for t in place.closed if weekday(own[t - 1]) not in week]
     later = (day for day, flag in schedule.dates.items() if flag and day > own[-1])
-    dates = frozenset([*later, *(own[t - 1] for t in others if t not in periods)])
-    return Closure(periods, frozenset(map(WEEKDAYS.index, week.keys() - opened)), dates)
+    return Closure(
+        frozenset(t for t in others if usual[t - 1]),
+        frozenset(map(WEEKDAYS.index, week - {*map(weekday, days_opened(place, timeline))})),
+        frozenset([*later, *(own[t - 1] for t in others if not usual[t - 1])]),
+    )
+
+
+def days_opened(place: Location, timeline: Timeline) -> list[datetime.date]:
+    """Return the dates on which a site is open, though their weekday is closed.
+
+    Only the table "windows" can say so.
+    """
+    if not isinstance(place, Site) or not (schedule := place.schedule("closed")):
+        return []
+    own = zip(timeline.dates, closed_flags(place.closed, timeline.periods), strict=False)
+    flags = (schedule.dates if timeline.dates else {}) | dict(own)
+    return [day for day, flag in flags.items() if not flag and schedule.weekdays.get(weekday(day))]
 
 
 def closure_text(closure: Closure) -> str:

@@ -9,12 +9,12 @@ from typing import Any
 from matheur.formats.tables import layouts
 from matheur.formats.tables.cells import NO_LIMIT, NO_ROAD
 from matheur.formats.tables.clock_times import ClockTimes
-from matheur.formats.tables.closures import closure_of, closure_text
+from matheur.formats.tables.closures import closure_of, closure_text, days_opened
 from matheur.formats.tables.entries import cells_of, period_labels
 from matheur.formats.tables.grid import Grid
 from matheur.formats.tables.layouts import BY_ITEM, OF_LINE, SERIES, Series
 from matheur.instance import AnyInstance, Instance
-from matheur.instance.dates import WEEKDAYS
+from matheur.instance.dates import WEEKDAYS, weekday
 from matheur.instance.records import Plant, Site
 from matheur.instance.timeline import step_of, timeline_of
 from matheur.instance.values import RoadMatrix, for_item
@@ -193,7 +193,7 @@ def _of_routing(instance: Instance, clock: ClockTimes) -> Iterator[Grid]:
         if rows:
             yield grid_of(name, (column, "item", *keys), rows)
     if rows := list(_windows(instance, clock)):
-        yield grid_of("windows", ("site", "period", "date", "earliest", "latest"), rows)
+        yield grid_of("windows", ("site", "period", "date", *layouts.HOURS), rows)
     for name, matrix in zip(
         layouts.MATRICES, (instance.distance.matrix, instance.travel_time), strict=True
     ):
@@ -211,6 +211,10 @@ def _windows(instance: Instance, clock: ClockTimes) -> Iterator[Fields]:
             if schedule or isinstance(value, tuple):
                 for when, time in cells_of(instance, timeline, key, value, schedule).items():
                     rows.setdefault(when, {})[key] = NO_LIMIT if time is None else clock.exact(time)
+        for day in days_opened(site, timeline):
+            usual = clock.exact(site.earliest if isinstance(site.earliest, float) else 0.0)
+            rows.setdefault(day, rows.get(None) or {"earliest": usual})
+            rows[weekday(day)] = {"window": "closed"}
         for when, times in rows.items():
             column = "date" if isinstance(when, datetime.date) else "period"
             yield {"site": site.id} | ({column: when} if when else {}) | times
