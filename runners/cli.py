@@ -24,6 +24,7 @@ from matheur.runners.commands import (
     solve,
 )
 from matheur.runners.commands.repeats import WarnsOfRepeats
+from matheur.wording import each_once
 
 BAD_INPUT = 2
 _COMMANDS = solve, check, report, init, convert, roll, simulate, generate, bench, schema, compile
@@ -42,7 +43,7 @@ class _Commands(WarnsOfRepeats):
                 warnings.showwarning = _show_warning
                 return super().invoke(ctx)
         except InputError as error:
-            for problem in str(error).splitlines():
+            for problem in each_once(error.problems):
                 click.echo(f"error: {problem}", err=True)
             ctx.exit(BAD_INPUT)
 

@@ -7,7 +7,7 @@ import pytest
 import matheur
 from tests.formats.helpers import WAYS, read_typed, saved, with_warnings
 from tests.formats.test_units import GLOBE, WEEK, fleet, sites, speed, value_at
-from tests.helpers import refusal, run
+from tests.helpers import refusal, route, run
 
 pytestmark = pytest.mark.filterwarnings("ignore::matheur.InputWarning")
 
@@ -24,6 +24,7 @@ ROADS = "from,P,A,B\nP,0,5,9\nA,5,0,4\nB,9,4,0"
         ("cost-per-100-km", "fleet[0].cost_per_distance", 0.45),
         ("in-thousands", "sites[0].demand", (5000, 0)),
         ("unit-in-number-format.xlsx", "sites[0].service_time", 0.25),
+        ("delivery-days", "sites[0].closed", (2, 3)),
         ("tank-overfill", "storage_check", "on-delivery"),
         ("due-date", "sites[0].demand", (0, 0, 40, 0, 0)),
     ],
@@ -44,6 +45,14 @@ def test_roads_and_items_that_are_read():
     assert len(read("item-called-total").items) == 3
 
 
+def test_an_order_is_delivered_once_by_its_date():
+    instance = matheur.read(FAULTS / "tables" / "due-date").replace(look_ahead=5)
+    routes = matheur.solve(instance, iterations=500, workers=1).plan.routes
+    drops = [(s.site, s.quantities["product"], r.period <= 3) for r in routes for s in r.stops]
+    assert sorted(drop[:2] for drop in drops) == [("Mill Cafe", 25), ("Oak Inn", 40)]
+    assert ("Oak Inn", 40, True) in drops
+
+
 @pytest.mark.parametrize(
     ("name", "message"),
     [
@@ -53,6 +62,7 @@ def test_roads_and_items_that_are_read():
         ("half-matrix-of-zeros", "has 0 for every road of one half"),
         ("degrees-as-x-y", "looks like degrees"),
         ("capacity-as-pallets", "\nfleet,Pallets,ignore"),
+        ("two-invoices", "join them in one row"),
         ("overdue", "2026-12-31"),
         ("wholesaler.xlsx", "\n,Open Orders,ignore"),
         ("wholesaler.xlsx", "tables cannot state drivers"),
@@ -101,6 +111,7 @@ def test_tables_that_are_refused(name, message):
             {"a": 450, "b": 30},
         ),
         ({"settings": WEEK, "sites": sites("Not on", "Wed")}, "sites[0].closed", (3,)),
+        ({"settings": WEEK, "sites": sites("Open days", "Mon-Fri")}, "sites[0].closed", (6, 7)),
         ({"settings": WEEK + "\nLook ahead (weeks),2"}, "look_ahead", 14),
         (
             {"sites": BARE, "demand": "All figures in thousands\nsite,1,2\nA,1,2"},
@@ -251,8 +262,14 @@ def test_what_matheur_writes_is_never_in_doubt(tmp_path):
 def test_a_plan_beside_the_tables_is_no_table(tmp_path):
     folder = saved(tmp_path, "folder", plant="id,x,y,unlimited\nP,0,0,yes")
     instance = matheur.read(folder)
-    matheur.solve(instance, iterations=100, workers=1).write(folder / "monday.csv")
+    plan = matheur.Plan(routes=[route(1, A=20, B=40)])
+    matheur.write_plan(plan, instance, folder / "monday.csv")
     assert matheur.read(folder) == instance
+
+
+def test_the_command_prints_rows_that_can_be_pasted(tmp_path):
+    done = run("convert", FAULTS / "tables" / "capacity-as-pallets", tmp_path / "week.json")
+    assert done.stderr.endswith("\ntable,heading,means\nfleet,Pallets,ignore\n")
 
 
 def counted(text, tmp_path):

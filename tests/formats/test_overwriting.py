@@ -79,8 +79,9 @@ def test_convert_keeps_notes_and_other_columns(tmp_path):
 @pytest.mark.parametrize(
     "tables",
     [
-        {"demand": "Spring\nsite,period,quantity,Why\nA,1,5,ring 12\nB,2,5,"},
-        {"sites": "id,x,y,demand,storage,Tank size\nA,3,4,1,,ring 12"},
+        {"demand": "Spring\nsite,period,quantity,Note\nA,1,5,ring 12\nB,2,5,"},
+        {"sites": "id,x,y,demand,storage,Tank size\nA,3,4,1,,ring 12"}
+        | {"settings": "setting,value\nversion,1\nproblem,distribution\nperiods,2"},
     ],
 )
 def test_a_note_with_no_place_becomes_a_remark(tables, tmp_path):

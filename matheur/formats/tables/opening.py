@@ -45,7 +45,7 @@ def open_tables(book: Book, grids: Iterable[Grid]) -> str:
         elif grid.rows and name not in known:
             book.spare.append(grid)
             if not unread.is_for_people(name):
-                _leave_out(book, grid, unread.misspelt(name, known.keys() - names))
+                _leave_out(book, grid, name, known.keys() - names)
     _share_roads(book, known)
     for name in required:
         if name not in book.tables:
@@ -56,9 +56,11 @@ def open_tables(book: Book, grids: Iterable[Grid]) -> str:
     return problem
 
 
-def _leave_out(book: Book, grid: Grid, nearest: str) -> None:
+def _leave_out(book: Book, grid: Grid, name: str, absent: set[str]) -> None:
+    nearest = "" if name in vocabulary.TABLES else unread.misspelt(name, absent)
     if nearest or unread.sheet_may_matter(grid):
-        book.not_understood(grid.place, "", grid.name, nearest)
+        hint = nearest or f"it could mean {', '.join(sorted(absent - {'headings'}))}"
+        book.not_understood(grid.place, "", grid.name, hint)
     else:
         book.warn(f"{grid.place}: unknown table, which is left out")
 
@@ -205,7 +207,7 @@ def _meant_table(name: str, grid: Grid, problem: str, named: list[tuple[str, Gri
     elsewhere = {key for n, g in present.items() if n in known for key in columns(g, known[n])}
     own = columns(grid, known[meant])
     if meant == "items":
-        lists = (g for n, g in present.items() if vocabulary.TABLES.get(n) == "demand")
+        lists = (g for n, g in present.items() if vocabulary.TABLES.get(n) in ("demand", "stock"))
         needed = "item" in elsewhere or any("item" in columns(g, known["demand"]) for g in lists)
     elif meant == "stock":
         needed = own >= {"site", "initial"} and "initial" not in elsewhere
