@@ -85,7 +85,8 @@ def risk_terms(problem: Problem) -> RiskTerms:
     saved = np.zeros(problem.shape[1:])
     saved[:, :-1] = np.min(making, axis=0)[:, None] if making else 0.0
     shortage = sites.shortage_cost[:, :, None]
-    later, supple = is_left_to_a_later_plan(problem), _supple_factors(problem)[:, :, None]
+    later = is_left_to_a_later_plan(problem.replan_every, problem.shape[2])
+    supple = _supple_factors(problem)[:, :, None]
     for_the_level = np.where(later, _supple_price(problem, factor), firm_price[:, :, None])
     return RiskTerms(
         np.where(later, supple, factor[:, :, None]),
@@ -94,12 +95,9 @@ def risk_terms(problem: Problem) -> RiskTerms:
     )
 
 
-def is_left_to_a_later_plan(problem: Problem) -> Flags:
+def is_left_to_a_later_plan(replan_every: int, periods: int) -> Flags:
     """Return [period]: whether a later plan decides the delivery after a cycle that ends in it."""
-    periods = problem.shape[2]
-    return (np.arange(1, periods + 1) >= problem.replan_every) & (
-        0 < problem.replan_every < periods
-    )
+    return (np.arange(1, periods + 1) >= replan_every) & (0 < replan_every < periods)
 
 
 def _supple_factors(problem: Problem) -> Floats:

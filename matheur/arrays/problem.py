@@ -60,6 +60,7 @@ def to_problem(instance: Instance) -> Problem:
         whole_units=instance.whole_units,
         routing_period_length=instance.routing_period_length,
         service_level=instance.service_level,
+        replan_every=instance.replan_every or 0,
         added_periods=instance.periods - final_period(instance),
     )
     if fills:

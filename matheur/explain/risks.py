@@ -9,7 +9,7 @@ from matheur.arrays.solution import to_solution
 from matheur.checker import check
 from matheur.instance import AnyInstance, Instance
 from matheur.instance.rules import is_uncertain
-from matheur.kernels.model.reserves import cycles_of
+from matheur.kernels.model.reserves import cycles_of, is_left_to_a_later_plan
 from matheur.plan import Plan
 from matheur.wording import counted, listed, period_name
 
@@ -26,7 +26,7 @@ class SiteRisk(NamedTuple):
         first: The cycle's first period.
         last: Its last period.
         service_level: The site's lowest chance of getting through a cycle, with those of its items
-            that have no shortage cost.
+            that have no shortage cost. Cycles that a later plan will end do not count.
     """
 
     site: str
@@ -46,7 +46,9 @@ def site_risks(instance: AnyInstance, plan: Plan) -> list[SiteRisk]:
     cycles = cycles_of(sites, to_solution(instance, plan).moved)
     by_item = cycles.chance_of_running_out
     chance = 1 - (1 - by_item).prod(axis=1)
-    level = (1 - by_item * np.isinf(sites.shortage_cost)[cycles.site]).prod(axis=1)
+    later = is_left_to_a_later_plan(instance.replan_every or 0, instance.periods)
+    is_firm = np.isinf(sites.shortage_cost)[cycles.site] & ~later[cycles.last, None]
+    level = (1 - by_item * is_firm).prod(axis=1)
     starts, risks = np.searchsorted(cycles.site, np.arange(len(instance.sites) + 1)), []
     for site in np.flatnonzero(sites.variance.any(axis=(1, 2))):
         own = slice(starts[site], starts[site + 1])

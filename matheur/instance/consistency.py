@@ -108,6 +108,7 @@ def _keys_of_the_other_problem(instance: RoutingFields) -> Iterator[str]:
     top_level, of_production, of_sites = ["product"], ["uses"], ["supply"]
     if instance.problem == "assembly":
         top_level = ["routing_period_length", "storage_check", "policy", "service_level"]
+        top_level += ["replan_every"]
         of_production = ["bucket", "capacity_use", "lead_time", "period_length", "initial_setup"]
         of_sites = ["demand", "demand_sd", "shortage_cost", "release", "final_stock"]
         yield from _refuse("plant.", instance.plant, ["unlimited", "final_stock"], instance.problem)

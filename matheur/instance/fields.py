@@ -35,6 +35,7 @@ class RoutingFields(Sourced):
     policy: Literal["max-level", "order-up-to"] = "max-level"
     whole_units: bool = False
     service_level: Annotated[Amount, Field(gt=0, lt=1)] = 0.95
+    replan_every: PositiveCount | None = None
 
     @property
     def all_plants(self) -> tuple[Plant, ...]:

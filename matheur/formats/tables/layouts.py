@@ -21,6 +21,7 @@ SETTINGS: dict[str, Parser[Any]] = {
     "policy": cells.choice,
     "whole_units": cells.truth,
     "service_level": cells.chance,
+    "replan_every": cells.whole,
     "speed": cells.amount,
     "distance_round": cells.choice,
 }
