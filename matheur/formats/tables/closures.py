@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Any, NamedTuple
 
 from matheur.formats.tables import cells
@@ -55,6 +55,17 @@ def read_closure(row: Row, calendar: Calendar) -> Closure:
 
 def close(place: Fields, closure: Closure, hours: Entries | None, calendar: Calendar) -> None:
     """Give a place its closed periods and their schedule. Its `hours` may say "closed" too."""
+    closed, schedule = _closed(closure, hours, calendar)
+    if closed or schedule:
+        place["closed"] = closed
+    if schedule:
+        place["later"] = [*(place.get("later") or ()), schedule]
+
+
+@lru_cache(maxsize=32)  # most sites close on the same days
+def _closed(
+    closure: Closure, hours: Entries | None, calendar: Calendar
+) -> tuple[tuple[int, ...], Fields | None]:
     entries, periods = hours or Entries(), range(1, calendar.periods + 1)
     usual = int(any(entries.usual))
     week = {day: int(flag) for day, flag in entries.weekdays.items() if flag != usual}
@@ -77,10 +88,8 @@ def close(place: Fields, closure: Closure, hours: Entries | None, calendar: Cale
     )
     value, schedule = entries.resolved("closed", calendar, periods)
     flags = tuple(value) if isinstance(value, list | tuple) else (value,) * calendar.periods
-    if any(flags) or schedule:
-        place["closed"] = [period for period, flag in zip(periods, flags, strict=True) if flag]
-    if schedule and (entries.dates or not calendar.timeline.by_weekday(flags)):
-        place["later"] = [*(place.get("later") or ()), schedule]
+    closed = tuple(period for period, flag in zip(periods, flags, strict=True) if flag)
+    return closed, schedule if entries.dates or not calendar.timeline.by_weekday(flags) else None
 
 
 def closure_of(place: Location, timeline: Timeline) -> Closure:

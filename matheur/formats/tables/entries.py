@@ -17,7 +17,7 @@ from matheur.instance.timeline import Timeline, short_form, step_of
 Fields = dict[str, Any]
 
 
-@dataclass
+@dataclass(eq=False)
 class Entries:
     """Numbered periods and weekdays come again, and a date passes."""
 
@@ -55,8 +55,8 @@ class Entries:
         """Take the dates in the horizon as its periods, so that they come again."""
         timeline = calendar.timeline
         for entry, t in enumerate(periods if self.dates else ()):
-            if (own := self.periods.get(t, 0.0)) or t not in self.periods:
-                self.periods[t] = timeline.value(key, entry, periods.step, own, {}, self.dates)
+            own = self.periods.get(t, 0.0)
+            self.periods[t] = timeline.value(key, entry, periods.step, own, {}, self.dates)
         later = self.dates.items()
         self.dates = {d: v for d, v in later if timeline.is_after(key, d, calendar.periods)}
 

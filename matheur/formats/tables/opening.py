@@ -17,6 +17,7 @@ from matheur.formats.tables.totals import (
     skip_totals_of_values,
 )
 
+_EMPTIED_BY_TIME = ("availability", "incoming")  # a roll takes out what is over
 _USUAL_IDS = {"items": "product", "product": "product", "plant": "plant", "fleet": "vehicle"}
 
 
@@ -40,7 +41,7 @@ def open_tables(book: Book, grids: Iterable[Grid]) -> str:
     for name, grid in named:
         if name in known and name not in ("settings", "headings"):
             book.add(name, grid, known[name])
-            if not book.rows(name) and not book.problems:
+            if not book.rows(name) and not book.problems and name not in _EMPTIED_BY_TIME:
                 book.warn(f"{grid.place}: has no rows")
         elif grid.rows and name not in known:
             book.spare.append(grid)

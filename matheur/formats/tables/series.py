@@ -73,20 +73,15 @@ class SeriesReader:
         a forecast of demand. Orders never do.
         """
         key, calendar, periods = self._series.key, self._calendar, self._periods
-        gaps, once = entries.gaps(calendar, periods), bool(entries.usual and entries.periods)
+        is_plain = not (entries.usual or entries.weekdays or entries.periods or self._holds_orders)
+        if is_plain and not self._series.is_limit and tuple(entries.dates) == self._only_dates:
+            return tuple(entries.dates.values()), None  # the usual case, which should be quick
+        once = bool(entries.usual and entries.periods)
         if self._holds_orders and (entries.dates or entries.periods):
             entries.usual, once = entries.usual or usual.usual or (0.0,), True
             entries.weekdays = entries.weekdays or usual.weekdays
-        elif entries.usual:
-            pass
-        elif gaps and (usual.usual or usual.weekdays):
-            entries.usual, entries.weekdays = usual.usual, usual.weekdays | entries.weekdays
-        elif gaps and key == "supply" and entries.dates and not entries.weekdays:
-            entries.usual = (0.0,)
-        else:
-            self._require(owner, entries, gaps)
-            if not entries.weekdays and len(entries.periods) < len(periods):
-                self._repeat(entries, usual)
+        elif not entries.usual:
+            self._complete(owner, entries, usual)
         if once or (entries.dates and (entries.usual or entries.weekdays)):
             calendar.passing.update(entries.rows)
         value, schedule = entries.resolved(key, calendar, periods, once=once)
@@ -95,12 +90,33 @@ class SeriesReader:
         return value, schedule
 
     @cached_property
+    def _only_dates(self) -> tuple[datetime.date, ...] | None:
+        """The dates of the periods, unless the table goes on after them."""
+        dates = self._calendar.dates
+        if not dates or self._days_covered_later:
+            return None
+        return tuple(dates[t - 1] for t in self._periods)
+
+    @cached_property
     def _holds_orders(self) -> bool:
         table, header = self._table, self._table.header
         titles = [header.cell(n) for n in table.columns.values()] if header else []
         words = re.findall("[a-z]+", " ".join(map(str, [table.grid.name, *titles])).casefold())
         marked = table.holds_orders or not _OF_ORDERS.isdisjoint(words)
         return self._series.key == "demand" and marked
+
+    def _complete(self, owner: str, entries: Entries, usual: Entries) -> None:
+        """Say what holds on the days that a row with no usual value leaves out."""
+        key, periods = self._series.key, self._periods
+        gaps = entries.gaps(self._calendar, periods)
+        if gaps and (usual.usual or usual.weekdays):
+            entries.usual, entries.weekdays = usual.usual, usual.weekdays | entries.weekdays
+        elif gaps and key == "supply" and entries.dates and not entries.weekdays:
+            entries.usual = (0.0,)
+        else:
+            self._require(owner, entries, gaps)
+            if not entries.weekdays and len(entries.periods) < len(periods):
+                self._repeat(entries, usual)
 
     def _repeat(self, entries: Entries, usual: Entries) -> None:
         """Let dated values come again, but for a spell in which a limit is not the usual one."""
