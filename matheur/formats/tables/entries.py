@@ -148,7 +148,7 @@ def cells_of(
     labels = period_labels(instance)[numbers.start - 1 :: step]
     own = timeline.repeated(value, step)
     if schedule is None:
-        is_dated = key in ("count", "capacity") and not isinstance(labels[0], int)
+        is_dated = key == "count" and not isinstance(labels[0], int)
         return dict(
             zip(numbers if is_dated and usual_limit(own, labels) else labels, own, strict=True)
         )

@@ -126,7 +126,9 @@ class SeriesReader:
             stated = usual.usual if usual.usual != (None,) else ()
             daily = calendar.unit is not None and calendar.unit.same_as(units.DAY)
             values = [entries.dates[day] for day in days]
-            if (daily or stated) and (found := usual_limit(values, days, stated)):
+            # Of the limits that matheur itself has dated, only a count can hold a breakdown.
+            may_be_a_spell = daily and (key == "count" or not self._table.book.is_own)
+            if (may_be_a_spell or stated) and (found := usual_limit(values, days, stated)):
                 entries.usual, entries.weekdays = found.usual, found.weekdays
                 return
         entries.repeat_dates(key, calendar, periods)
