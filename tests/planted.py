@@ -29,6 +29,7 @@ class _Planting:
         self.costs, self.least_cost = costs or drawn, rng.choice([0.1, 1])
         self.strictness, self.fractions = rng.choice([0.1, 0.4, 0.9]), rng.random() < 0.2
         self.is_basic = self.chance(0.4)  # then the edge model is exact, and has no slack
+        self.plenty = rng.choice([99_999, 1e9]) if self.chance(0.15) else None  # typed for no limit
         self.routes, self.lots = [], []
         self.add_places(sites)
         self.add_fleet()
@@ -67,6 +68,8 @@ class _Planting:
                 record[key] = {item: round(most * slack, 9) for item, most in needed.items()}
             else:
                 record[key] = round(needed * slack, 9)
+        elif self.plenty:
+            record[key] = self.plenty
 
     def per_item(self, make):
         return {item: make() for item in self.size}
@@ -225,7 +228,7 @@ class _Planting:
         """Make or keep just enough to last until the next lot."""
         rng, source = self.rng, self.rng.choice(["unlimited", "stock", "line", "line", "line"])
         if source == "unlimited":
-            plant["unlimited"] = True
+            plant |= {"initial": self.plenty} if self.plenty else {"unlimited": True}
             return
         plant |= {"holding_cost": self.per_item(lambda: self.cost("holding", 3)), "initial": {}}
         line = {
@@ -287,7 +290,7 @@ class _Planting:
         verdict = matheur.check(matheur.Instance(**self.document), self.plan)
         on_delivery = self.document.get("storage_check") == "on-delivery"
         for place in [*self.document["sites"], *self.plants]:
-            if place.get("unlimited"):
+            if "holding_cost" not in place:  # it is a plant with plenty
                 continue
             series = verdict.stock_by_plant.get(place["id"])
             series = series or {item: verdict.stock[place["id"], item] for item in self.size}
