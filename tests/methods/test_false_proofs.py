@@ -33,6 +33,23 @@ def test_a_week_with_a_closed_weekend_has_a_true_and_close_bound():
     assert 0.97 * result.cost < result.bound <= matheur.check(instance, plan).cost
 
 
+def test_a_typed_week_with_a_closed_weekend_gets_a_useful_gap(tmp_path):
+    days = ",".join(f"2027-01-{day:02}" for day in range(4, 11))
+    sites = [f"Shop {n},{n * 37 % 100},{n * 61 % 100},{100 + 10 * n},40,0.02" for n in range(9)]
+    tables = {
+        "plant": ["id,x,y,unlimited,closed", 'Depot,50,50,yes,"Sat, Sun"'],
+        "sites": ["id,x,y,storage,initial,holding cost", *sites],
+        "demand": [f"site,{days}", *(f"Shop {n}" + f",{15 + 2 * n}" * 7 for n in range(9))],
+        "fleet": ["id,count,capacity,fixed cost", "van,3,300,200"],
+    }
+    for name, rows in tables.items():
+        (tmp_path / f"{name}.csv").write_text("\n".join(rows))
+    week = matheur.read(tmp_path)
+    result, alone = solve(week, iterations=40_000, bound=True), solve(week, "search", 20_000)
+    assert max(route.period for route in result.plan.routes) <= 5
+    assert result.gap < 5 and result.bound <= alone.cost * (1 + 1e-9)
+
+
 def test_no_trip_is_counted_between_routing_periods():
     instance = matheur.read(FAULTS / "routing-every-other-period.json")
     result = solve(instance, "exact", formulation="general")
