@@ -95,7 +95,7 @@ def solve(
         elkai: Whether elkai may be used. It is for non-commercial use only.
         start: A plan to start from, or its path.
         freeze: The number of first periods in which the start is kept as it is.
-        change_cost: What the search pays for each visit that it adds to the start or drops.
+        change_cost: What the search pays for each visit that differs from the start.
         look_ahead: Periods to plan beyond the last, and to cut off. The default is the instance's.
         parameters: The heuristics' parameters, or a dictionary or TOML file of them.
         parts: Functions that take the place of parts of the methods.

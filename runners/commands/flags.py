@@ -22,7 +22,7 @@ _FLAGS = (
     click.option("--elkai/--no-elkai", default=True, help="elkai is for non-commercial use only."),
     click.option("--start", metavar="PLAN", help="Start from this plan."),
     click.option("--freeze", type=int, metavar="N", help="Keep the start's first N periods."),
-    click.option("--change-cost", type=float, metavar="X", help="For each visit added or dropped."),
+    click.option("--change-cost", type=float, metavar="X", help="For each visit that changes."),
     click.option("--look-ahead", type=int, metavar="N", help="Leave stock for N more periods."),
     click.option("--cluster", metavar="ADDRESS", help="Run on this Dask scheduler's workers."),
     click.option("--quiet", is_flag=True, help="Show no progress."),

@@ -57,6 +57,8 @@ def improve(run: RoutingRun, first: Chain | None) -> None:
     if first is None or run.budget.exhausted:
         return
     run, parameters = run.on(first.network), run.options.parameters.race
+    best = run.ledger.best
+    is_unchanged = run.network.rules.change_costs and best and not best.change_cost
     steps, known = _affordable_steps(run, first), first.solution()
     is_large = steps < _STEPS_TO_RACE_ROUTES * run.problem.shape[0]
     if run.network.rules.fixed_quantities and is_large and first.cost < math.inf:
@@ -68,6 +70,8 @@ def improve(run: RoutingRun, first: Chain | None) -> None:
     lone_share = min(parameters.level_share * (1 + len(levels)), parameters.most_lone_share)
     wanted = _affordable_starts(run, share * steps * (share > lone_share), known)
     share = share if wanted > run.workers else lone_share
+    if is_unchanged:  # or new starts, which have had their steps, would win with many changes
+        first.cool(run.part(share / 2), _last_cooling(run, steps / max(_visits(known), 1)))
     schedules = _schedules(run, first, levels, wanted, steps)
     starts = _new_starts(run, known, schedules, levels, wanted)
     chains = race.race(run.part(share), starts, first.search.prices)
