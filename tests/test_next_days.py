@@ -67,6 +67,7 @@ CASES = {
     "any number of vehicles": (haulage(WEEK, 1, van={"count": None}), True),
     "weeks": (haulage([0, 7, 14], 1, 160), True),
     "no dates": (haulage(WEEK, 1, dates=None), True),
+    "days without dates": (haulage(WEEK, 1, dates=None, period_unit="day"), False),
     "one date": (haulage([0], 1), True),
     "no unit of time": (haulage(WEEK, 1, time_unit=None), True),
     "no speed": (haulage(WEEK, 1, speed=None), True),
@@ -120,3 +121,25 @@ def test_frozen_periods_do_not_lengthen_the_last_day():
 def test_looking_ahead_keeps_the_length_of_the_last_day():
     assert solve(haulage(WORKING_WEEK, 5, 72), look_ahead=2).cost == 3600
     assert solve(haulage(range(3), 3, site={"shortage_cost": 9999}), look_ahead=1).cost == 9999
+
+
+@pytest.mark.parametrize(("setting", "status"), [("Days", "infeasible"), ("Weeks", "optimal")])
+def test_a_table_without_dates_states_the_length_of_a_period_too(tmp_path, setting, status):
+    tables = {
+        "settings": f"setting,value\n{setting},2\nSpeed (km/h),50",
+        "plant": "id,lat,lon,unlimited\nDepot,50,0,yes",
+        "sites": "id,lat,lon,demand\nA,57,0,1",
+        "fleet": "id,count\nvan,1",
+    }
+    for name, text in tables.items():
+        (tmp_path / f"{name}.csv").write_text(text)
+    instance = matheur.read(tmp_path)
+    assert solve(instance).status == status
+    matheur.write(instance, tmp_path / "copy.xlsx")
+    assert matheur.read(tmp_path / "copy.xlsx").period_unit == instance.period_unit
+
+
+def test_a_holiday_in_the_first_period_does_not_come_again_after_the_last():
+    once = {"closed": [1], "later": [{"key": "closed", "usual": 0}]}
+    assert solve(haulage(WORKING_WEEK, 5, 80, plant=once)).status == "infeasible"
+    assert solve(haulage(WORKING_WEEK, 5, 80, plant={"closed": [1]})).status == "optimal"

@@ -29,7 +29,8 @@ class RoutingFields(Sourced):
     distance: Distance = Field(default_factory=Distance)
     travel_time: Matrix | None = None
     speed: Annotated[Amount, Field(gt=0)] = 1.0
-    time_unit: Literal["hours", "minutes", "seconds"] | None = None  # it changes no plan
+    time_unit: Literal["hours", "minutes", "seconds"] | None = None
+    period_unit: Literal["day", "week", "month"] | None = None
     routing_period_length: PositiveCount = 1
     storage_check: Literal["end-of-period", "on-delivery"] = "end-of-period"
     policy: Literal["max-level", "order-up-to"] = "max-level"

@@ -3,24 +3,28 @@
 from bisect import bisect_right
 from collections.abc import Callable, Iterable
 from functools import cache
-from itertools import pairwise
 
-from matheur.instance.dates import continued
+from matheur.instance.dates import gaps_in
 from matheur.instance.records import Vehicle
 from matheur.instance.routing import Instance
 from matheur.instance.rules import counts_driving_time
-from matheur.instance.values import SECONDS_IN, by_period
+from matheur.instance.timeline import Timeline, closed_flags, timeline_of
+from matheur.instance.values import DAYS_IN, SECONDS_IN, by_period
 
 NextDays = dict[str, tuple[float, ...]]  # for a type of vehicle, a time in each period
 Drives = Callable[[int], Iterable[float]]  # the travel times from a plant to each site
 
 _SECONDS_A_DAY = 86_400
+_HORIZONS = 2  # in which a type's next day is looked for
 _MOST_DAYS_TO_OPEN = 366  # a later opening is a timestamp, which no period's start bears on
 
 
 def next_days(instance: Instance, drives: Drives) -> NextDays:
     """Return when each type's next day begins, on the clock of each period, if that is known."""
-    if not instance.time_unit or not (starts := _first_days(instance)):
+    if not instance.time_unit:
+        return {}
+    timeline = timeline_of(instance, _HORIZONS * instance.periods)
+    if not (starts := _first_days(instance, timeline)):
         return {}
     a_day = _SECONDS_A_DAY / SECONDS_IN[instance.time_unit]
     if not counts_driving_time(instance) or _last_opening(instance) > _MOST_DAYS_TO_OPEN * a_day:
@@ -30,36 +34,42 @@ def next_days(instance: Instance, drives: Drives) -> NextDays:
     found = dict(inherited)
     for vehicle in instance.fleet:
         begins = vehicle.earliest or first_departure(instance.plant_number(vehicle.plant))
-        own = tuple(begins + days * a_day for days in _days_to_next(instance, vehicle, starts))
+        following = enumerate(_next_periods(instance, vehicle, timeline))
+        own = tuple(begins + (starts[then] - starts[now]) * a_day for now, then in following)
         known = inherited.get(vehicle.id, ())
         if own:
             found[vehicle.id] = known + own[len(known) :]
     return found
 
 
-def _first_days(instance: Instance) -> list[int]:
-    """Return the day on which each period begins, for two horizons in a row, or else nothing."""
-    dates = instance.dates or ()
-    if len(dates) > 1 and all(earlier < later for earlier, later in pairwise(dates)):
-        return [
-            date.toordinal() for date in continued(dates, instance.periods, instance.working_days)
-        ]
+def _first_days(instance: Instance, timeline: Timeline) -> list[int]:
+    """Return the day on which each period begins, or else nothing. One date shows no length."""
+    gaps = gaps_in(instance.dates or ())
+    if all(gaps) and (gaps or (instance.dates and instance.working_days)):
+        return [date.toordinal() for date in timeline.dates]
+    if instance.period_unit:
+        return [DAYS_IN[instance.period_unit] * period for period in range(timeline.end + 1)]
     return []
 
 
-def _days_to_next(instance: Instance, vehicle: Vehicle, starts: list[int]) -> list[int]:
-    """Return the days from each period to the next that needs a type back, as the horizon repeats.
+def _next_periods(instance: Instance, vehicle: Vehicle, timeline: Timeline) -> list[int]:
+    """Return, for each period, the next that needs a type back. Return nothing if none does.
 
     A period does not if none of the type may drive in it, or any number may.
     """
-    periods, turns = instance.periods, instance.routing_periods
-    closed = instance.all_plants[instance.plant_number(vehicle.plant)].closed
-    counts = zip(turns, by_period(vehicle.count, len(turns)), strict=True)
-    needed = [period - 1 for period, count in counts if count and period not in closed]
-    if not needed:
+    plant, step = (
+        instance.all_plants[instance.plant_number(vehicle.plant)],
+        instance.routing_period_length,
+    )
+    closed = timeline.extended(
+        closed_flags(plant.closed, instance.periods), plant.schedule("closed"), 1
+    )
+    counts = timeline.extended(vehicle.count, vehicle.schedule("count"), step)
+    turns = zip(range(step - 1, timeline.end, step), counts, strict=True)
+    if not (needed := [period for period, count in turns if count and not closed[period]]):
         return []
-    needed.append(needed[0] + periods)
-    return [starts[needed[bisect_right(needed, t)]] - starts[t] for t in range(periods)]
+    needed.append(timeline.end)
+    return [needed[bisect_right(needed, period)] for period in range(instance.periods)]
 
 
 def _first_departure(instance: Instance, plant: int, drives: Drives) -> float:

@@ -26,12 +26,12 @@ from matheur.formats.tables.series import SeriesReader
 from matheur.formats.tables.settings import MEASURED, read_settings, setting_rows
 from matheur.formats.tables.table import Book, Parser, Row
 from matheur.formats.tables.times_of_day import respell_times
-from matheur.formats.tables.units import TIME
+from matheur.formats.tables.units import TIME, UNITS
 from matheur.formats.tables.windows import fit_into_shifts, read_hours
 from matheur.instance import AnyInstance, parse_instance
 from matheur.instance.limits import refuse_oversize
 from matheur.instance.provenance import Provenance, with_provenance
-from matheur.instance.values import SECONDS_IN
+from matheur.instance.values import DAYS_IN, SECONDS_IN
 
 Fields = dict[str, Any]
 
@@ -79,6 +79,10 @@ def read_grids(grids: Iterable[Grid]) -> Reading:
             name for name, size in SECONDS_IN.items() if time.kind == TIME and time.size == size
         )
         document["time_unit"] = next(named, None)
+    if problem != "truckload" and calendar and (span := calendar.unit):
+        is_needed = document.get("time_unit") and len(calendar.dates or ()) < 2
+        if is_needed or "period_unit" in rows:
+            document["period_unit"] = next((n for n in DAYS_IN if span.same_as(UNITS[n])), None)
     reader = _Reader(book, origins, document)
     try:
         instance = parse_instance(levels.with_amounts(book, reader.read(calendar)))

@@ -83,7 +83,9 @@ def _settings(instance: AnyInstance) -> Grid:
         given["distance_round"] = instance.distance.round
     if instance.working_days:
         given["working_days"] = "; ".join(instance.working_days)
-    rows = [[key, given[key]] for key in (*layouts.SETTINGS, "time_unit") if key in given]
+    rows = [
+        [key, given[key]] for key in (*layouts.SETTINGS, "time_unit", "period_unit") if key in given
+    ]
     return Grid("settings", [["setting", "value"], *rows])
 
 
