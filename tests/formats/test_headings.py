@@ -246,6 +246,8 @@ def test_what_an_earlier_release_carried_along_still_opens(tmp_path):
     assert "is not understood, and is left out" in warned
     assert run("convert", path, tmp_path / "again.xlsx").exit_code == 0
     assert matheur.read(tmp_path / "again.xlsx") == instance
+    template = {"settings": written, "sites": sites("min_stock", "")}
+    assert "fleet,Pallets,ignore" in refusal(read_typed, tmp_path, **tables, **template)
 
 
 def test_what_matheur_writes_is_never_in_doubt(tmp_path):

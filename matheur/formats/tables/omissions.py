@@ -7,19 +7,13 @@ import numpy as np
 
 from matheur.formats.tables import cells
 from matheur.formats.tables.calendar import value_columns
-from matheur.formats.tables.cells import Ids
-from matheur.formats.tables.grid import heading
 from matheur.formats.tables.opening import ids_in
 from matheur.formats.tables.table import Book
 from matheur.formats.tables.units import LENGTH, TIME, Unit
-from matheur.formats.tables.unread import is_for_people
 from matheur.instance import AnyInstance, Instance, places_of
 from matheur.instance.rules import is_on_the_globe
 from matheur.instance.slips import idle_places, needs_speed
 from matheur.wording import listed
-
-_NUMBERED = re.compile(r"\b(order|invoice|po)[ _]?(no|nr|number|id|ref|#)", re.IGNORECASE)
-_EVERY = "every_period"
 
 
 def refuse_demand_for_parts(book: Book, problem: str) -> None:
@@ -38,39 +32,6 @@ def refuse_demand_for_parts(book: Book, problem: str) -> None:
                     ' uses in "items"',
                 )
                 book.finish()
-
-
-def refuse_unclear_orders(book: Book, periods: int) -> None:
-    """Orders are read as demand on their dates, where that means the same."""
-    if not book.rows("demand") or (header := (table := book["demand"]).header) is None:
-        return
-    titles = " ".join(
-        str(c) for c in header.cells if not is_for_people(c) or _NUMBERED.search(str(c))
-    )
-    firm = _NUMBERED.search(titles) or re.search(r"\bdue\b", titles.replace("_", " "), re.I)
-    table.holds_orders = bool(firm)
-    undated = not table.is_by_period and not value_columns(table) and "quantity" in table.columns
-    if (
-        undated
-        and periods > 1
-        and (firm or re.search("order", f"{table.grid.name} {titles}", re.I))
-    ):
-        index = table.columns["quantity"]
-        if not table.label(index).per and heading(table.meant(header.cell(index))) != _EVERY:
-            header.complain(
-                index,
-                "has orders with no date, which would be delivered in every period; add a column"
-                f' "date", or head this one "{_EVERY}" if they do come again',
-            )
-    ordering = Ids("", (cells.text(row.cell("site")) for row in table.rows))
-    for name, column in (("sites", "id"), ("stock", "site")) if firm else ():
-        for row in book.rows(name):
-            if row.cell(column) in ordering and row.cell("initial") not in (None, "", 0, "0"):
-                row.complain(
-                    "initial",
-                    f"would be taken off the orders in {table.place}, since tables cannot state"
-                    " firm orders beside stock; clear it, or give the site's usage as its demand",
-                )
 
 
 def refuse_cost_per_trip(book: Book) -> None:

@@ -1,6 +1,8 @@
 """Which grid is which table of an instance, and which of their rows are data."""
 
 from collections.abc import Iterable, Mapping
+from itertools import zip_longest
+from typing import Any
 
 from matheur.errors import InputError
 from matheur.formats.tables import cells, layouts, unread, vocabulary
@@ -24,9 +26,7 @@ _USUAL_IDS = {"items": "product", "product": "product", "plant": "plant", "fleet
 def open_tables(book: Book, grids: Iterable[Grid]) -> str:
     """Find out the kind of problem, and add its tables to the book."""
     grids = list(grids)
-    settings = next((grid.rows for grid in grids if grid.name == "settings"), [])
-    keys = [cell for row in settings[1:3] for cell in row[:1]]
-    book.is_written, book.is_lenient = "version" in keys, keys == ["version", "problem"]
+    _note_author(book, {grid.name: grid.rows for grid in grids})
     _read_meanings(book, grids)
     named = [(table_name(book.meaning("", grid.name) or grid.name), grid) for grid in grids]
     if is_a_plan(grids) and any(name == "summary" for name, _ in named):
@@ -55,6 +55,16 @@ def open_tables(book: Book, grids: Iterable[Grid]) -> str:
     if not all(name in book.tables and not book[name].broken for name in required):
         book.finish()  # without its ids, every row of the other tables would be a problem
     return problem
+
+
+def _note_author(book: Book, rows: Mapping[str, list[list[Any]]]) -> None:
+    """matheur writes a version and no blank column. An earlier template had both."""
+    keys = [cell for row in rows.get("settings", [])[1:3] for cell in row[:1]]
+    columns = zip_longest(*rows.get("sites", [])) if "version" in keys else ()
+    own = layouts.ROUTING_RECORDS["sites"][1:]
+    template = any(title in own and all(map(is_blank, below)) for title, *below in columns)
+    book.is_written = "version" in keys and not template
+    book.is_lenient = book.is_written and keys == ["version", "problem"]
 
 
 def _leave_out(book: Book, grid: Grid, name: str, absent: set[str]) -> None:

@@ -18,6 +18,7 @@ from matheur.formats.tables.hidden import refuse_hidden
 from matheur.formats.tables.hours_by_period import read_windows
 from matheur.formats.tables.layouts import BY_ITEM, HOURS, OF_LINE, SERIES, Series, parser_of
 from matheur.formats.tables.opening import drop_totals, ids_in, open_tables
+from matheur.formats.tables.orders import check_orders
 from matheur.formats.tables.origins import Origins
 from matheur.formats.tables.past_demand import forecasts, is_outdated
 from matheur.formats.tables.plants import Plants, refuse_several
@@ -69,7 +70,7 @@ def read_grids(grids: Iterable[Grid]) -> Reading:
     document = {key: v for key, v in settings.items() if key not in layouts.READING_SETTINGS}
     for key in (key for key in MEASURED if key in rows and rows[key].has("value")):
         document[key] = rows[key].get("value", layouts.SETTINGS[key])
-    omissions.refuse_unclear_orders(book, calendar.periods if calendar else 1)
+    check_orders(book, calendar.periods if calendar else 1)
     if problem == "distribution" and levels.holds_tanks(
         book, chosen.get("room", chosen.get("quantity"))
     ):

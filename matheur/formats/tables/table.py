@@ -233,7 +233,7 @@ class Table:
         title, match = self.meant(typed), layout.match(self.meant(typed))
         cells = [row.cell(index) for row in self.rows if row.has(index)]
         nouns = [word for word, key in layout.synonyms.items() if key in _NAMING]
-        nouns += ["driver"] * (layout.name == "fleet")
+        nouns += ["driver"] * (layout.name != "sites")  # only a customer's driver is a rule
         if (
             not cells
             or unread.is_for_people(title, nouns)
