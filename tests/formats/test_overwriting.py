@@ -80,7 +80,7 @@ def test_convert_keeps_notes_and_other_columns(tmp_path):
     "tables",
     [
         {"demand": "Spring\nsite,period,quantity,Note\nA,1,5,ring 12\nB,2,5,"},
-        {"sites": "id,x,y,demand,storage,Tank size\nA,3,4,1,,ring 12"}
+        {"sites": "id,x,y,demand,storage,Tank size\nA,3,4,1,,ring 12\nB,6,8,1,9,"}
         | {"settings": "setting,value\nversion,1\nproblem,distribution\nperiods,2"},
     ],
 )

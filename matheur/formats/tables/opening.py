@@ -63,8 +63,8 @@ def _note_author(book: Book, rows: Mapping[str, list[list[Any]]]) -> None:
     columns = zip_longest(*rows.get("sites", [])) if "version" in keys else ()
     own = layouts.ROUTING_RECORDS["sites"][1:]
     template = any(title in own and all(map(is_blank, below)) for title, *below in columns)
-    book.is_written = "version" in keys and not template
-    book.is_lenient = book.is_written and keys == ["version", "problem"]
+    book.is_written = "version" in keys
+    book.is_lenient = keys == ["version", "problem"] and not template
 
 
 def _leave_out(book: Book, grid: Grid, name: str, absent: set[str]) -> None:
