@@ -4,6 +4,7 @@ import datetime
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 import xlsxwriter
@@ -14,7 +15,7 @@ from matheur.formats.tables.units import seconds_in
 from matheur.formats.tables.workbook import read_workbook
 from matheur.instance.values import by_period
 from tests.formats.helpers import BASE, SHEETS, WAYS, read_typed, saved, workbook_of
-from tests.helpers import refusal, shops, stated
+from tests.helpers import refusal, route, run, shops, stated
 
 FAULTS = Path(__file__).parents[1] / "faults" / "tables"
 # A value, its format, and the cell that is read. formats.xls and formats.ods hold the same.
@@ -97,7 +98,9 @@ def test_a_matrix_with_a_unit_in_its_format(unit, length, tmp_path):
 
 def saved_with_format(folder, value, code):
     sites = "id,x,y,demand (kg),storage (kg),initial\nA,3,4,10,500,0"
-    workbook = workbook_of(BASE | {"plant": "x,y,unlimited\n0,0,yes", "sites": sites})
+    workbook = workbook_of(
+        BASE | {"plant": "x,y,unlimited\n0,0,yes", "sites": sites, "fleet": "count\n1"}
+    )
     workbook["sites"]["F2"], workbook["sites"]["F2"].number_format = value, code
     workbook.save(folder / "week.xlsx")
     return folder / "week.xlsx"
@@ -106,6 +109,17 @@ def saved_with_format(folder, value, code):
 def test_an_error_names_the_format_that_causes_it(tmp_path):
     message = refusal(matheur.read, saved_with_format(tmp_path, 5, '"ca. "0'))
     assert 'it shows as "ca. 5" by its number format' in message
+
+
+@pytest.mark.parametrize(
+    ("value", "code", "level"), [(0.4, "0%", 230), (0.2, '0.0" t"', 230), (0, "0%", 30)]
+)
+def test_rolling_keeps_a_levels_format(value, code, level, tmp_path):
+    path, plan = saved_with_format(tmp_path, value, code), tmp_path / "plan.json"
+    matheur.write_plan(matheur.Plan(routes=[route(1, A=40)]), matheur.read(path), plan)
+    assert run("roll", path, plan, "--out", out := tmp_path / "next.xlsx").exit_code == 0
+    assert matheur.read(out).sites[0].initial == pytest.approx(level)
+    assert openpyxl.load_workbook(out)["sites"]["F2"].number_format == code
 
 
 def test_cells_of_other_types_in_frames():

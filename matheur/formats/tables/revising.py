@@ -11,7 +11,7 @@ from matheur.formats.tables import cells, units
 from matheur.formats.tables.calendar import period_columns
 from matheur.formats.tables.cells import NO_LIMIT, Ids, Label
 from matheur.formats.tables.closures import closure_of, closure_text, read_closure
-from matheur.formats.tables.grid import Position, is_blank
+from matheur.formats.tables.grid import Position, Shown, is_blank
 from matheur.formats.tables.hours_by_period import weekday_of
 from matheur.formats.tables.layouts import SERIES, plant_labels
 from matheur.formats.tables.opening import ids_in
@@ -71,7 +71,7 @@ class _Revision:
         for name in ("product", "plants", "centres"):
             for row, before, after in self._records(name):
                 if before.initial != after.initial:
-                    self._restock(row, after.initial)
+                    self._restock(row, after.initial, before.initial)
 
     def _set(self, row: Row, column: str | int, value: Any) -> None:
         index = row.table.columns[column] if isinstance(column, str) else column
@@ -205,7 +205,7 @@ class _Revision:
                     self._relabel(row, index, when)
                 elif number in data:
                     self._set(row, index, later)
-                elif isinstance(later, float) and later != row.cell(index):  # a row of totals
+                elif isinstance(later, float | Shown) and later != row.cell(index):  # totals
                     self._set(row, index, Recomputed(later))
 
     def _reopen(self, rolled: Instance) -> None:
@@ -237,9 +237,9 @@ class _Revision:
                 quantity, row = for_item(after.initial, item, 0.0), listed.get((name, item))
                 if row is None and len(items.known) > 1:
                     unlisted.append((name, item, quantity))
-                elif quantity != for_item(before.initial, item, 0.0):
+                elif quantity != (was := for_item(before.initial, item, 0.0)):
                     own_row = row and (row.has("initial") or len(items.known) > 1)
-                    self._restock(row if row and own_row else record, quantity)
+                    self._restock(row if row and own_row else record, quantity, was)
         self._list_stock(unlisted)
 
     def recount_fleet(self, rolled: Instance) -> None:
@@ -267,10 +267,18 @@ class _Revision:
                 column = self._column(row.table, "initial_setup", "initial_setup")
                 self._set(row, column, line.initial_setup)
 
-    def _restock(self, row: Row, quantity: float) -> None:
+    def _restock(self, row: Row, quantity: float, was: float = 0.0) -> None:
         scale = row.table.scales.get((None, row.table.columns.get("initial", -1)))
         column = self._column(row.table, "initial", self._initial)
-        self._set(row, column, quantity / (scale.factor if scale else 1))
+        held = cell.number if isinstance(cell := row.cell(column), Shown) else cell
+        in_own_unit = isinstance(cell, Shown) or (scale and scale.is_share)
+        if in_own_unit and was and isinstance(held, float):
+            self._set(row, column, held * quantity / was)
+        elif in_own_unit:  # an empty tank does not show its unit's size, and text has no format
+            unit = provenance_of(self._old).quantity_unit or ""
+            self._set(row, column, f"{quantity:.4f} {unit}".strip())
+        else:
+            self._set(row, column, quantity / (scale.factor if scale else 1))
 
     def _column(self, table: Table, key: str, title: str) -> int:
         """Return the column of a key. If the table lacks one, it is added under a title."""
