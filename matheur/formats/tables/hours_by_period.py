@@ -10,7 +10,7 @@ from matheur.formats.tables.entries import Entries
 from matheur.formats.tables.grid import heading
 from matheur.formats.tables.spelling import weekday_from
 from matheur.formats.tables.table import Row, Table
-from matheur.formats.tables.windows import ENDS, read_hours, read_window
+from matheur.formats.tables.windows import ENDS, Shifts, read_hours, read_window
 from matheur.instance.dates import WEEKDAYS
 
 Fields = dict[str, Any]
@@ -22,14 +22,14 @@ def weekday_of(row: Row) -> int | None:
 
 
 def read_windows(
-    table: Table, sites: Mapping[str, Fields], calendar: Calendar, periods: range
+    table: Table, sites: Mapping[str, Fields], calendar: Calendar, periods: range, shifts: Shifts
 ) -> dict[str, Entries]:
     """Give the sites the hours of each period, and return when the table says "closed" or not.
 
     Where the table says nothing, a site keeps its own hours.
     """
     closed = {}
-    for name, typed in _entries(table, Ids("site", sites), calendar).items():
+    for name, typed in _entries(table, sites, calendar, shifts).items():
         site, named = sites[name], typed["closed"]
         keys = [key for key in ENDS if key in typed]
         has_usual = named.usual or named.weekdays or (keys and all(key in site for key in keys))
@@ -49,10 +49,12 @@ def read_windows(
     return closed
 
 
-def _entries(table: Table, ids: Ids, calendar: Calendar) -> dict[str, dict[str, Entries]]:
+def _entries(
+    table: Table, sites: Mapping[str, Fields], calendar: Calendar, shifts: Shifts
+) -> dict[str, dict[str, Entries]]:
     """Return each site's entries for "earliest", "latest" and "closed"."""
     found: defaultdict[str, dict[str, Entries]] = defaultdict(lambda: defaultdict(Entries))
-    first: dict[object, Row] = {}
+    ids, first = Ids("site", sites), dict[object, Row]()
     for row, column, when in _cells(table, calendar):
         if (name := row.get("site", ids, required=True)) is None:
             continue
@@ -63,6 +65,7 @@ def _entries(table: Table, ids: Ids, calendar: Calendar) -> dict[str, dict[str, 
         hours: Fields = {"closed": heading(row.cell(column)) == "closed"}
         if not hours["closed"]:
             hours |= read_hours(row) if column == "window" else read_window(row, column)
+            hours |= shifts.fitted(hours, sites[name], row)
         for key, value in hours.items():
             found[name][key].add(when, value)
             found[name][key].rows.append(row)

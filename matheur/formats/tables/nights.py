@@ -1,9 +1,7 @@
 """Which day a site's times of day belong to, where shifts or opening hours run past midnight."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
-
-from matheur.instance.values import by_period
 
 Span = tuple[float, float]
 
@@ -19,39 +17,11 @@ def shift_of(earliest: float, latest: float | None, longest: float | None, day: 
     return earliest, latest
 
 
-def move_into_shifts(site: dict[str, Any], shifts: Sequence[Span], day: float, own: bool) -> None:
-    """Give a site's window the day on which it meets a shift: 1:00 after 21:00 is 25:00.
+def moved(opens: Any, closes: Any, shifts: Sequence[Span], day: float, own: bool) -> Any:
+    """Return a window on the day on which it meets a shift: 1:00 after 21:00 is 25:00.
 
     Raise `ValueError` if one shift meets it twice, unless matheur's `own` tables have it so.
     """
-    given = site.get("earliest", 0.0), site.get("latest")
-    periods = max(len(times) if isinstance(times, tuple) else 1 for times in given)
-    typed = list(zip(*(by_period(times, periods) for times in given), strict=True))
-    moved = [_moved(opens, closes, shifts, day, own) for opens, closes in typed]
-    _move_later(site, lambda opens, closes: _moved(opens, closes, shifts, day, own))
-    for key, times in zip(("earliest", "latest"), zip(*moved, strict=True), strict=True):
-        if moved != typed:
-            site[key] = times if periods > 1 else times[0]
-    if "release" in site:
-        site["release"] = _moved(site["release"], None, shifts, day, own)[0]
-
-
-def _move_later(site: dict[str, Any], moved: Callable[[Any, Any], Any]) -> None:
-    """Do the same for the hours that a site has after the last period."""
-    ends = {"earliest": site.get("earliest", 0.0), "latest": site.get("latest")}
-    later = {s["key"]: s for s in site.get("later") or () if s["key"] in ends}
-    usual = [later.get(key, {}).get("usual", own) for key, own in ends.items()]
-    if not later or any(isinstance(times, list | tuple) for times in usual):
-        return
-    for part in "weekdays", "dates":
-        named = [later.get(key, {}).get(part) or {} for key in ends]
-        for when in named[0].keys() & named[1].keys():
-            named[0][when], named[1][when] = moved(named[0][when], named[1][when])
-    for key, time in zip(ends, moved(*usual), strict=True):
-        later.get(key, {})["usual"] = time
-
-
-def _moved(opens: Any, closes: Any, shifts: Sequence[Span], day: float, own: bool) -> Any:
     if not (opens or closes) or not all(isinstance(t, TimeOfDay) for t in (opens, closes) if t):
         return opens, closes
     between = isinstance(opens, TimeOfDay) and closes is not None

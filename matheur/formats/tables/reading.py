@@ -28,7 +28,7 @@ from matheur.formats.tables.settings import MEASURED, read_settings, setting_row
 from matheur.formats.tables.table import Book, Parser, Row
 from matheur.formats.tables.times_of_day import respell_times
 from matheur.formats.tables.units import TIME, UNITS
-from matheur.formats.tables.windows import fit_into_shifts, read_hours
+from matheur.formats.tables.windows import Shifts, read_hours
 from matheur.instance import AnyInstance, parse_instance
 from matheur.instance.limits import refuse_oversize
 from matheur.instance.provenance import Provenance, with_provenance
@@ -246,12 +246,15 @@ class _Reader:
 
     def _read_opening_times(self, calendar: Calendar) -> None:
         book, sites, shut = self._book, self._owners(("sites",)), dict[str, Entries]()
+        shifts = Shifts(self._owners(("fleet",)), self._document.get("time_unit"))
+        for row in book.rows("sites"):
+            site = sites.get(cells.text(row.cell("id")), {})
+            if not row.faulty and not site.keys().isdisjoint((*HOURS, "release")):
+                site |= shifts.fitted(site, site, row)
         if book.rows("windows"):
             step = self._document.get("routing_period_length") or 1
             periods = range(step, calendar.periods + 1, step)
-            shut = read_windows(book["windows"], sites, calendar, periods)
-        if unit := self._document.get("time_unit"):
-            fit_into_shifts(book, sites, self._owners(("fleet",)), 86_400 / SECONDS_IN[unit])
+            shut = read_windows(book["windows"], sites, calendar, periods, shifts)
         plants = dict(zip(self._ids("plant").known, self._records["plant"], strict=False))
         for table, places in ("plant", plants), ("sites", sites):
             for row in book.rows(table):

@@ -2,14 +2,16 @@
 
 import datetime
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 from matheur.formats.tables import cells, units
 from matheur.formats.tables.grid import Unreadable, heading
 from matheur.formats.tables.measures import Measure, Scale
-from matheur.formats.tables.nights import TimeOfDay, move_into_shifts, shift_of
-from matheur.formats.tables.table import Book, Row, Table
+from matheur.formats.tables.nights import TimeOfDay, moved, shift_of
+from matheur.formats.tables.table import Row, Table
 from matheur.formats.tables.time_ranges import DAY, ends_of, may_be_afternoon, on_one_clock
+from matheur.instance.values import SECONDS_IN
 
 Fields = dict[str, Any]
 ENDS = ("earliest", "latest")
@@ -82,22 +84,25 @@ def _times_of_day(start: Any, end: Any, scale: Scale, table: Table) -> Fields:
     }
 
 
-def fit_into_shifts(
-    book: Book, sites: Mapping[str, Fields], fleet: Mapping[str, Fields], day: float
-) -> None:
-    """Put each site's hours on the day on which the vehicles that may serve it are out."""
-    shifts = {
-        name: shift_of(v.get("earliest") or 0.0, v.get("latest"), v.get("max_duration"), day)
-        for name, v in fleet.items()
-    }
-    own = book.is_own
-    for row in book.rows("sites"):
-        site = sites.get(cells.text(row.cell("id")), {})
-        if row.faulty or site.keys().isdisjoint((*ENDS, "release")):
-            continue
-        if site.get("release", day) < day and units.seconds_in(row.cell("release")):
-            site["release"] = TimeOfDay(site["release"])
+class Shifts:
+    """Puts the hours of sites on the day on which the vehicles that may serve them are out."""
+
+    def __init__(self, fleet: Mapping[str, Fields], time_unit: str | None) -> None:
+        self._day = day = DAY / SECONDS_IN[time_unit] if time_unit else 0
+        self._spans = {
+            name: shift_of(v.get("earliest") or 0.0, v.get("latest"), v.get("max_duration"), day)
+            for name, v in fleet.items()
+        }
+
+    def fitted(self, hours: Fields, site: Fields, row: Row) -> Fields:
+        """Return the times among `hours`, which a row gives for a site."""
+        spans = [self._spans[name] for name in site.get("vehicles") or self._spans]
+        place = partial(moved, shifts=spans, day=self._day, own=row.table.book.is_own)
         try:
-            move_into_shifts(site, [shifts[n] for n in site.get("vehicles") or shifts], day, own)
+            times = dict(zip(ENDS, place(hours.get("earliest"), hours.get("latest")), strict=True))
         except ValueError as cause:
             row.complain(next(filter(row.has, ("window", *ENDS)), None), str(cause))
+            return {}
+        if 0 < (hours.get("release") or 0) < self._day and units.seconds_in(row.cell("release")):
+            times["release"] = place(TimeOfDay(hours["release"]), None)[0]
+        return {key: time for key, time in times.items() if key in hours}
