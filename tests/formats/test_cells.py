@@ -271,6 +271,16 @@ def test_a_window_lies_where_it_meets_a_shift(shifts, window, hours, tmp_path):
         assert tuple(by_period(times, 2)[1] for times in hours_of(site)) == hours
 
 
+def test_times_that_an_earlier_version_wrote_stay_as_they_are(tmp_path):
+    instance = read_typed(
+        tmp_path,
+        settings="setting,value\nversion,1\nproblem,distribution\nperiods,1\ntime_unit,hours",
+        sites="id,x,y,demand,earliest,latest\nA,3,4,1,01:00,03:00\nB,3,4,1,,00:00",
+        fleet="id,count,earliest,latest\nvan,1,21:00,30:00",
+    )[0]
+    assert [hours_of(site) for site in instance.sites] == [(1, 3), (0, 0)]
+
+
 def test_a_window_that_a_shift_meets_twice(tmp_path):
     sites = "id,x,y,demand,window\nA,3,4,1,04:00-22:00"
     tables = {"fleet": "id,window\nv,21:00-06:00", "sites": sites}

@@ -1,6 +1,7 @@
 """Opening hours: a cell such as "8:00-12:00", or two columns."""
 
 import datetime
+import re
 from collections.abc import Mapping
 from functools import partial
 from typing import Any
@@ -29,12 +30,19 @@ def read_hours(row: Row) -> Fields:
     if not given:
         return read_window(row, "window")
     hours = {key: row.get(key, cells.limit if key == "latest" else cells.amount) for key in given}
+    if all(_as_first_written(row, key) for key in given):
+        return hours
     try:
         typed = row.cell("earliest"), row.cell("latest")
         return hours | _times_of_day(*typed, row.scale(given[0]) or _UNSCALED, row.table)
     except ValueError as cause:
         row.complain(given[-1], str(cause))
         return {}
+
+
+def _as_first_written(row: Row, key: str) -> bool:
+    """Version 0.2 wrote any time as 01:00, and meant it to count from the period's start."""
+    return row.table.book.is_lenient and bool(re.fullmatch(r"\d\d+:\d\d", str(row.cell(key))))
 
 
 def read_window(row: Row, column: str | int) -> Fields:
@@ -103,6 +111,7 @@ class Shifts:
         except ValueError as cause:
             row.complain(next(filter(row.has, ("window", *ENDS)), None), str(cause))
             return {}
-        if 0 < (hours.get("release") or 0) < self._day and units.seconds_in(row.cell("release")):
+        clock = units.seconds_in(row.cell("release")) and not _as_first_written(row, "release")
+        if clock and hours["release"] < self._day:
             times["release"] = place(TimeOfDay(hours["release"]), None)[0]
         return {key: time for key, time in times.items() if key in hours}
