@@ -7,6 +7,7 @@ from matheur.errors import InputError, InputWarning
 from matheur.formats import read_counts
 from matheur.instance import AnyInstance, Instance
 from matheur.instance.timeline import parts_over
+from matheur.instance.rules import is_uncertain
 from matheur.plan import Plan
 from matheur.replanning import actuals
 from matheur.replanning.actuals import Counts
@@ -84,6 +85,8 @@ def _moved_on(
             centre.replace(incoming=loads if any(loads) else None)
             for centre, loads in zip(parts["centres"], arrivals, strict=True)
         ]
+    elif is_uncertain(instance):
+        parts["replan_every"] = periods
     return instance.replace(**parts)
 
 

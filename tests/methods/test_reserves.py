@@ -4,9 +4,11 @@ import itertools
 import math
 from statistics import NormalDist
 
+import openpyxl
 import pytest
 
 import matheur
+from tests.helpers import run
 from tests.uncertain import drops, one_tank
 
 quantile = NormalDist().inv_cdf
@@ -141,6 +143,45 @@ def test_a_cycle_that_begins_in_frozen_periods_keeps_their_uncertainty():
 def test_look_ahead_keeps_a_reserve_for_the_cycle_that_runs_past_the_horizon():
     result = solve(one_tank(2, demand_sd=[4, 3]), look_ahead=2)
     assert drops(result.plan) == {1: pytest.approx(80 + quantile(0.95) * math.sqrt(50))}
+
+
+def test_a_plan_that_is_made_again_tomorrow_sends_no_vehicle_for_a_cycle_under_way():
+    # The 3 to spare are under one deviation. A plan for all four days must make up for that.
+    tank = one_tank(4, 0.9, initial=83, storage=200)
+    assert drops(solve(tank).plan)
+    daily = solve(tank.replace(replan_every=1))
+    assert not drops(daily.plan)
+    assert not [note for note in daily.notes if "reserve" in note]
+    assert drops(solve(tank.replace(replan_every=4)).plan)
+
+
+@pytest.mark.parametrize("holding", [0, 0.01, 5])
+@pytest.mark.parametrize("level", [0.9, 0.99])
+def test_a_delivery_brings_its_whole_reserve_although_a_later_plan_ends_its_cycle(level, holding):
+    tank = one_tank(3, level, holding_cost=holding, closed=[2, 3], plant={"initial": 0})
+    tank = tank.replace(production={"unit_cost": 50}, replan_every=1)
+    assert drops(solve(tank).plan)[1] >= 60 + quantile(level) * 4 * math.sqrt(3) - 0.05
+
+
+def test_a_roll_says_how_often_plans_are_made(tmp_path):
+    tank = one_tank(4)
+    plan = solve(tank).plan
+    assert matheur.roll_forward(tank, plan, 2, repeat=True).replan_every == 2
+    certain = one_tank(4, demand_sd=0)
+    assert matheur.roll_forward(certain, plan, 2, repeat=True).replan_every is None
+    matheur.write(tank, tmp_path / "0.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "0.xlsx")
+    book["sites"]["A1"].comment = openpyxl.comments.Comment("mine", "planner")
+    book.save(tmp_path / "0.xlsx")
+    for week, periods in enumerate([1, 3]):
+        now, later = tmp_path / f"{week}.xlsx", tmp_path / f"{week + 1}.xlsx"
+        solve(matheur.read(now), out=tmp_path / "plan.json")
+        done = run(
+            "roll", now, tmp_path / "plan.json", "--periods", periods, "--repeat", "--out", later
+        )
+        assert done.exit_code == 0
+        assert openpyxl.load_workbook(later)["sites"]["A1"].comment.text == "mine"
+        assert matheur.read(later).replan_every == periods
 
 
 @pytest.mark.parametrize("method", ["decomposition", "apriori", "uncoordinated"])

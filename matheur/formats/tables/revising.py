@@ -49,12 +49,15 @@ class _Revision:
             self._set(settings["periods"], "value", rolled.periods)
         if "start_date" in settings and rolled.dates:
             self._relabel(settings["start_date"], "value", 1)
+        added: dict[str, object] = {}
         if rolled.working_days and "working_days" not in settings:
-            days = "; ".join(rolled.working_days)
-            if table := self._book.tables.get("settings"):
-                self._append(table, {"setting": "working_days", "value": days})
+            added["working_days"] = "; ".join(rolled.working_days)
+        if every := getattr(rolled, "replan_every", None):
+            if "replan_every" in settings:
+                self._set(settings["replan_every"], "value", every)
             else:
-                self._write("settings", [["setting", "value"], ["working_days", days]])
+                added["replan_every"] = every
+        self._add_settings(added)
         for position, row in enumerate(self._book.rows("calendar"), start=1):
             self._move(row, row.get("period", cells.whole) or position)
         keys = {name: series.key for name, series in SERIES[rolled.problem].items()}
@@ -84,6 +87,13 @@ class _Revision:
         for column, value in values.items():
             self._set(row, column, value)
         return row
+
+    def _add_settings(self, added: Mapping[str, object]) -> None:
+        if table := self._book.tables.get("settings"):
+            for name, value in added.items():
+                self._append(table, {"setting": name, "value": value})
+        elif added:
+            self._write("settings", [["setting", "value"], *map(list, added.items())])
 
     def _spelt(self, row: Row, column: str | int, when: Label) -> Any:
         """Return a period or a date as the cell spelt the old one."""
