@@ -7,7 +7,7 @@ import pytest
 import matheur
 from matheur.wording import amount, amount_up, amounts_apart
 from tests.formats.helpers import SHEETS, read_sheet, values_in
-from tests.helpers import lot, route, run, shops
+from tests.helpers import lot, refusal, route, run, shops
 
 SMALL = {"iterations": 1000, "workers": 1}
 
@@ -19,7 +19,6 @@ SMALL = {"iterations": 1000, "workers": 1}
         ("milkrun_no_production", "No production was given", "cut demand"),
         ("demand_above_storage", "needs 120 of product, but its storage is 100", "speed"),
         ("demand_above_storage", 'There is a plan if you add storage: 20 at "Tank A"', "speed"),
-        ("no_speed", "No speed or travel times were given", "production"),
     ],
 )
 def test_a_reason_points_at_the_cause(name, said, unsaid):
@@ -96,3 +95,11 @@ def test_rounding_never_misleads():
     ]
     assert amounts_apart(10.0004, 10) == ("10.0004", "10")
     assert (amount_up(2.341), amount_up(2.0000001)) == ("2.35", "2")
+
+
+def test_a_missing_speed_is_named():
+    assert 'give the setting "speed (km/h)"' in refusal(read_sheet, "no_speed.xlsx")
+    plant, site = {"x": 0, "y": 0, "unlimited": True}, {"id": "A", "x": 30, "y": 0, "demand": 1}
+    instance = matheur.Instance(periods=1, plant=plant, sites=[site], fleet=[{"max_duration": 9}])
+    reasons = " ".join(matheur.solve(instance, **SMALL).reasons)
+    assert "No speed or travel times were given" in reasons
