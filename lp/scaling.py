@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from matheur.kernels.model.problem import Floats, Problem
+from matheur.kernels.model.tolerances import ABSOLUTE
 from matheur.kernels.rows import Rows
 
 # HiGHS allows errors of 1e-7 to 1e-6, and calls amounts beyond 1e6 excessive.
@@ -29,6 +30,8 @@ class Units:
     def __init__(self, problem: Problem) -> None:
         sites, plants, product = problem.sites, problem.plants, problem.product
         at_sites = _first_positive(sites.rate.max(axis=2), sites.min_stock, sites.final_stock)
+        # The checker's tolerance is in every stock, and would dwarf an amount below it.
+        at_sites = np.where(at_sites > 0, np.maximum(at_sites, ABSOLUTE), 0.0)
         sold = np.array([product.demand.max() if product else 0.0])
         used = product.uses * sold if product else 0.0
         at_plant = _first_positive(

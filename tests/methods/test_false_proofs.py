@@ -1,13 +1,17 @@
 """Instances on which a bound, or a count, has been above a valid plan."""
 
+import json
+
 import pytest
 
 import matheur
 from matheur.arrays.problem import to_problem
 from matheur.kernels.model.basic_relaxation import basic_relaxation
+from matheur.lp.elastic import Elastic
 from matheur.lp.exact.bounds.counting import counting_bound
 from matheur.lp.exact.bounds.length_bounds import length_bounds
 from matheur.lp.exact.families import FORMULATIONS
+from matheur.lp.highs import Effort
 from tests.helpers import ROOT, shops
 from tests.lp.exact.helpers import relaxation_of, search_tree
 from tests.methods.helpers import solve
@@ -79,6 +83,15 @@ def test_a_plant_may_make_its_final_stock(formulation):
     instance = shops({"demand": 2}, periods=2, plant=plant, production={"setup_cost": 100})
     found = search_tree(instance, relaxation_of(instance, formulation))
     assert found == pytest.approx((110, 110))
+
+
+@pytest.mark.filterwarnings("ignore::matheur.InputWarning")
+@pytest.mark.parametrize("noise", [1e-9, 1e-15])
+def test_a_demand_below_the_tolerance_gives_no_proof_of_infeasibility(noise):
+    document = json.loads((FAULTS / "wide-range.json").read_text())
+    document["sites"][0]["demand"]["extra1"] = noise
+    problem = to_problem(matheur.Instance(**document))
+    assert Elastic(problem, [], with_trips=False).solve(Effort())[0].status == "optimal"
 
 
 def test_a_stock_above_its_storage_lasts_into_the_first_routing_period():
