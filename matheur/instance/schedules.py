@@ -1,8 +1,8 @@
 """What a per-period value is after the last period, where it does not simply repeat."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, model_validator
 
 from matheur.errors import InputError
 from matheur.instance.dates import Weekday
@@ -11,8 +11,9 @@ from matheur.validation import FrozenDict, Record
 
 Key = Literal[
     "demand", "demand_sd", "supply", "count", "capacity", "earliest", "latest", "closed"
-]  # fmt: skip
+]
 LIMITS = ("count", "capacity", "latest")  # of these, null is no limit
+_NO_DAYS: Any = FrozenDict()
 
 
 class Schedule(Record):
@@ -26,12 +27,8 @@ class Schedule(Record):
     key: Key
     item: Id | None = None
     usual: PerPeriod[Amount | None] = None
-    weekdays: Annotated[dict[Weekday, Amount | None], AfterValidator(FrozenDict)] = Field(
-        default_factory=lambda: FrozenDict()
-    )
-    dates: Annotated[dict[Day, Amount | None], AfterValidator(FrozenDict)] = Field(
-        default_factory=lambda: FrozenDict()
-    )
+    weekdays: Annotated[dict[Weekday, Amount | None], AfterValidator(FrozenDict)] = _NO_DAYS
+    dates: Annotated[dict[Day, Amount | None], AfterValidator(FrozenDict)] = _NO_DAYS
 
     @property
     def has_usual(self) -> bool:

@@ -10,10 +10,9 @@ import matheur
 from matheur.instance.values import by_period, for_item
 from matheur.replanning.horizon import with_periods
 from matheur.simulation.demand import actual_demand, forecast
-from tests.formats.helpers import read_typed, saved
+from tests.formats.helpers import read_typed, saved, with_warnings
 from tests.helpers import refusal, run, shops, stated
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 FAULTS = Path(__file__).parents[1] / "faults/planning-on"
 QUICKLY = {"iterations": 500, "workers": 1}
 
@@ -113,6 +112,11 @@ CASES = {
         {"sites": BARE, "Orders": "site,date,quantity\nA,2027-01-04,40\nA,2027-01-12,25"},
         "demand",
         [40, *[0] * 7, 25, *[0] * 5],
+    ),
+    "orders alone": (
+        {"settings": None, "sites": BARE, "Orders": f"site,{january(4, 5, 6)}\nA,4,0,5"},
+        "demand",
+        [4, 0, 5, *[0] * 11],
     ),
     "a promotion": ({"demand": "site,2027-01-06\nA,50"}, "demand", [1, 1, 50, *[1] * 11]),
     "a forecast": (
@@ -216,8 +220,9 @@ def test_the_past_stays_the_source_of_the_forecast(tmp_path):
     week = FAULTS / "weekend-sales"
     run("roll", week / "i", week / "plan.csv", "--repeat", "--out", tmp_path / "next")
     shutil.copy(FAULTS / "history-ignored/rolled/past_demand.csv", tmp_path / "next")
-    for folder in tmp_path / "next", FAULTS / "history-ignored/rolled":
-        assert matheur.read(folder).sites[0].demand == (100, 100, 100, 220, 100)
+    for folder, is_old in (tmp_path / "next", False), (FAULTS / "history-ignored/rolled", True):
+        instance, warned = with_warnings(matheur.read, folder)
+        assert (instance.sites[0].demand, bool(warned)) == ((100, 100, 100, 220, 100), is_old)
 
 
 def test_figures_that_were_typed_beside_the_past_are_kept(tmp_path):

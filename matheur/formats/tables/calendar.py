@@ -31,6 +31,7 @@ When = int | datetime.date | Weekday | None  # a period, a date, a day of the we
 
 _WORKING_WEEK = 5  # fewer days of the week than these do not show how many periods there are
 _LAST_YEAR = 8000  # which leaves room for the periods that follow
+_WEEKS = ("w", "wk", "cw", "kw", "weekno", "weeknumber")
 _A_MONDAY = datetime.date(2001, 1, 1)
 
 
@@ -255,7 +256,8 @@ def named_unit(tables: list[Table]) -> units.Unit | None:
         title = str(table.header.cell(table.columns["period"])) if table.header else ""
         worded = [cell for cell in own if isinstance(cell, str) and cell.strip()[0].isalpha()]
         texts += worded or [title] * ("date" not in table.columns and heading(title) != "day")
-    words = {re.sub(r"[\d\s_]+", "", text).casefold() for text in texts}
+    words = {re.sub(r"[\d\s_.]+", "", text).casefold() for text in texts}
+    words = {"week" if word in _WEEKS else word for word in words}
     return (
         units.UNITS[words.pop()] if len(words) == 1 and words < {"day", "week", "month"} else None
     )

@@ -112,7 +112,7 @@ def choice(cell: Any, _: object = None) -> str:
 
 
 def label(cell: Any, habits: Habits) -> Label:
-    """A period: a date, or a number as in 3, P3 or "week 3"."""
+    """A period: a date, a week as in 2027-W01, or a number as in 3, P3 or "week 3"."""
     if isinstance(cell, datetime.datetime):
         if cell.time() != datetime.time():
             raise ValueError(f"should be a date with no time of day, not {cell}")
@@ -120,9 +120,11 @@ def label(cell: Any, habits: Habits) -> Label:
     if isinstance(cell, datetime.date):
         return cell
     spelt = text(cell).removeprefix("'")
-    numbered = r"(?:period|day|week|month|p|t|d|w)?[ _]?(\d{1,9})(?:[.,]0{1,2})?"
+    numbered = r"(?:period|day|week|month|p|t|d|w|wk|cw|kw)?[ _]?(\d{1,9})(?:[.,]0{1,2})?"
     if match := re.fullmatch(numbered, spelt, re.IGNORECASE):
         return date_from_number(int(match[1])) or int(match[1])
+    if match := re.fullmatch(r"(\d{4})[- ]?W(\d\d?)", spelt, re.IGNORECASE):
+        return datetime.date.fromisocalendar(int(match[1]), int(match[2]), 1)
     if day := date_from(spelt, habits.date_order):
         return day
     raise ValueError(f'should be the number or the date of a period, not "{spelt:.40}"')

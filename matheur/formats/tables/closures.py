@@ -96,8 +96,8 @@ def closure_of(place: Location, timeline: Timeline) -> Closure:
     """Return when a place is closed, with days of the week wherever they say the same."""
     schedule, own = place.schedule("closed"), timeline.dates[: timeline.periods]
     if schedule is None or not own:
-        week = timeline.by_weekday(closed_flags(place.closed, timeline.periods)) or {}
-        days = frozenset(WEEKDAYS.index(day) for day, flag in week.items() if flag)
+        alike = timeline.by_weekday(closed_flags(place.closed, timeline.periods)) or {}
+        days = frozenset(WEEKDAYS.index(day) for day, flag in alike.items() if flag)
         return Closure(weekdays=days) if days else Closure(periods=frozenset(place.closed))
     flags = closed_flags(place.closed, timeline.periods)
     usual = timeline.repeated(schedule.usual if schedule.has_usual else flags, 1)

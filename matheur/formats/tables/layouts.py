@@ -191,7 +191,8 @@ def _layouts(problem: str) -> dict[str, Layout]:
         owner = series.owner_column
         aliases = dict.fromkeys(("id", "name", "site", "site_id", "customer", "supplier"), owner)
         aliases |= dict.fromkeys((series.key, "every_period", "qty", "amount"), "quantity")
-        aliases |= {"day": "period", "week": "period", "center": "centre", "product": "item"}
+        aliases |= dict.fromkeys(("day", "week", "week_no", "week_number", "month"), "period")
+        aliases |= {"center": "centre", "product": "item"}
         layouts[name] = Layout((owner, "item", "period", "date", "quantity"), (), aliases, True)
     if problem != "truckload":
         for name, (owner, keys) in BY_ITEM.items():
