@@ -9,9 +9,7 @@ from matheur.instance.dates import Weekday
 from matheur.instance.values import Amount, Day, Id, PerPeriod, for_item
 from matheur.validation import FrozenDict, Record
 
-Key = Literal[
-    "demand", "demand_sd", "supply", "count", "capacity", "earliest", "latest", "closed"
-]
+Key = Literal["demand", "demand_sd", "supply", "count", "capacity", "earliest", "latest", "closed"]
 LIMITS = ("count", "capacity", "latest")  # of these, null is no limit
 _NO_DAYS: Any = FrozenDict()
 
