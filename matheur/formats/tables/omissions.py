@@ -47,7 +47,8 @@ def warn_of_omissions(book: Book, instance: AnyInstance, units: Mapping[str, Uni
     key, idle = idle_places(instance)
     if idle and len(idle) == len(places_of(instance)):
         book.warn(f'no {key} is given at all; add a column or a table "{key}", or enter 0')
-    if book.rows(key) and not book[key].is_by_period:
+    has_usual = any(row.has(key) for row in book.rows("sites"))
+    if book.rows(key) and not book[key].is_by_period and not has_usual:
         columns: list[str | int] = ["quantity", *value_columns(book[key])]
         for row in (row for row in book.rows(key) if not any(map(row.has, columns))):
             book.warn(f"{row.place(None)}: has no amounts, so its {key} is 0; enter them, or a 0")

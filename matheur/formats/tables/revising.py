@@ -8,7 +8,7 @@ from itertools import zip_longest
 from typing import Any
 
 from matheur.formats.tables import cells, units
-from matheur.formats.tables.calendar import period_columns
+from matheur.formats.tables.calendar import period_columns, value_columns
 from matheur.formats.tables.cells import NO_LIMIT, Ids, Label
 from matheur.formats.tables.closures import closure_of, closure_text, read_closure
 from matheur.formats.tables.grid import Position, Shown, is_blank
@@ -45,19 +45,7 @@ class _Revision:
         self._appended = defaultdict[Table, int](int)
         unit = provenance_of(self._old).quantity_unit
         self._initial = f"initial ({unit})" if unit else "initial"
-        if "periods" in settings:
-            self._set(settings["periods"], "value", rolled.periods)
-        if "start_date" in settings and rolled.dates:
-            self._relabel(settings["start_date"], "value", 1)
-        added: dict[str, object] = {}
-        if rolled.working_days and "working_days" not in settings:
-            added["working_days"] = "; ".join(rolled.working_days)
-        if every := getattr(rolled, "replan_every", None):
-            if "replan_every" in settings:
-                self._set(settings["replan_every"], "value", every)
-            else:
-                added["replan_every"] = every
-        self._add_settings(added)
+        self._settle(settings)
         for position, row in enumerate(self._book.rows("calendar"), start=1):
             self._move(row, row.get("period", cells.whole) or position)
         keys = {name: series.key for name, series in SERIES[rolled.problem].items()}
@@ -75,6 +63,27 @@ class _Revision:
             for row, before, after in self._records(name):
                 if before.initial != after.initial:
                     self._restock(row, after.initial, before.initial)
+
+    def _settle(self, settings: Mapping[str, Row]) -> None:
+        """Move the settings on, and add those without which the dates would not be known."""
+        rolled, needed = self._new, dict[str, Any]()
+        if "periods" in settings:
+            self._set(settings["periods"], "value", rolled.periods)
+        if "start_date" in settings and rolled.dates:
+            self._relabel(settings["start_date"], "value", 1)
+        unlisted = rolled.dates and not self._book.rows("calendar")
+        if rolled.dates and unlisted and self._calendar.passing:
+            needed |= {"start_date": str(rolled.dates[0]), "periods": rolled.periods}
+        days = timeline_of(rolled).working_days or ()
+        counted = unlisted and "start_date" in {*settings, *needed} and 1 < len(days) < 7
+        if rolled.working_days or counted:
+            needed["working_days"] = "; ".join(days)
+        rows = [[key, value] for key, value in needed.items() if key not in settings]
+        if table := self._book.tables.get("settings"):
+            for key, value in rows:
+                self._append(table, {"setting": key, "value": value})
+        elif rows:
+            self._write("settings", [["setting", "value"], *rows])
 
     def _set(self, row: Row, column: str | int, value: Any) -> None:
         index = row.table.columns[column] if isinstance(column, str) else column
@@ -217,6 +226,15 @@ class _Revision:
                     self._set(row, index, later)
                 elif isinstance(later, float | Shown) and later != row.cell(index):  # totals
                     self._set(row, index, Recomputed(later))
+        self._clear_spent_rows(table)
+
+    def _clear_spent_rows(self, table: Table) -> None:
+        """Take out the rows that have no value left, since all their dates have passed."""
+        edits = self.edits[table.grid.name]
+        columns = [*value_columns(table), *filter(None, [table.columns.get("quantity")])]
+        for row in self._calendar.passing.intersection(table.rows):
+            if all(is_blank(edits.get((row.number - 1, n), row.cell(n))) for n in columns):
+                self._move(row, None)
 
     def _reopen(self, rolled: Instance) -> None:
         timeline = timeline_of(rolled)
