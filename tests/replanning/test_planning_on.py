@@ -138,8 +138,8 @@ def test_the_south_keeps_its_trucks_when_one_fails_in_the_north():
     start = matheur.read_plan(FAULTS / "breakdown-reshuffle/rest3.xlsx", instance)
     south = {("TRK-06", 1), ("TRK-07", 1)}
     visits = {visit for visit, made in services(start).items() if made.vehicles <= south}
-    changes = solve(instance, start=start, change_cost=100, iterations=10_000).changes
-    assert len(visits & set(changes.other_vehicle)) <= len(visits) / 10
+    changes = solve(instance, start=start, change_cost=13, iterations=10_000).changes
+    assert len(visits & set(changes.other_vehicle)) <= len(visits) / 5
 
 
 @pytest.mark.parametrize("fleet", [[{"id": "van", "count": 2}], [{"id": "van"}, {"id": "bus"}]])

@@ -2,9 +2,11 @@
 
 import math
 import time
+from dataclasses import replace
 
 import numpy as np
 
+from matheur.kernels.model.problem import Floats
 from matheur.kernels.model.prohibitive_costs import with_rules_for_prohibitive_costs
 from matheur.kernels.model.solution import Solution, trip_cost
 from matheur.kernels.network import build_network
@@ -28,6 +30,7 @@ _FIRST_REPAIR_SHARE, _TINY_REPAIR_SHARE, _LATER_REPAIR_SHARES = 0.4, 0.1, (0.1, 
 _TRIAL = Cooling(1.0, 1.0)
 _STEPS_TO_RACE_ROUTES = 10_000  # for each site
 _REHEAT_POWER = 0.4
+_CHANGES_IN_A_RACE = 10  # times their price
 _MORE_MERGINGS, _STARTS_PER_MERGING = 3, 8
 
 
@@ -57,8 +60,6 @@ def improve(run: RoutingRun, first: Chain | None) -> None:
     if first is None or run.budget.exhausted:
         return
     run, parameters = run.on(first.network), run.options.parameters.race
-    best = run.ledger.best
-    is_unchanged = run.network.rules.change_costs and best and not best.change_cost
     steps, known = _affordable_steps(run, first), first.solution()
     is_large = steps < _STEPS_TO_RACE_ROUTES * run.problem.shape[0]
     if run.network.rules.fixed_quantities and is_large and first.cost < math.inf:
@@ -70,11 +71,9 @@ def improve(run: RoutingRun, first: Chain | None) -> None:
     lone_share = min(parameters.level_share * (1 + len(levels)), parameters.most_lone_share)
     wanted = _affordable_starts(run, share * steps * (share > lone_share), known)
     share = share if wanted > run.workers else lone_share
-    if is_unchanged:  # or new starts, which have had their steps, would win with many changes
-        first.cool(run.part(share / 2), _last_cooling(run, steps / max(_visits(known), 1)))
     schedules = _schedules(run, first, levels, wanted, steps)
     starts = _new_starts(run, known, schedules, levels, wanted)
-    chains = race.race(run.part(share), starts, first.search.prices)
+    chains = _raced(run.part(share), starts, first.search.prices)
     if chains and all(math.isinf(chain.cost) for chain in chains):  # or `first` would win
         _repair_late(run, min(chains, key=lambda chain: chain.rank), first)
     chains = sorted([*chains, first], key=lambda chain: chain.rank)
@@ -92,6 +91,16 @@ def improve_in_districts(run: RoutingRun, searcher: Searcher) -> bool:
     cooling = _last_cooling(run, steps * min(districts, run.workers) / _visits(leader.solution()))
     finish_in_districts(run, leader, districts, cooling, steps, searcher)
     return True
+
+
+def _raced(run: RoutingRun, starts: list[NewStart], prices: Floats) -> list[Chain]:
+    """Heat makes needless changes that no cooler search undoes, so the race pays more for them."""
+    if not run.network.rules.change_costs:
+        return race.race(run, starts, prices)
+    sites = run.problem.sites
+    sites = replace(sites, change_cost=_CHANGES_IN_A_RACE * sites.change_cost)
+    chains = race.race(run.on(build_network(replace(run.problem, sites=sites))), starts, prices)
+    return [Chain(run, run.network, chain.solution(), chain.search.prices) for chain in chains]
 
 
 def _repair_late(run: RoutingRun, invalid: Chain, first: Chain) -> None:
@@ -194,7 +203,7 @@ def _new_starts(
 
 def _merging(run: RoutingRun) -> list[Level]:
     parameters = run.options.parameters.race
-    # A user's cost on a route must see the instance's own sites.
-    if not parameters.merging or run.parts.route_cost:
+    # A user's cost on a route must see the instance's own sites, and so must the start's routes.
+    if not parameters.merging or run.parts.route_cost or run.network.rules.change_costs:
         return []
     return levels_of(run.network, parameters.merged_sites, run.rng)
