@@ -156,9 +156,10 @@ def find_calendar(
     weekly = (t for t in tables if "quantity" not in t.columns and not period_columns(t))
     headed = [WEEKDAYS[day] for day in max(map(weekday_columns, weekly), key=len, default={})]
     stated, start = settings.get("periods"), settings.get("start_date")
-    unit = settings.get("period_unit") or named_unit(tables) or (units.DAY if headed else None)
+    counts = named_unit(tables)
+    unit = settings.get("period_unit") or counts or (units.DAY if headed else None)
     named = {label for label in labels if isinstance(label, int)}
-    numbers = numbers_of_the_year(named, named_unit(tables), start, stated)
+    numbers = numbers_of_the_year(named, counts, start, stated)
     counted = len(numbers) or max(named, default=0) or len(headed) * (len(headed) >= _WORKING_WEEK)
     week = settings.get("working_days") or headed
     if book.rows("calendar"):
@@ -252,9 +253,9 @@ def named_unit(tables: list[Table]) -> units.Unit | None:
     """Return the length of a period, if headings or cells such as "week 3" show it."""
     texts = [str(t.header.cell(n)) for t in tables if t.header for n in period_columns(t)]
     for table in (table for table in tables if table.header and "period" in table.columns):
-        own = {row.cell("period") for row in table.rows if row.has("period")}
+        own = {row.cell("period") for row in table.rows}
         title = str(table.header.cell(table.columns["period"])) if table.header else ""
-        worded = [cell for cell in own if isinstance(cell, str) and cell.strip()[0].isalpha()]
+        worded = [cell for cell in own if isinstance(cell, str) and cell.strip()[:1].isalpha()]
         texts += worded or [title] * ("date" not in table.columns and heading(title) != "day")
     words = {re.sub(r"[\d\s_.]+", "", text).casefold() for text in texts}
     words = {"week" if word in _WEEKS else word for word in words}
