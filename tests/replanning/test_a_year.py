@@ -8,7 +8,7 @@ from matheur.formats.templates import write_template
 
 @pytest.mark.parametrize("name", ["distribution", "assembly", "truckload", "fuel", "dairy"])
 def test_every_week_has_a_valid_plan_that_looks_ahead(name, tmp_path):
-    write_template(name, tmp_path / "week.json")
+    write_template(name, tmp_path / "week.json", force=False)
     week = matheur.read(tmp_path / "week.json")
     method = "auto" if name == "truckload" else "search"
     for number in range(1, 53):
