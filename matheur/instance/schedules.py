@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from matheur.errors import InputError
 from matheur.instance.dates import Weekday
@@ -11,7 +11,7 @@ from matheur.validation import FrozenDict, Record
 
 Key = Literal["demand", "demand_sd", "supply", "count", "capacity", "earliest", "latest", "closed"]
 LIMITS = ("count", "capacity", "latest")  # of these, null is no limit
-_NO_DAYS: Any = FrozenDict()
+_NO_DAYS: Any = Field(default_factory=FrozenDict)
 
 
 class Schedule(Record):

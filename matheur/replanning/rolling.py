@@ -6,8 +6,8 @@ from typing import Any
 from matheur.errors import InputError, InputWarning
 from matheur.formats import read_counts
 from matheur.instance import AnyInstance, Instance
-from matheur.instance.timeline import parts_over
 from matheur.instance.rules import is_uncertain
+from matheur.instance.timeline import parts_over
 from matheur.plan import Plan
 from matheur.replanning import actuals
 from matheur.replanning.actuals import Counts
