@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
+from matheur.kernels.model.plenty import without_untouched_stock
 from matheur.kernels.model.problem import Floats, Plant, Problem, Sites
 from matheur.kernels.model.stock_limits import stock_limits
 
@@ -95,7 +96,7 @@ def safely_loosened(problem: Problem, *, floors: bool = True) -> Problem:
 
 def for_proofs(problem: Problem) -> Problem:
     """Return the problem whose bounds and infeasibility hold for all that the checker accepts."""
-    return loosened(problem) if tolerances_matter(problem) else problem
+    return without_untouched_stock(loosened(problem) if tolerances_matter(problem) else problem)
 
 
 def tolerances_matter(problem: Problem) -> bool:

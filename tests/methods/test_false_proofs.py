@@ -94,6 +94,15 @@ def test_a_demand_below_the_tolerance_gives_no_proof_of_infeasibility(noise):
     assert Elastic(problem, [], with_trips=False).solve(Effort())[0].status == "optimal"
 
 
+@pytest.mark.filterwarnings("ignore::matheur.InputWarning")
+@pytest.mark.parametrize(("holding_cost", "optimum"), [(0, 116), (1e-12, 120)])
+def test_a_stock_that_stands_for_no_limit_hides_no_plan(holding_cost, optimum):
+    document = json.loads((FAULTS / "plenty.json").read_text())
+    document["plants"][0]["holding_cost"] = holding_cost
+    result = solve(matheur.Instance(**document))
+    assert (result.status, result.cost) == ("optimal", pytest.approx(optimum))
+
+
 def test_a_stock_above_its_storage_lasts_into_the_first_routing_period():
     full = [{"demand": 45, "initial": 50, "storage": 10}] * 2
     instance = shops(*full, periods=2, routing_period_length=2, van={"count": 1, "capacity": 40})

@@ -1,0 +1,38 @@
+"""Plants whose stock stands for no limit, as 1e12 does."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from matheur.kernels.model.problem import Floats, Problem, units_in
+from matheur.kernels.model.stock_limits import most_stock
+
+_KEPT = 1000  # times all that can leave a plant's store
+
+
+def without_untouched_stock(problem: Problem) -> Problem:
+    """Take out of each plant the stock that no plan comes near, and charge for holding it.
+
+    Beside such a stock a float has too few digits for a delivery, and HiGHS may find no plan.
+    """
+    kept = _KEPT * (1 + _most_drawn(problem))
+    spares = [np.floor(p.initial - np.max(p.least_stock) - kept).clip(0) for p in problem.plants]
+    if not np.any(spares):
+        return problem
+    plants, held = [], 0.0
+    for plant, spare in zip(problem.plants, spares, strict=True):
+        storage = max(plant.storage - float(spare @ problem.size), 0.0)
+        initial, max_stock = plant.initial - spare, (plant.max_stock - spare).clip(0)
+        plants.append(replace(plant, initial=initial, storage=storage, max_stock=max_stock))
+        held += problem.shape[2] * float(spare @ plant.holding_cost)
+    return replace(problem, plants=tuple(plants), cost_offset=problem.cost_offset + held)
+
+
+def _most_drawn(problem: Problem) -> Floats:
+    """Return [item]: the most that any plan takes from the plants."""
+    if product := problem.product:
+        made = units_in(float(problem.line.capacity.sum()), problem.line.capacity_use)[0]
+        made = min(made, product.storage + product.demand.sum())
+        return np.asarray(np.where(product.uses > 0, made, 0.0) * product.uses)
+    taken = (most_stock(problem) + problem.sites.rate.sum(axis=2)).sum(axis=0)
+    return np.asarray(np.minimum(taken, units_in(float(problem.fleet_volume.sum()), problem.size)))
