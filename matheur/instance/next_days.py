@@ -1,5 +1,6 @@
 """When each vehicle's next day begins, since its day must be over by then."""
 
+import math
 from bisect import bisect_right
 from collections.abc import Callable, Iterable
 from functools import cache
@@ -37,8 +38,8 @@ def next_days(instance: Instance, drives: Drives) -> NextDays:
         following = enumerate(_next_periods(instance, vehicle, timeline))
         own = tuple(begins + (starts[then] - starts[now]) * a_day for now, then in following)
         known = inherited.get(vehicle.id, ())
-        if own:
-            found[vehicle.id] = known + own[len(known) :]
+        if own or known:
+            found[vehicle.id] = known + (own or (math.inf,) * instance.periods)[len(known) :]
     return found
 
 

@@ -103,6 +103,20 @@ def test_a_stock_that_stands_for_no_limit_hides_no_plan(holding_cost, optimum):
     assert (result.status, result.cost) == ("optimal", pytest.approx(optimum))
 
 
+@pytest.mark.xfail(strict=True, reason="vehicles and stores could take all of a stock of 1e12")
+@pytest.mark.filterwarnings("ignore::matheur.InputWarning")
+def test_a_stock_that_stands_for_no_limit_hides_no_plan_where_nothing_else_has_one():
+    problem = to_problem(matheur.read(FAULTS / "plenty-everywhere.json"))
+    assert Elastic(problem, [], with_trips=False).solve(Effort())[0].status == "optimal"
+
+
+@pytest.mark.filterwarnings("ignore::matheur.InputWarning")
+def test_a_dated_look_ahead_that_has_no_plan_is_explained_and_given_up():
+    instance = matheur.read(FAULTS / "look-ahead-without-a-plan.json")
+    result = solve(instance, "search", 1000, look_ahead=2)
+    assert result.ahead is None and result.status != "infeasible"
+
+
 def test_a_stock_above_its_storage_lasts_into_the_first_routing_period():
     full = [{"demand": 45, "initial": 50, "storage": 10}] * 2
     instance = shops(*full, periods=2, routing_period_length=2, van={"count": 1, "capacity": 40})
