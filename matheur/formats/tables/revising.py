@@ -67,8 +67,10 @@ class _Revision:
     def _settle(self, settings: Mapping[str, Row]) -> None:
         """Move the settings on, and add those without which the dates would not be known."""
         rolled, needed = self._new, dict[str, Any]()
-        if "periods" in settings:
-            self._set(settings["periods"], "value", rolled.periods)
+        if every := getattr(rolled, "replan_every", None):
+            needed["replan_every"] = every
+        for key in {"periods", "replan_every"} & settings.keys():
+            self._set(settings[key], "value", getattr(rolled, key))
         if "start_date" in settings and rolled.dates:
             self._relabel(settings["start_date"], "value", 1)
         unlisted = rolled.dates and not self._book.rows("calendar")
@@ -96,13 +98,6 @@ class _Revision:
         for column, value in values.items():
             self._set(row, column, value)
         return row
-
-    def _add_settings(self, added: Mapping[str, object]) -> None:
-        if table := self._book.tables.get("settings"):
-            for name, value in added.items():
-                self._append(table, {"setting": name, "value": value})
-        elif added:
-            self._write("settings", [["setting", "value"], *map(list, added.items())])
 
     def _spelt(self, row: Row, column: str | int, when: Label) -> Any:
         """Return a period or a date as the cell spelt the old one."""
