@@ -13,7 +13,7 @@ PATIENCE = 600  # seconds, after which a child has hung. It may have to compile 
 
 
 def test_a_sample_of_extreme_instances_is_searched_soundly():
-    found = dict(outcomes(range(60), steps=200, patience=PATIENCE))
+    found = dict(outcomes(range(10, 70), steps=200, patience=PATIENCE))
     assert {seed: fault for seed, fault in found.items() if fault not in SOUND} == {}
     assert Counter(found.values())["plan"] > 25
 
