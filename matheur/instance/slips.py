@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from matheur.wording import amount, listed
 
 _MOST_OF_A_KIND = 5
 _FAR = 20  # times the usual distance from the middle
+_ABROAD = 20  # degrees from the middle
 _SPIKE = 100  # times a site's next largest demand
 
 
@@ -55,7 +57,8 @@ def idle_places(instance: AnyInstance) -> tuple[str, list[str]]:
 def _slips(instance: AnyInstance) -> list[str]:
     kinds = [_forgotten(instance), _spikes(instance), _odd_ids(instance)]
     if isinstance(instance, Instance) and instance.distance.matrix is None:
-        kinds += [_strays(instance), _walking_pace(instance)]
+        far = (stray.question for stray in strays(instance))
+        kinds += [far, _polar(instance), _walking_pace(instance)]
     return [slip for kind in kinds for slip in islice(kind, _MOST_OF_A_KIND)]
 
 
@@ -78,9 +81,17 @@ def _walking_pace(instance: Instance) -> Iterator[str]:
         )
 
 
-def _strays(instance: Instance) -> Iterator[str]:
+class Stray(NamedTuple):
+    """A place that is far from the others."""
+
+    number: int  # among the plants and then the sites
+    question: str
+    is_sure: bool  # whether a common slip explains it, and no lorry would drive so far
+
+
+def strays(instance: Instance) -> Iterator[Stray]:
     places = [*instance.all_plants, *instance.sites]
-    if places[0].x is not None or len(places) < 3:
+    if instance.distance.matrix is not None or places[0].x is not None or len(places) < 3:
         return
     points = np.array([(place.lat, place.lon) for place in places], dtype=float)
     middle = np.median(points, axis=0)
@@ -89,15 +100,23 @@ def _strays(instance: Instance) -> Iterator[str]:
         return np.asarray(np.hypot(*((where - middle + 180) % 360 - 180).T))
 
     off, off_if_swapped = degrees_off(points), degrees_off(points[:, ::-1])
+    off_if_signed = np.minimum(degrees_off(points * (1, -1)), degrees_off(points * (-1, 1)))
     usual = max(float(np.median(off)), 0.05)
     for number in np.flatnonzero((off > 4 * usual) & (off > 1)).tolist():
         place = places[number]
         stray = f'"{place.id}" (lat {place.lat:g}, lon {place.lon:g}) is far from the other places'
+        abroad = bool(off[number] > _ABROAD)
         if off_if_swapped[number] < off[number] / 4:
-            yield f"{stray}; are its latitude and longitude swapped?"
+            question = "are its latitude and longitude swapped, or theirs?"
+            yield Stray(number, f"{stray}; {question}", abroad)
         elif off[number] > max(_FAR * usual, 5):
-            yield f"{stray}; is a sign or a digit wrong?"
-    if np.median(np.abs(points[:, 0])) > 71:
+            explained = off_if_signed[number] < off[number] / 4 or not points[number].any()
+            yield Stray(number, f"{stray}; is a sign or a digit wrong?", abroad and bool(explained))
+
+
+def _polar(instance: Instance) -> Iterator[str]:
+    latitudes = [abs(place.lat or 0) for place in (*instance.all_plants, *instance.sites)]
+    if len(latitudes) > 2 and np.median(latitudes) > 71:
         yield "most places lie in polar regions; are latitude and longitude swapped?"
 
 

@@ -141,9 +141,10 @@ def test_a_heading_with_several_meanings_is_not_guessed(tmp_path):
 
 def test_a_word_that_only_looks_like_a_synonym(tmp_path):
     sites, roads = "id,demand,Service\nOrigin,1,gold", ",P,Origin\nP,-,2\nOrigin,2,-"
-    instance, warned = read_typed(tmp_path, sites=sites, distances=roads)
+    rows = refusal(read_typed, tmp_path, sites=sites, distances=roads).partition("needs it:\n")[2]
+    assert rows == "table,heading,means\nsites,Service,ignore"
+    instance, _ = read_typed(tmp_path, sites=sites, distances=roads, headings=rows)
     assert instance.distance.matrix.rows() == [[0, 2], [2, 0]]
-    assert '("Service"): unknown column' in warned
 
 
 def test_a_synonym_yields_to_the_real_thing(tmp_path):
@@ -173,7 +174,6 @@ def test_layouts_of_demand(tables, tmp_path):
 @pytest.mark.parametrize(
     ("tables", "warning"),
     [
-        ({"fleet": "id,capacity\nvan,50\nlorry,90"}, "give it a count of 1"),
         ({"sites": "id,x,y,demand\nA,3,4,1\nB,6,8,"}, 'no demand is given for "B"'),
         ({"sites": "id,x,y\nA,3,4"}, "no demand is given at all"),
         ({"sites": "id,x,y\nA,3,4", "demand": "site,1,2\nA,,"}, "row 2: has no amounts"),

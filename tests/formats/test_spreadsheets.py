@@ -213,7 +213,7 @@ def test_likely_slips_are_warned_of(read, table, text, warning):
 
 
 def test_swapped_latitude_and_longitude(read):
-    with pytest.warns(matheur.InputWarning, match='"Café".*latitude and longitude swapped'):
+    with pytest.raises(matheur.InputError, match=r'"Café".*latitude and longitude swapped'):
         read(plant="lat,lon\n48.1,11.5\n", sites="id,lat,lon\n007,48.2,11.6\nCafé,11.4,48.3\n")
 
 

@@ -30,8 +30,8 @@ def sites(title, value, place="x,y"):
 
 def value_at(record, path):
     for key in path.split("."):
-        record = getattr(record, key.removesuffix("[0]"))
-        record = record[0] if key.endswith("[0]") else record
+        name, _, index = key.removesuffix("]").partition("[")
+        record = getattr(record, name)[int(index)] if index else getattr(record, name)
     return record
 
 

@@ -14,7 +14,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 from matheur.errors import InputError
-from matheur.formats.tables.grid import MOST_CELLS, NO_RESULT, Position, Unreadable
+from matheur.formats.tables.grid import MOST_CELLS, NO_RESULT, STRUCK_OUT, Position, Unreadable
 from matheur.formats.tables.number_formats import as_shown, speaks
 
 MOST_UNPACKED = 500 * 2**20
@@ -55,6 +55,7 @@ def inspect(data: bytes) -> dict[str, Findings]:
     """Raise if the workbook is past a limit. Return what was found in each sheet."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         longest, formats, found = _longest_text(archive), _speaking_formats(archive), {}
+        struck = _struck_styles(archive)
         uncalculated = any(
             entry.get("fullCalcOnLoad") in ("1", "true") and entry.get("calcId") in _WITHOUT_ENGINE
             for entry in _elements(archive, "xl/workbook.xml", "calcPr")
@@ -64,7 +65,7 @@ def inspect(data: bytes) -> dict[str, Findings]:
             _require_compact(name, sheet)
             if longest * sheet.count(b't="s"') > _MOST_TEXT:
                 raise InputError(f'sheet "{name}": holds too much text')
-            found[name] = Findings(dict(_misread(sheet, formats, uncalculated)))
+            found[name] = Findings(dict(_misread(sheet, formats, struck, uncalculated)))
             for tag, attributes in _HIDDEN.findall(sheet) if b"hidden=" in sheet else ():
                 keys = dict(_KEYS.findall(attributes))
                 first, last = (int(keys.get(k) or keys.get(b"r", 0)) for k in (b"min", b"max"))
@@ -108,6 +109,16 @@ def _speaking_formats(archive: zipfile.ZipFile) -> dict[bytes, str]:
     return {b"%d" % n: code for n, code in enumerate(shown) if speaks(code)}
 
 
+def _struck_styles(archive: zipfile.ZipFile) -> set[bytes]:
+    if "xl/styles.xml" not in archive.namelist():
+        return set()
+    fonts = enumerate(_elements(archive, "xl/styles.xml", "fonts/{*}font"))
+    lines = ((n, line) for n, font in fonts for line in font.findall("{*}strike"))
+    struck = {str(n) for n, line in lines if line.get("val") not in ("0", "false")}
+    styles = _elements(archive, "xl/styles.xml", "cellXfs/{*}xf") if struck else ()
+    return {b"%d" % n for n, style in enumerate(styles) if style.get("fontId") in struck}
+
+
 def column_index(letters: bytes) -> int:
     return sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters))) - 1
 
@@ -130,15 +141,18 @@ def _require_compact(name: str, sheet: bytes) -> None:
 
 
 def _misread(
-    sheet: bytes, formats: dict[bytes, str], uncalculated: bool
+    sheet: bytes, formats: dict[bytes, str], struck: set[bytes], uncalculated: bool
 ) -> Iterator[tuple[Position, Any]]:
-    signs = b't="e"', b"<f>", b"<f ", b":f>", b":f ", *(b' s="%b"' % style for style in formats)
+    styled = (b' s="%b"' % style for style in (*formats, *struck))
+    signs = b't="e"', b"<f>", b"<f ", b":f>", b":f ", *styled
     for cell in _WHOLE_CELL.finditer(sheet) if any(sign in sheet for sign in signs) else ():
         keys, value = dict(_KEYS.findall(cell[1])), _VALUE.search(cell[2])
         kind, held = keys.get(b"t", b"n"), value[1].decode(errors="replace") if value else ""
         correct: Any = None
         if kind == b"e":
             correct = Unreadable(f"holds the error {held:.20}")
+        elif keys.get(b"s") in struck and (held or kind == b"inlineStr"):
+            correct = STRUCK_OUT
         elif (uncalculated and held == "0" if held else kind != b"str") and _FORMULA.search(
             cell[2]
         ):

@@ -8,26 +8,34 @@ from xml.etree import ElementTree
 
 from matheur.errors import InputError
 from matheur.formats.tables.archive import Findings
-from matheur.formats.tables.grid import MOST_CELLS, NO_RESULT, Shown, Unreadable, column_letters
+from matheur.formats.tables.grid import (
+    MOST_CELLS,
+    NO_RESULT,
+    STRUCK_OUT,
+    Shown,
+    Unreadable,
+    column_letters,
+)
 from matheur.formats.tables.number_formats import with_affixes
 from matheur.formats.tables.units import CURRENCIES
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
 _CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
+_STYLE = "{urn:oasis:names:tc:opendocument:xmlns:style:1.0}"
 _PARAGRAPH = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}p"
 
 
 def inspect(data: bytes) -> dict[str, Findings]:
     """Raise if the workbook is past a limit. Return what was found in each sheet."""
     sheets: dict[str, Findings] = {}
-    found, row = Findings(), 0
+    found, row, struck = Findings(), 0, set[str]()
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         rows = columns = declared = 0
         for _, element in ElementTree.iterparse(archive.open("content.xml")):
             if element.tag == f"{_TABLE}table-row":
                 repeats = int(element.get(f"{_TABLE}number-rows-repeated", 1))
-                if width := _read_row(element, range(row, row + repeats), found):
+                if width := _read_row(element, range(row, row + repeats), found, struck):
                     rows, columns = row + repeats, max(columns, width)
                     _require_compact(rows, columns)
                 found.hidden_rows += [range(row, row + repeats)] * _is_hidden(element)
@@ -37,6 +45,9 @@ def inspect(data: bytes) -> dict[str, Findings]:
                 repeats = int(element.get(f"{_TABLE}number-columns-repeated", 1))
                 found.hidden_columns += [range(declared, declared + repeats)] * _is_hidden(element)
                 declared += repeats
+            elif element.tag == f"{_STYLE}style":
+                lines = {part.get(f"{_STYLE}text-line-through-style") for part in element}
+                struck |= {element.get(f"{_STYLE}name", "")} if lines - {None, "none"} else set()
             elif element.tag == f"{_TABLE}table":
                 sheets[element.get(f"{_TABLE}name", "")] = found
                 found, row, rows, columns, declared = Findings(), 0, 0, 0, 0
@@ -55,7 +66,7 @@ def _require_compact(rows: int, columns: int) -> None:
         )
 
 
-def _read_row(element: ElementTree.Element, rows: range, found: Findings) -> int:
+def _read_row(element: ElementTree.Element, rows: range, found: Findings, struck: set[str]) -> int:
     """Note a row's merges and corrections, and return how far it is filled."""
     column = width = 0
     for cell in element:
@@ -68,7 +79,8 @@ def _read_row(element: ElementTree.Element, rows: range, found: Findings) -> int
         if len(cell) or cell.get(f"{_OFFICE}value-type") or cell.get(f"{_TABLE}formula"):
             width = column + repeats
             _require_compact(rows.stop, width)
-            if correct := _correction(cell):
+            is_struck = cell.get(f"{_TABLE}style-name") in struck
+            if correct := STRUCK_OUT if is_struck else _correction(cell):
                 found.corrections.update(
                     {(r, c): correct for r in rows for c in range(column, width)}
                 )

@@ -3,7 +3,7 @@
 import io
 
 from matheur.formats.tables.archive import Findings
-from matheur.formats.tables.grid import Unreadable
+from matheur.formats.tables.grid import STRUCK_OUT, Unreadable
 from matheur.formats.tables.number_formats import as_shown, speaks
 
 SIGNATURE = b"\xd0\xcf\x11\xe0"
@@ -22,6 +22,7 @@ def inspect(data: bytes) -> dict[str, Findings]:
         code if speaks(code) and (style.format_key > 49 or "$" not in code) else ""
         for code, style in zip(codes, book.xf_list, strict=True)
     ]
+    struck = [book.font_list[style.font_index].struck_out for style in book.xf_list]
     sheets = {sheet.name: Findings() for sheet in book}
     for sheet in book:
         found = sheets[sheet.name]
@@ -32,6 +33,8 @@ def inspect(data: bytes) -> dict[str, Findings]:
                 if cell.ctype == xlrd.XL_CELL_ERROR:
                     error = xlrd.error_text_from_code[cell.value]
                     found.corrections[row, column] = Unreadable(f"holds the error {error}")
+                elif cell.value != "" and struck[cell.xf_index]:
+                    found.corrections[row, column] = STRUCK_OUT
                 elif isinstance(cell.value, float) and (code := codes[cell.xf_index]):
                     found.corrections[row, column] = as_shown(cell.value, code)
     return sheets

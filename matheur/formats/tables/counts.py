@@ -14,6 +14,8 @@ from matheur.formats.tables.layouts import plant_label
 from matheur.formats.tables.measured_columns import with_titles
 from matheur.formats.tables.measures import (
     FRACTIONS,
+    GAUGES,
+    LARGE_TANK,
     PERCENT,
     Measure,
     Share,
@@ -74,6 +76,7 @@ class _Reader:
                 self._homes[plant_label(plant.id, self._homes)] = "plants", plant.id
             self._items = Ids("item", ())
         self._places = Ids("site", self._homes)
+        self._fractional: set[int] = set()  # the columns with no unit and nothing above 1
 
     def counts(self) -> dict[Stock, float]:
         table, columns = self._table, self._columns()
@@ -93,7 +96,8 @@ class _Reader:
 
     def _amount(self, row: Row, index: int, stock: Stock) -> float:
         """A level in percent is of the size beside it, or else of that in the instance."""
-        if not isinstance(level := row.get(index, cells.flow), Share):
+        level = row.get(index, cells.amount)  # a dash may be an empty tank, or no count
+        if not isinstance(level, Share) and not (index in self._fractional and (level or 0) % 1):
             return level or 0.0
         (table, name, item), instance = stock, self._instance
         places = getattr(instance, table)
@@ -101,6 +105,10 @@ class _Reader:
         sizes = {i.id: i.size for i in getattr(instance, "items", ()) if table != "product"}
         full = row.get("max_stock", cells.limit)
         full = full or levels.full_stock(dict(place), item or "", sizes or {item or "": 1.0})
+        if not isinstance(level, Share):
+            if (full or 0) >= LARGE_TANK:
+                row.complain(index, GAUGES)
+            return level or 0.0
         if full is None or isinstance(full, Share):
             row.complain(index, f"{levels.NO_SIZE}; give the amount")
         return levels.amount_of(level, full or 0.0)
@@ -130,8 +138,11 @@ class _Reader:
         unit = provenance_of(self._instance).quantity_unit
         for index in (*columns, *(n for key, n in table.columns.items() if key == "max_stock")):
             label = with_titles(table, _MEASURE, table.label(index), constant=False)
-            if label == PERCENT and looks_like_fractions(row.cell(index) for row in table.rows):
-                header.complain(index, FRACTIONS)
+            if looks_like_fractions(row.cell(index) for row in table.rows):
+                if label == PERCENT:
+                    header.complain(index, FRACTIONS)
+                elif not label.of:
+                    self._fractional.add(index)
             complain = partial(header.complain, index)
             table.scales[None, index] = scale_to_quantity(_MEASURE, label, unit, complain)
         return columns

@@ -41,6 +41,7 @@ class Unreadable(NamedTuple):
 
 
 NO_RESULT = Unreadable("is a formula with no result; open the workbook, recalculate it and save it")
+STRUCK_OUT = Unreadable("is struck through; delete it, or take the line off if it counts")
 
 
 def heading(cell: object) -> str:

@@ -53,7 +53,8 @@ class Layout(NamedTuple):
             of = label.of or tuple(unit for unit in own.of if fits(measure, units.Label((unit,))))
             label = units.Label(of, tuple(dict.fromkeys((*per, *label.per))))
             if fits(measure, label):
-                return Match(rank if rest[:1] in ((), ("(",)) else _BY_SYNONYM, column, label)
+                plain = rest[:1] in ((), ("(",)) or column in ("distance", "time")
+                return Match(rank if plain else _BY_SYNONYM, column, label)
         return None
 
     def called(self, name: str) -> tuple[int, str] | None:

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-from matheur.formats.tables import cells, units, vocabulary
+from matheur.formats.tables import cells, units, unread, vocabulary
 from matheur.formats.tables.calendar import value_columns
 from matheur.formats.tables.grid import heading
 from matheur.formats.tables.layouts import MATRICES, OF_LINE, series_of, table_name
@@ -124,19 +124,28 @@ def with_titles(table: Table, measure: Measure, label: Label, *, constant: bool)
         own = units.label_of_title(title)
         explicit = re.search(r"/|\bper\b", title, re.IGNORECASE) and title[0] != "("
         # "Weekly plan" says nothing of a column, nor "Weekly demand" of a dated value.
-        shared.append((title, own if explicit or (alone and constant) else Label(own.of)))
+        speaks_of_it = constant and (alone or _names(table, title, measure))
+        shared.append((title, own if explicit or speaks_of_it else Label(own.of)))
     for title, own in shared:
         of = label.of or tuple(u for u in own.of if alone or _is_plainly_of(measure, u))
         per = (u for u in own.per if table.layout.name != "past_demand" and not label.per)
         per = (unit for unit in per if fits(measure, Label((), (unit,))))
         label = Label(of, label.per or tuple(per))
         vague = not alone and any(u.times > 1 or u.kind == units.SHARE for u in own.of)
-        if vague or not fits(measure, label) or (alone and _qualifies(table, title)):
+        rule = unread.states_a_rule(title)
+        if rule or vague or not fits(measure, label) or (alone and _qualifies(table, title)):
             hint = "give plain values, with their unit in the headings or the cells"
+            hint = "state what it says in the columns, and then take it out" if rule else hint
             place = f'{table.place}, "{title:.60}"'
             table.book.not_understood(place, table.layout.name, title, hint)
             return Label()
     return label
+
+
+def _names(table: Table, title: str, measure: Measure) -> bool:
+    """Whether a title names a column of some measure, as "Usage is weekly" does."""
+    found = filter(None, map(table.layout.called, units.words_of(title)))
+    return any(measure_of(table.layout.name, column) == measure for _, column in found)
 
 
 def _is_plainly_of(measure: Measure, unit: Unit) -> bool:

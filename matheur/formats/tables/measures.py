@@ -12,6 +12,8 @@ from matheur.formats.tables.units import ANY, COINS, CURRENCIES, LENGTH, SHARE, 
 # hold, and `line` is what production capacity counts. In assembly `product` is one more.
 Dimension = str
 T = TypeVar("T")
+LARGE_TANK = 100  # a level below 1 is then more likely a share than an amount
+GAUGES = "looks like shares of the storage; type 25% for a quarter, or else give the heading a unit"
 FRACTIONS = "is in percent, but looks like fractions; type 40% or 40 for two fifths, or else 0.4%"
 PERCENT = units.label_of("%")
 

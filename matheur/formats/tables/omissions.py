@@ -7,12 +7,13 @@ import numpy as np
 
 from matheur.formats.tables import cells
 from matheur.formats.tables.calendar import value_columns
+from matheur.formats.tables.measures import GAUGES, LARGE_TANK, looks_like_fractions
 from matheur.formats.tables.opening import ids_in
 from matheur.formats.tables.table import Book
 from matheur.formats.tables.units import LENGTH, TIME, Unit
 from matheur.instance import AnyInstance, Instance, places_of
 from matheur.instance.rules import is_on_the_globe
-from matheur.instance.slips import idle_places, needs_speed
+from matheur.instance.slips import idle_places, needs_speed, strays
 from matheur.wording import listed
 
 
@@ -57,6 +58,8 @@ def warn_of_omissions(book: Book, instance: AnyInstance, units: Mapping[str, Uni
         _warn_of_items(book, instance)
         _refuse_no_speed(book, instance, units)
         _refuse_degrees(book, instance)
+        _refuse_misplaced(book, instance)
+        _refuse_gauges(book, instance)
 
 
 def _refuse_no_speed(book: Book, instance: Instance, units: Mapping[str, Unit]) -> None:
@@ -87,17 +90,32 @@ def _refuse_degrees(book: Book, instance: Instance) -> None:
         )
 
 
-def warn_of_uncounted_vehicles(book: Book) -> None:
+def _refuse_misplaced(book: Book, instance: Instance) -> None:
+    rows = [*book.rows("plant"), *book.rows("sites")]
+    for stray in () if book.is_written else strays(instance):
+        if stray.is_sure:
+            rows[stray.number].complain(None, stray.question)
+
+
+def _refuse_gauges(book: Book, instance: Instance) -> None:
+    """A gauge that reads a quarter is no quarter of a litre."""
+    if book.is_written or not all((site.storage or 0) >= LARGE_TANK for site in instance.sites):
+        return
+    for table in (book[name] for name in ("sites", "stock") if book.rows(name)):
+        levels = [row.cell("initial") for row in table.rows]
+        broken = any(re.search(r"[.,]\d*[1-9]", str(level)) for level in levels)
+        bare = broken and not table.label(table.columns["initial"]).of
+        if table.header and bare and looks_like_fractions(levels):
+            table.header.complain("initial", GAUGES)
+
+
+def refuse_uncounted_vehicles(book: Book) -> None:
     """A row for each truck is the planner's habit, and a row for each type is the format's."""
     rows = book.rows("fleet")
     for row in () if book.rows("availability") else rows:
-        numbered = re.search(r"\d", str(row.cell("id")))
-        if row.has("count") or not (len(rows) > 1 or numbered):
+        if row.has("count") or not (len(rows) > 1 or re.search(r"\d", str(row.cell("id")))):
             continue
-        keys = row.table.columns.keys() - {"id"}
-        twins = sum(all(row.cell(key) == other.cell(key) for key in keys) for other in rows) > 1
-        say = book.doubt if "count" not in row.table.columns and (numbered or twins) else book.warn
-        say(
+        book.doubt(
             f"{row.place(None)}: has no count, which allows any number of these vehicles; if the"
             f' row is one vehicle, give it a count of 1, or else "{cells.NO_LIMIT}"'
         )

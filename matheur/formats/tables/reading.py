@@ -61,7 +61,7 @@ def read_grids(grids: Iterable[Grid]) -> Reading:
     drop_totals(book, problem)
     refuse_hidden(book)
     refuse_several(book, problem)
-    omissions.warn_of_uncounted_vehicles(book)
+    omissions.refuse_uncounted_vehicles(book)
     omissions.refuse_cost_per_trip(book)
     omissions.refuse_demand_for_parts(book, problem)
     calendar = find_calendar(book, SERIES[problem], settings)

@@ -1,6 +1,7 @@
 """Tables of distances or travel times: a matrix, or one row a road."""
 
 import math
+import re
 from fractions import Fraction
 
 import numpy as np
@@ -37,6 +38,12 @@ def read_matrix(table: Table, places: Ids) -> Matrix | None:
         book.complain(
             f"{table.place}: has 0 for every road of one half; clear those cells to take the way"
             " back, or type 0.001 if these roads really cost nothing"
+        )
+    corner = str(table.header.cell(0)).casefold() if table.header else ""
+    if re.match(r"to\W+from\b", corner) and (matrix > matrix.T).any():
+        book.complain(
+            f'{table.place}: its corner says that the rows are "to"; transpose it if they are, and'
+            ' type "from" in the corner'
         )
     if len(book.problems) > before:
         return None

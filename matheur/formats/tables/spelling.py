@@ -20,13 +20,13 @@ _WEEKDAYS = {
     name: day
     for day, names in enumerate(
         (
-            "monday mondays mon mo montag maandag lundi lunes lunedì",
+            "monday mondays mon mo ma montag maandag lundi lunes lunedì",
             "tuesday tuesdays tues tue tu di dienstag dinsdag mardi martes martedì",
-            "wednesday wednesdays weds wed we mi mittwoch woensdag mercredi miércoles mercoledì",
+            "wednesday wednesdays weds wed we mi wo mittwoch woensdag mercredi miércoles mercoledì",
             "thursday thursdays thurs thur thu th do donnerstag donderdag jeudi jueves giovedì",
-            "friday fridays fri fr freitag vrijdag vendredi viernes venerdì",
-            "saturday saturdays sat sa samstag zaterdag samedi sábado sabato",
-            "sunday sundays sun su so sonntag zondag dimanche domingo domenica",
+            "friday fridays fri fr vr freitag vrijdag vendredi viernes venerdì",
+            "saturday saturdays sat sa za samstag zaterdag samedi sábado sabato",
+            "sunday sundays sun su so zo sonntag zondag dimanche domingo domenica",
         )
     )
     for name in names.split()
@@ -79,6 +79,7 @@ def number_from(text: str, usual_mark: Callable[[], str | None]) -> float:
     if _PLAIN.fullmatch(text):
         return float(text)
     bare = text.translate(_WIDE_DIGITS).replace("\u2212", "-").strip("$€£¥ \t\r\n\u00a0\u202f")
+    bare = re.sub(r"(?<=\d)([.,])--?$", r"\g<1>00", bare)  # a price with no cents
     marks = ".,"
     if _AMBIGUOUS.fullmatch(bare) and not (marks := usual_mark() or ""):
         raise ValueError(

@@ -234,17 +234,23 @@ class Table:
         cells = [row.cell(index) for row in self.rows if row.has(index)]
         nouns = [word for word, key in layout.synonyms.items() if key in _NAMING]
         nouns += ["driver"] * (layout.name != "sites")  # only a customer's driver is a rule
+        note = None if unread.is_ignored(title) else next(filter(unread.calls_off, cells), None)
+        if note:
+            hint = f'it says "{note:.40}", so delete that row if it does not count'
+            self.book.not_understood(place, layout.name, typed, hint)
         if (
             not cells
+            or note
             or unread.is_for_people(title, nouns)
             or (match and match.column in _NAMING)
             or (heading(title) in UNIT_HEADINGS and layout.name)
         ):
             return
         keys = [key for key in layout.columns if key in absent and key not in _NAMING]
+        groups = unread.only_groups(title, nouns * ("id" in layout.columns))
         if layout.across and "quantity" not in self.columns and _is_a_sum(title):
             self.book.warn(f"{place}: is a column of totals, and is left out")
-        elif unread.may_matter(title, cells, nouns) or unread.misspelt(heading(title), keys):
+        elif not groups or unread.may_matter(title, cells, nouns):
             self.book.not_understood(place, layout.name, typed, self._hint(title, keys))
         else:
             self.book.warn(f"{place}: unknown column, which is left out")
@@ -284,10 +290,12 @@ class Table:
         )
         for index, name in repeated.items():
             header.complain(index, f'is a second "{name}" column; keep one of them')
-        needs_ids = "id" in self.layout.required or (self.layout.name == "fleet" and len(below) > 1)
+        needs_ids = "id" in self.layout.required or self.layout.name == "fleet"
         if needs_ids and (first := self.unknown_first_column("id")) is not None:
             names = [row.cell(first) for row in below if row.has(first)]
-            if names and all(isinstance(n, str) and re.search(r"[^\W\d]", n) for n in names):
+            worded = all(isinstance(n, str) and re.search(r"[^\W\d]", n) for n in names)
+            listed = len(below) > 1 or unread.is_for_people(header.cell(first))
+            if names and worded and (listed or "id" in self.layout.required):
                 self.take_as(first, "id")
         if lacking := [f'"{name}"' for name in self.layout.required if name not in self.columns]:
             cure = f"; if a column is that, {HOW_TO_MAP}" * bool(self.others)

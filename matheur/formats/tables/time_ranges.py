@@ -6,7 +6,7 @@ from typing import Any
 from matheur.formats.tables.units import seconds_in
 
 NOON, _ONE_PM, DAY = 43_200, 46_800, 86_400  # seconds
-_JOINT = r"\s*(?:[-\u2013\u2014]|\.\.|\bto\b|\buntil\b|\btill\b|\bbis\b)\s*"
+_JOINT = r"\s*(?:[-\u2013\u2014]|\.\.|\bto\b|\buntil\b|\btill\b|\b(?:bis|tot|à)\b)\s*"
 _ONE_END = re.compile(r"(?:(from|after|ab)|before|by|until|till|bis) +(.+)")
 _NUMBER = re.compile(r"\d+(?:[.,]\d+)?")
 _HOURS = re.compile(r"([012]?\d)(?:[.,]([0-5]\d))? ?(?:h|hrs?|uhr|o'clock)?")

@@ -18,7 +18,7 @@ def _ids(nouns: str) -> str:
     return " ".join(noun + end for noun in nouns.split() for end in ends)
 
 
-_SITE = _ids("site customer client shop store outlet location tank station supplier account")
+_SITE = _ids("site customer client shop store outlet location tank station supplier account farm")
 _PLANT = _ids("plant depot factory warehouse terminal")
 _ITEM = _ids("item product article part component sku material")
 _VEHICLE = _ids("vehicle truck lorry van tanker") + " vehicle_type truck_type type"
@@ -59,10 +59,10 @@ _OF_A_VEHICLE = {
 _OF_HOURS = {
     "earliest": "open opens open_from opens_at opening_time earliest_time earliest_arrival"
     " earliest_start earliest_delivery window_from window_start window_open ready_time start_time"
-    " deliver_from delivery_from not_before tw_start",
+    " deliver_from delivery_from not_before tw_start time_from",
     "latest": "close closes closes_at open_until open_to closing_time latest_time latest_arrival"
     " latest_delivery window_to window_end window_close due_time end_time deliver_by delivery_to"
-    " deliver_until not_after tw_end",
+    " deliver_until not_after tw_end time_to",
     "window": "time_window delivery_window opening_hours opening_times delivery_hours"
     " delivery_times receiving_hours delivery_slot time_slot",
 }
@@ -218,7 +218,7 @@ SETTINGS = _by_word(
 TABLES = _by_word(
     {
         "plant": "plants depots factory warehouse terminal",
-        "sites": "site customer clients shops stores outlets locations tanks stations",
+        "sites": "site customer clients shops stores outlets locations tanks stations farms",
         "fleet": "vehicle trucks lorries vans tankers vehicle_types",
         "items": "products articles parts components skus",
         "demand": "orders forecast sales usage consumption",
@@ -250,6 +250,10 @@ _RULES = {
     "break breaks rest drivers": (
         "drivers and their breaks",
         'give their hours in "fleet", and take the breaks off max_duration',
+    ),
+    "supplied_from served_from": (
+        "a plant for each site",
+        'list the vehicles of that plant under the site\'s "vehicles"',
     ),
     "lunch": ("a closure at midday", "give the morning or the afternoon as the window"),
     "holiday holidays closures": ("a list of holidays", 'put their dates under "closed"'),

@@ -1,0 +1,167 @@
+"""What planners type beside, above and into their tables is understood, or refused."""
+
+import zipfile
+
+import openpyxl
+import pytest
+from openpyxl.styles import Font
+
+import matheur
+from tests.formats.helpers import BASE, SHEETS, read_typed, saved, workbook_of
+from tests.formats.test_headings import counted
+from tests.formats.test_units import WEEK, fleet, sites, speed, value_at
+from tests.helpers import refusal, route
+
+pytestmark = pytest.mark.filterwarnings("ignore::matheur.InputWarning")
+
+ONE_WAY = ",P,A,B\nP,0,5,9\nA,6,0,4\nB,9,4,0"
+
+
+def on_the_globe(third):
+    places = f"id,lat,lon,demand\nA,40.1,-76.2,1\nB,40.3,-76.9,1\nC,{third},1"
+    return {"plant": "id,lat,lon\nP,40,-76.7", "sites": places}
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {"sites": sites("Supplied From", "Hull")},
+        {"sites": sites("Grade", "Kerosene")},
+        {"sites": sites("Fuel type", "Kerosene")},
+        {"sites": sites("Served by", "Rigid")},
+        {"sites": sites("Account", "ON STOP")},
+        {"sites": sites("Notes", "Do not deliver until paid")},
+        {"sites": sites("Category", "inactive")},
+        {"fleet": fleet("Comment", "VOR - gearbox")},
+        {"demand": "site,period,quantity,Type\nA,1,5,Return"},
+        {"demand": "site,period,quantity,ME\nA,1,5,M3"},
+        {"demand": "site,Measure,1,2\nA,Last year,5,5"},
+        {"fleet": "Vans run Monday to Friday only\n" + BASE["fleet"]},
+        {"sites": BASE["sites"] + "\n\nNo deliveries at weekends"},
+    ],
+)
+def test_words_that_may_change_the_plan(tables, tmp_path):
+    rows = refusal(read_typed, tmp_path, **tables).partition("needs it:\n")[2]
+    assert rows.endswith(",ignore")
+    assert read_typed(tmp_path, headings=rows, **tables)[0].sites[0].id == "A"
+
+
+def test_the_clutter_of_an_export_needs_no_headings(tmp_path):
+    titles = "Acc No,Cust #,State,Sales rep,Payment Terms,Credit Limit,Region,Customer type,Notes"
+    tables = {
+        "sites": "Customers on Monday 4 January\n"
+        + sites(titles, "A01,7,MO,JB,30 days,5000,North,Farm,vor dem Tor"),
+        "fleet": fleet("MOT due,Driver", "2027-06-01,Sam"),
+    }
+    instance, _ = read_typed(tmp_path, **tables)
+    assert instance.sites == read_typed(tmp_path, sites=sites("Notes", ""))[0].sites
+
+
+@pytest.mark.parametrize(
+    ("tables", "message"),
+    [
+        (on_the_globe("-76.5,40.2"), 'row 4: "C" (lat -76.5, lon 40.2) is far'),
+        (on_the_globe("40.2,76.5"), "is a sign or a digit wrong"),
+        (on_the_globe("0,0"), "is a sign or a digit wrong"),
+        ({"fleet": "id,count,capacity\nvan,1,50\nrigid,,90"}, "row 3: has no count"),
+        ({"fleet": "id,capacity\nvan,50\nrigid,90"}, "row 2: has no count"),
+        ({"fleet": "Reg,capacity\nYX21 ABC,50"}, "row 2: has no count"),
+        ({"sites": sites("storage,initial", "8000,0.25")}, "type 25% for a quarter"),
+        ({"distances": "To \\ From" + ONE_WAY}, "transpose it"),
+    ],
+)
+def test_slips_that_give_a_wrong_plan(tables, message, tmp_path):
+    assert message in refusal(read_typed, tmp_path, **tables)
+
+
+@pytest.mark.parametrize(
+    ("tables", "key", "value"),
+    [
+        (on_the_globe("34,-118"), "sites[2].lon", -118),
+        ({"fleet": "id,count\nvan,1\nhired,no limit"}, "fleet[1].count", None),
+        ({"sites": sites("storage,initial", "8000,1")}, "sites[0].initial", 1),
+        ({"sites": sites("storage,initial (l)", "8000,0.25")}, "sites[0].initial", 0.25),
+        (
+            {"settings": WEEK, "sites": "Usage figures are weekly\nid,x,y,Usage\nA,3,4,70"},
+            "sites[0].demand",
+            10,
+        ),
+        (
+            {"settings": WEEK, "sites": "Weekly plan\nid,x,y,Usage\nA,3,4,70"},
+            "sites[0].demand",
+            70,
+        ),
+        ({"settings": WEEK, "sites": sites("closed", "ma; wo")}, "sites[0].closed", (1, 3)),
+        ({"fleet": fleet("Cost per day", '"€ 200,-"')}, "fleet[0].fixed_cost", 200),
+        ({"settings": speed(), "sites": sites("window", "8h à 17h")}, "sites[0].latest", 17),
+        (
+            {"settings": speed(), "sites": sites("Time from,Time to", "6:00,9:30")},
+            "sites[0].latest",
+            9.5,
+        ),
+    ],
+)
+def test_what_has_one_reading(tables, key, value, tmp_path):
+    assert value_at(read_typed(tmp_path, **tables)[0], key) == value
+
+
+def test_roads_as_a_routing_service_lists_them(tmp_path):
+    roads = "origin,destination,distance_m,duration_s\nP,A,500,60\nP,B,900,90\nA,B,400,30"
+    instance, _ = read_typed(tmp_path, distances=roads)
+    assert instance.distance.matrix.rows()[0] == [0, 500, 900]
+    assert instance.travel_time.rows()[0] == [0, 60, 90]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Tank,Quantity\nAsh Farm,-", 'should be a number, not "-"'),
+        ("Tank,Level\nAsh Farm,0.75", "type 25% for a quarter"),
+        ("Ullage report\nTank,Quantity\nAsh Farm,600", "is not understood"),
+    ],
+)
+def test_counts_with_two_readings(text, message, tmp_path):
+    assert message in refusal(counted, text, tmp_path)
+
+
+def test_a_customer_that_is_struck_through(tmp_path):
+    workbook = workbook_of(BASE)
+    workbook["sites"]["A2"].font = Font(strike=False, bold=True)
+    workbook["sites"]["A3"].font = Font(strike=True)
+    workbook.save(tmp_path / "week.xlsx")
+    message = refusal(matheur.read, tmp_path / "week.xlsx")
+    assert 'row 3, column A ("id"): is struck through' in message
+    assert "row 2" not in message
+
+
+def test_a_cell_that_is_struck_through_in_opendocument(tmp_path):
+    style = (
+        b'<style:style xmlns:style="urn:oasis:names:tc:opendocument:xmlns:style:1.0"'
+        b' style:name="out"><style:text-properties style:text-line-through-style="solid"/>'
+        b"</style:style><office:body>"
+    )
+    with (
+        zipfile.ZipFile(SHEETS / "typed.ods") as old,
+        zipfile.ZipFile(tmp_path / "week.ods", "w") as new,
+    ):
+        for name in old.namelist():
+            number = b'office:value-type="float"'
+            part = old.read(name).replace(b"<office:body>", style)
+            new.writestr(name, part.replace(number, b'table:style-name="out" ' + number, 1))
+    assert "is struck through" in refusal(matheur.read, tmp_path / "week.ods")
+
+
+def test_a_stop_that_is_called_off_by_hand(tmp_path):
+    instance, path = matheur.read(saved(tmp_path)), tmp_path / "plan.xlsx"
+    matheur.write_plan(matheur.Plan(routes=[route(1, A=20, B=30)]), instance, path)
+    workbook = openpyxl.load_workbook(path)
+    routes = workbook["routes"]
+    for cell in routes[2]:
+        cell.font = Font(strike=True)
+    last = routes.max_column + 1
+    routes.cell(1, last, "Comment")
+    routes.cell(3, last, "Cancelled")
+    workbook.save(path)
+    message = refusal(matheur.read_plan, path, instance)
+    assert "is struck through" in message
+    assert 'it says "Cancelled"' in message
