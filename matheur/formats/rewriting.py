@@ -120,8 +120,12 @@ def _layouts(reading: Reading, instance: AnyInstance, plain: list[Grid]) -> Iter
         return value if is_typed else None
 
     sites = [
-        s.replace(demand=typed(s, "demand"), demand_sd=typed(s, "demand_sd"))
-        for s in instance.sites
+        site.replace(
+            demand=typed(site, "demand"),
+            demand_sd=typed(site, "demand_sd"),
+            later=[s for s in site.later if (site.id, s.key, s.item) not in reading.from_the_past],
+        )
+        for site in instance.sites
     ]
     for settings, *grids in instance_to_grids(instance.replace(sites=sites)), plain:
         yield [settings, *grids]

@@ -167,3 +167,64 @@ def test_counts_in_truckload_and_assembly():
     works = shops({}, periods=2, problem="assembly", product={"id": "bike"})
     counts = [{"site": "plant", "item": "bike", "quantity": 3}]
     assert matheur.roll_forward(works, matheur.Plan(), stock=counts).product.initial == 3
+
+
+MONDAY = datetime.date(2027, 1, 4)
+WEEK = [MONDAY + datetime.timedelta(day) for day in range(7)]
+WORKING_WEEK = "setting,value\nstart_date,2027-01-04\ndays,5\nworking_days,Mon-Fri"
+IDLE = matheur.Plan(status="feasible")
+FULL = "id,x,y,initial\nA,3,4,900"
+SALES = {
+    "across": f"site,{','.join(map(str, WEEK))}\nA,1,2,3,4,5,6,7",
+    "down": "site,date,quantity" + "".join(f"\nA,{day},{day.isoweekday()}" for day in WEEK),
+}
+
+
+def rolled_idle(path, *flags):
+    """Roll with no deliveries, to a workbook that can be rolled again."""
+    matheur.write_plan(IDLE, read(path), plan := path.with_name("plan.json"))
+    return roll(path, plan, *flags).replace(path)
+
+
+@pytest.mark.parametrize("layout", SALES)
+def test_the_weekend_comes_again_in_a_workbook_of_working_days(layout, tmp_path):
+    path = saved(tmp_path, settings=WORKING_WEEK, sites=FULL, demand=SALES[layout])
+    demand = [1, 2, 3, 4, 5 + 6 + 7] * 4
+    for over in 2, 4, 6, 8:
+        (site,) = read(rolled_idle(path, "--periods", 2, "--repeat")).sites
+        assert (site.demand, site.initial) == (tuple(demand[over:][:5]), 900 - sum(demand[:over]))
+
+
+def test_a_breakdown_is_written_over_dates_and_leaves_the_count_in_the_fleet(tmp_path):
+    tables = {"sites": FULL, "demand": SALES["down"], "fleet": "id,count,capacity\nvan,3,50"}
+    book = openpyxl.load_workbook(path := saved(tmp_path, settings=WORKING_WEEK, **tables))
+    book.create_sheet("availability").append(["vehicle", "date", "quantity"])
+    book["availability"].append(["van", WEEK[2], 1])
+    book.save(path)
+    rolled_idle(path, "--repeat", "--broken", "van@2027-01-05")
+    run("convert", path, converted := tmp_path / "converted.xlsx")
+    for written in path, converted:
+        book = openpyxl.load_workbook(written)
+        assert book["fleet"]["B2"].value == 3
+        book["fleet"]["B2"] = 4
+        book.save(written)
+        assert read(written).fleet[0].count == (2, 1, 4, 4, 4)
+
+
+def test_a_table_whose_dates_have_passed_gives_no_warning(tmp_path):
+    events = {"capacity": "date,quantity\n2027-01-04,0", "production": "capacity\n50"}
+    path = saved(tmp_path, settings=WORKING_WEEK, sites=FULL, demand=SALES["down"], **events)
+    instance, warned = with_warnings(matheur.read, rolled_idle(path, "--repeat"))
+    assert (instance.production.capacity, warned) == (50, "")
+
+
+def test_a_past_without_variance_can_gain_some_after_a_roll(tmp_path):
+    days = [day - datetime.timedelta(weeks=weeks) for weeks in (2, 1) for day in WEEK]
+    past = "site,item,date,quantity" + "".join(f"\nA,bun,{day},5" for day in days)
+    tables = {"items": "id\nbun\nloaf", "past_demand": past, "demand": None, "sites": FULL}
+    folder = saved(tmp_path, "folder", settings=WORKING_WEEK, **tables)
+    matheur.write_plan(IDLE, read(folder), plan := tmp_path / "plan.json")
+    assert run("roll", folder, plan, "--repeat", "--out", tmp_path / "next").exit_code == 0
+    with (tmp_path / "next" / "past_demand.csv").open("a") as file:
+        file.write("A,bun,2027-01-04,20\n")
+    assert min(read(tmp_path / "next").sites[0].demand_sd["bun"]) > 0

@@ -19,7 +19,12 @@ from matheur.formats.tables.totals import (
     skip_totals_of_values,
 )
 
-_EMPTIED_BY_TIME = ("availability", "incoming")  # a roll takes out what is over
+_EMPTIED_BY_TIME = (
+    "availability",
+    "capacity",
+    "windows",
+    "incoming",
+)  # a roll takes out what is over
 _USUAL_IDS = {"items": "product", "product": "product", "plant": "plant", "fleet": "vehicle"}
 
 

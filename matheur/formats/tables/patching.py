@@ -38,6 +38,12 @@ class Recomputed(NamedTuple):
     value: Any
 
 
+class Unformatted(NamedTuple):
+    """A cell's new value, in place of one whose format would not suit it."""
+
+    value: Any
+
+
 def patched(data: bytes, edits: Edits) -> tuple[bytes, int]:
     """Return the workbook with its edits, and how many formulas gave way to values."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -91,7 +97,8 @@ class _Package:
             top, left = _position(table.getAttribute("ref").partition(":")[0])
             columns = list(_all(table, "tableColumn"))
             titles = [
-                cells.get((top, left + n), c.getAttribute("name")) for n, c in enumerate(columns)
+                _bare(cells.get((top, left + n), column.getAttribute("name")))
+                for n, column in enumerate(columns)
             ]
             for column, title in zip(columns, titles, strict=True):
                 if title is None:
@@ -184,7 +191,7 @@ def _edit_sheet(sheet: Any, edits: Mapping[Position, Any]) -> int:
                 rows[row].removeAttribute("spans")
         formulas = _set(cells[row][column], value)
         lost += formulas
-        cleared += len(formulas) * (value is None)
+        cleared += len(formulas) * (_bare(value) is None)
     # The cells that share a formula find its text in the first of them.
     shared = {formula.getAttribute("si") for formula in lost if formula.hasAttribute("ref")} - {""}
     for formula in list(_all(sheet, "f")) if shared else ():
@@ -193,11 +200,17 @@ def _edit_sheet(sheet: Any, edits: Mapping[Position, Any]) -> int:
     return len(lost) - cleared
 
 
+def _bare(value: Any) -> Any:
+    return value.value if isinstance(value, Recomputed | Unformatted) else value
+
+
 def _set(cell: Any, value: Any) -> list[Any]:
     """Give a cell its value, and return the formula that it loses."""
     formulas, kind = list(_all(cell, "f")), cell.getAttribute("t")
     kept = formulas if isinstance(value, Recomputed) else []
-    value = value.value if isinstance(value, Recomputed) else value
+    if isinstance(value, Unformatted) and cell.hasAttribute("s"):
+        cell.removeAttribute("s")
+    value = _bare(value)
     if isinstance(value, Shown):
         value = value.number
     elif isinstance(value, Redated) and kind in ("", "n"):

@@ -15,7 +15,7 @@ from matheur.formats.tables.grid import Position, Shown, is_blank
 from matheur.formats.tables.hours_by_period import weekday_of
 from matheur.formats.tables.layouts import SERIES, plant_labels
 from matheur.formats.tables.opening import ids_in
-from matheur.formats.tables.patching import Edits, Recomputed, Redated
+from matheur.formats.tables.patching import Edits, Recomputed, Redated, Unformatted
 from matheur.formats.tables.reading import Reading
 from matheur.formats.tables.table import Row, Table
 from matheur.formats.tables.writing import series_grid
@@ -152,6 +152,12 @@ class _Revision:
         sources = timeline_of(self._old, end).sources if by_day else range(end)
         return [source % horizon + 1 for source in sources[self._over : end]]
 
+    def _days_between(self, sources: list[int]) -> dict[Any, datetime.date]:
+        """Return the old day that each one between the added periods repeats, such as a Sunday."""
+        old, new = timeline_of(self._old).spans, timeline_of(self._new).spans
+        added = [*zip(new, sources, strict=False)][self._old.periods - self._over :]
+        return {n: o for days, t in added for n, o in zip(days[1:], old[t - 1][1:], strict=False)}
+
     def _period(self, when: Label) -> int | None:
         is_own = isinstance(when, int) or self._calendar.has_date(when)
         return (
@@ -167,12 +173,14 @@ class _Revision:
         dates, kept = self._new.dates or (), self._old.periods - self._over
         last = max((when for when in whens.values() if not isinstance(when, int)), default=None)
         covered = max(kept, sum(day <= last for day in dates) if last else 0)
+        between = {n: o for n, o in self._days_between(sources).items() if last and n > last}
         for row, when in whens.items():
             period, passes = self._period(when), row in self._calendar.passing
             if period is None:
                 targets: list[Label] = (
                     [when] if not isinstance(when, int) and when >= dates[0] else []
                 )
+                targets += [day for day, old in between.items() if old == when and not passes]
             else:
                 new = (t for t, source in enumerate(sources, start=1) if source == period)
                 targets = [t for t in new if t <= kept or (t > covered and not passes)]
@@ -195,6 +203,8 @@ class _Revision:
         ahead = {day for day in days if day >= dates[0]}
         if not passes or len(periods) >= self._new.periods:
             ahead |= {dates[t - 1] for t in periods}
+        between = {n: columns[o] for n, o in self._days_between(sources).items() if o in columns}
+        ahead |= set() if passes else between.keys()
         labels: dict[int, Label | None] = {
             columns[t]: t if t <= self._new.periods else None for t in numbers
         }
@@ -206,12 +216,9 @@ class _Revision:
             for index, when in labels.items() if number >= header.number else ():
                 period = when if isinstance(when, int | None) else self._period_on(when)
                 source = columns.get(when) if not isinstance(when, int) else None
-                if (
-                    source is None
-                    and period
-                    and (period <= kept or data.get(number) not in self._calendar.passing)
-                ):
-                    source = by_period.get(sources[period - 1])
+                repeats = data.get(number) not in self._calendar.passing
+                if source is None and (repeats or (period and period <= kept)):
+                    source = by_period.get(sources[period - 1]) if period else between.get(when)
                 later = None if source is None else row.cell(source)
                 if when is None:
                     self._set(row, index, None)
@@ -330,13 +337,11 @@ class _Revision:
     def _replace_table(self, name: str, rolled: AnyInstance) -> None:
         rows = series_grid(rolled, name, SERIES[rolled.problem][name]).rows
         if table := self._book.tables.get(name):
-            cleared = (
-                ((n, i), None) for n, raw in enumerate(table.grid.rows) for i in range(len(raw))
-            )
-            self.edits[table.grid.name] = dict(cleared)
+            cleared = ((n, i) for n, raw in enumerate(table.grid.rows) for i in range(len(raw)))
+            self.edits[table.grid.name] = dict.fromkeys(cleared, Unformatted(None))
         if len(rows) > 1:
             self._write(table.grid.name if table else name, rows)
 
     def _write(self, sheet: str, rows: list[list[Any]]) -> None:
         for number, row in enumerate(rows):
-            self.edits[sheet] |= {(number, index): cell for index, cell in enumerate(row)}
+            self.edits[sheet] |= {(number, n): Unformatted(cell) for n, cell in enumerate(row)}

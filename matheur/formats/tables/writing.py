@@ -15,7 +15,7 @@ from matheur.formats.tables.grid import Grid
 from matheur.formats.tables.layouts import BY_ITEM, OF_LINE, SERIES, Series
 from matheur.instance import AnyInstance, Instance
 from matheur.instance.dates import WEEKDAYS, weekday
-from matheur.instance.records import Plant, Site
+from matheur.instance.records import Plant, Site, Vehicle
 from matheur.instance.timeline import step_of, timeline_of
 from matheur.instance.values import RoadMatrix, for_item
 from matheur.validation import Record
@@ -92,7 +92,10 @@ def _settings(instance: AnyInstance) -> Grid:
 def _single_values(record: Record, columns: Sequence[str]) -> Fields:
     row: Fields = {}
     scheduled = {schedule.key for schedule in getattr(record, "later", ())}
-    for key, value in _given(record).items():
+    given = _given(record)
+    if isinstance(record, Vehicle) and (spell := record.schedule("count")) and spell.has_usual:
+        given["count"], scheduled = spell.usual, set()
+    for key, value in given.items():
         if key in scheduled:
             continue
         if key in ("trucks", "vehicles") and value is not None:
@@ -146,6 +149,8 @@ def _owners(instance: AnyInstance, names: Sequence[str]) -> Iterator[tuple[str, 
 def series_grid(instance: AnyInstance, name: str, series: Series) -> Grid:
     key, timeline = series.key, timeline_of(instance)
     items = [item.id for item in getattr(instance, "items", ())] if series.per_item else []
+    step = step_of(instance, key)
+    labels = period_labels(instance)[0 if key == "capacity" else step - 1 :: step]
     rows: list[dict[Any, Any]] = []
     for owner, record in _owners(instance, series.owners):
         value, scheduled = getattr(record, key), [s.item for s in record.later if s.key == key]
@@ -158,13 +163,13 @@ def series_grid(instance: AnyInstance, name: str, series: Series) -> Grid:
             typed: dict[Any, Any] = {None: amounts}
             if schedule or isinstance(amounts, tuple):
                 typed = cells_of(instance, timeline, key, amounts, schedule)
+            if key == "count" and _is_a_spell(typed, labels):
+                del typed[None]  # it stands in "fleet", where the planner will change it
             row = {series.owner_column: owner} | ({"item": item} if item else {})
             rows.append(
                 row | {w or "every_period": NO_LIMIT if v is None else v for w, v in typed.items()}
             )
     named = {title for row in rows for title in row}
-    step = step_of(instance, key)
-    labels = period_labels(instance)[0 if key == "capacity" else step - 1 :: step]
     if (
         rows
         and all(isinstance(label, datetime.date) for label in labels)
@@ -176,6 +181,12 @@ def series_grid(instance: AnyInstance, name: str, series: Series) -> Grid:
     titles = [t for t in ("item", "every_period", *WEEKDAYS) if t in named]
     columns = [series.owner_column, *titles, *numbers, *dates]
     return grid_of(name, columns, rows, keep=len(columns))
+
+
+def _is_a_spell(typed: dict[Any, Any], labels: list[Any]) -> bool:
+    """Whether a value is the usual one but on some dates, which are not all the periods."""
+    dates = {when for when in typed if isinstance(when, datetime.date)}
+    return bool(dates) and typed.keys() - dates == {None} and not dates >= {*labels}
 
 
 def _of_routing(instance: Instance, clock: ClockTimes) -> Iterator[Grid]:
