@@ -1,13 +1,14 @@
 """Bytes as text: Unicode, or else the Windows-1252 that Excel saves in Western countries."""
 
 import codecs
+import json
 import re
 
 from matheur.errors import InputError
 
 _RESAVE = 'save the file as UTF-8, which Excel calls "CSV UTF-8"'
 # Almost any bytes decode as Windows-1252, but other encodings then give what no Western language
-# spells. Encoding detectors need more text than a list of ids has, and refuse names such as Nîmes.
+# spells. A list of ids is too short for chardet, which refuses or garbles a tenth of Western ones.
 _NOT_WESTERN = re.compile(
     r"""(?=[^\0-~])(?:
         [ƒ†‡ˆ‰¤¦¨¬¯¸ðþýÐÞÝŸš] | [¡-ÿ]{4} | ‚[^\0-~]                         # other alphabets
@@ -23,7 +24,7 @@ _NOT_WESTERN = re.compile(
 
 def decoded(data: bytes) -> str:
     try:
-        return data.decode(_unicode_form(data)).lstrip("\ufeff").rstrip("\x1a")
+        return data.decode(json.detect_encoding(data)).lstrip("\ufeff").rstrip("\x1a")
     except UnicodeDecodeError:
         text = data.decode("cp1252", errors="replace").rstrip("\x1a")
     if data.startswith(codecs.BOM_UTF8) or "\ufffd" in text or "\0" in text:
@@ -33,13 +34,3 @@ def decoded(data: bytes) -> str:
         seen = re.sub(r"\s+", " ", text[max(odd.start() - 10, 0) : odd.end() + 10])
         raise InputError(f'line {line}: is not UTF-8, and "{seen}" looks garbled; {_RESAVE}')
     return text
-
-
-def _unicode_form(data: bytes) -> str:
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    if b"\0" in data[:2]:
-        return "utf-16-le" if data[0] else "utf-16-be"
-    return "utf-8"
