@@ -150,6 +150,10 @@ def read_start(
     # Frozen periods are kept as they are typed, so a slip in a table must not pass as a loss.
     read = read_plan if frozen else read_start_plan
     plan = start if isinstance(start, Plan) else read(start, instance)
+    if plan.is_absent and not frozen:
+        return None, [
+            f'The start holds no plan, as its status is "{plan.status}", so none was used.'
+        ]
     try:
         return usable_start(instance, plan, frozen)
     except InputError as error:

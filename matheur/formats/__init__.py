@@ -136,7 +136,7 @@ def _plan_at(path: Path, instance: AnyInstance, use: Use) -> Plan:
         plan = json_files.plan_from_json(text := read_text(path))
         if use == "current" or not instance.dates:
             return plan
-        return renumbered(plan, head_start(json_files.dated_periods(text), instance))
+        return renumbered(plan, head_start(json_files.dated_periods(text), instance), use)
 
 
 def write_plan(

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Iterable
 from typing import Literal
 
-from matheur.errors import InputWarning
+from matheur.errors import InputError, InputWarning
 from matheur.instance import AnyInstance
 from matheur.plan import Plan
 from matheur.wording import counted
@@ -26,8 +26,13 @@ def head_start(dated: Iterable[tuple[int, str]], instance: AnyInstance) -> int |
     return shifts.pop() if len(shifts) == 1 else None
 
 
-def renumbered(plan: Plan, shift: int | None) -> Plan:
+def renumbered(plan: Plan, shift: int | None, use: Use) -> Plan:
     """Number a plan that has a `head_start` as its instance is numbered, and say so."""
+    if use == "past" and (shift is None or shift < 0):
+        raise InputError(
+            "does not say what was done from the instance's first date on, since it is a plan for"
+            " other dates; roll the instance that it was made for, or give this instance's own plan"
+        )
     if shift is None:
         message = "the plan has other dates than the instance, so its periods go by their numbers"
     else:

@@ -156,3 +156,24 @@ def test_a_truck_that_did_not_leave_is_not_on_the_road():
     assert "max_per_period" in refusal(matheur.roll_forward, trucks, plan, broken="big")
     fewer = trucks.replace(lanes=trucks.lanes[:1])
     assert "roll the instance as it was" in refusal(matheur.roll_forward, fewer, plan, stock=[])
+
+
+@pytest.mark.parametrize(
+    "dates", [[*DATES[1:], "2027-01-08"], [day.replace("-01-", "-02-") for day in DATES]]
+)
+def test_a_plan_that_does_not_cover_the_first_day_is_not_rolled(dates, tmp_path):
+    week, plan, out = (tmp_path / f"{name}.json" for name in ("week", "plan", "next"))
+    matheur.write(WEEK.replace(sites=[site.replace(initial=4) for site in WEEK.sites]), week)
+    matheur.write_plan(PLAN, WEEK.replace(dates=dates), plan)
+    done = run("roll", week, plan, "--out", out)
+    assert (done.exit_code, out.exists()) == (2, False)
+    assert "a plan for other dates" in done.stderr
+
+
+def test_the_status_of_a_night_without_a_plan_is_no_start():
+    result = matheur.solve(WEEK, start=matheur.Plan(status="infeasible"), change_cost=99, **ENOUGH)
+    assert (result.changes, result.cost) == (
+        None,
+        pytest.approx(matheur.solve(WEEK, **ENOUGH).cost),
+    )
+    assert "holds no plan" in result.notes[0]

@@ -228,3 +228,20 @@ def test_a_past_without_variance_can_gain_some_after_a_roll(tmp_path):
     with (tmp_path / "next" / "past_demand.csv").open("a") as file:
         file.write("A,bun,2027-01-04,20\n")
     assert min(read(tmp_path / "next").sites[0].demand_sd["bun"]) > 0
+
+
+def test_a_week_of_the_year_passes_and_keeps_its_number(tmp_path):
+    demand = "site,week 51,week 52,week 53,week 1\nA,1,2,3,4"
+    plant = "id,x,y,closed\nP,0,0,53"
+    path = saved(tmp_path, settings=None, plant=plant, sites=FULL, demand=demand)
+    sheets = values_in(rolled_idle(path, "--repeat"))
+    assert (sheets["demand"][0][1], str(sheets["plant"][1][3])) == ("week 52", "53")
+    assert read(path).plant.closed == (2,)
+    assert not read(rolled_idle(path, "--periods", 2, "--repeat")).plant.closed
+
+
+def test_a_capacity_for_a_week_of_the_year_does_not_come_again(tmp_path):
+    tables = {"production": "capacity\n50", "capacity": "plant,week 52\nP,0", "settings": None}
+    week = read(saved(tmp_path, sites=FULL, demand="site,week 52,week 1\nA,1,2", **tables))
+    assert week.production.capacity == (0, 50)
+    assert matheur.roll_forward(week, IDLE, repeat=True).production.capacity == 50

@@ -76,6 +76,11 @@ class Calendar:
         return bool(self.weekdays) and max(self._times.values(), default=1) == 1 and not lone
 
     @property
+    def is_of_the_year(self) -> bool:
+        """Whether numbers name weeks or months of the year, which pass as dates do."""
+        return self.numbers[0] != 1
+
+    @property
     def working_weekdays(self) -> list[int]:
         return [WEEKDAYS.index(day) for day in self.timeline.working_days or WEEKDAYS]
 

@@ -86,7 +86,7 @@ def _closed(
         {d: int(f) for d, f in entries.dates.items() if f or (may_open and d not in shut)}
         | dict.fromkeys(sorted(closure.dates), 1),
     )
-    value, schedule = entries.resolved("closed", calendar, periods)
+    value, schedule = entries.resolved("closed", calendar, periods, once=calendar.is_of_the_year)
     flags = tuple(value) if isinstance(value, list | tuple) else (value,) * calendar.periods
     closed = tuple(period for period, flag in zip(periods, flags, strict=True) if flag)
     return closed, schedule if entries.dates or not calendar.timeline.by_weekday(flags) else None

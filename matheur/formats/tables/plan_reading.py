@@ -84,7 +84,7 @@ def plan_from_grids(grids: Iterable[Grid], instance: AnyInstance, use: Use = "cu
     if any(_GONE.search(problem) for problem in book.problems):
         book.complain(f"if it was there when the plan was made, {HOW_TO_GO_ON}")
     book.finish()
-    return renumbered(Plan.parse(document), shift)
+    return renumbered(Plan.parse(document), shift, use)
 
 
 def _dated_periods(book: Book) -> Iterator[tuple[int, str]]:

@@ -104,14 +104,7 @@ class _Revision:
         cell, label = row.cell(column), row.get(column, cells.label)
         if isinstance(label, int):
             number = when if isinstance(when, int) else self._period_on(when)
-            if number and (numbers := self._calendar.numbers)[0] != 1:
-                later = self._over + number - len(numbers)
-                year = max(52, *numbers) if self._calendar.unit == units.WEEK else 12
-                number = (
-                    numbers[later - 1 + len(numbers)]
-                    if later <= 0
-                    else (numbers[-1] + later - 1) % year + 1
-                )
+            number = number and self._number(number)
             return (
                 re.sub(r"\d+", str(number), cell, count=1)
                 if isinstance(cell, str) and number
@@ -127,6 +120,16 @@ class _Revision:
         if not label or day is None or day == label:
             return cell
         return Redated(label, day) if isinstance(cell, datetime.date) else str(day)
+
+    def _number(self, period: int) -> int:
+        """Return what the tables call a new period: its own number, or that in the year."""
+        if not self._calendar.is_of_the_year:
+            return period
+        numbers = self._calendar.numbers
+        if (later := self._over + period - len(numbers)) <= 0:
+            return numbers[self._over + period - 1]
+        year = max(52, *numbers) if self._calendar.unit == units.WEEK else 12
+        return (numbers[-1] + later - 1) % year + 1
 
     def _period_on(self, day: datetime.date) -> int | None:
         dates = self._new.dates or ()
@@ -245,7 +248,8 @@ class _Revision:
             ahead = frozenset(day for day in typed.dates if rolled.dates and day >= rolled.dates[0])
             moved = closure_of(place, timeline) if typed.periods else typed._replace(dates=ahead)
             if moved != typed and row.has("closed"):
-                self._set(row, "closed", closure_text(moved))
+                numbers = frozenset(map(self._number, moved.periods))
+                self._set(row, "closed", closure_text(moved._replace(periods=numbers)))
 
     def _records(self, name: str) -> Iterator[tuple[Row, Any, Any]]:
         key = "all_plants" if name == "plant" else name

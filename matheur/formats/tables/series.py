@@ -82,6 +82,7 @@ class SeriesReader:
             entries.weekdays = entries.weekdays or usual.weekdays
         elif not entries.usual:
             self._complete(owner, entries, usual)
+            once = calendar.is_of_the_year and bool(entries.usual and entries.periods)
         if once or (entries.dates and (entries.usual or entries.weekdays)):
             calendar.passing.update(entries.rows)
         value, schedule = entries.resolved(key, calendar, periods, once=once)
