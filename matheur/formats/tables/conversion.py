@@ -30,6 +30,8 @@ _LEADING = ("travel_times", "distances", "x", "y", "demand", "supply", "initial"
 # Up to these, a time with no unit looks like hours.
 _USUAL_HOURS = {"max_duration": 24, "service_time": 1.99, "travel_times": 4}
 _USUAL_HOURS |= {"earliest": 24, "latest": 24, "release": 24, "reload_time": 1.99}
+# A time cell that has lost its format holds a share of a day.
+_TOO_FEW_HOURS = {"service_time": 0.05, "reload_time": 0.05, "max_duration": 0.6}
 # From these on, it does not.
 _TOO_MANY_HOURS = {"max_duration": 100, "service_time": 5, "travel_times": 12, "reload_time": 5}
 _STOPS = ("service_time", "reload_time")
@@ -215,6 +217,9 @@ class _Conversion:
                 continue
             if time.same_as(HOUR):
                 unlikely = max(numbers) >= _TOO_MANY_HOURS.get(column.key, math.inf)
+                if max(numbers) < _TOO_FEW_HOURS.get(column.key, 0):
+                    cure = f'format it as a time, or add its unit, as in "{column.key} (h)"'
+                    self._book.complain(f"{column.place}: may hold shares of a day; {cure}")
             elif column.key == "speed":
                 per_km = distance.size / KM.size if distance else 1
                 unlikely = numbers[0] * per_km * HOUR.size / time.size > _FASTEST

@@ -115,6 +115,8 @@ class Layout(NamedTuple):
         """A matrix may have a site called "Origin", and a column "Service" may hold words."""
         if self.across and "from" in self.columns:
             return found >= set(self.columns)
+        if column in ("earliest", "latest") and {*cells} - {0, "0"} in ({1}, {"1"}):
+            return False  # these are marks, as under "Open"
         numbers = (re.search(r"\d", str(cell)) or is_unlimited(cell) for cell in cells)
         return column in (*NOT_AMOUNTS, "setting", "unit", "window") or not cells or any(numbers)
 

@@ -102,11 +102,12 @@ def _refuse_gauges(book: Book, instance: Instance) -> None:
     if book.is_written or not all((site.storage or 0) >= LARGE_TANK for site in instance.sites):
         return
     for table in (book[name] for name in ("sites", "stock") if book.rows(name)):
-        levels = [row.cell("initial") for row in table.rows]
-        broken = any(re.search(r"[.,]\d*[1-9]", str(level)) for level in levels)
-        bare = broken and not table.label(table.columns["initial"]).of
-        if table.header and bare and looks_like_fractions(levels):
-            table.header.complain("initial", GAUGES)
+        for key in ("initial", "min_stock", "max_stock", "final_stock"):
+            levels = [row.cell(key) for row in table.rows if row.has(key)]
+            broken = any(re.search(r"[.,]\d*[1-9]", str(level)) for level in levels)
+            bare = broken and not table.label(table.columns[key]).of
+            if table.header and bare and looks_like_fractions(levels):
+                table.header.complain(key, GAUGES)
 
 
 def refuse_uncounted_vehicles(book: Book) -> None:

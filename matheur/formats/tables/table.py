@@ -233,7 +233,8 @@ class Table:
         title, match = self.meant(typed), layout.match(self.meant(typed))
         cells = [row.cell(index) for row in self.rows if row.has(index)]
         nouns = [word for word, key in layout.synonyms.items() if key in _NAMING]
-        nouns += ["driver"] * (layout.name != "sites")  # only a customer's driver is a rule
+        # Only a customer's driver or product is a rule.
+        nouns += ["driver", "product", "fuel", "grade"] * (layout.name != "sites")
         note = None if unread.is_ignored(title) else next(filter(unread.calls_off, cells), None)
         if note:
             hint = f'it says "{note:.40}", so delete that row if it does not count'

@@ -18,14 +18,14 @@ def _set(words: str) -> frozenset[str]:
 
 # A heading that ends in one of these is for people.
 _FOR_PEOPLE = _set(
-    f"{IGNORED} note notes comment comments remark remarks description instructions info help"
+    f"{IGNORED} note notes comment comments remark remarks instructions info help"
     " readme address addresses street town city county country postcode zip postal phone phones"
     " telephone tel mobile fax mail email contact contacts manager website url registration reg"
     " plate make model ean gtin barcode unnamed index company author"
     " province state person cover telefonnummer upc terms rep"
     " adresse strasse plz ort telefon bemerkung notiz adres plaats telefoon ville téléphone"
 )
-_IDENTIFYING = _set("name names id code ref reference")
+_IDENTIFYING = _set("name names id code ref reference description")
 _NUMBERING = _set("no nr num number line")
 _NUMBERED = _set(
     "account acc acct customer cust client debtor order invoice po house serial vat site shop store"
@@ -44,8 +44,9 @@ _GROUPING = _set(
 _OF_RULES = _set(
     "depot plant warehouse terminal vehicle vehicles truck trucks status active frequency priority"
     " closed open day days hours window access restriction restrictions only unit uom"
-    " temperature driver drivers holiday holidays closures"
+    " temperature driver drivers holiday holidays closures product fuel grade"
 )
+_OF_SITES = _set("site customer client shop store tank farm")
 _MARKS = _set(
     "yes no y n x true false ja nein oui non ✓ ✔ ✗ active inactive closed open suspended hold"
     " cancelled blocked daily weekly fortnightly monthly weekdays weekends am pm morning mornings"
@@ -135,6 +136,8 @@ def sheet_may_matter(grid: Grid) -> bool:
     columns: Iterable[Sequence[Any]] = zip_longest(titles, *rows)
     for title, *cells in columns:
         filled = [cell for cell in cells if not is_blank(cell)]
+        if filled and heading(title) in _OF_SITES:
+            return True
         if may_matter(title, filled) or (not is_blank(title) and _is_data(title) and not rows):
             return True
     return bool(rows) and not _OF_RULES.isdisjoint(_words(grid.name))
