@@ -8,6 +8,7 @@ from matheur.kernels.model.problem import Floats, Problem, units_in
 from matheur.kernels.model.stock_limits import most_stock
 
 _KEPT = 1000  # times all that can leave a plant's store
+_WIDEST_RANGE = 1e7  # times all the demand
 
 
 def without_untouched_stock(problem: Problem) -> Problem:
@@ -26,6 +27,12 @@ def without_untouched_stock(problem: Problem) -> Problem:
         plants.append(replace(plant, initial=initial, storage=storage, max_stock=max_stock))
         held += problem.shape[2] * float(spare @ plant.holding_cost)
     return replace(problem, plants=tuple(plants), cost_offset=problem.cost_offset + held)
+
+
+def drowns_deliveries(problem: Problem) -> bool:
+    """Return whether a plant has such a stock that plans could draw on, so that it must stay."""
+    stock = np.max([plant.initial for plant in without_untouched_stock(problem).plants], axis=0)
+    return bool((stock > _WIDEST_RANGE * (1 + problem.sites.rate.sum(axis=(0, 2)))).any())
 
 
 def _most_drawn(problem: Problem) -> Floats:

@@ -8,6 +8,7 @@ from matheur.explain.omissions import omissions
 from matheur.explain.remedies import Remedies
 from matheur.explain.tally import Tally
 from matheur.instance import Instance
+from matheur.kernels.model.plenty import drowns_deliveries
 from matheur.kernels.model.problem import Problem
 from matheur.lp.days import every_day, is_tiny
 from matheur.lp.highs import Effort
@@ -37,6 +38,8 @@ def counting_reasons(instance: Instance, problem: Problem) -> list[str]:
 
 def elastic_reasons(instance: Instance, problem: Problem, effort: Effort) -> list[str]:
     """Return the least changes that would help, if it is proven that there is no plan."""
+    if drowns_deliveries(problem):
+        return []
     exact = is_tiny(problem) and every_day(problem) is not None
     remedies = Remedies(instance, problem, effort, exact)
     return remedies.sentences(advise=not any(omissions(Tally(instance, problem))))

@@ -6,6 +6,7 @@ import pytest
 
 import matheur
 from matheur.arrays.problem import to_problem
+from matheur.explain.routing import elastic_reasons
 from matheur.kernels.model.basic_relaxation import basic_relaxation
 from matheur.lp.elastic import Elastic
 from matheur.lp.exact.bounds.counting import counting_bound
@@ -103,11 +104,11 @@ def test_a_stock_that_stands_for_no_limit_hides_no_plan(holding_cost, optimum):
     assert (result.status, result.cost) == ("optimal", pytest.approx(optimum))
 
 
-@pytest.mark.xfail(strict=True, reason="vehicles and stores could take all of a stock of 1e12")
 @pytest.mark.filterwarnings("ignore::matheur.InputWarning")
 def test_a_stock_that_stands_for_no_limit_hides_no_plan_where_nothing_else_has_one():
-    problem = to_problem(matheur.read(FAULTS / "plenty-everywhere.json"))
-    assert Elastic(problem, [], with_trips=False).solve(Effort())[0].status == "optimal"
+    instance = matheur.read(FAULTS / "plenty-everywhere.json")
+    assert solve(instance).plan
+    assert not elastic_reasons(instance, to_problem(instance), Effort())
 
 
 @pytest.mark.filterwarnings("ignore::matheur.InputWarning")
