@@ -30,10 +30,10 @@ _LEADING = ("travel_times", "distances", "x", "y", "demand", "supply", "initial"
 # Up to these, a time with no unit looks like hours.
 _USUAL_HOURS = {"max_duration": 24, "service_time": 1.99, "travel_times": 4}
 _USUAL_HOURS |= {"earliest": 24, "latest": 24, "release": 24, "reload_time": 1.99}
-# A time cell that has lost its format holds a share of a day.
-_TOO_FEW_HOURS = {"service_time": 0.05, "reload_time": 0.05, "max_duration": 0.6}
 # From these on, it does not.
 _TOO_MANY_HOURS = {"max_duration": 100, "service_time": 5, "travel_times": 12, "reload_time": 5}
+# A time cell that has lost its format holds a share of a day.
+_TOO_FEW_HOURS = {"service_time": 0.05, "reload_time": 0.05, "max_duration": 0.6}
 _STOPS = ("service_time", "reload_time")
 _FASTEST = 300  # km an hour
 _SETTINGS = {"time": "time_unit", "distance": "distance_unit", "quantity": "quantity_unit"}
