@@ -6,6 +6,7 @@ import math
 import pytest
 
 import matheur
+from matheur.instance.values import by_period
 from tests.formats.helpers import WAYS, read_typed, saved
 from tests.helpers import refusal, run, stated
 from tests.uncertain import one_tank
@@ -142,3 +143,14 @@ def test_dates_that_cannot_be_read_are_not_also_called_missing(tmp_path):
     message = refusal(read_typed, tmp_path, settings=WEEK, sites=SITES, past_demand=past)
     assert "may have the day or the month first" in message
     assert "names no date" not in message
+
+
+@pytest.mark.parametrize(("missed", "mean"), [(None, 20), (3, 10)])
+def test_figures_that_are_not_in_yet_are_no_day_without_demand(missed, mean, tmp_path):
+    rows = [f"A,2027-01-{day:02},20" for day in range(4, 19)]
+    rows += [f"B,2027-01-{day:02},20" for day in range(4, 18) if day - 4 != missed]
+    past = "\n".join(["site,date,quantity", *rows])
+    tables = {"settings": "setting,value\nstart_date,2027-01-25\ndays,7", "past_demand": past}
+    instance, _ = read_typed(tmp_path, sites="id,x,y\nA,3,4\nB,6,8", **tables)
+    demand = by_period(instance.sites[1].demand, 7)
+    assert (demand[0], demand[3]) == (pytest.approx(40 / 3) if missed else 20, mean)

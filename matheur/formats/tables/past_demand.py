@@ -115,6 +115,8 @@ class _Past:
             counts &= (at <= given[gap]) | (at >= given[gap + 1])
         if np.median(np.diff(given)) > 1 if len(given) > 1 else False:
             counts[:] = True  # a site that buys now and then may not for a week
+        if len(given) >= _WEEK and at[len(given) - 1] == given[-1] > at[-1] - _WEEK:
+            counts &= at <= given[-1]  # it has never missed a day, so its latest are yet to come
         return np.nan_to_num(demand[counts]), (at[counts] - 1) % _WEEK
 
     def _of_days(self, seen: Floats, weekdays: Ints) -> dict[str, Entries]:
