@@ -10,8 +10,8 @@ from pathlib import Path
 import matheur
 from matheur.arrays.distances import distance_matrix
 from matheur.formats.tables.access import write_grids
-from matheur.formats.tables.grid import Grid
-from matheur.formats.tables.writing import instance_to_grids
+from matheur.formats.tables.instances.writing import instance_to_grids
+from matheur.formats.tables.values.grid import Grid
 
 SITES, PERIODS, REPEATS = 2000, 14, 3
 # Each reading has a process of its own, so that it pays for its imports as a command does.

@@ -20,8 +20,8 @@ from matheur.instance.slips import warn_of_slips
 from matheur.plan import Plan
 
 if TYPE_CHECKING:
-    from matheur.formats.tables.actual_demand import Observed
-    from matheur.formats.tables.counts import Stock
+    from matheur.formats.tables.instances.actual_demand import Observed
+    from matheur.formats.tables.instances.counts import Stock
 
 PathLike = str | os.PathLike[str]
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")  # all are read, and the first is written

@@ -31,7 +31,7 @@ _VRPLIB = _TextForm(
 
 def _plan_in(path: Path) -> Found | None:
     if read_bytes(path).startswith(b"PK"):
-        from matheur.formats.tables.plan_likeness import plan_in_workbook
+        from matheur.formats.tables.plans.plan_likeness import plan_in_workbook
 
         return plan_in_workbook(path)
     text = read_text(path).replace("\r\n", "\n").lstrip()
@@ -43,7 +43,7 @@ def _plan_in(path: Path) -> Found | None:
         whole, good = form.whole.fullmatch(text), form.delivery.search(text)
         if whole or (good and text.startswith(form.start)):
             return Found(bool(whole), good=bool(good))
-    from matheur.formats.tables.plan_likeness import plan_in_csv
+    from matheur.formats.tables.plans.plan_likeness import plan_in_csv
 
     return plan_in_csv(path)
 

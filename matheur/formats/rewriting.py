@@ -12,13 +12,15 @@ from matheur.errors import InputError, InputWarning
 from matheur.formats import PathLike
 from matheur.formats.files import read_bytes
 from matheur.formats.overwriting import write_file
-from matheur.formats.tables import access, csv_files, extras, workbook
-from matheur.formats.tables.grid import Grid
-from matheur.formats.tables.layouts import table_name
-from matheur.formats.tables.patching import patched
-from matheur.formats.tables.reading import Reading, instance_from_grids, read_grids
+from matheur.formats.tables import access
+from matheur.formats.tables.files import csv_files, workbook
+from matheur.formats.tables.files.patching import patched
+from matheur.formats.tables.instances import extras
+from matheur.formats.tables.instances.layouts import table_name
+from matheur.formats.tables.instances.reading import Reading, instance_from_grids, read_grids
+from matheur.formats.tables.instances.writing import instance_to_grids
 from matheur.formats.tables.revising import rolling_edits
-from matheur.formats.tables.writing import instance_to_grids
+from matheur.formats.tables.values.grid import Grid
 from matheur.instance import AnyInstance, Instance
 from matheur.instance.records import Site
 from matheur.instance.slips import warn_of_slips

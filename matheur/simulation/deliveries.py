@@ -6,7 +6,7 @@ import numpy as np
 
 from matheur.arrays.problem import to_fleet, to_line, to_plant, to_sites
 from matheur.checker import check
-from matheur.formats.tables.layouts import plant_labels
+from matheur.formats.tables.instances.layouts import plant_labels
 from matheur.instance import Instance
 from matheur.kernels.model.problem import Floats, Ints, units_in
 from matheur.plan import Lot, Plan, Route, Stop

@@ -3,7 +3,7 @@
 import numpy as np
 
 from matheur.checker import check
-from matheur.formats.tables.layouts import plant_labels
+from matheur.formats.tables.instances.layouts import plant_labels
 from matheur.instance import Instance, TruckloadInstance
 from matheur.instance.values import by_period, for_item
 from matheur.kernels.model.problem import Floats

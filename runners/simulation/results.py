@@ -11,8 +11,8 @@ from matheur.errors import InputError
 from matheur.formats import PathLike
 from matheur.formats.files import read_bytes
 from matheur.formats.overwriting import Found, Kind, require_room, write_file
-from matheur.formats.tables import csv_files, workbook
-from matheur.formats.tables.grid import Grid
+from matheur.formats.tables.files import csv_files, workbook
+from matheur.formats.tables.values.grid import Grid
 from matheur.result import money
 from matheur.runners.bench.summary import markdown
 from matheur.runners.plot_paths import require_plot_path, write_plot

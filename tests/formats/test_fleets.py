@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 import matheur
-from matheur.formats.tables import layouts
+from matheur.formats.tables.instances import layouts
 from matheur.instance import records
 from tests.formats.helpers import SHEETS, WAYS, read_typed, saved, values_in, with_warnings
 from tests.helpers import refusal, run

@@ -10,12 +10,12 @@ from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 
 import matheur
-from matheur.formats.tables.grid import Grid
-from matheur.formats.tables.plan_reading import plan_from_grids
-from matheur.formats.tables.plan_writing import plan_to_grids
-from matheur.formats.tables.reading import instance_from_grids
-from matheur.formats.tables.spelling import number_from
-from matheur.formats.tables.writing import instance_to_grids
+from matheur.formats.tables.instances.reading import instance_from_grids
+from matheur.formats.tables.instances.writing import instance_to_grids
+from matheur.formats.tables.plans.plan_reading import plan_from_grids
+from matheur.formats.tables.plans.plan_writing import plan_to_grids
+from matheur.formats.tables.values.grid import Grid
+from matheur.formats.tables.values.spelling import number_from
 from matheur.instance import parse_instance
 from tests.cases import ROUTING, load
 from tests.formats.helpers import SHEETS

@@ -6,7 +6,7 @@ import pytest
 
 import matheur
 from matheur.formats.files import MOST_BYTES
-from matheur.formats.tables.archive import MOST_UNPACKED
+from matheur.formats.tables.files.archive import MOST_UNPACKED
 from tests.helpers import SAMPLES, refusal, run, shops
 
 

@@ -9,16 +9,20 @@ from typing import Any
 from matheur.errors import InputError
 from matheur.formats.old_plans import Use
 from matheur.formats.overwriting import write_file
-from matheur.formats.tables import csv_files, frames, workbook
-from matheur.formats.tables.actual_demand import Observed, actual_from_grids
-from matheur.formats.tables.counts import Stock, counts_from_grids
-from matheur.formats.tables.csv_files import is_table as is_table
-from matheur.formats.tables.grid import Grid
-from matheur.formats.tables.layouts import is_a_plan
-from matheur.formats.tables.plan_reading import decisions_table, plan_from_grids, with_own_notes
-from matheur.formats.tables.plan_writing import plan_to_grid, plan_to_grids
-from matheur.formats.tables.reading import instance_from_grids
-from matheur.formats.tables.writing import instance_to_grids
+from matheur.formats.tables.files import csv_files, frames, workbook
+from matheur.formats.tables.files.csv_files import is_table as is_table
+from matheur.formats.tables.instances.actual_demand import Observed, actual_from_grids
+from matheur.formats.tables.instances.counts import Stock, counts_from_grids
+from matheur.formats.tables.instances.layouts import is_a_plan
+from matheur.formats.tables.instances.reading import instance_from_grids
+from matheur.formats.tables.instances.writing import instance_to_grids
+from matheur.formats.tables.plans.plan_reading import (
+    decisions_table,
+    plan_from_grids,
+    with_own_notes,
+)
+from matheur.formats.tables.plans.plan_writing import plan_to_grid, plan_to_grids
+from matheur.formats.tables.values.grid import Grid
 from matheur.instance import AnyInstance
 from matheur.instance.slips import warn_of_slips
 from matheur.plan import Plan

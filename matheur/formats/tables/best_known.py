@@ -3,11 +3,12 @@
 from pathlib import Path
 
 from matheur.formats import in_file
-from matheur.formats.tables import cells, csv_files
-from matheur.formats.tables.cells import Ids
-from matheur.formats.tables.headings import Layout
-from matheur.formats.tables.table import Book
-from matheur.formats.tables.totals import skip_totals_of_values
+from matheur.formats.tables.columns.headings import Layout
+from matheur.formats.tables.columns.table import Book
+from matheur.formats.tables.columns.totals import skip_totals_of_values
+from matheur.formats.tables.files import csv_files
+from matheur.formats.tables.values import cells
+from matheur.formats.tables.values.cells import Ids
 
 _COLUMNS = ("instance", "best_known")
 

@@ -7,18 +7,18 @@ from collections.abc import Iterator, Mapping
 from itertools import zip_longest
 from typing import Any
 
-from matheur.formats.tables import cells, units
-from matheur.formats.tables.calendar import period_columns, value_columns
-from matheur.formats.tables.cells import NO_LIMIT, Ids, Label
-from matheur.formats.tables.closures import closure_of, closure_text, read_closure
-from matheur.formats.tables.grid import Position, Shown, is_blank
-from matheur.formats.tables.hours_by_period import weekday_of
-from matheur.formats.tables.layouts import SERIES, plant_labels
-from matheur.formats.tables.opening import ids_in
-from matheur.formats.tables.patching import Edits, Recomputed, Redated, Unformatted
-from matheur.formats.tables.reading import Reading
-from matheur.formats.tables.table import Row, Table
-from matheur.formats.tables.writing import series_grid
+from matheur.formats.tables.columns.table import Row, Table
+from matheur.formats.tables.files.patching import Edits, Recomputed, Redated, Unformatted
+from matheur.formats.tables.instances.layouts import SERIES, plant_labels
+from matheur.formats.tables.instances.opening import ids_in
+from matheur.formats.tables.instances.reading import Reading
+from matheur.formats.tables.instances.writing import series_grid
+from matheur.formats.tables.periods.calendar import period_columns, value_columns
+from matheur.formats.tables.periods.closures import closure_of, closure_text, read_closure
+from matheur.formats.tables.periods.hours_by_period import weekday_of
+from matheur.formats.tables.values import cells, units
+from matheur.formats.tables.values.cells import NO_LIMIT, Ids, Label
+from matheur.formats.tables.values.grid import Position, Shown, is_blank
 from matheur.instance import AnyInstance, Instance, TruckloadInstance
 from matheur.instance.provenance import provenance_of
 from matheur.instance.timeline import step_of, timeline_of

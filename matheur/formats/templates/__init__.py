@@ -5,10 +5,10 @@ from pathlib import Path
 
 from matheur.formats import write
 from matheur.formats.json_files import instance_from_json
-from matheur.formats.tables import layouts
 from matheur.formats.tables.access import write_grids
-from matheur.formats.tables.grid import Grid
-from matheur.formats.tables.writing import instance_to_grids
+from matheur.formats.tables.instances import layouts
+from matheur.formats.tables.instances.writing import instance_to_grids
+from matheur.formats.tables.values.grid import Grid
 
 _NOT_IN_ASSEMBLY = {"shortage_cost", "bucket", "period_length", "lead_time", "final_stock"}
 _NOT_SHOWN_BLANK = {"x", "y", "demand", "supply", "unlimited", *layouts.OF_LINE, "plant", "window"}

@@ -1,0 +1,1 @@
+"""Grids as tables: their headings, totals, and what is not understood in them."""

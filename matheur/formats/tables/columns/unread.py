@@ -1,0 +1,143 @@
+"""Whether a column, a setting or a sheet that is not understood may change the plan."""
+
+import difflib
+import re
+from collections.abc import Collection, Iterable, Sequence
+from itertools import zip_longest
+from typing import Any
+
+from matheur.formats.tables.values.grid import Grid, heading, is_blank
+from matheur.formats.tables.values.spelling import weekday_from
+
+IGNORED = "ignore"  # what a heading is said to mean, to leave it out
+
+
+def _set(words: str) -> frozenset[str]:
+    return frozenset(words.split())
+
+
+# A heading that ends in one of these is for people.
+_FOR_PEOPLE = _set(
+    f"{IGNORED} note notes comment comments remark remarks instructions info help"
+    " readme address addresses street town city county country postcode zip postal phone phones"
+    " telephone tel mobile fax mail email contact contacts manager website url registration reg"
+    " plate make model ean gtin barcode unnamed index company author"
+    " province state person cover telefonnummer upc terms rep"
+    " adresse strasse plz ort telefon bemerkung notiz adres plaats telefoon ville téléphone"
+)
+_IDENTIFYING = _set("name names id code ref reference description")
+_NUMBERING = _set("no nr num number line")
+_NUMBERED = _set(
+    "account acc acct customer cust client debtor order invoice po house serial vat site shop store"
+    " item"
+)
+_OF_THE_OFFICE = re.compile(
+    "read me|credit limit|(unit|list|sales) price|(mot|tax) (due|expiry)"
+    "|(read|counted|checked|entered|created|updated) by"
+)
+# Words under these sort the rows into groups, which the plan has no use for.
+_GROUPING = _set(
+    "region area district territory zone place location chain banner brand group category family"
+    " segment sector channel industry owner salesperson advisor driver colour color"
+)
+# These speak of a rule, whatever the cells under them hold.
+_OF_RULES = _set(
+    "depot plant warehouse terminal vehicle vehicles truck trucks status active frequency priority"
+    " closed open day days hours window access restriction restrictions only unit uom"
+    " temperature driver drivers holiday holidays closures product fuel grade"
+)
+_OF_SITES = _set("site customer client shop store tank farm")
+_MARKS = _set(
+    "yes no y n x true false ja nein oui non ✓ ✔ ✗ active inactive closed open suspended hold"
+    " cancelled blocked daily weekly fortnightly monthly weekdays weekends am pm morning mornings"
+    " afternoon afternoons"
+)
+_CALLED_OFF = re.compile(
+    r"\W*(cancell?ed|closed|inactive|suspended|on (stop|hold)|do not (deliver|use)"
+    r"|no deliver(y|ies)|(?-i:VOR)|off (the )?road|out of service)\b",
+    re.IGNORECASE,
+)
+_PARTS_OF_WEEK = _set("weekday weekdays weekend weekends")
+# Plans and tables of runs, which may be written beside the tables of an instance.
+_WRITTEN = (_set("route stop site"), _set("period from to truck count"), _set("instance seed"))
+
+
+def _words(text: object) -> list[str]:
+    return re.findall(r"[^\W_]+|[✓✔✗]", str(text)[:200].casefold())
+
+
+def misspelt(name: str, known: Collection[str]) -> str:
+    """Ask whether a name is a slip of the pen, if it is that close to a known one."""
+    nearest = difflib.get_close_matches(name, sorted(known), n=1, cutoff=0.8)
+    return f'did you mean "{nearest[0]}"?' if nearest else ""
+
+
+def is_for_people(title: object, own_nouns: Collection[str] = ()) -> bool:
+    """Whether a heading announces names, addresses, notes or the like."""
+    bare = re.sub(r"\d|(?<=name) of .*", "", str(title).casefold())
+    if not (words := _words(bare)):
+        return bare.strip() == "#"
+    bare = bare.replace("#", " no")
+    if words[-1] in _FOR_PEOPLE or _OF_THE_OFFICE.fullmatch(" ".join(words)):
+        return True
+    words = _words(heading(bare)) or words  # "Notes (internal)"
+    if words[-1] in _NUMBERING and len(words) > 1:
+        return words[-2] in _NUMBERED or words[-2] in _FOR_PEOPLE
+    if words[-1] in _IDENTIFYING:
+        return _OF_RULES.difference(own_nouns).isdisjoint(words)
+    return words[-1] in _FOR_PEOPLE
+
+
+def only_groups(title: object, own_nouns: Collection[str]) -> bool:
+    """Whether a heading announces a region, a chain, the type of the rows or the like."""
+    words = _words(heading(title))
+    is_type = words[-1:] == ["type"] and all(word in own_nouns for word in words[:-1])
+    return (is_type and bool(own_nouns)) or not _GROUPING.isdisjoint(words[-1:])
+
+
+def calls_off(cell: Any) -> bool:
+    """Whether a note says that its row does not count, or not always."""
+    return isinstance(cell, str) and bool(_CALLED_OFF.match(cell[:200]))
+
+
+def is_ignored(title: object) -> bool:
+    return _words(title)[-1:] == [IGNORED]
+
+
+def may_matter(title: object, cells: Sequence[Any], own_nouns: Collection[str] = ()) -> bool:
+    """Whether a column speaks of a rule, or holds numbers, dates, days, times or marks."""
+    if not cells or is_for_people(title, own_nouns):
+        return False
+    ruled = not _OF_RULES.difference(own_nouns).isdisjoint(_words(title))
+    return ruled or any(map(_is_data, set(cells)))
+
+
+def states_a_rule(title: str) -> bool:
+    """Whether a title limits the days, or says that levels are the room that is left."""
+    words = _words(title)
+    days = (w for w in words if len(w) > 2 and (weekday_from(w) is not None or w in _PARTS_OF_WEEK))
+    limits = not _set("only except no not closed").isdisjoint(words) and any(days)
+    return limits or bool(re.search("ullage|outage|free (space|capacity)", " ".join(words)))
+
+
+def _is_data(cell: Any) -> bool:
+    if not isinstance(cell, str) or re.search(r"\d", cell):
+        return True
+    words = _words(cell)
+    days = [word for word in words if weekday_from(word) is not None]
+    named = len(days) == len(words) > 0 or any(len(day) > 2 for day in days)  # not "we" or "do"
+    return named or (len(words) < 3 and not _MARKS.isdisjoint(words))
+
+
+def sheet_may_matter(grid: Grid) -> bool:
+    titles, *rows = [row for row in grid.rows if not all(map(is_blank, row))] or [[]]
+    if is_for_people(grid.name) or any(keys <= set(titles) for keys in _WRITTEN):
+        return False
+    columns: Iterable[Sequence[Any]] = zip_longest(titles, *rows)
+    for title, *cells in columns:
+        filled = [cell for cell in cells if not is_blank(cell)]
+        if filled and heading(title) in _OF_SITES:
+            return True
+        if may_matter(title, filled) or (not is_blank(title) and _is_data(title) and not rows):
+            return True
+    return bool(rows) and not _OF_RULES.isdisjoint(_words(grid.name))

@@ -1,0 +1,1 @@
+"""Grids in workbooks, CSV files and data frames."""

@@ -1,0 +1,1 @@
+"""From tables to an instance, and back."""

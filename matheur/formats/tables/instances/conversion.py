@@ -1,0 +1,260 @@
+"""Chooses one unit for each dimension from those that the tables state, and scales the columns.
+
+Where all that state a unit agree, no value changes.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+from matheur.formats.tables.columns.table import Book, Row
+from matheur.formats.tables.instances.measured_columns import Columns, measured_columns
+from matheur.formats.tables.periods.calendar import Calendar
+from matheur.formats.tables.values import cells, units
+from matheur.formats.tables.values.measures import (
+    FRACTIONS,
+    Dimension,
+    Scale,
+    is_convertible,
+    labelled,
+    looks_like_fractions,
+    stated_units,
+)
+from matheur.formats.tables.values.time_ranges import shows_a_clock
+from matheur.formats.tables.values.units import ANY, HOUR, KM, LENGTH, SHARE, TIME, Unit
+
+# The unit of the first of these keys that states one becomes the instance's.
+_LEADING = ("travel_times", "distances", "x", "y", "demand", "supply", "initial", "size", "weight")
+# Up to these, a time with no unit looks like hours.
+_USUAL_HOURS = {"max_duration": 24, "service_time": 1.99, "travel_times": 4}
+_USUAL_HOURS |= {"earliest": 24, "latest": 24, "release": 24, "reload_time": 1.99}
+# From these on, it does not.
+_TOO_MANY_HOURS = {"max_duration": 100, "service_time": 5, "travel_times": 12, "reload_time": 5}
+# A time cell that has lost its format holds a share of a day.
+_TOO_FEW_HOURS = {"service_time": 0.05, "reload_time": 0.05, "max_duration": 0.6}
+_STOPS = ("service_time", "reload_time")
+_FASTEST = 300  # km an hour
+_SETTINGS = {"time": "time_unit", "distance": "distance_unit", "quantity": "quantity_unit"}
+
+
+def set_scales(
+    book: Book, settings: Mapping[str, Any], calendar: Calendar | None, rows: Mapping[str, Row]
+) -> dict[Dimension, Unit]:
+    """Give each column its scale, and return the unit of each dimension that has one."""
+    return _Conversion(book, settings, calendar, rows).chosen
+
+
+class _Conversion:
+    def __init__(
+        self,
+        book: Book,
+        settings: Mapping[str, Any],
+        calendar: Calendar | None,
+        rows: Mapping[str, Row],
+    ) -> None:
+        self._book, self._settings, self._calendar = book, settings, calendar
+        self._columns = measured_columns(book, settings["problem"], rows)
+        self._columns.sort(key=lambda c: _LEADING.index(c.key) if c.key in _LEADING else 99)
+        self._keys = {column.key for column in self._columns if not column.is_empty}
+        unused = {"x", "y"} if "distances" in self._keys else set()
+        unused |= {"speed"} if "travel_times" in self._keys else set()
+        self._joined = self._dimensions_that_are_one()
+        self._uses: defaultdict[Dimension, list[tuple[Columns, int]]] = defaultdict(list)
+        for column in self._columns:
+            self._read_units(column)
+            for dimension, power in (
+                () if column.key in unused or column.is_empty else column.powers()
+            ):
+                self._uses[dimension].append((column, power))
+        chosen = {dimension: self._choose(dimension) for dimension in list(self._uses)}
+        self.chosen = {dimension: unit for dimension, unit in chosen.items() if unit}
+        self._check_sizes()
+        for column in self._columns:
+            stated = {} if column.key in unused else column.stated
+            scale = Scale.of(column.measure, stated, self.chosen)
+            for index in column.indexes:
+                column.table.scales[rows.get(column.key), index] = scale
+        times = (cell for column, _ in self._uses["time"] for cell in column.filled())
+        if "time" not in self.chosen and any(map(shows_a_clock, times)):
+            self.chosen["time"] = HOUR  # 8:30 is read as 8.5
+        self._check_times()
+
+    def _dimensions_that_are_one(self) -> dict[Dimension, Dimension]:
+        """Without sizes a unit takes a unit of room, and without a speed distance is time."""
+
+        def varies(key: str) -> bool:
+            given = [
+                column for column in self._columns if column.key == key and not column.is_empty
+            ]
+            return any(
+                c.label.of or any(cell not in (1, "1") for cell in c.filled()) for c in given
+            )
+
+        made = "product" if self._settings["problem"] == "assembly" else "quantity"
+        joined = {} if varies("size") else {"room": "quantity"}
+        joined |= {} if varies("capacity_use") else {"line": made}
+        roads = [c for c in self._columns if c.key == "distances"]
+        timed = any(unit.kind == TIME for column in roads for unit in column.label.of)
+        if timed and self._keys.isdisjoint(("speed", "travel_times")):
+            joined["distance"] = "time"
+        return joined
+
+    def _read_units(self, column: Columns) -> None:
+        def joined(found: Mapping[tuple[Dimension, int], Unit]) -> dict[Any, Unit]:
+            return {(self._joined.get(d, d), power): unit for (d, power), unit in found.items()}
+
+        own = column.measure
+        column.stated = joined(stated_units(own, column.label))
+        texts = dict.fromkeys(cell for cell in column.filled() if isinstance(cell, str))
+        for label in dict.fromkeys(split[1] for split in map(labelled, texts) if split):
+            column.in_cells += joined(stated_units(own, label)).items()
+        of, *per = (self._joined.get(dimension, dimension) for dimension in (own.of, *own.per))
+        column.measure = own._replace(of=of, per=tuple(per))
+        in_minutes = column.stated.get(("time", 1)) == units.MINUTE
+        clocks = (units.seconds_in(c) or 0 for c in column.filled() if "h" not in str(c))
+        if column.key in _STOPS and max(clocks, default=0) >= HOUR.size * (1 if in_minutes else 5):
+            cure = "write it as 0:01:30, or as 1.5 h"
+            self._book.complain(f"{column.place}: 1:30 may be hours or minutes; {cure}")
+        if (SHARE, 1) in column.stated and looks_like_fractions(column.filled()):
+            self._book.complain(f"{column.place}: {FRACTIONS}")
+
+    def _choose(self, dimension: Dimension) -> Unit | None:
+        stated: list[tuple[str, Unit]] = []
+        silent: list[tuple[Columns, int]] = []
+        for column, power in self._uses[dimension]:
+            own = [unit for at, unit in column.in_cells if at == (dimension, power)]
+            if (unit := column.stated.get((dimension, power))) and unit.kind != ANY:
+                own.append(unit)
+            elif any(column.plain_numbers()) and (SHARE, 1) not in column.stated:
+                silent.append((column, power))
+            stated += [(column.place, unit) for unit in own if unit.kind != ANY]
+        if dimension == "period":
+            return self._period(stated)
+        if setting := self._settings.get(_SETTINGS.get(dimension, "")):
+            stated.insert(0, (f"the setting {_SETTINGS[dimension]}", setting))
+        if dimension == "distance" and "distances" not in self._keys and "x" not in self._keys:
+            if setting and not setting.same_as(KM):  # it is for the others, as these are in km
+                for column, power in silent:
+                    column.stated[dimension, power] = setting
+            stated.insert(0, ("a distance from latitudes and longitudes", KM))
+        if not stated:
+            return None
+        timed_roads = "travel_times" in self._keys or "distance" in self._joined
+        if dimension == "time" and not setting and not timed_roads:
+            stated.sort(key=lambda found: not found[1].same_as(HOUR))
+        (first, chosen), *others = stated
+        for place, unit in others:
+            if not is_convertible(unit, chosen):
+                self._book.complain(_mismatch(dimension, place, unit, first, chosen))
+                return None
+        if setting:
+            return chosen
+        # Money with no unit is in neither cents nor thousands, nor is "per 100 km" a unit of roads.
+        plain = chosen._replace(times=Fraction(1))
+        bulk = (c.stated.get((dimension, 1)) for c, _ in self._uses[dimension])
+        rivals = [unit for _, unit in others if unit.size != chosen.size]
+        rivals += [unit for unit in bulk if unit and unit.kind != ANY and unit.times > 1]
+        for column, power in silent if rivals and dimension != "money" else ():
+            self._book.complain(
+                f"{column.place}: has no unit, while others are in {plain} and in {rivals[0]};"
+                f' add one, as in "{column.key} ({_example(column, power, plain)})"'
+            )
+        return plain if silent or dimension == "money" else chosen
+
+    def _period(self, stated: list[tuple[str, Unit]]) -> Unit | None:
+        """Rates are converted to the length of a period, which the calendar shows."""
+        if not stated:
+            return None
+        calendar, uses = self._calendar, self._uses["period"]
+        # Without dates, a period is what all amounts are given by. "Cost per year" says nothing.
+        spans = {c.stated.get(("period", p)) for c, p in uses if c.measure.of != "money"} - {None}
+        spans = spans or {unit for _, unit in stated if unit == units.DAY}
+        usual = len(spans) == 1 and spans <= {units.DAY, units.WEEK, units.MONTH}
+        period = (calendar.unit if calendar else None) or (spans.pop() if usual else None)
+        for column, power in uses:
+            found = (*column.stated.items(), *column.in_cells)
+            for unit in {unit for at, unit in found if at == ("period", power)}:
+                if cause := self._why_not(column, unit, period):
+                    said = f"is {'per' if power < 0 else 'counted by the'} {unit}"
+                    self._book.complain(f"{column.place}: {said}, but {cause}")
+        return period
+
+    def _why_not(self, column: Columns, unit: Unit, period: Unit | None) -> str | None:
+        """Say why a column cannot be converted from its own span of time to a period."""
+        lengths = [self._settings.get("routing_period_length")]
+        if column.table.layout.name in ("production", "capacity"):
+            lengths = [r.get("period_length", cells.whole) for r in self._book.rows("production")]
+        flows = column.key in ("demand", "demand_sd", "capacity")
+        if flows and any(length not in (None, 1) for length in lengths):
+            return "a value here is for several periods; give that value, with no span of time"
+        if period is None:
+            return "a period's length is not known; give the setting period_unit, such as day"
+        if unit.same_as(period):
+            return None
+        cure = f"a period is a {period.name}; give it by the {period.name}, since"
+        if column.key == "demand_sd":
+            return f"{cure} deviations do not add up as means do"
+        skips = self._calendar and self._calendar.skips_weekends and column.measure.of != "money"
+        return f"{cure} working time is not known" if skips or unit.size < units.DAY.size else None
+
+    def _check_times(self) -> None:
+        """A time with no unit is in that of the others, unless it can hardly be."""
+        time, distance = self.chosen.get("time"), self.chosen.get("distance")
+        if "speed" in self._keys and "travel_times" not in self._keys:
+            for dimension, unit, kind in ("time", time, TIME), ("distance", distance, LENGTH):
+                if unit and unit.kind != kind:
+                    place = self._uses[dimension][0][0].place
+                    self._book.complain(f"{place}: a speed rules out a {dimension} in {unit}")
+        speeds = [n for c in self._columns if c.key == "speed" for n in c.plain_numbers()]
+        if time is None and distance == KM and max(speeds, default=0) >= 10:
+            time = None if self._book.is_written else HOUR  # no van does 10 km a minute
+        if time is None or time.kind != TIME or "time_unit" in self._settings:
+            return
+        for column, power in self._uses["time"]:
+            if ("time", power) in column.stated or not (numbers := list(column.plain_numbers())):
+                continue
+            if time.same_as(HOUR):
+                unlikely = max(numbers) >= _TOO_MANY_HOURS.get(column.key, math.inf)
+                if max(numbers) < _TOO_FEW_HOURS.get(column.key, 0):
+                    cure = f'format it as a time, or add its unit, as in "{column.key} (h)"'
+                    self._book.complain(f"{column.place}: may hold shares of a day; {cure}")
+            elif column.key == "speed":
+                per_km = distance.size / KM.size if distance else 1
+                unlikely = numbers[0] * per_km * HOUR.size / time.size > _FASTEST
+            else:
+                hourly = column.key == "cost_per_time"
+                unlikely = hourly or max(numbers) <= _USUAL_HOURS.get(column.key, 0)
+            if unlikely:
+                unit = units.MINUTE if time.same_as(HOUR) else HOUR
+                self._book.complain(
+                    f"{column.place}: has no unit, and does not look like the others, which are in"
+                    f' {time}; add one, as in "{column.key} ({_example(column, power, unit)})"'
+                )
+
+    def _check_sizes(self) -> None:
+        """Sizes with no unit either convert quantity into room, or hide that the two differ."""
+        room, quantity = self.chosen.get("room"), self.chosen.get("quantity")
+        if not (room and quantity and room.kind == quantity.kind and room.size != quantity.size):
+            return
+        for column in (c for c in self._columns if c.key == "size" and not c.stated):
+            size = abs(next(column.plain_numbers(), 1.0))
+            if abs(math.log(size)) < abs(math.log(size * room.size / quantity.size)):
+                self._book.complain(
+                    f"{column.place}: has no unit, while room is in {room.name} and quantities are"
+                    f' in {quantity.name}; add one, as in "size ({quantity.name})"'
+                )
+
+
+def _mismatch(dimension: Dimension, place: str, unit: Unit, first: str, chosen: Unit) -> str:
+    cure = "use one unit for both"
+    if dimension == "quantity":
+        cure += ', or give "items" a size (or a capacity_use) that turns one into the other'
+    return f"{place}: is in {unit}, but {first} is in {chosen}; {cure}"
+
+
+def _example(column: Columns, power: int, chosen: Unit) -> str:
+    if column.key == "speed":
+        return "km/h"
+    return chosen.name if power > 0 else f"per {chosen.name}"

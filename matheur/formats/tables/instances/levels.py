@@ -1,0 +1,60 @@
+"""Tanks: levels in percent of their size, and the need for a delivery to fit."""
+
+import re
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+from matheur.formats.tables.columns.table import Book
+from matheur.formats.tables.values.measures import LEVELS, Share
+from matheur.formats.tables.values.units import Unit
+
+Fields = dict[str, Any]
+NO_SIZE = "is in percent, but there is no storage, or max_stock of the item, that it is a share of"
+_PLACES = ("plant", "plants", "sites", "product", "centres")
+_LIQUIDS = ("l", "hl", "usgal", "ukgal", "gallons")
+
+
+def holds_tanks(book: Book, room: Unit | None) -> bool:
+    """Whether the sites' limits are called tanks or silos, or are in litres or gallons."""
+    for name, key in ("sites", "storage"), ("sites", "max_stock"), ("stock", "max_stock"):
+        if any(row.has(key) for row in book.rows(name)) and (header := book[name].header):
+            read = map(header.cell, book[name].columns)
+            words = " ".join(map(str, (book[name].grid.name, *read)))
+            if re.search(r"tank(?!er)|silo|fill", words.casefold()):
+                return True
+            if room and room.name in _LIQUIDS:
+                return True
+    return False
+
+
+def full_stock(place: Mapping[str, Any], item: str, sizes: Mapping[str, float]) -> float | None:
+    """Return how much of an item is 100%. Storage that several items share says nothing of one."""
+    if len(sizes) == 1 and place.get("storage") is not None and sizes[item]:
+        return float(place["storage"] / sizes[item])
+    limit = place.get("max_stock")
+    limit = limit.get(item) if isinstance(limit, dict) else limit
+    return None if isinstance(limit, Share) else limit
+
+
+def amount_of(share: Share, full: float) -> float:
+    return float(Fraction(f"{share:.15g}") * Fraction(str(full)))
+
+
+def with_amounts(book: Book, document: Fields) -> Fields:
+    """Turn the levels of an instance's document that were typed in percent into amounts."""
+    items = {item.get("id"): item.get("size", 1.0) for item in document.get("items", ())}
+    for name in _PLACES:
+        places = document.get(name) or []
+        sizes = items if items and name != "product" else {"product": 1.0}
+        for place in places if isinstance(places, list) else [places]:
+            typed = dict(place)
+            for key in filter(typed.__contains__, LEVELS):
+                bare = not isinstance(typed[key], dict)
+                levels = dict.fromkeys(sizes, typed[key]) if bare else dict(typed[key])
+                for item in [item for item in levels if isinstance(levels[item], Share)]:
+                    if (full := full_stock(typed, item, sizes)) is None:
+                        book.complain(f'the {key} of "{place.get("id", name)}" {NO_SIZE}')
+                    levels[item] = amount_of(levels[item], full or 0.0)
+                    place[key] = levels[item] if bare and len(sizes) == 1 else levels
+    return document

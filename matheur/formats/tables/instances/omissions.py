@@ -1,0 +1,141 @@
+"""What tables leave unsaid or say in the wrong place, where that changes the plan."""
+
+import re
+from collections.abc import Mapping
+
+import numpy as np
+
+from matheur.formats.tables.columns.table import Book
+from matheur.formats.tables.instances.opening import ids_in
+from matheur.formats.tables.periods.calendar import value_columns
+from matheur.formats.tables.values import cells
+from matheur.formats.tables.values.measures import GAUGES, LARGE_TANK, looks_like_fractions
+from matheur.formats.tables.values.units import LENGTH, TIME, Unit
+from matheur.instance import AnyInstance, Instance, places_of
+from matheur.instance.rules import is_on_the_globe
+from matheur.instance.slips import idle_places, needs_speed, strays
+from matheur.wording import listed
+
+
+def refuse_demand_for_parts(book: Book, problem: str) -> None:
+    """Stop at once, since every other problem would follow from this one."""
+    if problem != "assembly":
+        return
+    parts, product = ids_in(book, "items"), ids_in(book, "product")
+    for row in book.rows("demand"):
+        for column in filter(row.has, ("item", "product")):
+            if row.cell(column) in parts and row.cell(column) not in product:
+                row.complain(
+                    column,
+                    "names a part, but in assembly the demand is for the one product that is made"
+                    ' of the parts; name that product in a table "product", give its demand here'
+                    " under the heading product, and give each part's number in one product as"
+                    ' uses in "items"',
+                )
+                book.finish()
+
+
+def refuse_cost_per_trip(book: Book) -> None:
+    header = book["fleet"].header if "fleet" in book.tables else None
+    if header and re.search("trip|route", str(header.cell("fixed_cost")), re.IGNORECASE):
+        for row in book.rows("fleet"):
+            if row.has("fixed_cost") and row.cell("max_routes") not in (None, "", 1, "1"):
+                cause = 'is paid once a day, whatever the number of trips; head it "Cost per day"'
+                header.complain("fixed_cost", cause)
+
+
+def warn_of_omissions(book: Book, instance: AnyInstance, units: Mapping[str, Unit]) -> None:
+    key, idle = idle_places(instance)
+    if idle and len(idle) == len(places_of(instance)):
+        book.warn(f'no {key} is given at all; add a column or a table "{key}", or enter 0')
+    has_usual = any(row.has(key) for row in book.rows("sites"))
+    if book.rows(key) and not book[key].is_by_period and not has_usual:
+        columns: list[str | int] = ["quantity", *value_columns(book[key])]
+        for row in (row for row in book.rows(key) if not any(map(row.has, columns))):
+            book.warn(f"{row.place(None)}: has no amounts, so its {key} is 0; enter them, or a 0")
+    if isinstance(instance, Instance):
+        _warn_of_weights(book, instance)
+        _warn_of_items(book, instance)
+        _refuse_no_speed(book, instance, units)
+        _refuse_degrees(book, instance)
+        _refuse_misplaced(book, instance)
+        _refuse_gauges(book, instance)
+
+
+def _refuse_no_speed(book: Book, instance: Instance, units: Mapping[str, Unit]) -> None:
+    """With real distances and no speed, each km would take an hour."""
+    distance, time = units.get("distance"), units.get("time")
+    real = is_on_the_globe(instance) or (distance and distance.kind == LENGTH and time)
+    if real and needs_speed(instance) and not book.is_written and (not time or time.kind == TIME):
+        book.complain(
+            "times are limited or paid for, but nothing says how long a drive takes; give the"
+            ' setting "speed (km/h)", or a table "travel_times"'
+        )
+
+
+def _refuse_degrees(book: Book, instance: Instance) -> None:
+    """Flat coordinates are seldom a small patch of fractions far from their origin."""
+    table, places = book["sites"], (*instance.all_plants, *instance.sites)
+    if instance.distance.matrix or places[0].x is None or book.is_written or not instance.sites:
+        return
+    points = np.array([(place.x, place.y) for place in places], dtype=float)
+    sizes = np.abs(points).max(axis=0)
+    on_the_globe = sizes.max() <= 180 and sizes.min() <= 90 and (points % 0.25).any()
+    apart = np.abs(points).max(axis=1).min() > np.ptp(points, axis=0).max()
+    if on_the_globe and apart and table.header and not table.label(table.columns["x"]).of:
+        table.header.complain(
+            "x",
+            'looks like degrees; head the columns "lon" and "lat" if they are, or give their unit,'
+            ' as in "x (km)", if the map is flat',
+        )
+
+
+def _refuse_misplaced(book: Book, instance: Instance) -> None:
+    rows = [*book.rows("plant"), *book.rows("sites")]
+    for stray in () if book.is_written else strays(instance):
+        if stray.is_sure:
+            rows[stray.number].complain(None, stray.question)
+
+
+def _refuse_gauges(book: Book, instance: Instance) -> None:
+    """A gauge that reads a quarter is no quarter of a litre."""
+    if book.is_written or not all((site.storage or 0) >= LARGE_TANK for site in instance.sites):
+        return
+    for table in (book[name] for name in ("sites", "stock") if book.rows(name)):
+        for key in ("initial", "min_stock", "max_stock", "final_stock"):
+            levels = [row.cell(key) for row in table.rows if row.has(key)]
+            broken = any(re.search(r"[.,]\d*[1-9]", str(level)) for level in levels)
+            bare = broken and not table.label(table.columns[key]).of
+            if table.header and bare and looks_like_fractions(levels):
+                table.header.complain(key, GAUGES)
+
+
+def refuse_uncounted_vehicles(book: Book) -> None:
+    """A row for each truck is the planner's habit, and a row for each type is the format's."""
+    rows = book.rows("fleet")
+    for row in () if book.rows("availability") else rows:
+        if row.has("count") or not (len(rows) > 1 or re.search(r"\d", str(row.cell("id")))):
+            continue
+        book.doubt(
+            f"{row.place(None)}: has no count, which allows any number of these vehicles; if the"
+            f' row is one vehicle, give it a count of 1, or else "{cells.NO_LIMIT}"'
+        )
+
+
+def _warn_of_weights(book: Book, instance: Instance) -> None:
+    if any("weight" in item.model_fields_set for item in instance.items):
+        return
+    for row, vehicle in zip(book.rows("fleet"), instance.fleet, strict=True):
+        if vehicle.max_weight is not None:
+            book.doubt(
+                f"{row.place('max_weight')}: limits nothing, since no item has a weight; give each"
+                ' its weight in "items" or, if the quantities are weights, call this capacity'
+            )
+
+
+def _warn_of_items(book: Book, instance: Instance) -> None:
+    given = [site.demand for site in instance.sites if "demand" in site.model_fields_set]
+    if book.rows("demand") and given and all(isinstance(demand, dict) for demand in given):
+        named = {item for demand in given if isinstance(demand, dict) for item in demand}
+        if missing := [f'"{item.id}"' for item in instance.items if item.id not in named]:
+            book.warn(f"{book['demand'].place}: has no row for {listed(missing)}; enter it, or a 0")

@@ -1,0 +1,247 @@
+"""From tables to a plan. Only the decisions count: stock and costs are worked out anew."""
+
+import re
+import warnings
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from typing import Any
+
+from matheur.errors import HOW_TO_GO_ON, InputError
+from matheur.formats.old_plans import Use, head_start, renumbered
+from matheur.formats.tables.columns.headings import Layout
+from matheur.formats.tables.columns.table import Book, Row, Table
+from matheur.formats.tables.columns.totals import skip_totals_of_values
+from matheur.formats.tables.columns.totals_words import beside_total
+from matheur.formats.tables.instances import extras
+from matheur.formats.tables.periods.calendar import Calendar
+from matheur.formats.tables.plans.plan_writing import LOT_COLUMNS, OUTLOOK_ROWS, QUANTITY_OF, TIMES
+from matheur.formats.tables.values import cells
+from matheur.formats.tables.values.cells import Ids
+from matheur.formats.tables.values.grid import Grid, heading
+from matheur.formats.tables.values.spelling import date_from
+from matheur.instance import AnyInstance, Instance, TruckloadInstance
+from matheur.instance.limits import MOST_PERIODS
+from matheur.instance.provenance import provenance_of
+from matheur.plan import Plan
+
+Fields = dict[str, Any]
+_OF_A_STOP = ("period", "date", "route", "vehicle", "number", "stop", "site", "quantity")
+_LAYOUTS = {
+    "summary": Layout(("key", "value"), ("key", "value")),
+    "production": Layout(("period", "date", "plant", "item", "quantity"), ("quantity",)),
+    "routes": Layout((*_OF_A_STOP, "leg", *TIMES, *LOT_COLUMNS), ("route", "site"), across=True),
+    "shipments": Layout(("period", "date", "from", "to", "truck", "count"), ("from", "to")),
+}
+_GONE = re.compile(r"there is no (site|centre|vehicle|item|plant) ")
+_STATED = {
+    "status": cells.choice,
+    "cost": cells.total,
+    "bound": cells.total,
+    "frozen": cells.whole,
+    "periods": cells.whole,
+    "kept": cells.truth,
+}
+_OF_THE_OUTLOOK = {heading(title): key for title, key in OUTLOOK_ROWS.items()}
+
+
+def decisions_table(instance: AnyInstance) -> str:
+    return "routes" if isinstance(instance, Instance) else "shipments"
+
+
+def with_own_notes(grids: list[Grid], earlier: list[Grid]) -> list[Grid]:
+    """Keep the sheets and columns that a planner added to the plan that is being replaced."""
+    remarks: list[extras.Remark] = []
+    for grid in (grid for grid in earlier if heading(grid.name) in _LAYOUTS):
+        with suppress(InputError), warnings.catch_warnings(action="ignore"):
+            table = Table(Book(), grid, _LAYOUTS[heading(grid.name)])
+            for index in table.others if table.header else ():
+                if not heading(table.header and table.header.cell(index)).startswith("quantity_of"):
+                    remarks += extras.remarks_in(table, index, table.rows)
+    own = (grid for grid in earlier if heading(grid.name) not in (*_LAYOUTS, "stock", "costs"))
+    return extras.with_sheets(grids, own, remarks)
+
+
+def plan_from_grids(grids: Iterable[Grid], instance: AnyInstance, use: Use = "current") -> Plan:
+    """Read a plan. Unless it is a current one, it may name what is gone since."""
+    grids = [grid for grid in grids if heading(grid.name) in _LAYOUTS]
+    book = Book({**provenance_of(instance).habits, **_fitting_order(grids, instance)})
+    for grid in grids:
+        book.add(heading(grid.name), grid, _LAYOUTS[heading(grid.name)])
+    if decisions_table(instance) not in book.tables:
+        raise InputError(
+            f'is not a plan for this instance: it has no "{decisions_table(instance)}"'
+        )
+    document, calendar = _summary(book), Calendar(instance.periods, instance.dates)
+    ids = Ids if use == "current" else _IdsOrGone
+    shift = 0 if use == "current" else head_start(_dated_periods(book), instance)
+    if shift or (shift is None and use == "start"):
+        calendar = Calendar(MOST_PERIODS, None)  # its own numbers, whatever their dates
+    if isinstance(instance, Instance):
+        document["production"] = _lots(book, instance, calendar, ids)
+        document["routes"] = _routes(book["routes"], instance, calendar, ids)
+    else:
+        document["shipments"] = _shipments(book["shipments"], instance, calendar, ids)
+    if any(_GONE.search(problem) for problem in book.problems):
+        book.complain(f"if it was there when the plan was made, {HOW_TO_GO_ON}")
+    book.finish()
+    return renumbered(Plan.parse(document), shift, use)
+
+
+def _dated_periods(book: Book) -> Iterator[tuple[int, str]]:
+    for name in book.tables.keys() - {"summary"}:
+        rows = {(str(row.cell("period")), str(row.cell("date"))): row for row in book.rows(name)}
+        for row in (row for row in rows.values() if row.has("period") and row.has("date")):
+            with suppress(ValueError):  # the row's reader complains, unless it is a total
+                period, date = (cells.label(row.cell(key), row.table) for key in ("period", "date"))
+                if isinstance(period, int):
+                    yield period, str(date)
+
+
+def _summary(book: Book) -> Fields:
+    stated: Fields = {"reasons": []}
+    outlook: Fields = {}
+    for row in book.rows("summary"):
+        if (key := heading(row.cell("key"))) in _STATED:
+            stated[key] = row.get("value", _STATED[key])
+        elif name := _OF_THE_OUTLOOK.get(key):
+            outlook[name] = row.get("value", _STATED[name])
+        elif key == "reason":
+            stated["reasons"].append(row.get("value", cells.text) or "")
+    return stated | {"look_ahead": outlook} if "periods" in outlook else stated
+
+
+class _IdsOrGone(Ids):
+    def __call__(self, cell: Any, _: object = None) -> str:
+        return super().__call__(cell) if cell in self else cells.text(cell)
+
+
+def _fitting_order(grids: list[Grid], instance: AnyInstance) -> dict[str, str]:
+    """Return the order of day and month, if only one makes the plan's dates the instance's."""
+    texts = {cell for grid in grids for row in grid.rows for cell in row if isinstance(cell, str)}
+    texts = {text for text in texts if re.search(r"\d[-/]\d\d?[-/]\d", text)}
+
+    def fits(order: str) -> bool:
+        return {date_from(text, lambda: order) for text in texts} <= {None, *(instance.dates or ())}
+
+    orders = [order for order in ("day-first", "month-first") if fits(order)]
+    return {"date_order": orders[0]} if len(orders) == 1 else {}
+
+
+def _lots(book: Book, instance: Instance, calendar: Calendar, ids: type[Ids]) -> list[Fields]:
+    items, lots = ids("item", instance.made_items), []
+    plants = ids("plant", (plant.id for plant in instance.all_plants))
+    if "production" in book.tables:
+        skip_totals_of_values(book["production"], {"period": None, "date": None, "item": items})
+    beside_stops = [row for row in book.rows("routes") if _has_a_lot(row)]
+    for prefix, rows in (("", book.rows("production")), ("lot_", beside_stops)):
+        for row in rows:
+            period = (
+                row.get("lot_period", calendar, required=True) if prefix else calendar.of_row(row)
+            )
+            quantity = row.get(f"{prefix}quantity", cells.flow, required=True)
+            item = row.named(f"{prefix}item", items)
+            plant = row.get(f"{prefix}plant", plants)
+            lots.append({"period": period, "plant": plant, "item": item, "quantity": quantity})
+    return lots
+
+
+def _has_a_lot(row: Row) -> bool:
+    """A lot's quantity with no period, in a row that says "total", is the sum of the lots."""
+    texts = (cell for cell in row.cells if isinstance(cell, str))
+    summed = any(beside_total(text) == "" for text in texts) and not row.has("lot_item")
+    return any(map(row.has, LOT_COLUMNS)) and not (
+        summed and not re.search(r"\d", str(row.cell("lot_period")))
+    )
+
+
+def _quantity_columns(table: Table, instance: Instance, ids: type[Ids]) -> dict[str, int]:
+    header, items, columns = table.header, ids("item", (item.id for item in instance.items)), {}
+    assert header is not None
+    if "quantity" in table.columns and len(items.known) == 1:
+        columns[instance.items[0].id] = table.columns["quantity"]
+
+    def item_in(cell: str, _: object) -> str:
+        name = cells.text(cell)[len(QUANTITY_OF) :]
+        return name if name in items.known else items(name)
+
+    for index in table.others:
+        if not heading(header.cell(index)).startswith(heading(QUANTITY_OF)):
+            absent = set(_LAYOUTS["routes"].columns) - table.columns.keys()
+            table.leave_out(index, absent)
+        elif (item := header.get(index, item_in)) in columns:
+            header.complain(index, f'is a second column for "{item}"')
+        elif item:
+            columns[item] = index
+    if not columns and not header.faulty:
+        header.complain(None, f'the headings lack "{QUANTITY_OF}{instance.items[0].id}"')
+    return columns
+
+
+def _routes(table: Table, instance: Instance, calendar: Calendar, ids: type[Ids]) -> list[Fields]:
+    sites = ids("site", (site.id for site in instance.sites))
+    fleet = ids("vehicle", (vehicle.id for vehicle in instance.fleet))
+    columns = _quantity_columns(table, instance, ids)
+    read: list[str | int] = [*_OF_A_STOP, *columns.values()]
+    table.rows = [row for row in table.rows if any(map(row.has, read))]
+    skip_totals_of_values(table, {"site": sites})
+    routes: dict[tuple[Any, ...], Fields] = {}
+    for row, key in _routes_of_rows(table, calendar, fleet):
+        stop = {
+            "site": row.get("site", sites, required=True),
+            "quantities": {i: row.get(n, cells.flow) for i, n in columns.items() if row.has(n)},
+            "order": row.get("stop", cells.number, required="stop" in table.columns) or 0,
+        }
+        head = {"period": key[0], "vehicle": key[1], "number": key[2]}
+        routes.setdefault(key, head | {"stops": []})["stops"].append(stop)
+    for route in routes.values():
+        route["stops"].sort(key=lambda stop: stop["order"])
+    return [routes[key] for key in _in_driving_order(list(routes))]
+
+
+def _routes_of_rows(
+    table: Table, calendar: Calendar, fleet: Ids
+) -> Iterator[tuple[Row, tuple[Any, ...]]]:
+    """Yield each row's period, vehicle, number and route. A route's number may stand once."""
+    read, numbers = [], defaultdict[object, set[int]](set)
+    for row in table.rows:
+        vehicle = calendar.of_row(row), row.named("vehicle", fleet)
+        route, number = row.get("route", cells.text, required=True), row.get("number", cells.whole)
+        if number == 0:
+            row.complain("number", "should be 1 or more")
+        numbers[vehicle, route] |= {number} if number else set()
+        read.append((row, vehicle, number, route))
+    for row, vehicle, number, route in read:
+        if number is None and len(numbers[vehicle, route]) > 1:
+            row.complain("number", f"is blank, and several vehicles have a route {route}")
+        yield row, (*vehicle, number or min(numbers[vehicle, route], default=None), route)
+
+
+def _in_driving_order(keys: list[tuple[Any, ...]]) -> list[tuple[Any, ...]]:
+    """Put each vehicle's routes in the order of their numbers, however the rows were sorted."""
+    days = defaultdict[object, list[tuple[Any, ...]]](list)
+    for key in keys:
+        days[key[:3]].append(key)
+    for day in days.values():
+        if day[0][2] and all(re.fullmatch(r"\d+([.,]\d+)?", key[3] or "") for key in day):
+            day.sort(key=lambda key: float(key[3].replace(",", ".")))
+    following = {day: iter(routes) for day, routes in days.items()}
+    return [next(following[key[:3]]) for key in keys]
+
+
+def _shipments(
+    table: Table, instance: TruckloadInstance, calendar: Calendar, ids: type[Ids]
+) -> list[Fields]:
+    named = {
+        "from": ids("plant", (plant.id for plant in instance.plants)),
+        "to": ids("centre", (centre.id for centre in instance.centres)),
+        "truck": ids("truck", (truck.id for truck in instance.trucks)),
+    }
+    skip_totals_of_values(
+        table, {"period": None, "date": None, "from": named["from"], "to": named["to"]}
+    )
+    return [
+        {"period": calendar.of_row(row), "count": row.get("count", cells.whole)}
+        | {column: row.named(column, known) for column, known in named.items()}
+        for row in table.rows
+    ]

@@ -1,0 +1,1 @@
+"""What one cell holds: numbers, dates, times and units, as people spell them."""
