@@ -30,7 +30,7 @@ from matheur.instance.timeline import Timeline
 When = int | datetime.date | Weekday | None  # a period, a date, a day of the week, or always
 
 _WORKING_WEEK = 5  # fewer days of the week than these do not show how many periods there are
-_LAST_YEAR = 8000  # which leaves room for the periods that follow
+_LAST_YEAR = 9000  # which leaves room for the periods that follow
 _WEEKS = ("w", "wk", "cw", "kw", "weekno", "weeknumber")
 _A_MONDAY = datetime.date(2001, 1, 1)
 
