@@ -54,6 +54,15 @@ def test_the_service_level_is_met_and_a_lower_one_costs_less():
     assert low.cost < high.cost
 
 
+def test_daily_plans_keep_the_level_at_about_the_cost_of_weekly_ones():
+    instance = matheur.generate("realistic", sites=20, periods=7, items=1, uncertain=True, seed=4)
+    variants = {"daily": {"every": 1}, "weekly": {"every": 7}}
+    ways = {"look_ahead": 4, "service_level": 0.9, "iterations": 1500, "workers": 1}
+    daily, weekly = matheur.simulate(instance, 42, variants=variants, **ways).means.values()
+    assert daily.service_level >= 0.9
+    assert daily.cost < 1.08 * weekly.cost
+
+
 def test_a_simulation_repeats_however_many_runs_go_side_by_side():
     first, second = (simulate(one_tank(3), 4, runs=3, seed=5, jobs=jobs) for jobs in (1, 2))
     assert first == second == pickle.loads(pickle.dumps(first))
