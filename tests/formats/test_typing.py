@@ -171,3 +171,90 @@ def test_a_stop_that_is_called_off_by_hand(tmp_path):
     message = refusal(matheur.read_plan, path, instance)
     assert "is struck through" in message
     assert 'it says "Cancelled"' in message
+
+
+TANKS = "id,x,y,Tank size,{}\nA,3,4,8000,{}\nB,6,8,5000,{}"
+TWO_PLANTS = {"plant": "id,x,y\nHull,0,0\nYork,9,9", "fleet": "id,plant,count\nvan,Hull,1"}
+FAR_APART = ",P,A,B\nP,0,5,30\nA,5,0,0\nB,30,0,0"
+
+
+@pytest.mark.parametrize(
+    ("tables", "message"),
+    [
+        ({"sites": TANKS.format("Max fill", 85, 90)}, "type 25% for a quarter"),
+        ({"sites": sites("storage,Max fill", "8000,85")}, "type 25% for a quarter"),
+        ({"sites": TANKS.format("Dip", 72, "40%")}, "type 25% for a quarter"),
+        ({"sites": TANKS.format("demand", 1, 1), "stock": "site,min_stock\na,20"}, "type 25%"),
+        ({"sites": sites("Level", 2)}, "is not understood"),
+        (TWO_PLANTS | {"sites": sites("Area", "york")}, 'it names the plant "york"'),
+        (
+            {"fleet": "id,count\nNorth,1\nSouth,1", "sites": sites("Region", "South")},
+            'it names the vehicle "South"',
+        ),
+        ({"distances": FAR_APART}, 'has 0 between "A" and "B"'),
+        (
+            {"sites": sites("Unloading time", 2) + "\n\nTimes are in minutes per 1000 litres"},
+            "is not understood",
+        ),
+        ({"settings": WEEK, "sites": sites("closed", "Tue 4 Jan")}, "2027-01-04 is a Monday"),
+    ],
+)
+def test_what_may_mean_more_than_it_says(tables, message, tmp_path):
+    assert message in refusal(read_typed, tmp_path, **tables)
+
+
+@pytest.mark.parametrize(
+    ("tables", "key", "value"),
+    [
+        ({"sites": TANKS.format("Max fill (%)", 85, 90)}, "sites[0].max_stock", 6800),
+        ({"sites": TANKS.format("Max fill (l)", 85, 90)}, "sites[0].max_stock", 85),
+        ({"sites": TANKS.format("Level %", 40, 90)}, "sites[0].initial", 3200),
+        ({"sites": TANKS.format("Dip", 72, 4100)}, "sites[0].initial", 72),
+        (TWO_PLANTS | {"sites": sites("Area,Town", "North,York")}, "sites[0].id", "A"),
+        ({"distances": FAR_APART.replace("30", "5")}, "sites[1].id", "B"),
+        ({"settings": speed(), "sites": sites("window", "7a-3p")}, "sites[0].latest", 15),
+        ({"settings": speed(), "sites": sites("window", "1-5:30p")}, "sites[0].earliest", 13),
+        ({"settings": WEEK, "sites": sites("closed", "Wed 6 Jan")}, "sites[0].closed", (3,)),
+        (
+            {
+                "settings": "setting,value\nstart_date,2026-12-31\ndays,2",
+                "sites": "id,x,y\nA,3,4",
+                "demand": 'site,Thu 31 Dec,"Fri, Jan 1"\nA,4,5',
+            },
+            "sites[0].demand",
+            (4, 5),
+        ),
+        (
+            {"demand": "site,Mon,Tue,Week\nA,4,5,9"},
+            "sites[0].demand",
+            (4, 5),
+        ),
+    ],
+)
+def test_short_forms(tables, key, value, tmp_path):
+    assert value_at(read_typed(tmp_path, **tables)[0], key) == value
+
+
+@pytest.mark.parametrize("row", ["Average,3.3,4.7,23", "Max,6,8,40", "Median,3,4,20"])
+def test_statistics_of_coordinates_are_no_site(row, tmp_path):
+    instance, _ = read_typed(tmp_path, sites=f"{BASE['sites']}\nC,1,2,40\n{row}")
+    assert [site.id for site in instance.sites] == ["A", "B", "C"]
+
+
+def test_a_count_that_may_be_in_percent(tmp_path):
+    instance, _ = read_typed(tmp_path, sites=TANKS.format("demand", 0, 0))
+    (path := tmp_path / "count.csv").write_text("Tank,Level\nA,40\nB,72")
+    plan = matheur.Plan.parse({"routes": []})
+    assert "type 25%" in refusal(matheur.roll_forward, instance, plan, stock=path)
+    path.write_text("Tank,Level\nA,40\nB,720")
+    assert matheur.roll_forward(instance, plan, stock=path).sites[0].initial == 40
+
+
+@pytest.mark.parametrize("quantity", ["3300 l", "3.3 m3"])
+def test_a_plan_with_units_in_its_cells(quantity, tmp_path):
+    instance, _ = read_typed(tmp_path, settings=WEEK, sites=sites("demand (l)", 5))
+    path = tmp_path / "plan.csv"
+    path.write_text(f"date,route,site,quantity\nMon 4 Jan,1,A,{quantity}")
+    assert matheur.read_plan(path, instance).routes[0].stops[0].quantities == {"product": 3300}
+    path.write_text("period,route,site,quantity\n1,1,A,3 t")
+    assert "does not fit" in refusal(matheur.read_plan, path, instance)

@@ -53,7 +53,9 @@ class Layout(NamedTuple):
             per = (unit for unit in own.per if fits(measure, units.Label((), (unit,))))
             of = label.of or tuple(unit for unit in own.of if fits(measure, units.Label((unit,))))
             label = units.Label(of, tuple(dict.fromkeys((*per, *label.per))))
-            if fits(measure, label):
+            # Beside a place's other columns, a bare "Level" may be its rank or its floor.
+            vague = name == "level" and not label.of and "id" in self.columns
+            if fits(measure, label) and not vague:
                 plain = rest[:1] in ((), ("(",)) or column in ("distance", "time")
                 return Match(rank if plain else _BY_SYNONYM, column, label)
         return None
@@ -78,8 +80,8 @@ class Layout(NamedTuple):
     ) -> tuple[dict[str, int], list[int], dict[int, str]]:
         """Return the index of each known column, the other columns, and those that repeat one."""
         matches = [(m.rank, m.column) if m else None for m in map(self.match, titles)]
-        if any(re.search(r"\d[-/.]\d+[-/.]\d", str(title)) for title in titles):
-            # Beside dates, a column "Week" holds the sum of a week.
+        if any(re.search(r"\d[-/.]\d+[-/.]\d|(?i:^mon(day)?$)", str(title)) for title in titles):
+            # Beside days, a column "Week" holds the sum of a week.
             matches = [None if match == (_BY_ALIAS, "period") else match for match in matches]
         found = {match[1] for match in matches if match}
         for index, match in enumerate(matches):

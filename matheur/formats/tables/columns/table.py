@@ -1,6 +1,7 @@
 """Grids as tables with named columns, and the list of all that is wrong in them."""
 
 import csv
+import datetime
 import io
 import re
 import warnings
@@ -52,7 +53,8 @@ _FINE |= {"holding_cost", "unit_cost", "cost_per_distance", "service_time", "rel
 class Book:
     """The tables of one instance or plan. Problems and warnings gather here, to come together."""
 
-    def __init__(self, usual: Mapping[str, str] = {}) -> None:
+    def __init__(self, usual: Mapping[str, str] = {}, start: datetime.date | None = None) -> None:
+        self.start = start  # the date of the first period, where it is given
         self.tables: dict[str, Table] = {}
         self.spare: list[Grid] = []  # those that are no table
         self.problems: dict[str, None] = {}
@@ -134,6 +136,7 @@ class Table:
         self.columns: dict[str, int] = {}
         self.others: list[int] = []  # columns with a heading that the layout does not know
         self.left_out: list[int] = []  # those of them that are not read
+        self.groups: list[int] = []  # those of them that sort the rows into groups
         self.holds_orders = False  # whether its amounts are each wanted once
         self.scales: dict[tuple[Row | None, int], Scale] = {}  # of a column, or of one cell in it
         filled = [
@@ -262,6 +265,7 @@ class Table:
         elif not groups or unread.may_matter(title, cells, nouns):
             self.book.not_understood(place, layout.name, typed, self._hint(title, keys))
         else:
+            self.groups.append(index)
             self.book.warn(f"{place}: unknown column, which is left out")
 
     def _hint(self, title: Any, keys: list[str]) -> str:
@@ -388,6 +392,9 @@ class Table:
         if not marks or (marks == {"."} and any(in_doubt)):
             return self.book.usual.get("decimal_mark")
         return _only(marks)
+
+    def start_date(self) -> datetime.date | None:
+        return self.book.start
 
     def date_order(self) -> str | None:
         return self.book.stated.get("date_order") or self._evident_order

@@ -2,9 +2,10 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
+from statistics import fmean, median
 
 from matheur.formats.tables.columns.table import Row, Table
 from matheur.formats.tables.columns.totals_words import beside_total, may_mean_total, without_total
@@ -13,7 +14,9 @@ from matheur.formats.tables.values.cells import Ids
 
 _COORDINATES = ("x", "y", "lat", "lon")
 _LABELS = ("id", "site", "item", "vehicle", "from", "to", "period", "date", "route", "stop")
-_STATISTICS = ("min", "max", "minimum", "maximum", "median", "average", "mean", "count")
+_STATISTICS: dict[str, Callable[[list[float]], float]] = {"median": median, "count": len}
+_STATISTICS |= {"min": min, "minimum": min, "max": max, "maximum": max}
+_STATISTICS |= dict.fromkeys(("average", "averages", "avg", "mean"), fmean)
 _DOUBT = 'adds up other rows; call it "Total" if it is their total, or else move it to the top'
 Column = str | int
 Mention = tuple[Table, Column]  # a column of another table, which names records
@@ -29,7 +32,10 @@ def skip_totals_of_records(table: Table, mentions: Collection[Mention]) -> None:
             if _is_labelled(row) or (names and sums.adds_up(row)):
                 sums.totals[row] = None
             continue
-        if sums.totals and name.casefold().strip(".:") in _STATISTICS:
+        if name.casefold().strip(".:") in _STATISTICS and (
+            sums.totals
+            or (sums.adds_up_beyond_chance(row) and not any(name in m for m in elsewhere))
+        ):
             sums.totals[row] = None
             continue
         suspect = may_mean_total(name)
@@ -207,15 +213,16 @@ class _Sums:
         return [other for other in rows if other is not row and other not in self.totals]
 
     def _is_sum(self, row: Row, index: int, group: list[Row]) -> bool:
-        """A fleet's total may be weighted by the counts, and a row of averages says so."""
+        """A fleet's total may be weighted by the counts, and a row of statistics says so."""
         parts = [self._number(other, index) or 0.0 for other in group]
         sums = [sum(parts)]
         if (count := self._table.columns.get("count")) is not None:
             counts = (self._number(other, count) or 0.0 for other in group)
             sums.append(sum(part * n for part, n in zip(parts, counts, strict=True)))
-        if any(str(cell).casefold().startswith(("av", "mean")) for cell in row.cells[:2]):
-            sums.append(sums[0] / len(parts))
+        words = {word for cell in row.cells[:2] for word in without_total(str(cell)).split()}
         number = self._number(row, index) or 0.0
+        digits = len(f"{number:.15g}".partition(".")[2])  # an export rounds as the cell showed it
+        sums += [round(_STATISTICS[word](parts), digits) for word in words & _STATISTICS.keys()]
         return any(math.isclose(number, s, rel_tol=1e-3, abs_tol=1e-9) for s in sums)
 
     def _numbers(self, row: Row) -> dict[int, float]:

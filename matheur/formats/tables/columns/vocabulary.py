@@ -29,7 +29,7 @@ _OF_STOCK = {
     "initial": "opening_stock starting_stock start_stock current_stock stock_now stock_on_hand"
     " on_hand in_stock initial_inventory opening_inventory starting_inventory current_inventory"
     " initial_level current_level opening_level starting_level start_level opening_balance"
-    " tank_level fill_level stock_level",
+    " tank_level fill_level stock_level level dip dip_reading",
     "holding_cost": "holding_costs storage_cost inventory_cost carrying_cost stock_cost",
     "min_stock": "safety_stock minimum_stock min_level minimum_level safety_level buffer_stock"
     " min_inventory minimum_inventory",
@@ -102,7 +102,7 @@ COLUMNS = {
             "site": f"{_SITE} {_PLANT} {_CENTRE} id name",
             "item": f"{_ITEM} grade",
             "max_stock": _TANK,
-            "initial": _OF_STOCK["initial"] + " quantity qty amount stock level inventory",
+            "initial": _OF_STOCK["initial"] + " quantity qty amount stock inventory",
         }
     ),
     "items": _by_word(
@@ -222,6 +222,7 @@ TABLES = _by_word(
         "fleet": "vehicle trucks lorries vans tankers vehicle_types",
         "items": "products articles parts components skus",
         "demand": "orders forecast sales usage consumption",
+        "past_demand": "sales_history demand_history usage_history past_sales",
         "stock": "inventory opening_stock initial_stock",
         "windows": "opening_hours opening_times delivery_windows",
         "settings": "parameters options",

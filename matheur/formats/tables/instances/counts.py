@@ -4,6 +4,7 @@ import datetime
 import re
 from collections.abc import Collection, Sequence
 from functools import partial
+from typing import Any
 
 from matheur.errors import InputError
 from matheur.formats.tables.columns import vocabulary
@@ -19,11 +20,11 @@ from matheur.formats.tables.values.grid import Grid, heading
 from matheur.formats.tables.values.measures import (
     FRACTIONS,
     GAUGES,
-    LARGE_TANK,
     PERCENT,
     Measure,
     Share,
     looks_like_fractions,
+    may_be_gauges,
     scale_to_quantity,
 )
 from matheur.instance import AnyInstance, Instance
@@ -51,7 +52,8 @@ def counts_from_grids(
     grids: Sequence[Grid], instance: AnyInstance, gone: Collection[str]
 ) -> dict[Stock, float]:
     """Read a row for each count, or a column for each item. Rows of what is `gone` are skipped."""
-    book, filled = Book(provenance_of(instance).habits), [grid for grid in grids if grid.rows]
+    book = Book(provenance_of(instance).habits, min(instance.dates or (), default=None))
+    filled = [grid for grid in grids if grid.rows]
     named = [grid for grid in filled if {"stock", "count"} & set(heading(grid.name).split("_"))]
     if len(named or filled) != 1:
         raise InputError('should have one sheet of counted stock, or one that is named "stock"')
@@ -78,7 +80,7 @@ class _Reader:
                 self._homes[plant_label(plant.id, self._homes)] = "plants", plant.id
             self._items = Ids("item", ())
         self._places = Ids("site", self._homes)
-        self._fractional: set[int] = set()  # the columns with no unit and nothing above 1
+        self._bare: dict[int, list[tuple[Any, float | None]]] = {}  # the columns with no unit
 
     def counts(self) -> dict[Stock, float]:
         table, columns = self._table, self._columns()
@@ -93,27 +95,31 @@ class _Reader:
                     if stock in counts:
                         row.complain(None, "counts again what an earlier row counts")
                     counts[stock] = self._amount(row, index, stock)
+                    if index in self._bare:
+                        self._bare[index].append((row.cell(index), self._full(row, stock)))
             self._check_date(row)
+        in_tanks = getattr(self._instance, "storage_check", None) == "on-delivery"
+        for index, found in self._bare.items():
+            if table.header and may_be_gauges(found, in_tanks=in_tanks):
+                table.header.complain(index, GAUGES)
         return counts
 
     def _amount(self, row: Row, index: int, stock: Stock) -> float:
-        """A level in percent is of the size beside it, or else of that in the instance."""
         level = row.get(index, cells.amount)  # a dash may be an empty tank, or no count
-        if not isinstance(level, Share) and not (index in self._fractional and (level or 0) % 1):
-            return level or 0.0
-        (table, name, item), instance = stock, self._instance
-        places = getattr(instance, table)
-        place = next(p for p in places if p.id == name) if isinstance(places, tuple) else places
-        sizes = {i.id: i.size for i in getattr(instance, "items", ()) if table != "product"}
-        full = row.get("max_stock", cells.limit)
-        full = full or levels.full_stock(dict(place), item or "", sizes or {item or "": 1.0})
         if not isinstance(level, Share):
-            if (full or 0) >= LARGE_TANK:
-                row.complain(index, GAUGES)
             return level or 0.0
-        if full is None or isinstance(full, Share):
+        if (full := self._full(row, stock)) is None or isinstance(full, Share):
             row.complain(index, f"{levels.NO_SIZE}; give the amount")
         return levels.amount_of(level, full or 0.0)
+
+    def _full(self, row: Row, stock: Stock) -> float | None:
+        """A level in percent is of the size beside it, or else of that in the instance."""
+        (table, name, item), instance = stock, self._instance
+        sizes = {i.id: i.size for i in getattr(instance, "items", ()) if table != "product"}
+        full = row.get("max_stock", cells.limit)
+        places = getattr(instance, table)
+        place = next(p for p in places if p.id == name) if isinstance(places, tuple) else places
+        return full or levels.full_stock(dict(place), item or "", sizes or {item or "": 1.0})
 
     def _check_date(self, row: Row) -> None:
         cell, dates = row.cell("date"), self._instance.dates
@@ -140,11 +146,10 @@ class _Reader:
         unit = provenance_of(self._instance).quantity_unit
         for index in (*columns, *(n for key, n in table.columns.items() if key == "max_stock")):
             label = with_titles(table, _MEASURE, table.label(index), constant=False)
-            if looks_like_fractions(row.cell(index) for row in table.rows):
-                if label == PERCENT:
-                    header.complain(index, FRACTIONS)
-                elif not label.of:
-                    self._fractional.add(index)
+            if label == PERCENT and looks_like_fractions(row.cell(index) for row in table.rows):
+                header.complain(index, FRACTIONS)
+            elif not label.of:
+                self._bare[index] = []
             complain = partial(header.complain, index)
             table.scales[None, index] = scale_to_quantity(_MEASURE, label, unit, complain)
         return columns

@@ -131,8 +131,9 @@ def with_titles(table: Table, measure: Measure, label: Label, *, constant: bool)
         of = label.of or tuple(u for u in own.of if alone or _is_plainly_of(measure, u))
         per = (u for u in own.per if table.layout.name != "past_demand" and not label.per)
         per = (unit for unit in per if fits(measure, Label((), (unit,))))
-        label = Label(of, label.per or tuple(per))
         vague = not alone and any(u.times > 1 or u.kind == units.SHARE for u in own.of)
+        vague |= of != label.of and not alone and not all(_is_a_rate_in(table, u) for u in own.per)
+        label = Label(of, label.per or tuple(per))
         rule = unread.states_a_rule(title)
         if rule or vague or not fits(measure, label) or (alone and _qualifies(table, title)):
             hint = "give plain values, with their unit in the headings or the cells"
@@ -141,6 +142,12 @@ def with_titles(table: Table, measure: Measure, label: Label, *, constant: bool)
             table.book.not_understood(place, table.layout.name, title, hint)
             return Label()
     return label
+
+
+def _is_a_rate_in(table: Table, unit: Unit) -> bool:
+    """Whether some column can be per a unit. No time of service is "per 1000 litres"."""
+    measures = (measure_of(table.layout.name, key) for key in table.columns)
+    return unit.kind == TIME or any(fits(measure, Label((), (unit,))) for measure in measures)
 
 
 def _names(table: Table, title: str, measure: Measure) -> bool:

@@ -5,11 +5,13 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from matheur.formats.tables.columns.table import Book
+from matheur.formats.tables.columns.table import Book, Row
+from matheur.formats.tables.instances.levels import full_stock
 from matheur.formats.tables.instances.opening import ids_in
 from matheur.formats.tables.periods.calendar import value_columns
 from matheur.formats.tables.values import cells
-from matheur.formats.tables.values.measures import GAUGES, LARGE_TANK, looks_like_fractions
+from matheur.formats.tables.values.cells import Ids
+from matheur.formats.tables.values.measures import GAUGES, LEVELS, may_be_gauges
 from matheur.formats.tables.values.units import LENGTH, TIME, Unit
 from matheur.instance import AnyInstance, Instance, places_of
 from matheur.instance.rules import is_on_the_globe
@@ -60,6 +62,7 @@ def warn_of_omissions(book: Book, instance: AnyInstance, units: Mapping[str, Uni
         _refuse_degrees(book, instance)
         _refuse_misplaced(book, instance)
         _refuse_gauges(book, instance)
+        _refuse_groups_of_records(book)
 
 
 def _refuse_no_speed(book: Book, instance: Instance, units: Mapping[str, Unit]) -> None:
@@ -98,16 +101,39 @@ def _refuse_misplaced(book: Book, instance: Instance) -> None:
 
 
 def _refuse_gauges(book: Book, instance: Instance) -> None:
-    """A gauge that reads a quarter is no quarter of a litre."""
-    if book.is_written or not all((site.storage or 0) >= LARGE_TANK for site in instance.sites):
-        return
-    for table in (book[name] for name in ("sites", "stock") if book.rows(name)):
-        for key in ("initial", "min_stock", "max_stock", "final_stock"):
-            levels = [row.cell(key) for row in table.rows if row.has(key)]
-            broken = any(re.search(r"[.,]\d*[1-9]", str(level)) for level in levels)
-            bare = broken and not table.label(table.columns[key]).of
-            if table.header and bare and looks_like_fractions(levels):
+    """A gauge that reads a quarter is no quarter of a litre, nor is a fill of 85% 85 litres."""
+    sites = {site.id: dict(site) for site in instance.sites}
+    sizes = {item.id: item.size for item in instance.items}
+
+    def full(row: Row, key: str) -> float | None:
+        site = sites[cells.text(row.cell("id") if row.has("id") else ids(row.cell("site")))]
+        item = items(row.cell("item")) if row.has("item") else next(iter(sizes))
+        size = None if key == "max_stock" else full_stock(site, item, sizes)
+        return size or site["storage"]
+
+    ids, items = Ids("site", sites), Ids("item", sizes)
+    for name, naming in () if book.is_written else (("sites", "id"), ("stock", "site")):
+        rows = [row for row in book.rows(name) if row.cell(naming) in ids]
+        for key in (key for key in LEVELS if rows and key in book[name].columns):
+            table, levels = book[name], ((r.cell(key), full(r, key)) for r in rows if r.has(key))
+            in_tanks = instance.storage_check == "on-delivery" or key == "max_stock"
+            bare = table.header and not table.label(table.columns[key]).of
+            if table.header and bare and may_be_gauges(levels, in_tanks=in_tanks):
                 table.header.complain(key, GAUGES)
+
+
+def _refuse_groups_of_records(book: Book) -> None:
+    """An "Area" that names the plants may say which of them serves each row."""
+    for name, key in ("plant", "plant"), ("fleet", "vehicle"), ("items", "item"):
+        if len((ids := ids_in(book, name)).known) < 2:
+            continue
+        for table in (t for n, t in book.tables.items() if n != name and key not in t.columns):
+            for index in table.groups:
+                named = (row.cell(index) for row in table.rows if row.cell(index) in ids)
+                if table.header and (cell := next(named, None)):
+                    place, title = table.header.place(index), table.header.cell(index)
+                    hint = f'it names the {key} "{cell!s:.40}"'
+                    book.not_understood(place, table.layout.name, title, hint)
 
 
 def refuse_uncounted_vehicles(book: Book) -> None:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterator
 from fractions import Fraction
 
 import numpy as np
@@ -16,6 +17,7 @@ from matheur.instance.values import LARGEST_AMOUNT
 
 Matrix = NDArray[np.float64]
 _NO_DISTANCE = ("-", "\u2013", "x", "X")  # from a place to itself
+_ZEROS_TRIED = 200
 
 
 def read_matrix(table: Table, places: Ids) -> Matrix | None:
@@ -39,6 +41,12 @@ def read_matrix(table: Table, places: Ids) -> Matrix | None:
             f"{table.place}: has 0 for every road of one half; clear those cells to take the way"
             " back, or type 0.001 if these roads really cost nothing"
         )
+    both_ways = np.where(blank, matrix.T, matrix)
+    for start, end in _false_zeros(both_ways) if len(book.problems) == before else ():
+        book.doubt(
+            f'{table.place}: has 0 between "{names[start]}" and "{names[end]}", which their other'
+            f' roads show to lie apart; give the length, or "{NO_ROAD}", or 0.001 if it is free'
+        )
     corner = str(table.header.cell(0)).casefold() if table.header else ""
     if re.match(r"to\W+from\b", corner) and (matrix > matrix.T).any():
         book.complain(
@@ -53,7 +61,17 @@ def read_matrix(table: Table, places: Ids) -> Matrix | None:
             f'{table.place}: has nothing from "{names[start]}" to "{names[end]}", so the way back'
             f" is taken, for {blank.sum()} in all"
         )
-    return np.where(blank, matrix.T, matrix)
+    return both_ways
+
+
+def _false_zeros(matrix: Matrix) -> Iterator[tuple[int, int]]:
+    """Yield places with 0 between them, as a failed look-up leaves, that are not side by side."""
+    zeros = matrix == 0
+    for start, end in np.argwhere(np.triu(zeros & zeros.T, 1))[:_ZEROS_TRIED]:
+        roads = matrix[[start, end]]
+        roads = roads[:, (np.isfinite(roads) & (roads > 0)).all(axis=0)]
+        if roads.size and np.median(np.ptp(roads, axis=0)) > max(1, np.median(roads) / 5):
+            yield start, end
 
 
 def _is_half_zeros(matrix: Matrix) -> bool:

@@ -19,7 +19,9 @@ from matheur.formats.tables.plans.plan_writing import LOT_COLUMNS, OUTLOOK_ROWS,
 from matheur.formats.tables.values import cells
 from matheur.formats.tables.values.cells import Ids
 from matheur.formats.tables.values.grid import Grid, heading
+from matheur.formats.tables.values.measures import Measure, scale_to_quantity
 from matheur.formats.tables.values.spelling import date_from
+from matheur.formats.tables.values.units import Label
 from matheur.instance import AnyInstance, Instance, TruckloadInstance
 from matheur.instance.limits import MOST_PERIODS
 from matheur.instance.provenance import provenance_of
@@ -65,7 +67,8 @@ def with_own_notes(grids: list[Grid], earlier: list[Grid]) -> list[Grid]:
 def plan_from_grids(grids: Iterable[Grid], instance: AnyInstance, use: Use = "current") -> Plan:
     """Read a plan. Unless it is a current one, it may name what is gone since."""
     grids = [grid for grid in grids if heading(grid.name) in _LAYOUTS]
-    book = Book({**provenance_of(instance).habits, **_fitting_order(grids, instance)})
+    habits = {**provenance_of(instance).habits, **_fitting_order(grids, instance)}
+    book = Book(habits, min(instance.dates or (), default=None))
     for grid in grids:
         book.add(heading(grid.name), grid, _LAYOUTS[heading(grid.name)])
     if decisions_table(instance) not in book.tables:
@@ -134,6 +137,10 @@ def _lots(book: Book, instance: Instance, calendar: Calendar, ids: type[Ids]) ->
     if "production" in book.tables:
         skip_totals_of_values(book["production"], {"period": None, "date": None, "item": items})
     beside_stops = [row for row in book.rows("routes") if _has_a_lot(row)]
+    if instance.problem != "assembly":  # whose product has a unit of its own
+        for name, key in ("production", "quantity"), ("routes", "lot_quantity"):
+            if name in book.tables and key in book[name].columns:
+                _allow_units(book[name], book[name].columns[key], instance)
     for prefix, rows in (("", book.rows("production")), ("lot_", beside_stops)):
         for row in rows:
             period = (
@@ -144,6 +151,13 @@ def _lots(book: Book, instance: Instance, calendar: Calendar, ids: type[Ids]) ->
             plant = row.get(f"{prefix}plant", plants)
             lots.append({"period": period, "plant": plant, "item": item, "quantity": quantity})
     return lots
+
+
+def _allow_units(table: Table, index: int, instance: Instance) -> None:
+    """Let a column's cells state their unit, as in "3300 l"."""
+    unit = provenance_of(instance).quantity_unit
+    scale = scale_to_quantity(Measure("quantity"), Label(), unit, table.book.complain)
+    table.scales[None, index] = scale
 
 
 def _has_a_lot(row: Row) -> bool:
@@ -182,6 +196,8 @@ def _routes(table: Table, instance: Instance, calendar: Calendar, ids: type[Ids]
     sites = ids("site", (site.id for site in instance.sites))
     fleet = ids("vehicle", (vehicle.id for vehicle in instance.fleet))
     columns = _quantity_columns(table, instance, ids)
+    for index in columns.values():
+        _allow_units(table, index, instance)
     read: list[str | int] = [*_OF_A_STOP, *columns.values()]
     table.rows = [row for row in table.rows if any(map(row.has, read))]
     skip_totals_of_values(table, {"site": sites})

@@ -28,6 +28,8 @@ class Habits(Protocol):
 
     def date_order(self) -> str | None: ...
 
+    def start_date(self) -> datetime.date | None: ...
+
 
 def text(cell: Any, _: object = None) -> str:
     if isinstance(cell, str):
@@ -125,7 +127,7 @@ def label(cell: Any, habits: Habits) -> Label:
         return date_from_number(int(match[1])) or int(match[1])
     if match := re.fullmatch(r"(\d{4})[- ]?W(\d\d?)", spelt, re.IGNORECASE):
         return datetime.date.fromisocalendar(int(match[1]), int(match[2]), 1)
-    if day := date_from(spelt, habits.date_order):
+    if day := date_from(spelt, habits.date_order, habits.start_date()):
         return day
     raise ValueError(f'should be the number or the date of a period, not "{spelt:.40}"')
 

@@ -21,7 +21,8 @@ from matheur.formats.tables.values.units import (
 # hold, and `line` is what production capacity counts. In assembly `product` is one more.
 Dimension = str
 T = TypeVar("T")
-LARGE_TANK = 100  # a level below 1 is then more likely a share than an amount
+_LARGE_TANK = 100  # a level below 1 is then more likely a share than an amount
+_HUGE_TANK = 1000  # and so is one up to 100
 GAUGES = "looks like shares of the storage; type 25% for a quarter, or else give the heading a unit"
 FRACTIONS = "is in percent, but looks like fractions; type 40% or 40 for two fifths, or else 0.4%"
 PERCENT = units.label_of("%")
@@ -203,6 +204,16 @@ def looks_like_fractions(cells: Iterable[Any]) -> bool:
     plain = [str(cell).strip() for cell in cells if re.fullmatch(r" *[\d.,]+ *", str(cell))]
     small = all(re.fullmatch(r"0?[.,]\d+|[01]([.,]0*)?", text) for text in plain)
     return small and any(text.strip("0.,") for text in plain)
+
+
+def may_be_gauges(levels: Iterable[tuple[Any, float | None]], *, in_tanks: bool) -> bool:
+    """Whether the bare numbers of a column, each with what is full, may be shares of that."""
+    bare = [(str(c), full or 0) for c, full in levels if re.fullmatch(r" *[\d.,]+ *", str(c))]
+    texts, least = [text for text, _ in bare], min((full for _, full in bare), default=0)
+    if looks_like_fractions(texts):
+        return least >= _LARGE_TANK and any(re.search(r"[.,]\d*[1-9]", text) for text in texts)
+    percent = all(re.fullmatch(r" *(100|\d\d?)([.,](\d\d?|\d{4,}))? *", text) for text in texts)
+    return in_tanks and least >= _HUGE_TANK and percent and any(t.strip("0., ") for t in texts)
 
 
 def labelled(cell: Any) -> tuple[str, Label] | None:

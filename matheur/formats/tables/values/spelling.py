@@ -109,10 +109,18 @@ def _may_start_with_years(dates: list[tuple[str, str, str]]) -> bool:
     return (len(firsts), max(lasts)) < (len(lasts), max(firsts))
 
 
-def date_from(text: str, usual_order: Callable[[], str | None]) -> datetime.date | None:
-    """Read a date, if the text is one. `usual_order` is asked about 01/02/2027 and 27-01-04."""
+def date_from(
+    text: str, usual_order: Callable[[], str | None], near: datetime.date | None = None
+) -> datetime.date | None:
+    """Read a date, if the text is one. `usual_order` is asked about 01/02/2027 and 27-01-04.
+
+    "Mon 4 Jan" is the one `near` a known date, which its day of the week confirms.
+    """
     named = _WEEKDAY.match(text := text.strip()[:60])
-    date = _date_from(_MIDNIGHT.sub("", _WEEKDAY.sub("", text)), usual_order)
+    date = _date_from(bare := _MIDNIGHT.sub("", _WEEKDAY.sub("", text)), usual_order)
+    if named and near and not date:
+        found = (_date_from(f"{bare} {near.year + n}", usual_order) for n in (-1, 0, 1))
+        date = min(filter(None, found), key=lambda day: abs(day - near), default=None)
     if date and named and date.weekday() != weekday_from(named[1]):
         raise ValueError(f'is "{text}", but {date} is a {date:%A}; write it as year-month-day')
     return date

@@ -10,7 +10,7 @@ _JOINT = r"\s*(?:[-\u2013\u2014]|\.\.|\bto\b|\buntil\b|\btill\b|\b(?:bis|tot|à)
 _ONE_END = re.compile(r"(?:(from|after|ab)|before|by|until|till|bis) +(.+)")
 _NUMBER = re.compile(r"\d+(?:[.,]\d+)?")
 _HOURS = re.compile(r"([012]?\d)(?:[.,]([0-5]\d))? ?(?:h|hrs?|uhr|o'clock)?")
-_HALF_OF_DAY = re.compile(r"(?<![a-z])([ap])\.?m\.?$|noon|midday|midnight")
+_HALF_OF_DAY = re.compile(r"(?<![a-z])([ap])(\.?m\.?)?$|noon|midday|midnight")
 
 
 def split_range(cell: object) -> list[str] | None:

@@ -237,10 +237,10 @@ def number_and_label(text: str) -> tuple[str, Label] | None:
 
 _CLOCK = re.compile(
     r"(?:(?P<d>\d{1,4}) days?,? )?(?P<h>\d{1,4}):(?P<m>[0-5]\d)(?::(?P<s>[0-5]\d(?:\.\d+)?))?"
-    r" ?(?:(?P<half>[ap])\.?m\.?|h|hrs?|uhr)?"
+    r" ?(?:(?P<half>[ap])(?:\.?m\.?)?|h|hrs?|uhr)?"
 )
 _SPELT = re.compile(r"(?P<h>\d{1,4}) ?(?:h|hrs?|hours?) ?(?P<m>[0-5]?\d) ?(?:m|mins?|minutes?)?")
-_ON_THE_HOUR = re.compile(r"(?P<h>1[0-2]|0?[1-9])(?:\.(?P<m>[0-5]\d))? ?(?P<half>[ap])\.?m\.?")
+_ON_THE_HOUR = re.compile(r"(?P<h>1[0-2]|0?[1-9])(?:\.(?P<m>[0-5]\d))? ?(?P<half>[ap])(?:\.?m\.?)?")
 _NAMED_TIMES = {"noon": "12pm", "midday": "12pm", "midnight": "12am"}
 _O_CLOCK = re.compile(r"(?P<h>[012]?\d) ?(?:uhr|o'clock)")
 _ISO = re.compile(r"pt(?P<h>\d{1,4})h(?P<m>\d\d?)m(?P<s>\d\d?(?:\.\d+)?)s")  # as .ods has it
