@@ -24,7 +24,7 @@ from matheur.formats.tables.values.grid import Grid
 from matheur.instance import AnyInstance, Instance
 from matheur.instance.records import Site
 from matheur.instance.slips import warn_of_slips
-from matheur.instance.timeline import parts_over
+from matheur.instance.timeline import MOST_LATER, parts_over
 from matheur.validation import Record
 from matheur.wording import counted, listed
 
@@ -141,14 +141,22 @@ def _layouts(reading: Reading, instance: AnyInstance, plain: list[Grid]) -> Iter
 def _reads_as(grids: Callable[[], Iterable[Grid]], instance: AnyInstance) -> bool:
     with warnings.catch_warnings(action="ignore", category=InputWarning):
         try:
-            return _same(_meaning(instance_from_grids(grids())), _meaning(instance))
+            later = _periods_to_compare(instance)
+            return _same(_meaning(instance_from_grids(grids()), later), _meaning(instance, later))
         except InputError:
             return False
 
 
-def _meaning(instance: AnyInstance) -> dict[str, Any]:
+def _periods_to_compare(instance: AnyInstance) -> int:
+    """Return how many later periods reach past a week, and past the last breakdown."""
+    outages = (day for v in getattr(instance, "fleet", ()) for s in v.later for day in s.dates)
+    ahead = ((day - instance.dates[-1]).days for day in outages if instance.dates)
+    return min(max([_PERIODS_COMPARED, *ahead]), MOST_LATER)
+
+
+def _meaning(instance: AnyInstance, later: int) -> dict[str, Any]:
     """Return an instance's values, with those of some later periods in place of its schedules."""
-    periods = instance.periods * (1 + -(-_PERIODS_COMPARED // instance.periods))
+    periods = instance.periods * (1 + -(-later // instance.periods))
     return dict(instance) | parts_over(instance, 0, periods) | {"working_days": None}
 
 

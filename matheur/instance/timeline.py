@@ -20,6 +20,7 @@ _HOLD_VALUES_BY_PERIOD = "plant", "plants", "production", "product", "sites", "f
 _BY_ROUTING_PERIOD = "demand", "demand_sd", "count", "earliest", "latest"
 _KEYS = *_BY_ROUTING_PERIOD, "supply", "capacity", "closed"
 _DECIMALS = 9
+MOST_LATER = 732  # periods after the last, in which a breakdown can be dated
 
 
 class Timeline:
@@ -40,20 +41,18 @@ class Timeline:
 
     @cached_property
     def sources(self) -> list[int]:
-        """The period of the horizon that each repeats: one on its weekday, if the week is whole."""
+        """The period of the horizon that each repeats: one on its weekday, if there is one."""
         sources, own = list(range(self.periods)), self.dates[: self.periods]
-        by_weekday = self.working_days and {*self.working_days} <= {*map(weekday, own)}
         source_on = dict(zip(own, sources, strict=False))
         latest = {weekday(day): source for day, source in source_on.items()}
         for period in range(self.periods, self.end):
-            if by_weekday:
+            source = sources[period - self.periods]
+            if self.working_days:
                 day = self.dates[period]
                 weeks = timedelta(weeks=(self.dates[self.periods] - own[0]).days // 7)
-                sources.append(
-                    source_on.setdefault(day, source_on.get(day - weeks, latest[weekday(day)]))
-                )
-            else:
-                sources.append(sources[period - self.periods])
+                source = source_on.get(day - weeks, latest.setdefault(weekday(day), source))
+                source_on[day] = source
+            sources.append(source)
         return sources
 
     @cached_property
@@ -61,6 +60,12 @@ class Timeline:
         """The days of each period: its own, and those that pass before the next one begins."""
         pairs = zip(self.dates, self.dates[1:], strict=False)
         return [days_from(first, end) or [first] for first, end in pairs]
+
+    def weekdays_lost(self, first: int, end: int) -> dict[Weekday, int]:
+        """Return the horizon's last period on each weekday that some other periods lack."""
+        own = self.dates[: self.periods] if self.working_days else ()
+        kept = {*map(weekday, self.dates[first:end])}
+        return {weekday(day): t for t, day in enumerate(own) if weekday(day) not in kept}
 
     @property
     def skips(self) -> bool:
@@ -167,6 +172,7 @@ class _Shift:
     def __init__(self, instance: AnyInstance, over: int, periods: int) -> None:
         self._instance, self._over, self._periods = instance, over, periods
         self.timeline = timeline_of(instance, over + periods)
+        self._lost = self.timeline.weekdays_lost(over, over + periods)
 
     def __call__(self, record: S) -> S:
         changes: dict[str, Any] = {}
@@ -210,6 +216,8 @@ class _Shift:
         window = slice(self._over // step, (self._over + self._periods) // step)
         entries = self.timeline.extended(value, schedule, step)
         moved = entries[window]
+        if self._lost and step == 1:
+            schedule = self._with_the_week(key, entries, schedule)
         if schedule is None:
             return moved
         end, dated = self._over + self._periods, schedule.dates if self.timeline.dates else {}
@@ -225,6 +233,24 @@ class _Shift:
             listed = {"usual": short_form(usual)} if isinstance(schedule.usual, tuple) else {}
             later.append(schedule.replace(item=item, dates=dates or None, **listed))
         return short_form(moved)
+
+    def _with_the_week(
+        self, key: Any, entries: tuple[Any, ...], schedule: Schedule | None
+    ) -> Schedule | None:
+        """Return a schedule that keeps the weekdays which the new periods no longer show."""
+        known, timeline = schedule or Schedule(key=key), self.timeline
+        usual = timeline.repeated(known.usual, 1) if known.has_usual else entries
+        others = () if known.has_usual else (*known.weekdays.values(), *known.dates.values())
+        if len({*usual, *others}) == 1:
+            return schedule
+        if key == "closed":  # then a planner reads "Wed", and not a number that keeps changing
+            days = timeline.weekdays_lost(0, 0).items()
+            week = {day: 1 for day, period in days if usual[period]} | known.weekdays
+            return known.replace(usual=0, weekdays=week or None)
+        week = {day: usual[period] for day, period in self._lost.items()}
+        counted = (day for t in self._lost.values() for day in timeline.days_of(key, t, 1)[1])
+        week |= dict.fromkeys(map(weekday, counted), 0.0)  # Friday's amount has the weekend's in it
+        return known.replace(weekdays=week | known.weekdays)
 
 
 def short_form(entries: Sequence[Any]) -> Any:

@@ -12,7 +12,7 @@ from matheur.errors import InputError, InputWarning
 from matheur.instance import AnyInstance, Instance, places_of
 from matheur.instance.records import Vehicle
 from matheur.instance.schedules import Schedule
-from matheur.instance.timeline import short_form
+from matheur.instance.timeline import MOST_LATER, Timeline, short_form, timeline_of
 from matheur.instance.values import by_period
 from matheur.plan import Plan
 from matheur.validation import suggestion
@@ -101,23 +101,30 @@ def with_breakdowns(rolled: AnyInstance, over: int, broken: Names) -> dict[str, 
             "broken: truckload has no fleet to count; lower a lane's max_per_period, or take the"
             " truck off its plant's trucks"
         )
+    step, timeline = rolled.routing_period_length, timeline_of(rolled, rolled.periods + MOST_LATER)
     calendar = _calendar(rolled.dates or (), range(over + 1, over + rolled.periods + 1))
+    later = {str(day): t for t, day in enumerate(timeline.dates[:-1], start=over + 1)}
     always, out = Counter[str](), Counter[tuple[str, int]]()
     for text in texts:
-        name, periods = _parsed("broken", text, [vehicle.id for vehicle in rolled.fleet], calendar)
+        name, periods = _parsed("broken", text, [v.id for v in rolled.fleet], calendar, later)
         always[name] += periods is None
         out.update((name, period - over) for period in periods or ())
-    routing = rolled.routing_periods
+    routing = range(step, timeline.end + 1, step)
     return {
-        "fleet": [_fewer(v, always[v.id], [out[v.id, t] for t in routing]) for v in rolled.fleet]
+        "fleet": [
+            _fewer(v, always[v.id], [out[v.id, t] for t in routing], timeline, step)
+            for v in rolled.fleet
+        ]
     }
 
 
-def _fewer(vehicle: Vehicle, for_good: int, for_now: list[int]) -> Vehicle:
+def _fewer(
+    vehicle: Vehicle, for_good: int, for_now: list[int], timeline: Timeline, step: int
+) -> Vehicle:
     """A breakdown in some periods leaves the usual count as it is, for the periods after them."""
     if not for_good and not any(for_now):
         return vehicle
-    counts = by_period(vehicle.count, len(for_now))
+    counts = timeline.extended(vehicle.count, vehicle.schedule("count"), step)
     if any(count is None and for_good + less for count, less in zip(counts, for_now, strict=True)):
         message = f'broken: the count of "{vehicle.id}" has no limit, so one less changes nothing'
         warnings.warn(f"{message}; give it a count first", InputWarning, 5)
@@ -129,10 +136,13 @@ def _fewer(vehicle: Vehicle, for_good: int, for_now: list[int]) -> Vehicle:
             return tuple(map(lowered, count))
         return None if count is None else max(count - less, 0)
 
-    now = tuple(lowered(n, for_good + less) for n, less in zip(counts, for_now, strict=True))
+    left = tuple(lowered(n, for_good + less) for n, less in zip(counts, for_now, strict=True))
+    now = left[: timeline.periods // step]
     schedule = vehicle.schedule("count") or Schedule(key="count")
     usual = lowered(schedule.usual if schedule.has_usual else vehicle.count)
     weekdays, dates = lowered(schedule.weekdays), lowered(schedule.dates)
+    ahead = (n for n in range(len(now), len(left)) if for_now[n])
+    dates = (dates or {}) | {timeline.days_of("count", n, step)[0]: left[n] for n in ahead} or None
     differs = weekdays or dates or by_period(usual, len(now)) != now
     return vehicle.replace(
         count=now if isinstance(vehicle.count, tuple) else short_form(now),
@@ -153,7 +163,14 @@ def _calendar(dates: Sequence[object], periods: range) -> dict[str, int]:
     return {str(period): period for period in periods} | by_date
 
 
-def _parsed(key: str, text: str, names: Collection[str], calendar: dict[str, int]) -> _Incident:
+def _parsed(
+    key: str,
+    text: str,
+    names: Collection[str],
+    calendar: dict[str, int],
+    later: dict[str, int] | None = None,
+) -> _Incident:
+    """`later` has the dates that may be named besides those of the `calendar`."""
     name, when = (text, None) if text in names or "@" not in text else text.rsplit("@", 1)
     if name not in names:
         kind = "type of vehicle" if key == "broken" else "site, or vehicle that has driven, named"
@@ -161,7 +178,7 @@ def _parsed(key: str, text: str, names: Collection[str], calendar: dict[str, int
     if when is None:
         return _Incident(name, None)
     first, _, last = when.partition("..")
-    ends = [calendar.get(end.strip()) for end in (first, last or first)]
+    ends = [((later or {}) | calendar).get(end.strip()) for end in (first, last or first)]
     if ends[0] is None or ends[1] is None or ends[0] > ends[1]:
         lowest, highest = min(calendar.values()), max(calendar.values())
         raise InputError(

@@ -313,3 +313,82 @@ def test_a_new_value_ends_its_schedule():
 )
 def test_a_schedule_that_cannot_be_meant_is_refused(schedule, cause):
     assert cause in refusal(shops, {"later": [schedule]})
+
+
+@pytest.mark.parametrize("form", ["next.xlsx", "next.json", "next"])
+@pytest.mark.parametrize("name", ["a forecast", "a week of counts", "a spell in a whole week"])
+def test_the_week_survives_a_roll_that_leaves_two_days(name, form, tmp_path):
+    _, key, expected = CASES[name]
+    assert "anew" not in roll(typed(tmp_path, name), tmp_path / form, 5)
+    assert values(with_periods(matheur.read(tmp_path / form), 9), key) == expected[5:]
+
+
+@pytest.mark.parametrize("form", ["next.xlsx", "next"])
+def test_a_week_of_hours_survives_a_roll(form, tmp_path):
+    hours = "".join(f"\nA,{january(day)},1:00-{day + 9}:00" for day in range(4, 11))
+    path = saved(tmp_path, settings=days(7), sites=sites(), windows="site,date,window" + hours)
+    assert "anew" not in roll(path, tmp_path / form, 5)
+    assert values(with_periods(matheur.read(tmp_path / form), 9), "latest") == [
+        18,
+        19,
+        *range(13, 20),
+    ]
+
+
+@pytest.mark.parametrize("form", ["next.xlsx", "next.json", "next"])
+@pytest.mark.parametrize(("first", "last"), [(9, 13), (20, 21)])
+def test_a_breakdown_may_reach_past_the_horizon(first, last, form, tmp_path):
+    path, broken = (
+        saved(tmp_path, settings=days(7), sites=sites()),
+        f"van@{january(first)}..{january(last)}",
+    )
+    assert "anew" not in roll(path, tmp_path / form, 1, "--broken", broken)
+    rolled = matheur.read(tmp_path / form)
+    assert rolled.periods == 6
+    expected = [int(not first <= day <= last) for day in range(5, 30)]
+    assert values(with_periods(rolled, 25), "count") == expected
+
+
+WEEKS = "setting,value\nstart_date,2027-01-04\nweeks,3"
+
+
+@pytest.mark.parametrize(
+    ("column", "cell", "closed"),
+    [
+        ("closed", "Mon", []),
+        ("Delivery days", "Sat", []),
+        ("closed", "Mon-Sun", [1, 2, 3, 4, 5]),
+        ("closed", "Mon; 2", [2, 5]),
+        ("closed", "2027-01-11", [2]),
+        ("closed", "2027-01-11 to 2027-01-25", [2, 3, 4]),
+        ("closed", "2027-01-08 to 2027-01-11", []),
+        ("closed", "2027-01-07 to 2027-01-19", [2]),
+        ("closed", "Mon; 2027-01-26 to 2027-01-29", [4]),
+    ],
+)
+def test_a_week_is_closed_only_if_it_has_no_day_left(column, cell, closed, tmp_path):
+    path = saved(tmp_path, settings=WEEKS, sites=sites(column, cell))
+    assert values(with_periods(matheur.read(path), 5), "closed") == closed
+    roll(path, tmp_path / "next.xlsx", 1, "--repeat")
+    rolled = with_periods(matheur.read(tmp_path / "next.xlsx"), 4)
+    assert values(rolled, "closed") == [t - 1 for t in closed if t > 1]
+
+
+def test_a_month_that_begins_on_a_closed_day_is_open(tmp_path):
+    months = "date\n2027-01-01\n2027-02-01\n2027-03-01"
+    cell = "Mon; 2027-03-01 to 2027-03-31; 2027-01-01 to 2027-01-03"
+    path = saved(tmp_path, settings=None, calendar=months, sites=sites("closed", cell))
+    assert values(matheur.read(path), "closed") == [3]
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        {"windows": "site,Mon\nA,closed"},
+        {"windows": "site,period,window\nA,Mon,8:00-9:00"},
+        {"availability": "vehicle,Mon,Tue\nvan,0,1"},
+    ],
+)
+def test_hours_and_counts_by_weekday_do_not_fit_a_week(table, tmp_path):
+    path = saved(tmp_path, settings=WEEKS, sites=sites(), **table)
+    assert "but a period is a week; give what holds" in refusal(matheur.read, path)

@@ -3,8 +3,8 @@
 import datetime
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from itertools import zip_longest
+from collections.abc import Collection, Iterator, Mapping
+from itertools import chain, count, product, zip_longest
 from typing import Any
 
 from matheur.formats.tables.columns.table import Row, Table
@@ -13,13 +13,19 @@ from matheur.formats.tables.instances.layouts import SERIES, plant_labels
 from matheur.formats.tables.instances.opening import ids_in
 from matheur.formats.tables.instances.reading import Reading
 from matheur.formats.tables.instances.writing import series_grid
-from matheur.formats.tables.periods.calendar import period_columns, value_columns
+from matheur.formats.tables.periods.calendar import (
+    When,
+    period_columns,
+    value_columns,
+    weekday_columns,
+    weekday_of,
+)
 from matheur.formats.tables.periods.closures import closure_of, closure_text, read_closure
-from matheur.formats.tables.periods.hours_by_period import weekday_of
 from matheur.formats.tables.values import cells, units
 from matheur.formats.tables.values.cells import NO_LIMIT, Ids, Label
 from matheur.formats.tables.values.grid import Position, Shown, is_blank
 from matheur.instance import AnyInstance, Instance, TruckloadInstance
+from matheur.instance.dates import WEEKDAYS, Weekday, weekday
 from matheur.instance.provenance import provenance_of
 from matheur.instance.timeline import step_of, timeline_of
 from matheur.instance.values import for_item
@@ -45,6 +51,10 @@ class _Revision:
         self._appended = defaultdict[Table, int](int)
         unit = provenance_of(self._old).quantity_unit
         self._initial = f"initial ({unit})" if unit else "initial"
+        timeline = timeline_of(self._old, over + rolled.periods)
+        lost = timeline.weekdays_lost(over, over + rolled.periods).values()
+        # The days that are over, and which the new periods are too few to show again.
+        self._lost = {day for period in lost for day in timeline.spans[period]}
         self._settle(settings)
         for position, row in enumerate(self._book.rows("calendar"), start=1):
             self._move(row, row.get("period", cells.whole) or position)
@@ -74,7 +84,8 @@ class _Revision:
         if "start_date" in settings and rolled.dates:
             self._relabel(settings["start_date"], "value", 1)
         unlisted = rolled.dates and not self._book.rows("calendar")
-        if rolled.dates and unlisted and self._calendar.passing:
+        outages = any(s.dates for vehicle in getattr(rolled, "fleet", ()) for s in vehicle.later)
+        if rolled.dates and unlisted and (self._calendar.passing or outages):
             needed |= {"start_date": str(rolled.dates[0]), "periods": rolled.periods}
         days = timeline_of(rolled).working_days or ()
         counted = unlisted and "start_date" in {*settings, *needed} and 1 < len(days) < 7
@@ -167,6 +178,16 @@ class _Revision:
             (when if isinstance(when, int) else self._calendar.period_of(when)) if is_own else None
         )
 
+    def _weekday_lost(self, when: Label | None) -> Weekday | None:
+        """Return the day of the week under which a value that repeats must now be kept."""
+        day = self._calendar.timeline.dates[when - 1] if self._lost and type(when) is int else when
+        return weekday(day) if isinstance(day, datetime.date) and day in self._lost else None
+
+    def _coming_back(self, week: Collection[Weekday | None]) -> dict[int, Weekday]:
+        """Return the new periods that a table has only under their day of the week."""
+        days = enumerate(map(weekday, self._new.dates or ()), start=1)
+        return {t: day for t, day in days if day in week and day in self._calendar.unseen}
+
     def _shift_rows(self, table: Table, sources: list[int]) -> None:
         """A row stays until its period is over. Unless it passes, it also goes where it repeats."""
         named = (
@@ -177,6 +198,12 @@ class _Revision:
         last = max((when for when in whens.values() if not isinstance(when, int)), default=None)
         covered = max(kept, sum(day <= last for day in dates) if last else 0)
         between = {n: o for n, o in self._days_between(sources).items() if last and n > last}
+        weekly = {row: day for row in table.rows if (day := weekday_of(row))}
+        week = {*weekly.values()}
+        back = self._coming_back(week) if whens else {}
+        for (row, day), (t, own) in product(weekly.items(), back.items()):
+            if day == own and t > covered and row not in self._calendar.passing:
+                self._copy(row, t if last is None else str(dates[t - 1]))
         for row, when in whens.items():
             period, passes = self._period(when), row in self._calendar.passing
             if period is None:
@@ -186,7 +213,13 @@ class _Revision:
                 targets += [day for day, old in between.items() if old == when and not passes]
             else:
                 new = (t for t, source in enumerate(sources, start=1) if source == period)
+                new = (t for t in new if t not in back)
                 targets = [t for t in new if t <= kept or (t > covered and not passes)]
+            if not passes and (lost := self._weekday_lost(when)) and lost not in week:
+                if not targets:
+                    self._rename(row, lost)
+                    continue
+                self._copy(row, lost)
             self._move(row, next(iter(targets), None))
             for target in targets[1:]:
                 copy = dict(enumerate(row.cells))
@@ -194,6 +227,16 @@ class _Revision:
                     day = self._spelt(row, column, target)
                     copy[table.columns[column]] = str(day.new) if isinstance(day, Redated) else day
                 self._append(table, copy)
+
+    def _rename(self, row: Row, when: int | str) -> None:
+        """Name a row by its date if the table has those, and else by its period."""
+        own, *other = (column for column in ("date", "period") if column in row.table.columns)
+        for column in own, *other:
+            self._set(row, column, when if column == own else None)
+
+    def _copy(self, row: Row, when: int | str) -> None:
+        copy = self._append(row.table, dict(enumerate(row.cells)))
+        self._rename(Row(row.table, copy.number, row.cells), when)
 
     def _shift_columns(self, table: Table, sources: list[int]) -> None:
         header, dates = table.header, self._new.dates or ()
@@ -208,19 +251,32 @@ class _Revision:
             ahead |= {dates[t - 1] for t in periods}
         between = {n: columns[o] for n, o in self._days_between(sources).items() if o in columns}
         ahead |= set() if passes else between.keys()
-        labels: dict[int, Label | None] = {
+        labels: dict[int, When] = {
             columns[t]: t if t <= self._new.periods else None for t in numbers
         }
         labels |= dict(zip_longest((columns[day] for day in days), sorted(ahead)[: len(days)]))
         by_period = {self._period(when): index for when, index in columns.items() if when}
+        week = {WEEKDAYS[day]: index for day, index in weekday_columns(table).items()}
+        back = {t: week[day] for t, day in self._coming_back(week).items()}
+        lost = {self._weekday_lost(when): index for when, index in columns.items() if not passes}
+        free = chain(
+            [n for n in labels if labels[n] is None], count(max(map(len, table.grid.rows)))
+        )
+        labels |= {next(free): day for day in lost if day and day not in week}
         data, kept = {row.number: row for row in table.rows}, self._old.periods - self._over
         for number, raw in enumerate(table.grid.rows, start=1):
             row, heads = Row(table, number, raw), number == header.number or raw == header.cells
             for index, when in labels.items() if number >= header.number else ():
+                repeats = data.get(number) not in self._calendar.passing
+                if isinstance(when, str):
+                    kept_value = row.cell(lost[when]) if repeats and number in data else None
+                    self._set(row, index, when if heads else kept_value)
+                    continue
                 period = when if isinstance(when, int | None) else self._period_on(when)
                 source = columns.get(when) if not isinstance(when, int) else None
-                repeats = data.get(number) not in self._calendar.passing
-                if source is None and (repeats or (period and period <= kept)):
+                if source is None and period in back:
+                    source = back[period] if repeats else None
+                elif source is None and (repeats or (period and period <= kept)):
                     source = by_period.get(sources[period - 1]) if period else between.get(when)
                 later = None if source is None else row.cell(source)
                 if when is None:

@@ -16,11 +16,12 @@ from matheur.formats.tables.periods.calendar import (
     labels_in,
     period_columns,
     weekday_columns,
+    weekday_of,
 )
 from matheur.formats.tables.periods.entries import Entries, Fields, is_by_the_day, usual_limit
 from matheur.formats.tables.values import units
 from matheur.formats.tables.values.cells import NO_LIMIT, Ids, Label
-from matheur.instance.dates import WEEKDAYS, continued
+from matheur.instance.dates import WEEKDAYS, Weekday, continued, weekday
 from matheur.instance.limits import MOST_PERIODS
 from matheur.instance.values import by_period
 from matheur.wording import period_name
@@ -63,6 +64,8 @@ class SeriesReader:
         if table.is_by_period:
             return self._down()
         self._columns = {WEEKDAYS[day]: index for day, index in week.items()}
+        for day, index in week.items() if self._series.is_limit and self._calendar.dates else ():
+            self._calendar.on_weekday(WEEKDAYS[day], header, index, adds_up=False)
         self._read_headings(header, across)
         return self._across()
 
@@ -77,13 +80,15 @@ class SeriesReader:
         if is_plain and not self._series.is_limit and tuple(entries.dates) == self._only_dates:
             return tuple(entries.dates.values()), None  # the usual case, which should be quick
         once = bool(entries.usual and entries.periods)
+        dated = {*map(weekday, entries.dates)} if not entries.periods else set()
         if self._holds_orders and (entries.dates or entries.periods):
             entries.usual, once = entries.usual or usual.usual or (0.0,), True
             entries.weekdays = entries.weekdays or usual.weekdays
         elif not entries.usual:
             self._complete(owner, entries, usual)
             once = calendar.is_of_the_year and bool(entries.usual and entries.periods)
-        if once or (entries.dates and (entries.usual or entries.weekdays)):
+        has_usual = entries.usual or (entries.weekdays and dated <= entries.weekdays.keys())
+        if once or (entries.dates and has_usual):
             calendar.passing.update(entries.rows)
         value, schedule = entries.resolved(key, calendar, periods, once=once)
         if (entries.periods and not once) or not (schedule or entries.usual):
@@ -94,9 +99,16 @@ class SeriesReader:
     def _only_dates(self) -> tuple[datetime.date, ...] | None:
         """The dates of the periods, unless the table goes on after them."""
         dates = self._calendar.dates
-        if not dates or self._days_covered_later:
+        if not dates or self._days_covered_later or self._weekdays_ahead:
             return None
         return tuple(dates[t - 1] for t in self._periods)
+
+    @cached_property
+    def _weekdays_ahead(self) -> set[Weekday]:
+        """The days of the week that the table names, and the periods do not show."""
+        table, unseen = self._table, self._calendar.unseen
+        named = map(weekday_of, table.rows) if unseen and table.is_by_period else self._columns
+        return unseen.intersection(named)
 
     @cached_property
     def _holds_orders(self) -> bool:
@@ -110,7 +122,8 @@ class SeriesReader:
         """Say what holds on the days that a row with no usual value leaves out."""
         key, periods = self._series.key, self._periods
         gaps = entries.gaps(self._calendar, periods)
-        if gaps and (usual.usual or usual.weekdays):
+        blank = sorted(self._weekdays_ahead - entries.weekdays.keys())
+        if (gaps or blank) and (usual.usual or usual.weekdays):
             entries.usual, entries.weekdays = usual.usual, usual.weekdays | entries.weekdays
         elif gaps and key == "supply" and entries.dates and not entries.weekdays:
             entries.usual = (0.0,)
@@ -118,6 +131,18 @@ class SeriesReader:
             self._require(owner, entries, gaps)
             if not entries.weekdays and len(entries.periods) < len(periods):
                 self._repeat(entries, usual)
+            if not self._series.is_limit:
+                self._go_on(entries, blank)
+
+    def _go_on(self, entries: Entries, blank: list[Weekday]) -> None:
+        """After the last period a blank is still 0, and dates show the rest of a short week."""
+        later = (day for day in self._days_covered_later if weekday(day) not in entries.weekdays)
+        entries.dates = dict.fromkeys(later, 0.0) | entries.dates
+        if unseen := self._calendar.unseen:
+            ahead = {
+                weekday(d): v for d, v in sorted(entries.dates.items()) if weekday(d) in unseen
+            }
+            entries.weekdays = dict.fromkeys(blank, 0.0) | ahead | entries.weekdays
 
     def _repeat(self, entries: Entries, usual: Entries) -> None:
         """Let dated values come again, but for a spell in which a limit is not the usual one."""
@@ -133,8 +158,6 @@ class SeriesReader:
                 entries.usual, entries.weekdays = found.usual, found.weekdays
                 return
         entries.repeat_dates(key, calendar, periods)
-        if not self._series.is_limit:
-            entries.dates = dict.fromkeys(self._days_covered_later, 0.0) | entries.dates
 
     @cached_property
     def _days_covered_later(self) -> list[datetime.date]:
@@ -153,8 +176,8 @@ class SeriesReader:
         dated = [day for day in columns if isinstance(day, datetime.date)]
         for t in gaps:
             day, name = calendar.dates and calendar.dates[t - 1], period_name(t, calendar.dates)
-            weekday = WEEKDAYS[calendar.weekdays[t - 1]] if calendar.weekdays else None
-            index = next((columns[w] for w in (t, day, weekday) if w and w in columns), None)
+            of_week = WEEKDAYS[calendar.weekdays[t - 1]] if calendar.weekdays else None
+            index = next((columns[w] for w in (t, day, of_week) if w and w in columns), None)
             between = dated and day and min(dated) < day < max(dated)
             if (
                 columns
@@ -272,9 +295,9 @@ class SeriesReader:
         named: dict[Key, Key] = {}
         columns: dict[Any, tuple[str, str]] = self._named or {"quantity": ("", "")}
         for row, (column, named_by) in product(self._table.rows, columns.items()):
-            key, when = self._key(row, *named_by), self._calendar.when_in(row)
+            key, when = self._key(row, *named_by), self._when_in(row)
             value = self._value(row, column)
-            if key is None or when is None or not self._exists(row, "period", when):
+            if key is None or when is None:
                 continue
             key = named.setdefault(self._same(key), key)
             if self._is_new(first, (key, when), row):
@@ -286,6 +309,12 @@ class SeriesReader:
                 f"{blank.place('quantity')}: is blank; every blank quantity counts as 0"
             )
         return found
+
+    def _when_in(self, row: Row) -> When:
+        if day := weekday_of(row):
+            return self._calendar.on_weekday(day, row, None, adds_up=not self._series.is_limit)
+        when = self._calendar.when_in(row)
+        return when if when and self._exists(row, "period", when) else None
 
     def _same(self, key: Key) -> Key:
         """With one item, a row that names it and a row that does not are about the same."""

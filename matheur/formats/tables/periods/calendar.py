@@ -75,6 +75,21 @@ class Calendar:
         lone = self.periods == 1 and self.unit is not None and self.unit.size > units.WEEK.size
         return bool(self.weekdays) and max(self._times.values(), default=1) == 1 and not lone
 
+    @cached_property
+    def long_period(self) -> str | None:
+        """What a period is called, if it has every day of the week in it."""
+        if self.unit:
+            return self.unit.name if self.unit.size >= units.WEEK.size else None
+        days = min(gaps_in(self.dates or ()), default=0)
+        return f"span of {days} days" if days >= 7 else None
+
+    @cached_property
+    def unseen(self) -> set[Weekday]:
+        """The days of the week that dated periods are too few to show."""
+        if not (self.dates and self.has_days and self.timeline.working_days):
+            return set()
+        return {*WEEKDAYS} - {weekday(day) for span in self.timeline.spans for day in span}
+
     @property
     def is_of_the_year(self) -> bool:
         """Whether numbers name weeks or months of the year, which pass as dates do."""
@@ -141,6 +156,19 @@ class Calendar:
         period = self.of_row(row)
         return self.dates[period - 1] if period and self.has_days else period
 
+    def on_weekday(self, day: Weekday, row: Row, column: str | int | None, adds_up: bool) -> When:
+        """Return a day of the week, and complain if the periods have no place for its value."""
+        if self.long_period and not adds_up:
+            cure = "give what holds for a whole period, by its date or for all of them"
+            row.complain(
+                column, f"is a day of the week, but a period is a {self.long_period}; {cure}"
+            )
+        elif not self.weekdays:
+            row.complain(
+                column, "is a day of the week, but no period has a date; give a start_date"
+            )
+        return day
+
     def of_row(self, row: Row) -> int | None:
         """Read a row's "period" and "date", of which one is enough."""
         if not row.has("period"):
@@ -171,6 +199,8 @@ def find_calendar(
         dates = _listed_dates(book.rows("calendar"))
     else:
         found = sorted(label for label in labels if not isinstance(label, int))
+        if start and stated and len(found) >= stated and _are_exceptions(tables, start):
+            found = found[: stated - 1]
         is_whole = len(found) == stated and not (
             start and unit and not any(map(period_columns, tables))
         )
@@ -202,6 +232,16 @@ def find_calendar(
         shown = working_days_of(dates) or ()
         week = week if {*map(weekday, dates)} <= {*week} < {*shown} else []
     return Calendar(periods, dates or None, unit, week, numbers)
+
+
+def _are_exceptions(tables: list[Table], start: datetime.date) -> bool:
+    """Whether dates need not show the horizon: beside weekdays, or as later breakdowns."""
+    dated = [table for table in tables if labels_in(table)]
+    if [table.layout.name for table in dated] == ["availability"]:
+        return start not in labels_in(dated[0])
+    return any(
+        any(map(weekday_of, t.rows)) if t.is_by_period else weekday_columns(t) for t in dated
+    )
 
 
 def _dates_of(
@@ -282,6 +322,13 @@ def _dates_from(
     return [*islice((day for day in days if not week or weekday(day) in week), periods)]
 
 
+def weekday_of(row: Row) -> Weekday | None:
+    """Return the day of the week that a row has in place of a period or a date."""
+    cell = row.cell("date" if row.has("date") else "period")
+    day = weekday_from(cell) if isinstance(cell, str) else None
+    return None if day is None else WEEKDAYS[day]
+
+
 def weekday_columns(table: Table) -> dict[int, int]:
     """Return the column of each day of the week, where those head a table."""
     header = table.header
@@ -330,6 +377,7 @@ def labels_in(table: Table) -> set[Label]:
     for column in ("period", "date"):
         rows = reversed(table.rows) if column in table.columns else ()
         places += {row.cell(column): (row, column) for row in rows}.values()
+    places = [(row, at) for row, at in places if weekday_of(row) is None]
     return {label for row, at in places if (label := row.get(at, cells.label)) is not None}
 
 

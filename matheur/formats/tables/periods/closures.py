@@ -11,7 +11,7 @@ from matheur.formats.tables.periods.entries import Entries, Fields
 from matheur.formats.tables.values import cells
 from matheur.formats.tables.values.grid import heading
 from matheur.formats.tables.values.spelling import weekday_from
-from matheur.instance.dates import WEEKDAYS, Weekday, weekday
+from matheur.instance.dates import WEEKDAYS, WEEKEND, Weekday, weekday
 from matheur.instance.records import Location, Site
 from matheur.instance.timeline import Timeline, closed_flags
 
@@ -67,6 +67,7 @@ def _closed(
     closure: Closure, hours: Entries | None, calendar: Calendar
 ) -> tuple[tuple[int, ...], Fields | None]:
     entries, periods = hours or Entries(), range(1, calendar.periods + 1)
+    closure = _of_whole_periods(closure, calendar) if calendar.long_period else closure
     usual = int(any(entries.usual))
     week = {day: int(flag) for day, flag in entries.weekdays.items() if flag != usual}
     days = dict(calendar.dated())
@@ -90,6 +91,30 @@ def _closed(
     flags = tuple(value) if isinstance(value, list | tuple) else (value,) * calendar.periods
     closed = tuple(period for period, flag in zip(periods, flags, strict=True) if flag)
     return closed, schedule if entries.dates or not calendar.timeline.by_weekday(flags) else None
+
+
+def _of_whole_periods(closure: Closure, calendar: Calendar) -> Closure:
+    """Return the weeks or months that have no day left for a visit.
+
+    A period's date, on its own, names the period.
+    """
+    if len(closure.weekdays) == 7:
+        return Closure(frozenset(range(1, calendar.periods + 1)))
+    shut = []
+    for days in _spans_until(max(closure.dates), calendar) if closure.dates else ():
+        usual = [day for day in days if day.weekday() not in closure.weekdays]
+        working = [day for day in usual if weekday(day) not in WEEKEND] or usual
+        beside = days[0] - datetime.timedelta(1), days[0] + datetime.timedelta(1)
+        is_named = days[0] in closure.dates and closure.dates.isdisjoint(beside)
+        if is_named or (working and closure.dates.issuperset(working)):
+            shut.append(days[0])
+    return Closure(closure.periods, dates=frozenset(shut))
+
+
+def _spans_until(last: datetime.date, calendar: Calendar) -> list[list[datetime.date]]:
+    dates = calendar.timeline.dates
+    end = min((last - dates[0]).days, _LONGEST) // 7 + 1
+    return Timeline(calendar.periods, end, calendar.dates, calendar.timeline.working_days).spans
 
 
 def closure_of(place: Location, timeline: Timeline) -> Closure:
@@ -202,13 +227,16 @@ class _Reader:
         if not isinstance(first, int) and not isinstance(last, int) and first <= last:
             span = range(min((last - first).days, _LONGEST) + 1)
             days = frozenset(first + datetime.timedelta(n) for n in span)
+            if self._calendar.long_period and self._calendar.dates:
+                starts = {own[0] for own in _spans_until(last, self._calendar)}
+                return Closure(dates=days & starts if {first, last} <= starts else days)
             overlaps = not days.isdisjoint(self._calendar.dates or ())
             return Closure(dates=days) if overlaps else self._labels(list(days), table)
         return None
 
     def _weekdays(self, first: int, last: int) -> Closure:
         days = frozenset((first + n) % 7 for n in range((last - first) % 7 + 1))
-        if self._calendar.dates:
+        if self._calendar.dates or self._calendar.long_period:
             return Closure(weekdays=days)
         if not self._calendar.weekdays:
             raise ValueError("names a day of the week, but no period has a date; give a start_date")

@@ -160,17 +160,17 @@ def cells_of(
     weekdays = schedule.weekdays if instance.dates else {}
     usual = timeline.repeated(schedule.usual, step) if schedule.has_usual else own
     cells: dict[When, Any] = {day: weekdays[day] for day in WEEKDAYS if day in weekdays}
+    repeats = False  # whether the value itself comes again, and so needs every period
     if schedule.has_usual and len(set(usual)) == 1:
         cells[None] = usual[0]
     elif not weekdays and (usual == own or isinstance(labels[0], int)):
         return cells_of(instance, timeline, key, value, None) | later
     elif any(weekday(timeline.dates[t - 1]) not in weekdays for t in numbers):
-        days = (weekday(timeline.dates[t - 1]) for t in numbers)
-        cells |= {
-            t: v for t, day, v in zip(numbers, days, usual, strict=True) if day not in weekdays
-        }
+        days = zip(numbers, (weekday(timeline.dates[t - 1]) for t in numbers), usual, strict=True)
+        repeats = not schedule.has_usual
+        cells |= {t: v for t, day, v in days if day not in weekdays and not repeats}
     for entry, label in enumerate(labels):
-        if own[entry] != timeline.value(key, entry, step, usual[entry], weekdays, {}):
+        if repeats or own[entry] != timeline.value(key, entry, step, usual[entry], weekdays, {}):
             others = timeline.days_of(key, entry, step)[1] if weekdays else ()
             cells |= {label: own[entry]} | {d: 0.0 for d in others if weekdays.get(weekday(d))}
     return cells | later

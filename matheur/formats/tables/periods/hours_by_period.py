@@ -5,20 +5,20 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from matheur.formats.tables.columns.table import Row, Table
-from matheur.formats.tables.periods.calendar import Calendar, When, period_columns, weekday_columns
+from matheur.formats.tables.periods.calendar import (
+    Calendar,
+    When,
+    period_columns,
+    weekday_columns,
+    weekday_of,
+)
 from matheur.formats.tables.periods.entries import Entries
 from matheur.formats.tables.periods.windows import ENDS, Shifts, read_hours, read_window
 from matheur.formats.tables.values.cells import Ids
 from matheur.formats.tables.values.grid import heading
-from matheur.formats.tables.values.spelling import weekday_from
-from matheur.instance.dates import WEEKDAYS
+from matheur.instance.dates import WEEKDAYS, weekday
 
 Fields = dict[str, Any]
-
-
-def weekday_of(row: Row) -> int | None:
-    """Return the day of the week that a row has in place of a period."""
-    return weekday_from(str(row.cell("period"))) if not row.has("date") else None
 
 
 def read_windows(
@@ -32,10 +32,11 @@ def read_windows(
     for name, typed in _entries(table, sites, calendar, shifts).items():
         site, named = sites[name], typed["closed"]
         keys = [key for key in ENDS if key in typed]
-        has_usual = named.usual or named.weekdays or (keys and all(key in site for key in keys))
-        if not has_usual and not named.gaps(calendar, periods):  # then these are the usual hours
+        has_usual = named.usual or (keys and all(key in site for key in keys))
+        plain = [(t, day) for t, day in calendar.dated() if weekday(day) not in named.weekdays]
+        if plain and not has_usual and not named.gaps(calendar, periods):  # the usual hours
             for entries in typed.values():
-                dated = [(t, day) for t, day in calendar.dated() if day in entries.dates]
+                dated = [(t, day) for t, day in plain if day in entries.dates]
                 entries.periods |= {t: entries.dates.pop(day) for t, day in dated}
         else:
             calendar.passing.update(named.rows if named.dates else ())
@@ -75,18 +76,11 @@ def _entries(
 def _cells(table: Table, calendar: Calendar) -> Iterator[tuple[Row, str | int, When]]:
     header = table.header
     assert header is not None
-
-    def on(day: int, row: Row, column: str | int) -> When:
-        if not calendar.weekdays:
-            row.complain(
-                column, "is a day of the week, but no period has a date; give a start_date"
-            )
-        return WEEKDAYS[day]
-
     across: dict[int, When] = {
         n: when for n in period_columns(table) if (when := header.get(n, calendar.when))
     }
-    across |= {n: on(day, header, n) for day, n in weekday_columns(table).items()}
+    for day, index in weekday_columns(table).items():
+        across[index] = calendar.on_weekday(WEEKDAYS[day], header, index, adds_up=False)
     for index in sorted(set(table.others) - {*across, *period_columns(table)}):
         table.leave_out(index, set(table.layout.columns) - table.columns.keys())
     if not across and table.columns.keys().isdisjoint((*ENDS, "window")):
@@ -95,8 +89,8 @@ def _cells(table: Table, calendar: Calendar) -> Iterator[tuple[Row, str | int, W
         yield from ((row, n, when) for n, when in across.items() if row.has(n))
         if not any(map(row.has, (*ENDS, "window"))):
             continue
-        if (day := weekday_of(row)) is not None:
-            yield row, "window", on(day, row, "period")
+        if name := weekday_of(row):
+            yield row, "window", calendar.on_weekday(name, row, "period", adds_up=False)
         elif not row.has("period") and not row.has("date"):
             yield row, "window", None
         elif when := calendar.when_in(row):
