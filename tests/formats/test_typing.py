@@ -258,3 +258,29 @@ def test_a_plan_with_units_in_its_cells(quantity, tmp_path):
     assert matheur.read_plan(path, instance).routes[0].stops[0].quantities == {"product": 3300}
     path.write_text("period,route,site,quantity\n1,1,A,3 t")
     assert "does not fit" in refusal(matheur.read_plan, path, instance)
+
+
+@pytest.mark.parametrize(
+    ("table", "text", "message"),
+    [
+        ("fleet", "id,count,capacity\nvan,1,50\nrigid,,90", "row 3: has no count"),
+        ("fleet", "id,count,max_weight\nvan,1,50", "no item has a weight"),
+        ("sites", on_the_globe("-76.5,40.2")["sites"], "is far"),
+        ("sites", "id,lat,lon,storage,initial\nA,40.1,-76.2,8000,0.25", "type 25% for a quarter"),
+        ("sites", "id,lat,lon,service_time\nA,40.1,-76.2,15", '"service_time (min)"'),
+    ],
+)
+def test_what_is_added_to_written_tables_is_checked(table, text, message, tmp_path):
+    settings = speed() + "\ntime_unit,hours"
+    instance, _ = read_typed(tmp_path, settings=settings, **on_the_globe("40.2,-76.5"))
+    matheur.write(instance, folder := tmp_path / "written")
+    (folder / f"{table}.csv").write_text(text)
+    assert message in refusal(matheur.read, folder)
+
+
+def test_written_values_that_look_like_slips_still_open(tmp_path):
+    settings = BASE["settings"] + "\nliteral,yes"
+    tables = on_the_globe("-76.5,40.2") | {"distances": None, "fleet": "id\nvan\nrigid"}
+    instance, _ = read_typed(tmp_path, settings=settings, **tables)
+    matheur.write(instance, path := tmp_path / "written.xlsx")
+    assert matheur.read(path) == instance

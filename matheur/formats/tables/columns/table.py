@@ -64,7 +64,8 @@ class Book:
         self.meanings: dict[tuple[str, str], str] = {}  # by table, or "" for any, and heading
         self.takes_headings = False  # a plan and a count of stock have no such table
         self.unmapped: dict[tuple[str, str], None] = {}  # the rows that "headings" lacks
-        self.is_written = False  # whether matheur laid these tables out, and so meant their values
+        self.is_written = False  # whether matheur laid these tables out
+        self.is_literal = False  # whether values that look like slips are meant
         self.is_lenient = False  # whether a release did that carried unread columns along
 
     def add(self, name: str, grid: Grid, layout: Layout) -> None:
@@ -100,8 +101,8 @@ class Book:
         self.warnings[warning] = None
 
     def doubt(self, problem: str) -> None:
-        """Refuse what has two readings. In tables that matheur wrote, the literal one is right."""
-        (self.warn if self.is_written else self.complain)(problem)
+        """Refuse what has two readings. Settings can say that the literal one is right."""
+        (self.warn if self.is_literal else self.complain)(problem)
 
     def finish(self) -> tuple[str, ...]:
         """Give the warnings and return them, unless there are problems to raise."""

@@ -209,15 +209,20 @@ class _Conversion:
                     self._book.complain(f"{place}: a speed rules out a {dimension} in {unit}")
         speeds = [n for c in self._columns if c.key == "speed" for n in c.plain_numbers()]
         if time is None and distance == KM and max(speeds, default=0) >= 10:
-            time = None if self._book.is_written else HOUR  # no van does 10 km a minute
-        if time is None or time.kind != TIME or "time_unit" in self._settings:
+            time = None if self._book.is_literal else HOUR  # no van does 10 km a minute
+        if time is None or time.kind != TIME:
             return
-        for column, power in self._uses["time"]:
+        uses = self._uses["time"]
+        if "time_unit" in self._settings:  # a stop is typed in minutes, whatever a template says
+            in_doubt = time.same_as(HOUR) and not self._book.is_literal
+            uses = [(c, power) for c, power in uses if in_doubt and c.key in _STOPS]
+        for column, power in uses:
             if ("time", power) in column.stated or not (numbers := list(column.plain_numbers())):
                 continue
             if time.same_as(HOUR):
                 unlikely = max(numbers) >= _TOO_MANY_HOURS.get(column.key, math.inf)
-                if max(numbers) < _TOO_FEW_HOURS.get(column.key, 0):
+                few = max(numbers) < _TOO_FEW_HOURS.get(column.key, 0)
+                if few and "time_unit" not in self._settings:
                     cure = f'format it as a time, or add its unit, as in "{column.key} (h)"'
                     self._book.complain(f"{column.place}: may hold shares of a day; {cure}")
             elif column.key == "speed":

@@ -29,6 +29,7 @@ SETTINGS: dict[str, Parser[Any]] = {
 # These say how to read the tables, and are no keys of the instance.
 READING_SETTINGS: dict[str, Parser[Any]] = {
     "start_date": cells.date,
+    "literal": cells.truth,
     "period_unit": cells.unit_of(units.TIME),
     "time_unit": cells.unit_of(units.TIME),
     "distance_unit": cells.unit_of(units.LENGTH),

@@ -69,7 +69,7 @@ def _refuse_no_speed(book: Book, instance: Instance, units: Mapping[str, Unit]) 
     """With real distances and no speed, each km would take an hour."""
     distance, time = units.get("distance"), units.get("time")
     real = is_on_the_globe(instance) or (distance and distance.kind == LENGTH and time)
-    if real and needs_speed(instance) and not book.is_written and (not time or time.kind == TIME):
+    if real and needs_speed(instance) and not book.is_literal and (not time or time.kind == TIME):
         book.complain(
             "times are limited or paid for, but nothing says how long a drive takes; give the"
             ' setting "speed (km/h)", or a table "travel_times"'
@@ -79,7 +79,7 @@ def _refuse_no_speed(book: Book, instance: Instance, units: Mapping[str, Unit]) 
 def _refuse_degrees(book: Book, instance: Instance) -> None:
     """Flat coordinates are seldom a small patch of fractions far from their origin."""
     table, places = book["sites"], (*instance.all_plants, *instance.sites)
-    if instance.distance.matrix or places[0].x is None or book.is_written or not instance.sites:
+    if instance.distance.matrix or places[0].x is None or book.is_literal or not instance.sites:
         return
     points = np.array([(place.x, place.y) for place in places], dtype=float)
     sizes = np.abs(points).max(axis=0)
@@ -95,7 +95,7 @@ def _refuse_degrees(book: Book, instance: Instance) -> None:
 
 def _refuse_misplaced(book: Book, instance: Instance) -> None:
     rows = [*book.rows("plant"), *book.rows("sites")]
-    for stray in () if book.is_written else strays(instance):
+    for stray in () if book.is_literal else strays(instance):
         if stray.is_sure:
             rows[stray.number].complain(None, stray.question)
 
@@ -112,7 +112,7 @@ def _refuse_gauges(book: Book, instance: Instance) -> None:
         return size or site["storage"]
 
     ids, items = Ids("site", sites), Ids("item", sizes)
-    for name, naming in () if book.is_written else (("sites", "id"), ("stock", "site")):
+    for name, naming in () if book.is_literal else (("sites", "id"), ("stock", "site")):
         rows = [row for row in book.rows(name) if row.cell(naming) in ids]
         for key in (key for key in LEVELS if rows and key in book[name].columns):
             table, levels = book[name], ((r.cell(key), full(r, key)) for r in rows if r.has(key))

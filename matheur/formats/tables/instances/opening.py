@@ -77,7 +77,7 @@ def _note_author(book: Book, rows: Mapping[str, list[list[Any]]]) -> None:
     own = layouts.ROUTING_RECORDS["sites"][1:]
     template = any(title in own and all(map(is_blank, below)) for title, *below in columns)
     book.is_written = "version" in keys
-    book.is_lenient = keys == ["version", "problem"] and not template
+    book.is_literal = book.is_lenient = keys == ["version", "problem"] and not template
 
 
 def _leave_out(book: Book, grid: Grid, name: str, absent: set[str]) -> None:

@@ -36,7 +36,7 @@ def read_matrix(table: Table, places: Ids) -> Matrix | None:
     ):
         between = f'between "{names[start]}" and "{names[end]}"'
         book.complain(f'{table.place}: has nothing {between}; give a number, or "{NO_ROAD}"')
-    if _is_half_zeros(matrix) and not (book.is_written and table.columns == {"from": 0}):
+    if _is_half_zeros(matrix) and not (book.is_literal and table.columns == {"from": 0}):
         book.complain(
             f"{table.place}: has 0 for every road of one half; clear those cells to take the way"
             " back, or type 0.001 if these roads really cost nothing"

@@ -29,6 +29,7 @@ def read_settings(book: Book, origins: Origins, rows: dict[str, Row]) -> dict[st
             origins.note_setting(name.replace("distance_", "distance."), rows[name])
             if name not in MEASURED and (value := rows[name].get("value", parser)) is not None:
                 document[name] = value
+    book.is_literal = document.get("literal", book.is_literal)
     book.start = document.get("start_date")
     if "periods" in document:  # "Days" and "horizon (weeks)" say how long a period is
         words = f"{rows['periods'].cell('setting')} {rows['periods'].cell('unit')}"

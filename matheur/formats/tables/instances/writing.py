@@ -3,11 +3,14 @@
 import datetime
 import json
 import re
+import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from matheur.errors import InputError, InputWarning
 from matheur.formats.tables.instances import layouts
 from matheur.formats.tables.instances.layouts import BY_ITEM, OF_LINE, SERIES, Series
+from matheur.formats.tables.instances.reading import instance_from_grids
 from matheur.formats.tables.periods.closures import closure_of, closure_text, days_opened
 from matheur.formats.tables.periods.entries import cells_of, period_labels
 from matheur.formats.tables.values.cells import NO_LIMIT, NO_ROAD
@@ -43,7 +46,20 @@ def instance_to_grids(instance: AnyInstance) -> list[Grid]:
         grids.append(Grid("calendar", [["period", "date"], *days]))
     if isinstance(instance, Instance) and clock:
         grids += _of_routing(instance, clock)
-    return [_settings(instance), *grids]
+    grids.insert(0, _settings(instance))
+    if _is_refused(grids):
+        grids[0].rows.append(["literal", "yes"])
+    return grids
+
+
+def _is_refused(grids: list[Grid]) -> bool:
+    """Whether some values look like slips. Only then are the tables spared those checks."""
+    with warnings.catch_warnings(action="ignore", category=InputWarning):
+        try:
+            instance_from_grids(grids)
+        except InputError:
+            return True
+    return False
 
 
 def _respell(
