@@ -7,6 +7,7 @@ import pytest
 from openpyxl.styles import Font
 
 import matheur
+from matheur.formats.rewriting import Output, Source
 from tests.formats.helpers import BASE, SHEETS, read_typed, saved, workbook_of
 from tests.formats.test_headings import counted
 from tests.formats.test_units import WEEK, fleet, sites, speed, value_at
@@ -175,6 +176,7 @@ def test_a_stop_that_is_called_off_by_hand(tmp_path):
 
 TANKS = "id,x,y,Tank size,{}\nA,3,4,8000,{}\nB,6,8,5000,{}"
 TWO_PLANTS = {"plant": "id,x,y\nHull,0,0\nYork,9,9", "fleet": "id,plant,count\nvan,Hull,1"}
+COUNTED = "Stock as at {} 06:00\nsite,initial\nA,900\nB,900"
 FAR_APART = ",P,A,B\nP,0,5,30\nA,5,0,0\nB,30,0,0"
 
 
@@ -191,6 +193,8 @@ FAR_APART = ",P,A,B\nP,0,5,30\nA,5,0,0\nB,30,0,0"
             {"fleet": "id,count\nNorth,1\nSouth,1", "sites": sites("Region", "South")},
             'it names the vehicle "South"',
         ),
+        ({"settings": WEEK, "sites": sites("closed", "M/T/W")}, 'not "T"'),
+        ({"settings": WEEK, "stock": COUNTED.format("28/12/2026")}, "dates the stock 28/12/2026"),
         ({"distances": FAR_APART}, 'has 0 between "A" and "B"'),
         (
             {"sites": sites("Unloading time", 2) + "\n\nTimes are in minutes per 1000 litres"},
@@ -214,6 +218,11 @@ def test_what_may_mean_more_than_it_says(tables, message, tmp_path):
         ({"distances": FAR_APART.replace("30", "5")}, "sites[1].id", "B"),
         ({"settings": speed(), "sites": sites("window", "7a-3p")}, "sites[0].latest", 15),
         ({"settings": speed(), "sites": sites("window", "1-5:30p")}, "sites[0].earliest", 13),
+        ({"settings": WEEK, "sites": sites("closed", "M/W/F")}, "sites[0].closed", (1, 3, 5)),
+        ({"settings": WEEK, "sites": sites("closed", "TuTh")}, "sites[0].closed", (2, 4)),
+        ({"settings": WEEK, "sites": sites("Delivery days", "M-F")}, "sites[0].closed", (6, 7)),
+        ({"settings": WEEK, "sites": sites("closed", "N")}, "sites[0].closed", ()),
+        ({"settings": WEEK, "stock": COUNTED.format("1 Jan 2027")}, "sites[0].id", "A"),
         ({"settings": WEEK, "sites": sites("closed", "Wed 6 Jan")}, "sites[0].closed", (3,)),
         (
             {
@@ -284,3 +293,10 @@ def test_written_values_that_look_like_slips_still_open(tmp_path):
     instance, _ = read_typed(tmp_path, settings=settings, **tables)
     matheur.write(instance, path := tmp_path / "written.xlsx")
     assert matheur.read(path) == instance
+
+
+def test_a_roll_moves_the_date_of_the_stock(tmp_path):
+    source = Source(saved(tmp_path, "workbook", settings=WEEK, stock=COUNTED.format("4 Jan 2027")))
+    rolled = matheur.roll_forward(source.instance, matheur.Plan.parse({"routes": []}), periods=5)
+    source.write_rolled(rolled, 5, Output(path := tmp_path / "next.xlsx", force=False))
+    assert openpyxl.load_workbook(path)["stock"]["A1"].value == "Stock as at 2027-01-09 06:00"

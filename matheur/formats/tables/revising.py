@@ -10,6 +10,7 @@ from typing import Any
 from matheur.formats.tables.columns.table import Row, Table
 from matheur.formats.tables.files.patching import Edits, Recomputed, Redated, Unformatted
 from matheur.formats.tables.instances.layouts import SERIES, plant_labels
+from matheur.formats.tables.instances.levels import old_counts
 from matheur.formats.tables.instances.opening import ids_in
 from matheur.formats.tables.instances.reading import Reading
 from matheur.formats.tables.instances.writing import series_grid
@@ -56,6 +57,9 @@ class _Revision:
         # The days that are over, and which the new periods are too few to show again.
         self._lost = {day for period in lost for day in timeline.spans[period]}
         self._settle(settings)
+        for start in (rolled.dates or ())[:1]:
+            for row, index, found in old_counts(self._book, start):
+                self._set(row, index, found.string.replace(found[1], str(start)))
         for position, row in enumerate(self._book.rows("calendar"), start=1):
             self._move(row, row.get("period", cells.whole) or position)
         keys = {name: series.key for name, series in SERIES[rolled.problem].items()}

@@ -1,18 +1,46 @@
-"""Tanks: levels in percent of their size, and the need for a delivery to fit."""
+"""Tanks: levels in percent, the day of a count, and the need for a delivery to fit."""
 
+import datetime
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
-from matheur.formats.tables.columns.table import Book
+from matheur.formats.tables.columns.table import Book, Row
+from matheur.formats.tables.values import cells
 from matheur.formats.tables.values.measures import LEVELS, Share
 from matheur.formats.tables.values.units import Unit
+from matheur.instance import AnyInstance
 
 Fields = dict[str, Any]
 NO_SIZE = "is in percent, but there is no storage, or max_stock of the item, that it is a share of"
 _PLACES = ("plant", "plants", "sites", "product", "centres")
 _LIQUIDS = ("l", "hl", "usgal", "ukgal", "gallons")
+LONG_WEEKEND = datetime.timedelta(days=3)  # a count from before one still holds
+_AS_OF = re.compile(
+    r"\b(?:as at|as of|counted(?: on)?):? +(.+?)(?: +\d\d?:\d\d)?\W*$", re.IGNORECASE
+)
+
+
+def old_counts(book: Book, start: datetime.date) -> Iterator[tuple[Row, int, re.Match[str]]]:
+    """Yield the titles that date a table's stock well before the `start`, and the date in each."""
+    for name, table in book.tables.items():
+        for row in table.remarks if name == "stock" or "initial" in table.columns else ():
+            for index, cell in enumerate(row.cells):
+                with suppress(ValueError):
+                    found = _AS_OF.search(str(cell)[:200])
+                    if found and cells.date(found[1], table) < start - LONG_WEEKEND:
+                        yield row, index, found
+
+
+def refuse_old_counts(book: Book, instance: AnyInstance) -> None:
+    for row, _, found in old_counts(book, instance.dates[0]) if instance.dates else ():
+        row.complain(
+            None,
+            f"dates the stock {found[1]}, well before the plan starts; enter the stock at the"
+            " start, and then take that date out",
+        )
 
 
 def holds_tanks(book: Book, room: Unit | None) -> bool:

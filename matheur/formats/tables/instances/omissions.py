@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from matheur.formats.tables.columns.table import Book, Row
-from matheur.formats.tables.instances.levels import full_stock
+from matheur.formats.tables.instances.levels import full_stock, refuse_old_counts
 from matheur.formats.tables.instances.opening import ids_in
 from matheur.formats.tables.periods.calendar import value_columns
 from matheur.formats.tables.values import cells
@@ -47,6 +47,7 @@ def refuse_cost_per_trip(book: Book) -> None:
 
 
 def warn_of_omissions(book: Book, instance: AnyInstance, units: Mapping[str, Unit]) -> None:
+    refuse_old_counts(book, instance)
     key, idle = idle_places(instance)
     if idle and len(idle) == len(places_of(instance)):
         book.warn(f'no {key} is given at all; add a column or a table "{key}", or enter 0')

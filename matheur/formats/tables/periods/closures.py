@@ -15,10 +15,14 @@ from matheur.instance.dates import WEEKDAYS, WEEKEND, Weekday, weekday
 from matheur.instance.records import Location, Site
 from matheur.instance.timeline import Timeline, closed_flags
 
-_NEVER = ("-", "\u2013", "none", "never", "no", "n/a")
+_NEVER = ("-", "\u2013", "none", "never", "no", "n", "n/a")
 _EVERY_DAY = ("daily", "any", "any_day", "all", "every_day", "always")
 _SEPARATORS = (r"[;|\n]", r"[,&+]|\band\b|\bund\b", r"(?<=[^\W\d])\s*/", r"\s+")
 _RANGE = re.compile(r"\s+(?:to|until|through|bis)\s+|\.\.+|[-\u2013\u2014]")
+# A lone T or S has two readings, and "W 3" is a week.
+_LETTERS = {"M": "Mon", "Tu": "Tue", "W": "Wed", "Th": "Thu", "F": "Fri", "Sa": "Sat", "Su": "Sun"}
+_LETTER = re.compile("|".join(_LETTERS))
+_LETTERED = re.compile(rf"\b(?:{_LETTER.pattern})+\b(?![ .]*\d)")
 _LONGEST = 10_000  # days in a range
 
 
@@ -178,7 +182,10 @@ class _Reader:
     def __call__(self, cell: Any, table: Table) -> Closure:
         if not isinstance(cell, str):
             return self._labels([cells.label(cell, table)], table)
-        return Closure() if cell.strip().casefold() in _NEVER else self._list(cell, table, 0)
+        text = _LETTERED.sub(
+            lambda run: " ".join(map(_LETTERS.__getitem__, _LETTER.findall(run[0]))), cell
+        )
+        return Closure() if cell.strip().casefold() in _NEVER else self._list(text, table, 0)
 
     def _list(self, text: str, table: Table, depth: int) -> Closure:
         """Split at the plainest separator first, since "Jan 4, 2027" has the others in it."""
