@@ -52,7 +52,7 @@ def main() -> None:
     for layout, grids in layouts():
         with tempfile.TemporaryDirectory() as folder:
             for kind, name in (("workbook", "week.xlsx"), ("CSV", "week")):
-                write_grids(grids, Path(folder, name))
+                write_grids(grids, Path(folder, name), force=True)
                 wall, cpu = seconds_to_read(Path(folder, name))
                 print(f"| {layout} | {kind} | {wall:.2f} | {cpu:.2f} |", flush=True)
 

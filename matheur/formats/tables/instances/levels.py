@@ -36,10 +36,9 @@ def old_counts(book: Book, start: datetime.date) -> Iterator[tuple[Row, int, re.
 
 def refuse_old_counts(book: Book, instance: AnyInstance) -> None:
     for row, _, found in old_counts(book, instance.dates[0]) if instance.dates else ():
-        row.complain(
-            None,
-            f"dates the stock {found[1]}, well before the plan starts; enter the stock at the"
-            " start, and then take that date out",
+        book.doubt(
+            f"{row.place(None)}: dates the stock {found[1]}, well before the plan starts; enter"
+            " the stock at the start, and then take that date out"
         )
 
 
