@@ -99,7 +99,7 @@ def main(
         header("Kind", "Mean", "Worst", "Pace", "Between seeds", "No plan, here / there")
         for kind in kinds or draws:
             for number in range(each):
-                matheur.write(draws[kind](data, number), path)
+                matheur.write(draws[kind](data, number), path, force=True)
                 everything.append(
                     [solve_both(solvers, path, time_limit=seconds, seed=seed) for seed in runs]
                 )
