@@ -14,6 +14,10 @@ from tests.uncertain import drops, one_tank
 quantile = NormalDist().inv_cdf
 
 
+def rounded_up(amount, decimals=2):
+    return math.ceil(amount * 10**decimals) / 10**decimals
+
+
 def solve(instance, **options):
     return matheur.solve(instance, **{"iterations": 600, "workers": 1} | options)
 
@@ -21,13 +25,14 @@ def solve(instance, **options):
 @pytest.mark.parametrize(("periods", "level"), [(1, 0.95), (4, 0.95), (9, 0.8)])
 def test_a_reserve_grows_with_the_root_of_the_time_that_it_covers(periods, level):
     result = solve(one_tank(periods, level))
-    reserve = quantile(level) * 4 * math.sqrt(periods)
+    deviation = 4 * math.sqrt(periods)
+    reserve = rounded_up(quantile(level) * deviation)
     assert drops(result.plan) == {1: pytest.approx(20 * periods + reserve)}
     assert result.cost == matheur.check(result.instance, result.plan).cost
     assert (result.status, result.bound) == ("feasible", None)
     assert not [note for note in result.notes if "reserve" in note]
     (risk,) = matheur.site_risks(result.instance, result.plan)
-    assert risk.chance == pytest.approx(1 - level)
+    assert risk.chance == pytest.approx(NormalDist().cdf(-reserve / deviation))
 
 
 def test_a_small_tank_is_visited_more_often_for_its_reserve():
@@ -37,7 +42,7 @@ def test_a_small_tank_is_visited_more_often_for_its_reserve():
 
 
 def test_min_stock_counts_as_reserve():
-    assert drops(solve(one_tank(min_stock=5)).plan) == {1: pytest.approx(20 + 4 * quantile(0.95))}
+    assert drops(solve(one_tank(min_stock=5)).plan) == {1: rounded_up(20 + 4 * quantile(0.95))}
     assert drops(solve(one_tank(min_stock=9)).plan) == {1: pytest.approx(29)}
 
 
@@ -47,7 +52,11 @@ def test_items_share_the_risk_that_their_site_may_have():
     instance = tank.replace(items=[{"id": name} for name in "abc"], sites=[site])
     (stop,) = solve(instance).plan.routes[0].stops
     factor = quantile(math.sqrt(0.95))
-    assert stop.quantities == pytest.approx({"a": 20 + 4 * factor, "b": 20 + 2 * factor, "c": 20})
+    assert stop.quantities == {
+        "a": rounded_up(20 + 4 * factor),
+        "b": rounded_up(20 + 2 * factor, 3),
+        "c": 20,
+    }
 
 
 @pytest.mark.parametrize(("shortage", "holding"), [(9, 1), (30, 0.5), (4, 3)])
@@ -129,7 +138,7 @@ def test_a_cheaper_start_without_reserves_does_not_win(freeze):
     start = solve(tank.replace(service_level=0.5)).plan
     assert drops(start) == {3: 30}
     result = solve(tank, start=start, freeze=freeze)
-    assert drops(result.plan) == {3: pytest.approx(30 + quantile(0.95) * 4 * math.sqrt(2))}
+    assert drops(result.plan) == {3: rounded_up(30 + quantile(0.95) * 4 * math.sqrt(2))}
 
 
 def test_a_cycle_that_begins_in_frozen_periods_keeps_their_uncertainty():
@@ -142,7 +151,7 @@ def test_a_cycle_that_begins_in_frozen_periods_keeps_their_uncertainty():
 
 def test_look_ahead_keeps_a_reserve_for_the_cycle_that_runs_past_the_horizon():
     result = solve(one_tank(2, demand_sd=[4, 3]), look_ahead=2)
-    assert drops(result.plan) == {1: pytest.approx(80 + quantile(0.95) * math.sqrt(50))}
+    assert drops(result.plan) == {1: rounded_up(80 + quantile(0.95) * math.sqrt(50))}
 
 
 def test_a_plan_that_is_made_again_tomorrow_sends_no_vehicle_for_a_cycle_under_way():
@@ -189,3 +198,21 @@ def test_the_other_methods_refuse_by_name(method):
     with pytest.raises(matheur.InputError, match=r'sites\[\].demand_sd; "auto" or "search" can'):
         solve(one_tank(), method=method)
     assert solve(one_tank(demand_sd=0, service_level=0.9), method=method).plan
+
+
+def test_a_reserve_has_no_more_decimals_than_matter():
+    tanks = [
+        {"id": f"tank {n}", "x": 9 * n, "y": 40 - n * n, "storage": 9000, "initial": 2000}
+        | {"demand": 800 + 70 * n, "demand_sd": 111 + n, "holding_cost": 0.001}
+        for n in range(6)
+    ]
+    instance = matheur.Instance(
+        periods=7,
+        plant={"x": 0, "y": 0, "unlimited": True},
+        sites=tanks,
+        fleet=[{"capacity": 14000}],
+    )
+    plan = matheur.solve(instance, look_ahead=2, iterations=1500, workers=1).plan
+    drops = [stop.quantities["product"] for route in plan.routes for stop in route.stops]
+    assert any(drop % 10 for drop in drops)
+    assert drops == [round(drop, 1) for drop in drops]

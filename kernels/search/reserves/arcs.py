@@ -7,8 +7,13 @@ from matheur.kernels.search.flow.cycles import add_arc
 from matheur.kernels.search.flow.vertices import NAMELESS, add_vertex
 from matheur.kernels.search.native.bundles import Record
 from matheur.kernels.search.native.routines import routine_if
-from matheur.kernels.search.reserves.cycles import deviation_of, opening_total, risk_of
-from matheur.kernels.search.state.amounts import round_down, round_up
+from matheur.kernels.search.reserves.cycles import (
+    deviation_of,
+    grain_down,
+    grain_up,
+    opening_total,
+    risk_of,
+)
 from matheur.kernels.search.state.random_numbers import uniform
 from matheur.kernels.search.state.state import State
 
@@ -31,8 +36,8 @@ def through_risk(state: State, tail: int, site: int, item: int, first: int, unti
     if margin < -state.stocks.noise:  # the flow cannot change lost sales, so this cycle stays
         return head
     full, step = terms.safety_factor * deviation, _LONGEST_STEP * deviation * uniform(state.random)
-    step, rise = round_up(state, step), round_up(state, full - margin)
-    free, fall = round_down(state, margin - full), round_down(state, margin)
+    step, rise = grain_up(state, step, deviation), grain_up(state, full - margin, deviation)
+    free, fall = grain_down(state, margin - full, deviation), grain_down(state, margin, deviation)
     add_arc(graph, tail, head, 0.0, np.inf, free)
     cycle = terms, deviation, margin
     _add_chord(state, tail, head, cycle, -fall, -min(free + step, fall))

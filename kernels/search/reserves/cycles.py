@@ -2,12 +2,18 @@
 
 import math
 
+import numpy as np
+
 from matheur.kernels.jit import helper, inline
 from matheur.kernels.model.reserves import LEAST_DELIVERY
 from matheur.kernels.search.native.bundles import Record
+from matheur.kernels.search.state.amounts import round_down, round_up
 from matheur.kernels.search.state.draft import Draft
 from matheur.kernels.search.state.numbering import visit_node
 from matheur.kernels.search.state.state import State
+
+_FINEST = 0.003  # standard deviations
+_NOISE = 1e-7  # grains
 
 
 @inline
@@ -16,6 +22,24 @@ def deviation_of(state: State, site: int, item: int, first: int, until: int) -> 
     risks = state.stocks.risks
     before = risks[site, first - 1, item].variance if first else 0.0
     return math.sqrt(risks[site, until - 1, item].variance - before)
+
+
+@helper
+def grain_up(state: State, amount: float, deviation: float) -> float:
+    grain = _grain(deviation)
+    return round_up(state, np.ceil(amount / grain - _NOISE) * grain)
+
+
+@helper
+def grain_down(state: State, amount: float, deviation: float) -> float:
+    grain = _grain(deviation)
+    return round_down(state, np.floor(amount / grain + _NOISE) * grain)
+
+
+@inline
+def _grain(deviation: float) -> float:
+    """Return the last decimal that matters in a reserve. Any finer is noise in a driver's plan."""
+    return math.pow(10.0, math.floor(math.log10(max(_FINEST * deviation, 1e-12))))
 
 
 @helper

@@ -9,9 +9,10 @@ from matheur.kernels.search.reserves.cycles import (
     best_reserve,
     cycle_risk,
     deviation_of,
+    grain_down,
+    grain_up,
     opening_total,
 )
-from matheur.kernels.search.state.amounts import round_down, round_up
 from matheur.kernels.search.state.draft import OVERLOAD, PLANT_LIMITS
 from matheur.kernels.search.state.state import State
 
@@ -45,8 +46,9 @@ def weigh_reserves(
         item = stocks.item_lists[site, entry]
         loading = labels.loading[item]
         if stocks.items[item].unit_size > 0:
+            deviation = deviation_of(state, site, item, period, until)
             share = (loading.limit - loading.quantity) * room / wanted
-            loading.limit = loading.quantity + round_down(state, share)
+            loading.limit = loading.quantity + grain_down(state, share, deviation)
 
 
 @inline
@@ -58,7 +60,8 @@ def _offer_a_token(state: State, site: int, period: int, until: int) -> float:
             return 0.0
     for entry in range(stocks.item_counts[site]):
         item = stocks.item_lists[site, entry]
-        token = round_up(state, _TOKEN * deviation_of(state, site, item, period, until))
+        deviation = deviation_of(state, site, item, period, until)
+        token = grain_up(state, _TOKEN * deviation, deviation)
         if token > 0 and loading[item].most > 0:
             loading[item].limit = min(token, loading[item].most)
             return float(stocks.items[item].unit_size * loading[item].limit)
@@ -73,7 +76,7 @@ def _worthwhile(state: State, site: int, item: int, period: int, until: int, cos
     if deviation == 0 or max(cost, 0.0) >= terms.price:
         return 0.0
     total = terms.needed + deviation * best_reserve(terms, cost)
-    return round_up(state, total - state.labels.arrivals[period, item].total)
+    return grain_up(state, total - state.labels.arrivals[period, item].total, deviation)
 
 
 @routine_if(lambda rules: rules.uncertain)
