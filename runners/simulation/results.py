@@ -28,11 +28,13 @@ class Simulation:
         days: How many were asked for. A run has fewer if a signal stopped it.
         history: For each run of each variant, its sums after each of its plans.
         notes: Sentences on what a reader of the figures should know.
+        unit: What the figures' `days` really are: a "day", a "week", a "month" or a "period".
     """
 
     days: int
     history: tuple[tuple[Outcome, ...], ...] = field(repr=False)
     notes: tuple[str, ...] = ()
+    unit: str = "period"
 
     @property
     def runs(self) -> list[Outcome]:
@@ -54,7 +56,8 @@ class Simulation:
 
     def __str__(self) -> str:
         variants, lines = self._by_variant(), list[list[Any]]()
-        head = ["variant", "runs", "days", "cost", "cost a day", "against the first", "fill rate"]
+        head = ["variant", "runs", f"{self.unit}s", "cost", f"cost a {self.unit}"]
+        head += ["against the first", "fill rate"]
         head += ["stock-outs", "cycles without one", "closing stock"]
         first = next(iter(variants.values()), [])
         for (name, runs), mean in zip(variants.items(), self.means.values(), strict=True):
@@ -71,7 +74,8 @@ class Simulation:
         if len(variants) == 1:
             for line in head, *lines:
                 del line[5]
-        return "\n".join([markdown(head, lines) if lines else "No day was simulated.", *self.notes])
+        table = markdown(head, lines) if lines else f"No {self.unit} was simulated."
+        return "\n".join([table, *self.notes])
 
     def write(self, path: PathLike, *, force: bool = False) -> None:
         """Write a row for each run, as .csv or .xlsx. A workbook also has the means and history."""
@@ -79,14 +83,16 @@ class Simulation:
         save_runs(self, path, force=force)
 
     def plot(self, path: PathLike, *, force: bool = False) -> None:
-        """Draw each run's cost a day as it settles, and its cost against its service."""
+        """Draw each run's cost a period as it settles, and its cost against its service."""
         require_plot_path(path := Path(path))
         from matplotlib.figure import Figure
 
         figure = Figure((10, 4.2), layout="constrained")
-        over_time = figure.add_subplot(1, 2, 1, xlabel="day", ylabel="cost a day, so far")
+        over_time = figure.add_subplot(
+            1, 2, 1, xlabel=self.unit, ylabel=f"cost a {self.unit}, so far"
+        )
         service = "delivery cycles without a stock-out (%)"
-        trade_off = figure.add_subplot(1, 2, 2, xlabel=service, ylabel="cost a day")
+        trade_off = figure.add_subplot(1, 2, 2, xlabel=service, ylabel=f"cost a {self.unit}")
         marks = []
         for number, (name, mean) in enumerate(self.means.items()):
             colour = f"C{number % 10}"

@@ -13,7 +13,9 @@ from pydantic import Field
 from matheur.errors import InputError, InputWarning
 from matheur.formats import PathLike
 from matheur.instance import AnyInstance, Instance
+from matheur.instance.dates import gaps_in
 from matheur.instance.rules import is_uncertain
+from matheur.instance.timeline import timeline_of
 from matheur.instance.values import PositiveCount
 from matheur.runners.arguments import require_signal_choice
 from matheur.runners.plot_paths import require_plot_path
@@ -139,7 +141,7 @@ def _with_limits(variants: list[Variant], size: _Size, display: Display) -> list
 def _simulated(
     variants: Sequence[Variant], size: _Size, actual: Any, display: Display, signals: Signals
 ) -> Simulation:
-    runs = _runs(variants, size, actual)
+    runs, unit = _runs(variants, size, actual), _unit_of(variants[0].instance)
     workers = max(variant.options.workers or 1 for variant in variants)
     at_once = min(size.jobs or max(cores() // workers, 1), len(runs))
     # Threads, as in a solve. All runs keep in step, so that they compare whenever they are stopped.
@@ -152,7 +154,7 @@ def _simulated(
         while not signals and (today := min(run.tally.days for run in runs)) < size.days:
             parallel(delayed(run.advance)(signals) for run in runs if run.tally.days == today)
             if not signals:
-                display.count(min(run.tally.days for run in runs), size.days, "day")
+                display.count(min(run.tally.days for run in runs), size.days, unit)
     simulation = Simulation(size.days, tuple(tuple(run.tally.outcomes) for run in runs))
     notes = notes_on(simulation.runs)
     if actual is None and not any(map(_is_uncertain, (v.instance for v in variants))):
@@ -160,8 +162,18 @@ def _simulated(
             "No site has a demand_sd and no actual demand is given, so all is as forecast."
         )
     if not simulation.is_complete:
-        notes.append(f"Stopped by {NAMES[signals.caught[0]]}. The figures are of the days done.")
-    return Simulation(size.days, simulation.history, tuple(notes))
+        notes.append(f"Stopped by {NAMES[signals.caught[0]]}. The figures are of the {unit}s done.")
+    return Simulation(size.days, simulation.history, tuple(notes), unit)
+
+
+def _unit_of(instance: AnyInstance) -> str:
+    """Return what a period is called."""
+    if stated := getattr(instance, "period_unit", None):
+        return str(stated)
+    shortest = min(gaps_in(timeline_of(instance).dates), default=0)
+    if 0 < shortest < 7:
+        return "day"
+    return "week" if shortest == 7 else "month" if 28 <= shortest <= 31 else "period"
 
 
 def _runs(variants: Sequence[Variant], size: _Size, actual: Any) -> list[SimulatedRun]:

@@ -157,7 +157,7 @@ def test_the_command_compares_instances_and_settings_on_the_same_demand(tmp_path
         "simulate", "=small.json", "large.xlsx", "--days", 3, "--runs", 2, *vary, *files, *FLAGS
     )
     assert done.exit_code == 0, done.output
-    assert "day 3 of 3" in done.stderr
+    assert "period 3 of 3" in done.stderr
     assert "large.xlsx, service_level=0.99, fleet.van.fixed_cost=7" in done.stdout
     sheet = openpyxl.load_workbook("runs.xlsx")["runs"]
     head, *rows = sheet.values
@@ -210,3 +210,19 @@ def test_actual_demand_is_matched_by_date_and_the_rest_is_drawn(tmp_path):
 )
 def test_what_cannot_be_used_is_refused_before_any_plan(settings, cause):
     assert cause in refusal(simulate, one_tank(4), **{"days": 2} | settings)
+
+
+@pytest.mark.parametrize(
+    ("calendar", "unit"),
+    [
+        ({"dates": ["2027-01-08", "2027-01-11"]}, "day"),
+        ({"dates": ["2027-01-04", "2027-01-11"]}, "week"),
+        ({"dates": ["2027-01-01", "2027-02-01"]}, "month"),
+        ({"period_unit": "week"}, "week"),
+        ({}, "period"),
+    ],
+)
+def test_the_summary_calls_a_period_what_it_is(calendar, unit):
+    head = str(simulate(one_tank(2).replace(**calendar), 1)).splitlines()[0]
+    assert f"| {unit}s " in head
+    assert f"| cost a {unit} " in head
