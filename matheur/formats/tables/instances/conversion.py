@@ -12,6 +12,7 @@ from typing import Any
 from matheur.formats.tables.columns.table import Book, Row
 from matheur.formats.tables.instances.measured_columns import Columns, measured_columns
 from matheur.formats.tables.periods.calendar import Calendar
+from matheur.formats.tables.periods.lives import LIVES
 from matheur.formats.tables.values import cells, units
 from matheur.formats.tables.values.measures import (
     FRACTIONS,
@@ -196,7 +197,8 @@ class _Conversion:
         cure = f"a period is a {period.name}; give it by the {period.name}, since"
         if column.key == "demand_sd":
             return f"{cure} deviations do not add up as means do"
-        skips = self._calendar and self._calendar.skips_weekends and column.measure.of != "money"
+        runs_on = column.measure.of == "money" or column.key in LIVES  # on days off too
+        skips = self._calendar and self._calendar.skips_weekends and not runs_on
         return f"{cure} working time is not known" if skips or unit.size < units.DAY.size else None
 
     def _check_times(self) -> None:

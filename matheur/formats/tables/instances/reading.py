@@ -31,6 +31,7 @@ from matheur.formats.tables.periods.closures import close, read_closure
 from matheur.formats.tables.periods.entries import Entries, is_by_the_day, usual_in
 from matheur.formats.tables.periods.hidden import refuse_hidden
 from matheur.formats.tables.periods.hours_by_period import read_windows
+from matheur.formats.tables.periods.lives import LIVES, life_in_periods
 from matheur.formats.tables.periods.times_of_day import respell_times
 from matheur.formats.tables.periods.windows import Shifts, read_hours
 from matheur.formats.tables.values import cells
@@ -136,6 +137,10 @@ class _Reader:
             self._read_all_series(calendar)
             return document | self._records
         self._read_routing(calendar)
+        for row, item in zip(book.rows("items"), self._records["items"], strict=False):
+            for key in LIVES:
+                if calendar and item.get(key):
+                    item[key] = life_in_periods(row, key, item[key], calendar)
         records, product = self._records, self._records["product"]
         document |= self._plants.fields() | {"sites": records["sites"], "fleet": records["fleet"]}
         document |= {"items": records["items"]} if records["items"] else {}
