@@ -57,7 +57,7 @@ def test_values_and_closures_repeat_and_the_length_is_rounded_up():
     longer = LookAhead(instance.replace(dates=dates), 5).longer
     assert (longer.periods, longer.dates[-1].day, longer.look_ahead) == (10, 10, 0)
     assert longer.sites[0].demand == {"product": (1, 2, 1, 2, 1)}
-    assert longer.sites[0].closed == (2, 6, 10)
+    assert longer.sites[0].closed == (2, 6, 9)  # the 9th is a Saturday, as the 2nd is
     assert longer.by_routing_period(longer.sites[0].latest) == (8, None, 8, None, 8)
     assert longer.fleet[0].count == (1, 3, 1, 3, 1)
 

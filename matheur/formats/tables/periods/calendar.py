@@ -199,8 +199,9 @@ def find_calendar(
         dates = _listed_dates(book.rows("calendar"))
     else:
         found = sorted(label for label in labels if not isinstance(label, int))
-        if start and stated and len(found) >= stated and _are_exceptions(tables, start):
-            found = found[: stated - 1]
+        begins_later = start and stated and len(found) >= stated and found[0] > start
+        if begins_later and all(map(_has_usual_values, filter(labels_in, tables))):
+            found = []
         is_whole = len(found) == stated and not (
             start and unit and not any(map(period_columns, tables))
         )
@@ -234,14 +235,13 @@ def find_calendar(
     return Calendar(periods, dates or None, unit, week, numbers)
 
 
-def _are_exceptions(tables: list[Table], start: datetime.date) -> bool:
-    """Whether dates need not show the horizon: beside weekdays, or as later breakdowns."""
-    dated = [table for table in tables if labels_in(table)]
-    if [table.layout.name for table in dated] == ["availability"]:
-        return start not in labels_in(dated[0])
-    return any(
-        any(map(weekday_of, t.rows)) if t.is_by_period else weekday_columns(t) for t in dated
-    )
+def _has_usual_values(table: Table) -> bool:
+    """Whether a table's dates may be mere exceptions, which do not show where the periods begin."""
+    if table.layout.name == "availability":
+        return True
+    if table.is_by_period:
+        return any(map(weekday_of, table.rows))
+    return "quantity" in table.columns or bool(weekday_columns(table))
 
 
 def _dates_of(
