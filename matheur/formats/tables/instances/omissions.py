@@ -103,14 +103,14 @@ def _refuse_misplaced(book: Book, instance: Instance) -> None:
 
 def _refuse_gauges(book: Book, instance: Instance) -> None:
     """A gauge that reads a quarter is no quarter of a litre, nor is a fill of 85% 85 litres."""
-    sites = {site.id: dict(site) for site in instance.sites}
+    sites = {site.id: site for site in instance.sites}
     sizes = {item.id: item.size for item in instance.items}
 
     def full(row: Row, key: str) -> float | None:
         site = sites[cells.text(row.cell("id") if row.has("id") else ids(row.cell("site")))]
         item = items(row.cell("item")) if row.has("item") else next(iter(sizes))
-        size = None if key == "max_stock" else full_stock(site, item, sizes)
-        return size or site["storage"]
+        size = None if key == "max_stock" else full_stock(vars(site), item, sizes)
+        return size or site.storage
 
     ids, items = Ids("site", sites), Ids("item", sizes)
     for name, naming in () if book.is_literal else (("sites", "id"), ("stock", "site")):
