@@ -300,3 +300,10 @@ def test_a_roll_moves_the_date_of_the_stock(tmp_path):
     rolled = matheur.roll_forward(source.instance, matheur.Plan.parse({"routes": []}), periods=5)
     source.write_rolled(rolled, 5, Output(path := tmp_path / "next.xlsx", force=False))
     assert openpyxl.load_workbook(path)["stock"]["A1"].value == "Stock as at 2027-01-09 06:00"
+
+
+@pytest.mark.parametrize("name", ["__<\r>\t", " A ", "'=1"])
+def test_levels_of_sites_with_odd_ids(name):
+    site = {"id": name, "x": 3, "y": 4, "storage": 8000, "initial": 0.25}
+    tables = {"settings": {"periods": 1}, "plant": {"x": 0, "y": 0}, "fleet": {"count": 1}}
+    assert "type 25%" in refusal(matheur.from_tables, tables | {"sites": [site]})

@@ -10,7 +10,6 @@ from matheur.formats.tables.instances.levels import full_stock, refuse_old_count
 from matheur.formats.tables.instances.opening import ids_in
 from matheur.formats.tables.periods.calendar import value_columns
 from matheur.formats.tables.values import cells
-from matheur.formats.tables.values.cells import Ids
 from matheur.formats.tables.values.measures import GAUGES, LEVELS, may_be_gauges
 from matheur.formats.tables.values.units import LENGTH, TIME, Unit
 from matheur.instance import AnyInstance, Instance, places_of
@@ -103,16 +102,20 @@ def _refuse_misplaced(book: Book, instance: Instance) -> None:
 
 def _refuse_gauges(book: Book, instance: Instance) -> None:
     """A gauge that reads a quarter is no quarter of a litre, nor is a fill of 85% 85 litres."""
-    sites = {site.id: site for site in instance.sites}
+    ids, items = ids_in(book, "sites"), ids_in(book, "items")
+    sites = dict(zip(ids.known, instance.sites, strict=False))
+    item_ids = dict(zip(items.known, (item.id for item in instance.items), strict=False))
     sizes = {item.id: item.size for item in instance.items}
 
     def full(row: Row, key: str) -> float | None:
-        site = sites[cells.text(row.cell("id") if row.has("id") else ids(row.cell("site")))]
-        item = items(row.cell("item")) if row.has("item") else next(iter(sizes))
+        try:
+            site = sites[ids(row.cell("id" if row.has("id") else "site"))]
+        except ValueError:  # a plant, whose id is like those of two sites
+            return None
+        item = item_ids[items(row.cell("item"))] if row.has("item") else next(iter(sizes))
         size = None if key == "max_stock" else full_stock(vars(site), item, sizes)
         return size or site.storage
 
-    ids, items = Ids("site", sites), Ids("item", sizes)
     for name, naming in () if book.is_literal else (("sites", "id"), ("stock", "site")):
         rows = [row for row in book.rows(name) if row.cell(naming) in ids]
         for key in (key for key in LEVELS if rows and key in book[name].columns):
