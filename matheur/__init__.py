@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from matheur.checker.verdict import Violation as Violation
     from matheur.errors import InputError as InputError
     from matheur.errors import InputWarning as InputWarning
+    from matheur.explain.risks import SiteRisk as SiteRisk
     from matheur.explain.risks import site_risks as site_risks
     from matheur.formats import read as read
     from matheur.formats import read_plan as read_plan
@@ -24,6 +25,19 @@ if TYPE_CHECKING:
     from matheur.generators import generate as generate
     from matheur.instance import Instance as Instance
     from matheur.instance import TruckloadInstance as TruckloadInstance
+    from matheur.instance.records import Distance as Distance
+    from matheur.instance.records import Item as Item
+    from matheur.instance.records import Plant as Plant
+    from matheur.instance.records import Product as Product
+    from matheur.instance.records import Production as Production
+    from matheur.instance.records import Site as Site
+    from matheur.instance.records import Vehicle as Vehicle
+    from matheur.instance.schedules import Schedule as Schedule
+    from matheur.instance.truckload import Centre as Centre
+    from matheur.instance.truckload import Lane as Lane
+    from matheur.instance.truckload import Truck as Truck
+    from matheur.instance.truckload import TruckloadPlant as TruckloadPlant
+    from matheur.instance.values import RoadMatrix as RoadMatrix
     from matheur.parameters import Parameters as Parameters
     from matheur.plan import Plan as Plan
     from matheur.replanning import roll_forward as roll_forward
@@ -32,37 +46,37 @@ if TYPE_CHECKING:
     from matheur.runners.simulation.results import Simulation as Simulation
     from matheur.runners.simulation.simulating import simulate as simulate
     from matheur.runners.solving import solve as solve
+    from matheur.simulation.tally import Outcome as Outcome
 
 # In a checkout without symbolic links, as Git makes it on Windows, the links here are text files.
 if Path(__file__).with_name("kernels").is_file():
     __path__.append(str(Path(__file__).parent.parent))
 
-_HOMES = {
-    "InputError": "errors",
-    "InputWarning": "errors",
-    "Instance": "instance",
-    "Parameters": "parameters",
-    "Plan": "plan",
-    "Result": "result",
-    "Simulation": "runners.simulation.results",
-    "TruckloadInstance": "instance",
-    "Verdict": "checker.verdict",
-    "Violation": "checker.verdict",
-    "check": "checker",
-    "from_tables": "formats.tables.access",
-    "generate": "generators",
-    "read": "formats",
-    "read_plan": "formats",
-    "roll_forward": "replanning",
-    "simulate": "runners.simulation.simulating",
-    "site_risks": "explain.risks",
-    "solve": "runners.solving",
-    "to_tables": "formats.tables.access",
-    "write": "formats",
-    "write_plan": "formats",
-    "write_report": "report",
+_NAMES = {
+    "checker": "check",
+    "checker.verdict": "Verdict Violation",
+    "errors": "InputError InputWarning",
+    "explain.risks": "SiteRisk site_risks",
+    "formats": "read read_plan write write_plan",
+    "formats.tables.access": "from_tables to_tables",
+    "generators": "generate",
+    "instance": "Instance TruckloadInstance",
+    "instance.records": "Distance Item Plant Product Production Site Vehicle",
+    "instance.schedules": "Schedule",
+    "instance.truckload": "Centre Lane Truck TruckloadPlant",
+    "instance.values": "RoadMatrix",
+    "parameters": "Parameters",
+    "plan": "Plan",
+    "replanning": "roll_forward",
+    "report": "write_report",
+    "result": "Result",
+    "runners.simulation.results": "Simulation",
+    "runners.simulation.simulating": "simulate",
+    "runners.solving": "solve",
+    "simulation.tally": "Outcome",
 }
-__all__ = list(_HOMES)
+_HOMES = {name: home for home, names in _NAMES.items() for name in names.split()}
+__all__ = sorted(_HOMES)
 
 
 def __getattr__(name: str) -> Any:

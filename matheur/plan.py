@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field
 
-from matheur.instance.values import Amount, Count, Id, Key, PositiveCount
+from matheur.instance.values import Amount, Count, Id, ItemId, PositiveCount
 from matheur.validation import FrozenDict, Record
 from matheur.wording import counted
 
@@ -34,7 +34,7 @@ class Stop(_PlanRecord):
     """A visit, with the quantity of each item that is delivered or collected."""
 
     site: Id
-    quantities: Annotated[dict[Key, Amount], AfterValidator(FrozenDict)]
+    quantities: Annotated[dict[ItemId, Amount], AfterValidator(FrozenDict)]
     arrives: _Time = None
     begins: _Time = None
 

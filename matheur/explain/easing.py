@@ -1,10 +1,12 @@
 """Rules of single sites, vehicles, plants and items whose easing might allow a plan."""
 
 from collections.abc import Callable, Iterator, Sequence
+from itertools import product
 from typing import NamedTuple
 
 from matheur.checker.roads import Roads
 from matheur.instance import Instance
+from matheur.instance.keys import Key, Topic, keys_of
 from matheur.instance.records import Item, Plant, Site, Vehicle
 from matheur.wording import listed
 
@@ -14,30 +16,7 @@ FOR_LONG_TRIPS = (
     " periods that they run into"
 )
 _MORE = range(1, 5)  # routes or visits that are tried beyond the most that are allowed
-_TO_DROP: dict[str, dict[tuple[str, ...], str]] = {
-    "sites": {
-        ("earliest", "latest"): "drop the time windows (earliest and latest) of {}",
-        ("release",): "drop the release time of {}",
-        ("vehicles",): "let all vehicles stop at {}",
-        ("min_drop",): "drop the min_drop of {}",
-        ("max_stock",): "drop the max_stock of {}",
-        ("final_stock",): "drop the final_stock of {}",
-    },
-    "fleet": {
-        ("earliest", "latest"): "drop the shift (earliest and latest) of {}",
-        ("max_weight",): "drop the max_weight of {}",
-        ("max_load",): "drop the max_load of {}",
-    },
-    "plants": {
-        ("closed",): "open {} in every period",
-        ("max_stock",): "drop the max_stock of {}",
-        ("final_stock",): "drop the final_stock of {}",
-    },
-    "items": {
-        ("shelf_life",): "drop the shelf_life of {}",
-        ("plant_life",): "drop the plant_life of {}",
-    },
-}
+_KINDS: dict[str, type[Owner]] = {"sites": Site, "fleet": Vehicle, "plants": Plant, "items": Item}
 
 
 class Easing(NamedTuple):
@@ -86,21 +65,27 @@ def easings(instance: Instance) -> Iterator[list[Easing]]:
     if Roads(instance).next_days():  # without a unit of time, no day has a length
         wording = f"let a vehicle stay out into the next period: {FOR_LONG_TRIPS}"
         yield [Easing("", {"time_unit": None}, (), wording)]
-    for part, rules in _TO_DROP.items():
-        for keys, wording in rules.items():
+    for part, kind in _KINDS.items():
+        for wording, keys in _to_drop(kind).items():
             records = _records(instance, part)
-            if owners := tuple(r.id for r in records if any(_is_stated(r, key) for key in keys)):
-                yield [Easing(part, dict.fromkeys(keys), owners, wording)]
+            stating = (r for r in records if any(getattr(r, k.name) != k.default for k in keys))
+            if owners := tuple(record.id for record in stating):
+                yield [Easing(part, {key.name: None for key in keys}, owners, wording)]
+
+
+def _to_drop(kind: type[Owner]) -> dict[str, list[Key]]:
+    """Return each piece of advice that a record's keys declare, with the keys that it drops."""
+    advice: dict[str, list[Key]] = {}
+    for topic, key in product(Topic, keys_of(kind).values()):
+        if key.eased and key.topic is topic:
+            advice.setdefault(key.eased.format(key=key.name, owners="{}"), []).append(key)
+    return advice
 
 
 def _raised(part: str, records: Sequence[Owner], key: str, wording: str) -> Iterator[list[Easing]]:
     if most := {r.id: getattr(r, key) for r in records if getattr(r, key) is not None}:
         numbers = [max(most.values()) + more for more in _MORE]
         yield [Easing(part, {key: n}, tuple(most), wording.format(n)) for n in numbers]
-
-
-def _is_stated(record: Owner, key: str) -> bool:
-    return bool(getattr(record, key) != type(record).model_fields[key].default)
 
 
 def _records(instance: Instance, part: str) -> Sequence[Owner]:

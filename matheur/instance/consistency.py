@@ -2,12 +2,14 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import cache
 from itertools import pairwise
 from typing import TypeVar
 
 import numpy as np
 
 from matheur.instance.fields import RoutingFields
+from matheur.instance.keys import TIME, by_period_in, keys_of
 from matheur.instance.limits import MOST_ROUTING_PLANTS
 from matheur.instance.records import Item, Location, Plant, Production, Vehicle
 from matheur.instance.values import for_item
@@ -104,32 +106,33 @@ def _refuse(place: str, record: Record | None, keys: Iterable[str], problem: str
             yield f"{place}{key}: does not apply to {problem}"
 
 
+def _parts(instance: RoutingFields) -> list[tuple[str, Record]]:
+    product = [("product", instance.product)] if instance.product else []
+    return [*_locations(instance), *_listed("fleet", instance.fleet), *_lines(instance), *product]
+
+
 def _keys_of_the_other_problem(instance: RoutingFields) -> Iterator[str]:
-    top_level, of_production, of_sites = ["product"], ["uses"], ["supply"]
-    if instance.problem == "assembly":
-        top_level = ["routing_period_length", "storage_check", "policy", "service_level"]
-        top_level += ["replan_every"]
-        of_production = ["bucket", "capacity_use", "lead_time", "period_length", "initial_setup"]
-        of_sites = ["demand", "demand_sd", "shortage_cost", "release", "final_stock"]
-        yield from _refuse("plant.", instance.plant, ["unlimited", "final_stock"], instance.problem)
-        for place, item in _listed("items", instance.items):
-            yield from _refuse(f"{place}.", item, ["shelf_life", "plant_life"], instance.problem)
+    problem = instance.problem
+    for place, record in [("", instance), *_listed("items", instance.items), *_parts(instance)]:
+        yield from _refuse(
+            place and f"{place}.", record, _foreign_keys(type(record), problem), problem
+        )
+    if problem == "assembly":
         if instance.product is None:
             yield "product: is required in assembly"
         for key in ("setup_cost", "unit_cost"):
             if isinstance(getattr(instance.production, key, None), dict):
                 yield f"production.{key}: should be a single number in assembly"
-    yield from _refuse("", instance, top_level, instance.problem)
-    for place, line in _lines(instance):
-        yield from _refuse(f"{place}.", line, of_production, instance.problem)
-    for place, site in _listed("sites", instance.sites):
-        yield from _refuse(f"{place}.", site, of_sites, instance.problem)
+
+
+@cache
+def _foreign_keys(record: type[Record], problem: str) -> list[str]:
+    return [name for name, key in keys_of(record).items() if key.only not in (None, problem)]
 
 
 def _unknown_items(instance: RoutingFields) -> Iterator[str]:
     known = [item.id for item in instance.items]
-    records: list[tuple[str, Record]] = [*_locations(instance), *_lines(instance)]
-    for place, record in [*records, *_listed("fleet", instance.fleet)]:
+    for place, record in _parts(instance):
         for key, value in vars(record).items():
             if isinstance(value, dict) or (key == "later" and value):
                 named = {s.item for s in value} - {None} if key == "later" else value.keys()
@@ -151,20 +154,13 @@ def _period_lengths(instance: RoutingFields) -> Iterator[str]:
 
 
 def _list_lengths(instance: RoutingFields) -> Iterator[str]:
-    routing = len(instance.routing_periods)
     yield from wrong_length("dates", instance.dates, instance.periods)
-    for place, location in _locations(instance):
-        yield from wrong_length(f"{place}.supply", location.supply, instance.periods)
-        yield from wrong_length(f"{place}.demand", getattr(location, "demand", 0), routing)
-    for place, site in _listed("sites", instance.sites):
-        yield from wrong_length(f"{place}.demand_sd", site.demand_sd, routing)
-    for place, vehicle in _listed("fleet", instance.fleet):
-        yield from wrong_length(f"{place}.count", vehicle.count, routing)
-    for place, line in _lines(instance):
-        producing = len(range(0, instance.periods, line.period_length))
-        yield from wrong_length(f"{place}.capacity", line.capacity, producing)
-    if instance.product:
-        yield from wrong_length("product.demand", instance.product.demand, instance.periods)
+    for place, record in _parts(instance):
+        for key in by_period_in(type(record)):
+            # `_windows` checks times, whose lists may have either of two lengths.
+            if isinstance(value := getattr(record, key.name), tuple | dict) and key.measure != TIME:
+                expected = len(instance.periods_of(key.by))
+                yield from wrong_length(f"{place}.{key.name}", value, expected)
 
 
 def _closed_periods(instance: RoutingFields) -> Iterator[str]:

@@ -5,38 +5,89 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from matheur.errors import InputError
-from matheur.instance.dates import Weekday
+from matheur.instance.keys import DISTANCE, PERIOD, TIME, Axis, Topic, fact, freedom, restriction
 from matheur.instance.provenance import Sourced
 from matheur.instance.records import Distance, Item, Plant, Product, Production, Site, Vehicle
-from matheur.instance.values import Amount, Count, Dates, Matrix, PositiveCount, V, by_period
+from matheur.instance.values import (
+    Amount,
+    Count,
+    Dates,
+    Described,
+    Many,
+    Matrix,
+    Maybe,
+    One,
+    PositiveCount,
+    V,
+    Weekdays,
+    by_period,
+)
 
 
-class RoutingFields(Sourced):
-    version: Literal[1] = 1
-    problem: Literal["distribution", "assembly"] = "distribution"
-    name: str = ""
+class Horizon(Sourced, Described):
+    """The keys that every kind of instance has."""
+
+    version: Literal[1] = fact(1, Topic.SETTING)
+    problem: str
+    name: str = fact("", Topic.SETTING)
     periods: PositiveCount
-    look_ahead: Count = 0
-    dates: Dates | None = None
-    working_days: tuple[Weekday, ...] | None = None
-    items: tuple[Item, ...] = Field(default_factory=lambda: (Item(id="product"),))
-    production: Production | None = None
-    product: Product | None = None
-    plant: Plant | None = None
-    plants: tuple[Plant, ...] = ()
-    sites: tuple[Site, ...]
-    fleet: tuple[Vehicle, ...]
-    distance: Distance = Field(default_factory=Distance)
-    travel_time: Matrix | None = None
-    speed: Annotated[Amount, Field(gt=0)] = 1.0
-    time_unit: Literal["hours", "minutes", "seconds"] | None = None
-    period_unit: Literal["day", "week", "month"] | None = None
-    routing_period_length: PositiveCount = 1
-    storage_check: Literal["end-of-period", "on-delivery"] = "end-of-period"
-    policy: Literal["max-level", "order-up-to"] = "max-level"
-    whole_units: bool = False
-    service_level: Annotated[Amount, Field(gt=0, lt=1)] = 0.95
-    replan_every: PositiveCount | None = None
+    """How many periods are planned. They count from 1."""
+    look_ahead: Count = fact(0, Topic.SETTING, PERIOD, words="lookahead")
+    """So many more periods are planned, and cut off again."""
+    dates: Dates = fact(None, Topic.SETTING)
+    """One date for each period."""
+    working_days: Weekdays = fact(None, Topic.SETTING)
+    """The days, such as "Mon", on which later periods fall."""
+
+    def periods_of(self, by: Axis | None) -> range:
+        """Return the periods, counted from 1, that the entries of a per-period key stand for."""
+        return range(1, self.periods + 1)
+
+
+class RoutingFields(Horizon):
+    problem: Literal["distribution", "assembly"] = fact("distribution", Topic.SETTING)
+    """In assembly, vehicles collect components from the sites."""
+    items: Many[Item] = fact(lambda: (Item(id="product"),), Topic.STOCK)
+    """By default there is one item, "product"."""
+    production: Maybe[Production] = fact(None, Topic.PRODUCTION)
+    """The line of the lone `plant`. Leave it out for inventory routing."""
+    product: Maybe[Product] = fact(None, Topic.PRODUCTION, only="assembly")
+    plant: Maybe[Plant] = fact(None, Topic.STOCK)
+    plants: Many[Plant] = freedom((), Topic.PLANTS)
+    """Several plants, in place of `plant` and `production`."""
+    sites: Many[Site]
+    fleet: Many[Vehicle]
+    distance: One[Distance] = fact(Distance, Topic.TOURS)
+    travel_time: Matrix = fact(None, Topic.TOURS, TIME)
+    """Laid out like `distance.matrix`. Without it, a leg takes its distance / `speed`."""
+    speed: Annotated[Amount, Field(gt=0)] = fact(
+        1.0,
+        Topic.TOURS,
+        DISTANCE / TIME,
+        words="average_speed avg_speed driving_speed vehicle_speed truck_speed",
+    )
+    time_unit: Literal["hours", "minutes", "seconds"] | None = fact(None, Topic.SETTING)
+    """What times are counted in."""
+    period_unit: Literal["day", "week", "month"] | None = fact(None, Topic.SETTING)
+    """The length of a period, where the `dates` do not show it."""
+    routing_period_length: PositiveCount = fact(1, Topic.STOCK, only="distribution")
+    """With r, vehicles drive and sites consume in periods r, 2r, and so on."""
+    storage_check: Literal["end-of-period", "on-delivery"] = restriction(
+        "end-of-period", Topic.STOCK, only="distribution"
+    )
+    """With "on-delivery", a site's stock must also fit just after a period's deliveries."""
+    policy: Literal["max-level", "order-up-to"] = restriction(
+        "max-level", Topic.STOCK, only="distribution"
+    )
+    """With "order-up-to", each visit fills the site's `storage`."""
+    whole_units: bool = restriction(False, Topic.STOCK)
+    """Whether every quantity that is made or carried is a whole number."""
+    service_level: Annotated[Amount, Field(gt=0, lt=1)] = fact(
+        0.95, Topic.SETTING, only="distribution"
+    )
+    """Reserves aim at this chance that a site does not run out between two deliveries."""
+    replan_every: PositiveCount | None = fact(None, Topic.SETTING, only="distribution")
+    """A new plan will be made after so many periods, which makes reserves cheaper."""
 
     @property
     def all_plants(self) -> tuple[Plant, ...]:
@@ -63,6 +114,11 @@ class RoutingFields(Sourced):
         lines = [self.production, *(plant.production for plant in self.plants)]
         line = next((line for line in lines if line is not None), None)
         return range(1, self.periods + 1, line.period_length) if line else range(0)
+
+    def periods_of(self, by: Axis | None) -> range:
+        if by == "routing":
+            return self.routing_periods
+        return self.production_periods if by == "production" else super().periods_of(by)
 
     @property
     def made_items(self) -> tuple[str, ...]:

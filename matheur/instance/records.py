@@ -1,124 +1,416 @@
-"""The parts of a routing instance. docs/formats.md says what each field means."""
+"""The parts of a routing instance. Each key is declared here, and nowhere else."""
 
 from typing import Annotated, Literal
 
 from pydantic import Field
 
+from matheur.instance.keys import (
+    DISTANCE,
+    DROP_IT,
+    FLOW,
+    LEVEL,
+    LINE,
+    MONEY,
+    PERIOD,
+    QUANTITY,
+    ROOM,
+    TIME,
+    WEIGHT,
+    Topic,
+    fact,
+    freedom,
+    restriction,
+)
 from matheur.instance.schedules import Scheduled
 from matheur.instance.values import (
     Amount,
     Coordinate,
     Count,
+    Described,
     Id,
+    Ids,
+    Listed,
     Matrix,
+    Maybe,
     PerItem,
+    PerItemAndPeriod,
     PerPeriod,
     PositiveCount,
 )
-from matheur.validation import Record
+
+_DROP_WINDOW = "drop the time windows (earliest and latest) of {owners}"
+_DROP_SHIFT = "drop the shift (earliest and latest) of {owners}"
+_CLOSED = (
+    "closed_on closed_days days_closed closed_dates closing_days closures closed_periods not_on"
+    " no_delivery_days"
+)
 
 
-class Item(Record):
-    """Something that vehicles carry. One unit takes `size` in vehicles and storage."""
+class Item(Described):
+    """Something that vehicles carry."""
 
     id: Id
-    size: Amount = 1.0
-    weight: Amount = 0.0
-    shelf_life: PositiveCount | None = None
-    plant_life: PositiveCount | None = None
+    size: Amount = fact(1.0, Topic.STOCK, ROOM / QUANTITY, words="unit_size size_per_unit")
+    """The room that one unit takes in vehicles and storage."""
+    weight: Amount = fact(
+        0.0,
+        Topic.SETTING,
+        WEIGHT / QUANTITY,
+        words="unit_weight weight_per_unit gross_weight density",
+    )
+    """The weight of one unit, which counts against a vehicle's `max_weight`."""
+    shelf_life: PositiveCount | None = restriction(
+        None,
+        Topic.SHELVES,
+        PERIOD,
+        words="life_on_shelf shop_life",
+        eased=DROP_IT,
+        binds=lambda item, instance: item.shelf_life <= instance.periods,
+        only="distribution",
+    )
+    """A site gets no more than it sells in so many periods."""
+    plant_life: PositiveCount | None = restriction(
+        None,
+        Topic.SHELVES,
+        PERIOD,
+        eased=DROP_IT,
+        binds=lambda item, whole: item.plant_life <= whole.periods and whole.production_periods,
+        only="distribution",
+    )
+    """A lot leaves its plant within so many periods."""
 
 
 class Production(Scheduled):
     """A plant's production line."""
 
-    capacity: PerPeriod[Amount | None] = None
-    capacity_use: PerItem[Amount] = 1.0
-    setup_cost: PerItem[Amount] = 0.0
-    unit_cost: PerItem[Amount] = 0.0
-    bucket: Literal["big", "small"] = "big"
-    period_length: PositiveCount = 1
-    lead_time: Annotated[Count, Field(le=1)] = 0
-    uses: PerItem[Amount] = 1.0
-    initial_setup: Id | None = None
+    capacity: PerPeriod[Amount | None] = restriction(
+        None,
+        Topic.PRODUCTION,
+        LINE / PERIOD,
+        by="production",
+        words="production_capacity max_production max_output",
+    )
+    """The limit on the sum of quantity x `capacity_use` in a period."""
+    capacity_use: PerItem[Amount] = fact(
+        1.0, Topic.PRODUCTION, LINE / QUANTITY, only="distribution"
+    )
+    """How much of the capacity one unit takes."""
+    setup_cost: PerItem[Amount] = restriction(
+        0.0,
+        Topic.PRODUCTION,
+        MONEY,
+        words="setup_costs changeover_cost cost_per_setup cost_per_run",
+    )
+    """The cost of each set-up."""
+    unit_cost: PerItem[Amount] = restriction(
+        0.0, Topic.PRODUCTION, MONEY / QUANTITY, words="production_cost cost_per_unit"
+    )
+    """The cost of making one unit."""
+    bucket: Literal["big", "small"] = fact("big", Topic.PRODUCTION, only="distribution")
+    """With "small", the line holds one item in a period, and a set-up lasts into the next."""
+    period_length: PositiveCount = restriction(1, Topic.PRODUCTION, only="distribution")
+    """With p, the line runs in periods 1, 1+p, and so on."""
+    lead_time: Annotated[Count, Field(le=1)] = restriction(
+        0, Topic.PRODUCTION, PERIOD, only="distribution"
+    )
+    """With 1, a lot stays at the plant until the next period."""
+    uses: PerItem[Amount] = fact(1.0, Topic.PRODUCTION, QUANTITY, only="assembly")
+    """In assembly, the components in one product."""
+    initial_setup: Id | None = freedom(None, Topic.HANDOVER, only="distribution")
+    """The item that a small bucket was set up for just before the first period."""
 
 
 class Product(Scheduled):
-    """What an assembly plant makes from the components."""
+    """What an assembly plant makes from the components. Its keys mean what a site's do."""
 
-    id: Id = "product"
-    demand: PerPeriod[Amount] = 0.0
-    initial: Amount = 0.0
-    storage: Amount | None = None
-    holding_cost: Amount = 0.0
+    id: Id = fact("product", Topic.SETTING)
+    demand: PerPeriod[Amount] = fact(0.0, Topic.STOCK, FLOW, by="period")
+    initial: Amount = fact(0.0, Topic.STOCK, LEVEL)
+    storage: Amount | None = restriction(None, Topic.STOCK, ROOM)
+    holding_cost: Amount = restriction(0.0, Topic.STOCK, MONEY / QUANTITY / PERIOD)
 
 
 class Location(Scheduled):
-    """A place that holds stock."""
+    """A place that holds stock. It lies at `x` and `y`, or at `lat` and `lon` in degrees."""
 
     id: Id
-    x: Coordinate | None = None
-    y: Coordinate | None = None
-    lat: Annotated[Coordinate, Field(ge=-90, le=90)] | None = None
-    lon: Annotated[Coordinate, Field(ge=-180, le=360)] | None = None
-    storage: Amount | None = None
-    initial: PerItem[Amount] = 0.0
-    holding_cost: PerItem[Amount] = 0.0
-    supply: PerItem[PerPeriod[Amount]] = 0.0
-    max_stock: PerItem[Amount | None] = None
-    final_stock: PerItem[Amount] = 0.0
-    closed: tuple[PositiveCount, ...] = ()
+    x: Coordinate | None = fact(None, Topic.TOURS, DISTANCE, words="x_coordinate x_coord easting")
+    y: Coordinate | None = fact(None, Topic.TOURS, DISTANCE, words="y_coordinate y_coord northing")
+    lat: Annotated[Coordinate, Field(ge=-90, le=90)] | None = fact(None, Topic.TOURS)
+    lon: Annotated[Coordinate, Field(ge=-180, le=360)] | None = fact(None, Topic.TOURS)
+    storage: Amount | None = restriction(
+        None,
+        Topic.STOCK,
+        ROOM,
+        words="tank_size tank_capacity tank_volume storage_capacity storage_size storage_space"
+        " storage_limit max_storage silo_size silo_capacity shelf_space max_level maximum_level"
+        " max_inventory maximum_inventory",
+    )
+    """The limit on the sum of size x stock."""
+    initial: PerItem[Amount] = fact(
+        0.0,
+        Topic.STOCK,
+        LEVEL,
+        words="opening_stock starting_stock start_stock current_stock stock_now stock_on_hand"
+        " on_hand in_stock initial_inventory opening_inventory starting_inventory current_inventory"
+        " initial_level current_level opening_level starting_level start_level opening_balance"
+        " tank_level fill_level stock_level",
+    )
+    """The stock before the first period."""
+    holding_cost: PerItem[Amount] = restriction(
+        0.0,
+        Topic.STOCK,
+        MONEY / QUANTITY / PERIOD,
+        words="holding_costs storage_cost inventory_cost carrying_cost stock_cost",
+    )
+    """The cost of one unit in stock at the end of a period."""
+    supply: PerItemAndPeriod[Amount] = fact(0.0, Topic.STOCK, FLOW, by="period")
+    """What arrives at no cost, wanted or not."""
+    max_stock: PerItem[Amount | None] = restriction(
+        None, Topic.SHELVES, LEVEL, words="maximum_stock safe_fill max_fill", eased=DROP_IT
+    )
+    """The units that fit into an item's own tank or shelf."""
+    final_stock: PerItem[Amount] = restriction(
+        0.0,
+        Topic.HANDOVER,
+        LEVEL,
+        words="closing_stock end_stock ending_stock final_inventory ending_inventory",
+        eased=DROP_IT,
+        only="distribution",
+    )
+    """The least stock at the end of the last period."""
+    closed: Listed[PositiveCount] = restriction((), Topic.TOURS, words=_CLOSED)
+    """The periods, counted from 1, in which no vehicle stops here."""
 
 
 class Plant(Location):
-    """Where routes start and end. Only an entry of `plants` has a `production` of its own."""
+    """Where routes start and end. It lies at `x` and `y`, or at `lat` and `lon` in degrees."""
 
-    id: Id = "plant"
-    unlimited: bool = False
-    production: Production | None = None
+    id: Id = fact("plant", Topic.SETTING)
+    closed: Listed[PositiveCount] = restriction(
+        (), Topic.TOURS, words=_CLOSED, eased="open {owners} in every period"
+    )
+    """The periods, counted from 1, in which no route leaves."""
+    unlimited: bool = freedom(False, Topic.STOCK, only="distribution")
+    """Whether it has any amount of every item at no cost, and keeps no stock."""
+    production: Maybe[Production] = fact(None, Topic.PRODUCTION)
+    """Its line, if it is an entry of `plants`."""
 
 
 class Site(Location):
-    """A customer with `demand` or, in assembly, a supplier with `supply`."""
+    """A customer, or in assembly a supplier. It lies at `x` and `y`, or at `lat` and `lon`."""
 
     NULL_IS_A_VALUE = frozenset({"max_visits"})
 
-    demand: PerItem[PerPeriod[Amount]] = 0.0
-    demand_sd: PerItem[PerPeriod[Amount]] = 0.0
-    min_stock: PerItem[Amount] = 0.0
-    shortage_cost: PerItem[Amount | None] = None
-    service_time: Amount = 0.0
-    earliest: PerPeriod[Amount] = 0.0
-    latest: PerPeriod[Amount | None] = None
-    release: Amount = 0.0
-    vehicles: tuple[Id, ...] | None = None
-    visit_cost: Amount = 0.0
-    min_drop: Amount = 0.0
-    max_visits: PositiveCount | None = 1
+    supply: PerItemAndPeriod[Amount] = fact(0.0, Topic.STOCK, FLOW, by="period", only="assembly")
+    """In assembly, what the supplier makes."""
+    demand: PerItemAndPeriod[Amount] = fact(
+        0.0,
+        Topic.STOCK,
+        FLOW,
+        by="routing",
+        words="usage consumption sales use forecast demand_rate usage_rate average_demand"
+        " average_usage average_sales avg_demand avg_usage avg_sales",
+        only="distribution",
+    )
+    """What is used in a period, after that period's delivery."""
+    demand_sd: PerItemAndPeriod[Amount] = restriction(
+        0.0,
+        Topic.UNCERTAINTY,
+        FLOW,
+        by="routing",
+        words="demand_std demand_stdev demand_deviation demand_standard_deviation",
+        only="distribution",
+    )
+    """The standard deviation of demand, against which plans keep reserves."""
+    min_stock: PerItem[Amount] = restriction(
+        0.0,
+        Topic.STOCK,
+        LEVEL,
+        words="safety_stock minimum_stock min_level minimum_level safety_level buffer_stock"
+        " min_inventory minimum_inventory",
+    )
+    """The least stock at the end of a period."""
+    shortage_cost: PerItem[Amount | None] = freedom(
+        None,
+        Topic.STOCK,
+        MONEY / QUANTITY,
+        words="stockout_cost stock_out_cost lost_sale_cost lost_sales_cost shortage_penalty",
+        only="distribution",
+    )
+    """The cost of each unit of demand that is lost. Without it, none may be lost."""
+    service_time: Amount = restriction(
+        0.0,
+        Topic.TOURS,
+        TIME,
+        words="unloading_time unload_time loading_time stop_time time_per_stop time_at_stop"
+        " drop_time service_duration stop_duration service unloading",
+    )
+    """How long a stop takes."""
+    earliest: PerPeriod[Amount] = restriction(
+        0.0,
+        Topic.CLOCK,
+        TIME,
+        by="routing",
+        words="open opens open_from opens_at opening_time earliest_time earliest_arrival"
+        " earliest_start earliest_delivery window_from window_start window_open ready_time"
+        " start_time deliver_from delivery_from not_before tw_start time_from",
+        eased=_DROP_WINDOW,
+    )
+    """Service begins no sooner, and a vehicle that comes early waits."""
+    latest: PerPeriod[Amount | None] = restriction(
+        None,
+        Topic.CLOCK,
+        TIME,
+        by="routing",
+        words="close closes closes_at open_until open_to closing_time latest_time latest_arrival"
+        " latest_delivery window_to window_end window_close due_time end_time deliver_by"
+        " delivery_to deliver_until not_after tw_end time_to",
+        eased=_DROP_WINDOW,
+    )
+    """Service begins no later."""
+    release: Amount = restriction(
+        0.0,
+        Topic.CLOCK,
+        TIME,
+        words="release_time goods_ready",
+        eased="drop the release time of {owners}",
+        only="distribution",
+    )
+    """A route that stops here leaves its plant no sooner."""
+    vehicles: Ids = restriction(
+        None,
+        Topic.ACCESS,
+        words="allowed_vehicles vehicles_allowed allowed_trucks vehicle_types truck_types",
+        eased="let all vehicles stop at {owners}",
+        binds=lambda site, instance: any(v.id not in site.vehicles for v in instance.fleet),
+    )
+    """The ids of the vehicle types that may stop here. By default all may."""
+    visit_cost: Amount = restriction(
+        0.0,
+        Topic.VISITS,
+        MONEY,
+        words="cost_per_stop cost_per_visit cost_per_drop stop_cost drop_cost",
+    )
+    """The cost of each stop."""
+    min_drop: Amount = restriction(
+        0.0,
+        Topic.DROPS,
+        ROOM,
+        words="minimum_drop min_drop_size min_delivery minimum_delivery min_order minimum_order",
+        eased=DROP_IT,
+    )
+    """The least room that a stop moves, which is the sum of size x quantity."""
+    max_visits: PositiveCount | None = freedom(
+        1, Topic.TRIPS, words="maximum_visits max_visits_per_day max_deliveries max_drops"
+    )
+    """The most stops in a period. None is no limit."""
 
 
 class Vehicle(Scheduled):
-    """A type of vehicle, of which `count` can each drive `max_routes` routes in a period."""
+    """A type of vehicle. A vehicle's day is all its routes in one period."""
 
     NULL_IS_A_VALUE = frozenset({"max_routes"})
 
-    id: Id = "vehicle"
-    count: PerPeriod[Count | None] = None
-    capacity: Amount | None = None
-    fixed_cost: Amount = 0.0
-    cost_per_distance: Amount = 1.0
-    max_duration: Amount | None = None
-    plant: Id | None = None
-    earliest: Amount = 0.0
-    latest: Amount | None = None
-    max_routes: PositiveCount | None = 1
-    reload_time: Amount = 0.0
-    cost_per_time: Amount = 0.0
-    max_weight: Amount | None = None
-    max_load: PerItem[Amount | None] = None
+    id: Id = fact("vehicle", Topic.SETTING)
+    count: PerPeriod[Count | None] = restriction(
+        None,
+        Topic.TOURS,
+        by="routing",
+        words="number_of_vehicles number_of_trucks number_of_vans no_of_vehicles no_of_trucks"
+        " vehicle_count number_available how_many quantity qty",
+    )
+    """How many there are. None is any number."""
+    capacity: Amount | None = restriction(
+        None,
+        Topic.TOURS,
+        ROOM,
+        words="payload load_capacity vehicle_capacity truck_capacity tank_size tank_capacity"
+        " max_payload",
+    )
+    """The limit on the sum of size x quantity on a route."""
+    fixed_cost: Amount = restriction(
+        0.0,
+        Topic.TOURS,
+        MONEY,
+        words="fixed_costs cost_per_route cost_per_trip cost_per_day day_rate",
+    )
+    """The cost of each day on which a vehicle drives."""
+    cost_per_distance: Amount = fact(
+        1.0,
+        Topic.TOURS,
+        MONEY / DISTANCE,
+        words="cost_per_km cost_per_mile cost_per_kilometre cost_per_kilometer cost_per_100_km"
+        " cost_per_100_miles rate_per_km rate_per_mile km_cost km_rate distance_cost",
+    )
+    """The cost of each unit of a route's length."""
+    max_duration: Amount | None = restriction(
+        None,
+        Topic.TOURS,
+        TIME,
+        words="shift shift_length shift_hours max_shift max_hours working_hours working_day"
+        " working_time max_time max_route_time max_route_duration maximum_duration",
+    )
+    """The longest time from a day's first departure to its last return."""
+    plant: Id | None = fact(None, Topic.SETTING, words="home_depot home_plant base based_at")
+    """The id of the plant at which it loads, starts and ends, where there are several."""
+    earliest: Amount = restriction(
+        0.0,
+        Topic.CLOCK,
+        TIME,
+        words="shift_start start_time available_from earliest_start earliest_departure",
+        eased=_DROP_SHIFT,
+    )
+    """It first leaves no sooner."""
+    latest: Amount | None = restriction(
+        None,
+        Topic.CLOCK,
+        TIME,
+        words="shift_end end_time finish_time available_until available_to latest_return back_by",
+        eased=_DROP_SHIFT,
+    )
+    """It is last back no later."""
+    max_routes: PositiveCount | None = freedom(
+        1,
+        Topic.TRIPS,
+        words="trips max_trips maximum_trips trips_per_day max_trips_per_day routes_per_day"
+        " loads_per_day trips_per_shift",
+    )
+    """The most routes in a day. None is no limit."""
+    reload_time: Amount = restriction(
+        0.0,
+        Topic.CLOCK,
+        TIME,
+        words="reloading_time loading_time turnaround turnaround_time reload",
+        binds=lambda vehicle, instance: vehicle.max_routes != 1,
+    )
+    """The time at the plant between two routes of a day."""
+    cost_per_time: Amount = restriction(
+        0.0,
+        Topic.CLOCK,
+        MONEY / TIME,
+        words="cost_per_hour cost_per_minute hourly_rate hourly_cost rate_per_hour",
+    )
+    """The cost of each unit of a day's duration."""
+    max_weight: Amount | None = restriction(
+        None,
+        Topic.LOADS,
+        WEIGHT,
+        words="maximum_weight weight_limit weight_capacity",
+        eased=DROP_IT,
+        binds=lambda vehicle, instance: any(item.weight for item in instance.items),
+    )
+    """The limit on the sum of weight x quantity on a route."""
+    max_load: PerItem[Amount | None] = restriction(
+        None, Topic.LOADS, QUANTITY, words="maximum_load", eased=DROP_IT
+    )
+    """The units that fit into an item's own compartment."""
 
 
-class Distance(Record):
-    """How distances are rounded, or a matrix of them in the order plants, sites."""
+class Distance(Described):
+    """Where distances come from."""
 
-    round: Literal["none", "nearest", "up", "down"] = "none"
-    matrix: Matrix | None = None
+    round: Literal["none", "nearest", "up", "down"] = fact("none", Topic.TOURS)
+    """How distances from coordinates are rounded."""
+    matrix: Matrix = fact(None, Topic.TOURS, DISTANCE)
+    """Rows are from and columns are to, with the plants first. None is no road."""

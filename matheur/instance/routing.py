@@ -1,6 +1,6 @@
 """An instance of distribution or assembly: the problems that have routes."""
 
-from typing import TYPE_CHECKING, Any, Self
+from typing import Self
 
 from pydantic import model_validator
 
@@ -12,10 +12,6 @@ from matheur.instance.limits import refuse_oversize
 
 class Instance(RoutingFields):
     """Production, stock and routes to plan. The fields are the keys of the JSON format."""
-
-    if TYPE_CHECKING:  # parts may be given as plain lists and dictionaries
-
-        def __init__(self, **fields: Any) -> None: ...
 
     @model_validator(mode="before")
     @classmethod

@@ -1,85 +1,56 @@
-"""Which of the rules for clocks, loads, plants and stock over time an instance has."""
+"""Which rules an instance has, from what its keys declare."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from matheur.instance.fields import RoutingFields
-from matheur.instance.records import Location
-from matheur.instance.values import for_item
+from matheur.instance.fields import Horizon, RoutingFields
+from matheur.instance.keys import Key, Topic, keys_of
 from matheur.validation import Record
 
-_OF_THE_CLOCK = {
-    "sites[].": ("earliest", "latest", "release"),
-    "fleet[].": ("earliest", "latest", "max_routes", "reload_time", "cost_per_time"),
-}
-_OF_LOADS = {
-    "items[].": ("weight",),
-    "plant.": ("max_stock",),
-    "sites[].": ("max_stock", "vehicles", "visit_cost", "min_drop", "max_visits"),
-    "fleet[].": ("max_weight", "max_load"),
-}
-_OF_UNCERTAINTY = {"": ("service_level",), "sites[].": ("demand_sd",)}
-_OF_PLANTS = {"": ("plants",), "plant.": ("unlimited", "closed"), "fleet[].": ("plant",)}
-_OF_STOCK_OVER_TIME = {
-    "items[].": ("shelf_life", "plant_life"),
-    "plant.": ("final_stock",),
-    "sites[].": ("final_stock",),
-    "production.": ("initial_setup",),
-}
-KEYS_OF_OPERATIONS = frozenset(
-    prefix + name
-    for group in (_OF_THE_CLOCK, _OF_LOADS, _OF_PLANTS, _OF_STOCK_OVER_TIME, _OF_UNCERTAINTY)
-    for prefix, names in group.items()
-    for name in names
-)
+
+def rules_in_use(instance: Horizon, topic: Topic) -> list[str]:
+    """Return an instance's rules of one topic."""
+    return keys_in_use(instance, lambda name, key: key.topic is topic)
 
 
-def rules_in_use(instance: RoutingFields) -> tuple[str, ...]:
-    """Return the keys, such as "sites[].latest", of the rules that can bind or cost something.
+def keys_in_use(instance: Horizon, wanted: Callable[[str, Key], bool]) -> list[str]:
+    """Return the wanted keys that can bind or cost something, by names such as "sites[].latest".
 
-    A method needs to know nothing of `unlimited` and `closed` plants, which the arrays state in
-    older terms, and a `fleet[].plant` comes with "plants". So these are never listed.
+    The keys within `plants` are named as those of a lone `plant` and its `production` are.
     """
-    sites, fleet, items = instance.sites, instance.fleet, instance.items
-    types, weighs = {vehicle.id for vehicle in fleet}, any(item.weight for item in items)
 
-    def limits_an_item(value: Any) -> bool:
-        return value is not None and any(for_item(value, i.id, None) is not None for i in items)
+    def binds(key: Key, record: Record) -> bool:
+        value = getattr(record, key.name)
+        return _differs(value, key.default) and (not key.binds or bool(key.binds(record, instance)))
 
-    def ends_with_stock(places: Iterable[Location]) -> bool:
-        kept = (place.final_stock for place in places)
-        return any(any(value.values()) if isinstance(value, dict) else value for value in kept)
+    return [
+        prefix + name
+        for prefix, records in [("", [instance]), *_tables(instance)]
+        for name, key in (keys_of(type(records[0])) if records else {}).items()
+        if wanted(prefix + name, key) and any(binds(key, record) for record in records)
+    ]
 
-    def expires(life: int | None) -> bool:
-        return life is not None and life <= instance.periods
 
-    lines = [plant.production for plant in instance.all_plants if plant.production]
-    used = {
-        "plants": bool(instance.plants),
-        "plant.max_stock": any(limits_an_item(plant.max_stock) for plant in instance.all_plants),
-        "sites[].earliest": any(any(_entries(site.earliest)) for site in sites),
-        "sites[].latest": any(t is not None for site in sites for t in _entries(site.latest)),
-        "sites[].release": any(site.release for site in sites),
-        "sites[].max_stock": any(limits_an_item(site.max_stock) for site in sites),
-        "sites[].vehicles": any(s.vehicles is not None and types - {*s.vehicles} for s in sites),
-        "sites[].visit_cost": any(site.visit_cost for site in sites),
-        "sites[].min_drop": any(site.min_drop for site in sites),
-        "sites[].max_visits": any(site.max_visits != 1 for site in sites),
-        "sites[].demand_sd": is_uncertain(instance),
-        "fleet[].earliest": any(vehicle.earliest for vehicle in fleet),
-        "fleet[].latest": any(vehicle.latest is not None for vehicle in fleet),
-        "fleet[].max_routes": any(vehicle.max_routes != 1 for vehicle in fleet),
-        "fleet[].reload_time": any(v.reload_time and v.max_routes != 1 for v in fleet),
-        "fleet[].cost_per_time": any(vehicle.cost_per_time for vehicle in fleet),
-        "fleet[].max_weight": weighs and any(v.max_weight is not None for v in fleet),
-        "fleet[].max_load": any(limits_an_item(vehicle.max_load) for vehicle in fleet),
-        "items[].shelf_life": any(expires(item.shelf_life) for item in items),
-        "items[].plant_life": bool(lines) and any(expires(item.plant_life) for item in items),
-        "plant.final_stock": ends_with_stock(instance.all_plants),
-        "sites[].final_stock": ends_with_stock(sites),
-        "production.initial_setup": any(line.initial_setup for line in lines),
-    }
-    return tuple(rule for rule, is_used in used.items() if is_used)
+def _tables(instance: Horizon) -> Iterator[tuple[str, Sequence[Record]]]:
+    parts = {name: getattr(instance, name) for name in keys_of(type(instance))}
+    if isinstance(instance, RoutingFields):
+        del parts["plant"], parts["plants"], parts["production"]
+        yield "plant.", instance.all_plants
+        yield "production.", [plant.production for plant in instance.all_plants if plant.production]
+    for name, part in parts.items():
+        if isinstance(part, Record):
+            yield f"{name}.", [part]
+        elif isinstance(part, tuple) and part and isinstance(part[0], Record):
+            yield f"{name}[].", part
+
+
+def _differs(value: Any, default: Any) -> bool:
+    """Whether some item's or period's entry is not the default. A list of names is one value."""
+    if value == default:
+        return False
+    if isinstance(value, dict):
+        return any(_differs(entry, default) for entry in value.values())
+    return not (isinstance(value, tuple) and value) or value.count(default) < len(value)
 
 
 def is_on_the_globe(instance: RoutingFields) -> bool:
@@ -89,20 +60,17 @@ def is_on_the_globe(instance: RoutingFields) -> bool:
 
 def is_uncertain(instance: RoutingFields) -> bool:
     """Whether some site's demand may differ from what the instance states."""
-    given = (site.demand_sd for site in instance.sites if site.demand_sd)
-    by_item = (value.values() if isinstance(value, dict) else [value] for value in given)
-    return any(any(_entries(value)) for values in by_item for value in values)
+    return bool(rules_in_use(instance, Topic.UNCERTAINTY))
 
 
 def has_times(instance: RoutingFields) -> bool:
     """Whether an instance speaks of time at all, so that its plans show times."""
-    timing = {"earliest", "latest", "release", "reload_time", "cost_per_time"}
     return (
         instance.travel_time is not None
         or "speed" in instance.model_fields_set
         or any(site.service_time for site in instance.sites)
         or any(vehicle.max_duration is not None for vehicle in instance.fleet)
-        or any(rule.rpartition(".")[2] in timing for rule in rules_in_use(instance))
+        or bool(rules_in_use(instance, Topic.CLOCK))
     )
 
 
@@ -113,33 +81,5 @@ def counts_driving_time(instance: RoutingFields) -> bool:
         instance.travel_time is not None
         or "speed" in instance.model_fields_set
         or any(v.max_duration is not None or v.latest is not None or v.cost_per_time for v in fleet)
-        or any(time is not None for site in sites for time in _entries(site.latest))
+        or any(_differs(site.latest, None) for site in sites)
     )
-
-
-def stated_keys(instance: RoutingFields) -> set[str]:
-    """Return the keys to which an instance gives another value than their default.
-
-    The keys within `plants` are named as those of a lone `plant` and its `production` are.
-    """
-    return {
-        key.replace("plants[].production", "production").replace("plants[].", "plant.")
-        for key in set(_stated_keys("", instance))
-    }
-
-
-def _stated_keys(prefix: str, record: Record) -> Iterator[str]:
-    fields = type(record).model_fields
-    for name in record.model_fields_set:
-        value, key = getattr(record, name), prefix + name
-        if value != fields[name].default:
-            yield key
-        if isinstance(value, Record):
-            yield from _stated_keys(f"{key}.", value)
-        elif isinstance(value, tuple) and value and isinstance(value[0], Record):
-            for entry in value:
-                yield from _stated_keys(f"{key}[].", entry)
-
-
-def _entries(value: float | tuple[float | None, ...] | None) -> tuple[float | None, ...]:
-    return value if isinstance(value, tuple) else (value,)

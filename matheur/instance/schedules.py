@@ -6,10 +6,10 @@ from pydantic import AfterValidator, Field, model_validator
 
 from matheur.errors import InputError
 from matheur.instance.dates import Weekday
-from matheur.instance.values import Amount, Day, Id, PerPeriod, for_item
+from matheur.instance.keys import Topic, fact
+from matheur.instance.values import Amount, Day, Described, Id, Many, PerPeriod, for_item
 from matheur.validation import FrozenDict, Record
 
-Key = Literal["demand", "demand_sd", "supply", "count", "capacity", "earliest", "latest", "closed"]
 LIMITS = ("count", "capacity", "latest")  # of these, null is no limit
 _NO_DAYS: Any = Field(default_factory=FrozenDict)
 
@@ -22,9 +22,11 @@ class Schedule(Record):
 
     NULL_IS_A_VALUE = frozenset({"usual"})
 
-    key: Key
+    key: Literal[
+        "demand", "demand_sd", "supply", "count", "capacity", "earliest", "latest", "closed"
+    ]
     item: Id | None = None
-    usual: PerPeriod[Amount | None] = None
+    usual: PerPeriod[Amount | None] = fact(None, Topic.SETTING)
     weekdays: Annotated[dict[Weekday, Amount | None], AfterValidator(FrozenDict)] = _NO_DAYS
     dates: Annotated[dict[Day, Amount | None], AfterValidator(FrozenDict)] = _NO_DAYS
 
@@ -46,10 +48,11 @@ class Schedule(Record):
         return self
 
 
-class Scheduled(Record):
+class Scheduled(Described):
     """A record with values by period."""
 
-    later: tuple[Schedule, ...] = ()
+    later: Many[Schedule] = fact((), Topic.SETTING)
+    """What its values are after the last period, where they do not simply repeat."""
 
     def schedule(self, key: str, item: str | None = None) -> Schedule | None:
         """Return a value's schedule: the item's own, or else the one for all items."""

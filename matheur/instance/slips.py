@@ -9,6 +9,7 @@ import numpy as np
 
 from matheur.errors import InputWarning
 from matheur.instance import AnyInstance, Instance, places_of
+from matheur.instance.keys import Topic
 from matheur.instance.provenance import provenance_of
 from matheur.instance.rules import rules_in_use
 from matheur.wording import amount, listed
@@ -42,9 +43,8 @@ def needs_speed(instance: Instance) -> str | None:
         return None
     if any(vehicle.max_duration is not None for vehicle in instance.fleet):
         return "max_duration"
-    return next(
-        (r for r in rules_in_use(instance) if r.endswith(("latest", "cost_per_time"))), None
-    )
+    rules = rules_in_use(instance, Topic.CLOCK)
+    return next((r for r in rules if r.endswith(("latest", "cost_per_time"))), None)
 
 
 def idle_places(instance: AnyInstance) -> tuple[str, list[str]]:

@@ -1,81 +1,88 @@
-"""An instance of full-truckload planning. docs/formats.md says what each field means."""
+"""An instance of full-truckload planning."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from matheur.errors import refuse
 from matheur.instance.consistency import repeated_ids, unknown_name, wrong_length
-from matheur.instance.dates import Weekday
+from matheur.instance.fields import Horizon
+from matheur.instance.keys import FLOW, LEVEL, MONEY, PERIOD, ROOM, Key, Topic, fact, restriction
 from matheur.instance.limits import refuse_oversize
-from matheur.instance.provenance import Sourced
-from matheur.instance.rules import KEYS_OF_OPERATIONS
+from matheur.instance.records import Item, Plant, Production, Site, Vehicle
 from matheur.instance.schedules import Scheduled
-from matheur.instance.values import Amount, Count, Dates, Id, PerPeriod, PositiveCount
-from matheur.validation import Record
+from matheur.instance.values import (
+    Amount,
+    Count,
+    Described,
+    Id,
+    Ids,
+    Many,
+    PerPeriod,
+    PositiveCount,
+)
 
 
-class Truck(Record):
+class Truck(Described):
     """A type of truck. It always leaves full."""
 
     id: Id
     capacity: Annotated[Amount, Field(gt=0)]
-    cost_per_period: Amount = 0.0
+    cost_per_period: Amount = restriction(
+        0.0, Topic.TOURS, MONEY / PERIOD, words="cost_per_day cost_per_week day_rate"
+    )
+    """A trip costs this x 2 x the lane's `transit`."""
 
 
 class TruckloadPlant(Scheduled):
-    """A plant whose output is given. Without `trucks` it may use every type."""
+    """A plant whose output is given. Its stock keys mean what those of a `Plant` do."""
 
     id: Id
-    initial: Amount = 0.0
-    supply: PerPeriod[Amount] = 0.0
-    storage: Amount | None = None
-    final_stock: Amount = 0.0
-    trucks: tuple[Id, ...] | None = None
+    initial: Amount = fact(0.0, Topic.STOCK, LEVEL)
+    supply: PerPeriod[Amount] = fact(0.0, Topic.STOCK, FLOW, by="period", words="output production")
+    storage: Amount | None = restriction(None, Topic.STOCK, ROOM)
+    final_stock: Amount = restriction(0.0, Topic.HANDOVER, LEVEL)
+    trucks: Ids = restriction(None, Topic.ACCESS)
+    """The ids of the truck types that it can load. By default it can load all."""
 
 
 class Centre(Scheduled):
-    """A distribution centre. `incoming` is what trucks that are already on the road bring."""
+    """A distribution centre. Its stock keys mean what those of a `Site` do."""
 
     id: Id
-    initial: Amount = 0.0
-    demand: PerPeriod[Amount] = 0.0
-    incoming: PerPeriod[Amount] = 0.0
-    storage: Amount | None = None
-    final_stock: Amount = 0.0
+    initial: Amount = fact(0.0, Topic.STOCK, LEVEL)
+    demand: PerPeriod[Amount] = fact(0.0, Topic.STOCK, FLOW, by="period")
+    incoming: PerPeriod[Amount] = fact(0.0, Topic.STOCK, FLOW)
+    """What trucks that are already on the road bring. It does not repeat."""
+    storage: Amount | None = restriction(None, Topic.STOCK, ROOM)
+    final_stock: Amount = restriction(0.0, Topic.HANDOVER, LEVEL)
 
 
-class Lane(Record):
-    """A road from a plant to a centre. `max_per_period` is None for no limit."""
+class Lane(Described):
+    """A road from a `plant` to a `centre`, which JSON calls "from" and "to"."""
 
     NULL_IS_A_VALUE = frozenset({"max_per_period"})
 
-    plant: Id = Field(alias="from")
-    centre: Id = Field(alias="to")
-    transit: PositiveCount
-    max_per_period: Count | None = 1
+    plant: Annotated[Id, Field(alias="from")]
+    centre: Annotated[Id, Field(alias="to")]
+    transit: Annotated[
+        PositiveCount, Key("states", Topic.TOURS, PERIOD, words="transit_time lead_time")
+    ]
+    """A truck that leaves in t is in stock at the end of t + `transit` - 1."""
+    max_per_period: Count | None = fact(1, Topic.TOURS)
+    """The most trucks of each type that leave in a period. None is no limit."""
 
 
-class TruckloadInstance(Sourced):
+class TruckloadInstance(Horizon):
     """Full trucks to send from plants to centres. The fields are the keys of the JSON format."""
 
-    version: Literal[1] = 1
-    problem: Literal["truckload"] = "truckload"
-    name: str = ""
-    periods: PositiveCount
-    look_ahead: Count = 0
-    dates: Dates | None = None
-    working_days: tuple[Weekday, ...] | None = None
-    trucks: tuple[Truck, ...]
-    plants: tuple[TruckloadPlant, ...]
-    centres: tuple[Centre, ...]
-    lanes: tuple[Lane, ...]
-
-    if TYPE_CHECKING:  # parts may be given as plain lists and dictionaries
-
-        def __init__(self, **fields: Any) -> None: ...
+    problem: Literal["truckload"] = fact("truckload", Topic.SETTING)
+    trucks: Many[Truck]
+    plants: Many[TruckloadPlant]
+    centres: Many[Centre]
+    lanes: Many[Lane]
 
     @model_validator(mode="before")
     @classmethod
@@ -91,7 +98,8 @@ class TruckloadInstance(Sourced):
 
 def _keys_for_routes(fields: object) -> Iterator[str]:
     """Name the rules of routing for what they are, since they are no misspelt keys."""
-    keys = {key.rpartition(".")[2] for key in KEYS_OF_OPERATIONS} - {"final_stock"}
+    keys = {key for kind in (Item, Plant, Production, Site, Vehicle) for key in kind.model_fields}
+    keys.difference_update(Truck.model_fields, TruckloadPlant.model_fields, Centre.model_fields)
     for table in "trucks", "plants", "centres":
         rows = fields.get(table) if isinstance(fields, Mapping) else None
         for number, row in enumerate(rows if isinstance(rows, list | tuple) else ()):

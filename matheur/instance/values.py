@@ -2,15 +2,16 @@
 
 import datetime
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from itertools import pairwise
-from typing import Annotated, Any, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, Generic, Protocol, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import (
     AfterValidator,
     BeforeValidator,
+    ConfigDict,
     Discriminator,
     Field,
     PlainSerializer,
@@ -19,14 +20,41 @@ from pydantic import (
     WithJsonSchema,
 )
 
-from matheur.validation import FrozenDict
+from matheur.instance.dates import Weekday
+from matheur.validation import FrozenDict, Record
 
 V = TypeVar("V")
+Given = TypeVar("Given")
 
 # HiGHS refuses larger coefficients, and a float no longer counts whole units far beyond.
 LARGEST_AMOUNT = 1e15
 SECONDS_IN = {"hours": 3600, "minutes": 60, "seconds": 1}  # each `time_unit`
 DAYS_IN = {"day": 1, "week": 7, "month": 28}  # each `period_unit`, at least
+PER_ITEM = "per item"  # marks such a field
+
+if TYPE_CHECKING:
+
+    class Converted(Generic[Given, V]):
+        """Tells a type checker that a field takes the short forms `Given`, and then holds a `V`."""
+
+        def __get__(self, record: object, owner: object) -> V: ...
+        def __set__(self, record: object, value: Given) -> None: ...
+
+else:
+
+    class Converted:
+        def __class_getitem__(cls, types: tuple[object, object]) -> object:
+            return types[1]
+
+
+class _Array(Protocol):
+    def __array__(self) -> NDArray[Any]: ...
+
+
+class Described(Record):
+    """A record whose fields' docstrings describe its keys in the schema."""
+
+    model_config = ConfigDict(use_attribute_docstrings=True)
 
 
 def _no_truth_value(value: object) -> object:
@@ -71,16 +99,16 @@ def _in_order(dates: tuple[datetime.date, ...]) -> tuple[datetime.date, ...]:
 
 
 _NUMBER = BeforeValidator(_no_truth_value)
-Key = Annotated[str, BeforeValidator(_python_number)]  # an item's id, in an object
+ItemId = Annotated[str, BeforeValidator(_python_number)]  # as the key of an object
 Id = Annotated[str, Field(min_length=1), BeforeValidator(_python_number)]
 Amount = Annotated[float, Field(ge=0, le=LARGEST_AMOUNT), _NUMBER]
 Coordinate = Annotated[float, Field(ge=-LARGEST_AMOUNT, le=LARGEST_AMOUNT), _NUMBER]
 Count = Annotated[int, Field(ge=0, le=10**15), _NUMBER]
 PositiveCount = Annotated[int, Field(ge=1, le=10**15), _NUMBER]
 Day = Annotated[datetime.date, BeforeValidator(_day), PlainSerializer(datetime.date.isoformat)]
-Dates = Annotated[tuple[Day, ...], AfterValidator(_in_order)]
+_InOrder = Annotated[tuple[Day, ...], AfterValidator(_in_order)]
 
-PerPeriod = Annotated[
+_PerPeriod = Annotated[
     Annotated[V, Tag("<number>")] | Annotated[tuple[V, ...], Tag("<list>")],
     Discriminator(
         _form,
@@ -88,13 +116,28 @@ PerPeriod = Annotated[
         custom_error_message="should be a number or a list of numbers",
     ),
 ]
-PerItem = Annotated[
+_PerItem = Annotated[
     Annotated[V, Tag("<bare>")]
     | Annotated[
-        dict[Key, V], BeforeValidator(_without_nulls), AfterValidator(FrozenDict), Tag("<keyed>")
+        dict[ItemId, V], BeforeValidator(_without_nulls), AfterValidator(FrozenDict), Tag("<keyed>")
     ],
     Discriminator(_keyed_or_bare),
+    PER_ITEM,
 ]
+_Entries: TypeAlias = Sequence[V] | _Array
+PerPeriod: TypeAlias = Converted[V | _Entries[V], _PerPeriod[V]]
+PerItem: TypeAlias = Converted[V | Mapping[str, V], _PerItem[V]]
+PerItemAndPeriod: TypeAlias = Converted[
+    V | _Entries[V] | Mapping[str, V | _Entries[V]], _PerItem[_PerPeriod[V]]
+]
+Listed: TypeAlias = Converted[Collection[V], tuple[V, ...]]
+Ids: TypeAlias = Converted[Collection[str] | None, tuple[Id, ...] | None]
+Dates: TypeAlias = Converted[Collection[datetime.date | str] | None, _InOrder | None]
+Weekdays: TypeAlias = Converted[Collection[str] | None, tuple[Weekday, ...] | None]
+# A record may also be given as a dictionary of its keys.
+One: TypeAlias = Converted[V | Mapping[str, Any], Annotated[V, "a record"]]
+Maybe: TypeAlias = Converted[V | Mapping[str, Any] | None, V | None]
+Many: TypeAlias = Converted[Sequence[V | Mapping[str, Any]], tuple[V, ...]]
 
 
 def for_item(value: V | dict[str, V], item: str, default: V) -> V:
@@ -165,9 +208,12 @@ def _road(entry: Any) -> float:
 
 
 _ROW_SCHEMA = {"type": "array", "items": {"type": ["number", "null"], "minimum": 0}}
-Matrix = Annotated[
+_Matrix = Annotated[
     RoadMatrix,
     PlainValidator(lambda rows: RoadMatrix(rows)),
     PlainSerializer(lambda matrix: matrix.rows()),
     WithJsonSchema({"type": "array", "items": _ROW_SCHEMA}),
+]
+Matrix: TypeAlias = Converted[
+    Collection[Collection[float | None]] | RoadMatrix | None, _Matrix | None
 ]

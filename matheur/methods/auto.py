@@ -9,7 +9,7 @@ from matheur.methods.base.run import RoutingRun
 from matheur.methods.enumeration import days_to_enumerate, improve_by_windows, solve_by_enumeration
 from matheur.methods.infeasibility import try_elastic_proof, with_tolerances_if_needed
 from matheur.methods.routing import tour_of
-from matheur.methods.rules import RULES_OF_ONE_TOUR, RULES_OF_VISITS, rules_of
+from matheur.methods.rules import OF_ONE_TOUR, OF_VISITS, rules_beyond
 from matheur.methods.search import method as search
 from matheur.methods.search.chain import Chain
 
@@ -31,13 +31,12 @@ def solve(run: RoutingRun) -> None:
         return
     if (tolerant := with_tolerances_if_needed(run)) is not run:
         run, first = tolerant, search.first_chain(tolerant)
-    rules = set(rules_of(run.instance))
-    if rules <= RULES_OF_ONE_TOUR and apriori.pays(run):
+    if not rules_beyond(OF_ONE_TOUR, run.instance) and apriori.pays(run):
         # The tour is our own, since elkai's licence forbids commercial use.
         tour = tour_of(run.problem, run.part(_TOUR_SHARE).budget, run.seed())
         apriori.along(run.part(_APRIORI_SHARE), tour, run.best)
         first = search.first_chain(run)
-    if run.best is None and rules <= RULES_OF_VISITS and _mz_may_help(run):
+    if run.best is None and not rules_beyond(OF_VISITS, run.instance) and _mz_may_help(run):
         decomposition.loop(_beside(run, _MZ_SHARE).fork(), until_a_plan=True)
         if run.best is not None:
             first = search.first_chain(run)

@@ -12,7 +12,6 @@ from matheur.arrays.solution import to_plan, to_solution
 from matheur.checker import check
 from matheur.errors import InputError
 from matheur.instance import Instance
-from matheur.instance.rules import rules_in_use
 from matheur.kernels.model.problem import Flags, Floats
 from matheur.kernels.model.solution import Solution, Trip
 from matheur.kernels.network import build_network
@@ -27,6 +26,7 @@ from matheur.methods.apriori import obstacle
 from matheur.methods.base.budget import Budget
 from matheur.methods.base.swappable import checked_array
 from matheur.methods.routing import anneal_routes, route_periods, tour_of
+from matheur.methods.rules import OF_EVERY_MODEL, rules_beyond
 from matheur.plan import Plan
 
 _STEPS_PER_VISIT = 100
@@ -41,7 +41,7 @@ class Models:
     def __init__(self, instance: Instance, time_limit: float = math.inf, seed: int = 0) -> None:
         if not isinstance(instance, Instance):
             raise InputError(f"Models needs a routing instance, not {instance!r:.60}")
-        if rules := rules_in_use(instance):
+        if rules := rules_beyond(OF_EVERY_MODEL, instance):
             raise InputError(f"Models does not support {', '.join(rules)}; `matheur.solve` does")
         self._instance, self._problem = instance, to_problem(instance)
         self._network, self._effort = build_network(self._problem), Effort(time_limit, seed=seed)

@@ -1,40 +1,33 @@
-"""The rules of a routing instance, each named by its key in the JSON format."""
+"""Which rules the methods and the proofs know. A key's field declares its topic and its effect."""
 
-from matheur.instance import Instance
-from matheur.instance.rules import KEYS_OF_OPERATIONS, rules_in_use, stated_keys
+from collections.abc import Collection
 
+from matheur.instance import AnyInstance
+from matheur.instance.keys import Key, Topic
+from matheur.instance.rules import keys_in_use
 
-def _keys(prefix: str, names: str) -> set[str]:
-    return {prefix + name for name in names.split()}
-
-
-_LOCATION = "id x y lat lon storage initial holding_cost supply final_stock"
-
-# What every method supports. A key that is not listed here, such as one that has just been added
-# to the format, is refused by each method that does not name it in the registry.
-BASIC_RULES = frozenset(
-    _keys("", "version problem name periods dates items production product plant sites fleet")
-    | _keys("", "distance travel_time speed routing_period_length storage_check policy whole_units")
-    | _keys("", "time_unit period_unit working_days look_ahead added_periods aging_stock next_days")
-    | _keys("items[].", "id size shelf_life plant_life")
-    | _keys("production.", "capacity capacity_use setup_cost unit_cost bucket period_length")
-    | _keys("production.", "lead_time uses initial_setup")
-    | _keys("product.", "id demand initial storage holding_cost")
-    | _keys("plant.", _LOCATION)
-    | _keys("sites[].", f"{_LOCATION} demand min_stock shortage_cost service_time closed")
-    | _keys("fleet[].", "id count capacity fixed_cost cost_per_distance max_duration")
-    | _keys("distance.", "round matrix")
-)
-# What a model knows if it has the stock model and a cost for each visit, whatever its routes.
-RULES_OF_VISITS = BASIC_RULES | {"plant.max_stock", "sites[].max_stock", "sites[].visit_cost"}
-RULES_OF_ONE_TOUR = RULES_OF_VISITS | {"sites[].vehicles"}
+# What every model knows: stock and lots, and round trips from one plant.
+OF_EVERY_MODEL = frozenset({Topic.SETTING, Topic.STOCK, Topic.PRODUCTION, Topic.TOURS})
+# What a model knows if it has the whole stock model and a cost for each visit, whatever its routes.
+OF_VISITS = OF_EVERY_MODEL | {Topic.SHELVES, Topic.HANDOVER, Topic.VISITS}
+OF_ONE_TOUR = OF_VISITS | {Topic.ACCESS}
 # What the search knows about routes, once another model has sized one plant's lots to the need.
-RULES_OF_ROUTES = _keys("sites[].", "earliest latest release vehicles max_visits") | _keys(
-    "fleet[].", "earliest latest max_routes reload_time cost_per_time max_weight max_load"
-)
+OF_ROUTES = frozenset({Topic.CLOCK, Topic.TRIPS, Topic.ACCESS, Topic.LOADS})
+
+# A proof that overlooks a freedom is false. Every proof models these, or something wider.
+FREEDOMS_IN_PROOFS = {"plants", "plant.unlimited", "production.initial_setup"}
+FREEDOMS_IN_PROOFS |= {"sites[].shortage_cost", "sites[].max_visits", "fleet[].max_routes"}
 
 
-def rules_of(instance: Instance) -> list[str]:
-    """Return the keys that a method must honour. Some keys have a value and yet ask nothing."""
-    stated = {key for key in stated_keys(instance) if ".later" not in key}  # no method sees those
-    return sorted({*(stated - KEYS_OF_OPERATIONS), *rules_in_use(instance)})
+def rules_beyond(topics: Collection[Topic], instance: AnyInstance) -> list[str]:
+    """Return those of an instance's rules that are of another topic, or of none."""
+    return sorted(keys_in_use(instance, lambda name, key: key.topic not in topics))
+
+
+def rules_beyond_proofs(instance: AnyInstance) -> list[str]:
+    """Return those of an instance's rules under which a bound or "infeasible" might be false."""
+
+    def is_unknown(name: str, key: Key) -> bool:
+        return key.effect is None or (key.effect == "frees" and name not in FREEDOMS_IN_PROOFS)
+
+    return keys_in_use(instance, is_unknown)

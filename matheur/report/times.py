@@ -4,6 +4,7 @@ from datetime import UTC, datetime
 from typing import NamedTuple
 
 from matheur.instance import AnyInstance, Instance
+from matheur.instance.keys import Topic
 from matheur.instance.rules import has_times, rules_in_use
 from matheur.instance.values import SECONDS_IN
 from matheur.wording import amount
@@ -30,7 +31,7 @@ class TimeFormat(NamedTuple):
         if not isinstance(instance, Instance) or not has_times(instance):
             return cls()
         minute = 60 / SECONDS_IN[instance.time_unit] if instance.time_unit else None
-        rules = rules_in_use(instance)
+        rules = rules_in_use(instance, Topic.CLOCK)
         return cls(True, minute, any(r.endswith(("earliest", "latest", "release")) for r in rules))
 
     def moment(self, time: float) -> str:

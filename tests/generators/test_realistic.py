@@ -8,7 +8,7 @@ import pytest
 
 import matheur
 from matheur.generators.realistic import Realistic
-from matheur.instance.rules import rules_in_use
+from matheur.methods.rules import OF_EVERY_MODEL, rules_beyond
 
 EVERYTHING = dict.fromkeys(("rules", "windows", "trips", "loads", "splits"), True) | {"plants": 3}
 
@@ -63,7 +63,8 @@ def test_the_reference_plan_keeps_every_rule(flags, sizes):
 def test_the_flags_bring_their_rules_and_stand_in_the_name():
     chosen = {"sites": 100, "items": 2} | EVERYTHING
     instance = matheur.generate("realistic", **chosen)
-    assert len(rules_in_use(instance)) == 15  # all but release times and a plant's max_stock
+    rules = rules_beyond(OF_EVERY_MODEL, instance)
+    assert len(rules) == 15  # all but release times and a plant's max_stock
     assert instance.name.endswith("plants=3 windows=True trips=True loads=True splits=True")
     plan = reference_plan(instance, Realistic(**chosen).business())
     assert max(map(len, plan.days())) > 1

@@ -6,8 +6,8 @@ import pytest
 
 import matheur
 from matheur.instance import parse_instance
-from matheur.instance.rules import rules_in_use
 from matheur.instance.slips import input_warnings
+from matheur.methods.rules import OF_EVERY_MODEL, rules_beyond
 from matheur.parts import Models
 from tests.cases import each_case, load
 from tests.helpers import refusal, shops
@@ -100,9 +100,9 @@ def test_dimacs_text_refuses_what_it_cannot_hold(tmp_path):
 def test_only_rules_that_can_bind_are_in_use():
     site = {"vehicles": ["van"], "latest": [None], "earliest": [0], "max_stock": {}}
     idle = shops(site, van={"max_weight": 1, "reload_time": 5, "plant": "plant"})
-    assert rules_in_use(idle) == ()
+    assert rules_beyond(OF_EVERY_MODEL, idle) == []
     busy = shops({"latest": 4, "max_visits": None}, **SEVERAL)
-    assert rules_in_use(busy) == ("plants", "sites[].latest", "sites[].max_visits")
+    assert rules_beyond(OF_EVERY_MODEL, busy) == ["plants", "sites[].latest", "sites[].max_visits"]
 
 
 @pytest.mark.parametrize("method", ["decomposition", "apriori", "uncoordinated"])
