@@ -43,16 +43,11 @@ def pool_sites(network: Network, pools: int) -> Pooled:
     shortage_cost = summed(
         share * np.where(np.isinf(sites.shortage_cost), 0.0, sites.shortage_cost)
     )
-    nothing, unlimited = np.zeros(certain.shape), np.full(len(members), np.inf)
     pooled = Sites.plain(
         vehicle_types=len(problem.fleet.count),
-        initial=nothing,
         holding_cost=summed(share[:, :, None] * sites.holding_cost),
         rate=np.diff(summed(total), axis=2, prepend=0).clip(0),
-        min_stock=nothing,
         shortage_cost=np.where(certain, np.inf, shortage_cost),
-        storage=unlimited,
-        service_time=np.zeros(len(members)),
         open=summed(sites.open) > 0,
     )
     fleet = replace(problem.fleet, capacity=np.full_like(problem.fleet.capacity, np.inf))

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from matheur.kernels.model.arrays import has_rules_to_drop, with_rules_dropped
 from matheur.kernels.model.problem import Fleet, Floats, Line, Plant, Problem
 from matheur.kernels.model.tolerances import limit_tolerance, loosened, never_after
 from matheur.kernels.paths import shortest_between_all, shortest_from_plant
@@ -41,11 +42,8 @@ def within_its_caps(problem: Problem) -> Problem:
 
 
 def _is_basic(problem: Problem) -> bool:
-    sites, fleet = problem.sites, problem.fleet
-    of_stops = sites.visit_cost.any() or sites.min_drop.any() or not sites.allows.all()
-    of_days = (fleet.max_routes > 1).any() or fleet.cost_per_time.any() or fleet.earliest.any()
-    limits = any(np.isfinite(x).any() for x in (fleet.back_by, fleet.max_weight, fleet.max_load))
-    return keeps_its_routes(problem) and not (of_stops or of_days or limits or problem.has_windows)
+    tables = problem.sites, problem.fleet
+    return keeps_its_routes(problem) and not any(map(has_rules_to_drop, tables))
 
 
 def _with_a_vehicle_for_each_route(problem: Problem) -> Problem:
@@ -85,24 +83,8 @@ def _without_restrictions(problem: Problem) -> Problem:
     capacity = np.minimum(fleet.capacity, _with_tolerance(fleet.max_load[:, bulky]) @ size)
     if bulky.any() and weight.all():
         capacity = np.minimum(capacity, _with_tolerance(fleet.max_weight) * (size / weight).max())
-    plain = Fleet.plain(
-        items=len(bulky),
-        count=fleet.count,
-        capacity=capacity if bulky.any() else fleet.capacity,
-        fixed_cost=fleet.fixed_cost,
-        cost_per_distance=fleet.cost_per_distance,
-        max_duration=fleet.max_duration,
-    )
-    sites = replace(
-        sites,
-        earliest=np.zeros_like(sites.earliest),
-        latest=np.full_like(sites.latest, np.inf),
-        release=np.zeros_like(sites.release),
-        visit_cost=np.zeros_like(sites.visit_cost),
-        min_drop=np.zeros_like(sites.min_drop),
-        allows=np.ones_like(sites.allows),
-    )
-    return replace(problem, sites=sites, fleet=plain)
+    fleet = replace(fleet, capacity=capacity) if bulky.any() else fleet
+    return replace(problem, sites=with_rules_dropped(sites), fleet=with_rules_dropped(fleet))
 
 
 def _with_tolerance(limits: Floats) -> Floats:
@@ -171,7 +153,6 @@ def _with_one_tour(problem: Problem) -> Problem:
         capacity=problem.fleet_volume.max(keepdims=True),
         fixed_cost=fleet.fixed_cost.min(keepdims=True),
         cost_per_distance=fleet.cost_per_distance.min(keepdims=True),
-        max_duration=np.full(1, np.inf),
     )
     once = np.ones_like(problem.sites.max_visits)
     sites = replace(problem.sites, max_visits=once, allows=problem.sites.allows[:, :1])

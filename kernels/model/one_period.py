@@ -25,17 +25,7 @@ def one_period_problem(
     return Problem(
         size=np.ones(1),
         weight=zero,
-        sites=Sites.plain(
-            vehicle_types=len(capacity),
-            initial=np.zeros((sites, 1)),
-            holding_cost=np.zeros_like(rate),
-            rate=rate,
-            min_stock=np.zeros((sites, 1)),
-            shortage_cost=np.full((sites, 1), np.inf),
-            storage=np.full(sites, np.inf),
-            service_time=service_time,
-            open=np.ones((sites, 1), dtype=bool),
-        ),
+        sites=Sites.plain(vehicle_types=len(capacity), rate=rate, service_time=service_time),
         plants=(Plant(rate.sum(axis=(0, 1)), zero, zero[None], np.inf, zero + np.inf),),
         lines=(Line(zero > 0, zero, zero, zero, zero, small_bucket=False, lead_time=0),),
         product=None,

@@ -7,10 +7,12 @@ Infinity is "no limit", "no road" or "not allowed".
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self, TypeVar
+from typing import Annotated, Any, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
+
+from matheur.kernels.model.arrays import Array, filled
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -20,66 +22,41 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Sites:
-    """Customers or suppliers."""
+    """Customers or suppliers. Each array's first axis is the site."""
 
-    initial: Floats  # [site, item]
-    holding_cost: Floats  # [site, item, period]: 0 outside routing periods
-    rate: Floats  # [site, item, period]: a customer's demand, or a supplier's supply
-    variance: Floats  # [site, item, period]: of the demand
-    min_stock: Floats  # [site, item]
-    shortage_cost: Floats  # [site, item]: infinite where no sale may be lost
-    storage: Floats  # [site]
-    service_time: Floats  # [site]
-    open: Flags  # [site, period]: whether a visit is possible
-    earliest: Floats  # [site, period]: when service can begin
-    latest: Floats  # [site, period]: by when service must begin
-    release: Floats  # [site]: a route that stops here leaves its plant no sooner
-    max_stock: Floats  # [site, item]
-    visit_cost: Floats  # [site]
-    change_cost: Floats  # [site, period]: of being visited. Negative where the start has a visit
-    # [site, period, 3]: the type and number of the vehicle that makes the start's only stop there,
-    # and the stop's position in its day. All are -1 if there is none, or changes cost nothing.
-    old_stop: Ints
-    min_drop: Floats  # [site]: the least volume that a stop moves
-    max_visits: Ints  # [site]: at least 1, and otherwise no more than a period can have routes
-    allows: Flags  # [site, vehicle type]
-    final_stock: Floats  # [site, item]: the least at the end of `Problem.final_period`
-    shelf_life: Ints  # [site, item]: in periods, or 0 for no limit
-    forgiven: Floats  # [site, item]: the part of `initial` that stands for the checker's tolerance
+    initial: Annotated[Floats, Array("item", 0.0, np.add)]
+    holding_cost: Annotated[Floats, Array("item period", 0.0)]  # 0 outside routing periods
+    rate: Annotated[Floats, Array("item period", 0.0, np.add)]  # demand, or a supplier's supply
+    variance: Annotated[Floats, Array("item period", 0.0)]  # of the demand
+    min_stock: Annotated[Floats, Array("item", 0.0, np.add)]
+    shortage_cost: Annotated[Floats, Array("item", np.inf)]  # infinite where no sale may be lost
+    storage: Annotated[Floats, Array("", np.inf, np.add)]
+    service_time: Annotated[Floats, Array("", 0.0, np.add)]
+    open: Annotated[Flags, Array("period", True, np.logical_and)]  # whether a visit is possible
+    earliest: Annotated[Floats, Array("period", 0.0, np.maximum, dropped=True)]
+    latest: Annotated[Floats, Array("period", np.inf, dropped=True)]  # for service to begin
+    release: Annotated[Floats, Array("", 0.0, np.maximum, dropped=True)]
+    max_stock: Annotated[Floats, Array("item", np.inf, np.add)]
+    visit_cost: Annotated[Floats, Array("", 0.0, np.add, dropped=True)]
+    # Of being visited. It is negative where the start has a visit.
+    change_cost: Annotated[Floats, Array("period", 0.0, np.add)]
+    # The type and number of the vehicle that makes the start's only stop there, and the stop's
+    # position in its day. All are -1 if there is none, or changes cost nothing.
+    old_stop: Annotated[Ints, Array("period three", -1)]
+    min_drop: Annotated[Floats, Array("", 0.0, np.add, dropped=True)]
+    max_visits: Annotated[Ints, Array("", 1)]  # above 1, no more than a period can have routes
+    allows: Annotated[Flags, Array("type", True, np.logical_and, dropped=True)]
+    final_stock: Annotated[Floats, Array("item", 0.0)]  # at the end of `Problem.final_period`
+    shelf_life: Annotated[Ints, Array("item", 0)]  # in periods, or 0 for no limit
+    # The part of `initial` that stands for the checker's tolerance.
+    forgiven: Annotated[Floats, Array("item", 0.0)]
 
     @classmethod
-    def plain(
-        cls,
-        *,
-        vehicle_types: int,
-        initial: Floats,
-        holding_cost: Floats,
-        rate: Floats,
-        min_stock: Floats,
-        shortage_cost: Floats,
-        storage: Floats,
-        service_time: Floats,
-        open: Flags,
-    ) -> Self:
-        """Return sites that take one visit a period, at any time and from any vehicle."""
-        count = len(storage)
-        return cls(
-            *(initial, holding_cost, rate, np.zeros(rate.shape), min_stock, shortage_cost),
-            *(storage, service_time, open),
-            earliest=np.zeros(open.shape),
-            latest=np.full(open.shape, np.inf),
-            release=np.zeros(count),
-            max_stock=np.full(initial.shape, np.inf),
-            visit_cost=np.zeros(count),
-            change_cost=np.zeros(open.shape),
-            old_stop=np.full((*open.shape, 3), -1),
-            min_drop=np.zeros(count),
-            max_visits=np.ones(count, np.int64),
-            allows=np.ones((count, vehicle_types), dtype=bool),
-            final_stock=np.zeros(initial.shape),
-            shelf_life=np.zeros(initial.shape, np.int64),
-            forgiven=np.zeros(initial.shape),
-        )
+    def plain(cls, *, vehicle_types: int, rate: Floats, **given: Any) -> Self:
+        """Return sites that have no stock, limit, cost or freedom but those that are given."""
+        sites, items, periods = rate.shape
+        lengths = {"item": items, "period": periods, "type": vehicle_types, "three": 3}
+        return filled(cls, sites, lengths, rate=rate, **given)
 
 
 @dataclass(frozen=True)
@@ -143,49 +120,31 @@ class Product:
 
 @dataclass(frozen=True)
 class Fleet:
-    """Vehicle types. A vehicle's day is all its routes in one period.
+    """Vehicle types. Each array's first axis is the type. A day is a vehicle's routes in a period.
 
     `count` and `max_routes` are cut down to what some optimal plan needs, so both are finite.
     """
 
-    count: Ints  # [type, period]: 0 outside routing periods, and while the type's plant is closed
-    capacity: Floats  # [type]
-    fixed_cost: Floats  # [type]: for a day
-    cost_per_distance: Floats  # [type]
-    max_duration: Floats  # [type]: of a day
-    plant: Ints  # [type]: its position in `Problem.plants`
-    earliest: Floats  # [type]: of a day's first departure
-    back_by: Floats  # [type, period]: the latest time of a day's last return
-    max_routes: Ints  # [type]: in a day, and at least 1
-    reload_time: Floats  # [type]
-    cost_per_time: Floats  # [type]: paid on a day's duration
-    max_weight: Floats  # [type]
-    max_load: Floats  # [type, item]
+    # This is 0 outside routing periods, and while the type's plant is closed.
+    count: Annotated[Ints, Array("period", 0)]
+    capacity: Annotated[Floats, Array("", np.inf)]
+    fixed_cost: Annotated[Floats, Array("", 0.0)]  # for a day
+    cost_per_distance: Annotated[Floats, Array("", 0.0)]
+    max_duration: Annotated[Floats, Array("", np.inf)]  # of a day
+    plant: Annotated[Ints, Array("", 0, dropped=True)]  # its position in `Problem.plants`
+    earliest: Annotated[Floats, Array("", 0.0, dropped=True)]  # of a day's first departure
+    back_by: Annotated[Floats, Array("period", np.inf, dropped=True)]  # a day's last return
+    max_routes: Annotated[Ints, Array("", 1, dropped=True)]  # in a day
+    reload_time: Annotated[Floats, Array("", 0.0)]
+    cost_per_time: Annotated[Floats, Array("", 0.0, dropped=True)]  # paid on a day's duration
+    max_weight: Annotated[Floats, Array("", np.inf, dropped=True)]
+    max_load: Annotated[Floats, Array("item", np.inf, dropped=True)]
 
     @classmethod
-    def plain(
-        cls,
-        *,
-        items: int,
-        count: Ints,
-        capacity: Floats,
-        fixed_cost: Floats,
-        cost_per_distance: Floats,
-        max_duration: Floats,
-    ) -> Self:
-        """Return vehicles of the first plant that drive one route a period, at any time."""
-        types = len(capacity)
-        return cls(
-            *(count, capacity, fixed_cost, cost_per_distance, max_duration),
-            plant=np.zeros(types, np.int64),
-            earliest=np.zeros(types),
-            back_by=np.full(count.shape, np.inf),
-            max_routes=np.ones(types, np.int64),
-            reload_time=np.zeros(types),
-            cost_per_time=np.zeros(types),
-            max_weight=np.full(types, np.inf),
-            max_load=np.full((types, items), np.inf),
-        )
+    def plain(cls, *, items: int, count: Ints, **given: Any) -> Self:
+        """Return the first plant's vehicles, with no limit, cost or freedom but those given."""
+        types, periods = count.shape
+        return filled(cls, types, {"item": items, "period": periods}, count=count, **given)
 
     @property
     def latest(self) -> Floats:

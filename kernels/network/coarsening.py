@@ -5,10 +5,11 @@ the days on which a district is served. On merged sites, one step moves a whole 
 """
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from matheur.kernels.model.arrays import arrays_of
 from matheur.kernels.model.problem import Flags, Floats, Ints, Sites
 from matheur.kernels.model.solution import Solution, Trip, visits_of
 from matheur.kernels.network import Network, build_network
@@ -117,47 +118,38 @@ def _merged(fine: Network, pairs: Ints) -> Network:
     return coarse
 
 
-def _summed(array: Floats, pairs: Ints) -> Floats:
+def _joined(join: np.ufunc, array: Any, pairs: Ints) -> Floats:
     one, other = pairs.T
-    sums: Floats = array[one]
-    sums[one != other] += array[other[one != other]]
-    return sums
+    rows: Floats = array[one]
+    rows[one != other] = join(rows[one != other], array[other[one != other]])
+    return rows
+
+
+def _summed(array: Floats, pairs: Ints) -> Floats:
+    return _joined(np.add, array, pairs)
 
 
 def _merged_sites(sites: Sites, pairs: Ints) -> Sites:
+    """Join each array as it declares. Those below are not joined entry by entry."""
+    joined = {
+        name: _joined(array.merged, getattr(sites, name), pairs)
+        for name, array in arrays_of(Sites).items()
+        if array.merged
+    }
     weight = sites.rate.sum(axis=2) + sites.initial + _TINY
-    whole = _summed(weight, pairs)
-    merged = Sites.plain(
+    (one, other), whole = pairs.T, _summed(weight, pairs)
+    of_the_partner = joined["service_time"][_pair_of(pairs)] - sites.service_time
+    last_start = sites.latest - of_the_partner[:, None] / 2
+    return Sites.plain(
         vehicle_types=sites.allows.shape[1],
-        initial=_summed(sites.initial, pairs),
         holding_cost=_summed(weight[..., None] * sites.holding_cost, pairs) / whole[..., None],
-        rate=_summed(sites.rate, pairs),
-        min_stock=_summed(sites.min_stock, pairs),
         shortage_cost=_summed(weight * sites.shortage_cost, pairs) / whole,
-        storage=_summed(sites.storage, pairs),
-        service_time=_summed(sites.service_time, pairs),
-        open=sites.open[pairs[:, 0]] & sites.open[pairs[:, 1]],
-    )
-    one, other = pairs.T
-    last_start = (
-        sites.latest
-        - (_summed(sites.service_time, pairs)[_pair_of(pairs)] - sites.service_time)[:, None] / 2
-    )
-    earliest = np.maximum(sites.earliest[one], sites.earliest[other])
-    return replace(
-        merged,
         # Each site keeps a reserve of its own, so the deviations add up.
         variance=_summed(np.sqrt(sites.variance), pairs) ** 2,
-        earliest=earliest,
-        latest=np.minimum(last_start[one], last_start[other]).clip(earliest),
-        release=np.maximum(sites.release[one], sites.release[other]),
-        max_stock=_summed(sites.max_stock, pairs),
-        visit_cost=_summed(sites.visit_cost, pairs),
-        change_cost=_summed(sites.change_cost, pairs),
+        latest=_joined(np.minimum, last_start, pairs).clip(joined["earliest"]),
         old_stop=np.where(sites.old_stop[one] >= 0, sites.old_stop[one], sites.old_stop[other]),
-        min_drop=_summed(sites.min_drop, pairs),
         max_visits=np.where(one == other, sites.max_visits[one], 1),
-        allows=sites.allows[one] & sites.allows[other],
+        **joined,
     )
 
 

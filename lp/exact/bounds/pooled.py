@@ -49,7 +49,6 @@ def pooled_relaxation(problem: Problem, lengths: list[LengthBound]) -> tuple[Pro
         min_stock=pooled(np.add, kept.min_stock),
         shortage_cost=pooled(np.minimum, sites.shortage_cost),
         storage=pooled(np.add, sites.storage),
-        service_time=np.zeros(len(first)),
         open=np.logical_or.reduceat(sites.open[order], first),
     )
     roads = np.zeros((len(first) + 1,) * 2)
@@ -88,7 +87,4 @@ def _one_vehicle(fleet: Fleet) -> Fleet:
         items=fleet.max_load.shape[1],
         count=np.minimum(fleet.count.sum(axis=0, keepdims=True), 1),
         capacity=room.sum(axis=0).max(keepdims=True),
-        fixed_cost=np.zeros(1),
-        cost_per_distance=np.zeros(1),
-        max_duration=np.full(1, np.inf),
     )

@@ -56,15 +56,8 @@ def _without_routes(whole: Network) -> Network:
     """Return the pooled problem, in which one vehicle carries anything at no cost."""
     problem, room, _ = pool_sites(whole, _SEARCH_POOLS)
     pools, items, _ = problem.shape
-    drives, unlimited = problem.fleet.count.sum(axis=0, keepdims=True), np.full(1, np.inf)
-    fleet = Fleet.plain(
-        items=items,
-        count=drives.clip(max=1),
-        capacity=unlimited,
-        fixed_cost=np.zeros(1),
-        cost_per_distance=np.zeros(1),
-        max_duration=unlimited,
-    )
+    drives = problem.fleet.count.sum(axis=0, keepdims=True)
+    fleet = Fleet.plain(items=items, count=drives.clip(max=1))
     sites, nowhere = problem.sites, np.zeros((pools + 1, pools + 1))
     sites = replace(sites, allows=np.ones((pools, 1), dtype=bool), storage=room.max(axis=1))
     pooled = build_network(
