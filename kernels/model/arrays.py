@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import fields, replace
-from functools import cache
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -19,7 +18,6 @@ class Array(NamedTuple):
     dropped: bool = False  # whether the basic relaxation makes it plain
 
 
-@cache
 def arrays_of(kind: type[Any]) -> Mapping[str, Array]:
     return {field.name: field.type.__metadata__[0] for field in fields(kind)}  # type: ignore[union-attr]
 
@@ -35,11 +33,11 @@ def filled(kind: type[Table], rows: int, lengths: Mapping[str, int], **given: An
 
 
 def has_rules_to_drop(table: Any) -> bool:
-    arrays = arrays_of(table.__class__).items()
+    arrays = arrays_of(type(table)).items()
     return any(a.dropped and (getattr(table, name) != a.plain).any() for name, a in arrays)
 
 
 def with_rules_dropped(table: Any) -> Any:
-    arrays = arrays_of(table.__class__).items()
+    arrays = arrays_of(type(table)).items()
     plain = {name: np.full_like(getattr(table, name), a.plain) for name, a in arrays if a.dropped}
     return replace(table, **plain)

@@ -3,14 +3,20 @@
 from collections.abc import Sequence
 
 from matheur.errors import InputError
-from matheur.instance.records import Site
+from matheur.instance.keys import Key, keys_of
+from matheur.instance.records import Item, Plant, Product, Production, Site, Vehicle
 from matheur.instance.routing import Instance
-from matheur.instance.truckload import Centre, TruckloadInstance
+from matheur.instance.truckload import Centre, Lane, Truck, TruckloadInstance, TruckloadPlant
 from matheur.validation import suggestion
 
-__all__ = ["AnyInstance", "Instance", "TruckloadInstance", "parse_instance", "places_of"]
+__all__ = ["KEYS", "AnyInstance", "Instance", "TruckloadInstance", "parse_instance", "places_of"]
 
 AnyInstance = Instance | TruckloadInstance
+_RECORDS = Site, Vehicle, Plant, Production, Item, Product, Centre, TruckloadPlant, Truck, Lane
+# Every key by its bare name. Where records share a name, the earliest of them speaks for it.
+KEYS: dict[str, Key] = {
+    name: key for kind in (Instance, *_RECORDS[::-1]) for name, key in keys_of(kind).items()
+}
 _PROBLEMS = ("distribution", "assembly", "truckload")
 
 

@@ -154,7 +154,7 @@ class Location(Scheduled):
         words="opening_stock starting_stock start_stock current_stock stock_now stock_on_hand"
         " on_hand in_stock initial_inventory opening_inventory starting_inventory current_inventory"
         " initial_level current_level opening_level starting_level start_level opening_balance"
-        " tank_level fill_level stock_level",
+        " tank_level fill_level stock_level level dip dip_reading",
     )
     """The stock before the first period."""
     holding_cost: PerItem[Amount] = restriction(

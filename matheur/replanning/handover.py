@@ -7,6 +7,7 @@ from matheur.checker import check
 from matheur.checker.freshness import NEGLIGIBLE
 from matheur.errors import InputError
 from matheur.instance import AnyInstance, Instance, TruckloadInstance
+from matheur.instance.keys import TIME, by_period_in
 from matheur.instance.records import Plant, Production
 from matheur.instance.restated import AgingStock
 from matheur.instance.values import by_period, for_item, for_item_by_period
@@ -69,12 +70,18 @@ class Handover:
     def _left(self, levels: Sequence[float], floor: float = 0.0) -> float:
         return max(round(levels[self.periods - 1], 9), floor)
 
+    def _retimed(self, record: R, retime: Retime, **changes: object) -> R:
+        """Rewrite the amounts and limits of each period. Times of day stay as they are."""
+        for key in by_period_in(type(record)):
+            value, periods = getattr(record, key.name), self.instance.periods_of(key.by)
+            if isinstance(value, dict):
+                changes[key.name] = {item: retime(entry, periods) for item, entry in value.items()}
+            elif key.measure != TIME and (value is None or key.name in record.model_fields_set):
+                changes[key.name] = retime(value, periods)
+        return record.replace(**changes)
+
     def _of_routing(self, instance: Instance, retime: Retime) -> dict[str, Any]:
-        verdict, every, routing = (
-            self.verdict,
-            range(1, instance.periods + 1),
-            instance.routing_periods,
-        )
+        verdict = self.verdict
         items = [item.id for item in instance.items]
 
         def per_item(stock: dict[str, float]) -> Any:
@@ -88,17 +95,10 @@ class Handover:
                 )
                 for item in items
             }
-            given = {"demand": routing, "demand_sd": routing, "supply": every}
-            windows = {
-                key: retime(instance.by_routing_period(times), routing)
-                for key, times in (("earliest", site.earliest), ("latest", site.latest))
-                if isinstance(times, tuple)
-            }
-            sites.append(_retimed(site, given, retime, initial=per_item(stock), **windows))
+            sites.append(self._retimed(site, retime, initial=per_item(stock)))
 
         def retimed_line(line: Production, plant: int) -> Production:
-            capacity = retime(line.capacity, instance.production_periods)
-            return line.replace(capacity=capacity, initial_setup=self.set_up_for.get(plant))
+            return self._retimed(line, retime, initial_setup=self.set_up_for.get(plant))
 
         def handed_over(plant: Plant) -> Plant:
             if plant.unlimited:
@@ -108,11 +108,11 @@ class Handover:
             line = plant.production and retimed_line(
                 plant.production, instance.plant_number(plant.id)
             )
-            return _retimed(plant, {"supply": every}, retime, initial=left, production=line)
+            return self._retimed(plant, retime, initial=left, production=line)
 
         parts: dict[str, Any] = {
             "sites": sites,
-            "fleet": [v.replace(count=retime(v.count, routing)) for v in instance.fleet],
+            "fleet": [self._retimed(vehicle, retime) for vehicle in instance.fleet],
         }
         if instance.plant:
             parts["plant"] = handed_over(instance.plant)
@@ -122,17 +122,17 @@ class Handover:
             parts["production"] = retimed_line(instance.production, 0)
         if product := instance.product:
             left = self._left(verdict.product_stock)
-            parts["product"] = _retimed(product, {"demand": every}, retime, initial=left)
+            parts["product"] = self._retimed(product, retime, initial=left)
         return parts
 
     def _of_truckload(self, instance: TruckloadInstance, retime: Retime) -> dict[str, Any]:
-        stock, every = self.verdict.stock, range(1, instance.periods + 1)
+        stock = self.verdict.stock
         plants = [
-            _retimed(plant, {"supply": every}, retime, initial=self._left(stock[plant.id, "plant"]))
+            self._retimed(plant, retime, initial=self._left(stock[plant.id, "plant"]))
             for plant in instance.plants
         ]
         centres = [
-            _retimed(c, {"demand": every}, retime, initial=self._left(stock[c.id, "centre"]))
+            self._retimed(c, retime, initial=self._left(stock[c.id, "centre"]))
             for c in instance.centres
         ]
         return {"plants": plants, "centres": centres}
@@ -162,13 +162,3 @@ def require_a_handover(instance: AnyInstance, plan: Plan, periods: int) -> None:
 def decisions_in(plan: Plan, periods: range) -> Plan:
     chosen = plan.decisions().items()
     return Plan(**{key: [e for e in entries if e.period in periods] for key, entries in chosen})
-
-
-def _retimed(record: R, keys: dict[str, range], retime: Retime, **changes: object) -> R:
-    for key in keys.keys() & record.model_fields_set:
-        value = getattr(record, key)
-        if isinstance(value, dict):
-            changes[key] = {item: retime(entry, keys[key]) for item, entry in value.items()}
-        else:
-            changes[key] = retime(value, keys[key])
-    return record.replace(**changes)

@@ -21,13 +21,13 @@ from matheur.formats.tables.values.measures import (
     FRACTIONS,
     GAUGES,
     PERCENT,
-    Measure,
     Share,
     looks_like_fractions,
     may_be_gauges,
     scale_to_quantity,
 )
 from matheur.instance import AnyInstance, Instance
+from matheur.instance.keys import LEVEL
 from matheur.instance.provenance import provenance_of
 
 # The table of a record, its id, and the item if the record has several.
@@ -43,7 +43,6 @@ _SYNONYMS |= {"storage": "max_stock", "capacity": "max_stock"}
 _SYNONYMS |= dict.fromkeys(("counted_on", "count_date", "reading_date"), "date")
 _COLUMNS = ("site", "item", "quantity", "max_stock", "date")
 _LAYOUT = Layout(_COLUMNS, ("site",), {}, True, _SYNONYMS, "counted_stock")
-_MEASURE = Measure("quantity", is_level=True)
 _TIME = re.compile(r"[ T]\d\d?:.*")
 _LONG_WEEKEND = datetime.timedelta(days=3)
 
@@ -145,13 +144,13 @@ class _Reader:
             table.leave_out(index, {"item", "quantity"} - table.columns.keys())
         unit = provenance_of(self._instance).quantity_unit
         for index in (*columns, *(n for key, n in table.columns.items() if key == "max_stock")):
-            label = with_titles(table, _MEASURE, table.label(index), constant=False)
+            label = with_titles(table, LEVEL, table.label(index), constant=False)
             if label == PERCENT and looks_like_fractions(row.cell(index) for row in table.rows):
                 header.complain(index, FRACTIONS)
             elif not label.of:
                 self._bare[index] = []
             complain = partial(header.complain, index)
-            table.scales[None, index] = scale_to_quantity(_MEASURE, label, unit, complain)
+            table.scales[None, index] = scale_to_quantity(LEVEL, label, unit, complain)
         return columns
 
     def _stock(self, row: Row, item: str | None) -> Stock | None:

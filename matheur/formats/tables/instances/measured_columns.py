@@ -13,8 +13,9 @@ from matheur.formats.tables.instances.settings import match_of
 from matheur.formats.tables.periods.calendar import value_columns
 from matheur.formats.tables.values import cells, units
 from matheur.formats.tables.values.grid import heading
-from matheur.formats.tables.values.measures import Dimension, Measure, fits, measure_of
+from matheur.formats.tables.values.measures import Dimension, fits, measure_of
 from matheur.formats.tables.values.units import TIME, Label, Unit
+from matheur.instance.keys import Measure
 
 _VALUES = ("quantity", "distance", "time")  # the column of a table that has one measure
 _ROWS_SEARCHED = 3  # of a matrix, for cells that have a unit

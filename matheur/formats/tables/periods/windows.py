@@ -9,9 +9,10 @@ from typing import Any
 from matheur.formats.tables.columns.table import Row, Table
 from matheur.formats.tables.values import cells, units
 from matheur.formats.tables.values.grid import Unreadable, heading
-from matheur.formats.tables.values.measures import Measure, Scale
+from matheur.formats.tables.values.measures import Scale
 from matheur.formats.tables.values.nights import TimeOfDay, moved, shift_of
 from matheur.formats.tables.values.time_ranges import DAY, ends_of, may_be_afternoon, on_one_clock
+from matheur.instance.keys import TIME
 from matheur.instance.values import SECONDS_IN
 
 Fields = dict[str, Any]
@@ -19,7 +20,7 @@ ENDS = ("earliest", "latest")
 
 _ALWAYS = {"", "any", "any_time", "anytime", "all_day", "always", "none", "n_a"}
 _ALWAYS |= {"24h", "24_h", "24_7", "24_hours", "24_hrs"}
-_UNSCALED = Scale.of(Measure("time"), {}, {})
+_UNSCALED = Scale.of(TIME, {}, {})
 
 
 def read_hours(row: Row) -> Fields:

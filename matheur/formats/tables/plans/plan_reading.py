@@ -19,10 +19,11 @@ from matheur.formats.tables.plans.plan_writing import LOT_COLUMNS, OUTLOOK_ROWS,
 from matheur.formats.tables.values import cells
 from matheur.formats.tables.values.cells import Ids
 from matheur.formats.tables.values.grid import Grid, heading
-from matheur.formats.tables.values.measures import Measure, scale_to_quantity
+from matheur.formats.tables.values.measures import scale_to_quantity
 from matheur.formats.tables.values.spelling import date_from
 from matheur.formats.tables.values.units import Label
 from matheur.instance import AnyInstance, Instance, TruckloadInstance
+from matheur.instance.keys import QUANTITY
 from matheur.instance.limits import MOST_PERIODS
 from matheur.instance.provenance import provenance_of
 from matheur.plan import Plan
@@ -156,7 +157,7 @@ def _lots(book: Book, instance: Instance, calendar: Calendar, ids: type[Ids]) ->
 def _allow_units(table: Table, index: int, instance: Instance) -> None:
     """Let a column's cells state their unit, as in "3300 l"."""
     unit = provenance_of(instance).quantity_unit
-    scale = scale_to_quantity(Measure("quantity"), Label(), unit, table.book.complain)
+    scale = scale_to_quantity(QUANTITY, Label(), unit, table.book.complain)
     table.scales[None, index] = scale
 
 

@@ -16,10 +16,11 @@ from matheur.formats.tables.values.units import (
     Label,
     Unit,
 )
+from matheur.instance import KEYS
+from matheur.instance.keys import LEVEL, Measure, keys_of
+from matheur.instance.records import Production
 
-# An instance has one unit for each dimension. Of those below, `room` is what storage and vehicles
-# hold, and `line` is what production capacity counts. In assembly `product` is one more.
-Dimension = str
+Dimension = str  # that of a `Measure`, or in assembly "product"
 T = TypeVar("T")
 _LARGE_TANK = 100  # a level below 1 is then more likely a share than an amount
 _HUGE_TANK = 1000  # and so is one up to 100
@@ -28,50 +29,20 @@ FRACTIONS = "is in percent, but looks like fractions; type 40% or 40 for two fif
 PERCENT = units.label_of("%")
 
 
-class Measure(NamedTuple):
-    """The dimension of a key, and those that it is a rate of."""
-
-    of: Dimension
-    per: tuple[Dimension, ...] = ()
-    is_level: bool = False  # whether it can be in percent of a full tank
-
-
 class Share(float):
     """A level as a fraction of a full tank, until the tank's size is known."""
 
 
-LEVELS = ("initial", "min_stock", "final_stock", "max_stock")
-_MEASURES = {
-    **dict.fromkeys(("service_time", "max_duration", "travel_times"), Measure("time")),
-    **dict.fromkeys(("earliest", "latest", "window", "release", "reload_time"), Measure("time")),
-    **dict.fromkeys(("x", "y", "distances"), Measure("distance")),
-    **dict.fromkeys((*LEVELS, "counted_stock"), Measure("quantity", is_level=True)),
-    "max_load": Measure("quantity"),
-    "look_ahead": Measure("period"),
-    **dict.fromkeys(("demand", "supply", "incoming"), Measure("quantity", ("period",))),
-    "past_demand": Measure("quantity", ("period",)),
-    "demand_sd": Measure("quantity", ("period",)),
-    **dict.fromkeys(("storage", "capacity", "min_drop"), Measure("room")),
-    **dict.fromkeys(("fixed_cost", "setup_cost", "visit_cost"), Measure("money")),
-    **dict.fromkeys(("unit_cost", "shortage_cost"), Measure("money", ("quantity",))),
-    **dict.fromkeys(("transit", "lead_time", "shelf_life", "plant_life"), Measure("period")),
-    "speed": Measure("distance", ("time",)),
-    "size": Measure("room", ("quantity",)),
-    "weight": Measure("weight", ("quantity",)),
-    "max_weight": Measure("weight"),
-    "cost_per_time": Measure("money", ("time",)),
-    "uses": Measure("quantity"),
-    "production_capacity": Measure("line", ("period",)),
-    "capacity_use": Measure("line", ("quantity",)),
-    "cost_per_distance": Measure("money", ("distance",)),
-    "cost_per_period": Measure("money", ("period",)),
-    "holding_cost": Measure("money", ("quantity", "period")),
-}
+LEVELS = tuple(name for name, key in KEYS.items() if key.measure == LEVEL)
+# What only tables have, and the key that each is measured like.
+_LIKE = {"window": "latest", "travel_times": "travel_time", "distances": "x"}
+_LIKE |= {"counted_stock": "initial", "past_demand": "demand"}
 
 
-def measure_of(table: str, key: str) -> Measure | None:
-    in_production = key == "capacity" and table in ("production", "capacity")
-    return _MEASURES.get("production_capacity" if in_production else key)
+def measure_of(table: str, column: str) -> Measure | None:
+    of_a_line = keys_of(Production) if table in ("production", "capacity") else {}
+    key = of_a_line.get(column) or KEYS.get(_LIKE.get(column, column))
+    return key.measure if key else None
 
 
 def is_of(dimension: Dimension, unit: Unit) -> bool:
