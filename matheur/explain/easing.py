@@ -16,7 +16,6 @@ FOR_LONG_TRIPS = (
     " periods that they run into"
 )
 _MORE = range(1, 5)  # routes or visits that are tried beyond the most that are allowed
-_KINDS: dict[str, type[Owner]] = {"sites": Site, "fleet": Vehicle, "plants": Plant, "items": Item}
 
 
 class Easing(NamedTuple):
@@ -65,9 +64,9 @@ def easings(instance: Instance) -> Iterator[list[Easing]]:
     if Roads(instance).next_days():  # without a unit of time, no day has a length
         wording = f"let a vehicle stay out into the next period: {FOR_LONG_TRIPS}"
         yield [Easing("", {"time_unit": None}, (), wording)]
-    for part, kind in _KINDS.items():
-        for wording, keys in _to_drop(kind).items():
-            records = _records(instance, part)
+    for part in "sites", "fleet", "plants", "items":
+        records = _records(instance, part)
+        for wording, keys in _to_drop(type(records[0])).items() if records else ():
             stating = (r for r in records if any(getattr(r, k.name) != k.default for k in keys))
             if owners := tuple(record.id for record in stating):
                 yield [Easing(part, {key.name: None for key in keys}, owners, wording)]

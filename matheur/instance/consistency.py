@@ -9,14 +9,15 @@ from typing import TypeVar
 import numpy as np
 
 from matheur.instance.fields import RoutingFields
-from matheur.instance.keys import TIME, by_period_in, keys_of
+from matheur.instance.keys import TIME, Topic, by_period_in, keys_of
 from matheur.instance.limits import MOST_ROUTING_PLANTS
 from matheur.instance.records import Item, Location, Plant, Production, Vehicle
 from matheur.instance.values import for_item
 from matheur.validation import Record, suggestion
 
 R = TypeVar("R", bound=Item | Location | Vehicle)
-STOCK_KEYS = ("storage", "initial", "holding_cost", "supply", "max_stock", "final_stock")
+_OF_STOCK = Topic.STOCK, Topic.SHELVES, Topic.HANDOVER
+STOCK_KEYS = tuple(name for name, key in keys_of(Location).items() if key.topic in _OF_STOCK)
 
 
 def inconsistencies(instance: RoutingFields) -> Iterator[str]:

@@ -6,7 +6,7 @@ The tables, the schema, rolling, the reasons, the methods' support and the proof
 from collections.abc import Callable, Mapping
 from enum import Enum, auto
 from functools import cache, partial
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, get_args
 
 from pydantic import Field
 
@@ -55,7 +55,7 @@ class Topic(Enum):
 
 
 class Key(NamedTuple):
-    """One key of a record. `keys_of` takes the last three entries from its field."""
+    """One key of a record. `keys_of` takes the last four entries from its field."""
 
     effect: Literal["states", "restricts", "frees"] | None  # None is not classified
     topic: Topic | None
@@ -68,6 +68,7 @@ class Key(NamedTuple):
     name: str = ""
     default: Any = None
     per_item: bool = False
+    types: frozenset[object] = frozenset()  # of a single entry, such as int and NoneType
 
 
 def _declared(effect: Any, default: Any, *what: Any, **more: Any) -> Any:
@@ -91,9 +92,14 @@ def keys_of(record: type[Record]) -> Mapping[str, Key]:
         bare = Key("states", Topic.SETTING) if field.is_required() else Key(None, None)
         key = next((entry for entry in field.metadata if isinstance(entry, Key)), bare)
         if not field.exclude:
-            per_item = PER_ITEM in field.metadata
-            keys[name] = key._replace(name=name, default=field.default, per_item=per_item)
+            key = key._replace(name=name, default=field.default, types=_types_in(field.annotation))
+            keys[name] = key._replace(per_item=PER_ITEM in field.metadata)
     return keys
+
+
+def _types_in(annotation: object) -> frozenset[object]:
+    own = [annotation] if isinstance(annotation, type) else []
+    return frozenset(own).union(*map(_types_in, get_args(annotation)))
 
 
 @cache

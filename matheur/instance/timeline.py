@@ -9,16 +9,17 @@ from datetime import date, timedelta
 from functools import cache, cached_property
 from typing import Any, TypeVar
 
-from matheur.instance import AnyInstance, Instance
+from matheur.instance import AnyInstance
 from matheur.instance.dates import Weekday, continued, days_from, weekday, working_days_of
+from matheur.instance.keys import by_period_in
+from matheur.instance.records import Production, Site, Vehicle
 from matheur.instance.schedules import Schedule, Scheduled
 from matheur.instance.truckload import Centre
 from matheur.instance.values import by_period, for_item
 
 S = TypeVar("S", bound=Scheduled)
 _HOLD_VALUES_BY_PERIOD = "plant", "plants", "production", "product", "sites", "fleet", "centres"
-_BY_ROUTING_PERIOD = "demand", "demand_sd", "count", "earliest", "latest"
-_KEYS = *_BY_ROUTING_PERIOD, "supply", "capacity", "closed"
+_AXES = {key.name: key.by for kind in (Site, Vehicle, Production) for key in by_period_in(kind)}
 _DECIMALS = 9
 MOST_LATER = 732  # periods after the last, in which a breakdown can be dated
 
@@ -136,11 +137,7 @@ def timeline_of(instance: AnyInstance, end: int = 0) -> Timeline:
 
 def step_of(instance: AnyInstance, key: str) -> int:
     """Return the number of periods for which a value has one entry."""
-    if not isinstance(instance, Instance):
-        return 1
-    if key == "capacity":
-        return instance.production_periods.step
-    return instance.routing_period_length if key in _BY_ROUTING_PERIOD else 1
+    return instance.periods_of(_AXES.get(key)).step
 
 
 def closed_flags(closed: Sequence[int], periods: int) -> tuple[int, ...]:
@@ -177,11 +174,9 @@ class _Shift:
     def __call__(self, record: S) -> S:
         changes: dict[str, Any] = {}
         later: list[Schedule] = []
-        for key in filter(type(record).model_fields.__contains__, _KEYS):
+        for key in (key.name for key in by_period_in(type(record))):
             value, items = getattr(record, key), [s.item for s in record.later if s.key == key]
-            if key == "closed":
-                changes |= self._closed(record, later) if value or items else {}
-            elif isinstance(value, dict) or any(items):
+            if isinstance(value, dict) or any(items):
                 ids = [item.id for item in getattr(self._instance, "items", ())]
                 changes[key] = {
                     item: self._moved(key, item, for_item(value, item, 0.0), record, later)
@@ -190,6 +185,8 @@ class _Shift:
                 }
             elif items or isinstance(value, tuple):
                 changes[key] = self._moved(key, None, value, record, later)
+        if getattr(record, "closed", ()) or record.schedule("closed"):
+            changes |= self._closed(record, later)
         if line := getattr(record, "production", None):
             changes["production"] = self(line)
         if isinstance(record, Centre):  # a truck that is on the road arrives only once
