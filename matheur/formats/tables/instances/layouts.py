@@ -1,6 +1,8 @@
 """Which tables an instance has, and their columns. docs/spreadsheets.md describes them."""
 
 from collections.abc import Collection, Iterable, Mapping
+from functools import cache
+from types import NoneType
 from typing import Any, NamedTuple
 
 from matheur.formats.tables.columns import vocabulary
@@ -9,6 +11,11 @@ from matheur.formats.tables.columns.table import Parser
 from matheur.formats.tables.periods.closures import days_of_the_week
 from matheur.formats.tables.values import cells, units
 from matheur.formats.tables.values.grid import Grid, heading
+from matheur.instance import KEYS
+from matheur.instance.keys import FLOW, keys_of
+from matheur.instance.records import Item, Plant, Product, Production, Site, Vehicle
+from matheur.instance.truckload import Centre, Lane, Truck, TruckloadPlant
+from matheur.validation import Record
 
 SETTINGS: dict[str, Parser[Any]] = {
     "problem": cells.choice,  # with "version" first, tables would count as `Book.is_lenient`
@@ -39,42 +46,48 @@ HABITS = {
     "decimal_mark": {"point": ".", "comma": ",", ".": ".", ",": ","},
     "date_order": {"day-first": "day-first", "month-first": "month-first"},
 }
-OF_STOCK = ("initial", "holding_cost", "min_stock", "max_stock", "final_stock", "shortage_cost")
-OF_LINE = ("setup_cost", "unit_cost", "capacity_use", "uses")
-OF_PRODUCTION = ("capacity", *OF_LINE, "bucket", "period_length", "lead_time", "initial_setup")
+
+
+def _columns(record: type[Record], *first: str, by_item: bool = False) -> tuple[str, ...]:
+    """Return a record's keys, or those that only vary by item, in its order after the `first`."""
+    keys = (key for key in keys_of(record).values() if key.name not in ("later", "production"))
+    own = (key.name for key in keys if not by_item or (key.per_item and not key.by))
+    return tuple(dict.fromkeys([*first, *(record.model_fields[n].alias or n for n in own)]))
+
+
+OF_STOCK = _columns(Site, "initial", "holding_cost", "min_stock", by_item=True)
+OF_LINE = _columns(Production, "setup_cost", "unit_cost", by_item=True)
+OF_PRODUCTION = _columns(Production, "capacity", *OF_LINE)
 HOURS = ("earliest", "latest", "window")  # a window is the other two in one cell
-_PLACE = ("id", "x", "y", "lat", "lon", "storage")
 
 # A table of records has one row for each, and a column for each key that is a single value.
 ROUTING_RECORDS = {
-    "plant": (
-        *(*_PLACE, "initial", "holding_cost", "supply", "max_stock", "final_stock"),
-        *("closed", "unlimited"),
+    "plant": _columns(Plant),
+    "sites": _columns(
+        Site,
+        *("id", "x", "y", "lat", "lon", "storage", *OF_STOCK, "demand", "supply"),
+        *("service_time", "closed", *HOURS, "release"),
     ),
-    "sites": (
-        *(*_PLACE, *OF_STOCK, "demand", "supply", "service_time", "closed", *HOURS, "release"),
-        *("demand_sd", "vehicles", "visit_cost", "min_drop", "max_visits"),
-    ),
-    "items": ("id", "size", "weight", "shelf_life", "plant_life"),
-    "fleet": (
-        *("id", "plant", "count", "capacity", "max_weight", "max_load"),
-        *("fixed_cost", "cost_per_distance", "cost_per_time"),
-        *("max_duration", *HOURS, "max_routes", "reload_time"),
+    "items": _columns(Item),
+    "fleet": _columns(
+        Vehicle,
+        *("id", "plant", "count", "capacity", "max_weight", "max_load", "fixed_cost"),
+        *("cost_per_distance", "cost_per_time", "max_duration", *HOURS),
     ),
     "production": ("plant", *OF_PRODUCTION),
-    "product": ("id", "demand", "initial", "storage", "holding_cost"),
+    "product": _columns(Product),
 }
 TRUCKLOAD_RECORDS = {
-    "plants": ("id", "initial", "supply", "storage", "final_stock", "trucks"),
-    "centres": ("id", "initial", "demand", "incoming", "storage", "final_stock"),
-    "trucks": ("id", "capacity", "cost_per_period"),
-    "lanes": ("from", "to", "transit", "max_per_period"),
+    "plants": _columns(TruckloadPlant),
+    "centres": _columns(Centre),
+    "trucks": _columns(Truck),
+    "lanes": _columns(Lane),
 }
 SINGLE = ("plant", "production", "product")  # with one plant, these have one row
 # A table of values for one record and one item: the column that names the record, and the keys.
 BY_ITEM = {
     "stock": ("site", OF_STOCK),
-    "compartments": ("vehicle", ("max_load",)),
+    "compartments": ("vehicle", _columns(Vehicle, by_item=True)),
     "production_items": ("plant", OF_LINE[:3]),
 }
 MATRICES = ("distances", "travel_times")
@@ -82,19 +95,21 @@ MATRICES = ("distances", "travel_times")
 _PARSERS: dict[str, Parser[Any]] = {
     **dict.fromkeys(("x", "y"), cells.number),
     **dict.fromkeys(("lat", "lon"), cells.degrees),
-    **dict.fromkeys(("storage", "capacity", "max_duration"), cells.limit),
-    **dict.fromkeys(("max_stock", "max_load", "max_weight"), cells.limit),
-    **dict.fromkeys(("count", "max_per_period", "max_routes", "max_visits"), cells.whole_limit),
-    **dict.fromkeys(("shelf_life", "plant_life"), cells.whole_limit),
-    **dict.fromkeys(("transit", "period_length", "lead_time"), cells.whole),
-    **dict.fromkeys(("demand", "demand_sd", "supply", "incoming"), cells.flow),
     "id": cells.text,
     "bucket": cells.choice,
 }
 
 
-def parser_of(key: str) -> Parser[Any]:
-    return _PARSERS.get(key, cells.amount)
+@cache
+def parser_of(column: str) -> Parser[Any]:
+    """Return how a key's cells are read. A restriction that may be None is a limit."""
+    if column in _PARSERS or not (key := KEYS.get(column)):
+        return _PARSERS.get(column, cells.amount)
+    if int in key.types:
+        return cells.whole_limit if NoneType in key.types else cells.whole
+    if NoneType in key.types and key.effect == "restricts":
+        return cells.limit
+    return cells.flow if key.measure == FLOW else cells.amount
 
 
 class Series(NamedTuple):
