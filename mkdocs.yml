@@ -29,6 +29,8 @@ plugins:
             show_if_no_docstring: true
             show_signature_annotations: true
             members_order: source
+            filters: ["!^_[^_]", "!^(model_config|NULL_IS_A_VALUE)$"]
+            extensions: ["docs/hooks.py:Defaults"]
 nav:
   - index.md
   - Planning:

@@ -4,11 +4,20 @@ import html
 import re
 from pathlib import Path
 
+import griffe
 from latex2mathml.converter import convert
 from mkdocs.structure.pages import Page
 
 _FORMULA = re.compile(r'<(span|div) class="arithmatex">\\[(\[](.*?)\\[)\]]</\1>', re.DOTALL)
 _LINK_OUT = re.compile(r"\[([^\]]+)\]\((\.\./[^)#]*)[^)]*\)")
+
+
+class Defaults(griffe.Extension):
+    """Shows a key's default in the API reference, and not the rest of its declaration."""
+
+    def on_attribute_instance(self, *, attr: griffe.Attribute, **_: object) -> None:
+        if str(attr.value).startswith(("fact(", "restriction(", "freedom(")):
+            attr.value = attr.value.arguments[0]
 
 
 def on_page_markdown(markdown: str, page: Page, **_: object) -> str:
