@@ -124,6 +124,7 @@ def test_roads_as_a_routing_service_lists_them(tmp_path):
     [
         ("Tank,Quantity\nAsh Farm,-", 'should be a number, not "-"'),
         ("Tank,Level\nAsh Farm,0.75", "type 25% for a quarter"),
+        ("Dips as of 1 Dec 2026\nTank,Quantity\nAsh Farm,600", "dates the stock 1 Dec 2026"),
         ("Ullage report\nTank,Quantity\nAsh Farm,600", "is not understood"),
     ],
 )

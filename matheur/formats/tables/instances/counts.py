@@ -44,7 +44,6 @@ _SYNONYMS |= dict.fromkeys(("counted_on", "count_date", "reading_date"), "date")
 _COLUMNS = ("site", "item", "quantity", "max_stock", "date")
 _LAYOUT = Layout(_COLUMNS, ("site",), {}, True, _SYNONYMS, "counted_stock")
 _TIME = re.compile(r"[ T]\d\d?:.*")
-_LONG_WEEKEND = datetime.timedelta(days=3)
 
 
 def counts_from_grids(
@@ -58,6 +57,7 @@ def counts_from_grids(
         raise InputError('should have one sheet of counted stock, or one that is named "stock"')
     book.add("stock", (named or filled)[0], _LAYOUT)
     counts = _Reader(book["stock"], instance, gone).counts() if book.rows("stock") else {}
+    levels.refuse_old_counts(book, instance)
     if not counts and not book.problems:
         book.warn("the table of counted stock has no count, so all stock is as planned")
     book.finish()
@@ -125,7 +125,7 @@ class _Reader:
         day = cell.date() if isinstance(cell, datetime.datetime) else cell
         if isinstance(cell, str) and row.has("date"):
             day = row.get("date", lambda text, table: cells.date(_TIME.sub("", text), table))
-        if dates and isinstance(day, datetime.date) and day < dates[0] - _LONG_WEEKEND:
+        if dates and isinstance(day, datetime.date) and day < dates[0] - levels.LONG_WEEKEND:
             row.complain("date", f"is from before the plan, which starts on {dates[0]}; remove it")
 
     def _columns(self) -> dict[int, str | None]:
