@@ -9,13 +9,15 @@ from matheur.formats.tables.access import write_grids
 from matheur.formats.tables.instances import layouts
 from matheur.formats.tables.instances.writing import instance_to_grids
 from matheur.formats.tables.values.grid import Grid
+from matheur.instance import KEYS
 
-_NOT_IN_ASSEMBLY = {"shortage_cost", "bucket", "period_length", "lead_time", "final_stock"}
-_NOT_SHOWN_BLANK = {"x", "y", "demand", "supply", "unlimited", *layouts.OF_LINE, "plant", "window"}
-# These are shown by the examples that use them.
-_NOT_SHOWN_BLANK |= {"max_stock", "max_load", "weight", "max_weight", "release", "vehicles"}
-_NOT_SHOWN_BLANK |= {"visit_cost", "min_drop", "max_visits", "reload_time", "cost_per_time"}
-_NOT_SHOWN_BLANK |= {"shelf_life", "plant_life", "initial_setup", "demand_sd"}
+# Other keys are shown only by the examples that use them.
+_SHOWN_BLANK = (
+    "id lat lon storage initial holding_cost min_stock final_stock shortage_cost"
+    " service_time closed earliest latest size count capacity fixed_cost cost_per_distance"
+    " max_duration max_routes bucket period_length lead_time trucks incoming"
+    " cost_per_period transit max_per_period"
+)
 _HELP = {
     "": "Replace the example with your own data. A blank is no limit, no cost, or a rate of 1."
     " A blank max_routes or max_visits is 1.",
@@ -70,7 +72,9 @@ def write_template(name: str, path: Path, *, force: bool) -> None:
 def _with_spare_columns(grid: Grid, problem: str) -> Grid:
     # A version says that matheur wrote the values, and a template is there to be typed over.
     header, *rows = (row for row in grid.rows if row[0] != "version")
-    unused = _NOT_SHOWN_BLANK | (_NOT_IN_ASSEMBLY if problem == "assembly" else set())
+    shown = {*_SHOWN_BLANK.split()} - {*header}
+    if problem == "assembly":
+        shown = {name for name in shown if KEYS[name].only != "distribution"}
     columns = layouts.records_of(problem).get(grid.name, ())
-    spare = [column for column in columns if column not in (*header, *unused)]
+    spare = [column for column in columns if column in shown]
     return Grid(grid.name, [header + spare, *(row + [None] * len(spare) for row in rows)])
