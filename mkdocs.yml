@@ -33,7 +33,7 @@ plugins:
             extensions: ["docs/hooks.py:Defaults"]
 nav:
   - index.md
-  - Planning:
+  - For planners:
       - tutorial.md
       - spreadsheets.md
       - fleets.md
@@ -44,25 +44,23 @@ nav:
       - uncertain-demand.md
       - simulation.md
       - truckload.md
-  - Reference:
       - commands.md
-      - formats.md
-      - python.md
-      - api.md
       - limits.md
       - glossary.md
-  - How it works:
+  - For Python users:
+      - python.md
+      - formats.md
+      - api.md
+      - extending.md
+      - own-method.md
+      - cluster.md
+  - For researchers:
       - models.md
       - methods.md
       - bounds.md
-      - architecture.md
-      - adding-a-rule.md
-  - Research:
-      - extending.md
-      - own-method.md
       - experiments.md
-      - cluster.md
       - generators.md
       - benchmarks.md
-      - papers.md
       - bibliography.md
+      - architecture.md
+      - adding-a-rule.md
