@@ -9,15 +9,14 @@ from typing import Any, NamedTuple, ParamSpec, TypeVar, get_args
 
 from matheur.errors import InputError, refuse
 from matheur.formats import PathLike, read_plan, read_start_plan, require_apart, require_plan_path
-from matheur.instance import AnyInstance, TruckloadInstance
+from matheur.instance import AnyInstance
 from matheur.methods.base.swappable import Parts
-from matheur.methods.exact import options as exact_options
 from matheur.methods.registry import require_support_for_changes
-from matheur.methods.truckload import options as truckload_options
 from matheur.options import Options
 from matheur.plan import Plan
 from matheur.replanning.starts import usable_start
 from matheur.report import require_report_path
+from matheur.runners.kinds import kind_of
 from matheur.runners.signals import OnSignal
 from matheur.stopping import GapLimit, TimeLimit, WorkLimit, alternatives, watches_the_gap
 from matheur.validation import suggestion
@@ -89,21 +88,18 @@ def require_right_types(instance: AnyInstance, start: object, outputs: Outputs) 
 def require_usable(
     instance: AnyInstance, options: Options, start: object, parts: Parts, outputs: Outputs
 ) -> None:
-    if isinstance(instance, TruckloadInstance):
-        truckload_options.validate(instance, options)
-    else:
-        exact_options.validate(instance, options)
+    kind_of(instance, options, parts).require_usable()
     if parts.method is not None and options.method != "auto":
         raise InputError(
             f'method: "{options.method}" cannot run, since the parts have a method of their own;'
             " leave it out"
         )
     if parts.route_cost is not None:
-        _require_open_routes(instance, options)
+        _require_open_routes(options)
     if options.freeze and start is None:
         raise InputError("freeze: needs a start, whose first periods it keeps")
     if options.change_cost:
-        _require_visits_to_keep(instance, options, start)
+        _require_visits_to_keep(options, start)
     if outputs.out is not None:
         require_plan_path(outputs.out, instance, force=outputs.force)
     if outputs.report is not None:
@@ -121,22 +117,18 @@ def _require_a_partial_plan(instance: AnyInstance, outputs: Outputs) -> None:
         require_plan_path(outputs.partial, instance, force=outputs.force)
 
 
-def _require_open_routes(instance: AnyInstance, options: Options) -> None:
+def _require_open_routes(options: Options) -> None:
     """Refuse all that would have to ignore a user's own cost on routes."""
-    if isinstance(instance, TruckloadInstance):
-        raise InputError("route_cost: a truckload instance has no routes")
     if options.wants_bound:
         raise InputError('route_cost: no proof knows it; leave out bound, gap and method "exact"')
     if options.freeze:
         raise InputError("route_cost: does not go with freeze; roll the instance forward instead")
 
 
-def _require_visits_to_keep(instance: AnyInstance, options: Options, start: object) -> None:
+def _require_visits_to_keep(options: Options, start: object) -> None:
     """Refuse all that would have to ignore the cost of changes."""
     if start is None:
         raise InputError("change_cost: needs a start, whose visits it keeps")
-    if isinstance(instance, TruckloadInstance):
-        raise InputError("change_cost: a truckload plan has no visits; use freeze to keep trucks")
     require_support_for_changes(options.method)
     if options.wants_bound:
         raise InputError("change_cost: no proof knows it; leave out bound and gap")

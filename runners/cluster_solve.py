@@ -15,14 +15,11 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.errors import REFUTED
-from matheur.instance import Instance
 from matheur.methods.base.run import RoutingRun
 from matheur.methods.route_pool import can_pool, pool_routes
 from matheur.plan import Plan
 from matheur.result import OperatorUse
 from matheur.runners.cluster import LOST_WORKER, OVERDUE, TRANSIT, Cluster, less_transit
-from matheur.runners.compiling import load_ahead
-from matheur.runners.dispatch import routing_run
 from matheur.runners.processes import WorkerLost, completed
 from matheur.runners.progress import Display
 from matheur.runners.signals import Signals, caught_signals
@@ -44,12 +41,12 @@ class Findings(NamedTuple):
     operators: tuple[OperatorUse, ...] = ()
 
 
-def solve_once(request: Request, start: Plan | None) -> Findings:
+def solve_once(request: Request) -> Findings:
     """The task. It stops itself, on its worker's own clock."""
     supervisor = Supervisor(request, time.monotonic())
     with caught_signals() as signals:
         try:
-            result = supervisor.solve(start, Display(), signals)
+            result = supervisor.solve(signals)
         finally:
             supervisor.wait_for_workers(signals)
     notes = result.notes if result.plan else ()
@@ -78,14 +75,14 @@ class ClusterSupervisor(Supervisor):
         self._plans: list[Plan] = []  # all valid ones that have come in
         self._give_up = math.inf  # when to stop waiting for tasks that were told to stop
 
-    def _work(self, start: Plan | None, display: Display) -> None:
+    def _work(self) -> None:
         try:
             self._compiling = True
-            if spent := self._cluster.load_kernels(load_ahead(self._instance, self._options)):
-                display.say("The workers compiled the kernels, outside the time limit.")
+            if spent := self._cluster.load_kernels(self._kind.loader()):
+                self._display.say("The workers compiled the kernels, outside the time limit.")
                 self._ledger.started += spent
             self._compiling, self._began = False, time.monotonic()
-            self._solve_in_rounds(start, display)
+            self._solve_in_rounds()
         except BaseException as error:
             self._error = error
 
@@ -101,31 +98,25 @@ class ClusterSupervisor(Supervisor):
             return "the time limit"
         return super()._ended_by(signals)
 
-    def _solve_in_rounds(self, start: Plan | None, display: Display) -> None:
-        run = self._run_to_share()
+    def _solve_in_rounds(self) -> None:
+        run = self._kind.run_to_share(self._new_run()) if self.workers > 1 else None
         divides = run is not None and not self._options.wants_bound and _has_districts(run)
         pools = run is not None and can_pool(run)
         if divides:
-            self._load_kernels(display)
+            self._load_kernels()
         began, rounds = time.monotonic(), range(len(_SHARES))
         span = (self._deadline - began) * (1 - pools * _POOL_SHARE)
         ends = [began + share * span for share in accumulate(_SHARES)]
         self._last_end = ends[-1]
-        self._run_rounds(rounds[: -1 if divides else None], ends, start)
+        self._run_rounds(rounds[: -1 if divides else None], ends)
         if run is not None and divides and self._goes_on and not self._share_districts(run):
-            self._run_rounds(rounds[-1:], ends, start)
+            self._run_rounds(rounds[-1:], ends)
         if run is not None and pools and self._goes_on:
             pool_routes(replace(run, budget=self._new_run(_POOL_SHARE).budget), self._plans)
 
     @property
     def _goes_on(self) -> bool:
         return not (self._ledger.settled or self._should_stop())
-
-    def _run_to_share(self) -> RoutingRun | None:
-        """Return a run on this machine, if the workers can do more than solve side by side."""
-        if not self._searches or self.workers == 1 or not isinstance(self._instance, Instance):
-            return None
-        return routing_run(self._new_run(), self._instance, self._problem)
 
     def _share_districts(self, run: RoutingRun) -> bool:
         from matheur.methods.search.method import improve_in_districts
@@ -136,28 +127,28 @@ class ClusterSupervisor(Supervisor):
         searcher = ClusterSearcher(self._cluster, self._places, self._together)
         return improve_in_districts(replace(run, budget=budget), searcher)
 
-    def _run_rounds(self, rounds: range, ends: list[float], start: Plan | None) -> None:
+    def _run_rounds(self, rounds: range, ends: list[float]) -> None:
         if self._options.time_limit is None:
-            self._in_step(rounds, start)
+            self._in_step(rounds)
         else:
-            self._by_the_clock(rounds, ends, start)
+            self._by_the_clock(rounds, ends)
 
-    def _in_step(self, rounds: range, start: Plan | None) -> None:
+    def _in_step(self, rounds: range) -> None:
         """Each round waits for all its tasks, so that the run repeats."""
         workers = range(self.workers)
         for number in rounds:
             if self._goes_on:
-                tasks = [self._task(worker, number, start, None) for worker in workers]
+                tasks = [self._task(worker, number, None) for worker in workers]
                 self._together([partial(self._collect, task) for task in tasks])
 
-    def _by_the_clock(self, rounds: range, ends: list[float], start: Plan | None) -> None:
+    def _by_the_clock(self, rounds: range, ends: list[float]) -> None:
         """Each worker goes through these rounds alone, so that a lost worker delays no other."""
 
         def run_rounds(worker: int, place: str | None) -> None:
             for number in rounds:
                 seconds = less_transit(ends[number] - time.monotonic())
                 if seconds > _SHORTEST * (number < rounds[-1]) and self._goes_on:
-                    task = self._task(worker, number, start, seconds)
+                    task = self._task(worker, number, seconds)
                     if not self._collect(task, place, seconds + OVERDUE):
                         del self._places[worker]
                         return
@@ -177,20 +168,19 @@ class ClusterSupervisor(Supervisor):
             self._give_up = min(self._give_up, time.monotonic() + _LAST_PLANS)
         return time.monotonic() > self._give_up
 
-    def _task(
-        self, worker: int, number: int, start: Plan | None, seconds: float | None
-    ) -> Callable[[], Findings]:
+    def _task(self, worker: int, number: int, seconds: float | None) -> Callable[[], Findings]:
         options, best = self._options, self._ledger.best
         seed = int(np.random.default_rng([options.seed % 2**64, worker, number]).integers(2**31))
         steps = options.iterations and max(1, round(options.iterations * _SHARES[number]))
         own = options.replace(seed=seed, time_limit=seconds, iterations=steps, workers=1)
-        if worker and isinstance(self._instance, Instance):  # more trees would repeat the first
-            method = "auto" if options.method == "exact" else options.method
-            own = own.replace(method=method, bound=False, gap=None)
+        own = self._kind.options_beside_the_first(own) if worker else own
         reserve = min(self._reserve, 0.2 * (seconds or 0.0))
         parts = replace(self._parts, stop=None, on_plan=None)
-        request = Request(self._instance, own, parts, reserve, self._ledger.change_cost)
-        return partial(solve_once, request, best.plan if best else start)
+        instance, start = self._request.instance, best.plan if best else self._request.start
+        request = Request(
+            instance, own, parts, start, reserve, self._request.change_cost, Display()
+        )
+        return partial(solve_once, request)
 
     def _collect(
         self, task: Callable[[], Findings], place: str | None = None, timeout: float | None = None

@@ -5,9 +5,7 @@ Modules are imported when they are needed, since a truckload solve must not load
 
 import time
 from collections.abc import Callable
-from functools import partial
 
-from matheur.instance import AnyInstance, Instance
 from matheur.kernels.model.problem import Problem
 from matheur.kernels.model.reserves import at_the_means
 from matheur.methods.base.swappable import Parts
@@ -28,12 +26,7 @@ def progress_lines(say: Callable[[str], None], first_line: str) -> Callable[[flo
     return report
 
 
-def load_ahead(instance: AnyInstance, options: Options) -> Callable[[], float]:
-    """Return a function, for any process, that loads all the kernels that such solves can need."""
-    return partial(_load_all, options.wants_bound) if isinstance(instance, Instance) else float
-
-
-def _load_all(with_cuts: bool) -> float:
+def load_all(with_cuts: bool) -> float:
     from matheur.kernels.compiling import cut_kernels, load_kernels, search_kernels
 
     return load_kernels({**search_kernels(), **(cut_kernels() if with_cuts else {})})

@@ -19,7 +19,7 @@ _LEAST_SECONDS = 0.2  # in which a search for a partial plan is worth starting
 def with_partial_plan(result: Result, start: Plan | None, search: Solve | None) -> Result:
     """Trim the nearest plan. If it is wanted, `search` for a better one while there is time."""
     instance, options = result.instance, result.options
-    if result.plan is not None or not isinstance(instance, Instance) or instance.product:
+    if result.plan is not None or instance.problem != "distribution":
         return result
     from matheur.methods.partial.easing import eased, price_of_a_lost_sale
     from matheur.methods.partial.trimming import trimmed

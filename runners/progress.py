@@ -3,6 +3,7 @@
 import math
 import sys
 import time
+from collections.abc import Callable
 
 from matheur.result import Progress, money
 
@@ -71,6 +72,20 @@ class LiveLine(Display):
 
     def close(self) -> None:
         self._live.stop()
+
+
+class Relay(Display):
+    """Passes on what is said. It shows progress as `seen_as` turns it, or else none."""
+
+    def __init__(self, display: Display, seen_as: Callable[[Progress], Progress] | None) -> None:
+        self._display, self._seen_as = display, seen_as
+
+    def say(self, message: str) -> None:
+        self._display.say(message)
+
+    def update(self, progress: Progress) -> None:
+        if self._seen_as:
+            self._display.update(self._seen_as(progress))
 
 
 def choose_display(quiet: bool) -> Display:

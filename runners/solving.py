@@ -1,17 +1,19 @@
 """`matheur.solve`: from a user's arguments to a result."""
 
+import functools
 import platform
 import time
 from collections.abc import Mapping, Sequence
 from contextlib import closing, suppress
 from dataclasses import replace
-from functools import cache
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from matheur.changes import ChangeCost, Changes
 from matheur.checker.clock import with_times
 from matheur.checker.remarks import empty_ending, remarks
+from matheur.errors import InputError
 from matheur.explain.risks import unkept_reserves
 from matheur.formats import PathLike, kind_of_plan, save_plan
 from matheur.formats.overwriting import keep_last_good
@@ -35,14 +37,17 @@ from matheur.runners.arguments import (
     with_limits,
     with_method,
 )
-from matheur.runners.horizons import Horizon, HorizonSolver
+from matheur.runners.kinds import kind_of
 from matheur.runners.partial_plans import Solve, with_partial_plan
+from matheur.runners.pipeline import Pipeline, Solver, Transform
 from matheur.runners.progress import choose_display
 from matheur.runners.signals import OnSignal, Signals, caught_signals
-from matheur.runners.steady import beside_its_start, change_cost_of
 from matheur.runners.supervisor import Request
-from matheur.runners.timing import default_time_limit, reserve
+from matheur.runners.timing import reserve
+from matheur.runners.transforms import freezing, looking_ahead
 
+# Every request goes through these, in this order. A look-ahead comes before them.
+_TRANSFORMS: list[Transform] = [freezing]
 _STILL_RUNNING = (
     "A step that cannot be interrupted was still running when the result was due."
     " It ends by itself, and nothing follows it."
@@ -161,45 +166,75 @@ def solve_since(
     require_usable(instance, options, start, parts, outputs)
     added = instance.look_ahead if options.look_ahead is None else options.look_ahead
     ahead = LookAhead(instance, added) if added else None
-    longest = ahead.longer if ahead else instance
     own_start, later = (
         ahead.split_start(start) if ahead and isinstance(start, Plan) else (start, Plan())
     )
     plan, notes = read_start(instance, own_start, options.freeze)
-    horizon, whole_start = Horizon(instance, plan, options.freeze), plan and joined(plan, later)
-    require_support(options.method, horizon.free)
+    whole_start = plan and joined(plan, later)
 
-    display = choose_display(outputs.quiet)
-    if options.time_limit is None and options.iterations is None:
-        options = options.replace(time_limit=default_time_limit(longest, options))
-        display.say(f"No limit was given: the time limit is {options.time_limit:g} s.")
-    if on_plan := parts.on_plan:
-        parts = replace(parts, on_plan=lambda found, at: on_plan(with_times(instance, found), at))
+    kind = kind_of(ahead.longer if ahead else instance, options, parts)
+    if unlimited := options.time_limit is None and options.iterations is None:
+        options = options.replace(time_limit=kind.default_time_limit())
+    held_back = reserve(kind, options, outputs, plan is not None)
+    change_cost, display = _change_cost(instance, options, plan), choose_display(outputs.quiet)
+    request = Request(instance, options, parts, plan, held_back, change_cost, display)
+    request = request.showing(functools.partial(with_times, instance))
+    plain = Pipeline(request, _TRANSFORMS)
+    require_support(options.method, plain.request.instance)
 
-    change_cost = change_cost_of(instance, options, plan)
-    held_back = reserve(longest, options, outputs, plan is not None)
-    request = Request(instance, options, parts, held_back, change_cost)
-    with HorizonSolver(request, started, display, signals) as solver:
+    with Solver(started, signals) as solver:
         try:
             with closing(display):
+                if unlimited:
+                    display.say(f"No limit was given: the time limit is {options.time_limit:g} s.")
                 if ahead:
-                    result = solver.solve_ahead(horizon, ahead, whole_start)
+                    result = _solve_ahead(solver, ahead, request._replace(start=whole_start), plain)
                 else:
-                    result = solver.solve(horizon)
-            result = beside_its_start(result, plan, change_cost)
+                    result = solver.solve(plain)
             arguments = dict(options.replace(workers=solver.workers)) | {"start": whole_start}
             recipe = Recipe(arguments, part_names, dict(_versions()))
-            result = replace(result, plan=result.plan and with_times(instance, result.plan))
-            if result.plan:
-                notes += remarks(instance, result.plan) + unkept_reserves(instance, result.plan)
-                notes += empty_ending(instance, result.plan) if options.look_ahead is None else []
-            result = replace(result, notes=(*notes, *result.notes), recipe=recipe)
+            result = _described(result, request, notes, recipe)
             wanted = outputs.partial and not signals
             result = with_partial_plan(result, plan, _quietly(signals) if wanted else None)
             result = _written(result, start, outputs)
         finally:
             stopped = process_ends or solver.wait_for_workers()
     return result if stopped else replace(result, notes=(*result.notes, _STILL_RUNNING))
+
+
+def _change_cost(instance: AnyInstance, options: Options, start: Plan | None) -> ChangeCost | None:
+    """Price changes in the instance's own free periods. Those added to look ahead cost nothing."""
+    if start is None or not options.change_cost:
+        return None
+    return ChangeCost(options.change_cost, start, range(options.freeze + 1, instance.periods + 1))
+
+
+def _solve_ahead(solver: Solver, ahead: LookAhead, request: Request, plain: Pipeline) -> Result:
+    """Solve with the added periods or, if they have no plan, without them."""
+    try:
+        longer = Pipeline(request, [functools.partial(looking_ahead, ahead, solver), *_TRANSFORMS])
+    except InputError as error:  # frozen goods can outlast their life in the added periods
+        reasons = error.problems[:1]
+    else:
+        request.display.say(ahead.announcement)
+        result = solver.solve(longer)
+        if result.plan or (solver.signals and not plain.request.start):
+            return result
+        reasons = (result.ahead or result).reasons
+    request.display.say("The look-ahead has no plan. The lines below are without it.")
+    return ahead.given_up(solver.solve(plain), reasons)
+
+
+def _described(result: Result, request: Request, notes: list[str], recipe: Recipe) -> Result:
+    """Add the plan's times, the remarks on it, and how it differs from the start."""
+    instance, start, change_cost = request.instance, request.start, request.change_cost
+    plan, changes = result.plan and with_times(instance, result.plan), None
+    if plan:
+        notes = notes + remarks(instance, plan) + unkept_reserves(instance, plan)
+        notes += empty_ending(instance, plan) if request.options.look_ahead is None else []
+    if plan and start:
+        changes = Changes.between(start, plan, change_cost.of(plan) if change_cost else None)
+    return replace(result, plan=plan, changes=changes, notes=(*notes, *result.notes), recipe=recipe)
 
 
 def _quietly(signals: Signals) -> Solve:
@@ -224,7 +259,7 @@ def _written(result: Result, start: Plan | PathLike | None, outputs: Outputs) ->
     return result
 
 
-@cache
+@functools.cache
 def _versions() -> dict[str, str]:
     found = {"python": platform.python_version()}
     for package in "matheur", "numba", "numpy", "highspy":

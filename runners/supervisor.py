@@ -4,34 +4,25 @@ import math
 import threading
 import time
 from collections import deque
+from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property, partial
-from typing import NamedTuple
+from functools import partial
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from matheur.arrays.problem import to_problem, with_change_costs
-from matheur.arrays.solution import to_plan, to_solution
 from matheur.changes import ChangeCost
 from matheur.explain.routing import describe_nearest
-from matheur.instance import AnyInstance, Instance
-from matheur.instance.rules import is_uncertain
-from matheur.kernels.model.problem import Problem
-from matheur.kernels.model.reserves import RiskTerms, risk_cost, risk_terms
-from matheur.kernels.model.stocking_up import cost_of_empty_room, with_closing_values
-from matheur.lp.days import is_tiny
-from matheur.lp.highs import Effort
+from matheur.instance import AnyInstance
 from matheur.methods.base.budget import Budget
 from matheur.methods.base.ledger import Checked, Ledger
-from matheur.methods.base.route_costs import total_route_cost
 from matheur.methods.base.run import Run
 from matheur.methods.base.swappable import Parts
 from matheur.options import Options
 from matheur.plan import Plan, Status
-from matheur.replanning.look_ahead import tops_up
 from matheur.result import OPTIMAL_GAP, Comparison, Progress, Result
-from matheur.runners.compiling import load_for, progress_lines
-from matheur.runners.dispatch import run_method
+from matheur.runners.compiling import progress_lines
+from matheur.runners.kinds import kind_of
 from matheur.runners.progress import Display
 from matheur.runners.signals import NAMES, Signals
 from matheur.runners.workers import cores, side_by_side
@@ -40,7 +31,6 @@ _COMPILING = "Compiling the kernels. This happens once, outside the time limit."
 _TICK = 0.05
 _GRACE = 0.15  # seconds that a method has to hand in its last plan
 _MOST_OVERRUN = 0.25  # seconds past the time limit, for a step that cannot be interrupted
-_NODES_TO_TOP_UP, _GAP_TO_TOP_UP = 20, 1e-3  # with whole units it is a MIP
 
 
 class Request(NamedTuple):
@@ -53,34 +43,31 @@ class Request(NamedTuple):
     instance: AnyInstance
     options: Options
     parts: Parts
+    start: Plan | None
     reserve: float
-    change_cost: ChangeCost | None = None
+    change_cost: ChangeCost | None
+    display: Display
     share: float = 1.0
     patience: float = 1.0
+
+    def showing(self, seen_as: Callable[[Plan], Plan]) -> Self:
+        """Return the request whose `on_plan` gets each plan as `seen_as` turns it."""
+        if not (on_plan := self.parts.on_plan):
+            return self
+        parts = replace(self.parts, on_plan=lambda plan, at: on_plan(seen_as(plan), at))
+        return self._replace(parts=parts)
 
 
 class Supervisor:
     """One solve, from `started` on the monotonic clock."""
 
     def __init__(self, request: Request, started: float) -> None:
-        self._instance, self._options, self._parts, self._reserve, change_cost = request[:5]
-        self._share, self._patience = request.share, request.patience
+        self._request, self._options, self._parts = request, request.options, request.parts
+        self._reserve, self._display = request.reserve, request.display
+        self._kind = kind_of(request.instance, request.options, request.parts, request.change_cost)
         self._began: float | None = None  # when the kernels were loaded
-        self._ledger = Ledger(request.instance, started, request.options.gap)
-        self._ledger.change_cost = change_cost
+        self._ledger = Ledger(request.instance, started, request.options.gap, self._kind.objective)
         self._ledger.news = deque() if request.parts.on_plan else None
-        if route_cost := request.parts.route_cost:
-            self._ledger.route_cost = lambda solution: total_route_cost(
-                self._problem, route_cost, solution
-            )
-        if isinstance(self._instance, Instance) and is_uncertain(self._instance):
-            self._ledger.risk_cost = lambda solution: risk_cost(
-                self._problem.sites, self._risk_terms, solution.moved
-            )
-        elif self._values_closing_stock:
-            self._ledger.risk_cost = lambda solution: cost_of_empty_room(
-                self._problem, solution.moved
-            )
         self.workers = request.options.workers or cores()
         self._thread: threading.Thread | None = None
         self._stop = threading.Event()  # tells the workers to end
@@ -89,10 +76,10 @@ class Supervisor:
         self._loading = self._compiling = False
         self._error: BaseException | None = None
 
-    def solve(self, start: Plan | None, display: Display, signals: Signals) -> Result:
+    def solve(self, signals: Signals) -> Result:
         """Return the best plan when the method ends, or else when it is due."""
-        of_start = self._take_in(start)
-        thread = threading.Thread(target=self._work, args=(start, display), name="matheur")
+        of_start = self._take_in_the_start()
+        thread = threading.Thread(target=self._work, name="matheur")
         self._thread = thread
         thread.start()
         try:
@@ -100,7 +87,7 @@ class Supervisor:
                 thread.join(_TICK)
                 self._pass_on_news()
                 if not self._compiling:
-                    display.update(self._ledger.now)
+                    self._display.update(self._ledger.now)
             self._stop.set()
             thread.join(self._grace(signals))
         finally:
@@ -109,36 +96,28 @@ class Supervisor:
         if self._error is not None:
             raise self._error
         ended_by = self._ended_by(signals)
-        if not (self._parts.route_cost or self._parts.method or signals):
+        if not signals:
             self._top_up()
         best, now, reasons = self._ledger.snapshot()
-        result = self._result(best, now, reasons, ended_by)
-        if best and of_start:
-            comparison = Comparison(of_start.cost, of_start.risk_cost, best.risk_cost)
-            result = replace(result, comparison=comparison)
+        result = self._result(best, now, reasons, ended_by, of_start)
         self._pass_on_news(best.objective if best else math.inf)
         return result
 
-    def _take_in(self, start: Plan | None) -> Checked | None:
-        """Offer the start, and return it if it is valid. Only reserves justify a dearer plan."""
-        ledger = self._ledger
-        ledger.start = ledger.change_cost.start if ledger.change_cost else start
+    def _take_in_the_start(self) -> Checked | None:
+        """Offer the start, and return it if it is valid."""
+        ledger, start, change_cost = self._ledger, self._request.start, self._request.change_cost
+        ledger.start = change_cost.start if change_cost else start
         if start is not None:
             ledger.offer(start)
-        if ledger.best and self._values_closing_stock:
+        if ledger.best and not all(term.justifies_dearer_plans for term in ledger.terms):
             ledger.dearest = ledger.best.cost
         return ledger.best
 
     def _top_up(self) -> None:
         """Offer the best plan with fuller tanks, in at most half of the time that is held back."""
-        instance, best = self._instance, self._ledger.best
-        seconds = self._end + self._reserve / 2 - time.monotonic()
-        if best and isinstance(instance, Instance) and tops_up(instance) and seconds > 0:
-            from matheur.lp.topping_up import topped_up
-
-            effort = Effort(seconds, _NODES_TO_TOP_UP, _GAP_TO_TOP_UP)
-            if fuller := topped_up(to_problem(instance), to_solution(instance, best.plan), effort):
-                self._ledger.offer(to_plan(instance, fuller), wins_ties=True)
+        best, seconds = self._ledger.best, self._end + self._reserve / 2 - time.monotonic()
+        if best and seconds > 0 and (fuller := self._kind.topped_up(best.plan, seconds)):
+            self._ledger.offer(fuller, wins_ties=True)
 
     def wait_for_workers(self, signals: Signals) -> bool:
         """Return whether all have ended. Only the time limit or a second signal cuts this short."""
@@ -148,31 +127,6 @@ class Supervisor:
                 return False
             self._thread.join(_TICK)
         return True
-
-    @cached_property
-    def _problem(self) -> Problem:
-        assert isinstance(self._instance, Instance)
-        problem, change_cost = to_problem(self._instance), self._ledger.change_cost
-        if self._values_closing_stock and not is_tiny(problem):
-            share = self._options.parameters.look_ahead.closing_value
-            problem = with_closing_values(problem, share)
-        return with_change_costs(self._instance, problem, change_cost) if change_cost else problem
-
-    @property
-    def _searches(self) -> bool:
-        return self._options.method in ("auto", "search") and self._parts.method is None
-
-    @property
-    def _values_closing_stock(self) -> bool:
-        """Only the search knows that value, and no proof does."""
-        instance = self._instance
-        if not self._searches or self._options.wants_bound or not isinstance(instance, Instance):
-            return False
-        return tops_up(instance) and not is_uncertain(instance)
-
-    @cached_property
-    def _risk_terms(self) -> RiskTerms:
-        return risk_terms(self._problem)
 
     def _grace(self, signals: Signals) -> float:
         """Return the seconds that the method has to hand in its last plan."""
@@ -193,7 +147,7 @@ class Supervisor:
 
     @property
     def _deadline(self) -> float:
-        return self._after(self._share)
+        return self._after(self._request.share)
 
     def _after(self, share: float) -> float:
         began, end = self._began, self._end
@@ -204,7 +158,8 @@ class Supervisor:
             return False
         # Without a time limit the method asks the rule itself, at points that repeat.
         timed = self._options.time_limit is not None
-        due = self._deadline if self._ledger.best else self._after(self._share * self._patience)
+        patience = 1.0 if self._ledger.best else self._request.patience
+        due = self._after(self._request.share * patience)
         return time.monotonic() >= due or (timed and self._rule_says_stop())
 
     def _rule_says_stop(self) -> bool:
@@ -212,28 +167,27 @@ class Supervisor:
             self._stopped_by_rule = True
         return self._stopped_by_rule
 
-    def _work(self, start: Plan | None, display: Display) -> None:
+    def _work(self) -> None:
         try:
-            problem = self._problem if isinstance(self._instance, Instance) else None
-            if problem is not None:
-                self._load_kernels(display)
+            self._load_kernels()
             self._began = time.monotonic()
             run = self._new_run()
             if not self._stop.is_set():
-                run_method(run, self._instance, problem, start)
+                self._kind.run(run, self._request.start)
             self._has_steps_left = run.budget.steps_left > 0
         except BaseException as error:
             self._error = error
 
-    def _load_kernels(self, display: Display) -> None:
+    def _load_kernels(self) -> None:
         def announce(line: str) -> None:
             self._compiling = True
-            display.say(line)
+            self._display.say(line)
 
+        if objective := self._kind.objective:
+            _ = objective.problem  # the deadline does not wait for the arrays
         # Only loading shows whether the cache is cold, so the deadline waits for it.
         self._loading, report = True, progress_lines(announce, _COMPILING)
-        given = self._problem, self._options, self._parts
-        self._ledger.started += load_for(*given, report, self._stop.is_set)
+        self._ledger.started += self._kind.load_kernels(report, self._stop.is_set)
         self._loading = self._compiling = False
 
     def _new_run(self, share_of_steps: float = 1.0) -> Run:
@@ -266,7 +220,12 @@ class Supervisor:
         return "the method's end" if unlimited or ended_early else "the iteration limit"
 
     def _result(
-        self, best: Checked | None, now: Progress, reasons: tuple[str, ...], ended_by: str
+        self,
+        best: Checked | None,
+        now: Progress,
+        reasons: tuple[str, ...],
+        ended_by: str,
+        of_start: Checked | None,
     ) -> Result:
         ledger = self._ledger
         status: Status = "infeasible" if reasons else "unknown"
@@ -287,11 +246,14 @@ class Supervisor:
             notes=(*ledger.notes, *nearest),
             plan=plan,
             history=tuple(ledger.history),
-            instance=self._instance,
+            instance=self._request.instance,
             options=self._options,
             operators=ledger.operators,
             nearest=ledger.nearest.plan if ledger.nearest and best is None else None,
-            route_cost=best.route_cost if best and ledger.route_cost else None,
+            route_cost=best.own_cost if best and self._parts.route_cost else None,
+            comparison=Comparison(of_start.cost, of_start.lack, best.lack)
+            if best and of_start
+            else None,
         )
 
 

@@ -13,8 +13,7 @@ from matheur.checker.verdict import Verdict
 from matheur.errors import InputError
 from matheur.instance import AnyInstance, Instance
 from matheur.kernels.model.solution import Solution
-from matheur.methods.base.budget import Budget
-from matheur.methods.base.ledger import Ledger
+from matheur.methods.base.run import Run
 from matheur.parameters import Parameters
 from matheur.plan import Plan
 
@@ -37,21 +36,13 @@ class PlanningTask:
         parameters: Those that `solve` was given.
     """
 
-    def __init__(
-        self,
-        budget: Budget,
-        ledger: Ledger,
-        start: Plan | None,
-        rng: np.random.Generator,
-        workers: int,
-        parameters: Parameters,
-    ) -> None:
-        self.instance: AnyInstance = ledger.instance
+    def __init__(self, run: Run, start: Plan | None) -> None:
+        self.instance: AnyInstance = run.ledger.instance
         self.start: Plan | None = start
-        self.rng: np.random.Generator = rng
-        self.workers: int = workers
-        self.parameters: Parameters = parameters
-        self._budget, self._ledger = budget, ledger
+        self.rng: np.random.Generator = run.rng
+        self.workers: int = run.workers
+        self.parameters: Parameters = run.options.parameters
+        self._budget, self._ledger = run.budget, run.ledger
         self._late_offers = 0
 
     @property
@@ -118,8 +109,9 @@ class PlanningTask:
 OwnMethod = Callable[[PlanningTask], Plan | Solution | None]
 
 
-def solve(method: OwnMethod, task: PlanningTask) -> None:
+def solve(method: OwnMethod, start: Plan | None, run: Run) -> None:
     """Call a user's method, and offer the plan that it returns, if any."""
+    task = PlanningTask(run, start)
     with suppress(_RunEnded):
         if (returned := method(task)) is not None:
             task.offer(returned)

@@ -38,7 +38,7 @@ class Freeze:
         self._later = range(periods + 1, instance.periods + 1)
         self.rest, later = self._idled(), decisions_in(plan, self._later)
         self.start = later.replace(production=[*self._kept_set_ups(), *later.production])
-        self._offset = handover.verdict.cost - check(self.rest, Plan()).cost
+        self.offset = handover.verdict.cost - check(self.rest, Plan()).cost
 
     def _idled(self) -> AnyInstance:
         def idle(value: Any, periods: range) -> list[Any]:
@@ -94,8 +94,8 @@ class Freeze:
 
     def progress(self, of_rest: Progress) -> Progress:
         seconds, cost, bound = of_rest
-        bound = None if bound is None else max(bound + self._offset, 0.0)
-        return Progress(seconds, cost + self._offset, bound)
+        bound = None if bound is None else max(bound + self.offset, 0.0)
+        return Progress(seconds, cost + self.offset, bound)
 
     def joined(self, of_rest: Result) -> Result:
         """Return the result for the whole instance."""
@@ -119,7 +119,7 @@ class Freeze:
         verdict, plan = min(valid, key=lambda entry: entry[0].cost)
         if of_start := of_rest.comparison:  # the ledger has weighed it, with its reserves
             verdict, plan = valid[0]
-            of_start = of_start._replace(start_cost=of_start.start_cost + self._offset)
+            of_start = of_start._replace(start_cost=of_start.start_cost + self.offset)
         now = Progress(of_rest.seconds, verdict.cost, bound and min(bound, verdict.cost))
         return replace(
             whole,

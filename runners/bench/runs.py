@@ -9,13 +9,14 @@ from typing import NamedTuple
 from matheur.errors import REFUTED, REFUTES, InputError
 from matheur.formats import read, read_plan, save_plan
 from matheur.instance import AnyInstance
+from matheur.methods.base.swappable import Parts
 from matheur.plan import Plan
 from matheur.result import Result
 from matheur.runners.bench.digests import content_digest, released_digests
 from matheur.runners.bench.table import History, Row, digest_of
 from matheur.runners.bench.variants import Variant
 from matheur.runners.cluster import Cluster
-from matheur.runners.compiling import load_ahead
+from matheur.runners.kinds import kind_of
 from matheur.runners.processes import Caller, LocalWorker, WorkerLost, completed
 from matheur.runners.signals import NAMES
 from matheur.runners.solving import solve
@@ -40,7 +41,7 @@ class Job(NamedTuple):
         try:
             # Loading comes before the clock, or each worker's first run would have less time.
             _, options, file = self.variant
-            load_ahead(self.instance, options)()
+            kind_of(self.instance, options, Parts()).loader()()
             own = options.replace(workers=self.row.workers, cluster=None)
             parts = file.load() if file else None
             result = solve(self.instance, start=self.start, parts=parts, **dict(own))

@@ -69,7 +69,7 @@ def test_x_and_y_are_written_as_they_are_with_a_warning(tmp_path):
 
 
 def test_what_has_no_map_is_refused_before_the_solve(tmp_path, monkeypatch):
-    monkeypatch.setattr("matheur.runners.horizons.Supervisor", None)
+    monkeypatch.setattr("matheur.runners.pipeline.Supervisor", None)
     out, matrix = tmp_path / "routes.geojson", {"matrix": [[0, 1], [1, 0]]}
     nowhere = shops({"x": None, "y": None}, plant={}, distance=matrix)
     assert 'give lat and lon for "plant" and "A"' in refusal(matheur.solve, nowhere, out=out)

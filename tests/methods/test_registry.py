@@ -15,7 +15,7 @@ from tests.helpers import ROOT, lot, refusal, route, run, run_python, shops
 
 @pytest.fixture
 def no_solving(monkeypatch):
-    monkeypatch.setattr("matheur.runners.horizons.Supervisor", None)
+    monkeypatch.setattr("matheur.runners.pipeline.Supervisor", None)
 
 
 def test_the_options_and_the_command_line_offer_every_method():

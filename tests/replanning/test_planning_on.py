@@ -8,7 +8,7 @@ import pytest
 
 import matheur
 from matheur.changes import Changes, services
-from matheur.runners import supervisor
+from matheur.runners import kinds
 from tests.helpers import ROOT, lot, route, run, shops
 
 pytestmark = pytest.mark.filterwarnings("ignore::matheur.InputWarning")
@@ -89,7 +89,7 @@ def test_a_slow_start_up_does_not_cost_the_look_ahead(monkeypatch):
     """The clock jumps, so that loading the kernels takes 70% of the limit."""
     now, late = time.monotonic, []
     monkeypatch.setattr(time, "monotonic", lambda: now() + sum(late))
-    monkeypatch.setattr(supervisor, "load_for", lambda *_: late.append(700) or 0.0)
+    monkeypatch.setattr(kinds, "load_for", lambda *_: late.append(700) or 0.0)
 
     def method(task):
         time.sleep(0.2)  # the supervisor looks several times, and finds no plan

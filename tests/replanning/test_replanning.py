@@ -174,7 +174,7 @@ def test_an_invalid_start_is_repaired_with_a_note(instance, start, cost, fault):
 
 @pytest.mark.parametrize("instance", [SHOP, TRUCKS])
 def test_an_unknown_family_is_refused_before_the_solve(instance, monkeypatch):
-    monkeypatch.setattr("matheur.runners.horizons.Supervisor", None)
+    monkeypatch.setattr("matheur.runners.pipeline.Supervisor", None)
     assert "without: " in refusal(matheur.solve, instance, without=["lot-covers"])
 
 

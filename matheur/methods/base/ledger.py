@@ -6,17 +6,17 @@ import threading
 import time
 import warnings
 from collections import deque
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import zip_longest
 from typing import NamedTuple
 
 from matheur.arrays.solution import to_solution
-from matheur.changes import ChangeCost
 from matheur.checker import check
 from matheur.checker.verdict import Verdict
 from matheur.errors import REFUTED, REFUTES
-from matheur.instance import AnyInstance, Instance
+from matheur.instance import AnyInstance
 from matheur.kernels.model.solution import Solution
+from matheur.methods.base.objective import Objective, Term
 from matheur.methods.base.useless_stops import without_useless_stops
 from matheur.plan import Plan
 from matheur.replanning.drivers import with_usual_drivers
@@ -32,25 +32,39 @@ class Checked(NamedTuple):
     plan: Plan
     verdict: Verdict
     solution: Solution | None
-    route_cost: float = 0.0  # a user's own, which the checker does not know
-    change_cost: float = 0.0  # of its differences from the start, which is no part of its cost
-    risk_cost: float = 0.0  # of the reserves or closing stock that it lacks, which is none either
+    charges: Mapping[Term, float]  # of the objective's terms
+
+    @property
+    def own_cost(self) -> float:
+        return sum(charge for term, charge in self.charges.items() if term.is_cost)
+
+    @property
+    def lack(self) -> float:
+        """What it is charged for the stock that it lacks, which is no part of its cost."""
+        return sum((charge for term, charge in self.charges.items() if term.is_lack), 0.0)
 
     @property
     def cost(self) -> float:
-        return self.verdict.cost + self.route_cost
+        return self.verdict.cost + self.own_cost
 
     @property
     def objective(self) -> float:
         """What plans are ranked by."""
-        return self.cost + self.change_cost + self.risk_cost
+        return self.verdict.cost + sum(self.charges.values())
 
 
 class Ledger:
     """The only way from a method to the user, so every plan meets the checker here."""
 
-    def __init__(self, instance: AnyInstance, started: float, target_gap: float | None) -> None:
-        self.instance = instance
+    def __init__(
+        self,
+        instance: AnyInstance,
+        started: float,
+        target_gap: float | None,
+        objective: Objective | None = None,  # of a routing instance
+    ) -> None:
+        self.instance, self.objective = instance, objective
+        self.terms = objective.terms if objective else ()
         self.started = started
         self.target_gap = OPTIMAL_GAP if target_gap is None else target_gap
         self.best: Checked | None = None
@@ -63,11 +77,8 @@ class Ledger:
         self.checking_seconds = 0.0  # spent on naming and checking routing plans
         self.last_gain = 0.0, 0.0  # the seconds and steps at the last better plan
         self.news: deque[tuple[Checked, Progress]] | None = None  # each better plan, if wanted
-        self.route_cost: Callable[[Solution], float] | None = None  # a user's term in the cost
-        self.change_cost: ChangeCost | None = None
-        self.risk_cost: Callable[[Solution], float] | None = None  # of the stock that a plan lacks
         self.start: Plan | None = None  # whose drivers a plan gets, where that is free
-        self.dearest = math.inf  # no plan may cost more, however low its risk
+        self.dearest = math.inf  # no plan may cost more, whatever stock it holds
         self.closed = False  # once the result has been taken
         self._tally: list[tuple[int, ...]] = []
         self._bound: float | None = None
@@ -75,7 +86,7 @@ class Ledger:
 
     @property
     def cost(self) -> float:
-        """What a plan must beat: the best one's cost, with that of its changes and its risk."""
+        """What a plan must beat: the best one's cost, with all the objective's terms."""
         return self.best.objective if self.best else math.inf
 
     @property
@@ -88,7 +99,7 @@ class Ledger:
         best, bound = self.best, None if self.refuted else self._bound
         cost = best.cost if best else math.inf
         if best and bound:  # so that the gap also covers plans with a lower risk
-            bound = max(bound - best.risk_cost, 0.0)
+            bound = max(bound - best.lack, 0.0)
         return Progress(time.monotonic() - self.started, cost, bound and min(bound, cost))
 
     @property
@@ -132,16 +143,15 @@ class Ledger:
             tidied, verdict = self._steadied(self.start, tidied, verdict)
         if tidied is not plan:
             solution = None
-        may_be_best = verdict.cost <= self.cost * (1 + _NOISE) or self.route_cost or self.risk_cost
-        if solution is None and isinstance(self.instance, Instance) and may_be_best:
-            solution = to_solution(self.instance, tidied)
-        own = self.route_cost(solution) if self.route_cost and solution and verdict.feasible else 0
-        changes = self.change_cost.of(tidied) if self.change_cost else 0.0
-        risk = self.risk_cost(solution) if self.risk_cost and solution else 0.0
-        return Checked(tidied, verdict, solution, own, changes, risk)
+        charges = {}
+        if self.objective and (self.terms or verdict.cost <= self.cost * (1 + _NOISE)):
+            solution = solution or to_solution(self.objective.instance, tidied)
+            charges = self.objective.charges(tidied, solution) if verdict.feasible else {}
+        return Checked(tidied, verdict, solution, charges)
 
     def _steadied(self, start: Plan, plan: Plan, verdict: Verdict) -> tuple[Plan, Verdict]:
-        steady = with_usual_drivers(self.instance, start, plan, self.route_cost is not None)
+        has_own_cost = any(term.is_cost for term in self.terms)
+        steady = with_usual_drivers(self.instance, start, plan, has_own_cost)
         own = verdict if steady is plan else check(self.instance, steady)
         is_as_good = own.feasible and own.cost <= verdict.cost * (1 + _NOISE)
         return (steady, own) if is_as_good else (plan, verdict)
@@ -174,12 +184,9 @@ class Ledger:
         return Standing(now.seconds, self.steps / workers, now.cost, now.gap, *idle)
 
     def prove(self, bound: float) -> None:
-        """Record a proof that no plan costs less than `bound`.
-
-        No proof knows a user's term, or the cost of changes.
-        """
+        """Record a proof that no plan costs less than `bound`."""
         with self._lock:
-            if self.route_cost or self.change_cost or self.refuted:
+            if self.refuted or not all(term.is_lack for term in self.terms):
                 return
             if math.isfinite(bound) and (self._bound is None or bound > self._bound):
                 self._bound = max(bound, 0.0)
@@ -212,7 +219,8 @@ class ProofsOnly(Ledger):
     """Keeps its plans to itself, and passes its proofs on to another ledger."""
 
     def __init__(self, other: Ledger) -> None:
-        super().__init__(other.instance, other.started, other.target_gap)
+        cost_alone = other.objective and Objective(other.objective.instance)
+        super().__init__(other.instance, other.started, other.target_gap, cost_alone)
         self._other, self.notes = other, other.notes
 
     def prove(self, bound: float) -> None:
