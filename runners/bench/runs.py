@@ -1,5 +1,6 @@
 """Which runs an experiment has, and running those that its table lacks."""
 
+import json
 import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
@@ -10,6 +11,7 @@ from matheur.errors import REFUTED, REFUTES, InputError
 from matheur.formats import read, read_plan, save_plan
 from matheur.instance import AnyInstance
 from matheur.methods.base.swappable import Parts
+from matheur.options import Options
 from matheur.plan import Plan
 from matheur.result import Result
 from matheur.runners.bench.digests import content_digest, released_digests
@@ -81,12 +83,20 @@ def jobs_of(
             instance, plan, blank = None, None, failed(blank, error)
         for variant in variants:
             options = variant.options
-            settings = options.model_dump_json(exclude=_NOT_SETTINGS, exclude_defaults=True)
+            settings = _settings(options, instance)
             row = blank._replace(
                 method=variant.name, seed=options.seed, settings=settings, workers=workers
             )
             jobs.setdefault(row.key, Job(row, variant, instance, plan))
     return list(jobs.values())
+
+
+def _settings(options: Options, instance: AnyInstance | None) -> str:
+    """Say if the cost is with look-ahead, so that no row with the plain cost counts as this run."""
+    settings = options.model_dump_json(exclude=_NOT_SETTINGS, exclude_defaults=True)
+    if instance and (instance.look_ahead if options.look_ahead is None else options.look_ahead):
+        return json.dumps(json.loads(settings) | {"cost": "with look-ahead"}, separators=(",", ":"))
+    return settings
 
 
 def with_current_digests(rows: Sequence[Row], jobs: Sequence[Job]) -> list[Row]:
@@ -131,12 +141,16 @@ def failed(row: Row, error: Exception) -> Row:
 
 
 def _finished(row: Row, result: Result) -> Row:
+    """With a look-ahead, only the figures for all the periods can be compared."""
+    row = row._replace(seconds=round(result.seconds, 3))
+    if result.plan and result.plan.look_ahead and not result.ahead:  # it was given up
+        return row._replace(status="unknown", ended_by=result.ended_by)
+    result = result.ahead or result
     return row._replace(
         status=result.status,
         cost=float(result.cost) if result.plan else None,
         bound=result.bound,
         gap=result.gap,
-        seconds=round(result.seconds, 3),
         ended_by=result.ended_by,
         history=_improvements(result),
     )

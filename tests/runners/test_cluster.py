@@ -138,7 +138,7 @@ def test_a_killed_worker_loses_no_run(farm, tmp_path):
     costs = {row.seed: row.cost for row in open_table(out)}
     instance = matheur.read(BAKERY)
     assert costs == {
-        seed: matheur.solve(instance, iterations=1000, workers=1, seed=seed).cost
+        seed: matheur.solve(instance, iterations=1000, workers=1, seed=seed).ahead.cost
         for seed in range(4)
     }
 

@@ -15,7 +15,7 @@ from matheur.runners.bench.measures import primal_integral, signed_rank_test
 from matheur.runners.bench.summary import Summary
 from matheur.runners.bench.table import Row, append, open_table
 from matheur.runners.processes import LocalWorker, WorkerLost, completed
-from tests.helpers import ROOT, SAMPLES, run
+from tests.helpers import ROOT, SAMPLES, run, shops
 
 QUICK = "--iterations", 200, "--workers", 1
 FALSE_PROOF = """
@@ -46,7 +46,7 @@ def test_bench_writes_a_row_a_run_and_then_runs_only_what_is_missing(tmp_path):
     good, bad = table()
     instance = matheur.read("a.json")
     alone = matheur.solve(instance, method="search", iterations=200, workers=1)
-    assert float(good["cost"]) == alone.cost
+    assert float(good["cost"]) == alone.ahead.cost
     kept = matheur.read_plan(next((tmp_path / "plans").iterdir()), instance)
     assert matheur.check(instance, kept).cost == pytest.approx(alone.cost)
     assert bad["status"] == "error" and "no such file" in bad["error"]
@@ -77,7 +77,7 @@ def test_bench_compares_sets_of_parameters(tmp_path):
     costs = {
         f"search+{name}": matheur.solve(
             instance, method="search", parameters={"search": values}, **budget
-        ).cost
+        ).ahead.cost
         for name, values in sets.items()
     }
     assert len(set(costs.values())) == 2
@@ -206,3 +206,22 @@ def test_a_worker_runs_no_stray_module_of_the_working_folder(tmp_path):
     with closing(LocalWorker()) as worker:
         assert worker.call(partial(abs, -3)) == 3
     assert not (tmp_path / "ran").exists()
+
+
+def test_with_a_look_ahead_a_row_has_the_cost_that_can_be_compared():
+    assert run("bench", "a.json", "--out", "runs.csv", "--look-ahead", 2, *QUICK).exit_code == 0
+    (row,) = table()
+    alone = matheur.solve(matheur.read("a.json"), look_ahead=2, iterations=200, workers=1)
+    assert float(row["cost"]) == alone.ahead.cost > alone.cost
+    assert row["history"].endswith(f":{row['cost']}")
+    assert '"cost":"with look-ahead"' in row["settings"]
+
+
+def test_a_run_that_gave_its_look_ahead_up_does_not_look_cheap(tmp_path):
+    plant = {"x": 0, "y": 0, "initial": 2}
+    matheur.write(
+        shops({"demand": 1}, periods=2, production=None, plant=plant, look_ahead=1), "b.json"
+    )
+    assert run("bench", "b.json", "--out", "runs.csv", "--plans", "plans", *QUICK).exit_code == 0
+    assert [(row["status"], row["cost"]) for row in table()] == [("unknown", "")]
+    assert len(list((tmp_path / "plans").iterdir())) == 1
