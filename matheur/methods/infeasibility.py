@@ -24,7 +24,7 @@ def prove_by_counting(run: RoutingRun) -> bool:
     if counts := counting_reasons(run.instance, run.problem):
         run.ledger.prove_infeasible(counts)
         run.ledger.prove_infeasible([*counts, *_elastic_reasons(run, _for_reasons(run))[1:]])
-    return bool(counts)
+    return bool(counts) and run.ledger.takes_proofs
 
 
 def try_elastic_proof(run: RoutingRun) -> None:

@@ -9,8 +9,9 @@ from dataclasses import dataclass
 from matheur.arrays.problem import to_problem
 from matheur.errors import InputError
 from matheur.instance import AnyInstance, Instance, TruckloadInstance
+from matheur.instance.keys import Topic
 from matheur.methods.base.run import RoutingRun
-from matheur.methods.rules import RULES_OF_ONE_TOUR, RULES_OF_ROUTES, RULES_OF_VISITS, rules_of
+from matheur.methods.rules import OF_ONE_TOUR, OF_ROUTES, OF_VISITS, rules_beyond
 
 EVERY_RULE = None
 
@@ -21,27 +22,21 @@ class Method:
 
     Attributes:
         solve: Plans a routing instance.
-        rules: The keys of a routing instance that it honours, or `EVERY_RULE`.
+        topics: Those of the keys that it honours, or `EVERY_RULE`.
         obstacle: Returns any other reason why it cannot plan an instance, or an empty text.
         truckload: Whether its name may be given for a truckload instance, which has one method.
         weighs_changes: Whether it honours `change_cost`.
     """
 
     solve: Callable[[RoutingRun], None]
-    rules: frozenset[str] | None
+    topics: frozenset[Topic] | None
     obstacle: Callable[[Instance], str] = lambda instance: ""
     truckload: bool = False
     weighs_changes: bool = False
 
-    def unsupported(self, instance: Instance) -> list[str]:
-        """Return those of an instance's rules that the method does not honour."""
-        if self.rules is EVERY_RULE:
-            return []
-        return [rule for rule in rules_of(instance) if rule not in self.rules]
-
     def objection(self, instance: Instance) -> str:
         """Return why the method cannot plan an instance, or an empty text."""
-        if unsupported := self.unsupported(instance):
+        if self.topics and (unsupported := rules_beyond(self.topics, instance)):
             return f"it does not support {', '.join(unsupported)}"
         return self.obstacle(instance)
 
@@ -91,10 +86,10 @@ def _uncoordinated(run: RoutingRun) -> None:
 METHODS = {
     "auto": Method(_auto, EVERY_RULE, truckload=True, weighs_changes=True),
     "search": Method(_search, EVERY_RULE, weighs_changes=True),
-    "decomposition": Method(_decomposition, RULES_OF_VISITS),
-    "apriori": Method(_apriori, RULES_OF_ONE_TOUR, _apriori_obstacle),
+    "decomposition": Method(_decomposition, OF_VISITS),
+    "apriori": Method(_apriori, OF_ONE_TOUR, _apriori_obstacle),
     "exact": Method(_exact, EVERY_RULE, truckload=True),
-    "uncoordinated": Method(_uncoordinated, RULES_OF_VISITS | RULES_OF_ROUTES),
+    "uncoordinated": Method(_uncoordinated, OF_VISITS | OF_ROUTES),
 }
 
 

@@ -2,11 +2,9 @@
 
 from collections.abc import Collection
 
-from matheur.instance import AnyInstance, Instance
-from matheur.instance.keys import Key, Topic, keys_of
-from matheur.instance.records import Distance, Item, Plant, Product, Production, Site, Vehicle
+from matheur.instance import AnyInstance
+from matheur.instance.keys import Key, Topic
 from matheur.instance.rules import keys_in_use
-from matheur.validation import Record
 
 # What every model knows: stock and lots, and round trips from one plant.
 OF_EVERY_MODEL = frozenset({Topic.SETTING, Topic.STOCK, Topic.PRODUCTION, Topic.TOURS})
@@ -33,20 +31,3 @@ def rules_beyond_proofs(instance: AnyInstance) -> list[str]:
         return key.effect is None or (key.effect == "frees" and name not in FREEDOMS_IN_PROOFS)
 
     return keys_in_use(instance, is_unknown)
-
-
-def _names(topics: Collection[Topic]) -> frozenset[str]:
-    kinds: dict[str, type[Record]]
-    kinds = {"": Instance, "items[].": Item, "production.": Production, "product.": Product}
-    kinds |= {"plant.": Plant, "sites[].": Site, "fleet[].": Vehicle, "distance.": Distance}
-    keys = ((prefix, key) for prefix, kind in kinds.items() for key in keys_of(kind).values())
-    return frozenset(prefix + key.name for prefix, key in keys if key.topic in topics)
-
-
-BASIC_RULES, RULES_OF_VISITS = _names(OF_EVERY_MODEL), _names(OF_VISITS)
-RULES_OF_ONE_TOUR, RULES_OF_ROUTES = _names(OF_ONE_TOUR), _names(OF_ROUTES)
-
-
-def rules_of(instance: AnyInstance) -> list[str]:
-    """Return the keys that a method must honour."""
-    return rules_beyond((), instance)

@@ -49,6 +49,14 @@ def test_every_value_by_period_can_have_a_schedule():
     assert {*names, "closed"} == {*get_args(matheur.Schedule.model_fields["key"].annotation)}
 
 
+@pytest.mark.parametrize("key", ["forgotten", "trailers"])
+def test_nothing_is_proven_under_a_key_that_the_proofs_do_not_know(key):
+    solved = matheur.solve(_with_new_keys(**{key: 1}), iterations=200, workers=1)
+    assert (solved.status, solved.bound) == ("feasible", None)
+    assert f"fleet[].{key}" in " ".join(solved.notes)
+    assert matheur.solve(_with_new_keys(1, **{key: 1}), iterations=200).status == "unknown"
+
+
 @pytest.mark.parametrize("keys", [{}, {"max_stops": 3}])
 def test_proofs_go_on_under_a_new_restriction_and_under_keys_at_their_defaults(keys):
     assert matheur.solve(_with_new_keys(**keys), iterations=200).status == "optimal"

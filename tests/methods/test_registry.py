@@ -1,13 +1,12 @@
 """Each method honours a rule, or refuses it by name before any time is spent."""
 
-from dataclasses import replace
 from typing import get_args
 
 import pytest
 
 import matheur
 from matheur.methods import registry
-from matheur.methods.rules import BASIC_RULES, rules_of
+from matheur.methods.rules import rules_beyond
 from matheur.options import Method
 from matheur.runners.commands.flags import METHODS
 from tests.helpers import ROOT, lot, refusal, route, run, run_python, shops
@@ -24,19 +23,17 @@ def test_the_options_and_the_command_line_offer_every_method():
 
 def test_a_rule_is_a_key_that_differs_from_its_default():
     plain, closed = shops({"closed": []}, {}), shops({}, {"closed": [1]}, van={"max_duration": 9})
-    assert set(rules_of(closed)) - set(rules_of(plain)) == {
+    assert set(rules_beyond((), closed)) - set(rules_beyond((), plain)) == {
         "sites[].closed",
         "fleet[].max_duration",
     }
 
 
-def test_a_refusal_names_the_rule_and_a_method_that_can(monkeypatch, tmp_path, no_solving):
-    narrow = replace(registry.METHODS["decomposition"], rules=BASIC_RULES - {"sites[].closed"})
-    monkeypatch.setitem(registry.METHODS, "decomposition", narrow)
-    matheur.write(shops({"closed": [1]}), tmp_path / "week.json")
+def test_a_refusal_names_the_rule_and_a_method_that_can(tmp_path, no_solving):
+    matheur.write(shops({"min_drop": 1}), tmp_path / "week.json")
     done = run("solve", tmp_path / "week.json", "--method=decomposition")
     assert done.exit_code == 2
-    assert 'does not support sites[].closed; "auto" or "search" can' in done.stderr
+    assert 'does not support sites[].min_drop; "auto" or "search" can' in done.stderr
 
 
 def test_apriori_refuses_a_fleet_before_the_solve(no_solving):

@@ -18,10 +18,12 @@ from matheur.instance import AnyInstance
 from matheur.kernels.model.solution import Solution
 from matheur.methods.base.objective import Objective, Term
 from matheur.methods.base.useless_stops import without_useless_stops
+from matheur.methods.rules import rules_beyond_proofs
 from matheur.plan import Plan
 from matheur.replanning.drivers import with_usual_drivers
 from matheur.result import OPTIMAL_GAP, OperatorUse, Progress
 from matheur.stopping import Standing
+from matheur.wording import listed
 
 _PROOF_TOLERANCE, _NOISE = 1e-6, 1e-9  # relative
 
@@ -83,6 +85,9 @@ class Ledger:
         self._tally: list[tuple[int, ...]] = []
         self._bound: float | None = None
         self._lock = threading.RLock()
+        self._unknown_to_proofs = rules_beyond_proofs(instance)
+        if self._unknown_to_proofs:
+            self.note(f"Nothing is proven, since no proof knows {listed(self._unknown_to_proofs)}.")
 
     @property
     def cost(self) -> float:
@@ -93,6 +98,11 @@ class Ledger:
     def refuted(self) -> bool:
         """Whether a valid plan has contradicted a proof. All others may share its fault."""
         return REFUTED in self.notes
+
+    @property
+    def takes_proofs(self) -> bool:
+        """Whether the proofs know all the instance's keys, and none has been refuted."""
+        return not (self._unknown_to_proofs or self.refuted)
 
     @property
     def now(self) -> Progress:
@@ -186,7 +196,7 @@ class Ledger:
     def prove(self, bound: float) -> None:
         """Record a proof that no plan costs less than `bound`."""
         with self._lock:
-            if self.refuted or not all(term.is_lack for term in self.terms):
+            if not self.takes_proofs or not all(term.is_lack for term in self.terms):
                 return
             if math.isfinite(bound) and (self._bound is None or bound > self._bound):
                 self._bound = max(bound, 0.0)
@@ -195,7 +205,7 @@ class Ledger:
     def prove_infeasible(self, reasons: Iterable[str]) -> None:
         """Record a proof that there is no plan, with at least one sentence on why."""
         with self._lock:
-            if not self.refuted:
+            if self.takes_proofs:
                 self.reasons = tuple(reasons)
                 self._record()
 
