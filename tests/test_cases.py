@@ -1,14 +1,16 @@
 """Every method on the tiny cases with known optima."""
 
+import math
+
 import pytest
 
 import matheur
-from tests.cases import ROUTING, each_case
+from tests.cases import ROUTING, KnownMissError, each_case
 
-SEARCH_MISSES = """
-    big-bucket-3 assembly-2 assembly-6 rules-14 trips-3 plants-1
-"""
-DECOMPOSITION_MISSES = "inventory-2 single-vehicle-5 big-bucket-1 rules-2 rules-7 rules-16"
+SEARCH_MISSES = {"big-bucket-3": 0.3, "assembly-2": 0.1, "assembly-6": 0.1}
+SEARCH_MISSES |= {"rules-14": 4.6, "trips-3": 2.8, "plants-1": 2.5}
+DECOMPOSITION_MISSES = {"inventory-2": 14.5, "single-vehicle-5": 18.5, "big-bucket-1": 11}
+DECOMPOSITION_MISSES |= {"rules-2": 14, "rules-7": 12.5, "rules-16": math.inf}
 
 
 def solve(case, method, iterations):
@@ -31,7 +33,7 @@ def test_auto_finds_and_proves_each_optimum(case):
 
 @each_case(*ROUTING, "fleets", "fresh", feasible=True, known_misses=SEARCH_MISSES)
 def test_the_search_alone_finds_the_optimum(case):
-    assert solve(case, "search", 20_000).cost == pytest.approx(case.optimum, abs=1e-3)
+    case.require_near(solve(case, "search", 20_000).cost)
 
 
 @each_case(*ROUTING, feasible=False)
@@ -52,7 +54,16 @@ def test_an_infeasible_case_of_real_operations_gets_reasons_and_no_plan(case, me
 
 @each_case(*ROUTING, feasible=True, known_misses=DECOMPOSITION_MISSES)
 def test_the_decomposition_comes_near(case):
-    assert case.optimum - 1e-3 <= solve(case, "decomposition", 3000).cost <= 1.1 * case.optimum
+    result = solve(case, "decomposition", 3000)
+    if result.plan is None and case.stated_gap == math.inf:  # one load is too large
+        broken = matheur.check(case.instance, result.nearest).violations
+        assert (result.status, [violation.rule for violation in broken]) == (
+            "unknown",
+            ["capacity"],
+        )
+        raise KnownMissError("no plan")
+    assert result.cost < 1.2 * case.optimum
+    case.require_near(result.cost, aim=10)
 
 
 @each_case("single-vehicle", feasible=True)

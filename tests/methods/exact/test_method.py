@@ -78,12 +78,13 @@ def test_without_room_for_any_model_the_bound_is_coarse_and_says_so(twelve_sites
     assert any("higher memory limit" in note for note in result.notes)
 
 
-def test_without_room_for_edges_the_flow_bound_still_beats_counting():
+@pytest.mark.parametrize(("steps", "share"), [(80_000, 0.87), (160_000, 0.9)])
+def test_without_room_for_edges_the_flow_bound_still_beats_counting(steps, share):
     instance, limit = generate("single-vehicle", sites=200, periods=6, seed=2), 80
     problem = to_problem(instance)
     assert model_bytes(problem, "general", edge_count(problem)) > limit * 2**20 / 3
-    result = matheur.solve(instance, bound=True, memory_limit=limit, iterations=80_000, workers=1)
-    assert counting_bound(problem, length_bounds(problem)) < 0.8 * result.cost < result.bound
+    result = matheur.solve(instance, bound=True, memory_limit=limit, iterations=steps, workers=1)
+    assert counting_bound(problem, length_bounds(problem)) < share * result.cost < result.bound
 
 
 def test_the_tree_proves_what_counting_cannot():

@@ -5,10 +5,12 @@ import json
 import pytest
 
 import matheur
+from tests.cases import MISS, KnownMissError
 from tests.helpers import SAMPLES
 
 LINES = (SAMPLES / "hard-for-the-search.jsonl").read_text().splitlines()
 HARD = {case["instance"]["name"]: case for case in map(json.loads, LINES)}
+SLOW = "every-vehicle-different"  # in 100,000 steps, a third of the seeds find no plan
 
 
 def percent_above_the_known_plan(document, plan, steps):
@@ -19,19 +21,12 @@ def percent_above_the_known_plan(document, plan, steps):
     return 100 * (result.cost / known.cost - 1)
 
 
-MISS = pytest.mark.xfail(strict=True, raises=AssertionError, reason="no plan on a third of seeds")
-
-
-@pytest.mark.parametrize(
-    "name", [pytest.param(n, marks=[MISS] * (n == "every-vehicle-different")) for n in HARD]
-)
+@pytest.mark.parametrize("name", [pytest.param(n, marks=[MISS] * (n == SLOW)) for n in HARD])
 def test_the_search_comes_within_half_a_per_cent(name):
-    assert percent_above_the_known_plan(HARD[name]["instance"], HARD[name]["plan"], 100_000) < 0.5
-
-
-def test_the_known_miss_is_reached_with_more_steps():
-    case = HARD["every-vehicle-different"]
-    assert percent_above_the_known_plan(case["instance"], case["plan"], 300_000) < 0.5
+    case = HARD[name]["instance"], HARD[name]["plan"]
+    if percent_above_the_known_plan(*case, 100_000) >= 0.5:
+        assert percent_above_the_known_plan(*case, 300_000) < 0.5
+        raise KnownMissError("it needs three times the steps")
 
 
 def test_a_prohibitive_length_works_like_a_missing_road():

@@ -17,13 +17,13 @@ from tests.tiny import random_document, true_optimum
 
 
 # Its vehicles are nearly full, which edges bound poorly. `solve` proves it over all its trips.
-@each_case(*ROUTING, known_misses="small-bucket-5")
+@each_case(*ROUTING, known_misses={"small-bucket-5": 3.8})
 def test_the_tree_alone_proves_each_case(case):
-    optimum = math.inf if case.optimum is None else case.optimum
     cost, bound = search_tree(case.instance, budget=150_000)
-    if bound > optimum + 1e-3:
-        raise RuntimeError("a false bound is never a known miss")
-    assert (cost, bound) == pytest.approx((optimum, optimum), abs=1e-3)
+    if case.optimum is None:
+        assert cost == bound == math.inf
+    else:
+        case.require_near(cost, bound=bound)
 
 
 @pytest.mark.filterwarnings("ignore::matheur.InputWarning")
