@@ -1,7 +1,7 @@
 """Inequalities that say when something must be made or brought, for My, Mz and the tour MIP.
 
 They are (51) to (55) of the GERAD report G-2020-35, adapted to the planners' rules. (51) and (53)
-are written on the stock before a window, which the balance rows make equivalent and sparser.
+are written on the stock before an interval, which the balance rows make equivalent and sparser.
 Lost sales count as demand that was met, and what a plant gets for free is netted out.
 """
 
@@ -17,7 +17,7 @@ from matheur.lp.model import ABSENT, Model, Term, earlier
 from matheur.lp.stock import Stock
 
 T = TypeVar("T", bound=np.generic)
-_LONGEST_WINDOW = 8  # longer ones are seldom tight, and make the rows dense
+_LONGEST_INTERVAL = 8  # longer ones are seldom tight, and make the rows dense
 
 
 def add_lot_covers(
@@ -28,13 +28,13 @@ def add_lot_covers(
     if product := problem.product:
         demand, held = product.demand[None, :], stock.product_stock[None, :, None]
         to_make = excess(np.cumsum(demand, axis=1), product.initial)
-        _add_windows(model, demand, np.array([product.initial]), held, stock.setups, None)
+        _add_intervals(model, demand, np.array([product.initial]), held, stock.setups, None)
         need = excess(np.outer(product.uses, to_make[0]), problem.free_stock)
     else:
         demand = problem.sites.rate.sum(axis=0) - problem.plant.supply
         held = np.concatenate([stock.plant_stock[None], stock.site_stock]).transpose(1, 2, 0)
         initial = problem.plant.initial + problem.sites.initial.sum(axis=0)
-        _add_windows(model, demand, initial, held, stock.setups, stock.lost.transpose(1, 2, 0))
+        _add_intervals(model, demand, initial, held, stock.setups, stock.lost.transpose(1, 2, 0))
         to_make = excess(need, problem.free_stock)
     largest_lot = np.maximum.accumulate(model.upper[stock.made], axis=1)
     _add_counts(model, to_make, largest_lot, stock.setups[:, :, None])
@@ -48,14 +48,14 @@ def add_visit_covers(model: Model, problem: Problem, stock: Stock, visits: Ints)
     volume = problem.size @ _certain_need(problem)
     if problem.collects:
         volume = stock_limits(problem).least_volume
-        _add_supply_windows(model, problem, stock, visits)
+        _add_supply_intervals(model, problem, stock, visits)
     else:
         rows, limited = (count * items, periods), problem.limited_periods
         demand = sites.rate.reshape(rows)[:, limited]
         held, lost = (part.reshape(rows)[:, limited] for part in (stock.site_stock, stock.lost))
         each = np.repeat(visits[:, limited], items, axis=0)
         floor = sites.min_stock.ravel()
-        _add_windows(
+        _add_intervals(
             model, demand, sites.initial.ravel(), held[..., None], each, lost[..., None], floor
         )
     _add_counts(
@@ -67,13 +67,13 @@ def _certain_need(problem: Problem) -> Floats:
     return np.asarray(net_need(problem) * np.isinf(problem.sites.shortage_cost)[:, :, None])
 
 
-def _window(values: NDArray[T], length: int) -> NDArray[T]:
-    """Return [row, first period, offset, ...]: the values in each window of periods."""
+def _interval(values: NDArray[T], length: int) -> NDArray[T]:
+    """Return [row, first period, offset, ...]: the values in each interval of periods."""
     periods = values.shape[1]
     return values[:, np.arange(periods - length + 1)[:, None] + np.arange(length)]
 
 
-def _add_windows(
+def _add_intervals(
     model: Model,
     demand: Floats,
     initial: Floats,
@@ -82,13 +82,13 @@ def _add_windows(
     lost: Ints | None,
     floor: Floats | float = 0.0,
 ) -> None:
-    """Require that the stock before a window covers its demand up to the first arrival.
+    """Require that the stock before an interval covers its demand up to the first arrival.
 
     Arrays are [row, period], and `held` and `lost` have a last axis that is summed.
     """
     before = np.moveaxis(earlier(np.moveaxis(held, 1, -1)), -1, 1)
-    for length in range(1, min(_LONGEST_WINDOW, demand.shape[1]) + 1):
-        within = _window(demand, length)
+    for length in range(1, min(_LONGEST_INTERVAL, demand.shape[1]) + 1):
+        within = _interval(demand, length)
         from_there = np.cumsum(within[:, :, ::-1], axis=2)[:, :, ::-1]
         required = from_there[:, :, 0] + np.reshape(floor, (-1, 1))
         required[:, 0] = excess(required[:, 0], initial)
@@ -97,23 +97,23 @@ def _add_windows(
         relief[:, 0] = np.minimum(relief[:, 0], relief[:, 0, :1])
         terms: list[Term] = [
             (1, before[:, : required.shape[1]]),
-            (relief, _window(arrivals, length)),
+            (relief, _interval(arrivals, length)),
         ]
         if lost is not None and (lost != ABSENT).any():
-            terms.append((1, _window(lost, length)))
+            terms.append((1, _interval(lost, length)))
         model.rows(
             required.shape, *terms, lower=required, where=(within[:, :, -1] > 0) & (required > 0)
         )
 
 
-def _add_supply_windows(model: Model, problem: Problem, stock: Stock, visits: Ints) -> None:
+def _add_supply_intervals(model: Model, problem: Problem, stock: Stock, visits: Ints) -> None:
     """Require that a supplier still holds all that it made since its last visit."""
     site, item = np.nonzero(problem.sites.rate.any(axis=2))
     supply, held = problem.sites.rate[site, item], stock.site_stock[site, item]
-    for length in range(1, min(_LONGEST_WINDOW, supply.shape[1]) + 1):
-        so_far = np.cumsum(_window(supply, length), axis=2)
+    for length in range(1, min(_LONGEST_INTERVAL, supply.shape[1]) + 1):
+        so_far = np.cumsum(_interval(supply, length), axis=2)
         so_far[:, 0] += problem.sites.initial[site, item][:, None]
-        terms = (1, held[:, length - 1 :]), (so_far, _window(visits[site], length))
+        terms = (1, held[:, length - 1 :]), (so_far, _interval(visits[site], length))
         model.rows(so_far.shape[:2], *terms, lower=so_far[:, :, -1])
 
 

@@ -22,11 +22,11 @@ def limit_plant_age(
     for item in np.flatnonzero(lives).tolist():
         life = int(lives[item])
         lots = np.flatnonzero(model.upper[made[item, : periods - life + 1]] > 0)
-        window = lots[:, None] + np.arange(life)
+        interval = lots[:, None] + np.arange(life)
         old = _most_left_without_a_lot(problem, number, item, life)[lots]
         makes = _indicators(model, made[item, lots], old > 0)
         leaving = -relative - (np.arange(life) > 0)  # the first period's has left `level` already
-        terms = (1, level[item, lots]), (leaving[:, None], carried[item, window]), (old, makes)
+        terms = (1, level[item, lots]), (leaving[:, None], carried[item, interval]), (old, makes)
         model.rows(len(lots), *terms, upper=allowed[item] + old)
 
 

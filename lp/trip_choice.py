@@ -15,7 +15,7 @@ from matheur.lp.model import Model, grouped
 from matheur.lp.stock import add_stock, link_visits
 
 
-class Choice(NamedTuple):
+class ChosenTrips(NamedTuple):
     """The MIP's decisions. Its quantities are only as exact as its tolerances, and are left out."""
 
     trips: tuple[Trip, ...]
@@ -52,13 +52,13 @@ class TripChoice:
         self.vehicles = model.columns(fleet.count.shape, fixed_cost, 0, fleet.count, integer=True)
         self._add_fleet()
 
-    def improve(self, effort: Effort, start: Solution) -> Choice | None:
+    def improve(self, effort: Effort, start: Solution) -> ChosenTrips | None:
         """Return the best trips and set-ups found from a start that is nearly optimal."""
         return self._choice(Solver(self.model, **PROVING).solve(effort, self._hint(start)))
 
     def prove(
         self, effort: Effort, start: Solution | None = None, start_is_near: bool = False
-    ) -> tuple[Choice | None, Outcome]:
+    ) -> tuple[ChosenTrips | None, Outcome]:
         """Return the best trips and set-ups found, if any, and an outcome that can be trusted."""
         solver = Solver(self.model, **(PROVING if start and start_is_near else QUICK))
         outcome = solver.prove(effort, start=start and self._hint(start))
@@ -118,7 +118,7 @@ class TripChoice:
         columns = np.concatenate([self.driven, self.stock.setups.ravel()])
         return columns, np.concatenate([driven, start.setups.ravel()])
 
-    def _choice(self, outcome: Outcome) -> Choice | None:
+    def _choice(self, outcome: Outcome) -> ChosenTrips | None:
         if (values := outcome.values) is None:
             return None
         trips, numbers, chosen = list[Trip](), list[int](), Counter[object]()
@@ -128,4 +128,4 @@ class TripChoice:
             trips += day
             numbers += [int(chosen[period, vehicle] // self._days_per_vehicle[vehicle])] * len(day)
             chosen[period, vehicle] += 1
-        return Choice(tuple(trips), values[self.stock.setups] > 0.5, tuple(numbers))
+        return ChosenTrips(tuple(trips), values[self.stock.setups] > 0.5, tuple(numbers))

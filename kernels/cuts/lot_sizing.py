@@ -13,7 +13,7 @@ from matheur.kernels.jit import helper, kernel
 from matheur.kernels.model.problem import Flags, Floats, Ints
 
 FLOOR, CEILING, COUNT = range(3)
-LONGEST_WINDOW = 30  # periods: it limits the cuts of a long horizon
+LONGEST_INTERVAL = 30  # periods: it limits the cuts of a long horizon
 _SMALLEST_REMAINDER = 1e-3  # a cut's weights are 1 over the remainder, and must stay moderate
 
 
@@ -141,9 +141,9 @@ def _cut_count(
     total: Floats,
     indicator: Floats,
 ) -> None:
-    """The fewest indicators in a window that ends with `last`, by mixed-integer rounding.
+    """The fewest indicators in an interval that ends with `last`, by mixed-integer rounding.
 
-    The window's flow is at least F(end) - C(start). In place of F(end) it may use X(end) as a
+    The interval's flow is at least F(end) - C(start). In place of F(end) it may use X(end) as a
     slack below its ceiling, and in place of C(start), X(start) as a slack above its floor.
     """
     floor, ceiling, end = sets.floor[set_number], sets.ceiling[set_number], last + 1
@@ -151,7 +151,7 @@ def _cut_count(
     indicators, most = 0.0, 0.0
     for first in range(last, -1, -1):
         indicators, most = indicators + indicator[first], max(most, sets.most[set_number, first])
-        if not 0 < most < math.inf or (first > 0 and last - first >= LONGEST_WINDOW):
+        if not 0 < most < math.inf or (first > 0 and last - first >= LONGEST_INTERVAL):
             continue
         for variant in range(4):
             early, late = variant % 2 == 1, variant >= 2

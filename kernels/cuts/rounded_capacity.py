@@ -1,6 +1,6 @@
 """Rounded capacity cuts over several periods.
 
-In a window of periods a site is served X(end) - X(start), with X as in `lot_sizing`. X(end) is at
+In an interval a site is served X(end) - X(start), with X as in `lot_sizing`. X(end) is at
 least a later floor less the flows until then, or its ceiling less a slack. X(start) is at most an
 earlier ceiling plus the flows since, or its floor plus a slack. So the entries into a set of sites,
 with those slacks, cover a known number of vehicle loads, which mixed-integer rounding rounds up.
@@ -27,7 +27,7 @@ from matheur.kernels.cuts.lot_sizing import rounding
 from matheur.kernels.jit import helper, kernel
 from matheur.kernels.model.problem import Floats, Ints
 
-_LONGEST_WINDOW = 12  # periods: it limits the cuts of a long horizon
+_LONGEST_INTERVAL = 12  # periods: it limits the cuts of a long horizon
 _WORK = 1_000_000  # sites looked at in one call, about: beyond it, the seeds take turns
 _START, _END = 0, 1
 _OPPOSITE = -1  # in place of a moment: the floor at the start, or the ceiling at the end
@@ -47,7 +47,7 @@ class Volumes(NamedTuple):
     first_layer: Ints  # [period + 1]
 
 
-class Window(NamedTuple):
+class Interval(NamedTuple):
     """Workspace. Amounts are in vehicle loads, and a side is the start or the end."""
 
     served: Floats  # [site, moment]: X
@@ -58,32 +58,37 @@ class Window(NamedTuple):
     visits: Floats  # [side, site]: those that may replace the slack, or infinity
 
 
-def new_window(sites: int, periods: int) -> Window:
+def new_interval(sites: int, periods: int) -> Interval:
     totals, sides = np.zeros((2, sites, periods + 1)), np.zeros((2, 2, sites))
     moment = np.zeros((2, sites), dtype=np.int64)
-    return Window(totals[0], totals[1], np.zeros(sites), moment, sides[0], sides[1])
+    return Interval(totals[0], totals[1], np.zeros(sites), moment, sides[0], sides[1])
 
 
 @kernel
-def cut_windows(
-    buffer: CutBuffer, graph: Graph, volumes: Volumes, support: Support, window: Window, turn: int
+def cut_intervals(
+    buffer: CutBuffer,
+    graph: Graph,
+    volumes: Volumes,
+    support: Support,
+    interval: Interval,
+    turn: int,
 ) -> None:
-    """Grow a set from each site in each window, or from some that change with `turn`."""
+    """Grow a set from each site in each interval, or from some that change with `turn`."""
     sites, periods = volumes.volume.shape
     largest = 0.0
     for period in range(periods):
         largest = max(largest, volumes.capacity[period])
         for site in range(sites):
             served = buffer.point[volumes.volume[site, period]]
-            window.served[site, period + 1] = window.served[site, period] + served
+            interval.served[site, period + 1] = interval.served[site, period] + served
             visited = buffer.point[volumes.visit[site, period]]
-            window.visited[site, period + 1] = window.visited[site, period] + visited
-    stride = 1 + periods * min(periods, _LONGEST_WINDOW) * sites**3 // (2 * _WORK)
+            interval.visited[site, period + 1] = interval.visited[site, period] + visited
+    stride = 1 + periods * min(periods, _LONGEST_INTERVAL) * sites**3 // (2 * _WORK)
     price = _SLACK_PRICES[turn % len(_SLACK_PRICES)]
     for first in range(periods):
         clear(support)
         capacity = 0.0
-        for end in range(first + 1, min(first + _LONGEST_WINDOW, periods) + 1):
+        for end in range(first + 1, min(first + _LONGEST_INTERVAL, periods) + 1):
             for layer in range(volumes.first_layer[end - 1], volumes.first_layer[end]):
                 overlay(support, graph, layer, buffer.point)
             capacity = max(capacity, volumes.capacity[end - 1])
@@ -91,25 +96,25 @@ def cut_windows(
                 continue
             span = first, end, capacity
             for site in range(sites):
-                _choose_slacks(volumes, window, site, span, price, capacity == largest)
-                slack = window.slack[_START, site] + window.slack[_END, site]
-                support.filled[site], support.done[site] = window.need[site] - slack, False
+                _choose_slacks(volumes, interval, site, span, price, capacity == largest)
+                slack = interval.slack[_START, site] + interval.slack[_END, site]
+                support.filled[site], support.done[site] = interval.need[site] - slack, False
             turn += 1
             for seed in range(turn % stride, sites, stride):
-                count, weight = _grow(support, window, seed, buffer.least[0])
+                count, weight = _grow(support, interval, seed, buffer.least[0])
                 if count > 0:
                     for layer in range(volumes.first_layer[first], volumes.first_layer[end]):
                         add_entries(buffer, graph, layer, support.inside)
                     for site in range(sites):
                         if support.inside[site]:
-                            count += _add_slacks(buffer, volumes, window, site, span, weight)
+                            count += _add_slacks(buffer, volumes, interval, site, span, weight)
                     finish(buffer, count)
 
 
 @helper
 def _choose_slacks(
     volumes: Volumes,
-    window: Window,
+    interval: Interval,
     site: int,
     span: tuple[int, int, float],
     price: float,
@@ -117,8 +122,8 @@ def _choose_slacks(
 ) -> None:
     """On each side take the limit that needs the most, less its slack at a price."""
     first, end, capacity = span
-    served, visited = window.served[site], window.visited[site]
-    window.need[site] = 0.0
+    served, visited = interval.served[site], interval.visited[site]
+    interval.need[site] = 0.0
     for side in (_START, _END):
         own, other = volumes.floor[site], volumes.ceiling[site]
         edge, step, stop = end, 1, len(served)
@@ -133,25 +138,29 @@ def _choose_slacks(
             worth = step * own[moment] - min(price * flows, capacity * stops)
             if worth > best + ZERO:
                 best, level, chosen, slack, visits = worth, own[moment], moment, flows, stops
-        window.need[site] += step * level / capacity
-        window.moment[side, site], window.visits[side, site] = chosen, visits
-        window.slack[side, site] = slack / capacity
-    if not window.need[site] > window.slack[_START, site] + window.slack[_END, site]:
-        window.need[site], window.moment[_START, site], window.moment[_END, site] = 0.0, first, end
+        interval.need[site] += step * level / capacity
+        interval.moment[side, site], interval.visits[side, site] = chosen, visits
+        interval.slack[side, site] = slack / capacity
+    if not interval.need[site] > interval.slack[_START, site] + interval.slack[_END, site]:
+        interval.need[site], interval.moment[_START, site], interval.moment[_END, site] = (
+            0.0,
+            first,
+            end,
+        )
         for side in (_START, _END):
-            window.slack[side, site] = 0.0
+            interval.slack[side, site] = 0.0
 
 
 @helper
-def _grow(support: Support, window: Window, site: int, least: float) -> tuple[float, float]:
+def _grow(support: Support, interval: Interval, site: int, least: float) -> tuple[float, float]:
     """Select the most violated set on the greedy path. Return its count and weight."""
-    if window.need[site] <= ZERO:
+    if interval.need[site] <= ZERO:
         return 0.0, 0.0
     start_set(support)
     entries, need, members, best_members, best = 0.0, 0.0, 0, 0, (0.0, 0.0)
     while site >= 0:
         entries += grow_set(support, site)
-        need += window.need[site]
+        need += interval.need[site]
         support.queue[members] = site
         members += 1
         count, weight = rounding(need)
@@ -159,7 +168,9 @@ def _grow(support: Support, window: Window, site: int, least: float) -> tuple[fl
         for place in range(members if violation > least else 0):
             member = support.queue[place]
             for side in (_START, _END):
-                violation -= min(weight * window.slack[side, member], window.visits[side, member])
+                violation -= min(
+                    weight * interval.slack[side, member], interval.visits[side, member]
+                )
         if violation > least:
             least, best_members, best = violation, members, (count, weight)
         site = best_addition(support)
@@ -172,7 +183,7 @@ def _grow(support: Support, window: Window, site: int, least: float) -> tuple[fl
 def _add_slacks(
     buffer: CutBuffer,
     volumes: Volumes,
-    window: Window,
+    interval: Interval,
     site: int,
     span: tuple[int, int, float],
     weight: float,
@@ -181,12 +192,12 @@ def _add_slacks(
     first, end, capacity = span
     constant = 0.0
     for side in (_START, _END):
-        edge, moment = (first, end)[side], window.moment[side, site]
+        edge, moment = (first, end)[side], interval.moment[side, site]
         columns, factor = volumes.volume[site], weight / capacity
         if moment == _OPPOSITE:
             moment, factor = 0, factor if side == _START else -factor
             constant += factor * (volumes.floor if side == _START else volumes.ceiling)[site, edge]
-        elif window.visits[side, site] < weight * window.slack[side, site]:
+        elif interval.visits[side, site] < weight * interval.slack[side, site]:
             columns, factor = volumes.visit[site], 1.0
         for period in range(min(edge, moment), max(edge, moment)):
             add(buffer, columns[period], factor)

@@ -8,7 +8,7 @@ from matheur.kernels.cuts.graph import Graph, new_support
 from matheur.kernels.cuts.layers import Wanted, cut_layers
 from matheur.kernels.cuts.lot_sizing import LotSizingSets, Sums, cut_lot_sizing
 from matheur.kernels.cuts.matrix import dual_bound, extract, violations
-from matheur.kernels.cuts.rounded_capacity import Volumes, cut_windows, new_window
+from matheur.kernels.cuts.rounded_capacity import Volumes, cut_intervals, new_interval
 from matheur.kernels.rows import Rows
 
 
@@ -19,7 +19,7 @@ def warm_up() -> None:
     graph = Graph(ints.reshape(0, 0, 0), columns, columns, floats)
     cut_layers(buffer, graph, Wanted(), support, new_teeth(1))
     volumes = Volumes(columns, columns, table, table, floats, ints)
-    cut_windows(buffer, graph, volumes, support, new_window(0, 0), 0)
+    cut_intervals(buffer, graph, volumes, support, new_interval(0, 0), 0)
     sums = Sums(ints, ints)
     cut_lot_sizing(
         buffer, LotSizingSets(sums, sums, table, table, table, flags.reshape(0, 0)), floats, floats

@@ -10,7 +10,7 @@ from matheur.lp.highs import Effort
 from matheur.lp.model import ABSENT, Model, earlier
 from matheur.lp.truckload import cuts
 from matheur.lp.truckload.hull import Inequality
-from matheur.lp.truckload.network import Network, Store
+from matheur.lp.truckload.network import ServiceNetwork, Store
 
 _LARGEST_WEIGHT = 2**16  # a cut with a larger one is scaled down
 _UNLIMITED = Effort()
@@ -50,7 +50,7 @@ class TruckloadModel:
 
 
 def formulate(
-    network: Network, formulation: Formulation, effort: Effort = _UNLIMITED
+    network: ServiceNetwork, formulation: Formulation, effort: Effort = _UNLIMITED
 ) -> TruckloadModel:
     """Return a model. A large one takes seconds, so this raises `CalledOff` if the effort is."""
     built = _trips(network, formulation.counts)
@@ -67,7 +67,7 @@ def formulate(
 
 
 def formulate_elastic(
-    network: Network, price: float, firm_plants: bool, effort: Effort = _UNLIMITED
+    network: ServiceNetwork, price: float, firm_plants: bool, effort: Effort = _UNLIMITED
 ) -> TruckloadModel:
     """Return a model in which a store may leave its band, at `price` a unit and period."""
     built = _trips(network, totals=True)
@@ -86,7 +86,7 @@ def formulate_elastic(
     return built
 
 
-def _trips(network: Network, totals: bool) -> TruckloadModel:
+def _trips(network: ServiceNetwork, totals: bool) -> TruckloadModel:
     model = Model()
     cost = 0.0 if totals else network.cost[:, None]
     trips = model.columns(network.most.shape, cost, upper=network.most, integer=True)

@@ -5,12 +5,12 @@ from collections.abc import Callable
 import numpy as np
 
 from matheur.kernels.model.problem import Floats, Ints
-from matheur.lp.truckload.network import Network, Store
+from matheur.lp.truckload.network import ServiceNetwork, Store
 from matheur.lp.truckload.relaxation import LinearSolution
 
 
 def dispatch(
-    network: Network, guide: LinearSolution | None, interrupted: Callable[[], bool]
+    network: ServiceNetwork, guide: LinearSolution | None, interrupted: Callable[[], bool]
 ) -> Ints:
     """Period by period, serve the centres that would run out, then relieve the full plants.
 
@@ -39,7 +39,7 @@ def dispatch(
 class _Dispatcher:
     """The trips so far, and by store and period the volume that must, and that may, still move."""
 
-    def __init__(self, network: Network, cost: Floats) -> None:
+    def __init__(self, network: ServiceNetwork, cost: Floats) -> None:
         self.network, self.cost = network, cost
         self.trips = np.zeros_like(network.most)
         self.overflow, self.stock = self._bands(network.plants)

@@ -8,7 +8,7 @@ import numpy as np
 from matheur.kernels.model.problem import Floats, Ints
 from matheur.lp.highs import Effort, Solver
 from matheur.lp.truckload.formulations import BAND_HULL, formulate, formulate_elastic
-from matheur.lp.truckload.network import Network
+from matheur.lp.truckload.network import ServiceNetwork
 from matheur.lp.truckload.subnetworks import around
 
 _SERVICES_A_PLANT = 7  # besides those in use
@@ -18,13 +18,18 @@ _RELIEF = 0.2  # the largest reward, as a share of a typical trip's cost
 
 class Neighbourhood(NamedTuple):
     services: Ints
-    window: slice
+    interval: slice
 
 
 def draw_neighbourhood(
-    network: Network, trips: Ints, regret: Floats, store: int, size: int, rng: np.random.Generator
+    network: ServiceNetwork,
+    trips: Ints,
+    regret: Floats,
+    store: int,
+    size: int,
+    rng: np.random.Generator,
 ) -> Neighbourhood:
-    """Choose `size` plants that can help a store, their likeliest services, and a window.
+    """Choose `size` plants that can help a store, their likeliest services, and an interval.
 
     `regret` is what a trip of each service is expected to add to the least cost.
     """
@@ -44,11 +49,11 @@ def draw_neighbourhood(
         chosen[own] = used[own]
         chosen[own[np.argsort(-appeal[own])[:_SERVICES_A_PLANT]]] = True
     length = max(_MOST_COLUMNS // max(int(chosen.sum()), 1), 6)
-    return Neighbourhood(np.flatnonzero(chosen), _window(network, trips, store, length, rng))
+    return Neighbourhood(np.flatnonzero(chosen), _interval(network, trips, store, length, rng))
 
 
-def _window(
-    network: Network, trips: Ints, store: int, length: int, rng: np.random.Generator
+def _interval(
+    network: ServiceNetwork, trips: Ints, store: int, length: int, rng: np.random.Generator
 ) -> slice:
     """Cover a period in which the store is out of its band, or else favour the horizon's end."""
     broken = np.flatnonzero(network.stores[store].excess(trips))
@@ -60,7 +65,7 @@ def _window(
     return slice(max(end - length, 0), end)
 
 
-def relief(network: Network, trips: Ints) -> Floats:
+def relief(network: ServiceNetwork, trips: Ints) -> Floats:
     """Return [service, period]: a small reward for loads that move a centre away from its limits.
 
     Among plans of one cost it favours those that leave other plants room to change.
@@ -77,14 +82,14 @@ def relief(network: Network, trips: Ints) -> Floats:
 
 
 def replan(
-    network: Network, trips: Ints, free: Neighbourhood, reward: Floats, effort: Effort
+    network: ServiceNetwork, trips: Ints, free: Neighbourhood, reward: Floats, effort: Effort
 ) -> Ints:
     """Return the best change to the trips that HiGHS finds: first less excess, then less cost.
 
     Each trip's `reward[service, period]` is taken off its cost.
     """
     fixed = trips.copy()
-    fixed[free.services, free.window] = 0
+    fixed[free.services, free.interval] = 0
     part, before = around(network, fixed, *free), (trips - fixed)[free.services]
     broken = part.excess(before) != 0
     if broken.any():
@@ -102,6 +107,6 @@ def replan(
     return change
 
 
-def _price(network: Network) -> float:
+def _price(network: ServiceNetwork) -> float:
     """Return a price of excess at which a hundredth of a truckload outweighs any trip."""
     return float(100 * (network.cost.max() or 1) / network.load.max())

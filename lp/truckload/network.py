@@ -72,7 +72,7 @@ class Store:
 
 
 @dataclass(frozen=True)
-class Network:
+class ServiceNetwork:
     """A service is one truck type on one lane. It has at most `most[service, period]` trips."""
 
     lane: Ints

@@ -7,7 +7,7 @@ import numpy as np
 from matheur.kernels.model.problem import Floats
 from matheur.lp.highs import Effort, Solver
 from matheur.lp.truckload.formulations import Formulation, formulate
-from matheur.lp.truckload.network import Network
+from matheur.lp.truckload.network import ServiceNetwork
 
 
 class LinearSolution(NamedTuple):
@@ -30,7 +30,9 @@ class LinearSolution(NamedTuple):
         return self._replace(trips=trips, worth=self.worth[:, source])
 
 
-def relax(network: Network, formulation: Formulation, effort: Effort) -> LinearSolution | None:
+def relax(
+    network: ServiceNetwork, formulation: Formulation, effort: Effort
+) -> LinearSolution | None:
     """Solve with fractions of trips. Return None if the effort runs out."""
     built = formulate(network, formulation, effort)
     solver = Solver(built.model, relax=True)
@@ -47,7 +49,7 @@ def relax(network: Network, formulation: Formulation, effort: Effort) -> LinearS
     return LinearSolution(outcome.bound, regret.clip(0), outcome.values[built.trips], worth)
 
 
-def guess(network: Network) -> LinearSolution:
+def guess(network: ServiceNetwork) -> LinearSolution:
     """Return the advice that needs no solve: prefer the services that cost least a unit."""
     least = (network.cost / network.load).min(initial=np.inf)
     nothing = np.zeros(network.most.shape)

@@ -6,10 +6,10 @@ from fractions import Fraction
 import numpy as np
 
 from matheur.kernels.model.problem import Ints
-from matheur.lp.truckload.network import Network, Store
+from matheur.lp.truckload.network import ServiceNetwork, Store
 
 
-def last_periods(network: Network, periods: int) -> Network:
+def last_periods(network: ServiceNetwork, periods: int) -> ServiceNetwork:
     """Return the relaxation that keeps the last `periods`, the first standing for all before it."""
     first = max(network.periods - periods, 0)
     merged = network.most[:, : first + 1].sum(axis=1, dtype=float).clip(max=1e15)
@@ -25,15 +25,15 @@ def last_periods(network: Network, periods: int) -> Network:
     return replace(network, most=most, plants=plants, centres=centres)
 
 
-def around(network: Network, fixed: Ints, services: Ints, window: slice) -> Network:
-    """Return what is left to plan for some services in a window, if the `fixed` trips are made.
+def around(network: ServiceNetwork, fixed: Ints, services: Ints, interval: slice) -> ServiceNetwork:
+    """Return what is left to plan for some services in an interval, if the `fixed` trips are made.
 
     Its services are numbered as in `services`. Stores that none of them serves are left out.
     """
     number = np.full(len(network.cost), -1)
     number[services] = np.arange(len(services))
     most = np.zeros_like(network.most[services])
-    most[:, window] = network.most[services, window]
+    most[:, interval] = network.most[services, interval]
 
     def remaining(store: Store) -> Store:
         kept = number[store.services] >= 0
@@ -51,4 +51,4 @@ def around(network: Network, fixed: Ints, services: Ints, window: slice) -> Netw
     plants = tuple(remaining(network.plants[source]) for source in sources)
     centres = tuple(remaining(network.centres[sink]) for sink in sinks)
     lane, truck, cost = network.lane[services], network.truck[services], network.cost[services]
-    return Network(lane, truck, plant, centre, cost, most, plants, centres)
+    return ServiceNetwork(lane, truck, plant, centre, cost, most, plants, centres)

@@ -11,7 +11,7 @@ from matheur.instance.truckload import Centre, TruckloadInstance, TruckloadPlant
 from matheur.instance.values import by_period
 from matheur.kernels.model.problem import Ints
 from matheur.kernels.model.tolerances import ABSOLUTE, OF_A_LIMIT, OF_THE_THROUGHPUT
-from matheur.lp.truckload.network import Network, Store
+from matheur.lp.truckload.network import ServiceNetwork, Store
 from matheur.plan import Plan
 
 Band = tuple[tuple[Fraction, ...], tuple[Fraction, ...] | None, float]  # low, high, tolerance
@@ -22,7 +22,7 @@ _ABSOLUTE, _OF_A_LIMIT = Fraction(repr(ABSOLUTE)), Fraction(repr(OF_A_LIMIT))
 _OF_THE_THROUGHPUT, _MOST_OF_A_LOAD = Fraction(repr(OF_THE_THROUGHPUT)), Fraction(1, 100)
 
 
-def to_network(instance: TruckloadInstance) -> Network:
+def to_network(instance: TruckloadInstance) -> ServiceNetwork:
     plants = {plant.id: number for number, plant in enumerate(instance.plants)}
     centres = {centre.id: number for number, centre in enumerate(instance.centres)}
     services = [
@@ -51,10 +51,10 @@ def to_network(instance: TruckloadInstance) -> Network:
     )
     cost = 2.0 * transit * np.array([kind.cost_per_period for kind in instance.trucks])[truck]
     most = _most_trips(instance, lane, sources)
-    return Network(lane, truck, plant, centre, cost, most, sources, sinks)
+    return ServiceNetwork(lane, truck, plant, centre, cost, most, sources, sinks)
 
 
-def to_plan(instance: TruckloadInstance, network: Network, trips: Ints) -> Plan:
+def to_plan(instance: TruckloadInstance, network: ServiceNetwork, trips: Ints) -> Plan:
     return Plan(
         shipments=[
             {
@@ -69,7 +69,7 @@ def to_plan(instance: TruckloadInstance, network: Network, trips: Ints) -> Plan:
     )
 
 
-def to_trips(instance: TruckloadInstance, network: Network, plan: Plan) -> Ints:
+def to_trips(instance: TruckloadInstance, network: ServiceNetwork, plan: Plan) -> Ints:
     """Return [service, period] for a plan, without the shipments that no service can make."""
     service_of = {
         (instance.lanes[lane].plant, instance.lanes[lane].centre, instance.trucks[truck].id): number

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from matheur.checker.names import foreign_names
-from matheur.checker.roads import Roads
+from matheur.checker.roads import RoadMap
 from matheur.instance import AnyInstance, Instance
 from matheur.instance.records import Vehicle
 from matheur.instance.rules import has_times
@@ -30,7 +30,7 @@ class RouteTimes(NamedTuple):
 class Clock:
     """Works out when the routes of a day leave, serve their sites and return."""
 
-    def __init__(self, instance: Instance, roads: Roads) -> None:
+    def __init__(self, instance: Instance, roads: RoadMap) -> None:
         self._roads, self._period_length = roads, instance.routing_period_length
         self._fleet = {vehicle.id: vehicle for vehicle in instance.fleet}
         self._next_days = roads.next_days()
@@ -95,7 +95,7 @@ def with_times(instance: AnyInstance, plan: Plan) -> Plan:
         return plan
     times: dict[int, RouteTimes] = {}
     if has_times(instance) and not any(foreign_names(instance, plan)):
-        clock = Clock(instance, Roads(instance))
+        clock = Clock(instance, RoadMap(instance))
         for day in plan.days():
             times.update(zip(day, clock.times([plan.routes[n] for n in day]), strict=True))
     routes = (

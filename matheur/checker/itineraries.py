@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from matheur.checker.clock import Clock, RouteTimes
-from matheur.checker.roads import Roads
+from matheur.checker.roads import RoadMap
 from matheur.instance import Instance
 from matheur.instance.records import Plant, Site, Vehicle
 from matheur.instance.values import by_period
@@ -31,7 +31,7 @@ class Visit(NamedTuple):
 
 
 class DrivenRoute(NamedTuple):
-    """A route with its whole load. Its `nodes` are those of `Roads`, from the plant and back."""
+    """A route with its whole load. Its `nodes` are those of `RoadMap`, from the plant and back."""
 
     visits: list[Visit]
     nodes: list[int]
@@ -128,7 +128,7 @@ def itineraries(instance: Instance, plan: Plan) -> list[Itinerary]:
 
 class _Driver:
     def __init__(self, instance: Instance, plan: Plan) -> None:
-        self._instance, self._roads = instance, Roads(instance)
+        self._instance, self._roads = instance, RoadMap(instance)
         self.clock = Clock(instance, self._roads)
         self._sites = {site.id: site for site in instance.sites}
         self._items = {item.id: item for item in instance.items}

@@ -13,7 +13,7 @@ EARTH_RADIUS_KM = 6371.0
 _FLOAT_NOISE = 1e-9
 
 
-class Roads:
+class RoadMap:
     """Legs between nodes: the plants from 0, and then the sites. Infinity is no road."""
 
     def __init__(self, instance: Instance) -> None:

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from matheur.checker.clock import Clock, RouteTimes
-from matheur.checker.roads import Roads
+from matheur.checker.roads import RoadMap
 from matheur.checker.verdict import Audit
 from matheur.instance.records import Vehicle
 from matheur.instance.routing import Instance
@@ -38,7 +38,7 @@ class DayChecker:
     """Checks one vehicle's day at a time."""
 
     def __init__(self, instance: Instance) -> None:
-        self._roads = Roads(instance)
+        self._roads = RoadMap(instance)
         self._clock, self._loads = Clock(instance, self._roads), _Loads(instance)
         self._fleet = {vehicle.id: vehicle for vehicle in instance.fleet}
         self._has_deadlines = any(site.latest is not None for site in instance.sites)
@@ -91,7 +91,7 @@ def _measured(route: Route, per_unit: dict[str, float]) -> float:
     return sum(per_unit[item] * q for stop in route.stops for item, q in stop.quantities.items())
 
 
-def _drive(roads: Roads, route: Route, audit: Audit) -> float:
+def _drive(roads: RoadMap, route: Route, audit: Audit) -> float:
     """Return the length of those of a route's legs that have a road."""
     legs, length = roads.legs(route), 0.0
     plant = roads.nodes[legs[0][0]]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
-from matheur.checker.roads import Roads
+from matheur.checker.roads import RoadMap
 from matheur.instance import Instance
 from matheur.instance.keys import Key, Topic, keys_of
 from matheur.instance.records import Item, Plant, Site, Vehicle
@@ -61,7 +61,7 @@ def easings(instance: Instance) -> Iterator[list[Easing]]:
     if instance.policy != "order-up-to":
         wording = "let {{}} have {} visits a period (max_visits)"
         yield from _raised("sites", instance.sites, "max_visits", wording)
-    if Roads(instance).next_days():  # without a unit of time, no day has a length
+    if RoadMap(instance).next_days():  # without a unit of time, no day has a length
         wording = f"let a vehicle stay out into the next period: {FOR_LONG_TRIPS}"
         yield [Easing("", {"time_unit": None}, (), wording)]
     for part in "sites", "fleet", "plants", "items":

@@ -15,13 +15,13 @@ from matheur.lp.highs import Effort, Solver
 from matheur.lp.truckload.cuts import Knapsack, knapsacks
 from matheur.lp.truckload.formulations import formulate_elastic
 from matheur.lp.truckload.hull import band_vertices
-from matheur.lp.truckload.network import Network, Store
+from matheur.lp.truckload.network import ServiceNetwork, Store
 from matheur.wording import MOST_NAMED, amount, counted, listed, period_name
 
 _FLOAT_NOISE = 1e-12  # relative
 
 
-def counting_reasons(instance: TruckloadInstance, network: Network) -> list[str]:
+def counting_reasons(instance: TruckloadInstance, network: ServiceNetwork) -> list[str]:
     """Return sentences that each prove by themselves that there is no plan."""
     names = _names(instance)
     found = [
@@ -33,7 +33,11 @@ def counting_reasons(instance: TruckloadInstance, network: Network) -> list[str]
 
 
 def elastic_reasons(
-    instance: TruckloadInstance, network: Network, start: Ints, effort: Effort, whole_trips: bool
+    instance: TruckloadInstance,
+    network: ServiceNetwork,
+    start: Ints,
+    effort: Effort,
+    whole_trips: bool,
 ) -> list[str]:
     """Describe the plan that breaks the limits least. Return nothing if none is found."""
     free = replace(network, cost=np.zeros_like(network.cost))
@@ -46,7 +50,9 @@ def elastic_reasons(
     return [_OPENING[whole_trips], *faults] if faults else []
 
 
-def nearest_plan_reasons(instance: TruckloadInstance, network: Network, trips: Ints) -> list[str]:
+def nearest_plan_reasons(
+    instance: TruckloadInstance, network: ServiceNetwork, trips: Ints
+) -> list[str]:
     """Describe where some trips break the limits, once it is proven that all do."""
     return [_OPENING[True], *_faults(instance, network, trips)]
 
@@ -62,7 +68,7 @@ def _names(instance: TruckloadInstance) -> list[str]:
     return plants + [f'centre "{centre.id}"' for centre in instance.centres]
 
 
-def _omissions(instance: TruckloadInstance, network: Network) -> Iterator[str]:
+def _omissions(instance: TruckloadInstance, network: ServiceNetwork) -> Iterator[str]:
     """Name what is needed and was never given."""
     stated = any("supply" in plant.model_fields_set for plant in instance.plants)
     if not stated and any(_overall_reasons(instance, network)):
@@ -80,7 +86,7 @@ def _shown(volume: float, *stores: Store) -> str:
 
 
 def _store_reasons(
-    instance: TruckloadInstance, network: Network, number: int, name: str
+    instance: TruckloadInstance, network: ServiceNetwork, number: int, name: str
 ) -> Iterator[str]:
     store, is_plant = network.stores[number], number < len(network.plants)
     low, high = store.band
@@ -105,7 +111,7 @@ def _store_reasons(
             yield f"{by} {must}{ceiling}, and no full trucks of {sizes} add up to such an amount."
 
 
-def _most_received(network: Network, centre: Store) -> Floats:
+def _most_received(network: ServiceNetwork, centre: Store) -> Floats:
     """Return what can have reached a centre by each period, if its plants serve it alone."""
     most = np.zeros(network.periods)
     carried = np.cumsum(centre.loads[:, None] * centre.counted(network.most, 0), axis=1)
@@ -123,7 +129,7 @@ def _can_be_filled(knapsack: Knapsack) -> bool:
     return low <= high and (low == 0 or min(sizes) <= high)
 
 
-def _overall_reasons(instance: TruckloadInstance, network: Network) -> Iterator[str]:
+def _overall_reasons(instance: TruckloadInstance, network: ServiceNetwork) -> Iterator[str]:
     nothing = np.zeros(network.periods)
     made = sum((plant.band[1] for plant in network.plants), nothing)
     needed = sum((centre.band[0].clip(0) for centre in network.centres), nothing)
@@ -135,7 +141,7 @@ def _overall_reasons(instance: TruckloadInstance, network: Network) -> Iterator[
         )
 
 
-def _faults(instance: TruckloadInstance, network: Network, trips: NDArray[Any]) -> list[str]:
+def _faults(instance: TruckloadInstance, network: ServiceNetwork, trips: NDArray[Any]) -> list[str]:
     """Name the worst period of each of the stores that are furthest out of their bands."""
     excess, names = network.excess(trips), _names(instance)
     worst = np.abs(excess).max(axis=1)

@@ -6,7 +6,11 @@ from dataclasses import replace
 from matheur.lp.days import Day
 from matheur.methods import apriori, decomposition
 from matheur.methods.base.run import RoutingRun
-from matheur.methods.enumeration import days_to_enumerate, improve_by_windows, solve_by_enumeration
+from matheur.methods.enumeration import (
+    days_to_enumerate,
+    improve_by_intervals,
+    solve_by_enumeration,
+)
 from matheur.methods.infeasibility import try_elastic_proof, with_tolerances_if_needed
 from matheur.methods.routing import tour_of
 from matheur.methods.rules import OF_ONE_TOUR, OF_VISITS, rules_beyond
@@ -59,7 +63,7 @@ def _try_outright(run: RoutingRun, days: list[Day], first: Chain | None) -> Chai
     for steps, share in ((_TINY_STEPS, 0.25), (5 * _TINY_STEPS, 0.75)):
         search.improve(run.part(0.25, steps).fork(), first)
         if steps > _TINY_STEPS:
-            improve_by_windows(run.part(0.7), days)
+            improve_by_intervals(run.part(0.7), days)
         solve_by_enumeration(run.part(share), days, only_prove=steps == _TINY_STEPS)
         if run.ledger.settled:
             return None

@@ -5,12 +5,12 @@ from matheur.kernels.model.tolerances import for_proofs
 from matheur.lp.days import Day, every_day, is_tiny
 from matheur.lp.highs import Effort, Outcome, Solver
 from matheur.lp.quantities import best_quantities, quantity_model
-from matheur.lp.trip_choice import Choice, TripChoice, in_any_order
+from matheur.lp.trip_choice import ChosenTrips, TripChoice, in_any_order
 from matheur.methods.base.run import RoutingRun
 from matheur.methods.proofs import record_bound
 
 _EXACT_GAP = 1e-9
-_WINDOW_SHARE, _WINDOW_GAP = 0.3, 1e-6  # of what is left of the budget, and of the cost
+_INTERVAL_SHARE, _INTERVAL_GAP = 0.3, 1e-6  # of what is left of the budget, and of the cost
 # A tiny LP, or MIP with whole units, that is solved even if the trips have used up the time.
 _FOR_QUANTITIES = Effort(nodes=1000, gap=_EXACT_GAP)
 
@@ -35,37 +35,39 @@ def solve_by_enumeration(run: RoutingRun, days: list[Day], only_prove: bool) -> 
         _prove(run, TripChoice(exact, days), only_prove=True)
 
 
-def improve_by_windows(run: RoutingRun, days: list[Day]) -> None:
+def improve_by_intervals(run: RoutingRun, days: list[Day]) -> None:
     """Free every trip in a few periods at a time, and keep to the best plan's trips elsewhere."""
     periods = run.problem.shape[2]
     for length in range(2, periods - 1):
         for first in range(periods - length + 1):
             if run.best is None or run.budget.exhausted:
                 return
-            window, known = range(first, first + length), set(map(in_any_order, run.best.trips))
+            interval, known = range(first, first + length), set(map(in_any_order, run.best.trips))
             candidates = [
                 day
                 for day in days
-                if day.trips[0].period in window or known.issuperset(map(in_any_order, day.trips))
+                if day.trips[0].period in interval or known.issuperset(map(in_any_order, day.trips))
             ]
-            effort = run.budget.take(_WINDOW_SHARE).effort(_WINDOW_GAP)
+            effort = run.budget.take(_INTERVAL_SHARE).effort(_INTERVAL_GAP)
             _offer(run, TripChoice(run.problem, candidates).improve(effort, run.best))
 
 
-def _prove(run: RoutingRun, model: TripChoice, only_prove: bool) -> tuple[Choice | None, Outcome]:
+def _prove(
+    run: RoutingRun, model: TripChoice, only_prove: bool
+) -> tuple[ChosenTrips | None, Outcome]:
     choice, outcome = model.prove(run.budget.effort(_EXACT_GAP), run.best, only_prove)
     _offer(run, choice)
     record_bound(run, outcome.bound)
     return choice, outcome
 
 
-def _offer(run: RoutingRun, choice: Choice | None) -> None:
+def _offer(run: RoutingRun, choice: ChosenTrips | None) -> None:
     if choice:
         found = best_quantities(run.problem, choice.trips, choice.setups, _FOR_QUANTITIES)
         run.offer(found and found._replace(numbers=choice.numbers))
 
 
-def _saves_only_trifles(run: RoutingRun, choice: Choice, outcome: Outcome) -> bool:
+def _saves_only_trifles(run: RoutingRun, choice: ChosenTrips, outcome: Outcome) -> bool:
     """Whether a gap is left, although the best routes within the tolerances work without them.
 
     The gap is then what shaving every quantity would save, which no bound has to count. With whole

@@ -11,7 +11,7 @@ from itertools import product
 from typing import Any
 
 from matheur.checker import check
-from matheur.checker.roads import Roads
+from matheur.checker.roads import RoadMap
 from matheur.errors import HOW_TO_GO_ON, InputError
 from matheur.instance import AnyInstance, Instance, TruckloadInstance
 from matheur.instance.records import Site
@@ -57,7 +57,7 @@ class Freeze:
             for line, item in product(lines, instance.made_items):
                 if not for_item(line.capacity_use, item, 1.0):
                     raise InputError(f'freezing needs a capacity_use above 0 for "{item}"')
-            aging, due = tuple(self._handover.aging_stock(instance)), Roads(instance).next_days()
+            aging, due = tuple(self._handover.aging_stock(instance)), RoadMap(instance).next_days()
             return restated(instance, aging_stock=aging, next_days=due, **parts)
         return instance.replace(**parts)
 

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from matheur.checker import check
-from matheur.checker.roads import Roads
+from matheur.checker.roads import RoadMap
 from matheur.errors import InputError
 from matheur.instance import AnyInstance, Instance
 from matheur.instance.restated import final_period, restated
@@ -45,7 +45,7 @@ class LookAhead:
         try:
             parts = parts_for(instance, self._periods)
             if isinstance(instance, Instance):
-                parts["next_days"] = Roads(instance).next_days()
+                parts["next_days"] = RoadMap(instance).next_days()
             self.longer = restated(instance, look_ahead=None, added_periods=self._added, **parts)
         except InputError as error:
             raise error.within(f"look_ahead: with {periods:,} more periods") from None

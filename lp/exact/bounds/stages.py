@@ -43,7 +43,7 @@ class Resources(NamedTuple):
     flow_memory: float  # bytes
 
 
-class Choice(NamedTuple):
+class ChosenStages(NamedTuple):
     stages: list[Stage]  # from the quickest to the exact one
     flow: bool  # whether to use the flow bound
     tree_is_quick: bool  # whether the edge model's first bound comes within seconds
@@ -52,7 +52,7 @@ class Choice(NamedTuple):
 
 def choose_stages(
     stated: Problem, problem: Problem, lengths: list[LengthBound], resources: Resources
-) -> Choice:
+) -> ChosenStages:
     """The flow bound gets the `stated` problem, and the trees its relaxation with basic rules."""
     edges, (_, items, periods) = edge_count(problem), problem.shape
     figures = int(problem.sites.rate.any(axis=2).sum()) * periods
@@ -83,7 +83,7 @@ def choose_stages(
     elif not flow:
         limit = "time" if flow_fits else "memory"
         notes.append(f"The bound is a coarse one: a tight one needs a higher {limit} limit.")
-    return Choice(stages, flow, in_time and fits and figures <= _FEW_FIGURES, notes)
+    return ChosenStages(stages, flow, in_time and fits and figures <= _FEW_FIGURES, notes)
 
 
 def pooled(problem: Problem, lengths: list[LengthBound], families: frozenset[str]) -> Relaxation:

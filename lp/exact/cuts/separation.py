@@ -7,7 +7,7 @@ from matheur.kernels.cuts.combs import new_teeth
 from matheur.kernels.cuts.graph import Graph, new_support
 from matheur.kernels.cuts.layers import Wanted, cut_layers
 from matheur.kernels.cuts.lot_sizing import cut_lot_sizing
-from matheur.kernels.cuts.rounded_capacity import Volumes, cut_windows, new_window
+from matheur.kernels.cuts.rounded_capacity import Volumes, cut_intervals, new_interval
 from matheur.kernels.model.problem import Flags, Floats, Ints
 from matheur.kernels.rows import Rows
 from matheur.lp.exact.cuts.pool import take
@@ -33,7 +33,7 @@ class Separator:
             self._support, self._teeth = new_support(sites + 1), new_teeth(sites + 1)
             if "rounded-capacity" in relaxation.families and edges.graph.share.any():
                 self._volumes = _volumes(relaxation, edges)
-                self._window = new_window(sites, periods)
+                self._interval = new_interval(sites, periods)
 
     def leave_out(self, closed: Flags) -> None:
         """Write no more entries for the edges that are closed for good."""
@@ -48,8 +48,8 @@ class Separator:
             cut_layers(buffer, self._graph, self._wanted, self._support, self._teeth)
             if self._volumes:
                 self._turn += 1
-                cut_windows(
-                    buffer, self._graph, self._volumes, self._support, self._window, self._turn
+                cut_intervals(
+                    buffer, self._graph, self._volumes, self._support, self._interval, self._turn
                 )
         return self._best(most)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from matheur.kernels.model.problem import Floats, Ints
 from matheur.lp.exact.flow.first_order import Entries
-from matheur.lp.exact.flow.network import Network
+from matheur.lp.exact.flow.network import VehicleFlow
 from matheur.lp.exact.flow.subtours import Subtours
 from matheur.lp.model import ABSENT
 
@@ -39,7 +39,7 @@ class Arcs:
     up its layers, and with a clock another limits the late share.
     """
 
-    def __init__(self, network: Network, prices: Floats) -> None:
+    def __init__(self, network: VehicleFlow, prices: Floats) -> None:
         """`prices` are those of the model's rows, here and below."""
         self.network = network
         self.nodes, self.layers = network.arrive.shape

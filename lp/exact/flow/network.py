@@ -10,15 +10,15 @@ import numpy as np
 
 from matheur.kernels.model.problem import Flags, Floats, Ints, Problem, units_in
 from matheur.lp.exact.flow.inventory import Inventory
-from matheur.lp.exact.flow.roads import Roads, quickest_ways, shortest_ways
+from matheur.lp.exact.flow.roads import UsableArcs, quickest_ways, shortest_ways
 from matheur.lp.model import ABSENT, Model
 
 
-class Network(NamedTuple):
+class VehicleFlow(NamedTuple):
     """One type of vehicle in one group of periods. The last four fields are rows."""
 
     group: int
-    roads: Roads
+    roads: UsableArcs
     drops: Ints  # [site, choice]: the columns for its ways to stop there
     arrive: Ints  # [node, layer]: arcs in, less the vehicles that stop. The plant has one row
     leave: Ints  # [node, layer]: the same for arcs out
@@ -27,7 +27,7 @@ class Network(NamedTuple):
 
 
 class Transport(NamedTuple):
-    networks: list[Network]
+    networks: list[VehicleFlow]
     capacity: Floats  # [type]
     counts: Ints  # the columns that count days and routes
     shared_rows: int  # so many first rows have no arcs, and are the same for any groups and parts
@@ -52,7 +52,7 @@ def add_transport(
         most_volume = inventory.most_volume[:, periods].max(axis=1)
         drops = np.full((len(stops), len(capacity), parts + 1, parts + 1), ABSENT)
         for kind in np.flatnonzero(fleet.count[:, periods].any(axis=1)).tolist():
-            roads = Roads(problem, kind, periods, quickest[fleet.plant[kind]])
+            roads = UsableArcs(problem, kind, periods, quickest[fleet.plant[kind]])
             reach = np.ceil(units_in(most_volume, capacity[kind] / parts) * (1 + 1e-9))
             drops[:, kind] = _add_drops(model, most_stops * roads.may_stop[:-1], reach, parts)
             own = days[kind, periods], routes[kind, periods]
@@ -150,8 +150,14 @@ def _add_drops(model: Model, most_stops: Floats, reach: Floats, parts: int) -> I
 
 
 def _add_network(
-    model: Model, problem: Problem, group: int, roads: Roads, drops: Ints, days: Ints, routes: Ints
-) -> Network:
+    model: Model,
+    problem: Problem,
+    group: int,
+    roads: UsableArcs,
+    drops: Ints,
+    days: Ints,
+    routes: Ints,
+) -> VehicleFlow:
     def balance(stopping: Ints) -> Ints:
         at_sites = model.rows(stopping.shape[:2], (-1, stopping), lower=0, upper=0)
         at_plant = model.rows(1, (-1, routes[None]), lower=0, upper=0)
@@ -166,7 +172,7 @@ def _add_network(
             offered = (longest + reload, days[None]), (-reload, routes[None])
             workload = int(model.rows(1, *offered, lower=0)[0])
     rows = balance(drops), balance(drops.swapaxes(1, 2)), clock, workload
-    return Network(group, roads, drops.reshape(len(drops), -1), *rows)
+    return VehicleFlow(group, roads, drops.reshape(len(drops), -1), *rows)
 
 
 def _link_volumes(

@@ -9,7 +9,7 @@ from matheur.kernels.model.problem import Flags, Problem
 from matheur.kernels.model.stock_limits import stock_limits
 from matheur.kernels.model.subproblems import with_only
 from matheur.kernels.paths import shortest_through
-from matheur.lp.exact.flow.roads import Roads, quickest_ways
+from matheur.lp.exact.flow.roads import UsableArcs, quickest_ways
 from matheur.lp.limits import has_no_use_for_visits
 
 _MOST_WORK = 5e8  # sums, for the ways through the sites that are left out
@@ -27,7 +27,7 @@ def _closed_where_out_of_reach(problem: Problem) -> Problem:
     quickest, reached = quickest_ways(problem), np.zeros(problem.sites.open.shape, dtype=bool)
     for kind, period in np.argwhere(problem.fleet.count).tolist():
         alone = np.arange(problem.shape[2]) == period
-        reached[:, period] |= Roads(
+        reached[:, period] |= UsableArcs(
             problem, kind, alone, quickest[problem.fleet.plant[kind]]
         ).reached
     return replace(problem, sites=replace(problem.sites, open=reached))

@@ -21,7 +21,7 @@ class Legs(NamedTuple):
     latest: Floats
 
 
-class Roads:
+class UsableArcs:
     """The arcs of one type in one group. `quickest` is from `quickest_ways`."""
 
     def __init__(

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from matheur.kernels.cuts.lot_sizing import LONGEST_WINDOW
+from matheur.kernels.cuts.lot_sizing import LONGEST_INTERVAL
 from matheur.kernels.model.problem import Floats, Ints, Problem
 from matheur.lp.exact.formulations.totals import Totals, free_totals, running, totals_of
 from matheur.lp.limits import most_volume
@@ -88,7 +88,7 @@ def _round_stocks(core: Core) -> None:
 
 
 def _add_startup_rows(core: Core) -> None:
-    """A small bucket makes nothing in a window unless it is set up at first, or starts up."""
+    """A small bucket makes nothing in an interval unless it is set up at first, or starts up."""
     model, stock, runs = core.model, core.stock, np.flatnonzero(core.problem.line.runs)
     setups, floor = stock.setups[:, runs], core.totals.made.floor
     starts = stock.startups
@@ -97,9 +97,11 @@ def _add_startup_rows(core: Core) -> None:
     staying = (others, setups.T[None]), (-others, starts.T[None])
     model.rows(starts.shape, (1, starts), (1, earlier(setups)), *staying, upper=1)
     for place, first in enumerate(runs):
-        window = runs[place : place + LONGEST_WINDOW]
-        indicator = np.column_stack([setups[:, place], starts[:, place + 1 : place + len(window)]])
-        due = floor[:, first + 1 : window[-1] + 2]
-        reach = np.maximum(due[:, :, None] - floor[:, None, window], 0.0)
-        before, rises = stock.made[:, None, :first], due > floor[:, first : window[-1] + 1]
+        interval = runs[place : place + LONGEST_INTERVAL]
+        indicator = np.column_stack(
+            [setups[:, place], starts[:, place + 1 : place + len(interval)]]
+        )
+        due = floor[:, first + 1 : interval[-1] + 2]
+        reach = np.maximum(due[:, :, None] - floor[:, None, interval], 0.0)
+        before, rises = stock.made[:, None, :first], due > floor[:, first : interval[-1] + 1]
         model.rows(due.shape, (1, before), (reach, indicator[:, None, :]), lower=due, where=rises)

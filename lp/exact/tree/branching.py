@@ -15,7 +15,7 @@ _ENOUGH = 0.1  # of the gap: a branch that closes so much is taken without tryin
 _MOST_CLASSES = 3  # that are compared at one node
 
 
-class Choice(NamedTuple):
+class ScoredColumn(NamedTuple):
     score: float  # the geometric mean of the two children's rises
     column: int
     bounds: tuple[float, float]  # proven for the children, down and up
@@ -51,10 +51,10 @@ class PseudoCosts:
         objective: float,
         cutoff: float,
         budget: WorkBudget,
-    ) -> Choice:
+    ) -> ScoredColumn:
         """Take the first class, unless it closes little of the gap and a later one closes more."""
         gap = gap_to_close(objective, cutoff)
-        best = Choice(-1.0, -1, (0.0, 0.0))
+        best = ScoredColumn(-1.0, -1, (0.0, 0.0))
         for columns in classes[:_MOST_CLASSES]:
             best = max(best, self._best_of(lp, columns, objective, cutoff, budget))
             if best.score >= _ENOUGH * gap:
@@ -63,16 +63,16 @@ class PseudoCosts:
 
     def _best_of(
         self, lp: NodeLP, columns: Ints, objective: float, cutoff: float, budget: WorkBudget
-    ) -> Choice:
+    ) -> ScoredColumn:
         """Rank by pseudo-costs, measuring those of the best that have none yet."""
         values, count = lp.point[columns], self.count[:, columns]
         distance = np.array([values - np.floor(values), np.ceil(values) - values])
         mean = self.rise[:, columns] / np.maximum(count, 1)
         typical = mean[count > 0].mean() if count.any() else 1.0
         scores = _score(np.where(count > 0, mean, typical) * distance)
-        best, probes, idle = Choice(-1.0, -1, (0.0, 0.0)), 0, 0
+        best, probes, idle = ScoredColumn(-1.0, -1, (0.0, 0.0)), 0, 0
         for place in np.argsort(-scores, kind="stable").tolist():
-            choice = Choice(float(scores[place]), int(columns[place]), (0.0, 0.0))
+            choice = ScoredColumn(float(scores[place]), int(columns[place]), (0.0, 0.0))
             if not count[:, place].all() and not budget.exhausted:
                 choice = self._probe(lp, choice.column, objective, cutoff, budget)
                 probes += 1
@@ -83,7 +83,7 @@ class PseudoCosts:
 
     def _probe(
         self, lp: NodeLP, column: int, objective: float, cutoff: float, budget: WorkBudget
-    ) -> Choice:
+    ) -> ScoredColumn:
         value, bounds, rises = lp.point[column], [], []
         sides = (lp.lower[column], np.floor(value)), (np.ceil(value), lp.upper[column])
         for up, (lower, upper) in enumerate(sides):
@@ -93,7 +93,7 @@ class PseudoCosts:
             bounds.append(solved.bound)
             rises.append(reached - objective)
         score = np.inf if max(bounds) >= cutoff else float(_score(np.array(rises)))
-        return Choice(score, column, (bounds[0], bounds[1]))
+        return ScoredColumn(score, column, (bounds[0], bounds[1]))
 
 
 def _score(rises: Floats) -> Floats:

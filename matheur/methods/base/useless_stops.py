@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from matheur.checker import check
-from matheur.checker.roads import Roads
+from matheur.checker.roads import RoadMap
 from matheur.checker.verdict import Verdict
 from matheur.instance import AnyInstance, Instance
 from matheur.instance.records import Vehicle
@@ -65,7 +65,7 @@ class _Shortcuts:
     """Works on the checker's nodes, in which the plants come before the sites."""
 
     def __init__(self, instance: Instance) -> None:
-        self._roads = Roads(instance)
+        self._roads = RoadMap(instance)
         self._sites = {site.id for site in instance.sites}
         self._service = [0.0] * len(instance.all_plants) + [s.service_time for s in instance.sites]
         self._fleet = {vehicle.id: vehicle for vehicle in instance.fleet}

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from matheur.checker import check
-from matheur.checker.roads import Roads
+from matheur.checker.roads import RoadMap
 from matheur.checker.vehicles import DayChecker
 from matheur.checker.verdict import Audit, Violation
 from matheur.instance import Instance
@@ -52,7 +52,7 @@ class _Days:
 
     def __init__(self, instance: Instance, deadline: float) -> None:
         self._instance, self._deadline = instance, deadline
-        self._checker, self._roads = DayChecker(instance), Roads(instance)
+        self._checker, self._roads = DayChecker(instance), RoadMap(instance)
         self._fleet = {vehicle.id: vehicle for vehicle in instance.fleet}
         self._sites = {site.id: site for site in instance.sites}
 

@@ -16,7 +16,7 @@ from matheur.lp.highs import CalledOff, Solver
 from matheur.lp.truckload import formulations
 from matheur.lp.truckload.formulations import BAND_HULL, Formulation, formulate
 from matheur.lp.truckload.greedy import dispatch
-from matheur.lp.truckload.network import Network
+from matheur.lp.truckload.network import ServiceNetwork
 from matheur.lp.truckload.relaxation import LinearSolution, guess, relax
 from matheur.lp.truckload.subnetworks import last_periods
 from matheur.methods.base.run import Run
@@ -85,7 +85,7 @@ def _heuristics(run: Run, state: State, whole_fits: bool) -> None:
     improve(run.part(0.8 if whole_fits else 1.0), state, advice)
 
 
-def _relax(run: Run, state: State, network: Network) -> LinearSolution | None:
+def _relax(run: Run, state: State, network: ServiceNetwork) -> LinearSolution | None:
     if state.settled or not run.budget.seconds_left or run.budget.called_off():
         return None
     relaxation = relax(network, BAND_HULL, run.budget.beside(0.5).effort())
@@ -94,7 +94,7 @@ def _relax(run: Run, state: State, network: Network) -> LinearSolution | None:
     return relaxation
 
 
-def _solve_last_periods(run: Run, state: State, end: Network) -> None:
+def _solve_last_periods(run: Run, state: State, end: ServiceNetwork) -> None:
     """Bound by the last periods alone, then look for a schedule of just as many trips."""
     if state.settled or run.budget.exhausted:
         return

@@ -8,7 +8,7 @@ import numpy as np
 from matheur.arrays.truckload import to_plan
 from matheur.instance import TruckloadInstance
 from matheur.kernels.model.problem import Ints
-from matheur.lp.truckload.network import Network
+from matheur.lp.truckload.network import ServiceNetwork
 from matheur.methods.base.ledger import Ledger
 
 
@@ -21,7 +21,7 @@ class State:
     """
 
     instance: TruckloadInstance
-    network: Network
+    network: ServiceNetwork
     ledger: Ledger
     trips: Ints
     excess: float = math.inf

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import matheur
-from matheur.checker.roads import Roads
+from matheur.checker.roads import RoadMap
 from matheur.methods.base.useless_stops import without_useless_stops
 from matheur.parts import Parts
 from tests.helpers import ROOT, lot, route, shops
@@ -100,8 +100,8 @@ def test_the_work_grows_with_the_stops_and_not_with_their_square(monkeypatch):
     instance = shops(*sites, distance={"round": "nearest"})
     loads = {site["id"]: int(n % 500 == 499) for n, site in enumerate(sites)}
     plan = matheur.Plan(production=[lot(1, 4)], routes=[route(1, **loads)])
-    calls, distance = itertools.count(), Roads.distance
-    monkeypatch.setattr(Roads, "distance", lambda *given: next(calls) * 0 + distance(*given))
+    calls, distance = itertools.count(), RoadMap.distance
+    monkeypatch.setattr(RoadMap, "distance", lambda *given: next(calls) * 0 + distance(*given))
     assert len(without_useless_stops(instance, plan)[0].routes[0].stops) < 20
     assert next(calls) < 10 * len(sites)
 

@@ -8,7 +8,7 @@ from typing import Any
 from matheur.checker import check
 from matheur.checker.clock import with_times
 from matheur.checker.remarks import remarks
-from matheur.checker.roads import Roads
+from matheur.checker.roads import RoadMap
 from matheur.checker.verdict import Verdict
 from matheur.formats.tables.periods.entries import period_labels
 from matheur.formats.tables.values.clock_times import ClockTimes
@@ -125,7 +125,7 @@ def _stops(plan: Plan, instance: Instance) -> Grid:
     numbered, timed = any(route.number for route in plan.routes), has_times(instance)
     titles = [*_when(instance, None), "route", "vehicle", *["number"] * numbered, "stop", "site"]
     rows = [[*titles, *amounts, "leg", *TIMES * timed]]
-    roads, clock, counted = Roads(instance), ClockTimes(instance), Counter[int]()
+    roads, clock, counted = RoadMap(instance), ClockTimes(instance), Counter[int]()
     for route in (route for route in with_times(instance, plan).routes if route.stops):
         counted[route.period] += 1
         trip = [*_when(instance, route.period), counted[route.period], route.vehicle]
