@@ -43,6 +43,7 @@ _ROWS_TO_PASTE = (
     'rename what is not understood, or paste these rows into a table "headings", and put what a'
     f" heading means in place of {IGNORED} where the plan needs it:\ntable,heading,means"
 )
+_WITH_DAYS = ("plant", "sites", "fleet")  # the tables in which a note can limit the days
 _NAMING = ("id", "site", "item", "vehicle", "centre", "product")  # a second such column is a name
 _ROWS_SEARCHED = 30  # for the headings
 # The columns in which three decimals are ordinary.
@@ -247,9 +248,13 @@ class Table:
         nouns = [word for word, key in layout.synonyms.items() if key in _NAMING]
         # Only a customer's driver or product is a rule.
         nouns += ["driver", "product", "fuel", "grade"] * (layout.name != "sites")
-        note = None if unread.is_ignored(title) else next(filter(unread.calls_off, cells), None)
-        if note:
+        notes = () if unread.is_ignored(title) else dict.fromkeys(cells)
+        rules = filter(unread.states_a_rule, notes if layout.name in _WITH_DAYS else ())
+        if note := next(filter(unread.calls_off, notes), None):
             hint = f'it says "{note:.40}", so delete that row if it does not count'
+            self.book.not_understood(place, layout.name, typed, hint)
+        elif note := next(rules, None):
+            hint = f'it says "{note:.40}"; state that in the columns, and then take it out'
             self.book.not_understood(place, layout.name, typed, hint)
         if (
             not cells

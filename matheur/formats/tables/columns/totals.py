@@ -61,13 +61,14 @@ def skip_totals_of_records(table: Table, mentions: Collection[Mention]) -> None:
         _skip_footnotes(table, elsewhere)
 
 
-def _skip_footnotes(table: Table, elsewhere: Collection["_Mentions"]) -> None:
-    """A sentence that stands apart under the records would be one with no limit or cost."""
+def _skip_footnotes(table: Table, elsewhere: Collection["_Mentions | Ids"]) -> None:
+    """A sentence that stands apart under a table is no row of it, and is read as a title is."""
     full = [row for row in table.rows if sum(map(row.has, range(len(row.cells)))) > 1]
     if not full or len(full) == len(table.rows):
         return
     footnotes = [row for row in table.rows if row.number > full[-1].number]
-    if footnotes and footnotes[0].number > full[-1].number + 1:
+    roads = table.layout.across and "from" in table.layout.columns  # would pass it as a spare site
+    if footnotes and (roads or footnotes[0].number > full[-1].number + 1):
         for row in footnotes:
             text = next(cell for n, cell in enumerate(row.cells) if row.has(n))
             if (
@@ -90,6 +91,8 @@ def skip_totals_of_values(table: Table, naming: Mapping[Column, Ids | None]) -> 
         if _is_total_of_values(row, naming, sums, doubtful=repeats[key] > 1 or not all(key)):
             sums.totals[row] = None
     table.skip_totals(sums.totals)
+    if named := [ids for ids in naming.values() if ids]:
+        _skip_footnotes(table, named)
 
 
 def _is_total_of_values(

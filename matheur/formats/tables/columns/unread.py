@@ -112,9 +112,9 @@ def may_matter(title: object, cells: Sequence[Any], own_nouns: Collection[str] =
     return ruled or any(map(_is_data, set(cells)))
 
 
-def states_a_rule(title: str) -> bool:
-    """Whether a title limits the days, or says that levels are the room that is left."""
-    words = _words(title)
+def states_a_rule(remark: object) -> bool:
+    """Whether a title or a note limits the days, or says that levels are the room that is left."""
+    words = _words(remark)
     days = (w for w in words if len(w) > 2 and (weekday_from(w) is not None or w in _PARTS_OF_WEEK))
     limits = not _set("only except no not closed").isdisjoint(words) and any(days)
     return limits or bool(re.search("ullage|outage|free (space|capacity)", " ".join(words)))

@@ -124,7 +124,9 @@ class _Package:
         with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as archive:
             for name, content in self._parts.items():
                 opened = self._opened.get(name)
-                archive.writestr(name, opened.toxml("UTF-8") if opened else content)
+                # Without `standalone`, the workbook would count as `Grid.first_rolled`.
+                saved = opened.toxml("UTF-8", standalone=True) if opened else content
+                archive.writestr(name, saved)
         return data.getvalue()
 
 

@@ -37,7 +37,8 @@ def grids_in(data: bytes) -> list[Grid]:
             hidden = entry.visible != SheetVisibleEnum.Visible, own.hidden_rows, own.hidden_columns
             place = f'sheet "{entry.name}"'
             grids.append(Grid(entry.name, _rows(sheet, own), place, False, merged, *hidden))
-        return grids
+        first_rolled = kind is archive and _is_first_rolled(data)
+        return [grid._replace(first_rolled=first_rolled) for grid in grids]
     except (InputError, Warning, KeyboardInterrupt, SystemExit):
         raise
     except BaseException:  # damage shows as any error, and a panic of Rust is no Exception
@@ -48,6 +49,13 @@ def _zipped_kind(data: bytes) -> ModuleType:
     with zipfile.ZipFile(io.BytesIO(data)) as parts:
         archive.require_small(parts)
         return archive_ods if "content.xml" in parts.namelist() else archive
+
+
+def _is_first_rolled(data: bytes) -> bool:
+    """Version 0.2 left no version in a workbook that it rolled, only its own XML declaration."""
+    part = zipfile.Path(io.BytesIO(data), "xl/workbook.xml")
+    declaration = b'<?xml version="1.0" encoding="UTF-8"?><'
+    return part.exists() and part.read_bytes().startswith(declaration)
 
 
 def _rows(sheet: Any, found: Findings) -> list[list[Any]]:

@@ -18,9 +18,8 @@ NO_SIZE = "is in percent, but there is no storage, or max_stock of the item, tha
 _PLACES = ("plant", "plants", "sites", "product", "centres")
 _LIQUIDS = ("l", "hl", "usgal", "ukgal", "gallons")
 LONG_WEEKEND = datetime.timedelta(days=3)  # a count from before one still holds
-_AS_OF = re.compile(
-    r"\b(?:as at|as of|counted(?: on)?):? +(.+?)(?: +\d\d?:\d\d)?\W*$", re.IGNORECASE
-)
+_OF_A_COUNT = re.compile(r"(?i)\b(as at|as of|counted|stock|inventory|level|dip|reading)s?\b")
+_ENDINGS = re.compile(r"\b(?=(\w+\W+\w.*?)(?: +\d\d?:\d\d)?\W*$)")  # without a time of day
 
 
 def old_counts(book: Book, start: datetime.date) -> Iterator[tuple[Row, int, re.Match[str]]]:
@@ -28,10 +27,12 @@ def old_counts(book: Book, start: datetime.date) -> Iterator[tuple[Row, int, re.
     for name, table in book.tables.items():
         for row in table.remarks if name == "stock" or "initial" in table.columns else ():
             for index, cell in enumerate(row.cells):
-                with suppress(ValueError):
-                    found = _AS_OF.search(str(cell)[:200])
-                    if found and cells.date(found[1], table) < start - LONG_WEEKEND:
-                        yield row, index, found
+                title = str(cell)[:200]
+                for found in _ENDINGS.finditer(title) if _OF_A_COUNT.search(title) else ():
+                    with suppress(ValueError):
+                        if cells.date(found[1], table) < start - LONG_WEEKEND:
+                            yield row, index, found
+                        break
 
 
 def refuse_old_counts(book: Book, instance: AnyInstance) -> None:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping
 from itertools import zip_longest
-from typing import Any
 
 from matheur.errors import InputError
 from matheur.formats.tables.columns import unread, vocabulary
@@ -39,7 +38,7 @@ _USUAL_IDS = {"items": "product", "product": "product", "plant": "plant", "fleet
 def open_tables(book: Book, grids: Iterable[Grid]) -> str:
     """Find out the kind of problem, and add its tables to the book."""
     grids = list(grids)
-    _note_author(book, {grid.name: grid.rows for grid in grids})
+    _note_author(book, grids)
     _read_meanings(book, grids)
     named = [(table_name(book.meaning("", grid.name) or grid.name), grid) for grid in grids]
     if is_a_plan(grids) and any(name == "summary" for name, _ in named):
@@ -70,14 +69,16 @@ def open_tables(book: Book, grids: Iterable[Grid]) -> str:
     return problem
 
 
-def _note_author(book: Book, rows: Mapping[str, list[list[Any]]]) -> None:
+def _note_author(book: Book, grids: list[Grid]) -> None:
     """matheur writes a version and no blank column. An earlier template had both."""
+    rows = {grid.name: grid.rows for grid in grids}
     keys = [cell for row in rows.get("settings", [])[1:3] for cell in row[:1]]
     columns = zip_longest(*rows.get("sites", [])) if "version" in keys else ()
     own = layouts.ROUTING_RECORDS["sites"][1:]
     template = any(title in own and all(map(is_blank, below)) for title, *below in columns)
     book.is_written = "version" in keys
-    book.is_literal = book.is_lenient = keys == ["version", "problem"] and not template
+    laid_out = keys == ["version", "problem"] and not template
+    book.is_literal = book.is_lenient = laid_out or any(grid.first_rolled for grid in grids)
 
 
 def _leave_out(book: Book, grid: Grid, name: str, absent: set[str]) -> None:

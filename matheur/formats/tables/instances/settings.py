@@ -69,4 +69,8 @@ def match_of(row: Row) -> Match | None:
     unit = f" ({row.cell('unit')})" * (row.has("unit") and row.cell("unit") != "-")
     if means := row.table.book.meaning("settings", title):
         return _NAMES.match(f"{means} ({units.label_of(title + unit)})") or _NAMES.match(means)
-    return _NAMES.match(title + unit)
+    match = _NAMES.match(title + unit)
+    if match and match.column in MEASURED and not any(match.label):  # a note may give the unit
+        noted = (_NAMES.match(f"{title} ({row.cell(n)})") for n in row.table.left_out)
+        return next((m for m in noted if m and any(m.label)), match)
+    return match

@@ -21,6 +21,7 @@ class Grid(NamedTuple):
     hidden: bool = False
     hidden_rows: Sequence[range] = ()  # from 0, filtered ones too
     hidden_columns: Sequence[range] = ()
+    first_rolled: bool = False  # whether the `roll` of version 0.2 was the last to save it
 
 
 class Shown(str):
