@@ -95,3 +95,16 @@ def test_such_a_workbook_rolls_on_and_is_then_read_strictly(tmp_path):
     source.write_rolled(rolled, 1, Output(path := tmp_path / "next.xlsx", force=False))
     assert openpyxl.load_workbook(path)["Customers"]["A1"].value == "Stock as at 2027-01-12"
     assert not any(grid.first_rolled for grid in read_workbook(path))
+
+
+@pytest.mark.parametrize(
+    ("title", "value", "message"),
+    [("Delivery days", "Tue am", 'not "Tue am"'), ("storage,Level %", "800,0.4", "fractions")],
+)
+def test_a_column_that_an_earlier_version_carried_along(title, value, message, tmp_path):
+    places, earlier = (
+        sites(title, value),
+        WEEK.replace("\n", "\nversion,1\nproblem,distribution\n", 1),
+    )
+    assert message in refusal(read_typed, tmp_path, settings=WEEK, sites=places)
+    assert message in read_typed(tmp_path, settings=earlier, sites=places)[1]
