@@ -130,6 +130,7 @@ class Plan(_PlanRecord):
     reasons: tuple[str, ...] = ()
     frozen: Count = 0  # status and bound hold among plans that agree in this many first periods
     look_ahead: Outlook | None = None
+    horizon: Count = 0  # how many periods were planned, if the last of them has no decision
 
     if TYPE_CHECKING:  # parts may be given as plain lists and dictionaries
 
@@ -147,6 +148,15 @@ class Plan(_PlanRecord):
         """Whether this is known to leave demand unserved: it has decisions, and reasons too."""
         return bool(self.reasons and self.routes)
 
+    @property
+    def last_period(self) -> int:
+        """The last period that was planned, as far as the plan shows."""
+        return max([self.horizon, *(e.period for es in self.decisions().values() for e in es)])
+
+    def covering(self, periods: int) -> "Plan":
+        """Return the plan with a record that it was made for at least so many periods."""
+        return self.model_copy(update={"horizon": periods}) if periods > self.last_period else self
+
     def after(self, periods: int) -> "Plan":
         """Return the decisions after the first `periods`, numbered as `roll_forward` does."""
         return Plan(
@@ -154,7 +164,7 @@ class Plan(_PlanRecord):
                 key: [e.replace(period=e.period - periods) for e in entries if e.period > periods]
                 for key, entries in self.decisions().items()
             }
-        )
+        ).covering(self.last_period - periods)
 
     def days(self) -> list[list[int]]:
         """Return each vehicle's day as positions in `routes`. Empty routes are left out."""

@@ -178,7 +178,7 @@ def solve_since(
     held_back = reserve(kind, options, outputs, plan is not None)
     change_cost, display = _change_cost(instance, options, plan), choose_display(outputs.quiet)
     request = Request(instance, options, parts, plan, held_back, change_cost, display)
-    request = request.showing(functools.partial(with_times, instance))
+    request = request.showing(functools.partial(_as_shown, instance))
     plain = Pipeline(request, _TRANSFORMS)
     require_support(options.method, plain.request.instance)
 
@@ -203,10 +203,15 @@ def solve_since(
 
 
 def _change_cost(instance: AnyInstance, options: Options, start: Plan | None) -> ChangeCost | None:
-    """Price changes in the instance's own free periods. Those added to look ahead cost nothing."""
+    """Price changes in those of the instance's own free periods that the start has planned."""
     if start is None or not options.change_cost:
         return None
-    return ChangeCost(options.change_cost, start, range(options.freeze + 1, instance.periods + 1))
+    last = min(start.last_period, instance.periods)
+    return ChangeCost(options.change_cost, start, range(options.freeze + 1, last + 1))
+
+
+def _as_shown(instance: AnyInstance, plan: Plan) -> Plan:
+    return with_times(instance, plan).covering(instance.periods)
 
 
 def _solve_ahead(solver: Solver, ahead: LookAhead, request: Request, plain: Pipeline) -> Result:
@@ -228,7 +233,7 @@ def _solve_ahead(solver: Solver, ahead: LookAhead, request: Request, plain: Pipe
 def _described(result: Result, request: Request, notes: list[str], recipe: Recipe) -> Result:
     """Add the plan's times, the remarks on it, and how it differs from the start."""
     instance, start, change_cost = request.instance, request.start, request.change_cost
-    plan, changes = result.plan and with_times(instance, result.plan), None
+    plan, changes = result.plan and _as_shown(instance, result.plan), None
     if plan:
         notes = notes + remarks(instance, plan) + unkept_reserves(instance, plan)
         notes += empty_ending(instance, plan) if request.options.look_ahead is None else []

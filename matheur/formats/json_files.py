@@ -17,7 +17,7 @@ MOST_NESTING = 32
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 
-_OPTIONAL = "frozen", "look_ahead"  # of a plan: written only where they say something
+_OPTIONAL = "frozen", "look_ahead", "horizon"  # of a plan: written only where they say something
 
 
 def instance_from_json(text: str) -> AnyInstance:

@@ -61,7 +61,7 @@ class LookAhead:
             return start, Plan()
         chosen = start.decisions().items()
         own = {key: [e for e in entries if e.period not in added] for key, entries in chosen}
-        return Plan(**own), sifted(self.longer, later)[0]
+        return Plan(**own).covering(self._instance.periods), sifted(self.longer, later)[0]
 
     def unfinished(self, start: Plan) -> Plan | None:
         """Return a start's own periods, if it is valid in those but not in the added ones."""

@@ -54,8 +54,10 @@ def sifted(instance: AnyInstance, plan: Plan, frozen: int = 0) -> tuple[Plan, li
     """
     sieve = _Sieve(instance.periods)
     if isinstance(instance, Instance):
-        return sieve.routing(instance, plan, frozen), list(sieve.lacking)
-    return sieve.trucks(instance, plan), list(sieve.lacking)
+        kept = sieve.routing(instance, plan, frozen)
+    else:
+        kept = sieve.trucks(instance, plan)
+    return kept.covering(min(plan.last_period, instance.periods)), list(sieve.lacking)
 
 
 class _Sieve:

@@ -74,6 +74,29 @@ def test_the_periods_that_are_added_to_look_ahead_are_free():
     assert (result.cost, result.changes.cost, result.ahead.cost) == (34, 0, 48)  # else 54
 
 
+def test_the_periods_that_a_roll_appends_are_free():
+    rolled = matheur.roll_forward(SHOP, DAILY, 2, repeat=True)
+    result = matheur.solve(rolled, start=DAILY.after(2), change_cost=100, **ENOUGH)
+    assert (result.cost, result.changes.cost) == (22, 0)
+    dear = rolled.replace(sites=[rolled.sites[0].replace(holding_cost=9)])
+    result = matheur.solve(dear, start=DAILY.after(2), change_cost=100, **ENOUGH)
+    assert (result.cost, result.changes.cost, visits(result.plan)) == (30, 0, visits(DAILY))
+
+
+@pytest.mark.parametrize("suffix", [".json", ".xlsx"])
+def test_a_start_s_idle_last_periods_stay_priced(suffix, tmp_path):
+    instance = shops({"demand": [4, 4, 0], "holding_cost": 9}, periods=3)
+    matheur.write(instance, week := tmp_path / "week.json")
+    matheur.solve(instance, out=(plan := tmp_path / f"plan{suffix}"), **ENOUGH)
+    files = "--out", tmp_path / "next.json", "--rest", (rest := tmp_path / f"rest{suffix}")
+    run("roll", week, plan, "--repeat", *files)
+    busier = shops({"demand": 4, "holding_cost": 9}, periods=3)
+    result = matheur.solve(busier, start=rest, change_cost=100, **ENOUGH)
+    assert (visits(result.plan), result.changes.cost) == ({(1, "A"), (3, "A")}, 0)
+    result = matheur.solve(busier, start=rest, change_cost=1, **ENOUGH)
+    assert (visits(result.plan), result.changes.cost) == (visits(DAILY), 1)
+
+
 @pytest.mark.parametrize("method", ["decomposition", "apriori", "uncoordinated", "exact"])
 def test_a_method_that_would_ignore_it_refuses(method):
     message = refusal(matheur.solve, SHOP, start=DAILY, change_cost=1, method=method)

@@ -42,6 +42,7 @@ _STATED = {
     "cost": cells.total,
     "bound": cells.total,
     "frozen": cells.whole,
+    "horizon": cells.whole,
     "periods": cells.whole,
     "kept": cells.truth,
 }

@@ -83,6 +83,7 @@ def _summary(plan: Plan, instance: AnyInstance, verdict: Verdict | None) -> Grid
     if (outlook := plan.look_ahead) and verdict:
         rows += _outlook(outlook, verdict.confirms(plan))
     stated = {"cost": verdict and verdict.cost, "bound": plan.bound, "frozen": plan.frozen or None}
+    stated["horizon"] = plan.horizon or None
     rows += [[key, value] for key, value in stated.items() if value is not None]
     if verdict and verdict.feasible and plan.bound is not None and verdict.cost >= plan.bound:
         gap = 100 * (verdict.cost - plan.bound) / (verdict.cost or 1)
