@@ -13,6 +13,12 @@ from matheur.partial import PartialPlan
 from matheur.plan import Costs, Plan, Status
 
 OPTIMAL_GAP = 0.01  # percent
+_PROOF_TOLERANCE = 1e-6  # relative
+
+
+def is_refuted(bound: float, cost: float) -> bool:
+    """Whether a bound is above a valid plan's cost by more than rounding."""
+    return bound > cost * (1 + _PROOF_TOLERANCE) + 1e-9
 
 
 class Progress(NamedTuple):
@@ -33,6 +39,11 @@ class Progress(NamedTuple):
     def status(self) -> Status:
         """That of a plan at this cost."""
         return "optimal" if self.gap is not None and self.gap <= OPTIMAL_GAP else "feasible"
+
+    def plus(self, offset: float) -> "Progress":
+        """Return the progress where every plan costs a constant more."""
+        bound = None if self.bound is None else max(self.bound + offset, 0.0)
+        return Progress(self.seconds, self.cost + offset, bound)
 
     def stated_in(self, plan: Plan, costs: Costs, frozen: int = 0) -> Plan:
         """Return a valid plan with this status, cost and bound, in place of what it claimed."""

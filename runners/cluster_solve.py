@@ -180,7 +180,7 @@ class ClusterSupervisor(Supervisor):
         request = Request(
             instance, own, parts, start, reserve, self._request.change_cost, Display()
         )
-        return partial(solve_once, request)
+        return partial(solve_once, request._replace(offset=self._request.offset))
 
     def _collect(
         self, task: Callable[[], Findings], place: str | None = None, timeout: float | None = None

@@ -49,6 +49,7 @@ class Request(NamedTuple):
     display: Display
     share: float = 1.0
     patience: float = 1.0
+    offset: float = 0.0  # what the user's plan costs more, for its frozen periods
 
     def showing(self, seen_as: Callable[[Plan], Plan]) -> Self:
         """Return the request whose `on_plan` gets each plan as `seen_as` turns it."""
@@ -66,7 +67,9 @@ class Supervisor:
         self._reserve, self._display = request.reserve, request.display
         self._kind = kind_of(request.instance, request.options, request.parts, request.change_cost)
         self._began: float | None = None  # when the kernels were loaded
-        self._ledger = Ledger(request.instance, started, request.options.gap, self._kind.objective)
+        self._ledger = Ledger(
+            request.instance, started, request.options.gap, self._kind.objective, request.offset
+        )
         self._ledger.news = deque() if request.parts.on_plan else None
         self.workers = request.options.workers or cores()
         self._thread: threading.Thread | None = None
@@ -207,7 +210,7 @@ class Supervisor:
 
     def _ended_by(self, signals: Signals) -> str:
         if self._ledger.settled:
-            gap = self._ledger.now.gap
+            gap = self._ledger.gap
             return "the gap limit" if gap is not None and gap > OPTIMAL_GAP else "a proof"
         if signals:
             return NAMES[signals.caught[0]]

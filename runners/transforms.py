@@ -28,11 +28,11 @@ def freezing(request: Request) -> tuple[Request, WayBack]:
         return request, lambda result: result
     # It can fall back on the start, which then meets no ledger.
     tidied, _ = without_useless_stops(instance, request.start, periods)
-    freeze, parts = Freeze(instance, tidied, periods), request.parts
-    if stop := parts.stop:
-        parts = replace(parts, stop=lambda now: stop(now._replace(cost=now.cost + freeze.offset)))
+    freeze = Freeze(instance, tidied, periods)
     display = Relay(request.display, freeze.progress)
-    rest = request._replace(instance=freeze.rest, start=freeze.start, parts=parts, display=display)
+    rest = request._replace(
+        instance=freeze.rest, start=freeze.start, display=display, offset=freeze.offset
+    )
     return rest.showing(freeze.joined_plan), freeze.joined
 
 

@@ -6,20 +6,21 @@ keep their numbers, so its reasons do too.
 """
 
 import math
+import warnings
 from dataclasses import replace
 from itertools import product
 from typing import Any
 
 from matheur.checker import check
 from matheur.checker.roads import RoadMap
-from matheur.errors import HOW_TO_GO_ON, InputError
+from matheur.errors import HOW_TO_GO_ON, REFUTED, REFUTES, InputError
 from matheur.instance import AnyInstance, Instance, TruckloadInstance
 from matheur.instance.records import Site
 from matheur.instance.restated import final_period, restated
 from matheur.instance.values import by_period, for_item
 from matheur.plan import Lot, Plan
 from matheur.replanning.handover import Handover, decisions_in
-from matheur.result import Progress, Result
+from matheur.result import Progress, Result, is_refuted
 
 
 class Freeze:
@@ -93,9 +94,7 @@ class Freeze:
         )
 
     def progress(self, of_rest: Progress) -> Progress:
-        seconds, cost, bound = of_rest
-        bound = None if bound is None else max(bound + self.offset, 0.0)
-        return Progress(seconds, cost + self.offset, bound)
+        return of_rest.plus(self.offset)
 
     def joined(self, of_rest: Result) -> Result:
         """Return the result for the whole instance."""
@@ -117,6 +116,11 @@ class Freeze:
                 return replace(whole, reasons=(lead, *of_rest.reasons))
             return replace(whole, status="unknown", plan=None, cost=math.inf)
         verdict, plan = min(valid, key=lambda entry: entry[0].cost)
+        if bound and is_refuted(bound - min(self.offset, 0), verdict.cost - min(self.offset, 0)):
+            claim = f"a bound of {bound}, since it costs {verdict.cost}"
+            warnings.warn(f"{REFUTES} {claim}", RuntimeWarning, 2)
+            bound, history = None, tuple(point._replace(bound=None) for point in history)
+            whole = replace(whole, ended_by="the method's end", notes=(*of_rest.notes, REFUTED))
         if of_start := of_rest.comparison:  # the ledger has weighed it, with its reserves
             verdict, plan = valid[0]
             of_start = of_start._replace(start_cost=of_start.start_cost + self.offset)

@@ -1,10 +1,13 @@
 import datetime
 import warnings
+from dataclasses import replace
 
 import pytest
 
 import matheur
+from matheur.errors import REFUTED, REFUTES
 from matheur.instance.dates import continued
+from matheur.replanning.freezing import Freeze
 from matheur.replanning.handover import decisions_in
 from tests.cases import ROUTING, each_case, load
 from tests.helpers import SAMPLES, lot, refusal, route, run, shops
@@ -96,6 +99,31 @@ def test_frozen_periods_stay_and_the_rest_is_made_optimal():
     assert result.bound == pytest.approx(128)
     assert "among plans that keep the frozen period 1" in result.notes[-1]
     assert result.instance is SHOP
+
+
+@pytest.mark.parametrize("look_ahead", [0, 1])
+@pytest.mark.parametrize("method", ["auto", "exact"])
+@pytest.mark.parametrize("gap", [10, 20, 30, 40])
+def test_the_gap_that_ends_a_frozen_solve_is_the_one_it_reports(gap, method, look_ahead):
+    """The methods count the late delivery as held from period 1, so their costs are higher."""
+    late = {"demand": [0, 0, 0, 0, 60, 0, 0, 0], "holding_cost": 1}
+    daily = [{"demand": [0, 0, 0, 0, 3, 3, 3, 3], "x": 9 * n, "y": 20 - n * n} for n in range(7)]
+    instance = shops(late, *({**site, "storage": 6} for site in daily), periods=8)
+    start = matheur.Plan(production=[lot(4, 60)], routes=[route(4, A=60)])
+    options = {"gap": gap, "method": method, "look_ahead": look_ahead}
+    result = matheur.solve(instance, start=start, freeze=4, **options, **ENOUGH)
+    assert result.ended_by.startswith(("the gap limit", "a proof"))
+    assert (result.ahead or result).gap <= gap
+
+
+def test_a_bound_above_a_frozen_plan_s_cost_is_refuted():
+    freeze = Freeze(SHOP, WASTEFUL, 1)
+    of_rest = matheur.solve(freeze.rest, bound=True, **ENOUGH)
+    assert freeze.joined(replace(of_rest, bound=of_rest.cost + 1e-7)).bound == 128
+    with pytest.warns(RuntimeWarning, match=REFUTES):
+        result = freeze.joined(replace(of_rest, bound=of_rest.cost + 1))
+    assert (result.status, result.bound, result.plan.bound) == ("feasible", None, None)
+    assert REFUTED in result.notes and all(point.bound is None for point in result.history)
 
 
 def test_freezing_every_period_changes_nothing():

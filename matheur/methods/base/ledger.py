@@ -21,11 +21,11 @@ from matheur.methods.base.useless_stops import without_useless_stops
 from matheur.methods.rules import rules_beyond_proofs
 from matheur.plan import Plan
 from matheur.replanning.drivers import with_usual_drivers
-from matheur.result import OPTIMAL_GAP, OperatorUse, Progress
+from matheur.result import OPTIMAL_GAP, OperatorUse, Progress, is_refuted
 from matheur.stopping import Standing
 from matheur.wording import listed
 
-_PROOF_TOLERANCE, _NOISE = 1e-6, 1e-9  # relative
+_NOISE = 1e-9  # relative
 
 
 class Checked(NamedTuple):
@@ -64,11 +64,12 @@ class Ledger:
         started: float,
         target_gap: float | None,
         objective: Objective | None = None,  # of a routing instance
+        offset: float = 0.0,  # what the user's plan costs more, for its frozen periods
     ) -> None:
         self.instance, self.objective = instance, objective
         self.terms = objective.terms if objective else ()
-        self.started = started
-        self.target_gap = OPTIMAL_GAP if target_gap is None else target_gap
+        self.started, self.offset = started, offset
+        self.asked_gap = OPTIMAL_GAP if target_gap is None else target_gap
         self.best: Checked | None = None
         self.nearest: Checked | None = None  # of the plans that break rules, the one with fewest
         self.reasons: tuple[str, ...] = ()  # why there is no plan, if that is proven
@@ -113,10 +114,22 @@ class Ledger:
         return Progress(time.monotonic() - self.started, cost, bound and min(bound, cost))
 
     @property
+    def gap(self) -> float | None:
+        """The gap that the user is told."""
+        return self.now.plus(self.offset).gap
+
+    @property
+    def target_gap(self) -> float:
+        """A gap on this instance's own costs that is sure to meet the one that was asked for."""
+        if self.offset >= 0:
+            return self.asked_gap
+        return self.asked_gap * max(1 + self.offset / (self._bound or -self.offset), 0.0)
+
+    @property
     def settled(self) -> bool:
         """Whether there is nothing left to look for."""
-        gap = self.now.gap
-        return bool(self.reasons) or (gap is not None and gap <= self.target_gap + 1e-7)
+        gap = self.gap
+        return bool(self.reasons) or (gap is not None and gap <= self.asked_gap + 1e-7)
 
     def snapshot(self) -> tuple[Checked | None, Progress, tuple[str, ...]]:
         """Return the best plan, the progress and the reasons, all from the same moment."""
@@ -189,7 +202,7 @@ class Ledger:
         return tuple(OperatorUse(name, *row) for name, row in rows)
 
     def standing(self, workers: int) -> Standing:
-        now, (seconds, steps) = self.now, self.last_gain
+        now, (seconds, steps) = self.now.plus(self.offset), self.last_gain
         idle = now.seconds - seconds, (self.steps - steps) / workers
         return Standing(now.seconds, self.steps / workers, now.cost, now.gap, *idle)
 
@@ -221,7 +234,7 @@ class Ledger:
         self.history.append(self.now)
         if self.best and self.reasons:
             self.refute(f"the proof that there is none: {' '.join(self.reasons)}")
-        elif self._bound is not None and self._bound > self.cost * (1 + _PROOF_TOLERANCE) + 1e-9:
+        elif self._bound is not None and is_refuted(self._bound, self.cost):
             self.refute(f"a bound of {self._bound}, since it costs {self.cost}")
 
 
@@ -230,7 +243,7 @@ class ProofsOnly(Ledger):
 
     def __init__(self, other: Ledger) -> None:
         cost_alone = other.objective and Objective(other.objective.instance)
-        super().__init__(other.instance, other.started, other.target_gap, cost_alone)
+        super().__init__(other.instance, other.started, other.asked_gap, cost_alone, other.offset)
         self._other, self.notes = other, other.notes
 
     def prove(self, bound: float) -> None:
