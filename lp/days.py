@@ -41,15 +41,17 @@ class _Draft(NamedTuple):
 
 def is_tiny(problem: Problem) -> bool:
     """Return whether there are few enough possible trips to list them all."""
-    sites = problem.shape[0]
-    if sites > _MOST_SITES:
-        return False
-    groups = list(_groups(sites))
+    return problem.shape[0] <= _MOST_SITES and trip_count(problem) <= _MOST_TRIPS
+
+
+def trip_count(problem: Problem) -> int:
+    """Return how many trips a model must list for a problem with few sites."""
+    groups = list(_groups(problem.shape[0]))
     trips = len(groups) * (problem.fleet.count > 0).sum()
     if problem.whole_units and problem.splits:  # equal trips cannot share their loads evenly
         repeats = [problem.sites.max_visits[list(group)].min() for group in groups]
         trips = np.minimum.outer(repeats, problem.fleet.routes).sum(axis=(0, 1)).max()
-    return bool(trips <= _MOST_TRIPS)
+    return int(trips)
 
 
 def every_day(problem: Problem) -> list[Day] | None:

@@ -14,7 +14,7 @@ from matheur.kernels.model.basic_relaxation import within_its_caps
 from matheur.kernels.model.problem import Flags, Floats, Ints, Problem
 from matheur.kernels.model.tolerances import for_proofs
 from matheur.kernels.network.vehicles import load_dimensions
-from matheur.lp.days import Day, every_day
+from matheur.lp.days import Day, every_day, trip_count
 from matheur.lp.highs import Effort, Outcome, Solver
 from matheur.lp.model import ABSENT, Model, Term
 from matheur.lp.scaling import Units, unit_for
@@ -23,6 +23,8 @@ from matheur.lp.trip_choice import TripChoice
 
 Lever = Literal["capacity", "storage", "payload", "vehicles", "demand", "duration", "roads"]
 _NOISE = 1e-6  # of a unit: HiGHS's tolerance
+
+_MOST_TRIPS = 20_000  # a lever can allow any number of repeats of a trip
 
 
 class Change(NamedTuple):
@@ -56,6 +58,8 @@ class Elastic:
         self._choice: TripChoice | None = None
         if not with_trips:
             self._relax_routes()
+        elif trip_count(self._loose) > _MOST_TRIPS:
+            raise TooManyDays
         elif (days := every_day(self._loose)) is not None:
             self._choice = TripChoice(self._loose, days)
             self._model, self._stock = self._choice.model, self._choice.stock

@@ -161,3 +161,11 @@ def test_the_nearest_plan_shows_what_it_breaks():
         "The nearest plan found breaks 1 rule (stock-out: 1).",
         'In period 1 the stock of "product" at "A" is -4, which is 4 under 0.',
     ]
+
+
+def test_advice_lists_no_trip_for_each_of_millions_of_loads():
+    sites = {"demand": 1e9, "max_visits": 2}, {"demand": 5, "max_visits": None}
+    instance = shops(*sites, van={"count": 2, "capacity": 20}, whole_units=True)
+    result = matheur.solve(instance, iterations=200, workers=1)
+    assert result.status == "infeasible"
+    assert any("every vehicle carry" in reason for reason in result.reasons)
