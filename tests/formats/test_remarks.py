@@ -15,6 +15,7 @@ either_way = pytest.mark.parametrize("way", ["folder", "workbook"])
 
 ROADS = ",P,A,B\nP,0,5,9\nA,5,0,4\nB,9,4,0"
 LEVELS = "\nsite,initial\nA,900\nB,900"
+EARLIER = WEEK.replace("\n", "\nversion,1\nproblem,distribution\n", 1)
 ROLLED = "rolled-by-0.2.xlsx"
 
 
@@ -97,14 +98,41 @@ def test_such_a_workbook_rolls_on_and_is_then_read_strictly(tmp_path):
     assert not any(grid.first_rolled for grid in read_workbook(path))
 
 
+@either_way
 @pytest.mark.parametrize(
-    ("title", "value", "message"),
-    [("Delivery days", "Tue am", 'not "Tue am"'), ("storage,Level %", "800,0.4", "fractions")],
+    ("title", "values", "message"),
+    [
+        ("Delivery days", ("Tue am", "Mon"), 'not "Tue am"'),
+        ("Level %", (0.4, 0.5), "fractions"),
+        ("Safety stock %", (0.4, 0.5), "fractions"),
+        ("Dip", (300, "n/a"), "should be a number"),
+        ("Max fill", ("90%", "ask"), "should be a number"),
+        ("Not on", ("market days", "Mon"), "should list periods"),
+        ("Time from", ("8:00", "dawn"), "dawn"),
+    ],
 )
-def test_a_column_that_an_earlier_version_carried_along(title, value, message, tmp_path):
-    places, earlier = (
-        sites(title, value),
-        WEEK.replace("\n", "\nversion,1\nproblem,distribution\n", 1),
-    )
-    assert message in refusal(read_typed, tmp_path, settings=WEEK, sites=places)
-    assert message in read_typed(tmp_path, settings=earlier, sites=places)[1]
+def test_a_column_that_an_earlier_version_carried_along(title, values, message, way, tmp_path):
+    places = "id,x,y,storage,demand,{}\nA,3,4,800,1,{}\nB,6,8,800,1,{}"
+    typed = places.format(title, *values)
+    assert message in refusal(read_typed, tmp_path, way, settings=WEEK, sites=typed)
+    instance, warned = read_typed(tmp_path, way, settings=EARLIER, sites=typed)
+    assert f'("{title}"): is' in warned
+    assert "left out" in warned
+    plain = read_typed(tmp_path, way, settings=EARLIER, sites=places.format("Notes", "", ""))
+    assert instance.sites == plain[0].sites
+
+
+def test_a_sheet_that_an_earlier_version_carried_along(tmp_path):
+    history = {"Sales history": "site,date,quantity\nA,last week,n/a"}
+    assert "left out" in read_typed(tmp_path, settings=EARLIER, **history)[1]
+
+
+@either_way
+@pytest.mark.parametrize("title", ["Level", "Stock level", "Level (% of tank)", "Level % full"])
+@pytest.mark.parametrize("size", ["Tank size", "Tank size (l)"])
+def test_the_cells_say_that_a_level_is_in_percent(title, size, way, tmp_path):
+    places = f"id,x,y,demand,{size},{title}\nA,3,4,1,800,40%\nB,6,8,1,900,0"
+    instance, _ = read_typed(tmp_path, way, sites=places)
+    assert [site.initial for site in instance.sites] == [320, 0]
+    instance, _ = read_typed(tmp_path, way, stock=f"site,{size},{title}\nA,800,40%")
+    assert instance.sites[0].initial == {"product": 320}

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 from matheur.formats.tables.columns import vocabulary
 from matheur.formats.tables.values import units
 from matheur.formats.tables.values.cells import is_unlimited
-from matheur.formats.tables.values.grid import is_blank
-from matheur.formats.tables.values.measures import fits, measure_of
+from matheur.formats.tables.values.grid import heading, is_blank
+from matheur.formats.tables.values.measures import fits, labelled, measure_of
 from matheur.formats.tables.values.time_ranges import ends_of
 
 NOT_AMOUNTS = {"id", "site", "item", "vehicle", "plant", "centre", "product", "from", "to"}
@@ -53,9 +53,7 @@ class Layout(NamedTuple):
             per = (unit for unit in own.per if fits(measure, units.Label((), (unit,))))
             of = label.of or tuple(unit for unit in own.of if fits(measure, units.Label((unit,))))
             label = units.Label(of, tuple(dict.fromkeys((*per, *label.per))))
-            # Beside a place's other columns, a bare "Level" may be its rank or its floor.
-            vague = name == "level" and not label.of and "id" in self.columns
-            if fits(measure, label) and not vague:
+            if fits(measure, label):
                 plain = rest[:1] in ((), ("(",)) or column in ("distance", "time")
                 return Match(rank if plain else _BY_SYNONYM, column, label)
         return None
@@ -86,7 +84,8 @@ class Layout(NamedTuple):
         found = {match[1] for match in matches if match}
         for index, match in enumerate(matches):
             cells = [row[index] for row in rows if index < len(row) and not is_blank(row[index])]
-            if match and match[0] == _BY_SYNONYM and not self._is_plausible(match[1], found, cells):
+            doubtful = match and match[0] == _BY_SYNONYM
+            if match and doubtful and not self._is_plausible(titles[index], match[1], found, cells):
                 matches[index] = None
             elif match and (other := self._in_context(titles[index], match[1], matches, cells)):
                 matches[index] = _BY_SYNONYM, other
@@ -114,12 +113,15 @@ class Layout(NamedTuple):
         weighs = twice and "max_weight" in self.columns and not names.isdisjoint(vocabulary.PAYLOAD)
         return "max_weight" if weighs else None
 
-    def _is_plausible(self, column: str, found: set[str], cells: list[Any]) -> bool:
+    def _is_plausible(self, title: Any, column: str, found: set[str], cells: list[Any]) -> bool:
         """A matrix may have a site called "Origin", and a column "Service" may hold words."""
         if self.across and "from" in self.columns:
             return found >= set(self.columns)
         if column in ("earliest", "latest") and {*cells} - {0, "0"} in ({1}, {"1"}):
             return False  # these are marks, as under "Open"
+        if heading(title) == "level" and "id" in self.columns and not units.label_of(title).of:
+            # Beside a place's other columns, a bare number may be its rank or its floor.
+            return any(map(labelled, cells)) and all(labelled(c) or c in (0, "0") for c in cells)
         numbers = (re.search(r"\d", str(cell)) or is_unlimited(cell) for cell in cells)
         return column in (*NOT_AMOUNTS, "setting", "unit", "window") or not cells or any(numbers)
 

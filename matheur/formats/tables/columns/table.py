@@ -134,12 +134,16 @@ class Table:
     """The rows under a grid's headings, which may stand in any order and below a title."""
 
     def __init__(self, book: Book, grid: Grid, layout: Layout) -> None:
+        if book.is_lenient:
+            read = (w for w in layout.synonyms if not vocabulary.was_unread(w, layout.name))
+            layout = layout._replace(synonyms={word: layout.synonyms[word] for word in read})
         self.book, self.place, self.grid, self.layout = book, grid.place, grid, layout
         self.columns: dict[str, int] = {}
         self.others: list[int] = []  # columns with a heading that the layout does not know
         self.left_out: list[int] = []  # those of them that are not read
         self.groups: list[int] = []  # those of them that sort the rows into groups
         self.holds_orders = False  # whether its amounts are each wanted once
+        self.stamps: dict[Row, Any] = {}  # the dates that had a time of day, as they were typed
         self.scales: dict[tuple[Row | None, int], Scale] = {}  # of a column, or of one cell in it
         filled = [
             Row(self, number, cells)

@@ -107,6 +107,7 @@ _REMARKS = {
     "earliest latest window release": "24 ?h",
     "periods": "(in )?(days|weeks|months)",
     "periods look_ahead shelf_life plant_life transit lead_time": "(in )?periods",
+    "initial min_stock max_stock final_stock": "(?<=% )(full|of (tank|capacity|storage))",
     "service_level": "(in )?(%|percent)",
 }
 
@@ -148,6 +149,19 @@ TRUCKLOAD_TABLES = _by_word(
         "trucks": "fleet truck_types vehicle_types",
     }
 )
+
+# Releases left these out, whatever they held, and carried them along into the tables they wrote.
+_ONCE_UNREAD = (
+    f"{_OPEN_DAYS} tank_level fill_level stock_level level dip dip_reading safe_fill max_fill"
+    " not_on no_delivery_days average_usage average_sales avg_usage avg_sales time_from time_to"
+    " due_date sales_history demand_history usage_history past_sales"
+).split()
+
+
+def was_unread(word: str, table: str = "") -> bool:
+    """Whether a word for a column of some table, or else for a table, meant nothing to releases."""
+    return word in _ONCE_UNREAD and (table, word) != ("stock", "level")
+
 
 # The words for a rule, what it is called, and what to do meanwhile.
 _RULES = {

@@ -14,6 +14,7 @@ from matheur.formats.tables.instances.layouts import SERIES, Series, layouts_of
 from matheur.formats.tables.instances.measured_columns import measured_columns
 from matheur.formats.tables.instances.series import Key, SeriesReader
 from matheur.formats.tables.periods.calendar import Calendar, labels_in, named_unit
+from matheur.formats.tables.periods.stamps import drop_stamps
 from matheur.formats.tables.values import units
 from matheur.formats.tables.values.cells import Ids, Label
 from matheur.formats.tables.values.grid import Grid, heading
@@ -85,6 +86,7 @@ def actual_from_grids(
     skip_totals_of_values(
         table, {series.owner_column: owner, "item": item, "period": None, "date": None}
     )
+    drop_stamps(book)
     _set_scales(book, instance)
     observed = observed_in(table, series, ids)
     book.finish()

@@ -119,7 +119,11 @@ class _Conversion:
             cure = "write it as 0:01:30, or as 1.5 h"
             self._book.complain(f"{column.place}: 1:30 may be hours or minutes; {cure}")
         if (SHARE, 1) in column.stated and looks_like_fractions(column.filled()):
-            self._book.doubt(f"{column.place}: {FRACTIONS}")
+            if self._book.is_lenient:  # no release read a level as a share of the storage
+                self._book.warn(f"{column.place}: is left out, since it {FRACTIONS}")
+                column.table.left_out.append(column.table.columns.pop(column.key))
+            else:
+                self._book.complain(f"{column.place}: {FRACTIONS}")
 
     def _choose(self, dimension: Dimension) -> Unit | None:
         stated: list[tuple[str, Unit]] = []

@@ -47,7 +47,8 @@ def open_tables(book: Book, grids: Iterable[Grid]) -> str:
     names = {name for name, grid in named if grid.rows}
     required = layouts.TRUCKLOAD_RECORDS if problem == "truckload" else ("plant", "sites", "fleet")
     for number, (name, grid) in enumerate(named):
-        if meant := _meant_table(name, grid, problem, named):
+        carried = book.is_lenient and vocabulary.was_unread(name)
+        if not carried and (meant := _meant_table(name, grid, problem, named)):
             named[number], names = (meant, grid), names | {meant}
     known = layouts.layouts_of(problem, names)
     for name, grid in named:

@@ -32,6 +32,7 @@ from matheur.formats.tables.periods.entries import Entries, is_by_the_day, usual
 from matheur.formats.tables.periods.hidden import refuse_hidden
 from matheur.formats.tables.periods.hours_by_period import read_windows
 from matheur.formats.tables.periods.lives import LIVES, life_in_periods
+from matheur.formats.tables.periods.stamps import drop_stamps
 from matheur.formats.tables.periods.times_of_day import respell_times
 from matheur.formats.tables.periods.windows import Shifts, read_hours
 from matheur.formats.tables.values import cells
@@ -73,6 +74,7 @@ def read_grids(grids: Iterable[Grid]) -> Reading:
     omissions.refuse_uncounted_vehicles(book)
     omissions.refuse_cost_per_trip(book)
     omissions.refuse_demand_for_parts(book, problem)
+    drop_stamps(book)
     calendar = find_calendar(book, SERIES[problem], settings)
     respell_times(book, settings.get("time_unit"))
     chosen = set_scales(book, settings, calendar, rows)

@@ -293,6 +293,7 @@ class SeriesReader:
         found = defaultdict[Key, Entries](Entries)
         first: dict[Any, Row] = {}
         named: dict[Key, Key] = {}
+        stamps = self._table.stamps  # amounts at several times of one day add up
         columns: dict[Any, tuple[str, str]] = self._named or {"quantity": ("", "")}
         for row, (column, named_by) in product(self._table.rows, columns.items()):
             key, when = self._key(row, *named_by), self._when_in(row)
@@ -300,7 +301,9 @@ class SeriesReader:
             if key is None or when is None:
                 continue
             key = named.setdefault(self._same(key), key)
-            if self._is_new(first, (key, when), row):
+            if self._is_new(first, (key, when, stamps.get(row)), row):
+                if stamps and isinstance(when, datetime.date) and found[key].dates.get(when):
+                    value = found[key].dates[when] + (value or 0.0)
                 found[key].add(when, value)
                 found[key].rows.append(row)
         blank = next((row for row in self._table.rows if not row.has("quantity")), None)

@@ -171,14 +171,7 @@ def days_of_the_week(cell: Any, table: Table) -> tuple[Weekday, ...]:
 
 
 def _open_days(cell: Any, table: Table) -> tuple[Weekday, ...]:
-    try:
-        return WEEKDAYS if heading(cell) in _EVERY_DAY else days_of_the_week(cell, table)
-    except ValueError as cause:
-        if not table.book.is_lenient:
-            raise
-        # Earlier versions carried this column along unread, whatever it held.
-        table.book.warn(f"{table.place}: some delivery days are left out: they {cause}")
-        return WEEKDAYS
+    return WEEKDAYS if heading(cell) in _EVERY_DAY else days_of_the_week(cell, table)
 
 
 class _Reader:
