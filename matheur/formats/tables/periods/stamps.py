@@ -6,6 +6,7 @@ from functools import cache
 from typing import Any
 
 from matheur.formats.tables.columns.table import Book
+from matheur.formats.tables.values.spelling import MIDNIGHT
 
 # A time with a zone, such as 23:00Z, is not matched, since it may lie on another day here.
 _TIME = re.compile(r"(?i)(?<=\d)(,? +|T)([01]?\d|2[0-3]):[0-5]\d(:\d\d(\.\d+)?)?( ?[ap]m)?$")
@@ -29,4 +30,4 @@ def _day_of(cell: Any) -> datetime.date | str | None:
     if isinstance(cell, datetime.datetime):
         return cell.date() if cell.time() != datetime.time() and not cell.tzinfo else None
     time = _TIME.search(cell.strip()[:60]) if isinstance(cell, str) else None
-    return time.string[: time.start()] if time else None
+    return time.string[: time.start()] if time and not MIDNIGHT.search(time.string) else None

@@ -15,7 +15,7 @@ _HUNDREDS = re.compile(_AMOUNT.format(r"[1-9]\d\d"))
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _NUMERIC_DATE = r"(\d{1,2}) ?([-/.]) ?(\d{1,2}) ?\2 ?(\d{4}|\d{2})"
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +", re.IGNORECASE)
-_MIDNIGHT = re.compile(r"[ T]+(0?0:00(:00(\.0+)?)?(Z|[-+]\d\d:?\d\d)?|12:00(:00)? ?AM)$")
+MIDNIGHT = re.compile(r"[ T]+(0?0:00(:00(\.0+)?)?(Z|[-+]\d\d:?\d\d)?|12:00(:00)? ?AM)$")
 _WEEKDAYS = {
     name: day
     for day, names in enumerate(
@@ -117,7 +117,7 @@ def date_from(
     "Mon 4 Jan" is the one `near` a known date, which its day of the week confirms.
     """
     named = _WEEKDAY.match(text := text.strip()[:60])
-    date = _date_from(bare := _MIDNIGHT.sub("", _WEEKDAY.sub("", text)), usual_order)
+    date = _date_from(bare := MIDNIGHT.sub("", _WEEKDAY.sub("", text)), usual_order)
     if named and near and not date:
         found = (_date_from(f"{bare} {near.year + n}", usual_order) for n in (-1, 0, 1))
         date = min(filter(None, found), key=lambda day: abs(day - near), default=None)
