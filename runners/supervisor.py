@@ -12,8 +12,10 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from matheur.changes import ChangeCost
+from matheur.errors import InputError
 from matheur.explain.routing import describe_nearest
 from matheur.instance import AnyInstance
+from matheur.lp.highs import SolverError
 from matheur.methods.base.budget import Budget
 from matheur.methods.base.ledger import Checked, Ledger
 from matheur.methods.base.run import Run
@@ -28,6 +30,10 @@ from matheur.runners.signals import NAMES, Signals
 from matheur.runners.workers import cores, side_by_side
 
 _COMPILING = "Compiling the kernels. This happens once, outside the time limit."
+_FAR_APART = (
+    "the instance's figures are too far apart to compute with; round the tiniest to 0, and leave"
+    " out limits that are huge"
+)
 _TICK = 0.05
 _GRACE = 0.15  # seconds that a method has to hand in its last plan
 _MOST_OVERRUN = 0.25  # seconds past the time limit, for a step that cannot be interrupted
@@ -76,6 +82,7 @@ class Supervisor:
         self._stop = threading.Event()  # tells the workers to end
         self._stopped_by_rule = False
         self._has_steps_left = False  # when the method returned
+        self._was_refused = False  # by HiGHS, which ends the method
         self._loading = self._compiling = False
         self._error: BaseException | None = None
 
@@ -178,6 +185,10 @@ class Supervisor:
             if not self._stop.is_set():
                 self._kind.run(run, self._request.start)
             self._has_steps_left = run.budget.steps_left > 0
+        except SolverError as error:
+            self._was_refused = True
+            self._ledger.note(f"The run ended early, as {error}: {_FAR_APART}.")
+            self._error = None if self._ledger.best else InputError(f"{error}: {_FAR_APART}")
         except BaseException as error:
             self._error = error
 
@@ -218,7 +229,7 @@ class Supervisor:
             return "the stopping rule"
         if time.monotonic() >= self._deadline - _TICK:
             return "the time limit"
-        ended_early = self._parts.method is not None and self._has_steps_left
+        ended_early = self._was_refused or (self._parts.method is not None and self._has_steps_left)
         unlimited = self._options.iterations is None
         return "the method's end" if unlimited or ended_early else "the iteration limit"
 
