@@ -379,7 +379,8 @@ def test_dates_that_end_in_a_short_year(dates, tmp_path):
     assert str(read_typed(tmp_path, demand=f"site,{dates}\nA,1,1")[0].dates[0]) == "2027-01-28"
 
 
-LOOKS_WESTERN = pytest.mark.xfail(strict=True, reason="its bytes spell a possible French name")
+class Garbled(Exception):
+    """An id was read as if its bytes were Windows-1252."""
 
 
 def read_encoded(folder, names, encoding):
@@ -405,13 +406,24 @@ def test_western_names_in_windows_1252(tmp_path):
         ("gbk", "北京"),
         ("cp850", "München Hérault"),
         ("mac_roman", "Köln Orléans"),
-        pytest.param("cp1250", "Częstochowa", marks=LOOKS_WESTERN),
-        pytest.param("cp1257", "Rīga", marks=LOOKS_WESTERN),
     ],
 )
 def test_other_encodings_are_not_garbled(encoding, names, tmp_path):
     for name in names.split():
         assert "save the file as UTF-8" in refusal(read_encoded, tmp_path, [name], encoding)
+
+
+@pytest.mark.xfail(strict=True, raises=Garbled, reason="its bytes spell a possible French name")
+@pytest.mark.parametrize(
+    ("encoding", "name", "garbled"),
+    [("cp1250", "Częstochowa", "Czêstochowa"), ("cp1257", "Rīga", "Rîga")],
+)
+def test_names_that_look_western_are_not_garbled(encoding, name, garbled, tmp_path):
+    def read():
+        if read_encoded(tmp_path, [name], encoding) == [garbled]:
+            raise Garbled
+
+    assert "save the file as UTF-8" in refusal(read)
 
 
 def test_hidden_rows_and_periods(tmp_path):

@@ -170,3 +170,24 @@ def test_spare_room_on_the_vehicles_is_filled_unless_stock_costs_something():
 
     assert delivered_to(tanks()) == pytest.approx(400)
     assert delivered_to(tanks(holding_cost=0.01)) == pytest.approx(8 * 25)
+
+
+class KeptTooLong(Exception):
+    """Goods stayed at the plant for longer than their life."""
+
+
+@pytest.mark.xfail(strict=True, raises=KeptTooLong, reason="an instance has no age for its stock")
+def test_rolling_daily_keeps_the_plant_life():
+    """A lot of 12 needs a second trip, which the next day's plan saves."""
+    life = [{"id": "product", "plant_life": 2}]
+    week = shops({"demand": 4, "storage": 4}, periods=3, items=life, production={"setup_cost": 50})
+    today, lots, routes = week, [], []
+    for day in 1, 2, 3:
+        plan = solve(today, look_ahead=2, iterations=300).plan
+        lots += [made.replace(period=day) for made in plan.production if made.period == 1]
+        routes += [trip.replace(period=day) for trip in plan.routes if trip.period == 1]
+        today = matheur.roll_forward(today, plan, repeat=True)
+    faults = matheur.check(week, matheur.Plan(production=lots, routes=routes)).violations
+    assert all("plant_life" in str(fault) for fault in faults)
+    if faults:
+        raise KeptTooLong(faults)
