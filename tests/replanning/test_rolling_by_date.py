@@ -103,3 +103,42 @@ def test_each_date_keeps_its_values_however_short_the_horizon_gets(seed, layout,
             "anew" not in with_warnings(source.write_rolled, rolled, periods, Output(path, True))[1]
         )
     business.require_the_same(matheur.read(path), over)
+
+
+@pytest.mark.parametrize("length", ["days,2", "periods,2"])
+@pytest.mark.parametrize("later", [17, 19, 23])
+@pytest.mark.parametrize(
+    ("name", "table"),
+    [
+        ("availability", "vehicle,2027-03-15,2027-03-{}\nvan,2,1"),
+        ("availability", "vehicle,date,count\nvan,2027-03-15,2\nvan,2027-03-{},1"),
+        ("capacity", "plant,2027-03-15,2027-03-{}\nP,2,1"),
+        ("capacity", "plant,date,capacity\nP,2027-03-15,2\nP,2027-03-{},1"),
+    ],
+)
+def test_two_outages_are_not_the_dates_of_two_periods(name, table, later, length, tmp_path):
+    tables = {
+        "settings": f"setting,value\nstart_date,{MONDAY}\n{length}",
+        "plant": "id,x,y\nP,0,0",
+        "production": "capacity\n3",
+        "fleet": "id,count\nvan,3",
+        "demand": "site,1,2\nA,1,1\nB,1,1",
+        name: table.format(later),
+    }
+    ahead = with_periods(matheur.read(saved(tmp_path, "folder", **tables)), 15)
+    assert list(ahead.dates) == days_from(MONDAY, MONDAY + datetime.timedelta(15))
+    limits = ahead.fleet[0].count if name == "availability" else ahead.production.capacity
+    assert list(limits) == [{15: 2, later: 1}.get(day.day, 3) for day in ahead.dates]
+
+
+@pytest.mark.parametrize(
+    ("listed", "days"),
+    [((19, 23, 29), (19, 20, 21)), ((15, 22, 29), (15, 22, 29)), ((19, 22, 23), (19, 22, 23))],
+)
+def test_counts_by_date_are_the_calendar_only_if_they_skip_no_period(listed, days, tmp_path):
+    tables = {
+        "settings": f"setting,value\nstart_date,2027-03-{listed[0]}\nperiods,3",
+        "demand": "site,1,2,3\nA,1,1,1\nB,1,1,1",
+        "availability": line("vehicle", *(f"2027-03-{day}" for day in listed)) + "van,2,1,2",
+    }
+    assert tuple(day.day for day in matheur.read(saved(tmp_path, "folder", **tables)).dates) == days

@@ -202,6 +202,9 @@ def find_calendar(
         begins_later = start and stated and len(found) >= stated and found[0] > start
         if begins_later and all(map(_has_usual_values, filter(labels_in, tables))):
             found = []
+        if start and len(found) == stated and not _has_a_rhythm(found, unit, week):
+            dated = filter(_has_dates, tables)
+            found = [] if all(_lists_outages(book, table) for table in dated) else found
         is_whole = len(found) == stated and not (
             start and unit and not any(map(period_columns, tables))
         )
@@ -233,6 +236,23 @@ def find_calendar(
         shown = working_days_of(dates) or ()
         week = week if {*map(weekday, dates)} <= {*week} < {*shown} else []
     return Calendar(periods, dates or None, unit, week, numbers)
+
+
+def _has_a_rhythm(
+    dates: list[datetime.date], unit: units.Unit | None, week: Collection[Weekday]
+) -> bool:
+    """Whether dates could be periods that follow one another. One odd gap does not show that."""
+    return bool(len(dates) > 2 or _step_of(dates)) and _without_gaps(dates, unit, week) == dates
+
+
+def _has_dates(table: Table) -> bool:
+    return not all(isinstance(label, int) for label in labels_in(table))
+
+
+def _lists_outages(book: Book, table: Table) -> bool:
+    """Whether a table changes a limit that another table gives for all periods."""
+    is_stated = any(row.has("capacity") for row in book.rows("production"))
+    return table.layout.name == "availability" or (table.layout.name == "capacity" and is_stated)
 
 
 def _has_usual_values(table: Table) -> bool:
