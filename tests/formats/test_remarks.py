@@ -136,3 +136,21 @@ def test_the_cells_say_that_a_level_is_in_percent(title, size, way, tmp_path):
     assert [site.initial for site in instance.sites] == [320, 0]
     instance, _ = read_typed(tmp_path, way, stock=f"site,{size},{title}\nA,800,40%")
     assert instance.sites[0].initial == {"product": 320}
+
+
+@either_way
+@pytest.mark.parametrize("title", ["Meter readings (l)", "Tank levels", "Dips"])
+def test_readings_are_not_taken_for_past_demand(title, way, tmp_path):
+    past = f"{title}\ndate,A,B\n2026-12-14,11400,2100\n2026-12-15,11500,2200"
+    tables = {"settings": WEEK, "sites": "id,x,y\nA,3,4\nB,6,8", "past_demand": past}
+    assert title in refusal(lambda: read_typed(tmp_path, way, **tables))
+
+
+def test_the_planner_picks_one_of_two_dates(tmp_path):
+    def read(heading):
+        orders = f"site,{heading},Delivery date,quantity\nA,2027-01-04,2027-01-06,5"
+        return read_typed(tmp_path, "workbook", settings=WEEK, sites="id,x,y\nA,3,4", demand=orders)
+
+    message = refusal(read, "Date")
+    assert "second column of dates" in message and "Delivery date,ignore" not in message
+    assert read("Date (ignore)")[0].sites[0].demand[:3] == (0, 0, 5)

@@ -272,6 +272,10 @@ class Table:
         groups = unread.only_groups(title, nouns * ("id" in layout.columns))
         if layout.across and "quantity" not in self.columns and _is_a_sum(title):
             self.book.warn(f"{place}: is a column of totals, and is left out")
+        elif match and match.column == "date" and not self.book.is_lenient:
+            # No row to paste is offered, since that would pick the date for the planner.
+            cure = f'add "({IGNORED})" to the heading of the one that does not count'
+            self.book.complain(f"{place}: is a second column of dates; {cure}")
         elif not groups or unread.may_matter(title, cells, nouns):
             self.book.not_understood(place, layout.name, typed, self._hint(title, keys))
         else:
