@@ -78,16 +78,18 @@ def risk_terms(problem: Problem) -> RiskTerms:
     """Return the full reserves and their prices."""
     sites, factor = problem.sites, safety_factors(problem.sites, problem.service_level)
     deviation = np.sqrt(sites.variance.max(axis=2))
-    per_unit = _TRIPS_PER_DEVIATION * dearest_trip(problem) / np.where(deviation, deviation, 1.0)
-    firm_price = (per_unit + dearest_unit(problem)) / np.maximum(_tail(factor), _LEAST_TAIL)
+    trip, unit = dearest_trip(problem), dearest_unit(problem)
+    per_unit = _TRIPS_PER_DEVIATION * trip / np.where(deviation, deviation, 1.0)
+    firm_price = (per_unit + unit) / np.maximum(_tail(factor), _LEAST_TAIL)
     # A lost sale need not be replaced by the next delivery, so it saves the cost of making it.
     making = [line.unit_cost for line in problem.lines if line.runs.any()]
     saved = np.zeros(problem.shape[1:])
     saved[:, :-1] = np.min(making, axis=0)[:, None] if making else 0.0
     shortage = sites.shortage_cost[:, :, None]
     later = is_left_to_a_later_plan(problem.replan_every, problem.shape[2])
-    supple = _supple_factors(problem)[:, :, None]
-    for_the_level = np.where(later, _supple_price(problem, factor), firm_price[:, :, None])
+    supple = _supple_factors(problem, factor)[:, :, None]
+    supple_price = _supple_price(problem, factor, _lone_trips(problem, trip), unit)
+    for_the_level = np.where(later, supple_price, firm_price[:, :, None])
     return RiskTerms(
         np.where(later, supple, factor[:, :, None]),
         np.where(later, normal_loss(supple), normal_loss(factor)[:, :, None]),
@@ -100,18 +102,17 @@ def is_left_to_a_later_plan(replan_every: int, periods: int) -> Flags:
     return (np.arange(1, periods + 1) >= replan_every) & (0 < replan_every < periods)
 
 
-def _supple_factors(problem: Problem) -> Floats:
+def _supple_factors(problem: Problem, factors: Floats) -> Floats:
     """Return [site, item]: a full reserve, in deviations, for a cycle that later plans will see.
 
     No plan may let a site run out on the mean demand. So a plan that finds a reserve used up calls
     a vehicle out, and the more often plans are made, the more it pays to prevent that.
     """
-    factors = safety_factors(problem.sites, problem.service_level)
     chance = min(_CALL_OUT_CHANCE * problem.replan_every, 0.5) or 0.5
     return np.maximum(factors, -NormalDist().inv_cdf(chance))
 
 
-def _supple_price(problem: Problem, factor: Floats) -> Floats:
+def _supple_price(problem: Problem, factor: Floats, trip: Floats, unit: Floats) -> Floats:
     """Return [site, item, period]: the price at which the reserve for the service level just pays.
 
     A firm price would ask the whole level anew of each cycle under way, and send a vehicle or set
@@ -123,17 +124,17 @@ def _supple_price(problem: Problem, factor: Floats) -> Floats:
     drop = np.minimum(units_in(room, sites.rate.sum(axis=2) @ problem.size), 1.0)[:, None]
     drop = np.minimum(drop * sites.rate.sum(axis=2), sites.max_stock)
     lasts = units_in(drop, sites.rate.mean(axis=2)).clip(1, periods)
-    volume, trip = drop @ problem.size, _lone_trips(problem)
+    volume = drop @ problem.size
     per_volume = (trip / np.where(volume, volume, np.inf))[:, None]
     usual = (sites.holding_cost.mean(axis=2) * lasts + per_volume * problem.size)[:, :, None]
-    never_sold = (np.arange(periods) == periods - 1) * dearest_unit(problem)[:, :, None] / 2
+    never_sold = (np.arange(periods) == periods - 1) * unit[:, :, None] / 2
     price = (usual + never_sold) / _tail(factor).clip(_LEAST_TAIL)[:, :, None]
     deviation = np.sqrt(sites.variance.mean(axis=2))
     call_out = _CALL_OUTS_PER_DEVIATION * trip[:, None] / np.where(deviation, deviation, 1.0)
     return np.asarray(np.maximum(price, call_out[:, :, None]))
 
 
-def _lone_trips(problem: Problem) -> Floats:
+def _lone_trips(problem: Problem, dearest: float) -> Floats:
     """Return [site]: about what the cheapest trip to it alone costs."""
     fleet, sites = problem.fleet, problem.sites
     homes, places = problem.home_nodes, np.arange(problem.shape[0])
@@ -144,7 +145,7 @@ def _lone_trips(problem: Problem) -> Floats:
 
     trips = fleet.cost_per_distance[:, None] * there_and_back(problem.distance)
     trips += fleet.cost_per_time[:, None] * there_and_back(problem.travel_time)
-    cheapest = (trips + fleet.fixed_cost[:, None]).min(axis=0, initial=dearest_trip(problem))
+    cheapest = (trips + fleet.fixed_cost[:, None]).min(axis=0, initial=dearest)
     return np.asarray(cheapest + sites.visit_cost)
 
 
@@ -174,7 +175,8 @@ def largest_reserves(problem: Problem) -> Floats:
     if not problem.uncertain:
         return np.zeros(sites.initial.shape)
     deviation = np.sqrt(sites.variance.sum(axis=2))
-    return np.asarray(_supple_factors(problem) * deviation)
+    factors = safety_factors(sites, problem.service_level)
+    return np.asarray(_supple_factors(problem, factors) * deviation)
 
 
 def normal_loss(reserve: Floats) -> Floats:

@@ -25,9 +25,10 @@ def content_digest(*records: Record) -> str:
 def released_digests(*records: Record) -> Iterator[str]:
     """Yield the digests in tables of versions 0.1.0 and 0.2.0, which spelt out all their keys."""
     releases = json.loads(resources.files(__package__).joinpath("released_keys.json").read_bytes())
+    dumps = [(record, record.model_dump(mode="json")) for record in records]
     for keys in releases.values():
         with suppress(_LaterKey):
-            spelt = (_with_keys(keys, record, record.model_dump(mode="json")) for record in records)
+            spelt = (_with_keys(keys, record, dumped) for record, dumped in dumps)
             yield digest_of("".join(to_json(content).decode() for content in spelt))
 
 
