@@ -247,7 +247,7 @@ class Table:
         assert self.header is not None
         self.left_out.append(index)
         typed, place, layout = self.header.cell(index), self.header.place(index), self.layout
-        title, match = self.meant(typed), layout.match(self.meant(typed))
+        match = layout.match(title := self.meant(typed))
         cells = [row.cell(index) for row in self.rows if row.has(index)]
         nouns = [word for word, key in layout.synonyms.items() if key in _NAMING]
         # Only a customer's driver or product is a rule.

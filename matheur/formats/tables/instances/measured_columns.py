@@ -164,8 +164,9 @@ def _is_plainly_of(measure: Measure, unit: Unit) -> bool:
 
 def _qualifies(table: Table, title: str) -> bool:
     """Whether a title says that the values are other than they seem: "Distances (return)"."""
-    gauged = r"|\b(reading|level|dip)s?\b" * ("demand" in table.layout.name)
-    if re.search(r"cumulative|round.trip|both ways|\breturn\b" + gauged, title, re.IGNORECASE):
+    if re.search(r"cumulative|round.trip|both ways|\breturn\b", title, re.IGNORECASE):
+        return True
+    if "demand" in table.layout.name and re.search(r"(?i)\b(reading|level|dip)s?\b", title):
         return True
     if not (match := re.search(r"(.*)[(\[]([^\d)\]]+)[)\]]", title)):
         return False

@@ -95,7 +95,7 @@ class _Past:
         if (
             self._tick > _WEEK
             and (period or self._calendar.has_days)
-            and not _same(self._unit, period)
+            and not units.MONTH.same_as(period)
         ):
             days = np.array([monthrange(day.year, day.month)[1] for day in self._dates[first:]])
             return self._of_rate(*_rate(seen, days), units.DAY)
@@ -121,12 +121,12 @@ class _Past:
 
     def _of_days(self, seen: Floats, weekdays: Ints) -> dict[str, Entries]:
         calendar, counts = self._calendar, np.bincount(weekdays, minlength=_WEEK)
-        if not calendar.has_days and (calendar.unit is None or _same(calendar.unit, units.DAY)):
+        if not calendar.has_days and (calendar.unit is None or units.DAY.same_as(calendar.unit)):
             return self._of_rate(*_overall(seen), None)
         if len(seen) >= _WEEK and counts[counts > 0].min() >= 2:
             return self._of_week(*_by_weekday(seen, weekdays, counts))
         used = np.ones(_WEEK)
-        if _same(calendar.unit, units.DAY):  # a day that is no period may have no demand either
+        if units.DAY.same_as(calendar.unit):  # a day that is no period may have no demand either
             known = [*(self._at - 1) % _WEEK, *calendar.working_weekdays]
             used[~np.isin(range(_WEEK), known)] = 0
         mean, variance = _overall(seen)
@@ -134,9 +134,9 @@ class _Past:
 
     def _of_rate(self, mean: float, variance: float, per: units.Unit | None) -> dict[str, Entries]:
         calendar = self._calendar
-        is_by_day = bool(self._dates) and _same(per, units.DAY)
-        as_it_is = _same(per, calendar.unit) and not is_by_day
-        if per is None or as_it_is or not (calendar.unit or calendar.has_days):
+        is_by_day = bool(self._dates) and units.DAY.same_as(per)
+        has_length = calendar.unit or calendar.has_days
+        if per is None or (per.same_as(calendar.unit) and not is_by_day) or not has_length:
             return self._of_period(mean, variance)
         return self._of_week(*(np.full(_WEEK, value / _days_in(per)) for value in (mean, variance)))
 
@@ -158,10 +158,6 @@ def _unit_of(dates: list[datetime.date]) -> units.Unit:
     if len(gaps) and gaps.min() <= 31 and (at_month_ends or len({day.day for day in dates}) == 1):
         return units.MONTH
     return units.WEEK if len(gaps) and gaps.min() == _WEEK and not any(gaps % _WEEK) else units.DAY
-
-
-def _same(unit: units.Unit | None, other: units.Unit | None) -> bool:
-    return unit is not None and other is not None and unit.same_as(other)
 
 
 def _days_in(unit: units.Unit) -> float:

@@ -150,7 +150,7 @@ class SeriesReader:
         days = [calendar.dates[t - 1] for t in periods] if calendar.dates else []
         if self._series.is_limit and days and all(day in entries.dates for day in days):
             stated = usual.usual if usual.usual != (None,) else ()
-            daily = calendar.unit is not None and calendar.unit.same_as(units.DAY)
+            daily = units.DAY.same_as(calendar.unit)
             values = [entries.dates[day] for day in days]
             # Of the limits that matheur itself has dated, only a count can hold a breakdown.
             may_be_a_spell = daily and (key == "count" or not self._table.book.is_own)
@@ -246,7 +246,7 @@ class SeriesReader:
         calendar, key = self._calendar, self._series.key
         if isinstance(when, datetime.date):
             if calendar.dates and not calendar.has_date(when):
-                daily = calendar.unit is not None and calendar.unit.same_as(units.DAY)
+                daily = units.DAY.same_as(calendar.unit)
                 later = key != "incoming" and calendar.timeline.is_after(
                     key, when, calendar.periods
                 )

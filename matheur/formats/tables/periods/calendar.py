@@ -109,7 +109,7 @@ class Calendar:
 
     @property
     def skips_weekends(self) -> bool:
-        daily = self.unit is not None and self.unit.same_as(units.DAY)
+        daily = units.DAY.same_as(self.unit)
         return daily and bool(self.weekdays) and not {5, 6} <= set(self.weekdays)
 
     def has_date(self, day: datetime.date) -> bool:
@@ -230,7 +230,7 @@ def find_calendar(
         return None
     if not periods or len(dates) not in (0, periods):
         return None
-    if dates and unit and unit.same_as(units.WEEK) and len(dates) == 1:
+    if dates and units.WEEK.same_as(unit) and len(dates) == 1:
         week = [weekday(dates[0])]
     elif dates and "working_days" not in settings:
         shown = working_days_of(dates) or ()
@@ -287,8 +287,8 @@ def _without_gaps(
     gaps, shown = gaps_in(dates), Counter(map(weekday, dates))
     if not gaps or (dates[-1] - dates[0]).days > 31 * MOST_PERIODS:
         return dates
-    daily = unit is not None and unit.same_as(units.DAY)
-    if min(gaps) > 7 and not (daily or (unit and unit.same_as(units.WEEK))):
+    daily = units.DAY.same_as(unit)
+    if min(gaps) > 7 and not (daily or units.WEEK.same_as(unit)):
         if min(gaps) > 31 or len({day.day for day in dates}) > 1 or dates[0].day > 28:
             return dates
         months = range(

@@ -109,7 +109,7 @@ def is_by_the_day(row: Row, column: str, key: str, calendar: Calendar) -> bool:
     """Whether a cell is a demand for each day, where some days are no periods."""
     scale = row.scale(column) if key in ("demand", "demand_sd") else None
     per = scale.stated.get(("period", -1)) if scale else None
-    if not (scale and per and per.same_as(units.DAY) and "period" in scale.chosen):
+    if not (scale and units.DAY.same_as(per) and "period" in scale.chosen):
         return False
     return (
         scale.chosen["period"].same_as(units.DAY) and calendar.has_days and calendar.timeline.skips

@@ -54,7 +54,7 @@ class _Numbers:
     ) -> None:
         self._all = {match[1] for match in map(_NUMBER.fullmatch, typed) if match}
         self._headed, self._unit = headed, headed or usual
-        self._in_hours = bool(self._unit and self._unit.same_as(units.HOUR))
+        self._in_hours = units.HOUR.same_as(self._unit)
         # matheur writes a time as a number if it has no unit, or is no whole minute.
         self._settled = bool(headed) or own
 

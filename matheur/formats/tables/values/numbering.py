@@ -14,9 +14,9 @@ def numbers_of_the_year(
     stated: int | None = None,
 ) -> list[int]:
     """Return the number of each period, or nothing if the periods simply count from 1."""
-    weekly = unit is not None and unit.same_as(units.WEEK)
+    weekly = units.WEEK.same_as(unit)
     year = max(52, min(max(named, default=0), 53)) if weekly else 12
-    if not named or not (weekly or (unit and unit.same_as(units.MONTH))):
+    if not named or not (weekly or units.MONTH.same_as(unit)):
         return []
     if not 1 <= min(named) <= max(named) <= year or max(named) <= (stated or 0):
         return []

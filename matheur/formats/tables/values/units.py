@@ -18,8 +18,8 @@ class Unit(NamedTuple):
     name: str
     times: Fraction = Fraction(1)
 
-    def same_as(self, other: "Unit") -> bool:
-        return (self.kind, self.size) == (other.kind, other.size)
+    def same_as(self, other: "Unit | None") -> bool:
+        return other is not None and (self.kind, self.size) == (other.kind, other.size)
 
     def __str__(self) -> str:
         return f"{self.times} {self.name}".strip() if self.times > 1 else self.name or "unit"
