@@ -24,7 +24,7 @@ from matheur.methods.registry import require_support
 from matheur.options import Method, Options
 from matheur.parameters import Parameters
 from matheur.plan import Plan
-from matheur.replanning.look_ahead import LookAhead, joined
+from matheur.replanning.look_ahead import LookAhead, joined, periods_ahead
 from matheur.report import save_report
 from matheur.result import Recipe, Result
 from matheur.runners.arguments import (
@@ -164,7 +164,7 @@ def solve_since(
     require_right_types(instance, start, outputs)
     part_names, (options, parts) = parts.names, with_limits(options, parts)
     require_usable(instance, options, start, parts, outputs)
-    added = instance.look_ahead if options.look_ahead is None else options.look_ahead
+    added = periods_ahead(instance, options.look_ahead)
     ahead = LookAhead(instance, added) if added else None
     own_start, later = (
         ahead.split_start(start) if ahead and isinstance(start, Plan) else (start, Plan())

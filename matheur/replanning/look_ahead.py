@@ -22,6 +22,11 @@ from matheur.wording import counted
 _PROOFS = "a proof", "the gap limit"
 
 
+def periods_ahead(instance: AnyInstance, asked: int | None) -> int:
+    """Return the look-ahead that was asked for, or else the instance's own."""
+    return instance.look_ahead if asked is None else asked
+
+
 def joined(plan: Plan, later: Plan) -> Plan:
     """Return a plan with the decisions of some later periods after its own."""
     more = {key: [*getattr(plan, key), *new] for key, new in later.decisions().items() if new}

@@ -13,6 +13,7 @@ from matheur.instance import AnyInstance
 from matheur.methods.base.swappable import Parts
 from matheur.options import Options
 from matheur.plan import Plan
+from matheur.replanning.look_ahead import periods_ahead
 from matheur.result import Result
 from matheur.runners.bench.digests import content_digest, released_digests
 from matheur.runners.bench.table import History, Row, digest_of
@@ -94,7 +95,7 @@ def jobs_of(
 def _settings(options: Options, instance: AnyInstance | None) -> str:
     """Say if the cost is with look-ahead, so that no row with the plain cost counts as this run."""
     settings = options.model_dump_json(exclude=_NOT_SETTINGS, exclude_defaults=True)
-    if instance and (instance.look_ahead if options.look_ahead is None else options.look_ahead):
+    if instance and periods_ahead(instance, options.look_ahead):
         return json.dumps(json.loads(settings) | {"cost": "with look-ahead"}, separators=(",", ":"))
     return settings
 

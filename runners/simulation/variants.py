@@ -13,6 +13,7 @@ from matheur.methods.registry import require_support
 from matheur.options import Options
 from matheur.plan import Plan
 from matheur.replanning.horizon import period_length, with_periods
+from matheur.replanning.look_ahead import periods_ahead
 from matheur.runners.arguments import (
     Outputs,
     read_start,
@@ -63,7 +64,7 @@ class Variant(NamedTuple):
         if policy.wind_down:
             days_left = -(-days_left // length) * length
             horizon = min(horizon, days_left)
-            ahead = now.look_ahead if options.look_ahead is None else options.look_ahead
+            ahead = periods_ahead(now, options.look_ahead)
             options = options.replace(look_ahead=min(ahead, days_left - horizon))
         if not policy.reserves and isinstance(now, Instance):
             now = now.replace(sites=[site.replace(demand_sd=None) for site in now.sites])
