@@ -58,9 +58,9 @@ class Elastic:
         self._choice: TripChoice | None = None
         if not with_trips:
             self._relax_routes()
-        elif trip_count(self._loose) > _MOST_TRIPS:
-            raise TooManyDays
-        elif (days := every_day(self._loose)) is not None:
+        elif (
+            trip_count(self._loose) <= _MOST_TRIPS and (days := every_day(self._loose)) is not None
+        ):
             self._choice = TripChoice(self._loose, days)
             self._model, self._stock = self._choice.model, self._choice.stock
         else:
