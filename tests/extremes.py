@@ -5,6 +5,7 @@ from functools import partial
 
 from tests.tiny_operations import GROUPS, random_fresh, random_operations
 from tests.uncertain import with_deviations
+from tests.variants import mapped
 
 _AMOUNTS = {"initial", "demand", "demand_sd", "supply", "storage", "capacity", "min_stock"}
 _AMOUNTS |= {"max_stock", "final_stock", "min_drop", "max_load", "max_weight"}
@@ -37,16 +38,8 @@ def count_from(origin, document):
     for record in [*document["sites"], *document["fleet"]]:
         record["earliest"] = record.get("earliest", 0)
         for key in record.keys() & {"earliest", "latest", "release"}:
-            record[key] = _each(record[key], lambda time: time + origin)
+            record[key] = mapped(record[key], lambda time: time + origin)
     return document
-
-
-def _each(value, change):
-    if isinstance(value, dict):
-        return {key: _each(entry, change) for key, entry in value.items()}
-    if isinstance(value, list):
-        return [_each(entry, change) for entry in value]
-    return value if value is None else change(value)
 
 
 def _plants(document):
@@ -67,7 +60,7 @@ def _make_room(document):
         if document["problem"] == "distribution" and not plant.get("unlimited"):
             plant |= {"storage": None, "max_stock": None, "initial": 40 * len(document["sites"])}
     for vehicle in document["fleet"]:
-        vehicle["count"] = _each(vehicle["count"], lambda count: count + len(document["sites"]))
+        vehicle["count"] = mapped(vehicle["count"], lambda count: count + len(document["sites"]))
 
 
 def _keep_within_the_format(document):
@@ -75,27 +68,27 @@ def _keep_within_the_format(document):
     smallest = min(item["size"] or 1 for item in document["items"])
     for record, key in _entries(document, _AMOUNTS | _PRICES):
         most = 1e12 * (smallest if key in ("min_drop", "storage", "capacity") else 1)
-        record[key] = _each(record[key], partial(min, most))
+        record[key] = mapped(record[key], partial(min, most))
 
 
 def _change_units(rng, document):
     unit = rng.choice([1e-7, 1e-4, 1 / 3, 0.1, 7.7, 1e6, 1e10 / 3])
     for record, key in _entries(document, _AMOUNTS):
-        record[key] = _each(record[key], lambda amount: amount * unit)
+        record[key] = mapped(record[key], lambda amount: amount * unit)
     for record, key in _entries(document, _PRICES) if rng.random() < 0.5 else ():
-        record[key] = _each(record[key], lambda price: price / unit)
+        record[key] = mapped(record[key], lambda price: price / unit)
 
 
 def _stray_amounts(rng, document):
     for record, key in _entries(document, _AMOUNTS):
         if rng.random() < 0.1:
-            record[key] = _each(record[key], lambda _: rng.choice([0, 1e-9, 1e-6, 1 / 3, 1e9]))
+            record[key] = mapped(record[key], lambda _: rng.choice([0, 1e-9, 1e-6, 1 / 3, 1e9]))
 
 
 def _stray_costs(rng, document):
     for record, key in _entries(document, _COSTS):
         if rng.random() < 0.5:
-            record[key] = _each(record[key], lambda _: rng.choice([0, 0, 0, 1e-9, 1e7]))
+            record[key] = mapped(record[key], lambda _: rng.choice([0, 0, 0, 1e-9, 1e7]))
 
 
 def _lift_limits(rng, document):

@@ -20,7 +20,7 @@ def in_other_units(document, amounts=1.0, costs=1.0, volumes=1.0):
     factors |= dict.fromkeys(COSTS_A_UNIT, costs / amounts) | {"max_weight": amounts}
     for record in _records(document):
         for key in record.keys() & factors.keys():
-            record[key] = _mapped(record[key], lambda value, key=key: value * factors[key])
+            record[key] = mapped(record[key], lambda value, key=key: value * factors[key])
     if volumes != 1:
         for record in (
             *document["items"],
@@ -29,7 +29,7 @@ def in_other_units(document, amounts=1.0, costs=1.0, volumes=1.0):
             *document["fleet"],
         ):
             for key in record.keys() & {"size", *VOLUMES}:
-                record[key] = _mapped(record[key], lambda value: value * volumes)
+                record[key] = mapped(record[key], lambda value: value * volumes)
     return document
 
 
@@ -44,10 +44,10 @@ def with_typed_decimals(document, seed):
     shortfalls = [0, 2e-6] if "policy" in document else [0, 3e-6, 8e-6]
     for record in _records(document):
         for key in record.keys() & UPPER_LIMITS:
-            record[key] = _mapped(record[key], lowered)
+            record[key] = mapped(record[key], lowered)
         if "initial" in record and "shortage_cost" not in record:
             less = rng.choice(shortfalls)
-            record["initial"] = _mapped(record["initial"], lambda v, less=less: max(v - less, 0))
+            record["initial"] = mapped(record["initial"], lambda v, less=less: max(v - less, 0))
     return document
 
 
@@ -60,9 +60,9 @@ def _records(document):
     yield from filter(None, (plant.get("production") for plant in document.get("plants") or ()))
 
 
-def _mapped(value, change):
+def mapped(value, change):
     if isinstance(value, dict):
-        return {key: _mapped(entry, change) for key, entry in value.items()}
+        return {key: mapped(entry, change) for key, entry in value.items()}
     if isinstance(value, list):
-        return [_mapped(entry, change) for entry in value]
+        return [mapped(entry, change) for entry in value]
     return None if value is None else change(value)
