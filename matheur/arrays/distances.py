@@ -14,8 +14,8 @@ _ROWS_AT_ONCE = 128  # keeps the temporary arrays small
 def distance_matrix(instance: Instance) -> Floats:
     if instance.distance.matrix is not None:
         return _plants_last(instance, instance.distance.matrix)
-    nodes = [*instance.sites, *instance.all_plants]
-    flat = instance.all_plants[0].x is not None
+    nodes = [*instance.sites, *instance.plants]
+    flat = instance.plants[0].x is not None
     points = np.array([(n.x, n.y) if flat else (n.lat, n.lon) for n in nodes], dtype=float)
     measure = _euclidean if flat else _great_circle
     matrix = np.empty((len(nodes), len(nodes)))
@@ -32,7 +32,7 @@ def travel_time_matrix(instance: Instance, distance: Floats) -> Floats:
 
 
 def _plants_last(instance: Instance, matrix: RoadMatrix) -> Floats:
-    rolled = np.roll(matrix.values, -len(instance.all_plants), axis=(0, 1))
+    rolled = np.roll(matrix.values, -len(instance.plants), axis=(0, 1))
     np.fill_diagonal(rolled, 0.0)
     return rolled
 

@@ -35,7 +35,7 @@ _NO_LIMIT = 10**9  # on vehicles, routes or visits, until `with_enough_vehicles`
 
 def to_problem(instance: Instance) -> Problem:
     """Expand every short form of an instance into plain arrays."""
-    size, plants = np.array([item.size for item in instance.items]), instance.all_plants
+    size, plants = np.array([item.size for item in instance.items]), instance.plants
     fills = instance.policy == "order-up-to"
     on_delivery = fills or instance.storage_check == "on-delivery"
     fleet, sites, distance = to_fleet(instance), to_sites(instance), distance_matrix(instance)
@@ -258,7 +258,7 @@ def _product(instance: Instance) -> Product | None:
 def to_fleet(instance: Instance) -> Fleet:
     fleet, routing = instance.fleet, np.array(instance.routing_periods) - 1
     count = np.zeros((len(fleet), instance.periods), dtype=np.int64)
-    plants, homes = instance.all_plants, [instance.plant_number(v.plant) for v in fleet]
+    plants, homes = instance.plants, [instance.plant_number(v.plant) for v in fleet]
     for number, (vehicle, home) in enumerate(zip(fleet, homes, strict=True)):
         count[number, routing] = _counts(by_period(vehicle.count, len(routing)))
         count[number, [period - 1 for period in plants[home].closed]] = 0

@@ -53,7 +53,7 @@ def _lots(instance: Instance, solution: Solution) -> list[dict[str, Any]]:
     for period, row in np.argwhere(solution.setups.T).tolist():
         plant, output = divmod(row, len(outputs))
         lot = {"period": period + 1, "item": outputs[output], "quantity": made[row, period]}
-        lots.append(lot | {"plant": instance.plants[plant].id} if instance.plants else lot)
+        lots.append(lot | {"plant": instance.plants[plant].id} if instance.plants[1:] else lot)
     return lots
 
 
@@ -66,7 +66,7 @@ def to_solution(instance: Instance, plan: Plan) -> Solution:
     items = {item.id: number for number, item in enumerate(instance.items)}
     vehicles = {vehicle.id: number for number, vehicle in enumerate(instance.fleet)}
     outputs = instance.made_items
-    made = np.zeros((len(instance.all_plants) * len(outputs), instance.periods))
+    made = np.zeros((len(instance.plants) * len(outputs), instance.periods))
     setups = np.zeros(made.shape, dtype=bool)
     for lot in plan.production:
         row = instance.plant_number(lot.plant) * len(outputs) + outputs.index(lot.item)

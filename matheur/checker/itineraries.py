@@ -109,7 +109,7 @@ def summed(loads: Iterable[dict[str, float]]) -> dict[str, float]:
 
 def itineraries(instance: Instance, plan: Plan) -> list[Itinerary]:
     """Return the days of a plan whose names are the instance's, by period, type and number."""
-    driver, plants = _Driver(instance, plan), instance.all_plants
+    driver, plants = _Driver(instance, plan), instance.plants
     days: defaultdict[str, list[tuple[int, list[Route]]]] = defaultdict(list)
     for number, positions in plan.numbered_days():
         day = [plan.routes[position] for position in positions]

@@ -12,7 +12,7 @@ def foreign_names(instance: Instance, plan: Plan) -> Iterator[str]:
     sites = {site.id for site in instance.sites}
     items = {item.id for item in instance.items}
     vehicles = {vehicle.id for vehicle in instance.fleet}
-    plants = {plant.id for plant in instance.all_plants}
+    plants = {plant.id for plant in instance.plants}
     producers = sum(plant.production is not None for plant in instance.plants)
     if plan.shipments:
         yield "shipments: belong in a truckload plan"
@@ -21,7 +21,7 @@ def foreign_names(instance: Instance, plan: Plan) -> Iterator[str]:
         yield from unknown_id(f"production[{number}]", "item", lot.item, instance.made_items)
         if lot.plant is not None:
             yield from unknown_id(f"production[{number}]", "plant", lot.plant, plants)
-        elif instance.plants and producers != 1:
+        elif len(plants) > 1 and producers != 1:
             yield f"production[{number}].plant: is required, since there are several plants"
     for number, route in enumerate(plan.routes):
         yield from late_period(f"routes[{number}]", route.period, instance.periods)

@@ -18,7 +18,7 @@ class RoadMap:
 
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
-        self.nodes: list[Location] = [*instance.all_plants, *instance.sites]
+        self.nodes: list[Location] = [*instance.plants, *instance.sites]
         first = len(self.nodes) - len(instance.sites)
         self._of_site = {site.id: node for node, site in enumerate(instance.sites, start=first)}
         self._home = {v.id: instance.plant_number(v.plant) for v in instance.fleet}

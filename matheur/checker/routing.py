@@ -24,7 +24,7 @@ def check_routing(instance: Instance, plan: Plan) -> Verdict:
     _check_visits(instance, plan.routes, audit)
     _check_stops(instance, plan.routes, audit)
     check_days(instance, days, audit)
-    for number, plant in enumerate(instance.all_plants):
+    for number, plant in enumerate(instance.plants):
         lots = [lot for lot in plan.production if instance.plant_number(lot.plant) == number]
         _check_production(instance, plant, lots, audit)
     if instance.whole_units:
@@ -76,7 +76,7 @@ def _check_stops(instance: Instance, routes: Sequence[Route], audit: Audit) -> N
 
 def _check_production(instance: Instance, owner: Plant, lots: list[Lot], audit: Audit) -> None:
     line, plant = owner.production or Production(), owner.id
-    name, where = (f'"{plant}"', f' at "{plant}"') if instance.plants else ("the plant", "")
+    name, where = (f'"{plant}"', f' at "{plant}"') if instance.plants[1:] else ("the plant", "")
     periods = instance.production_periods if owner.production else range(0)
     capacity = dict(zip(periods, by_period(line.capacity, len(periods)), strict=True))
     lots_in: defaultdict[int, list[Lot]] = defaultdict(list)
@@ -100,7 +100,7 @@ def _check_production(instance: Instance, owner: Plant, lots: list[Lot], audit: 
 
 
 def _check_whole_units(instance: Instance, plan: Plan, audit: Audit) -> None:
-    plants = [plant.id for plant in instance.all_plants]
+    plants = [plant.id for plant in instance.plants]
     amounts = [
         (plants[instance.plant_number(lot.plant)], lot.period, lot.item, lot.quantity)
         for lot in plan.production

@@ -23,7 +23,7 @@ def check_stocks(instance: Instance, plan: Plan, audit: Audit) -> None:
         return [0.0] * instance.periods
 
     moved: defaultdict[tuple[str, str], Series] = defaultdict(zeros)
-    plants = instance.all_plants
+    plants = instance.plants
     carried = [defaultdict[str, Series](zeros) for _ in plants]
     made = [defaultdict[str, Series](zeros) for _ in plants]
     home = {vehicle.id: instance.plant_number(vehicle.plant) for vehicle in instance.fleet}
@@ -243,7 +243,7 @@ def _check_plant(
 
 
 def _check_product(instance: Instance, product: Product, made: Series, audit: Audit) -> None:
-    plant, what = instance.lone_plant.id, f'the stock of "{product.id}"'
+    plant, what = instance.plants[0].id, f'the stock of "{product.id}"'
     flows = made, by_period(product.demand, instance.periods)
     levels = replay(audit, plant, what, product.initial, flows, [0.0] * instance.periods)
     audit.product_stock = levels

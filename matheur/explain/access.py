@@ -86,7 +86,7 @@ class Access:
         instance, allowed = self._instance, self._problem.sites.allows[site]
         if any(period - 1 in periods for period in instance.sites[site].closed):
             return ", as it is closed"
-        homes = [instance.all_plants[n] for n in np.unique(self._problem.fleet.plant[allowed])]
+        homes = [instance.plants[n] for n in np.unique(self._problem.fleet.plant[allowed])]
         if shut := [f'"{p.id}"' for p in homes if any(t - 1 in periods for t in p.closed)]:
             return f", as {listed(shut)} {'are' if shut[1:] else 'is'} closed"
         drives = self._problem.fleet.count[allowed][:, periods].any()

@@ -36,10 +36,8 @@ class Easing(NamedTuple):
         owners = set(self.owners)
         records = [
             record.replace(**self.values) if record.id in owners else record
-            for record in _records(instance, self.part)
+            for record in getattr(instance, self.part)
         ]
-        if self.part == "plants" and not instance.plants:
-            return instance.replace(plant=records[0])
         return instance.replace(**{self.part: records})
 
     def narrowed(self, suffices: Callable[["Easing"], bool]) -> "Easing":
@@ -65,7 +63,7 @@ def easings(instance: Instance) -> Iterator[list[Easing]]:
         wording = f"let a vehicle stay out into the next period: {FOR_LONG_TRIPS}"
         yield [Easing("", {"time_unit": None}, (), wording)]
     for part in "sites", "fleet", "plants", "items":
-        records = _records(instance, part)
+        records = getattr(instance, part)
         for wording, keys in _to_drop(type(records[0])).items() if records else ():
             stating = (r for r in records if any(getattr(r, k.name) != k.default for k in keys))
             if owners := tuple(record.id for record in stating):
@@ -85,10 +83,3 @@ def _raised(part: str, records: Sequence[Owner], key: str, wording: str) -> Iter
     if most := {r.id: getattr(r, key) for r in records if getattr(r, key) is not None}:
         numbers = [max(most.values()) + more for more in _MORE]
         yield [Easing(part, {key: n}, tuple(most), wording.format(n)) for n in numbers]
-
-
-def _records(instance: Instance, part: str) -> Sequence[Owner]:
-    if part == "plants":
-        return instance.plants or [plant for plant in [instance.plant] if plant]
-    records: Sequence[Owner] = getattr(instance, part)
-    return records

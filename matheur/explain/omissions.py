@@ -39,7 +39,7 @@ def omissions(tally: Tally) -> Iterator[str]:
                 ' its initial stock. Add "production", or give the plant a supply.'
             )
     if not problem.fleet.count.any() and tally.exceeds(tally.must_move, 0.0, one_site=True).any():
-        closed = any(plant.closed for plant in instance.all_plants)
+        closed = any(plant.closed for plant in instance.plants)
         advice = "Give the fleet a count above 0" + " while its plant is not closed" * closed
         yield f"No vehicle is available in any period. {advice}."
 

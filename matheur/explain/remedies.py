@@ -26,7 +26,7 @@ class Remedies:
     def __init__(self, instance: Instance, problem: Problem, effort: Effort, exact: bool) -> None:
         self._instance, self._problem, self._effort, self._exact = instance, problem, effort, exact
         self._deadline = time.monotonic() + effort.seconds
-        self._places = [f'"{place.id}"' for place in (*instance.sites, *instance.all_plants)]
+        self._places = [f'"{place.id}"' for place in (*instance.sites, *instance.plants)]
 
     def sentences(self, *, advise: bool = True) -> list[str]:
         """Return nothing, unless the model is proven infeasible."""
@@ -159,7 +159,7 @@ class Remedies:
         places = self._places
         match lever:
             case "capacity":
-                where = f' at "{instance.plants[at[0]].id}"' if instance.plants else ""
+                where = f' at "{instance.plants[at[0]].id}"' if instance.plants[1:] else ""
                 return f"{much} of production capacity{where} in {self._period(at[1])}"
             case "storage" if at[0] == len(places):
                 return f"{much} for {instance.made_items[0]}"

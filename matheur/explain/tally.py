@@ -80,7 +80,7 @@ class Tally:
 
     @property
     def plant_name(self) -> str:
-        return "the group of plants" if self.instance.plants else "the plant"
+        return "the group of plants" if self.instance.plants[1:] else "the plant"
 
     @property
     def load(self) -> str:

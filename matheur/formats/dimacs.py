@@ -47,7 +47,7 @@ def require_dimacs_form(instance: AnyInstance) -> Instance:
         not isinstance(instance, Instance)
         or instance.problem != "distribution"
         or instance.production is not None
-        or instance.plants
+        or len(instance.plants) > 1
         or any(vehicle.max_routes != 1 for vehicle in instance.fleet)
         or len(instance.items) != 1
         or len(instance.fleet) != 1
@@ -71,9 +71,7 @@ def plan_to_text(any_instance: AnyInstance, plan: Plan, seconds: float) -> str:
         routes += ["0 - 0"] * ((vehicles.get(period) or 0) - len(routes))
         lines += [f"Day {period}", *(f"Route {n}: {r}" for n, r in enumerate(routes, start=1))]
     verdict, item = check(instance, plan), instance.items[0].id
-    at_plant = for_item(instance.lone_plant.holding_cost, item, 0.0) * sum(
-        verdict.plant_stock[item]
-    )
+    at_plant = for_item(instance.plants[0].holding_cost, item, 0.0) * sum(verdict.plant_stock[item])
     amounts = abs(verdict.costs.holding - at_plant), at_plant, verdict.cost
     lines += [f"{verdict.costs.transport:.15g}", *(f"{amount:.2f}" for amount in amounts)]
     lines += [processor_model(), f"{seconds:.2f}"]

@@ -38,7 +38,7 @@ def plan_to_geojson(instance: AnyInstance, plan: Plan) -> str:
     refuse(foreign_names(instance, plan))
     features = [
         _feature(_point(position), {"kind": "plant", "plant": plant.id})
-        for plant, position in zip(instance.all_plants, positions, strict=False)
+        for plant, position in zip(instance.plants, positions, strict=False)
     ]
     timed = has_times(instance)
     for day in itineraries(instance, plan):
@@ -55,7 +55,7 @@ def _positions(instance: AnyInstance) -> tuple[list[Position], bool]:
     """Return where the plants and sites are, and whether that is longitude and latitude."""
     if not isinstance(instance, Instance):
         raise InputError("GeoJSON holds routes, and a truckload plan has none; use .json or .xlsx")
-    places: list[Location] = [*instance.all_plants, *instance.sites]
+    places: list[Location] = [*instance.plants, *instance.sites]
     globe = [(p.lon, p.lat) for p in places if p.lon is not None and p.lat is not None]
     if len(globe) == len(places):
         return [(round(lon - 360, 9) if lon > 180 else lon, lat) for lon, lat in globe], True

@@ -22,9 +22,6 @@ STOCK_KEYS = tuple(name for name, key in keys_of(Location).items() if key.topic 
 
 def inconsistencies(instance: RoutingFields) -> Iterator[str]:
     """Yield one message for each disagreement."""
-    if problems := list(_one_way_to_give_plants(instance)):
-        yield from problems
-        return
     if not instance.items:
         yield "items: needs at least one item"
     yield from repeated_ids("items", (item.id for item in instance.items))
@@ -85,17 +82,19 @@ def _lines(instance: RoutingFields) -> list[tuple[str, Production]]:
     return [(f"{place}.production", p.production) for place, p in _plants(instance) if p.production]
 
 
-def _one_way_to_give_plants(instance: RoutingFields) -> Iterator[str]:
-    if instance.plants and instance.problem == "assembly":
+def one_way_to_give_plants(instance: RoutingFields) -> Iterator[str]:
+    """Yield a message unless there is just one of `plant` and `plants`, as each should be."""
+    given = "plants" in instance.model_fields_set
+    listed = given and instance.plants
+    if listed and instance.problem == "assembly":
         yield "plants: does not apply to assembly, which has one plant"
-    elif instance.plants and instance.plant:
+    elif listed and instance.plant:
         yield 'plants: stands in place of "plant"; give one of them'
-    elif instance.plants and instance.production:
+    elif listed and instance.production:
         yield 'production: beside "plants", each plant has a production of its own'
     elif instance.plant and instance.plant.production:
         yield 'plant.production: goes at the top level, or in an entry of "plants"'
-    elif not instance.plants and not instance.plant:
-        given = "plants" in instance.model_fields_set
+    elif not listed and not instance.plant:
         yield "plants: needs at least one plant" if given else "plant: is required"
     elif (count := len(instance.plants)) > MOST_ROUTING_PLANTS:
         yield f"plants: has {count:,} entries, and the limit is {MOST_ROUTING_PLANTS:,}"
@@ -227,7 +226,7 @@ def _backwards(earliest: float | None, latest: float | None) -> str:
 
 
 def _fleet_rules(instance: RoutingFields) -> Iterator[str]:
-    plants = [plant.id for plant in instance.all_plants]
+    plants = [plant.id for plant in instance.plants]
     for place, vehicle in _listed("fleet", instance.fleet):
         if vehicle.plant is not None:
             yield from unknown_name(f"{place}.plant", "plant", vehicle.plant, plants)
@@ -238,7 +237,7 @@ def _fleet_rules(instance: RoutingFields) -> Iterator[str]:
 
 
 def _geography(instance: RoutingFields) -> Iterator[str]:
-    plants = instance.all_plants
+    plants = instance.plants
     size, start = len(plants) + len(instance.sites), "plants" if len(plants) > 1 else "plant"
     distances, times = instance.distance.matrix, instance.travel_time
     for key, matrix in (("distance.matrix", distances), ("travel_time", times)):

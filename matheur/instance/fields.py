@@ -4,7 +4,6 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from matheur.errors import InputError
 from matheur.instance.keys import DISTANCE, PERIOD, TIME, Axis, Topic, fact, freedom, restriction
 from matheur.instance.provenance import Sourced
 from matheur.instance.records import Distance, Item, Plant, Product, Production, Site, Vehicle
@@ -53,8 +52,8 @@ class RoutingFields(Horizon):
     """The line of the lone `plant`. Leave it out for inventory routing."""
     product: Maybe[Product] = fact(None, Topic.PRODUCTION, only="assembly")
     plant: Maybe[Plant] = fact(None, Topic.STOCK)
-    plants: Many[Plant] = freedom((), Topic.PLANTS)
-    """Several plants, in place of `plant` and `production`."""
+    plants: Many[Plant] = freedom((), Topic.PLANTS, binds=lambda whole, _: len(whole.plants) > 1)
+    """The plants, each with its own `production`. One can be given as `plant` and `production`."""
     sites: Many[Site]
     fleet: Many[Vehicle]
     distance: One[Distance] = fact(Distance, Topic.TOURS)
@@ -90,20 +89,6 @@ class RoutingFields(Horizon):
     """A new plan will be made after so many periods, which makes reserves cheaper."""
 
     @property
-    def all_plants(self) -> tuple[Plant, ...]:
-        """The plants, whether one or several, each with its own `production`."""
-        if self.plant is None:
-            return self.plants
-        return (self.plant.model_copy(update={"production": self.production}),)
-
-    @property
-    def lone_plant(self) -> Plant:
-        """The plant, for code that knows of one only. It raises `InputError` for several."""
-        if self.plant is None:
-            raise InputError("plants: this output is not available for several plants")
-        return self.plant
-
-    @property
     def routing_periods(self) -> range:
         """The periods, counted from 1, in which vehicles drive and sites consume."""
         return range(self.routing_period_length, self.periods + 1, self.routing_period_length)
@@ -111,8 +96,7 @@ class RoutingFields(Horizon):
     @property
     def production_periods(self) -> range:
         """The periods, counted from 1, in which a plant with a `production` can produce."""
-        lines = [self.production, *(plant.production for plant in self.plants)]
-        line = next((line for line in lines if line is not None), None)
+        line = next((plant.production for plant in self.plants if plant.production), None)
         return range(1, self.periods + 1, line.period_length) if line else range(0)
 
     def periods_of(self, by: Axis | None) -> range:
@@ -139,4 +123,4 @@ class RoutingFields(Horizon):
         """
         if name is None:
             return next((n for n, plant in enumerate(self.plants) if plant.production), 0)
-        return [plant.id for plant in self.plants].index(name) if self.plants else 0
+        return [plant.id for plant in self.plants].index(name) if len(self.plants) > 1 else 0

@@ -59,7 +59,7 @@ def _next_periods(instance: Instance, vehicle: Vehicle, timeline: Timeline) -> l
     A period does not if none of the type may drive in it, or any number may.
     """
     plant, step = (
-        instance.all_plants[instance.plant_number(vehicle.plant)],
+        instance.plants[instance.plant_number(vehicle.plant)],
         instance.routing_period_length,
     )
     closed = timeline.extended(

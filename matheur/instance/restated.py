@@ -31,7 +31,7 @@ class _Truckload(TruckloadInstance):
 def restated(instance: AnyInstance, **changes: object) -> AnyInstance:
     """Return a changed copy. The changes may include the further fields above."""
     kind = _Routing if isinstance(instance, Instance) else _Truckload
-    return kind.parse({key: getattr(instance, key) for key in instance.model_fields_set} | changes)
+    return kind.model_construct(instance.model_fields_set, **vars(instance)).replace(**changes)
 
 
 def final_period(instance: AnyInstance) -> int:

@@ -35,8 +35,8 @@ def _tables(instance: Horizon) -> Iterator[tuple[str, Sequence[Record]]]:
     parts = {name: getattr(instance, name) for name in keys_of(type(instance))}
     if isinstance(instance, RoutingFields):
         del parts["plant"], parts["plants"], parts["production"]
-        yield "plant.", instance.all_plants
-        yield "production.", [plant.production for plant in instance.all_plants if plant.production]
+        yield "plant.", instance.plants
+        yield "production.", [plant.production for plant in instance.plants if plant.production]
     for name, part in parts.items():
         if isinstance(part, Record):
             yield f"{name}.", [part]
@@ -55,7 +55,7 @@ def _differs(value: Any, default: Any) -> bool:
 
 def is_on_the_globe(instance: RoutingFields) -> bool:
     """Return whether distances come from latitudes and longitudes, and so are in kilometres."""
-    return instance.distance.matrix is None and instance.all_plants[0].x is None
+    return instance.distance.matrix is None and instance.plants[0].x is None
 
 
 def is_uncertain(instance: RoutingFields) -> bool:

@@ -74,7 +74,7 @@ def _forgotten(instance: AnyInstance) -> Iterator[str]:
 
 
 def _walking_pace(instance: Instance) -> Iterator[str]:
-    if instance.all_plants[0].x is None and (key := needs_speed(instance)):
+    if instance.plants[0].x is None and (key := needs_speed(instance)):
         yield (
             f"{key} is given, but no speed, so each km takes one unit of time; give the"
             " setting speed, such as 50 for km an hour"
@@ -90,7 +90,7 @@ class Stray(NamedTuple):
 
 
 def strays(instance: Instance) -> Iterator[Stray]:
-    places = [*instance.all_plants, *instance.sites]
+    places = [*instance.plants, *instance.sites]
     if instance.distance.matrix is not None or places[0].x is not None or len(places) < 3:
         return
     points = np.array([(place.lat, place.lon) for place in places], dtype=float)
@@ -115,7 +115,7 @@ def strays(instance: Instance) -> Iterator[Stray]:
 
 
 def _polar(instance: Instance) -> Iterator[str]:
-    latitudes = [abs(place.lat or 0) for place in (*instance.all_plants, *instance.sites)]
+    latitudes = [abs(place.lat or 0) for place in (*instance.plants, *instance.sites)]
     if len(latitudes) > 2 and np.median(latitudes) > 71:
         yield "most places lie in polar regions; are latitude and longitude swapped?"
 

@@ -18,7 +18,7 @@ from matheur.instance.truckload import Centre
 from matheur.instance.values import by_period, for_item
 
 S = TypeVar("S", bound=Scheduled)
-_HOLD_VALUES_BY_PERIOD = "plant", "plants", "production", "product", "sites", "fleet", "centres"
+_HOLD_VALUES_BY_PERIOD = "plants", "product", "sites", "fleet", "centres"
 _AXES = {key.name: key.by for kind in (Site, Vehicle, Production) for key in by_period_in(kind)}
 _DECIMALS = 9
 MOST_LATER = 732  # periods after the last, in which a breakdown can be dated

@@ -51,15 +51,10 @@ def as_it_was(instance: AnyInstance, plan: Plan, counts: Counts | None) -> AnyIn
     held = sum(sum(stop.quantities.values()) for route in plan.routes for stop in route.stops)
     spot: dict[str, Any] = {"x": 0, "y": 0}
     changes: dict[str, Any] = {} if instance.product else {"policy": "max-level"}
-    changes["plant"] = instance.plant and instance.plant.replace(**spot)
-    changes["plants"] = [plant.replace(**spot) for plant in instance.plants] or None
-    first, homes = instance.all_plants[0].id, _plants_gone(instance, plan, vehicles, counts)
-    if homes:
-        # Gone plants make the lots that name them, and have all that the gone vehicles took.
-        stocked = {"production": {}, "initial": held, **spot}
-        plants = [plant.replace(**spot) for plant in instance.all_plants]
-        changes |= {"plant": None, "production": None}
-        changes["plants"] = [*plants, *({"id": name, **stocked} for name in homes)]
+    first, homes = instance.plants[0].id, _plants_gone(instance, plan, vehicles, counts)
+    # Gone plants make the lots that name them, and have all that the gone vehicles took.
+    gone_plants = ({"id": name, "production": {}, "initial": held, **spot} for name in homes)
+    changes["plants"] = [*(plant.replace(**spot) for plant in instance.plants), *gone_plants]
     return instance.replace(
         sites=[
             *(site.replace(**spot) for site in instance.sites),
@@ -81,7 +76,7 @@ def _plants_gone(
 ) -> list[str]:
     """Return the lost plants that the lots name, or else one for the lost `vehicles`."""
     named = {lot.plant for lot in plan.production if lot.plant}
-    gone = sorted(named - {plant.id for plant in instance.all_plants})
+    gone = sorted(named - {plant.id for plant in instance.plants})
     if gone or not vehicles or len(instance.plants) < 2:
         return gone
     if uncounted := [
@@ -152,11 +147,11 @@ def replayed_stock(instance: AnyInstance, replay: Handover) -> dict[Stock, float
     if isinstance(instance, TruckloadInstance):
         levels = {("plants", p.id, None): verdict.stock[p.id, "plant"] for p in instance.plants}
     else:
-        items, table = [item.id for item in instance.items], "plant" if instance.plant else "plants"
+        items = [item.id for item in instance.items]
         faulty = {fault.site for fault in replay.faults} & {site.id for site in instance.sites}
         levels = {
-            (table, plant.id, item): verdict.stock_by_plant[plant.id][item]
-            for plant in instance.all_plants
+            ("plants", plant.id, item): verdict.stock_by_plant[plant.id][item]
+            for plant in instance.plants
             for item in items
             if not plant.unlimited
         }

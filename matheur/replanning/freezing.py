@@ -54,7 +54,7 @@ class Freeze:
             parts["centres"] = [centre.replace(incoming=loads) for centre, loads in centres]
         else:
             parts["sites"] = self._with_open_cycles(instance, parts["sites"])
-            lines = filter(None, (plant.production for plant in instance.all_plants))
+            lines = filter(None, (plant.production for plant in instance.plants))
             for line, item in product(lines, instance.made_items):
                 if not for_item(line.capacity_use, item, 1.0):
                     raise InputError(f'freezing needs a capacity_use above 0 for "{item}"')
@@ -154,8 +154,7 @@ class Freeze:
         instance = self._instance
         if not isinstance(instance, Instance):
             return []
-        names: list[str | None] = [plant.id for plant in instance.plants]
-        names = names or [None]
+        names = [plant.id if instance.plants[1:] else None for plant in instance.plants]
         return [
             Lot(period=period, plant=names[plant], item=item, quantity=0)
             for plant, item in self._handover.set_up_for.items()

@@ -38,7 +38,7 @@ class Handover:
         last = max(t for t in instance.production_periods if t <= self.periods)
         lots = (lot for lot in self.past.production if lot.period == last)
         on_line = {instance.plant_number(lot.plant): lot.item for lot in lots}
-        lines = enumerate(plant.production for plant in instance.all_plants)
+        lines = enumerate(plant.production for plant in instance.plants)
         return {
             n: on_line[n] for n, line in lines if n in on_line and line and line.bucket == "small"
         }
@@ -49,7 +49,7 @@ class Handover:
         for lot in self.past.production:
             last = lot.period + lives.get(lot.item, 0) - 1  # an assembled product has none
             if lot.quantity > NEGLIGIBLE and self.periods < last <= instance.periods:
-                plant = instance.all_plants[number := instance.plant_number(lot.plant)]
+                plant = instance.plants[number := instance.plant_number(lot.plant)]
                 supply = for_item_by_period(plant.supply, lot.item, instance.periods)
                 newer = sum(supply[lot.period : self.periods]) + sum(
                     other.quantity
@@ -113,13 +113,8 @@ class Handover:
         parts: dict[str, Any] = {
             "sites": sites,
             "fleet": [self._retimed(vehicle, retime) for vehicle in instance.fleet],
+            "plants": [handed_over(plant) for plant in instance.plants],
         }
-        if instance.plant:
-            parts["plant"] = handed_over(instance.plant)
-        else:
-            parts["plants"] = [handed_over(plant) for plant in instance.plants]
-        if instance.production:
-            parts["production"] = retimed_line(instance.production, 0)
         if product := instance.product:
             left = self._left(verdict.product_stock)
             parts["product"] = self._retimed(product, retime, initial=left)

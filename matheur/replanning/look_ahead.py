@@ -37,7 +37,7 @@ def tops_up(instance: AnyInstance) -> bool:
     """Whether an instance looks ahead, and its plants give away any amount to fill the sites."""
     if not isinstance(instance, Instance) or final_period(instance) == instance.periods:
         return False
-    return all(plant.unlimited for plant in instance.all_plants)
+    return all(plant.unlimited for plant in instance.plants)
 
 
 class LookAhead:

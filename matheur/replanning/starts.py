@@ -91,7 +91,7 @@ class _Sieve:
             return route.replace(stops=stops)
 
         lots = [lot for lot in plan.production if self._has("period", lot.period, self._periods)]
-        plants = {plant.id for plant in instance.all_plants}
+        plants = {plant.id for plant in instance.plants}
         lots = [lot for lot in lots if lot.plant is None or self._has("plant", lot.plant, plants)]
         routes = [
             route for route in plan.routes if self._has("period", route.period, self._periods)

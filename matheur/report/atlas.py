@@ -55,8 +55,8 @@ def atlas_of(subject: Subject) -> Atlas:
         stops = list(zip(nodes, loads, strict=True))
         tours.append(Tour(day.period, [route.nodes for route in day.routes], stops))
     points, caption = _points(instance)
-    names = [place.id for place in (*instance.all_plants, *instance.sites)]
-    return Atlas(names, points, len(instance.all_plants), tours, caption)
+    names = [place.id for place in (*instance.plants, *instance.sites)]
+    return Atlas(names, points, len(instance.plants), tours, caption)
 
 
 def spelt_load(quantities: dict[str, float], named: bool = True) -> str:
@@ -66,7 +66,7 @@ def spelt_load(quantities: dict[str, float], named: bool = True) -> str:
 
 
 def _points(instance: Instance) -> tuple[Points, str]:
-    places = [*instance.all_plants, *instance.sites]
+    places = [*instance.plants, *instance.sites]
     flat = np.array([(place.x, place.y) for place in places], dtype=float)
     if not np.isnan(flat).any():
         return flat, ""

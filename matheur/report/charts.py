@@ -56,10 +56,10 @@ def production_chart(subject: Subject) -> Chart:
     if isinstance(instance, TruckloadInstance):
         output = {plant.id: by_period(plant.supply, periods) for plant in instance.plants}
         return Chart("Output of the plants", subject.labels, layers(output), colours=colours.OTHERS)
-    if makers := [plant for plant in instance.all_plants if plant.production]:
+    if makers := [plant for plant in instance.plants if plant.production]:
         return _production(subject, instance, makers, "")
     return _supply(
-        subject, instance, instance.all_plants, "the plant" + "s" * bool(instance.plants)
+        subject, instance, instance.plants, "the plant" + "s" * (len(instance.plants) > 1)
     )
 
 
@@ -68,8 +68,8 @@ def plant_charts(subject: Subject) -> list[tuple[Chart, list[Lot]]]:
     instance = subject.instance
     if isinstance(instance, TruckloadInstance):
         return [(production_chart(subject), [])]
-    if not instance.plants:
-        return [(production_chart(subject), _lots(subject, instance, instance.lone_plant))]
+    if len(instance.plants) == 1:
+        return [(production_chart(subject), _lots(subject, instance, instance.plants[0]))]
     return [
         (
             _production(subject, instance, [plant], f" at {plant.id}")

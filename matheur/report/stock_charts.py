@@ -54,7 +54,7 @@ def legend(subject: Subject) -> Chart:
 
 def _places(subject: Subject, instance: Instance) -> Iterator[tuple[Location, Levels]]:
     verdict = subject.verdict
-    for plant in instance.all_plants:
+    for plant in instance.plants:
         if not plant.unlimited:
             yield plant, verdict.stock_by_plant[plant.id]
     for site in instance.sites:

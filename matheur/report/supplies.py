@@ -111,7 +111,7 @@ class Supplies:
             made[lot.period - 1] += lot.quantity
         demand = dict(enumerate(by_period(product.demand, instance.periods), start=1))
         levels = [product.initial, *self._subject.verdict.product_stock]
-        yield _stock(instance.lone_plant.id, product.id, levels, made, demand, product.storage)
+        yield _stock(instance.plants[0].id, product.id, levels, made, demand, product.storage)
 
 
 def _stock(

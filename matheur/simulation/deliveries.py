@@ -48,7 +48,7 @@ class _Operations:
         self.sites, self._fleet = to_sites(instance), to_fleet(instance)
         self._site_numbers = {site.id: number for number, site in enumerate(instance.sites)}
         self._types = {vehicle.id: number for number, vehicle in enumerate(instance.fleet)}
-        plants, verdict = instance.all_plants, check(instance, plan)
+        plants, verdict = instance.plants, check(instance, plan)
         self._plants = [to_plant(instance, plant) for plant in plants]
         self._lines = [to_line(instance, plant.production) for plant in plants]
         self._unlimited = [plant.unlimited for plant in plants]
@@ -87,7 +87,7 @@ class _Operations:
         return float((self.sites.holding_cost[:, :, day] * self.at_sites).sum() + at_plants.sum())
 
     def counts(self) -> CountRows:
-        labels = plant_labels((p.id for p in self._instance.all_plants), self._site_numbers)
+        labels = plant_labels((p.id for p in self._instance.plants), self._site_numbers)
         plants = zip(labels, self._at_plants, self._unlimited, strict=True)
         stocks = [(label, stock) for label, stock, unlimited in plants if not unlimited]
         return [

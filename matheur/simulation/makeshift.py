@@ -31,8 +31,7 @@ def _with_lost_sales(instance: Instance) -> Instance:
     return lenient.replace(
         sites=[site.replace(demand_sd=own.demand_sd) for site, own in sites],
         items=[_without(item, ("plant_life",)) for item in instance.items],
-        plant=instance.plant and _without(instance.plant, _ON_STOCK),
-        plants=[_without(plant, _ON_STOCK) for plant in instance.plants] or None,
+        plants=[_without(plant, _ON_STOCK) for plant in instance.plants],
     )
 
 
@@ -41,7 +40,7 @@ def _with_less_to_assemble(instance: Instance, share: float) -> Instance:
     demand = [share * amount for amount in by_period(instance.product.demand, instance.periods)]
     return instance.replace(
         product=instance.product.replace(demand=demand, storage=None),
-        plant=_without(instance.lone_plant, _ON_STOCK),
+        plants=[_without(instance.plants[0], _ON_STOCK)],
         sites=[_without(site, _ON_STOCK) for site in instance.sites],
     )
 

@@ -44,7 +44,7 @@ def carry_out_trucks(instance: TruckloadInstance, plan: Plan, demand: Floats) ->
 
 def carry_out_assembly(instance: Instance, plan: Plan, demand: Floats) -> Events:
     """Collect and assemble as planned, for as many days as the product's `demand` has."""
-    days, product, plant = demand.shape[2], instance.product, instance.lone_plant
+    days, product, plant = demand.shape[2], instance.product, instance.plants[0]
     assert product is not None
     done, made = decisions_in(plan, range(1, days + 1)), np.zeros((1, days))
     for lot in done.production:

@@ -34,7 +34,7 @@ def released_digests(*records: Record) -> Iterator[str]:
 
 def _with_keys(keys: Mapping[str, str], value: Any, dumped: Any) -> Any:
     """Return a value's dump with just those keys that each kind of record had, in their order."""
-    if isinstance(value, tuple) and value and isinstance(value[0], Record):
+    if isinstance(value, tuple) and dumped and isinstance(value[0], Record):
         return [_with_keys(keys, *pair) for pair in zip(value, dumped, strict=True)]
     if not isinstance(value, Record):
         return dumped

@@ -45,7 +45,9 @@ def test_instances_round_trip(way, tmp_path):
 def test_plans_round_trip(name, tmp_path):
     for seed in range(25):
         instance = matheur.Instance(**(document := random_operations(seed)))
-        makers = [p.id if instance.plants else None for p in instance.all_plants if p.production]
+        makers = [
+            p.id if instance.plants[1:] else None for p in instance.all_plants if p.production
+        ]
         lot = {"period": 1, "item": instance.made_items[0], "quantity": 3}
         plan = matheur.Plan(
             routes=random_routes(seed, document), production=[lot | {"plant": p} for p in makers]

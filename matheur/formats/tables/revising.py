@@ -312,7 +312,7 @@ class _Revision:
                 self._set(row, "closed", closure_text(moved._replace(periods=numbers)))
 
     def _records(self, name: str) -> Iterator[tuple[Row, Any, Any]]:
-        key = "all_plants" if name == "plant" else name
+        key = "plants" if name == "plant" else name
         old: Any = getattr(self._old, key, None)
         new: Any = getattr(self._new, key, None)
         pairs = zip(old, new, strict=True) if isinstance(old, tuple) else [(old, new)]
@@ -321,7 +321,7 @@ class _Revision:
     def _restock_places(self, rolled: Instance) -> None:
         items, sites = ids_in(self._book, "items"), ids_in(self._book, "sites").known
         places = {after.id: (row, before, after) for row, before, after in self._records("sites")}
-        labels = plant_labels((plant.id for plant in rolled.all_plants), sites)
+        labels = plant_labels((plant.id for plant in rolled.plants), sites)
         places |= dict(zip(labels, self._records("plant"), strict=False))
         ids = Ids("site", places)
         listed = {(r.get("site", ids), r.named("item", items)): r for r in self._book.rows("stock")}
@@ -355,8 +355,8 @@ class _Revision:
     def _keep_set_ups(self, rolled: Instance) -> None:
         plants = ids_in(self._book, "plant")
         for row in self._book.rows("production"):
-            name = row.named("plant", plants) if rolled.plants else None
-            line = rolled.all_plants[rolled.plant_number(name)].production
+            name = row.named("plant", plants) if rolled.plants[1:] else None
+            line = rolled.plants[rolled.plant_number(name)].production
             if line and (line.initial_setup or row.has("initial_setup")):
                 column = self._column(row.table, "initial_setup", "initial_setup")
                 self._set(row, column, line.initial_setup)

@@ -39,7 +39,7 @@ def _gets_its_demand(site: Site) -> bool:
 
 def _node_numbers(instance: Instance) -> tuple[list[int], list[int]]:
     """Return the plants' nodes and the sites', from 0: by their ids, if these number them."""
-    places, plants = [*instance.all_plants, *instance.sites], len(instance.all_plants)
+    places, plants = [*instance.plants, *instance.sites], len(instance.plants)
     nodes = list(range(len(places)))
     for first in 0, 1:
         if {place.id for place in places} == {str(node + first) for node in range(len(places))}:

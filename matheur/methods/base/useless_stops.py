@@ -67,7 +67,7 @@ class _Shortcuts:
     def __init__(self, instance: Instance) -> None:
         self._roads = RoadMap(instance)
         self._sites = {site.id for site in instance.sites}
-        self._service = [0.0] * len(instance.all_plants) + [s.service_time for s in instance.sites]
+        self._service = [0.0] * len(instance.plants) + [s.service_time for s in instance.sites]
         self._fleet = {vehicle.id: vehicle for vehicle in instance.fleet}
 
     def taken(self, route: Route) -> Route | None:

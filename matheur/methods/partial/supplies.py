@@ -22,7 +22,7 @@ def within_supplies(instance: Instance, plan: Plan, frozen: int) -> Plan:
     for route, of_route in zip(plan.routes, loads, strict=True):
         leaving[home[route.vehicle], route.period] += of_route
     lots = []
-    for number, plant in enumerate(instance.all_plants):
+    for number, plant in enumerate(instance.plants):
         own = [lot for lot in plan.production if instance.plant_number(lot.plant) == number]
         sent = [leaving[number, period] for period in range(1, instance.periods + 1)]
         for item in () if plant.unlimited else (item.id for item in instance.items):

@@ -69,9 +69,8 @@ class _Reader:
         self._table, self._instance, self._gone = table, instance, Ids("site", gone)
         if isinstance(instance, Instance):
             self._homes = {site.id: ("sites", site.id) for site in instance.sites}
-            for place in (place for place in instance.all_plants if not place.unlimited):
-                table_of_it = "plant" if instance.plant else "plants"
-                self._homes[plant_label(place.id, self._homes)] = table_of_it, place.id
+            for place in (place for place in instance.plants if not place.unlimited):
+                self._homes[plant_label(place.id, self._homes)] = "plants", place.id
             self._items = Ids("item", (*(item.id for item in instance.items), *instance.made_items))
         else:
             self._homes = {centre.id: ("centres", centre.id) for centre in instance.centres}
@@ -162,7 +161,7 @@ class _Reader:
         if (item := item or row.named("item", self._items)) is None:
             return None
         if all(item != part.id for part in instance.items):
-            if table != "plant":
+            if table != "plants":
                 row.complain("item", "is the product, which only the plant holds")
             return "product", item, None
         return table, name, item

@@ -78,7 +78,7 @@ def _refuse_no_speed(book: Book, instance: Instance, units: Mapping[str, Unit]) 
 
 def _refuse_degrees(book: Book, instance: Instance) -> None:
     """Flat coordinates are seldom a small patch of fractions far from their origin."""
-    table, places = book["sites"], (*instance.all_plants, *instance.sites)
+    table, places = book["sites"], (*instance.plants, *instance.sites)
     if instance.distance.matrix or places[0].x is None or book.is_literal or not instance.sites:
         return
     points = np.array([(place.x, place.y) for place in places], dtype=float)

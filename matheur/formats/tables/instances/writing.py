@@ -86,7 +86,7 @@ def _given(record: Record) -> Fields:
 
 
 def _records(instance: AnyInstance, name: str) -> Sequence[Record]:
-    if isinstance(instance, Instance) and instance.plants and name in ("plant", "production"):
+    if isinstance(instance, Instance) and instance.plants[1:] and name in ("plant", "production"):
         lines = [plant.production for plant in instance.plants if plant.production]
         return instance.plants if name == "plant" else lines
     value = getattr(instance, name)
@@ -130,7 +130,7 @@ def _of_records(
     instance: AnyInstance, name: str, columns: Sequence[str], rows: list[Fields]
 ) -> Grid:
     """Production keeps two columns, so that in CSV a comma shows how its numbers are spelt."""
-    if name == "production" and isinstance(instance, Instance) and instance.plants:
+    if name == "production" and isinstance(instance, Instance) and instance.plants[1:]:
         makers = (plant.id for plant in instance.plants if plant.production)
         rows = [row | {"plant": plant} for row, plant in zip(rows, makers, strict=True)]
     elif name == "production":
@@ -153,7 +153,7 @@ def _of_item(record: Record, keys: Sequence[str], item: str) -> Fields:
 def _owners(instance: AnyInstance, names: Sequence[str]) -> Iterator[tuple[str, Any]]:
     for name in names:
         if isinstance(instance, Instance) and name in ("plant", "production"):
-            plants, sites = instance.all_plants, {site.id for site in instance.sites}
+            plants, sites = instance.plants, {site.id for site in instance.sites}
             labels = layouts.plant_labels((plant.id for plant in plants), sites)
             for label, plant in zip(labels, plants, strict=True):
                 if record := plant if name == "plant" else plant.production:
@@ -210,7 +210,7 @@ def _of_routing(instance: Instance, clock: ClockTimes) -> Iterator[Grid]:
     owners = {
         "stock": places,
         "compartments": dict(_owners(instance, ("fleet",))),
-        "production_items": {plant.id: plant.production for plant in instance.plants},
+        "production_items": {p.id: p.production for p in instance.plants if instance.plants[1:]},
     }
     for name, (column, keys) in BY_ITEM.items():
         rows = [

@@ -135,7 +135,7 @@ def _fitting_order(grids: list[Grid], instance: AnyInstance) -> dict[str, str]:
 
 def _lots(book: Book, instance: Instance, calendar: Calendar, ids: type[Ids]) -> list[Fields]:
     items, lots = ids("item", instance.made_items), []
-    plants = ids("plant", (plant.id for plant in instance.all_plants))
+    plants = ids("plant", (plant.id for plant in instance.plants))
     if "production" in book.tables:
         skip_totals_of_values(book["production"], {"period": None, "date": None, "item": items})
     beside_stops = [row for row in book.rows("routes") if _has_a_lot(row)]

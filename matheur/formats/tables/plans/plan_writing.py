@@ -111,7 +111,7 @@ def _names_plants(plan: Plan) -> bool:
 
 
 def _production(plan: Plan, instance: Instance) -> Grid:
-    named = bool(instance.plants) or _names_plants(plan)
+    named = len(instance.plants) > 1 or _names_plants(plan)
     rows = [
         [*_when(instance, lot.period), *[lot.plant] * named, lot.item, lot.quantity]
         for lot in plan.production
@@ -155,12 +155,12 @@ def _stock(instance: AnyInstance, verdict: Verdict) -> Iterator[list[Any]]:
     if isinstance(instance, Instance):
         at_plants = [
             ((plant.id, item), levels)
-            for plant in instance.all_plants
+            for plant in instance.plants
             if not plant.unlimited
             for item, levels in verdict.stock_by_plant[plant.id].items()
         ]
         if instance.product:
-            at_plants.append(((instance.lone_plant.id, instance.product.id), verdict.product_stock))
+            at_plants.append(((instance.plants[0].id, instance.product.id), verdict.product_stock))
         stocks = at_plants + stocks
     for (site, item), levels in stocks:
         yield [site, item, *map(_tidy, levels)]
