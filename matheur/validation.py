@@ -130,7 +130,7 @@ def _keys_at(root: type[Record], place: Place) -> list[str]:
     for step in place:
         if isinstance(step, str) and step in record.model_fields:
             record = _record_in(record.model_fields[step].annotation) or record
-    return [field.alias or name for name, field in record.model_fields.items()]
+    return [field.alias or name for name, field in record.model_fields.items() if not field.exclude]
 
 
 def _record_in(annotation: object) -> type[Record] | None:

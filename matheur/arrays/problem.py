@@ -12,7 +12,6 @@ from matheur.changes import ChangeCost, services
 from matheur.instance import records
 from matheur.instance.next_days import next_days
 from matheur.instance.records import Production
-from matheur.instance.restated import aging_stock, final_period
 from matheur.instance.routing import Instance
 from matheur.instance.values import by_period, for_item, for_item_by_period
 from matheur.kernels.model.near_misses import with_rounding_forgiven
@@ -61,7 +60,7 @@ def to_problem(instance: Instance) -> Problem:
         routing_period_length=instance.routing_period_length,
         service_level=instance.service_level,
         replan_every=instance.replan_every or 0,
-        added_periods=instance.periods - final_period(instance),
+        added_periods=instance.restated.added_periods,
     )
     if fills:
         sites.open[would_overflow_if_filled(problem)] = False
@@ -210,8 +209,8 @@ def to_sites(instance: Instance) -> Sites:
 def to_plant(instance: Instance, plant: records.Plant) -> Plant:
     items = _item_ids(instance)
     least_stock, least_carried = np.zeros((2, len(items), instance.periods))
-    least_stock[:, final_period(instance) - 1] = _per_item(plant.final_stock, items)
-    for aging in (aging for aging in aging_stock(instance) if aging.plant == plant.id):
+    least_stock[:, instance.final_period - 1] = _per_item(plant.final_stock, items)
+    for aging in (aging for aging in instance.restated.aging_stock if aging.plant == plant.id):
         least_carried[items.index(aging.item), aging.period - 1] = aging.quantity
     return Plant(
         initial=_per_item(plant.initial, items),

@@ -6,7 +6,6 @@ from itertools import accumulate
 
 import numpy as np
 
-from matheur.instance.restated import final_period
 from matheur.instance.truckload import Centre, TruckloadInstance, TruckloadPlant
 from matheur.instance.values import by_period
 from matheur.kernels.model.problem import Ints
@@ -93,7 +92,7 @@ def _running_sum(amounts: Iterable[float], start: Fraction) -> list[Fraction]:
 
 def _band(instance: TruckloadInstance, place: TruckloadPlant | Centre, slack: Fraction) -> Band:
     """Return the least and the most that can have left a plant, or reached a centre."""
-    periods, last, kept = instance.periods, final_period(instance) - 1, _exact(place.final_stock)
+    periods, last, kept = instance.periods, instance.final_period - 1, _exact(place.final_stock)
     storage = None if place.storage is None else _exact(place.storage)
     over = Fraction(0) if storage is None else slack + _OF_A_LIMIT * storage
     room = None if storage is None else storage + over

@@ -3,14 +3,17 @@
 import math
 from collections.abc import Iterable
 from itertools import pairwise
+from typing import cast
 
-from matheur.instance.next_days import NextDays, next_days
+from matheur.instance.next_days import next_days
 from matheur.instance.records import Location
+from matheur.instance.restated import NextDays
 from matheur.instance.routing import Instance
 from matheur.plan import Route, Stop
 
 EARTH_RADIUS_KM = 6371.0
 _FLOAT_NOISE = 1e-9
+_NEXT_DAYS = "_next_days"  # kept with the instance, since a solve checks many plans
 
 
 class RoadMap:
@@ -54,8 +57,12 @@ class RoadMap:
 
     def next_days(self) -> NextDays:
         """Return by when each type must be back for its next day, in each period."""
-        sites = self._of_site.values()
-        return next_days(self._instance, lambda plant: [self.travel_time(plant, s) for s in sites])
+        known, sites = vars(self._instance), self._of_site.values()
+        if _NEXT_DAYS not in known:
+            known[_NEXT_DAYS] = next_days(
+                self._instance, lambda plant: [self.travel_time(plant, site) for site in sites]
+            )
+        return cast(NextDays, known[_NEXT_DAYS])
 
     def _as_the_crow_flies(self, a: Location, b: Location) -> float:
         if self.nodes[0].x is not None:

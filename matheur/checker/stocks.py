@@ -7,7 +7,6 @@ from matheur.checker.freshness import check_aging_stock, check_plant_life, check
 from matheur.checker.verdict import Audit, limit_tolerance
 from matheur.instance import AnyInstance
 from matheur.instance.records import Location, Plant, Product, Production, Site
-from matheur.instance.restated import aging_stock, final_period
 from matheur.instance.routing import Instance
 from matheur.instance.values import by_period, for_item, for_item_by_period
 from matheur.plan import Plan
@@ -88,7 +87,7 @@ def check_final_stock(
     passing: float,
 ) -> None:
     """Require `least` at the end of the last period. A stock below 0 is already a stock-out."""
-    period, what = final_period(instance), f"{what}, which must keep its final_stock,"
+    period, what = instance.final_period, f"{what}, which must keep its final_stock,"
     audit.at_least("final_stock", owner, period, what, levels[period - 1], least, passing)
 
 
@@ -235,7 +234,7 @@ def _check_plant(
         check_plant_life(item, plant.id, levels, arrives, leaves, audit)
         stock[item.id] = levels
         audit.costs["holding"] += for_item(plant.holding_cost, item.id, 0.0) * sum(levels)
-    for aging in aging_stock(instance):
+    for aging in instance.restated.aging_stock:
         if aging.plant == plant.id:
             check_aging_stock(aging, carried[aging.item], audit)
     every = range(1, instance.periods + 1)

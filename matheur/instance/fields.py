@@ -2,11 +2,13 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, InstanceOf
+from pydantic.json_schema import SkipJsonSchema
 
 from matheur.instance.keys import DISTANCE, PERIOD, TIME, Axis, Topic, fact, freedom, restriction
 from matheur.instance.provenance import Sourced
 from matheur.instance.records import Distance, Item, Plant, Product, Production, Site, Vehicle
+from matheur.instance.restated import Restated
 from matheur.instance.values import (
     Amount,
     Count,
@@ -37,6 +39,15 @@ class Horizon(Sourced, Described):
     """One date for each period."""
     working_days: Weekdays = fact(None, Topic.SETTING)
     """The days, such as "Mon", on which later periods fall."""
+    restated: SkipJsonSchema[InstanceOf[Restated]] = Field(
+        default_factory=Restated, exclude=True, repr=False
+    )
+    """Only a solve sets this, and no file holds it."""
+
+    @property
+    def final_period(self) -> int:
+        """The last period that is not added to look ahead. `final_stock` holds at its end."""
+        return self.periods - self.restated.added_periods
 
     def periods_of(self, by: Axis | None) -> range:
         """Return the periods, counted from 1, that the entries of a per-period key stand for."""

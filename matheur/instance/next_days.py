@@ -7,12 +7,13 @@ from functools import cache
 
 from matheur.instance.dates import gaps_in
 from matheur.instance.records import Vehicle
+from matheur.instance.restated import NextDays
 from matheur.instance.routing import Instance
-from matheur.instance.rules import counts_driving_time
+from matheur.instance.rules import needs_speed, states_speed
 from matheur.instance.timeline import Timeline, closed_flags, timeline_of
 from matheur.instance.values import DAYS_IN, SECONDS_IN, by_period
+from matheur.validation import FrozenDict
 
-NextDays = dict[str, tuple[float, ...]]  # for a type of vehicle, a time in each period
 Drives = Callable[[int], Iterable[float]]  # the travel times from a plant to each site
 
 _SECONDS_A_DAY = 86_400
@@ -23,15 +24,16 @@ _MOST_DAYS_TO_OPEN = 366  # a later opening is a timestamp, which no period's st
 def next_days(instance: Instance, drives: Drives) -> NextDays:
     """Return when each type's next day begins, on the clock of each period, if that is known."""
     if not instance.time_unit:
-        return {}
+        return FrozenDict()
     timeline = timeline_of(instance, _HORIZONS * instance.periods)
     if not (starts := _first_days(instance, timeline)):
-        return {}
+        return FrozenDict()
     a_day = _SECONDS_A_DAY / SECONDS_IN[instance.time_unit]
-    if not counts_driving_time(instance) or _last_opening(instance) > _MOST_DAYS_TO_OPEN * a_day:
-        return {}
+    drives_count = states_speed(instance) or needs_speed(instance)
+    if not drives_count or _last_opening(instance) > _MOST_DAYS_TO_OPEN * a_day:
+        return FrozenDict()
     first_departure = cache(lambda plant: _first_departure(instance, plant, drives))
-    inherited: NextDays = getattr(instance, "next_days", {})
+    inherited = instance.restated.next_days
     found = dict(inherited)
     for vehicle in instance.fleet:
         begins = vehicle.earliest or first_departure(instance.plant_number(vehicle.plant))
@@ -40,7 +42,7 @@ def next_days(instance: Instance, drives: Drives) -> NextDays:
         known = inherited.get(vehicle.id, ())
         if own or known:
             found[vehicle.id] = known + (own or (math.inf,) * instance.periods)[len(known) :]
-    return found
+    return FrozenDict(found)
 
 
 def _first_days(instance: Instance, timeline: Timeline) -> list[int]:
@@ -58,10 +60,8 @@ def _next_periods(instance: Instance, vehicle: Vehicle, timeline: Timeline) -> l
 
     A period does not if none of the type may drive in it, or any number may.
     """
-    plant, step = (
-        instance.plants[instance.plant_number(vehicle.plant)],
-        instance.routing_period_length,
-    )
+    plant = instance.plants[instance.plant_number(vehicle.plant)]
+    step = instance.routing_period_length
     closed = timeline.extended(
         closed_flags(plant.closed, instance.periods), plant.schedule("closed"), 1
     )

@@ -1,12 +1,10 @@
-"""Instances that a solve makes for its methods. They say a little more than the format can."""
+"""What a solve says of an instance that it makes for its methods, beyond what the format can."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from pydantic import Field
+from matheur.validation import FrozenDict
 
-from matheur.instance import AnyInstance
-from matheur.instance.routing import Instance
-from matheur.instance.truckload import TruckloadInstance
+NextDays = dict[str, tuple[float, ...]]  # for a type of vehicle, a time in each period
 
 
 class AgingStock(NamedTuple):
@@ -18,27 +16,11 @@ class AgingStock(NamedTuple):
     quantity: float
 
 
-class _Routing(Instance):
-    added_periods: int = Field(0, exclude=True)
-    aging_stock: tuple[AgingStock, ...] = Field((), exclude=True)
-    next_days: dict[str, tuple[float, ...]] = Field({}, exclude=True)  # as the original has them
+class Restated(NamedTuple):
+    added_periods: int = 0  # the last ones, which only look ahead
+    aging_stock: tuple[AgingStock, ...] = ()  # of lots that were made in frozen periods
+    next_days: NextDays = FrozenDict()  # as the original has them
 
 
-class _Truckload(TruckloadInstance):
-    added_periods: int = Field(0, exclude=True)
-
-
-def restated(instance: AnyInstance, **changes: object) -> AnyInstance:
-    """Return a changed copy. The changes may include the further fields above."""
-    kind = _Routing if isinstance(instance, Instance) else _Truckload
-    return kind.model_construct(instance.model_fields_set, **vars(instance)).replace(**changes)
-
-
-def final_period(instance: AnyInstance) -> int:
-    """Return the last period that is not added to look ahead. `final_stock` holds at its end."""
-    return instance.periods - getattr(instance, "added_periods", 0)
-
-
-def aging_stock(instance: Instance) -> tuple[AgingStock, ...]:
-    """Return what `plant_life` still asks of lots that were made in frozen periods."""
-    return getattr(instance, "aging_stock", ())
+def final_period(instance: Any) -> int:
+    return int(instance.final_period)

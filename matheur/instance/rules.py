@@ -66,20 +66,23 @@ def is_uncertain(instance: RoutingFields) -> bool:
 def has_times(instance: RoutingFields) -> bool:
     """Whether an instance speaks of time at all, so that its plans show times."""
     return (
-        instance.travel_time is not None
-        or "speed" in instance.model_fields_set
+        states_speed(instance)
         or any(site.service_time for site in instance.sites)
         or any(vehicle.max_duration is not None for vehicle in instance.fleet)
         or bool(rules_in_use(instance, Topic.CLOCK))
     )
 
 
-def counts_driving_time(instance: RoutingFields) -> bool:
-    """Whether travel times mean something: they are stated, or some limit or cost rests on them."""
-    sites, fleet = instance.sites, instance.fleet
-    return (
-        instance.travel_time is not None
-        or "speed" in instance.model_fields_set
-        or any(v.max_duration is not None or v.latest is not None or v.cost_per_time for v in fleet)
-        or any(_differs(site.latest, None) for site in sites)
-    )
+def states_speed(instance: RoutingFields) -> bool:
+    """Whether something says how long a drive takes."""
+    return instance.travel_time is not None or "speed" in instance.model_fields_set
+
+
+def needs_speed(instance: RoutingFields) -> str | None:
+    """Return a limit or a cost that rests on how long a drive takes, if nothing says how long."""
+    if states_speed(instance):
+        return None
+    if any(vehicle.max_duration is not None for vehicle in instance.fleet):
+        return "max_duration"
+    rules = keys_in_use(instance, lambda name, key: key.name in ("latest", "cost_per_time"))
+    return next(iter(rules), None)

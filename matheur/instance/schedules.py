@@ -1,30 +1,29 @@
 """What a per-period value is after the last period, where it does not simply repeat."""
 
-from typing import Annotated, Any, Literal, Self
+from types import NoneType
+from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
 from matheur.errors import InputError
 from matheur.instance.dates import Weekday
-from matheur.instance.keys import Topic, fact
-from matheur.instance.values import Amount, Day, Described, Id, Many, PerPeriod, for_item
+from matheur.instance.keys import Topic, fact, keys_of
+from matheur.instance.values import Amount, Day, Described, Id, Many, PerPeriod, by_period, for_item
 from matheur.validation import FrozenDict, Record
 
-LIMITS = ("count", "capacity", "latest")  # of these, null is no limit
 _NO_DAYS: Any = Field(default_factory=FrozenDict)
 
 
 class Schedule(Record):
     """A date wins over a day of the week, and that over `usual`. For `closed`, 1 is closed.
 
-    Without `usual`, the other days repeat the value itself.
+    Without `usual`, the other days repeat the value itself. The `key` is `closed`, or one that has
+    a value for each period.
     """
 
     NULL_IS_A_VALUE = frozenset({"usual"})
 
-    key: Literal[
-        "demand", "demand_sd", "supply", "count", "capacity", "earliest", "latest", "closed"
-    ]
+    key: Id
     item: Id | None = None
     usual: PerPeriod[Amount | None] = fact(None, Topic.SETTING)
     weekdays: Annotated[dict[Weekday, Amount | None], AfterValidator(FrozenDict)] = _NO_DAYS
@@ -33,19 +32,6 @@ class Schedule(Record):
     @property
     def has_usual(self) -> bool:
         return "usual" in self.model_fields_set
-
-    @model_validator(mode="after")
-    def _has_amounts(self) -> Self:
-        usual = self.usual if isinstance(self.usual, tuple) else [self.usual] * self.has_usual
-        if self.usual == ():
-            raise InputError("usual: should be a number, or have one for each period")
-        if self.key not in LIMITS and None in (
-            *usual,
-            *self.weekdays.values(),
-            *self.dates.values(),
-        ):
-            raise InputError(f"{self.key} needs a number for each day that is named, not null")
-        return self
 
 
 class Scheduled(Described):
@@ -75,6 +61,14 @@ class Scheduled(Described):
     @model_validator(mode="after")
     def _schedules_fit(self) -> Self:
         for number, schedule in enumerate(self.later):
-            if schedule.key not in type(self).model_fields:
-                raise InputError(f'later[{number}].key: "{schedule.key}" does not apply here')
+            place, key = f"later[{number}]", keys_of(type(self)).get(schedule.key)
+            if key is None or not (key.by or key.name == "closed"):
+                raise InputError(f'{place}.key: "{schedule.key}" does not apply here')
+            if schedule.usual == ():
+                raise InputError(f"{place}: usual: should be a number, or have one for each period")
+            usual = by_period(schedule.usual, 1) if schedule.has_usual else ()
+            amounts = *usual, *schedule.weekdays.values(), *schedule.dates.values()
+            if None in amounts and NoneType not in key.types:
+                message = f"{key.name} needs a number for each day that is named, not null"
+                raise InputError(f"{place}: {message}")
         return self

@@ -9,9 +9,8 @@ import numpy as np
 
 from matheur.errors import InputWarning
 from matheur.instance import AnyInstance, Instance, places_of
-from matheur.instance.keys import Topic
 from matheur.instance.provenance import provenance_of
-from matheur.instance.rules import rules_in_use
+from matheur.instance.rules import needs_speed as needs_speed
 from matheur.wording import amount, listed
 
 _MOST_OF_A_KIND = 5
@@ -35,16 +34,6 @@ def input_warnings(instance: AnyInstance) -> list[str]:
 def lacks_speed(instance: Instance) -> bool:
     """Whether working days are limited, and nothing says how long a drive takes."""
     return needs_speed(instance) == "max_duration"
-
-
-def needs_speed(instance: Instance) -> str | None:
-    """Return a key that depends on how long a drive takes, if nothing says how long."""
-    if instance.travel_time is not None or "speed" in instance.model_fields_set:
-        return None
-    if any(vehicle.max_duration is not None for vehicle in instance.fleet):
-        return "max_duration"
-    rules = rules_in_use(instance, Topic.CLOCK)
-    return next((r for r in rules if r.endswith(("latest", "cost_per_time"))), None)
 
 
 def idle_places(instance: AnyInstance) -> tuple[str, list[str]]:

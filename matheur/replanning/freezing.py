@@ -16,7 +16,6 @@ from matheur.checker.roads import RoadMap
 from matheur.errors import HOW_TO_GO_ON, REFUTED, REFUTES, InputError
 from matheur.instance import AnyInstance, Instance, TruckloadInstance
 from matheur.instance.records import Site
-from matheur.instance.restated import final_period, restated
 from matheur.instance.values import by_period, for_item
 from matheur.plan import Lot, Plan
 from matheur.replanning.handover import Handover, decisions_in
@@ -59,7 +58,7 @@ class Freeze:
                 if not for_item(line.capacity_use, item, 1.0):
                     raise InputError(f'freezing needs a capacity_use above 0 for "{item}"')
             aging, due = tuple(self._handover.aging_stock(instance)), RoadMap(instance).next_days()
-            return restated(instance, aging_stock=aging, next_days=due, **parts)
+            parts["restated"] = instance.restated._replace(aging_stock=aging, next_days=due)
         return instance.replace(**parts)
 
     def _with_open_cycles(self, instance: Instance, idled: list[Site]) -> list[Site]:
@@ -88,7 +87,7 @@ class Freeze:
         supply = list(by_period(plant.supply, self._instance.periods))
         if self._later:
             supply[self._periods] += plant.initial
-        is_settled = self._periods >= final_period(self._instance)
+        is_settled = self._periods >= self._instance.final_period
         return plant.replace(
             initial=0, supply=supply, final_stock=plant.final_stock * (not is_settled)
         )

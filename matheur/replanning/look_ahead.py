@@ -11,12 +11,13 @@ from matheur.checker import check
 from matheur.checker.roads import RoadMap
 from matheur.errors import InputError
 from matheur.instance import AnyInstance, Instance
-from matheur.instance.restated import final_period, restated
+from matheur.instance.restated import Restated
 from matheur.plan import Outlook, Plan
 from matheur.replanning.handover import decisions_in
 from matheur.replanning.horizon import parts_for, period_length
 from matheur.replanning.starts import sifted
 from matheur.result import Progress, Result, money
+from matheur.validation import FrozenDict
 from matheur.wording import counted
 
 _PROOFS = "a proof", "the gap limit"
@@ -35,7 +36,7 @@ def joined(plan: Plan, later: Plan) -> Plan:
 
 def tops_up(instance: AnyInstance) -> bool:
     """Whether an instance looks ahead, and its plants give away any amount to fill the sites."""
-    if not isinstance(instance, Instance) or final_period(instance) == instance.periods:
+    if not isinstance(instance, Instance) or instance.final_period == instance.periods:
         return False
     return all(plant.unlimited for plant in instance.plants)
 
@@ -49,9 +50,9 @@ class LookAhead:
         self._periods = instance.periods + self._added
         try:
             parts = parts_for(instance, self._periods)
-            if isinstance(instance, Instance):
-                parts["next_days"] = RoadMap(instance).next_days()
-            self.longer = restated(instance, look_ahead=None, added_periods=self._added, **parts)
+            due = RoadMap(instance).next_days() if isinstance(instance, Instance) else {}
+            restated = Restated(added_periods=self._added, next_days=FrozenDict(due))
+            self.longer = instance.replace(look_ahead=None, restated=restated, **parts)
         except InputError as error:
             raise error.within(f"look_ahead: with {periods:,} more periods") from None
 

@@ -1,7 +1,5 @@
 """A key is declared once, on its field, and the other layers go by that."""
 
-from typing import get_args
-
 import pytest
 
 import matheur
@@ -44,9 +42,12 @@ def test_every_key_is_classified_and_the_proofs_know_every_freedom():
     assert {key.name for key in keys if key.effect == "frees"} == known
 
 
-def test_every_value_by_period_can_have_a_schedule():
-    names = {key.name for kind in RECORDS for key in by_period_in(kind)}
-    assert {*names, "closed"} == {*get_args(matheur.Schedule.model_fields["key"].annotation)}
+def test_every_value_by_period_can_have_a_schedule_and_no_other():
+    for kind in matheur.Site, matheur.Vehicle, matheur.Centre:
+        for key in by_period_in(kind):
+            assert kind(id="A", later=[{"key": key.name, "usual": 1}]).schedule(key.name).usual == 1
+    with pytest.raises(matheur.InputError, match='"capacity" does not apply here'):
+        matheur.Vehicle(later=[{"key": "capacity", "usual": 1}])
 
 
 @pytest.mark.parametrize("key", ["forgotten", "trailers"])
