@@ -20,6 +20,7 @@ from numba.extending import register_jitable
 F = TypeVar("F", bound=Callable[..., Any])
 
 _THIS_FILE = Path(__file__).resolve()
+_SHARED = _THIS_FILE.parent / "model" / "segments.py"  # kernels call it from another folder
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 # Numba's places for a cache, in its order: NUMBA_CACHE_DIR, beside the source, and the user's own.
 _NAMED, _BESIDE, _USERS = CompileResultCacheImpl._locator_classes[:3]
@@ -164,7 +165,7 @@ def _top_folder(source: Path) -> Path:
 @cache
 def _digest(top: Path) -> str:
     """Fingerprint all the source that a kernel can call. Numba watches only the kernel's file."""
-    digest = hashlib.sha256(_THIS_FILE.read_bytes())
+    digest = hashlib.sha256(_THIS_FILE.read_bytes() + _SHARED.read_bytes())
     files = filter(Path.is_file, top.rglob("*.py")) if top.is_dir() else [top]
     for name, file in sorted((file.relative_to(top).as_posix(), file) for file in files):
         digest.update(_checksum(name, file.read_bytes()))

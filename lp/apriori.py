@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from matheur.kernels.model.days import longest_days
 from matheur.kernels.model.problem import Floats, Ints, Problem
-from matheur.kernels.model.solution import Solution, Trip, longest_trip, visits_of
+from matheur.kernels.model.solution import Solution, Trip, visits_of
 from matheur.lp.covers import add_lot_covers, add_visit_covers
 from matheur.lp.exact.formulations.core import build_core
 from matheur.lp.exact.formulations.four_index import add_shortest_path, four_index_size
@@ -71,7 +72,7 @@ class TourModel:
             time: Floats = problem.travel_time[nodes[start], nodes[end]]
             service = problem.sites.service_time, core.visits.T
             longest = np.minimum(
-                longest_trip(problem)[self._vehicle],
+                longest_days(problem)[self._vehicle],
                 fleet.shifts[self._vehicle, np.arange(periods)],
             )
             core.model.rows(periods, (time, arcs), service, upper=longest)

@@ -2,20 +2,21 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from itertools import combinations, permutations
+from itertools import combinations, permutations, product, starmap
 from typing import NamedTuple
 
 import numpy as np
 
-from matheur.kernels.model.problem import Problem
-from matheur.kernels.model.solution import Trip, longest_trip, route_cost
-from matheur.kernels.model.timing import Timetable, Timing, start_of_day, timetable
+from matheur.kernels.model.days import DaySoFar, Route, Shift
+from matheur.kernels.model.problem import Flags, Problem
+from matheur.kernels.model.solution import Trip
 
 _MOST_SITES = 6  # every order of every set of them is tried
 _MOST_TRIPS = 400  # integer columns for one period
 _MOST_DAYS = 1500  # of one vehicle type in one period
 
-Routes = tuple[tuple[int, ...], ...]  # each route's sites
+Group = tuple[int, ...]  # a set of sites, in ascending order
+Fronts = dict[tuple[Group, ...], list[DaySoFar]]  # the days that no other with those routes beats
 
 
 class Day(NamedTuple):
@@ -24,19 +25,6 @@ class Day(NamedTuple):
     trips: tuple[Trip, ...]
     cost: float  # without the vehicle's fixed cost
     duration: float  # 0 unless the problem is timed
-
-
-class _Draft(NamedTuple):
-    """The start of a day."""
-
-    cost: float  # of distance and stops
-    timing: Timing
-    routes: Routes
-
-    def is_as_good_as(self, other: "_Draft") -> bool:
-        mine, theirs = self.timing, other.timing
-        quicker = mine.busy <= theirs.busy and mine.end <= theirs.end
-        return self.cost <= other.cost and quicker and mine.last_departure >= theirs.last_departure
 
 
 def is_tiny(problem: Problem) -> bool:
@@ -61,78 +49,55 @@ def every_day(problem: Problem) -> list[Day] | None:
     alone.
     """
     sites, days = problem.sites, []
-    known: dict[object, list[_Draft] | None] = {}
+    known: dict[object, list[DaySoFar] | None] = {}
     for vehicle, period in np.argwhere(problem.fleet.count > 0).tolist():
+        shift = Shift(problem, period, vehicle)
         hours = (array[:, period].tobytes() for array in (sites.open, sites.earliest, sites.latest))
         if (alike := (vehicle, problem.fleet.back_by[vehicle, period], *hours)) not in known:
-            known[alike] = _cheapest_days(problem, period, vehicle)
-        if (drafts := known[alike]) is None:
+            most_routes = problem.fleet.max_routes[vehicle] if problem.timed else 1
+            known[alike] = _cheapest_days(problem, shift, sites.open[:, period], most_routes)
+        if (cheapest := known[alike]) is None:
             return None
-        for cost, timing, routes in drafts:
-            trips = tuple(Trip(period, vehicle, route) for route in routes)
-            paid_time = problem.fleet.cost_per_time[vehicle] * timing.duration
-            days.append(Day(trips, float(cost + paid_time), timing.duration))
+        for day in cheapest:
+            trips = tuple(Trip(period, vehicle, route) for route in day.routes)
+            days.append(Day(trips, shift.cost(day), day.time.duration))
     return days
 
 
-def _groups(sites: int) -> Iterator[tuple[int, ...]]:
+def _groups(sites: int) -> Iterator[Group]:
     return (group for count in range(sites) for group in combinations(range(sites), count + 1))
 
 
-def _cheapest_days(problem: Problem, period: int, vehicle: int) -> list[_Draft] | None:
+def _cheapest_days(
+    problem: Problem, shift: Shift, is_open: Flags, most_routes: int
+) -> list[DaySoFar] | None:
     """Add a route at a time. The start of a valid day is a valid day, so none is missed."""
-    fleet, longest = problem.fleet, longest_trip(problem)[vehicle]
-    fronts = _single_routes(problem, period, vehicle)
-    routes = {
-        group: [(d.cost, d.routes, timetable(problem, period, vehicle, *d.routes)) for d in front]
-        for (group,), front in fronts.items()
-    }
-    newest, reload_time = fronts, float(fleet.reload_time[vehicle])
-    for _ in range(fleet.max_routes[vehicle] - 1 if problem.timed else 0):
-        shorter, newest = newest, {}
-        for groups, front in shorter.items():
-            visits = Counter(site for group in groups for site in group)
-            full = {site for site, n in visits.items() if n >= problem.sites.max_visits[site]}
-            for group in filter(full.isdisjoint, routes):
-                for longer in _extended(front, reload_time, routes[group]):
-                    if longer.timing.duration <= longest:
-                        _keep(newest.setdefault(tuple(sorted((*groups, group))), []), longer)
-            if len(fronts) + len(newest) > _MOST_DAYS:
-                return None
+    groups = (group for group in _groups(len(is_open)) if is_open[list(group)].all())
+    routes = {group: [*filter(None, map(shift.route, permutations(group)))] for group in groups}
+    fronts = newest = _with_one_more(problem, shift, {(): [shift.start]}, routes)
+    best_orders = {day.routes[0] for front in fronts.values() for day in front}
+    routes = {group: [r for r in routes[group] if r.sites in best_orders] for (group,) in fronts}
+    for _ in range(most_routes - 1):
+        newest = _with_one_more(problem, shift, newest, routes)
+        if len(fronts := fronts | newest) > _MOST_DAYS:
+            return None
         if not newest:
             break
-        fronts = fronts | newest
-    per_time = fleet.cost_per_time[vehicle]
-    return [
-        min(front, key=lambda d: d.cost + per_time * d.timing.duration) for front in fronts.values()
-    ]
+    return [min(front, key=shift.cost) for front in fronts.values()]
 
 
-def _single_routes(problem: Problem, period: int, vehicle: int) -> dict[Routes, list[_Draft]]:
-    """Return, for each set of sites, the orders that no other beats in both cost and time."""
-    start, longest = start_of_day(problem, vehicle), longest_trip(problem)[vehicle]
-    fronts: dict[Routes, list[_Draft]] = {}
-    for group in _groups(problem.shape[0]):
-        for order in permutations(group) if problem.sites.open[list(group), period].all() else ():
-            cost, timing = route_cost(problem, Trip(period, vehicle, order)), start
-            if problem.timed and cost < np.inf:
-                driven = start.after(0.0, timetable(problem, period, vehicle, order))
-                cost, timing = cost if driven else np.inf, driven or start
-            if cost < np.inf and timing.duration <= longest:
-                _keep(fronts.setdefault((group,), []), _Draft(cost, timing, (order,)))
-    return fronts
-
-
-def _extended(
-    drafts: list[_Draft], reload_time: float, routes: list[tuple[float, Routes, Timetable]]
-) -> Iterator[_Draft]:
-    for draft in drafts:
-        for cost, route, times in routes:
-            if timing := draft.timing.after(reload_time, times):
-                yield _Draft(draft.cost + cost, timing, draft.routes + route)
-
-
-def _keep(front: list[_Draft], draft: _Draft) -> None:
-    """Add a draft to those that no other beats."""
-    if not any(other.is_as_good_as(draft) for other in front):
-        front[:] = [*(other for other in front if not draft.is_as_good_as(other)), draft]
+def _with_one_more(
+    problem: Problem, shift: Shift, shorter: Fronts, routes: dict[Group, list[Route]]
+) -> Fronts:
+    longer: Fronts = {}
+    for groups, front in shorter.items():
+        visits = Counter(site for group in groups for site in group)
+        full = {site for site, n in visits.items() if n >= problem.sites.max_visits[site]}
+        for group in filter(full.isdisjoint, routes):
+            for day in filter(None, starmap(shift.extended, product(front, routes[group]))):
+                rivals = longer.setdefault(tuple(sorted((*groups, group))), [])
+                if not any(other.is_as_good_as(day) for other in rivals):
+                    rivals[:] = [*(other for other in rivals if not day.is_as_good_as(other)), day]
+        if len(longer) > _MOST_DAYS:
+            break
+    return longer

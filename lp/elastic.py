@@ -11,9 +11,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from matheur.kernels.model.basic_relaxation import within_its_caps
+from matheur.kernels.model.loads import load_dimensions
 from matheur.kernels.model.problem import Flags, Floats, Ints, Problem
 from matheur.kernels.model.tolerances import for_proofs
-from matheur.kernels.network.vehicles import load_dimensions
 from matheur.lp.days import Day, every_day, trip_count
 from matheur.lp.highs import Effort, Outcome, Solver
 from matheur.lp.model import ABSENT, Model, Term

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from matheur.kernels.model.loads import load_dimensions
 from matheur.kernels.model.problem import Floats, Ints, Problem
 from matheur.kernels.model.solution import Trip
-from matheur.kernels.network.vehicles import load_dimensions
 from matheur.lp.limits import most_volume
 from matheur.lp.model import Model, Term, grouped
 from matheur.lp.scaling import Units

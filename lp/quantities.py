@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from matheur.kernels.model.loads import load_dimensions
 from matheur.kernels.model.problem import Flags, Floats, Ints, Problem
 from matheur.kernels.model.solution import Solution, Trip, transport_cost, visits_of
 from matheur.kernels.model.tolerances import for_proofs, safely_loosened, tolerances_matter
-from matheur.kernels.network.vehicles import load_dimensions
 from matheur.lp.highs import QUICK, Effort, Outcome, Solver
 from matheur.lp.loads import Loads, add_given_loads
 from matheur.lp.model import Model

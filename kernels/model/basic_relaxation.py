@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from matheur.kernels.model.arrays import has_rules_to_drop, with_rules_dropped
+from matheur.kernels.model.loads import usable_capacity
 from matheur.kernels.model.problem import Fleet, Floats, Line, Plant, Problem
 from matheur.kernels.model.tolerances import limit_tolerance, loosened, never_after
 from matheur.kernels.paths import shortest_between_all, shortest_from_plant
@@ -78,17 +79,11 @@ def _with_costs_on_roads(problem: Problem) -> Problem:
 
 def _without_restrictions(problem: Problem) -> Problem:
     """Drop windows and the rules of a stop. Weights and compartments only lower the capacity."""
-    sites, fleet, bulky = problem.sites, problem.fleet, problem.size > 0
-    size, weight = problem.size[bulky], problem.weight[bulky]
-    capacity = np.minimum(fleet.capacity, _with_tolerance(fleet.max_load[:, bulky]) @ size)
-    if bulky.any() and weight.all():
-        capacity = np.minimum(capacity, _with_tolerance(fleet.max_weight) * (size / weight).max())
-    fleet = replace(fleet, capacity=capacity) if bulky.any() else fleet
+    sites, fleet = problem.sites, problem.fleet
+    if problem.size.any():
+        widest = (most + limit_tolerance(most) for most in (fleet.max_weight, fleet.max_load))
+        fleet = replace(fleet, capacity=usable_capacity(problem, *widest))
     return replace(problem, sites=with_rules_dropped(sites), fleet=with_rules_dropped(fleet))
-
-
-def _with_tolerance(limits: Floats) -> Floats:
-    return limits + limit_tolerance(limits)
 
 
 def with_one_plant(problem: Problem) -> Problem:

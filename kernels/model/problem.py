@@ -218,15 +218,6 @@ class Problem:
         return len(self.distance) - len(self.plants) + self.fleet.plant
 
     @property
-    def load_limits(self) -> tuple[Floats, Floats]:
-        """What a unit uses [limit, item], and each limit on a route's load [type, limit].
-
-        The first limit is on volume.
-        """
-        fleet, use = self.fleet, np.vstack([self.size, self.weight, np.eye(len(self.size))])
-        return use, np.column_stack([fleet.capacity, fleet.max_weight, fleet.max_load])
-
-    @property
     def routing_periods(self) -> Flags:
         """[period]: whether sites consume, and their `min_stock` and `storage` hold."""
         return np.asarray(np.arange(1, self.shape[2] + 1) % self.routing_period_length == 0)

@@ -7,9 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from matheur.kernels.model.days import Shift
 from matheur.kernels.model.problem import Flags, Floats, Problem
-from matheur.kernels.model.timing import start_of_day, timetable
-from matheur.kernels.model.tolerances import limit_tolerance
 
 
 class Trip(NamedTuple):
@@ -55,35 +54,15 @@ def tour_length(matrix: Floats, sites: Sequence[int], plant: int = -1) -> float:
     return float(matrix[[plant, *sites], [*sites, plant]].sum())
 
 
-def longest_trip(problem: Problem) -> Floats:
-    """Return [vehicle type]: the longest duration that the checker accepts."""
-    return problem.fleet.max_duration + limit_tolerance(problem.fleet.max_duration)
-
-
-def route_cost(problem: Problem, trip: Trip) -> float:
-    """Return the cost of a trip's distance and stops: infinity if it lacks a road or is barred."""
-    kind, sites = trip.vehicle, list(trip.sites)
-    length = tour_length(problem.distance, sites, problem.home_nodes[kind])
-    if np.isinf(length) or not problem.sites.allows[sites, kind].all():
-        return np.inf
-    stops = problem.sites.visit_cost[sites].sum()
-    return float(problem.fleet.cost_per_distance[kind] * length + stops)
-
-
 def day_cost(problem: Problem, trips: Sequence[Trip]) -> float:
     """Return what one vehicle's trips cost in turn: infinity if it cannot drive them."""
-    fleet, kind = problem.fleet, trips[0].vehicle
-    cost = fleet.fixed_cost[kind] + sum(route_cost(problem, trip) for trip in trips)
-    if not problem.timed or np.isinf(cost):
-        return float(cost)
-    timing = start_of_day(problem, kind)
-    for position, trip in enumerate(trips):
-        pause = fleet.reload_time[kind] if position else 0.0
-        longer = timing.after(pause, timetable(problem, *trip))
-        if longer is None or longer.duration > longest_trip(problem)[kind]:
+    shift = Shift(problem, trips[0].period, trips[0].vehicle)
+    day = shift.start
+    for trip in trips:
+        if not (route := shift.route(trip.sites)) or not (longer := shift.extended(day, route)):
             return np.inf
-        timing = longer
-    return float(cost + fleet.cost_per_time[kind] * timing.duration)
+        day = longer
+    return float(problem.fleet.fixed_cost[trips[0].vehicle] + shift.cost(day))
 
 
 def trip_cost(problem: Problem, trip: Trip) -> float:

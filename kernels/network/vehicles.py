@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from matheur.kernels.model.problem import Floats, Ints, Problem, units_in
+from matheur.kernels.model.loads import load_dimensions
+from matheur.kernels.model.problem import Ints, Problem, units_in
 from matheur.kernels.search.state.inputs import (
     DAY_OWNER,
     ROUTE_OWNER,
@@ -13,7 +14,6 @@ from matheur.kernels.search.state.inputs import (
 
 MOST_VISITS = 48  # to one site in one period. An option marks its routes in the bits of one word
 _SPARE_VISITS = 3  # beyond those that full vehicles would need
-_NO_SIZE = 1e-6  # loads that counted like so small a volume would be lost in the noise
 _USUAL_ROUTES = 8  # in a day that has no limit, unless few vehicles must serve many sites
 
 
@@ -52,24 +52,6 @@ def build_vehicles(problem: Problem, visits: int) -> Vehicles:
         use=np.ascontiguousarray(use),
         allowed=np.ascontiguousarray(problem.sites.allows),
     )
-
-
-def load_dimensions(problem: Problem) -> tuple[Floats, Floats]:
-    """Return what a unit uses [dimension, item], and the capacities [vehicle type, dimension].
-
-    The dimensions are the load limits that can bind. The first is volume.
-    """
-    (use, capacity), size = problem.load_limits, problem.size
-    if len(size) == 1 and size[0] > 0:  # the same limit binds on every load
-        return use[:1], (units_in(capacity, use[:, 0]).min(axis=1, keepdims=True) * size)
-    binds = np.asarray(np.isfinite(capacity).any(axis=0) & use.any(axis=1))
-    binds[0] = True
-    use, capacity = use[binds], capacity[:, binds]
-    # A usual load then counts the same in each dimension as it does in volume.
-    usual = problem.sites.rate.sum(axis=(0, 2)) + 1e-9
-    scale = np.ones(len(use))
-    scale[1:] = ((use[1:] > 0) @ (usual * np.where(size > _NO_SIZE, size, 1.0))) / (use[1:] @ usual)
-    return use * scale[:, None], capacity * scale
 
 
 def visits_needed(problem: Problem, stocks: Stocks) -> Ints:

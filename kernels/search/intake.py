@@ -3,6 +3,7 @@
 import numpy as np
 
 from matheur.kernels.jit import inline
+from matheur.kernels.model.segments import activity
 from matheur.kernels.search.acceptance import decide
 from matheur.kernels.search.flow.items import improve_items
 from matheur.kernels.search.flow.scope import list_visited_sites
@@ -13,8 +14,8 @@ from matheur.kernels.search.production.lots import run_plants
 from matheur.kernels.search.production.prices import price_plants
 from matheur.kernels.search.recreate.sites import recreate
 from matheur.kernels.search.reserves.totals import total_all_risks
+from matheur.kernels.search.routes.clock import store
 from matheur.kernels.search.routes.rings import link
-from matheur.kernels.search.routes.segments import at_plant, store
 from matheur.kernels.search.routes.totals import total_routes
 from matheur.kernels.search.state.draft import NO_ROUTE, Draft, Journal
 from matheur.kernels.search.state.numbering import route_node
@@ -83,8 +84,8 @@ def _clear_period(state: State, period: int) -> None:
         node.following = node.preceding = state.roads.places[number]
         node.route = max(number - first_route, NO_ROUTE)
         if state.rules.timed and number >= first_route:
-            store(at_plant(0.0, 0.0, np.inf), state.clock.prefixes[period, number])
-            store(at_plant(0.0, 0.0, np.inf), state.clock.suffixes[period, number])
+            store(activity(0.0, 0.0, np.inf), state.clock.prefixes[period, number])
+            store(activity(0.0, 0.0, np.inf), state.clock.suffixes[period, number])
     for day in range(draft.days.shape[1]):
         draft.days[period, day].first = NO_ROUTE
 

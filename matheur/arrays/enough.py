@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from matheur.kernels.model.loads import limits_of
 from matheur.kernels.model.problem import Flags, Floats, Ints, Problem, units_in
 from matheur.kernels.model.reserves import largest_reserves
 from matheur.kernels.model.stock_limits import most_stock, rounded_up, stock_limits
@@ -61,10 +62,10 @@ def _routes_worth_driving(problem: Problem, no_limit: int) -> Floats:
     needed if other light routes of its type stop at all its sites, since they can take its drops.
     So each light route has a site to itself, and each other route carries half a load or more.
     """
-    use, limits = problem.load_limits
-    loads = use @ _most_moved(problem, no_limit)
+    _, use, limits = map(np.array, zip(*limits_of(problem), strict=True))
+    loads = (use @ _most_moved(problem, no_limit))[:, None]
     full_loads = np.divide(loads, limits, out=np.zeros(limits.shape), where=limits > 0)
-    return np.asarray(problem.shape[0] + np.ceil(2 * full_loads.sum(axis=1)))
+    return np.asarray(problem.shape[0] + np.ceil(2 * full_loads.sum(axis=0)))
 
 
 def _most_moved(problem: Problem, no_limit: int) -> Floats:

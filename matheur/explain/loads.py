@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from matheur.explain.tally import Tally, first_faults
+from matheur.kernels.model.loads import limits_of
 from matheur.kernels.model.problem import Floats
 from matheur.wording import amount, amounts_apart
 
@@ -41,12 +42,8 @@ def too_much_for_the_fleet(tally: Tally) -> Iterator[str]:
 
 def _limits(tally: Tally) -> Iterator[tuple[str, str, Floats, Floats]]:
     """Yield each limit's key, what it measures, its use [item] and its value [vehicle type]."""
-    fleet, weight = tally.problem.fleet, tally.problem.weight
-    if np.isfinite(fleet.max_weight).any():
-        yield "max_weight", "weight", weight, fleet.max_weight
-    for item in np.flatnonzero(np.isfinite(fleet.max_load).any(axis=0)):
-        alone = (np.arange(len(weight)) == item).astype(float)
-        yield "max_load", tally.items[item], alone, fleet.max_load[:, item]
+    for key, use, most in limits_of(tally.problem)[1:]:
+        yield key, tally.items[use.argmax()] if key == "max_load" else "weight", use, most
 
 
 def too_small_a_tank(tally: Tally) -> Iterator[str]:

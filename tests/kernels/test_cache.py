@@ -28,6 +28,7 @@ def factor():
     return 3
 """,
     "cuts/other.py": "",
+    "model/segments.py": "",
 }
 CALL = """
 from toy.search.ruin.scale import scale
@@ -88,7 +89,9 @@ def test_the_cache_outlasts_a_copy_and_a_change_to_another_top_folder(warm):
     assert call(warm, 2) == "6 0"
 
 
-@pytest.mark.parametrize(("name", "result"), [("search/routes/factor.py", 14), ("jit.py", 6)])
+@pytest.mark.parametrize(
+    ("name", "result"), [("search/routes/factor.py", 14), ("jit.py", 6), ("model/segments.py", 6)]
+)
 def test_a_changed_source_is_compiled_again_and_replaces_the_old_entry(warm, name, result):
     source = warm / "toy" / name
     source.write_text(source.read_text().replace("return 3\n", "return 7\n") + "\n")

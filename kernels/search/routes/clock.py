@@ -3,16 +3,9 @@
 import numpy as np
 
 from matheur.kernels.jit import helper, inline
+from matheur.kernels.model.segments import Segment, activity, merge, released
 from matheur.kernels.search.native.bundles import Record
 from matheur.kernels.search.native.routines import routine_if
-from matheur.kernels.search.routes.segments import (
-    Segment,
-    at_plant,
-    merge,
-    released,
-    store,
-    stored,
-)
 from matheur.kernels.search.state.draft import LATENESS, NO_ROUTE
 from matheur.kernels.search.state.numbering import route_node
 from matheur.kernels.search.state.state import State
@@ -23,7 +16,7 @@ def time_day(state: State, period: int, day: int) -> None:
     """Work out a stale day's segments, duration and lateness."""
     clock, routes, record = state.clock, state.draft.routes, state.draft.days[period, day]
     vehicle = state.vehicles.types[state.vehicles.days[day].vehicle]
-    reload, route, last = at_plant(vehicle.reload_time, 0.0, np.inf), record.first, NO_ROUTE
+    reload, route, last = activity(vehicle.reload_time, 0.0, np.inf), record.first, NO_ROUTE
     clock.stale[period, day] = False
     record.duration = record.lateness = 0.0
     while route != NO_ROUTE:
@@ -46,7 +39,7 @@ def _time_route(state: State, period: int, route: int) -> Segment:
     """Work out the prefixes and suffixes of a route's visits. Return the whole route."""
     nodes, time, places = state.draft.nodes, state.roads.time, state.roads.places
     home = route_node(state, route)
-    prefix = suffix = plant = at_plant(0.0, 0.0, np.inf)
+    prefix = suffix = plant = activity(0.0, 0.0, np.inf)
     forward, backward = nodes[period, home].next, nodes[period, home].previous
     while forward != home:  # the two walks do not wait for each other
         site, node = places[forward], nodes[period, forward]
@@ -132,7 +125,7 @@ def _service(state: State, period: int, site: int) -> Segment:
 def _head(state: State, period: int, vehicle: Record, route: int) -> Segment:
     """Return a day until it can leave again after a route, or else its beginning."""
     if route == NO_ROUTE:
-        return at_plant(0.0, vehicle.earliest, np.inf)
+        return activity(0.0, vehicle.earliest, np.inf)
     return stored(state.clock.heads[period, route])
 
 
@@ -140,7 +133,7 @@ def _head(state: State, period: int, vehicle: Record, route: int) -> Segment:
 def _tail(state: State, period: int, day: int, route: int) -> Segment:
     """Return a day from the reload before a route, or else its end."""
     if route == NO_ROUTE:
-        return at_plant(0.0, 0.0, state.vehicles.back_by[period, state.vehicles.days[day].vehicle])
+        return activity(0.0, 0.0, state.vehicles.back_by[period, state.vehicles.days[day].vehicle])
     return stored(state.clock.tails[period, route])
 
 
@@ -148,3 +141,17 @@ def _tail(state: State, period: int, day: int, route: int) -> Segment:
 def _lateness(state: State, vehicle: Record, day: Segment) -> float:
     lateness: float = day.time_warp + max(day.duration - day.time_warp - vehicle.max_duration, 0.0)
     return lateness if lateness > state.roads.time_noise else 0.0
+
+
+@inline
+def stored(record: Record) -> Segment:
+    return Segment(
+        record.duration, record.time_warp, record.earliest, record.latest, record.release
+    )
+
+
+@inline
+def store(segment: Segment, record: Record) -> None:
+    record.duration, record.time_warp = segment.duration, segment.time_warp
+    record.earliest, record.latest = segment.earliest, segment.latest
+    record.release = segment.release

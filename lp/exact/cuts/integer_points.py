@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from matheur.kernels.model.days import longest_days
 from matheur.kernels.model.problem import Floats, Problem
-from matheur.kernels.model.solution import Trip, longest_trip
+from matheur.kernels.model.solution import Trip
 from matheur.lp.exact.cuts.user import Cut
 from matheur.lp.exact.formulations.edges import Edges, edges_of
 from matheur.lp.exact.formulations.relaxation import Relaxation
@@ -43,7 +44,7 @@ def too_long(problem: Problem, edges: Edges, trip: Trip) -> list[Cut]:
 
 def duration_cut(problem: Problem, edges: Edges, layer: int, sites: Sequence[int]) -> Cut:
     """Each pass through a set of sites, with the quickest way there and back, fits in one trip."""
-    longest = longest_trip(problem)[edges.vehicle[layer]]
+    longest = longest_days(problem)[edges.vehicle[layer]]
     inside = np.isin(np.arange(len(problem.distance)), sites)
     edge = edges.graph.edge[layer]
     tail, head = np.nonzero((edge != ABSENT) & (inside[:, None] | inside))

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from matheur.kernels.model.loads import limits_of, usable_capacity
 from matheur.kernels.model.problem import Flags, Floats, Ints, Problem, units_in
 from matheur.lp.exact.flow.inventory import Inventory
 from matheur.lp.exact.flow.roads import UsableArcs, quickest_ways, shortest_ways
@@ -41,7 +42,8 @@ def add_transport(
 ) -> Transport:
     """Add vehicles whose capacity is cut into so many `parts`."""
     fleet, groups = problem.fleet, int(group_of.max()) + 1
-    capacity = _usable_capacity(problem, inventory.most_volume)
+    capacity = usable_capacity(problem, fleet.max_weight, fleet.max_load)
+    capacity = np.minimum(capacity, inventory.most_volume.sum(axis=0).max())
     days, routes = _add_routes(model, problem, inventory, capacity)
     stops = _add_stops(model, problem, inventory)
     quickest, shared_rows = quickest_ways(problem), model.row_count
@@ -89,16 +91,6 @@ def radial_prices(model: Model, problem: Problem, transport: Transport) -> Float
     return prices
 
 
-def _usable_capacity(problem: Problem, most_volume: Floats) -> Floats:
-    """Return [type]: the most volume on one route, which weights and compartments limit too."""
-    fleet, bulky = problem.fleet, problem.size > 0
-    size, weight = problem.size[bulky], problem.weight[bulky]
-    capacity = np.minimum(fleet.capacity, fleet.max_load[:, bulky] @ size)
-    if bulky.any() and weight.all():
-        capacity = np.minimum(capacity, fleet.max_weight * (size / weight).max())
-    return np.asarray(np.minimum(capacity, most_volume.sum(axis=0).max()))
-
-
 def _add_routes(
     model: Model, problem: Problem, inventory: Inventory, capacity: Floats
 ) -> tuple[Ints, Ints]:
@@ -110,11 +102,10 @@ def _add_routes(
         model.rows(days.shape, (1, routes), (-fleet.max_routes[:, None], days), upper=0)
     allowed = 1.0 * problem.sites.allows[:, None, :]
     model.rows(visits.shape, (1, visits), (-allowed, routes.T[None]), upper=0)
-    limits = [(problem.size, capacity), (problem.weight, fleet.max_weight)]
-    limits += zip(np.eye(len(problem.size)), fleet.max_load.T, strict=True)
+    volume, *others = limits_of(problem)
     for plant, carried in enumerate(sent):
         own = fleet.plant == plant
-        for per_unit, limit in limits:
+        for _, per_unit, limit in volume._replace(most=capacity), *others:
             if np.isfinite(limit[own]).all():
                 loads = (per_unit, carried.T), (-limit[own], routes[own].T)
                 model.rows(visits.shape[1], *loads, upper=0)

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.kernels.cuts.graph import Graph
+from matheur.kernels.model.days import longest_days
 from matheur.kernels.model.problem import Flags, Floats, Ints, Problem
-from matheur.kernels.model.solution import Trip, longest_trip
+from matheur.kernels.model.solution import Trip
 from matheur.kernels.paths import shortest_from_plant
 from matheur.lp.exact.formulations.core import Core
 from matheur.lp.limits import most_volume
@@ -52,7 +53,7 @@ def add_edges(core: Core, families: frozenset[str]) -> Edges:
         model.rows(visit.shape, leaving, (-1, visit), lower=0, upper=0)
         model.rows(visit.shape, arriving, (-1, visit), lower=0, upper=0)
     if problem.limits_duration and "duration" in families:
-        _limit_total_duration(core, edge, visit, longest_trip(problem)[vehicle])
+        _limit_total_duration(core, edge, visit(problem)[vehicle])
     capacity = fleet.capacity[vehicle]
     binds = (capacity > 0) & (capacity < most_volume(problem).sum(axis=0)[period])
     share = np.divide(core.size, capacity, out=np.zeros(len(period)), where=binds)
@@ -89,7 +90,7 @@ def _possible(
     if problem.limits_duration:
         service = np.append(problem.sites.service_time, 0.0)
         quickest = (outward + service)[:, None] + problem.travel_time + (service + homeward)
-        exists &= quickest <= longest_trip(problem)[vehicle, None, None] * (1 + 1e-12)
+        exists &= quickest <= longest_days(problem)[vehicle, None, None] * (1 + 1e-12)
     return np.triu(exists) if problem.symmetric else exists
 
 

@@ -1,7 +1,8 @@
-"""Segments: what the clock needs to know of some consecutive stops, whatever comes around them.
+"""The clock. A segment is all that it must know of some activities, whatever surrounds them.
 
 Two segments merge in constant time, so an insertion is priced from a prefix and a suffix
-(Vidal, Crainic, Gendreau and Prins 2013).
+(Vidal, Crainic, Gendreau and Prins 2013). The search compiles these functions, and `days.py` runs
+them as they are.
 """
 
 from typing import NamedTuple
@@ -9,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.kernels.jit import inline
-from matheur.kernels.search.native.bundles import Record
 
 
 class Segment(NamedTuple):
@@ -18,6 +18,11 @@ class Segment(NamedTuple):
     earliest: float  # the span of beginnings that give this duration and time warp
     latest: float
     release: float  # its route leaves the plant no sooner
+
+    @property
+    def end(self) -> float:
+        """The earliest time at which it is over."""
+        return self.earliest + self.duration - self.time_warp
 
 
 @inline
@@ -36,25 +41,12 @@ def merge(one: Segment, travel_time: float, other: Segment) -> Segment:
 
 
 @inline
-def at_plant(duration: float, earliest: float, latest: float) -> Segment:
+def activity(duration: float, earliest: float, latest: float) -> Segment:
+    """Return something that is done at one place, and begins between two times."""
     return Segment(duration, 0.0, earliest, latest, 0.0)
 
 
 @inline
 def released(route: Segment) -> Segment:
     """Return a whole route, from its plant and back, that waits for its release to leave."""
-    return merge(at_plant(0.0, route.release, np.inf), 0.0, route)
-
-
-@inline
-def stored(record: Record) -> Segment:
-    return Segment(
-        record.duration, record.time_warp, record.earliest, record.latest, record.release
-    )
-
-
-@inline
-def store(segment: Segment, record: Record) -> None:
-    record.duration, record.time_warp = segment.duration, segment.time_warp
-    record.earliest, record.latest = segment.earliest, segment.latest
-    record.release = segment.release
+    return merge(activity(0.0, route.release, np.inf), 0.0, route)

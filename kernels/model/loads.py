@@ -1,0 +1,53 @@
+"""The limits on what a route carries. Each is on a sum over the items, so one rule serves all."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from matheur.kernels.model.problem import Fleet, Floats, Problem, units_in
+
+_NO_SIZE = 1e-6  # loads that counted like so small a volume would be lost in the noise
+
+
+class LoadLimit(NamedTuple):
+    key: str  # of the fleet
+    use: Floats  # [item]: by one unit
+    most: Floats  # [vehicle type]
+
+
+def load_limits(fleet: Fleet, size: Floats, weight: Floats) -> list[LoadLimit]:
+    """Return the limit on volume, and then each other one that can bind."""
+    compartments = zip(np.eye(len(size)), fleet.max_load.T, strict=True)
+    others = [LoadLimit("max_weight", weight, fleet.max_weight)]
+    others += [LoadLimit("max_load", use, most) for use, most in compartments]
+    binding = (limit for limit in others if limit.use.any() and np.isfinite(limit.most).any())
+    return [LoadLimit("capacity", size, fleet.capacity), *binding]
+
+
+def limits_of(problem: Problem) -> list[LoadLimit]:
+    return load_limits(problem.fleet, problem.size, problem.weight)
+
+
+def load_dimensions(problem: Problem) -> tuple[Floats, Floats]:
+    """Return what a unit uses [dimension, item], and the capacities [vehicle type, dimension].
+
+    These are the limits, scaled so that a usual load counts the same in each as it does in volume.
+    """
+    _, uses, mosts = zip(*limits_of(problem), strict=True)
+    use, capacity, size = np.array(uses), np.column_stack(mosts), problem.size
+    if len(size) == 1 and size[0] > 0:  # the same limit binds on every load
+        return use[:1], (units_in(capacity, use[:, 0]).min(axis=1, keepdims=True) * size)
+    usual = problem.sites.rate.sum(axis=(0, 2)) + 1e-9
+    scale = np.ones(len(use))
+    scale[1:] = ((use[1:] > 0) @ (usual * np.where(size > _NO_SIZE, size, 1.0))) / (use[1:] @ usual)
+    return use * scale[:, None], capacity * scale
+
+
+def usable_capacity(problem: Problem, max_weight: Floats, max_load: Floats) -> Floats:
+    """Return [vehicle type]: the most volume on a route, given its weight and compartments."""
+    bulky = problem.size > 0
+    size, weight = problem.size[bulky], problem.weight[bulky]
+    capacity = np.minimum(problem.fleet.capacity, max_load[:, bulky] @ size)
+    if bulky.any() and weight.all():
+        capacity = np.minimum(capacity, max_weight * (size / weight).max())
+    return np.asarray(capacity)
