@@ -14,11 +14,25 @@ from matheur.wording import counted
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 # Times follow from the decisions. Those that a document gives are dropped, and none is compared.
 _Time = Annotated[float | None, BeforeValidator(lambda given: None)]
+_TIMES = "arrives", "begins", "departs", "returns"
 
 
 class _PlanRecord(Record):
     # Other tools annotate plans. A misspelt decision still fails, as a missing key.
     model_config = ConfigDict(extra="ignore")
+
+
+class _Timed(_PlanRecord):
+    """A record that also shows times."""
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Timed) and self._decided() == other._decided()
+
+    def __hash__(self) -> int:
+        return hash(self._decided())
+
+    def _decided(self) -> tuple[object, ...]:
+        return tuple(value for key, value in vars(self).items() if key not in _TIMES)
 
 
 class Lot(_PlanRecord):
@@ -30,7 +44,7 @@ class Lot(_PlanRecord):
     quantity: Amount
 
 
-class Stop(_PlanRecord):
+class Stop(_Timed):
     """A visit, with the quantity of each item that is delivered or collected."""
 
     site: Id
@@ -38,17 +52,8 @@ class Stop(_PlanRecord):
     arrives: _Time = None
     begins: _Time = None
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Stop) and self._decided() == other._decided()
 
-    def __hash__(self) -> int:
-        return hash(self._decided())
-
-    def _decided(self) -> tuple[object, ...]:
-        return self.site, self.quantities
-
-
-class Route(_PlanRecord):
+class Route(_Timed):
     """One trip from a plant and back.
 
     Routes with the same period, vehicle and `number` are one vehicle's day, in the order listed.
@@ -60,15 +65,6 @@ class Route(_PlanRecord):
     departs: _Time = None
     returns: _Time = None
     stops: tuple[Stop, ...]
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Route) and self._decided() == other._decided()
-
-    def __hash__(self) -> int:
-        return hash(self._decided())
-
-    def _decided(self) -> tuple[object, ...]:
-        return self.period, self.vehicle, self.number, self.stops
 
 
 class Shipment(_PlanRecord):

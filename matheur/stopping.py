@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, fields
 from numbers import Real
 from typing import NamedTuple
@@ -31,10 +31,10 @@ class Rule(ABC):
     def __call__(self, standing: Standing) -> bool: ...
 
     def __or__(self, other: StoppingRule) -> "Rule":
-        return _Either(self, other)
+        return _Joined(any, (self, other))
 
     def __and__(self, other: StoppingRule) -> "Rule":
-        return _Both(self, other)
+        return _Joined(all, (self, other))
 
     __ror__, __rand__ = __or__, __and__
 
@@ -92,31 +92,22 @@ class NoImprovement(_Limit):
 
 
 @dataclass(frozen=True)
-class _Either(Rule):
-    one: StoppingRule
-    other: StoppingRule
+class _Joined(Rule):
+    holds: Callable[[Iterable[bool]], bool]  # any or all
+    rules: tuple[StoppingRule, ...]
 
     def __call__(self, standing: Standing) -> bool:
-        return self.one(standing) or self.other(standing)
-
-
-@dataclass(frozen=True)
-class _Both(Rule):
-    one: StoppingRule
-    other: StoppingRule
-
-    def __call__(self, standing: Standing) -> bool:
-        return self.one(standing) and self.other(standing)
+        return self.holds(rule(standing) for rule in self.rules)
 
 
 def alternatives(rule: StoppingRule) -> list[StoppingRule]:
     """Return the rules that each end a run by themselves."""
-    if isinstance(rule, _Either):
-        return [*alternatives(rule.one), *alternatives(rule.other)]
+    if isinstance(rule, _Joined) and rule.holds is any:
+        return [each for part in rule.rules for each in alternatives(part)]
     return [rule]
 
 
 def watches_the_gap(rule: StoppingRule) -> bool:
-    if isinstance(rule, _Either | _Both):
-        return watches_the_gap(rule.one) or watches_the_gap(rule.other)
+    if isinstance(rule, _Joined):
+        return any(map(watches_the_gap, rule.rules))
     return isinstance(rule, GapLimit)

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from matheur.checker import check
-from matheur.checker.stocks import volume_before
 from matheur.checker.verdict import Verdict, limit_tolerance
 from matheur.instance import AnyInstance, Instance
 from matheur.instance.records import Site
@@ -62,7 +61,8 @@ def _overfilled(instance: Instance, plan: Plan, verdict: Verdict | None) -> Iter
         for stop in (stop for stop in route.stops if stop.site in limited):
             site = limited[stop.site]
             brought = sum(size[item] * quantity for item, quantity in stop.quantities.items())
-            volume = volume_before(instance, site, route.period, stock) + brought
+            opening = {i: [for_item(site.initial, i, 0.0), *stock[site.id, i]] for i in size}
+            volume = sum(size[i] * opening[i][route.period - 1] for i in size) + brought
             storage = site.storage or 0.0
             if brought and volume > storage + limit_tolerance(storage):
                 overfills.append((volume, storage, site.id, route.period))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from matheur.checker.names import foreign_names
 from matheur.checker.stocks import check_stocks
-from matheur.checker.vehicles import check_days, check_fleet
+from matheur.checker.vehicles import DayChecker, check_fleet
 from matheur.checker.verdict import Audit, Verdict, limit_tolerance
 from matheur.errors import refuse
 from matheur.instance.records import Plant, Production
@@ -23,7 +23,9 @@ def check_routing(instance: Instance, plan: Plan) -> Verdict:
     check_fleet(instance, days, audit)
     _check_visits(instance, plan.routes, audit)
     _check_stops(instance, plan.routes, audit)
-    check_days(instance, days, audit)
+    checker = DayChecker(instance)
+    for day in days:
+        checker.check(day, audit)
     for number, plant in enumerate(instance.plants):
         lots = [lot for lot in plan.production if instance.plant_number(lot.plant) == number]
         _check_production(instance, plant, lots, audit)

@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Iterator
 
 from matheur.checker.names import late_period, unknown_id
-from matheur.checker.stocks import check_final_stock, replay, throughput
+from matheur.checker.stocks import Flows, check_store
 from matheur.checker.verdict import Audit, Verdict
 from matheur.errors import refuse
-from matheur.instance.truckload import TruckloadInstance
+from matheur.instance.truckload import Centre, TruckloadInstance, TruckloadPlant
 from matheur.instance.values import by_period
 from matheur.plan import Plan
 
@@ -17,26 +17,17 @@ def check_truckload(instance: TruckloadInstance, plan: Plan) -> Verdict:
     refuse(_foreign_names(instance, plan))
     audit, periods = Audit(instance.dates), instance.periods
     sent, received = _check_shipments(instance, plan, audit)
-    stores = (
-        [
-            (plant, "plant", (by_period(plant.supply, periods), sent[plant.id]))
-            for plant in instance.plants
-        ],
-        [
-            (centre, "centre", (received[centre.id], by_period(centre.demand, periods)))
-            for centre in instance.centres
-        ],
-    )
-    for kind_of_store in stores:
-        for store, kind, flows in kind_of_store:
-            what = f'the stock at "{store.id}"'
-            levels = replay(audit, store.id, what, store.initial, flows, [0.0] * periods)
-            audit.stock[store.id, kind] = levels
-            if final := store.final_stock:
-                passing = throughput(store.initial, flows)
-                check_final_stock(instance, audit, store.id, what, levels, final, passing)
-            for period, level in enumerate(levels, start=1):
-                audit.at_most("storage", store.id, period, what, level, store.storage)
+
+    def replay(store: TruckloadPlant | Centre, flows: Flows) -> list[float]:
+        what, final = f'the stock at "{store.id}"', (instance.final_period, store.final_stock)
+        return check_store(audit, store.id, what, store, flows, final)
+
+    for plant in instance.plants:
+        flows: Flows = by_period(plant.supply, periods), sent[plant.id]
+        audit.stock[plant.id, "plant"] = replay(plant, flows)
+    for centre in instance.centres:
+        flows = received[centre.id], by_period(centre.demand, periods)
+        audit.stock[centre.id, "centre"] = replay(centre, flows)
     return audit.verdict()
 
 

@@ -27,19 +27,14 @@ def check_fleet(instance: Instance, days: Sequence[Day], audit: Audit) -> None:
             audit.at_most("fleet", None, period, what, driving[vehicle.id, period], limit)
 
 
-def check_days(instance: Instance, days: Sequence[Day], audit: Audit) -> None:
-    """Charge each vehicle's day, and check its loads, roads and times."""
-    checker = DayChecker(instance)
-    for day in days:
-        checker.check(day, audit)
-
-
 class DayChecker:
-    """Checks one vehicle's day at a time."""
+    """Charges one vehicle's day at a time, and checks its loads, roads and times."""
 
     def __init__(self, instance: Instance) -> None:
         self._roads = RoadMap(instance)
-        self._clock, self._loads = Clock(instance, self._roads), _Loads(instance)
+        self._clock = Clock(instance, self._roads)
+        self._size = {item.id: item.size for item in instance.items}
+        self._weight = {item.id: item.weight for item in instance.items}
         self._fleet = {vehicle.id: vehicle for vehicle in instance.fleet}
         self._has_deadlines = any(site.latest is not None for site in instance.sites)
 
@@ -49,7 +44,7 @@ class DayChecker:
         audit.at_most("max_routes", first, period, what, len(day), vehicle.max_routes)
         length = 0.0
         for route in day:
-            self._loads.check(route, vehicle, audit)
+            self._check_load(route, vehicle, audit)
             length += _drive(self._roads, route, audit)
         audit.costs["transport"] += vehicle.fixed_cost + vehicle.cost_per_distance * length
         back_by = self._clock.back_by(vehicle, period)
@@ -57,22 +52,7 @@ class DayChecker:
         if self._has_deadlines or limited or vehicle.cost_per_time:
             _check_times(day, self._clock.times(day), vehicle, back_by, audit)
 
-
-def _name(day: Day) -> str:
-    first = day[0]
-    if len(day) > 1:
-        return f'the day of "{first.vehicle}" number {first.number}'
-    return f'the "{first.vehicle}" route that starts at "{first.stops[0].site}"'
-
-
-class _Loads:
-    """Checks a route's load against its vehicle's room, weight limit and compartments."""
-
-    def __init__(self, instance: Instance) -> None:
-        self._size = {item.id: item.size for item in instance.items}
-        self._weight = {item.id: item.weight for item in instance.items}
-
-    def check(self, route: Route, vehicle: Vehicle, audit: Audit) -> None:
+    def _check_load(self, route: Route, vehicle: Vehicle, audit: Audit) -> None:
         def at_most(rule: str, what: str, value: float, limit: float | None) -> None:
             first, what = route.stops[0].site, f"{what} {_name([route])}"
             audit.at_most(rule, first, route.period, what, value, limit)
@@ -85,6 +65,13 @@ class _Loads:
             units = sum(stop.quantities.get(item, 0.0) for stop in route.stops)
             limit = for_item(vehicle.max_load, item, None)
             at_most("max_load", f'the quantity of "{item}" on', units, limit)
+
+
+def _name(day: Day) -> str:
+    first = day[0]
+    if len(day) > 1:
+        return f'the day of "{first.vehicle}" number {first.number}'
+    return f'the "{first.vehicle}" route that starts at "{first.stops[0].site}"'
 
 
 def _measured(route: Route, per_unit: dict[str, float]) -> float:

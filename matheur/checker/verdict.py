@@ -89,31 +89,15 @@ class Audit:
             message = f"{what} is {found}, which is {amount(excess)} over the limit {most}"
             self.broken(rule, site, period, excess, message)
 
-    def at_least(
-        self,
-        rule: str,
-        site: str,
-        period: int,
-        what: str,
-        stock: float,
-        floor: float,
-        throughput: float,
-    ) -> None:
-        """Require that a stock, through which `throughput` passes in all, keeps its floor."""
-        if stock < floor - 1e-5 - 1e-9 * throughput:
-            rule, lack = rule if floor else "stock-out", floor - stock
-            found, least = amounts_apart(stock, floor)
-            message = f"{what} is {found}, which is {amount(lack)} under {least}"
-            self.broken(rule, site, period, lack, message)
-
     def verdict(self) -> Verdict:
         violations = tuple(sorted(self.violations, key=lambda violation: violation.period))
-        costs = Costs(**self.costs)
         plants, total = self.stock_by_plant, dict[str, list[float]]()
         for item in next(iter(plants.values()), ()):
             by_period = zip(*(stock[item] for stock in plants.values()), strict=True)
             total[item] = [sum(levels) for levels in by_period]
-        return Verdict(costs, violations, self.stock, total, self.product_stock, plants)
+        return Verdict(
+            Costs(**self.costs), violations, self.stock, total, self.product_stock, plants
+        )
 
 
 def limit_tolerance(limit: float) -> float:

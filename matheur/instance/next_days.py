@@ -33,7 +33,7 @@ def next_days(instance: Instance, drives: Drives) -> NextDays:
     if not drives_count or _last_opening(instance) > _MOST_DAYS_TO_OPEN * a_day:
         return FrozenDict()
     first_departure = cache(lambda plant: _first_departure(instance, plant, drives))
-    inherited = instance.restated.next_days
+    inherited = instance.restated.next_days or {}
     found = dict(inherited)
     for vehicle in instance.fleet:
         begins = vehicle.earliest or first_departure(instance.plant_number(vehicle.plant))

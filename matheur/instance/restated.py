@@ -2,8 +2,6 @@
 
 from typing import Any, NamedTuple
 
-from matheur.validation import FrozenDict
-
 NextDays = dict[str, tuple[float, ...]]  # for a type of vehicle, a time in each period
 
 
@@ -19,7 +17,7 @@ class AgingStock(NamedTuple):
 class Restated(NamedTuple):
     added_periods: int = 0  # the last ones, which only look ahead
     aging_stock: tuple[AgingStock, ...] = ()  # of lots that were made in frozen periods
-    next_days: NextDays = FrozenDict()  # as the original has them
+    next_days: NextDays | None = None  # as the original has them
 
 
 def final_period(instance: Any) -> int:
