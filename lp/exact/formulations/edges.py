@@ -53,7 +53,7 @@ def add_edges(core: Core, families: frozenset[str]) -> Edges:
         model.rows(visit.shape, leaving, (-1, visit), lower=0, upper=0)
         model.rows(visit.shape, arriving, (-1, visit), lower=0, upper=0)
     if problem.limits_duration and "duration" in families:
-        _limit_total_duration(core, edge, visit(problem)[vehicle])
+        _limit_total_duration(core, edge, visit, longest_days(problem)[vehicle])
     capacity = fleet.capacity[vehicle]
     binds = (capacity > 0) & (capacity < most_volume(problem).sum(axis=0)[period])
     share = np.divide(core.size, capacity, out=np.zeros(len(period)), where=binds)
