@@ -45,3 +45,8 @@ class Options(Record):
     @property
     def wants_bound(self) -> bool:
         return self.bound or self.gap is not None or self.method == "exact"
+
+
+def without_proofs(options: Options, method: Method) -> Options:
+    """Return the options for a solve that only looks for a plan."""
+    return options.replace(method=method, bound=False, gap=None, formulation=None, without=())

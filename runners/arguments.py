@@ -2,10 +2,10 @@
 
 import inspect
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import wraps
-from typing import Any, NamedTuple, ParamSpec, TypeVar, get_args
+from typing import Any, NamedTuple, ParamSpec, TypeVar
 
 from matheur.errors import InputError, refuse
 from matheur.formats import PathLike, read_plan, read_start_plan, require_apart, require_plan_path
@@ -17,7 +17,6 @@ from matheur.plan import Plan
 from matheur.replanning.starts import usable_start
 from matheur.report import require_report_path
 from matheur.runners.kinds import kind_of
-from matheur.runners.signals import OnSignal
 from matheur.stopping import GapLimit, TimeLimit, WorkLimit, alternatives, watches_the_gap
 from matheur.validation import suggestion
 
@@ -33,6 +32,10 @@ class Outputs(NamedTuple):
     quiet: bool = True
     force: bool = False
     partial: PathLike | bool = False
+
+    @property
+    def partial_path(self) -> PathLike | None:
+        return None if isinstance(self.partial, bool) else self.partial or None
 
     def overwrite(self, start: Plan | PathLike | None) -> bool:
         """Return whether the plan goes to the file that the start came from."""
@@ -54,21 +57,17 @@ def refuses_unknown_keywords(function: Callable[P, T]) -> Callable[P, T]:
     return checked
 
 
-def require_signal_choice(on_signal: object) -> None:
-    if on_signal not in get_args(OnSignal):
-        raise InputError(f'on_signal: should be "return" or "raise", not {on_signal!r:.60}')
-
-
-def with_method(parts: Parts | None, method: object) -> Parts:
-    """Return the parts, with `method` among them if it is a function and not a name."""
-    if not isinstance(parts, Parts | None):
+def chosen_in(arguments: Mapping[str, Any]) -> tuple[Options, Parts]:
+    """Return the options among some arguments, and the parts, of which `method` may be one."""
+    given = {key: value for key, value in arguments.items() if key in Options.model_fields}
+    if not isinstance(parts := arguments.get("parts"), Parts | None):
         raise InputError(f"parts: should be a `matheur.parts.Parts`, not {parts!r:.60}")
     parts = parts or Parts()
-    if not callable(method):
-        return parts
-    if parts.method not in (None, method):
-        raise InputError("method: is another function than the method in parts; give only one")
-    return replace(parts, method=method)
+    if callable(given.get("method")):
+        if parts.method not in (None, method := given.pop("method")):
+            raise InputError("method: is another function than the method in parts; give only one")
+        parts = replace(parts, method=method)
+    return Options.parse(given), parts
 
 
 def require_right_types(instance: AnyInstance, start: object, outputs: Outputs) -> None:
@@ -94,44 +93,25 @@ def require_usable(
             f'method: "{options.method}" cannot run, since the parts have a method of their own;'
             " leave it out"
         )
-    if parts.route_cost is not None:
-        _require_open_routes(options)
+    if options.wants_bound and parts.route_cost:
+        raise InputError('route_cost: no proof knows it; leave out bound, gap and method "exact"')
+    if options.freeze and parts.route_cost:
+        raise InputError("route_cost: does not go with freeze; roll the instance forward instead")
     if options.freeze and start is None:
         raise InputError("freeze: needs a start, whose first periods it keeps")
     if options.change_cost:
-        _require_visits_to_keep(options, start)
-    if outputs.out is not None:
-        require_plan_path(outputs.out, instance, force=outputs.force)
+        if start is None:
+            raise InputError("change_cost: needs a start, whose visits it keeps")
+        require_support_for_changes(options.method)
+        if options.wants_bound:
+            raise InputError("change_cost: no proof knows it; leave out bound and gap")
+    if outputs.partial and instance.problem != "distribution":
+        raise InputError(f"partial: only distribution has partial plans, not {instance.problem}")
+    for path in (path for path in (outputs.out, outputs.partial_path) if path is not None):
+        require_plan_path(path, instance, force=outputs.force)
     if outputs.report is not None:
         require_report_path(outputs.report, force=outputs.force)
-    if outputs.partial:
-        _require_a_partial_plan(instance, outputs)
-    partial = None if isinstance(outputs.partial, bool) else outputs.partial
-    require_apart([outputs.out, partial, outputs.report], [])
-
-
-def _require_a_partial_plan(instance: AnyInstance, outputs: Outputs) -> None:
-    if instance.problem != "distribution":
-        raise InputError(f"partial: only distribution has partial plans, not {instance.problem}")
-    if not isinstance(outputs.partial, bool):
-        require_plan_path(outputs.partial, instance, force=outputs.force)
-
-
-def _require_open_routes(options: Options) -> None:
-    """Refuse all that would have to ignore a user's own cost on routes."""
-    if options.wants_bound:
-        raise InputError('route_cost: no proof knows it; leave out bound, gap and method "exact"')
-    if options.freeze:
-        raise InputError("route_cost: does not go with freeze; roll the instance forward instead")
-
-
-def _require_visits_to_keep(options: Options, start: object) -> None:
-    """Refuse all that would have to ignore the cost of changes."""
-    if start is None:
-        raise InputError("change_cost: needs a start, whose visits it keeps")
-    require_support_for_changes(options.method)
-    if options.wants_bound:
-        raise InputError("change_cost: no proof knows it; leave out bound and gap")
+    require_apart([outputs.out, outputs.partial_path, outputs.report], [])
 
 
 def read_start(

@@ -10,29 +10,17 @@ from typing import Any
 import click
 
 from matheur.errors import InputError
-from matheur.runners.commands import (
-    bench,
-    check,
-    compile,
-    convert,
-    generate,
-    init,
-    report,
-    roll,
-    schema,
-    simulate,
-    solve,
-)
-from matheur.runners.commands.repeats import WarnsOfRepeats
+from matheur.runners.commands.files import check, convert, generate, init, report, roll, schema
+from matheur.runners.commands.flags import WarnsOfRepeats
+from matheur.runners.commands.solving import bench, compile, simulate, solve
 from matheur.wording import each_once
 
 BAD_INPUT = 2
-_COMMANDS = solve, check, report, init, convert, roll, simulate, generate, bench, schema, compile
+_SETTINGS = {"help_option_names": ["-h", "--help"]}
+_COMMANDS = [solve, check, report, init, convert, roll, simulate, generate, bench, schema, compile]
 
 
 class _Commands(WarnsOfRepeats):
-    """Each command imports its work as it runs, so that `--help` waits for none of it."""
-
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
 
@@ -48,11 +36,7 @@ class _Commands(WarnsOfRepeats):
             ctx.exit(BAD_INPUT)
 
 
-@click.group(
-    cls=_Commands,
-    commands=[module.command for module in _COMMANDS],
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
+@click.group(cls=_Commands, commands=_COMMANDS, context_settings=_SETTINGS)
 @click.version_option(package_name="matheur", prog_name="matheur")
 def cli() -> None:
     """Plan production, stock and vehicle routes together."""

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.errors import REFUTED
-from matheur.methods.base.run import RoutingRun
+from matheur.methods.base.run import RoutingRun, Run
 from matheur.methods.route_pool import can_pool, pool_routes
 from matheur.plan import Plan
 from matheur.result import OperatorUse
@@ -48,7 +48,7 @@ def solve_once(request: Request) -> Findings:
         try:
             result = supervisor.solve(signals)
         finally:
-            supervisor.wait_for_workers(signals)
+            supervisor.has_ended(signals)
     notes = result.notes if result.plan else ()
     return Findings(
         result.plan or result.nearest, result.bound, result.reasons, notes, result.operators
@@ -75,16 +75,12 @@ class ClusterSupervisor(Supervisor):
         self._plans: list[Plan] = []  # all valid ones that have come in
         self._give_up = math.inf  # when to stop waiting for tasks that were told to stop
 
-    def _work(self) -> None:
-        try:
-            self._compiling = True
-            if spent := self._cluster.load_kernels(self._kind.loader()):
-                self._display.say("The workers compiled the kernels, outside the time limit.")
-                self._ledger.started += spent
-            self._compiling, self._began = False, time.monotonic()
-            self._solve_in_rounds()
-        except BaseException as error:
-            self._error = error
+    def _load_kernels(self) -> None:
+        self._compiling = True
+        if spent := self._cluster.load_kernels(self._kind.loader()):
+            self._display.say("The workers compiled the kernels, outside the time limit.")
+            self._ledger.started += spent
+        self._compiling = False
 
     def _grace(self, signals: Signals) -> float:
         grace = super()._grace(signals)
@@ -98,12 +94,12 @@ class ClusterSupervisor(Supervisor):
             return "the time limit"
         return super()._ended_by(signals)
 
-    def _solve_in_rounds(self) -> None:
-        run = self._kind.run_to_share(self._new_run()) if self.workers > 1 else None
+    def _spend(self, whole: Run) -> None:
+        run = self._kind.run_to_share(whole) if self.workers > 1 else None
         divides = run is not None and not self._options.wants_bound and _has_districts(run)
         pools = run is not None and can_pool(run)
         if divides:
-            self._load_kernels()
+            super()._load_kernels()
         began, rounds = time.monotonic(), range(len(_SHARES))
         span = (self._deadline - began) * (1 - pools * _POOL_SHARE)
         ends = [began + share * span for share in accumulate(_SHARES)]
@@ -176,11 +172,11 @@ class ClusterSupervisor(Supervisor):
         own = self._kind.options_beside_the_first(own) if worker else own
         reserve = min(self._reserve, 0.2 * (seconds or 0.0))
         parts = replace(self._parts, stop=None, on_plan=None)
-        instance, start = self._request.instance, best.plan if best else self._request.start
-        request = Request(
-            instance, own, parts, start, reserve, self._request.change_cost, Display()
+        request = self._request._replace(options=own, parts=parts, display=Display())
+        start = best.plan if best else request.start
+        return partial(
+            solve_once, request._replace(start=start, reserve=reserve, share=1, patience=1)
         )
-        return partial(solve_once, request._replace(offset=self._request.offset))
 
     def _collect(
         self, task: Callable[[], Findings], place: str | None = None, timeout: float | None = None

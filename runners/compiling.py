@@ -26,10 +26,10 @@ def progress_lines(say: Callable[[str], None], first_line: str) -> Callable[[flo
     return report
 
 
-def load_all(with_cuts: bool) -> float:
+def load_all(with_cuts: bool, report: Callable[[float], None] = lambda share: None) -> float:
     from matheur.kernels.compiling import cut_kernels, load_kernels, search_kernels
 
-    return load_kernels({**search_kernels(), **(cut_kernels() if with_cuts else {})})
+    return load_kernels({**search_kernels(), **(cut_kernels() if with_cuts else {})}, report)
 
 
 def load_for(

@@ -14,7 +14,7 @@ from matheur.arrays.solution import to_plan, to_solution
 from matheur.changes import ChangeCost
 from matheur.errors import InputError
 from matheur.instance import AnyInstance, Instance, TruckloadInstance
-from matheur.instance.rules import has_times, is_uncertain
+from matheur.instance.rules import is_uncertain
 from matheur.kernels.network import build_network
 from matheur.lp.highs import Effort
 from matheur.methods import own
@@ -25,7 +25,7 @@ from matheur.methods.base.swappable import Parts
 from matheur.methods.exact import options as exact_options
 from matheur.methods.registry import METHODS
 from matheur.methods.truckload import options as truckload_options
-from matheur.options import Options
+from matheur.options import Options, without_proofs
 from matheur.plan import Plan
 from matheur.replanning.look_ahead import tops_up
 from matheur.runners.compiling import load_all, load_for
@@ -60,9 +60,6 @@ class Kind(ABC, Generic[InstanceT]):
 
     def default_time_limit(self) -> float:
         return 60.0
-
-    def has_times(self) -> bool:
-        return False
 
     @property
     def objective(self) -> Objective | None:
@@ -144,9 +141,6 @@ class Routing(Kind[Instance]):
         least = 1.5 if len(self.instance.sites) <= 10 else 5.0  # starting up can take over a second
         return float(min(max(least, round(self.size() / 50)), 120))
 
-    def has_times(self) -> bool:
-        return has_times(self.instance)
-
     @cached_property
     def objective(self) -> Objective:
         instance, options, route_cost = self.instance, self.options, self.parts.route_cost
@@ -212,8 +206,8 @@ class Routing(Kind[Instance]):
         return self._routing_run(run) if self._searches else None
 
     def options_beside_the_first(self, options: Options) -> Options:
-        method = "auto" if options.method == "exact" else options.method
-        return options.replace(method=method, bound=False, gap=None)  # more trees would repeat one
+        # More trees would repeat the first.
+        return without_proofs(options, "auto" if options.method == "exact" else options.method)
 
     @property
     def _searches(self) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from matheur.instance import Instance
-from matheur.options import Options
+from matheur.options import Options, without_proofs
 from matheur.partial import PartialPlan
 from matheur.plan import Plan
 from matheur.replanning.handover import decisions_in
@@ -31,7 +31,7 @@ def with_partial_plan(result: Result, start: Plan | None, search: Solve | None) 
             trimmed(instance, nearest, options.freeze, started + limit + _TRIMMING_SECONDS)
         )
     if search and time.monotonic() < started + limit - _LEAST_SECONDS:
-        own = options.replace(method="search", bound=False, gap=None, formulation=None, without=())
+        own = without_proofs(options, "search")
         lenient = eased(instance, price_of_a_lost_sale(instance))
         plans.insert(0, search(started, lenient, own, start or next(iter(plans), None)).plan)
     found = [PartialPlan.of(instance, plan) for plan in plans if plan is not None]

@@ -3,7 +3,6 @@
 import math
 import sys
 import time
-from collections.abc import Callable
 
 from matheur.result import Progress, money
 
@@ -14,34 +13,33 @@ class Display:
     def say(self, message: str) -> None:
         """Show a message that stays."""
 
-    def update(self, progress: Progress) -> None:
-        """Show where the run stands. It is called several times a second."""
-
-    def count(self, done: int, total: int, noun: str) -> None:
-        """Show how many of some steps are done."""
+    def show(self, standing: str, lead: str = "", is_last: bool = False) -> None:
+        """Show where the work stands. It may be called several times a second."""
 
     def close(self) -> None:
         """Leave the terminal as it was."""
 
+    def update(self, progress: Progress) -> None:
+        figures = ["no plan yet" if math.isinf(progress.cost) else f"cost {money(progress.cost)}"]
+        if progress.bound is not None:
+            figures.append(f"bound {money(progress.bound)}")
+        if progress.gap is not None:
+            figures.append(f"gap {progress.gap:.2f}%")
+        self.show("  ".join(figures), f"{progress.seconds:6.1f} s  ")
+
 
 class PlainLines(Display):
-    """A line whenever the cost or bound has moved, at most one a second."""
+    """A line whenever the standing has changed, at most one a second."""
 
-    def __init__(self) -> None:
-        self._shown, self._counted_at = Progress(-math.inf, math.inf, None), -math.inf
+    _shown, _shown_at = "no plan yet", -math.inf
 
     def say(self, message: str) -> None:
         print(message, file=sys.stderr, flush=True)
 
-    def update(self, progress: Progress) -> None:
-        if progress[1:] != self._shown[1:] and progress.seconds >= self._shown.seconds + 1:
-            self._shown = progress
-            self.say(_line(progress))
-
-    def count(self, done: int, total: int, noun: str) -> None:
-        if done == total or time.monotonic() >= self._counted_at + 1:
-            self._counted_at = time.monotonic()
-            self.say(f"{noun} {done} of {total}")
+    def show(self, standing: str, lead: str = "", is_last: bool = False) -> None:
+        if standing != self._shown and (is_last or time.monotonic() >= self._shown_at + 1):
+            self._shown, self._shown_at = standing, time.monotonic()
+            self.say(lead + standing)
 
 
 class LiveLine(Display):
@@ -59,14 +57,8 @@ class LiveLine(Display):
     def say(self, message: str) -> None:
         self._live.console.print(message)
 
-    def update(self, progress: Progress) -> None:
-        self._show(_line(progress))
-
-    def count(self, done: int, total: int, noun: str) -> None:
-        self._show(f"{noun} {done} of {total}")
-
-    def _show(self, line: str) -> None:
-        self._spinner.update(text=line)
+    def show(self, standing: str, lead: str = "", is_last: bool = False) -> None:
+        self._spinner.update(text=lead + standing)
         self._live.start()
         self._live.refresh()
 
@@ -74,31 +66,7 @@ class LiveLine(Display):
         self._live.stop()
 
 
-class Relay(Display):
-    """Passes on what is said. It shows progress as `seen_as` turns it, or else none."""
-
-    def __init__(self, display: Display, seen_as: Callable[[Progress], Progress] | None) -> None:
-        self._display, self._seen_as = display, seen_as
-
-    def say(self, message: str) -> None:
-        self._display.say(message)
-
-    def update(self, progress: Progress) -> None:
-        if self._seen_as:
-            self._display.update(self._seen_as(progress))
-
-
 def choose_display(quiet: bool) -> Display:
     if quiet:
         return Display()
     return LiveLine() if sys.stderr.isatty() else PlainLines()
-
-
-def _line(progress: Progress) -> str:
-    parts = [f"{progress.seconds:6.1f} s"]
-    parts.append("no plan yet" if math.isinf(progress.cost) else f"cost {money(progress.cost)}")
-    if progress.bound is not None:
-        parts.append(f"bound {money(progress.bound)}")
-    if progress.gap is not None:
-        parts.append(f"gap {progress.gap:.2f}%")
-    return "  ".join(parts)

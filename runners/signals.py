@@ -7,7 +7,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from types import FrameType
-from typing import Any, Literal
+from typing import Any, Literal, get_args
+
+from matheur.errors import InputError
 
 OnSignal = Literal["return", "raise"]
 NAMES = {signal.SIGINT: "Ctrl-C", signal.SIGTERM: "SIGTERM"}
@@ -18,6 +20,7 @@ class Signals:
 
     def __init__(self) -> None:
         self.caught: list[signal.Signals] = []
+        self.result: object = None  # the work that was done, for what is raised
         self._raised: BaseException | None = None  # by a handler of the caller's own
         self._unhandled: signal.Signals | None = None  # the first that had no such handler
 
@@ -35,14 +38,14 @@ class Signals:
         except BaseException as error:
             self._raised = self._raised or error
 
-    def pass_on(self, on_signal: OnSignal, result: object) -> None:
-        """Raise what is due to the caller, with the work that was done as its `result`."""
+    def pass_on(self, on_signal: OnSignal) -> None:
+        """Raise what is due to the caller."""
         error = self._raised
         if error is None and self._unhandled and on_signal == "raise":
             is_ctrl_c = self._unhandled == signal.SIGINT
             error = KeyboardInterrupt() if is_ctrl_c else SystemExit(128 + self._unhandled)
         if error is not None:
-            vars(error)["result"] = result
+            vars(error)["result"] = self.result
             raise error
 
     def end_the_process(self) -> None:
@@ -59,9 +62,11 @@ RELAYED: ContextVar[Signals] = ContextVar("relayed")
 
 
 @contextmanager
-def caught_signals(signals: Signals | None = None) -> Iterator[Signals]:
-    """Catch Ctrl-C and SIGTERM, and put the caller's handlers back at the end."""
-    signals = Signals() if signals is None else signals
+def caught_signals(on_signal: OnSignal = "return") -> Iterator[Signals]:
+    """Catch Ctrl-C and SIGTERM. At the end, put the caller's handlers back and pass them on."""
+    if on_signal not in get_args(OnSignal):
+        raise InputError(f'on_signal: should be "return" or "raise", not {on_signal!r:.60}')
+    signals = Signals()
     if threading.current_thread() is not threading.main_thread():
         yield RELAYED.get(signals)
         return
@@ -73,3 +78,4 @@ def caught_signals(signals: Signals | None = None) -> Iterator[Signals]:
     finally:
         for number, handler in before.items():
             signal.signal(number, signal.SIG_DFL if handler is None else handler)
+        signals.pass_on(on_signal)

@@ -13,7 +13,6 @@ from typing import Any
 from matheur.changes import ChangeCost, Changes
 from matheur.checker.clock import with_times
 from matheur.checker.remarks import empty_ending, remarks
-from matheur.errors import InputError
 from matheur.explain.risks import unkept_reserves
 from matheur.formats import PathLike, kind_of_plan, save_plan
 from matheur.formats.overwriting import keep_last_good
@@ -29,25 +28,21 @@ from matheur.report import save_report
 from matheur.result import Recipe, Result
 from matheur.runners.arguments import (
     Outputs,
+    chosen_in,
     read_start,
     refuses_unknown_keywords,
     require_right_types,
-    require_signal_choice,
     require_usable,
     with_limits,
-    with_method,
 )
 from matheur.runners.kinds import kind_of
 from matheur.runners.partial_plans import Solve, with_partial_plan
-from matheur.runners.pipeline import Pipeline, Solver, Transform
+from matheur.runners.pipeline import Pipeline, Solver
 from matheur.runners.progress import choose_display
 from matheur.runners.signals import OnSignal, Signals, caught_signals
 from matheur.runners.supervisor import Request
 from matheur.runners.timing import reserve
-from matheur.runners.transforms import freezing, looking_ahead
 
-# Every request goes through these, in this order. A look-ahead comes before them.
-_TRANSFORMS: list[Transform] = [freezing]
 _STILL_RUNNING = (
     "A step that cannot be interrupted was still running when the result was due."
     " It ends by itself, and nothing follows it."
@@ -118,32 +113,12 @@ def solve(
     Raises:
         InputError: If an argument cannot be used, or the method does not support the instance.
     """
-    started, signals, result = time.monotonic(), Signals(), None
-    require_signal_choice(on_signal)
-    try:
-        with caught_signals(signals) as signals:
-            options = Options(
-                time_limit=time_limit,
-                iterations=iterations,
-                gap=gap,
-                seed=seed,
-                workers=workers,
-                method="auto" if callable(method) else method,
-                bound=bound,
-                formulation=formulation,
-                without=without,
-                memory_limit=memory_limit,
-                elkai=elkai,
-                freeze=freeze,
-                change_cost=change_cost,
-                look_ahead=look_ahead,
-                parameters=parameters,
-                cluster=cluster,
-            )
-            parts, outputs = with_method(parts, method), Outputs(out, report, quiet, force, partial)
-            result = solve_since(started, signals, instance, options, start, parts, outputs)
-    finally:
-        signals.pass_on(on_signal, result)
+    given, started = dict(locals()), time.monotonic()
+    with caught_signals(on_signal) as signals:
+        options, parts = chosen_in(given)
+        outputs = Outputs(out, report, quiet, force, partial)
+        result = solve_since(started, signals, instance, options, start, parts, outputs)
+        signals.result = result
     return result
 
 
@@ -179,7 +154,7 @@ def solve_since(
     change_cost, display = _change_cost(instance, options, plan), choose_display(outputs.quiet)
     request = Request(instance, options, parts, plan, held_back, change_cost, display)
     request = request.showing(functools.partial(_as_shown, instance))
-    plain = Pipeline(request, _TRANSFORMS)
+    plain = Pipeline(request)
     require_support(options.method, plain.request.instance)
 
     with Solver(started, signals) as solver:
@@ -188,18 +163,18 @@ def solve_since(
                 if unlimited:
                     display.say(f"No limit was given: the time limit is {options.time_limit:g} s.")
                 if ahead:
-                    result = _solve_ahead(solver, ahead, request._replace(start=whole_start), plain)
+                    result = solver.solve_ahead(ahead, request._replace(start=whole_start), plain)
                 else:
                     result = solver.solve(plain)
-            arguments = dict(options.replace(workers=solver.workers)) | {"start": whole_start}
-            recipe = Recipe(arguments, part_names, dict(_versions()))
+            chosen = options.replace(workers=solver.supervisors[-1].workers)
+            recipe = Recipe(dict(chosen) | {"start": whole_start}, part_names, dict(_versions()))
             result = _described(result, request, notes, recipe)
             wanted = outputs.partial and not signals
             result = with_partial_plan(result, plan, _quietly(signals) if wanted else None)
             result = _written(result, start, outputs)
         finally:
-            stopped = process_ends or solver.wait_for_workers()
-    return result if stopped else replace(result, notes=(*result.notes, _STILL_RUNNING))
+            running = [s for s in solver.supervisors if not (process_ends or s.has_ended(signals))]
+    return replace(result, notes=(*result.notes, _STILL_RUNNING)) if running else result
 
 
 def _change_cost(instance: AnyInstance, options: Options, start: Plan | None) -> ChangeCost | None:
@@ -212,22 +187,6 @@ def _change_cost(instance: AnyInstance, options: Options, start: Plan | None) ->
 
 def _as_shown(instance: AnyInstance, plan: Plan) -> Plan:
     return with_times(instance, plan).covering(instance.periods)
-
-
-def _solve_ahead(solver: Solver, ahead: LookAhead, request: Request, plain: Pipeline) -> Result:
-    """Solve with the added periods or, if they have no plan, without them."""
-    try:
-        longer = Pipeline(request, [functools.partial(looking_ahead, ahead, solver), *_TRANSFORMS])
-    except InputError as error:  # frozen goods can outlast their life in the added periods
-        reasons = error.problems[:1]
-    else:
-        request.display.say(ahead.announcement)
-        result = solver.solve(longer)
-        if result.plan or (solver.signals and not plain.request.start):
-            return result
-        reasons = (result.ahead or result).reasons
-    request.display.say("The look-ahead has no plan. The lines below are without it.")
-    return ahead.given_up(solver.solve(plain), reasons)
 
 
 def _described(result: Result, request: Request, notes: list[str], recipe: Recipe) -> Result:
@@ -257,8 +216,8 @@ def _written(result: Result, start: Plan | PathLike | None, outputs: Outputs) ->
             result = replace(result, notes=(*result.notes, f"{outputs.out} was left as it is."))
         else:
             save_plan(result.as_written, instance, out, result.seconds, force=force)
-    if result.partial and outputs.partial and not isinstance(outputs.partial, bool):
-        save_plan(result.partial.plan, instance, Path(outputs.partial), force=force)
+    if result.partial and outputs.partial_path:
+        save_plan(result.partial.plan, instance, Path(outputs.partial_path), force=force)
     if outputs.report is not None:
         save_report(result, Path(outputs.report), force=force)
     return result

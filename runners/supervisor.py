@@ -21,7 +21,7 @@ from matheur.methods.base.ledger import Checked, Ledger
 from matheur.methods.base.run import Run
 from matheur.methods.base.swappable import Parts
 from matheur.options import Options
-from matheur.plan import Plan, Status
+from matheur.plan import Plan
 from matheur.result import OPTIMAL_GAP, Comparison, Progress, Result
 from matheur.runners.compiling import progress_lines
 from matheur.runners.kinds import kind_of
@@ -78,26 +78,23 @@ class Supervisor:
         )
         self._ledger.news = deque() if request.parts.on_plan else None
         self.workers = request.options.workers or cores()
-        self._thread: threading.Thread | None = None
+        self._thread = threading.Thread(target=self._work, name="matheur")
         self._stop = threading.Event()  # tells the workers to end
         self._stopped_by_rule = False
-        self._has_steps_left = False  # when the method returned
-        self._was_refused = False  # by HiGHS, which ends the method
+        self._ended_early = False  # as HiGHS refused, or a user's method left steps unused
         self._loading = self._compiling = False
         self._error: BaseException | None = None
 
     def solve(self, signals: Signals) -> Result:
         """Return the best plan when the method ends, or else when it is due."""
         of_start = self._take_in_the_start()
-        thread = threading.Thread(target=self._work, name="matheur")
-        self._thread = thread
-        thread.start()
+        (thread := self._thread).start()
         try:
             while thread.is_alive() and not signals and not self._overdue():
                 thread.join(_TICK)
                 self._pass_on_news()
-                if not self._compiling:
-                    self._display.update(self._ledger.now)
+                if not self._compiling and self._request.share == 1:  # a share only prepares
+                    self._display.update(self._ledger.now.plus(self._request.offset))
             self._stop.set()
             thread.join(self._grace(signals))
         finally:
@@ -108,10 +105,7 @@ class Supervisor:
         ended_by = self._ended_by(signals)
         if not signals:
             self._top_up()
-        best, now, reasons = self._ledger.snapshot()
-        result = self._result(best, now, reasons, ended_by, of_start)
-        self._pass_on_news(best.objective if best else math.inf)
-        return result
+        return self._result(ended_by, of_start)
 
     def _take_in_the_start(self) -> Checked | None:
         """Offer the start, and return it if it is valid."""
@@ -129,10 +123,10 @@ class Supervisor:
         if best and seconds > 0 and (fuller := self._kind.topped_up(best.plan, seconds)):
             self._ledger.offer(fuller, wins_ties=True)
 
-    def wait_for_workers(self, signals: Signals) -> bool:
-        """Return whether all have ended. Only the time limit or a second signal cuts this short."""
+    def has_ended(self, signals: Signals) -> bool:
+        """Wait for the workers. Only the time limit or a second signal cuts this short."""
         latest = self._end + self._reserve + _MOST_OVERRUN
-        while self._thread and self._thread.is_alive():
+        while self._thread.is_alive():
             if len(signals.caught) > 1 or (time.monotonic() > latest and not self._loading):
                 return False
             self._thread.join(_TICK)
@@ -147,8 +141,7 @@ class Supervisor:
         while (news := self._ledger.news) and self._parts.on_plan:
             checked, progress = news.popleft()
             if checked.objective >= lowest:  # a plan that came too late for the result is no news
-                plan = _stated(checked, progress)
-                self._parts.on_plan(plan, progress.seconds)
+                self._parts.on_plan(_stated(checked, progress), progress.seconds)
 
     @property
     def _end(self) -> float:
@@ -181,16 +174,18 @@ class Supervisor:
         try:
             self._load_kernels()
             self._began = time.monotonic()
-            run = self._new_run()
             if not self._stop.is_set():
-                self._kind.run(run, self._request.start)
-            self._has_steps_left = run.budget.steps_left > 0
+                self._spend(self._new_run())
         except SolverError as error:
-            self._was_refused = True
+            self._ended_early = True
             self._ledger.note(f"The run ended early, as {error}: {_FAR_APART}.")
             self._error = None if self._ledger.best else InputError(f"{error}: {_FAR_APART}")
         except BaseException as error:
             self._error = error
+
+    def _spend(self, run: Run) -> None:
+        self._kind.run(run, self._request.start)
+        self._ended_early = self._parts.method is not None and run.budget.steps_left > 0
 
     def _load_kernels(self) -> None:
         def announce(line: str) -> None:
@@ -229,46 +224,33 @@ class Supervisor:
             return "the stopping rule"
         if time.monotonic() >= self._deadline - _TICK:
             return "the time limit"
-        ended_early = self._was_refused or (self._parts.method is not None and self._has_steps_left)
         unlimited = self._options.iterations is None
-        return "the method's end" if unlimited or ended_early else "the iteration limit"
+        return "the method's end" if unlimited or self._ended_early else "the iteration limit"
 
-    def _result(
-        self,
-        best: Checked | None,
-        now: Progress,
-        reasons: tuple[str, ...],
-        ended_by: str,
-        of_start: Checked | None,
-    ) -> Result:
-        ledger = self._ledger
-        status: Status = "infeasible" if reasons else "unknown"
-        plan, bound = None, None if reasons else now.bound
-        if best is not None:
-            plan = _stated(best, now)
-            status = now.status
-        nearest = []
-        if status == "unknown" and ledger.nearest:
-            nearest = describe_nearest(ledger.nearest.verdict)
-        return Result(
-            status=status,
+    def _result(self, ended_by: str, of_start: Checked | None) -> Result:
+        ledger, (best, now, reasons) = self._ledger, self._ledger.snapshot()
+        nearest = None if best else ledger.nearest
+        said_of_it = describe_nearest(nearest.verdict) if nearest and not reasons else []
+        comparison = best and of_start and Comparison(of_start.cost, of_start.lack, best.lack)
+        result = Result(
+            status=now.status if best else "infeasible" if reasons else "unknown",
             cost=now.cost,
-            bound=bound,
+            bound=None if reasons else now.bound,
             ended_by=ended_by,
             seconds=now.seconds,
             reasons=reasons,
-            notes=(*ledger.notes, *nearest),
-            plan=plan,
+            notes=(*ledger.notes, *said_of_it),
+            plan=best and _stated(best, now),
             history=tuple(ledger.history),
             instance=self._request.instance,
             options=self._options,
             operators=ledger.operators,
-            nearest=ledger.nearest.plan if ledger.nearest and best is None else None,
+            nearest=nearest and nearest.plan,
             route_cost=best.own_cost if best and self._parts.route_cost else None,
-            comparison=Comparison(of_start.cost, of_start.lack, best.lack)
-            if best and of_start
-            else None,
+            comparison=comparison,
         )
+        self._pass_on_news(best.objective if best else math.inf)
+        return result
 
 
 def _stated(checked: Checked, progress: Progress) -> Plan:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from matheur.instance.rules import has_times
 from matheur.options import Options
 from matheur.replanning.look_ahead import tops_up
 from matheur.runners.arguments import Outputs
@@ -20,7 +21,8 @@ def reserve(kind: Kind[Any], options: Options, outputs: Outputs, has_start: bool
     per_cell = (
         _TO_WRITE_A_WORKBOOK * workbook + _TO_REPORT * report + _TO_JOIN * bool(options.freeze)
     )
-    per_cell += _TO_WORK_OUT_TIMES * kind.has_times()
+    is_timed = kind.instance.problem != "truckload" and has_times(kind.instance)
+    per_cell += _TO_WORK_OUT_TIMES * is_timed
     per_cell += _TO_COMPARE * has_start + _TO_TOP_UP * tops_up(kind.instance)
     limit, size = options.time_limit or 60, kind.size()
     for_options = per_cell * size + _TO_LOAD_A_WRITER * (workbook + 2 * report)

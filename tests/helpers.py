@@ -1,7 +1,9 @@
 """Small things that the tests of files and commands share."""
 
+import io
 import subprocess
 import sys
+from contextlib import redirect_stderr
 from pathlib import Path
 
 import pytest
@@ -30,6 +32,14 @@ def refusal(call, *arguments, **keywords):
     with pytest.raises(matheur.InputError) as raised:
         call(*arguments, **keywords)
     return str(raised.value)
+
+
+def early_refusal(instance, **keywords):
+    """Return why a solve is refused before it begins, which is when it would name its limit."""
+    with redirect_stderr(io.StringIO()) as progress:
+        message = refusal(matheur.solve, instance, quiet=False, **keywords)
+    assert not progress.getvalue()
+    return message
 
 
 def stated(instance):

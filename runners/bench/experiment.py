@@ -1,65 +1,121 @@
-"""Instances x seeds x variants, kept in step with a table of runs."""
+"""Instances x seeds x ways to solve, kept in step with a table of runs."""
 
-from collections.abc import Callable, Sequence
+import json
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from matheur.errors import InputError
+from matheur.formats import read, read_plan
+from matheur.instance import AnyInstance
 from matheur.options import Options
+from matheur.parameters import Parameters
+from matheur.replanning.look_ahead import periods_ahead
 from matheur.result import money
-from matheur.runners.bench.runs import jobs_of, run_jobs, with_current_digests
-from matheur.runners.bench.table import Row, append, open_table
-from matheur.runners.bench.variants import variants_of
-from matheur.runners.progress import Display
+from matheur.runners.arguments import chosen_in
+from matheur.runners.bench.digests import content_digest, released_digests
+from matheur.runners.bench.runs import Job, failed, run_jobs
+from matheur.runners.bench.table import Row, append, digest_of, open_table
+from matheur.runners.parts_file import PartsFile
+from matheur.runners.progress import Display, PlainLines
 from matheur.runners.workers import cores
 
+Flags = Mapping[str, Any]  # of `matheur bench`
+_NOT_SETTINGS = {"method", "seed", "cluster"}
 
-class Experiment:
-    """The arguments are the flags of `matheur bench`."""
 
-    def __init__(
-        self,
-        instances: Sequence[str],
-        out: str,
-        seeds: int,
-        method: Sequence[str],
-        parts: Sequence[str],
-        parameters: Sequence[str],
-        jobs: int | None,
-        plans: str | None,
-        retry: bool,
-        start: str | None,
-        rounding: str | None,
-        force: bool,
-        **flags: Any,
-    ) -> None:
-        options = Options.parse(flags)
-        variants = variants_of(options, seeds, method, parts, parameters)
-        workers = options.workers or (1 if options.cluster else max(1, cores() // (jobs or 1)))
-        self.jobs = jobs_of(instances, variants, start, workers, rounding)
-        self._at_once, self._cluster = jobs, options.cluster
-        self._out, self._plans = Path(out), _folder(plans) if plans else None
-        stored = with_current_digests(open_table(self._out, force=force), self.jobs)
-        self._done = {row.key: row for row in stored if not (retry and row.error)}
+def run_experiment(flags: Flags, stop: Callable[[], bool]) -> tuple[list[Row], int]:
+    """Run what the table lacks. Return the experiment's finished rows, and how many are left."""
+    jobs = {job.row.key: job for job in _jobs(flags)}  # a run that is named twice is there once
+    out, display = Path(flags["out"]), Display() if flags["quiet"] else PlainLines()
+    plans = flags["plans"] and _folder(flags["plans"])
+    stored = _with_current_digests(open_table(out, force=flags["force"]), [*jobs.values()])
+    done = {row.key: row for row in stored if not (flags["retry"] and row.error)}
+    missing = [job for key, job in jobs.items() if key not in done]
+    display.say(f"{len(missing)} of {len(jobs)} to run.")
+    ended = run_jobs(missing, flags["jobs"], flags["cluster"], stop)
+    for count, (job, (row, plan)) in enumerate(ended, 1):
+        if plan and plans:
+            job.keep(plan, plans)
+        append(out, row)
+        done[row.key] = row
+        outcome = row.status if row.cost is None else f"{row.status} {money(row.cost)}"
+        display.say(f"{count}/{len(missing)} {row.instance} {row.method} {row.seed}: {outcome}")
+    rows = [done[key]._replace(instance=jobs[key].row.instance) for key in jobs if key in done]
+    return rows, len(jobs) - len(rows)
 
-    @property
-    def rows(self) -> list[Row]:
-        """The finished runs of this experiment. The table may hold others too."""
-        asked = [job.row for job in self.jobs if job.row.key in self._done]
-        return [self._done[row.key]._replace(instance=row.instance) for row in asked]
 
-    def run(self, display: Display, stop: Callable[[], bool]) -> None:
-        """Run what the table lacks, and write each row as its run ends."""
-        missing = [job for job in self.jobs if job.row.key not in self._done]
-        display.say(f"{len(missing)} of {len(self.jobs)} to run.")
-        ended = run_jobs(missing, self._at_once, self._cluster, stop)
-        for count, (job, (row, plan)) in enumerate(ended, 1):
-            if plan is not None and self._plans is not None:
-                job.keep(plan, self._plans)
-            append(self._out, row)
-            self._done[row.key] = row
-            outcome = row.status if row.cost is None else f"{row.status} {money(row.cost)}"
-            display.say(f"{count}/{len(missing)} {row.instance} {row.method} {row.seed}: {outcome}")
+def _jobs(flags: Flags) -> Iterator[Job]:
+    shared, _ = chosen_in({**flags, "method": None, "parts": None, "parameters": None})
+    workers = shared.workers or (1 if shared.cluster else max(1, cores() // (flags["jobs"] or 1)))
+    ways, sets = _ways(flags["method"] or ["auto"], flags["parts"]), _sets(flags["parameters"])
+    variants = [
+        (name + suffix, shared.replace(seed=seed, method=method, parameters=values), file)
+        for seed in range(shared.seed, shared.seed + flags["seeds"])
+        for name, method, file in ways
+        for suffix, values in sets
+    ]
+    for path in map(Path, flags["instances"]):
+        # With "./" before it, a spreadsheet takes no name for a formula.
+        blank = Row("./" * str(path).startswith(("=", "+", "-", "@")) + str(path), "", 0)
+        try:
+            instance = read(path, rounding=flags["rounding"])
+            start = read_plan(flags["start"], instance) if flags["start"] else None
+            blank = blank._replace(digest=content_digest(*filter(None, (instance, start))))
+        except InputError as error:
+            instance, start, blank = None, None, failed(blank, error)
+        for name, options, file in variants:
+            settings = _settings(options, instance)
+            row = blank._replace(method=name, seed=options.seed, settings=settings, workers=workers)
+            yield Job(row, options, file, instance, start)
+
+
+def _ways(methods: Sequence[str], parts: Sequence[str]) -> list[tuple[str, str, PartsFile | None]]:
+    """Return each method alone and with each set of parts. Parts with a method stand alone."""
+    files = {_tagged(file.name, file.source): file for file in map(PartsFile.read, parts)}
+    whole = {tag: file for tag, file in files.items() if file.load().method is not None}
+    ways: list[tuple[str, str, PartsFile | None]] = []
+    for method in methods:
+        ways.append((method, method, None))
+        ways += [(f"{method}+{tag}", method, files[tag]) for tag in files if tag not in whole]
+    return [*ways, *((tag, "auto", file) for tag, file in whole.items())]
+
+
+def _sets(paths: Sequence[str]) -> list[tuple[str, Parameters]]:
+    """Return each set with what it adds to a name. A single set needs no name."""
+    sets = [(Path(path).stem, Parameters.read(path)) for path in dict.fromkeys(paths)]
+    if len(sets) <= 1:
+        return [("", sets[0][1] if sets else Parameters())]
+    return [
+        ("+" + _tagged(name, values.model_dump_json(exclude_defaults=True)), values)
+        for name, values in sets
+    ]
+
+
+def _tagged(name: str, content: str) -> str:
+    """Changed content gives another name, and so other runs."""
+    return f"{name}.{digest_of(content)[1:5]}"
+
+
+def _settings(options: Options, instance: AnyInstance | None) -> str:
+    """Say if the cost is with look-ahead, so that no row with the plain cost counts as this run."""
+    settings = options.model_dump_json(exclude=_NOT_SETTINGS, exclude_defaults=True)
+    if instance and periods_ahead(instance, options.look_ahead):
+        return json.dumps(json.loads(settings) | {"cost": "with look-ahead"}, separators=(",", ":"))
+    return settings
+
+
+def _with_current_digests(rows: Sequence[Row], jobs: Sequence[Job]) -> list[Row]:
+    """Return the rows, and give those that a released version ran their job's digest."""
+    known = {job.row.digest: job for job in jobs if job.instance}
+    names = {Path(row.instance).name for row in rows if row.digest not in known}
+    current = {
+        released: digest
+        for digest, job in known.items()
+        if Path(job.row.instance).name in names
+        for released in released_digests(*filter(None, (job.instance, job.start)))
+    }
+    return [row._replace(digest=current.get(row.digest, row.digest)) for row in rows]
 
 
 def _folder(name: str) -> Path:

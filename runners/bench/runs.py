@@ -1,31 +1,27 @@
-"""Which runs an experiment has, and running those that its table lacks."""
+"""The runs of an experiment, each in another process."""
 
-import json
 import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import NamedTuple
 
-from matheur.errors import REFUTED, REFUTES, InputError
-from matheur.formats import read, read_plan, save_plan
+from matheur.errors import REFUTED, REFUTES
+from matheur.formats import save_plan
 from matheur.instance import AnyInstance
 from matheur.methods.base.swappable import Parts
 from matheur.options import Options
 from matheur.plan import Plan
-from matheur.replanning.look_ahead import periods_ahead
 from matheur.result import Result
-from matheur.runners.bench.digests import content_digest, released_digests
 from matheur.runners.bench.table import History, Row, digest_of
-from matheur.runners.bench.variants import Variant
 from matheur.runners.cluster import Cluster
 from matheur.runners.kinds import kind_of
+from matheur.runners.parts_file import PartsFile
 from matheur.runners.processes import Caller, LocalWorker, WorkerLost, completed
 from matheur.runners.signals import NAMES
 from matheur.runners.solving import solve
 
 _MOST_POINTS = 2000  # of a history, so that its cell stays within what CSV readers take
-_NOT_SETTINGS = {"method", "seed", "cluster"}
 
 Outcome = tuple[Row, Plan | None]
 
@@ -34,7 +30,8 @@ class Job(NamedTuple):
     """One run. Without an instance, `row` already says why it could not be read."""
 
     row: Row
-    variant: Variant
+    options: Options
+    parts: PartsFile | None
     instance: AnyInstance | None
     start: Plan | None
 
@@ -43,10 +40,9 @@ class Job(NamedTuple):
             return self.row, None
         try:
             # Loading comes before the clock, or each worker's first run would have less time.
-            _, options, file = self.variant
-            kind_of(self.instance, options, Parts()).loader()()
-            own = options.replace(workers=self.row.workers, cluster=None)
-            parts = file.load() if file else None
+            kind_of(self.instance, self.options, Parts()).loader()()
+            own = self.options.replace(workers=self.row.workers, cluster=None)
+            parts = self.parts.load() if self.parts else None
             result = solve(self.instance, start=self.start, parts=parts, **dict(own))
         except Exception as error:
             return failed(self.row, error), None
@@ -62,55 +58,6 @@ class Job(NamedTuple):
         name = f"{Path(row.instance).stem}-{row.method}-{row.seed}-{tag}.json"
         if self.instance is not None:
             save_plan(plan, self.instance, folder / name)
-
-
-def jobs_of(
-    paths: Sequence[str],
-    variants: Sequence[Variant],
-    start: str | None,
-    workers: int,
-    rounding: str | None = None,
-) -> list[Job]:
-    """Return a job for each instance and variant. A run that is named twice is there once."""
-    jobs: dict[object, Job] = {}
-    for path in map(Path, paths):
-        # With "./" before it, a spreadsheet takes no name for a formula.
-        blank = Row("./" * str(path).startswith(("=", "+", "-", "@")) + str(path), "", 0)
-        try:
-            instance = read(path, rounding=rounding)
-            plan = read_plan(start, instance) if start else None
-            blank = blank._replace(digest=content_digest(*filter(None, (instance, plan))))
-        except InputError as error:
-            instance, plan, blank = None, None, failed(blank, error)
-        for variant in variants:
-            options = variant.options
-            settings = _settings(options, instance)
-            row = blank._replace(
-                method=variant.name, seed=options.seed, settings=settings, workers=workers
-            )
-            jobs.setdefault(row.key, Job(row, variant, instance, plan))
-    return list(jobs.values())
-
-
-def _settings(options: Options, instance: AnyInstance | None) -> str:
-    """Say if the cost is with look-ahead, so that no row with the plain cost counts as this run."""
-    settings = options.model_dump_json(exclude=_NOT_SETTINGS, exclude_defaults=True)
-    if instance and periods_ahead(instance, options.look_ahead):
-        return json.dumps(json.loads(settings) | {"cost": "with look-ahead"}, separators=(",", ":"))
-    return settings
-
-
-def with_current_digests(rows: Sequence[Row], jobs: Sequence[Job]) -> list[Row]:
-    """Return the rows, and give those that a released version ran their job's digest."""
-    known = {job.row.digest: job for job in jobs if job.instance}
-    names = {Path(row.instance).name for row in rows if row.digest not in known}
-    current = {
-        released: digest
-        for digest, job in known.items()
-        if Path(job.row.instance).name in names
-        for released in released_digests(*filter(None, (job.instance, job.start)))
-    }
-    return [row._replace(digest=current.get(row.digest, row.digest)) for row in rows]
 
 
 def run_jobs(

@@ -1,1 +1,1 @@
-"""One module for each command."""
+"""The commands, and their flags."""

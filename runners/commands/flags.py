@@ -1,11 +1,14 @@
-"""The flags that `solve` and `bench` share."""
+"""The flags that several commands share."""
 
+from collections import Counter
 from collections.abc import Callable
-from typing import Any, TypeVar
+from contextlib import suppress
+from functools import wraps
+from typing import Any
 
 import click
 
-F = TypeVar("F", bound=Callable[..., Any])
+from matheur.runners.signals import caught_signals
 
 # The names of `options.Method` again, since importing that would slow `--help`.
 METHODS = click.Choice(("auto", "search", "decomposition", "apriori", "exact", "uncoordinated"))
@@ -44,7 +47,39 @@ force_flag = click.option(
 )
 
 
-def solving_flags(command: F) -> F:
-    for flag in reversed(_FLAGS):
+def solving_flags(work: Callable[..., int]) -> Callable[..., None]:
+    """Add the flags of a solve to some work, which takes the signals and returns an exit status."""
+
+    @wraps(work)
+    def command(on_signal: str, **flags: Any) -> None:
+        with caught_signals() as signals:
+            status = work(signals, **flags)
+        if on_signal == "raise":
+            signals.end_the_process()
+        click.get_current_context().exit(status)
+
+    for flag in reversed((rounding_flag, force_flag, *_FLAGS)):
         command = flag(command)
     return command
+
+
+class WarnsOfRepeats(click.Group):
+    """Of a repeated flag the last value counts, since scripts override their defaults so."""
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        name, command, arguments = super().resolve_command(ctx, args)
+        if command is not None and not isinstance(command, click.Group):
+            with suppress(click.UsageError):  # the command reports that itself
+                _warn(command, click.Context(command, parent=ctx), arguments)
+        return name, command, arguments
+
+
+def _warn(command: click.Command, context: click.Context, arguments: list[str]) -> None:
+    values, _, given = command.make_parser(context).parse_args(list(arguments))
+    for flag, times in Counter(given).items():
+        if times > 1 and isinstance(flag, click.Option) and not (flag.multiple or flag.is_flag):
+            last = f"{flag.opts[0]} {values[str(flag.name)]}"
+            message = f"{flag.opts[0]} is given {times} times, and only the last counts: {last}"
+            click.echo(f"warning: {message}", err=True)

@@ -1,14 +1,17 @@
 """One run of one variant, a plan at a time."""
 
+import time
+
 from matheur.instance import AnyInstance, Instance
 from matheur.kernels.model.problem import Floats
-from matheur.options import Options
+from matheur.options import Options, without_proofs
 from matheur.plan import Plan
 from matheur.replanning import roll_forward
 from matheur.replanning.handover import decisions_in
-from matheur.runners.signals import RELAYED, Signals
+from matheur.runners.arguments import Outputs
+from matheur.runners.signals import Signals
 from matheur.runners.simulation.variants import Variant
-from matheur.runners.solving import solve
+from matheur.runners.solving import solve_since
 from matheur.simulation.deliveries import carry_out_deliveries
 from matheur.simulation.events import Events
 from matheur.simulation.makeshift import easier
@@ -27,11 +30,7 @@ class SimulatedRun:
     def advance(self, signals: Signals) -> None:
         """Make a plan, carry out its first days, and roll on. A signal leaves the run as it was."""
         today, days = self.tally.days, self._demand.shape[2]
-        relay = RELAYED.set(signals)
-        try:
-            plan, is_makeshift = self._plan(days - today, signals)
-        finally:
-            RELAYED.reset(relay)
+        plan, is_makeshift = self._plan(days - today, signals)
         if signals:
             return
         demand = self._demand[:, :, today : today + self._variant.every]
@@ -49,7 +48,7 @@ class SimulatedRun:
             options = options.replace(freeze=0)
         if plan := self._solved(instance, options, signals):
             return plan, False
-        options = options.replace(freeze=0, bound=False, gap=None, method="auto")
+        options = without_proofs(options.replace(freeze=0), "auto")
         plans = (self._solved(eased, options, signals) for eased in easier(instance))
         return next(filter(None, plans), Plan()), True
 
@@ -58,7 +57,8 @@ class SimulatedRun:
             return None
         if self._start is None:
             options = options.replace(change_cost=0)
-        return solve(instance, start=self._start, parts=self._variant.parts, **dict(options)).plan
+        now, parts = time.monotonic(), self._variant.parts
+        return solve_since(now, signals, instance, options, self._start, parts, Outputs()).plan
 
     def _carry_out(self, plan: Plan, demand: Floats) -> Events:
         if not isinstance(self._now, Instance):

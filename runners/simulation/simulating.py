@@ -12,12 +12,10 @@ from pydantic import Field
 
 from matheur.errors import InputError, InputWarning
 from matheur.formats import PathLike
-from matheur.instance import AnyInstance, Instance
+from matheur.instance import AnyInstance
 from matheur.instance.dates import gaps_in
-from matheur.instance.rules import is_uncertain
 from matheur.instance.timeline import timeline_of
 from matheur.instance.values import PositiveCount
-from matheur.runners.arguments import require_signal_choice
 from matheur.runners.plot_paths import require_plot_path
 from matheur.runners.progress import Display, choose_display
 from matheur.runners.signals import NAMES, OnSignal, Signals, caught_signals
@@ -25,7 +23,7 @@ from matheur.runners.simulation.results import Simulation, notes_on, require_tab
 from matheur.runners.simulation.run import SimulatedRun
 from matheur.runners.simulation.variants import Settings, Variant, variant_of
 from matheur.runners.workers import cores
-from matheur.simulation.demand import actual_demand, customers_of, drawn_demand
+from matheur.simulation.demand import actual_demand, customers_of, drawn_demand, forecast
 from matheur.validation import Record
 
 _USUAL_ITERATIONS = 20_000
@@ -80,22 +78,17 @@ def simulate(
     Raises:
         InputError: If an argument cannot be used.
     """
-    signals, simulation = Signals(), None
-    require_signal_choice(on_signal)
-    try:
-        with caught_signals(signals) as signals:
-            size = _Size.parse({"days": days, "runs": runs, "jobs": jobs, "seed": seed})
-            shared = {"instance": instance, "every": every, "seed": seed, **settings}
-            _require_outputs(out, plot, force)
-            display = choose_display(quiet)
-            chosen = _with_limits(_variants(shared, variants), size, display)
-            simulation = _simulated(chosen, size, actual, display, signals)
-            if out is not None:
-                save_runs(simulation, Path(out), force=force)
-            if plot is not None:
-                simulation.plot(plot, force=force)
-    finally:
-        signals.pass_on(on_signal, simulation)
+    with caught_signals(on_signal) as signals:
+        size = _Size.parse({"days": days, "runs": runs, "jobs": jobs, "seed": seed})
+        shared = {"instance": instance, "every": every, "seed": seed, **settings}
+        _require_outputs(out, plot, force)
+        chosen = _variants(shared, variants)
+        simulation = _simulated(chosen, size, actual, choose_display(quiet), signals)
+        if out is not None:
+            save_runs(simulation, Path(out), force=force)
+        if plot is not None:
+            simulation.plot(plot, force=force)
+        signals.result = simulation
     return simulation
 
 
@@ -125,22 +118,11 @@ def _variants(shared: Settings, variants: Mapping[str, Settings] | None) -> list
     return chosen
 
 
-def _with_limits(variants: list[Variant], size: _Size, display: Display) -> list[Variant]:
-    """Give each plan a budget, and its cores: one, unless there is only one run."""
-    workers, limited = cores() if len(variants) * size.runs == 1 else 1, []
-    for variant in variants:
-        options = variant.options.replace(workers=variant.options.workers or workers)
-        if options.time_limit is None and options.iterations is None:
-            options = options.replace(iterations=_USUAL_ITERATIONS)
-        limited.append(variant._replace(options=options))
-    if any(v.options.time_limit is None and v.options.iterations is None for v in variants):
-        display.say(f"No limit was given: each plan gets {_USUAL_ITERATIONS:,} iterations.")
-    return limited
-
-
 def _simulated(
     variants: Sequence[Variant], size: _Size, actual: Any, display: Display, signals: Signals
 ) -> Simulation:
+    if any(v.options.time_limit is None and v.options.iterations is None for v in variants):
+        display.say(f"No limit was given: each plan gets {_USUAL_ITERATIONS:,} iterations.")
     runs, unit = _runs(variants, size, actual), _unit_of(variants[0].instance)
     workers = max(variant.options.workers or 1 for variant in variants)
     at_once = min(size.jobs or max(cores() // workers, 1), len(runs))
@@ -154,10 +136,12 @@ def _simulated(
         while not signals and (today := min(run.tally.days for run in runs)) < size.days:
             parallel(delayed(run.advance)(signals) for run in runs if run.tally.days == today)
             if not signals:
-                display.count(min(run.tally.days for run in runs), size.days, unit)
+                done = min(run.tally.days for run in runs)
+                display.show(f"{unit} {done} of {size.days}", is_last=done == size.days)
     simulation = Simulation(size.days, tuple(tuple(run.tally.outcomes) for run in runs))
     notes = notes_on(simulation.runs)
-    if actual is None and not any(map(_is_uncertain, (v.instance for v in variants))):
+    deviations = (forecast(v.instance, size.days, "demand_sd") for v in variants)
+    if actual is None and not any(map(np.any, deviations)):
         notes.append(
             "No site has a demand_sd and no actual demand is given, so all is as forecast."
         )
@@ -183,17 +167,14 @@ def _runs(variants: Sequence[Variant], size: _Size, actual: Any) -> list[Simulat
     if (values := stocks * size.runs * size.days) > _MOST_VALUES:
         what = "variants x runs x sites x items x days"
         raise InputError(f"{what} is {values:,}, and the limit is {_MOST_VALUES:,}")
-    runs = []
+    runs, workers = [], cores() if len(variants) * size.runs == 1 else 1
     for variant in variants:
         given = np.nan if actual is None else actual_demand(actual, variant.instance, size.days)
+        options = variant.options.replace(workers=variant.options.workers or workers)
+        if options.time_limit is None and options.iterations is None:
+            options = options.replace(iterations=_USUAL_ITERATIONS)
         for number in range(1, size.runs + 1):
             drawn = drawn_demand(variant.instance, size.days, size.seed, number)
-            own = variant._replace(
-                options=variant.options.replace(seed=variant.options.seed + number - 1)
-            )
+            own = variant._replace(options=options.replace(seed=options.seed + number - 1))
             runs.append(SimulatedRun(own, number, np.where(np.isnan(given), drawn, given)))
     return runs
-
-
-def _is_uncertain(instance: AnyInstance) -> bool:
-    return isinstance(instance, Instance) and is_uncertain(instance)

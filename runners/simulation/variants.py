@@ -1,8 +1,7 @@
 """The ways of working that a simulation compares."""
 
-from collections.abc import Callable, Mapping, Sequence
-from itertools import product
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
 
 from matheur.errors import InputError, refuse
 from matheur.instance import AnyInstance, Instance
@@ -16,10 +15,10 @@ from matheur.replanning.horizon import period_length, with_periods
 from matheur.replanning.look_ahead import periods_ahead
 from matheur.runners.arguments import (
     Outputs,
+    chosen_in,
     read_start,
     require_right_types,
     require_usable,
-    with_method,
 )
 from matheur.validation import Record, suggestion
 
@@ -36,10 +35,6 @@ class Policy(Record):
     reserves: bool = True
     top_up: bool = True
     wind_down: bool = False
-
-    if TYPE_CHECKING:  # each value is converted as it is checked
-
-        def __init__(self, **fields: Any) -> None: ...
 
 
 class Variant(NamedTuple):
@@ -79,35 +74,20 @@ def variant_of(name: str, settings: Settings) -> Variant:
     known = [*Policy.model_fields, *Options.model_fields, *_OF_ITS_OWN]
     unknown = (key for key in settings if key not in known and not key.startswith(_FLEET))
     refuse(f"{key}: unknown key{suggestion(key, known)}" for key in unknown)
-    start, method, adjust = settings.get("start"), settings.get("method"), settings.get("adjust")
+    start, adjust = settings.get("start"), settings.get("adjust")
     require_right_types(settings["instance"], start, Outputs())
     if not (adjust is None or callable(adjust)):
         raise InputError(f"adjust: should be a function of an instance, not {adjust!r:.60}")
-    instance, parts = _changed(settings), with_method(settings.get("parts"), method)
-    options = Options.parse(
-        _among(settings, Options) | ({"method": None} if callable(method) else {})
-    )
+    instance, (options, parts) = _changed(settings), chosen_in(settings)
     if start is None:  # each later plan has the one before it as its start
         require_usable(instance, options.replace(change_cost=0), None, parts, Outputs())
     require_usable(instance, options, start or Plan(), parts, Outputs())
-    policy = Policy.parse(_among(settings, Policy))
+    policy = Policy.parse({key: settings.get(key) for key in Policy.model_fields})
     start, _ = read_start(instance, start, options.freeze)
     variant = Variant(name, instance, policy, options, parts, start, adjust)
     _require_whole_periods(variant)
     require_support(options.method, variant.to_plan(instance, MOST_PERIODS)[0])
     return variant
-
-
-def combinations(axes: Sequence[Mapping[str, Settings]]) -> dict[str, Settings]:
-    """Return each way to take one named choice from every axis, under their names together."""
-    return {
-        ", ".join(name for name, _ in chosen): {k: v for _, own in chosen for k, v in own.items()}
-        for chosen in product(*(axis.items() for axis in axes))
-    }
-
-
-def _among(settings: Settings, record: type[Record]) -> dict[str, Any]:
-    return {key: value for key, value in settings.items() if key in record.model_fields}
 
 
 def _changed(settings: Settings) -> AnyInstance:

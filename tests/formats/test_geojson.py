@@ -4,7 +4,7 @@ import pytest
 
 import matheur
 from tests.cases import load
-from tests.helpers import refusal, route, run, shops
+from tests.helpers import early_refusal, route, run, shops
 from tests.report.helpers import FUEL, FUEL_PLAN
 
 TRIP = matheur.Plan(routes=[route(1, A=3)])
@@ -68,13 +68,12 @@ def test_x_and_y_are_written_as_they_are_with_a_warning(tmp_path):
     assert [stop[key] for key in ("site", "stop", "arrives", "begins")] == ["B", 2, 580, 660]
 
 
-def test_what_has_no_map_is_refused_before_the_solve(tmp_path, monkeypatch):
-    monkeypatch.setattr("matheur.runners.pipeline.Supervisor", None)
+def test_what_has_no_map_is_refused_before_the_solve(tmp_path):
     out, matrix = tmp_path / "routes.geojson", {"matrix": [[0, 1], [1, 0]]}
     nowhere = shops({"x": None, "y": None}, plant={}, distance=matrix)
-    assert 'give lat and lon for "plant" and "A"' in refusal(matheur.solve, nowhere, out=out)
+    assert 'give lat and lon for "plant" and "A"' in early_refusal(nowhere, out=out)
     trucks = load("truckload")[0].instance
-    assert "a truckload plan has none" in refusal(matheur.solve, trucks, out=out)
+    assert "a truckload plan has none" in early_refusal(trucks, out=out)
 
 
 def test_the_report_command_exports_a_plan_that_cannot_be_read_back(tmp_path):

@@ -11,7 +11,7 @@ from matheur.generators import FAMILIES, generate
 from matheur.generators.realistic import Realistic
 from matheur.generators.truckload import Truckload
 from matheur.instance.values import for_item, for_item_by_period
-from matheur.runners.commands.generate import command
+from matheur.runners.commands.files import generate as command
 
 SEEDS = range(4)
 

@@ -9,12 +9,7 @@ from matheur.methods import registry
 from matheur.methods.rules import rules_beyond
 from matheur.options import Method
 from matheur.runners.commands.flags import METHODS
-from tests.helpers import ROOT, lot, refusal, route, run, run_python, shops
-
-
-@pytest.fixture
-def no_solving(monkeypatch):
-    monkeypatch.setattr("matheur.runners.pipeline.Supervisor", None)
+from tests.helpers import ROOT, early_refusal, lot, route, run, run_python, shops
 
 
 def test_the_options_and_the_command_line_offer_every_method():
@@ -29,16 +24,17 @@ def test_a_rule_is_a_key_that_differs_from_its_default():
     }
 
 
-def test_a_refusal_names_the_rule_and_a_method_that_can(tmp_path, no_solving):
+def test_a_refusal_names_the_rule_and_a_method_that_can(tmp_path):
     matheur.write(shops({"min_drop": 1}), tmp_path / "week.json")
     done = run("solve", tmp_path / "week.json", "--method=decomposition")
     assert done.exit_code == 2
+    assert done.stderr.startswith("error: ")  # a solve that begins names its limit first
     assert 'does not support sites[].min_drop; "auto" or "search" can' in done.stderr
 
 
-def test_apriori_refuses_a_fleet_before_the_solve(no_solving):
+def test_apriori_refuses_a_fleet_before_the_solve():
     instance = shops({"demand": 1}, {"demand": 1}, van={"count": 2, "capacity": 5})
-    assert "the fleet is not one vehicle" in refusal(matheur.solve, instance, method="apriori")
+    assert "the fleet is not one vehicle" in early_refusal(instance, method="apriori")
 
 
 def test_a_rule_that_holds_only_in_frozen_periods_is_no_obstacle():
@@ -49,9 +45,9 @@ def test_a_rule_that_holds_only_in_frozen_periods_is_no_obstacle():
 
 
 @pytest.mark.parametrize("method", ["search", "decomposition", "apriori", "uncoordinated"])
-def test_truckload_refuses_the_methods_that_plan_routes(method, no_solving):
+def test_truckload_refuses_the_methods_that_plan_routes(method):
     instance = matheur.read(ROOT / "examples" / "truckload.json")
-    assert 'takes "auto" or "exact"' in refusal(matheur.solve, instance, method=method)
+    assert 'takes "auto" or "exact"' in early_refusal(instance, method=method)
 
 
 def test_a_truckload_solve_loads_no_numba():

@@ -1,14 +1,15 @@
 """What a dispatcher who plans day after day can rely on: no token drops, and steady plans."""
 
+import io
 import json
 import time
+from contextlib import redirect_stderr
 from functools import cache
 
 import pytest
 
 import matheur
 from matheur.changes import Changes, services
-from matheur.runners import kinds
 from tests.helpers import ROOT, lot, route, run, shops
 
 pytestmark = pytest.mark.filterwarnings("ignore::matheur.InputWarning")
@@ -86,16 +87,21 @@ def test_the_files_say_that_the_look_ahead_was_dropped(name, tmp_path):
 
 
 def test_a_slow_start_up_does_not_cost_the_look_ahead(monkeypatch):
-    """The clock jumps, so that loading the kernels takes 70% of the limit."""
+    """The clock jumps as the solve begins, so that starting up takes 70% of the limit."""
     now, late = time.monotonic, []
     monkeypatch.setattr(time, "monotonic", lambda: now() + sum(late))
-    monkeypatch.setattr(kinds, "load_for", lambda *_: late.append(700) or 0.0)
+
+    class SlowTerminal(io.StringIO):
+        def write(self, text):
+            late.extend([700] * ("to look ahead" in text))
 
     def method(task):
         time.sleep(0.2)  # the supervisor looks several times, and finds no plan
         return matheur.Plan(routes=[route(1, A=6)], production=[lot(1, 6)])
 
-    result = solve(TWO_DAYS, look_ahead=1, method=method, iterations=None, time_limit=1000)
+    with redirect_stderr(SlowTerminal()):
+        limits = {"iterations": None, "time_limit": 1000}
+        result = solve(TWO_DAYS, look_ahead=1, method=method, quiet=False, **limits)
     assert (late, result.plan.look_ahead.kept) == ([700], True)
 
 

@@ -10,7 +10,7 @@ from matheur.instance.dates import continued
 from matheur.replanning.freezing import Freeze
 from matheur.replanning.handover import decisions_in
 from tests.cases import ROUTING, each_case, load
-from tests.helpers import SAMPLES, lot, refusal, route, run, shops
+from tests.helpers import SAMPLES, early_refusal, lot, refusal, route, run, shops
 
 ENOUGH = {"iterations": 40_000, "workers": 1}
 SHOP = shops(
@@ -201,9 +201,8 @@ def test_an_invalid_start_is_repaired_with_a_note(instance, start, cost, fault):
 
 
 @pytest.mark.parametrize("instance", [SHOP, TRUCKS])
-def test_an_unknown_family_is_refused_before_the_solve(instance, monkeypatch):
-    monkeypatch.setattr("matheur.runners.pipeline.Supervisor", None)
-    assert "without: " in refusal(matheur.solve, instance, without=["lot-covers"])
+def test_an_unknown_family_is_refused_before_the_solve(instance):
+    assert "without: " in early_refusal(instance, without=["lot-covers"])
 
 
 @pytest.mark.parametrize(

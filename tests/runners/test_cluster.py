@@ -16,7 +16,7 @@ import pytest
 import matheur
 from matheur.methods.search import method as search
 from matheur.methods.search.method import first_chain, improve_in_districts
-from matheur.runners import cluster_solve, transforms
+from matheur.runners import cluster_solve, pipeline
 from matheur.runners.bench.table import open_table
 from matheur.runners.cluster import LOST_WORKER, Cluster
 from matheur.runners.cluster_districts import ClusterSearcher
@@ -214,7 +214,7 @@ def test_the_plain_solve_follows_a_look_ahead_that_was_given_up(farm, monkeypatc
             time.sleep(0.01)
         return None if task.should_stop() else plan
 
-    monkeypatch.setattr(transforms, "_PATIENCE", 0.001)
+    monkeypatch.setattr(pipeline, "_PATIENCE", 0.001)
     flags = {"time_limit": 900, "workers": 1, "look_ahead": 1, "cluster": farm.address}
     assert matheur.solve(shops({"demand": 3}), method=method, **flags).cost == 10
 

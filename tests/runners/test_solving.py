@@ -11,9 +11,8 @@ import threading
 import pytest
 
 import matheur
-from matheur.methods.search import method as search
 from matheur.options import Options
-from matheur.runners.commands.solve import command as solve_command
+from matheur.runners.commands.solving import solve as solve_command
 from matheur.runners.progress import LiveLine, PlainLines, choose_display
 from tests.helpers import ROOT, refusal, run, run_python, shops
 
@@ -31,22 +30,28 @@ def test_iterations_repeat_exactly(method, workers):
     assert first.ended_by == "the iteration limit"
 
 
-def test_a_method_that_hangs_cannot_hold_up_the_result(monkeypatch):
+def test_a_method_that_hangs_cannot_hold_up_the_result():
     released = threading.Event()
     instance = matheur.read(BAKERY).replace(look_ahead=0)
     start = matheur.solve(instance, iterations=500, workers=1).plan
-    monkeypatch.setattr(search, "solve", lambda run: released.wait())
+
+    def hang(task):
+        released.wait()
+
     try:
-        result = matheur.solve(instance, method="search", time_limit=1, start=start)
+        result = matheur.solve(instance, method=hang, time_limit=1, start=start)
     finally:
         released.set()
     assert (result.cost, result.ended_by) == (start.cost, "the time limit")
     assert "still running" in result.notes[-1]
 
 
-def test_no_plan_in_time_is_not_infeasible(monkeypatch, tmp_path):
-    monkeypatch.setattr(search, "solve", lambda run: None)
-    done = run("solve", BAKERY, "--method=search", "--iterations=1", "--out", tmp_path / "p.json")
+def test_no_plan_in_time_is_not_infeasible(tmp_path):
+    (parts := tmp_path / "idle.py").write_text(
+        "from matheur.parts import Parts\nIDLE = Parts(method=lambda task: None)"
+    )
+    flags = "--parts", f"{parts}:IDLE", "--iterations=1", "--out", tmp_path / "p.json"
+    done = run("solve", BAKERY, *flags)
     assert done.exit_code == 4
     assert json.loads((tmp_path / "p.json").read_text())["status"] == "unknown"
 

@@ -1,0 +1,211 @@
+"""The commands that solve nothing. Each imports its work as it runs, so that `--help` is quick."""
+
+import json
+import math
+import os
+from pathlib import Path
+from typing import Any, Literal
+
+import click
+
+from matheur.errors import InputError
+from matheur.runners.commands.flags import WarnsOfRepeats, force_flag, rounding_flag
+
+_PROBLEMS = ("distribution", "assembly", "truckload")
+_EXAMPLES = ("fuel", "dairy")
+
+
+@click.command()
+@click.argument("instance_path", metavar="INSTANCE")
+@click.argument("plan_path", metavar="PLAN")
+@rounding_flag
+def check(instance_path: str, plan_path: str, rounding: str | None) -> None:
+    """Recompute PLAN's cost, and list every rule that it breaks."""
+    from matheur.checker import check
+    from matheur.checker.remarks import remarks
+    from matheur.formats import read, read_plan
+    from matheur.formats.vrplib.rounding import said_of_rounding
+
+    instance = read(instance_path, rounding=rounding)
+    plan = read_plan(plan_path, instance)
+    try:
+        verdict = check(instance, plan)
+    except InputError as error:
+        raise error.within(plan_path) from None
+    click.echo(f"{'cost':<14}{verdict.cost:.15g}")
+    for name, amount in verdict.costs:
+        click.echo(f"  {name:<12}{amount:.15g}")
+    # DIMACS text, and some VRPLIB solutions, state the cost to two decimals.
+    slack = 0.005 if plan_path.lower().endswith((".txt", ".sol")) else 0.0
+    if plan.cost is not None and not math.isclose(
+        plan.cost, verdict.cost, rel_tol=1e-6, abs_tol=slack + 1e-12
+    ):
+        click.echo(f"warning: the plan states a different cost, {plan.cost:.15g}", err=True)
+    for remark in remarks(instance, plan, verdict):
+        click.echo(f"note: {remark}", err=True)
+    for line in *said_of_rounding(instance), *verdict.violations:
+        click.echo(line)
+    broken = len(verdict.violations)
+    click.echo(f"Broken rules: {broken}." if broken else "The plan is valid.")
+    click.get_current_context().exit(0 if verdict.feasible else 1)
+
+
+@click.command()
+@click.argument("instance_path", metavar="INSTANCE")
+@click.argument("plan_path", metavar="PLAN")
+@click.option(
+    "--out",
+    metavar="FILE.html",
+    required=True,
+    help="Where to write the report. A name that ends in .geojson gets the routes for a map.",
+)
+@click.option("--sheets", is_flag=True, help="Write only the drivers' sheets, one day a page.")
+@rounding_flag
+@force_flag
+def report(
+    instance_path: str, plan_path: str, out: str, sheets: bool, rounding: str | None, force: bool
+) -> None:
+    """Show PLAN as one HTML page that works offline."""
+    from matheur.formats import read, read_plan, require_apart, write_plan
+    from matheur.report import write_report
+
+    require_apart([out], [instance_path, plan_path])
+    instance = read(instance_path, rounding=rounding)
+    plan = read_plan(plan_path, instance)
+    if out.lower().endswith(".geojson") and not sheets:
+        write_plan(plan, instance, out, force=force)
+    else:
+        write_report((instance, plan), out, sheets=sheets, force=force)
+
+
+@click.command()
+@click.argument("out", default="instance.xlsx")
+@click.option("--problem", type=click.Choice(_PROBLEMS), default="distribution", show_default=True)
+@click.option("--example", type=click.Choice(_EXAMPLES), help="A trade's week of distribution.")
+@force_flag
+def init(out: str, problem: str, example: str | None, force: bool) -> None:
+    """Write a filled-in template to start from.
+
+    OUT (instance.xlsx) ends in .xlsx or .json, or has no extension for a folder of CSV files.
+    """
+    from matheur.formats.templates import write_template
+
+    if example and problem != "distribution":
+        raise InputError(f"--example: {example} is distribution; leave out --problem {problem}")
+    # The file may be last week's template, with a week's work typed into it.
+    empty = os.path.isdir(out) and not any(Path(out).iterdir())  # noqa: PTH112
+    if os.path.lexists(out) and not empty and not force:
+        raise InputError(f"{out}: already exists; choose another name, or replace it with --force")
+    write_template(example or problem, Path(out), force=force)
+    click.echo(f"Wrote {out}. Put in your own data, and then run:")
+    click.echo(f"  matheur solve {out} --out plan.xlsx --report report.html")
+
+
+@click.command()
+@click.argument("instance")
+@click.argument("out")
+@rounding_flag
+@force_flag
+def convert(instance: str, out: str, rounding: str | None, force: bool) -> None:
+    """Write INSTANCE in another format.
+
+    OUT ends in .json or .xlsx, or has no extension for a folder of CSV files.
+    """
+    from matheur.formats import require_apart
+    from matheur.formats.rewriting import Output, Source
+
+    require_apart([out], [instance])
+    output, source = Output(out, force), Source(instance, rounding)
+    source.write(source.instance, output)
+
+
+@click.command()
+@click.argument("instance_path", metavar="INSTANCE")
+@click.argument("plan_path", metavar="PLAN")
+@click.option("--out", metavar="INSTANCE", required=True, help="Where to write the new instance.")
+@click.option(
+    "--periods", type=int, default=1, metavar="N", help="How many are over.  [default: 1]"
+)
+@click.option("--repeat", is_flag=True, help="Keep the horizon: add the past periods at its end.")
+@click.option("--stock", metavar="FILE", help="Counted stock. Columns: site, item, quantity.")
+@click.option(
+    "--missed",
+    metavar="NAME[@WHEN]",
+    multiple=True,
+    help="A site that did not get its delivery, or a vehicle that did not drive.",
+)
+@click.option(
+    "--broken",
+    metavar="VEHICLE[@WHEN]",
+    multiple=True,
+    help="One vehicle of this type is out from now on, or in these periods, such as van@3..4.",
+)
+@click.option("--rest", metavar="PLAN", help="Write what is left of PLAN, for solve's --start.")
+@rounding_flag
+@force_flag
+def roll(
+    instance_path: str, plan_path: str, out: str, rest: str | None, force: bool, **flags: Any
+) -> None:
+    """Move INSTANCE on in time, to the stock that PLAN leaves or that was counted."""
+    from matheur.formats import read_past_plan, require_apart, require_plan_path, write_plan
+    from matheur.formats.rewriting import Output, Source
+    from matheur.replanning import roll_forward
+    from matheur.replanning.starts import sifted
+
+    require_apart([out, rest], [instance_path, plan_path, flags["stock"]])
+    output, source = Output(out, force), Source(instance_path, flags.pop("rounding"))
+    plan = read_past_plan(plan_path, source.instance)
+    rolled, periods = roll_forward(source.instance, plan, **flags), flags["periods"]
+    if rest is not None:
+        require_plan_path(rest, rolled, force=force)
+    source.write_rolled(rolled, periods, output)
+    if rest is not None:
+        write_plan(sifted(rolled, plan.after(periods))[0], rolled, rest, force=force)
+
+
+@click.command()
+@click.argument("kind", type=click.Choice(["instance", "plan"]), default="instance")
+def schema(kind: Literal["instance", "plan"]) -> None:
+    """Print the JSON Schema of instances or of plans."""
+    from matheur.formats.schema import json_schema
+
+    click.echo(json.dumps(json_schema(kind), indent=1))
+
+
+class _Families(WarnsOfRepeats):
+    """Each family is a subcommand, whose options are the family's parameters."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        from matheur.generators import FAMILIES
+
+        return list(FAMILIES)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
+        from matheur.generators import family_named
+
+        family = family_named(cmd_name)
+        out = click.Option(["--out"], metavar="INSTANCE", required=True, help="Where to write it.")
+        params = [*(_option(name, field) for name, field in family.model_fields.items()), out]
+        command = click.Command(cmd_name, callback=_write, params=params, help=family.__doc__)
+        return force_flag(command)
+
+
+@click.group(cls=_Families, subcommand_metavar="FAMILY [OPTIONS] --out INSTANCE")
+def generate() -> None:
+    """Write a random instance that has a feasible plan."""
+
+
+def _option(name: str, field: Any) -> click.Parameter:
+    flag = f"--{name.replace('_', '-')}"
+    if field.annotation is bool:
+        return click.Option([flag], is_flag=True, help=field.description)
+    kind, metavar = (float, "X") if field.annotation is float else (int, "N")
+    shown = "" if field.default is None else f"  [default: {field.default}]"
+    return click.Option([flag], type=kind, metavar=metavar, help=field.description + shown)
+
+
+def _write(out: str, force: bool, **options: Any) -> None:
+    from matheur.formats import write
+    from matheur.generators import generate
+
+    write(generate(str(click.get_current_context().info_name), **options), out, force=force)
