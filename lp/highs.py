@@ -28,6 +28,7 @@ _LARGEST_WHOLE_UNIT = 2**11  # a whole amount with a larger unit is too large to
 # Rows and columns from which HiGHS can go for seconds without a poll, and so runs in a child.
 _LARGE_MIP, _LARGE_LP = 8000, 100_000
 _NODES_TO_COMPLETE = 500  # for the rest of a start, as HiGHS itself would take
+_TOLERANCE = 1e-6  # of HiGHS's bound
 _SHORT_SOLVE = 1.0  # seconds: a time limit that ends a solve soon enough
 _ITERATIONS_BETWEEN_POLLS = 300  # each poll waits for the GIL
 # A MIP prunes within 1e-6 of the scaled objective, which must not be a visible part of a bound.
@@ -108,8 +109,7 @@ class Solver:
         too_large = model.integer & (model.unit > _LARGEST_WHOLE_UNIT)
         self._whole = integer = model.integer & ~too_large & (not relax)
         self.is_mip, self.relaxes_amounts = bool(integer.any()), bool(too_large.any())
-        size = model.row_count + len(model.cost)
-        self._is_large = size > (_LARGE_MIP if self.is_mip else _LARGE_LP) and not relax
+        self._is_large = model.size > (_LARGE_MIP if self.is_mip else _LARGE_LP) and not relax
         self.unit = np.where(integer | np.isnan(model.unit), 1.0, model.unit)  # [column]
         self._cost, self._offset = model.cost * self.unit, model.offset
         self.scale = objective_factor(self._cost)
@@ -126,6 +126,12 @@ class Solver:
             whole = _index(np.flatnonzero(integer))
             kinds = np.ones(len(whole), dtype=np.uint8)
             _checked(self.highs.changeColsIntegrality(len(whole), whole, kinds), "the integers")
+
+    @property
+    def steps(self) -> float:
+        """About the work of the last solve, in ruin-and-recreate steps."""
+        iterations, size = self.highs.getInfo().simplex_iteration_count, self._model.size
+        return float(5 * size + max(iterations, 0) * (2 + size / 1000))
 
     def set_options(self, **options: object) -> None:
         self._options |= options
@@ -240,6 +246,12 @@ class Solver:
             if again.status == "optimal" and again.values is not None:
                 return again
         return outcome
+
+    def bound(self, effort: Effort, report: Callable[[float], None]) -> Outcome:
+        """Prove a relaxation, and `report` its bound as that rises, less HiGHS's tolerance."""
+        outcome = self.prove(effort, watch=lambda _, bound: report(bound * (1 - _TOLERANCE)))
+        report(bound := outcome.bound * (1 - _TOLERANCE))
+        return replace(outcome, bound=bound)
 
     def _solve_in_a_child(
         self, effort: Effort, start: Start | None, watch: Watch | None

@@ -26,6 +26,10 @@ class Model:
         self.row_count = 0
         self._blocks: list[Rows] = []
 
+    @property
+    def size(self) -> int:
+        return self.row_count + len(self.cost)
+
     def columns(
         self,
         shape: int | tuple[int, ...],
@@ -76,6 +80,10 @@ class Model:
         self._blocks.append(compress(row, column, value, low, high))
         self.row_count += len(low)
         return self.row_count - len(low)
+
+    def limit(self, columns: Ints, most: Floats) -> None:
+        """Lower the upper bounds, but not below the lower ones."""
+        self.upper[columns] = np.minimum(self.upper[columns], most).clip(self.lower[columns])
 
     def fix(self, columns: Ints, values: ArrayLike) -> None:
         self.lower[columns] = self.upper[columns] = values

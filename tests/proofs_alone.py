@@ -25,7 +25,6 @@ from matheur.lp.days import every_day, is_tiny
 from matheur.lp.elastic import Elastic
 from matheur.lp.exact.bounds.counting import counting_bound
 from matheur.lp.exact.bounds.length_bounds import length_bounds
-from matheur.lp.exact.bounds.stages import pooled
 from matheur.lp.exact.cuts.separation import Separator
 from matheur.lp.exact.families import FAMILIES, FORMULATIONS, families_in_use
 from matheur.lp.exact.formulations.edges import edges_of
@@ -39,7 +38,7 @@ from matheur.lp.truckload.formulations import BAND_HULL, HULL_REL, INIT_MODEL, I
 from matheur.lp.truckload.relaxation import relax as relax_trips
 from matheur.lp.truckload.subnetworks import last_periods
 from matheur.replanning.freezing import Freeze
-from tests.lp.exact.helpers import flow_bound, steps
+from tests.lp.exact.helpers import flow_bound, pooled_bound, steps
 from tests.lp.truckload import networks
 from tests.planted import COSTS, planted
 
@@ -169,8 +168,7 @@ class Audit:
 
     def trees(self):
         basic, formulation = self._basic, self._rng.choice(self._formulations)
-        small = pooled(basic, length_bounds(basic), families_in_use(None, ()))
-        self.of_all["pooled"] = self._bound_of(small)
+        self.of_all["pooled"] = pooled_bound(basic)
         self.of_all["tree"] = self._bound_of(self._relaxation(formulation))
 
     def enumerate(self):

@@ -11,11 +11,10 @@ from matheur.arrays.problem import to_problem
 from matheur.lp.elastic import Elastic
 from matheur.lp.exact.bounds.counting import counting_bound
 from matheur.lp.exact.bounds.length_bounds import length_bounds
-from matheur.lp.exact.bounds.stages import pooled
-from matheur.lp.exact.families import FORMULATIONS, families_in_use
+from matheur.lp.exact.families import FORMULATIONS
 from matheur.lp.highs import Effort
 from tests.helpers import route, shops
-from tests.lp.exact.helpers import flow_bound, relaxation_of, search_tree
+from tests.lp.exact.helpers import flow_bound, pooled_bound, relaxation_of, search_tree
 from tests.methods.helpers import solve
 from tests.tiny import random_document, true_optimum
 from tests.variants import in_other_units, with_typed_decimals
@@ -36,8 +35,7 @@ def assert_every_model_agrees(document, optimum, seed, rel=1e-6):
 
     problem = to_problem(instance)
     lengths = length_bounds(problem)
-    small = pooled(problem, lengths, families_in_use(None, ()))
-    bounds = [search_tree(instance, small, budget=2000)[1], flow_bound(instance)]
+    bounds = [pooled_bound(problem), flow_bound(instance)]
     bounds += [result.bound or 0, counting_bound(problem, lengths)]
     bounds.append(Elastic(problem, [], with_trips=False).solve(Effort())[0].bound)
     assert max(bounds) <= optimum * (1 + rel)

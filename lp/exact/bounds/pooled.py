@@ -1,6 +1,6 @@
 """A relaxation of fixed size: the sites pooled into a few groups, and transport counted apart.
 
-It keeps what the counting bound misses, the set-ups and the stock that they cause.
+It keeps what the counting bound misses, the set-ups and the stock that they cause. HiGHS solves it.
 """
 
 from dataclasses import replace
@@ -12,18 +12,21 @@ from matheur.kernels.model.stock_limits import excess
 from matheur.kernels.model.tolerances import for_proofs
 from matheur.lp.exact.bounds.counting import least_stock, serving_bound
 from matheur.lp.exact.bounds.length_bounds import LengthBound
+from matheur.lp.exact.flow.inventory import add_production
 from matheur.lp.exact.formulations.totals import totals_of
+from matheur.lp.model import Model
 
 _MOST_GROUPS = 8
 _MOST_FIGURES = 600  # groups x items x periods: it keeps a node's LP at a few milliseconds
+_LONGEST_GAP, _MOST_GAPS = 24, 40_000  # periods without a lot, and columns for those
 
 
-def pooled_relaxation(problem: Problem, lengths: list[LengthBound]) -> tuple[Problem, float]:
-    """Return a small problem and a cost. Its optimum plus that cost is a bound."""
+def pooled_model(problem: Problem, lengths: list[LengthBound], groups: int = _MOST_GROUPS) -> Model:
+    """Return a MIP on at most so many `groups` of sites, whose optimum is a bound."""
     problem = for_proofs(problem)
     totals = totals_of(problem)
     sites, least = problem.sites, least_stock(problem, totals)
-    order, first = _groups(problem)
+    order, first = _groups(problem, groups)
 
     def pooled(how: np.ufunc, figures: Floats) -> Floats:
         return np.asarray(how.reduceat(figures[order], first))
@@ -41,7 +44,7 @@ def pooled_relaxation(problem: Problem, lengths: list[LengthBound]) -> tuple[Pro
     beyond[order] -= np.repeat(holding, np.diff(first, append=len(order)), axis=0)
     rest = ((beyond if problem.collects else sites.holding_cost) * least).sum()
     rest += serving_bound(problem, totals, lengths, beyond)
-    groups = Sites.plain(
+    pools = Sites.plain(
         vehicle_types=1,
         initial=pooled(np.add, kept.initial),
         holding_cost=holding,
@@ -52,15 +55,18 @@ def pooled_relaxation(problem: Problem, lengths: list[LengthBound]) -> tuple[Pro
         open=np.logical_or.reduceat(sites.open[order], first),
     )
     roads = np.zeros((len(first) + 1,) * 2)
-    small = replace(problem, sites=groups, fleet=_one_vehicle(problem.fleet))
+    small = replace(problem, sites=pools, fleet=_one_vehicle(problem.fleet))
     small = replace(small, distance=roads, travel_time=roads, order_up_to=False, whole_units=False)
-    return small, float(rest)
+    model = Model()
+    add_production(model, small, int(np.clip(_MOST_GAPS / least[0].size, 1, _LONGEST_GAP)))
+    model.offset += float(rest)
+    return model
 
 
-def _groups(problem: Problem) -> tuple[Ints, Ints]:
+def _groups(problem: Problem, most: int) -> tuple[Ints, Ints]:
     """Return the sites with like ones together, and where each group starts."""
     sites, (count, items, periods) = problem.sites, problem.shape
-    wanted = int(np.clip(_MOST_FIGURES // (items * periods), 1, min(_MOST_GROUPS, count)))
+    wanted = int(np.clip(_MOST_FIGURES // (items * periods), 1, min(most, count)))
     holding = sites.holding_cost.sum(axis=(1, 2))
     if not problem.collects:
         holding = np.minimum(holding, periods * problem.plant.holding_cost.sum())

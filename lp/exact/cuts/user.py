@@ -1,6 +1,5 @@
 """Cuts from a user's separators."""
 
-from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from copy import deepcopy
 from dataclasses import dataclass
@@ -11,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from matheur.kernels.model.problem import Floats, Ints
 from matheur.kernels.model.solution import Solution, visits_of
-from matheur.lp.exact.formulations.core import Core
-from matheur.lp.exact.formulations.edges import Edges, edges_of
+from matheur.lp.exact.formulations.edges import edges_of
+from matheur.lp.exact.formulations.relaxation import Relaxation
 from matheur.lp.model import ABSENT
 
 
@@ -69,13 +68,12 @@ class UserCuts:
 
     def __init__(
         self,
-        core: Core,
-        edges: Edges,
+        relaxation: Relaxation,
         separators: Sequence[CutSeparator],
         best: Callable[[], Solution | None],
     ) -> None:
+        core, edges, stock = relaxation.core, relaxation.edges, relaxation.core.stock
         self._core, self._edges, self._separators, self._best = core, edges, separators, best
-        stock = core.stock
         routes = core.visits, core.vehicles, edges.graph.edge, edges.period, edges.vehicle
         self._columns = deepcopy((stock.setups, stock.made, stock.moved, *routes))
 
@@ -93,13 +91,10 @@ class UserCuts:
         core, edges, values = self._core, self._edges, np.zeros(columns + 1)
         problem, stock = core.problem, core.stock
         values[stock.setups], values[stock.made] = solution.setups, solution.made
-        values[stock.moved], values[core.visits] = (
-            solution.moved,
-            visits_of(problem, solution.trips),
-        )
-        for (period, vehicle), count in Counter(trip[:2] for trip in solution.trips).items():
-            values[core.vehicles[vehicle, period]] = count
+        values[stock.moved] = solution.moved
+        values[core.visits] = visits_of(problem, solution.trips)
         for trip in solution.trips:
+            values[core.vehicles[trip.vehicle, trip.period]] += 1
             np.add.at(values, edges_of(problem, edges, trip)[1], 1)
         values[ABSENT] = 0.0
         return values

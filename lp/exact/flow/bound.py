@@ -8,7 +8,6 @@ import math
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from matheur.kernels.model.problem import Problem
 from matheur.lp.exact.flow.presolve import presolved
 from matheur.lp.exact.flow.relaxation import FlowRelaxation
 from matheur.lp.exact.flow.schedules import Schedule, Schedules
-from matheur.lp.exact.flow.sizes import BYTES_PER_ENTRY, WORK_PER_STEP, Shape, shape_of
+from matheur.lp.exact.flow.sizes import BYTES_PER_ENTRY, WORK_PER_STEP, shape_of
 from matheur.lp.exact.tree.node_lp import WorkBudget
 
 _FIRST_ROUND, _GROWTH, _MOST_ROUNDS = 200, 1.12, 30  # in iterations
@@ -48,22 +47,17 @@ class FlowBound:
 
     def _all_work(self) -> Iterator[None]:
         self._problem = presolved(self._problem)
-        flow = self._relaxation(shape_of(self._problem, by_period=False))
-        self._schedules = Schedules(flow)
-        yield from self._solve_relaxed(flow)
-        if len(self._schedules.choices):
-            yield from self._try_schedules(flow)
-        del flow
-        shape = shape_of(self._problem, by_period=True)
-        if shape.group_of.any() and shape.entries < self._most_entries:
-            flow = self._relaxation(shape)
+        for by_period in False, True:
+            self._shape = shape = shape_of(self._problem, by_period=by_period)
+            if by_period and not (shape.group_of.any() and shape.entries < self._most_entries):
+                return
+            flow = FlowRelaxation(self._problem, shape.group_of, shape.parts, self._most_entries)
+            if not by_period:
+                self._schedules = Schedules(flow)
             yield from self._solve_relaxed(flow)
             if len(self._schedules.choices):
                 yield from self._try_schedules(flow)
-
-    def _relaxation(self, shape: Shape) -> FlowRelaxation:
-        self._shape = shape
-        return FlowRelaxation(self._problem, shape.group_of, shape.parts, self._most_entries)
+            del flow
 
     def _solve_relaxed(self, flow: FlowRelaxation) -> Iterator[None]:
         """Make ever longer rounds until they stall, and now and then a MIP, while that is quick."""
@@ -72,12 +66,9 @@ class FlowBound:
             best.append(max(best[-1], self._round(flow, int(_FIRST_ROUND * _GROWTH**number))))
             self._prove(best[-1])
             yield
-            is_solved = self._is_solved(flow, best[-1])
-            if (
-                is_solved
-                and number > 2 * _STALLED_ROUNDS
-                and best[-1] < best[-1 - _STALLED_ROUNDS] + self._worth
-            ):
+            is_late = number > 2 * _STALLED_ROUNDS
+            stalls = is_late and best[-1] < best[-1 - _STALLED_ROUNDS] + self._worth
+            if stalls and self._is_solved(flow, best[-1]):
                 return
             if mip_is_quick and number % _ROUNDS_BETWEEN_MIPS == 0:
                 mip_is_quick = self._solve_mip(0.05).choices is not None
@@ -134,13 +125,8 @@ class FlowBound:
         budget, schedules = self._budget, self._schedules
         if not schedules.has_cuts or share * budget.steps_left < _MIP_ROOT * schedules.size:
             return Schedule(-math.inf, None, 0.0)
-        effort = budget.effort(_MIP_GAP)
-        effort = replace(
-            effort, seconds=share * effort.seconds, nodes=1 + int(share * effort.nodes)
-        )
-        schedule = schedules.solve(effort, self.bound, self._prove)
+        schedule = schedules.solve(budget.beside(share).effort(_MIP_GAP), self.bound, self._prove)
         self._spend(schedule.steps)
-        self._prove(schedule.bound)
         return schedule
 
     def _spend(self, steps: float) -> None:

@@ -10,8 +10,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from matheur.kernels.model.problem import Flags, Floats, Ints, Problem
+from matheur.kernels.model.problem import Flags, Floats, Ints, Problem, units_in
 from matheur.kernels.model.stock_limits import stock_limits
+from matheur.lp.exact.formulations.core import limit_stocks
 from matheur.lp.exact.formulations.totals import Band, Totals, running, totals_of
 from matheur.lp.limits import most_volume
 from matheur.lp.model import ABSENT, Model, earlier
@@ -32,17 +33,30 @@ class Inventory(NamedTuple):
     of_plants: Ints  # the columns that are about the plants alone
 
 
-def add_inventory(model: Model, problem: Problem) -> Inventory:
-    """Add all but the vehicles to an empty model. Every column gets finite bounds."""
+def add_production(
+    model: Model, problem: Problem, longest_gap: int = 2 * _LONGEST_GAP
+) -> tuple[Stock, Totals]:
+    """Add the stock model with the gaps between lots. Every column gets finite bounds."""
     totals, stock = totals_of(problem), add_stock(model, problem, sums_sent=True)
-    _limit_stocks(model, problem, stock, totals)
+    limit_stocks(model, problem, stock, totals, tightly=True)
+    at_plants = np.stack(np.split(stock.plant_stock, len(problem.plants)))
+    for columns, storage in (
+        (stock.site_stock[:, :, problem.limited_periods], problem.sites.storage),
+        (at_plants, np.array([plant.storage for plant in problem.plants])),
+    ):
+        model.limit(columns, units_in(storage[:, None], problem.size)[:, :, None] * (1 + _NOISE))
     _add_carried(model, problem, stock, totals)
-    _add_gaps_between_lots(model, problem, stock, totals)
+    _add_gaps_between_lots(model, problem, stock, totals, min(longest_gap, problem.shape[2]))
+    return stock, totals
+
+
+def add_inventory(model: Model, problem: Problem) -> Inventory:
+    """Add all but the vehicles to an empty model."""
+    stock, totals = add_production(model, problem)
     at_sites = np.concatenate([stock.moved, stock.site_stock, stock.lost], axis=None)
     of_plants = np.setdiff1d(np.arange(len(model.cost)), at_sites)
-
     visits = model.columns(problem.sites.open.shape, upper=problem.sites.open)
-    model.upper[stock.moved] = np.minimum(model.upper[stock.moved], _largest_rise(totals.moved))
+    model.limit(stock.moved, _largest_rise(totals.moved))
     link_visits(model, problem, stock, visits)
     volume = np.minimum(most_volume(problem), _largest_rise(totals.volume))
     if len(problem.size) > 1:
@@ -53,34 +67,6 @@ def add_inventory(model: Model, problem: Problem) -> Inventory:
 
 def _largest_rise(band: Band) -> Floats:
     return np.maximum(band.ceiling[..., 1:] * (1 + _NOISE) - band.floor[..., :-1], 0.0)
-
-
-def _limit_stocks(model: Model, problem: Problem, stock: Stock, totals: Totals) -> None:
-    def limit(columns: Ints, most: Floats) -> None:
-        most = np.maximum(most, model.lower[columns])
-        model.upper[columns] = np.minimum(model.upper[columns], most)
-
-    sites, wider = problem.sites, 1 + _NOISE
-    initial, passed = sites.initial[:, :, None], np.cumsum(sites.rate, axis=2)
-    free = np.concatenate([plant.free_stock for plant in problem.plants])
-    if problem.product:
-        limit(stock.site_stock, (initial + passed) * wider - totals.moved.floor[:, :, 1:])
-        limit(stock.plant_stock, (free + totals.carried.ceiling[:, 1:]) * wider)
-        limit(stock.product_stock, (problem.product.initial + totals.made.ceiling[0, 1:]) * wider)
-    else:
-        sold = passed * (stock.lost == ABSENT)
-        limit(stock.site_stock, (initial + totals.moved.ceiling[:, :, 1:]) * wider - sold)
-        limit(stock.plant_stock, (free + np.cumsum(model.upper[stock.made], axis=1)) * wider)
-    for columns, storage in (
-        (stock.site_stock[:, :, problem.limited_periods], sites.storage),
-        (np.stack(np.split(stock.plant_stock, len(problem.plants))), _storages(problem)),
-    ):
-        for item in np.flatnonzero(problem.size):
-            limit(columns[:, item], storage[:, None] / problem.size[item] * wider)
-
-
-def _storages(problem: Problem) -> Floats:
-    return np.array([plant.storage for plant in problem.plants])
 
 
 def _add_carried(model: Model, problem: Problem, stock: Stock, totals: Totals) -> None:
@@ -196,12 +182,13 @@ def _sell_from_stock(model: Model, problem: Problem, stock: Stock, gaps: Ints) -
     model.rows(before.shape, (1, sold), (-1, before), upper=initial)
 
 
-def _add_gaps_between_lots(model: Model, problem: Problem, stock: Stock, totals: Totals) -> None:
+def _add_gaps_between_lots(
+    model: Model, problem: Problem, stock: Stock, totals: Totals, length: int
+) -> None:
     """Before a gap in all plants' set-ups, they have made what the floors within it ask."""
     if not any(line.runs.any() for line in problem.lines):
         return
     band, plants, line = totals.made, len(problem.plants), problem.lines[0]
-    length = min(2 * _LONGEST_GAP, problem.shape[2])
     later = setups = np.stack(np.split(stock.setups, plants), axis=2)
     if plants == 1 and line.small_bucket and line.runs.all():
         later = stock.startups[..., None]

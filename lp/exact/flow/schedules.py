@@ -15,7 +15,6 @@ from matheur.lp.model import Model, compress
 
 _STEEPEST = 10.0  # of the cost, for a column's unit. HiGHS would lose the rest of a steeper cut
 _FLATTEST = 1e-7  # the same: HiGHS might lose a flatter slope, so it goes into the constant
-_TOLERANCE = 1e-6  # of HiGHS's bound
 _MOST_CUTS = 200
 _FEW_CHOICES = 14  # up to so many set-ups and numbers of routes, the latter are whole too
 
@@ -79,11 +78,8 @@ class Schedules:
         model.rows(len(constants), (1, rest), (-slopes, own[None]), lower=constants)
 
         solver = Solver(model, mip_allow_restart=False, mip_heuristic_run_feasibility_jump=False)
-        outcome = solver.prove(effort, watch=lambda _, bound: report(bound * (1 - _TOLERANCE)))
-        iterations = max(solver.highs.getInfo().simplex_iteration_count, 0)
-        steps = self.size * 5 + iterations * (2 + self.size / 1000)
-        if outcome.status == "infeasible":  # that is for the tree to prove
-            return Schedule(-np.inf, None, steps)
+        outcome = solver.bound(effort, report)
         values = outcome.values if outcome.status == "optimal" else None
         choices = None if values is None else values[own[self._integer]].round()
-        return Schedule(outcome.bound * (1 - _TOLERANCE), choices, steps)
+        # That there is no plan is for the tree to prove.
+        return Schedule(outcome.bound if outcome.bound < np.inf else -np.inf, choices, solver.steps)

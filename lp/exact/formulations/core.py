@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from matheur.kernels.cuts.lot_sizing import LONGEST_INTERVAL
-from matheur.kernels.model.problem import Floats, Ints, Problem
-from matheur.lp.exact.formulations.totals import Totals, free_totals, running, totals_of
+from matheur.kernels.model.problem import Ints, Problem
+from matheur.lp.exact.formulations.totals import Totals, totals_of
 from matheur.lp.limits import most_volume
 from matheur.lp.model import ABSENT, Model, earlier
 from matheur.lp.scaling import Units
@@ -32,7 +32,7 @@ def build_core(problem: Problem, families: frozenset[str]) -> Core:
     link_visits(model, problem, stock, visits)
     vehicles = model.columns(fleet.count.shape, fleet.fixed_cost[:, None], 0, fleet.count, True)
     core = Core(problem, totals, model, stock, visits, vehicles, *_volume(model, problem, stock))
-    _limit_stocks(core)
+    limit_stocks(model, problem, stock, totals, tightly=problem.whole_units)
     shape = visits.shape
     carried = np.minimum(fleet.capacity[:, None], most_volume(problem).sum(axis=0))
     model.rows(shape[1], (core.size, core.volume.T), (-carried.T, vehicles.T), upper=0)
@@ -51,40 +51,29 @@ def _volume(model: Model, problem: Problem, stock: Stock) -> tuple[Ints, float]:
     return volume, 1.0
 
 
-def _limit_stocks(core: Core) -> None:
-    """Give each stock finite limits, which a bound from inexact prices needs."""
-    problem, totals, stock, model = core.problem, core.totals, core.stock, core.model
-    sites, product = problem.sites, problem.product
+def limit_stocks(
+    model: Model, problem: Problem, stock: Stock, totals: Totals, tightly: bool
+) -> None:
+    """Give each stock finite limits, which a bound from inexact prices needs.
 
-    def limit(columns: Ints, most: Floats) -> None:
-        most = np.maximum(most[..., 1:] * (1 + 1e-9), model.lower[columns])
-        model.upper[columns] = np.minimum(model.upper[columns], most)
-
-    initial = sites.initial[:, :, None]
-    if product:
-        limit(stock.site_stock, initial + running(sites.rate))
-        limit(stock.plant_stock, free_totals(problem) + totals.carried.ceiling)
-        limit(stock.product_stock, product.initial + totals.made.ceiling[0])
+    `tightly` keeps the sites within their totals, which shows the fraction that whole ones leave.
+    """
+    sites, limit, wider, held = problem.sites, model.limit, 1 + 1e-9, stock.site_stock
+    initial, passed = sites.initial[:, :, None], np.cumsum(sites.rate, axis=2)
+    free = np.concatenate([plant.free_stock for plant in problem.plants])
+    floor, ceiling = (side[:, :, 1:] for side in totals.moved)
+    if problem.product:
+        least, most = initial + passed - ceiling, (initial + passed) * wider - floor * tightly
+        limit(stock.plant_stock, (free + totals.carried.ceiling[:, 1:]) * wider)
+        limit(stock.product_stock, (problem.product.initial + totals.made.ceiling[0, 1:]) * wider)
     else:
-        limit(stock.site_stock, initial + running(model.upper[stock.moved]))
-        limit(stock.plant_stock, free_totals(problem) + running(model.upper[stock.made]))
+        brought = ceiling if tightly else np.cumsum(model.upper[stock.moved], axis=2)
+        sold = passed * (stock.lost == ABSENT) * tightly
+        least, most = initial - passed + floor, (initial + brought) * wider - sold
+        limit(stock.plant_stock, (free + np.cumsum(model.upper[stock.made], axis=1)) * wider)
+    limit(held, most)
     if problem.whole_units:
-        _round_stocks(core)
-
-
-def _round_stocks(core: Core) -> None:
-    """A whole-numbered total leaves a known fraction in a stock that loses no sales."""
-    problem, stock, model = core.problem, core.stock, core.model
-    sites, moved = problem.sites, core.totals.moved
-    initial, passed = sites.initial[:, :, None], running(sites.rate)
-    if problem.collects:
-        low, high = initial + passed - moved.ceiling, initial + passed - moved.floor
-    else:
-        low, high = initial - passed + moved.floor, initial - passed + moved.ceiling
-    kept = (stock.lost == ABSENT) & (moved.floor <= moved.ceiling)[:, :, 1:]
-    columns = stock.site_stock[kept]
-    model.lower[columns] = np.maximum(model.lower[columns], low[:, :, 1:][kept])
-    model.upper[columns] = np.maximum(high[:, :, 1:][kept], model.lower[columns])
+        model.lower[held] = least.clip(model.lower[held], model.upper[held])
 
 
 def _add_startup_rows(core: Core) -> None:

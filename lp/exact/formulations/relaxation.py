@@ -27,12 +27,10 @@ _MOST_FOUR_INDEX_COLUMNS = 20_000, 3_000  # with one item, and with several
 @dataclass(frozen=True)
 class Relaxation:
     core: Core
-    edges: Edges | None  # None: it is the pooled one, without routes
+    edges: Edges
     families: frozenset[str]
     rows: Rows
-    initial_rows: (
-        int  # so many of the rows start in the LP; the others wait until they are violated
-    )
+    initial_rows: int  # so many start in the LP, and the others wait until they are violated
     sets: LotSizingSets
     classes: tuple[Ints, ...]  # the integer columns, in the order of branching
     optional: Flags  # [column]: whether it may leave the LP, and be priced back in
@@ -72,14 +70,9 @@ def model_bytes(problem: Problem, formulation: str, edges: int) -> float:
     return float(1500 * sites * (items + 1) * periods + 800 * (added + refills) + 250 * edges)
 
 
-def relax(
-    problem: Problem, formulation: str, families: frozenset[str], *, pooled: bool = False
-) -> Relaxation:
-    """Build the edge model, whose bounds hold for all that the checker accepts.
-
-    A `pooled` problem has its tolerances already, and gets no edges.
-    """
-    core = build_core(problem if pooled else for_proofs(problem), families)
+def relax(problem: Problem, formulation: str, families: frozenset[str]) -> Relaxation:
+    """Build the edge model, whose bounds hold for all that the checker accepts."""
+    core = build_core(for_proofs(problem), families)
     model = core.model
     first_added = len(model.cost)
     if formulation == "fifl":
@@ -91,15 +84,13 @@ def relax(
     if problem.order_up_to and formulation != "weak":
         add_order_up_to_paths(core)
     added = np.arange(first_added, len(model.cost))
-    edges = None if pooled else add_edges(core, families)
-    if pooled:  # visits cost nothing, so branching on them would gain nothing
-        model.integer[core.visits] = model.integer[core.vehicles] = False
+    edges = add_edges(core, families)
     added = added[np.isnan(model.unit[added])]  # only columns without a unit can come and go
     first_lazy = model.row_count
     if "dispatch" in families:
         model.rows(core.visits.shape, (1, core.visits), (-1, core.vehicles.T[None]), upper=0)
-    driven = edges.graph.edge[edges.graph.edge >= 0] if edges else added[:0]
-    first = core.stock.setups.ravel(), core.vehicles[model.integer[core.vehicles]]
+    driven = edges.graph.edge[edges.graph.edge >= 0]
+    first = core.stock.setups.ravel(), core.vehicles.ravel()
     visits = np.setdiff1d(np.flatnonzero(model.integer), np.concatenate([*first, driven]))
     optional = np.isin(np.arange(len(model.cost)), np.concatenate([added, driven]))
     classes = *first, visits, driven

@@ -29,11 +29,6 @@ class BoundChanges(NamedTuple):
     lower: Floats
     upper: Floats
 
-    @staticmethod
-    def of(lower: Floats, upper: Floats, root_lower: Floats, root_upper: Floats) -> "BoundChanges":
-        columns = np.flatnonzero((lower > root_lower) | ((upper < root_upper) & (upper > 0)))
-        return BoundChanges(np.packbits(upper == 0), columns, lower[columns], upper[columns])
-
     def within(self, root_lower: Floats, root_upper: Floats) -> tuple[Floats, Floats]:
         lower, upper = root_lower.copy(), root_upper.copy()
         upper[np.unpackbits(self.closed, count=len(upper)).view(bool)] = 0.0

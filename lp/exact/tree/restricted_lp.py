@@ -39,8 +39,7 @@ class RestrictedLP:
         self._optional = relaxation.optional
         self._column_used = np.zeros(len(model.cost), dtype=np.int64)
         present = (model.upper != 0) | (model.lower != 0)
-        if relaxation.edges:
-            present[relaxation.edges.far] = False
+        present[relaxation.edges.far] = False
         present[0] = True  # HiGHS solves no LP without columns
         self.columns, self.rows = np.flatnonzero(present), np.empty(0, dtype=np.int64)
         self.place = np.where(present, np.cumsum(present) - 1, -1)

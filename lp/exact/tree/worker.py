@@ -46,18 +46,19 @@ class Worker:
         self.nodes, self.ran_out_of_memory = 0, False
         self._cut_rounds = CutRounds(relaxation, self.lp, memory / 3, user_cuts)
         self._lower, self._upper = model.lower.copy(), model.upper.copy()
-        self._lowest_leaf = math.inf  # without edges there are no plans, and the bound ends here
         self._next_dive = 0
         self._integer, self._fixed_for = np.flatnonzero(model.integer), math.inf
 
     def add_root(self) -> None:
-        self.frontier.push(
-            Node(0.0, BoundChanges.of(self._lower, self._upper, self._lower, self._upper))
-        )
+        self.frontier.push(Node(0.0, self._changes(self._lower, self._upper)))
+
+    def _changes(self, lower: Floats, upper: Floats) -> BoundChanges:
+        moved = np.flatnonzero((lower > self._lower) | ((upper < self._upper) & (upper > 0)))
+        return BoundChanges(np.packbits(upper == 0), moved, lower[moved], upper[moved])
 
     def target(self, cost: float) -> float:
         """Return the bound from which a node is not worth solving."""
-        return min(cost, self._lowest_leaf) * (1 - self.gap)
+        return cost * (1 - self.gap)
 
     def work(self, best: Incumbent, budget: WorkBudget, pause: Callable[[], bool]) -> None:
         """Solve nodes until none is worth it, the budget is spent, or `pause()` says so."""
@@ -80,10 +81,8 @@ class Worker:
     def _goes_on(self, child: Node, cost: float) -> bool:
         """Whether to take a child next, which is warm, in place of the node with the best bound."""
         lowest = self.frontier.lowest
-        if child.objectives or child.dives or child.bound <= lowest:
+        if child.objectives or child.dives or child.bound <= lowest or math.isinf(cost):
             return True
-        if self.relaxation.edges is None or math.isinf(cost):
-            return self.relaxation.edges is not None
         return child.bound < lowest + _PLUNGE * (self.target(cost) - lowest)
 
     def _step(self, node: Node, best: Incumbent, budget: WorkBudget) -> list[Node]:
@@ -101,18 +100,15 @@ class Worker:
             lp.add_columns(solved.entering)
             return [node]
         columns = fractional(self.relaxation.classes, lp.point)
-        added = (
-            self._cut_rounds.cut_fractional(node, target)
-            if columns
-            else self._cut_rounds.cut_integer()
-        )
+        rounds = self._cut_rounds
+        added = rounds.cut_fractional(node, target) if columns else rounds.cut_integer()
         lp.add_columns(solved.entering)
         if added or len(solved.entering):
             return [node]
         if not columns:
             return self._solve_leaf(node, best, budget)
         children = [] if node.dives else self._branch(node, solved, columns, cost, budget)
-        if children and self.relaxation.edges and self.nodes >= self._next_dive:
+        if children and self.nodes >= self._next_dive:
             self._next_dive = _DIVE_GROWTH * self.nodes + _DIVE_PAUSE
         elif not node.dives:
             return children
@@ -175,9 +171,8 @@ class Worker:
             if bound >= target:
                 self.frontier.close(bound)
             else:
-                changes = BoundChanges.of(lower, upper, self._lower, self._upper)
                 branch = Branch(column, up, abs(whole - value), solved.objective)
-                children.append(Node(bound, changes, node.basis, branch))
+                children.append(Node(bound, self._changes(lower, upper), node.basis, branch))
         return children
 
     def _dive(self, node: Node, solved: LPResult, columns: Ints) -> Node:
@@ -188,16 +183,12 @@ class Worker:
         chosen = columns[np.argsort(-(point[columns] % 1), kind="stable")]
         count = max(1, int((point[columns] % 1 > _NEARLY_UP).sum()))
         lower[chosen[:count]] = np.ceil(point[chosen[:count]])
-        changes = BoundChanges.of(lower, upper, self._lower, self._upper)
         branch = Branch(int(chosen[0]), True, 1.0, solved.objective)
-        return Node(node.bound, changes, node.basis, branch, dives=True)
+        return Node(node.bound, self._changes(lower, upper), node.basis, branch, dives=True)
 
     def _solve_leaf(self, node: Node, best: Incumbent, budget: WorkBudget) -> list[Node]:
         """Turn an integer point into a plan. If that does not close the node, cut the point off."""
         edges, core, point = self.relaxation.edges, self.relaxation.core, self.lp.point
-        if edges is None:
-            self._lowest_leaf = min(self._lowest_leaf, node.bound)
-            return self._close(node)
         problem = self.relaxation.problem
         trips = trips_in(problem, edges, point)
         slow = [trip for trip in trips if math.isinf(trip_cost(problem, trip))]

@@ -7,6 +7,8 @@ import numpy as np
 from matheur.arrays.problem import to_problem
 from matheur.arrays.solution import to_plan
 from matheur.checker import check
+from matheur.lp.exact.bounds.length_bounds import length_bounds
+from matheur.lp.exact.bounds.pooled import pooled_model
 from matheur.lp.exact.families import families_in_use
 from matheur.lp.exact.flow.presolve import presolved
 from matheur.lp.exact.flow.relaxation import FlowRelaxation
@@ -14,7 +16,7 @@ from matheur.lp.exact.flow.schedules import Schedules
 from matheur.lp.exact.flow.sizes import shape_of
 from matheur.lp.exact.formulations.relaxation import default_formulation, relax
 from matheur.lp.exact.tree.branch_and_cut import Tree
-from matheur.lp.highs import Effort
+from matheur.lp.highs import Effort, Solver
 from matheur.methods.base.budget import Budget
 
 
@@ -66,3 +68,8 @@ def search_tree(instance, relaxation=None, cost=math.inf, budget=1e7, memory=2**
     best = Best(instance, cost)
     tree.workers[0].work(best, steps(budget), lambda: False)
     return best.cost, tree.bound(best.cost)
+
+
+def pooled_bound(problem, groups=8):
+    model = pooled_model(problem, length_bounds(problem), groups)
+    return Solver(model).bound(Effort(nodes=200), lambda bound: None).bound

@@ -5,14 +5,12 @@ import pytest
 from matheur.arrays.problem import to_problem
 from matheur.generators import generate
 from matheur.instance import parse_instance
-from matheur.lp.exact.bounds import pooled as pooling
 from matheur.lp.exact.bounds.counting import counting_bound
 from matheur.lp.exact.bounds.length_bounds import length_bounds
-from matheur.lp.exact.bounds.stages import pooled
-from matheur.lp.exact.families import FAMILIES, FORMULATIONS, families_in_use
+from matheur.lp.exact.families import FAMILIES, FORMULATIONS
 from matheur.lp.highs import Effort, Solver
 from tests.cases import ROUTING, each_case, load
-from tests.lp.exact.helpers import relaxation_of, search_tree
+from tests.lp.exact.helpers import pooled_bound, relaxation_of, search_tree
 from tests.tiny import random_document, true_optimum
 
 
@@ -28,7 +26,7 @@ def test_the_tree_alone_proves_each_case(case):
 
 @pytest.mark.filterwarnings("ignore::matheur.InputWarning")
 @pytest.mark.parametrize("seed", range(35))
-def test_every_relaxation_agrees_with_an_independent_model(seed, monkeypatch):
+def test_every_relaxation_agrees_with_an_independent_model(seed):
     document = random_document(seed)
     instance, optimum = parse_instance(document), true_optimum(document)
     optimum = math.inf if optimum is None else optimum
@@ -39,12 +37,10 @@ def test_every_relaxation_agrees_with_an_independent_model(seed, monkeypatch):
     found = search_tree(instance, relaxation_of(instance, formulation, without))
     assert found == pytest.approx((optimum, optimum), abs=1e-3)
 
-    monkeypatch.setattr(pooling, "_MOST_GROUPS", 1 + seed % 2)
     problem = to_problem(instance)
     lengths = length_bounds(problem)
     assert counting_bound(problem, lengths) <= optimum + 1e-6
-    small = pooled(problem, lengths, families_in_use(None, ()))
-    assert search_tree(instance, small, budget=2000)[1] <= optimum + 1e-6
+    assert pooled_bound(problem, groups=1 + seed % 2) <= optimum + 1e-6
 
 
 @pytest.mark.parametrize("seed", range(3))
