@@ -29,13 +29,13 @@ def add_lot_covers(
         demand, held = product.demand[None, :], stock.product_stock[None, :, None]
         to_make = excess(np.cumsum(demand, axis=1), product.initial)
         _add_intervals(model, demand, np.array([product.initial]), held, stock.setups, None)
-        need = excess(np.outer(product.uses, to_make[0]), problem.free_stock)
+        need = excess(np.outer(product.uses, to_make[0]), problem.plant.free_stock)
     else:
         demand = problem.sites.rate.sum(axis=0) - problem.plant.supply
         held = np.concatenate([stock.plant_stock[None], stock.site_stock]).transpose(1, 2, 0)
         initial = problem.plant.initial + problem.sites.initial.sum(axis=0)
         _add_intervals(model, demand, initial, held, stock.setups, stock.lost.transpose(1, 2, 0))
-        to_make = excess(need, problem.free_stock)
+        to_make = excess(need, problem.plant.free_stock)
     largest_lot = np.maximum.accumulate(model.upper[stock.made], axis=1)
     _add_counts(model, to_make, largest_lot, stock.setups[:, :, None])
     volume = problem.size @ need

@@ -1,43 +1,70 @@
-"""What an array of the sites or the fleet declares about itself, for problems that stand in."""
+"""Tables of arrays, and what each array declares about itself for the problems that stand in."""
 
-from collections.abc import Mapping
-from dataclasses import fields, replace
-from typing import Any, NamedTuple, TypeVar
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, fields, replace
+from functools import cache
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 
-Table = TypeVar("Table")
+Sum = Literal["units", "volume", "weight", "line"]  # what a limit counts of each quantity
 
 
 class Array(NamedTuple):
-    """Annotates a field that has a row for each site, or for each vehicle type."""
+    """Annotates a field of a table."""
 
     axes: str  # those after the first
     plain: float  # the entry that asks nothing, which has the array's type
-    merged: np.ufunc | None = None  # gives two merged sites their row. Without it, that is plain
+    merged: np.ufunc | None = None  # gives merged rows their entry. Without it, that is plain
     dropped: bool = False  # whether the basic relaxation makes it plain
+    most: Sum | None = None  # with either of these, it has the checker's tolerance on a limit
+    least: Sum | None = None
 
 
-def arrays_of(kind: type[Any]) -> Mapping[str, Array]:
+@cache
+def arrays_of(kind: type["Table"]) -> Mapping[str, Array]:
     return {field.name: field.type.__metadata__[0] for field in fields(kind)}  # type: ignore[union-attr]
 
 
-def filled(kind: type[Table], rows: int, lengths: Mapping[str, int], **given: Any) -> Table:
-    """Return a table in which each array is plain, unless it is given."""
-    plain = {
-        name: np.full([rows, *(lengths[axis] for axis in array.axes.split())], array.plain)
-        for name, array in arrays_of(kind).items()
-        if name not in given
-    }
-    return kind(**plain, **given)
+@dataclass(frozen=True)
+class Table:
+    """Arrays whose first axis is the same. `table[n]` is one row, whose arrays lack that axis."""
 
+    @classmethod
+    def filled(cls, rows: int, lengths: Mapping[str, int], **given: Any) -> Self:
+        """Return a table in which each array is plain, unless it is given."""
+        plain = {
+            name: np.full([rows, *(lengths[axis] for axis in array.axes.split())], array.plain)
+            for name, array in arrays_of(cls).items()
+            if name not in given
+        }
+        return cls(**plain, **given)
 
-def has_rules_to_drop(table: Any) -> bool:
-    arrays = arrays_of(type(table)).items()
-    return any(a.dropped and (getattr(table, name) != a.plain).any() for name, a in arrays)
+    def __len__(self) -> int:
+        return len(next(iter(vars(self).values())))
 
+    def __getitem__(self, rows: Any) -> Self:
+        return type(self)(**{name: array[rows] for name, array in vars(self).items()})
 
-def with_rules_dropped(table: Any) -> Any:
-    arrays = arrays_of(type(table)).items()
-    plain = {name: np.full_like(getattr(table, name), a.plain) for name, a in arrays if a.dropped}
-    return replace(table, **plain)
+    def __iter__(self) -> Iterator[Self]:
+        return (self[row] for row in range(len(self)))
+
+    def in_use(self) -> dict[str, Array]:
+        """Return the arrays that are not plain."""
+        arrays = arrays_of(type(self)).items()
+        return {name: a for name, a in arrays if (getattr(self, name) != a.plain).any()}
+
+    def with_rules_dropped(self) -> Self:
+        dropped = ((name, array) for name, array in arrays_of(type(self)).items() if array.dropped)
+        return replace(self, **{n: np.full_like(getattr(self, n), a.plain) for n, a in dropped})
+
+    def pooled(self) -> Self:
+        """Return a table of one row, in which all are merged."""
+
+        def merged(array: Array, rows: Any) -> Any:
+            if array.merged is None:
+                return np.full_like(rows[:1], array.plain)
+            return array.merged.reduce(rows, keepdims=True)
+
+        arrays = arrays_of(type(self)).items()
+        return replace(self, **{name: merged(a, getattr(self, name)) for name, a in arrays})

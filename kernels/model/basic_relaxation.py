@@ -9,9 +9,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from matheur.kernels.model.arrays import has_rules_to_drop, with_rules_dropped
 from matheur.kernels.model.loads import usable_capacity
-from matheur.kernels.model.problem import Fleet, Floats, Line, Plant, Problem
+from matheur.kernels.model.problem import Fleet, Floats, Lines, Problem
 from matheur.kernels.model.tolerances import limit_tolerance, loosened, never_after
 from matheur.kernels.paths import shortest_between_all, shortest_from_plant
 
@@ -43,8 +42,8 @@ def within_its_caps(problem: Problem) -> Problem:
 
 
 def _is_basic(problem: Problem) -> bool:
-    tables = problem.sites, problem.fleet
-    return keeps_its_routes(problem) and not any(map(has_rules_to_drop, tables))
+    in_use = (array for t in (problem.sites, problem.fleet) for array in t.in_use().values())
+    return keeps_its_routes(problem) and not any(array.dropped for array in in_use)
 
 
 def _with_a_vehicle_for_each_route(problem: Problem) -> Problem:
@@ -83,7 +82,7 @@ def _without_restrictions(problem: Problem) -> Problem:
     if problem.size.any():
         widest = (most + limit_tolerance(most) for most in (fleet.max_weight, fleet.max_load))
         fleet = replace(fleet, capacity=usable_capacity(problem, *widest))
-    return replace(problem, sites=with_rules_dropped(sites), fleet=with_rules_dropped(fleet))
+    return replace(problem, sites=sites.with_rules_dropped(), fleet=fleet.with_rules_dropped())
 
 
 def with_one_plant(problem: Problem) -> Problem:
@@ -98,40 +97,22 @@ def with_one_plant(problem: Problem) -> Problem:
         small[:-1, -1] = matrix[:sites, sites:].min(axis=1)
         return small
 
-    plant = Plant(
-        initial=np.sum([plant.initial for plant in plants], axis=0),
-        holding_cost=np.min([plant.holding_cost for plant in plants], axis=0),
-        supply=np.sum([plant.supply for plant in plants], axis=0),
-        storage=sum(plant.storage for plant in plants),
-        max_stock=np.sum([plant.max_stock for plant in plants], axis=0),
-        forgiven=sum(plant.forgiven for plant in plants),
-        least_stock=sum(plant.least_stock for plant in plants),
-    )
     return replace(
         problem,
-        plants=(plant,),
-        lines=(_one_line(problem.lines),),
+        plants=plants.pooled(),
+        lines=_one_line(problem.lines),
         distance=merged(problem.distance),
         travel_time=merged(problem.travel_time),
     )
 
 
-def _one_line(lines: tuple[Line, ...]) -> Line:
+def _one_line(lines: Lines) -> Lines:
     """Return a line that can do all that several do together, at the lowest of their costs."""
-    first, *others = running = [line for line in lines if line.runs.any()] or [lines[0]]
-    if not others:
-        return replace(first, life=0)  # the other plants' stock is now beside its lots
+    running = lines[lines.runs.any(axis=1)] or lines[:1]
+    if len(running) == 1:
+        return replace(running, life=0 * running.life)  # other plants' stock is now beside its lots
     # A small bucket can make an item in many periods for one set-up.
-    setup_costs = [line.setup_cost * (not line.small_bucket) for line in running]
-    return Line(
-        runs=np.any([line.runs for line in running], axis=0),
-        capacity=np.sum([line.capacity for line in running], axis=0),
-        capacity_use=np.min([line.capacity_use for line in running], axis=0),
-        setup_cost=np.min(setup_costs, axis=0),
-        unit_cost=np.min([line.unit_cost for line in running], axis=0),
-        small_bucket=False,
-        lead_time=min(line.lead_time for line in running),
-    )
+    return replace(running, setup_cost=running.setup_cost * ~running.small_bucket[:, None]).pooled()
 
 
 def _with_one_tour(problem: Problem) -> Problem:

@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from matheur.kernels.model.problem import Floats, Plant, Problem
+from matheur.kernels.model.problem import Floats, Problem
 from matheur.kernels.model.stock_limits import excess, rounded_up, stock_limits
 from matheur.kernels.model.tolerances import (
     FLOAT_NOISE,
     Additions,
+    Place,
     floor_tolerance,
     least_throughput,
     limit_tolerance,
@@ -30,26 +31,23 @@ def with_rounding_forgiven(problem: Problem) -> Problem:
     held = limits.idle_stock.clip(0)[:, :, problem.limited_periods]
     if problem.check_on_delivery:
         held = np.concatenate([held, sites.initial[:, :, None]], axis=2)
-    storage, max_stock = _widened(sites.storage, size @ held), _widened(sites.max_stock, held)
+    roomy = _with_room_for(sites, held, size)
     if problem.whole_units and len(size) == 1 and not problem.collects:
         ceiling = np.nan_to_num(limits.ceiling[:, 0], posinf=0.0)
         lacking = excess(np.ceil(ceiling), ceiling)  # for the last whole unit to fit
         lacking[lacking > _LARGEST_FRACTION] = 0.0
-        storage = np.maximum(
-            storage, _widened(sites.storage, sites.storage[:, None] + size * lacking)
-        )
-
-    def roomy(plant: Plant) -> Plant:
-        storage = float(_widened(plant.storage, size @ plant.free_stock))
-        return replace(
-            plant, storage=storage, max_stock=_widened(plant.max_stock, plant.free_stock)
-        )
-
+        storage = _widened(sites.storage, sites.storage[:, None] + size * lacking)
+        roomy = replace(roomy, storage=np.maximum(roomy.storage, storage))
     if product:
         unsold = product.initial - np.cumsum(product.demand)
         product = replace(product, storage=float(_widened(product.storage, unsold)))
-    sites = replace(sites, storage=storage, max_stock=max_stock)
-    return replace(problem, sites=sites, plants=tuple(map(roomy, problem.plants)), product=product)
+    plants = _with_room_for(problem.plants, problem.plants.free_stock, size)
+    return replace(problem, sites=roomy, plants=plants, product=product)
+
+
+def _with_room_for(place: Place, held: Floats, size: Floats) -> Place:
+    storage = _widened(place.storage, size @ held)
+    return replace(place, storage=storage, max_stock=_widened(place.max_stock, held))
 
 
 def _shortfalls(problem: Problem) -> Additions:
@@ -64,7 +62,7 @@ def _shortfalls(problem: Problem) -> Additions:
         needed = np.outer(product.uses, rounded_up(problem, (unmet - sold).clip(0)))
     else:
         needed = rounded_up(problem, (short - sites[:, :, None]).clip(0)).sum(axis=0)
-    free = np.array([plant.spare_stock for plant in problem.plants])
+    free = problem.plants.spare_stock
     return Additions(sites, _forgiven(problem, needed - free, plant_flow), sold)
 
 

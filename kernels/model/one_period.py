@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from matheur.kernels.model.problem import Fleet, Floats, Ints, Line, Plant, Problem, Sites
+from matheur.kernels.model.problem import Fleet, Floats, Ints, Lines, Plants, Problem, Sites
 
 
 def one_period_problem(
@@ -21,13 +21,13 @@ def one_period_problem(
     The plant is the last node of the matrices. The last five arrays are by vehicle type.
     """
     rate = np.asarray(volume, float)[:, None, None]
-    sites, zero = len(rate), np.zeros(1)
+    sites, lengths = len(rate), {"item": 1, "output": 1, "period": 1}
     return Problem(
         size=np.ones(1),
-        weight=zero,
+        weight=np.zeros(1),
         sites=Sites.plain(vehicle_types=len(capacity), rate=rate, service_time=service_time),
-        plants=(Plant(rate.sum(axis=(0, 1)), zero, zero[None], np.inf, zero + np.inf),),
-        lines=(Line(zero > 0, zero, zero, zero, zero, small_bucket=False, lead_time=0),),
+        plants=Plants.filled(1, lengths, initial=rate.sum(axis=0)),
+        lines=Lines.filled(1, lengths),
         product=None,
         fleet=Fleet.plain(
             items=1,

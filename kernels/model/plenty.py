@@ -16,29 +16,25 @@ def without_untouched_stock(problem: Problem) -> Problem:
 
     Beside such a stock a float has too few digits for a delivery, and HiGHS may find no plan.
     """
-    kept = _KEPT * (1 + _most_drawn(problem))
-    spares = [np.floor(p.initial - np.max(p.least_stock) - kept).clip(0) for p in problem.plants]
-    if not np.any(spares):
+    plants, kept = problem.plants, _KEPT * (1 + _most_drawn(problem))
+    spare = np.floor(plants.initial - plants.least_stock.max(axis=(1, 2))[:, None] - kept).clip(0)
+    if not spare.any():
         return problem
-    plants, held = [], 0.0
-    for plant, spare in zip(problem.plants, spares, strict=True):
-        storage = max(plant.storage - float(spare @ problem.size), 0.0)
-        initial, max_stock = plant.initial - spare, (plant.max_stock - spare).clip(0)
-        plants.append(replace(plant, initial=initial, storage=storage, max_stock=max_stock))
-        held += problem.shape[2] * float(spare @ plant.holding_cost)
-    return replace(problem, plants=tuple(plants), cost_offset=problem.cost_offset + held)
+    held = problem.shape[2] * float((spare * plants.holding_cost).sum())
+    plants = plants.with_stock_added(-spare, problem.size)
+    return replace(problem, plants=plants, cost_offset=problem.cost_offset + held)
 
 
 def drowns_deliveries(problem: Problem) -> bool:
     """Return whether a plant has such a stock that plans could draw on, so that it must stay."""
-    stock = np.max([plant.initial for plant in without_untouched_stock(problem).plants], axis=0)
+    stock = without_untouched_stock(problem).plants.initial
     return bool((stock > _WIDEST_RANGE * (1 + problem.sites.rate.sum(axis=(0, 2)))).any())
 
 
 def _most_drawn(problem: Problem) -> Floats:
     """Return [item]: the most that any plan takes from the plants."""
     if product := problem.product:
-        made = units_in(float(problem.line.capacity.sum()), problem.line.capacity_use)[0]
+        made = units_in(problem.lines.capacity.sum(axis=1), problem.lines.capacity_use[:, 0]).sum()
         made = min(made, product.storage + product.demand.sum())
         return np.asarray(np.where(product.uses > 0, made, 0.0) * product.uses)
     taken = (most_stock(problem) + problem.sites.rate.sum(axis=2)).sum(axis=0)

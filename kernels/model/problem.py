@@ -5,105 +5,118 @@ order. Every array runs over all periods, whatever the lengths of production and
 Infinity is "no limit", "no road" or "not allowed".
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Annotated, Any, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from matheur.kernels.model.arrays import Array, filled
+from matheur.kernels.model.arrays import Array, Table
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
-T = TypeVar("T")
+T = TypeVar("T", bound=Table)
 
 
 @dataclass(frozen=True)
-class Sites:
-    """Customers or suppliers. Each array's first axis is the site."""
+class Stores(Table):
+    """Places that hold the items which vehicles carry."""
 
     initial: Annotated[Floats, Array("item", 0.0, np.add)]
+    storage: Annotated[Floats, Array("", np.inf, np.add, most="volume")]
+    max_stock: Annotated[Floats, Array("item", np.inf, np.add, most="units")]
+    # The part of `initial` that stands for the checker's tolerance.
+    forgiven: Annotated[Floats, Array("item", 0.0, np.add)]
+
+    @property
+    def is_limited(self) -> Flags:
+        """[row, item]: whether there is a limit on the stock."""
+        return np.isfinite(np.minimum(self.storage[..., None], self.max_stock))
+
+    def most_stock(self, size: Floats) -> Floats:
+        """Return [row, item]: the most that fits of one item, if there is no other."""
+        return np.minimum(units_in(self.storage[..., None], size), self.max_stock)
+
+    def with_stock_added(self, more: Floats, size: Floats) -> Self:
+        """Return the stores with more initial stock [row, item], and as much more room."""
+        storage, max_stock = (self.storage + more @ size).clip(0), (self.max_stock + more).clip(0)
+        return replace(self, initial=self.initial + more, storage=storage, max_stock=max_stock)
+
+
+@dataclass(frozen=True)
+class Sites(Stores):
+    """Customers or suppliers."""
+
     holding_cost: Annotated[Floats, Array("item period", 0.0)]  # 0 outside routing periods
     rate: Annotated[Floats, Array("item period", 0.0, np.add)]  # demand, or a supplier's supply
     variance: Annotated[Floats, Array("item period", 0.0)]  # of the demand
     min_stock: Annotated[Floats, Array("item", 0.0, np.add)]
     shortage_cost: Annotated[Floats, Array("item", np.inf)]  # infinite where no sale may be lost
-    storage: Annotated[Floats, Array("", np.inf, np.add)]
     service_time: Annotated[Floats, Array("", 0.0, np.add)]
     open: Annotated[Flags, Array("period", True, np.logical_and)]  # whether a visit is possible
     earliest: Annotated[Floats, Array("period", 0.0, np.maximum, dropped=True)]
     latest: Annotated[Floats, Array("period", np.inf, dropped=True)]  # for service to begin
     release: Annotated[Floats, Array("", 0.0, np.maximum, dropped=True)]
-    max_stock: Annotated[Floats, Array("item", np.inf, np.add)]
     visit_cost: Annotated[Floats, Array("", 0.0, np.add, dropped=True)]
     # Of being visited. It is negative where the start has a visit.
     change_cost: Annotated[Floats, Array("period", 0.0, np.add)]
     # The type and number of the vehicle that makes the start's only stop there, and the stop's
     # position in its day. All are -1 if there is none, or changes cost nothing.
     old_stop: Annotated[Ints, Array("period three", -1)]
-    min_drop: Annotated[Floats, Array("", 0.0, np.add, dropped=True)]
+    min_drop: Annotated[Floats, Array("", 0.0, np.add, dropped=True, least="volume")]
     max_visits: Annotated[Ints, Array("", 1)]  # above 1, no more than a period can have routes
     allows: Annotated[Flags, Array("type", True, np.logical_and, dropped=True)]
     final_stock: Annotated[Floats, Array("item", 0.0)]  # at the end of `Problem.final_period`
     shelf_life: Annotated[Ints, Array("item", 0)]  # in periods, or 0 for no limit
-    # The part of `initial` that stands for the checker's tolerance.
-    forgiven: Annotated[Floats, Array("item", 0.0)]
 
     @classmethod
     def plain(cls, *, vehicle_types: int, rate: Floats, **given: Any) -> Self:
         """Return sites that have no stock, limit, cost or freedom but those that are given."""
         sites, items, periods = rate.shape
         lengths = {"item": items, "period": periods, "type": vehicle_types, "three": 3}
-        return filled(cls, sites, lengths, rate=rate, **given)
+        return cls.filled(sites, lengths, rate=rate, **given)
 
 
 @dataclass(frozen=True)
-class Plant:
-    """A plant's store for the items that vehicles carry.
+class Plants(Stores):
+    """An unlimited plant has no costs or limits, and all the stock that an optimal plan needs."""
 
-    An unlimited plant has no costs and no limits, and all the stock that an optimal plan needs.
-    """
-
-    initial: Floats  # [item]
-    holding_cost: Floats  # [item]
-    supply: Floats  # [item, period]
-    storage: float
-    max_stock: Floats  # [item]
-    forgiven: Floats | float = 0.0  # [item]: as at a site
-    least_stock: Floats | float = 0.0  # [item, period]: at the period's end
-    least_carried: Floats | float = 0.0  # [item, period]: from period 0 through this one
+    holding_cost: Annotated[Floats, Array("item", 0.0, np.minimum)]
+    supply: Annotated[Floats, Array("item period", 0.0, np.add)]
+    least_stock: Annotated[Floats, Array("item period", 0.0, np.add)]  # at the period's end
+    least_carried: Annotated[Floats, Array("item period", 0.0, least="units")]  # by then, in all
 
     @property
     def free_stock(self) -> Floats:
-        """[item, period]: what the plant has had by then without making or collecting it."""
-        return self.initial[:, None] + np.cumsum(self.supply, axis=1)
+        """[plant, item, period]: what it has had by then without making or collecting it."""
+        return self.initial[..., None] + np.cumsum(self.supply, axis=-1)
 
     @property
     def spare_stock(self) -> Floats:
-        """[item, period]: the part of `free_stock` that need not be at the plant then."""
-        return np.asarray(self.free_stock - self.least_stock)
+        """[plant, item, period]: the part of `free_stock` that need not be at the plant then."""
+        return self.free_stock - self.least_stock
 
 
 @dataclass(frozen=True)
-class Line:
-    """A plant's production. Its outputs are the items, or in assembly the one product."""
+class Lines(Table):
+    """Each plant's production. The outputs are the items, or in assembly the one product."""
 
-    runs: Flags  # [period]: whether it is a production period; none is, without production
-    capacity: Floats  # [period]: 0 outside production periods
-    capacity_use: Floats  # [output]
-    setup_cost: Floats  # [output]
-    unit_cost: Floats  # [output]
-    small_bucket: bool
-    lead_time: int
-    life: Ints | int = 0  # [output]: the periods within which a lot must leave, or 0 for no limit
-    initial_setup: int | None = None  # the output that a small bucket is set up for at the start
+    # Whether it is a production period. None is, at a plant without production.
+    runs: Annotated[Flags, Array("period", False, np.logical_or)]
+    capacity: Annotated[Floats, Array("period", 0.0, np.add, most="line")]  # 0 unless it runs
+    capacity_use: Annotated[Floats, Array("output", 1.0, np.minimum)]
+    setup_cost: Annotated[Floats, Array("output", 0.0, np.minimum)]
+    unit_cost: Annotated[Floats, Array("output", 0.0, np.minimum)]
+    small_bucket: Annotated[Flags, Array("", False)]
+    lead_time: Annotated[Ints, Array("", 0, np.minimum)]
+    life: Annotated[Ints, Array("output", 0)]  # within which a lot must leave, or 0 for no limit
+    # Whether it needs no new set-up in the first production period.
+    starts_set_up: Annotated[Flags, Array("output", False)]
 
-    @property
-    def starts_set_up(self) -> Flags:
-        """[output]: whether it needs no new set-up in the first production period."""
-        return np.asarray(np.arange(len(self.setup_cost)) == self.initial_setup)
+
+Plant, Line = Plants, Lines  # one row of each
 
 
 @dataclass(frozen=True)
@@ -119,15 +132,15 @@ class Product:
 
 
 @dataclass(frozen=True)
-class Fleet:
-    """Vehicle types. Each array's first axis is the type. A day is a vehicle's routes in a period.
+class Fleet(Table):
+    """Vehicle types. A day is a vehicle's routes in a period.
 
     `count` and `max_routes` are cut down to what some optimal plan needs, so both are finite.
     """
 
     # This is 0 outside routing periods, and while the type's plant is closed.
     count: Annotated[Ints, Array("period", 0)]
-    capacity: Annotated[Floats, Array("", np.inf)]
+    capacity: Annotated[Floats, Array("", np.inf, most="volume")]
     fixed_cost: Annotated[Floats, Array("", 0.0)]  # for a day
     cost_per_distance: Annotated[Floats, Array("", 0.0)]
     max_duration: Annotated[Floats, Array("", np.inf)]  # of a day
@@ -137,14 +150,14 @@ class Fleet:
     max_routes: Annotated[Ints, Array("", 1, dropped=True)]  # in a day
     reload_time: Annotated[Floats, Array("", 0.0)]
     cost_per_time: Annotated[Floats, Array("", 0.0, dropped=True)]  # paid on a day's duration
-    max_weight: Annotated[Floats, Array("", np.inf, dropped=True)]
-    max_load: Annotated[Floats, Array("item", np.inf, dropped=True)]
+    max_weight: Annotated[Floats, Array("", np.inf, dropped=True, most="weight")]
+    max_load: Annotated[Floats, Array("item", np.inf, dropped=True, most="units")]
 
     @classmethod
     def plain(cls, *, items: int, count: Ints, **given: Any) -> Self:
         """Return the first plant's vehicles, with no limit, cost or freedom but those given."""
         types, periods = count.shape
-        return filled(cls, types, {"item": items, "period": periods}, count=count, **given)
+        return cls.filled(types, {"item": items, "period": periods}, count=count, **given)
 
     @property
     def latest(self) -> Floats:
@@ -169,8 +182,8 @@ class Problem:
     size: Floats  # [item]
     weight: Floats  # [item]
     sites: Sites
-    plants: tuple[Plant, ...]
-    lines: tuple[Line, ...]  # one for each plant
+    plants: Plants
+    lines: Lines  # one for each plant
     product: Product | None
     fleet: Fleet
     distance: Floats  # [node, node]
@@ -190,18 +203,25 @@ class Problem:
     unfilled: Floats | float = 0.0  # [site]: the volume that order-up-to may leave empty
     life_tolerance: tuple[float, float] = 0.0, 0.0  # on both lives: absolute, and relative
 
+    def __post_init__(self) -> None:
+        for key in "plants", "lines":
+            if isinstance(rows := getattr(self, key), tuple):
+                first = vars(rows[0])
+                arrays = {name: np.array([vars(row)[name] for row in rows]) for name in first}
+                object.__setattr__(self, key, type(rows[0])(**arrays))
+
     @property
     def shape(self) -> tuple[int, int, int]:
         """The numbers of sites, items and periods."""
         sites, items, periods = self.sites.rate.shape
         return sites, items, periods
 
-    @property
+    @cached_property
     def plant(self) -> Plant:
-        """The lone plant. This raises if there are several."""
+        """The lone plant, for a model that knows only one. This raises if there are several."""
         return _lone(self.plants)
 
-    @property
+    @cached_property
     def line(self) -> Line:
         """The lone plant's line. This raises if there are several."""
         return _lone(self.lines)
@@ -257,8 +277,7 @@ class Problem:
     @cached_property
     def plant_stock_ages(self) -> bool:
         """Whether some goods must leave a plant in time."""
-        lines, plants = self.lines, self.plants
-        return any(np.any(x.life) for x in lines) or any(np.any(p.least_carried) for p in plants)
+        return bool(self.lines.life.any() or self.plants.least_carried.any())
 
     @cached_property
     def limits_duration(self) -> bool:
@@ -305,13 +324,8 @@ class Problem:
         capacity = np.where(self.fleet.count > 0, self.fleet.capacity[:, None], 0.0)
         return np.asarray((capacity * self.fleet.routes).sum(axis=0))
 
-    @property
-    def free_stock(self) -> Floats:
-        """[item, period]: the lone plant's `free_stock`."""
-        return self.plant.free_stock
 
-
-def _lone(entries: tuple[T, ...]) -> T:
+def _lone(entries: T) -> T:
     if len(entries) != 1:
         raise ValueError(f"this is for one plant, and the problem has {len(entries)}")
     return entries[0]

@@ -45,11 +45,9 @@ def _has_a_leap(problem: Problem) -> bool:
 def _prohibitive_losses(problem: Problem, transport: float) -> Flags:
     """Return [site, item]: whether even a small loss costs more than any way of avoiding it."""
     sites, periods = problem.sites, problem.shape[2]
-    making = max(line.unit_cost.max() for line in problem.lines)
-    keeping = sites.holding_cost.sum(axis=2)
-    keeping = keeping + periods * max(plant.holding_cost.max() for plant in problem.plants)
-    fixed = transport + max(line.setup_cost.max() for line in problem.lines)
-    fixed += _PROHIBITIVE * sites.visit_cost[:, None]
+    making = problem.lines.unit_cost.max()
+    keeping = sites.holding_cost.sum(axis=2) + periods * problem.plants.holding_cost.max()
+    fixed = transport + problem.lines.setup_cost.max() + _PROHIBITIVE * sites.visit_cost[:, None]
     may_lose = np.isfinite(sites.shortage_cost)
     margin = np.where(may_lose, sites.shortage_cost, 0.0) - making - keeping
     return np.asarray(may_lose & (margin * _SMALL_LOSS * sites.rate.mean(axis=2) > fixed))

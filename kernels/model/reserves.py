@@ -82,9 +82,9 @@ def risk_terms(problem: Problem) -> RiskTerms:
     per_unit = _TRIPS_PER_DEVIATION * trip / np.where(deviation, deviation, 1.0)
     firm_price = (per_unit + unit) / np.maximum(_tail(factor), _LEAST_TAIL)
     # A lost sale need not be replaced by the next delivery, so it saves the cost of making it.
-    making = [line.unit_cost for line in problem.lines if line.runs.any()]
+    making = problem.lines.unit_cost[problem.lines.runs.any(axis=1)]
     saved = np.zeros(problem.shape[1:])
-    saved[:, :-1] = np.min(making, axis=0)[:, None] if making else 0.0
+    saved[:, :-1] = making.min(axis=0)[:, None] if len(making) else 0.0
     shortage = sites.shortage_cost[:, :, None]
     later = is_left_to_a_later_plan(problem.replan_every, problem.shape[2])
     supple = _supple_factors(problem, factor)[:, :, None]
@@ -203,12 +203,12 @@ def dearest_trip(problem: Problem) -> float:
     driving = fleet.fixed_cost + fleet.cost_per_distance * there_and_back(problem.distance)
     duration = there_and_back(problem.travel_time) + sites.service_time.max(initial=0)
     trip = (driving + fleet.cost_per_time * duration).max(initial=0)
-    setup = max(line.setup_cost.max(initial=0) for line in problem.lines)
+    setup = problem.lines.setup_cost.max()
     return float(trip + sites.visit_cost.max(initial=0) + setup) or 1.0
 
 
 def dearest_unit(problem: Problem) -> Floats:
     """Return [site, item]: twice the most that it can cost to make a unit and keep it."""
-    making = np.max([line.unit_cost for line in problem.lines], axis=0)
-    at_plant = np.max([plant.holding_cost for plant in problem.plants], axis=0) * problem.shape[2]
+    making = problem.lines.unit_cost.max(axis=0)
+    at_plant = problem.plants.holding_cost.max(axis=0) * problem.shape[2]
     return np.asarray(2 * (making + at_plant + problem.sites.holding_cost.sum(axis=2)))

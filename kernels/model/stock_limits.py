@@ -41,8 +41,7 @@ def stock_limits(problem: Problem) -> StockLimits:
 
 def most_stock(problem: Problem) -> Floats:
     """Return [site, item]: the most that a site can hold of one item, if it holds no other."""
-    sites = problem.sites
-    return np.minimum(units_in(sites.storage[:, None], problem.size), sites.max_stock)
+    return problem.sites.most_stock(problem.size)
 
 
 def least_stock(problem: Problem) -> Floats:
@@ -83,11 +82,16 @@ def sold_within_life(problem: Problem) -> Floats:
     return sold
 
 
+def least_drop_of_each(problem: Problem) -> Floats:
+    """Return [site, item]: the units of one item that make up a site's `min_drop`."""
+    units = units_in(problem.sites.min_drop[:, None], problem.size)
+    return rounded_up(problem, np.where(problem.size > 0, units, 0.0))
+
+
 def forced_by_least_drops(problem: Problem) -> Floats:
     """Return [item]: the most that `min_drop` can make the sites take, beyond their needs."""
     sites = problem.sites
-    units = np.where(problem.size > 0, units_in(sites.min_drop[:, None], problem.size), 0.0)
-    return np.asarray((sites.max_visits * sites.open.sum(axis=1)) @ rounded_up(problem, units))
+    return np.asarray((sites.max_visits * sites.open.sum(axis=1)) @ least_drop_of_each(problem))
 
 
 def rounded_up(problem: Problem, amounts: Floats) -> Floats:

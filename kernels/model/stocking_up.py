@@ -45,7 +45,7 @@ def with_closing_values(problem: Problem, share: float) -> Problem:
         return problem
     holding = sites.holding_cost.copy()
     holding[:, :, -1] -= values
-    plants = tuple(replace(plant, initial=plant.initial + more) for plant in problem.plants)
+    plants = replace(problem.plants, initial=problem.plants.initial + more)
     return replace(problem, sites=replace(sites, holding_cost=holding), plants=plants)
 
 

@@ -1,13 +1,10 @@
 """Cuts a problem down to some of its sites and plants."""
 
-from dataclasses import fields, replace
-from typing import TypeVar
+from dataclasses import replace
 
 import numpy as np
 
-from matheur.kernels.model.problem import Fleet, Ints, Problem, Sites
-
-Table = TypeVar("Table", Sites, Fleet)
+from matheur.kernels.model.problem import Ints, Problem
 
 
 def with_only(problem: Problem, sites: Ints, plants: Ints | None = None) -> Problem:
@@ -15,19 +12,15 @@ def with_only(problem: Problem, sites: Ints, plants: Ints | None = None) -> Prob
     plants = np.arange(len(problem.plants)) if plants is None else plants
     nodes = np.ix_(*[np.append(sites, problem.shape[0] + plants)] * 2)
     types = np.flatnonzero(np.isin(problem.fleet.plant, plants))
-    own, fleet = _rows_of(problem.sites, sites), _rows_of(problem.fleet, types)
+    own, fleet = problem.sites[sites], problem.fleet[types]
     distance, unfilled = problem.distance[nodes], problem.unfilled
     return replace(
         problem,
         sites=replace(own, allows=own.allows[:, types]),
-        plants=tuple(problem.plants[plant] for plant in plants),
-        lines=tuple(problem.lines[plant] for plant in plants),
+        plants=problem.plants[plants],
+        lines=problem.lines[plants],
         fleet=replace(fleet, plant=np.searchsorted(plants, fleet.plant)),
         distance=distance,
         travel_time=problem.travel_time[nodes] if problem.timed else distance,
         unfilled=unfilled[sites] if isinstance(unfilled, np.ndarray) else unfilled,
     )
-
-
-def _rows_of(table: Table, rows: Ints) -> Table:
-    return type(table)(**{field.name: getattr(table, field.name)[rows] for field in fields(table)})

@@ -10,8 +10,9 @@ from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
+from matheur.kernels.model.arrays import arrays_of
 from matheur.kernels.model.plenty import without_untouched_stock
-from matheur.kernels.model.problem import Floats, Plant, Problem, Sites
+from matheur.kernels.model.problem import Floats, Problem, Sites, Stores, T
 from matheur.kernels.model.stock_limits import stock_limits
 
 # The checker's figures. It shares no code with the solvers, so they stand here again.
@@ -24,7 +25,7 @@ FLOAT_NOISE = 1e-14  # relative
 _MOST_HALVINGS = 53  # a float has no more binary digits
 
 Amounts = TypeVar("Amounts", float, Floats)
-Place = TypeVar("Place", Sites, Plant)
+Place = TypeVar("Place", bound=Stores)
 
 
 class Additions(NamedTuple):
@@ -106,12 +107,10 @@ def tolerances_matter(problem: Problem) -> bool:
     too small. If all amounts are multiples of one step, such a cut lacks at least that step, and
     tolerances that add up to less cannot mend it.
     """
-    sites, fleet = problem.sites, problem.fleet
-    others = sites.max_stock, problem.plants[0].max_stock, fleet.max_weight, fleet.max_load
-    limited = (
-        sites.min_drop.any() or problem.splits or any(np.isfinite(limit).any() for limit in others)
-    )
-    perishes = sites.shelf_life.any() or problem.plant_stock_ages
+    arrays = problem.sites.in_use() | problem.plants.in_use() | problem.fleet.in_use()
+    limits = {name for name, array in arrays.items() if array.most or array.least}
+    limited = problem.splits or limits - {"storage", "capacity"}  # `_amounts` lists those two
+    perishes = problem.sites.shelf_life.any() or problem.plant_stock_ages
     if len(problem.size) > 1 or len(problem.plants) > 1 or limited or perishes:
         return True
     exact, loose = _amounts(problem), _amounts(loosened(problem))
@@ -126,7 +125,7 @@ def _amounts(problem: Problem) -> Floats:
     sites, plant, line, product = problem.sites, problem.plant, problem.line, problem.product
     periods, size, use = problem.shape[2], problem.size[0], line.capacity_use[0]
     parts = [sites.initial, sites.min_stock, sites.rate, plant.initial, plant.supply]
-    parts += [sites.final_stock, np.asarray(plant.least_stock)]
+    parts += [sites.final_stock, plant.least_stock]
     per_output = float(product.uses[0] or 1.0) if product else 1.0
     if size > 0:
         parts.append(np.repeat([*sites.storage, plant.storage], periods) / size)
@@ -161,7 +160,7 @@ def least_throughput(problem: Problem) -> tuple[Floats, Floats, float]:
     """Return what passes through the sites', the plants' and the product's stock in any plan."""
     sites, product = problem.sites, problem.product
     at_sites = np.maximum(sites.initial + sites.rate.sum(axis=2), _reserve(sites))
-    at_plants = np.array([plant.free_stock[:, -1] for plant in problem.plants])
+    at_plants = problem.plants.free_stock[:, :, -1]
     if len(at_plants) == 1:
         at_plants += stock_limits(problem).firm_floor[:, :, -1].sum(axis=0)
     return at_sites, at_plants, float(product.initial + product.demand.sum()) if product else 0.0
@@ -175,7 +174,7 @@ def _most_throughput(problem: Problem) -> tuple[Floats, Floats, float]:
     """Return the same for a plan that moves nothing in vain: all comes in once, and leaves once."""
     at_sites, at_plants, sold = least_throughput(problem)
     at_sites = at_sites + _reserve(problem.sites)
-    at_plants = at_plants + [[np.max(plant.least_stock)] for plant in problem.plants]
+    at_plants = at_plants + problem.plants.least_stock.max(axis=(1, 2))[:, None]
     if problem.order_up_to:
         at_sites = at_sites + problem.sites.storage[:, None] / problem.size
     return 2 * at_sites, 2 * (at_plants + at_sites.sum(axis=0)), 2 * sold
@@ -184,76 +183,58 @@ def _most_throughput(problem: Problem) -> tuple[Floats, Floats, float]:
 def with_more_stock(problem: Problem, shortfalls: Additions) -> Problem:
     """Return the problem in which each stock may fall short of its floor by so much in all."""
     periods, product = problem.shape[2], problem.product
-    at_plants = zip(shortfalls.plants, problem.plants, strict=True)
-    additions = Additions(
-        (shortfalls.sites - problem.sites.forgiven).clip(0),
-        np.array([(short - plant.forgiven).clip(0) for short, plant in at_plants]),
-        max(shortfalls.product - product.forgiven, 0.0) if product else 0.0,
-    )
 
-    def stocked(place: Place, more: Floats) -> Place:
-        storage: Any = place.storage + more @ problem.size
-        place = replace(place, initial=place.initial + more, forgiven=place.forgiven + more)
-        return replace(place, storage=storage, max_stock=place.max_stock + more)
+    def stocked(place: Place, short: Floats) -> tuple[Place, Floats]:
+        more = (short - place.forgiven).clip(0)
+        forgiving = replace(place, forgiven=place.forgiven + more)
+        return forgiving.with_stock_added(more, problem.size), more
 
-    holding = (problem.sites.holding_cost.sum(axis=2) * additions.sites).sum()
-    holding += periods * (additions.plants * [plant.holding_cost for plant in problem.plants]).sum()
+    sites, at_sites = stocked(problem.sites, shortfalls.sites)
+    plants, at_plants = stocked(problem.plants, shortfalls.plants)
+    holding = (sites.holding_cost.sum(axis=2) * at_sites).sum()
+    holding += periods * (at_plants * plants.holding_cost).sum()
     if product:
-        more = additions.product
+        more = max(shortfalls.product - product.forgiven, 0.0)
         holding += periods * product.holding_cost * more
         product = replace(product, initial=product.initial + more, storage=product.storage + more)
         product = replace(product, forgiven=product.forgiven + more)
-    return replace(
-        problem,
-        sites=stocked(problem.sites, additions.sites),
-        plants=tuple(map(stocked, problem.plants, additions.plants)),
-        product=product,
-        cost_offset=problem.cost_offset - float(holding) * _ROUNDED_UP,
-    )
+    offset = problem.cost_offset - float(holding) * _ROUNDED_UP
+    return replace(problem, sites=sites, plants=plants, product=product, cost_offset=offset)
 
 
 def _with_wider_limits(problem: Problem, share: float, off_whole: float) -> Problem:
-    """Widen each limit by a share of its tolerance.
+    """Widen each array that declares a limit by a share of its tolerance.
 
     A quantity may be `off_whole` from a whole number, and rounding it moves each sum that it is in.
     """
-    (count, _, periods), sites, fleet = problem.shape, problem.sites, problem.fleet
-    product, volume, fills = problem.product, float(problem.size.sum()), problem.order_up_to
-    at_site, on_route = periods * int(sites.max_visits.max(initial=1)), count  # quantities in a sum
+    (count, _, periods), sites, product = problem.shape, problem.sites, problem.product
+    at_site = periods * int(sites.max_visits.max(initial=1))  # the quantities in a sum
     at_plant = count * at_site + periods * (float(product.uses.max()) if product else 1.0)
+    of_one_each = {"units": 1.0, "volume": problem.size.sum(), "weight": problem.weight.sum()}
+    of_one_each["line"] = problem.lines.capacity_use.sum(axis=1, keepdims=True)
 
     def wider(limit: Amounts, quantities: float) -> Amounts:
         return limit + share * limit_tolerance(limit) + off_whole * quantities
 
-    def unless_closed(capacity: Floats, quantities: float) -> Floats:
-        return np.where(capacity > 0, wider(capacity, quantities), 0.0)
+    def widened(table: T, quantities: float) -> T:
+        changes: dict[str, Any] = {}
+        for name, array in arrays_of(type(table)).items():
+            if counted := array.most or array.least:
+                wide = wider(limit := getattr(table, name), quantities * of_one_each[counted])
+                is_closed = (limit == 0) & (not isinstance(table, Stores))
+                changes[name] = wide * ~is_closed if array.most else (2 * limit - wide).clip(0)
+        return replace(table, **changes)
 
-    def roomier(place: Place, quantities: float) -> Place:
-        storage: Any = place.storage
-        max_stock = wider(place.max_stock, quantities)
-        return replace(place, storage=wider(storage, quantities * volume), max_stock=max_stock)
-
-    def laxer(plant: Plant) -> Plant:
-        due = np.asarray(plant.least_carried)
-        return replace(plant, least_carried=np.maximum(2 * due - wider(due, at_plant), 0.0))
-
-    min_drop = np.maximum(2 * sites.min_drop - wider(sites.min_drop, volume), 0.0)
-    wide = replace(roomier(sites, at_site), min_drop=min_drop)
+    wide = widened(sites, at_site)
     return replace(
         problem,
         sites=wide,
-        plants=tuple(laxer(roomier(plant, at_plant)) for plant in problem.plants),
-        lines=tuple(
-            replace(line, capacity=unless_closed(line.capacity, line.capacity_use.sum()))
-            for line in problem.lines
-        ),
+        plants=widened(problem.plants, at_plant),
+        lines=widened(problem.lines, 1),
         product=product and replace(product, storage=wider(product.storage, periods)),
-        fleet=replace(
-            fleet,
-            capacity=unless_closed(fleet.capacity, on_route * volume),
-            max_weight=unless_closed(fleet.max_weight, on_route * problem.weight.sum()),
-            max_load=unless_closed(fleet.max_load, on_route),
-        ),
-        unfilled=problem.unfilled + 2 * (wide.storage - sites.storage) if fills else 0.0,
+        fleet=widened(problem.fleet, count),
+        unfilled=problem.unfilled + 2 * (wide.storage - sites.storage)
+        if problem.order_up_to
+        else 0.0,
         life_tolerance=(wider(0.0, 2 * at_plant), share * OF_A_LIMIT),
     )

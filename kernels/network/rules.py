@@ -20,7 +20,7 @@ def search_rules(problem: Problem) -> Rules:
         check_on_delivery=problem.check_on_delivery,
         single_item=bool(is_single and has_whole_losses and not problem.uncertain),
         fixed_quantities=not plants_matter and _has_one_way_to_serve(problem),
-        produces=not problem.collects and any(line.runs.any() for line in problem.lines),
+        produces=not problem.collects and bool(problem.lines.runs.any()),
         reversible=problem.symmetric and not problem.has_windows,
         timed=problem.timed,
         windows=problem.has_windows,
@@ -43,20 +43,16 @@ def has_whole_stock(problem: Problem) -> bool:
 
 def _plants_matter(problem: Problem) -> bool:
     """Return whether any plant has a cost or a limit that a plan could meet."""
-    if (
-        problem.collects
-        or problem.plant_stock_ages
-        or any(line.runs.any() for line in problem.lines)
-    ):
-        return True
     plants = problem.plants
-    if any(p.holding_cost.any() or min(p.storage, p.max_stock.min()) < np.inf for p in plants):
+    if problem.collects or problem.plant_stock_ages or problem.lines.runs.any():
+        return True
+    if plants.holding_cost.any() or plants.is_limited.any():
         return True
     if problem.order_up_to:  # sites may take more than they need
         return True
     wanted = stock_limits(problem).floor[:, :, -1] + largest_reserves(problem)
     needed = rounded_up(problem, wanted).sum(axis=0) + forced_by_least_drops(problem)
-    return any((plant.spare_stock.min(axis=1) < needed * (1 - 1e-12)).any() for plant in plants)
+    return bool((plants.spare_stock.min(axis=2) < needed * (1 - 1e-12)).any())
 
 
 def _has_one_way_to_serve(problem: Problem) -> bool:

@@ -1,8 +1,11 @@
 """The sites' stock limits and the plants, for the search."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
-from matheur.kernels.model.problem import Flags, Floats, Plant, Problem, units_in
+from matheur.kernels.model.problem import Flags, Floats, Problem, units_in
 from matheur.kernels.model.reserves import risk_terms
 from matheur.kernels.model.stock_limits import StockLimits, rounded_down, rounded_up, volume_of
 from matheur.kernels.network.rules import has_whole_stock
@@ -22,13 +25,14 @@ _LEAST_NOISE, _RELATIVE_NOISE = 1e-7, 1e-14
 
 
 def build_stocks(problem: Problem, limits: StockLimits) -> Stocks:
+    plants, lines = problem.plants, problem.lines
     items, handles = np.zeros(len(problem.size), ITEM), _handled_items(problem)
     items["unit_size"] = problem.size
     items["shortage_size"] = np.where(problem.size > 0, problem.size, 1.0)
     largest_sum = float(problem.sites.rate.sum() + problem.sites.initial.max(initial=0))
     noise = max(_LEAST_NOISE, _RELATIVE_NOISE * largest_sum)
     calendar, bounds = _site_limits(problem, limits, noise)
-    production_periods = max(int(line.runs.sum()) for line in problem.lines)
+    production_periods = int(problem.lines.runs.sum(axis=1).max())
     return Stocks(
         calendar=calendar,
         bounds=bounds,
@@ -37,11 +41,11 @@ def build_stocks(problem: Problem, limits: StockLimits) -> Stocks:
         handles=np.ascontiguousarray(handles.T),
         item_counts=handles.sum(axis=1),
         item_lists=np.ascontiguousarray(np.argsort(~handles, axis=1, kind="stable")),
-        plants=_plants(problem),
-        plant_items=_plant_items(problem),
-        plant_floors=_plant_floors(problem),
-        line_capacity=np.array([line.capacity for line in problem.lines], float),
-        free_stock=np.array([plant.free_stock for plant in problem.plants], float),
+        plants=_records(PLANT, vars(plants) | vars(lines), produces=lines.runs.any(axis=1)),
+        plant_items=_records(PLANT_ITEM, vars(plants) | ({} if problem.collects else vars(lines))),
+        plant_floors=_records(PLANT_FLOOR, stock=plants.least_stock, carried=plants.least_carried),
+        line_capacity=lines.capacity.copy(),
+        free_stock=plants.free_stock,
         period_length=problem.shape[2] // max(production_periods, 1),
         outward=-1.0 if problem.collects else 1.0,
         noise=noise,
@@ -58,27 +62,14 @@ def _risks(problem: Problem, limits: StockLimits) -> Records:
     return np.ascontiguousarray(table.transpose(0, 2, 1))
 
 
-def _plants(problem: Problem) -> Records:
-    pairs = zip(problem.plants, problem.lines, strict=True)
-    rows = [(p.storage, line.lead_time, line.small_bucket, line.runs.any()) for p, line in pairs]
-    return np.array(rows, PLANT)
-
-
-def _plant_items(problem: Problem) -> Records:
-    table = np.zeros((len(problem.plants), len(problem.size)), PLANT_ITEM)
-    for field in "holding_cost", "max_stock":
-        table[field] = [getattr(plant, field) for plant in problem.plants]
-    for field in () if problem.collects else ("unit_cost", "setup_cost", "capacity_use"):
-        table[field] = [getattr(line, field) for line in problem.lines]
-    for row, line in zip(table, () if problem.collects else problem.lines, strict=False):
-        row["life"], row["starts_set_up"] = line.life, line.starts_set_up
-    return table
-
-
-def _plant_floors(problem: Problem) -> Records:
-    table = np.zeros((len(problem.plants), *problem.shape[1:]), PLANT_FLOOR)
-    for row, plant in zip(table, problem.plants, strict=True):
-        row["stock"], row["carried"] = plant.least_stock, plant.least_carried
+def _records(kind: np.dtype[Any], known: Mapping[str, Any] = {}, **more: Any) -> Records:
+    """Return a table whose fields are the arrays of the same names, or else 0."""
+    arrays = {
+        name: array for name, array in {**known, **more}.items() if name in (kind.names or ())
+    }
+    table = np.zeros(next(iter(arrays.values())).shape, kind)
+    for name, array in arrays.items():
+        table[name] = array
     return table
 
 
@@ -88,8 +79,9 @@ def _handled_items(problem: Problem) -> Flags:
     if problem.collects:
         also = sites.initial > 0
     else:  # stock that a plant has anyway may be cheaper to hold anywhere
-        ages, plants = problem.plant_stock_ages, problem.plants
-        at_hand = sum(plant.free_stock[:, -1] * (_minds_stock(plant) | ages) for plant in plants)
+        plants = problem.plants
+        minds = (plants.holding_cost > 0) | plants.is_limited | problem.plant_stock_ages
+        at_hand = (plants.free_stock[:, :, -1] * minds).sum(axis=0)
         also = (
             (sites.min_stock + sites.final_stock > 0)
             | (at_hand > 0)
@@ -97,13 +89,6 @@ def _handled_items(problem: Problem) -> Flags:
             | (sites.min_drop > 0)[:, None]
         )
     return np.asarray((sites.rate > 0).any(axis=2) | also | (len(problem.size) == 1))
-
-
-def _minds_stock(plant: Plant) -> Flags:
-    """Return [item]: whether a plant could gain by getting rid of it."""
-    return np.asarray(
-        (plant.holding_cost > 0) | (np.minimum(plant.max_stock, plant.storage) < np.inf)
-    )
 
 
 def _site_limits(problem: Problem, limits: StockLimits, noise: float) -> tuple[Records, Records]:

@@ -4,15 +4,19 @@ Both arguments take, among the optimal plans, one with the fewest routes, and am
 makes and draws the least. They show that it keeps within the numbers, so no optimum is lost.
 """
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from matheur.kernels.model.loads import limits_of
-from matheur.kernels.model.problem import Flags, Floats, Ints, Problem, units_in
+from matheur.kernels.model.problem import Flags, Floats, Ints, Problem
 from matheur.kernels.model.reserves import largest_reserves
-from matheur.kernels.model.stock_limits import most_stock, rounded_up, stock_limits
+from matheur.kernels.model.stock_limits import (
+    least_drop_of_each,
+    most_stock,
+    rounded_up,
+    stock_limits,
+)
 
 _MARGIN = 1.001  # on an unlimited plant's stock, so that no rounding error can exhaust it
 _MOST_DETOURS = 10**6  # that are worth measuring: only tiny problems need to know
@@ -78,19 +82,18 @@ def _most_moved(problem: Problem, no_limit: int) -> Floats:
     room = most_stock(problem) + sites.rate.max(axis=2)
     visits = np.where(_open_ended(problem, no_limit), 1, sites.max_visits[:, None])
     wanted = _most_wanted(problem, visits)
-    free = sum(plant.free_stock[:, -1] for plant in problem.plants)  # may be cheaper held at a site
+    free = problem.plants.free_stock[:, :, -1].sum(axis=0)  # may be cheaper held at a site
     return np.asarray(np.minimum(room.sum(axis=0), wanted.sum(axis=0) + free))
 
 
-def with_enough_stock(problem: Problem, unlimited: Sequence[bool]) -> Problem:
+def with_enough_stock(problem: Problem, unlimited: list[bool]) -> Problem:
     """Give each plant that is `unlimited` all that the sites can want from it."""
     if not any(unlimited):
         return problem
     wanted = _most_wanted(problem, problem.sites.max_visits[:, None]).sum(axis=0)
-    stock = rounded_up(problem, wanted * _MARGIN)
-    plants = zip(problem.plants, unlimited, strict=True)
-    stocked = (replace(plant, initial=stock) if endless else plant for plant, endless in plants)
-    return replace(problem, plants=tuple(stocked))
+    initial = problem.plants.initial.copy()
+    initial[unlimited] = rounded_up(problem, wanted * _MARGIN)
+    return replace(problem, plants=replace(problem.plants, initial=initial))
 
 
 def _most_wanted(problem: Problem, visits: Ints) -> Floats:
@@ -104,6 +107,5 @@ def _most_wanted(problem: Problem, visits: Ints) -> Floats:
     fits = sites.rate.sum(axis=2) + most_stock(problem)
     if problem.order_up_to:
         return np.asarray(np.maximum(need, fits))
-    drop = np.where(problem.size > 0, units_in(sites.min_drop[:, None], problem.size), 0.0)
-    forced = rounded_up(problem, drop) * visits * sites.open.sum(axis=1)[:, None]
+    forced = least_drop_of_each(problem) * visits * sites.open.sum(axis=1)[:, None]
     return np.asarray(need + np.minimum(forced, fits))

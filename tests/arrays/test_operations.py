@@ -73,7 +73,7 @@ def test_the_plants_follow_the_sites_and_a_closed_one_sends_nothing():
     assert (problem.home_nodes.tolist(), problem.fleet.count.tolist()) == ([2, 1], [[1, 1], [1, 0]])
     assert problem.sites.open.tolist() == [[True, False]]
     assert [line.runs.any() for line in problem.lines] == [False, True]
-    for name in "plant", "line", "plant_node", "free_stock":
+    for name in "plant", "line", "plant_node":
         with pytest.raises(ValueError, match="for one plant"):
             getattr(problem, name)
 

@@ -1,0 +1,164 @@
+"""An instance's records as tables of arrays. An array is filled from the key of the same name."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from matheur.instance.keys import TIME, Key, keys_of
+from matheur.instance.records import Plant, Production, Site, Vehicle
+from matheur.instance.routing import Instance
+from matheur.instance.values import by_period, for_item
+from matheur.kernels.model.arrays import arrays_of
+from matheur.kernels.model.problem import (
+    Flags,
+    Fleet,
+    Floats,
+    Ints,
+    Lines,
+    Plants,
+    Product,
+    Sites,
+    T,
+)
+from matheur.validation import Record
+
+NO_LIMIT = 10**9  # on vehicles, routes or visits, until `with_enough_vehicles` has cut it down
+
+
+def to_sites(instance: Instance) -> Sites:
+    """Expand the sites alone, before the fleet closes any of their periods."""
+    sites, keys = instance.sites, keys_of(Site)
+
+    def expanded(name: str) -> Floats:
+        return _expanded(instance, sites, keys[name])
+
+    allows = np.ones((len(sites), len(instance.fleet)), dtype=bool)
+    for row, site in zip(allows, sites, strict=True):
+        if site.vehicles is not None:
+            row[:] = [vehicle.id in site.vehicles for vehicle in instance.fleet]
+    return _table(
+        Sites,
+        instance,
+        Site,
+        sites,
+        holding_cost=expanded("holding_cost")[:, :, None]
+        * _within(instance, instance.routing_periods),
+        rate=expanded("supply" if instance.problem == "assembly" else "demand"),
+        variance=expanded("demand_sd") ** 2,
+        open=_open(instance, sites),
+        allows=allows,
+        shelf_life=np.tile(_lives(instance, "shelf_life"), (len(sites), 1)),
+    )
+
+
+def to_plants(instance: Instance) -> Plants:
+    plants, items = _table(Plants, instance, Plant, instance.plants), [i.id for i in instance.items]
+    final = _expanded(instance, instance.plants, keys_of(Plant)["final_stock"])
+    plants.least_stock[:, :, instance.final_period - 1] = final
+    for plant, item, period, quantity in instance.restated.aging_stock:
+        plants.least_carried[instance.plant_number(plant), items.index(item), period - 1] = quantity
+    return plants
+
+
+def to_lines(instance: Instance) -> Lines:
+    lines = [plant.production or Production(capacity=0) for plant in instance.plants]
+    produces = np.array([[plant.production is not None] for plant in instance.plants])
+    return _table(
+        Lines,
+        instance,
+        Production,
+        lines,
+        runs=produces & _within(instance, instance.production_periods),
+        small_bucket=np.array([line.bucket == "small" for line in lines]),
+        life=produces * (0 if instance.product else _lives(instance, "plant_life")),
+        starts_set_up=np.array(
+            [[i == x.initial_setup for i in instance.made_items] for x in lines]
+        ),
+    )
+
+
+def to_product(instance: Instance) -> Product | None:
+    if (product := instance.product) is None:
+        return None
+    line = instance.plants[0].production or Production()
+    return Product(
+        uses=np.array([for_item(line.uses, item.id, 1.0) for item in instance.items]),
+        demand=np.array(by_period(product.demand, instance.periods)),
+        initial=product.initial,
+        storage=np.inf if product.storage is None else product.storage,
+        holding_cost=product.holding_cost,
+    )
+
+
+def to_fleet(instance: Instance) -> Fleet:
+    homes = np.array([instance.plant_number(v.plant) for v in instance.fleet], dtype=np.int64)
+    back_by = _expanded(instance, instance.fleet, keys_of(Vehicle)["latest"])
+    back_by = np.repeat(back_by[:, None], instance.periods, axis=1)
+    fleet = _table(Fleet, instance, Vehicle, instance.fleet, plant=homes, back_by=back_by)
+    fleet.count[~_open(instance, instance.plants)[homes]] = 0
+    return fleet
+
+
+def _table(
+    kind: type[T], instance: Instance, of: type[Record], records: Sequence[Record], **given: Any
+) -> T:
+    """Return a table. An array that is not given, and that has no key of its name, is plain."""
+    for name, array in arrays_of(kind).items():
+        if name not in given and (key := keys_of(of).get(name)):
+            ids = instance.made_items if "output" in array.axes else ()
+            values = _expanded(instance, records, key, array.plain, ids)
+            is_count = isinstance(array.plain, int)
+            given[name] = np.minimum(values, NO_LIMIT).astype(np.int64) if is_count else values
+    lengths = {"item": len(instance.items), "period": instance.periods, "three": 3}
+    return kind.filled(len(records), lengths, **given)
+
+
+def _expanded(
+    instance: Instance,
+    records: Sequence[Record],
+    key: Key,
+    plain: float = 0.0,
+    items: Sequence[str] = (),
+) -> Floats:
+    """Return [record, item, period], with those of the last two axes that the key has.
+
+    Null is infinity, and a period that the key has no entry for is `plain`.
+    """
+    numbers = {item: n for n, item in enumerate(items or [item.id for item in instance.items])}
+    table = np.full(
+        (len(records), len(numbers) if key.per_item else 1, instance.periods if key.by else 1),
+        float(plain),
+    )
+    periods = instance.periods_of(key.by) if key.by else range(1, 2)
+    own = table[:, :, periods.start - 1 : periods.stop - 1 : periods.step]
+    values = [getattr(record, key.name) for record in records]
+    bare = [key.default if isinstance(value, dict | tuple) else value for value in values]
+    own[:] = np.array(bare, dtype=float)[:, None, None]
+    for row, value in enumerate(values):
+        if isinstance(value, tuple):
+            own[row] = instance.by_routing_period(value) if key.measure == TIME else value
+        elif isinstance(value, dict):
+            for item, entry in value.items():
+                own[row, numbers[item]] = entry
+    table[np.isnan(table)] = np.inf
+    return table.squeeze(tuple(axis for axis, has in ((1, key.per_item), (2, key.by)) if not has))
+
+
+def _within(instance: Instance, periods: Sequence[int]) -> Flags:
+    """Return [period]: whether it is one of some periods, which count from 1."""
+    return np.isin(np.arange(1, instance.periods + 1), periods)
+
+
+def _open(instance: Instance, places: Sequence[Site | Plant]) -> Flags:
+    is_open = np.ones((len(places), instance.periods), dtype=bool)
+    for row, place in enumerate(places):
+        for period in place.closed:
+            is_open[row, period - 1] = False
+    return is_open
+
+
+def _lives(instance: Instance, key: str) -> Ints:
+    """Return [item]: a life in periods, or 0 if it never ends within the horizon."""
+    lives = np.array([getattr(item, key) or 0 for item in instance.items])
+    return np.where(lives <= instance.periods, lives, 0)
