@@ -227,13 +227,13 @@ def _without(problem: Problem, lever: Lever) -> Problem:
     free, paid = np.zeros_like(fleet.capacity), np.ones_like(fleet.capacity)
     match lever:
         case "capacity":
-            lines = (replace(n, capacity=np.where(n.runs, np.inf, 0.0)) for n in problem.lines)
-            return replace(problem, lines=tuple(lines))
+            capacity = np.where(problem.lines.runs, np.inf, 0.0)
+            return replace(problem, lines=replace(problem.lines, capacity=capacity))
         case "storage":
             roomy = replace(
                 problem,
                 sites=replace(sites, storage=sites.storage + np.inf),
-                plants=tuple(replace(plant, storage=np.inf) for plant in problem.plants),
+                plants=replace(problem.plants, storage=problem.plants.storage + np.inf),
                 product=product and replace(product, storage=np.inf),
             )
             return _with_surplus(roomy)
@@ -266,7 +266,7 @@ def _with_surplus(problem: Problem) -> Problem:
     dear = 1 + problem.sites.holding_cost.max(initial=0.0)
     return replace(
         problem,
-        plants=tuple(replace(p, holding_cost=dear + p.holding_cost) for p in problem.plants),
-        lines=tuple(replace(line, unit_cost=0 * line.unit_cost) for line in problem.lines),
+        plants=replace(problem.plants, holding_cost=dear + problem.plants.holding_cost),
+        lines=replace(problem.lines, unit_cost=0 * problem.lines.unit_cost),
         product=problem.product and replace(problem.product, holding_cost=0.0),
     )

@@ -11,14 +11,13 @@ def limit_plant_age(
     model: Model, problem: Problem, number: int, level: Ints, made: Ints, carried: Ints
 ) -> None:
     """Add one plant's rows. The columns are [item, period], and `carried` also has parts."""
-    plant, (_, items, periods) = problem.plants[number], problem.shape
-    due = np.broadcast_to(plant.least_carried, level.shape)
+    plant, lives, periods = problem.plants[number], problem.lines.life[number], problem.shape[2]
+    due = plant.least_carried
     for item, period in np.argwhere(due > 0):
         model.rows(1, (1, carried[None, item, : period + 1]), lower=due[item, period])
 
     absolute, relative = problem.life_tolerance
-    allowed = np.broadcast_to(plant.forgiven, items) + absolute
-    lives = np.broadcast_to(problem.lines[number].life, items)
+    allowed = plant.forgiven + absolute
     for item in np.flatnonzero(lives).tolist():
         life = int(lives[item])
         lots = np.flatnonzero(model.upper[made[item, : periods - life + 1]] > 0)

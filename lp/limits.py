@@ -5,8 +5,13 @@ They are the big-Ms of every model. A loose one lets a solver's tolerance give s
 
 import numpy as np
 
-from matheur.kernels.model.problem import Flags, Floats, Plant, Problem, Product, units_in
-from matheur.kernels.model.stock_limits import most_stock, rounded_up, stock_limits
+from matheur.kernels.model.problem import Flags, Floats, Problem, Product, units_in
+from matheur.kernels.model.stock_limits import (
+    least_drop_of_each,
+    most_stock,
+    rounded_up,
+    stock_limits,
+)
 
 
 def net_need(problem: Problem) -> Floats:
@@ -25,10 +30,8 @@ def most_moved(problem: Problem) -> Floats:
         most = np.minimum(most, np.minimum(np.maximum(spare, 0.0), held))
     else:
         most = np.minimum(most, room if problem.check_on_delivery else room + sites.rate)
-        surplus = sum(
-            plant.free_stock * _may_take_surplus(problem, plant)[:, :, None]
-            for plant in problem.plants
-        )
+        free = problem.plants.free_stock[:, None]
+        surplus = (free * _may_take_surplus(problem)[..., None]).sum(axis=0)
         most = np.minimum(
             most,
             _still_wanted(problem)
@@ -44,8 +47,9 @@ def has_no_use_for_visits(problem: Problem) -> Flags:
     if problem.collects:
         return np.zeros(problem.shape[0], dtype=bool)
     wanted = net_need(problem)[:, :, -1] > 0
-    for plant in problem.plants:
-        wanted |= _may_take_surplus(problem, plant) & (plant.free_stock[:, -1] > 0)
+    wanted |= (_may_take_surplus(problem) & (problem.plants.free_stock[:, None, :, -1] > 0)).any(
+        axis=0
+    )
     return np.asarray(~wanted.any(axis=1) & (not problem.plant_stock_ages))
 
 
@@ -62,26 +66,22 @@ def most_volume(problem: Problem) -> Floats:
 
 def most_made(problem: Problem) -> Floats:
     """Return [output, period]: the largest lot. Several plants' outputs follow in turn."""
-    lots = []
-    for plant, line in zip(problem.plants, problem.lines, strict=True):
-        product = problem.product
-        useful = _most_assembled(problem, product) if product else _most_useful(problem, plant)
-        most = np.minimum(units_in(line.capacity[None, :], line.capacity_use[:, None]), useful)
-        lots.append(np.where(line.runs, most, 0.0))
-    return np.concatenate(lots)
+    lines, product = problem.lines, problem.product
+    useful = _most_assembled(problem, product) if product else _most_useful(problem)
+    most = np.minimum(units_in(lines.capacity[:, None], lines.capacity_use[:, :, None]), useful)
+    return np.concatenate(np.where(lines.runs[:, None], most, 0.0))
 
 
-def _most_useful(problem: Problem, plant: Plant) -> Floats:
-    """Return [item, period]: the most that customers have use for, and a plant can get rid of."""
+def _most_useful(problem: Problem) -> Floats:
+    """Return [plant, item, period]: the most that customers can use, and it can get rid of."""
     wanted = _still_wanted(problem).sum(axis=0)
     if not problem.order_up_to:
         wanted = np.minimum(wanted, net_need(problem)[:, :, -1].sum(axis=0)[:, None])
     wanted = wanted + from_here_on(_forced_drops(problem).sum(axis=0))
-    wanted = (
-        wanted + rounded_up(problem, _final_stock(problem, plant)) + _to_clear_fractions(problem)
-    )
-    kept = np.minimum(units_in(plant.storage, problem.size), plant.max_stock)
-    return np.asarray(np.minimum(wanted, kept[:, None] + most_moved(problem).sum(axis=0)))
+    final = rounded_up(problem, problem.plants.least_stock.max(axis=2, keepdims=True))
+    wanted = wanted + final + _to_clear_fractions(problem)
+    kept = problem.plants.most_stock(problem.size)[:, :, None]
+    return np.asarray(np.minimum(wanted, kept + most_moved(problem).sum(axis=0)))
 
 
 def _most_assembled(problem: Problem, product: Product) -> Floats:
@@ -95,11 +95,6 @@ def _most_assembled(problem: Problem, product: Product) -> Floats:
     return np.asarray(most)
 
 
-def _final_stock(problem: Problem, plant: Plant) -> Floats:
-    """Return [item, 1]: the most that a plant must keep."""
-    return np.asarray(np.broadcast_to(plant.least_stock, problem.shape[1:]).max(axis=1)[:, None])
-
-
 def _to_clear_fractions(problem: Problem) -> float:
     """Return the units beyond need that it can take for each plant's last old fraction to leave."""
     return float(len(problem.plants) * (problem.whole_units and problem.plant_stock_ages))
@@ -108,9 +103,8 @@ def _to_clear_fractions(problem: Problem) -> float:
 def _forced_drops(problem: Problem) -> Floats:
     """Return [site, item, period]: the most that is delivered only to reach a `min_drop`."""
     sites = problem.sites
-    drop = np.where(problem.size > 0, units_in(sites.min_drop[:, None], problem.size), 0.0)
     visits = sites.max_visits[:, None] * sites.open
-    return np.asarray(rounded_up(problem, drop)[:, :, None] * visits[:, None, :])
+    return np.asarray(least_drop_of_each(problem)[:, :, None] * visits[:, None, :])
 
 
 def from_here_on(amounts: Floats) -> Floats:
@@ -118,22 +112,20 @@ def from_here_on(amounts: Floats) -> Floats:
     return np.cumsum(amounts[..., ::-1], axis=-1)[..., ::-1]
 
 
-def _may_take_surplus(problem: Problem, plant: Plant) -> Flags:
-    """Return [site, item]: whether stock that the plant never made may be better off at a site."""
-    saved = from_here_on(plant.holding_cost[:, None] - problem.sites.holding_cost)
-    return np.asarray((saved > 0).any(axis=2) | _is_cramped(plant) | problem.plant_stock_ages)
+def _may_take_surplus(problem: Problem) -> Flags:
+    """Return [plant, site, item]: whether stock that it never made may be better off at a site."""
+    plants = problem.plants
+    saved = from_here_on(plants.holding_cost[:, None, :, None] - problem.sites.holding_cost)
+    return np.asarray(
+        (saved > 0).any(axis=3) | plants.is_limited[:, None] | problem.plant_stock_ages
+    )
 
 
 def _may_assemble_surplus(problem: Problem, product: Product) -> bool:
     """Return whether making more than is sold can pay, since it uses up components."""
     saved = problem.shape[2] * (product.uses @ problem.plant.holding_cost - product.holding_cost)
-    cramped = _is_cramped(problem.plant).any() and product.uses.any()
+    cramped = problem.plants.is_limited.any() and product.uses.any()
     return bool(cramped or saved > problem.line.unit_cost[0])
-
-
-def _is_cramped(plant: Plant) -> Flags:
-    """Return [item]: whether a plant has only so much room for it."""
-    return np.asarray(np.isfinite(plant.max_stock) | np.isfinite(plant.storage))
 
 
 def _still_wanted(problem: Problem) -> Floats:

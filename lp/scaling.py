@@ -36,8 +36,8 @@ class Units:
         used = product.uses * sold if product else 0.0
         at_plant = _first_positive(
             np.maximum(at_sites.sum(axis=0), used),
-            np.max([plant.supply for plant in plants], axis=(0, 2)),
-            sum(plant.initial for plant in plants) + sites.initial.sum(axis=0),
+            plants.supply.max(axis=(0, 2)),
+            plants.initial.sum(axis=0) + sites.initial.sum(axis=0),
         )
         # A formula's residue of 1e-17 is no unit for a stock.
         least = _WIDEST_RANGE * np.maximum(sites.initial, at_plant)
@@ -51,7 +51,7 @@ class Units:
         self.made = np.tile(unit_for(outputs), len(plants))[:, None]  # [output, 1], plant by plant
         self.site_volume = unit_for(at_sites @ problem.size)[:, None]  # [site, 1]
         self.volume = float(unit_for(at_plant @ problem.size))
-        self.capacity = float(unit_for(max(outputs @ line.capacity_use for line in problem.lines)))
+        self.capacity = float(unit_for((problem.lines.capacity_use @ outputs).max()))
 
 
 def row_factors(rows: Rows, unit: Floats) -> Floats:

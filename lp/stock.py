@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.kernels.model.problem import Floats, Ints, Line, Problem, Product
+from matheur.kernels.model.problem import Floats, Ints, Lines, Problem, Product
 from matheur.kernels.model.solution import Solution, Trip, needed_setups
 from matheur.kernels.model.stock_limits import least_stock, most_fresh_stock
 from matheur.lp.freshness import limit_plant_age
@@ -61,12 +61,12 @@ def add_stock(
     lost = np.full(problem.shape, ABSENT)
     rate, price = sites.rate[may_lose], sites.shortage_cost[may_lose][:, None]
     lost[may_lose] = model.columns(rate.shape, price, upper=rate, unit=units.site[may_lose])
-    price, most = np.concatenate([line.unit_cost for line in lines])[:, None], most_made(problem)
+    price, most = lines.unit_cost.reshape(-1, 1), most_made(problem)
     made = model.columns(most.shape, price, upper=most, integer=whole, unit=units.made)
     lots = zip(lines, np.split(made, len(lines)), strict=True)
     setups, startups = zip(*(_add_setups(model, line, own) for line, own in lots), strict=True)
     least, holding = least_stock(problem), sites.holding_cost
-    at_plants = np.concatenate([plant.holding_cost for plant in plants])[:, None]
+    at_plants = plants.holding_cost.reshape(-1, 1)
     held, unit = (len(at_plants), problem.shape[2]), np.tile(units.plant, (len(plants), 1))
     moved = model.columns(problem.shape, 0, 0, most_moved(problem), whole, units.site)
     stock = Stock(
@@ -209,7 +209,7 @@ def _add_product(model: Model, product: Product | None, made: Ints) -> Ints:
     return level
 
 
-def _add_setups(model: Model, line: Line, made: Ints) -> tuple[Ints, Ints]:
+def _add_setups(model: Model, line: Lines, made: Ints) -> tuple[Ints, Ints]:
     most, cost = model.upper[made], line.setup_cost[:, None]
     setups = model.columns(
         made.shape,

@@ -46,10 +46,8 @@ def topped_up(problem: Problem, solution: Solution, effort: Effort) -> Solution 
 
 def _with_ample_plants(problem: Problem) -> Problem:
     """Give each plant enough to fill the sites. With a limited tank, the models let it all go."""
-    more = stock_to_fill(problem)
-    stocks = (plant.initial + more for plant in problem.plants)
-    pairs = zip(problem.plants, stocks, strict=True)
-    return replace(problem, plants=tuple(replace(p, initial=s, max_stock=s) for p, s in pairs))
+    stock = problem.plants.initial + stock_to_fill(problem)
+    return replace(problem, plants=replace(problem.plants, initial=stock, max_stock=stock))
 
 
 def _rewards(problem: Problem, is_free: Flags) -> Floats:

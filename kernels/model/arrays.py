@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields, replace
-from functools import cache
 from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
@@ -21,7 +20,6 @@ class Array(NamedTuple):
     least: Sum | None = None
 
 
-@cache
 def arrays_of(kind: type["Table"]) -> Mapping[str, Array]:
     return {field.name: field.type.__metadata__[0] for field in fields(kind)}  # type: ignore[union-attr]
 

@@ -116,7 +116,7 @@ class Lines(Table):
     starts_set_up: Annotated[Flags, Array("output", False)]
 
 
-Plant, Line = Plants, Lines  # one row of each
+Line = Lines  # one row
 
 
 @dataclass(frozen=True)
@@ -217,12 +217,12 @@ class Problem:
         return sites, items, periods
 
     @cached_property
-    def plant(self) -> Plant:
+    def plant(self) -> Plants:
         """The lone plant, for a model that knows only one. This raises if there are several."""
         return _lone(self.plants)
 
     @cached_property
-    def line(self) -> Line:
+    def line(self) -> Lines:
         """The lone plant's line. This raises if there are several."""
         return _lone(self.lines)
 

@@ -98,7 +98,7 @@ def _replay(
             )
             audit.broken(rule if floor else "stock-out", owner, period, lack, said)
 
-    levels = []
+    levels: Series = []
     for arrives, leaves, floor in zip(*flows, floors or repeat(0.0), strict=False):
         stock += arrives - leaves
         if stock < floor:

@@ -73,5 +73,5 @@ def _dear_holding(problem: Problem) -> Floats:
 def _with_only(problem: Problem, lots: Solution) -> Problem:
     """Return the problem with no more production capacity than the lots take."""
     used = problem.line.capacity_use @ lots.made
-    line = replace(problem.line, capacity=np.minimum(used, problem.line.capacity))
-    return replace(problem, lines=(line,))
+    lines = replace(problem.lines, capacity=np.minimum(used, problem.lines.capacity))
+    return replace(problem, lines=lines)

@@ -32,7 +32,9 @@ def running(amounts: Floats) -> Floats:
 
 def free_totals(problem: Problem) -> Floats:
     """Return [item, moment]: what the plants have had by then without making or collecting it."""
-    return np.asarray(sum(p.initial[:, None] + running(p.supply) for p in problem.plants))
+    return np.asarray(
+        (problem.plants.initial[..., None] + running(problem.plants.supply)).sum(axis=0)
+    )
 
 
 def totals_of(problem: Problem) -> Totals:
@@ -65,11 +67,11 @@ def _distribution(problem: Problem) -> Totals:
 
     carried, free = Band(moved.floor.sum(axis=0), moved.ceiling.sum(axis=0)), free_totals(problem)
     needed = excess(carried.floor, free)
-    if all(line.lead_time for line in problem.lines):
+    if problem.lines.lead_time.all():
         needed[:, :-1] = needed[:, 1:].copy()
-    kept = sum(np.broadcast_to(plant.least_stock, problem.shape[1:]) for plant in problem.plants)
-    needed = np.maximum(needed, excess(carried.floor + _at_moments(np.asarray(kept)), free))
-    storage = sum(plant.storage for plant in problem.plants)
+    kept = problem.plants.least_stock.sum(axis=0)
+    needed = np.maximum(needed, excess(carried.floor + _at_moments(kept), free))
+    storage = problem.plants.storage.sum()
     storable = units_in(storage, size[:, None]) + carried.ceiling - free
     lots = most_made(problem).reshape(-1, *problem.shape[1:]).sum(axis=0)
     made = _band(needed, storable, lots, whole)

@@ -31,9 +31,9 @@ def price_of_a_lost_sale(instance: Instance) -> float:
         trip += (
             fleet.cost_per_time * 2 * (problem.travel_time[roads].max() + sites.service_time.max())
         )
-    once = trip.max(initial=0) + sites.visit_cost.max() + max(n.setup_cost.max() for n in lines)
-    holding = sites.holding_cost.max() + max(plant.holding_cost.max() for plant in problem.plants)
-    each = max(line.unit_cost.max() for line in lines) + instance.periods * holding
+    once = trip.max(initial=0) + sites.visit_cost.max() + lines.setup_cost.max()
+    holding = sites.holding_cost.max() + problem.plants.holding_cost.max()
+    each = lines.unit_cost.max() + instance.periods * holding
     small = np.quantile(sites.rate[sites.rate > 0], 0.1) if sites.rate.any() else 1.0
     return float(2 * (each + once / small)) or 1.0
 
