@@ -6,8 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from matheur.errors import InputError
-from matheur.formats.files import require_writable
-from matheur.formats.overwriting import write_file
+from matheur.formats.overwriting import require_writable, write_file
 
 
 def require_plot_path(path: Path) -> None:

@@ -1,15 +1,16 @@
 """Instances and plans in files. A file's extension picks its format."""
 
 import os
-from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Collection, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from matheur.checker.clock import with_times
 from matheur.errors import InputError
 from matheur.formats import dimacs, geojson, json_files, multi_product, prp
-from matheur.formats.files import read_text
+from matheur.formats.files import PathLike as PathLike
+from matheur.formats.files import in_file, read_text
 from matheur.formats.old_plans import Use, head_start, renumbered
 from matheur.formats.overwriting import Kind, require_room, write_file
 from matheur.formats.plan_files import MAP, PLAN
@@ -23,7 +24,6 @@ if TYPE_CHECKING:
     from matheur.formats.tables.instances.actual_demand import Observed
     from matheur.formats.tables.instances.counts import Stock
 
-PathLike = str | os.PathLike[str]
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")  # all are read, and the first is written
 _PLAN_EXTENSIONS = (".json", ".xlsx", ".csv", ".txt", ".sol")
 
@@ -73,10 +73,7 @@ def read_counts(source: Any, instance: AnyInstance, gone: Collection[str]) -> "d
     """Read counted stock from a file, a data frame or a list of rows."""
     from matheur.formats.tables import access
 
-    if not isinstance(source, str | os.PathLike):
-        return access.read_counts(source, instance, gone)
-    with in_file(Path(source)):
-        return access.read_counts(Path(source), instance, gone)
+    return access.read_counts(source, instance, gone)
 
 
 def read_actual(
@@ -85,10 +82,7 @@ def read_actual(
     """Read the demand that some places really had, from a file, a data frame or a list of rows."""
     from matheur.formats.tables import access
 
-    if not isinstance(source, str | os.PathLike):
-        return access.read_actual(source, instance, places, items)
-    with in_file(Path(source)):
-        return access.read_actual(Path(source), instance, places, items)
+    return access.read_actual(source, instance, places, items)
 
 
 def write(instance: AnyInstance, path: PathLike, *, force: bool = False) -> None:
@@ -202,7 +196,11 @@ def require_apart(outputs: Sequence[PathLike | None], inputs: Sequence[PathLike 
 
 def _overlaps(path: Path, other: Path) -> bool:
     """Whether a path is the other under any spelling, or a table of that folder."""
-    return _is_same(path, other) or (_is_same(path.parent, other) and _is_table(path))
+    if not _is_same(path.parent, other):
+        return _is_same(path, other)
+    from matheur.formats.tables.files.csv_files import is_table
+
+    return is_table(path)
 
 
 def _is_same(path: Path, other: Path) -> bool:
@@ -211,21 +209,7 @@ def _is_same(path: Path, other: Path) -> bool:
     return path == other
 
 
-def _is_table(path: Path) -> bool:
-    from matheur.formats.tables import access
-
-    return access.is_table(path)
-
-
 def _extension(path: Path, *known: str) -> str:
     if path.suffix.lower() not in known:
         raise InputError(f"the extension should be {', '.join(known[:-1])} or {known[-1]}")
     return path.suffix.lower()
-
-
-@contextmanager
-def in_file(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise error.within(path) from None

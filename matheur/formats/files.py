@@ -1,91 +1,60 @@
-"""Reading text as people save it, and writing files without ever damaging the old one."""
+"""Reading a file as bytes or as text. Every output goes through `overwriting`."""
 
-import io
 import os
-import secrets
-import shutil
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from matheur.errors import InputError
-from matheur.formats.decoding import decoded
 
+PathLike = str | os.PathLike[str]
 MOST_BYTES = 256 * 2**20
+ZIP_SIGNATURE = b"PK\x03\x04"
+
+_READ = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
+# These are only recognised, to be refused. On a short list of names chardet often ranks one of them
+# a little above Windows-1252, so only a lead of two to one counts.
+_REFUSED = "cp1250 cp1253 cp1254 cp1256 cp1257 iso8859-5 cp932 gb18030 cp850 mac-roman"
+_CONTROLS = bytes([*range(1, 9), *range(14, 32)])  # chardet takes a short text with one for binary
+
+
+@contextmanager
+def in_file(path: PathLike) -> Iterator[None]:
+    """Name a file in the errors that are raised while it is read."""
+    try:
+        yield
+    except InputError as error:
+        raise error.within(Path(path)) from None
 
 
 def read_bytes(path: Path) -> bytes:
     """Return a file's content, unless it is past the limit."""
-    chunks: list[bytes] = []
     try:
-        size = path.stat().st_size  # a pipe has none, so what is read is counted too
         with path.open("rb") as file:
-            while size <= MOST_BYTES and (chunk := file.read(2**20)):
-                chunks.append(chunk)
-                size = max(size, sum(map(len, chunks)))
+            data = file.read(MOST_BYTES + 1)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot be read: {getattr(error, 'strerror', error)}") from None
-    if size > MOST_BYTES:
+    if len(data) > MOST_BYTES:
         raise InputError(f"is larger than the limit of {MOST_BYTES >> 20} MB")
-    return b"".join(chunks)
+    return data
 
 
 def read_text(path: Path) -> str:
-    data = read_bytes(path)
-    if data.startswith(b"PK\x03\x04"):
+    """Return text in Unicode or Windows-1252, without the Ctrl-Z that old programs end it with."""
+    import chardet
+
+    if (data := read_bytes(path)).startswith(ZIP_SIGNATURE):
         raise InputError("is a workbook or an archive, not text; a workbook's name ends in .xlsx")
-    return decoded(data)
-
-
-def replace_files(files: Mapping[Path, bytes | Path]) -> None:
-    """Give files new content, or that of another file, in order and once all are written in full.
-
-    A reader sees the old content or the new, never a part. Outputs go through `overwriting`.
-    """
-    scratches: dict[Path, Path] = {}
-    try:
-        for path, data in files.items():
-            require_writable(path)
-            scratches[path] = path.resolve().with_name(f".matheur-{secrets.token_hex(6)}.tmp")
-            with scratches[path].open("xb") as file:
-                with data.open("rb") if isinstance(data, Path) else io.BytesIO(data) as content:
-                    shutil.copyfileobj(content, file)
-                file.flush()
-                os.fsync(file.fileno())
-            with suppress(OSError):  # there may be no old file
-                if isinstance(data, Path):
-                    shutil.copystat(data, scratches[path])
-                else:
-                    shutil.copymode(path, scratches[path])
-        for path, scratch in scratches.items():
-            scratch.replace(path.resolve())
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
-    finally:
-        for scratch in scratches.values():
-            with suppress(OSError):
-                scratch.unlink()
-
-
-def require_writable(path: Path) -> None:
-    """Raise now what `replace_files` would raise after a long solve."""
-    try:
-        cause = _obstacle(path.resolve())
-    except (OSError, ValueError, RuntimeError) as error:
-        cause = str(getattr(error, "strerror", error))
-    if cause:
-        raise InputError(f"{path}: cannot be written: {cause}")
-
-
-def _obstacle(path: Path) -> str | None:
-    if not path.parent.is_dir():
-        return "its folder does not exist"
-    with suppress(FileNotFoundError):
-        path.stat()  # raises if the name is too long
-        if not path.is_file():
-            return "it is a folder" if path.is_dir() else "it is not an ordinary file"
-        path.open("r+b").close()  # raises if it is read-only, or open in Excel
-    trial = path.with_name(f".matheur-{secrets.token_hex(6)}.tmp")
-    trial.touch(exist_ok=False)
-    trial.unlink()
-    return None
+    guesses = chardet.detect_all(
+        data.translate(bytes.maketrans(_CONTROLS, b" " * len(_CONTROLS))),
+        ignore_threshold=True,
+        include_encodings=[*_READ, *_REFUSED.split()],
+        max_bytes=MOST_BYTES,
+        compat_names=False,
+    )
+    for guess in guesses:
+        if guess["encoding"] in _READ and 2 * guess["confidence"] >= guesses[0]["confidence"]:
+            with suppress(UnicodeDecodeError):
+                return data.decode(guess["encoding"]).lstrip("\ufeff").rstrip("\x1a")
+    cure = 'save the file as UTF-8, which Excel calls "CSV UTF-8"'
+    raise InputError(f"is not text in Unicode or Windows-1252; {cure}")

@@ -2,20 +2,13 @@
 
 import datetime
 import json
-import re
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
 from matheur.errors import InputError
 from matheur.instance import AnyInstance, parse_instance
 from matheur.plan import Plan
-
-MOST_NESTING = 32
-_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
-_NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 
 _OPTIONAL = "frozen", "look_ahead", "horizon"  # of a plan: written only where they say something
 
@@ -57,8 +50,6 @@ def plan_to_json(plan: Plan, dates: Sequence[datetime.date] | None = None) -> st
 
 
 def _load(text: str) -> Any:
-    if _depth(text) > MOST_NESTING:
-        raise InputError(f"is nested more than {MOST_NESTING} deep")
     try:
         document = json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
@@ -66,6 +57,8 @@ def _load(text: str) -> Any:
         raise InputError(f"{place}: {_cause(error)}" if text.strip() else "is empty") from None
     except InputError:
         raise
+    except RecursionError:
+        raise InputError("is nested too deep") from None
     except ValueError:
         raise InputError("has a number with thousands of digits") from None
     if isinstance(document, dict):
@@ -84,13 +77,6 @@ def _cause(error: json.JSONDecodeError) -> str:
     if rest[:1] in ("'", "\u201c", "\u201d", "\u201e"):
         return 'JSON needs straight double quotes (")'
     return error.msg if rest else "the file ends too early"
-
-
-def _depth(text: str) -> int:
-    brackets = _STRING.sub("", text).encode(errors="ignore").translate(None, _NOT_BRACKETS)
-    codes = np.frombuffer(brackets, dtype=np.uint8)
-    steps = np.isin(codes, tuple(b"[{")).astype(np.int8) * 2 - 1
-    return int(steps.cumsum(dtype=np.int32).max(initial=0))
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -3,20 +3,23 @@
 Unless it is forced, an output replaces only a plan, a report or a table of runs of its own kind,
 in the form in which matheur writes it. Any other file is kept under another name. A plan, a report
 or a table of runs is also refused, before the work starts, where a file of another kind stands.
+A reader sees a file's old content or its new, never a part.
 """
 
 import io
 import os
+import secrets
+import shutil
 import warnings
 import zipfile
-from collections.abc import Callable, Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
 from matheur.errors import InputError
-from matheur.formats.files import read_bytes, replace_files, require_writable
+from matheur.formats.files import ZIP_SIGNATURE, read_bytes
 from matheur.wording import listed
 
 _CURE = "choose another name, or replace it with --force (in Python, force=True)"
@@ -45,6 +48,22 @@ class Kind(NamedTuple):
         return None
 
 
+def require_writable(path: Path) -> None:
+    """Raise now what writing would raise after a long solve."""
+    with _writing(path):
+        target = path.resolve()
+        if not target.parent.is_dir():
+            raise ValueError("its folder does not exist")
+        if target.exists():  # raises if the name is too long
+            if not target.is_file():
+                raise ValueError(
+                    f"it is {'a folder' if target.is_dir() else 'not an ordinary file'}"
+                )
+            target.open("r+b").close()  # raises if it is read-only, or open in Excel
+        (trial := _scratch_for(path)).touch(exist_ok=False)
+        trial.unlink()
+
+
 def require_room(path: Path, kind: Kind, *, force: bool) -> None:
     """Raise before the work starts if the path cannot be written, or holds another kind of file."""
     require_writable(path)
@@ -57,12 +76,10 @@ def write_file(
 ) -> None:
     """Write an output. Without a `kind`, such as an instance, it replaces no other content."""
     require_writable(path)
-    if kind and data.startswith(b"PK"):
+    if kind and data.startswith(ZIP_SIGNATURE):
         data = _stamped(data, kind, good)
-    if kind and not good and keep_last_good(path, kind):
-        _replace(path, data, None, force=True)
-    else:
-        _replace(path, data, kind, force=force)
+    is_kept = kind is not None and not good and keep_last_good(path, kind)
+    _replace(path, data, kind, force=force or is_kept)
 
 
 def keep_last_good(path: Path, kind: Kind) -> bool:
@@ -85,14 +102,11 @@ def write_folder(
     kept = tables if not force and (stale or changed) else stale
     shelf = _free(folder / f"kept-{number}" for number in count(1))
     try:
-        folder.mkdir(exist_ok=True)
-        if kept:
-            shelf.mkdir()
-        replace_files({shelf / path.name: path for path in kept} | dict(files))
-        for path in stale:
-            path.unlink()
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be written: {error.strerror}") from None
+        with _writing(folder):
+            (shelf if kept else folder).mkdir(exist_ok=True)
+            _replace_all({shelf / path.name: path for path in kept} | dict(files))
+            for path in stale:
+                path.unlink()
     finally:
         with suppress(OSError):
             shelf.rmdir()  # only if a failure has left it empty
@@ -103,11 +117,53 @@ def write_folder(
 def _replace(path: Path, new: bytes | Path, kind: Kind | None, *, force: bool) -> None:
     found = None if force or kind is None else kind.found_in(path)
     if force or (found and found.untouched) or not _differs(path, new):
-        replace_files({path: new})
+        _replace_all({path: new})
         return
     copy = _free(path.with_stem(f"{path.stem}.kept-{number}") for number in count(1))
-    replace_files({copy: path, path: new})
+    _replace_all({copy: path, path: new})
     _tell(f"{path}: the file that was there is kept as {copy.name}")
+
+
+def _replace_all(files: Mapping[Path, bytes | Path]) -> None:
+    """Give files new content, or another file's, in order and once all are written in full."""
+    scratches: dict[Path, Path] = {}
+    try:
+        for path, data in files.items():
+            require_writable(path)
+            scratches[path] = _scratch_for(path)
+            with _writing(path), scratches[path].open("xb") as file:
+                with data.open("rb") if isinstance(data, Path) else io.BytesIO(data) as content:
+                    shutil.copyfileobj(content, file)
+                file.flush()
+                os.fsync(file.fileno())
+            with suppress(OSError):  # there may be no old file
+                if isinstance(data, Path):
+                    shutil.copystat(data, scratches[path])
+                else:
+                    shutil.copymode(path, scratches[path])
+        for path, scratch in scratches.items():
+            with _writing(path):
+                scratch.replace(path.resolve())
+    finally:
+        for scratch in scratches.values():
+            with suppress(OSError):
+                scratch.unlink()
+
+
+def _scratch_for(path: Path) -> Path:
+    return path.resolve().with_name(f".matheur-{secrets.token_hex(6)}.tmp")
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (OSError, ValueError, RuntimeError) as error:  # the last is a loop of links
+        raise InputError(
+            f"{path}: cannot be written: {getattr(error, 'strerror', error)}"
+        ) from None
 
 
 def _stamped(workbook: bytes, kind: Kind, good: bool) -> bytes:

@@ -15,12 +15,12 @@ _TRIMMINGS = re.compile(
 
 def processor_model() -> str:
     with suppress(OSError, subprocess.SubprocessError):
-        if name := _listed_name(_brand()):
+        if name := listed_name(_brand()):
             return name
     return platform.machine() or "unknown"
 
 
-def _listed_name(brand: str) -> str:
+def listed_name(brand: str) -> str:
     return " ".join(_TRIMMINGS.sub("", brand.strip()).split())
 
 

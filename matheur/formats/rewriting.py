@@ -9,8 +9,7 @@ from typing import Any
 
 from matheur import formats
 from matheur.errors import InputError, InputWarning
-from matheur.formats import PathLike
-from matheur.formats.files import read_bytes
+from matheur.formats.files import PathLike, in_file, read_bytes
 from matheur.formats.overwriting import write_file
 from matheur.formats.tables import access
 from matheur.formats.tables.files import csv_files, workbook
@@ -59,7 +58,7 @@ class Source:
         self._path = Path(path)
         self._reading: Reading | None = None
         if formats.holds_tables(self._path) and rounding is None:
-            with formats.in_file(self._path):
+            with in_file(self._path):
                 self._reading = read_grids(access.read_grids(self._path))
         self.instance = (
             warn_of_slips(self._reading.instance)

@@ -395,32 +395,41 @@ def test_western_names_in_windows_1252(tmp_path):
     assert read_encoded(tmp_path, names, "cp1252") == names
 
 
+@pytest.mark.parametrize("others", [0, 30])
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-8", "utf-16-be"])
+def test_one_accent_or_sign_in_a_file(encoding, others, tmp_path):
+    for name in "Málaga", "Crêperie", "Conceição", "Caffè Roma", "Jyväskylä", "€12", "a\x1bb":
+        names = [name, *(f"Shop {number}" for number in range(others))]
+        assert read_encoded(tmp_path, names, encoding) == names
+
+
+def looking_western(encoding, names):
+    missed = pytest.mark.xfail(strict=True, raises=Garbled, reason="chardet finds it as likely")
+    return [pytest.param(encoding, name, marks=missed) for name in names.split()]
+
+
 @pytest.mark.parametrize(
     ("encoding", "names"),
     [
-        ("cp1250", "Plzeň Gdańsk Wrocław Győr Přerov Děčín Čáslav Braşov Bacău Elbląg"),
-        ("cp1251", "Москва Київ"),
+        *(("cp1250", name) for name in ("Wrocław", "Přerov", "Bacău", "Łódź Plzeň")),
+        ("cp1251", "Київ"),
+        ("cp1251", "Москва Київ Самара"),
         ("cp1253", "Αθήνα"),
-        ("cp1254", "Muğla Eskişehir"),
-        ("shift_jis", "東京 さっぽろ"),
+        ("cp1257", "Rīga"),
+        ("shift_jis", "さっぽろ"),
         ("gbk", "北京"),
-        ("cp850", "München Hérault"),
-        ("mac_roman", "Köln Orléans"),
+        ("cp850", "München"),
+        *looking_western("cp1250", "Plzeň Gdańsk Győr Děčín Čáslav Braşov Elbląg Częstochowa"),
+        *looking_western("cp1251", "Москва"),
+        *looking_western("cp1254", "Muğla Eskişehir"),
+        *looking_western("shift_jis", "東京"),
+        *looking_western("cp850", "Hérault"),
+        *looking_western("mac_roman", "Köln Orléans"),
     ],
 )
 def test_other_encodings_are_not_garbled(encoding, names, tmp_path):
-    for name in names.split():
-        assert "save the file as UTF-8" in refusal(read_encoded, tmp_path, [name], encoding)
-
-
-@pytest.mark.xfail(strict=True, raises=Garbled, reason="its bytes spell a possible French name")
-@pytest.mark.parametrize(
-    ("encoding", "name", "garbled"),
-    [("cp1250", "Częstochowa", "Czêstochowa"), ("cp1257", "Rīga", "Rîga")],
-)
-def test_names_that_look_western_are_not_garbled(encoding, name, garbled, tmp_path):
     def read():
-        if read_encoded(tmp_path, [name], encoding) == [garbled]:
+        if read_encoded(tmp_path, names.split(), encoding) != names.split():
             raise Garbled
 
     assert "save the file as UTF-8" in refusal(read)

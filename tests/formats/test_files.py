@@ -56,11 +56,13 @@ def test_rows_are_found_by_their_node_numbers(name, tmp_path):
         ("AMD Ryzen 7 5800H with Radeon Graphics", "AMD Ryzen 7 5800H"),
     ],
 )
-def test_a_dimacs_plan_names_the_processors_model(brand, name, tmp_path, monkeypatch):
-    monkeypatch.setattr(processor, "_brand", lambda: brand)
-    instance = matheur.read(SAMPLES / "shops.dat")
-    matheur.write_plan(matheur.Plan(), instance, tmp_path / "plan.txt")
-    assert (tmp_path / "plan.txt").read_text().splitlines()[-2] == name
+def test_a_processor_is_named_as_passmark_lists_it(brand, name):
+    assert processor.listed_name(brand) == name
+
+
+def test_a_dimacs_plan_names_the_processors_model(tmp_path):
+    matheur.write_plan(matheur.Plan(), matheur.read(SAMPLES / "shops.dat"), tmp_path / "plan.txt")
+    assert (tmp_path / "plan.txt").read_text().splitlines()[-2] == processor.processor_model()
 
 
 def test_prp_files_get_their_sets_conventions(tmp_path):

@@ -6,7 +6,7 @@ import pytest
 
 import matheur
 from matheur.formats.files import MOST_BYTES
-from matheur.formats.tables.files.archive import MOST_UNPACKED
+from matheur.formats.tables.files.workbook import MOST_UNPACKED
 from tests.helpers import SAMPLES, refusal, run, shops
 
 
@@ -33,7 +33,7 @@ def test_a_file_past_the_limit(tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("[" * 100_000, "nested more than 32 deep"),
+        ("[" * 100_000, "nested too deep"),
         ('{"periods": ' + "9" * 5000 + "}", "thousands of digits"),
         ('{"name": "' + "[" * 100 + '"}', "periods: is required"),
         ("", "is empty"),

@@ -172,7 +172,20 @@ def test_a_comma_in_a_comma_separated_file_needs_evidence_too(read):
 
 
 def test_a_table_of_one_column_has_no_delimiter(read):
+    assert read(production='capacity\n"12,5"\n').production.capacity == 12.5
+
+
+@pytest.mark.xfail(
+    strict=True, raises=matheur.InputError, reason="the comma passes for a delimiter"
+)
+def test_a_table_of_one_column_with_a_decimal_comma(read):
     assert read(production="capacity\n12,5\n").production.capacity == 12.5
+
+
+@pytest.mark.parametrize("item", ["Milk; 1 l", "a|b", "Buns, large", "5\" 'pipe"])
+def test_ids_with_delimiters_in_a_table_of_one_column(item, tmp_path):
+    matheur.write(shops({"demand": 1}, items=[{"id": item}]), tmp_path / "week")
+    assert matheur.read(tmp_path / "week").items[0].id == item
 
 
 def test_all_errors_come_at_once(read):

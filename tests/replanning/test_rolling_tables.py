@@ -1,14 +1,16 @@
 """`matheur roll` on a planner's own workbook, and from stock that was counted."""
 
 import datetime
+import zipfile
 
 import openpyxl
 import pytest
+import xlsxwriter
 from openpyxl.comments import Comment
 from openpyxl.worksheet.table import Table
 
 import matheur
-from tests.formats.helpers import SHEETS, saved, values_in, with_warnings
+from tests.formats.helpers import BASE, SHEETS, rows_of, saved, values_in, with_warnings
 from tests.helpers import lot, refusal, route, run, shops
 
 PLAN = SHEETS / "week_plan.xlsx"
@@ -61,6 +63,38 @@ def test_a_workbook_keeps_its_layout(flags, tmp_path):
     assert (demand["C1"].value, demand["C2"].value) == ("2027-01-06", 25)
     assert (demand.column_dimensions["A"].width, new["fleet"]["F2"].value) == (33, 300)
     assert demand.tables["orders"].column_names == [c.value for c in demand[1] if c.value]
+
+
+def test_charts_and_the_results_of_formulas_stay(tmp_path):
+    sites = "id,x,y,demand,initial\nA,3,4,10,30\nB,6,8,20,30"
+    with xlsxwriter.Workbook(tmp_path / "made.xlsx") as book:
+        for name, text in (BASE | {"sites": sites, "plant": "x,y,initial\n0,0,20"}).items():
+            sheet = book.add_worksheet(name)
+            for number, row in enumerate(rows_of(text)):
+                sheet.write_row(number, 0, row)
+        sheet = book.get_worksheet_by_name("sites")
+        for cell, formula, result in ("D2", "5+5", 10), ("E2", "5*6", 30), ("E3", "6*5", 30):
+            sheet.write_formula(cell, formula, None, result)
+        chart = book.add_chart({"type": "bar"})
+        chart.add_series({"values": "=sites!$D$2:$D$3"})
+        sheet.insert_chart("H1", chart)
+    shared = {
+        b"<f>5*6</f>": b'<f t="shared" ref="E2:E3" si="0">5*6</f>',
+        b"<f>6*5</f>": b'<f t="shared" si="0"/>',
+    }
+    path, plan = tmp_path / "week.xlsx", tmp_path / "plan.json"
+    with zipfile.ZipFile(tmp_path / "made.xlsx") as made, zipfile.ZipFile(path, "w") as week:
+        parts = {name: made.read(name) for name in made.namelist()}
+        for name, data in parts.items():
+            for old, new in shared.items():
+                data = data.replace(old, new)
+            week.writestr(name, data)
+    matheur.write_plan(matheur.Plan(routes=[route(1, B=20)]), read(path), plan)
+    rolled = roll(path, plan)
+    assert [row[3:] for row in values_in(rolled)["sites"][1:]] == [("=5+5", 20), (20, 30)]
+    assert read(rolled).sites[0].demand == 10
+    with zipfile.ZipFile(rolled) as saved_parts:
+        assert saved_parts.read("xl/charts/chart1.xml") == parts["xl/charts/chart1.xml"]
 
 
 DAYS = "setting,value\nstart_date,2027-01-08\ndays,3"

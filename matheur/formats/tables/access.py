@@ -1,16 +1,16 @@
 """The ways in and out of tables. `matheur.formats` loads this only when a path calls for it."""
 
 import os
-from collections.abc import Collection, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from matheur.errors import InputError
+from matheur.formats.files import in_file
 from matheur.formats.old_plans import Use
 from matheur.formats.overwriting import write_file
 from matheur.formats.tables.files import csv_files, frames, workbook
-from matheur.formats.tables.files.csv_files import is_table as is_table
 from matheur.formats.tables.instances.actual_demand import Observed, actual_from_grids
 from matheur.formats.tables.instances.counts import Stock, counts_from_grids
 from matheur.formats.tables.instances.layouts import is_a_plan
@@ -37,22 +37,28 @@ def read_grids(path: Path) -> list[Grid]:
 
 
 def read_counts(source: Any, instance: AnyInstance, gone: Collection[str]) -> dict[Stock, float]:
-    return counts_from_grids(_lone_table(source, "stock"), instance, gone)
+    with _lone_table(source, "stock") as grids:
+        return counts_from_grids(grids, instance, gone)
 
 
 def read_actual(
     source: Any, instance: AnyInstance, places: Sequence[str], items: Sequence[str]
 ) -> Observed:
-    return actual_from_grids(_lone_table(source, "actual"), instance, places, items)
+    with _lone_table(source, "actual") as grids:
+        return actual_from_grids(grids, instance, places, items)
 
 
-def _lone_table(source: Any, name: str) -> list[Grid]:
+@contextmanager
+def _lone_table(source: Any, name: str) -> Iterator[list[Grid]]:
     """Read a frame or a CSV file as the table `name`, or else all of a workbook's sheets."""
-    if not isinstance(source, Path):
-        return [frames.grid_from_frame(name, source)]
-    if source.suffix.lower() in (".csv", ".tsv", ".txt"):
-        return [csv_files.read_file(source, name)]
-    return [grid for grid in workbook.read_workbook(source) if not grid.hidden]
+    if not isinstance(source, str | os.PathLike):
+        yield [frames.grid_from_frame(name, source)]
+        return
+    with in_file(path := Path(source)):
+        if path.suffix.lower() in (".csv", ".tsv", ".txt"):
+            yield [csv_files.read_file(path, name)]
+        else:
+            yield [grid for grid in workbook.read_workbook(path) if not grid.hidden]
 
 
 def write_instance(instance: AnyInstance, path: Path, *, force: bool) -> None:

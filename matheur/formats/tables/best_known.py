@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from matheur.formats import in_file
+from matheur.formats.files import in_file
 from matheur.formats.tables.columns.headings import Layout
 from matheur.formats.tables.columns.table import Book
 from matheur.formats.tables.columns.totals import skip_totals_of_values

@@ -1,10 +1,9 @@
-"""A look inside a workbook's archive before it is loaded.
+"""A look inside an .xlsx workbook, for what calamine does not show or check.
 
-The loader lays each sheet out in full, and knows nothing of number formats, formulas and hidden
-rows. So the sizes are checked here first, and those are found. openpyxl is six times slower.
+It lays each sheet out in full, and knows nothing of number formats, fonts, formulas and hidden
+rows. The libraries that do, such as openpyxl, read six to twelve times as slowly.
 """
 
-import io
 import posixpath
 import re
 import zipfile
@@ -21,9 +20,10 @@ from matheur.formats.tables.values.grid import (
     STRUCK_OUT,
     Position,
     Unreadable,
+    column_letters,
 )
 
-MOST_UNPACKED = 500 * 2**20
+WORKBOOK = "xl/workbook.xml"
 _MOST_TEXT = 2**31  # each cell gets its own copy of a shared text
 _MOST_LISTED = 16 * 2**20  # in the small parts that list sheets and styles
 
@@ -42,57 +42,68 @@ _WITHOUT_ENGINE = ("124519", "999999")
 
 @dataclass
 class Findings:
-    """What the loader does not show of a sheet."""
+    """What calamine does not show of a sheet."""
 
     corrections: dict[Position, Any] = field(default_factory=dict)
-    merged: list[tuple[Position, Position]] = field(default_factory=list)
+    merged: Any = None  # a list where calamine cannot give it
     hidden_rows: list[range] = field(default_factory=list)
     hidden_columns: list[range] = field(default_factory=list)
 
 
-def require_small(archive: zipfile.ZipFile) -> None:
-    if (unpacked := sum(part.file_size for part in archive.infolist())) > MOST_UNPACKED:
+def require_compact(sheet: str, rows: int, columns: int) -> None:
+    if rows * columns > MOST_CELLS:
         raise InputError(
-            f"unpacks to {unpacked / 2**20:,.0f} MB, and the limit is {MOST_UNPACKED >> 20} MB"
+            f"{sheet} reaches row {rows:,} and column {column_letters(columns - 1)}, which is past"
+            f" the limit of {MOST_CELLS:,} cells"
         )
 
 
-def inspect(data: bytes) -> dict[str, Findings]:
+def inspect(archive: zipfile.ZipFile) -> dict[str, Findings]:
     """Raise if the workbook is past a limit. Return what was found in each sheet."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        longest, formats, found = _longest_text(archive), _speaking_formats(archive), {}
-        struck = _struck_styles(archive)
-        uncalculated = any(
-            entry.get("fullCalcOnLoad") in ("1", "true") and entry.get("calcId") in _WITHOUT_ENGINE
-            for entry in _elements(archive, "xl/workbook.xml", "calcPr")
-        )
-        for name, part in sheet_parts(archive):
-            sheet = archive.read(part)
-            _require_compact(name, sheet)
-            if longest * sheet.count(b't="s"') > _MOST_TEXT:
-                raise InputError(f'sheet "{name}": holds too much text')
-            found[name] = Findings(dict(_misread(sheet, formats, struck, uncalculated)))
-            for tag, attributes in _HIDDEN.findall(sheet) if b"hidden=" in sheet else ():
-                keys = dict(_KEYS.findall(attributes))
-                first, last = (int(keys.get(k) or keys.get(b"r", 0)) for k in (b"min", b"max"))
-                lines = found[name].hidden_rows if tag == b"row" else found[name].hidden_columns
-                lines.append(range(first - 1, last))
-        return found
+    longest, styles, found = _longest_text(archive), dict(_telling_styles(archive)), {}
+    uncalculated = any(
+        entry.get("fullCalcOnLoad") in ("1", "true") and entry.get("calcId") in _WITHOUT_ENGINE
+        for entry in _parsed(archive, WORKBOOK).iterfind("{*}calcPr")
+    )
+    for name, part in sheet_parts(archive).items():
+        sheet = archive.read(part)
+        require_compact(f'sheet "{name}":', *_extent(sheet))
+        if longest * sheet.count(b't="s"') > _MOST_TEXT:
+            raise InputError(f'sheet "{name}": holds too much text')
+        found[name] = Findings(dict(_misread(sheet, styles, uncalculated)))
+        for tag, attributes in _HIDDEN.findall(sheet) if b"hidden=" in sheet else ():
+            keys = dict(_KEYS.findall(attributes))
+            first, last = (int(keys.get(k) or keys.get(b"r", 0)) for k in (b"min", b"max"))
+            lines = found[name].hidden_rows if tag == b"row" else found[name].hidden_columns
+            lines.append(range(first - 1, last))
+    return found
 
 
-def _elements(archive: zipfile.ZipFile, part: str, tag: str) -> list[ElementTree.Element]:
+def sheet_parts(archive: zipfile.ZipFile) -> dict[str, str]:
+    links, sheets = links_of(archive, WORKBOOK), _parsed(archive, WORKBOOK).iterfind(".//{*}sheet")
+    return {s.attrib["name"]: links[v] for s in sheets for k, v in s.items() if k.endswith("}id")}
+
+
+def links_of(archive: zipfile.ZipFile, part: str) -> dict[str, str]:
+    """Return the parts to which one refers, by the ids of the links."""
+    folder, file = posixpath.split(part)
+    links = _parsed(archive, f"{folder}/_rels/{file}.rels")
+    paths = {
+        link.attrib["Id"]: posixpath.join("/", folder, link.attrib["Target"]) for link in links
+    }
+    return {key: posixpath.normpath(path).lstrip("/") for key, path in paths.items()}
+
+
+def position(address: str) -> Position:
+    letters = address.rstrip("0123456789")
+    column = sum((ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(letters)))
+    return int(address[len(letters) :]) - 1, column - 1
+
+
+def _parsed(archive: zipfile.ZipFile, part: str) -> ElementTree.Element:
     if archive.getinfo(part).file_size > _MOST_LISTED:
         raise InputError(f"its part {part} is past the limit of {_MOST_LISTED >> 20} MB")
-    return ElementTree.fromstring(archive.read(part)).findall(f".//{{*}}{tag}")
-
-
-def sheet_parts(archive: zipfile.ZipFile) -> Iterator[tuple[str, str]]:
-    links = _elements(archive, "xl/_rels/workbook.xml.rels", "Relationship")
-    targets = {link.get("Id"): link.get("Target", "") for link in links}
-    for sheet in _elements(archive, "xl/workbook.xml", "sheet"):
-        link = next(value for key, value in sheet.items() if key.endswith("}id"))
-        part = posixpath.normpath(posixpath.join("/xl", targets[link]))
-        yield sheet.get("name", ""), part.lstrip("/")
+    return ElementTree.fromstring(archive.read(part))
 
 
 def _longest_text(archive: zipfile.ZipFile) -> int:
@@ -104,67 +115,51 @@ def _longest_text(archive: zipfile.ZipFile) -> int:
     return max(map(len, texts.split(b"si>")))
 
 
-def _speaking_formats(archive: zipfile.ZipFile) -> dict[bytes, str]:
-    """Return the number format of each style that shows more than the number."""
+def _telling_styles(archive: zipfile.ZipFile) -> Iterator[tuple[bytes, str | Unreadable]]:
+    """Yield the styles that strike a cell through, and the formats that show more than a number."""
     if "xl/styles.xml" not in archive.namelist():
-        return {}
-    own = (f for group in _elements(archive, "xl/styles.xml", "numFmts") for f in group)
-    codes = _BUILT_IN | {f.get("numFmtId", ""): f.get("formatCode", "") for f in own}
-    styles = (s for group in _elements(archive, "xl/styles.xml", "cellXfs") for s in group)
-    shown = (codes.get(style.get("numFmtId", ""), "") for style in styles)
-    return {b"%d" % n: code for n, code in enumerate(shown) if speaks(code)}
-
-
-def _struck_styles(archive: zipfile.ZipFile) -> set[bytes]:
-    if "xl/styles.xml" not in archive.namelist():
-        return set()
-    fonts = enumerate(_elements(archive, "xl/styles.xml", "fonts/{*}font"))
-    lines = ((n, line) for n, font in fonts for line in font.findall("{*}strike"))
-    struck = {str(n) for n, line in lines if line.get("val") not in ("0", "false")}
-    styles = _elements(archive, "xl/styles.xml", "cellXfs/{*}xf") if struck else ()
-    return {b"%d" % n for n, style in enumerate(styles) if style.get("fontId") in struck}
-
-
-def column_index(letters: bytes) -> int:
-    return sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters))) - 1
-
-
-def _require_compact(name: str, sheet: bytes) -> None:
-    if any(not re.search(outside, sheet) for outside in _OUTSIDE_A_SAFE_BOX):
         return
-    rows, columns = 0, set()
-    for start in range(0, len(sheet), 2**22):
+    styles = _parsed(archive, "xl/styles.xml")
+    own = {f.get("numFmtId"): f.get("formatCode", "") for f in styles.iterfind("{*}numFmts/*")}
+    fonts = enumerate(styles.iterfind("{*}fonts/*"))
+    lines = ((n, line) for n, font in fonts for line in font.iterfind("{*}strike"))
+    struck = {str(n) for n, line in lines if line.get("val") not in ("0", "false")}
+    for number, style in enumerate(styles.iterfind("{*}cellXfs/*")):
+        if style.get("fontId") in struck:
+            yield b"%d" % number, STRUCK_OUT
+        elif speaks(code := own.get(key := style.get("numFmtId", ""), _BUILT_IN.get(key, ""))):
+            yield b"%d" % number, code
+
+
+def _extent(sheet: bytes) -> tuple[int, int]:
+    """Return the rows and columns up to the last that are filled, if they may be too many."""
+    rows = columns = 0
+    may_be_large = all(re.search(outside, sheet) for outside in _OUTSIDE_A_SAFE_BOX)
+    for start in range(0, len(sheet), 2**22) if may_be_large else ():
         if found := _FILLED.findall(sheet, start, start + 2**22 + 500):
-            letters, numbers = zip(*found, strict=True)
-            columns |= set(letters)
-            rows = max(rows, *map(int, set(numbers)))
-    last = max(columns, key=column_index, default=b"A")
-    if rows * (column_index(last) + 1) > MOST_CELLS:
-        raise InputError(
-            f'sheet "{name}": reaches row {rows:,} and column {last.decode()}, which is past the'
-            f" limit of {MOST_CELLS:,} cells"
-        )
+            letters, numbers = map(set, zip(*found, strict=True))
+            rows = max(rows, *map(int, numbers))
+            columns = max(columns, *(position(f"{own.decode()}1")[1] + 1 for own in letters))
+    return rows, columns
 
 
 def _misread(
-    sheet: bytes, formats: dict[bytes, str], struck: set[bytes], uncalculated: bool
+    sheet: bytes, styles: dict[bytes, str | Unreadable], uncalculated: bool
 ) -> Iterator[tuple[Position, Any]]:
-    styled = (b' s="%b"' % style for style in (*formats, *struck))
-    signs = b't="e"', b"<f>", b"<f ", b":f>", b":f ", *styled
+    signs = b't="e"', b"<f>", b"<f ", b":f>", b":f ", *(b' s="%b"' % style for style in styles)
     for cell in _WHOLE_CELL.finditer(sheet) if any(sign in sheet for sign in signs) else ():
         keys, value = dict(_KEYS.findall(cell[1])), _VALUE.search(cell[2])
         kind, held = keys.get(b"t", b"n"), value[1].decode(errors="replace") if value else ""
+        style = styles.get(keys.get(b"s", b"0"))
+        no_result = uncalculated and held == "0" if held else kind != b"str"
         correct: Any = None
         if kind == b"e":
             correct = Unreadable(f"holds the error {held:.20}")
-        elif keys.get(b"s") in struck and (held or kind == b"inlineStr"):
+        elif style is STRUCK_OUT and (held or kind == b"inlineStr"):
             correct = STRUCK_OUT
-        elif (uncalculated and held == "0" if held else kind != b"str") and _FORMULA.search(
-            cell[2]
-        ):
+        elif no_result and _FORMULA.search(cell[2]):
             correct = NO_RESULT
-        elif kind == b"n" and held and (code := formats.get(keys.get(b"s", b"0"))):
-            correct = as_shown(float(held), code)
-        place = re.fullmatch(rb"([A-Z]{1,3})([1-9]\d{0,8})", keys.get(b"r", b""))
-        if correct and place:
-            yield (int(place[2]) - 1, column_index(place[1])), correct
+        elif kind == b"n" and held and style:
+            correct = as_shown(float(held), style)
+        if correct and re.fullmatch(rb"[A-Z]{1,3}[1-9]\d{0,8}", address := keys.get(b"r", b"")):
+            yield position(address.decode()), correct

@@ -1,22 +1,14 @@
-"""A look inside an OpenDocument workbook, for what the loader does not show or check."""
+"""A look inside an OpenDocument workbook, for what calamine does not show or check."""
 
-import io
 import re
 import zipfile
+from itertools import product
 from typing import Any
 from xml.etree import ElementTree
 
-from matheur.errors import InputError
-from matheur.formats.tables.files.archive import Findings
+from matheur.formats.tables.files.archive import Findings, require_compact
 from matheur.formats.tables.files.number_formats import with_affixes
-from matheur.formats.tables.values.grid import (
-    MOST_CELLS,
-    NO_RESULT,
-    STRUCK_OUT,
-    Shown,
-    Unreadable,
-    column_letters,
-)
+from matheur.formats.tables.values.grid import NO_RESULT, STRUCK_OUT, Shown, Unreadable
 from matheur.formats.tables.values.units import CURRENCIES
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
@@ -26,65 +18,53 @@ _STYLE = "{urn:oasis:names:tc:opendocument:xmlns:style:1.0}"
 _PARAGRAPH = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}p"
 
 
-def inspect(data: bytes) -> dict[str, Findings]:
+def inspect(archive: zipfile.ZipFile) -> dict[str, Findings]:
     """Raise if the workbook is past a limit. Return what was found in each sheet."""
     sheets: dict[str, Findings] = {}
-    found, row, struck = Findings(), 0, set[str]()
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        rows = columns = declared = 0
-        for _, element in ElementTree.iterparse(archive.open("content.xml")):
-            if element.tag == f"{_TABLE}table-row":
-                repeats = int(element.get(f"{_TABLE}number-rows-repeated", 1))
-                if width := _read_row(element, range(row, row + repeats), found, struck):
-                    rows, columns = row + repeats, max(columns, width)
-                    _require_compact(rows, columns)
-                found.hidden_rows += [range(row, row + repeats)] * _is_hidden(element)
-                row += repeats
-                element.clear()
-            elif element.tag == f"{_TABLE}table-column":
-                repeats = int(element.get(f"{_TABLE}number-columns-repeated", 1))
-                found.hidden_columns += [range(declared, declared + repeats)] * _is_hidden(element)
-                declared += repeats
-            elif element.tag == f"{_STYLE}style":
-                lines = {part.get(f"{_STYLE}text-line-through-style") for part in element}
-                struck |= {element.get(f"{_STYLE}name", "")} if lines - {None, "none"} else set()
-            elif element.tag == f"{_TABLE}table":
-                sheets[element.get(f"{_TABLE}name", "")] = found
-                found, row, rows, columns, declared = Findings(), 0, 0, 0, 0
+    found, struck, row, column, width = Findings(merged=[]), set[str](), 0, 0, 0
+    for _, element in ElementTree.iterparse(archive.open("content.xml")):
+        if element.tag == f"{_TABLE}table-row":
+            rows = range(row, row := row + _count(element, "rows-repeated"))
+            width = _read_row(element, rows, width, found, struck)
+            found.hidden_rows += [rows] * _is_hidden(element)
+            element.clear()
+        elif element.tag == f"{_TABLE}table-column":
+            columns = range(column, column := column + _count(element, "columns-repeated"))
+            found.hidden_columns += [columns] * _is_hidden(element)
+        elif element.tag == f"{_STYLE}style":
+            if {part.get(f"{_STYLE}text-line-through-style", "none") for part in element} - {
+                "none"
+            }:
+                struck.add(element.get(f"{_STYLE}name", ""))
+        elif element.tag == f"{_TABLE}table":
+            sheets[element.get(f"{_TABLE}name", "")] = found
+            found, row, column, width = Findings(merged=[]), 0, 0, 0
     return sheets
+
+
+def _count(element: ElementTree.Element, what: str) -> int:
+    return int(element.get(f"{_TABLE}number-{what}", 1))
 
 
 def _is_hidden(line: ElementTree.Element) -> bool:
     return line.get(f"{_TABLE}visibility") in ("collapse", "filter")
 
 
-def _require_compact(rows: int, columns: int) -> None:
-    if rows * columns > MOST_CELLS:
-        raise InputError(
-            f"a sheet reaches row {rows:,} and column {column_letters(columns - 1)}, which is past"
-            f" the limit of {MOST_CELLS:,} cells"
-        )
-
-
-def _read_row(element: ElementTree.Element, rows: range, found: Findings, struck: set[str]) -> int:
-    """Note a row's merges and corrections, and return how far it is filled."""
-    column = width = 0
+def _read_row(
+    element: ElementTree.Element, rows: range, width: int, found: Findings, struck: set[str]
+) -> int:
+    """Note a row's merges and corrections, and return how wide the sheet is filled with it."""
+    column = 0
     for cell in element:
-        repeats = int(cell.get(f"{_TABLE}number-columns-repeated", 1))
-        down, across = (
-            int(cell.get(f"{_TABLE}number-{n}-spanned", 1)) for n in ("rows", "columns")
-        )
-        if down > 1 or across > 1:
-            found.merged.append(((rows[0], column), (rows[0] + down - 1, column + across - 1)))
+        columns = range(column, column := column + _count(cell, "columns-repeated"))
+        down, across = _count(cell, "rows-spanned") - 1, _count(cell, "columns-spanned") - 1
+        if down or across:
+            found.merged.append(((rows[0], columns[0]), (rows[0] + down, columns[0] + across)))
         if len(cell) or cell.get(f"{_OFFICE}value-type") or cell.get(f"{_TABLE}formula"):
-            width = column + repeats
-            _require_compact(rows.stop, width)
+            require_compact("a sheet", rows.stop, width := max(width, column))
             is_struck = cell.get(f"{_TABLE}style-name") in struck
             if correct := STRUCK_OUT if is_struck else _correction(cell):
-                found.corrections.update(
-                    {(r, c): correct for r in rows for c in range(column, width)}
-                )
-        column += repeats
+                found.corrections |= dict.fromkeys(product(rows, columns), correct)
     return width
 
 

@@ -1,4 +1,4 @@
-"""A look inside an Excel 97 workbook, for what the loader does not show."""
+"""A look inside an Excel 97 workbook, for what calamine does not show."""
 
 import io
 

@@ -9,14 +9,16 @@ from typing import Any
 from matheur.errors import InputError, refuse
 from matheur.formats import overwriting
 from matheur.formats.files import read_text
-from matheur.formats.tables.instances.layouts import HEADINGS, TABLE_NAMES, table_name
-from matheur.formats.tables.values.grid import MOST_CELLS, Grid, guarded, heading
+from matheur.formats.tables.instances.layouts import TABLE_NAMES, table_name
+from matheur.formats.tables.values.grid import MOST_CELLS, Grid, guarded
 
 _DELIMITERS = ",;\t|"
 _ONE_COLUMN = "\uffff"  # a delimiter that no text holds
 _MOST_LINES = 5_000_000
 _EXTENSIONS = (".csv", ".tsv")
-_LINES_SEARCHED = 30
+# How matheur's own files start. They must open whatever their ids hold, so they are not guessed at.
+_OWN_HEADINGS = re.compile(r"[a-z_]+(,)\S|id[\r\n]")
+_SAMPLE = 2**14  # characters, which show the delimiter
 
 
 def is_table(path: Path) -> bool:
@@ -28,18 +30,29 @@ def read_folder(folder: Path) -> list[Grid]:
     problems: list[str] = []
     for path in _csv_files(folder):
         try:
-            rows, commas = _rows(read_text(path))
+            grids.append(read_file(path, path.stem)._replace(place=path.name))
         except InputError as error:  # a file that is no table is only named in a warning
-            rows, commas = [[]], False
+            grids.append(Grid(path.stem, [[]], path.name))
             problems += error.within(path.name).problems if is_table(path) else ()
-        grids.append(Grid(path.stem, rows, path.name, commas))
     refuse(problems)
     return grids
 
 
 def read_file(path: Path, name: str) -> Grid:
-    rows, commas = _rows(read_text(path))
-    return Grid(name, rows, name, commas)
+    if not (text := read_text(path)).strip():
+        raise InputError("is empty, without even its headings")
+    text = re.sub(r"(?m)\A```\w*(?=[\r\n])|^```\s*\Z", "", text)  # as pasted from a page or a chat
+    if stated := re.match(r'"?sep=([,;\t|])"?(?=[\r\n])', text, re.IGNORECASE):
+        text, delimiter = text[stated.end() :], stated[1]
+    elif own := _OWN_HEADINGS.match(text):
+        delimiter = own[1] or _ONE_COLUMN
+    else:
+        import clevercsv
+
+        sample = text[:_SAMPLE].replace("\0", "")
+        dialect = clevercsv.Detector().detect(sample, _DELIMITERS, method="consistency")
+        delimiter = (dialect and dialect.delimiter) or _ONE_COLUMN
+    return Grid(name, _rows(text, delimiter), name, decimal_point=delimiter == ",")
 
 
 def write_folder(grids: list[Grid], folder: Path, *, force: bool) -> None:
@@ -76,53 +89,18 @@ def _csv_files(folder: Path) -> list[Path]:
     return [p for p in paths if p.suffix.lower() in _EXTENSIONS and p.name[0] not in ".~"]
 
 
-def _rows(text: str) -> tuple[list[list[Any]], bool]:
-    """Return the rows, and whether commas part the cells."""
-    if not text.strip():
-        raise InputError("is empty, without even its headings")
-    text = re.sub(r"(?m)\A```\w*(?=[\r\n])|^```\s*\Z", "", text)  # as pasted from a page or a chat
-    if stated := re.match(r'"?sep=([,;\t|])"?(?=[\r\n])', text, re.IGNORECASE):
-        text, delimiter = text[stated.end() :], stated[1]
-    else:
-        delimiter = _delimiter(text)
+def _rows(text: str, delimiter: str) -> list[list[Any]]:
     lines = max(text.count("\n"), text.count("\r"))
     if lines > _MOST_LINES or text.count(delimiter) + lines > MOST_CELLS:
         raise InputError(f"is past the limit of {MOST_CELLS:,} cells in {_MOST_LINES:,} lines")
     # The strict reader notices a quote that never closes, but refuses a space after one that does.
-    text = re.sub(f'" +(?=[{delimiter}\r\n])', '"', text) if _fails(text, delimiter) else text
+    if '" ' in text:
+        text = re.sub(f'(?<![^{delimiter}\r\n]) *((?:"[^"]*+")++) *', r"\1", text)
     rows: list[list[Any]] = []
     try:
-        rows.extend(_reader(text, delimiter))
+        file = io.StringIO(text, newline="")
+        rows.extend(csv.reader(file, delimiter=delimiter, skipinitialspace=True, strict=True))
     except csv.Error as error:
         cause = "a cell is too long" if "limit" in str(error) else "its quotes do not pair up"
         raise InputError(f"row {len(rows) + 1}: {cause}") from None
-    return rows, delimiter == ","
-
-
-def _reader(text: str, delimiter: str) -> Any:
-    lines = io.StringIO(text, newline="")
-    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
-
-
-def _fails(text: str, delimiter: str) -> bool:
-    try:
-        return '" ' in text and not sum(1 for _ in _reader(text, delimiter))
-    except csv.Error:
-        return True
-
-
-def _delimiter(text: str) -> str:
-    """Return the delimiter that finds the most known headings, then cells, in one early line."""
-    lines = re.split("[\r\n]+", text[:200_000], maxsplit=_LINES_SEARCHED)[:_LINES_SEARCHED]
-    if lines[0] == "id":  # a list of ids, which may hold any delimiter
-        return _ONE_COLUMN
-    lines = [re.sub('"[^"]*[,;\t|][^"]*"(?=[,;\t|]|$)', "_", line) for line in lines]
-
-    known = HEADINGS | {"instance", "best_known", "route", "stop"}
-
-    def likeness(delimiter: str) -> tuple[int, int]:
-        rows = (line.split(delimiter) for line in lines)
-        return max((sum(heading(cell) in known for cell in row[:50]), len(row)) for row in rows)
-
-    best = max(_DELIMITERS, key=likeness)
-    return best if likeness(best)[1] > 1 else _ONE_COLUMN
+    return rows

@@ -39,9 +39,9 @@ def speaks(code: str) -> bool:
 def as_shown(value: float, code: str) -> Any:
     """Return a cell as if what it shows had been typed, with all of its digits.
 
-    The format is one that `speaks`. None leaves the cell as the loader has it.
+    The format is one that `speaks`. None leaves the cell as calamine has it.
     """
-    if _is_clock(code):  # 24:00 is held as 1, which the loader takes for the first day of 1900
+    if _is_clock(code):  # 24:00 is held as 1, which calamine takes for the first day of 1900
         return datetime.timedelta(seconds=round(value * 86_400)) if 1 <= value < 60 else None
     _, before, digits, after, shift = _section_for(value, _sections(code))
     if not digits:
@@ -73,7 +73,7 @@ def _sections(code: str) -> tuple[_Section, ...]:
     parts: list[list[str]] = [[]]
     for token in _TOKEN.findall(code[:255]):
         if _OF_A_DATE.fullmatch(token):
-            return ()  # the loader turns such cells into dates and times
+            return ()  # calamine turns such cells into dates and times
         parts.append([]) if token == ";" else parts[-1].append(token)
     return tuple(map(_section, parts[:3]))
 

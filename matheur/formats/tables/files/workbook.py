@@ -4,7 +4,6 @@ import datetime
 import io
 import zipfile
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 from matheur.errors import InputError
@@ -13,6 +12,7 @@ from matheur.formats.tables.files import archive, archive_ods, archive_xls
 from matheur.formats.tables.files.archive import Findings
 from matheur.formats.tables.values.grid import Grid, guarded
 
+MOST_UNPACKED = 500 * 2**20
 _ID_COLUMNS = ("id", "site", "item", "vehicle", "plant", "centre", "from", "to")
 _TEXT_COLUMNS = (*_ID_COLUMNS, "closed", "vehicles", "window")
 
@@ -25,37 +25,36 @@ def grids_in(data: bytes) -> list[Grid]:
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     try:
-        kind = archive_xls if data.startswith(archive_xls.SIGNATURE) else _zipped_kind(data)
-        found, grids = kind.inspect(data), []
+        (found, first_rolled), grids = _inspected(data), []
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
         for entry in (entry for entry in workbook.sheets_metadata if entry.name in found):
-            # Calamine cannot list the merged cells of OpenDocument.
-            merges = kind is not archive_ods
-            sheet = workbook.get_sheet_by_name(entry.name, load_merged_cells=merges)
             own = found[entry.name]
-            merged = sheet.merged_cell_ranges if merges else own.merged
+            sheet = workbook.get_sheet_by_name(entry.name, load_merged_cells=own.merged is None)
+            merged = sheet.merged_cell_ranges if own.merged is None else own.merged
             hidden = entry.visible != SheetVisibleEnum.Visible, own.hidden_rows, own.hidden_columns
-            place = f'sheet "{entry.name}"'
-            grids.append(Grid(entry.name, _rows(sheet, own), place, False, merged, *hidden))
-        first_rolled = kind is archive and _is_first_rolled(data)
-        return [grid._replace(first_rolled=first_rolled) for grid in grids]
+            rows, place = _rows(sheet, own), f'sheet "{entry.name}"'
+            grids.append(Grid(entry.name, rows, place, False, merged, *hidden, first_rolled))
+        return grids
     except (InputError, Warning, KeyboardInterrupt, SystemExit):
         raise
     except BaseException:  # damage shows as any error, and a panic of Rust is no Exception
         raise InputError("is damaged, locked by a password, or not a workbook") from None
 
 
-def _zipped_kind(data: bytes) -> ModuleType:
+def _inspected(data: bytes) -> tuple[dict[str, Findings], bool]:
+    """Return what calamine does not show of each sheet, and `Grid.first_rolled`."""
+    if data.startswith(archive_xls.SIGNATURE):
+        return archive_xls.inspect(data), False
     with zipfile.ZipFile(io.BytesIO(data)) as parts:
-        archive.require_small(parts)
-        return archive_ods if "content.xml" in parts.namelist() else archive
-
-
-def _is_first_rolled(data: bytes) -> bool:
-    """Version 0.2 left no version in a workbook that it rolled, only its own XML declaration."""
-    part = zipfile.Path(io.BytesIO(data), "xl/workbook.xml")
-    declaration = b'<?xml version="1.0" encoding="UTF-8"?><'
-    return part.exists() and part.read_bytes().startswith(declaration)
+        if (size := sum(part.file_size for part in parts.infolist())) > MOST_UNPACKED:
+            raise InputError(
+                f"unpacks to {size >> 20:,} MB, and the limit is {MOST_UNPACKED >> 20} MB"
+            )
+        if "content.xml" in parts.namelist():
+            return archive_ods.inspect(parts), False
+        # Version 0.2 left no version in a workbook that it rolled, only its own XML declaration.
+        declaration = b'<?xml version="1.0" encoding="UTF-8"?><'
+        return archive.inspect(parts), parts.read(archive.WORKBOOK).startswith(declaration)
 
 
 def _rows(sheet: Any, found: Findings) -> list[list[Any]]:
@@ -78,13 +77,15 @@ def workbook_bytes(grids: list[Grid]) -> bytes:
     import xlsxwriter
 
     data = io.BytesIO()
-    with xlsxwriter.Workbook(data, {"in_memory": True}) as workbook:
-        head = {"bold": True, "bg_color": "#DCE6F1", "bottom": 1}
-        date = {"num_format": "yyyy-mm-dd"}
-        looks = {"head": head, "date": date, "head date": head | date, "id": {"num_format": "@"}}
-        styles = {name: workbook.add_format(look) for name, look in looks.items()}
-        for grid in grids:
-            _write_sheet(workbook.add_worksheet(grid.name), grid, styles)
+    head, date = {"bold": True, "bg_color": "#DCE6F1", "bottom": 1}, {"num_format": "yyyy-mm-dd"}
+    looks = {"head": head, "date": date, "head date": head | date, "id": {"num_format": "@"}}
+    try:
+        with xlsxwriter.Workbook(data, {"constant_memory": True}) as workbook:
+            styles = {name: workbook.add_format(look) for name, look in looks.items()}
+            for grid in grids:
+                _write_sheet(workbook.add_worksheet(grid.name), grid, styles)
+    except (OSError, xlsxwriter.exceptions.FileCreateError) as error:
+        raise InputError(f"a workbook cannot be put together in temporary files: {error}") from None
     return data.getvalue()
 
 
@@ -96,20 +97,20 @@ def _write_sheet(sheet: Any, grid: Grid, styles: dict[str, Any]) -> None:
         sheet.set_column(column, column, min(max(longest + 2, 9), 100), style)
     for number, row in enumerate(grid.rows):
         for column, cell in enumerate(row):
-            if cell is not None and _write_cell(sheet, (number, column), cell, styles):
+            if cell is not None and _write_cell(sheet, number, column, cell, styles):
                 raise InputError(f'sheet "{grid.name}", row {number + 1}: does not fit a workbook')
     sheet.freeze_panes(1, 0)
     sheet.repeat_rows(0)
     sheet.fit_to_pages(1, 0)
 
 
-def _write_cell(sheet: Any, at: tuple[int, int], cell: Any, styles: dict[str, Any]) -> Any:
+def _write_cell(sheet: Any, row: int, column: int, cell: Any, styles: dict[str, Any]) -> Any:
     """Write by type, since `sheet.write` would turn some texts into formulas and links."""
-    style = None if at[0] else styles["head"]
+    style = None if row else styles["head"]
     if isinstance(cell, bool):
-        return sheet.write_boolean(*at, cell, style)
+        return sheet.write_boolean(row, column, cell, style)
     if isinstance(cell, int | float):
-        return sheet.write_number(*at, _Exact(cell), style)
+        return sheet.write_number(row, column, _Exact(cell), style)
     if isinstance(cell, datetime.date) and cell.year > 1900:
-        return sheet.write_datetime(*at, cell, styles["date" if at[0] else "head date"])
-    return sheet.write_string(*at, guarded(str(cell), formulas=False), style)
+        return sheet.write_datetime(row, column, cell, styles["date" if row else "head date"])
+    return sheet.write_string(row, column, guarded(str(cell), formulas=False), style)
