@@ -75,7 +75,9 @@ def exact_quantities(problem: Problem, start: Solution, effort: Effort) -> Solut
     """Return the cheapest solution with the start's trips and set-ups that needs no tolerance."""
     lp = quantity_model(problem, start.trips, start.setups)
     values = solve_quantities(problem, lp, effort).values
-    return None if values is None else lp.solution(problem, values, start.trips)
+    if values is None:
+        return None
+    return lp.solution(problem, values, start.trips)._replace(numbers=start.numbers)
 
 
 def proven_quantities(
@@ -108,7 +110,8 @@ def better_setups(problem: Problem, start: Solution, effort: Effort) -> Solution
     if values is None:
         return None
     # Solve again, since a MIP's tolerance can give part of a set-up away.
-    return best_quantities(problem, start.trips, values[stock.setups] > 0.5, effort)
+    found = best_quantities(problem, start.trips, values[stock.setups] > 0.5, effort)
+    return found and found._replace(numbers=start.numbers)
 
 
 def quantity_model(

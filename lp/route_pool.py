@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from matheur.kernels.model.problem import Problem
-from matheur.kernels.model.solution import Solution, day_cost, days_of, with_days
+from matheur.kernels.model.solution import Solution, day_cost, with_days
 from matheur.lp.highs import QUICK, Effort, Solver
 from matheur.lp.model import Model
 
@@ -17,8 +17,7 @@ def recombined(
     problem: Problem, best: Solution, others: Sequence[Solution], effort: Effort
 ) -> Solution:
     """Return the cheapest mix of the solutions' days that is found, or else the `best`."""
-    own = days_of(best.trips, best.numbers)
-    pooled = (day for other in others for day in days_of(other.trips, other.numbers))
+    own, pooled = best.days, (day for other in others for day in other.days)
     days = list(dict.fromkeys([*own, *pooled]))
     model, sites, count = Model(), problem.shape[0], problem.fleet.count[:, 0]
     worked = model.columns(len(days), [day_cost(problem, day) for day in days], 0, 1, integer=True)

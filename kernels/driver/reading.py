@@ -1,12 +1,11 @@
 """Reads a draft out as a `Solution`."""
 
-from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
 
 from matheur.kernels.model.problem import Floats
-from matheur.kernels.model.solution import Solution, Trip, needed_setups
+from matheur.kernels.model.solution import Solution, Trip, needed_setups, with_days
 from matheur.kernels.network import Network
 from matheur.kernels.search.state.draft import NO_ROUTE, Draft
 
@@ -16,23 +15,21 @@ def read_draft(network: Network, draft: Draft, assembled: Floats) -> Solution:
     sites, places = len(network.roads.sites), network.roads.places.tolist()
     amounts, vehicle_of = draft.amounts["moved"], network.vehicles.days["vehicle"].tolist()
     routes = list(_routes(draft))
-    trips = tuple(
-        Trip(period, vehicle_of[day], tuple([places[visit] for visit in visits]))
-        for period, day, visits in routes
-    )
+    days: dict[tuple[int, int], list[Trip]] = {}
+    for period, day, visits in routes:
+        trip = Trip(period, vehicle_of[day], tuple([places[visit] for visit in visits]))
+        days.setdefault((period, day), []).append(trip)
     moved, made = amounts[:sites].copy(), assembled
     if len(amounts) > sites:
         np.add.at(moved, places[sites : len(amounts)], amounts[sites:])
     if not network.rules.collects:
         made = draft.stores["made"].reshape(-1, len(draft.nodes))
         made = np.where(made > network.stocks.noise, made, 0.0)
-    solution = Solution(trips, moved.transpose(0, 2, 1), made, needed_setups(network.problem, made))
-    if (draft.days["routes"] > 1).any():
-        solution = solution._replace(numbers=_numbers(routes, vehicle_of))
+    solution = Solution((), moved.transpose(0, 2, 1), made, needed_setups(network.problem, made))
     if (draft.nodes["route"][:, sites : len(amounts)] != NO_ROUTE).any():
         drops = tuple(amounts[visits, period] for period, _, visits in routes)
         solution = solution._replace(drops=drops)
-    return solution
+    return with_days(solution, list(days.values()))
 
 
 def _routes(draft: Draft) -> Iterator[tuple[int, int, list[int]]]:
@@ -48,13 +45,3 @@ def _routes(draft: Draft) -> Iterator[tuple[int, int, list[int]]]:
                 node = onward[node]
             yield period, day, visits
             route = int(laters[period, route])
-
-
-def _numbers(routes: list[tuple[int, int, list[int]]], vehicle_of: list[int]) -> tuple[int, ...]:
-    """Number the vehicles that drive, from 0 within each period and type."""
-    counts, numbers = Counter[tuple[int, int]](), dict[tuple[int, int], int]()
-    for period, day, _ in routes:
-        if (period, day) not in numbers:
-            numbers[period, day] = counts[period, vehicle_of[day]]
-            counts[period, vehicle_of[day]] += 1
-    return tuple(numbers[period, day] for period, day, _ in routes)

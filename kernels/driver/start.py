@@ -99,7 +99,7 @@ def _routes(state: State, start: Solution) -> Ints:
     most_routes = state.vehicles.types["most_routes"].tolist()
     days: dict[tuple[int, int, int], tuple[int, int]] = {}  # each one's next route, and their end
     routes = []
-    for trip, number in zip(start.trips, start.numbers or range(len(start.trips)), strict=True):
+    for trip, number in zip(start.trips, start.vehicles, strict=True):
         period, vehicle = trip.period, trip.vehicle
         route, last = days.get((period, vehicle, number), (0, 0))
         if route == last and (day := free[period][vehicle]) < end[period][vehicle]:

@@ -40,6 +40,21 @@ class Solution(NamedTuple):
     numbers: tuple[int, ...] = ()
     drops: tuple[Floats, ...] = ()
 
+    @property
+    def vehicles(self) -> Sequence[int]:
+        """Each trip's vehicle within its period and type, whether or not there are `numbers`."""
+        return self.numbers or range(len(self.trips))
+
+    @property
+    def days(self) -> list[tuple[Trip, ...]]:
+        """Each vehicle's trips in a period."""
+        return days_of(self.trips, self.numbers)
+
+    @property
+    def loads(self) -> Sequence[Floats]:
+        """For each trip [stop, item], whether or not there are `drops`."""
+        return self.drops or [self.moved[sites, :, period] for period, _, sites in self.trips]
+
 
 def visits_of(problem: Problem, trips: Iterable[Trip]) -> Flags:
     """Return [site, period]: whether one of the trips stops there."""
@@ -79,7 +94,7 @@ def days_of(trips: Sequence[Trip], numbers: Sequence[int] = ()) -> list[tuple[Tr
 
 
 def with_days(solution: Solution, days: Sequence[Sequence[Trip]]) -> Solution:
-    """Return a solution without split deliveries, with other trips."""
+    """Return a solution with other trips. Any `drops` must be in their order."""
     counts, numbers = Counter[tuple[int, int]](), list[int]()
     for day in days:
         numbers += [counts[day[0].period, day[0].vehicle]] * len(day)
@@ -114,7 +129,6 @@ def needed_setups(problem: Problem, made: Floats) -> Flags:
 def least_drops(problem: Problem, solution: Solution) -> Floats:
     """Return [site]: the volume of its smallest drop, which is infinite if it has no stop."""
     least = np.full(problem.shape[0], np.inf)
-    for position, (period, _, sites) in enumerate(solution.trips):
-        drops = solution.drops[position] if solution.drops else solution.moved[sites, :, period]
-        np.minimum.at(least, list(sites), drops @ problem.size)
+    for trip, drops in zip(solution.trips, solution.loads, strict=True):
+        np.minimum.at(least, list(trip.sites), drops @ problem.size)
     return least

@@ -7,7 +7,7 @@ import numpy as np
 
 from matheur.instance.routing import Instance
 from matheur.kernels.model.problem import Floats
-from matheur.kernels.model.solution import Solution, Trip
+from matheur.kernels.model.solution import Solution, Trip, with_days
 from matheur.plan import Plan
 
 _FEW_ITEMS = 10  # with more, a stop lists only what it moves
@@ -15,17 +15,17 @@ _FEW_ITEMS = 10  # with more, a stop lists only what it moves
 
 def to_plan(instance: Instance, solution: Solution) -> Plan:
     """Name a solution's decisions, clean of solver noise."""
-    items, moved = [item.id for item in instance.items], _clean(instance, solution.moved)
-    routes = []
+    items, routes = [item.id for item in instance.items], []
+    clean = solution._replace(
+        moved=_clean(instance, solution.moved),
+        drops=tuple(_clean(instance, d) for d in solution.drops),
+    )
+    loads = clean.loads
     for position, number in _in_order(instance, solution):
         period, vehicle, sites = solution.trips[position]
-        if solution.drops:
-            loads = _clean(instance, solution.drops[position]).tolist()
-        else:
-            loads = moved[list(sites), :, period].tolist()
         stops = [
             {"site": instance.sites[site].id, "quantities": _named(items, load)}
-            for site, load in zip(sites, loads, strict=True)
+            for site, load in zip(sites, loads[position].tolist(), strict=True)
         ]
         route = {"period": period + 1, "vehicle": instance.fleet[vehicle].id, "stops": stops}
         routes.append(route | {"number": number} if number else route)
@@ -38,7 +38,7 @@ def _in_order(instance: Instance, solution: Solution) -> list[tuple[int, int | N
     The vehicles are numbered afresh from 1, and only if some day has or may have several routes.
     """
     trips, days = solution.trips, dict[object, list[int]]()
-    for position, number in enumerate(solution.numbers or range(len(trips))):
+    for position, number in enumerate(solution.vehicles):
         days.setdefault((*trips[position][:2], number), []).append(position)
     numbered = len(days) < len(trips) or any(vehicle.max_routes != 1 for vehicle in instance.fleet)
     driving, ordered = Counter[object](), list[tuple[int, int | None]]()
@@ -58,10 +58,7 @@ def _lots(instance: Instance, solution: Solution) -> list[dict[str, Any]]:
 
 
 def to_solution(instance: Instance, plan: Plan) -> Solution:
-    """Number the decisions of a plan that names only what the instance has.
-
-    The solution has `numbers` only if some vehicle drives several routes in a day.
-    """
+    """Number the decisions of a plan that names only what the instance has."""
     sites = {site.id: number for number, site in enumerate(instance.sites)}
     items = {item.id: number for number, item in enumerate(instance.items)}
     vehicles = {vehicle.id: number for number, vehicle in enumerate(instance.fleet)}
@@ -72,27 +69,20 @@ def to_solution(instance: Instance, plan: Plan) -> Solution:
         row = instance.plant_number(lot.plant) * len(outputs) + outputs.index(lot.item)
         made[row, lot.period - 1] += lot.quantity
         setups[row, lot.period - 1] = True
-    moved, trips, drops = np.zeros((len(sites), len(items), instance.periods)), [], []
-    for route in (route for route in plan.routes if route.stops):
-        visited = tuple(sites[stop.site] for stop in route.stops)
-        trips.append(Trip(route.period - 1, vehicles[route.vehicle], visited))
-        drops.append(loads := np.zeros((len(visited), len(items))))
-        for position, stop in enumerate(route.stops):
-            for item, quantity in stop.quantities.items():
-                loads[position, items[item]] = quantity
-        np.add.at(moved[:, :, route.period - 1], list(visited), loads)
-    stops = [(site, trip.period) for trip in trips for site in trip.sites]
+    moved, days, drops = np.zeros((len(sites), len(items), instance.periods)), [], []
+    for day in plan.days():
+        days.append(trips := list[Trip]())
+        for route in (plan.routes[position] for position in day):
+            visited = tuple(sites[stop.site] for stop in route.stops)
+            trips.append(Trip(route.period - 1, vehicles[route.vehicle], visited))
+            drops.append(loads := np.zeros((len(visited), len(items))))
+            for position, stop in enumerate(route.stops):
+                for item, quantity in stop.quantities.items():
+                    loads[position, items[item]] = quantity
+            np.add.at(moved[:, :, route.period - 1], list(visited), loads)
+    stops = [(stop.site, route.period) for route in plan.routes for stop in route.stops]
     is_split = len(set(stops)) < len(stops)
-    return Solution(tuple(trips), moved, made, setups, _numbers(plan), tuple(drops) * is_split)
-
-
-def _numbers(plan: Plan) -> tuple[int, ...]:
-    days, driving, numbers = plan.days(), Counter[object](), dict[int, int]()
-    for day in days:
-        kind = plan.routes[day[0]].period, plan.routes[day[0]].vehicle
-        numbers |= dict.fromkeys(day, driving[kind])
-        driving[kind] += 1
-    return tuple(numbers[n] for n in sorted(numbers)) if len(numbers) > len(days) else ()
+    return with_days(Solution((), moved, made, setups, drops=tuple(drops) * is_split), days)
 
 
 def _named(items: list[str], load: list[float]) -> dict[str, float]:

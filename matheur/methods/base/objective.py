@@ -66,11 +66,10 @@ class OwnRouteCost(Term):
     def of(self, problem: Problem, plan: Plan, solution: Solution) -> float:
         from matheur.kernels.driver.callbacks import RouteView
 
-        total, moved = 0.0, solution.moved
-        for number, (period, vehicle, stops) in enumerate(solution.trips):
+        total = 0.0
+        for (period, vehicle, stops), drops in zip(solution.trips, solution.loads, strict=True):
             sites = np.array(stops, np.int64)
             sites.flags.writeable = False
-            drops = solution.drops[number] if solution.drops else moved[sites, :, period]
             length = tour_length(problem.distance, stops, problem.home_nodes[vehicle])
             load = (drops @ problem.size).sum()
             total += self._function(RouteView(period, vehicle, sites, length, load))
