@@ -5,6 +5,7 @@ import pytest
 import matheur
 from matheur.arrays.problem import to_problem
 from tests.cases import load
+from tests.helpers import route, shops
 from tests.tiny_operations import random_operations
 from tests.tiny_operations_model import true_optimum
 
@@ -43,3 +44,33 @@ def test_the_arrays_limits_keep_the_optimum(seed):
     assert true_optimum(with_the_arrays_limits(document)) == pytest.approx(
         true_optimum(document), abs=1e-3
     )
+
+
+ENDLESS = {"plant": {"x": 0, "y": 0, "unlimited": True}, "production": None}
+
+
+def test_no_limit_leaves_room_for_every_load_of_a_split_delivery():
+    site, van = {"demand": 95, "max_visits": None}, {"capacity": 10, "max_routes": None}
+    problem = to_problem(shops(site, van=van, **ENDLESS))
+    for number in (
+        problem.fleet.count[0, 0],
+        problem.fleet.max_routes[0],
+        problem.sites.max_visits[0],
+    ):
+        assert 10 <= number <= 25
+    assert problem.largest_delivery[0, 0] >= 95
+
+
+@pytest.mark.parametrize(
+    ("site", "fields", "drawn"),
+    [
+        ({"demand": 4, "initial": 1, "min_stock": 2}, {}, 5),
+        ({"demand": 4, "min_drop": 30}, {}, 30),
+        ({"demand": 4, "storage": 50}, {"policy": "order-up-to"}, 50),
+        ({"demand": 4.5}, {"whole_units": True}, 5),
+    ],
+)
+def test_an_unlimited_plant_has_enough_stock_and_not_far_more(site, fields, drawn):
+    instance = shops(site, **ENDLESS, **fields)
+    assert matheur.check(instance, matheur.Plan(routes=[route(1, A=drawn)])).feasible
+    assert drawn <= to_problem(instance).plant.initial[0] <= 1.25 * drawn

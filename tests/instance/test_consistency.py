@@ -1,20 +1,13 @@
-"""The keys for clocks, loads and several plants: their errors, and who must know of them."""
-
-import pickle
+"""The errors and warnings about keys that do not fit together."""
 
 import pytest
 
-import matheur
 from matheur.instance import parse_instance
 from matheur.instance.slips import input_warnings
-from matheur.methods.rules import OF_EVERY_MODEL, rules_beyond
-from matheur.parts import Models
-from tests.cases import each_case, load
+from tests.cases import load
 from tests.helpers import refusal, shops
+from tests.instance.helpers import HERE, NORTH, SEVERAL, SOUTH
 
-HERE = {"x": 0, "y": 0}
-NORTH, SOUTH = HERE | {"id": "north"}, HERE | {"id": "south"}
-SEVERAL = {"plant": None, "production": None, "plants": [NORTH, SOUTH], "van": {"plant": "north"}}
 ASSEMBLY = {"problem": "assembly", "product": {}}
 SLOW = {"production": {"period_length": 2}}
 
@@ -72,52 +65,3 @@ def test_windows_on_a_map_without_a_speed_get_a_warning():
     (warning,) = input_warnings(shops(site, plant=plant))
     assert warning.startswith("sites[].latest is given, but no speed")
     assert input_warnings(shops(site, plant=plant, speed=50)) == []
-
-
-def test_a_list_of_one_plant_is_a_lone_plant():
-    listed = shops({}, **SEVERAL | {"plants": [NORTH | {"production": {"capacity": 5}}]})
-    assert listed == shops({}, plant=NORTH, production={"capacity": 5}, van={"plant": "north"})
-
-
-@each_case("fleets")
-def test_an_instance_survives_json_and_pickling(case, tmp_path):
-    matheur.write(case.instance, tmp_path / "instance.json")
-    assert matheur.read(tmp_path / "instance.json") == case.instance
-    assert pickle.loads(pickle.dumps(case.instance)) == case.instance
-
-
-def test_no_limit_on_visits_and_routes_survives_json(tmp_path):
-    matheur.write(shops({"max_visits": None}, van={"max_routes": None}), tmp_path / "free.json")
-    read = matheur.read(tmp_path / "free.json")
-    assert (read.sites[0].max_visits, read.fleet[0].max_routes) == (None, None)
-
-
-def test_dimacs_text_refuses_what_it_cannot_hold(tmp_path):
-    instance = shops({"latest": 4}, van={"max_routes": None})
-    assert "use .json" in refusal(matheur.write_plan, matheur.Plan(), instance, tmp_path / "a.txt")
-
-
-def test_only_rules_that_can_bind_are_in_use():
-    site = {"vehicles": ["van"], "latest": [None], "earliest": [0], "max_stock": {}}
-    idle = shops(site, van={"max_weight": 1, "reload_time": 5, "plant": "plant"})
-    assert rules_beyond(OF_EVERY_MODEL, idle) == []
-    busy = shops({"latest": 4, "max_visits": None}, **SEVERAL)
-    assert rules_beyond(OF_EVERY_MODEL, busy) == ["plants", "sites[].latest", "sites[].max_visits"]
-
-
-@pytest.mark.parametrize("method", ["decomposition", "apriori", "uncoordinated"])
-def test_a_method_refuses_a_rule_that_it_does_not_honour(method):
-    instance = shops({"demand": 1, "min_drop": 4})
-    assert "sites[].min_drop" in refusal(matheur.solve, instance, method=method, iterations=1)
-
-
-def test_the_models_refuse_rules_that_they_do_not_honour():
-    assert "sites[].min_drop" in refusal(Models, shops({"min_drop": 4}))
-
-
-@pytest.mark.parametrize("method", ["auto", "exact", "decomposition"])
-def test_an_unlimited_or_closed_plant_and_rounding_down_ask_nothing_of_a_method(method):
-    site = {"x": 2, "y": 2, "demand": 3, "holding_cost": 5}
-    plant = HERE | {"unlimited": True, "closed": [2]}
-    instance = shops(site, periods=2, plant=plant, production=None, distance={"round": "down"})
-    assert matheur.solve(instance, method=method, iterations=2000, workers=1).cost == 4 + 3 * 5

@@ -1,4 +1,4 @@
-"""Under clocks, loads and several plants, the reasons name the rule that is in the way."""
+"""The reasons name the rule that is in the way."""
 
 import pytest
 
@@ -6,7 +6,6 @@ import matheur
 from tests.explain.test_routing import counted, remedies
 from tests.helpers import shops
 
-pytestmark = pytest.mark.filterwarnings("ignore::matheur.InputWarning")
 ONE_VAN = {"count": 1, "capacity": 10}
 HEAVY = [{"id": "oil", "weight": 3}]
 VAN_AND_LORRY = [{"id": "van", "capacity": 5}, {"id": "lorry", "capacity": 50}]
