@@ -7,6 +7,8 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
+
 import matheur
 from matheur.arrays.distances import distance_matrix
 from matheur.formats.tables.access import write_grids
@@ -37,7 +39,7 @@ def layouts() -> Iterator[tuple[str, list[Grid]]]:
     yield "periods across", grids
     yield "one row a period", [one_row_a_period(g) if g.name == "demand" else g for g in grids]
     half = instance.replace(sites=instance.sites[: SITES // 2])
-    half = half.replace(distance={"matrix": distance_matrix(half).round(1)})
+    half = half.replace(distance={"matrix": np.round(distance_matrix(half), 1)})
     yield "half the sites, with a distance matrix", instance_to_grids(half)
 
 

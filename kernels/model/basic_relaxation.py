@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from matheur.kernels.model.legs import Legs
 from matheur.kernels.model.loads import usable_capacity
 from matheur.kernels.model.problem import Fleet, Floats, Lines, Problem
 from matheur.kernels.model.tolerances import limit_tolerance, loosened, never_after
@@ -62,7 +63,7 @@ def _with_a_vehicle_for_each_route(problem: Problem) -> Problem:
 
 def _with_costs_on_roads(problem: Problem) -> Problem:
     """Charge driving time at the quickest pace, and half of each stop to the roads at its sides."""
-    fleet, sites, distance = problem.fleet, problem.sites, problem.distance
+    fleet, sites, distance = problem.fleet, problem.sites, np.asarray(problem.distance)
     rate, of_a_stop = fleet.cost_per_distance, sites.visit_cost
     if fleet.cost_per_time.any():
         roads = np.isfinite(distance) & (distance > 0)
@@ -91,8 +92,8 @@ def with_one_plant(problem: Problem) -> Problem:
     if len(plants) == 1:
         return problem
 
-    def merged(matrix: Floats) -> Floats:
-        small = matrix[: sites + 1, : sites + 1].copy()
+    def merged(matrix: Legs) -> Floats:
+        small = np.array(matrix[: sites + 1, : sites + 1])
         small[-1, :-1] = matrix[sites:, :sites].min(axis=0)
         small[:-1, -1] = matrix[:sites, sites:].min(axis=1)
         return small
@@ -117,7 +118,7 @@ def _one_line(lines: Lines) -> Lines:
 
 def _with_one_tour(problem: Problem) -> Problem:
     """Join a period's routes into one, which skips each site that it has been to already."""
-    fleet, distance = problem.fleet, problem.distance
+    fleet, distance = problem.fleet, np.asarray(problem.distance)
     if len(distance) <= _MOST_NODES_FOR_ALL_PATHS:
         shortest = shortest_between_all(distance)
     else:  # no path is shorter than the difference between its ends' distances from the plant

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from matheur.kernels.model.arrays import Array, Table
+from matheur.kernels.model.legs import Beelines, Legs
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -186,8 +187,8 @@ class Problem:
     lines: Lines  # one for each plant
     product: Product | None
     fleet: Fleet
-    distance: Floats  # [node, node]
-    travel_time: Floats  # [node, node]: meaningful only if the problem is `timed`
+    distance: Legs  # [node, node]
+    travel_time: Legs  # [node, node]: meaningful only if the problem is `timed`
     check_on_delivery: bool  # also true under order-up-to
     order_up_to: bool
     whole_units: bool
@@ -299,8 +300,8 @@ class Problem:
     @cached_property
     def symmetric(self) -> bool:
         """Whether every leg has the same length and travel time in both directions."""
-        same_time = not self.timed or np.array_equal(self.travel_time, self.travel_time.T)
-        return same_time and np.array_equal(self.distance, self.distance.T)
+        both = (self.distance, self.travel_time) if self.timed else (self.distance,)
+        return all(isinstance(legs, Beelines) or np.array_equal(legs, legs.T) for legs in both)
 
     @cached_property
     def largest_vehicle(self) -> Floats:

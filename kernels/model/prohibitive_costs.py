@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from matheur.kernels.model.legs import Beelines
 from matheur.kernels.model.problem import Flags, Problem
 from matheur.kernels.paths import shortest_from_plant
 
@@ -19,25 +20,29 @@ def with_rules_for_prohibitive_costs(problem: Problem) -> Problem:
     """Return the problem without such roads and lost sales, or itself if it has none."""
     if not len(problem.fleet.count) or not (problem.loses_sales or _has_a_leap(problem)):
         return problem
-    ways, fleet = shortest_from_plant(problem.distance), problem.fleet
+    distance, fleet = problem.distance, problem.fleet
+    ways = distance[-1] if isinstance(distance, Beelines) else shortest_from_plant(distance)
     farthest = 2 * ways[np.isfinite(ways)].max()
     trips = _PROHIBITIVE * (fleet.fixed_cost + fleet.cost_per_distance * farthest).max()
-    roads = np.isfinite(problem.distance) & (problem.distance > _PROHIBITIVE * farthest)
-    roads[roads] = problem.distance[roads] * fleet.cost_per_distance.max() > trips
+    if not isinstance(distance, Beelines):
+        roads = np.isfinite(distance) & (distance > _PROHIBITIVE * farthest)
+        roads[roads] = distance[roads] * fleet.cost_per_distance.max() > trips
+        distance = np.where(roads, np.inf, distance) if roads.any() else distance
     losses = _prohibitive_losses(problem, trips)
-    if not (roads.any() or losses.any()):
+    if distance is problem.distance and not losses.any():
         return problem
     sites = replace(
         problem.sites, shortage_cost=np.where(losses, np.inf, problem.sites.shortage_cost)
     )
-    distance = np.where(roads, np.inf, problem.distance) if roads.any() else problem.distance
     return replace(problem, sites=sites, distance=distance)
 
 
 def _has_a_leap(problem: Problem) -> bool:
     """Look quickly, at one row, whether the longest road is out of all proportion."""
-    longest = np.max(problem.distance, axis=1, where=np.isfinite(problem.distance), initial=0)
-    row = np.sort(problem.distance[longest.argmax()])
+    if isinstance(distance := problem.distance, Beelines):
+        return False
+    longest = np.max(distance, axis=1, where=np.isfinite(distance), initial=0)
+    row = np.sort(distance[longest.argmax()])
     row = row[(row > 0) & np.isfinite(row)]
     return len(row) < 2 or bool((row[1:] > _PROHIBITIVE * row[:-1]).any() or row[0] == row[-1])
 

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from matheur.kernels.model.legs import Legs, longest
 from matheur.kernels.model.problem import Flags, Floats, Ints, Problem, Sites, units_in
 
 LEAST_DELIVERY = 1e-7  # a stop that brings less begins no cycle
@@ -139,7 +140,7 @@ def _lone_trips(problem: Problem, dearest: float) -> Floats:
     fleet, sites = problem.fleet, problem.sites
     homes, places = problem.home_nodes, np.arange(problem.shape[0])
 
-    def there_and_back(matrix: Floats) -> Floats:
+    def there_and_back(matrix: Legs) -> Floats:
         both = matrix[np.ix_(homes, places)] + matrix[np.ix_(places, homes)].T
         return np.where(np.isfinite(both), both, both.max(initial=0, where=np.isfinite(both)))
 
@@ -196,12 +197,8 @@ def _from_zero(totals: Floats) -> Floats:
 def dearest_trip(problem: Problem) -> float:
     """Return about the most that one more delivery can cost, with a set-up for it."""
     fleet, sites = problem.fleet, problem.sites
-
-    def there_and_back(matrix: Floats) -> float:
-        return 2 * float(matrix.max(initial=0, where=np.isfinite(matrix)))
-
-    driving = fleet.fixed_cost + fleet.cost_per_distance * there_and_back(problem.distance)
-    duration = there_and_back(problem.travel_time) + sites.service_time.max(initial=0)
+    driving = fleet.fixed_cost + fleet.cost_per_distance * 2 * longest(problem.distance)
+    duration = 2 * longest(problem.travel_time) + sites.service_time.max(initial=0)
     trip = (driving + fleet.cost_per_time * duration).max(initial=0)
     setup = problem.lines.setup_cost.max()
     return float(trip + sites.visit_cost.max(initial=0) + setup) or 1.0

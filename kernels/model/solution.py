@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.kernels.model.days import Shift
+from matheur.kernels.model.legs import Legs
 from matheur.kernels.model.problem import Flags, Floats, Problem
 
 
@@ -64,7 +65,7 @@ def visits_of(problem: Problem, trips: Iterable[Trip]) -> Flags:
     return visited
 
 
-def tour_length(matrix: Floats, sites: Sequence[int], plant: int = -1) -> float:
+def tour_length(matrix: Legs, sites: Sequence[int], plant: int = -1) -> float:
     """Return the sum of a matrix along the tour from a plant's node through `sites` and back."""
     return float(matrix[[plant, *sites], [*sites, plant]].sum())
 

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from matheur.kernels.model.legs import Legs
 from matheur.kernels.model.problem import Flags, Floats, Problem, units_in
 from matheur.kernels.model.stock_limits import most_stock, stock_limits
 
@@ -69,7 +70,7 @@ def _direct_cost_per_volume(problem: Problem) -> Floats:
     """Return [site]: by the cheapest type of vehicle, or 0 if none can drive there and back."""
     fleet, sites, homes = problem.fleet, problem.shape[0], problem.home_nodes
 
-    def there_and_back(matrix: Floats) -> Floats:
+    def there_and_back(matrix: Legs) -> Floats:
         return np.asarray(matrix[homes, :sites].T + matrix[:sites, homes])
 
     length = there_and_back(problem.distance)

@@ -1,33 +1,38 @@
-"""An instance's distances and travel times as matrices, with the plants last."""
+"""An instance's distances and travel times, with the plants last."""
+
+from dataclasses import replace
 
 import numpy as np
 
 from matheur.instance.routing import Instance
 from matheur.instance.values import RoadMatrix
+from matheur.kernels.model.legs import Beelines, Legs, among
 from matheur.kernels.model.problem import Floats
 
 _EARTH_RADIUS_KM = 6371.0
 _FLOAT_NOISE = 1e-9
-_ROWS_AT_ONCE = 128  # keeps the temporary arrays small
+_ADDED = {"nearest": 0.5 + _FLOAT_NOISE, "down": _FLOAT_NOISE, "up": 1 - _FLOAT_NOISE}
 
 
-def distance_matrix(instance: Instance) -> Floats:
+def distance_matrix(instance: Instance) -> Legs:
     if instance.distance.matrix is not None:
         return _plants_last(instance, instance.distance.matrix)
     nodes = [*instance.sites, *instance.plants]
-    flat = instance.plants[0].x is not None
-    points = np.array([(n.x, n.y) if flat else (n.lat, n.lon) for n in nodes], dtype=float)
-    measure = _euclidean if flat else _great_circle
-    matrix = np.empty((len(nodes), len(nodes)))
-    for first in range(0, len(nodes), _ROWS_AT_ONCE):
-        rows = slice(first, first + _ROWS_AT_ONCE)
-        matrix[rows] = _rounded(measure(points[rows], points), instance.distance.round)
-    return matrix
+    if instance.plants[0].x is not None:
+        points, radius = np.array([(node.x, node.y, 0.0) for node in nodes], float), 0.0
+    else:
+        lat, lon = np.radians(np.array([(node.lat, node.lon) for node in nodes], float)).T
+        axes = np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)
+        points, radius = _EARTH_RADIUS_KM * np.column_stack(axes), _EARTH_RADIUS_KM
+    lines = Beelines(points, radius, _ADDED.get(instance.distance.round, 0.0))
+    return among(lines, np.arange(len(nodes))) if instance.travel_time is None else np.array(lines)
 
 
-def travel_time_matrix(instance: Instance, distance: Floats) -> Floats:
+def travel_time_matrix(instance: Instance, distance: Legs) -> Legs:
     if instance.travel_time is not None:
         return _plants_last(instance, instance.travel_time)
+    if isinstance(distance, Beelines):
+        return replace(distance, speed=instance.speed)
     return distance if instance.speed == 1 else distance / instance.speed
 
 
@@ -35,25 +40,3 @@ def _plants_last(instance: Instance, matrix: RoadMatrix) -> Floats:
     rolled = np.roll(matrix.values, -len(instance.plants), axis=(0, 1))
     np.fill_diagonal(rolled, 0.0)
     return rolled
-
-
-def _euclidean(starts: Floats, ends: Floats) -> Floats:
-    return np.asarray(
-        np.sqrt((starts[:, :1] - ends[:, 0]) ** 2 + (starts[:, 1:] - ends[:, 1]) ** 2)
-    )
-
-
-def _great_circle(starts: Floats, ends: Floats) -> Floats:
-    starts, ends = np.radians(starts), np.radians(ends)
-    north = np.sin(np.abs(starts[:, :1] - ends[:, 0]) / 2) ** 2
-    east = np.sin(np.abs(starts[:, 1:] - ends[:, 1]) / 2) ** 2
-    haversine = north + np.cos(starts[:, :1]) * np.cos(ends[:, 0]) * east
-    return np.asarray(2 * _EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1.0))))
-
-
-def _rounded(exact: Floats, rule: str) -> Floats:
-    if rule == "nearest":
-        return np.floor(exact + 0.5 + _FLOAT_NOISE)
-    if rule == "down":
-        return np.floor(exact + _FLOAT_NOISE)
-    return np.abs(np.ceil(exact - _FLOAT_NOISE)) if rule == "up" else exact

@@ -11,8 +11,9 @@ from matheur.arrays.tables import NO_LIMIT, to_fleet, to_lines, to_plants, to_pr
 from matheur.changes import ChangeCost, services
 from matheur.instance.next_days import next_days
 from matheur.instance.routing import Instance
+from matheur.kernels.model.legs import Legs
 from matheur.kernels.model.near_misses import with_rounding_forgiven
-from matheur.kernels.model.problem import Flags, Fleet, Floats, Problem, Sites
+from matheur.kernels.model.problem import Flags, Fleet, Problem, Sites
 from matheur.kernels.model.stock_limits import sold_within_life
 from matheur.kernels.model.tolerances import limit_tolerance
 
@@ -58,7 +59,7 @@ def to_problem(instance: Instance) -> Problem:
     return with_rounding_forgiven(problem)
 
 
-def _back_for_next_days(instance: Instance, fleet: Fleet, sites: Sites, distance: Floats) -> Fleet:
+def _back_for_next_days(instance: Instance, fleet: Fleet, sites: Sites, distance: Legs) -> Fleet:
     """Have each vehicle back when its next day begins, unless its longest day ensures that."""
     count, back_by = len(instance.sites), fleet.back_by.copy()
     due = next_days(

@@ -63,7 +63,7 @@ def tour_of(problem: Problem, budget: Budget, seed: int) -> tuple[int, ...]:
     """Return a short tour of all sites."""
     sites, unlimited, one = problem.shape[0], np.full(1, np.inf), np.ones(1)
     salesman = Vehicles(np.ones(1, np.int64), unlimited, 0 * one, one, unlimited)
-    roads, nothing = problem.distance, np.zeros(sites)
+    roads, nothing = np.asarray(problem.distance), np.zeros(sites)
     part = budget.take(1.0, _TOUR_STEPS_PER_SITE * sites)
     limits = part.seconds_left, part.steps_left, seed, part.called_off
     routes = anneal_routes(RoutingTask(roads, roads, nothing, nothing, salesman, (), *limits))

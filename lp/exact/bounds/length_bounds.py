@@ -27,7 +27,7 @@ class LengthBound(NamedTuple):
 
 
 def length_bounds(problem: Problem) -> list[LengthBound]:
-    length = problem.distance
+    length = np.asarray(problem.distance)
     if not problem.symmetric:
         length = np.minimum(length, length.T)
     radius = shortest_from_plant(length)[:-1]

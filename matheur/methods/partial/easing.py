@@ -9,6 +9,7 @@ from matheur.checker.sales import idle_stock, overflow
 from matheur.instance import Instance
 from matheur.instance.records import Site
 from matheur.instance.values import for_item, for_item_by_period
+from matheur.kernels.model.legs import longest
 
 _FLOORS = "min_stock", "final_stock", "demand_sd"  # the last asks for reserves
 
@@ -25,12 +26,9 @@ def price_of_a_lost_sale(instance: Instance) -> float:
     """Return a price at which a small demand pays for a set-up and the dearest trip of its own."""
     problem = to_problem(instance)
     fleet, sites, lines = problem.fleet, problem.sites, problem.lines
-    roads = np.isfinite(problem.distance)
-    trip = fleet.fixed_cost + 2 * fleet.cost_per_distance * problem.distance[roads].max()
+    trip = fleet.fixed_cost + 2 * fleet.cost_per_distance * longest(problem.distance)
     if problem.timed:
-        trip += (
-            fleet.cost_per_time * 2 * (problem.travel_time[roads].max() + sites.service_time.max())
-        )
+        trip += fleet.cost_per_time * 2 * (longest(problem.travel_time) + sites.service_time.max())
     once = trip.max(initial=0) + sites.visit_cost.max() + lines.setup_cost.max()
     holding = sites.holding_cost.max() + problem.plants.holding_cost.max()
     each = lines.unit_cost.max() + instance.periods * holding
