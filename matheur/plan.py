@@ -1,7 +1,7 @@
 """A plan: the decisions, and what its author states about them."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -65,6 +65,9 @@ class Route(_Timed):
     departs: _Time = None
     returns: _Time = None
     stops: tuple[Stop, ...]
+
+    def with_stops(self, stops: Iterable[Stop]) -> "Route":
+        return self.model_copy(update={"stops": tuple(stops)})
 
 
 class Shipment(_PlanRecord):

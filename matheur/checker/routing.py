@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from matheur.checker.names import foreign_names
 from matheur.checker.stocks import check_stocks
 from matheur.checker.vehicles import DayChecker, check_fleet
-from matheur.checker.verdict import Audit, Verdict, limit_tolerance
+from matheur.checker.verdict import Audit, Verdict
 from matheur.errors import refuse
 from matheur.instance.records import Plant, Production
 from matheur.instance.routing import Instance
@@ -22,7 +22,6 @@ def check_routing(instance: Instance, plan: Plan) -> Verdict:
     days = [[plan.routes[position] for position in day] for day in plan.days()]
     check_fleet(instance, days, audit)
     _check_visits(instance, plan.routes, audit)
-    _check_stops(instance, plan.routes, audit)
     checker = DayChecker(instance)
     for day in days:
         checker.check(day, audit)
@@ -47,33 +46,6 @@ def _check_visits(instance: Instance, routes: Sequence[Route], audit: Audit) -> 
             audit.broken("max_visits", site, period, count - most, message)
         if period in closed:
             audit.broken("closed", site, period, count, f'"{site}" is visited while it is closed')
-
-
-def _check_stops(instance: Instance, routes: Sequence[Route], audit: Audit) -> None:
-    """Charge and check the stops at those sites that have a rule for each stop."""
-    sites = {
-        site.id: site
-        for site in instance.sites
-        if site.visit_cost or site.min_drop or site.vehicles is not None or site.max_visits != 1
-    }
-    size = {item.id: item.size for item in instance.items}
-    for route in routes if sites else ():
-        period, seen = route.period, set()
-        for stop in (stop for stop in route.stops if stop.site in sites):
-            site = sites[stop.site]
-            audit.costs["transport"] += site.visit_cost
-            if site.vehicles is not None and route.vehicle not in site.vehicles:
-                message = f'a "{route.vehicle}" may not stop at "{site.id}"'
-                audit.broken("vehicles", site.id, period, 1, message)
-            drop = sum(size[item] * quantity for item, quantity in stop.quantities.items())
-            if (lack := site.min_drop - drop) > limit_tolerance(site.min_drop):
-                moves, least = amounts_apart(drop, site.min_drop)
-                message = f'a stop at "{site.id}" moves {moves}, and its min_drop is {least}'
-                audit.broken("min_drop", site.id, period, lack, message)
-            if site.id in seen and site.max_visits != 1:
-                message = f'one "{route.vehicle}" route stops at "{site.id}" more than once'
-                audit.broken("max_visits", site.id, period, 1, message)
-            seen.add(site.id)
 
 
 def _check_production(instance: Instance, owner: Plant, lots: list[Lot], audit: Audit) -> None:

@@ -6,11 +6,12 @@ from collections.abc import Sequence
 
 from matheur.checker.clock import Clock, RouteTimes
 from matheur.checker.roads import RoadMap
-from matheur.checker.verdict import Audit
+from matheur.checker.verdict import Audit, limit_tolerance
 from matheur.instance.records import Vehicle
 from matheur.instance.routing import Instance
 from matheur.instance.values import by_period, for_item
 from matheur.plan import Route
+from matheur.wording import amounts_apart
 
 Day = Sequence[Route]  # all the routes of one vehicle in one period
 
@@ -28,7 +29,7 @@ def check_fleet(instance: Instance, days: Sequence[Day], audit: Audit) -> None:
 
 
 class DayChecker:
-    """Charges one vehicle's day at a time, and checks its loads, roads and times."""
+    """Charges one vehicle's day at a time, and checks its stops, loads, roads and times."""
 
     def __init__(self, instance: Instance) -> None:
         self._roads = RoadMap(instance)
@@ -37,6 +38,16 @@ class DayChecker:
         self._weight = {item.id: item.weight for item in instance.items}
         self._fleet = {vehicle.id: vehicle for vehicle in instance.fleet}
         self._has_deadlines = any(site.latest is not None for site in instance.sites)
+        self._with_rules_for_stops = {
+            s.id: s
+            for s in instance.sites
+            if s.visit_cost or s.min_drop or s.vehicles is not None or s.max_visits != 1
+        }
+
+    def cost(self, day: Day) -> float:
+        """Return what a day costs: infinity if it breaks a rule."""
+        self.check(day, audit := Audit(None))
+        return math.inf if audit.violations else audit.costs["transport"]
 
     def check(self, day: Day, audit: Audit) -> None:
         vehicle, first, period = self._fleet[day[0].vehicle], day[0].stops[0].site, day[0].period
@@ -44,6 +55,7 @@ class DayChecker:
         audit.at_most("max_routes", first, period, what, len(day), vehicle.max_routes)
         length = 0.0
         for route in day:
+            self._check_stops(route, audit)
             self._check_load(route, vehicle, audit)
             length += _drive(self._roads, route, audit)
         audit.costs["transport"] += vehicle.fixed_cost + vehicle.cost_per_distance * length
@@ -51,6 +63,24 @@ class DayChecker:
         limited = vehicle.max_duration is not None or back_by is not None
         if self._has_deadlines or limited or vehicle.cost_per_time:
             _check_times(day, self._clock.times(day), vehicle, back_by, audit)
+
+    def _check_stops(self, route: Route, audit: Audit) -> None:
+        sites, period, seen = self._with_rules_for_stops, route.period, set()
+        for stop in (stop for stop in route.stops if stop.site in sites):
+            site = sites[stop.site]
+            audit.costs["transport"] += site.visit_cost
+            if site.vehicles is not None and route.vehicle not in site.vehicles:
+                message = f'a "{route.vehicle}" may not stop at "{site.id}"'
+                audit.broken("vehicles", site.id, period, 1, message)
+            drop = sum(self._size[item] * quantity for item, quantity in stop.quantities.items())
+            if (lack := site.min_drop - drop) > limit_tolerance(site.min_drop):
+                moves, least = amounts_apart(drop, site.min_drop)
+                message = f'a stop at "{site.id}" moves {moves}, and its min_drop is {least}'
+                audit.broken("min_drop", site.id, period, lack, message)
+            if site.id in seen and site.max_visits != 1:
+                message = f'one "{route.vehicle}" route stops at "{site.id}" more than once'
+                audit.broken("max_visits", site.id, period, 1, message)
+            seen.add(site.id)
 
     def _check_load(self, route: Route, vehicle: Vehicle, audit: Audit) -> None:
         def at_most(rule: str, what: str, value: float, limit: float | None) -> None:

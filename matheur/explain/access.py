@@ -10,7 +10,7 @@ from matheur.instance import Instance
 from matheur.kernels.model.problem import Flags, Floats, Ints, Problem
 from matheur.kernels.model.stock_limits import most_stock, volume_of
 from matheur.kernels.model.tolerances import never_after
-from matheur.kernels.paths import shortest_from_plant
+from matheur.kernels.model.ways import direct_ways, quickest_ways
 from matheur.wording import amount, amounts_apart, listed
 
 
@@ -31,10 +31,10 @@ class Access:
 
     def __init__(self, instance: Instance, problem: Problem) -> None:
         self._instance, self._problem, sites = instance, problem, problem.sites
-        self._ways = [self._direct(plant) for plant in range(len(problem.plants))]
+        self._ways = direct_ways(problem, problem.travel_time)
         self._find_obstacles()
         if (sites.open & (self.obstacle < Obstacle.NONE)).any():  # a detour can be quicker
-            self._ways = [self._quickest(plant) for plant in range(len(problem.plants))]
+            self._ways = quickest_ways(problem)
             self._find_obstacles()
         self._room = np.minimum(sites.storage, volume_of(problem, most_stock(problem).T))[:, None]
         if not problem.check_on_delivery:
@@ -49,7 +49,7 @@ class Access:
         kinds = [
             v for v in range(len(fleet.count)) if self._of(v)[site, t] == self.obstacle[site, t]
         ]
-        out, back = np.array([self._ways[fleet.plant[kind]][:, site] for kind in kinds]).T
+        out, back = np.array([self._times(kind) for kind in kinds])[:, :, site].T
         arrives = np.maximum(fleet.earliest[kinds], sites.release[site]) + out
         match Obstacle(self.obstacle[site, t]):
             case Obstacle.ROADS:
@@ -106,7 +106,7 @@ class Access:
     def _of(self, kind: int) -> Ints:
         """Return [site, period]: the first obstacle to one type."""
         fleet, sites = self._problem.fleet, self._problem.sites
-        out, back = self._ways[fleet.plant[kind]][:, :, None]
+        out, back = self._times(kind)[:, :, None]
         arrives = np.maximum(fleet.earliest[kind], sites.release[:, None]) + out
         met = [
             ~np.outer(sites.allows[:, kind], fleet.count[kind] > 0),
@@ -118,23 +118,10 @@ class Access:
         ]
         return np.select(met, list(range(Obstacle.NONE)), int(Obstacle.NONE))
 
-    def _direct(self, plant: int) -> Floats:
-        """Return [2, site]: the times to each site, and from the start of its service back."""
-        problem, count = self._problem, self._problem.shape[0]
-        ends = (count + plant, slice(count)), (slice(count), count + plant)
-        out, back = (
-            np.where(np.isinf(problem.distance[leg]), np.inf, problem.travel_time[leg])
-            for leg in ends
-        )
-        return np.array([out, problem.sites.service_time + back])
-
-    def _quickest(self, plant: int) -> Floats:
-        """Return the same, through any other sites."""
-        problem, count = self._problem, self._problem.shape[0]
-        nodes = np.ix_(*[[*range(count), count + plant]] * 2)
-        times = np.where(np.isinf(problem.distance[nodes]), np.inf, problem.travel_time[nodes])
-        times += np.append(problem.sites.service_time, 0.0)[:, None]
-        return np.array([shortest_from_plant(times), shortest_from_plant(times.T)])[:, :-1]
+    def _times(self, kind: int) -> Floats:
+        """Return [2, site]: a type's time to each site, and from the start of its service back."""
+        out, back = self._ways[self._problem.fleet.plant[kind], :, : self._problem.shape[0]]
+        return np.array([out, self._problem.sites.service_time + back])
 
 
 def _beyond(value: Floats, limit: Floats | float, rules: int = 2) -> Flags:

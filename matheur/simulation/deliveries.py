@@ -8,6 +8,7 @@ from matheur.arrays.problem import to_fleet, to_line, to_plant, to_sites
 from matheur.checker import check
 from matheur.formats.tables.instances.layouts import plant_labels
 from matheur.instance import Instance
+from matheur.kernels.model.loads import load_limits
 from matheur.kernels.model.problem import Floats, Ints, units_in
 from matheur.plan import Lot, Plan, Route, Stop
 from matheur.simulation.events import CountRows, Events, sell
@@ -46,6 +47,8 @@ class _Operations:
         self._items = [item.id for item in instance.items]
         self._size = np.array([item.size for item in instance.items])
         self.sites, self._fleet = to_sites(instance), to_fleet(instance)
+        weight = np.array([item.weight for item in instance.items])
+        self._limits = load_limits(self._fleet, self._size, weight)
         self._site_numbers = {site.id: number for number, site in enumerate(instance.sites)}
         self._types = {vehicle.id: number for number, vehicle in enumerate(instance.fleet)}
         plants, verdict = instance.plants, check(instance, plan)
@@ -138,12 +141,10 @@ class _Operations:
 
     def _loaded(self, vehicle: int, drops: Floats, planned: Floats) -> Floats:
         """Cut what goes beyond the plan by one share, until the vehicle can carry it."""
-        fleet, agreed = self._fleet, np.minimum(drops, planned)
+        agreed = np.minimum(drops, planned)
         extra, load = drops - agreed, agreed.sum(axis=0)
-        extra *= _share(fleet.max_load[vehicle] - load, extra.sum(axis=0))
-        weight = np.array([item.weight for item in self._instance.items])
-        for use, limit in (self._size, fleet.capacity), (weight, fleet.max_weight):
-            extra *= _share(limit[vehicle] - load @ use, extra.sum(axis=0) @ use)
+        for _, use, most in reversed(self._limits):  # a full compartment frees room for the others
+            extra *= np.where(use > 0, _share(most[vehicle] - load @ use, extra.sum(0) @ use), 1)
         return agreed + self._movable(extra)
 
     def _supplied(self, day: int, plant: int, drops: Floats, planned: Floats) -> Floats:

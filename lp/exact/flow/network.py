@@ -10,8 +10,9 @@ import numpy as np
 
 from matheur.kernels.model.loads import limits_of, usable_capacity
 from matheur.kernels.model.problem import Flags, Floats, Ints, Problem, units_in
+from matheur.kernels.model.ways import quickest_ways, shortest_ways
 from matheur.lp.exact.flow.inventory import Inventory
-from matheur.lp.exact.flow.roads import UsableArcs, quickest_ways, shortest_ways
+from matheur.lp.exact.flow.roads import UsableArcs
 from matheur.lp.model import ABSENT, Model
 
 
@@ -75,9 +76,7 @@ def add_transport(
 def radial_prices(model: Model, problem: Problem, transport: Transport) -> Floats:
     """Return prices of the rows to start from: volume pays its share of a full return trip."""
     fleet, prices = problem.fleet, np.zeros(model.row_count)
-    ways = np.array(
-        [shortest_ways(problem, problem.distance, p) for p in range(len(problem.plants))]
-    )
+    ways = np.nan_to_num(shortest_ways(problem, problem.distance), posinf=0.0)
     out, back = ways[fleet.plant, :, :-1].swapaxes(0, 1) * fleet.cost_per_distance[:, None]
     fixed = fleet.fixed_cost / fleet.max_routes
     by_type = units_in(out + back + fixed[:, None], transport.capacity[:, None])

@@ -8,8 +8,9 @@ from matheur.kernels.model.basic_relaxation import within_its_caps
 from matheur.kernels.model.problem import Flags, Problem
 from matheur.kernels.model.stock_limits import stock_limits
 from matheur.kernels.model.subproblems import with_only
+from matheur.kernels.model.ways import quickest_ways
 from matheur.kernels.paths import shortest_through
-from matheur.lp.exact.flow.roads import UsableArcs, quickest_ways
+from matheur.lp.exact.flow.roads import UsableArcs
 from matheur.lp.limits import has_no_use_for_visits
 
 _MOST_WORK = 5e8  # sums, for the ways through the sites that are left out

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from matheur.kernels.model.days import longest_days
 from matheur.kernels.model.problem import Flags, Floats, Ints, Problem
 from matheur.kernels.model.tolerances import limit_tolerance, never_after
-from matheur.kernels.paths import shortest_from_plant
 
 
 class Legs(NamedTuple):
@@ -24,18 +24,22 @@ class Legs(NamedTuple):
 class UsableArcs:
     """The arcs of one type in one group. `quickest` is from `quickest_ways`."""
 
-    def __init__(
-        self, problem: Problem, kind: int, periods: Flags, quickest: tuple[Floats, Floats]
-    ) -> None:
+    def __init__(self, problem: Problem, kind: int, periods: Flags, quickest: Floats) -> None:
         sites, fleet, count = problem.sites, problem.fleet, problem.shape[0]
         self._problem, self.kind = problem, kind
         self._node = np.append(np.arange(count), problem.home_nodes[kind])
         may_stop = sites.open & sites.allows[:, [kind]] & periods & (fleet.count[kind] > 0)
         self.may_stop = np.append(may_stop.any(axis=1), True)
         self._service = np.append(sites.service_time, 0.0)
-        self.longest = longest_days(problem)[kind]
+        longest, shift = (
+            longest_days(problem)[kind],
+            never_after(fleet.latest[kind]) - fleet.earliest[kind],
+        )
+        self.longest = min(
+            longest + limit_tolerance(longest), shift
+        )  # with room for the noise of sums
 
-        self._out, back = quickest
+        self._out, back = np.nan_to_num(quickest, posinf=0.0)
         opens = np.where(may_stop, sites.earliest, np.inf).min(axis=1)
         leaves = np.maximum(sites.release, fleet.earliest[kind])
         self._opens = np.append(np.maximum(opens, leaves + self._out[:-1]), fleet.earliest[kind])
@@ -68,29 +72,3 @@ class UsableArcs:
             latest = np.where(usable & (tail != plant) & np.isfinite(self.longest), latest, soonest)
             cost += fleet.cost_per_time[self.kind] * duration
         return Legs(np.where(usable, cost, np.inf), duration, soonest, latest)
-
-
-def shortest_ways(problem: Problem, matrix: Floats, plant: int) -> tuple[Floats, Floats]:
-    """Return [node]: the shortest way from a plant, and back to it. It is 0 where there is none."""
-    if len(problem.plants) > 1:
-        nodes = np.append(np.arange(problem.shape[0]), problem.shape[0] + plant)
-        matrix = matrix[np.ix_(nodes, nodes)]
-    out, back = (np.nan_to_num(shortest_from_plant(way), posinf=0.0) for way in (matrix, matrix.T))
-    return out, back
-
-
-def quickest_ways(problem: Problem) -> list[tuple[Floats, Floats]]:
-    """Return each plant's `shortest_ways` on the travel times."""
-    times = problem.travel_time if problem.timed else np.broadcast_to(0.0, problem.distance.shape)
-    return [shortest_ways(problem, times, plant) for plant in range(len(problem.plants))]
-
-
-def longest_days(problem: Problem) -> Floats:
-    """Return [type]: a duration that no day exceeds which the checker accepts."""
-    fleet = problem.fleet
-    return np.minimum(_widened(fleet.max_duration), never_after(fleet.latest) - fleet.earliest)
-
-
-def _widened(limit: Floats) -> Floats:
-    """Add the checker's tolerance, and as much again for the noise of sums."""
-    return limit + 2 * limit_tolerance(limit)

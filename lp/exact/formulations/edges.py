@@ -8,7 +8,7 @@ from matheur.kernels.cuts.graph import Graph
 from matheur.kernels.model.days import longest_days
 from matheur.kernels.model.problem import Flags, Floats, Ints, Problem
 from matheur.kernels.model.solution import Trip
-from matheur.kernels.paths import shortest_from_plant
+from matheur.kernels.model.ways import quickest_ways
 from matheur.lp.exact.formulations.core import Core
 from matheur.lp.limits import most_volume
 from matheur.lp.model import ABSENT
@@ -37,8 +37,7 @@ def add_edges(core: Core, families: frozenset[str]) -> Edges:
     visit = np.column_stack([visit, core.vehicles[vehicle, period]])
     outward = homeward = np.zeros(len(problem.distance))
     if problem.limits_duration:
-        time = np.where(np.isfinite(problem.distance), problem.travel_time, np.inf)
-        outward, homeward = shortest_from_plant(time), shortest_from_plant(time.T)
+        outward, homeward = quickest_ways(problem)[0]
     exists = _possible(problem, model.upper[visit] > 0, vehicle, outward, homeward)
     layer, tail, head = np.nonzero(exists)
     cost = fleet.cost_per_distance[vehicle[layer]] * problem.distance[tail, head]

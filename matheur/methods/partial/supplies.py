@@ -90,4 +90,4 @@ def with_loads(route: Route, loads: Sequence[Load]) -> Route:
         for stop, load in zip(route.stops, loads, strict=True)
         if load == stop.quantities or any(load.values())
     ]
-    return route.model_copy(update={"stops": tuple(stops)})
+    return route.with_stops(stops)

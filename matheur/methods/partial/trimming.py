@@ -6,18 +6,22 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
 
+import numpy as np
+
+from matheur.arrays.problem import to_fleet
 from matheur.checker import check
 from matheur.checker.roads import RoadMap
 from matheur.checker.vehicles import DayChecker
 from matheur.checker.verdict import Audit, Violation
 from matheur.instance import Instance
-from matheur.instance.values import by_period, for_item
+from matheur.instance.values import by_period
+from matheur.kernels.model.loads import load_limits
 from matheur.methods.partial.easing import eased
 from matheur.methods.partial.supplies import cut_down, with_loads, within_supplies
 from matheur.plan import Plan, Route, Stop
 
 _MOST_ROUNDS = 4  # one is usual, but a cut can leave a stop too small, or a gap in the roads
-_NAME_THEIR_STOP = "window", "road"  # the other rules of a day name its first site
+_NAME_THEIR_STOP = "window", "road", "min_drop", "max_visits"  # the others name a day's first site
 
 
 def trimmed(instance: Instance, plan: Plan, frozen: int, deadline: float) -> Plan | None:
@@ -37,14 +41,10 @@ def trimmed(instance: Instance, plan: Plan, frozen: int, deadline: float) -> Pla
 def _without_stops(plan: Plan, faults: Sequence[Violation]) -> Plan:
     faulty = {(fault.period, fault.site) for fault in faults}
     routes = [
-        _with_stops(route, [s for s in route.stops if (route.period, s.site) not in faulty])
+        route.with_stops([s for s in route.stops if (route.period, s.site) not in faulty])
         for route in plan.routes
     ]
     return Plan(production=plan.production, routes=routes)
-
-
-def _with_stops(route: Route, stops: Sequence[Stop]) -> Route:
-    return route.model_copy(update={"stops": tuple(stops)})
 
 
 class _Days:
@@ -55,6 +55,8 @@ class _Days:
         self._checker, self._roads = DayChecker(instance), RoadMap(instance)
         self._fleet = {vehicle.id: vehicle for vehicle in instance.fleet}
         self._sites = {site.id: site for site in instance.sites}
+        size, weight = np.array([(item.size, item.weight) for item in instance.items]).T
+        self._limits = load_limits(to_fleet(instance), size, weight)
 
     def trimmed(self, plan: Plan, frozen: int) -> Plan:
         driving = defaultdict[tuple[int, str], list[list[Route]]](list)
@@ -99,22 +101,20 @@ class _Days:
             )
             units, stops = max(ways, key=lambda way: way[0], default=(-math.inf, ()))
             best.append((units + sum(map(_units, here)), stops + here))
-        return _with_stops(route, best[-1][1] if best[-1][0] > 0 else ())
+        return route.with_stops(best[-1][1] if best[-1][0] > 0 else ())
 
     def _loaded(self, route: Route) -> Route:
         """Leave out the stops that the vehicle may not make, and cut its load to its limits."""
         vehicle, items = self._fleet[route.vehicle], self._instance.items
+        kind = list(self._fleet).index(vehicle.id)
         stops = [
             s for s in route.stops if vehicle.id in (self._sites[s.site].vehicles or [vehicle.id])
         ]
-        limits = [({item.id: item.size for item in items}, vehicle.capacity)]
-        limits += [({item.id: item.weight for item in items}, vehicle.max_weight)]
-        limits += [({item.id: 1.0}, for_item(vehicle.max_load, item.id, None)) for item in items]
         loads = [dict(stop.quantities) for stop in stops]
-        for use, most in limits:
-            if most is not None:
-                cut_down(loads, use, most, self._instance.whole_units)
-        return with_loads(_with_stops(route, stops), loads)
+        for _, use, most in self._limits:
+            uses = {item.id: per_unit for item, per_unit in zip(items, use.tolist(), strict=True)}
+            cut_down(loads, uses, float(most[kind]), self._instance.whole_units)
+        return with_loads(route.with_stops(stops), loads)
 
     def _without_a_stop(self, day: list[Route], named: set[str | None]) -> list[Route]:
         """Drop the stop that takes the most time for what it brings. The `named` go first."""
@@ -130,7 +130,7 @@ class _Days:
                 merits.append((stop.site in named, saved, number, position))
         *_, number, position = max(merits)
         stops = day[number].stops
-        shorter = _with_stops(day[number], stops[:position] + stops[position + 1 :])
+        shorter = day[number].with_stops(stops[:position] + stops[position + 1 :])
         return [*day[:number], shorter, *day[number + 1 :]]
 
 
