@@ -77,8 +77,8 @@ def sold_within_life(problem: Problem) -> Floats:
     sold = np.full(problem.shape, np.inf)
     for life in np.unique(sites.shelf_life[(sites.shelf_life > 0) & (sites.shelf_life <= periods)]):
         alike = sites.shelf_life == life
-        windows = np.lib.stride_tricks.sliding_window_view(sites.rate[alike], life, axis=1)
-        sold[alike, : periods - life + 1] = windows.sum(axis=2)
+        spans = np.lib.stride_tricks.sliding_window_view(sites.rate[alike], life, axis=1)
+        sold[alike, : periods - life + 1] = spans.sum(axis=2)
     return sold
 
 

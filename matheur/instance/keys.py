@@ -65,6 +65,7 @@ class Key(NamedTuple):
     eased: str = ""  # the advice to drop it. Keys that share one are dropped together
     binds: Callable[[Any, Any], object] | None = None  # given its record and the instance
     only: Literal["distribution", "assembly"] | None = None
+    names: str = ""  # the key of the instance's records whose ids it holds
     name: str = ""
     default: Any = None
     per_item: bool = False

@@ -283,6 +283,7 @@ class Site(Location):
         Topic.ACCESS,
         words="allowed_vehicles vehicles_allowed allowed_trucks vehicle_types truck_types",
         eased="let all vehicles stop at {owners}",
+        names="fleet",
         binds=lambda site, instance: any(v.id not in site.vehicles for v in instance.fleet),
     )
     """The ids of the vehicle types that may stop here. By default all may."""
@@ -352,7 +353,9 @@ class Vehicle(Scheduled):
         " working_time max_time max_route_time max_route_duration maximum_duration",
     )
     """The longest time from a day's first departure to its last return."""
-    plant: Id | None = fact(None, Topic.SETTING, words="home_depot home_plant base based_at")
+    plant: Id | None = fact(
+        None, Topic.SETTING, words="home_depot home_plant base based_at", names="plants"
+    )
     """The id of the plant at which it loads, starts and ends, where there are several."""
     earliest: Amount = restriction(
         0.0,

@@ -5,6 +5,7 @@ from typing import Any
 
 from matheur.instance.fields import Horizon, RoutingFields
 from matheur.instance.keys import Key, Topic, keys_of
+from matheur.instance.parts import tables_in
 from matheur.validation import Record
 
 
@@ -32,16 +33,14 @@ def keys_in_use(instance: Horizon, wanted: Callable[[str, Key], bool]) -> list[s
 
 
 def _tables(instance: Horizon) -> Iterator[tuple[str, Sequence[Record]]]:
-    parts = {name: getattr(instance, name) for name in keys_of(type(instance))}
-    if isinstance(instance, RoutingFields):
-        del parts["plant"], parts["plants"], parts["production"]
-        yield "plant.", instance.plants
-        yield "production.", [plant.production for plant in instance.plants if plant.production]
+    parts = {name: getattr(instance, name) for name in tables_in(type(instance))}
+    if "plant" in parts:
+        del parts["plant"], parts["production"]
+        yield "plant.", (plants := parts.pop("plants"))
+        yield "production.", [plant.production for plant in plants if plant.production]
     for name, part in parts.items():
-        if isinstance(part, Record):
-            yield f"{name}.", [part]
-        elif isinstance(part, tuple) and part and isinstance(part[0], Record):
-            yield f"{name}[].", part
+        if part:
+            yield (f"{name}[].", part) if isinstance(part, tuple) else (f"{name}.", [part])
 
 
 def _differs(value: Any, default: Any) -> bool:

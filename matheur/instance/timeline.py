@@ -210,22 +210,20 @@ class _Shift:
         schedule, step = record.schedule(key, item), step_of(self._instance, key)
         if schedule is None and not isinstance(value, tuple):
             return value
-        window = slice(self._over // step, (self._over + self._periods) // step)
+        kept = slice(self._over // step, (self._over + self._periods) // step)
         entries = self.timeline.extended(value, schedule, step)
-        moved = entries[window]
+        moved = entries[kept]
         if self._lost and step == 1:
             schedule = self._with_the_week(key, entries, schedule)
         if schedule is None:
             return moved
         end, dated = self._over + self._periods, schedule.dates if self.timeline.dates else {}
         dates = {day: v for day, v in dated.items() if self.timeline.is_after(key, day, end)}
-        for entry in range(window.stop, len(entries)) if self.timeline.dates else ():
+        for entry in range(kept.stop, len(entries)) if self.timeline.dates else ():
             # A horizon that is cut short still knows what happens on the days that it loses.
             own, others = self.timeline.days_of(key, entry, step)
             dates |= {own: entries[entry]} | dict.fromkeys(others, 0.0)
-        usual = (
-            self.timeline.repeated(schedule.usual, step)[window] if schedule.has_usual else moved
-        )
+        usual = self.timeline.repeated(schedule.usual, step)[kept] if schedule.has_usual else moved
         if schedule.weekdays or dates or usual != moved:
             listed = {"usual": short_form(usual)} if isinstance(schedule.usual, tuple) else {}
             later.append(schedule.replace(item=item, dates=dates or None, **listed))

@@ -7,10 +7,10 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from matheur.errors import refuse
-from matheur.instance.consistency import repeated_ids, unknown_name, wrong_length
 from matheur.instance.fields import Horizon
 from matheur.instance.keys import FLOW, LEVEL, MONEY, PERIOD, ROOM, Key, Topic, fact, restriction
 from matheur.instance.limits import refuse_oversize
+from matheur.instance.parts import disagreements, parts_of, wrong_length
 from matheur.instance.records import Item, Plant, Production, Site, Vehicle
 from matheur.instance.schedules import Scheduled
 from matheur.instance.values import (
@@ -44,7 +44,7 @@ class TruckloadPlant(Scheduled):
     supply: PerPeriod[Amount] = fact(0.0, Topic.STOCK, FLOW, by="period", words="output production")
     storage: Amount | None = restriction(None, Topic.STOCK, ROOM)
     final_stock: Amount = restriction(0.0, Topic.HANDOVER, LEVEL)
-    trucks: Ids = restriction(None, Topic.ACCESS)
+    trucks: Ids = restriction(None, Topic.ACCESS, names="trucks")
     """The ids of the truck types that it can load. By default it can load all."""
 
 
@@ -65,8 +65,8 @@ class Lane(Described):
 
     NULL_IS_A_VALUE = frozenset({"max_per_period"})
 
-    plant: Annotated[Id, Field(alias="from")]
-    centre: Annotated[Id, Field(alias="to")]
+    plant: Annotated[Id, Field(alias="from"), Key("states", Topic.SETTING, names="plants")]
+    centre: Annotated[Id, Field(alias="to"), Key("states", Topic.SETTING, names="centres")]
     transit: Annotated[
         PositiveCount, Key("states", Topic.TOURS, PERIOD, words="transit_time lead_time")
     ]
@@ -108,24 +108,9 @@ def _keys_for_routes(fields: object) -> Iterator[str]:
 
 
 def _inconsistencies(instance: TruckloadInstance) -> Iterator[str]:
-    trucks = Counter(truck.id for truck in instance.trucks)
-    plants = Counter(plant.id for plant in instance.plants)
-    centres = Counter(centre.id for centre in instance.centres)
-    for table, ids in (("trucks", trucks), ("plants", plants), ("centres", centres)):
-        yield from repeated_ids(table, ids.elements())
-    yield from wrong_length("dates", instance.dates, instance.periods)
-    for number, plant in enumerate(instance.plants):
-        place = f'plants[{number}] ("{plant.id}")'
-        yield from wrong_length(f"{place}.supply", plant.supply, instance.periods)
-        for truck in plant.trucks or ():
-            yield from unknown_name(f"{place}.trucks", "truck", truck, trucks)
-    for number, centre in enumerate(instance.centres):
-        place = f'centres[{number}] ("{centre.id}")'
-        yield from wrong_length(f"{place}.demand", centre.demand, instance.periods)
+    yield from disagreements(instance, parts := parts_of(instance))
+    for place, centre in (part for part in parts if isinstance(part[1], Centre)):
         yield from wrong_length(f"{place}.incoming", centre.incoming, instance.periods)
-    for number, lane in enumerate(instance.lanes):
-        yield from unknown_name(f"lanes[{number}].from", "plant", lane.plant, plants)
-        yield from unknown_name(f"lanes[{number}].to", "centre", lane.centre, centres)
     for (start, end), count in Counter((x.plant, x.centre) for x in instance.lanes).items():
         if count > 1:
             yield f'lanes: the lane from "{start}" to "{end}" is given {count} times'
