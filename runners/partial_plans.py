@@ -8,7 +8,6 @@ from matheur.instance import Instance
 from matheur.options import Options, without_proofs
 from matheur.partial import PartialPlan
 from matheur.plan import Plan
-from matheur.replanning.handover import decisions_in
 from matheur.result import Result
 
 Solve = Callable[[float, Instance, Options, Plan | None], Result]  # from a time on the clock
@@ -25,11 +24,8 @@ def with_partial_plan(result: Result, start: Plan | None, search: Solve | None) 
     from matheur.methods.partial.trimming import trimmed
 
     started, limit = time.monotonic() - result.seconds, options.time_limit or float("inf")
-    plans, nearest = [], result.nearest and _after_the_frozen(result.nearest, start, result)
-    if nearest:
-        plans.append(
-            trimmed(instance, nearest, options.freeze, started + limit + _TRIMMING_SECONDS)
-        )
+    latest, nearest = started + limit + _TRIMMING_SECONDS, result.nearest
+    plans = [trimmed(instance, nearest, options.freeze, latest)] if nearest else []
     if search and time.monotonic() < started + limit - _LEAST_SECONDS:
         own = without_proofs(options, "search")
         lenient = eased(instance, price_of_a_lost_sale(instance))
@@ -37,11 +33,4 @@ def with_partial_plan(result: Result, start: Plan | None, search: Solve | None) 
     found = [PartialPlan.of(instance, plan) for plan in plans if plan is not None]
     best = min(found, key=lambda partial: round(partial.unserved_quantity, 6), default=None)
     seconds = time.monotonic() - started
-    return replace(result, nearest=nearest, partial=best, seconds=seconds)
-
-
-def _after_the_frozen(free: Plan, start: Plan | None, result: Result) -> Plan:
-    frozen = result.options.freeze
-    past = decisions_in(start or Plan(), range(1, frozen + 1))
-    rest = decisions_in(free, range(frozen + 1, result.instance.periods + 1))
-    return Plan(production=past.production + rest.production, routes=past.routes + rest.routes)
+    return replace(result, partial=best, seconds=seconds)

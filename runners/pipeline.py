@@ -10,7 +10,6 @@ from contextlib import ExitStack
 from dataclasses import replace
 
 from matheur.errors import InputError
-from matheur.instance.restated import final_period
 from matheur.methods.base.swappable import Parts
 from matheur.methods.base.useless_stops import without_useless_stops
 from matheur.options import Options, without_proofs
@@ -94,7 +93,7 @@ class Solver(ExitStack):
     def _carried_on(self, longer: Request) -> Plan | None:
         """Plan the added periods after a start, so that the start is a plan to beat."""
         options = without_proofs(_with_share(longer.options, _TO_CARRY_ON), "auto")
-        options = options.replace(freeze=final_period(longer.instance), cluster=None)
+        options = options.replace(freeze=longer.instance.final_period, cluster=None)
         request = longer._replace(
             options=options, parts=Parts(), change_cost=None, share=_TO_CARRY_ON, patience=1.0
         )

@@ -23,7 +23,8 @@ from matheur.methods.registry import require_support
 from matheur.options import Method, Options
 from matheur.parameters import Parameters
 from matheur.plan import Plan
-from matheur.replanning.look_ahead import LookAhead, joined, periods_ahead
+from matheur.replanning.handover import spliced
+from matheur.replanning.look_ahead import LookAhead, periods_ahead
 from matheur.report import save_report
 from matheur.result import Recipe, Result
 from matheur.runners.arguments import (
@@ -145,7 +146,7 @@ def solve_since(
         ahead.split_start(start) if ahead and isinstance(start, Plan) else (start, Plan())
     )
     plan, notes = read_start(instance, own_start, options.freeze)
-    whole_start = plan and joined(plan, later)
+    whole_start = plan and spliced(plan, later, instance.periods)
 
     kind = kind_of(ahead.longer if ahead else instance, options, parts)
     if unlimited := options.time_limit is None and options.iterations is None:

@@ -1,6 +1,6 @@
 """What a solve says of an instance that it makes for its methods, beyond what the format can."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 NextDays = dict[str, tuple[float, ...]]  # for a type of vehicle, a time in each period
 
@@ -18,7 +18,3 @@ class Restated(NamedTuple):
     added_periods: int = 0  # the last ones, which only look ahead
     aging_stock: tuple[AgingStock, ...] = ()  # of lots that were made in frozen periods
     next_days: NextDays | None = None  # as the original has them
-
-
-def final_period(instance: Any) -> int:
-    return int(instance.final_period)

@@ -3,17 +3,14 @@
 import warnings
 from typing import Any
 
-from matheur.checker.sales import idle_stock, overflow, sales_at
+from matheur.checker.sales import idle_stock, overflow
 from matheur.checker.verdict import Violation, in_a_sentence
 from matheur.errors import HOW_TO_GO_ON, InputError, InputWarning
 from matheur.instance import AnyInstance, Instance, TruckloadInstance, places_of
-from matheur.instance.values import for_item
 from matheur.plan import Plan
-from matheur.replanning.handover import Handover
+from matheur.replanning.handover import Counts
 from matheur.wording import MOST_NAMED, amount, counted, listed
 
-Stock = tuple[str, str, str | None]  # a record's table and id, and the item if it has several
-Counts = dict[Stock, float]
 _ON_STOCK = (
     *("stock-out", "min_stock", "storage", "max_stock", "order-up-to"),
     *("final_stock", "shelf_life", "plant_life"),
@@ -140,45 +137,6 @@ def _is_counted(fault: Violation, counts: Counts) -> bool:
     )
 
 
-def replayed_stock(instance: AnyInstance, replay: Handover) -> dict[Stock, float]:
-    """Return the stock that the replay leaves at the plants, and wherever it breaks a rule."""
-    verdict = replay.verdict
-    levels: dict[Stock, list[float]]
-    if isinstance(instance, TruckloadInstance):
-        levels = {("plants", p.id, None): verdict.stock[p.id, "plant"] for p in instance.plants}
-    else:
-        items = [item.id for item in instance.items]
-        faulty = {fault.site for fault in replay.faults} & {site.id for site in instance.sites}
-        levels = {
-            ("plants", plant.id, item): verdict.stock_by_plant[plant.id][item]
-            for plant in instance.plants
-            for item in items
-            if not plant.unlimited
-        }
-        for name in filter(None, faulty):
-            levels |= {("sites", name, item): verdict.stock[name, item] for item in items}
-        customers = (site for site in instance.sites if site.id in faulty and not instance.product)
-        for sales in sales_at(instance, customers, replay.past):  # what was short is not owed
-            levels["sites", sales.site.id, sales.item] = sales.stock
-    return {stock: round(series[replay.periods - 1], 9) for stock, series in levels.items()}
-
-
-def recounted(instance: AnyInstance, counts: Counts) -> AnyInstance:
-    """Return an instance that starts from counted stock, in the same period."""
-    parts = {table: getattr(instance, table) for table, _, _ in counts}
-    items = [item.id for item in instance.items] if isinstance(instance, Instance) else []
-
-    def by_item(record: Any) -> Any:
-        return record.replace(initial={i: for_item(record.initial, i, 0.0) for i in items})
-
-    for table, part in parts.items():
-        records = part if isinstance(part, tuple) else [part]
-        if len(items) > 1 and table != "product":
-            records = [r if getattr(r, "unlimited", False) else by_item(r) for r in records]
-        parts[table] = list(records) if isinstance(part, tuple) else records[0]
-    return instance.replace(**with_stock(parts, counts))
-
-
 def warn_of_overfull(rolled: AnyInstance, counts: Counts) -> None:
     """Name the way on where a count is so high that no plan can keep a site's limits."""
     if not isinstance(rolled, Instance) or rolled.product:
@@ -195,24 +153,3 @@ def warn_of_overfull(rolled: AnyInstance, counts: Counts) -> None:
                 InputWarning,
                 3,
             )
-
-
-def with_stock(parts: dict[str, Any], stock: Counts) -> dict[str, Any]:
-    """Return an instance's parts with some initial stocks replaced."""
-    by_record: dict[tuple[str, str], dict[str | None, float]] = {}
-    for (table, name, item), quantity in stock.items():
-        by_record.setdefault((table, name), {})[item] = quantity
-
-    def restocked(table: str, record: Any) -> Any:
-        if not (counts := by_record.get((table, getattr(record, "id", "")))):
-            return record
-        if isinstance(record.initial, dict):
-            return record.replace(initial={**record.initial, **counts})
-        return record.replace(initial=next(iter(counts.values())))
-
-    return {
-        table: [restocked(table, r) for r in part]
-        if isinstance(part, list)
-        else restocked(table, part)
-        for table, part in parts.items()
-    }

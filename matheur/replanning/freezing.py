@@ -6,20 +6,22 @@ keep their numbers, so its reasons do too.
 """
 
 import math
-import warnings
 from dataclasses import replace
 from itertools import product
-from typing import Any
+from typing import Any, TypeVar
 
 from matheur.checker import check
 from matheur.checker.roads import RoadMap
-from matheur.errors import HOW_TO_GO_ON, REFUTED, REFUTES, InputError
+from matheur.errors import HOW_TO_GO_ON, InputError
 from matheur.instance import AnyInstance, Instance, TruckloadInstance
-from matheur.instance.records import Site
+from matheur.instance.keys import TIME, by_period_in
 from matheur.instance.values import by_period, for_item
 from matheur.plan import Lot, Plan
-from matheur.replanning.handover import Handover, decisions_in
-from matheur.result import Progress, Result, is_refuted
+from matheur.replanning.handover import Handover, spliced
+from matheur.result import Progress, Result
+from matheur.validation import Record
+
+R = TypeVar("R", bound=Record)
 
 
 class Freeze:
@@ -35,128 +37,112 @@ class Freeze:
                 f"{self._frozen} cannot be frozen, as the plan breaks rules in {faults}",
                 f"if things went otherwise, {HOW_TO_GO_ON}",
             )
-        self._later = range(periods + 1, instance.periods + 1)
-        self.rest, later = self._idled(), decisions_in(plan, self._later)
-        self.start = later.replace(production=[*self._kept_set_ups(), *later.production])
-        self.offset = handover.verdict.cost - check(self.rest, Plan()).cost
-
-    def _idled(self) -> AnyInstance:
-        def idle(value: Any, periods: range) -> list[Any]:
-            entries = zip(periods, by_period(value, len(periods)), strict=True)
-            return [entry if period > self._periods else 0 for period, entry in entries]
-
-        instance, parts = self._instance, self._handover.parts(idle)
+        self.rest: AnyInstance
         if isinstance(instance, TruckloadInstance):
-            parts["plants"] = [self._emptied(plant) for plant in parts["plants"]]
-            arrivals = self._handover.on_the_road(instance, range(1, instance.periods + 1))
-            centres = zip(parts["centres"], arrivals, strict=True)
-            parts["centres"] = [centre.replace(incoming=loads) for centre, loads in centres]
+            self.rest, set_ups = self._without_trucks(instance), []
         else:
-            parts["sites"] = self._with_open_cycles(instance, parts["sites"])
-            lines = filter(None, (plant.production for plant in instance.plants))
-            for line, item in product(lines, instance.made_items):
-                if not for_item(line.capacity_use, item, 1.0):
-                    raise InputError(f'freezing needs a capacity_use above 0 for "{item}"')
-            aging, due = tuple(self._handover.aging_stock(instance)), RoadMap(instance).next_days()
-            parts["restated"] = instance.restated._replace(aging_stock=aging, next_days=due)
-        return instance.replace(**parts)
+            self.rest = self._without_routes(instance)
+            set_ups = _kept_set_ups(self.rest)
+        self.start = spliced(Plan(production=set_ups), plan, periods)
+        self.offset = handover.verdict.cost - check(self.rest, self.start).cost
 
-    def _with_open_cycles(self, instance: Instance, idled: list[Site]) -> list[Site]:
-        """Keep the uncertainty since each site's last frozen delivery, for its reserve to cover."""
-        routes, periods = self._handover.past.routes, instance.routing_periods
-        stops = sorted(
-            (r.period, s.site) for r in routes for s in r.stops if any(s.quantities.values())
-        )
-        last = {site: period for period, site in stops}
+    def _idle(self, record: R, **idle_until: int) -> R:
+        """Set the amounts and limits of the frozen periods to 0. Times of day stay as they are."""
 
-        def since(first: int, value: Any) -> Any:
+        def idle(value: Any, periods: range, last: int) -> Any:
             if isinstance(value, dict):
-                return {item: since(first, entry) for item, entry in value.items()}
+                return {item: idle(entry, periods, last) for item, entry in value.items()}
             entries = zip(periods, by_period(value, len(periods)), strict=True)
-            return [entry * (period >= first) for period, entry in entries]
+            return [entry if period > last else 0 for period, entry in entries]
 
-        return [
-            site.replace(demand_sd=since(last.get(site.id, 1), own.demand_sd))
-            if own.demand_sd
-            else site
-            for site, own in zip(idled, instance.sites, strict=True)
-        ]
+        changes = {}
+        for key in by_period_in(type(record)):
+            value, last = getattr(record, key.name), idle_until.get(key.name, self._periods)
+            if key.measure != TIME and (value is None or key.name in record.model_fields_set):
+                changes[key.name] = idle(value, self._instance.periods_of(key.by), last)
+        if line := getattr(record, "production", None):
+            changes["production"] = self._idle(line)
+        return record.replace(**changes)
 
-    def _emptied(self, plant: Any) -> Any:
-        """Hold a plant's stock back until the first free period, so that no truck leaves sooner."""
-        supply = list(by_period(plant.supply, self._instance.periods))
-        if self._later:
-            supply[self._periods] += plant.initial
-        is_settled = self._periods >= self._instance.final_period
-        return plant.replace(
-            initial=0, supply=supply, final_stock=plant.final_stock * (not is_settled)
+    def _without_routes(self, instance: Instance) -> Instance:
+        lines = filter(None, (plant.production for plant in instance.plants))
+        for line, item in product(lines, instance.made_items):
+            if not for_item(line.capacity_use, item, 1.0):
+                raise InputError(f'freezing needs a capacity_use above 0 for "{item}"')
+        parts, routes = self._handover.parts({}), self._handover.past.routes
+        stops = ((r.period, s.site) for r in routes for s in r.stops if any(s.quantities.values()))
+        # A site's reserve still covers the uncertainty since its last frozen delivery.
+        last = {site: period for period, site in sorted(stops)}
+        aging, due = tuple(self._handover.aging_stock(instance)), RoadMap(instance).next_days()
+        return instance.replace(
+            sites=[self._idle(site, demand_sd=last.get(site.id, 1) - 1) for site in parts["sites"]],
+            plants=[plant if plant.unlimited else self._idle(plant) for plant in parts["plants"]],
+            fleet=[self._idle(vehicle) for vehicle in instance.fleet],
+            product=instance.product and self._idle(parts["product"]),
+            restated=instance.restated._replace(aging_stock=aging, next_days=due),
         )
 
-    def progress(self, of_rest: Progress) -> Progress:
-        return of_rest.plus(self.offset)
+    def _without_trucks(self, instance: TruckloadInstance) -> TruckloadInstance:
+        """Hold the plants' stock back until the first free period, so no truck leaves sooner."""
+        parts, plants = self._handover.parts({}), []
+        for plant in map(self._idle, parts["plants"]):
+            supply = list(by_period(plant.supply, instance.periods))
+            if self._periods < instance.periods:
+                supply[self._periods] += plant.initial
+            least = plant.final_stock * (self._periods < instance.final_period)
+            plants.append(plant.replace(initial=0, supply=supply, final_stock=least))
+        centres = self._handover.with_arrivals(parts["centres"], instance.periods_of("period"))
+        return instance.replace(plants=plants, centres=[*map(self._idle, centres)])
 
     def joined(self, of_rest: Result) -> Result:
         """Return the result for the whole instance."""
-        history = tuple(map(self.progress, of_rest.history))
-        bound = self.progress(Progress(0.0, of_rest.cost, of_rest.bound)).bound
         note = f"The status and bound hold among plans that keep the frozen {self._frozen}."
+        lead = f"No plan can follow the frozen {self._frozen}, which the amounts leave out."
         whole = replace(
             of_rest,
             instance=self._instance,
-            bound=bound,
-            history=history,
+            bound=Progress(0.0, 0.0, of_rest.bound).plus(self.offset).bound,
+            history=tuple(point.plus(self.offset) for point in of_rest.history),
             notes=(*of_rest.notes, note),
+            reasons=of_rest.reasons and (lead, *of_rest.reasons),
+            nearest=of_rest.nearest and self._after_the_frozen(of_rest.nearest),
         )
-        plans = [self._whole_plan(rest) for rest in (of_rest.plan, self.start) if rest is not None]
-        checked = [(check(self._instance, plan), plan) for plan in (*plans, self._plan)]
-        if not (valid := [entry for entry in checked if entry[0].feasible]):
-            if of_rest.reasons:
-                lead = f"No plan can follow the frozen {self._frozen}, which the amounts leave out."
-                return replace(whole, reasons=(lead, *of_rest.reasons))
-            return replace(whole, status="unknown", plan=None, cost=math.inf)
-        verdict, plan = min(valid, key=lambda entry: entry[0].cost)
-        if bound and is_refuted(bound - min(self.offset, 0), verdict.cost - min(self.offset, 0)):
-            claim = f"a bound of {bound}, since it costs {verdict.cost}"
-            warnings.warn(f"{REFUTES} {claim}", RuntimeWarning, 2)
-            bound, history = None, tuple(point._replace(bound=None) for point in history)
-            whole = replace(whole, ended_by="the method's end", notes=(*of_rest.notes, REFUTED))
-        if of_start := of_rest.comparison:  # the ledger has weighed it, with its reserves
-            verdict, plan = valid[0]
-            of_start = of_start._replace(start_cost=of_start.start_cost + self.offset)
-        now = Progress(of_rest.seconds, verdict.cost, bound and min(bound, verdict.cost))
+        plan = of_rest.plan and self._after_the_frozen(of_rest.plan)
+        verdict, of_start = plan and check(self._instance, plan), self._handover.verdict
+        cost = verdict.cost if verdict and verdict.feasible else math.inf
+        is_weighed = whole.comparison and cost < math.inf  # by the ledger, with its reserves
+        if of_start.feasible and of_start.cost < cost and not is_weighed:
+            # The tolerances of the rest are narrower, so its proofs need not cover this start.
+            plan, verdict = self._plan, of_start
+            whole = replace(whole, bound=None, history=(), reasons=(), nearest=None)
+        if not (plan and verdict and verdict.feasible):
+            return replace(whole, status="unknown", plan=None, cost=math.inf) if plan else whole
+        now = Progress(whole.seconds, verdict.cost, whole.bound and min(whole.bound, verdict.cost))
+        weighed = whole.comparison
         return replace(
             whole,
             status=now.status,
             cost=now.cost,
             bound=now.bound,
             plan=now.stated_in(plan, verdict.costs, self._periods),
-            reasons=(),
-            history=(*history, now),
-            comparison=of_start,
+            history=(*whole.history, now),
+            comparison=weighed and weighed._replace(start_cost=weighed.start_cost + self.offset),
         )
 
     def joined_plan(self, of_rest: Plan) -> Plan:
         """Return a plan of the free periods with the frozen ones before it."""
-        verdict = check(self._instance, plan := self._whole_plan(of_rest))
+        verdict = check(self._instance, plan := self._after_the_frozen(of_rest))
         return Progress(0.0, verdict.cost, None).stated_in(plan, verdict.costs, self._periods)
 
-    def _whole_plan(self, rest: Plan) -> Plan:
-        past, later = self._handover.past, decisions_in(rest, self._later)
-        return Plan(
-            production=past.production + later.production,
-            routes=past.routes + later.routes,
-            shipments=past.shipments + later.shipments,
-        )
+    def _after_the_frozen(self, rest: Plan) -> Plan:
+        return spliced(self._handover.past, rest, self._periods)
 
-    def _kept_set_ups(self) -> list[Lot]:
-        """Return the empty lots that carry each line's set-up through the idle periods."""
-        instance = self._instance
-        if not isinstance(instance, Instance):
-            return []
-        names = [plant.id if instance.plants[1:] else None for plant in instance.plants]
-        return [
-            Lot(period=period, plant=names[plant], item=item, quantity=0)
-            for plant, item in self._handover.set_up_for.items()
-            for period in instance.production_periods
-            if period <= self._periods
-        ]
+
+def _kept_set_ups(rest: Instance) -> list[Lot]:
+    """Return empty lots that would keep each line set up as it is."""
+    return [
+        Lot(period=period, plant=plant.id if rest.plants[1:] else None, item=item, quantity=0)
+        for plant in rest.plants
+        if plant.production and (item := plant.production.initial_setup)
+        for period in rest.production_periods
+    ]

@@ -1,149 +1,141 @@
 """The state in which a plan's first periods hand over to the rest."""
 
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any, TypeVar
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
 
 from matheur.checker import check
 from matheur.checker.freshness import NEGLIGIBLE
+from matheur.checker.sales import sales_at
 from matheur.errors import InputError
 from matheur.instance import AnyInstance, Instance, TruckloadInstance
-from matheur.instance.keys import TIME, by_period_in
-from matheur.instance.records import Plant, Production
 from matheur.instance.restated import AgingStock
+from matheur.instance.truckload import Centre
 from matheur.instance.values import by_period, for_item, for_item_by_period
-from matheur.plan import Plan
-from matheur.validation import Record
+from matheur.plan import Lot, Plan
 
-R = TypeVar("R", bound=Record)
-# Rewrites a per-period value, given the periods that its entries stand for.
-Retime = Callable[[Any, range], Any]
+Stock = tuple[str, str, str | None]  # a record's table and id, and the item if it has items
+Counts = dict[Stock, float]
 
 
 class Handover:
-    """Stock, set-up and trucks on the road at the end of period `periods` of a plan."""
+    """Stock, set-ups and trucks on the road at the end of period `periods` of a plan.
 
-    def __init__(self, instance: AnyInstance, plan: Plan, periods: int) -> None:
+    If the instance has lost something that the plan names, `as_it_was` still has it.
+    """
+
+    def __init__(
+        self, instance: AnyInstance, plan: Plan, periods: int, as_it_was: AnyInstance | None = None
+    ) -> None:
         require_a_handover(instance, plan, periods)
-        self.instance, self.periods = instance, periods
+        self._instance, self._periods = instance, periods
+        self._as_it_was = as_it_was or instance
         self.past = decisions_in(plan, range(1, periods + 1))
-        self.verdict = check(instance, self.past)
+        # Without its later decisions a plan has a fault at each site, which takes long to spell.
+        self.verdict = check(self._as_it_was, plan)
         self.faults = [fault for fault in self.verdict.violations if fault.period <= periods]
 
-    @property
-    def set_up_for(self) -> dict[int, str]:
-        """The item that each plant's small-bucket line could go on making with no new set-up."""
-        instance = self.instance
-        if not isinstance(instance, Instance) or not instance.production_periods:
-            return {}
-        last = max(t for t in instance.production_periods if t <= self.periods)
-        lots = (lot for lot in self.past.production if lot.period == last)
-        on_line = {instance.plant_number(lot.plant): lot.item for lot in lots}
-        lines = enumerate(plant.production for plant in instance.plants)
-        return {
-            n: on_line[n] for n, line in lines if n in on_line and line and line.bucket == "small"
-        }
+    def parts(self, counts: Counts) -> dict[str, Any]:
+        """Return the instance's parts that hold stock, as they are left or were counted."""
+        instance = self._instance
+        stock = {stock: round(level, 9) for stock, level in self._levels()}
+        parts = restocked(instance, stock | counts)
+        if isinstance(instance, Instance):
+            parts["plants"] = [
+                plant.replace(production=line.replace(initial_setup=self._set_up_at(plant.id)))
+                if (line := plant.production) and line.bucket == "small"
+                else plant
+                for plant in parts["plants"]
+            ]
+        return parts
+
+    def _levels(self) -> Iterator[tuple[Stock, float]]:
+        instance, verdict, end = self._instance, self.verdict, self._periods - 1
+        if isinstance(instance, TruckloadInstance):
+            for (name, kind), levels in verdict.stock.items():
+                yield (f"{kind}s", name, None), levels[end]
+            return
+        if instance.product:
+            yield ("product", instance.product.id, None), verdict.product_stock[end]
+        faulty = {fault.site for fault in self.faults}
+        for item in (item.id for item in instance.items):
+            for plant in (plant for plant in instance.plants if not plant.unlimited):
+                yield ("plants", plant.id, item), verdict.stock_by_plant[plant.id][item][end]
+            for site in instance.sites:  # a minimum that is kept within the tolerance is kept
+                is_kept = site.id not in faulty and self._periods >= instance.routing_period_length
+                least = for_item(site.min_stock, item, 0.0) * is_kept
+                yield ("sites", site.id, item), max(verdict.stock[site.id, item][end], least)
+        customers = (site for site in instance.sites if site.id in faulty and not instance.product)
+        for sales in sales_at(instance, customers, self.past):  # what was short is not owed
+            yield ("sites", sales.site.id, sales.item), sales.stock[end]
+
+    def _lots_at(self, plant: str) -> list[Lot]:
+        whole = self._as_it_was
+        assert isinstance(whole, Instance)
+        number = whole.plant_number(plant)
+        return [lot for lot in self.past.production if whole.plant_number(lot.plant) == number]
+
+    def _set_up_at(self, plant: str) -> str | None:
+        """Return the item that a small-bucket line could go on making with no new set-up."""
+        instance = self._instance
+        assert isinstance(instance, Instance)
+        last = max(t for t in instance.production_periods if t <= self._periods)
+        items = [lot.item for lot in self._lots_at(plant) if lot.period == last]
+        return items[-1] if items and items[-1] in instance.made_items else None
 
     def aging_stock(self, instance: Instance) -> Iterator[AgingStock]:
         """Yield what must still leave a plant for the past lots to keep their `plant_life`."""
-        lives = {item.id: item.plant_life or 0 for item in instance.items}
-        for lot in self.past.production:
-            last = lot.period + lives.get(lot.item, 0) - 1  # an assembled product has none
-            if lot.quantity > NEGLIGIBLE and self.periods < last <= instance.periods:
-                plant = instance.plants[number := instance.plant_number(lot.plant)]
-                supply = for_item_by_period(plant.supply, lot.item, instance.periods)
-                newer = sum(supply[lot.period : self.periods]) + sum(
-                    other.quantity
-                    for other in self.past.production
-                    if (other.item, instance.plant_number(other.plant)) == (lot.item, number)
-                    and other.period > lot.period
-                )
-                held = self._left(self.verdict.stock_by_plant[plant.id][lot.item])
-                if (left := round(held - newer, 9)) > 0:
-                    yield AgingStock(plant.id, lot.item, last, left)
+        lives, over = {item.id: item.plant_life or 0 for item in instance.items}, self._periods
+        for plant in instance.plants:
+            for lot in (lots := self._lots_at(plant.id)):
+                last = lot.period + lives.get(lot.item, 0) - 1  # an assembled product has none
+                if lot.quantity > NEGLIGIBLE and over < last <= instance.periods:
+                    supply = for_item_by_period(plant.supply, lot.item, instance.periods)
+                    newer = sum(supply[lot.period : over]) + sum(
+                        x.quantity for x in lots if x.item == lot.item and x.period > lot.period
+                    )
+                    held = self.verdict.stock_by_plant[plant.id][lot.item][over - 1]
+                    if (left := round(held - newer, 9)) > 0:
+                        yield AgingStock(plant.id, lot.item, last, left)
 
-    def parts(self, retime: Retime) -> dict[str, Any]:
-        """Return the instance's parts with the stock at the handover, and retimed values."""
-        if isinstance(self.instance, Instance):
-            return self._of_routing(self.instance, retime)
-        return self._of_truckload(self.instance, retime)
-
-    def _left(self, levels: Sequence[float], floor: float = 0.0) -> float:
-        return max(round(levels[self.periods - 1], 9), floor)
-
-    def _retimed(self, record: R, retime: Retime, **changes: object) -> R:
-        """Rewrite the amounts and limits of each period. Times of day stay as they are."""
-        for key in by_period_in(type(record)):
-            value, periods = getattr(record, key.name), self.instance.periods_of(key.by)
-            if isinstance(value, dict):
-                changes[key.name] = {item: retime(entry, periods) for item, entry in value.items()}
-            elif key.measure != TIME and (value is None or key.name in record.model_fields_set):
-                changes[key.name] = retime(value, periods)
-        return record.replace(**changes)
-
-    def _of_routing(self, instance: Instance, retime: Retime) -> dict[str, Any]:
-        verdict = self.verdict
-        items = [item.id for item in instance.items]
-
-        def per_item(stock: dict[str, float]) -> Any:
-            return stock if len(items) > 1 else stock[items[0]]
-
-        sites, limited = [], self.periods >= instance.routing_period_length
-        for site in instance.sites:
-            stock = {
-                item: self._left(
-                    verdict.stock[site.id, item], for_item(site.min_stock, item, 0.0) * limited
-                )
-                for item in items
-            }
-            sites.append(self._retimed(site, retime, initial=per_item(stock)))
-
-        def retimed_line(line: Production, plant: int) -> Production:
-            return self._retimed(line, retime, initial_setup=self.set_up_for.get(plant))
-
-        def handed_over(plant: Plant) -> Plant:
-            if plant.unlimited:
-                return plant
-            stock = verdict.stock_by_plant[plant.id]
-            left = per_item({item: self._left(stock[item]) for item in items})
-            line = plant.production and retimed_line(
-                plant.production, instance.plant_number(plant.id)
-            )
-            return self._retimed(plant, retime, initial=left, production=line)
-
-        parts: dict[str, Any] = {
-            "sites": sites,
-            "fleet": [self._retimed(vehicle, retime) for vehicle in instance.fleet],
-            "plants": [handed_over(plant) for plant in instance.plants],
-        }
-        if product := instance.product:
-            left = self._left(verdict.product_stock)
-            parts["product"] = self._retimed(product, retime, initial=left)
-        return parts
-
-    def _of_truckload(self, instance: TruckloadInstance, retime: Retime) -> dict[str, Any]:
-        stock = self.verdict.stock
-        plants = [
-            self._retimed(plant, retime, initial=self._left(stock[plant.id, "plant"]))
-            for plant in instance.plants
-        ]
-        centres = [
-            self._retimed(c, retime, initial=self._left(stock[c.id, "centre"]))
-            for c in instance.centres
-        ]
-        return {"plants": plants, "centres": centres}
-
-    def on_the_road(self, instance: TruckloadInstance, periods: range) -> list[list[float]]:
-        """Return [centre, period]: what arrives in `periods` from before the handover."""
-        transit = {(lane.plant, lane.centre): lane.transit for lane in instance.lanes}
-        capacity = {truck.id: truck.capacity for truck in instance.trucks}
-        due = {
-            centre.id: dict(enumerate(by_period(centre.incoming, instance.periods), start=1))
-            for centre in instance.centres
-        }
+    def with_arrivals(self, centres: list[Centre], periods: range) -> list[Centre]:
+        """Give the centres what arrives in `periods` from before the handover."""
+        whole = self._as_it_was
+        assert isinstance(whole, TruckloadInstance)
+        transit = {(lane.plant, lane.centre): lane.transit for lane in whole.lanes}
+        capacity = {truck.id: truck.capacity for truck in whole.trucks}
+        due = defaultdict[tuple[str, int], float](float)
+        for centre in whole.centres:
+            for period, load in enumerate(by_period(centre.incoming, whole.periods), start=1):
+                due[centre.id, period] = load
         for trip in (trip for trip in self.past.shipments if trip.count):
-            arrival, load = trip.period + transit[trip.plant, trip.centre] - 1, capacity[trip.truck]
-            due[trip.centre][arrival] = due[trip.centre].get(arrival, 0.0) + load * trip.count
-        return [[loads.get(t, 0.0) * (t > self.periods) for t in periods] for loads in due.values()]
+            arrival = trip.period + transit[trip.plant, trip.centre] - 1
+            due[trip.centre, arrival] += capacity[trip.truck] * trip.count
+        loads = ([due[c.id, t] * (t > self._periods) for t in periods] for c in centres)
+        pairs = zip(centres, loads, strict=True)
+        return [centre.replace(incoming=own if any(own) else None) for centre, own in pairs]
+
+
+def restocked(instance: AnyInstance, stock: Counts) -> dict[str, Any]:
+    """Return an instance's parts with some initial stocks replaced."""
+    items = [item.id for item in getattr(instance, "items", ())]
+    tables = defaultdict[str, dict[str, dict[str | None, float]]](dict)
+    for (table, name, item), quantity in stock.items():
+        tables[table].setdefault(name, {})[item] = quantity
+
+    def refilled(record: Any, counts: dict[str | None, float] | None) -> Any:
+        if counts and None not in counts and len(items) > 1:
+            before = {item: for_item(record.initial, item, 0.0) for item in items}
+            return record.replace(initial=before | counts)
+        return record.replace(initial=next(iter(counts.values()))) if counts else record
+
+    return {
+        table: [refilled(record, tables[table].get(record.id)) for record in part]
+        if isinstance(part, tuple)
+        else refilled(part, tables[table].get(part.id))
+        for table in ("plants", "sites", "centres", "product")
+        if (part := getattr(instance, table, None)) is not None
+    }
 
 
 def require_a_handover(instance: AnyInstance, plan: Plan, periods: int) -> None:
@@ -157,3 +149,15 @@ def require_a_handover(instance: AnyInstance, plan: Plan, periods: int) -> None:
 def decisions_in(plan: Plan, periods: range) -> Plan:
     chosen = plan.decisions().items()
     return Plan(**{key: [e for e in entries if e.period in periods] for key, entries in chosen})
+
+
+def spliced(first: Plan, rest: Plan, periods: int) -> Plan:
+    """Return a plan with the decisions of another in place of its own, after so many periods."""
+    decisions = {
+        key: (
+            *(entry for entry in entries if entry.period <= periods),
+            *(entry for entry in getattr(rest, key) if entry.period > periods),
+        )
+        for key, entries in first.decisions().items()
+    }
+    return first.model_copy(update=decisions)

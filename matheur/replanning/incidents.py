@@ -21,9 +21,11 @@ from matheur.wording import listed
 Names = str | Iterable[str]
 
 
-class _Incident(NamedTuple):
-    name: str
-    periods: range | None  # None if none were given
+class _Delivery(NamedTuple):
+    period: int
+    vehicle: str  # as on the drivers' sheets, if it was found under a vehicle's name
+    position: int  # of its route or shipment in the plan
+    site: str
 
 
 def without_missed(instance: AnyInstance, plan: Plan, over: int, missed: Names) -> Plan:
@@ -34,8 +36,7 @@ def without_missed(instance: AnyInstance, plan: Plan, over: int, missed: Names) 
     if not (texts := _texts("missed", missed)):
         return plan
     made = _deliveries(plan, over)
-    places = places_of(instance)
-    names = {*made, *(place.id for place in places)}
+    names = {*made, *(place.id for place in places_of(instance))}
     calendar = _calendar(instance.dates or (), range(1, instance.periods + 1))
     undone: set[tuple[int, str]] = set()
     for text in texts:
@@ -49,13 +50,6 @@ def without_missed(instance: AnyInstance, plan: Plan, over: int, missed: Names) 
     ]
     sent = [trip for n, trip in enumerate(plan.shipments) if (n, trip.centre) not in undone]
     return Plan(production=plan.production, routes=[r for r in routes if r.stops], shipments=sent)
-
-
-class _Delivery(NamedTuple):
-    period: int
-    vehicle: str
-    position: int  # of its route or shipment in the plan
-    site: str
 
 
 def _deliveries(plan: Plan, over: int) -> dict[str, list[_Delivery]]:
@@ -89,13 +83,13 @@ def _require_one_meaning(text: str, found: list[_Delivery], is_dated: bool) -> N
         raise InputError(f'missed: "{text}" has deliveries in several periods; name {choices}')
 
 
-def with_breakdowns(rolled: AnyInstance, over: int, broken: Names) -> dict[str, object]:
-    """Return the parts of a rolled instance that have one vehicle less for each name.
+def with_breakdowns(rolled: AnyInstance, over: int, broken: Names) -> AnyInstance:
+    """Return a rolled instance with one vehicle less for each name.
 
     Periods are numbered as they were before the `over` first ones went.
     """
     if not (texts := _texts("broken", broken)):
-        return {}
+        return rolled
     if not isinstance(rolled, Instance):
         raise InputError(
             "broken: truckload has no fleet to count; lower a lane's max_per_period, or take the"
@@ -110,12 +104,11 @@ def with_breakdowns(rolled: AnyInstance, over: int, broken: Names) -> dict[str, 
         always[name] += periods is None
         out.update((name, period - over) for period in periods or ())
     routing = range(step, timeline.end + 1, step)
-    return {
-        "fleet": [
-            _fewer(v, always[v.id], [out[v.id, t] for t in routing], timeline, step)
-            for v in rolled.fleet
-        ]
-    }
+    fleet = [
+        _fewer(v, always[v.id], [out[v.id, t] for t in routing], timeline, step)
+        for v in rolled.fleet
+    ]
+    return rolled.replace(fleet=fleet)
 
 
 def _fewer(
@@ -169,14 +162,14 @@ def _parsed(
     names: Collection[str],
     calendar: dict[str, int],
     later: dict[str, int] | None = None,
-) -> _Incident:
-    """`later` has the dates that may be named besides those of the `calendar`."""
+) -> tuple[str, range | None]:
+    """Return a name, and its periods if it has any. `later` has dates beyond the `calendar`."""
     name, when = (text, None) if text in names or "@" not in text else text.rsplit("@", 1)
     if name not in names:
         kind = "type of vehicle" if key == "broken" else "site, or vehicle that has driven, named"
         raise InputError(f'{key}: there is no {kind} "{name}"{suggestion(name, sorted(names))}')
     if when is None:
-        return _Incident(name, None)
+        return name, None
     first, _, last = when.partition("..")
     ends = [((later or {}) | calendar).get(end.strip()) for end in (first, last or first)]
     if ends[0] is None or ends[1] is None or ends[0] > ends[1]:
@@ -185,4 +178,4 @@ def _parsed(
             f'{key}: in "{text}", "{when}" should be a period from {lowest} to {highest}, its date'
             f' as YYYY-MM-DD, or a range such as "{lowest}..{highest}"'
         )
-    return _Incident(name, range(ends[0], ends[1] + 1))
+    return name, range(ends[0], ends[1] + 1)

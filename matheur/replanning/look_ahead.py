@@ -13,7 +13,7 @@ from matheur.errors import InputError
 from matheur.instance import AnyInstance, Instance
 from matheur.instance.restated import Restated
 from matheur.plan import Outlook, Plan
-from matheur.replanning.handover import decisions_in
+from matheur.replanning.handover import decisions_in, spliced
 from matheur.replanning.horizon import parts_for, period_length
 from matheur.replanning.starts import sifted
 from matheur.result import Progress, Result, money
@@ -26,12 +26,6 @@ _PROOFS = "a proof", "the gap limit"
 def periods_ahead(instance: AnyInstance, asked: int | None) -> int:
     """Return the look-ahead that was asked for, or else the instance's own."""
     return instance.look_ahead if asked is None else asked
-
-
-def joined(plan: Plan, later: Plan) -> Plan:
-    """Return a plan with the decisions of some later periods after its own."""
-    more = {key: [*getattr(plan, key), *new] for key, new in later.decisions().items() if new}
-    return plan.replace(**more) if more else plan
 
 
 def tops_up(instance: AnyInstance) -> bool:
@@ -65,9 +59,8 @@ class LookAhead:
         added = range(self._instance.periods + 1, self._periods + 1)
         if start.is_absent or not any((later := decisions_in(start, added)).decisions().values()):
             return start, Plan()
-        chosen = start.decisions().items()
-        own = {key: [e for e in entries if e.period not in added] for key, entries in chosen}
-        return Plan(**own).covering(self._instance.periods), sifted(self.longer, later)[0]
+        own = spliced(decisions_in(start, range(1, added.start)), start, self._periods)
+        return own.covering(self._instance.periods), sifted(self.longer, later)[0]
 
     def unfinished(self, start: Plan) -> Plan | None:
         """Return a start's own periods, if it is valid in those but not in the added ones."""

@@ -10,11 +10,17 @@ from matheur.instance.rules import is_uncertain
 from matheur.instance.timeline import parts_over
 from matheur.plan import Plan
 from matheur.replanning import actuals
-from matheur.replanning.actuals import Counts
-from matheur.replanning.handover import Handover, decisions_in, require_a_handover
+from matheur.replanning.handover import (
+    Counts,
+    Handover,
+    decisions_in,
+    require_a_handover,
+    restocked,
+    spliced,
+)
 from matheur.replanning.horizon import period_length
 from matheur.replanning.incidents import Names, with_breakdowns, without_missed
-from matheur.replanning.starts import sifted, without_what_is_gone
+from matheur.replanning.starts import sifted
 from matheur.wording import listed
 
 
@@ -50,48 +56,40 @@ def roll_forward(
     gone = actuals.places_gone(instance, plan)
     counts = None if stock is None else read_counts(stock, instance, gone)
     if periods == 0 and not missed and (counts is not None or broken):
-        rolled = actuals.recounted(instance, counts or {})
+        rolled = instance.replace(**restocked(instance, counts or {}))
     else:
         require_a_handover(instance, plan, periods)
         if (done := without_missed(instance, plan, periods, missed)) is not plan or plan.is_partial:
             counts = counts or {}
-        rolled = _moved_on(instance, done, periods, repeat, counts)
+        rolled = moved_on(instance, done, periods, repeat, counts)
     actuals.warn_of_overfull(rolled, counts or {})
-    fewer = with_breakdowns(rolled, periods, broken)
-    return rolled.replace(**fewer) if fewer else rolled
+    return with_breakdowns(rolled, periods, broken)
 
 
-def _moved_on(
+def moved_on(
     instance: AnyInstance, plan: Plan, periods: int, repeat: bool, counts: Counts | None
 ) -> AnyInstance:
-    kept, lacking = without_what_is_gone(instance, plan)
+    """Roll on by what was carried out. Given `counts`, the rules that it broke are history."""
+    kept, lacking = sifted(instance, plan)
+    lacking *= bool(kept.routes or kept.shipments)  # else the checker refuses it as another's
     past = decisions_in(plan, range(1, periods + 1))
     actuals.require_lanes(instance, past)
-    replay = handover = Handover(instance, kept, periods)
-    if sifted(instance, past)[1]:
-        replay = Handover(actuals.as_it_was(instance, past, counts), past, periods)
-    _require_whole_cycles(instance, periods, repeat)
-    actuals.require_carried_out(replay.faults, counts)
-    if lacking:
-        message = f"the instance lacks {listed(lacking)}, which the plan names"
-        warnings.warn(f"{message}; what was carried for that stays carried", InputWarning, 3)
-    length = instance.periods if repeat else instance.periods - periods
-    parts = parts_over(instance, periods, length, handover.parts(lambda value, _: value))
-    if replay is not handover or counts is not None:
-        parts = actuals.with_stock(parts, actuals.replayed_stock(instance, replay) | (counts or {}))
-    if not isinstance(instance, Instance):
-        arrivals = handover.on_the_road(instance, range(periods + 1, periods + length + 1))
-        parts["centres"] = [
-            centre.replace(incoming=loads if any(loads) else None)
-            for centre, loads in zip(parts["centres"], arrivals, strict=True)
-        ]
-    elif is_uncertain(instance):
-        parts["replan_every"] = periods
-    return instance.replace(**parts)
-
-
-def _require_whole_cycles(instance: AnyInstance, periods: int, repeat: bool) -> None:
+    has_lost = lacking and sifted(instance, past)[1]
+    was = actuals.as_it_was(instance, past, counts) if has_lost else None
+    handover = Handover(instance, spliced(past, kept, periods), periods, was)
     if periods == instance.periods and not repeat:
         raise InputError(f"no period is left after {periods}; roll fewer, or repeat them")
     if periods % (cycle := period_length(instance)):
         raise InputError(f"the periods to roll should be a multiple of the period length, {cycle}")
+    actuals.require_carried_out(handover.faults, counts)
+    if lacking:
+        message = f"the instance lacks {listed(lacking)}, which the plan names"
+        warnings.warn(f"{message}; what was carried for that stays carried", InputWarning, 3)
+    length = instance.periods if repeat else instance.periods - periods
+    parts = parts_over(instance, periods, length, handover.parts(counts or {}))
+    if not isinstance(instance, Instance):
+        coming = range(periods + 1, periods + length + 1)
+        parts["centres"] = handover.with_arrivals(parts.get("centres", []), coming)
+    elif is_uncertain(instance):
+        parts["replan_every"] = periods
+    return instance.replace(**parts)

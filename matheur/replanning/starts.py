@@ -6,28 +6,32 @@ from collections.abc import Collection
 
 from matheur.checker import check
 from matheur.checker.verdict import in_a_sentence
-from matheur.instance import AnyInstance, Instance, TruckloadInstance
+from matheur.instance import AnyInstance, Instance
 from matheur.instance.records import Vehicle
 from matheur.instance.values import by_period
 from matheur.plan import Plan, Route
 from matheur.replanning.handover import decisions_in
 from matheur.wording import counted, listed
 
+_TABLES = {kind: f"{kind}s" for kind in ("plant", "site", "item", "centre", "truck")}
+_TABLES["vehicle"] = "fleet"
 
-def usable_start(instance: AnyInstance, plan: Plan, frozen: int = 0) -> tuple[Plan, list[str]]:
+
+def usable_start(instance: AnyInstance, whole: Plan, frozen: int = 0) -> tuple[Plan, list[str]]:
     """Drop the decisions that name what the instance lacks. Return the rest, and notes on it.
 
     A plan with nothing left belongs to another instance, and raises `InputError`.
     """
-    past = decisions_in(plan, range(1, frozen + 1))
-    (plan, lacking), notes = without_what_is_gone(instance, plan, frozen), []
-    if lacking:
+    (plan, lacking), notes = sifted(instance, whole, frozen), []
+    if not (lacking and (plan.routes or plan.shipments)):
+        plan = whole
+    else:
         notes.append(f"The start was used without {listed(lacking)}, which the instance lacks.")
-    if sifted(instance, past)[1]:
-        notes.append(
-            "What the frozen periods carried for that counts as never having left the plant. If it"
-            " did leave, go on with `matheur roll` instead."
-        )
+        if sifted(instance, decisions_in(whole, range(1, frozen + 1)))[1]:
+            notes.append(
+                "What the frozen periods carried for that counts as never having left the plant. If"
+                " it did leave, go on with `matheur roll` instead."
+            )
     if faults := check(instance, plan).violations:
         notes.append(
             f"The start needed repair, as it breaks {counted(len(faults), 'rule')}: in"
@@ -36,90 +40,46 @@ def usable_start(instance: AnyInstance, plan: Plan, frozen: int = 0) -> tuple[Pl
     return plan, notes
 
 
-def without_what_is_gone(
-    instance: AnyInstance, plan: Plan, frozen: int = 0
-) -> tuple[Plan, list[str]]:
-    """Return a plan without what the instance lacks, and the names of that.
-
-    A plan of which no trip would be left is returned whole, for the checker to refuse.
-    """
-    kept, lacking = sifted(instance, plan, frozen)
-    return (kept, lacking) if lacking and (kept.routes or kept.shipments) else (plan, [])
-
-
 def sifted(instance: AnyInstance, plan: Plan, frozen: int = 0) -> tuple[Plan, list[str]]:
     """Return the decisions that name only what the instance has, and the names that it lacks.
 
     After the `frozen` periods, the routes of a vehicle that is gone go to another.
     """
-    sieve = _Sieve(instance.periods)
-    if isinstance(instance, Instance):
-        kept = sieve.routing(instance, plan, frozen)
-    else:
-        kept = sieve.trucks(instance, plan)
-    return kept.covering(min(plan.last_period, instance.periods)), list(sieve.lacking)
+    lacking: dict[str, None] = {}
+    known = {kind: {x.id for x in getattr(instance, table, ())} for kind, table in _TABLES.items()}
+    known |= {"period": {*instance.periods_of("period")}}
 
+    def has(kind: str, name: str | int | None, among: Collection[object] = ()) -> bool:
+        if not (is_known := name is None or name in (among or known[kind])):
+            lacking[f'the {kind} "{name}"' if isinstance(name, str) else f"{kind} {name}"] = None
+        return is_known
 
-class _Sieve:
-    def __init__(self, periods: int) -> None:
-        self._periods = range(1, periods + 1)
-        self.lacking: dict[str, None] = {}
-
-    def _has(self, kind: str, name: str | int, known: Collection[object]) -> bool:
-        if name not in known:
-            self.lacking[f'the {kind} "{name}"' if isinstance(name, str) else f"{kind} {name}"] = (
-                None
-            )
-        return name in known
-
-    def routing(self, instance: Instance, plan: Plan, frozen: int) -> Plan:
-        sites, items, fleet = (
-            {x.id for x in xs} for xs in (instance.sites, instance.items, instance.fleet)
-        )
-
-        def trimmed(route: Route) -> Route:
-            stops = [
-                {
-                    "site": stop.site,
-                    "quantities": {
-                        i: q for i, q in stop.quantities.items() if self._has("item", i, items)
-                    },
-                }
-                for stop in route.stops
-                if self._has("site", stop.site, sites)
-            ]
-            return route.replace(stops=stops)
-
-        lots = [lot for lot in plan.production if self._has("period", lot.period, self._periods)]
-        plants = {plant.id for plant in instance.plants}
-        lots = [lot for lot in lots if lot.plant is None or self._has("plant", lot.plant, plants)]
-        routes = [
-            route for route in plan.routes if self._has("period", route.period, self._periods)
+    def trimmed(route: Route) -> Route:
+        stops = [
+            stop.replace(quantities={i: q for i, q in stop.quantities.items() if has("item", i)})
+            if stop.quantities.keys() - known["item"]
+            else stop
+            for stop in route.stops
+            if has("site", stop.site)
         ]
-        orphans = [route for route in routes if not self._has("vehicle", route.vehicle, fleet)]
-        routes = [route for route in routes if route.vehicle in fleet]
-        for route in (route for route in orphans if route.period > frozen and fleet):
-            routes.append(route.replace(vehicle=_stand_in(instance, route, routes), number=None))
-        routes = [trimmed(route) for route in routes]
-        return Plan(
-            production=[lot for lot in lots if self._has("item", lot.item, instance.made_items)],
-            routes=[route for route in routes if route.stops],
-        )
+        return route.replace(stops=stops)
 
-    def trucks(self, instance: TruckloadInstance, plan: Plan) -> Plan:
-        plants, centres, trucks = (
-            {x.id for x in xs} for xs in (instance.plants, instance.centres, instance.trucks)
-        )
-        return Plan(
-            shipments=[
-                trip
-                for trip in plan.shipments
-                if self._has("period", trip.period, self._periods)
-                and self._has("plant", trip.plant, plants)
-                and self._has("centre", trip.centre, centres)
-                and self._has("truck", trip.truck, trucks)
-            ]
-        )
+    if isinstance(instance, Instance):
+        lots = [lot for lot in plan.production if has("period", lot.period)]
+        lots = [lot for lot in lots if has("plant", lot.plant)]
+        routes = [route for route in plan.routes if has("period", route.period)]
+        orphans = [route for route in routes if not has("vehicle", route.vehicle)]
+        routes = [route for route in routes if route.vehicle in known["vehicle"]]
+        for route in (route for route in orphans if route.period > frozen and instance.fleet):
+            routes.append(route.replace(vehicle=_stand_in(instance, route, routes), number=None))
+        routes = [route for route in map(trimmed, routes) if route.stops]
+        lots = [lot for lot in lots if has("item", lot.item, instance.made_items)]
+        kept = Plan(production=lots, routes=routes)
+    else:
+        kinds = "period", "plant", "centre", "truck"
+        trips = [trip for trip in plan.shipments if all(has(k, getattr(trip, k)) for k in kinds)]
+        kept = Plan(shipments=trips)
+    return kept.covering(min(plan.last_period, instance.periods)), list(lacking)
 
 
 def _stand_in(instance: Instance, route: Route, others: list[Route]) -> str:

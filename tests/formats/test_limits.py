@@ -85,12 +85,12 @@ def test_one_mistake_in_every_row_is_cut_short():
     ],
     ids=range(7),
 )
-def test_a_bad_output_is_reported_before_the_solve(flag, name, message, tmp_path, monkeypatch):
-    monkeypatch.setattr("matheur.runners.pipeline.Supervisor", None)
+def test_a_bad_output_is_reported_before_the_solve(flag, name, message, tmp_path):
     (tmp_path / "folder.json").mkdir()
     matheur.write(shops({}), tmp_path / "week.xlsx")
     done = run("solve", tmp_path / "week.xlsx", flag, tmp_path / name)
     assert done.exit_code == 2
+    assert done.stderr.startswith("error: ")  # a solve that begins names its limit first
     assert message in done.stderr
 
 

@@ -17,8 +17,11 @@ def test_the_rest_of_a_plan_is_valid_after_rolling_and_freezing(case, over):
     frozen = matheur.check(freeze.rest, freeze.start)
     assert rolled.violations == frozen.violations == ()
     assert rolled.costs.transport == pytest.approx(frozen.costs.transport)
-    as_seen = freeze.progress(matheur.result.Progress(0.0, frozen.cost, None))
-    assert as_seen.cost == pytest.approx(case.optimum, abs=1e-3)
+    as_seen = frozen.cost + freeze.offset
+    assert as_seen == pytest.approx(case.optimum, abs=1e-3)
+    idle = matheur.Plan()  # the offset is the same for every plan
+    difference = freeze.joined_plan(idle).cost - matheur.check(freeze.rest, idle).cost
+    assert difference == pytest.approx(freeze.offset, abs=1e-3)
     assert freeze.joined_plan(freeze.start).cost == pytest.approx(case.optimum, abs=1e-3)
 
 

@@ -1,13 +1,10 @@
 import datetime
 import warnings
-from dataclasses import replace
 
 import pytest
 
 import matheur
-from matheur.errors import REFUTED, REFUTES
 from matheur.instance.dates import continued
-from matheur.replanning.freezing import Freeze
 from matheur.replanning.handover import decisions_in
 from tests.cases import ROUTING, each_case, load
 from tests.helpers import SAMPLES, early_refusal, lot, refusal, route, run, shops
@@ -116,14 +113,13 @@ def test_the_gap_that_ends_a_frozen_solve_is_the_one_it_reports(gap, method, loo
     assert (result.ahead or result).gap <= gap
 
 
-def test_a_bound_above_a_frozen_plan_s_cost_is_refuted():
-    freeze = Freeze(SHOP, WASTEFUL, 1)
-    of_rest = matheur.solve(freeze.rest, bound=True, **ENOUGH)
-    assert freeze.joined(replace(of_rest, bound=of_rest.cost + 1e-7)).bound == 128
-    with pytest.warns(RuntimeWarning, match=REFUTES):
-        result = freeze.joined(replace(of_rest, bound=of_rest.cost + 1))
-    assert (result.status, result.bound, result.plan.bound) == ("feasible", None, None)
-    assert REFUTED in result.notes and all(point.bound is None for point in result.history)
+def test_a_start_that_only_the_whole_horizon_tolerates_is_kept_without_a_proof():
+    """A floor's tolerance grows with all that passes through the stock, here in period 1."""
+    shop = shops({"demand": [1e7, 1], "closed": [2]}, periods=2)
+    start = matheur.Plan(production=[lot(1, 1e7 + 0.999)], routes=[route(1, A=1e7 + 0.999)])
+    assert matheur.check(shop, start).feasible
+    result = matheur.solve(shop, start=start, freeze=1, **ENOUGH)
+    assert (result.status, result.cost, result.bound, result.reasons) == ("feasible", 10, None, ())
 
 
 def test_freezing_every_period_changes_nothing():
