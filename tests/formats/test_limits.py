@@ -90,7 +90,7 @@ def test_a_bad_output_is_reported_before_the_solve(flag, name, message, tmp_path
     matheur.write(shops({}), tmp_path / "week.xlsx")
     done = run("solve", tmp_path / "week.xlsx", flag, tmp_path / name)
     assert done.exit_code == 2
-    assert done.stderr.startswith("error: ")  # a solve that begins names its limit first
+    assert "No limit was given" not in done.stderr  # as a solve that begins would say
     assert message in done.stderr
 
 
