@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from matheur.kernels.model.days import longest_days
-from matheur.kernels.model.problem import Floats, Ints, Problem
+from matheur.kernels.model.problem import Floats, Problem
 from matheur.kernels.model.solution import Solution, Trip, visits_of
 from matheur.lp.covers import add_lot_covers, add_visit_covers
 from matheur.lp.exact.formulations.core import build_core
@@ -66,8 +66,8 @@ class TourModel:
         arcs = core.model.columns(cost.shape, cost, upper=1)
         drives = core.vehicles[self._vehicle, np.arange(periods)]
         passed = np.column_stack([drives, core.visits[self.tour].T, drives])
-        self._add_degrees(arcs, start, passed[:, :-1])
-        self._add_degrees(arcs, end - 1, passed[:, 1:])
+        for place, degree in (start, passed[:, :-1]), (end - 1, passed[:, 1:]):
+            core.model.rows(degree.shape, (1, arcs, (..., place)), (-1, degree), lower=0, upper=0)
         if problem.timed:
             time: Floats = problem.travel_time[nodes[start], nodes[end]]
             service = problem.sites.service_time, core.visits.T
@@ -76,17 +76,6 @@ class TourModel:
                 fleet.shifts[self._vehicle, np.arange(periods)],
             )
             core.model.rows(periods, (time, arcs), service, upper=longest)
-
-    def _add_degrees(self, arcs: Ints, place: Ints, passed: Ints) -> None:
-        """Make the arcs [period, arc] at each place add up to the columns `passed`."""
-        rows = np.arange(passed.size).reshape(passed.shape)
-        self.core.model.sparse_rows(
-            np.concatenate([rows[:, place].ravel(), rows.ravel()]),
-            np.concatenate([arcs.ravel(), passed.ravel()]),
-            np.concatenate([np.ones(arcs.size), -np.ones(passed.size)]),
-            np.zeros(passed.size),
-            np.zeros(passed.size),
-        )
 
 
 def arc_count(problem: Problem) -> int:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from matheur.kernels.model.problem import Flags, Floats, Ints, Problem
+from matheur.kernels.model.problem import Floats, Ints, Problem
 from matheur.kernels.model.stock_limits import stock_limits
-from matheur.lp.model import ABSENT, Model
+from matheur.lp.model import Model
 
 
 def limit_plant_age(
@@ -23,7 +23,9 @@ def limit_plant_age(
         lots = np.flatnonzero(model.upper[made[item, : periods - life + 1]] > 0)
         interval = lots[:, None] + np.arange(life)
         old = _most_left_without_a_lot(problem, number, item, life)[lots]
-        makes = _indicators(model, made[item, lots], old > 0)
+        # A set-up can be there without a lot, so it cannot stand in for these.
+        makes, amount = model.columns(len(lots), 0, 0, 1, True, where=old > 0), made[item, lots]
+        model.rows(len(lots), (1, amount), (-model.upper[amount], makes), upper=0, where=old > 0)
         leaving = -relative - (np.arange(life) > 0)  # the first period's has left `level` already
         terms = (1, level[item, lots]), (leaving[:, None], carried[item, interval]), (old, makes)
         model.rows(len(lots), *terms, upper=allowed[item] + old)
@@ -39,11 +41,3 @@ def _most_left_without_a_lot(problem: Problem, number: int, item: int, life: int
         taken = stock_limits(problem).firm_floor[:, item].sum(axis=0)
     initial = np.maximum(plant.initial[item] - taken[life - 1 :], 0.0)
     return np.asarray(initial + np.cumsum(plant.supply[item])[: len(initial)])
-
-
-def _indicators(model: Model, lots: Ints, wanted: Flags) -> Ints:
-    """Return binaries that are 1 where a lot is made. A set-up can also be there without one."""
-    makes = np.full(len(lots), ABSENT)
-    makes[wanted] = model.columns(int(wanted.sum()), upper=1, integer=True)
-    model.rows(len(lots), (1, lots), (-model.upper[lots], makes), upper=0, where=wanted)
-    return makes

@@ -9,7 +9,7 @@ from matheur.kernels.model.loads import load_dimensions
 from matheur.kernels.model.problem import Floats, Ints, Problem
 from matheur.kernels.model.solution import Trip
 from matheur.lp.limits import most_volume
-from matheur.lp.model import Model, Term, grouped
+from matheur.lp.model import Model, Term
 from matheur.lp.scaling import Units
 from matheur.lp.stock import Stock
 
@@ -28,11 +28,10 @@ class Stops(NamedTuple):
         trip, site, period = np.array(stops, dtype=np.int64).reshape(-1, 3).T
         return cls(trip, site, period, np.array([t.vehicle for t in trips], dtype=np.int64))
 
-    def by_visit(self, problem: Problem, columns: Ints) -> Ints:
-        """Arrange columns [stop, ...] as [site, period, place, ...]."""
-        sites, _, periods = problem.shape
-        table = grouped(columns, self.site * periods + self.period, sites * periods)
-        return table.reshape(sites, periods, *table.shape[1:])
+    @property
+    def cells(self) -> tuple[Ints, slice, Ints]:
+        """The index that picks [stop, item] from [site, item, period]."""
+        return self.site, slice(None), self.period
 
 
 class Loads(NamedTuple):
@@ -44,9 +43,7 @@ class Loads(NamedTuple):
 
     def of_trips(self, dimension: int) -> Term:
         """Return the term [trip, ...] for each trip's load."""
-        parts, stops = self.use[dimension] > 0, self.stops
-        drops = grouped(self.drops[:, parts], stops.trip, len(stops.vehicle))
-        return self.use[dimension, parts], drops
+        return self.use[dimension], self.drops, self.stops.trip
 
     @property
     def of_stops(self) -> Term:
@@ -57,16 +54,13 @@ class Loads(NamedTuple):
 def add_given_loads(model: Model, problem: Problem, stock: Stock, trips: Sequence[Trip]) -> Loads:
     """Let the trips, all of which are driven, carry every quantity of the sites they stop at."""
     stops, (use, capacity) = Stops.of(trips), load_dimensions(problem)
-    drops = stock.moved[stops.site, :, stops.period]
-    _, visit, count = np.unique(drops[:, 0], return_inverse=True, return_counts=True)
-    if (shared := count[visit] > 1).any():  # only these need columns of their own
-        totals = drops[shared]
-        drops[shared] = model.columns(
-            totals.shape, 0, 0, model.upper[totals], unit=model.unit[totals]
-        )
-        parts = grouped(drops, visit, len(count))[count > 1].transpose(0, 2, 1)
-        totals = grouped(totals, visit[shared], len(count))[count > 1, 0]
-        model.rows(totals.shape, (1, totals), (-1, parts), lower=0, upper=0)
+    drops, count = stock.moved[stops.cells], np.zeros(problem.shape)
+    np.add.at(count, stops.cells, 1)
+    if (shared := count[stops.cells] > 1).any():  # only these need columns of their own
+        most, unit = model.upper[drops], model.unit[drops]
+        drops[shared] = model.columns(drops.shape, upper=most, unit=unit, where=shared)[shared]
+        parts = -1, drops, stops.cells
+        model.rows(problem.shape, (1, stock.moved), parts, lower=0, upper=0, where=count > 1)
     loads = Loads(stops, drops, use)
     for dimension, limit in enumerate(capacity[stops.vehicle].T):
         model.rows(len(trips), loads.of_trips(dimension), upper=limit)
@@ -86,16 +80,15 @@ def add_chosen_loads(
     stops, (use, capacity) = Stops.of(trips), load_dimensions(problem)
     whole = problem.whole_units and problem.splits  # else a stop's drop is its site's quantity
     if len(use) > 1 or len(problem.plants) > 1 or whole:
-        moved = stock.moved[stops.site, :, stops.period]
+        moved = stock.moved[stops.cells]
         most = model.upper[moved]
         drops = model.columns(moved.shape, 0, 0, most, whole, model.unit[moved])
-        parts = stops.by_visit(problem, drops).transpose(0, 3, 1, 2)
-        model.rows(problem.shape, (1, stock.moved), (-1, parts), lower=0, upper=0)
+        model.rows(problem.shape, (1, stock.moved), (-1, drops, stops.cells), lower=0, upper=0)
     else:
         most, use = most_volume(problem)[stops.site, stops.period, None], np.ones((1, 1))
         drops = model.columns(most.shape, upper=most, unit=Units(problem).site_volume[stops.site])
-        parts = stops.by_visit(problem, drops)
-        model.rows(parts.shape[:2], stock.volume(problem), (-1, parts), lower=0, upper=0)
+        parts = -1, drops, (stops.site, stops.period)
+        model.rows(problem.sites.open.shape, stock.volume(problem), parts, lower=0, upper=0)
     loads = Loads(stops, drops, use)
     model.rows(drops.shape, (1, drops), (-most, driven[stops.trip, None]), upper=0)
     for dimension, limit in enumerate(capacity[stops.vehicle].T):
@@ -109,9 +102,8 @@ def add_chosen_loads(
 
 def _load_at_plants(model: Model, problem: Problem, stock: Stock, loads: Loads) -> None:
     """Take each trip's load from its own plant."""
-    (plants, items, periods, _), stops = stock.sent.shape, loads.stops
-    if plants > 1:
-        source = problem.fleet.plant[stops.vehicle[stops.trip]] * periods + stops.period
-        drops = grouped(loads.drops, source, plants * periods).reshape(plants, periods, -1, items)
-        loaded = -1, drops.transpose(0, 3, 1, 2)
-        model.rows((plants, items, periods), (1, stock.sent), loaded, lower=0, upper=0)
+    if len(stock.sent) > 1:
+        stops = loads.stops
+        source = problem.fleet.plant[stops.vehicle[stops.trip]], slice(None), stops.period
+        loaded = -1, loads.drops, source
+        model.rows(stock.sent.shape[:3], (1, stock.sent), loaded, lower=0, upper=0)

@@ -1,6 +1,6 @@
 """A linear model, built a block of columns or rows at a time. It is plain data, and pickles."""
 
-from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,7 +9,8 @@ from matheur.kernels.model.problem import Flags, Floats, Ints
 from matheur.kernels.rows import Rows
 
 ABSENT = -1  # in place of a column or row that does not exist
-Term = tuple[ArrayLike, ArrayLike]  # coefficients, and the columns that they multiply
+# Coefficients and the columns that they multiply, and perhaps an index of the rows that they go to.
+Term = tuple[ArrayLike, ArrayLike] | tuple[ArrayLike, ArrayLike, Any]
 _FLOAT_NOISE = 1e-15  # relative
 
 
@@ -24,7 +25,8 @@ class Model:
         self.integer: Flags = np.empty(0, dtype=bool)
         self.unit: Floats = np.empty(0)  # of each amount, and NaN for a count or a share
         self.row_count = 0
-        self._blocks: list[Rows] = []
+        none = np.empty(0, dtype=np.int64)
+        self._blocks = [compress(none, none, self.cost, self.cost, self.cost)]
 
     @property
     def size(self) -> int:
@@ -38,21 +40,19 @@ class Model:
         upper: ArrayLike = np.inf,
         integer: bool = False,
         unit: ArrayLike = np.nan,
+        where: ArrayLike = True,
     ) -> Ints:
-        """Add a block of columns, and return their numbers in that shape.
+        """Add a block of columns, and return their numbers, which are `ABSENT` outside `where`.
 
         Columns that hold amounts need a `unit` from `scaling.py`. Only the solver sees them in it.
         """
-
-        def extended(old: Floats, new: ArrayLike) -> Floats:
-            return np.concatenate([old, np.broadcast_to(new, shape).ravel()])
-
-        first = len(self.cost)
-        self.cost = extended(self.cost, cost)
-        self.lower, self.upper = extended(self.lower, lower), extended(self.upper, upper)
-        self.unit = extended(self.unit, unit)
-        self.integer = np.concatenate([self.integer, np.full(shape, integer).ravel()])
-        return np.arange(first, len(self.cost)).reshape(shape)
+        kept, first = np.full(shape, where, dtype=bool), len(self.cost)
+        old = self.cost, self.lower, self.upper, self.integer, self.unit
+        self.cost, self.lower, self.upper, self.integer, self.unit = (
+            np.concatenate([values, np.broadcast_to(new, shape)[kept]])
+            for values, new in zip(old, (cost, lower, upper, integer, unit), strict=True)
+        )
+        return _numbered(kept, first)
 
     def rows(
         self,
@@ -64,22 +64,21 @@ class Model:
     ) -> Ints:
         """Add the block `lower <= sum of terms <= upper`, and return the rows' numbers.
 
-        A term's leading axes are the block's `shape`; its further axes are summed. Rows that
-        `where` leaves out, or that have no finite side, are `ABSENT`.
+        A term's leading axes are the block's `shape`, or that of the rows which its index picks.
+        Its further axes are summed. Rows outside `where`, or without a finite side, are `ABSENT`.
         """
         low, high = np.broadcast_to(lower, shape), np.broadcast_to(upper, shape)
         kept = np.asarray((np.isfinite(low) | np.isfinite(high)) & np.asarray(where, dtype=bool))
-        number = np.where(kept, np.cumsum(kept).reshape(kept.shape) - 1, ABSENT)
-        entries = [_entries(number, term) for term in terms]
+        number = _numbered(kept, 0)
+        entries = [_entries(number, *term) for term in terms]
         row, column, value = (np.concatenate(part) for part in zip(*entries, strict=True))
-        first = self.sparse_rows(row, column, value, low[kept], high[kept])
-        return np.where(kept, number + first, ABSENT)
+        self._blocks.append(compress(row, column, value, low[kept], high[kept]))
+        first, self.row_count = self.row_count, self.row_count + int(kept.sum())
+        return _numbered(kept, first)
 
-    def sparse_rows(self, row: Ints, column: Ints, value: Floats, low: Floats, high: Floats) -> int:
-        """Add rows from their entries, numbered from 0. Return the first row's number."""
-        self._blocks.append(compress(row, column, value, low, high))
-        self.row_count += len(low)
-        return self.row_count - len(low)
+    def differ_from(self, binaries: Ints, seen: Flags, distance: int) -> None:
+        """Require a Hamming distance from earlier values (Fischetti, Polo and Scantamburlo)."""
+        self.rows(1, (np.where(seen, -1, 1)[None], binaries[None]), lower=distance - seen.sum())
 
     def limit(self, columns: Ints, most: Floats) -> None:
         """Lower the upper bounds, but not below the lower ones."""
@@ -105,12 +104,14 @@ class Model:
         activity = np.bincount(row, terms, self.row_count)
         error = _FLOAT_NOISE * np.bincount(row, np.abs(terms), self.row_count)
         low, high = rows.lower - activity - error, rows.upper - activity + error
-        free = (self.lower < self.upper)[rows.column]
-        moved.sparse_rows(row[free], rows.column[free], rows.value[free], low, high)
+        free = rows.value * (self.lower < self.upper)[rows.column]
+        moved.rows(self.row_count, (free, rows.column, row), lower=low, upper=high)
         return moved
 
     def all_rows(self) -> Rows:
-        return stack(self._blocks)
+        lower, upper, starts, column, value = zip(*self._blocks, strict=True)
+        start = np.cumsum(np.concatenate([[0], *map(np.diff, starts)]))
+        return Rows(*map(np.concatenate, (lower, upper, [start], column, value)))
 
 
 def compress(row: Ints, column: Ints, value: Floats, lower: Floats, upper: Floats) -> Rows:
@@ -128,36 +129,23 @@ def compress(row: Ints, column: Ints, value: Floats, lower: Floats, upper: Float
     return Rows(lower.astype(float), upper.astype(float), start, place % width, total)
 
 
-def stack(blocks: Sequence[Rows]) -> Rows:
-    """Join blocks of rows into one."""
-    none, no_index = np.empty(0), np.empty(0, dtype=np.int64)
-    lengths = np.concatenate([np.zeros(1, dtype=np.int64), *(np.diff(b.start) for b in blocks)])
-    return Rows(
-        np.concatenate([none, *(block.lower for block in blocks)]),
-        np.concatenate([none, *(block.upper for block in blocks)]),
-        np.cumsum(lengths),
-        np.concatenate([no_index, *(block.column for block in blocks)]),
-        np.concatenate([none, *(block.value for block in blocks)]),
-    )
-
-
 def earlier(columns: Ints) -> Ints:
     """Return the columns of the period before, where the last axis is the period."""
     return np.concatenate([np.full_like(columns[..., :1], ABSENT), columns[..., :-1]], axis=-1)
 
 
-def grouped(columns: Ints, group_of: Ints, groups: int) -> Ints:
-    """Arrange columns [member, ...] as [group, place, ...], padded with `ABSENT`."""
-    order, sizes = np.argsort(group_of, kind="stable"), np.bincount(group_of, minlength=groups)
-    table = np.full((groups, sizes.max(initial=1), *columns.shape[1:]), ABSENT)
-    place = np.arange(len(order)) - (np.cumsum(sizes) - sizes)[group_of[order]]
-    table[group_of[order], place] = columns[order]
-    return table
+def _numbered(kept: Flags, first: int) -> Ints:
+    number = np.full(kept.shape, ABSENT)
+    number[kept] = first + np.arange(np.count_nonzero(kept))
+    return number
 
 
-def _entries(number: Ints, term: Term) -> tuple[Ints, Ints, Floats]:
-    value, column = np.broadcast_arrays(np.asarray(term[0], float), np.asarray(term[1], np.int64))
-    row = number.reshape(number.shape + (1,) * (column.ndim - number.ndim))
+def _entries(
+    number: Ints, factors: ArrayLike, columns: ArrayLike, index: Any = ...
+) -> tuple[Ints, Ints, Floats]:
+    value, column = np.broadcast_arrays(np.asarray(factors, float), np.asarray(columns, np.int64))
+    row = number[index]
+    row = row.reshape(row.shape + (1,) * (column.ndim - row.ndim))
     row, column, value = np.broadcast_arrays(row, column, value)
     present = (row != ABSENT) & (column != ABSENT) & (value != 0)
     return row[present], column[present], value[present]

@@ -57,10 +57,8 @@ def add_stock(
     """
     sites, lines, plants, units = problem.sites, problem.lines, problem.plants, Units(problem)
     model.offset += problem.cost_offset
-    may_lose = np.isfinite(sites.shortage_cost)
-    lost = np.full(problem.shape, ABSENT)
-    rate, price = sites.rate[may_lose], sites.shortage_cost[may_lose][:, None]
-    lost[may_lose] = model.columns(rate.shape, price, upper=rate, unit=units.site[may_lose])
+    price = sites.shortage_cost[:, :, None]
+    lost = model.columns(problem.shape, price, 0, sites.rate, unit=units.site, where=price < np.inf)
     price, most = lines.unit_cost.reshape(-1, 1), most_made(problem)
     made = model.columns(most.shape, price, upper=most, integer=whole, unit=units.made)
     lots = zip(lines, np.split(made, len(lines)), strict=True)

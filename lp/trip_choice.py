@@ -11,7 +11,7 @@ from matheur.kernels.model.solution import Solution, Trip
 from matheur.lp.days import Day
 from matheur.lp.highs import PROVING, QUICK, Effort, Outcome, Solver
 from matheur.lp.loads import add_chosen_loads
-from matheur.lp.model import Model, grouped
+from matheur.lp.model import Model
 from matheur.lp.stock import add_stock, link_visits
 
 
@@ -50,7 +50,9 @@ class TripChoice:
         self.visits = self._add_visits()
         fixed_cost = fleet.fixed_cost[:, None]
         self.vehicles = model.columns(fleet.count.shape, fixed_cost, 0, fleet.count, integer=True)
-        self._add_fleet()
+        period, kind = np.array([day.trips[0][:2] for day in days], np.int64).reshape(-1, 2).T
+        available = -self._days_per_vehicle[:, None], self.vehicles
+        model.rows(fleet.count.shape, (1, self.worked, (kind, period)), available, upper=0)
 
     def improve(self, effort: Effort, start: Solution) -> ChosenTrips | None:
         """Return the best trips and set-ups found from a start that is nearly optimal."""
@@ -97,18 +99,11 @@ class TripChoice:
         problem, model, stops = self.problem, self.model, self.loads.stops
         visits = model.columns(problem.sites.open.shape, upper=1, integer=True)
         link_visits(model, problem, self.stock, visits)
-        made = 1, stops.by_visit(problem, self.driven[stops.trip])
+        made = 1, self.driven[stops.trip], (stops.site, stops.period)
         most = problem.sites.max_visits[:, None]
         model.rows(visits.shape, made, (-1, visits), lower=0, upper=np.where(most > 1, np.inf, 0))
         model.rows(visits.shape, made, (-most, visits), upper=0, where=most > 1)
         return visits
-
-    def _add_fleet(self) -> None:
-        types, periods = self.vehicles.shape
-        slots = [day.trips[0].vehicle * periods + day.trips[0].period for day in self.days]
-        days = grouped(self.worked, np.array(slots, dtype=np.int64), types * periods)
-        available = -np.repeat(self._days_per_vehicle, periods), self.vehicles.ravel()
-        self.model.rows(types * periods, (1, days), available, upper=0)
 
     def _hint(self, start: Solution) -> tuple[Ints, Floats]:
         left, driven = Counter(map(in_any_order, start.trips)), []

@@ -3,7 +3,6 @@
 from matheur.kernels.model.problem import Flags, Floats, Problem
 from matheur.kernels.model.solution import Solution
 from matheur.lp.covers import add_visit_covers
-from matheur.lp.diversify import differ_from
 from matheur.lp.highs import QUICK, Effort, Solver
 from matheur.lp.model import Model
 from matheur.lp.scaling import Units
@@ -47,4 +46,4 @@ class VisitChoice:
 
     def exclude(self, visits: Flags, distance: int) -> None:
         """Make later choices differ from a pattern in at least `distance` visits."""
-        differ_from(self.model, self.visits, visits, distance)
+        self.model.differ_from(self.visits, visits, distance)

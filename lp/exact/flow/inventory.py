@@ -122,8 +122,7 @@ def _add_gaps(model: Model, first: Ints, later: Ints, too_long: Flags) -> Ints:
     shape, length = too_long.shape, too_long.shape[-1]
     within = np.broadcast_to(_ahead(np.ones(shape[-2], bool), length, False), shape)
     too_long = np.logical_or.accumulate(too_long, axis=-1)
-    gaps = np.full(shape, ABSENT)
-    gaps[within & ~too_long] = model.columns(int((within & ~too_long).sum()), upper=1)
+    gaps = model.columns(shape, upper=1, where=within & ~too_long)
     ends = np.moveaxis(_ahead(np.moveaxis(later, -1, 0), length, ABSENT), 0, -1).copy()
     ends[..., 0, :] = first
     shorter, is_first = earlier(gaps), np.arange(length) == 0
@@ -173,9 +172,8 @@ def _sell_from_stock(model: Model, problem: Problem, stock: Stock, gaps: Ints) -
     length, gaps = gaps.shape[2], gaps[site]
     demand = _ahead(problem.sites.rate[site, item], length, 0.0)
     lost, exists = _ahead(stock.lost[site, item], length, ABSENT), (demand > 0) & (gaps != ABSENT)
-    unit = np.broadcast_to(Units(problem).site[site, item][:, :, None], demand.shape)
-    sold = np.full(demand.shape, ABSENT)
-    sold[exists] = model.columns(int(exists.sum()), upper=demand[exists], unit=unit[exists])
+    unit = Units(problem).site[site, item, None]
+    sold = model.columns(demand.shape, upper=demand, unit=unit, where=exists)
     model.rows(sold.shape, (1, sold), (1, lost), (-demand, gaps), lower=0, where=exists)
     before = earlier(stock.site_stock[site, item])
     initial = problem.sites.initial[site, item][:, None] * (before == ABSENT)

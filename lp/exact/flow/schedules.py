@@ -4,6 +4,7 @@ Any prices of the flow LP bound that rest by a linear function of what the plant
 """
 
 from collections.abc import Callable
+from copy import deepcopy
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from matheur.kernels.model.problem import Floats, Ints
 from matheur.lp.exact.flow.relaxation import FlowRelaxation, Prices
 from matheur.lp.highs import Effort, Solver
-from matheur.lp.model import Model, compress
+from matheur.lp.model import Model
 
 _STEEPEST = 10.0  # of the cost, for a column's unit. HiGHS would lose the rest of a steeper cut
 _FLATTEST = 1e-7  # the same: HiGHS might lose a flatter slope, so it goes into the constant
@@ -38,13 +39,14 @@ class Schedules:
         kept = (np.bincount(row, elsewhere, model.row_count) == 0)[row]
         self._rows, own_row = np.unique(row[kept], return_inverse=True)
         own, own_column = np.unique(column[kept], return_inverse=True)
-        sides = flow.rows.lower[self._rows], flow.rows.upper[self._rows]
-        self._matrix, self._columns = compress(own_row, own_column, value[kept], *sides), own
-        self._limits = model.cost[own], model.lower[own], model.upper[own]
-        self._unit, self._integer = model.unit[own], model.integer[own] | np.isin(own, counts)
-        self._offset = model.offset  # no other cost is negative
-        self.choices: Ints = own[self._integer]
-        self.size = len(own) + len(self._rows)
+        self._columns, self._model = own, Model()
+        limits = model.cost[own], model.lower[own], model.upper[own]
+        self._model.columns(len(own), *limits, unit=model.unit[own])
+        self._model.integer = model.integer[own] | np.isin(own, counts)
+        low, high = flow.rows.lower[self._rows], flow.rows.upper[self._rows]
+        self._model.rows(len(low), (value[kept], own_column, own_row), lower=low, upper=high)
+        self._offset, self.size = model.offset, self._model.size  # no other cost is negative
+        self.choices: Ints = own[self._model.integer]
         self._cuts: list[tuple[float, Floats]] = []
 
     @property
@@ -53,26 +55,22 @@ class Schedules:
 
     def add_cut(self, flow: FlowRelaxation, prices: Prices, cost: float) -> None:
         """Add what some prices prove. `cost` is roughly that of a plan."""
-        own, (own_cost, own_lower, own_upper) = self._columns, self._limits
+        own, mip = self._columns, self._model
         prices = prices._replace(of_rows=prices.of_rows.copy())
         prices.of_rows[self._rows] = 0.0  # the MIP has these rows itself
         lower, upper = flow.model.lower.copy(), flow.model.upper.copy()
         lower[own] = upper[own] = 0.0
-        slope = flow.reduced_costs(prices)[own] - own_cost
-        steepness = np.abs(slope) * np.nan_to_num(self._unit, nan=1.0)
+        slope = flow.reduced_costs(prices)[own] - mip.cost
+        steepness = np.abs(slope) * np.nan_to_num(mip.unit, nan=1.0)
         flat = (steepness < _FLATTEST * cost) & (slope != 0)
         constant = flow.bound(prices, lower, upper)
-        constant += slope[flat] @ np.where(slope < 0, own_upper, own_lower)[flat]
+        constant += slope[flat] @ np.where(slope < 0, mip.upper, mip.lower)[flat]
         if np.isfinite(constant) and steepness.max(initial=0.0) < _STEEPEST * cost:
             self._cuts = [*self._cuts[-_MOST_CUTS:], (constant, slope * ~flat)]
 
     def solve(self, effort: Effort, cost: float, report: Callable[[float], None]) -> Schedule:
         """Solve the MIP, and `report` its bound as that rises."""
-        model, matrix = Model(), self._matrix
-        own = model.columns(len(self._columns), *self._limits, unit=self._unit)
-        model.integer = self._integer.copy()
-        row = matrix.row_numbers()
-        model.sparse_rows(row, matrix.column, matrix.value, matrix.lower, matrix.upper)
+        model, own = deepcopy(self._model), np.arange(len(self._columns))
         constants, slopes = map(np.array, zip(*self._cuts, strict=True))
         rest = model.columns(1, 1.0, lower=self._offset, unit=2 ** np.round(np.log2(cost / 32)))
         model.rows(len(constants), (1, rest), (-slopes, own[None]), lower=constants)
@@ -80,6 +78,6 @@ class Schedules:
         solver = Solver(model, mip_allow_restart=False, mip_heuristic_run_feasibility_jump=False)
         outcome = solver.bound(effort, report)
         values = outcome.values if outcome.status == "optimal" else None
-        choices = None if values is None else values[own[self._integer]].round()
+        choices = None if values is None else values[model.integer].round()
         # That there is no plan is for the tree to prove.
         return Schedule(outcome.bound if outcome.bound < np.inf else -np.inf, choices, solver.steps)

@@ -6,11 +6,11 @@ and let a flow exceed what is assigned to it, so they hold under every rule.
 
 import numpy as np
 
-from matheur.kernels.model.problem import Floats, Ints
+from matheur.kernels.model.problem import Floats
 from matheur.lp.exact.formulations import lot_sizing_sets
 from matheur.lp.exact.formulations.core import Core
 from matheur.lp.exact.formulations.lot_sizing_sets import SetGroup
-from matheur.lp.model import ABSENT, Model
+from matheur.lp.model import Model, earlier
 
 
 def add_echelons(core: Core, formulation: str) -> None:
@@ -28,28 +28,22 @@ def _spans(group: SetGroup) -> Floats:
     return np.maximum(floor[:, None, 1:] - floor[:, :-1, None], 0.0)
 
 
-def _shares(model: Model, exists: Floats) -> Ints:
-    columns = np.full(exists.shape, ABSENT)
-    columns[exists > 0] = model.columns(int((exists > 0).sum()), upper=1)
-    return columns
-
-
 def _add_locations(model: Model, group: SetGroup) -> None:
     """Facility location: the share of each period's due amount that flows in each earlier one."""
     due = np.diff(group.band.floor)
-    share = _shares(model, np.triu((group.most > 0)[:, :, None] * due[:, None, :]))
+    exists = np.triu((group.most > 0)[:, :, None] & (due > 0)[:, None, :])
+    share = model.columns(exists.shape, upper=1, where=exists)
     model.rows(due.shape, (1, share.transpose(0, 2, 1)), lower=1, upper=1, where=due > 0)
     indicator = group.indicator[:, :, None, :]
-    model.rows(share.shape, (1, share), (-1, indicator), upper=0, where=share != ABSENT)
+    model.rows(share.shape, (1, share), (-1, indicator), upper=0, where=exists)
     model.rows(due.shape, (due[:, None, :], share), (-1, group.flow), upper=0)
 
 
 def _add_paths(model: Model, group: SetGroup) -> None:
     """Shortest path: an arc is one flow that covers the periods from `first` to `last`."""
     spans, shape = _spans(group), group.most.shape
-    arc = _shares(model, np.triu(np.ones_like(spans)))
-    arriving = np.roll(arc.transpose(0, 2, 1), 1, axis=1)
-    arriving[:, 0] = ABSENT
+    arc = model.columns(spans.shape, upper=1, where=np.tri(shape[1]).T)
+    arriving = earlier(arc).transpose(0, 2, 1)
     source = np.arange(shape[1]) == 0
     model.rows(shape, (1, arc), (-1, arriving), lower=source, upper=source)
     model.rows(shape, (spans > 0, arc), (-1, group.indicator), upper=0)

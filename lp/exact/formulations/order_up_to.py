@@ -4,7 +4,6 @@ import numpy as np
 
 from matheur.lp.exact.formulations.core import Core
 from matheur.lp.exact.formulations.totals import running
-from matheur.lp.model import ABSENT
 
 
 def add_order_up_to_paths(core: Core) -> None:
@@ -18,9 +17,7 @@ def add_order_up_to_paths(core: Core) -> None:
     loses = np.isfinite(sites.shortage_cost[:, 0])[:, None, None]
     lasts = loses | (left >= sites.min_stock[:, :, None] - 1e-9 * reach[:, :, None])
     lasts[:, 0, : problem.routing_period_length] = True  # no limit holds yet
-    exists = np.triu(lasts)
-    arc = np.full(exists.shape, ABSENT)
-    arc[exists] = model.columns(int(exists.sum()), upper=1)
+    arc = model.columns(lasts.shape, upper=1, where=np.triu(lasts))
     arriving, shape = arc.transpose(0, 2, 1)[:, :-1], (count, periods)
     model.rows(count, (1, arc[:, 0]), lower=1, upper=1)
     model.rows(shape, (1, arc[:, 1:]), (-1, core.visits), lower=0, upper=0)
