@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from matheur.arrays.solution import to_solution
-from matheur.kernels.model.solution import day_cost, days_of, with_days
+from matheur.kernels.model.solution import day_cost, with_days
 from matheur.kernels.network.rules import search_rules
 from matheur.lp.highs import QUICK, Solver
 from matheur.lp.model import Model
@@ -28,9 +28,8 @@ def pool_routes(run: RoutingRun, plans: Sequence[Plan]) -> None:
     """Offer the cheapest mix of the best plan's routes with those of some other valid plans."""
     if (best := run.best) is None or run.budget.exhausted:
         return
-    problem, model, own = run.problem, Model(), days_of(best.trips, best.numbers)
-    others = (to_solution(run.instance, plan) for plan in plans)
-    pooled = (day for other in others for day in days_of(other.trips, other.numbers))
+    problem, model, own = run.problem, Model(), best.days
+    pooled = (day for plan in plans for day in to_solution(run.instance, plan).days)
     days, count = list(dict.fromkeys([*own, *pooled])), problem.fleet.count[:, 0]
     worked = model.columns(len(days), [day_cost(problem, day) for day in days], 0, 1, integer=True)
     stops = [(n, site) for n, day in enumerate(days) for trip in day for site in trip.sites]
