@@ -1,6 +1,6 @@
 """Tables of arrays, and what each array declares about itself for the problems that stand in."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any, Literal, NamedTuple, Self
 
@@ -10,7 +10,7 @@ Sum = Literal["units", "volume", "weight", "line"]  # what a limit counts of eac
 
 
 class Array(NamedTuple):
-    """Annotates a field of a table."""
+    """Annotates a field of `Rows`."""
 
     axes: str  # those after the first
     plain: float  # the entry that asks nothing, which has the array's type
@@ -20,12 +20,12 @@ class Array(NamedTuple):
     least: Sum | None = None
 
 
-def arrays_of(kind: type["Table"]) -> Mapping[str, Array]:
+def arrays_of(kind: type["Rows"]) -> Mapping[str, Array]:
     return {field.name: field.type.__metadata__[0] for field in fields(kind)}  # type: ignore[union-attr]
 
 
 @dataclass(frozen=True)
-class Table:
+class Rows:
     """Arrays whose first axis is the same. `table[n]` is one row, whose arrays lack that axis."""
 
     @classmethod
@@ -51,6 +51,11 @@ class Table:
         """Return the arrays that are not plain."""
         arrays = arrays_of(type(self)).items()
         return {name: a for name, a in arrays if (getattr(self, name) != a.plain).any()}
+
+    def with_limits(self, change: Callable[[Any, Sum], Any]) -> Self:
+        """Return the table with each upper limit changed, given what that limit counts."""
+        limits = ((name, array.most) for name, array in arrays_of(type(self)).items() if array.most)
+        return replace(self, **{name: change(getattr(self, name), of) for name, of in limits})
 
     def with_rules_dropped(self) -> Self:
         dropped = ((name, array) for name, array in arrays_of(type(self)).items() if array.dropped)

@@ -46,8 +46,9 @@ def with_rounding_forgiven(problem: Problem) -> Problem:
 
 
 def _with_room_for(place: Place, held: Floats, size: Floats) -> Place:
-    storage = _widened(place.storage, size @ held)
-    return replace(place, storage=storage, max_stock=_widened(place.max_stock, held))
+    return place.with_limits(
+        lambda most, of: _widened(most, size @ held if of == "volume" else held)
+    )
 
 
 def _shortfalls(problem: Problem) -> Additions:

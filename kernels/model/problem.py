@@ -12,17 +12,17 @@ from typing import Annotated, Any, Self, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from matheur.kernels.model.arrays import Array, Table
+from matheur.kernels.model.arrays import Array, Rows
 from matheur.kernels.model.legs import Beelines, Legs
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
-T = TypeVar("T", bound=Table)
+T = TypeVar("T", bound=Rows)
 
 
 @dataclass(frozen=True)
-class Stores(Table):
+class Stores(Rows):
     """Places that hold the items which vehicles carry."""
 
     initial: Annotated[Floats, Array("item", 0.0, np.add)]
@@ -42,8 +42,10 @@ class Stores(Table):
 
     def with_stock_added(self, more: Floats, size: Floats) -> Self:
         """Return the stores with more initial stock [row, item], and as much more room."""
-        storage, max_stock = (self.storage + more @ size).clip(0), (self.max_stock + more).clip(0)
-        return replace(self, initial=self.initial + more, storage=storage, max_stock=max_stock)
+        roomy = self.with_limits(
+            lambda most, of: (most + (more @ size if of == "volume" else more)).clip(0)
+        )
+        return replace(roomy, initial=self.initial + more)
 
 
 @dataclass(frozen=True)
@@ -101,7 +103,7 @@ class Plants(Stores):
 
 
 @dataclass(frozen=True)
-class Lines(Table):
+class Lines(Rows):
     """Each plant's production. The outputs are the items, or in assembly the one product."""
 
     # Whether it is a production period. None is, at a plant without production.
@@ -117,9 +119,6 @@ class Lines(Table):
     starts_set_up: Annotated[Flags, Array("output", False)]
 
 
-Line = Lines  # one row
-
-
 @dataclass(frozen=True)
 class Product:
     """What an assembly plant makes."""
@@ -133,7 +132,7 @@ class Product:
 
 
 @dataclass(frozen=True)
-class Fleet(Table):
+class Fleet(Rows):
     """Vehicle types. A day is a vehicle's routes in a period.
 
     `count` and `max_routes` are cut down to what some optimal plan needs, so both are finite.

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.kernels.model.problem import Flags, Floats, Ints, Line, Problem
-from matheur.kernels.model.solution import Solution, Trip, days_of, with_days
+from matheur.kernels.model.problem import Flags, Floats, Ints, Lines, Problem
+from matheur.kernels.model.solution import Solution, Trip, with_days
 from matheur.kernels.model.subproblems import with_only
 from matheur.kernels.network import Network, build_network, free_stock_after
 
@@ -43,13 +43,13 @@ class District(NamedTuple):
 def can_divide(problem: Problem) -> bool:
     """Return whether each vehicle's day can be searched apart from the others."""
     ties_quantities = problem.order_up_to or problem.loses_sales or problem.uncertain
-    ties_plant = problem.plant_stock_ages or any(np.any(p.least_stock) for p in problem.plants)
+    ties_plant = problem.plant_stock_ages or problem.plants.least_stock.any()
     return not (ties_plant or ties_quantities or problem.splits)
 
 
 def divide(network: Network, solution: Solution, count: int, rng: np.random.Generator) -> Division:
     """Halve the days again and again, each time across another direction."""
-    days = days_of(solution.trips, solution.numbers)
+    days = solution.days
     sites = [[site for trip in day for site in trip.sites] for day in days]
     of_day, stops = np.zeros(len(days), np.int64), np.array([len(each) for each in sites])
     middle = np.array([each[len(each) // 2] for each in sites])
@@ -101,24 +101,23 @@ def _problem(
     whole: Problem, division: Division, number: int, sites: Ints, is_open: Flags
 ) -> Problem:
     count, part = division.districts, with_only(whole, sites)
-    plants = (
-        replace(p, storage=p.storage / count, max_stock=p.max_stock / count) for p in whole.plants
-    )
     return replace(
         part,
         sites=replace(part.sites, open=is_open),
-        plants=tuple(plants),
-        lines=tuple(_share_of_line(line, count, whole.whole_units) for line in whole.lines),
+        plants=whole.plants.with_limits(lambda most, _: most / count),
+        lines=_share_of_lines(whole.lines, count, whole.whole_units),
         fleet=replace(
             whole.fleet, count=np.minimum(_vehicles(whole, division, number), len(sites))
         ),
     )
 
 
-def _share_of_line(line: Line, districts: int, whole_units: bool) -> Line:
+def _share_of_lines(lines: Lines, districts: int, whole_units: bool) -> Lines:
     """Rounding up is made good after the join. Rounding down could leave a district no plan."""
-    capacity = line.capacity / districts + whole_units * line.capacity_use.sum()
-    return replace(line, capacity=capacity, setup_cost=0 * line.setup_cost)
+    capacity = lines.capacity / districts + whole_units * lines.capacity_use.sum(
+        axis=1, keepdims=True
+    )
+    return replace(lines, capacity=capacity, setup_cost=0 * lines.setup_cost)
 
 
 def _vehicles(whole: Problem, division: Division, number: int) -> Ints:
@@ -167,6 +166,6 @@ def joined(problem: Problem, before: Solution, parts: Sequence[tuple[Ints, Solut
     moved, days = np.zeros(problem.shape), list[list[Trip]]()
     for sites, part in parts:
         moved[sites] += part.moved
-        days += _renumbered(days_of(part.trips, part.numbers), dict(enumerate(sites.tolist())))
+        days += _renumbered(part.days, dict(enumerate(sites.tolist())))
     made = before.made if problem.collects else np.sum([part.made for _, part in parts], axis=0)
     return with_days(Solution((), moved, made, before.setups), days)

@@ -69,7 +69,7 @@ class Key(NamedTuple):
     name: str = ""
     default: Any = None
     per_item: bool = False
-    types: frozenset[object] = frozenset()  # of a single entry, such as int and NoneType
+    types: frozenset[type] = frozenset()  # of a single entry, such as int and NoneType
 
 
 def _declared(effect: Any, default: Any, *what: Any, **more: Any) -> Any:
@@ -98,7 +98,7 @@ def keys_of(record: type[Record]) -> Mapping[str, Key]:
     return keys
 
 
-def _types_in(annotation: object) -> frozenset[object]:
+def _types_in(annotation: object) -> frozenset[type]:
     own = [annotation] if isinstance(annotation, type) else []
     return frozenset(own).union(*map(_types_in, get_args(annotation)))
 

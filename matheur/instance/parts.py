@@ -42,8 +42,9 @@ def disagreements(instance: Horizon, parts: Parts) -> Iterator[str]:
                 if count > 1:
                     yield f'{table}: the id "{name}" is used {count} times'
     yield from wrong_length("dates", instance.dates, instance.periods)
-    for place, record in [("", instance), *parts]:
-        for title, key in _to_check(type(record), instance.problem).items():
+    everything: Parts = [("", instance), *parts]
+    for place, record in everything:
+        for title, key in _to_check(record.__class__, instance.problem).items():
             if key.name in record.model_fields_set:
                 where, value = f"{place}.{title}".lstrip("."), getattr(record, key.name)
                 yield from _of_a_value(instance, ids, where, key, value)

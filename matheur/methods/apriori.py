@@ -60,8 +60,7 @@ def obstacle(problem: Problem) -> str:
 def pays(run: RoutingRun) -> bool:
     """Return whether a quarter of the budget should solve the MIP: FISP needs no limits to bind."""
     problem, budget, arcs = run.problem, run.budget, arc_count(run.problem)
-    unlimited = np.isinf([*problem.fleet.capacity, *problem.sites.storage]).all()
-    unlimited &= np.isinf(problem.sites.max_stock).all()
+    unlimited = np.isinf(problem.fleet.capacity).all() and not problem.sites.is_limited.any()
     affordable = (
         min(budget.seconds_left / _SECONDS_PER_ARC, budget.steps_left / _STEPS_PER_ARC) > arcs
     )

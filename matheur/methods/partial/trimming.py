@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from matheur.arrays.problem import to_fleet
+from matheur.arrays.tables import to_fleet
 from matheur.checker import check
 from matheur.checker.roads import RoadMap
 from matheur.checker.vehicles import DayChecker
