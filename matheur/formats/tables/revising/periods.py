@@ -1,20 +1,16 @@
-"""The cells of a planner's own tables that change when the instance is rolled forward."""
+"""How the dates and the values by period move on in a planner's tables."""
 
 import datetime
 import re
-from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from itertools import chain, count, product, zip_longest
 from typing import Any
 
 from matheur.formats.tables.columns.table import Row, Table
-from matheur.formats.tables.files.patching import Edits, Recomputed, Redated, Unformatted
-from matheur.formats.tables.instances.layouts import SERIES, plant_labels
-from matheur.formats.tables.instances.levels import old_counts
-from matheur.formats.tables.instances.opening import ids_in
-from matheur.formats.tables.instances.reading import Reading
-from matheur.formats.tables.instances.writing import series_grid
+from matheur.formats.tables.files.patching import Recomputed, Redated
+from matheur.formats.tables.instances.layouts import SERIES
 from matheur.formats.tables.periods.calendar import (
+    Calendar,
     When,
     period_columns,
     value_columns,
@@ -22,61 +18,37 @@ from matheur.formats.tables.periods.calendar import (
     weekday_of,
 )
 from matheur.formats.tables.periods.closures import closure_of, closure_text, read_closure
+from matheur.formats.tables.revising.sheets import Revision
 from matheur.formats.tables.values import cells, units
-from matheur.formats.tables.values.cells import NO_LIMIT, Ids, Label
-from matheur.formats.tables.values.grid import Position, Shown, is_blank
-from matheur.instance import AnyInstance, Instance, TruckloadInstance
+from matheur.formats.tables.values.cells import Label
+from matheur.formats.tables.values.grid import Shown, is_blank
 from matheur.instance.dates import WEEKDAYS, Weekday, weekday
-from matheur.instance.provenance import provenance_of
 from matheur.instance.timeline import step_of, timeline_of
-from matheur.instance.values import for_item
 
 
-def rolling_edits(reading: Reading, rolled: AnyInstance, over: int) -> Iterator[Edits]:
-    """Yield what may turn the tables into `rolled`, which starts `over` periods later.
+class Shift:
+    """Moves each table on by the periods that are `over`, and keeps its layout."""
 
-    If moving the periods is not enough, as after a breakdown, the vehicles are counted anew.
-    """
-    revision = _Revision(reading, rolled, over)
-    yield revision.edits
-    if isinstance(rolled, Instance):
-        revision.recount_fleet(rolled)
-        yield revision.edits
-
-
-class _Revision:
-    def __init__(self, reading: Reading, rolled: AnyInstance, over: int) -> None:
-        self._old, self._book, self._calendar, settings, _ = reading
-        self._new, self._over = rolled, over
-        self.edits: defaultdict[str, dict[Position, Any]] = defaultdict(dict)
-        self._appended = defaultdict[Table, int](int)
-        unit = provenance_of(self._old).quantity_unit
-        self._initial = f"initial ({unit})" if unit else "initial"
-        timeline = timeline_of(self._old, over + rolled.periods)
-        lost = timeline.weekdays_lost(over, over + rolled.periods).values()
+    def __init__(self, revision: Revision, calendar: Calendar, over: int) -> None:
+        self._revision, self._calendar, self._over = revision, calendar, over
+        self._old, self._new, self._book = revision.old, revision.new, revision.book
+        self._set, self._append = revision.set, revision.append
+        self._dates, self._kept = self._new.dates or (), self._old.periods - over
+        timeline = timeline_of(self._old, over + self._new.periods)
+        lost = timeline.weekdays_lost(over, over + self._new.periods).values()
         # The days that are over, and which the new periods are too few to show again.
         self._lost = {day for period in lost for day in timeline.spans[period]}
+
+    def apply(self, settings: Mapping[str, Row]) -> None:
         self._settle(settings)
-        for start in (rolled.dates or ())[:1]:
-            for row, index, found in old_counts(self._book, start):
-                self._set(row, index, found.string.replace(found[1], str(start)))
         for position, row in enumerate(self._book.rows("calendar"), start=1):
             self._move(row, row.get("period", cells.whole) or position)
-        keys = {name: series.key for name, series in SERIES[rolled.problem].items()}
+        keys = {name: series.key for name, series in SERIES[self._new.problem].items()}
         for name, key in (keys | {"windows": "latest"}).items():
             if name != "incoming" and (table := self._book.tables.get(name)):
                 shift = self._shift_rows if table.is_by_period else self._shift_columns
                 shift(table, self._sources(key))
-        if isinstance(rolled, Instance):
-            self._reopen(rolled)
-            self._restock_places(rolled)
-            self._keep_set_ups(rolled)
-        else:
-            self._replace_incoming(rolled)
-        for name in ("product", "plants", "centres"):
-            for row, before, after in self._records(name):
-                if before.initial != after.initial:
-                    self._restock(row, after.initial, before.initial)
+        self._reopen()
 
     def _settle(self, settings: Mapping[str, Row]) -> None:
         """Move the settings on, and add those without which the dates would not be known."""
@@ -99,40 +71,18 @@ class _Revision:
         if table := self._book.tables.get("settings"):
             for key, value in rows:
                 self._append(table, {"setting": key, "value": value})
-        elif rows:
-            self._write("settings", [["setting", "value"], *rows])
-
-    def _set(self, row: Row, column: str | int, value: Any) -> None:
-        index = row.table.columns[column] if isinstance(column, str) else column
-        if value != row.cell(index) and not (is_blank(value) and not row.has(index)):
-            self.edits[row.table.grid.name][row.number - 1, index] = value
-
-    def _append(self, table: Table, values: Mapping[Any, Any]) -> Row:
-        self._appended[table] += 1
-        row = Row(table, len(table.grid.rows) + self._appended[table], [])
-        for column, value in values.items():
-            self._set(row, column, value)
-        return row
+        else:
+            self._revision.write("settings", [["setting", "value"], *rows])
 
     def _spelt(self, row: Row, column: str | int, when: Label) -> Any:
         """Return a period or a date as the cell spelt the old one."""
         cell, label = row.cell(column), row.get(column, cells.label)
         if isinstance(label, int):
-            number = when if isinstance(when, int) else self._period_on(when)
-            number = number and self._number(number)
-            return (
-                re.sub(r"\d+", str(number), cell, count=1)
-                if isinstance(cell, str) and number
-                else number
-            )
-        day = (
-            when
-            if not isinstance(when, int)
-            else (self._new.dates or [])[when - 1]
-            if label
-            else None
-        )
-        if not label or day is None or day == label:
+            period = when if isinstance(when, int) else self._period_on(when)
+            if period and isinstance(cell, str):
+                return re.sub(r"\d+", str(self._number(period)), cell, count=1)
+            return period and self._number(period)
+        if not label or (day := self._dates[when - 1] if isinstance(when, int) else when) == label:
             return cell
         return Redated(label, day) if isinstance(cell, datetime.date) else str(day)
 
@@ -147,8 +97,7 @@ class _Revision:
         return (numbers[-1] + later - 1) % year + 1
 
     def _period_on(self, day: datetime.date) -> int | None:
-        dates = self._new.dates or ()
-        return dates.index(day) + 1 if day in dates else None
+        return self._dates.index(day) + 1 if day in self._dates else None
 
     def _relabel(self, row: Row, column: str | int, when: Label) -> None:
         if row.has(column):
@@ -173,14 +122,13 @@ class _Revision:
     def _days_between(self, sources: list[int]) -> dict[Any, datetime.date]:
         """Return the old day that each one between the added periods repeats, such as a Sunday."""
         old, new = timeline_of(self._old).spans, timeline_of(self._new).spans
-        added = [*zip(new, sources, strict=False)][self._old.periods - self._over :]
+        added = [*zip(new, sources, strict=False)][self._kept :]
         return {n: o for days, t in added for n, o in zip(days[1:], old[t - 1][1:], strict=False)}
 
     def _period(self, when: Label) -> int | None:
-        is_own = isinstance(when, int) or self._calendar.has_date(when)
-        return (
-            (when if isinstance(when, int) else self._calendar.period_of(when)) if is_own else None
-        )
+        if isinstance(when, int):
+            return when
+        return self._calendar.period_of(when) if self._calendar.has_date(when) else None
 
     def _weekday_lost(self, when: Label | None) -> Weekday | None:
         """Return the day of the week under which a value that repeats must now be kept."""
@@ -189,7 +137,7 @@ class _Revision:
 
     def _coming_back(self, week: Collection[Weekday | None]) -> dict[int, Weekday]:
         """Return the new periods that a table has only under their day of the week."""
-        days = enumerate(map(weekday, self._new.dates or ()), start=1)
+        days = enumerate(map(weekday, self._dates), start=1)
         return {t: day for t, day in days if day in week and day in self._calendar.unseen}
 
     def _shift_rows(self, table: Table, sources: list[int]) -> None:
@@ -198,7 +146,7 @@ class _Revision:
             r for r in table.rows if weekday_of(r) is None and (r.has("period") or r.has("date"))
         )
         whens = {row: when for row in named if (when := self._calendar.when_in(row))}
-        dates, kept = self._new.dates or (), self._old.periods - self._over
+        dates, kept = self._dates, self._kept
         last = max((when for when in whens.values() if not isinstance(when, int)), default=None)
         covered = max(kept, sum(day <= last for day in dates) if last else 0)
         between = {n: o for n, o in self._days_between(sources).items() if last and n > last}
@@ -243,7 +191,7 @@ class _Revision:
         self._rename(Row(row.table, copy.number, row.cells), when)
 
     def _shift_columns(self, table: Table, sources: list[int]) -> None:
-        header, dates = table.header, self._new.dates or ()
+        header, dates = table.header, self._dates
         assert header is not None
         columns = {header.get(n, self._calendar.when): n for n in period_columns(table)}
         numbers = sorted(when for when in columns if isinstance(when, int))
@@ -267,7 +215,7 @@ class _Revision:
             [n for n in labels if labels[n] is None], count(max(map(len, table.grid.rows)))
         )
         labels |= {next(free): day for day in lost if day and day not in week}
-        data, kept = {row.number: row for row in table.rows}, self._old.periods - self._over
+        data, kept = {row.number: row for row in table.rows}, self._kept
         for number, raw in enumerate(table.grid.rows, start=1):
             row, heads = Row(table, number, raw), number == header.number or raw == header.cells
             for index, when in labels.items() if number >= header.number else ():
@@ -295,117 +243,18 @@ class _Revision:
 
     def _clear_spent_rows(self, table: Table) -> None:
         """Take out the rows that have no value left, since all their dates have passed."""
-        edits = self.edits[table.grid.name]
+        edits = self._revision.edits[table.grid.name]
         columns = [*value_columns(table), *filter(None, [table.columns.get("quantity")])]
         for row in self._calendar.passing.intersection(table.rows):
             if all(is_blank(edits.get((row.number - 1, n), row.cell(n))) for n in columns):
                 self._move(row, None)
 
-    def _reopen(self, rolled: Instance) -> None:
-        timeline = timeline_of(rolled)
-        for row, _, place in (*self._records("plant"), *self._records("sites")):
+    def _reopen(self) -> None:
+        timeline = timeline_of(self._new)
+        for row, _, place in (*self._revision.records("plant"), *self._revision.records("sites")):
             typed = read_closure(row, self._calendar)
-            ahead = frozenset(day for day in typed.dates if rolled.dates and day >= rolled.dates[0])
+            ahead = frozenset(day for day in typed.dates if self._dates and day >= self._dates[0])
             moved = closure_of(place, timeline) if typed.periods else typed._replace(dates=ahead)
             if moved != typed and row.has("closed"):
                 numbers = frozenset(map(self._number, moved.periods))
                 self._set(row, "closed", closure_text(moved._replace(periods=numbers)))
-
-    def _records(self, name: str) -> Iterator[tuple[Row, Any, Any]]:
-        key = "plants" if name == "plant" else name
-        old: Any = getattr(self._old, key, None)
-        new: Any = getattr(self._new, key, None)
-        pairs = zip(old, new, strict=True) if isinstance(old, tuple) else [(old, new)]
-        return ((row, *pair) for row, pair in zip(self._book.rows(name), pairs, strict=False))
-
-    def _restock_places(self, rolled: Instance) -> None:
-        items, sites = ids_in(self._book, "items"), ids_in(self._book, "sites").known
-        places = {after.id: (row, before, after) for row, before, after in self._records("sites")}
-        labels = plant_labels((plant.id for plant in rolled.plants), sites)
-        places |= dict(zip(labels, self._records("plant"), strict=False))
-        ids = Ids("site", places)
-        listed = {(r.get("site", ids), r.named("item", items)): r for r in self._book.rows("stock")}
-        unlisted = []
-        for name, (record, before, after) in places.items():
-            for item in () if getattr(after, "unlimited", False) else items.known:
-                quantity, row = for_item(after.initial, item, 0.0), listed.get((name, item))
-                if row is None and len(items.known) > 1:
-                    unlisted.append((name, item, quantity))
-                elif quantity != (was := for_item(before.initial, item, 0.0)):
-                    own_row = row and (row.has("initial") or len(items.known) > 1)
-                    self._restock(row if row and own_row else record, quantity, was)
-        self._list_stock(unlisted)
-
-    def recount_fleet(self, rolled: Instance) -> None:
-        table = self._book.tables.get("availability")
-        if table and (table.left_out or table.remarks):
-            return  # it has notes, which only another layout would keep
-        for row, before, after in self._records("fleet"):
-            count = after.count
-            if (schedule := after.schedule("count")) and schedule.has_usual:
-                count = schedule.usual
-            if count != before.count and "count" in row.table.columns:
-                self._set(
-                    row,
-                    "count",
-                    None if isinstance(count, tuple) else NO_LIMIT if count is None else count,
-                )
-        self._replace_table("availability", rolled)
-
-    def _keep_set_ups(self, rolled: Instance) -> None:
-        plants = ids_in(self._book, "plant")
-        for row in self._book.rows("production"):
-            name = row.named("plant", plants) if rolled.plants[1:] else None
-            line = rolled.plants[rolled.plant_number(name)].production
-            if line and (line.initial_setup or row.has("initial_setup")):
-                column = self._column(row.table, "initial_setup", "initial_setup")
-                self._set(row, column, line.initial_setup)
-
-    def _restock(self, row: Row, quantity: float, was: float = 0.0) -> None:
-        scale = row.table.scales.get((None, row.table.columns.get("initial", -1)))
-        column = self._column(row.table, "initial", self._initial)
-        held = cell.number if isinstance(cell := row.cell(column), Shown) else cell
-        in_own_unit = isinstance(cell, Shown) or (scale and scale.is_share)
-        if in_own_unit and was and isinstance(held, float):
-            self._set(row, column, held * quantity / was)
-        elif in_own_unit:  # an empty tank does not show its unit's size, and text has no format
-            unit = provenance_of(self._old).quantity_unit or ""
-            self._set(row, column, f"{quantity:.4f} {unit}".strip())
-        else:
-            self._set(row, column, quantity / (scale.factor if scale else 1))
-
-    def _column(self, table: Table, key: str, title: str) -> int:
-        """Return the column of a key. If the table lacks one, it is added under a title."""
-        assert table.header is not None
-        if key in table.columns:
-            return table.columns[key]
-        index = max(map(len, table.grid.rows))
-        self._set(table.header, index, title)
-        return index
-
-    def _list_stock(self, stocks: list[tuple[str, str, float]]) -> None:
-        if table := self._book.tables.get("stock"):
-            for number, (site, item, quantity) in enumerate(stocks, len(table.grid.rows) + 1):
-                row = Row(table, number, [])
-                self._set(row, "site", site)
-                self._set(row, table.columns.get("item", len(table.grid.rows[0]) + 1), item)
-                self._restock(row, quantity)
-        elif stocks:
-            self._write("stock", [["site", "item", self._initial], *map(list, stocks)])
-
-    def _replace_incoming(self, rolled: TruckloadInstance) -> None:
-        for row in filter(lambda row: row.has("incoming"), self._book.rows("centres")):
-            self._set(row, "incoming", None)
-        self._replace_table("incoming", rolled)
-
-    def _replace_table(self, name: str, rolled: AnyInstance) -> None:
-        rows = series_grid(rolled, name, SERIES[rolled.problem][name]).rows
-        if table := self._book.tables.get(name):
-            cleared = ((n, i) for n, raw in enumerate(table.grid.rows) for i in range(len(raw)))
-            self.edits[table.grid.name] = dict.fromkeys(cleared, Unformatted(None))
-        if len(rows) > 1:
-            self._write(table.grid.name if table else name, rows)
-
-    def _write(self, sheet: str, rows: list[list[Any]]) -> None:
-        for number, row in enumerate(rows):
-            self.edits[sheet] |= {(number, n): Unformatted(cell) for n, cell in enumerate(row)}

@@ -1,0 +1,24 @@
+"""The cells of a planner's own tables that change when the instance is rolled forward."""
+
+from collections.abc import Iterator
+
+from matheur.formats.tables.files.patching import Edits
+from matheur.formats.tables.instances.reading import Reading
+from matheur.formats.tables.revising.periods import Shift
+from matheur.formats.tables.revising.sheets import Revision
+from matheur.formats.tables.revising.stocks import recount_fleet, restock
+from matheur.instance import AnyInstance, Instance
+
+
+def rolling_edits(reading: Reading, rolled: AnyInstance, over: int) -> Iterator[Edits]:
+    """Yield what may turn the tables into `rolled`, which starts `over` periods later.
+
+    If moving the periods is not enough, as after a breakdown, the vehicles are counted anew.
+    """
+    revision = Revision(reading, rolled)
+    Shift(revision, reading.calendar, over).apply(reading.settings)
+    restock(revision)
+    yield revision.edits
+    if isinstance(rolled, Instance):
+        recount_fleet(revision)
+        yield revision.edits
