@@ -9,21 +9,15 @@ from matheur.checker.roads import RoadMap
 from matheur.instance import AnyInstance, Instance
 from matheur.instance.records import Vehicle
 from matheur.instance.rules import has_times
+from matheur.instance.values import V
 from matheur.plan import Plan, Route
 
 _DECIMALS = 6  # of the times that a plan shows
 
 
-class _SiteTimes(NamedTuple):
-    earliest: tuple[float, ...]  # for each routing period
-    latest: tuple[float | None, ...]
-    release: float
-    service_time: float
-
-
 class RouteTimes(NamedTuple):
     departs: float
-    stops: list[tuple[float, float, float | None]]  # when it arrives, begins, and should begin by
+    stops: list[tuple[float, float, float, float | None]]  # it arrives and begins, and the window
     returns: float
 
 
@@ -31,18 +25,10 @@ class Clock:
     """Works out when the routes of a day leave, serve their sites and return."""
 
     def __init__(self, instance: Instance, roads: RoadMap) -> None:
-        self._roads, self._period_length = roads, instance.routing_period_length
+        self._instance, self._roads = instance, roads
         self._fleet = {vehicle.id: vehicle for vehicle in instance.fleet}
         self._next_days = roads.next_days()
-        self._sites = {
-            site.id: _SiteTimes(
-                instance.by_routing_period(site.earliest),
-                instance.by_routing_period(site.latest),
-                site.release,
-                site.service_time,
-            )
-            for site in instance.sites
-        }
+        self._sites = {site.id: site for site in instance.sites}
 
     def times(self, day: Sequence[Route]) -> list[RouteTimes]:
         """Return the times of one vehicle's routes, for the earliest of its best departures.
@@ -53,10 +39,6 @@ class Clock:
         times, useful_delay = self._driven(day, self._fleet[day[0].vehicle].earliest)
         return self._driven(day, times[0].departs + useful_delay)[0] if useful_delay else times
 
-    def earliest(self, site: str, period: int) -> float:
-        """Return the time at which a site's window opens."""
-        return self._sites[site].earliest[(period - 1) // self._period_length]
-
     def back_by(self, vehicle: Vehicle, period: int) -> float | None:
         """Return the end of a vehicle's shift, or the start of its next day if that is sooner."""
         if (next_days := self._next_days.get(vehicle.id)) is None:
@@ -66,7 +48,7 @@ class Clock:
     def _driven(self, day: Sequence[Route], now: float) -> tuple[list[RouteTimes], float]:
         """Drive a day from `now` on. Return its times, and how much later it had better start."""
         times: list[RouteTimes] = []
-        waited, harmless, turn = 0.0, math.inf, (day[0].period - 1) // self._period_length
+        waited, harmless, period = 0.0, math.inf, day[0].period
         for route in day:
             sites = [self._sites[stop.site] for stop in route.stops]
             *outward, back = self._roads.leg_times(route)
@@ -74,16 +56,22 @@ class Clock:
             waited += departs - now if times else 0.0
             now, stops = departs, []
             for site, leg in zip(sites, outward, strict=True):
-                arrives, latest = now + leg, site.latest[turn]
-                begins = max(arrives, site.earliest[turn])
+                earliest, latest = self._in(period, site.earliest), self._in(period, site.latest)
+                begins = max(arrives := now + leg, earliest)
                 waited += begins - arrives
                 if latest is not None:
                     harmless = min(harmless, waited + max(latest - begins, 0.0))
                 now = begins + site.service_time
-                stops.append((arrives, begins, latest))
+                stops.append((arrives, begins, earliest, latest))
             times.append(RouteTimes(departs, stops, now + back))
             now += back + self._fleet[route.vehicle].reload_time
         return times, min(waited, harmless)
+
+    def _in(self, period: int, time: V | tuple[V, ...]) -> V:
+        if not isinstance(time, tuple):
+            return time
+        turn = (period - 1) // self._instance.routing_period_length
+        return self._instance.by_routing_period(time)[turn]
 
 
 def with_times(instance: AnyInstance, plan: Plan) -> Plan:
@@ -108,7 +96,7 @@ def with_times(instance: AnyInstance, plan: Plan) -> Plan:
 def _timed(route: Route, times: RouteTimes) -> Route:
     stops = tuple(
         stop.model_copy(update={"arrives": _shown(arrives), "begins": _shown(begins)})
-        for stop, (arrives, begins, _) in zip(route.stops, times.stops, strict=True)
+        for stop, (arrives, begins, *_) in zip(route.stops, times.stops, strict=True)
     )
     ends = {"departs": _shown(times.departs), "returns": _shown(times.returns)}
     return route.model_copy(update={**ends, "stops": stops})

@@ -140,21 +140,10 @@ class _Driver:
 
     def _driven(self, route: Route, times: RouteTimes) -> DrivenRoute:
         *outward, back = (self._roads.distance(*leg) for leg in self._roads.legs(route))
-        visits = [
-            Visit(
-                self._sites[stop.site],
-                self._in_order(stop.quantities),
-                distance,
-                arrives,
-                begins,
-                self.clock.earliest(stop.site, route.period),
-                latest,
-                self._visits[stop.site, route.period],
-            )
-            for stop, distance, (arrives, begins, latest) in zip(
-                route.stops, outward, times.stops, strict=True
-            )
-        ]
+        visits = []
+        for stop, distance, hours in zip(route.stops, outward, times.stops, strict=True):
+            site, count = self._sites[stop.site], self._visits[stop.site, route.period]
+            visits.append(Visit(site, self._in_order(stop.quantities), distance, *hours, count))
         load = self._in_order(summed(visit.quantities for visit in visits))
         volume = sum(self._items[item].size * quantity for item, quantity in load.items())
         weight = sum(self._items[item].weight * quantity for item, quantity in load.items())

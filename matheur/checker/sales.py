@@ -30,10 +30,8 @@ def sales_at(instance: Instance, sites: Iterable[Site], plan: Plan) -> Iterator[
     for site in sites:
         for item in (item.id for item in instance.items):
             wanted = for_item_by_period(site.demand, item, len(periods))
-            demand, level = (
-                dict(zip(periods, wanted, strict=True)),
-                for_item(site.initial, item, 0.0),
-            )
+            demand = dict(zip(periods, wanted, strict=True))
+            level = for_item(site.initial, item, 0.0)
             sales = Sales(site, item, [], [])
             for period in range(1, instance.periods + 1):
                 level += delivered.get((site.id, item, period), 0.0) - demand.get(period, 0.0)

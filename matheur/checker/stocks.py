@@ -138,8 +138,9 @@ def _check_site(instance: Instance, site: Site, moved: list[Series], audit: Audi
             check_shelf_life(item, site.id, [initial, *levels], quantities, flows[1], audit)
         audit.stock[site.id, item.id] = levels
         audit.costs["holding"] += for_item(site.holding_cost, item.id, 0.0) * sum(levels[charged])
-    stocks = [audit.stock[site.id, item.id] for item in instance.items]
-    _check_room(instance, site, stocks, instance.routing_periods, audit)
+    if site.storage is not None or site.max_stock is not None:
+        stocks = [audit.stock[site.id, item.id] for item in instance.items]
+        _check_room(instance, site, stocks, instance.routing_periods, audit)
 
 
 def _own_items(instance: Instance, site: Site) -> set[str]:

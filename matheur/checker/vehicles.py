@@ -131,7 +131,7 @@ def _check_times(
 ) -> None:
     first, period, name = day[0].stops[0].site, day[0].period, _name(day)
     for route, of_route in zip(day, times, strict=True):
-        for stop, (_, begins, latest) in zip(route.stops, of_route.stops, strict=True):
+        for stop, (_, begins, _, latest) in zip(route.stops, of_route.stops, strict=True):
             if latest is not None and begins > latest:
                 what = f'the time at which service begins at "{stop.site}"'
                 audit.at_most("window", stop.site, period, what, begins, latest)
