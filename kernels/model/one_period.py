@@ -39,7 +39,4 @@ def one_period_problem(
         ),
         distance=np.ascontiguousarray(distance, float),
         travel_time=np.ascontiguousarray(travel_time, float),
-        check_on_delivery=False,
-        order_up_to=False,
-        whole_units=False,
     )

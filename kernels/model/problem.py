@@ -188,9 +188,9 @@ class Problem:
     fleet: Fleet
     distance: Legs  # [node, node]
     travel_time: Legs  # [node, node]: meaningful only if the problem is `timed`
-    check_on_delivery: bool  # also true under order-up-to
-    order_up_to: bool
-    whole_units: bool
+    check_on_delivery: bool = False  # also true under order-up-to
+    order_up_to: bool = False
+    whole_units: bool = False
     routing_period_length: int = 1
     service_level: float = 0.5
     replan_every: int = 0  # the periods until the next plan is made, or 0 if none will be
@@ -236,6 +236,11 @@ class Problem:
     def home_nodes(self) -> Ints:
         """[type]: the node at which its routes start and end."""
         return len(self.distance) - len(self.plants) + self.fleet.plant
+
+    def round_trips(self, legs: Legs) -> Floats:
+        """Return [site, type]: the sum of some legs from the type's plant to the site and back."""
+        sites, homes = self.shape[0], self.home_nodes
+        return np.asarray(legs[homes, :sites].T + legs[:sites, homes])
 
     @property
     def routing_periods(self) -> Flags:

@@ -138,15 +138,14 @@ def _supple_price(problem: Problem, factor: Floats, trip: Floats, unit: Floats) 
 def _lone_trips(problem: Problem, dearest: float) -> Floats:
     """Return [site]: about what the cheapest trip to it alone costs."""
     fleet, sites = problem.fleet, problem.sites
-    homes, places = problem.home_nodes, np.arange(problem.shape[0])
 
     def there_and_back(matrix: Legs) -> Floats:
-        both = matrix[np.ix_(homes, places)] + matrix[np.ix_(places, homes)].T
+        both = problem.round_trips(matrix)
         return np.where(np.isfinite(both), both, both.max(initial=0, where=np.isfinite(both)))
 
-    trips = fleet.cost_per_distance[:, None] * there_and_back(problem.distance)
-    trips += fleet.cost_per_time[:, None] * there_and_back(problem.travel_time)
-    cheapest = (trips + fleet.fixed_cost[:, None]).min(axis=0, initial=dearest)
+    trips = fleet.cost_per_distance * there_and_back(problem.distance)
+    trips += fleet.cost_per_time * there_and_back(problem.travel_time)
+    cheapest = (trips + fleet.fixed_cost).min(axis=1, initial=dearest)
     return np.asarray(cheapest + sites.visit_cost)
 
 

@@ -8,7 +8,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from matheur.kernels.model.legs import Legs
 from matheur.kernels.model.problem import Flags, Floats, Problem, units_in
 from matheur.kernels.model.stock_limits import most_stock, stock_limits
 
@@ -68,13 +67,8 @@ def _closing_values(problem: Problem) -> Floats:
 
 def _direct_cost_per_volume(problem: Problem) -> Floats:
     """Return [site]: by the cheapest type of vehicle, or 0 if none can drive there and back."""
-    fleet, sites, homes = problem.fleet, problem.shape[0], problem.home_nodes
-
-    def there_and_back(matrix: Legs) -> Floats:
-        return np.asarray(matrix[homes, :sites].T + matrix[:sites, homes])
-
-    length = there_and_back(problem.distance)
-    time = there_and_back(problem.travel_time) if problem.timed else np.zeros(length.shape)
+    fleet, length = problem.fleet, problem.round_trips(problem.distance)
+    time = problem.round_trips(problem.travel_time) if problem.timed else np.zeros(length.shape)
     usable = problem.sites.allows & np.isfinite(length + time) & fleet.count.any(axis=1)
     cost = fleet.fixed_cost / fleet.max_routes + problem.sites.visit_cost[:, None]
     cost += np.where(usable, length, 0.0) * fleet.cost_per_distance

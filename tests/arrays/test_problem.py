@@ -1,5 +1,6 @@
 """An instance as arrays."""
 
+import numpy as np
 import pytest
 
 import matheur
@@ -52,3 +53,17 @@ def test_a_site_that_order_up_to_would_fill_past_its_max_stock_gets_no_visit():
     assert matheur.solve(instance, method="search", iterations=200, workers=1).cost == 3500
     (reason, *_) = matheur.solve(shops(tank, policy="order-up-to"), workers=1).reasons
     assert "a full store would be over its max_stock" in reason
+
+
+def test_pooled_plants_add_their_stock_and_hold_it_at_the_lowest_cost():
+    given = [(4, 10, 3), (5, None, 2)]
+    plants = [
+        {"id": f"P{n}", "x": 0, "y": 0, "initial": stock, "storage": room, "holding_cost": cost}
+        for n, (stock, room, cost) in enumerate(given)
+    ]
+    table = to_problem(
+        shops({}, plant=None, production=None, plants=plants, van={"plant": "P0"})
+    ).plants
+    assert [plant.storage for plant in table] == [10, np.inf]
+    (pooled,) = table.pooled()
+    assert (pooled.initial[0], pooled.storage, pooled.holding_cost[0]) == (9, np.inf, 2)

@@ -5,10 +5,10 @@ import pytest
 import matheur
 from matheur.explain.easing import easings
 from matheur.instance.keys import DROP_IT, Topic, by_period_in, freedom, keys_of, restriction
-from matheur.instance.values import Many
+from matheur.instance.values import Ids, Many
 from matheur.methods.rules import FREEDOMS_IN_PROOFS, OF_VISITS, rules_beyond
 from matheur.validation import Record
-from tests.helpers import shops
+from tests.helpers import refusal, shops
 
 
 def _records_in(kind):
@@ -23,6 +23,7 @@ class NewVehicle(matheur.Vehicle):
     forgotten: int = 0
     trailers: int = freedom(0, Topic.LOADS)
     max_stops: int | None = restriction(None, Topic.LOADS, eased=DROP_IT)
+    loads_at: Ids = restriction(None, Topic.LOADS, names="plants")
 
 
 class NewInstance(matheur.Instance):
@@ -67,6 +68,11 @@ def test_proofs_go_on_under_a_new_restriction_and_under_keys_at_their_defaults(k
 def test_a_method_refuses_a_new_key_of_another_topic_or_of_none():
     instance = _with_new_keys(forgotten=1, max_stops=3)
     assert rules_beyond(OF_VISITS, instance) == ["fleet[].forgotten", "fleet[].max_stops"]
+
+
+def test_the_ids_in_a_new_key_are_checked():
+    assert _with_new_keys(loads_at=["plant"]).fleet[0].loads_at == ("plant",)
+    assert 'loads_at: unknown plant "plnt"' in refusal(_with_new_keys, loads_at=["plnt"])
 
 
 def test_a_new_key_can_be_eased():
