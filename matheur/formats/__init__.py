@@ -3,6 +3,7 @@
 import os
 from collections.abc import Collection, Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -101,21 +102,11 @@ def write(instance: AnyInstance, path: PathLike, *, force: bool = False) -> None
 
 def read_plan(path: PathLike, instance: AnyInstance) -> Plan:
     """Read a plan for an instance."""
-    return _plan_at(Path(path), instance, "current")
+    return _plan_at(path, instance, "current")
 
 
-def read_past_plan(path: PathLike, instance: AnyInstance) -> Plan:
-    """Read a plan that may name sites, vehicles or items that the instance has lost since."""
-    return _plan_at(Path(path), instance, "past")
-
-
-def read_start_plan(path: PathLike, instance: AnyInstance) -> Plan:
-    """Read a plan like `read_past_plan`. It may also be for other dates altogether."""
-    return _plan_at(Path(path), instance, "start")
-
-
-def _plan_at(path: Path, instance: AnyInstance, use: Use) -> Plan:
-    with in_file(path):
+def _plan_at(path: PathLike, instance: AnyInstance, use: Use) -> Plan:
+    with in_file(path := Path(path)):
         if path.suffix.lower() in (*WORKBOOKS, ".csv"):
             from matheur.formats.tables import access
 
@@ -131,6 +122,11 @@ def _plan_at(path: Path, instance: AnyInstance, use: Use) -> Plan:
         if use == "current" or not instance.dates:
             return plan
         return renumbered(plan, head_start(json_files.dated_periods(text), instance), use)
+
+
+# These plans may name sites, vehicles or items that the instance has lost since.
+read_past_plan = partial(_plan_at, use="past")
+read_start_plan = partial(_plan_at, use="start")  # it may also be for other dates altogether
 
 
 def write_plan(

@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from matheur.formats.files import read_bytes, read_text
+from matheur.formats.files import ZIP_SIGNATURE, read_bytes, read_text
 from matheur.formats.json_files import plan_from_json
 from matheur.formats.overwriting import Found, Kind
 
@@ -30,7 +30,7 @@ _VRPLIB = _TextForm(
 
 
 def _plan_in(path: Path) -> Found | None:
-    if read_bytes(path).startswith(b"PK"):
+    if read_bytes(path).startswith(ZIP_SIGNATURE):
         from matheur.formats.tables.plans.plan_likeness import plan_in_workbook
 
         return plan_in_workbook(path)

@@ -30,27 +30,6 @@ from matheur.wording import counted, listed
 _PERIODS_COMPARED = 7  # at least, after the last
 
 
-class Output:
-    """Where a command writes an instance."""
-
-    def __init__(self, path: PathLike, force: bool) -> None:
-        self.path, self.force = Path(path), force
-        self.is_workbook = self.path.suffix.lower() == ".xlsx"
-
-    def write_grids(self, grids: list[Grid]) -> None:
-        kept = [grid for grid in grids if self.is_workbook or self._has_room_for(grid)]
-        access.write_grids(kept, self.path, force=self.force)
-
-    def _has_room_for(self, grid: Grid) -> bool:
-        """A folder's other files than its tables are never replaced."""
-        file = self.path / f"{grid.name}.csv"
-        if csv_files.is_table(file) or not file.is_file():
-            return True
-        if read_bytes(file) != csv_files.csv_bytes(grid):
-            _warn(f'{file}: is left as it is, so the new instance lacks its own "{grid.name}"')
-        return False
-
-
 class Source:
     """An instance, with the tables that it was read from, if it was."""
 
@@ -66,42 +45,50 @@ class Source:
             else formats.read(path, rounding=rounding)
         )
 
-    def write_rolled(self, rolled: AnyInstance, over: int, output: Output) -> None:
+    def write_rolled(self, rolled: AnyInstance, over: int, out: PathLike, *, force: bool) -> None:
         """From one .xlsx workbook to another, only the cells that differ are changed."""
-        if self._reading and output.is_workbook and self._path.suffix.lower() == ".xlsx":
-            for edits in rolling_edits(self._reading, rolled, over):
+        if self._reading and _is_workbook(out) and self._path.is_file():
+            in_place = _is_workbook(self._path)
+            for edits in rolling_edits(self._reading, rolled, over) if in_place else ():
                 data, formulas = patched(read_bytes(self._path), edits)
                 if _reads_as(partial(workbook.grids_in, data), rolled):
-                    write_file(output.path, data, force=output.force)
+                    write_file(Path(out), data, force=force)
                     if formulas:
-                        _warn(
-                            f"{output.path}: has values in place of {counted(formulas, 'formula')}"
-                        )
+                        _warn(f"{out}: has values in place of {counted(formulas, 'formula')}")
                     return
-        if self._reading and output.is_workbook and self._path.is_file():
             _warn(
-                f"{output.path}: is laid out anew, with the values and notes of {self._path.name},"
+                f"{out}: is laid out anew, with the values and notes of {self._path.name},"
                 " but without its formats, formulas and comments"
             )
-        self.write(rolled, output)
+        self.write(rolled, out, force=force)
 
-    def write(self, instance: AnyInstance, output: Output) -> None:
+    def write(self, instance: AnyInstance, out: PathLike, *, force: bool) -> None:
         """Write an instance in the usual layout, with the source's other sheets and columns."""
-        if self._reading is None:
-            formats.write(instance, output.path, force=output.force)
-        elif output.path.suffix.lower() == ".json":
-            formats.write(instance, output.path, force=output.force)
-            spare = (grid for grid in self._reading.book.spare if table_name(grid.name) != "help")
-            if names := listed([grid.place for grid in spare]):
-                _warn(f"{output.path}: JSON has no place for {names}")
-        else:
-            plain, book = instance_to_grids(instance), self._reading.book
-            layouts = (
-                extras.with_extras(grids, book)
-                for grids in _layouts(self._reading, instance, plain)
-            )
-            fitting = (g for g in layouts if g == plain or _reads_as(partial(iter, g), instance))
-            output.write_grids(next(fitting, []) or extras.with_remarks(plain, book))
+        path, reading = Path(out), self._reading
+        if reading is None or path.suffix.lower() == ".json":
+            formats.write(instance, path, force=force)
+            spare = reading.book.spare if reading else ()
+            if names := listed([grid.place for grid in spare if table_name(grid.name) != "help"]):
+                _warn(f"{path}: JSON has no place for {names}")
+            return
+        plain = instance_to_grids(instance)
+        layouts = (extras.with_extras(g, reading.book) for g in _layouts(reading, instance, plain))
+        fitting = (g for g in layouts if g == plain or _reads_as(partial(iter, g), instance))
+        grids = next(fitting, []) or extras.with_remarks(plain, reading.book)
+        access.write_grids([grid for grid in grids if _has_room(path, grid)], path, force=force)
+
+
+def _is_workbook(path: PathLike) -> bool:
+    return Path(path).suffix.lower() == ".xlsx"
+
+
+def _has_room(folder: Path, grid: Grid) -> bool:
+    """A folder's other files than its tables are never replaced."""
+    if csv_files.is_table(file := folder / f"{grid.name}.csv") or not file.is_file():
+        return True
+    if read_bytes(file) != csv_files.csv_bytes(grid):
+        _warn(f'{file}: is left as it is, so the new instance lacks its own "{grid.name}"')
+    return False
 
 
 def _layouts(reading: Reading, instance: AnyInstance, plain: list[Grid]) -> Iterator[list[Grid]]:

@@ -112,11 +112,11 @@ def convert(instance: str, out: str, rounding: str | None, force: bool) -> None:
     OUT ends in .json or .xlsx, or has no extension for a folder of CSV files.
     """
     from matheur.formats import require_apart
-    from matheur.formats.rewriting import Output, Source
+    from matheur.formats.rewriting import Source
 
     require_apart([out], [instance])
-    output, source = Output(out, force), Source(instance, rounding)
-    source.write(source.instance, output)
+    source = Source(instance, rounding)
+    source.write(source.instance, out, force=force)
 
 
 @click.command()
@@ -148,17 +148,17 @@ def roll(
 ) -> None:
     """Move INSTANCE on in time, to the stock that PLAN leaves or that was counted."""
     from matheur.formats import read_past_plan, require_apart, require_plan_path, write_plan
-    from matheur.formats.rewriting import Output, Source
+    from matheur.formats.rewriting import Source
     from matheur.replanning import roll_forward
     from matheur.replanning.starts import sifted
 
     require_apart([out, rest], [instance_path, plan_path, flags["stock"]])
-    output, source = Output(out, force), Source(instance_path, flags.pop("rounding"))
+    source = Source(instance_path, flags.pop("rounding"))
     plan = read_past_plan(plan_path, source.instance)
     rolled, periods = roll_forward(source.instance, plan, **flags), flags["periods"]
     if rest is not None:
         require_plan_path(rest, rolled, force=force)
-    source.write_rolled(rolled, periods, output)
+    source.write_rolled(rolled, periods, out, force=force)
     if rest is not None:
         write_plan(sifted(rolled, plan.after(periods))[0], rolled, rest, force=force)
 

@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 import matheur
-from matheur.formats.rewriting import Output, Source
+from matheur.formats.rewriting import Source
 from matheur.formats.tables.files.workbook import read_workbook
 from tests.formats.helpers import SHEETS, read_sheet, read_typed
 from tests.formats.test_units import WEEK, sites
@@ -93,7 +93,7 @@ def test_such_a_workbook_rolls_on_and_is_then_read_strictly(tmp_path):
     source = Source(SHEETS / ROLLED)
     levels = [{"site": site.id, "quantity": 500} for site in source.instance.sites]
     rolled = matheur.roll_forward(source.instance, matheur.Plan(), periods=1, stock=levels)
-    source.write_rolled(rolled, 1, Output(path := tmp_path / "next.xlsx", force=False))
+    source.write_rolled(rolled, 1, path := tmp_path / "next.xlsx", force=False)
     assert openpyxl.load_workbook(path)["Customers"]["A1"].value == "Stock as at 2027-01-12"
     assert not any(grid.first_rolled for grid in read_workbook(path))
 

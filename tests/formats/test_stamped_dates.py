@@ -5,7 +5,7 @@ from datetime import datetime
 import pytest
 
 import matheur
-from matheur.formats.rewriting import Output, Source
+from matheur.formats.rewriting import Source
 from tests.formats.helpers import BASE, read_typed, workbook_of
 from tests.formats.test_units import WEEK, sites
 from tests.helpers import refusal
@@ -58,5 +58,5 @@ def test_such_a_workbook_rolls_on(name, spelt, tmp_path):
     source = Source(path)
     assert source.instance.sites[0].demand == (8, 10, 12, 14, 16, 18, 20)
     rolled = matheur.roll_forward(source.instance, matheur.Plan(), periods=2, repeat=True)
-    source.write_rolled(rolled, 2, Output(path := tmp_path / "next.xlsx", force=False))
+    source.write_rolled(rolled, 2, path := tmp_path / "next.xlsx", force=False)
     assert matheur.read(path).sites[0].demand == rolled.sites[0].demand

@@ -7,7 +7,7 @@ import pytest
 from openpyxl.styles import Font
 
 import matheur
-from matheur.formats.rewriting import Output, Source
+from matheur.formats.rewriting import Source
 from tests.formats.helpers import BASE, SHEETS, read_typed, saved, workbook_of
 from tests.formats.test_headings import counted
 from tests.formats.test_units import WEEK, fleet, sites, speed, value_at
@@ -299,7 +299,7 @@ def test_written_values_that_look_like_slips_still_open(tmp_path):
 def test_a_roll_moves_the_date_of_the_stock(tmp_path):
     source = Source(saved(tmp_path, "workbook", settings=WEEK, stock=COUNTED.format("4 Jan 2027")))
     rolled = matheur.roll_forward(source.instance, matheur.Plan.parse({"routes": []}), periods=5)
-    source.write_rolled(rolled, 5, Output(path := tmp_path / "next.xlsx", force=False))
+    source.write_rolled(rolled, 5, path := tmp_path / "next.xlsx", force=False)
     assert openpyxl.load_workbook(path)["stock"]["A1"].value == "Stock as at 2027-01-09 06:00"
 
 

@@ -6,7 +6,7 @@ import random
 import pytest
 
 import matheur
-from matheur.formats.rewriting import Output, Source
+from matheur.formats.rewriting import Source
 from matheur.instance.dates import WEEKDAYS, days_from, weekday
 from matheur.instance.values import by_period, for_item
 from matheur.replanning.horizon import with_periods
@@ -100,7 +100,7 @@ def test_each_date_keeps_its_values_however_short_the_horizon_gets(seed, layout,
         )
         path = tmp_path / f"{step}{draw.choice(['', '.json', '.xlsx']) if seed % 2 else '.xlsx'}"
         assert (
-            "anew" not in with_warnings(source.write_rolled, rolled, periods, Output(path, True))[1]
+            "anew" not in with_warnings(source.write_rolled, rolled, periods, path, force=True)[1]
         )
     business.require_the_same(matheur.read(path), over)
 
