@@ -3,7 +3,7 @@
 from collections import Counter
 
 from matheur.checker.verdict import Verdict, in_a_sentence
-from matheur.explain import counting, loads
+from matheur.explain import counting
 from matheur.explain.omissions import omissions
 from matheur.explain.remedies import Remedies
 from matheur.explain.tally import Tally
@@ -18,13 +18,11 @@ from matheur.wording import MOST_NAMED, counted
 def counting_reasons(instance: Instance, problem: Problem) -> list[str]:
     """Return quick proofs that there is no plan. An empty list proves nothing."""
     tally = Tally(instance, problem)
-    overfull = [*counting.demand_above_storage(tally)]
     unreached = [*counting.out_of_reach(tally)]
-    at_sites = [*overfull, *counting.too_few_visits(tally), *loads.too_much_for_one_site(tally)]
-    at_sites += loads.too_small_a_tank(tally)
+    at_sites = [*counting.demand_above_storage(tally)] if problem.check_on_delivery else []
+    at_sites += [*counting.too_few_visits(tally), *counting.too_small_a_tank(tally)]
     # Where one site is the cause, the fleet's total would point the wrong way.
-    of_fleet = [*counting.too_small_a_fleet(tally), *loads.too_much_for_the_fleet(tally)]
-    of_fleet = [] if at_sites else of_fleet
+    of_fleet = [] if at_sites else [*counting.too_small_a_fleet(tally)]
     if problem.product:
         reasons = [*counting.too_little_assembled(tally, problem.product)]
     else:

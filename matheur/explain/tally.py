@@ -1,6 +1,7 @@
 """What every counting check needs: the amounts that must move, and when a count is a proof."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +11,17 @@ from matheur.instance import Instance
 from matheur.kernels.model.basic_relaxation import with_one_plant
 from matheur.kernels.model.problem import Flags, Floats, Problem
 from matheur.kernels.model.stock_limits import stock_limits, volume_of
-from matheur.wording import MOST_NAMED, period_name
+from matheur.wording import MOST_NAMED, amounts_apart, period_name
+
+
+class Fault(NamedTuple):
+    """Where a need is past its limit. The last three are spelt for a sentence."""
+
+    row: int
+    t: int
+    when: str
+    need: str
+    limit: str
 
 
 class Tally:
@@ -25,7 +36,8 @@ class Tally:
         pooled = with_one_plant(problem)
         self.plant, self.line = pooled.plant, pooled.line  # several plants count as one
         self.at_plant: Floats = self.plant.free_stock
-        self.flowed: Floats = np.cumsum(sites.rate, axis=2)  # [site, item, period]
+        # [site, period]: the volume that may not be lost, in a period and not through it
+        self.demand: Floats = problem.size @ (sites.rate * self.firm[:, :, None])
         flow = sites.initial.sum() + sites.rate.sum() + self.at_plant[:, -1].sum()
         if problem.product:
             flow += problem.product.initial + problem.product.demand.sum()
@@ -37,9 +49,13 @@ class Tally:
         self.need = self._need()  # [site, item, period]: what a customer must have received
         # What must be delivered or collected: [site, item, period], and in volume [site, period].
         self.of_each_item: Floats = self.limits.floor if problem.collects else self.need
-        self.must_move = np.maximum(volume_of(problem, self.of_each_item), self._overflow())
+        overflow = self.limits.least_volume if problem.collects else 0.0
+        self.must_move = np.maximum(volume_of(problem, self.of_each_item), overflow)
         self.access = Access(instance, problem)
         self.reached: Flags = np.logical_or.accumulate(self.access.possible, axis=1)
+        was_open = np.logical_or.accumulate(sites.open, axis=1)
+        # [site, period]: it has needed a visit and been open, all in vain
+        self.unreached = self.exceeds(self.must_move, 0.0, one_site=True) & was_open & ~self.reached
         self.visit = self.most_in_visits(problem.fleet.capacity)
 
     def most_in_visits(self, limit: Floats) -> Floats:
@@ -72,11 +88,20 @@ class Tally:
         margin += self._leeway.max(initial=0.0) if one_site else self._leeway.sum()
         return np.asarray(np.asarray(need) * (1 - 2e-6) > np.asarray(limit) * (1 + 2e-6) + margin)
 
+    def faults(self, broken: Flags, need: ArrayLike = 0, limit: ArrayLike = 0) -> Iterator[Fault]:
+        """Yield the first few rows of [row, period] that are broken, each in its first period."""
+        broken, need, limit = np.broadcast_arrays(np.atleast_2d(broken), need, limit)
+        for row in np.flatnonzero(broken.any(axis=1))[:MOST_NAMED].tolist():
+            t = int(broken[row].argmax())
+            when = period_name(t + 1, self.instance.dates)
+            yield Fault(row, t, when, *amounts_apart(need[row, t], limit[row, t]))
+
+    def shortfalls(self, need: ArrayLike, limit: ArrayLike) -> Iterator[Fault]:
+        """Yield where a sum over all the sites is past its limit."""
+        return self.faults(self.exceeds(need, limit), need, limit)
+
     def site(self, number: int | np.integer) -> str:
         return f'"{self.instance.sites[number].id}"'
-
-    def period(self, index: int) -> str:
-        return period_name(index + 1, self.instance.dates)
 
     @property
     def plant_name(self) -> str:
@@ -100,13 +125,3 @@ class Tally:
             doubt = 2e-6 * need + self._noise + 1e-6 * problem.shape[2]
             need = np.maximum(np.ceil(need - doubt), 0.0)
         return np.asarray(need)
-
-    def _overflow(self) -> Floats | float:
-        return self.limits.least_volume if self.problem.collects else 0.0
-
-
-def first_faults(broken: Flags) -> Iterator[tuple[int, int]]:
-    """Yield the first few rows of [row, period] that have a fault, each with its first period."""
-    broken = np.atleast_2d(broken)
-    for row in np.flatnonzero(broken.any(axis=1))[:MOST_NAMED].tolist():
-        yield row, int(broken[row].argmax())

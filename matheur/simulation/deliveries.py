@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.arrays.problem import to_fleet, to_line, to_plant, to_sites
+from matheur.arrays.tables import to_fleet, to_lines, to_plants, to_sites
 from matheur.checker import check
-from matheur.formats.tables.instances.layouts import plant_labels
 from matheur.instance import Instance
 from matheur.kernels.model.loads import load_limits
 from matheur.kernels.model.problem import Floats, Ints, units_in
 from matheur.plan import Lot, Plan, Route, Stop
-from matheur.simulation.events import CountRows, Events, sell
+from matheur.replanning.handover import Counts
+from matheur.simulation.tally import Events, sell
 
 
 class _Stops(NamedTuple):
@@ -51,15 +51,12 @@ class _Operations:
         self._limits = load_limits(self._fleet, self._size, weight)
         self._site_numbers = {site.id: number for number, site in enumerate(instance.sites)}
         self._types = {vehicle.id: number for number, vehicle in enumerate(instance.fleet)}
-        plants, verdict = instance.plants, check(instance, plan)
-        self._plants = [to_plant(instance, plant) for plant in plants]
-        self._lines = [to_line(instance, plant.production) for plant in plants]
-        self._unlimited = [plant.unlimited for plant in plants]
-        self.at_sites = self.sites.initial.copy()
-        self._at_plants = np.array([plant.initial for plant in self._plants])
+        self._plants, self._lines = to_plants(instance), to_lines(instance)
+        self.at_sites, self._at_plants = self.sites.initial.copy(), self._plants.initial.copy()
         # [place, item, day]: the planned stock when the day begins
-        at_sites = [[verdict.stock[s.id, item] for item in self._items] for s in instance.sites]
-        at_plants = [[verdict.stock_by_plant[p.id][item] for item in self._items] for p in plants]
+        verdict, items = check(instance, plan), self._items
+        at_sites = [[verdict.stock[s.id, item] for item in items] for s in instance.sites]
+        at_plants = [[verdict.stock_by_plant[p.id][i] for i in items] for p in instance.plants]
         self._planned_at_sites = _after(self.at_sites, np.reshape(at_sites, self.sites.rate.shape))
         self._planned_at_plants = _after(self._at_plants, np.array(at_plants))
         self.routes: list[Route] = []
@@ -74,9 +71,9 @@ class _Operations:
         for number, route in enumerate(routes):
             own = stops.route == number
             drops[own] = self._loaded(self._types[route.vehicle], drops[own], stops.planned[own])
-        for plant in range(len(self._plants)):
-            own = stops.plant == plant
-            if not self._unlimited[plant]:
+        for plant, record in enumerate(self._instance.plants):
+            if not record.unlimited:
+                own = stops.plant == plant
                 drops[own] = self._supplied(day, plant, drops[own], stops.planned[own])
         self.routes += [
             self._driven(route, drops[stops.route == number]) for number, route in enumerate(routes)
@@ -86,18 +83,17 @@ class _Operations:
         return arrived
 
     def holding_cost(self, day: int) -> float:
-        at_plants = np.array([plant.holding_cost for plant in self._plants]) * self._at_plants
+        at_plants = self._plants.holding_cost * self._at_plants
         return float((self.sites.holding_cost[:, :, day] * self.at_sites).sum() + at_plants.sum())
 
-    def counts(self) -> CountRows:
-        labels = plant_labels((p.id for p in self._instance.plants), self._site_numbers)
-        plants = zip(labels, self._at_plants, self._unlimited, strict=True)
-        stocks = [(label, stock) for label, stock, unlimited in plants if not unlimited]
-        return [
-            {"site": place, "item": item, "quantity": round(quantity, 9)}
-            for place, stock in (*stocks, *zip(self._site_numbers, self.at_sites, strict=True))
-            for item, quantity in zip(self._items, stock.tolist(), strict=True)
-        ]
+    def counts(self) -> Counts:
+        return {
+            (table, place.id, item): round(quantity, 9)
+            for table, stocks in (("plants", self._at_plants), ("sites", self.at_sites))
+            for place, stock in zip(getattr(self._instance, table), stocks.tolist(), strict=True)
+            for item, quantity in zip(self._items, stock, strict=True)
+            if not getattr(place, "unlimited", False)
+        }
 
     def _stops(self, routes: list[Route]) -> _Stops:
         stops = [(number, stop) for number, route in enumerate(routes) for stop in route.stops]
@@ -155,7 +151,7 @@ class _Operations:
         stock, lead_time = self._at_plants[plant], self._lines[plant].lead_time
         behind = self._planned_at_plants[plant, :, day] - stock
         made = self._make(day, plant, behind + (drops - planned).sum(axis=0))
-        stock += self._plants[plant].supply[:, day] + made
+        stock += self._plants.supply[plant, :, day] + made
         ready, agreed = stock - lead_time * made, np.minimum(drops, planned)
         spare = ready - agreed.sum(axis=0) - self._promised(day, plant)
         drops = agreed + (drops - agreed) * _share(spare, (drops - agreed).sum(axis=0))
@@ -165,7 +161,7 @@ class _Operations:
 
     def _make(self, day: int, plant: int, missing: Floats) -> Floats:
         """Return [item]: the day's lots, which make up for what is `missing` within capacity."""
-        lots, line = self._lots(plant, day), self._lines[plant]
+        lots, line = [lot for lot in self._lots(plant) if lot.period == day + 1], self._lines[plant]
         items = [self._items.index(lot.item) for lot in lots]
         planned = wanted = np.array([lot.quantity for lot in lots])
         if self._top_up:
@@ -178,17 +174,15 @@ class _Operations:
         np.add.at(made, items, sizes)
         return made
 
-    def _lots(self, plant: int, day: int) -> list[Lot]:
-        lots = (lot for lot in self._plan.production if lot.period == day + 1)
-        return [lot for lot in lots if self._instance.plant_number(lot.plant) == plant]
+    def _lots(self, plant: int) -> list[Lot]:
+        return [x for x in self._plan.production if self._instance.plant_number(x.plant) == plant]
 
     def _promised(self, day: int, plant: int) -> Floats:
         """Return [item]: the stock that the plan's later stops need, until a lot can help."""
         levels, lead_time = self._planned_at_plants[plant, :, 1:], self._lines[plant].lead_time
         lots = np.zeros(levels.shape)
-        for lot in self._plan.production:
-            if self._instance.plant_number(lot.plant) == plant:
-                lots[self._items.index(lot.item), lot.period - 1] += lot.quantity
+        for lot in self._lots(plant):
+            lots[self._items.index(lot.item), lot.period - 1] += lot.quantity
         ready = (levels - lead_time * lots)[:, day:]
         later_lots: Ints = np.cumsum(lots[:, day:] > 0, axis=1) - (lots[:, day, None] > 0)
         can_help = np.pad(later_lots, ((0, 0), (lead_time, 0)))[:, : ready.shape[1]] > 0

@@ -1,7 +1,6 @@
 """The demand that a simulation meets: as a table gives it, or else drawn."""
 
 import hashlib
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,10 +19,6 @@ class Customers(NamedTuple):
 
     records: tuple[Any, ...]
     items: tuple[str, ...]
-
-    @property
-    def ids(self) -> list[str]:
-        return [record.id for record in self.records]
 
 
 def customers_of(instance: AnyInstance) -> Customers:
@@ -50,8 +45,9 @@ def forecast(instance: AnyInstance, days: int, key: str = "demand") -> Floats:
 
 def actual_demand(source: Any, instance: AnyInstance, days: int) -> Floats:
     """Return [customer, item, day] from a table, with NaN for those that it does not list."""
-    customers = customers_of(instance)
-    observed = read_actual(source, instance, customers.ids, customers.items)
+    records, items = customers_of(instance)
+    rows = {record.id: row for row, record in enumerate(records)}
+    observed = read_actual(source, instance, [*rows], items)
     labels: Any = range(1, days + 1)
     timeline, step = timeline_of(instance, days), step_of(instance, "demand")
     between: list[list[Any]] = [[]] * (days // step)  # days that pass, and are no periods
@@ -67,13 +63,12 @@ def actual_demand(source: Any, instance: AnyInstance, days: int) -> Floats:
         raise InputError(
             f"actual: has no demand for day {listed(missing)} of the {days} to simulate"
         )
-    demand = np.full((len(customers.records), len(customers.items), days), np.nan)
-    rows = {name: n for n, name in enumerate(customers.ids)}
+    demand = np.full((len(records), len(items), days), np.nan)
     falls_to = np.zeros((len(column), len(labels)))
     for entry, (own, others) in enumerate(zip(labels, between, strict=True)):
         falls_to[[column[day] for day in (own, *others) if day in column], entry] = 1
     for (name, item), values in observed.demand.items():
-        row = demand[rows[name], customers.items.index(item) if item else 0]
+        row = demand[rows[name], items.index(item) if item else 0]
         row[:], row[step - 1 :: step] = 0.0, np.nan_to_num(values) @ falls_to
     return demand
 
@@ -85,17 +80,12 @@ def drawn_demand(instance: AnyInstance, days: int, seed: int, run: int) -> Float
     an instance meet the same, even if they have other sites.
     """
     mean, deviation = forecast(instance, days), forecast(instance, days, "demand_sd")
-    luck = np.zeros(mean.shape)
-    for place, key in _uncertain(instance, deviation):
-        luck[place] = np.random.default_rng([seed % 2**64, run, key]).standard_normal(days)
+    (records, items), luck = customers_of(instance), np.zeros(mean.shape)
+    for site, item in np.argwhere(deviation.any(axis=2)).tolist():
+        digest = hashlib.sha256(ascii((records[site].id, items[item])).encode()).digest()
+        rng = np.random.default_rng([seed % 2**64, run, int.from_bytes(digest[:8])])
+        luck[site, item] = rng.standard_normal(days)
     drawn = (mean + deviation * luck).clip(0)
     if isinstance(instance, Instance) and instance.whole_units:
         return np.where(deviation > 0, drawn.round(), mean)
     return np.asarray(drawn)
-
-
-def _uncertain(instance: AnyInstance, deviation: Floats) -> Iterator[tuple[tuple[int, int], int]]:
-    records, items = customers_of(instance)
-    for site, item in np.argwhere(deviation.any(axis=2)).tolist():
-        digest = hashlib.sha256(ascii((records[site].id, items[item])).encode()).digest()
-        yield (site, item), int.from_bytes(digest[:8])

@@ -3,14 +3,13 @@
 import numpy as np
 
 from matheur.checker import check
-from matheur.formats.tables.instances.layouts import plant_labels
 from matheur.instance import Instance, TruckloadInstance
 from matheur.instance.values import by_period, for_item
 from matheur.kernels.model.problem import Floats
 from matheur.plan import Plan, Shipment
-from matheur.replanning.handover import decisions_in
+from matheur.replanning.handover import Counts, decisions_in
 from matheur.simulation.demand import customers_of
-from matheur.simulation.events import CountRows, Events, sell
+from matheur.simulation.tally import Events, sell
 
 
 def carry_out_trucks(instance: TruckloadInstance, plan: Plan, demand: Floats) -> Events:
@@ -19,9 +18,8 @@ def carry_out_trucks(instance: TruckloadInstance, plan: Plan, demand: Floats) ->
     transit = {(lane.plant, lane.centre): lane.transit for lane in instance.lanes}
     rows = {centre.id: number for number, centre in enumerate(instance.centres)}
     arrivals = np.array([by_period(c.incoming, instance.periods)[:days] for c in instance.centres])
-    labels = plant_labels((plant.id for plant in instance.plants), rows)
-    sent, counts, refused = list[Shipment](), CountRows(), 0.0
-    for plant, label in zip(instance.plants, labels, strict=True):
+    sent, counts, refused = list[Shipment](), Counts(), 0.0
+    for plant in instance.plants:
         stock, own = plant.initial, [trip for trip in plan.shipments if trip.plant == plant.id]
         for period, supply in enumerate(by_period(plant.supply, instance.periods)[:days], start=1):
             stock += supply
@@ -33,10 +31,10 @@ def carry_out_trucks(instance: TruckloadInstance, plan: Plan, demand: Floats) ->
                     arrivals[rows[trip.centre], day] += count * capacity[trip.truck]
             surplus = _surplus(stock, plant.storage)
             stock, refused = stock - surplus, refused + surplus
-        counts.append({"site": label, "quantity": stock})
+        counts["plants", plant.id, None] = stock
     arrivals = arrivals.reshape(len(rows), days)
     levels, lost, turned_away = _stores(instance, arrivals, demand)
-    counts += [{"site": name, "quantity": levels[row, -1].item()} for name, row in rows.items()]
+    counts |= {("centres", name, None): levels[row, -1].item() for name, row in rows.items()}
     done = Plan(shipments=[trip for trip in sent if trip.count])
     costs = check(instance, done).costs
     return Events(done, costs, lost, arrivals > 0, refused + turned_away, counts)
@@ -55,8 +53,7 @@ def carry_out_assembly(instance: Instance, plan: Plan, demand: Floats) -> Events
         stocks = [(site, verdict.stock[site.id, item]) for site in instance.sites]
         for place, stock in (*stocks, (plant, verdict.plant_stock[item])):
             holding += for_item(place.holding_cost, item, 0.0) * sum(stock[:days])
-    (label,) = plant_labels([plant.id], [site.id for site in instance.sites])
-    counts: CountRows = [{"site": label, "item": product.id, "quantity": levels[0, -1].item()}]
+    counts: Counts = {("product", product.id, None): levels[0, -1].item()}
     return Events(done, verdict.costs.replace(holding=holding), lost, made > 0, refused, counts)
 
 
@@ -70,9 +67,7 @@ def _stores(
     for day in range(arrivals.shape[1]):
         stock += arrivals[:, day]
         lost[:, 0, day] = sell(stock, demand[:, 0, day])
-        surplus = [
-            _surplus(level, store.storage) for level, store in zip(stock, stores, strict=True)
-        ]
+        surplus = [*map(_surplus, stock, (store.storage for store in stores))]
         stock -= surplus
         levels[:, day], refused = stock, refused + float(sum(surplus))
     return levels, lost, refused

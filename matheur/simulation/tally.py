@@ -1,12 +1,31 @@
-"""The running sums of one simulated run."""
+"""What happens while plans are carried out, and the running sums of one simulated run."""
 
+from collections import Counter
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from matheur.kernels.model.problem import Floats
-from matheur.plan import Costs
-from matheur.simulation.events import Events
+from matheur.kernels.model.problem import Flags, Floats
+from matheur.plan import Costs, Plan
+from matheur.replanning.handover import Counts
+
+
+class Events(NamedTuple):
+    """The first days of one plan. The arrays have a row for each of the `Customers`."""
+
+    plan: Plan  # with the quantities that were really made and moved
+    costs: Costs
+    lost: Floats  # [customer, item, day]: demand that stock did not meet
+    delivered: Flags  # [customer, day]
+    refused: float  # units that did not fit
+    counts: Counts  # the stock at the end
+
+
+def sell(stock: Floats, demand: Floats) -> Floats:
+    """Take a day's demand out of the stock, in place, and return what is lost."""
+    lost = (demand - stock).clip(0)
+    stock[...] = (stock - demand).clip(0)
+    return np.where(lost > 1e-5 + 1e-9 * demand, lost, 0.0)  # the checker's tolerance is no loss
 
 
 class Outcome(NamedTuple):
@@ -54,12 +73,9 @@ class Tally:
     """Adds up what happens, plan by plan."""
 
     def __init__(self, variant: str, run: int, customers: int) -> None:
-        self._name = variant, run
-        self._costs = dict.fromkeys(Costs.model_fields, 0.0)
-        self._demand = self._lost = self._refused = 0.0
-        self._stock_outs = self._ended = self._failed = self._makeshift = 0
-        # Of each customer's present cycle:
-        self._has_demand, self._ran_out = np.zeros((2, customers), dtype=bool)
+        self._name, self._ended, self._failed = (variant, run), 0, 0
+        self._sums: Any = Counter()
+        self._has_demand, self._ran_out = np.zeros((2, customers), dtype=bool)  # in this cycle
         self.outcomes: list[Outcome] = []
 
     @property
@@ -68,39 +84,23 @@ class Tally:
 
     def add(self, events: Events, demand: Floats, is_makeshift: bool) -> None:
         """Count the days of one plan, which met `demand` [customer, item, day]."""
-        for name, amount in events.costs:
-            self._costs[name] += amount
-        self._demand += float(demand.sum())
-        self._lost += float(events.lost.sum())
-        self._refused += events.refused
-        self._makeshift += is_makeshift
+        sums, is_out = self._sums, events.lost.any(axis=1)
+        sums.update(dict(events.costs), cost=events.costs.total, days=demand.shape[2], plans=1)
+        sums.update(demand=float(demand.sum()), lost=float(events.lost.sum()))
+        sums.update(stock_outs=int(is_out.sum()), refused=events.refused)
+        sums["makeshift_plans"] += is_makeshift
         for day, delivered in enumerate(events.delivered.T):
             self._ended += int((delivered & self._has_demand).sum())
             self._failed += int((delivered & self._ran_out).sum())
-            is_out = events.lost[:, :, day].any(axis=1)
             self._has_demand = (self._has_demand & ~delivered) | demand[:, :, day].any(axis=1)
-            self._ran_out = (self._ran_out & ~delivered) | is_out
-            self._stock_outs += int(is_out.sum())
-        left = sum(float(row["quantity"]) for row in events.counts)
-        self.outcomes.append(self._outcome(self.days + demand.shape[2], left))
-
-    def _outcome(self, days: int, closing_stock: float) -> Outcome:
-        still_out = int(self._ran_out.sum())
-        cycles, failed = self._ended + still_out, self._failed + still_out
-        costs: dict[str, Any] = self._costs
-        return Outcome(
+            self._ran_out = (self._ran_out & ~delivered) | is_out[:, day]
+        cycles, failed = (count + int(self._ran_out.sum()) for count in (self._ended, self._failed))
+        outcome = Outcome(
             *self._name,
-            days=days,
-            cost=sum(costs.values()),
-            **costs,
-            demand=self._demand,
-            lost=self._lost,
-            fill_rate=1 - self._lost / self._demand if self._demand else 1.0,
-            stock_outs=self._stock_outs,
+            **sums,
+            fill_rate=1 - sums["lost"] / sums["demand"] if sums["demand"] else 1.0,
             cycles=cycles,
             service_level=1 - failed / cycles if cycles else 1.0,
-            refused=self._refused,
-            closing_stock=closing_stock,
-            plans=len(self.outcomes) + 1,
-            makeshift_plans=self._makeshift,
+            closing_stock=float(sum(events.counts.values())),
         )
+        self.outcomes.append(outcome)

@@ -6,17 +6,16 @@ from matheur.instance import AnyInstance, Instance
 from matheur.kernels.model.problem import Floats
 from matheur.options import Options, without_proofs
 from matheur.plan import Plan
-from matheur.replanning import roll_forward
 from matheur.replanning.handover import decisions_in
+from matheur.replanning.rolling import moved_on
 from matheur.runners.arguments import Outputs
 from matheur.runners.signals import Signals
 from matheur.runners.simulation.variants import Variant
 from matheur.runners.solving import solve_since
 from matheur.simulation.deliveries import carry_out_deliveries
-from matheur.simulation.events import Events
 from matheur.simulation.makeshift import easier
 from matheur.simulation.stores import carry_out_assembly, carry_out_trucks
-from matheur.simulation.tally import Tally
+from matheur.simulation.tally import Events, Tally
 
 
 class SimulatedRun:
@@ -38,7 +37,7 @@ class SimulatedRun:
         self.tally.add(events, demand, is_makeshift)
         if self.tally.days < days:
             over = self._variant.every
-            self._now = roll_forward(self._now, events.plan, over, repeat=True, stock=events.counts)
+            self._now = moved_on(self._now, events.plan, over, True, events.counts)
             self._start = plan.after(over) if self._variant.options.change_cost else None
 
     def _plan(self, days_left: int, signals: Signals) -> tuple[Plan, bool]:

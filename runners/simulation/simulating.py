@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -138,7 +139,7 @@ def _simulated(
             if not signals:
                 done = min(run.tally.days for run in runs)
                 display.show(f"{unit} {done} of {size.days}", is_last=done == size.days)
-    simulation = Simulation(size.days, tuple(tuple(run.tally.outcomes) for run in runs))
+    simulation = Simulation(size.days, tuple(tuple(run.tally.outcomes) for run in runs), (), unit)
     notes = notes_on(simulation.runs)
     deviations = (forecast(v.instance, size.days, "demand_sd") for v in variants)
     if actual is None and not any(map(np.any, deviations)):
@@ -147,7 +148,7 @@ def _simulated(
         )
     if not simulation.is_complete:
         notes.append(f"Stopped by {NAMES[signals.caught[0]]}. The figures are of the {unit}s done.")
-    return Simulation(size.days, simulation.history, tuple(notes), unit)
+    return replace(simulation, notes=tuple(notes))
 
 
 def _unit_of(instance: AnyInstance) -> str:

@@ -94,7 +94,7 @@ def test_lost_demand_is_not_made_up_for():
     events = carried_out(one_tank(4, shortage_cost=3), plan_of({1: 45, 3: 40}), [30, 30, 20, 20])
     assert drops(events.plan) == {1: 45, 3: 45}
     assert (events.lost.tolist(), events.costs.shortage) == ([[[0, 15, 0, 0]]], 45)
-    assert events.counts == [{"site": "tank", "item": "product", "quantity": 5}]
+    assert events.counts == {("sites", "tank", "product"): 5}
 
 
 @pytest.mark.parametrize("limit", [{"capacity": 41}, {"max_load": 41}])
@@ -125,7 +125,7 @@ def test_what_does_not_fit_stays_at_the_plant(check, second):
     tank = one_tank(2, storage=40, plant={"initial": 100}).replace(storage_check=check)
     events = carried_out(tank, plan_of({1: 30, 2: 30}), [5, 5], top_up=False)
     assert (drops(events.plan), events.refused) == ({1: 30, 2: second}, 30 - second)
-    assert events.counts[0] == {"site": "plant", "item": "product", "quantity": 70 - second}
+    assert events.counts["plants", "plant", "product"] == 70 - second
 
 
 def test_a_cycle_runs_from_one_delivery_to_the_next_across_plans():
