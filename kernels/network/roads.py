@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from matheur.kernels.model.problem import Floats, Ints, Problem
 from matheur.kernels.model.tolerances import time_tolerance
+from matheur.kernels.network.records import records_of
 from matheur.kernels.paths import ways_round
 from matheur.kernels.search.native.bundles import Records
 from matheur.kernels.search.state.inputs import SITE, WINDOW, Roads, Vehicles
@@ -83,9 +84,7 @@ def _time_noise(problem: Problem) -> float:
 
 def _sites(problem: Problem, distance: Floats, most_visits: Ints) -> Records:
     count, given = problem.shape[0], problem.sites
-    sites = np.zeros(count, SITE)
-    for field in "service_time", "release", "visit_cost", "min_drop":
-        sites[field] = getattr(given, field)
+    sites = records_of(SITE, given)
     sites["volume"] = given.rate.sum(axis=2) @ problem.size
     round_trips = distance[count:, :count] + distance[:count, count:].T
     sites["remoteness"], sites["nearest_plant"] = (

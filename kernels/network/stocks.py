@@ -1,13 +1,11 @@
 """The sites' stock limits and the plants, for the search."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 
 from matheur.kernels.model.problem import Flags, Floats, Problem, units_in
 from matheur.kernels.model.reserves import risk_terms
 from matheur.kernels.model.stock_limits import StockLimits, rounded_down, rounded_up, volume_of
+from matheur.kernels.network.records import records_of
 from matheur.kernels.network.rules import has_whole_stock
 from matheur.kernels.search.native.bundles import Records
 from matheur.kernels.search.state.inputs import (
@@ -26,9 +24,7 @@ _LEAST_NOISE, _RELATIVE_NOISE = 1e-7, 1e-14
 
 def build_stocks(problem: Problem, limits: StockLimits) -> Stocks:
     plants, lines = problem.plants, problem.lines
-    items, handles = np.zeros(len(problem.size), ITEM), _handled_items(problem)
-    items["unit_size"] = problem.size
-    items["shortage_size"] = np.where(problem.size > 0, problem.size, 1.0)
+    handles, size = _handled_items(problem), problem.size
     largest_sum = float(problem.sites.rate.sum() + problem.sites.initial.max(initial=0))
     noise = max(_LEAST_NOISE, _RELATIVE_NOISE * largest_sum)
     calendar, bounds = _site_limits(problem, limits, noise)
@@ -37,13 +33,15 @@ def build_stocks(problem: Problem, limits: StockLimits) -> Stocks:
         calendar=calendar,
         bounds=bounds,
         risks=_risks(problem, limits),
-        items=items,
+        items=records_of(ITEM, unit_size=size, shortage_size=np.where(size > 0, size, 1.0)),
         handles=np.ascontiguousarray(handles.T),
         item_counts=handles.sum(axis=1),
         item_lists=np.ascontiguousarray(np.argsort(~handles, axis=1, kind="stable")),
-        plants=_records(PLANT, vars(plants) | vars(lines), produces=lines.runs.any(axis=1)),
-        plant_items=_records(PLANT_ITEM, vars(plants) | ({} if problem.collects else vars(lines))),
-        plant_floors=_records(PLANT_FLOOR, stock=plants.least_stock, carried=plants.least_carried),
+        plants=records_of(PLANT, plants, lines, produces=lines.runs.any(axis=1)),
+        plant_items=records_of(PLANT_ITEM, plants, *([] if problem.collects else [lines])),
+        plant_floors=records_of(
+            PLANT_FLOOR, stock=plants.least_stock, carried=plants.least_carried
+        ),
         line_capacity=lines.capacity.copy(),
         free_stock=plants.free_stock,
         period_length=problem.shape[2] // max(production_periods, 1),
@@ -60,17 +58,6 @@ def _risks(problem: Problem, limits: StockLimits) -> Records:
         table["variance"] = np.cumsum(problem.sites.variance, axis=2)
         table["safety_factor"], table["tolerated"] = terms.safety_factor, terms.tolerated
     return np.ascontiguousarray(table.transpose(0, 2, 1))
-
-
-def _records(kind: np.dtype[Any], known: Mapping[str, Any] = {}, **more: Any) -> Records:
-    """Return a table whose fields are the arrays of the same names, or else 0."""
-    arrays = {
-        name: array for name, array in {**known, **more}.items() if name in (kind.names or ())
-    }
-    table = np.zeros(next(iter(arrays.values())).shape, kind)
-    for name, array in arrays.items():
-        table[name] = array
-    return table
 
 
 def _handled_items(problem: Problem) -> Flags:

@@ -4,6 +4,7 @@ import numpy as np
 
 from matheur.kernels.model.loads import load_dimensions
 from matheur.kernels.model.problem import Ints, Problem, units_in
+from matheur.kernels.network.records import records_of
 from matheur.kernels.search.state.inputs import (
     DAY_OWNER,
     ROUTE_OWNER,
@@ -26,21 +27,15 @@ def build_vehicles(problem: Problem, visits: int) -> Vehicles:
     in_time = 1 + units_in(span, fleet.reload_time + min(problem.sites.service_time, default=0))
     most_routes = np.minimum(np.minimum(fleet.max_routes, enough), in_time).astype(int)
     most_days = count.max(axis=1)
-    types = np.zeros(len(count), VEHICLE_TYPE)
-    for field in "fixed_cost", "cost_per_time", "max_duration", "earliest", "reload_time":
-        types[field] = getattr(fleet, field)
-    types["most_routes"], types["first_day"] = most_routes, np.cumsum(most_days) - most_days
+    first_day = np.cumsum(most_days) - most_days
+    types = records_of(VEHICLE_TYPE, fleet, most_routes=most_routes, first_day=first_day)
     days = np.zeros(most_days.sum(), DAY_OWNER)
     days["vehicle"] = np.repeat(np.arange(len(types)), most_days)
     lengths = most_routes[days["vehicle"]]
     days["first_route"] = np.cumsum(lengths) - lengths
-    routes = np.zeros(lengths.sum(), ROUTE_OWNER)
-    routes["day"] = np.repeat(np.arange(len(days)), lengths)
-    routes["vehicle"] = vehicle = days["vehicle"][routes["day"]]
-    routes["plant"], routes["cost_per_distance"] = (
-        fleet.plant[vehicle],
-        fleet.cost_per_distance[vehicle],
-    )
+    day = np.repeat(np.arange(len(days)), lengths)
+    vehicle = days["vehicle"][day]
+    routes = records_of(ROUTE_OWNER, fleet[vehicle], day=day, vehicle=vehicle)
     use, capacity = load_dimensions(problem)
     return Vehicles(
         types=types,

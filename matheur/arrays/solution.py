@@ -15,7 +15,7 @@ _FEW_ITEMS = 10  # with more, a stop lists only what it moves
 
 def to_plan(instance: Instance, solution: Solution) -> Plan:
     """Name a solution's decisions, clean of solver noise."""
-    items, routes = [item.id for item in instance.items], []
+    items, routes = instance.item_ids, []
     clean = solution._replace(
         moved=_clean(instance, solution.moved),
         drops=tuple(_clean(instance, d) for d in solution.drops),

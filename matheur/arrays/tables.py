@@ -53,7 +53,7 @@ def to_sites(instance: Instance) -> Sites:
 
 
 def to_plants(instance: Instance) -> Plants:
-    plants, items = _table(Plants, instance, Plant, instance.plants), [i.id for i in instance.items]
+    plants, items = _table(Plants, instance, Plant, instance.plants), instance.item_ids
     final = _expanded(instance, instance.plants, keys_of(Plant)["final_stock"])
     plants.least_stock[:, :, instance.final_period - 1] = final
     for plant, item, period, quantity in instance.restated.aging_stock:
@@ -125,7 +125,7 @@ def _expanded(
 
     Null is infinity, and a period that the key has no entry for is `plain`.
     """
-    numbers = {item: n for n, item in enumerate(items or [item.id for item in instance.items])}
+    numbers = {item: n for n, item in enumerate(items or instance.item_ids)}
     table = np.full(
         (len(records), len(numbers) if key.per_item else 1, instance.periods if key.by else 1),
         float(plain),

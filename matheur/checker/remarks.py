@@ -40,7 +40,7 @@ def empty_ending(instance: AnyInstance, plan: Plan) -> list[str]:
 
 def _ends_empty(instance: Instance, site: Site, stock: dict[tuple[str, str], list[float]]) -> bool:
     spare = []
-    for item in (item.id for item in instance.items):
+    for item in instance.item_ids:
         if for_item(site.final_stock, item, 0.0):
             return False
         demand = for_item_by_period(site.demand, item, len(instance.routing_periods))

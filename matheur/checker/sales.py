@@ -28,7 +28,7 @@ def sales_at(instance: Instance, sites: Iterable[Site], plan: Plan) -> Iterator[
                 delivered[stop.site, name, route.period] += quantity
     periods = instance.routing_periods
     for site in sites:
-        for item in (item.id for item in instance.items):
+        for item in instance.item_ids:
             wanted = for_item_by_period(site.demand, item, len(periods))
             demand = dict(zip(periods, wanted, strict=True))
             level = for_item(site.initial, item, 0.0)

@@ -49,6 +49,11 @@ class Horizon(Sourced, Described):
         """The last period that is not added to look ahead. `final_stock` holds at its end."""
         return self.periods - self.restated.added_periods
 
+    @property
+    def item_ids(self) -> list[str]:
+        """The ids of what vehicles carry. Truckload planning names no items."""
+        return []
+
     def periods_of(self, by: Axis | None) -> range:
         """Return the periods, counted from 1, that the entries of a per-period key stand for."""
         return range(1, self.periods + 1)
@@ -100,6 +105,10 @@ class RoutingFields(Horizon):
     """A new plan will be made after so many periods, which makes reserves cheaper."""
 
     @property
+    def item_ids(self) -> list[str]:
+        return [item.id for item in self.items]
+
+    @property
     def routing_periods(self) -> range:
         """The periods, counted from 1, in which vehicles drive and sites consume."""
         return range(self.routing_period_length, self.periods + 1, self.routing_period_length)
@@ -118,7 +127,7 @@ class RoutingFields(Horizon):
     @property
     def made_items(self) -> tuple[str, ...]:
         """The ids that a plan's production can name."""
-        return (self.product.id,) if self.product else tuple(item.id for item in self.items)
+        return (self.product.id,) if self.product else tuple(self.item_ids)
 
     def by_routing_period(self, value: V | tuple[V, ...]) -> tuple[V, ...]:
         """Return a window's entry for each routing period. It may list all periods instead."""

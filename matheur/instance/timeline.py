@@ -177,7 +177,7 @@ class _Shift:
         for key in (key.name for key in by_period_in(type(record))):
             value, items = getattr(record, key), [s.item for s in record.later if s.key == key]
             if isinstance(value, dict) or any(items):
-                ids = [item.id for item in getattr(self._instance, "items", ())]
+                ids = self._instance.item_ids
                 changes[key] = {
                     item: self._moved(key, item, for_item(value, item, 0.0), record, later)
                     for item in ids

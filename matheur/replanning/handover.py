@@ -58,7 +58,7 @@ class Handover:
         if instance.product:
             yield ("product", instance.product.id, None), verdict.product_stock[end]
         faulty = {fault.site for fault in self.faults}
-        for item in (item.id for item in instance.items):
+        for item in instance.item_ids:
             for plant in (plant for plant in instance.plants if not plant.unlimited):
                 yield ("plants", plant.id, item), verdict.stock_by_plant[plant.id][item][end]
             for site in instance.sites:  # a minimum that is kept within the tolerance is kept
@@ -118,7 +118,7 @@ class Handover:
 
 def restocked(instance: AnyInstance, stock: Counts) -> dict[str, Any]:
     """Return an instance's parts with some initial stocks replaced."""
-    items = [item.id for item in getattr(instance, "items", ())]
+    items = instance.item_ids
     tables = defaultdict[str, dict[str, dict[str | None, float]]](dict)
     for (table, name, item), quantity in stock.items():
         tables[table].setdefault(name, {})[item] = quantity

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from matheur.checker.remarks import remarks
 from matheur.explain.risks import site_risks, unkept_reserves
-from matheur.instance import Instance
 from matheur.instance.slips import input_warnings
 from matheur.report.drawing import short
 from matheur.report.lateness import LEAST_MINUTES, SLOWER, LateRisk
@@ -50,7 +49,7 @@ def concerns(subject: Subject, stocks: Sequence[Stock], risks: Sequence[LateRisk
 
 def _of_item(subject: Subject, stock: Stock) -> str:
     instance = subject.instance
-    is_named = isinstance(instance, Instance) and (len(instance.items) > 1 or instance.product)
+    is_named = len(instance.item_ids) > 1 or instance.problem == "assembly"
     return f" of {stock.item}" if is_named else ""
 
 
@@ -95,7 +94,7 @@ def _changes(subject: Subject) -> list[Concern]:
 
 def _running_out(subject: Subject) -> Concern:
     instance = subject.instance
-    has_items = isinstance(instance, Instance) and len(instance.items) > 1
+    has_items = len(instance.item_ids) > 1
     sentences = [
         f'"{risk.site}" has a risk of {risk.chance:.1%} {subject.when([risk.last])}'
         + f", above all for {risk.item}" * (has_items and risk.chance >= 0.0005)
