@@ -7,8 +7,7 @@ import numpy as np
 
 import matheur
 from benchmarks.root_bounds import root_bound
-from matheur.lp.exact.families import STOCK_FAMILIES
-from matheur.methods.exact.options import HEURISTIC_FAMILIES
+from matheur.lp.exact.families import HEURISTIC_FAMILIES, STOCK_FAMILIES
 from matheur.runners.bench.summary import markdown
 
 SEEDS, BUDGET = 1, {"iterations": 5000, "workers": 1}

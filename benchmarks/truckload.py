@@ -18,7 +18,7 @@ from matheur.generators import generate
 from matheur.lp.highs import Effort, Solver
 from matheur.lp.truckload.formulations import formulate
 from matheur.lp.truckload.relaxation import relax
-from matheur.methods.truckload.method import chosen_formulation
+from matheur.methods.truckload.options import chosen_formulation
 from matheur.options import Options
 
 CLASSES = {

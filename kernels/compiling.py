@@ -1,20 +1,20 @@
 """Loads kernels from their cache, and compiles those that are not there, on several cores.
 
 Numba compiles one function at a time in a process. So this process works through the list from
-the front, while others fill the cache from further back. Run as a module, it is one of those.
+the front, while others fill the cache from further back.
 """
 
-import os
-import subprocess
-import sys
 import threading
 import time
 from collections.abc import Callable, Mapping
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, closing, suppress
+from functools import partial
+from importlib import import_module
 
 import joblib
 from numba.core import event
 
+from matheur.kernels.child_process import Child, Send
 from matheur.kernels.driver.routines import routines_for
 from matheur.kernels.search.state.inputs import Rules
 
@@ -36,17 +36,11 @@ def search_kernels(rules: Rules | None = None) -> Kernels:
 def cut_kernels() -> Kernels:
     """Return those that bounds need."""
 
-    def load_cuts() -> None:
-        from matheur.kernels.cuts.warm_up import warm_up
+    return {folder: partial(_warm_up, folder) for folder in ("bounds", "cuts")}
 
-        warm_up()
 
-    def load_flow() -> None:
-        from matheur.kernels.bounds.warm_up import warm_up
-
-        warm_up()
-
-    return {"flow bound": load_flow, "cuts": load_cuts}
+def _warm_up(folder: str) -> None:
+    import_module(f"matheur.kernels.{folder}.warm_up").warm_up()
 
 
 def load_kernels(
@@ -88,20 +82,13 @@ def load_kernels(
 def _start_others(names: list[str], stack: ExitStack) -> None:
     """Start processes that each compile backwards from their own place in the list."""
     count = min(joblib.cpu_count(), _MOST_PROCESSES, len(names) + 1) - 1
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
-    for number in range(count if sys.executable and not hasattr(sys, "frozen") else 0):
+    for number in range(count):
         share = names[: len(names) * (number + 2) // (count + 1)][::-1]
         with suppress(OSError):  # this process can do it all alone
-            quiet = subprocess.DEVNULL
-            command = [sys.executable, "-P", "-m", __name__, *share]
-            process = subprocess.Popen(
-                command, stdin=quiet, stdout=quiet, stderr=quiet, env=environment
-            )
-            stack.callback(process.wait)
-            stack.callback(process.kill)
+            stack.enter_context(closing(Child(quiet=True))).start(partial(_compile, share))
 
 
-if __name__ == "__main__":
+def _compile(names: list[str], _: Send) -> None:
     every_kernel = {**search_kernels(), **cut_kernels()}
-    for wanted in sys.argv[1:]:
-        every_kernel[wanted]()
+    for name in names:
+        every_kernel[name]()

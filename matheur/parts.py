@@ -16,10 +16,10 @@ from matheur.kernels.search.ruin.operators import nearest, strings
 from matheur.kernels.tasks import Router, RoutingTask, Vehicles, VisitCostEstimate, VisitTask
 from matheur.kernels.visit_costs import detour_costs
 from matheur.lp.exact.cuts.user import Cut, CutSeparator, Point
+from matheur.methods.base.own import OwnMethod, PlanningTask
 from matheur.methods.base.swappable import Parts
 from matheur.methods.local_search import LocalSearch, Searched
 from matheur.methods.models import Models
-from matheur.methods.own import OwnMethod, PlanningTask
 from matheur.methods.routing import anneal_routes
 from matheur.stopping import GapLimit, NoImprovement, Standing, StoppingRule, TimeLimit, WorkLimit
 

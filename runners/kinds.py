@@ -17,13 +17,11 @@ from matheur.instance import AnyInstance, Instance, TruckloadInstance
 from matheur.instance.rules import is_uncertain
 from matheur.kernels.network import build_network
 from matheur.lp.highs import Effort
-from matheur.methods import own
 from matheur.methods.base.ledger import ProofsOnly
 from matheur.methods.base.objective import ChangedVisits, EmptyRoom, Objective, OwnRouteCost, Risk
 from matheur.methods.base.run import RoutingRun, Run
 from matheur.methods.base.swappable import Parts
-from matheur.methods.exact import options as exact_options
-from matheur.methods.registry import METHODS
+from matheur.methods.registry import METHODS, require_known_names
 from matheur.methods.truckload import options as truckload_options
 from matheur.options import Options, without_proofs
 from matheur.plan import Plan
@@ -122,14 +120,14 @@ class Truckload(Kind[TruckloadInstance]):
             truckload.solve(bounding, self.instance, start)
             run.budget.give_back(bounding.budget)
         if not run.ledger.settled:
-            own.solve(run.parts.method, start, run)
+            run.hand_to(run.parts.method, start)
 
 
 class Routing(Kind[Instance]):
     """Distribution and assembly."""
 
     def require_usable(self) -> None:
-        exact_options.validate(self.instance, self.options)
+        require_known_names(self.instance, self.options)
 
     def size(self) -> int:
         instance = self.instance
@@ -176,7 +174,7 @@ class Routing(Kind[Instance]):
             return
         method: Callable[[RoutingRun], None]
         if run.parts.method is not None:
-            method = partial(own.solve, run.parts.method, start)
+            method = partial(Run.hand_to, method=run.parts.method, start=start)
         else:
             method = reserves.solve if uncertain else METHODS[run.options.method].solve
             if run.best is None and start is not None:

@@ -7,7 +7,7 @@ from contextlib import suppress
 from functools import partial
 from typing import TypeVar, cast
 
-from matheur.lp.child_process import Child, Send
+from matheur.kernels.child_process import Child, Send
 
 T = TypeVar("T")
 Caller = Callable[[Callable[[], T]], T]

@@ -17,8 +17,8 @@ from matheur.explain.risks import unkept_reserves
 from matheur.formats import PathLike, kind_of_plan, save_plan
 from matheur.formats.overwriting import keep_last_good
 from matheur.instance import AnyInstance
+from matheur.methods.base.own import OwnMethod
 from matheur.methods.base.swappable import Parts
-from matheur.methods.own import OwnMethod
 from matheur.methods.registry import require_support
 from matheur.options import Method, Options
 from matheur.parameters import Parameters

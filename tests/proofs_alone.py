@@ -34,7 +34,8 @@ from matheur.lp.highs import Effort, Solver
 from matheur.lp.model import ABSENT
 from matheur.lp.quantities import proven_quantities
 from matheur.lp.trip_choice import TripChoice
-from matheur.lp.truckload.formulations import BAND_HULL, HULL_REL, INIT_MODEL, INV_REF, formulate
+from matheur.lp.truckload.formulations import BAND_HULL, formulate
+from matheur.lp.truckload.formulations import FORMULATIONS as TRUCKLOAD_MODELS
 from matheur.lp.truckload.relaxation import relax as relax_trips
 from matheur.lp.truckload.subnetworks import last_periods
 from matheur.replanning.freezing import Freeze
@@ -62,9 +63,9 @@ def truckload_claims(seed, places):
     assert matheur.check(instance, plan).violations == ()
     network = to_network(instance)
     cost = matheur.solve(instance, start=plan, iterations=500, workers=1).cost
-    models = {"InitModel": INIT_MODEL, "InvRef": INV_REF, "HullRel": HULL_REL, "own": BAND_HULL}
     bounds = {
-        f"{name} LP": relax_trips(network, model, Effort()).bound for name, model in models.items()
+        f"{name} LP": relax_trips(network, model, Effort()).bound
+        for name, model in TRUCKLOAD_MODELS.items()
     }
     end = formulate(last_periods(network, int(network.lag.max(initial=0)) + 2), BAND_HULL)
     bounds["last periods"] = Solver(end.model).prove(Effort(nodes=1)).bound

@@ -19,6 +19,7 @@ STOCK_FAMILIES = (
 COMB_FAMILIES = ("two-matching", "comb")
 ROUTE_FAMILIES = ("dispatch", "subtour", "edge-visit", "duration", "min-cut", "a1", "a2")
 FAMILIES = (*STOCK_FAMILIES, *COMB_FAMILIES, *ROUTE_FAMILIES)
+HEURISTIC_FAMILIES = ("lot-cover", "visit-cover")  # inside the decomposition's models
 
 
 def families_in_use(formulation: str | None, without: tuple[str, ...]) -> frozenset[str]:

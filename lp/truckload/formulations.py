@@ -27,10 +27,13 @@ class Formulation:
     counts: bool = False  # variables for a store's trucks so far, and for a service's trips in all
 
 
-INIT_MODEL = Formulation(stocks=True)
-INV_REF = Formulation()
-HULL_REL = Formulation(hulls=True)
 BAND_HULL = Formulation(hulls=True, band=True, rounding=True, counts=True)
+FORMULATIONS = {
+    "BandHull": BAND_HULL,
+    "HullRel": Formulation(hulls=True),
+    "InvRef": Formulation(),
+    "InitModel": Formulation(stocks=True),
+}
 
 
 @dataclass(frozen=True)
@@ -137,11 +140,8 @@ def _add_counts(
     """Add columns for the trucks of each size that a store has seen by each period, and rows."""
     most = np.array([knapsack.most for knapsack in knapsacks], float).T
     counts = model.columns(most.shape, upper=most, integer=True)
-    rows = np.empty_like(counts)
-    for size, count in enumerate(counts):
-        new = 1, trips[store.size_of == size].T
-        rows[size] = model.rows(len(count), new, (1, earlier(count)), (-1, count), lower=0, upper=0)
-    return counts, rows
+    new = 1, trips, store.size_of
+    return counts, model.rows(most.shape, new, (1, earlier(counts)), (-1, counts), lower=0, upper=0)
 
 
 def _cuts(knapsack: cuts.Knapsack, parts: Formulation) -> list[Inequality]:
@@ -165,11 +165,7 @@ def _plain_rows(store: Store) -> tuple[Ints, Floats, Floats]:
 
 def _cut_rows(by_period: list[list[Inequality]], sizes: int) -> tuple[Ints, Floats, Floats]:
     period = np.repeat(np.arange(len(by_period)), [len(found) for found in by_period])
-    rows = [_scaled(cut) for found in by_period for cut in found]
+    rows = [(*cut.weights, cut.limit) for found in by_period for cut in found]
     table = np.array(rows, float).reshape(len(rows), sizes + 1)
+    table /= 2.0 ** np.frexp(np.abs(table[:, :-1]).max(1, initial=0) // _LARGEST_WEIGHT)[1][:, None]
     return period, table[:, :-1], table[:, -1]
-
-
-def _scaled(cut: Inequality) -> list[float]:
-    scale = 1 << (max(map(abs, cut.weights), default=0) // _LARGEST_WEIGHT).bit_length()
-    return [number / scale for number in (*cut.weights, cut.limit)]

@@ -1,7 +1,6 @@
 """The default method: the search, with the exact models where measurements show that they pay."""
 
 import math
-from dataclasses import replace
 
 from matheur.lp.days import Day
 from matheur.methods import apriori, decomposition
@@ -30,7 +29,7 @@ def solve(run: RoutingRun) -> None:
     if (days := days_to_enumerate(run)) is not None:
         first = _try_outright(run, days, first)
     elif run.best is None:
-        try_elastic_proof(_beside(run, _ELASTIC_SHARE))
+        try_elastic_proof(run.beside(_ELASTIC_SHARE))
     if run.ledger.settled:
         return
     if (tolerant := with_tolerances_if_needed(run)) is not run:
@@ -41,14 +40,10 @@ def solve(run: RoutingRun) -> None:
         apriori.along(run.part(_APRIORI_SHARE), tour, run.best)
         first = search.first_chain(run)
     if run.best is None and not rules_beyond(OF_VISITS, run.instance) and _mz_may_help(run):
-        decomposition.loop(_beside(run, _MZ_SHARE).fork(), until_a_plan=True)
+        decomposition.loop(run.beside(_MZ_SHARE).fork(), until_a_plan=True)
         if run.best is not None:
             first = search.first_chain(run)
     search.improve(run, first)
-
-
-def _beside(run: RoutingRun, share: float) -> RoutingRun:
-    return replace(run, budget=run.budget.beside(share))
 
 
 def _mz_may_help(run: RoutingRun) -> bool:

@@ -1,13 +1,10 @@
 """Proofs that there is no plan, with their reasons."""
 
 import math
-from dataclasses import replace
-from functools import cache, partial
 
 from matheur.explain.routing import counting_reasons, elastic_reasons
 from matheur.kernels.model.problem import Problem
 from matheur.kernels.model.tolerances import safely_loosened, tolerances_matter
-from matheur.kernels.network import build_network
 from matheur.lp.days import is_tiny
 from matheur.lp.elastic import Elastic
 from matheur.lp.highs import Effort
@@ -58,7 +55,7 @@ def with_tolerances_if_needed(run: RoutingRun) -> RoutingRun:
         return run
     if has_no_plan(loose := safely_loosened(run.problem, floors=False)):
         loose = safely_loosened(run.problem)
-    return replace(run, problem=loose, build_network=cache(partial(build_network, loose)))
+    return run.with_problem(loose)
 
 
 def _elastic_reasons(run: RoutingRun, budget: Budget) -> list[str]:

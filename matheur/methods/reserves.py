@@ -6,10 +6,8 @@ and what is proven about them holds here too.
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache, partial
 
 from matheur.kernels.model.reserves import at_the_means
-from matheur.kernels.network import build_network
 from matheur.methods import auto
 from matheur.methods.base.ledger import ProofsOnly
 from matheur.methods.base.run import RoutingRun
@@ -45,9 +43,8 @@ def solve_with_bound(run: RoutingRun, method: Callable[[RoutingRun], None]) -> N
 
 
 def _on_means(run: RoutingRun, share: float, method: Callable[[RoutingRun], None]) -> None:
-    problem, ledger = at_the_means(run.problem), ProofsOnly(run.ledger)
-    network = cache(partial(build_network, problem))
-    own = replace(run.part(share), problem=problem, build_network=network, ledger=ledger)
+    ledger = ProofsOnly(run.ledger)
+    own = replace(run.part(share).with_problem(at_the_means(run.problem)), ledger=ledger)
     method(own)
     run.budget.give_back(own.budget)
     if ledger.best and run.best is None and run.parts.method is None:

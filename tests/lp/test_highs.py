@@ -11,8 +11,8 @@ import pytest
 import matheur
 from matheur.arrays.problem import to_problem
 from matheur.arrays.truckload import to_network
+from matheur.kernels.child_process import messages_from
 from matheur.lp import highs
-from matheur.lp.child_process import messages_from
 from matheur.lp.highs import CalledOff, Effort, Solver
 from matheur.lp.model import Model
 from matheur.lp.truckload.formulations import BAND_HULL, formulate

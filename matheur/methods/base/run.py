@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from typing import Protocol, Self, TypeVar
 
 import numpy as np
@@ -11,11 +12,13 @@ from matheur.arrays.solution import to_plan
 from matheur.instance import Instance
 from matheur.kernels.model.problem import Problem
 from matheur.kernels.model.solution import Solution
-from matheur.kernels.network import Network
+from matheur.kernels.network import Network, build_network
 from matheur.methods.base.budget import Budget
 from matheur.methods.base.ledger import Ledger
+from matheur.methods.base.own import OwnMethod, PlanningTask, carry_out
 from matheur.methods.base.swappable import Parts
 from matheur.options import Options
+from matheur.plan import Plan
 
 T = TypeVar("T")
 
@@ -42,12 +45,21 @@ class Run:
         """Return this run with a share of its remaining budget."""
         return replace(self, budget=self.budget.take(share, most_steps))
 
+    def beside(self, share: float) -> Self:
+        """Return this run for a fallback, which takes a share of its time and none of its steps."""
+        return replace(self, budget=self.budget.beside(share))
+
     def fork(self, workers: int = 1) -> Self:
         """Return a run for another thread, with its own budget and random numbers."""
         return replace(self, budget=self.budget.copy(), rng=self.rng.spawn(1)[0], workers=workers)
 
     def seed(self) -> int:
         return int(self.rng.integers(2**31 - 1))
+
+    def hand_to(self, method: OwnMethod, start: Plan | None) -> None:
+        """Let a user's own method spend the budget."""
+        given = start, self.rng, self.workers, self.options.parameters
+        carry_out(method, PlanningTask(*given, self.budget, self.ledger))
 
 
 @dataclass(frozen=True)
@@ -65,6 +77,10 @@ class RoutingRun(Run):
     def on(self, network: Network) -> Self:
         """Return this run on another network. Offer its plans only if it has all the sites."""
         return replace(self, problem=network.problem, build_network=lambda: network)
+
+    def with_problem(self, problem: Problem) -> Self:
+        """Return this run on other figures for the same instance."""
+        return replace(self, problem=problem, build_network=cache(partial(build_network, problem)))
 
     @property
     def best(self) -> Solution | None:

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from matheur.errors import InputError
 from matheur.kernels.model.problem import Floats
+from matheur.methods.base.own import OwnMethod
 from matheur.plan import Plan
 from matheur.stopping import StoppingRule
 
@@ -24,7 +25,6 @@ if TYPE_CHECKING:  # these load Numba, which a truckload solve does not need
     )
     from matheur.kernels.tasks import Router, VisitCostEstimate
     from matheur.lp.exact.cuts.user import CutSeparator
-    from matheur.methods.own import OwnMethod
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class Parts:
     router: "Router | None" = None
     separators: "Sequence[CutSeparator]" = ()
     on_plan: Callable[[Plan, float], object] | None = None
-    method: "OwnMethod | None" = None
+    method: OwnMethod | None = None
     recreate: "RecreateOperator | None" = None
     route_cost: "RouteCost | None" = None
 

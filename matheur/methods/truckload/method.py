@@ -13,17 +13,15 @@ from matheur.explain.truckload import counting_reasons, elastic_reasons, nearest
 from matheur.instance import TruckloadInstance
 from matheur.kernels.model.problem import Floats
 from matheur.lp.highs import CalledOff, Solver
-from matheur.lp.truckload import formulations
-from matheur.lp.truckload.formulations import BAND_HULL, Formulation, formulate
+from matheur.lp.truckload.formulations import BAND_HULL, TruckloadModel, formulate
 from matheur.lp.truckload.greedy import dispatch
 from matheur.lp.truckload.network import ServiceNetwork
 from matheur.lp.truckload.relaxation import LinearSolution, guess, relax
 from matheur.lp.truckload.subnetworks import last_periods
 from matheur.methods.base.run import Run
-from matheur.methods.truckload.options import formulation_name, megabytes
+from matheur.methods.truckload.options import chosen_formulation, megabytes
 from matheur.methods.truckload.search import improve, rebuild
 from matheur.methods.truckload.state import State
-from matheur.options import Options
 from matheur.plan import Plan
 
 _SMALL = 3000  # trip columns: up to here HiGHS does better on the whole than on parts
@@ -33,11 +31,6 @@ _SCHEDULING_NODES = 100  # to place given numbers of trips, which works at once 
 
 
 def solve(run: Run, instance: TruckloadInstance, start: Plan | None) -> None:
-    with suppress(CalledOff):
-        _solve(run, instance, start)
-
-
-def _solve(run: Run, instance: TruckloadInstance, start: Plan | None) -> None:
     network = to_network(instance)
     state = State(instance, network, run.ledger, np.zeros_like(network.most))
     run.ledger.prove(0.0)
@@ -49,22 +42,13 @@ def _solve(run: Run, instance: TruckloadInstance, start: Plan | None) -> None:
         run.ledger.prove_infeasible(reasons)
         return
     copies = int(run.options.memory_limit // max(megabytes(instance, run.options), 1e-9))
-    if not state.settled and "heuristics" not in run.options.without:
-        _heuristics(run, state, whole_fits=copies > 0)
-    if not state.settled:
-        _solve_whole(run, state, copies)
-    if state.bound == math.inf:
-        _explain(run, state)
-
-
-def chosen_formulation(options: Options) -> Formulation:
-    named = {
-        "InitModel": formulations.INIT_MODEL,
-        "InvRef": formulations.INV_REF,
-        "HullRel": formulations.HULL_REL,
-    }
-    left_out = dict.fromkeys(set(options.without) - {"heuristics"}, False)
-    return named.get(str(formulation_name(options))) or replace(BAND_HULL, **left_out)
+    with suppress(CalledOff):
+        if not state.settled and "heuristics" not in run.options.without:
+            _heuristics(run, state, whole_fits=copies > 0)
+        if not state.settled:
+            _solve_whole(run, state, copies)
+        if state.bound == math.inf:
+            _explain(run, state)
 
 
 def _heuristics(run: Run, state: State, whole_fits: bool) -> None:
@@ -106,12 +90,8 @@ def _solve_last_periods(run: Run, state: State, end: ServiceNetwork) -> None:
     whole, totals = formulate(state.network, BAND_HULL), relaxed.read(outcome.values).sum(axis=1)
     whole.model.rows(len(totals), (1, whole.trips), lower=totals, upper=totals)
     effort = run.budget.effort(seed=run.seed())
-    values = (
-        Solver(whole.model)
-        .solve(replace(effort, nodes=min(effort.nodes, _SCHEDULING_NODES)))
-        .values
-    )
-    if values is not None:
+    brief = replace(effort, nodes=min(effort.nodes, _SCHEDULING_NODES))
+    if (values := Solver(whole.model).solve(brief).values) is not None:
         state.offer(whole.read(values))
 
 
@@ -133,7 +113,7 @@ def _solve_whole(run: Run, state: State, copies: int) -> None:
     state.prove(max(own.bound for own in states))
 
 
-def _branch_and_cut(run: Run, state: State, built: formulations.TruckloadModel) -> None:
+def _branch_and_cut(run: Run, state: State, built: TruckloadModel) -> None:
     def watch(values: Floats | None, bound: float) -> None:
         if values is not None:
             state.offer(built.read(values))

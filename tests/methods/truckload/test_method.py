@@ -7,10 +7,9 @@ import matheur
 from matheur.arrays.truckload import to_network
 from matheur.generators import generate
 from matheur.lp.highs import Effort
-from matheur.lp.truckload.formulations import BAND_HULL, HULL_REL, INIT_MODEL, INV_REF
+from matheur.lp.truckload.formulations import BAND_HULL, FORMULATIONS
 from matheur.lp.truckload.relaxation import relax
 from matheur.lp.truckload.subnetworks import last_periods
-from matheur.methods.truckload.options import FORMULATIONS
 from tests.cases import each_case
 from tests.helpers import ROOT
 from tests.lp.truckload.networks import one_lane, optimum, tiny
@@ -58,7 +57,7 @@ def test_the_order_of_the_linear_bounds(trucks_per_plant):
     network = to_network(generate("truckload", periods=12, trucks_per_plant=trucks_per_plant))
     initial, cumulative, hull, band = (
         relax(network, formulation, Effort()).bound
-        for formulation in (INIT_MODEL, INV_REF, HULL_REL, BAND_HULL)
+        for formulation in map(FORMULATIONS.get, ("InitModel", "InvRef", "HullRel", "BandHull"))
     )
     assert initial == pytest.approx(cumulative, rel=1e-9)
     assert cumulative <= hull + 1e-6 and hull <= band + 1e-6

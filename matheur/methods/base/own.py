@@ -13,7 +13,8 @@ from matheur.checker.verdict import Verdict
 from matheur.errors import InputError
 from matheur.instance import AnyInstance, Instance
 from matheur.kernels.model.solution import Solution
-from matheur.methods.base.run import Run
+from matheur.methods.base.budget import Budget
+from matheur.methods.base.ledger import Ledger
 from matheur.parameters import Parameters
 from matheur.plan import Plan
 
@@ -36,14 +37,18 @@ class PlanningTask:
         parameters: Those that `solve` was given.
     """
 
-    def __init__(self, run: Run, start: Plan | None) -> None:
-        self.instance: AnyInstance = run.ledger.instance
-        self.start: Plan | None = start
-        self.rng: np.random.Generator = run.rng
-        self.workers: int = run.workers
-        self.parameters: Parameters = run.options.parameters
-        self._budget, self._ledger = run.budget, run.ledger
-        self._late_offers = 0
+    def __init__(
+        self,
+        start: Plan | None,
+        rng: np.random.Generator,
+        workers: int,
+        parameters: Parameters,
+        budget: Budget,
+        ledger: Ledger,
+    ) -> None:
+        self.instance: AnyInstance = ledger.instance
+        self.start, self.rng, self.workers, self.parameters = start, rng, workers, parameters
+        self._budget, self._ledger, self._late_offers = budget, ledger, 0
 
     @property
     def best(self) -> Plan | None:
@@ -109,9 +114,8 @@ class PlanningTask:
 OwnMethod = Callable[[PlanningTask], Plan | Solution | None]
 
 
-def solve(method: OwnMethod, start: Plan | None, run: Run) -> None:
+def carry_out(method: OwnMethod, task: PlanningTask) -> None:
     """Call a user's method, and offer the plan that it returns, if any."""
-    task = PlanningTask(run, start)
     with suppress(_RunEnded):
         if (returned := method(task)) is not None:
             task.offer(returned)

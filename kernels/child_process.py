@@ -1,7 +1,7 @@
 """Runs functions in a process of their own, which can be ended at any moment.
 
-HiGHS does not look for an interruption during presolve, or during the LPs inside a MIP. On a large
-model those take minutes, and only a process can be stopped in the middle of them.
+HiGHS needs that for a large model, since it looks for no interruption during presolve or the LPs
+inside a MIP. Compiling and `matheur bench` use the same processes.
 """
 
 import os
@@ -30,19 +30,26 @@ class Child:
     """A process that runs one task after another, and ends when this one does."""
 
     def __init__(self, quiet: bool = False) -> None:
+        """Raise `OSError` if none can be started, as in a program that embeds Python."""
+        if not sys.executable or hasattr(sys, "frozen"):
+            raise OSError("there is no Python to start")
         # Without -P, a stray signal.py in the working folder would be run.
         command, pipe = [sys.executable, "-P", "-c", _START], subprocess.PIPE
         errors = subprocess.DEVNULL if quiet else None
         self._process: Any = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=errors)
         self._unsent: list[object] = [sys.path]
 
-    def messages(self, task: Task) -> Generator[Any, None, None]:
-        """Yield what `task(send)` sends. It must pickle. Raise `ChildProcessError` on a death."""
+    def start(self, task: Task) -> None:
+        """Have it call `task(send)`, which must pickle."""
         unsent, self._unsent = [*self._unsent, pickle.dumps(task)], []
+        for value in unsent:
+            pickle.dump(value, self._process.stdin)
+        self._process.stdin.flush()
+
+    def messages(self, task: Task) -> Generator[Any, None, None]:
+        """Start a task, and yield what it sends. Raise `ChildProcessError` on a death."""
         try:
-            for value in unsent:
-                pickle.dump(value, self._process.stdin)
-            self._process.stdin.flush()
+            self.start(task)
             while parcel := pickle.load(self._process.stdout):
                 yield parcel[0]
         except (OSError, EOFError, ValueError, pickle.UnpicklingError) as error:
@@ -61,32 +68,19 @@ def messages_from(task: Task, called_off: Callable[[], bool]) -> Generator[Any, 
 
     Nothing is yielded if no child can be started.
     """
-    try:
-        child = Child(quiet=True)
-    except (OSError, TypeError):  # as in a program that embeds Python
-        return
-    received: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    ended = threading.Event()
 
-    def receive() -> None:
-        try:
-            with suppress(ChildProcessError):
-                for message in child.messages(task):
-                    received.put((message,))
-        finally:
-            received.put(())
+    def guard() -> None:
+        while not (ended.wait(_TICK) or called_off()):
+            pass
+        child.kill()
 
-    reader = threading.Thread(target=receive)
-    with closing(child):
-        reader.start()
+    with suppress(OSError), closing(Child(quiet=True)) as child:
+        threading.Thread(target=guard, daemon=True).start()
         try:
-            while not called_off():
-                with suppress(queue.Empty):
-                    if not (parcel := received.get(timeout=_TICK)):
-                        break
-                    yield parcel[0]
+            yield from child.messages(task)
         finally:
-            child.kill()
-            reader.join()
+            ended.set()
 
 
 def serve(given: IO[bytes]) -> None:
