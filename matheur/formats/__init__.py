@@ -1,11 +1,10 @@
 """Instances and plans in files. A file's extension picks its format."""
 
 import os
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
 from matheur.checker.clock import with_times
 from matheur.errors import InputError
@@ -20,10 +19,6 @@ from matheur.formats.vrplib.solutions import plan_from_sol, plan_to_sol, require
 from matheur.instance import AnyInstance
 from matheur.instance.slips import warn_of_slips
 from matheur.plan import Plan
-
-if TYPE_CHECKING:
-    from matheur.formats.tables.instances.actual_demand import Observed
-    from matheur.formats.tables.instances.counts import Stock
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")  # all are read, and the first is written
 _PLAN_EXTENSIONS = (".json", ".xlsx", ".csv", ".txt", ".sol")
@@ -68,22 +63,6 @@ def _instance_at(path: Path, rounding: str | None) -> AnyInstance:
 def holds_tables(path: Path) -> bool:
     is_workbook = path.suffix.lower() in WORKBOOKS and os.path.exists(path)  # noqa: PTH110
     return is_workbook or os.path.isdir(path)  # noqa: PTH112
-
-
-def read_counts(source: Any, instance: AnyInstance, gone: Collection[str]) -> "dict[Stock, float]":
-    """Read counted stock from a file, a data frame or a list of rows."""
-    from matheur.formats.tables import access
-
-    return access.read_counts(source, instance, gone)
-
-
-def read_actual(
-    source: Any, instance: AnyInstance, places: Sequence[str], items: Sequence[str]
-) -> "Observed":
-    """Read the demand that some places really had, from a file, a data frame or a list of rows."""
-    from matheur.formats.tables import access
-
-    return access.read_actual(source, instance, places, items)
 
 
 def write(instance: AnyInstance, path: PathLike, *, force: bool = False) -> None:

@@ -4,7 +4,6 @@ import warnings
 from typing import Any
 
 from matheur.errors import InputError, InputWarning
-from matheur.formats import read_counts
 from matheur.instance import AnyInstance, Instance
 from matheur.instance.rules import is_uncertain
 from matheur.instance.timeline import parts_over
@@ -53,8 +52,11 @@ def roll_forward(
     """
     if not isinstance(plan, Plan):
         raise InputError(f"roll_forward needs a plan, such as `result.plan`, not {plan!r:.60}")
-    gone = actuals.places_gone(instance, plan)
-    counts = None if stock is None else read_counts(stock, instance, gone)
+    gone, counts = actuals.places_gone(instance, plan), None
+    if stock is not None:
+        from matheur.formats.tables.access import read_counts
+
+        counts = read_counts(stock, instance, gone)
     if periods == 0 and not missed and (counts is not None or broken):
         rolled = instance.replace(**restocked(instance, counts or {}))
     else:

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from matheur.errors import InputError
-from matheur.formats import read_actual
 from matheur.instance import AnyInstance, Instance
 from matheur.instance.timeline import step_of, timeline_of
 from matheur.instance.values import for_item
@@ -45,6 +44,8 @@ def forecast(instance: AnyInstance, days: int, key: str = "demand") -> Floats:
 
 def actual_demand(source: Any, instance: AnyInstance, days: int) -> Floats:
     """Return [customer, item, day] from a table, with NaN for those that it does not list."""
+    from matheur.formats.tables.access import read_actual
+
     records, items = customers_of(instance)
     rows = {record.id: row for row, record in enumerate(records)}
     observed = read_actual(source, instance, [*rows], items)

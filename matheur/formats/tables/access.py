@@ -37,6 +37,7 @@ def read_grids(path: Path) -> list[Grid]:
 
 
 def read_counts(source: Any, instance: AnyInstance, gone: Collection[str]) -> dict[Stock, float]:
+    """Read counted stock from a file, a data frame or a list of rows."""
     with _lone_table(source, "stock") as grids:
         return counts_from_grids(grids, instance, gone)
 
@@ -44,6 +45,7 @@ def read_counts(source: Any, instance: AnyInstance, gone: Collection[str]) -> di
 def read_actual(
     source: Any, instance: AnyInstance, places: Sequence[str], items: Sequence[str]
 ) -> Observed:
+    """Read the demand that some places really had, from the same sources."""
     with _lone_table(source, "actual") as grids:
         return actual_from_grids(grids, instance, places, items)
 
