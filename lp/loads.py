@@ -1,7 +1,7 @@
 """What the stops of some trips move, and the limits on each stop and each trip's load."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,7 +29,7 @@ class Stops(NamedTuple):
         return cls(trip, site, period, np.array([t.vehicle for t in trips], dtype=np.int64))
 
     @property
-    def cells(self) -> tuple[Ints, slice, Ints]:
+    def cells(self) -> Any:
         """The index that picks [stop, item] from [site, item, period]."""
         return self.site, slice(None), self.period
 

@@ -1,6 +1,6 @@
 """A linear model, built a block of columns or rows at a time. It is plain data, and pickles."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +14,25 @@ Term = tuple[ArrayLike, ArrayLike] | tuple[ArrayLike, ArrayLike, Any]
 _FLOAT_NOISE = 1e-15  # relative
 
 
+class Entries(NamedTuple):
+    """Entries of a matrix, in any order."""
+
+    row: Ints
+    column: Ints
+    value: Floats
+
+    @classmethod
+    def of(cls, row: ArrayLike, column: ArrayLike, value: ArrayLike) -> "Entries":
+        """Return those that exist among entries whose shapes broadcast."""
+        parts = np.broadcast_arrays(row, column, value)
+        present = (parts[0] != ABSENT) & (parts[1] != ABSENT) & (parts[2] != 0)
+        return cls(*(part[present] for part in parts))
+
+    @classmethod
+    def joined(cls, parts: "list[Entries]") -> "Entries":
+        return cls(*(np.concatenate(field) for field in zip(*parts, strict=True)))
+
+
 class Model:
     """Minimise `cost` x + `offset` within the columns' bounds and the rows."""
 
@@ -25,8 +44,7 @@ class Model:
         self.integer: Flags = np.empty(0, dtype=bool)
         self.unit: Floats = np.empty(0)  # of each amount, and NaN for a count or a share
         self.row_count = 0
-        none = np.empty(0, dtype=np.int64)
-        self._blocks = [compress(none, none, self.cost, self.cost, self.cost)]
+        self._blocks = [compress(Entries.of(ABSENT, ABSENT, 0), self.lower, self.upper)]
 
     @property
     def size(self) -> int:
@@ -70,9 +88,8 @@ class Model:
         low, high = np.broadcast_to(lower, shape), np.broadcast_to(upper, shape)
         kept = np.asarray((np.isfinite(low) | np.isfinite(high)) & np.asarray(where, dtype=bool))
         number = _numbered(kept, 0)
-        entries = [_entries(number, *term) for term in terms]
-        row, column, value = (np.concatenate(part) for part in zip(*entries, strict=True))
-        self._blocks.append(compress(row, column, value, low[kept], high[kept]))
+        entries = Entries.joined([_entries(number, *term) for term in terms])
+        self._blocks.append(compress(entries, low[kept], high[kept]))
         first, self.row_count = self.row_count, self.row_count + int(kept.sum())
         return _numbered(kept, first)
 
@@ -114,13 +131,9 @@ class Model:
         return Rows(*map(np.concatenate, (lower, upper, [start], column, value)))
 
 
-def compress(row: Ints, column: Ints, value: Floats, lower: Floats, upper: Floats) -> Rows:
-    """Turn entries in any order into `Rows`, adding up those in the same place.
-
-    An `ABSENT` column counts as 0.
-    """
-    present = column != ABSENT
-    row, column, value = row[present], column[present], value[present]
+def compress(entries: Entries, lower: Floats, upper: Floats) -> Rows:
+    """Turn entries into `Rows`, adding up those in the same place."""
+    row, column, value = entries
     width = int(column.max(initial=0)) + 1
     place, which = np.unique(row * width + column, return_inverse=True)
     total = np.bincount(which, weights=value, minlength=len(place)).astype(float)
@@ -140,12 +153,7 @@ def _numbered(kept: Flags, first: int) -> Ints:
     return number
 
 
-def _entries(
-    number: Ints, factors: ArrayLike, columns: ArrayLike, index: Any = ...
-) -> tuple[Ints, Ints, Floats]:
+def _entries(number: Ints, factors: ArrayLike, columns: ArrayLike, index: Any = ...) -> Entries:
     value, column = np.broadcast_arrays(np.asarray(factors, float), np.asarray(columns, np.int64))
     row = number[index]
-    row = row.reshape(row.shape + (1,) * (column.ndim - row.ndim))
-    row, column, value = np.broadcast_arrays(row, column, value)
-    present = (row != ABSENT) & (column != ABSENT) & (value != 0)
-    return row[present], column[present], value[present]
+    return Entries.of(row.reshape(row.shape + (1,) * (column.ndim - row.ndim)), column, value)

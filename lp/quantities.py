@@ -6,7 +6,6 @@ price, so that a plan does not shave its deliveries just to save a trifle.
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,69 +14,84 @@ from matheur.kernels.model.problem import Flags, Floats, Ints, Problem
 from matheur.kernels.model.solution import Solution, Trip, transport_cost, visits_of
 from matheur.kernels.model.tolerances import for_proofs, safely_loosened, tolerances_matter
 from matheur.lp.highs import QUICK, Effort, Outcome, Solver
-from matheur.lp.loads import Loads, add_given_loads
+from matheur.lp.loads import add_given_loads
 from matheur.lp.model import Model
 from matheur.lp.scaling import Units
-from matheur.lp.stock import Stock, add_stock, limit_site_stocks, limit_site_storage, link_visits
+from matheur.lp.stock import add_stock, limit_site_stocks, limit_site_storage, link_visits
 
 _NEARLY_WHOLE = 1e-7
 _REACH = 1000  # units by which rounding may change a very large whole amount
 
 
-class QuantityModel(NamedTuple):
-    """The stock model, with the loads of some trips."""
+class QuantityModel:
+    """The stock model, limited to what some trips can carry and to any given set-ups."""
 
-    model: Model
-    stock: Stock
-    loads: Loads
+    def __init__(self, problem: Problem, trips: Sequence[Trip], setups: Flags | None) -> None:
+        self.problem, self.trips, self.model = problem, tuple(trips), Model()
+        model, visited = self.model, visits_of(problem, trips)
+        self.stock = stock = add_stock(model, problem)
+        model.upper[stock.moved] = np.where(visited[:, None, :], model.upper[stock.moved], 0.0)
+        if setups is not None:
+            model.fix(stock.setups, setups)
+            model.upper[stock.made[~setups]] = 0.0
+        if problem.order_up_to:
+            link_visits(model, problem, stock, model.columns(visited.shape, 0, visited, visited))
+        self.loads = add_given_loads(model, problem, stock, trips)
+        # The columns that whole units apply to.
+        self.amounts = np.concatenate([stock.moved, stock.made, self.loads.drops], axis=None)
 
-    def solution(self, problem: Problem, values: Floats, trips: Sequence[Trip]) -> Solution:
-        """Read the quantities of the solved model."""
-        solution, stops = self.stock.solution(problem, values, tuple(trips)), self.loads.stops
-        if len(stops.site) == visits_of(problem, trips).sum():
+    def solve(self, effort: Effort) -> Outcome:
+        """Solve the LP, and only if its amounts should be whole and are not, the MIP."""
+        outcome = Solver(model := self.model).solve(effort)
+        if outcome.values is None or not self.problem.whole_units:
+            return outcome
+        if np.abs(outcome.values - outcome.values.round())[self.amounts].max() <= _NEARLY_WHOLE:
+            return outcome
+        model.integer[self.amounts] = True
+        if not (solver := Solver(model)).relaxes_amounts:
+            return solver.solve(effort)
+        near = np.where(model.integer, np.round(outcome.values), outcome.values)
+        change = Solver(model.around(near, _REACH)).solve(effort)
+        values = None if change.values is None else near + change.values
+        return Outcome(change.status, values, math.nan, -math.inf)
+
+    def read(self, outcome: Outcome, numbers: tuple[int, ...] = ()) -> Solution | None:
+        """Return any quantities that were found, for vehicles with these `numbers`."""
+        if (values := outcome.values) is None:
+            return None
+        solution = self.stock.solution(self.problem, values, self.trips)._replace(numbers=numbers)
+        if len(self.loads.drops) == visits_of(self.problem, self.trips).sum():
             return solution
-        drops = values[self.loads.drops].clip(0) * (solution.moved[stops.site, :, stops.period] > 0)
-        ends = np.cumsum([len(trip.sites) for trip in trips])
+        drops = values[self.loads.drops].clip(0) * (solution.moved[self.loads.stops.cells] > 0)
+        ends = np.cumsum([len(trip.sites) for trip in self.trips])
         return solution._replace(drops=tuple(np.split(drops, ends[:-1])))
-
-    @property
-    def amounts(self) -> Ints:
-        """The columns that whole units apply to."""
-        return np.concatenate([self.stock.moved, self.stock.made, self.loads.drops], axis=None)
 
 
 def best_quantities(
-    problem: Problem, trips: Sequence[Trip], setups: Flags, effort: Effort
+    problem: Problem,
+    trips: Sequence[Trip],
+    setups: Flags,
+    effort: Effort,
+    numbers: tuple[int, ...] = (),
 ) -> Solution | None:
-    """Return the cheapest solution with these trips and set-ups, or None if none is found.
-
-    It has no `numbers`, since it does not matter here which vehicle drives a trip.
-    """
+    """Return the cheapest solution with these trips and set-ups, or None if none is found."""
     # With whole units a tolerance can be worth a whole unit, even if the limits can all be kept.
     if not (problem.whole_units and tolerances_matter(problem)):
-        lp = quantity_model(problem, trips, setups)
-        outcome = solve_quantities(problem, lp, effort)
-        if outcome.values is not None:
-            return lp.solution(problem, outcome.values, trips)
+        outcome = (lp := QuantityModel(problem, trips, setups)).solve(effort)
         if outcome.status != "infeasible" or not tolerances_matter(problem):
-            return None
+            return lp.read(outcome, numbers)
     for floors in (False, True):  # every demand is met in full, if wider limits allow that
-        loose = safely_loosened(problem, floors=floors)
-        lp = quantity_model(loose, trips, setups)
-        _charge_for_tolerances(lp, problem, loose, trips)
-        outcome = solve_quantities(problem, lp, effort)
-        if outcome.status != "infeasible":
+        lp = QuantityModel(safely_loosened(problem, floors=floors), trips, setups)
+        _charge_for_tolerances(lp, problem)
+        if (outcome := lp.solve(effort)).status != "infeasible":
             break
-    return None if outcome.values is None else lp.solution(problem, outcome.values, trips)
+    return lp.read(outcome, numbers)
 
 
 def exact_quantities(problem: Problem, start: Solution, effort: Effort) -> Solution | None:
     """Return the cheapest solution with the start's trips and set-ups that needs no tolerance."""
-    lp = quantity_model(problem, start.trips, start.setups)
-    values = solve_quantities(problem, lp, effort).values
-    if values is None:
-        return None
-    return lp.solution(problem, values, start.trips)._replace(numbers=start.numbers)
+    lp = QuantityModel(problem, start.trips, start.setups)
+    return lp.read(lp.solve(effort), start.numbers)
 
 
 def proven_quantities(
@@ -93,11 +107,10 @@ def proven_quantities(
     """
     transport = transport_cost(problem, trips, numbers)
     if not problem.whole_units:
-        lp = quantity_model(problem, trips, setups)
-        outcome = Solver(lp.model).prove(effort)
-        if outcome.values is not None:
-            return lp.solution(problem, outcome.values, trips), outcome.bound + transport
-    lp = quantity_model(for_proofs(problem), trips, setups)
+        lp = QuantityModel(problem, trips, setups)
+        if solution := lp.read(outcome := Solver(lp.model).prove(effort)):
+            return solution, outcome.bound + transport
+    lp = QuantityModel(for_proofs(problem), trips, setups)
     lp.model.integer[lp.amounts] = problem.whole_units
     bound = Solver(lp.model).prove(effort).bound + transport
     return None if bound == math.inf else best_quantities(problem, trips, setups, effort), bound
@@ -105,57 +118,22 @@ def proven_quantities(
 
 def better_setups(problem: Problem, start: Solution, effort: Effort) -> Solution | None:
     """Return the cheapest solution found with the start's trips, and any set-ups."""
-    model, stock, _ = quantity_model(problem, start.trips)
-    values = Solver(model, **QUICK).solve(effort, (stock.setups, start.setups)).values
+    lp = QuantityModel(problem, start.trips, None)
+    values = Solver(lp.model, **QUICK).solve(effort, (lp.stock.setups, start.setups)).values
     if values is None:
         return None
     # Solve again, since a MIP's tolerance can give part of a set-up away.
-    found = best_quantities(problem, start.trips, values[stock.setups] > 0.5, effort)
-    return found and found._replace(numbers=start.numbers)
+    setups = values[lp.stock.setups] > 0.5
+    return best_quantities(problem, start.trips, setups, effort, start.numbers)
 
 
-def quantity_model(
-    problem: Problem, trips: Sequence[Trip], setups: Flags | None = None
-) -> QuantityModel:
-    """Return the stock model, limited to what the trips can carry and any given set-ups."""
-    model = Model()
-    stock = add_stock(model, problem)
-    visited = visits_of(problem, trips)
-    model.upper[stock.moved] = np.where(visited[:, None, :], model.upper[stock.moved], 0.0)
-    if setups is not None:
-        model.fix(stock.setups, setups)
-        model.upper[stock.made[~setups]] = 0.0
-    if problem.order_up_to:
-        link_visits(model, problem, stock, model.columns(visited.shape, 0, visited, visited))
-    return QuantityModel(model, stock, add_given_loads(model, problem, stock, trips))
-
-
-def solve_quantities(problem: Problem, lp: QuantityModel, effort: Effort) -> Outcome:
-    """Solve the LP, and only if its amounts should be whole and are not, the MIP."""
-    model, amounts = lp.model, lp.amounts
-    outcome = Solver(model).solve(effort)
-    if outcome.values is None or not problem.whole_units:
-        return outcome
-    if np.abs(outcome.values[amounts] - np.round(outcome.values[amounts])).max() <= _NEARLY_WHOLE:
-        return outcome
-    model.integer[amounts] = True
-    if not (solver := Solver(model)).relaxes_amounts:
-        return solver.solve(effort)
-    near = np.where(model.integer, np.round(outcome.values), outcome.values)
-    change = Solver(model.around(near, _REACH)).solve(effort)
-    values = None if change.values is None else near + change.values
-    return Outcome(change.status, values, math.nan, -math.inf)
-
-
-def _charge_for_tolerances(
-    lp: QuantityModel, exact: Problem, loose: Problem, trips: Sequence[Trip]
-) -> None:
+def _charge_for_tolerances(lp: QuantityModel, exact: Problem) -> None:
     """Give the loosened model the exact limits too, with slacks that cost more than they gain.
 
     The loosened stocks hold an addition, which these limits leave aside.
     """
-    (model, stock, loads), units = lp, Units(exact)
-    size, periods = exact.size, exact.shape[2]
+    model, stock, loads, loose, trips = lp.model, lp.stock, lp.loads, lp.problem, lp.trips
+    size, periods, units = exact.size, exact.shape[2], Units(exact)
     amounts = ~np.isnan(model.unit)
     price = 10 * periods * ((model.cost[amounts] * model.unit[amounts]).max(initial=0.0) or 1.0)
 
@@ -166,10 +144,8 @@ def _charge_for_tolerances(
     floor = (exact.sites.min_stock + added)[:, :, None]
     short = 1, slack((*added.shape, 1), units.site)
     model.rows(exact.shape, (1, stock.site_stock), short, lower=floor, where=exact.limited_periods)
-    storage, off = (
-        exact.sites.storage + added @ size,
-        slack(exact.sites.open.shape, units.site_volume),
-    )
+    storage = exact.sites.storage + added @ size
+    off = slack(exact.sites.open.shape, units.site_volume)
     limit_site_storage(model, exact, stock, storage, (-1, off))
     if np.isfinite(max_stock := exact.sites.max_stock + added).any():
         limit_site_stocks(model, exact, stock, max_stock, (-1, slack(exact.shape, units.site)))

@@ -14,7 +14,7 @@ from matheur.kernels.model.stock_limits import most_stock
 from matheur.kernels.model.stocking_up import levels_and_losses, may_hold_more, stock_to_fill
 from matheur.lp.highs import Effort
 from matheur.lp.model import ABSENT
-from matheur.lp.quantities import quantity_model, solve_quantities
+from matheur.lp.quantities import QuantityModel
 
 _LEAST_REWARD = 1e-3  # of the largest
 
@@ -30,7 +30,7 @@ def topped_up(problem: Problem, solution: Solution, effort: Effort) -> Solution 
     # Or filling a tank would leave a mere token for its next stop.
     drops = np.nan_to_num(least_drops(problem, solution), posinf=0)
     ample = _with_ample_plants(replace(problem, sites=replace(problem.sites, min_drop=drops)))
-    lp = quantity_model(ample, solution.trips, solution.setups)
+    lp = QuantityModel(ample, solution.trips, solution.setups)
     model, stock, (level, lost) = lp.model, lp.stock, levels_and_losses(problem, solution.moved)
     model.lower[stock.site_stock] = level
     model.upper[stock.site_stock[~is_free]] = level[~is_free]
@@ -38,10 +38,7 @@ def topped_up(problem: Problem, solution: Solution, effort: Effort) -> Solution 
     model.cost[:] = 0.0
     real = stock.site_stock[is_free, : problem.final_period + 1]
     model.cost[real] = -_rewards(problem, is_free)[:, None]
-    values = solve_quantities(ample, lp, effort).values
-    if values is None:
-        return None
-    return lp.solution(ample, values, solution.trips)._replace(numbers=solution.numbers)
+    return lp.read(lp.solve(effort), solution.numbers)
 
 
 def _with_ample_plants(problem: Problem) -> Problem:

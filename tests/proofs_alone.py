@@ -36,8 +36,8 @@ from matheur.lp.quantities import proven_quantities
 from matheur.lp.trip_choice import TripChoice
 from matheur.lp.truckload.formulations import BAND_HULL, formulate
 from matheur.lp.truckload.formulations import FORMULATIONS as TRUCKLOAD_MODELS
+from matheur.lp.truckload.relaxation import last_periods
 from matheur.lp.truckload.relaxation import relax as relax_trips
-from matheur.lp.truckload.subnetworks import last_periods
 from matheur.replanning.freezing import Freeze
 from tests.lp.exact.helpers import flow_bound, pooled_bound, steps
 from tests.lp.truckload import networks

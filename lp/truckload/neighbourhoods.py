@@ -8,8 +8,7 @@ import numpy as np
 from matheur.kernels.model.problem import Floats, Ints
 from matheur.lp.highs import Effort, Solver
 from matheur.lp.truckload.formulations import BAND_HULL, formulate, formulate_elastic
-from matheur.lp.truckload.network import ServiceNetwork
-from matheur.lp.truckload.subnetworks import around
+from matheur.lp.truckload.network import ServiceNetwork, Store
 
 _SERVICES_A_PLANT = 7  # besides those in use
 _MOST_COLUMNS = 900
@@ -110,3 +109,32 @@ def replan(
 def _price(network: ServiceNetwork) -> float:
     """Return a price of excess at which a hundredth of a truckload outweighs any trip."""
     return float(100 * (network.cost.max() or 1) / network.load.max())
+
+
+def around(network: ServiceNetwork, fixed: Ints, services: Ints, interval: slice) -> ServiceNetwork:
+    """Return what is left to plan for some services in an interval, if the `fixed` trips are made.
+
+    Its services are numbered as in `services`. Stores that none of them serves are left out.
+    """
+    number = np.full(len(network.cost), -1)
+    number[services] = np.arange(len(services))
+    most = np.zeros_like(network.most[services])
+    most[:, interval] = network.most[services, interval]
+
+    def remaining(store: Store) -> Store:
+        kept = number[store.services] >= 0
+        sizes, size_of = np.unique(store.size_of[kept], return_inverse=True)
+        moved = store.exactly_moved(fixed)
+        low, high = (
+            side and tuple(limit - done for limit, done in zip(side, moved, strict=True))
+            for side in (store.low, store.high)
+        )
+        own = tuple(store.sizes[size] for size in sizes)
+        return Store(number[store.services[kept]], store.lag[kept], own, size_of, low or (), high)
+
+    sources, plant = np.unique(network.plant[services], return_inverse=True)
+    sinks, centre = np.unique(network.centre[services], return_inverse=True)
+    plants = tuple(remaining(network.plants[source]) for source in sources)
+    centres = tuple(remaining(network.centres[sink]) for sink in sinks)
+    lane, truck, cost = network.lane[services], network.truck[services], network.cost[services]
+    return ServiceNetwork(lane, truck, plant, centre, cost, most, plants, centres)

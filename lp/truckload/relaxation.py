@@ -1,5 +1,7 @@
 """The linear relaxation: a bound, and advice on where a plan can be improved."""
 
+from dataclasses import replace
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +9,7 @@ import numpy as np
 from matheur.kernels.model.problem import Floats
 from matheur.lp.highs import Effort, Solver
 from matheur.lp.truckload.formulations import Formulation, formulate
-from matheur.lp.truckload.network import ServiceNetwork
+from matheur.lp.truckload.network import ServiceNetwork, Store
 
 
 class LinearSolution(NamedTuple):
@@ -54,3 +56,19 @@ def guess(network: ServiceNetwork) -> LinearSolution:
     least = (network.cost / network.load).min(initial=np.inf)
     nothing = np.zeros(network.most.shape)
     return LinearSolution(0.0, network.cost - least * network.load, nothing, nothing)
+
+
+def last_periods(network: ServiceNetwork, periods: int) -> ServiceNetwork:
+    """Return the relaxation that keeps the last `periods`, the first standing for all before it."""
+    first = max(network.periods - periods, 0)
+    merged = network.most[:, : first + 1].sum(axis=1, dtype=float).clip(max=1e15)
+    most = np.column_stack([merged.astype(np.int64), network.most[:, first + 1 :]])
+
+    def shortened(store: Store) -> Store:
+        # A merged trip seems to arrive later than it may have, so no floor holds until it is in.
+        blind = int(store.lag.max(initial=0)) if first else 0
+        low = tuple(Fraction(0) if t < blind else v for t, v in enumerate(store.low[first:]))
+        return replace(store, low=low, high=store.high and store.high[first:])
+
+    plants, centres = (tuple(map(shortened, side)) for side in (network.plants, network.centres))
+    return replace(network, most=most, plants=plants, centres=centres)

@@ -1,22 +1,26 @@
 """The a priori tour heuristic: one tour of all sites, a MIP along it, and a polish."""
 
+import importlib
+from collections.abc import Sequence
+
 import numpy as np
 
-from matheur.kernels.model.problem import Problem
-from matheur.kernels.model.solution import Solution, Trip, visits_of
+from matheur.kernels.model.problem import Floats, Problem
+from matheur.kernels.model.solution import Solution, Trip, tour_length, trip_cost, visits_of
 from matheur.lp.apriori import TourModel, arc_count
 from matheur.lp.highs import Effort
 from matheur.lp.quantities import best_quantities
 from matheur.methods.base.run import RoutingRun
 from matheur.methods.infeasibility import with_tolerances_if_needed
-from matheur.methods.routing import anneal_routes, route_periods
-from matheur.methods.tours import polished, tour_of_all_sites
+from matheur.methods.routing import anneal_routes, route_periods, tour_of
 
 _MOST_ARCS = 1_000_000  # HiGHS would not finish the first LP
 _SECONDS_PER_ARC, _STEPS_PER_ARC = 1.2e-3, 40  # of a budget whose quarter solves the MIP
 _ARCS_AT_ANY_BUDGET, _LEAST_STEPS_PER_ARC = 20_000, 10  # for its root, which no count cuts short
 _QUANTITY_NODES = 100  # for whole units
 _POLISH_STEPS = 100  # for each visit
+_MOST_FOR_ELKAI = 120  # it cannot be interrupted, and holds the GIL
+_LONGEST_ARC = 1e6  # elkai rounds to integers, and aborts the process above about 2e7
 
 
 def solve(run: RoutingRun) -> None:
@@ -86,3 +90,38 @@ def along(run: RoutingRun, tour: tuple[int, ...], start: Solution | None) -> Sol
     trips = route_periods(run.problem, solution, visits, router, budget, run.seed())
     run.offer(routed := solution._replace(trips=trips))
     return routed
+
+
+def tour_of_all_sites(run: RoutingRun) -> tuple[int, ...]:
+    sites = range(run.problem.shape[0])
+    return _elkai_tour(run, sites) or tour_of(run.problem, run.budget, run.seed())
+
+
+def polished(run: RoutingRun, trip: Trip) -> Trip:
+    """Return a trip in elkai's order, if that is cheaper."""
+    other = trip._replace(sites=_elkai_tour(run, trip.sites) or trip.sites)
+    return other if trip_cost(run.problem, other) < trip_cost(run.problem, trip) else trip
+
+
+def _elkai_tour(run: RoutingRun, sites: Sequence[int]) -> tuple[int, ...] | None:
+    if not run.options.elkai or not 3 <= len(sites) <= _MOST_FOR_ELKAI or run.budget.called_off():
+        return None
+    try:
+        elkai = importlib.import_module("elkai")
+    except ImportError:
+        return None
+    nodes = [run.problem.plant_node, *sites]
+    order = elkai.DistanceMatrix(_scaled(run.problem.distance[np.ix_(nodes, nodes)])).solve_tsp(
+        runs=1
+    )
+    tour = tuple(nodes[place] for place in order[1:-1])
+    return tour if tour_length(run.problem.distance, tour) < np.inf else None
+
+
+def _scaled(distance: Floats) -> list[list[int]]:
+    roads = np.isfinite(distance)
+    scaled = np.where(
+        roads, distance * (_LONGEST_ARC / (distance[roads].max() or 1.0)), 5 * _LONGEST_ARC
+    )
+    rows: list[list[int]] = np.round(scaled).astype(int).tolist()
+    return rows

@@ -4,7 +4,7 @@ from matheur.kernels.model.basic_relaxation import within_its_caps
 from matheur.kernels.model.tolerances import for_proofs
 from matheur.lp.days import Day, every_day, is_tiny
 from matheur.lp.highs import Effort, Outcome, Solver
-from matheur.lp.quantities import best_quantities, quantity_model
+from matheur.lp.quantities import QuantityModel, best_quantities
 from matheur.lp.trip_choice import ChosenTrips, TripChoice, in_any_order
 from matheur.methods.base.run import RoutingRun
 from matheur.methods.proofs import record_bound
@@ -63,8 +63,8 @@ def _prove(
 
 def _offer(run: RoutingRun, choice: ChosenTrips | None) -> None:
     if choice:
-        found = best_quantities(run.problem, choice.trips, choice.setups, _FOR_QUANTITIES)
-        run.offer(found and found._replace(numbers=choice.numbers))
+        trips, setups, numbers = choice
+        run.offer(best_quantities(run.problem, trips, setups, _FOR_QUANTITIES, numbers))
 
 
 def _saves_only_trifles(run: RoutingRun, choice: ChosenTrips, outcome: Outcome) -> bool:
@@ -75,5 +75,5 @@ def _saves_only_trifles(run: RoutingRun, choice: ChosenTrips, outcome: Outcome) 
     """
     if outcome.status != "optimal" or run.ledger.settled or run.problem.whole_units:
         return False
-    model = quantity_model(run.problem, choice.trips, choice.setups).model
+    model = QuantityModel(run.problem, choice.trips, choice.setups).model
     return Solver(model).solve(_FOR_QUANTITIES).values is not None

@@ -80,9 +80,9 @@ def require_support_for_changes(name: str) -> None:
 
 def require_known_names(instance: Instance, options: Options) -> None:
     """Raise `InputError` unless `formulation` and `without` suit a routing instance."""
-    given = [("without", name, FAMILIES + HEURISTIC_FAMILIES) for name in options.without]
+    given = [("without", name, [*FAMILIES, *HEURISTIC_FAMILIES]) for name in options.without]
     if options.formulation is not None:
-        given.append(("formulation", options.formulation, FORMULATIONS))
+        given.append(("formulation", options.formulation, [*FORMULATIONS]))
     problems = [
         f"{option}: should be one of {', '.join(known)}, not {name!r}{suggestion(name, known)}"
         for option, name, known in given

@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.kernels.model.problem import Floats, Ints
-from matheur.lp.exact.flow.first_order import Entries
 from matheur.lp.exact.flow.network import VehicleFlow
 from matheur.lp.exact.flow.subtours import Subtours
-from matheur.lp.model import ABSENT
+from matheur.lp.model import ABSENT, Entries
 
 _PAIRS_AT_ONCE = 200_000  # of nodes, so that no copy of the whole matrix is made
 _NEAREST = 4  # other sites, to and from which a site has arcs at first
@@ -83,23 +82,23 @@ class Arcs:
         row = first_row + np.arange(self.prices.size).reshape(self.prices.shape)
         traffic, layered = column[:, 0], column[:, 1 : 1 + self.layers]
         parts = [
-            _entries(row[:, 0], traffic, -1.0),
-            _entries(row[:, :1], layered, 1.0),
-            _entries(network.leave[tail], layered, 1.0),
-            _entries(network.arrive[head], layered, 1.0),
+            Entries.of(row[:, 0], traffic, -1.0),
+            Entries.of(row[:, :1], layered, 1.0),
+            Entries.of(network.leave[tail], layered, 1.0),
+            Entries.of(network.arrive[head], layered, 1.0),
         ]
         cost, upper = np.zeros(column.shape), np.zeros(row.shape)
         cost[:, 0] = legs.cost
         if self._timed:
             late, slack, upper[:, 1] = column[:, -1], legs.latest - legs.soonest, np.inf
             parts += [
-                _entries(row[:, 1], traffic, 1.0),
-                _entries(row[:, 1], late, -1.0),
-                _entries(network.clock[tail], traffic, legs.soonest - legs.duration),
-                _entries(network.clock[tail], late, slack),
-                _entries(network.clock[head], traffic, -legs.soonest),
-                _entries(network.clock[head], late, -slack),
-                _entries(np.array(network.workload), traffic, -legs.duration),
+                Entries.of(row[:, 1], traffic, 1.0),
+                Entries.of(row[:, 1], late, -1.0),
+                Entries.of(network.clock[tail], traffic, legs.soonest - legs.duration),
+                Entries.of(network.clock[tail], late, slack),
+                Entries.of(network.clock[head], traffic, -legs.soonest),
+                Entries.of(network.clock[head], late, -slack),
+                Entries.of(np.array(network.workload), traffic, -legs.duration),
             ]
         return Block(Entries.joined(parts), cost.ravel(), upper.ravel(), traffic)
 
@@ -145,9 +144,3 @@ class Arcs:
     def _usable(self, keys: Ints) -> Ints:
         legs = self.network.roads.legs(keys // self.nodes, keys % self.nodes)
         return keys[np.isfinite(legs.cost)]
-
-
-def _entries(row: Ints, column: Ints, value: Floats | float) -> Entries:
-    row, column, value = np.broadcast_arrays(row, column, value)
-    present = (row != ABSENT) & (value != 0)
-    return Entries(row[present], column[present], value[present])

@@ -14,7 +14,7 @@ import numpy as np
 from matheur.kernels.model.problem import Problem
 from matheur.lp.exact.flow.presolve import presolved
 from matheur.lp.exact.flow.relaxation import FlowRelaxation
-from matheur.lp.exact.flow.schedules import Schedule, Schedules
+from matheur.lp.exact.flow.schedules import Proposal, Schedules
 from matheur.lp.exact.flow.sizes import BYTES_PER_ENTRY, WORK_PER_STEP, shape_of
 from matheur.lp.exact.tree.node_lp import WorkBudget
 
@@ -120,11 +120,11 @@ class FlowBound:
         self._ending_seconds = time.monotonic() - began
         return bound
 
-    def _solve_mip(self, share: float) -> Schedule:
+    def _solve_mip(self, share: float) -> Proposal:
         """Solve it with a share of the budget that is left."""
         budget, schedules = self._budget, self._schedules
         if not schedules.has_cuts or share * budget.steps_left < _MIP_ROOT * schedules.size:
-            return Schedule(-math.inf, None, 0.0)
+            return Proposal(-math.inf, None, 0.0)
         schedule = schedules.solve(budget.beside(share).effort(_MIP_GAP), self.bound, self._prove)
         self._spend(schedule.steps)
         return schedule

@@ -5,22 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.kernels.bounds.primal_dual import Matrix, Side, iterate, sort_by_row
-from matheur.kernels.model.problem import Floats, Ints
+from matheur.kernels.model.problem import Floats
+from matheur.lp.model import Entries
 
 _SAFE_STEP = 0.99
 _FAVOUR = 0.55  # shortens the prices' steps, which keeps them nearer to feasible
-
-
-class Entries(NamedTuple):
-    """Entries of a matrix, in any order."""
-
-    row: Ints
-    column: Ints
-    value: Floats
-
-    @classmethod
-    def joined(cls, parts: "list[Entries]") -> "Entries":
-        return cls(*(np.concatenate(field) for field in zip(*parts, strict=True)))
 
 
 class Columns(NamedTuple):
@@ -98,9 +87,8 @@ class FirstOrder:
         )
         if not (of_values > 0 and of_prices > 0):
             return self._balance
-        return self._balance * float(
-            np.clip((_FAVOUR**2 * of_prices / of_values) ** 0.25, 0.25, 4.0)
-        )
+        suited = (_FAVOUR**2 * of_prices / of_values) ** 0.25
+        return self._balance * float(np.clip(suited, 0.25, 4.0))
 
 
 def _side(lower: Floats, upper: Floats, step: Floats, start: Floats) -> Side:

@@ -134,9 +134,7 @@ def _add_drops(model: Model, most_stops: Floats, reach: Floats, parts: int) -> I
     """Return the columns [site, layer on arriving, layer on leaving]."""
     crossed, most = _layers_crossed(parts), most_stops[:, None, None]
     exists = (crossed >= 0) & (crossed <= reach[:, None, None]) & (most > 0)
-    drops = np.full(exists.shape, ABSENT)
-    drops[exists] = model.columns(int(exists.sum()), upper=(most * exists)[exists])
-    return drops
+    return model.columns(exists.shape, upper=most, where=exists)
 
 
 def _add_network(

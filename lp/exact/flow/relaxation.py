@@ -7,11 +7,11 @@ import numpy as np
 from matheur.kernels.model.problem import Floats, Ints, Problem
 from matheur.kernels.model.tolerances import for_proofs
 from matheur.lp.exact.flow.arcs import Arcs
-from matheur.lp.exact.flow.first_order import Columns, Entries, FirstOrder
+from matheur.lp.exact.flow.first_order import Columns, FirstOrder
 from matheur.lp.exact.flow.inventory import add_inventory
 from matheur.lp.exact.flow.network import add_transport, radial_prices
 from matheur.lp.exact.flow.subtours import Subtours
-from matheur.lp.model import ABSENT, Model
+from matheur.lp.model import ABSENT, Entries, Model
 
 _ROUNDING = 1e-12  # of the size of a bound's terms: more than their sums can lose
 _TOLERABLE_LOSS, _FIRST_CUT = 0.02, 0.1  # of the bound, and of the share that is lost

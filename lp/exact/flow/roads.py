@@ -12,7 +12,7 @@ from matheur.kernels.model.problem import Flags, Floats, Ints, Problem
 from matheur.kernels.model.tolerances import limit_tolerance, never_after
 
 
-class Legs(NamedTuple):
+class ArcFigures(NamedTuple):
     """Figures for some arcs. A time counts driving and service since the route left its plant."""
 
     cost: Floats  # infinite where no valid route has the arc
@@ -31,13 +31,9 @@ class UsableArcs:
         may_stop = sites.open & sites.allows[:, [kind]] & periods & (fleet.count[kind] > 0)
         self.may_stop = np.append(may_stop.any(axis=1), True)
         self._service = np.append(sites.service_time, 0.0)
-        longest, shift = (
-            longest_days(problem)[kind],
-            never_after(fleet.latest[kind]) - fleet.earliest[kind],
-        )
-        self.longest = min(
-            longest + limit_tolerance(longest), shift
-        )  # with room for the noise of sums
+        longest = longest_days(problem)[kind]
+        longest += limit_tolerance(longest)  # room for the noise of sums
+        self.longest = min(longest, never_after(fleet.latest[kind]) - fleet.earliest[kind])
 
         self._out, back = np.nan_to_num(quickest, posinf=0.0)
         opens = np.where(may_stop, sites.earliest, np.inf).min(axis=1)
@@ -55,7 +51,7 @@ class UsableArcs:
         in_time = (self._opens <= self._closes) & (self._out <= self._latest)
         return np.asarray(self.may_stop & in_time)[:-1]
 
-    def legs(self, tail: Ints, head: Ints) -> Legs:
+    def legs(self, tail: Ints, head: Ints) -> ArcFigures:
         """Return the figures of arcs, whose ends may have any shapes that broadcast."""
         problem, fleet, plant = self._problem, self._problem.fleet, len(self._node) - 1
         ends = self._node[tail], self._node[head]
@@ -71,4 +67,4 @@ class UsableArcs:
             duration, soonest = np.where(usable, duration, 0.0), np.where(usable, soonest, 0.0)
             latest = np.where(usable & (tail != plant) & np.isfinite(self.longest), latest, soonest)
             cost += fleet.cost_per_time[self.kind] * duration
-        return Legs(np.where(usable, cost, np.inf), duration, soonest, latest)
+        return ArcFigures(np.where(usable, cost, np.inf), duration, soonest, latest)

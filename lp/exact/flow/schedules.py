@@ -20,7 +20,7 @@ _MOST_CUTS = 200
 _FEW_CHOICES = 14  # up to so many set-ups and numbers of routes, the latter are whole too
 
 
-class Schedule(NamedTuple):
+class Proposal(NamedTuple):
     bound: float
     choices: Floats | None  # the values of `Schedules.choices`, if the MIP was solved
     steps: float  # the work that it took
@@ -68,7 +68,7 @@ class Schedules:
         if np.isfinite(constant) and steepness.max(initial=0.0) < _STEEPEST * cost:
             self._cuts = [*self._cuts[-_MOST_CUTS:], (constant, slope * ~flat)]
 
-    def solve(self, effort: Effort, cost: float, report: Callable[[float], None]) -> Schedule:
+    def solve(self, effort: Effort, cost: float, report: Callable[[float], None]) -> Proposal:
         """Solve the MIP, and `report` its bound as that rises."""
         model, own = deepcopy(self._model), np.arange(len(self._columns))
         constants, slopes = map(np.array, zip(*self._cuts, strict=True))
@@ -80,4 +80,4 @@ class Schedules:
         values = outcome.values if outcome.status == "optimal" else None
         choices = None if values is None else values[model.integer].round()
         # That there is no plan is for the tree to prove.
-        return Schedule(outcome.bound if outcome.bound < np.inf else -np.inf, choices, solver.steps)
+        return Proposal(outcome.bound if outcome.bound < np.inf else -np.inf, choices, solver.steps)

@@ -9,8 +9,7 @@ import numpy as np
 
 from matheur.kernels.bounds.clusters import Links, Merges, merge_clusters
 from matheur.kernels.model.problem import Floats, Ints
-from matheur.lp.exact.flow.first_order import Entries
-from matheur.lp.model import ABSENT
+from matheur.lp.model import ABSENT, Entries
 
 _VIOLATED = 0.015  # of the entries that a set needs
 _NOISE = 1e-6  # of a load, which is not rounded up
@@ -28,69 +27,58 @@ class Subtours:
         In those periods each site needs at least its `loads` of the largest vehicle.
         """
         self._visits, self._loads = visits, loads
-        self.inside = np.empty((0, len(visits) + 1), dtype=bool)  # [cut, node]
-        self.counted = np.empty((0, visits[0].size), dtype=np.int64)  # [cut, term]: columns
-        self.least, self.prices, self._idle = np.empty(0), np.empty(0), np.empty(0, dtype=np.int64)
+        sets = [("inside", bool, (len(visits) + 1,)), ("counted", np.int64, (visits[0].size,))]
+        self._cuts = np.empty(0, [*sets, ("least", float), ("price", float), ("idle", np.int64)])
 
     def __len__(self) -> int:
-        return len(self.prices)
+        return len(self._cuts)
+
+    @property
+    def least(self) -> Floats:
+        return self._cuts["least"]
+
+    @property
+    def prices(self) -> Floats:
+        return self._cuts["price"]
 
     def on_visits(self, first_row: int) -> Entries:
-        cut, term = np.nonzero(self.counted != ABSENT)
-        return Entries(first_row + cut, self.counted[cut, term], np.full(len(cut), -1.0))
+        return Entries.of(first_row + np.arange(len(self))[:, None], self._cuts["counted"], -1.0)
 
     def on_arcs(self, first_row: int, tail: Ints, head: Ints, traffic: Ints) -> Entries:
-        by_node, parts = np.ascontiguousarray(self.inside.T), []
-        for arcs in np.array_split(
-            np.arange(len(tail)), 1 + len(tail) * len(self) // _PAIRS_AT_ONCE
-        ):
-            arc, cut = np.divmod(
-                np.flatnonzero(by_node[head[arcs]] > by_node[tail[arcs]]), len(self)
-            )
+        by_node, parts = np.ascontiguousarray(self._cuts["inside"].T), []
+        blocks = 1 + len(tail) * len(self) // _PAIRS_AT_ONCE
+        for arcs in np.array_split(np.arange(len(tail)), blocks):
+            enters = np.flatnonzero(by_node[head[arcs]] > by_node[tail[arcs]])
+            arc, cut = np.divmod(enters, len(self))
             parts.append(Entries(first_row + cut, traffic[arcs[arc]], np.ones(len(arc))))
         return Entries.joined(parts)
 
     def rewards(self, heads: Ints) -> Floats:
         """Return [head, tail]: the sum of the prices of the sets that an arc enters."""
-        rewards, inside = np.zeros((len(heads), self.inside.shape[1])), self.inside[:, heads]
-        for cut in np.flatnonzero((self.prices > 0) & inside.any(axis=1)):
-            rewards[inside[cut]] += self.prices[cut] * ~self.inside[cut]
+        sets, prices = self._cuts["inside"], self.prices
+        rewards, inside = np.zeros((len(heads), sets.shape[1])), sets[:, heads]
+        for cut in np.flatnonzero((prices > 0) & inside.any(axis=1)):
+            rewards[inside[cut]] += prices[cut] * ~sets[cut]
         return rewards
 
     def drop_idle(self) -> None:
-        self._idle = np.where(self.prices > 0, 0, self._idle + 1)
-        kept = self._idle < _IDLE_ROUNDS
-        self.inside, self.counted, self.least = (
-            self.inside[kept],
-            self.counted[kept],
-            self.least[kept],
-        )
-        self.prices, self._idle = self.prices[kept], self._idle[kept]
+        self._cuts["idle"] = np.where(self.prices > 0, 0, self._cuts["idle"] + 1)
+        self._cuts = self._cuts[self._cuts["idle"] < _IDLE_ROUNDS]
 
     def add_violated(self, values: Floats, tail: Ints, head: Ints, traffic: Floats) -> None:
         """Add some cuts that the model's `values` and the arcs' traffic violate."""
-        inside, counted, least = [*self.inside], [*self.counted], [*self.least]
-        known = {a.tobytes() + b.tobytes() for a, b in zip(inside, counted, strict=True)}
+        known = {cut["inside"].tobytes() + cut["counted"].tobytes() for cut in self._cuts}
         visited = (values[self._visits] * (self._visits != ABSENT)).sum(axis=2)
-        periods = np.arange(visited.shape[1])
+        periods, new = np.arange(visited.shape[1]), []
         for members in _violated_sets(visited, self._loads, tail, head, traffic):
-            flags, vehicles = (
-                np.zeros(self.inside.shape[1], dtype=bool),
-                _whole(self._loads[members].sum()),
-            )
-            flags[members] = True
-            columns = self._visits[members[visited[members].argmax(axis=0)], periods].ravel()
+            inside = np.bincount(members, minlength=len(visited) + 1) > 0
+            counted = self._visits[members[visited[members].argmax(axis=0)], periods].ravel()
+            vehicles = _whole(self._loads[members].sum())
             if by_load := vehicles >= visited[members].max(axis=0).sum():
-                columns[:] = ABSENT
-            if flags.tobytes() + columns.tobytes() not in known:
-                inside.append(flags)
-                counted.append(columns)
-                least.append(vehicles * by_load)
-        added = (0, len(inside) - len(self))
-        self.inside = np.array(inside, dtype=bool).reshape(-1, self.inside.shape[1])
-        self.counted = np.array(counted, dtype=np.int64).reshape(-1, self.counted.shape[1])
-        self.least = np.array(least, dtype=float)
-        self.prices, self._idle = np.pad(self.prices, added), np.pad(self._idle, added)
+                counted[:] = ABSENT
+            if inside.tobytes() + counted.tobytes() not in known:
+                new.append((inside, counted, vehicles * by_load, 0.0, 0))
+        self._cuts = np.append(self._cuts, np.array(new, self._cuts.dtype))
 
 
 def _whole(loads: float) -> int:

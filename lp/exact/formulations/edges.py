@@ -74,9 +74,7 @@ def _split_by_type(core: Core, period: Ints, vehicle: Ints) -> tuple[Ints, Ints]
     carried = np.minimum(capacity / core.size, most.sum(axis=1))
     model.rows(len(load), (1, load), (-carried, vehicles), upper=0)
     for whole, part in ((core.visits, visit), (core.volume, load)):
-        parts = np.full((*whole.shape, len(problem.fleet.count)), ABSENT)
-        parts[:, period, vehicle] = part.T
-        model.rows(whole.shape, (1, parts), (-1, whole), lower=0, upper=0)
+        model.rows(whole.shape, (1, part.T, (..., period)), (-1, whole), lower=0, upper=0)
     return visit, load
 
 
@@ -94,14 +92,10 @@ def _possible(
 
 
 def _limit_total_duration(core: Core, edge: Ints, visit: Ints, longest: Floats) -> None:
-    limited, time = np.isfinite(longest), core.problem.travel_time
-    core.model.rows(
-        int(limited.sum()),
-        (np.where(np.isfinite(time), time, 0.0)[None], edge[limited]),
-        (core.problem.sites.service_time[None], visit[limited, :-1]),
-        (-longest[limited], visit[limited, -1]),
-        upper=0,
-    )
+    limited, time = np.isfinite(longest), np.asarray(core.problem.travel_time)
+    time = np.where(np.isfinite(time), time, 0.0)
+    taken = (time[None], edge), (core.problem.sites.service_time[None], visit[:, :-1])
+    core.model.rows(len(longest), *taken, (-longest, visit[:, -1]), upper=0, where=limited)
 
 
 def _near(problem: Problem) -> Flags:
@@ -115,17 +109,18 @@ def _near(problem: Problem) -> Flags:
 
 def trips_in(problem: Problem, edges: Edges, point: Floats) -> list[Trip]:
     """Return the trips from the plant in an integer point. Subtours are left out."""
-    trips = []
-    for layer, columns in enumerate(edges.graph.edge):
-        uses = np.where(columns == ABSENT, 0, np.rint(point[columns])).astype(np.int64)
-        if problem.symmetric:
-            uses = _directed(uses)
-        for site in np.flatnonzero(uses[-1]).tolist():
-            sites: list[int] = []
-            while site != len(uses) - 1 and site not in sites:
-                sites.append(site)
-                site = int(uses[site].argmax())
-            trips.append(Trip(int(edges.period[layer]), int(edges.vehicle[layer]), tuple(sites)))
+    trips, plant = [], problem.plant_node
+    for period, vehicle, columns in zip(edges.period, edges.vehicle, edges.graph.edge, strict=True):
+        left = np.where(columns == ABSENT, 0, np.rint(point[columns]))
+        left, node, sites = left + left.T * problem.symmetric, plant, list[int]()
+        while left[node].max() > 0:
+            before, node = node, int(left[node].argmax())
+            left[before, node] -= 1
+            left[node, before] -= problem.symmetric
+            sites.append(node)
+            if node == plant:
+                trips.append(Trip(int(period), int(vehicle), tuple(sites[:-1])))
+                sites = []
     return trips
 
 
@@ -136,16 +131,3 @@ def edges_of(problem: Problem, edges: Edges, trip: Trip) -> tuple[int, Ints]:
     ends = np.array([nodes[:-1], nodes[1:]])
     tails, heads = np.sort(ends, axis=0) if problem.symmetric else ends
     return layer, edges.graph.edge[layer, tails, heads]
-
-
-def _directed(uses: Ints) -> Ints:
-    """Give a direction to each undirected trip."""
-    left, arcs, plant = uses + uses.T, np.zeros_like(uses), len(uses) - 1
-    node = plant
-    while left[node].any():
-        following = int(left[node].argmax())
-        arcs[node, following] = 1
-        left[node, following] -= 1
-        left[following, node] -= 1
-        node = following
-    return arcs

@@ -11,7 +11,7 @@ from matheur.lp.exact.cuts.user import Cut, UserCuts
 from matheur.lp.exact.formulations.relaxation import Relaxation
 from matheur.lp.exact.tree.node_lp import NodeLP
 from matheur.lp.exact.tree.nodes import Node, gap_to_close
-from matheur.lp.model import compress
+from matheur.lp.model import Entries, compress
 from matheur.lp.scaling import row_factors, scaled_rows
 
 
@@ -62,16 +62,13 @@ class CutRounds:
         """Add the rows that show an integer point to be no plan. Return their number."""
         lp, (rows, violation) = self._lp, self._waiting()
         least = np.where(rows < lp.pool.given, 1e-6, _IN_THE_TREE.least)
-        return lp.add_rows(rows[violation > least]) + self._add(
-            *self.separator.route_cuts(lp.point)
-        )
+        added = lp.add_rows(rows[violation > least])
+        return added + self._add(*self.separator.route_cuts(lp.point))
 
     def add_cuts(self, cuts: list[Cut]) -> int:
-        row = np.repeat(np.arange(len(cuts)), [np.size(cut.columns) for cut in cuts])
-        column = np.concatenate([cut.columns for cut in cuts])
-        value = np.concatenate([cut.coefficients for cut in cuts])
+        parts = [Entries.of(row, cut.columns, cut.coefficients) for row, cut in enumerate(cuts)]
         lower = np.array([cut.lower for cut in cuts])
-        rows = compress(row, column, value, lower, np.full(len(cuts), np.inf))
+        rows = compress(Entries.joined(parts), lower, np.full(len(cuts), np.inf))
         terms = rows.value * self.separator.hash_weights[rows.column]
         keys = lower + np.bincount(rows.row_numbers(), terms, len(cuts))
         rows = scaled_rows(rows, row_factors(rows, self._unit))

@@ -16,8 +16,7 @@ from matheur.lp.highs import CalledOff, Solver
 from matheur.lp.truckload.formulations import BAND_HULL, TruckloadModel, formulate
 from matheur.lp.truckload.greedy import dispatch
 from matheur.lp.truckload.network import ServiceNetwork
-from matheur.lp.truckload.relaxation import LinearSolution, guess, relax
-from matheur.lp.truckload.subnetworks import last_periods
+from matheur.lp.truckload.relaxation import LinearSolution, guess, last_periods, relax
 from matheur.methods.base.run import Run
 from matheur.methods.truckload.options import chosen_formulation, megabytes
 from matheur.methods.truckload.search import improve, rebuild

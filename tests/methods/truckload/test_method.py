@@ -8,8 +8,7 @@ from matheur.arrays.truckload import to_network
 from matheur.generators import generate
 from matheur.lp.highs import Effort
 from matheur.lp.truckload.formulations import BAND_HULL, FORMULATIONS
-from matheur.lp.truckload.relaxation import relax
-from matheur.lp.truckload.subnetworks import last_periods
+from matheur.lp.truckload.relaxation import last_periods, relax
 from tests.cases import each_case
 from tests.helpers import ROOT
 from tests.lp.truckload.networks import one_lane, optimum, tiny

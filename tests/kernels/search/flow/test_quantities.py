@@ -10,7 +10,7 @@ from matheur.kernels.search.flow.duals import find_savings
 from matheur.kernels.search.state.scratch import Graph
 from matheur.lp.highs import Effort, Solver
 from matheur.lp.model import Model
-from matheur.lp.quantities import best_quantities, quantity_model
+from matheur.lp.quantities import QuantityModel, best_quantities
 from tests.kernels.search.helpers import loaded, plain_document, search_for
 
 
@@ -52,7 +52,8 @@ def test_the_plant_makes_the_cheapest_lots_for_what_is_carried(seed):
     _, search = search_for(with_production(seed))
     search.run(1000, temperature=2.0)
     solution = search.solution()
-    model, stock, _ = quantity_model(search.network.problem, solution.trips)
+    lp = QuantityModel(search.network.problem, solution.trips, None)
+    model, stock = lp.model, lp.stock
     model.fix(stock.moved, solution.moved)
     transport = search.state.best.costs.transport
     assert search.best_cost == pytest.approx(Solver(model).solve(Effort()).objective + transport)

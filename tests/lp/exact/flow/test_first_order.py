@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from matheur.kernels.bounds.clusters import Links, Merges, merge_clusters
-from matheur.lp.exact.flow.first_order import Columns, Entries, FirstOrder
+from matheur.lp.exact.flow.first_order import Columns, FirstOrder
 from matheur.lp.highs import Effort, Solver
-from matheur.lp.model import Model
+from matheur.lp.model import Entries, Model
 
 
 @pytest.mark.parametrize("seed", range(4))
