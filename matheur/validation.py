@@ -1,7 +1,9 @@
 """The base of every validated, immutable record, and its error messages."""
 
 import difflib
-from collections.abc import Mapping, Sequence
+import gc
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, ClassVar, NoReturn, Self, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationError, field_validator, model_validator
@@ -10,6 +12,18 @@ from matheur.errors import InputError, refuse
 
 V = TypeVar("V")
 Place = Sequence[str | int]
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Make many objects in half the time: Python would look through them all again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 class FrozenDict(dict[str, V]):
@@ -52,6 +66,7 @@ class Record(BaseModel, metaclass=_RecordType):
     NULL_IS_A_VALUE: ClassVar[frozenset[str]] = frozenset()  # elsewhere null is the default
 
     @classmethod
+    @collector_paused()
     def parse(cls, document: object) -> Self:
         """Build the record from plain data, as JSON gives it."""
         try:

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from matheur.changes import ChangeCost, Changes
+from matheur.checker import check
 from matheur.checker.clock import with_times
 from matheur.checker.remarks import empty_ending, remarks
 from matheur.explain.risks import unkept_reserves
@@ -195,8 +196,13 @@ def _described(result: Result, request: Request, notes: list[str], recipe: Recip
     instance, start, change_cost = request.instance, request.start, request.change_cost
     plan, changes = result.plan and _as_shown(instance, result.plan), None
     if plan:
-        notes = notes + remarks(instance, plan) + unkept_reserves(instance, plan)
-        notes += empty_ending(instance, plan) if request.options.look_ahead is None else []
+        verdict = check(instance, plan) if instance.periods > 1 else None
+        notes = notes + remarks(instance, plan, verdict) + unkept_reserves(instance, plan)
+        notes += (
+            empty_ending(instance, verdict)
+            if verdict and request.options.look_ahead is None
+            else []
+        )
     if plan and start:
         changes = Changes.between(start, plan, change_cost.of(plan) if change_cost else None)
     return replace(result, plan=plan, changes=changes, notes=(*notes, *result.notes), recipe=recipe)

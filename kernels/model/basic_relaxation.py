@@ -2,16 +2,17 @@
 
 Every plan of a problem has a counterpart in its relaxation that costs no more. So a model that
 knows only the basic rules can bound any problem. A restriction is dropped, and a freedom is
-replaced by a wider one that the basic rules can state.
+replaced by a wider one that the basic rules can state. Between very many points, roads that would
+take a matrix become free.
 """
 
 from dataclasses import replace
 
 import numpy as np
 
-from matheur.kernels.model.legs import Legs
+from matheur.kernels.model.legs import Beelines, Legs, is_vast
 from matheur.kernels.model.loads import usable_capacity
-from matheur.kernels.model.problem import Fleet, Floats, Lines, Problem
+from matheur.kernels.model.problem import Fleet, Lines, Problem
 from matheur.kernels.model.tolerances import limit_tolerance, loosened, never_after
 from matheur.kernels.paths import shortest_between_all, shortest_from_plant
 
@@ -24,7 +25,8 @@ def basic_relaxation(problem: Problem) -> Problem:
         return problem
     if not keeps_its_routes(problem):
         problem = loosened(problem)  # each plant and each stop has tolerances of its own
-    problem = _with_costs_on_roads(_with_a_vehicle_for_each_route(problem))
+    problem = _with_a_vehicle_for_each_route(problem)
+    problem = problem if is_vast(problem.distance) else _with_costs_on_roads(problem)
     problem = with_one_plant(_without_restrictions(problem))
     return _with_one_tour(problem) if problem.splits else problem
 
@@ -92,7 +94,9 @@ def with_one_plant(problem: Problem) -> Problem:
     if len(plants) == 1:
         return problem
 
-    def merged(matrix: Legs) -> Floats:
+    def merged(matrix: Legs) -> Legs:
+        if is_vast(matrix):
+            return _free(sites + 1)
         small = np.array(matrix[: sites + 1, : sites + 1])
         small[-1, :-1] = matrix[sites:, :sites].min(axis=0)
         small[:-1, -1] = matrix[:sites, sites:].min(axis=1)
@@ -107,6 +111,10 @@ def with_one_plant(problem: Problem) -> Problem:
     )
 
 
+def _free(nodes: int) -> Legs:
+    return Beelines(np.zeros((nodes, 3)))
+
+
 def _one_line(lines: Lines) -> Lines:
     """Return a line that can do all that several do together, at the lowest of their costs."""
     running = lines[lines.runs.any(axis=1)] or lines[:1]
@@ -118,8 +126,10 @@ def _one_line(lines: Lines) -> Lines:
 
 def _with_one_tour(problem: Problem) -> Problem:
     """Join a period's routes into one, which skips each site that it has been to already."""
-    fleet, distance = problem.fleet, np.asarray(problem.distance)
-    if len(distance) <= _MOST_NODES_FOR_ALL_PATHS:
+    fleet, distance = problem.fleet, problem.distance
+    if is_vast(distance):
+        shortest = _free(len(distance))
+    elif len(distance) <= _MOST_NODES_FOR_ALL_PATHS:
         shortest = shortest_between_all(distance)
     else:  # no path is shorter than the difference between its ends' distances from the plant
         radius = np.nan_to_num(shortest_from_plant(np.minimum(distance, distance.T)), posinf=0.0)

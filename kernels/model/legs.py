@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Self, TypeGuard
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 _FEW_NODES = 300  # up to here, looking a leg up is faster than working it out
+_MANY_NODES = 2_000  # beyond, it pays to load SciPy and not to look at every pair
 _ROWS_AT_ONCE = 32  # keeps the temporary arrays small
 
 
@@ -27,9 +28,8 @@ class Beelines:
         return len(self.points)
 
     def __getitem__(self, index: Any) -> Any:
-        ends = np.broadcast_to(self.points, (*self.shape, 3))
-        squares = (ends.swapaxes(0, 1)[index] - ends[index]) ** 2
-        length = np.sqrt(squares[..., 0] + squares[..., 1] + squares[..., 2])
+        axes = (np.broadcast_to(axis, self.shape) for axis in self._axes)
+        length = np.sqrt(sum((ends.T[index] - ends[index]) ** 2 for ends in axes))
         if self.radius:
             length = 2 * self.radius * np.arcsin(np.minimum(length / (2 * self.radius), 1.0))
         return (np.floor(length + self.rounding) if self.rounding else length) / self.speed
@@ -49,8 +49,29 @@ class Beelines:
     def T(self) -> Self:
         return self
 
-    def copy(self) -> NDArray[np.float64]:
-        return self._matrix.copy()
+    @property
+    def exact(self) -> Self:
+        """The same without the rounding, so that no detour is shorter than the direct way."""
+        return replace(self, rounding=0.0)
+
+    @property
+    def loss(self) -> float:
+        """The most by which the rounding lowers a leg."""
+        return (1 - self.rounding) / self.speed if self.rounding else 0.0
+
+    def nearest(self, sites: int, count: int) -> NDArray[np.int64]:
+        """Return [site, count]: its nearest others among the first nodes, the nearest first."""
+        from scipy.spatial import KDTree
+
+        tree, near = KDTree(self.points[:sites]), np.empty((sites, count + 1), np.int64)
+        near[tree.indices] = tree.query(tree.data[tree.indices], count + 1)[1]  # a quick order
+        is_other = near != np.arange(sites)[:, None]
+        is_other[is_other.all(axis=1), -1] = False  # many others have its address
+        return np.reshape(near[is_other], (sites, count))
+
+    @cached_property
+    def _axes(self) -> NDArray[np.float64]:
+        return self.points.T[: 3 if self.radius else 2].copy()
 
     @cached_property
     def _matrix(self) -> NDArray[np.float64]:
@@ -68,6 +89,11 @@ def among(legs: Legs, nodes: NDArray[np.int64]) -> Legs:
     if isinstance(legs, Beelines) and len(nodes) > _FEW_NODES:
         return replace(legs, points=legs.points[nodes])
     return np.asarray(legs[np.ix_(nodes, nodes)])
+
+
+def is_vast(legs: Legs) -> TypeGuard[Beelines]:
+    """Return whether there are so many points that nothing should look at every pair of them."""
+    return isinstance(legs, Beelines) and len(legs) > _MANY_NODES
 
 
 def has_gaps(legs: Legs) -> bool:

@@ -2,21 +2,22 @@
 
 import numpy as np
 
+from matheur.kernels.model.legs import Legs, among, has_gaps
 from matheur.kernels.model.problem import Floats, Problem
 from matheur.kernels.paths import shortest_from_plant
 
 
-def shortest_ways(problem: Problem, matrix: Floats, stays: Floats | float = 0.0) -> Floats:
+def shortest_ways(problem: Problem, matrix: Legs, stays: Floats | float = 0.0) -> Floats:
     """Return [plant, out or back, node]: the least sums of a matrix, or infinity without a way.
 
     The nodes are the sites, and then that plant. Each site on the way adds its entry of `stays`.
     """
     sites, ways = problem.shape[0], []
-    stays = np.append(np.broadcast_to(stays, sites), 0.0)
     for plant in range(sites, sites + len(problem.plants)):
-        nodes = np.ix_(*[[*range(sites), plant]] * 2)
-        legs = np.where(np.isinf(problem.distance[nodes]), np.inf, matrix[nodes])
-        ways.append([shortest_from_plant(way + stays[:, None]) for way in (legs, legs.T)])
+        legs = among(matrix, nodes := np.append(np.arange(sites), plant))
+        if has_gaps(problem.distance):
+            legs = np.where(np.isinf(among(problem.distance, nodes)), np.inf, legs)
+        ways.append([shortest_from_plant(way, stays) for way in (legs, legs.T)])
     return np.array(ways)
 
 
@@ -25,7 +26,7 @@ def quickest_ways(problem: Problem) -> Floats:
     return shortest_ways(problem, problem.travel_time, problem.sites.service_time)
 
 
-def direct_ways(problem: Problem, matrix: Floats) -> Floats:
+def direct_ways(problem: Problem, matrix: Legs) -> Floats:
     """Return the same for the sites, on the direct roads. It is much less work."""
     sites, plants = slice(problem.shape[0]), slice(problem.shape[0], None)
     ways = np.array(

@@ -9,10 +9,12 @@ from matheur.instance.routing import Instance
 from matheur.kernels.model.problem import Floats
 from matheur.kernels.model.solution import Solution, Trip, with_days
 from matheur.plan import Plan
+from matheur.validation import collector_paused
 
 _FEW_ITEMS = 10  # with more, a stop lists only what it moves
 
 
+@collector_paused()
 def to_plan(instance: Instance, solution: Solution) -> Plan:
     """Name a solution's decisions, clean of solver noise."""
     items, routes = instance.item_ids, []

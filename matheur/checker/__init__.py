@@ -5,8 +5,10 @@ from matheur.checker.truckload import check_truckload
 from matheur.checker.verdict import Verdict
 from matheur.instance import AnyInstance, TruckloadInstance
 from matheur.plan import Plan
+from matheur.validation import collector_paused
 
 
+@collector_paused()
 def check(instance: AnyInstance, plan: Plan) -> Verdict:
     """Price a plan and list every rule that it breaks.
 

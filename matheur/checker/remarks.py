@@ -20,15 +20,12 @@ def remarks(instance: AnyInstance, plan: Plan, verdict: Verdict | None = None) -
     return [*_overfilled(instance, plan, verdict), *_fractions(instance, plan)]
 
 
-def empty_ending(instance: AnyInstance, plan: Plan) -> list[str]:
+def empty_ending(instance: AnyInstance, verdict: Verdict) -> list[str]:
     """Return a note if a plan leaves most customers with nothing, and nobody has asked for more."""
     if not isinstance(instance, Instance) or "look_ahead" in instance.model_fields_set:
         return []
     customers = [site for site in instance.sites if site.demand]
-    if instance.periods == 1 or not customers:
-        return []
-    stock = check(instance, plan).stock
-    empty = sum(_ends_empty(instance, site, stock) for site in customers)
+    empty = sum(_ends_empty(instance, site, verdict.stock) for site in customers)
     if 2 * empty <= len(customers):
         return []
     return [
@@ -59,12 +56,15 @@ def _overfilled(instance: Instance, plan: Plan, verdict: Verdict | None) -> Iter
     overfills = []
     for route in plan.routes:
         for stop in (stop for stop in route.stops if stop.site in limited):
-            site = limited[stop.site]
-            brought = sum(size[item] * quantity for item, quantity in stop.quantities.items())
-            opening = {i: [for_item(site.initial, i, 0.0), *stock[site.id, i]] for i in size}
-            volume = sum(size[i] * opening[i][route.period - 1] for i in size) + brought
+            site, volume, before = limited[stop.site], 0.0, route.period - 2
+            for i, of_a_unit in size.items():
+                opening = (
+                    stock[site.id, i][before] if before >= 0 else for_item(site.initial, i, 0.0)
+                )
+                volume += of_a_unit * (opening + stop.quantities.get(i, 0.0))
             storage = site.storage or 0.0
-            if brought and volume > storage + limit_tolerance(storage):
+            is_over = volume > storage + limit_tolerance(storage)
+            if is_over and any(size[item] * q for item, q in stop.quantities.items()):
                 overfills.append((volume, storage, site.id, route.period))
     if overfills:
         volume, storage, name, period = max(overfills, key=lambda found: found[0] - found[1])

@@ -19,11 +19,13 @@ from matheur.formats.vrplib.solutions import plan_from_sol, plan_to_sol, require
 from matheur.instance import AnyInstance
 from matheur.instance.slips import warn_of_slips
 from matheur.plan import Plan
+from matheur.validation import collector_paused
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")  # all are read, and the first is written
 _PLAN_EXTENSIONS = (".json", ".xlsx", ".csv", ".txt", ".sol")
 
 
+@collector_paused()
 def read(path: PathLike, *, rounding: str | None = None) -> AnyInstance:
     """Read an instance from a file, or from a folder of CSV files.
 

@@ -7,7 +7,7 @@ from matheur.errors import InputError
 MOST_PERIODS = 1_000
 MOST_VALUES = 20_000_000  # the product of the sizes, such as sites x items x periods
 MOST_ROWS = {
-    "sites": 10_000,
+    "sites": 200_000,
     "items": 1_000,
     "fleet": 1_000,
     "plants": 10_000,
@@ -15,7 +15,8 @@ MOST_ROWS = {
     "trucks": 1_000,
     "lanes": 1_000_000,
 }
-MOST_ROUTING_PLANTS = 1_000  # each is a row and a column of the distance matrix
+MOST_ROUTING_PLANTS = 1_000
+MOST_SITES_FOR_A_MATRIX = 10_000
 _MULTIPLIED = (("sites", "items"), ("plants", "items"), ("lanes", "trucks"))
 
 
@@ -26,11 +27,27 @@ def refuse_oversize(document: object) -> object:
     return document
 
 
+def beyond_a_matrix(place: str, sites: int, cure: str) -> Iterator[str]:
+    """Yield the refusal of something that takes a full matrix, if there are too many sites."""
+    if sites > MOST_SITES_FOR_A_MATRIX:
+        limit = f"the limit for a matrix is {MOST_SITES_FOR_A_MATRIX:,}"
+        yield f"{place}: takes a matrix of {sites:,} sites, and {limit}; {cure}"
+
+
 def _excesses(document: Mapping[str, object]) -> Iterator[str]:
     sizes = {key: _length(document.get(key)) for key in MOST_ROWS}
     for key, size in sizes.items():
         if size > MOST_ROWS[key]:
             yield f"{key}: has {size:,} entries, and the limit is {MOST_ROWS[key]:,}"
+    distance = document.get("distance")
+    given = (
+        distance.get("matrix")
+        if isinstance(distance, Mapping)
+        else getattr(distance, "matrix", None)
+    )
+    for key, matrix in ("distance.matrix", given), ("travel_time", document.get("travel_time")):
+        if matrix is not None:
+            yield from beyond_a_matrix(key, sizes["sites"], "leave it out, and give coordinates")
     try:
         periods = float(document.get("periods", 1))  # type: ignore[arg-type]
     except (TypeError, ValueError, OverflowError):

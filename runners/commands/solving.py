@@ -1,5 +1,8 @@
 """The commands that solve. Each imports its work as it runs, so that `--help` is quick."""
 
+import math
+import time
+from concurrent.futures import ThreadPoolExecutor, wait
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -12,6 +15,7 @@ from matheur.runners.signals import Signals
 
 _FALSE_PROOF, _ALL_FAILED, _UNFINISHED = 1, 2, 4
 _EXIT_STATUS = {"optimal": 0, "feasible": 0, "infeasible": 3, "unknown": _UNFINISHED}
+_TO_READ = 2.0  # seconds of work that reading gets under any time limit
 _COUNT = click.IntRange(1, 100_000)
 _method_flag = click.option("--method", type=METHODS, default="auto", show_default=True)
 _parts_flag = click.option("--parts", metavar="FILE.py:NAME", help="Swap parts for your own.")
@@ -42,7 +46,15 @@ def solve(signals: Signals, instance: str, parts: str | None, **flags: Any) -> i
     if outputs.report:
         require_report_path(outputs.report, force=True)  # a wrong extension is the likelier slip
     require_apart([outputs.out, outputs.partial_path, outputs.report], [instance])
-    problem, started = read(instance, rounding=flags["rounding"]), click.get_current_context().obj
+    started, reader = click.get_current_context().obj, ThreadPoolExecutor(1)
+    reading = reader.submit(read, instance, rounding=flags["rounding"])
+    reader.shutdown(wait=False)
+    deadline, patience = started + (options.time_limit or math.inf), time.process_time() + _TO_READ
+    while not wait([reading], 0.1).done:
+        if (signals or time.monotonic() > deadline) and time.process_time() > patience:
+            click.echo(f"No plan: the run ended while {instance} was still being read.", err=True)
+            return _UNFINISHED
+    problem = reading.result()
     result = solve_since(
         started, signals, problem, options, flags["start"], swapped, outputs, process_ends=True
     )

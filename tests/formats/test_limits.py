@@ -15,7 +15,9 @@ from tests.helpers import SAMPLES, refusal, run, shops
     [
         (1, {"periods": 10**12}, "periods: is 1,000,000,000,000, and the limit is 1,000"),
         (1, {"periods": "1001"}, "and the limit is 1,000"),
-        (10_001, {}, "sites: has 10,001 entries, and the limit is 10,000"),
+        (200_001, {}, "sites: has 200,001 entries, and the limit is 200,000"),
+        (10_001, {"travel_time": [[0]]}, "travel_time: takes a matrix of 10,001 sites, and the"),
+        (10_001, {"distance": {"matrix": [[0]]}}, "the limit for a matrix is 10,000; leave it out"),
         (1, {"items": [{}] * 1001}, "items: has 1,001 entries"),
         (5000, {"items": [{}] * 5, "periods": 1000}, "sites x items x periods is 25,000,000"),
     ],

@@ -53,7 +53,7 @@ def serving_bound(
     for length_bound in lengths:
         visit, trip = rate * length_bound.visit, fixed + rate * length_bound.trip
         cycles = _cheapest_cycles(problem, totals.volume, visit, price)
-        loads = rate * filled * (length_bound.full_load @ volume)
+        loads = rate * (filled * (length_bound.full_load @ volume) - length_bound.rounded_off)
         by_site = np.maximum(cycles, visit * visits).sum()
         costs.append(by_site + loads + trip * (trips if trip > 0 else count))
     return float(max(fixed * trips, *costs))

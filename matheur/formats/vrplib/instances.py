@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from matheur.errors import refuse
 from matheur.formats.lines import split_lines
 from matheur.formats.vrplib import matrices, vehicles
 from matheur.formats.vrplib.rounding import ROUNDINGS, Rounding, rounding_of, with_rounding
@@ -12,6 +13,7 @@ from matheur.formats.vrplib.sections import Sections, parts_in
 from matheur.formats.vrplib.solomon import is_solomon, solomon_parts
 from matheur.formats.vrplib.split_delivery import split_delivery_instance
 from matheur.instance import Instance
+from matheur.instance.limits import beyond_a_matrix
 
 Fields = dict[str, Any]
 
@@ -63,10 +65,11 @@ def _instance(file: Sections, name: str, chosen: str | None) -> Instance:
         | ({"plant": places[kind.depot]["id"]} if depots[1:] else {})
         for kind in types
     ]
+    plants = [places[node] | {"unlimited": True} for node in depots]
     instance = Instance(
         name=file.text("name") or name,
         periods=1,
-        plants=[places[node] | {"unlimited": True} for node in depots],
+        **({"plants": plants} if plants[1:] else {"plant": plants[0]}),
         fleet=[_without_defaults(vehicle) for vehicle in fleet],
         distance=_distance(file, rule if rounding else None, [*depots, *clients]),
         storage_check="end-of-period",
@@ -138,6 +141,11 @@ def _each_visited(sites: list[Fields]) -> Fields:
 
 
 def _distance(file: Sections, rule: Rounding | None, order: list[int]) -> Fields:
+    if rule is None or rule.decimals:
+        place, cure = (
+            ("rounding", 'take "x10-down"') if rule else ("EDGE_WEIGHT_SECTION", "use EUC_2D")
+        )
+        refuse(beyond_a_matrix(place, file.nodes - len(file.depots()), cure))
     if rule is None:
         return {"matrix": matrices.explicit_matrix(file)[np.ix_(order, order)]}
     if not rule.decimals:

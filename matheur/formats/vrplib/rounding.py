@@ -7,6 +7,7 @@ import numpy as np
 from matheur.errors import InputError
 from matheur.formats.vrplib.sections import Sections
 from matheur.instance import AnyInstance, Instance
+from matheur.instance.limits import MOST_SITES_FOR_A_MATRIX
 from matheur.instance.provenance import Provenance, provenance_of, with_provenance
 
 
@@ -73,4 +74,6 @@ def _by_content(file: Sections) -> str:
     points = file.table("node_coord", 2)
     if not np.array_equal(points, np.round(points)):
         return "none"  # rounding would undo the coordinates' decimals
-    return "down-to-tenths" if "time_window" in file else "nearest"
+    if "time_window" not in file:
+        return "nearest"
+    return "down-to-tenths" if file.nodes <= MOST_SITES_FOR_A_MATRIX + 1 else "none"

@@ -10,6 +10,7 @@ import numpy as np
 
 from matheur.errors import InputError
 from matheur.kernels.model.basic_relaxation import basic_relaxation, keeps_its_routes
+from matheur.kernels.model.legs import is_vast
 from matheur.kernels.model.solution import Solution
 from matheur.lp.exact.bounds.counting import counting_bound
 from matheur.lp.exact.bounds.length_bounds import length_bounds
@@ -71,7 +72,8 @@ class Prover:
         self._record = partial(record_bound, run)
         # Only the flow bound knows more than the basic rules.
         self._basic = problem = basic_relaxation(run.problem)
-        self._lengths, edges = length_bounds(problem), edge_count(problem)
+        with_roads = run.problem if is_vast(problem.distance) else problem
+        self._lengths, edges = length_bounds(with_roads), edge_count(problem)
         self._record(counting_bound(problem, self._lengths))
 
         self._memory = options.memory_limit * _MEGABYTE
