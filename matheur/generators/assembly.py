@@ -7,19 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from matheur.generators.family import (
-    Document,
-    Family,
-    Items,
-    Periods,
-    Sites,
-    Whole,
-    at,
-    by_item,
-    numbered,
-    require_room,
-    whole,
-)
+from matheur.generators.documents import Document, Whole, by_item, numbered, records, whole
+from matheur.generators.family import Family, Items, Periods, Sites
 
 _MOST_COMPONENTS_DRAWN = 5
 _ROOM_IN_A_RAISED_STORE = 1.1
@@ -37,7 +26,6 @@ class Assembly(Family):
     def document(self) -> Document:
         rng = np.random.default_rng(self.seed)
         count = self.items or self.sites
-        require_room(sites=self.sites, items=count, periods=self.periods)
         items, offers = numbered("C", count), _offers(rng, self.sites, count)
         demand = int(whole(rng, 50, 100))
         size = whole(rng, 1, 2, count)
@@ -45,7 +33,7 @@ class Assembly(Family):
         initial = whole(rng, 0, demand, *offers.shape) * offers
         holding = whole(rng, 1, 5, *offers.shape) * offers
         storage = (initial + 2 * supply) @ size
-        points = whole(rng, 0, 1000, self.sites + 1, 2)
+        x, y = whole(rng, 0, 1000, self.sites + 1, 2).T
 
         plant_holding = holding.max(axis=0)
         product = _product(rng, demand, int(plant_holding.sum()))
@@ -55,10 +43,11 @@ class Assembly(Family):
         plant_storage = int(storage.sum())
         if needed > plant_storage:
             plant_storage = math.ceil(_ROOM_IN_A_RAISED_STORE * needed)
+        stock = {"storage": storage, "initial": initial, "holding_cost": holding, "supply": supply}
         return {
             "problem": "assembly",
             "periods": self.periods,
-            "items": [{"id": i, "size": s} for i, s in zip(items, size.tolist(), strict=True)],
+            "items": records(items, size=size),
             "production": {
                 "capacity": int(whole(rng, demand, 3 * demand)),
                 "setup_cost": 30 * product["holding_cost"],
@@ -67,22 +56,13 @@ class Assembly(Family):
             "product": product,
             "plant": {
                 "id": "plant",
-                **at(points[0]),
+                "x": int(x[0]),
+                "y": int(y[0]),
                 "storage": plant_storage,
                 "initial": by_item(items, plant_initial),
                 "holding_cost": by_item(items, plant_holding),
             },
-            "sites": [
-                {
-                    "id": name,
-                    **at(points[site + 1]),
-                    "storage": int(storage[site]),
-                    "initial": by_item(items, initial[site]),
-                    "holding_cost": by_item(items, holding[site]),
-                    "supply": by_item(items, supply[site]),
-                }
-                for site, name in enumerate(numbered("S", self.sites))
-            ],
+            "sites": records(numbered("S", self.sites), items, x=x[1:], y=y[1:], **stock),
             "fleet": [{"id": "vehicle", "capacity": 2 * int(storage.max())}],
             "distance": {"round": "nearest"},
         }

@@ -1,35 +1,14 @@
 """The test bed of multi-product production routing with decoupled planning periods."""
 
-from dataclasses import dataclass
 from typing import Annotated, ClassVar, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from matheur.errors import InputError
-from matheur.generators.family import (
-    Document,
-    Family,
-    Items,
-    Periods,
-    Sites,
-    Whole,
-    at,
-    by_item,
-    numbered,
-    require_room,
-    whole,
-)
+from matheur.generators.documents import Document, Whole, by_item, numbered, records, whole
+from matheur.generators.family import Family, Items, Periods, Sites
 from matheur.instance.values import PositiveCount
-
-
-@dataclass
-class _Limits:
-    """Stocks and limits. Row 0 of `initial` and `storage` is the plant's."""
-
-    initial: Whole
-    storage: Whole
-    capacity: int
 
 
 class _Buckets(Family):
@@ -55,7 +34,6 @@ class _Buckets(Family):
         for key in ("production_period_length", "routing_period_length"):
             if self.periods % (length := getattr(self, key)):
                 raise InputError(f"{key}: {length} does not divide the {self.periods} periods")
-        require_room(sites=self.sites, items=self.items, periods=self.periods)
         return self
 
     def document(self) -> Document:
@@ -63,33 +41,32 @@ class _Buckets(Family):
         items = numbered("P", self.items)
         demand = whole(rng, 0, 2, self.sites, self.items)
         size, use = whole(rng, 1, 2, 2, self.items)
-        limits = self._ample_limits(rng) if self.ample else self._published_limits(rng)
-        _trim_to_storage(limits, size)
+        initial, storage, capacity = self._limits(rng)
+        volume = np.maximum(initial @ size, 1)
+        initial = initial * np.minimum(storage, volume)[:, None] // volume[:, None]
         # The item that runs out first is listed first, and has the first turn on the line.
-        shipped = self._shipped(demand, limits.initial[1:])
-        order = np.argsort((shipped <= limits.initial[0]).sum(axis=0), kind="stable")
-        demand, size, use = demand[:, order], size[order], use[order]
-        limits.initial = limits.initial[:, order]
-        self._raise_to_fit(limits, shipped[:, order], size, use)
+        rounds = np.arange(self.periods + 1) // self.routing_period_length
+        shipped = np.array([np.maximum(n * demand - initial[1:], 0).sum(axis=0) for n in rounds])
+        order = np.argsort((shipped <= initial[0]).sum(axis=0), kind="stable")
+        demand, initial, shipped = demand[:, order], initial[:, order], shipped[:, order]
+        size, use = size[order], use[order]
+        # The plant's stock and limits are raised just enough to make the items in turn.
+        on_hand = np.maximum(self._made_in_turn(shipped), initial[0])
+        initial[0], storage[0] = on_hand[0], max(storage[0], ((on_hand - shipped) @ size).max())
+        capacity = max(capacity, int((np.diff(on_hand, axis=0) @ use).max()))
 
         holding = np.vstack([whole(rng, 1, 2, self.items), whole(rng, 3, 4, *demand.shape)])
-        points = whole(rng, 0, 1500, self.sites + 1, 2)
-        plant, *sites = (
-            {
-                "id": name,
-                **at(points[node]),
-                "storage": int(limits.storage[node]),
-                "initial": by_item(items, limits.initial[node]),
-                "holding_cost": by_item(items, holding[node]),
-            }
-            for node, name in enumerate(["plant", *numbered("S", self.sites)])
-        )
+        x, y = whole(rng, 0, 1500, self.sites + 1, 2).T
+        stock = {"storage": storage, "initial": initial, "holding_cost": holding}
+        plant, *sites = records(["plant", *numbered("S", self.sites)], items, x=x, y=y, **stock)
+        for site, own in zip(sites, demand, strict=True):
+            site["demand"] = by_item(items, own)
         truck = int(whole(rng, 10 * self.items, 20 * self.items))
         return {
             "periods": self.periods,
-            "items": [{"id": i, "size": s} for i, s in zip(items, size.tolist(), strict=True)],
+            "items": records(items, size=size),
             "production": {
-                "capacity": limits.capacity,
+                "capacity": capacity,
                 "capacity_use": by_item(items, use),
                 "setup_cost": by_item(items, whole(rng, 5000, 6000, self.items)),
                 "bucket": self.BUCKET,
@@ -97,36 +74,25 @@ class _Buckets(Family):
             },
             "routing_period_length": self.routing_period_length,
             "plant": plant,
-            "sites": [
-                s | {"demand": by_item(items, d)} for s, d in zip(sites, demand, strict=True)
-            ],
+            "sites": sites,
             "fleet": [{"id": "truck", "count": self.sites, "capacity": truck}],
             "distance": {"round": "up"},
         }
 
-    def _published_limits(self, rng: np.random.Generator) -> _Limits:
-        room = self.periods * self.items * self._scale()
-        initial = whole(rng, 0, 1.5 * self.items * self._scale()[:, None], len(room), self.items)
+    def _limits(self, rng: np.random.Generator) -> tuple[Whole, Whole, int]:
+        """Draw the initial stocks and the storages, the plant's first, and the capacity."""
+        scale = self.items * np.array([self.sites] + [1] * self.sites)  # by the sites it serves
+        room = self.periods * scale
+        if self.ample:
+            initial = whole(rng, 0, 3, len(room), self.items)
+            initial[0] = whole(rng, scale[0], 1.5 * scale[0], self.items)
+            return initial, np.append(3 * room[0], room[1:] // 2), int(room[0] // 2)
+        initial = whole(rng, 0, 1.5 * scale[:, None], len(room), self.items)
         capacity = int(whole(rng, room[0] / 5, room[0] / 4))
-        return _Limits(initial, whole(rng, room / 4, room / 3), capacity)
+        return initial, whole(rng, room / 4, room / 3), capacity
 
-    def _ample_limits(self, rng: np.random.Generator) -> _Limits:
-        room, stock = self.periods * self.items * self._scale(), self.items * self.sites
-        initial = whole(rng, 0, 3, len(room), self.items)
-        initial[0] = whole(rng, stock, 1.5 * stock, self.items)
-        return _Limits(initial, np.append(3 * room[0], room[1:] // 2), int(room[0] // 2))
-
-    def _scale(self) -> Whole:
-        """Return the number of sites that each store serves."""
-        return np.array([self.sites] + [1] * self.sites)
-
-    def _shipped(self, demand: Whole, initial: Whole) -> Whole:
-        """Return what must have left the plant by each period from 0, for each item."""
-        rounds = np.arange(self.periods + 1) // self.routing_period_length
-        return np.array([np.maximum(done * demand - initial, 0).sum(axis=0) for done in rounds])
-
-    def _raise_to_fit(self, limits: _Limits, shipped: Whole, size: Whole, use: Whole) -> None:
-        """Raise the plant's stock and limits just enough to make the items in turn.
+    def _made_in_turn(self, shipped: Whole) -> Whole:
+        """Return what is made by each period from 0, given what must have left by then.
 
         Each lot lasts until the item's next turn. In a big bucket every production period is one.
         """
@@ -136,10 +102,7 @@ class _Buckets(Family):
             first, cycle = length * item, length * self.items
         turns_had = np.maximum((np.arange(self.periods + 1)[:, None] - 1 - first) // cycle + 1, 0)
         covered = np.minimum(first + turns_had * cycle, self.periods)
-        on_hand = np.maximum(shipped[covered, item], limits.initial[0])
-        limits.initial[0] = on_hand[0]
-        limits.capacity = max(limits.capacity, int((np.diff(on_hand, axis=0) @ use).max()))
-        limits.storage[0] = max(limits.storage[0], ((on_hand - shipped) @ size).max())
+        return np.asarray(shipped[covered, item])
 
 
 class BigBucket(_Buckets):
@@ -152,9 +115,3 @@ class SmallBucket(_Buckets):
     """Several items, one of which can be made in a period."""
 
     BUCKET = "small"
-
-
-def _trim_to_storage(limits: _Limits, size: Whole) -> None:
-    volume = np.maximum(limits.initial @ size, 1)
-    kept = np.minimum(limits.storage, volume)
-    limits.initial = limits.initial * kept[:, None] // volume[:, None]

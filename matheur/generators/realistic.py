@@ -7,22 +7,11 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from matheur.generators.family import (
-    Document,
-    Family,
-    Items,
-    Periods,
-    Sites,
-    Whole,
-    by_item,
-    numbered,
-    require_room,
-    whole,
-)
-from matheur.generators.load_rules import add_load_rules
+from matheur.generators.documents import Document, Whole, by_item, numbered, records, whole
+from matheur.generators.extras import add_load_rules, add_uncertainty
+from matheur.generators.family import Family, Items, Periods, Sites
 from matheur.generators.rosters import Day, RouteRules, roster
 from matheur.generators.towns import Floats, Region, draw_region
-from matheur.generators.uncertainty import add_uncertainty
 from matheur.instance.values import PositiveCount
 
 _WEEK = np.array([0.85, 0.8, 0.9, 1.0, 1.3, 1.45, 0.7])  # period 1 is a Monday
@@ -96,7 +85,6 @@ class Realistic(Family):
 
     def business(self) -> Business:
         """Draw the shops, and serve each one every few days."""
-        require_room(sites=self.sites, items=self.items, periods=self.periods)
         rng = np.random.default_rng([self.seed, 0])
         layout = np.random.default_rng([self.seed, 2])  # apart, so that the shops stay the same
         window = _WINDOWS[layout.choice(3, self.sites, p=[0.3, 0.2, 0.5])]
@@ -130,19 +118,14 @@ class Realistic(Family):
         plants = [self._plant(business, n, items, holding, covers) for n in range(self.plants)]
         document = {
             "periods": self.periods,
-            "items": [{"id": i, "size": s} for i, s in zip(items, size.tolist(), strict=True)],
+            "items": records(items, size=size),
             "plants": plants,
             "sites": self._shops(rng, business, items, holding),
             "fleet": [v for number in range(self.plants) for v in self._fleet(business, number)],
         }
         if self.loads:
-            add_load_rules(
-                np.random.default_rng([self.seed, 3]),
-                document,
-                business.delivered,
-                business.demand,
-                business.routes,
-            )
+            amounts = business.delivered, business.demand, business.routes
+            add_load_rules(np.random.default_rng([self.seed, 3]), document, *amounts)
         if self.uncertain:
             add_uncertainty(document, self.service_level)
         if self.windows or self.trips:
@@ -207,22 +190,19 @@ class Realistic(Family):
         fullest = np.einsum("sid,i->sd", on_delivery, business.size).max(axis=1)
         storage = np.ceil(fullest * rng.uniform(1, 1.3, self.sites))
         rent = (rng.uniform(1, 2.5, (self.sites, 1)) * holding).round(3)
-        shops = []
-        for site, name in enumerate(numbered("S", self.sites)):
-            lat, lon = business.region.places[site + 1].tolist()
-            shop = {"id": name, "lat": lat, "lon": lon, "storage": int(storage[site])}
-            shop["initial"] = by_item(items, initial[site])
-            shop["holding_cost"] = by_item(items, rent[site])
-            shop["demand"] = by_item(items, business.demand[site])
-            if self.rules:
-                shop["min_stock"] = by_item(items, business.safety[site])
-                shop["closed"] = (np.flatnonzero(business.closed[site]) + 1).tolist()
-            if self._timed:
-                shop["service_time"] = float(business.service[site])
-            if self.windows:
-                shop["earliest"], shop["latest"] = business.window[site].tolist()
-            shops.append(shop | ({"max_visits": 2} if self.splits else {}))
-        return shops
+        lat, lon = business.region.places[1 : self.sites + 1].T
+        columns: Document = {"lat": lat, "lon": lon, "storage": storage, "initial": initial}
+        columns |= {"holding_cost": rent, "demand": business.demand}
+        if self.rules:
+            closed = [(np.flatnonzero(days) + 1).tolist() for days in business.closed]
+            columns |= {"min_stock": business.safety, "closed": closed}
+        if self._timed:
+            columns["service_time"] = business.service
+        if self.windows:
+            columns["earliest"], columns["latest"] = business.window.T
+        if self.splits:
+            columns["max_visits"] = [2] * self.sites
+        return records(numbered("S", self.sites), items, **columns)
 
     def _fleet(self, business: Business, plant: int) -> list[Document]:
         busiest = max(1, *(sum(day.plant == plant for day in days) for days in business.rosters))

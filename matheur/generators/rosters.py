@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.generators.family import Whole
+from matheur.generators.documents import Whole
 from matheur.generators.towns import Floats, Region, sweep_routes
 
 

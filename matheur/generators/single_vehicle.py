@@ -6,12 +6,15 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from matheur.errors import InputError
-from matheur.generators.family import Document, Family, Periods, Sites, at, numbered, whole
+from matheur.generators.documents import Document, numbered, records, whole
+from matheur.generators.family import Family, Periods, Sites
 from matheur.instance.values import Amount
 
 
 class SingleVehicle(Family):
     """One item and one vehicle, with no limits."""
+
+    SIZES = ("sites", "periods")
 
     sites: Sites = 15
     periods: Periods = 6
@@ -28,19 +31,16 @@ class SingleVehicle(Family):
 
     def document(self) -> Document:
         rng = np.random.default_rng(self.seed)
-        points = rng.uniform(0, self.side, (self.sites + 1, 2)).round(1)
+        x, y = rng.uniform(0, self.side, (self.sites + 1, 2)).round(1).T
         holding = rng.uniform(self.min_holding, self.max_holding, self.sites).round(1)
         demand = whole(rng, 5, 25, self.sites, self.periods)
         demand[rng.uniform(0, 100, demand.shape) < self.zero_demand] = 0
-        sites = zip(numbered("S", self.sites), points[1:], holding, demand, strict=True)
+        names = numbered("S", self.sites)
         return {
             "periods": self.periods,
             "production": {"setup_cost": 1000},
-            "plant": {"id": "plant", **at(points[0]), "holding_cost": 3},
-            "sites": [
-                {"id": name, **at(point), "holding_cost": float(cost), "demand": amounts.tolist()}
-                for name, point, cost, amounts in sites
-            ],
+            "plant": {"id": "plant", "x": float(x[0]), "y": float(y[0]), "holding_cost": 3},
+            "sites": records(names, x=x[1:], y=y[1:], holding_cost=holding, demand=demand),
             "fleet": [{"id": "vehicle", "count": 1}],
             "distance": {"round": "nearest"},
         }

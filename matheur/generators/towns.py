@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from matheur.generators.family import Whole
+from matheur.generators.documents import Whole
 
 Floats = NDArray[np.float64]
 

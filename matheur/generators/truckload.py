@@ -6,15 +6,8 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from matheur.generators.family import (
-    Document,
-    Family,
-    Periods,
-    Whole,
-    numbered,
-    require_room,
-    whole,
-)
+from matheur.generators.documents import Document, Whole, numbered, records, whole
+from matheur.generators.family import Family, Periods
 from matheur.instance.values import Amount, PositiveCount
 
 _LONGEST_TRANSIT = 3
@@ -57,6 +50,8 @@ class Draw:
 class Truckload(Family):
     """Full trucks from plants to centres."""
 
+    SIZES = ("plants", "centres", "trucks", "periods")
+
     plants: Annotated[PositiveCount, Field(le=10_000, description="The number of plants.")] = 9
     centres: Annotated[PositiveCount, Field(le=1000, description="The number of centres.")] = 2
     periods: Periods = 30
@@ -67,9 +62,6 @@ class Truckload(Family):
     lanes: Annotated[Amount, Field(le=100, description="Percent of pairs with a lane.")] = 80
 
     def draw(self) -> Draw:
-        require_room(
-            plants=self.plants, centres=self.centres, trucks=self.trucks, periods=self.periods
-        )
         rng = np.random.default_rng(self.seed)
         sizes = np.arange(_SMALLEST_TRUCK, _LARGEST_TRUCK + 1)
         capacity = np.sort(rng.choice(sizes, self.trucks, replace=False))
@@ -99,33 +91,15 @@ class Truckload(Family):
         initial = np.maximum(_LONGEST_TRANSIT * draw.rate, -change.min(axis=1))
         storage = np.maximum(4 * draw.rate + _LARGEST_TRUCK, initial + change.max(axis=1).clip(0))
         trucks, plants = numbered("T", self.trucks), numbered("P", self.plants)
-        centres = numbered("D", self.centres)
+        centres, day_rate = numbered("D", self.centres), np.floor(40 + 2.2 * draw.capacity)
+        stock: Document = {"initial": draw.initial, "supply": draw.supply, "storage": draw.storage}
+        loads = [[trucks[truck] for truck in sorted(own)] for own in draw.trucks_of]
         return {
             "problem": "truckload",
             "periods": self.periods,
-            "trucks": [
-                {"id": name, "capacity": size, "cost_per_period": int(40 + 2.2 * size)}
-                for name, size in zip(trucks, draw.capacity.tolist(), strict=True)
-            ],
-            "plants": [
-                {
-                    "id": name,
-                    "initial": int(draw.initial[plant]),
-                    "supply": int(draw.supply[plant]),
-                    "storage": int(draw.storage[plant]),
-                    "trucks": [trucks[truck] for truck in sorted(draw.trucks_of[plant])],
-                }
-                for plant, name in enumerate(plants)
-            ],
-            "centres": [
-                {
-                    "id": name,
-                    "initial": int(initial[centre]),
-                    "demand": draw.demand[centre].tolist(),
-                    "storage": int(storage[centre]),
-                }
-                for centre, name in enumerate(centres)
-            ],
+            "trucks": records(trucks, capacity=draw.capacity, cost_per_period=day_rate),
+            "plants": records(plants, **stock, trucks=loads),
+            "centres": records(centres, initial=initial, demand=draw.demand, storage=storage),
             "lanes": [
                 {"from": plants[p], "to": centres[c], "transit": int(draw.transit[p, c])}
                 for p, c in np.argwhere(draw.transit)

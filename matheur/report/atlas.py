@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from matheur.instance import Instance, TruckloadInstance
 from matheur.report.drawing import short
-from matheur.report.subject import Subject
+from matheur.report.subject import Haul, Subject
 
 Points = NDArray[np.float64]
 _LANDMARKS = 40
@@ -20,18 +20,6 @@ class Tour(NamedTuple):
     period: int
     paths: list[list[int]]
     stops: list[tuple[int, str]]  # the node, and what happens there
-
-
-class Haul(NamedTuple):
-    """Full trucks on one lane."""
-
-    period: int
-    trucks: str
-    plant: str
-    centre: str
-    load: float
-    arrival: int
-    cost: float
 
 
 class Atlas(NamedTuple):
@@ -47,7 +35,7 @@ class Atlas(NamedTuple):
 def atlas_of(subject: Subject) -> Atlas:
     instance = subject.instance
     if isinstance(instance, TruckloadInstance):
-        return _of_truckload(instance, hauls_of(subject))
+        return _of_truckload(instance, subject.hauls)
     tours = []
     for day in subject.days:
         nodes = (node for route in day.routes for node in route.nodes[1:-1])
@@ -94,22 +82,6 @@ def _fitted(distances: Points) -> Points:
     return points
 
 
-def hauls_of(subject: Subject) -> list[Haul]:
-    """Return the shipments of a truckload plan. One that has no lane costs nothing."""
-    instance = subject.instance
-    if not isinstance(instance, TruckloadInstance):
-        return []
-    trucks = {truck.id: truck for truck in instance.trucks}
-    transit = {(lane.plant, lane.centre): lane.transit for lane in instance.lanes}
-    hauls = []
-    for trip in (trip for trip in subject.plan.shipments if trip.count):
-        truck, periods = trucks[trip.truck], transit.get((trip.plant, trip.centre), 0)
-        load, cost = truck.capacity * trip.count, 2 * truck.cost_per_period * periods * trip.count
-        name, arrival = f"{trip.count} \u00d7 {truck.id}", trip.period + max(periods - 1, 0)
-        hauls.append(Haul(trip.period, name, trip.plant, trip.centre, load, arrival, cost))
-    return hauls
-
-
 def _of_truckload(instance: TruckloadInstance, hauls: list[Haul]) -> Atlas:
     plants, centres = [p.id for p in instance.plants], [c.id for c in instance.centres]
     points = [
@@ -119,7 +91,7 @@ def _of_truckload(instance: TruckloadInstance, hauls: list[Haul]) -> Atlas:
     ]
     tours = []
     for haul in hauls:
-        start, end = plants.index(haul.plant), len(plants) + centres.index(haul.centre)
+        start, end = plants.index(haul.trip.plant), len(plants) + centres.index(haul.trip.centre)
         tours.append(Tour(haul.period, [[start, end]], [(end, short(haul.load))]))
     caption = "Plants are on the left, and centres on the right."
     return Atlas(plants + centres, np.array(points).reshape(-1, 2), len(plants), tours, caption)

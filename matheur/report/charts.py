@@ -1,15 +1,15 @@
 """What each chart shows, for the page and for Matplotlib to draw."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from matheur.instance import Instance, TruckloadInstance
-from matheur.instance.records import Plant
+from matheur.instance.records import Plant, Product
 from matheur.instance.values import by_period, for_item, for_item_by_period
 from matheur.plan import Lot
 from matheur.report import colours
-from matheur.report.subject import Subject
+from matheur.report.subject import Store, Subject
 
 Values = Sequence[float]
 
@@ -50,35 +50,24 @@ def cost_shares(subject: Subject) -> list[tuple[str, float]]:
     return [(name.replace("setup", "set-up"), cost) for name, cost in subject.verdict.costs if cost]
 
 
-def production_chart(subject: Subject) -> Chart:
-    """Return what all plants together make or, if none produces, what they have to give."""
+def production_chart(subject: Subject, plant: Plant | None = None) -> Chart:
+    """Return what a plant or all together make or, if none produces, what they have to give."""
     instance, periods = subject.instance, subject.instance.periods
     if isinstance(instance, TruckloadInstance):
         output = {plant.id: by_period(plant.supply, periods) for plant in instance.plants}
         return Chart("Output of the plants", subject.labels, layers(output), colours=colours.OTHERS)
-    if makers := [plant for plant in instance.plants if plant.production]:
-        return _production(subject, instance, makers, "")
-    return _supply(
-        subject, instance, instance.plants, "the plant" + "s" * (len(instance.plants) > 1)
-    )
+    plants, several = [plant] if plant else instance.plants, len(instance.plants) > 1
+    name = plant.id if plant and several else ""
+    if makers := [plant for plant in plants if plant.production]:
+        return _production(subject, instance, makers, name and f" at {name}")
+    return _supply(subject, instance, plants, name or "the plant" + "s" * several)
 
 
 def plant_charts(subject: Subject) -> list[tuple[Chart, list[Lot]]]:
     """Return each plant's chart, with its lots."""
-    instance = subject.instance
-    if isinstance(instance, TruckloadInstance):
+    if isinstance(instance := subject.instance, TruckloadInstance):
         return [(production_chart(subject), [])]
-    if len(instance.plants) == 1:
-        return [(production_chart(subject), _lots(subject, instance, instance.plants[0]))]
-    return [
-        (
-            _production(subject, instance, [plant], f" at {plant.id}")
-            if plant.production
-            else _supply(subject, instance, [plant], plant.id),
-            _lots(subject, instance, plant),
-        )
-        for plant in instance.plants
-    ]
+    return [(production_chart(subject, x), _lots(subject, instance, x)) for x in instance.plants]
 
 
 def _lots(subject: Subject, instance: Instance, plant: Plant) -> list[Lot]:
@@ -129,10 +118,9 @@ def load_chart(subject: Subject) -> Chart:
     """Return what each type of vehicle carries, against the room on the routes that are driven."""
     instance, periods, labels = subject.instance, subject.instance.periods, subject.labels
     if isinstance(instance, TruckloadInstance):
-        sizes = {truck.id: truck.capacity for truck in instance.trucks}
-        loads = {truck: [0.0] * periods for truck in sizes}
-        for trip in subject.plan.shipments:
-            loads[trip.truck][trip.period - 1] += sizes[trip.truck] * trip.count
+        loads = {truck.id: [0.0] * periods for truck in instance.trucks}
+        for haul in subject.hauls:
+            loads[haul.trip.truck][haul.period - 1] += haul.load
         title = "Loads that leave, by type of truck"
         return Chart(title, labels, layers(loads), colours=colours.OTHERS)
     loads, room = {vehicle.id: [0.0] * periods for vehicle in instance.fleet}, [0.0] * periods
@@ -142,6 +130,51 @@ def load_chart(subject: Subject) -> Chart:
         room[day.period - 1] += capacity * len(day.routes)
     limit = "capacity on the routes driven", [_finite(total) or None for total in room]
     return Chart("Vehicle loads", labels, layers(loads), [limit], colours=colours.OTHERS)
+
+
+def volume_chart(subject: Subject, store: Store) -> Chart:
+    """Return the room that a stock takes at the end of each period."""
+    record, is_product = store.record, isinstance(store.record, Product)
+    items = () if is_product else getattr(subject.instance, "items", ())
+    size = dict.fromkeys(store.levels, 1.0) | {item.id: item.size for item in items}
+    volumes = {item: [size[item] * level for level in own] for item, own in store.levels.items()}
+    least = sum(size[item] * _least(store, item) for item in store.levels)
+    chart = _stock_chart(subject, record.id, volumes, record.storage, least)
+    return chart._replace(colours=colours.OTHERS) if is_product else chart
+
+
+def stock_cards(subject: Subject) -> Iterator[Chart]:
+    """Yield each place's volume, and each of its tanks. A place that is all tanks needs no sum."""
+    for store in subject.stores:
+        place, levels = store
+        tanks = {item: for_item(getattr(place, "max_stock", None), item, None) for item in levels}
+        is_loose = any(most is None and any(levels[item]) for item, most in tanks.items())
+        if is_loose or place.storage is not None or not any(tanks.values()):
+            yield volume_chart(subject, store)
+        for number, (item, most) in enumerate(tanks.items()):
+            if most or (most is not None and any(levels[item])):
+                own, least = {item: levels[item]}, _least(store, item)
+                chart = _stock_chart(subject, place.id, own, most, least)
+                colour = colours.ITEMS[min(number, len(colours.ITEMS) - 1)]
+                yield chart._replace(title=f"{place.id}: {item}", colours=[colour])
+
+
+def stock_legend(subject: Subject) -> Chart:
+    """Return an empty chart that has every layer and limit of the cards."""
+    items, nothing = getattr(subject.instance, "items", ()), [0.0] * subject.instance.periods
+    return _stock_chart(subject, "", {item.id: nothing for item in items}, None, 0.0)
+
+
+def _least(store: Store, item: str) -> float:
+    return for_item(getattr(store.record, "min_stock", 0.0), item, 0.0)
+
+
+def _stock_chart(
+    subject: Subject, owner: str, stock: Mapping[str, Values], most: float | None, least: float
+) -> Chart:
+    labels = subject.labels
+    limits = [("storage", [most] * len(labels)), ("minimum", [least or None] * len(labels))]
+    return Chart(owner, labels, layers(stock), limits, owner)
 
 
 def progress_lines(subject: Subject) -> dict[str, list[tuple[float, float]]]:

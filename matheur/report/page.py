@@ -15,11 +15,11 @@ from matheur.instance.provenance import provenance_of
 from matheur.instance.rules import is_on_the_globe
 from matheur.instance.slips import input_warnings
 from matheur.instance.values import for_item
-from matheur.report import charts, colours, drawing, stock_charts
-from matheur.report.atlas import Haul, Tour, atlas_of, hauls_of, spelt_load
+from matheur.report import charts, colours, drawing
+from matheur.report.atlas import Tour, atlas_of, spelt_load
 from matheur.report.attention import concerns
 from matheur.report.lateness import LateRisk, late_risks
-from matheur.report.subject import Subject
+from matheur.report.subject import Haul, Subject
 from matheur.report.supplies import Supplies
 from matheur.report.timeline import Axis
 from matheur.result import OPTIMAL_GAP, money
@@ -63,7 +63,6 @@ def _environment() -> jinja2.Environment:
 
 def _render(template: str, subject: Subject, risks: list[LateRisk], **content: Any) -> str:
     instance = subject.instance
-    has_routes = isinstance(instance, Instance)
     in_km = isinstance(instance, Instance) and is_on_the_globe(instance)
     marks = {
         (risk.day.period, risk.day.name, risk.visit.site.id, risk.visit.arrives): (
@@ -72,22 +71,19 @@ def _render(template: str, subject: Subject, risks: list[LateRisk], **content: A
         for risk in risks
         if risk.visit
     }
-    return (
-        _environment()
-        .get_template(template)
-        .render(
-            subject=subject,
-            instance=instance,
-            plan=subject.plan,
-            times=subject.times,
-            headline=_headline(subject),
-            has_routes=has_routes,
-            days=_by_period(subject.days),
-            marks=marks,
-            km=" km" if in_km else "",
-            quantity_unit=provenance_of(instance).quantity_unit,
-            **content,
-        )
+    page = _environment().get_template(template)
+    return page.render(
+        subject=subject,
+        instance=instance,
+        plan=subject.plan,
+        times=subject.times,
+        headline=_headline(subject),
+        has_routes=isinstance(instance, Instance),
+        days=_by_period(subject.days),
+        marks=marks,
+        km=" km" if in_km else "",
+        quantity_unit=provenance_of(instance).quantity_unit,
+        **content,
     )
 
 
@@ -140,19 +136,16 @@ def _content(subject: Subject, supplies: Supplies) -> dict[str, Any]:
     points, height = drawing.place_on_map(atlas.points)
     faulty = {fault.site for fault in subject.verdict.violations}
     faulty |= {stock.site for stock in supplies.stocks if stock.lacking}
-    stocks = stock_charts.cards(subject)
     return {
         "atlas": atlas,
         "points": points,
         "spots": [f"{x:g} {y:g}" for x, y in points],
         "map_height": height,
         "tours": _by_period(atlas.tours),
-        "hauls": _by_period(hauls_of(subject)),
+        "hauls": _by_period(subject.hauls),
         "axis": Axis.of(subject.days, subject.times),
         "grid": supplies.grid(),
-        "sources": charts.plant_charts(subject),
         "proof": _proof(subject),
         "faulty": faulty,
-        "stocks": sorted(stocks, key=lambda chart: chart.owner not in faulty),
-        "stock_legend": stock_charts.legend(subject),
+        "stocks": sorted(charts.stock_cards(subject), key=lambda chart: chart.owner not in faulty),
     }

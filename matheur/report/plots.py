@@ -10,7 +10,6 @@ from matheur.errors import InputError
 from matheur.report import charts, colours
 from matheur.report.atlas import atlas_of
 from matheur.report.charts import Chart
-from matheur.report.stock_charts import volume_charts
 from matheur.report.subject import Source, subject_of
 from matheur.validation import suggestion
 
@@ -74,10 +73,11 @@ def plot_loads(source: Source, ax: Axes | None = None) -> Axes:
 
 def plot_stock(source: Source, site: str, ax: Axes | None = None) -> Axes:
     """The stock of a site, plant, centre or assembled product against its limits."""
-    stocks = {chart.owner: chart for chart in volume_charts(subject_of(source))}
+    subject = subject_of(source)
+    stocks = {store.record.id: store for store in subject.stores}
     if site not in stocks:
         raise InputError(f'site: there is no "{site}"{suggestion(str(site), list(stocks))}')
-    return _bars(stocks[site], ax)
+    return _bars(charts.volume_chart(subject, stocks[site]), ax)
 
 
 def plot_progress(source: Source, ax: Axes | None = None) -> Axes:

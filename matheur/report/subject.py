@@ -1,20 +1,42 @@
 """What a report or a plot is about."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, NamedTuple
 
 from matheur.checker import check
 from matheur.checker.itineraries import Itinerary, itineraries
 from matheur.checker.verdict import Verdict
 from matheur.errors import InputError
-from matheur.instance import AnyInstance, Instance
-from matheur.plan import Outlook, Plan
+from matheur.instance import AnyInstance, Instance, TruckloadInstance
+from matheur.plan import Outlook, Plan, Shipment
 from matheur.report.times import TimeFormat
 from matheur.result import Progress, Result
 from matheur.wording import listed
 
 Source = Result | tuple[AnyInstance, Plan]
+
+
+class Haul(NamedTuple):
+    """Full trucks on one lane. Without a lane they cost nothing, and bring nothing."""
+
+    period: int
+    trip: Shipment
+    load: float
+    transit: int
+    cost: float
+
+    @property
+    def arrival(self) -> int:
+        return self.period + max(self.transit - 1, 0)
+
+
+class Store(NamedTuple):
+    """A plant, site, centre or assembled product, with each item's stock after each period."""
+
+    record: Any
+    levels: Mapping[str, Sequence[float]]
 
 
 @dataclass(frozen=True)
@@ -30,6 +52,31 @@ class Subject:
     def days(self) -> list[Itinerary]:
         """The day of each vehicle that drives."""
         return itineraries(self.instance, self.plan) if isinstance(self.instance, Instance) else []
+
+    @cached_property
+    def hauls(self) -> list[Haul]:
+        if not isinstance(instance := self.instance, TruckloadInstance):
+            return []
+        trucks, hauls = {truck.id: truck for truck in instance.trucks}, []
+        transits = {(lane.plant, lane.centre): lane.transit for lane in instance.lanes}
+        for trip in (trip for trip in self.plan.shipments if trip.count):
+            truck, transit = trucks[trip.truck], transits.get((trip.plant, trip.centre), 0)
+            cost = 2 * truck.cost_per_period * transit * trip.count
+            hauls.append(Haul(trip.period, trip, truck.capacity * trip.count, transit, cost))
+        return hauls
+
+    @cached_property
+    def stores(self) -> list[Store]:
+        """All that hold stock, the plants first."""
+        instance, verdict, stock = self.instance, self.verdict, self.verdict.stock
+        if isinstance(instance, TruckloadInstance):
+            kinds = ("plant", instance.plants), ("centre", instance.centres)
+            return [Store(x, {"stock": stock[x.id, kind]}) for kind, xs in kinds for x in xs]
+        stores = [Store(x, {x.id: verdict.product_stock}) for x in [instance.product] if x]
+        plants = (plant for plant in instance.plants if not plant.unlimited)
+        stores += [Store(plant, verdict.stock_by_plant[plant.id]) for plant in plants]
+        items = [item.id for item in instance.items]
+        return stores + [Store(x, {i: stock[x.id, i] for i in items}) for x in instance.sites]
 
     @cached_property
     def times(self) -> TimeFormat:

@@ -5,7 +5,7 @@ import re
 import pytest
 
 import matheur
-from matheur.report import charts, colours, plots, stock_charts
+from matheur.report import charts, colours, plots
 from matheur.report.subject import subject_of
 from tests.cases import ROUTING, each_case, load
 from tests.helpers import SAMPLES, lot, refusal, route, shops
@@ -57,7 +57,7 @@ def test_the_charts_hold_the_plans_amounts():
     made, loads = charts.production_chart(subject), charts.load_chart(subject)
     assert (made.totals, made.limits[0][1]) == ([1228.5, 0], [1500, 100])
     assert (loads.totals, loads.limits[0][1]) == ([1225.25, 0], [1300, None])
-    _, shop, _ = stock_charts.volume_charts(subject)
+    shop = charts.volume_chart(subject, subject.stores[1])
     assert (shop.labels, shop.totals, shop.limits[0][1]) == (
         ["14 Jan", "15 Jan"],
         [13.25, 0],
@@ -71,7 +71,7 @@ def test_each_plant_and_each_tank_has_its_chart():
         ("Production at north against capacity", [115, 0], 1),
         ("Loaded at port", [25, 0], 0),
     ]
-    assert [(c.title, c.totals, c.limits[0][1][0]) for c in stock_charts.cards(subject)] == [
+    assert [(c.title, c.totals, c.limits[0][1][0]) for c in charts.stock_cards(subject)] == [
         ("north", [5 + 2 * 14] * 2, None),
         ("A: diesel", [20, 10], 60),
         ("A: petrol", [1, 0], 20),

@@ -1,10 +1,13 @@
-"""Weights, compartments, shelves and rules at a stop, all of which a reference plan keeps."""
+"""Rules that are added to a finished document, all of which its reference plan keeps."""
 
 import math
 
 import numpy as np
 
-from matheur.generators.family import Document, Whole
+from matheur.generators.documents import Document, Whole
+
+_DEVIATIONS, _DAYS = 2.5, 4  # a shop has room for such a reserve, over a cycle of so many days
+_OPENING_DAYS = 1  # and begins with one for so many
 
 
 def add_load_rules(
@@ -14,7 +17,7 @@ def add_load_rules(
     demand: Whole,
     routes: list[list[list[int]]],
 ) -> None:
-    """Add the rules to a document, whose lorries drive each day's `routes` of sites.
+    """Add weights, compartments, shelves and rules at a stop, given each day's `routes`.
 
     `delivered` and `demand` are indexed by site, item and day.
     """
@@ -50,3 +53,20 @@ def _limit_vehicles(document: Document, heaviest: float, most_of_last_item: int)
             vehicle["max_load"] = {
                 document["items"][-1]["id"]: math.ceil(share * most_of_last_item)
             }
+
+
+def add_uncertainty(document: Document, service_level: float) -> None:
+    """Give each demand the deviation of a Poisson count. Every valid plan stays valid."""
+    size = {item["id"]: item["size"] for item in document["items"]}
+    for site in document["sites"]:
+        site["demand_sd"] = {
+            item: np.sqrt(demand).round(2).tolist() for item, demand in site["demand"].items()
+        }
+        for item, demand in site["demand"].items():
+            room = math.ceil(_DEVIATIONS * math.sqrt(_DAYS * np.mean(demand)))
+            opening = math.ceil(_DEVIATIONS * math.sqrt(_OPENING_DAYS * np.mean(demand)))
+            site["initial"][item] = site["initial"].get(item, 0) + opening
+            site["storage"] += math.ceil(size[item] * room)
+            if item in site.get("max_stock", ()):
+                site["max_stock"][item] += room
+    document["service_level"] = service_level
