@@ -32,7 +32,9 @@ class Beelines:
         length = np.sqrt(sum((ends.T[index] - ends[index]) ** 2 for ends in axes))
         if self.radius:
             length = 2 * self.radius * np.arcsin(np.minimum(length / (2 * self.radius), 1.0))
-        return (np.floor(length + self.rounding) if self.rounding else length) / self.speed
+        if self.rounding:  # on the fraction alone, or a long leg would swallow the last digits
+            length = (whole := np.floor(length)) + np.floor(length - whole + self.rounding)
+        return length / self.speed
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         return np.array(self._matrix, dtype, copy=copy)

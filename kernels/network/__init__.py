@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from matheur.kernels.model.legs import Legs
 from matheur.kernels.model.problem import Floats, Problem
 from matheur.kernels.model.stock_limits import stock_limits
 from matheur.kernels.model.stocking_up import worth_of_full_stores
@@ -23,6 +24,11 @@ class Network(NamedTuple):
     stocks: Stocks
     idle_cost: float  # of holding at the sites, if nothing were moved
     step_cost: float  # of driving to a near neighbour: the scale of temperatures
+
+    @property
+    def distance(self) -> Legs:
+        """The problem's, in which a missing road is a long one."""
+        return self.roads.distance if len(self.roads.distance) else self.problem.distance
 
 
 def build_network(problem: Problem, rules: Rules | None = None) -> Network:

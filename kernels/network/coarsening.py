@@ -5,11 +5,13 @@ the days on which a district is served. On merged sites, one step moves a whole 
 """
 
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from matheur.kernels.model.arrays import arrays_of
+from matheur.kernels.model.legs import Legs, is_vast
 from matheur.kernels.model.problem import Flags, Floats, Ints, Sites
 from matheur.kernels.model.solution import Solution, Trip, visits_of
 from matheur.kernels.network import Network, build_network
@@ -52,7 +54,7 @@ def _pairs(network: Network, rng: np.random.Generator) -> Ints:
     often = 1 / np.maximum(np.array(runs_out) - np.arange(periods), 1)  # visits a period, at least
     first_due = (least <= network.stocks.noise).sum(axis=1)
     near = roads.neighbours[:, :_CANDIDATES].astype(np.int64)
-    apart = np.take_along_axis(roads.distance[:sites], near, axis=1)
+    apart = network.distance[np.arange(sites)[:, None], near]
     apart /= np.maximum(apart.mean(axis=1, keepdims=True), _TINY)
     unlike = np.abs(often[:, None] - often[near]).mean(axis=2) / often.mean(axis=1)[:, None]
     unlike += np.abs(first_due[:, None] - first_due[near]) / periods
@@ -108,6 +110,10 @@ def _merged(fine: Network, pairs: Ints) -> Network:
     distance = _merged_matrix(problem.distance, pairs)
     time = _merged_matrix(problem.travel_time, pairs) if problem.timed else distance
     sites = _merged_sites(problem.sites, pairs)
+    if is_vast(problem.distance):  # a point has no room for the way within its pair
+        within = problem.distance[*pairs.T] * problem.fleet.cost_per_distance.min() / 2
+        sites.visit_cost[:] += within
+        sites.service_time[:] += problem.travel_time[*pairs.T] * problem.timed / 2
     merged = replace(problem, sites=sites, distance=distance, travel_time=time)
     coarse = build_network(merged, fine.rules)
     # Limits are added up, not worked out anew: one site's initial stock cannot serve the other.
@@ -160,10 +166,12 @@ def _pair_of(pairs: Ints) -> Ints:
     return pair_of
 
 
-def _merged_matrix(matrix: Floats, pairs: Ints) -> Floats:
+def _merged_matrix(matrix: Legs, pairs: Ints) -> Legs:
     """Return the mean between two pairs' sites, and a share of the way within each pair."""
     plants = np.arange(pairs.max() + 1, len(matrix))
     one, other = np.append(pairs, np.column_stack([plants, plants]), axis=0).T
+    if is_vast(matrix):
+        return replace(matrix, points=(matrix.points[one] + matrix.points[other]) / 2)
     within = (matrix[one, other] + matrix[other, one]) / 8
     merged = np.empty((len(one), len(one)))
     for first in range(0, len(one), _ROWS_AT_ONCE):
@@ -210,11 +218,11 @@ def _next_visit(visited: Flags) -> Ints:
 
 
 def _unfolded(level: Level, trip: Trip) -> Trip:
-    distance, plant = level.fine.roads.distance, int(level.fine.problem.home_nodes[trip.vehicle])
-    stops, sites = level.pairs[list(trip.sites)].tolist(), [plant]
-    for (one, other), (ahead, _) in zip(stops, [*stops[1:], (plant, plant)], strict=True):
-        as_listed = distance[sites[-1], one] + distance[other, ahead]
-        if distance[sites[-1], other] + distance[one, ahead] < as_listed:
-            one, other = other, one
-        sites += [one] if one == other else [one, other]
-    return trip._replace(sites=tuple(sites[1:]))
+    plant = np.full((1, 2), level.fine.problem.home_nodes[trip.vehicle])
+    stops = np.concatenate([plant, level.pairs[list(trip.sites)], plant])
+    legs = level.fine.distance[stops[:-1, :, None], stops[1:, None]].tolist()  # [leg, from, to]
+    sites, last = [], 0
+    for (one, other), (there, on) in zip(stops[1:-1].tolist(), pairwise(legs), strict=True):
+        last = int(there[last][0] + on[1][0] <= there[last][1] + on[0][0])
+        sites += [one] if one == other else [one, other] if last else [other, one]
+    return trip._replace(sites=tuple(sites))

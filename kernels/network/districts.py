@@ -59,7 +59,7 @@ def divide(network: Network, solution: Solution, count: int, rng: np.random.Gene
         members, first, end = waiting.pop()
         of_day[members] = first
         if end - first > 1 and len(members) > 1:
-            one, other = network.roads.distance[rng.choice(middle[members], 2, replace=False)]
+            one, other = network.distance[rng.choice(middle[members], 2, replace=False)]
             side = (np.add.reduceat(one[visited] - other[visited], starts) / stops)[members]
             members, half = members[np.argsort(side, kind="stable")], (first + end) // 2
             passed = np.cumsum(stops[members])

@@ -11,7 +11,7 @@ from matheur.kernels.model.problem import Floats
 
 _EARTH_RADIUS_KM = 6371.0
 _FLOAT_NOISE = 1e-9
-_ADDED = {"nearest": 0.5 + _FLOAT_NOISE, "down": _FLOAT_NOISE, "up": 1 - _FLOAT_NOISE}
+_ADDED = {"nearest": 0.5 + _FLOAT_NOISE, "down": _FLOAT_NOISE, "up": 1 - _FLOAT_NOISE - 1e-15}
 
 
 def distance_matrix(instance: Instance) -> Legs:

@@ -34,6 +34,11 @@ def test_points_give_the_legs_of_the_checker(rounding, keys):
     )
 
 
+@pytest.mark.parametrize(("x", "length"), [(0, 0), (1e-9, 0), (2e-9, 1), (3, 3), (1e12, 1e12)])
+def test_a_whole_length_is_not_rounded_up(x, length):
+    assert to_problem(shops({"x": x, "y": 0}, distance={"round": "up"})).distance[0, 1] == length
+
+
 @pytest.mark.parametrize(
     "index",
     [-1, (2, 5), np.s_[:-1, -1], np.s_[[1, 3], :4], ([1, 3], [0, 2]), np.ix_([4, 1], [0, 2, 3])],
