@@ -32,7 +32,7 @@ def add_lot_covers(
         need = excess(np.outer(product.uses, to_make[0]), problem.plant.free_stock)
     else:
         demand = problem.sites.rate.sum(axis=0) - problem.plant.supply
-        held = np.concatenate([stock.plant_stock[None], stock.site_stock]).transpose(1, 2, 0)
+        held = np.concatenate([stock.plant_stock, stock.site_stock]).transpose(1, 2, 0)
         initial = problem.plant.initial + problem.sites.initial.sum(axis=0)
         _add_intervals(model, demand, initial, held, stock.setups, stock.lost.transpose(1, 2, 0))
         to_make = excess(need, problem.plant.free_stock)

@@ -18,7 +18,7 @@ from matheur.lp.days import Day, every_day, trip_count
 from matheur.lp.highs import Effort, Outcome, Solver
 from matheur.lp.model import ABSENT, Model, Term
 from matheur.lp.scaling import Units, unit_for
-from matheur.lp.stock import add_stock, limit_site_storage, link_visits
+from matheur.lp.stock import add_stock, ceilings_of, link_visits
 from matheur.lp.trip_choice import TripChoice
 
 Lever = Literal["capacity", "storage", "payload", "vehicles", "demand", "duration", "roads"]
@@ -66,11 +66,9 @@ class Elastic:
         else:
             raise TooManyDays
         self._model.cost[:] = self._model.offset = 0.0
-        for line, setups in zip(
-            problem.lines, np.split(self._stock.setups, len(problem.lines)), strict=True
-        ):
-            if not line.small_bucket:  # set-ups are free here
-                self._model.fix(setups, self._model.upper[setups])
+        free = self._stock.by_plant(self._stock.setups)[~problem.lines.small_bucket]
+        self._model.fix(free, self._model.upper[free])  # set-ups cost nothing here
+        self._ceilings = ceilings_of(problem, self._stock, self._units)
         adders: dict[Lever, Callable[[], Ints]] = {
             "capacity": self._more_capacity,
             "storage": self._more_storage,
@@ -119,26 +117,19 @@ class Elastic:
 
     def _more_capacity(self) -> Ints:
         """[plant, period]: production capacity."""
-        lines, periods = self._problem.lines, self._problem.shape[2]
-        more = self._model.columns((len(lines), periods), 1.0, unit=self._units.capacity)
-        for number, line in enumerate(lines):
-            used = (line.capacity_use, self._stock.of_plant(number)[1].T), (-1, more[number])
-            self._model.rows(periods, *used, upper=line.capacity, where=line.runs)
+        more = self._model.columns(self._problem.lines.runs.shape, 1.0, unit=self._units.capacity)
+        self._ceilings.capacity.add_to(self._model, more)
         return more
 
     def _more_storage(self) -> Ints:
         """[place]: storage at each site, then at each plant, then for an assembled product."""
-        problem, model, stock = self._problem, self._model, self._stock
-        units, (sites, _, periods) = self._units, problem.shape
-        unit = [*units.site_volume[:, 0], *[units.volume] * len(problem.plants), units.made[0, 0]]
+        model, ceilings, units = self._model, self._ceilings, self._units
+        sites, plants = self._problem.shape[0], [units.volume] * len(self._problem.plants)
+        unit = np.concatenate([units.site_volume[:, 0], plants, units.made[0]])
         more = model.columns(len(unit), 1.0, unit=unit)
-        limit_site_storage(model, problem, stock, problem.sites.storage, (-1, more[:sites, None]))
-        for number, plant in enumerate(problem.plants):
-            held = problem.size, stock.of_plant(number)[0].T
-            model.rows(periods, held, (-1, more[sites + number]), upper=plant.storage)
-        if problem.product:
-            finished = 1, stock.product_stock
-            model.rows(periods, finished, (-1, more[-1]), upper=problem.product.storage)
+        ceilings.site_storage.add_to(model, more[:sites, None])
+        ceilings.plant_storage.add_to(model, more[sites:-1, None])
+        ceilings.product_storage.add_to(model, more[-1])
         return more
 
     def _more_payload(self) -> Ints:
@@ -218,7 +209,7 @@ def _of_each_plant(problem: Problem, of_a_route: Floats) -> Floats:
     """Return [plant, period]: the sum of a figure [type] over all the routes that can leave."""
     routes = problem.fleet.routes
     of_types = np.where(routes > 0, of_a_route[:, None], 0.0) * routes
-    return np.array([of_types[based].sum(axis=0) for based in _based(problem)])
+    return np.where(_based(problem)[:, :, None], of_types, 0.0).sum(axis=1)
 
 
 def _without(problem: Problem, lever: Lever) -> Problem:
@@ -230,13 +221,10 @@ def _without(problem: Problem, lever: Lever) -> Problem:
             capacity = np.where(problem.lines.runs, np.inf, 0.0)
             return replace(problem, lines=replace(problem.lines, capacity=capacity))
         case "storage":
-            roomy = replace(
-                problem,
-                sites=replace(sites, storage=sites.storage + np.inf),
-                plants=replace(problem.plants, storage=problem.plants.storage + np.inf),
-                product=product and replace(product, storage=np.inf),
-            )
-            return _with_surplus(roomy)
+            roomy = replace(sites, storage=sites.storage + np.inf)
+            plants = replace(problem.plants, storage=problem.plants.storage + np.inf)
+            product = product and replace(product, storage=np.inf)
+            return _with_surplus(replace(problem, sites=roomy, plants=plants, product=product))
         case "payload":
             return replace(problem, fleet=replace(fleet, capacity=fleet.capacity + np.inf))
         case "vehicles":

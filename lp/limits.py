@@ -32,13 +32,8 @@ def most_moved(problem: Problem) -> Floats:
         most = np.minimum(most, room if problem.check_on_delivery else room + sites.rate)
         free = problem.plants.free_stock[:, None]
         surplus = (free * _may_take_surplus(problem)[..., None]).sum(axis=0)
-        most = np.minimum(
-            most,
-            _still_wanted(problem)
-            + surplus
-            + _forced_drops(problem)
-            + _to_clear_fractions(problem),
-        )
+        forced = _forced_drops(problem) + _to_clear_fractions(problem)
+        most = np.minimum(most, _still_wanted(problem) + surplus + forced)
     return np.asarray(most * sites.open[:, None, :])
 
 
@@ -46,10 +41,8 @@ def has_no_use_for_visits(problem: Problem) -> Flags:
     """Return [site]: whether a customer needs nothing, and no plant gains by sending it any."""
     if problem.collects:
         return np.zeros(problem.shape[0], dtype=bool)
-    wanted = net_need(problem)[:, :, -1] > 0
-    wanted |= (_may_take_surplus(problem) & (problem.plants.free_stock[:, None, :, -1] > 0)).any(
-        axis=0
-    )
+    sends = _may_take_surplus(problem) & (problem.plants.free_stock[:, None, :, -1] > 0)
+    wanted = (net_need(problem)[:, :, -1] > 0) | sends.any(axis=0)
     return np.asarray(~wanted.any(axis=1) & (not problem.plant_stock_ages))
 
 
@@ -116,9 +109,8 @@ def _may_take_surplus(problem: Problem) -> Flags:
     """Return [plant, site, item]: whether stock that it never made may be better off at a site."""
     plants = problem.plants
     saved = from_here_on(plants.holding_cost[:, None, :, None] - problem.sites.holding_cost)
-    return np.asarray(
-        (saved > 0).any(axis=3) | plants.is_limited[:, None] | problem.plant_stock_ages
-    )
+    must_go = plants.is_limited[:, None] | problem.plant_stock_ages
+    return np.asarray((saved > 0).any(axis=3) | must_go)
 
 
 def _may_assemble_surplus(problem: Problem, product: Product) -> bool:

@@ -6,18 +6,29 @@ price, so that a plan does not shave its deliveries just to save a trifle.
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from matheur.kernels.model.loads import load_dimensions
 from matheur.kernels.model.problem import Flags, Floats, Ints, Problem
 from matheur.kernels.model.solution import Solution, Trip, transport_cost, visits_of
-from matheur.kernels.model.tolerances import for_proofs, safely_loosened, tolerances_matter
+from matheur.kernels.model.tolerances import (
+    Additions,
+    for_proofs,
+    safely_loosened,
+    tolerances_matter,
+    with_more_stock,
+)
 from matheur.lp.highs import QUICK, Effort, Outcome, Solver
 from matheur.lp.loads import add_given_loads
 from matheur.lp.model import Model
 from matheur.lp.scaling import Units
-from matheur.lp.stock import add_stock, limit_site_stocks, limit_site_storage, link_visits
+from matheur.lp.stock import (
+    add_stock,
+    ceilings_of,
+    link_visits,
+)
 
 _NEARLY_WHOLE = 1e-7
 _REACH = 1000  # units by which rounding may change a very large whole amount
@@ -132,48 +143,36 @@ def _charge_for_tolerances(lp: QuantityModel, exact: Problem) -> None:
 
     The loosened stocks hold an addition, which these limits leave aside.
     """
-    model, stock, loads, loose, trips = lp.model, lp.stock, lp.loads, lp.problem, lp.trips
-    size, periods, units = exact.size, exact.shape[2], Units(exact)
+    model, stock, loads, loose, units = lp.model, lp.stock, lp.loads, lp.problem, Units(exact)
     amounts = ~np.isnan(model.unit)
-    price = 10 * periods * ((model.cost[amounts] * model.unit[amounts]).max(initial=0.0) or 1.0)
+    dearest = (model.cost[amounts] * model.unit[amounts]).max(initial=0.0) or 1.0
 
-    def slack(shape: int | tuple[int, ...], unit: Floats | float) -> Ints:
-        return model.columns(shape, price / unit, unit=unit)
+    def slack(shape: int | tuple[int, ...], unit: Floats | float, where: Any = True) -> Ints:
+        return model.columns(shape, 10 * exact.shape[2] * dearest / unit, unit=unit, where=where)
 
-    added = loose.sites.initial - exact.sites.initial
-    floor = (exact.sites.min_stock + added)[:, :, None]
-    short = 1, slack((*added.shape, 1), units.site)
+    of_product = loose.product.forgiven if loose.product else 0.0
+    added = Additions(loose.sites.forgiven, loose.plants.forgiven, of_product)
+    ceilings = ceilings_of(with_more_stock(exact, added), stock, units)
+    for ceiling in ceilings:
+        off = slack(ceiling.most.shape, ceiling.unit, np.isfinite(ceiling.most))
+        ceiling.add_to(model, off)
+        if exact.order_up_to and ceiling is ceilings.site_storage:
+            visited = visits_of(exact, lp.trips)
+            model.rows(off.shape, *ceiling.terms, (1, off), lower=ceiling.most, where=visited)
+
+    floor = (exact.sites.min_stock + added.sites - exact.sites.forgiven)[:, :, None]
+    short = 1, slack(floor.shape, units.site)
     model.rows(exact.shape, (1, stock.site_stock), short, lower=floor, where=exact.limited_periods)
-    storage = exact.sites.storage + added @ size
-    off = slack(exact.sites.open.shape, units.site_volume)
-    limit_site_storage(model, exact, stock, storage, (-1, off))
-    if np.isfinite(max_stock := exact.sites.max_stock + added).any():
-        limit_site_stocks(model, exact, stock, max_stock, (-1, slack(exact.shape, units.site)))
-    if exact.order_up_to:
-        level = (size[0], stock.site_stock[:, 0]), (-size[0], stock.lost[:, 0]), (1, off)
-        full = storage[:, None] - size @ exact.sites.rate
-        model.rows(off.shape, *level, lower=full, where=visits_of(exact, trips))
-
-    for number, (plant, line) in enumerate(zip(exact.plants, exact.lines, strict=True)):
-        held, made = stock.of_plant(number)
-        added = loose.plants[number].initial - plant.initial
-        short, new_lot = (1, slack((len(size), 1), units.plant)), (-line.lead_time, made)
-        model.rows(held.shape, (1, held), short, new_lot, lower=added[:, None])
-        over = -1, slack(periods, units.volume)
-        model.rows(periods, (size, held.T), over, upper=plant.storage + added @ size)
-        if np.isfinite(plant.max_stock).any():
-            over = -1, slack(held.shape, units.plant)
-            model.rows(held.shape, (1, held), over, upper=(plant.max_stock + added)[:, None])
-        over = -1, slack(periods, units.capacity)
-        model.rows(periods, (line.capacity_use, made.T), over, upper=line.capacity)
-    if exact.product and loose.product:
-        more, off = loose.product.initial - exact.product.initial, slack(periods, units.made[0])
-        model.rows(periods, (1, stock.product_stock), (1, off), lower=more)
-        model.rows(periods, (1, stock.product_stock), (-1, off), upper=exact.product.storage + more)
+    held, floor = stock.plant_stock, (added.plants - exact.plants.forgiven)[:, :, None]
+    new_lot = -exact.lines.lead_time[:, None, None], stock.by_plant(stock.made)
+    model.rows(held.shape, (1, held), (1, slack(floor.shape, units.plant)), new_lot, lower=floor)
+    if exact.product:
+        held, least = stock.product_stock, of_product - exact.product.forgiven
+        model.rows(held.shape, (1, held), (1, slack(held.shape, units.made[0])), lower=least)
 
     for dimension, limit in enumerate(load_dimensions(exact)[1][loads.stops.vehicle].T):
-        over = -1, slack(len(trips), units.volume)
-        model.rows(len(trips), loads.of_trips(dimension), over, upper=limit)
-    if (least := exact.sites.min_drop[loads.stops.site]).any():
-        short = 1, slack(len(least), units.volume)
-        model.rows(len(least), loads.of_stops, short, lower=least, where=least > 0)
+        over = -1, slack(len(limit), units.volume)
+        model.rows(len(limit), loads.of_trips(dimension), over, upper=limit)
+    drop = exact.sites.min_drop[loads.stops.site]
+    short = 1, slack(len(drop), units.volume, drop > 0)
+    model.rows(len(drop), loads.of_stops, short, lower=drop, where=drop > 0)

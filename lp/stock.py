@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.kernels.model.problem import Floats, Ints, Lines, Problem, Product
+from matheur.kernels.model.problem import Flags, Floats, Ints, Lines, Problem, Product
 from matheur.kernels.model.solution import Solution, Trip, needed_setups
 from matheur.kernels.model.stock_limits import least_stock, most_fresh_stock
 from matheur.lp.freshness import limit_plant_age
@@ -18,13 +18,13 @@ _NOISE = 1e-9  # of a unit: an LP's value that is smaller stands for 0
 class Stock(NamedTuple):
     """The model's columns. Stocks are those at the end of a period.
 
-    With several plants, each one's rows of `plant_stock`, `made` and `setups` follow in turn.
+    With several plants, each one's rows of `made` and `setups` follow in turn, as in a `Solution`.
     """
 
     moved: Ints  # [site, item, period]: q
     site_stock: Ints  # [site, item, period]: I
     lost: Ints  # [site, item, period]: ABSENT where no sale may be lost
-    plant_stock: Ints  # [item, period]
+    plant_stock: Ints  # [plant, item, period]
     product_stock: Ints  # [period]: ABSENT in distribution
     made: Ints  # [output, period]: p
     setups: Ints  # [output, period]: y
@@ -38,14 +38,59 @@ class Stock(NamedTuple):
         moved = np.where(values[self.moved] > _NOISE * units.site, values[self.moved], 0.0)
         return Solution(trips, moved, made, needed_setups(problem, made))
 
-    def of_plant(self, number: int) -> tuple[Ints, Ints]:
-        """Return one plant's `plant_stock` and `made`."""
-        plants = len(self.sent)
-        return np.split(self.plant_stock, plants)[number], np.split(self.made, plants)[number]
+    def by_plant(self, outputs: Ints) -> Ints:
+        """Arrange `made` or `setups` as [plant, output, period]."""
+        return outputs.reshape(len(self.sent), -1, outputs.shape[1])
 
     def volume(self, problem: Problem) -> Term:
         """Return the term [site, period, item] for the volume of each visit."""
         return problem.size, self.moved.transpose(0, 2, 1)
+
+
+class Ceiling(NamedTuple):
+    """Rows that keep sums of `terms` within `most`. Some models give them a slack, in `unit`."""
+
+    terms: tuple[Term, ...]
+    most: Floats
+    unit: Floats | float
+    where: Flags | bool = True
+
+    def add_to(self, model: Model, slack: Ints | int = ABSENT) -> None:
+        if np.isfinite(self.most).any():
+            model.rows(self.most.shape, *self.terms, (-1, slack), upper=self.most, where=self.where)
+
+
+class Ceilings(NamedTuple):
+    site_storage: Ceiling  # [site, period]
+    site_stock: Ceiling  # [site, item, period]
+    plant_storage: Ceiling  # [plant, period]
+    plant_stock: Ceiling  # [plant, item, period]
+    product_storage: Ceiling  # [period]
+    capacity: Ceiling  # [plant, period]
+
+
+def ceilings_of(problem: Problem, stock: Stock, units: Units) -> Ceilings:
+    """Return the limits on stocks and lots. A site's hold at the moment when it is checked."""
+    sites, plants, lines, size = problem.sites, problem.plants, problem.lines, problem.size
+    on_delivery, checked = sites.open & problem.check_on_delivery, problem.routing_periods
+    held, lost, at_plants = stock.site_stock, stock.lost, stock.plant_stock
+    volume = (size, held.swapaxes(1, 2)), (-size * on_delivery[:, :, None], lost.swapaxes(1, 2))
+    storage = sites.storage[:, None] - on_delivery * (size @ sites.rate)
+    each = (1, held), (-1.0 * on_delivery[:, None], lost)
+    most = sites.max_stock[:, :, None] - on_delivery[:, None] * sites.rate
+    used = lines.capacity_use[:, None], stock.by_plant(stock.made).swapaxes(1, 2)
+    product = problem.product.storage if problem.product else np.inf
+    always = np.ones(problem.shape[2])
+    return Ceilings(
+        Ceiling(volume, storage, units.site_volume, checked),
+        Ceiling(each, most, units.site, checked),
+        Ceiling(
+            ((size, at_plants.swapaxes(1, 2)),), plants.storage[:, None] * always, units.volume
+        ),
+        Ceiling(((1, at_plants),), plants.max_stock[:, :, None] * always, units.plant),
+        Ceiling(((1, stock.product_stock),), product * always, units.made[0]),
+        Ceiling((used,), lines.capacity, units.capacity, lines.runs),
+    )
 
 
 def add_stock(
@@ -64,23 +109,27 @@ def add_stock(
     lots = zip(lines, np.split(made, len(lines)), strict=True)
     setups, startups = zip(*(_add_setups(model, line, own) for line, own in lots), strict=True)
     least, holding = least_stock(problem), sites.holding_cost
-    at_plants = plants.holding_cost.reshape(-1, 1)
-    held, unit = (len(at_plants), problem.shape[2]), np.tile(units.plant, (len(plants), 1))
+    at_plants = (
+        plants.supply.shape,
+        plants.holding_cost[:, :, None],
+        0,
+        plants.max_stock[:, :, None],
+    )
     moved = model.columns(problem.shape, 0, 0, most_moved(problem), whole, units.site)
     stock = Stock(
         moved=moved,
         site_stock=model.columns(problem.shape, holding, least, unit=units.site),
         lost=lost,
-        plant_stock=model.columns(held, at_plants, unit=unit),
+        plant_stock=model.columns(*at_plants, unit=units.plant),
         product_stock=_add_product(model, problem.product, made[0]),
         made=made,
         setups=np.concatenate(setups),
         startups=startups[0],
         sent=_add_sent(model, problem, moved, sums_sent),
     )
-    _add_site_rows(model, problem, stock)
-    for number in range(len(plants)):
-        _add_plant_rows(model, problem, stock, number)
+    ceilings = ceilings_of(problem, stock, units)
+    _add_site_rows(model, problem, stock, ceilings)
+    _add_plant_rows(model, problem, stock, ceilings)
     return stock
 
 
@@ -100,37 +149,6 @@ def link_visits(model: Model, problem: Problem, stock: Stock, visits: Ints) -> N
         model.rows(shape, *after_delivery, (-full, visits), lower=-demand)
 
 
-def limit_site_storage(
-    model: Model, problem: Problem, stock: Stock, storage: Floats, *slack: Term
-) -> None:
-    """Keep each site's volume within `storage` [site], at the moment when that is checked."""
-    sites, size = problem.sites, problem.size
-    on_delivery = sites.open & problem.check_on_delivery
-    model.rows(
-        sites.open.shape,
-        (size, stock.site_stock.transpose(0, 2, 1)),
-        (-size * on_delivery[:, :, None], stock.lost.transpose(0, 2, 1)),
-        *slack,
-        upper=storage[:, None] - on_delivery * (size @ sites.rate),
-        where=problem.routing_periods,
-    )
-
-
-def limit_site_stocks(
-    model: Model, problem: Problem, stock: Stock, max_stock: Floats, *slack: Term
-) -> None:
-    """Keep each item within `max_stock` [site, item], at the moment when storage is checked."""
-    on_delivery = (problem.sites.open & problem.check_on_delivery)[:, None, :]
-    model.rows(
-        problem.shape,
-        (1, stock.site_stock),
-        (-1.0 * on_delivery, stock.lost),
-        *slack,
-        upper=max_stock[:, :, None] - on_delivery * problem.sites.rate,
-        where=problem.routing_periods,
-    )
-
-
 def _opening(initial: Floats | float, changes: Floats) -> Floats:
     """Return a balance row's constants: the changes, with the initial stock in the first."""
     constants = changes.copy()
@@ -138,16 +156,15 @@ def _opening(initial: Floats | float, changes: Floats) -> Floats:
     return constants
 
 
-def _add_site_rows(model: Model, problem: Problem, stock: Stock) -> None:
+def _add_site_rows(model: Model, problem: Problem, stock: Stock, ceilings: Ceilings) -> None:
     sites, level = problem.sites, stock.site_stock
     inward = -1.0 if problem.collects else 1.0
     given = _opening(sites.initial, -inward * sites.rate)
     flows = (-1, earlier(level)), (-inward, stock.moved), (-1, stock.lost)
     model.rows(problem.shape, (1, level), *flows, lower=given, upper=given)
 
-    limit_site_storage(model, problem, stock, sites.storage)
-    if np.isfinite(sites.max_stock).any():
-        limit_site_stocks(model, problem, stock, sites.max_stock)
+    ceilings.site_storage.add_to(model)
+    ceilings.site_stock.add_to(model)
     if sites.shelf_life.any():
         model.rows(problem.shape, (1, level), upper=most_fresh_stock(problem))
     if problem.order_up_to and problem.loses_sales:
@@ -177,23 +194,21 @@ def _add_sent(model: Model, problem: Problem, moved: Ints, summed: bool) -> Ints
     return sent[..., None]
 
 
-def _add_plant_rows(model: Model, problem: Problem, stock: Stock, number: int) -> None:
-    plant, line, carried = problem.plants[number], problem.lines[number], stock.sent[number]
-    level, made = stock.of_plant(number)
-    flows: list[Term] = [(1, carried), (-1, made)]
+def _add_plant_rows(model: Model, problem: Problem, stock: Stock, ceilings: Ceilings) -> None:
+    plants, lines = problem.plants, problem.lines
+    level, made = stock.plant_stock, stock.by_plant(stock.made)
+    flows: list[Term] = [(1, stock.sent), (-1, made)]
     if problem.product:
-        flows = [(-1, carried), (problem.product.uses[:, None], made)]
-    given = _opening(plant.initial, plant.supply)
+        flows = [(-1, stock.sent), (problem.product.uses[:, None], made)]
+    given = _opening(plants.initial, plants.supply)
     model.rows(level.shape, (1, level), (-1, earlier(level)), *flows, lower=given, upper=given)
-    model.rows(level.shape[1], (problem.size, level.T), upper=plant.storage)
-    model.upper[level] = plant.max_stock[:, None]
-    if np.any(plant.least_stock):
-        least = np.asarray(plant.least_stock)
-        model.rows(level.shape, (1, level), lower=least, where=least > 0)
-    if problem.plant_stock_ages:
-        limit_plant_age(model, problem, number, level, made, carried)
-    if line.lead_time:
-        model.rows(level.shape, (1, level), (-1, made), lower=0)
+    ceilings.plant_storage.add_to(model)
+    if made.shape[1] > 1:  # the bounds of a period's only lot keep it within the capacity
+        ceilings.capacity._replace(where=lines.runs & ~lines.small_bucket[:, None]).add_to(model)
+    model.rows(level.shape, (1, level), lower=plants.least_stock, where=plants.least_stock > 0)
+    for number in range(len(plants) * problem.plant_stock_ages):
+        limit_plant_age(model, problem, number, level[number], made[number], stock.sent[number])
+    model.rows(level.shape, (1, level), (-1, made), lower=0, where=lines.lead_time[:, None, None])
 
 
 def _add_product(model: Model, product: Product | None, made: Ints) -> Ints:
@@ -224,6 +239,4 @@ def _add_setups(model: Model, line: Lines, made: Ints) -> tuple[Ints, Ints]:
         changes = (1, startups), (-1, on_line), (1, earlier(on_line))
         model.rows(on_line.shape, *changes, lower=0, where=~at_first)
         model.rows(on_line.shape[1], (1, on_line.T), upper=1)
-    elif len(made) > 1:
-        model.rows(made.shape[1], (line.capacity_use, made.T), upper=line.capacity, where=line.runs)
     return setups, startups

@@ -39,10 +39,9 @@ def add_production(
     """Add the stock model with the gaps between lots. Every column gets finite bounds."""
     totals, stock = totals_of(problem), add_stock(model, problem, sums_sent=True)
     limit_stocks(model, problem, stock, totals, tightly=True)
-    at_plants = np.stack(np.split(stock.plant_stock, len(problem.plants)))
     for columns, storage in (
         (stock.site_stock[:, :, problem.limited_periods], problem.sites.storage),
-        (at_plants, np.array([plant.storage for plant in problem.plants])),
+        (stock.plant_stock, problem.plants.storage),
     ):
         model.limit(columns, units_in(storage[:, None], problem.size)[:, :, None] * (1 + _NOISE))
     _add_carried(model, problem, stock, totals)
@@ -184,24 +183,23 @@ def _add_gaps_between_lots(
     model: Model, problem: Problem, stock: Stock, totals: Totals, length: int
 ) -> None:
     """Before a gap in all plants' set-ups, they have made what the floors within it ask."""
-    if not any(line.runs.any() for line in problem.lines):
+    band, lines = totals.made, problem.lines
+    if not lines.runs.any():
         return
-    band, plants, line = totals.made, len(problem.plants), problem.lines[0]
-    later = setups = np.stack(np.split(stock.setups, plants), axis=2)
-    if plants == 1 and line.small_bucket and line.runs.all():
+    setups, lots = (np.moveaxis(stock.by_plant(c), 0, 2) for c in (stock.setups, stock.made))
+    later = setups
+    if len(lines) == 1 and lines.small_bucket[0] and lines.runs.all():
         later = stock.startups[..., None]
     gaps = _add_gaps(model, setups, later, _too_long(band, length))
-    lots = np.stack(np.split(stock.made, plants), axis=2)
     most = running(model.upper[lots].sum(axis=2))[:, 1:] * (1 + _NOISE)
-    unit = model.unit[lots[:, :, 0]]
-    made = model.columns(most.shape, upper=most, unit=unit)
+    made = model.columns(most.shape, upper=most, unit=model.unit[lots[:, :, 0]])
     model.rows(made.shape, (1, made), (-1, earlier(made)), (-1, lots), lower=0, upper=0)
     rises = _ahead(np.diff(band.floor), length, 0.0)
     least = band.floor[:, :-1] * (1 - _NOISE)
     model.rows(made.shape, (1, earlier(made)), (-rises, gaps), lower=least)
     if not problem.collects:  # and they hold what the sites will need within it
-        supply = sum(np.cumsum(_ahead(p.supply, length, 0.0), axis=2) for p in problem.plants)
+        supply = np.cumsum(_ahead(problem.plants.supply.sum(axis=0), length, 0.0), axis=2)
         needed = (_least_within(totals.moved, length) - supply).clip(0)
         rises = np.diff(np.maximum.accumulate(needed, axis=2), prepend=0.0)[:, 1:]
-        held = np.stack(np.split(stock.plant_stock, plants), axis=2)[:, :-1]
+        held = np.moveaxis(stock.plant_stock, 0, 2)[:, :-1]
         model.rows(held.shape[:2], (1, held), (-rises, gaps[:, 1:]), lower=0)

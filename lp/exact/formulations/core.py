@@ -60,7 +60,7 @@ def limit_stocks(
     """
     sites, limit, wider, held = problem.sites, model.limit, 1 + 1e-9, stock.site_stock
     initial, passed = sites.initial[:, :, None], np.cumsum(sites.rate, axis=2)
-    free = np.concatenate([plant.free_stock for plant in problem.plants])
+    free, lots = problem.plants.free_stock, model.upper[stock.by_plant(stock.made)]
     floor, ceiling = (side[:, :, 1:] for side in totals.moved)
     if problem.product:
         least, most = initial + passed - ceiling, (initial + passed) * wider - floor * tightly
@@ -70,7 +70,7 @@ def limit_stocks(
         brought = ceiling if tightly else np.cumsum(model.upper[stock.moved], axis=2)
         sold = passed * (stock.lost == ABSENT) * tightly
         least, most = initial - passed + floor, (initial + brought) * wider - sold
-        limit(stock.plant_stock, (free + np.cumsum(model.upper[stock.made], axis=1)) * wider)
+        limit(stock.plant_stock, (free + np.cumsum(lots, axis=2)) * wider)
     limit(held, most)
     if problem.whole_units:
         model.lower[held] = least.clip(model.lower[held], model.upper[held])

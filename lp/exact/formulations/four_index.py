@@ -91,7 +91,7 @@ def _link_shares(core: Core, shares: Ints, amount: Floats) -> None:
     forced = free.any() or np.any(problem.plant.least_stock) or problem.order_up_to
     forced |= problem.whole_units and problem.loses_sales
     lower = -np.inf if forced else 0.0
-    drawn = model.columns(free.shape, upper=free, unit=model.unit[stock.plant_stock])
+    drawn = model.columns(free.shape, upper=free, unit=model.unit[stock.plant_stock[0]])
     upto = np.tri(free.shape[1])[None]
     model.rows(free.shape, (upto, drawn[:, None, :]), upper=free, where=free > 0)
     lots, each = stock.made[:, problem.line.runs], amount[..., None]
