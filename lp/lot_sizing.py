@@ -4,11 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.kernels.model.problem import Flags, Floats, Problem, units_in
+from matheur.kernels.model.problem import Flags, Floats, Ints, Problem, units_in
 from matheur.kernels.model.stock_limits import rounded_down
 from matheur.kernels.network import Network
 from matheur.lp.covers import add_lot_covers, add_visit_covers
-from matheur.lp.diversify import differ_from
 from matheur.lp.highs import QUICK, Effort, Outcome, Solver
 from matheur.lp.model import Model
 from matheur.lp.pooling import pool_sites
@@ -16,6 +15,10 @@ from matheur.lp.stock import Stock, add_stock, link_visits
 
 MOST_POOLS = 10
 _MOST_CELLS = 600  # pools x items x periods
+_LONGEST_INTERVAL = 8
+# Real routes take about 1.35 times the estimate, and get dear well before the fleet is used up.
+_SPARE_TIME = 1.8
+_NEAR = 3  # sites, whose mean distance stands for the drive to a stop
 
 
 class Schedule(NamedTuple):
@@ -29,7 +32,8 @@ class Schedule(NamedTuple):
 class LotSizing:
     """The stock model on pooled sites, with enough vehicles for each period's volume.
 
-    With a `visit_cost` [site], pools also pay for a fraction of their sites' visits.
+    With a `visit_cost` [site], pools also pay for a fraction of their sites' visits, and those
+    must fit the fleet's time.
     """
 
     def __init__(
@@ -59,15 +63,10 @@ class LotSizing:
         if covers:
             add_lot_covers(model, problem, stock, dispatched, capacity.max(initial=0))
         if visit_cost is not None:
-            visits = model.columns(room.shape, (members @ visit_cost)[:, None], upper=1)
-            link_visits(model, problem, stock, visits)
-            most_brought = room + problem.size @ problem.sites.rate
-            limited = np.isfinite(most_brought) & (not problem.collects)
-            most_brought = np.where(limited, most_brought, 0.0)
-            model.rows(
-                room.shape, stock.volume(problem), (-most_brought, visits), upper=0, where=limited
-            )
-            add_visit_covers(model, problem, stock, visits)
+            visits = _add_visits(model, problem, stock, room, members @ visit_cost)
+            _forbid_lending(model, network, stock)
+            if whole.timed:
+                _limit_driving_time(model, network, members, visits, dispatch_cost.max(initial=0))
         self._relaxed: Solver | None = None
 
     def choose(self, effort: Effort, start: Flags | None = None) -> tuple[Schedule | None, bool]:
@@ -78,7 +77,7 @@ class LotSizing:
 
     def exclude(self, setups: Flags, distance: int = 1) -> None:
         """Make later choices differ from a schedule in at least `distance` set-ups."""
-        differ_from(self.model, self.stock.setups, setups, distance)
+        self.model.differ_from(self.stock.setups, setups, distance)
 
     def price(self, setups: Flags, effort: Effort) -> Schedule | None:
         """Return what given set-ups would cost, by a warm LP. Call it before any `exclude`."""
@@ -91,6 +90,53 @@ class LotSizing:
             return None
         setups = outcome.values[self.stock.setups] > 0.5
         return Schedule(outcome.objective, setups, outcome.values[self.stock.made].clip(0) * setups)
+
+
+def _add_visits(model: Model, pooled: Problem, stock: Stock, room: Floats, cost: Floats) -> Ints:
+    """Return [pool, period]: the fraction of its sites that are visited."""
+    visits = model.columns(room.shape, cost[:, None], upper=1)
+    link_visits(model, pooled, stock, visits)
+    most = room + pooled.size @ pooled.sites.rate
+    limited = np.isfinite(most) & (not pooled.collects)
+    brought = stock.volume(pooled), (-np.where(limited, most, 0.0), visits)
+    model.rows(room.shape, *brought, upper=0, where=limited)
+    add_visit_covers(model, pooled, stock, visits)
+    return visits
+
+
+def _forbid_lending(model: Model, network: Network, stock: Stock) -> None:
+    """Move in each interval what the single sites need then, however well they began it.
+
+    A pool would let one site's spare room make up for what another lacks.
+    """
+    calendar, periods = network.stocks.calendar, network.problem.shape[2]
+    for length in range(1, min(_LONGEST_INTERVAL + 1, periods)):
+        needed = calendar["least_volume"][:, length:] - calendar["most_volume"][:, :-length].clip(0)
+        within = np.arange(1, periods - length + 1)[:, None] + np.arange(length)
+        moved = network.problem.size, stock.moved.transpose(2, 0, 1)[within]
+        model.rows(len(within), moved, lower=(least := needed.clip(0).sum(axis=0)), where=least > 0)
+
+
+def _limit_driving_time(
+    model: Model, network: Network, members: Floats, visits: Ints, day_cost: float
+) -> None:
+    """Charge for each day of work that a period's visits take beyond the fleet's days.
+
+    Else all sites may run empty just as a lot is made, and no fleet can serve them all at once.
+    A visit takes its share of the time that a day has left between the ways there and back. That
+    is only an estimate, so the limit has a price.
+    """
+    problem, fleet = network.problem, network.problem.fleet
+    vehicles, own = fleet.count.sum(axis=0), np.arange(problem.shape[0])[:, None]
+    lengths = np.where(fleet.count > 0, np.minimum(fleet.max_duration[:, None], fleet.shifts), 0.0)
+    day, time = units_in((lengths * fleet.count).sum(axis=0), vehicles), problem.travel_time
+    drives = np.nan_to_num(time[own, network.roads.neighbours[:, :_NEAR]], posinf=0)
+    ways = np.nan_to_num(time[own, -1] + time[-1, own], posinf=0)
+    stop = (problem.sites.service_time + drives.sum(axis=1) / _NEAR)[:, None]
+    is_due = problem.sites.open & network.stocks.bounds["floor"].any(axis=2) & (stop > 0)
+    days = np.where(is_due, units_in(_SPARE_TIME * stop, day - ways).clip(max=1), 0.0)
+    beyond = model.columns(len(vehicles), day_cost)
+    model.rows(len(vehicles), ((members @ days).T, visits.T), (-1, beyond), upper=vehicles)
 
 
 def _leave_room_to_round_up(model: Model, problem: Problem, stock: Stock) -> None:

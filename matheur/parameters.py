@@ -163,121 +163,98 @@ class SearchParameters(Record):
 
 
 class RaceParameters(Record):
-    """How the search compares new starts. Temperatures count in drives to a near neighbour.
-
-    Attributes:
-        trial_share: Of the budget, for a first trial that measures the pace and settles prices.
-        trial_steps: The most steps of that trial.
-        schedule_share: Of the budget, for My to rank one item's schedules of set-ups.
-        schedule_spread: A schedule is tried if My prices it no further above the best than this
-            share of the transport cost.
-        long_schedule_share: The same for several items, and where no search will compare them.
-        share: Of the budget, for the race of new starts. The winner gets the rest.
-        few_routes: With more routes and no schedules to compare, the race's share shrinks.
-        most_contenders: New starts for each worker, if the budget allows so many.
-        least_steps: The steps that the budget must allow a start in each round.
-        steps_per_visit: And this many more for each visit in the plan.
-        thinning: One start in so many goes on to the next round.
-        first_round_weight: The first round's budget, as a multiple of a later one's.
-        repeat_share: The starts that repeat the most promising of the others.
-        route_surcharge: The most by which routes look dearer at first to a start that repeats a
-            schedule, as a multiple of their mean cost.
-        merging: Whether new starts are first searched with near sites merged.
-        merged_sites: Sites are merged in pairs until no more than so many are left.
-        merged_share: Of a start's budget, for its first, hot search and the merged levels.
-        lone_merged_share: The same where the budget allows no race.
-        level_share: Of the budget, for each level of such a lone start.
-        most_lone_share: Of the budget, for all its levels.
-        first_temperature: At which a new start is searched.
-        temperature_spread: In a race, each start begins up to so many times cooler.
-        refining_temperature: At which each finer level begins.
-        refined_temperature: At which each merged level ends.
-        comparing_temperature: At which each round of the race ends.
-        reheat_temperature: At which each later round begins, and the finish.
-        reheat_steps: With fewer steps for each visit, the finish begins cooler.
-        routing_temperature: At which the finish begins, where there is only routing and no race.
-        last_temperature: At which the search ends.
-    """
+    """How the search compares new starts. Temperatures count in drives to a near neighbour."""
 
     trial_share: _ProperShare = 0.02
+    """Of the budget, for a first trial that measures the pace and settles prices."""
     trial_steps: _Many = 4000
+    """The most steps of that trial."""
     schedule_share: _ProperShare = 0.07
+    """Of the budget, for My to rank one item's schedules of set-ups."""
     schedule_spread: Amount = 0.25
+    """No schedule is tried that My prices above the best by this share of the transport cost."""
     long_schedule_share: _ProperShare = 0.15
+    """Replaces `schedule_share` for several items, and where no race compares the schedules."""
     share: _ProperShare = 0.6
+    """Of the budget, for the race of new starts. The winner gets the rest."""
     few_routes: _Many = 30
+    """With more routes and no schedules to compare, the race's share shrinks."""
     most_contenders: Annotated[PositiveCount, Field(le=10_000)] = 81
+    """New starts for each worker, if the budget allows so many."""
     least_steps: _Many = 1000
+    """The steps that the budget must allow a start in each round."""
     steps_per_visit: Amount = 12.0
+    """And this many more for each visit in the plan."""
     thinning: Annotated[PositiveCount, Field(ge=2)] = 3
+    """One start in so many goes on to the next round."""
     first_round_weight: _Positive = 2.0
-    repeat_share: Annotated[Amount, Field(lt=1)] = 0.4
-    route_surcharge: Amount = 1.5
+    """The first round's budget, as a multiple of a later one's."""
     merging: bool = True
+    """Whether new starts are first searched with near sites merged."""
     merged_sites: _Many = 40
+    """Sites are merged in pairs until no more than so many are left."""
     merged_share: _ProperShare = 0.55
-    lone_merged_share: _ProperShare = 0.85
+    """Of a start's budget in a race, for its first, hot search and the merged levels."""
     level_share: _ProperShare = 0.09
+    """Of the budget, for each level of a start, where the budget allows no race."""
     most_lone_share: _ProperShare = 0.45
+    """Of the budget, for all its levels."""
     first_temperature: _Positive = 30.0
-    temperature_spread: _Positive = 5.0
+    """At which a new start is searched."""
     refining_temperature: _Positive = 1.4
+    """At which each finer level begins."""
     refined_temperature: _Positive = 0.45
+    """At which each merged level ends."""
     comparing_temperature: _Positive = 0.12
+    """At which each round of the race ends."""
     reheat_temperature: _Positive = 1.5
+    """At which each later round begins, and the finish."""
     reheat_steps: _Positive = 400.0
+    """With fewer steps for each visit, the finish begins cooler."""
     routing_temperature: _Positive = 5.0
+    """At which the finish begins, where there is only routing and no race."""
     last_temperature: _Positive = 0.04
+    """At which the search ends."""
 
 
 class FinishParameters(Record):
-    """The last, long search of the best start.
-
-    Attributes:
-        stages: In which it is cooled. Between them, workers compare and districts are redrawn.
-        lp_share: Of the steps, at most, for the quantity LP.
-        most_district_sites: A larger plan is searched in districts, which fit the CPU's cache.
-        fewest_district_sites: No district has fewer sites.
-        fewest_district_routes: Or fewer routes.
-        guest_share: The most visits that may come from outside their site's district.
-        whole_stage_weight: The middle and the last stage search all districts as one. This is
-            their budget, as a multiple of another stage's.
-    """
+    """The last, long search of the best start."""
 
     stages: _Sites = 8
+    """In which it is cooled. Between them, workers compare and districts are redrawn."""
     lp_share: _Share = 0.15
+    """Of the steps, at most, for the quantity LP."""
     most_district_sites: _Many = 500
+    """A larger plan is searched in districts, which fit the CPU's cache."""
     fewest_district_sites: _Many = 40
+    """No district has fewer sites."""
     fewest_district_routes: _Many = 20
+    """No district has fewer routes."""
     guest_share: _Share = 0.2
+    """The most visits that may come from outside their site's district."""
     whole_stage_weight: _Positive = 0.4
+    """The budget of the middle and the last stage, which join the districts, against another's."""
 
 
 class DecompositionParameters(Record):
-    """The decomposition loop, over the set-up model (My) and the visit model (Mz).
-
-    Attributes:
-        patience: Rounds without a better plan, before Mz gets a diversification row.
-        diversions: Such rows, before My must give another schedule.
-        round_share: Of the remaining budget, at most, for one model or one routing.
-        shrink: The share of a period's volume that Mz may use again, where its loads did not pack.
-    """
+    """The decomposition loop, over the set-up model (My) and the visit model (Mz)."""
 
     patience: PositiveCount = 2
+    """Rounds without a better plan, before Mz gets a diversification row."""
     diversions: Count = 2
+    """Such rows, before My must give another schedule."""
     round_share: _ProperShare = 0.08
+    """Of the remaining budget, at most, for one model or one routing."""
     shrink: _ProperShare = 0.95
+    """The share of a period's volume that Mz may use again, where its loads did not pack."""
 
 
 class LookAheadParameters(Record):
-    """Plans that look ahead.
-
-    Attributes:
-        closing_value: Where the plants are unlimited, a unit of stock that a site holds at no cost
-            after the look-ahead is worth this share of bringing it in a full vehicle.
-    """
+    """Plans that look ahead."""
 
     closing_value: _Share = 0.7
+    """Where the plants are unlimited, a unit of stock that a site holds at no cost after the
+    look-ahead is worth this share of bringing it in a full vehicle."""
 
 
 class Parameters(Record):

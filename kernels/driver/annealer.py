@@ -26,8 +26,7 @@ _HOTTEST_SETUPS = 6.0
 _WINDOWED_RUIN = 0.7  # of `most_removed`, where windows make each site's planning slower
 _SETUP_SITES = 8  # with more, a change of set-ups costs more and is made less often
 _LONE_ITEM_SETUPS = 0.2  # of `setup_share`: a lone item's schedule comes from My
-_LOOSENING_SHARE = 0.02  # of the steps, at least, change the set-ups of a schedule to be loosened
-_PRESSING_PRICE = 1.5  # times its first: a plant's limit that can be kept is steered below that
+_LOOSENING_SHARE = 0.02  # of a repair's steps, at least, change set-ups that cannot be kept
 _HASTE = 5  # in steering: a limit that a reserve pushes against needs a price far above its first
 
 
@@ -36,7 +35,6 @@ class Annealer:
 
     start: Solution  # the one that was last loaded
     complete = False  # whether each of its sites could be served by its own rules
-    loosens_schedule = False  # whether other set-ups are tried often while a plant is in breach
 
     def __init__(self, network: Network, settings: Settings, parts: SearchParts, seed: int) -> None:
         self.network = network
@@ -174,13 +172,6 @@ class Annealer:
             return self.start.setups
         return np.array(self.state.draft.stores["set_up"].reshape(self.start.setups.shape))
 
-    def late_plants(self) -> Flags:
-        """Return [plant]: whether a lot comes too late, although the price of that has risen."""
-        stores, penalty = self.state.draft.stores, self.state.penalties[PLANT_LIMITS]
-        lacking = stores["required"][..., -1] - stores["made"].sum(axis=-1)
-        is_pressing = penalty["steered"] > _PRESSING_PRICE * penalty["first"]
-        return np.asarray(is_pressing & (lacking > self.network.stocks.noise).any(axis=1))
-
     def take_tally(self) -> list[tuple[int, int, int]]:
         """Return each move's steps, those accepted and the new bests, since the last call."""
         tally: list[tuple[int, int, int]] = self.state.tally.tolist()
@@ -188,9 +179,9 @@ class Annealer:
         return tally
 
     def _share_of_setups(self) -> float:
-        """With many sites set-ups seldom change, but a schedule that is too tight needs that."""
+        """With many sites set-ups seldom change, but a repair may need a looser schedule."""
         is_tight = self.changes_setups and self.state.draft.breaches[PLANT_LIMITS]["count"]
-        is_urgent = self.loosens_schedule and is_tight
+        is_urgent = is_tight and self._control.repairing
         return max(self._setup_share, _LOOSENING_SHARE) if is_urgent else self._setup_share
 
     def _tolerate(self, temperature: float) -> None:

@@ -23,7 +23,6 @@ from matheur.methods.infeasibility import with_tolerances_if_needed
 from matheur.methods.routing import anneal_routes, route_periods, unpacked_periods
 from matheur.methods.search.annealers import annealer
 from matheur.methods.search.cooling import Cooling, cool
-from matheur.methods.search.reporter import Reporter
 from matheur.methods.search.schedules import best_schedule, lot_sizing
 from matheur.methods.search.starts import open_start
 from matheur.parameters import DecompositionParameters
@@ -71,7 +70,7 @@ def _workable_setups(run: RoutingRun) -> Flags | None:
     if start is None or len(start.setups) == 1:
         return None
     search, share = annealer(run, run.network, start), _parameters(run).round_share
-    cool(run.budget.take(share, _START_STEPS), search, Cooling(1.0, 1.0), Reporter(run).count)
+    cool(run.budget.take(share, _START_STEPS), search, Cooling(1.0, 1.0), run.ledger.count)
     return search.solution().setups
 
 

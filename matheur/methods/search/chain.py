@@ -9,8 +9,10 @@ from matheur.kernels.network import Network
 from matheur.lp.quantities import better_setups, exact_quantities
 from matheur.methods.base.run import RoutingRun
 from matheur.methods.search.annealers import annealer
-from matheur.methods.search.cooling import Cooling, cool, repair_draft
-from matheur.methods.search.reporter import Reporter
+from matheur.methods.search.cooling import Cooling, Tally, cool, repair_draft
+
+_OFFER_SHARE = 0.02  # of the time may go to checking plans that gain little and are not the last
+_STEPS_PER_CELL = 2  # between two offers, for each site and period, where there is no clock
 
 
 class Chain:
@@ -27,15 +29,11 @@ class Chain:
         self.network = network
         self.search = annealer(run, network, start, prices, fixed_setups=fixed_setups)
         self._kept: tuple[float, Solution] = math.inf, start
+        self._offered, self._steps_to_offer = math.inf, 0
 
     @property
     def cost(self) -> float:
         return min(self._kept[0], self.search.best_cost)
-
-    @property
-    def rank(self) -> tuple[float, float]:
-        """Sorts by cost, and those without a valid solution by how near they are."""
-        return self.cost, self.search.breach
 
     def solution(self) -> Solution:
         """Return the best solution, or without one the nearest."""
@@ -55,29 +53,29 @@ class Chain:
     def find_a_valid_plan(self, run: RoutingRun, share: float) -> None:
         """Repair the draft, within a share of the budget, and offer it if it is the best."""
         budget = run.budget.take(share)
-        repair_draft(budget, self.search, Reporter(run).count)
+        repair_draft(budget, self.search, run.ledger.count)
         run.budget.give_back(budget)
-        if self.search.complete and self.cost <= run.ledger.cost * (1 + 1e-9):
-            run.offer(self.solution())
+        self.offer(run)
 
     def repair_a_copy(self, run: RoutingRun, share: float) -> None:
         """Get a valid plan out of a draft whose broken routes are tolerated, and keep the draft."""
         if self.search.tolerates_breaches and math.isinf(self.search.current_cost):
             twin = self.clone(run)
             twin.find_a_valid_plan(run, share)
-            self._kept = twin.cost, twin.solution()
+            self._kept, self._offered = (twin.cost, twin.solution()), twin._offered
 
     def cool(self, run: RoutingRun, cooling: Cooling) -> int:
         """Spend a run's budget on annealing. Return the number of steps."""
-        reporter = Reporter(run)
-        steps = cool(run.budget, self.search, cooling, reporter.watch)
-        reporter.offer_if_cheap(self.search)
-        return steps
 
-    def hand_in(self, run: RoutingRun) -> None:
-        """Offer the best solution, if it is better than the ledger's."""
-        if self.cost < run.ledger.cost * (1 - 1e-12):
-            run.offer(self.solution())
+        def count(tally: Tally) -> None:
+            run.ledger.count(tally)
+            self._steps_to_offer -= sum(tried for tried, _, _ in tally)
+            if run.budget.timed or self._steps_to_offer <= 0:
+                self._offer_if_cheap(run)
+
+        steps = cool(run.budget, self.search, cooling, count)
+        self._offer_if_cheap(run)
+        return steps
 
     def requantify(self, run: RoutingRun, new_setups: bool) -> None:
         """Give the current draft its exact quantities, and go on from there.
@@ -92,5 +90,25 @@ class Chain:
             effort = run.budget.effort(seed=run.seed())
             after = better_setups(self.network.problem, before, effort) or after
         if after is not None:
-            self.restart(run, after._replace(numbers=before.numbers))
-            Reporter(run).offer_if_cheap(self.search)
+            self.restart(run, after)
+
+    def offer(self, run: RoutingRun) -> None:
+        """Offer the solution, unless the ledger has it or a better one."""
+        is_new = self.cost < self._offered or (math.isinf(self.cost) and self.search.complete)
+        # A tie is offered too, so that the winner does not depend on which worker came first.
+        if is_new and self.cost <= run.ledger.cost * (1 + 1e-9):
+            self._offered = self.cost
+            run.offer(self.solution())
+
+    def _offer_if_cheap(self, run: RoutingRun) -> None:
+        """Offer a valid plan, unless checks have had their share. A larger gain raises that."""
+        self._steps_to_offer, ledger = _STEPS_PER_CELL * run.problem.sites.open.size, run.ledger
+        is_costly = run.budget.timed and 0 < ledger.cost < math.inf
+        share = _OFFER_SHARE + 1 - self.cost / ledger.cost if is_costly else math.inf
+        if self.cost < math.inf and ledger.checking_seconds <= share * ledger.now.seconds:
+            self.offer(run)
+
+
+def ranked(chains: list[Chain]) -> list[Chain]:
+    """Sort chains by cost, and those without a valid solution by how near they are."""
+    return sorted(chains, key=lambda chain: (chain.cost, chain.search.breach))

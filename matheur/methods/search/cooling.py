@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from matheur.kernels.driver.annealer import Annealer
@@ -15,7 +15,8 @@ _REPAIR_STEPS, _REPAIR_TEMPERATURE = 100, 1.0
 _SOARING_STEPS, _STEERED_STEPS = 2000, 40_000
 _PATIENT_STEPS, _LEAST_GAIN = 600, 0.8  # in which the breaches must fall to this share
 
-Watch = Callable[[Annealer], None]
+Tally = Sequence[tuple[int, int, int]]
+Count = Callable[[Tally], None]
 
 
 class Cooling(NamedTuple):
@@ -31,8 +32,8 @@ class Cooling(NamedTuple):
         return Cooling(self.at(first), self.at(last))
 
 
-def cool(budget: Budget, search: Annealer, cooling: Cooling, watch: Watch | None = None) -> int:
-    """Spend a budget on a search, and let `watch` see it after each batch. Return the steps."""
+def cool(budget: Budget, search: Annealer, cooling: Cooling, count: Count | None = None) -> int:
+    """Spend a budget on a search, and hand `count` the tally of each batch. Return the steps."""
     seconds = min(_BATCH_SECONDS, max(budget.seconds_left / _BATCHES, 0.002))
     most = int(min(max(budget.steps_left / _BATCHES, 50), _MOST_STEPS))
     steps, made = 20 if budget.timed else most, 0
@@ -44,12 +45,12 @@ def cool(budget: Budget, search: Annealer, cooling: Cooling, watch: Watch | None
         if budget.timed:
             pace = steps / max(time.monotonic() - began, 1e-6)
             steps = int(min(max(pace * seconds, 5), 4 * steps, most))
-        if watch:
-            watch(search)
+        if count:
+            count(search.take_tally())
     return made
 
 
-def repair_draft(budget: Budget, search: Annealer, watch: Watch | None = None) -> None:
+def repair_draft(budget: Budget, search: Annealer, count: Count | None = None) -> None:
     """Search until no rule is broken, or the budget is spent.
 
     Soaring prices mend most drafts at once. At such prices any new set-up would seem cheap, so the
@@ -65,8 +66,8 @@ def repair_draft(budget: Budget, search: Annealer, watch: Watch | None = None) -
             search.run(_REPAIR_STEPS, _REPAIR_TEMPERATURE, repair)
             budget.spend(_REPAIR_STEPS)
             steps -= _REPAIR_STEPS
-            if watch:
-                watch(search)
+            if count:
+                count(search.take_tally())
 
     if search.changes_setups:
         nearest, search.keeps_setups = math.inf, True

@@ -24,12 +24,10 @@ from matheur.methods.base.budget import Budget
 from matheur.methods.base.run import RoutingRun
 from matheur.methods.search.annealers import search_parts, settings_of
 from matheur.methods.search.chain import Chain
-from matheur.methods.search.cooling import Cooling, cool
+from matheur.methods.search.cooling import Cooling, Count, cool
 from matheur.methods.search.sharing import share_out
 
 _TRIES = 4  # divisions, of which the one with the fewest guests is taken
-
-Count = Callable[[Sequence[tuple[int, int, int]]], None]  # takes a search's tally
 
 
 class Searched(NamedTuple):
@@ -55,7 +53,7 @@ class DistrictSearch(NamedTuple):
         search = Annealer(self.district.network, self.settings, self.parts, seed)
         search.prices, search.keeps_setups = self.prices, True
         search.load(self.district.start)
-        cool(budget, search, self.cooling, lambda _: count(search.take_tally()))
+        cool(budget, search, self.cooling, count)
         if not search.complete:
             return self.unchanged()
         current = not self.keeps_best

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from matheur.kernels.model.stocking_up import worth_of_full_stores
 from matheur.methods.base.run import RoutingRun
-from matheur.methods.search.chain import Chain
+from matheur.methods.search.chain import Chain, ranked
 from matheur.methods.search.cooling import Cooling
 from matheur.methods.search.districts import Searcher, cool_in_districts, district_count, in_threads
 from matheur.methods.search.sharing import share_out
@@ -24,15 +24,38 @@ class _Stage(NamedTuple):
     is_last: bool
 
 
-def finish(run: RoutingRun, chains: list[Chain], cooling: Cooling, steps: float) -> None:
-    """Search on from the first chains, and hand in the best plan.
+def finish(
+    run: RoutingRun,
+    chains: list[Chain],
+    cooling: Cooling,
+    steps: float,
+    districts: int = 0,
+    searcher: Searcher = in_threads,
+) -> None:
+    """Search on from the first chains, and offer the best plan.
 
-    `steps` is about what each worker can afford, which decides how often the quantity LP is run.
+    Each worker has a chain, and in the second half all follow the best. If the first chain's plan
+    can be cut into `districts`, they share those. `steps` is about what each can afford.
     """
-    if not run.budget.exhausted and (districts := district_count(run, chains[0])) > 1:
-        finish_in_districts(run, chains[0], districts, cooling, steps, in_threads)
-    else:
-        _best(_side_by_side(run, chains[: run.workers], _stages(run, cooling, steps))).hand_in(run)
+    if not districts:
+        districts = 1 if run.budget.exhausted else district_count(run, chains[0])
+    stages, width = _stages(run, cooling, steps), run.workers if districts == 1 else 1
+    whole = run.options.parameters.finish.whole_stage_weight if districts > 1 else 1.0
+    chains, weights = chains[:width], [whole if stage.ends_a_half else 1.0 for stage in stages]
+    for number, stage in enumerate(stages):
+        if run.budget.exhausted:
+            break
+        own = run.part(weights[number] / sum(weights[number:]))
+        if districts > 1 and not stage.ends_a_half:
+            keeps_best = stages[number + 1].ends_a_half
+            cool_in_districts(own, chains[0], districts, stage.cooling, keeps_best, searcher)
+            continue
+        if districts > 1:  # valid districts can still clash
+            chains[0].find_a_valid_plan(own, _MOST_REPAIR_SHARE)
+        chains = ranked(chains)[: 1 if number >= len(stages) // 2 else width]
+        chains += [chains[0].clone(run) for _ in range(width - len(chains))]
+        share_out(own, chains, partial(_run_stage, stage))
+    ranked(chains)[0].offer(run)
 
 
 def _stages(run: RoutingRun, cooling: Cooling, steps: float) -> list[_Stage]:
@@ -58,43 +81,6 @@ def _stages(run: RoutingRun, cooling: Cooling, steps: float) -> list[_Stage]:
     ]
 
 
-def _side_by_side(run: RoutingRun, chains: list[Chain], stages: list[_Stage]) -> list[Chain]:
-    """Give each worker a chain. In the second half, all follow the best."""
-    for number, stage in enumerate(stages):
-        if run.budget.exhausted:
-            break
-        if number >= len(stages) // 2:
-            chains = [_best(chains)]
-        chains += [chains[0].clone(run) for _ in range(run.workers - len(chains))]
-        share_out(run.part(1 / (len(stages) - number)), chains, partial(_run_stage, stage))
-    return chains
-
-
-def finish_in_districts(
-    run: RoutingRun,
-    leader: Chain,
-    districts: int,
-    cooling: Cooling,
-    steps: float,
-    searcher: Searcher,
-) -> None:
-    """Let the workers share one chain's districts, and hand in its best plan."""
-    stages = _stages(run, cooling, steps)
-    whole_weight = run.options.parameters.finish.whole_stage_weight
-    weights = [whole_weight if stage.ends_a_half else 1.0 for stage in stages]
-    for number, stage in enumerate(stages):
-        if run.budget.exhausted:
-            break
-        own = run.part(weights[number] / sum(weights[number:]))
-        if stage.ends_a_half:
-            leader.find_a_valid_plan(own, _MOST_REPAIR_SHARE)  # valid districts can still clash
-            _run_stage(stage, leader, own)
-        else:
-            keeps_best = stages[number + 1].ends_a_half
-            cool_in_districts(own, leader, districts, stage.cooling, keeps_best, searcher)
-    leader.hand_in(run)
-
-
 def _run_stage(stage: _Stage, chain: Chain, run: RoutingRun) -> None:
     chain.repair_a_copy(run, _MOST_COPY_SHARE)
     if stage.is_last and chain.cost < math.inf:  # it polishes the best
@@ -102,7 +88,3 @@ def _run_stage(stage: _Stage, chain: Chain, run: RoutingRun) -> None:
     if stage.exact:
         chain.requantify(run.part(_MOST_LP_SHARE), stage.new_setups)
     chain.cool(run, stage.cooling)
-
-
-def _best(chains: list[Chain]) -> Chain:
-    return min(chains, key=lambda chain: chain.rank)

@@ -1,45 +1,91 @@
 """Successive halving over new starts: short searches for all, and long ones for the best."""
 
 import math
+from dataclasses import replace
 
+from matheur.kernels.driver.annealer import Annealer
 from matheur.kernels.model.problem import Floats
+from matheur.kernels.model.solution import Solution
+from matheur.kernels.network import build_network
+from matheur.kernels.network.coarsening import Level, levels_of, refined
+from matheur.lp.lot_sizing import Schedule
 from matheur.methods.base.run import RoutingRun
-from matheur.methods.search.chain import Chain
-from matheur.methods.search.cooling import Cooling
-from matheur.methods.search.new_start import NewStart, begin_chain
+from matheur.methods.search.annealers import annealer
+from matheur.methods.search.chain import Chain, ranked
+from matheur.methods.search.cooling import Cooling, cool
+from matheur.methods.search.shares import rounds_for
 from matheur.methods.search.sharing import share_out
+from matheur.methods.search.starts import unrouted_start
 
-_REPEATS_OF_EACH = 3
-
-
-def rounds_for(run: RoutingRun, chains: int) -> int:
-    thinning = run.options.parameters.race.thinning
-    return max(math.ceil(math.log(max(chains / run.workers, 1), thinning) - 1e-9), 1)
+_CHANGES_IN_A_RACE = 10  # times their price: heat makes needless ones that no cooler search undoes
+_REPAIR_SHARE = 0.07  # of a start's budget is kept back, in case it ends with no valid plan
 
 
-def race(run: RoutingRun, starts: list[NewStart], prices: Floats) -> list[Chain]:
-    """Begin the chains and thin them out, round by round. Return those of the last round."""
-    parameters, later_rounds = run.options.parameters.race, rounds_for(run, len(starts)) - 1
-    weight = parameters.first_round_weight
-    chains = _first_round(run.part(weight / (weight + later_rounds)), starts, prices)
+def merging(run: RoutingRun) -> list[Level]:
+    """Return the levels of merged sites on which a new start is searched."""
+    parameters = run.options.parameters.race
+    # A user's cost on a route must see the instance's own sites, and so must the start's routes.
+    if not parameters.merging or run.parts.route_cost or run.network.rules.change_costs:
+        return []
+    return levels_of(run.network, parameters.merged_sites, run.rng)
+
+
+def race(
+    run: RoutingRun, first: Chain, schedules: list[Schedule], levels: list[Level], count: int
+) -> list[Chain]:
+    """Begin so many chains, and thin them out. Return those of the last round, the best first."""
+    parameters, prices = run.options.parameters.race, first.search.prices
+    if run.network.rules.change_costs:
+        sites = run.problem.sites
+        sites = replace(sites, change_cost=_CHANGES_IN_A_RACE * sites.change_cost)
+        run = run.on(build_network(replace(run.problem, sites=sites)))
+    later, weight = rounds_for(count / run.workers, parameters) - 1, parameters.first_round_weight
+
+    def begin(number: int, own: RoutingRun) -> Chain:
+        return _begun(own, schedules[number % len(schedules)], levels, prices, count > run.workers)
+
+    chains = share_out(run.part(weight / (weight + later)), range(count), begin)
     cooling = Cooling(parameters.reheat_temperature, parameters.comparing_temperature)
-    for left in range(later_rounds, 0, -1):
+    for left in range(later, 0, -1):
         going_on = math.ceil(len(chains) / parameters.thinning / run.workers) * run.workers
-        chains = sorted(chains, key=lambda chain: chain.rank)[:going_on]
+        chains = ranked(chains)[:going_on]
         share_out(run.part(1 / left), chains, lambda chain, own: chain.cool(own, cooling))
-    return chains
+    if run.network is not first.network:
+        chains = [Chain(run, first.network, c.solution(), c.search.prices) for c in chains]
+    return ranked(chains)
 
 
-def _first_round(run: RoutingRun, starts: list[NewStart], prices: Floats) -> list[Chain]:
-    """Try the first starts, and then the best of those again, in place of the rest."""
+def _begun(
+    run: RoutingRun, schedule: Schedule, levels: list[Level], prices: Floats, has_rivals: bool
+) -> Chain:
+    """Spend a budget on a start: hot and on merged sites, and then on ever finer ones.
 
-    def begin(start: NewStart, own: RoutingRun) -> tuple[Chain, NewStart]:
-        return begin_chain(own, start, prices), start
+    One that has rivals ends cool enough to be compared with them.
+    """
+    parameters, network = run.options.parameters.race, levels[-1].coarse if levels else run.network
+    held = schedule.cost < math.inf  # or heat adds set-ups that no cooler search drops again
+    draft, discount = unrouted_start(network, schedule.setups, schedule.made), run.rng.random()
+    search = annealer(run, network, draft, prices, discount=discount, fixed_setups=held)
+    if levels and not search.complete:  # a pair's limits can be more than one vehicle meets
+        return _begun(run, schedule, levels[:-1], prices, has_rivals)
 
-    share = run.options.parameters.race.repeat_share
-    repeats = int(share * len(starts) / run.workers) * run.workers
-    tried = share_out(run.part(1 - repeats / len(starts)), starts[: -repeats or None], begin)
-    best = sorted(tried, key=lambda entry: entry[0].rank)[: math.ceil(repeats / _REPEATS_OF_EACH)]
-    if best:
-        tried += share_out(run, [best[n % len(best)][1] for n in range(repeats)], begin)
-    return [chain for chain, _ in tried]
+    is_compared = has_rivals or not levels
+    rough = run.part(parameters.merged_share) if is_compared else run
+    cooling = Cooling(parameters.first_temperature, parameters.refined_temperature)
+    draft = _cooled(rough.part(1 / (1 + len(levels))), search, cooling.between(0, 0.5))
+    cooling = cooling.between(0.5, 1)
+    for left, level in reversed(list(enumerate(levels, 1))):
+        search = annealer(run, level.coarse, draft, search.prices, fixed_setups=held)
+        draft = refined(level, _cooled(rough.part(1 / left), search, cooling))
+        cooling = cooling._replace(start=parameters.refining_temperature)
+    chain = Chain(run, run.network, draft, search.prices)
+    if is_compared:
+        cooling = cooling._replace(end=parameters.comparing_temperature)
+        chain.cool(run.part(1 - _REPAIR_SHARE), cooling)
+        chain.find_a_valid_plan(run, 1.0)
+    return chain
+
+
+def _cooled(run: RoutingRun, search: Annealer, cooling: Cooling) -> Solution:
+    cool(run.budget, search, cooling, run.ledger.count)
+    return search.solution(current=True)._replace(setups=search.offered_setups())

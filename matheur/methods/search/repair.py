@@ -23,8 +23,7 @@ def repair(run: RoutingRun, start: Solution) -> None:
         return
     if any(line.runs.any() for line in problem.lines) and np.prod(problem.shape) <= _MOST_CELLS:
         nearest = chain.solution()._replace(setups=needed_setups(problem, made))
-        found = better_setups(problem, nearest, run.budget.effort())
-        run.offer(found and found._replace(numbers=nearest.numbers))
+        run.offer(better_setups(problem, nearest, run.budget.effort()))
 
 
 def repaired_chain(run: RoutingRun, start: Solution, share: float) -> Chain:

@@ -1,20 +1,20 @@
 """Schedules of set-ups that are worth a search. My has many near ties, so it offers several."""
 
-from collections.abc import Iterable, Iterator
-from itertools import chain, pairwise, zip_longest
+from bisect import insort
+from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 
-from matheur.kernels.model.problem import Flags, Ints, Problem
+from matheur.kernels.model.problem import Flags, Ints
 from matheur.kernels.network import Network
 from matheur.kernels.visit_costs import detour_costs, visit_task
 from matheur.lp.highs import Effort
-from matheur.lp.lot_sizing import MOST_POOLS, LotSizing, Schedule, dispatch_costs
-from matheur.methods.base.budget import Budget
+from matheur.lp.lot_sizing import LotSizing, Schedule, dispatch_costs
 from matheur.methods.base.run import RoutingRun
 
-_STEPS_PER_ROUGH_PRICE, _STEPS_PER_PRICE = 10, 100  # an LP, in ruin-and-recreate steps
-_SHORTLIST = 12  # that the first walk hands to the second, at least
+_STEPS_PER_PRICE = 25  # an LP, in ruin-and-recreate steps
+_POOLS = 4  # more rank no better, and are slower
 _LONGEST_SHIFT = 5  # set-ups in a row that move together
 
 
@@ -23,7 +23,7 @@ def lot_sizing(run: RoutingRun) -> LotSizing:
     return LotSizing(run.network, dispatch_costs(run.problem), covers=covers)
 
 
-def lot_sizing_with_visits(network: Network, pools: int = MOST_POOLS) -> LotSizing:
+def lot_sizing_with_visits(network: Network, pools: int) -> LotSizing:
     """Return the slower LP for pricing schedules, in which pools also pay for their visits."""
     visit_costs = detour_costs(visit_task(network))[:, 0]
     return LotSizing(
@@ -50,80 +50,27 @@ def open_schedule(network: Network, effort: Effort) -> Schedule | None:
 
 
 def ranked_schedules(run: RoutingRun, known: Flags, wanted: int, spread: float) -> list[Schedule]:
-    """Return the best schedules for one output, by walking over My's LP.
+    """Return the best schedules for one output, and none that costs `spread` more than the best.
 
-    That finds the MIP's optimum sooner than the MIP does, and its near ties too. A second, slower
-    LP also counts visits. Neither ranks well on all instances, so they take turns in the list.
-    Each leaves out what it prices more than `spread` above its best.
+    A walk over My's LP finds the MIP's optimum sooner than the MIP does, and its near ties too. It
+    always prices the next neighbour of the cheapest schedule that has one left.
     """
-    network, costs, runs = run.network, dispatch_costs(run.problem), run.problem.line.runs
-    seeds = [known, *_even_schedules(network)]
-    budget = run.budget.take(0.4)
-    rough = _Walk(LotSizing(network, costs, covers=False), runs, budget, _STEPS_PER_ROUGH_PRICE)
-    first = rough.walk(seeds, max(wanted, _SHORTLIST))
-    run.budget.give_back(budget)
-    fine = _Walk(lot_sizing_with_visits(network), runs, run.budget, _STEPS_PER_PRICE)
-    second = fine.walk([*(schedule.setups for schedule in first), *seeds[1:6]], wanted)
-    close = ([s for s in found if s.cost <= found[0].cost + spread] for found in (second, first))
-    in_turns = filter(None, chain.from_iterable(zip_longest(*close)))
-    return list({schedule.setups.tobytes(): schedule for schedule in in_turns}.values())[:wanted]
-
-
-def brought_forward(problem: Problem, setups: Flags, plants: Flags) -> Flags:
-    """Return set-ups with those of some plants one running period earlier, where that is free.
-
-    The set-ups of a period move together, so that they still fit the line.
-    """
-    earlier = setups.reshape(len(plants), -1, setups.shape[1]).copy()
-    for plant in np.flatnonzero(plants):
-        own = earlier[plant]
-        for before, period in pairwise(np.flatnonzero(problem.lines[plant].runs)):
-            if not own[:, before].any():
-                own[:, before], own[:, period] = own[:, period], False
-    return earlier.reshape(setups.shape)
-
-
-class _Walk:
-    """Prices schedules, and then the neighbours of the best, the cheapest first."""
-
-    def __init__(self, model: LotSizing, runs: Flags, budget: Budget, steps: int) -> None:
-        self._model, self._runs, self._budget, self._steps = model, runs, budget, steps
-        self._seen: set[bytes] = set()
-        self._priced: list[Schedule] = []
-
-    def walk(self, seeds: Iterable[Flags], wanted: int) -> list[Schedule]:
-        self._price_all(seeds)
-        expanded: set[bytes] = set()
-        while not self._budget.exhausted:
-            leading = self._priced[: max(wanted, 3)]
-            fresh = (s.setups for s in leading if s.setups.tobytes() not in expanded)
-            if (centre := next(fresh, None)) is None:
-                break
-            if not self._price_all(_neighbours(centre, self._runs), until_under=leading[0].cost):
-                expanded.add(centre.tobytes())
-        return self._priced[:wanted]
-
-    def _price_all(self, candidates: Iterable[Flags], until_under: float = -np.inf) -> bool:
-        """Return whether it stopped early, at a schedule that costs less than `until_under`."""
-        for setups in candidates:
-            if self._budget.exhausted:
-                break
-            self._price(setups)
-            self._priced.sort(key=lambda schedule: schedule.cost)
-            if self._priced and self._priced[0].cost < until_under:
-                return True
-        return False
-
-    def _price(self, setups: Flags) -> None:
-        if setups.tobytes() in self._seen:
-            return
-        self._seen.add(setups.tobytes())
-        self._budget.spend(self._steps)
-        if schedule := self._model.price(setups, self._budget.effort()):
+    model = lot_sizing_with_visits(run.network, _POOLS)
+    seeds: Iterator[Flags] = chain([known], _even_schedules(run.network))
+    seen, found = set[bytes](), list[tuple[Schedule, Iterator[Flags]]]()
+    while not run.budget.exhausted:
+        offers = chain(seeds, *(neighbours for _, neighbours in found[: max(wanted, 3)]))
+        if (setups := next((s for s in offers if s.tobytes() not in seen), None)) is None:
+            break
+        seen.add(setups.tobytes())
+        run.budget.spend(_STEPS_PER_PRICE)
+        if schedule := model.price(setups, run.budget.effort()):
             if np.array_equal(used := schedule.made > 1e-6, setups):
-                self._priced.append(schedule)
+                entry = schedule, _neighbours(setups, run.problem.line.runs)
+                insort(found, entry, key=lambda entry: entry[0].cost)
             else:
-                self._price(used)
+                seeds = chain([used], seeds)
+    return [each for each, _ in found[:wanted] if each.cost <= found[0][0].cost + spread]
 
 
 def _even_schedules(network: Network) -> Iterator[Flags]:

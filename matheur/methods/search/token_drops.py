@@ -35,12 +35,9 @@ def without_token_drops(run: RoutingRun, start: Solution) -> Problem:
     if (drops == sites.min_drop).all():
         return problem
     problem = replace(problem, sites=replace(sites, min_drop=drops))
-    more = forced_by_least_drops(problem)
-    plants = (
-        replace(plant, initial=plant.initial + more) if stated.unlimited else plant
-        for plant, stated in zip(problem.plants, run.instance.all_plants, strict=True)
-    )
-    return replace(problem, plants=tuple(plants))
+    is_unlimited = np.array([[plant.unlimited] for plant in run.instance.plants])
+    initial = problem.plants.initial + is_unlimited * forced_by_least_drops(problem)
+    return replace(problem, plants=replace(problem.plants, initial=initial))
 
 
 def _worthwhile_drops(problem: Problem, cost_of_a_detour: float) -> Floats:

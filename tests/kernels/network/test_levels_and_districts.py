@@ -9,7 +9,6 @@ from matheur.arrays.solution import to_plan, to_solution
 from matheur.kernels.network import build_network
 from matheur.kernels.network.coarsening import levels_of, refined
 from matheur.kernels.network.districts import district_of, divide, joined
-from matheur.methods.search import finish
 from matheur.methods.search.starts import open_start
 from tests.kernels.search.helpers import loaded, plain_document
 from tests.tiny import random_document
@@ -110,15 +109,10 @@ def test_districts_that_improve_apart_improve_the_whole(kind, count):
     assert verdict.cost < first.cost
 
 
-def test_workers_in_districts_repeat_exactly(monkeypatch):
-    counts = []
-    original = finish.cool_in_districts
-    monkeypatch.setattr(
-        finish,
-        "cool_in_districts",
-        lambda *given, **last: (counts.append(given[2]), original(*given, **last)),
-    )
+def test_workers_in_districts_repeat_exactly():
     instance = matheur.generate("realistic", seed=1, sites=300, periods=10)
-    first, again = (matheur.solve(instance, iterations=8000, workers=2) for _ in range(2))
-    assert set(counts) == {2}
-    assert first.plan == again.plan
+    first, again, undivided = (
+        matheur.solve(instance, iterations=8000, workers=2, parameters={"finish": finish}).plan
+        for finish in ({}, {}, {"fewest_district_sites": 300})
+    )
+    assert first == again != undivided
