@@ -67,6 +67,7 @@ def holds_tables(path: Path) -> bool:
     return is_workbook or os.path.isdir(path)  # noqa: PTH112
 
 
+@collector_paused()
 def write(instance: AnyInstance, path: PathLike, *, force: bool = False) -> None:
     """Write an instance as .json, .xlsx or, with no extension, a folder of CSV files.
 
@@ -86,6 +87,7 @@ def read_plan(path: PathLike, instance: AnyInstance) -> Plan:
     return _plan_at(path, instance, "current")
 
 
+@collector_paused()
 def _plan_at(path: PathLike, instance: AnyInstance, use: Use) -> Plan:
     with in_file(path := Path(path)):
         if path.suffix.lower() in (*WORKBOOKS, ".csv"):
@@ -121,6 +123,7 @@ def write_plan(
     save_plan(plan, instance, Path(path), seconds, force=force)
 
 
+@collector_paused()
 def save_plan(
     plan: Plan, instance: AnyInstance, path: Path, seconds: float = 0.0, *, force: bool = False
 ) -> None:

@@ -8,6 +8,7 @@ from matheur.formats import PathLike
 from matheur.formats.files import read_bytes
 from matheur.formats.overwriting import Found, Kind, require_room, write_file
 from matheur.report.subject import Source, subject_of
+from matheur.validation import collector_paused
 
 __all__ = ["write_report"]
 _HEAD = re.compile(rb'\s*<!DOCTYPE html>\s*<html lang="en">.{,200}"Content-Security-Policy"', re.S)
@@ -32,6 +33,7 @@ def write_report(
     save_report(source, Path(path), sheets=sheets, force=force)
 
 
+@collector_paused()
 def save_report(source: Source, path: Path, *, sheets: bool = False, force: bool) -> None:
     """Write a report whose path was tried before the work. A file that has come since is kept."""
     from matheur.report.page import render_report, render_sheets

@@ -143,9 +143,9 @@ def volume_chart(subject: Subject, store: Store) -> Chart:
     return chart._replace(colours=colours.OTHERS) if is_product else chart
 
 
-def stock_cards(subject: Subject) -> Iterator[Chart]:
+def stock_cards(subject: Subject, stores: Sequence[Store]) -> Iterator[Chart]:
     """Yield each place's volume, and each of its tanks. A place that is all tanks needs no sum."""
-    for store in subject.stores:
+    for store in stores:
         place, levels = store
         tanks = {item: for_item(getattr(place, "max_stock", None), item, None) for item in levels}
         is_loose = any(most is None and any(levels[item]) for item, most in tanks.items())

@@ -25,6 +25,7 @@ from matheur.report.timeline import Axis
 from matheur.result import OPTIMAL_GAP, money
 
 T = TypeVar("T", Haul, Itinerary, Tour)
+_MOST_IN_FULL, _IN_OUTLINE = 10_000, 1_000  # sites. A browser cannot show every stop of more
 
 
 def render_report(subject: Subject) -> str:
@@ -136,7 +137,11 @@ def _content(subject: Subject, supplies: Supplies) -> dict[str, Any]:
     points, height = drawing.place_on_map(atlas.points)
     faulty = {fault.site for fault in subject.verdict.violations}
     faulty |= {stock.site for stock in supplies.stocks if stock.lacking}
+    stores = sorted(subject.stores, key=lambda store: store.record.id not in faulty)
+    in_full = len(atlas.names) - atlas.plants <= _MOST_IN_FULL
+    stores = stores if in_full else stores[:_IN_OUTLINE]
     return {
+        "in_full": in_full,
         "atlas": atlas,
         "points": points,
         "spots": [f"{x:g} {y:g}" for x, y in points],
@@ -144,8 +149,8 @@ def _content(subject: Subject, supplies: Supplies) -> dict[str, Any]:
         "tours": _by_period(atlas.tours),
         "hauls": _by_period(subject.hauls),
         "axis": Axis.of(subject.days, subject.times),
-        "grid": supplies.grid(),
+        "grid": supplies.grid({store.record.id for store in stores}),
         "proof": _proof(subject),
         "faulty": faulty,
-        "stocks": sorted(charts.stock_cards(subject), key=lambda chart: chart.owner not in faulty),
+        "stocks": list(charts.stock_cards(subject, stores)),
     }

@@ -52,8 +52,8 @@ class Supplies:
             self._loads["", lot.period].append({lot.item: lot.quantity})
         self.stocks = [stock for store in subject.stores for stock in self._judged(store)]
 
-    def grid(self) -> dict[str, list[Cell]]:
-        """Return a row for each site or centre."""
+    def grid(self, ids: set[str]) -> dict[str, list[Cell]]:
+        """Return a row for some of the sites or centres."""
         stocks = [] if self._instance.problem == "assembly" else self.stocks
         states = {(stock.site, t): "low" for stock in stocks for t in stock.low}
         states |= {(stock.site, t): "short" for stock in stocks for t in stock.lacking}
@@ -66,6 +66,7 @@ class Supplies:
         return {
             place.id: [cell(place.id, t, t in getattr(place, "closed", ())) for t in periods]
             for place in places_of(self._instance)
+            if place.id in ids
         }
 
     def _judged(self, store: Store) -> Iterator[Stock]:

@@ -71,7 +71,9 @@ def test_each_plant_and_each_tank_has_its_chart():
         ("Production at north against capacity", [115, 0], 1),
         ("Loaded at port", [25, 0], 0),
     ]
-    assert [(c.title, c.totals, c.limits[0][1][0]) for c in charts.stock_cards(subject)] == [
+    assert [
+        (c.title, c.totals, c.limits[0][1][0]) for c in charts.stock_cards(subject, subject.stores)
+    ] == [
         ("north", [5 + 2 * 14] * 2, None),
         ("A: diesel", [20, 10], 60),
         ("A: petrol", [1, 0], 20),
