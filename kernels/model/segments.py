@@ -1,15 +1,13 @@
 """The clock. A segment is all that it must know of some activities, whatever surrounds them.
 
 Two segments merge in constant time, so an insertion is priced from a prefix and a suffix
-(Vidal, Crainic, Gendreau and Prins 2013). The search compiles these functions, and `days.py` runs
-them as they are.
+(Vidal, Crainic, Gendreau and Prins 2013). `days.py` runs these functions as they are, and the
+search compiles them.
 """
 
 from typing import NamedTuple
 
 import numpy as np
-
-from matheur.kernels.jit import inline
 
 
 class Segment(NamedTuple):
@@ -25,7 +23,6 @@ class Segment(NamedTuple):
         return self.earliest + self.duration - self.time_warp
 
 
-@inline
 def merge(one: Segment, travel_time: float, other: Segment) -> Segment:
     """Return the segment that drives from the end of one to the start of the other."""
     offset = one.duration - one.time_warp + travel_time
@@ -40,13 +37,11 @@ def merge(one: Segment, travel_time: float, other: Segment) -> Segment:
     )
 
 
-@inline
 def activity(duration: float, earliest: float, latest: float) -> Segment:
     """Return something that is done at one place, and begins between two times."""
     return Segment(duration, 0.0, earliest, latest, 0.0)
 
 
-@inline
 def released(route: Segment) -> Segment:
     """Return a whole route, from its plant and back, that waits for its release to leave."""
     return merge(activity(0.0, route.release, np.inf), 0.0, route)

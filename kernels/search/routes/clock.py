@@ -10,6 +10,9 @@ from matheur.kernels.search.state.draft import LATENESS, NO_ROUTE
 from matheur.kernels.search.state.numbering import route_node
 from matheur.kernels.search.state.state import State
 
+for _shared in activity, merge, released:  # marked here, so that the model loads without Numba
+    inline(_shared)
+
 
 @routine_if(lambda rules: rules.timed)
 def time_day(state: State, period: int, day: int) -> None:
