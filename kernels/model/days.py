@@ -39,11 +39,10 @@ class Shift:
 
     def __init__(self, problem: Problem, period: int, vehicle: int) -> None:
         self._problem, self._period, self._vehicle = problem, period, vehicle
+        self._type = problem.fleet[vehicle]
         self._longest = float(longest_days(problem)[vehicle])
-        self._reload = activity(float(problem.fleet.reload_time[vehicle]), 0.0, math.inf)
-        self.start = DaySoFar(
-            (), 0.0, activity(0.0, problem.fleet.earliest[vehicle].item(), math.inf)
-        )
+        self._reload = activity(float(self._type.reload_time), 0.0, math.inf)
+        self.start = DaySoFar((), 0.0, activity(0.0, float(self._type.earliest), math.inf))
 
     def route(self, stops: Sequence[int]) -> Route | None:
         """Return the route through some sites, or None if the vehicle may not drive it."""
@@ -53,7 +52,7 @@ class Shift:
         length = float(problem.distance[legs].sum())
         if math.isinf(length) or not problem.sites.allows[stops, vehicle].all():
             return None
-        cost = problem.fleet.cost_per_distance[vehicle] * length
+        cost = self._type.cost_per_distance * length
         cost += problem.sites.visit_cost[stops].sum()
         activities = self._activities(stops, problem.travel_time[legs]) if problem.timed else []
         return Route(tuple(stops), float(cost), activities)
@@ -73,16 +72,14 @@ class Shift:
 
     def cost(self, day: DaySoFar) -> float:
         """Return what a day costs, without the vehicle's fixed cost."""
-        return float(
-            day.cost + self._problem.fleet.cost_per_time[self._vehicle] * day.time.duration
-        )
+        return float(day.cost + self._type.cost_per_time * day.time.duration)
 
     def _activities(self, stops: list[int], drives: Floats) -> list[tuple[float, Segment]]:
         sites, period = self._problem.sites, self._period
         hours = sites.service_time, sites.earliest[:, period], sites.latest[:, period]
         load = activity(0.0, sites.release[stops].max(initial=0.0).item(), math.inf)
         serve = map(activity, *(array[stops].tolist() for array in hours))
-        back = activity(0.0, 0.0, self._problem.fleet.back_by[self._vehicle, period].item())
+        back = activity(0.0, 0.0, self._type.back_by[period].item())
         return list(zip([0.0, *drives.tolist()], [load, *serve, back], strict=True))
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from matheur.kernels.model.arrays import Array, Rows
-from matheur.kernels.model.legs import Beelines, Legs
+from matheur.kernels.model.legs import Beelines, Legs, has_gaps
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -283,6 +283,11 @@ class Problem:
     def plant_stock_ages(self) -> bool:
         """Whether some goods must leave a plant in time."""
         return bool(self.lines.life.any() or self.plants.least_carried.any())
+
+    @property
+    def bars_routes(self) -> bool:
+        """Whether some route cannot be driven, whatever its load and its times."""
+        return has_gaps(self.distance) or not self.sites.allows.all()
 
     @cached_property
     def limits_duration(self) -> bool:

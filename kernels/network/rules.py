@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from matheur.kernels.model.legs import has_gaps
 from matheur.kernels.model.problem import Problem
 from matheur.kernels.model.reserves import largest_reserves
 from matheur.kernels.model.stock_limits import forced_by_least_drops, rounded_up, stock_limits
@@ -25,7 +24,7 @@ def search_rules(problem: Problem) -> Rules:
         reversible=problem.symmetric and not problem.has_windows,
         timed=problem.timed,
         windows=problem.has_windows,
-        barred=has_gaps(problem.distance) or not sites.allows.all(),
+        barred=problem.bars_routes,
         splits=problem.splits,
         choice_of_vehicles=bool(len(fleet.count) > 1 or (fleet.max_routes > 1).any()),
         mixed_fleet=len(np.unique(fleet.plant)) < len(fleet.plant),

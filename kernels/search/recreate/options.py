@@ -10,12 +10,11 @@ from matheur.kernels.search.recreate.candidates import Request, detour, list_can
 from matheur.kernels.search.recreate.frontier import BEATEN, admit, describe
 from matheur.kernels.search.recreate.larger_vehicles import add_larger_vehicles
 from matheur.kernels.search.recreate.splits import combine_positions, keep_position
+from matheur.kernels.search.routes.barred import barred_cost
 from matheur.kernels.search.routes.clock import added_time_cost, raise_bounds
 from matheur.kernels.search.routes.loads import spare_volume
-from matheur.kernels.search.routes.rings import missing_roads
 from matheur.kernels.search.routes.usual_days import added_change_cost
 from matheur.kernels.search.state.changes import change_cost
-from matheur.kernels.search.state.draft import BARRED
 from matheur.kernels.search.state.scratch import EVERY_PERIOD
 from matheur.kernels.search.state.state import State
 
@@ -84,7 +83,7 @@ def _full_cost(state: State, request: Request, candidate: Record, cutoff: float)
     rules, site, period, after = state.rules, request.site, request.period, candidate.after
     cost: float = candidate.cost
     if rules.barred:
-        cost += _barred_cost(state, request, after)
+        cost += barred_cost(state, period, site, after)
     if rules.change_costs:
         cost += added_change_cost(state, period, site, after)
     if rules.timed and cost < cutoff:
@@ -92,17 +91,6 @@ def _full_cost(state: State, request: Request, candidate: Record, cutoff: float)
     if rules.own_route_cost and cost < cutoff:
         cost += added_route_cost(state, period, site, after, detour(state, request, after))
     return cost
-
-
-@inline
-def _barred_cost(state: State, request: Request, after: int) -> float:
-    roads, node, site = state.roads, state.draft.nodes[request.period, after], request.site
-    owner = state.vehicles.routes[node.route]
-    if not state.vehicles.allowed[site, owner.vehicle]:
-        return np.inf
-    inward, onward = roads.inbound[site, roads.places[after]], roads.distance[site, node.following]
-    price = state.penalties[BARRED].felt * state.weights[request.period, owner.day, BARRED]
-    return float(price * missing_roads(state, inward, onward, node.leg))
 
 
 @inline

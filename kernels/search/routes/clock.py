@@ -107,6 +107,21 @@ def raise_bounds(state: State, period: int, site: int, count: int) -> None:
 
 
 @inline
+def fits_shift(state: State, period: int, day: int, vehicle: int) -> bool:
+    """Return whether a vehicle of another type is likely to drive a day in time."""
+    vehicles, own = state.vehicles, state.vehicles.days[day].vehicle
+    new, back_by = vehicles.types[vehicle], vehicles.back_by[period, vehicle]
+    is_shorter = (
+        new.earliest > vehicles.types[own].earliest or back_by < vehicles.back_by[period, own]
+    )
+    if state.rules.windows and is_shorter:
+        return False
+    return bool(
+        state.draft.days[period, day].duration <= min(new.max_duration, back_by - new.earliest)
+    )
+
+
+@inline
 def _with_visit(state: State, period: int, site: int, after: int) -> Segment:
     """Return a route with one more visit, after a node."""
     roads, clock, before = state.roads, state.clock, state.draft.nodes[period, after]

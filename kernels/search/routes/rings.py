@@ -2,6 +2,7 @@
 
 from matheur.kernels.jit import inline
 from matheur.kernels.search.native.routines import routine
+from matheur.kernels.search.routes.barred import bars_to_stop, missing_roads
 from matheur.kernels.search.routes.days import close_route, open_route
 from matheur.kernels.search.state.amounts import book_to_plant, load_of_visit
 from matheur.kernels.search.state.changes import change_cost
@@ -76,7 +77,8 @@ def _count_visit(state: State, period: int, visit: int, bypass: float, sign: int
     draft.costs.sites += sign * (visit_cost + change_cost(state, visit, period))
     if state.rules.barred:
         missing = missing_roads(state, inward, node.leg, bypass)
-        route.barred += sign * (missing + _is_barred(state, visit, node.route))
+        others = route.stops - (sign > 0)
+        route.barred += sign * (missing + bars_to_stop(state, visit, node.route, others))
 
 
 @inline
@@ -87,19 +89,6 @@ def _count_load(state: State, period: int, visit: int, sign: int) -> None:
         loads[period, node.route, dimension] += sign * load_of_visit(
             state, visit, period, dimension
         )
-
-
-@inline
-def missing_roads(state: State, inward: float, onward: float, bypass: float) -> int:
-    """Return how many more missing roads two legs have than the one that they replace."""
-    no_road = state.roads.no_road
-    return int(inward >= no_road) + int(onward >= no_road) - int(bypass >= no_road)
-
-
-@inline
-def _is_barred(state: State, visit: int, route: int) -> int:
-    vehicle = state.vehicles.routes[route].vehicle
-    return int(not state.vehicles.allowed[state.roads.places[visit], vehicle])
 
 
 @inline
@@ -131,7 +120,7 @@ def recount(state: State, period: int, route: int, behind: int) -> None:
         _count_leg(state, period, visit)
         _count_load(state, period, visit, 1)
         if state.rules.barred:
-            record.barred += _is_barred(state, visit, route)
+            record.barred += bars_to_stop(state, visit, route, record.stops - 1)
     if had_stops and not record.stops:
         close_route(state, period, route)
     elif record.stops and not had_stops:

@@ -4,6 +4,8 @@ import numpy as np
 
 from matheur.kernels.jit import helper, inline
 from matheur.kernels.search.native.routines import routine_if
+from matheur.kernels.search.routes.barred import may_take_over
+from matheur.kernels.search.routes.clock import fits_shift
 from matheur.kernels.search.routes.days import NO_DAY, idle_day
 from matheur.kernels.search.routes.exchanges import exchange_tails
 from matheur.kernels.search.routes.loads import overload
@@ -36,33 +38,17 @@ def cost_of_change(state: State, period: int, route: int, vehicle: int, detour: 
     vehicles, day = state.vehicles, idle_day(state, period, state.insertions.pools[period, vehicle])
     if day == NO_DAY:
         return np.inf
-    owner, taker = vehicles.routes[route], vehicles.routes[vehicles.days[day].first_route]
+    other = vehicles.days[day].first_route
+    owner, taker = vehicles.routes[route], vehicles.routes[other]
     old, new = vehicles.types[owner.vehicle], vehicles.types[vehicle]
-    duration = state.draft.days[period, owner.day].duration
-    back_by, was_back_by = (
-        vehicles.back_by[period, vehicle],
-        vehicles.back_by[period, owner.vehicle],
-    )
-    if taker.plant != owner.plant or duration > min(new.max_duration, back_by - new.earliest):
+    if taker.plant != owner.plant or not fits_shift(state, period, owner.day, vehicle):
         return np.inf
-    if state.rules.windows and (new.earliest > old.earliest or back_by < was_back_by):
-        return np.inf
-    if state.rules.barred and not _may_stop_everywhere(state, period, route, vehicle):
+    if state.rules.barred and not may_take_over(state, period, route, other):
         return np.inf
     length = state.draft.routes[period, route].length + detour
     driving = (taker.cost_per_distance - owner.cost_per_distance) * length
-    working = (new.cost_per_time - old.cost_per_time) * duration
+    working = (new.cost_per_time - old.cost_per_time) * state.draft.days[period, owner.day].duration
     return float(new.fixed_cost - old.fixed_cost + driving + working)
-
-
-@inline
-def _may_stop_everywhere(state: State, period: int, route: int, vehicle: int) -> bool:
-    node = state.draft.nodes[period, route_node(state, route)]
-    while node.following < len(state.roads.sites):
-        if not state.vehicles.allowed[node.following, vehicle]:
-            return False
-        node = state.draft.nodes[period, node.next]
-    return True
 
 
 @routine_if(lambda rules: rules.mixed_fleet)
