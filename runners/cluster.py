@@ -1,10 +1,12 @@
 """A Dask cluster, through joblib. Tasks carry all that they need, so workers share no disk."""
 
+import math
+import operator
 import signal
 import threading
 import time
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError
 from contextlib import suppress
 from functools import partial
@@ -12,13 +14,15 @@ from multiprocessing import TimeoutError as JoblibTimeout
 from typing import Any, Self, TypeVar, cast
 
 from matheur.errors import InputError
-from matheur.runners.processes import WorkerLost
+from matheur.methods.base.ledger import Ledger
+from matheur.runners.processes import WorkerLost, completed
 from matheur.runners.signals import RELAYED, Signals
 
 T = TypeVar("T")
 
 TRANSIT = 0.4  # seconds for a task to reach its worker, and for its plan to come back
-OVERDUE = 5.0  # seconds past a task's limit, after which its worker counts as lost
+_OVERDUE = 5.0  # seconds past a task's limit, after which its worker counts as lost
+LAST_PLANS = 3.0  # seconds at most, for tasks that are told to stop to send their plans
 LOST_WORKER = "A worker was lost, with the round that it was in."
 
 _PATIENCE = 10  # seconds, for the scheduler and for its first worker
@@ -112,6 +116,46 @@ class Cluster:
             raise WorkerLost(f"the cluster lost the task ({type(error).__name__})") from None
         finally:
             self._in_flight.remove(stoppable)
+
+
+class Crew:
+    """The workers of one solve, each with its place. One without a place is never lost for good."""
+
+    def __init__(
+        self,
+        cluster: Cluster,
+        places: Sequence[str | None],
+        ledger: Ledger,
+        stop: Callable[[], bool],
+    ) -> None:
+        self._cluster, self._ledger, self._should_stop = cluster, ledger, stop
+        self.places = dict(enumerate(places))
+        self._give_up = math.inf  # when to stop waiting for tasks that were told to stop
+
+    def send(self, worker: int, task: Callable[[], T], seconds: float) -> T | None:
+        """Run a task that takes some seconds, or strike its worker off if that is lost."""
+        timeout = seconds + _OVERDUE if math.isfinite(seconds) else None
+        try:
+            return self._cluster.call(task, self.places[worker], timeout)
+        except WorkerLost:
+            self._ledger.note(LOST_WORKER)
+            if self.places[worker]:
+                del self.places[worker]
+            return None
+
+    def together(self, work: Callable[[int], object]) -> None:
+        """Call a function of each worker side by side."""
+        jobs = [partial(work, worker) for worker in self.places]
+        for _, outcome in completed(jobs, [operator.call] * len(jobs), self._has_waited_enough):
+            if isinstance(outcome, Exception):
+                raise outcome
+
+    def _has_waited_enough(self) -> bool:
+        """Once the run has ended, tell the tasks to stop, and let their last plans come in."""
+        if self._should_stop():
+            self._cluster.stop_tasks()
+            self._give_up = min(self._give_up, time.monotonic() + LAST_PLANS)
+        return time.monotonic() > self._give_up
 
 
 def _run_for(client: str, task: Callable[[], T]) -> T:

@@ -6,21 +6,20 @@ their routes are pooled at the end.
 
 import math
 import time
-from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import accumulate
+from itertools import accumulate, takewhile
 from typing import NamedTuple
 
 import numpy as np
 
 from matheur.errors import REFUTED
-from matheur.methods.base.run import RoutingRun, Run
+from matheur.methods.base.ledger import Checked
+from matheur.methods.base.run import Run
 from matheur.methods.route_pool import can_pool, pool_routes
 from matheur.plan import Plan
 from matheur.result import OperatorUse
-from matheur.runners.cluster import LOST_WORKER, OVERDUE, TRANSIT, Cluster, less_transit
-from matheur.runners.processes import WorkerLost, completed
+from matheur.runners.cluster import LAST_PLANS, TRANSIT, Cluster, Crew, less_transit
 from matheur.runners.progress import Display
 from matheur.runners.signals import Signals, caught_signals
 from matheur.runners.supervisor import Request, Supervisor
@@ -28,7 +27,6 @@ from matheur.runners.supervisor import Request, Supervisor
 _SHARES = 0.1, 0.3, 0.6  # of the budget: a plan is safe early, and the last round cools slowly
 _POOL_SHARE = 0.07  # of the time is kept back for pooling routes. Its steps come on top
 _SHORTEST = 0.2  # seconds: a shorter round is joined to the next
-_LAST_PLANS = 3.0  # seconds at most, for tasks that are told to stop to send their plans
 
 
 class Findings(NamedTuple):
@@ -55,12 +53,6 @@ def solve_once(request: Request) -> Findings:
     )
 
 
-def _has_districts(run: RoutingRun) -> bool:
-    from matheur.methods.search.districts import has_districts  # a truckload solve needs no Numba
-
-    return has_districts(run)
-
-
 class ClusterSupervisor(Supervisor):
     """Keeps the deadline and the ledger here, and has the cluster's workers do the solving."""
 
@@ -69,11 +61,10 @@ class ClusterSupervisor(Supervisor):
         self._cluster = cluster
         wanted = request.options.workers or len(cluster.places)
         # Against the clock each worker has a thread of its own, and is struck off if that is lost.
-        places = [None] * wanted if request.options.time_limit is None else cluster.places[:wanted]
-        self._places, self.workers = dict[int, str | None](enumerate(places)), len(places)
+        self._places = cluster.places[:wanted] if request.options.time_limit else [None] * wanted
+        self.workers = len(self._places)
         self._last_end = math.inf  # of the rounds
         self._plans: list[Plan] = []  # all valid ones that have come in
-        self._give_up = math.inf  # when to stop waiting for tasks that were told to stop
 
     def _load_kernels(self) -> None:
         self._compiling = True
@@ -84,109 +75,82 @@ class ClusterSupervisor(Supervisor):
 
     def _grace(self, signals: Signals) -> float:
         grace = super()._grace(signals)
-        return max(grace, min(_LAST_PLANS, self._deadline - time.monotonic())) if signals else grace
+        return max(grace, min(LAST_PLANS, self._deadline - time.monotonic())) if signals else grace
 
     def _ended_by(self, signals: Signals) -> str:
-        in_transit = (
-            time.monotonic() >= min(self._last_end, self._deadline) - TRANSIT - self._reserve
-        )
-        if in_transit and not signals and not self._ledger.settled:
+        in_transit = min(self._last_end, self._deadline) - TRANSIT - self._reserve
+        if time.monotonic() >= in_transit and not signals and not self._ledger.settled:
             return "the time limit"
         return super()._ended_by(signals)
 
     def _spend(self, whole: Run) -> None:
-        run = self._kind.run_to_share(whole) if self.workers > 1 else None
-        divides = run is not None and not self._options.wants_bound and _has_districts(run)
-        pools = run is not None and can_pool(run)
-        if divides:
+        crew = Crew(self._cluster, self._places, self._ledger, self._should_stop)
+        rounds = range(len(_SHARES))
+        if (run := self._kind.run_to_share(whole) if self.workers > 1 else None) is None:
+            self._run_rounds(crew, rounds, self._ends(1.0))
+            return
+        # A truckload solve does not get here, and so loads no Numba.
+        from matheur.methods.search.districts import has_districts
+        from matheur.methods.search.method import improve_in_districts
+        from matheur.runners.cluster_districts import search_on
+
+        if divides := not self._options.wants_bound and has_districts(run):
             super()._load_kernels()
-        began, rounds = time.monotonic(), range(len(_SHARES))
-        span = (self._deadline - began) * (1 - pools * _POOL_SHARE)
-        ends = [began + share * span for share in accumulate(_SHARES)]
-        self._last_end = ends[-1]
-        self._run_rounds(rounds[: -1 if divides else None], ends)
-        if run is not None and divides and self._goes_on and not self._share_districts(run):
-            self._run_rounds(rounds[-1:], ends)
-        if run is not None and pools and self._goes_on:
+        ends = self._ends(1 - (pools := can_pool(run)) * _POOL_SHARE)
+        self._run_rounds(crew, rounds[: -1 if divides else None], ends)
+        if divides and self._goes_on:
+            last = replace(run, budget=self._new_run(_SHARES[-1]).budget)
+            last.budget.deadline = self._last_end
+            if not improve_in_districts(last, partial(search_on, crew)):
+                self._run_rounds(crew, rounds[-1:], ends)
+        if pools and self._goes_on:
             pool_routes(replace(run, budget=self._new_run(_POOL_SHARE).budget), self._plans)
 
     @property
     def _goes_on(self) -> bool:
         return not (self._ledger.settled or self._should_stop())
 
-    def _share_districts(self, run: RoutingRun) -> bool:
-        from matheur.methods.search.method import improve_in_districts
-        from matheur.runners.cluster_districts import ClusterSearcher
+    def _ends(self, share: float) -> list[float]:
+        """Return when each round ends, if they take a share of the time that is left."""
+        now = time.monotonic()
+        ends = [now + part * share * (self._deadline - now) for part in accumulate(_SHARES)]
+        self._last_end = ends[-1]
+        return ends
 
-        budget = self._new_run(_SHARES[-1]).budget
-        budget.deadline = self._last_end
-        searcher = ClusterSearcher(self._cluster, self._places, self._together)
-        return improve_in_districts(replace(run, budget=budget), searcher)
+    def _run_rounds(self, crew: Crew, rounds: range, ends: list[float]) -> None:
+        def run_one(number: int, best: Checked | None, worker: int) -> None:
+            seconds = less_transit(ends[number] - time.monotonic())
+            if seconds > _SHORTEST * (number < rounds[-1]) and worker in crew.places:
+                task = partial(solve_once, self._request_for(worker, number, seconds, best))
+                if found := crew.send(worker, task, seconds):
+                    self._take_in(found)
 
-    def _run_rounds(self, rounds: range, ends: list[float]) -> None:
-        if self._options.time_limit is None:
-            self._in_step(rounds)
-        else:
-            self._by_the_clock(rounds, ends)
+        def run_alone(worker: int) -> None:
+            for number in takewhile(lambda _: self._goes_on, rounds):
+                run_one(number, self._ledger.best, worker)
 
-    def _in_step(self, rounds: range) -> None:
-        """Each round waits for all its tasks, so that the run repeats."""
-        workers = range(self.workers)
-        for number in rounds:
-            if self._goes_on:
-                tasks = [self._task(worker, number, None) for worker in workers]
-                self._together([partial(self._collect, task) for task in tasks])
+        if self._options.time_limit:  # a lost worker must delay no other
+            crew.together(run_alone)
+        else:  # each round waits for all its tasks, so that the run repeats
+            for number in takewhile(lambda _: self._goes_on, rounds):
+                crew.together(partial(run_one, number, self._ledger.best))
 
-    def _by_the_clock(self, rounds: range, ends: list[float]) -> None:
-        """Each worker goes through these rounds alone, so that a lost worker delays no other."""
-
-        def run_rounds(worker: int, place: str | None) -> None:
-            for number in rounds:
-                seconds = less_transit(ends[number] - time.monotonic())
-                if seconds > _SHORTEST * (number < rounds[-1]) and self._goes_on:
-                    task = self._task(worker, number, seconds)
-                    if not self._collect(task, place, seconds + OVERDUE):
-                        del self._places[worker]
-                        return
-
-        self._together([partial(run_rounds, *entry) for entry in self._places.items()])
-
-    def _together(self, jobs: Sequence[Callable[[], object]]) -> None:
-        callers = [lambda job: job()] * len(jobs)
-        for _, outcome in completed(jobs, callers, self._has_waited_enough):
-            if isinstance(outcome, Exception):
-                raise outcome
-
-    def _has_waited_enough(self) -> bool:
-        """Once the run has ended, tell the tasks to stop, and let their last plans come in."""
-        if self._should_stop():
-            self._cluster.stop_tasks()
-            self._give_up = min(self._give_up, time.monotonic() + _LAST_PLANS)
-        return time.monotonic() > self._give_up
-
-    def _task(self, worker: int, number: int, seconds: float | None) -> Callable[[], Findings]:
-        options, best = self._options, self._ledger.best
-        seed = int(np.random.default_rng([options.seed % 2**64, worker, number]).integers(2**31))
-        steps = options.iterations and max(1, round(options.iterations * _SHARES[number]))
-        own = options.replace(seed=seed, time_limit=seconds, iterations=steps, workers=1)
-        own = self._kind.options_beside_the_first(own) if worker else own
-        reserve = min(self._reserve, 0.2 * (seconds or 0.0))
-        parts = replace(self._parts, stop=None, on_plan=None)
-        request = self._request._replace(options=own, parts=parts, display=Display())
-        start = best.plan if best else request.start
-        return partial(
-            solve_once, request._replace(start=start, reserve=reserve, share=1, patience=1)
+    def _request_for(self, worker: int, turn: int, seconds: float, best: Checked | None) -> Request:
+        options, limit = self._options, self._options.time_limit and seconds
+        seed = int(np.random.default_rng([options.seed % 2**64, worker, turn]).integers(2**31))
+        steps = options.iterations and max(1, round(options.iterations * _SHARES[turn]))
+        own = options.replace(seed=seed, time_limit=limit, iterations=steps, workers=1)
+        return self._request._replace(
+            options=self._kind.options_beside_the_first(own) if worker else own,
+            parts=replace(self._parts, stop=None, on_plan=None),
+            start=best.plan if best else self._request.start,
+            reserve=min(self._reserve, 0.2 * (limit or 0.0)),
+            display=Display(),
+            share=1.0,
+            patience=1.0,
         )
 
-    def _collect(
-        self, task: Callable[[], Findings], place: str | None = None, timeout: float | None = None
-    ) -> bool:
-        """Run a task and take in what it finds. Return whether its worker answered."""
-        try:
-            found = self._cluster.call(task, place, timeout)
-        except WorkerLost:
-            self._ledger.note(LOST_WORKER)
-            return False
+    def _take_in(self, found: Findings) -> None:
         ledger = self._ledger
         if found.operators:
             ledger.moves = [use.name for use in found.operators]
@@ -200,4 +164,3 @@ class ClusterSupervisor(Supervisor):
         if found.reasons:
             ledger.prove_infeasible(found.reasons)
         ledger.note(*found.notes)
-        return True

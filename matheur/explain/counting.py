@@ -16,8 +16,8 @@ from matheur.wording import amount, counted, listed
 def too_little_made(tally: Tally) -> Iterator[str]:
     """The sites need more than the plant has and can make."""
     line, need, stock = tally.line, tally.need.sum(axis=0), tally.at_plant
-    runs = _usable(line.runs.astype(float), line.lead_time)
-    capacity = _usable(line.capacity, line.lead_time)
+    runs = _usable(line.runs.astype(float), int(line.lead_time))
+    capacity = _usable(line.capacity, int(line.lead_time))
     made = np.where(runs > 0, units_in(capacity, line.capacity_use[:, None]), 0.0)
     short = tally.exceeds(need, stock + made)
     for item, t, when, needed, _ in tally.faults(short, need, stock + made):
@@ -219,7 +219,7 @@ def plant_overflows(tally: Tally) -> Iterator[str]:
     problem, sites = tally.problem, tally.problem.sites
     room = tally.limits.most_volume
     leaves = np.minimum(np.maximum(room, 0).sum(axis=0), np.cumsum(problem.fleet_volume))
-    arrives, storage = problem.size @ tally.at_plant, tally.plant.storage
+    arrives, storage = problem.size @ tally.at_plant, float(tally.plant.storage)
     held = (sites.initial @ problem.size).sum()  # the sites' tolerances are relative to this too
     for _, t, when, *_ in tally.shortfalls(arrives + held, leaves + storage + held):
         yield (

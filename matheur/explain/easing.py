@@ -2,15 +2,14 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from matheur.checker.roads import RoadMap
 from matheur.instance import Instance
 from matheur.instance.keys import Key, Topic, keys_of
-from matheur.instance.records import Item, Plant, Site, Vehicle
+from matheur.validation import Record
 from matheur.wording import listed
 
-Owner = Site | Vehicle | Plant | Item
 FOR_LONG_TRIPS = (
     "give such trips a vehicle type of their own, with no count, or with a count of 0 in the"
     " periods that they run into"
@@ -21,7 +20,7 @@ _MORE = range(1, 5)  # routes or visits that are tried beyond the most that are 
 class Easing(NamedTuple):
     """New values for some keys of some records. None stands for a key's default."""
 
-    part: str  # the key of the records in an instance. Without one, the values are the instance's
+    part: str  # the records' key in an instance, "production" for its lines, or "" for itself
     values: dict[str, int | None]
     owners: tuple[str, ...]  # the records' ids
     wording: str
@@ -34,16 +33,18 @@ class Easing(NamedTuple):
         if not self.part:
             return instance.replace(**self.values)
         owners = set(self.owners)
-        records = [
-            record.replace(**self.values) if record.id in owners else record
-            for record in getattr(instance, self.part)
-        ]
-        return instance.replace(**{self.part: records})
+        if self.part == "production":
+            lines = (x.production and x.production.replace(**self.values) for x in instance.plants)
+            pairs = zip(instance.plants, lines, strict=True)
+            return instance.replace(plants=[x.replace(production=line) for x, line in pairs])
+        records = getattr(instance, self.part)
+        eased = [x.replace(**self.values) if x.id in owners else x for x in records]
+        return instance.replace(**{self.part: eased})
 
     def narrowed(self, suffices: Callable[["Easing"], bool]) -> "Easing":
         """Leave out each owner without which it still suffices."""
         least = self
-        for owner in self.owners:
+        for owner in self.owners if "{}" in self.wording else ():
             fewer = least._replace(owners=tuple(o for o in least.owners if o != owner))
             if fewer.owners and suffices(fewer):
                 least = fewer
@@ -62,15 +63,17 @@ def easings(instance: Instance) -> Iterator[list[Easing]]:
     if RoadMap(instance).next_days():  # without a unit of time, no day has a length
         wording = f"let a vehicle stay out into the next period: {FOR_LONG_TRIPS}"
         yield [Easing("", {"time_unit": None}, (), wording)]
-    for part in "sites", "fleet", "plants", "items":
-        records = getattr(instance, part)
+    lines = [plant.production for plant in instance.plants if plant.production]
+    parts: dict[str, Sequence[Any]] = {"": [instance], "production": lines}
+    parts |= {part: getattr(instance, part) for part in ("sites", "fleet", "plants", "items")}
+    for part, records in parts.items():
         for wording, keys in _to_drop(type(records[0])).items() if records else ():
             stating = (r for r in records if any(getattr(r, k.name) != k.default for k in keys))
-            if owners := tuple(record.id for record in stating):
+            if owners := tuple(getattr(record, "id", part) for record in stating):
                 yield [Easing(part, {key.name: None for key in keys}, owners, wording)]
 
 
-def _to_drop(kind: type[Owner]) -> dict[str, list[Key]]:
+def _to_drop(kind: type[Record]) -> dict[str, list[Key]]:
     """Return each piece of advice that a record's keys declare, with the keys that it drops."""
     advice: dict[str, list[Key]] = {}
     for topic, key in product(Topic, keys_of(kind).values()):
@@ -79,7 +82,7 @@ def _to_drop(kind: type[Owner]) -> dict[str, list[Key]]:
     return advice
 
 
-def _raised(part: str, records: Sequence[Owner], key: str, wording: str) -> Iterator[list[Easing]]:
+def _raised(part: str, records: Sequence[Any], key: str, wording: str) -> Iterator[list[Easing]]:
     if most := {r.id: getattr(r, key) for r in records if getattr(r, key) is not None}:
         numbers = [max(most.values()) + more for more in _MORE]
         yield [Easing(part, {key: n}, tuple(most), wording.format(n)) for n in numbers]

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from matheur.arrays.problem import to_problem
+from matheur.errors import InputError
 from matheur.explain.easing import Easing, easings
 from matheur.instance import Instance
 from matheur.instance.slips import lacks_speed
@@ -18,6 +19,8 @@ from matheur.wording import amount_up, counted, listed, period_name
 _NOTICEABLE = 1e-5  # a smaller change is within the checker's tolerance
 _NO_PLAN = "No plan keeps every limit."
 _COMBINED: tuple[Lever, ...] = ("capacity", "storage", "payload", "demand")
+_VERBS = {"storage": "add storage:", "demand": "cut demand by", "roads": "open a road"}
+_VERBS |= {"payload": "let", "duration": "let"}
 
 
 class Remedies:
@@ -46,14 +49,9 @@ class Remedies:
         if not options:
             options = list(filter(None, [self._solve(self._problem, together)[1]]))
         phrases = [", and ".join(filter(None, map(self._phrase, option))) for option in options]
-        phrases = list(filter(None, phrases))
-        phrases += [phrase for phrase, other in self._without_a_rule() if self._has_room(other)]
-        phrases += filter(None, map(self._least_easing, easings(self._instance)))
+        phrases = [*filter(None, [*phrases, *map(self._least_easing, easings(self._instance))])]
         lead = "There is a plan if you" if self._exact else "At the least, you would need to"
-        return [
-            _NO_PLAN,
-            *(f"{'Or' if n else lead} {phrase}." for n, phrase in enumerate(phrases)),
-        ]
+        return [_NO_PLAN, *(f"{'Or' if n else lead} {what}." for n, what in enumerate(phrases))]
 
     def _solve(self, problem: Problem, levers: Sequence[Lever]) -> tuple[str, list[Change]]:
         if self._out_of_time:
@@ -69,9 +67,6 @@ class Remedies:
         except SolverError:  # figures too far apart for HiGHS cost only this piece of advice
             return "stopped", []
         return outcome.status, changes
-
-    def _has_room(self, problem: Problem) -> bool:
-        return self._solve(problem, [])[0] == "optimal"
 
     @property
     def _out_of_time(self) -> bool:
@@ -92,7 +87,10 @@ class Remedies:
         def status(way: Easing) -> str:
             if self._out_of_time:
                 return "stopped"
-            return self._solve(to_problem(way.applied(self._instance)), [])[0]
+            try:
+                return self._solve(to_problem(way.applied(self._instance)), [])[0]
+            except InputError:  # such as a closed day whose window ends before it begins
+                return "stopped"
 
         def suffices(way: Easing) -> bool:
             return status(way) == "optimal"
@@ -118,35 +116,10 @@ class Remedies:
             yield "roads"
         yield "demand"
 
-    def _without_a_rule(self) -> Iterator[tuple[str, Problem]]:
-        problem, sites, lines = self._problem, self._problem.sites, self._problem.lines
-        if problem.order_up_to:
-            yield "let a visit leave a site less than full", replace(problem, order_up_to=False)
-        if problem.whole_units:
-            yield "allow fractions of a unit", replace(problem, whole_units=False)
-        if any(line.small_bucket for line in lines):
-            big = tuple(replace(line, small_bucket=False) for line in lines)
-            yield "let the line make several items in a period", replace(problem, lines=big)
-        if any(line.lead_time for line in lines):
-            prompt = tuple(replace(line, lead_time=0) for line in lines)
-            yield "let a lot leave in the period it is made", replace(problem, lines=prompt)
-        if any(site.closed for site in self._instance.sites):
-            is_open = sites.open.copy()
-            for number, site in enumerate(self._instance.sites):
-                is_open[number, [period - 1 for period in site.closed]] = True
-            always = replace(sites, open=is_open & problem.fleet.count.any(axis=0))
-            yield "allow visits to closed sites", replace(problem, sites=always)
-        if sites.min_stock.any():
-            bare = replace(sites, min_stock=0 * sites.min_stock)
-            yield "drop the minimum stocks", replace(problem, sites=bare)
-
     def _phrase(self, change: Change) -> str:
         found = np.argwhere(change.amounts > _NOTICEABLE).tolist()
         parts = [self._part(change.lever, change.amounts[tuple(at)], at) for at in found]
-        verbs = {"storage": "add storage:", "demand": "cut demand by", "roads": "open a road"}
-        verb = verbs.get(change.lever, "add")
-        if change.lever in ("payload", "duration"):
-            verb = "let"
+        verb = _VERBS.get(change.lever, "add")
         if change.lever in ("capacity", "demand") and len(parts) > 1:
             verb += f" {amount_up(change.amounts.sum())} in all:"
         return f"{verb} {listed(parts)}" if parts else ""
@@ -155,8 +128,7 @@ class Remedies:
         return period_name(index + 1, self._instance.dates)
 
     def _part(self, lever: Lever, value: float, at: list[int]) -> str:
-        instance, much = self._instance, amount_up(value)
-        places = self._places
+        instance, places, much = self._instance, self._places, amount_up(value)
         match lever:
             case "capacity":
                 where = f' at "{instance.plants[at[0]].id}"' if instance.plants[1:] else ""

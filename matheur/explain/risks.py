@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.arrays.problem import to_sites
 from matheur.arrays.solution import to_solution
+from matheur.arrays.tables import to_sites
 from matheur.checker import check
 from matheur.instance import AnyInstance, Instance
 from matheur.instance.rules import is_uncertain

@@ -92,10 +92,13 @@ class RoutingFields(Horizon):
     )
     """With "on-delivery", a site's stock must also fit just after a period's deliveries."""
     policy: Literal["max-level", "order-up-to"] = restriction(
-        "max-level", Topic.STOCK, only="distribution"
+        "max-level",
+        Topic.STOCK,
+        only="distribution",
+        eased="let a visit leave a site less than full",
     )
     """With "order-up-to", each visit fills the site's `storage`."""
-    whole_units: bool = restriction(False, Topic.STOCK)
+    whole_units: bool = restriction(False, Topic.STOCK, eased="allow fractions of a unit")
     """Whether every quantity that is made or carried is a whole number."""
     service_level: Annotated[Amount, Field(gt=0, lt=1)] = fact(
         0.95, Topic.SETTING, only="distribution"

@@ -40,6 +40,7 @@ from matheur.instance.values import (
 
 _DROP_WINDOW = "drop the time windows (earliest and latest) of {owners}"
 _DROP_SHIFT = "drop the shift (earliest and latest) of {owners}"
+_BIG_BUCKET = "let the line make several items in a period"
 _CLOSED = (
     "closed_on closed_days days_closed closed_dates closing_days closures closed_periods not_on"
     " no_delivery_days"
@@ -106,17 +107,23 @@ class Production(Scheduled):
         0.0, Topic.PRODUCTION, MONEY / QUANTITY, words="production_cost cost_per_unit"
     )
     """The cost of making one unit."""
-    bucket: Literal["big", "small"] = fact("big", Topic.PRODUCTION, only="distribution")
+    bucket: Literal["big", "small"] = fact(
+        "big", Topic.PRODUCTION, only="distribution", eased=_BIG_BUCKET
+    )
     """With "small", the line holds one item in a period, and a set-up lasts into the next."""
     period_length: PositiveCount = restriction(1, Topic.PRODUCTION, only="distribution")
     """With p, the line runs in periods 1, 1+p, and so on."""
     lead_time: Annotated[Count, Field(le=1)] = restriction(
-        0, Topic.PRODUCTION, PERIOD, only="distribution"
+        0,
+        Topic.PRODUCTION,
+        PERIOD,
+        only="distribution",
+        eased="let a lot leave in the period it is made",
     )
     """With 1, a lot stays at the plant until the next period."""
     uses: PerItem[Amount] = fact(1.0, Topic.PRODUCTION, QUANTITY, only="assembly")
     """In assembly, the components in one product."""
-    initial_setup: Id | None = freedom(None, Topic.HANDOVER, only="distribution")
+    initial_setup: Id | None = freedom(None, Topic.HANDOVER, only="distribution", eased=_BIG_BUCKET)
     """The item that a small bucket was set up for just before the first period."""
 
 
@@ -179,7 +186,9 @@ class Location(Scheduled):
         only="distribution",
     )
     """The least stock at the end of the last period."""
-    closed: Listed[PositiveCount] = restriction((), Topic.TOURS, words=_CLOSED)
+    closed: Listed[PositiveCount] = restriction(
+        (), Topic.TOURS, words=_CLOSED, eased="allow visits to closed sites"
+    )
     """The periods, counted from 1, in which no vehicle stops here."""
 
 
@@ -229,6 +238,7 @@ class Site(Location):
         LEVEL,
         words="safety_stock minimum_stock min_level minimum_level safety_level buffer_stock"
         " min_inventory minimum_inventory",
+        eased="drop the minimum stocks",
     )
     """The least stock at the end of a period."""
     shortage_cost: PerItem[Amount | None] = freedom(

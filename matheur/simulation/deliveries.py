@@ -148,7 +148,7 @@ class _Operations:
 
         It gives more than was planned only from stock that no later stop counts on.
         """
-        stock, lead_time = self._at_plants[plant], self._lines[plant].lead_time
+        stock, lead_time = self._at_plants[plant], int(self._lines.lead_time[plant])
         behind = self._planned_at_plants[plant, :, day] - stock
         made = self._make(day, plant, behind + (drops - planned).sum(axis=0))
         stock += self._plants.supply[plant, :, day] + made
@@ -179,7 +179,8 @@ class _Operations:
 
     def _promised(self, day: int, plant: int) -> Floats:
         """Return [item]: the stock that the plan's later stops need, until a lot can help."""
-        levels, lead_time = self._planned_at_plants[plant, :, 1:], self._lines[plant].lead_time
+        levels = self._planned_at_plants[plant, :, 1:]
+        lead_time = int(self._lines.lead_time[plant])
         lots = np.zeros(levels.shape)
         for lot in self._lots(plant):
             lots[self._items.index(lot.item), lot.period - 1] += lot.quantity

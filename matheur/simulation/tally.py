@@ -84,7 +84,7 @@ class Tally:
 
     def add(self, events: Events, demand: Floats, is_makeshift: bool) -> None:
         """Count the days of one plan, which met `demand` [customer, item, day]."""
-        sums, is_out = self._sums, events.lost.any(axis=1)
+        sums, is_out = self._sums, np.asarray(events.lost.any(axis=1))
         sums.update(dict(events.costs), cost=events.costs.total, days=demand.shape[2], plans=1)
         sums.update(demand=float(demand.sum()), lost=float(events.lost.sum()))
         sums.update(stock_outs=int(is_out.sum()), refused=events.refused)

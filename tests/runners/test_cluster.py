@@ -8,19 +8,23 @@ import sys
 import time
 import warnings
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
 import pytest
 
 import matheur
-from matheur.methods.search import method as search
-from matheur.methods.search.method import first_chain, improve_in_districts
-from matheur.runners import cluster_solve, pipeline
+from matheur.options import Options
+from matheur.parts import Parts
 from matheur.runners.bench.table import open_table
 from matheur.runners.cluster import LOST_WORKER, Cluster
-from matheur.runners.cluster_districts import ClusterSearcher
+from matheur.runners.cluster_districts import search_districts
+from matheur.runners.cluster_solve import ClusterSupervisor
 from matheur.runners.processes import WorkerLost
+from matheur.runners.progress import Display
+from matheur.runners.signals import Signals
+from matheur.runners.supervisor import Request
 from tests.helpers import ROOT, lot, refusal, route, run, shops
 
 distributed = pytest.importorskip("distributed")
@@ -143,55 +147,48 @@ def test_a_killed_worker_loses_no_run(farm, tmp_path):
     }
 
 
-def test_workers_share_the_districts_of_a_large_plan_and_repeat(farm, monkeypatch):
-    stages, before, original = [], [], ClusterSearcher.__call__
+class Watched(Cluster):
+    """Keeps what the workers send back. The first districts that it is given can get lost."""
 
-    def spy(searcher, run, cuts):
-        before.append(run.ledger.cost)
-        found = original(searcher, run, cuts)
-        stages.append([each.cost < math.inf for each in found])
-        return found
+    def __init__(self, address, loses=0):
+        super().__init__(address)
+        self.plans, self.districts, self._losses_left = [], [], [WorkerLost()] * loses
 
-    monkeypatch.setattr(ClusterSearcher, "__call__", spy)
+    def call(self, task, place=None, timeout=None):
+        if task.func is not search_districts:
+            self.plans.append((answer := super().call(task, place, timeout)).plan)
+            return answer
+        with suppress(IndexError):
+            raise self._losses_left.pop()
+        self.districts += (answer := super().call(task, place, timeout))[0]
+        return answer
+
+    def solve(self, instance, **options):
+        """Return the result, and the cost of the best plan of the whole solves."""
+        request = Request(instance, Options(**options), Parts(), None, 0.0, None, Display())
+        with self:
+            result = ClusterSupervisor(self, request, time.monotonic()).solve(Signals())
+        verdicts = (matheur.check(instance, plan) for plan in self.plans if plan)
+        return result, min(verdict.cost for verdict in verdicts if verdict.feasible)
+
+
+def test_workers_share_the_districts_of_a_large_plan_and_repeat(farm):
     instance = matheur.generate("realistic", seed=1, sites=300, periods=10)
-    flags = {"iterations": 6000, "workers": 3, "cluster": farm.address}
-    first, again = (matheur.solve(instance, **flags) for _ in range(2))
-    assert stages and all(len(stage) > 1 and all(stage) for stage in stages)
-    assert first.plan == again.plan
-    assert first.cost < 0.99 * before[0]
+    flags, cluster = {"iterations": 6000, "workers": 3}, Watched(farm.address)
+    first, before = cluster.solve(instance, **flags)
+    assert len(cluster.districts) > 1 and all(x.cost < math.inf for x in cluster.districts)
+    assert first.plan.routes == matheur.solve(instance, cluster=farm.address, **flags).plan.routes
+    assert first.cost < 0.99 * before
 
 
-def test_a_lost_worker_costs_only_its_districts_one_stage():
-    class Flaky:
-        def call(self, task, place, timeout):
-            if place == "lost":
-                raise WorkerLost
-            return task()
-
-    def solve(run):
-        searcher = ClusterSearcher(
-            Flaky(), {0: "lost", 1: "sound"}, lambda jobs: [job() for job in jobs]
-        )
-        first_chain(run)
-        costs.append(run.ledger.cost)
-        assert improve_in_districts(run, searcher)
-
-    instance, costs = matheur.generate("realistic", seed=1, sites=300, periods=10), []
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(search, "solve", solve)
-        result = matheur.solve(instance, method="search", iterations=6000, workers=2)
-    assert result.cost < 0.98 * costs[0]
+def test_a_lost_worker_costs_only_its_districts_one_stage(farm):
+    instance = matheur.generate("realistic", seed=1, sites=300, periods=10)
+    result, before = Watched(farm.address, loses=1).solve(instance, iterations=6000, workers=2)
+    assert result.cost < 0.98 * before
     assert result.notes.count(LOST_WORKER) == 1
 
 
-def test_the_routes_of_all_workers_are_pooled(farm, monkeypatch):
-    costs, original = [], cluster_solve.pool_routes
-
-    def spy(run, plans):
-        costs.append(run.ledger.cost)
-        original(run, plans)
-
-    monkeypatch.setattr(cluster_solve, "pool_routes", spy)
+def test_the_routes_of_all_workers_are_pooled(farm):
     rng = np.random.default_rng(1)
     places = [
         {"x": x, "y": y, "demand": 1 + x % 9} for x, y in rng.integers(-99, 99, (60, 2)).tolist()
@@ -201,22 +198,28 @@ def test_the_routes_of_all_workers_are_pooled(farm, monkeypatch):
         van={"capacity": 20, "count": 30},
     )
     instance = instance.replace(plant={"x": 0, "y": 0, "unlimited": True}, production=None)
-    result = matheur.solve(instance, iterations=150, workers=8, cluster=farm.address)
-    assert result.cost < costs[0]
+    result, before = Watched(farm.address).solve(instance, iterations=150, workers=8)
+    assert result.cost < before
 
 
-def test_the_plain_solve_follows_a_look_ahead_that_was_given_up(farm, monkeypatch):
+def test_the_plain_solve_follows_a_look_ahead_that_was_given_up(farm, tmp_path):
+    (mark := tmp_path / "began").mkdir()
     plan = matheur.Plan(production=[lot(1, 3)], routes=[route(1, A=3)])
 
     def method(task):
         time.sleep(0.2)  # a stop that was meant for the look-ahead would have come by now
+        if task.instance.periods > 1:
+            (mark / "ahead").touch()
         while task.instance.periods > 1 and not task.should_stop():
             time.sleep(0.01)
         return None if task.should_stop() else plan
 
-    monkeypatch.setattr(pipeline, "_PATIENCE", 0.001)
+    def gives_up(standing):
+        return any(not began.unlink() for began in mark.iterdir())
+
+    parts = Parts(method=method, stop=gives_up)
     flags = {"time_limit": 900, "workers": 1, "look_ahead": 1, "cluster": farm.address}
-    assert matheur.solve(shops({"demand": 3}), method=method, **flags).cost == 10
+    assert matheur.solve(shops({"demand": 3}), parts=parts, **flags).cost == 10
 
 
 def test_a_missing_file_on_a_worker_is_not_a_lost_worker(farm):
