@@ -1,7 +1,6 @@
 """From an instance to a `Problem`."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -102,11 +101,3 @@ def with_change_costs(instance: Instance, problem: Problem, changes: ChangeCost)
             if not others:
                 old[numbers[site], period - 1] = types.index(vehicle), number, service.position
     return replace(problem, sites=replace(problem.sites, change_cost=costs, old_stop=old))
-
-
-def to_plant(instance: Instance, plant: Any) -> Any:
-    return to_plants(instance)[instance.plant_number(plant.id)]
-
-
-def to_line(instance: Instance, production: Any) -> Any:
-    return to_lines(instance)[[plant.production for plant in instance.plants].index(production)]
