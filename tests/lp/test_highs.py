@@ -12,7 +12,6 @@ import matheur
 from matheur.arrays.problem import to_problem
 from matheur.arrays.truckload import to_network
 from matheur.kernels.child_process import messages_from
-from matheur.lp import highs
 from matheur.lp.highs import CalledOff, Effort, Solver
 from matheur.lp.model import Model
 from matheur.lp.truckload.formulations import BAND_HULL, formulate
@@ -25,6 +24,12 @@ def after(looks):
     return lambda: next(count) >= looks
 
 
+def enlarged(model):
+    """Return the model with so many idle columns that a child solves it."""
+    model.columns(10_000, upper=0)
+    return model
+
+
 def visit_model(sites):
     problem = to_problem(matheur.generate("single-vehicle", sites=sites, periods=8, seed=1))
     choice = VisitChoice(problem, problem.line.runs[None])
@@ -34,9 +39,8 @@ def visit_model(sites):
 
 @pytest.fixture
 def children(monkeypatch):
-    """Send every MIP to a child, and list the processes that are started."""
+    """List the processes that are started."""
     started, start = [], subprocess.Popen
-    monkeypatch.setattr(highs, "_LARGE_MIP", 0)
     monkeypatch.setattr(
         subprocess, "Popen", lambda *a, **k: started.append(start(*a, **k)) or started[-1]
     )
@@ -58,7 +62,7 @@ def test_an_lp_stops_at_its_count_of_iterations():
 
 
 def test_a_child_finds_what_this_process_does(children):
-    model, effort, seen = visit_model(6), Effort(gap=0), []
+    model, effort, seen = enlarged(visit_model(6)), Effort(gap=0), []
     here = Solver(model).prove(effort)
     there = Solver(model).prove(replace(effort, interrupted=bool), watch=lambda *s: seen.append(s))
     assert len(children) == 1
@@ -68,14 +72,14 @@ def test_a_child_finds_what_this_process_does(children):
 
 
 def test_a_child_is_ended_when_the_solve_is_called_off(children):
-    assert Solver(visit_model(60)).solve(Effort(interrupted=after(3))).status == "stopped"
+    assert Solver(enlarged(visit_model(60))).solve(Effort(interrupted=after(3))).status == "stopped"
     assert [child.returncode not in (None, 0) for child in children] == [True]
 
 
 def test_without_a_child_the_model_is_solved_here(children, monkeypatch):
     monkeypatch.setattr("sys.executable", os.devnull)
     assert list(messages_from(print, bool)) == []
-    assert Solver(visit_model(6)).solve(Effort(interrupted=bool)).status == "optimal"
+    assert Solver(enlarged(visit_model(6))).solve(Effort(interrupted=bool)).status == "optimal"
 
 
 def test_building_a_truckload_model_is_called_off_too():

@@ -6,12 +6,12 @@ import pytest
 import matheur
 from matheur.arrays.problem import to_problem
 from matheur.arrays.solution import to_solution
-from matheur.lp import highs
 from matheur.lp.days import every_day
 from matheur.lp.highs import QUICK, Effort, Solver
 from matheur.lp.model import Model
 from matheur.lp.trip_choice import TripChoice
 from tests.helpers import ROOT
+from tests.lp.test_highs import enlarged
 from tests.methods.helpers import solve
 
 DEAR = 1000
@@ -27,9 +27,9 @@ def knapsacks():
 
 
 @pytest.mark.parametrize("in_a_child", [False, True])
-def test_every_bound_holds_for_the_whole_model(in_a_child, monkeypatch):
-    monkeypatch.setattr(highs, "_LARGE_MIP", 0 if in_a_child else 8000)
+def test_every_bound_holds_for_the_whole_model(in_a_child):
     (model, dear), bounds = knapsacks(), []
+    model = enlarged(model) if in_a_child else model
     effort = Effort(interrupted=lambda: False)
     outcome = Solver(model).prove(effort, start=(dear, 1), watch=lambda _, b: bounds.append(b))
     assert 0 < max(bounds) <= outcome.objective + 1e-6 < DEAR
@@ -49,13 +49,12 @@ def test_a_start_that_cannot_be_completed_leaves_the_model_whole():
     assert outcome.objective == pytest.approx(Solver(model).prove(Effort()).objective, rel=1e-4)
 
 
-def test_a_run_that_is_called_off_at_its_first_bound_has_a_true_one(monkeypatch):
-    monkeypatch.setattr(highs, "_NODES_TO_COMPLETE", 1)
+def test_a_run_that_is_called_off_at_its_first_bound_has_a_true_one():
     instance = matheur.read(ROOT / "tests" / "faults" / "proofs" / "interrupted-start.json")
     problem = to_problem(instance)
     choice, bounds = TripChoice(problem, every_day(problem)), [0.0]
     start = to_solution(instance, solve(instance, "search", iterations=1).plan)
-    effort = Effort(interrupted=lambda: max(bounds) > 0)
+    effort = Effort(nodes=1, interrupted=lambda: max(bounds) > 0)
     outcome = Solver(choice.model, **QUICK).prove(
         effort, start=choice._hint(start), watch=lambda _, bound: bounds.append(bound)
     )

@@ -16,10 +16,11 @@ def test_apriori_says_why_it_cannot_apply():
     assert '"auto"' in message
 
 
-def test_apriori_has_a_plan_when_its_mip_finds_none(monkeypatch):
-    monkeypatch.setattr("matheur.lp.apriori.TourModel.solve", lambda *_: None)
-    result = solve(matheur.generate("single-vehicle", sites=8, periods=3), "apriori")
+def test_apriori_has_a_plan_without_its_mip():
+    instance = matheur.generate("single-vehicle", sites=100, periods=6)
+    result = solve(instance, "apriori", 1000, elkai=False)
     assert result.status == "feasible"
+    assert any("needs more iterations" in note for note in result.notes)
 
 
 def test_apriori_works_without_elkai(monkeypatch):

@@ -1,10 +1,9 @@
 """The default method, and what it shares with the others."""
 
-import numpy as np
 import pytest
 
 import matheur
-from matheur.lp.visits import VisitChoice
+from matheur.parts import Parts
 from tests.helpers import shops
 from tests.methods.helpers import solve
 from tests.tiny import random_document, true_optimum
@@ -63,23 +62,20 @@ def test_a_long_small_bucket_gets_a_plan_soon():
 
 
 def beyond_the_fleet():
-    """Nine loads of 6 fit the volume of six vehicles of 10, but not the vehicles."""
-    sites = [{"demand": 6, "storage": 0, "x": n} for n in range(9)]
-    return shops(*sites, periods=4, van={"count": 6, "capacity": 10})
+    """No load of 3 fits beside an 8, so five vehicles of 10 are too few. No count shows that."""
+    sites = [{"demand": 8 if n < 4 else 3, "storage": 0, "x": n} for n in range(8)]
+    return shops(*sites, periods=4, van={"count": 5, "capacity": 10})
 
 
 @pytest.mark.parametrize("method", ["auto", "decomposition"])
-def test_the_iterations_bound_the_rounds_that_find_no_plan(method, monkeypatch):
-    rounds, choose = [], VisitChoice.choose
-    monkeypatch.setattr(VisitChoice, "choose", lambda *given: rounds.append(1) or choose(*given))
-    monkeypatch.setattr("matheur.methods.infeasibility.counting_reasons", lambda *_: [])
-    monkeypatch.setattr("matheur.methods.decomposition.unpacked_periods", lambda *_: np.zeros(4))
-    assert solve(beyond_the_fleet(), method, iterations=1000).plan is None
-    assert 1 <= len(rounds) <= 6  # each counts five steps for each of 36 quantities
+def test_the_iterations_bound_the_rounds_that_find_no_plan(method):
+    rounds = []
+    parts = Parts(visit_costs=lambda task: rounds.append(task) or 1)
+    assert solve(beyond_the_fleet(), method, iterations=1000, parts=parts).plan is None
+    assert 1 <= len(rounds) <= 6  # each counts five steps for each of 32 quantities
 
 
-def test_the_fallbacks_take_no_steps_from_the_search(monkeypatch):
-    monkeypatch.setattr("matheur.methods.infeasibility.counting_reasons", lambda *_: [])
+def test_the_fallbacks_take_no_steps_from_the_search():
     by_auto, by_search = (
         sum(use.tried for use in solve(beyond_the_fleet(), method, 4000).operators)
         for method in ("auto", "search")

@@ -11,7 +11,6 @@ from matheur.lp.exact.flow.subtours import Subtours
 from matheur.lp.model import ABSENT, Entries
 
 _PAIRS_AT_ONCE = 200_000  # of nodes, so that no copy of the whole matrix is made
-_NEAREST = 4  # other sites, to and from which a site has arcs at first
 _IDLE_ROUNDS = 10  # after so many without traffic, an arc leaves the LP
 _USED = 1e-4  # vehicles
 
@@ -38,15 +37,15 @@ class Arcs:
     up its layers, and with a clock another limits the late share.
     """
 
-    def __init__(self, network: VehicleFlow, prices: Floats) -> None:
-        """`prices` are those of the model's rows, here and below."""
+    def __init__(self, network: VehicleFlow, prices: Floats, nearest: int) -> None:
+        """A site starts with arcs to its `nearest`. `prices` are always of the model's rows."""
         self.network = network
         self.nodes, self.layers = network.arrive.shape
         self._timed = bool(network.clock[0] != ABSENT)
         self.keys = self._idle = np.empty(0, dtype=np.int64)
         self.values = np.empty((0, 1 + self.layers + self._timed))
         self.prices = np.empty((0, 1 + self._timed))
-        self.renew(self._first_keys(), prices)
+        self.renew(self._first_keys(nearest), prices)
 
     @property
     def ends(self) -> tuple[Ints, Ints]:
@@ -130,15 +129,14 @@ class Arcs:
         for first in range(0, self.nodes, count):
             yield np.arange(first, min(first + count, self.nodes))
 
-    def _first_keys(self) -> Ints:
+    def _first_keys(self, nearest: int) -> Ints:
         every, plant, keys = np.arange(self.nodes), self.nodes - 1, []
         for heads in self._blocks():
             cost = self.network.roads.legs(every, heads[:, None]).cost
-            near = np.argpartition(cost, min(_NEAREST, plant), axis=1)[:, :_NEAREST]
+            near = np.argpartition(cost, min(nearest, plant), axis=1)[:, :nearest]
             keys += [near * self.nodes + heads[:, None], heads[:, None] * self.nodes + near]
-        self._at_plant = self._usable(
-            np.append(plant * self.nodes + every, every * self.nodes + plant)
-        )
+        at_plant = np.append(plant * self.nodes + every, every * self.nodes + plant)
+        self._at_plant = self._usable(at_plant)
         return np.append(self._usable(np.concatenate(keys, axis=None)), self._at_plant)
 
     def _usable(self, keys: Ints) -> Ints:

@@ -32,7 +32,9 @@ class FlowRelaxation:
     `lower` and `upper` may narrow the model's bounds, to find prices that suit a part of it.
     """
 
-    def __init__(self, problem: Problem, group_of: Ints, parts: int, most_entries: float) -> None:
+    def __init__(
+        self, problem: Problem, group_of: Ints, parts: int, most_entries: float, nearest: int = 4
+    ) -> None:
         """Periods of one group share their routes, and a load is cut into so many `parts`."""
         problem, model = for_proofs(problem), Model()
         self.model, self.inventory = model, add_inventory(model, problem)
@@ -44,7 +46,7 @@ class FlowRelaxation:
         self._subtours = self._new_subtours(group_of)
         self.values, self.estimate = model.lower.copy(), 0.0  # and their cost
         self._prices = radial_prices(model, problem, self.transport)
-        self._arcs = [Arcs(network, self._prices) for network in self.transport.networks]
+        self._arcs = [Arcs(network, self._prices, nearest) for network in self.transport.networks]
         self._typical, self._most_entries = self._typical_values(), most_entries
         costs = [model.cost * self._typical, *(arcs.block(0, 0).cost for arcs in self._arcs)]
         positive = np.concatenate([cost[cost > 0] for cost in costs])

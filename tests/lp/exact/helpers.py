@@ -40,13 +40,15 @@ def relaxation_of(instance, formulation=None, without=()):
     return relax(problem, formulation or default_formulation(problem), families)
 
 
-def flow_bound(instance, rounds=4, by_period=False, parts=3, visits=None):
+def flow_bound(instance, rounds=4, by_period=False, parts=3, visits=None, nearest=4):
     """Return the highest bound of some rounds of the flow LP, and then of the MIP of set-ups.
 
     With `visits` [site, period], the LP bounds only the plans that make those, if it has all sites.
     """
     problem = presolved(to_problem(instance))
-    flow = FlowRelaxation(problem, shape_of(problem, by_period=by_period).group_of, parts, math.inf)
+    flow = FlowRelaxation(
+        problem, shape_of(problem, by_period=by_period).group_of, parts, math.inf, nearest
+    )
     schedules, best, columns = Schedules(flow), 0.0, flow.inventory.visits
     if visits is not None and visits.shape == columns.shape:
         flow.lower[columns] = flow.upper[columns] = np.minimum(visits, flow.upper[columns])

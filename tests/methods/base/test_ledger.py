@@ -3,15 +3,21 @@
 import math
 import subprocess
 import sys
+from dataclasses import replace
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 import matheur
+from matheur.arrays.problem import to_problem
+from matheur.arrays.truckload import to_network
 from matheur.errors import REFUTED, REFUTES
-from matheur.methods import proofs
+from matheur.methods.base.budget import Budget
 from matheur.methods.base.ledger import Ledger, ProofsOnly
-from matheur.methods.exact import prover
-from matheur.methods.truckload import method as truckload
+from matheur.methods.base.objective import Objective
+from matheur.methods.proofs import record_bound
+from matheur.methods.truckload.state import State
 from tests.helpers import ROOT, lot, route, shops
 from tests.methods.helpers import solve
 
@@ -22,9 +28,8 @@ CLAIMS = {
     "no plan": lambda ledger: ledger.prove_infeasible(["There is none."]),
 }
 FALSE_BOUND = """
-import matheur.methods.exact.prover, matheur.runners.cli
-matheur.methods.exact.prover.counting_bound = lambda *_: 1e9
-matheur.runners.cli.main()
+from matheur.parts import Parts
+LYING = Parts(method=lambda task: task._ledger.prove(1e9))
 """
 
 
@@ -46,25 +51,31 @@ def test_no_proof_is_trusted_after_one_is_refuted(claim, passed_on, plan_first):
     assert own.cost == 10 and not ledger.settled and not own.settled
 
 
-@pytest.mark.parametrize("options", [{"bound": True}, {"method": "uncoordinated", "bound": True}])
-def test_a_user_gets_the_plan_and_is_told(options, monkeypatch):
-    monkeypatch.setattr(prover, "counting_bound", lambda *_: 1e9)
+@pytest.mark.parametrize("bound", [False, True])
+def test_a_user_gets_the_plan_and_is_told(bound):
+    instance = matheur.generate("single-vehicle", sites=12, periods=3)
+    start = solve(instance, iterations=1).plan
     with pytest.warns(RuntimeWarning, match=REFUTES):
-        result = solve(SHOP, start=PLAN, **options)
-    assert (result.status, result.cost, result.bound) == ("feasible", 10, None)
+        result = solve(instance, lambda task: task._ledger.prove(1e9), start=start, bound=bound)
+    assert (result.status, result.cost, result.bound) == ("feasible", start.cost, None)
     assert REFUTED in str(result)
 
 
-@pytest.mark.parametrize("model_says", [11, math.inf, -math.inf])
-def test_a_false_bound_does_not_pass_for_rounding(model_says, monkeypatch):
-    monkeypatch.setattr(prover, "counting_bound", lambda *_: 11)
-    monkeypatch.setattr(proofs, "proven_quantities", lambda *_: (None, model_says))
+@pytest.mark.parametrize("fault", ["none", "too dear", "no plan", "no answer"])
+def test_a_false_bound_does_not_pass_for_rounding(fault):
+    """Not even if the model that gave it has a fault, and so agrees with it."""
+    ledger = Ledger(SHOP, 0.0, None, Objective(SHOP))
+    ledger.offer(PLAN)
+    problem = replace(to_problem(SHOP), cost_offset=1.0 * (fault == "too dear"))
+    if fault == "no plan":
+        problem = replace(problem, fleet=replace(problem.fleet, capacity=np.zeros(1)))
+    budget = Budget(math.inf, math.inf, lambda: fault == "no answer")
+    run = SimpleNamespace(problem=problem, ledger=ledger, budget=budget, best=ledger.best.solution)
     with pytest.raises(RuntimeWarning, match=REFUTES):
-        solve(SHOP, "exact", start=PLAN)
+        record_bound(run, 11)
 
 
-def test_a_truckload_schedule_refutes_the_claim_that_there_is_none(monkeypatch):
-    monkeypatch.setattr(truckload, "_relax", lambda _, state, __: state.prove(math.inf))
+def test_a_truckload_schedule_refutes_the_claim_that_there_is_none():
     instance = matheur.TruckloadInstance(
         periods=1,
         trucks=[{"id": "truck", "capacity": 10, "cost_per_period": 1}],
@@ -72,14 +83,19 @@ def test_a_truckload_schedule_refutes_the_claim_that_there_is_none(monkeypatch):
         centres=[{"id": "D", "demand": 10}],
         lanes=[{"from": "P", "to": "D", "transit": 1}],
     )
+    ledger, trips = Ledger(instance, 0.0, None), np.ones((1, 1), dtype=np.int64)
+    state = State(instance, to_network(instance), ledger, 0 * trips)
+    state.offer(trips)
     with pytest.warns(RuntimeWarning, match=REFUTES):
-        result = solve(instance)
-    assert (result.status, result.cost, result.bound) == ("feasible", 2, None)
+        state.prove(math.inf)
+    assert (ledger.cost, ledger.now.bound, state.settled) == (2, None, False)
 
 
 def test_a_refuted_proof_ends_a_command_that_a_test_starts(tmp_path):
     matheur.write(SHOP, shop := tmp_path / "shop.json")
-    flags = "--method", "exact", "--iterations", "100", "--out", tmp_path / "plan.json"
-    command = [sys.executable, "-c", FALSE_BOUND, "solve", shop, *flags]
+    matheur.write(PLAN, start := tmp_path / "start.json")
+    (parts := tmp_path / "lying.py").write_text(FALSE_BOUND)
+    flags = "--parts", f"{parts}:LYING", "--start", start, "--out", tmp_path / "plan.json"
+    command = [sys.executable, "-m", "matheur", "solve", shop, "--iterations", "100", *flags]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     assert done.returncode and f"RuntimeWarning: {REFUTES} a bound" in done.stderr

@@ -1,5 +1,6 @@
 """A stop that moves nothing stays only where driving through is cheaper or the only way."""
 
+import cProfile
 import itertools
 
 import numpy as np
@@ -95,15 +96,15 @@ def test_no_stretch_of_empty_stops_is_left_that_the_checker_would_let_go(seed):
     assert useless_stops(instance, tidied) == []
 
 
-def test_the_work_grows_with_the_stops_and_not_with_their_square(monkeypatch):
+def test_the_work_grows_with_the_stops_and_not_with_their_square():
     sites = [{"id": f"S{n}", "x": n % 50, "y": n // 50} for n in range(2000)]
     instance = shops(*sites, distance={"round": "nearest"})
     loads = {site["id"]: int(n % 500 == 499) for n, site in enumerate(sites)}
     plan = matheur.Plan(production=[lot(1, 4)], routes=[route(1, **loads)])
-    calls, distance = itertools.count(), RoadMap.distance
-    monkeypatch.setattr(RoadMap, "distance", lambda *given: next(calls) * 0 + distance(*given))
-    assert len(without_useless_stops(instance, plan)[0].routes[0].stops) < 20
-    assert next(calls) < 10 * len(sites)
+    with cProfile.Profile() as profile:
+        assert len(without_useless_stops(instance, plan)[0].routes[0].stops) < 20
+    calls = {entry.code: entry.callcount for entry in profile.getstats()}
+    assert calls[RoadMap.distance.__code__] < 10 * len(sites)
 
 
 IDLE = shops({"demand": 2}, {"y": 9}, periods=3, van={"count": 1})

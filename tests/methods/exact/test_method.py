@@ -7,6 +7,7 @@ from matheur.lp.exact.bounds.counting import counting_bound
 from matheur.lp.exact.bounds.length_bounds import length_bounds
 from matheur.lp.exact.formulations.edges import edge_count
 from matheur.lp.exact.formulations.relaxation import model_bytes
+from matheur.parts import Parts
 from tests.cases import each_case
 
 
@@ -112,8 +113,18 @@ def test_unusable_options_are_refused(options, message):
         matheur.solve(generate("assembly", sites=3), method="exact", iterations=1, **options)
 
 
-def test_a_named_formulation_is_used_even_on_a_tiny_instance(monkeypatch):
-    monkeypatch.setattr("matheur.methods.enumeration.every_day", None)
+@pytest.mark.parametrize("formulation", [None, "weak"])
+def test_a_named_formulation_is_used_even_on_a_tiny_instance(formulation):
     tiny = generate("single-vehicle", sites=4, periods=3, seed=1)
-    result = matheur.solve(tiny, method="exact", formulation="weak", iterations=10**6, workers=1)
+    options = {"iterations": 10**6, "workers": 1, "parts": Parts(separators=[lambda point: ()])}
+    result = matheur.solve(tiny, method="exact", formulation=formulation, **options)
     assert result.status == "optimal"
+    # Only the tree takes separators.
+    assert any("separators" in note for note in result.notes) == bool(formulation)
+
+
+def test_without_room_for_the_flow_bound_the_set_ups_still_count():
+    instance = generate("big-bucket", sites=60, items=4, periods=8, seed=1)
+    result = matheur.solve(instance, bound=True, memory_limit=5, iterations=30_000, workers=1)
+    problem = to_problem(instance)
+    assert 1.05 * counting_bound(problem, length_bounds(problem)) < result.bound < result.cost

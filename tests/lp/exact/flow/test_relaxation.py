@@ -6,7 +6,6 @@ import pytest
 
 import matheur
 from matheur.arrays.problem import to_problem
-from matheur.lp.exact.flow import arcs
 from matheur.lp.exact.flow.relaxation import FlowRelaxation
 from matheur.lp.exact.flow.sizes import shape_of
 from tests.cases import ROUTING, each_case
@@ -27,9 +26,8 @@ def test_it_lies_a_little_under_the_optimum_of_each_case(case):
 
 
 @pytest.mark.parametrize("seed", range(48))
-def test_it_lies_under_the_optimum_with_every_rule_and_in_any_units(seed, monkeypatch):
+def test_it_lies_under_the_optimum_with_every_rule_and_in_any_units(seed):
     """With one or two sites it is nearly exact, so that a small fault would show."""
-    monkeypatch.setattr(arcs, "_NEAREST", seed % 2)  # most arcs are only ever priced
     draw = random_operations if seed % 2 else random_fresh
     document = draw(seed, sites=1 + (seed % 3 > 0))
     optimum, costs = true_optimum(document), [1e-6, 1, 1e9][seed // 3 % 3]
@@ -38,7 +36,8 @@ def test_it_lies_under_the_optimum_with_every_rule_and_in_any_units(seed, monkey
         factor = [1e-2, 1, 1e4, 1e9][seed // 2 % 4]
         document = in_other_units(document, **{unit: factor})
     instance = matheur.Instance(**in_other_units(document, costs=costs))
-    bound = flow_bound(instance, by_period=seed % 4 > 1, parts=1 + seed % 5)
+    nearest = seed % 2  # most arcs are only ever priced
+    bound = flow_bound(instance, by_period=seed % 4 > 1, parts=1 + seed % 5, nearest=nearest)
     assert bound <= (math.inf if optimum is None else optimum * costs * (1 + 1e-7))
 
 
