@@ -15,6 +15,7 @@ import joblib
 from numba.core import event
 
 from matheur.kernels.child_process import Child, Send
+from matheur.kernels import savings
 from matheur.kernels.driver.routines import routines_for
 from matheur.kernels.search.state.inputs import Rules
 
@@ -30,7 +31,8 @@ class CompilationStopped(BaseException):
 
 def search_kernels(rules: Rules | None = None) -> Kernels:
     """Return those that the search needs under some rules, or else under any."""
-    return {routine.name: routine.load for routine in routines_for(rules)}
+    has_savings = rules is None or rules.fixed_quantities
+    return routines_for(rules) | ({"savings": savings.warm_up} if has_savings else {})
 
 
 def cut_kernels() -> Kernels:

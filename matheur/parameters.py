@@ -38,7 +38,6 @@ class SearchParameters(Record):
         most_removed: The most sites that a ruin operator is asked for; 70% of it in a window.
         most_rerouted: The same, in a step that only changes one period's routes; half of it
             with split deliveries.
-        small_ruin_bias: At 1 all numbers of sites are equally likely. Above, few are likelier.
         whole_horizon: Up to this many periods, a removed site loses all its visits.
         longest_window: With more periods, it loses those in a window of at most so many periods,
             and the visit before.
@@ -112,7 +111,6 @@ class SearchParameters(Record):
     late_route_share: _Share = 0.3
     most_removed: _Sites = 10
     most_rerouted: _Sites = 20
-    small_ruin_bias: _Positive = 1.5
     whole_horizon: _Sites = 6
     longest_window: _Sites = 4
     stretch_share: _Share = 0.25

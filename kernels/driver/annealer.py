@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from matheur.kernels.driver.callbacks import Callbacks, SearchParts
-from matheur.kernels.driver.first_prices import first_prices
+from matheur.kernels.driver.first_prices import first_prices, lowest_prices
 from matheur.kernels.driver.reading import read_draft
 from matheur.kernels.driver.routines import routines_for
 from matheur.kernels.driver.start import write_start
@@ -39,14 +39,17 @@ class Annealer:
     def __init__(self, network: Network, settings: Settings, parts: SearchParts, seed: int) -> None:
         self.network = network
         self.state = empty_state(network, _fitted(settings, network), parts, seed)
-        for routine in routines_for(self.state.rules):
-            routine.load()
+        for load in routines_for(self.state.rules).values():
+            load()
         self._control, self._callbacks = self.state.control, Callbacks(self.state.parts, parts)
+        self._control.swept = np.random.default_rng(seed).integers(1 << 20)
+        self._control.heaviest_weight = 1.0
         self._setup_unit = _setup_unit(settings, network)
         self._setup_share = float(self.state.move_shares[SETUPS])
         penalties, self._stop_time = self.state.penalties, usual_stop_time(network.roads)
         penalties["tolerated_excess"] = np.inf
-        penalties["first"] = penalties["steered"] = first_prices(network)
+        penalties["first"], penalties["lowest"] = first_prices(network), lowest_prices(network)
+        penalties["steered"] = np.maximum(penalties["first"], penalties["lowest"])
         penalties["extra_gain"], penalties["target"] = (
             settings.first_steering_gain,
             settings.on_time_share,
@@ -63,7 +66,7 @@ class Annealer:
         """
         state, learned = self.state, self.prices
         self.start, self._control.base_cost = start, self._base_cost(start)
-        state.penalties["steered"] = state.penalties["first"]
+        state.penalties["steered"] = np.maximum(state.penalties["first"], state.penalties["lowest"])
         self.complete = take_in(state, write_start(self.network, state, start), discount)
         self.prices, state.tally[:] = learned, 0
         self._callbacks.raise_any_error()
@@ -185,15 +188,9 @@ class Annealer:
         return max(self._setup_share, _LOOSENING_SHARE) if is_urgent else self._setup_share
 
     def _tolerate(self, temperature: float) -> None:
-        """Where quantities can shift, the flow mends an overload, and none need be tolerated."""
-        settings, rules, routes = (
-            self.state.settings,
-            self.state.rules,
-            self.state.draft.days["routes"],
-        )
+        settings, routes = self.state.settings, self.state.draft.days["routes"]
         heat = min(math.log10(max(temperature / settings.strict_temperature, 1.0)), 1.0)
         share, tolerated = heat * settings.broken_share, self.state.penalties["tolerated"]
-        tolerated[OVERLOAD] = share * routes.sum() * (rules.fixed_quantities and not rules.splits)
         tolerated[LATENESS] = share * np.count_nonzero(routes)
         slight = tolerated[LATENESS] * settings.slight_lateness * self._stop_time
         self.state.penalties["tolerated_excess"][LATENESS] = slight or np.inf

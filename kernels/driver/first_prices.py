@@ -8,6 +8,7 @@ from matheur.kernels.network.roads import usual_stop_time
 from matheur.kernels.search.state.draft import BARRED, LATENESS, OVERLOAD, PLANT_LIMITS, RULE_COUNT
 
 _PLANT_FACTOR = 10.0  # a plant's limits are harder to get back to than a vehicle's
+_LOWEST, _PROHIBITIVE = 1e-4, 100.0  # as multiples of the first price
 _BARRED_STEPS = 60.0  # drives to a neighbour
 
 
@@ -19,6 +20,17 @@ def first_prices(network: Network) -> Floats:
     prices[LATENESS] = network.step_cost / usual_stop_time(network.roads)
     prices[BARRED] = _BARRED_STEPS * network.step_cost
     return prices
+
+
+def lowest_prices(network: Network) -> Floats:
+    """Return [rule]: the price below which it is never steered.
+
+    With fixed quantities no flow mends an overload. A draft that has saved a route by overloading
+    others could not be made valid again, so overload stays prohibitive.
+    """
+    shares = np.full(RULE_COUNT, _LOWEST)
+    shares[OVERLOAD] = _PROHIBITIVE if network.rules.fixed_quantities else _LOWEST
+    return shares * first_prices(network)
 
 
 def _per_volume(network: Network) -> float:

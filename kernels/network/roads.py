@@ -3,14 +3,15 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from matheur.kernels.model.legs import Beelines
 from matheur.kernels.model.problem import Floats, Ints, Problem
 from matheur.kernels.model.tolerances import time_tolerance
 from matheur.kernels.network.records import records_of
 from matheur.kernels.paths import ways_round
 from matheur.kernels.search.native.bundles import Records
-from matheur.kernels.search.state.inputs import SITE, WINDOW, Roads, Vehicles
+from matheur.kernels.search.state.inputs import POINT, SITE, WINDOW, Roads, Vehicles
 
-_NEIGHBOURS = 80
+_NEIGHBOURS, _SWEPT = 80, 8
 _ROWS_AT_ONCE = 256
 _WAITING, _LATENESS = 0.2, 1.0  # their weights in nearness, against driving (Vidal et al. 2013)
 
@@ -25,14 +26,22 @@ def build_roads(problem: Problem, most_visits: Ints, vehicles: Vehicles) -> tupl
     further_visits = np.repeat(np.arange(count), most_visits - 1)
     places = np.concatenate([np.arange(count), further_visits, count + vehicles.routes["plant"]])
     inbound = _transposed(problem, distance)
+    beelines = problem.travel_time if problem.timed else problem.distance
+    if not isinstance(beelines, Beelines) or not isinstance(problem.distance, Beelines):
+        beelines = Beelines(np.zeros((0, 3)))
     roads = Roads(
         distance=distance,
         inbound=inbound,
         time=time,
         inbound_time=inbound if time is distance else _transposed(problem, time),
+        points=np.ascontiguousarray(beelines.points).view(POINT)[:, 0],
+        radius=beelines.radius,
+        pace=1 / beelines.speed,
+        rounding=beelines.rounding,
         no_road=no_road,
         time_noise=_time_noise(problem),
         neighbours=neighbours,
+        sweep=_sweep(neighbours),
         sites=_sites(problem, distance, most_visits),
         windows=windows,
         change_cost=np.ascontiguousarray(problem.sites.change_cost),
@@ -116,6 +125,16 @@ def _nearest(problem: Problem, distance: Floats, time: Floats) -> tuple[NDArray[
         if (positive := sample[sample > 0]).size:
             return neighbours, float(np.minimum(positive, 10 * np.median(positive)).mean())
     return neighbours, 0.0
+
+
+def _sweep(neighbours: NDArray[np.uint32]) -> NDArray[np.uint32]:
+    """Return the sites in the order of a depth-first walk, which goes on to the nearest."""
+    near, waiting, passed = neighbours[:, _SWEPT::-1].tolist(), list(range(len(neighbours))), {}
+    while waiting:
+        if (site := waiting.pop()) not in passed:
+            passed[site] = True
+            waiting += near[site]
+    return np.fromiter(passed, np.uint32)
 
 
 def _apart(problem: Problem, distance: Floats, time: Floats, start: slice, end: slice) -> Floats:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from matheur.kernels.model.legs import Beelines
 from matheur.kernels.model.problem import Problem
 from matheur.kernels.model.reserves import largest_reserves
 from matheur.kernels.model.stock_limits import forced_by_least_drops, rounded_up, stock_limits
@@ -22,10 +23,12 @@ def search_rules(problem: Problem) -> Rules:
         fixed_quantities=not plants_matter and _has_one_way_to_serve(problem),
         produces=not problem.collects and bool(problem.lines.runs.any()),
         reversible=problem.symmetric and not problem.has_windows,
+        on_sphere=isinstance(problem.distance, Beelines) and problem.distance.radius > 0,
         timed=problem.timed,
         windows=problem.has_windows,
         barred=problem.bars_routes,
         splits=problem.splits,
+        further_routes=bool((fleet.max_routes > 1).any()),
         choice_of_vehicles=bool(len(fleet.count) > 1 or (fleet.max_routes > 1).any()),
         mixed_fleet=len(np.unique(fleet.plant)) < len(fleet.plant),
         plants_differ=plants_matter and len(problem.plants) > 1,

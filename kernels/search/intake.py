@@ -17,7 +17,8 @@ from matheur.kernels.search.reserves.totals import total_all_risks
 from matheur.kernels.search.routes.clock import store
 from matheur.kernels.search.routes.rings import link
 from matheur.kernels.search.routes.totals import total_routes
-from matheur.kernels.search.state.draft import NO_ROUTE, Draft, Journal
+from matheur.kernels.search.state.draft import NO_ROUTE, Draft
+from matheur.kernels.search.state.journal import copy_noted
 from matheur.kernels.search.state.numbering import route_node
 from matheur.kernels.search.state.scratch import ANY_VEHICLE, EVERY_PERIOD, NO_PERIOD
 from matheur.kernels.search.state.state import State
@@ -37,6 +38,7 @@ def take_in(state: State, stops: int, discount: float) -> bool:
     _begin_without_routes(state)
     _link_stops(state, stops)
     set_urgency(state, _OVER_RESERVES if state.rules.uncertain else _BUILDING_URGENCY)
+    step.allowance = np.inf
     step.threshold, step.period, step.favoured = np.inf, NO_PERIOD, EVERY_PERIOD
     step.discount, step.new_route_discount, step.leftover_bonus = discount, 0.0, 0.0
     step.reroutes, step.pays_duals, step.stocks_up = state.rules.fixed_quantities, False, False
@@ -70,8 +72,8 @@ def _begin_without_routes(state: State) -> None:
         total_all_risks(state)
     _copy(draft, state.accepted)
     _copy(draft, state.best)
-    _empty(state.since_accepted)
-    _empty(state.since_best)
+    copy_noted(state.since_accepted, draft, state.accepted)  # these empty the journals
+    copy_noted(state.since_best, draft, state.best)
     state.control.best_cost, state.control.last_tolerable_step = np.inf, state.control.steps
 
 
@@ -114,13 +116,6 @@ def _copy(source: Draft, target: Draft) -> None:
     copy_all(source.lines, target.lines)
     copy_all(source.costs, target.costs)
     copy_all(source.breaches, target.breaches)
-
-
-@inline
-def _empty(journal: Journal) -> None:
-    for index in range(journal.head.length):
-        journal.noted[journal.entries[index].period, journal.entries[index].node] = False
-    journal.head.length = 0
 
 
 @inline

@@ -16,7 +16,7 @@ from matheur.kernels.search.native.bundles import Record
 from matheur.kernels.search.state.draft import OVERLOAD, PLANT_LIMITS, Draft
 from matheur.kernels.search.state.state import State
 
-_LOWEST, _HIGHEST = 1e-4, 1e9  # prices, as multiples of the first
+_HIGHEST = 1e9  # price, as a multiple of the first
 _LOWEST_IN_REPAIR = 0.3  # or a repair would first break the rules that have not bound for long
 _GAIN_DECAY = 0.94  # of the extra gain, in each interval
 
@@ -111,7 +111,7 @@ def _adjust(state: State, penalty: Record, rule: int) -> None:
         # Overload always pays at some price. Another rule may never bind, and is not let fall fast.
         extra = penalty.extra_gain if lack > 0 or rule == OVERLOAD else 0.0
         steered = penalty.steered * math.exp((state.settings.steering_gain + extra) * error)
-        penalty.steered = min(max(steered, _LOWEST * penalty.first), _HIGHEST * penalty.first)
+        penalty.steered = min(max(steered, penalty.lowest), _HIGHEST * penalty.first)
         penalty.extra_gain *= _GAIN_DECAY
     penalty.price, penalty.broken_steps = penalty.steered * penalty.urgency, 0
 

@@ -16,8 +16,8 @@ from matheur.kernels.search.flow.vertices import (
     plant_vertex,
 )
 from matheur.kernels.search.native.routines import routine_if
-from matheur.kernels.search.state.draft import NO_ROUTE, OVERLOAD
-from matheur.kernels.search.state.numbering import route_at
+from matheur.kernels.search.state.draft import OVERLOAD
+from matheur.kernels.search.state.journal import noted
 from matheur.kernels.search.state.scratch import Graph
 from matheur.kernels.search.state.state import State
 
@@ -70,12 +70,9 @@ def find_savings(graph: Graph, collects: bool, tolerance: float, noise: float) -
 @inline
 def worth_of_room_taken(state: State) -> float:
     """Return the worth of the room that the step has taken up, less that of the room it freed."""
-    now, before, journal, worth = state.draft, state.accepted, state.since_accepted, 0.0
-    for index in range(journal.head.length):
-        period, node = journal.entries[index].period, journal.entries[index].node
-        route = route_at(state, node)
-        if route == NO_ROUTE:
-            continue
+    now, before, routes, worth = state.draft, state.accepted, state.since_accepted.routes, 0.0
+    for index in range(routes.head.length):
+        period, route = noted(routes, index)
         if now.routes[period, route].stops and before.routes[period, route].stops:
             capacity = state.vehicles.capacity[state.vehicles.routes[route].vehicle, 0]
             taken = min(now.loads[period, route, 0], capacity)

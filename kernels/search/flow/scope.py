@@ -4,7 +4,8 @@ from matheur.kernels.jit import inline
 from matheur.kernels.search.native.routines import routine
 from matheur.kernels.search.routes.loads import is_or_was_full
 from matheur.kernels.search.state.draft import NO_ROUTE
-from matheur.kernels.search.state.numbering import route_at
+from matheur.kernels.search.state.journal import noted
+from matheur.kernels.search.state.numbering import route_node
 from matheur.kernels.search.state.state import State
 
 _USUAL_PERIODS = 6
@@ -20,19 +21,13 @@ def widened(state: State, first: int, end: int, least: int) -> tuple[int, int]:
 @inline
 def list_touched_sites(state: State, first: int, end: int, on_every_route: bool) -> None:
     """List the sites on the routes that the step touched, or on those that are or were full."""
-    flows, journal, nodes, scope = (
-        state.flows,
-        state.since_accepted,
-        state.draft.nodes,
-        state.flows.scope,
-    )
+    flows, routes, nodes = state.flows, state.since_accepted.routes, state.draft.nodes
+    scope = flows.scope
     scope.sites, scope.first, scope.end = 0, first, end
-    for index in range(journal.head.length):
-        period, home = journal.entries[index].period, journal.entries[index].node
-        route = route_at(state, home)
-        if route == NO_ROUTE:
-            continue
+    for index in range(routes.head.length):
+        period, route = noted(routes, index)
         if on_every_route or is_or_was_full(state, period, route):
+            home = route_node(state, route)
             node = nodes[period, home]
             while node.next != home:
                 if not flows.listed[node.following]:

@@ -12,7 +12,7 @@ from matheur.kernels.search.reserves.arcs import through_risk
 from matheur.kernels.search.state.amounts import round_down, set_amount, sum_between
 from matheur.kernels.search.state.changes import least_kept_volume
 from matheur.kernels.search.state.draft import NO_ROUTE
-from matheur.kernels.search.state.journal import note_load
+from matheur.kernels.search.state.journal import note, note_load
 from matheur.kernels.search.state.numbering import visit_node
 from matheur.kernels.search.state.state import State
 
@@ -152,6 +152,7 @@ def _add_units(state: State, visit: int, period: int, item: int, units: float) -
     draft, use = state.draft, state.vehicles.use
     amount, node = draft.amounts[visit, period, item], draft.nodes[period, visit]
     set_amount(state, visit, period, item, amount.moved + units, amount.lost)
+    note(state.since_accepted.nodes, period, visit)
     note_load(state, period, node.route)
     node.volume += units * use[0, item]
     for dimension in range(len(use)):

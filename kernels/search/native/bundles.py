@@ -18,6 +18,7 @@ from numpy.typing import DTypeLike, NDArray
 
 Records = NDArray[Any]
 Record = Any
+Known = tuple[tuple[str, int], ...]  # values of scalar fields, and lengths of axes, by their names
 
 _BY_ADDRESS: "weakref.WeakValueDictionary[int, Bundle]" = weakref.WeakValueDictionary()
 
@@ -79,6 +80,11 @@ class Bundle:
             else:
                 given[name] = np.zeros([sizes[axis] for axis in kind.axes], kind.dtype)
         return cls(**given)
+
+    @property
+    def known(self) -> Known:
+        """What the compiler may count on. Each different answer is compiled by itself."""
+        return ()
 
     @property
     def address(self) -> int:

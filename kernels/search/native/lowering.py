@@ -26,22 +26,29 @@ from numba.extending import (
 )
 from numba.np.arrayobj import populate_array
 
-from matheur.kernels.search.native.bundles import Bundle, Storage, copy_all, layout, word_count
+from matheur.kernels.search.native.bundles import (
+    Bundle,
+    Known,
+    Storage,
+    copy_all,
+    layout,
+    word_count,
+)
 
 _WORD, _BYTE = ir.IntType(64), ir.IntType(8)
 _SCALARS = {int: types.int64, float: types.float64, bool: types.boolean, None: types.none}
 
 
 class BundleType(types.Type):  # type: ignore[misc]
-    def __init__(self, bundle: type[Bundle]) -> None:
-        self.bundle = bundle
-        super().__init__(f"{bundle.__module__}.{bundle.__name__}")
+    def __init__(self, bundle: type[Bundle], known: Known) -> None:
+        self.bundle, self.known = bundle, known
+        super().__init__(f"{bundle.__module__}.{bundle.__name__}{known or ''}")
 
 
 class TableType(types.Type):  # type: ignore[misc]
-    def __init__(self, dtype: np.dtype[Any], ndim: int) -> None:
-        self.entry, self.ndim = dtype, ndim
-        super().__init__(f"Table({_spelled(dtype)}, {ndim})")
+    def __init__(self, dtype: np.dtype[Any], lengths: tuple[int | None, ...]) -> None:
+        self.entry, self.lengths, self.ndim = dtype, lengths, len(lengths)
+        super().__init__(f"Table({_spelled(dtype)}, {lengths})")
 
 
 class RecordType(types.Type):  # type: ignore[misc]
@@ -69,14 +76,15 @@ register_model(TableType)(models.OpaqueModel)
 register_model(RecordType)(models.OpaqueModel)
 
 
-def numba_type(kind: Any) -> Any:
+def numba_type(kind: Any, known: Known = ()) -> Any:
     """Return the type of a field of a bundle, or of an annotation."""
     if not isinstance(kind, Storage):
-        return _SCALARS[kind] if kind in _SCALARS else BundleType(kind)
+        return _SCALARS[kind] if kind in _SCALARS else BundleType(kind, known)
     if kind.kind == "array":
         entry = numba.from_dtype(kind.dtype)
         return types.Array(entry, len(kind.axes), "A", readonly=not kind.writable)
-    return TableType(kind.dtype, len(kind.axes)) if kind.axes else RecordType(kind.dtype)
+    lengths = tuple(map(dict(known).get, kind.axes))
+    return TableType(kind.dtype, lengths) if kind.axes else RecordType(kind.dtype)
 
 
 def _entry_type(dtype: np.dtype[Any]) -> Any:
@@ -87,7 +95,7 @@ def _entry_type(dtype: np.dtype[Any]) -> Any:
 
 @typeof_impl.register(Bundle)  # type: ignore[untyped-decorator]
 def _typeof_bundle(bundle: Bundle, _: Any) -> Any:
-    return BundleType(type(bundle))
+    return BundleType(type(bundle), bundle.known)
 
 
 @unbox(BundleType)  # type: ignore[untyped-decorator]
@@ -110,7 +118,7 @@ class _BundleFields(templates.AttributeTemplate):  # type: ignore[misc]
 
     def generic_resolve(self, owner: BundleType, name: str) -> Any:
         field = layout(owner.bundle).get(name)
-        return field and numba_type(field[1])
+        return field and numba_type(field[1], owner.known)
 
 
 @templates.infer_getattr
@@ -203,11 +211,13 @@ def _write(
 @lower_getattr_generic(BundleType)  # type: ignore[untyped-decorator]
 def _get_field(context: Any, builder: Any, owner: BundleType, words: Any, name: str) -> Any:
     first, kind = layout(owner.bundle)[name]
-    field = numba_type(kind)
+    field, known = numba_type(kind, owner.known), dict(owner.known)
     if isinstance(field, BundleType | TableType):
         return _offset(builder, words, 8 * first)
     if isinstance(field, types.Array):
         return _array(context, builder, field, _offset(builder, words, 8 * first))
+    if kind in _SCALARS and name in known:
+        return context.get_constant(field, known[name])
     if kind is bool:
         return builder.trunc(_word(builder, words, first), ir.IntType(1))
     return _word(builder, words, first, context.get_value_type(field))
@@ -229,21 +239,29 @@ def _array(context: Any, builder: Any, kind: Any, words: Any) -> Any:
 
 @lower_getattr_generic(TableType)  # type: ignore[untyped-decorator]
 def _get_shape(context: Any, builder: Any, table: TableType, words: Any, _: str) -> Any:
-    return cgutils.pack_array(builder, [_word(builder, words, 1 + n) for n in range(table.ndim)])
+    return cgutils.pack_array(
+        builder, [_length(builder, table, words, n) for n in range(table.ndim)]
+    )
 
 
 @lower_builtin(len, TableType)  # type: ignore[untyped-decorator]
-def _get_length(context: Any, builder: Any, _: Any, values: Any) -> Any:
-    return _word(builder, values[0], 1)
+def _get_length(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    return _length(builder, signature.args[0], values[0], 0)
+
+
+def _length(builder: Any, table: TableType, words: Any, axis: int) -> Any:
+    known = table.lengths[axis]
+    return _word(builder, words, 1 + axis) if known is None else _WORD(known)
 
 
 def _entry(context: Any, builder: Any, table: TableType, words: Any, index: Any) -> Any:
     position = _WORD(0)
     for axis, at in enumerate(cgutils.unpack_tuple(builder, index) if table.ndim > 1 else [index]):
-        length = _word(builder, words, 1 + axis)
+        length = _length(builder, table, words, axis)
         if context.enable_boundscheck:
             cgutils.do_boundscheck(context, builder, at, length, axis)
-        position = builder.add(builder.mul(position, length), at)
+        if table.lengths[axis] != 1:
+            position = builder.add(builder.mul(position, length), at)
     first = _word(builder, words, 0, cgutils.voidptr_t)
     return _offset(builder, first, builder.mul(position, _WORD(table.entry.itemsize)))
 
@@ -282,7 +300,7 @@ def _copy_all(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     if isinstance(kind, TableType):
         size = _WORD(kind.entry.itemsize)
         for axis in range(kind.ndim):
-            size = builder.mul(size, _word(builder, source, 1 + axis))
+            size = builder.mul(size, _length(builder, kind, source, axis))
         source, target = (_word(builder, words, 0, cgutils.voidptr_t) for words in values)
     else:
         size = _WORD(kind.bytes)

@@ -8,8 +8,9 @@ annotations give its one signature: bundles, `int`, `float` and `bool`.
 import ctypes
 import inspect
 import threading
+import zlib
 from collections.abc import Callable, Sequence
-from functools import wraps
+from functools import cache, wraps
 from typing import Any, TypeVar, cast
 
 import llvmlite.binding
@@ -21,7 +22,7 @@ from numba.core.typing import templates
 from numba.extending import lower_builtin
 
 from matheur.kernels.jit import kernel
-from matheur.kernels.search.native.bundles import Bundle, bundle_at
+from matheur.kernels.search.native.bundles import Bundle, Known, bundle_at
 from matheur.kernels.search.native.lowering import numba_type
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -32,40 +33,40 @@ _LOADING = threading.Lock()
 
 
 class Routine:
-    """One routine's machine code, and the pointer through which others call it."""
+    """One routine's machine code, and the pointers through which others call it.
+
+    It is compiled once for each `Bundle.known` of its first argument.
+    """
 
     def __init__(self, function: Callable[..., Any], is_needed: Callable[[Any], bool]) -> None:
         self.name = f"{function.__module__}.{function.__name__}"
         self.is_needed = is_needed
         self.kernel: Any = kernel(function)
-        notes = inspect.signature(function)
-        arguments = (numba_type(argument.annotation) for argument in notes.parameters.values())
-        self.signature = numba_type(notes.return_annotation)(*arguments)
-        self._pointer = ctypes.c_void_p()
-        llvmlite.binding.add_symbol(self.name, ctypes.addressof(self._pointer))
+        self._notes = inspect.signature(function)
 
-    @property
-    def is_loaded(self) -> bool:
-        return bool(self._pointer.value or numba.config.DISABLE_JIT)
+    def signature(self, known: Known) -> Any:
+        takes = (numba_type(each.annotation, known) for each in self._notes.parameters.values())
+        return numba_type(self._notes.return_annotation)(*takes)
 
-    def load(self) -> None:
+    def load(self, known: Known) -> None:
         """Read the machine code from the cache, or else compile it."""
         with _LOADING:
-            if not self.is_loaded:
-                self.kernel.compile(self.signature)
-                self.kernel.disable_compile()
-                [compiled] = self.kernel.overloads.values()
+            pointer = _pointers(known)[self]
+            if not (pointer.value or numba.config.DISABLE_JIT):
+                signature = self.signature(known)
+                self.kernel.compile(signature)
+                compiled = self.kernel.overloads[signature.args]
                 entry = compiled.fndesc.llvm_func_name
-                self._pointer.value = compiled.library.get_pointer_to_function(entry)
+                pointer.value = compiled.library.get_pointer_to_function(entry)
 
-    def emit_call(self, context: Any, builder: Any, values: Sequence[Any]) -> Any:
-        convention, returns, takes = (
-            context.call_conv,
-            self.signature.return_type,
-            self.signature.args,
-        )
-        pointer = builder.module.globals.get(self.name) or cgutils.add_global_variable(
-            builder.module, cgutils.voidptr_t, self.name
+    def symbol(self, known: Known) -> str:
+        return f"{self.name}.{zlib.crc32(repr(known).encode())}"
+
+    def emit_call(self, context: Any, builder: Any, known: Known, values: Sequence[Any]) -> Any:
+        convention, name, signature = context.call_conv, self.symbol(known), self.signature(known)
+        returns, takes = signature.return_type, signature.args
+        pointer = builder.module.globals.get(name) or cgutils.add_global_variable(
+            builder.module, cgutils.voidptr_t, name
         )
         address = builder.load(pointer)
         with cgutils.if_unlikely(builder, cgutils.is_null(builder, address)):
@@ -77,6 +78,15 @@ class Routine:
         return result
 
 
+@cache
+def _pointers(known: Known) -> dict[Routine, ctypes.c_void_p]:
+    """Give every routine its pointer, before any code that calls through them is linked."""
+    pointers = {unit: ctypes.c_void_p() for unit in ROUTINES.values()}
+    for unit, pointer in pointers.items():
+        llvmlite.binding.add_symbol(unit.symbol(known), ctypes.addressof(pointer))
+    return pointers
+
+
 def routine_if(is_needed: Callable[[Any], bool]) -> Callable[[F], F]:
     """Declare a routine that is called only under some `Rules`, and compiled only for those."""
 
@@ -84,13 +94,15 @@ def routine_if(is_needed: Callable[[Any], bool]) -> Callable[[F], F]:
         unit = Routine(function, is_needed)
 
         @wraps(function)
-        def call(*arguments: Any) -> Any:
-            if not unit.is_loaded:
-                unit.load()
-            return unit.kernel(*arguments)
+        def call(bundle: Bundle, *numbers: float) -> Any:
+            unit.load(bundle.known)
+            return unit.kernel(bundle, *numbers)
+
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            return unit.emit_call(context, builder, signature.args[0].known, values)
 
         ROUTINES[call] = unit
-        _compile_as(call, lambda *_: unit.signature, lambda c, b, _, v: unit.emit_call(c, b, v))
+        _compile_as(call, lambda bundle, *_: unit.signature(bundle.known), emit)
         return cast(F, call)
 
     return declare
@@ -108,11 +120,14 @@ def switch(routines: Sequence[Callable[[B], bool]]) -> Callable[[int, B], bool]:
     def call(number: int, bundle: B) -> bool:
         return routines[number](bundle)
 
-    def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        result = cgutils.alloca_once_value(builder, cgutils.false_bit)
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        result, known = (
+            cgutils.alloca_once_value(builder, cgutils.false_bit),
+            signature.args[1].known,
+        )
         for number, unit in enumerate(units):
             with builder.if_then(builder.icmp_signed("==", values[0], values[0].type(number))):
-                builder.store(unit.emit_call(context, builder, values[1:]), result)
+                builder.store(unit.emit_call(context, builder, known, values[1:]), result)
         return builder.load(result)
 
     _compile_as(call, lambda _, bundle: types.boolean(types.int64, bundle), emit)

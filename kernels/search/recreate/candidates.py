@@ -1,19 +1,23 @@
 """The places at which an insertion is tried, each with its cost of driving.
 
-They lie beside the site's neighbours, at the ends of some routes and in new routes, so the work
-does not grow with the instance.
+They lie beside the site's neighbours, at the ends of some routes and in new routes. A visit whose
+load is fixed pays a toll for the room that a route lacks, so most places need not be listed.
 """
 
 from typing import NamedTuple
 
+import numpy as np
+
 from matheur.kernels.jit import helper, inline
 from matheur.kernels.search.native.routines import routine_if
+from matheur.kernels.search.recreate.nearby import pick_nearby, pick_plant
 from matheur.kernels.search.routes.days import NO_DAY, idle_day, unused_route
+from matheur.kernels.search.routes.legs import distance, distance_from
 from matheur.kernels.search.routes.loads import spare_volume
 from matheur.kernels.search.routes.usual_days import usual_day
 from matheur.kernels.search.state.draft import NO_ROUTE
-from matheur.kernels.search.state.numbering import is_visit, route_at, route_node
-from matheur.kernels.search.state.random_numbers import below, uniform
+from matheur.kernels.search.state.numbering import is_visit, route_node
+from matheur.kernels.search.state.random_numbers import below
 from matheur.kernels.search.state.scratch import EVERY_PERIOD
 from matheur.kernels.search.state.state import State
 
@@ -23,234 +27,204 @@ NO_PIN, _NO_VISIT = 0, -1  # any other pin is 1 + the node that the visit must f
 class Request(NamedTuple):
     site: int
     period: int
-    ample: float  # the site has no use for more spare volume than this
 
 
 @inline
-def list_candidates(state: State, request: Request) -> int:
-    """Fill `insertions.candidates`, and return how many there are."""
-    site, period, ample = request
-    if state.rules.own_recreate and state.parts.pins[period, site] != NO_PIN:
-        return _add_pinned(state, request, state.parts.pins[period, site])
-    count = _add_beside_neighbours(state, request)
-    if state.rules.change_costs:
-        count = _add_usual_day(state, site, period, count)
-    if state.step.reroutes and state.settings.touched_routes and _has_many_routes(state, period):
-        count = _add_touched_routes(state, request, count)
+def list_candidates(state: State, site: int, period: int) -> None:
+    """Add to `insertions.candidates` the places that could be under the cutoff."""
+    request, rules, head = Request(site, period), state.rules, state.insertions.head
+    if rules.own_recreate and state.parts.pins[period, site] != NO_PIN:
+        _add_pinned(state, request, state.parts.pins[period, site])
+        return
     for vehicle in range(len(state.vehicles.types)):
-        if state.vehicles.allowed[site, vehicle]:
-            count = _add_route_ends(state, request, vehicle, count)
-            day = idle_day(state, period, state.insertions.pools[period, vehicle])
-            if day != NO_DAY:
-                route = state.vehicles.days[day].first_route
-                count = _add_new_route(state, request, route, NO_ROUTE, count)
-                if state.insertions.head.most_visits > 1:
-                    count = _add_more_idle_routes(state, site, period, ample, day, count)
-    return count
+        _add_idle_vehicle(state, request, vehicle)
+    affordable = max(head.cutoff, 0.0) / head.least_toll if head.least_toll else np.inf
+    least = head.ample - affordable - state.stocks.noise  # of the room in a route that is tried
+    count = pick_nearby(state, site, period, least)
+    if count == 0 or rules.timed or rules.further_routes or not rules.fixed_quantities:
+        for vehicle in range(len(state.vehicles.types)):
+            count = _pick_some_days(state, request, vehicle, least, count)
+    for number in range(count):
+        _add_both_sides(state, request, state.insertions.picked[number])
+    if rules.change_costs:
+        _add_usual_day(state, site, period)
+
+
+@inline
+def _add_idle_vehicle(state: State, request: Request, vehicle: int) -> None:
+    day = idle_day(state, request.period, state.insertions.pools[request.period, vehicle])
+    if day != NO_DAY and _may_stop(state, request.site, vehicle):
+        _add_new_route(state, request, state.vehicles.days[day].first_route, NO_ROUTE)
+        if state.rules.splits and state.insertions.head.most_visits > 1:
+            _add_more_idle_routes(state, request.site, request.period, day)
+
+
+@inline
+def _may_stop(state: State, site: int, vehicle: int) -> bool:
+    return not state.rules.barred or bool(state.vehicles.allowed[site, vehicle])
 
 
 @inline
 def detour(state: State, request: Request, after: int) -> float:
     """Return the distance that a visit after a node adds."""
     roads, node, site = state.roads, state.draft.nodes[request.period, after], request.site
-    via = roads.inbound[site, roads.places[after]] + roads.distance[site, node.following]
+    via = distance_from(roads, site, roads.places[after]) + distance(roads, site, node.following)
     return float(via - node.leg)
 
 
 @inline
-def _add(state: State, request: Request, after: int, count: int) -> int:
-    """Add the place after a node, if the list has room. Return the list's new length."""
-    candidate, route = (
-        state.insertions.candidates[count],
-        state.draft.nodes[request.period, after].route,
-    )
-    candidate.cost = state.vehicles.routes[route].cost_per_distance * detour(state, request, after)
-    candidate.bound, candidate.after, candidate.behind = candidate.cost, after, NO_ROUTE
-    return min(count + 1, len(state.insertions.candidates) - 1)
+def lack_of_room(state: State, period: int, route: int) -> float:
+    """Return how much less room a route has than the site could use."""
+    return float(max(state.insertions.head.ample - spare_volume(state, period, route), 0.0))
 
 
 @inline
-def _add_beside_neighbours(state: State, request: Request) -> int:
-    """Add the places before and after the nearest visited sites, but now and then skip one."""
-    found, neighbours, visited, count = state.insertions, state.roads.neighbours, 0, 0
-    for rank in range(neighbours.shape[1]):  # without a branch that could not be predicted
-        other = found.visited[visited] = neighbours[request.site, rank]
-        route = state.draft.nodes[request.period, other].route
-        visited += route != NO_ROUTE
-        if state.rules.barred and route != NO_ROUTE:
-            visited -= not state.vehicles.allowed[
-                request.site, state.vehicles.routes[route].vehicle
-            ]
-        if visited == state.settings.neighbours:
-            break
-    for number in range(visited):
-        other = found.visited[number]
-        count = _add(state, request, other, count)
-        count = _add(state, request, state.draft.nodes[request.period, other].previous, count)
-    overlooked = int(uniform(state.random) / state.settings.blink)
-    if overlooked < count:
-        count -= 1
-        found.candidates[overlooked] = found.candidates[count]
-    if state.rules.splits:
-        return _add_beside_further_visits(state, request.site, request.period, visited, count)
-    return count
+def _list(state: State, after: int, behind: int, cost: float, lack: float) -> None:
+    """List a place if it is under the cutoff, which it may lower. No branch is spent on that."""
+    head, candidates = state.insertions.head, state.insertions.candidates
+    candidate, bound = candidates[head.count], cost + head.least_toll * lack
+    candidate.cost, candidate.bound, candidate.after, candidate.behind = cost, bound, after, behind
+    head.count += (bound < head.cutoff) & (head.count < len(candidates) - 1)
+    if costs_are_known(state):
+        lower_cutoff(state, cost, lack)
 
 
-@routine_if(lambda rules: rules.splits)
-def _add_beside_further_visits(
-    state: State, site: int, period: int, visited: int, count: int
-) -> int:
-    request = Request(site, period, 0.0)
-    for number in range(visited):
-        other = state.roads.sites[state.insertions.visited[number]]
-        for visit in range(other.second_visit, other.second_visit + other.most_visits - 1):
-            node = state.draft.nodes[period, visit]
-            if node.route == NO_ROUTE:
-                break
-            count = _add(state, request, node.previous, _add(state, request, visit, count))
-    return count
+@inline
+def lower_cutoff(state: State, cost: float, lack: float) -> None:
+    """No place is of use that costs more than this one, even with the toll on its lack of room."""
+    head = state.insertions.head
+    if state.step.reroutes or not state.rules.plants_differ:
+        head.cutoff = min(head.cutoff, cost + head.most_toll * lack)
+
+
+@inline
+def _add(state: State, request: Request, after: int) -> None:
+    route = state.draft.nodes[request.period, after].route
+    cost = state.vehicles.routes[route].cost_per_distance * detour(state, request, after)
+    _list(state, after, NO_ROUTE, cost, lack_of_room(state, request.period, route))
+
+
+@inline
+def _add_both_sides(state: State, request: Request, number: int) -> None:
+    """Add the places after and before a node."""
+    (site, period), roads = request, state.roads
+    node, place = state.draft.nodes[period, number], roads.places[number]
+    inward = distance_from(roads, site, place)
+    onward = inward if state.rules.reversible else distance(roads, site, place)
+    behind = inward + distance(roads, site, node.following) - node.leg
+    ahead = distance_from(roads, site, node.preceding) + onward
+    ahead -= state.draft.nodes[period, node.previous].leg
+    rate = state.vehicles.routes[node.route].cost_per_distance
+    lack = lack_of_room(state, period, node.route)
+    if costs_are_known(state):
+        after = number if behind <= ahead else node.previous
+        _list(state, after, NO_ROUTE, rate * min(behind, ahead), lack)
+    else:
+        _list(state, number, NO_ROUTE, rate * behind, lack)
+        _list(state, node.previous, NO_ROUTE, rate * ahead, lack)
+
+
+@inline
+def costs_are_known(state: State) -> bool:
+    """Return whether a place costs just what its driving does."""
+    rules = state.rules
+    return not (rules.timed or rules.barred or rules.change_costs or rules.own_route_cost)
 
 
 @routine_if(lambda rules: rules.change_costs)
-def _add_usual_day(state: State, site: int, period: int, count: int) -> int:
+def _add_usual_day(state: State, site: int, period: int) -> None:
     """Add the places that keep a visit's vehicle of the start, and its order there."""
-    request, day, nodes = (
-        Request(site, period, 0.0),
-        usual_day(state, period, site),
-        state.draft.nodes,
-    )
+    request, day, nodes = Request(site, period), usual_day(state, period, site), state.draft.nodes
     if day < 0:
-        return count
+        return
     owner, route = state.vehicles.days[day], state.draft.days[period, day].first
     if route == NO_ROUTE:
         pool = state.insertions.pools[period, owner.vehicle]
         pool.used = max(pool.used, day + 1)
-        return _add_new_route(state, request, owner.first_route, NO_ROUTE, count)
+        _add_new_route(state, request, owner.first_route, NO_ROUTE)
+    position = state.usual[period, site].position
     while route != NO_ROUTE:
         after = route_node(state, route)
         visit = nodes[period, after].next
         while is_visit(state, visit):
             is_usual = usual_day(state, period, visit) == day
-            if (
-                is_usual
-                and state.usual[period, visit].position < state.usual[period, site].position
-            ):
+            if is_usual and state.usual[period, visit].position < position:
                 after = visit
             visit = nodes[period, visit].next
-        count, route = _add(state, request, after, count), state.draft.routes[period, route].later
-    return count
+        _add(state, request, after)
+        route = state.draft.routes[period, route].later
 
 
 @inline
-def _has_many_routes(state: State, period: int) -> bool:
-    """Return whether `_add_route_ends` leaves some routes out."""
-    pools, most = state.insertions.pools, 0
-    for vehicle in range(pools.shape[1]):
-        most = max(most, pools[period, vehicle].used - pools[period, vehicle].first)
-    return bool(most > state.settings.route_ends)
-
-
-@inline
-def _add_touched_routes(state: State, request: Request, count: int) -> int:
-    """Add the ends of the routes that the step has changed, which are likely to have room."""
-    journal, period, left = state.since_accepted, request.period, state.settings.touched_routes
-    for index in range(journal.head.length):
-        home = journal.entries[index].node
-        route = route_at(state, home)
-        if route != NO_ROUTE and state.draft.routes[period, route].stops:
-            count = _add(state, request, home, count)
-            count = _add(state, request, state.draft.nodes[period, home].previous, count)
-            left -= 1
-            if not left:
-                break
-    return count
-
-
-@inline
-def _add_route_ends(state: State, request: Request, vehicle: int, count: int) -> int:
-    """Add the first and last place in the routes of some vehicles, and one more route for them."""
+def _pick_some_days(state: State, request: Request, vehicle: int, least: float, count: int) -> int:
+    """Pick the ends of the routes of some vehicles, and add one more route for each vehicle."""
     draft, period, most = state.draft, request.period, state.settings.route_ends
     pool = state.insertions.pools[period, vehicle]
-    used = pool.used - pool.first
+    used = (pool.used - pool.first) * _may_stop(state, request.site, vehicle)
     day = pool.first + (below(state.random, used) if used > most else 0)
     for _ in range(min(used, most)):
         route = draft.days[period, day].first
-        if route != NO_ROUTE and state.vehicles.types[vehicle].most_routes > 1:
-            count = _add_further_route(state, request.site, period, day, count)
+        if state.rules.further_routes and route != NO_ROUTE:
+            _add_further_route(state, request.site, period, day)
         while route != NO_ROUTE:
-            home = route_node(state, route)
-            count = _add(state, request, home, count)
-            count = _add(state, request, draft.nodes[period, home].previous, count)
+            count = pick_plant(state, period, route, least, count)
             route = draft.routes[period, route].later
         day = day + 1 if day + 1 < pool.used else pool.first
     return count
 
 
 @inline
-def _add_new_route(state: State, request: Request, route: int, behind: int, count: int) -> int:
-    step, owner, candidate = (
-        state.step,
-        state.vehicles.routes[route],
-        state.insertions.candidates[count],
-    )
-    count, candidate.behind = _add(state, request, route_node(state, route), count), behind
+def _add_new_route(state: State, request: Request, route: int, behind: int) -> None:
+    step, owner, home = state.step, state.vehicles.routes[route], route_node(state, route)
+    cost = owner.cost_per_distance * detour(state, request, home)
     if not state.draft.days[request.period, owner.day].routes:
-        candidate.cost += state.vehicles.types[owner.vehicle].fixed_cost
+        cost += state.vehicles.types[owner.vehicle].fixed_cost
     if step.favoured in (request.period, EVERY_PERIOD):
-        candidate.cost *= 1 - step.new_route_discount
+        cost *= 1 - step.new_route_discount
     if step.period == request.period:
-        candidate.cost += step.new_route_surcharge * (owner.vehicle != step.vehicle)
-    candidate.bound = candidate.cost
-    return count
+        cost += step.new_route_surcharge * (owner.vehicle != step.vehicle)
+    _list(state, home, behind, cost, lack_of_room(state, request.period, route))
 
 
-@routine_if(lambda rules: rules.choice_of_vehicles)
-def _add_further_route(state: State, site: int, period: int, day: int, count: int) -> int:
+@routine_if(lambda rules: rules.further_routes)
+def _add_further_route(state: State, site: int, period: int, day: int) -> None:
     """Add one more route at each point of a busy day, if the vehicle may drive it."""
-    request, route = Request(site, period, 0.0), unused_route(state, period, day)
+    request, route = Request(site, period), unused_route(state, period, day)
     if route == NO_ROUTE:
-        return count
+        return
     behind, later = NO_ROUTE, state.draft.days[period, day].first
     while later != NO_ROUTE and state.rules.timed:
-        count = _add_new_route(state, request, route, behind, count)
+        _add_new_route(state, request, route, behind)
         behind, later = later, state.draft.routes[period, later].later
-    count = _add_new_route(state, request, route, behind, count)
-    return _add_unused_routes(state, request, route, behind, count)
+    _add_new_route(state, request, route, behind)
+    _add_unused_routes(state, request, route, behind)
 
 
 @helper
-def _add_unused_routes(state: State, request: Request, route: int, behind: int, count: int) -> int:
+def _add_unused_routes(state: State, request: Request, route: int, behind: int) -> None:
     """Add as many of a day's routes beyond one as a split delivery could take."""
-    owner, more = state.vehicles.routes[route], state.insertions.head.most_visits - 1
-    end = (
-        state.vehicles.days[owner.day].first_route + state.vehicles.types[owner.vehicle].most_routes
-    )
-    for other in range(route + 1, end if more else 0):
-        if not state.draft.routes[request.period, other].stops:
-            count, more = _add_new_route(state, request, other, behind, count), more - 1
-            if not more:
-                break
-    return count
+    vehicles, more = state.vehicles, state.insertions.head.most_visits - 1
+    owner = vehicles.routes[route]
+    end = vehicles.days[owner.day].first_route + vehicles.types[owner.vehicle].most_routes
+    for other in range(route + 1, end):
+        if more and not state.draft.routes[request.period, other].stops:
+            _add_new_route(state, request, other, behind)
+            more -= 1
 
 
 @routine_if(lambda rules: rules.splits)
-def _add_more_idle_routes(
-    state: State, site: int, period: int, ample: float, day: int, count: int
-) -> int:
+def _add_more_idle_routes(state: State, site: int, period: int, day: int) -> None:
     """Add the other routes of an idle day, and as many more idle days as a site could need."""
-    request, first = Request(site, period, ample), state.vehicles.days[day]
-    pool, room = (
-        state.insertions.pools[period, first.vehicle],
-        spare_volume(state, period, first.first_route),
-    )
-    count, days = _add_unused_routes(state, request, first.first_route, NO_ROUTE, count), 1
+    request, first, head = Request(site, period), state.vehicles.days[day], state.insertions.head
+    pool, days = state.insertions.pools[period, first.vehicle], 1
+    room = spare_volume(state, period, first.first_route)
+    _add_unused_routes(state, request, first.first_route, NO_ROUTE)
     for other in range(day + 1, pool.end):
-        if days * room >= ample or days == state.insertions.head.most_visits:
+        if days * room >= head.ample or days == head.most_visits:
             break
         if not state.draft.days[period, other].routes:
-            route, pool.used = state.vehicles.days[other].first_route, max(pool.used, other + 1)
-            count, days = _add_new_route(state, request, route, NO_ROUTE, count), days + 1
-    return count
+            pool.used, days = max(pool.used, other + 1), days + 1
+            _add_new_route(state, request, state.vehicles.days[other].first_route, NO_ROUTE)
 
 
 @inline
@@ -263,8 +237,7 @@ def pin_code(state: State, after: int) -> int:
 
 
 @inline
-def _add_pinned(state: State, request: Request, pin: int) -> int:
+def _add_pinned(state: State, request: Request, pin: int) -> None:
     route = NO_ROUTE if pin == _NO_VISIT else state.draft.nodes[request.period, pin - 1].route
-    if route == NO_ROUTE or not state.draft.routes[request.period, route].stops:
-        return 0
-    return _add(state, request, pin - 1, 0)
+    if route != NO_ROUTE and state.draft.routes[request.period, route].stops:
+        _add(state, request, pin - 1)

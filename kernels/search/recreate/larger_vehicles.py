@@ -16,19 +16,19 @@ from matheur.kernels.search.state.state import State
 @routine_if(lambda rules: rules.mixed_fleet)
 def add_larger_vehicles(state: State, site: int, period: int, ample: float) -> None:
     """Offer the places of the period's options once more, in each type that has more room."""
-    found, request, count = state.insertions, Request(site, period, ample), 0
+    found, request, count = state.insertions, Request(site, period), 0
     for rank in range(found.counts[period]):  # a copy, since new options drop old ones
         option, place = found.options[period, rank], found.candidates[count]
         route = state.draft.nodes[period, option.after].route
         place.cost, place.after = option.cost, option.after
         count += option.spare < ample and is_a_whole_day(state, period, route)
     for number in range(count):
-        _add_types(state, request, found.candidates[number])
+        _add_types(state, request, found.candidates[number], ample)
 
 
 @inline
-def _add_types(state: State, request: Request, place: Record) -> None:
-    (site, period, ample), after = request, place.after
+def _add_types(state: State, request: Request, place: Record, ample: float) -> None:
+    (site, period), after = request, place.after
     route = state.draft.nodes[period, after].route
     owner, way = state.vehicles.routes[route], detour(state, request, after)
     before = spare_volume_in(state, period, route, owner.vehicle)

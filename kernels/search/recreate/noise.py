@@ -1,5 +1,7 @@
 """Distorts the prices at which one step inserts, so that it can leave the beaten track."""
 
+import math
+
 from matheur.kernels.jit import inline
 from matheur.kernels.search.native.routines import routine
 from matheur.kernels.search.state.draft import BARRED, LATENESS, OVERLOAD, PLANT_LIMITS
@@ -47,7 +49,7 @@ def _draw_felt_prices(state: State) -> None:
     settings, penalties, scale = state.settings, state.penalties, 1.0
     if uniform(state.random) < settings.price_noise_share:
         spread = settings.highest_price_scale / settings.lowest_price_scale
-        scale = settings.lowest_price_scale * spread ** uniform(state.random)
+        scale = settings.lowest_price_scale * math.exp(math.log(spread) * uniform(state.random))
     # Other quantities can mend an overload or a plant's stock afterwards, but not the rest.
     heeds_plant = uniform(state.random) >= settings.ignore_plant_share
     penalties[OVERLOAD].felt = scale * penalties[OVERLOAD].price

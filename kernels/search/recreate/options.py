@@ -6,7 +6,13 @@ from matheur.kernels.jit import inline
 from matheur.kernels.search.native.bundles import Record
 from matheur.kernels.search.native.routines import routine
 from matheur.kernels.search.parts.route_cost import added_route_cost
-from matheur.kernels.search.recreate.candidates import Request, detour, list_candidates
+from matheur.kernels.search.recreate.candidates import (
+    Request,
+    costs_are_known,
+    detour,
+    list_candidates,
+    lower_cutoff,
+)
 from matheur.kernels.search.recreate.frontier import BEATEN, admit, describe
 from matheur.kernels.search.recreate.larger_vehicles import add_larger_vehicles
 from matheur.kernels.search.recreate.splits import combine_positions, keep_position
@@ -15,34 +21,47 @@ from matheur.kernels.search.routes.clock import added_time_cost, raise_bounds
 from matheur.kernels.search.routes.loads import spare_volume
 from matheur.kernels.search.routes.usual_days import added_change_cost
 from matheur.kernels.search.state.changes import change_cost
+from matheur.kernels.search.state.draft import OVERLOAD
 from matheur.kernels.search.state.scratch import EVERY_PERIOD
 from matheur.kernels.search.state.state import State
+
+_NO_LIMIT = 1e100  # and not infinite, since it may be multiplied by 0
 
 
 @routine
 def find_options(state: State, site: int, period: int, ample: float) -> None:
     """List a period's options for a site that has no use for more room than `ample`."""
-    found, request = state.insertions, Request(site, period, ample)
-    found.counts[period] = found.position_counts[period] = 0
-    found.head.most_visits = _most_visits(state, site) if state.rules.splits else 1
-    count = list_candidates(state, request)
+    found, head, request = state.insertions, state.insertions.head, Request(site, period)
+    _begin(state, site, period, ample)
+    list_candidates(state, site, period)
     if state.rules.windows:
-        raise_bounds(state, period, site, count)
-    _put_cheapest_first(state, count)
-    cutoff = np.inf  # the cost of the best place with ample room. No dearer one is of any use
-    for number in range(count):
+        raise_bounds(state, period, site, head.count)
+    if not costs_are_known(state):
+        _put_cheapest_last(state, head.count)
+    head.cutoff = state.step.allowance
+    for number in range(head.count - 1, -1, -1):
         candidate = found.candidates[number]
-        if candidate.bound < cutoff and not (
-            state.rules.timed and _is_hopeless(state, request, candidate)
-        ):
-            cost = _full_cost(state, request, candidate, cutoff)
-            if cost < cutoff and _keep(state, request, candidate, cost):
-                cutoff = cost
-    if state.insertions.head.most_visits > 1:
+        if candidate.bound < head.cutoff and not _is_hopeless(state, period, candidate, ample):
+            cost = _full_cost(state, request, candidate, head.cutoff)
+            if cost < head.cutoff:
+                _keep(state, request, candidate, cost, ample)
+    if state.rules.splits and head.most_visits > 1:
         combine_positions(state, site, period, ample)
     elif state.step.resizes:
         add_larger_vehicles(state, site, period, ample)
     _adjust_costs(state, site, period)
+
+
+@inline
+def _begin(state: State, site: int, period: int, ample: float) -> None:
+    found, head, step = state.insertions, state.insertions.head, state.step
+    found.counts[period] = found.position_counts[period] = head.count = 0
+    head.most_visits = _most_visits(state, site) if state.rules.splits else 1
+    head.ample, head.cutoff = min(ample, _NO_LIMIT), step.allowance
+    head.least_toll, head.most_toll = 0.0, _NO_LIMIT
+    if step.reroutes and head.most_visits == 1 and not step.resizes:  # what lacks is overload
+        head.least_toll = state.penalties[OVERLOAD].felt
+        head.most_toll = head.least_toll * state.control.heaviest_weight
 
 
 @inline
@@ -53,23 +72,24 @@ def _most_visits(state: State, site: int) -> int:
 
 
 @inline
-def _put_cheapest_first(state: State, count: int) -> None:
+def _put_cheapest_last(state: State, count: int) -> None:
     """It often cuts off all the others."""
     candidates, lowest, cheapest = state.insertions.candidates, np.inf, 0
     for number in range(count):
         cost = candidates[number].bound
         cheapest, lowest = number if cost < lowest else cheapest, min(lowest, cost)
-    candidates[count] = candidates[0]
-    candidates[0] = candidates[cheapest]
+    candidates[count] = candidates[max(count - 1, 0)]
+    candidates[max(count - 1, 0)] = candidates[cheapest]
     candidates[cheapest] = candidates[count]
 
 
 @inline
-def _is_hopeless(state: State, request: Request, candidate: Record) -> bool:
+def _is_hopeless(state: State, period: int, candidate: Record, ample: float) -> bool:
     """Return whether an option beats a place even at its bound, which spares the clock."""
-    found, period = state.insertions, request.period
-    route = state.draft.nodes[period, candidate.after].route
-    spare = min(spare_volume(state, period, route), request.ample)
+    found, route = state.insertions, state.draft.nodes[period, candidate.after].route
+    if found.head.least_toll or not state.rules.timed:
+        return False
+    spare = min(spare_volume(state, period, route), ample)
     for rank in range(0 if state.rules.plants_differ else found.counts[period]):
         option = found.options[period, rank]
         if option.cost <= candidate.bound and option.spare >= spare:
@@ -94,12 +114,12 @@ def _full_cost(state: State, request: Request, candidate: Record, cutoff: float)
 
 
 @inline
-def _keep(state: State, request: Request, candidate: Record, cost: float) -> bool:
-    """Keep a place unless another beats it. Return whether it beats all dearer ones."""
-    (site, period, ample), after = request, candidate.after
+def _keep(state: State, request: Request, candidate: Record, cost: float, ample: float) -> None:
+    """Keep a place unless another beats it, and lower the cutoff."""
+    (site, period), after, head = request, candidate.after, state.insertions.head
     route = state.draft.nodes[period, after].route
     spare = min(spare_volume(state, period, route), ample)
-    if state.insertions.head.most_visits > 1:
+    if state.rules.splits and head.most_visits > 1:
         keep_position(state, site, period, after, candidate.behind, cost, spare)
     else:
         rank = admit(state, period, cost, spare, state.vehicles.routes[route].plant, 1)
@@ -107,7 +127,7 @@ def _keep(state: State, request: Request, candidate: Record, cost: float) -> boo
             option = state.insertions.options[period, rank]
             option.cost, option.spare = cost, spare
             describe(state, option, site, period, after, candidate.behind)
-    return bool(spare >= ample and not state.rules.plants_differ)
+    lower_cutoff(state, cost, max(head.ample - spare, 0.0))
 
 
 @inline

@@ -22,7 +22,7 @@ from matheur.kernels.search.state.state import State
 def recreate(state: State) -> bool:
     """Insert the removed sites that a user's operator leaves, in their order.
 
-    Return whether each found a place.
+    Return whether each found a place, within the step's allowance.
     """
     ruin, parts, complete = state.ruin, state.parts, True
     if state.rules.own_recreate and not state.step.is_first:
@@ -32,7 +32,9 @@ def recreate(state: State) -> bool:
     for index in range(ruin.head.length):
         site = ruin.removals[index].site
         if complete and ruin.waiting[site]:
-            complete = plan_site(state, index, True) < np.inf
+            cost = plan_site(state, index, True)
+            complete = cost < state.step.allowance
+            state.step.allowance -= cost
         ruin.waiting[site] = False
         for period in range(len(parts.pins) if state.rules.own_recreate else 0):
             parts.pins[period, site] = NO_PIN

@@ -1,5 +1,7 @@
 """The second half of a ruin-and-recreate step."""
 
+import numpy as np
+
 from matheur.kernels.jit import inline
 from matheur.kernels.search.acceptance import REJECT, draw_threshold
 from matheur.kernels.search.flow.duals import worth_of_room_taken
@@ -25,6 +27,10 @@ def recreate_and_total(state: State) -> None:
     draw_threshold(state, state.control.temperature)
     if state.step.resizes and uniform(state.random) < _EARLY_RESIZE_SHARE:
         use_cheaper_vehicles(state)
+    state.step.allowance = np.inf
+    if state.step.reroutes:  # each insertion then only adds to the cost
+        total_routes(state)
+        state.step.allowance = state.step.threshold - penalised_cost(state, state.draft)
     if not recreate(state):
         state.step.threshold = REJECT
         return

@@ -1,10 +1,9 @@
 """Brings a draft's cost of risk up to date."""
 
-from matheur.kernels.jit import helper, inline
+from matheur.kernels.jit import helper
 from matheur.kernels.search.native.routines import routine_if
 from matheur.kernels.search.reserves.cycles import begins_a_cycle, cycle_risk, moved_to
 from matheur.kernels.search.state.draft import Draft
-from matheur.kernels.search.state.numbering import is_visit
 from matheur.kernels.search.state.state import State
 
 
@@ -18,29 +17,16 @@ def total_all_risks(state: State) -> None:
 @routine_if(lambda rules: rules.uncertain)
 def total_changed_risks(state: State) -> None:
     """Count anew the sites whose amounts the step has changed."""
-    draft, journal, counted = state.draft, state.since_accepted, state.counted
+    draft, amounts, counted = state.draft, state.since_accepted.amounts, state.counted
     change = 0.0
-    for index in range(journal.head.length):
-        period, visit = journal.entries[index].period, journal.entries[index].node
-        if is_visit(state, visit) and _has_changed(state, visit, period):
-            site = state.roads.places[visit]
-            if not counted[site]:
-                counted[site] = True
-                change += _site_risk(state, draft, site) - _site_risk(state, state.accepted, site)
-    for index in range(journal.head.length):
-        if is_visit(state, journal.entries[index].node):
-            counted[state.roads.places[journal.entries[index].node]] = False
+    for index in range(amounts.head.length):
+        site = state.roads.places[amounts.entries[index].number]
+        if not counted[site]:
+            counted[site] = True
+            change += _site_risk(state, draft, site) - _site_risk(state, state.accepted, site)
+    for index in range(amounts.head.length):
+        counted[state.roads.places[amounts.entries[index].number]] = False
     draft.costs.risk = state.accepted.costs.risk + change
-
-
-@inline
-def _has_changed(state: State, visit: int, period: int) -> bool:
-    for item in range(len(state.stocks.items)):
-        now = state.draft.amounts[visit, period, item]
-        before = state.accepted.amounts[visit, period, item]
-        if now.moved != before.moved or now.lost != before.lost:
-            return True
-    return False
 
 
 @helper

@@ -3,6 +3,7 @@
 import numpy as np
 
 from matheur.kernels.jit import inline
+from matheur.kernels.search.routes.legs import distance, distance_from
 from matheur.kernels.search.state.draft import BARRED
 from matheur.kernels.search.state.numbering import route_node
 from matheur.kernels.search.state.state import State
@@ -29,7 +30,8 @@ def barred_cost(state: State, period: int, site: int, after: int) -> float:
     owner = state.vehicles.routes[node.route]
     if not state.vehicles.allowed[site, owner.vehicle]:
         return np.inf
-    inward, onward = roads.inbound[site, roads.places[after]], roads.distance[site, node.following]
+    inward = distance_from(roads, site, roads.places[after])
+    onward = distance(roads, site, node.following)
     broken = missing_roads(state, inward, onward, node.leg)
     broken += bars_to_stop(state, site, node.route, state.draft.routes[period, node.route].stops)
     return float(broken * state.penalties[BARRED].felt * state.weights[period, owner.day, BARRED])

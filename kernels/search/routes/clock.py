@@ -6,6 +6,7 @@ from matheur.kernels.jit import helper, inline
 from matheur.kernels.model.segments import Segment, activity, merge, released
 from matheur.kernels.search.native.bundles import Record
 from matheur.kernels.search.native.routines import routine_if
+from matheur.kernels.search.routes.legs import travel_time, travel_time_from
 from matheur.kernels.search.state.draft import LATENESS, NO_ROUTE
 from matheur.kernels.search.state.numbering import route_node
 from matheur.kernels.search.state.state import State
@@ -40,20 +41,24 @@ def time_day(state: State, period: int, day: int) -> None:
 @helper
 def _time_route(state: State, period: int, route: int) -> Segment:
     """Work out the prefixes and suffixes of a route's visits. Return the whole route."""
-    nodes, time, places = state.draft.nodes, state.roads.time, state.roads.places
+    nodes, roads, places = state.draft.nodes, state.roads, state.roads.places
     home = route_node(state, route)
     prefix = suffix = plant = activity(0.0, 0.0, np.inf)
     forward, backward = nodes[period, home].next, nodes[period, home].previous
     while forward != home:  # the two walks do not wait for each other
         site, node = places[forward], nodes[period, forward]
-        prefix = merge(prefix, time[node.preceding, site], _service(state, period, site))
+        prefix = merge(
+            prefix, travel_time(roads, node.preceding, site), _service(state, period, site)
+        )
         store(prefix, state.clock.prefixes[period, forward])
         forward = node.next
         site, node = places[backward], nodes[period, backward]
-        suffix = merge(_service(state, period, site), time[site, node.following], suffix)
+        suffix = merge(
+            _service(state, period, site), travel_time(roads, site, node.following), suffix
+        )
         store(suffix, state.clock.suffixes[period, backward])
         backward = node.previous
-    whole = merge(prefix, time[nodes[period, home].preceding, places[home]], plant)
+    whole = merge(prefix, travel_time(roads, nodes[period, home].preceding, places[home]), plant)
     state.clock.durations[period, route] = whole.duration
     return released(whole)
 
@@ -126,8 +131,8 @@ def _with_visit(state: State, period: int, site: int, after: int) -> Segment:
     """Return a route with one more visit, after a node."""
     roads, clock, before = state.roads, state.clock, state.draft.nodes[period, after]
     inward, onward = (
-        roads.inbound_time[site, roads.places[after]],
-        roads.time[site, before.following],
+        travel_time_from(roads, site, roads.places[after]),
+        travel_time(roads, site, before.following),
     )
     driven = merge(stored(clock.prefixes[period, after]), inward, _service(state, period, site))
     return merge(driven, onward, stored(clock.suffixes[period, before.next]))

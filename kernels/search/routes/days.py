@@ -4,7 +4,6 @@ from matheur.kernels.jit import helper, inline
 from matheur.kernels.search.native.bundles import Record
 from matheur.kernels.search.state.draft import NO_ROUTE
 from matheur.kernels.search.state.journal import note
-from matheur.kernels.search.state.numbering import day_node, route_node
 from matheur.kernels.search.state.state import State
 
 NO_DAY = -1
@@ -34,14 +33,14 @@ def close_route(state: State, period: int, route: int) -> None:
 @helper
 def _chain(state: State, period: int, day: int, earlier: int, later: int) -> None:
     journal = state.since_accepted
-    note(journal, period, day_node(state, day))
+    note(journal.days, period, day)
     if earlier == NO_ROUTE:
         state.draft.days[period, day].first = later
     else:
-        note(journal, period, route_node(state, earlier))
+        note(journal.routes, period, earlier)
         state.draft.routes[period, earlier].later = later
     if later != NO_ROUTE:
-        note(journal, period, route_node(state, later))
+        note(journal.routes, period, later)
         state.draft.routes[period, later].earlier = earlier
 
 

@@ -2,6 +2,7 @@
 
 from matheur.kernels.jit import helper, inline
 from matheur.kernels.search.native.routines import routine
+from matheur.kernels.search.routes.legs import distance
 from matheur.kernels.search.routes.rings import join, recount
 from matheur.kernels.search.state.draft import NO_ROUTE
 from matheur.kernels.search.state.numbering import is_visit, route_node
@@ -57,16 +58,16 @@ def two_opt(state: State, period: int, site: int) -> None:
     inward = nodes[period, own.previous].leg
     for rank in range(min(_TWO_OPT_NEIGHBOURS, roads.neighbours.shape[1])):
         other = int(roads.neighbours[site, rank])
-        direct, theirs = roads.distance[site, other], nodes[period, other]
+        direct, theirs = distance(roads, site, other), nodes[period, other]
         if direct >= max(own.leg, inward):
             return
         if theirs.route != own.route:
             continue
-        onward = roads.distance[own.following, theirs.following]
+        onward = distance(roads, own.following, theirs.following)
         if direct + onward < (own.leg + theirs.leg) * (1 - 1e-12):
             reverse(state, period, own.next, other)
             return
-        back = roads.distance[own.preceding, theirs.preceding]
+        back = distance(roads, own.preceding, theirs.preceding)
         if direct + back < (inward + nodes[period, theirs.previous].leg) * (1 - 1e-12):
             reverse(state, period, site, theirs.previous)
             return

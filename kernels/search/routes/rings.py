@@ -4,6 +4,7 @@ from matheur.kernels.jit import inline
 from matheur.kernels.search.native.routines import routine
 from matheur.kernels.search.routes.barred import bars_to_stop, missing_roads
 from matheur.kernels.search.routes.days import close_route, open_route
+from matheur.kernels.search.routes.legs import distance
 from matheur.kernels.search.state.amounts import book_to_plant, load_of_visit
 from matheur.kernels.search.state.changes import change_cost
 from matheur.kernels.search.state.draft import NO_ROUTE
@@ -15,12 +16,12 @@ from matheur.kernels.search.state.state import State
 @inline
 def join(state: State, period: int, start: int, end: int) -> None:
     """Make the node `end` follow the node `start`. The route's sums are left as they are."""
-    note(state.since_accepted, period, start)
-    note(state.since_accepted, period, end)
+    note(state.since_accepted.nodes, period, start)
+    note(state.since_accepted.nodes, period, end)
     before, after = state.draft.nodes[period, start], state.draft.nodes[period, end]
     origin, destination = state.roads.places[start], state.roads.places[end]
     before.next, before.following = end, destination
-    before.leg = state.roads.distance[origin, destination]
+    before.leg = distance(state.roads, origin, destination)
     after.previous, after.preceding = start, origin
 
 
@@ -46,9 +47,9 @@ def link(state: State, period: int, visit: int, after: int, behind: int) -> None
 def unlink(state: State, period: int, visit: int) -> None:
     """Remove a visit. Its quantities stay with it, so that no other site takes them away."""
     node = state.draft.nodes[period, visit]
-    route, bypass = node.route, state.roads.distance[node.preceding, node.following]
+    route, bypass = node.route, distance(state.roads, node.preceding, node.following)
     note_stops(state, period, route)
-    note(state.since_accepted, period, visit)
+    note(state.since_accepted.nodes, period, visit)
     _count_visit(state, period, visit, bypass, -1)
     join(state, period, node.previous, node.next)
     node.route = NO_ROUTE
@@ -114,7 +115,7 @@ def recount(state: State, period: int, route: int, behind: int) -> None:
         visit = node.next
         node = state.draft.nodes[period, visit]
         if node.route != route:
-            note(state.since_accepted, period, visit)
+            note(state.since_accepted.nodes, period, visit)
             _claim(state, period, visit, route)
         record.stops += 1
         _count_leg(state, period, visit)

@@ -10,7 +10,7 @@ from matheur.kernels.search.routes.clock import time_day
 from matheur.kernels.search.routes.loads import is_or_was_full, overload
 from matheur.kernels.search.routes.usual_days import count_changes
 from matheur.kernels.search.state.draft import BARRED, LATENESS, OVERLOAD, PLANT_LIMITS, Draft
-from matheur.kernels.search.state.numbering import day_node, route_node
+from matheur.kernels.search.state.journal import noted
 from matheur.kernels.search.state.state import State
 
 
@@ -22,22 +22,21 @@ def total_routes(state: State) -> bool:
     for rule in range(len(draft.breaches)):
         if rule != PLANT_LIMITS:
             draft.breaches[rule] = accepted.breaches[rule]
-    for index in range(journal.head.length):
-        period, node = journal.entries[index].period, journal.entries[index].node
-        route, day = node - route_node(state, 0), node - day_node(state, 0)
-        if day >= 0:
-            if state.rules.timed and state.clock.stale[period, day]:
-                time_day(state, period, day)
-            if state.rules.change_costs:
-                count_changes(state, period, day)
-            _count_day(state, draft, period, day, 1)
-            _count_day(state, accepted, period, day, -1)
-        elif route >= 0:
-            if math.isnan(draft.routes[period, route].own_cost):
-                ask_route_cost(state, period, route)
-            _count_route(state, draft, period, route, 1)
-            _count_route(state, accepted, period, route, -1)
-            full = full or is_or_was_full(state, period, route)
+    for index in range(journal.days.head.length):
+        period, day = noted(journal.days, index)
+        if state.rules.timed and state.clock.stale[period, day]:
+            time_day(state, period, day)
+        if state.rules.change_costs:
+            count_changes(state, period, day)
+        _count_day(state, draft, period, day, 1)
+        _count_day(state, accepted, period, day, -1)
+    for index in range(journal.routes.head.length):
+        period, route = noted(journal.routes, index)
+        if state.rules.own_route_cost and math.isnan(draft.routes[period, route].own_cost):
+            ask_route_cost(state, period, route)
+        _count_route(state, draft, period, route, 1)
+        _count_route(state, accepted, period, route, -1)
+        full = full or (not state.rules.fixed_quantities and is_or_was_full(state, period, route))
     for rule in range(len(draft.breaches)):
         if not draft.breaches[rule].count:
             draft.breaches[rule].excess = 0.0

@@ -11,7 +11,8 @@ from matheur.kernels.search.routes.exchanges import exchange_tails
 from matheur.kernels.search.routes.loads import overload
 from matheur.kernels.search.state.amounts import excess
 from matheur.kernels.search.state.draft import NO_ROUTE, OVERLOAD
-from matheur.kernels.search.state.numbering import route_at, route_node
+from matheur.kernels.search.state.journal import noted
+from matheur.kernels.search.state.numbering import route_node
 from matheur.kernels.search.state.state import State
 
 
@@ -54,11 +55,10 @@ def cost_of_change(state: State, period: int, route: int, vehicle: int, detour: 
 @routine_if(lambda rules: rules.mixed_fleet)
 def use_cheaper_vehicles(state: State) -> None:
     """Hand each route that the step has touched to the type in which it costs the least."""
-    journal = state.since_accepted
-    for index in range(journal.head.length):
-        period, node = journal.entries[index].period, journal.entries[index].node
-        route = route_at(state, node)
-        if route != NO_ROUTE and is_a_whole_day(state, period, route):
+    routes = state.since_accepted.routes
+    for index in range(routes.head.length):
+        period, route = noted(routes, index)
+        if is_a_whole_day(state, period, route):
             vehicle = _cheapest_type(state, period, route)
             if vehicle != state.vehicles.routes[route].vehicle:
                 hand_to(state, period, route, vehicle)

@@ -12,17 +12,22 @@ from matheur.kernels.search.state.state import State
 
 _PERIOD_TRIES, _MOST_BREACH_TRIES = 12, 300
 _NO_SITE = -1
+_SWEEP_PACE, _BROOM = 0.2, 40  # sites that the sweep moves on in a step, and that it covers
 
 
 @routine
 def draw_centre(state: State) -> int:
-    """Return a random site. The step's period is one of its visits, if a few draws find one."""
+    """Return a site. The step's period is one of its visits, if a few draws find one.
+
+    The sites come in a slow sweep over the map, so that a step finds its data in the cache.
+    """
     sites, periods = len(state.roads.sites), len(state.draft.nodes)
     if _looks_for_a_breach(state):
         site = _on_a_broken_route(state)
         if site != _NO_SITE:
             return site
-    site = below(state.random, sites)
+    state.control.swept += _SWEEP_PACE
+    site = int(state.roads.sweep[int(state.control.swept + _BROOM * uniform(state.random)) % sites])
     for _ in range(_PERIOD_TRIES):
         state.step.period = below(state.random, periods)
         if route_at_centre(state, site) != NO_ROUTE:

@@ -1,5 +1,7 @@
 """Begins a ruin, and takes the sites that it has picked out of their routes."""
 
+import math
+
 from matheur.kernels.jit import inline
 from matheur.kernels.search.native.bundles import Record
 from matheur.kernels.search.native.routines import routine
@@ -27,10 +29,11 @@ def begin_ruin(state: State, site: int) -> int:
     is_routed = route_at_centre(state, site) != NO_ROUTE
     step.reroutes = is_routed and uniform(state.random) < settings.reroute_share
     step.reroutes |= state.rules.fixed_quantities
-    head.length, head.open = 0, True
+    head.number, head.length, head.open = head.number + 1, 0, True
     head.only_in = step.period if step.reroutes else EVERY_PERIOD
     most = settings.most_rerouted if step.reroutes else settings.most_removed
-    return 1 + int(most * uniform(state.random) ** settings.small_ruin_bias)
+    draw = uniform(state.random)
+    return 1 + int(most * draw * math.sqrt(draw))  # few are likelier
 
 
 @routine
@@ -55,6 +58,8 @@ def remove_picked(state: State, shuffle: bool) -> None:
     first, end = (step.period, step.period + 1) if step.reroutes else _window(state)
     takes_next_visit = not step.reroutes and uniform(state.random) < state.settings.stretch_share
     ruin.head.open = False
+    if shuffle:
+        _shuffle(state)
     for index in range(ruin.head.length):
         removal = ruin.removals[index]
         removal.first, removal.end = first, end
@@ -63,10 +68,8 @@ def remove_picked(state: State, shuffle: bool) -> None:
         for period in range(removal.first, removal.end):
             if state.draft.nodes[period, removal.site].route != NO_ROUTE:
                 unlink(state, period, removal.site)
-                if state.roads.sites[removal.site].most_visits > 1:
+                if state.rules.splits and state.roads.sites[removal.site].most_visits > 1:
                     gather_visits(state, period, removal.site)
-    if shuffle:
-        _shuffle(state)
 
 
 @inline
@@ -97,15 +100,17 @@ def _stretch(state: State, removal: Record, takes_next_visit: bool) -> None:
 
 @inline
 def _shuffle(state: State) -> None:
-    draw, removals = uniform(state.random), state.ruin.removals
-    spare = len(removals) - 1
-    for index in range(state.ruin.head.length):
-        removals[spare] = removals[index]
-        removals[spare].order = _order(state, removals[spare].site, draw)
-        while index > 0 and removals[index - 1].order > removals[spare].order:
-            removals[index] = removals[index - 1]
-            index -= 1
-        removals[index] = removals[spare]
+    """Each site's rank is counted, since the branches of a sort could not be predicted."""
+    draw, ruin, count = uniform(state.random), state.ruin, state.ruin.head.length
+    for index in range(count):
+        ruin.keys[index] = _order(state, ruin.removals[index].site, draw)
+    for index in range(count):
+        rank, key = 0, ruin.keys[index]
+        for other in range(count):
+            rank += (ruin.keys[other] < key) | ((ruin.keys[other] == key) & (other < index))
+        ruin.ranked[rank] = ruin.removals[index].site
+    for index in range(count):
+        ruin.removals[index].site = ruin.ranked[index]
 
 
 @inline

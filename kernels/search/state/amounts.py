@@ -15,7 +15,7 @@ def set_amount(state: State, visit: int, period: int, item: int, moved: float, l
     amount = draft.amounts[visit, period, item]
     if moved != amount.moved or lost != amount.lost:
         bound = state.stocks.bounds[state.roads.places[visit], period, item]
-        note(state.since_accepted, period, visit)
+        note(state.since_accepted.amounts, period, visit)
         draft.stores[draft.nodes[period, visit].plant, item, period].carried += moved - amount.moved
         draft.costs.sites += bound.unit_cost * (moved - amount.moved)
         if lost != amount.lost:
@@ -27,7 +27,7 @@ def set_amount(state: State, visit: int, period: int, item: int, moved: float, l
 def book_to_plant(state: State, visit: int, period: int, plant: int) -> None:
     """Let another plant supply a visit's quantities."""
     draft, node = state.draft, state.draft.nodes[period, visit]
-    note(state.since_accepted, period, visit)
+    note(state.since_accepted.nodes, period, visit)
     for item in range(len(state.stocks.items)):
         moved = draft.amounts[visit, period, item].moved
         draft.stores[node.plant, item, period].carried -= moved

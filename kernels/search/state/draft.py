@@ -66,13 +66,22 @@ class Draft(Bundle):
     breaches: Records = table(BREACH, "rule")
 
 
-ENTRY = record(period="i4", node="i4")
+ENTRY = record(period="i4", number="i4")
 COUNTER = record(length="i8")
 
 
-class Journal(Bundle):
-    """Where two drafts differ. A route's node stands for the route, and the days follow those."""
+class Notes(Bundle):
+    """Some entries of one of a draft's tables, each listed once."""
 
     entries: Records = table(ENTRY, "entry")
-    noted: Flags = table("?", "period", "node or day")
+    noted: Flags = table("?", "period", "node")
     head: Record = single(COUNTER)
+
+
+class Journal(Bundle):
+    """Where two drafts differ."""
+
+    nodes: Notes
+    amounts: Notes
+    routes: Notes  # with their loads
+    days: Notes

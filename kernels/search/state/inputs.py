@@ -13,7 +13,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from matheur.kernels.model.problem import Flags, Floats, Ints
-from matheur.kernels.search.native.bundles import Bundle, Records, record, table
+from matheur.kernels.search.native.bundles import Bundle, Known, Records, record, table
+
+# Plain routing is compiled by itself, with these lengths and rules as constants.
+PLAIN_ROUTING: Known = tuple(
+    {
+        **dict.fromkeys(("period", "item", "dimension"), 1),
+        **dict.fromkeys(("fixed_quantities", "single_item", "reversible"), True),
+        **dict.fromkeys(("timed", "windows", "barred", "splits", "further_routes"), False),
+        **dict.fromkeys(("change_costs", "uncertain", "own_route_cost", "own_recreate"), False),
+        **dict.fromkeys(("on_sphere", "radius"), False),
+    }.items()
+)
 
 
 class Rules(Bundle):
@@ -27,10 +38,12 @@ class Rules(Bundle):
     fixed_quantities: bool  # plain vehicle routing: stock and production are left alone
     produces: bool  # some plant has set-ups to choose
     reversible: bool  # a route is as good in either direction
+    on_sphere: bool  # legs are worked out along great circles
     timed: bool  # a vehicle's day has a limit or a cost in time
     windows: bool  # some site has a window or a release time
     barred: bool  # some road is missing, or some vehicle may not stop at some site
     splits: bool  # some site may have several visits in a period
+    further_routes: bool  # some vehicle may drive several routes in a day
     choice_of_vehicles: bool  # it matters which vehicle, or which of its routes, takes a load
     mixed_fleet: bool  # some plant has several types of vehicle
     plants_differ: bool  # it matters to stock or production from which plant a site is served
@@ -38,6 +51,11 @@ class Rules(Bundle):
     uncertain: bool  # demand is, so that a lack of reserves has a cost
     own_route_cost: bool  # a user adds a cost to each route
     own_recreate: bool  # a user's operator reinserts the removed sites
+
+    @property
+    def known(self) -> Known:
+        is_plain = all(getattr(self, name, value) == value for name, value in PLAIN_ROUTING)
+        return PLAIN_ROUTING if is_plain else ()
 
     @property
     def has_flow(self) -> bool:
@@ -58,6 +76,7 @@ SITE = record(
     is_large="?",  # it can take more than any one vehicle brings
 )
 WINDOW = record(earliest="f8", latest="f8")
+POINT = record(x="f8", y="f8", z="f8")
 
 
 class Roads(Bundle):
@@ -67,9 +86,14 @@ class Roads(Bundle):
     inbound: Floats = table("f8", "place", "place")  # [to, from]
     time: Floats = table("f8", "place", "place")  # [from, to]
     inbound_time: Floats = table("f8", "place", "place")  # [to, from]
+    points: Records = table(POINT, "place")  # in place of those four, which are then empty
+    radius: float  # of the sphere on which the points lie, or 0 for a plane
+    rounding: float  # is added to a distance that is then rounded down, unless it is 0
+    pace: float  # the time for a unit of distance between points
     no_road: float  # distances from this one up stand for missing roads
     time_noise: float  # times that differ by less are equal
     neighbours: NDArray[np.uint32] = table("u4", "site", "neighbour")  # the nearest first
+    sweep: NDArray[np.uint32] = table("u4", "site")  # all sites, each near the one before
     sites: Records = table(SITE, "site")
     windows: Records = table(WINDOW, "period", "site")
     change_cost: Floats = table("f8", "site", "period")  # it stands with a site's first visit

@@ -4,24 +4,30 @@ import numpy as np
 
 from matheur.kernels.jit import helper, inline
 from matheur.kernels.search.native.bundles import copy_all
-from matheur.kernels.search.state.draft import Draft, Journal
-from matheur.kernels.search.state.numbering import day_node, route_node
+from matheur.kernels.search.state.draft import Draft, Journal, Notes
 from matheur.kernels.search.state.state import State
 
 
 @inline
-def note(journal: Journal, period: int, node: int) -> None:
-    if not journal.noted[period, node]:
-        journal.noted[period, node] = True
-        entry = journal.entries[journal.head.length]
-        entry.period, entry.node = period, node
-        journal.head.length += 1
+def note(notes: Notes, period: int, number: int) -> None:
+    """List an entry, unless it is listed. A branch for that could not be predicted."""
+    entry = notes.entries[notes.head.length]
+    entry.period, entry.number = period, number
+    notes.head.length += not notes.noted[period, number]
+    notes.noted[period, number] = True
+
+
+@inline
+def noted(notes: Notes, index: int) -> tuple[int, int]:
+    """Return the period and the number of an entry."""
+    entry = notes.entries[index]
+    return entry.period, entry.number
 
 
 @inline
 def note_load(state: State, period: int, route: int) -> None:
     """Note that a route's load is about to change."""
-    note(state.since_accepted, period, route_node(state, route))
+    note(state.since_accepted.routes, period, route)
     if state.rules.own_route_cost:
         state.draft.routes[period, route].own_cost = np.nan
 
@@ -32,51 +38,65 @@ def note_stops(state: State, period: int, route: int) -> None:
     note_load(state, period, route)
     if state.rules.timed or state.rules.change_costs:
         day = state.vehicles.routes[route].day
-        note(state.since_accepted, period, day_node(state, day))
+        note(state.since_accepted.days, period, day)
         state.clock.stale[period, day] = True
 
 
 @helper
 def commit(state: State) -> None:
     """Make the draft the accepted one."""
-    journal = state.since_accepted
-    for index in range(journal.head.length):
-        note(state.since_best, journal.entries[index].period, journal.entries[index].node)
-    copy_noted(journal, state.draft, state.accepted)
+    step, since_best = state.since_accepted, state.since_best
+    _note_all(step.nodes, since_best.nodes)
+    _note_all(step.amounts, since_best.amounts)
+    _note_all(step.routes, since_best.routes)
+    _note_all(step.days, since_best.days)
+    copy_noted(step, state.draft, state.accepted)
+
+
+@inline
+def _note_all(source: Notes, target: Notes) -> None:
+    for index in range(source.head.length):
+        period, number = noted(source, index)
+        note(target, period, number)
 
 
 @helper
 def undo(state: State) -> None:
     """Return to the accepted draft."""
-    journal, first_day = state.since_accepted, day_node(state, 0)
-    for index in range(journal.head.length if state.rules.timed else 0):
-        entry = journal.entries[index]
-        if entry.node >= first_day:
-            state.clock.stale[entry.period, entry.node - first_day] = True
-    copy_noted(journal, state.accepted, state.draft)
+    days = state.since_accepted.days
+    for index in range(days.head.length if state.rules.timed else 0):
+        period, day = noted(days, index)
+        state.clock.stale[period, day] = True
+    copy_noted(state.since_accepted, state.accepted, state.draft)
 
 
-@helper
+@inline
 def copy_noted(journal: Journal, source: Draft, target: Draft) -> None:
     """Make `target` equal to `source` again, and empty the journal."""
-    visits, nodes = len(source.amounts), source.nodes.shape[1]
-    for index in range(journal.head.length):
-        period, node = journal.entries[index].period, journal.entries[index].node
-        journal.noted[period, node] = False
-        if node >= nodes:
-            target.days[period, node - nodes] = source.days[period, node - nodes]
-            continue
+    while journal.nodes.head.length:
+        period, node = _strike_last(journal.nodes)
         target.nodes[period, node] = source.nodes[period, node]
-        if node < visits:
-            for item in range(source.amounts.shape[2]):
-                target.amounts[node, period, item] = source.amounts[node, period, item]
-        else:
-            route = node - visits
-            target.routes[period, route] = source.routes[period, route]
-            for dimension in range(source.loads.shape[2]):
-                target.loads[period, route, dimension] = source.loads[period, route, dimension]
-    journal.head.length = 0
+    while journal.amounts.head.length:
+        period, visit = _strike_last(journal.amounts)
+        for item in range(source.amounts.shape[2]):
+            target.amounts[visit, period, item] = source.amounts[visit, period, item]
+    while journal.routes.head.length:
+        period, route = _strike_last(journal.routes)
+        target.routes[period, route] = source.routes[period, route]
+        for dimension in range(source.loads.shape[2]):
+            target.loads[period, route, dimension] = source.loads[period, route, dimension]
+    while journal.days.head.length:
+        period, day = _strike_last(journal.days)
+        target.days[period, day] = source.days[period, day]
     copy_all(source.stores, target.stores)
     copy_all(source.lines, target.lines)
     copy_all(source.costs, target.costs)
     copy_all(source.breaches, target.breaches)
+
+
+@inline
+def _strike_last(notes: Notes) -> tuple[int, int]:
+    notes.head.length -= 1
+    period, number = noted(notes, notes.head.length)
+    notes.noted[period, number] = False
+    return period, number

@@ -1,7 +1,6 @@
-"""How visits, routes and days are numbered as nodes."""
+"""How visits and routes are numbered as nodes."""
 
 from matheur.kernels.jit import inline
-from matheur.kernels.search.state.draft import NO_ROUTE
 from matheur.kernels.search.state.state import State
 
 
@@ -14,19 +13,6 @@ def visit_node(state: State, site: int, rank: int) -> int:
 @inline
 def route_node(state: State, route: int) -> int:
     return len(state.draft.amounts) + route
-
-
-@inline
-def route_at(state: State, node: int) -> int:
-    """Return the route that a journal's node stands for, or `NO_ROUTE` for a visit or a day."""
-    is_route = not is_visit(state, node) and node < len(state.roads.places)
-    return node - route_node(state, 0) if is_route else NO_ROUTE
-
-
-@inline
-def day_node(state: State, day: int) -> int:
-    """Return the number under which a journal notes a day."""
-    return len(state.roads.places) + day
 
 
 @inline

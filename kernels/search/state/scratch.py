@@ -9,6 +9,7 @@ ANY_VEHICLE = -1
 STEP = record(
     move="i8",  # its row in the tally
     threshold="f8",  # the draft is accepted if its penalised cost is lower
+    allowance="f8",  # what the insertions that are left may cost, before the step is given up
     period="i8",  # at the centre of the ruin
     surcharge="f8",  # on any visit in that period
     new_route_surcharge="f8",  # on a new route in that period
@@ -26,8 +27,9 @@ STEP = record(
     stocks_up="?",  # several items may be moved ahead of need
 )
 
-REMOVAL = record(site="i8", first="i8", end="i8", order="f8")  # periods `first` to `end` - 1
+REMOVAL = record(site="i8", first="i8", end="i8")  # periods `first` to `end` - 1
 RUIN = record(
+    number="i8",  # counts the ruins
     length="i8",
     only_in="i8",  # the period in which a site must have a visit to be removed, or `EVERY_PERIOD`
     open="?",  # whether sites can still be removed
@@ -38,6 +40,9 @@ class Ruin(Bundle):
     """The sites that a step plans anew, in their order."""
 
     removals: Records = table(REMOVAL, "site and spare")
+    keys: Floats = table("f8", "site")  # by which they are sorted
+    ranked: Ints = table("i8", "site")  # their new order
+    stamps: Ints = table("i8", "route")  # the number of the last ruin that took a string from it
     waiting: Flags = table("?", "site")  # removed, and not yet back
     head: Record = single(RUIN)
 
@@ -66,7 +71,14 @@ OPTION = record(
 )
 
 
-SEARCHED = record(most_visits="i8")  # that the site may have in the period, in this step
+SEARCHED = record(
+    most_visits="i8",  # that the site may have in the period, in this step
+    ample="f8",  # it has no use for more spare volume than this
+    least_toll="f8",  # what it pays for each unit of volume that a route lacks of that
+    most_toll="f8",
+    cutoff="f8",  # a place that costs this much, with its least toll, is of no use
+    count="i8",  # of the candidates
+)
 
 
 class Insertions(Bundle):
@@ -74,7 +86,7 @@ class Insertions(Bundle):
 
     head: Record = single(SEARCHED)
     pools: Records = table(POOL, "period", "vehicle")
-    visited: Ints = table("i8", "site and spare")  # the neighbours beside which places are tried
+    picked: Ints = table("i8", "candidate")  # the nodes beside which places are tried
     candidates: Records = table(CANDIDATE, "candidate")  # the last entry is spare
     options: Records = table(OPTION, "period", "option")
     counts: Ints = table("i8", "period")

@@ -22,7 +22,6 @@ class Settings(Bundle):
     late_route_share: float
     most_removed: int
     most_rerouted: int
-    small_ruin_bias: float
     whole_horizon: int
     longest_window: int
     stretch_share: float

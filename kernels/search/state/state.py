@@ -4,7 +4,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from matheur.kernels.model.problem import Flags, Floats
-from matheur.kernels.search.native.bundles import Bundle, Record, Records, record, single, table
+from matheur.kernels.search.native.bundles import (
+    Bundle,
+    Known,
+    Record,
+    Records,
+    record,
+    single,
+    table,
+)
 from matheur.kernels.search.parts.view import PartCalls
 from matheur.kernels.search.state.draft import Draft, Journal
 from matheur.kernels.search.state.inputs import Roads, Rules, Stocks, Vehicles
@@ -13,6 +21,7 @@ from matheur.kernels.search.state.settings import Settings
 
 CONTROL = record(
     steps="i8",
+    swept="f8",  # how far the centres of the ruins have come in `roads.sweep`
     last_tolerable_step="i8",
     heaviest_weight="f8",
     temperature="f8",
@@ -30,6 +39,7 @@ PENALTY = record(
     felt="f8",  # the price by which this step inserts
     first="f8",
     steered="f8",
+    lowest="f8",  # that it is steered to
     urgency="f8",
     extra_gain="f8",
     target="f8",  # the share of steps that should keep the rule
@@ -76,3 +86,7 @@ class State(Bundle):
     flows: Flows
     counted: Flags = table("?", "site")  # whose risk has been counted anew
     start: Records = table(STOP, "shift")  # the stops of a plan that is being loaded
+
+    @property
+    def known(self) -> Known:
+        return self.rules.known

@@ -3,6 +3,7 @@
 import math
 import time
 
+from matheur.kernels.driver.savings_start import with_savings_routes
 from matheur.kernels.model.prohibitive_costs import with_rules_for_prohibitive_costs
 from matheur.kernels.network import build_network
 from matheur.lp.days import is_tiny
@@ -34,6 +35,7 @@ def first_chain(run: RoutingRun) -> Chain | None:
         if schedule is None:
             return None
         start = unrouted_start(run.network, schedule.setups, schedule.made)
+    start = with_savings_routes(run.network, start)
     share = _TINY_REPAIR_SHARE if is_tiny(run.problem) else _REPAIR_SHARE
     chain = repaired_chain(run, start, share)
     if (problem := with_rules_for_prohibitive_costs(own := chain.network.problem)) is not own:

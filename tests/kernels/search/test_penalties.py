@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import matheur
 from matheur.kernels.search.state.draft import OVERLOAD
 from tests.kernels.search.helpers import plain_document, search_for
 
@@ -60,18 +61,18 @@ def test_only_the_days_that_keep_breaking_a_rule_get_a_weight():
     assert np.delete(stuck.state.weights, OVERLOAD, axis=2).max() == free.state.weights.max() == 1
 
 
-def test_a_lenient_search_leaves_a_share_of_the_routes_overloaded_until_it_is_cool():
-    document = plain_document(3, sites=120, periods=1, capacity=9)
-    document["fleet"][0]["count"], document["plant"]["holding_cost"] = None, 0
-    for number, site in enumerate(document["sites"]):
-        site |= {"demand": 2 + number % 4, "initial": 0, "storage": 0}
-    search, broken = search_for(document)[1], {}
-    for temperature in 2.0, 0.1:
-        search.run(15_000, temperature, lenient=True)
-        counts = []
-        for _ in range(50):
-            search.run(100, temperature, lenient=True)
-            counts.append(search.broken_count)
-        broken[temperature] = np.median(counts) / len(search.solution(current=True).trips)
-    assert 0.2 < broken[2.0] < 0.45
-    assert broken[0.1] < 0.08
+@pytest.mark.parametrize("drops", [2, 3, 5])
+def test_equal_drops_fill_their_vehicles(drops):
+    """Each town takes one full vehicle. A search that overloads them finds no way back."""
+    rng, towns = np.random.default_rng(drops), 40
+    centres = rng.uniform(-500, 500, (towns, 2)).round()
+    places = np.repeat(centres, drops, axis=0) + rng.integers(-40, 40, (towns * drops, 2))
+    instance = matheur.Instance(
+        periods=1,
+        plant={"id": "P", "x": 0, "y": 0, "unlimited": True},
+        sites=[{"id": f"S{n}", "x": x, "y": y, "demand": 10} for n, (x, y) in enumerate(places)],
+        fleet=[{"capacity": 10 * drops + 9, "count": None}],
+    )
+    tours = np.pad(places.reshape(towns, drops, 2), ((0, 0), (1, 1), (0, 0)))
+    planted = np.linalg.norm(np.diff(tours, axis=1), axis=2).sum()
+    assert matheur.solve(instance, iterations=30_000, workers=1).cost <= planted

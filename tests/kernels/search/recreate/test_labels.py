@@ -23,7 +23,7 @@ def prepared(document, seed, spare):
     options["weight"] = 1
     options["least"] = document["sites"][0].get("min_drop", 0)
     state.penalties["felt"], state.step.stocks_up = 1e4, True
-    state.ruin.removals[0] = 0, 0, PERIODS, 0.0
+    state.ruin.removals[0] = 0, 0, PERIODS
     for item in range(len(document["items"])):
         look_ahead(state, 0, item, 0, PERIODS)
     return state, detours
