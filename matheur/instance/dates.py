@@ -25,6 +25,29 @@ def gaps_in(dates: Sequence[date]) -> list[int]:
     return [(later - earlier).days for earlier, later in pairwise(dates)]
 
 
+def unit_of(
+    dates: Sequence[date], working_days: Collection[Weekday] = (), *, with_holes: bool = False
+) -> Literal["day", "week", "month"] | None:
+    """Return the length of the periods that begin on some dates, if they show one.
+
+    With holes, as in a history, not every period has its date.
+    """
+    gaps = gaps_in(dates)
+    shortest = min(gaps, default=0)
+    if shortest == 1 or len(working_days or (gaps and working_days_of(dates)) or ()) > 1:
+        return "day"
+    if shortest == 7 and not any(gap % 7 if with_holes else gap - 7 for gap in gaps):
+        return "week"
+    same_day = len({day.day for day in dates}) == 1 or _at_month_ends(dates)
+    return (
+        "month" if 28 <= shortest <= 31 and (same_day if with_holes else max(gaps) <= 31) else None
+    )
+
+
+def _at_month_ends(dates: Sequence[date]) -> bool:
+    return all(day.day == calendar.monthrange(day.year, day.month)[1] for day in dates)
+
+
 def continued(
     dates: Sequence[date], more: int, working_days: Collection[Weekday] | None = None
 ) -> list[date]:
@@ -54,8 +77,9 @@ def _rhythm(dates: Sequence[date], days: Collection[Weekday] | None) -> Callable
     if days:
         return partial(_next_on, days)
     if set(gaps := gaps_in(dates)) <= {28, 29, 30, 31}:
-        at_month_ends = all((day + timedelta(1)).day == 1 for day in dates)
-        monthly = partial(_a_month_on, 31 if at_month_ends else max(day.day for day in dates))
+        monthly = partial(
+            _a_month_on, 31 if _at_month_ends(dates) else max(day.day for day in dates)
+        )
         if _fits(monthly, dates):
             return monthly
     again = cycle(gaps)

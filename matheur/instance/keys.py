@@ -62,6 +62,7 @@ class Key(NamedTuple):
     measure: Measure | None = None
     by: Axis | None = None  # for a per-period key, the periods that a list's entries stand for
     words: str = ""  # its synonyms in a table's headings
+    each: str = ""  # what one value is for, which a heading may say, as in "per stop"
     eased: str = ""  # the advice to drop it. Keys that share one are dropped together
     binds: Callable[[Any, Any], object] | None = None  # given its record and the instance
     only: Literal["distribution", "assembly"] | None = None

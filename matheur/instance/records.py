@@ -100,6 +100,7 @@ class Production(Scheduled):
         0.0,
         Topic.PRODUCTION,
         MONEY,
+        each="setup",
         words="setup_costs changeover_cost cost_per_setup cost_per_run",
     )
     """The cost of each set-up."""
@@ -253,6 +254,7 @@ class Site(Location):
         0.0,
         Topic.TOURS,
         TIME,
+        each="stop",
         words="unloading_time unload_time loading_time stop_time time_per_stop time_at_stop"
         " drop_time service_duration stop_duration service unloading",
     )
@@ -301,6 +303,7 @@ class Site(Location):
         0.0,
         Topic.VISITS,
         MONEY,
+        each="stop",
         words="cost_per_stop cost_per_visit cost_per_drop stop_cost drop_cost",
     )
     """The cost of each stop."""
@@ -308,12 +311,16 @@ class Site(Location):
         0.0,
         Topic.DROPS,
         ROOM,
+        each="stop",
         words="minimum_drop min_drop_size min_delivery minimum_delivery min_order minimum_order",
         eased=DROP_IT,
     )
     """The least room that a stop moves, which is the sum of size x quantity."""
     max_visits: PositiveCount | None = freedom(
-        1, Topic.TRIPS, words="maximum_visits max_visits_per_day max_deliveries max_drops"
+        1,
+        Topic.TRIPS,
+        each="day",
+        words="maximum_visits max_visits_per_day max_deliveries max_drops",
     )
     """The most stops in a period. None is no limit."""
 
@@ -328,6 +335,7 @@ class Vehicle(Scheduled):
         None,
         Topic.TOURS,
         by="routing",
+        each="day",
         words="number_of_vehicles number_of_trucks number_of_vans no_of_vehicles no_of_trucks"
         " vehicle_count number_available how_many quantity qty",
     )
@@ -336,6 +344,7 @@ class Vehicle(Scheduled):
         None,
         Topic.TOURS,
         ROOM,
+        each="vehicle",
         words="payload load_capacity vehicle_capacity truck_capacity tank_size tank_capacity"
         " max_payload",
     )
@@ -344,6 +353,7 @@ class Vehicle(Scheduled):
         0.0,
         Topic.TOURS,
         MONEY,
+        each="day vehicle",
         words="fixed_costs cost_per_route cost_per_trip cost_per_day day_rate",
     )
     """The cost of each day on which a vehicle drives."""
@@ -359,6 +369,7 @@ class Vehicle(Scheduled):
         None,
         Topic.TOURS,
         TIME,
+        each="day vehicle",
         words="shift shift_length shift_hours max_shift max_hours working_hours working_day"
         " working_time max_time max_route_time max_route_duration maximum_duration",
     )
@@ -386,6 +397,7 @@ class Vehicle(Scheduled):
     max_routes: PositiveCount | None = freedom(
         1,
         Topic.TRIPS,
+        each="day vehicle",
         words="trips max_trips maximum_trips trips_per_day max_trips_per_day routes_per_day"
         " loads_per_day trips_per_shift",
     )
@@ -409,13 +421,14 @@ class Vehicle(Scheduled):
         None,
         Topic.LOADS,
         WEIGHT,
+        each="vehicle",
         words="maximum_weight weight_limit weight_capacity",
         eased=DROP_IT,
         binds=lambda vehicle, instance: any(item.weight for item in instance.items),
     )
     """The limit on the sum of weight x quantity on a route."""
     max_load: PerItem[Amount | None] = restriction(
-        None, Topic.LOADS, QUANTITY, words="maximum_load", eased=DROP_IT
+        None, Topic.LOADS, QUANTITY, each="vehicle", words="maximum_load", eased=DROP_IT
     )
     """The units that fit into an item's own compartment."""
 

@@ -14,7 +14,7 @@ from pydantic import Field
 from matheur.errors import InputError, InputWarning
 from matheur.formats import PathLike
 from matheur.instance import AnyInstance
-from matheur.instance.dates import gaps_in
+from matheur.instance.dates import unit_of
 from matheur.instance.timeline import timeline_of
 from matheur.instance.values import PositiveCount
 from matheur.runners.plot_paths import require_plot_path
@@ -153,12 +153,9 @@ def _simulated(
 
 def _unit_of(instance: AnyInstance) -> str:
     """Return what a period is called."""
-    if stated := getattr(instance, "period_unit", None):
-        return str(stated)
-    shortest = min(gaps_in(timeline_of(instance).dates), default=0)
-    if 0 < shortest < 7:
-        return "day"
-    return "week" if shortest == 7 else "month" if 28 <= shortest <= 31 else "period"
+    return (
+        getattr(instance, "period_unit", None) or unit_of(timeline_of(instance).dates) or "period"
+    )
 
 
 def _runs(variants: Sequence[Variant], size: _Size, actual: Any) -> list[SimulatedRun]:

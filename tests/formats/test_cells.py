@@ -12,7 +12,7 @@ import xlsxwriter
 import matheur
 from matheur.formats.tables.files.workbook import read_workbook
 from matheur.formats.tables.values.grid import Unreadable
-from matheur.formats.tables.values.units import seconds_in
+from matheur.formats.tables.values.times import seconds_in
 from matheur.instance.values import by_period
 from tests.formats.helpers import BASE, SHEETS, WAYS, read_typed, saved, workbook_of
 from tests.helpers import refusal, route, run, shops, stated

@@ -15,7 +15,7 @@ from matheur.formats.tables.instances.writing import instance_to_grids
 from matheur.formats.tables.plans.plan_reading import plan_from_grids
 from matheur.formats.tables.plans.plan_writing import plan_to_grids
 from matheur.formats.tables.values.grid import Grid
-from matheur.formats.tables.values.spelling import number_from
+from matheur.formats.tables.values.numbers import number_from
 from matheur.instance import parse_instance
 from tests.cases import ROUTING, load
 from tests.formats.helpers import SHEETS

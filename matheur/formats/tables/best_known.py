@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from matheur.formats.files import in_file
+from matheur.formats.tables.columns.book import Book
 from matheur.formats.tables.columns.headings import Layout
-from matheur.formats.tables.columns.table import Book
 from matheur.formats.tables.columns.totals import skip_totals_of_values
 from matheur.formats.tables.files import csv_files
 from matheur.formats.tables.values import cells

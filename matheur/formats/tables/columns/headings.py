@@ -5,15 +5,14 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from matheur.formats.tables.columns import vocabulary
-from matheur.formats.tables.values import units
-from matheur.formats.tables.values.cells import is_unlimited
+from matheur.formats.tables.values import cells, measures, times, units
 from matheur.formats.tables.values.grid import heading, is_blank
-from matheur.formats.tables.values.measures import fits, labelled, measure_of
-from matheur.formats.tables.values.time_ranges import ends_of
 
-NOT_AMOUNTS = {"id", "site", "item", "vehicle", "plant", "centre", "product", "from", "to"}
-NOT_AMOUNTS |= {"closed", "trucks", "truck", "period", "date", "value", "vehicles", "open_days"}
+NAMING = ("id", "site", "item", "vehicle", "centre", "product")  # a second such column is a name
+NOT_AMOUNTS = {*NAMING, "plant", "from", "to", "closed", "trucks", "truck", "period", "date"}
+NOT_AMOUNTS |= {"value", "vehicles", "open_days"}
 _BY_NAME, _BY_ALIAS, _BY_SYNONYM = range(3)
+_A_DAY = re.compile(r"\d[-/.]\d+[-/.]\d|(?i:^mon(day)?$)")
 
 
 class Match(NamedTuple):
@@ -34,6 +33,12 @@ class Layout(NamedTuple):
     synonyms: Mapping[str, str] = {}  # these yield to the aliases, as those do to the columns
     name: str = ""
     unheaded: Callable[[Any], bool] | None = None  # tells a first cell that needs no headings
+    # The columns that say what a row is about, each with the tables of the ids in it.
+    names: Mapping[str, tuple[str, ...]] = {}
+
+    @property
+    def is_of_roads(self) -> bool:
+        return self.across and "from" in self.columns
 
     def match(self, cell: object) -> Match | None:
         """Understand a heading whole: as a column's name, and then units that the column takes."""
@@ -43,17 +48,14 @@ class Layout(NamedTuple):
             if not (found := self.called(name)):
                 continue
             rank, column = found
-            said = vocabulary.without_remarks(column, " ".join(rest))
-            if (label := units.whole_label(said.split())) is None:
+            key = measures.key_of(self.name, column)
+            if (label := units.whole_label(vocabulary.without_remarks(column, key, rest))) is None:
                 continue
-            measured = self.name if column in ("quantity", "distance", "time") else column
-            measure = measure_of(self.name, measured)
             # A name can hold a unit too, as "cost per km" does. "Trips per day" is only a name.
-            own = units.label_of_title(name)
-            per = (unit for unit in own.per if fits(measure, units.Label((), (unit,))))
-            of = label.of or tuple(unit for unit in own.of if fits(measure, units.Label((unit,))))
-            label = units.Label(of, tuple(dict.fromkeys((*per, *label.per))))
-            if fits(measure, label):
+            measure = key.measure if key else None
+            own = measures.fitting(measure, units.label_of_title(name))
+            label = units.Label(label.of or own.of, tuple(dict.fromkeys(own.per + label.per)))
+            if measures.fits(measure, label):
                 plain = rest[:1] in ((), ("(",)) or column in ("distance", "time")
                 return Match(rank if plain else _BY_SYNONYM, column, label)
         return None
@@ -65,69 +67,56 @@ class Layout(NamedTuple):
             return _BY_ALIAS, self.aliases[name]
         return (_BY_SYNONYM, self.synonyms[name]) if name in self.synonyms else None
 
-    def likeness(self, cells: Sequence[Any]) -> tuple[bool, int, int]:
+    def likeness(self, row: Sequence[Any]) -> tuple[bool, int, int]:
         """How much a row looks like the headings. The first of the likeliest rows is them."""
-        filled = [n for n, cell in enumerate(cells[:200], start=1) if not is_blank(cell)]
-        names = {match[1] for n in filled if (match := self.match(cells[n - 1]))}
+        filled = [n for n, cell in enumerate(row, start=1) if not is_blank(cell)]
+        names = {match.column for match in map(self.match, row) if match}
         width = min(filled[-1], len(filled) + 1, 3) if filled else 0  # a matrix has a blank corner
         several = len(filled) > 1 or not self.across
         return names >= set(self.required) and several, len(names), width
 
-    def columns_in(
-        self, titles: Sequence[Any], rows: Sequence[Sequence[Any]]
-    ) -> tuple[dict[str, int], list[int], dict[int, str]]:
-        """Return the index of each known column, the other columns, and those that repeat one."""
-        matches = [(m.rank, m.column) if m else None for m in map(self.match, titles)]
-        if any(re.search(r"\d[-/.]\d+[-/.]\d|(?i:^mon(day)?$)", str(title)) for title in titles):
-            # Beside days, a column "Week" holds the sum of a week.
-            matches = [None if match == (_BY_ALIAS, "period") else match for match in matches]
-        found = {match[1] for match in matches if match}
-        for index, match in enumerate(matches):
-            cells = [row[index] for row in rows if index < len(row) and not is_blank(row[index])]
-            doubtful = match and match[0] == _BY_SYNONYM
-            if match and doubtful and not self._is_plausible(titles[index], match[1], found, cells):
-                matches[index] = None
-            elif match and (other := self._in_context(titles[index], match[1], matches, cells)):
-                matches[index] = _BY_SYNONYM, other
-        columns, others, repeated = dict[str, int](), list[int](), dict[int, str]()
-        for index, match in enumerate(matches):
-            # "name" stands for "id" only where there is no "id".
-            nearest = match and match == min(m for m in matches if m and m[1] == match[1])
-            if match and nearest and match[1] not in columns:
-                columns[match[1]] = index
-            elif match and nearest and (match[0] < _BY_SYNONYM or match[1] not in NOT_AMOUNTS):
-                repeated[index] = match[1]
-            elif not is_blank(titles[index]):
-                others.append(index)
-        return columns, others, repeated
+    def claims(self, titles: Sequence[Any], rows: Sequence[list[Any]]) -> dict[str, list[int]]:
+        """Return the headings that are nearest to each column. Several of them are a fault."""
+        matches = {n: match for n, title in enumerate(titles) if (match := self.match(title))}
+        if any(_A_DAY.search(str(title)) for title in titles):  # a "Week" beside days is their sum
+            matches = {n: m for n, m in matches.items() if m[:2] != (_BY_ALIAS, "period")}
+        found, ranked = [match.column for match in matches.values()], []
+        for index, (rank, column, _) in matches.items():
+            under = [row[index] for row in rows if index < len(row) and not is_blank(row[index])]
+            if rank < _BY_SYNONYM or self._is_plausible(titles[index], column, found, under):
+                other = self._in_context(titles[index], column, found, under)
+                ranked.append((_BY_SYNONYM, other, index) if other else (rank, column, index))
+        claims: dict[str, list[int]] = {}
+        for rank, column, index in ranked:  # "name" stands for "id" only where there is no "id"
+            is_a_name = rank == _BY_SYNONYM and column in NOT_AMOUNTS and column in claims
+            if rank == min(r for r, c, _ in ranked if c == column) and not is_a_name:
+                claims.setdefault(column, []).append(index)
+        return claims
 
-    def _in_context(
-        self, title: Any, column: str, matches: Sequence[tuple[int, str] | None], cells: list[Any]
-    ) -> str | None:
+    def _in_context(self, title: str, column: str, found: list[str], under: list[Any]) -> str:
         """A "Shift" may hold 6:00-15:00, and a "Payload" beside a capacity limits the weight."""
         timed = column in ("max_duration", "earliest") and "window" in self.columns
-        if timed and any(map(ends_of, cells)):
+        if timed and any(map(times.ends_of, under)):
             return "window"
-        names = {name for name, _ in units.splits(str(title))}
-        twice = sum(match is not None and match[1] == column for match in matches) > 1
-        weighs = twice and "max_weight" in self.columns and not names.isdisjoint(vocabulary.PAYLOAD)
-        return "max_weight" if weighs else None
+        weighs = any(name in ("payload", "max_payload") for name, _ in units.splits(title))
+        return "max_weight" * (weighs and found.count(column) > 1 and "max_weight" in self.columns)
 
-    def _is_plausible(self, title: Any, column: str, found: set[str], cells: list[Any]) -> bool:
+    def _is_plausible(self, title: str, column: str, found: list[str], under: list[Any]) -> bool:
         """A matrix may have a site called "Origin", and a column "Service" may hold words."""
-        if self.across and "from" in self.columns:
-            return found >= set(self.columns)
-        if column in ("earliest", "latest") and {*cells} - {0, "0"} in ({1}, {"1"}):
+        if self.is_of_roads:
+            return {*found} >= {*self.columns}
+        if column in ("earliest", "latest") and {*under} - {0, "0"} in ({1}, {"1"}):
             return False  # these are marks, as under "Open"
         if heading(title) == "level" and "id" in self.columns and not units.label_of(title).of:
             # Beside a place's other columns, a bare number may be its rank or its floor.
-            return any(map(labelled, cells)) and all(labelled(c) or c in (0, "0") for c in cells)
-        numbers = (re.search(r"\d", str(cell)) or is_unlimited(cell) for cell in cells)
-        return column in (*NOT_AMOUNTS, "setting", "unit", "window") or not cells or any(numbers)
+            levels = [cell for cell in under if cell not in (0, "0")]
+            return bool(levels) and all(map(units.labelled, levels))
+        numbers = (re.search(r"\d", str(cell)) or cells.is_unlimited(cell) for cell in under)
+        return column in (*NOT_AMOUNTS, "setting", "unit", "window") or not under or any(numbers)
 
-    def holds_units(self, cells: Sequence[Any], columns: Mapping[str, int]) -> bool:
+    def holds_units(self, row: Sequence[Any], columns: Mapping[str, int]) -> bool:
         """Whether the row under the headings holds their units, with a dash for none."""
-        filled = {n: c for n, c in enumerate(cells) if not is_blank(c) and str(c).strip() != "-"}
+        filled = {n: c for n, c in enumerate(row) if not is_blank(c) and str(c).strip() != "-"}
         naming = {index for name, index in columns.items() if name in (*NOT_AMOUNTS, "heading")}
         if naming & filled.keys() or (self.across and 0 in filled):
             return False

@@ -1,16 +1,14 @@
 """Finds the rows that add other rows up, and takes them out of their tables."""
 
 import math
-from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Container, Iterator, Mapping
 from contextlib import suppress
 from functools import cached_property
 from statistics import fmean, median
 
-from matheur.formats.tables.columns.table import Row, Table
+from matheur.formats.tables.columns.table import Column, Row, Table
 from matheur.formats.tables.columns.totals_words import beside_total, may_mean_total, without_total
 from matheur.formats.tables.values import cells
-from matheur.formats.tables.values.cells import Ids
 
 _COORDINATES = ("x", "y", "lat", "lon")
 _LABELS = ("id", "site", "item", "vehicle", "from", "to", "period", "date", "route", "stop")
@@ -18,100 +16,86 @@ _STATISTICS: dict[str, Callable[[list[float]], float]] = {"median": median, "cou
 _STATISTICS |= {"min": min, "minimum": min, "max": max, "maximum": max}
 _STATISTICS |= dict.fromkeys(("average", "averages", "avg", "mean"), fmean)
 _DOUBT = 'adds up other rows; call it "Total" if it is their total, or else move it to the top'
-Column = str | int
-Mention = tuple[Table, Column]  # a column of another table, which names records
 
 
-def skip_totals_of_records(table: Table, mentions: Collection[Mention]) -> None:
+def skip_totals_of_records(table: Table, mentions: Collection[tuple[Table, Column]]) -> None:
     """Skip a table's totals. A row with a place of its own, or that is mentioned, is a record."""
-    names = [cells.text(row.cell("id")) for row in table.rows if row.has("id")]
-    sums, elsewhere = _Sums(table, names), [_Mentions(*mention) for mention in mentions]
+    sums, mentioned = _Sums(table, [*map(cells.text, table.filled("id"))]), _Mentions(mentions)
     for row in table.rows if len(table.rows) > 1 else ():
-        name = cells.text(row.cell("id")) if row.has("id") else None
-        if name is None:
-            if _is_labelled(row) or (names and sums.adds_up(row)):
-                sums.totals[row] = None
-            continue
-        if name.casefold().strip(".:") in _STATISTICS and (
-            sums.totals
-            or (sums.adds_up_beyond_chance(row) and not any(name in m for m in elsewhere))
-        ):
+        if (verdict := _is_total_of_records(row, sums, mentioned)) is None:
+            table.book.doubt(f'{row.place(None)}: "{cells.text(row.cell("id"))}" {_DOUBT}')
+        elif verdict:
             sums.totals[row] = None
-            continue
-        suspect = may_mean_total(name)
-        last = row is table.rows[-1] and not any(map(row.has, _COORDINATES))
-        if not (suspect or last) or sums.has_a_place(row) or any(name in m for m in elsewhere):
-            continue
-        # Nobody adds up items by group, and many have "total" in their names.
-        of_items = table.layout.name == "items"
-        bare = without_total(name) in ("", "grand", "sub", "items", "products")
-        if suspect and (bare or (beside_total(name) == "" and not of_items)):
-            sums.totals[row] = None
-        elif of_items:
-            continue
-        elif suspect and row is not table.rows[0] and sums.adds_up(row):
-            if sums.is_surely_total(name) or sums.adds_up_beyond_chance(row):
-                sums.totals[row] = None
-            else:
-                table.book.doubt(f'{row.place(None)}: "{name}" {_DOUBT}')
-        elif last and sums.adds_up_beyond_chance(row):
-            table.book.doubt(f'{row.place(None)}: "{name}" {_DOUBT}')
     if len(sums.totals) < len(table.rows):
-        table.skip_totals(sums.totals)
-        _skip_footnotes(table, elsewhere)
+        _skip(table, sums.totals, [mentioned])
 
 
-def _skip_footnotes(table: Table, elsewhere: Collection["_Mentions | Ids"]) -> None:
-    """A sentence that stands apart under a table is no row of it, and is read as a title is."""
-    full = [row for row in table.rows if sum(map(row.has, range(len(row.cells)))) > 1]
-    if not full or len(full) == len(table.rows):
-        return
-    footnotes = [row for row in table.rows if row.number > full[-1].number]
-    roads = table.layout.across and "from" in table.layout.columns  # would pass it as a spare site
-    if footnotes and (roads or footnotes[0].number > full[-1].number + 1):
-        for row in footnotes:
-            text = next(cell for n, cell in enumerate(row.cells) if row.has(n))
-            if (
-                isinstance(text, str)
-                and " " in text.strip()
-                and not any(text in m for m in elsewhere)
-            ):
-                table.rows.remove(row)
-                table.remarks.append(row)
-                table.book.warn(f"{row.place(None)}: is a note under the table, and is left out")
+def _is_total_of_records(row: Row, sums: "_Sums", mentioned: Container[str]) -> bool | None:
+    """Return None if that is in doubt."""
+    if not row.has("id"):
+        return _is_labelled(row) or (bool(sums.names) and sums.adds_up(row))
+    name, rows = cells.text(row.cell("id")), row.table.rows
+    is_a_statistic = name.casefold().strip(".:") in _STATISTICS
+    if is_a_statistic and (sums.totals or (sums.is_no_chance(row) and name not in mentioned)):
+        return True
+    suspect, last = may_mean_total(name), row is rows[-1] and not any(map(row.has, _COORDINATES))
+    if not (suspect or last) or sums.has_a_place(row) or name in mentioned:
+        return False
+    bare = suspect and without_total(name) in ("", "grand", "sub", "items", "products")
+    if row.table.layout.name == "items":  # nobody adds those up by group, and many are "Total"
+        return bare
+    if bare or beside_total(name) == "":
+        return True
+    if suspect and row is not rows[0] and sums.adds_up(row):
+        return sums.is_surely_total(name) or sums.is_no_chance(row) or None
+    return None if last and sums.is_no_chance(row) else False
 
 
-def skip_totals_of_values(table: Table, naming: Mapping[Column, Ids | None]) -> None:
+def skip_totals_of_values(table: Table, naming: Mapping[Column, cells.Ids | None]) -> None:
     """Skip the totals of a table whose rows are named by ids, or where that is None, by periods."""
     naming = {c: ids for c, ids in naming.items() if isinstance(c, int) or c in table.columns}
-    sums = _Sums(table, [name for ids in naming.values() if ids for name in ids.known])
-    keys = [tuple(map(row.cell, naming)) for row in table.rows] if naming else []
-    repeats = Counter(keys)
-    for row, key in zip(table.rows, keys, strict=False):
-        if _is_total_of_values(row, naming, sums, doubtful=repeats[key] > 1 or not all(key)):
-            sums.totals[row] = None
-    table.skip_totals(sums.totals)
-    if named := [ids for ids in naming.values() if ids]:
-        _skip_footnotes(table, named)
+    named = {column: ids for column, ids in naming.items() if ids}
+    sums = _Sums(table, [name for ids in named.values() for name in ids.known])
 
-
-def _is_total_of_values(
-    row: Row, naming: Mapping[Column, Ids | None], sums: "_Sums", *, doubtful: bool
-) -> bool:
-    for column, ids in naming.items():
+    def says_total(row: Row, column: Column) -> bool:
         if not isinstance(label := row.cell(column), str) or not may_mean_total(label):
-            continue
-        if ids is not None and label in ids:
-            # A site may be called Total. Its own rows then stand beside the one of totals.
-            if doubtful and sums.like(row, column) and sums.adds_up(row, wholly=True):
-                return True
-        elif sums.is_surely_total(label) or sums.adds_up(row):
+            return False
+        if label not in named.get(column, ()):
+            return sums.is_surely_total(label) or sums.adds_up(row)
+        # A site may be called Total. Its own rows then stand beside the one of totals.
+        key, others = [*map(row.cell, naming)], sums.like(row, column)
+        doubtful = not all(key) or any([*map(other.cell, naming)] == key for other in others)
+        return doubtful and bool(others) and sums.adds_up(row, wholly=True)
+
+    def is_total(row: Row) -> bool:
+        if any(says_total(row, column) for column in naming):
             return True
-    if any(row.has(column) for column, ids in naming.items() if ids is not None):
-        return False
-    if any(map(row.has, naming)):
-        return any(naming.values()) and _is_labelled(row)
-    return _is_labelled(row) or sums.adds_up(row)
+        if not any(map(row.has, naming)):
+            return _is_labelled(row) or sums.adds_up(row)
+        return bool(named) and not any(map(row.has, named)) and _is_labelled(row)
+
+    for row in filter(is_total, table.rows if naming else ()):
+        sums.totals[row] = None
+    _skip(table, sums.totals, named.values())
+
+
+def _skip(table: Table, totals: Collection[Row], known: Collection[Container[str]]) -> None:
+    """Also skip each sentence that stands apart under the table, which is read as a title is."""
+    for row in totals:
+        table.book.warn(f"{row.place(None)}: is a row of totals, and is left out")
+    rows = table.rows = [row for row in table.rows if row not in totals]
+    full = (n for n in range(len(rows), 0, -1) if len(rows[n - 1].values()) > 1)
+    end = next(full, 0) if known else 0
+    # A table of roads would pass a sentence right under it as a spare site.
+    if 0 < end < len(rows) and (
+        table.layout.is_of_roads or rows[end].number > rows[end - 1].number + 1
+    ):
+        for row in rows[end:]:
+            text = row.values()[0]
+            if isinstance(text, str) and " " in text.strip() and not any(text in k for k in known):
+                rows.remove(row)
+                table.remarks.append(row)
+                table.book.warn(f"{row.place(None)}: is a note under the table, and is left out")
 
 
 def _is_labelled(row: Row) -> bool:
@@ -119,41 +103,39 @@ def _is_labelled(row: Row) -> bool:
 
 
 class _Mentions:
-    """The names in a column, of those rows that are no totals themselves."""
+    """The names in some columns of other tables, of those rows that are no totals themselves."""
 
-    def __init__(self, table: Table, column: Column) -> None:
-        self._table, self._column = table, column
+    def __init__(self, columns: Collection[tuple[Table, Column]]) -> None:
+        self._columns = columns
 
     @cached_property
     def _rows(self) -> dict[str, list[Row]]:
-        naming = [key for key in ("site", "item", "from", "to") if key in self._table.columns]
         rows: dict[str, list[Row]] = {}
-        for row in self._table.rows:
-            if row.has(self._column) and all(map(row.has, naming)):
-                rows.setdefault(cells.text(row.cell(self._column)).casefold(), []).append(row)
+        for table, column in self._columns:
+            naming = [column, *table.columns.keys() & {"site", "item", "from", "to"}]
+            for row in (row for row in table.rows if all(map(row.has, naming))):
+                rows.setdefault(cells.text(row.cell(column)).casefold(), []).append(row)
         return rows
 
-    def __contains__(self, name: str) -> bool:
-        rows = self._rows.get(name.casefold(), [])
+    def __contains__(self, name: object) -> bool:
+        rows = self._rows.get(str(name).casefold(), [])
         if beside_total(name) != "":
             return bool(rows)
-        sums = _Sums(self._table, [])
-        sums.totals = dict.fromkeys(rows)
-        return any(not sums.adds_up(row, wholly=True) for row in rows)
+        sums = {t: _Sums(t, [], [r for r in rows if r.table is t]) for t, _ in self._columns}
+        return not all(sums[row.table].adds_up(row, wholly=True) for row in rows)
 
 
 class _Sums:
     """Compares a row with the sums of a table's other rows, without the `totals` found so far."""
 
-    def __init__(self, table: Table, names: Sequence[str]) -> None:
-        self._table, self._names = table, names
+    def __init__(self, table: Table, names: list[str], totals: Collection[Row] = ()) -> None:
+        self._table, self.names, self.totals = table, names, dict.fromkeys(totals)
         self._labels = {table.columns.get(key) for key in _LABELS}
         self._groups: dict[Column, dict[object, list[Row]]] = {}
-        self.totals: dict[Row, None] = {}
 
     @cached_property
     def _plain_names(self) -> set[str]:
-        return {without_total(name) for name in self._names if beside_total(name) is None}
+        return {without_total(name) for name in self.names if beside_total(name) is None}
 
     @cached_property
     def _positions(self) -> dict[Row, int]:
@@ -175,33 +157,24 @@ class _Sums:
     def adds_up(self, row: Row, *, wholly: bool = False) -> bool:
         """Whether half of a row's numbers, or all, sum the other rows or a group of them."""
         numbers = self._numbers(row)
-        filled = [index for index, number in numbers.items() if number]
-        for group in self._groups_for(row) if filled else ():
-            if group and wholly and all(self._is_sum(row, n, group) for n in numbers):
-                return True
-            if (
-                group
-                and not wholly
-                and 2 * sum(self._is_sum(row, n, group) for n in filled) >= len(filled)
-            ):
-                return True
-        return False
+        tried = [index for index, number in numbers.items() if number or wholly]
+        groups = filter(None, self._groups_for(row) if any(numbers.values()) else ())
+        needed = len(tried) if wholly else len(tried) / 2
+        return any(sum(self._is_sum(row, n, group) for n in tried) >= needed for group in groups)
 
-    def adds_up_beyond_chance(self, row: Row) -> bool:
+    def is_no_chance(self, row: Row) -> bool:
         several = len(self._table.rows) > 2 and len(self._numbers(row)) > 1
         return several and self.adds_up(row, wholly=True)
 
     def has_a_place(self, row: Row) -> bool:
         """Coordinates that were summed along with other columns are no place."""
-        numbers = self._numbers(row)
-        placed = {self._table.columns[key] for key in _COORDINATES if row.has(key)} & numbers.keys()
-        if len(placed) < 2:
-            return False
-        at_an_end = row is self._table.rows[0] or row in self._table.rows[-3:]
-        others = self._without(row, self._table.rows) if at_an_end else []
-        if len(others) < 2 or not all(self._is_sum(row, index, others) for index in placed):
-            return True
-        return not any(self._is_sum(row, index, others) for index in numbers.keys() - placed)
+        numbers, rows = self._numbers(row), self._table.rows
+        placed = numbers.keys() & map(self._table.columns.get, _COORDINATES)
+        others = self._without(row, rows) if row in (rows[0], *rows[-3:]) else []
+        summed = {
+            index for index in numbers if len(others) > 1 and self._is_sum(row, index, others)
+        }
+        return len(placed) > 1 and not placed < summed
 
     def _groups_for(self, row: Row) -> Iterator[list[Row]]:
         """Yield the rows since the last totals, those with a label in common, and then all."""
@@ -217,22 +190,22 @@ class _Sums:
 
     def _is_sum(self, row: Row, index: int, group: list[Row]) -> bool:
         """A fleet's total may be weighted by the counts, and a row of statistics says so."""
-        parts = [self._number(other, index) or 0.0 for other in group]
+        number, parts = _number(row, index) or 0.0, [_number(r, index) or 0.0 for r in group]
         sums = [sum(parts)]
-        if (count := self._table.columns.get("count")) is not None:
-            counts = (self._number(other, count) or 0.0 for other in group)
+        if "count" in self._table.columns:
+            counts = (_number(other, "count") or 0.0 for other in group)
             sums.append(sum(part * n for part, n in zip(parts, counts, strict=True)))
         words = {word for cell in row.cells[:2] for word in without_total(str(cell)).split()}
-        number = self._number(row, index) or 0.0
         digits = len(f"{number:.15g}".partition(".")[2])  # an export rounds as the cell showed it
         sums += [round(_STATISTICS[word](parts), digits) for word in words & _STATISTICS.keys()]
         return any(math.isclose(number, s, rel_tol=1e-3, abs_tol=1e-9) for s in sums)
 
     def _numbers(self, row: Row) -> dict[int, float]:
-        found = ((index, self._number(row, index)) for index in range(len(row.cells)))
+        found = ((index, _number(row, index)) for index in range(len(row.cells)))
         return {n: number for n, number in found if number is not None and n not in self._labels}
 
-    def _number(self, row: Row, index: int) -> float | None:
-        with suppress(ValueError):
-            return cells.total(row.cell(index), self._table) if row.has(index) else None
-        return None
+
+def _number(row: Row, column: Column) -> float | None:
+    with suppress(ValueError):
+        return cells.total(row.cell(column), row.table) if row.has(column) else None
+    return None

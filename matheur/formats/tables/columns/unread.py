@@ -2,13 +2,20 @@
 
 import difflib
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from itertools import zip_longest
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from matheur.formats.tables.values.grid import Grid, heading, is_blank
-from matheur.formats.tables.values.spelling import weekday_from
+from matheur.formats.tables.columns.headings import NAMING
+from matheur.formats.tables.columns.totals_words import beside_total
+from matheur.formats.tables.values import units
+from matheur.formats.tables.values.dates import weekday_from
+from matheur.formats.tables.values.grid import Grid, column_letters, heading, is_blank
 
+if TYPE_CHECKING:
+    from matheur.formats.tables.columns.table import Table
+
+UNIT_HEADINGS = ("unit", "uom")  # of a column that gives the unit of the values in each row
 IGNORED = "ignore"  # what a heading is said to mean, to leave it out
 
 
@@ -57,6 +64,7 @@ _CALLED_OFF = re.compile(
     r"|no deliver(y|ies)|(?-i:VOR)|off (the )?road|out of service)\b",
     re.IGNORECASE,
 )
+_SUMS = _set("week average avg mean")
 _PARTS_OF_WEEK = _set("weekday weekdays weekend weekends")
 # Plans and tables of runs, which may be written beside the tables of an instance.
 _WRITTEN = (_set("route stop site"), _set("period from to truck count"), _set("instance seed"))
@@ -64,6 +72,56 @@ _WRITTEN = (_set("route stop site"), _set("period from to truck count"), _set("i
 
 def _words(text: object) -> list[str]:
     return re.findall(r"[^\W_]+|[✓✔✗]", str(text)[:200].casefold())
+
+
+def leave_out(table: "Table", index: int) -> None:
+    """Pass over a column, unless it may change the plan."""
+    table.left_out.append(index)
+    layout, title, place = table.layout, table.titles[index], table.header.place(index)
+    cells, match = list(dict.fromkeys(table.filled(index))), layout.match(title)
+    nouns = [word for word, key in layout.synonyms.items() if key in NAMING]
+    # Only a customer's driver or product is a rule.
+    nouns += ["driver", "product", "fuel", "grade"] * (layout.name != "sites")
+    names = is_for_people(title, nouns) or (match and match.column in NAMING)
+    is_a_sum = beside_total(str(title)) is not None or heading(title) in _SUMS
+    if hint := next(_rules_in(cells, layout.name), "") * (_words(title)[-1:] != [IGNORED]):
+        table.book.not_understood(place, layout.name, table.header.cell(index), hint)
+    elif not cells or names or (heading(title) in UNIT_HEADINGS and layout.name):
+        return
+    elif is_a_sum and layout.across and "quantity" not in table.columns:
+        table.book.warn(f"{place}: is a column of totals, and is left out")
+    elif match and match.column == "date" and not table.book.is_lenient:
+        # No row to paste is offered, since that would pick the date for the planner.
+        cure = f'add "({IGNORED})" to the heading of the one that does not count'
+        table.book.complain(f"{place}: is a second column of dates; {cure}")
+    elif may_matter(title, cells, nouns) or not _only_groups(
+        title, nouns * ("id" in layout.columns)
+    ):
+        table.book.not_understood(place, layout.name, table.header.cell(index), _hint(table, title))
+    else:
+        table.groups.append(index)
+        table.book.warn(f"{place}: unknown column, which is left out")
+
+
+def _rules_in(notes: Sequence[Any], table: str) -> Iterator[str]:
+    """Yield a hint for each note which says that its row does not count, or not always."""
+    for note in (note for note in notes if isinstance(note, str)):
+        if _CALLED_OFF.match(note[:200]):
+            yield f'it says "{note:.40}", so delete that row if it does not count'
+        elif table in ("plant", "sites", "fleet") and states_a_rule(note):
+            yield f'it says "{note:.40}"; state that in the columns, and then take it out'
+
+
+def _hint(table: "Table", title: Any) -> str:
+    """Say how much of a heading is understood, or else what it could mean."""
+    if (match := table.layout.match(title)) and match.column in table.columns:
+        return f"column {column_letters(table.columns[match.column])} is the {match.column}"
+    for name, rest in units.splits(str(title)):
+        if rest and (found := table.layout.called(name)) and found[1] not in NAMING:
+            said = " ".join(word for word in rest if word != "(").replace("/", "per")
+            return f'"{said}" is no unit of {found[1]}, so restate the values without it'
+    keys = [key for key in table.layout.columns if key not in (*table.columns, *NAMING)]
+    return misspelt(heading(title), keys) or f"it could mean {', '.join(keys)}" * bool(keys)
 
 
 def misspelt(name: str, known: Collection[str]) -> str:
@@ -88,20 +146,11 @@ def is_for_people(title: object, own_nouns: Collection[str] = ()) -> bool:
     return words[-1] in _FOR_PEOPLE
 
 
-def only_groups(title: object, own_nouns: Collection[str]) -> bool:
+def _only_groups(title: object, own_nouns: Collection[str]) -> bool:
     """Whether a heading announces a region, a chain, the type of the rows or the like."""
     words = _words(heading(title))
     is_type = words[-1:] == ["type"] and all(word in own_nouns for word in words[:-1])
     return (is_type and bool(own_nouns)) or not _GROUPING.isdisjoint(words[-1:])
-
-
-def calls_off(cell: Any) -> bool:
-    """Whether a note says that its row does not count, or not always."""
-    return isinstance(cell, str) and bool(_CALLED_OFF.match(cell[:200]))
-
-
-def is_ignored(title: object) -> bool:
-    return _words(title)[-1:] == [IGNORED]
 
 
 def may_matter(title: object, cells: Sequence[Any], own_nouns: Collection[str] = ()) -> bool:
@@ -109,13 +158,13 @@ def may_matter(title: object, cells: Sequence[Any], own_nouns: Collection[str] =
     if not cells or is_for_people(title, own_nouns):
         return False
     ruled = not _OF_RULES.difference(own_nouns).isdisjoint(_words(title))
-    return ruled or any(map(_is_data, set(cells)))
+    return ruled or any(map(_is_data, cells))
 
 
 def states_a_rule(remark: object) -> bool:
     """Whether a title or a note limits the days, or says that levels are the room that is left."""
     words = _words(remark)
-    days = (w for w in words if len(w) > 2 and (weekday_from(w) is not None or w in _PARTS_OF_WEEK))
+    days = (w for w in words if len(w) > 2 and (weekday_from(w) or w in _PARTS_OF_WEEK))
     limits = not _set("only except no not closed").isdisjoint(words) and any(days)
     return limits or bool(re.search("ullage|outage|free (space|capacity)", " ".join(words)))
 
@@ -124,7 +173,7 @@ def _is_data(cell: Any) -> bool:
     if not isinstance(cell, str) or re.search(r"\d", cell):
         return True
     words = _words(cell)
-    days = [word for word in words if weekday_from(word) is not None]
+    days = list(filter(weekday_from, words))
     named = len(days) == len(words) > 0 or any(len(day) > 2 for day in days)  # not "we" or "do"
     return named or (len(words) < 3 and not _MARKS.isdisjoint(words))
 
@@ -133,8 +182,7 @@ def sheet_may_matter(grid: Grid) -> bool:
     titles, *rows = [row for row in grid.rows if not all(map(is_blank, row))] or [[]]
     if is_for_people(grid.name) or any(keys <= set(titles) for keys in _WRITTEN):
         return False
-    columns: Iterable[Sequence[Any]] = zip_longest(titles, *rows)
-    for title, *cells in columns:
+    for title, *cells in zip_longest(titles, *rows):
         filled = [cell for cell in cells if not is_blank(cell)]
         if filled and heading(title) in _OF_SITES:
             return True

@@ -1,14 +1,16 @@
 """The planner's own words for tables and columns, and the rules that cannot be planned with.
 
-A synonym has one meaning in its table, and counts only where the key itself is not there. A key's
-own synonyms stand on its field. Here are those of ids, and those that hold in one table only.
+An alias counts only where the key itself is not there, and a synonym only where neither is and the
+cells fit it. A key's own synonyms stand on its field.
+Here are those of ids, and those that hold in one table only.
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from types import NoneType
 
 from matheur.instance import Instance
-from matheur.instance.keys import keys_of
+from matheur.instance.keys import Key, Measure, keys_of
 from matheur.instance.records import Item, Plant, Production, Site, Vehicle
 from matheur.instance.truckload import Lane, Truck, TruckloadPlant
 from matheur.validation import Record
@@ -43,8 +45,9 @@ _WINDOW = (
 _TANK = "tank_size tank_capacity tank_volume shelf_space max_level maximum_level maximum_stock"
 _ROAD = {"from": "origin", "to": "destination"}
 _DRIVE = "time travel_time duration minutes hours drive_time driving_time"
-DRIVE_TIMES = tuple(_DRIVE.split())
-COLUMNS = {
+_SHORT = _by_word({"lat": "latitude", "lon": "longitude lng long", "initial": "initial_stock"})
+_SHORT |= {"set_up_cost": "setup_cost"}
+SYNONYMS = {
     "plant": _synonyms(Plant, id=_PLANT, open_days=_OPEN_DAYS),
     "sites": _synonyms(
         Site, id=f"{_SITE} code", storage="capacity", open_days=_OPEN_DAYS, window=_WINDOW
@@ -91,34 +94,54 @@ COLUMNS = {
         }
     ),
 }
+_NAMES = "id name site site_id customer supplier"
+ALIASES = dict.fromkeys(SYNONYMS, _SHORT | _by_word({"id": f"{_NAMES} vehicle item"})) | {
+    "settings": {"key": "setting"},
+    "headings": {"key": "means"},
+    "windows": _by_word({"site": "id name", "period": "day weekday"}),
+    "distances": _by_word({"distance": "km miles"}),
+    "travel_times": _by_word({"time": _DRIVE}),
+    "series": _by_word({"owner": _NAMES, "quantity": "every_period qty amount", "centre": "center"})
+    | _by_word({"period": "day week week_no week_number month", "item": "product"}),
+}
+COUNTS = {
+    w: "quantity" if k == "initial" else k
+    for w, k in SYNONYMS["stock"].items()
+    if k in ("site", "item", "initial", "max_stock")
+}
+COUNTS |= _by_word(
+    {"quantity": "initial count counted counted_stock actual", "max_stock": "storage capacity"}
+)
+COUNTS |= _by_word({"date": "counted_on count_date reading_date"})
 # What a heading may say besides a column's name and units, with "per" as "/".
 _REMARKS = {
     "id site item vehicle": "unique|text",
     "lat lon": "(in )?(decimal )?(deg|degrees?)|decimal|dd|wgs ?84",
     "date start_date": "(yyyy|dd|mm)( /)? (dd|mm)( /)? (yyyy|yy|dd)",
-    "unlimited whole_units": "y(es)? / no?",
-    "storage capacity max_weight max_load max_stock max_duration max_routes": "max(imum)?",
     "demand quantity speed service_time": "average|avg|mean",
-    "demand demand_sd supply quantity capacity holding_cost count": "/ period",
-    "max_duration max_routes max_visits fixed_cost count": "/ (day|period|shift)",
-    "capacity max_weight max_load max_duration max_routes fixed_cost": "/ (vehicle|truck|van)",
-    "service_time visit_cost min_drop": "/ (stop|visit|drop|delivery)",
-    "setup_cost": "/ (setup|set up|run)",
+    "quantity": "/ period",
     "earliest latest window release": "24 ?h",
-    "periods": "(in )?(days|weeks|months)",
-    "periods look_ahead shelf_life plant_life transit lead_time": "(in )?periods",
-    "initial min_stock max_stock final_stock": "(?<=% )(full|of (tank|capacity|storage))",
+    "periods": "(in )?(days|weeks|months|periods)",
     "service_level": "(in )?(%|percent)",
 }
+_EACH = {"day": "day|period|shift", "vehicle": "vehicle|truck|van", "setup": "setup|set up|run"}
+_EACH |= {"stop": "stop|visit|drop|delivery"}
 
 
-def without_remarks(column: str, words: str) -> str:
-    remarks = (remark for columns, remark in _REMARKS.items() if column in columns.split())
-    return re.sub(rf"(?<!\S)({'|'.join(('optional', 'required', *remarks))})(?!\S)", "", words)
+def without_remarks(column: str, key: Key | None, words: Sequence[str]) -> list[str]:
+    """Return the words after a column's name, but for those that only say what its key is."""
+    remarks = ["optional", "required"]
+    remarks += (remark for columns, remark in _REMARKS.items() if column in columns.split())
+    if key and words:
+        measure, each = key.measure or Measure(""), key.each.split()
+        is_a_limit = NoneType in key.types and (key.effect == "restricts" or key.name[:4] == "max_")
+        remarks += (f"/ ({_EACH.get(noun, noun)})" for noun in each)
+        remarks += ["max(imum)?"] * is_a_limit + ["y(es)? / no?"] * (bool in key.types)
+        remarks += ["/ period"] * ("period" in measure.per)
+        remarks += ["(in )?periods"] * (measure.of == "period")
+        remarks += ["(?<=% )(full|of (tank|capacity|storage))"] * measure.is_level
+    return re.sub(rf"(?<!\S)({'|'.join(remarks)})(?!\S)", "", " ".join(words)).split()
 
-
-# Beside another column for the capacity, these are the limit on weight.
-PAYLOAD = ("payload", "max_payload")
 
 SETTINGS = _synonyms(
     Instance,
@@ -142,6 +165,11 @@ TABLES = _by_word(
         "travel_times": "travel_time_matrix time_matrix driving_times drive_times",
     }
 )
+TABLE_ALIASES = _by_word(
+    {"sites": "customers suppliers", "plant": "depot", "fleet": "vehicles", "centres": "centers"}
+    | {"distances": "distance", "travel_times": "travel_time", "demand": "demands"}
+    | {"windows": "time_windows"}
+)
 TRUCKLOAD_TABLES = _by_word(
     {
         "plants": "plant factories depots",
@@ -151,16 +179,11 @@ TRUCKLOAD_TABLES = _by_word(
 )
 
 # Releases left these out, whatever they held, and carried them along into the tables they wrote.
-_ONCE_UNREAD = (
+ONCE_UNREAD = (
     f"{_OPEN_DAYS} tank_level fill_level stock_level level dip dip_reading safe_fill max_fill"
     " not_on no_delivery_days average_usage average_sales avg_usage avg_sales time_from time_to"
     " due_date sales_history demand_history usage_history past_sales"
 ).split()
-
-
-def was_unread(word: str, table: str = "") -> bool:
-    """Whether a word for a column of some table, or else for a table, meant nothing to releases."""
-    return word in _ONCE_UNREAD and (table, word) != ("stock", "level")
 
 
 # The words for a rule, what it is called, and what to do meanwhile.

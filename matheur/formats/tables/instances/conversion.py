@@ -5,25 +5,20 @@ Where all that state a unit agree, no value changes.
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
-from matheur.formats.tables.columns.table import Book, Row
+from matheur.formats.tables.columns.book import Book
+from matheur.formats.tables.columns.table import Row
+from matheur.formats.tables.instances.layouts import OF_LINE
 from matheur.formats.tables.instances.measured_columns import Columns, measured_columns
+from matheur.formats.tables.instances.settings import MEASURED, match_of
+from matheur.formats.tables.periods.axes import value_columns
 from matheur.formats.tables.periods.calendar import Calendar
 from matheur.formats.tables.periods.lives import LIVES
-from matheur.formats.tables.values import cells, units
-from matheur.formats.tables.values.measures import (
-    FRACTIONS,
-    Dimension,
-    Scale,
-    is_convertible,
-    labelled,
-    looks_like_fractions,
-    stated_units,
-)
-from matheur.formats.tables.values.time_ranges import shows_a_clock
+from matheur.formats.tables.values import cells, measures, times, units
+from matheur.formats.tables.values.measures import Dimension
 from matheur.formats.tables.values.units import ANY, HOUR, KM, LENGTH, SHARE, TIME, Unit
 
 # The unit of the first of these keys that states one becomes the instance's.
@@ -40,14 +35,17 @@ _FASTEST = 300  # km an hour
 _SETTINGS = {"time": "time_unit", "distance": "distance_unit", "quantity": "quantity_unit"}
 
 
-def set_scales(
-    book: Book, settings: Mapping[str, Any], calendar: Calendar | None, rows: Mapping[str, Row]
-) -> dict[Dimension, Unit]:
-    """Give each column its scale, and return the unit of each dimension that has one."""
-    return _Conversion(book, settings, calendar, rows).chosen
+class _Use(NamedTuple):
+    """A dimension in a column."""
+
+    column: Columns
+    power: int
+    units: list[Unit]  # those of its cells and of its heading
 
 
-class _Conversion:
+class Conversion:
+    """`chosen` is the unit of each dimension that has one."""
+
     def __init__(
         self,
         book: Book,
@@ -56,87 +54,77 @@ class _Conversion:
         rows: Mapping[str, Row],
     ) -> None:
         self._book, self._settings, self._calendar = book, settings, calendar
-        self._columns = measured_columns(book, settings["problem"], rows)
-        self._columns.sort(key=lambda c: _LEADING.index(c.key) if c.key in _LEADING else 99)
-        self._keys = {column.key for column in self._columns if not column.is_empty}
+        columns = [c for t in book.tables.values() for c in measured_columns(t, value_columns(t))]
+        for key, row in ((k, rows[k]) for k in MEASURED if k in rows and rows[k].has("value")):
+            if (measure := measures.measure_of("settings", key)) and (match := match_of(row)):
+                place, value = f"{row.place(None)} ({key})", [row.table.columns["value"]]
+                columns.append(Columns(key, place, measure, match.label, row.table, value, row))
+        columns.sort(key=lambda c: _LEADING.index(c.key) if c.key in _LEADING else 99)
+        self._given = [column for column in columns if not column.is_empty]
+        self._keys = {column.key for column in self._given}
         unused = {"x", "y"} if "distances" in self._keys else set()
         unused |= {"speed"} if "travel_times" in self._keys else set()
         self._joined = self._dimensions_that_are_one()
-        self._uses: defaultdict[Dimension, list[tuple[Columns, int]]] = defaultdict(list)
-        for column in self._columns:
-            self._read_units(column)
-            for dimension, power in (
-                () if column.key in unused or column.is_empty else column.powers()
-            ):
-                self._uses[dimension].append((column, power))
-        chosen = {dimension: self._choose(dimension) for dimension in list(self._uses)}
-        self.chosen = {dimension: unit for dimension, unit in chosen.items() if unit}
+        self._uses = defaultdict[Dimension, list[_Use]](list)
+        for column in columns:
+            for dimension, use in self._read_units(column):
+                if column.key not in unused and not column.is_empty:
+                    self._uses[dimension].append(use)
+        self.chosen = {d: unit for d in list(self._uses) if (unit := self._choose(d))}
         self._check_sizes()
-        for column in self._columns:
+        for column in columns:
             stated = {} if column.key in unused else column.stated
-            scale = Scale.of(column.measure, stated, self.chosen)
-            for index in column.indexes:
-                column.table.scales[rows.get(column.key), index] = scale
-        times = (cell for column, _ in self._uses["time"] for cell in column.filled())
-        if "time" not in self.chosen and any(map(shows_a_clock, times)):
+            column.set_scale(measures.Scale(column.measure, stated, self.chosen))
+        typed = (cell for use in self._uses["time"] for cell in use.column.cells)
+        if "time" not in self.chosen and any(map(times.shows_a_clock, typed)):
             self.chosen["time"] = HOUR  # 8:30 is read as 8.5
         self._check_times()
 
     def _dimensions_that_are_one(self) -> dict[Dimension, Dimension]:
         """Without sizes a unit takes a unit of room, and without a speed distance is time."""
-
-        def varies(key: str) -> bool:
-            given = [
-                column for column in self._columns if column.key == key and not column.is_empty
-            ]
-            return any(
-                c.label.of or any(cell not in (1, "1") for cell in c.filled()) for c in given
-            )
-
+        varying = {
+            c.key for c in self._given if c.label.of or any(n not in (1, "1") for n in c.cells)
+        }
         made = "product" if self._settings["problem"] == "assembly" else "quantity"
-        joined = {} if varies("size") else {"room": "quantity"}
-        joined |= {} if varies("capacity_use") else {"line": made}
-        roads = [c for c in self._columns if c.key == "distances"]
-        timed = any(unit.kind == TIME for column in roads for unit in column.label.of)
-        if timed and self._keys.isdisjoint(("speed", "travel_times")):
+        joined = {} if "size" in varying else {"room": "quantity"}
+        joined |= {} if "capacity_use" in varying else {"line": made}
+        roads = (unit for c in self._given if c.key == "distances" for unit in c.label.of)
+        if any(u.kind == TIME for u in roads) and self._keys.isdisjoint(("speed", "travel_times")):
             joined["distance"] = "time"
         return joined
 
-    def _read_units(self, column: Columns) -> None:
-        def joined(found: Mapping[tuple[Dimension, int], Unit]) -> dict[Any, Unit]:
-            return {(self._joined.get(d, d), power): unit for (d, power), unit in found.items()}
+    def _read_units(self, column: Columns) -> Iterator[tuple[Dimension, _Use]]:
+        """Give a column its stated units, and yield its use of each of its dimensions."""
+        joined, own = self._joined, column.measure
+        of_a_product = column.table.layout.name in ("product", "demand") or column.key in OF_LINE
+        if self._settings["problem"] == "assembly" and of_a_product and column.key != "uses":
+            joined = joined | {"quantity": "product", "room": "product"}
 
-        own = column.measure
-        column.stated = joined(stated_units(own, column.label))
-        texts = dict.fromkeys(cell for cell in column.filled() if isinstance(cell, str))
-        for label in dict.fromkeys(split[1] for split in map(labelled, texts) if split):
-            column.in_cells += joined(stated_units(own, label)).items()
-        of, *per = (self._joined.get(dimension, dimension) for dimension in (own.of, *own.per))
-        column.measure = own._replace(of=of, per=tuple(per))
+        def stated(label: units.Label) -> measures.Stated:
+            return {
+                (joined.get(d, d), p): u for (d, p), u in measures.stated_units(own, label).items()
+            }
+
+        of, *per = (joined.get(dimension, dimension) for dimension in (own.of, *own.per))
+        column.stated, column.measure = stated(column.label), own._replace(of=of, per=tuple(per))
+        labels = dict.fromkeys(split[1] for split in map(units.labelled, column.cells) if split)
+        found = [*map(stated, labels), column.stated]
+        for at in (of, 1), *((dimension, -1) for dimension in per):
+            yield at[0], _Use(column, at[1], [each[at] for each in found if at in each])
         in_minutes = column.stated.get(("time", 1)) == units.MINUTE
-        clocks = (units.seconds_in(c) or 0 for c in column.filled() if "h" not in str(c))
+        clocks = (times.seconds_in(c) or 0 for c in column.cells if "h" not in str(c))
         if column.key in _STOPS and max(clocks, default=0) >= HOUR.size * (1 if in_minutes else 5):
             cure = "write it as 0:01:30, or as 1.5 h"
             self._book.complain(f"{column.place}: 1:30 may be hours or minutes; {cure}")
-        if (SHARE, 1) in column.stated and looks_like_fractions(column.filled()):
-            if self._book.is_lenient:  # no release read a level as a share of the storage
-                self._book.warn(f"{column.place}: is left out, since it {FRACTIONS}")
-                column.table.left_out.append(column.table.columns.pop(column.key))
-            else:
-                self._book.complain(f"{column.place}: {FRACTIONS}")
 
     def _choose(self, dimension: Dimension) -> Unit | None:
-        stated: list[tuple[str, Unit]] = []
-        silent: list[tuple[Columns, int]] = []
-        for column, power in self._uses[dimension]:
-            own = [unit for at, unit in column.in_cells if at == (dimension, power)]
-            if (unit := column.stated.get((dimension, power))) and unit.kind != ANY:
-                own.append(unit)
-            elif any(column.plain_numbers()) and (SHARE, 1) not in column.stated:
-                silent.append((column, power))
-            stated += [(column.place, unit) for unit in own if unit.kind != ANY]
+        uses = self._uses[dimension]
+        stated = [(use.column.place, u) for use in uses for u in use.units if u.kind != ANY]
         if dimension == "period":
             return self._period(stated)
+        silent = [
+            (column, power) for column, power, _ in uses if _is_silent(column, dimension, power)
+        ]
         if setting := self._settings.get(_SETTINGS.get(dimension, "")):
             stated.insert(0, (f"the setting {_SETTINGS[dimension]}", setting))
         if dimension == "distance" and "distances" not in self._keys and "x" not in self._keys:
@@ -151,14 +139,14 @@ class _Conversion:
             stated.sort(key=lambda found: not found[1].same_as(HOUR))
         (first, chosen), *others = stated
         for place, unit in others:
-            if not is_convertible(unit, chosen):
+            if not measures.is_convertible(unit, chosen):
                 self._book.complain(_mismatch(dimension, place, unit, first, chosen))
                 return None
         if setting:
             return chosen
         # Money with no unit is in neither cents nor thousands, nor is "per 100 km" a unit of roads.
         plain = chosen._replace(times=Fraction(1))
-        bulk = (c.stated.get((dimension, 1)) for c, _ in self._uses[dimension])
+        bulk = (c.stated.get((dimension, 1)) for c, _, _ in uses)
         rivals = [unit for _, unit in others if unit.size != chosen.size]
         rivals += [unit for unit in bulk if unit and unit.kind != ANY and unit.times > 1]
         for column, power in silent if rivals and dimension != "money" else ():
@@ -174,13 +162,14 @@ class _Conversion:
             return None
         calendar, uses = self._calendar, self._uses["period"]
         # Without dates, a period is what all amounts are given by. "Cost per year" says nothing.
-        spans = {c.stated.get(("period", p)) for c, p in uses if c.measure.of != "money"} - {None}
+        spans = {c.stated.get(("period", p)) for c, p, _ in uses if c.measure.of != "money"} - {
+            None
+        }
         spans = spans or {unit for _, unit in stated if unit == units.DAY}
         usual = len(spans) == 1 and spans <= {units.DAY, units.WEEK, units.MONTH}
         period = (calendar.unit if calendar else None) or (spans.pop() if usual else None)
-        for column, power in uses:
-            found = (*column.stated.items(), *column.in_cells)
-            for unit in {unit for at, unit in found if at == ("period", power)}:
+        for column, power, own in uses:
+            for unit in own:
                 if cause := self._why_not(column, unit, period):
                     said = f"is {'per' if power < 0 else 'counted by the'} {unit}"
                     self._book.complain(f"{column.place}: {said}, but {cause}")
@@ -211,9 +200,9 @@ class _Conversion:
         if "speed" in self._keys and "travel_times" not in self._keys:
             for dimension, unit, kind in ("time", time, TIME), ("distance", distance, LENGTH):
                 if unit and unit.kind != kind:
-                    place = self._uses[dimension][0][0].place
+                    place = self._uses[dimension][0].column.place
                     self._book.complain(f"{place}: a speed rules out a {dimension} in {unit}")
-        speeds = [n for c in self._columns if c.key == "speed" for n in c.plain_numbers()]
+        speeds = [n for c in self._given if c.key == "speed" for n in c.plain_numbers()]
         if time is None and distance == KM and max(speeds, default=0) >= 10:
             time = None if self._book.is_literal else HOUR  # no van does 10 km a minute
         if time is None or time.kind != TIME:
@@ -221,8 +210,8 @@ class _Conversion:
         uses = self._uses["time"]
         if "time_unit" in self._settings:  # a stop is typed in minutes, whatever a template says
             in_doubt = time.same_as(HOUR) and not self._book.is_literal
-            uses = [(c, power) for c, power in uses if in_doubt and c.key in _STOPS]
-        for column, power in uses:
+            uses = [use for use in uses if in_doubt and use.column.key in _STOPS]
+        for column, power, _ in uses:
             if ("time", power) in column.stated or not (numbers := list(column.plain_numbers())):
                 continue
             if time.same_as(HOUR):
@@ -249,13 +238,19 @@ class _Conversion:
         room, quantity = self.chosen.get("room"), self.chosen.get("quantity")
         if not (room and quantity and room.kind == quantity.kind and room.size != quantity.size):
             return
-        for column in (c for c in self._columns if c.key == "size" and not c.stated):
+        for column in (c for c in self._given if c.key == "size" and not c.stated):
             size = abs(next(column.plain_numbers(), 1.0))
             if abs(math.log(size)) < abs(math.log(size * room.size / quantity.size)):
                 self._book.complain(
                     f"{column.place}: has no unit, while room is in {room.name} and quantities are"
                     f' in {quantity.name}; add one, as in "size ({quantity.name})"'
                 )
+
+
+def _is_silent(column: Columns, dimension: Dimension, power: int) -> bool:
+    """Whether a column has numbers that state no unit of a dimension."""
+    unit, is_share = column.stated.get((dimension, power)), (SHARE, 1) in column.stated
+    return (not unit or unit.kind == ANY) and not is_share and any(column.plain_numbers())
 
 
 def _mismatch(dimension: Dimension, place: str, unit: Unit, first: str, chosen: Unit) -> str:

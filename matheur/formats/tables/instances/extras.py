@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from matheur.formats.tables.columns.table import Book, Row, Table
+from matheur.formats.tables.columns.book import Book
+from matheur.formats.tables.columns.table import Row, Table
 from matheur.formats.tables.columns.totals_words import beside_total
 from matheur.formats.tables.instances.layouts import SINGLE
 from matheur.formats.tables.values import cells
@@ -60,32 +61,29 @@ def with_sheets(grids: Sequence[Grid], sheets: Iterable[Grid], remarks: list[Rem
 
 def remarks_in(table: Table, index: int, rows: Iterable[Row]) -> Iterator[Remark]:
     naming = [key for key in ("period", "date", "route", *_NAMING) if key in table.columns]
-    title = table.header.cell(index) if table.header else None
     for row in (row for row in rows if row.has(index)):
         about = ", ".join(f"{key} {cells.text(row.cell(key))}" for key in naming if row.has(key))
-        yield [table.grid.name, about, title, row.cell(index)]
+        yield [table.grid.name, about, table.header.cell(index), row.cell(index)]
 
 
 def _own_columns(table: Table) -> list[int]:
     """Return the columns that were not read, but for totals, which would no longer add up."""
-    if (header := table.header) is None:
-        return []
+    header = table.header
     unheaded = [index for index in range(len(header.cells)) if not header.has(index)]
-    unheaded = [] if "from" in table.layout.columns and table.layout.across else unheaded
+    unheaded = [] if table.layout.is_of_roads else unheaded
     typed = [n for n in table.left_out if beside_total(str(header.cell(n))) != ""]
-    return sorted([*typed, *(n for n in unheaded if any(row.has(n) for row in table.rows))])
+    return sorted([*typed, *(n for n in unheaded if table.filled(n))])
 
 
-def _titles(table: Table) -> Iterator[Remark]:
-    for row in table.remarks:
-        yield from (
-            [table.grid.name, "beside the table", None, c] for c in row.cells if not is_blank(c)
-        )
+def _titles(table: Table) -> list[Remark]:
+    return [
+        [table.grid.name, "beside the table", None, c] for r in table.remarks for c in r.values()
+    ]
 
 
 def _attach(table: Table, index: int, grid: Grid | None) -> list[Remark]:
     """Add a column to a grid. Return as remarks its cells that have no row there."""
-    if grid is None or table.header is None or table.is_by_period or not table.header.has(index):
+    if grid is None or table.is_by_period or not table.header.has(index):
         return list(remarks_in(table, index, table.rows))
     titles, *rows = grid.rows
     lone = grid.name in SINGLE and len(rows) == 1

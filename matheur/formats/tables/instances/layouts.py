@@ -1,272 +1,263 @@
-"""Which tables an instance has, and their columns. docs/spreadsheets.md describes them."""
+"""Which tables an instance has, and their columns, as they follow from the records' keys."""
 
 from collections.abc import Collection, Iterable, Mapping
-from functools import cache
+from functools import cache, partial
 from types import NoneType
-from typing import Any, NamedTuple
+from typing import Any
 
 from matheur.formats.tables.columns import vocabulary
+from matheur.formats.tables.columns.book import Book
 from matheur.formats.tables.columns.headings import Layout
 from matheur.formats.tables.columns.table import Parser
-from matheur.formats.tables.periods.closures import days_of_the_week
-from matheur.formats.tables.values import cells, units
+from matheur.formats.tables.periods.by_period import Series
+from matheur.formats.tables.periods.windows import ENDS
+from matheur.formats.tables.values import cells, days, units
 from matheur.formats.tables.values.grid import Grid, heading
-from matheur.instance import KEYS
-from matheur.instance.keys import FLOW, keys_of
-from matheur.instance.records import Item, Plant, Product, Production, Site, Vehicle
-from matheur.instance.truckload import Centre, Lane, Truck, TruckloadPlant
+from matheur.instance import KEYS, Instance, records, truckload
+from matheur.instance.keys import FLOW, Key, keys_of
 from matheur.validation import Record
 
-SETTINGS: dict[str, Parser[Any]] = {
-    "problem": cells.choice,  # with "version" first, tables would count as `Book.is_lenient`
-    "version": cells.whole,
-    "name": cells.text,
-    "periods": cells.whole,
-    "working_days": days_of_the_week,
-    "look_ahead": cells.whole,
-    "routing_period_length": cells.whole,
-    "storage_check": cells.choice,
-    "policy": cells.choice,
-    "whole_units": cells.truth,
-    "service_level": cells.chance,
-    "replan_every": cells.whole,
-    "speed": cells.amount,
-    "distance_round": cells.choice,
+# A table of records has one row for each, and a column for each of their keys.
+_ROUTING: dict[str, type[Record]] = {
+    "plant": records.Plant,
+    "sites": records.Site,
+    "items": records.Item,
+    "fleet": records.Vehicle,
+    "production": records.Production,
+    "product": records.Product,
 }
-# These say how to read the tables, and are no keys of the instance.
-READING_SETTINGS: dict[str, Parser[Any]] = {
-    "start_date": cells.date,
-    "literal": cells.truth,
-    "period_unit": cells.unit_of(units.TIME),
-    "time_unit": cells.unit_of(units.TIME),
-    "distance_unit": cells.unit_of(units.LENGTH),
-    "quantity_unit": cells.unit_of(None),
+_TRUCKLOAD: dict[str, type[Record]] = {
+    "plants": truckload.TruckloadPlant,
+    "centres": truckload.Centre,
+    "trucks": truckload.Truck,
+    "lanes": truckload.Lane,
 }
-HABITS = {
-    "decimal_mark": {"point": ".", "comma": ",", ".": ".", ",": ","},
-    "date_order": {"day-first": "day-first", "month-first": "month-first"},
-}
-
-
-def _columns(record: type[Record], *first: str, by_item: bool = False) -> tuple[str, ...]:
-    """Return a record's keys, or those that only vary by item, in its order after the `first`."""
-    keys = (key for key in keys_of(record).values() if key.name not in ("later", "production"))
-    own = (key.name for key in keys if not by_item or (key.per_item and not key.by))
-    return tuple(dict.fromkeys([*first, *(record.model_fields[n].alias or n for n in own)]))
-
-
-OF_STOCK = _columns(Site, "initial", "holding_cost", "min_stock", by_item=True)
-OF_LINE = _columns(Production, "setup_cost", "unit_cost", by_item=True)
-OF_PRODUCTION = _columns(Production, "capacity", *OF_LINE)
-HOURS = ("earliest", "latest", "window")  # a window is the other two in one cell
-
-# A table of records has one row for each, and a column for each key that is a single value.
-ROUTING_RECORDS = {
-    "plant": _columns(Plant),
-    "sites": _columns(
-        Site,
-        *("id", "x", "y", "lat", "lon", "storage", *OF_STOCK, "demand", "supply"),
-        *("service_time", "closed", *HOURS, "release"),
-    ),
-    "items": _columns(Item),
-    "fleet": _columns(
-        Vehicle,
-        *("id", "plant", "count", "capacity", "max_weight", "max_load", "fixed_cost"),
-        *("cost_per_distance", "cost_per_time", "max_duration", *HOURS),
-    ),
-    "production": ("plant", *OF_PRODUCTION),
-    "product": _columns(Product),
-}
-TRUCKLOAD_RECORDS = {
-    "plants": _columns(TruckloadPlant),
-    "centres": _columns(Centre),
-    "trucks": _columns(Truck),
-    "lanes": _columns(Lane),
-}
+_RECORDS = {"distribution": _ROUTING, "assembly": _ROUTING, "truckload": _TRUCKLOAD}
 SINGLE = ("plant", "production", "product")  # with one plant, these have one row
-# A table of values for one record and one item: the column that names the record, and the keys.
-BY_ITEM = {
-    "stock": ("site", OF_STOCK),
-    "compartments": ("vehicle", _columns(Vehicle, by_item=True)),
-    "production_items": ("plant", OF_LINE[:3]),
-}
 MATRICES = ("distances", "travel_times")
+PLACES = ("plant", "sites")
+# The columns that hold ids, with the instance's key for the records of those.
+REFERENCES = {
+    kind.model_fields[name].alias or name: key.names
+    for kind in (_ROUTING | _TRUCKLOAD).values()
+    for name, key in keys_of(kind).items()
+    if key.names
+} | {"plant": "plant", "initial_setup": "items"}
+_NOUNS = {"fleet": "vehicle", "production": "plant"}
+USUAL_IDS = {"items": "product", "product": "product", "plant": "plant", "fleet": "vehicle"}
+
+
+def _is_single(key: Key) -> bool:
+    """Whether a cell can hold a key's value."""
+    return key.types <= {bool, int, float, str, NoneType}
+
+
+@cache
+def records_of(problem: str) -> dict[str, tuple[str, ...]]:
+    """Return the columns of each table of records. A window is two keys in one cell."""
+    columns = {}
+    for name, kind in _RECORDS[problem].items():
+        keys = [
+            kind.model_fields[n].alias or n for n, key in keys_of(kind).items() if _is_single(key)
+        ]
+        after = keys.index("latest") + 1 if "latest" in keys else 0
+        keys[after:after] = ["window"] if after else ["plant"] * (name == "production")
+        columns[name] = tuple(keys)
+    return columns
+
+
+def _by_item(kind: type[Record]) -> tuple[str, ...]:
+    return tuple(name for name, key in keys_of(kind).items() if key.per_item and not key.by)
+
+
+ROUTING_RECORDS = records_of("distribution")
+OF_LINE = _by_item(records.Production)  # these can stand in "items" too
+# A table of values for one record and one item: the column that names the record, the tables that
+# it may be in, and the keys.
+BY_ITEM = {
+    "stock": ("site", PLACES, _by_item(records.Site)),
+    "compartments": ("vehicle", ("fleet",), _by_item(records.Vehicle)),
+    "production_items": ("plant", ("production",), tuple(key for key in OF_LINE if key != "uses")),
+}
+
+
+def _series(problem: str) -> dict[str, Series]:
+    """Return a table for each key that goes by period, but for the hours, which share one."""
+    found: dict[str, Series] = {}
+    for table, kind in _RECORDS[problem].items():
+        for name, key in keys_of(kind).items():
+            applies = key.only in (None, problem) and (table != "product" or problem == "assembly")
+            if applies and (key.by or key.measure == FLOW) and name not in ENDS:
+                title, flows = "availability" if name == "count" else name, key.measure == FLOW
+                owners = (*found[title].owners, table) if title in found else (table,)
+                noun = "site" if table in PLACES else noun_of(table)
+                found[title] = Series(
+                    name, noun, owners, key.per_item, NoneType in key.types, flows
+                )
+    return dict(sorted(found.items(), key=lambda entry: not entry[0].startswith("demand")))
+
+
+def noun_of(table: str) -> str:
+    return _NOUNS.get(table) or table.removesuffix("s")
+
+
+SERIES = {problem: _series(problem) for problem in _RECORDS}
+WINDOWS = Series("window", "site", ("sites",))
 
 _PARSERS: dict[str, Parser[Any]] = {
     **dict.fromkeys(("x", "y"), cells.number),
     **dict.fromkeys(("lat", "lon"), cells.degrees),
-    "id": cells.text,
-    "bucket": cells.choice,
+    **dict.fromkeys(("period_unit", "time_unit"), partial(cells.unit, units.TIME, "h or day")),
+    "distance_unit": partial(cells.unit, units.LENGTH, "km or miles"),
+    "quantity_unit": partial(cells.unit, None, "kg"),
+    "distance_round": cells.choice,
+    "service_level": cells.chance,
+    "working_days": days.weekdays,
+    "start_date": cells.date,
+    "literal": cells.truth,
+    "version": cells.whole,
 }
+# With "version" first, tables would count as `Book.is_lenient`.
+SETTINGS = (
+    *dict.fromkeys(["problem", *(n for n, key in keys_of(Instance).items() if _is_single(key))]),
+    "distance_round",
+)
+# These say how to read the tables.
+READING_SETTINGS = ("start_date", "literal", "distance_unit", "quantity_unit")
 
 
 @cache
 def parser_of(column: str) -> Parser[Any]:
     """Return how a key's cells are read. A restriction that may be None is a limit."""
-    if column in _PARSERS or not (key := KEYS.get(column)):
-        return _PARSERS.get(column, cells.amount)
+    if column in _PARSERS:
+        return _PARSERS[column]
+    key = KEYS[column]
     if int in key.types:
         return cells.whole_limit if NoneType in key.types else cells.whole
+    if float not in key.types:
+        return (
+            cells.truth if bool in key.types else cells.text if str in key.types else cells.choice
+        )
     if NoneType in key.types and key.effect == "restricts":
         return cells.limit
     return cells.flow if key.measure == FLOW else cells.amount
 
 
-class Series(NamedTuple):
-    """A table that gives the per-period `key` of the records in the tables `owners`."""
-
-    key: str
-    owner_column: str
-    owners: tuple[str, ...]
-    per_item: bool = False
-
-    @property
-    def is_limit(self) -> bool:
-        return self.key in ("capacity", "count")
-
-
-_ROUTING_SERIES = {
-    "supply": Series("supply", "site", ("plant", "sites"), per_item=True),
-    "capacity": Series("capacity", "plant", ("production",)),
-    "availability": Series("count", "vehicle", ("fleet",)),
-}
-PAST_DEMAND = Series("demand", "site", ("sites",), per_item=True)
-SERIES = {
-    "distribution": {
-        "demand": Series("demand", "site", ("sites",), per_item=True),
-        "demand_sd": Series("demand_sd", "site", ("sites",), per_item=True),
-        **_ROUTING_SERIES,
-    },
-    "assembly": {"demand": Series("demand", "product", ("product",)), **_ROUTING_SERIES},
-    "truckload": {
-        "demand": Series("demand", "centre", ("centres",)),
-        "supply": Series("supply", "plant", ("plants",)),
-        "incoming": Series("incoming", "centre", ("centres",)),
-    },
-}
-
-_RECORD_ALIASES = {"latitude": "lat", "longitude": "lon", "lng": "lon", "long": "lon"}
-_RECORD_ALIASES |= {"initial_stock": "initial", "set_up_cost": "setup_cost"}
-_NAMES_OF_AN_ID = ("id", "name", "site", "site_id", "customer", "supplier", "vehicle", "item")
-_TABLE_ALIASES = {
-    "customers": "sites",
-    "suppliers": "sites",
-    "depot": "plant",
-    "vehicles": "fleet",
-    "centers": "centres",
-    "distance": "distances",
-    "travel_time": "travel_times",
-    "demands": "demand",
-    "time_windows": "windows",
-}
-
-
-def series_of(problem: str) -> dict[str, Series]:
-    """Return the tables of `SERIES`, and the one that is like them but has other periods."""
-    return SERIES[problem] | ({"past_demand": PAST_DEMAND} if problem == "distribution" else {})
-
-
-def records_of(problem: str) -> Mapping[str, tuple[str, ...]]:
-    return TRUCKLOAD_RECORDS if problem == "truckload" else ROUTING_RECORDS
-
-
-def layouts_of(problem: str, present: Collection[str] = ()) -> dict[str, Layout]:
+def layouts_of(
+    problem: str, present: Collection[str] = (), *, lenient: bool = False
+) -> dict[str, Layout]:
     """Return the layout of each table. Some synonyms depend on the tables that are `present`."""
-    layouts = _layouts(problem)
-    for name, layout in layouts.items():
-        series = series_of(problem).get(name)
-        words = vocabulary.COLUMNS.get("series" if series else name)
-        synonyms = {
-            word: series.owner_column if series and key == "owner" else key
-            for word, key in (words or {}).items()
-            if not (key == "demand" and "demand" in present)  # it is then a remark
-        }
-        synonyms = {word: key for word, key in synonyms.items() if key in layout.columns}
-        layouts[name] = layout._replace(synonyms=synonyms, name=name)
-    return layouts
 
+    def holds(table: str, word: str, key: str) -> bool:
+        unread = lenient and word in vocabulary.ONCE_UNREAD and (table, word) != ("stock", "level")
+        return not unread and not (key == "demand" and key in present)  # it is then a remark
 
-def _is_a_setting(cell: Any) -> bool:
-    return heading(cell) in (*SETTINGS, *READING_SETTINGS, *vocabulary.SETTINGS)
-
-
-def _layouts(problem: str) -> dict[str, Layout]:
-    layouts = {
-        "settings": Layout(
-            ("setting", "value", "unit"),
-            ("setting", "value"),
-            {"key": "setting"},
-            unheaded=_is_a_setting,
-        ),
-        "headings": Layout(("table", "heading", "means"), ("heading", "means"), {"key": "means"}),
-        "calendar": Layout(("period", "date"), ("date",)),
+    return {
+        name: own._replace(synonyms={w: k for w, k in own.synonyms.items() if holds(name, w, k)})
+        for name, own in _layouts(problem).items()
     }
+
+
+@cache
+def _layouts(problem: str) -> dict[str, Layout]:
+    layouts: dict[str, Layout] = {}
+    when: dict[str, tuple[str, ...]] = {"period": (), "date": ()}
+    names: dict[str, tuple[str, ...]]
+
+    def add(
+        name: str, columns: Iterable[str], words: str = "", owner: str = "", **more: Any
+    ) -> None:
+        def of_its_columns(known: Mapping[str, Mapping[str, str]]) -> dict[str, str]:
+            keys = {
+                w: owner if k == "owner" else k for w, k in known.get(words or name, {}).items()
+            }
+            return {word: key for word, key in keys.items() if key in columns}
+
+        aliases = more.pop("aliases", {}) | of_its_columns(vocabulary.ALIASES)
+        synonyms = of_its_columns(vocabulary.SYNONYMS)
+        layouts[name] = Layout(
+            tuple(columns), aliases=aliases, synonyms=synonyms, name=name, **more
+        )
+
+    known = (*SETTINGS, *READING_SETTINGS, *vocabulary.SETTINGS)
+    add(
+        "settings",
+        ("setting", "value", "unit"),
+        required=("setting", "value"),
+        unheaded=lambda cell: heading(cell) in known,
+    )
+    add("headings", ("table", "heading", "means"), required=("heading", "means"))
+    add("calendar", when, required=("date",), names=when)
     for name, columns in records_of(problem).items():
-        more = OF_LINE if name == "items" else ("open_days",) * ("closed" in columns)
-        layouts[name] = _of_records(name, (*columns, *more))
-    for name, series in series_of(problem).items():
-        owner = series.owner_column
-        aliases = dict.fromkeys(("id", "name", "site", "site_id", "customer", "supplier"), owner)
-        aliases |= dict.fromkeys((series.key, "every_period", "qty", "amount"), "quantity")
-        aliases |= dict.fromkeys(("day", "week", "week_no", "week_number", "month"), "period")
-        aliases |= {"center": "centre", "product": "item"}
-        layouts[name] = Layout((owner, "item", "period", "date", "quantity"), (), aliases, True)
-    if problem != "truckload":
-        for name, (owner, keys) in BY_ITEM.items():
-            required = () if name == "compartments" else (owner,)
-            layouts[name] = Layout((owner, "item", *keys), required, _RECORD_ALIASES)
-        aliases = {"id": "site", "name": "site", "day": "period", "weekday": "period"}
-        layouts["windows"] = Layout(("site", "period", "date", *HOURS), ("site",), aliases, True)
-        aliases = dict.fromkeys(("km", "miles"), "distance")
-        layouts["distances"] = Layout(("from", "to", "distance"), (), aliases, True)
-        aliases = dict.fromkeys(vocabulary.DRIVE_TIMES, "time")
-        layouts["travel_times"] = Layout(("from", "to", "time"), (), aliases, True)
+        extra = OF_LINE if name == "items" else ("open_days",) * ("closed" in columns)
+        required = ("from", "to") if name == "lanes" else ("id",) * (name not in (*SINGLE, "fleet"))
+        names = {
+            key: (REFERENCES[key],)
+            for key in columns
+            if "id" not in columns and key in ("plant", "from", "to")
+        }
+        add(name, (*columns, *extra), required=required, names=names)
+    past = {"past_demand": SERIES[problem]["demand"]} if problem == "distribution" else {}
+    for name, series in (SERIES[problem] | past).items():
+        names = {series.owner_column: series.owners, "item": ("items",), **when}
+        add(
+            name,
+            (*names, "quantity"),
+            "series",
+            series.owner_column,
+            aliases={series.key: "quantity"},
+            across=True,
+            names=names,
+        )
+    if problem == "truckload":
+        return layouts
+    for name, (owner, tables, keys) in BY_ITEM.items():
+        names = {owner: tables, "item": ("items",)}
+        add(name, (*names, *keys), required=(owner,) * (name != "compartments"), names=names)
+    names = {"site": ("sites",), **when}
+    add("windows", (*names, *ENDS, "window"), required=("site",), across=True, names=names)
+    names = {"from": PLACES, "to": PLACES}
+    add("distances", (*names, "distance"), across=True, names=names)
+    add("travel_times", (*names, "time"), across=True, names=names)
     return layouts
-
-
-def _of_records(name: str, columns: tuple[str, ...]) -> Layout:
-    aliases = _RECORD_ALIASES | dict.fromkeys(_NAMES_OF_AN_ID, "id")
-    required = ("from", "to") if name == "lanes" else () if name in (*SINGLE, "fleet") else ("id",)
-    return Layout(columns, required, {k: v for k, v in aliases.items() if v in columns})
 
 
 def table_name(title: str) -> str:
     """Return the table that the whole of a sheet's or a file's name means. It may end in units."""
     measured = ("demand", "demand_sd", "past_demand", "supply", *MATRICES)
     for name, rest in units.splits(title):
-        name = _TABLE_ALIASES.get(name, name)
+        name = vocabulary.TABLE_ALIASES.get(name, name)
         if vocabulary.TABLES.get(name, name) in measured and units.whole_label(rest) is not None:
             return name
     name = heading(f"{title} ()")
-    return _TABLE_ALIASES.get(name, name)
+    return vocabulary.TABLE_ALIASES.get(name, name)
 
 
 def is_a_plan(grids: Iterable[Grid]) -> bool:
     names = {table_name(grid.name) for grid in grids}
     names |= {vocabulary.TABLES.get(name, name) for name in names}
-    return (
-        bool(names & {"routes", "shipments"})
-        and not names >= {"sites", "fleet"}
-        and "lanes" not in names
-    )
+    is_an_instance = names >= {"sites", "fleet"} or "lanes" in names
+    return not is_an_instance and not names.isdisjoint(("routes", "shipments"))
 
 
-def plant_label(plant: str, sites: Collection[str]) -> str:
-    """Return what tables call the plant: its id, in brackets if a site has that id too."""
-    return plant_label(f"({plant})", sites) if plant in sites else plant
+def ids_in(book: Book, *tables: str) -> cells.Ids:
+    """Return the ids in some tables of records. One that lists none has its usual id."""
+    ids: list[str] = []
+    for name in ("plant" if table == "production" else table for table in tables):
+        own = [*map(cells.text, book[name].filled("id"))] if name in book.tables else []
+        ids += own or filter(None, [USUAL_IDS.get(name)])
+    cure = '; list the items in a table "items"' * (tables == ("items",) and not own)
+    return cells.Ids(noun_of(tables[-1]), ids, cure)
 
 
 def plant_labels(plants: Iterable[str], sites: Collection[str]) -> list[str]:
+    """Return what tables call each plant: its id, in brackets if a site has that id too."""
     labels: list[str] = []
-    for plant in plants:
-        labels.append(plant_label(plant, {*sites, *labels}))
+    for label in plants:
+        while label in sites or label in labels:
+            label = f"({label})"
+        labels.append(label)
     return labels
 
 
-_EVERY_LAYOUT = [(name, layout) for kind in SERIES for name, layout in layouts_of(kind).items()]
-TABLE_NAMES = frozenset(name for name, _ in _EVERY_LAYOUT)
-HEADINGS = frozenset(
-    word
-    for _, layout in _EVERY_LAYOUT
-    for word in (*layout.columns, *layout.aliases, *layout.synonyms)
-)
+TABLE_NAMES = frozenset(name for problem in _RECORDS for name in _layouts(problem))

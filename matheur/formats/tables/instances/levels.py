@@ -2,58 +2,98 @@
 
 import datetime
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
-from matheur.formats.tables.columns.table import Book, Row
-from matheur.formats.tables.values import cells
-from matheur.formats.tables.values.measures import LEVELS, Share
+from matheur.formats.tables.columns.book import Book
+from matheur.formats.tables.columns.table import Row, Table
+from matheur.formats.tables.values import cells, dates
+from matheur.formats.tables.values.measures import Share
 from matheur.formats.tables.values.units import Unit
-from matheur.instance import AnyInstance
+from matheur.instance import KEYS, AnyInstance
 
-Fields = dict[str, Any]
+LEVELS = tuple(name for name, key in KEYS.items() if key.measure and key.measure.is_level)
 NO_SIZE = "is in percent, but there is no storage, or max_stock of the item, that it is a share of"
-_PLACES = ("plant", "plants", "sites", "product", "centres")
-_LIQUIDS = ("l", "hl", "usgal", "ukgal", "gallons")
 LONG_WEEKEND = datetime.timedelta(days=3)  # a count from before one still holds
+_LIQUIDS = ("l", "hl", "usgal", "ukgal", "gallons")
+_LARGE_TANK = 100  # a level below 1 is then more likely a share than an amount
+_HUGE_TANK = 1000  # and so is one up to 100
+_BARE = re.compile(r" *[\d.,]+ *")
 _OF_A_COUNT = re.compile(r"(?i)\b(as at|as of|counted|stock|inventory|level|dip|reading)s?\b")
-_ENDINGS = re.compile(r"\b(?=(\w+\W+\w.*?)(?: +\d\d?:\d\d)?\W*$)")  # without a time of day
+_ENDINGS = re.compile(r"\b(?=(\w+\W+\w.*?)\W*$)")
 
 
-def old_counts(book: Book, start: datetime.date) -> Iterator[tuple[Row, int, re.Match[str]]]:
+def old_counts(book: Book, start: datetime.date) -> Iterator[tuple[Row, int, str]]:
     """Yield the titles that date a table's stock well before the `start`, and the date in each."""
     for name, table in book.tables.items():
         for row in table.remarks if name == "stock" or "initial" in table.columns else ():
-            for index, cell in enumerate(row.cells):
-                title = str(cell)[:200]
-                for found in _ENDINGS.finditer(title) if _OF_A_COUNT.search(title) else ():
+            for index, title in enumerate(str(cell)[:200] for cell in row.cells):
+                for ending in _ENDINGS.findall(title) if _OF_A_COUNT.search(title) else ():
                     with suppress(ValueError):
-                        if cells.date(found[1], table) < start - LONG_WEEKEND:
-                            yield row, index, found
+                        if (
+                            cells.date(day := dates.stamp_in(ending).day, table)
+                            < start - LONG_WEEKEND
+                        ):
+                            yield row, index, day
                         break
 
 
 def refuse_old_counts(book: Book, instance: AnyInstance) -> None:
-    for row, _, found in old_counts(book, instance.dates[0]) if instance.dates else ():
+    for row, _, day in old_counts(book, instance.dates[0]) if instance.dates else ():
         book.doubt(
-            f"{row.place(None)}: dates the stock {found[1]}, well before the plan starts; enter"
-            " the stock at the start, and then take that date out"
+            f"{row.place(None)}: dates the stock {day}, well before the plan starts; enter the"
+            " stock at the start, and then take that date out"
         )
 
 
 def holds_tanks(book: Book, room: Unit | None) -> bool:
     """Whether the sites' limits are called tanks or silos, or are in litres or gallons."""
     for name, key in ("sites", "storage"), ("sites", "max_stock"), ("stock", "max_stock"):
-        if any(row.has(key) for row in book.rows(name)) and (header := book[name].header):
-            read = map(header.cell, book[name].columns)
-            words = " ".join(map(str, (book[name].grid.name, *read)))
-            if re.search(r"tank(?!er)|silo|fill", words.casefold()):
-                return True
-            if room and room.name in _LIQUIDS:
+        if name in book.tables and (table := book[name]).filled(key):
+            words = " ".join(map(str, (table.grid.name, *map(table.header.cell, table.columns))))
+            if re.search(r"(?i)tank(?!er)|silo|fill", words) or (room and room.name in _LIQUIDS):
                 return True
     return False
+
+
+def _are_fractions(texts: list[str]) -> bool:
+    small = all(re.fullmatch(r"0?[.,]\d+|[01]([.,]0*)?", text.strip()) for text in texts)
+    return small and any(text.strip("0., ") for text in texts)
+
+
+def refuse_fractions(table: Table, key: str, place: str, typed: Iterable[Any]) -> None:
+    """Under a heading in percent, 0.4 may as well mean 40%."""
+    cause = "is in percent, but looks like fractions; type 40% or 40 for two fifths, or else 0.4%"
+    if not _are_fractions([*filter(_BARE.fullmatch, map(str, typed))]):
+        return
+    if table.book.is_lenient:  # no release read a level as a share of the storage
+        table.book.warn(f"{place}: is left out, since it {cause}")
+        table.left_out.append(table.columns.pop(key))
+    else:
+        table.book.complain(f"{place}: {cause}")
+
+
+def refuse_gauges(
+    table: Table, index: int, fulls: Mapping[Row, float | None], in_tanks: bool
+) -> None:
+    """A gauge that reads a quarter is no quarter of a litre, nor is a fill of 85% 85 litres."""
+    bare = [row for row in fulls if _BARE.fullmatch(str(row.cell(index)))]
+    texts, least = (
+        [str(row.cell(index)) for row in bare],
+        min((fulls[r] or 0 for r in bare), default=0),
+    )
+    if _are_fractions(texts):
+        likely = least >= _LARGE_TANK and any(re.search(r"[.,]\d*[1-9]", text) for text in texts)
+    else:
+        percent = all(re.fullmatch(r" *(100|\d\d?)([.,](\d\d?|\d{4,}))? *", text) for text in texts)
+        likely = (
+            in_tanks and least >= _HUGE_TANK and percent and any(t.strip("0., ") for t in texts)
+        )
+    if likely:
+        cure = "type 25% for a quarter, or else give the heading a unit"
+        table.header.complain(index, f"looks like shares of the storage; {cure}")
 
 
 def full_stock(place: Mapping[str, Any], item: str, sizes: Mapping[str, float]) -> float | None:
@@ -65,24 +105,18 @@ def full_stock(place: Mapping[str, Any], item: str, sizes: Mapping[str, float]) 
     return None if isinstance(limit, Share) else limit
 
 
-def amount_of(share: Share, full: float) -> float:
-    return float(Fraction(f"{share:.15g}") * Fraction(str(full)))
+def amount_of(share: Share, full: float | None) -> float:
+    return float(Fraction(f"{share:.15g}") * Fraction(str(full or 0)))
 
 
-def with_amounts(book: Book, document: Fields) -> Fields:
-    """Turn the levels of an instance's document that were typed in percent into amounts."""
-    items = {item.get("id"): item.get("size", 1.0) for item in document.get("items", ())}
-    for name in _PLACES:
-        places = document.get(name) or []
-        sizes = items if items and name != "product" else {"product": 1.0}
-        for place in places if isinstance(places, list) else [places]:
-            typed = dict(place)
-            for key in filter(typed.__contains__, LEVELS):
-                bare = not isinstance(typed[key], dict)
-                levels = dict.fromkeys(sizes, typed[key]) if bare else dict(typed[key])
-                for item in [item for item in levels if isinstance(levels[item], Share)]:
-                    if (full := full_stock(typed, item, sizes)) is None:
-                        book.complain(f'the {key} of "{place.get("id", name)}" {NO_SIZE}')
-                    levels[item] = amount_of(levels[item], full or 0.0)
-                    place[key] = levels[item] if bare and len(sizes) == 1 else levels
-    return document
+def set_amounts(book: Book, place: dict[str, Any], name: str, sizes: Mapping[str, float]) -> None:
+    """Turn the levels of a place that were typed in percent into amounts."""
+    typed = dict(place)
+    for key in filter(typed.__contains__, LEVELS):
+        bare = not isinstance(typed[key], dict)
+        levels = dict.fromkeys(sizes, typed[key]) if bare else dict(typed[key])
+        for item in [item for item in levels if isinstance(levels[item], Share)]:
+            if (full := full_stock(typed, item, sizes)) is None:
+                book.complain(f'the {key} of "{place.get("id", name)}" {NO_SIZE}')
+            levels[item] = amount_of(levels[item], full)
+            place[key] = levels[item] if bare and len(sizes) == 1 else levels

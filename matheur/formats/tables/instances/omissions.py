@@ -5,23 +5,42 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from matheur.formats.tables.columns.table import Book, Row
-from matheur.formats.tables.instances.levels import full_stock, refuse_old_counts
-from matheur.formats.tables.instances.opening import ids_in
-from matheur.formats.tables.periods.calendar import value_columns
+from matheur.formats.tables.columns.book import Book
+from matheur.formats.tables.columns.table import Column, Row
+from matheur.formats.tables.instances import levels
+from matheur.formats.tables.instances.layouts import ids_in, noun_of
+from matheur.formats.tables.periods.axes import value_columns
 from matheur.formats.tables.values import cells
-from matheur.formats.tables.values.measures import GAUGES, LEVELS, may_be_gauges
 from matheur.formats.tables.values.units import LENGTH, TIME, Unit
-from matheur.instance import AnyInstance, Instance, places_of
+from matheur.instance import AnyInstance, Instance, places_of, slips
 from matheur.instance.rules import is_on_the_globe
-from matheur.instance.slips import idle_places, needs_speed, strays
 from matheur.wording import listed
 
 
-def refuse_demand_for_parts(book: Book, problem: str) -> None:
+def check_layout(book: Book, problem: str) -> None:
+    """A row for each truck is the planner's habit, and a row for each type is the format's."""
+    rows = book.rows("fleet")
+    for row in rows:
+        several = len(rows) > 1 or re.search(r"\d", str(row.cell("id")))
+        if several and not row.has("count") and not book.rows("availability"):
+            book.doubt(
+                f"{row.place(None)}: has no count, which allows any number of these vehicles; if"
+                f' the row is one vehicle, give it a count of 1, or else "{cells.NO_LIMIT}"'
+            )
+        by_the_trip = re.search("(?i)trip|route", str(row.table.header.cell("fixed_cost")))
+        if (
+            by_the_trip
+            and row.has("fixed_cost")
+            and row.cell("max_routes") not in (None, "", 1, "1")
+        ):
+            cause = 'is paid once a day, whatever the number of trips; head it "Cost per day"'
+            row.table.header.complain("fixed_cost", cause)
+    if problem == "assembly":
+        _refuse_demand_for_parts(book)
+
+
+def _refuse_demand_for_parts(book: Book) -> None:
     """Stop at once, since every other problem would follow from this one."""
-    if problem != "assembly":
-        return
     parts, product = ids_in(book, "items"), ids_in(book, "product")
     for row in book.rows("demand"):
         for column in filter(row.has, ("item", "product")):
@@ -36,72 +55,63 @@ def refuse_demand_for_parts(book: Book, problem: str) -> None:
                 book.finish()
 
 
-def refuse_cost_per_trip(book: Book) -> None:
-    header = book["fleet"].header if "fleet" in book.tables else None
-    if header and re.search("trip|route", str(header.cell("fixed_cost")), re.IGNORECASE):
-        for row in book.rows("fleet"):
-            if row.has("fixed_cost") and row.cell("max_routes") not in (None, "", 1, "1"):
-                cause = 'is paid once a day, whatever the number of trips; head it "Cost per day"'
-                header.complain("fixed_cost", cause)
+def check_values(book: Book, instance: AnyInstance, units: Mapping[str, Unit]) -> None:
+    levels.refuse_old_counts(book, instance)
+    _warn_of_no_demand(book, instance)
+    if not isinstance(instance, Instance):
+        return
+    _warn_of_items(book, instance)
+    _refuse_weightless_items(book, instance)
+    _refuse_groups_of_records(book)
+    if not book.is_literal:
+        _refuse_no_speed(book, instance, units)
+        _refuse_coordinates(book, instance)
+        _refuse_gauges(book, instance)
 
 
-def warn_of_omissions(book: Book, instance: AnyInstance, units: Mapping[str, Unit]) -> None:
-    refuse_old_counts(book, instance)
-    key, idle = idle_places(instance)
+def _warn_of_no_demand(book: Book, instance: AnyInstance) -> None:
+    key, idle = slips.idle_places(instance)
     if idle and len(idle) == len(places_of(instance)):
         book.warn(f'no {key} is given at all; add a column or a table "{key}", or enter 0')
     has_usual = any(row.has(key) for row in book.rows("sites"))
     if book.rows(key) and not book[key].is_by_period and not has_usual:
-        columns: list[str | int] = ["quantity", *value_columns(book[key])]
+        columns: list[Column] = ["quantity", *value_columns(book[key])]
         for row in (row for row in book.rows(key) if not any(map(row.has, columns))):
             book.warn(f"{row.place(None)}: has no amounts, so its {key} is 0; enter them, or a 0")
-    if isinstance(instance, Instance):
-        _warn_of_weights(book, instance)
-        _warn_of_items(book, instance)
-        _refuse_no_speed(book, instance, units)
-        _refuse_degrees(book, instance)
-        _refuse_misplaced(book, instance)
-        _refuse_gauges(book, instance)
-        _refuse_groups_of_records(book)
 
 
 def _refuse_no_speed(book: Book, instance: Instance, units: Mapping[str, Unit]) -> None:
     """With real distances and no speed, each km would take an hour."""
     distance, time = units.get("distance"), units.get("time")
     real = is_on_the_globe(instance) or (distance and distance.kind == LENGTH and time)
-    if real and needs_speed(instance) and not book.is_literal and (not time or time.kind == TIME):
+    if real and slips.needs_speed(instance) and (not time or time.kind == TIME):
         book.complain(
             "times are limited or paid for, but nothing says how long a drive takes; give the"
             ' setting "speed (km/h)", or a table "travel_times"'
         )
 
 
-def _refuse_degrees(book: Book, instance: Instance) -> None:
+def _refuse_coordinates(book: Book, instance: Instance) -> None:
     """Flat coordinates are seldom a small patch of fractions far from their origin."""
-    table, places = book["sites"], (*instance.plants, *instance.sites)
-    if instance.distance.matrix or places[0].x is None or book.is_literal or not instance.sites:
+    rows, places = [*book.rows("plant"), *book.rows("sites")], (*instance.plants, *instance.sites)
+    for stray in slips.strays(instance):
+        if stray.is_sure:
+            rows[stray.number].complain(None, stray.question)
+    if instance.distance.matrix or places[0].x is None or not instance.sites:
         return
     points = np.array([(place.x, place.y) for place in places], dtype=float)
     sizes = np.abs(points).max(axis=0)
     on_the_globe = sizes.max() <= 180 and sizes.min() <= 90 and (points % 0.25).any()
     apart = np.abs(points).max(axis=1).min() > np.ptp(points, axis=0).max()
-    if on_the_globe and apart and table.header and not table.label(table.columns["x"]).of:
-        table.header.complain(
+    if on_the_globe and apart and not book["sites"].label(book["sites"].columns["x"]).of:
+        book["sites"].header.complain(
             "x",
             'looks like degrees; head the columns "lon" and "lat" if they are, or give their unit,'
             ' as in "x (km)", if the map is flat',
         )
 
 
-def _refuse_misplaced(book: Book, instance: Instance) -> None:
-    rows = [*book.rows("plant"), *book.rows("sites")]
-    for stray in () if book.is_literal else strays(instance):
-        if stray.is_sure:
-            rows[stray.number].complain(None, stray.question)
-
-
 def _refuse_gauges(book: Book, instance: Instance) -> None:
-    """A gauge that reads a quarter is no quarter of a litre, nor is a fill of 85% 85 litres."""
     ids, items = ids_in(book, "sites"), ids_in(book, "items")
     sites = dict(zip(ids.known, instance.sites, strict=False))
     item_ids = dict(zip(items.known, (item.id for item in instance.items), strict=False))
@@ -113,46 +123,32 @@ def _refuse_gauges(book: Book, instance: Instance) -> None:
         except ValueError:  # a plant, whose id is like those of two sites
             return None
         item = item_ids[items(row.cell("item"))] if row.has("item") else next(iter(sizes))
-        size = None if key == "max_stock" else full_stock(vars(site), item, sizes)
+        size = None if key == "max_stock" else levels.full_stock(vars(site), item, sizes)
         return size or site.storage
 
-    for name, naming in () if book.is_literal else (("sites", "id"), ("stock", "site")):
+    for name, naming in ("sites", "id"), ("stock", "site"):
         rows = [row for row in book.rows(name) if row.cell(naming) in ids]
-        for key in (key for key in LEVELS if rows and key in book[name].columns):
-            table, levels = book[name], ((r.cell(key), full(r, key)) for r in rows if r.has(key))
-            in_tanks = instance.storage_check == "on-delivery" or key == "max_stock"
-            bare = table.header and not table.label(table.columns[key]).of
-            if table.header and bare and may_be_gauges(levels, in_tanks=in_tanks):
-                table.header.complain(key, GAUGES)
+        for key in (key for key in levels.LEVELS if rows and key in book[name].columns):
+            if not book[name].label(index := book[name].columns[key]).of:
+                fulls = {row: full(row, key) for row in rows if row.has(key)}
+                in_tanks = instance.storage_check == "on-delivery" or key == "max_stock"
+                levels.refuse_gauges(book[name], index, fulls, in_tanks)
 
 
 def _refuse_groups_of_records(book: Book) -> None:
     """An "Area" that names the plants may say which of them serves each row."""
-    for name, key in ("plant", "plant"), ("fleet", "vehicle"), ("items", "item"):
-        if len((ids := ids_in(book, name)).known) < 2:
-            continue
+    for name in "plant", "fleet", "items":
+        key, ids = noun_of(name), ids_in(book, name)
         for table in (t for n, t in book.tables.items() if n != name and key not in t.columns):
-            for index in table.groups:
-                named = (row.cell(index) for row in table.rows if row.cell(index) in ids)
-                if table.header and (cell := next(named, None)):
+            for index in table.groups if len(ids.known) > 1 else ():
+                if cell := next((cell for cell in table.filled(index) if cell in ids), None):
                     place, title = table.header.place(index), table.header.cell(index)
-                    hint = f'it names the {key} "{cell!s:.40}"'
-                    book.not_understood(place, table.layout.name, title, hint)
+                    book.not_understood(
+                        place, table.layout.name, title, f'it names the {key} "{cell!s:.40}"'
+                    )
 
 
-def refuse_uncounted_vehicles(book: Book) -> None:
-    """A row for each truck is the planner's habit, and a row for each type is the format's."""
-    rows = book.rows("fleet")
-    for row in () if book.rows("availability") else rows:
-        if row.has("count") or not (len(rows) > 1 or re.search(r"\d", str(row.cell("id")))):
-            continue
-        book.doubt(
-            f"{row.place(None)}: has no count, which allows any number of these vehicles; if the"
-            f' row is one vehicle, give it a count of 1, or else "{cells.NO_LIMIT}"'
-        )
-
-
-def _warn_of_weights(book: Book, instance: Instance) -> None:
+def _refuse_weightless_items(book: Book, instance: Instance) -> None:
     if any("weight" in item.model_fields_set for item in instance.items):
         return
     for row, vehicle in zip(book.rows("fleet"), instance.fleet, strict=True):

@@ -2,44 +2,49 @@
 
 import re
 
-from matheur.formats.tables.columns.table import Book, Row, Table
-from matheur.formats.tables.periods.calendar import value_columns
+from matheur.formats.tables.columns.book import Book
+from matheur.formats.tables.columns.table import Table
+from matheur.formats.tables.periods.axes import value_columns
 from matheur.formats.tables.values import cells
-from matheur.formats.tables.values.cells import Ids
 from matheur.formats.tables.values.grid import heading
 
 _FIRM = re.compile(r"(^|_)(due|(order|invoice|po)_(no|nr|number|id|ref))(_|$)")
 _EVERY = "every_period"
 
 
+def holds_orders(table: Table) -> bool:
+    """Whether a table's amounts are each wanted once."""
+    words = " ".join(map(str, [table.grid.name, *map(table.header.cell, table.columns)]))
+    return _are_firm(table) or bool(
+        re.search("(?i)(?<![a-z])(orders?|ordered|due)(?![a-z])", words)
+    )
+
+
+def _are_firm(table: Table) -> bool:
+    return any(_FIRM.search(heading(str(cell).replace("#", " no"))) for cell in table.header.cells)
+
+
 def check_orders(book: Book, periods: int) -> None:
-    """Mark the demand as orders if they are numbered or due, and refuse what would mislead."""
-    if not book.rows("demand") or (header := (table := book["demand"]).header) is None:
+    """Refuse the orders that would mislead as demand: those with no date, or beside stock."""
+    if not book.rows("demand"):
         return
-    titles = (heading(str(cell).replace("#", " no")) for cell in header.cells)
-    table.holds_orders = any(map(_FIRM.search, titles))
-    if table.holds_orders:
-        _refuse_stock(table)
-    if periods > 1 and "quantity" in table.columns and not table.is_by_period:
-        _refuse_undated(table, header)
-
-
-def _refuse_undated(table: Table, header: Row) -> None:
-    index = table.columns["quantity"]
-    named = "order" in f"{table.grid.name} {header.cell(index)}".casefold()
-    standing = table.label(index).per or heading(table.meant(header.cell(index))) == _EVERY
-    if (named or table.holds_orders) and not standing and not value_columns(table):
-        header.complain(
-            index,
-            "has orders with no date, which would be delivered in every period; add a column"
-            f' "date", or head this one "{_EVERY}" if they do come again',
-        )
-
-
-def _refuse_stock(table: Table) -> None:
-    ordering = Ids("", (cells.text(row.cell("site")) for row in table.rows))
-    for name, column in ("sites", "id"), ("stock", "site"):
-        for row in table.book.rows(name):
+    table = book["demand"]
+    if (
+        periods > 1
+        and (index := table.columns.get("quantity")) is not None
+        and not table.is_by_period
+    ):
+        named = "order" in f"{table.grid.name} {table.header.cell(index)}".casefold()
+        standing = table.label(index).per or heading(table.titles[index]) == _EVERY
+        if (named or _are_firm(table)) and not standing and not value_columns(table):
+            table.header.complain(
+                index,
+                "has orders with no date, which would be delivered in every period; add a column"
+                f' "date", or head this one "{_EVERY}" if they do come again',
+            )
+    ordering = cells.Ids("", map(cells.text, table.filled("site") if _are_firm(table) else ()))
+    for name, column in (("sites", "id"), ("stock", "site")) if ordering.known else ():
+        for row in book.rows(name):
             if row.cell(column) in ordering and row.cell("initial") not in (None, "", 0, "0"):
                 row.complain(
                     "initial",

@@ -3,18 +3,19 @@
 import datetime
 import math
 from calendar import monthrange
-from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 from matheur.formats.tables.columns.table import Table
 from matheur.formats.tables.instances.actual_demand import Observed, observed_in
-from matheur.formats.tables.instances.layouts import PAST_DEMAND
+from matheur.formats.tables.periods.by_period import Subject
 from matheur.formats.tables.periods.calendar import Calendar
 from matheur.formats.tables.periods.entries import Entries
 from matheur.formats.tables.values import units
 from matheur.formats.tables.values.cells import Ids
+from matheur.instance.dates import WEEKDAYS, unit_of
 from matheur.kernels.model.problem import Floats, Ints
 
 _WEEK = 7
@@ -22,27 +23,21 @@ _DECIMALS = 6
 _APART = 3  # rows that mostly lie so many days apart are deliveries
 
 
-class Forecast(NamedTuple):
-    """For one site and item. It has no values if its past shows no rate."""
-
-    site: str
-    item: str | None
-    values: dict[str, Entries]  # the demand and the demand_sd
-
-
 def forecasts(
-    table: Table, calendar: Calendar, step: int, ids: Mapping[str, Ids]
-) -> Iterator[Forecast]:
-    """Yield a forecast for each site and item that has a past. `step` is the routing period's."""
-    past = _Past(table, observed_in(table, PAST_DEMAND, ids), calendar, step)
+    table: Table, calendar: Calendar, step: int, sites: Ids, items: Ids
+) -> dict[Subject, dict[str, Entries]]:
+    """Return the demand and demand_sd of each site and item, or nothing if its past shows no rate.
+
+    `step` is the length of a routing period.
+    """
+    past, found = _Past(table, observed_in(table, "distribution", sites, items), calendar, step), {}
     kinds = [past.is_of_deliveries(d) for d in past.demand.values() if np.isfinite(d).sum() > 1]
     of_deliveries = 2 * sum(kinds) >= len(kinds)
-    for (site, item), demand in past.demand.items():
+    for subject, demand in past.demand.items():
         given = np.flatnonzero(np.isfinite(demand))
-        if len(given) > 1 or (len(given) and given[0] < len(demand) - 1 and not of_deliveries):
-            yield Forecast(site, item, past.forecast(demand))
-        else:
-            yield Forecast(site, item, {})
+        shows = len(given) > 1 or (len(given) and given[0] < len(demand) - 1 and not of_deliveries)
+        found[subject] = past.forecast(demand) if shows else {}
+    return found
 
 
 def is_outdated(given: Mapping[str, Any], forecast: Mapping[str, tuple[Any, object]]) -> bool:
@@ -63,9 +58,8 @@ class _Past:
         self._table, self._calendar, self._step, self.demand = table, calendar, step, past.demand
         self._dates = [label for label in past.labels if isinstance(label, datetime.date)]
         self._at = np.array([day.toordinal() for day in self._dates] or past.labels, dtype=np.int64)
-        self._unit = (
-            _unit_of(self._dates) if self._dates else past.unit
-        )  # the time that a row covers
+        covered = units.UNITS[unit_of(self._dates, with_holes=True) or "day"]
+        self._unit = covered if self._dates else past.unit  # the time that a row covers
         self._tick = _days_in(self._unit) if self._dates and self._unit else 1.0
 
     def is_of_deliveries(self, demand: Floats) -> bool:
@@ -92,11 +86,8 @@ class _Past:
         if self._dates and self._tick == 1:
             return self._of_days(*self._daily(demand[first:], self._at[first:]))
         seen, period = np.nan_to_num(demand[first:]), self._calendar.unit
-        if (
-            self._tick > _WEEK
-            and (period or self._calendar.has_days)
-            and not units.MONTH.same_as(period)
-        ):
+        has_length = period or self._calendar.has_days
+        if self._tick > _WEEK and has_length and not units.MONTH.same_as(period):
             days = np.array([monthrange(day.year, day.month)[1] for day in self._dates[first:]])
             return self._of_rate(*_rate(seen, days), units.DAY)
         return self._of_rate(*_overall(seen), self._unit)
@@ -121,13 +112,16 @@ class _Past:
 
     def _of_days(self, seen: Floats, weekdays: Ints) -> dict[str, Entries]:
         calendar, counts = self._calendar, np.bincount(weekdays, minlength=_WEEK)
-        if not calendar.has_days and (calendar.unit is None or units.DAY.same_as(calendar.unit)):
+        if not calendar.has_days and (calendar.unit is None or calendar.is_daily):
             return self._of_rate(*_overall(seen), None)
         if len(seen) >= _WEEK and counts[counts > 0].min() >= 2:
             return self._of_week(*_by_weekday(seen, weekdays, counts))
         used = np.ones(_WEEK)
-        if units.DAY.same_as(calendar.unit):  # a day that is no period may have no demand either
-            known = [*(self._at - 1) % _WEEK, *calendar.working_weekdays]
+        if calendar.is_daily:  # a day that is no period may have no demand either
+            known = [
+                *(self._at - 1) % _WEEK,
+                *map(WEEKDAYS.index, calendar.timeline.working_days or WEEKDAYS),
+            ]
             used[~np.isin(range(_WEEK), known)] = 0
         mean, variance = _overall(seen)
         return self._of_week(mean * used, variance * used)
@@ -150,14 +144,6 @@ class _Past:
     def _of_period(self, mean: float, variance: float) -> dict[str, Entries]:
         by_key = {"demand": mean * self._step, "demand_sd": math.sqrt(variance * self._step)}
         return {key: Entries((round(float(v), _DECIMALS),)) for key, v in by_key.items()}
-
-
-def _unit_of(dates: list[datetime.date]) -> units.Unit:
-    gaps = np.diff([day.toordinal() for day in dates])
-    at_month_ends = all(day.day == monthrange(day.year, day.month)[1] for day in dates)
-    if len(gaps) and gaps.min() <= 31 and (at_month_ends or len({day.day for day in dates}) == 1):
-        return units.MONTH
-    return units.WEEK if len(gaps) and gaps.min() == _WEEK and not any(gaps % _WEEK) else units.DAY
 
 
 def _days_in(unit: units.Unit) -> float:

@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections.abc import Iterator
 from fractions import Fraction
 
 import numpy as np
@@ -31,23 +30,13 @@ def read_matrix(table: Table, places: Ids) -> Matrix | None:
     (_read_roads if len(table.columns) == 3 else _read_square)(table, places, matrix)
     np.fill_diagonal(matrix, np.nan_to_num(matrix.diagonal(), posinf=np.inf))
     blank = np.isnan(matrix)
-    for start, end in (
-        np.argwhere(np.triu(blank & blank.T))[:5] if len(book.problems) == before else ()
-    ):
+    missing = np.argwhere(np.triu(blank & blank.T))
+    for start, end in missing[:5] if len(book.problems) == before else ():
         between = f'between "{names[start]}" and "{names[end]}"'
         book.complain(f'{table.place}: has nothing {between}; give a number, or "{NO_ROAD}"')
-    if _is_half_zeros(matrix) and not (book.is_literal and table.columns == {"from": 0}):
-        book.complain(
-            f"{table.place}: has 0 for every road of one half; clear those cells to take the way"
-            " back, or type 0.001 if these roads really cost nothing"
-        )
     both_ways = np.where(blank, matrix.T, matrix)
-    for start, end in _false_zeros(both_ways) if len(book.problems) == before else ():
-        book.doubt(
-            f'{table.place}: has 0 between "{names[start]}" and "{names[end]}", which their other'
-            f' roads show to lie apart; give the length, or "{NO_ROAD}", or 0.001 if it is free'
-        )
-    corner = str(table.header.cell(0)).casefold() if table.header else ""
+    refuse_zeros(table, matrix, both_ways, names if len(book.problems) == before else [])
+    corner = str(table.header.cell(0)).casefold()
     if re.match(r"to\W+from\b", corner) and (matrix > matrix.T).any():
         book.complain(
             f'{table.place}: its corner says that the rows are "to"; transpose it if they are, and'
@@ -64,20 +53,23 @@ def read_matrix(table: Table, places: Ids) -> Matrix | None:
     return both_ways
 
 
-def _false_zeros(matrix: Matrix) -> Iterator[tuple[int, int]]:
-    """Yield places with 0 between them, as a failed look-up leaves, that are not side by side."""
-    zeros = matrix == 0
-    for start, end in np.argwhere(np.triu(zeros & zeros.T, 1))[:_ZEROS_TRIED]:
-        roads = matrix[[start, end]]
-        roads = roads[:, (np.isfinite(roads) & (roads > 0)).all(axis=0)]
-        if roads.size and np.median(np.ptp(roads, axis=0)) > max(1, np.median(roads) / 5):
-            yield start, end
-
-
-def _is_half_zeros(matrix: Matrix) -> bool:
-    """Whether no road has a length both ways, and some have 0 for the way back."""
-    roads = np.isfinite(matrix) & (matrix > 0)
-    return bool((roads & (matrix.T == 0)).any() and not np.triu(roads & roads.T, 1).any())
+def refuse_zeros(table: Table, typed: Matrix, both_ways: Matrix, names: list[str]) -> None:
+    """Zeros may fill the half that should be blank, or be what a failed look-up has left."""
+    book, roads, zeros = table.book, np.isfinite(typed) & (typed > 0), both_ways == 0
+    is_half = (roads & (typed.T == 0)).any() and not np.triu(roads & roads.T, 1).any()
+    if is_half and not (book.is_literal and table.columns == {"from": 0}):
+        book.complain(
+            f"{table.place}: has 0 for every road of one half; clear those cells to take the way"
+            " back, or type 0.001 if these roads really cost nothing"
+        )
+    for start, end in np.argwhere(np.triu(zeros & zeros.T, 1))[: _ZEROS_TRIED * bool(names)]:
+        others = both_ways[[start, end]]
+        others = others[:, (np.isfinite(others) & (others > 0)).all(axis=0)]
+        if others.size and np.median(np.ptp(others, axis=0)) > max(1, np.median(others) / 5):
+            book.doubt(
+                f'{table.place}: has 0 between "{names[start]}" and "{names[end]}", which their'
+                f' other roads show to lie apart; give the length, "{NO_ROAD}", or 0.001 if free'
+            )
 
 
 def _road(cell: object, table: Table) -> float:
@@ -99,7 +91,7 @@ def _read_roads(table: Table, places: Ids, matrix: Matrix) -> None:
 
 
 def _read_square(table: Table, places: Ids, matrix: Matrix) -> None:
-    if not table.header or not table.rows:
+    if not table.rows:
         return
     node = {name: number for number, name in enumerate(places.known)}
     first = next(n for n, cell in enumerate(table.rows[0].cells) if not is_blank(cell))
@@ -111,7 +103,7 @@ def _read_square(table: Table, places: Ids, matrix: Matrix) -> None:
     indexes = [index for _, index in columns.values()]
     for start, (row, _) in _by_place([(row, labels) for row in table.rows], places).items():
         if start in columns and str(row.cell(own := columns[start][1])).strip() in _NO_DISTANCE:
-            row.cells = [*row.cells[:own], 0, *row.cells[own + 1 :]]
+            row.respell(own, 0)
         matrix[node[start], ends] = _lengths(row, indexes)
 
 

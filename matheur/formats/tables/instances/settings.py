@@ -4,44 +4,44 @@ import re
 from typing import Any
 
 from matheur.formats.tables.columns import unread, vocabulary
+from matheur.formats.tables.columns.book import Book
 from matheur.formats.tables.columns.headings import Layout, Match
-from matheur.formats.tables.columns.table import Book, Row
-from matheur.formats.tables.instances.layouts import HABITS, READING_SETTINGS, SETTINGS
-from matheur.formats.tables.instances.origins import Origins
-from matheur.formats.tables.values import cells, units
+from matheur.formats.tables.columns.table import Row
+from matheur.formats.tables.instances.layouts import READING_SETTINGS, SETTINGS, parser_of
+from matheur.formats.tables.values import cells, measures, units
 from matheur.formats.tables.values.grid import heading
 
-MEASURED = ("speed", "look_ahead")  # these are read once the units are known
-_NAMES = Layout((*SETTINGS, *READING_SETTINGS, *HABITS), synonyms=vocabulary.SETTINGS)
+_HABITS = {
+    "decimal_mark": {"point": ".", "comma": ",", ".": ".", ",": ","},
+    "date_order": {"day-first": "day-first", "month-first": "month-first"},
+}
+_NAMES = Layout((*SETTINGS, *READING_SETTINGS, *_HABITS), synonyms=vocabulary.SETTINGS)
+# These are read once the units are known.
+MEASURED = tuple(name for name in SETTINGS if measures.measure_of("settings", name))
 
 
-def read_settings(book: Book, origins: Origins, rows: dict[str, Row]) -> dict[str, Any]:
+def read_settings(book: Book, rows: dict[str, Row]) -> dict[str, Any]:
     """Return the settings, and tell the book how numbers and dates are spelt."""
-    for name, meanings in HABITS.items():
+    for name, meanings in _HABITS.items():
         if name in rows and (word := rows[name].get("value", cells.choice)):
             if word in meanings:
                 book.stated[name] = meanings[word]
             else:
                 rows[name].complain("value", f"should be {' or '.join(list(meanings)[:2])}")
-    document: dict[str, Any] = {}
-    for name, parser in (SETTINGS | READING_SETTINGS).items():
-        if name in rows:
-            origins.note_setting(name.replace("distance_", "distance."), rows[name])
-            if name not in MEASURED and (value := rows[name].get("value", parser)) is not None:
-                document[name] = value
-    book.is_literal = document.get("literal", book.is_literal)
-    book.start = document.get("start_date")
-    if "periods" in document:  # "Days" and "horizon (weeks)" say how long a period is
+    names = (name for name in rows if name not in (*_HABITS, *MEASURED))
+    settings = {n: v for n in names if (v := rows[n].get("value", parser_of(n))) is not None}
+    book.is_literal = settings.get("literal", book.is_literal)
+    book.start = settings.get("start_date")
+    if "periods" in settings:  # "Days" and "horizon (weeks)" say how long a period is
         words = f"{rows['periods'].cell('setting')} {rows['periods'].cell('unit')}"
-        spans = [units.UNITS[w] for w in re.findall("day|week|month", words.casefold())]
+        spans = re.findall("day|week|month", words.casefold())
         if len(set(spans)) > 1:
             rows["periods"].complain(None, "names two lengths of a period; keep one")
-        document |= {"period_unit": spans[0]} if spans and "period_unit" not in document else {}
-    if document.get("periods") == 0:
-        rows["periods"].complain("value", "should be 1 or more")
-    if "distance_round" in document:
-        document["distance"] = {"round": document.pop("distance_round")}
-    return document
+        if spans:
+            settings.setdefault("period_unit", units.UNITS[spans[0]])
+        if not settings["periods"]:
+            rows["periods"].complain("value", "should be 1 or more")
+    return settings
 
 
 def setting_rows(book: Book) -> dict[str, Row]:

@@ -9,10 +9,8 @@ from typing import Any
 from matheur.formats.tables.columns.table import Row
 from matheur.formats.tables.periods.calendar import Calendar, When
 from matheur.formats.tables.values import units
-from matheur.instance import AnyInstance
 from matheur.instance.dates import WEEKDAYS, WEEKEND, Weekday, weekday
-from matheur.instance.schedules import Schedule
-from matheur.instance.timeline import Timeline, short_form, step_of
+from matheur.instance.timeline import Timeline, short_form
 
 Fields = dict[str, Any]
 
@@ -107,13 +105,10 @@ def usual_in(record: Fields, key: str, item: str | None) -> Entries:
 
 def is_by_the_day(row: Row, column: str, key: str, calendar: Calendar) -> bool:
     """Whether a cell is a demand for each day, where some days are no periods."""
-    scale = row.scale(column) if key in ("demand", "demand_sd") else None
-    per = scale.stated.get(("period", -1)) if scale else None
-    if not (scale and units.DAY.same_as(per) and "period" in scale.chosen):
+    if key not in ("demand", "demand_sd") or not (scale := row.scale(column)):
         return False
-    return (
-        scale.chosen["period"].same_as(units.DAY) and calendar.has_days and calendar.timeline.skips
-    )
+    spans = scale.stated.get(("period", -1)), scale.chosen.get("period")
+    return all(map(units.DAY.same_as, spans)) and calendar.has_days and calendar.timeline.skips
 
 
 def usual_limit(
@@ -133,50 +128,3 @@ def usual_limit(
     if not odd or (not stated and odd[-1] - odd[0] >= len(odd)):
         return None
     return Entries((usual,), {day: v for day, v in pairs if day in WEEKEND and v != usual})
-
-
-def cells_of(
-    instance: AnyInstance,
-    timeline: Timeline,
-    key: str,
-    value: Any,
-    schedule: Schedule | None,
-) -> dict[When, Any]:
-    """Return what tables must say, so that they are read as a value and its schedule."""
-    step = step_of(instance, key)
-    numbers = range(1 if key == "capacity" else step, instance.periods + 1, step)
-    labels = period_labels(instance)[numbers.start - 1 :: step]
-    own = timeline.repeated(value, step)
-    if schedule is None:
-        is_dated = key == "count" and not isinstance(labels[0], int)
-        return dict(
-            zip(numbers if is_dated and usual_limit(own, labels) else labels, own, strict=True)
-        )
-    later: dict[Any, Any] = {
-        d: v
-        for d, v in schedule.dates.items()
-        if instance.dates and timeline.is_after(key, d, instance.periods)
-    }
-    weekdays = schedule.weekdays if instance.dates else {}
-    usual = timeline.repeated(schedule.usual, step) if schedule.has_usual else own
-    cells: dict[When, Any] = {day: weekdays[day] for day in WEEKDAYS if day in weekdays}
-    repeats = False  # whether the value itself comes again, and so needs every period
-    if schedule.has_usual and len(set(usual)) == 1:
-        cells[None] = usual[0]
-    elif not weekdays and (usual == own or isinstance(labels[0], int)):
-        return cells_of(instance, timeline, key, value, None) | later
-    elif any(weekday(timeline.dates[t - 1]) not in weekdays for t in numbers):
-        days = zip(numbers, (weekday(timeline.dates[t - 1]) for t in numbers), usual, strict=True)
-        repeats = not schedule.has_usual
-        cells |= {t: v for t, day, v in days if day not in weekdays and not repeats}
-    for entry, label in enumerate(labels):
-        if repeats or own[entry] != timeline.value(key, entry, step, usual[entry], weekdays, {}):
-            others = timeline.days_of(key, entry, step)[1] if weekdays else ()
-            cells |= {label: own[entry]} | {d: 0.0 for d in others if weekdays.get(weekday(d))}
-    return cells | later
-
-
-def period_labels(instance: AnyInstance) -> list[Any]:
-    """Return a heading for each period: its date, if that tells it from the others."""
-    distinct = len(set(instance.dates or ())) == instance.periods
-    return list(instance.dates or ()) if distinct else list(range(1, instance.periods + 1))

@@ -9,7 +9,6 @@ from typing import Any
 from matheur.formats.tables.columns.table import Row
 from matheur.formats.tables.periods.calendar import Calendar
 from matheur.formats.tables.values import units
-from matheur.formats.tables.values.measures import labelled
 from matheur.instance.timeline import Timeline
 from matheur.wording import counted
 
@@ -21,9 +20,8 @@ _EVERY_DAY = "plan by the day, with the setting working_days as Mon-Sun, and clo
 def life_in_periods(row: Row, key: str, life: float, calendar: Calendar) -> Any:
     """Return a life that holds from whichever period it begins in. `life` is as it was scaled."""
     scale = row.scale(key)
-    unit = (
-        scale.chosen.get("period") if scale and (scale.stated or labelled(row.cell(key))) else None
-    )
+    has_a_unit = scale and (scale.stated or units.labelled(row.cell(key)))
+    unit = scale.chosen.get("period") if scale and has_a_unit else None
     if unit is None:
         return life
     if not calendar.has_days or (unit == calendar.unit != units.DAY):

@@ -1,43 +1,37 @@
 """Times of day that are typed as numbers, such as 0800 or 8.30, get their colon or are refused."""
 
 import re
-from collections.abc import Iterator
-from typing import Any
+from itertools import product
+from typing import Any, NamedTuple
 
-from matheur.formats.tables.columns.table import Book, Table
-from matheur.formats.tables.periods.calendar import value_columns
+from matheur.formats.tables.columns.table import Table
+from matheur.formats.tables.periods.axes import value_columns
 from matheur.formats.tables.values import cells, units
 from matheur.formats.tables.values.grid import Unreadable
-from matheur.formats.tables.values.time_ranges import shows_a_clock, split_range
+from matheur.formats.tables.values.times import TIMES_OF_DAY, seconds_in, shows_a_clock, split_range
 
-_KEYS = ("earliest", "latest", "release", "window")
 _NUMBER = re.compile(r"'?(\d+(?:[.,]\d+)?)(?:(?<=\d\d) ?(?:h|hrs?|uhr))?")
 _DIGITS = re.compile(r"([012]?\d)([0-5]\d)")  # 830
 _POINTED = re.compile(r"([012]?\d)[.,]([0-5]\d?)")  # 8.30, which a number cell holds as 8.3
 Verdict = bool | None  # whether numbers are clock times, or None if that is in doubt
 
 
-def respell_times(book: Book, time_unit: units.Unit | None) -> None:
+def respell_times(table: Table, time_unit: units.Unit | None) -> None:
     """A table's times are taken together, since one 0800 shows what 1200 beside it means."""
-    for table in book.tables.values():
-        places = [(row, n) for n in _columns(table) for row in table.rows if row.has(n)]
-        typed = {end for row, n in places for end in _ends(row.cell(n))}
-        if any((units.seconds_in(end) or 0) >= 100 * 3600 for end in typed):
-            continue  # these times count on for days
-        headed = next((unit for n in _columns(table) for unit in table.label(n).of), None)
-        titles = {table.header.cell(n) for n in _columns(table)} if table.header else set()
-        own = book.is_own and titles <= {"earliest", "latest", "release"}
-        numbers = _Numbers(typed, headed, time_unit, own=own)
-        verdicts = numbers.are_digits(), numbers.are_pointed(), numbers.are_in_another_unit()
-        for row, index in places if verdicts != (False, False, False) else ():
-            if (new := _respelt(row.cell(index), *verdicts)) is not None:
-                row.cells = [*row.cells[:index], new, *row.cells[index + 1 :]]
-
-
-def _columns(table: Table) -> Iterator[int]:
-    yield from (table.columns[key] for key in _KEYS if key in table.columns)
-    if table.layout.name == "windows" and not table.is_by_period:
-        yield from value_columns(table)
+    columns = [table.columns[key] for key in (*TIMES_OF_DAY, "window") if key in table.columns]
+    columns += value_columns(table) if table.layout.name == "windows" else ()
+    typed = {end for index in columns for cell in {*table.filled(index)} for end in _ends(cell)}
+    if any((seconds_in(end) or 0) >= 100 * 3600 for end in typed):
+        return  # these times count on for days
+    numbers = {match[1] for match in map(_NUMBER.fullmatch, typed) if match}
+    headed = next((unit for index in columns for unit in table.label(index).of), None)
+    # matheur writes a time as a number if it has no unit, or is no whole minute.
+    own = table.book.is_own and all(table.header.cell(n) in TIMES_OF_DAY for n in columns)
+    known = _Known(headed or time_unit, bool(headed), bool(headed) or own)
+    verdicts = [test(numbers, known) for test in (_are_digits, _are_pointed, _are_in_another_unit)]
+    for row, index in product(table.rows, columns) if verdicts != [False] * 3 else ():
+        if new := _respelt(row.cell(index), *verdicts):
+            row.respell(index, new)
 
 
 def _ends(cell: Any) -> list[str]:
@@ -46,50 +40,50 @@ def _ends(cell: Any) -> list[str]:
     return split_range(cell) or [cells.text(cell).casefold()]
 
 
-class _Numbers:
-    """Those times of a table that are bare numbers."""
+class _Known(NamedTuple):
+    """What is known of the unit of those times that are bare numbers."""
 
-    def __init__(
-        self, typed: set[str], headed: units.Unit | None, usual: units.Unit | None, *, own: bool
-    ) -> None:
-        self._all = {match[1] for match in map(_NUMBER.fullmatch, typed) if match}
-        self._headed, self._unit = headed, headed or usual
-        self._in_hours = units.HOUR.same_as(self._unit)
-        # matheur writes a time as a number if it has no unit, or is no whole minute.
-        self._settled = bool(headed) or own
-
-    def are_digits(self) -> Verdict:
-        """Whether 830 is 8:30."""
-        long = {number for number in self._all if number.isdigit() and len(number) > 2}
-        if any(len(number) == 4 and number[0] == "0" for number in long):
-            return self._in_hours or not self._headed or None
-        fitting = [int(number) for number in long if _DIGITS.fullmatch(number)]
-        if self._in_hours and fitting:
-            # 120 may be five days, and 1000 beside a plain 8 may stand for no limit.
-            return (max(fitting) >= 500 and self._all - long <= {"0"}) or None
-        round_ones = len(fitting) == len(long) and all(n % 5 == 0 or n == 2359 for n in fitting)
-        return None if round_ones and not self._settled and max([0, *fitting]) >= 600 else False
-
-    def are_pointed(self) -> Verdict:
-        """Whether 8.30 is 8:30."""
-        fractions = {number for number in self._all if re.search(r"[.,]\d*[1-9]", number)}
-        minutes = {re.split("[.,]", number)[1] for number in fractions}
-        fit = all(map(_POINTED.fullmatch, fractions))  # unlike 8.75 or 8.125
-        if minutes & {"10", "20", "30", "40"} and (self._in_hours or not self._headed):
-            return (fit and not self._headed and min(map(len, minutes)) == 2) or None
-        on_the_dial = all(len(digits) == 1 or digits[1] in "05" for digits in minutes)
-        settled = self._settled and not (self._in_hours and on_the_dial)
-        return False if settled or not fit or minutes <= {"5", "25"} else None
-
-    def are_in_another_unit(self) -> bool:
-        """Whether 8 among minutes may be hours, or 0.5 a time cell that has lost its format."""
-        last = max((float(number.replace(",", ".")) for number in self._all), default=0)
-        if self._settled or not self._unit or self._unit.size > units.HOUR.size:
-            return False
-        return 0 < last < 1 if self._in_hours else 0 < last <= 24
+    unit: units.Unit | None
+    is_headed: bool
+    is_settled: bool
 
 
-def _respelt(cell: Any, digits: Verdict, pointed: Verdict, in_another_unit: bool) -> Any:
+def _are_digits(numbers: set[str], known: _Known) -> Verdict:
+    """Whether 830 is 8:30."""
+    long, in_hours = (
+        {n for n in numbers if n.isdigit() and len(n) > 2},
+        units.HOUR.same_as(known.unit),
+    )
+    if any(len(number) == 4 and number[0] == "0" for number in long):
+        return in_hours or not known.is_headed or None
+    fitting = [int(number) for number in long if _DIGITS.fullmatch(number)]
+    if in_hours and fitting:  # 120 may be five days, and 1000 beside a plain 8 may be no limit
+        return (max(fitting) >= 500 and numbers - long <= {"0"}) or None
+    round_ones = len(fitting) == len(long) and all(n % 5 == 0 or n == 2359 for n in fitting)
+    return None if round_ones and not known.is_settled and max([0, *fitting]) >= 600 else False
+
+
+def _are_pointed(numbers: set[str], known: _Known) -> Verdict:
+    """Whether 8.30 is 8:30."""
+    fractions = {number for number in numbers if re.search(r"[.,]\d*[1-9]", number)}
+    minutes, in_hours = {re.split("[.,]", n)[1] for n in fractions}, units.HOUR.same_as(known.unit)
+    fit = all(map(_POINTED.fullmatch, fractions))  # unlike 8.75 or 8.125
+    if minutes & {"10", "20", "30", "40"} and (in_hours or not known.is_headed):
+        return (fit and not known.is_headed and min(map(len, minutes)) == 2) or None
+    on_the_dial = all(len(digits) == 1 or digits[1] in "05" for digits in minutes)
+    settled = known.is_settled and not (in_hours and on_the_dial)
+    return False if settled or not fit or minutes <= {"5", "25"} else None
+
+
+def _are_in_another_unit(numbers: set[str], known: _Known) -> Verdict:
+    """Whether 8 among minutes may be hours, or 0.5 a time cell that has lost its format."""
+    last = max((float(number.replace(",", ".")) for number in numbers), default=0)
+    if known.is_settled or not known.unit or known.unit.size > units.HOUR.size:
+        return False
+    return 0 < last < 1 if units.HOUR.same_as(known.unit) else 0 < last <= 24
+
+
+def _respelt(cell: Any, digits: Verdict, pointed: Verdict, in_another_unit: Verdict) -> Any:
     """Return what a cell becomes, or None if it stays."""
     if "." in str(cell).replace(",", ".") and shows_a_clock(cell) and split_range(cell):
         return None  # 8.30-12.00 shows by itself what it is

@@ -9,18 +9,20 @@ from typing import Any
 
 from matheur.errors import HOW_TO_GO_ON, InputError
 from matheur.formats.old_plans import Use, head_start, renumbered
+from matheur.formats.tables.columns.book import Book
 from matheur.formats.tables.columns.headings import Layout
-from matheur.formats.tables.columns.table import Book, Row, Table
+from matheur.formats.tables.columns.table import Row, Table
 from matheur.formats.tables.columns.totals import skip_totals_of_values
 from matheur.formats.tables.columns.totals_words import beside_total
+from matheur.formats.tables.columns.unread import leave_out
 from matheur.formats.tables.instances import extras
 from matheur.formats.tables.periods.calendar import Calendar
 from matheur.formats.tables.plans.plan_writing import LOT_COLUMNS, OUTLOOK_ROWS, QUANTITY_OF, TIMES
 from matheur.formats.tables.values import cells
 from matheur.formats.tables.values.cells import Ids
+from matheur.formats.tables.values.dates import date_from
 from matheur.formats.tables.values.grid import Grid, heading
 from matheur.formats.tables.values.measures import scale_to_quantity
-from matheur.formats.tables.values.spelling import date_from
 from matheur.formats.tables.values.units import Label
 from matheur.instance import AnyInstance, Instance, TruckloadInstance
 from matheur.instance.keys import QUANTITY
@@ -59,8 +61,8 @@ def with_own_notes(grids: list[Grid], earlier: list[Grid]) -> list[Grid]:
     for grid in (grid for grid in earlier if heading(grid.name) in _LAYOUTS):
         with suppress(InputError), warnings.catch_warnings(action="ignore"):
             table = Table(Book(), grid, _LAYOUTS[heading(grid.name)])
-            for index in table.others if table.header else ():
-                if not heading(table.header and table.header.cell(index)).startswith("quantity_of"):
+            for index in table.others:
+                if not heading(table.header.cell(index)).startswith("quantity_of"):
                     remarks += extras.remarks_in(table, index, table.rows)
     own = (grid for grid in earlier if heading(grid.name) not in (*_LAYOUTS, "stock", "costs"))
     return extras.with_sheets(grids, own, remarks)
@@ -173,7 +175,6 @@ def _has_a_lot(row: Row) -> bool:
 
 def _quantity_columns(table: Table, instance: Instance, ids: type[Ids]) -> dict[str, int]:
     header, items, columns = table.header, ids("item", (item.id for item in instance.items)), {}
-    assert header is not None
     if "quantity" in table.columns and len(items.known) == 1:
         columns[instance.items[0].id] = table.columns["quantity"]
 
@@ -183,8 +184,7 @@ def _quantity_columns(table: Table, instance: Instance, ids: type[Ids]) -> dict[
 
     for index in table.others:
         if not heading(header.cell(index)).startswith(heading(QUANTITY_OF)):
-            absent = set(_LAYOUTS["routes"].columns) - table.columns.keys()
-            table.leave_out(index, absent)
+            leave_out(table, index)
         elif (item := header.get(index, item_in)) in columns:
             header.complain(index, f'is a second column for "{item}"')
         elif item:

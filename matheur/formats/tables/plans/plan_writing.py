@@ -10,7 +10,7 @@ from matheur.checker.clock import with_times
 from matheur.checker.remarks import remarks
 from matheur.checker.roads import RoadMap
 from matheur.checker.verdict import Verdict
-from matheur.formats.tables.periods.entries import period_labels
+from matheur.formats.tables.periods.laying_out import period_labels
 from matheur.formats.tables.values.clock_times import ClockTimes
 from matheur.formats.tables.values.grid import Grid
 from matheur.instance import AnyInstance, Instance

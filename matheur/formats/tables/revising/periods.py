@@ -9,20 +9,19 @@ from typing import Any
 from matheur.formats.tables.columns.table import Row, Table
 from matheur.formats.tables.files.patching import Recomputed, Redated
 from matheur.formats.tables.instances.layouts import SERIES
-from matheur.formats.tables.periods.calendar import (
-    Calendar,
-    When,
+from matheur.formats.tables.periods.axes import (
     period_columns,
     value_columns,
     weekday_columns,
     weekday_of,
 )
+from matheur.formats.tables.periods.calendar import Calendar, When
 from matheur.formats.tables.periods.closures import closure_of, closure_text, read_closure
 from matheur.formats.tables.revising.sheets import Revision
 from matheur.formats.tables.values import cells, units
 from matheur.formats.tables.values.cells import Label
 from matheur.formats.tables.values.grid import Shown, is_blank
-from matheur.instance.dates import WEEKDAYS, Weekday, weekday
+from matheur.instance.dates import Weekday, weekday
 from matheur.instance.timeline import step_of, timeline_of
 
 
@@ -192,7 +191,6 @@ class Shift:
 
     def _shift_columns(self, table: Table, sources: list[int]) -> None:
         header, dates = table.header, self._dates
-        assert header is not None
         columns = {header.get(n, self._calendar.when): n for n in period_columns(table)}
         numbers = sorted(when for when in columns if isinstance(when, int))
         days = sorted(when for when in columns if isinstance(when, datetime.date))
@@ -208,7 +206,7 @@ class Shift:
         }
         labels |= dict(zip_longest((columns[day] for day in days), sorted(ahead)[: len(days)]))
         by_period = {self._period(when): index for when, index in columns.items() if when}
-        week = {WEEKDAYS[day]: index for day, index in weekday_columns(table).items()}
+        week = weekday_columns(table)
         back = {t: week[day] for t, day in self._coming_back(week).items()}
         lost = {self._weekday_lost(when): index for when, index in columns.items() if not passes}
         free = chain(

@@ -43,7 +43,6 @@ class Revision:
 
     def column(self, table: Table, key: str, title: str) -> int:
         """Return the column of a key. If the table lacks one, it is added under a title."""
-        assert table.header is not None
         if key in table.columns:
             return table.columns[key]
         index = max(map(len, table.grid.rows))

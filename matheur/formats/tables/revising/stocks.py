@@ -1,9 +1,8 @@
 """The state in which a rolled instance starts: stocks, set-ups, loads on the road and vehicles."""
 
 from matheur.formats.tables.columns.table import Row
-from matheur.formats.tables.instances.layouts import plant_labels
+from matheur.formats.tables.instances.layouts import ids_in, plant_labels
 from matheur.formats.tables.instances.levels import old_counts
-from matheur.formats.tables.instances.opening import ids_in
 from matheur.formats.tables.revising.sheets import Revision
 from matheur.formats.tables.values.cells import NO_LIMIT, Ids
 from matheur.formats.tables.values.grid import Shown
@@ -14,8 +13,8 @@ from matheur.instance.values import for_item
 
 def restock(revision: Revision) -> None:
     for start in (revision.new.dates or ())[:1]:
-        for row, index, found in old_counts(revision.book, start):
-            revision.set(row, index, found.string.replace(found[1], str(start)))
+        for row, index, day in old_counts(revision.book, start):
+            revision.set(row, index, str(row.cell(index)).replace(day, str(start)))
     if isinstance(revision.new, Instance):
         _restock_places(revision, revision.new)
         _keep_set_ups(revision, revision.new)

@@ -3,12 +3,13 @@
 import datetime
 import re
 import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
+from functools import cached_property
 from typing import Any, Protocol
 
-from matheur.formats.tables.values import units
+from matheur.formats.tables.values import dates, units
 from matheur.formats.tables.values.grid import heading, unguarded
-from matheur.formats.tables.values.spelling import date_from, date_from_number, number_from
+from matheur.formats.tables.values.numbers import number_from
 from matheur.instance.values import LARGEST_AMOUNT
 from matheur.validation import suggestion
 
@@ -40,9 +41,11 @@ def text(cell: Any, _: object = None) -> str:
 
 
 def number(cell: Any, habits: Habits, largest: float = LARGEST_AMOUNT) -> float:
-    if is_unlimited(cell) and isinstance(cell, str):
-        raise ValueError(f'should be a number, which may be a large one, not "{cell.strip():.40}"')
     if isinstance(cell, str):
+        if is_unlimited(cell):
+            raise ValueError(
+                f'should be a number, which may be a large one, not "{text(cell):.40}"'
+            )
         cell = number_from(cell.strip().removeprefix("'"), habits.decimal_mark)
     elif isinstance(cell, bool) or not isinstance(cell, int | float):
         kind = "the date " if isinstance(cell, datetime.date) else ""
@@ -115,19 +118,18 @@ def choice(cell: Any, _: object = None) -> str:
 
 def label(cell: Any, habits: Habits) -> Label:
     """A period: a date, a week as in 2027-W01, or a number as in 3, P3 or "week 3"."""
-    if isinstance(cell, datetime.datetime):
-        if cell.time() != datetime.time():
+    day, is_timed, _ = dates.stamp_in(cell)
+    if isinstance(day, datetime.date):
+        if is_timed:
             raise ValueError(f"should be a date with no time of day, not {cell}")
-        return cell.date()
-    if isinstance(cell, datetime.date):
-        return cell
-    spelt = text(cell).removeprefix("'")
+        return day
+    spelt = text(cell if is_timed else day).removeprefix("'")
     numbered = r"(?:period|day|week|month|p|t|d|w|wk|cw|kw)?[ _]?(\d{1,9})(?:[.,]0{1,2})?"
     if match := re.fullmatch(numbered, spelt, re.IGNORECASE):
-        return date_from_number(int(match[1])) or int(match[1])
+        return dates.date_from_number(int(match[1])) or int(match[1])
     if match := re.fullmatch(r"(\d{4})[- ]?W(\d\d?)", spelt, re.IGNORECASE):
         return datetime.date.fromisocalendar(int(match[1]), int(match[2]), 1)
-    if day := date_from(spelt, habits.date_order, habits.start_date()):
+    if day := dates.date_from(spelt, habits.date_order, habits.start_date()):
         return day
     raise ValueError(f'should be the number or the date of a period, not "{spelt:.40}"')
 
@@ -138,17 +140,12 @@ def date(cell: Any, habits: Habits) -> datetime.date:
     return found
 
 
-def unit_of(kind: str | None) -> Callable[[Any, object], units.Unit]:
-    """Return a parser for a unit of one kind, or of any."""
-    example = {units.TIME: "h, min, day or week", units.LENGTH: "km or miles"}.get(kind or "", "kg")
-
-    def unit(cell: Any, _: object) -> units.Unit:
-        found = units.label_of(text(cell)).of
-        if len(found) != 1 or kind not in (None, found[0].kind):
-            raise ValueError(f'should be a unit such as {example}, not "{text(cell):.40}"')
-        return found[0]
-
-    return unit
+def unit(kind: str | None, examples: str, cell: Any, _: object) -> units.Unit:
+    """A unit of one kind, or of any."""
+    found = units.label_of(text(cell)).of
+    if len(found) != 1 or kind not in (None, found[0].kind):
+        raise ValueError(f'should be a unit such as {examples}, not "{text(cell):.40}"')
+    return found[0]
 
 
 class Ids:
@@ -156,9 +153,13 @@ class Ids:
 
     def __init__(self, kind: str, ids: Iterable[str], cure: str = "") -> None:
         self._kind, self.known, self._cure = kind, dict.fromkeys(ids), cure
-        self._alike: dict[str, list[str]] = {}
+
+    @cached_property
+    def _alike(self) -> dict[str, list[str]]:
+        alike: dict[str, list[str]] = {}
         for name in self.known:
-            self._alike.setdefault(self._folded(name), []).append(name)
+            alike.setdefault(self._folded(name), []).append(name)
+        return alike
 
     def __call__(self, cell: Any, _: object = None) -> str:
         name = text(cell)
@@ -174,7 +175,7 @@ class Ids:
         return alike[0]
 
     def __contains__(self, cell: object) -> bool:
-        return self._folded(text(cell)) in self._alike
+        return text(cell) in self.known or self._folded(text(cell)) in self._alike
 
     @staticmethod
     def _folded(name: str) -> str:

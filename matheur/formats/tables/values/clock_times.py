@@ -1,8 +1,6 @@
 """Times of day as a table shows them: 08:30 where the unit of time is known, and else numbers."""
 
-from matheur.formats.tables.values.nights import shift_of
-from matheur.formats.tables.values.time_ranges import DAY
-from matheur.formats.tables.values.units import seconds_in
+from matheur.formats.tables.values.times import DAY, seconds_in, shift_of
 from matheur.instance import Instance
 from matheur.instance.values import SECONDS_IN
 

@@ -1,6 +1,5 @@
 """Units, as headings and cells spell them."""
 
-import datetime
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
@@ -35,10 +34,8 @@ class Label(NamedTuple):
         return "/".join([" ".join(map(str, self.of)), *map(str, self.per)])
 
 
-TIME, LENGTH, MASS, VOLUME, COINS, PIECES, SHARE, ANY = (
-    *("time", "length", "mass", "volume"),
-    *("coins", "pieces", "share", "any"),
-)
+TIME, LENGTH, MASS, VOLUME = "time", "length", "mass", "volume"
+COINS, PIECES, SHARE, ANY = "coins", "pieces", "share", "any"
 CURRENCIES = (
     *("EUR", "GBP", "USD", "CHF", "JPY", "PLN", "SEK", "NOK", "DKK", "CZK", "INR"),
     *("AUD", "CAD", "NZD", "ZAR", "BRL", "MXN", "CNY", "HUF"),
@@ -130,6 +127,7 @@ _EVERY |= dict.fromkeys(("yearly", "annual"), "year")
 _MULTIPLES = ("10", "100", "1000", "1000000")
 _JOINTS = ("(", "/", "in", "a")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_LABELLED = re.compile(r"\s*([€£$]?)\s*([-+]?[\d.,' \u00a0\u202f]*\d)\s*([^\d\s.,].{0,40})?")
 _WHATEVER = Unit(ANY, Fraction(1), "")  # as in "per unit" and "(000s)"
 Words = tuple[str, ...]
 
@@ -227,40 +225,9 @@ def only_units(text: str) -> bool:
     return any(whole_label(words_of(text)) or ())
 
 
-def number_and_label(text: str) -> tuple[str, Label] | None:
-    """Split a cell such as "15 min" or "€12"."""
-    number = r"[-+]?[\d.,' \u00a0\u202f]*\d"
-    match = re.fullmatch(rf"\s*([€£$]?)\s*({number})\s*([^\d\s.,].{{0,40}})?", text)
-    label = whole_label(words_of(f"{match[1]} {match[3] or ''}")) if match else None
-    return (match[2], label) if match and label and any(label) else None
-
-
-_CLOCK = re.compile(
-    r"(?:(?P<d>\d{1,4}) days?,? )?(?P<h>\d{1,4}):(?P<m>[0-5]\d)(?::(?P<s>[0-5]\d(?:\.\d+)?))?"
-    r" ?(?:(?P<half>[ap])(?:\.?m\.?)?|h|hrs?|uhr)?"
-)
-_SPELT = re.compile(r"(?P<h>\d{1,4}) ?(?:h|hrs?|hours?) ?(?P<m>[0-5]?\d) ?(?:m|mins?|minutes?)?")
-_ON_THE_HOUR = re.compile(r"(?P<h>1[0-2]|0?[1-9])(?:\.(?P<m>[0-5]\d))? ?(?P<half>[ap])(?:\.?m\.?)?")
-_NAMED_TIMES = {"noon": "12pm", "midday": "12pm", "midnight": "12am"}
-_O_CLOCK = re.compile(r"(?P<h>[012]?\d) ?(?:uhr|o'clock)")
-_ISO = re.compile(r"pt(?P<h>\d{1,4})h(?P<m>\d\d?)m(?P<s>\d\d?(?:\.\d+)?)s")  # as .ods has it
-
-
-def seconds_in(cell: object) -> float | None:
-    """Read a duration or a time of day, such as 0:15, 1h30 or 5:30 PM. Else return None."""
-    if isinstance(cell, datetime.timedelta):
-        return cell.total_seconds()
-    if isinstance(cell, datetime.time):
-        return cell.hour * 3600 + cell.minute * 60 + cell.second + cell.microsecond / 1e6
-    if not isinstance(cell, str):
+def labelled(cell: object) -> tuple[str, Label] | None:
+    """Return the number and the units of a cell that has both, such as "15 min" or "€12"."""
+    if not isinstance(cell, str) or ":" in cell or not (match := _LABELLED.fullmatch(cell)):
         return None
-    text = cell.strip().removeprefix("'").casefold()
-    text = _NAMED_TIMES.get(text.removeprefix("12 "), text).replace("\u202f", " ")
-    spellings = _CLOCK, _SPELT, _ON_THE_HOUR, _O_CLOCK, _ISO
-    if not (match := next(filter(None, (s.fullmatch(text) for s in spellings)), None)):
-        return None
-    parts = match.groupdict()
-    days, hours, minutes, seconds = (float(parts.get(key) or 0) for key in "dhms")
-    if parts.get("half") and hours <= 12:
-        hours = hours % 12 + 12 * (parts["half"] == "p")
-    return ((days * 24 + hours) * 60 + minutes) * 60 + seconds
+    label = whole_label(words_of(f"{match[1]} {match[3] or ''}")) if match[1] or match[3] else None
+    return (match[2], label) if label and any(label) else None

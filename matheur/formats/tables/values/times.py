@@ -1,16 +1,45 @@
-"""The two ends of a range of times, as people spell it."""
+"""Durations, times of day and ranges of them, as people spell them."""
 
+import datetime
 import re
 from typing import Any
 
-from matheur.formats.tables.values.units import seconds_in
-
+TIMES_OF_DAY = ("earliest", "latest", "release")  # the keys that a clock shows
 NOON, _ONE_PM, DAY = 43_200, 46_800, 86_400  # seconds
 _JOINT = r"\s*(?:[-\u2013\u2014]|\.\.|\bto\b|\buntil\b|\btill\b|\b(?:bis|tot|à)\b)\s*"
 _ONE_END = re.compile(r"(?:(from|after|ab)|before|by|until|till|bis) +(.+)")
 _NUMBER = re.compile(r"\d+(?:[.,]\d+)?")
 _HOURS = re.compile(r"([012]?\d)(?:[.,]([0-5]\d))? ?(?:h|hrs?|uhr|o'clock)?")
 _HALF_OF_DAY = re.compile(r"(?<![a-z])([ap])(\.?m\.?)?$|noon|midday|midnight")
+_CLOCK = re.compile(
+    r"(?:(?P<d>\d{1,4}) days?,? )?(?P<h>\d{1,4}):(?P<m>[0-5]\d)(?::(?P<s>[0-5]\d(?:\.\d+)?))?"
+    r" ?(?:(?P<half>[ap])(?:\.?m\.?)?|h|hrs?|uhr)?"
+)
+_SPELT = re.compile(r"(?P<h>\d{1,4}) ?(?:h|hrs?|hours?) ?(?P<m>[0-5]?\d) ?(?:m|mins?|minutes?)?")
+_ON_THE_HOUR = re.compile(r"(?P<h>1[0-2]|0?[1-9])(?:\.(?P<m>[0-5]\d))? ?(?P<half>[ap])(?:\.?m\.?)?")
+_NAMED_TIMES = {"noon": "12pm", "midday": "12pm", "midnight": "12am"}
+_O_CLOCK = re.compile(r"(?P<h>[012]?\d) ?(?:uhr|o'clock)")
+_ISO = re.compile(r"pt(?P<h>\d{1,4})h(?P<m>\d\d?)m(?P<s>\d\d?(?:\.\d+)?)s")  # as .ods has it
+
+
+def seconds_in(cell: object) -> float | None:
+    """Read a duration or a time of day, such as 0:15, 1h30 or 5:30 PM. Else return None."""
+    if isinstance(cell, datetime.timedelta):
+        return cell.total_seconds()
+    if isinstance(cell, datetime.time):
+        return cell.hour * 3600 + cell.minute * 60 + cell.second + cell.microsecond / 1e6
+    if not isinstance(cell, str):
+        return None
+    text = cell.strip().removeprefix("'").casefold()
+    text = _NAMED_TIMES.get(text.removeprefix("12 "), text).replace("\u202f", " ")
+    spellings = _CLOCK, _SPELT, _ON_THE_HOUR, _O_CLOCK, _ISO
+    if not (match := next(filter(None, (s.fullmatch(text) for s in spellings)), None)):
+        return None
+    parts = match.groupdict()
+    days, hours, minutes, seconds = (float(parts.get(key) or 0) for key in "dhms")
+    if parts.get("half") and hours <= 12:
+        hours = hours % 12 + 12 * (parts["half"] == "p")
+    return ((days * 24 + hours) * 60 + minutes) * 60 + seconds
 
 
 def split_range(cell: object) -> list[str] | None:
@@ -74,3 +103,12 @@ def on_one_clock(start: object, end: object) -> tuple[float, float] | None:
 
 def _lacks_its_half(time: object, seconds: float) -> bool:
     return isinstance(time, str) and not time.startswith("0") and seconds < _ONE_PM
+
+
+def shift_of(
+    earliest: float, latest: float | None, longest: float | None, day: float
+) -> tuple[float, float]:
+    """Return when a vehicle works. With no end, that is until midnight or for half a day."""
+    if latest is None:
+        latest = max(day, earliest + (longest if longest and earliest else day / 2))
+    return earliest, latest

@@ -1,0 +1,135 @@
+"""The records of an instance while they are filled in, each with the row that it is from."""
+
+import json
+import re
+from collections.abc import Iterable
+from functools import partial
+from typing import Any
+
+from matheur.formats.tables.columns.book import Book
+from matheur.formats.tables.columns.table import Parser, Row
+from matheur.formats.tables.instances import layouts
+from matheur.formats.tables.instances.layouts import ids_in
+from matheur.formats.tables.periods.entries import Fields
+from matheur.formats.tables.periods.windows import ENDS, read_hours
+from matheur.formats.tables.values import cells
+from matheur.formats.tables.values.grid import heading
+
+ENDLESS = ("supply", "initial")  # "no limit" to one of these makes a plant unlimited
+_READ_APART = ("closed", "plant", "window", *ENDS)
+
+
+class Typed(dict[str, Any]):
+    """A record of the document."""
+
+    row: Row | None = None
+
+
+class Draft:
+    def __init__(self, book: Book, problem: str) -> None:
+        self.book, self.problem, self.items = book, problem, ids_in(book, "items")
+        self.records = {name: self._read(name) for name in layouts.records_of(problem)}
+
+    def _read(self, name: str) -> list[Typed]:
+        records, first, rows = list[Typed](), dict[str, Row](), self.book.rows(name)
+        keys = (key for key in layouts.records_of(self.problem)[name] if key not in _READ_APART)
+        parsers = {
+            key: self._parser(key) for key in keys if rows and key in self.book[name].columns
+        }
+        for row in rows[:1] if name == "product" else rows:
+            endless = [
+                key for key in ENDLESS if name == "plant" and cells.is_unlimited(row.cell(key))
+            ]
+            given = (key for key in parsers if row.has(key) and key not in endless)
+            record = Typed({key: row.get(key, parsers[key]) for key in given} | read_hours(row))
+            record.row = row
+            if record.get("id") and (earlier := first.setdefault(record["id"], row)) is not row:
+                row.complain("id", f'"{record["id"]}" is the id in row {earlier.number} too')
+            else:
+                records.append(record)
+        return records or [Typed()] * (name == "plant")
+
+    def _parser(self, key: str) -> Parser[Any]:
+        if key not in layouts.REFERENCES:
+            return layouts.parser_of(key)
+        ids = ids_in(self.book, layouts.REFERENCES[key])
+        return partial(_id_list, ids) if key.endswith("s") else ids
+
+    def owners(self, *tables: str) -> dict[str, Typed]:
+        """Return the records of some tables, by what the other tables call them."""
+        owners: dict[str, Typed] = {}
+        for table in tables:
+            name = "plant" if table == "production" else table
+            usual = layouts.USUAL_IDS.get(name, "")
+            ids = [record.get("id") or usual for record in self.records[name]]
+            ids = layouts.plant_labels(ids, self.owners("sites")) if name == "plant" else ids
+            owners |= zip(ids, self.records[name], strict=True)
+        return owners
+
+    def put(
+        self, record: Fields, key: str, item: str | None, value: object, later: Fields | None = None
+    ) -> None:
+        """Set one item's value and schedule. A bare value that was there stays for the others."""
+        if later or "later" in record:
+            kept = [s for s in record.get("later") or () if s["key"] != key]
+            for old in (s for s in record.get("later") or () if s["key"] == key and item):
+                shares = [old["item"]] if old.get("item") else self.items.known
+                kept += [old | {"item": other} for other in shares if other != item]
+            record["later"] = [*kept, *([later | {"item": item}] if later else ())] or None
+        if item is None:
+            record[key] = value
+            return
+        if not isinstance(bare := record.get(key), dict):
+            record[key] = {} if bare is None else dict.fromkeys(self.items.known, bare)
+        record[key][item] = value
+
+
+def _id_list(ids: cells.Ids, cell: object, _: object) -> list[str] | None:
+    """Read "small, large", or a JSON list where an id holds a comma. None is all of them."""
+    if (text := cells.text(cell)) in ids.known:
+        return [text]
+    if cell not in ids and (heading(cell) in ("all", "any") or cell == "-"):
+        return None
+    if re.fullmatch(r'\[\s*(".*")?\s*\]', text, re.DOTALL) and text.count("[") < 100:
+        return [ids(part) for part in json.loads(text)]
+    return [ids(part) for part in re.split("[,;|]", text) if part.strip()]
+
+
+def complain_of_cells(
+    book: Book, problems: Iterable[str], document: Fields, settings: dict[str, Row]
+) -> None:
+    """Add the problems of a document to the book, save those that follow from earlier ones."""
+    located, earlier = (
+        [(problem, *_origin(problem, document)) for problem in problems],
+        bool(book.problems),
+    )
+    faulty = {row for _, row, _ in located if row and row.faulty}
+    for problem, row, rest in located:
+        path, _, cause = rest.partition(": ")
+        if not row and (setting := settings.get(path.replace(".", "_"))):
+            setting.complain("value", cause)
+        elif problem == "product: is required in assembly":
+            book.complain('there is no "product" table, which assembly needs')
+        elif not row and not (earlier and path == "periods"):
+            book.complain(problem)
+        elif (
+            row
+            and row not in faulty
+            and not ("distances" in book.tables and "distance.matrix" in cause)
+        ):
+            key = re.match(r"\.(\w+)", path)
+            cause = "does not apply here" if cause.startswith("unknown key") else cause
+            row.complain(key and key[1], cause.replace("distance.matrix", '"distances" table'))
+
+
+def _origin(problem: str, document: Fields) -> tuple[Row | None, str]:
+    """Follow the path at the start of a problem to the last record on it. Return the rest too."""
+    row, record, rest = None, document, f".{problem}"
+    while step := re.match(r"\.(\w+)(?:\[(\d+)\])?", rest):
+        found: Any = record.get(step[1])
+        found = found[int(step[2])] if step[2] and isinstance(found, list) else found
+        if not isinstance(found, Typed) or not found.row:
+            break
+        row, record, name = found.row, found, found.get("id") or ""
+        rest = rest[step.end() :].removeprefix(f' ("{name}")').removeprefix(f' ("{name:.60}")')
+    return row, rest if row else problem
