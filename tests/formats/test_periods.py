@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import matheur
+from matheur.instance.dates import unit_of
 from tests.formats.helpers import read_typed, with_warnings
 from tests.helpers import refusal
 
@@ -100,3 +101,45 @@ def test_months_have_their_own_lengths(tmp_path):
     tables = {"settings": None, "calendar": "date\n2027-01-01\n2027-02-01", "sites": SITE}
     instance, _ = read_typed(tmp_path, **tables, past_demand=past(dict.fromkeys(range(21), 10)))
     assert instance.sites[0].demand == (310, 280)
+
+
+@pytest.mark.parametrize(
+    ("tables", "message"),
+    [
+        ({"demand": "period,A,a,B\n1,1,2,3\n2,1,2,3"}, "is a second column for A"),
+        ({"windows": "site,1,P1\nA,8:00-9:00,9:00-10:00"}, "is a second column for period 1"),
+        ({"demand": "site,every_period,Sat\nA,1,9"}, "no period has a date"),
+        ({"availability": "vehicle,every_period,Sat\nvan,1,0"}, "no period has a date"),
+    ],
+)
+def test_no_value_by_period_is_passed_over(tables, message, tmp_path):
+    assert message in refusal(read_typed, tmp_path, **tables)
+
+
+def test_the_supply_of_a_lone_plant_needs_no_name(tmp_path):
+    assert read_typed(tmp_path, supply="period,quantity\n1,5\n2,7")[0].plant.supply == (5, 7)
+
+
+def test_a_title_above_written_settings_changes_nothing(tmp_path):
+    tables = {"settings": WEEK.replace(",7", ",3"), "capacity": "plant,1,2,3\nP,9,4,9"}
+    matheur.write(instance := read_typed(tmp_path, **tables)[0], folder := tmp_path / "written")
+    text = (folder / "settings.csv").read_text(encoding="utf-8-sig")
+    (folder / "settings.csv").write_text(f"Next week\n\n{text}", encoding="utf-8")
+    assert with_warnings(matheur.read, folder)[0].production == instance.production
+
+
+@pytest.mark.parametrize(
+    ("days", "unit", "with_holes"),
+    [
+        ((0, 1, 4), "day", "day"),
+        ((0, 7, 14), "week", "week"),
+        ((0, 7, 21), None, "week"),
+        ((0, 31, 59), "month", "month"),
+        ((0, 31, 90), None, "month"),
+        ((0, 28, 56), "month", None),
+        ((0,), None, None),
+    ],
+)
+def test_the_length_of_a_period(days, unit, with_holes):
+    dates = [datetime.date(2027, 1, 4) + datetime.timedelta(n) for n in days]
+    assert (unit_of(dates), unit_of(dates, with_holes=True)) == (unit, with_holes)

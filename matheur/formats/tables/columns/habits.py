@@ -62,9 +62,7 @@ class Evidence:
         table = self._table
         ids = {n for key, n in table.columns.items() if key in ("id", "site", "item")}
         rows = () if "from" in table.layout.columns else table.grid.rows
-        texts = {
-            c for row in rows for n, c in enumerate(row) if isinstance(c, str) and n not in ids
-        }
+        texts = {c for r in rows for n, c in enumerate(r) if isinstance(c, str) and n not in ids}
         return "\n".join(text for text in texts if sum(map(text.count, "/-.")) > 1)
 
 

@@ -71,12 +71,8 @@ class Table:
         if not isinstance(cell, str) or not (means := self.book.meaning(self.layout.name, cell)):
             return cell
         own, match = units.label_of(cell), self.layout.match(means)
-        measured = match and measures.measure_of(self.layout.name, match.column)
-        return (
-            f"{means} ({own})"
-            if any(own) and match and measured and not any(match.label)
-            else means
-        )
+        is_bare = match and measures.measure_of(self.layout.name, match[1]) and not any(match.label)
+        return f"{means} ({own})" if any(own) and is_bare else means
 
     def label(self, index: int) -> units.Label:
         """Return the units that a column's heading states, with those in the row under it."""
@@ -128,9 +124,7 @@ class Table:
 
     def _parted(self, rows: list["Row"]) -> tuple[list["Row"], "Row", list["Row"]]:
         """Return the rows above the headings, the headings, and the rows below them."""
-        searched = (
-            [*map(self.meant, row.cells[:_CELLS_SEARCHED])] for row in rows[:_ROWS_SEARCHED]
-        )
+        searched = ([*map(self.meant, r.cells[:_CELLS_SEARCHED])] for r in rows[:_ROWS_SEARCHED])
         if not (likenesses := [*map(self.layout.likeness, searched)]):
             return [], Row(self, 0, []), []
         at = likenesses.index(max(likenesses))

@@ -87,9 +87,8 @@ def _skip(table: Table, totals: Collection[Row], known: Collection[Container[str
     full = (n for n in range(len(rows), 0, -1) if len(rows[n - 1].values()) > 1)
     end = next(full, 0) if known else 0
     # A table of roads would pass a sentence right under it as a spare site.
-    if 0 < end < len(rows) and (
-        table.layout.is_of_roads or rows[end].number > rows[end - 1].number + 1
-    ):
+    apart = 0 < end < len(rows) and rows[end].number > rows[end - 1].number + 1
+    if apart or (end and table.layout.is_of_roads):
         for row in rows[end:]:
             text = row.values()[0]
             if isinstance(text, str) and " " in text.strip() and not any(text in k for k in known):
@@ -171,9 +170,7 @@ class _Sums:
         numbers, rows = self._numbers(row), self._table.rows
         placed = numbers.keys() & map(self._table.columns.get, _COORDINATES)
         others = self._without(row, rows) if row in (rows[0], *rows[-3:]) else []
-        summed = {
-            index for index in numbers if len(others) > 1 and self._is_sum(row, index, others)
-        }
+        summed = {n for n in numbers if len(others) > 1 and self._is_sum(row, n, others)}
         return len(placed) > 1 and not placed < summed
 
     def _groups_for(self, row: Row) -> Iterator[list[Row]]:

@@ -94,9 +94,7 @@ def leave_out(table: "Table", index: int) -> None:
         # No row to paste is offered, since that would pick the date for the planner.
         cure = f'add "({IGNORED})" to the heading of the one that does not count'
         table.book.complain(f"{place}: is a second column of dates; {cure}")
-    elif may_matter(title, cells, nouns) or not _only_groups(
-        title, nouns * ("id" in layout.columns)
-    ):
+    elif may_matter(title, cells, nouns) or not _only_groups(title, nouns, layout.columns):
         table.book.not_understood(place, layout.name, table.header.cell(index), _hint(table, title))
     else:
         table.groups.append(index)
@@ -146,11 +144,11 @@ def is_for_people(title: object, own_nouns: Collection[str] = ()) -> bool:
     return words[-1] in _FOR_PEOPLE
 
 
-def _only_groups(title: object, own_nouns: Collection[str]) -> bool:
+def _only_groups(title: object, own_nouns: Collection[str], columns: Collection[str]) -> bool:
     """Whether a heading announces a region, a chain, the type of the rows or the like."""
     words = _words(heading(title))
     is_type = words[-1:] == ["type"] and all(word in own_nouns for word in words[:-1])
-    return (is_type and bool(own_nouns)) or not _GROUPING.isdisjoint(words[-1:])
+    return (is_type and "id" in columns) or not _GROUPING.isdisjoint(words[-1:])
 
 
 def may_matter(title: object, cells: Sequence[Any], own_nouns: Collection[str] = ()) -> bool:

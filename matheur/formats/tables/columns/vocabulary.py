@@ -1,7 +1,6 @@
 """The planner's own words for tables and columns, and the rules that cannot be planned with.
 
-An alias counts only where the key itself is not there, and a synonym only where neither is and the
-cells fit it. A key's own synonyms stand on its field.
+An alias yields to the key itself, and a synonym to both. A key's own synonyms stand on its field.
 Here are those of ids, and those that hold in one table only.
 """
 
@@ -36,7 +35,6 @@ _PLANT = _ids("plant depot factory warehouse terminal")
 _ITEM = _ids("item product article part component sku material")
 _VEHICLE = _ids("vehicle truck lorry van tanker") + " vehicle_type truck_type type"
 _CENTRE = _ids("centre center dc distribution_centre distribution_center")
-_OF_A_SITE = {name: key.words for name, key in keys_of(Site).items()}
 _OPEN_DAYS = "delivery_days delivery_day opening_days days_open open_on"
 _WINDOW = (
     "time_window delivery_window opening_hours opening_times delivery_hours delivery_times"
@@ -52,14 +50,12 @@ SYNONYMS = {
     "sites": _synonyms(
         Site, id=f"{_SITE} code", storage="capacity", open_days=_OPEN_DAYS, window=_WINDOW
     ),
-    "stock": _by_word(
-        {name: key.words for name, key in keys_of(Site).items() if key.per_item and not key.by}
-        | {
-            "site": f"{_SITE} {_PLANT} {_CENTRE} id name",
-            "item": f"{_ITEM} grade",
-            "max_stock": _TANK,
-            "initial": _OF_A_SITE["initial"] + " quantity qty amount stock inventory",
-        }
+    "stock": _synonyms(
+        Site,
+        site=f"{_SITE} {_PLANT} {_CENTRE} id name",
+        item=f"{_ITEM} grade",
+        max_stock=_TANK,
+        initial="quantity qty amount stock inventory",
     ),
     "items": _synonyms(Production, Item, id=f"{_ITEM} code"),
     "compartments": _synonyms(
@@ -85,13 +81,11 @@ SYNONYMS = {
     "settings": _by_word({"setting": "parameter name option", "unit": "units"}),
     "distances": _by_word(_ROAD | {"distance": f"{_DRIVE} length"}),
     "travel_times": _by_word(_ROAD | {"time": "distance km miles length"}),
-    "series": _by_word(
-        {
-            "owner": f"{_SITE} {_PLANT} {_CENTRE} {_VEHICLE}".removesuffix(" type"),
-            "item": _ITEM,
-            "date": "delivery_date due_date",
-            "quantity": f"{_OF_A_SITE['demand']} volume ordered order_quantity units",
-        }
+    "series": _synonyms(
+        owner=f"{_SITE} {_PLANT} {_CENTRE} {_VEHICLE}".removesuffix(" type"),
+        item=_ITEM,
+        date="delivery_date due_date",
+        quantity=keys_of(Site)["demand"].words + " volume ordered order_quantity units",
     ),
 }
 _NAMES = "id name site site_id customer supplier"
@@ -104,15 +98,10 @@ ALIASES = dict.fromkeys(SYNONYMS, _SHORT | _by_word({"id": f"{_NAMES} vehicle it
     "series": _by_word({"owner": _NAMES, "quantity": "every_period qty amount", "centre": "center"})
     | _by_word({"period": "day week week_no week_number month", "item": "product"}),
 }
-COUNTS = {
-    w: "quantity" if k == "initial" else k
-    for w, k in SYNONYMS["stock"].items()
-    if k in ("site", "item", "initial", "max_stock")
-}
-COUNTS |= _by_word(
-    {"quantity": "initial count counted counted_stock actual", "max_stock": "storage capacity"}
-)
-COUNTS |= _by_word({"date": "counted_on count_date reading_date"})
+_COUNTED = {"site": "site", "item": "item", "initial": "quantity", "max_stock": "max_stock"}
+COUNTS = {word: _COUNTED[key] for word, key in SYNONYMS["stock"].items() if key in _COUNTED}
+COUNTS |= _synonyms(quantity="initial count counted counted_stock actual")
+COUNTS |= _synonyms(max_stock="storage capacity", date="counted_on count_date reading_date")
 # What a heading may say besides a column's name and units, with "per" as "/".
 _REMARKS = {
     "id site item vehicle": "unique|text",
@@ -150,32 +139,26 @@ SETTINGS = _synonyms(
     start_date="first_date first_day start_day start starts week_commencing week_starting",
     name="title",
 )
-TABLES = _by_word(
-    {
-        "plant": "plants depots factory warehouse terminal",
-        "sites": "site customer clients shops stores outlets locations tanks stations farms",
-        "fleet": "vehicle trucks lorries vans tankers vehicle_types",
-        "items": "products articles parts components skus",
-        "demand": "orders forecast sales usage consumption",
-        "past_demand": "sales_history demand_history usage_history past_sales",
-        "stock": "inventory opening_stock initial_stock",
-        "windows": "opening_hours opening_times delivery_windows",
-        "settings": "parameters options",
-        "distances": "distance_matrix",
-        "travel_times": "travel_time_matrix time_matrix driving_times drive_times",
-    }
+TABLES = _synonyms(
+    plant="plants depots factory warehouse terminal",
+    sites="site customer clients shops stores outlets locations tanks stations farms",
+    fleet="vehicle trucks lorries vans tankers vehicle_types",
+    items="products articles parts components skus",
+    demand="orders forecast sales usage consumption",
+    past_demand="sales_history demand_history usage_history past_sales",
+    stock="inventory opening_stock initial_stock",
+    windows="opening_hours opening_times delivery_windows",
+    settings="parameters options",
+    distances="distance_matrix",
+    travel_times="travel_time_matrix time_matrix driving_times drive_times",
 )
-TABLE_ALIASES = _by_word(
-    {"sites": "customers suppliers", "plant": "depot", "fleet": "vehicles", "centres": "centers"}
-    | {"distances": "distance", "travel_times": "travel_time", "demand": "demands"}
-    | {"windows": "time_windows"}
-)
-TRUCKLOAD_TABLES = _by_word(
-    {
-        "plants": "plant factories depots",
-        "centres": "distribution_centres distribution_centers dcs warehouses",
-        "trucks": "fleet truck_types vehicle_types",
-    }
+TABLE_ALIASES = _synonyms(sites="customers suppliers", plant="depot", fleet="vehicles")
+TABLE_ALIASES |= _synonyms(centres="centers", demand="demands", windows="time_windows")
+TABLE_ALIASES |= _synonyms(distances="distance", travel_times="travel_time")
+TRUCKLOAD_TABLES = _synonyms(
+    plants="plant factories depots",
+    centres="distribution_centres distribution_centers dcs warehouses",
+    trucks="fleet truck_types vehicle_types",
 )
 
 # Releases left these out, whatever they held, and carried them along into the tables they wrote.

@@ -47,11 +47,7 @@ class Conversion:
     """`chosen` is the unit of each dimension that has one."""
 
     def __init__(
-        self,
-        book: Book,
-        settings: Mapping[str, Any],
-        calendar: Calendar | None,
-        rows: Mapping[str, Row],
+        self, book: Book, settings: Mapping[str, Any], calendar: Calendar, rows: Mapping[str, Row]
     ) -> None:
         self._book, self._settings, self._calendar = book, settings, calendar
         columns = [c for t in book.tables.values() for c in measured_columns(t, value_columns(t))]
@@ -82,9 +78,7 @@ class Conversion:
 
     def _dimensions_that_are_one(self) -> dict[Dimension, Dimension]:
         """Without sizes a unit takes a unit of room, and without a speed distance is time."""
-        varying = {
-            c.key for c in self._given if c.label.of or any(n not in (1, "1") for n in c.cells)
-        }
+        varying = {c.key for c in self._given if c.label.of or {*c.cells} - {1, "1"}}
         made = "product" if self._settings["problem"] == "assembly" else "quantity"
         joined = {} if "size" in varying else {"room": "quantity"}
         joined |= {} if "capacity_use" in varying else {"line": made}
@@ -122,9 +116,7 @@ class Conversion:
         stated = [(use.column.place, u) for use in uses for u in use.units if u.kind != ANY]
         if dimension == "period":
             return self._period(stated)
-        silent = [
-            (column, power) for column, power, _ in uses if _is_silent(column, dimension, power)
-        ]
+        silent = [(c, power) for c, power, _ in uses if _is_silent(c, dimension, power)]
         if setting := self._settings.get(_SETTINGS.get(dimension, "")):
             stated.insert(0, (f"the setting {_SETTINGS[dimension]}", setting))
         if dimension == "distance" and "distances" not in self._keys and "x" not in self._keys:
@@ -160,14 +152,13 @@ class Conversion:
         """Rates are converted to the length of a period, which the calendar shows."""
         if not stated:
             return None
-        calendar, uses = self._calendar, self._uses["period"]
+        uses = self._uses["period"]
         # Without dates, a period is what all amounts are given by. "Cost per year" says nothing.
-        spans = {c.stated.get(("period", p)) for c, p, _ in uses if c.measure.of != "money"} - {
-            None
-        }
+        of_amounts = (c.stated.get(("period", p)) for c, p, _ in uses if c.measure.of != "money")
+        spans = {unit for unit in of_amounts if unit}
         spans = spans or {unit for _, unit in stated if unit == units.DAY}
         usual = len(spans) == 1 and spans <= {units.DAY, units.WEEK, units.MONTH}
-        period = (calendar.unit if calendar else None) or (spans.pop() if usual else None)
+        period = self._calendar.unit or (spans.pop() if usual else None)
         for column, power, own in uses:
             for unit in own:
                 if cause := self._why_not(column, unit, period):
@@ -191,7 +182,7 @@ class Conversion:
         if column.key == "demand_sd":
             return f"{cure} deviations do not add up as means do"
         runs_on = column.measure.of == "money" or column.key in LIVES  # on days off too
-        skips = self._calendar and self._calendar.skips_weekends and not runs_on
+        skips = self._calendar.skips_weekends and not runs_on
         return f"{cure} working time is not known" if skips or unit.size < units.DAY.size else None
 
     def _check_times(self) -> None:

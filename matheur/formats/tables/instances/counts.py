@@ -46,13 +46,11 @@ def counts_from_grids(
 class _Counts:
     def __init__(self, table: Table, instance: AnyInstance, gone: Collection[str]) -> None:
         self._table, self._instance, routing = table, instance, isinstance(instance, Instance)
-        self._homes: dict[str, tuple[str, Any]] = {
-            place.id: ("sites" if routing else "centres", place) for place in places_of(instance)
-        }
+        sites = {p.id: ("sites" if routing else "centres", p) for p in places_of(instance)}
         plants = [plant for plant in instance.plants if not getattr(plant, "unlimited", False)]
-        for label, plant in zip(
-            plant_labels((p.id for p in plants), self._homes), plants, strict=True
-        ):
+        labels = plant_labels([plant.id for plant in plants], sites)
+        self._homes: dict[str, tuple[str, Any]] = {**sites}
+        for label, plant in zip(labels, plants, strict=True):
             self._homes[label] = "plants", plant
         self._sizes = {item.id: item.size for item in getattr(instance, "items", ())}
         self._items = cells.Ids("item", (*self._sizes, *getattr(instance, "made_items", ())))
@@ -60,9 +58,8 @@ class _Counts:
         columns = self._columns()
         table.fill_down("site", ["item"])
         totals.skip_totals_of_values(table, {"site": self._places, "item": self._items})
-        rows = [
-            r for r in table.rows if r.cell("site") in self._places or r.cell("site") not in former
-        ]
+        gone = {n for n in table.filled("site") if n in former and n not in self._places}
+        rows = [row for row in table.rows if row.cell("site") not in gone]
         self.found: dict[Stock, float] = {}
         for index, item in columns.items():
             fulls = {row: self._count(row, index, item) for row in rows if row.has(index)}
@@ -105,9 +102,8 @@ class _Counts:
             row.complain(index, f"{levels.NO_SIZE}; give the amount")
         if stock in self.found:
             row.complain(None, "counts again what an earlier row counts")
-        self.found[stock] = (
-            levels.amount_of(level, full) if isinstance(level, Share) else level or 0.0
-        )
+        amount = levels.amount_of(level, full) if isinstance(level, Share) else level
+        self.found[stock] = amount or 0.0
         return full
 
     def _check_date(self, cell: Any, table: Table) -> None:

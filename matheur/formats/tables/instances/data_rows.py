@@ -1,5 +1,8 @@
 """Which rows of an instance's tables are data: no totals are, and hidden ones may not be."""
 
+from collections import defaultdict
+from typing import Any
+
 from matheur.formats.tables.columns import totals
 from matheur.formats.tables.columns.book import Book
 from matheur.formats.tables.columns.table import Column, Table
@@ -10,34 +13,25 @@ from matheur.formats.tables.periods.axes import value_columns
 def drop_totals(book: Book, problem: str) -> None:
     """Take the rows of totals out of every table: first of the records, which the others name."""
     naming = {table: names for table in book.tables.values() if (names := _naming(table))}
-    mentions = [
-        (table, c, owners) for table, names in naming.items() for c, owners in names.items()
-    ]
-    mentions += [
-        (book[t], k, (REFERENCES[k],))
-        for t, k in (("plants", "trucks"), ("fleet", "plant"))
-        if t in book.tables
-    ]
+    mentions = defaultdict[str, list[tuple[Table, Column]]](list)
+    for table in book.tables.values():
+        referring: Any = {key: (of,) for key, of in REFERENCES.items() if key in table.columns}
+        for column, owners in (referring | naming.get(table, {})).items():
+            for name in owners:
+                mentions["plant" if name == "production" else name].append((table, column))
     for name in records_of(problem):
         if name in book.tables and book[name] not in naming:
-            own = {name, "production"} if name == "plant" else {name}
-            totals.skip_totals_of_records(
-                book[name], [(t, c) for t, c, of in mentions if own & {*of}]
-            )
+            totals.skip_totals_of_records(book[name], mentions[name])
     for table, names in naming.items():
-        totals.skip_totals_of_values(
-            table, {c: ids_in(book, *of) if of else None for c, of in names.items()}
-        )
+        ids = {column: ids_in(book, *of) if of else None for column, of in names.items()}
+        totals.skip_totals_of_values(table, ids)
 
 
 def _naming(table: Table) -> dict[Column, tuple[str, ...]]:
     """Return the columns that name a table's rows, having completed the first of them."""
     layout, names = table.layout, dict[Column, tuple[str, ...]](table.layout.names.items())
-    if (
-        not names
-        or not table.rows
-        or (layout.name == "production" and "plant" not in table.columns)
-    ):
+    is_one_line = layout.name == "production" and "plant" not in table.columns
+    if not names or not table.rows or is_one_line:
         return {}
     first, *beside = layout.names
     if layout.is_of_roads and first not in table.columns:

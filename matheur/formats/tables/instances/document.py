@@ -13,82 +13,67 @@ from matheur.formats.tables.periods.entries import Entries, Fields, is_by_the_da
 from matheur.formats.tables.periods.hours_by_period import read_windows
 from matheur.formats.tables.periods.windows import Shifts
 from matheur.formats.tables.values.cells import Ids
-from matheur.formats.tables.values.measures import key_of
 from matheur.formats.tables.values.times import TIMES_OF_DAY
+from matheur.instance.values import for_item
 
 
 class Document(Draft):
-    def __init__(self, book: Book, settings: Fields, calendar: Calendar | None) -> None:
+    def __init__(self, book: Book, settings: Fields, calendar: Calendar) -> None:
         super().__init__(book, settings["problem"])
-        self.fields = dict(settings)
+        self.fields, self._calendar = dict(settings), calendar
         self.from_the_past: set[tuple[str, str, str | None]] = set()  # each site, key and item
         self._plants = None if self.problem == "truckload" else Plants(self)
-        for name, series in layouts.SERIES[self.problem].items() if calendar else ():
-            assert calendar is not None
-            self._read_series(name, series, calendar)
-        if self._plants:
-            self._read_routing(self._plants, calendar)
-        else:
-            self.fields |= self.records
-        sizes = {
-            item.get("id", ""): item.get("size", 1.0) for item in self.records.get("items", ())
-        }
+        for name, series in layouts.SERIES[self.problem].items() if calendar.periods else ():
+            self._read_series(name, series)
+        self.fields |= self._read_routing(self._plants) if self._plants else self.records
+        sizes = {i.get("id", ""): i.get("size", 1.0) for i in self.records.get("items", ())}
         for name, records in self.records.items():
+            own = sizes if sizes and name != "product" else {"product": 1.0}
             for record in records:
-                levels.set_amounts(
-                    book, record, name, sizes if sizes and name != "product" else {"product": 1.0}
-                )
+                levels.set_amounts(book, record, name, own)
 
-    def _read_routing(self, plants: Plants, calendar: Calendar | None) -> None:
-        book, fields, records = self.book, self.fields, self.records
+    def _read_routing(self, plants: Plants) -> Fields:
+        book, records, places = self.book, self.records, Ids("site", self.owners(*layouts.PLACES))
         plants.read_item_costs()
         for name in layouts.BY_ITEM:
             self._read_by_item(name, plants)
-        places = Ids("site", self.owners(*layouts.PLACES))
-        if "distances" in book.tables:
-            fields.setdefault("distance", {})["matrix"] = read_matrix(book["distances"], places)
-        if "travel_times" in book.tables:
-            fields["travel_time"] = read_matrix(book["travel_times"], places)
-        if calendar:
-            self._read_opening_times(calendar)
-            self._read_past_demand(calendar)
+        if table := book.tables.get("distances"):
+            self.fields.setdefault("distance", {})["matrix"] = read_matrix(table, places)
+        if table := book.tables.get("travel_times"):
+            self.fields["travel_time"] = read_matrix(table, places)
+        if self._calendar.periods:
+            self._read_opening_times()
+            self._read_past_demand()
             for item in records["items"]:
                 for key in filter(item.get, lives.LIVES):
-                    assert item.row is not None
-                    item[key] = lives.life_in_periods(item.row, key, item[key], calendar)
-        fields |= plants.fields() | {"sites": records["sites"], "fleet": records["fleet"]}
+                    item[key] = lives.life_in_periods(item.row, key, item[key], self._calendar)
+        fields = plants.fields() | {"sites": records["sites"], "fleet": records["fleet"]}
         fields |= {"items": records["items"]} if records["items"] else {}
-        fields |= {"product": records["product"][0]} if records["product"] else {}
+        return fields | ({"product": records["product"][0]} if records["product"] else {})
 
-    def _periods(self, axis: str | None, calendar: Calendar) -> range:
+    def _periods(self, axis: str | None = None) -> range:
         """Return the periods in which a key has a value."""
         if axis == "production" and self._plants:
             lengths = (line.get("period_length") or 1 for line in self._plants.lines)
-            return range(1, calendar.periods + 1, max(lengths, default=1))
+            return range(1, self._calendar.periods + 1, max(lengths, default=1))
         step = self.fields.get("routing_period_length") or 1 if axis == "routing" else 1
-        return range(step, calendar.periods + 1, step)
+        return range(step, self._calendar.periods + 1, step)
 
-    def _read_series(self, name: str, series: Series, calendar: Calendar) -> None:
-        key, owners, declared = series.key, self.owners(*series.owners), key_of(name, series.key)
+    def _read_series(self, name: str, series: Series) -> None:
+        key, owners, calendar = series.key, self.owners(*series.owners), self._calendar
         for own in owners.values():  # what is used each day is also used on the days off
-            if own.row and own.get(key) and is_by_the_day(own.row, key, key, calendar):
+            if own.get(key) and is_by_the_day(own.row, key, key, calendar):
                 daily = Entries.daily([own[key]] * 7)
-                self.put(
-                    own, key, None, *daily.resolved(key, calendar, self._periods(None, calendar))
-                )
+                self.put(own, key, None, *daily.resolved(key, calendar, self._periods()))
         if not self.book.rows(name):
             return
-        ids, periods = (
-            Ids(layouts.noun_of(series.owners[-1]), owners),
-            self._periods(declared and declared.by, calendar),
-        )
-        amounts = Amounts(self.book[name], series, calendar, periods, ids, self.items)
-        once = name == "demand" and orders.holds_orders(self.book[name])
+        table, ids = self.book[name], Ids(layouts.noun_of(series.owners[-1]), owners)
+        amounts = Amounts(table, series, calendar, self._periods(series.by), ids, self.items)
+        are_orders = name == "demand" and orders.holds_orders(table)
         for (owner, item), entries in amounts.entries().items():
-            record = line_of(owners[owner]) if series.owners == ("production",) else owners[owner]
-            self.put(
-                record, key, item, *amounts.value(owner, entries, usual_in(record, key, item), once)
-            )
+            record = line_of(owners[owner]) if series.by == "production" else owners[owner]
+            usual = usual_in(record, key, item)
+            self.put(record, key, item, *amounts.value(owner, entries, usual, are_orders))
 
     def _read_by_item(self, name: str, plants: Plants) -> None:
         column, tables, keys = layouts.BY_ITEM[name]
@@ -106,40 +91,31 @@ class Document(Draft):
                 for key, value in values.items():
                     self.put(record, key, item, value)
 
-    def _read_opening_times(self, calendar: Calendar) -> None:
-        sites, shut = self.owners("sites"), dict[str, Entries]()
+    def _read_opening_times(self) -> None:
+        calendar, sites, shut = self._calendar, self.owners("sites"), dict[str, Entries]()
         shifts = Shifts(self.owners("fleet"), self.fields.get("time_unit"))
         for site in sites.values():
-            if site.row and not site.row.faulty and not site.keys().isdisjoint(TIMES_OF_DAY):
+            if not site.row.faulty and not site.keys().isdisjoint(TIMES_OF_DAY):
                 site |= shifts.fitted(site, site, site.row)
         if self.book.rows("windows"):
-            every, ids = self._periods(None, calendar), Ids("site", sites)
-            source = ByPeriod(
-                self.book["windows"], layouts.WINDOWS, calendar, every, ids, self.items
-            )
-            shut = read_windows(source, sites, self._periods("routing", calendar), shifts)
+            table, ids = self.book["windows"], Ids("site", sites)
+            source = ByPeriod(table, layouts.WINDOWS, calendar, self._periods(), ids, self.items)
+            shut = read_windows(source, sites, self._periods("routing"), shifts)
         for name, place in self.owners(*layouts.PLACES).items():
-            if place.row and (
-                any(closure := closures.read_closure(place.row, calendar)) or name in shut
-            ):
+            if any(closure := closures.read_closure(place.row, calendar)) or name in shut:
                 closures.close(place, closure, shut.get(name), calendar)
 
-    def _read_past_demand(self, calendar: Calendar) -> None:
+    def _read_past_demand(self) -> None:
         """Fill in each demand and deviation that no other table gives."""
         if not self.book.rows("past_demand"):
             return
-        table, sites, periods = (
-            self.book["past_demand"],
-            self.owners("sites"),
-            self._periods("routing", calendar),
-        )
+        table, sites, calendar = self.book["past_demand"], self.owners("sites"), self._calendar
+        periods = self._periods("routing")
         found = past_demand.forecasts(table, calendar, periods.step, Ids("site", sites), self.items)
         for (name, item), forecast in found.items():
             values = {key: e.resolved(key, calendar, periods) for key, e in forecast.items()}
-            given = {key: sites[name].get(key) for key in ("demand", "demand_sd")}
-            given = {
-                k: v.get(item) if isinstance(v, dict) and item else v for k, v in given.items()
-            }
+            typed = {key: sites[name].get(key) for key in ("demand", "demand_sd")}
+            given = {key: for_item(v, item, None) if item else v for key, v in typed.items()}
             if "version" in self.fields and past_demand.is_outdated(given, values):
                 self.book.warn(
                     f"{table.place}: takes the place of the demand that an earlier forecast left in"
@@ -148,10 +124,8 @@ class Document(Draft):
                 given = dict.fromkeys(given)
             if not values and given["demand"] is None:
                 what = f'"{name}"' + f' and "{item}"' * bool(item)
-                cure = 'add an earlier row, or give its demand in "sites"'
-                self.book.complain(
-                    f"{table.place}: has too little of {what} for a forecast; {cure}"
-                )
+                cure = 'for a forecast; add an earlier row, or give its demand in "sites"'
+                self.book.complain(f"{table.place}: has too little of {what} {cure}")
             for key in (key for key in values if given[key] is None):
                 self.put(sites[name], key, item, *values[key])
                 self.from_the_past.add((name, key, item))

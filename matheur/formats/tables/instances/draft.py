@@ -2,7 +2,6 @@
 
 import json
 import re
-from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
@@ -22,7 +21,9 @@ _READ_APART = ("closed", "plant", "window", *ENDS)
 class Typed(dict[str, Any]):
     """A record of the document."""
 
-    row: Row | None = None
+    def __init__(self, row: Row, fields: Fields) -> None:
+        super().__init__(fields)
+        self.row = row
 
 
 class Draft:
@@ -33,21 +34,16 @@ class Draft:
     def _read(self, name: str) -> list[Typed]:
         records, first, rows = list[Typed](), dict[str, Row](), self.book.rows(name)
         keys = (key for key in layouts.records_of(self.problem)[name] if key not in _READ_APART)
-        parsers = {
-            key: self._parser(key) for key in keys if rows and key in self.book[name].columns
-        }
+        parsers = {k: self._parser(k) for k in keys if rows and k in self.book[name].columns}
         for row in rows[:1] if name == "product" else rows:
-            endless = [
-                key for key in ENDLESS if name == "plant" and cells.is_unlimited(row.cell(key))
-            ]
+            endless = [k for k in ENDLESS if name == "plant" and cells.is_unlimited(row.cell(k))]
             given = (key for key in parsers if row.has(key) and key not in endless)
-            record = Typed({key: row.get(key, parsers[key]) for key in given} | read_hours(row))
-            record.row = row
+            record = Typed(row, {k: row.get(k, parsers[k]) for k in given} | read_hours(row))
             if record.get("id") and (earlier := first.setdefault(record["id"], row)) is not row:
                 row.complain("id", f'"{record["id"]}" is the id in row {earlier.number} too')
             else:
                 records.append(record)
-        return records or [Typed()] * (name == "plant")
+        return records if records or name != "plant" else [Typed(Row(self.book[name], 0, []), {})]
 
     def _parser(self, key: str) -> Parser[Any]:
         if key not in layouts.REFERENCES:
@@ -93,43 +89,3 @@ def _id_list(ids: cells.Ids, cell: object, _: object) -> list[str] | None:
     if re.fullmatch(r'\[\s*(".*")?\s*\]', text, re.DOTALL) and text.count("[") < 100:
         return [ids(part) for part in json.loads(text)]
     return [ids(part) for part in re.split("[,;|]", text) if part.strip()]
-
-
-def complain_of_cells(
-    book: Book, problems: Iterable[str], document: Fields, settings: dict[str, Row]
-) -> None:
-    """Add the problems of a document to the book, save those that follow from earlier ones."""
-    located, earlier = (
-        [(problem, *_origin(problem, document)) for problem in problems],
-        bool(book.problems),
-    )
-    faulty = {row for _, row, _ in located if row and row.faulty}
-    for problem, row, rest in located:
-        path, _, cause = rest.partition(": ")
-        if not row and (setting := settings.get(path.replace(".", "_"))):
-            setting.complain("value", cause)
-        elif problem == "product: is required in assembly":
-            book.complain('there is no "product" table, which assembly needs')
-        elif not row and not (earlier and path == "periods"):
-            book.complain(problem)
-        elif (
-            row
-            and row not in faulty
-            and not ("distances" in book.tables and "distance.matrix" in cause)
-        ):
-            key = re.match(r"\.(\w+)", path)
-            cause = "does not apply here" if cause.startswith("unknown key") else cause
-            row.complain(key and key[1], cause.replace("distance.matrix", '"distances" table'))
-
-
-def _origin(problem: str, document: Fields) -> tuple[Row | None, str]:
-    """Follow the path at the start of a problem to the last record on it. Return the rest too."""
-    row, record, rest = None, document, f".{problem}"
-    while step := re.match(r"\.(\w+)(?:\[(\d+)\])?", rest):
-        found: Any = record.get(step[1])
-        found = found[int(step[2])] if step[2] and isinstance(found, list) else found
-        if not isinstance(found, Typed) or not found.row:
-            break
-        row, record, name = found.row, found, found.get("id") or ""
-        rest = rest[step.end() :].removeprefix(f' ("{name}")').removeprefix(f' ("{name:.60}")')
-    return row, rest if row else problem

@@ -39,9 +39,8 @@ def with_remarks(grids: Sequence[Grid], book: Book) -> list[Grid]:
     ]
     for table in book.tables.values():
         remarks += _titles(table)
-        remarks += (
-            r for index in _own_columns(table) for r in remarks_in(table, index, table.rows)
-        )
+        for index in _own_columns(table):
+            remarks += remarks_in(table, index, table.rows)
     return with_sheets(grids, [], remarks)
 
 

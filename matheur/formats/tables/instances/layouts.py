@@ -36,20 +36,15 @@ _RECORDS = {"distribution": _ROUTING, "assembly": _ROUTING, "truckload": _TRUCKL
 SINGLE = ("plant", "production", "product")  # with one plant, these have one row
 MATRICES = ("distances", "travel_times")
 PLACES = ("plant", "sites")
-# The columns that hold ids, with the instance's key for the records of those.
-REFERENCES = {
-    kind.model_fields[name].alias or name: key.names
-    for kind in (_ROUTING | _TRUCKLOAD).values()
-    for name, key in keys_of(kind).items()
-    if key.names
-} | {"plant": "plant", "initial_setup": "items"}
+_IN_A_CELL = {bool, int, float, str, NoneType}
 _NOUNS = {"fleet": "vehicle", "production": "plant"}
 USUAL_IDS = {"items": "product", "product": "product", "plant": "plant", "fleet": "vehicle"}
 
 
-def _is_single(key: Key) -> bool:
-    """Whether a cell can hold a key's value."""
-    return key.types <= {bool, int, float, str, NoneType}
+def _titled(kind: type[Record]) -> dict[str, Key]:
+    """Return the keys whose values a cell can hold, by their headings."""
+    single = {name: key for name, key in keys_of(kind).items() if key.types <= _IN_A_CELL}
+    return {kind.model_fields[name].alias or name: key for name, key in single.items()}
 
 
 @cache
@@ -57,11 +52,9 @@ def records_of(problem: str) -> dict[str, tuple[str, ...]]:
     """Return the columns of each table of records. A window is two keys in one cell."""
     columns = {}
     for name, kind in _RECORDS[problem].items():
-        keys = [
-            kind.model_fields[n].alias or n for n, key in keys_of(kind).items() if _is_single(key)
-        ]
-        after = keys.index("latest") + 1 if "latest" in keys else 0
-        keys[after:after] = ["window"] if after else ["plant"] * (name == "production")
+        keys = ["plant"] * (name == "production") + [*_titled(kind)]
+        if "latest" in keys:
+            keys.insert(keys.index("latest") + 1, "window")
         columns[name] = tuple(keys)
     return columns
 
@@ -70,6 +63,10 @@ def _by_item(kind: type[Record]) -> tuple[str, ...]:
     return tuple(name for name, key in keys_of(kind).items() if key.per_item and not key.by)
 
 
+_TITLED = [entry for kind in (_ROUTING | _TRUCKLOAD).values() for entry in _titled(kind).items()]
+# The columns that hold ids, with the table of those.
+REFERENCES = {title: key.names for title, key in _TITLED if key.names}
+REFERENCES |= {"plant": "plant", "initial_setup": "items"}
 ROUTING_RECORDS = records_of("distribution")
 OF_LINE = _by_item(records.Production)  # these can stand in "items" too
 # A table of values for one record and one item: the column that names the record, the tables that
@@ -77,7 +74,7 @@ OF_LINE = _by_item(records.Production)  # these can stand in "items" too
 BY_ITEM = {
     "stock": ("site", PLACES, _by_item(records.Site)),
     "compartments": ("vehicle", ("fleet",), _by_item(records.Vehicle)),
-    "production_items": ("plant", ("production",), tuple(key for key in OF_LINE if key != "uses")),
+    "production_items": ("plant", ("production",), OF_LINE),
 }
 
 
@@ -91,9 +88,7 @@ def _series(problem: str) -> dict[str, Series]:
                 title, flows = "availability" if name == "count" else name, key.measure == FLOW
                 owners = (*found[title].owners, table) if title in found else (table,)
                 noun = "site" if table in PLACES else noun_of(table)
-                found[title] = Series(
-                    name, noun, owners, key.per_item, NoneType in key.types, flows
-                )
+                found[title] = Series(name, noun, owners, key.per_item, not flows, flows, key.by)
     return dict(sorted(found.items(), key=lambda entry: not entry[0].startswith("demand")))
 
 
@@ -118,10 +113,7 @@ _PARSERS: dict[str, Parser[Any]] = {
     "version": cells.whole,
 }
 # With "version" first, tables would count as `Book.is_lenient`.
-SETTINGS = (
-    *dict.fromkeys(["problem", *(n for n, key in keys_of(Instance).items() if _is_single(key))]),
-    "distance_round",
-)
+SETTINGS = (*dict.fromkeys(["problem", *_titled(Instance)]), "distance_round")
 # These say how to read the tables.
 READING_SETTINGS = ("start_date", "literal", "distance_unit", "quantity_unit")
 
@@ -134,10 +126,10 @@ def parser_of(column: str) -> Parser[Any]:
     key = KEYS[column]
     if int in key.types:
         return cells.whole_limit if NoneType in key.types else cells.whole
+    if bool in key.types:
+        return cells.truth
     if float not in key.types:
-        return (
-            cells.truth if bool in key.types else cells.text if str in key.types else cells.choice
-        )
+        return cells.text if str in key.types else cells.choice
     if NoneType in key.types and key.effect == "restricts":
         return cells.limit
     return cells.flow if key.measure == FLOW else cells.amount
@@ -160,66 +152,45 @@ def layouts_of(
 
 @cache
 def _layouts(problem: str) -> dict[str, Layout]:
-    layouts: dict[str, Layout] = {}
-    when: dict[str, tuple[str, ...]] = {"period": (), "date": ()}
-    names: dict[str, tuple[str, ...]]
-
-    def add(
-        name: str, columns: Iterable[str], words: str = "", owner: str = "", **more: Any
-    ) -> None:
-        def of_its_columns(known: Mapping[str, Mapping[str, str]]) -> dict[str, str]:
-            keys = {
-                w: owner if k == "owner" else k for w, k in known.get(words or name, {}).items()
-            }
-            return {word: key for word, key in keys.items() if key in columns}
-
-        aliases = more.pop("aliases", {}) | of_its_columns(vocabulary.ALIASES)
-        synonyms = of_its_columns(vocabulary.SYNONYMS)
-        layouts[name] = Layout(
-            tuple(columns), aliases=aliases, synonyms=synonyms, name=name, **more
-        )
-
+    when, item = {"period": (), "date": ()}, {"item": ("items",)}
     known = (*SETTINGS, *READING_SETTINGS, *vocabulary.SETTINGS)
-    add(
-        "settings",
-        ("setting", "value", "unit"),
-        required=("setting", "value"),
-        unheaded=lambda cell: heading(cell) in known,
-    )
-    add("headings", ("table", "heading", "means"), required=("heading", "means"))
-    add("calendar", when, required=("date",), names=when)
+    settings = _layout("settings", {}, ("setting", "value", "unit"), ("setting", "value"))
+    found = [
+        settings._replace(unheaded=lambda cell: heading(cell) in known),
+        _layout("headings", {}, ("table", "heading", "means"), ("heading", "means")),
+        _layout("calendar", when, (), ("date",)),
+    ]
     for name, columns in records_of(problem).items():
         extra = OF_LINE if name == "items" else ("open_days",) * ("closed" in columns)
-        required = ("from", "to") if name == "lanes" else ("id",) * (name not in (*SINGLE, "fleet"))
-        names = {
-            key: (REFERENCES[key],)
-            for key in columns
-            if "id" not in columns and key in ("plant", "from", "to")
-        }
-        add(name, (*columns, *extra), required=required, names=names)
+        naming = {"lanes": ("from", "to"), "production": ("plant",)}.get(name, ())
+        required = () if name in (*SINGLE, "fleet") else naming or ("id",)
+        names = {column: (REFERENCES[column],) for column in naming}
+        found.append(_layout(name, names, columns + extra, required))
     past = {"past_demand": SERIES[problem]["demand"]} if problem == "distribution" else {}
     for name, series in (SERIES[problem] | past).items():
-        names = {series.owner_column: series.owners, "item": ("items",), **when}
-        add(
-            name,
-            (*names, "quantity"),
-            "series",
-            series.owner_column,
-            aliases={series.key: "quantity"},
-            across=True,
-            names=names,
-        )
-    if problem == "truckload":
-        return layouts
-    for name, (owner, tables, keys) in BY_ITEM.items():
-        names = {owner: tables, "item": ("items",)}
-        add(name, (*names, *keys), required=(owner,) * (name != "compartments"), names=names)
-    names = {"site": ("sites",), **when}
-    add("windows", (*names, *ENDS, "window"), required=("site",), across=True, names=names)
-    names = {"from": PLACES, "to": PLACES}
-    add("distances", (*names, "distance"), across=True, names=names)
-    add("travel_times", (*names, "time"), across=True, names=names)
-    return layouts
+        own = _layout(name, {series.owner_column: series.owners, **item, **when}, ("quantity",))
+        found.append(own._replace(aliases={series.key: "quantity", **own.aliases}))
+    if problem != "truckload":
+        for name, (owner, tables, keys) in BY_ITEM.items():
+            required = (owner,) * (name != "compartments")
+            found.append(_layout(name, {owner: tables, **item}, keys, required))
+        found.append(_layout("windows", {"site": ("sites",), **when}, (*ENDS, "window"), ("site",)))
+        for name, column in zip(MATRICES, ("distance", "time"), strict=True):
+            found.append(_layout(name, {"from": PLACES, "to": PLACES}, (column,)))
+    return {layout.name: layout for layout in found}
+
+
+def _layout(name: str, names: Any, keys: tuple[str, ...], required: tuple[str, ...] = ()) -> Layout:
+    """Return a table with the columns that name its rows, then the keys, and the words for them."""
+    columns, is_series = tuple(dict.fromkeys([*names, *keys])), "quantity" in keys
+
+    def own(words: Mapping[str, Mapping[str, str]]) -> dict[str, str]:
+        meanings = words.get("series" if is_series else name, {})
+        meanings = {word: columns[0] if key == "owner" else key for word, key in meanings.items()}
+        return {word: key for word, key in meanings.items() if key in columns}
+
+    across, aliases = is_series or name in (*MATRICES, "windows"), own(vocabulary.ALIASES)
+    return Layout(columns, required, aliases, across, own(vocabulary.SYNONYMS), name, names=names)
 
 
 def table_name(title: str) -> str:

@@ -30,12 +30,10 @@ def old_counts(book: Book, start: datetime.date) -> Iterator[tuple[Row, int, str
     for name, table in book.tables.items():
         for row in table.remarks if name == "stock" or "initial" in table.columns else ():
             for index, title in enumerate(str(cell)[:200] for cell in row.cells):
-                for ending in _ENDINGS.findall(title) if _OF_A_COUNT.search(title) else ():
+                endings = _ENDINGS.findall(title) if _OF_A_COUNT.search(title) else ()
+                for day in (dates.stamp_in(ending).day for ending in endings):
                     with suppress(ValueError):
-                        if (
-                            cells.date(day := dates.stamp_in(ending).day, table)
-                            < start - LONG_WEEKEND
-                        ):
+                        if cells.date(day, table) < start - LONG_WEEKEND:
                             yield row, index, day
                         break
 
@@ -80,17 +78,13 @@ def refuse_gauges(
 ) -> None:
     """A gauge that reads a quarter is no quarter of a litre, nor is a fill of 85% 85 litres."""
     bare = [row for row in fulls if _BARE.fullmatch(str(row.cell(index)))]
-    texts, least = (
-        [str(row.cell(index)) for row in bare],
-        min((fulls[r] or 0 for r in bare), default=0),
-    )
+    texts = [str(row.cell(index)) for row in bare]
+    least = min((fulls[row] or 0 for row in bare), default=0)
     if _are_fractions(texts):
         likely = least >= _LARGE_TANK and any(re.search(r"[.,]\d*[1-9]", text) for text in texts)
     else:
         percent = all(re.fullmatch(r" *(100|\d\d?)([.,](\d\d?|\d{4,}))? *", text) for text in texts)
-        likely = (
-            in_tanks and least >= _HUGE_TANK and percent and any(t.strip("0., ") for t in texts)
-        )
+        likely = in_tanks and least >= _HUGE_TANK and percent and "".join(texts).strip("0., ") != ""
     if likely:
         cure = "type 25% for a quarter, or else give the heading a unit"
         table.header.complain(index, f"looks like shares of the storage; {cure}")

@@ -61,9 +61,7 @@ def measured_columns(table: Table, values: list[int]) -> Iterator[Columns]:
         in_rows = in_rows or _unit_in_rows(table)
         place = table.header.place(indexes[0]) if is_headed else table.place
         label = table.label(indexes[0]) if is_headed else Label()
-        label = _with_titles(
-            table, key.measure, label, in_rows, is_headed and not table.is_by_period
-        )
+        label = _with_titles(table, key.measure, label, in_rows, is_headed)
         called = layout.name if layout.is_of_roads else key.name if name == "quantity" else name
         columns = Columns(called, place, key.measure, label, table, indexes)
         if label == measures.PERCENT and key.measure.is_level:
@@ -80,9 +78,8 @@ def scale_to_instance(table: Table, values: list[int], instance: AnyInstance) ->
     unit = provenance_of(instance).quantity_unit
     for own in measured_columns(table, values):
         measure = own.measure._replace(per=())
-        own.set_scale(
-            measures.scale_to_quantity(measure, own.label, unit, partial(complain, own.place))
-        )
+        refuse = partial(complain, own.place)
+        own.set_scale(measures.scale_to_quantity(measure, own.label, unit, refuse))
 
 
 def _unit_in_rows(table: Table) -> Label:
@@ -111,9 +108,7 @@ def _titles(table: Table) -> Iterator[str]:
         if any(own := units.label_of(table.grid.name)):
             yield f"({own})"
         texts += table.header.cells[: table.layout.is_of_roads and "from" not in table.columns]
-        shown = {
-            str(cell).strip("()[]- ") for n in table.others if (cell := table.unit_row.cell(n))
-        }
+        shown = {str(c).strip("()[]- ") for c in map(table.unit_row.cell, table.others) if c}
         texts.append(" ".join(f"({unit})" for unit in sorted(shown)))
     for text in (text for text in texts if isinstance(text, str) and text):
         meant = table.book.meaning(table.layout.name, text) or text
@@ -122,7 +117,7 @@ def _titles(table: Table) -> Iterator[str]:
 
 
 def _with_titles(
-    table: Table, measure: Measure, label: Label, in_rows: Label, constant: bool
+    table: Table, measure: Measure, label: Label, in_rows: Label, is_headed: bool
 ) -> Label:
     """Complete a column's units from a column "unit", and the table's name, title and corner."""
     alone = table.layout.across  # whether the table has one measure, to which all units must apply
@@ -131,7 +126,8 @@ def _with_titles(
         own = units.label_of_title(title)
         explicit = re.search(r"/|\bper\b", title, re.IGNORECASE) and title[0] != "("
         # "Weekly plan" says nothing of a column, nor "Weekly demand" of a dated value.
-        speaks_of_it = constant and (alone or _names(table, title, measure))
+        is_constant = is_headed and not table.is_by_period
+        speaks_of_it = is_constant and (alone or _names(table, title, measure))
         shared.append((title, own if explicit or speaks_of_it else Label(own.of)))
     for title, own in shared:
         of = label.of or tuple(u for u in own.of if alone or _is_plainly_of(measure, u))
@@ -139,16 +135,12 @@ def _with_titles(
         vague = any(unit.times > 1 or unit.kind == units.SHARE for unit in own.of)
         vague |= of != label.of and not all(_is_a_rate_in(table, unit) for unit in own.per)
         label, rule = Label(of, label.per or per), unread.states_a_rule(title)
-        if (
-            rule
-            or not measures.fits(measure, label)
-            or (_qualifies(table, title) if alone else vague)
-        ):
+        unclear = _qualifies(table, title) if alone else vague
+        if rule or unclear or not measures.fits(measure, label):
             hint = "give plain values, with their unit in the headings or the cells"
             hint = "state what it says in the columns, and then take it out" if rule else hint
-            table.book.not_understood(
-                f'{table.place}, "{title:.60}"', table.layout.name, title, hint
-            )
+            place = f'{table.place}, "{title:.60}"'
+            table.book.not_understood(place, table.layout.name, title, hint)
             return Label()
     return label
 
@@ -156,9 +148,7 @@ def _with_titles(
 def _is_a_rate_in(table: Table, unit: Unit) -> bool:
     """Whether some column can be per a unit. No time of service is "per 1000 litres"."""
     own = (measures.measure_of(table.layout.name, key) for key in table.columns)
-    return unit.kind == units.TIME or any(
-        measures.fits(measure, Label((), (unit,))) for measure in own
-    )
+    return unit.kind == units.TIME or any(measures.fits(m, Label((), (unit,))) for m in own)
 
 
 def _names(table: Table, title: str, measure: Measure) -> bool:

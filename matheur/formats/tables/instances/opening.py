@@ -9,7 +9,7 @@ from matheur.formats.tables.columns.book import Book, spelt
 from matheur.formats.tables.columns.headings import Layout
 from matheur.formats.tables.columns.table import HOW_TO_MAP, Table
 from matheur.formats.tables.instances import layouts
-from matheur.formats.tables.instances.layouts import MATRICES, layouts_of, table_name
+from matheur.formats.tables.instances.layouts import MATRICES, PLACES, layouts_of, table_name
 from matheur.formats.tables.values import cells
 from matheur.formats.tables.values.grid import Grid, heading, is_blank
 
@@ -25,18 +25,12 @@ def open_tables(book: Book, grids: Iterable[Grid]) -> str:
     named = [(table_name(book.meaning("", grid.name) or grid.name), grid) for grid in grids]
     if layouts.is_a_plan(grids) and any(name == "summary" for name, _ in named):
         raise InputError("is a plan, where an instance should be")
-    _adopt(
-        named,
-        {name: "settings" for name, table in vocabulary.TABLES.items() if table == "settings"},
-        common,
-    )
+    _adopt(named, {w: t for w, t in vocabulary.TABLES.items() if t == "settings"}, common)
     for grid in (grid for name, grid in named if name == "settings"):
         book.add("settings", grid, common["settings"])
     problem = _problem(book, {name for name, grid in named if grid.rows})
     words = vocabulary.TABLES | (vocabulary.TRUCKLOAD_TABLES if problem == "truckload" else {})
-    words = {
-        w: t for w, t in words.items() if not (book.is_lenient and w in vocabulary.ONCE_UNREAD)
-    }
+    words |= dict.fromkeys(vocabulary.ONCE_UNREAD if book.is_lenient else (), "")
     _adopt(named, words, layouts_of(problem))
     present = {name for name, grid in named if grid.rows}
     known = layouts_of(problem, present, lenient=book.is_lenient)
@@ -48,9 +42,7 @@ def open_tables(book: Book, grids: Iterable[Grid]) -> str:
         elif grid.rows and name not in known:
             _leave_out(book, grid, name, known.keys() - present)
     _share_roads(book, known)
-    required = (
-        layouts.records_of(problem) if problem == "truckload" else ("plant", "sites", "fleet")
-    )
+    required = layouts.records_of(problem) if problem == "truckload" else (*PLACES, "fleet")
     for name in (name for name in required if name not in book.tables):
         cure = f"; if another table is that, {HOW_TO_MAP}" * bool(book.spare)
         book.complain(f'there is no "{name}" table, or it is empty{cure}')
@@ -87,13 +79,8 @@ def _read_meanings(book: Book, grids: list[Grid], layout: Layout) -> None:
 
 
 def _problem(book: Book, present: set[str]) -> str:
-    problem = (
-        "truckload"
-        if "lanes" in present
-        else "assembly"
-        if "product" in present
-        else "distribution"
-    )
+    problem = "assembly" if "product" in present else "distribution"
+    problem = "truckload" if "lanes" in present else problem
     for row in book.rows("settings"):
         if heading(row.cell("setting")) == "problem":
             problem = row.get("value", cells.Ids("kind of problem", layouts.SERIES)) or problem
@@ -117,9 +104,7 @@ def _is_needed(
     def columns(grid: Grid, name: str) -> set[str]:
         return set(Table(Book(), grid._replace(rows=grid.rows[:30]), known[name]).columns)
 
-    elsewhere = {
-        key for name in present.keys() & known.keys() for key in columns(present[name], name)
-    }
+    elsewhere = {key for n, other in present.items() if n in known for key in columns(other, n)}
     if meant == "items":
         lists = (g for n, g in present.items() if vocabulary.TABLES.get(n) in ("demand", "stock"))
         return "item" in elsewhere or any("item" in columns(g, "demand") for g in lists)

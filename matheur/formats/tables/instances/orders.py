@@ -9,15 +9,14 @@ from matheur.formats.tables.values import cells
 from matheur.formats.tables.values.grid import heading
 
 _FIRM = re.compile(r"(^|_)(due|(order|invoice|po)_(no|nr|number|id|ref))(_|$)")
+_OF_ORDERS = {"order", "orders", "ordered", "due"}
 _EVERY = "every_period"
 
 
 def holds_orders(table: Table) -> bool:
     """Whether a table's amounts are each wanted once."""
     words = " ".join(map(str, [table.grid.name, *map(table.header.cell, table.columns)]))
-    return _are_firm(table) or bool(
-        re.search("(?i)(?<![a-z])(orders?|ordered|due)(?![a-z])", words)
-    )
+    return _are_firm(table) or not _OF_ORDERS.isdisjoint(re.findall("[a-z]+", words.casefold()))
 
 
 def _are_firm(table: Table) -> bool:
@@ -29,11 +28,8 @@ def check_orders(book: Book, periods: int) -> None:
     if not book.rows("demand"):
         return
     table = book["demand"]
-    if (
-        periods > 1
-        and (index := table.columns.get("quantity")) is not None
-        and not table.is_by_period
-    ):
+    if periods > 1 and "quantity" in table.columns and not table.is_by_period:
+        index = table.columns["quantity"]
         named = "order" in f"{table.grid.name} {table.header.cell(index)}".casefold()
         standing = table.label(index).per or heading(table.titles[index]) == _EVERY
         if (named or _are_firm(table)) and not standing and not value_columns(table):

@@ -69,9 +69,7 @@ class _Past:
             return False
         if self._tick > 1:
             return bool(_short_gap(rows) > 1.5 * self._tick)
-        return bool(
-            _short_gap(rows) >= _APART or (len(amounts) > 1 and _short_gap(amounts) > _WEEK)
-        )
+        return _short_gap(rows) >= _APART or (len(amounts) > 1 and _short_gap(amounts) > _WEEK)
 
     def forecast(self, demand: Floats) -> dict[str, Entries]:
         first = int(np.isfinite(demand).argmax())  # before this it was no customer
@@ -118,10 +116,8 @@ class _Past:
             return self._of_week(*_by_weekday(seen, weekdays, counts))
         used = np.ones(_WEEK)
         if calendar.is_daily:  # a day that is no period may have no demand either
-            known = [
-                *(self._at - 1) % _WEEK,
-                *map(WEEKDAYS.index, calendar.timeline.working_days or WEEKDAYS),
-            ]
+            working = map(WEEKDAYS.index, calendar.timeline.working_days or WEEKDAYS)
+            known = [*(self._at - 1) % _WEEK, *working]
             used[~np.isin(range(_WEEK), known)] = 0
         mean, variance = _overall(seen)
         return self._of_week(mean * used, variance * used)

@@ -41,14 +41,10 @@ class Plants:
         self._records = dict(zip(self._ids.known, draft.records["plant"], strict=False))
         self._several = len(self._records) > 1
         for vehicle in draft.records["fleet"]:
-            if vehicle.row and (home := self._home_of(vehicle.row)):
+            if home := self._home_of(vehicle.row):
                 vehicle["plant"] = home
         for line in draft.records["production"][: None if self._several else 1]:
-            if (
-                line.row
-                and (plant := self.named_in(line.row)) is not None
-                and line.row.is_first(id(plant))
-            ):
+            if (plant := self.named_in(line.row)) is not None and line.row.is_first(id(plant)):
                 plant["production"] = line
         for label, plant in draft.owners("plant").items():
             self._find_unlimited(label, plant)
@@ -75,11 +71,11 @@ class Plants:
 
     def _find_unlimited(self, label: str, plant: Typed) -> None:
         """A plant is so if it says so, or has "no limit" to its supply."""
-        endless = [key for key in ENDLESS if plant.row and cells.is_unlimited(plant.row.cell(key))]
+        endless = [key for key in ENDLESS if cells.is_unlimited(plant.row.cell(key))]
         if self._draft.problem == "distribution":
             if self._takes_endless_supply(label) or endless:
                 plant["unlimited"] = True
-        elif plant.row:
+        else:
             for key in ["unlimited"] * bool(plant.pop("unlimited", None)) + endless:
                 plant.row.complain(key, "a plant with no limit does not apply to assembly")
 
@@ -89,15 +85,11 @@ class Plants:
             return False
         own, items = cells.Ids("site", [label]), self._draft.items
         columns: list[Column] = ["quantity", *value_columns(table)]
-        rows = {
-            r for r in table.rows if (r.cell("site") in own if r.has("site") else not self._several)
-        }
+        unnamed = not self._several  # whether a row with no name is this plant's
+        rows = {r for r in table.rows if (r.cell("site") in own if r.has("site") else unnamed)}
         filled = [row.cell(column) for row in rows for column in columns if row.has(column)]
         endless = bool(filled) and all(map(cells.is_unlimited, filled))
-        if endless := endless and {row.get("item", items) for row in rows} in (
-            {None},
-            {*items.known},
-        ):
+        if endless := endless and {r.get("item", items) for r in rows} in ({None}, {*items.known}):
             table.rows = [row for row in table.rows if row not in rows]
         return endless
 
@@ -106,22 +98,19 @@ class Plants:
         for row in self._book.rows("production_items"):
             if (plant := self.named_in(row)) is not None:
                 line_of(plant)
-        plants = [
-            p for p in self._records.values() if not p.get("unlimited")
-        ] or self._records.values()
+        stocked = [plant for plant in self._records.values() if not plant.get("unlimited")]
         for row in self._book.rows("items"):
             for key in filter(row.has, OF_LINE):
-                for line in self.lines or [*map(line_of, plants)]:
-                    self._draft.put(
-                        line, key, cells.text(row.cell("id")), row.get(key, cells.amount)
-                    )
+                value = row.get(key, cells.amount)
+                for line in self.lines or [*map(line_of, stocked or self._records.values())]:
+                    self._draft.put(line, key, cells.text(row.cell("id")), value)
 
     def fields(self) -> Fields:
         """Return the keys of the instance: `plants`, or `plant` and its `production`."""
         for name, plant in self._records.items():
-            if plant.row and plant.get("unlimited"):
-                self._keep_no_stock(plant.row, plant)
-            elif plant.row and self._several and plant.keys().isdisjoint((*ENDLESS, "production")):
+            if plant.get("unlimited"):
+                self._keep_no_stock(plant)
+            elif self._several and plant.keys().isdisjoint((*ENDLESS, "production")):
                 self._book.warn(
                     f'{plant.row.place(None)}: "{name}" has no goods to deliver; if it never runs'
                     ' out, add a column "unlimited" with yes, or else give it an initial stock, a'
@@ -131,15 +120,15 @@ class Plants:
             return {"plants": list(self._records.values())}
         (plant,) = self._records.values()
         line = {"production": plant.pop("production")} if "production" in plant else {}
-        return line | ({"plant": plant} if plant or plant.row else {})
+        return line | ({"plant": plant} if plant or plant.row.number else {})
 
-    def _keep_no_stock(self, row: Row, plant: Fields) -> None:
+    def _keep_no_stock(self, plant: Typed) -> None:
         if plant.pop("production", None) is not None:
-            row.complain(
+            plant.row.complain(
                 None,
                 "a plant with no limit to its supply needs no production; remove that, with any"
                 ' setup_cost or unit_cost in "items", or give the supply a limit',
             )
         if keys := [key for key in STOCK_KEYS if plant.pop(key, None)]:
             cause = f"has no limit to its supply and keeps no stock, so {listed(keys)} is left out"
-            self._book.warn(f"{row.place(None)}: {cause}")
+            self._book.warn(f"{plant.row.place(None)}: {cause}")

@@ -6,18 +6,11 @@ from typing import Any, NamedTuple
 from matheur.errors import InputError
 from matheur.formats.tables.columns.book import Book
 from matheur.formats.tables.columns.table import Row
-from matheur.formats.tables.instances import (
-    conversion,
-    data_rows,
-    layouts,
-    levels,
-    omissions,
-    opening,
-    orders,
-    plants,
-)
+from matheur.formats.tables.instances import data_rows, layouts, levels, omissions, orders, plants
+from matheur.formats.tables.instances.conversion import Conversion
 from matheur.formats.tables.instances.document import Document
-from matheur.formats.tables.instances.draft import complain_of_cells
+from matheur.formats.tables.instances.opening import open_tables
+from matheur.formats.tables.instances.origins import blame
 from matheur.formats.tables.instances.settings import MEASURED, read_settings, setting_rows
 from matheur.formats.tables.periods import axes, horizon, times_of_day
 from matheur.formats.tables.periods.calendar import Calendar
@@ -45,7 +38,7 @@ class Survey:
 
     def __init__(self, grids: Iterable[Grid]) -> None:
         self.book = book = Book()
-        problem = opening.open_tables(book, grids)
+        problem = open_tables(book, grids)
         self.rows = setting_rows(book)
         self.settings = settings = read_settings(book, self.rows)
         settings["problem"] = problem
@@ -60,20 +53,14 @@ class Survey:
         omissions.check_layout(book, problem)
         series = [book[name] for name in layouts.SERIES[problem] if name in book.tables]
         self.calendar = horizon.find_calendar(book, series, settings)
-        self.units = conversion.Conversion(book, settings, self.calendar, self.rows).chosen
-        orders.check_orders(book, self.calendar.periods if self.calendar else 1)
+        self.units = Conversion(book, settings, self.calendar, self.rows).chosen
+        orders.check_orders(book, self.calendar.periods)
 
     def own_keys(self) -> dict[str, Any]:
         """Return the instance's keys that belong to no record."""
-        settings, rows, calendar, problem = (
-            self.settings,
-            self.rows,
-            self.calendar,
-            self.settings["problem"],
-        )
-        keys = {
-            k: v for k, v in settings.items() if k in layouts.SETTINGS and not isinstance(v, Unit)
-        }
+        settings, rows, calendar = self.settings, self.rows, self.calendar
+        problem, own = settings["problem"], settings.keys() & layouts.SETTINGS
+        keys = {key: settings[key] for key in own if not isinstance(settings[key], Unit)}
         for key in (key for key in MEASURED if key in rows and rows[key].has("value")):
             keys[key] = rows[key].get("value", layouts.parser_of(key))
         if "distance_round" in keys:
@@ -83,7 +70,7 @@ class Survey:
             keys.setdefault("storage_check", "on-delivery")
         if problem != "truckload" and (time := self.units.get("time", settings.get("time_unit"))):
             keys["time_unit"] = _name_of(time, SECONDS_IN)
-        if calendar:
+        if calendar.periods:
             keys |= {"periods": calendar.periods, "dates": calendar.dates or None}
             shown = working_days_of(calendar.dates) if calendar.dates else calendar.week
             if calendar.week and {*calendar.week} != {*(shown or ())}:
@@ -111,15 +98,13 @@ def read_grids(grids: Iterable[Grid]) -> Reading:
     try:
         instance = parse_instance(document.fields)
     except InputError as error:
-        complain_of_cells(book, error.problems, document.fields, survey.rows)
+        blame(book, error.problems, document.fields, survey.rows)
         book.finish()
         raise
     if not book.problems:
         omissions.check_values(book, instance, survey.units)
     order = next(iter(book.tables.values())).date_order()
     habits = book.stated | ({"date_order": order} if order else {})
-    instance = with_provenance(
-        instance, Provenance(book.finish(), habits, str(unit) if unit else None)
-    )
-    assert survey.calendar is not None
+    provenance = Provenance(book.finish(), habits, str(unit) if unit else None)
+    instance = with_provenance(instance, provenance)
     return Reading(instance, book, survey.calendar, survey.rows, document.from_the_past)

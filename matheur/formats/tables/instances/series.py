@@ -36,9 +36,8 @@ class Amounts(ByPeriod):
 
         for row, subject, columns in self.lines():
             values = {w: read(row, c) for w, c in columns.items() if not self.across or row.has(c)}
-            if not subject or not row.is_first(
-                (subject, next(iter(columns)), table.stamps.get(row))
-            ):
+            day = next(iter(columns)), table.stamps.get(row)
+            if not subject or not row.is_first((subject, day)):
                 continue
             (entries := found[subject]).rows.append(row)
             for when, value in values.items():
@@ -90,9 +89,7 @@ class Amounts(ByPeriod):
     def _weekdays_ahead(self) -> set[Weekday]:
         """The days of the week that the table names, and the periods do not show."""
         unseen = self.calendar.unseen
-        return unseen and unseen.intersection(
-            [*self.across, *map(axes.weekday_of, self.table.rows)]
-        )
+        return unseen and unseen & {*self.across, *map(axes.weekday_of, self.table.rows)}
 
     @cached_property
     def _days_covered_later(self) -> list[datetime.date]:
@@ -124,11 +121,8 @@ class Amounts(ByPeriod):
         """After the last period a blank is still 0, and dates show the rest of a short week."""
         later = (day for day in self._days_covered_later if weekday(day) not in entries.weekdays)
         entries.dates = dict.fromkeys(later, 0.0) | entries.dates
-        ahead = {
-            weekday(d): v
-            for d, v in sorted(entries.dates.items())
-            if weekday(d) in self.calendar.unseen
-        }
+        unseen = self.calendar.unseen
+        ahead = {weekday(d): v for d, v in sorted(entries.dates.items()) if weekday(d) in unseen}
         entries.weekdays = dict.fromkeys(blank, 0.0) | ahead | entries.weekdays
 
     def _repeat(self, entries: Entries, usual: Entries) -> None:
@@ -137,11 +131,9 @@ class Amounts(ByPeriod):
         if self.series.is_limit and days and entries.dates.keys() >= {*days}:
             stated = usual.usual if usual.usual != (None,) else ()
             # Of the limits that matheur itself has dated, only a count can hold a breakdown.
-            may_be_a_spell = self.calendar.is_daily and (
-                key == "count" or not self.table.book.is_own
-            )
+            may_be_a_spell = key == "count" or not self.table.book.is_own
             found = usual_limit([entries.dates[day] for day in days], days, stated)
-            if found and (may_be_a_spell or stated):
+            if found and (stated or (may_be_a_spell and self.calendar.is_daily)):
                 entries.usual, entries.weekdays = found.usual, found.weekdays
                 return
         entries.repeat_dates(key, self.calendar, self.periods)

@@ -53,9 +53,8 @@ def setting_rows(book: Book) -> dict[str, Row]:
             if not unread.is_for_people(row.table.meant(title)):
                 hint = unread.misspelt(heading(title), _NAMES.columns)
                 hint = hint or f"the settings are {', '.join(_NAMES.columns)}"
-                book.not_understood(
-                    f'{row.place("setting")}, "{title!s:.40}"', "settings", title, hint
-                )
+                place = f'{row.place("setting")}, "{title!s:.40}"'
+                book.not_understood(place, "settings", title, hint)
         elif match.column in rows:
             row.complain("setting", f"{match.column} is set in row {rows[match.column].number} too")
         else:

@@ -17,7 +17,7 @@ from matheur.formats.tables.values.cells import NO_LIMIT, NO_ROAD
 from matheur.formats.tables.values.clock_times import ClockTimes
 from matheur.formats.tables.values.grid import Grid
 from matheur.formats.tables.values.times import TIMES_OF_DAY
-from matheur.instance import AnyInstance, Instance
+from matheur.instance import AnyInstance, Instance, places_of
 from matheur.instance.timeline import timeline_of
 from matheur.instance.values import RoadMatrix
 from matheur.validation import Record
@@ -46,9 +46,8 @@ def _looks_like_slips(instance: AnyInstance, grids: list[Grid]) -> bool:
             survey = Survey(grids)
             omissions.check_values(survey.book, instance, survey.units)
             for name, matrix in _matrices(instance):
-                roads.refuse_zeros(
-                    survey.book[name], matrix.values, matrix.values, survey.book[name].titles[1:]
-                )
+                table = survey.book[name]
+                roads.refuse_zeros(table, matrix.values, matrix.values, table.titles[1:])
         except InputError:
             return True
     return bool(survey.book.problems)
@@ -78,14 +77,8 @@ def _records(instance: Any, table: str) -> list[tuple[str, Any]]:
 
 def _owners(instance: AnyInstance, tables: Sequence[str]) -> Iterator[tuple[str, Any]]:
     """Yield the records of some tables, each after what the other tables call it."""
-    ids = [plant.id for plant in instance.plants]
-    labels = dict(
-        zip(
-            ids,
-            layouts.plant_labels(ids, {s.id for s in getattr(instance, "sites", ())}),
-            strict=True,
-        )
-    )
+    ids, sites = [p.id for p in instance.plants], {place.id for place in places_of(instance)}
+    labels = dict(zip(ids, layouts.plant_labels(ids, sites), strict=True))
     for table in tables:
         for name, record in _records(instance, table):
             yield labels[name] if table in ("plant", "production") else name, record
@@ -118,9 +111,8 @@ def _of_records(instance: Any) -> Iterator[Grid]:
             elif name == "production" and several:
                 row["plant"] = owner
             elif name == "production":  # in CSV a second column shows how numbers are spelt
-                row |= {"setup_cost": row.get("setup_cost")} | (
-                    {} if row else {"capacity": NO_LIMIT}
-                )
+                row |= {} if row else {"capacity": NO_LIMIT}  # a blank row is no production
+                row.setdefault("setup_cost", None)
         columns = columns[name == "production" and not several :]
         if rows or name not in layouts.SINGLE:
             yield grid_of(name, columns + layouts.OF_LINE * (name == "items"), rows)
@@ -156,12 +148,9 @@ def series_grid(instance: AnyInstance, name: str, series: Series) -> Grid:
 
 def _of_routing(instance: Instance) -> Iterator[Grid]:
     for name, (column, tables, keys) in layouts.BY_ITEM.items():
-        of_lines = column == "plant"  # a lone line has these in "items"
-        owners = (
-            _records(instance, *tables) * (len(instance.plants) > 1)
-            if of_lines
-            else _owners(instance, tables)
-        )
+        # A lone line has its values in "items".
+        lines = _records(instance, "production") if len(instance.plants) > 1 else []
+        owners = lines if column == "plant" else _owners(instance, tables)
         rows = [
             {column: owner, "item": item.id} | values
             for owner, record in owners
@@ -174,16 +163,10 @@ def _of_routing(instance: Instance) -> Iterator[Grid]:
         yield grid_of("windows", layouts.layouts_of(instance.problem)["windows"].columns, rows)
     places = [name for name, _ in _owners(instance, layouts.PLACES)]
     for name, matrix in _matrices(instance):
-        lengths = (
-            [NO_ROAD if length is None else length for length in row] for row in matrix.rows()
-        )
-        yield Grid(
-            name, [["from", *places], *([p, *row] for p, row in zip(places, lengths, strict=True))]
-        )
+        ways = [[NO_ROAD if length is None else length for length in row] for row in matrix.rows()]
+        yield Grid(name, [["from", *places], *([places[n], *row] for n, row in enumerate(ways))])
 
 
-def _matrices(instance: AnyInstance) -> list[tuple[str, RoadMatrix]]:
-    both = (
-        (instance.distance.matrix, instance.travel_time) if isinstance(instance, Instance) else ()
-    )
+def _matrices(instance: Any) -> list[tuple[str, RoadMatrix]]:
+    both = (instance.distance.matrix, instance.travel_time) if hasattr(instance, "distance") else ()
     return [(name, m) for name, m in zip(layouts.MATRICES, both, strict=False) if m is not None]

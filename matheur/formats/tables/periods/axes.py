@@ -58,13 +58,9 @@ def named_unit(tables: Iterable[Table]) -> units.Unit | None:
     texts = []
     for table in tables:
         texts += [str(table.header.cell(index)) for index in period_columns(table)]
-        if (title := table.header.cell("period")) is not None:
-            worded = [
-                c for c in {*table.filled("period")} if type(c) is str and c.strip()[0].isalpha()
-            ]
-            texts += worded or [str(title)] * (
-                "date" not in table.columns and heading(title) != "day"
-            )
+        if title := str(table.header.cell("period") or ""):
+            worded = [c for c in map(str, {*table.filled("period")}) if c.strip()[0].isalpha()]
+            texts += worded or [title] * ("date" not in table.columns and heading(title) != "day")
     words = {re.sub(r"[\d\s_.]+", "", text).casefold() for text in texts}
     word, *others = {"week" if word in _WEEKS else word for word in words} or [""]
     return units.UNITS[word] if word in ("day", "week", "month") and not others else None

@@ -23,6 +23,7 @@ class Series(NamedTuple):
     per_item: bool = False
     is_limit: bool = False  # a blank is then no 0
     adds_up: bool = False  # whether the days that are no periods count towards those that are
+    by: str | None = None  # its key's axis
 
 
 class ByPeriod:
@@ -42,6 +43,7 @@ class ByPeriod:
         self._has_one_item = len(items.known) == 1
         self._own = table.layout.columns[-1]  # the column for values, if they have but one
         self.across: dict[When, int] = {}
+        self._firsts: dict[object, int] = {}
         self._named = self._named_columns()
         headings = [*axes.period_columns(table), *axes.weekday_columns(table).values()]
         for index in sorted(set(table.others) - {*headings, *self._named}):
@@ -50,15 +52,13 @@ class ByPeriod:
         for index in headings if self._has_its_headings else ():
             day = weekday_from(table.header.cell(index))
             when = self._placed(day or table.header.get(index, calendar.when), table.header, index)
-            if when and self.across.setdefault(when, index) != index:
-                table.header.complain(
-                    index, f"is a second column for {'period ' * isinstance(when, int)}{when}"
-                )
+            if when and self._is_first(when, index):
+                self.across[when] = index
 
     def lines(self) -> Iterator[tuple[Row, Subject | None, dict[When, Column]]]:
         """Yield each row's subject, unless that is faulty, and the column of each of its days."""
         spelt: dict[str, Subject] = {}
-        columns: dict[Any, dict[str, str]] = self._named or {self._own: {}}
+        columns: Any = self._named or {self._own: {}}
         for row in self.table.rows if self._has_its_headings else ():
             when = self._when_in(row)
             for column, named in columns.items():
@@ -101,10 +101,8 @@ class ByPeriod:
             return None if calendar.weekdays else undated
         if isinstance(when, datetime.date) and not calendar.has_date(when):
             later = calendar.timeline.is_after(series.key, when, calendar.periods)
-            counts = series.key != "incoming" and (
-                not series.is_limit or later or calendar.is_daily
-            )
-            return None if counts else f"no period has the date {when}"
+            counts = later or calendar.is_daily or not series.is_limit
+            return None if counts and series.key != "incoming" else f"no period has the date {when}"
         period = calendar.period_of(when) if isinstance(when, datetime.date) else when
         if period in self.periods:
             return None
@@ -115,21 +113,21 @@ class ByPeriod:
         """With the periods down, the owners or the items may go across. Return what each names."""
         table, header = self.table, self.table.header
         for role, ids in self._ids.items() if table.is_by_period else ():
-            named = (n for n in axes.value_columns(table) if header.cell(n) in ids)
-            found = {
-                n: name for n in named if role not in table.columns and (name := header.get(n, ids))
-            }
-            if found:
-                return {index: {role: name} for index, name in found.items()}
+            free = () if role in table.columns else axes.value_columns(table)
+            named = (n for n in free if header.cell(n) in ids)
+            if found := {n: {role: name} for n in named if (name := header.get(n, ids))}:
+                return {n: named for n, named in found.items() if self._is_first(named[role], n)}
         return {}
+
+    def _is_first(self, meaning: object, index: int) -> bool:
+        if not (is_first := self._firsts.setdefault(meaning, index) == index):
+            name = f"period {meaning}" if isinstance(meaning, int) else meaning
+            self.table.header.complain(index, f"is a second column for {name}")
+        return is_first
 
     def _check_headings(self, across: bool) -> bool:
         columns = {*self.table.columns, *(role for named in self._named.values() for role in named)}
-        lacking = [
-            f'"{role}"'
-            for role, ids in self._ids.items()
-            if role not in columns and len(ids.known) != 1
-        ]
+        lacking = [f'"{c}"' for c, i in self._ids.items() if c not in columns and len(i.known) != 1]
         if not across and columns.isdisjoint((self._own, "earliest", "latest")):
             lacking.append(f'"{self._own}", or a number or date for each period')
         if lacking:

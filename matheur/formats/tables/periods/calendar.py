@@ -111,15 +111,11 @@ class Calendar:
     def when(self, cell: Any, table: Table) -> Label:
         """Read a period's number, or a date, which may lie between the periods or after them."""
         label = self._label(cell, table)
-        if (
-            not isinstance(label, int)
-            and self.dates
-            and label >= self.dates[0]
-            and self._times[label] < 2
-        ):
-            return label
-        period = self.period_of(label)
-        return period if isinstance(label, int) else label
+        if isinstance(label, int):
+            return self.period_of(label)
+        if not self.dates or label < self.dates[0] or self._times[label] > 1:
+            self.period_of(label)  # which says why not
+        return label
 
     def when_in(self, row: Row) -> Label | None:
         """Read a row's date, or else its period."""

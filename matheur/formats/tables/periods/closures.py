@@ -77,18 +77,12 @@ def _idle_dates(typed: list[Day], calendar: Calendar) -> list[datetime.date]:
     """Return the dates that close nothing, now or later. A spreadsheet turns 6-7 into a date."""
     dated = [span for span in map(_ends, typed) if isinstance(span[0], datetime.date)]
     outside = [(a, b) for a, b in dated if not any(a <= day <= b for day in calendar.dates)]
-    end, is_lone = calendar.timeline.dates[-1], len(outside) == 1
-    return [
-        day
-        for day, last in outside
-        if (day < end and (day == last or not calendar.long_period))
-        or (
-            is_lone
-            and day == last
-            and (day - end).days > 28
-            and max(day.day, day.month) <= calendar.periods
-        )
-    ]
+    end, idle = calendar.timeline.dates[-1], []
+    for day, last in outside:
+        may_be_periods = outside == [(day, day)] and max(day.day, day.month) <= calendar.periods
+        is_early = day < end and (day == last or not calendar.long_period)
+        idle += [day] * (is_early or (may_be_periods and (day - end).days > 28))
+    return idle
 
 
 def close(place: Fields, closure: Closure, hours: Entries | None, calendar: Calendar) -> None:

@@ -30,10 +30,11 @@ _LAST_YEAR = 9000  # which leaves room for the periods that follow
 _LIST_THEM = 'list the date of every period in a "calendar" table'
 
 
-def find_calendar(book: Book, tables: list[Table], settings: Mapping[str, Any]) -> Calendar | None:
-    """Return None, having complained, if the periods are not clear."""
+def find_calendar(book: Book, tables: list[Table], settings: Mapping[str, Any]) -> Calendar:
+    """Return a calendar with no periods, having complained, if the periods are not clear."""
     labels = {table: found for table in tables if (found := axes.labels_in(table))}
-    named = {label for found in labels.values() for label in found if isinstance(label, int)}
+    every = {label for found in labels.values() for label in found}
+    named = {label for label in every if isinstance(label, int)}
     weekly = (t for t in tables if "quantity" not in t.columns and not axes.period_columns(t))
     headed = max((list(axes.weekday_columns(t)) for t in weekly), key=len, default=[])
     stated, start, counts = settings.get("periods"), book.start, axes.named_unit(tables)
@@ -44,16 +45,14 @@ def find_calendar(book: Book, tables: list[Table], settings: Mapping[str, Any]) 
     if book.rows("calendar"):
         dates = _listed(book.rows("calendar"))
     else:
-        dates = sorted(
-            {label for found in labels.values() for label in found if not isinstance(label, int)}
-        )
+        dates = sorted(day for day in every if not isinstance(day, int))
         if start and stated and _are_exceptions(dates, labels, start, stated, unit, week):
             dates = []
         if len(dates) != stated or (start and unit and not any(map(axes.period_columns, tables))):
             dates = _completed(book, dates, stated or counted, unit, week)
     periods = stated or len(dates) or counted
     if not _agree(book, periods, dates):
-        return None
+        return Calendar(0, None)
     if len(dates) == 1 and WEEK.same_as(unit):
         week = [weekday(dates[0])]
     elif dates and "working_days" not in settings:

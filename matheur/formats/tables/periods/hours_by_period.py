@@ -7,6 +7,7 @@ from matheur.formats.tables.periods.by_period import ByPeriod
 from matheur.formats.tables.periods.entries import Entries, Fields
 from matheur.formats.tables.periods.windows import ENDS, Shifts, read_hours
 from matheur.formats.tables.values.grid import heading
+from matheur.instance import KEYS
 from matheur.instance.dates import weekday
 
 
@@ -24,15 +25,11 @@ def read_windows(
         plain = {t: d for t, d in enumerate(calendar.dates, 1) if weekday(d) not in named.weekdays}
         if plain and not has_usual and not named.gaps(calendar, periods):  # the usual hours
             for own in typed.values():
-                own.periods |= {
-                    t: own.dates.pop(day) for t, day in plain.items() if day in own.dates
-                }
+                own.periods |= {t: own.dates.pop(d) for t, d in plain.items() if d in own.dates}
         elif named.dates:
             calendar.passing.update(named.rows)
         for key in keys:
-            typed[key].usual = typed[key].usual or (
-                site.get(key, 0.0 if key == "earliest" else None),
-            )
+            typed[key].usual = typed[key].usual or (site.get(key, KEYS[key].default),)
             site[key], schedule = typed[key].resolved(key, calendar, periods)
             if schedule:
                 site["later"] = [*(site.get("later") or ()), schedule]
@@ -48,11 +45,8 @@ def _entries(
         for when, column in columns.items():
             is_closed = heading(row.cell(column)) == "closed"
             hours = {} if is_closed else read_hours(row, column)
-            if (
-                subject
-                and (hours or is_closed)
-                and row.is_first((subject, when), "a site has one window")
-            ):
+            is_given = hours or is_closed
+            if subject and is_given and row.is_first((subject, when), "a site has one window"):
                 hours |= shifts.fitted(hours, sites[subject[0]], row) | {"closed": is_closed}
                 for key, value in hours.items():
                     found[subject[0]][key].add(when, value)

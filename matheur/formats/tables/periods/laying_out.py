@@ -8,6 +8,7 @@ from matheur.formats.tables.periods.by_period import Series
 from matheur.formats.tables.periods.calendar import When
 from matheur.formats.tables.periods.closures import days_opened
 from matheur.formats.tables.periods.entries import Fields, usual_limit
+from matheur.formats.tables.periods.windows import ENDS
 from matheur.formats.tables.values.cells import NO_LIMIT
 from matheur.formats.tables.values.clock_times import ClockTimes
 from matheur.instance import AnyInstance, Instance
@@ -33,26 +34,18 @@ def across(
         value, scheduled = getattr(record, key), [s.item for s in record.later if s.key == key]
         if not isinstance(value, dict):
             varies = bool(scheduled) or isinstance(value, tuple)
-            value = (
-                dict.fromkeys(items if len(items) > 1 or any(scheduled) else [None], value)
-                if varies
-                else {}
-            )
+            named_items = items if len(items) > 1 or any(scheduled) else [None]
+            value = dict.fromkeys(named_items if varies else (), value)
         for item in dict.fromkeys([*value, *filter(None, scheduled)]):
             amounts = for_item(value, item, 0.0)
             typed = axis.cells(amounts, record.schedule(key, item)) or {None: amounts}
             dated = {when for when in typed if isinstance(when, datetime.date)}
-            if (
-                key == "count"
-                and dated
-                and typed.keys() - dated == {None}
-                and not dated >= {*axis.labels}
-            ):
+            is_a_spell = dated and typed.keys() - dated == {None} and not dated >= {*axis.labels}
+            if key == "count" and is_a_spell:
                 del typed[None]  # it stands in "fleet", where the planner will change it
-            row = {series.owner_column: owner} | ({"item": item} if item else {})
-            rows.append(
-                row | {w or "every_period": NO_LIMIT if v is None else v for w, v in typed.items()}
-            )
+            row: dict[Any, Any] = {series.owner_column: owner} | ({"item": item} if item else {})
+            row |= {w or "every_period": NO_LIMIT if v is None else v for w, v in typed.items()}
+            rows.append(row)
     named = {title for row in rows for title in row}
     if any("every_period" in row and len(row) > 3 - ("item" not in row) for row in rows):
         named.update(label for label in axis.labels if not isinstance(label, int))  # to be filled
@@ -64,10 +57,7 @@ def across(
 
 def windows(instance: Instance) -> Iterator[Fields]:
     """Yield the rows of each site whose hours vary."""
-    clock, axes = (
-        ClockTimes(instance),
-        {key: _Axis(instance, key) for key in ("earliest", "latest")},
-    )
+    clock, axes = ClockTimes(instance), {key: _Axis(instance, key) for key in ENDS}
     for site in instance.sites:
         rows: dict[Any, Fields] = {}
         for key, axis in axes.items():
@@ -87,10 +77,9 @@ class _Axis:
 
     def __init__(self, instance: AnyInstance, key: str) -> None:
         self._key, self._step, self.timeline = key, step_of(instance, key), timeline_of(instance)
-        self._numbers = range(
-            1 if key == "capacity" else self._step, instance.periods + 1, self._step
-        )
-        self.labels = period_labels(instance)[self._numbers.start - 1 :: self._step]
+        first = 1 if key == "capacity" else self._step
+        self._numbers = range(first, instance.periods + 1, self._step)
+        self.labels = period_labels(instance)[first - 1 :: self._step]
 
     def cells(self, value: Any, schedule: Schedule | None) -> dict[When, Any]:
         """Return the cell of each day, or nothing for a value that never changes."""
@@ -117,9 +106,8 @@ class _Axis:
             repeats = bool(unnamed) and not schedule.has_usual
             cells |= {} if repeats else unnamed
         for entry, label in enumerate(labels):
-            if repeats or own[entry] != timeline.value(
-                key, entry, step, usual[entry], weekdays, {}
-            ):
+            expected = timeline.value(key, entry, step, usual[entry], weekdays, {})
+            if repeats or own[entry] != expected:
                 others = timeline.days_of(key, entry, step)[1] if weekdays else ()
                 cells |= {label: own[entry]} | {d: 0.0 for d in others if weekdays.get(weekday(d))}
         return cells | later

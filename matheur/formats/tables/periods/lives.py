@@ -53,9 +53,7 @@ def _periods_within(days: int, key: str, calendar: Calendar) -> tuple[int, int]:
     if not own.skips:
         return days, days
     more = days // min(map(len, own.spans))
-    dates = Timeline(
-        own.periods, firsts + more + 7, own.dates[: own.periods], own.working_days
-    ).dates
+    dates = Timeline(own.periods, firsts + more + 7, own.dates[:-1], own.working_days).dates
     ends = [day + datetime.timedelta(days) for day in dates[:firsts]]
     counts = [
         bisect_left(dates, end) - t if key == "plant_life" else bisect_right(dates, end) - 1 - t

@@ -27,7 +27,8 @@ def respell_times(table: Table, time_unit: units.Unit | None) -> None:
     headed = next((unit for index in columns for unit in table.label(index).of), None)
     # matheur writes a time as a number if it has no unit, or is no whole minute.
     own = table.book.is_own and all(table.header.cell(n) in TIMES_OF_DAY for n in columns)
-    known = _Known(headed or time_unit, bool(headed), bool(headed) or own)
+    unit = headed or time_unit
+    known = _Known(unit, units.HOUR.same_as(unit), bool(headed), bool(headed) or own)
     verdicts = [test(numbers, known) for test in (_are_digits, _are_pointed, _are_in_another_unit)]
     for row, index in product(table.rows, columns) if verdicts != [False] * 3 else ():
         if new := _respelt(row.cell(index), *verdicts):
@@ -44,16 +45,14 @@ class _Known(NamedTuple):
     """What is known of the unit of those times that are bare numbers."""
 
     unit: units.Unit | None
+    in_hours: bool
     is_headed: bool
     is_settled: bool
 
 
 def _are_digits(numbers: set[str], known: _Known) -> Verdict:
     """Whether 830 is 8:30."""
-    long, in_hours = (
-        {n for n in numbers if n.isdigit() and len(n) > 2},
-        units.HOUR.same_as(known.unit),
-    )
+    long, in_hours = {n for n in numbers if n.isdigit() and len(n) > 2}, known.in_hours
     if any(len(number) == 4 and number[0] == "0" for number in long):
         return in_hours or not known.is_headed or None
     fitting = [int(number) for number in long if _DIGITS.fullmatch(number)]
@@ -66,7 +65,7 @@ def _are_digits(numbers: set[str], known: _Known) -> Verdict:
 def _are_pointed(numbers: set[str], known: _Known) -> Verdict:
     """Whether 8.30 is 8:30."""
     fractions = {number for number in numbers if re.search(r"[.,]\d*[1-9]", number)}
-    minutes, in_hours = {re.split("[.,]", n)[1] for n in fractions}, units.HOUR.same_as(known.unit)
+    minutes, in_hours = {re.split("[.,]", n)[1] for n in fractions}, known.in_hours
     fit = all(map(_POINTED.fullmatch, fractions))  # unlike 8.75 or 8.125
     if minutes & {"10", "20", "30", "40"} and (in_hours or not known.is_headed):
         return (fit and not known.is_headed and min(map(len, minutes)) == 2) or None
@@ -80,7 +79,7 @@ def _are_in_another_unit(numbers: set[str], known: _Known) -> Verdict:
     last = max((float(number.replace(",", ".")) for number in numbers), default=0)
     if known.is_settled or not known.unit or known.unit.size > units.HOUR.size:
         return False
-    return 0 < last < 1 if units.HOUR.same_as(known.unit) else 0 < last <= 24
+    return 0 < last < 1 if known.in_hours else 0 < last <= 24
 
 
 def _respelt(cell: Any, digits: Verdict, pointed: Verdict, in_another_unit: Verdict) -> Any:

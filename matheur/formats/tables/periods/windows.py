@@ -84,12 +84,8 @@ class Shifts:
 
     def __init__(self, fleet: Mapping[str, Fields], time_unit: str | None) -> None:
         self._day = day = times.DAY / SECONDS_IN[time_unit] if time_unit else 0
-        self._spans = {
-            name: times.shift_of(
-                v.get("earliest") or 0, v.get("latest"), v.get("max_duration"), day
-            )
-            for name, v in fleet.items()
-        }
+        keys = "earliest", "latest", "max_duration"
+        self._spans = {name: times.shift_of(day, *map(v.get, keys)) for name, v in fleet.items()}
 
     def fitted(self, hours: Fields, site: Fields, row: Row) -> Fields:
         """Return the times among `hours`, which a row gives for a site."""
@@ -105,9 +101,7 @@ class Shifts:
         self, opens: Any, closes: Any, shifts: Sequence[tuple[float, float]], row: Row
     ) -> Any:
         """Return a window on the day on which it meets a shift: 1:00 after 21:00 is 25:00."""
-        if not (opens or closes) or not all(
-            isinstance(t, _TimeOfDay) for t in (opens, closes) if t
-        ):
+        if {type(time) for time in (opens, closes) if time} != {_TimeOfDay}:
             return opens, closes
         day, between = self._day, isinstance(opens, _TimeOfDay) and closes is not None
         start = opens if between or closes is None else closes - day / 2

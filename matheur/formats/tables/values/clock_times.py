@@ -11,7 +11,7 @@ class ClockTimes:
     def __init__(self, instance: Instance) -> None:
         self._seconds = SECONDS_IN[instance.time_unit] if instance.time_unit else None
         day = DAY / (self._seconds or 1)
-        shifts = (shift_of(v.earliest, v.latest, v.max_duration, day) for v in instance.fleet)
+        shifts = (shift_of(day, v.earliest, v.latest, v.max_duration) for v in instance.fleet)
         self._night_begins = max((start for start, end in shifts if end > day), default=0)
 
     def rounded(self, time: float | None) -> str | float | None:

@@ -105,10 +105,7 @@ def _lacks_its_half(time: object, seconds: float) -> bool:
     return isinstance(time, str) and not time.startswith("0") and seconds < _ONE_PM
 
 
-def shift_of(
-    earliest: float, latest: float | None, longest: float | None, day: float
-) -> tuple[float, float]:
+def shift_of(day: float, earliest: Any, latest: Any, longest: Any) -> tuple[float, float]:
     """Return when a vehicle works. With no end, that is until midnight or for half a day."""
-    if latest is None:
-        latest = max(day, earliest + (longest if longest and earliest else day / 2))
-    return earliest, latest
+    start, length = earliest or 0.0, longest if longest and earliest else day / 2
+    return start, max(day, start + length) if latest is None else latest
