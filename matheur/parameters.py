@@ -167,12 +167,10 @@ class RaceParameters(Record):
     """Of the budget, for a first trial that measures the pace and settles prices."""
     trial_steps: _Many = 4000
     """The most steps of that trial."""
-    schedule_share: _ProperShare = 0.07
-    """Of the budget, for My to rank one item's schedules of set-ups."""
+    schedule_share: _ProperShare = 0.15
+    """Of the budget, at most, for finding schedules of set-ups."""
     schedule_spread: Amount = 0.25
     """No schedule is tried that My prices above the best by this share of the transport cost."""
-    long_schedule_share: _ProperShare = 0.15
-    """Replaces `schedule_share` for several items, and where no race compares the schedules."""
     share: _ProperShare = 0.6
     """Of the budget, for the race of new starts. The winner gets the rest."""
     few_routes: _Many = 30
@@ -185,28 +183,22 @@ class RaceParameters(Record):
     """And this many more for each visit in the plan."""
     thinning: Annotated[PositiveCount, Field(ge=2)] = 3
     """One start in so many goes on to the next round."""
-    first_round_weight: _Positive = 2.0
-    """The first round's budget, as a multiple of a later one's."""
     merging: bool = True
     """Whether new starts are first searched with near sites merged."""
     merged_sites: _Many = 40
     """Sites are merged in pairs until no more than so many are left."""
-    merged_share: _ProperShare = 0.55
-    """Of a start's budget in a race, for its first, hot search and the merged levels."""
     level_share: _ProperShare = 0.09
     """Of the budget, for each level of a start, where the budget allows no race."""
     most_lone_share: _ProperShare = 0.45
     """Of the budget, for all its levels."""
     first_temperature: _Positive = 30.0
     """At which a new start is searched."""
-    refining_temperature: _Positive = 1.4
-    """At which each finer level begins."""
     refined_temperature: _Positive = 0.45
     """At which each merged level ends."""
     comparing_temperature: _Positive = 0.12
     """At which each round of the race ends."""
     reheat_temperature: _Positive = 1.5
-    """At which each later round begins, and the finish."""
+    """At which each finer level and each later round begins, and the finish."""
     reheat_steps: _Positive = 400.0
     """With fewer steps for each visit, the finish begins cooler."""
     routing_temperature: _Positive = 5.0

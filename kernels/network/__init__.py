@@ -1,6 +1,5 @@
 """A `Problem` in the form that the search reads. It is built once, and shared by all workers."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -54,13 +53,6 @@ def free_stock_after(network: Network, made: Floats) -> Floats:
     if (product := network.problem.product) is None:
         return network.stocks.free_stock
     return np.asarray(network.stocks.free_stock - np.outer(product.uses, np.cumsum(made[0])))
-
-
-def with_route_surcharge(network: Network, surcharge: float) -> Network:
-    """Return the network with a higher fixed cost for every vehicle."""
-    types = network.vehicles.types.copy()
-    types["fixed_cost"] += surcharge
-    return network._replace(vehicles=replace(network.vehicles, types=types))
 
 
 def _step_cost(problem: Problem, roads: Roads, nearby: float) -> float:

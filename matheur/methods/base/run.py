@@ -20,6 +20,7 @@ from matheur.methods.base.swappable import Parts
 from matheur.options import Options
 from matheur.plan import Plan
 
+J = TypeVar("J")
 T = TypeVar("T")
 
 
@@ -52,6 +53,22 @@ class Run:
     def fork(self, workers: int = 1) -> Self:
         """Return a run for another thread, with its own budget and random numbers."""
         return replace(self, budget=self.budget.copy(), rng=self.rng.spawn(1)[0], workers=workers)
+
+    def share_out(self, jobs: Sequence[J], task: Callable[[J, Self], T]) -> list[T]:
+        """Run a task on each job, with equal shares of the workers' budgets, while they last."""
+
+        def work(worker: int) -> list[T]:
+            own, share = forks[worker], jobs[worker :: len(forks)]
+            return [
+                task(job, own.part(1 / (len(share) - done)))
+                for done, job in enumerate(share)
+                if not own.budget.exhausted
+            ]
+
+        forks = [self.fork() for _ in range(min(self.workers, len(jobs)))]
+        done = self.side_by_side([partial(work, worker) for worker in range(len(forks))])
+        self.budget.catch_up([own.budget for own in forks])
+        return [result for results in done for result in results]
 
     def seed(self) -> int:
         return int(self.rng.integers(2**31 - 1))

@@ -25,7 +25,6 @@ from matheur.methods.base.run import RoutingRun
 from matheur.methods.search.annealers import search_parts, settings_of
 from matheur.methods.search.chain import Chain
 from matheur.methods.search.cooling import Cooling, Count, cool
-from matheur.methods.search.sharing import share_out
 
 _TRIES = 4  # divisions, of which the one with the fewest guests is taken
 
@@ -69,8 +68,8 @@ Searcher = Callable[[RoutingRun, Sequence[Callable[[], DistrictSearch]]], list[S
 
 
 def in_threads(run: RoutingRun, cuts: Sequence[Callable[[], DistrictSearch]]) -> list[Searched]:
-    return share_out(
-        run, cuts, lambda cut, own: cut().search(own.budget, own.seed(), run.ledger.count)
+    return run.share_out(
+        cuts, lambda cut, own: cut().search(own.budget, own.seed(), run.ledger.count)
     )
 
 

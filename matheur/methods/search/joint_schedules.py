@@ -20,7 +20,6 @@ from matheur.methods.base.run import RoutingRun
 from matheur.methods.search.annealers import settings_of
 from matheur.methods.search.cooling import Cooling, cool, repair_draft
 from matheur.methods.search.schedules import lot_sizing_with_visits
-from matheur.methods.search.sharing import share_out
 from matheur.methods.search.starts import open_start
 
 _COOLING = Cooling(6.0, 0.6)
@@ -43,7 +42,7 @@ def joint_schedules(run: RoutingRun, starts: int, steps: float) -> list[Schedule
     least, most = (_SETTLING_STEPS + each * setups for each in (_LEAST_STEPS, _MOST_STEPS))
     tries = range(run.workers * int(np.clip(steps / least, 1, _MOST_TRIES)))
     effort = replace(run.budget.effort(), seconds=math.inf)  # the tries use up the budget
-    found = share_out(run, tries, lambda _, own: _annealed(own.part(1.0, most), network))
+    found = run.share_out(tries, lambda _, own: _annealed(own.part(1.0, most), network))
     model = lot_sizing_with_visits(run.network, _PRICING_POOLS)
     ranked = sorted(filter(None, found), key=lambda tried: tried[0])
     distinct = list({setups.tobytes(): setups for _, setups in ranked}.values())

@@ -14,7 +14,6 @@ from matheur.methods.search.annealers import annealer
 from matheur.methods.search.chain import Chain, ranked
 from matheur.methods.search.cooling import Cooling, cool
 from matheur.methods.search.shares import rounds_for
-from matheur.methods.search.sharing import share_out
 from matheur.methods.search.starts import unrouted_start
 
 _CHANGES_IN_A_RACE = 10  # times their price: heat makes needless ones that no cooler search undoes
@@ -39,17 +38,17 @@ def race(
         sites = run.problem.sites
         sites = replace(sites, change_cost=_CHANGES_IN_A_RACE * sites.change_cost)
         run = run.on(build_network(replace(run.problem, sites=sites)))
-    later, weight = rounds_for(count / run.workers, parameters) - 1, parameters.first_round_weight
+    rounds = rounds_for(count / run.workers, parameters)
 
     def begin(number: int, own: RoutingRun) -> Chain:
         return _begun(own, schedules[number % len(schedules)], levels, prices, count > run.workers)
 
-    chains = share_out(run.part(weight / (weight + later)), range(count), begin)
+    chains = run.part(2 / (1 + rounds)).share_out(range(count), begin)  # a double share
     cooling = Cooling(parameters.reheat_temperature, parameters.comparing_temperature)
-    for left in range(later, 0, -1):
+    for left in range(rounds - 1, 0, -1):
         going_on = math.ceil(len(chains) / parameters.thinning / run.workers) * run.workers
         chains = ranked(chains)[:going_on]
-        share_out(run.part(1 / left), chains, lambda chain, own: chain.cool(own, cooling))
+        run.part(1 / left).share_out(chains, lambda chain, own: chain.cool(own, cooling))
     if run.network is not first.network:
         chains = [Chain(run, first.network, c.solution(), c.search.prices) for c in chains]
     return ranked(chains)
@@ -70,14 +69,13 @@ def _begun(
         return _begun(run, schedule, levels[:-1], prices, has_rivals)
 
     is_compared = has_rivals or not levels
-    rough = run.part(parameters.merged_share) if is_compared else run
     cooling = Cooling(parameters.first_temperature, parameters.refined_temperature)
-    draft = _cooled(rough.part(1 / (1 + len(levels))), search, cooling.between(0, 0.5))
+    draft = _cooled(run.part(1 / (1 + len(levels) + is_compared)), search, cooling.between(0, 0.5))
     cooling = cooling.between(0.5, 1)
-    for left, level in reversed(list(enumerate(levels, 1))):
+    for left, level in reversed(list(enumerate(levels, 1 + is_compared))):
         search = annealer(run, level.coarse, draft, search.prices, fixed_setups=held)
-        draft = refined(level, _cooled(rough.part(1 / left), search, cooling))
-        cooling = cooling._replace(start=parameters.refining_temperature)
+        draft = refined(level, _cooled(run.part(1 / left), search, cooling))
+        cooling = cooling._replace(start=parameters.reheat_temperature)
     chain = Chain(run, run.network, draft, search.prices)
     if is_compared:
         cooling = cooling._replace(end=parameters.comparing_temperature)

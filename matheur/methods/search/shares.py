@@ -41,16 +41,15 @@ def share_budget(job: Job, levels: int, parameters: RaceParameters) -> Shares:
         return Shares(0, 0.0, 0.0, parameters.routing_temperature)
     heat = reheat(job.steps / max(job.visits, 1), parameters)
     lone = min(parameters.level_share * (1 + levels), parameters.most_lone_share)
-    share, schedules = parameters.share, parameters.schedule_share
+    share = parameters.share
     if not job.has_schedules:
         # A plan with many routes is a sum of local choices, and depends little on its start.
         share *= min(1, parameters.few_routes / max(job.routes, 1)) ** 1.5
-        schedules = parameters.long_schedule_share
     each = parameters.least_steps + parameters.steps_per_visit * job.visits
     for turns in range(parameters.most_contenders if share > lone else 0, 1, -1):
         if turns * max(rounds_for(turns, parameters), 2) * each <= share * job.steps:
-            return Shares(turns * job.workers, schedules, share, heat)
-    return Shares(job.workers, parameters.long_schedule_share, lone, heat)
+            return Shares(turns * job.workers, parameters.schedule_share, share, heat)
+    return Shares(job.workers, parameters.schedule_share, lone, heat)
 
 
 def reheat(steps_per_visit: float, parameters: RaceParameters) -> float:

@@ -70,7 +70,7 @@ def eager_over_plain(document):
         },
     }
     instance = matheur.Instance(**document)
-    options = {"method": "search", "iterations": 4000, "workers": 1}
+    options = {"method": "search", "iterations": 10_000, "workers": 1}
     if (plain := matheur.solve(instance, **options)).plan:
         return matheur.solve(instance, parameters=eager, **options).cost / plain.cost
     return None

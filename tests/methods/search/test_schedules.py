@@ -9,6 +9,10 @@ from matheur.arrays.solution import to_solution
 from matheur.kernels.network import build_network
 from matheur.lp.highs import Effort
 from matheur.lp.lot_sizing import LotSizing, dispatch_costs
+from matheur.methods.base.budget import Budget
+from matheur.methods.base.run import RoutingRun
+from matheur.methods.search.joint_schedules import joint_schedules
+from matheur.options import Options
 from tests.methods.helpers import solve
 
 
@@ -66,6 +70,13 @@ def test_the_schedule_of_several_items_is_nearly_the_optimum_of_my(family, shape
     assert model.price(found, Effort()).cost < 1.02 * best
 
 
-def test_schedules_leave_room_for_the_initial_stock():
+@pytest.mark.parametrize("seed", range(3))
+def test_annealed_schedules_leave_room_for_the_initial_stock(seed):
+    """My can price none that does not."""
     instance = matheur.generate("big-bucket", items=6, production_period_length=3, seed=0)
-    assert solve(instance, "search", iterations=60_000).cost < 121_000
+    network, budget = build_network(to_problem(instance)), Budget(np.inf, 9000, lambda: False)
+    alone = np.random.default_rng(seed), 1, lambda tasks: [task() for task in tasks], None
+    run = RoutingRun(Options(), budget, None, *alone, instance, network.problem, lambda: network)
+    costs = [schedule.cost for schedule in joint_schedules(run, 1, budget.steps)]
+    assert len(costs) == 2
+    assert costs == sorted(costs)
