@@ -203,13 +203,6 @@ class Problem:
     unfilled: Floats | float = 0.0  # [site]: the volume that order-up-to may leave empty
     life_tolerance: tuple[float, float] = 0.0, 0.0  # on both lives: absolute, and relative
 
-    def __post_init__(self) -> None:
-        for key in "plants", "lines":
-            if isinstance(rows := getattr(self, key), tuple):
-                first = vars(rows[0])
-                arrays = {name: np.array([vars(row)[name] for row in rows]) for name in first}
-                object.__setattr__(self, key, type(rows[0])(**arrays))
-
     @property
     def shape(self) -> tuple[int, int, int]:
         """The numbers of sites, items and periods."""
