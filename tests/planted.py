@@ -42,6 +42,7 @@ class _Planting:
         self.limit_stocks()
         self.limit_days()
         self.add_roads_and_lives()
+        self.limit_work()
 
     def chance(self, share):
         return self.rng.random() < share
@@ -371,6 +372,13 @@ class _Planting:
         if self.beyond_basic(0.5):  # then a vehicle's day ends before its next one
             dates = [f"2027-01-{day:02}" for day in (4, 5, 6, 7, 8, 11, 12)][: len(self.periods)]
             self.try_rule(self.document, {"dates": dates, "time_unit": "hours"})
+
+    def limit_work(self):
+        days = itineraries(matheur.Instance(**self.document), self.plan)
+        for vehicle in self.document["fleet"]:
+            own = [day for day in days if day.vehicle.id == vehicle["id"]]
+            if own and self.beyond_basic(self.strictness):
+                vehicle["max_stops"] = max(len(route.visits) for day in own for route in day.routes)
 
     def try_rule(self, record, rule):
         record |= rule

@@ -32,6 +32,17 @@ def random_fresh(seed, sites=None, periods=None):
     return document | {"name": f"fresh-{seed}"}
 
 
+def random_limited(seed, sites=None, periods=None):
+    """Return an instance with limits on what one vehicle does. Most have several routes a day."""
+    rng = random.Random(f"limited {seed}")
+    document = random_operations(
+        seed, ["trips"] * (seed % 4 > 0) + [rng.choice(GROUPS)], sites, periods
+    )
+    for vehicle in document["fleet"]:
+        _sometimes(rng, vehicle, 0.6, max_stops=rng.randint(1, len(document["sites"]) // 2 + 1))
+    return document | {"name": f"limited-{seed}"}
+
+
 def random_routes(seed, document):
     """Return routes with random stops, quantities and days, which break many rules."""
     rng, routes = random.Random(f"routes {seed}"), []

@@ -87,6 +87,8 @@ class _Days:
     def day_cost(self, vehicle, day, turn):
         """No departure makes a day shorter than the last that is on time, found by bisection."""
         early, late = vehicle.get("earliest", 0), 4096.0
+        if any(len(route) > _or_infinity(vehicle.get("max_stops")) for route, _ in day):
+            return math.inf
         if math.isinf(self.time_of_return(vehicle, day, turn, early)):
             return math.inf
         for _ in range(40):

@@ -50,7 +50,8 @@ class Shift:
         home = problem.home_nodes[vehicle]
         legs = [home, *stops], [*stops, home]
         length = float(problem.distance[legs].sum())
-        if math.isinf(length) or not problem.sites.allows[stops, vehicle].all():
+        may_stop = problem.sites.allows[stops, vehicle].all() and len(stops) <= self._type.max_stops
+        if math.isinf(length) or not may_stop:
             return None
         cost = self._type.cost_per_distance * length
         cost += problem.sites.visit_cost[stops].sum()

@@ -152,6 +152,7 @@ class Fleet(Rows):
     cost_per_time: Annotated[Floats, Array("", 0.0, dropped=True)]  # paid on a day's duration
     max_weight: Annotated[Floats, Array("", np.inf, dropped=True, most="weight")]
     max_load: Annotated[Floats, Array("item", np.inf, dropped=True, most="units")]
+    max_stops: Annotated[Floats, Array("", np.inf, dropped=True)]  # on a route
 
     @classmethod
     def plain(cls, *, items: int, count: Ints, **given: Any) -> Self:
@@ -280,7 +281,8 @@ class Problem:
     @property
     def bars_routes(self) -> bool:
         """Whether some route cannot be driven, whatever its load and its times."""
-        return has_gaps(self.distance) or not self.sites.allows.all()
+        too_many = bool((self.fleet.max_stops < self.shape[0]).any())
+        return has_gaps(self.distance) or not self.sites.allows.all() or too_many
 
     @cached_property
     def limits_duration(self) -> bool:

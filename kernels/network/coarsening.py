@@ -114,6 +114,8 @@ def _merged(fine: Network, pairs: Ints) -> Network:
         within = problem.distance[*pairs.T] * problem.fleet.cost_per_distance.min() / 2
         sites.visit_cost[:] += within
         sites.service_time[:] += problem.travel_time[*pairs.T] * problem.timed / 2
+    max_stops = np.ceil(problem.fleet.max_stops * len(pairs) / problem.shape[0])
+    problem = replace(problem, fleet=replace(problem.fleet, max_stops=max_stops))
     merged = replace(problem, sites=sites, distance=distance, travel_time=time)
     coarse = build_network(merged, fine.rules)
     # Limits are added up, not worked out anew: one site's initial stock cannot serve the other.

@@ -88,6 +88,7 @@ class DayChecker:
             audit.at_most(rule, first, route.period, what, value, limit)
 
         at_most("capacity", "the load of", _measured(route, self._size), vehicle.capacity)
+        at_most("max_stops", "the number of stops on", len(route.stops), vehicle.max_stops)
         if vehicle.max_weight is not None:
             weight = _measured(route, self._weight)
             at_most("max_weight", "the weight on", weight, vehicle.max_weight)

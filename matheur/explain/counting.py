@@ -79,23 +79,45 @@ def _loads(tally: Tally) -> Iterator[tuple[str, str, Floats, Floats]]:
 
 
 def too_small_a_fleet(tally: Tally) -> Iterator[str]:
-    """All routes together cannot carry the volume, the weight or an item that the sites need."""
-    problem, routes = tally.problem, tally.problem.fleet.routes
+    """All routes together cannot carry what the sites need, or make the stops."""
+    problem = tally.problem
     who = "the suppliers must be relieved of" if problem.collects else "the sites need"
     for key, what, need, limit in _loads(tally):
         why = ", since each visit fills the site" * (problem.order_up_to and not key)
         fleet = f"within its {key} the fleet" if key else "the fleet"
-        most = np.cumsum((np.where(routes > 0, limit[:, None], 0.0) * routes).sum(axis=0))
+        most = np.cumsum(_of_the_fleet(tally, limit))
         for *_, when, needed, carried in tally.shortfalls(need.sum(axis=0), most):
             yield f"Through {when} {who} {needed} {what}{why}, and {fleet} can carry {carried}."
+    stops = _of_the_fleet(tally, problem.fleet.max_stops)
+    due = tally.exceeds(_forced(tally), 0.0, one_site=True)
+    by_then = tally.exceeds(tally.must_move, 0.0, one_site=True).sum(axis=0)
+    by_then = np.maximum(by_then, np.cumsum(due.sum(axis=0)))
+    for span, need, most in ("In", due.sum(axis=0), stops), ("Through", by_then, np.cumsum(stops)):
+        for *_, when, needed, made in tally.faults((need > most) & (most > 0), need, most):
+            yield (
+                f"{span} {when} the sites need {needed} stops, and within its max_stops the fleet"
+                f" can make {made}."
+            )
+            return
+
+
+def _of_the_fleet(tally: Tally, limit: Floats) -> Floats:
+    """Return [period]: the sum of a limit [type] over all the routes that can be driven."""
+    routes = tally.problem.fleet.routes
+    return np.asarray((np.where(routes > 0, limit[:, None], 0.0) * routes).sum(axis=0))
+
+
+def _forced(tally: Tally) -> Floats:
+    """Return [site, period]: the volume that must be moved in that very period."""
+    forced = tally.demand - tally.problem.sites.storage[:, None]
+    first = tally.problem.routing_period_length - 1  # until then, a stock can be above its storage
+    forced[:, first] = tally.must_move[:, first]
+    return forced
 
 
 def too_many_large_loads(tally: Tally) -> Iterator[str]:
     """More loads than vehicles are each too large to share one."""
-    problem, sites = tally.problem, tally.problem.sites
-    forced = tally.demand - sites.storage[:, None]
-    first = problem.routing_period_length - 1  # until then, a stock can be above its storage
-    forced[:, first] = tally.must_move[:, first]
+    problem, forced = tally.problem, _forced(tally)
     large = tally.exceeds(forced, problem.largest_vehicle / 2, one_site=True)
     large[[site.max_visits != 1 for site in tally.instance.sites]] = False
     vehicles = problem.fleet.routes.sum(axis=0)

@@ -431,6 +431,15 @@ class Vehicle(Scheduled):
         None, Topic.LOADS, QUANTITY, each="vehicle", words="maximum_load", eased=DROP_IT
     )
     """The units that fit into an item's own compartment."""
+    max_stops: PositiveCount | None = restriction(
+        None,
+        Topic.LOADS,
+        each="route trip vehicle",
+        words="maximum_stops stop_limit stops_per_route stops_per_trip max_drops maximum_drops"
+        " drops_per_route drops_per_trip max_customers max_deliveries",
+        eased=DROP_IT,
+    )
+    """The most stops on a route."""
 
 
 class Distance(Described):

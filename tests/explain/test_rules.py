@@ -62,6 +62,16 @@ CASES = {
         "the sites need 8 of product, and within its max_load the fleet can carry 7",
         'drop the max_load of "van"',
     ),
+    "stops": (
+        shops(*[{"demand": 1}] * 3, van={"count": 1, "max_stops": 2}),
+        "In period 1 the sites need 3 stops, and within its max_stops the fleet can make 2",
+        'drop the max_stops of "van"',
+    ),
+    "stops in all": (
+        shops(*[{"demand": [0, 1]}] * 3, periods=2, van={"count": 1, "max_stops": 1}),
+        "Through period 2 the sites need 3 stops, and within its max_stops the fleet can make 2",
+        'drop the max_stops of "van"',
+    ),
     "tank": (
         shops({"demand": 8, "max_stock": 5}, storage_check="on-delivery"),
         "needs 8 of product, and its max_stock of 5 lets it take 5",

@@ -12,13 +12,13 @@ from matheur.formats.tables.instances import layouts
 from matheur.instance import records
 from tests.formats.helpers import SHEETS, WAYS, read_typed, saved, values_in, with_warnings
 from tests.helpers import refusal, run
-from tests.tiny_operations import random_operations, random_routes
+from tests.tiny_operations import random_limited, random_operations, random_routes
 
 pytestmark = pytest.mark.filterwarnings("ignore::matheur.InputWarning")
 
 CASES = (Path(__file__).parents[1] / "cases" / "fleets.jsonl").read_text().splitlines()
 DOCUMENTS = [json.loads(line)["instance"] for line in CASES]
-DOCUMENTS += map(random_operations, range(60))
+DOCUMENTS += [*map(random_operations, range(60)), *map(random_limited, range(4))]
 WEEK = "setting,value\ndays,7\nstart_date,2027-01-04"
 TWO_PLANTS = {
     "plant": "Depot,x,y,supply,closed\nP,0,0,,\nQ,9,9,no limit,2",
@@ -124,6 +124,17 @@ def test_a_planners_headings_and_units(way, tmp_path):
     assert (van.earliest, van.latest, van.max_routes, van.reload_time) == (6, 15, 3, 0.75)
     assert (van.capacity, van.max_load, van.cost_per_time) == (18000, {"petrol": 6000}, 30)
     assert (van.max_weight, instance.items[0].weight, warned) == (14500, 0.84, "")
+
+
+@pytest.mark.parametrize("heading", ["Max stops", "Max. drops per trip", "Stops per route"])
+def test_a_limit_on_stops(tmp_path, heading):
+    instance, warned = read_typed(tmp_path, fleet=f"id,count,{heading}\nvan,1,12\nbike,1,no limit")
+    assert ([van.max_stops for van in instance.fleet], warned) == ([12, None], "")
+
+
+def test_stops_in_a_day_are_not_taken_for_those_of_a_route(tmp_path):
+    fleet = "id,count,trips,Max stops per day\nvan,1,2,12"
+    assert "Max stops per day" in refusal(read_typed, tmp_path, fleet=fleet)
 
 
 def test_a_limit_on_weight_needs_weights(tmp_path):

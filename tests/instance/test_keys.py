@@ -22,7 +22,7 @@ RECORDS = _records_in(matheur.Instance) | _records_in(matheur.TruckloadInstance)
 class NewVehicle(matheur.Vehicle):
     forgotten: int = 0
     trailers: int = freedom(0, Topic.LOADS)
-    max_stops: int | None = restriction(None, Topic.LOADS, eased=DROP_IT)
+    max_bridges: int | None = restriction(None, Topic.LOADS, eased=DROP_IT)
     loads_at: Ids = restriction(None, Topic.LOADS, names="plants")
 
 
@@ -59,15 +59,15 @@ def test_nothing_is_proven_under_a_key_that_the_proofs_do_not_know(key):
     assert matheur.solve(_with_new_keys(1, **{key: 1}), iterations=200).status == "unknown"
 
 
-@pytest.mark.parametrize("keys", [{}, {"max_stops": 3}])
+@pytest.mark.parametrize("keys", [{}, {"max_bridges": 3}])
 def test_proofs_go_on_under_a_new_restriction_and_under_keys_at_their_defaults(keys):
     assert matheur.solve(_with_new_keys(**keys), iterations=200).status == "optimal"
     assert matheur.solve(_with_new_keys(1, **keys), iterations=200).status == "infeasible"
 
 
 def test_a_method_refuses_a_new_key_of_another_topic_or_of_none():
-    instance = _with_new_keys(forgotten=1, max_stops=3)
-    assert rules_beyond(OF_VISITS, instance) == ["fleet[].forgotten", "fleet[].max_stops"]
+    instance = _with_new_keys(forgotten=1, max_bridges=3)
+    assert rules_beyond(OF_VISITS, instance) == ["fleet[].forgotten", "fleet[].max_bridges"]
 
 
 def test_the_ids_in_a_new_key_are_checked():
@@ -76,8 +76,10 @@ def test_the_ids_in_a_new_key_are_checked():
 
 
 def test_a_new_key_can_be_eased():
-    ((easing,),) = [e for e in easings(_with_new_keys(max_stops=3)) if "max_stops" in e[0].values]
-    assert easing.phrase == 'drop the max_stops of "vehicle"'
+    ((easing,),) = [
+        e for e in easings(_with_new_keys(max_bridges=3)) if "max_bridges" in e[0].values
+    ]
+    assert easing.phrase == 'drop the max_bridges of "vehicle"'
 
 
 @pytest.mark.parametrize("hours", [{"earliest": 8, "latest": [90, 99]}, {"earliest": [8, 9]}])

@@ -1,6 +1,7 @@
 """Optima, bounds and proofs of instances whose days can all be listed."""
 
 import math
+from itertools import product
 
 import pytest
 
@@ -13,14 +14,14 @@ from matheur.lp.elastic import Elastic
 from matheur.lp.highs import Effort
 from tests.helpers import shops
 from tests.methods.helpers import solve
-from tests.tiny_operations import random_operations
+from tests.tiny_operations import random_limited, random_operations
 from tests.tiny_operations_model import true_optimum
 from tests.variants import in_other_units, with_typed_decimals
 
 
-def variant(seed):
+def variant(make, seed):
     """Return a random instance, plain, in other units or with typed decimals, and its optimum."""
-    document = random_operations(seed, periods=2 + seed % 2)
+    document = make(seed, periods=2 + seed % 2)
     optimum = true_optimum(document)
     optimum = math.inf if optimum is None else optimum
     if seed % 3 == 1:
@@ -32,9 +33,12 @@ def variant(seed):
     return matheur.Instance(**document), optimum
 
 
-@pytest.mark.parametrize("seed", range(36))
-def test_auto_proves_the_optimum_and_no_relaxation_exceeds_it(seed):
-    instance, optimum = variant(seed)
+@pytest.mark.parametrize(
+    ("make", "seed"),
+    [*product([random_operations], range(36)), *product([random_limited], range(18))],
+)
+def test_auto_proves_the_optimum_and_no_relaxation_exceeds_it(make, seed):
+    instance, optimum = variant(make, seed)
     result = solve(instance, iterations=20_000)
     assert result.status == ("optimal" if optimum < math.inf else "infeasible")
     assert result.cost == pytest.approx(optimum, rel=1e-4, abs=0)

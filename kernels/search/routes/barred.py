@@ -20,7 +20,8 @@ def missing_roads(state: State, inward: float, onward: float, bypass: float) -> 
 def bars_to_stop(state: State, visit: int, route: int, others: int) -> int:
     """Return the rules that a visit breaks in a route, which has so many other stops."""
     vehicle = state.vehicles.routes[route].vehicle
-    return int(not state.vehicles.allowed[state.roads.places[visit], vehicle])
+    is_too_many = others >= state.vehicles.types[vehicle].max_stops
+    return int(is_too_many) + int(not state.vehicles.allowed[state.roads.places[visit], vehicle])
 
 
 @inline

@@ -106,6 +106,7 @@ VEHICLE_TYPE = record(
     max_duration="f8",
     earliest="f8",
     reload_time="f8",
+    max_stops="f8",
     most_routes="i4",
     first_day="i4",
 )

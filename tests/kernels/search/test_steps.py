@@ -10,7 +10,7 @@ from matheur.kernels.model.stock_limits import stock_limits
 from matheur.kernels.search.moves.catalogue import MOVES
 from tests.kernels.search.helpers import loaded, plain_document, rings, search_for
 from tests.tiny import random_document
-from tests.tiny_operations import random_fresh, random_operations
+from tests.tiny_operations import random_fresh, random_limited, random_operations
 
 pytestmark = pytest.mark.filterwarnings("ignore::matheur.InputWarning")
 
@@ -36,7 +36,7 @@ def has_hopeless_site(problem):
     return too_much or (limits.least_volume > limits.most_volume + 1e-9).any()
 
 
-@pytest.mark.parametrize("make", [random_document, random_operations, random_fresh])
+@pytest.mark.parametrize("make", [random_document, random_operations, random_fresh, random_limited])
 def test_each_step_keeps_the_cost_and_verdict_that_the_checker_finds(make):
     valid, accepted = 0, np.zeros(len(MOVES) + 2)
     for seed in range(150):
