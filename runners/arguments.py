@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, ParamSpec, TypeVar
 from matheur.errors import InputError, refuse
 from matheur.formats import PathLike, read_plan, read_start_plan, require_apart, require_plan_path
 from matheur.instance import AnyInstance
+from matheur.instance.limits import beyond_a_matrix
 from matheur.methods.base.swappable import Parts
 from matheur.methods.registry import require_support_for_changes
 from matheur.options import Options
@@ -93,6 +94,9 @@ def require_usable(
             f'method: "{options.method}" cannot run, since the parts have a method of their own;'
             " leave it out"
         )
+    if (parts.ruins or parts.recreate) and instance.problem != "truckload":
+        place = "ruins" if parts.ruins else "recreate"
+        refuse(beyond_a_matrix(place, len(instance.sites), "leave this part out"))
     if options.wants_bound and parts.route_cost:
         raise InputError('route_cost: no proof knows it; leave out bound, gap and method "exact"')
     if options.freeze and parts.route_cost:

@@ -50,27 +50,30 @@ def can_divide(problem: Problem) -> bool:
 def divide(network: Network, solution: Solution, count: int, rng: np.random.Generator) -> Division:
     """Halve the days again and again, each time across another direction."""
     days = solution.days
-    sites = [[site for trip in day for site in trip.sites] for day in days]
+    sites = [np.array([site for trip in day for site in trip.sites]) for day in days]
     of_day, stops = np.zeros(len(days), np.int64), np.array([len(each) for each in sites])
     middle = np.array([each[len(each) // 2] for each in sites])
-    visited, starts = np.concatenate(sites), np.cumsum(stops) - stops
     waiting = [(np.arange(len(days)), 0, count)]
     while waiting:
         members, first, end = waiting.pop()
         of_day[members] = first
         if end - first > 1 and len(members) > 1:
-            one, other = network.distance[rng.choice(middle[members], 2, replace=False)]
-            side = (np.add.reduceat(one[visited] - other[visited], starts) / stops)[members]
+            poles, own = rng.choice(middle[members], (2, 1), replace=False), stops[members]
+            one, other = network.distance[poles, np.concatenate([sites[day] for day in members])]
+            side = np.add.reduceat(one - other, np.cumsum(own) - own) / own
             members, half = members[np.argsort(side, kind="stable")], (first + end) // 2
             passed = np.cumsum(stops[members])
             cut = np.searchsorted(passed, passed[-1] * (half - first) / (end - first))
             waiting += [(members[:cut], first, half), (members[cut:], half, end)]
     of_visit = np.full(network.problem.sites.open.shape, -1)
-    periods = np.repeat([day[0].period for day in days], stops)
+    visited, periods = np.concatenate(sites), np.repeat([day[0].period for day in days], stops)
     of_visit[visited, periods] = np.repeat(of_day, stops)
-    visits = np.stack([(of_visit == district).sum(axis=1) for district in range(count)])
+    pairs, visits = np.unique(visited * count + of_visit[visited, periods], return_counts=True)
+    site, district = np.divmod(pairs[np.lexsort((-pairs, visits))], count)
+    of_site = np.zeros(len(of_visit), np.int64)
+    of_site[site] = district  # the last entry stays, which has the most visits
     taken = _taken(network, solution, days)
-    return Division(solution, count, days, of_day, of_visit, visits.argmax(axis=0), taken)
+    return Division(solution, count, days, of_day, of_visit, of_site, taken)
 
 
 def district_of(network: Network, division: Division, number: int) -> District:

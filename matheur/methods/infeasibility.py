@@ -13,6 +13,7 @@ from matheur.methods.base.run import RoutingRun
 
 # To say more about what is already proven. A tiny instance gets all the steps, which are quick.
 _MOST_SECONDS, _LEAST_STEPS, _MOST_STEPS = 5.0, 5000, 200_000
+_STEPS_PER_SECOND = 100_000
 _CHECK_SHARE = 0.05  # of the time, to see whether a plan needs the checker's tolerances
 
 
@@ -65,7 +66,8 @@ def _elastic_reasons(run: RoutingRun, budget: Budget) -> list[str]:
 
 def _affordable(run: RoutingRun, budget: Budget) -> Effort | None:
     """Return the effort for the stock model's LP, which takes about a step for each quantity."""
-    too_large = math.prod(run.problem.shape) > max(budget.steps_left, _LEAST_STEPS)
+    steps = min(budget.steps_left, budget.seconds_left * _STEPS_PER_SECOND)
+    too_large = math.prod(run.problem.shape) > max(steps, _LEAST_STEPS)
     return None if too_large or not budget.seconds_left or budget.called_off() else budget.effort()
 
 

@@ -11,6 +11,7 @@ from matheur.arrays.problem import to_problem
 from matheur.errors import InputError, refuse
 from matheur.instance import AnyInstance, Instance, TruckloadInstance
 from matheur.instance.keys import Topic
+from matheur.instance.limits import MOST_SITES_FOR_A_MATRIX
 from matheur.lp.exact.families import FAMILIES, FORMULATIONS, HEURISTIC_FAMILIES
 from matheur.methods.base.run import RoutingRun
 from matheur.methods.rules import OF_ONE_TOUR, OF_ROUTES, OF_VISITS, rules_beyond
@@ -25,7 +26,7 @@ class Method:
     Attributes:
         module: Its module in `matheur.methods`, with `solve(run)`. It may have `obstacle(problem)`,
             which returns any reason beside the rules why it cannot apply.
-        topics: Those of the keys that it honours, or None for all.
+        topics: Those of the keys that it honours, or None for all. With some, it takes a matrix.
         truckload: Whether its name may be given for a truckload instance, which has one method.
         weighs_changes: Whether it honours `change_cost`.
     """
@@ -44,6 +45,8 @@ class Method:
             return ""
         if unsupported := rules_beyond(self.topics, instance):
             return f"it does not support {', '.join(unsupported)}"
+        if len(instance.sites) > MOST_SITES_FOR_A_MATRIX:
+            return f"it takes a matrix, whose limit is {MOST_SITES_FOR_A_MATRIX:,} sites"
         obstacle = getattr(import_module(f"matheur.methods.{self.module}"), "obstacle", None)
         return str(obstacle(to_problem(instance))) if obstacle else ""
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from matheur.kernels.model.problem import Flags, Ints
 from matheur.kernels.network import Network
-from matheur.kernels.visit_costs import detour_costs, visit_task
+from matheur.kernels.visit_costs import guessed_costs
 from matheur.lp.highs import Effort
 from matheur.lp.lot_sizing import LotSizing, Schedule, dispatch_costs
 from matheur.methods.base.run import RoutingRun
@@ -25,7 +25,7 @@ def lot_sizing(run: RoutingRun) -> LotSizing:
 
 def lot_sizing_with_visits(network: Network, pools: int) -> LotSizing:
     """Return the slower LP for pricing schedules, in which pools also pay for their visits."""
-    visit_costs = detour_costs(visit_task(network))[:, 0]
+    visit_costs = guessed_costs(network.distance, network.problem.fleet.cost_per_distance)
     return LotSizing(
         network, dispatch_costs(network.problem), visit_costs, covers=False, most_pools=pools
     )

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from matheur.kernels.model.legs import has_gaps
 from matheur.kernels.model.problem import Floats, Problem, units_in
 from matheur.kernels.model.reserves import largest_reserves
 from matheur.kernels.model.solution import Solution, least_drops
@@ -26,7 +27,7 @@ def without_token_drops(run: RoutingRun, start: Solution) -> Problem:
     sites, looks_ahead = problem.sites, problem.final_period < problem.shape[2] - 1
     if problem.collects or not (looks_ahead or problem.uncertain or sites.change_cost.any()):
         return problem
-    if np.isinf(problem.distance).any():  # an empty stop may be the only way through
+    if has_gaps(problem.distance):  # an empty stop may be the only way through
         return problem
     drops = _worthwhile_drops(problem, run.network.step_cost)
     if sites.change_cost.any():  # the start's own small drops may be worth their price

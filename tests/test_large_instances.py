@@ -1,0 +1,59 @@
+"""With coordinates, memory grows with the sites and not with their square."""
+
+import numpy as np
+import pytest
+
+import matheur
+from matheur.parts import Parts, strings
+from tests.helpers import refusal
+
+SITES = 10_001  # too many for a matrix
+
+
+def scattered(sites=SITES, site=None, van=None, **fields):
+    points = np.random.default_rng(0).integers(0, 3000, (sites, 2)).tolist()
+    places = [
+        {"id": n, "x": x, "y": y, "demand": 1} | (site or {}) for n, (x, y) in enumerate(points)
+    ]
+    usual = {
+        "periods": 1,
+        "plants": [{"x": 1500, "y": 1500, "unlimited": True}],
+        "fleet": [{"id": "van", "capacity": 20} | (van or {})],
+        "distance": {"round": "nearest"},
+    }
+    return matheur.Instance(sites=places, **usual | fields)
+
+
+@pytest.fixture(scope="module")
+def large():
+    return scattered()
+
+
+@pytest.mark.parametrize("method", ["decomposition", "apriori", "uncoordinated"])
+def test_a_method_that_takes_a_matrix_is_refused(large, method):
+    message = refusal(matheur.solve, large, method=method)
+    assert 'it takes a matrix, whose limit is 10,000 sites; "auto" or "search" can' in message
+
+
+def test_an_operator_that_is_shown_a_matrix_is_refused(large):
+    message = refusal(matheur.solve, large, parts=Parts(ruins=[strings]))
+    assert "ruins: takes a matrix of 10,001 sites, and the limit for a matrix is 10,000" in message
+
+
+def test_a_vrplib_file_with_windows_needs_no_matrix(tmp_path):
+    nodes = range(1, SITES + 2)
+    lines = [f"DIMENSION: {len(nodes)}", "CAPACITY: 9", "EDGE_WEIGHT_TYPE: EUC_2D"]
+    lines += ["NODE_COORD_SECTION", *(f"{n} {n} 0" for n in nodes)]
+    lines += ["DEMAND_SECTION", *(f"{n} {int(n > 1)}" for n in nodes)]
+    lines += ["TIME_WINDOW_SECTION", *(f"{n} 0 99999" for n in nodes)]
+    (path := tmp_path / "long.vrp").write_text("\n".join(lines))
+    assert matheur.read(path).distance.matrix is None
+    assert 'take "x10-down"' in refusal(matheur.read, path, rounding="down-to-tenths")
+
+
+def test_a_site_out_of_reach_is_proven():
+    instance = scattered(11_001, van={"max_duration": 5000})
+    far = instance.sites[0].replace(x=9000)
+    result = matheur.solve(instance.replace(sites=[far, *instance.sites[1:]]), iterations=1)
+    assert result.status == "infeasible"
+    assert result.reasons[-1].startswith('"0" needs a visit')
