@@ -122,13 +122,10 @@ class NodeLP(RestrictedLP):
         if len(prices) != len(self.rows) or not np.isfinite(prices).all():
             prices = np.zeros(len(self.rows))
         bound, _ = dual_bound(self.pool.matrix, self.rows, prices, self.lower, self.upper, reduced)
-        bound, objective = (
-            bound + self._offset,
-            info.objective_function_value / scale + self._offset,
-        )
+        objective = info.objective_function_value / scale + self._offset
         ending = _STATUSES.get(status, "failed")
         entering = self._entering(reduced, 1e-7 / scale) if ending != "stopped" else self.rows[:0]
-        return LPResult(ending, bound, objective, reduced, entering)
+        return LPResult(ending, bound + self._offset, objective, reduced, entering)
 
     def _infeasible(self) -> LPResult:
         """Check HiGHS's certificate, or find the columns that could spoil it."""
