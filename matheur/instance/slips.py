@@ -10,7 +10,7 @@ import numpy as np
 from matheur.errors import InputWarning
 from matheur.instance import AnyInstance, Instance, places_of
 from matheur.instance.provenance import provenance_of
-from matheur.instance.rules import needs_speed as needs_speed
+from matheur.instance.rules import needs_speed
 from matheur.wording import amount, listed
 
 _MOST_OF_A_KIND = 5
