@@ -71,17 +71,13 @@ def chosen_in(arguments: Mapping[str, Any]) -> tuple[Options, Parts]:
     return Options.parse(given), parts
 
 
-def require_right_types(instance: AnyInstance, start: object, outputs: Outputs) -> None:
+def require_right_types(instance: AnyInstance, **paths: object) -> None:
     if not isinstance(instance, AnyInstance):
         raise InputError(f"solve needs an instance, as `matheur.read` gives, not {instance!r:.60}")
-    path: Any = str | os.PathLike
-    for name, given, kind, wanted in (
-        ("start", start, Plan | path, "a plan or a path"),
-        ("out", outputs.out, path, "a path"),
-        ("report", outputs.report, path, "a path"),
-        ("partial", outputs.partial, path | bool, "a path or True"),
-    ):
-        if not isinstance(given, kind | None):
+    others = {"start": (Plan, "a plan or a path"), "partial": (bool, "a path or True")}
+    for name, given in paths.items():
+        other, wanted = others.get(name, (str, "a path"))
+        if not (given is None or isinstance(given, (str, os.PathLike, other))):
             raise InputError(f"{name}: should be {wanted}, not {given!r:.60}")
 
 

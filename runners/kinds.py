@@ -26,7 +26,6 @@ from matheur.methods.truckload import options as truckload_options
 from matheur.options import Options, without_proofs
 from matheur.plan import Plan
 from matheur.replanning.look_ahead import tops_up
-from matheur.runners.compiling import load_all, load_for
 
 _REPAIR_SHARE = 0.2  # of the budget, for a start that breaks rules
 _TRUCKLOAD_BOUND_SHARE = 0.4  # of the budget, before a user's own method
@@ -158,9 +157,13 @@ class Routing(Kind[Instance]):
         return sum(charge for term, charge in charges.items() if term.is_cost)
 
     def load_kernels(self, report: Callable[[float], None], stop: Callable[[], bool]) -> float:
+        from matheur.runners.compiling import load_for
+
         return load_for(self.objective.problem, self.options, self.parts, report, stop)
 
     def loader(self) -> Callable[[], float]:
+        from matheur.runners.compiling import load_all
+
         return partial(load_all, self.options.wants_bound)
 
     def run(self, run: Run, start: Plan | None) -> None:

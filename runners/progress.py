@@ -3,8 +3,11 @@
 import math
 import sys
 import time
+from collections.abc import Callable
 
 from matheur.result import Progress, money
+
+_REPORTS = 5  # of progress, in one compilation
 
 
 class Display:
@@ -64,6 +67,18 @@ class LiveLine(Display):
 
     def close(self) -> None:
         self._live.stop()
+
+
+def progress_lines(say: Callable[[str], None], first_line: str) -> Callable[[float], None]:
+    """Return a function of the share that is compiled, which now and then says a line."""
+    said = [-1]
+
+    def report(share: float) -> None:
+        if said[0] < (due := int(share * _REPORTS)) < _REPORTS:
+            say(f"Compiled {share:.0%} of the kernels." if due else first_line)
+            said[0] = due
+
+    return report
 
 
 def choose_display(quiet: bool) -> Display:

@@ -38,7 +38,7 @@ from matheur.runners.arguments import (
     with_limits,
 )
 from matheur.runners.kinds import kind_of
-from matheur.runners.partial_plans import Solve, with_partial_plan
+from matheur.runners.partial_plans import with_partial_plan
 from matheur.runners.pipeline import Pipeline, Solver
 from matheur.runners.progress import choose_display
 from matheur.runners.signals import OnSignal, Signals, caught_signals
@@ -118,15 +118,16 @@ def solve(
     given, started = dict(locals()), time.monotonic()
     with caught_signals(on_signal) as signals:
         options, parts = chosen_in(given)
+        require_right_types(instance, start=start, out=out, report=report, partial=partial)
         outputs = Outputs(out, report, quiet, force, partial)
-        result = solve_since(started, signals, instance, options, start, parts, outputs)
+        result = solve_since(signals, started, instance, options, start, parts, outputs)
         signals.result = result
     return result
 
 
 def solve_since(
-    started: float,
     signals: Signals,
+    started: float,
     instance: AnyInstance,
     options: Options,
     start: Plan | PathLike | None,
@@ -138,7 +139,6 @@ def solve_since(
 
     Unless the process ends after it, and its workers with it, this waits for them to stop.
     """
-    require_right_types(instance, start, outputs)
     part_names, (options, parts) = parts.names, with_limits(options, parts)
     require_usable(instance, options, start, parts, outputs)
     added = periods_ahead(instance, options.look_ahead)
@@ -171,8 +171,9 @@ def solve_since(
             chosen = options.replace(workers=solver.supervisors[-1].workers)
             recipe = Recipe(dict(chosen) | {"start": whole_start}, part_names, dict(_versions()))
             result = _described(result, request, notes, recipe)
+            search = functools.partial(solve_since, signals, parts=Parts(), outputs=Outputs())
             wanted = outputs.partial and not signals
-            result = with_partial_plan(result, plan, _quietly(signals) if wanted else None)
+            result = with_partial_plan(result, plan, search if wanted else None)
             result = _written(result, start, outputs)
         finally:
             running = [s for s in solver.supervisors if not (process_ends or s.has_ended(signals))]
@@ -206,12 +207,6 @@ def _described(result: Result, request: Request, notes: list[str], recipe: Recip
     if plan and start:
         changes = Changes.between(start, plan, change_cost.of(plan) if change_cost else None)
     return replace(result, plan=plan, changes=changes, notes=(*notes, *result.notes), recipe=recipe)
-
-
-def _quietly(signals: Signals) -> Solve:
-    return lambda started, instance, options, start: solve_since(
-        started, signals, instance, options, start, Parts(), Outputs()
-    )
 
 
 def _written(result: Result, start: Plan | PathLike | None, outputs: Outputs) -> Result:

@@ -23,9 +23,8 @@ from matheur.methods.base.swappable import Parts
 from matheur.options import Options
 from matheur.plan import Plan
 from matheur.result import OPTIMAL_GAP, Comparison, Progress, Result
-from matheur.runners.compiling import progress_lines
 from matheur.runners.kinds import kind_of
-from matheur.runners.progress import Display
+from matheur.runners.progress import Display, progress_lines
 from matheur.runners.signals import NAMES, Signals
 from matheur.runners.workers import cores, side_by_side
 

@@ -12,12 +12,7 @@ def period_length(instance: AnyInstance) -> int:
     return max(step_of(instance, "demand"), step_of(instance, "capacity"))
 
 
-def with_periods(instance: AnyInstance, periods: int) -> AnyInstance:
+def with_periods(instance: AnyInstance, periods: int, **changes: Any) -> AnyInstance:
     """Return a longer or a shorter instance. `periods` is a multiple of its period length."""
-    return instance.replace(**parts_for(instance, periods))
-
-
-def parts_for(instance: AnyInstance, periods: int) -> dict[str, Any]:
-    """Return the fields that differ with so many periods."""
     refuse_oversize(dict(instance) | {"periods": periods})
-    return parts_over(instance, 0, periods)
+    return instance.replace(**parts_over(instance, 0, periods), **changes)

@@ -14,7 +14,7 @@ from matheur.instance import AnyInstance, Instance
 from matheur.instance.restated import Restated
 from matheur.plan import Outlook, Plan
 from matheur.replanning.handover import decisions_in, spliced
-from matheur.replanning.horizon import parts_for, period_length
+from matheur.replanning.horizon import period_length, with_periods
 from matheur.replanning.starts import sifted
 from matheur.result import Progress, Result, money
 from matheur.validation import FrozenDict
@@ -43,10 +43,9 @@ class LookAhead:
         self._instance, self._added = instance, -(-periods // length) * length
         self._periods = instance.periods + self._added
         try:
-            parts = parts_for(instance, self._periods)
             due = RoadMap(instance).next_days() if isinstance(instance, Instance) else {}
             restated = Restated(added_periods=self._added, next_days=FrozenDict(due))
-            self.longer = instance.replace(look_ahead=None, restated=restated, **parts)
+            self.longer = with_periods(instance, self._periods, look_ahead=None, restated=restated)
         except InputError as error:
             raise error.within(f"look_ahead: with {periods:,} more periods") from None
 

@@ -105,13 +105,11 @@ class Summary:
         """Runs on one instance are not independent, so they are one pair, unless it is alone."""
         gaps: dict[object, list[float]] = defaultdict(list)
         for run in self._judged(method):
-            best = min([self._best[run.instance], *self._costs(run.instance)])
+            costs = (other.cost for other in self._runs[run.instance] if other.cost is not None)
+            best = min([self._best[run.instance], *costs])
             pair = run.instance if len(self._best) > 1 else run.seed
             gaps[pair].append(primal_gap(run.cost, best))
         return {pair: fmean(values) for pair, values in gaps.items()}
-
-    def _costs(self, name: str) -> list[float]:
-        return [run.cost for run in self._runs[name] if run.cost is not None]
 
 
 def markdown(head: Sequence[str], lines: Iterable[Sequence[object]]) -> str:

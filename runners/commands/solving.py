@@ -56,7 +56,7 @@ def solve(signals: Signals, instance: str, parts: str | None, **flags: Any) -> i
             return _UNFINISHED
     problem = reading.result()
     result = solve_since(
-        started, signals, problem, options, flags["start"], swapped, outputs, process_ends=True
+        signals, started, problem, options, flags["start"], swapped, outputs, process_ends=True
     )
     click.echo(result)
     if result.plan is None and not outputs.partial and problem.problem == "distribution":
@@ -161,7 +161,8 @@ def bench(signals: Signals, best_known: str | None, plot: str | None, **flags: A
 def compile() -> None:
     """Fill the kernel cache ahead of time."""
     from matheur.kernels.jit import can_keep_kernels
-    from matheur.runners.compiling import load_all, progress_lines
+    from matheur.runners.compiling import load_all
+    from matheur.runners.progress import progress_lines
 
     def say(line: str) -> None:
         if not can_keep_kernels():

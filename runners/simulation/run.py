@@ -57,7 +57,7 @@ class SimulatedRun:
         if self._start is None:
             options = options.replace(change_cost=0)
         now, parts = time.monotonic(), self._variant.parts
-        return solve_since(now, signals, instance, options, self._start, parts, Outputs()).plan
+        return solve_since(signals, now, instance, options, self._start, parts, Outputs()).plan
 
     def _carry_out(self, plan: Plan, demand: Floats) -> Events:
         if not isinstance(self._now, Instance):

@@ -1,5 +1,6 @@
 """From a user's arguments to a `Simulation`."""
 
+import math
 import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import closing
@@ -17,6 +18,7 @@ from matheur.instance import AnyInstance
 from matheur.instance.dates import unit_of
 from matheur.instance.timeline import timeline_of
 from matheur.instance.values import PositiveCount
+from matheur.runners.arguments import require_right_types
 from matheur.runners.plot_paths import require_plot_path
 from matheur.runners.progress import Display, choose_display
 from matheur.runners.signals import NAMES, OnSignal, Signals, caught_signals
@@ -82,7 +84,11 @@ def simulate(
     with caught_signals(on_signal) as signals:
         size = _Size.parse({"days": days, "runs": runs, "jobs": jobs, "seed": seed})
         shared = {"instance": instance, "every": every, "seed": seed, **settings}
-        _require_outputs(out, plot, force)
+        require_right_types(instance, out=out, plot=plot)
+        if out is not None:
+            require_table_path(Path(out), force=force)
+        if plot is not None:
+            require_plot_path(Path(plot))
         chosen = _variants(shared, variants)
         simulation = _simulated(chosen, size, actual, choose_display(quiet), signals)
         if out is not None:
@@ -93,22 +99,11 @@ def simulate(
     return simulation
 
 
-def _require_outputs(out: PathLike | None, plot: PathLike | None, force: bool) -> None:
-    for name, path in ("out", out), ("plot", plot):
-        if not isinstance(path, str | Path | None) and not hasattr(path, "__fspath__"):
-            raise InputError(f"{name}: should be a path, not {path!r:.60}")
-    if out is not None:
-        require_table_path(Path(out), force=force)
-    if plot is not None:
-        require_plot_path(Path(plot))
-
-
 def _variants(shared: Settings, variants: Mapping[str, Settings] | None) -> list[Variant]:
     if not variants:
-        return [variant_of(getattr(shared["instance"], "name", "") or "as given", shared)]
-    if not isinstance(variants, Mapping) or not all(
-        isinstance(own, Mapping) for own in variants.values()
-    ):
+        return [variant_of(shared["instance"].name or "as given", shared)]
+    entries = variants.values() if isinstance(variants, Mapping) else [None]
+    if not all(isinstance(own, Mapping) for own in entries):
         raise InputError('variants: should be settings by name, such as {"weekly": {"every": 7}}')
     chosen = []
     for name, own in variants.items():
@@ -129,11 +124,8 @@ def _simulated(
     at_once = min(size.jobs or max(cores() // workers, 1), len(runs))
     # Threads, as in a solve. All runs keep in step, so that they compare whenever they are stopped.
     parallel = Parallel(at_once, backend="threading", batch_size=1)
-    with (
-        parallel,
-        closing(display),
-        warnings.catch_warnings(action="ignore", category=InputWarning),
-    ):
+    unwarned = warnings.catch_warnings(action="ignore", category=InputWarning)
+    with parallel, closing(display), unwarned:
         while not signals and (today := min(run.tally.days for run in runs)) < size.days:
             parallel(delayed(run.advance)(signals) for run in runs if run.tally.days == today)
             if not signals:
@@ -159,9 +151,7 @@ def _unit_of(instance: AnyInstance) -> str:
 
 
 def _runs(variants: Sequence[Variant], size: _Size, actual: Any) -> list[SimulatedRun]:
-    stocks = sum(
-        len(c.records) * len(c.items) for c in (customers_of(v.instance) for v in variants)
-    )
+    stocks = sum(math.prod(map(len, customers_of(variant.instance))) for variant in variants)
     if (values := stocks * size.runs * size.days) > _MOST_VALUES:
         what = "variants x runs x sites x items x days"
         raise InputError(f"{what} is {values:,}, and the limit is {_MOST_VALUES:,}")

@@ -75,7 +75,7 @@ def variant_of(name: str, settings: Settings) -> Variant:
     unknown = (key for key in settings if key not in known and not key.startswith(_FLEET))
     refuse(f"{key}: unknown key{suggestion(key, known)}" for key in unknown)
     start, adjust = settings.get("start"), settings.get("adjust")
-    require_right_types(settings["instance"], start, Outputs())
+    require_right_types(settings["instance"], start=start)
     if not (adjust is None or callable(adjust)):
         raise InputError(f"adjust: should be a function of an instance, not {adjust!r:.60}")
     instance, (options, parts) = _changed(settings), chosen_in(settings)
