@@ -14,6 +14,7 @@ from matheur.changes import ChangeCost, Changes
 from matheur.checker import check
 from matheur.checker.clock import with_times
 from matheur.checker.remarks import empty_ending, remarks
+from matheur.checker.verdict import Verdict
 from matheur.explain.risks import unkept_reserves
 from matheur.formats import PathLike, kind_of_plan, save_plan
 from matheur.formats.overwriting import keep_last_good
@@ -170,7 +171,8 @@ def solve_since(
                     result = solver.solve(plain)
             chosen = options.replace(workers=solver.supervisors[-1].workers)
             recipe = Recipe(dict(chosen) | {"start": whole_start}, part_names, dict(_versions()))
-            result = _described(result, request, notes, recipe)
+            verdict = None if ahead or options.freeze else solver.supervisors[-1].verdict
+            result = _described(result, request, notes, recipe, verdict)
             search = functools.partial(solve_since, signals, parts=Parts(), outputs=Outputs())
             wanted = outputs.partial and not signals
             result = with_partial_plan(result, plan, search if wanted else None)
@@ -192,18 +194,16 @@ def _as_shown(instance: AnyInstance, plan: Plan) -> Plan:
     return with_times(instance, plan).covering(instance.periods)
 
 
-def _described(result: Result, request: Request, notes: list[str], recipe: Recipe) -> Result:
+def _described(
+    result: Result, request: Request, notes: list[str], recipe: Recipe, verdict: Verdict | None
+) -> Result:
     """Add the plan's times, the remarks on it, and how it differs from the start."""
     instance, start, change_cost = request.instance, request.start, request.change_cost
     plan, changes = result.plan and _as_shown(instance, result.plan), None
     if plan:
-        verdict = check(instance, plan) if instance.periods > 1 else None
+        verdict = verdict or check(instance, plan)
         notes = notes + remarks(instance, plan, verdict) + unkept_reserves(instance, plan)
-        notes += (
-            empty_ending(instance, verdict)
-            if verdict and request.options.look_ahead is None
-            else []
-        )
+        notes += empty_ending(instance, verdict) if request.options.look_ahead is None else []
     if plan and start:
         changes = Changes.between(start, plan, change_cost.of(plan) if change_cost else None)
     return replace(result, plan=plan, changes=changes, notes=(*notes, *result.notes), recipe=recipe)

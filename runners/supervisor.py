@@ -12,6 +12,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from matheur.changes import ChangeCost
+from matheur.checker.verdict import Verdict
 from matheur.errors import InputError
 from matheur.explain.routing import describe_nearest
 from matheur.instance import AnyInstance
@@ -83,6 +84,7 @@ class Supervisor:
         self._ended_early = False  # as HiGHS refused, or a user's method left steps unused
         self._loading = self._compiling = False
         self._error: BaseException | None = None
+        self.verdict: Verdict | None = None  # on the result's plan
 
     def solve(self, signals: Signals) -> Result:
         """Return the best plan when the method ends, or else when it is due."""
@@ -133,7 +135,7 @@ class Supervisor:
 
     def _grace(self, signals: Signals) -> float:
         """Return the seconds that the method has to hand in its last plan."""
-        return _GRACE + self._reserve / 2
+        return _GRACE + 0.7 * self._reserve
 
     def _pass_on_news(self, lowest: float = -math.inf) -> None:
         """Call the user back, in the user's own thread."""
@@ -228,7 +230,7 @@ class Supervisor:
 
     def _result(self, ended_by: str, of_start: Checked | None) -> Result:
         ledger, (best, now, reasons) = self._ledger, self._ledger.snapshot()
-        nearest = None if best else ledger.nearest
+        nearest, self.verdict = None if best else ledger.nearest, best and best.verdict
         said_of_it = describe_nearest(nearest.verdict) if nearest and not reasons else []
         comparison = best and of_start and Comparison(of_start.cost, of_start.lack, best.lack)
         result = Result(

@@ -1,5 +1,8 @@
 """With coordinates, memory grows with the sites and not with their square."""
 
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 
@@ -57,3 +60,15 @@ def test_a_site_out_of_reach_is_proven():
     result = matheur.solve(instance.replace(sites=[far, *instance.sites[1:]]), iterations=1)
     assert result.status == "infeasible"
     assert result.reasons[-1].startswith('"0" needs a visit')
+
+
+def test_reading_ends_at_the_time_limit(tmp_path):
+    sites = "\n".join(f"{n},{n % 999},{n // 999},1" for n in range(200_000))
+    (tmp_path / "sites.csv").write_text(f"id,x,y,demand\n{sites}")
+    (tmp_path / "plant.csv").write_text("id,x,y,unlimited\nplant,0,0,yes")
+    (tmp_path / "fleet.csv").write_text("id,capacity\nvan,9")
+    (tmp_path / "settings.csv").write_text("setting,value\nperiods,1")
+    command = [sys.executable, "-m", "matheur", "solve", tmp_path, "--time-limit", "0.1"]
+    ended = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert ended.returncode == 4
+    assert "was still being read" in ended.stderr

@@ -24,7 +24,7 @@ def empty_ending(instance: AnyInstance, verdict: Verdict) -> list[str]:
     """Return a note if a plan leaves most customers with nothing, and nobody has asked for more."""
     if not isinstance(instance, Instance) or "look_ahead" in instance.model_fields_set:
         return []
-    customers = [site for site in instance.sites if site.demand]
+    customers = [site for site in instance.sites if site.demand and instance.periods > 1]
     empty = sum(_ends_empty(instance, site, verdict.stock) for site in customers)
     if 2 * empty <= len(customers):
         return []

@@ -67,7 +67,9 @@ class RoadMap:
     def _as_the_crow_flies(self, a: Location, b: Location) -> float:
         if self.nodes[0].x is not None:
             return math.dist((a.x or 0, a.y or 0), (b.x or 0, b.y or 0))
-        lat_a, lon_a, lat_b, lon_b = (math.radians(v or 0) for v in (a.lat, a.lon, b.lat, b.lon))
+        lat_a, lon_a, lat_b, lon_b = map(
+            math.radians, (a.lat or 0, a.lon or 0, b.lat or 0, b.lon or 0)
+        )
         across = math.cos(lat_a) * math.cos(lat_b) * math.sin((lon_b - lon_a) / 2) ** 2
         haversine = math.sin((lat_b - lat_a) / 2) ** 2 + across
         return 2 * EARTH_RADIUS_KM * math.asin(min(1.0, math.sqrt(haversine)))
