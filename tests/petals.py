@@ -32,7 +32,7 @@ def petals(seed, keys, sites=60, stops=5, routes=1, periods=1, slack=1.02):
             day = {"vehicle": "van", "number": van + 1, "stops": drops}
             planted += [day | {"period": t + 1} for t in range(turn, periods, turns)]
     load = max(sum(stop["quantities"]["goods"] for stop in route["stops"]) for route in planted)
-    limits = {"max_stops": stops, "capacity": load * slack}
+    limits = {"max_stops": stops, "max_distance": _DAY * slack, "capacity": load * slack}
     instance = matheur.Instance(
         periods=periods,
         items=[{"id": "goods"}],

@@ -379,6 +379,8 @@ class _Planting:
             own = [day for day in days if day.vehicle.id == vehicle["id"]]
             if own and self.beyond_basic(self.strictness):
                 vehicle["max_stops"] = max(len(route.visits) for day in own for route in day.routes)
+            if own and self.beyond_basic(self.strictness):
+                vehicle["max_distance"] = max(day.distance for day in own)
 
     def try_rule(self, record, rule):
         record |= rule

@@ -40,6 +40,7 @@ def random_limited(seed, sites=None, periods=None):
     )
     for vehicle in document["fleet"]:
         _sometimes(rng, vehicle, 0.6, max_stops=rng.randint(1, len(document["sites"]) // 2 + 1))
+        _sometimes(rng, vehicle, 0.7, max_distance=rng.randint(90, 220))
     return document | {"name": f"limited-{seed}"}
 
 

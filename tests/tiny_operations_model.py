@@ -89,6 +89,8 @@ class _Days:
         early, late = vehicle.get("earliest", 0), 4096.0
         if any(len(route) > _or_infinity(vehicle.get("max_stops")) for route, _ in day):
             return math.inf
+        if sum(sum(legs) for _, legs in day) > _or_infinity(vehicle.get("max_distance")) + 1e-6:
+            return math.inf
         if math.isinf(self.time_of_return(vehicle, day, turn, early)):
             return math.inf
         for _ in range(40):

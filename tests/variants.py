@@ -6,6 +6,7 @@ from copy import deepcopy
 AMOUNTS = {"initial", "min_stock", "demand", "supply", "incoming", "max_stock", "max_load"}
 VOLUMES = {"storage", "capacity", "min_drop"}
 UPPER_LIMITS = {"storage", "capacity", "max_duration", "latest", "max_weight", "max_load"}
+UPPER_LIMITS |= {"max_distance"}
 COSTS_A_UNIT = {"holding_cost", "unit_cost", "shortage_cost"}
 OTHER_COSTS = {"setup_cost", "fixed_cost", "cost_per_distance", "cost_per_period"}
 OTHER_COSTS |= {"visit_cost", "cost_per_time"}

@@ -17,6 +17,7 @@ class Route(NamedTuple):
 
     sites: tuple[int, ...]
     cost: float  # of its distance and stops
+    length: float  # 0 unless it has a limit, so that it sets no two days apart
     activities: list[tuple[float, Segment]]  # each with the drive that leads to it
 
 
@@ -25,13 +26,15 @@ class DaySoFar(NamedTuple):
 
     routes: tuple[tuple[int, ...], ...]
     cost: float  # of their distance and stops
+    length: float
     time: Segment
 
     def is_as_good_as(self, other: "DaySoFar") -> bool:
-        """Return whether it is no dearer and no later, whatever follows."""
+        """Return whether it is no dearer, no longer and no later, whatever follows."""
         mine, theirs = self.time, other.time
         quicker = mine.duration <= theirs.duration and mine.end <= theirs.end
-        return self.cost <= other.cost and quicker and mine.latest >= theirs.latest
+        cheaper = self.cost <= other.cost and self.length <= other.length
+        return cheaper and quicker and mine.latest >= theirs.latest
 
 
 class Shift:
@@ -42,7 +45,7 @@ class Shift:
         self._type = problem.fleet[vehicle]
         self._longest = float(longest_days(problem)[vehicle])
         self._reload = activity(float(self._type.reload_time), 0.0, math.inf)
-        self.start = DaySoFar((), 0.0, activity(0.0, float(self._type.earliest), math.inf))
+        self.start = DaySoFar((), 0.0, 0.0, activity(0.0, float(self._type.earliest), math.inf))
 
     def route(self, stops: Sequence[int]) -> Route | None:
         """Return the route through some sites, or None if the vehicle may not drive it."""
@@ -55,11 +58,15 @@ class Shift:
             return None
         cost = self._type.cost_per_distance * length
         cost += problem.sites.visit_cost[stops].sum()
+        limited = length if self._type.max_distance < math.inf else 0.0
         activities = self._activities(stops, problem.travel_time[legs]) if problem.timed else []
-        return Route(tuple(stops), float(cost), activities)
+        return Route(tuple(stops), float(cost), limited, activities)
 
     def extended(self, day: DaySoFar, route: Route) -> DaySoFar | None:
         """Return a day with one more route, or None if that breaks a rule."""
+        length, farthest = day.length + route.length, self._type.max_distance
+        if length > farthest + limit_tolerance(farthest):
+            return None
         time = merge(day.time, 0.0, self._reload) if day.routes and route.activities else day.time
         for drive, then in route.activities:
             if (arrives := time.end + drive) > then.latest:
@@ -69,7 +76,7 @@ class Shift:
             time = merge(time, drive, then)
         if time.duration > self._longest:
             return None
-        return DaySoFar((*day.routes, route.sites), day.cost + route.cost, time)
+        return DaySoFar((*day.routes, route.sites), day.cost + route.cost, length, time)
 
     def cost(self, day: DaySoFar) -> float:
         """Return what a day costs, without the vehicle's fixed cost."""

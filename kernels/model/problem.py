@@ -153,6 +153,7 @@ class Fleet(Rows):
     max_weight: Annotated[Floats, Array("", np.inf, dropped=True, most="weight")]
     max_load: Annotated[Floats, Array("item", np.inf, dropped=True, most="units")]
     max_stops: Annotated[Floats, Array("", np.inf, dropped=True)]  # on a route
+    max_distance: Annotated[Floats, Array("", np.inf, dropped=True)]  # of a day
 
     @classmethod
     def plain(cls, *, items: int, count: Ints, **given: Any) -> Self:
@@ -296,9 +297,10 @@ class Problem:
 
     @cached_property
     def timed(self) -> bool:
-        """Whether time limits or costs anything."""
+        """Whether time limits or costs anything. A limit on a day's length counts as one too."""
         fleet = self.fleet
-        shifts = fleet.earliest.any() or np.isfinite(fleet.back_by).any()
+        ends = np.isfinite(fleet.back_by).any() or np.isfinite(fleet.max_distance).any()
+        shifts = fleet.earliest.any() or ends
         return self.limits_duration or self.has_windows or bool(shifts or fleet.cost_per_time.any())
 
     @cached_property

@@ -1,5 +1,7 @@
 """The sites, their neighbours and the ways between them, for the search."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -39,6 +41,7 @@ def build_roads(problem: Problem, most_visits: Ints, vehicles: Vehicles) -> tupl
         pace=1 / beelines.speed,
         rounding=beelines.rounding,
         no_road=no_road,
+        time_per_distance=0.0,
         time_noise=_time_noise(problem),
         neighbours=neighbours,
         sweep=_sweep(neighbours),
@@ -47,7 +50,7 @@ def build_roads(problem: Problem, most_visits: Ints, vehicles: Vehicles) -> tupl
         change_cost=np.ascontiguousarray(problem.sites.change_cost),
         places=places.astype(np.int32),
     )
-    return roads, nearby
+    return replace(roads, time_per_distance=usual_stop_time(roads) / (nearby or 1.0)), nearby
 
 
 def usual_stop_time(roads: Roads) -> float:

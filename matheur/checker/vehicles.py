@@ -58,6 +58,8 @@ class DayChecker:
             self._check_stops(route, audit)
             self._check_load(route, vehicle, audit)
             length += _drive(self._roads, route, audit)
+        what = f"the length of {_name(day)}"
+        audit.at_most("max_distance", first, period, what, length, vehicle.max_distance)
         audit.costs["transport"] += vehicle.fixed_cost + vehicle.cost_per_distance * length
         back_by = self._clock.back_by(vehicle, period)
         limited = vehicle.max_duration is not None or back_by is not None

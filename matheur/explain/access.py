@@ -10,7 +10,7 @@ from matheur.instance import Instance
 from matheur.kernels.model.problem import Flags, Floats, Ints, Problem
 from matheur.kernels.model.stock_limits import most_stock, volume_of
 from matheur.kernels.model.tolerances import never_after
-from matheur.kernels.model.ways import direct_ways, quickest_ways
+from matheur.kernels.model.ways import direct_ways, quickest_ways, shortest_ways
 from matheur.wording import amount, amounts_apart, listed
 
 
@@ -20,10 +20,11 @@ class Obstacle(IntEnum):
     NOT_THERE = 0
     ROADS = 1
     MIN_DROP = 2
-    DURATION = 3
-    WINDOW = 4
-    SHIFT = 5
-    NONE = 6
+    DISTANCE = 3
+    DURATION = 4
+    WINDOW = 5
+    SHIFT = 6
+    NONE = 7
 
 
 class Access:
@@ -32,9 +33,12 @@ class Access:
     def __init__(self, instance: Instance, problem: Problem) -> None:
         self._instance, self._problem, sites = instance, problem, problem.sites
         self._ways = direct_ways(problem, problem.travel_time)
+        self._lengths = direct_ways(problem, problem.distance)
         self._find_obstacles()
         if (sites.open & (self.obstacle < Obstacle.NONE)).any():  # a detour can be quicker
             self._ways = quickest_ways(problem)
+            if np.isfinite(problem.fleet.max_distance).any():
+                self._lengths = shortest_ways(problem, problem.distance)[:, :, :-1]
             self._find_obstacles()
         self._room = np.minimum(sites.storage, volume_of(problem, most_stock(problem).T))[:, None]
         if not problem.check_on_delivery:
@@ -57,6 +61,11 @@ class Access:
             case Obstacle.MIN_DROP:
                 least, most = amounts_apart(sites.min_drop[site], fleet.capacity[kinds].max())
                 return f"its min_drop is {least}, and a vehicle that may stop there holds {most}"
+            case Obstacle.DISTANCE:
+                lengths = self._lengths[fleet.plant[kinds], :, site].sum(axis=1)
+                best = (lengths - fleet.max_distance[kinds]).argmin()
+                trip, allowed = amounts_apart(lengths[best], fleet.max_distance[kinds[best]])
+                return f"the shortest round trip is {trip} long, and the max_distance is {allowed}"
             case Obstacle.DURATION:
                 takes, longest = out + back, fleet.max_duration[kinds]
                 best = (takes - longest).argmin()
@@ -112,6 +121,9 @@ class Access:
             ~np.outer(sites.allows[:, kind], fleet.count[kind] > 0),
             np.isinf(out + back),
             _beyond(sites.min_drop[:, None], fleet.capacity[kind]),
+            _beyond(
+                self._lengths[fleet.plant[kind]].sum(axis=0)[:, None], fleet.max_distance[kind]
+            ),
             _beyond(out + back, fleet.max_duration[kind]),
             arrives > never_after(sites.latest),
             np.maximum(arrives, sites.earliest) + back > never_after(fleet.back_by[kind]),

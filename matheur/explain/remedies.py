@@ -112,7 +112,8 @@ class Remedies:
         yield "vehicles"
         if self._exact and problem.limits_duration:
             yield "duration"
-        if self._exact and np.isinf(problem.distance).any():
+        any_length = np.isinf(problem.fleet.max_distance).all()  # a new road's is not known
+        if self._exact and any_length and np.isinf(problem.distance).any():
             yield "roads"
         yield "demand"
 

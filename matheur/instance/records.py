@@ -440,6 +440,16 @@ class Vehicle(Scheduled):
         eased=DROP_IT,
     )
     """The most stops on a route."""
+    max_distance: Amount | None = restriction(
+        None,
+        Topic.LOADS,
+        DISTANCE,
+        each="day vehicle",
+        words="maximum_distance distance_limit range daily_range driving_range battery_range"
+        " max_km max_miles max_mileage max_daily_distance max_daily_km max_daily_miles",
+        eased=DROP_IT,
+    )
+    """The most distance in a day, over all its routes."""
 
 
 class Distance(Described):

@@ -44,6 +44,11 @@ def test_each_optimal_plan_is_valid_at_its_cost(case):
         (served({}, items=HEAVY, van={"max_weight": 10}), [TO_A], ("max_weight", "A", 2)),
         (served({}, {}, van={"max_load": {"product": 5}}), [TO_BOTH], ("max_load", "A", 3)),
         (served({}, {}, van={"max_stops": 1}), [TO_BOTH], ("max_stops", "A", 1)),
+        (
+            served({}, {}, van=TWICE | {"max_distance": 17}),
+            day(TO_A, TO_B),
+            ("max_distance", "A", 3),
+        ),
         (served({"max_stock": 1, "demand": 1}), [TO_A], ("max_stock", "A", 2)),
         (
             served({"max_stock": 3, "demand": 2}, storage_check="on-delivery"),

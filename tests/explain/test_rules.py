@@ -72,6 +72,16 @@ CASES = {
         "Through period 2 the sites need 3 stops, and within its max_stops the fleet can make 2",
         'drop the max_stops of "van"',
     ),
+    "range": (
+        shops({"demand": 1}, van={"max_distance": 9}),
+        "the shortest round trip is 10 long, and the max_distance is 9",
+        'drop the max_distance of "van"',
+    ),
+    "range in a day": (
+        shops(*[{"demand": 9}] * 2, van=ONE_VAN | {"max_routes": 2, "max_distance": 19}),
+        "",
+        'drop the max_distance of "van"',
+    ),
     "tank": (
         shops({"demand": 8, "max_stock": 5}, storage_check="on-delivery"),
         "needs 8 of product, and its max_stock of 5 lets it take 5",
@@ -129,3 +139,14 @@ CASES = {
 def test_each_rule_is_counted_and_has_a_remedy(instance, count, remedy):
     assert count in counted(instance) if count else not counted(instance)
     assert remedy in remedies(instance)
+
+
+def test_a_detour_can_bring_a_site_within_range():
+    roads = {"matrix": [[0, 1, 50], [1, 0, 1], [1, 1, 0]]}
+    assert not counted(shops({}, {"demand": 1}, distance=roads, van={"max_distance": 3}))
+
+
+def test_no_road_is_advised_that_would_leave_a_day_too_long():
+    roads = {"matrix": [[0, 50], [None, 0]]}
+    instance = shops({"demand": 1}, distance=roads, van={"max_distance": 9})
+    assert "open a road" not in remedies(instance)

@@ -132,6 +132,25 @@ def test_a_limit_on_stops(tmp_path, heading):
     assert ([van.max_stops for van in instance.fleet], warned) == ([12, None], "")
 
 
+@pytest.mark.parametrize(
+    ("heading", "cell", "km"),
+    [
+        ("Max distance", "200", 200),
+        ("Range (miles)", "100", 160.9344),
+        ("Max miles per day", "100", 160.9344),
+        ("Max km", "200", 200),
+        ("max_distance", "100 mi", 160.9344),
+    ],
+)
+def test_a_limit_on_distance_is_in_the_unit_of_the_roads(tmp_path, heading, cell, km):
+    places = {
+        "plant": "id,lat,lon,supply\nP,53,-1,no limit",
+        "sites": "id,lat,lon,demand\nA,53,-2,1",
+    }
+    instance, _ = read_typed(tmp_path, fleet=f"id,count,{heading}\nvan,1,{cell}", **places)
+    assert instance.fleet[0].max_distance == pytest.approx(km)
+
+
 def test_stops_in_a_day_are_not_taken_for_those_of_a_route(tmp_path):
     fleet = "id,count,trips,Max stops per day\nvan,1,2,12"
     assert "Max stops per day" in refusal(read_typed, tmp_path, fleet=fleet)

@@ -14,9 +14,15 @@ SHAPES = [
 ]
 
 
-@pytest.mark.parametrize("keys", [["max_stops"]], ids="+".join)
+@pytest.mark.parametrize(
+    "keys",
+    [["max_stops"], ["max_distance"], ["max_stops", "max_distance", "capacity"]],
+    ids="+".join,
+)
 @pytest.mark.parametrize("shape", SHAPES, ids=str)
-def test_the_search_does_as_well_as_a_planted_plan(keys, shape):
+def test_the_search_does_as_well_as_a_planted_plan(keys, shape, request):
+    if keys[1:] and "periods" in shape:
+        request.applymarker(pytest.mark.xfail(strict=True, reason="all three limits are tight"))
     instance, plan = petals(0, keys, **shape)
     planted = matheur.check(instance, plan)
     assert planted.feasible

@@ -39,7 +39,7 @@ def variant(make, seed):
 )
 def test_auto_proves_the_optimum_and_no_relaxation_exceeds_it(make, seed):
     instance, optimum = variant(make, seed)
-    result = solve(instance, iterations=20_000)
+    result = solve(instance, iterations=20_000 if make is random_operations else 100_000)
     assert result.status == ("optimal" if optimum < math.inf else "infeasible")
     assert result.cost == pytest.approx(optimum, rel=1e-4, abs=0)
 

@@ -68,6 +68,13 @@ def test_the_report_has_the_same_sheets_and_the_whole_cost_of_each_day(page):
     ]
 
 
+def test_stops_and_distance_stand_beside_their_limits(page):
+    fleet = [vehicle.replace(max_stops=3, max_distance=150) for vehicle in FUEL.fleet]
+    report = page((FUEL.replace(fleet=fleet), FUEL_PLAN))
+    assert rows(part(report, "routes"))[1][2] == "2 of 3"
+    assert "Distance: 140.0 of 150.0." in text_of(sheets(report)[0])
+
+
 def test_the_sheets_of_a_broken_plan_say_so(page):
     late = shops({"latest": 4}, van={"capacity": 1}), matheur.Plan(routes=[route(1, A=2)])
     (sheet,) = sheets(page(late, sheets=True))

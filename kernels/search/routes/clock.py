@@ -6,7 +6,13 @@ from matheur.kernels.jit import helper, inline
 from matheur.kernels.model.segments import Segment, activity, merge, released
 from matheur.kernels.search.native.bundles import Record
 from matheur.kernels.search.native.routines import routine_if
-from matheur.kernels.search.routes.legs import travel_time, travel_time_from
+from matheur.kernels.search.routes.legs import (
+    distance,
+    distance_from,
+    travel_time,
+    travel_time_from,
+)
+from matheur.kernels.search.state.amounts import excess
 from matheur.kernels.search.state.draft import LATENESS, NO_ROUTE
 from matheur.kernels.search.state.numbering import route_node
 from matheur.kernels.search.state.state import State
@@ -32,6 +38,7 @@ def time_day(state: State, period: int, day: int) -> None:
         if route == NO_ROUTE:
             whole = merge(so_far, 0.0, _tail(state, period, day, NO_ROUTE))
             record.duration, record.lateness = whole.duration, _lateness(state, vehicle, whole)
+            record.lateness += _too_far(state, period, day, vehicle, 0.0)
     while last != NO_ROUTE and vehicle.most_routes > 1:
         own, rest = clock.tails[period, last], _tail(state, period, day, route)
         store(merge(merge(reload, 0.0, stored(own)), 0.0, rest), own)
@@ -82,6 +89,10 @@ def added_time_cost(state: State, period: int, site: int, after: int, behind: in
     whole = merge(_head(state, period, vehicle, earlier), 0.0, released(driven))
     whole = merge(whole, 0.0, _tail(state, period, owner.day, later))
     lateness = _lateness(state, vehicle, whole) - day.lateness
+    if vehicle.max_distance < np.inf:
+        via = distance_from(state.roads, site, state.roads.places[after])
+        via += distance(state.roads, site, before.following)
+        lateness += _too_far(state, period, owner.day, vehicle, via - before.leg)
     duration = whole.duration - day.duration
     price = state.penalties[LATENESS].felt * state.weights[period, owner.day, LATENESS]
     return float(price * lateness + vehicle.cost_per_time * duration)
@@ -114,16 +125,13 @@ def raise_bounds(state: State, period: int, site: int, count: int) -> None:
 @inline
 def fits_shift(state: State, period: int, day: int, vehicle: int) -> bool:
     """Return whether a vehicle of another type is likely to drive a day in time."""
-    vehicles, own = state.vehicles, state.vehicles.days[day].vehicle
-    new, back_by = vehicles.types[vehicle], vehicles.back_by[period, vehicle]
-    is_shorter = (
-        new.earliest > vehicles.types[own].earliest or back_by < vehicles.back_by[period, own]
-    )
-    if state.rules.windows and is_shorter:
+    vehicles, duration = state.vehicles, state.draft.days[period, day].duration
+    own, new = vehicles.days[day].vehicle, vehicles.types[vehicle]
+    back_by, was_back_by = vehicles.back_by[period, vehicle], vehicles.back_by[period, own]
+    is_shorter = new.earliest > vehicles.types[own].earliest or back_by < was_back_by
+    if (state.rules.windows and is_shorter) or _too_far(state, period, day, new, 0.0):
         return False
-    return bool(
-        state.draft.days[period, day].duration <= min(new.max_duration, back_by - new.earliest)
-    )
+    return bool(duration <= min(new.max_duration, back_by - new.earliest))
 
 
 @inline
@@ -164,6 +172,18 @@ def _tail(state: State, period: int, day: int, route: int) -> Segment:
 def _lateness(state: State, vehicle: Record, day: Segment) -> float:
     lateness: float = day.time_warp + max(day.duration - day.time_warp - vehicle.max_duration, 0.0)
     return lateness if lateness > state.roads.time_noise else 0.0
+
+
+@inline
+def _too_far(state: State, period: int, day: int, vehicle: Record, detour: float) -> float:
+    """Return the lateness that stands for a day's excess length, so that one price serves both."""
+    if vehicle.max_distance == np.inf:
+        return 0.0
+    length, route = detour, state.draft.days[period, day].first
+    while route != NO_ROUTE:
+        record = state.draft.routes[period, route]
+        length, route = length + record.length, record.later
+    return float(excess(length, vehicle.max_distance) * state.roads.time_per_distance)
 
 
 @inline

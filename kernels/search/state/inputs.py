@@ -91,6 +91,7 @@ class Roads(Bundle):
     rounding: float  # is added to a distance that is then rounded down, unless it is 0
     pace: float  # the time for a unit of distance between points
     no_road: float  # distances from this one up stand for missing roads
+    time_per_distance: float  # what a day's excess length counts as lateness
     time_noise: float  # times that differ by less are equal
     neighbours: NDArray[np.uint32] = table("u4", "site", "neighbour")  # the nearest first
     sweep: NDArray[np.uint32] = table("u4", "site")  # all sites, each near the one before
@@ -107,6 +108,7 @@ VEHICLE_TYPE = record(
     earliest="f8",
     reload_time="f8",
     max_stops="f8",
+    max_distance="f8",
     most_routes="i4",
     first_day="i4",
 )
