@@ -209,7 +209,7 @@ def _of_each_plant(problem: Problem, of_a_route: Floats) -> Floats:
     """Return [plant, period]: the sum of a figure [type] over all the routes that can leave."""
     routes = problem.fleet.routes
     of_types = np.where(routes > 0, of_a_route[:, None], 0.0) * routes
-    return np.where(_based(problem)[:, :, None], of_types, 0.0).sum(axis=1)
+    return np.asarray(np.where(_based(problem)[:, :, None], of_types, 0.0).sum(axis=1))
 
 
 def _without(problem: Problem, lever: Lever) -> Problem:

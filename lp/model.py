@@ -65,7 +65,7 @@ class Model:
         Columns that hold amounts need a `unit` from `scaling.py`. Only the solver sees them in it.
         """
         kept, first = np.full(shape, where, dtype=bool), len(self.cost)
-        old = self.cost, self.lower, self.upper, self.integer, self.unit
+        old: tuple[Any, ...] = self.cost, self.lower, self.upper, self.integer, self.unit
         self.cost, self.lower, self.upper, self.integer, self.unit = (
             np.concatenate([values, np.broadcast_to(new, shape)[kept]])
             for values, new in zip(old, (cost, lower, upper, integer, unit), strict=True)
