@@ -16,8 +16,8 @@ from matheur.lp.stock import Stock, add_stock, link_visits
 MOST_POOLS = 10
 _MOST_CELLS = 600  # pools x items x periods
 _LONGEST_INTERVAL = 8
-# Real routes take about 1.35 times the estimate, and get dear well before the fleet is used up.
-_SPARE_TIME = 1.8
+# Real routes take about 1.35 times the estimated time, and get dear well before the days are full.
+_BUSY, _IMPOSSIBLE = 1.8, 1.35
 _NEAR = 3  # sites, whose mean distance stands for the drive to a stop
 
 
@@ -124,7 +124,7 @@ def _limit_driving_time(
 
     Else all sites may run empty just as a lot is made, and no fleet can serve them all at once.
     A visit takes its share of the time that a day has left between the ways there and back. That
-    is only an estimate, so the limit has a price.
+    is only an estimate, so the limit has a price: a vehicle's at first, and then a set-up's.
     """
     problem, fleet = network.problem, network.problem.fleet
     vehicles, own = fleet.count.sum(axis=0), np.arange(problem.shape[0])[:, None]
@@ -134,9 +134,10 @@ def _limit_driving_time(
     ways = np.nan_to_num(time[own, -1] + time[-1, own], posinf=0)
     stop = (problem.sites.service_time + drives.sum(axis=1) / _NEAR)[:, None]
     is_due = problem.sites.open & network.stocks.bounds["floor"].any(axis=2) & (stop > 0)
-    days = np.where(is_due, units_in(_SPARE_TIME * stop, day - ways).clip(max=1), 0.0)
-    beyond = model.columns(len(vehicles), day_cost)
-    model.rows(len(vehicles), ((members @ days).T, visits.T), (-1, beyond), upper=vehicles)
+    for factor, price in (_BUSY, day_cost), (_IMPOSSIBLE, problem.line.setup_cost.max()):
+        days = np.where(is_due, units_in(factor * stop, day - ways).clip(max=1), 0.0)
+        beyond = model.columns(len(vehicles), price)
+        model.rows(len(vehicles), ((members @ days).T, visits.T), (-1, beyond), upper=vehicles)
 
 
 def _leave_room_to_round_up(model: Model, problem: Problem, stock: Stock) -> None:

@@ -45,4 +45,4 @@ def test_a_site_cannot_use_the_spare_room_of_another():
 def test_visits_beyond_the_fleet_s_time_have_a_price():
     sites = [{"storage": 0, "demand": 1, "service_time": 10}] * 10
     ample, short = (priced([1], sites, max_duration=minutes) for minutes in (500, 110))
-    assert short - ample == pytest.approx(1000)  # 1.8 x 100 minutes are two days of 90
+    assert short - ample == pytest.approx(1000 + 0.5)  # 180 and 135 minutes, in a day of 90

@@ -16,7 +16,7 @@ from matheur.methods.search.finish import finish
 from matheur.methods.search.race import merging, race
 from matheur.methods.search.repair import repaired_chain
 from matheur.methods.search.schedules import open_schedule
-from matheur.methods.search.shares import Job, reheat, share_budget
+from matheur.methods.search.shares import Job, reheat, repair_share, share_budget
 from matheur.methods.search.starts import open_start, unrouted_start
 
 # The most that a repair may take of the budget. A tiny instance keeps more for its proof.
@@ -59,7 +59,7 @@ def improve(run: RoutingRun, first: Chain | None) -> None:
         run.budget.give_back(scheduling.budget)
         raced = race(run.part(shares.race), first, schedules, levels, shares.starts)
     if raced:
-        raced[0].find_a_valid_plan(run, _REPAIR_SHARE)
+        raced[0].find_a_valid_plan(run, repair_share(raced[0].search.draft_cost, first.cost))
     cooling = Cooling(shares.reheat, parameters.last_temperature)
     finish(run, ranked([*raced, first]), cooling, job.steps)
 

@@ -58,8 +58,12 @@ def ranked_schedules(run: RoutingRun, known: Flags, wanted: int, spread: float) 
     model = lot_sizing_with_visits(run.network, _POOLS)
     seeds: Iterator[Flags] = chain([known], _even_schedules(run.network))
     seen, found = set[bytes](), list[tuple[Schedule, Iterator[Flags]]]()
+
+    def close() -> list[tuple[Schedule, Iterator[Flags]]]:
+        return [entry for entry in found if entry[0].cost <= found[0][0].cost + spread]
+
     while not run.budget.exhausted:
-        offers = chain(seeds, *(neighbours for _, neighbours in found[: max(wanted, 3)]))
+        offers = chain(seeds, *(neighbours for _, neighbours in close()[: max(wanted, 3)]))
         if (setups := next((s for s in offers if s.tobytes() not in seen), None)) is None:
             break
         seen.add(setups.tobytes())
@@ -70,7 +74,7 @@ def ranked_schedules(run: RoutingRun, known: Flags, wanted: int, spread: float) 
                 insort(found, entry, key=lambda entry: entry[0].cost)
             else:
                 seeds = chain([used], seeds)
-    return [each for each, _ in found[:wanted] if each.cost <= found[0][0].cost + spread]
+    return [schedule for schedule, _ in close()[:wanted]]
 
 
 def _even_schedules(network: Network) -> Iterator[Flags]:

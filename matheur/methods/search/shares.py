@@ -58,6 +58,12 @@ def reheat(steps_per_visit: float, parameters: RaceParameters) -> float:
     return max(share * parameters.reheat_temperature, parameters.last_temperature)
 
 
+def repair_share(draft_cost: float, known_cost: float) -> float:
+    """Return the most for repairing the race's winner. If it saves a tenth, that is nearly all."""
+    saving = 1 - draft_cost / known_cost if 0 < known_cost < math.inf else 0.0
+    return min(max(8 * saving, 0.1), 0.8)
+
+
 def rounds_for(turns: float, parameters: RaceParameters) -> int:
     """Return the rounds that thin so many starts for each worker out to one."""
     return max(math.ceil(math.log(max(turns, 1), parameters.thinning) - 1e-9), 1)

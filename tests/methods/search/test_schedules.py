@@ -33,6 +33,12 @@ def test_lots_come_before_all_sites_run_empty_at_once(sites, number, steps, most
     assert result.cost < most_cost
 
 
+def test_lots_come_in_time_however_cheap_driving_is():
+    instance = matheur.generate("realistic", sites=1000, rules=True, seed=1)
+    fleet = [vehicle.replace(fixed_cost=1, cost_per_distance=0.01) for vehicle in instance.fleet]
+    assert len(lots_of(solve(instance.replace(fleet=fleet), iterations=15_000, seed=1))) == 5
+
+
 def test_lots_are_no_earlier_where_the_fleet_can_wait():
     instance = matheur.generate("realistic", sites=500, rules=True, seed=15)
     assert lots_of(solve(instance, iterations=20_000, seed=1))[0] == 4

@@ -4,7 +4,7 @@ from itertools import product
 
 import pytest
 
-from matheur.methods.search.shares import Job, rounds_for, share_budget
+from matheur.methods.search.shares import Job, repair_share, rounds_for, share_budget
 from matheur.parameters import RaceParameters
 
 PARAMETERS = RaceParameters()
@@ -55,3 +55,8 @@ def test_large_routing_is_one_long_cooling():
 @pytest.mark.parametrize(("turns", "rounds"), [(1, 1), (3, 1), (4, 2), (9, 2), (81, 4)])
 def test_the_rounds_leave_one_start_for_each_worker(turns, rounds):
     assert rounds_for(turns, PARAMETERS) == rounds
+
+
+def test_the_more_a_draft_saves_the_longer_it_is_repaired():
+    assert [repair_share(cost, 100) for cost in (200, 95, 50)] == pytest.approx([0.1, 0.4, 0.8])
+    assert repair_share(50, 0) == repair_share(50, float("inf")) == 0.1
