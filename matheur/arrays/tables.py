@@ -53,11 +53,12 @@ def to_sites(instance: Instance) -> Sites:
 
 
 def to_plants(instance: Instance) -> Plants:
-    plants, items = _table(Plants, instance, Plant, instance.plants), instance.item_ids
+    plants = _table(Plants, instance, Plant, instance.plants)
     final = _expanded(instance, instance.plants, keys_of(Plant)["final_stock"])
     plants.least_stock[:, :, instance.final_period - 1] = final
-    for plant, item, period, quantity in instance.restated.aging_stock:
-        plants.least_carried[instance.plant_number(plant), items.index(item), period - 1] = quantity
+    expiring = _expanded(instance, instance.plants, keys_of(Plant)["expiring"])
+    due = np.minimum(expiring.cumsum(axis=2), plants.initial[:, :, None])
+    plants.least_carried[:] = due * (expiring > 0)
     return plants
 
 

@@ -1,10 +1,11 @@
 """How long goods may be kept: `shelf_life` at the sites, and `plant_life` at a plant."""
 
 from collections.abc import Iterator, Sequence
+from itertools import accumulate
 
 from matheur.checker.verdict import Audit, limit_tolerance
-from matheur.instance.records import Item
-from matheur.instance.restated import AgingStock
+from matheur.instance.records import Item, Plant
+from matheur.instance.values import for_item, for_item_by_period
 from matheur.wording import amount, amounts_apart
 
 Series = Sequence[float]
@@ -39,11 +40,18 @@ def check_plant_life(
         audit.broken("plant_life", plant, period + (item.plant_life or 1) - 1, held - gone, message)
 
 
-def check_aging_stock(stock: AgingStock, leaves: Series, audit: Audit) -> None:
-    gone = sum(leaves[: stock.period])
-    if (left := stock.quantity - gone) > limit_tolerance(gone):
-        message = f'{amount(left)} of "{stock.item}" at "{stock.plant}" is past its plant_life'
-        audit.broken("plant_life", stock.plant, stock.period, left, message)
+def deadlines(plant: Plant, item: str, periods: int) -> dict[int, float]:
+    """Return how much of the initial stock must have left by each period in which some expires."""
+    expiring = for_item_by_period(plant.expiring, item, periods)
+    totals, initial = enumerate(accumulate(expiring), start=1), for_item(plant.initial, item, 0.0)
+    return {period: min(total, initial) for period, total in totals if expiring[period - 1]}
+
+
+def check_expiring(plant: Plant, item: str, leaves: Series, audit: Audit) -> None:
+    for period, due in deadlines(plant, item, len(leaves)).items():
+        if (left := due - (gone := sum(leaves[:period]))) > limit_tolerance(gone):
+            message = f'{amount(left)} of "{item}" at "{plant.id}" is past its plant_life'
+            audit.broken("plant_life", plant.id, period, left, message)
 
 
 def _too_much(

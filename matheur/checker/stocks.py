@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from itertools import repeat
 from operator import add
 
-from matheur.checker.freshness import check_aging_stock, check_plant_life, check_shelf_life
+from matheur.checker.freshness import check_expiring, check_plant_life, check_shelf_life
 from matheur.checker.verdict import Audit, limit_tolerance
 from matheur.instance.records import Location, Plant, Product, Production, Site
 from matheur.instance.routing import Instance
@@ -226,8 +226,6 @@ def _check_plant(
             audit, plant.id, what, initial, flows, final, floors, rule
         )
         check_plant_life(item, plant.id, levels, arrives, leaves, audit)
+        check_expiring(plant, item.id, leaves, audit)
         audit.costs["holding"] += for_item(plant.holding_cost, item.id, 0.0) * sum(levels)
-    for aging in instance.restated.aging_stock:
-        if aging.plant == plant.id:
-            check_aging_stock(aging, carried[aging.item], audit)
     _check_room(instance, plant, list(stock.values()), range(1, instance.periods + 1), audit)

@@ -41,6 +41,7 @@ from matheur.instance.values import (
 _DROP_WINDOW = "drop the time windows (earliest and latest) of {owners}"
 _DROP_SHIFT = "drop the shift (earliest and latest) of {owners}"
 _BIG_BUCKET = "let the line make several items in a period"
+_WRITE_OFF = "take what cannot leave in time off the initial and expiring stock of {owners}"
 _CLOSED = (
     "closed_on closed_days days_closed closed_dates closing_days closures closed_periods not_on"
     " no_delivery_days"
@@ -203,6 +204,10 @@ class Plant(Location):
     """The periods, counted from 1, in which no route leaves."""
     unlimited: bool = freedom(False, Topic.STOCK, only="distribution")
     """Whether it has any amount of every item at no cost, and keeps no stock."""
+    expiring: PerItemAndPeriod[Amount] = restriction(
+        0.0, Topic.SHELVES, FLOW, by="period", eased=_WRITE_OFF, only="distribution"
+    )
+    """What of the initial stock must leave by the end of each period. It does not repeat."""
     production: Maybe[Production] = fact(None, Topic.PRODUCTION)
     """Its line, if it is an entry of `plants`."""
 

@@ -14,12 +14,12 @@ from matheur.instance.dates import Weekday, continued, days_from, weekday, worki
 from matheur.instance.keys import by_period_in
 from matheur.instance.records import Production, Site, Vehicle
 from matheur.instance.schedules import Schedule, Scheduled
-from matheur.instance.truckload import Centre
 from matheur.instance.values import by_period, for_item
 
 S = TypeVar("S", bound=Scheduled)
 _HOLD_VALUES_BY_PERIOD = "plants", "product", "sites", "fleet", "centres"
 _AXES = {key.name: key.by for kind in (Site, Vehicle, Production) for key in by_period_in(kind)}
+ONLY_ONCE = "incoming", "expiring"  # these are handed over, and do not repeat
 _DECIMALS = 9
 MOST_LATER = 732  # periods after the last, in which a breakdown can be dated
 
@@ -174,7 +174,7 @@ class _Shift:
     def __call__(self, record: S) -> S:
         changes: dict[str, Any] = {}
         later: list[Schedule] = []
-        for key in (key.name for key in by_period_in(type(record))):
+        for key in (key.name for key in by_period_in(type(record)) if key.name not in ONLY_ONCE):
             value, items = getattr(record, key), [s.item for s in record.later if s.key == key]
             if isinstance(value, dict) or any(items):
                 ids = self._instance.item_ids
@@ -189,10 +189,14 @@ class _Shift:
             changes |= self._closed(record, later)
         if line := getattr(record, "production", None):
             changes["production"] = self(line)
-        if isinstance(record, Centre):  # a truck that is on the road arrives only once
-            due = by_period(record.incoming, self._instance.periods) + (0.0,) * self.timeline.end
-            changes["incoming"] = due[self._over :][: self._periods]
+        changes |= {key: self._once(v) for key in ONLY_ONCE if (v := getattr(record, key, None))}
         return record.replace(**changes, later=later or None) if changes else record
+
+    def _once(self, value: Any) -> Any:
+        if isinstance(value, dict):
+            return {item: self._once(entries) for item, entries in value.items()}
+        due = by_period(value, self._instance.periods) + (0.0,) * self.timeline.end
+        return due[self._over :][: self._periods]
 
     def _closed(self, place: Any, later: list[Schedule]) -> dict[str, Any]:
         flags = closed_flags(place.closed, self._instance.periods)

@@ -73,13 +73,13 @@ class Freeze:
         stops = ((r.period, s.site) for r in routes for s in r.stops if any(s.quantities.values()))
         # A site's reserve still covers the uncertainty since its last frozen delivery.
         last = {site: period for period, site in sorted(stops)}
-        aging, due = tuple(self._handover.aging_stock(instance)), RoadMap(instance).next_days()
+        plants = self._handover.with_ages(parts["plants"], instance.periods_of("period"))
         return instance.replace(
             sites=[self._idle(site, demand_sd=last.get(site.id, 1) - 1) for site in parts["sites"]],
-            plants=[plant if plant.unlimited else self._idle(plant) for plant in parts["plants"]],
+            plants=[plant if plant.unlimited else self._idle(plant) for plant in plants],
             fleet=[self._idle(vehicle) for vehicle in instance.fleet],
             product=instance.product and self._idle(parts["product"]),
-            restated=instance.restated._replace(aging_stock=aging, next_days=due),
+            restated=instance.restated._replace(next_days=RoadMap(instance).next_days()),
         )
 
     def _without_trucks(self, instance: TruckloadInstance) -> TruckloadInstance:

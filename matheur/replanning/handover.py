@@ -1,15 +1,17 @@
 """The state in which a plan's first periods hand over to the rest."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import accumulate, pairwise
 from typing import Any
 
 from matheur.checker import check
-from matheur.checker.freshness import NEGLIGIBLE
+from matheur.checker.freshness import NEGLIGIBLE, deadlines
 from matheur.checker.sales import sales_at
 from matheur.errors import InputError
 from matheur.instance import AnyInstance, Instance, TruckloadInstance
-from matheur.instance.restated import AgingStock
+from matheur.instance.records import Item, Plant
 from matheur.instance.truckload import Centre
 from matheur.instance.values import by_period, for_item, for_item_by_period
 from matheur.plan import Lot, Plan
@@ -83,20 +85,36 @@ class Handover:
         items = [lot.item for lot in self._lots_at(plant) if lot.period == last]
         return items[-1] if items and items[-1] in instance.made_items else None
 
-    def aging_stock(self, instance: Instance) -> Iterator[AgingStock]:
-        """Yield what must still leave a plant for the past lots to keep their `plant_life`."""
-        lives, over = {item.id: item.plant_life or 0 for item in instance.items}, self._periods
-        for plant in instance.plants:
-            for lot in (lots := self._lots_at(plant.id)):
-                last = lot.period + lives.get(lot.item, 0) - 1  # an assembled product has none
-                if lot.quantity > NEGLIGIBLE and over < last <= instance.periods:
-                    supply = for_item_by_period(plant.supply, lot.item, instance.periods)
-                    newer = sum(supply[lot.period : over]) + sum(
-                        x.quantity for x in lots if x.item == lot.item and x.period > lot.period
-                    )
-                    held = self.verdict.stock_by_plant[plant.id][lot.item][over - 1]
-                    if (left := round(held - newer, 9)) > 0:
-                        yield AgingStock(plant.id, lot.item, last, left)
+    def with_ages(self, plants: list[Plant], periods: range) -> list[Plant]:
+        """Give the plants, with their new stock, what of it expires in `periods`."""
+        instance, aged = self._instance, []
+        assert isinstance(instance, Instance)
+        for was, plant in zip(instance.plants, plants, strict=True):
+            expiring = {}
+            for item in instance.items:
+                held, younger = for_item(plant.initial, item.id, 0.0), self._younger(was, item)
+                due = (held - younger.get(t, math.inf) if t > self._periods else 0 for t in periods)
+                totals = pairwise(accumulate(due, max, initial=0.0))
+                if any(amounts := [round(total - before, 9) for before, total in totals]):
+                    expiring[item.id] = amounts
+            aged.append(plant.replace(expiring=expiring or None))
+        return aged
+
+    def _younger(self, plant: Plant, item: Item) -> dict[int, float]:
+        """Return, for each period in which goods expire, all that came after them.
+
+        The oldest goods leave first, so those that expire are what a plant holds beyond that.
+        """
+        periods, initial = self._instance.periods, for_item(plant.initial, item.id, 0.0)
+        came = list(for_item_by_period(plant.supply, item.id, periods)[: self._periods])
+        lots = [x for x in self._lots_at(plant.id) if x.item == item.id and x.quantity > NEGLIGIBLE]
+        for lot in lots:
+            came[lot.period - 1] += lot.quantity
+        old = deadlines(plant, item.id, periods)
+        younger = {period: initial - due + sum(came) for period, due in old.items()}
+        for lot in lots if item.plant_life else ():
+            younger[lot.period + (item.plant_life or 0) - 1] = sum(came[lot.period :])
+        return younger
 
     def with_arrivals(self, centres: list[Centre], periods: range) -> list[Centre]:
         """Give the centres what arrives in `periods` from before the handover."""

@@ -89,9 +89,10 @@ def moved_on(
         warnings.warn(f"{message}; what was carried for that stays carried", InputWarning, 3)
     length = instance.periods if repeat else instance.periods - periods
     parts = parts_over(instance, periods, length, handover.parts(counts or {}))
-    if not isinstance(instance, Instance):
-        coming = range(periods + 1, periods + length + 1)
+    coming = range(periods + 1, periods + length + 1)
+    if isinstance(instance, Instance):
+        parts["plants"] = handover.with_ages(parts["plants"], coming)
+        parts |= {"replan_every": periods} if is_uncertain(instance) else {}
+    else:
         parts["centres"] = handover.with_arrivals(parts.get("centres", []), coming)
-    elif is_uncertain(instance):
-        parts["replan_every"] = periods
     return instance.replace(**parts)

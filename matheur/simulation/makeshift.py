@@ -21,6 +21,8 @@ def easier(instance: AnyInstance) -> Iterator[AnyInstance]:
     elif instance.product:
         yield from (_with_less_to_assemble(instance, share) for share in _SHARES)
     else:
+        if any(plant.expiring for plant in instance.plants):  # stock does not spoil here
+            yield instance.replace(plants=[x.replace(expiring=None) for x in instance.plants])
         yield _with_lost_sales(instance)
 
 
@@ -31,7 +33,7 @@ def _with_lost_sales(instance: Instance) -> Instance:
     return lenient.replace(
         sites=[site.replace(demand_sd=own.demand_sd) for site, own in sites],
         items=[_without(item, ("plant_life",)) for item in instance.items],
-        plants=[_without(plant, _ON_STOCK) for plant in instance.plants],
+        plants=[_without(plant, _ON_STOCK) for plant in lenient.plants],
     )
 
 

@@ -8,6 +8,7 @@ import pytest
 import matheur
 from matheur.arrays.problem import to_problem
 from matheur.arrays.solution import to_plan
+from matheur.instance.values import for_item
 from matheur.kernels.model.stocking_up import cost_of_empty_room, with_closing_values
 from matheur.kernels.network import build_network
 from matheur.methods.search.starts import open_start
@@ -172,11 +173,6 @@ def test_spare_room_on_the_vehicles_is_filled_unless_stock_costs_something():
     assert delivered_to(tanks(holding_cost=0.01)) == pytest.approx(8 * 25)
 
 
-class KeptTooLong(Exception):
-    """Goods stayed at the plant for longer than their life."""
-
-
-@pytest.mark.xfail(strict=True, raises=KeptTooLong, reason="an instance has no age for its stock")
 def test_rolling_daily_keeps_the_plant_life():
     """A lot of 12 needs a second trip, which the next day's plan saves."""
     life = [{"id": "product", "plant_life": 2}]
@@ -187,7 +183,48 @@ def test_rolling_daily_keeps_the_plant_life():
         lots += [made.replace(period=day) for made in plan.production if made.period == 1]
         routes += [trip.replace(period=day) for trip in plan.routes if trip.period == 1]
         today = matheur.roll_forward(today, plan, repeat=True)
-    faults = matheur.check(week, matheur.Plan(production=lots, routes=routes)).violations
-    assert all("plant_life" in str(fault) for fault in faults)
-    if faults:
-        raise KeptTooLong(faults)
+    assert matheur.check(week, matheur.Plan(production=lots, routes=routes)).violations == ()
+
+
+def aging_plant():
+    """Lots of 6 and 5 are made on days 1 and 2, and last 4 days. 1 leaves a day until then."""
+    life = [{"id": "product", "plant_life": 4}]
+    week = shops({"demand": [1, 1, 1, 3, 5]}, periods=5, items=life)
+    drops = [route(day, A=q) for day, q in enumerate([1, 1, 1, 3, 5], start=1)]
+    return week, matheur.Plan(production=[lot(1, 6), lot(2, 5)], routes=drops)
+
+
+def test_a_roll_keeps_the_age_of_each_lot_and_the_oldest_leaves_first():
+    week, plan = aging_plant()
+    rolled = matheur.roll_forward(week, plan, 2, repeat=True)
+    assert rolled.plant.expiring == {"product": (0, 4, 5, 0, 0)}
+    again = matheur.roll_forward(rolled, plan.after(2), repeat=True)
+    assert again.plant.expiring == {"product": (3, 5, 0, 0, 0)}
+    late = matheur.Plan(routes=[route(1, A=2), route(2, A=6)])
+    assert [v.amount for v in matheur.check(again, late).violations if v.rule == "plant_life"] == [
+        1
+    ]
+    counted = matheur.roll_forward(week, plan, 2, stock=[{"site": "plant", "quantity": 6}])
+    assert counted.plant.expiring == {"product": (0, 1, 5)}
+
+
+def test_stock_that_cannot_leave_in_time_is_named_and_spoils_no_partial_plan():
+    plant = {"x": 0, "y": 0, "initial": 9, "expiring": [9, 0]}
+    week = shops({"demand": 2, "storage": 3}, periods=2, plant=plant)
+    result = solve(week, iterations=300, partial=True)
+    assert (result.status, result.partial.unserved) == ("infeasible", ())
+    assert 'off the initial and expiring stock of "plant"' in " ".join(result.reasons)
+    assert solve(
+        week.replace(plant=plant | {"initial": 5}), iterations=300, look_ahead=2
+    ).ahead.plan
+
+
+@pytest.mark.parametrize("kind", ["json", "xlsx"])
+def test_the_age_of_stock_survives_a_roll_of_its_file(kind, tmp_path):
+    week, plan = aging_plant()
+    matheur.write(week, now := tmp_path / f"0.{kind}")
+    for day, left in enumerate([(0, 0, 5, 0, 0), (0, 4, 5, 0, 0), (3, 5, 0, 0, 0)]):
+        matheur.write_plan(plan.after(day), week, rest := tmp_path / f"plan{day}.json")
+        done = run("roll", now, rest, "--repeat", "--out", now := tmp_path / f"{day + 1}.{kind}")
+        assert (done.exit_code, done.stderr) == (0, "")
+        assert for_item(matheur.read(now).plant.expiring, "product", 0) == left

@@ -17,6 +17,7 @@ _FLOORS = "min_stock", "final_stock", "demand_sd"  # the last asks for reserves
 def eased(instance: Instance, price: float = 0.0) -> Instance:
     """Return an instance in which any demand can be lost at a price, and sites may run empty."""
     changes: dict[str, Any] = {"sites": [_eased(instance, site, price) for site in instance.sites]}
+    changes["plants"] = [plant.replace(expiring=None) for plant in instance.plants]
     if instance.policy == "order-up-to":
         changes |= {"policy": "max-level", "storage_check": "on-delivery"}
     return instance.replace(**changes)

@@ -12,9 +12,10 @@ from matheur.formats.tables.instances import layouts
 from matheur.formats.tables.instances.layouts import MATRICES, PLACES, layouts_of, table_name
 from matheur.formats.tables.values import cells
 from matheur.formats.tables.values.grid import Grid, heading, is_blank
+from matheur.instance.timeline import ONLY_ONCE
 
 Named = list[tuple[str, Grid]]
-_EMPTIED_BY_TIME = ("availability", "capacity", "windows", "incoming")  # and so by a roll
+_EMPTIED_BY_TIME = ("availability", "capacity", "windows", *ONLY_ONCE)  # and so by a roll
 
 
 def open_tables(book: Book, grids: Iterable[Grid]) -> str:

@@ -10,6 +10,7 @@ from matheur.formats.tables.periods import axes
 from matheur.formats.tables.periods.calendar import Calendar, When
 from matheur.formats.tables.values.cells import Ids
 from matheur.formats.tables.values.dates import weekday_from
+from matheur.instance.timeline import ONLY_ONCE
 
 Subject = tuple[str, str | None]  # an owner, and an item if the row names one
 
@@ -102,7 +103,9 @@ class ByPeriod:
         if isinstance(when, datetime.date) and not calendar.has_date(when):
             later = calendar.timeline.is_after(series.key, when, calendar.periods)
             counts = later or calendar.is_daily or not series.is_limit
-            return None if counts and series.key != "incoming" else f"no period has the date {when}"
+            return (
+                None if counts and series.key not in ONLY_ONCE else f"no period has the date {when}"
+            )
         period = calendar.period_of(when) if isinstance(when, datetime.date) else when
         if period in self.periods:
             return None

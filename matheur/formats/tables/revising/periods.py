@@ -22,7 +22,7 @@ from matheur.formats.tables.values import cells, units
 from matheur.formats.tables.values.cells import Label
 from matheur.formats.tables.values.grid import Shown, is_blank
 from matheur.instance.dates import Weekday, weekday
-from matheur.instance.timeline import step_of, timeline_of
+from matheur.instance.timeline import ONLY_ONCE, step_of, timeline_of
 
 
 class Shift:
@@ -44,7 +44,7 @@ class Shift:
             self._move(row, row.get("period", cells.whole) or position)
         keys = {name: series.key for name, series in SERIES[self._new.problem].items()}
         for name, key in (keys | {"windows": "latest"}).items():
-            if name != "incoming" and (table := self._book.tables.get(name)):
+            if name not in ONLY_ONCE and (table := self._book.tables.get(name)):
                 shift = self._shift_rows if table.is_by_period else self._shift_columns
                 shift(table, self._sources(key))
         self._reopen()

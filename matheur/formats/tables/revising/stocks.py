@@ -1,13 +1,14 @@
 """The state in which a rolled instance starts: stocks, set-ups, loads on the road and vehicles."""
 
 from matheur.formats.tables.columns.table import Row
-from matheur.formats.tables.instances.layouts import ids_in, plant_labels
+from matheur.formats.tables.instances.layouts import SERIES, ids_in, plant_labels
 from matheur.formats.tables.instances.levels import old_counts
 from matheur.formats.tables.revising.sheets import Revision
 from matheur.formats.tables.values.cells import NO_LIMIT, Ids
 from matheur.formats.tables.values.grid import Shown
 from matheur.instance import Instance
 from matheur.instance.provenance import provenance_of
+from matheur.instance.timeline import ONLY_ONCE
 from matheur.instance.values import for_item
 
 
@@ -18,10 +19,11 @@ def restock(revision: Revision) -> None:
     if isinstance(revision.new, Instance):
         _restock_places(revision, revision.new)
         _keep_set_ups(revision, revision.new)
-    else:
-        for row in (row for row in revision.book.rows("centres") if row.has("incoming")):
-            revision.set(row, "incoming", None)
-        revision.replace_table("incoming")
+    for key, series in SERIES[revision.new.problem].items():
+        if key in ONLY_ONCE:
+            for row in (row for row in revision.book.rows(series.owners[0]) if row.has(key)):
+                revision.set(row, key, None)
+            revision.replace_table(key)
     for name in "product", "plants", "centres":
         for row, before, after in revision.records(name):
             if before.initial != after.initial:
