@@ -165,11 +165,6 @@ def test_a_client_without_demand_is_still_visited(read, checked):
         (variant(sections="EDGE_WEIGHT_SECTION\n1\n"), "leaves EDGE_WEIGHT_SECTION unused"),
         (variant(specifications="NODE_COORD_TYPE: THREED_COORDS\n"), "should be one of TWOD"),
         (variant(specifications="VEHICLES_MAX_RELOADS: 2\n"), "needs a VEHICLES_RELOAD_DEPOT"),
-        (variant("VRPTW", "DISTANCE: 30\n", WINDOWS), "cannot be kept apart from waiting"),
-        (
-            variant(specifications="DISTANCE: 30\nVEHICLES_MAX_DURATION: 40\nSERVICE_TIME: 1\n"),
-            "cannot be kept apart from service times",
-        ),
     ],
 )
 def test_a_faulty_or_unsupported_file_is_refused(read, text, message):
@@ -290,6 +285,19 @@ def test_every_form_of_a_matrix_with_any_line_breaks(read, form, numbers, width)
 )
 def test_every_limit_on_a_day_holds(read, limits, duration):
     assert read(variant(specifications=limits)).fleet[0].max_duration == duration
+
+
+@pytest.mark.parametrize(
+    ("kind", "limits", "sections", "duration", "length"),
+    [
+        ("VRPTW", "DISTANCE: 30\n", WINDOWS, None, 30),
+        ("CVRP", "DISTANCE: 30\nVEHICLES_MAX_DURATION: 40\nSERVICE_TIME: 1\n", "", 40, 30),
+        ("CVRP", "VEHICLES_MAX_DISTANCE: 20\nDISTANCE: 30\nSERVICE_TIME: 1\n", "", 30, 20),
+    ],
+)
+def test_a_length_counts_no_waiting_or_service(read, kind, limits, sections, duration, length):
+    (vehicle,) = read(variant(kind, limits, sections)).fleet
+    assert (vehicle.max_duration, vehicle.max_distance) == (duration, length)
 
 
 SOLOMON = """four

@@ -61,34 +61,30 @@ def _columns(file: Sections, rows: int, scale: int) -> dict[str, list[Any]]:
         "capacity": file.each("capacity", None, rows),
         "fixed_cost": [cost * scale / unit for cost in file.each("vehicles_fixed_cost", 0, rows)],
         "cost_per_distance": [rate / unit for rate in rates],
-        "max_duration": [time * scale if time < inf else None for time in _durations(file, rows)],
+    } | {
+        key: [limit * scale if limit < inf else None for limit in limits]
+        for key, limits in _limits_on_days(file, rows).items()
     }
 
 
-def _durations(file: Sections, rows: int) -> list[float]:
-    """Return each vehicle's longest day. A limit on its length must amount to one on its time."""
-    longest = [time or inf for time in file.each("vehicles_max_duration", None, rows)]
+def _limits_on_days(file: Sections, rows: int) -> dict[str, list[float]]:
+    """A limit on length is one on time where it can be, since every method and bound knows that."""
+    times = [time or inf for time in file.each("vehicles_max_duration", None, rows)]
+    limits = {"max_duration": times, "max_distance": [inf] * rows}
     for key in "distance", "vehicles_max_distance":
-        limits = [length or inf for length in file.each(key, None, rows)]
-        if any(map(float.__lt__, limits, longest)) and (other := _time_beside(file, key)):
-            raise file.error(
-                key,
-                f"a limit on length cannot be kept apart from {other}; delete it or, if it limits"
-                " the whole day, state it as VEHICLES_MAX_DURATION",
-            )
-        longest = [*map(min, limits, longest)]
-    return longest
+        ours = "max_distance" if _takes_other_time(file, key) else "max_duration"
+        given = zip(file.each(key, None, rows), limits[ours], strict=True)
+        limits[ours] = [min(length or inf, limit) for length, limit in given]
+    return limits
 
 
-def _time_beside(file: Sections, key: str) -> str | None:
-    """Return what a day takes that this limit does not count. A lone DISTANCE counts service."""
+def _takes_other_time(file: Sections, key: str) -> bool:
+    """Whether a day takes time that this limit does not count. A lone DISTANCE counts service."""
     opens = file.table("time_window", 2)[:, 0] if "time_window" in file else None
-    if any(file.each("release_time", 0)) or (
-        opens is not None and opens.max() > opens[file.depots()].min()
-    ):
-        return "waiting"
+    waits = opens is not None and opens.max() > opens[file.depots()].min()
     counts_service = key == "distance" and "vehicles_max_duration" not in file
-    return "service times" if any(file.each("service_time", 0)) and not counts_service else None
+    serves = any(file.each("service_time", 0)) and not counts_service
+    return bool(waits or serves or any(file.each("release_time", 0)))
 
 
 def _home_depots(file: Sections, rows: int) -> list[int]:
