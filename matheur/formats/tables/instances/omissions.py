@@ -28,11 +28,8 @@ def check_layout(book: Book, problem: str) -> None:
                 f' the row is one vehicle, give it a count of 1, or else "{cells.NO_LIMIT}"'
             )
         by_the_trip = re.search("(?i)trip|route", str(row.table.header.cell("fixed_cost")))
-        if (
-            by_the_trip
-            and row.has("fixed_cost")
-            and row.cell("max_routes") not in (None, "", 1, "1")
-        ):
+        several_trips = row.cell("max_routes") not in (None, "", 1, "1")
+        if by_the_trip and several_trips and row.has("fixed_cost"):
             cause = 'is paid once a day, whatever the number of trips; head it "Cost per day"'
             row.table.header.complain("fixed_cost", cause)
     if problem == "assembly":
@@ -143,9 +140,8 @@ def _refuse_groups_of_records(book: Book) -> None:
             for index in table.groups if len(ids.known) > 1 else ():
                 if cell := next((cell for cell in table.filled(index) if cell in ids), None):
                     place, title = table.header.place(index), table.header.cell(index)
-                    book.not_understood(
-                        place, table.layout.name, title, f'it names the {key} "{cell!s:.40}"'
-                    )
+                    hint = f'it names the {key} "{cell!s:.40}"'
+                    book.not_understood(place, table.layout.name, title, hint)
 
 
 def _refuse_weightless_items(book: Book, instance: Instance) -> None:
