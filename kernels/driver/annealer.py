@@ -14,7 +14,6 @@ from matheur.kernels.driver.workspace import empty_state
 from matheur.kernels.model.problem import Flags, Floats
 from matheur.kernels.model.solution import Solution
 from matheur.kernels.network import Network
-from matheur.kernels.network.roads import usual_stop_time
 from matheur.kernels.search.anneal import anneal
 from matheur.kernels.search.intake import take_in
 from matheur.kernels.search.moves.catalogue import SETUPS
@@ -46,7 +45,7 @@ class Annealer:
         self._control.heaviest_weight = 1.0
         self._setup_unit = _setup_unit(settings, network)
         self._setup_share = float(self.state.move_shares[SETUPS])
-        penalties, self._stop_time = self.state.penalties, usual_stop_time(network.roads)
+        penalties, self._stop_time = self.state.penalties, network.stop_time
         penalties["tolerated_excess"] = np.inf
         penalties["first"], penalties["lowest"] = first_prices(network), lowest_prices(network)
         penalties["steered"] = np.maximum(penalties["first"], penalties["lowest"])

@@ -78,6 +78,11 @@ class SearchParts(NamedTuple):
     recreate: RecreateOperator | None = None
     route_cost: RouteCost | None = None
 
+    @property
+    def need_a_matrix(self) -> bool:
+        """Whether a user's operator is shown the distances."""
+        return bool(self.recreate or {ruin for ruin, _ in self.ruins} - {nearest, strings})
+
     def added_to(self, rules: Rules) -> Rules:
         own = {"own_recreate": self.recreate, "own_route_cost": self.route_cost}
         return replace(rules, **{name: part is not None for name, part in own.items()})

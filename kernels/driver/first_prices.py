@@ -4,7 +4,6 @@ import numpy as np
 
 from matheur.kernels.model.problem import Floats, units_in
 from matheur.kernels.network import Network
-from matheur.kernels.network.roads import usual_stop_time
 from matheur.kernels.search.state.draft import BARRED, LATENESS, OVERLOAD, PLANT_LIMITS, RULE_COUNT
 
 _PLANT_FACTOR = 10.0  # a plant's limits are harder to get back to than a vehicle's
@@ -17,7 +16,7 @@ def first_prices(network: Network) -> Floats:
     prices, per_volume = np.empty(RULE_COUNT), _per_volume(network)
     prices[OVERLOAD] = per_volume + _route_cost_per_volume(network)
     prices[PLANT_LIMITS] = _PLANT_FACTOR * per_volume
-    prices[LATENESS] = network.step_cost / usual_stop_time(network.roads)
+    prices[LATENESS] = network.step_cost / network.stop_time
     prices[BARRED] = _BARRED_STEPS * network.step_cost
     return prices
 

@@ -41,7 +41,7 @@ def empty_state(network: Network, settings: Settings, parts: SearchParts, seed: 
         settings=settings,
         step_cost=network.step_cost,
         move_shares=_move_shares(rules, settings),
-        parts=_part_calls(network, sizes, draft, ruin, random),
+        parts=_part_calls(network, parts, sizes, draft, ruin, random),
         draft=draft,
         ruin=ruin,
         random=random,
@@ -105,12 +105,19 @@ def _move_shares(rules: Rules, settings: Settings) -> Floats:
 
 
 def _part_calls(
-    network: Network, sizes: dict[str, int], draft: Draft, ruin: Ruin, random: NDArray[np.uint64]
+    network: Network,
+    parts: SearchParts,
+    sizes: dict[str, int],
+    draft: Draft,
+    ruin: Ruin,
+    random: NDArray[np.uint64],
 ) -> PartCalls:
     first_visits, calls = draft.nodes[:, : sizes["site"]], np.zeros(1, CALLS)[0]
     view = View(
         sites=sizes["site"],
-        distance=_read_only(network.roads.distance),
+        distance=_read_only(
+            np.asarray(network.distance if parts.need_a_matrix else network.roads.distance)
+        ),
         neighbours=_read_only(network.roads.neighbours),
         route=_read_only(first_visits["route"]),
         following=_read_only(first_visits["following"]),

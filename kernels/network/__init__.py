@@ -8,7 +8,7 @@ from matheur.kernels.model.legs import Legs
 from matheur.kernels.model.problem import Floats, Problem
 from matheur.kernels.model.stock_limits import stock_limits
 from matheur.kernels.model.stocking_up import worth_of_full_stores
-from matheur.kernels.network.roads import build_roads, usual_stop_time
+from matheur.kernels.network.roads import build_roads
 from matheur.kernels.network.rules import search_rules
 from matheur.kernels.network.stocks import build_stocks
 from matheur.kernels.network.vehicles import build_vehicles, visits_needed
@@ -23,6 +23,7 @@ class Network(NamedTuple):
     stocks: Stocks
     idle_cost: float  # of holding at the sites, if nothing were moved
     step_cost: float  # of driving to a near neighbour: the scale of temperatures
+    stop_time: float  # of driving there and serving it
 
     @property
     def distance(self) -> Legs:
@@ -36,16 +37,15 @@ def build_network(problem: Problem, rules: Rules | None = None) -> Network:
     stocks = build_stocks(problem, limits)
     most_visits = visits_needed(problem, stocks)
     vehicles = build_vehicles(problem, int(most_visits.sum()))
-    roads, nearby = build_roads(problem, most_visits, vehicles)
+    roads, nearby, stop_time = build_roads(problem, most_visits, vehicles)
     if most_visits.max(initial=1) > 1:
         largest = np.where(vehicles.allowed, vehicles.capacity[:, 0], 0.0).max(axis=1, initial=0)
         roads.sites["is_large"] = stocks.calendar["ample_volume"].max(axis=1) > largest
     idle_cost = float((limits.idle_stock * problem.sites.holding_cost).sum())
     idle_cost += worth_of_full_stores(problem)
     rules = rules or search_rules(problem)
-    return Network(
-        problem, rules, roads, vehicles, stocks, idle_cost, _step_cost(problem, roads, nearby)
-    )
+    step_cost = _step_cost(problem, nearby, stop_time)
+    return Network(problem, rules, roads, vehicles, stocks, idle_cost, step_cost, stop_time)
 
 
 def free_stock_after(network: Network, made: Floats) -> Floats:
@@ -55,10 +55,10 @@ def free_stock_after(network: Network, made: Floats) -> Floats:
     return np.asarray(network.stocks.free_stock - np.outer(product.uses, np.cumsum(made[0])))
 
 
-def _step_cost(problem: Problem, roads: Roads, nearby: float) -> float:
+def _step_cost(problem: Problem, nearby: float, stop_time: float) -> float:
     fleet, sites = problem.fleet, problem.sites
     for costs in (
-        nearby * fleet.cost_per_distance + usual_stop_time(roads) * fleet.cost_per_time,
+        nearby * fleet.cost_per_distance + stop_time * fleet.cost_per_time,
         fleet.fixed_cost / 10,
         sites.holding_cost * sites.rate,
         sites.visit_cost,

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from matheur.kernels.model.legs import Beelines
+from matheur.kernels.model.legs import Beelines, Legs, is_vast
 from matheur.kernels.model.problem import Floats, Ints, Problem
 from matheur.kernels.model.tolerances import time_tolerance
 from matheur.kernels.network.records import records_of
@@ -14,12 +14,15 @@ from matheur.kernels.search.native.bundles import Records
 from matheur.kernels.search.state.inputs import POINT, SITE, WINDOW, Roads, Vehicles
 
 _NEIGHBOURS, _SWEPT = 80, 8
+_RANKED = 3  # times as many near points as neighbours, where windows also count
 _ROWS_AT_ONCE = 256
 _WAITING, _LATENESS = 0.2, 1.0  # their weights in nearness, against driving (Vidal et al. 2013)
 
 
-def build_roads(problem: Problem, most_visits: Ints, vehicles: Vehicles) -> tuple[Roads, float]:
-    """Return the roads, and the usual distance from a site to its near neighbours."""
+def build_roads(
+    problem: Problem, most_visits: Ints, vehicles: Vehicles
+) -> tuple[Roads, float, float]:
+    """Return the roads, and the usual distance and time from a stop to the next."""
     count = problem.shape[0]
     distance, time, no_road = _without_gaps(problem)
     neighbours, nearby = _nearest(problem, distance, time)
@@ -27,14 +30,15 @@ def build_roads(problem: Problem, most_visits: Ints, vehicles: Vehicles) -> tupl
     windows["earliest"], windows["latest"] = problem.sites.earliest.T, problem.sites.latest.T
     further_visits = np.repeat(np.arange(count), most_visits - 1)
     places = np.concatenate([np.arange(count), further_visits, count + vehicles.routes["plant"]])
+    beelines, sites = Beelines(np.zeros((0, 3))), _sites(problem, distance, most_visits)
+    if isinstance(distance, Beelines) and isinstance(time, Beelines):
+        beelines, distance = time, np.zeros((0, 0))
+        time = distance
     inbound = _transposed(problem, distance)
-    beelines = problem.travel_time if problem.timed else problem.distance
-    if not isinstance(beelines, Beelines) or not isinstance(problem.distance, Beelines):
-        beelines = Beelines(np.zeros((0, 3)))
     roads = Roads(
-        distance=distance,
+        distance=np.asarray(distance),
         inbound=inbound,
-        time=time,
+        time=np.asarray(time),
         inbound_time=inbound if time is distance else _transposed(problem, time),
         points=np.ascontiguousarray(beelines.points).view(POINT)[:, 0],
         radius=beelines.radius,
@@ -45,34 +49,37 @@ def build_roads(problem: Problem, most_visits: Ints, vehicles: Vehicles) -> tupl
         time_noise=_time_noise(problem),
         neighbours=neighbours,
         sweep=_sweep(neighbours),
-        sites=_sites(problem, distance, most_visits),
+        sites=sites,
         windows=windows,
         change_cost=np.ascontiguousarray(problem.sites.change_cost),
         places=places.astype(np.int32),
     )
-    return replace(roads, time_per_distance=usual_stop_time(roads) / (nearby or 1.0)), nearby
+    stop_time = _stop_time(problem, roads)
+    return replace(roads, time_per_distance=stop_time / (nearby or 1.0)), nearby, stop_time
 
 
-def usual_stop_time(roads: Roads) -> float:
+def _stop_time(problem: Problem, roads: Roads) -> float:
     """Return the time that it takes to drive to a near neighbour and serve it."""
-    sites = len(roads.sites)
-    drives = np.take_along_axis(roads.time[:sites], roads.neighbours[:, :5], axis=1)
-    for times in (drives, roads.time[sites:]) if sites else ():
+    sites, time = len(roads.sites), problem.travel_time if len(roads.points) else roads.time
+    drives = time[np.arange(sites)[:, None], roads.neighbours[:, :5]]
+    for times in (drives, time[sites:]) if sites else ():
         if times.size and (usual := np.median(times) + np.median(roads.sites["service_time"])):
             return float(usual)
     return 1.0
 
 
-def _transposed(problem: Problem, matrix: Floats) -> Floats:
+def _transposed(problem: Problem, matrix: Legs) -> Floats:
     """Rows are read much faster than columns."""
-    return matrix if problem.symmetric else np.ascontiguousarray(matrix.T)
+    return np.ascontiguousarray(matrix if problem.symmetric else matrix.T)
 
 
-def _without_gaps(problem: Problem) -> tuple[Floats, Floats, float]:
+def _without_gaps(problem: Problem) -> tuple[Legs, Legs, float]:
     """Return distances and times in which a missing road is a long one, and the least such length.
 
     It is the longer, the longer the way round, so that the search still knows what is near.
     """
+    if isinstance(problem.distance, Beelines):
+        return problem.distance, problem.travel_time, np.inf
     distance = np.ascontiguousarray(problem.distance)
     is_own = problem.timed and not np.array_equal(problem.travel_time, distance)
     time = np.ascontiguousarray(problem.travel_time) if is_own else distance
@@ -94,7 +101,7 @@ def _time_noise(problem: Problem) -> float:
     return float(min(1e-7 + 1e-10 * np.median(limits), 0.9 * time_tolerance(limits.min())))
 
 
-def _sites(problem: Problem, distance: Floats, most_visits: Ints) -> Records:
+def _sites(problem: Problem, distance: Legs, most_visits: Ints) -> Records:
     count, given = problem.shape[0], problem.sites
     sites = records_of(SITE, given)
     sites["volume"] = given.rate.sum(axis=2) @ problem.size
@@ -108,21 +115,38 @@ def _sites(problem: Problem, distance: Floats, most_visits: Ints) -> Records:
     return sites
 
 
-def _nearest(problem: Problem, distance: Floats, time: Floats) -> tuple[NDArray[np.uint32], float]:
+def _nearest(problem: Problem, distance: Legs, time: Legs) -> tuple[NDArray[np.uint32], float]:
     """Return each site's nearest sites, and the mean distance to the nearest five."""
     sites = problem.shape[0]
     count = max(min(_NEIGHBOURS, sites - 1), 0)
     neighbours, spans = np.empty((sites, count), np.uint32), np.empty((sites, count))
+    service, windows = problem.sites.service_time, (problem.sites.earliest, problem.sites.latest)
+    earliest, latest = np.median(windows, axis=2)
+
+    def with_delays(lengths: Floats, times: Floats, start: Ints, end: Ints) -> Floats:
+        passing = service[start] + times
+        waiting = (earliest[end] - passing - latest[start]).clip(0)
+        lateness = (earliest[start] + passing - latest[end]).clip(0)
+        pace = lengths.sum() / (times.sum() or np.inf)
+        return np.asarray(lengths + (_WAITING * waiting + _LATENESS * lateness) * pace)
+
+    ranked = count * (_RANKED if problem.has_windows else 1)
+    candidates = distance.nearest(sites, ranked) if is_vast(distance) else None
     for first in range(0, sites if count else 0, _ROWS_AT_ONCE):
         rows = slice(first, min(first + _ROWS_AT_ONCE, sites))
-        apart = _apart(problem, distance, time, rows, slice(sites))
-        if not problem.symmetric or problem.has_windows:
-            apart = np.minimum(apart, _apart(problem, distance, time, slice(sites), rows).T)
-        np.fill_diagonal(apart[:, first:], np.inf)
-        near = np.argpartition(apart, count - 1, axis=1)[:, :count]
-        order = np.lexsort((near, np.take_along_axis(apart, near, axis=1)))
-        neighbours[rows] = np.take_along_axis(near, order, axis=1)
-        spans[rows] = np.take_along_axis(apart, neighbours[rows], axis=1)
+        own = np.arange(rows.start, rows.stop)[:, None]
+        others = np.arange(sites)[None] if candidates is None else candidates[rows]
+        legs = (rows, slice(sites)) if candidates is None else (own, others)
+        there = distance[legs]
+        back = there if problem.symmetric else distance.T[legs]
+        if problem.has_windows:
+            there = with_delays(there, time[legs], own, others)
+            back = with_delays(back, time.T[legs], others, own)
+        apart = np.where(own == others, np.inf, np.minimum(there, back))
+        near = np.sort(np.argpartition(apart, count - 1, axis=1)[:, :count])
+        near = np.take_along_axis(near, np.take_along_axis(apart, near, 1).argsort(stable=True), 1)
+        neighbours[rows] = np.take_along_axis(others, near, axis=1)
+        spans[rows] = np.take_along_axis(apart, near, axis=1)
     # A few prohibitive distances must not set the scale, and nor must sites at one address.
     for sample in (spans[:, :5], spans, distance[-1]):
         if (positive := sample[sample > 0]).size:
@@ -138,16 +162,3 @@ def _sweep(neighbours: NDArray[np.uint32]) -> NDArray[np.uint32]:
             passed[site] = True
             waiting += near[site]
     return np.fromiter(passed, np.uint32)
-
-
-def _apart(problem: Problem, distance: Floats, time: Floats, start: slice, end: slice) -> Floats:
-    """Return the distances from some sites to others, with the waiting or lateness between them."""
-    apart: Floats = distance[start, end].copy()
-    if problem.has_windows and (driving := time[start, end].sum()) > 0:
-        sites = problem.sites
-        earliest, latest = np.median(sites.earliest, axis=1), np.median(sites.latest, axis=1)
-        passing = sites.service_time[start, None] + time[start, end]
-        waiting = (earliest[end] - passing - latest[start, None]).clip(0)
-        lateness = (earliest[start, None] + passing - latest[end]).clip(0)
-        apart += (_WAITING * waiting + _LATENESS * lateness) * (apart.sum() / driving)
-    return apart
