@@ -13,7 +13,7 @@ from matheur.formats.tables.periods.axes import value_columns
 from matheur.formats.tables.values import cells
 from matheur.formats.tables.values.units import LENGTH, TIME, Unit
 from matheur.instance import AnyInstance, Instance, places_of, slips
-from matheur.instance.rules import is_on_the_globe
+from matheur.instance.rules import is_on_the_globe, needs_speed
 from matheur.wording import listed
 
 
@@ -81,7 +81,7 @@ def _refuse_no_speed(book: Book, instance: Instance, units: Mapping[str, Unit]) 
     """With real distances and no speed, each km would take an hour."""
     distance, time = units.get("distance"), units.get("time")
     real = is_on_the_globe(instance) or (distance and distance.kind == LENGTH and time)
-    if real and slips.needs_speed(instance) and (not time or time.kind == TIME):
+    if real and needs_speed(instance) and (not time or time.kind == TIME):
         book.complain(
             "times are limited or paid for, but nothing says how long a drive takes; give the"
             ' setting "speed (km/h)", or a table "travel_times"'
