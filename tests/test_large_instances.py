@@ -2,13 +2,18 @@
 
 import subprocess
 import sys
+import tracemalloc
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import matheur
+from matheur.arrays.problem import to_problem
+from matheur.kernels.network import build_network
+from matheur.kernels.network.coarsening import levels_of
 from matheur.parts import Parts, strings
-from tests.helpers import refusal
+from tests.helpers import refusal, route
 
 SITES = 10_001  # too many for a matrix
 
@@ -72,3 +77,55 @@ def test_reading_ends_at_the_time_limit(tmp_path):
     ended = subprocess.run(command, capture_output=True, text=True, check=False)
     assert ended.returncode == 4
     assert "was still being read" in ended.stderr
+
+
+TWO_PLANTS = {
+    "plants": [{"id": n, "x": 1000 * n, "y": 0, "unlimited": True} for n in (1, 2)],
+    "fleet": [{"id": n, "plant": n, "capacity": 20} for n in (1, 2)],
+}
+SET_UPS = {"periods": 2, "plants": [{"x": 0, "y": 0, "production": {"setup_cost": 1e4}}]}
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [TWO_PLANTS | {"site": {"latest": 9000}}, SET_UPS],
+    ids=["windows", "lots"],
+)
+def test_a_solve_takes_far_less_memory_than_a_matrix(fields):
+    sites, options = 4000, {"bound": True, "workers": 1}
+    matheur.solve(scattered(40, **fields), iterations=20, **options)  # it loads the kernels
+    instance = scattered(sites, **fields)
+    tracemalloc.start()
+    try:
+        result = matheur.solve(instance, iterations=1000, **options)
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert 0 < result.bound < result.cost < np.inf
+    assert peak < 8 * sites**2 / 2
+
+
+@pytest.mark.parametrize("site", [{}, {"latest": 9000}])
+def test_near_points_give_the_neighbours_of_their_matrix(site):
+    problem = to_problem(scattered(2100, site, distance={}))
+    matrix = np.asarray(problem.distance)
+    whole = build_network(replace(problem, distance=matrix, travel_time=matrix))
+    roads, rows = build_network(problem).roads, np.arange(2100)[:, None]
+    assert not roads.distance.size
+    assert np.array_equal(matrix[rows, roads.neighbours], matrix[rows, whole.roads.neighbours])
+
+
+def test_a_merged_level_of_many_points_has_points():
+    network = build_network(to_problem(scattered(2100)))
+    (level,) = levels_of(network, 2099, np.random.default_rng(0))
+    points = network.problem.distance.points
+    assert np.array_equal(level.coarse.problem.distance.points[:-1], points[level.pairs].mean(1))
+
+
+def test_the_report_of_very_many_sites_is_an_outline(large, tmp_path):
+    routes = [route(1, **{str(n): 1 for n in range(k, k + 20)}) for k in range(0, SITES - 1, 20)]
+    matheur.write_report((large, matheur.Plan(routes=routes)), tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text()
+    assert len(page) < 2_000_000
+    assert "<tr><th>10000" in page  # the one site that runs out
+    assert "<tr><th>9999" not in page
