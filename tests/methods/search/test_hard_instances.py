@@ -10,7 +10,7 @@ from tests.helpers import SAMPLES
 
 LINES = (SAMPLES / "hard-for-the-search.jsonl").read_text().splitlines()
 HARD = {case["instance"]["name"]: case for case in map(json.loads, LINES)}
-SLOW = "every-vehicle-different"  # in 100,000 steps, a third of the seeds find no plan
+SLOW = "tight-order-up-to"  # in 100,000 steps, one seed in ten ends 5 to 10% dear
 
 
 def percent_above_the_known_plan(document, plan, steps):
