@@ -29,7 +29,7 @@ def lowest_prices(network: Network) -> Floats:
     """
     shares = np.full(RULE_COUNT, _LOWEST)
     shares[OVERLOAD] = _PROHIBITIVE if network.rules.fixed_quantities else _LOWEST
-    return shares * first_prices(network)
+    return np.asarray(shares * first_prices(network))
 
 
 def _per_volume(network: Network) -> float:
