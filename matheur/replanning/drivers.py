@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from itertools import count, pairwise
 
 from matheur.checker.vehicles import DayChecker
-from matheur.checker.verdict import Audit
 from matheur.instance import AnyInstance, Instance
 from matheur.instance.values import by_period
 from matheur.plan import Plan, Route
@@ -65,9 +64,8 @@ def _days_by_period(plan: Plan) -> defaultdict[int, list[_Day]]:
 class _Roster:
     def __init__(self, instance: Instance, only_numbers: bool) -> None:
         self._instance, self._only_numbers = instance, only_numbers
-        self._checker = DayChecker(instance)
+        self._cost = DayChecker(instance).cost
         self._fleet = {vehicle.id: vehicle for vehicle in instance.fleet}
-        self._allowed = {s.id: s.vehicles for s in instance.sites if s.vehicles is not None}
 
     def routes(self, old: list[_Day], new: list[_Day]) -> list[Route]:
         """Return one period's routes, of other types too if that keeps more sites their driver."""
@@ -128,7 +126,7 @@ class _Roster:
             ranks = [rank[stop.site] for stop in route.stops if stop.site in rank]
             if sum(1 if one < other else -1 for one, other in pairwise(ranks)) < 0:
                 turned = day.routes.copy()
-                turned[position] = route.model_copy(update={"stops": route.stops[::-1]})
+                turned[position] = route.with_stops(route.stops[::-1])
                 if math.isclose(self._cost(turned), self._cost(day.routes)):
                     day.routes = turned
 
@@ -136,14 +134,6 @@ class _Roster:
         periods = self._instance.routing_periods
         most = by_period(self._fleet[vehicle].count, len(periods))[periods.index(period)]
         return math.inf if most is None else most
-
-    def _cost(self, day: list[Route]) -> float:
-        """Return what a vehicle's day costs: infinity if it breaks a rule."""
-        audit, vehicle = Audit(None), day[0].vehicle
-        self._checker.check(day, audit)
-        sites = (stop.site for route in day for stop in route.stops)
-        is_barred = any(vehicle not in self._allowed.get(site, (vehicle,)) for site in sites)
-        return math.inf if audit.violations or is_barred else audit.costs["transport"]
 
 
 def _numbered(days: list[_Day], is_numbered: bool) -> list[Route]:
