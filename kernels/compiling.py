@@ -14,8 +14,8 @@ from importlib import import_module
 import joblib
 from numba.core import event
 
-from matheur.kernels.child_process import Child, Send
 from matheur.kernels import savings
+from matheur.kernels.child_process import Child, Send
 from matheur.kernels.driver.routines import routines_for
 from matheur.kernels.search.state.inputs import Rules
 

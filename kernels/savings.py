@@ -27,7 +27,7 @@ def join_routes(pairs: Ints, loads: Floats, capacity: Floats) -> tuple[Ints, Int
     firsts = np.flatnonzero((beside[:, 1] == _PLANT) & (far_end >= np.arange(len(loads))))
     order, positions, count = np.empty(len(loads), np.int64), np.empty_like(firsts), 0
     for number, first in enumerate(firsts):
-        positions[number], count = count, _walk(beside, first, order, count)
+        positions[number], count = count, _walk(beside, int(first), order, count)
     return order, positions
 
 

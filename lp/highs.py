@@ -12,9 +12,9 @@ import highspy
 import numpy as np
 from numpy.typing import ArrayLike
 
+from matheur.kernels.child_process import Send, messages_from
 from matheur.kernels.model.problem import Floats, Ints
 from matheur.kernels.rows import Rows
-from matheur.kernels.child_process import Send, messages_from
 from matheur.lp.model import Model
 from matheur.lp.scaling import objective_factor, row_factors, scaled_rows
 

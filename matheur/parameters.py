@@ -1,15 +1,17 @@
 """The heuristics' parameters. One set of defaults serves all instances."""
 
 import tomllib
+from dataclasses import fields
 from pathlib import Path
-from typing import Annotated, Self
+from typing import Annotated, Any, Self, get_args
 
-from pydantic import Field
+from pydantic import Field, create_model
 
 from matheur.errors import InputError
 from matheur.formats import PathLike
 from matheur.formats.files import read_text
 from matheur.instance.values import Amount, Count, PositiveCount
+from matheur.kernels.search.state.settings import Settings
 from matheur.validation import Record
 
 _Share = Annotated[Amount, Field(le=1)]
@@ -19,145 +21,15 @@ _Sites = Annotated[PositiveCount, Field(le=1000)]
 _Many = Annotated[PositiveCount, Field(le=10**9)]
 
 
-class SearchParameters(Record):
-    """One step of the search. A share is the probability that a step does something.
-
-    Attributes:
-        tails_share: Steps that first swap the tails of two routes.
-        empty_share: Steps that empty a route of up to `empty_stops` stops.
-        empty_stops: Longer routes are emptied less often, in proportion.
-        cluster_share: Steps that offer a new route to a vehicle's load of unvisited neighbours.
-        stop_share: Steps that give a site with several items a visit that need not pay at once.
-        stop_gain: The most that the flow is expected to gain by it, in drives to a neighbour.
-        vehicle_share: Steps that give a route to another vehicle, where that can matter.
-        vehicle_type_share: Steps that give the sites of some routes to another type of vehicle.
-        setup_share: Steps that change set-ups. It falls in proportion past 8 sites, and is at
-            most a fifth for a lone item, whose schedule comes from My.
-        reroute_share: Steps that keep all quantities, and change one period's routes.
-        late_route_share: Steps that ruin near a route that breaks a rule, while one is late.
-        most_removed: The most sites that a ruin operator is asked for; 70% of it in a window.
-        most_rerouted: The same, in a step that only changes one period's routes; half of it
-            with split deliveries.
-        whole_horizon: Up to this many periods, a removed site loses all its visits.
-        longest_window: With more periods, it loses those in a window of at most so many periods,
-            and the visit before.
-        stretch_share: Ruins in a window that also take each site's visit after it.
-        neighbours: Visited neighbours beside which an insertion is tried.
-        window_neighbours: The most of them where sites have windows. The narrower those are, the
-            more places they rule out, and the more neighbours are tried.
-        route_ends: Vehicles at the ends of whose routes an insertion is tried. Each of several
-            types has a share of them, and at least a third.
-        touched_routes: The same for the routes that a step within one period has changed.
-        blink: The chance that a place beside a neighbour is overlooked.
-        ban_share: Steps in which visits to the ruined period look prohibitively dear.
-        open_share: Steps in which a new route looks almost free.
-        discount_share: Steps in which one period's visits look cheaper than they are.
-        close_share: Emptied routes that may not come back in their period.
-        invite_share: Emptied routes that look almost free in a period nearby.
-        ignore_plant_share: Steps that leave the plant's limits to the flow.
-        stock_up_share: Steps that may move several items ahead of need.
-        split_share: Steps that may split the delivery to a site that one vehicle can fill.
-        fill_up_share: Steps in one period in which split deliveries like to fill up routes.
-        fill_up_bonus: The most that they earn by it, as a multiple of what the same room costs
-            in a full vehicle that serves the site alone.
-        resize_share: Steps in which a route of a mixed fleet may change its vehicle for a larger or
-            a smaller one.
-        toll_share: Steps in which sites pay the dual price of the room in full vehicles.
-        full_store_price: The most that sites pay for room in a plant's full store, as a share of
-            the penalty for overfilling it.
-        price_noise_share: Steps that insert at other penalties than they are judged by.
-        lowest_price_scale: The least factor on those penalties.
-        highest_price_scale: The greatest.
-        lasting_penalty: The share of a step's new penalty that the flow is not expected to
-            remove. A higher one runs the flow less often.
-        flow_allowance: The arcs that the flow may scan in a step, on average.
-        review_allowance: The same for reviews, which solve the flow for all sites.
-        dual_memory: The share of a dual price that outlasts a review.
-        setup_temperature: The unit of temperature for several items' set-ups, as a share of
-            their mean cost.
-        overload_growth: A large overload costs up to so many times more for each unit than a small
-            one. Else a low price lets one vehicle take the loads of several, and ruins the routes.
-        broken_share: The share of the vehicles that may be late while the search is hot, and still
-            count as none. Where quantities are fixed, as many routes may be overloaded.
-        slight_lateness: They may be late by so many stops' time, on average.
-        strict_temperature: That share falls from ten times this temperature, and is 0 below it.
-        feasible_share: The share of steps that should end with no vehicle overloaded.
-        on_time_share: The same for lateness, and for missing roads and barred stops.
-        window_feasible_share: The same for lateness where sites have windows.
-        plant_feasible_share: The same for the plants' limits.
-        steering_interval: The steps between two changes of the penalties.
-        steering_gain: The largest change of a penalty's logarithm in one interval.
-        first_steering_gain: What is added to that at first. It fades within 50 intervals.
-        repair_rise: The factor by which a broken rule's penalty rises in each interval, while the
-            search is looking for a valid plan.
-        most_penalty_share: A rule's price stops rising once its penalty is this share of the cost.
-        patience: The steps without a valid plan after which the days that break a rule get weights.
-        weighing_price: They get none until the rule costs so many times the first guess.
-        weighing_interval: The steps between two changes of those weights.
-        weight_rise: The factor by which such a day's weight rises each time.
-        weight_memory: The share of a weight's logarithm that is left each time.
-    """
-
-    tails_share: _Share = 0.08
-    empty_share: _Share = 0.05
-    empty_stops: _Sites = 10
-    cluster_share: _Share = 0.03
-    stop_share: _Share = 0.05
-    stop_gain: Amount = 3.0
-    vehicle_share: _Share = 0.03
-    vehicle_type_share: _Share = 0.03
-    setup_share: _Share = 0.1
-    reroute_share: _Share = 0.3
-    late_route_share: _Share = 0.3
-    most_removed: _Sites = 10
-    most_rerouted: _Sites = 20
-    whole_horizon: _Sites = 6
-    longest_window: _Sites = 4
-    stretch_share: _Share = 0.25
-    neighbours: _Sites = 8
-    window_neighbours: _Sites = 32
-    route_ends: _Sites = 6
-    touched_routes: Count = 8
-    blink: Annotated[Amount, Field(ge=1e-9, le=1)] = 0.03
-    ban_share: _Share = 0.1
-    open_share: _Share = 0.03
-    discount_share: _Share = 0.15
-    close_share: _Share = 0.7
-    invite_share: _Share = 0.5
-    ignore_plant_share: _Share = 0.1
-    stock_up_share: _Share = 0.7
-    split_share: _Share = 0.25
-    fill_up_share: _Share = 0.8
-    fill_up_bonus: Amount = 0.7
-    resize_share: _Share = 0.7
-    toll_share: _Share = 0.5
-    full_store_price: _Share = 0.12
-    price_noise_share: _Share = 0.5
-    lowest_price_scale: _Positive = 0.1
-    highest_price_scale: _Positive = 4.0
-    lasting_penalty: _Share = 0.1
-    flow_allowance: Amount = 5000.0
-    review_allowance: Amount = 400.0
-    dual_memory: _Share = 0.5
-    setup_temperature: Amount = 0.02
-    overload_growth: Amount = 6.0
-    broken_share: _Share = 0.3
-    slight_lateness: _Positive = 0.5
-    strict_temperature: _Positive = 0.2
-    feasible_share: _ProperShare = 0.2
-    on_time_share: _ProperShare = 0.6
-    window_feasible_share: _ProperShare = 0.15
-    plant_feasible_share: _ProperShare = 0.9
-    steering_interval: _Many = 100
-    steering_gain: _Share = 0.05
-    first_steering_gain: _Share = 0.3
-    repair_rise: Annotated[Amount, Field(ge=1, le=1000)] = 1.5
-    most_penalty_share: _Positive = 0.1
-    patience: _Many = 200
-    weighing_price: Amount = 30.0
-    weighing_interval: _Many = 20
-    weight_rise: Annotated[Amount, Field(ge=1, le=1000)] = 1.1
-    weight_memory: Annotated[Amount, Field(lt=1)] = 0.98
+# The kernels declare these, with their limits and meanings.
+_NUMBERS = {float: Amount, int: Count}
+_SEARCH: dict[str, Any] = {
+    each.name: (Annotated[_NUMBERS[get_args(each.type)[0]], get_args(each.type)[1]], each.default)
+    for each in fields(Settings)
+}
+SearchParameters: Any = create_model(
+    "SearchParameters", __base__=Record, __doc__=Settings.__doc__, __module__=__name__, **_SEARCH
+)
 
 
 class RaceParameters(Record):

@@ -1,6 +1,5 @@
 """One search, as Python drives it: load a solution, make steps, and take out the best."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -18,7 +17,7 @@ from matheur.kernels.search.anneal import anneal
 from matheur.kernels.search.intake import take_in
 from matheur.kernels.search.moves.catalogue import SETUPS
 from matheur.kernels.search.penalties import cost_of, is_valid
-from matheur.kernels.search.state.draft import LATENESS, OVERLOAD, PLANT_LIMITS, Draft
+from matheur.kernels.search.state.draft import PLANT_LIMITS, Draft
 from matheur.kernels.search.state.settings import Settings
 
 _HOTTEST_SETUPS = 6.0
@@ -26,7 +25,7 @@ _WINDOWED_RUIN = 0.7  # of `most_removed`, where windows make each site's planni
 _SETUP_SITES = 8  # with more, a change of set-ups costs more and is made less often
 _LONE_ITEM_SETUPS = 0.2  # of `setup_share`: a lone item's schedule comes from My
 _LOOSENING_SHARE = 0.02  # of a repair's steps, at least, change set-ups that cannot be kept
-_HASTE = 5  # in steering: a limit that a reserve pushes against needs a price far above its first
+_HASTE = 5  # in a repair: a limit that a reserve pushes against needs a price far above its first
 
 
 class Annealer:
@@ -45,17 +44,10 @@ class Annealer:
         self._control.heaviest_weight = 1.0
         self._setup_unit = _setup_unit(settings, network)
         self._setup_share = float(self.state.move_shares[SETUPS])
-        penalties, self._stop_time = self.state.penalties, network.stop_time
-        penalties["tolerated_excess"] = np.inf
+        penalties = self.state.penalties
         penalties["first"], penalties["lowest"] = first_prices(network), lowest_prices(network)
         penalties["steered"] = np.maximum(penalties["first"], penalties["lowest"])
-        penalties["extra_gain"], penalties["target"] = (
-            settings.first_steering_gain,
-            settings.on_time_share,
-        )
-        penalties["target"][OVERLOAD] = settings.feasible_share
-        if network.rules.windows:
-            penalties["target"][LATENESS] = settings.window_feasible_share
+        penalties["target"] = settings.feasible_share
         penalties["target"][PLANT_LIMITS] = settings.plant_feasible_share
 
     def load(self, start: Solution, discount: float = 0.0) -> None:
@@ -70,16 +62,12 @@ class Annealer:
         self.prices, state.tally[:] = learned, 0
         self._callbacks.raise_any_error()
 
-    def run(
-        self, steps: int, temperature: float, repair: bool = False, lenient: bool = False
-    ) -> None:
+    def run(self, steps: int, temperature: float, repair: bool = False) -> None:
         """Make steps at a temperature, which counts in the network's `step_cost`.
 
         To `repair` is to raise the prices of broken rules, and stop at the first valid plan.
-        A `lenient` search lets some routes stay broken, unless it is cool.
         """
         if self.can_run:
-            self._tolerate(temperature if lenient else 0.0)
             self._control.temperature = temperature * self.network.step_cost
             self._control.setup_temperature = min(temperature, _HOTTEST_SETUPS) * self._setup_unit
             self._control.repairing = repair
@@ -90,18 +78,13 @@ class Annealer:
     @property
     def prices(self) -> Floats:
         """What the penalty controller has learned, for another search to go on from."""
-        return np.array([self.state.penalties["steered"], self.state.penalties["extra_gain"]])
+        return np.array(self.state.penalties["steered"])
 
     @prices.setter
     def prices(self, prices: Floats) -> None:
         penalties = self.state.penalties
-        penalties["steered"], penalties["extra_gain"] = prices
-        penalties["price"], penalties["urgency"] = prices[0], 1.0
-
-    @property
-    def tolerates_breaches(self) -> bool:
-        """Whether the last steps let some routes stay broken."""
-        return bool(self.state.penalties["tolerated"].any())
+        penalties["steered"] = penalties["price"] = prices
+        penalties["urgency"] = 1.0
 
     @property
     def keeps_setups(self) -> bool:
@@ -156,9 +139,7 @@ class Annealer:
     def penalised_cost(self, prices: Floats, current: bool = False) -> float:
         """Return a solution's cost with its breaches, at the `prices` of any search."""
         draft = self._draft(current)
-        return float(
-            self._control.base_cost + cost_of(draft) + prices[0] @ draft.breaches["excess"]
-        )
+        return float(self._control.base_cost + cost_of(draft) + prices @ draft.breaches["excess"])
 
     def route_costs(self, current: bool = False) -> float:
         """Return how much of a solution's cost is a user's own cost on routes."""
@@ -185,14 +166,6 @@ class Annealer:
         is_tight = self.changes_setups and self.state.draft.breaches[PLANT_LIMITS]["count"]
         is_urgent = is_tight and self._control.repairing
         return max(self._setup_share, _LOOSENING_SHARE) if is_urgent else self._setup_share
-
-    def _tolerate(self, temperature: float) -> None:
-        settings, routes = self.state.settings, self.state.draft.days["routes"]
-        heat = min(math.log10(max(temperature / settings.strict_temperature, 1.0)), 1.0)
-        share, tolerated = heat * settings.broken_share, self.state.penalties["tolerated"]
-        tolerated[LATENESS] = share * np.count_nonzero(routes)
-        slight = tolerated[LATENESS] * settings.slight_lateness * self._stop_time
-        self.state.penalties["tolerated_excess"][LATENESS] = slight or np.inf
 
     def _draft(self, current: bool) -> Draft:
         has_best = self._control.best_cost < np.inf
@@ -224,8 +197,7 @@ def _fitted(settings: Settings, network: Network) -> Settings:
     if network.rules.splits:  # each site takes several visits with it
         settings = replace(settings, most_rerouted=-(-settings.most_rerouted // 2))
     if network.rules.uncertain:
-        gain, rise = settings.first_steering_gain, settings.repair_rise
-        settings = replace(settings, first_steering_gain=_HASTE * gain, repair_rise=rise**_HASTE)
+        settings = replace(settings, repair_rise=settings.repair_rise**_HASTE)
     return replace(settings, most_removed=most_removed, setup_share=share)
 
 

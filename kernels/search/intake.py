@@ -41,7 +41,7 @@ def take_in(state: State, stops: int, discount: float) -> bool:
     step.allowance = np.inf
     step.threshold, step.period, step.favoured = np.inf, NO_PERIOD, EVERY_PERIOD
     step.discount, step.new_route_discount, step.leftover_bonus = discount, 0.0, 0.0
-    step.reroutes, step.pays_duals, step.stocks_up = state.rules.fixed_quantities, False, False
+    step.reroutes, step.stocks_up = state.rules.fixed_quantities, False
     if not state.rules.fixed_quantities:
         run_plants(state, 0)
         price_plants(state, 0.0)
@@ -74,7 +74,7 @@ def _begin_without_routes(state: State) -> None:
     _copy(draft, state.best)
     copy_noted(state.since_accepted, draft, state.accepted)  # these empty the journals
     copy_noted(state.since_best, draft, state.best)
-    state.control.best_cost, state.control.last_tolerable_step = np.inf, state.control.steps
+    state.control.best_cost, state.control.last_valid_step = np.inf, state.control.steps
 
 
 @inline

@@ -1,12 +1,8 @@
 """The prices of broken rules, and the one controller that sets them.
 
 Each rule has a target: the share of steps that should end with the rule kept. Its price is
-steered up when it is broken more often than that, and down otherwise. The steering is strong at
-first, since a first guess can be far off. While the search is asked for a valid plan, steering
-rests, and the prices of broken rules rise steeply until it has one.
-
-Only a prohibitive price keeps a hundred routes valid all at once. So while the search is hot, a
-rule counts as kept if no more than a share of the routes break it.
+steered up when it is broken more often than that, and down otherwise. While the search is asked
+for a valid plan, steering rests, and the prices of broken rules rise steeply until it has one.
 """
 
 import math
@@ -18,7 +14,6 @@ from matheur.kernels.search.state.state import State
 
 _HIGHEST = 1e9  # price, as a multiple of the first
 _LOWEST_IN_REPAIR = 0.3  # or a repair would first break the rules that have not bound for long
-_GAIN_DECAY = 0.94  # of the extra gain, in each interval
 
 
 @inline
@@ -52,17 +47,8 @@ def is_valid(draft: Draft) -> bool:
 
 
 @inline
-def is_beyond_tolerance(state: State, rule: int) -> bool:
-    breach, penalty = state.draft.breaches[rule], state.penalties[rule]
-    return bool(breach.count > penalty.tolerated or breach.excess > penalty.tolerated_excess)
-
-
-@inline
-def is_tolerable(state: State) -> bool:
-    beyond = 0
-    for rule in range(len(state.penalties)):
-        beyond += is_beyond_tolerance(state, rule)
-    return beyond == 0
+def is_broken(state: State, rule: int) -> bool:
+    return bool(state.draft.breaches[rule].count > 0)
 
 
 @helper
@@ -94,7 +80,7 @@ def steer(state: State) -> None:
     is_due = state.control.steps % state.settings.steering_interval == 0
     for rule in range(len(state.penalties)):
         penalty = state.penalties[rule]
-        penalty.broken_steps += is_beyond_tolerance(state, rule)
+        penalty.broken_steps += is_broken(state, rule)
         if is_due:
             _adjust(state, penalty, rule)
 
@@ -108,11 +94,8 @@ def _adjust(state: State, penalty: Record, rule: int) -> None:
     elif kept_share > penalty.target or not is_high_enough(state, rule):
         lack = penalty.target - kept_share
         error = lack / (penalty.target if lack > 0 else 1 - penalty.target)  # from -1 to 1
-        # Overload always pays at some price. Another rule may never bind, and is not let fall fast.
-        extra = penalty.extra_gain if lack > 0 or rule == OVERLOAD else 0.0
-        steered = penalty.steered * math.exp((state.settings.steering_gain + extra) * error)
+        steered = penalty.steered * math.exp(state.settings.steering_gain * error)
         penalty.steered = min(max(steered, penalty.lowest), _HIGHEST * penalty.first)
-        penalty.extra_gain *= _GAIN_DECAY
     penalty.price, penalty.broken_steps = penalty.steered * penalty.urgency, 0
 
 

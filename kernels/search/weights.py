@@ -7,7 +7,7 @@ one day can: the excess moves on to other days, until it meets one that has room
 from matheur.kernels.jit import inline
 from matheur.kernels.search.native.bundles import copy_all
 from matheur.kernels.search.native.routines import routine
-from matheur.kernels.search.penalties import is_beyond_tolerance, is_high_enough, is_tolerable
+from matheur.kernels.search.penalties import is_broken, is_high_enough, is_valid
 from matheur.kernels.search.routes.loads import overload
 from matheur.kernels.search.routes.totals import count_breach
 from matheur.kernels.search.state.draft import BARRED, LATENESS, NO_ROUTE, OVERLOAD
@@ -20,10 +20,10 @@ _NEARLY_NONE = 1.01  # a weight that is taken for 1
 def weigh_days_if_due(state: State) -> None:
     """Call this between two steps."""
     control, settings = state.control, state.settings
-    if is_tolerable(state):
-        control.last_tolerable_step = control.steps
+    if is_valid(state.draft):
+        control.last_valid_step = control.steps
     if control.steps % settings.weighing_interval == 0:
-        is_stuck = control.steps - control.last_tolerable_step > settings.patience
+        is_stuck = control.steps - control.last_valid_step > settings.patience
         is_stuck = is_stuck and _prices_have_failed(state)
         if is_stuck or control.heaviest_weight > 1:
             _weigh_days(state, settings.weight_rise if is_stuck else 1.0)
@@ -37,7 +37,7 @@ def _prices_have_failed(state: State) -> bool:
         penalty = state.penalties[rule]
         is_high = penalty.price > state.settings.weighing_price * penalty.first
         is_high |= is_high_enough(state, rule)
-        failed |= is_high and is_beyond_tolerance(state, rule)
+        failed |= is_high and is_broken(state, rule)
     return bool(failed)
 
 

@@ -1,7 +1,6 @@
 """What room in a full vehicle is worth, as the dual prices of the flow tell.
 
-In some steps a site that is planned anew pays them. It then leaves scarce room to the sites that
-gain more from it, and load moves along chains of full periods that no single step could see.
+A step that frees such room gets the flow, since other sites may gain more by it than the step lost.
 """
 
 import numpy as np

@@ -27,8 +27,7 @@ def change_vehicle_type(state: State) -> bool:
     remove_picked(state, True)
     draw_noise(state)
     step.vehicle, step.new_route_surcharge, step.resizes = vehicle, prohibitive_cost(state), False
-    step.favoured, step.surcharge = step.period, 0.0
-    step.new_route_discount = ALMOST_FREE * uniform(state.random)
+    step.favoured, step.new_route_discount = step.period, ALMOST_FREE * uniform(state.random)
     recreate_and_total(state)
     return True
 

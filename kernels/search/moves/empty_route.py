@@ -1,4 +1,4 @@
-"""A whole route is removed. It is often kept from coming back, or invited to a period nearby."""
+"""A whole route is removed. It may not come back, and is often invited to a period nearby."""
 
 from matheur.kernels.search.native.routines import routine
 from matheur.kernels.search.recreate.noise import ALMOST_FREE, draw_noise, prohibitive_cost
@@ -22,8 +22,7 @@ def empty_route(state: State) -> bool:
     pick_route(state, route)
     remove_picked(state, uniform(state.random) < 0.5)  # in its old order, it is soon rebuilt
     draw_noise(state)
-    if uniform(state.random) < settings.close_share:
-        step.new_route_surcharge = prohibitive_cost(state)
+    step.new_route_surcharge = prohibitive_cost(state)
     if uniform(state.random) < settings.invite_share:
         step.favoured = step.period + 2 * below(state.random, 2) - 1
         step.new_route_discount = ALMOST_FREE

@@ -31,7 +31,7 @@ def serve_a_cluster(state: State) -> bool:
     _pick_unvisited(state, site, volume, True)
     remove_picked(state, True)
     draw_noise(state)
-    step.favoured, step.surcharge, step.new_route_discount = step.period, 0.0, ALMOST_FREE
+    step.favoured, step.new_route_discount = step.period, ALMOST_FREE
     step.discount = uniform(random)
     recreate_and_total(state)
     return True

@@ -11,7 +11,7 @@ import struct
 import weakref
 from collections.abc import Mapping
 from functools import cache, cached_property
-from typing import Any, Literal, NamedTuple, Self, dataclass_transform
+from typing import Any, Literal, NamedTuple, Self, dataclass_transform, get_type_hints
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -117,9 +117,9 @@ def layout(bundle: Any) -> dict[str, tuple[int, Any]]:
 
 @cache
 def _layout(bundle: Any) -> dict[str, tuple[int, Any]]:
-    fields, word = {}, 0
+    fields, word, kinds = {}, 0, get_type_hints(bundle)
     for field in dataclasses.fields(bundle):
-        kind = field.metadata.get(Storage, field.type)
+        kind = field.metadata.get(Storage, kinds[field.name])
         fields[field.name] = word, kind
         word += word_count(kind)
     return fields

@@ -6,17 +6,12 @@ from matheur.kernels.jit import helper, inline
 from matheur.kernels.search.native.routines import routine
 from matheur.kernels.search.production.lots import lot_limit, most_fresh, spare_stock
 from matheur.kernels.search.state.amounts import excess
-from matheur.kernels.search.state.random_numbers import uniform
 from matheur.kernels.search.state.state import State
-
-_NEARLY_FULL = 0.995
 
 
 @routine
 def price_plants(state: State, excess_price: float) -> None:
     """Set each store's price. Running out is not in it: that is a limit, in `look_ahead`."""
-    most = state.settings.full_store_price * excess_price
-    state.control.room_price = most * uniform(state.random)
     for plant in range(len(state.stocks.plants)):
         for item in range(len(state.stocks.items)):
             _price_making(state, plant, item, excess_price)
@@ -63,17 +58,11 @@ def _keeping_cost(state: State, plant: int, item: int, period: int, excess_price
     stocks, terms = state.stocks, state.stocks.plant_items[plant, item]
     cost: float = terms.holding_cost
     volume, storage = state.draft.lines[plant, period].stock_volume, stocks.plants[plant].storage
-    cost += stocks.items[item].unit_size * _price_of_room(state, volume, storage, excess_price)
-    stock, size = state.draft.stores[plant, item, period].stock, stocks.items[item].shortage_size
-    return float(cost + size * _price_of_room(state, stock, terms.max_stock, excess_price))
-
-
-@inline
-def _price_of_room(state: State, held: float, limit: float, excess_price: float) -> float:
-    """Room in a store that is just full has a price too, or every step would overfill it."""
-    if excess(held, limit):
-        return excess_price
-    return float(state.control.room_price) if held > _NEARLY_FULL * limit else 0.0
+    if excess(volume, storage):
+        cost += stocks.items[item].unit_size * excess_price
+    if excess(state.draft.stores[plant, item, period].stock, terms.max_stock):
+        cost += stocks.items[item].shortage_size * excess_price
+    return cost
 
 
 @inline

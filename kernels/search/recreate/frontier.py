@@ -35,8 +35,6 @@ def admit(state: State, period: int, cost: float, spare: float, plant: int, visi
 def describe(state: State, option: Record, site: int, period: int, after: int, behind: int) -> None:
     """Fill in all of an option for one visit, but for its cost and room."""
     route = state.draft.nodes[period, after].route
-    is_priced = state.step.pays_duals and state.draft.routes[period, route].stops > 0
-    option.dual = state.insertions.duals[period, route] if is_priced else 0.0
     option.least, option.plant = (
         state.roads.sites[site].min_drop,
         state.vehicles.routes[route].plant,

@@ -41,4 +41,4 @@ def _add_types(state: State, request: Request, place: Record, ample: float) -> N
         if rank != BEATEN:
             option = state.insertions.options[period, rank]
             describe(state, option, site, period, after, NO_ROUTE)
-            option.cost, option.spare, option.dual, option.vehicle = cost, spare, 0.0, vehicle
+            option.cost, option.spare, option.vehicle = cost, spare, vehicle

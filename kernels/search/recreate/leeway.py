@@ -59,9 +59,8 @@ def _movable(state: State, site: int, path: Record, period: int, item: int) -> f
 @inline
 def _extra_cost(state: State, path: Record, period: int, item: int) -> float:
     """Return by how much a unit is dearer at the last visit of a path than in `period`."""
-    outlook, size = state.labels.outlook, state.stocks.items[item].unit_size
-    cost = outlook[path.period, item].price - outlook[period, item].price
-    return float(cost + size * _last_option(state, path).dual)
+    outlook = state.labels.outlook
+    return float(outlook[path.period, item].price - outlook[period, item].price)
 
 
 @inline

@@ -5,12 +5,11 @@ import math
 from matheur.kernels.jit import inline
 from matheur.kernels.search.native.routines import routine
 from matheur.kernels.search.state.draft import BARRED, LATENESS, OVERLOAD, PLANT_LIMITS
-from matheur.kernels.search.state.random_numbers import below, uniform
+from matheur.kernels.search.state.random_numbers import uniform
 from matheur.kernels.search.state.scratch import ANY_VEHICLE, NO_PERIOD
 from matheur.kernels.search.state.state import State
 
 ALMOST_FREE = 0.98  # a discount
-_DISCOUNT_REACH = 5  # periods on each side of the step's own
 
 
 @routine
@@ -18,24 +17,12 @@ def draw_noise(state: State) -> None:
     settings, step, random = state.settings, state.step, state.random
     _draw_felt_prices(state)
     step.surcharge = step.new_route_surcharge = step.discount = step.new_route_discount = 0.0
-    draw, step.favoured = uniform(random), NO_PERIOD
-    if draw < settings.ban_share and not step.reroutes:
-        step.surcharge = prohibitive_cost(state)
-    elif draw > 1 - settings.open_share:
-        step.favoured = step.period + (0 if step.reroutes else below(random, 3) - 1)
-        step.new_route_discount = ALMOST_FREE
-    if not step.reroutes and uniform(random) < settings.discount_share:
-        step.discount = uniform(random)  # a route grows only if its first far visits come at a loss
-        if step.favoured == NO_PERIOD:
-            first = max(step.period - _DISCOUNT_REACH, 0)
-            end = min(step.period + _DISCOUNT_REACH + 1, len(state.draft.nodes))
-            step.favoured = first + below(random, end - first)
+    step.favoured = NO_PERIOD
     fills_up = state.rules.splits and step.reroutes and uniform(random) < settings.fill_up_share
     step.leftover_bonus = settings.fill_up_bonus * uniform(random) if fills_up else 0.0
     step.splits_any = state.rules.splits and uniform(random) < settings.split_share
     step.resizes = state.rules.mixed_fleet and uniform(random) < settings.resize_share
     step.vehicle, step.expected_gain = ANY_VEHICLE, 0.0
-    step.pays_duals = not step.reroutes and uniform(random) < settings.toll_share
     step.stocks_up = uniform(random) < settings.stock_up_share
 
 
@@ -51,8 +38,7 @@ def _draw_felt_prices(state: State) -> None:
         spread = settings.highest_price_scale / settings.lowest_price_scale
         scale = settings.lowest_price_scale * math.exp(math.log(spread) * uniform(state.random))
     # Other quantities can mend an overload or a plant's stock afterwards, but not the rest.
-    heeds_plant = uniform(state.random) >= settings.ignore_plant_share
     penalties[OVERLOAD].felt = scale * penalties[OVERLOAD].price
-    penalties[PLANT_LIMITS].felt = heeds_plant * scale * penalties[PLANT_LIMITS].price
+    penalties[PLANT_LIMITS].felt = scale * penalties[PLANT_LIMITS].price
     penalties[LATENESS].felt = max(scale, 1.0) * penalties[LATENESS].price
     penalties[BARRED].felt = max(scale, 1.0) * penalties[BARRED].price

@@ -176,7 +176,7 @@ def _loading_cost(state: State, interval: Interval) -> tuple[float, float]:
 def _cost_of_room(
     state: State, interval: Interval, path: Record, option: Record, volume: float
 ) -> float:
-    """Return the dual price of the room, and the penalty or the cost of bringing goods earlier."""
+    """Return the penalty for overload, or the cost of bringing goods earlier."""
     spare, price = state.labels.spare, state.penalties[OVERLOAD].felt * option.weight
     kept = max(option.spare, least_volume(state, interval.site, interval.period, option))
     cost, kept_share, wanted = 0.0, 1.0, min(volume - kept, path.leeway)
@@ -188,7 +188,7 @@ def _cost_of_room(
     over = max(kept_share * volume - spare[0], 0.0)
     for dimension in range(1, len(spare)):
         over += max(kept_share * loaded(state, interval.site, dimension) - spare[dimension], 0.0)
-    return float(cost + option.dual * min(kept_share * volume, spare[0]) + price * over)
+    return float(cost + price * over)
 
 
 @inline

@@ -112,8 +112,8 @@ def _express_in_units(state: State, period: int) -> None:
         option = state.insertions.options[period, rank]
         option.spare = round_down(state, option.spare / size)
         option.least = round_up(state, option.least / size)
-        option.unit_price = state.labels.outlook[period, 0].price + option.dual * size
-        option.overload_price = max(felt * option.weight - option.dual, 0.0) * size
+        option.unit_price = state.labels.outlook[period, 0].price
+        option.overload_price = felt * option.weight * size
         if state.rules.plants_differ:
             source = state.labels.sources[period, option.plant, 0]
             option.unit_price += source.premium

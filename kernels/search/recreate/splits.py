@@ -118,13 +118,13 @@ def _favour_leftovers(state: State, site: int, period: int) -> None:
 @inline
 def _extend(state: State, period: int, option: Record, position: Record, ample: float) -> None:
     cost, spare = option.cost + position.cost, min(option.spare + position.spare, ample)
-    dual, least = max(option.dual, position.dual), option.least + position.least
+    least = option.least + position.least
     visits, shares, plant = option.visits + 1, option.shares | position.shares, option.plant
     rank = admit(state, period, cost, spare, plant, visits)
     if rank == BEATEN:
         return
     new = state.insertions.options[period, rank]
-    new.cost, new.spare, new.dual, new.least = cost, spare, dual, least
+    new.cost, new.spare, new.least = cost, spare, least
     new.visits, new.shares, new.plant, new.weight = visits, shares, plant, position.weight
 
 

@@ -56,10 +56,9 @@ def recreate_and_total(state: State) -> None:
 def _is_promising(state: State) -> bool:
     cost, before = penalised_cost(state, state.draft), penalised_cost(state, state.accepted)
     added = quantity_penalty(state, state.draft) - quantity_penalty(state, state.accepted)
-    mendable = (1 - state.settings.lasting_penalty) * max(added, 0.0)
     freed = max(-worth_of_room_taken(state), 0.0) + state.step.expected_gain
     has_changed = abs(cost - before) > 1e-12 * abs(cost)
-    return bool(has_changed and cost - mendable - freed < state.step.threshold)
+    return bool(has_changed and cost - max(added, 0.0) - freed < state.step.threshold)
 
 
 @inline

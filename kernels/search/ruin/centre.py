@@ -4,7 +4,7 @@ import numpy as np
 
 from matheur.kernels.jit import inline
 from matheur.kernels.search.native.routines import routine
-from matheur.kernels.search.penalties import is_beyond_tolerance, is_tolerable
+from matheur.kernels.search.penalties import is_broken, is_valid
 from matheur.kernels.search.routes.totals import breaks_a_rule
 from matheur.kernels.search.state.draft import LATENESS, NO_ROUTE
 from matheur.kernels.search.state.random_numbers import below, uniform
@@ -47,8 +47,8 @@ def _looks_for_a_breach(state: State) -> bool:
     After that the flow can mend an overload, but only a ruin at the right place mends lateness.
     """
     if state.control.best_cost == np.inf:
-        return not is_tolerable(state)
-    is_late = is_beyond_tolerance(state, LATENESS)
+        return not is_valid(state.draft)
+    is_late = is_broken(state, LATENESS)
     return bool(is_late and uniform(state.random) < state.settings.late_route_share)
 
 

@@ -23,7 +23,6 @@ STEP = record(
     is_first="?",  # it builds the first draft
     splits_any="?",  # also a site that one vehicle can fill may have several visits
     resizes="?",  # a route may change to a larger or a smaller vehicle
-    pays_duals="?",
     stocks_up="?",  # several items may be moved ahead of need
 )
 
@@ -57,7 +56,6 @@ CANDIDATE = record(
 OPTION = record(
     cost="f8",
     spare="f8",  # room in the vehicle, as a volume of what the site takes
-    dual="f8",  # on each unit of volume
     weight="f8",  # on the price of overload
     least="f8",  # volume that must be moved
     unit_price="f8",  # these two are for the labels of a single item; a split sorts by this one

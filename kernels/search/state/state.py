@@ -22,13 +22,12 @@ from matheur.kernels.search.state.settings import Settings
 CONTROL = record(
     steps="i8",
     swept="f8",  # how far the centres of the ruins have come in `roads.sweep`
-    last_tolerable_step="i8",
+    last_valid_step="i8",
     heaviest_weight="f8",
     temperature="f8",
     setup_temperature="f8",
     best_cost="f8",
     base_cost="f8",  # what no step can change
-    room_price="f8",  # of a unit of volume in a plant's store that is just full
     flow_credit="f8",  # the work that the flow may still do, in scans of an arc
     review_credit="f8",
     repairing="?",  # the search wants a valid plan, and stops at the first
@@ -41,10 +40,7 @@ PENALTY = record(
     steered="f8",
     lowest="f8",  # that it is steered to
     urgency="f8",
-    extra_gain="f8",
     target="f8",  # the share of steps that should keep the rule
-    tolerated="i8",  # breaches with which a step still counts as keeping it
-    tolerated_excess="f8",  # and the most that they may come to
     broken_steps="i8",
 )
 USUAL = record(day="i4", position="i4")

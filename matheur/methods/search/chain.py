@@ -57,13 +57,6 @@ class Chain:
         run.budget.give_back(budget)
         self.offer(run)
 
-    def repair_a_copy(self, run: RoutingRun, share: float) -> None:
-        """Get a valid plan out of a draft whose broken routes are tolerated, and keep the draft."""
-        if self.search.tolerates_breaches and math.isinf(self.search.current_cost):
-            twin = self.clone(run)
-            twin.find_a_valid_plan(run, share)
-            self._kept, self._offered = (twin.cost, twin.solution()), twin._offered
-
     def cool(self, run: RoutingRun, cooling: Cooling) -> int:
         """Spend a run's budget on annealing. Return the number of steps."""
 

@@ -11,7 +11,7 @@ from matheur.methods.base.budget import Budget
 _BATCH_SECONDS = 0.02  # kernels cannot be interrupted, so they run this long at a time
 _BATCHES = 50  # in a budget, at least, so that the temperature falls smoothly
 _MOST_STEPS = 2000  # in a batch
-_REPAIR_STEPS, _REPAIR_TEMPERATURE = 100, 1.0
+_REPAIR_STEPS = 100
 _SOARING_STEPS, _STEERED_STEPS = 2000, 40_000
 _PATIENT_STEPS, _LEAST_GAIN = 600, 0.8  # in which the breaches must fall to this share
 
@@ -32,6 +32,9 @@ class Cooling(NamedTuple):
         return Cooling(self.at(first), self.at(last))
 
 
+_THAW = Cooling(10.0, 1.0)
+
+
 def cool(budget: Budget, search: Annealer, cooling: Cooling, count: Count | None = None) -> int:
     """Spend a budget on a search, and hand `count` the tally of each batch. Return the steps."""
     seconds = min(_BATCH_SECONDS, max(budget.seconds_left / _BATCHES, 0.002))
@@ -39,7 +42,7 @@ def cool(budget: Budget, search: Annealer, cooling: Cooling, count: Count | None
     steps, made = 20 if budget.timed else most, 0
     while search.can_run and not budget.exhausted:
         began, steps = time.monotonic(), int(min(steps, budget.steps_left + 1))
-        search.run(steps, cooling.at(budget.used), lenient=cooling.end < cooling.start)
+        search.run(steps, cooling.at(budget.used))
         budget.spend(steps)
         made += steps
         if budget.timed:
@@ -55,17 +58,18 @@ def repair_draft(budget: Budget, search: Annealer, count: Count | None = None) -
 
     Soaring prices mend most drafts at once. At such prices any new set-up would seem cheap, so the
     set-ups stay as long as the draft gains without. Where soaring prices stop gaining they have
-    frozen the search, so it goes on for a while at the steered prices.
+    frozen the search, so it is thawed, and goes on for a while at the steered prices.
     """
 
     def is_open() -> bool:
         return search.can_run and math.isinf(search.best_cost) and not budget.exhausted
 
     def search_for(steps: int, repair: bool = False) -> None:
-        while steps > 0 and is_open():
-            search.run(_REPAIR_STEPS, _REPAIR_TEMPERATURE, repair)
+        for made in range(0, steps, _REPAIR_STEPS):
+            if not is_open():
+                return
+            search.run(_REPAIR_STEPS, _THAW.end if repair else _THAW.at(made / steps), repair)
             budget.spend(_REPAIR_STEPS)
-            steps -= _REPAIR_STEPS
             if count:
                 count(search.take_tally())
 

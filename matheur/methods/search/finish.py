@@ -11,7 +11,7 @@ from matheur.methods.search.districts import Searcher, cool_in_districts, distri
 
 _CELLS_PER_STEP = 1.5  # an LP takes a step's time for this many sites x items x periods
 _LPS_PER_SETUP = 0.5  # with a smaller budget, the MIP over set-ups seldom gets past its start
-_MOST_LP_SHARE, _MOST_REPAIR_SHARE, _MOST_COPY_SHARE = 0.5, 0.5, 0.1  # of one stage
+_MOST_LP_SHARE, _MOST_REPAIR_SHARE = 0.5, 0.5  # of one stage
 
 
 def finish(
@@ -36,7 +36,6 @@ def finish(
     spacing, affords_a_mip = _lps(run, steps)
 
     def anneal(stage: int, heat: Cooling, chain: Chain, own: RoutingRun) -> None:
-        chain.repair_a_copy(own, _MOST_COPY_SHARE)
         if stage == count and chain.cost < math.inf:  # it polishes the best
             chain.restart(own, chain.solution())
         if spacing and (count - stage) % spacing == 0:

@@ -15,11 +15,11 @@ def tight_search(**settings):
 def settled(factor, feasible_share):
     """Return the usual price of overload and the share of steps without it, after a while."""
     search, prices, kept = tight_search(feasible_share=feasible_share), [], []
-    search.prices = search.prices * [[factor], [1]]
+    search.prices = search.prices * factor
     search.run(6000, temperature=1.0)
     for _ in range(6000):
         search.run(20, temperature=1.0)
-        prices.append(search.prices[0, OVERLOAD])
+        prices.append(search.prices[OVERLOAD])
         kept.append(search.state.draft.breaches[OVERLOAD].count == 0)
     return np.median(prices), np.mean(kept)
 
@@ -37,7 +37,7 @@ def test_a_higher_target_gives_a_higher_price_and_more_valid_steps():
 
 def test_a_repair_stops_at_a_valid_plan_and_leaves_the_prices_as_they_were():
     search = tight_search()
-    search.prices = search.prices * [[1e-3], [0]]
+    search.prices = search.prices * 1e-3
     search.run(500, temperature=1.0)
     learned = search.prices
     search.load(search.solution(current=True))

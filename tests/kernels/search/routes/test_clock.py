@@ -56,7 +56,7 @@ def test_a_day_is_on_time_if_some_departure_is_and_then_takes_the_shortest():
     on_time = late = 0
     for seed in range(12):
         search = timed_search(seed)
-        search.prices = search.prices * [[[1e-2, 10][seed % 2]], [0]]
+        search.prices = search.prices * [1e-2, 10][seed % 2]
         for _ in range(8):
             search.run(5, temperature=10.0)
             routes = [list(trip.sites) for trip in search.solution(current=True).trips]
