@@ -17,7 +17,7 @@ def _from_a_file(given: object) -> object:
 
 
 class Options(Record):
-    """The settings of `solve`. docs/commands.md says what each one does."""
+    """The settings of `solve`, which says what each one does."""
 
     time_limit: Annotated[Amount, Field(gt=0)] | None = None
     iterations: Count | None = None
