@@ -30,7 +30,7 @@ class Tally:
     def __init__(self, instance: Instance, problem: Problem) -> None:
         self.instance, self.problem = instance, problem
         sites = problem.sites
-        self.items = [item.id for item in instance.items]
+        self.items = instance.item_ids
         self.limits = stock_limits(problem)
         self.firm: Flags = self.limits.firm  # [site, item]: no sale may be lost
         pooled = with_one_plant(problem)

@@ -1,7 +1,5 @@
 """Validated, immutable instances."""
 
-from collections.abc import Sequence
-
 from matheur.errors import InputError
 from matheur.instance.keys import Key, keys_of
 from matheur.instance.records import Item, Plant, Product, Production, Site, Vehicle
@@ -9,7 +7,7 @@ from matheur.instance.routing import Instance
 from matheur.instance.truckload import Centre, Lane, Truck, TruckloadInstance, TruckloadPlant
 from matheur.validation import suggestion
 
-__all__ = ["KEYS", "AnyInstance", "Instance", "TruckloadInstance", "parse_instance", "places_of"]
+__all__ = ["KEYS", "AnyInstance", "Instance", "TruckloadInstance", "parse_instance"]
 
 AnyInstance = Instance | TruckloadInstance
 _RECORDS = Site, Vehicle, Plant, Production, Item, Product, Centre, TruckloadPlant, Truck, Lane
@@ -18,11 +16,6 @@ KEYS: dict[str, Key] = {
     name: key for kind in (Instance, *_RECORDS[::-1]) for name, key in keys_of(kind).items()
 }
 _PROBLEMS = ("distribution", "assembly", "truckload")
-
-
-def places_of(instance: AnyInstance) -> Sequence[Site] | Sequence[Centre]:
-    """Return the sites, or in truckload planning the centres."""
-    return instance.sites if isinstance(instance, Instance) else instance.centres
 
 
 def parse_instance(document: object) -> AnyInstance:

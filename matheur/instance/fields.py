@@ -108,6 +108,11 @@ class RoutingFields(Horizon):
     """A new plan will be made after so many periods, which makes reserves cheaper."""
 
     @property
+    def places(self) -> tuple[Site, ...]:
+        """The sites, by a name that both kinds of instance have."""
+        return self.sites
+
+    @property
     def item_ids(self) -> list[str]:
         return [item.id for item in self.items]
 

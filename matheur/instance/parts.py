@@ -11,6 +11,7 @@ from matheur.instance.schedules import Schedule
 from matheur.validation import Record, suggestion
 
 Parts = list[tuple[str, Any]]  # records, each after its place in a message
+StockKey = tuple[str, str, str | None]  # a record's table and id, and the item if it has items
 
 
 def parts_of(record: Record, prefix: str = "") -> Parts:

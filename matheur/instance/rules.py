@@ -57,7 +57,7 @@ def is_on_the_globe(instance: RoutingFields) -> bool:
     return instance.distance.matrix is None and instance.plants[0].x is None
 
 
-def is_uncertain(instance: RoutingFields) -> bool:
+def is_uncertain(instance: Horizon) -> bool:
     """Whether some site's demand may differ from what the instance states."""
     return bool(rules_in_use(instance, Topic.UNCERTAINTY))
 

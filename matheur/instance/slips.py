@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.errors import InputWarning
-from matheur.instance import AnyInstance, Instance, places_of
+from matheur.instance import AnyInstance, Instance
 from matheur.instance.provenance import provenance_of
 from matheur.instance.rules import needs_speed
 from matheur.wording import amount, listed
@@ -39,8 +39,7 @@ def lacks_speed(instance: Instance) -> bool:
 def idle_places(instance: AnyInstance) -> tuple[str, list[str]]:
     """Return what gives a place a reason for a visit, and the ids of those that do not state it."""
     key = "supply" if instance.problem == "assembly" else "demand"
-    places = places_of(instance)
-    return key, [place.id for place in places if key not in place.model_fields_set]
+    return key, [place.id for place in instance.places if key not in place.model_fields_set]
 
 
 def _slips(instance: AnyInstance) -> list[str]:
@@ -53,8 +52,7 @@ def _slips(instance: AnyInstance) -> list[str]:
 
 def _forgotten(instance: AnyInstance) -> Iterator[str]:
     key, idle = idle_places(instance)
-    places = places_of(instance)
-    if 0 < len(idle) < len(places):
+    if 0 < len(idle) < len(instance.places):
         names = listed([f'"{name}"' for name in idle])
         yield (
             f"no {key} is given for {names}, so none is planned for; enter it, or 0 if there is"
@@ -110,7 +108,7 @@ def _polar(instance: Instance) -> Iterator[str]:
 
 
 def _spikes(instance: AnyInstance) -> Iterator[str]:
-    for site in places_of(instance):
+    for site in instance.places:
         for demand in site.demand.values() if isinstance(site.demand, dict) else [site.demand]:
             ordered = sorted(demand) if isinstance(demand, tuple) else []
             if len(ordered) > 2 and ordered[-3] > 0 and ordered[-1] >= _SPIKE * ordered[-2]:
@@ -122,7 +120,7 @@ def _spikes(instance: AnyInstance) -> Iterator[str]:
 
 def _odd_ids(instance: AnyInstance) -> Iterator[str]:
     first: dict[str, str] = {}
-    for site in places_of(instance):
+    for site in instance.places:
         if (twin := first.setdefault(" ".join(site.id.casefold().split()), site.id)) != site.id:
             yield f'"{twin}" and "{site.id}" differ only in case or spaces; are they one site?'
         if site.id.casefold() in ("total", "totals", "grand total", "sum"):

@@ -84,6 +84,11 @@ class TruckloadInstance(Horizon):
     centres: Many[Centre]
     lanes: Many[Lane]
 
+    @property
+    def places(self) -> tuple[Centre, ...]:
+        """The centres, by a name that both kinds of instance have."""
+        return self.centres
+
     @model_validator(mode="before")
     @classmethod
     def _within_limits(cls, fields: object) -> object:

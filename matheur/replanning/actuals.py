@@ -6,7 +6,7 @@ from typing import Any
 from matheur.checker.sales import idle_stock, overflow
 from matheur.checker.verdict import Violation, in_a_sentence
 from matheur.errors import HOW_TO_GO_ON, InputError, InputWarning
-from matheur.instance import AnyInstance, Instance, TruckloadInstance, places_of
+from matheur.instance import AnyInstance, Instance, TruckloadInstance
 from matheur.plan import Plan
 from matheur.replanning.handover import Counts
 from matheur.wording import MOST_NAMED, amount, counted, listed
@@ -19,8 +19,7 @@ _ON_STOCK = (
 
 def places_gone(instance: AnyInstance, plan: Plan) -> list[str]:
     """Return the ids of the sites or centres that a plan serves, and that the instance lacks."""
-    places = places_of(instance)
-    known = {place.id for place in places}
+    known = {place.id for place in instance.places}
     served = [stop.site for route in plan.routes for stop in route.stops]
     served += [trip.centre for trip in plan.shipments]
     return [name for name in dict.fromkeys(served) if name not in known]

@@ -37,6 +37,7 @@ class Freeze:
                 f"{self._frozen} cannot be frozen, as the plan breaks rules in {faults}",
                 f"if things went otherwise, {HOW_TO_GO_ON}",
             )
+        self._parts = handover.with_pending(handover.parts({}), instance.periods_of("period"))
         self.rest: AnyInstance
         if isinstance(instance, TruckloadInstance):
             self.rest, set_ups = self._without_trucks(instance), []
@@ -69,14 +70,13 @@ class Freeze:
         for line, item in product(lines, instance.made_items):
             if not for_item(line.capacity_use, item, 1.0):
                 raise InputError(f'freezing needs a capacity_use above 0 for "{item}"')
-        parts, routes = self._handover.parts({}), self._handover.past.routes
+        parts, routes = self._parts, self._handover.past.routes
         stops = ((r.period, s.site) for r in routes for s in r.stops if any(s.quantities.values()))
         # A site's reserve still covers the uncertainty since its last frozen delivery.
         last = {site: period for period, site in sorted(stops)}
-        plants = self._handover.with_ages(parts["plants"], instance.periods_of("period"))
         return instance.replace(
             sites=[self._idle(site, demand_sd=last.get(site.id, 1) - 1) for site in parts["sites"]],
-            plants=[plant if plant.unlimited else self._idle(plant) for plant in plants],
+            plants=[plant if plant.unlimited else self._idle(plant) for plant in parts["plants"]],
             fleet=[self._idle(vehicle) for vehicle in instance.fleet],
             product=instance.product and self._idle(parts["product"]),
             restated=instance.restated._replace(next_days=RoadMap(instance).next_days()),
@@ -84,15 +84,14 @@ class Freeze:
 
     def _without_trucks(self, instance: TruckloadInstance) -> TruckloadInstance:
         """Hold the plants' stock back until the first free period, so no truck leaves sooner."""
-        parts, plants = self._handover.parts({}), []
+        parts, plants = self._parts, []
         for plant in map(self._idle, parts["plants"]):
             supply = list(by_period(plant.supply, instance.periods))
             if self._periods < instance.periods:
                 supply[self._periods] += plant.initial
             least = plant.final_stock * (self._periods < instance.final_period)
             plants.append(plant.replace(initial=0, supply=supply, final_stock=least))
-        centres = self._handover.with_arrivals(parts["centres"], instance.periods_of("period"))
-        return instance.replace(plants=plants, centres=[*map(self._idle, centres)])
+        return instance.replace(plants=plants, centres=[*map(self._idle, parts["centres"])])
 
     def joined(self, of_rest: Result) -> Result:
         """Return the result for the whole instance."""

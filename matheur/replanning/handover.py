@@ -11,13 +11,13 @@ from matheur.checker.freshness import NEGLIGIBLE, deadlines
 from matheur.checker.sales import sales_at
 from matheur.errors import InputError
 from matheur.instance import AnyInstance, Instance, TruckloadInstance
+from matheur.instance.parts import StockKey
 from matheur.instance.records import Item, Plant
 from matheur.instance.truckload import Centre
 from matheur.instance.values import by_period, for_item, for_item_by_period
 from matheur.plan import Lot, Plan
 
-Stock = tuple[str, str, str | None]  # a record's table and id, and the item if it has items
-Counts = dict[Stock, float]
+Counts = dict[StockKey, float]
 
 
 class Handover:
@@ -39,19 +39,17 @@ class Handover:
 
     def parts(self, counts: Counts) -> dict[str, Any]:
         """Return the instance's parts that hold stock, as they are left or were counted."""
-        instance = self._instance
         stock = {stock: round(level, 9) for stock, level in self._levels()}
-        parts = restocked(instance, stock | counts)
-        if isinstance(instance, Instance):
-            parts["plants"] = [
-                plant.replace(production=line.replace(initial_setup=self._set_up_at(plant.id)))
-                if (line := plant.production) and line.bucket == "small"
-                else plant
-                for plant in parts["plants"]
-            ]
-        return parts
+        return restocked(self._instance, stock | counts)
 
-    def _levels(self) -> Iterator[tuple[Stock, float]]:
+    def with_pending(self, parts: dict[str, Any], periods: range) -> dict[str, Any]:
+        """Add what reaches into `periods`: trucks on the road, or set-ups and goods that expire."""
+        if isinstance(instance := self._instance, TruckloadInstance):
+            return parts | {"centres": self._with_arrivals(parts.get("centres", []), periods)}
+        plants = [self._with_set_up(instance, plant) for plant in parts["plants"]]
+        return parts | {"plants": self._with_ages(instance, plants, periods)}
+
+    def _levels(self) -> Iterator[tuple[StockKey, float]]:
         instance, verdict, end = self._instance, self.verdict, self._periods - 1
         if isinstance(instance, TruckloadInstance):
             for (name, kind), levels in verdict.stock.items():
@@ -77,18 +75,18 @@ class Handover:
         number = whole.plant_number(plant)
         return [lot for lot in self.past.production if whole.plant_number(lot.plant) == number]
 
-    def _set_up_at(self, plant: str) -> str | None:
-        """Return the item that a small-bucket line could go on making with no new set-up."""
-        instance = self._instance
-        assert isinstance(instance, Instance)
+    def _with_set_up(self, instance: Instance, plant: Plant) -> Plant:
+        """Give a small-bucket line the item that it could go on making with no new set-up."""
+        if not (line := plant.production) or line.bucket != "small":
+            return plant
         last = max(t for t in instance.production_periods if t <= self._periods)
-        items = [lot.item for lot in self._lots_at(plant) if lot.period == last]
-        return items[-1] if items and items[-1] in instance.made_items else None
+        items = [lot.item for lot in self._lots_at(plant.id) if lot.period == last]
+        item = items[-1] if items and items[-1] in instance.made_items else None
+        return plant.replace(production=line.replace(initial_setup=item))
 
-    def with_ages(self, plants: list[Plant], periods: range) -> list[Plant]:
+    def _with_ages(self, instance: Instance, plants: list[Plant], periods: range) -> list[Plant]:
         """Give the plants, with their new stock, what of it expires in `periods`."""
-        instance, aged = self._instance, []
-        assert isinstance(instance, Instance)
+        aged = []
         for was, plant in zip(instance.plants, plants, strict=True):
             expiring = {}
             for item in instance.items:
@@ -116,7 +114,7 @@ class Handover:
             younger[lot.period + (item.plant_life or 0) - 1] = sum(came[lot.period :])
         return younger
 
-    def with_arrivals(self, centres: list[Centre], periods: range) -> list[Centre]:
+    def _with_arrivals(self, centres: list[Centre], periods: range) -> list[Centre]:
         """Give the centres what arrives in `periods` from before the handover."""
         whole = self._as_it_was
         assert isinstance(whole, TruckloadInstance)

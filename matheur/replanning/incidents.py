@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from matheur.errors import InputError, InputWarning
-from matheur.instance import AnyInstance, Instance, places_of
+from matheur.instance import AnyInstance, Instance
 from matheur.instance.records import Vehicle
 from matheur.instance.schedules import Schedule
 from matheur.instance.timeline import MOST_LATER, Timeline, short_form, timeline_of
@@ -36,7 +36,7 @@ def without_missed(instance: AnyInstance, plan: Plan, over: int, missed: Names) 
     if not (texts := _texts("missed", missed)):
         return plan
     made = _deliveries(plan, over)
-    names = {*made, *(place.id for place in places_of(instance))}
+    names = {*made, *(place.id for place in instance.places)}
     calendar = _calendar(instance.dates or (), range(1, instance.periods + 1))
     undone: set[tuple[int, str]] = set()
     for text in texts:

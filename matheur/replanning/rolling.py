@@ -4,7 +4,7 @@ import warnings
 from typing import Any
 
 from matheur.errors import InputError, InputWarning
-from matheur.instance import AnyInstance, Instance
+from matheur.instance import AnyInstance
 from matheur.instance.rules import is_uncertain
 from matheur.instance.timeline import parts_over
 from matheur.plan import Plan
@@ -89,10 +89,6 @@ def moved_on(
         warnings.warn(f"{message}; what was carried for that stays carried", InputWarning, 3)
     length = instance.periods if repeat else instance.periods - periods
     parts = parts_over(instance, periods, length, handover.parts(counts or {}))
+    parts |= {"replan_every": periods} if is_uncertain(instance) else {}
     coming = range(periods + 1, periods + length + 1)
-    if isinstance(instance, Instance):
-        parts["plants"] = handover.with_ages(parts["plants"], coming)
-        parts |= {"replan_every": periods} if is_uncertain(instance) else {}
-    else:
-        parts["centres"] = handover.with_arrivals(parts.get("centres", []), coming)
-    return instance.replace(**parts)
+    return instance.replace(**handover.with_pending(parts, coming))

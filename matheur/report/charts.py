@@ -161,8 +161,8 @@ def stock_cards(subject: Subject, stores: Sequence[Store]) -> Iterator[Chart]:
 
 def stock_legend(subject: Subject) -> Chart:
     """Return an empty chart that has every layer and limit of the cards."""
-    items, nothing = getattr(subject.instance, "items", ()), [0.0] * subject.instance.periods
-    return _stock_chart(subject, "", {item.id: nothing for item in items}, None, 0.0)
+    nothing = [0.0] * subject.instance.periods
+    return _stock_chart(subject, "", dict.fromkeys(subject.instance.item_ids, nothing), None, 0.0)
 
 
 def _least(store: Store, item: str) -> float:

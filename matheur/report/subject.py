@@ -75,7 +75,7 @@ class Subject:
         stores = [Store(x, {x.id: verdict.product_stock}) for x in [instance.product] if x]
         plants = (plant for plant in instance.plants if not plant.unlimited)
         stores += [Store(plant, verdict.stock_by_plant[plant.id]) for plant in plants]
-        items = [item.id for item in instance.items]
+        items = instance.item_ids
         return stores + [Store(x, {i: stock[x.id, i] for i in items}) for x in instance.sites]
 
     @cached_property

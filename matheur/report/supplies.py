@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from matheur.checker.itineraries import summed
-from matheur.instance import places_of
 from matheur.instance.records import Product
 from matheur.instance.values import by_period, for_item, for_item_by_period
 from matheur.report.subject import Store, Subject
@@ -65,7 +64,7 @@ class Supplies:
         periods = self._instance.periods_of("period")
         return {
             place.id: [cell(place.id, t, t in getattr(place, "closed", ())) for t in periods]
-            for place in places_of(self._instance)
+            for place in self._instance.places
             if place.id in ids
         }
 

@@ -44,7 +44,7 @@ class _Operations:
 
     def __init__(self, instance: Instance, plan: Plan, top_up: bool) -> None:
         self._instance, self._plan, self._top_up = instance, plan, top_up
-        self._items = [item.id for item in instance.items]
+        self._items = instance.item_ids
         self._size = np.array([item.size for item in instance.items])
         self.sites, self._fleet = to_sites(instance), to_fleet(instance)
         weight = np.array([item.weight for item in instance.items])

@@ -12,7 +12,7 @@ from matheur.formats.old_plans import Use
 from matheur.formats.overwriting import write_file
 from matheur.formats.tables.files import csv_files, frames, workbook
 from matheur.formats.tables.instances.actual_demand import Observed, actual_from_grids
-from matheur.formats.tables.instances.counts import Stock, counts_from_grids
+from matheur.formats.tables.instances.counts import counts_from_grids
 from matheur.formats.tables.instances.layouts import is_a_plan
 from matheur.formats.tables.instances.reading import instance_from_grids
 from matheur.formats.tables.instances.writing import instance_to_grids
@@ -24,6 +24,7 @@ from matheur.formats.tables.plans.plan_reading import (
 from matheur.formats.tables.plans.plan_writing import plan_to_grid, plan_to_grids
 from matheur.formats.tables.values.grid import Grid
 from matheur.instance import AnyInstance
+from matheur.instance.parts import StockKey
 from matheur.instance.slips import warn_of_slips
 from matheur.plan import Plan
 
@@ -36,7 +37,7 @@ def read_grids(path: Path) -> list[Grid]:
     return csv_files.read_folder(path) if path.is_dir() else workbook.read_workbook(path)
 
 
-def read_counts(source: Any, instance: AnyInstance, gone: Collection[str]) -> dict[Stock, float]:
+def read_counts(source: Any, instance: AnyInstance, gone: Collection[str]) -> dict[StockKey, float]:
     """Read counted stock from a file, a data frame or a list of rows."""
     with _lone_table(source, "stock") as grids:
         return counts_from_grids(grids, instance, gone)

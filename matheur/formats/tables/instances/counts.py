@@ -15,11 +15,9 @@ from matheur.formats.tables.instances.measured_columns import scale_to_instance
 from matheur.formats.tables.values import cells, dates
 from matheur.formats.tables.values.grid import Grid, heading
 from matheur.formats.tables.values.measures import Share
-from matheur.instance import AnyInstance, Instance, places_of
+from matheur.instance import AnyInstance, Instance
+from matheur.instance.parts import StockKey
 from matheur.instance.provenance import provenance_of
-
-# The table of a record, its id, and the item if the record has several.
-Stock = tuple[str, str, str | None]
 
 _COLUMNS = ("site", "item", "max_stock", "date", "quantity")
 _LAYOUT = Layout(_COLUMNS, ("site",), {}, True, vocabulary.COUNTS, "counted_stock")
@@ -27,7 +25,7 @@ _LAYOUT = Layout(_COLUMNS, ("site",), {}, True, vocabulary.COUNTS, "counted_stoc
 
 def counts_from_grids(
     grids: Sequence[Grid], instance: AnyInstance, gone: Collection[str]
-) -> dict[Stock, float]:
+) -> dict[StockKey, float]:
     """Read a row for each count, or a column for each item. Rows of what is `gone` are skipped."""
     book = Book(provenance_of(instance).habits, min(instance.dates or (), default=None))
     filled = [grid for grid in grids if grid.rows]
@@ -46,7 +44,7 @@ def counts_from_grids(
 class _Counts:
     def __init__(self, table: Table, instance: AnyInstance, gone: Collection[str]) -> None:
         self._table, self._instance, routing = table, instance, isinstance(instance, Instance)
-        sites = {p.id: ("sites" if routing else "centres", p) for p in places_of(instance)}
+        sites = {p.id: ("sites" if routing else "centres", p) for p in instance.places}
         plants = [plant for plant in instance.plants if not getattr(plant, "unlimited", False)]
         labels = plant_labels([plant.id for plant in plants], sites)
         self._homes: dict[str, tuple[str, Any]] = {**sites}
@@ -60,7 +58,7 @@ class _Counts:
         totals.skip_totals_of_values(table, {"site": self._places, "item": self._items})
         gone = {n for n in table.filled("site") if n in former and n not in self._places}
         rows = [row for row in table.rows if row.cell("site") not in gone]
-        self.found: dict[Stock, float] = {}
+        self.found: dict[StockKey, float] = {}
         for index, item in columns.items():
             fulls = {row: self._count(row, index, item) for row in rows if row.has(index)}
             if not table.scales[None, index].stated:

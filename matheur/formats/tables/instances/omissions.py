@@ -12,7 +12,7 @@ from matheur.formats.tables.instances.layouts import ids_in, noun_of
 from matheur.formats.tables.periods.axes import value_columns
 from matheur.formats.tables.values import cells
 from matheur.formats.tables.values.units import LENGTH, TIME, Unit
-from matheur.instance import AnyInstance, Instance, places_of, slips
+from matheur.instance import AnyInstance, Instance, slips
 from matheur.instance.rules import is_on_the_globe, needs_speed
 from matheur.wording import listed
 
@@ -68,7 +68,7 @@ def check_values(book: Book, instance: AnyInstance, units: Mapping[str, Unit]) -
 
 def _warn_of_no_demand(book: Book, instance: AnyInstance) -> None:
     key, idle = slips.idle_places(instance)
-    if idle and len(idle) == len(places_of(instance)):
+    if idle and len(idle) == len(instance.places):
         book.warn(f'no {key} is given at all; add a column or a table "{key}", or enter 0')
     has_usual = any(row.has(key) for row in book.rows("sites"))
     if book.rows(key) and not book[key].is_by_period and not has_usual:

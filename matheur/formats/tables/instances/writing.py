@@ -17,7 +17,7 @@ from matheur.formats.tables.values.cells import NO_LIMIT, NO_ROAD
 from matheur.formats.tables.values.clock_times import ClockTimes
 from matheur.formats.tables.values.grid import Grid
 from matheur.formats.tables.values.times import TIMES_OF_DAY
-from matheur.instance import AnyInstance, Instance, places_of
+from matheur.instance import AnyInstance, Instance
 from matheur.instance.timeline import timeline_of
 from matheur.instance.values import RoadMatrix
 from matheur.validation import Record
@@ -77,7 +77,7 @@ def _records(instance: Any, table: str) -> list[tuple[str, Any]]:
 
 def _owners(instance: AnyInstance, tables: Sequence[str]) -> Iterator[tuple[str, Any]]:
     """Yield the records of some tables, each after what the other tables call it."""
-    ids, sites = [p.id for p in instance.plants], {place.id for place in places_of(instance)}
+    ids, sites = [p.id for p in instance.plants], {place.id for place in instance.places}
     labels = dict(zip(ids, layouts.plant_labels(ids, sites), strict=True))
     for table in tables:
         for name, record in _records(instance, table):

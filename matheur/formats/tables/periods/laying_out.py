@@ -29,7 +29,7 @@ def across(
 ) -> tuple[list[Any], list[Fields]]:
     """Return the headings and the rows of a table with the periods across."""
     key, axis, rows = series.key, _Axis(instance, series.key), list[dict[Any, Any]]()
-    items = [item.id for item in getattr(instance, "items", ())] if series.per_item else []
+    items = instance.item_ids if series.per_item else []
     for owner, record in owners:
         value, scheduled = getattr(record, key), [s.item for s in record.later if s.key == key]
         if not isinstance(value, dict):

@@ -5,13 +5,13 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from matheur.formats.tables.columns.table import Column, Row, Table
+from matheur.formats.tables.periods.entries import Fields
 from matheur.formats.tables.values import cells, times, units
 from matheur.formats.tables.values.grid import Unreadable, heading
 from matheur.formats.tables.values.measures import Scale
 from matheur.instance.keys import TIME
 from matheur.instance.values import SECONDS_IN
 
-Fields = dict[str, Any]
 ENDS = ("earliest", "latest")
 
 _ALWAYS = {"", "any", "any_time", "anytime", "all_day", "always", "none", "n_a"}

@@ -17,6 +17,7 @@ from matheur.formats.tables.columns.totals_words import beside_total
 from matheur.formats.tables.columns.unread import leave_out
 from matheur.formats.tables.instances import extras
 from matheur.formats.tables.periods.calendar import Calendar
+from matheur.formats.tables.periods.entries import Fields
 from matheur.formats.tables.plans.plan_writing import LOT_COLUMNS, OUTLOOK_ROWS, QUANTITY_OF, TIMES
 from matheur.formats.tables.values import cells
 from matheur.formats.tables.values.cells import Ids
@@ -30,7 +31,6 @@ from matheur.instance.limits import MOST_PERIODS
 from matheur.instance.provenance import provenance_of
 from matheur.plan import Plan
 
-Fields = dict[str, Any]
 _OF_A_STOP = ("period", "date", "route", "vehicle", "number", "stop", "site", "quantity")
 _LAYOUTS = {
     "summary": Layout(("key", "value"), ("key", "value")),

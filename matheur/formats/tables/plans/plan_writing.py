@@ -31,11 +31,7 @@ TIMES = ("departs", "arrives", "begins", "returns")
 
 def plan_to_grids(plan: Plan, instance: AnyInstance) -> list[Grid]:
     """Return the decisions, and the stock and costs that the checker works out from them."""
-    verdict = check(instance, plan)
-    if isinstance(instance, Instance):
-        grids = [_production(plan, instance), _stops(plan, instance)]
-    else:
-        grids = [_shipments(plan, instance)]
+    verdict, grids = check(instance, plan), _decisions(plan, instance)
     if plan.is_absent:
         return [_summary(plan, instance, None), *grids]
     costs = [[name, _tidy(cost)] for name, cost in (*verdict.costs, ("total", verdict.cost))]
@@ -51,10 +47,8 @@ def plan_to_grids(plan: Plan, instance: AnyInstance) -> list[Grid]:
 def plan_to_grid(plan: Plan, instance: AnyInstance) -> Grid:
     """Return one row a stop, with the lots in three columns of their own at the right."""
     check(instance, plan)
-    if not isinstance(instance, Instance):
-        return _shipments(plan, instance)
-    stops = _stops(plan, instance)
-    if not plan.production:
+    *production, stops = _decisions(plan, instance)
+    if not (production and plan.production):
         return stops
     width = len(LOT_COLUMNS) - (not _names_plants(plan))
     made = ((lot.period, lot.item, lot.quantity, lot.plant) for lot in plan.production)
@@ -121,7 +115,7 @@ def _production(plan: Plan, instance: Instance) -> Grid:
 
 
 def _stops(plan: Plan, instance: Instance) -> Grid:
-    items = [item.id for item in instance.items]
+    items = instance.item_ids
     amounts = [QUANTITY_OF + item for item in items] if len(items) > 1 else ["quantity"]
     numbered, timed = any(route.number for route in plan.routes), has_times(instance)
     titles = [*_when(instance, None), "route", "vehicle", *["number"] * numbered, "stop", "site"]
@@ -142,12 +136,14 @@ def _stops(plan: Plan, instance: Instance) -> Grid:
     return Grid("routes", rows)
 
 
-def _shipments(plan: Plan, instance: AnyInstance) -> Grid:
+def _decisions(plan: Plan, instance: AnyInstance) -> list[Grid]:
+    if isinstance(instance, Instance):
+        return [_production(plan, instance), _stops(plan, instance)]
     rows = [
         [*_when(instance, trip.period), trip.plant, trip.centre, trip.truck, trip.count]
         for trip in plan.shipments
     ]
-    return Grid("shipments", [[*_when(instance, None), "from", "to", "truck", "count"], *rows])
+    return [Grid("shipments", [[*_when(instance, None), "from", "to", "truck", "count"], *rows])]
 
 
 def _stock(instance: AnyInstance, verdict: Verdict) -> Iterator[list[Any]]:
