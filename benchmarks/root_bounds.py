@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from matheur import Instance
 from matheur.arrays.problem import to_problem
-from matheur.kernels.cuts.graph import Graph
+from matheur.kernels.cuts.graph import Layers
 from matheur.kernels.rows import Rows
 from matheur.lp.exact.cuts.separation import Separator
 from matheur.lp.exact.formulations.relaxation import Relaxation, relax
@@ -34,7 +34,7 @@ def root_bound(
         _add_edge_visit_rows(relaxation)
     solver = Solver(relaxation.model, relax=True)
     if not subtours:
-        no_layers = Graph(*(part[:0] for part in relaxation.edges.graph))
+        no_layers = Layers(*(part[:0] for part in relaxation.edges.graph))
         relaxation = replace(relaxation, edges=relaxation.edges._replace(graph=no_layers))
     separator = Separator(relaxation, 2_000_000)
     rounds = 0

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.kernels.model.days import DaySoFar, Route, Shift
+from matheur.kernels.model.days import Circuit, DaySoFar, Shift
 from matheur.kernels.model.problem import Flags, Problem
 from matheur.kernels.model.solution import Trip
 
@@ -87,7 +87,7 @@ def _cheapest_days(
 
 
 def _with_one_more(
-    problem: Problem, shift: Shift, shorter: Fronts, routes: dict[Group, list[Route]]
+    problem: Problem, shift: Shift, shorter: Fronts, routes: dict[Group, list[Circuit]]
 ) -> Fronts:
     longer: Fronts = {}
     for groups, front in shorter.items():

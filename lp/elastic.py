@@ -15,7 +15,7 @@ from matheur.kernels.model.loads import load_dimensions
 from matheur.kernels.model.problem import Flags, Floats, Ints, Problem
 from matheur.kernels.model.tolerances import for_proofs
 from matheur.lp.days import Day, every_day, trip_count
-from matheur.lp.highs import Effort, Outcome, Solver
+from matheur.lp.highs import Answer, Effort, Solver
 from matheur.lp.model import ABSENT, Model, Term
 from matheur.lp.scaling import Units, unit_for
 from matheur.lp.stock import add_stock, ceilings_of, link_visits
@@ -27,7 +27,7 @@ _NOISE = 1e-6  # of a unit: HiGHS's tolerance
 _MOST_TRIPS = 20_000  # a lever can allow any number of repeats of a trip
 
 
-class Change(NamedTuple):
+class Adjustment(NamedTuple):
     """How far a lever must move. `Elastic` says what the axes of `amounts` are."""
 
     lever: Lever
@@ -80,7 +80,7 @@ class Elastic:
         }
         self._slacks = {lever: adders[lever]() for lever in levers}
 
-    def solve(self, effort: Effort) -> tuple[Outcome, list[Change]]:
+    def solve(self, effort: Effort) -> tuple[Answer, list[Adjustment]]:
         """Return how the solve ended and, if it found the least changes, those."""
         solver = Solver(self._model)
         outcome = solver.solve(effort) if self._slacks else solver.prove(effort)
@@ -88,7 +88,7 @@ class Elastic:
             return outcome, []
         noise = outcome.values < _NOISE * solver.unit
         values = np.append(np.where(noise, 0.0, outcome.values), 0.0)  # for ABSENT
-        return outcome, [Change(lever, values[slack]) for lever, slack in self._slacks.items()]
+        return outcome, [Adjustment(lever, values[slack]) for lever, slack in self._slacks.items()]
 
     def _relax_routes(self) -> None:
         loose, self._model = self._loose, Model()

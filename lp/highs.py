@@ -84,7 +84,7 @@ class Effort:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Answer:
     """How a solve ended. `values` is None without a solution.
 
     The `bound`, and "infeasible", may be passed on to a user only if they come from `prove`.
@@ -176,7 +176,7 @@ class Solver:
         effort: Effort,
         start: Start | None = None,
         watch: Watch | None = None,
-    ) -> Outcome:
+    ) -> Answer:
         """Solve within `effort`.
 
         A MIP can `start` from values of some columns. It calls `watch(values, bound)` with each
@@ -185,7 +185,7 @@ class Solver:
         if self.highs.getNumCol() == 0:
             return self._outcome_without_columns()
         if effort.called_off:
-            return Outcome("stopped", None, math.inf, -math.inf)
+            return Answer("stopped", None, math.inf, -math.inf)
         in_a_child = self._is_large and effort.interrupted and effort.seconds > _SHORT_SOLVE
         if in_a_child and (outcome := self._solve_in_a_child(effort, start, watch)):
             return outcome
@@ -213,7 +213,7 @@ class Solver:
         # HiGHS would take a column that is not quite whole for one that is missing.
         return np.where(self._whole, values.round(), values / self.unit)
 
-    def _solve_here(self, effort: Effort, complete: Floats | None, watch: Watch | None) -> Outcome:
+    def _solve_here(self, effort: Effort, complete: Floats | None, watch: Watch | None) -> Answer:
         # An LP's clock runs on from its earlier solves. A MIP's starts afresh.
         spent = 0.0 if self.is_mip else self.highs.getRunTime()
         self.set_options(time_limit=spent + max(effort.seconds, 1e-3))
@@ -230,7 +230,7 @@ class Solver:
         self._run()
         return self._outcome()
 
-    def prove(self, effort: Effort, **arguments: Any) -> Outcome:
+    def prove(self, effort: Effort, **arguments: Any) -> Answer:
         """Solve so that the bound and "infeasible" can be trusted. No cost may be negative.
 
         Presolve is off, since it has given false optima and false infeasibility. Where a few
@@ -247,7 +247,7 @@ class Solver:
                 return again
         return outcome
 
-    def bound(self, effort: Effort, report: Callable[[float], None]) -> Outcome:
+    def bound(self, effort: Effort, report: Callable[[float], None]) -> Answer:
         """Prove a relaxation, and `report` its bound as that rises, less HiGHS's tolerance."""
         outcome = self.prove(effort, watch=lambda _, bound: report(bound * (1 - _TOLERANCE)))
         report(bound := outcome.bound * (1 - _TOLERANCE))
@@ -255,14 +255,14 @@ class Solver:
 
     def _solve_in_a_child(
         self, effort: Effort, start: Start | None, watch: Watch | None
-    ) -> Outcome | None:
+    ) -> Answer | None:
         """Return None if the child fails to answer, so that this process solves the model."""
         alone = replace(effort, interrupted=None)
         task = partial(_solve_and_send, self._model, self._options, self.scale, alone, start)
         best, bound = None, -math.inf
         with closing(messages_from(task, lambda: effort.called_off)) as messages:
             for message in messages:
-                if isinstance(message, Outcome):
+                if isinstance(message, Answer):
                     return message
                 best, bound = best if message[0] is None else message[0], max(bound, message[1])
                 if watch:
@@ -270,7 +270,7 @@ class Solver:
         if not effort.called_off:
             return None
         objective = math.inf if best is None else float(self._model.cost @ best) + self._offset
-        return Outcome("stopped", best, objective, min(bound, objective))
+        return Answer("stopped", best, objective, min(bound, objective))
 
     def _rescale(self, scale: float) -> None:
         """Change the objective's scale. Costs that become huge are lowered, which keeps a bound."""
@@ -313,10 +313,10 @@ class Solver:
             self.set_options(threads=0)
             self.highs.run()
 
-    def _outcome(self) -> Outcome:
+    def _outcome(self) -> Answer:
         status, info = self.highs.getModelStatus(), self.highs.getInfo()
         if status in _INFEASIBLE:
-            return Outcome("infeasible", None, math.inf, math.inf)
+            return Answer("infeasible", None, math.inf, math.inf)
         optimal = status == _Status.kOptimal
         values, objective, bound = None, math.inf, -math.inf
         if optimal or info.primal_solution_status == highspy.kSolutionStatusFeasible:
@@ -327,13 +327,13 @@ class Solver:
             bound = min(self._unscaled_bound(info.mip_dual_bound), objective)
         elif optimal:
             bound = objective
-        return Outcome("optimal" if optimal else "stopped", values, objective, bound)
+        return Answer("optimal" if optimal else "stopped", values, objective, bound)
 
-    def _outcome_without_columns(self) -> Outcome:
+    def _outcome_without_columns(self) -> Answer:
         rows = self.highs.getLp()
         if max(rows.row_lower_, default=0) > 1e-9 or min(rows.row_upper_, default=0) < -1e-9:
-            return Outcome("infeasible", None, math.inf, math.inf)
-        return Outcome("optimal", np.empty(0), self._offset, self._offset)
+            return Answer("infeasible", None, math.inf, math.inf)
+        return Answer("optimal", np.empty(0), self._offset, self._offset)
 
 
 def _solve_and_send(

@@ -5,7 +5,7 @@ They are the big-Ms of every model. A loose one lets a solver's tolerance give s
 
 import numpy as np
 
-from matheur.kernels.model.problem import Flags, Floats, Problem, Product, units_in
+from matheur.kernels.model.problem import EndProduct, Flags, Floats, Problem, units_in
 from matheur.kernels.model.stock_limits import (
     least_drop_of_each,
     most_stock,
@@ -77,7 +77,7 @@ def _most_useful(problem: Problem) -> Floats:
     return np.asarray(np.minimum(wanted, kept + most_moved(problem).sum(axis=0)))
 
 
-def _most_assembled(problem: Problem, product: Product) -> Floats:
+def _most_assembled(problem: Problem, product: EndProduct) -> Floats:
     """Return [period]: the most that there are components and room for, and that can pay."""
     arriving = problem.plant.supply + problem.sites.rate.sum(axis=0)
     initial = problem.plant.initial + problem.sites.initial.sum(axis=0)
@@ -113,7 +113,7 @@ def _may_take_surplus(problem: Problem) -> Flags:
     return np.asarray((saved > 0).any(axis=3) | must_go)
 
 
-def _may_assemble_surplus(problem: Problem, product: Product) -> bool:
+def _may_assemble_surplus(problem: Problem, product: EndProduct) -> bool:
     """Return whether making more than is sold can pay, since it uses up components."""
     saved = problem.shape[2] * (product.uses @ problem.plant.holding_cost - product.holding_cost)
     cramped = problem.plants.is_limited.any() and product.uses.any()

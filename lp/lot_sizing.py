@@ -8,7 +8,7 @@ from matheur.kernels.model.problem import Flags, Floats, Ints, Problem, units_in
 from matheur.kernels.model.stock_limits import rounded_down
 from matheur.kernels.network import Network
 from matheur.lp.covers import add_lot_covers, add_visit_covers
-from matheur.lp.highs import QUICK, Effort, Outcome, Solver
+from matheur.lp.highs import QUICK, Answer, Effort, Solver
 from matheur.lp.model import Model
 from matheur.lp.pooling import pool_sites
 from matheur.lp.stock import Stock, add_stock, link_visits
@@ -21,7 +21,7 @@ _BUSY, _IMPOSSIBLE = 1.8, 1.35
 _NEAR = 3  # sites, whose mean distance stands for the drive to a stop
 
 
-class Schedule(NamedTuple):
+class LotPlan(NamedTuple):
     """Set-ups, with the lots and the cost that My expects of them."""
 
     cost: float
@@ -69,7 +69,7 @@ class LotSizing:
                 _limit_driving_time(model, network, members, visits, dispatch_cost.max(initial=0))
         self._relaxed: Solver | None = None
 
-    def choose(self, effort: Effort, start: Flags | None = None) -> tuple[Schedule | None, bool]:
+    def choose(self, effort: Effort, start: Flags | None = None) -> tuple[LotPlan | None, bool]:
         """Return the best schedule found that is not excluded, and whether My was solved."""
         hint = None if start is None else (self.stock.setups, start)
         outcome = Solver(self.model, **QUICK).solve(effort, hint)
@@ -79,17 +79,17 @@ class LotSizing:
         """Make later choices differ from a schedule in at least `distance` set-ups."""
         self.model.differ_from(self.stock.setups, setups, distance)
 
-    def price(self, setups: Flags, effort: Effort) -> Schedule | None:
+    def price(self, setups: Flags, effort: Effort) -> LotPlan | None:
         """Return what given set-ups would cost, by a warm LP. Call it before any `exclude`."""
         self._relaxed = self._relaxed or Solver(self.model, relax=True)
         self._relaxed.set_bounds(self.stock.setups, setups, setups)
         return self._schedule(self._relaxed.solve(effort))
 
-    def _schedule(self, outcome: Outcome) -> Schedule | None:
+    def _schedule(self, outcome: Answer) -> LotPlan | None:
         if outcome.values is None:
             return None
         setups = outcome.values[self.stock.setups] > 0.5
-        return Schedule(outcome.objective, setups, outcome.values[self.stock.made].clip(0) * setups)
+        return LotPlan(outcome.objective, setups, outcome.values[self.stock.made].clip(0) * setups)
 
 
 def _add_visits(model: Model, pooled: Problem, stock: Stock, room: Floats, cost: Floats) -> Ints:

@@ -20,7 +20,7 @@ from matheur.kernels.model.tolerances import (
     tolerances_matter,
     with_more_stock,
 )
-from matheur.lp.highs import QUICK, Effort, Outcome, Solver
+from matheur.lp.highs import QUICK, Answer, Effort, Solver
 from matheur.lp.loads import add_given_loads
 from matheur.lp.model import Model
 from matheur.lp.scaling import Units
@@ -51,7 +51,7 @@ class QuantityModel:
         # The columns that whole units apply to.
         self.amounts = np.concatenate([stock.moved, stock.made, self.loads.drops], axis=None)
 
-    def solve(self, effort: Effort) -> Outcome:
+    def solve(self, effort: Effort) -> Answer:
         """Solve the LP, and only if its amounts should be whole and are not, the MIP."""
         outcome = Solver(model := self.model).solve(effort)
         if outcome.values is None or not self.problem.whole_units:
@@ -64,9 +64,9 @@ class QuantityModel:
         near = np.where(model.integer, np.round(outcome.values), outcome.values)
         change = Solver(model.around(near, _REACH)).solve(effort)
         values = None if change.values is None else near + change.values
-        return Outcome(change.status, values, math.nan, -math.inf)
+        return Answer(change.status, values, math.nan, -math.inf)
 
-    def read(self, outcome: Outcome, numbers: tuple[int, ...] = ()) -> Solution | None:
+    def read(self, outcome: Answer, numbers: tuple[int, ...] = ()) -> Solution | None:
         """Return any quantities that were found, for vehicles with these `numbers`."""
         if (values := outcome.values) is None:
             return None

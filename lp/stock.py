@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.kernels.model.problem import Flags, Floats, Ints, Lines, Problem, Product
+from matheur.kernels.model.problem import EndProduct, Flags, Floats, Ints, Lines, Problem
 from matheur.kernels.model.solution import Solution, Trip, needed_setups
 from matheur.kernels.model.stock_limits import least_stock, most_fresh_stock
 from matheur.lp.freshness import limit_plant_age
@@ -211,7 +211,7 @@ def _add_plant_rows(model: Model, problem: Problem, stock: Stock, ceilings: Ceil
     model.rows(level.shape, (1, level), (-1, made), lower=0, where=lines.lead_time[:, None, None])
 
 
-def _add_product(model: Model, product: Product | None, made: Ints) -> Ints:
+def _add_product(model: Model, product: EndProduct | None, made: Ints) -> Ints:
     if product is None:
         return np.full(made.shape, ABSENT)
     level = model.columns(

@@ -9,7 +9,7 @@ import numpy as np
 from matheur.kernels.model.problem import Flags, Floats, Ints, Problem
 from matheur.kernels.model.solution import Solution, Trip
 from matheur.lp.days import Day
-from matheur.lp.highs import PROVING, QUICK, Effort, Outcome, Solver
+from matheur.lp.highs import PROVING, QUICK, Answer, Effort, Solver
 from matheur.lp.loads import add_chosen_loads
 from matheur.lp.model import Model
 from matheur.lp.stock import add_stock, link_visits
@@ -60,7 +60,7 @@ class TripChoice:
 
     def prove(
         self, effort: Effort, start: Solution | None = None, start_is_near: bool = False
-    ) -> tuple[ChosenTrips | None, Outcome]:
+    ) -> tuple[ChosenTrips | None, Answer]:
         """Return the best trips and set-ups found, if any, and an outcome that can be trusted."""
         solver = Solver(self.model, **(PROVING if start and start_is_near else QUICK))
         outcome = solver.prove(effort, start=start and self._hint(start))
@@ -113,7 +113,7 @@ class TripChoice:
         columns = np.concatenate([self.driven, self.stock.setups.ravel()])
         return columns, np.concatenate([driven, start.setups.ravel()])
 
-    def _choice(self, outcome: Outcome) -> ChosenTrips | None:
+    def _choice(self, outcome: Answer) -> ChosenTrips | None:
         if (values := outcome.values) is None:
             return None
         trips, numbers, chosen = list[Trip](), list[int](), Counter[object]()

@@ -62,7 +62,7 @@ def chosen_in(arguments: Mapping[str, Any]) -> tuple[Options, Parts]:
     """Return the options among some arguments, and the parts, of which `method` may be one."""
     given = {key: value for key, value in arguments.items() if key in Options.model_fields}
     if not isinstance(parts := arguments.get("parts"), Parts | None):
-        raise InputError(f"parts: should be a `matheur.parts.Parts`, not {parts!r:.60}")
+        raise InputError(f"parts: should be a `matheur.parts.Records`, not {parts!r:.60}")
     parts = parts or Parts()
     if callable(given.get("method")):
         if parts.method not in (None, method := given.pop("method")):

@@ -8,14 +8,14 @@ import numpy as np
 
 from matheur.methods.base.budget import Budget
 from matheur.methods.base.run import RoutingRun
-from matheur.methods.search.districts import DistrictSearch, Searched
+from matheur.methods.search.districts import DistrictPlan, DistrictSearch
 from matheur.runners.cluster import Crew, less_transit
 from matheur.runners.signals import caught_signals
 
 
 def search_districts(
     jobs: Sequence[tuple[DistrictSearch, int]], seconds: float, steps: float
-) -> tuple[list[Searched], list[tuple[int, int, int]]]:
+) -> tuple[list[DistrictPlan], list[tuple[int, int, int]]]:
     """The task: some districts in turn, each with a seed. It stops on its worker's own clock."""
     tallies: list[Sequence[tuple[int, int, int]]] = []
     with caught_signals() as signals:
@@ -29,11 +29,11 @@ def search_districts(
 
 def search_on(
     crew: Crew, run: RoutingRun, cuts: Sequence[Callable[[], DistrictSearch]]
-) -> list[Searched]:
+) -> list[DistrictPlan]:
     """Hand one stage's districts to the workers. Those of a lost one stay as they are."""
     jobs, workers = [cut() for cut in cuts], list(crew.places)
     turns = range(max(len(jobs), len(workers)))
-    seeds, found = [run.seed() for _ in turns], dict[int, Searched]()
+    seeds, found = [run.seed() for _ in turns], dict[int, DistrictPlan]()
 
     def send(worker: int) -> None:
         own = turns[workers.index(worker) :: len(workers)]

@@ -22,14 +22,14 @@ from matheur.result import OperatorUse
 from matheur.runners.cluster import LAST_PLANS, TRANSIT, Cluster, Crew, less_transit
 from matheur.runners.progress import Display
 from matheur.runners.signals import Signals, caught_signals
-from matheur.runners.supervisor import Request, Supervisor
+from matheur.runners.supervisor import SolveRequest, Supervisor
 
 _SHARES = 0.1, 0.3, 0.6  # of the budget: a plan is safe early, and the last round cools slowly
 _POOL_SHARE = 0.07  # of the time is kept back for pooling routes. Its steps come on top
 _SHORTEST = 0.2  # seconds: a shorter round is joined to the next
 
 
-class Findings(NamedTuple):
+class TaskReply(NamedTuple):
     """What one task sends back."""
 
     plan: Plan | None  # without a valid one, the nearest
@@ -39,7 +39,7 @@ class Findings(NamedTuple):
     operators: tuple[OperatorUse, ...] = ()
 
 
-def solve_once(request: Request) -> Findings:
+def solve_once(request: SolveRequest) -> TaskReply:
     """The task. It stops itself, on its worker's own clock."""
     supervisor = Supervisor(request, time.monotonic())
     with caught_signals() as signals:
@@ -48,7 +48,7 @@ def solve_once(request: Request) -> Findings:
         finally:
             supervisor.has_ended(signals)
     notes = result.notes if result.plan else ()
-    return Findings(
+    return TaskReply(
         result.plan or result.nearest, result.bound, result.reasons, notes, result.operators
     )
 
@@ -56,7 +56,7 @@ def solve_once(request: Request) -> Findings:
 class ClusterSupervisor(Supervisor):
     """Keeps the deadline and the ledger here, and has the cluster's workers do the solving."""
 
-    def __init__(self, cluster: Cluster, request: Request, started: float) -> None:
+    def __init__(self, cluster: Cluster, request: SolveRequest, started: float) -> None:
         super().__init__(request, started)
         self._cluster = cluster
         wanted = request.options.workers or len(cluster.places)
@@ -135,7 +135,9 @@ class ClusterSupervisor(Supervisor):
             for number in takewhile(lambda _: self._goes_on, rounds):
                 crew.together(partial(run_one, number, self._ledger.best))
 
-    def _request_for(self, worker: int, turn: int, seconds: float, best: Checked | None) -> Request:
+    def _request_for(
+        self, worker: int, turn: int, seconds: float, best: Checked | None
+    ) -> SolveRequest:
         options, limit = self._options, self._options.time_limit and seconds
         seed = int(np.random.default_rng([options.seed % 2**64, worker, turn]).integers(2**31))
         steps = options.iterations and max(1, round(options.iterations * _SHARES[turn]))
@@ -150,7 +152,7 @@ class ClusterSupervisor(Supervisor):
             patience=1.0,
         )
 
-    def _take_in(self, found: Findings) -> None:
+    def _take_in(self, found: TaskReply) -> None:
         ledger = self._ledger
         if found.operators:
             ledger.moves = [use.name for use in found.operators]

@@ -91,11 +91,11 @@ def kind_of(
     instance: AnyInstance, options: Options, parts: Parts, change_cost: ChangeCost | None = None
 ) -> Kind[Any]:
     if isinstance(instance, TruckloadInstance):
-        return Truckload(instance, options, parts, change_cost)
-    return Routing(instance, options, parts, change_cost)
+        return TruckloadKind(instance, options, parts, change_cost)
+    return RoutingKind(instance, options, parts, change_cost)
 
 
-class Truckload(Kind[TruckloadInstance]):
+class TruckloadKind(Kind[TruckloadInstance]):
     def require_usable(self) -> None:
         truckload_options.validate(self.instance, self.options)
         if self.parts.route_cost:
@@ -122,7 +122,7 @@ class Truckload(Kind[TruckloadInstance]):
             run.hand_to(run.parts.method, start)
 
 
-class Routing(Kind[Instance]):
+class RoutingKind(Kind[Instance]):
     """Distribution and assembly."""
 
     def require_usable(self) -> None:

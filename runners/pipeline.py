@@ -19,13 +19,13 @@ from matheur.replanning.look_ahead import LookAhead
 from matheur.result import Result
 from matheur.runners.kinds import kind_of
 from matheur.runners.signals import Signals
-from matheur.runners.supervisor import Request, Supervisor
+from matheur.runners.supervisor import SolveRequest, Supervisor
 
 _PATIENCE = 0.6  # of the time to search: without a plan by then, the added periods are given up
 _TO_CARRY_ON = 0.2  # of the budget, for the added periods after a start
 
 
-def freezing(request: Request) -> tuple[Request, Callable[[Result], Result]]:
+def freezing(request: SolveRequest) -> tuple[SolveRequest, Callable[[Result], Result]]:
     """Leave the methods only the periods after the frozen ones."""
     instance, periods = request.instance, request.options.freeze
     if not (request.start and periods):
@@ -44,7 +44,7 @@ _TRANSFORMS = [freezing]
 class Pipeline:
     """`request` is what the methods get, after all the transforms."""
 
-    def __init__(self, request: Request) -> None:
+    def __init__(self, request: SolveRequest) -> None:
         self.ways_back: list[Callable[[Result], Result]] = []
         for transform in _TRANSFORMS:
             request, way_back = transform(request)
@@ -52,7 +52,7 @@ class Pipeline:
         self.request = request
 
 
-class Solver(ExitStack):
+class PipelineRunner(ExitStack):
     """Solves one pipeline after another, all within one time limit."""
 
     def __init__(self, started: float, signals: Signals) -> None:
@@ -68,7 +68,7 @@ class Solver(ExitStack):
             result = way_back(result)
         return result
 
-    def solve_ahead(self, ahead: LookAhead, request: Request, plain: Pipeline) -> Result:
+    def solve_ahead(self, ahead: LookAhead, request: SolveRequest, plain: Pipeline) -> Result:
         """Solve with the added periods and cut them off or, if they have no plan, without them."""
         longer, notes = request._replace(instance=ahead.longer, patience=_PATIENCE), []
         if request.start and (own := ahead.unfinished(request.start)):
@@ -90,7 +90,7 @@ class Solver(ExitStack):
         request.display.say("The look-ahead has no plan. The lines below are without it.")
         return ahead.given_up(self.solve(plain), reasons)
 
-    def _carried_on(self, longer: Request) -> Plan | None:
+    def _carried_on(self, longer: SolveRequest) -> Plan | None:
         """Plan the added periods after a start, so that the start is a plan to beat."""
         options = without_proofs(_with_share(longer.options, _TO_CARRY_ON), "auto")
         options = options.replace(freeze=longer.instance.final_period, cluster=None)
@@ -103,7 +103,7 @@ class Solver(ExitStack):
             return None
         return self.solve(pipeline).plan
 
-    def _supervisor(self, request: Request) -> Supervisor:
+    def _supervisor(self, request: SolveRequest) -> Supervisor:
         if request.options.cluster is None:
             return Supervisor(request, self._started)
         from matheur.runners.cluster import Cluster

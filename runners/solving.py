@@ -40,10 +40,10 @@ from matheur.runners.arguments import (
 )
 from matheur.runners.kinds import kind_of
 from matheur.runners.partial_plans import with_partial_plan
-from matheur.runners.pipeline import Pipeline, Solver
+from matheur.runners.pipeline import Pipeline, PipelineRunner
 from matheur.runners.progress import choose_display
 from matheur.runners.signals import OnSignal, Signals, caught_signals
-from matheur.runners.supervisor import Request
+from matheur.runners.supervisor import SolveRequest
 from matheur.runners.timing import reserve
 
 _STILL_RUNNING = (
@@ -155,12 +155,12 @@ def solve_since(
         options = options.replace(time_limit=kind.default_time_limit())
     held_back = reserve(kind, options, outputs, plan is not None)
     change_cost, display = _change_cost(instance, options, plan), choose_display(outputs.quiet)
-    request = Request(instance, options, parts, plan, held_back, change_cost, display)
+    request = SolveRequest(instance, options, parts, plan, held_back, change_cost, display)
     request = request.showing(functools.partial(_as_shown, instance))
     plain = Pipeline(request)
     require_support(options.method, plain.request.instance)
 
-    with Solver(started, signals) as solver:
+    with PipelineRunner(started, signals) as solver:
         try:
             with closing(display):
                 if unlimited:
@@ -195,7 +195,7 @@ def _as_shown(instance: AnyInstance, plan: Plan) -> Plan:
 
 
 def _described(
-    result: Result, request: Request, notes: list[str], recipe: Recipe, verdict: Verdict | None
+    result: Result, request: SolveRequest, notes: list[str], recipe: Recipe, verdict: Verdict | None
 ) -> Result:
     """Add the plan's times, the remarks on it, and how it differs from the start."""
     instance, start, change_cost = request.instance, request.start, request.change_cost

@@ -39,7 +39,7 @@ _GRACE = 0.15  # seconds that a method has to hand in its last plan
 _MOST_OVERRUN = 0.25  # seconds past the time limit, for a step that cannot be interrupted
 
 
-class Request(NamedTuple):
+class SolveRequest(NamedTuple):
     """What to solve and how. The method ends `reserve` seconds before the time limit.
 
     Of the time that is left once the kernels are loaded, the method may use a `share`, and
@@ -68,7 +68,7 @@ class Request(NamedTuple):
 class Supervisor:
     """One solve, from `started` on the monotonic clock."""
 
-    def __init__(self, request: Request, started: float) -> None:
+    def __init__(self, request: SolveRequest, started: float) -> None:
         self._request, self._options, self._parts = request, request.options, request.parts
         self._reserve, self._display = request.reserve, request.display
         self._kind = kind_of(request.instance, request.options, request.parts, request.change_cost)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.kernels.cuts.buffer import ZERO, CutBuffer, add, finish
-from matheur.kernels.cuts.graph import Graph, Support, add_entries, entries_into, take_component
+from matheur.kernels.cuts.graph import Layers, Support, add_entries, entries_into, take_component
 from matheur.kernels.jit import helper
 from matheur.kernels.model.problem import Ints
 
@@ -33,7 +33,7 @@ def new_teeth(nodes: int) -> Teeth:
 
 @helper
 def cut_combs(
-    buffer: CutBuffer, graph: Graph, layer: int, support: Support, teeth: Teeth, widen: bool
+    buffer: CutBuffer, graph: Layers, layer: int, support: Support, teeth: Teeth, widen: bool
 ) -> None:
     """Try as handles the components of the edges that are at least so far from 0 and 1."""
     nodes = len(support.done)
@@ -118,7 +118,7 @@ def _widen(support: Support, teeth: Teeth) -> float:
 @helper
 def _write(
     buffer: CutBuffer,
-    graph: Graph,
+    graph: Layers,
     layer: int,
     support: Support,
     teeth: Teeth,

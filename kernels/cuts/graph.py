@@ -13,7 +13,7 @@ from matheur.kernels.jit import helper
 from matheur.kernels.model.problem import Flags, Floats, Ints
 
 
-class Graph(NamedTuple):
+class Layers(NamedTuple):
     """Columns are -1 where they do not exist. An undirected edge stands above the diagonal."""
 
     edge: Ints  # [layer, node, node]: x
@@ -63,7 +63,7 @@ def clear(support: Support) -> None:
 
 
 @helper
-def overlay(support: Support, graph: Graph, layer: int, point: Floats) -> None:
+def overlay(support: Support, graph: Layers, layer: int, point: Floats) -> None:
     """Add one layer of an LP solution to the support."""
     nodes = len(support.degree)
     for node in range(nodes):
@@ -98,7 +98,7 @@ def entries_into(support: Support, inside: Flags) -> float:
 
 
 @helper
-def add_entries(buffer: CutBuffer, graph: Graph, layer: int, inside: Flags) -> None:
+def add_entries(buffer: CutBuffer, graph: Layers, layer: int, inside: Flags) -> None:
     """Add the entries into a set: by the degree rows, z - x(E) on the smaller side of the cut."""
     nodes, size = len(inside), 0
     for node in range(nodes):

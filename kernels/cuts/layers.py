@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from matheur.kernels.cuts.buffer import CUTS, CutBuffer
 from matheur.kernels.cuts.combs import Teeth, cut_combs
-from matheur.kernels.cuts.graph import Graph, Support, clear, overlay
+from matheur.kernels.cuts.graph import Layers, Support, clear, overlay
 from matheur.kernels.cuts.subtours import (
     cut_components,
     cut_edges,
@@ -29,7 +29,7 @@ class Wanted(NamedTuple):
 
 @kernel
 def cut_layers(
-    buffer: CutBuffer, graph: Graph, wanted: Wanted, support: Support, teeth: Teeth
+    buffer: CutBuffer, graph: Layers, wanted: Wanted, support: Support, teeth: Teeth
 ) -> None:
     """Write the cuts that `buffer.point` violates in each layer."""
     for layer in range(len(graph.share)):

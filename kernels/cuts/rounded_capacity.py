@@ -14,7 +14,7 @@ import numpy as np
 
 from matheur.kernels.cuts.buffer import ZERO, CutBuffer, add, finish
 from matheur.kernels.cuts.graph import (
-    Graph,
+    Layers,
     Support,
     add_entries,
     best_addition,
@@ -47,7 +47,7 @@ class Volumes(NamedTuple):
     first_layer: Ints  # [period + 1]
 
 
-class Interval(NamedTuple):
+class IntervalSums(NamedTuple):
     """Workspace. Amounts are in vehicle loads, and a side is the start or the end."""
 
     served: Floats  # [site, moment]: X
@@ -58,19 +58,19 @@ class Interval(NamedTuple):
     visits: Floats  # [side, site]: those that may replace the slack, or infinity
 
 
-def new_interval(sites: int, periods: int) -> Interval:
+def new_interval(sites: int, periods: int) -> IntervalSums:
     totals, sides = np.zeros((2, sites, periods + 1)), np.zeros((2, 2, sites))
     moment = np.zeros((2, sites), dtype=np.int64)
-    return Interval(totals[0], totals[1], np.zeros(sites), moment, sides[0], sides[1])
+    return IntervalSums(totals[0], totals[1], np.zeros(sites), moment, sides[0], sides[1])
 
 
 @kernel
 def cut_intervals(
     buffer: CutBuffer,
-    graph: Graph,
+    graph: Layers,
     volumes: Volumes,
     support: Support,
-    interval: Interval,
+    interval: IntervalSums,
     turn: int,
 ) -> None:
     """Grow a set from each site in each interval, or from some that change with `turn`."""
@@ -114,7 +114,7 @@ def cut_intervals(
 @helper
 def _choose_slacks(
     volumes: Volumes,
-    interval: Interval,
+    interval: IntervalSums,
     site: int,
     span: tuple[int, int, float],
     price: float,
@@ -152,7 +152,7 @@ def _choose_slacks(
 
 
 @helper
-def _grow(support: Support, interval: Interval, site: int, least: float) -> tuple[float, float]:
+def _grow(support: Support, interval: IntervalSums, site: int, least: float) -> tuple[float, float]:
     """Select the most violated set on the greedy path. Return its count and weight."""
     if interval.need[site] <= ZERO:
         return 0.0, 0.0
@@ -183,7 +183,7 @@ def _grow(support: Support, interval: Interval, site: int, least: float) -> tupl
 def _add_slacks(
     buffer: CutBuffer,
     volumes: Volumes,
-    interval: Interval,
+    interval: IntervalSums,
     site: int,
     span: tuple[int, int, float],
     weight: float,

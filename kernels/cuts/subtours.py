@@ -8,7 +8,7 @@ import numpy as np
 
 from matheur.kernels.cuts.buffer import ZERO, CutBuffer, add, finish
 from matheur.kernels.cuts.graph import (
-    Graph,
+    Layers,
     Support,
     add_entries,
     best_addition,
@@ -25,7 +25,7 @@ _GREEDY_WORK = 400_000  # sites looked at in one layer, about: beyond it, edges 
 
 @helper
 def cut_components(
-    buffer: CutBuffer, graph: Graph, layer: int, support: Support, both: bool
+    buffer: CutBuffer, graph: Layers, layer: int, support: Support, both: bool
 ) -> None:
     """Try each connected set of sites. With `both` families, this is exact on integer points."""
     plant = len(support.done) - 1
@@ -40,7 +40,7 @@ def cut_components(
 
 
 @helper
-def cut_subtours(buffer: CutBuffer, graph: Graph, layer: int, support: Support) -> None:
+def cut_subtours(buffer: CutBuffer, graph: Layers, layer: int, support: Support) -> None:
     """Separate subtours exactly: a minimum cut between the plant and each site, fullest first."""
     plant = len(support.done) - 1
     for site in range(plant):
@@ -61,7 +61,7 @@ def cut_subtours(buffer: CutBuffer, graph: Graph, layer: int, support: Support) 
 
 
 @helper
-def cut_edges(buffer: CutBuffer, graph: Graph, layer: int, support: Support) -> None:
+def cut_edges(buffer: CutBuffer, graph: Layers, layer: int, support: Support) -> None:
     """Separate the subtours of two sites: an edge needs a visit at each end, (29)."""
     plant = len(support.done) - 1
     for site in range(plant):
@@ -75,7 +75,7 @@ def cut_edges(buffer: CutBuffer, graph: Graph, layer: int, support: Support) -> 
 
 
 @helper
-def cut_overloads(buffer: CutBuffer, graph: Graph, layer: int, support: Support) -> None:
+def cut_overloads(buffer: CutBuffer, graph: Layers, layer: int, support: Support) -> None:
     """Separate capacity cuts exactly: each site sends twice its share of a vehicle to the plant.
 
     The most violated set is split into its connected parts, whose violations add up to its own.
@@ -94,7 +94,7 @@ def cut_overloads(buffer: CutBuffer, graph: Graph, layer: int, support: Support)
 
 @helper
 def cut_greedily(
-    buffer: CutBuffer, graph: Graph, layer: int, support: Support, disjoint: bool
+    buffer: CutBuffer, graph: Layers, layer: int, support: Support, disjoint: bool
 ) -> None:
     """Grow a set from each edge, by the step that leaves the least spare capacity.
 
@@ -137,7 +137,7 @@ def _grow(support: Support, site: int, second: int, least: float, first_found: b
 
 
 @helper
-def _cut_subtour(buffer: CutBuffer, graph: Graph, layer: int, support: Support) -> None:
+def _cut_subtour(buffer: CutBuffer, graph: Layers, layer: int, support: Support) -> None:
     fullest, most = -1, 0.0
     for site in range(len(support.inside) - 1):
         if support.inside[site] and support.visit[site] > most:
@@ -149,7 +149,7 @@ def _cut_subtour(buffer: CutBuffer, graph: Graph, layer: int, support: Support) 
 
 
 @helper
-def _cut_capacity(buffer: CutBuffer, graph: Graph, layer: int, support: Support) -> None:
+def _cut_capacity(buffer: CutBuffer, graph: Layers, layer: int, support: Support) -> None:
     filled = 0.0
     for site in range(len(support.inside) - 1):
         filled += support.inside[site] * support.filled[site]

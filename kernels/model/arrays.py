@@ -10,7 +10,7 @@ Sum = Literal["units", "volume", "weight", "line"]  # what a limit counts of eac
 
 
 class Array(NamedTuple):
-    """Annotates a field of `Rows`."""
+    """Annotates a field of `ArrayTable`."""
 
     axes: str  # those after the first
     plain: float  # the entry that asks nothing, which has the array's type
@@ -20,12 +20,12 @@ class Array(NamedTuple):
     least: Sum | None = None
 
 
-def arrays_of(kind: type["Rows"]) -> Mapping[str, Array]:
+def arrays_of(kind: type["ArrayTable"]) -> Mapping[str, Array]:
     return {field.name: field.type.__metadata__[0] for field in fields(kind)}  # type: ignore[union-attr]
 
 
 @dataclass(frozen=True)
-class Rows:
+class ArrayTable:
     """Arrays whose first axis is the same. `table[n]` is one row, whose arrays lack that axis."""
 
     @classmethod

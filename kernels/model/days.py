@@ -12,7 +12,7 @@ from matheur.kernels.model.segments import Segment, activity, merge
 from matheur.kernels.model.tolerances import limit_tolerance, time_tolerance
 
 
-class Route(NamedTuple):
+class Circuit(NamedTuple):
     """One route, wherever in a day it is driven. Unless time matters, it has no activities."""
 
     sites: tuple[int, ...]
@@ -47,7 +47,7 @@ class Shift:
         self._reload = activity(float(self._type.reload_time), 0.0, math.inf)
         self.start = DaySoFar((), 0.0, 0.0, activity(0.0, float(self._type.earliest), math.inf))
 
-    def route(self, stops: Sequence[int]) -> Route | None:
+    def route(self, stops: Sequence[int]) -> Circuit | None:
         """Return the route through some sites, or None if the vehicle may not drive it."""
         problem, vehicle, stops = self._problem, self._vehicle, list(stops)
         home = problem.home_nodes[vehicle]
@@ -60,9 +60,9 @@ class Shift:
         cost += problem.sites.visit_cost[stops].sum()
         limited = length if self._type.max_distance < math.inf else 0.0
         activities = self._activities(stops, problem.travel_time[legs]) if problem.timed else []
-        return Route(tuple(stops), float(cost), limited, activities)
+        return Circuit(tuple(stops), float(cost), limited, activities)
 
-    def extended(self, day: DaySoFar, route: Route) -> DaySoFar | None:
+    def extended(self, day: DaySoFar, route: Circuit) -> DaySoFar | None:
         """Return a day with one more route, or None if that breaks a rule."""
         length, farthest = day.length + route.length, self._type.max_distance
         if length > farthest + limit_tolerance(farthest):

@@ -12,17 +12,17 @@ from typing import Annotated, Any, Self, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from matheur.kernels.model.arrays import Array, Rows
+from matheur.kernels.model.arrays import Array, ArrayTable
 from matheur.kernels.model.legs import Beelines, Legs, has_gaps
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
-T = TypeVar("T", bound=Rows)
+T = TypeVar("T", bound=ArrayTable)
 
 
 @dataclass(frozen=True)
-class Stores(Rows):
+class Stores(ArrayTable):
     """Places that hold the items which vehicles carry."""
 
     initial: Annotated[Floats, Array("item", 0.0, np.add)]
@@ -103,7 +103,7 @@ class Plants(Stores):
 
 
 @dataclass(frozen=True)
-class Lines(Rows):
+class Lines(ArrayTable):
     """Each plant's production. The outputs are the items, or in assembly the one product."""
 
     # Whether it is a production period. None is, at a plant without production.
@@ -120,7 +120,7 @@ class Lines(Rows):
 
 
 @dataclass(frozen=True)
-class Product:
+class EndProduct:
     """What an assembly plant makes."""
 
     uses: Floats  # [item]
@@ -132,7 +132,7 @@ class Product:
 
 
 @dataclass(frozen=True)
-class Fleet(Rows):
+class Fleet(ArrayTable):
     """Vehicle types. A day is a vehicle's routes in a period.
 
     `count` and `max_routes` are cut down to what some optimal plan needs, so both are finite.
@@ -186,7 +186,7 @@ class Problem:
     sites: Sites
     plants: Plants
     lines: Lines  # one for each plant
-    product: Product | None
+    product: EndProduct | None
     fleet: Fleet
     distance: Legs  # [node, node]
     travel_time: Legs  # [node, node]: meaningful only if the problem is `timed`

@@ -11,13 +11,13 @@ from matheur.instance.routing import Instance
 from matheur.instance.values import by_period, for_item
 from matheur.kernels.model.arrays import arrays_of
 from matheur.kernels.model.problem import (
+    EndProduct,
     Flags,
     Fleet,
     Floats,
     Ints,
     Lines,
     Plants,
-    Product,
     Sites,
     T,
 )
@@ -79,11 +79,11 @@ def to_lines(instance: Instance) -> Lines:
     )
 
 
-def to_product(instance: Instance) -> Product | None:
+def to_product(instance: Instance) -> EndProduct | None:
     if (product := instance.product) is None:
         return None
     line = instance.plants[0].production or Production()
-    return Product(
+    return EndProduct(
         uses=np.array([for_item(line.uses, item.id, 1.0) for item in instance.items]),
         demand=np.array(by_period(product.demand, instance.periods)),
         initial=product.initial,

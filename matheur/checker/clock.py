@@ -21,7 +21,7 @@ class RouteTimes(NamedTuple):
     returns: float
 
 
-class Clock:
+class Timetable:
     """Works out when the routes of a day leave, serve their sites and return."""
 
     def __init__(self, instance: Instance, roads: RoadMap) -> None:
@@ -83,7 +83,7 @@ def with_times(instance: AnyInstance, plan: Plan) -> Plan:
         return plan
     times: dict[int, RouteTimes] = {}
     if has_times(instance) and not any(foreign_names(instance, plan)):
-        clock = Clock(instance, RoadMap(instance))
+        clock = Timetable(instance, RoadMap(instance))
         for day in plan.days():
             times.update(zip(day, clock.times([plan.routes[n] for n in day]), strict=True))
     routes = (

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from matheur.checker.clock import Clock, RouteTimes
+from matheur.checker.clock import RouteTimes, Timetable
 from matheur.checker.roads import RoadMap
 from matheur.instance import Instance
 from matheur.instance.records import Plant, Site, Vehicle
@@ -13,7 +13,7 @@ from matheur.instance.values import by_period
 from matheur.plan import Plan, Route
 
 
-class Visit(NamedTuple):
+class TimedStop(NamedTuple):
     """A stop, and the leg that leads to it. That leg's `distance` is infinite without a road."""
 
     site: Site
@@ -33,7 +33,7 @@ class Visit(NamedTuple):
 class DrivenRoute(NamedTuple):
     """A route with its whole load. Its `nodes` are those of `RoadMap`, from the plant and back."""
 
-    visits: list[Visit]
+    visits: list[TimedStop]
     nodes: list[int]
     departs: float
     returns: float
@@ -60,7 +60,7 @@ class Itinerary(NamedTuple):
     back_by: float | None
 
     @property
-    def visits(self) -> list[Visit]:
+    def visits(self) -> list[TimedStop]:
         return [visit for route in self.routes for visit in route.visits]
 
     @property
@@ -129,7 +129,7 @@ def itineraries(instance: Instance, plan: Plan) -> list[Itinerary]:
 class _Driver:
     def __init__(self, instance: Instance, plan: Plan) -> None:
         self._instance, self._roads = instance, RoadMap(instance)
-        self.clock = Clock(instance, self._roads)
+        self.clock = Timetable(instance, self._roads)
         self._sites = {site.id: site for site in instance.sites}
         self._items = {item.id: item for item in instance.items}
         self._order = {item: position for position, item in enumerate(self._items)}
@@ -143,7 +143,7 @@ class _Driver:
         visits = []
         for stop, distance, hours in zip(route.stops, outward, times.stops, strict=True):
             site, count = self._sites[stop.site], self._visits[stop.site, route.period]
-            visits.append(Visit(site, self._in_order(stop.quantities), distance, *hours, count))
+            visits.append(TimedStop(site, self._in_order(stop.quantities), distance, *hours, count))
         load = self._in_order(summed(visit.quantities for visit in visits))
         volume = sum(self._items[item].size * quantity for item, quantity in load.items())
         weight = sum(self._items[item].weight * quantity for item, quantity in load.items())

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 
-from matheur.checker.clock import Clock, RouteTimes
+from matheur.checker.clock import RouteTimes, Timetable
 from matheur.checker.roads import RoadMap
 from matheur.checker.verdict import Audit, limit_tolerance
 from matheur.instance.records import Vehicle
@@ -13,10 +13,10 @@ from matheur.instance.values import by_period, for_item
 from matheur.plan import Route
 from matheur.wording import amounts_apart
 
-Day = Sequence[Route]  # all the routes of one vehicle in one period
+DayRoutes = Sequence[Route]  # all the routes of one vehicle in one period
 
 
-def check_fleet(instance: Instance, days: Sequence[Day], audit: Audit) -> None:
+def check_fleet(instance: Instance, days: Sequence[DayRoutes], audit: Audit) -> None:
     """Count the vehicles that drive in each period."""
     driving = Counter((day[0].vehicle, day[0].period) for day in days)
     periods = instance.routing_periods
@@ -33,7 +33,7 @@ class DayChecker:
 
     def __init__(self, instance: Instance) -> None:
         self._roads = RoadMap(instance)
-        self._clock = Clock(instance, self._roads)
+        self._clock = Timetable(instance, self._roads)
         self._size = {item.id: item.size for item in instance.items}
         self._weight = {item.id: item.weight for item in instance.items}
         self._fleet = {vehicle.id: vehicle for vehicle in instance.fleet}
@@ -44,12 +44,12 @@ class DayChecker:
             if s.visit_cost or s.min_drop or s.vehicles is not None or s.max_visits != 1
         }
 
-    def cost(self, day: Day) -> float:
+    def cost(self, day: DayRoutes) -> float:
         """Return what a day costs: infinity if it breaks a rule."""
         self.check(day, audit := Audit(None))
         return math.inf if audit.violations else audit.costs["transport"]
 
-    def check(self, day: Day, audit: Audit) -> None:
+    def check(self, day: DayRoutes, audit: Audit) -> None:
         vehicle, first, period = self._fleet[day[0].vehicle], day[0].stops[0].site, day[0].period
         what = f"the number of routes in {_name(day)}"
         audit.at_most("max_routes", first, period, what, len(day), vehicle.max_routes)
@@ -100,7 +100,7 @@ class DayChecker:
             at_most("max_load", f'the quantity of "{item}" on', units, limit)
 
 
-def _name(day: Day) -> str:
+def _name(day: DayRoutes) -> str:
     first = day[0]
     if len(day) > 1:
         return f'the day of "{first.vehicle}" number {first.number}'
@@ -130,7 +130,7 @@ def _drive(roads: RoadMap, route: Route, audit: Audit) -> float:
 
 
 def _check_times(
-    day: Day, times: list[RouteTimes], vehicle: Vehicle, back_by: float | None, audit: Audit
+    day: DayRoutes, times: list[RouteTimes], vehicle: Vehicle, back_by: float | None, audit: Audit
 ) -> None:
     first, period, name = day[0].stops[0].site, day[0].period, _name(day)
     for route, of_route in zip(day, times, strict=True):

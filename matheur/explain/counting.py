@@ -9,7 +9,7 @@ from matheur.explain.omissions import NO_SPEED
 from matheur.explain.tally import Tally
 from matheur.instance.slips import lacks_speed
 from matheur.kernels.model.loads import limits_of
-from matheur.kernels.model.problem import Floats, Product, units_in
+from matheur.kernels.model.problem import EndProduct, Floats, units_in
 from matheur.wording import amount, counted, listed
 
 
@@ -51,7 +51,7 @@ def _usable(per_period: Floats, lead_time: int) -> Floats:
     return np.cumsum(np.concatenate([np.zeros(lead_time), per_period]))[: len(per_period)]
 
 
-def too_little_assembled(tally: Tally, product: Product) -> Iterator[str]:
+def too_little_assembled(tally: Tally, product: EndProduct) -> Iterator[str]:
     """The product's demand needs more capacity or components than there are."""
     problem, name = tally.problem, tally.instance.made_items[0]
     need = np.maximum(np.cumsum(product.demand) - product.initial, 0.0)

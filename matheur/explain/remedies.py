@@ -12,7 +12,7 @@ from matheur.explain.easing import Easing, easings
 from matheur.instance import Instance
 from matheur.instance.slips import lacks_speed
 from matheur.kernels.model.problem import Problem
-from matheur.lp.elastic import Change, Elastic, Lever, TooManyDays
+from matheur.lp.elastic import Adjustment, Elastic, Lever, TooManyDays
 from matheur.lp.highs import Effort, SolverError
 from matheur.wording import amount_up, counted, listed, period_name
 
@@ -53,7 +53,7 @@ class Remedies:
         lead = "There is a plan if you" if self._exact else "At the least, you would need to"
         return [_NO_PLAN, *(f"{'Or' if n else lead} {what}." for n, what in enumerate(phrases))]
 
-    def _solve(self, problem: Problem, levers: Sequence[Lever]) -> tuple[str, list[Change]]:
+    def _solve(self, problem: Problem, levers: Sequence[Lever]) -> tuple[str, list[Adjustment]]:
         if self._out_of_time:
             return "stopped", []
         try:
@@ -117,7 +117,7 @@ class Remedies:
             yield "roads"
         yield "demand"
 
-    def _phrase(self, change: Change) -> str:
+    def _phrase(self, change: Adjustment) -> str:
         found = np.argwhere(change.amounts > _NOTICEABLE).tolist()
         parts = [self._part(change.lever, change.amounts[tuple(at)], at) for at in found]
         verb = _VERBS.get(change.lever, "add")

@@ -12,7 +12,7 @@ from matheur.formats import dimacs, geojson, json_files, multi_product, prp
 from matheur.formats.files import PathLike as PathLike
 from matheur.formats.files import in_file, read_text
 from matheur.formats.old_plans import Use, head_start, renumbered
-from matheur.formats.overwriting import Kind, require_room, write_file
+from matheur.formats.overwriting import FileKind, require_room, write_file
 from matheur.formats.plan_files import MAP, PLAN
 from matheur.formats.vrplib.instances import instance_from_text
 from matheur.formats.vrplib.solutions import plan_from_sol, plan_to_sol, require_vrplib_form
@@ -145,7 +145,7 @@ def save_plan(
     write_file(path, data, kind_of_plan(path), force=force, good=good)
 
 
-def kind_of_plan(path: Path) -> Kind:
+def kind_of_plan(path: Path) -> FileKind:
     return MAP if path.suffix.lower() == ".geojson" else PLAN
 
 

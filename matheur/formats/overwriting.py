@@ -32,7 +32,7 @@ class Found(NamedTuple):
     good: bool = True  # false for what a run with no valid plan has left
 
 
-class Kind(NamedTuple):
+class FileKind(NamedTuple):
     """A kind of output, which `recognise` tells by a file's content."""
 
     name: str
@@ -64,7 +64,7 @@ def require_writable(path: Path) -> None:
         trial.unlink()
 
 
-def require_room(path: Path, kind: Kind, *, force: bool) -> None:
+def require_room(path: Path, kind: FileKind, *, force: bool) -> None:
     """Raise before the work starts if the path cannot be written, or holds another kind of file."""
     require_writable(path)
     if not force and _holds_something(path) and kind.found_in(path) is None:
@@ -72,7 +72,7 @@ def require_room(path: Path, kind: Kind, *, force: bool) -> None:
 
 
 def write_file(
-    path: Path, data: bytes, kind: Kind | None = None, *, force: bool, good: bool = True
+    path: Path, data: bytes, kind: FileKind | None = None, *, force: bool, good: bool = True
 ) -> None:
     """Write an output. Without a `kind`, such as an instance, it replaces no other content."""
     require_writable(path)
@@ -82,7 +82,7 @@ def write_file(
     _replace(path, data, kind, force=force or is_kept)
 
 
-def keep_last_good(path: Path, kind: Kind) -> bool:
+def keep_last_good(path: Path, kind: FileKind) -> bool:
     """Copy what the last run with a valid plan wrote to a name of its own, if it is there."""
     if not ((found := kind.found_in(path)) and found.good):
         return False
@@ -114,7 +114,7 @@ def write_folder(
         _tell(f"{folder}: the earlier {listed([p.name for p in kept])} can now be found in {shelf}")
 
 
-def _replace(path: Path, new: bytes | Path, kind: Kind | None, *, force: bool) -> None:
+def _replace(path: Path, new: bytes | Path, kind: FileKind | None, *, force: bool) -> None:
     found = None if force or kind is None else kind.found_in(path)
     if force or (found and found.untouched) or not _differs(path, new):
         _replace_all({path: new})
@@ -166,7 +166,7 @@ def _writing(path: Path) -> Iterator[None]:
         ) from None
 
 
-def _stamped(workbook: bytes, kind: Kind, good: bool) -> bytes:
+def _stamped(workbook: bytes, kind: FileKind, good: bool) -> bytes:
     """End a workbook in a zip comment, which a spreadsheet drops when a user saves the file."""
     data = io.BytesIO(workbook)
     with zipfile.ZipFile(data, "a") as archive:
@@ -174,7 +174,7 @@ def _stamped(workbook: bytes, kind: Kind, good: bool) -> bytes:
     return data.getvalue()
 
 
-def _stamp(kind: Kind, good: bool) -> bytes:
+def _stamp(kind: FileKind, good: bool) -> bytes:
     return f"matheur wrote this {'as' if good else 'in place of'} {kind.name}".encode()
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from matheur.formats.files import ZIP_SIGNATURE, read_bytes, read_text
 from matheur.formats.json_files import plan_from_json
-from matheur.formats.overwriting import Found, Kind
+from matheur.formats.overwriting import FileKind, Found
 
 
 class _TextForm(NamedTuple):
@@ -60,5 +60,5 @@ def _map_in(path: Path) -> Found | None:
     return None
 
 
-PLAN = Kind("a plan", _plan_in)
-MAP = Kind("a map of a plan's routes", _map_in)
+PLAN = FileKind("a plan", _plan_in)
+MAP = FileKind("a map of a plan's routes", _map_in)

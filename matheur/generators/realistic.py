@@ -10,7 +10,7 @@ from pydantic import Field
 from matheur.generators.documents import Document, Whole, by_item, numbered, records, whole
 from matheur.generators.extras import add_load_rules, add_uncertainty
 from matheur.generators.family import Family, Items, Periods, Sites
-from matheur.generators.rosters import Day, RouteRules, roster
+from matheur.generators.rosters import Duty, RouteRules, roster
 from matheur.generators.towns import Floats, Region, draw_region
 from matheur.instance.values import PositiveCount
 
@@ -40,7 +40,7 @@ class Business:
     safety: Whole
     delivered: Whole
     capacity: float
-    rosters: list[list[Day]]
+    rosters: list[list[Duty]]
 
     @property
     def routes(self) -> list[list[list[int]]]:

@@ -22,7 +22,7 @@ class RouteRules(NamedTuple):
     reload_time: float
 
 
-class Day(NamedTuple):
+class Duty(NamedTuple):
     """One vehicle's routes of sites."""
 
     plant: int
@@ -36,7 +36,7 @@ class _Route(NamedTuple):
     sites: list[int]
 
 
-def roster(rules: RouteRules, load: Floats) -> list[Day]:
+def roster(rules: RouteRules, load: Floats) -> list[Duty]:
     """Return vehicles' days that bring each site its load. A route keeps to one time window."""
     days, windows = [], np.unique(rules.window, axis=0).tolist()
     for plant, node in enumerate(rules.region.plants):
@@ -46,7 +46,7 @@ def roster(rules: RouteRules, load: Floats) -> list[Day]:
             limits = rules.capacity, rules.shift, closes - opens
             swept = sweep_routes(rules.region, node, own, rules.service, limits)
             routes += [_timed(rules, node, sites) for sites in swept]
-        days += [Day(plant, day) for day in _packed(rules, routes)]
+        days += [Duty(plant, day) for day in _packed(rules, routes)]
     return days
 
 

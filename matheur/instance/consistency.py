@@ -8,7 +8,7 @@ import numpy as np
 from matheur.instance.fields import RoutingFields
 from matheur.instance.keys import Topic, keys_of
 from matheur.instance.limits import MOST_ROUTING_PLANTS
-from matheur.instance.parts import Parts, disagreements, parts_of, unknown_name, wrong_length
+from matheur.instance.parts import Records, disagreements, parts_of, unknown_name, wrong_length
 from matheur.instance.records import Location, Plant, Production, Site, Vehicle
 from matheur.instance.values import for_item
 
@@ -62,7 +62,7 @@ def _assembly(instance: RoutingFields) -> Iterator[str]:
             yield f"production.{key}: should be a single number in assembly"
 
 
-def _period_lengths(instance: RoutingFields, lines: Parts) -> Iterator[str]:
+def _period_lengths(instance: RoutingFields, lines: Records) -> Iterator[str]:
     making = {f"{place}.period_length": line.period_length for place, line in lines}
     for (first, length), (key, other) in pairwise(making.items()):
         if length != other:
@@ -75,13 +75,13 @@ def _period_lengths(instance: RoutingFields, lines: Parts) -> Iterator[str]:
             yield f"{key}: {length} does not divide the {instance.periods} periods"
 
 
-def _closed_periods(instance: RoutingFields, locations: Parts) -> Iterator[str]:
+def _closed_periods(instance: RoutingFields, locations: Records) -> Iterator[str]:
     for place, location in locations:
         if (last := max(location.closed, default=0)) > instance.periods:
             yield f"{place}.closed: period {last} is past the last, {instance.periods}"
 
 
-def _unlimited_plants(instance: RoutingFields, plants: Parts) -> Iterator[str]:
+def _unlimited_plants(instance: RoutingFields, plants: Records) -> Iterator[str]:
     for place, plant in (part for part in plants if part[1].unlimited):
         for key in (key for key in (*STOCK_KEYS, "production") if key in plant.model_fields_set):
             yield f"{place}.{key}: does not apply to an unlimited plant, which keeps no stock"
@@ -89,7 +89,7 @@ def _unlimited_plants(instance: RoutingFields, plants: Parts) -> Iterator[str]:
             yield "production: does not apply to an unlimited plant"
 
 
-def _setups(instance: RoutingFields, lines: Parts) -> Iterator[str]:
+def _setups(instance: RoutingFields, lines: Records) -> Iterator[str]:
     for place, line in lines:
         if line.initial_setup is not None:
             key = f"{place}.initial_setup"
@@ -98,7 +98,7 @@ def _setups(instance: RoutingFields, lines: Parts) -> Iterator[str]:
                 yield f'{key}: needs the bucket "small", since a big one keeps no set-up'
 
 
-def _site_rules(instance: RoutingFields, sites: Parts) -> Iterator[str]:
+def _site_rules(instance: RoutingFields, sites: Records) -> Iterator[str]:
     fills = instance.policy == "order-up-to"
     if fills and (len(instance.items) != 1 or instance.items[0].size == 0):
         yield 'policy: "order-up-to" needs exactly one item, with a size above 0'
@@ -114,7 +114,7 @@ def _site_rules(instance: RoutingFields, sites: Parts) -> Iterator[str]:
                     yield f'{place}: "{item.id}" cannot have both a shortage_cost and a {key}'
 
 
-def _windows(instance: RoutingFields, sites: Parts) -> Iterator[str]:
+def _windows(instance: RoutingFields, sites: Records) -> Iterator[str]:
     periods = instance.routing_periods
     for place, site in sites:
         if not site.earliest and site.latest is None:
@@ -134,7 +134,7 @@ def _backwards(earliest: float | None, latest: float | None) -> str:
     return f"is {latest:g}, which is before the earliest time, {earliest:g}"
 
 
-def _fleet_rules(instance: RoutingFields, fleet: Parts) -> Iterator[str]:
+def _fleet_rules(instance: RoutingFields, fleet: Records) -> Iterator[str]:
     for place, vehicle in fleet:
         if vehicle.plant is None and len(instance.plants) > 1:
             yield f"{place}.plant: is required, since there are several plants"
@@ -142,7 +142,7 @@ def _fleet_rules(instance: RoutingFields, fleet: Parts) -> Iterator[str]:
             yield f"{place}.latest: {fault}"
 
 
-def _geography(instance: RoutingFields, locations: Parts) -> Iterator[str]:
+def _geography(instance: RoutingFields, locations: Records) -> Iterator[str]:
     plants = instance.plants
     size, start = len(plants) + len(instance.sites), "plants" if len(plants) > 1 else "plant"
     distances, times = instance.distance.matrix, instance.travel_time

@@ -10,13 +10,13 @@ from matheur.instance.keys import TIME, Key, keys_of
 from matheur.instance.schedules import Schedule
 from matheur.validation import Record, suggestion
 
-Parts = list[tuple[str, Any]]  # records, each after its place in a message
+Records = list[tuple[str, Any]]  # records, each after its place in a message
 StockKey = tuple[str, str, str | None]  # a record's table and id, and the item if it has items
 
 
-def parts_of(record: Record, prefix: str = "") -> Parts:
+def parts_of(record: Record, prefix: str = "") -> Records:
     """Return the records that were given within one, at any depth."""
-    parts: Parts = []
+    parts: Records = []
     for name in tables_in(type(record)):
         part = getattr(record, name) if name in record.model_fields_set else ()
         for n, row in enumerate(part if isinstance(part, tuple) else [part]):
@@ -33,7 +33,7 @@ def tables_in(record: type[Record]) -> list[str]:
     return [name for name, kinds in types if any(issubclass(kind, Record) for kind in kinds)]
 
 
-def disagreements(instance: Horizon, parts: Parts) -> Iterator[str]:
+def disagreements(instance: Horizon, parts: Records) -> Iterator[str]:
     """Yield a message for each repeated or unknown id, key of another problem, and wrong length."""
     ids: dict[str, Counter[str]] = {}
     for table in tables_in(type(instance)):
@@ -43,7 +43,7 @@ def disagreements(instance: Horizon, parts: Parts) -> Iterator[str]:
                 if count > 1:
                     yield f'{table}: the id "{name}" is used {count} times'
     yield from wrong_length("dates", instance.dates, instance.periods)
-    everything: Parts = [("", instance), *parts]
+    everything: Records = [("", instance), *parts]
     for place, record in everything:
         for title, key in _to_check(record.__class__, instance.problem).items():
             if key.name in record.model_fields_set:

@@ -151,7 +151,7 @@ def parts_over(
 
     The `parts` take the place of the instance's own records.
     """
-    shift = _Shift(instance, over, periods)
+    shift = _Mover(instance, over, periods)
     moved: dict[str, Any] = {"periods": periods}
     for key in _HOLD_VALUES_BY_PERIOD:
         if part := (parts or {}).get(key) or getattr(instance, key, None):
@@ -163,7 +163,7 @@ def parts_over(
     return moved
 
 
-class _Shift:
+class _Mover:
     """Gives a record the values and schedules of other periods."""
 
     def __init__(self, instance: AnyInstance, over: int, periods: int) -> None:

@@ -3,7 +3,7 @@
 from matheur.kernels.model.basic_relaxation import within_its_caps
 from matheur.kernels.model.tolerances import for_proofs
 from matheur.lp.days import Day, every_day, is_tiny
-from matheur.lp.highs import Effort, Outcome, Solver
+from matheur.lp.highs import Answer, Effort, Solver
 from matheur.lp.quantities import QuantityModel, best_quantities
 from matheur.lp.trip_choice import ChosenTrips, TripChoice, in_any_order
 from matheur.methods.base.run import RoutingRun
@@ -54,7 +54,7 @@ def improve_by_intervals(run: RoutingRun, days: list[Day]) -> None:
 
 def _prove(
     run: RoutingRun, model: TripChoice, only_prove: bool
-) -> tuple[ChosenTrips | None, Outcome]:
+) -> tuple[ChosenTrips | None, Answer]:
     choice, outcome = model.prove(run.budget.effort(_EXACT_GAP), run.best, only_prove)
     _offer(run, choice)
     record_bound(run, outcome.bound)
@@ -67,7 +67,7 @@ def _offer(run: RoutingRun, choice: ChosenTrips | None) -> None:
         run.offer(best_quantities(run.problem, trips, setups, _FOR_QUANTITIES, numbers))
 
 
-def _saves_only_trifles(run: RoutingRun, choice: ChosenTrips, outcome: Outcome) -> bool:
+def _saves_only_trifles(run: RoutingRun, choice: ChosenTrips, outcome: Answer) -> bool:
     """Whether a gap is left, although the best routes within the tolerances work without them.
 
     The gap is then what shaving every quantity would save, which no bound has to count. With whole

@@ -67,7 +67,7 @@ class LocalSearch:
         if not isinstance(instance, Instance):
             raise InputError(f"LocalSearch needs an instance with routes, not {instance!r:.60}")
         if not isinstance(parts, Parts | None):
-            raise InputError(f"parts: should be a `matheur.parts.Parts`, not {parts!r:.60}")
+            raise InputError(f"parts: should be a `matheur.parts.Records`, not {parts!r:.60}")
         options = Options.parse({"seed": seed, "parameters": parameters or {}})
         self._instance, self._network = instance, build_network(to_problem(instance))
         self._rng, own = np.random.default_rng(options.seed % 2**64), search_parts(parts or Parts())

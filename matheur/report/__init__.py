@@ -6,7 +6,7 @@ from pathlib import Path
 from matheur.errors import InputError
 from matheur.formats import PathLike
 from matheur.formats.files import read_bytes
-from matheur.formats.overwriting import Found, Kind, require_room, write_file
+from matheur.formats.overwriting import FileKind, Found, require_room, write_file
 from matheur.report.subject import Source, subject_of
 from matheur.validation import collector_paused
 
@@ -58,4 +58,4 @@ def _report_in(path: Path) -> Found | None:
     return Found(page.rstrip().endswith(b"</html>"), good=not status[1]) if status else None
 
 
-_REPORT = Kind("a report", _report_in)
+_REPORT = FileKind("a report", _report_in)

@@ -9,7 +9,7 @@ from matheur.instance.slips import input_warnings
 from matheur.report.drawing import short
 from matheur.report.lateness import LEAST_MINUTES, SLOWER, LateRisk
 from matheur.report.subject import Subject
-from matheur.report.supplies import NEARLY_EMPTY, Stock
+from matheur.report.supplies import NEARLY_EMPTY, Cover
 from matheur.result import money
 from matheur.wording import listed
 
@@ -24,7 +24,7 @@ class Concern(NamedTuple):
     is_grave: bool = False
 
 
-def concerns(subject: Subject, stocks: Sequence[Stock], risks: Sequence[LateRisk]) -> list[Concern]:
+def concerns(subject: Subject, stocks: Sequence[Cover], risks: Sequence[LateRisk]) -> list[Concern]:
     instance, plan = subject.instance, subject.plan
     broken = [] if plan.is_absent else [str(fault) for fault in subject.verdict.violations]
     notes = [*(subject.result.notes if subject.result else ())]
@@ -47,13 +47,13 @@ def concerns(subject: Subject, stocks: Sequence[Stock], risks: Sequence[LateRisk
     return [concern for concern in found if concern.sentences or concern.key == "changes"]
 
 
-def _of_item(subject: Subject, stock: Stock) -> str:
+def _of_item(subject: Subject, stock: Cover) -> str:
     instance = subject.instance
     is_named = len(instance.item_ids) > 1 or instance.problem == "assembly"
     return f" of {stock.item}" if is_named else ""
 
 
-def _shortages(subject: Subject, stocks: Sequence[Stock]) -> Concern:
+def _shortages(subject: Subject, stocks: Sequence[Cover]) -> Concern:
     """Where no shortage is allowed, it is among the broken rules."""
     lost = [
         (stock, sum(stock.lacking.values()), stock.shortage_cost)
@@ -127,7 +127,7 @@ def _late(subject: Subject, risks: Sequence[LateRisk]) -> Concern:
     )
 
 
-def _nearly_empty(subject: Subject, stocks: Sequence[Stock]) -> list[Concern]:
+def _nearly_empty(subject: Subject, stocks: Sequence[Cover]) -> list[Concern]:
     def sentences(periods: range) -> list[str]:
         found = []
         for stock in stocks:

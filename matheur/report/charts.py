@@ -9,7 +9,7 @@ from matheur.instance.records import Plant, Product
 from matheur.instance.values import by_period, for_item, for_item_by_period
 from matheur.plan import Lot
 from matheur.report import colours
-from matheur.report.subject import Store, Subject
+from matheur.report.subject import StockPoint, Subject
 
 Values = Sequence[float]
 
@@ -132,7 +132,7 @@ def load_chart(subject: Subject) -> Chart:
     return Chart("Vehicle loads", labels, layers(loads), [limit], colours=colours.OTHERS)
 
 
-def volume_chart(subject: Subject, store: Store) -> Chart:
+def volume_chart(subject: Subject, store: StockPoint) -> Chart:
     """Return the room that a stock takes at the end of each period."""
     record, is_product = store.record, isinstance(store.record, Product)
     items = () if is_product else getattr(subject.instance, "items", ())
@@ -143,7 +143,7 @@ def volume_chart(subject: Subject, store: Store) -> Chart:
     return chart._replace(colours=colours.OTHERS) if is_product else chart
 
 
-def stock_cards(subject: Subject, stores: Sequence[Store]) -> Iterator[Chart]:
+def stock_cards(subject: Subject, stores: Sequence[StockPoint]) -> Iterator[Chart]:
     """Yield each place's volume, and each of its tanks. A place that is all tanks needs no sum."""
     for store in stores:
         place, levels = store
@@ -165,7 +165,7 @@ def stock_legend(subject: Subject) -> Chart:
     return _stock_chart(subject, "", dict.fromkeys(subject.instance.item_ids, nothing), None, 0.0)
 
 
-def _least(store: Store, item: str) -> float:
+def _least(store: StockPoint, item: str) -> float:
     return for_item(getattr(store.record, "min_stock", 0.0), item, 0.0)
 
 

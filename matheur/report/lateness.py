@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from matheur.checker.itineraries import Itinerary, Visit
+from matheur.checker.itineraries import Itinerary, TimedStop
 from matheur.checker.verdict import tolerance_of
 from matheur.report.times import TimeFormat
 
@@ -15,7 +15,7 @@ class LateRisk(NamedTuple):
     """What is planned, against its limit. Without a `visit`, the `rule` is the vehicle's."""
 
     day: Itinerary
-    visit: Visit | None
+    visit: TimedStop | None
     rule: str
     planned: float
     limit: float

@@ -32,7 +32,7 @@ class Haul(NamedTuple):
         return self.period + max(self.transit - 1, 0)
 
 
-class Store(NamedTuple):
+class StockPoint(NamedTuple):
     """A plant, site, centre or assembled product, with each item's stock after each period."""
 
     record: Any
@@ -66,17 +66,17 @@ class Subject:
         return hauls
 
     @cached_property
-    def stores(self) -> list[Store]:
+    def stores(self) -> list[StockPoint]:
         """All that hold stock, the plants first."""
         instance, verdict, stock = self.instance, self.verdict, self.verdict.stock
         if isinstance(instance, TruckloadInstance):
             kinds = ("plant", instance.plants), ("centre", instance.centres)
-            return [Store(x, {"stock": stock[x.id, kind]}) for kind, xs in kinds for x in xs]
-        stores = [Store(x, {x.id: verdict.product_stock}) for x in [instance.product] if x]
+            return [StockPoint(x, {"stock": stock[x.id, kind]}) for kind, xs in kinds for x in xs]
+        stores = [StockPoint(x, {x.id: verdict.product_stock}) for x in [instance.product] if x]
         plants = (plant for plant in instance.plants if not plant.unlimited)
-        stores += [Store(plant, verdict.stock_by_plant[plant.id]) for plant in plants]
+        stores += [StockPoint(plant, verdict.stock_by_plant[plant.id]) for plant in plants]
         items = instance.item_ids
-        return stores + [Store(x, {i: stock[x.id, i] for i in items}) for x in instance.sites]
+        return stores + [StockPoint(x, {i: stock[x.id, i] for i in items}) for x in instance.sites]
 
     @cached_property
     def times(self) -> TimeFormat:

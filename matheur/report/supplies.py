@@ -7,13 +7,13 @@ from typing import NamedTuple
 from matheur.checker.itineraries import summed
 from matheur.instance.records import Product
 from matheur.instance.values import by_period, for_item, for_item_by_period
-from matheur.report.subject import Store, Subject
+from matheur.report.subject import StockPoint, Subject
 
 NEARLY_EMPTY = 0.25  # of the demand of an average period
 Load = dict[str, float]
 
 
-class Stock(NamedTuple):
+class Cover(NamedTuple):
     """One item for which a site has demand. The keys of `lacking` and `low` are periods."""
 
     site: str
@@ -68,7 +68,7 @@ class Supplies:
             if place.id in ids
         }
 
-    def _judged(self, store: Store) -> Iterator[Stock]:
+    def _judged(self, store: StockPoint) -> Iterator[Cover]:
         """Yield each item for which a store has demand."""
         instance, record = self._instance, store.record
         periods, given = instance.periods_of("routing"), getattr(record, "demand", 0.0)
@@ -88,4 +88,4 @@ class Supplies:
             judged = demand.keys() - lacking.keys() if periods[1:] and record.storage != 0 else ()
             low = {t: levels[t] for t in sorted(judged) if levels[t] < NEARLY_EMPTY * usual}
             price = for_item(getattr(record, "shortage_cost", None), item, None)
-            yield Stock(name, item, usual, price, lacking, low)
+            yield Cover(name, item, usual, price, lacking, low)

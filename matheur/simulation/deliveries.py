@@ -14,7 +14,7 @@ from matheur.replanning.handover import Counts
 from matheur.simulation.tally import Events, sell
 
 
-class _Stops(NamedTuple):
+class _DayStops(NamedTuple):
     """The stops of one day, route by route."""
 
     route: Ints
@@ -95,20 +95,20 @@ class _Operations:
             if not getattr(place, "unlimited", False)
         }
 
-    def _stops(self, routes: list[Route]) -> _Stops:
+    def _stops(self, routes: list[Route]) -> _DayStops:
         stops = [(number, stop) for number, route in enumerate(routes) for stop in route.stops]
         route = np.array([number for number, _ in stops], np.int64)
         site = np.array([self._site_numbers[stop.site] for _, stop in stops], np.int64)
         homes = self._fleet.plant[[self._types[route.vehicle] for route in routes]]
         planned = [[stop.quantities.get(item, 0.0) for item in self._items] for _, stop in stops]
-        return _Stops(route, site, homes[route], np.reshape(planned, (-1, len(self._items))))
+        return _DayStops(route, site, homes[route], np.reshape(planned, (-1, len(self._items))))
 
-    def _by_site(self, stops: _Stops, amounts: Floats) -> Floats:
+    def _by_site(self, stops: _DayStops, amounts: Floats) -> Floats:
         sums = np.zeros((len(self.at_sites), amounts.shape[1]))
         np.add.at(sums, stops.site, amounts)
         return sums
 
-    def _wanted(self, day: int, stops: _Stops, demand: Floats) -> Floats:
+    def _wanted(self, day: int, stops: _DayStops, demand: Floats) -> Floats:
         """Return [stop, item]: what restores each site's planned stock, as far as it fits."""
         planned = wanted = self._by_site(stops, stops.planned)
         if self._top_up:

@@ -69,7 +69,7 @@ class Outcome(NamedTuple):
     makeshift_plans: int
 
 
-class Tally:
+class Logbook:
     """Adds up what happens, plan by plan."""
 
     def __init__(self, variant: str, run: int, customers: int) -> None:

@@ -15,7 +15,7 @@ from matheur.result import money
 from matheur.runners.arguments import chosen_in
 from matheur.runners.bench.digests import content_digest, released_digests
 from matheur.runners.bench.runs import Job, failed, run_jobs
-from matheur.runners.bench.table import Row, append, digest_of, open_table
+from matheur.runners.bench.table import RunRow, append, digest_of, open_table
 from matheur.runners.parts_file import PartsFile
 from matheur.runners.progress import Display, PlainLines
 from matheur.runners.workers import cores
@@ -24,7 +24,7 @@ Flags = Mapping[str, Any]  # of `matheur bench`
 _NOT_SETTINGS = {"method", "seed", "cluster"}
 
 
-def run_experiment(flags: Flags, stop: Callable[[], bool]) -> tuple[list[Row], int]:
+def run_experiment(flags: Flags, stop: Callable[[], bool]) -> tuple[list[RunRow], int]:
     """Run what the table lacks. Return the experiment's finished rows, and how many are left."""
     jobs = {job.row.key: job for job in _jobs(flags)}  # a run that is named twice is there once
     out, display = Path(flags["out"]), Display() if flags["quiet"] else PlainLines()
@@ -57,7 +57,7 @@ def _jobs(flags: Flags) -> Iterator[Job]:
     ]
     for path in map(Path, flags["instances"]):
         # With "./" before it, a spreadsheet takes no name for a formula.
-        blank = Row("./" * str(path).startswith(("=", "+", "-", "@")) + str(path), "", 0)
+        blank = RunRow("./" * str(path).startswith(("=", "+", "-", "@")) + str(path), "", 0)
         try:
             instance = read(path, rounding=flags["rounding"])
             start = read_plan(flags["start"], instance) if flags["start"] else None
@@ -105,7 +105,7 @@ def _settings(options: Options, instance: AnyInstance | None) -> str:
     return settings
 
 
-def _with_current_digests(rows: Sequence[Row], jobs: Sequence[Job]) -> list[Row]:
+def _with_current_digests(rows: Sequence[RunRow], jobs: Sequence[Job]) -> list[RunRow]:
     """Return the rows, and give those that a released version ran their job's digest."""
     known = {job.row.digest: job for job in jobs if job.instance}
     names = {Path(row.instance).name for row in rows if row.digest not in known}

@@ -13,7 +13,7 @@ from matheur.methods.base.swappable import Parts
 from matheur.options import Options
 from matheur.plan import Plan
 from matheur.result import Result
-from matheur.runners.bench.table import History, Row, digest_of
+from matheur.runners.bench.table import History, RunRow, digest_of
 from matheur.runners.cluster import Cluster
 from matheur.runners.kinds import kind_of
 from matheur.runners.parts_file import PartsFile
@@ -23,19 +23,19 @@ from matheur.runners.solving import solve
 
 _MOST_POINTS = 2000  # of a history, so that its cell stays within what CSV readers take
 
-Outcome = tuple[Row, Plan | None]
+Finished = tuple[RunRow, Plan | None]
 
 
 class Job(NamedTuple):
     """One run. Without an instance, `row` already says why it could not be read."""
 
-    row: Row
+    row: RunRow
     options: Options
     parts: PartsFile | None
     instance: AnyInstance | None
     start: Plan | None
 
-    def __call__(self) -> Outcome:
+    def __call__(self) -> Finished:
         if self.instance is None:
             return self.row, None
         try:
@@ -62,12 +62,12 @@ class Job(NamedTuple):
 
 def run_jobs(
     jobs: Sequence[Job], at_once: int | None, address: str | None, stop: Callable[[], bool]
-) -> Iterator[tuple[Job, Outcome]]:
+) -> Iterator[tuple[Job, Finished]]:
     """Yield each job as it ends. After `stop()`, the runs in hand are given up."""
     if not jobs:
         return
     with ExitStack() as stack:
-        callers: list[Caller[Outcome]]
+        callers: list[Caller[Finished]]
         if address is not None:
             cluster = stack.enter_context(Cluster(address))
             threads = max(1, len(cluster.places) // jobs[0].row.workers)
@@ -84,11 +84,11 @@ def run_jobs(
                 yield job, (row, plan)
 
 
-def failed(row: Row, error: Exception) -> Row:
+def failed(row: RunRow, error: Exception) -> RunRow:
     return row._replace(error=f"{type(error).__name__}: {error}"[:1000])
 
 
-def _finished(row: Row, result: Result) -> Row:
+def _finished(row: RunRow, result: Result) -> RunRow:
     """With a look-ahead, only the figures for all the periods can be compared."""
     row = row._replace(seconds=round(result.seconds, 3))
     if result.plan and result.plan.look_ahead and not result.ahead:  # it was given up

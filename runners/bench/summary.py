@@ -10,17 +10,17 @@ import numpy as np
 
 from matheur.result import money
 from matheur.runners.bench.measures import gap_at, primal_gap, primal_integral, signed_rank_test
-from matheur.runners.bench.table import Row
+from matheur.runners.bench.table import RunRow
 from matheur.runners.plot_paths import write_plot
 
 
 class Summary:
     """Where `known` has no cost for an instance, the best of these rows stands in."""
 
-    def __init__(self, rows: Sequence[Row], known: Mapping[str, float]) -> None:
+    def __init__(self, rows: Sequence[RunRow], known: Mapping[str, float]) -> None:
         self._rows = rows
         self._methods = list(dict.fromkeys(row.method for row in rows))
-        self._runs: dict[str, list[Row]] = defaultdict(list)
+        self._runs: dict[str, list[RunRow]] = defaultdict(list)
         for row in rows:
             self._runs[row.instance].append(row)
         self._best: dict[str, float] = {}
@@ -64,10 +64,10 @@ class Summary:
         axes.legend()
         write_plot(figure, path, force=force)
 
-    def _judged(self, method: str) -> list[Row]:
+    def _judged(self, method: str) -> list[RunRow]:
         return [row for row in self._rows if row.method == method and row.instance in self._best]
 
-    def _mean_gap(self, runs: Iterable[Row]) -> str:
+    def _mean_gap(self, runs: Iterable[RunRow]) -> str:
         pairs = [(run.cost, self._best[run.instance]) for run in runs if run.cost is not None]
         gaps = [100 * (cost - best) / best for cost, best in pairs if best]
         return _mean(gaps + [np.inf if cost else 0.0 for cost, best in pairs if not best])

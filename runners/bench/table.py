@@ -9,15 +9,15 @@ from typing import NamedTuple
 
 from matheur.errors import InputError
 from matheur.formats.files import read_text
-from matheur.formats.overwriting import Found, Kind, require_room, write_file
+from matheur.formats.overwriting import FileKind, Found, require_room, write_file
 
 VERSION = "1"
 FAILED = "error"
 History = tuple[tuple[float, float], ...]  # seconds and cost, at each better plan
-Key = tuple[str, str, str, int, str]
+RunKey = tuple[str, str, str, int, str]
 
 
-class Row(NamedTuple):
+class RunRow(NamedTuple):
     instance: str
     method: str
     seed: int
@@ -34,12 +34,12 @@ class Row(NamedTuple):
     history: History = ()
 
     @property
-    def key(self) -> Key:
+    def key(self) -> RunKey:
         """What makes two runs the same, from whichever folder they were started."""
         return Path(self.instance).name, self.digest, self.method, self.seed, self.settings
 
 
-COLUMNS = (*Row._fields, "version")
+COLUMNS = (*RunRow._fields, "version")
 
 
 def digest_of(text: str) -> str:
@@ -47,7 +47,7 @@ def digest_of(text: str) -> str:
     return "h" + hashlib.sha256(text.encode()).hexdigest()[:12]
 
 
-def open_table(path: Path, *, force: bool = False) -> list[Row]:
+def open_table(path: Path, *, force: bool = False) -> list[RunRow]:
     """Return a table's rows, and make it ready for more. A half-written last row is dropped."""
     require_room(path, _RUNS, force=force)
     try:
@@ -70,14 +70,14 @@ def _runs_in(path: Path) -> Found | None:
     return Found(not _is_cut_short(lines[-1])) if tuple(_cells(lines[0])) == COLUMNS else None
 
 
-_RUNS = Kind("a table of runs", _runs_in)
+_RUNS = FileKind("a table of runs", _runs_in)
 
 
 def _is_cut_short(line: str) -> bool:
-    return not line.endswith("\n") and _cells(line)[len(Row._fields) :] in ([], [""])
+    return not line.endswith("\n") and _cells(line)[len(RunRow._fields) :] in ([], [""])
 
 
-def append(path: Path, row: Row) -> None:
+def append(path: Path, row: RunRow) -> None:
     history = " ".join(f"{seconds:.3f}:{cost!r}" for seconds, cost in row.history)
     try:
         with path.open("ab") as file:
@@ -102,7 +102,7 @@ def _cells(line: str) -> list[str]:
         return []
 
 
-def _row(line: str, number: int) -> Row:
+def _row(line: str, number: int) -> RunRow:
     try:
         cells = dict(zip(COLUMNS, _cells(line), strict=True))
         if (version := cells.pop("version")) != VERSION:
@@ -117,4 +117,4 @@ def _row(line: str, number: int) -> Row:
         }
     except ValueError as error:
         raise InputError(f"line {number}: is not a run: {error}") from None
-    return Row._make(values.values())
+    return RunRow._make(values.values())

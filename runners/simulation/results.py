@@ -10,7 +10,7 @@ from typing import Any
 from matheur.errors import InputError
 from matheur.formats import PathLike
 from matheur.formats.files import read_bytes
-from matheur.formats.overwriting import Found, Kind, require_room, write_file
+from matheur.formats.overwriting import FileKind, Found, require_room, write_file
 from matheur.formats.tables.files import csv_files, workbook
 from matheur.formats.tables.values.grid import Grid
 from matheur.result import money
@@ -148,7 +148,7 @@ def _runs_in(path: Path) -> Found | None:
     return None
 
 
-_RUNS = Kind("a table of simulated runs", _runs_in)
+_RUNS = FileKind("a table of simulated runs", _runs_in)
 
 
 def _mean(runs: Sequence[Outcome]) -> Outcome:

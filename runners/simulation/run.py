@@ -15,7 +15,7 @@ from matheur.runners.solving import solve_since
 from matheur.simulation.deliveries import carry_out_deliveries
 from matheur.simulation.makeshift import easier
 from matheur.simulation.stores import carry_out_assembly, carry_out_trucks
-from matheur.simulation.tally import Events, Tally
+from matheur.simulation.tally import Events, Logbook
 
 
 class SimulatedRun:
@@ -24,18 +24,18 @@ class SimulatedRun:
     def __init__(self, variant: Variant, number: int, demand: Floats) -> None:
         self._variant, self._demand = variant, demand
         self._now, self._start = variant.instance, variant.start
-        self.tally = Tally(variant.name, number, len(demand))
+        self.logbook = Logbook(variant.name, number, len(demand))
 
     def advance(self, signals: Signals) -> None:
         """Make a plan, carry out its first days, and roll on. A signal leaves the run as it was."""
-        today, days = self.tally.days, self._demand.shape[2]
+        today, days = self.logbook.days, self._demand.shape[2]
         plan, is_makeshift = self._plan(days - today, signals)
         if signals:
             return
         demand = self._demand[:, :, today : today + self._variant.every]
         events = self._carry_out(decisions_in(plan, range(1, self._now.periods + 1)), demand)
-        self.tally.add(events, demand, is_makeshift)
-        if self.tally.days < days:
+        self.logbook.add(events, demand, is_makeshift)
+        if self.logbook.days < days:
             over = self._variant.every
             self._now = moved_on(self._now, events.plan, over, True, events.counts)
             self._start = plan.after(over) if self._variant.options.change_cost else None
@@ -43,7 +43,7 @@ class SimulatedRun:
     def _plan(self, days_left: int, signals: Signals) -> tuple[Plan, bool]:
         """Return a plan, and whether it had to give up some rules."""
         instance, options = self._variant.to_plan(self._now, days_left)
-        if self.tally.days:
+        if self.logbook.days:
             options = options.replace(freeze=0)
         if plan := self._solved(instance, options, signals):
             return plan, False

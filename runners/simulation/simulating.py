@@ -24,7 +24,7 @@ from matheur.runners.progress import Display, choose_display
 from matheur.runners.signals import NAMES, OnSignal, Signals, caught_signals
 from matheur.runners.simulation.results import Simulation, notes_on, require_table_path, save_runs
 from matheur.runners.simulation.run import SimulatedRun
-from matheur.runners.simulation.variants import Settings, Variant, variant_of
+from matheur.runners.simulation.variants import Overrides, Variant, variant_of
 from matheur.runners.workers import cores
 from matheur.simulation.demand import actual_demand, customers_of, drawn_demand, forecast
 from matheur.validation import Record
@@ -48,7 +48,7 @@ def simulate(
     actual: Any = None,
     runs: int = 1,
     seed: int = 0,
-    variants: Mapping[str, Settings] | None = None,
+    variants: Mapping[str, Overrides] | None = None,
     jobs: int | None = None,
     out: PathLike | None = None,
     plot: PathLike | None = None,
@@ -99,7 +99,7 @@ def simulate(
     return simulation
 
 
-def _variants(shared: Settings, variants: Mapping[str, Settings] | None) -> list[Variant]:
+def _variants(shared: Overrides, variants: Mapping[str, Overrides] | None) -> list[Variant]:
     if not variants:
         return [variant_of(shared["instance"].name or "as given", shared)]
     entries = variants.values() if isinstance(variants, Mapping) else [None]
@@ -126,12 +126,12 @@ def _simulated(
     parallel = Parallel(at_once, backend="threading", batch_size=1)
     unwarned = warnings.catch_warnings(action="ignore", category=InputWarning)
     with parallel, closing(display), unwarned:
-        while not signals and (today := min(run.tally.days for run in runs)) < size.days:
-            parallel(delayed(run.advance)(signals) for run in runs if run.tally.days == today)
+        while not signals and (today := min(run.logbook.days for run in runs)) < size.days:
+            parallel(delayed(run.advance)(signals) for run in runs if run.logbook.days == today)
             if not signals:
-                done = min(run.tally.days for run in runs)
+                done = min(run.logbook.days for run in runs)
                 display.show(f"{unit} {done} of {size.days}", is_last=done == size.days)
-    simulation = Simulation(size.days, tuple(tuple(run.tally.outcomes) for run in runs), (), unit)
+    simulation = Simulation(size.days, tuple(tuple(run.logbook.outcomes) for run in runs), (), unit)
     notes = notes_on(simulation.runs)
     deviations = (forecast(v.instance, size.days, "demand_sd") for v in variants)
     if actual is None and not any(map(np.any, deviations)):

@@ -22,7 +22,7 @@ from matheur.runners.arguments import (
 )
 from matheur.validation import Record, suggestion
 
-Settings = Mapping[str, Any]
+Overrides = Mapping[str, Any]
 _OF_ITS_OWN = "instance", "adjust", "start", "parts", "service_level"
 _FLEET = "fleet."
 
@@ -69,7 +69,7 @@ class Variant(NamedTuple):
         return now, options
 
 
-def variant_of(name: str, settings: Settings) -> Variant:
+def variant_of(name: str, settings: Overrides) -> Variant:
     """Check a variant's settings, so that no run fails on them later."""
     known = [*Policy.model_fields, *Options.model_fields, *_OF_ITS_OWN]
     unknown = (key for key in settings if key not in known and not key.startswith(_FLEET))
@@ -90,7 +90,7 @@ def variant_of(name: str, settings: Settings) -> Variant:
     return variant
 
 
-def _changed(settings: Settings) -> AnyInstance:
+def _changed(settings: Overrides) -> AnyInstance:
     """Return the instance with the settings `service_level` and `fleet.ID.KEY`."""
     instance: AnyInstance = settings["instance"]
     if settings.get("service_level") is not None:

@@ -24,7 +24,7 @@ from matheur.runners.cluster_solve import ClusterSupervisor
 from matheur.runners.processes import WorkerLost
 from matheur.runners.progress import Display
 from matheur.runners.signals import Signals
-from matheur.runners.supervisor import Request
+from matheur.runners.supervisor import SolveRequest
 from tests.helpers import ROOT, lot, refusal, route, run, shops
 
 distributed = pytest.importorskip("distributed")
@@ -165,7 +165,7 @@ class Watched(Cluster):
 
     def solve(self, instance, **options):
         """Return the result, and the cost of the best plan of the whole solves."""
-        request = Request(instance, Options(**options), Parts(), None, 0.0, None, Display())
+        request = SolveRequest(instance, Options(**options), Parts(), None, 0.0, None, Display())
         with self:
             result = ClusterSupervisor(self, request, time.monotonic()).solve(Signals())
         verdicts = (matheur.check(instance, plan) for plan in self.plans if plan)

@@ -9,7 +9,7 @@ from matheur.simulation.deliveries import carry_out_deliveries
 from matheur.simulation.demand import drawn_demand, forecast
 from matheur.simulation.makeshift import easier
 from matheur.simulation.stores import carry_out_assembly, carry_out_trucks
-from matheur.simulation.tally import Tally
+from matheur.simulation.tally import Logbook
 from tests.cases import ROUTING, load
 from tests.uncertain import drops, one_tank
 
@@ -129,10 +129,10 @@ def test_what_does_not_fit_stays_at_the_plant(check, second):
 
 
 def test_a_cycle_runs_from_one_delivery_to_the_next_across_plans():
-    tally, tank = Tally("", 1, 1), one_tank(4)
+    logbook, tank = Logbook("", 1, 1), one_tank(4)
     for quantities, sold in ({1: 30}, [20, 20, 20]), ({2: 40, 3: 20, 4: 5}, [5, 20, 20, 20]):
-        tally.add(carried_out(tank, plan_of(quantities), sold, False), np.array([[sold]]), False)
-    last = tally.outcomes[-1]
+        logbook.add(carried_out(tank, plan_of(quantities), sold, False), np.array([[sold]]), False)
+    last = logbook.outcomes[-1]
     assert (last.days, last.stock_outs, last.cycles, last.lost) == (7, 3, 3, 35)
     assert (last.service_level, last.fill_rate) == pytest.approx((2 / 3, 1 - 35 / 125))
 

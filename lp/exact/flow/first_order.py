@@ -12,7 +12,7 @@ _SAFE_STEP = 0.99
 _FAVOUR = 0.55  # shortens the prices' steps, which keeps them nearer to feasible
 
 
-class Columns(NamedTuple):
+class Variables(NamedTuple):
     cost: Floats
     lower: Floats
     upper: Floats
@@ -28,7 +28,7 @@ class FirstOrder:
     def __init__(
         self,
         entries: Entries,
-        columns: Columns,
+        columns: Variables,
         sides: tuple[Floats, Floats],
         start: tuple[Floats, Floats],
         balance: float,

@@ -7,7 +7,7 @@ import numpy as np
 from matheur.kernels.model.problem import Floats, Ints, Problem
 from matheur.kernels.model.tolerances import for_proofs
 from matheur.lp.exact.flow.arcs import Arcs
-from matheur.lp.exact.flow.first_order import Columns, FirstOrder
+from matheur.lp.exact.flow.first_order import FirstOrder, Variables
 from matheur.lp.exact.flow.inventory import add_inventory
 from matheur.lp.exact.flow.network import add_transport, radial_prices
 from matheur.lp.exact.flow.subtours import Subtours
@@ -94,7 +94,7 @@ class FlowRelaxation:
             uppers.append(block.upper)
             height, width = height + len(block.upper), width + len(block.cost)
         added = 0, width - len(model.cost)
-        columns = Columns(
+        columns = Variables(
             np.concatenate(costs),
             np.pad(self.lower, added),
             np.pad(self.upper, added, constant_values=np.inf),

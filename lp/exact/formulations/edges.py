@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.kernels.cuts.graph import Graph
+from matheur.kernels.cuts.graph import Layers
 from matheur.kernels.model.days import longest_days
 from matheur.kernels.model.problem import Flags, Floats, Ints, Problem
 from matheur.kernels.model.solution import Trip
@@ -17,7 +17,7 @@ _NEIGHBOURS = 5  # of each site, whose edges are in the LP from the start
 
 
 class Edges(NamedTuple):
-    graph: Graph
+    graph: Layers
     period: Ints  # [layer]: never falls
     vehicle: Ints  # [layer]
     far: Ints  # the columns that wait to be priced in
@@ -56,7 +56,7 @@ def add_edges(core: Core, families: frozenset[str]) -> Edges:
     capacity = fleet.capacity[vehicle]
     binds = (capacity > 0) & (capacity < most_volume(problem).sum(axis=0)[period])
     share = np.divide(core.size, capacity, out=np.zeros(len(period)), where=binds)
-    graph = Graph(edge, np.ascontiguousarray(visit), np.ascontiguousarray(load), share)
+    graph = Layers(edge, np.ascontiguousarray(visit), np.ascontiguousarray(load), share)
     return Edges(graph, period, vehicle, edge[exists & ~_near(problem)], outward, homeward)
 
 

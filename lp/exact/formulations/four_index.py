@@ -7,7 +7,7 @@ serve a demand, and a flow may exceed what is assigned to it.
 
 import numpy as np
 
-from matheur.kernels.model.problem import Flags, Floats, Ints, Problem, Product
+from matheur.kernels.model.problem import EndProduct, Flags, Floats, Ints, Problem
 from matheur.kernels.model.stock_limits import excess
 from matheur.lp.exact.formulations.core import Core
 from matheur.lp.exact.formulations.totals import free_totals, running
@@ -100,7 +100,7 @@ def _link_shares(core: Core, shares: Ints, amount: Floats) -> None:
     _keep_within(model, (each, shares), (0, 1, 2), (-1, stock.moved), lower)
 
 
-def _locate_components(core: Core, product: Product) -> None:
+def _locate_components(core: Core, product: EndProduct) -> None:
     """Follow the components of each period's product from a supplier's visit to a set-up."""
     model, stock, periods = core.model, core.stock, core.problem.shape[2]
     due, free = np.diff(core.totals.made.floor[0]), free_totals(core.problem)[:, -1:]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.kernels.model.problem import Floats, Problem, Product, units_in
+from matheur.kernels.model.problem import EndProduct, Floats, Problem, units_in
 from matheur.kernels.model.stock_limits import excess, stock_limits, volume_of
 from matheur.lp.limits import most_made, most_moved, most_volume
 
@@ -79,7 +79,7 @@ def _distribution(problem: Problem) -> Totals:
     return Totals(moved, volume, carried, _fleet(problem, volume, overflow), made)
 
 
-def _assembly(problem: Problem, product: Product) -> Totals:
+def _assembly(problem: Problem, product: EndProduct) -> Totals:
     size, whole, limits = problem.size, problem.whole_units, stock_limits(problem)
     free, most = free_totals(problem), most_moved(problem)
     moved = _band(_at_moments(limits.floor), _at_moments(limits.ceiling), most, whole)

@@ -7,7 +7,7 @@ from matheur.methods import auto
 from matheur.methods.base.run import RoutingRun
 from matheur.methods.exact.prover import Prover
 
-Method = Callable[[RoutingRun], None]
+Heuristic = Callable[[RoutingRun], None]
 
 _OPENING_SECONDS, _OPENING_STEPS = 2e-3, 100  # of the first search, for each demand figure
 _LONGEST_TURN = 0.2  # of a heuristic, as a share of what is left
@@ -34,7 +34,7 @@ def solve(run: RoutingRun) -> None:
         _unless_settled(run, auto.solve)
 
 
-def solve_with_bound(run: RoutingRun, method: Method) -> None:
+def solve_with_bound(run: RoutingRun, method: Heuristic) -> None:
     """Run a heuristic and the tree: side by side, or in turns where that cannot be repeated."""
     # A better plan from the tree must not replace a baseline's, or that of a user's own method.
     is_baseline = run.options.method == "uncoordinated" or run.parts.method is not None
@@ -67,12 +67,12 @@ def _opening_share(run: RoutingRun) -> float:
     return min(float(share), _LONGEST_TURN)
 
 
-def _unless_settled(run: RoutingRun, method: Method) -> None:
+def _unless_settled(run: RoutingRun, method: Heuristic) -> None:
     if not run.ledger.settled and not run.budget.called_off():
         method(run)
 
 
-def _side_by_side(run: RoutingRun, method: Method, prover: Prover, provers: int) -> None:
+def _side_by_side(run: RoutingRun, method: Heuristic, prover: Prover, provers: int) -> None:
     """Give some workers to the tree, and all of them once the heuristic has ended."""
     searching, proving = run.fork(run.workers - provers), run.budget.copy()
     ended = threading.Event()

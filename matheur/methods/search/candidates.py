@@ -6,7 +6,7 @@ import numpy as np
 
 from matheur.kernels.model.problem import Flags, Problem
 from matheur.kernels.network.catchments import catchment
-from matheur.lp.lot_sizing import Schedule
+from matheur.lp.lot_sizing import LotPlan
 from matheur.methods.base.run import RoutingRun
 from matheur.methods.search.chain import Chain
 from matheur.methods.search.joint_schedules import joint_schedules
@@ -20,7 +20,7 @@ def has_ranked_schedules(problem: Problem) -> bool:
     return any(line.runs.any() and line.setup_cost[0] > 0 for line in lone)
 
 
-def candidates(run: RoutingRun, first: Chain, starts: int, steps: float) -> list[Schedule]:
+def candidates(run: RoutingRun, first: Chain, starts: int, steps: float) -> list[LotPlan]:
     """Return schedules for so many starts, the most promising first, within about so many steps.
 
     Each plant is scheduled for the sites that it serves most. The schedule that leaves all to the
@@ -36,20 +36,20 @@ def candidates(run: RoutingRun, first: Chain, starts: int, steps: float) -> list
             own = run.part(1 / (plants - plant)).on(catchment(run.network, known, plant))
             found = _of_one_plant(own, known.setups[rows], starts, spread, steps / plants)
             run.budget.give_back(own.budget)
-        lists.append(found or [Schedule(0.0, start.setups[rows], start.made[rows])])
+        lists.append(found or [LotPlan(0.0, start.setups[rows], start.made[rows])])
     joined = []
     for rank in range(max(map(len, lists))):
         costs, setups, made = zip(*(found[rank % len(found)] for found in lists), strict=True)
-        joined.append(Schedule(sum(costs), np.concatenate(setups), np.concatenate(made)))
+        joined.append(LotPlan(sum(costs), np.concatenate(setups), np.concatenate(made)))
     if plants == 1 and found and has_ranked_schedules(run.problem):
         return joined
     joined = [each for each in joined if not np.array_equal(each.setups, start.setups)]
-    return [*joined, Schedule(math.inf, start.setups, start.made)]
+    return [*joined, LotPlan(math.inf, start.setups, start.made)]
 
 
 def _of_one_plant(
     run: RoutingRun, known: Flags, starts: int, spread: float, steps: float
-) -> list[Schedule]:
+) -> list[LotPlan]:
     if not run.problem.shape[0]:
         return []
     if has_ranked_schedules(run.problem):

@@ -29,7 +29,7 @@ from matheur.methods.search.cooling import Cooling, Count, cool
 _TRIES = 4  # divisions, of which the one with the fewest guests is taken
 
 
-class Searched(NamedTuple):
+class DistrictPlan(NamedTuple):
     """What a search has made of a district."""
 
     sites: Ints
@@ -48,7 +48,7 @@ class DistrictSearch(NamedTuple):
     cooling: Cooling
     keeps_best: bool  # and not its last draft
 
-    def search(self, budget: Budget, seed: int, count: Count) -> Searched:
+    def search(self, budget: Budget, seed: int, count: Count) -> DistrictPlan:
         search = Annealer(self.district.network, self.settings, self.parts, seed)
         search.prices, search.keeps_setups = self.prices, True
         search.load(self.district.start)
@@ -57,17 +57,17 @@ class DistrictSearch(NamedTuple):
             return self.unchanged()
         current = not self.keeps_best
         cost = search.penalised_cost(self.prices, current)
-        return Searched(self.district.sites, search.solution(current), cost, search.prices)
+        return DistrictPlan(self.district.sites, search.solution(current), cost, search.prices)
 
-    def unchanged(self) -> Searched:
-        return Searched(self.district.sites, self.district.start, math.inf, self.prices)
+    def unchanged(self) -> DistrictPlan:
+        return DistrictPlan(self.district.sites, self.district.start, math.inf, self.prices)
 
 
 # Spends a budget on some districts, which it cuts out when they are due. It may leave some out.
-Searcher = Callable[[RoutingRun, Sequence[Callable[[], DistrictSearch]]], list[Searched]]
+Searcher = Callable[[RoutingRun, Sequence[Callable[[], DistrictSearch]]], list[DistrictPlan]]
 
 
-def in_threads(run: RoutingRun, cuts: Sequence[Callable[[], DistrictSearch]]) -> list[Searched]:
+def in_threads(run: RoutingRun, cuts: Sequence[Callable[[], DistrictSearch]]) -> list[DistrictPlan]:
     return run.share_out(
         cuts, lambda cut, own: cut().search(own.budget, own.seed(), run.ledger.count)
     )

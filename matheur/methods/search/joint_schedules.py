@@ -14,7 +14,7 @@ from matheur.kernels.driver.callbacks import SearchParts
 from matheur.kernels.model.problem import Flags, Fleet
 from matheur.kernels.model.solution import Trip
 from matheur.kernels.network import Network, build_network
-from matheur.lp.lot_sizing import Schedule
+from matheur.lp.lot_sizing import LotPlan
 from matheur.lp.pooling import pool_sites
 from matheur.methods.base.run import RoutingRun
 from matheur.methods.search.annealers import settings_of
@@ -32,7 +32,7 @@ _FEWEST_SCHEDULES, _STARTS_OF_EACH = 2, 4  # one short start says little about a
 _FEWEST_PRICED = 8  # the tries do not see which schedules force extra visits
 
 
-def joint_schedules(run: RoutingRun, starts: int, steps: float) -> list[Schedule]:
+def joint_schedules(run: RoutingRun, starts: int, steps: float) -> list[LotPlan]:
     """Return good schedules for so many new starts, the one that My prices lowest first.
 
     `steps` is about what each worker can afford.

@@ -16,7 +16,7 @@ from matheur.methods.search.finish import finish
 from matheur.methods.search.race import merging, race
 from matheur.methods.search.repair import repaired_chain
 from matheur.methods.search.schedules import open_schedule
-from matheur.methods.search.shares import Job, reheat, repair_share, share_budget
+from matheur.methods.search.shares import Workload, reheat, repair_share, share_budget
 from matheur.methods.search.starts import open_start, unrouted_start
 
 # The most that a repair may take of the budget. A tiny instance keeps more for its proof.
@@ -78,13 +78,13 @@ def improve_in_districts(run: RoutingRun, searcher: Searcher) -> bool:
     return True
 
 
-def _job(run: RoutingRun, first: Chain) -> Job:
+def _job(run: RoutingRun, first: Chain) -> Workload:
     """Measure the pace in a trial, in which the prices also settle."""
     parameters, began = run.options.parameters.race, time.monotonic()
     made = first.cool(run.part(parameters.trial_share, parameters.trial_steps), Cooling(1.0, 1.0))
     steps, pace = run.budget.steps_left, made / max(time.monotonic() - began, 1e-4)
     trips = first.solution().trips
-    return Job(
+    return Workload(
         steps=min(steps, run.budget.seconds_left * pace) if run.budget.timed else steps,
         workers=run.workers,
         sites=run.problem.shape[0],

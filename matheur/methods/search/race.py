@@ -8,7 +8,7 @@ from matheur.kernels.model.problem import Floats
 from matheur.kernels.model.solution import Solution
 from matheur.kernels.network import build_network
 from matheur.kernels.network.coarsening import Level, levels_of, refined
-from matheur.lp.lot_sizing import Schedule
+from matheur.lp.lot_sizing import LotPlan
 from matheur.methods.base.run import RoutingRun
 from matheur.methods.search.annealers import annealer
 from matheur.methods.search.chain import Chain, ranked
@@ -30,7 +30,7 @@ def merging(run: RoutingRun) -> list[Level]:
 
 
 def race(
-    run: RoutingRun, first: Chain, schedules: list[Schedule], levels: list[Level], count: int
+    run: RoutingRun, first: Chain, schedules: list[LotPlan], levels: list[Level], count: int
 ) -> list[Chain]:
     """Begin so many chains, and thin them out. Return those of the last round, the best first."""
     parameters, prices = run.options.parameters.race, first.search.prices
@@ -55,7 +55,7 @@ def race(
 
 
 def _begun(
-    run: RoutingRun, schedule: Schedule, levels: list[Level], prices: Floats, has_rivals: bool
+    run: RoutingRun, schedule: LotPlan, levels: list[Level], prices: Floats, has_rivals: bool
 ) -> Chain:
     """Spend a budget on a start: hot and on merged sites, and then on ever finer ones.
 

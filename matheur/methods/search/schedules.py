@@ -10,7 +10,7 @@ from matheur.kernels.model.problem import Flags, Ints
 from matheur.kernels.network import Network
 from matheur.kernels.visit_costs import guessed_costs
 from matheur.lp.highs import Effort
-from matheur.lp.lot_sizing import LotSizing, Schedule, dispatch_costs
+from matheur.lp.lot_sizing import LotPlan, LotSizing, dispatch_costs
 from matheur.methods.base.run import RoutingRun
 
 _STEPS_PER_PRICE = 25  # an LP, in ruin-and-recreate steps
@@ -33,7 +33,7 @@ def lot_sizing_with_visits(network: Network, pools: int) -> LotSizing:
 
 def best_schedule(
     run: RoutingRun, model: LotSizing, share: float, start: Flags | None = None
-) -> Schedule | None:
+) -> LotPlan | None:
     """Solve My in a share of the budget, and in ever more of it until there is a schedule."""
     while True:
         effort = run.budget.take(share).effort(gap=1e-3, seed=run.seed())
@@ -43,13 +43,13 @@ def best_schedule(
         share = min(3 * share, 1.0)
 
 
-def open_schedule(network: Network, effort: Effort) -> Schedule | None:
+def open_schedule(network: Network, effort: Effort) -> LotPlan | None:
     """Return My's lots for one output when every set-up is there to use."""
     model = LotSizing(network, dispatch_costs(network.problem), covers=False)
     return model.price(network.problem.line.runs[None], effort)
 
 
-def ranked_schedules(run: RoutingRun, known: Flags, wanted: int, spread: float) -> list[Schedule]:
+def ranked_schedules(run: RoutingRun, known: Flags, wanted: int, spread: float) -> list[LotPlan]:
     """Return the best schedules for one output, and none that costs `spread` more than the best.
 
     A walk over My's LP finds the MIP's optimum sooner than the MIP does, and its near ties too. It
@@ -57,9 +57,9 @@ def ranked_schedules(run: RoutingRun, known: Flags, wanted: int, spread: float) 
     """
     model = lot_sizing_with_visits(run.network, _POOLS)
     seeds: Iterator[Flags] = chain([known], _even_schedules(run.network))
-    seen, found = set[bytes](), list[tuple[Schedule, Iterator[Flags]]]()
+    seen, found = set[bytes](), list[tuple[LotPlan, Iterator[Flags]]]()
 
-    def close() -> list[tuple[Schedule, Iterator[Flags]]]:
+    def close() -> list[tuple[LotPlan, Iterator[Flags]]]:
         return [entry for entry in found if entry[0].cost <= found[0][0].cost + spread]
 
     while not run.budget.exhausted:

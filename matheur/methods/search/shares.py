@@ -9,7 +9,7 @@ _STEPS_TO_RACE_ROUTES = 10_000  # for each site
 _REHEAT_POWER = 0.4
 
 
-class Job(NamedTuple):
+class Workload(NamedTuple):
     """All that the shares depend on."""
 
     steps: float  # about what each worker has left
@@ -35,7 +35,7 @@ class Shares(NamedTuple):
     reheat: float  # the temperature at which the finish begins
 
 
-def share_budget(job: Job, levels: int, parameters: RaceParameters) -> Shares:
+def share_budget(job: Workload, levels: int, parameters: RaceParameters) -> Shares:
     """Afford a race if one can pay, or else a start for each worker, on so many merged levels."""
     if not job.has_new_starts:
         return Shares(0, 0.0, 0.0, parameters.routing_temperature)

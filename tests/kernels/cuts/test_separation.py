@@ -8,7 +8,7 @@ import pytest
 
 from matheur.kernels.cuts.buffer import CUTS, new_buffer
 from matheur.kernels.cuts.combs import new_teeth
-from matheur.kernels.cuts.graph import Graph, new_support
+from matheur.kernels.cuts.graph import Layers, new_support
 from matheur.kernels.cuts.layers import Wanted, cut_layers
 from matheur.kernels.cuts.matrix import dual_bound
 from matheur.kernels.rows import Rows
@@ -23,7 +23,7 @@ class Layer:
         edge, edges = np.full((nodes, nodes), -1), len(self.pairs[0])
         edge[self.pairs] = np.arange(edges)
         visit, load = edges + np.arange(nodes), edges + nodes + np.arange(sites)
-        self.graph = Graph(edge[None], visit[None], load[None], np.array([1 / capacity]))
+        self.graph = Layers(edge[None], visit[None], load[None], np.array([1 / capacity]))
 
     def point(self, weight, load=0.0, visit=None):
         visit = weight.sum(axis=1) / 2 if visit is None else visit

@@ -4,11 +4,11 @@ from itertools import product
 
 import pytest
 
-from matheur.methods.search.shares import Job, repair_share, rounds_for, share_budget
+from matheur.methods.search.shares import Workload, repair_share, rounds_for, share_budget
 from matheur.parameters import RaceParameters
 
 PARAMETERS = RaceParameters()
-SMALL = Job(
+SMALL = Workload(
     steps=1e6, workers=1, sites=50, visits=150, routes=12, has_schedules=False, only_routing=False
 )
 

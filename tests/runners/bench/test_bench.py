@@ -13,7 +13,7 @@ from matheur.formats.tables.best_known import read_best_known
 from matheur.runners.bench.digests import content_digest, released_digests
 from matheur.runners.bench.measures import primal_integral, signed_rank_test
 from matheur.runners.bench.summary import Summary
-from matheur.runners.bench.table import Row, append, open_table
+from matheur.runners.bench.table import RunRow, append, open_table
 from matheur.runners.processes import LocalWorker, WorkerLost, completed
 from tests.helpers import ROOT, SAMPLES, run, shops
 
@@ -103,7 +103,7 @@ def test_a_half_written_row_is_dropped(tmp_path, cut, rows):
     path = tmp_path / "runs.csv"
     path.write_text((SAMPLES / "runs-1.csv").read_text()[:-cut])
     assert len(open_table(path)) == rows
-    append(path, Row("next.json", "auto", 1))
+    append(path, RunRow("next.json", "auto", 1))
     assert len(open_table(path)) == rows + 1
 
 
@@ -138,7 +138,7 @@ def test_the_signed_rank_test_matches_a_count_of_all_signs(seed):
 
 def test_the_summary_has_gaps_to_the_best_known_and_a_paired_test():
     rows = [
-        Row(f"set/{n}.dat", method, 0, "feasible", cost, seconds=1.0, history=((0.0, cost),))
+        RunRow(f"set/{n}.dat", method, 0, "feasible", cost, seconds=1.0, history=((0.0, cost),))
         for n in range(6)
         for method, cost in (("auto", 99.0), ("search", 110.0))
     ]

@@ -2,14 +2,14 @@
 
 from matheur.formats.tables.columns.book import Book
 from matheur.formats.tables.instances import layouts, levels, orders, past_demand
-from matheur.formats.tables.instances.draft import Draft
-from matheur.formats.tables.instances.plants import Plants, line_of
+from matheur.formats.tables.instances.draft import InstanceDraft
+from matheur.formats.tables.instances.plants import PlantTable, line_of
 from matheur.formats.tables.instances.roads import read_matrix
 from matheur.formats.tables.instances.series import Amounts
 from matheur.formats.tables.periods import closures, lives
 from matheur.formats.tables.periods.by_period import ByPeriod, Series
 from matheur.formats.tables.periods.calendar import Calendar
-from matheur.formats.tables.periods.entries import Entries, Fields, is_by_the_day, usual_in
+from matheur.formats.tables.periods.entries import ByDay, Fields, is_by_the_day, usual_in
 from matheur.formats.tables.periods.hours_by_period import read_windows
 from matheur.formats.tables.periods.windows import Shifts
 from matheur.formats.tables.values.cells import Ids
@@ -17,12 +17,12 @@ from matheur.formats.tables.values.times import TIMES_OF_DAY
 from matheur.instance.values import for_item
 
 
-class Document(Draft):
+class Document(InstanceDraft):
     def __init__(self, book: Book, settings: Fields, calendar: Calendar) -> None:
         super().__init__(book, settings["problem"])
         self.fields, self._calendar = dict(settings), calendar
         self.from_the_past: set[tuple[str, str, str | None]] = set()  # each site, key and item
-        self._plants = None if self.problem == "truckload" else Plants(self)
+        self._plants = None if self.problem == "truckload" else PlantTable(self)
         for name, series in layouts.SERIES[self.problem].items() if calendar.periods else ():
             self._read_series(name, series)
         self.fields |= self._read_routing(self._plants) if self._plants else self.records
@@ -32,7 +32,7 @@ class Document(Draft):
             for record in records:
                 levels.set_amounts(book, record, name, own)
 
-    def _read_routing(self, plants: Plants) -> Fields:
+    def _read_routing(self, plants: PlantTable) -> Fields:
         book, records, places = self.book, self.records, Ids("site", self.owners(*layouts.PLACES))
         plants.read_item_costs()
         for name in layouts.BY_ITEM:
@@ -63,7 +63,7 @@ class Document(Draft):
         key, owners, calendar = series.key, self.owners(*series.owners), self._calendar
         for own in owners.values():  # what is used each day is also used on the days off
             if own.get(key) and is_by_the_day(own.row, key, key, calendar):
-                daily = Entries.daily([own[key]] * 7)
+                daily = ByDay.daily([own[key]] * 7)
                 self.put(own, key, None, *daily.resolved(key, calendar, self._periods()))
         if not self.book.rows(name):
             return
@@ -75,7 +75,7 @@ class Document(Draft):
             usual = usual_in(record, key, item)
             self.put(record, key, item, *amounts.value(owner, entries, usual, are_orders))
 
-    def _read_by_item(self, name: str, plants: Plants) -> None:
+    def _read_by_item(self, name: str, plants: PlantTable) -> None:
         column, tables, keys = layouts.BY_ITEM[name]
         owners = self.owners(*tables)
         ids = Ids(column, owners)
@@ -92,7 +92,7 @@ class Document(Draft):
                     self.put(record, key, item, value)
 
     def _read_opening_times(self) -> None:
-        calendar, sites, shut = self._calendar, self.owners("sites"), dict[str, Entries]()
+        calendar, sites, shut = self._calendar, self.owners("sites"), dict[str, ByDay]()
         shifts = Shifts(self.owners("fleet"), self.fields.get("time_unit"))
         for site in sites.values():
             if not site.row.faulty and not site.keys().isdisjoint(TIMES_OF_DAY):

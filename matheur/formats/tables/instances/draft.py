@@ -26,7 +26,7 @@ class Typed(dict[str, Any]):
         self.row = row
 
 
-class Draft:
+class InstanceDraft:
     def __init__(self, book: Book, problem: str) -> None:
         self.book, self.problem, self.items = book, problem, ids_in(book, "items")
         self.records = {name: self._read(name) for name in layouts.records_of(problem)}

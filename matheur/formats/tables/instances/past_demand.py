@@ -12,7 +12,7 @@ from matheur.formats.tables.columns.table import Table
 from matheur.formats.tables.instances.actual_demand import Observed, observed_in
 from matheur.formats.tables.periods.by_period import Subject
 from matheur.formats.tables.periods.calendar import Calendar
-from matheur.formats.tables.periods.entries import Entries
+from matheur.formats.tables.periods.entries import ByDay
 from matheur.formats.tables.values import units
 from matheur.formats.tables.values.cells import Ids
 from matheur.instance.dates import WEEKDAYS, unit_of
@@ -25,7 +25,7 @@ _APART = 3  # rows that mostly lie so many days apart are deliveries
 
 def forecasts(
     table: Table, calendar: Calendar, step: int, sites: Ids, items: Ids
-) -> dict[Subject, dict[str, Entries]]:
+) -> dict[Subject, dict[str, ByDay]]:
     """Return the demand and demand_sd of each site and item, or nothing if its past shows no rate.
 
     `step` is the length of a routing period.
@@ -71,7 +71,7 @@ class _Past:
             return bool(_short_gap(rows) > 1.5 * self._tick)
         return _short_gap(rows) >= _APART or (len(amounts) > 1 and _short_gap(amounts) > _WEEK)
 
-    def forecast(self, demand: Floats) -> dict[str, Entries]:
+    def forecast(self, demand: Floats) -> dict[str, ByDay]:
         first = int(np.isfinite(demand).argmax())  # before this it was no customer
         if self.is_of_deliveries(demand):
             given = demand > 0
@@ -108,7 +108,7 @@ class _Past:
             counts &= at <= given[-1]  # it has never missed a day, so its latest are yet to come
         return np.nan_to_num(demand[counts]), (at[counts] - 1) % _WEEK
 
-    def _of_days(self, seen: Floats, weekdays: Ints) -> dict[str, Entries]:
+    def _of_days(self, seen: Floats, weekdays: Ints) -> dict[str, ByDay]:
         calendar, counts = self._calendar, np.bincount(weekdays, minlength=_WEEK)
         if not calendar.has_days and (calendar.unit is None or calendar.is_daily):
             return self._of_rate(*_overall(seen), None)
@@ -122,7 +122,7 @@ class _Past:
         mean, variance = _overall(seen)
         return self._of_week(mean * used, variance * used)
 
-    def _of_rate(self, mean: float, variance: float, per: units.Unit | None) -> dict[str, Entries]:
+    def _of_rate(self, mean: float, variance: float, per: units.Unit | None) -> dict[str, ByDay]:
         calendar = self._calendar
         is_by_day = bool(self._dates) and units.DAY.same_as(per)
         has_length = calendar.unit or calendar.has_days
@@ -130,16 +130,16 @@ class _Past:
             return self._of_period(mean, variance)
         return self._of_week(*(np.full(_WEEK, value / _days_in(per)) for value in (mean, variance)))
 
-    def _of_week(self, means: Floats, variances: Floats) -> dict[str, Entries]:
+    def _of_week(self, means: Floats, variances: Floats) -> dict[str, ByDay]:
         if not self._calendar.has_days:
             days = _days_in(self._calendar.unit or units.DAY)
             return self._of_period(means.mean() * days, variances.mean() * days)
         by_key = {"demand": means, "demand_sd": np.sqrt(variances)}
-        return {k: Entries.daily(np.round(v, _DECIMALS).tolist()) for k, v in by_key.items()}
+        return {k: ByDay.daily(np.round(v, _DECIMALS).tolist()) for k, v in by_key.items()}
 
-    def _of_period(self, mean: float, variance: float) -> dict[str, Entries]:
+    def _of_period(self, mean: float, variance: float) -> dict[str, ByDay]:
         by_key = {"demand": mean * self._step, "demand_sd": math.sqrt(variance * self._step)}
-        return {key: Entries((round(float(v), _DECIMALS),)) for key, v in by_key.items()}
+        return {key: ByDay((round(float(v), _DECIMALS),)) for key, v in by_key.items()}
 
 
 def _days_in(unit: units.Unit) -> float:

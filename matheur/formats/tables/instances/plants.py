@@ -2,7 +2,7 @@
 
 from matheur.formats.tables.columns.book import Book
 from matheur.formats.tables.columns.table import Column, Row
-from matheur.formats.tables.instances.draft import ENDLESS, Draft, Typed
+from matheur.formats.tables.instances.draft import ENDLESS, InstanceDraft, Typed
 from matheur.formats.tables.instances.layouts import OF_LINE, ids_in
 from matheur.formats.tables.periods.axes import value_columns
 from matheur.formats.tables.periods.entries import Fields
@@ -33,10 +33,10 @@ def line_of(plant: Fields) -> Fields:
     return line
 
 
-class Plants:
+class PlantTable:
     """Completes the records of the "plant" table. Each has its line under "production"."""
 
-    def __init__(self, draft: Draft) -> None:
+    def __init__(self, draft: InstanceDraft) -> None:
         self._draft, self._book, self._ids = draft, draft.book, ids_in(draft.book, "plant")
         self._records = dict(zip(self._ids.known, draft.records["plant"], strict=False))
         self._several = len(self._records) > 1

@@ -9,7 +9,7 @@ from matheur.formats.tables.columns.table import Column, Row
 from matheur.formats.tables.instances.layouts import parser_of
 from matheur.formats.tables.periods import axes
 from matheur.formats.tables.periods.by_period import ByPeriod, Subject
-from matheur.formats.tables.periods.entries import Entries, Fields, is_by_the_day, usual_limit
+from matheur.formats.tables.periods.entries import ByDay, Fields, is_by_the_day, usual_limit
 from matheur.formats.tables.values.cells import NO_LIMIT
 from matheur.instance.dates import WEEKDAYS, Weekday, continued, weekday
 from matheur.instance.limits import MOST_PERIODS
@@ -20,9 +20,9 @@ _NO_BLANK = f'is blank; give a number, or "{NO_LIMIT}"'
 
 
 class Amounts(ByPeriod):
-    def entries(self, blank: float | None = 0.0) -> dict[Subject, Entries]:
+    def entries(self, blank: float | None = 0.0) -> dict[Subject, ByDay]:
         """Return what the table gives. Under a period's heading a blank is no value at all."""
-        found, table, key = defaultdict[Subject, Entries](Entries), self.table, self.series.key
+        found, table, key = defaultdict[Subject, ByDay](ByDay), self.table, self.series.key
         parser = parser_of(key)
 
         def read(row: Row, column: Column) -> float | None:
@@ -49,7 +49,7 @@ class Amounts(ByPeriod):
         return found
 
     def value(
-        self, owner: str, entries: Entries, usual: Entries, are_orders: bool
+        self, owner: str, entries: ByDay, usual: ByDay, are_orders: bool
     ) -> tuple[Any, Fields | None]:
         """Return a value and its schedule. `usual` is what the owner's own row gives.
 
@@ -102,7 +102,7 @@ class Amounts(ByPeriod):
         later = continued(dates, more, self.calendar.timeline.working_days)[len(dates) :]
         return [day for day in later if day <= last]
 
-    def _complete(self, owner: str, entries: Entries, usual: Entries) -> None:
+    def _complete(self, owner: str, entries: ByDay, usual: ByDay) -> None:
         """Say what holds on the days that a row with no usual value leaves out."""
         gaps = entries.gaps(self.calendar, self.periods)
         blank = sorted(self._weekdays_ahead - entries.weekdays.keys())
@@ -117,7 +117,7 @@ class Amounts(ByPeriod):
             if not self.series.is_limit:
                 self._go_on(entries, blank)
 
-    def _go_on(self, entries: Entries, blank: list[Weekday]) -> None:
+    def _go_on(self, entries: ByDay, blank: list[Weekday]) -> None:
         """After the last period a blank is still 0, and dates show the rest of a short week."""
         later = (day for day in self._days_covered_later if weekday(day) not in entries.weekdays)
         entries.dates = dict.fromkeys(later, 0.0) | entries.dates
@@ -125,7 +125,7 @@ class Amounts(ByPeriod):
         ahead = {weekday(d): v for d, v in sorted(entries.dates.items()) if weekday(d) in unseen}
         entries.weekdays = dict.fromkeys(blank, 0.0) | ahead | entries.weekdays
 
-    def _repeat(self, entries: Entries, usual: Entries) -> None:
+    def _repeat(self, entries: ByDay, usual: ByDay) -> None:
         """Let dated values come again, but for a spell in which a limit is not the usual one."""
         key, days = self.series.key, self._dates
         if self.series.is_limit and days and entries.dates.keys() >= {*days}:
@@ -138,7 +138,7 @@ class Amounts(ByPeriod):
                 return
         entries.repeat_dates(key, self.calendar, self.periods)
 
-    def _require(self, owner: str, entries: Entries, gaps: list[int]) -> None:
+    def _require(self, owner: str, entries: ByDay, gaps: list[int]) -> None:
         """Complain of a period with no value, unless that can only mean an amount of 0."""
         table, dates, is_limit = self.table, self.calendar.dates, self.series.is_limit
         dated = [day for day in self.across if isinstance(day, datetime.date)]

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 from matheur.formats.tables.columns.table import Row, Table
 from matheur.formats.tables.periods.calendar import Calendar
-from matheur.formats.tables.periods.entries import Entries, Fields
+from matheur.formats.tables.periods.entries import ByDay, Fields
 from matheur.formats.tables.values import days as lists
-from matheur.formats.tables.values.days import Day
+from matheur.formats.tables.values.days import NamedDay
 from matheur.formats.tables.values.grid import heading
 from matheur.instance.dates import WEEKDAYS, WEEKEND, Weekday, weekday
 from matheur.instance.records import Location, Site
@@ -40,16 +40,16 @@ def read_closure(row: Row, calendar: Calendar) -> Closure:
     return closure
 
 
-def _other_days(cell: Any, table: Table) -> list[Day]:
+def _other_days(cell: Any, table: Table) -> list[NamedDay]:
     opened = WEEKDAYS if heading(cell) in _EVERY_DAY else lists.weekdays(cell, table)
     return [day for day in WEEKDAYS if day not in opened]
 
 
-def _ends(day: Day) -> tuple[Any, Any]:
+def _ends(day: NamedDay) -> tuple[Any, Any]:
     return day if isinstance(day, tuple) else (day, day)
 
 
-def _on_calendar(typed: list[Day], calendar: Calendar, *_: object) -> set[Any]:
+def _on_calendar(typed: list[NamedDay], calendar: Calendar, *_: object) -> set[Any]:
     """Return the periods, days of the week and dates that a list closes."""
     shut: set[Any] = set()
     for day in typed:
@@ -73,7 +73,7 @@ def _dates_in(first: datetime.date, last: datetime.date, calendar: Calendar) -> 
     return span & starts if {first, last} <= starts else span
 
 
-def _idle_dates(typed: list[Day], calendar: Calendar) -> list[datetime.date]:
+def _idle_dates(typed: list[NamedDay], calendar: Calendar) -> list[datetime.date]:
     """Return the dates that close nothing, now or later. A spreadsheet turns 6-7 into a date."""
     dated = [span for span in map(_ends, typed) if isinstance(span[0], datetime.date)]
     outside = [(a, b) for a, b in dated if not any(a <= day <= b for day in calendar.dates)]
@@ -85,7 +85,7 @@ def _idle_dates(typed: list[Day], calendar: Calendar) -> list[datetime.date]:
     return idle
 
 
-def close(place: Fields, closure: Closure, hours: Entries | None, calendar: Calendar) -> None:
+def close(place: Fields, closure: Closure, hours: ByDay | None, calendar: Calendar) -> None:
     """Give a place its closed periods and their schedule. Its `hours` may say "closed" too."""
     closed, schedule = _closed(closure, hours, calendar)
     if closed or schedule:
@@ -96,9 +96,9 @@ def close(place: Fields, closure: Closure, hours: Entries | None, calendar: Cale
 
 @lru_cache(maxsize=32)  # most sites close on the same days
 def _closed(
-    closure: Closure, hours: Entries | None, calendar: Calendar
+    closure: Closure, hours: ByDay | None, calendar: Calendar
 ) -> tuple[tuple[int, ...], Fields | None]:
-    entries, periods = hours or Entries(), range(1, calendar.periods + 1)
+    entries, periods = hours or ByDay(), range(1, calendar.periods + 1)
     closure = _of_whole_periods(closure, calendar) if calendar.long_period else closure
     usual = int(any(entries.usual))
     week = {day: int(flag) for day, flag in entries.weekdays.items() if flag != usual}
@@ -114,7 +114,7 @@ def _closed(
             if f or ((usual or week) and days.get(w, w) not in shut)
         }
 
-    entries = Entries(
+    entries = ByDay(
         (usual,),
         week | {day: 1 for day in WEEKDAYS if day in closure.weekdays},
         holding(entries.periods) | dict.fromkeys(closure.periods, 1),

@@ -16,7 +16,7 @@ Fields = dict[str, Any]
 
 
 @dataclass(eq=False)
-class Entries:
+class ByDay:
     """Numbered periods and weekdays come again, and a date passes."""
 
     usual: tuple[Any, ...] = ()  # the value for all other days, if there is one
@@ -26,7 +26,7 @@ class Entries:
     rows: list[Row] = field(default_factory=list)
 
     @classmethod
-    def daily(cls, amounts: Sequence[float]) -> "Entries":
+    def daily(cls, amounts: Sequence[float]) -> "ByDay":
         return cls(weekdays=dict(zip(WEEKDAYS, amounts, strict=True)))
 
     def add(self, when: When, value: Any) -> None:
@@ -93,14 +93,14 @@ class Entries:
         return not self.dates and not self.periods and (weekly or (alike and not timeline.skips))
 
 
-def usual_in(record: Fields, key: str, item: str | None) -> Entries:
+def usual_in(record: Fields, key: str, item: str | None) -> ByDay:
     """Return what a record's own row gives for every period, or for every day."""
     for schedule in record.get("later") or ():
         if schedule["key"] == key and schedule.get("item") in (item, None):
-            return Entries(weekdays=dict(schedule["weekdays"] or {}))
+            return ByDay(weekdays=dict(schedule["weekdays"] or {}))
     value = record.get(key, ())
     value = value.get(item, ()) if isinstance(value, dict) else value
-    return Entries(() if isinstance(value, list | tuple) else (value,))
+    return ByDay(() if isinstance(value, list | tuple) else (value,))
 
 
 def is_by_the_day(row: Row, column: str, key: str, calendar: Calendar) -> bool:
@@ -113,7 +113,7 @@ def is_by_the_day(row: Row, column: str, key: str, calendar: Calendar) -> bool:
 
 def usual_limit(
     values: Sequence[Any], dates: Sequence[datetime.date], stated: tuple[Any, ...] = ()
-) -> Entries | None:
+) -> ByDay | None:
     """Return what is usual, where a limit by date is otherwise for a spell, as in a breakdown.
 
     Weekends keep their own.
@@ -127,4 +127,4 @@ def usual_limit(
     odd = [n for n, value in enumerate(working) if value != usual]
     if not odd or (not stated and odd[-1] - odd[0] >= len(odd)):
         return None
-    return Entries((usual,), {day: v for day, v in pairs if day in WEEKEND and v != usual})
+    return ByDay((usual,), {day: v for day, v in pairs if day in WEEKEND and v != usual})

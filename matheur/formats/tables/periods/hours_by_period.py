@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 
 from matheur.formats.tables.periods.by_period import ByPeriod
-from matheur.formats.tables.periods.entries import Entries, Fields
+from matheur.formats.tables.periods.entries import ByDay, Fields
 from matheur.formats.tables.periods.windows import ENDS, Shifts, read_hours
 from matheur.formats.tables.values.grid import heading
 from matheur.instance import KEYS
@@ -13,7 +13,7 @@ from matheur.instance.dates import weekday
 
 def read_windows(
     source: ByPeriod, sites: Mapping[str, Fields], periods: range, shifts: Shifts
-) -> dict[str, Entries]:
+) -> dict[str, ByDay]:
     """Give the sites the hours of each period, and return when the table says "closed" or not.
 
     Where the table says nothing, a site keeps its own hours.
@@ -38,9 +38,9 @@ def read_windows(
 
 def _entries(
     source: ByPeriod, sites: Mapping[str, Fields], shifts: Shifts
-) -> dict[str, dict[str, Entries]]:
+) -> dict[str, dict[str, ByDay]]:
     """Return each site's entries for "earliest", "latest" and "closed"."""
-    found: defaultdict[str, dict[str, Entries]] = defaultdict(lambda: defaultdict(Entries))
+    found: defaultdict[str, dict[str, ByDay]] = defaultdict(lambda: defaultdict(ByDay))
     for row, subject, columns in source.lines():
         for when, column in columns.items():
             is_closed = heading(row.cell(column)) == "closed"

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from matheur.formats.tables.files.patching import Edits
 from matheur.formats.tables.instances.reading import Reading
-from matheur.formats.tables.revising.periods import Shift
+from matheur.formats.tables.revising.periods import Rollover
 from matheur.formats.tables.revising.sheets import Revision
 from matheur.formats.tables.revising.stocks import recount_fleet, restock
 from matheur.instance import AnyInstance, Instance
@@ -16,7 +16,7 @@ def rolling_edits(reading: Reading, rolled: AnyInstance, over: int) -> Iterator[
     If moving the periods is not enough, as after a breakdown, the vehicles are counted anew.
     """
     revision = Revision(reading, rolled)
-    Shift(revision, reading.calendar, over).apply(reading.settings)
+    Rollover(revision, reading.calendar, over).apply(reading.settings)
     restock(revision)
     yield revision.edits
     if isinstance(rolled, Instance):

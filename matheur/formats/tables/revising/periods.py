@@ -25,7 +25,7 @@ from matheur.instance.dates import Weekday, weekday
 from matheur.instance.timeline import ONLY_ONCE, step_of, timeline_of
 
 
-class Shift:
+class Rollover:
     """Moves each table on by the periods that are `over`, and keeps its layout."""
 
     def __init__(self, revision: Revision, calendar: Calendar, over: int) -> None:

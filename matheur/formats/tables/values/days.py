@@ -9,7 +9,7 @@ from matheur.formats.tables.values import cells, dates
 from matheur.instance.dates import WEEKDAYS, Weekday
 
 # A day of the week, a period, a date, or the first and the last of a range of those two.
-Day = Weekday | cells.Label | tuple[Any, Any]
+NamedDay = Weekday | cells.Label | tuple[Any, Any]
 
 _NEVER = ("-", "\u2013", "none", "never", "no", "n", "n/a")
 _PARTS_OF_WEEK = {"weekend": "Sat-Sun", "weekends": "Sat-Sun"}
@@ -22,7 +22,7 @@ _LETTER = re.compile("|".join(_LETTERS))
 _LETTERED = re.compile(rf"\b(?:{_LETTER.pattern})+\b(?![ .]*\d)")
 
 
-def days(cell: Any, habits: cells.Habits) -> list[Day]:
+def days(cell: Any, habits: cells.Habits) -> list[NamedDay]:
     if not isinstance(cell, str):
         return [cells.label(cell, habits)]
     text = _LETTERED.sub(lambda run: " ".join(_LETTERS[d] for d in _LETTER.findall(run[0])), cell)
@@ -37,7 +37,7 @@ def weekdays(cell: Any, habits: cells.Habits) -> tuple[Weekday, ...]:
     raise ValueError(f'should be days of the week, such as Mon-Fri, not "{cells.text(cell):.40}"')
 
 
-def _listed(text: str, habits: cells.Habits, separators: tuple[str, ...]) -> Iterator[Day]:
+def _listed(text: str, habits: cells.Habits, separators: tuple[str, ...]) -> Iterator[NamedDay]:
     """Split at the plainest separator first, since "Jan 4, 2027" has the others in it."""
     for part in filter(None, map(str.strip, re.split(separators[0], text))):
         try:
@@ -51,7 +51,7 @@ def _listed(text: str, habits: cells.Habits, separators: tuple[str, ...]) -> Ite
             yield from _listed(part, habits, finer)
 
 
-def _entry(text: str, habits: cells.Habits) -> list[Day]:
+def _entry(text: str, habits: cells.Habits) -> list[NamedDay]:
     word = text.casefold().removeprefix("every ").removeprefix("on ")
     if day := dates.weekday_from(word):
         return [day]
@@ -67,7 +67,7 @@ def _entry(text: str, habits: cells.Habits) -> list[Day]:
     raise ValueError(f'should list periods, dates or days of the week, not "{text:.40}"')
 
 
-def _range(start: str, end: str, habits: cells.Habits) -> list[Day]:
+def _range(start: str, end: str, habits: cells.Habits) -> list[NamedDay]:
     if (first_day := dates.weekday_from(start)) and (last_day := dates.weekday_from(end)):
         week = (WEEKDAYS * 2)[WEEKDAYS.index(first_day) :]
         return [*week[: week.index(last_day) + 1]]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from matheur.kernels.bounds.clusters import Links, Merges, merge_clusters
-from matheur.lp.exact.flow.first_order import Columns, FirstOrder
+from matheur.lp.exact.flow.first_order import FirstOrder, Variables
 from matheur.lp.highs import Effort, Solver
 from matheur.lp.model import Entries, Model
 
@@ -20,7 +20,7 @@ def test_the_iterations_reach_the_optimum_that_highs_finds(seed):
     row, column = rng.permutation(np.argwhere(matrix)).T
     entries, start = Entries(row, column, matrix[row, column]), (np.zeros(12), np.zeros(8))
     for _ in range(10):
-        limits = Columns(model.cost, model.lower, model.upper, np.ones(12))
+        limits = Variables(model.cost, model.lower, model.upper, np.ones(12))
         solver = FirstOrder(entries, limits, sides, start, 1.0)
         solver.advance(1000)
         start = solver.values, solver.prices
