@@ -20,7 +20,7 @@ from matheur.lp.truckload.relaxation import LinearSolution, guess, last_periods,
 from matheur.methods.base.run import Run
 from matheur.methods.truckload.options import chosen_formulation, megabytes
 from matheur.methods.truckload.search import improve, rebuild
-from matheur.methods.truckload.state import Standing
+from matheur.methods.truckload.state import WorkerState
 from matheur.plan import Plan
 
 _SMALL = 3000  # trip columns: up to here HiGHS does better on the whole than on parts
@@ -31,7 +31,7 @@ _SCHEDULING_NODES = 100  # to place given numbers of trips, which works at once 
 
 def solve(run: Run, instance: TruckloadInstance, start: Plan | None) -> None:
     network = to_network(instance)
-    state = Standing(instance, network, run.ledger, np.zeros_like(network.most))
+    state = WorkerState(instance, network, run.ledger, np.zeros_like(network.most))
     run.ledger.prove(0.0)
     state.offer(state.trips)
     if start is not None:
@@ -50,7 +50,7 @@ def solve(run: Run, instance: TruckloadInstance, start: Plan | None) -> None:
             _explain(run, state)
 
 
-def _heuristics(run: Run, state: Standing, whole_fits: bool) -> None:
+def _heuristics(run: Run, state: WorkerState, whole_fits: bool) -> None:
     """All that comes before the whole model. Each step does nothing once the gap is closed."""
     network, small = state.network, state.network.most.size <= _SMALL
     state.offer(dispatch(network, None, run.budget.called_off))
@@ -68,7 +68,7 @@ def _heuristics(run: Run, state: Standing, whole_fits: bool) -> None:
     improve(run.part(0.8 if whole_fits else 1.0), state, advice)
 
 
-def _relax(run: Run, state: Standing, network: ServiceNetwork) -> LinearSolution | None:
+def _relax(run: Run, state: WorkerState, network: ServiceNetwork) -> LinearSolution | None:
     if state.settled or not run.budget.seconds_left or run.budget.called_off():
         return None
     relaxation = relax(network, BAND_HULL, run.budget.beside(0.5).effort())
@@ -77,7 +77,7 @@ def _relax(run: Run, state: Standing, network: ServiceNetwork) -> LinearSolution
     return relaxation
 
 
-def _solve_last_periods(run: Run, state: Standing, end: ServiceNetwork) -> None:
+def _solve_last_periods(run: Run, state: WorkerState, end: ServiceNetwork) -> None:
     """Bound by the last periods alone, then look for a schedule of just as many trips."""
     if state.settled or run.budget.exhausted:
         return
@@ -94,7 +94,7 @@ def _solve_last_periods(run: Run, state: Standing, end: ServiceNetwork) -> None:
         state.offer(whole.read(values))
 
 
-def _solve_whole(run: Run, state: Standing, copies: int) -> None:
+def _solve_whole(run: Run, state: WorkerState, copies: int) -> None:
     """Give the whole model to as many workers as fit in memory, each with its own seed."""
     columns = state.network.most.size
     if not copies:
@@ -112,7 +112,7 @@ def _solve_whole(run: Run, state: Standing, copies: int) -> None:
     state.prove(max(own.bound for own in states))
 
 
-def _branch_and_cut(run: Run, state: Standing, built: TruckloadModel) -> None:
+def _branch_and_cut(run: Run, state: WorkerState, built: TruckloadModel) -> None:
     def watch(values: Floats | None, bound: float) -> None:
         if values is not None:
             state.offer(built.read(values))
@@ -130,7 +130,7 @@ def _branch_and_cut(run: Run, state: Standing, built: TruckloadModel) -> None:
         state.prove(math.inf)
 
 
-def _explain(run: Run, state: Standing) -> None:
+def _explain(run: Run, state: WorkerState) -> None:
     """Record the proof at once, since the elastic model may outlast the run."""
     run.ledger.prove_infeasible(nearest_plan_reasons(state.instance, state.network, state.trips))
     budget = run.budget.for_reasons(

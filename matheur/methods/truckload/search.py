@@ -11,7 +11,7 @@ from matheur.lp.truckload.greedy import dispatch
 from matheur.lp.truckload.neighbourhoods import draw_neighbourhood, relief, replan
 from matheur.lp.truckload.relaxation import LinearSolution
 from matheur.methods.base.run import Run
-from matheur.methods.truckload.state import Standing
+from matheur.methods.truckload.state import WorkerState
 
 _STEPS_A_REPLAN, _NODES_A_REPLAN, _GAP_OF_A_REPLAN = 500, 20, 2e-3
 _REWARDED_SHARE = 0.9  # of a load's worth: under 1, so that a marginal trip still costs something
@@ -19,7 +19,7 @@ _WORTH_A_REPEAT = 0.2  # of the gap, or of the excess
 _WORTH_A_REPORT = 0.02  # of the gap: checking a large plan takes as long as a step
 
 
-def rebuild(run: Run, state: Standing, advice: LinearSolution) -> None:
+def rebuild(run: Run, state: WorkerState, advice: LinearSolution) -> None:
     """Start afresh from a plan that follows the relaxation, and improve it plant by plant."""
     if not state.settled and not run.budget.exhausted:
         draft = replace(state, excess=math.inf)
@@ -28,7 +28,7 @@ def rebuild(run: Run, state: Standing, advice: LinearSolution) -> None:
         state.consider(draft.trips)
 
 
-def improve(run: Run, state: Standing, advice: LinearSolution) -> None:
+def improve(run: Run, state: WorkerState, advice: LinearSolution) -> None:
     """Descend from the best plan again and again, with more plants at a time when that fails."""
     sizes = [1, 2, 4]
     while sizes and not state.settled and not run.budget.exhausted:
@@ -41,7 +41,7 @@ def improve(run: Run, state: Standing, advice: LinearSolution) -> None:
 @dataclass(frozen=True)
 class _Search:
     run: Run
-    state: Standing
+    state: WorkerState
     advice: LinearSolution
 
     def descend(self, size: int) -> None:

@@ -13,7 +13,7 @@ from matheur.methods.base.ledger import Ledger
 
 
 @dataclass
-class Standing:
+class WorkerState:
     """Workers decide from their own copy, never from the ledger, so that a run repeats.
 
     `excess` is the volume by which `trips` leave the bands. An infinite `bound` proves that

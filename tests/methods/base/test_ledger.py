@@ -17,7 +17,7 @@ from matheur.methods.base.budget import Budget
 from matheur.methods.base.ledger import Ledger, ProofsOnly
 from matheur.methods.base.objective import Objective
 from matheur.methods.proofs import record_bound
-from matheur.methods.truckload.state import Incumbent
+from matheur.methods.truckload.state import WorkerState
 from tests.helpers import ROOT, lot, route, shops
 from tests.methods.helpers import solve
 
@@ -84,7 +84,7 @@ def test_a_truckload_schedule_refutes_the_claim_that_there_is_none():
         lanes=[{"from": "P", "to": "D", "transit": 1}],
     )
     ledger, trips = Ledger(instance, 0.0, None), np.ones((1, 1), dtype=np.int64)
-    state = Incumbent(instance, to_network(instance), ledger, 0 * trips)
+    state = WorkerState(instance, to_network(instance), ledger, 0 * trips)
     state.offer(trips)
     with pytest.warns(RuntimeWarning, match=REFUTES):
         state.prove(math.inf)
