@@ -30,6 +30,7 @@ _SEARCH: dict[str, Any] = {
 SearchParameters: Any = create_model(
     "SearchParameters", __base__=Record, __doc__=Settings.__doc__, __module__=__name__, **_SEARCH
 )
+"""The group `search`."""
 
 
 class RaceParameters(Record):
