@@ -20,7 +20,7 @@ from matheur.kernels.search.state.settings import Settings
 from matheur.kernels.search.state.state import State
 
 _OPTIONS, _MOST_OPTIONS = 4, 16  # that a period keeps for a site and plant, and in all
-_SPARE_POSITIONS = 12  # that a split delivery chooses from, beyond its most visits
+_SPARE_POSITIONS = 12  # that a split delivery chooses from, beyond idle vehicles
 _CANDIDATES, _CANDIDATES_OF_A_TYPE = 4096, 64  # far more than the usual settings give
 _LABELS, _PATHS = 12, 6
 
@@ -71,6 +71,7 @@ def _sizes(network: Network, parts: SearchParts) -> dict[str, int]:
         "period": periods,
         "stage": periods + 1,
         "plant": plants,
+        "source": plants + 1,  # the last stands for several, in a split delivery
         "vehicle": len(vehicles.types),
         "dimension": len(vehicles.use),
         "visit": visits,
@@ -83,7 +84,8 @@ def _sizes(network: Network, parts: SearchParts) -> dict[str, int]:
         "entry": periods * nodes + 1,
         "candidate": _CANDIDATES + _CANDIDATES_OF_A_TYPE * len(vehicles.types),
         "option": min(options, _MOST_OPTIONS),
-        "position": (most_visits + _SPARE_POSITIONS) * rules.splits,
+        "position": (most_visits * len(vehicles.types) + _SPARE_POSITIONS) * rules.splits,
+        "share": (2 * most_visits + 2) * rules.splits,
         "label": _LABELS,
         "path": _PATHS,
         "name": names,

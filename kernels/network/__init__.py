@@ -11,7 +11,7 @@ from matheur.kernels.model.stocking_up import worth_of_full_stores
 from matheur.kernels.network.roads import build_roads
 from matheur.kernels.network.rules import search_rules
 from matheur.kernels.network.stocks import build_stocks
-from matheur.kernels.network.vehicles import build_vehicles, visits_needed
+from matheur.kernels.network.vehicles import build_vehicles, needs_several_vehicles, visits_needed
 from matheur.kernels.search.state.inputs import Roads, Rules, Stocks, Vehicles
 
 
@@ -38,9 +38,8 @@ def build_network(problem: Problem, rules: Rules | None = None) -> Network:
     most_visits = visits_needed(problem, stocks)
     vehicles = build_vehicles(problem, int(most_visits.sum()))
     roads, nearby, stop_time = build_roads(problem, most_visits, vehicles)
-    if most_visits.max(initial=1) > 1:
-        largest = np.where(vehicles.allowed, vehicles.capacity[:, 0], 0.0).max(axis=1, initial=0)
-        roads.sites["is_large"] = stocks.calendar["ample_volume"].max(axis=1) > largest
+    if problem.splits:
+        roads.sites["is_large"] = needs_several_vehicles(problem, stocks, vehicles)
     idle_cost = float((limits.idle_stock * problem.sites.holding_cost).sum())
     idle_cost += worth_of_full_stores(problem)
     rules = rules or search_rules(problem)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from matheur.kernels.model.loads import load_dimensions
 from matheur.kernels.model.problem import Flags, Floats, Problem, units_in
 from matheur.kernels.model.reserves import risk_terms
 from matheur.kernels.model.stock_limits import StockLimits, rounded_down, rounded_up, volume_of
@@ -29,6 +30,7 @@ def build_stocks(problem: Problem, limits: StockLimits) -> Stocks:
     noise = max(_LEAST_NOISE, _RELATIVE_NOISE * largest_sum)
     calendar, bounds = _site_limits(problem, limits, noise)
     production_periods = int(problem.lines.runs.sum(axis=1).max())
+    bulk = load_dimensions(problem)[0].max(axis=0) * (problem.splits and problem.whole_units)
     return Stocks(
         calendar=calendar,
         bounds=bounds,
@@ -36,7 +38,9 @@ def build_stocks(problem: Problem, limits: StockLimits) -> Stocks:
         items=records_of(ITEM, unit_size=size, shortage_size=np.where(size > 0, size, 1.0)),
         handles=np.ascontiguousarray(handles.T),
         item_counts=handles.sum(axis=1),
-        item_lists=np.ascontiguousarray(np.argsort(~handles, axis=1, kind="stable")),
+        item_lists=np.ascontiguousarray(
+            np.argsort(np.where(handles, -bulk, np.inf), kind="stable")
+        ),
         plants=records_of(PLANT, plants, lines, produces=lines.runs.any(axis=1)),
         plant_items=records_of(PLANT_ITEM, plants, *([] if problem.collects else [lines])),
         plant_floors=records_of(

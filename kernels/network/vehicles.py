@@ -3,7 +3,7 @@
 import numpy as np
 
 from matheur.kernels.model.loads import load_dimensions
-from matheur.kernels.model.problem import Ints, Problem, units_in
+from matheur.kernels.model.problem import Flags, Ints, Problem, units_in
 from matheur.kernels.network.records import records_of
 from matheur.kernels.search.state.inputs import (
     DAY_OWNER,
@@ -13,7 +13,8 @@ from matheur.kernels.search.state.inputs import (
     Vehicles,
 )
 
-MOST_VISITS = 48  # to one site in one period. An option marks its routes in the bits of one word
+_MOST_VISITS = 1000  # to one site in one period
+_USUAL_VISITS = 45  # beyond those that the largest vehicles need for one period's demand
 _SPARE_VISITS = 3  # beyond those that full vehicles would need
 _USUAL_ROUTES = 8  # in a day that has no limit, unless few vehicles must serve many sites
 
@@ -55,9 +56,34 @@ def visits_needed(problem: Problem, stocks: Stocks) -> Ints:
     if not (allowed > 1).any():
         return allowed
     use, capacity = load_dimensions(problem)
-    last = stocks.bounds[:, -1]
-    needs = last["ceiling"] if problem.collects else last["floor"]  # [site, item], in all periods
-    at_once = np.minimum(units_in(stocks.calendar["ample_volume"].max(axis=1), needs @ use[0]), 1)
-    smallest = np.where(capacity > 0, capacity, np.inf).min(axis=0, initial=np.inf)
-    loads = at_once * (needs @ use.T / smallest).max(axis=1)
-    return np.asarray(np.minimum(allowed, np.ceil(loads + _SPARE_VISITS).clip(1, MOST_VISITS)), int)
+    fits = units_in(capacity[:, :, None], use).min(axis=1)  # [vehicle type, item], on its own
+    fits = np.floor(fits + stocks.noise) if problem.whole_units else fits
+    fewest = np.where(fits > 0, fits, np.inf).min(axis=0, initial=np.inf)
+    totals = stocks.bounds["ceiling" if problem.collects else "floor"]  # [site, period, item]
+    ample = stocks.calendar["ample_volume"].max(axis=1, keepdims=True)
+    loads = (np.minimum(totals[:, -1], units_in(ample, use[0])) / fewest).sum(axis=1)
+    brings = problem.sites.allows[:, :, None] & ~_lacks(problem, stocks)
+    largest = np.where(brings, fits, 0.0).max(axis=1, initial=0.0)
+    peak = np.diff(totals, axis=1, prepend=0).max(axis=1) / np.where(largest > 0, largest, np.inf)
+    visits = (
+        np.minimum(loads, _USUAL_VISITS + peak.sum(axis=1))
+        + _SPARE_VISITS
+        + len(problem.plants)
+        - 1
+    )
+    return np.asarray(np.minimum(allowed, np.ceil(visits).clip(1, _MOST_VISITS)), int)
+
+
+def needs_several_vehicles(problem: Problem, stocks: Stocks, vehicles: Vehicles) -> Flags:
+    """Return [site]: whether it can take more of its usual mix than any one vehicle brings."""
+    needs = stocks.bounds["ceiling" if problem.collects else "floor"][:, -1] + stocks.noise
+    loads, ample = needs @ vehicles.use.T, stocks.calendar["ample_volume"].max(axis=1)
+    parts = units_in(vehicles.capacity, loads[:, None]).min(axis=2)  # [site, vehicle type]
+    can_serve = vehicles.allowed & ~(stocks.handles.T @ _lacks(problem, stocks).T)
+    return np.asarray(~(can_serve & (parts >= units_in(ample, loads[:, 0])[:, None])).any(axis=1))
+
+
+def _lacks(problem: Problem, stocks: Stocks) -> Flags:
+    """Return [vehicle type, item]: whether its plant never has any to deliver."""
+    lacks = (stocks.free_stock[:, :, -1] <= 0) & ~stocks.plants["produces"][:, None]
+    return np.asarray(lacks[problem.fleet.plant] & (not problem.collects))

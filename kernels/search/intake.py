@@ -24,7 +24,7 @@ from matheur.kernels.search.state.scratch import ANY_VEHICLE, EVERY_PERIOD, NO_P
 from matheur.kernels.search.state.state import State
 
 _BUILDING_URGENCY = 100.0  # so that a first draft keeps the rules, if it can
-_OVER_RESERVES = 1e6  # so that it keeps them sooner than its reserves
+_STRICT_URGENCY = 1e6  # so that it keeps them before its reserves, or at the cost of many vehicles
 
 
 @routine
@@ -37,7 +37,8 @@ def take_in(state: State, stops: int, discount: float) -> bool:
     step, periods = state.step, len(state.draft.nodes)
     _begin_without_routes(state)
     _link_stops(state, stops)
-    set_urgency(state, _OVER_RESERVES if state.rules.uncertain else _BUILDING_URGENCY)
+    is_strict = state.rules.uncertain or state.rules.splits
+    set_urgency(state, _STRICT_URGENCY if is_strict else _BUILDING_URGENCY)
     step.allowance = np.inf
     step.threshold, step.period, step.favoured = np.inf, NO_PERIOD, EVERY_PERIOD
     step.discount, step.new_route_discount, step.leftover_bonus = discount, 0.0, 0.0

@@ -92,8 +92,11 @@ def _list(state: State, after: int, behind: int, cost: float, lack: float) -> No
 @inline
 def lower_cutoff(state: State, cost: float, lack: float) -> None:
     """No place is of use that costs more than this one, even with the toll on its lack of room."""
-    head = state.insertions.head
-    if state.step.reroutes or not state.rules.plants_differ:
+    head, is_sure = state.insertions.head, state.step.reroutes or not state.rules.plants_differ
+    if state.rules.splits and head.most_visits > 1:  # other plants and other limits may be needed
+        is_sure = state.step.reroutes or len(state.vehicles.use) == 1
+        is_sure &= not state.rules.plants_differ
+    if is_sure:
         head.cutoff = min(head.cutoff, cost + head.most_toll * lack)
 
 
@@ -217,7 +220,8 @@ def _add_more_idle_routes(state: State, site: int, period: int, day: int) -> Non
     """Add the other routes of an idle day, and as many more idle days as a site could need."""
     request, first, head = Request(site, period), state.vehicles.days[day], state.insertions.head
     pool, days = state.insertions.pools[period, first.vehicle], 1
-    room = spare_volume(state, period, first.first_route)
+    is_fluid = len(state.vehicles.use) == 1 and not state.rules.whole_units  # or it must be packed
+    room = spare_volume(state, period, first.first_route) if is_fluid else 0.0
     _add_unused_routes(state, request, first.first_route, NO_ROUTE)
     for other in range(day + 1, pool.end):
         if days * room >= head.ample or days == head.most_visits:

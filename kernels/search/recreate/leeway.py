@@ -20,7 +20,8 @@ _NO_ITEM = -1
 def free_storage(state: State, interval: Interval) -> float:
     """Return the volume that a site could take at a visit, beyond what is loaded for it."""
     stocks, site = state.stocks, interval.site
-    if state.rules.collects:
+    # More goods might not pack into a split delivery, and a first draft should be valid.
+    if state.rules.collects or (state.step.is_first and state.roads.sites[site].most_visits > 1):
         return 0.0
     space: float = stocks.calendar[site, interval.period].most_volume
     for entry in range(stocks.item_counts[site]):

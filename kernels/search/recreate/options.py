@@ -46,7 +46,7 @@ def find_options(state: State, site: int, period: int, ample: float) -> None:
             if cost < head.cutoff:
                 _keep(state, request, candidate, cost, ample)
     if state.rules.splits and head.most_visits > 1:
-        combine_positions(state, site, period, ample)
+        combine_positions(state, site, period, state.step.reroutes)
     elif state.step.resizes:
         add_larger_vehicles(state, site, period, ample)
     _adjust_costs(state, site, period)

@@ -138,8 +138,8 @@ def _extend_paths(
 def _set_spare(state: State, period: int, rank: int) -> float:
     """Set what an option's vehicles can take in each dimension. Return that of volume."""
     option, spare = state.insertions.options[period, rank], state.labels.spare
-    spare[0] = option.spare
-    for dimension in range(len(spare) if len(spare) > 1 else 0):
+    spare[0] = option.spare  # of a split delivery, only packing tells the volume
+    for dimension in range(int(option.visits > 1), len(spare) if len(spare) > 1 else 0):
         if option.visits > 1:
             spare[dimension] = spare_of_positions(state, period, rank, dimension)
         else:

@@ -12,8 +12,8 @@ from matheur.kernels.search.state.state import State
 def take_option(state: State, site: int, period: int, rank: int) -> None:
     """Route the quantities that stand with a site's first visit."""
     option = state.insertions.options[period, rank]
-    if option.visits > 1:
-        share_out(state, site, period, rank)
+    if state.rules.splits and state.insertions.head.most_visits > 1:
+        share_out(state, site, period)
     else:
         link(state, period, site, option.after, option.behind)
         if option.vehicle != ANY_VEHICLE:

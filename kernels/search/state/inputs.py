@@ -174,7 +174,7 @@ class Stocks(Bundle):
     items: Records = table(ITEM, "item")
     handles: Flags = table("?", "item", "site")  # whether the item is worth moving there
     item_counts: Ints = table("i8", "site")  # how many are
-    item_lists: Ints = table("i8", "site", "item")  # which
+    item_lists: Ints = table("i8", "site", "item")  # which, in the order of packing
     plants: Records = table(PLANT, "plant")
     plant_items: Records = table(PLANT_ITEM, "plant", "item")
     plant_floors: Records = table(PLANT_FLOOR, "plant", "item", "period")

@@ -65,9 +65,19 @@ OPTION = record(
     plant="i4",
     vehicle="i4",  # the larger type to which its route must change, or `ANY_VEHICLE`
     visits="i4",  # several, for a split delivery
-    shares="i8",  # then: a bit for each of the `positions` that it takes
+    share="i4",  # the one that leads up to its last visit
 )
-
+SHARE = record(
+    cost="f8",  # of the chain that it ends, as are the next five
+    extra="f8",  # what else counts in the choice among chains
+    bulk="f8",
+    rest="f8",  # the bulk that is left
+    visits="i4",
+    plant="i4",  # one beyond the last stands for several
+    position="i4",
+    parent="i4",
+)
+SOURCE = record(premium="f8", available="f8")
 
 SEARCHED = record(
     most_visits="i8",  # that the site may have in the period, in this step
@@ -76,6 +86,13 @@ SEARCHED = record(
     most_toll="f8",
     cutoff="f8",  # a place that costs this much, with its least toll, is of no use
     count="i8",  # of the candidates
+    shares="i8",  # the number of the next one
+    cheapest="f8",  # the cost of the chosen chain
+    style="i8",  # of packing
+    evenness="f8",  # how much of a share is packed with the same part of each item
+    first_entry="i8",  # of the site's items, in the order of packing
+    takes_all="?",  # whether that chain, or any option, leaves nothing
+    is_known="?",  # whether the site's quantities are packed, and not its usual mix
 )
 
 
@@ -90,6 +107,11 @@ class Insertions(Bundle):
     counts: Ints = table("i8", "period")
     positions: Records = table(OPTION, "period", "position")  # the best in each route, for splits
     position_counts: Ints = table("i8", "period")
+    uses: Ints = table("i8", "position")  # by the chain that is growing
+    shares: Records = table(SHARE, "period", "share")
+    rests: Floats = table("f8", "share", "item")
+    room: Floats = table("f8", "dimension")  # in the route that is being packed
+    supplies: Records = table(SOURCE, "plant", "item")  # in the period that is being packed
     volume_per_load: Floats = table("f8", "dimension")  # for the mix of items that the site takes
     duals: Floats = table("f8", "period", "route")  # what a unit of room in a route is worth
 
@@ -118,7 +140,6 @@ PATH = record(
 )
 ARRIVAL = record(total="f8", moved="f8")
 OUTLOOK = record(price="f8", later_price="f8", headroom="f8")
-SOURCE = record(premium="f8", available="f8")
 LOADING = record(quantity="f8", total="f8", limit="f8", gain="f8", most="f8", goal="f8")
 
 
@@ -129,7 +150,7 @@ class Labels(Bundle):
     paths: Records = table(PATH, "stage", "path")  # in place of labels, for several items
     counts: Ints = table("i8", "stage")
     outlook: Records = table(OUTLOOK, "stage", "item")  # all plants taken as one
-    sources: Records = table(SOURCE, "period", "plant", "item")  # how each differs from that
+    sources: Records = table(SOURCE, "period", "source", "item")  # how each plant differs
     arrivals: Records = table(ARRIVAL, "stage", "item")
     loading: Records = table(LOADING, "item")
     spare: Floats = table("f8", "dimension")
