@@ -1,0 +1,17 @@
+"""`python -m benchmarks.planted` runs the same on every pair of rules, and on more sites."""
+
+import pytest
+
+import matheur
+from tests.planted_rules import RULES, go_together, planted_with
+
+PAIRS = [("splits", rule) for rule in RULES if rule != "splits"]
+PAIRS += [pair for pair in zip(RULES[:10], RULES[10:], strict=True) if "splits" not in pair]
+
+
+@pytest.mark.parametrize("rules", [*filter(go_together, PAIRS)], ids="+".join)
+@pytest.mark.parametrize("equal", [True, False], ids=["equal", "unequal"])
+def test_the_search_comes_within_a_per_cent_of_a_planted_plan(rules, equal):
+    instance, cost = planted_with(rules, 8, equal)
+    result = matheur.solve(instance, method="search", iterations=16_000, workers=1, seed=1)
+    assert result.cost <= 1.01 * cost
