@@ -87,8 +87,8 @@ class FinishParameters(Record):
     """In which it is cooled. Between them, workers compare and districts are redrawn."""
     lp_share: _Share = 0.15
     """Of the steps, at most, for the quantity LP."""
-    most_district_sites: _Many = 500
-    """A larger plan is searched in districts, which fit the CPU's cache."""
+    most_district_sites: _Many = 200_000
+    """A plan is cut into a district for each worker, or into more if those would be larger."""
     fewest_district_sites: _Many = 40
     """No district has fewer sites."""
     fewest_district_routes: _Many = 20

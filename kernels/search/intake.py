@@ -23,8 +23,7 @@ from matheur.kernels.search.state.numbering import route_node
 from matheur.kernels.search.state.scratch import ANY_VEHICLE, EVERY_PERIOD, NO_PERIOD
 from matheur.kernels.search.state.state import State
 
-_BUILDING_URGENCY = 100.0  # so that a first draft keeps the rules, if it can
-_STRICT_URGENCY = 1e6  # so that it keeps them before its reserves, or at the cost of many vehicles
+_BUILDING_URGENCY = 1e6  # so that a first draft keeps the rules if it can, whatever that costs
 
 
 @routine
@@ -37,8 +36,7 @@ def take_in(state: State, stops: int, discount: float) -> bool:
     step, periods = state.step, len(state.draft.nodes)
     _begin_without_routes(state)
     _link_stops(state, stops)
-    is_strict = state.rules.uncertain or state.rules.splits
-    set_urgency(state, _STRICT_URGENCY if is_strict else _BUILDING_URGENCY)
+    set_urgency(state, _BUILDING_URGENCY)
     step.allowance = np.inf
     step.threshold, step.period, step.favoured = np.inf, NO_PERIOD, EVERY_PERIOD
     step.discount, step.new_route_discount, step.leftover_bonus = discount, 0.0, 0.0

@@ -339,8 +339,8 @@ def test_every_command_takes_the_rounding_and_the_summaries_name_it(tmp_path, mo
         assert done.exit_code == 0, done.stderr
         return done.stdout
 
-    assert 'rounding is "nearest"' in said(f"solve a.vrp {brief} --out a.sol")
-    for words in f"solve a.vrp {brief}", "check a.vrp a.sol":
+    assert 'rounding is "nearest"' in said(f"solve a.vrp {brief}")
+    for words in f"solve a.vrp {brief} --out a.sol", "check a.vrp a.sol":
         summary = said(f"{words} --rounding none")
         assert re.search(r"cost +15\.6", summary)
         assert 'rounding is "none"' in summary

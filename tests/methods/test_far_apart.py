@@ -31,19 +31,10 @@ def test_a_model_that_highs_refuses_before_any_plan_is_an_input_error():
     assert "too far apart" in refusal(matheur.solve, FAR_APART, method=method, **ENOUGH)
 
 
-class NoPlan(Exception):
-    """The search found no valid plan."""
-
-
-HIDDEN = pytest.mark.xfail(strict=True, raises=NoPlan, reason="overloads are measured in volume")
-
-
-@pytest.mark.parametrize("size", [1, pytest.param(1e-9, marks=HIDDEN)])
+@pytest.mark.parametrize("size", [1, 1e-9])
 def test_the_search_sees_an_overload_whatever_the_size_of_the_item(size):
     sites = [{"demand": 5.01, "x": n, "y": 4 + n % 5, "holding_cost": 0.01} for n in range(6)]
     items = [{"id": "product", "size": size, "weight": 1}]
     instance = shops(*sites, periods=3, items=items, van={"max_weight": 10})
     result = matheur.solve(instance, method="search", **ENOUGH)
-    if result.status == "unknown":
-        raise NoPlan
     assert matheur.check(instance, result.plan).feasible

@@ -122,9 +122,9 @@ class Settings(Bundle):
     """The steps without a valid plan after which the days that break a rule get weights."""
     weighing_price: Amount = 30.0
     """They get none until the rule costs so many times the first guess."""
-    weighing_interval: Many = 20
+    weighing_interval: Many = 50
     """The steps between two changes of those weights."""
-    weight_rise: Factor = 1.1
+    weight_rise: Factor = 1.15
     """The factor by which such a day's weight rises each time."""
-    weight_memory: Annotated[float, Interval(ge=0, lt=1)] = 0.98
+    weight_memory: Annotated[float, Interval(ge=0, lt=1)] = 0.95
     """The share of a weight's logarithm that is left each time."""

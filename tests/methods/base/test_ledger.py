@@ -93,7 +93,7 @@ def test_a_truckload_schedule_refutes_the_claim_that_there_is_none():
 
 def test_a_refuted_proof_ends_a_command_that_a_test_starts(tmp_path):
     matheur.write(SHOP, shop := tmp_path / "shop.json")
-    matheur.write(PLAN, start := tmp_path / "start.json")
+    matheur.write_plan(PLAN, SHOP, start := tmp_path / "start.json")
     (parts := tmp_path / "lying.py").write_text(FALSE_BOUND)
     flags = "--parts", f"{parts}:LYING", "--start", start, "--out", tmp_path / "plan.json"
     command = [sys.executable, "-m", "matheur", "solve", shop, "--iterations", "100", *flags]
