@@ -58,7 +58,7 @@ def repair_draft(budget: Budget, search: Annealer, count: Count | None = None) -
 
     Soaring prices mend most drafts at once. At such prices any new set-up would seem cheap, so the
     set-ups stay as long as the draft gains without. Where soaring prices stop gaining they have
-    frozen the search, so it is thawed: it goes on for a while in heat, at prices that are just prohibitive.
+    frozen the search, so it is thawed for a while, at prices that are just prohibitive.
     """
 
     def is_open() -> bool:
