@@ -49,6 +49,7 @@ nav:
       - glossary.md
   - For Python users:
       - python.md
+      - codes.md
       - formats.md
       - api.md
       - extending.md

@@ -1,8 +1,10 @@
 """The errors and warnings that users see."""
 
+import warnings
 from collections.abc import Iterable
 from itertools import islice
 
+from matheur.notices import Notice
 from matheur.wording import each_once
 
 MOST_PROBLEMS = 200  # more than these are one mistake repeated, and slow to describe
@@ -12,10 +14,11 @@ HOW_TO_GO_ON = (
     " `--missed SITE` names a delivery that was not made, and `--broken VEHICLE` a breakdown"
 )
 REFUTES = "a valid plan refutes"  # how the warning begins, which tests and benchmarks make an error
-REFUTED = (
+REFUTED = Notice(
+    "proof-refuted",
     "A valid plan contradicted one of this run's proofs, so none of them is trusted, and there is"
     " no bound or gap. The plan itself has passed the checker. The fault is matheur's: please"
-    " report it, with the instance."
+    " report it, with the instance.",
 )
 
 
@@ -38,7 +41,15 @@ class InputError(ValueError):
 
 
 class InputWarning(UserWarning):
-    """Input that can be used, but is probably not what its author meant."""
+    """Input that can be used, but is probably not what its author meant.
+
+    Its first argument is a `Notice`, which has the code and the place.
+    """
+
+
+def warn(notice: Notice, stacklevel: int = 2, kind: type[Warning] = InputWarning) -> None:
+    """Give a warning. All of them pass through here, so that each has a code."""
+    warnings.warn(notice, kind, stacklevel + 1)
 
 
 def refuse(problems: Iterable[str]) -> None:

@@ -8,6 +8,7 @@ from matheur.changes import Changes
 from matheur.formats import PathLike, write_plan
 from matheur.formats.vrplib.rounding import said_of_rounding
 from matheur.instance import AnyInstance
+from matheur.notices import Notice
 from matheur.options import Options
 from matheur.partial import PartialPlan
 from matheur.plan import Costs, Plan, Status
@@ -115,7 +116,7 @@ class Result:
     ended_by: str
     seconds: float
     reasons: tuple[str, ...]
-    notes: tuple[str, ...]
+    notes: tuple[Notice, ...]
     plan: Plan | None = field(repr=False)
     history: tuple[Progress, ...] = field(repr=False)
     instance: AnyInstance = field(repr=False)

@@ -3,9 +3,11 @@
 import datetime
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TypeVar
 
 MOST_NAMED = 5
+M = TypeVar("M", bound=str)
 
 _PLACE = re.compile(
     r'row (?P<row>\d+)(?:, column (?P<column>[A-Z]+)(?: \("(?P<title>.*?)"\))?)?(?=[:,] )'
@@ -57,14 +59,17 @@ def counted(count: float, noun: str) -> str:
 
 def each_once(messages: Iterable[str]) -> list[str]:
     """Join the messages that say the same of different cells or entries into the first of them."""
-    alike: dict[str, list[str]] = {}
+    return [text for _, text in joined(messages)]
+
+
+def joined(messages: Iterable[M]) -> Iterator[tuple[M, str]]:
+    """Yield the first message of each kind, and its text with the places of the others."""
+    alike: dict[str, list[M]] = {}
     for message in dict.fromkeys(messages):
         alike.setdefault(_kind(message), []).append(message)
-    lines = []
     for first, *others in alike.values():
         places = list(dict.fromkeys(map(_short_place, others)))
-        lines.append(f"{first} (likewise {listed(places)})" if others else first)
-    return lines
+        yield first, f"{first} (likewise {listed(places)})" if others else first
 
 
 def _kind(message: str) -> str:

@@ -13,6 +13,7 @@ from matheur.instance import AnyInstance
 from matheur.instance.limits import beyond_a_matrix
 from matheur.methods.base.swappable import Parts
 from matheur.methods.registry import require_support_for_changes
+from matheur.notices import Notice
 from matheur.options import Options
 from matheur.plan import Plan
 from matheur.replanning.starts import usable_start
@@ -116,16 +117,15 @@ def require_usable(
 
 def read_start(
     instance: AnyInstance, start: Plan | PathLike | None, frozen: int
-) -> tuple[Plan | None, list[str]]:
+) -> tuple[Plan | None, list[Notice]]:
     if start is None:
         return None, []
     # Frozen periods are kept as they are typed, so a slip in a table must not pass as a loss.
     read = read_plan if frozen else read_start_plan
     plan = start if isinstance(start, Plan) else read(start, instance)
     if plan.is_absent and not frozen:
-        return None, [
-            f'The start holds no plan, as its status is "{plan.status}", so none was used.'
-        ]
+        said = f'The start holds no plan, as its status is "{plan.status}", so none was used.'
+        return None, [Notice("start-empty", said)]
     try:
         return usable_start(instance, plan, frozen)
     except InputError as error:

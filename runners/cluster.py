@@ -15,6 +15,7 @@ from typing import Any, Self, TypeVar, cast
 
 from matheur.errors import InputError
 from matheur.methods.base.ledger import Ledger
+from matheur.notices import Notice
 from matheur.runners.processes import WorkerLost, completed
 from matheur.runners.signals import RELAYED, Signals
 
@@ -23,7 +24,7 @@ T = TypeVar("T")
 TRANSIT = 0.4  # seconds for a task to reach its worker, and for its plan to come back
 _OVERDUE = 5.0  # seconds past a task's limit, after which its worker counts as lost
 LAST_PLANS = 3.0  # seconds at most, for tasks that are told to stop to send their plans
-LOST_WORKER = "A worker was lost, with the round that it was in."
+LOST_WORKER = Notice("worker-lost", "A worker was lost, with the round that it was in.")
 
 _PATIENCE = 10  # seconds, for the scheduler and for its first worker
 _SECONDS_TO_CLOSE = 1.0  # at most, for tasks that are told to stop

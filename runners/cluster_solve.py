@@ -17,6 +17,7 @@ from matheur.errors import REFUTED
 from matheur.methods.base.ledger import Checked
 from matheur.methods.base.run import Run
 from matheur.methods.route_pool import can_pool, pool_routes
+from matheur.notices import Notice
 from matheur.plan import Plan
 from matheur.result import OperatorUse
 from matheur.runners.cluster import LAST_PLANS, TRANSIT, Cluster, Crew, less_transit
@@ -35,7 +36,7 @@ class TaskReply(NamedTuple):
     plan: Plan | None  # without a valid one, the nearest
     bound: float | None
     reasons: tuple[str, ...]
-    notes: tuple[str, ...]
+    notes: tuple[Notice, ...]
     operators: tuple[OperatorUse, ...] = ()
 
 

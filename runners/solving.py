@@ -22,6 +22,7 @@ from matheur.instance import AnyInstance
 from matheur.methods.base.own import OwnMethod
 from matheur.methods.base.swappable import Parts
 from matheur.methods.registry import require_support
+from matheur.notices import Notice
 from matheur.options import Method, Options
 from matheur.parameters import Parameters
 from matheur.plan import Plan
@@ -46,9 +47,10 @@ from matheur.runners.signals import OnSignal, Signals, caught_signals
 from matheur.runners.supervisor import SolveRequest
 from matheur.runners.timing import reserve
 
-_STILL_RUNNING = (
+_STILL_RUNNING = Notice(
+    "still-running",
     "A step that cannot be interrupted was still running when the result was due."
-    " It ends by itself, and nothing follows it."
+    " It ends by itself, and nothing follows it.",
 )
 
 
@@ -195,7 +197,11 @@ def _as_shown(instance: AnyInstance, plan: Plan) -> Plan:
 
 
 def _described(
-    result: Result, request: SolveRequest, notes: list[str], recipe: Recipe, verdict: Verdict | None
+    result: Result,
+    request: SolveRequest,
+    notes: list[Notice],
+    recipe: Recipe,
+    verdict: Verdict | None,
 ) -> Result:
     """Add the plan's times, the remarks on it, and how it differs from the start."""
     instance, start, change_cost = request.instance, request.start, request.change_cost
@@ -215,7 +221,8 @@ def _written(result: Result, start: Plan | PathLike | None, outputs: Outputs) ->
         out = Path(outputs.out)
         if result.plan is None and outputs.overwrite(start):  # the next run needs its start
             keep_last_good(out, kind_of_plan(out))
-            result = replace(result, notes=(*result.notes, f"{outputs.out} was left as it is."))
+            kept = Notice("start-kept", f"{outputs.out} was left as it is.", outputs.out)
+            result = replace(result, notes=(*result.notes, kept))
         else:
             save_plan(result.as_written, instance, out, result.seconds, force=force)
     if result.partial and outputs.partial_path:

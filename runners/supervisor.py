@@ -21,6 +21,7 @@ from matheur.methods.base.budget import Budget
 from matheur.methods.base.ledger import Checked, Ledger
 from matheur.methods.base.run import Run
 from matheur.methods.base.swappable import Parts
+from matheur.notices import Notice
 from matheur.options import Options
 from matheur.plan import Plan
 from matheur.result import OPTIMAL_GAP, Comparison, Progress, Result
@@ -179,7 +180,9 @@ class Supervisor:
                 self._spend(self._new_run())
         except SolverError as error:
             self._ended_early = True
-            self._ledger.note(f"The run ended early, as {error}: {_FAR_APART}.")
+            self._ledger.note(
+                Notice("ended-early", f"The run ended early, as {error}: {_FAR_APART}.")
+            )
             self._error = None if self._ledger.best else InputError(f"{error}: {_FAR_APART}")
         except BaseException as error:
             self._error = error

@@ -7,20 +7,21 @@ from matheur.checker.verdict import Verdict, limit_tolerance
 from matheur.instance import AnyInstance, Instance
 from matheur.instance.records import Site
 from matheur.instance.values import for_item, for_item_by_period
+from matheur.notices import Notice
 from matheur.plan import Plan
 from matheur.wording import amount, amounts_apart, counted, period_name
 
 _NEXT_TO_NOTHING = 0.1  # of a period's usual demand
 
 
-def remarks(instance: AnyInstance, plan: Plan, verdict: Verdict | None = None) -> list[str]:
+def remarks(instance: AnyInstance, plan: Plan, verdict: Verdict | None = None) -> list[Notice]:
     """Return notes on a plan. Each names the setting that decides, and stating it ends the note."""
     if not isinstance(instance, Instance) or plan.is_absent:
         return []
     return [*_overfilled(instance, plan, verdict), *_fractions(instance, plan)]
 
 
-def empty_ending(instance: AnyInstance, verdict: Verdict) -> list[str]:
+def empty_ending(instance: AnyInstance, verdict: Verdict) -> list[Notice]:
     """Return a note if a plan leaves most customers with nothing, and nobody has asked for more."""
     if not isinstance(instance, Instance) or "look_ahead" in instance.model_fields_set:
         return []
@@ -29,9 +30,13 @@ def empty_ending(instance: AnyInstance, verdict: Verdict) -> list[str]:
     if 2 * empty <= len(customers):
         return []
     return [
-        f"The plan leaves {empty} of {counted(len(customers), 'site')} with nothing to spare at the"
-        " end, which makes the periods after it dear or impossible. If the business goes on, set"
-        " look_ahead to a few periods."
+        Notice(
+            "ends-empty",
+            f"The plan leaves {empty} of {counted(len(customers), 'site')} with nothing to spare at"
+            " the end, which makes the periods after it dear or impossible. If the business goes"
+            " on, set look_ahead to a few periods.",
+            "look_ahead",
+        )
     ]
 
 
@@ -47,7 +52,7 @@ def _ends_empty(instance: Instance, site: Site, stock: dict[tuple[str, str], lis
     return bool(spare) and max(spare) < _NEXT_TO_NOTHING
 
 
-def _overfilled(instance: Instance, plan: Plan, verdict: Verdict | None) -> Iterator[str]:
+def _overfilled(instance: Instance, plan: Plan, verdict: Verdict | None) -> Iterator[Notice]:
     chosen = "storage_check" in instance.model_fields_set or instance.policy == "order-up-to"
     limited = {site.id: site for site in instance.sites if site.storage is not None}
     if chosen or instance.problem == "assembly" or not limited:
@@ -70,14 +75,16 @@ def _overfilled(instance: Instance, plan: Plan, verdict: Verdict | None) -> Iter
         volume, storage, name, period = max(overfills, key=lambda found: found[0] - found[1])
         held, room = amounts_apart(volume, storage)
         others = f", as at {counted(len(overfills) - 1, 'other stop')}" * (len(overfills) > 1)
-        yield (
+        yield Notice(
+            "overfilled",
             f'Just after the delivery in {period_name(period, instance.dates)}, "{name}" holds'
             f" {held}, which is over its storage of {room}{others}. Storage is only checked at the"
-            ' end of a period. If a delivery must fit, set storage_check to "on-delivery".'
+            ' end of a period. If a delivery must fit, set storage_check to "on-delivery".',
+            name,
         )
 
 
-def _fractions(instance: Instance, plan: Plan) -> Iterator[str]:
+def _fractions(instance: Instance, plan: Plan) -> Iterator[Notice]:
     if "whole_units" in instance.model_fields_set:
         return
     lots = [(lot.item, lot.quantity) for lot in plan.production]
@@ -85,9 +92,11 @@ def _fractions(instance: Instance, plan: Plan) -> Iterator[str]:
     parted = next(((item, q) for item, q in lots + loads if abs(q - round(q)) > 0.005), None)
     wanted = [instance.product.demand] if instance.product else [s.demand for s in instance.sites]
     if parted and all(map(_is_whole, wanted)):
-        yield (
+        yield Notice(
+            "fractions",
             f'The plan has fractions of a unit, such as {amount(parted[1])} of "{parted[0]}". For'
-            " whole numbers, set whole_units to true."
+            " whole numbers, set whole_units to true.",
+            "whole_units",
         )
 
 

@@ -10,6 +10,7 @@ from matheur.checker import check
 from matheur.instance import AnyInstance, Instance
 from matheur.instance.rules import is_uncertain
 from matheur.kernels.model.reserves import cycles_of, is_left_to_a_later_plan
+from matheur.notices import Notice
 from matheur.plan import Plan
 from matheur.wording import counted, listed, period_name
 
@@ -60,7 +61,7 @@ def site_risks(instance: AnyInstance, plan: Plan) -> list[SiteRisk]:
     return sorted(risks, key=lambda risk: -risk.chance)
 
 
-def unkept_reserves(instance: AnyInstance, plan: Plan) -> list[str]:
+def unkept_reserves(instance: AnyInstance, plan: Plan) -> list[Notice]:
     """Return a note if some sites' reserves fall short of the service level."""
     if not isinstance(instance, Instance):
         return []
@@ -70,9 +71,10 @@ def unkept_reserves(instance: AnyInstance, plan: Plan) -> list[str]:
         return []
     names = listed([f'"{risk.site}"' for risk in short])
     worst, last = short[0], period_name(short[0].last, instance.dates)
-    return [
+    said = (
         f"The reserves fall short of the service level of {100 * instance.service_level:.10g}% at"
         f' {counted(len(short), "site")}: {names}. The chance that "{worst.site}" runs out by the'
         f" end of {last} is {worst.chance:.1%}. More storage, open days, vehicles or supply would"
         " help, and so may a longer search."
-    ]
+    )
+    return [Notice("reserves-short", said, worst.site)]

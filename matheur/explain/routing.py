@@ -12,6 +12,7 @@ from matheur.kernels.model.plenty import drowns_deliveries
 from matheur.kernels.model.problem import Problem
 from matheur.lp.days import every_day, is_tiny
 from matheur.lp.highs import Effort
+from matheur.notices import Notice
 from matheur.wording import MOST_NAMED, counted
 
 
@@ -43,13 +44,14 @@ def elastic_reasons(instance: Instance, problem: Problem, effort: Effort) -> lis
     return remedies.sentences(advise=not any(omissions(Tally(instance, problem))))
 
 
-def describe_nearest(verdict: Verdict) -> list[str]:
+def describe_nearest(verdict: Verdict) -> list[Notice]:
     """Return notes on what a plan breaks, for when no valid one was found."""
     broken = verdict.violations
     if not broken:
         return []
     kinds = Counter(violation.rule for violation in broken).most_common()
     tally = ", ".join(f"{rule}: {count}" for rule, count in kinds)
-    notes = [f"The nearest plan found breaks {counted(len(broken), 'rule')} ({tally})."]
+    said = f"The nearest plan found breaks {counted(len(broken), 'rule')} ({tally})."
     worst = sorted(broken, key=lambda violation: -violation.amount)[:MOST_NAMED]
-    return notes + [f"In {in_a_sentence(fault)}." for fault in worst]
+    faults = [Notice("nearest-breaks", f"In {in_a_sentence(f)}.", f.site) for f in worst]
+    return [Notice("nearest-plan", said), *faults]

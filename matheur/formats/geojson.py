@@ -2,25 +2,26 @@
 
 import json
 import math
-import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 from matheur.checker.itineraries import Itinerary, itineraries
 from matheur.checker.names import foreign_names
-from matheur.errors import InputError, InputWarning, refuse
+from matheur.errors import InputError, refuse, warn
 from matheur.instance import AnyInstance, Instance
 from matheur.instance.records import Location
 from matheur.instance.rules import has_times
+from matheur.notices import Notice
 from matheur.plan import Plan
 from matheur.wording import listed
 
 NOT_READ = (
     "GeoJSON only shows routes on a map, and cannot be read back; use the plan as .json or .xlsx"
 )
-_FLAT = (
+_FLAT = Notice(
+    "no-lat-lon",
     "the places have no lat and lon, so the GeoJSON holds their x and y as they are; a web map"
-    " will take those for degrees, and a GIS must be told their coordinate system"
+    " will take those for degrees, and a GIS must be told their coordinate system",
 )
 Position = tuple[float, float]
 Feature = dict[str, Any]
@@ -45,7 +46,7 @@ def plan_to_geojson(instance: AnyInstance, plan: Plan) -> str:
         features += _of_a_day(instance, day, positions, on_the_globe, timed)
     head = {"type": "FeatureCollection", "name": instance.name or "routes"}
     if not on_the_globe:
-        warnings.warn(_FLAT, InputWarning, stacklevel=3)
+        warn(_FLAT, 3)
         head["note"] = _FLAT
     lines = ",\n".join(json.dumps(feature, ensure_ascii=False) for feature in features)
     return json.dumps(head, ensure_ascii=False)[:-1] + f', "features": [\n{lines}\n]}}\n'

@@ -1,11 +1,11 @@
 """Plans that were made before their instance changed, and how their dates meet its calendar."""
 
-import warnings
 from collections.abc import Iterable
 from typing import Literal
 
-from matheur.errors import InputError, InputWarning
+from matheur.errors import InputError, warn
 from matheur.instance import AnyInstance
+from matheur.notices import Notice
 from matheur.plan import Plan
 from matheur.wording import counted
 
@@ -39,5 +39,5 @@ def renumbered(plan: Plan, shift: int | None, use: Use) -> Plan:
         when = f"{counted(abs(shift), 'period')} {'before' if shift > 0 else 'after'}"
         message = f"the plan begins {when} the instance, so its periods go by their dates"
     if shift != 0:
-        warnings.warn(message, InputWarning, 2)
+        warn(Notice("other-dates", message))
     return plan.after(shift) if shift else plan

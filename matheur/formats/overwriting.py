@@ -10,7 +10,6 @@ import io
 import os
 import secrets
 import shutil
-import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -18,8 +17,9 @@ from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
-from matheur.errors import InputError
+from matheur.errors import InputError, warn
 from matheur.formats.files import ZIP_SIGNATURE, read_bytes
+from matheur.notices import Notice
 from matheur.wording import listed
 
 _CURE = "choose another name, or replace it with --force (in Python, force=True)"
@@ -88,7 +88,8 @@ def keep_last_good(path: Path, kind: FileKind) -> bool:
         return False
     copy = path.with_stem(f"{path.stem}.last-good")
     _replace(copy, path, kind, force=False)
-    _tell(f"{path}: there is no valid plan, so the last good one is kept as {copy.name}")
+    cause = f"there is no valid plan, so the last good one is kept as {copy.name}"
+    _tell(Notice.at("last-good-kept", path, cause))
     return True
 
 
@@ -111,7 +112,8 @@ def write_folder(
         with suppress(OSError):
             shelf.rmdir()  # only if a failure has left it empty
     if kept:
-        _tell(f"{folder}: the earlier {listed([p.name for p in kept])} can now be found in {shelf}")
+        cause = f"the earlier {listed([p.name for p in kept])} can now be found in {shelf}"
+        _tell(Notice.at("file-kept", folder, cause))
 
 
 def _replace(path: Path, new: bytes | Path, kind: FileKind | None, *, force: bool) -> None:
@@ -121,7 +123,7 @@ def _replace(path: Path, new: bytes | Path, kind: FileKind | None, *, force: boo
         return
     copy = _free(path.with_stem(f"{path.stem}.kept-{number}") for number in count(1))
     _replace_all({copy: path, path: new})
-    _tell(f"{path}: the file that was there is kept as {copy.name}")
+    _tell(Notice.at("file-kept", path, f"the file that was there is kept as {copy.name}"))
 
 
 def _replace_all(files: Mapping[Path, bytes | Path]) -> None:
@@ -194,6 +196,6 @@ def _free(paths: Iterable[Path]) -> Path:
     return next(path for path in paths if not os.path.lexists(path))
 
 
-def _tell(message: str) -> None:
+def _tell(notice: Notice) -> None:
     # No InputWarning, since a program that makes those errors means doubts about its input.
-    warnings.warn(message, UserWarning, stacklevel=4)
+    warn(notice, 4, UserWarning)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from matheur import formats
-from matheur.errors import InputError, InputWarning
+from matheur.errors import InputError, InputWarning, warn
 from matheur.formats.files import PathLike, in_file, read_bytes
 from matheur.formats.overwriting import write_file
 from matheur.formats.tables import access
@@ -24,6 +24,7 @@ from matheur.instance import AnyInstance, Instance
 from matheur.instance.records import Site
 from matheur.instance.slips import warn_of_slips
 from matheur.instance.timeline import MOST_LATER, parts_over
+from matheur.notices import Notice
 from matheur.validation import Record
 from matheur.wording import counted, listed
 
@@ -54,12 +55,14 @@ class Source:
                 if _reads_as(partial(workbook.grids_in, data), rolled):
                     write_file(Path(out), data, force=force)
                     if formulas:
-                        _warn(f"{out}: has values in place of {counted(formulas, 'formula')}")
+                        cause = f"has values in place of {counted(formulas, 'formula')}"
+                        warn(Notice.at("formulas-replaced", out, cause))
                     return
-            _warn(
-                f"{out}: is laid out anew, with the values and notes of {self._path.name},"
+            cause = (
+                f"is laid out anew, with the values and notes of {self._path.name},"
                 " but without its formats, formulas and comments"
             )
+            warn(Notice.at("laid-out-anew", out, cause))
         self.write(rolled, out, force=force)
 
     def write(self, instance: AnyInstance, out: PathLike, *, force: bool) -> None:
@@ -69,7 +72,7 @@ class Source:
             formats.write(instance, path, force=force)
             spare = reading.book.spare if reading else ()
             if names := listed([grid.place for grid in spare if table_name(grid.name) != "help"]):
-                _warn(f"{path}: JSON has no place for {names}")
+                warn(Notice.at("sheets-left-out", path, f"JSON has no place for {names}"))
             return
         plain = instance_to_grids(instance)
         layouts = (extras.with_extras(g, reading.book) for g in _layouts(reading, instance, plain))
@@ -87,7 +90,8 @@ def _has_room(folder: Path, grid: Grid) -> bool:
     if csv_files.is_table(file := folder / f"{grid.name}.csv") or not file.is_file():
         return True
     if read_bytes(file) != csv_files.csv_bytes(grid):
-        _warn(f'{file}: is left as it is, so the new instance lacks its own "{grid.name}"')
+        cause = f'is left as it is, so the new instance lacks its own "{grid.name}"'
+        warn(Notice.at("sheets-left-out", file, cause))
     return False
 
 
@@ -162,7 +166,3 @@ def _same(first: Any, second: Any) -> bool:
         ):
             return all(_same(short, v) for v in (long.values() if isinstance(long, dict) else long))
     return bool(first == second)
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=3)

@@ -4,13 +4,14 @@ from collections.abc import Mapping
 from typing import NamedTuple, Self, TypeVar
 
 from matheur.instance.records import Distance
+from matheur.notices import Notice
 from matheur.validation import Record
 
 _KEY = "_provenance"  # pydantic pickles such an entry of `__dict__`, but does not compare it
 
 
 class Provenance(NamedTuple):
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
     habits: Mapping[str, str] = {}  # the decimal_mark and date_order, where they are known
     quantity_unit: str | None = None  # as a heading would name it
     rounding: tuple[Distance, str] | None = None  # a VRPLIB file's lengths, and a sentence on them

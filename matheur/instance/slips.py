@@ -1,16 +1,16 @@
 """What is allowed in an instance, but is probably a slip."""
 
-import warnings
 from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
-from matheur.errors import InputWarning
+from matheur.errors import warn
 from matheur.instance import AnyInstance, Instance
 from matheur.instance.provenance import provenance_of
 from matheur.instance.rules import needs_speed
+from matheur.notices import Notice
 from matheur.wording import amount, listed
 
 _MOST_OF_A_KIND = 5
@@ -22,11 +22,11 @@ _SPIKE = 100  # times a site's next largest demand
 def warn_of_slips(instance: AnyInstance) -> AnyInstance:
     """Give a few warnings of each kind, and return the instance."""
     for slip in _slips(instance):
-        warnings.warn(slip, InputWarning, stacklevel=3)
+        warn(slip, 3)
     return instance
 
 
-def input_warnings(instance: AnyInstance) -> list[str]:
+def input_warnings(instance: AnyInstance) -> list[Notice]:
     """Return the warnings about the tables that an instance came from, and about its values."""
     return [*provenance_of(instance).warnings, *_slips(instance)]
 
@@ -42,7 +42,7 @@ def idle_places(instance: AnyInstance) -> tuple[str, list[str]]:
     return key, [place.id for place in instance.places if key not in place.model_fields_set]
 
 
-def _slips(instance: AnyInstance) -> list[str]:
+def _slips(instance: AnyInstance) -> list[Notice]:
     kinds = [_forgotten(instance), _spikes(instance), _odd_ids(instance)]
     if isinstance(instance, Instance) and instance.distance.matrix is None:
         far = (stray.question for stray in strays(instance))
@@ -50,21 +50,25 @@ def _slips(instance: AnyInstance) -> list[str]:
     return [slip for kind in kinds for slip in islice(kind, _MOST_OF_A_KIND)]
 
 
-def _forgotten(instance: AnyInstance) -> Iterator[str]:
+def _forgotten(instance: AnyInstance) -> Iterator[Notice]:
     key, idle = idle_places(instance)
     if 0 < len(idle) < len(instance.places):
         names = listed([f'"{name}"' for name in idle])
-        yield (
+        yield Notice(
+            "no-demand",
             f"no {key} is given for {names}, so none is planned for; enter it, or 0 if there is"
-            " none"
+            " none",
+            idle[0],
         )
 
 
-def _walking_pace(instance: Instance) -> Iterator[str]:
+def _walking_pace(instance: Instance) -> Iterator[Notice]:
     if instance.plants[0].x is None and (key := needs_speed(instance)):
-        yield (
+        yield Notice(
+            "no-speed",
             f"{key} is given, but no speed, so each km takes one unit of time; give the"
-            " setting speed, such as 50 for km an hour"
+            " setting speed, such as 50 for km an hour",
+            "speed",
         )
 
 
@@ -72,7 +76,7 @@ class Stray(NamedTuple):
     """A place that is far from the others."""
 
     number: int  # among the plants and then the sites
-    question: str
+    question: Notice
     is_sure: bool  # whether a common slip explains it, and no lorry would drive so far
 
 
@@ -95,33 +99,40 @@ def strays(instance: Instance) -> Iterator[Stray]:
         abroad = bool(off[number] > _ABROAD)
         if off_if_swapped[number] < off[number] / 4:
             question = "are its latitude and longitude swapped, or theirs?"
-            yield Stray(number, f"{stray}; {question}", abroad)
+            yield Stray(number, Notice("swapped", f"{stray}; {question}", place.id), abroad)
         elif off[number] > max(_FAR * usual, 5):
             explained = off_if_signed[number] < off[number] / 4 or not points[number].any()
-            yield Stray(number, f"{stray}; is a sign or a digit wrong?", abroad and bool(explained))
+            far = Notice("far-away", f"{stray}; is a sign or a digit wrong?", place.id)
+            yield Stray(number, far, abroad and bool(explained))
 
 
-def _polar(instance: Instance) -> Iterator[str]:
+def _polar(instance: Instance) -> Iterator[Notice]:
     latitudes = [abs(place.lat or 0) for place in (*instance.plants, *instance.sites)]
     if len(latitudes) > 2 and np.median(latitudes) > 71:
-        yield "most places lie in polar regions; are latitude and longitude swapped?"
+        yield Notice(
+            "swapped", "most places lie in polar regions; are latitude and longitude swapped?"
+        )
 
 
-def _spikes(instance: AnyInstance) -> Iterator[str]:
+def _spikes(instance: AnyInstance) -> Iterator[Notice]:
     for site in instance.places:
         for demand in site.demand.values() if isinstance(site.demand, dict) else [site.demand]:
             ordered = sorted(demand) if isinstance(demand, tuple) else []
             if len(ordered) > 2 and ordered[-3] > 0 and ordered[-1] >= _SPIKE * ordered[-2]:
-                yield (
+                yield Notice(
+                    "demand-spike",
                     f'"{site.id}" has a demand of {amount(ordered[-1])}, and none other above'
-                    f" {amount(ordered[-2])}; is a decimal mark missing?"
+                    f" {amount(ordered[-2])}; is a decimal mark missing?",
+                    site.id,
                 )
 
 
-def _odd_ids(instance: AnyInstance) -> Iterator[str]:
+def _odd_ids(instance: AnyInstance) -> Iterator[Notice]:
     first: dict[str, str] = {}
     for site in instance.places:
         if (twin := first.setdefault(" ".join(site.id.casefold().split()), site.id)) != site.id:
-            yield f'"{twin}" and "{site.id}" differ only in case or spaces; are they one site?'
+            said = f'"{twin}" and "{site.id}" differ only in case or spaces; are they one site?'
+            yield Notice("similar-ids", said, site.id)
         if site.id.casefold() in ("total", "totals", "grand total", "sum"):
-            yield f'"{site.id}" is read as a site; is it a row of totals?'
+            said = f'"{site.id}" is read as a site; is it a row of totals?'
+            yield Notice("total-as-site", said, site.id)

@@ -13,6 +13,7 @@ from matheur.lp.quantities import best_quantities
 from matheur.methods.base.run import RoutingRun
 from matheur.methods.infeasibility import with_tolerances_if_needed
 from matheur.methods.routing import anneal_routes, route_periods, tour_of
+from matheur.notices import Notice
 
 _MOST_ARCS = 1_000_000  # HiGHS would not finish the first LP
 _SECONDS_PER_ARC, _STEPS_PER_ARC = 1.2e-3, 40  # of a budget whose quarter solves the MIP
@@ -34,7 +35,9 @@ def solve(run: RoutingRun) -> None:
     if routed:
         run.offer(routed._replace(trips=tuple(polished(run, trip) for trip in routed.trips)))
     if run.best is None and not run.budget.exhausted:
-        run.ledger.note('No plan was found along the a priori tour. Try "auto".')
+        run.ledger.note(
+            Notice("method-failed", 'No plan was found along the a priori tour. Try "auto".')
+        )
 
 
 def _whole_tours(run: RoutingRun, tour: tuple[int, ...]) -> Solution | None:
@@ -74,7 +77,8 @@ def pays(run: RoutingRun) -> bool:
 def along(run: RoutingRun, tour: tuple[int, ...], start: Solution | None) -> Solution | None:
     """Solve the MIP for a tour, improve each period's route, and offer and return the result."""
     if arc_count(run.problem) > _ARCS_AT_ANY_BUDGET + run.budget.steps_left / _LEAST_STEPS_PER_ARC:
-        run.ledger.note("The MIP along the a priori tour needs more iterations to start.")
+        said = "The MIP along the a priori tour needs more iterations to start."
+        run.ledger.note(Notice("too-few-iterations", said))
         return None
     model = TourModel(run.problem, tour)
     found = model.solve(run.budget.take(0.85).effort(seed=run.seed()), start)

@@ -12,11 +12,13 @@ from matheur.methods import auto
 from matheur.methods.base.ledger import ProofsOnly
 from matheur.methods.base.run import RoutingRun
 from matheur.methods.search import method as search
+from matheur.notices import Notice
 
 _BOUND_SHARE, _FALLBACK_SHARE = 0.4, 0.5  # of what is left
-_OF_THE_BOUND = (
+_OF_THE_BOUND = Notice(
+    "bound-without-reserves",
     "The bound is proven for plans without reserves, and lowered by this plan's cost of risk. So"
-    " the gap includes all that the reserves cost."
+    " the gap includes all that the reserves cost.",
 )
 
 
@@ -37,7 +39,7 @@ def solve_with_bound(run: RoutingRun, method: Callable[[RoutingRun], None]) -> N
 
     _on_means(run, _BOUND_SHARE, exact.solve)
     if run.ledger.now.bound is not None:
-        run.ledger.notes.append(_OF_THE_BOUND)
+        run.ledger.note(_OF_THE_BOUND)
     if not run.ledger.settled:
         method(run)
 

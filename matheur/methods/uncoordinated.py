@@ -20,6 +20,7 @@ from matheur.methods.search.cooling import Cooling
 from matheur.methods.search.finish import finish
 from matheur.methods.search.schedules import best_schedule
 from matheur.methods.search.starts import open_start, unrouted_start
+from matheur.notices import Notice
 
 _COOLING = Cooling(6.0, 0.04)
 _SPARE_FLEET = 1.0, 0.9, 0.75  # the share of the fleet that lot sizing counts on, try by try
@@ -41,7 +42,8 @@ def solve(run: RoutingRun) -> None:
                 finish(run, [chain], _COOLING, steps=0)
                 break
     if run.best is None:
-        run.ledger.notes.append('No routes were found for the lots. "auto" can change them.')
+        said = 'No routes were found for the lots. "auto" can change them.'
+        run.ledger.note(Notice("method-failed", said))
 
 
 def _lots(run: RoutingRun, network: Network, fleet_share: float) -> Solution | None:

@@ -1,12 +1,12 @@
 """The stock that is really left, where the periods that are over did not go as planned."""
 
-import warnings
 from typing import Any
 
 from matheur.checker.sales import idle_stock, overflow
 from matheur.checker.verdict import Violation, in_a_sentence
-from matheur.errors import HOW_TO_GO_ON, InputError, InputWarning
+from matheur.errors import HOW_TO_GO_ON, InputError, warn
 from matheur.instance import AnyInstance, Instance, TruckloadInstance
+from matheur.notices import Notice
 from matheur.plan import Plan
 from matheur.replanning.handover import Counts
 from matheur.wording import MOST_NAMED, amount, counted, listed
@@ -119,13 +119,12 @@ def require_carried_out(faults: list[Violation], counts: Counts | None) -> None:
         )
         raise InputError(*said, *more, f"if things went otherwise, {HOW_TO_GO_ON}")
     if faults := [fault for fault in faults if not _is_counted(fault, counts or {})]:
-        warnings.warn(
+        text = (
             f"the plan breaks {counted(len(faults), 'rule')} in the periods that are over: in"
             f" {in_a_sentence(faults[0])}; stock with no count is taken as planned, and as 0 where"
-            " that is less",
-            InputWarning,
-            3,
+            " that is less"
         )
+        warn(Notice("past-breaks-rules", text, faults[0].site), 3)
 
 
 def _is_counted(fault: Violation, counts: Counts) -> bool:
@@ -145,10 +144,9 @@ def warn_of_overfull(rolled: AnyInstance, counts: Counts) -> None:
         if excess := overflow(
             rolled, site, idle_stock(rolled, site)[rolled.routing_periods[0] - 1]
         ):
-            warnings.warn(
+            said = (
                 f'even after its first demand, the count at "{site.id}" is {amount(excess)} over'
                 " its limit, so the new instance has no valid plan; raise that limit, or solve it"
-                " with `--partial PLAN`, which leaves the site alone until its stock fits",
-                InputWarning,
-                3,
+                " with `--partial PLAN`, which leaves the site alone until its stock fits"
             )
+            warn(Notice("count-over-limit", said, site.id), 3)

@@ -16,6 +16,7 @@ from matheur.errors import HOW_TO_GO_ON, InputError
 from matheur.instance import AnyInstance, Instance, TruckloadInstance
 from matheur.instance.keys import TIME, by_period_in
 from matheur.instance.values import by_period, for_item
+from matheur.notices import Notice
 from matheur.plan import Lot, Plan
 from matheur.replanning.handover import Handover, spliced
 from matheur.result import Progress, Result
@@ -102,7 +103,7 @@ class Freeze:
             instance=self._instance,
             bound=Progress(0.0, 0.0, of_rest.bound).plus(self.offset).bound,
             history=tuple(point.plus(self.offset) for point in of_rest.history),
-            notes=(*of_rest.notes, note),
+            notes=(*of_rest.notes, Notice("proof-restricted", note)),
             reasons=of_rest.reasons and (lead, *of_rest.reasons),
             nearest=of_rest.nearest and self._after_the_frozen(of_rest.nearest),
         )

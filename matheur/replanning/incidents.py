@@ -3,17 +3,17 @@
 Each is a name, with or without "@" and a period, a date, or a range of either: "van@3..5".
 """
 
-import warnings
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any, NamedTuple
 
-from matheur.errors import InputError, InputWarning
+from matheur.errors import InputError, warn
 from matheur.instance import AnyInstance, Instance
 from matheur.instance.records import Vehicle
 from matheur.instance.schedules import Schedule
 from matheur.instance.timeline import MOST_LATER, Timeline, short_form, timeline_of
 from matheur.instance.values import by_period
+from matheur.notices import Notice
 from matheur.plan import Plan
 from matheur.validation import suggestion
 from matheur.wording import listed
@@ -120,7 +120,7 @@ def _fewer(
     counts = timeline.extended(vehicle.count, vehicle.schedule("count"), step)
     if any(count is None and for_good + less for count, less in zip(counts, for_now, strict=True)):
         message = f'broken: the count of "{vehicle.id}" has no limit, so one less changes nothing'
-        warnings.warn(f"{message}; give it a count first", InputWarning, 5)
+        warn(Notice("broken-without-count", f"{message}; give it a count first", vehicle.id), 5)
 
     def lowered(count: Any, less: int = for_good) -> Any:
         if isinstance(count, dict):

@@ -12,6 +12,7 @@ from matheur.checker.roads import RoadMap
 from matheur.errors import InputError
 from matheur.instance import AnyInstance, Instance
 from matheur.instance.restated import Restated
+from matheur.notices import Notice
 from matheur.plan import Outlook, Plan
 from matheur.replanning.handover import decisions_in, spliced
 from matheur.replanning.horizon import period_length, with_periods
@@ -89,7 +90,7 @@ class LookAhead:
             cost=plan.cost,
             plan=plan.model_copy(update={"look_ahead": outlook}),
             history=(Progress(found, plan.cost, None),),
-            notes=(self._summary(longer), *longer.notes),
+            notes=(Notice("looks-ahead", self._summary(longer)), *longer.notes),
             ended_by=longer.ended_by + " for the longer horizon" * (longer.ended_by in _PROOFS),
         )
 
@@ -102,11 +103,12 @@ class LookAhead:
             said += f", with a bound of {money(longer.bound)} and a gap of {longer.gap:.2f}%"
         return f"{said}. Compare runs by that, since the first periods also stock up for the rest."
 
-    def said_of_a_dead_end(self, start: Plan) -> str:
+    def said_of_a_dead_end(self, start: Plan) -> Notice:
         """Return the note on a valid start that could not be carried on."""
-        return (
+        return Notice(
+            "start-dead-end",
             f"The start costs {money(check(self._instance, start).cost)}, but no plan was found"
-            f" for the {counted(self._added, 'period')} after it, so this plan may cost more."
+            f" for the {counted(self._added, 'period')} after it, so this plan may cost more.",
         )
 
     def given_up(self, plain: Result, reasons: Sequence[str]) -> Result:
@@ -118,7 +120,8 @@ class LookAhead:
             f"{verdict} that also covers the {counted(self._added, 'period')} of look_ahead, so"
             " this one does not look ahead, and the next horizon may have no plan."
         )
-        notes = [lead, *(f"With the added periods: {reason}" for reason in reasons[:3])]
+        why = (Notice("look-ahead-reason", f"With the added periods: {r}") for r in reasons[:3])
+        notes = [Notice("look-ahead-given-up", lead), *why]
         outlook = Outlook(periods=self._added, kept=False)
         plan = plain.plan.model_copy(update={"look_ahead": outlook})
         return replace(plain, plan=plan, notes=(*notes, *plain.notes))

@@ -1,12 +1,12 @@
 """An instance moved on in time."""
 
-import warnings
 from typing import Any
 
-from matheur.errors import InputError, InputWarning
+from matheur.errors import InputError, warn
 from matheur.instance import AnyInstance
 from matheur.instance.rules import is_uncertain
 from matheur.instance.timeline import parts_over
+from matheur.notices import Notice
 from matheur.plan import Plan
 from matheur.replanning import actuals
 from matheur.replanning.handover import (
@@ -86,7 +86,7 @@ def moved_on(
     actuals.require_carried_out(handover.faults, counts)
     if lacking:
         message = f"the instance lacks {listed(lacking)}, which the plan names"
-        warnings.warn(f"{message}; what was carried for that stays carried", InputWarning, 3)
+        warn(Notice("past-names-gone", f"{message}; what was carried for that stays carried"), 3)
     length = instance.periods if repeat else instance.periods - periods
     parts = parts_over(instance, periods, length, handover.parts(counts or {}))
     parts |= {"replan_every": periods} if is_uncertain(instance) else {}

@@ -9,6 +9,7 @@ from matheur.checker.verdict import in_a_sentence
 from matheur.instance import AnyInstance, Instance
 from matheur.instance.records import Vehicle
 from matheur.instance.values import by_period
+from matheur.notices import Notice
 from matheur.plan import Plan, Route
 from matheur.replanning.handover import decisions_in
 from matheur.wording import counted, listed
@@ -17,7 +18,7 @@ _TABLES = {kind: f"{kind}s" for kind in ("plant", "site", "item", "centre", "tru
 _TABLES["vehicle"] = "fleet"
 
 
-def usable_start(instance: AnyInstance, whole: Plan, frozen: int = 0) -> tuple[Plan, list[str]]:
+def usable_start(instance: AnyInstance, whole: Plan, frozen: int = 0) -> tuple[Plan, list[Notice]]:
     """Drop the decisions that name what the instance lacks. Return the rest, and notes on it.
 
     A plan with nothing left belongs to another instance, and raises `InputError`.
@@ -26,17 +27,20 @@ def usable_start(instance: AnyInstance, whole: Plan, frozen: int = 0) -> tuple[P
     if not (lacking and (plan.routes or plan.shipments)):
         plan = whole
     else:
-        notes.append(f"The start was used without {listed(lacking)}, which the instance lacks.")
+        said = f"The start was used without {listed(lacking)}, which the instance lacks."
+        notes.append(Notice("start-trimmed", said))
         if sifted(instance, decisions_in(whole, range(1, frozen + 1)))[1]:
-            notes.append(
+            said = (
                 "What the frozen periods carried for that counts as never having left the plant. If"
                 " it did leave, go on with `matheur roll` instead."
             )
+            notes.append(Notice("frozen-trimmed", said))
     if faults := check(instance, plan).violations:
-        notes.append(
+        said = (
             f"The start needed repair, as it breaks {counted(len(faults), 'rule')}: in"
             f" {in_a_sentence(faults[0])}."
         )
+        notes.append(Notice("start-repaired", said, faults[0].site))
     return plan, notes
 
 

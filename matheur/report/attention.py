@@ -27,7 +27,7 @@ class Concern(NamedTuple):
 def concerns(subject: Subject, stocks: Sequence[Cover], risks: Sequence[LateRisk]) -> list[Concern]:
     instance, plan = subject.instance, subject.plan
     broken = [] if plan.is_absent else [str(fault) for fault in subject.verdict.violations]
-    notes = [*(subject.result.notes if subject.result else ())]
+    notes: list[str] = [*(subject.result.notes if subject.result else ())]
     notes += [str(subject.result.partial)] if subject.result and subject.result.partial else []
     if not subject.result and plan.look_ahead and plan.look_ahead.warning:
         notes.append(plan.look_ahead.warning)

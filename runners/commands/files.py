@@ -8,7 +8,8 @@ from typing import Any, Literal
 
 import click
 
-from matheur.errors import InputError
+from matheur.errors import InputError, warn
+from matheur.notices import Notice
 from matheur.runners.commands.flags import WarnsOfRepeats, force_flag, rounding_flag
 
 _PROBLEMS = ("distribution", "assembly", "truckload")
@@ -40,7 +41,7 @@ def check(instance_path: str, plan_path: str, rounding: str | None) -> None:
     if plan.cost is not None and not math.isclose(
         plan.cost, verdict.cost, rel_tol=1e-6, abs_tol=slack + 1e-12
     ):
-        click.echo(f"warning: the plan states a different cost, {plan.cost:.15g}", err=True)
+        warn(Notice("other-cost", f"the plan states a different cost, {plan.cost:.15g}", plan_path))
     for remark in remarks(instance, plan, verdict):
         click.echo(f"note: {remark}", err=True)
     for line in *said_of_rounding(instance), *verdict.violations:

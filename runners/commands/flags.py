@@ -8,6 +8,8 @@ from typing import Any
 
 import click
 
+from matheur.errors import warn
+from matheur.notices import Notice
 from matheur.runners.signals import caught_signals
 
 # The names of `options.Method` again, since importing that would slow `--help`.
@@ -82,4 +84,4 @@ def _warn(command: click.Command, context: click.Context, arguments: list[str]) 
         if times > 1 and isinstance(flag, click.Option) and not (flag.multiple or flag.is_flag):
             last = f"{flag.opts[0]} {values[str(flag.name)]}"
             message = f"{flag.opts[0]} is given {times} times, and only the last counts: {last}"
-            click.echo(f"warning: {message}", err=True)
+            warn(Notice("repeated-flag", message, flag.opts[0]))

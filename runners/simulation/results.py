@@ -13,6 +13,7 @@ from matheur.formats.files import read_bytes
 from matheur.formats.overwriting import FileKind, Found, require_room, write_file
 from matheur.formats.tables.files import csv_files, workbook
 from matheur.formats.tables.values.grid import Grid
+from matheur.notices import Notice
 from matheur.result import money
 from matheur.runners.bench.summary import markdown
 from matheur.runners.plot_paths import require_plot_path, write_plot
@@ -33,7 +34,7 @@ class Simulation:
 
     days: int
     history: tuple[tuple[Outcome, ...], ...] = field(repr=False)
-    notes: tuple[str, ...] = ()
+    notes: tuple[Notice, ...] = ()
     unit: str = "period"
 
     @property
@@ -108,15 +109,17 @@ class Simulation:
         write_plot(figure, path, force=force)
 
 
-def notes_on(runs: Sequence[Outcome]) -> list[str]:
+def notes_on(runs: Sequence[Outcome]) -> list[Notice]:
     notes = []
     if makeshift := sum(run.makeshift_plans for run in runs):
-        notes.append(
+        said = (
             f"For {makeshift} of {counted(sum(run.plans for run in runs), 'plan')}, none was found"
             " that keeps every rule, so one that meets as much demand as it can took its place."
         )
+        notes.append(Notice("makeshift-plans", said))
     if any(run.lost and not run.shortage for run in runs):
-        notes.append("Demand that is lost costs nothing where there is no shortage_cost.")
+        said = "Demand that is lost costs nothing where there is no shortage_cost."
+        notes.append(Notice("free-shortage", said, "shortage_cost"))
     return notes
 
 

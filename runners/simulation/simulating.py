@@ -18,6 +18,7 @@ from matheur.instance import AnyInstance
 from matheur.instance.dates import unit_of
 from matheur.instance.timeline import timeline_of
 from matheur.instance.values import PositiveCount
+from matheur.notices import Notice
 from matheur.runners.arguments import require_right_types
 from matheur.runners.plot_paths import require_plot_path
 from matheur.runners.progress import Display, choose_display
@@ -135,11 +136,11 @@ def _simulated(
     notes = notes_on(simulation.runs)
     deviations = (forecast(v.instance, size.days, "demand_sd") for v in variants)
     if actual is None and not any(map(np.any, deviations)):
-        notes.append(
-            "No site has a demand_sd and no actual demand is given, so all is as forecast."
-        )
+        said = "No site has a demand_sd and no actual demand is given, so all is as forecast."
+        notes.append(Notice("as-forecast", said))
     if not simulation.is_complete:
-        notes.append(f"Stopped by {NAMES[signals.caught[0]]}. The figures are of the {unit}s done.")
+        said = f"Stopped by {NAMES[signals.caught[0]]}. The figures are of the {unit}s done."
+        notes.append(Notice("stopped", said))
     return replace(simulation, notes=tuple(notes))
 
 

@@ -35,7 +35,11 @@ def read_best_known(path: Path) -> dict[str, float]:
                 row.complain("best_known", f"should be 0 or more, not {cost:g}")
             elif name and cost is not None:
                 if costs.get(name, cost) != cost:
-                    book.warn(f"{row.place(None)}: gives an instance a second cost, which counts")
+                    book.warn(
+                        "repeated-row",
+                        row.place(None),
+                        "gives an instance a second cost, which counts",
+                    )
                 costs[name] = cost
         book.finish()
     return costs

@@ -4,7 +4,6 @@ import math
 import operator
 import threading
 import time
-import warnings
 from collections import deque
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import zip_longest
@@ -13,12 +12,13 @@ from typing import NamedTuple
 from matheur.arrays.solution import to_solution
 from matheur.checker import check
 from matheur.checker.verdict import Verdict
-from matheur.errors import REFUTED, REFUTES
+from matheur.errors import REFUTED, REFUTES, warn
 from matheur.instance import AnyInstance
 from matheur.kernels.model.solution import Solution
 from matheur.methods.base.objective import Objective, Term
 from matheur.methods.base.useless_stops import without_useless_stops
 from matheur.methods.rules import rules_beyond_proofs
+from matheur.notices import Notice
 from matheur.plan import Plan
 from matheur.replanning.drivers import with_usual_drivers
 from matheur.result import OPTIMAL_GAP, OperatorUse, Progress, is_refuted
@@ -73,7 +73,7 @@ class Ledger:
         self.best: Checked | None = None
         self.nearest: Checked | None = None  # of the plans that break rules, the one with fewest
         self.reasons: tuple[str, ...] = ()  # why there is no plan, if that is proven
-        self.notes: list[str] = []
+        self.notes: list[Notice] = []
         self.history: list[Progress] = []
         self.moves: list[str] = []  # the names of the search's moves
         self.steps = 0.0  # of the search, by all workers
@@ -88,7 +88,8 @@ class Ledger:
         self._lock = threading.RLock()
         self._unknown_to_proofs = rules_beyond_proofs(instance)
         if self._unknown_to_proofs:
-            self.note(f"Nothing is proven, since no proof knows {listed(self._unknown_to_proofs)}.")
+            said = f"Nothing is proven, since no proof knows {listed(self._unknown_to_proofs)}."
+            self.note(Notice("no-proof", said))
 
     @property
     def cost(self) -> float:
@@ -179,7 +180,7 @@ class Ledger:
         is_as_good = own.feasible and own.cost <= verdict.cost * (1 + _NOISE)
         return (steady, own) if is_as_good else (plan, verdict)
 
-    def note(self, *notes: str) -> None:
+    def note(self, *notes: Notice) -> None:
         """Add some notes for the user, each only once."""
         with self._lock:
             self.notes += [note for note in notes if note not in self.notes]
@@ -228,7 +229,7 @@ class Ledger:
         with self._lock:
             self._bound, self.reasons = None, ()
             self.history = [point._replace(bound=None) for point in self.history]
-        warnings.warn(f"{REFUTES} {claim}", RuntimeWarning, 2)
+        warn(Notice(REFUTED.code, f"{REFUTES} {claim}"), 2, RuntimeWarning)
 
     def _record(self) -> None:
         self.history.append(self.now)

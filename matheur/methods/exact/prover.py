@@ -34,6 +34,7 @@ from matheur.methods.base.ledger import ProofsOnly
 from matheur.methods.base.run import RoutingRun
 from matheur.methods.enumeration import days_to_enumerate
 from matheur.methods.proofs import record_bound
+from matheur.notices import Notice
 
 _STEPS_PER_SECOND = 30_000
 _FEW_EDGES, _FEW_FIGURES = 30_000, 1000  # up to here the tree's first bound comes at once
@@ -45,7 +46,9 @@ _HEAD_START = 60_000  # steps of a quick tree, before the flow bound begins
 _NEARLY_PROVEN = 0.01  # a gap that the flow bound will not beat
 _FIRST_ROUND, _LONGEST_ROUND = 0.02, 0.5  # seconds: workers share their nodes after each
 _MEGABYTE = 2**20
-_OUT_OF_MEMORY = "The memory limit was reached, which limits how far the bound can rise."
+_OUT_OF_MEMORY = Notice(
+    "memory-limit", "The memory limit was reached, which limits how far the bound can rise."
+)
 
 
 class _Incumbent:
@@ -85,7 +88,8 @@ class Prover:
         if name != "general" and model_bytes(problem, name, edges) > room / self._most_workers:
             self._formulation = "general"
             if options.formulation:
-                run.ledger.note(f'"{name}" does not fit in the memory limit, and was not used.')
+                said = f'"{name}" does not fit in the memory limit, and was not used.'
+                run.ledger.note(Notice("memory-limit", said))
 
         figures = int(problem.sites.rate.any(axis=2).sum()) * problem.shape[2]
         fits = model_bytes(problem, self._formulation, edges) <= room / self._most_workers
@@ -105,7 +109,8 @@ class Prover:
         self._wants_pools = few_lots and not (flow or small)
         if not (flow or self._wants_tree):
             limit = "time" if flow_fits else "memory"
-            run.ledger.note(f"The bound is a coarse one: a tight one needs a higher {limit} limit.")
+            said = f"The bound is a coarse one: a tight one needs a higher {limit} limit."
+            run.ledger.note(Notice("coarse-bound", said))
 
     @property
     def finished(self) -> bool:
@@ -158,7 +163,8 @@ class Prover:
         families = families_in_use(options.formulation, options.without)
         relaxation = relax(self._basic, self._formulation, families)
         if run.parts.separators and keeps_its_routes(run.problem):
-            run.ledger.note("The bound holds only if the separators' cuts remove no plan.")
+            said = "The bound holds only if the separators' cuts remove no plan."
+            run.ledger.note(Notice("own-cuts", said))
             cuts = UserCuts(relaxation, run.parts.separators, lambda: run.best)
         gap = max(self._ledger.target_gap / 100 * (1 - 1e-6), 1e-9)
         return Tree(relaxation, gap, self._memory, self._most_workers, cuts)

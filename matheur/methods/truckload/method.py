@@ -21,6 +21,7 @@ from matheur.methods.base.run import Run
 from matheur.methods.truckload.options import chosen_formulation, megabytes
 from matheur.methods.truckload.search import improve, rebuild
 from matheur.methods.truckload.state import WorkerState
+from matheur.notices import Notice
 from matheur.plan import Plan
 
 _SMALL = 3000  # trip columns: up to here HiGHS does better on the whole than on parts
@@ -98,7 +99,8 @@ def _solve_whole(run: Run, state: WorkerState, copies: int) -> None:
     """Give the whole model to as many workers as fit in memory, each with its own seed."""
     columns = state.network.most.size
     if not copies:
-        run.ledger.notes.append("The whole model exceeds the memory limit, and was not solved.")
+        said = "The whole model exceeds the memory limit, and was not solved."
+        run.ledger.note(Notice("memory-limit", said))
         return
     # The root node alone is about a step's work for each column.
     affordable = state.excess or run.budget.steps_left >= columns or columns <= _SMALL

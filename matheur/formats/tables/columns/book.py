@@ -3,17 +3,17 @@
 import csv
 import datetime
 import io
-import warnings
 from collections.abc import Mapping
 
-from matheur.errors import MOST_PROBLEMS, InputWarning, refuse
+from matheur.errors import MOST_PROBLEMS, refuse, warn
 from matheur.formats.tables.columns import vocabulary
 from matheur.formats.tables.columns.headings import Layout
 from matheur.formats.tables.columns.table import Row, Table
 from matheur.formats.tables.columns.unread import IGNORED
 from matheur.formats.tables.values import units
 from matheur.formats.tables.values.grid import Grid
-from matheur.wording import each_once
+from matheur.notices import Notice
+from matheur.wording import joined
 
 _ROWS_TO_PASTE = (
     'rename what is not understood, or paste these rows into a table "headings", and put what a'
@@ -29,7 +29,7 @@ class Book:
         self.tables: dict[str, Table] = {}
         self.spare: list[Grid] = []  # those that are no table
         self.problems: dict[str, None] = {}
-        self.warnings: dict[str, None] = {}
+        self.warnings: dict[Notice, None] = {}
         self.stated: dict[str, str] = {}  # the decimal_mark and date_order, if they are given
         self.usual = dict(usual)  # the same, for where the tables themselves do not show them
         self.meanings: dict[tuple[str, str], str] = {}  # by table, or "" for any, and heading
@@ -68,18 +68,21 @@ class Book:
         if len(self.problems) > MOST_PROBLEMS:
             self.finish()
 
-    def warn(self, warning: str) -> None:
-        self.warnings[warning] = None
+    def warn(self, code: str, place: str | None, cause: str) -> None:
+        self.warnings[Notice.at(code, place, cause) if place else Notice(code, cause)] = None
 
-    def doubt(self, problem: str) -> None:
+    def doubt(self, place: str, cause: str) -> None:
         """Refuse what has two readings. Settings can say that the literal one is right."""
-        (self.warn if self.is_literal else self.complain)(problem)
+        if self.is_literal:
+            self.warn("taken-literally", place, cause)
+        else:
+            self.complain(f"{place}: {cause}")
 
-    def finish(self) -> tuple[str, ...]:
+    def finish(self) -> tuple[Notice, ...]:
         """Give the warnings and return them, unless there are problems to raise."""
-        said = each_once(self.warnings)
+        said = [Notice(first.code, text, first.place) for first, text in joined(self.warnings)]
         for warning in said:
-            warnings.warn(warning, InputWarning, stacklevel=2)
+            warn(warning, 2)
         if self.unmapped:
             rows = io.StringIO()
             csv.writer(rows, lineterminator="\n").writerows((*k, IGNORED) for k in self.unmapped)
@@ -91,7 +94,7 @@ class Book:
         """Refuse a column, a setting or, with no `table`, a sheet, until "headings" has its row."""
         hint = f"; {hint}" if (hint := vocabulary.unsupported(str(text)) or hint) else ""
         if self.is_lenient:
-            self.warn(f"{place}: is not understood, and is left out{hint}")
+            self.warn("not-understood", place, f"is not understood, and is left out{hint}")
             return
         if self.takes_headings:
             self.unmapped[table, " ".join(str(text).split())] = None

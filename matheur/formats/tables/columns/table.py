@@ -106,7 +106,11 @@ class Table:
                 name = row.cell(column)
             elif any(map(row.has, beside)) and self.columns[column] < len(row.cells):
                 row.respell(self.columns[column], name)
-                self.book.warn(f"{row.place(column)}: is blank, and is taken from the row above")
+                self.book.warn(
+                    "taken-from-above",
+                    row.place(column),
+                    "is blank, and is taken from the row above",
+                )
 
     def lacks(self, what: str) -> None:
         cure = f"; if a column is that, {HOW_TO_MAP}" * self.book.takes_headings
@@ -163,12 +167,14 @@ class Table:
                 cell = row.cell(index)
                 worded = index < width and isinstance(cell, str) and cell.strip()[0].isalpha()
                 if worded and (self.book.is_lenient or not unread.may_matter("", [cell])):
-                    self.book.warn(f"{row.place(index)}: has no heading, and is left out")
+                    self.book.warn(
+                        "no-heading", row.place(index), "has no heading, and is left out"
+                    )
                 else:
                     row.complain(index, "has a value, but no heading")
         if short := next((row for row in self.rows if len(row.cells) <= headed[-1]), None):
             cause = "has fewer cells than the headings; the rest count as blank"
-            self.book.warn(f"{short.place(None)}: {cause}")
+            self.book.warn("short-row", short.place(None), cause)
 
     def _check_merges(self) -> None:
         """A number that is merged across columns may be for each of them, or for all together."""

@@ -23,7 +23,7 @@ def skip_totals_of_records(table: Table, mentions: Collection[tuple[Table, Colum
     sums, mentioned = _Sums(table, [*map(cells.text, table.filled("id"))]), _Mentions(mentions)
     for row in table.rows if len(table.rows) > 1 else ():
         if (verdict := _is_total_of_records(row, sums, mentioned)) is None:
-            table.book.doubt(f'{row.place(None)}: "{cells.text(row.cell("id"))}" {_DOUBT}')
+            table.book.doubt(row.place(None), f'"{cells.text(row.cell("id"))}" {_DOUBT}')
         elif verdict:
             sums.totals[row] = None
     if len(sums.totals) < len(table.rows):
@@ -82,7 +82,7 @@ def skip_totals_of_values(table: Table, naming: Mapping[Column, cells.Ids | None
 def _skip(table: Table, totals: Collection[Row], known: Collection[Container[str]]) -> None:
     """Also skip each sentence that stands apart under the table, which is read as a title is."""
     for row in totals:
-        table.book.warn(f"{row.place(None)}: is a row of totals, and is left out")
+        table.book.warn("totals-left-out", row.place(None), "is a row of totals, and is left out")
     rows = table.rows = [row for row in table.rows if row not in totals]
     full = (n for n in range(len(rows), 0, -1) if len(rows[n - 1].values()) > 1)
     end = next(full, 0) if known else 0
@@ -94,7 +94,9 @@ def _skip(table: Table, totals: Collection[Row], known: Collection[Container[str
             if isinstance(text, str) and " " in text.strip() and not any(text in k for k in known):
                 rows.remove(row)
                 table.remarks.append(row)
-                table.book.warn(f"{row.place(None)}: is a note under the table, and is left out")
+                table.book.warn(
+                    "note-left-out", row.place(None), "is a note under the table, and is left out"
+                )
 
 
 def _is_labelled(row: Row) -> bool:

@@ -89,7 +89,7 @@ def leave_out(table: "Table", index: int) -> None:
     elif not cells or names or (heading(title) in UNIT_HEADINGS and layout.name):
         return
     elif is_a_sum and layout.across and "quantity" not in table.columns:
-        table.book.warn(f"{place}: is a column of totals, and is left out")
+        table.book.warn("totals-left-out", place, "is a column of totals, and is left out")
     elif match and match.column == "date" and not table.book.is_lenient:
         # No row to paste is offered, since that would pick the date for the planner.
         cure = f'add "({IGNORED})" to the heading of the one that does not count'
@@ -98,7 +98,7 @@ def leave_out(table: "Table", index: int) -> None:
         table.book.not_understood(place, layout.name, table.header.cell(index), _hint(table, title))
     else:
         table.groups.append(index)
-        table.book.warn(f"{place}: unknown column, which is left out")
+        table.book.warn("unknown-column", place, "unknown column, which is left out")
 
 
 def _rules_in(notes: Sequence[Any], table: str) -> Iterator[str]:

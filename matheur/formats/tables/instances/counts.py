@@ -36,7 +36,9 @@ def counts_from_grids(
     counts = _Counts(book["stock"], instance, gone).found if book.rows("stock") else {}
     levels.refuse_old_counts(book, instance)
     if not counts and not book.problems:
-        book.warn("the table of counted stock has no count, so all stock is as planned")
+        book.warn(
+            "no-count", None, "the table of counted stock has no count, so all stock is as planned"
+        )
     book.finish()
     return counts
 

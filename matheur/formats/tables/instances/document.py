@@ -118,8 +118,10 @@ class Document(InstanceDraft):
             given = {key: for_item(v, item, None) if item else v for key, v in typed.items()}
             if "version" in self.fields and past_demand.is_outdated(given, values):
                 self.book.warn(
-                    f"{table.place}: takes the place of the demand that an earlier forecast left in"
-                    " the other tables; to keep a site's own figures, delete its past"
+                    "forecast-replaced",
+                    table.place,
+                    "takes the place of the demand that an earlier forecast left in"
+                    " the other tables; to keep a site's own figures, delete its past",
                 )
                 given = dict.fromkeys(given)
             if not values and given["demand"] is None:

@@ -41,8 +41,9 @@ def old_counts(book: Book, start: datetime.date) -> Iterator[tuple[Row, int, str
 def refuse_old_counts(book: Book, instance: AnyInstance) -> None:
     for row, _, day in old_counts(book, instance.dates[0]) if instance.dates else ():
         book.doubt(
-            f"{row.place(None)}: dates the stock {day}, well before the plan starts; enter the"
-            " stock at the start, and then take that date out"
+            row.place(None),
+            f"dates the stock {day}, well before the plan starts; enter the"
+            " stock at the start, and then take that date out",
         )
 
 
@@ -67,7 +68,7 @@ def refuse_fractions(table: Table, key: str, place: str, typed: Iterable[Any]) -
     if not _are_fractions([*filter(_BARE.fullmatch, map(str, typed))]):
         return
     if table.book.is_lenient:  # no release read a level as a share of the storage
-        table.book.warn(f"{place}: is left out, since it {cause}")
+        table.book.warn("column-left-out", place, f"is left out, since it {cause}")
         table.left_out.append(table.columns.pop(key))
     else:
         table.book.complain(f"{place}: {cause}")

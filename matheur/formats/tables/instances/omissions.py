@@ -24,8 +24,9 @@ def check_layout(book: Book, problem: str) -> None:
         several = len(rows) > 1 or re.search(r"\d", str(row.cell("id")))
         if several and not row.has("count") and not book.rows("availability"):
             book.doubt(
-                f"{row.place(None)}: has no count, which allows any number of these vehicles; if"
-                f' the row is one vehicle, give it a count of 1, or else "{cells.NO_LIMIT}"'
+                row.place(None),
+                f"has no count, which allows any number of these vehicles; if"
+                f' the row is one vehicle, give it a count of 1, or else "{cells.NO_LIMIT}"',
             )
         by_the_trip = re.search("(?i)trip|route", str(row.table.header.cell("fixed_cost")))
         several_trips = row.cell("max_routes") not in (None, "", 1, "1")
@@ -69,12 +70,17 @@ def check_values(book: Book, instance: AnyInstance, units: Mapping[str, Unit]) -
 def _warn_of_no_demand(book: Book, instance: AnyInstance) -> None:
     key, idle = slips.idle_places(instance)
     if idle and len(idle) == len(instance.places):
-        book.warn(f'no {key} is given at all; add a column or a table "{key}", or enter 0')
+        cure = f'add a column or a table "{key}", or enter 0'
+        book.warn("no-demand", None, f"no {key} is given at all; {cure}")
     has_usual = any(row.has(key) for row in book.rows("sites"))
     if book.rows(key) and not book[key].is_by_period and not has_usual:
         columns: list[Column] = ["quantity", *value_columns(book[key])]
         for row in (row for row in book.rows(key) if not any(map(row.has, columns))):
-            book.warn(f"{row.place(None)}: has no amounts, so its {key} is 0; enter them, or a 0")
+            book.warn(
+                "no-demand",
+                row.place(None),
+                f"has no amounts, so its {key} is 0; enter them, or a 0",
+            )
 
 
 def _refuse_no_speed(book: Book, instance: Instance, units: Mapping[str, Unit]) -> None:
@@ -150,8 +156,9 @@ def _refuse_weightless_items(book: Book, instance: Instance) -> None:
     for row, vehicle in zip(book.rows("fleet"), instance.fleet, strict=True):
         if vehicle.max_weight is not None:
             book.doubt(
-                f"{row.place('max_weight')}: limits nothing, since no item has a weight; give each"
-                ' its weight in "items" or, if the quantities are weights, call this capacity'
+                row.place("max_weight"),
+                "limits nothing, since no item has a weight; give each"
+                ' its weight in "items" or, if the quantities are weights, call this capacity',
             )
 
 
@@ -160,4 +167,8 @@ def _warn_of_items(book: Book, instance: Instance) -> None:
     if book.rows("demand") and given and all(isinstance(demand, dict) for demand in given):
         named = {item for demand in given if isinstance(demand, dict) for item in demand}
         if missing := [f'"{item.id}"' for item in instance.items if item.id not in named]:
-            book.warn(f"{book['demand'].place}: has no row for {listed(missing)}; enter it, or a 0")
+            book.warn(
+                "no-demand",
+                book["demand"].place,
+                f"has no row for {listed(missing)}; enter it, or a 0",
+            )

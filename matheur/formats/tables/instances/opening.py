@@ -39,7 +39,7 @@ def open_tables(book: Book, grids: Iterable[Grid]) -> str:
         if name in known and name not in ("settings", "headings"):
             book.add(name, grid, known[name])
             if not book.rows(name) and not book.problems and name not in _EMPTIED_BY_TIME:
-                book.warn(f"{grid.place}: has no rows")
+                book.warn("empty-table", grid.place, "has no rows")
         elif grid.rows and name not in known:
             _leave_out(book, grid, name, known.keys() - present)
     _share_roads(book, known)
@@ -123,7 +123,7 @@ def _leave_out(book: Book, grid: Grid, name: str, absent: set[str]) -> None:
         hint = nearest or f"it could mean {', '.join(sorted(absent - {'headings'}))}"
         book.not_understood(grid.place, "", grid.name, hint)
     else:
-        book.warn(f"{grid.place}: unknown table, which is left out")
+        book.warn("unknown-table", grid.place, "unknown table, which is left out")
 
 
 def _share_roads(book: Book, known: Mapping[str, Layout]) -> None:

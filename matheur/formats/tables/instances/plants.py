@@ -112,9 +112,11 @@ class PlantTable:
                 self._keep_no_stock(plant)
             elif self._several and plant.keys().isdisjoint((*ENDLESS, "production")):
                 self._book.warn(
-                    f'{plant.row.place(None)}: "{name}" has no goods to deliver; if it never runs'
+                    "plant-without-goods",
+                    plant.row.place(None),
+                    f'"{name}" has no goods to deliver; if it never runs'
                     ' out, add a column "unlimited" with yes, or else give it an initial stock, a'
-                    " supply or production"
+                    " supply or production",
                 )
         if self._several:
             return {"plants": list(self._records.values())}
@@ -131,4 +133,4 @@ class PlantTable:
             )
         if keys := [key for key in STOCK_KEYS if plant.pop(key, None)]:
             cause = f"has no limit to its supply and keeps no stock, so {listed(keys)} is left out"
-            self._book.warn(f"{plant.row.place(None)}: {cause}")
+            self._book.warn("stock-of-unlimited-plant", plant.row.place(None), cause)

@@ -47,8 +47,10 @@ def read_matrix(table: Table, places: Ids) -> Matrix | None:
     if blank.any() and (~blank & ~blank.T).sum() > len(names):
         start, end = np.argwhere(blank)[0]
         book.warn(
-            f'{table.place}: has nothing from "{names[start]}" to "{names[end]}", so the way back'
-            f" is taken, for {blank.sum()} in all"
+            "way-back-taken",
+            table.place,
+            f'has nothing from "{names[start]}" to "{names[end]}", so the way back'
+            f" is taken, for {blank.sum()} in all",
         )
     return both_ways
 
@@ -67,8 +69,9 @@ def refuse_zeros(table: Table, typed: Matrix, both_ways: Matrix, names: list[str
         others = others[:, (np.isfinite(others) & (others > 0)).all(axis=0)]
         if others.size and np.median(np.ptp(others, axis=0)) > max(1, np.median(others) / 5):
             book.doubt(
-                f'{table.place}: has 0 between "{names[start]}" and "{names[end]}", which their'
-                f' other roads show to lie apart; give the length, "{NO_ROAD}", or 0.001 if free'
+                table.place,
+                f'has 0 between "{names[start]}" and "{names[end]}", which their'
+                f' other roads show to lie apart; give the length, "{NO_ROAD}", or 0.001 if free',
             )
 
 
@@ -116,7 +119,9 @@ def _without_spare(labels: list[tuple[Row, int]], places: Ids) -> list[tuple[Row
         return labels
     row, index = next((row, index) for row, index in labels if row.cell(index) in spare)
     what = "is a column of totals" if beside_total(str(row.cell(index))) == "" else "is no site"
-    row.table.book.warn(f"{row.place(index)}: {what}, and is left out, as are any others")
+    row.table.book.warn(
+        "label-left-out", row.place(index), f"{what}, and is left out, as are any others"
+    )
     return [(row, index) for row, index in labels if row.cell(index) not in spare]
 
 

@@ -31,7 +31,11 @@ class Amounts(ByPeriod):
             if self.series.is_limit:
                 row.complain(column, _NO_BLANK)
             elif column == "quantity" and table.is_by_period and not row.faulty:
-                table.book.warn(f"{row.place(column)}: is blank; every blank quantity counts as 0")
+                table.book.warn(
+                    "blank-quantity",
+                    row.place(column),
+                    "is blank; every blank quantity counts as 0",
+                )
             return blank
 
         for row, subject, columns in self.lines():
@@ -154,8 +158,10 @@ class Amounts(ByPeriod):
             elif not is_limit and dated and min(dated) < dates[t - 1] < max(dated):
                 before = max(day for day in dated if day < dates[t - 1])
                 table.book.warn(
-                    f"{table.place}: the dates skip from {before}, so {name} is a period with no"
-                    f' {self.series.key}; if it is none, list the others in a "calendar" table'
+                    "dates-skip",
+                    table.place,
+                    f"the dates skip from {before}, so {name} is a period with no"
+                    f' {self.series.key}; if it is none, list the others in a "calendar" table',
                 )
             elif not table.header.faulty:
                 weekly = "the day of the week of " * ({*self.across} <= {*WEEKDAYS})

@@ -76,4 +76,4 @@ def drop_stamps(table: Table) -> None:
                 row.respell(index, stamp.day)
     if table.stamps and table.layout.name == "demand":
         cure = 'to deliver by a time, give it in a table "windows"'
-        table.book.warn(f"{table.place}: only the day of each date counts; {cure}")
+        table.book.warn("time-left-out", table.place, f"only the day of each date counts; {cure}")

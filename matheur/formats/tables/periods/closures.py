@@ -36,7 +36,7 @@ def read_closure(row: Row, calendar: Calendar) -> Closure:
     closure = Closure(*(frozenset(day for day in shut if isinstance(day, kind)) for kind in kinds))
     if closure.dates and (idle := _idle_dates(typed, calendar)):
         cause = f"no period has the date {min(idle)}, so it closes none of them"
-        row.table.book.warn(f"{row.place('closed')}: {cause}")
+        row.table.book.warn("closes-nothing", row.place("closed"), cause)
     return closure
 
 

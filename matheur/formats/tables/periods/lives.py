@@ -37,8 +37,10 @@ def life_in_periods(row: Row, key: str, life: float, calendar: Calendar) -> Any:
         )
     elif least < min(most, calendar.periods):
         row.table.book.warn(
-            f"{row.place(key)}: counts as {counted(least, 'period')}, so that it also holds over"
-            f" the days that are no periods; to use all of it, {_EVERY_DAY}"
+            "life-shortened",
+            row.place(key),
+            f"counts as {counted(least, 'period')}, so that it also holds over"
+            f" the days that are no periods; to use all of it, {_EVERY_DAY}",
         )
     return least or None
 
