@@ -16,8 +16,10 @@ from .formats.tables.access import to_tables as to_tables
 from .generators import generate as generate
 from .instance import Instance as Instance
 from .instance import TruckloadInstance as TruckloadInstance
+from .instance.records import DepotLane as DepotLane
 from .instance.records import Distance as Distance
 from .instance.records import Item as Item
+from .instance.records import Order as Order
 from .instance.records import Plant as Plant
 from .instance.records import Product as Product
 from .instance.records import Production as Production

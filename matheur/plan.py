@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
 
 from matheur.instance.values import Amount, Count, Id, ItemId, PositiveCount
 from matheur.validation import FrozenDict, Record
@@ -14,7 +14,14 @@ from matheur.wording import counted
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 # Times follow from the decisions. Those that a document gives are dropped, and none is compared.
 _Time = Annotated[float | None, BeforeValidator(lambda given: None)]
-_TIMES = "arrives", "begins", "departs", "returns"
+_Times = Annotated[tuple[float, ...], BeforeValidator(lambda given: ())]
+_TIMES = "arrives", "begins", "departs", "returns", "breaks_begin"
+_Quantities = Annotated[dict[ItemId, Amount], AfterValidator(FrozenDict)]
+
+
+def _if_any(default: Any) -> Any:
+    """Declare a key that is written only where it says something."""
+    return Field(default, exclude_if=lambda value: not value)
 
 
 class _PlanRecord(Record):
@@ -45,26 +52,45 @@ class Lot(_PlanRecord):
 
 
 class Stop(_Timed):
-    """A visit, with the quantity of each item that is delivered or collected."""
+    """A visit, with the quantity of each item that enters the site's stock, or is collected.
+
+    It also serves the `orders` with these ids. Its `breaks` are taken on the way to it.
+    """
 
     site: Id
-    quantities: Annotated[dict[ItemId, Amount], AfterValidator(FrozenDict)]
+    quantities: _Quantities
+    orders: tuple[Id, ...] = _if_any(())
+    breaks: Count = _if_any(0)
+    breaks_begin: _Times = _if_any(())
     arrives: _Time = None
     begins: _Time = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _orders_need_no_quantities(cls, fields: object) -> object:
+        if isinstance(fields, dict) and fields.get("orders") and not fields.get("quantities"):
+            return fields | {"quantities": {}}
+        return fields
 
 
 class Route(_Timed):
     """One trip from a plant and back.
 
     Routes with the same period, vehicle and `number` are one vehicle's day, in the order listed.
+    It loads at `plant`, or else at its vehicle's own. Its `breaks` are taken on the way on from its
+    last stop. If it is `locked` in a start, a solve keeps its whole day as it is.
     """
 
     period: PositiveCount
     vehicle: Id
     number: PositiveCount | None = None
+    plant: Id | None = _if_any(None)
+    locked: bool = _if_any(False)
     departs: _Time = None
     returns: _Time = None
     stops: tuple[Stop, ...]
+    breaks: Count = _if_any(0)
+    breaks_begin: _Times = _if_any(())
 
     def with_stops(self, stops: Iterable[Stop]) -> "Route":
         return self.model_copy(update={"stops": tuple(stops)})
@@ -78,6 +104,28 @@ class Shipment(_PlanRecord):
     centre: Id = Field(alias="to")
     truck: Id
     count: Count = 1
+
+
+class Consignment(_PlanRecord):
+    """An order that goes by carrier. Where there are several, it names its `plant`."""
+
+    period: PositiveCount
+    order: Id
+    plant: Id | None = None
+
+
+class Transfer(_PlanRecord):
+    """Trucks that leave on a lane between two plants, and what they carry together."""
+
+    period: PositiveCount
+    origin: Id = Field(alias="from")
+    destination: Id = Field(alias="to")
+    trucks: Count = 1
+    quantities: _Quantities
+
+
+Decision = Lot | Route | Shipment | Consignment | Transfer
+_DECISIONS = "production", "routes", "shipments", "carrier", "transfers"
 
 
 class Costs(_PlanRecord):
@@ -126,6 +174,8 @@ class Plan(_PlanRecord):
     production: tuple[Lot, ...] = ()
     routes: tuple[Route, ...] = ()
     shipments: tuple[Shipment, ...] = ()
+    carrier: tuple[Consignment, ...] = _if_any(())
+    transfers: tuple[Transfer, ...] = _if_any(())
     reasons: tuple[str, ...] = ()
     frozen: Count = 0  # status and bound hold among plans that agree in this many first periods
     look_ahead: Outlook | None = None
@@ -138,14 +188,14 @@ class Plan(_PlanRecord):
     @property
     def is_absent(self) -> bool:
         """Whether this only records that a solve ended with no plan."""
-        decided = self.production or self.routes or self.shipments
+        decided = any(self.decisions().values())
         stated = "status" in self.model_fields_set and self.status in ("infeasible", "unknown")
         return stated and not decided
 
     @property
     def is_partial(self) -> bool:
         """Whether this is known to leave demand unserved: it has decisions, and reasons too."""
-        return bool(self.reasons and self.routes)
+        return bool(self.reasons and (self.routes or self.carrier))
 
     @property
     def last_period(self) -> int:
@@ -186,5 +236,5 @@ class Plan(_PlanRecord):
 
         return [(route.number or free_number(route), day) for route, day in firsts]
 
-    def decisions(self) -> dict[str, Sequence[Lot | Route | Shipment]]:
-        return {"production": self.production, "routes": self.routes, "shipments": self.shipments}
+    def decisions(self) -> dict[str, Sequence[Decision]]:
+        return {key: getattr(self, key) for key in _DECISIONS}

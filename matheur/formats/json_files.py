@@ -10,7 +10,8 @@ from matheur.errors import InputError
 from matheur.instance import AnyInstance, parse_instance
 from matheur.plan import Plan
 
-_OPTIONAL = "frozen", "look_ahead", "horizon"  # of a plan: written only where they say something
+# Of a plan: written only where they say something.
+_OPTIONAL = "carrier", "transfers", "frozen", "look_ahead", "horizon"
 
 
 def instance_from_json(text: str) -> AnyInstance:
@@ -24,7 +25,7 @@ def instance_to_json(instance: AnyInstance) -> str:
 
 def plan_from_json(text: str) -> Plan:
     plan = Plan.parse(_load(text))
-    if not plan.model_fields_set & {"routes", "production", "shipments"}:
+    if not plan.model_fields_set & plan.decisions().keys():
         raise InputError('is not a plan: it has no "routes", "production" or "shipments"')
     return plan
 
@@ -41,7 +42,7 @@ def plan_to_json(plan: Plan, dates: Sequence[datetime.date] | None = None) -> st
     stated = plan.model_dump(by_alias=True, exclude_none=True)
     keys = (key for key in Plan.model_fields if getattr(plan, key) or key not in _OPTIONAL)
     document: dict[str, Any] = {key: stated.get(key) for key in keys}
-    for key in plan.decisions() if dates else ():
+    for key in plan.decisions().keys() & document if dates else ():
         day = {period: {"date": str(date)} for period, date in enumerate(dates or (), start=1)}
         document[key] = [
             {"period": e["period"]} | day.get(e["period"], {}) | e for e in document[key]

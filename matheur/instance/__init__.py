@@ -2,7 +2,16 @@
 
 from matheur.errors import InputError
 from matheur.instance.keys import Key, keys_of
-from matheur.instance.records import Item, Plant, Product, Production, Site, Vehicle
+from matheur.instance.records import (
+    DepotLane,
+    Item,
+    Order,
+    Plant,
+    Product,
+    Production,
+    Site,
+    Vehicle,
+)
 from matheur.instance.routing import Instance
 from matheur.instance.truckload import Centre, Lane, Truck, TruckloadInstance, TruckloadPlant
 from matheur.validation import suggestion
@@ -10,7 +19,10 @@ from matheur.validation import suggestion
 __all__ = ["KEYS", "AnyInstance", "Instance", "TruckloadInstance", "parse_instance"]
 
 AnyInstance = Instance | TruckloadInstance
-_RECORDS = Site, Vehicle, Plant, Production, Item, Product, Centre, TruckloadPlant, Truck, Lane
+_RECORDS = (
+    *(Site, Vehicle, Plant, Production, Item, Product),
+    *(Centre, TruckloadPlant, Truck, Lane, Order, DepotLane),
+)
 # Every key by its bare name. Where records share a name, the earliest of them speaks for it.
 KEYS: dict[str, Key] = {
     name: key for kind in (Instance, *_RECORDS[::-1]) for name, key in keys_of(kind).items()

@@ -7,7 +7,17 @@ from pydantic.json_schema import SkipJsonSchema
 
 from matheur.instance.keys import DISTANCE, PERIOD, TIME, Axis, Topic, fact, freedom, restriction
 from matheur.instance.provenance import Sourced
-from matheur.instance.records import Distance, Item, Plant, Product, Production, Site, Vehicle
+from matheur.instance.records import (
+    DepotLane,
+    Distance,
+    Item,
+    Order,
+    Plant,
+    Product,
+    Production,
+    Site,
+    Vehicle,
+)
 from matheur.instance.restated import Restated
 from matheur.instance.values import (
     Amount,
@@ -22,6 +32,7 @@ from matheur.instance.values import (
     V,
     Weekdays,
     by_period,
+    differs,
 )
 
 
@@ -72,6 +83,11 @@ class RoutingFields(Horizon):
     """The plants, each with its own `production`. One can be given as `plant` and `production`."""
     sites: Many[Site]
     fleet: Many[Vehicle]
+    # An order also frees a stop of `min_drop`, and a plant of goods.
+    orders: Many[Order] = freedom((), Topic.ORDERS, only="distribution")
+    """What customers have asked for. With any, a site that needs no stock takes only its orders."""
+    lanes: Many[DepotLane] = freedom((), Topic.LANES, only="distribution")
+    """The ways on which trucks carry goods between `plants`."""
     distance: One[Distance] = fact(Distance, Topic.TOURS)
     travel_time: Matrix = fact(None, Topic.TOURS, TIME)
     """Laid out like `distance.matrix`. Without it, a leg takes its distance / `speed`."""
@@ -143,6 +159,11 @@ class RoutingFields(Horizon):
         if isinstance(value, tuple) and len(value) == self.periods:
             return value[length - 1 :: length]
         return by_period(value, self.periods // length)
+
+    def takes_only_orders(self, site: Site) -> bool:
+        """Return whether nothing may go into a site's stock, since it is there for its orders."""
+        needs = site.demand, site.min_stock, site.final_stock
+        return bool(self.orders) and not any(differs(value, 0.0) for value in needs)
 
     def plant_number(self, name: str | None) -> int:
         """Return the position of the plant that a vehicle type or a lot names.

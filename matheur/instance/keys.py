@@ -45,12 +45,15 @@ class Topic(Enum):
     CLOCK = auto()  # times of day, and what time costs
     TRIPS = auto()  # several routes in a day, or several stops at a site
     ACCESS = auto()  # which vehicle may stop where
+    HABITS = auto()  # which vehicle a site is used to
     VISITS = auto()  # what a stop costs, on whichever route
     DROPS = auto()  # how much one stop moves
     LOADS = auto()  # limits on a route beside its room
     SHELVES = auto()  # how much of one item is held, and for how long
     HANDOVER = auto()  # what one horizon leaves to the next
     PLANTS = auto()
+    ORDERS = auto()  # what customers have asked for, and what they give back
+    LANES = auto()  # trucks between plants
     UNCERTAINTY = auto()
 
 

@@ -8,6 +8,7 @@ MOST_PERIODS = 1_000
 MOST_VALUES = 20_000_000  # the product of the sizes, such as sites x items x periods
 MOST_ROWS = {
     "sites": 200_000,
+    "orders": 1_000_000,
     "items": 1_000,
     "fleet": 1_000,
     "plants": 10_000,
@@ -17,7 +18,10 @@ MOST_ROWS = {
 }
 MOST_ROUTING_PLANTS = 1_000
 MOST_SITES_FOR_A_MATRIX = 10_000
-_MULTIPLIED = (("sites", "items"), ("plants", "items"), ("lanes", "trucks"))
+_MULTIPLIED = (
+    *((table, "items") for table in ("sites", "orders", "plants", "lanes")),
+    ("lanes", "trucks"),
+)
 
 
 def refuse_oversize(document: object) -> object:

@@ -16,6 +16,7 @@ from matheur.instance.keys import (
     ROOM,
     TIME,
     WEIGHT,
+    Key,
     Topic,
     fact,
     freedom,
@@ -36,10 +37,14 @@ from matheur.instance.values import (
     PerItemAndPeriod,
     PerPeriod,
     PositiveCount,
+    Texts,
 )
+from matheur.validation import FrozenDict
 
 _DROP_WINDOW = "drop the time windows (earliest and latest) of {owners}"
 _DROP_SHIFT = "drop the shift (earliest and latest) of {owners}"
+_DROP_PAUSE = "drop the pause (pause_from and pause_until) of {owners}"
+_DROP_BREAKS = "drop the breaks (break_after_driving and break_after_work) of {owners}"
 _BIG_BUCKET = "let the line make several items in a period"
 _WRITE_OFF = "take what cannot leave in time off the initial and expiring stock of {owners}"
 _CLOSED = (
@@ -192,6 +197,8 @@ class Location(Scheduled):
         (), Topic.TOURS, words=_CLOSED, eased="allow visits to closed sites"
     )
     """The periods, counted from 1, in which no vehicle stops here."""
+    info: Texts = fact(FrozenDict, Topic.SETTING)
+    """Texts for people, such as a name, an address or a gate code. No method reads them."""
 
 
 class Plant(Location):
@@ -328,6 +335,119 @@ class Site(Location):
         words="maximum_visits max_visits_per_day max_deliveries max_drops",
     )
     """The most stops in a period. None is no limit."""
+    pause_from: PerPeriod[Amount | None] = restriction(
+        None,
+        Topic.CLOCK,
+        TIME,
+        by="routing",
+        words="pause_start lunch_from lunch_start lunch_break_from break_from break_start",
+        eased=_DROP_PAUSE,
+    )
+    """No service begins strictly between this and `pause_until`, and a vehicle waits."""
+    pause_until: PerPeriod[Amount | None] = restriction(
+        None,
+        Topic.CLOCK,
+        TIME,
+        by="routing",
+        words="pause_to pause_end lunch_until lunch_to lunch_end lunch_break_until break_until"
+        " break_to break_end reopens reopens_at",
+        eased=_DROP_PAUSE,
+    )
+    """When the pause ends."""
+    usual_vehicle: Id | None = restriction(
+        None,
+        Topic.HABITS,
+        words="usual_driver usual_truck usual_van regular_vehicle regular_driver preferred_vehicle"
+        " preferred_driver default_vehicle default_driver",
+        names="fleet",
+        binds=lambda site, instance: site.unusual_cost and len(instance.fleet) > 1,
+    )
+    """The id of the vehicle type that it is used to."""
+    unusual_cost: Amount = restriction(
+        0.0,
+        Topic.HABITS,
+        MONEY,
+        each="stop",
+        words="other_vehicle_cost other_driver_cost driver_change_cost",
+        binds=lambda site, instance: site.usual_vehicle and len(instance.fleet) > 1,
+    )
+    """The cost of each stop by a type other than `usual_vehicle`."""
+
+
+class Order(Described):
+    """What a customer has asked for. It is delivered whole, at one stop, and enters no stock."""
+
+    id: Id
+    site: Annotated[Id, Key("states", Topic.SETTING, names="sites")]
+    """The id of the site that gets it."""
+    quantities: PerItem[Amount] = fact(
+        0.0, Topic.ORDERS, QUANTITY, words="quantity qty ordered order_quantity amount units"
+    )
+    """What is delivered."""
+    first: PositiveCount = restriction(
+        1,
+        Topic.ORDERS,
+        words="first_period first_day first_date earliest_date earliest_day from_date not_before"
+        " deliver_from delivery_from",
+        eased="let {owners} be delivered sooner (first)",
+    )
+    """The first period in which it may be delivered."""
+    last: PositiveCount | None = freedom(
+        None,
+        Topic.ORDERS,
+        words="last_period last_day last_date latest_date latest_day to_date not_after due due_date"
+        " due_by deadline deliver_by required_by",
+    )
+    """The last such period, by default the later of `periods` and `first`.
+
+    If it lies past the horizon, the order may be left for later, at no cost.
+    """
+    service_time: Amount = restriction(
+        0.0,
+        Topic.ORDERS,
+        TIME,
+        words="unloading_time unload_time handling_time extra_time service unloading",
+        eased=DROP_IT,
+    )
+    """What it adds to the time of the stop that serves it."""
+    returns: Amount = restriction(
+        0.0,
+        Topic.ORDERS,
+        ROOM,
+        words="empties empties_back returned pickup pick_up collect to_collect collection backhaul",
+        eased=DROP_IT,
+    )
+    """The room of what the stop takes back. It stays on board to the end of the route."""
+    return_weight: Amount = restriction(
+        0.0,
+        Topic.ORDERS,
+        WEIGHT,
+        words="returns_weight empties_weight pickup_weight collection_weight",
+        eased=DROP_IT,
+    )
+    """The weight of what the stop takes back."""
+    carrier_cost: Amount | None = freedom(
+        None,
+        Topic.ORDERS,
+        MONEY,
+        words="carrier carrier_price carrier_rate courier_cost haulier_cost freight_cost"
+        " outsourcing_cost third_party_cost",
+    )
+    """What a carrier asks for the whole order. Without it, no carrier takes it."""
+    info: Texts = fact(FrozenDict, Topic.SETTING)
+    """Texts for people, such as a note for the driver. No method reads them."""
+
+    def last_of(self, periods: int) -> int:
+        """Return `last`, or its default in a horizon of so many periods."""
+        return self.last or max(periods, self.first)
+
+    def periods_in(self, periods: int) -> range:
+        """Return those of so many periods in which it may be delivered."""
+        return range(self.first, min(self.last_of(periods), periods) + 1)
+
+    def is_due_in(self, periods: int) -> bool:
+        """Return whether a plan of so many periods must deliver it."""
+        return self.last_of(periods) <= periods
 
 
 class Vehicle(Scheduled):
@@ -382,7 +502,7 @@ class Vehicle(Scheduled):
     plant: Id | None = fact(
         None, Topic.SETTING, words="home_depot home_plant base based_at", names="plants"
     )
-    """The id of the plant at which it loads, starts and ends, where there are several."""
+    """The id of the plant at which its day starts and ends, where there are several."""
     earliest: Amount = restriction(
         0.0,
         Topic.CLOCK,
@@ -455,6 +575,104 @@ class Vehicle(Scheduled):
         eased=DROP_IT,
     )
     """The most distance in a day, over all its routes."""
+    max_driving: Amount | None = restriction(
+        None,
+        Topic.CLOCK,
+        TIME,
+        each="day vehicle",
+        words="maximum_driving max_driving_time max_driving_hours max_drive_time driving_limit"
+        " daily_driving_limit driving_hours",
+        eased=DROP_IT,
+    )
+    """The most travel time in a day."""
+    break_time: Amount = restriction(
+        0.0,
+        Topic.CLOCK,
+        TIME,
+        words="break_length break_duration rest_time rest_break rest_duration",
+    )
+    """How long a break takes. Without it, a plan has no breaks."""
+    break_after_driving: Amount | None = restriction(
+        None,
+        Topic.CLOCK,
+        TIME,
+        words="driving_before_break driving_between_breaks max_continuous_driving",
+        eased=_DROP_BREAKS,
+    )
+    """The most travel time between two breaks, or a break and an end of the day."""
+    break_after_work: Amount | None = restriction(
+        None,
+        Topic.CLOCK,
+        TIME,
+        words="break_after break_after_working work_before_break work_between_breaks"
+        " max_continuous_work",
+        eased=_DROP_BREAKS,
+    )
+    """Likewise, the most work. That is driving, service and reloading, but not waiting."""
+    regular_time: Amount | None = restriction(
+        None,
+        Topic.CLOCK,
+        TIME,
+        each="day vehicle",
+        words="regular_hours normal_hours standard_hours contract_hours contracted_hours"
+        " overtime_after",
+    )
+    """The part of a day's duration that is no overtime."""
+    overtime_cost: Amount = restriction(
+        0.0, Topic.CLOCK, MONEY / TIME, words="overtime_premium overtime_surcharge overtime_extra"
+    )
+    """What each unit of a day's duration beyond `regular_time` costs on top of `cost_per_time`."""
+    pace: Annotated[Amount, Field(gt=0)] = freedom(
+        1.0, Topic.CLOCK, words="time_factor travel_time_factor driving_time_factor"
+    )
+    """Multiplies its travel times."""
+    ends: Literal["plant", "last-stop"] = freedom(
+        "plant", Topic.TRIPS, words="ends_at day_ends route_ends finishes_at", only="distribution"
+    )
+    """With "last-stop", a day ends when its last service does, and the way back is not driven."""
+    loads_at: Ids = freedom(
+        None,
+        Topic.PLANTS,
+        words="load_at loading_plants loading_depots loading_points terminals",
+        only="distribution",
+        names="plants",
+        binds=lambda v, whole: len(whole.plants) > 1 and set(v.loads_at) != {v.plant},
+    )
+    """The ids of the plants at which its routes may load. By default that is its own `plant`."""
+    info: Texts = fact(FrozenDict, Topic.SETTING)
+    """Texts for people, such as a driver's name or a number plate. No method reads them."""
+
+
+class DepotLane(Described):
+    """Trucks from the plant `origin` to the plant `destination`. JSON says "from" and "to"."""
+
+    NULL_IS_A_VALUE = frozenset({"max_per_period"})
+
+    origin: Annotated[Id, Field(alias="from"), Key("states", Topic.SETTING, names="plants")]
+    destination: Annotated[Id, Field(alias="to"), Key("states", Topic.SETTING, names="plants")]
+    transit: PositiveCount = fact(1, Topic.LANES, PERIOD, words="transit_time lead_time")
+    """What leaves in t arrives in t + `transit` - 1, and can leave again in that period."""
+    capacity: Amount | None = restriction(
+        None,
+        Topic.LANES,
+        ROOM,
+        each="vehicle trip",
+        words="truck_capacity truck_size payload load_capacity",
+        eased=DROP_IT,
+    )
+    """The limit on the sum of size x quantity in one truck, which need not be full."""
+    trip_cost: Amount = restriction(
+        0.0,
+        Topic.LANES,
+        MONEY,
+        each="vehicle trip",
+        words="cost_per_trip cost_per_truck cost_per_load truck_cost trunk_cost",
+    )
+    """The cost of each truck that leaves."""
+    max_per_period: Count | None = fact(
+        1, Topic.LANES, words="max_trucks trucks_per_day trucks_per_period max_trips trips_per_day"
+    )
+    """The most trucks that leave in a period. None is no limit."""
 
 
 class Distance(Described):

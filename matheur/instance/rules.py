@@ -1,11 +1,11 @@
 """Which rules an instance has, from what its keys declare."""
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
 
 from matheur.instance.fields import Horizon, RoutingFields
 from matheur.instance.keys import Key, Topic, keys_of
 from matheur.instance.parts import tables_in
+from matheur.instance.values import differs
 from matheur.validation import Record
 
 
@@ -22,7 +22,7 @@ def keys_in_use(instance: Horizon, wanted: Callable[[str, Key], bool]) -> list[s
 
     def binds(key: Key, record: Record) -> bool:
         value = getattr(record, key.name)
-        return _differs(value, key.default) and (not key.binds or bool(key.binds(record, instance)))
+        return differs(value, key.default) and (not key.binds or bool(key.binds(record, instance)))
 
     return [
         prefix + name
@@ -41,15 +41,6 @@ def _tables(instance: Horizon) -> Iterator[tuple[str, Sequence[Record]]]:
     for name, part in parts.items():
         if part:
             yield (f"{name}[].", part) if isinstance(part, tuple) else (f"{name}.", [part])
-
-
-def _differs(value: Any, default: Any) -> bool:
-    """Whether some item's or period's entry is not the default. A list of names is one value."""
-    if value == default:
-        return False
-    if isinstance(value, dict):
-        return any(_differs(entry, default) for entry in value.values())
-    return not (isinstance(value, tuple) and value) or value.count(default) < len(value)
 
 
 def is_on_the_globe(instance: RoutingFields) -> bool:

@@ -22,7 +22,9 @@ from matheur.instance.values import (
     Many,
     PerPeriod,
     PositiveCount,
+    Texts,
 )
+from matheur.validation import FrozenDict
 
 
 class Truck(Described):
@@ -34,6 +36,8 @@ class Truck(Described):
         0.0, Topic.TOURS, MONEY / PERIOD, words="cost_per_day cost_per_week day_rate"
     )
     """A trip costs this x 2 x the lane's `transit`."""
+    info: Texts = fact(FrozenDict, Topic.SETTING)
+    """Texts for people, such as a haulier's name. No method reads them."""
 
 
 class TruckloadPlant(Scheduled):
@@ -46,6 +50,8 @@ class TruckloadPlant(Scheduled):
     final_stock: Amount = restriction(0.0, Topic.HANDOVER, LEVEL)
     trucks: Ids = restriction(None, Topic.ACCESS, names="trucks")
     """The ids of the truck types that it can load. By default it can load all."""
+    info: Texts = fact(FrozenDict, Topic.SETTING)
+    """Texts for people, such as a name or an address. No method reads them."""
 
 
 class Centre(Scheduled):
@@ -58,6 +64,8 @@ class Centre(Scheduled):
     """What trucks that are already on the road bring. It does not repeat."""
     storage: Amount | None = restriction(None, Topic.STOCK, ROOM)
     final_stock: Amount = restriction(0.0, Topic.HANDOVER, LEVEL)
+    info: Texts = fact(FrozenDict, Topic.SETTING)
+    """Texts for people, such as a name or an address. No method reads them."""
 
 
 class Lane(Described):

@@ -78,8 +78,10 @@ def _keyed_or_bare(value: object) -> str:
     return "<keyed>" if isinstance(value, Mapping) else "<bare>"
 
 
-def _without_nulls(mapping: Mapping[str, V | None]) -> dict[str, V]:
-    return {key: value for key, value in mapping.items() if value is not None}
+def _without_nulls(given: object) -> object:
+    if isinstance(given, Mapping):
+        return {key: value for key, value in given.items() if value is not None}
+    return given
 
 
 def _day(value: object) -> object:
@@ -134,6 +136,10 @@ Listed: TypeAlias = Converted[Collection[V], tuple[V, ...]]
 Ids: TypeAlias = Converted[Collection[str] | None, tuple[Id, ...] | None]
 Dates: TypeAlias = Converted[Collection[datetime.date | str] | None, _InOrder | None]
 Weekdays: TypeAlias = Converted[Collection[str] | None, tuple[Weekday, ...] | None]
+Texts: TypeAlias = Converted[
+    Mapping[str, str],
+    Annotated[dict[str, str], BeforeValidator(_without_nulls), AfterValidator(FrozenDict)],
+]
 # A record may also be given as a dictionary of its keys.
 One: TypeAlias = Converted[V | Mapping[str, Any], Annotated[V, "a record"]]
 Maybe: TypeAlias = Converted[V | Mapping[str, Any] | None, V | None]
@@ -153,6 +159,15 @@ def by_period(value: V | tuple[V, ...], periods: int) -> tuple[V, ...]:
 def for_item_by_period(value: Any, item: str, periods: int) -> tuple[float, ...]:
     """Return one item's amount in each period, from a per-item, per-period value."""
     return by_period(for_item(value, item, 0.0), periods)
+
+
+def differs(value: Any, default: Any) -> bool:
+    """Whether some item's or period's entry is not the default. A list of names is one value."""
+    if value == default:
+        return False
+    if isinstance(value, dict):
+        return any(differs(entry, default) for entry in value.values())
+    return not (isinstance(value, tuple) and value) or value.count(default) < len(value)
 
 
 class RoadMatrix:

@@ -12,11 +12,37 @@ OF_EVERY_MODEL = frozenset({Topic.SETTING, Topic.STOCK, Topic.PRODUCTION, Topic.
 OF_VISITS = OF_EVERY_MODEL | {Topic.SHELVES, Topic.HANDOVER, Topic.VISITS}
 OF_ONE_TOUR = OF_VISITS | {Topic.ACCESS}
 # What the search knows about routes, once another model has sized one plant's lots to the need.
-OF_ROUTES = frozenset({Topic.CLOCK, Topic.TRIPS, Topic.ACCESS, Topic.LOADS})
+OF_ROUTES = frozenset({Topic.CLOCK, Topic.TRIPS, Topic.ACCESS, Topic.HABITS, Topic.LOADS})
 
 # A proof that overlooks a freedom is false. Every proof models these, or something wider.
 FREEDOMS_IN_PROOFS = {"plants", "plant.unlimited", "production.initial_setup"}
 FREEDOMS_IN_PROOFS |= {"sites[].shortage_cost", "sites[].max_visits", "fleet[].max_routes"}
+
+# No method keeps these keys yet, so a solve refuses them.
+_NOT_KEPT = {
+    # Orders
+    "orders",
+    "orders[].carrier_cost",
+    "orders[].return_weight",
+    "orders[].returns",
+    # Drivers and sites
+    "fleet[].break_after_driving",
+    "fleet[].break_after_work",
+    "fleet[].ends",
+    "fleet[].loads_at",
+    "fleet[].max_driving",
+    "fleet[].overtime_cost",
+    "fleet[].pace",
+    "sites[].pause_from",
+    "sites[].usual_vehicle",
+    # Depots
+    "lanes",
+}
+
+
+def rules_not_kept(instance: AnyInstance) -> list[str]:
+    """Return those of a routing instance's rules that no method keeps."""
+    return keys_in_use(instance, lambda name, key: name in _NOT_KEPT)
 
 
 def rules_beyond(topics: Collection[Topic], instance: AnyInstance) -> list[str]:
