@@ -66,7 +66,7 @@ def add_given_loads(model: Model, problem: Problem, stock: Stock, trips: Sequenc
         model.rows(len(trips), loads.of_trips(dimension), upper=limit)
     least = problem.sites.min_drop[stops.site]
     model.rows(len(least), loads.of_stops, lower=least, where=least > 0)
-    _load_at_plants(model, problem, stock, loads)
+    _load_at_plants(model, problem, stock, loads, trips)
     return loads
 
 
@@ -96,14 +96,16 @@ def add_chosen_loads(
         model.rows(len(trips), loads.of_trips(dimension), (-limit, driven), upper=0, where=binds)
     least = problem.sites.min_drop[stops.site]
     model.rows(len(least), loads.of_stops, (-least, driven[stops.trip]), lower=0, where=least > 0)
-    _load_at_plants(model, problem, stock, loads)
+    _load_at_plants(model, problem, stock, loads, trips)
     return loads
 
 
-def _load_at_plants(model: Model, problem: Problem, stock: Stock, loads: Loads) -> None:
+def _load_at_plants(
+    model: Model, problem: Problem, stock: Stock, loads: Loads, trips: Sequence[Trip]
+) -> None:
     """Take each trip's load from its own plant."""
     if len(stock.sent) > 1:
-        stops = loads.stops
-        source = problem.fleet.plant[stops.vehicle[stops.trip]], slice(None), stops.period
+        stops, plants = loads.stops, np.array([problem.plant_of(t) for t in trips], np.int64)
+        source = plants[stops.trip], slice(None), stops.period
         loaded = -1, loads.drops, source
         model.rows(stock.sent.shape[:3], (1, stock.sent), loaded, lower=0, upper=0)

@@ -187,7 +187,7 @@ def _add_sent(model: Model, problem: Problem, moved: Ints, summed: bool) -> Ints
     carried, fleet = moved.transpose(1, 2, 0), problem.fleet
     if len(problem.plants) == 1 and not summed:
         return carried[None]
-    drives = np.equal.outer(range(len(problem.plants)), fleet.plant) @ (fleet.count > 0)
+    drives = problem.loading.T @ (fleet.count > 0) & problem.plants.open
     most = np.where(drives[:, None, :], model.upper[moved].sum(axis=0), 0.0)
     sent = model.columns(most.shape, upper=most, unit=Units(problem).plant)
     model.rows(most.shape[1:], (1, sent.transpose(1, 2, 0)), (-1, carried), lower=0, upper=0)

@@ -142,5 +142,5 @@ def _with_one_tour(problem: Problem) -> Problem:
         cost_per_distance=fleet.cost_per_distance.min(keepdims=True),
     )
     once = np.ones_like(problem.sites.max_visits)
-    sites = replace(problem.sites, max_visits=once, allows=problem.sites.allows[:, :1])
+    sites = replace(problem.sites.for_types(slice(1)), max_visits=once)
     return replace(problem, sites=sites, fleet=vehicle, distance=shortest, travel_time=shortest)

@@ -5,6 +5,7 @@ order. Every array runs over all periods, whatever the lengths of production and
 Infinity is "no limit", "no road" or "not allowed".
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Annotated, Any, Self, TypeVar
@@ -61,8 +62,12 @@ class Sites(Stores):
     open: Annotated[Flags, Array("period", True, np.logical_and)]  # whether a visit is possible
     earliest: Annotated[Floats, Array("period", 0.0, np.maximum, dropped=True)]
     latest: Annotated[Floats, Array("period", np.inf, dropped=True)]  # for service to begin
+    # No service begins strictly between these two. Both are infinite without a pause.
+    pause_from: Annotated[Floats, Array("period", np.inf, np.minimum, dropped=True)]
+    pause_until: Annotated[Floats, Array("period", np.inf, np.minimum, dropped=True)]
     release: Annotated[Floats, Array("", 0.0, np.maximum, dropped=True)]
     visit_cost: Annotated[Floats, Array("", 0.0, np.add, dropped=True)]
+    unusual_cost: Annotated[Floats, Array("type", 0.0, np.add, dropped=True)]  # of a stop, besides
     # Of being visited. It is negative where the start has a visit.
     change_cost: Annotated[Floats, Array("period", 0.0, np.add)]
     # The type and number of the vehicle that makes the start's only stop there, and the stop's
@@ -81,12 +86,17 @@ class Sites(Stores):
         lengths = {"item": items, "period": periods, "type": vehicle_types, "three": 3}
         return cls.filled(sites, lengths, rate=rate, **given)
 
+    def for_types(self, types: Ints | slice) -> Self:
+        """Return the sites as only some types of vehicle see them."""
+        return replace(self, allows=self.allows[:, types], unusual_cost=self.unusual_cost[:, types])
+
 
 @dataclass(frozen=True)
 class Plants(Stores):
     """An unlimited plant has no costs or limits, and all the stock that an optimal plan needs."""
 
     holding_cost: Annotated[Floats, Array("item", 0.0, np.minimum)]
+    open: Annotated[Flags, Array("period", True, np.logical_or)]
     supply: Annotated[Floats, Array("item period", 0.0, np.add)]
     least_stock: Annotated[Floats, Array("item period", 0.0, np.add)]  # at the period's end
     least_carried: Annotated[Floats, Array("item period", 0.0, least="units")]  # by then, in all
@@ -138,7 +148,7 @@ class Fleet(ArrayTable):
     `count` and `max_routes` are cut down to what some optimal plan needs, so both are finite.
     """
 
-    # This is 0 outside routing periods, and while the type's plant is closed.
+    # This is 0 outside routing periods, and while its own plant, or all where it loads, are closed.
     count: Annotated[Ints, Array("period", 0)]
     capacity: Annotated[Floats, Array("", np.inf, most="volume")]
     fixed_cost: Annotated[Floats, Array("", 0.0)]  # for a day
@@ -154,12 +164,33 @@ class Fleet(ArrayTable):
     max_load: Annotated[Floats, Array("item", np.inf, dropped=True, most="units")]
     max_stops: Annotated[Floats, Array("", np.inf, dropped=True)]  # on a route
     max_distance: Annotated[Floats, Array("", np.inf, dropped=True)]  # of a day
+    max_driving: Annotated[Floats, Array("", np.inf, dropped=True)]  # in a day
+    break_time: Annotated[Floats, Array("", 0.0, dropped=True)]
+    break_after_driving: Annotated[Floats, Array("", np.inf, dropped=True)]
+    break_after_work: Annotated[Floats, Array("", np.inf, dropped=True)]
+    regular_time: Annotated[Floats, Array("", np.inf, dropped=True)]
+    overtime_cost: Annotated[Floats, Array("", 0.0, dropped=True)]  # on the duration beyond that
+    pace: Annotated[Floats, Array("", 1.0, dropped=True)]  # multiplies its travel times
+    open_end: Annotated[Flags, Array("", False, dropped=True)]  # a day ends at its last stop
+    # A row is all false for a type that loads only at its own plant. See `Problem.loading`.
+    loads_at: Annotated[Flags, Array("plant", False, dropped=True)]
 
     @classmethod
     def plain(cls, *, items: int, count: Ints, **given: Any) -> Self:
         """Return the first plant's vehicles, with no limit, cost or freedom but those given."""
         types, periods = count.shape
-        return cls.filled(types, {"item": items, "period": periods}, count=count, **given)
+        lengths = {"item": items, "period": periods, "plant": 1}
+        return cls.filled(types, lengths, count=count, **given)
+
+    @property
+    def takes_breaks(self) -> Flags:
+        """[type]: whether a long day needs breaks."""
+        return np.isfinite(np.minimum(self.break_after_driving, self.break_after_work))
+
+    @property
+    def roams(self) -> Flags:
+        """[type]: whether a route may begin or end elsewhere than at the type's own plant."""
+        return np.asarray(self.open_end | self.loads_at.any(axis=-1))
 
     @property
     def latest(self) -> Floats:
@@ -175,6 +206,28 @@ class Fleet(ArrayTable):
     def routes(self) -> Floats:
         """[type, period]: the most routes that all vehicles of a type can drive."""
         return np.asarray(self.count * self.max_routes[:, None].astype(float))
+
+
+@dataclass(frozen=True, slots=True)
+class Trip:
+    """One route, without the plants at its ends. It unpacks as its period, vehicle and sites."""
+
+    period: int
+    vehicle: int
+    sites: tuple[int, ...]
+    plant: int | None = None  # at which it loads, unless that is the vehicle's own
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter((self.period, self.vehicle, self.sites))
+
+    def __getitem__(self, index: int | slice) -> Any:
+        return (self.period, self.vehicle, self.sites)[index]
+
+    def __lt__(self, other: Self) -> bool:
+        return self[:] < other[:]
+
+    def _replace(self, **changes: Any) -> Self:
+        return replace(self, **changes)
 
 
 @dataclass(frozen=True)
@@ -229,8 +282,22 @@ class Problem:
 
     @cached_property
     def home_nodes(self) -> Ints:
-        """[type]: the node at which its routes start and end."""
+        """[type]: the node at which its day starts, and ends unless that end is open."""
         return len(self.distance) - len(self.plants) + self.fleet.plant
+
+    @cached_property
+    def loading(self) -> Flags:
+        """[type, plant]: whether its routes may load there."""
+        own, given = np.equal.outer(self.fleet.plant, range(len(self.plants))), self.fleet.loads_at
+        return np.where(given.any(axis=1, keepdims=True), given, own)
+
+    def plant_of(self, trip: Trip) -> int:
+        """Return the plant at which a trip loads."""
+        return int(self.fleet.plant[trip.vehicle]) if trip.plant is None else trip.plant
+
+    def trip(self, period: int, vehicle: int, sites: tuple[int, ...], plant: int) -> Trip:
+        """Return a trip that loads at a plant."""
+        return Trip(period, vehicle, sites, None if plant == self.fleet.plant[vehicle] else plant)
 
     def round_trips(self, legs: Legs) -> Floats:
         """Return [site, type]: the sum of some legs from the type's plant to the site and back."""
@@ -291,17 +358,31 @@ class Problem:
 
     @cached_property
     def has_windows(self) -> bool:
-        """Whether sites have windows or release times, so that the order in time matters."""
+        """Whether sites have windows, pauses or releases, so that the order in time matters."""
         sites = self.sites
-        return bool(sites.earliest.any() or np.isfinite(sites.latest).any() or sites.release.any())
+        closes = np.isfinite(sites.latest).any() or self.has_pauses
+        return bool(sites.earliest.any() or closes or sites.release.any())
+
+    @cached_property
+    def has_pauses(self) -> bool:
+        return bool(np.isfinite(self.sites.pause_from).any())
+
+    @cached_property
+    def has_whole_days(self) -> bool:
+        """Whether a day's times, or its ways between plants, follow only from the whole of it."""
+        fleet = self.fleet
+        joins_routes = fleet.loads_at.any() or (fleet.open_end & (fleet.max_routes > 1)).any()
+        limits_driving = fleet.takes_breaks.any() or np.isfinite(fleet.max_driving).any()
+        return self.has_pauses or bool(joins_routes or limits_driving)
 
     @cached_property
     def timed(self) -> bool:
         """Whether time limits or costs anything. A limit on a day's length counts as one too."""
         fleet = self.fleet
         ends = np.isfinite(fleet.back_by).any() or np.isfinite(fleet.max_distance).any()
-        shifts = fleet.earliest.any() or ends
-        return self.limits_duration or self.has_windows or bool(shifts or fleet.cost_per_time.any())
+        shifts = fleet.earliest.any() or ends or self.limits_duration or self.has_whole_days
+        is_paid = fleet.cost_per_time.any() or fleet.overtime_cost.any()
+        return self.has_windows or bool(shifts or is_paid)
 
     @cached_property
     def symmetric(self) -> bool:

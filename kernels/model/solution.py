@@ -10,14 +10,7 @@ import numpy as np
 from matheur.kernels.model.days import Shift
 from matheur.kernels.model.legs import Legs
 from matheur.kernels.model.problem import Flags, Floats, Problem
-
-
-class Trip(NamedTuple):
-    """One route. The vehicle's plant, at both ends, is not listed."""
-
-    period: int
-    vehicle: int
-    sites: tuple[int, ...]
+from matheur.kernels.model.problem import Trip as Trip
 
 
 class Solution(NamedTuple):

@@ -16,7 +16,7 @@ def catchment(network: Network, solution: Solution, plant: int) -> Network:
     if len(problem.plants) == 1:
         return network
     volume, sent = problem.size @ solution.moved, np.zeros((len(nearest), len(problem.plants)))
-    for period, vehicle, sites in solution.trips:
-        sent[list(sites), problem.fleet.plant[vehicle]] += volume[list(sites), period]
+    for trip in solution.trips:
+        sent[list(trip.sites), problem.plant_of(trip)] += volume[list(trip.sites), trip.period]
     main = np.where(sent.any(axis=1), sent.argmax(axis=1), nearest)
     return build_network(with_only(problem, np.flatnonzero(main == plant), np.array([plant])))

@@ -158,9 +158,10 @@ def _limit_sites(
 
 def _taken(network: Network, solution: Solution, days: Sequence[Sequence[Trip]]) -> Floats:
     """Return [plant, item, period]: what some days have taken from the plants by then."""
-    carried, plant_of = np.zeros(network.stocks.free_stock.shape), network.problem.fleet.plant
-    for period, vehicle, sites in (trip for day in days for trip in day):
-        carried[plant_of[vehicle], :, period] += solution.moved[list(sites), :, period].sum(axis=0)
+    carried, plant_of = np.zeros(network.stocks.free_stock.shape), network.problem.plant_of
+    for trip in (trip for day in days for trip in day):
+        load = solution.moved[list(trip.sites), :, trip.period].sum(axis=0)
+        carried[plant_of(trip), :, trip.period] += load
     return np.asarray(network.stocks.outward * np.cumsum(carried, axis=2))
 
 

@@ -48,12 +48,13 @@ def to_sites(instance: Instance) -> Sites:
         variance=expanded("demand_sd") ** 2,
         open=_open(instance, sites),
         allows=allows,
+        unusual_cost=np.zeros(allows.shape),
         shelf_life=np.tile(_lives(instance, "shelf_life"), (len(sites), 1)),
     )
 
 
 def to_plants(instance: Instance) -> Plants:
-    plants = _table(Plants, instance, Plant, instance.plants)
+    plants = _table(Plants, instance, Plant, instance.plants, open=_open(instance, instance.plants))
     final = _expanded(instance, instance.plants, keys_of(Plant)["final_stock"])
     plants.least_stock[:, :, instance.final_period - 1] = final
     expiring = _expanded(instance, instance.plants, keys_of(Plant)["expiring"])
@@ -96,7 +97,10 @@ def to_fleet(instance: Instance) -> Fleet:
     homes = np.array([instance.plant_number(v.plant) for v in instance.fleet], dtype=np.int64)
     back_by = _expanded(instance, instance.fleet, keys_of(Vehicle)["latest"])
     back_by = np.repeat(back_by[:, None], instance.periods, axis=1)
-    fleet = _table(Fleet, instance, Vehicle, instance.fleet, plant=homes, back_by=back_by)
+    loads_at = np.zeros((len(homes), len(instance.plants)), dtype=bool)
+    fleet = _table(
+        Fleet, instance, Vehicle, instance.fleet, plant=homes, back_by=back_by, loads_at=loads_at
+    )
     fleet.count[~_open(instance, instance.plants)[homes]] = 0
     return fleet
 
@@ -112,6 +116,7 @@ def _table(
             is_count = isinstance(array.plain, int)
             given[name] = np.minimum(values, NO_LIMIT).astype(np.int64) if is_count else values
     lengths = {"item": len(instance.items), "period": instance.periods, "three": 3}
+    lengths["plant"] = len(instance.plants)
     return kind.filled(len(records), lengths, **given)
 
 
