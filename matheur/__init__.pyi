@@ -31,6 +31,7 @@ from .instance.truckload import Lane as Lane
 from .instance.truckload import Truck as Truck
 from .instance.truckload import TruckloadPlant as TruckloadPlant
 from .instance.values import RoadMatrix as RoadMatrix
+from .notices import Notice as Notice
 from .parameters import Parameters as Parameters
 from .plan import Plan as Plan
 from .replanning import roll_forward as roll_forward
