@@ -22,6 +22,7 @@ from matheur.plan import Plan
 from matheur.validation import collector_paused
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")  # all are read, and the first is written
+_VRPLIB = (".vrp", ".txt", ".ovrp", ".vrpmpd", ".vrpspd", ".vrpspdtw")
 _PLAN_EXTENSIONS = (".json", ".xlsx", ".csv", ".txt", ".sol")
 
 
@@ -42,7 +43,7 @@ def read(path: PathLike, *, rounding: str | None = None) -> AnyInstance:
 def _instance_at(path: Path, rounding: str | None) -> AnyInstance:
     if not os.path.exists(path):  # noqa: PTH110 - Path.exists raises on a name that is too long
         raise InputError("cannot be read: there is no such file or folder")
-    if rounding is not None and path.suffix.lower() not in (".vrp", ".txt"):
+    if rounding is not None and path.suffix.lower() not in _VRPLIB:
         raise InputError("rounding: applies only to VRPLIB, Solomon and split-delivery files")
     if holds_tables(path):
         from matheur.formats.tables import access
@@ -50,9 +51,9 @@ def _instance_at(path: Path, rounding: str | None) -> AnyInstance:
         return access.read_instance(path)
     if path.suffix.lower() == ".csv":
         raise InputError("is one table; give the folder that holds all the CSV files")
+    if path.suffix.lower() in _VRPLIB:
+        return instance_from_text(read_text(path), path.stem, rounding)
     match _extension(path, ".json", ".xlsx", ".xls", ".ods", ".dat", ".prp", ".vrp", ".txt"):
-        case ".vrp" | ".txt":
-            return instance_from_text(read_text(path), path.stem, rounding)
         case ".dat":
             if multi_product.is_multi_product(text := read_text(path)):
                 return multi_product.instance_from_multi_product(text, path.stem)

@@ -32,6 +32,12 @@ EOF
 FAULTS = ROOT / "tests" / "faults" / "files"
 ROUTES = "Route #1: 1 2\nRoute #2: 3\n"
 WINDOWS = "TIME_WINDOW_SECTION\n1 1 100\n2 0 50\n3 0 50\n4 20 50\n"
+BACKHAULS = "BACKHAUL_SECTION\n1 0\n2 0\n3 0\n4 6\n"
+PRIZES = "PRIZE_SECTION\n1 0\n2 0\n3 9\n4 5\n"
+PICKUPS = "PICKUP_AND_DELIVERY_SECTION\n" + "".join(
+    f"{node} 0 0 10000000 0 {amounts}\n"
+    for node, amounts in enumerate(("0 0", "7 4", "1 5", "0 0"), 1)
+)
 
 
 def variant(kind="CVRP", specifications="", sections=""):
@@ -144,8 +150,12 @@ def test_a_client_without_demand_is_still_visited(read, checked):
     ("text", "message"),
     [
         ("hello", "cannot be read as VRPLIB"),
-        (variant("OVRP"), "TYPE: should be one of"),
-        (variant(sections="PRIZE_SECTION\n1 0\n"), "PRIZE: is not supported"),
+        (variant("TSP"), "TYPE: should be one of"),
+        (variant(sections="DRAFT_LIMIT_SECTION\n1 0\n"), "DRAFT_LIMIT: is not supported"),
+        (variant("VRPB", sections=BACKHAULS), "node 4 has a demand too"),
+        (variant(sections=PRIZES.replace("1 0", "1 2")), "a depot can have none"),
+        (variant(specifications="SCALE: 7\n"), "SCALE: should be one of 1000, 1"),
+        (variant("VRPSPD", sections=PICKUPS), "DEMAND stands in PICKUP_AND_DELIVERY_SECTION too"),
         (PLAIN.replace("EUC_2D", "GEO"), "EDGE_WEIGHT_TYPE: should be one of"),
         (PLAIN.replace("4 6\n", ""), "DEMAND_SECTION: should have 4 rows of one number"),
         (PLAIN.replace("2 2 2", "2 2 x"), "NODE_COORD_SECTION: should have 4 rows of 2 numbers"),

@@ -34,11 +34,13 @@ _OF_EDGE_WEIGHT_TYPE = {
     "CEIL_2D": "up",
     "EXACT_2D": "x1000-nearest",
 }
+_OF_SCALE = {"1000": "x1000-nearest", "1": None}
 _OF_TYPE = {  # as in the published solutions of each type's best known set
     "HFVRP": "none",
     "MDVRPTW": "x1000-nearest",
     "SDVRPTW": "x1000-nearest",
     "MTVRPTWR": "x10-down",
+    "PCVRPTW": "x10-down",
 }
 
 
@@ -49,7 +51,10 @@ def rounding_of(file: Sections, chosen: str | None) -> str | None:
     measure = file.choice("edge_weight_type", ("EUC_2D", "EXPLICIT", *_OF_EDGE_WEIGHT_TYPE))
     if measure != "EXPLICIT" and "edge_weight" not in file:
         usual = _OF_EDGE_WEIGHT_TYPE.get(measure) or _OF_TYPE.get(file.text("type").upper())
-        return chosen or usual or _by_content(file)
+        scaled = _OF_SCALE.get(file.choice("scale", _OF_SCALE))
+        return chosen or scaled or usual or _by_content(file)
+    if file.text("scale") not in ("", "1"):
+        raise file.error("scale", "does not apply to an EXPLICIT matrix, which is used as it is")
     if measure not in ("", "EXPLICIT"):
         cure = "make it EXPLICIT, or delete that section"
         raise file.error("edge_weight_type", f"{measure} leaves EDGE_WEIGHT_SECTION unused; {cure}")

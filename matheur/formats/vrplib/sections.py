@@ -51,6 +51,16 @@ def parts_in(lines: Iterable[Line], known: Collection[str]) -> dict[str, Part]:
     return parts
 
 
+def split_columns(
+    head: Line, rows: list[Line], columns: Mapping[str, tuple[int, int]]
+) -> dict[str, Part]:
+    """Return a section for each range of columns. Each keeps the nodes' numbers."""
+    return {
+        key: Part(head, [Line(row.number, [row.words[0], *row.words[start:end]]) for row in rows])
+        for key, (start, end) in columns.items()
+    }
+
+
 def numbers_in(rows: list[Line], name: str) -> NDArray[np.float64]:
     """Return all the numbers of some rows. Only to place a fault are they read one by one."""
     with suppress(ValueError):

@@ -1,7 +1,7 @@
 """Solomon's instances with time windows, as the parts of the VRPLIB file that says the same."""
 
 from matheur.formats.lines import Line
-from matheur.formats.vrplib.sections import Part
+from matheur.formats.vrplib.sections import Part, split_columns
 
 _HEAD = ("VEHICLE", "NUMBER CAPACITY", None, "CUSTOMER")
 _TITLES = "CUST NO. XCOORD. YCOORD. DEMAND READY TIME DUE DATE SERVICE TIME"
@@ -28,10 +28,7 @@ def solomon_parts(lines: list[Line]) -> dict[str, Part]:
         row.numbers(_VALUES)
     stated = zip(("vehicles", "capacity", "dimension"), (*fleet.words, str(len(rows))), strict=True)
     parts |= {key: Part(Line(fleet.number, [word])) for key, word in stated}
-    for key, (start, end) in _COLUMNS.items():
-        own = [Line(row.number, [row.words[0], *row.words[start:end]]) for row in rows]
-        parts[key] = Part(lines[len(_HEAD)], own)
-    return parts
+    return parts | split_columns(lines[len(_HEAD)], rows, _COLUMNS)
 
 
 def _letters(words: list[str]) -> str:

@@ -1,6 +1,7 @@
 """VRPLIB solutions. "Route #k" is the day of vehicle k, and a depot within it is a reload."""
 
 import re
+from collections.abc import Iterator
 from itertools import groupby
 from typing import Any
 
@@ -9,7 +10,6 @@ from matheur.errors import InputError
 from matheur.formats.lines import split_lines
 from matheur.formats.vrplib.vehicles import vehicle_numbers
 from matheur.instance import AnyInstance, Instance
-from matheur.instance.records import Site
 from matheur.instance.values import for_item_by_period
 from matheur.plan import Plan
 
@@ -22,19 +22,27 @@ def require_vrplib_form(instance: AnyInstance) -> Instance:
         not isinstance(instance, Instance)
         or (instance.problem, instance.periods) != ("distribution", 1)
         or instance.production_periods
-        or not all(map(_gets_its_demand, instance.sites))
+        or not _has_one_stop_each(instance)
     ):
         raise InputError(
             "a VRPLIB solution has no quantities, so it holds only one period with no production,"
-            " in which each site has a storage of 0 and gets its demand in one visit; use .json"
+            " in which each site has a storage of 0 and gets its demand, or its one order, in one"
+            " visit; use .json"
         )
+    if instance.lanes or any(vehicle.break_time or vehicle.loads_at for vehicle in instance.fleet):
+        raise InputError("a VRPLIB solution has no breaks, lanes or other depots; use .json")
     vehicle_numbers(instance)
     return instance
 
 
-def _gets_its_demand(site: Site) -> bool:
-    firm = not site.initial and site.shortage_cost is None
-    return firm and site.storage == 0 and site.max_visits == 1
+def _has_one_stop_each(instance: Instance) -> bool:
+    sites, orders = instance.sites, instance.orders
+    if not orders:
+        firm = all(not site.initial and site.shortage_cost is None for site in sites)
+        return firm and all(site.storage == 0 and site.max_visits == 1 for site in sites)
+    stocked = any(site.demand or site.min_stock or site.final_stock for site in sites)
+    any_plant = len(instance.plants) == 1 or all(plant.unlimited for plant in instance.plants)
+    return any_plant and not stocked and len({order.site for order in orders}) == len(orders)
 
 
 def _node_numbers(instance: Instance) -> tuple[list[int], list[int]]:
@@ -72,13 +80,11 @@ def plan_to_sol(any_instance: AnyInstance, plan: Plan) -> str:
 
 
 def plan_from_sol(text: str, any_instance: AnyInstance) -> Plan:
-    """Read a solution, in which each stop brings the site's demand."""
+    """Read a solution, in which a stop brings the site's demand, and a carrier any other order."""
     instance = require_vrplib_form(any_instance)
     days, stated = _parsed(text)
     depots, clients = _node_numbers(instance)
-    stop_at = {
-        node: _stop(instance, site) for node, site in zip(clients, instance.sites, strict=True)
-    }
+    stop_at = dict(zip(clients, _stops(instance), strict=True))
     numbers = vehicle_numbers(instance)
     vehicle_of = {n: vehicle for vehicle in instance.fleet for n in numbers[vehicle.id]}
     routes = []
@@ -93,7 +99,11 @@ def plan_from_sol(text: str, any_instance: AnyInstance) -> Plan:
         if len(trips) > 1 or vehicle.max_routes != 1:
             day["number"] = numbers[vehicle.id].index(number) + 1
         routes += [day | {"stops": [stop_at[node] for node in trip]} for trip in trips]
-    return Plan(routes=routes, **stated)
+    visited = {stop_at[node]["site"] for _, nodes in days for node in nodes if node in stop_at}
+    sent = {"period": 1} | ({"plant": instance.plants[0].id} if depots[1:] else {})
+    left = (o for o in instance.orders if o.site not in visited and o.carrier_cost is not None)
+    carrier = [sent | {"order": order.id} for order in left if "status" not in stated]
+    return Plan(routes=routes, carrier=carrier, **stated)
 
 
 def _parsed(text: str) -> tuple[list[tuple[int, list[int]]], dict[str, Any]]:
@@ -117,6 +127,9 @@ def _parsed(text: str) -> tuple[list[tuple[int, list[int]]], dict[str, Any]]:
     return [*days.items()], stated
 
 
-def _stop(instance: Instance, site: Site) -> dict[str, Any]:
-    demand = {item.id: for_item_by_period(site.demand, item.id, 1)[0] for item in instance.items}
-    return {"site": site.id, "quantities": demand}
+def _stops(instance: Instance) -> Iterator[dict[str, Any]]:
+    orders = {order.site: [order.id] for order in instance.orders}
+    for site in instance.sites:
+        demand = {item: for_item_by_period(site.demand, item, 1)[0] for item in instance.item_ids}
+        goods = {"orders": orders.get(site.id, ())} if orders else {}
+        yield {"site": site.id, "quantities": {} if orders else demand} | goods
