@@ -2,17 +2,19 @@
 
 import math
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from matheur.errors import InputError
+from matheur.generators import dispatch
 from matheur.generators.documents import Document, Whole, by_item, numbered, records, whole
 from matheur.generators.extras import add_load_rules, add_uncertainty
 from matheur.generators.family import Family, Items, Periods, Sites
 from matheur.generators.rosters import Duty, RouteRules, roster
 from matheur.generators.towns import Floats, Region, draw_region
-from matheur.instance.values import PositiveCount
+from matheur.instance.values import Count, PositiveCount
 
 _WEEK = np.array([0.85, 0.8, 0.9, 1.0, 1.3, 1.45, 0.7])  # period 1 is a Monday
 _SHIFT_MINUTES = 540
@@ -21,6 +23,7 @@ _MOST_PLANTS = 20
 _WINDOWS = np.array([[420.0, 720.0], [780.0, 1080.0], [420.0, 1080.0]])  # minutes since midnight
 _DEPOT_HOURS = {"earliest": 240, "latest": 1320}
 _MAX_ROUTES, _RELOAD_MINUTES = 3, 30
+_BREAKS = {"break_time": 45, "break_after_driving": 270, "break_after_work": 360}
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,8 @@ class Business:
     service: Floats
     safety: Whole
     delivered: Whole
+    ordering: Whole  # the sites whose deliveries are orders
+    returned: Whole  # [site, day]
     capacity: float
     rosters: list[list[Duty]]
 
@@ -53,6 +58,8 @@ class Realistic(Family):
 
     NAMED_ONLY_IF_CHOSEN = frozenset(
         {"plants", "windows", "trips", "loads", "splits", "uncertain", "service_level"}
+        | {"orders", "returns", "carriers", "breaks", "overtime", "pauses", "open_routes"}
+        | {"any_plant", "depots"}
     )
 
     sites: Sites = 200
@@ -78,10 +85,32 @@ class Realistic(Family):
     service_level: Annotated[
         float, Field(gt=0, lt=1, description="The service level, where demand is uncertain.")
     ] = 0.95
+    orders: Annotated[
+        float, Field(ge=0, le=1, description="The share of the shops that place firm orders.")
+    ] = 0.0
+    returns: Annotated[bool, Field(description="Collect empties with most orders.")] = False
+    carriers: Annotated[bool, Field(description="Let some orders go by carrier.")] = False
+    breaks: Annotated[bool, Field(description="Give the drivers a break of 45 minutes.")] = False
+    overtime: Annotated[bool, Field(description="Pay more after seven hours.")] = False
+    pauses: Annotated[bool, Field(description="Close some shops with windows at noon.")] = False
+    open_routes: Annotated[bool, Field(description="End each day at its last stop.")] = False
+    any_plant: Annotated[bool, Field(description="Let vehicles load at every plant.")] = False
+    depots: Annotated[
+        Count, Field(description="So many of the plants make nothing, and lanes feed them.")
+    ] = 0
+
+    @model_validator(mode="after")
+    def _flags_fit(self) -> Self:
+        for flag, needed in ("returns", "orders"), ("carriers", "orders"), ("pauses", "windows"):
+            if getattr(self, flag) and not getattr(self, needed):
+                raise InputError(f"{flag}: needs {needed}")
+        if self.depots >= self.plants:
+            raise InputError("depots: should be fewer than plants, which counts them too")
+        return self
 
     @property
     def _timed(self) -> bool:
-        return self.rules or self.windows or self.trips
+        return self.rules or self.windows or self.trips or self.breaks or self.overtime
 
     def business(self) -> Business:
         """Draw the shops, and serve each one every few days."""
@@ -96,15 +125,26 @@ class Realistic(Family):
         demand = rng.poisson(rate[:, :, None] * (self._seasons(rng) * (1 - closed))[:, None, :])
         delivered = _standing_orders(rng, demand, closed)
         loads = np.einsum("sid,i->ds", delivered, size)
+        ordering, returned = self._orders(loads)
+        loads = np.maximum(loads, returned.T)
         capacity = max(self._usual_capacity, math.ceil(loads.max()))
         service = (5 + rate @ size / 5).clip(max=45).round() * self._timed
         shift, home = _SHIFT_MINUTES if self._timed else math.inf, region.nearest_plants()
         trips = _MAX_ROUTES if self.trips else 1, _RELOAD_MINUTES
-        route_rules = RouteRules(region, home, window, service, capacity, shift, *trips)
+        rest = _BREAKS["break_time"] * self.breaks  # one is enough for a shift
+        sooner = window - [0, rest]
+        route_rules = RouteRules(region, home, sooner, service, capacity, shift - rest, *trips)
         rosters = [roster(route_rules, load) for load in loads]
         safety = (rate / 2).astype(np.int64) * self.rules
-        amounts = demand, closed, service, safety, delivered
+        amounts = demand, closed, service, safety, delivered, ordering, returned
         return Business(region, home, window, size, *amounts, capacity, rosters)
+
+    def _orders(self, loads: Floats) -> tuple[Whole, Whole]:
+        """Draw the shops that order, and what they give back. That can be more than they get."""
+        rng = np.random.default_rng([self.seed, 4])
+        orders = rng.permutation(self.sites) < round(self.orders * self.sites)
+        shares = rng.uniform(-0.5, 1.5, loads.shape).clip(0) * orders * self.returns
+        return np.flatnonzero(orders), (shares * loads).T.astype(np.int64)
 
     @property
     def _usual_capacity(self) -> int:
@@ -128,9 +168,33 @@ class Realistic(Family):
             add_load_rules(np.random.default_rng([self.seed, 3]), document, *amounts)
         if self.uncertain:
             add_uncertainty(document, self.service_level)
-        if self.windows or self.trips:
+        if self.windows or self.trips or self.breaks or self.overtime:
             document["time_unit"] = "minutes"
+        self._add_dispatch(document, business)
         return document | ({"speed": 1} if self._timed else {})
+
+    def _add_dispatch(self, document: Document, business: Business) -> None:
+        rng, region = np.random.default_rng([self.seed, 5]), business.region
+        if self.orders:
+            amounts = business.delivered, business.returned, business.ordering
+            dispatch.add_orders(rng, document, *amounts)
+        if self.carriers:
+            away = region.kilometres(
+                np.take(region.plants, business.home), np.arange(self.sites) + 1
+            )
+            dispatch.add_carriers(rng, document, away)
+        if self.pauses:
+            dispatch.add_pauses(rng, document, _WINDOWS[:2])
+        if self.depots:
+            loads = np.einsum("sid,i->sd", business.delivered, business.size)
+            peaks = [loads[business.home == n].sum(axis=0).max() for n in range(self.plants)]
+            lanes = self._trunk_roads(region)[:, -self.depots :]
+            dispatch.add_lanes(document, lanes, np.array(peaks[-self.depots :]))
+
+    def _trunk_roads(self, region: Region) -> Floats:
+        """Return [works, plant]: the distances from those that produce."""
+        nodes, works = np.array(region.plants), region.plants[: self.plants - self.depots]
+        return np.array([region.kilometres(np.full_like(nodes, node), nodes) for node in works])
 
     def _plant_id(self, number: int) -> str:
         return f"plant {number + 1}" if self.plants > 1 else "plant"
@@ -143,8 +207,10 @@ class Realistic(Family):
         holding: Floats,
         covers: tuple[Floats, Floats],
     ) -> Document:
-        """Size a plant for its nearest shops, given the days that a lot and its stock cover."""
+        """Size a plant for the shops it supplies, given the days that a lot and its stock cover."""
         own, size, region = business.home == number, business.size, business.region
+        if self.depots:
+            own |= self._trunk_roads(region).argmin(axis=0)[business.home] == number
         daily = business.demand[own].sum(axis=0).mean(axis=1)
         peak = float((size @ business.delivered[own].sum(axis=0)).max())
         (lat, lon), (of_a_lot, of_stock) = region.places[region.plants[number]].tolist(), covers
@@ -221,6 +287,11 @@ class Realistic(Family):
                 vehicle |= _DEPOT_HOURS | {"cost_per_time": 0.3}
             if self.trips:
                 vehicle |= {"max_routes": _MAX_ROUTES, "reload_time": _RELOAD_MINUTES}
+            vehicle |= _BREAKS if self.breaks else {}
+            vehicle |= {"regular_time": 420, "overtime_cost": 0.2} if self.overtime else {}
+            vehicle |= {"ends": "last-stop"} if self.open_routes else {}
+            if self.any_plant:
+                vehicle["loads_at"] = [self._plant_id(n) for n in range(self.plants)]
             if self.plants > 1:
                 vehicle |= {"id": f"{vehicle['id']} {plant + 1}", "plant": self._plant_id(plant)}
         return types
