@@ -15,17 +15,22 @@ class LoadLimit(NamedTuple):
     most: Floats  # [vehicle type]
 
 
-def load_limits(fleet: Fleet, size: Floats, weight: Floats) -> list[LoadLimit]:
+def load_limits(
+    fleet: Fleet, size: Floats, weight: Floats, heavy_returns: bool = False
+) -> list[LoadLimit]:
     """Return the limit on volume, and then each other one that can bind."""
     compartments = zip(np.eye(len(size)), fleet.max_load.T, strict=True)
-    others = [LoadLimit("max_weight", weight, fleet.max_weight)]
+    others = [LoadLimit("max_weight", weight, fleet.max_weight)] * bool(
+        weight.any() or heavy_returns
+    )
     others += [LoadLimit("max_load", use, most) for use, most in compartments]
-    binding = (limit for limit in others if limit.use.any() and np.isfinite(limit.most).any())
+    binding = (limit for limit in others if np.isfinite(limit.most).any())
     return [LoadLimit("capacity", size, fleet.capacity), *binding]
 
 
 def limits_of(problem: Problem) -> list[LoadLimit]:
-    return load_limits(problem.fleet, problem.size, problem.weight)
+    heavy_returns = bool(problem.sites.return_weight.any())
+    return load_limits(problem.fleet, problem.size, problem.weight, heavy_returns)
 
 
 def load_dimensions(problem: Problem) -> tuple[Floats, Floats]:
@@ -35,12 +40,32 @@ def load_dimensions(problem: Problem) -> tuple[Floats, Floats]:
     """
     _, uses, mosts = zip(*limits_of(problem), strict=True)
     use, capacity, size = np.array(uses), np.column_stack(mosts), problem.size
-    if len(size) == 1 and size[0] > 0:  # the same limit binds on every load
+    if len(size) == 1 and size[0] > 0 and not problem.has_returns:  # one limit binds on every load
         return use[:1], (units_in(capacity, use[:, 0]).min(axis=1, keepdims=True) * size)
-    usual = problem.sites.rate.sum(axis=(0, 2)) + 1e-9
-    scale = np.ones(len(use))
-    scale[1:] = ((use[1:] > 0) @ (usual * np.where(size > _NO_SIZE, size, 1.0))) / (use[1:] @ usual)
+    scale = _scales(problem)
     return use * scale[:, None], capacity * scale
+
+
+def returned_loads(problem: Problem) -> Floats:
+    """Return [site, dimension]: what an order puts on its vehicle."""
+    if not problem.has_returns:
+        return np.zeros((problem.shape[0], len(load_dimensions(problem)[0])))
+    return _returns(problem) * _scales(problem)
+
+
+def _returns(problem: Problem) -> Floats:
+    """Return [site, limit], in the limit's own unit."""
+    sites = problem.sites
+    of_key = {"capacity": sites.returns, "max_weight": sites.return_weight}
+    return np.column_stack([of_key.get(key, 0 * sites.returns) for key, *_ in limits_of(problem)])
+
+
+def _scales(problem: Problem) -> Floats:
+    use, size = np.array([limit.use for limit in limits_of(problem)]), problem.size
+    usual, back = problem.sites.rate.sum(axis=(0, 2)) + 1e-9, _returns(problem).sum(axis=0)
+    volume = (use > 0) @ (usual * np.where(size > _NO_SIZE, size, 1.0))
+    volume += (back > 0) * (back[0] or np.count_nonzero(problem.sites.return_weight))
+    return np.append(1.0, volume[1:] / (use[1:] @ usual + back[1:]))
 
 
 def usable_capacity(problem: Problem, max_weight: Floats, max_load: Floats) -> Floats:

@@ -51,7 +51,11 @@ class Stores(ArrayTable):
 
 @dataclass(frozen=True)
 class Sites(Stores):
-    """Customers or suppliers."""
+    """Customers or suppliers, and orders.
+
+    An order is a site of its own, with a copy of its site's hours and costs. It is open within its
+    range, and its `rate` is its goods in the period when they are due. See `orders.py`.
+    """
 
     holding_cost: Annotated[Floats, Array("item period", 0.0)]  # 0 outside routing periods
     rate: Annotated[Floats, Array("item period", 0.0, np.add)]  # demand, or a supplier's supply
@@ -78,6 +82,16 @@ class Sites(Stores):
     allows: Annotated[Flags, Array("type", True, np.logical_and, dropped=True)]
     final_stock: Annotated[Floats, Array("item", 0.0)]  # at the end of `Problem.final_period`
     shelf_life: Annotated[Ints, Array("item", 0)]  # in periods, or 0 for no limit
+    # The instance's site, where that has several rows here. Consecutive ones on a route are a stop.
+    address: Annotated[Ints, Array("", -1)]
+    address_visits: Annotated[Ints, Array("", 1)]  # the most stops of all those rows in a period
+    order: Annotated[Ints, Array("", -1)]  # its position in the instance's orders
+    goods: Annotated[Floats, Array("item", 0.0)]
+    handling: Annotated[Floats, Array("", 0.0)]  # the order's own part of `service_time`
+    returns: Annotated[Floats, Array("", 0.0)]
+    return_weight: Annotated[Floats, Array("", 0.0)]
+    carrier_cost: Annotated[Floats, Array("period", np.inf)]
+    omission_cost: Annotated[Floats, Array("", np.inf)]  # of not delivering the order at all
 
     @classmethod
     def plain(cls, *, vehicle_types: int, rate: Floats, **given: Any) -> Self:
@@ -85,6 +99,15 @@ class Sites(Stores):
         sites, items, periods = rate.shape
         lengths = {"item": items, "period": periods, "type": vehicle_types, "three": 3}
         return cls.filled(sites, lengths, rate=rate, **given)
+
+    @property
+    def is_order(self) -> Flags:
+        return self.order >= 0
+
+    @property
+    def may_stay_unrouted(self) -> Flags:
+        """Whether it is an order that can go by carrier, or be left for later."""
+        return np.isfinite(np.minimum(self.carrier_cost.min(axis=-1), self.omission_cost))
 
     def for_types(self, types: Ints | slice) -> Self:
         """Return the sites as only some types of vehicle see them."""
@@ -335,6 +358,19 @@ class Problem:
     def splits(self) -> bool:
         """Whether some site may have several visits in a period."""
         return bool((self.sites.max_visits > 1).any())
+
+    @cached_property
+    def has_orders(self) -> bool:
+        return bool(self.sites.is_order.any())
+
+    @cached_property
+    def has_returns(self) -> bool:
+        return bool(self.sites.returns.any() or self.sites.return_weight.any())
+
+    @cached_property
+    def shares_stops(self) -> bool:
+        """Whether some stop may serve several orders, or an order and a stock."""
+        return bool((self.sites.address >= 0).any())
 
     @cached_property
     def uncertain(self) -> bool:

@@ -13,6 +13,14 @@ from matheur.kernels.model.problem import Flags, Floats, Problem
 from matheur.kernels.model.problem import Trip as Trip
 
 
+class Consignment(NamedTuple):
+    """An order that goes by carrier."""
+
+    site: int
+    period: int
+    plant: int
+
+
 class Solution(NamedTuple):
     """Trips, and the quantities that are moved and made.
 
@@ -25,6 +33,7 @@ class Solution(NamedTuple):
             are one day, in the order listed. Without numbers each trip has a vehicle of its own.
         drops: For each trip [stop, item]. It is empty unless a site has two stops in a period,
             and `moved` is always their sum.
+        consignments: Their goods are not in `moved`.
     """
 
     trips: tuple[Trip, ...]
@@ -33,6 +42,7 @@ class Solution(NamedTuple):
     setups: Flags
     numbers: tuple[int, ...] = ()
     drops: tuple[Floats, ...] = ()
+    consignments: tuple[Consignment, ...] = ()
 
     @property
     def vehicles(self) -> Sequence[int]:

@@ -8,11 +8,12 @@ from matheur.kernels.model.legs import Legs
 from matheur.kernels.model.problem import Floats, Problem
 from matheur.kernels.model.stock_limits import stock_limits
 from matheur.kernels.model.stocking_up import worth_of_full_stores
+from matheur.kernels.network.orders import build_orders
 from matheur.kernels.network.roads import build_roads
 from matheur.kernels.network.rules import search_rules
 from matheur.kernels.network.stocks import build_stocks
 from matheur.kernels.network.vehicles import build_vehicles, needs_several_vehicles, visits_needed
-from matheur.kernels.search.state.inputs import Roads, Rules, Stocks, Vehicles
+from matheur.kernels.search.state.inputs import Orders, Roads, Rules, Stocks, Vehicles
 
 
 class Network(NamedTuple):
@@ -21,6 +22,7 @@ class Network(NamedTuple):
     roads: Roads
     vehicles: Vehicles
     stocks: Stocks
+    orders: Orders
     idle_cost: float  # of holding at the sites, if nothing were moved
     step_cost: float  # of driving to a near neighbour: the scale of temperatures
     stop_time: float  # of driving there and serving it
@@ -43,8 +45,8 @@ def build_network(problem: Problem, rules: Rules | None = None) -> Network:
     idle_cost = float((limits.idle_stock * problem.sites.holding_cost).sum())
     idle_cost += worth_of_full_stores(problem)
     rules = rules or search_rules(problem)
-    step_cost = _step_cost(problem, nearby, stop_time)
-    return Network(problem, rules, roads, vehicles, stocks, idle_cost, step_cost, stop_time)
+    step_cost, orders = _step_cost(problem, nearby, stop_time), build_orders(problem)
+    return Network(problem, rules, roads, vehicles, stocks, orders, idle_cost, step_cost, stop_time)
 
 
 def free_stock_after(network: Network, made: Floats) -> Floats:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from matheur.kernels.model.legs import Beelines, Legs, is_vast
 from matheur.kernels.model.problem import Floats, Ints, Problem
 from matheur.kernels.model.tolerances import time_tolerance
+from matheur.kernels.network.orders import next_mates
 from matheur.kernels.network.records import records_of
 from matheur.kernels.paths import ways_round
 from matheur.kernels.search.native.bundles import Records
@@ -103,7 +104,7 @@ def _time_noise(problem: Problem) -> float:
 
 def _sites(problem: Problem, distance: Legs, most_visits: Ints) -> Records:
     count, given = problem.shape[0], problem.sites
-    sites = records_of(SITE, given)
+    sites = records_of(SITE, given, is_order=given.is_order, mate=next_mates(given.address))
     sites["volume"] = given.rate.sum(axis=2) @ problem.size
     round_trips = distance[count:, :count] + distance[:count, count:].T
     sites["remoteness"], sites["nearest_plant"] = (

@@ -4,6 +4,7 @@ import numpy as np
 
 from matheur.kernels.jit import inline
 from matheur.kernels.search.routes.legs import distance, distance_from
+from matheur.kernels.search.routes.stops import continues_stop
 from matheur.kernels.search.state.draft import BARRED
 from matheur.kernels.search.state.numbering import route_node
 from matheur.kernels.search.state.state import State
@@ -17,11 +18,17 @@ def missing_roads(state: State, inward: float, onward: float, bypass: float) -> 
 
 
 @inline
-def bars_to_stop(state: State, visit: int, route: int, others: int) -> int:
-    """Return the rules that a visit breaks in a route, which has so many other stops."""
+def is_barred(state: State, visit: int, route: int) -> bool:
     vehicle = state.vehicles.routes[route].vehicle
-    is_too_many = others >= state.vehicles.types[vehicle].max_stops
-    return int(is_too_many) + int(not state.vehicles.allowed[state.roads.places[visit], vehicle])
+    return not state.vehicles.allowed[state.roads.places[visit], vehicle]
+
+
+@inline
+def surplus_stops(state: State, period: int, route: int, vehicle: int, more: int) -> int:
+    """Return by how many a route's stops, with some `more`, pass a type's limit."""
+    record = state.draft.routes[period, route]
+    stops = record.stops - record.joins + more
+    return int(max(stops - state.vehicles.types[vehicle].max_stops, 0.0))
 
 
 @inline
@@ -34,16 +41,17 @@ def barred_cost(state: State, period: int, site: int, after: int) -> float:
     inward = distance_from(roads, site, roads.places[after])
     onward = distance(roads, site, node.following)
     broken = missing_roads(state, inward, onward, node.leg)
-    broken += bars_to_stop(state, site, node.route, state.draft.routes[period, node.route].stops)
+    if not continues_stop(state, roads.places[after], site):
+        broken += surplus_stops(state, period, node.route, owner.vehicle, 1) > 0
     return float(broken * state.penalties[BARRED].felt * state.weights[period, owner.day, BARRED])
 
 
 @inline
 def may_take_over(state: State, period: int, route: int, other: int) -> bool:
     """Return whether another route's vehicle may make a route's stops."""
-    visit, others = state.draft.nodes[period, route_node(state, route)].next, 0
+    visit = state.draft.nodes[period, route_node(state, route)].next
     while visit != route_node(state, route):
-        if bars_to_stop(state, visit, other, others):
+        if is_barred(state, visit, other):
             return False
-        visit, others = state.draft.nodes[period, visit].next, others + 1
-    return True
+        visit = state.draft.nodes[period, visit].next
+    return not surplus_stops(state, period, route, state.vehicles.routes[other].vehicle, 0)

@@ -4,6 +4,7 @@ from matheur.kernels.jit import helper, inline
 from matheur.kernels.search.native.routines import routine
 from matheur.kernels.search.routes.legs import distance
 from matheur.kernels.search.routes.rings import join, recount
+from matheur.kernels.search.routes.stops import has_mates
 from matheur.kernels.search.state.draft import NO_ROUTE
 from matheur.kernels.search.state.numbering import is_visit, route_node
 from matheur.kernels.search.state.state import State
@@ -61,7 +62,7 @@ def two_opt(state: State, period: int, site: int) -> None:
         direct, theirs = distance(roads, site, other), nodes[period, other]
         if direct >= max(own.leg, inward):
             return
-        if theirs.route != own.route:
+        if theirs.route != own.route or has_mates(state, site) or has_mates(state, other):
             continue
         onward = distance(roads, own.following, theirs.following)
         if direct + onward < (own.leg + theirs.leg) * (1 - 1e-12):

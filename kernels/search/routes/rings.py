@@ -2,9 +2,10 @@
 
 from matheur.kernels.jit import inline
 from matheur.kernels.search.native.routines import routine
-from matheur.kernels.search.routes.barred import bars_to_stop, missing_roads
+from matheur.kernels.search.routes.barred import is_barred, missing_roads, surplus_stops
 from matheur.kernels.search.routes.days import close_route, open_route
 from matheur.kernels.search.routes.legs import distance
+from matheur.kernels.search.routes.stops import count_join
 from matheur.kernels.search.state.amounts import book_to_plant, load_of_visit
 from matheur.kernels.search.state.changes import change_cost
 from matheur.kernels.search.state.draft import NO_ROUTE
@@ -71,15 +72,21 @@ def _count_visit(state: State, period: int, visit: int, bypass: float, sign: int
     """Add a linked visit to its route's sums, or take it off. `bypass` is the leg without it."""
     draft, node = state.draft, state.draft.nodes[period, visit]
     route, inward = draft.routes[period, node.route], draft.nodes[period, node.previous].leg
+    site, vehicle = state.roads.places[visit], state.vehicles.routes[node.route].vehicle
+    if state.rules.barred:
+        route.barred -= surplus_stops(state, period, node.route, vehicle, 0)
     route.stops += sign
+    count_join(state, period, node.route, node.preceding, site, sign)
+    count_join(state, period, node.route, site, node.following, sign)
+    count_join(state, period, node.route, node.preceding, node.following, -sign)
     route.length += sign * (inward + node.leg - bypass)
     _count_load(state, period, visit, sign)
-    visit_cost = state.roads.sites[state.roads.places[visit]].visit_cost
+    visit_cost = state.roads.sites[site].visit_cost
     draft.costs.sites += sign * (visit_cost + change_cost(state, visit, period))
     if state.rules.barred:
         missing = missing_roads(state, inward, node.leg, bypass)
-        others = route.stops - (sign > 0)
-        route.barred += sign * (missing + bars_to_stop(state, visit, node.route, others))
+        route.barred += sign * (missing + is_barred(state, visit, node.route))
+        route.barred += surplus_stops(state, period, node.route, vehicle, 0)
 
 
 @inline
@@ -96,6 +103,7 @@ def _count_load(state: State, period: int, visit: int, sign: int) -> None:
 def _clear_sums(state: State, period: int, route: int) -> None:
     record = state.draft.routes[period, route]
     record.stops, record.barred, record.length = 0, 0, 0.0
+    record.joins, record.shared_cost = 0, 0.0
     for dimension in range(state.draft.loads.shape[2]):
         state.draft.loads[period, route, dimension] = 0.0
 
@@ -120,8 +128,13 @@ def recount(state: State, period: int, route: int, behind: int) -> None:
         record.stops += 1
         _count_leg(state, period, visit)
         _count_load(state, period, visit, 1)
+        count_join(state, period, route, node.preceding, state.roads.places[visit], 1)
         if state.rules.barred:
-            record.barred += bars_to_stop(state, visit, route, record.stops - 1)
+            record.barred += is_barred(state, visit, route)
+    if state.rules.barred:
+        record.barred += surplus_stops(
+            state, period, route, state.vehicles.routes[route].vehicle, 0
+        )
     if had_stops and not record.stops:
         close_route(state, period, route)
     elif record.stops and not had_stops:

@@ -49,7 +49,7 @@ def total_routes(state: State) -> bool:
 def _count_route(state: State, source: Draft, period: int, route: int, sign: int) -> None:
     record = source.routes[period, route]
     driving = state.vehicles.routes[route].cost_per_distance * record.length
-    state.draft.costs.transport += sign * (driving + record.own_cost)
+    state.draft.costs.transport += sign * (driving + record.own_cost - record.shared_cost)
     day = state.vehicles.routes[route].day
     count_breach(state, period, day, OVERLOAD, overload(state, source, period, route), sign)
     count_breach(state, period, day, BARRED, float(record.barred), sign)

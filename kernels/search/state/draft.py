@@ -25,7 +25,10 @@ NODE = record(
 ROUTE = record(
     length="f8",
     own_cost="f8",  # a user's, or NaN if that has to be asked again
-    stops="i4",
+    overload="f8",  # at its peaks, where there are returns
+    shared_cost="f8",  # the visit costs that its `joins` do not pay
+    stops="i4",  # its visits
+    joins="i4",  # those of them that continue a stop
     barred="i4",
     earlier="i4",  # the routes before and after it in its day, if it has stops
     later="i4",
@@ -37,7 +40,9 @@ DAY = record(
     first="i4",  # of its routes that have stops
     routes="i4",
 )
-AMOUNT = record(moved="f8", lost="f8")  # lost sales stand with a site's first visit
+# Lost sales stand with a site's first visit. An order without a route has its cost as `lost`, in
+# the period in which a carrier moves its goods.
+AMOUNT = record(moved="f8", lost="f8")
 STORE = record(
     carried="f8",
     required="f8",  # how much must have been made by then

@@ -23,6 +23,7 @@ PLAIN_ROUTING: Known = tuple(
         **dict.fromkeys(("timed", "windows", "barred", "splits", "further_routes"), False),
         **dict.fromkeys(("change_costs", "uncertain", "own_route_cost", "own_recreate"), False),
         **dict.fromkeys(("on_sphere", "radius"), False),
+        **dict.fromkeys(("orders", "shared_stops", "returns", "unrouted_orders"), False),
     }.items()
 )
 
@@ -43,6 +44,10 @@ class Rules(Bundle):
     windows: bool  # some site has a window or a release time
     barred: bool  # some road is missing, or some vehicle may not stop at some site
     splits: bool  # some site may have several visits in a period
+    orders: bool  # some site is an order, with more to it than a visit that cannot be avoided
+    shared_stops: bool  # some sites have one address
+    returns: bool  # some order puts a load on its vehicle
+    unrouted_orders: bool  # some order may go by carrier, or be left for later
     further_routes: bool  # some vehicle may drive several routes in a day
     choice_of_vehicles: bool  # it matters which vehicle, or which of its routes, takes a load
     mixed_fleet: bool  # some plant has several types of vehicle
@@ -65,6 +70,7 @@ class Rules(Bundle):
 
 SITE = record(
     service_time="f8",
+    handling="f8",  # all the time that it takes, if it continues a stop
     release="f8",
     visit_cost="f8",
     min_drop="f8",
@@ -73,6 +79,10 @@ SITE = record(
     nearest_plant="i4",
     most_visits="i4",  # in a period
     second_visit="i4",  # its node. Those of further visits follow it
+    address="i4",  # -1 unless it shares one
+    mate="i4",  # the next in the ring of the sites at its address
+    address_visits="i4",
+    is_order="?",
     is_large="?",  # it can take more than any one vehicle brings
 )
 WINDOW = record(earliest="f8", latest="f8")
@@ -99,6 +109,20 @@ class Roads(Bundle):
     windows: Records = table(WINDOW, "period", "site")
     change_cost: Floats = table("f8", "site", "period")  # it stands with a site's first visit
     places: NDArray[np.int32] = table("i4", "node")
+
+
+ORDER = record(omission_cost="f8", has_carrier="?", first="i4", end="i4")  # of its periods
+
+
+class Orders(Bundle):
+    """Only the entries of the sites that are orders mean anything."""
+
+    terms: Records = table(ORDER, "site")
+    goods: Floats = table("f8", "site", "item")
+    brings: Floats = table("f8", "site", "dimension")  # the load of those goods
+    returns: Floats = table("f8", "site", "dimension")
+    carrier_cost: Floats = table("f8", "site", "period")
+    open_plants: Flags = table("?", "plant", "period")
 
 
 VEHICLE_TYPE = record(

@@ -30,6 +30,8 @@ def note_load(state: State, period: int, route: int) -> None:
     note(state.since_accepted.routes, period, route)
     if state.rules.own_route_cost:
         state.draft.routes[period, route].own_cost = np.nan
+    if state.rules.returns:
+        state.peaks.stale[period, route] = True
 
 
 @inline
@@ -67,6 +69,10 @@ def undo(state: State) -> None:
     for index in range(days.head.length if state.rules.timed else 0):
         period, day = noted(days, index)
         state.clock.stale[period, day] = True
+    routes = state.since_accepted.routes
+    for index in range(routes.head.length if state.rules.returns else 0):
+        period, route = noted(routes, index)
+        state.peaks.stale[period, route] = True
     copy_noted(state.since_accepted, state.accepted, state.draft)
 
 

@@ -18,6 +18,7 @@ STEP = record(
     new_route_discount="f8",
     vehicle="i8",  # the type that new routes in its period should have, or `ANY_VEHICLE`
     expected_gain="f8",  # from other quantities, beyond the penalties that they remove
+    reluctance="f8",  # the share by which it looks dearer to leave an order off the routes
     leftover_bonus="f8",  # for a split delivery that fills up a route
     reroutes="?",  # it changes one period's routes, and keeps every quantity
     is_first="?",  # it builds the first draft
@@ -82,6 +83,8 @@ SOURCE = record(premium="f8", available="f8")
 SEARCHED = record(
     most_visits="i8",  # that the site may have in the period, in this step
     ample="f8",  # it has no use for more spare volume than this
+    brings="f8",  # these two are an order's volume and that of its returns, if it has any
+    returns="f8",
     least_toll="f8",  # what it pays for each unit of volume that a route lacks of that
     most_toll="f8",
     cutoff="f8",  # a place that costs this much, with its least toll, is of no use
@@ -113,6 +116,7 @@ class Insertions(Bundle):
     room: Floats = table("f8", "dimension")  # in the route that is being packed
     supplies: Records = table(SOURCE, "plant", "item")  # in the period that is being packed
     volume_per_load: Floats = table("f8", "dimension")  # for the mix of items that the site takes
+    returns: Floats = table("f8", "dimension")  # of the orders for which room is sought
     duals: Floats = table("f8", "period", "route")  # what a unit of room in a route is worth
 
 
@@ -128,6 +132,14 @@ class Clock(Bundle):
     tails: Records = table(SEGMENT, "period", "timed route")  # its day from the reload before it
     durations: Floats = table("f8", "period", "timed route")  # of a route on its own
     stale: Flags = table("?", "period", "day")
+
+
+class Peaks(Bundle):
+    """The highest loads of routes with returns. They are worked out again when `stale`."""
+
+    ahead: Floats = table("f8", "period", "peak node", "dimension")  # until it reaches a stop
+    behind: Floats = table("f8", "period", "peak node", "dimension")  # once it has left the stop
+    stale: Flags = table("?", "period", "peak route")
 
 
 LABEL = record(total="f8", lost="f8", cost="f8", key="f8", quantity="f8", parent="i4", option="i4")

@@ -15,8 +15,17 @@ from matheur.kernels.search.native.bundles import (
 )
 from matheur.kernels.search.parts.view import PartCalls
 from matheur.kernels.search.state.draft import Draft, Journal
-from matheur.kernels.search.state.inputs import Roads, Rules, Stocks, Vehicles
-from matheur.kernels.search.state.scratch import STEP, STOP, Clock, Flows, Insertions, Labels, Ruin
+from matheur.kernels.search.state.inputs import Orders, Roads, Rules, Stocks, Vehicles
+from matheur.kernels.search.state.scratch import (
+    STEP,
+    STOP,
+    Clock,
+    Flows,
+    Insertions,
+    Labels,
+    Peaks,
+    Ruin,
+)
 from matheur.kernels.search.state.settings import Settings
 
 CONTROL = record(
@@ -53,6 +62,7 @@ class State(Bundle):
     roads: Roads
     vehicles: Vehicles
     stocks: Stocks
+    orders: Orders
     settings: Settings
     step_cost: float  # of driving to a near neighbour: the scale of temperatures
     move_shares: Floats = table("f8", "move")
@@ -78,6 +88,7 @@ class State(Bundle):
     ruin: Ruin
     insertions: Insertions
     clock: Clock
+    peaks: Peaks
     labels: Labels
     flows: Flows
     counted: Flags = table("?", "site")  # whose risk has been counted anew
