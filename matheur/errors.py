@@ -28,6 +28,8 @@ class InputError(ValueError):
     The message says a repeated problem once, with the other places that have it.
     """
 
+    code = "bad-input"
+
     def __init__(self, *problems: str) -> None:
         super().__init__(*problems)
         self.problems = problems

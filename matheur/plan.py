@@ -5,9 +5,18 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    model_validator,
+)
 
 from matheur.instance.values import Amount, Count, Id, ItemId, PositiveCount
+from matheur.notices import Notice
 from matheur.validation import FrozenDict, Record
 from matheur.wording import counted
 
@@ -15,7 +24,7 @@ Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 # Times follow from the decisions. Those that a document gives are dropped, and none is compared.
 _Time = Annotated[float | None, BeforeValidator(lambda given: None)]
 _Times = Annotated[tuple[float, ...], BeforeValidator(lambda given: ())]
-_TIMES = "arrives", "begins", "departs", "returns", "breaks_begin"
+_ONLY_SHOWN = "arrives", "begins", "departs", "returns", "breaks_begin", "notes"
 _Quantities = Annotated[dict[ItemId, Amount], AfterValidator(FrozenDict)]
 
 
@@ -24,13 +33,28 @@ def _if_any(default: Any) -> Any:
     return Field(default, exclude_if=lambda value: not value)
 
 
+def _notices(given: Any) -> tuple[Notice, ...]:
+    """Other tools may keep notes of any form under this key, and those are passed over."""
+    entries = given if isinstance(given, list | tuple) else ()
+    own = (entry.as_dict() if isinstance(entry, Notice) else entry for entry in entries)
+    whole = (e for e in own if isinstance(e, dict) and e.keys() >= {"code", "text"})
+    return tuple(Notice(str(e["code"]), str(e["text"]), e.get("place")) for e in whole)
+
+
+_Notes = Annotated[
+    tuple[Notice, ...],
+    PlainValidator(_notices, json_schema_input_type=list[dict[str, str | None]]),
+    PlainSerializer(lambda notes: [note.as_dict() for note in notes]),
+]
+
+
 class _PlanRecord(Record):
     # Other tools annotate plans. A misspelt decision still fails, as a missing key.
     model_config = ConfigDict(extra="ignore")
 
 
 class _Timed(_PlanRecord):
-    """A record that also shows times."""
+    """A record that also shows times or notes."""
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, _Timed) and self._decided() == other._decided()
@@ -39,7 +63,7 @@ class _Timed(_PlanRecord):
         return hash(self._decided())
 
     def _decided(self) -> tuple[object, ...]:
-        return tuple(value for key, value in vars(self).items() if key not in _TIMES)
+        return tuple(value for key, value in vars(self).items() if key not in _ONLY_SHOWN)
 
 
 class Lot(_PlanRecord):
@@ -163,7 +187,7 @@ class Outlook(_PlanRecord):
         )
 
 
-class Plan(_PlanRecord):
+class Plan(_Timed):
     """The fields are the keys of the JSON format. The checker trusts only the decisions."""
 
     version: Literal[1] = 1
@@ -177,6 +201,7 @@ class Plan(_PlanRecord):
     carrier: tuple[Consignment, ...] = _if_any(())
     transfers: tuple[Transfer, ...] = _if_any(())
     reasons: tuple[str, ...] = ()
+    notes: _Notes = _if_any(())  # of the solve that wrote the file
     frozen: Count = 0  # status and bound hold among plans that agree in this many first periods
     look_ahead: Outlook | None = None
     horizon: Count = 0  # how many periods were planned, if the last of them has no decision

@@ -8,6 +8,7 @@ from matheur.changes import Changes
 from matheur.formats import PathLike, write_plan
 from matheur.formats.vrplib.rounding import said_of_rounding
 from matheur.instance import AnyInstance
+from matheur.instance.slips import input_warnings
 from matheur.notices import Notice
 from matheur.options import Options
 from matheur.partial import PartialPlan
@@ -49,7 +50,7 @@ class Progress(NamedTuple):
     def stated_in(self, plan: Plan, costs: Costs, frozen: int = 0) -> Plan:
         """Return a valid plan with this status, cost and bound, in place of what it claimed."""
         stated: dict[str, Any] = {"status": self.status, "cost": self.cost, "bound": self.bound}
-        stated |= {"costs": costs, "reasons": (), "frozen": frozen, "look_ahead": None}
+        stated |= {"costs": costs, "reasons": (), "notes": (), "frozen": frozen, "look_ahead": None}
         return plan.model_copy(update=stated)
 
 
@@ -143,10 +144,38 @@ class Result:
         """
         write_plan(self.as_written, self.instance, path, self.seconds, force=force)
 
+    def summary(self) -> dict[str, Any]:
+        """Return the plain values that `matheur solve --json` prints."""
+        ahead, partial = self.ahead if self.plan else None, self.partial
+        return self._proven() | {
+            "look_ahead": ahead and ahead._proven(),
+            "route_cost": self.route_cost,
+            "start_cost": self.comparison and self.comparison.start_cost,
+            "changes": self.changes and _plain(self.changes),
+            "reasons": list(self.reasons),
+            "unserved": partial and [entry._asdict() for entry in partial.unserved],
+            "ended_by": self.ended_by,
+            "seconds": self.seconds,
+            "notes": [note.as_dict() for note in (*said_of_rounding(self.instance), *self.notes)],
+            "warnings": [warning.as_dict() for warning in input_warnings(self.instance)],
+        }
+
+    def _proven(self) -> dict[str, Any]:
+        """Return the figures of one horizon."""
+        return {
+            "status": self.status,
+            "periods": self.instance.periods,
+            "cost": self.cost if self.plan else None,
+            "costs": dict((self.plan and self.plan.costs) or ()),
+            "bound": self.bound,
+            "gap": self.gap,
+        }
+
     @property
     def as_written(self) -> Plan:
-        """The plan or, without one, an empty plan that holds the status and reasons."""
-        return self.plan or Plan(status=self.status, bound=self.bound, reasons=self.reasons)
+        """The plan with its notes. Without one, an empty plan holds the status and reasons too."""
+        plan = self.plan or Plan(status=self.status, bound=self.bound, reasons=self.reasons)
+        return plan.model_copy(update={"notes": self.notes})
 
     @property
     def said_of_changes(self) -> list[str]:
@@ -200,6 +229,12 @@ class Result:
         lines += [*self.said_of_changes, *self.reasons, *self.notes]
         lines += [str(self.partial)] if self.partial else []
         return "\n".join([*lines, f"Ended by {self.ended_by} after {self.seconds:.1f} s."])
+
+
+def _plain(changes: Changes) -> dict[str, Any]:
+    visits = "kept", "added", "dropped", "other_vehicle", "other_quantity", "other_order"
+    listed = {key: [visit._asdict() for visit in getattr(changes, key)] for key in visits}
+    return listed | {"lots": changes.lots, "cost": changes.cost}
 
 
 def money(amount: float, thousands: str = "") -> str:

@@ -5,11 +5,13 @@ import sys
 import threading
 import time
 import warnings
+from contextlib import redirect_stdout
 from typing import Any
 
 import click
 
 from matheur.errors import InputError
+from matheur.runners.commands.answer import Answer
 from matheur.runners.commands.files import check, convert, generate, init, report, roll, schema
 from matheur.runners.commands.flags import WarnsOfRepeats
 from matheur.runners.commands.solving import bench, compile, simulate, solve
@@ -26,14 +28,30 @@ class _Commands(WarnsOfRepeats):
 
     def invoke(self, ctx: click.Context) -> Any:
         ctx.obj = time.monotonic() if ctx.obj is None else ctx.obj
+        answer = Answer(ctx)
         try:
-            with warnings.catch_warnings():
-                warnings.showwarning = _show_warning
+            # A user's own parts may print, and standard output is for the object alone.
+            with (
+                warnings.catch_warnings(),
+                redirect_stdout(sys.stderr if answer.is_json else sys.stdout),
+            ):
+                warnings.showwarning = answer.warn
                 return super().invoke(ctx)
         except InputError as error:
-            for problem in each_once(error.problems):
+            answer.fail(error.code, *(problems := each_once(error.problems)))
+            for problem in problems:
                 click.echo(f"error: {problem}", err=True)
-            ctx.exit(BAD_INPUT)
+            raise click.exceptions.Exit(BAD_INPUT) from None
+        except click.exceptions.Exit:
+            raise
+        except click.ClickException as error:
+            answer.fail("usage", error.format_message())
+            raise
+        except BaseException as error:
+            answer.fail("stopped" if isinstance(error, KeyboardInterrupt) else "crash", repr(error))
+            raise
+        finally:
+            answer.finish()
 
 
 @click.group(cls=_Commands, commands=_COMMANDS, context_settings=_SETTINGS)
@@ -52,7 +70,3 @@ def main() -> None:
             sys.stderr.flush()
             os._exit(end.code if isinstance(end.code, int) else 0)
         raise
-
-
-def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
-    click.echo(f"warning: {message}", err=True)

@@ -9,6 +9,7 @@ from matheur.options import Options, without_proofs
 from matheur.partial import PartialPlan
 from matheur.plan import Plan
 from matheur.result import Result
+from matheur.runners.progress import Display
 
 Solve = Callable[[float, Instance, Options, Plan | None], Result]  # from a time on the clock
 _TRIMMING_SECONDS = 0.1  # past the time limit, at most, for the days that are late
@@ -27,6 +28,9 @@ def with_partial_plan(result: Result, start: Plan | None, search: Solve | None) 
     latest, nearest = started + limit + _TRIMMING_SECONDS, result.nearest
     plans = [trimmed(instance, nearest, options.freeze, latest)] if nearest else []
     if search and time.monotonic() < started + limit - _LEAST_SECONDS:
+        Display().say(
+            "There is no valid plan. The lines below price lost sales, for a partial one."
+        )
         own = without_proofs(options, "search")
         lenient = eased(instance, price_of_a_lost_sale(instance))
         plans.insert(0, search(started, lenient, own, start or next(iter(plans), None)).plan)

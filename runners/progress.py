@@ -1,5 +1,6 @@
-"""Progress on standard error: a live line on a terminal, plain lines elsewhere, or nothing."""
+"""Progress as records of `logging`, which standard error shows too unless a run is quiet."""
 
+import logging
 import math
 import sys
 import time
@@ -11,56 +12,71 @@ _REPORTS = 5  # of progress, in one compilation
 
 
 class Display:
-    """Shows nothing."""
+    """Logs a job's progress to "matheur.JOB": a line when it changes, at most one a second."""
+
+    def __init__(self, job: str = "solve") -> None:
+        self._log = logging.getLogger(f"matheur.{job}")
+        self._shown, self._shown_at = "no plan yet", -math.inf
 
     def say(self, message: str) -> None:
-        """Show a message that stays."""
+        """Tell something that stays."""
+        self._tell(message, None)
 
-    def show(self, standing: str, lead: str = "", is_last: bool = False) -> None:
-        """Show where the work stands. It may be called several times a second."""
+    def show(
+        self, standing: str, lead: str = "", is_last: bool = False, progress: object = ()
+    ) -> None:
+        """Tell where the work stands. It may be called several times a second."""
+        if standing != self._shown and (is_last or time.monotonic() >= self._shown_at + 1):
+            self._shown, self._shown_at = standing, time.monotonic()
+            self._tell(lead + standing, progress)
+
+    def _tell(self, message: str, progress: object) -> None:
+        self._log.info("%s", message, extra={"progress": progress or None})
+        self._print(message, stays=progress is None)
+
+    def _print(self, message: str, stays: bool) -> None:
+        """This is no handler, since one would also show the other runs of the same process."""
 
     def close(self) -> None:
         """Leave the terminal as it was."""
 
-    def update(self, progress: Progress) -> None:
+    def update(self, progress: Progress, is_last: bool = False) -> None:
         figures = ["no plan yet" if math.isinf(progress.cost) else f"cost {money(progress.cost)}"]
         if progress.bound is not None:
             figures.append(f"bound {money(progress.bound)}")
         if progress.gap is not None:
             figures.append(f"gap {progress.gap:.2f}%")
-        self.show("  ".join(figures), f"{progress.seconds:6.1f} s  ")
+        self.show("  ".join(figures), f"{progress.seconds:6.1f} s  ", is_last, progress)
 
 
 class PlainLines(Display):
-    """A line whenever the standing has changed, at most one a second."""
+    """Prints each line that is logged."""
 
-    _shown, _shown_at = "no plan yet", -math.inf
-
-    def say(self, message: str) -> None:
+    def _print(self, message: str, stays: bool) -> None:
         print(message, file=sys.stderr, flush=True)
-
-    def show(self, standing: str, lead: str = "", is_last: bool = False) -> None:
-        if standing != self._shown and (is_last or time.monotonic() >= self._shown_at + 1):
-            self._shown, self._shown_at = standing, time.monotonic()
-            self.say(lead + standing)
 
 
 class LiveLine(Display):
     """One line that is rewritten in place."""
 
-    def __init__(self) -> None:
+    def __init__(self, job: str) -> None:
         from rich.console import Console
         from rich.live import Live
         from rich.spinner import Spinner
 
+        super().__init__(job)
         self._spinner = Spinner("dots")
         console = Console(stderr=True, highlight=False, markup=False)
         self._live = Live(self._spinner, console=console, auto_refresh=False, transient=True)
 
-    def say(self, message: str) -> None:
-        self._live.console.print(message)
+    def _print(self, message: str, stays: bool) -> None:
+        if stays:
+            self._live.console.print(message)
 
-    def show(self, standing: str, lead: str = "", is_last: bool = False) -> None:
+    def show(
+        self, standing: str, lead: str = "", is_last: bool = False, progress: object = ()
+    ) -> None:
+        super().show(standing, lead, is_last, progress)
         self._spinner.update(text=lead + standing)
         self._live.start()
         self._live.refresh()
@@ -81,7 +97,7 @@ def progress_lines(say: Callable[[str], None], first_line: str) -> Callable[[flo
     return report
 
 
-def choose_display(quiet: bool) -> Display:
+def choose_display(quiet: bool, job: str = "solve") -> Display:
     if quiet:
-        return Display()
-    return LiveLine() if sys.stderr.isatty() else PlainLines()
+        return Display(job)
+    return LiveLine(job) if sys.stderr.isatty() else PlainLines(job)

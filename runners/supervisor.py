@@ -107,6 +107,8 @@ class Supervisor:
         ended_by = self._ended_by(signals)
         if not signals:
             self._top_up()
+        if self._request.share == 1:
+            self._display.update(self._ledger.now.plus(self._request.offset), is_last=True)
         return self._result(ended_by, of_start)
 
     def _take_in_the_start(self) -> Checked | None:

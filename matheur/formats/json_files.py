@@ -11,7 +11,7 @@ from matheur.instance import AnyInstance, parse_instance
 from matheur.plan import Plan
 
 # Of a plan: written only where they say something.
-_OPTIONAL = "carrier", "transfers", "frozen", "look_ahead", "horizon"
+_OPTIONAL = "carrier", "transfers", "notes", "frozen", "look_ahead", "horizon"
 
 
 def instance_from_json(text: str) -> AnyInstance:

@@ -44,7 +44,7 @@ def _lines(server: Server, path: Sequence[Position]) -> list[tuple[Leg, Line]]:
             radiuses=server.radiuses(path),
         )
     except ServerError as error:
-        if error.code not in ("NoRoute", "NoSegment", "TooBig"):
+        if error.refusal not in ("NoRoute", "NoSegment", "TooBig"):
             raise
         if len(path) == 2:
             return [((path[0], path[1]), [])]

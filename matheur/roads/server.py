@@ -30,9 +30,9 @@ R = TypeVar("R")
 
 
 class ServerError(InputError):
-    """The server failed or refused. `code` is OSRM's own word for why, if it gave one."""
+    """The server failed or refused. `refusal` is OSRM's own word for why, if it gave one."""
 
-    code = ""
+    code, refusal = "server", ""
 
 
 class Server:
@@ -64,7 +64,7 @@ class Server:
             raise self.error(cause) from None
         if code != "Ok":
             error = self.error(f"refuses with {code:.40}: {reply.get('message', '')!s:.200}")
-            error.code = code
+            error.refusal = code
             raise error
         return reply
 

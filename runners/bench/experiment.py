@@ -27,7 +27,7 @@ _NOT_SETTINGS = {"method", "seed", "cluster"}
 def run_experiment(flags: Flags, stop: Callable[[], bool]) -> tuple[list[RunRow], int]:
     """Run what the table lacks. Return the experiment's finished rows, and how many are left."""
     jobs = {job.row.key: job for job in _jobs(flags)}  # a run that is named twice is there once
-    out, display = Path(flags["out"]), Display() if flags["quiet"] else PlainLines()
+    out, display = Path(flags["out"]), (Display if flags["quiet"] else PlainLines)("bench")
     plans = flags["plans"] and _folder(flags["plans"])
     stored = _with_current_digests(open_table(out, force=flags["force"]), [*jobs.values()])
     done = {row.key: row for row in stored if not (flags["retry"] and row.error)}

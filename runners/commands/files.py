@@ -3,6 +3,7 @@
 import json
 import math
 import os
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any, Literal
 
@@ -10,6 +11,7 @@ import click
 
 from matheur.errors import InputError, warn
 from matheur.notices import Notice
+from matheur.runners.commands.answer import Answer, json_flag
 from matheur.runners.commands.flags import WarnsOfRepeats, force_flag, rounding_flag
 
 _PROBLEMS = ("distribution", "assembly", "truckload")
@@ -20,6 +22,7 @@ _EXAMPLES = ("fuel", "dairy")
 @click.argument("instance_path", metavar="INSTANCE")
 @click.argument("plan_path", metavar="PLAN")
 @rounding_flag
+@json_flag
 def check(instance_path: str, plan_path: str, rounding: str | None) -> None:
     """Recompute PLAN's cost, and list every rule that it breaks."""
     from matheur.checker import check
@@ -33,21 +36,26 @@ def check(instance_path: str, plan_path: str, rounding: str | None) -> None:
         verdict = check(instance, plan)
     except InputError as error:
         raise error.within(plan_path) from None
-    click.echo(f"{'cost':<14}{verdict.cost:.15g}")
-    for name, amount in verdict.costs:
-        click.echo(f"  {name:<12}{amount:.15g}")
     # DIMACS text, and some VRPLIB solutions, state the cost to two decimals.
     slack = 0.005 if plan_path.lower().endswith((".txt", ".sol")) else 0.0
     if plan.cost is not None and not math.isclose(
         plan.cost, verdict.cost, rel_tol=1e-6, abs_tol=slack + 1e-12
     ):
         warn(Notice("other-cost", f"the plan states a different cost, {plan.cost:.15g}", plan_path))
-    for remark in remarks(instance, plan, verdict):
-        click.echo(f"note: {remark}", err=True)
-    for line in *said_of_rounding(instance), *verdict.violations:
-        click.echo(line)
-    broken = len(verdict.violations)
-    click.echo(f"Broken rules: {broken}." if broken else "The plan is valid.")
+    for note in (notes := remarks(instance, plan, verdict)):
+        click.echo(f"note: {note}", err=True)
+    broken, rounded = verdict.violations, said_of_rounding(instance)
+    lines = [f"{'cost':<14}{verdict.cost:.15g}"]
+    lines += [f"  {name:<12}{amount:.15g}" for name, amount in verdict.costs]
+    lines += [*rounded, *map(str, broken)]
+    Answer.current().give(
+        [*lines, f"Broken rules: {len(broken)}." if broken else "The plan is valid."],
+        status="invalid" if broken else "valid",
+        cost=verdict.cost,
+        costs=dict(verdict.costs),
+        violations=[asdict(v) | {"date": v.date and str(v.date)} for v in broken],
+        notes=[note.as_dict() for note in (*rounded, *notes)],
+    )
     click.get_current_context().exit(0 if verdict.feasible else 1)
 
 
@@ -63,6 +71,7 @@ def check(instance_path: str, plan_path: str, rounding: str | None) -> None:
 @click.option("--sheets", is_flag=True, help="Write only the drivers' sheets, one day a page.")
 @rounding_flag
 @force_flag
+@json_flag
 def report(
     instance_path: str, plan_path: str, out: str, sheets: bool, rounding: str | None, force: bool
 ) -> None:
@@ -107,6 +116,7 @@ def init(out: str, problem: str, example: str | None, force: bool) -> None:
 @click.argument("out")
 @rounding_flag
 @force_flag
+@json_flag
 def convert(instance: str, out: str, rounding: str | None, force: bool) -> None:
     """Write INSTANCE in another format.
 
@@ -144,6 +154,7 @@ def convert(instance: str, out: str, rounding: str | None, force: bool) -> None:
 @click.option("--rest", metavar="PLAN", help="Write what is left of PLAN, for solve's --start.")
 @rounding_flag
 @force_flag
+@json_flag
 def roll(
     instance_path: str, plan_path: str, out: str, rest: str | None, force: bool, **flags: Any
 ) -> None:
@@ -162,6 +173,8 @@ def roll(
     source.write_rolled(rolled, periods, out, force=force)
     if rest is not None:
         write_plan(sifted(rolled, plan.after(periods))[0], rolled, rest, force=force)
+    dates = rolled.dates and [str(date) for date in rolled.dates]
+    Answer.current().give(periods=rolled.periods, dates=dates)
 
 
 @click.command()

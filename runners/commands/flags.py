@@ -56,9 +56,10 @@ def solving_flags(work: Callable[..., int]) -> Callable[..., None]:
     def command(on_signal: str, **flags: Any) -> None:
         with caught_signals() as signals:
             status = work(signals, **flags)
-        if on_signal == "raise":
-            signals.end_the_process()
-        click.get_current_context().exit(status)
+        context = click.get_current_context()
+        if on_signal == "raise":  # once the answer is printed
+            context.find_root().call_on_close(signals.end_the_process)
+        context.exit(status)
 
     for flag in reversed((rounding_flag, force_flag, *_FLAGS)):
         command = flag(command)

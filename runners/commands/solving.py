@@ -10,6 +10,8 @@ from typing import Any
 import click
 
 from matheur.errors import REFUTES, InputError
+from matheur.notices import Notice
+from matheur.runners.commands.answer import Answer, json_flag
 from matheur.runners.commands.flags import METHODS, solving_flags
 from matheur.runners.signals import Signals
 
@@ -32,6 +34,7 @@ _parameters_flag = click.option(
 @_method_flag
 @_parts_flag
 @_parameters_flag
+@json_flag
 @solving_flags
 def solve(signals: Signals, instance: str, parts: str | None, **flags: Any) -> int:
     """Make a plan for INSTANCE."""
@@ -52,13 +55,16 @@ def solve(signals: Signals, instance: str, parts: str | None, **flags: Any) -> i
     deadline, patience = started + (options.time_limit or math.inf), time.process_time() + _TO_READ
     while not wait([reading], 0.1).done:
         if (signals or time.monotonic() > deadline) and time.process_time() > patience:
-            click.echo(f"No plan: the run ended while {instance} was still being read.", err=True)
+            said = f"No plan: the run ended while {instance} was still being read."
+            click.echo(said, err=True)
+            note = Notice("still-reading", said, instance)
+            Answer.current().give(status="unknown", cost=None, notes=[note.as_dict()])
             return _UNFINISHED
     problem = reading.result()
     result = solve_since(
         signals, started, problem, options, flags["start"], swapped, outputs, process_ends=True
     )
-    click.echo(result)
+    Answer.current().give([result], **result.summary())
     if result.plan is None and not outputs.partial and problem.problem == "distribution":
         click.echo("For a plan that serves as much as it can, add --partial PLAN.", err=True)
     return _EXIT_STATUS[result.status]
@@ -162,12 +168,12 @@ def compile() -> None:
     """Fill the kernel cache ahead of time."""
     from matheur.kernels.jit import can_keep_kernels
     from matheur.runners.compiling import load_all
-    from matheur.runners.progress import progress_lines
+    from matheur.runners.progress import PlainLines, progress_lines
 
     def say(line: str) -> None:
         if not can_keep_kernels():
             raise InputError("no folder for the kernels can be written to; set NUMBA_CACHE_DIR")
-        click.echo(line, err=True)
+        PlainLines("compile").say(line)
 
     seconds = load_all(True, progress_lines(say, "Compiling the kernels."))
     click.echo(f"Compiled in {seconds:.0f} s." if seconds else "The kernels are already compiled.")

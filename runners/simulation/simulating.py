@@ -91,7 +91,7 @@ def simulate(
         if plot is not None:
             require_plot_path(Path(plot))
         chosen = _variants(shared, variants)
-        simulation = _simulated(chosen, size, actual, choose_display(quiet), signals)
+        simulation = _simulated(chosen, size, actual, choose_display(quiet, "simulate"), signals)
         if out is not None:
             save_runs(simulation, Path(out), force=force)
         if plot is not None:

@@ -104,7 +104,7 @@ def test_a_misspelt_keyword_is_refused_with_the_nearest_one():
 def test_the_keywords_of_solve_are_the_flags_and_have_the_defaults_of_the_options():
     keywords = inspect.signature(matheur.solve).parameters
     of_reading = inspect.signature(matheur.read).parameters.keys() - {"path"}
-    assert {*keywords, *of_reading} == {flag.name for flag in solve_command.params}
+    assert {*keywords, *of_reading, "json"} == {flag.name for flag in solve_command.params}
     assert (
         Options(**{name: keywords[name].default for name in Options.model_fields}).model_dump()
         == Options().model_dump()

@@ -9,6 +9,7 @@ from matheur.formats.vrplib.sections import Sections
 from matheur.instance import AnyInstance, Instance
 from matheur.instance.limits import MOST_SITES_FOR_A_MATRIX
 from matheur.instance.provenance import Provenance, provenance_of, with_provenance
+from matheur.notices import Notice
 
 
 class Rounding(NamedTuple):
@@ -69,10 +70,11 @@ def with_rounding(instance: Instance, name: str) -> Instance:
     return with_provenance(instance, Provenance(rounding=(instance.distance, said)))
 
 
-def said_of_rounding(instance: AnyInstance) -> list[str]:
+def said_of_rounding(instance: AnyInstance) -> list[Notice]:
     """Return the sentence on how an instance's file was rounded, if it still has those lengths."""
     distance, said = provenance_of(instance).rounding or (None, "")
-    return [said] if isinstance(instance, Instance) and instance.distance == distance else []
+    applies = isinstance(instance, Instance) and instance.distance == distance
+    return [Notice("rounding", said)] if applies else []
 
 
 def _by_content(file: Sections) -> str:

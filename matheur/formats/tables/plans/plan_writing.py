@@ -86,7 +86,8 @@ def _summary(plan: Plan, instance: AnyInstance, verdict: Verdict | None) -> Grid
     rows += [
         ["broken rule", str(fault)] for fault in (verdict.violations if verdict else ())[:1000]
     ]
-    rows += [["note", remark] for remark in remarks(instance, plan, verdict)]
+    solved = plan.notes if verdict is None or verdict.confirms(plan) else ()
+    rows += [["note", note] for note in dict.fromkeys([*solved, *remarks(instance, plan, verdict)])]
     rows += [["warning", warning] for warning in input_warnings(instance)]
     return Grid("summary", rows)
 
