@@ -25,6 +25,7 @@ Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 _Time = Annotated[float | None, BeforeValidator(lambda given: None)]
 _Times = Annotated[tuple[float, ...], BeforeValidator(lambda given: ())]
 _ONLY_SHOWN = "arrives", "begins", "departs", "returns", "breaks_begin", "notes"
+_Breaks = Annotated[Count, Field(le=100_000)]  # each is given its time
 _Quantities = Annotated[dict[ItemId, Amount], AfterValidator(FrozenDict)]
 
 
@@ -84,7 +85,7 @@ class Stop(_Timed):
     site: Id
     quantities: _Quantities
     orders: tuple[Id, ...] = _if_any(())
-    breaks: Count = _if_any(0)
+    breaks: _Breaks = _if_any(0)
     breaks_begin: _Times = _if_any(())
     arrives: _Time = None
     begins: _Time = None
@@ -113,7 +114,7 @@ class Route(_Timed):
     departs: _Time = None
     returns: _Time = None
     stops: tuple[Stop, ...]
-    breaks: Count = _if_any(0)
+    breaks: _Breaks = _if_any(0)
     breaks_begin: _Times = _if_any(())
 
     def with_stops(self, stops: Iterable[Stop]) -> "Route":

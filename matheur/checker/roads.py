@@ -1,7 +1,7 @@
 """Distances and travel times, worked out one leg at a time."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import cast
 
@@ -25,6 +25,25 @@ class RoadMap:
         first = len(self.nodes) - len(instance.sites)
         self._of_site = {site.id: node for node, site in enumerate(instance.sites, start=first)}
         self._home = {v.id: instance.plant_number(v.plant) for v in instance.fleet}
+        self._of_plant = {plant.id: node for node, plant in enumerate(instance.plants)}
+        self._staying_out = {v.id for v in instance.fleet if v.ends == "last-stop"}
+
+    def plant_of(self, route: Route) -> int:
+        """Return the node at which a route loads."""
+        return self._home[route.vehicle] if route.plant is None else self._of_plant[route.plant]
+
+    def approach(self, day: Sequence[Route]) -> list[int]:
+        """Return the nodes from a vehicle's plant to its first loading: one, if that is there."""
+        return [*dict.fromkeys([self._home[day[0].vehicle], self.plant_of(day[0])])]
+
+    def paths(self, day: Sequence[Route]) -> list[list[int]]:
+        """Return each route's nodes: its plant, its sites, and any plant to which it drives on."""
+        vehicle, plants = day[0].vehicle, [self.plant_of(route) for route in day]
+        plants += [] if vehicle in self._staying_out else [self._home[vehicle]]
+        return [
+            [plants[n], *(self._of_site[stop.site] for stop in route.stops), *plants[n + 1 : n + 2]]
+            for n, route in enumerate(day)
+        ]
 
     def path(self, vehicle: str, stops: Iterable[Stop]) -> list[int]:
         """Return the nodes of a route, from its vehicle's plant and back to it."""

@@ -3,7 +3,9 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
+from matheur.checker.lanes import check_transfers
 from matheur.checker.names import foreign_names
+from matheur.checker.orders import check_orders
 from matheur.checker.stocks import check_stocks
 from matheur.checker.vehicles import DayChecker, check_fleet
 from matheur.checker.verdict import Audit, Verdict
@@ -25,6 +27,10 @@ def check_routing(instance: Instance, plan: Plan) -> Verdict:
     checker = DayChecker(instance)
     for day in days:
         checker.check(day, audit)
+    if instance.orders:
+        check_orders(instance, plan, audit)
+    if plan.transfers:
+        check_transfers(instance, plan, audit)
     for number, plant in enumerate(instance.plants):
         lots = [lot for lot in plan.production if instance.plant_number(lot.plant) == number]
         _check_production(instance, plant, lots, audit)
@@ -82,6 +88,8 @@ def _check_whole_units(instance: Instance, plan: Plan, audit: Audit) -> None:
     for route in plan.routes:
         for stop in route.stops:
             amounts += [(stop.site, route.period, *entry) for entry in stop.quantities.items()]
+    for sent in plan.transfers:
+        amounts += [(sent.origin, sent.period, *entry) for entry in sent.quantities.items()]
     for site, period, item, quantity in amounts:
         if (fraction := abs(quantity - round(quantity))) > 1e-6:
             shown, _ = amounts_apart(quantity, round(quantity))

@@ -2,10 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 from itertools import repeat
 from operator import add
+from typing import Any
 
 from matheur.checker.freshness import check_expiring, check_plant_life, check_shelf_life
+from matheur.checker.lanes import arrivals
+from matheur.checker.loads import Cargo, Goods
+from matheur.checker.roads import RoadMap
 from matheur.checker.verdict import Audit, limit_tolerance
 from matheur.instance.records import Location, Plant, Product, Production, Site
 from matheur.instance.routing import Instance
@@ -22,37 +27,60 @@ _REASONS = {
 }
 
 
+@dataclass
+class PlantFlows:
+    """What a plan does at a plant, by item and period."""
+
+    made: defaultdict[str, Series]
+    carried: defaultdict[str, Series]  # away by routes, carriers and trucks, or in assembly to it
+    received: defaultdict[str, Series]  # from other plants
+
+
+def plant_flows(instance: Instance, plan: Plan) -> list[PlantFlows]:
+    """Return the flows of each plant."""
+
+    def enter(flow: dict[str, Series], period: int, goods: Goods) -> None:
+        for item, quantity in goods.items() if period <= instance.periods else ():
+            flow[item][period - 1] += quantity
+
+    flows = [PlantFlows(*(_zeros(instance) for _ in range(3))) for _ in instance.plants]
+    cargo, roads, number = Cargo(instance), RoadMap(instance), instance.plant_number
+    for route in plan.routes:
+        for stop in route.stops:
+            enter(flows[roads.plant_of(route)].carried, route.period, cargo.at(stop))
+    for sent in plan.carrier:
+        enter(flows[number(sent.plant)].carried, sent.period, cargo.ordered(sent.order))
+    for transfer, lane, arrival in arrivals(instance, plan):
+        enter(flows[number(lane.origin)].carried, transfer.period, transfer.quantities)
+        enter(flows[number(lane.destination)].received, arrival, transfer.quantities)
+    for lot in plan.production:
+        enter(flows[number(lot.plant)].made, lot.period, {lot.item: lot.quantity})
+    return flows
+
+
+def _zeros(instance: Instance) -> defaultdict[Any, Series]:
+    return defaultdict(lambda: [0.0] * instance.periods)
+
+
 def check_stocks(instance: Instance, plan: Plan, audit: Audit) -> None:
     """Replay the stock of each site, of each plant and of an assembled product."""
-
-    def zeros() -> Series:
-        return [0.0] * instance.periods
-
-    moved: defaultdict[tuple[str, str], Series] = defaultdict(zeros)
-    plants = instance.plants
-    carried = [defaultdict[str, Series](zeros) for _ in plants]
-    made = [defaultdict[str, Series](zeros) for _ in plants]
-    home = {vehicle.id: instance.plant_number(vehicle.plant) for vehicle in instance.fleet}
-    visits: defaultdict[str, set[int]] = defaultdict(set)
+    moved, visits = _zeros(instance), defaultdict[str, set[int]](set)
     for route in plan.routes:
-        loaded = carried[home[route.vehicle]]
         for stop in route.stops:
-            visits[stop.site].add(route.period)
+            if not stop.orders or any(stop.quantities.values()):
+                visits[stop.site].add(route.period)
             for item, quantity in stop.quantities.items():
                 moved[stop.site, item][route.period - 1] += quantity
-                loaded[item][route.period - 1] += quantity
-    for lot in plan.production:
-        made[instance.plant_number(lot.plant)][lot.item][lot.period - 1] += lot.quantity
-
     for site in instance.sites:
         quantities = [moved[site.id, item.id] for item in instance.items]
         _check_site(instance, site, quantities, audit)
         if instance.policy == "order-up-to" or instance.storage_check == "on-delivery":
             _check_deliveries(instance, site, quantities, visits[site.id], audit)
-    for plant, its_loads, its_lots in zip(plants, carried, made, strict=True):
-        _check_plant(instance, plant, its_loads, its_lots, audit)
+    plants, at_plants = instance.plants, plant_flows(instance, plan)
+    for plant, its_flows in zip(plants, at_plants, strict=True):
+        _check_plant(instance, plant, its_flows, audit)
     if product := instance.product:
-        flows = made[0][product.id], by_period(product.demand, instance.periods)
+        flows = at_plants[0].made[product.id], by_period(product.demand, instance.periods)
         what = f'the stock of "{product.id}"'
         audit.product_stock = check_store(audit, plants[0].id, what, product, flows)
         audit.costs["holding"] += product.holding_cost * sum(audit.product_stock)
@@ -196,14 +224,8 @@ def _check_deliveries(
             audit.broken("order-up-to", site.id, period, unfilled, message)
 
 
-def _check_plant(
-    instance: Instance,
-    plant: Plant,
-    carried: dict[str, Series],
-    made: dict[str, Series],
-    audit: Audit,
-) -> None:
-    line = plant.production or Production()
+def _check_plant(instance: Instance, plant: Plant, moves: PlantFlows, audit: Audit) -> None:
+    line, made, carried = plant.production or Production(), moves.made, moves.carried
     stock = audit.stock_by_plant[plant.id] = {}
     for item in instance.items:
         if plant.unlimited:
@@ -214,7 +236,8 @@ def _check_plant(
             arrives, leaves = carried[item.id], [uses * q for q in made[instance.product.id]]
         else:
             arrives, leaves = made[item.id], carried[item.id]
-        supply = for_item_by_period(plant.supply, item.id, instance.periods)
+        own_supply = for_item_by_period(plant.supply, item.id, instance.periods)
+        supply = map(add, own_supply, moves.received[item.id])
         what, flows = (
             f'the stock of "{item.id}" at "{plant.id}"',
             ([*map(add, arrives, supply)], leaves),

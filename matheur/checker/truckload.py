@@ -34,6 +34,8 @@ def check_truckload(instance: TruckloadInstance, plan: Plan) -> Verdict:
 def _foreign_names(instance: TruckloadInstance, plan: Plan) -> Iterator[str]:
     if plan.routes or plan.production:
         yield "a truckload plan has shipments, and no routes or production"
+    if plan.carrier or plan.transfers:
+        yield "a truckload plan has shipments, and no carrier or transfers"
     plants, centres = {p.id for p in instance.plants}, {c.id for c in instance.centres}
     trucks = {truck.id for truck in instance.trucks}
     for number, shipment in enumerate(plan.shipments):
@@ -67,7 +69,7 @@ def _check_shipments(
             audit.broken("truck type", plant, period, count, f'"{plant}" cannot load a "{name}"')
         what = f'the number of "{name}" trucks from "{plant}" to "{centre}"'
         audit.at_most("trucks a period", plant, period, what, count, lane.max_per_period)
-        audit.costs["transport"] += 2 * truck.cost_per_period * lane.transit * count
+        audit.charge(trucks=2 * truck.cost_per_period * lane.transit * count)
         sent[plant][period - 1] += truck.capacity * count
         if (arrival := period + lane.transit - 1) <= instance.periods:
             received[centre][arrival - 1] += truck.capacity * count

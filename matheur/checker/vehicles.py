@@ -3,17 +3,18 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 
-from matheur.checker.clock import RouteTimes, Timetable
+from matheur.checker.clock import TimedLeg, Timetable, duration_of
+from matheur.checker.legs import DayRoutes, Leg, place_breaks
+from matheur.checker.loads import Cargo
 from matheur.checker.roads import RoadMap
 from matheur.checker.verdict import Audit, limit_tolerance
-from matheur.instance.records import Vehicle
+from matheur.instance.records import Site, Vehicle
 from matheur.instance.routing import Instance
 from matheur.instance.values import by_period, for_item
 from matheur.plan import Route
-from matheur.wording import amounts_apart
-
-DayRoutes = Sequence[Route]  # all the routes of one vehicle in one period
+from matheur.wording import amounts_apart, counted
 
 
 def check_fleet(instance: Instance, days: Sequence[DayRoutes], audit: Audit) -> None:
@@ -28,21 +29,30 @@ def check_fleet(instance: Instance, days: Sequence[DayRoutes], audit: Audit) -> 
             audit.at_most("fleet", None, period, what, driving[vehicle.id, period], limit)
 
 
+def stop_cost(site: Site, vehicle: str) -> float:
+    is_unusual = site.usual_vehicle not in (None, vehicle)
+    return site.visit_cost + site.unusual_cost * is_unusual
+
+
+def overtime_in(vehicle: Vehicle, duration: float) -> float:
+    return 0.0 if vehicle.regular_time is None else max(duration - vehicle.regular_time, 0.0)
+
+
 class DayChecker:
     """Charges one vehicle's day at a time, and checks its stops, loads, roads and times."""
 
     def __init__(self, instance: Instance) -> None:
-        self._roads = RoadMap(instance)
+        self._roads, self._cargo = RoadMap(instance), Cargo(instance)
         self._clock = Timetable(instance, self._roads)
-        self._size = {item.id: item.size for item in instance.items}
-        self._weight = {item.id: item.weight for item in instance.items}
+        self._plants = instance.plants
         self._fleet = {vehicle.id: vehicle for vehicle in instance.fleet}
         self._has_deadlines = any(site.latest is not None for site in instance.sites)
         self._with_rules_for_stops = {
             s.id: s
             for s in instance.sites
-            if s.visit_cost or s.min_drop or s.vehicles is not None or s.max_visits != 1
-        }
+            if s.visit_cost or s.min_drop or s.unusual_cost
+            or s.vehicles is not None or s.max_visits != 1
+        }  # fmt: skip
 
     def cost(self, day: DayRoutes) -> float:
         """Return what a day costs: infinity if it breaks a rule."""
@@ -50,32 +60,49 @@ class DayChecker:
         return math.inf if audit.violations else audit.costs["transport"]
 
     def check(self, day: DayRoutes, audit: Audit) -> None:
-        vehicle, first, period = self._fleet[day[0].vehicle], day[0].stops[0].site, day[0].period
-        what = f"the number of routes in {_name(day)}"
-        audit.at_most("max_routes", first, period, what, len(day), vehicle.max_routes)
-        length = 0.0
-        for route in day:
+        vehicle = self._fleet[day[0].vehicle]
+        _at_most(day, audit, "max_routes", "the number of routes in", len(day), vehicle.max_routes)
+        self._check_plants(day, vehicle, audit)
+        length = self._drive(self._roads.approach(day), day[0].period, audit)
+        for route, path in zip(day, self._roads.paths(day), strict=True):
             self._check_stops(route, audit)
             self._check_load(route, vehicle, audit)
-            length += _drive(self._roads, route, audit)
-        what = f"the length of {_name(day)}"
-        audit.at_most("max_distance", first, period, what, length, vehicle.max_distance)
-        audit.costs["transport"] += vehicle.fixed_cost + vehicle.cost_per_distance * length
-        back_by = self._clock.back_by(vehicle, period)
-        limited = vehicle.max_duration is not None or back_by is not None
-        if self._has_deadlines or limited or vehicle.cost_per_time:
-            _check_times(day, self._clock.times(day), vehicle, back_by, audit)
+            length += self._drive(path, route.period, audit)
+        _at_most(day, audit, "max_distance", "the length of", length, vehicle.max_distance)
+        audit.charge(vehicles=vehicle.fixed_cost, distance=vehicle.cost_per_distance * length)
+        _check_breaks(day, vehicle, audit)
+        back_by = self._clock.back_by(vehicle, day[0].period)
+        limits = back_by, vehicle.max_duration, vehicle.max_driving, vehicle.regular_time
+        is_limited = self._has_deadlines or any(limit is not None for limit in limits)
+        if is_limited or vehicle.cost_per_time or vehicle.break_time:
+            times = self._clock.times(day)
+            self._check_times(day, times, vehicle, back_by, audit)
+            self._check_driving(day, [timed.leg for timed in times], vehicle, audit)
+
+    def _check_plants(self, day: DayRoutes, vehicle: Vehicle, audit: Audit) -> None:
+        period, home = day[0].period, self._plants[self._roads.approach(day)[0]]
+        plants = [self._plants[self._roads.plant_of(route)] for route in day]
+        for route, plant in zip(day, plants, strict=True):
+            if plant.id not in (vehicle.loads_at or [home.id]):
+                message = f'a "{vehicle.id}" may not load at "{plant.id}"'
+                audit.broken("loads_at", plant.id, period, 1, message)
+            if period in plant.closed:
+                message = f'{_name([route])} leaves "{plant.id}" while it is closed'
+                audit.broken("closed", plant.id, period, 1, message)
+        if period in home.closed and home not in plants:
+            message = f'{_name(day)} sets out from "{home.id}" while it is closed'
+            audit.broken("closed", home.id, period, 1, message)
 
     def _check_stops(self, route: Route, audit: Audit) -> None:
         sites, period, seen = self._with_rules_for_stops, route.period, set()
         for stop in (stop for stop in route.stops if stop.site in sites):
             site = sites[stop.site]
-            audit.costs["transport"] += site.visit_cost
+            audit.charge(stops=stop_cost(site, route.vehicle))
             if site.vehicles is not None and route.vehicle not in site.vehicles:
                 message = f'a "{route.vehicle}" may not stop at "{site.id}"'
                 audit.broken("vehicles", site.id, period, 1, message)
-            drop = sum(self._size[item] * quantity for item, quantity in stop.quantities.items())
-            if (lack := site.min_drop - drop) > limit_tolerance(site.min_drop):
+            drop = self._cargo.load_of(stop.quantities).volume
+            if not stop.orders and (lack := site.min_drop - drop) > limit_tolerance(site.min_drop):
                 moves, least = amounts_apart(drop, site.min_drop)
                 message = f'a stop at "{site.id}" moves {moves}, and its min_drop is {least}'
                 audit.broken("min_drop", site.id, period, lack, message)
@@ -85,19 +112,91 @@ class DayChecker:
             seen.add(site.id)
 
     def _check_load(self, route: Route, vehicle: Vehicle, audit: Audit) -> None:
-        def at_most(rule: str, what: str, value: float, limit: float | None) -> None:
-            first, what = route.stops[0].site, f"{what} {_name([route])}"
-            audit.at_most(rule, first, route.period, what, value, limit)
+        def at_its_peak(rule: str, what: str, on_board: Sequence[float]) -> None:
+            served = on_board.index(peak := max(on_board))
+            after = f', after its stop at "{route.stops[served - 1].site}",' if served else ""
+            _at_most([route], audit, rule, what, peak, getattr(vehicle, rule), after)
 
-        at_most("capacity", "the load of", _measured(route, self._size), vehicle.capacity)
-        at_most("max_stops", "the number of stops on", len(route.stops), vehicle.max_stops)
-        if vehicle.max_weight is not None:
-            weight = _measured(route, self._weight)
-            at_most("max_weight", "the weight on", weight, vehicle.max_weight)
-        for item in self._size if vehicle.max_load is not None else ():
-            units = sum(stop.quantities.get(item, 0.0) for stop in route.stops)
+        volumes, weights = zip(*self._cargo.on_board(route), strict=True)
+        at_its_peak("capacity", "the load of", volumes)
+        stops = len(route.stops)
+        _at_most([route], audit, "max_stops", "the number of stops on", stops, vehicle.max_stops)
+        at_its_peak("max_weight", "the weight on", weights)
+        for item, units in self._cargo.on(route).items() if vehicle.max_load is not None else ():
             limit = for_item(vehicle.max_load, item, None)
-            at_most("max_load", f'the quantity of "{item}" on', units, limit)
+            _at_most([route], audit, "max_load", f'the quantity of "{item}" on', units, limit)
+
+    def _drive(self, path: list[int], period: int, audit: Audit) -> float:
+        """Return the length of those of a path's legs that have a road."""
+        length = 0.0
+        for start, end in pairwise(path):
+            distance = self._roads.distance(start, end)
+            if math.isinf(distance):
+                origin, target = self._roads.nodes[start].id, self._roads.nodes[end].id
+                message = f'no road leads from "{origin}" to "{target}"'
+                audit.broken("road", origin, period, 1, message)
+            else:
+                length += distance
+        return length
+
+    def _check_times(
+        self,
+        day: DayRoutes,
+        times: list[TimedLeg],
+        vehicle: Vehicle,
+        back_by: float | None,
+        audit: Audit,
+    ) -> None:
+        for leg, _, _, begins in times:
+            if leg.latest is not None and begins > leg.latest:
+                site = self._roads.nodes[leg.node].id
+                why = ", after its pause," if leg.pause and begins == leg.pause[1] else ""
+                what = f'the time at which service begins at "{site}"{why}'
+                audit.at_most("window", site, day[0].period, what, begins, leg.latest)
+        why = "" if back_by == vehicle.latest else ", which is due before its next day begins,"
+        what = "the time of return of" if vehicle.ends == "plant" else "the end of"
+        _at_most(day, audit, "shift", what, times[-1].arrives, back_by, why)
+        duration = duration_of(times)
+        _at_most(day, audit, "duration", "the duration of", duration, vehicle.max_duration)
+        overtime = vehicle.overtime_cost * overtime_in(vehicle, duration)
+        audit.charge(time=vehicle.cost_per_time * duration, overtime=overtime)
+
+    def _check_driving(
+        self, day: DayRoutes, legs: list[Leg], vehicle: Vehicle, audit: Audit
+    ) -> None:
+        driving = sum(leg.drive for leg in legs)
+        _at_most(day, audit, "max_driving", "the driving time of", driving, vehicle.max_driving)
+        for node, driving, work in place_breaks(vehicle, legs)[1] if vehicle.break_time else ():
+            until = f', as far as "{self._roads.nodes[node].id}",'
+            for rule, done in ("driving", driving), ("work", work):
+                key, what = f"break_after_{rule}", f"the {rule} without a break in"
+                _at_most(day, audit, key, what, done, getattr(vehicle, key), until)
+
+
+def _check_breaks(day: DayRoutes, vehicle: Vehicle, audit: Audit) -> None:
+    first, period = day[0].stops[0].site, day[0].period
+    breaks = sum(route.breaks + sum(stop.breaks for stop in route.stops) for route in day)
+    if breaks and not vehicle.break_time:
+        message = f"{_name(day)} has {counted(breaks, 'break')}, and its type has no break_time"
+        audit.broken("breaks", first, period, breaks, message)
+    elif day[-1].breaks and vehicle.ends == "last-stop":
+        message = f"{_name(day)} has a break after its last stop, where it ends"
+        audit.broken("breaks", first, period, day[-1].breaks, message)
+
+
+def _at_most(
+    day: DayRoutes,
+    audit: Audit,
+    rule: str,
+    what: str,
+    value: float,
+    limit: float | None,
+    remark: str = "",
+) -> None:
+    """Require that a figure of a day, or of one of its routes, is within a limit."""
+    if limit is not None and value > limit:
+        first, what = day[0].stops[0].site, f"{what} {_name(day)}{remark}"
+        audit.at_most(rule, first, day[0].period, what, value, limit)
 
 
 def _name(day: DayRoutes) -> str:
@@ -105,42 +204,3 @@ def _name(day: DayRoutes) -> str:
     if len(day) > 1:
         return f'the day of "{first.vehicle}" number {first.number}'
     return f'the "{first.vehicle}" route that starts at "{first.stops[0].site}"'
-
-
-def _measured(route: Route, per_unit: dict[str, float]) -> float:
-    return sum(per_unit[item] * q for stop in route.stops for item, q in stop.quantities.items())
-
-
-def _drive(roads: RoadMap, route: Route, audit: Audit) -> float:
-    """Return the length of those of a route's legs that have a road."""
-    legs, length = roads.legs(route), 0.0
-    plant = roads.nodes[legs[0][0]]
-    if route.period in plant.closed:
-        message = f'{_name([route])} leaves "{plant.id}" while it is closed'
-        audit.broken("closed", plant.id, route.period, 1, message)
-    for start, end in legs:
-        distance = roads.distance(start, end)
-        if math.isinf(distance):
-            origin, target = roads.nodes[start].id, roads.nodes[end].id
-            message = f'no road leads from "{origin}" to "{target}"'
-            audit.broken("road", origin, route.period, 1, message)
-        else:
-            length += distance
-    return length
-
-
-def _check_times(
-    day: DayRoutes, times: list[RouteTimes], vehicle: Vehicle, back_by: float | None, audit: Audit
-) -> None:
-    first, period, name = day[0].stops[0].site, day[0].period, _name(day)
-    for route, of_route in zip(day, times, strict=True):
-        for stop, (_, begins, _, latest) in zip(route.stops, of_route.stops, strict=True):
-            if latest is not None and begins > latest:
-                what = f'the time at which service begins at "{stop.site}"'
-                audit.at_most("window", stop.site, period, what, begins, latest)
-    back, duration = times[-1].returns, times[-1].returns - times[0].departs
-    why = "" if back_by == vehicle.latest else ", which is due before its next day begins,"
-    audit.at_most("shift", first, period, f"the time of return of {name}{why}", back, back_by)
-    what = f"the duration of {name}"
-    audit.at_most("duration", first, period, what, duration, vehicle.max_duration)
-    audit.costs["transport"] += vehicle.cost_per_time * duration

@@ -10,6 +10,7 @@ from matheur.plan import Costs, Plan
 from matheur.wording import amount, amounts_apart
 
 _OF_THE_TIME_OF_DAY = "window", "shift"
+TRANSPORT = "distance", "time", "overtime", "vehicles", "stops", "carrier", "trucks"
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,8 @@ class Verdict:
 
     `stock[site, item]` is the stock at the end of each period. The plants' is in
     `stock_by_plant[plant][item]`, and summed over them in `plant_stock[item]`. An assembled
-    product's is in `product_stock`.
+    product's is in `product_stock`. `transport` splits that cost into "distance", "time",
+    "overtime", "vehicles", "stops", "carrier", and "trucks" on lanes.
     """
 
     costs: Costs
@@ -48,6 +50,7 @@ class Verdict:
     plant_stock: dict[str, list[float]] = field(repr=False)
     product_stock: list[float] = field(repr=False)
     stock_by_plant: dict[str, dict[str, list[float]]] = field(default_factory=dict, repr=False)
+    transport: dict[str, float] = field(default_factory=dict, repr=False)
 
     def confirms(self, plan: Plan) -> bool:
         """Whether a plan is valid and costs what it says, so that its status still applies."""
@@ -71,10 +74,17 @@ class Audit:
     def __init__(self, dates: Sequence[datetime.date] | None) -> None:
         self._dates = dates
         self.costs: defaultdict[str, float] = defaultdict(float)
+        self._transport = dict.fromkeys(TRANSPORT, 0.0)
         self.violations: list[Violation] = []
         self.stock: dict[tuple[str, str], list[float]] = {}
         self.stock_by_plant: dict[str, dict[str, list[float]]] = {}
         self.product_stock: list[float] = []
+
+    def charge(self, **parts: float) -> None:
+        """Add some parts of the cost of transport."""
+        self.costs["transport"] += sum(parts.values())
+        for name, cost in parts.items():
+            self._transport[name] += cost
 
     def broken(self, rule: str, site: str | None, period: int, amount: float, message: str) -> None:
         date = self._dates[period - 1] if self._dates else None
@@ -95,9 +105,8 @@ class Audit:
         for item in next(iter(plants.values()), ()):
             by_period = zip(*(stock[item] for stock in plants.values()), strict=True)
             total[item] = [sum(levels) for levels in by_period]
-        return Verdict(
-            Costs(**self.costs), violations, self.stock, total, self.product_stock, plants
-        )
+        stocks = self.stock, total, self.product_stock, plants
+        return Verdict(Costs(**self.costs), violations, *stocks, self._transport)
 
 
 def limit_tolerance(limit: float) -> float:

@@ -8,8 +8,15 @@ import numpy as np
 from matheur.instance.fields import RoutingFields
 from matheur.instance.keys import Topic, keys_of
 from matheur.instance.limits import MOST_ROUTING_PLANTS
-from matheur.instance.parts import Records, disagreements, parts_of, unknown_name, wrong_length
-from matheur.instance.records import Location, Plant, Production, Site, Vehicle
+from matheur.instance.parts import (
+    Records,
+    disagreements,
+    parts_of,
+    repeated_lanes,
+    unknown_name,
+    wrong_length,
+)
+from matheur.instance.records import DepotLane, Location, Order, Plant, Production, Site, Vehicle
 from matheur.instance.values import for_item
 
 _OF_STOCK = Topic.STOCK, Topic.SHELVES, Topic.HANDOVER
@@ -21,9 +28,9 @@ def inconsistencies(instance: RoutingFields) -> Iterator[str]:
     if not instance.items:
         yield "items: needs at least one item"
     parts = parts_of(instance)
-    plants, lines, sites, fleet = (
+    plants, lines, sites, fleet, orders, lanes = (
         [part for part in parts if isinstance(part[1], kind)]
-        for kind in (Plant, Production, Site, Vehicle)
+        for kind in (Plant, Production, Site, Vehicle, Order, DepotLane)
     )
     yield from disagreements(instance, parts)
     yield from _assembly(instance) if instance.problem == "assembly" else _setups(instance, lines)
@@ -32,7 +39,10 @@ def inconsistencies(instance: RoutingFields) -> Iterator[str]:
     yield from _unlimited_plants(instance, plants)
     yield from _site_rules(instance, sites)
     yield from _windows(instance, sites)
+    yield from _pauses(instance, sites)
     yield from _fleet_rules(instance, fleet)
+    yield from _orders(instance, orders)
+    yield from _lanes(instance, lanes)
     yield from _geography(instance, plants + sites)
 
 
@@ -107,6 +117,8 @@ def _site_rules(instance: RoutingFields, sites: Records) -> Iterator[str]:
             yield f'{place}.storage: is required, since "order-up-to" fills it'
         if fills and site.max_visits != 1:
             yield f'{place}.max_visits: should be 1, since "order-up-to" fills a site in one visit'
+        if site.usual_vehicle and "unusual_cost" not in site.model_fields_set:
+            yield f"{place}.usual_vehicle: needs an unusual_cost, for each stop by another type"
         for item in instance.items if site.shortage_cost is not None else ():
             may_run_out = for_item(site.shortage_cost, item.id, None) is not None
             for key in ("min_stock", "final_stock") if may_run_out else ():
@@ -128,6 +140,24 @@ def _windows(instance: RoutingFields, sites: Records) -> Iterator[str]:
                 break
 
 
+def _pauses(instance: RoutingFields, sites: Records) -> Iterator[str]:
+    periods = instance.routing_periods
+    for place, site in sites:
+        if site.pause_from is None and site.pause_until is None:
+            continue
+        starts, ends = map(instance.by_routing_period, (site.pause_from, site.pause_until))
+        yield from wrong_length(f"{place}.pause_from", starts, len(periods))
+        yield from wrong_length(f"{place}.pause_until", ends, len(periods))
+        for period, start, end in zip(periods, starts, ends, strict=False):
+            if (start is None) != (end is None):
+                yield f"{place}: in period {period} it needs both pause_from and pause_until"
+                break
+            if start is not None and end < start:
+                fault = f"is {end:g}, which is before pause_from, {start:g}"
+                yield f"{place}.pause_until: in period {period} it {fault}"
+                break
+
+
 def _backwards(earliest: float | None, latest: float | None) -> str:
     if earliest is None or latest is None or earliest <= latest:
         return ""
@@ -140,6 +170,33 @@ def _fleet_rules(instance: RoutingFields, fleet: Records) -> Iterator[str]:
             yield f"{place}.plant: is required, since there are several plants"
         if fault := _backwards(vehicle.earliest, vehicle.latest):
             yield f"{place}.latest: {fault}"
+        for key in "break_after_driving", "break_after_work":
+            if getattr(vehicle, key) is not None and not vehicle.break_time:
+                yield f"{place}.{key}: needs a break_time above 0"
+        if vehicle.loads_at == ():
+            yield f"{place}.loads_at: needs at least one plant"
+
+
+def _orders(instance: RoutingFields, orders: Records) -> Iterator[str]:
+    if orders and instance.policy == "order-up-to":
+        yield 'orders: cannot be combined with the policy "order-up-to"'
+    if orders and instance.routing_period_length > 1:
+        yield "orders: cannot be combined with a routing_period_length above 1"
+    for place, order in orders:
+        if order.last is not None and order.last < order.first:
+            yield f"{place}.last: is {order.last}, which is before its first period, {order.first}"
+        if order.carrier_cost is not None and (order.returns or order.return_weight):
+            yield f"{place}.carrier_cost: a carrier takes no returns; make them another order"
+
+
+def _lanes(instance: RoutingFields, lanes: Records) -> Iterator[str]:
+    unlimited = {plant.id for plant in instance.plants if plant.unlimited}
+    yield from repeated_lanes((lane.origin, lane.destination) for _, lane in lanes)
+    for place, lane in lanes:
+        if lane.origin == lane.destination:
+            yield f'{place}: leads from "{lane.origin}" to itself'
+        elif lane.destination in unlimited:
+            yield f'{place}.to: "{lane.destination}" is unlimited, so no lane may lead to it'
 
 
 def _geography(instance: RoutingFields, locations: Records) -> Iterator[str]:

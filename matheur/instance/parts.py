@@ -1,7 +1,7 @@
 """An instance's records, and the checks between them that follow from what their keys declare."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from functools import cache
 from typing import Any
 
@@ -84,6 +84,13 @@ def wrong_length(place: str, value: object, expected: int) -> Iterator[str]:
             yield from wrong_length(f"{place}.{item}", entry, expected)
     elif isinstance(value, tuple) and len(value) != expected:
         yield f"{place}: has {len(value)} entries, and needs {expected}, one for each period"
+
+
+def repeated_lanes(ways: Iterable[tuple[str, str]]) -> Iterator[str]:
+    """Yield a message for each lane that is given twice, by the ids at its ends."""
+    for (start, end), count in Counter(ways).items():
+        if count > 1:
+            yield f'lanes: the lane from "{start}" to "{end}" is given {count} times'
 
 
 def unknown_name(place: str, kind: str, name: str, known: Collection[str]) -> Iterator[str]:

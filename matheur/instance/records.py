@@ -1,5 +1,6 @@
 """The parts of a routing instance. Each key is declared here, and nowhere else."""
 
+from collections.abc import Iterable
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -437,6 +438,17 @@ class Order(Described):
     info: Texts = fact(FrozenDict, Topic.SETTING)
     """Texts for people, such as a note for the driver. No method reads them."""
 
+    @property
+    def title(self) -> str:
+        """What a sentence calls it."""
+        return f'order "{self.id}" for "{self.site}"'
+
+    def goods(self, items: Iterable[str]) -> dict[str, float]:
+        """Return the quantity of each item that it has, given the ids of all items."""
+        if isinstance(self.quantities, dict):
+            return self.quantities
+        return dict.fromkeys(items if self.quantities else (), self.quantities)
+
     def last_of(self, periods: int) -> int:
         """Return `last`, or its default in a horizon of so many periods."""
         return self.last or max(periods, self.first)
@@ -532,9 +544,9 @@ class Vehicle(Scheduled):
         Topic.CLOCK,
         TIME,
         words="reloading_time loading_time turnaround turnaround_time reload",
-        binds=lambda vehicle, instance: vehicle.max_routes != 1,
+        binds=lambda vehicle, instance: vehicle.max_routes != 1 or vehicle.loads_at,
     )
-    """The time at the plant between two routes of a day."""
+    """The time that each loading takes, except a day's first at the vehicle's own plant."""
     cost_per_time: Amount = restriction(
         0.0,
         Topic.CLOCK,
@@ -549,7 +561,9 @@ class Vehicle(Scheduled):
         each="vehicle",
         words="maximum_weight weight_limit weight_capacity",
         eased=DROP_IT,
-        binds=lambda vehicle, instance: any(item.weight for item in instance.items),
+        binds=lambda vehicle, whole: (
+            any(item.weight for item in whole.items) or any(o.return_weight for o in whole.orders)
+        ),
     )
     """The limit on the sum of weight x quantity on a route."""
     max_load: PerItem[Amount | None] = restriction(
@@ -619,7 +633,11 @@ class Vehicle(Scheduled):
     )
     """The part of a day's duration that is no overtime."""
     overtime_cost: Amount = restriction(
-        0.0, Topic.CLOCK, MONEY / TIME, words="overtime_premium overtime_surcharge overtime_extra"
+        0.0,
+        Topic.CLOCK,
+        MONEY / TIME,
+        words="overtime_premium overtime_surcharge overtime_extra",
+        binds=lambda vehicle, instance: vehicle.regular_time is not None,
     )
     """What each unit of a day's duration beyond `regular_time` costs on top of `cost_per_time`."""
     pace: Annotated[Amount, Field(gt=0)] = freedom(

@@ -8,6 +8,9 @@ from matheur.instance.parts import tables_in
 from matheur.instance.values import differs
 from matheur.validation import Record
 
+_ON_THE_DRIVE = {"latest", "pause_from", "cost_per_time", "overtime_cost", "max_driving"}
+_ON_THE_DRIVE |= {"break_after_driving", "break_after_work"}
+
 
 def rules_in_use(instance: Horizon, topic: Topic) -> list[str]:
     """Return an instance's rules of one topic."""
@@ -58,6 +61,7 @@ def has_times(instance: RoutingFields) -> bool:
     return (
         states_speed(instance)
         or any(site.service_time for site in instance.sites)
+        or any(order.service_time for order in instance.orders)
         or any(vehicle.max_duration is not None for vehicle in instance.fleet)
         or bool(rules_in_use(instance, Topic.CLOCK))
     )
@@ -74,5 +78,5 @@ def needs_speed(instance: RoutingFields) -> str | None:
         return None
     if any(vehicle.max_duration is not None for vehicle in instance.fleet):
         return "max_duration"
-    rules = keys_in_use(instance, lambda name, key: key.name in ("latest", "cost_per_time"))
+    rules = keys_in_use(instance, lambda name, key: key.name in _ON_THE_DRIVE)
     return next(iter(rules), None)

@@ -1,6 +1,5 @@
 """An instance of full-truckload planning."""
 
-from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Literal, Self
 
@@ -10,7 +9,7 @@ from matheur.errors import refuse
 from matheur.instance.fields import Horizon
 from matheur.instance.keys import FLOW, LEVEL, MONEY, PERIOD, ROOM, Key, Topic, fact, restriction
 from matheur.instance.limits import refuse_oversize
-from matheur.instance.parts import disagreements, parts_of, wrong_length
+from matheur.instance.parts import disagreements, parts_of, repeated_lanes, wrong_length
 from matheur.instance.records import Item, Plant, Production, Site, Vehicle
 from matheur.instance.schedules import Scheduled
 from matheur.instance.values import (
@@ -124,6 +123,4 @@ def _inconsistencies(instance: TruckloadInstance) -> Iterator[str]:
     yield from disagreements(instance, parts := parts_of(instance))
     for place, centre in (part for part in parts if isinstance(part[1], Centre)):
         yield from wrong_length(f"{place}.incoming", centre.incoming, instance.periods)
-    for (start, end), count in Counter((x.plant, x.centre) for x in instance.lanes).items():
-        if count > 1:
-            yield f'lanes: the lane from "{start}" to "{end}" is given {count} times'
+    yield from repeated_lanes((lane.plant, lane.centre) for lane in instance.lanes)

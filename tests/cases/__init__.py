@@ -1,4 +1,7 @@
-"""Tiny instances with true optima, found by enumerating every route."""
+"""Tiny instances with true optima, found by enumerating every route.
+
+Those of "dispatch" have only a valid plan, whose cost stands in for the optimum.
+"""
 
 import json
 from pathlib import Path
@@ -52,7 +55,7 @@ def load(*families):
         Path(__file__).with_name(f"{family}.jsonl").read_text().splitlines() for family in families
     )
     cases = (json.loads(line) for family in lines for line in family)
-    return [Case(case["instance"], case["optimum"], case["plan"]) for case in cases]
+    return [Case(c["instance"], c.get("optimum", c.get("cost")), c["plan"]) for c in cases]
 
 
 def each_case(*families, feasible=None, known_misses=None):
