@@ -37,6 +37,7 @@ from .plan import Plan as Plan
 from .replanning import roll_forward as roll_forward
 from .report import write_report as write_report
 from .result import Result as Result
+from .runners.roads import add_roads as add_roads
 from .runners.simulation.results import Simulation as Simulation
 from .runners.simulation.simulating import simulate as simulate
 from .runners.solving import solve as solve

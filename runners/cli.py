@@ -12,14 +12,36 @@ import click
 
 from matheur.errors import InputError
 from matheur.runners.commands.answer import Answer
-from matheur.runners.commands.files import check, convert, generate, init, report, roll, schema
+from matheur.runners.commands.files import (
+    check,
+    convert,
+    generate,
+    init,
+    report,
+    roads,
+    roll,
+    schema,
+)
 from matheur.runners.commands.flags import WarnsOfRepeats
 from matheur.runners.commands.solving import bench, compile, simulate, solve
 from matheur.wording import each_once
 
 BAD_INPUT = 2
 _SETTINGS = {"help_option_names": ["-h", "--help"]}
-_COMMANDS = [solve, check, report, init, convert, roll, simulate, generate, bench, schema, compile]
+_COMMANDS = [
+    solve,
+    check,
+    report,
+    init,
+    convert,
+    roads,
+    roll,
+    simulate,
+    generate,
+    bench,
+    schema,
+    compile,
+]
 
 
 class _Commands(WarnsOfRepeats):

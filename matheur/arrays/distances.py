@@ -24,6 +24,8 @@ def distance_matrix(instance: Instance) -> Legs:
         lat, lon = np.radians(np.array([(node.lat, node.lon) for node in nodes], float)).T
         axes = np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)
         points, radius = _EARTH_RADIUS_KM * np.column_stack(axes), _EARTH_RADIUS_KM
+    if (detour := instance.distance.detour) != 1:  # far from the origin, it would cost digits
+        points, radius = detour * (points if radius else points - points[-1]), detour * radius
     lines = Beelines(points, radius, _ADDED.get(instance.distance.round, 0.0))
     return among(lines, np.arange(len(nodes))) if instance.travel_time is None else np.array(lines)
 

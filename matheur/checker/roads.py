@@ -62,7 +62,7 @@ class RoadMap:
         rule = self._instance.distance
         if rule.matrix is not None:
             return float(rule.matrix.values[start, end])
-        exact = self._as_the_crow_flies(self.nodes[start], self.nodes[end])
+        exact = rule.detour * self._as_the_crow_flies(self.nodes[start], self.nodes[end])
         if rule.round == "nearest":
             return math.floor(exact + 0.5 + _FLOAT_NOISE)
         if rule.round == "down":

@@ -4,10 +4,14 @@ import datetime
 import json
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
+
+from pydantic_core import to_json
 
 from matheur.errors import InputError
 from matheur.instance import AnyInstance, parse_instance
+from matheur.instance.records import Distance
 from matheur.plan import Plan
 
 # Of a plan: written only where they say something.
@@ -16,6 +20,21 @@ _OPTIONAL = "carrier", "transfers", "notes", "frozen", "look_ahead", "horizon"
 
 def instance_from_json(text: str) -> AnyInstance:
     return parse_instance(_load(text))
+
+
+def instance_and_roads(text: str) -> tuple[AnyInstance, list[Any]]:
+    """Read an instance apart from its two matrices, if one has fewer rows than there are places."""
+    document = _load(text)
+    with suppress(LookupError, TypeError, AttributeError):
+        places = len(document.get("plants") or [0]) + len(document["sites"])
+        rule = dict(document.get("distance") or {})
+        both = rule.pop("matrix", None), document.get("travel_time")
+        if any(len(rows) < places for rows in both if rows) and all(
+            len(r or ()) <= places for r in both
+        ):
+            bare = parse_instance(document | {"distance": rule, "travel_time": None})
+            return bare, [m and m.values for m in (Distance(matrix=r or None).matrix for r in both)]
+    return parse_instance(document), []
 
 
 def instance_to_json(instance: AnyInstance) -> str:
@@ -94,9 +113,11 @@ def _dump(document: dict[str, Any]) -> str:
     def compact(value: object) -> str:
         return json.dumps(value, ensure_ascii=False)
 
-    def laid_out(value: Any) -> str:
+    def laid_out(key: str, value: Any) -> str:
+        if key in ("distance", "travel_time"):  # a matrix may have millions of numbers
+            return to_json(value).decode()
         if isinstance(value, tuple | list) and value and isinstance(value[0], dict):
             return "[\n" + ",\n".join(f"    {compact(entry)}" for entry in value) + "\n  ]"
         return compact(value)
 
-    return "{\n" + ",\n".join(f'  "{k}": {laid_out(v)}' for k, v in document.items()) + "\n}\n"
+    return "{\n" + ",\n".join(f'  "{k}": {laid_out(k, v)}' for k, v in document.items()) + "\n}\n"

@@ -58,12 +58,15 @@ class Source:
                         cause = f"has values in place of {counted(formulas, 'formula')}"
                         warn(Notice.at("formulas-replaced", out, cause))
                     return
-            cause = (
-                f"is laid out anew, with the values and notes of {self._path.name},"
-                " but without its formats, formulas and comments"
-            )
-            warn(Notice.at("laid-out-anew", out, cause))
+            self.warn_of_new_layout(out)
         self.write(rolled, out, force=force)
+
+    def warn_of_new_layout(self, out: PathLike) -> None:
+        cause = (
+            f"is laid out anew, with the values and notes of {self._path.name},"
+            " but without its formats, formulas and comments"
+        )
+        warn(Notice.at("laid-out-anew", out, cause))
 
     def write(self, instance: AnyInstance, out: PathLike, *, force: bool) -> None:
         """Write an instance in the usual layout, with the source's other sheets and columns."""

@@ -696,6 +696,8 @@ class DepotLane(Described):
 class Distance(Described):
     """Where distances come from."""
 
+    detour: Annotated[Amount, Field(gt=0, le=1e6)] = fact(1.0, Topic.TOURS)
+    """Multiplies distances from coordinates, before they are rounded."""
     round: Literal["none", "nearest", "up", "down"] = fact("none", Topic.TOURS)
     """How distances from coordinates are rounded."""
     matrix: Matrix = fact(None, Topic.TOURS, DISTANCE)

@@ -179,7 +179,10 @@ class RoadMatrix:
 
     def rows(self) -> list[list[float | None]]:
         """Return the matrix as JSON holds it."""
-        return [[None if v == np.inf else v for v in row] for row in self.values.tolist()]
+        rows: list[list[float | None]] = self.values.tolist()
+        for start, end in np.argwhere(np.isinf(self.values)).tolist():
+            rows[start][end] = None
+        return rows
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, RoadMatrix) and np.array_equal(self.values, other.values)
@@ -204,6 +207,7 @@ def _square_array(rows: Any) -> NDArray[np.float64]:
     values = np.empty((len(rows), len(rows)))
     for number, row in enumerate(rows):
         numeric = isinstance(row, np.ndarray) and row.dtype.kind in "fiu"
+        numeric = numeric or {*map(type, row)} == {float}
         values[number] = row if numeric else [_road(entry) for entry in row]
     usable = (values >= 0) & ((values <= LARGEST_AMOUNT) | np.isinf(values))
     if not usable.all():
@@ -216,6 +220,8 @@ def _square_array(rows: Any) -> NDArray[np.float64]:
 
 
 def _road(entry: Any) -> float:
+    if type(entry) is float:
+        return entry
     try:
         return np.inf if entry is None else float(_no_truth_value(entry))  # type: ignore[arg-type]
     except (TypeError, ValueError, OverflowError):

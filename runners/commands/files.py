@@ -178,6 +178,31 @@ def roll(
 
 
 @click.command()
+@click.argument("instance")
+@click.option(
+    "--osrm", metavar="URL", required=True, help="The server, which gets the coordinates."
+)
+@click.option("--out", metavar="INSTANCE", required=True, help="It may be the same file.")
+@click.option("--known", metavar="INSTANCE", help="An earlier one, whose roads are used again.")
+@click.option(
+    "--radius", default=1000.0, metavar="METRES", help="From a place to its road.  [default: 1000]"
+)
+@click.option("--timeout", default=60.0, metavar="SECONDS", help="For each reply.  [default: 60]")
+@click.option("--quiet", is_flag=True, help="Show no progress.")
+@force_flag
+@json_flag
+def roads(osrm: str, radius: float, timeout: float, **flags: Any) -> None:
+    """Fill in the distances and travel times that INSTANCE lacks, from an OSRM server."""
+    from matheur.roads.server import Server
+    from matheur.runners.roads import with_roads
+
+    _, places, asked, no_road = with_roads(server=Server(osrm, timeout, radius), **flags)
+    said = f"Wrote {flags['out']}, with the roads between {places:,} places."
+    figures = f"Pairs asked for: {asked:,}. Pairs with no road: {no_road:,}."
+    Answer.current().give([said, figures], places=places, asked=asked, no_road=no_road)
+
+
+@click.command()
 @click.argument("kind", type=click.Choice(["instance", "plan"]), default="instance")
 def schema(kind: Literal["instance", "plan"]) -> None:
     """Print the JSON Schema of instances or of plans."""

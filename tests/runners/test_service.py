@@ -82,7 +82,7 @@ def test_check_and_roll(folder):
     assert (said["status"], said["periods"]) == ("done", 1)
 
 
-@pytest.mark.parametrize("command", ["solve", "check", "roll", "report", "convert"])
+@pytest.mark.parametrize("command", ["solve", "check", "roll", "roads", "report", "convert"])
 def test_a_wrong_flag_is_an_object_too(command):
     said = answer(command, "--speed", status=2)
     assert (said["status"], codes(said["errors"])) == ("error", ["usage"])

@@ -4,6 +4,7 @@ import csv
 import datetime
 import io
 from collections.abc import Mapping
+from typing import Any
 
 from matheur.errors import MOST_PROBLEMS, refuse, warn
 from matheur.formats.tables.columns import vocabulary
@@ -38,6 +39,7 @@ class Book:
         self.is_written = False  # whether matheur laid these tables out
         self.is_literal = False  # whether values that look like slips are meant
         self.is_lenient = False  # whether a release did that carried unread columns along
+        self.known_roads: dict[str, Any] | None = None  # by table, if the others will be asked for
 
     def add(self, name: str, grid: Grid, layout: Layout) -> None:
         if name in self.tables:

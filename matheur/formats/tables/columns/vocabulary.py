@@ -138,6 +138,7 @@ SETTINGS = _synonyms(
     " number_of_weeks planning_days days_to_plan",
     start_date="first_date first_day start_day start starts week_commencing week_starting",
     name="title",
+    distance_detour="detour detour_factor road_factor circuity circuity_factor",
 )
 TABLES = _synonyms(
     plant="plants depots factory warehouse terminal",

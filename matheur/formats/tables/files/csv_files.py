@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -39,7 +40,11 @@ def read_folder(folder: Path) -> list[Grid]:
 
 
 def read_file(path: Path, name: str) -> Grid:
-    if not (text := read_text(path)).strip():
+    return grid_in(read_text(path), name)
+
+
+def grid_in(text: str, name: str) -> Grid:
+    if not text.strip():
         raise InputError("is empty, without even its headings")
     text = re.sub(r"(?m)\A```\w*(?=[\r\n])|^```\s*\Z", "", text)  # as pasted from a page or a chat
     if stated := re.match(r'"?sep=([,;\t|])"?(?=[\r\n])', text, re.IGNORECASE):
@@ -56,8 +61,12 @@ def read_file(path: Path, name: str) -> Grid:
 
 
 def write_folder(grids: list[Grid], folder: Path, *, force: bool) -> None:
+    write_files({f"{grid.name}.csv": csv_bytes(grid) for grid in grids}, folder, force=force)
+
+
+def write_files(tables: Mapping[str, bytes], folder: Path, *, force: bool) -> None:
     """Write a file for each table, and put aside the files that would be read along with them."""
-    files = {folder / f"{grid.name}.csv": csv_bytes(grid) for grid in grids}
+    files = {folder / name: data for name, data in tables.items()}
     old = _csv_files(folder) if folder.is_dir() else []
     old = [path for path in old if is_table(path) and path not in files]
     refuse(
@@ -71,8 +80,12 @@ def write_folder(grids: list[Grid], folder: Path, *, force: bool) -> None:
 def csv_bytes(grid: Grid) -> bytes:
     text = io.StringIO()
     csv.writer(text).writerows([_spelt(cell) for cell in row] for row in grid.rows)
+    return encoded(text.getvalue())
+
+
+def encoded(text: str) -> bytes:
     # Excel takes a file as UTF-8 only with a byte-order mark, which plain ASCII does not need.
-    return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")
 
 
 def _spelt(cell: Any) -> Any:

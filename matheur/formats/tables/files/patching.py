@@ -8,17 +8,25 @@ import datetime
 import io
 import re
 import zipfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import groupby
 from typing import Any, NamedTuple
+from xml.sax.saxutils import escape
 
 from lxml import etree
 
 from matheur.formats.tables.files.archive import WORKBOOK, links_of, position, sheet_parts
-from matheur.formats.tables.values.grid import Position, Shown, column_letters, guarded
+from matheur.formats.tables.values.grid import (
+    Position,
+    Shown,
+    column_letters,
+    guarded,
+    spelt_numbers,
+)
 
 Cells = Mapping[Position, Any]  # None clears a cell
 Edits = Mapping[str, Cells]  # by sheet
+Rows = Iterable[list[Any]]
 
 _MAIN = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
 _LINKS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
@@ -46,24 +54,66 @@ class Unformatted(NamedTuple):
     value: Any
 
 
-def patched(data: bytes, edits: Edits) -> tuple[bytes, int]:
-    """Return the workbook with its edits, and how many formulas gave way to values."""
+def patched(data: bytes, edits: Edits, whole: Mapping[str, Rows] = {}) -> tuple[bytes, int]:
+    """Return the workbook with its edits, and how many formulas gave way to values.
+
+    The sheets in `whole` get those rows of numbers and guarded texts in place of all their cells.
+    """
     saved, replaced = io.BytesIO(), 0
-    with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(saved, "w") as new:
+    new = zipfile.ZipFile(saved, "w", zipfile.ZIP_DEFLATED, compresslevel=1)
+    with zipfile.ZipFile(io.BytesIO(data)) as old, new:
         sheets, parts = sheet_parts(old), _Parts(old)
         for name, cells in ((name, cells) for name, cells in edits.items() if cells):
             part = sheets.get(name) or _add_sheet(parts, name)
             replaced += _edit_sheet(parts[part], cells)
             for use in parts[part].iter("{*}tablePart"):
                 _retitle(parts[links_of(old, part)[use.get(f"{{{_LINKS}}}id")]], cells)
+        filled = {sheets.get(name) or _add_sheet(parts, name): rows for name, rows in whole.items()}
         _ask_to_recalculate(parts)
         for name in dict.fromkeys([*old.namelist(), *parts]):
             if name in parts:
                 content = etree.tostring(parts[name], encoding="UTF-8", standalone=True)
-                new.writestr(name, content, zipfile.ZIP_DEFLATED)
-            elif name != "xl/calcChain.xml":
-                new.writestr(name, old.read(name), zipfile.ZIP_DEFLATED)
+            else:
+                content = old.read(name)
+            if name != "xl/calcChain.xml":
+                with new.open(name, "w") as file:
+                    file.writelines(_filled(content, filled[name]) if name in filled else [content])
     return saved.getvalue(), replaced
+
+
+def is_bare(data: bytes, sheet: str) -> bool:
+    """Whether a sheet's cells have nothing but their values."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        content = archive.read(sheet_parts(archive)[sheet])
+    marks = b"<f>", b"<f ", b' s="', b"<r>", b"tablePart", b":sheetData"
+    return not any(mark in content for mark in marks)
+
+
+def _filled(sheet: bytes, rows: Rows) -> Iterator[bytes]:
+    """Yield a sheet with other cells. Millions of them are too many for a tree of elements."""
+    tags = [*re.finditer(rb"sheetData ?/?>", sheet)]
+    head, tail = sheet[: sheet.rindex(b"<", 0, tags[0].start())], sheet[tags[-1].end() :]
+    yield re.sub(rb"<(\w+:)?dimension [^>]*/>", b"", head) + f'<sheetData xmlns="{_MAIN}">'.encode()
+    for number, row in enumerate(rows, start=1):
+        runs = (
+            "".join(map(_text_cell, run))
+            if kind not in (int, float)
+            else f"<c><v>{spelt_numbers(run, '</v></c><c><v>')}</v></c>"
+            for kind, run in groupby(row, type)
+        )
+        yield f'<row r="{number}">{"".join(runs)}</row>'.encode()
+    yield b"</sheetData>" + tail
+
+
+def _text_cell(text: object) -> str:
+    cell = (
+        f'<c t="inlineStr"><is><t xml:space="preserve">{escape(_escaped(str(text)))}</t></is></c>'
+    )
+    return "<c/>" if text in (None, "") else cell
+
+
+def _escaped(text: str) -> str:
+    return re.sub("[\0-\b\v-\x1f]", lambda control: f"_x{ord(control[0]):04X}_", text)
 
 
 class _Parts(dict[str, Any]):
@@ -168,7 +218,6 @@ def _set(cell: Any, edit: Any) -> Any:
         _add(cell, "v").text = repr(value).removesuffix(".0")
     elif value not in (None, ""):
         cell.set("t", "inlineStr")
-        text = guarded(str(value), formulas=False)
-        text = re.sub("[\0-\b\v-\x1f]", lambda control: f"_x{ord(control[0]):04X}_", text)
+        text = _escaped(guarded(str(value), formulas=False))
         _add(_add(cell, "is"), "t", _KEEP_SPACES).text = text
     return None if keeps_formula else formula

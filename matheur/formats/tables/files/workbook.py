@@ -3,6 +3,7 @@
 import datetime
 import io
 import zipfile
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ from matheur.errors import InputError
 from matheur.formats.files import read_bytes
 from matheur.formats.tables.files import archive, archive_ods, archive_xls
 from matheur.formats.tables.files.archive import Findings
+from matheur.formats.tables.files.patching import patched
 from matheur.formats.tables.values.grid import Grid, guarded
 
 MOST_UNPACKED = 500 * 2**20
@@ -76,17 +78,28 @@ class _Exact(float):
 def workbook_bytes(grids: list[Grid]) -> bytes:
     import xlsxwriter
 
-    data = io.BytesIO()
+    data, large = io.BytesIO(), {g.name: _guarded(g) for g in grids if _is_large_and_plain(g)}
     head, date = {"bold": True, "bg_color": "#DCE6F1", "bottom": 1}, {"num_format": "yyyy-mm-dd"}
     looks = {"head": head, "date": date, "head date": head | date, "id": {"num_format": "@"}}
     try:
         with xlsxwriter.Workbook(data, {"constant_memory": True}) as workbook:
             styles = {name: workbook.add_format(look) for name, look in looks.items()}
             for grid in grids:
-                _write_sheet(workbook.add_worksheet(grid.name), grid, styles)
+                own = grid._replace(rows=grid.rows[:1]) if grid.name in large else grid
+                _write_sheet(workbook.add_worksheet(grid.name), own, styles)
     except (OSError, xlsxwriter.exceptions.FileCreateError) as error:
         raise InputError(f"a workbook cannot be put together in temporary files: {error}") from None
-    return data.getvalue()
+    return patched(data.getvalue(), {}, large)[0] if large else data.getvalue()
+
+
+def _is_large_and_plain(grid: Grid) -> bool:
+    """XlsxWriter takes a minute for the roads of 2,000 places."""
+    is_large = grid.name in ("distances", "travel_times") and len(grid.rows[0]) > 300
+    return is_large and all({*map(type, row)} <= {str, float} for row in grid.rows)
+
+
+def _guarded(grid: Grid) -> Iterator[list[Any]]:
+    return ([guarded(c, formulas=False) if type(c) is str else c for c in row] for row in grid.rows)
 
 
 def _write_sheet(sheet: Any, grid: Grid, styles: dict[str, Any]) -> None:

@@ -106,14 +106,16 @@ _PARSERS: dict[str, Parser[Any]] = {
     "distance_unit": partial(cells.unit, units.LENGTH, "km or miles"),
     "quantity_unit": partial(cells.unit, None, "kg"),
     "distance_round": cells.choice,
+    "distance_detour": cells.amount,
     "service_level": cells.chance,
     "working_days": days.weekdays,
     "start_date": cells.date,
     "literal": cells.truth,
     "version": cells.whole,
 }
+OF_DISTANCE = {"distance_round": "round", "distance_detour": "detour"}
 # With "version" first, tables would count as `Book.is_lenient`.
-SETTINGS = (*dict.fromkeys(["problem", *_titled(Instance)]), "distance_round")
+SETTINGS = (*dict.fromkeys(["problem", *_titled(Instance)]), *OF_DISTANCE)
 # These say how to read the tables.
 READING_SETTINGS = ("start_date", "literal", "distance_unit", "quantity_unit")
 

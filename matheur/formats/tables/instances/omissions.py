@@ -87,10 +87,15 @@ def _refuse_no_speed(book: Book, instance: Instance, units: Mapping[str, Unit]) 
     """With real distances and no speed, each km would take an hour."""
     distance, time = units.get("distance"), units.get("time")
     real = is_on_the_globe(instance) or (distance and distance.kind == LENGTH and time)
-    if real and needs_speed(instance) and (not time or time.kind == TIME):
+    if (
+        real
+        and book.known_roads is None
+        and needs_speed(instance)
+        and (not time or time.kind == TIME)
+    ):
         book.complain(
             "times are limited or paid for, but nothing says how long a drive takes; give the"
-            ' setting "speed (km/h)", or a table "travel_times"'
+            ' setting  "speed (km/h)", or get a table "travel_times" with `matheur roads`'
         )
 
 

@@ -31,6 +31,7 @@ class Reading(NamedTuple):
     calendar: Calendar
     settings: dict[str, Row]
     from_the_past: set[tuple[str, str, str | None]]  # the site, key and item of each forecast
+    units: dict[str, Unit]  # of each dimension that has one
 
 
 class Survey:
@@ -63,8 +64,10 @@ class Survey:
         keys = {key: settings[key] for key in own if not isinstance(settings[key], Unit)}
         for key in (key for key in MEASURED if key in rows and rows[key].has("value")):
             keys[key] = rows[key].get("value", layouts.parser_of(key))
-        if "distance_round" in keys:
-            keys["distance"] = {"round": keys.pop("distance_round")}
+        if distance := {
+            k: keys.pop(name) for name, k in layouts.OF_DISTANCE.items() if name in keys
+        }:
+            keys["distance"] = distance
         room = self.units.get("room", self.units.get("quantity"))
         if problem == "distribution" and levels.holds_tanks(self.book, room):
             keys.setdefault("storage_check", "on-delivery")
@@ -90,10 +93,14 @@ def instance_from_grids(grids: Iterable[Grid]) -> AnyInstance:
     return read_grids(grids).instance
 
 
-def read_grids(grids: Iterable[Grid]) -> Reading:
-    """Read an instance, or raise `InputError` with all that is wrong, cell by cell."""
+def read_grids(grids: Iterable[Grid], *, lacks_roads: bool = False) -> Reading:
+    """Read an instance, or raise `InputError` with all that is wrong, cell by cell.
+
+    If it `lacks_roads`, it gets no matrices, and what its tables have of them is left in the book.
+    """
     survey = Survey(grids)
     book, unit = survey.book, survey.units.get("quantity")
+    book.known_roads = {} if lacks_roads else None
     document = Document(book, survey.own_keys(), survey.calendar)
     try:
         instance = parse_instance(document.fields)
@@ -107,4 +114,6 @@ def read_grids(grids: Iterable[Grid]) -> Reading:
     habits = book.stated | ({"date_order": order} if order else {})
     provenance = Provenance(book.finish(), habits, str(unit) if unit else None)
     instance = with_provenance(instance, provenance)
-    return Reading(instance, book, survey.calendar, survey.rows, document.from_the_past)
+    return Reading(
+        instance, book, survey.calendar, survey.rows, document.from_the_past, survey.units
+    )

@@ -17,13 +17,15 @@ from matheur.instance.values import LARGEST_AMOUNT
 Matrix = NDArray[np.float64]
 _NO_DISTANCE = ("-", "\u2013", "x", "X")  # from a place to itself
 _ZEROS_TRIED = 200
+_CURE = f'give a number, or "{NO_ROAD}", or have `matheur roads` ask for it'
+Labels = dict[str, tuple[Row, int]]  # the cell that names each place
 
 
 def read_matrix(table: Table, places: Ids) -> Matrix | None:
     """Return the matrix in the order of `places`. A blank takes the value of the way back."""
     names, book = list(places.known), table.book
     given = sum(len(row.cells) for row in table.rows)
-    if given < len(names) * (len(names) - 1) / 2:
+    if book.known_roads is None and given < len(names) * (len(names) - 1) / 2:
         book.complain(f"{table.place}: is too small to join the plant and {len(names) - 1} sites")
         return None
     before, matrix = len(book.problems), np.full((len(names), len(names)), np.nan)
@@ -31,9 +33,11 @@ def read_matrix(table: Table, places: Ids) -> Matrix | None:
     np.fill_diagonal(matrix, np.nan_to_num(matrix.diagonal(), posinf=np.inf))
     blank = np.isnan(matrix)
     missing = np.argwhere(np.triu(blank & blank.T))
-    for start, end in missing[:5] if len(book.problems) == before else ():
+    for start, end in (
+        missing[:5] if len(book.problems) == before and book.known_roads is None else ()
+    ):
         between = f'between "{names[start]}" and "{names[end]}"'
-        book.complain(f'{table.place}: has nothing {between}; give a number, or "{NO_ROAD}"')
+        book.complain(f"{table.place}: has nothing {between}; {_CURE}")
     both_ways = np.where(blank, matrix.T, matrix)
     refuse_zeros(table, matrix, both_ways, names if len(book.problems) == before else [])
     corner = str(table.header.cell(0)).casefold()
@@ -43,6 +47,9 @@ def read_matrix(table: Table, places: Ids) -> Matrix | None:
             ' type "from" in the corner'
         )
     if len(book.problems) > before:
+        return None
+    if book.known_roads is not None:
+        book.known_roads |= {table.layout.name: both_ways} if table.rows else {}
         return None
     if blank.any() and (~blank & ~blank.T).sum() > len(names):
         start, end = np.argwhere(blank)[0]
@@ -93,29 +100,37 @@ def _read_roads(table: Table, places: Ids, matrix: Matrix) -> None:
             matrix[node[start], node[end]] = length
 
 
-def _read_square(table: Table, places: Ids, matrix: Matrix) -> None:
-    if not table.rows:
-        return
-    node = {name: number for number, name in enumerate(places.known)}
+def labels_of(table: Table, places: Ids) -> tuple[int, Labels, Labels]:
+    """Return the column in which a matrix names its rows, and its top and side labels."""
     first = next(n for n, cell in enumerate(table.rows[0].cells) if not is_blank(cell))
     labels = table.columns.get("from", first)
     table.scales.pop((None, labels), None)
     headed = (n for n in range(len(table.header.cells)) if n != labels and table.header.has(n))
     columns = _by_place([(table.header, index) for index in headed], places)
+    return labels, columns, _by_place([(row, labels) for row in table.rows], places)
+
+
+def _read_square(table: Table, places: Ids, matrix: Matrix) -> None:
+    if not table.rows:
+        return
+    node = {name: number for number, name in enumerate(places.known)}
+    _, columns, rows = labels_of(table, places)
     ends = np.array([node[end] for end in columns], dtype=int)
     indexes = [index for _, index in columns.values()]
-    for start, (row, _) in _by_place([(row, labels) for row in table.rows], places).items():
+    for start, (row, _) in rows.items():
         if start in columns and str(row.cell(own := columns[start][1])).strip() in _NO_DISTANCE:
             row.respell(own, 0)
         matrix[node[start], ends] = _lengths(row, indexes)
 
 
 def _without_spare(labels: list[tuple[Row, int]], places: Ids) -> list[tuple[Row, int]]:
-    """Where every place is named, the other labels are spare, and no slips."""
+    """Where every place is named or will be asked for, the other labels are spare, and no slips."""
     spare = {row.cell(index) for row, index in labels if row.has(index)}
     named = {cell for cell in spare if cell in places}
     spare -= named
-    if not spare or len(named) < len(places.known):
+    if not spare or (
+        len(named) < len(places.known) and labels[0][0].table.book.known_roads is None
+    ):
         return labels
     row, index = next((row, index) for row, index in labels if row.cell(index) in spare)
     what = "is a column of totals" if beside_total(str(row.cell(index))) == "" else "is no site"
@@ -125,8 +140,8 @@ def _without_spare(labels: list[tuple[Row, int]], places: Ids) -> list[tuple[Row
     return [(row, index) for row, index in labels if row.cell(index) not in spare]
 
 
-def _by_place(labels: list[tuple[Row, int]], places: Ids) -> dict[str, tuple[Row, int]]:
-    found: dict[str, tuple[Row, int]] = {}
+def _by_place(labels: list[tuple[Row, int]], places: Ids) -> Labels:
+    found: Labels = {}
     for row, index in _without_spare(labels, places):
         if (place := row.get(index, places, required=True)) in found:
             row.complain(index, f'"{place}" stands here a second time')

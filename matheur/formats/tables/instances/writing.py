@@ -86,8 +86,8 @@ def _owners(instance: AnyInstance, tables: Sequence[str]) -> Iterator[tuple[str,
 
 def _settings(instance: AnyInstance) -> Grid:
     given = {"version": instance.version, "problem": instance.problem} | _given(instance)
-    if isinstance(instance, Instance) and "round" in instance.distance.model_fields_set:
-        given["distance_round"] = instance.distance.round
+    distance = _given(instance.distance) if isinstance(instance, Instance) else {}
+    given |= {name: distance[key] for name, key in layouts.OF_DISTANCE.items() if key in distance}
     if instance.working_days:
         given["working_days"] = "; ".join(instance.working_days)
     rows = [[key, given[key]] for key in layouts.SETTINGS if key in given]

@@ -2,8 +2,10 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
+
+from pydantic_core import to_json
 
 MOST_CELLS = 30_000_000
 Position = tuple[int, int]  # a row and a column, from 0
@@ -57,6 +59,11 @@ def is_blank(cell: object) -> bool:
 
 def column_letters(index: int) -> str:
     return (column_letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
+
+
+def spelt_numbers(numbers: Iterable[float], between: str) -> str:
+    """Spell many finite numbers exactly, several times as fast as `repr` does."""
+    return to_json(list(numbers))[1:-1].decode().replace(",", between)
 
 
 def guarded(text: str, *, formulas: bool) -> str:
