@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from itertools import combinations, permutations, product, starmap
+from itertools import chain, combinations, permutations, product, starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +16,9 @@ _MOST_TRIPS = 400  # integer columns for one period
 _MOST_DAYS = 1500  # of one vehicle type in one period
 
 Group = tuple[int, ...]  # a set of sites, in ascending order
-Fronts = dict[tuple[Group, ...], list[DaySoFar]]  # the days that no other with those routes beats
+Load = tuple[Group, int]  # with the plant at which a route loads for them
+Routes = dict[Load, list[Circuit]]
+Fronts = dict[tuple[Load, ...], list[DaySoFar]]  # the days that no other with those loads beats
 
 
 class Day(NamedTuple):
@@ -34,11 +36,11 @@ def is_tiny(problem: Problem) -> bool:
 
 def trip_count(problem: Problem) -> int:
     """Return how many trips a model must list for a problem with few sites."""
-    groups = list(_groups(problem.shape[0]))
-    trips = len(groups) * (problem.fleet.count > 0).sum()
+    groups, plants = list(_groups(problem.shape[0])), problem.loading.sum(axis=1)
+    trips = len(groups) * (plants @ (problem.fleet.count > 0)).sum()
     if problem.whole_units and problem.splits:  # equal trips cannot share their loads evenly
         repeats = [problem.sites.max_visits[list(group)].min() for group in groups]
-        trips = np.minimum.outer(repeats, problem.fleet.routes).sum(axis=(0, 1)).max()
+        trips = (plants @ np.minimum.outer(repeats, problem.fleet.routes).sum(axis=0)).max()
     return int(trips)
 
 
@@ -49,18 +51,18 @@ def every_day(problem: Problem) -> list[Day] | None:
     alone.
     """
     sites, days = problem.sites, []
+    by_period = sites.open, sites.earliest, sites.latest, sites.pause_from, sites.pause_until
     known: dict[object, list[DaySoFar] | None] = {}
     for vehicle, period in np.argwhere(problem.fleet.count > 0).tolist():
         shift = Shift(problem, period, vehicle)
-        hours = (array[:, period].tobytes() for array in (sites.open, sites.earliest, sites.latest))
+        hours = (array[:, period].tobytes() for array in (*by_period, problem.plants.open))
         if (alike := (vehicle, problem.fleet.back_by[vehicle, period], *hours)) not in known:
-            most_routes = problem.fleet.max_routes[vehicle] if problem.timed else 1
-            known[alike] = _cheapest_days(problem, shift, sites.open[:, period], most_routes)
+            known[alike] = _cheapest_days(problem, shift, sites.open[:, period], vehicle)
         if (cheapest := known[alike]) is None:
             return None
         for day in cheapest:
-            trips = tuple(Trip(period, vehicle, route) for route in day.routes)
-            days.append(Day(trips, shift.cost(day), day.time.duration))
+            trips = tuple(trip._replace(period=period) for trip in day.trips)
+            days.append(Day(trips, shift.cost(day), day.progress.time.duration))
     return days
 
 
@@ -69,35 +71,41 @@ def _groups(sites: int) -> Iterator[Group]:
 
 
 def _cheapest_days(
-    problem: Problem, shift: Shift, is_open: Flags, most_routes: int
+    problem: Problem, shift: Shift, is_open: Flags, vehicle: int
 ) -> list[DaySoFar] | None:
-    """Add a route at a time. The start of a valid day is a valid day, so none is missed."""
-    groups = (group for group in _groups(len(is_open)) if is_open[list(group)].all())
-    routes = {group: [*filter(None, map(shift.route, permutations(group)))] for group in groups}
+    """Add a route at a time. The start of a valid day breaks no rule, so none is missed."""
+    kind = problem.fleet[vehicle]
+    most_routes = int(kind.max_routes) if problem.timed else 1
+    ends = sorted({shift.end, *shift.plants * (most_routes > 1)})
+    routes: Routes = {}
+    for group, plant in product(_groups(len(is_open)), shift.plants):
+        if is_open[list(group)].all():
+            each = starmap(shift.route, product(permutations(group), [plant], ends))
+            routes[group, plant] = [*filter(None, each)]
     fronts = newest = _with_one_more(problem, shift, {(): [shift.start]}, routes)
-    best_orders = {day.routes[0] for front in fronts.values() for day in front}
-    routes = {group: [r for r in routes[group] if r.sites in best_orders] for (group,) in fronts}
+    if not (kind.takes_breaks or kind.roams):  # an order that is best later in a day is so first
+        best = {day.trips[0] for front in fronts.values() for day in front}
+        routes = {load: [r for r in routes[load] if r.trip in best] for (load,) in fronts}
     for _ in range(most_routes - 1):
         newest = _with_one_more(problem, shift, newest, routes)
         if len(fronts := fronts | newest) > _MOST_DAYS:
             return None
         if not newest:
             break
-    return [min(front, key=shift.cost) for front in fronts.values()]
+    whole = ([*chain.from_iterable(map(shift.finished, front))] for front in fronts.values())
+    return [min(days, key=shift.cost) for days in whole if days]
 
 
-def _with_one_more(
-    problem: Problem, shift: Shift, shorter: Fronts, routes: dict[Group, list[Circuit]]
-) -> Fronts:
+def _with_one_more(problem: Problem, shift: Shift, shorter: Fronts, routes: Routes) -> Fronts:
     longer: Fronts = {}
-    for groups, front in shorter.items():
-        visits = Counter(site for group in groups for site in group)
+    for loads, front in shorter.items():
+        visits = Counter(site for group, _ in loads for site in group)
         full = {site for site, n in visits.items() if n >= problem.sites.max_visits[site]}
-        for group in filter(full.isdisjoint, routes):
-            for day in filter(None, starmap(shift.extended, product(front, routes[group]))):
-                rivals = longer.setdefault(tuple(sorted((*groups, group))), [])
-                if not any(other.is_as_good_as(day) for other in rivals):
-                    rivals[:] = [*(other for other in rivals if not day.is_as_good_as(other)), day]
+        for load in (load for load in routes if full.isdisjoint(load[0])):
+            for day in chain.from_iterable(starmap(shift.extended, product(front, routes[load]))):
+                rivals = longer.setdefault(tuple(sorted((*loads, load))), [])
+                if not any(shift.is_as_good(other, day) for other in rivals):
+                    rivals[:] = [*(r for r in rivals if not shift.is_as_good(day, r)), day]
         if len(longer) > _MOST_DAYS:
             break
     return longer

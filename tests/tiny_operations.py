@@ -44,6 +44,40 @@ def random_limited(seed, sites=None, periods=None):
     return document | {"name": f"limited-{seed}"}
 
 
+def random_driven(seed, sites=None, periods=None):
+    """Return an instance with some of the rules on drivers' hours and ways, and on sites."""
+    rng = random.Random(f"driven {seed}")
+    groups = [
+        group for group in GROUPS if rng.random() < (0.25 if group in ("loads", "splits") else 0.6)
+    ]
+    document = random_operations(seed, groups, sites, periods)
+    chance, plants = rng.choice([0.3, 0.6]), [plant["id"] for plant in document.get("plants", ())]
+    for vehicle in document["fleet"]:
+        limits = {
+            "break_after_driving": rng.randint(30, 90),
+            "break_after_work": rng.randint(30, 99),
+        }
+        _sometimes(rng, vehicle, chance, **limits)
+        if limits.keys() & vehicle.keys():
+            vehicle["break_time"] = rng.choice([5, 20])
+        _sometimes(rng, vehicle, chance / 2, max_driving=rng.randint(80, 200))
+        _sometimes(rng, vehicle, chance, pace=rng.choice([0.5, 0.8, 1.25]), cost_per_time=0.5)
+        if rng.random() < chance:
+            vehicle |= {"regular_time": rng.randint(30, 120), "overtime_cost": rng.choice([0.5, 3])}
+        if document["problem"] == "distribution":
+            _sometimes(rng, vehicle, chance, ends="last-stop")
+        if plants:
+            _sometimes(rng, vehicle, 0.7, loads_at=rng.sample(plants, rng.choice([1, 2, 2])))
+    for site in document["sites"]:
+        if rng.random() < chance:
+            site["pause_from"] = rng.randint(20, 140)
+            site["pause_until"] = site["pause_from"] + rng.randint(5, 60)
+        if rng.random() < chance:
+            site["usual_vehicle"] = rng.choice(document["fleet"])["id"]
+            site["unusual_cost"] = rng.randint(1, 40)
+    return document | {"name": f"driven-{seed}"}
+
+
 def random_routes(seed, document):
     """Return routes with random stops, quantities and days, which break many rules."""
     rng, routes = random.Random(f"routes {seed}"), []

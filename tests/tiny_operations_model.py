@@ -8,9 +8,12 @@ site needs a `max_visits`.
 import copy
 import math
 from collections import Counter
-from itertools import pairwise, permutations, product
+from itertools import accumulate, permutations, product
+from typing import NamedTuple
 
 from tests.tiny import LOOSE, _at, _ExactModel, _of
+
+_HOURS = "earliest", "latest", "pause_from", "pause_until"
 
 
 def true_optimum(document):
@@ -25,7 +28,7 @@ def day_cost(document, routes):
     number = {site["id"]: i for i, site in model.sites.items()}
     orders = ([number[stop["site"]] for stop in route["stops"]] for route in routes)
     turn = (routes[0]["period"] - 1) // document.get("routing_period_length", 1)
-    return model.day_cost(vehicle, [(order, model.legs(vehicle, order)) for order in orders], turn)
+    return model.day_cost(vehicle, [(model.home(vehicle), order) for order in orders], turn)
 
 
 def _spelt_out(given):
@@ -44,6 +47,60 @@ def _or_infinity(limit):
     return math.inf if limit is None else limit
 
 
+def _breaks(vehicle, key, value):
+    return value > _or_infinity(vehicle.get(key)) + 1e-6
+
+
+class _Leg(NamedTuple):
+    length: float
+    work: float
+    earliest: float = 0
+    latest: float = math.inf
+    pause_from: float = math.inf
+    pause_until: float = math.inf
+    release: float = 0
+
+
+def _rested(vehicle, legs, drives, driving=0, work=0, may_rest=False):
+    """Yield the legs' times with each choice of breaks that keeps the limits."""
+    if not legs:
+        yield []
+        return
+    most = [_or_infinity(vehicle.get(key)) for key in ("break_after_driving", "break_after_work")]
+    left, time = drives[0], drives[0]
+    while True:
+        after = driving + left, work + left + legs[0].work
+        if after[0] <= most[0] + 1e-6 and after[1] <= most[1] + 1e-6:
+            yield from (
+                [time, *rest] for rest in _rested(vehicle, legs[1:], drives[1:], *after, True)
+            )
+        if not (may_rest and min(most) < math.inf and left + work > 0):
+            return
+        left -= max(min(left, most[0] - driving, most[1] - work), 0)
+        driving, work, time = 0, 0, time + vehicle["break_time"]
+
+
+def _duration(vehicle, legs, times):
+    """A best departure is the earliest, or meets one of the day's hours without a wait."""
+    done = accumulate(time + leg.work for leg, time in zip(legs, times, strict=True))
+    starts = {vehicle.get("earliest", 0)}
+    for leg, offset in zip(legs, done, strict=True):
+        starts |= {leg.release - offset, *(getattr(leg, key) - offset + leg.work for key in _HOURS)}
+    starts = (start for start in starts if vehicle.get("earliest", 0) <= start < math.inf)
+    return min(_end(vehicle, legs, times, start) - start for start in starts)
+
+
+def _end(vehicle, legs, times, now):
+    """Drive a day from `now` on. It takes for ever if it is late anywhere."""
+    for leg, time in zip(legs, times, strict=True):
+        now = max(now + time, leg.earliest)
+        now = leg.pause_until if leg.pause_from + 1e-9 < now < leg.pause_until else now
+        if now > leg.latest + 1e-9:
+            return math.inf
+        now = max(now + leg.work, leg.release)
+    return now if now <= _or_infinity(vehicle.get("latest")) + 1e-9 else math.inf
+
+
 class _Days:
     """The days that vehicles can drive, and what they cost."""
 
@@ -60,49 +117,51 @@ class _Days:
         rounded = {"nearest": int(exact + 0.5), "up": math.ceil(exact), "down": int(exact)}
         return rounded.get(rule["round"], exact)
 
-    def legs(self, vehicle, route):
-        home = self.home(vehicle)
-        nodes = [home, *(len(self.plants) - 1 + i for i in route), home]
-        return [self.distance(*leg) for leg in pairwise(nodes)]
+    def plant_named(self, name):
+        return [plant["id"] for plant in self.plants].index(name)
 
     def home(self, vehicle):
-        names = [plant["id"] for plant in self.plants]
-        return names.index(vehicle.get("plant", names[0]))
+        return self.plant_named(vehicle.get("plant", self.plants[0]["id"]))
 
-    def time_of_return(self, vehicle, day, turn, now):
-        """Drive a day from `now` on. It takes for ever if it is late anywhere."""
-        speed = self.document.get("speed", 1)
-        for position, (route, legs) in enumerate(day):
-            now += vehicle.get("reload_time", 0) * (position > 0)
-            now = max(now, *(self.sites[i].get("release", 0) for i in route))
-            for i, leg in zip(route, legs, strict=False):
-                site = self.sites[i]
-                now = max(now + leg / speed, _at(site.get("earliest", 0), turn))
-                if now > _or_infinity(_at(site.get("latest"), turn)) + 1e-9:
-                    return math.inf
-                now += site.get("service_time", 0)
-            now += legs[-1] / speed
-        return now if now <= _or_infinity(vehicle.get("latest")) + 1e-9 else math.inf
+    def legs(self, vehicle, day, turn):
+        """Each route is its plant and its sites. An open day has no leg after its last stop."""
+        place, legs = self.home(vehicle), []
+        for plant, route in day:
+            reload = vehicle.get("reload_time", 0) * bool(legs or plant != place)
+            release = max(self.sites[i].get("release", 0) for i in route)
+            length = self.distance(place, plant) if legs or plant != place else 0
+            legs.append(_Leg(length, reload, release=release))
+            place = plant
+            for i in route:
+                site, node = self.sites[i], len(self.plants) - 1 + i
+                hours = {key: _at(site[key], turn) for key in _HOURS if key in site}
+                hours = {key: _or_infinity(time) for key, time in hours.items()}
+                legs.append(_Leg(self.distance(place, node), site.get("service_time", 0), **hours))
+                place = node
+        if vehicle.get("ends") != "last-stop":
+            legs.append(_Leg(self.distance(place, self.home(vehicle)), 0))
+        return legs
 
     def day_cost(self, vehicle, day, turn):
-        """No departure makes a day shorter than the last that is on time, found by bisection."""
-        early, late = vehicle.get("earliest", 0), 4096.0
-        if any(len(route) > _or_infinity(vehicle.get("max_stops")) for route, _ in day):
+        legs, pace = self.legs(vehicle, day, turn), vehicle.get("pace", 1)
+        length = sum(leg.length for leg in legs)
+        drives = [leg.length * pace / self.document.get("speed", 1) for leg in legs]
+        sums = {"max_stops": max(len(route) for _, route in day), "max_distance": length}
+        sums["max_driving"] = sum(drives)
+        if math.isinf(length) or any(_breaks(vehicle, *limit) for limit in sums.items()):
             return math.inf
-        if sum(sum(legs) for _, legs in day) > _or_infinity(vehicle.get("max_distance")) + 1e-6:
-            return math.inf
-        if math.isinf(self.time_of_return(vehicle, day, turn, early)):
-            return math.inf
-        for _ in range(40):
-            middle = (early + late) / 2
-            on_time = self.time_of_return(vehicle, day, turn, middle) < math.inf
-            early, late = (middle, late) if on_time else (early, middle)
-        duration = self.time_of_return(vehicle, day, turn, early) - early
-        if duration > _or_infinity(vehicle.get("max_duration")) + 1e-6:
+        durations = (_duration(vehicle, legs, times) for times in _rested(vehicle, legs, drives))
+        duration = min(durations, default=math.inf)
+        if math.isinf(duration) or _breaks(vehicle, "max_duration", duration):
             return math.inf
         cost = vehicle.get("fixed_cost", 0) + vehicle.get("cost_per_time", 0) * duration
-        cost += vehicle.get("cost_per_distance", 1) * sum(sum(legs) for _, legs in day)
-        return cost + sum(self.sites[i].get("visit_cost", 0) for route, _ in day for i in route)
+        overtime = max(duration - _or_infinity(vehicle.get("regular_time")), 0)
+        cost += vehicle.get("cost_per_distance", 1) * length
+        cost += vehicle.get("overtime_cost", 0) * overtime
+        for site in (self.sites[i] for _, route in day for i in route):
+            is_unusual = site.get("usual_vehicle", vehicle["id"]) != vehicle["id"]
+            cost += site.get("visit_cost", 0) + is_unusual * site.get("unusual_cost", 0)
+        return cost
 
     def most_visits(self, i):
         return _or_infinity(self.sites[i].get("max_visits", 1))
@@ -116,15 +175,18 @@ class _Days:
             and vehicle["id"] in site.get("vehicles", [vehicle["id"]])
         ]
         orders = (order for n in range(len(reachable)) for order in permutations(reachable, n + 1))
-        routes = [(order, self.legs(vehicle, order)) for order in orders]
+        plants = map(self.plant_named, vehicle.get("loads_at", ()))
+        plants = [*plants] or [self.home(vehicle)]
+        plants = [plant for plant in plants if t + 1 not in self.plants[plant].get("closed", ())]
+        routes = list(product(plants, orders))
         cheapest, days = {}, [[]]
         for _ in range(vehicle.get("max_routes", 1) or len(reachable)):
             days = [[*day, route] for day in days for route in routes]
-            visits = (Counter(i for route, _ in day for i in route).items() for day in days)
+            visits = (Counter(i for _, route in day for i in route).items() for day in days)
             allowed = [all(n <= self.most_visits(i) for i, n in counts) for counts in visits]
             days = [day for day, fits in zip(days, allowed, strict=True) if fits]
             for day in days:
-                groups = tuple(sorted(tuple(sorted(route)) for route, _ in day))
+                groups = tuple(sorted((plant, tuple(sorted(route))) for plant, route in day))
                 cost = self.day_cost(vehicle, day, t // self.length)
                 if cost < cheapest.get(groups, math.inf):
                     cheapest[groups] = cost
@@ -149,12 +211,12 @@ class _OperationsModel(_Days, _ExactModel):
                 for group in groups:
                     routes.setdefault(group, []).append(days[-1])
             self.limit(days, _at(vehicle.get("count"), t // self.length))
-            for group, driven in routes.items():
+            for (plant, group), driven in routes.items():
                 for i in group:
                     stops[i] += driven
                 for (i, k), quantity in self.add_loads(vehicle, group, self.total(driven)):
                     drops[i, k].append(quantity)
-                    self.loaded.setdefault((self.home(vehicle), k, t), []).append(quantity)
+                    self.loaded.setdefault((plant, k, t), []).append(quantity)
         for i in self.sites:
             self.limit(stops[i], self.sites[i].get("max_visits", 1))
             self.visits[i, t] = visited = self.highs.addBinary()

@@ -14,10 +14,12 @@ def read_draft(network: Network, draft: Draft, assembled: Floats) -> Solution:
     """Return a draft's solution. In assembly its lots are the ones given, `assembled`."""
     sites, places = len(network.roads.sites), network.roads.places.tolist()
     amounts, vehicle_of = draft.amounts["moved"], network.vehicles.days["vehicle"].tolist()
+    day_of, plant_of = (network.vehicles.routes[field].tolist() for field in ("day", "plant"))
     routes = list(_routes(draft))
     days: dict[tuple[int, int], list[Trip]] = {}
-    for period, day, visits in routes:
-        trip = Trip(period, vehicle_of[day], tuple([places[visit] for visit in visits]))
+    for period, route, visits in routes:
+        day, stops = day_of[route], tuple([places[visit] for visit in visits])
+        trip = network.problem.trip(period, vehicle_of[day], stops, plant_of[route])
         days.setdefault((period, day), []).append(trip)
     moved, made = amounts[:sites].copy(), assembled
     if len(amounts) > sites:
@@ -33,7 +35,7 @@ def read_draft(network: Network, draft: Draft, assembled: Floats) -> Solution:
 
 
 def _routes(draft: Draft) -> Iterator[tuple[int, int, list[int]]]:
-    """Yield each route's period, day and visits, in the order in which they are driven."""
+    """Yield each route's period, number and visits, in the order in which they are driven."""
     first_route, following = len(draft.amounts), draft.nodes["next"].tolist()
     firsts, laters = draft.days["first"], draft.routes["later"]
     for period, day in np.argwhere(draft.days["routes"]).tolist():
@@ -43,5 +45,5 @@ def _routes(draft: Draft) -> Iterator[tuple[int, int, list[int]]]:
             while node < first_route:
                 visits.append(node)
                 node = onward[node]
-            yield period, day, visits
+            yield period, route, visits
             route = int(laters[period, route])

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.kernels.driver.usual_days import write_usual_days
-from matheur.kernels.model.problem import Flags, Floats, Ints, units_in
+from matheur.kernels.model.problem import Flags, Floats, Ints, Problem, units_in
 from matheur.kernels.model.solution import Solution
 from matheur.kernels.network import Network, free_stock_after
 from matheur.kernels.search.native.bundles import layout
@@ -33,7 +33,7 @@ def write_start(network: Network, state: State, start: Solution) -> int:
         state.stocks.free_stock[...] = free_stock_after(network, start.made)
     if state.rules.produces:
         _write_lots(network, state, start)
-    stops = _stops(state, start)
+    stops = _stops(network.problem, state, start)
     if state.rules.change_costs:
         days = np.append(state.vehicles.routes["day"], -1)[stops.route]
         write_usual_days(state, network.problem.sites.old_stop, stops.period, stops.site, days)
@@ -82,31 +82,40 @@ def _write_lots(network: Network, state: State, start: Solution) -> None:
         stores["made"][plant], state.draft.lines["used"][plant] = lots, line.capacity_use @ lots
 
 
-def _stops(state: State, start: Solution) -> _Stops:
+def _stops(problem: Problem, state: State, start: Solution) -> _Stops:
     lengths = [len(trip.sites) for trip in start.trips]
     site = np.fromiter(chain.from_iterable(trip.sites for trip in start.trips), np.int64)
     period = np.repeat(np.array([trip.period for trip in start.trips], np.int64), lengths)
     cell = period * len(state.roads.sites) + site
     order, rank = np.argsort(cell, kind="stable"), np.empty_like(cell)
     rank[order] = np.arange(len(cell)) - np.searchsorted(cell[order], cell[order])
-    return _Stops(period, np.repeat(_routes(state, start), lengths), site, rank)
+    return _Stops(period, np.repeat(_routes(problem, state, start), lengths), site, rank)
 
 
-def _routes(state: State, start: Solution) -> Ints:
+def _routes(problem: Problem, state: State, start: Solution) -> Ints:
     """Give each trip the next route of its vehicle's day, and each new day the next vehicle."""
     pools, first_routes = state.insertions.pools, state.vehicles.days["first_route"]
     free, end = pools["first"].tolist(), pools["end"].tolist()
     most_routes = state.vehicles.types["most_routes"].tolist()
-    days: dict[tuple[int, int, int], tuple[int, int]] = {}  # each one's next route, and their end
-    routes = []
+    offsets, routes = state.vehicles.offsets.tolist(), []
+    days: dict[object, tuple[int, list[int]]] = {}  # each one's first route, and its plants
     for trip, number in zip(start.trips, start.vehicles, strict=True):
-        period, vehicle = trip.period, trip.vehicle
-        route, last = days.get((period, vehicle, number), (0, 0))
-        if route == last and (day := free[period][vehicle]) < end[period][vehicle]:
-            route, free[period][vehicle] = int(first_routes[day]), day + 1
-            last = route + most_routes[vehicle]
-        routes.append(route if route < last else -1)
-        days[period, vehicle, number] = min(route + 1, last), last
+        period, vehicle, plant = trip.period, trip.vehicle, problem.plant_of(trip)
+        first, plants = days.get((period, vehicle, number), (-1, []))
+        is_full = first < 0 or len(plants) == most_routes[vehicle]
+        if is_full and (day := free[period][vehicle]) < end[period][vehicle]:
+            first, plants, is_full, free[period][vehicle] = (
+                int(first_routes[day]),
+                [],
+                False,
+                day + 1,
+            )
+            days[period, vehicle, number] = first, plants
+        if is_full or (offset := offsets[period][vehicle][plant]) < 0:
+            routes.append(-1)
+        else:
+            routes.append(first + offset + plants.count(plant))
+            plants.append(plant)
     pools["used"] = np.maximum(pools["used"], np.reshape(free, pools.shape))
     return np.array(routes, np.int64)
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from matheur.kernels.driver.callbacks import SearchParts, WithMemory
 from matheur.kernels.model.problem import Floats
 from matheur.kernels.network import Network
+from matheur.kernels.network.roads import with_nowhere
 from matheur.kernels.search.moves.catalogue import MOVES
 from matheur.kernels.search.native.routines import ROUTINES
 from matheur.kernels.search.parts.view import CALLS, PartCalls, View
@@ -23,6 +24,7 @@ _OPTIONS, _MOST_OPTIONS = 4, 16  # that a period keeps for a site and plant, and
 _SPARE_POSITIONS = 12  # that a split delivery chooses from, beyond idle vehicles
 _CANDIDATES, _CANDIDATES_OF_A_TYPE = 4096, 64  # far more than the usual settings give
 _LABELS, _PATHS = 12, 6
+_WAYS = 32  # to place the breaks and meet the pauses of a day so far
 
 
 def empty_state(network: Network, settings: Settings, parts: SearchParts, seed: int) -> State:
@@ -84,6 +86,8 @@ def _sizes(network: Network, parts: SearchParts) -> dict[str, int]:
         "timed route": routes * rules.timed,
         "peak node": nodes * rules.returns,
         "peak route": routes * rules.returns,
+        "errand": (nodes + 2) * rules.whole_days,
+        "way": _WAYS,
         "entry": periods * nodes + 1,
         "candidate": _CANDIDATES + _CANDIDATES_OF_A_TYPE * len(vehicles.types),
         "option": min(options, _MOST_OPTIONS),
@@ -121,7 +125,9 @@ def _part_calls(
     view = View(
         sites=sizes["site"],
         distance=_read_only(
-            np.asarray(network.distance if parts.need_a_matrix else network.roads.distance)
+            with_nowhere(network.problem, np.asarray(network.distance))
+            if parts.need_a_matrix and len(network.roads.points)
+            else network.roads.distance
         ),
         neighbours=_read_only(network.roads.neighbours),
         route=_read_only(first_visits["route"]),

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.kernels.model.days import Shift
+from matheur.kernels.model.days import Shift, ends_of
 from matheur.kernels.model.legs import Legs
 from matheur.kernels.model.problem import Flags, Floats, Problem
 from matheur.kernels.model.problem import Trip as Trip
@@ -76,12 +76,12 @@ def tour_length(matrix: Legs, sites: Sequence[int], plant: int = -1) -> float:
 def day_cost(problem: Problem, trips: Sequence[Trip]) -> float:
     """Return what one vehicle's trips cost in turn: infinity if it cannot drive them."""
     shift = Shift(problem, trips[0].period, trips[0].vehicle)
-    day = shift.start
-    for trip in trips:
-        if not (route := shift.route(trip.sites)) or not (longer := shift.extended(day, route)):
-            return np.inf
-        day = longer
-    return float(problem.fleet.fixed_cost[trips[0].vehicle] + shift.cost(day))
+    days = [shift.start]
+    for trip, end in zip(trips, ends_of(problem, trips), strict=True):
+        route = shift.route(trip.sites, problem.plant_of(trip), end)
+        days = [longer for day in days if route for longer in shift.extended(day, route)]
+    costs = (shift.cost(whole) for day in days for whole in shift.finished(day))
+    return float(problem.fleet.fixed_cost[trips[0].vehicle] + min(costs, default=np.inf))
 
 
 def trip_cost(problem: Problem, trip: Trip) -> float:

@@ -220,7 +220,7 @@ def _next_visit(visited: Flags) -> Ints:
 
 
 def _unfolded(level: Level, trip: Trip) -> Trip:
-    plant = np.full((1, 2), level.fine.problem.home_nodes[trip.vehicle])
+    plant = np.full((1, 2), level.fine.problem.shape[0] + level.fine.problem.plant_of(trip))
     stops = np.concatenate([plant, level.pairs[list(trip.sites)], plant])
     legs = level.fine.distance[stops[:-1, :, None], stops[1:, None]].tolist()  # [leg, from, to]
     sites, last = [], 0

@@ -27,21 +27,28 @@ def build_roads(
     count = problem.shape[0]
     distance, time, no_road = _without_gaps(problem)
     neighbours, nearby = _nearest(problem, distance, time)
-    windows = np.zeros(problem.sites.open.T.shape, WINDOW)
-    windows["earliest"], windows["latest"] = problem.sites.earliest.T, problem.sites.latest.T
+    windows = np.ascontiguousarray(records_of(WINDOW, problem.sites).T)
     further_visits = np.repeat(np.arange(count), most_visits - 1)
     places = np.concatenate([np.arange(count), further_visits, count + vehicles.routes["plant"]])
     beelines, sites = Beelines(np.zeros((0, 3))), _sites(problem, distance, most_visits)
     if isinstance(distance, Beelines) and isinstance(time, Beelines):
         beelines, distance = time, np.zeros((0, 0))
         time = distance
+    points, has_nowhere = beelines.points, bool(problem.fleet.open_end.any())
+    if len(points):
+        points = np.vstack([points, np.full((int(has_nowhere), 3), np.nan)])
+    elif time is distance:
+        distance = time = with_nowhere(problem, distance)
+    else:
+        distance, time = with_nowhere(problem, distance), with_nowhere(problem, time)
     inbound = _transposed(problem, distance)
     roads = Roads(
         distance=np.asarray(distance),
         inbound=inbound,
         time=np.asarray(time),
         inbound_time=inbound if time is distance else _transposed(problem, time),
-        points=np.ascontiguousarray(beelines.points).view(POINT)[:, 0],
+        points=np.ascontiguousarray(points).view(POINT)[:, 0],
+        has_nowhere=has_nowhere,
         radius=beelines.radius,
         pace=1 / beelines.speed,
         rounding=beelines.rounding,
@@ -57,6 +64,11 @@ def build_roads(
     )
     stop_time = _stop_time(problem, roads)
     return replace(roads, time_per_distance=stop_time / (nearby or 1.0)), nearby, stop_time
+
+
+def with_nowhere(problem: Problem, matrix: Legs) -> Floats:
+    """Add the place at which days with an open end arrive, if there are any."""
+    return np.pad(matrix, (0, 1)) if problem.fleet.open_end.any() else np.asarray(matrix)
 
 
 def _stop_time(problem: Problem, roads: Roads) -> float:
@@ -96,7 +108,8 @@ def _without_gaps(problem: Problem) -> tuple[Legs, Legs, float]:
 def _time_noise(problem: Problem) -> float:
     """Return a lateness that covers the rounding of usual times, and that every limit allows."""
     fleet = problem.fleet
-    limits = np.concatenate([fleet.max_duration, *fleet.back_by, *problem.sites.latest])
+    closing = *problem.sites.latest, problem.sites.pause_from.ravel()
+    limits = np.concatenate([fleet.max_duration, *fleet.back_by, *closing])
     if not (limits := limits[np.isfinite(limits)]).size:
         return 0.0
     return float(min(1e-7 + 1e-10 * np.median(limits), 0.9 * time_tolerance(limits.min())))

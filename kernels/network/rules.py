@@ -1,7 +1,5 @@
 """Which rules a problem has, as far as the search must tell them apart."""
 
-import numpy as np
-
 from matheur.kernels.model.legs import Beelines
 from matheur.kernels.model.problem import Problem
 from matheur.kernels.model.reserves import largest_reserves
@@ -22,10 +20,13 @@ def search_rules(problem: Problem) -> Rules:
         single_item=bool(is_single and has_whole_losses and not problem.uncertain),
         fixed_quantities=not plants_matter and _has_one_way_to_serve(problem),
         produces=not problem.collects and bool(problem.lines.runs.any()),
-        reversible=problem.symmetric and not problem.has_windows,
+        reversible=problem.symmetric and not (problem.has_windows or fleet.roams.any()),
         on_sphere=isinstance(problem.distance, Beelines) and problem.distance.radius > 0,
         timed=problem.timed,
         windows=problem.has_windows,
+        whole_days=problem.has_whole_days,
+        roaming=bool(fleet.roams.any()),
+        usual_vehicles=bool(sites.unusual_cost.any()),
         barred=problem.bars_routes,
         splits=problem.splits,
         orders=problem.has_orders,
@@ -33,8 +34,8 @@ def search_rules(problem: Problem) -> Rules:
         returns=problem.has_returns,
         unrouted_orders=bool(sites.may_stay_unrouted.any()),
         further_routes=bool((fleet.max_routes > 1).any()),
-        choice_of_vehicles=bool(len(fleet.count) > 1 or (fleet.max_routes > 1).any()),
-        mixed_fleet=len(np.unique(fleet.plant)) < len(fleet.plant),
+        choice_of_vehicles=bool(problem.loading.sum() > 1 or (fleet.max_routes > 1).any()),
+        mixed_fleet=bool((problem.loading.sum(axis=0) > 1).any()),
         plants_differ=plants_matter and len(problem.plants) > 1,
         change_costs=bool(sites.change_cost.any()),
         uncertain=problem.uncertain,

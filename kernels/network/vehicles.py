@@ -2,9 +2,12 @@
 
 import numpy as np
 
+from matheur.kernels.model.days import FOR_NOISE, break_rule
 from matheur.kernels.model.loads import load_dimensions
 from matheur.kernels.model.problem import Flags, Ints, Problem, units_in
 from matheur.kernels.network.records import records_of
+from matheur.kernels.search.native.bundles import Records
+from matheur.kernels.search.state.draft import NO_ROUTE
 from matheur.kernels.search.state.inputs import (
     DAY_OWNER,
     ROUTE_OWNER,
@@ -29,14 +32,17 @@ def build_vehicles(problem: Problem, visits: int) -> Vehicles:
     most_routes = np.minimum(np.minimum(fleet.max_routes, enough), in_time).astype(int)
     most_days = count.max(axis=1)
     first_day = np.cumsum(most_days) - most_days
-    types = records_of(VEHICLE_TYPE, fleet, most_routes=most_routes, first_day=first_day)
+    types, loading = _types(problem, most_routes, first_day), problem.loading
     days = np.zeros(most_days.sum(), DAY_OWNER)
     days["vehicle"] = np.repeat(np.arange(len(types)), most_days)
-    lengths = most_routes[days["vehicle"]]
+    lengths = (most_routes * loading.sum(axis=1))[days["vehicle"]]
     days["first_route"] = np.cumsum(lengths) - lengths
     day = np.repeat(np.arange(len(days)), lengths)
     vehicle = days["vehicle"][day]
-    routes = records_of(ROUTE_OWNER, fleet[vehicle], day=day, vehicle=vehicle)
+    of_day, plant = np.nonzero(loading[days["vehicle"]])
+    plant = np.repeat(plant, most_routes[days["vehicle"][of_day]])
+    routes = records_of(ROUTE_OWNER, fleet[vehicle], day=day, vehicle=vehicle, plant=plant)
+    offsets = (np.cumsum(loading, axis=1) - 1) * most_routes[:, None]
     use, capacity = load_dimensions(problem)
     return Vehicles(
         types=types,
@@ -47,7 +53,26 @@ def build_vehicles(problem: Problem, visits: int) -> Vehicles:
         capacity=np.ascontiguousarray(capacity),
         use=np.ascontiguousarray(use),
         allowed=np.ascontiguousarray(problem.sites.allows),
+        unusual_cost=np.ascontiguousarray(problem.sites.unusual_cost),
+        offsets=np.ascontiguousarray(
+            np.where(loading & problem.plants.open.T[:, None], offsets, NO_ROUTE)
+        ),
     )
+
+
+def _types(problem: Problem, most_routes: Ints, first_day: Ints) -> Records:
+    fleet, homes = problem.fleet, problem.home_nodes
+    types = records_of(VEHICLE_TYPE, fleet, most_routes=most_routes, first_day=first_day)
+    types["home"], types["end"] = homes, np.where(fleet.open_end, len(problem.distance), homes)
+    types["break_time"], types["break_after_driving"], types["break_after_work"] = break_rule(
+        fleet.break_time * fleet.takes_breaks,
+        fleet.break_after_driving,
+        fleet.break_after_work,
+        FOR_NOISE,
+    )
+    is_paid = fleet.cost_per_time + fleet.overtime_cost > 0
+    types["minds_duration"] = is_paid | np.isfinite(fleet.max_duration)
+    return types
 
 
 def visits_needed(problem: Problem, stocks: Stocks) -> Ints:
@@ -84,6 +109,6 @@ def needs_several_vehicles(problem: Problem, stocks: Stocks, vehicles: Vehicles)
 
 
 def _lacks(problem: Problem, stocks: Stocks) -> Flags:
-    """Return [vehicle type, item]: whether its plant never has any to deliver."""
+    """Return [vehicle type, item]: whether no plant at which it loads ever has any to deliver."""
     lacks = (stocks.free_stock[:, :, -1] <= 0) & ~stocks.plants["produces"][:, None]
-    return np.asarray(lacks[problem.fleet.plant] & (not problem.collects))
+    return np.asarray(~(problem.loading @ ~lacks) & (not problem.collects))

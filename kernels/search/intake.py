@@ -14,8 +14,8 @@ from matheur.kernels.search.production.lots import run_plants
 from matheur.kernels.search.production.prices import price_plants
 from matheur.kernels.search.recreate.sites import recreate
 from matheur.kernels.search.reserves.totals import total_all_risks
-from matheur.kernels.search.routes.clock import store
 from matheur.kernels.search.routes.rings import link
+from matheur.kernels.search.routes.segments import store
 from matheur.kernels.search.routes.totals import total_routes
 from matheur.kernels.search.state.draft import NO_ROUTE, Draft
 from matheur.kernels.search.state.journal import copy_noted

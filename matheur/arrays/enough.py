@@ -65,11 +65,15 @@ def _routes_worth_driving(problem: Problem, no_limit: int) -> Floats:
     Call a route light if it fills at most half of each limit of its vehicle. A light route is not
     needed if other light routes of its type stop at all its sites, since they can take its drops.
     So each light route has a site to itself, and each other route carries half a load or more.
+    Where a type loads at several plants, that holds for each, and routes that are not needed may
+    still be the way from one plant to another. Between two others, they pass each plant once.
     """
     _, use, limits = map(np.array, zip(*limits_of(problem), strict=True))
     loads = (use @ _most_moved(problem, no_limit))[:, None]
     full_loads = np.divide(loads, limits, out=np.zeros(limits.shape), where=limits > 0)
-    return np.asarray(problem.shape[0] + np.ceil(2 * full_loads.sum(axis=0)))
+    plants = problem.loading.sum(axis=1)
+    needed = problem.shape[0] * plants + np.ceil(2 * full_loads.sum(axis=0))
+    return np.asarray(needed * (1 + 2 * plants * problem.fleet.loads_at.any(axis=1)))
 
 
 def _most_moved(problem: Problem, no_limit: int) -> Floats:

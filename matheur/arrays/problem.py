@@ -64,7 +64,7 @@ def _back_for_next_days(instance: Instance, fleet: Fleet, sites: Sites, distance
     due = next_days(
         instance, lambda plant: travel_time_matrix(instance, distance)[count + plant, :count]
     )
-    may_wait = sites.earliest.any() or sites.release.any()
+    may_wait = sites.earliest.any() or sites.release.any() or np.isfinite(sites.pause_from).any()
     for kind, vehicle in enumerate(instance.fleet):
         times = due.get(vehicle.id, [np.inf])
         if may_wait or vehicle.earliest + fleet.max_duration[kind] >= min(times):

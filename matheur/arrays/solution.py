@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from matheur.arrays.breaks import with_breaks
 from matheur.instance.routing import Instance
 from matheur.kernels.model.problem import Floats
 from matheur.kernels.model.solution import Solution, Trip, with_days
-from matheur.plan import Plan
+from matheur.plan import Plan, Route
 from matheur.validation import collector_paused
 
 _FEW_ITEMS = 10  # with more, a stop lists only what it moves
@@ -16,7 +17,7 @@ _FEW_ITEMS = 10  # with more, a stop lists only what it moves
 
 @collector_paused()
 def to_plan(instance: Instance, solution: Solution) -> Plan:
-    """Name a solution's decisions, clean of solver noise."""
+    """Name a solution's decisions, clean of solver noise, and place its breaks."""
     items, routes = instance.item_ids, []
     clean = solution._replace(
         moved=_clean(instance, solution.moved),
@@ -30,8 +31,11 @@ def to_plan(instance: Instance, solution: Solution) -> Plan:
             for site, load in zip(sites, loads[position].tolist(), strict=True)
         ]
         route = {"period": period + 1, "vehicle": instance.fleet[vehicle].id, "stops": stops}
+        if (plant := solution.trips[position].plant) is not None:
+            route["plant"] = instance.plants[plant].id
         routes.append(route | {"number": number} if number else route)
-    return Plan.parse({"production": _lots(instance, solution), "routes": routes})
+    plan = Plan.parse({"production": _lots(instance, solution), "routes": routes})
+    return with_breaks(instance, plan)
 
 
 def _in_order(instance: Instance, solution: Solution) -> list[tuple[int, int | None]]:
@@ -76,7 +80,8 @@ def to_solution(instance: Instance, plan: Plan) -> Solution:
         days.append(trips := list[Trip]())
         for route in (plan.routes[position] for position in day):
             visited = tuple(sites[stop.site] for stop in route.stops)
-            trips.append(Trip(route.period - 1, vehicles[route.vehicle], visited))
+            kind = vehicles[route.vehicle]
+            trips.append(Trip(route.period - 1, kind, visited, _other_plant(instance, kind, route)))
             drops.append(loads := np.zeros((len(visited), len(items))))
             for position, stop in enumerate(route.stops):
                 for item, quantity in stop.quantities.items():
@@ -85,6 +90,12 @@ def to_solution(instance: Instance, plan: Plan) -> Solution:
     stops = [(stop.site, route.period) for route in plan.routes for stop in route.stops]
     is_split = len(set(stops)) < len(stops)
     return with_days(Solution((), moved, made, setups, drops=tuple(drops) * is_split), days)
+
+
+def _other_plant(instance: Instance, kind: int, route: Route) -> int | None:
+    own = instance.plant_number(instance.fleet[kind].plant)
+    plant = own if route.plant is None else instance.plant_number(route.plant)
+    return None if plant == own else plant
 
 
 def _named(items: list[str], load: list[float]) -> dict[str, float]:

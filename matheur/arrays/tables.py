@@ -21,6 +21,7 @@ from matheur.kernels.model.problem import (
     Sites,
     T,
 )
+from matheur.kernels.model.tolerances import never_after
 from matheur.validation import Record
 
 NO_LIMIT = 10**9  # on vehicles, routes or visits, until `with_enough_vehicles` has cut it down
@@ -34,10 +35,13 @@ def to_sites(instance: Instance) -> Sites:
         return _expanded(instance, sites, keys[name])
 
     allows = np.ones((len(sites), len(instance.fleet)), dtype=bool)
-    for row, site in zip(allows, sites, strict=True):
+    unusual_cost = np.zeros(allows.shape)
+    for row, costs, site in zip(allows, unusual_cost, sites, strict=True):
+        if site.usual_vehicle is not None:
+            costs[:] = [site.unusual_cost * (v.id != site.usual_vehicle) for v in instance.fleet]
         if site.vehicles is not None:
             row[:] = [vehicle.id in site.vehicles for vehicle in instance.fleet]
-    return _table(
+    table = _table(
         Sites,
         instance,
         Site,
@@ -48,9 +52,24 @@ def to_sites(instance: Instance) -> Sites:
         variance=expanded("demand_sd") ** 2,
         open=_open(instance, sites),
         allows=allows,
-        unusual_cost=np.zeros(allows.shape),
+        unusual_cost=unusual_cost,
         shelf_life=np.tile(_lives(instance, "shelf_life"), (len(sites), 1)),
     )
+    _trim_pauses(table)
+    return table
+
+
+def _trim_pauses(sites: Sites) -> None:
+    """Keep only the pauses that cut a window in two. The others shorten it, or close the site."""
+    covers_start = sites.earliest > never_after(sites.pause_from)
+    covers_end = sites.pause_until > never_after(sites.latest)
+    sites.open[covers_start & covers_end] = False
+    np.maximum(
+        sites.earliest, sites.pause_until, out=sites.earliest, where=covers_start & ~covers_end
+    )
+    np.minimum(sites.latest, sites.pause_from, out=sites.latest, where=covers_end & ~covers_start)
+    is_gone = covers_start | covers_end | (sites.pause_from >= sites.pause_until)
+    sites.pause_from[is_gone] = sites.pause_until[is_gone] = np.inf
 
 
 def to_plants(instance: Instance) -> Plants:
@@ -98,10 +117,14 @@ def to_fleet(instance: Instance) -> Fleet:
     back_by = _expanded(instance, instance.fleet, keys_of(Vehicle)["latest"])
     back_by = np.repeat(back_by[:, None], instance.periods, axis=1)
     loads_at = np.zeros((len(homes), len(instance.plants)), dtype=bool)
-    fleet = _table(
-        Fleet, instance, Vehicle, instance.fleet, plant=homes, back_by=back_by, loads_at=loads_at
-    )
-    fleet.count[~_open(instance, instance.plants)[homes]] = 0
+    for row, home, vehicle in zip(loads_at, homes, instance.fleet, strict=True):
+        row[[instance.plant_number(plant) for plant in vehicle.loads_at or ()]] = True
+        row &= row.sum() > row[home]
+    open_end = np.array([vehicle.ends == "last-stop" for vehicle in instance.fleet], dtype=bool)
+    ways = {"plant": homes, "loads_at": loads_at, "open_end": open_end}
+    fleet = _table(Fleet, instance, Vehicle, instance.fleet, back_by=back_by, **ways)
+    is_open = _open(instance, instance.plants)
+    fleet.count[~is_open[homes] | loads_at.any(axis=1, keepdims=True) & ~(loads_at @ is_open)] = 0
     return fleet
 
 

@@ -25,16 +25,6 @@ _NOT_KEPT = {
     "orders[].carrier_cost",
     "orders[].return_weight",
     "orders[].returns",
-    # Drivers and sites
-    "fleet[].break_after_driving",
-    "fleet[].break_after_work",
-    "fleet[].ends",
-    "fleet[].loads_at",
-    "fleet[].max_driving",
-    "fleet[].overtime_cost",
-    "fleet[].pace",
-    "sites[].pause_from",
-    "sites[].usual_vehicle",
     # Depots
     "lanes",
 }

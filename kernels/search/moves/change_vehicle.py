@@ -1,10 +1,10 @@
-"""A route goes to another vehicle, or trades places with one of that vehicle's routes."""
+"""A route goes to another vehicle or plant, or trades places with another vehicle's route."""
 
 from matheur.kernels.jit import inline
 from matheur.kernels.search.native.routines import routine_if
 from matheur.kernels.search.recreate.noise import draw_noise
 from matheur.kernels.search.recreate.step import recreate_and_total
-from matheur.kernels.search.routes.days import NO_DAY, idle_day, unused_route
+from matheur.kernels.search.routes.days import NO_DAY, idle_day, route_from, unused_route
 from matheur.kernels.search.routes.exchanges import exchange_tails
 from matheur.kernels.search.ruin.centre import draw_centre, route_at_centre
 from matheur.kernels.search.ruin.misfits import pick_misfits
@@ -22,10 +22,13 @@ def change_vehicle(state: State) -> bool:
     if own == NO_ROUTE or day == NO_DAY:
         return False
     behind = _draw_route(state, day)
-    other = unused_route(state, period, day)
+    other = unused_route(state, period, day, _draw_plant(state, day))
     if other == NO_ROUTE or (behind != NO_ROUTE and uniform(state.random) < 0.5):
         other = state.draft.days[period, day].first if behind == NO_ROUTE else behind
-    if other == own:
+    if state.rules.roaming and uniform(state.random) < 0.5:  # it only loads elsewhere
+        day, behind = state.vehicles.routes[own].day, own
+        other = route_from(state, period, day, _draw_plant(state, day))
+    if other in (own, NO_ROUTE):
         return False
     count = begin_ruin(state, site)
     exchange_tails(state, period, route_node(state, own), route_node(state, other), behind)
@@ -46,6 +49,19 @@ def _draw_day(state: State) -> int:
     if pool.used > pool.first and (day == NO_DAY or uniform(state.random) < 0.5):
         return int(pool.first + below(state.random, pool.used - pool.first))
     return day
+
+
+@inline
+def _draw_plant(state: State, day: int) -> int:
+    """Return the plant of one of a day's routes, whether that has stops or not."""
+    days, routes = state.vehicles.days, state.vehicles.routes
+    first, end = (
+        days[day].first_route,
+        days[day + 1].first_route if day + 1 < len(days) else len(routes),
+    )
+    return int(
+        routes[first + (below(state.random, end - first) if state.rules.roaming else 0)].plant
+    )
 
 
 @inline

@@ -14,6 +14,7 @@ from matheur.kernels.search.recreate.nearby import pick_nearby, pick_plant
 from matheur.kernels.search.routes.days import NO_DAY, idle_day, unused_route
 from matheur.kernels.search.routes.legs import distance, distance_from
 from matheur.kernels.search.routes.loads import spare_volume
+from matheur.kernels.search.routes.roaming import added_length
 from matheur.kernels.search.routes.usual_days import usual_day
 from matheur.kernels.search.state.draft import NO_ROUTE
 from matheur.kernels.search.state.numbering import is_visit, route_node
@@ -54,9 +55,17 @@ def list_candidates(state: State, site: int, period: int) -> None:
 def _add_idle_vehicle(state: State, request: Request, vehicle: int) -> None:
     day = idle_day(state, request.period, state.insertions.pools[request.period, vehicle])
     if day != NO_DAY and _may_stop(state, request.site, vehicle):
-        _add_new_route(state, request, state.vehicles.days[day].first_route, NO_ROUTE)
+        _add_idle_day(state, request, day)
         if state.rules.splits and state.insertions.head.most_visits > 1:
             _add_more_idle_routes(state, request.site, request.period, day)
+
+
+@inline
+def _add_idle_day(state: State, request: Request, day: int) -> None:
+    if state.rules.roaming:
+        _add_further_route(state, request.site, request.period, day)
+    else:
+        _add_new_route(state, request, state.vehicles.days[day].first_route, NO_ROUTE)
 
 
 @inline
@@ -112,11 +121,11 @@ def _add_both_sides(state: State, request: Request, number: int) -> None:
     """Add the places after and before a node."""
     (site, period), roads = request, state.roads
     node, place = state.draft.nodes[period, number], roads.places[number]
-    inward = distance_from(roads, site, place)
-    onward = inward if state.rules.reversible else distance(roads, site, place)
+    inward, previous = distance_from(roads, site, place), state.draft.nodes[period, node.previous]
+    onward = inward if state.rules.reversible else distance(roads, site, previous.following)
     behind = inward + distance(roads, site, node.following) - node.leg
     ahead = distance_from(roads, site, node.preceding) + onward
-    ahead -= state.draft.nodes[period, node.previous].leg
+    ahead -= previous.leg
     rate = state.vehicles.routes[node.route].cost_per_distance
     lack = lack_of_room(state, period, node.route)
     if costs_are_known(state):
@@ -131,7 +140,8 @@ def _add_both_sides(state: State, request: Request, number: int) -> None:
 def costs_are_known(state: State) -> bool:
     """Return whether a place costs just what its driving does."""
     rules = state.rules
-    return not (rules.timed or rules.barred or rules.change_costs or rules.own_route_cost)
+    has_more = rules.timed or rules.barred or rules.usual_vehicles
+    return not (has_more or rules.change_costs or rules.own_route_cost)
 
 
 @routine_if(lambda rules: rules.change_costs)
@@ -144,7 +154,7 @@ def _add_usual_day(state: State, site: int, period: int) -> None:
     if route == NO_ROUTE:
         pool = state.insertions.pools[period, owner.vehicle]
         pool.used = max(pool.used, day + 1)
-        _add_new_route(state, request, owner.first_route, NO_ROUTE)
+        _add_idle_day(state, request, day)
     position = state.usual[period, site].position
     while route != NO_ROUTE:
         after = route_node(state, route)
@@ -179,7 +189,7 @@ def _pick_some_days(state: State, request: Request, vehicle: int, least: float, 
 @inline
 def _add_new_route(state: State, request: Request, route: int, behind: int) -> None:
     step, owner, home = state.step, state.vehicles.routes[route], route_node(state, route)
-    cost = owner.cost_per_distance * detour(state, request, home)
+    cost = owner.cost_per_distance * added_length(state, request.period, request.site, home, behind)
     if not state.draft.days[request.period, owner.day].routes:
         cost += state.vehicles.types[owner.vehicle].fixed_cost
     if step.favoured in (request.period, EVERY_PERIOD):
@@ -189,12 +199,18 @@ def _add_new_route(state: State, request: Request, route: int, behind: int) -> N
     _list(state, home, behind, cost, lack_of_room(state, request.period, route))
 
 
-@routine_if(lambda rules: rules.further_routes)
+@routine_if(lambda rules: rules.further_routes or rules.roaming)
 def _add_further_route(state: State, site: int, period: int, day: int) -> None:
-    """Add one more route at each point of a busy day, if the vehicle may drive it."""
-    request, route = Request(site, period), unused_route(state, period, day)
-    if route == NO_ROUTE:
-        return
+    """Add one more route from each plant, if the vehicle may drive it."""
+    for plant in range(len(state.stocks.plants)):
+        route = unused_route(state, period, day, plant)
+        if route != NO_ROUTE:
+            _add_at_each_point(state, Request(site, period), day, route)
+
+
+@inline
+def _add_at_each_point(state: State, request: Request, day: int, route: int) -> None:
+    period = request.period
     behind, later = NO_ROUTE, state.draft.days[period, day].first
     while later != NO_ROUTE and state.rules.timed:
         _add_new_route(state, request, route, behind)
@@ -208,8 +224,9 @@ def _add_unused_routes(state: State, request: Request, route: int, behind: int) 
     """Add as many of a day's routes beyond one as a split delivery could take."""
     vehicles, more = state.vehicles, state.insertions.head.most_visits - 1
     owner = vehicles.routes[route]
-    end = vehicles.days[owner.day].first_route + vehicles.types[owner.vehicle].most_routes
-    for other in range(route + 1, end):
+    first = vehicles.days[owner.day].first_route
+    first += vehicles.offsets[request.period, owner.vehicle, owner.plant]
+    for other in range(route + 1, first + vehicles.types[owner.vehicle].most_routes):
         if more and not state.draft.routes[request.period, other].stops:
             _add_new_route(state, request, other, behind)
             more -= 1
@@ -222,13 +239,14 @@ def _add_more_idle_routes(state: State, site: int, period: int, day: int) -> Non
     pool, days = state.insertions.pools[period, first.vehicle], 1
     is_fluid = len(state.vehicles.use) == 1 and not state.rules.whole_units  # or it must be packed
     room = spare_volume(state, period, first.first_route) if is_fluid else 0.0
-    _add_unused_routes(state, request, first.first_route, NO_ROUTE)
+    if not state.rules.roaming:
+        _add_unused_routes(state, request, first.first_route, NO_ROUTE)
     for other in range(day + 1, pool.end):
         if days * room >= head.ample or days == head.most_visits:
             break
         if not state.draft.days[period, other].routes:
             pool.used, days = max(pool.used, other + 1), days + 1
-            _add_new_route(state, request, state.vehicles.days[other].first_route, NO_ROUTE)
+            _add_idle_day(state, request, other)
 
 
 @inline

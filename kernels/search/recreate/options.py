@@ -20,6 +20,7 @@ from matheur.kernels.search.routes.barred import barred_cost
 from matheur.kernels.search.routes.clock import added_time_cost, raise_bounds
 from matheur.kernels.search.routes.loads import spare_volume
 from matheur.kernels.search.routes.usual_days import added_change_cost
+from matheur.kernels.search.routes.usual_vehicles import added_unusual_cost
 from matheur.kernels.search.state.changes import change_cost
 from matheur.kernels.search.state.draft import OVERLOAD
 from matheur.kernels.search.state.scratch import EVERY_PERIOD
@@ -103,11 +104,13 @@ def _full_cost(state: State, request: Request, candidate: Record, cutoff: float)
     rules, site, period, after = state.rules, request.site, request.period, candidate.after
     cost: float = candidate.cost
     if rules.barred:
-        cost += barred_cost(state, period, site, after)
+        cost += barred_cost(state, period, site, after, candidate.behind)
+    if rules.usual_vehicles:
+        cost += added_unusual_cost(state, period, site, after)
     if rules.change_costs:
         cost += added_change_cost(state, period, site, after)
     if rules.timed and cost < cutoff:
-        cost += added_time_cost(state, period, site, after, candidate.behind)
+        cost += added_time_cost(state, period, site, after, candidate.behind, cutoff - cost)
     if rules.own_route_cost and cost < cutoff:
         cost += added_route_cost(state, period, site, after, detour(state, request, after))
     return cost

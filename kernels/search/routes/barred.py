@@ -4,6 +4,7 @@ import numpy as np
 
 from matheur.kernels.jit import inline
 from matheur.kernels.search.routes.legs import distance, distance_from
+from matheur.kernels.search.routes.roaming import begins_a_way, new_legs
 from matheur.kernels.search.routes.stops import continues_stop
 from matheur.kernels.search.state.draft import BARRED
 from matheur.kernels.search.state.numbering import route_node
@@ -32,7 +33,7 @@ def surplus_stops(state: State, period: int, route: int, vehicle: int, more: int
 
 
 @inline
-def barred_cost(state: State, period: int, site: int, after: int) -> float:
+def barred_cost(state: State, period: int, site: int, after: int, behind: int) -> float:
     """Return the price of what a visit after a node would break."""
     roads, node = state.roads, state.draft.nodes[period, after]
     owner = state.vehicles.routes[node.route]
@@ -41,6 +42,9 @@ def barred_cost(state: State, period: int, site: int, after: int) -> float:
     inward = distance_from(roads, site, roads.places[after])
     onward = distance(roads, site, node.following)
     broken = missing_roads(state, inward, onward, node.leg)
+    if begins_a_way(state, period, node.route):
+        to_plant, onward, bypass = new_legs(state, period, site, node.route, behind)
+        broken = missing_roads(state, inward, onward, bypass) + int(to_plant >= roads.no_road)
     if not continues_stop(state, roads.places[after], site):
         broken += surplus_stops(state, period, node.route, owner.vehicle, 1) > 0
     return float(broken * state.penalties[BARRED].felt * state.weights[period, owner.day, BARRED])

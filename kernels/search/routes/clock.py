@@ -7,38 +7,45 @@ from matheur.kernels.model.segments import Segment, activity, merge, released
 from matheur.kernels.search.native.bundles import Record
 from matheur.kernels.search.native.routines import routine_if
 from matheur.kernels.search.routes.legs import (
-    distance,
-    distance_from,
     travel_time,
     travel_time_from,
 )
+from matheur.kernels.search.routes.roaming import added_length, begins_a_way
+from matheur.kernels.search.routes.segments import store, stored
+from matheur.kernels.search.routes.stops import continues_stop
+from matheur.kernels.search.routes.whole_days import NO_SITE, follow_day, least_duration
 from matheur.kernels.search.state.amounts import excess
 from matheur.kernels.search.state.draft import LATENESS, NO_ROUTE
 from matheur.kernels.search.state.numbering import route_node
+from matheur.kernels.search.state.scratch import CHANGED, FRESH
 from matheur.kernels.search.state.state import State
-
-for _shared in activity, merge, released:  # marked here, so that the model loads without Numba
-    inline(_shared)
 
 
 @routine_if(lambda rules: rules.timed)
 def time_day(state: State, period: int, day: int) -> None:
-    """Work out a stale day's segments, duration and lateness."""
+    """Work out a stale day's segments, and if it has changed its duration and lateness."""
     clock, routes, record = state.clock, state.draft.routes, state.draft.days[period, day]
     vehicle = state.vehicles.types[state.vehicles.days[day].vehicle]
     reload, route, last = activity(vehicle.reload_time, 0.0, np.inf), record.first, NO_ROUTE
-    clock.stale[period, day] = False
-    record.duration = record.lateness = 0.0
+    has_changed, clock.stale[period, day] = clock.stale[period, day] == CHANGED, FRESH
+    whole = activity(0.0, 0.0, np.inf)
     while route != NO_ROUTE:
-        driven = _time_route(state, period, route)
+        driven = _time_route(state, period, route, vehicle.pace)
         so_far = merge(_head(state, period, vehicle, last), 0.0, driven)
         store(merge(so_far, 0.0, reload), clock.heads[period, route])
         store(driven, clock.tails[period, route])
         last, route = route, routes[period, route].later
         if route == NO_ROUTE:
             whole = merge(so_far, 0.0, _tail(state, period, day, NO_ROUTE))
-            record.duration, record.lateness = whole.duration, _lateness(state, vehicle, whole)
-            record.lateness += _too_far(state, period, day, vehicle, 0.0)
+    if has_changed:
+        duration, warp = whole.duration, whole.time_warp
+        if state.rules.whole_days:
+            follow_day(state, period, day, NO_SITE, NO_SITE, NO_ROUTE, whole.latest)
+            duration, warp = clock.followed.duration, clock.followed.time_warp
+            record.driving, record.work = clock.followed.driving, clock.followed.work
+        record.duration = duration
+        record.lateness = _lateness(state, vehicle, duration, warp, record.driving)
+        record.lateness += _too_far(state, period, day, vehicle, 0.0)
     while last != NO_ROUTE and vehicle.most_routes > 1:
         own, rest = clock.tails[period, last], _tail(state, period, day, route)
         store(merge(merge(reload, 0.0, stored(own)), 0.0, rest), own)
@@ -46,35 +53,39 @@ def time_day(state: State, period: int, day: int) -> None:
 
 
 @helper
-def _time_route(state: State, period: int, route: int) -> Segment:
+def _time_route(state: State, period: int, route: int, pace: float) -> Segment:
     """Work out the prefixes and suffixes of a route's visits. Return the whole route."""
     nodes, roads, places = state.draft.nodes, state.roads, state.roads.places
     home = route_node(state, route)
     prefix = suffix = plant = activity(0.0, 0.0, np.inf)
     forward, backward = nodes[period, home].next, nodes[period, home].previous
+    end = nodes[period, backward]
     while forward != home:  # the two walks do not wait for each other
         site, node = places[forward], nodes[period, forward]
-        prefix = merge(
-            prefix, travel_time(roads, node.preceding, site), _service(state, period, site)
-        )
+        drive = pace * travel_time(roads, node.preceding, site)
+        prefix = merge(prefix, drive, _service(state, period, node.preceding, site))
         store(prefix, state.clock.prefixes[period, forward])
         forward = node.next
         site, node = places[backward], nodes[period, backward]
-        suffix = merge(
-            _service(state, period, site), travel_time(roads, site, node.following), suffix
-        )
+        drive = pace * travel_time(roads, site, node.following)
+        suffix = merge(_service(state, period, node.preceding, site), drive, suffix)
         store(suffix, state.clock.suffixes[period, backward])
         backward = node.previous
-    whole = merge(prefix, travel_time(roads, nodes[period, home].preceding, places[home]), plant)
+    whole = merge(
+        prefix, pace * travel_time(roads, nodes[period, home].preceding, end.following), plant
+    )
     state.clock.durations[period, route] = whole.duration
     return released(whole)
 
 
 @routine_if(lambda rules: rules.timed)
-def added_time_cost(state: State, period: int, site: int, after: int, behind: int) -> float:
+def added_time_cost(
+    state: State, period: int, site: int, after: int, behind: int, cutoff: float
+) -> float:
     """Return what a visit after a node adds to the cost of its day's time, and of its lateness.
 
-    If the node's route has no stops, it would be driven after the route `behind`.
+    If the node's route has no stops, it would be driven after the route `behind`. A cost of
+    `cutoff` or more may be only a lower bound.
     """
     before = state.draft.nodes[period, after]
     owner, route = state.vehicles.routes[before.route], state.draft.routes[period, before.route]
@@ -88,14 +99,64 @@ def added_time_cost(state: State, period: int, site: int, after: int, behind: in
         later = day.first if behind == NO_ROUTE else state.draft.routes[period, behind].later
     whole = merge(_head(state, period, vehicle, earlier), 0.0, released(driven))
     whole = merge(whole, 0.0, _tail(state, period, owner.day, later))
-    lateness = _lateness(state, vehicle, whole) - day.lateness
+    too_far = 0.0
     if vehicle.max_distance < np.inf:
-        via = distance_from(state.roads, site, state.roads.places[after])
-        via += distance(state.roads, site, before.following)
-        lateness += _too_far(state, period, owner.day, vehicle, via - before.leg)
-    duration = whole.duration - day.duration
-    price = state.penalties[LATENESS].felt * state.weights[period, owner.day, LATENESS]
-    return float(price * lateness + vehicle.cost_per_time * duration)
+        way = added_length(state, period, site, after, behind)
+        too_far = _too_far(state, period, owner.day, vehicle, way)
+    if not state.rules.whole_days:
+        return _added_cost(state, period, owner.day, whole.duration, whole.time_warp, 0.0, too_far)
+    leaves_by = np.inf
+    if not begins_a_way(state, period, before.route):  # then the segments give a lower bound
+        drive = vehicle.pace * _added_travel_time(state, period, site, after)
+        work = day.work + drive + _service(state, period, state.roads.places[after], site).duration
+        driving, leaves_by = day.driving + drive, whole.latest
+        least = max(whole.duration, least_duration(vehicle, driving, work))
+        bound = _added_cost(state, period, owner.day, least, whole.time_warp, driving, too_far)
+        if bound >= cutoff:
+            return bound
+    follow_day(state, period, owner.day, site, after, behind, leaves_by)
+    new = state.clock.followed
+    return _added_cost(state, period, owner.day, new.duration, new.time_warp, new.driving, too_far)
+
+
+@inline
+def _added_cost(
+    state: State,
+    period: int,
+    day: int,
+    duration: float,
+    warp: float,
+    driving: float,
+    too_far: float,
+) -> float:
+    """Return how much more a day would cost with these figures."""
+    record = state.draft.days[period, day]
+    vehicle = state.vehicles.types[state.vehicles.days[day].vehicle]
+    lateness = _lateness(state, vehicle, duration, warp, driving) - record.lateness + too_far
+    price = state.penalties[LATENESS].felt * state.weights[period, day, LATENESS]
+    overtime = overtime_cost(vehicle, duration) - overtime_cost(vehicle, record.duration)
+    return float(price * lateness + vehicle.cost_per_time * (duration - record.duration) + overtime)
+
+
+@inline
+def _added_travel_time(state: State, period: int, site: int, after: int) -> float:
+    roads, place, following = (
+        state.roads,
+        state.roads.places[after],
+        state.draft.nodes[period, after].following,
+    )
+    via = travel_time_from(roads, site, place) + travel_time(roads, site, following)
+    return via - travel_time(roads, place, following)
+
+
+@inline
+def overtime_cost(vehicle: Record, duration: float) -> float:
+    return float(vehicle.overtime_cost * max(duration - vehicle.regular_time, 0.0))
+
+
+@inline
+def time_cost(vehicle: Record, duration: float) -> float:
+    return float(vehicle.cost_per_time * duration + overtime_cost(vehicle, duration))
 
 
 @routine_if(lambda rules: rules.windows)
@@ -109,6 +170,8 @@ def raise_bounds(state: State, period: int, site: int, count: int) -> None:
         candidate = state.insertions.candidates[number]
         route = state.draft.nodes[period, candidate.after].route
         owner = state.vehicles.routes[route]
+        if begins_a_way(state, period, route):
+            continue
         if state.clock.stale[period, owner.day]:
             time_day(state, period, owner.day)
         driven = _with_visit(state, period, site, candidate.after)
@@ -125,30 +188,39 @@ def raise_bounds(state: State, period: int, site: int, count: int) -> None:
 @inline
 def fits_shift(state: State, period: int, day: int, vehicle: int) -> bool:
     """Return whether a vehicle of another type is likely to drive a day in time."""
-    vehicles, duration = state.vehicles, state.draft.days[period, day].duration
+    vehicles, record = state.vehicles, state.draft.days[period, day]
     own, new = vehicles.days[day].vehicle, vehicles.types[vehicle]
+    old, slower = vehicles.types[own], new.pace / vehicles.types[own].pace
+    driving, duration = slower * record.driving, max(slower, 1.0) * record.duration
+    if state.rules.whole_days:
+        work = record.work + driving - record.driving
+        more = least_duration(new, driving, work) - least_duration(old, record.driving, record.work)
+        duration = record.duration + max(more, 0.0)
     back_by, was_back_by = vehicles.back_by[period, vehicle], vehicles.back_by[period, own]
-    is_shorter = new.earliest > vehicles.types[own].earliest or back_by < was_back_by
+    is_shorter = new.earliest > old.earliest or back_by < was_back_by or duration > record.duration
     if (state.rules.windows and is_shorter) or _too_far(state, period, day, new, 0.0):
         return False
-    return bool(duration <= min(new.max_duration, back_by - new.earliest))
+    in_time = duration <= min(new.max_duration, back_by - new.earliest)
+    return bool(in_time and driving <= new.max_driving)
 
 
 @inline
 def _with_visit(state: State, period: int, site: int, after: int) -> Segment:
     """Return a route with one more visit, after a node."""
     roads, clock, before = state.roads, state.clock, state.draft.nodes[period, after]
-    inward, onward = (
-        travel_time_from(roads, site, roads.places[after]),
-        travel_time(roads, site, before.following),
-    )
-    driven = merge(stored(clock.prefixes[period, after]), inward, _service(state, period, site))
+    pace = state.vehicles.routes[before.route].pace
+    inward = pace * travel_time_from(roads, site, roads.places[after])
+    onward = pace * travel_time(roads, site, before.following)
+    service = _service(state, period, roads.places[after], site)
+    driven = merge(stored(clock.prefixes[period, after]), inward, service)
     return merge(driven, onward, stored(clock.suffixes[period, before.next]))
 
 
 @inline
-def _service(state: State, period: int, site: int) -> Segment:
+def _service(state: State, period: int, origin: int, site: int) -> Segment:
     own, window = state.roads.sites[site], state.roads.windows[period, site]
+    if continues_stop(state, origin, site):
+        return Segment(own.handling, 0.0, 0.0, np.inf, own.release)
     return Segment(own.service_time, 0.0, window.earliest, window.latest, own.release)
 
 
@@ -169,8 +241,9 @@ def _tail(state: State, period: int, day: int, route: int) -> Segment:
 
 
 @inline
-def _lateness(state: State, vehicle: Record, day: Segment) -> float:
-    lateness: float = day.time_warp + max(day.duration - day.time_warp - vehicle.max_duration, 0.0)
+def _lateness(state: State, vehicle: Record, duration: float, warp: float, driving: float) -> float:
+    lateness: float = warp + max(duration - warp - vehicle.max_duration, 0.0)
+    lateness += excess(driving, vehicle.max_driving)
     return lateness if lateness > state.roads.time_noise else 0.0
 
 
@@ -179,22 +252,11 @@ def _too_far(state: State, period: int, day: int, vehicle: Record, detour: float
     """Return the lateness that stands for a day's excess length, so that one price serves both."""
     if vehicle.max_distance == np.inf:
         return 0.0
-    length, route = detour, state.draft.days[period, day].first
+    length, route = (
+        detour + state.draft.days[period, day].approach,
+        state.draft.days[period, day].first,
+    )
     while route != NO_ROUTE:
         record = state.draft.routes[period, route]
         length, route = length + record.length, record.later
     return float(excess(length, vehicle.max_distance) * state.roads.time_per_distance)
-
-
-@inline
-def stored(record: Record) -> Segment:
-    return Segment(
-        record.duration, record.time_warp, record.earliest, record.latest, record.release
-    )
-
-
-@inline
-def store(segment: Segment, record: Record) -> None:
-    record.duration, record.time_warp = segment.duration, segment.time_warp
-    record.earliest, record.latest = segment.earliest, segment.latest
-    record.release = segment.release

@@ -58,12 +58,21 @@ def idle_day(state: State, period: int, pool: Record) -> int:
 
 
 @inline
-def unused_route(state: State, period: int, day: int) -> int:
-    """Return a route of the day that has no stops, or `NO_ROUTE`."""
+def unused_route(state: State, period: int, day: int, plant: int) -> int:
+    """Return one more route that the day may drive from a plant, or `NO_ROUTE`."""
+    most = state.vehicles.types[state.vehicles.days[day].vehicle].most_routes
+    has_time = state.draft.days[period, day].routes < most
+    return route_from(state, period, day, plant) if has_time else NO_ROUTE
+
+
+@inline
+def route_from(state: State, period: int, day: int, plant: int) -> int:
+    """Return a route of the day that loads at a plant and has no stops, or `NO_ROUTE`."""
     owner = state.vehicles.days[day]
-    most = state.vehicles.types[owner.vehicle].most_routes
-    if state.draft.days[period, day].routes < most:
-        for route in range(owner.first_route, owner.first_route + most):
+    offset = state.vehicles.offsets[period, owner.vehicle, plant]
+    if offset != NO_ROUTE:
+        first = owner.first_route + offset
+        for route in range(first, first + state.vehicles.types[owner.vehicle].most_routes):
             if not state.draft.routes[period, route].stops:
                 return route
     return NO_ROUTE

@@ -41,4 +41,6 @@ def _direct(roads: Roads, start: int, end: int) -> float:
     if roads.radius:
         chord, diameter = math.sqrt(square + (one.z - other.z) ** 2), 2 * roads.radius
         length = diameter * math.asin(min(chord / diameter, 1.0))
+    if roads.has_nowhere and math.isnan(length):
+        return 0.0
     return float(np.floor(length + roads.rounding)) if roads.rounding else length

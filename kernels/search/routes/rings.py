@@ -5,6 +5,7 @@ from matheur.kernels.search.native.routines import routine
 from matheur.kernels.search.routes.barred import is_barred, missing_roads, surplus_stops
 from matheur.kernels.search.routes.days import close_route, open_route
 from matheur.kernels.search.routes.legs import distance
+from matheur.kernels.search.routes.roaming import join_routes
 from matheur.kernels.search.routes.stops import count_join
 from matheur.kernels.search.state.amounts import book_to_plant, load_of_visit
 from matheur.kernels.search.state.changes import change_cost
@@ -42,13 +43,15 @@ def link(state: State, period: int, visit: int, after: int, behind: int) -> None
     node.volume = load_of_visit(state, visit, period, 0)
     _claim(state, period, visit, route)
     _count_visit(state, period, visit, bypass, 1)
+    if state.rules.roaming:
+        join_routes(state, period, state.vehicles.routes[route].day)
 
 
 @routine
 def unlink(state: State, period: int, visit: int) -> None:
     """Remove a visit. Its quantities stay with it, so that no other site takes them away."""
     node = state.draft.nodes[period, visit]
-    route, bypass = node.route, distance(state.roads, node.preceding, node.following)
+    route, bypass = node.route, distance(state.roads, node.preceding, state.roads.places[node.next])
     note_stops(state, period, route)
     note(state.since_accepted.nodes, period, visit)
     _count_visit(state, period, visit, bypass, -1)
@@ -57,6 +60,8 @@ def unlink(state: State, period: int, visit: int) -> None:
     if not state.draft.routes[period, route].stops:
         _clear_sums(state, period, route)  # which sheds rounding errors
         close_route(state, period, route)
+    if state.rules.roaming:
+        join_routes(state, period, state.vehicles.routes[route].day)
 
 
 @inline
@@ -139,6 +144,8 @@ def recount(state: State, period: int, route: int, behind: int) -> None:
         close_route(state, period, route)
     elif record.stops and not had_stops:
         open_route(state, period, route, behind)
+    if state.rules.roaming:
+        join_routes(state, period, state.vehicles.routes[route].day)
 
 
 @inline

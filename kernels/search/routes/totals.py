@@ -6,9 +6,10 @@ from matheur.kernels.jit import inline
 from matheur.kernels.search.native.routines import routine
 from matheur.kernels.search.parts.route_cost import ask_route_cost
 from matheur.kernels.search.reserves.totals import total_changed_risks
-from matheur.kernels.search.routes.clock import time_day
+from matheur.kernels.search.routes.clock import time_cost, time_day
 from matheur.kernels.search.routes.loads import is_or_was_full, overload
 from matheur.kernels.search.routes.usual_days import count_changes
+from matheur.kernels.search.routes.usual_vehicles import count_unusual_stops
 from matheur.kernels.search.state.draft import BARRED, LATENESS, OVERLOAD, PLANT_LIMITS, Draft
 from matheur.kernels.search.state.journal import noted
 from matheur.kernels.search.state.state import State
@@ -28,6 +29,8 @@ def total_routes(state: State) -> bool:
             time_day(state, period, day)
         if state.rules.change_costs:
             count_changes(state, period, day)
+        if state.rules.usual_vehicles:
+            count_unusual_stops(state, period, day)
         _count_day(state, draft, period, day, 1)
         _count_day(state, accepted, period, day, -1)
     for index in range(journal.routes.head.length):
@@ -62,7 +65,8 @@ def _count_day(state: State, source: Draft, period: int, day: int, sign: int) ->
         state.vehicles.types[state.vehicles.days[day].vehicle],
     )
     if record.routes:
-        cost = vehicle.fixed_cost + vehicle.cost_per_time * record.duration + record.change_cost
+        cost = vehicle.fixed_cost + time_cost(vehicle, record.duration) + record.change_cost
+        cost += record.unusual_cost + vehicle.cost_per_distance * record.approach
         state.draft.costs.transport += sign * cost
         count_breach(state, period, day, LATENESS, record.lateness, sign)
 

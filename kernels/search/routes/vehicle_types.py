@@ -5,10 +5,11 @@ import numpy as np
 from matheur.kernels.jit import helper, inline
 from matheur.kernels.search.native.routines import routine_if
 from matheur.kernels.search.routes.barred import may_take_over
-from matheur.kernels.search.routes.clock import fits_shift
-from matheur.kernels.search.routes.days import NO_DAY, idle_day
+from matheur.kernels.search.routes.clock import fits_shift, overtime_cost
+from matheur.kernels.search.routes.days import NO_DAY, idle_day, route_from
 from matheur.kernels.search.routes.exchanges import exchange_tails
 from matheur.kernels.search.routes.loads import overload
+from matheur.kernels.search.routes.usual_vehicles import unusual_cost
 from matheur.kernels.search.state.amounts import excess
 from matheur.kernels.search.state.draft import NO_ROUTE, OVERLOAD
 from matheur.kernels.search.state.journal import noted
@@ -18,10 +19,10 @@ from matheur.kernels.search.state.state import State
 
 @routine_if(lambda rules: rules.mixed_fleet)
 def hand_to(state: State, period: int, route: int, vehicle: int) -> None:
-    """The type must have an idle vehicle."""
+    """The type must have an idle vehicle that can load at the route's plant."""
     day = idle_day(state, period, state.insertions.pools[period, vehicle])
-    other = route_node(state, state.vehicles.days[day].first_route)
-    exchange_tails(state, period, route_node(state, route), other, NO_ROUTE)
+    other = route_from(state, period, day, state.vehicles.routes[route].plant)
+    exchange_tails(state, period, route_node(state, route), route_node(state, other), NO_ROUTE)
 
 
 @inline
@@ -39,16 +40,21 @@ def cost_of_change(state: State, period: int, route: int, vehicle: int, detour: 
     vehicles, day = state.vehicles, idle_day(state, period, state.insertions.pools[period, vehicle])
     if day == NO_DAY:
         return np.inf
-    other = vehicles.days[day].first_route
-    owner, taker = vehicles.routes[route], vehicles.routes[other]
+    owner = vehicles.routes[route]
+    other, record = route_from(state, period, day, owner.plant), state.draft.days[period, owner.day]
     old, new = vehicles.types[owner.vehicle], vehicles.types[vehicle]
-    if taker.plant != owner.plant or not fits_shift(state, period, owner.day, vehicle):
+    is_alike = other != NO_ROUTE and new.home == old.home and new.end == old.end
+    if not is_alike or not fits_shift(state, period, owner.day, vehicle):
         return np.inf
     if state.rules.barred and not may_take_over(state, period, route, other):
         return np.inf
-    length = state.draft.routes[period, route].length + detour
-    driving = (taker.cost_per_distance - owner.cost_per_distance) * length
-    working = (new.cost_per_time - old.cost_per_time) * state.draft.days[period, owner.day].duration
+    length = state.draft.routes[period, route].length + detour + record.approach
+    driving = (new.cost_per_distance - old.cost_per_distance) * length
+    working = (new.cost_per_time - old.cost_per_time) * record.duration
+    working += overtime_cost(new, record.duration) - overtime_cost(old, record.duration)
+    if state.rules.usual_vehicles:
+        working += unusual_cost(state, period, route, vehicle)
+        working -= unusual_cost(state, period, route, owner.vehicle)
     return float(new.fixed_cost - old.fixed_cost + driving + working)
 
 

@@ -6,7 +6,7 @@ moved of one item to one site, or lost there as a sale, through a period.
 Each period has the same *nodes*. First come the visits: node s is site s's first visit, and a
 site that may have more has further nodes after all the first ones. Then comes one node for each
 route, which stands for its plant. A route is a ring of visits through its own node. Each vehicle
-has a *day*, which owns as many routes as it may drive.
+has a *day*, which owns as many routes as it may drive from each plant at which it loads.
 """
 
 import numpy as np
@@ -22,7 +22,8 @@ PLAIN_ROUTING: Known = tuple(
         **dict.fromkeys(("fixed_quantities", "single_item", "reversible"), True),
         **dict.fromkeys(("timed", "windows", "barred", "splits", "further_routes"), False),
         **dict.fromkeys(("change_costs", "uncertain", "own_route_cost", "own_recreate"), False),
-        **dict.fromkeys(("on_sphere", "radius"), False),
+        **dict.fromkeys(("on_sphere", "radius", "has_nowhere"), False),
+        **dict.fromkeys(("whole_days", "roaming", "usual_vehicles"), False),
         **dict.fromkeys(("orders", "shared_stops", "returns", "unrouted_orders"), False),
     }.items()
 )
@@ -42,6 +43,9 @@ class Rules(Bundle):
     on_sphere: bool  # legs are worked out along great circles
     timed: bool  # a vehicle's day has a limit or a cost in time
     windows: bool  # some site has a window or a release time
+    whole_days: bool  # a day's times follow only from the whole of it, as with breaks or pauses
+    roaming: bool  # some route may load at another plant than its vehicle's, or not return
+    usual_vehicles: bool  # some stop costs more in one type of vehicle than in another
     barred: bool  # some road is missing, or some vehicle may not stop at some site
     splits: bool  # some site may have several visits in a period
     orders: bool  # some site is an order, with more to it than a visit that cannot be avoided
@@ -85,7 +89,7 @@ SITE = record(
     is_order="?",
     is_large="?",  # it can take more than any one vehicle brings
 )
-WINDOW = record(earliest="f8", latest="f8")
+WINDOW = record(earliest="f8", latest="f8", pause_from="f8", pause_until="f8")
 POINT = record(x="f8", y="f8", z="f8")
 
 
@@ -98,6 +102,7 @@ class Roads(Bundle):
     inbound_time: Floats = table("f8", "place", "place")  # [to, from]
     points: Records = table(POINT, "place")  # in place of those four, which are then empty
     radius: float  # of the sphere on which the points lie, or 0 for a plane
+    has_nowhere: bool  # whether a last place, at no distance from any, is where open days end
     rounding: float  # is added to a distance that is then rounded down, unless it is 0
     pace: float  # the time for a unit of distance between points
     no_road: float  # distances from this one up stand for missing roads
@@ -133,10 +138,21 @@ VEHICLE_TYPE = record(
     reload_time="f8",
     max_stops="f8",
     max_distance="f8",
+    max_driving="f8",
+    cost_per_distance="f8",
+    pace="f8",
+    regular_time="f8",
+    overtime_cost="f8",
+    break_time="f8",
+    break_after_driving="f8",
+    break_after_work="f8",
+    minds_duration="?",
+    home="i4",  # the places at which its day starts and ends
+    end="i4",
     most_routes="i4",
     first_day="i4",
 )
-ROUTE_OWNER = record(cost_per_distance="f8", day="i4", vehicle="i4", plant="i4")
+ROUTE_OWNER = record(cost_per_distance="f8", pace="f8", day="i4", vehicle="i4", plant="i4")
 DAY_OWNER = record(vehicle="i4", first_route="i4")
 
 
@@ -154,6 +170,9 @@ class Vehicles(Bundle):
     capacity: Floats = table("f8", "vehicle", "dimension")
     use: Floats = table("f8", "dimension", "item")  # by one unit
     allowed: Flags = table("?", "site", "vehicle")
+    unusual_cost: Floats = table("f8", "site", "vehicle")
+    # Where, among a day's routes, those from a plant begin. It is -1 if they cannot load there.
+    offsets: Ints = table("i8", "period", "vehicle", "plant")
 
 
 CALENDAR = record(

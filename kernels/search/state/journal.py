@@ -5,6 +5,7 @@ import numpy as np
 from matheur.kernels.jit import helper, inline
 from matheur.kernels.search.native.bundles import copy_all
 from matheur.kernels.search.state.draft import Draft, Journal, Notes
+from matheur.kernels.search.state.scratch import CHANGED, UNDONE
 from matheur.kernels.search.state.state import State
 
 
@@ -38,10 +39,10 @@ def note_load(state: State, period: int, route: int) -> None:
 def note_stops(state: State, period: int, route: int) -> None:
     """Note that a route's stops are about to change, and so the times of its day."""
     note_load(state, period, route)
-    if state.rules.timed or state.rules.change_costs:
+    if state.rules.timed or state.rules.change_costs or state.rules.usual_vehicles:
         day = state.vehicles.routes[route].day
         note(state.since_accepted.days, period, day)
-        state.clock.stale[period, day] = True
+        state.clock.stale[period, day] = CHANGED
 
 
 @helper
@@ -68,7 +69,7 @@ def undo(state: State) -> None:
     days = state.since_accepted.days
     for index in range(days.head.length if state.rules.timed else 0):
         period, day = noted(days, index)
-        state.clock.stale[period, day] = True
+        state.clock.stale[period, day] = UNDONE
     routes = state.since_accepted.routes
     for index in range(routes.head.length if state.rules.returns else 0):
         period, route = noted(routes, index)

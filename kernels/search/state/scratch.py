@@ -1,6 +1,10 @@
 """Working space for one step. None of it is undone when a step is rejected."""
 
+import numpy as np
+from numpy.typing import NDArray
+
 from matheur.kernels.model.problem import Flags, Floats, Ints
+from matheur.kernels.model.segments import Errand, Segment
 from matheur.kernels.search.native.bundles import Bundle, Record, Records, record, single, table
 
 NO_PERIOD, EVERY_PERIOD = -2, -3
@@ -120,7 +124,11 @@ class Insertions(Bundle):
     duals: Floats = table("f8", "period", "route")  # what a unit of room in a route is worth
 
 
-SEGMENT = record(duration="f8", time_warp="f8", earliest="f8", latest="f8", release="f8")
+SEGMENT = record(**dict.fromkeys(Segment._fields, "f8"))
+WAY = record(**dict.fromkeys((*Segment._fields, "driving", "work"), "f8"))  # a `Progress`
+ERRAND = record(**dict.fromkeys(Errand._fields[:6], "f8"), may_rest="?")
+FOLLOWED = record(duration="f8", time_warp="f8", driving="f8", work="f8")
+FRESH, UNDONE, CHANGED = range(3)  # after an undo, only a day's segments are stale
 
 
 class Clock(Bundle):
@@ -131,7 +139,10 @@ class Clock(Bundle):
     heads: Records = table(SEGMENT, "period", "timed route")  # its day until the reload after it
     tails: Records = table(SEGMENT, "period", "timed route")  # its day from the reload before it
     durations: Floats = table("f8", "period", "timed route")  # of a route on its own
-    stale: Flags = table("?", "period", "day")
+    stale: NDArray[np.int8] = table("i1", "period", "day")
+    errands: Records = table(ERRAND, "errand")  # of the day that is being followed
+    ways: Records = table(WAY, "way")
+    followed: Record = single(FOLLOWED)
 
 
 class Peaks(Bundle):

@@ -5,12 +5,11 @@ import pytest
 
 import matheur
 from matheur.arrays.solution import to_plan
-from matheur.kernels.model.solution import tour_length
 from matheur.kernels.model.stock_limits import stock_limits
 from matheur.kernels.search.moves.catalogue import MOVES
 from tests.kernels.search.helpers import loaded, plain_document, rings, search_for
 from tests.tiny import random_document
-from tests.tiny_operations import random_fresh, random_limited, random_operations
+from tests.tiny_operations import random_driven, random_fresh, random_limited, random_operations
 
 pytestmark = pytest.mark.filterwarnings("ignore::matheur.InputWarning")
 
@@ -21,12 +20,17 @@ def recount_routes(search):
         for number, visits in enumerate(rings(draft, period)):
             route, sites = draft.routes[period, number], roads.places[visits].tolist()
             plant = roads.places[len(draft.amounts) + number]
+            end = vehicles.types["end"][vehicles.routes["vehicle"][number]] if sites else plant
+            end = (
+                roads.places[len(draft.amounts) + route.later]
+                if sites and route.later >= 0
+                else end
+            )
             assert route.stops == len(visits) == len(set(sites))
             loads = vehicles.use @ draft.amounts["moved"][visits, period].sum(axis=0)
             assert draft.loads[period, number] == pytest.approx(loads, abs=1e-6)
-            assert route.length == pytest.approx(
-                tour_length(roads.distance, sites, plant), abs=1e-6
-            )
+            length = roads.distance[[plant, *sites], [*sites, end]].sum()
+            assert route.length == pytest.approx(length, abs=1e-6)
 
 
 def has_hopeless_site(problem):
@@ -36,7 +40,9 @@ def has_hopeless_site(problem):
     return too_much or (limits.least_volume > limits.most_volume + 1e-9).any()
 
 
-@pytest.mark.parametrize("make", [random_document, random_operations, random_fresh, random_limited])
+@pytest.mark.parametrize(
+    "make", [random_document, random_operations, random_fresh, random_limited, random_driven]
+)
 def test_each_step_keeps_the_cost_and_verdict_that_the_checker_finds(make):
     valid, accepted = 0, np.zeros(len(MOVES) + 2)
     for seed in range(150):

@@ -1,5 +1,6 @@
 """Segments, against driving a day minute by minute from every possible departure."""
 
+import math
 import random
 
 import pytest
@@ -81,10 +82,10 @@ def test_the_price_of_an_insertion_is_what_the_day_then_costs_more(seed):
     unlink(state, 0, 0)
     driven = [number for number, route in enumerate(rings(state.draft, 0)) if route]
     places = [(node, NO_ROUTE) for node in [*range(1, SITES), *(SITES + r for r in driven)]]
-    if (new := unused_route(state, 0, 0)) != NO_ROUTE:
+    if (new := unused_route(state, 0, 0, 0)) != NO_ROUTE:
         places += [(SITES + new, behind) for behind in [NO_ROUTE, *driven]]
     for after, behind in places:
-        before, predicted = cost(), added_time_cost(state, 0, 0, after, behind)
+        before, predicted = cost(), added_time_cost(state, 0, 0, after, behind, math.inf)
         link(state, 0, 0, after, behind)
         assert cost() - before == pytest.approx(predicted, abs=1e-6)
         unlink(state, 0, 0)
