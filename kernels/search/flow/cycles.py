@@ -28,22 +28,27 @@ def cancel_cycles(graph: Graph, tolerance: float, noise: float) -> bool:
     `tolerance` is for costs and `noise` for flows. Any potentials will do to start from, but
     those of a similar graph make it quick.
     """
-    sizes, moved = graph.sizes, False
+    sizes, moved, walks = graph.sizes, False, 0
     for vertex in range(sizes.vertices):
-        graph.vertices[vertex].parent = _NO_ARC
+        graph.vertices[vertex].parent, graph.vertices[vertex].seen = _NO_ARC, -1
     sizes.work = _BUILDING * sizes.arcs
     for turn in range(_MOST_PASSES):
         sizes.work += sizes.arcs + 2 * sizes.vertices
-        if not _relax(graph, tolerance, noise, turn % 2 == 1):
+        lowered = _relax(graph, tolerance, noise, turn % 2 == 1)
+        if not lowered:
             break
-        moved |= _cancel_among_parents(graph, noise)
+        moved |= _cancel_among_parents(graph, noise, lowered, walks)
+        walks += lowered
     return moved
 
 
 @inline
-def _relax(graph: Graph, tolerance: float, noise: float, backwards: bool) -> bool:
-    """Lower the potentials along every arc. A parent is 2 x the arc, plus 1 if against it."""
-    vertices, count, changed = graph.vertices, graph.sizes.arcs, False
+def _relax(graph: Graph, tolerance: float, noise: float, backwards: bool) -> int:
+    """Lower the potentials along every arc, and return how often.
+
+    A parent is 2 x the arc, plus 1 if against it.
+    """
+    vertices, count, lowered = graph.vertices, graph.sizes.arcs, 0
     for turn in range(count):
         number = count - 1 - turn if backwards else turn
         arc = graph.arcs[number]
@@ -52,11 +57,12 @@ def _relax(graph: Graph, tolerance: float, noise: float, backwards: bool) -> boo
         along = (reduced < -tolerance) & (arc.forward > noise)
         against = (reduced > tolerance) & (arc.backward > noise)
         if along | against:
-            vertex = vertices[arc.head if along else arc.tail]
+            graph.lowered[lowered] = arc.head if along else arc.tail
+            vertex = vertices[graph.lowered[lowered]]
             vertex.potential -= abs(reduced)
             vertex.parent = 2 * number + (0 if along else 1)
-            changed = True
-    return changed
+            lowered += 1
+    return lowered
 
 
 @inline
@@ -66,16 +72,15 @@ def _origin(graph: Graph, vertex: int) -> int:
 
 
 @inline
-def _cancel_among_parents(graph: Graph, noise: float) -> bool:
+def _cancel_among_parents(graph: Graph, noise: float, lowered: int, earlier_walks: int) -> bool:
+    """A new cycle has a new parent in it, so the walks begin at the lowered vertices."""
     vertices, moved = graph.vertices, False
-    for vertex in range(graph.sizes.vertices):
-        vertices[vertex].seen = -1
-    for start in range(graph.sizes.vertices):
-        vertex = start
-        while vertices[vertex].seen < 0 and vertices[vertex].parent != _NO_ARC:
-            vertices[vertex].seen = start
+    for number in range(lowered):
+        vertex, walk = graph.lowered[number], earlier_walks + number
+        while vertices[vertex].seen < earlier_walks and vertices[vertex].parent != _NO_ARC:
+            vertices[vertex].seen = walk
             vertex = _origin(graph, vertex)
-        if vertices[vertex].seen == start:
+        if vertices[vertex].seen == walk:
             moved |= _push_round(graph, vertex, noise)
     return moved
 

@@ -127,13 +127,20 @@ def _add_both_sides(state: State, request: Request, number: int) -> None:
     ahead = distance_from(roads, site, node.preceding) + onward
     ahead -= previous.leg
     rate = state.vehicles.routes[node.route].cost_per_distance
-    lack = lack_of_room(state, period, node.route)
-    if costs_are_known(state):
+    is_tolled = state.insertions.head.least_toll or costs_are_known(state)
+    lack = lack_of_room(state, period, node.route) if is_tolled else 0.0
+    if not _order_matters(state):
         after = number if behind <= ahead else node.previous
         _list(state, after, NO_ROUTE, rate * min(behind, ahead), lack)
     else:
         _list(state, number, NO_ROUTE, rate * behind, lack)
         _list(state, node.previous, NO_ROUTE, rate * ahead, lack)
+
+
+@inline
+def _order_matters(state: State) -> bool:
+    """Return whether the longer of two detours in one route can well be the cheaper."""
+    return bool(state.rules.windows or state.rules.change_costs or state.rules.own_route_cost)
 
 
 @inline

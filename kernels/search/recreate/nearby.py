@@ -31,11 +31,10 @@ def pick_nearby(state: State, site: int, period: int, least: float) -> int:
 @inline
 def pick_plant(state: State, period: int, route: int, least: float, count: int) -> int:
     """Pick the node at which a route begins and ends."""
-    has_stops, has_room = (
-        state.draft.routes[period, route].stops > 0,
-        spare_volume(state, period, route) >= least,
-    )
-    return _pick(state, route_node(state, route), count, has_stops & has_room)
+    is_open = state.draft.routes[period, route].stops > 0
+    if least > 0:
+        is_open &= spare_volume(state, period, route) >= least
+    return _pick(state, route_node(state, route), count, is_open)
 
 
 @inline

@@ -7,6 +7,8 @@ import numpy as np
 from matheur.kernels.jit import inline
 from matheur.kernels.search.state.inputs import Roads
 
+_SLIGHT_BEND = 1e-3  # up to 400 km on the Earth, the series is exact to the last digit
+
 
 @inline
 def distance(roads: Roads, start: int, end: int) -> float:
@@ -37,10 +39,16 @@ def travel_time_from(roads: Roads, end: int, start: int) -> float:
 def _direct(roads: Roads, start: int, end: int) -> float:
     one, other = roads.points[start], roads.points[end]
     square = (one.x - other.x) ** 2 + (one.y - other.y) ** 2
-    length = math.sqrt(square)
-    if roads.radius:
-        chord, diameter = math.sqrt(square + (one.z - other.z) ** 2), 2 * roads.radius
-        length = diameter * math.asin(min(chord / diameter, 1.0))
+    length = _arc(roads, square + (one.z - other.z) ** 2) if roads.radius else math.sqrt(square)
     if roads.has_nowhere and math.isnan(length):
         return 0.0
     return float(np.floor(length + roads.rounding)) if roads.rounding else length
+
+
+@inline
+def _arc(roads: Roads, square: float) -> float:
+    """Return the great circle over a chord, from its square. The arcsine's series is quicker."""
+    chord, bend = math.sqrt(square), square * (0.25 / roads.radius**2)
+    if bend < _SLIGHT_BEND:
+        return chord * (1 + bend * (1 / 6 + bend * (3 / 40 + bend * (5 / 112 + bend * 35 / 1152))))
+    return 2 * roads.radius * math.asin(min(math.sqrt(bend), 1.0))

@@ -190,6 +190,7 @@ class Graph(Bundle):
 
     arcs: Records = table(ARC, "arc")
     vertices: Records = table(VERTEX, "vertex")
+    lowered: Ints = table("i8", "arc")  # the vertices whose potentials the last pass lowered
     sizes: Record = single(GRAPH)
 
 

@@ -38,11 +38,11 @@ class Settings(Bundle):
     """Steps that change set-ups. It falls in proportion past 8 sites, and is at most a fifth for a
     lone item, whose schedule comes from My.
     """
-    reroute_share: Share = 0.3
+    reroute_share: Share = 0.45
     """Steps that keep all quantities, and change one period's routes."""
     late_route_share: Share = 0.3
     """Steps that ruin near a route that breaks a rule, while one is late."""
-    most_removed: Sites = 10
+    most_removed: Sites = 9
     """The most sites that a ruin operator is asked for; 70% of it in a window."""
     most_rerouted: Sites = 20
     """The same in a step that only changes one period's routes; half of it with split deliveries.
@@ -61,7 +61,7 @@ class Settings(Bundle):
     """The most of them where sites have windows. The narrower those are, the more places they rule
     out, and the more neighbours are tried.
     """
-    route_ends: Sites = 6
+    route_ends: Sites = 3
     """Vehicles at the ends of whose routes an insertion is tried. Each of several types has a share
     of them, and at least a third.
     """
