@@ -14,6 +14,7 @@ from matheur.kernels.network import build_network
 from matheur.kernels.network.coarsening import levels_of
 from matheur.parts import Parts, strings
 from tests.helpers import refusal, route
+from tests.report.helpers import places
 
 SITES = 10_001  # too many for a matrix
 
@@ -127,5 +128,5 @@ def test_the_report_of_very_many_sites_is_an_outline(large, tmp_path):
     matheur.write_report((large, matheur.Plan(routes=routes)), tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text()
     assert len(page) < 2_000_000
-    assert "<tr><th>10000" in page  # the one site that runs out
-    assert "<tr><th>9999" not in page
+    assert "<article" not in page
+    assert [name for name, place in places(page).items() if place["is_faulty"]] == ["10000"]

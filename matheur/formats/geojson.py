@@ -2,18 +2,23 @@
 
 import json
 import math
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
 
 from matheur.checker.itineraries import Itinerary, itineraries
+from matheur.checker.lanes import arrivals
 from matheur.checker.names import foreign_names
 from matheur.errors import InputError, refuse, warn
 from matheur.instance import AnyInstance, Instance
 from matheur.instance.records import Location
 from matheur.instance.rules import has_times
 from matheur.notices import Notice
-from matheur.plan import Plan
+from matheur.plan import Plan, Transfer
 from matheur.wording import listed
+
+if TYPE_CHECKING:
+    from matheur.roads.server import Server
 
 NOT_READ = (
     "GeoJSON only shows routes on a map, and cannot be read back; use the plan as .json or .xlsx"
@@ -25,6 +30,7 @@ _FLAT = Notice(
 )
 Position = tuple[float, float]
 Feature = dict[str, Any]
+Roads = Mapping[tuple[int, int], Sequence[Position]]  # the line of a leg between two nodes
 
 
 def require_coordinates(instance: AnyInstance) -> None:
@@ -32,18 +38,42 @@ def require_coordinates(instance: AnyInstance) -> None:
     _positions(instance)
 
 
-def plan_to_geojson(instance: AnyInstance, plan: Plan) -> str:
-    """Return a point for each plant, a line for each route and a point for each stop."""
+def require_globe(instance: AnyInstance, setting: str) -> list[Position]:
+    """Return the longitude and latitude of each place, which a setting needs."""
+    places = [*instance.plants, *instance.places]
+    lacking = [f'"{p.id}"' for p in places if None in (getattr(p, k, None) for k in ("lat", "lon"))]
+    if lacking:
+        raise InputError(f"{setting}: needs lat and lon, and there are none for {listed(lacking)}")
+    return _positions(instance)[0]
+
+
+def lines_on_roads(
+    instance: AnyInstance, paths: Sequence[Sequence[int]], osrm: "str | Server"
+) -> Roads:
+    """Ask an OSRM server for the legs of some paths of nodes."""
+    from matheur.roads.osrm import road_lines
+
+    positions = require_globe(instance, "osrm")
+    found = road_lines(osrm, [[positions[node] for node in path] for path in paths])
+    return {
+        leg: line
+        for path, lines in zip(paths, found, strict=True)
+        for leg, line in zip(pairwise(path), lines, strict=True)
+    }
+
+
+def plan_to_geojson(instance: AnyInstance, plan: Plan, osrm: "str | Server | None" = None) -> str:
+    """Return a point for each plant and each stop, and a line for each route and each transfer."""
     positions, on_the_globe = _positions(instance)
     assert isinstance(instance, Instance)
     refuse(foreign_names(instance, plan))
-    features = [
-        _feature(_point(position), {"kind": "plant", "plant": plant.id})
-        for plant, position in zip(instance.plants, positions, strict=False)
-    ]
-    timed = has_times(instance)
-    for day in itineraries(instance, plan):
-        features += _of_a_day(instance, day, positions, on_the_globe, timed)
+    days = itineraries(instance, plan)
+    paths = [path for day in days for path in _paths(day)]
+    paths += [_lane(instance, transfer) for transfer, *_ in arrivals(instance, plan)]
+    roads = lines_on_roads(instance, paths, osrm) if osrm else {}
+    drawer = _Drawer(instance, positions, on_the_globe, roads)
+    features = [*drawer.plants(), *(f for day in days for f in drawer.day(day))]
+    features += drawer.transfers(plan)
     head = {"type": "FeatureCollection", "name": instance.name or "routes"}
     if not on_the_globe:
         warn(_FLAT, 3)
@@ -69,29 +99,80 @@ def _positions(instance: AnyInstance) -> tuple[list[Position], bool]:
     raise InputError(f"GeoJSON needs the coordinates of every place; give {wanted} for {lacking}")
 
 
-def _of_a_day(
-    instance: Instance, day: Itinerary, positions: list[Position], on_the_globe: bool, timed: bool
-) -> Iterator[Feature]:
-    def times(**moments: float) -> dict[str, float]:
-        return {name: round(moment, 6) for name, moment in moments.items()} if timed else {}
+def _paths(day: Itinerary) -> list[list[int]]:
+    """Return each route's nodes. The first has the drive to its loading too."""
+    first, *others = (route.nodes for route in day.routes)
+    return [day.approach[:-1] + first, *others]
 
-    date = {"date": str(instance.dates[day.period - 1])} if instance.dates else {}
-    who = {"vehicle": day.vehicle.id, "number": day.number, "plant": day.plant.id}
-    for number, route in enumerate(day.routes, start=1):
-        which = {"period": day.period, **date, **who, "route": number}
-        path = [positions[node] for node in route.nodes]
-        parts = _cut_at_the_date_line(path) if on_the_globe else [path]
-        line: Feature = {"type": "MultiLineString", "coordinates": parts}
-        if len(parts) == 1:
-            line = {"type": "LineString", "coordinates": parts[0]}
-        totals = {"stops": len(route.visits), "distance": round(route.distance, 6)}
-        load = {item: round(quantity, 9) for item, quantity in route.quantities.items()}
-        ends = times(departs=route.departs, returns=route.returns)
-        yield _feature(line, {"kind": "route", **which, **totals, **ends, "quantities": load})
-        for place, visit in enumerate(route.visits, start=1):
-            stop = {"kind": "stop", **which, "stop": place, "site": visit.site.id}
-            stop |= times(arrives=visit.arrives, begins=visit.begins)
-            yield _feature(_point(path[place]), stop | {"quantities": visit.quantities})
+
+def _lane(instance: Instance, transfer: Transfer) -> list[int]:
+    return [instance.plant_number(name) for name in (transfer.origin, transfer.destination)]
+
+
+class _Drawer:
+    def __init__(
+        self, instance: Instance, positions: list[Position], on_the_globe: bool, roads: Roads
+    ) -> None:
+        self._instance, self._positions, self._roads = instance, positions, roads
+        self._on_the_globe, self._is_timed = on_the_globe, has_times(instance)
+
+    def plants(self) -> Iterator[Feature]:
+        for node, plant in enumerate(self._instance.plants):
+            yield self._point(node, kind="plant", plant=plant.id, **_if_any(info=plant.info))
+
+    def day(self, day: Itinerary) -> Iterator[Feature]:
+        who = {**self._when(day.period), "vehicle": day.vehicle.id, "number": day.number}
+        for number, (route, path) in enumerate(zip(day.routes, _paths(day), strict=True), start=1):
+            which = {**who, "plant": route.plant.id, "route": number}
+            yield self._line(
+                path,
+                **{"kind": "route", **which, "stops": len(route.visits)},
+                distance=round(route.distance, 6),
+                **self._times(departs=route.departs, returns=route.returns),
+                quantities={item: round(q, 9) for item, q in route.quantities.items()},
+                **_if_any(locked=day.locked, info=day.vehicle.info),
+            )
+            for stop, visit in enumerate(route.visits, start=1):
+                yield self._point(
+                    route.nodes[stop],
+                    **{"kind": "stop", **which, "stop": stop, "site": visit.site.id},
+                    **self._times(arrives=visit.arrives, begins=visit.begins),
+                    quantities=visit.quantities,
+                    **_if_any(
+                        orders=[order.id for order in visit.orders],
+                        collects=visit.taken_back.volume,
+                        info=visit.site.info,
+                        order_info={order.id: order.info for order in visit.orders if order.info},
+                    ),
+                )
+
+    def transfers(self, plan: Plan) -> Iterator[Feature]:
+        for sent, _, arrival in arrivals(self._instance, plan):
+            way = {**self._when(sent.period), "from": sent.origin, "to": sent.destination}
+            load = {"arrival": arrival, "trucks": sent.trucks, "quantities": sent.quantities}
+            yield self._line(_lane(self._instance, sent), kind="transfer", **way, **load)
+
+    def _when(self, period: int) -> dict[str, Any]:
+        dates = self._instance.dates
+        return {"period": period, **_if_any(date=dates and str(dates[period - 1]))}
+
+    def _times(self, **moments: float) -> dict[str, float]:
+        return {name: round(moment, 6) for name, moment in moments.items() if self._is_timed}
+
+    def _point(self, node: int, **properties: Any) -> Feature:
+        return _feature("Point", self._positions[node], properties)
+
+    def _line(self, path: Sequence[int], **properties: Any) -> Feature:
+        line = [self._positions[path[0]]]
+        for leg in pairwise(path):
+            line += self._roads[leg][1:] if self._roads else [self._positions[leg[1]]]
+        if len(parts := _cut_at_the_date_line(line) if self._on_the_globe else [line]) == 1:
+            return _feature("LineString", line, properties)
+        return _feature("MultiLineString", parts, properties)
+
+
+def _if_any(**properties: Any) -> dict[str, Any]:
+    return {name: value for name, value in properties.items() if value}
 
 
 def _cut_at_the_date_line(path: Sequence[Position]) -> list[list[Position]]:
@@ -109,9 +190,6 @@ def _cut_at_the_date_line(path: Sequence[Position]) -> list[list[Position]]:
     return parts
 
 
-def _point(position: Position) -> Feature:
-    return {"type": "Point", "coordinates": position}
-
-
-def _feature(geometry: Feature, properties: dict[str, Any]) -> Feature:
+def _feature(shape: str, coordinates: object, properties: dict[str, Any]) -> Feature:
+    geometry = {"type": shape, "coordinates": coordinates}
     return {"type": "Feature", "geometry": geometry, "properties": properties}

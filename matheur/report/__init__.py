@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from matheur.errors import InputError
 from matheur.formats import PathLike
@@ -9,6 +10,9 @@ from matheur.formats.files import read_bytes
 from matheur.formats.overwriting import FileKind, Found, require_room, write_file
 from matheur.report.subject import Source, subject_of
 from matheur.validation import collector_paused
+
+if TYPE_CHECKING:
+    from matheur.roads.server import Server
 
 __all__ = ["write_report"]
 _HEAD = re.compile(rb'\s*<!DOCTYPE html>\s*<html lang="en">.{,200}"Content-Security-Policy"', re.S)
@@ -19,7 +23,13 @@ _STATUS = re.compile(
 
 
 def write_report(
-    source: Source, path: PathLike, *, sheets: bool = False, force: bool = False
+    source: Source,
+    path: PathLike,
+    *,
+    sheets: bool = False,
+    force: bool = False,
+    osrm: str | None = None,
+    tiles: str | None = None,
 ) -> None:
     """Write the report of a `Result`, or of a pair `(instance, plan)`.
 
@@ -28,20 +38,32 @@ def write_report(
         path: The HTML file to write.
         sheets: Whether to write only the drivers' sheets, one page for each vehicle's day.
         force: Whether to replace a file that is no report.
+        osrm: The address of an OSRM server, whose roads the map then follows.
+        tiles: The address of a tile server, from which the reader's browser takes a background.
     """
     require_report_path(path, force=force)
-    save_report(source, Path(path), sheets=sheets, force=force)
+    save_report(source, Path(path), sheets=sheets, force=force, osrm=osrm, tiles=tiles)
 
 
 @collector_paused()
-def save_report(source: Source, path: Path, *, sheets: bool = False, force: bool) -> None:
+def save_report(
+    source: Source,
+    path: Path,
+    *,
+    sheets: bool = False,
+    force: bool,
+    osrm: "str | Server | None" = None,
+    tiles: str | None = None,
+) -> None:
     """Write a report whose path was tried before the work. A file that has come since is kept."""
     from matheur.report.page import render_report, render_sheets
 
     subject = subject_of(source)
     if sheets and subject.instance.problem == "truckload":
         raise InputError("sheets: a truckload plan has no routes; its report lists the trucks")
-    page = render_sheets(subject) if sheets else render_report(subject)
+    if sheets and (osrm or tiles):
+        raise InputError(f"{'osrm' if osrm else 'tiles'}: the sheets alone have no map")
+    page = render_sheets(subject) if sheets else render_report(subject, osrm, tiles)
     good = not subject.plan.is_absent
     write_file(path, page.encode(errors="replace"), _REPORT, force=force, good=good)
 

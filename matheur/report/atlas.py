@@ -1,70 +1,86 @@
 """Where places stand on the map, and the tours between them."""
 
-import math
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from matheur.formats.geojson import lines_on_roads
 from matheur.instance import Instance, TruckloadInstance
-from matheur.report.drawing import short
-from matheur.report.subject import Haul, Subject
+from matheur.report import colours
+from matheur.report.subject import Subject
+
+if TYPE_CHECKING:
+    from matheur.roads.server import Server
 
 Points = NDArray[np.float64]
 _LANDMARKS = 40
+_FARTHEST_LATITUDE = 85.05  # where tiles end
 
 
 class Tour(NamedTuple):
     """What is drawn in one colour: the routes of a vehicle's day, or the trucks on one lane."""
 
     period: int
+    name: str
+    colour: str
     paths: list[list[int]]
-    stops: list[tuple[int, str]]  # the node, and what happens there
+    is_haul: bool = False
 
 
 class Atlas(NamedTuple):
-    """The first `plants` nodes are plants. North is up."""
+    """The first `plants` nodes are plants. North is up.
 
-    names: list[str]
+    On the globe, points are in Web Mercator, in which the world is a square of side 1 around 0.
+    """
+
+    places: list[Any]
     points: Points
     plants: int
     tours: list[Tour]
     caption: str
+    roads: dict[tuple[int, int], Points]  # for the legs that are not drawn straight
 
 
-def atlas_of(subject: Subject) -> Atlas:
-    instance = subject.instance
-    if isinstance(instance, TruckloadInstance):
-        return _of_truckload(instance, subject.hauls)
+def atlas_of(subject: Subject, osrm: "str | Server | None" = None) -> Atlas:
+    instance, tours = subject.instance, _tours(subject)
+    places = [*instance.plants, *instance.places]
+    paths = [path for tour in tours for path in tour.paths]
+    lines = lines_on_roads(instance, paths, osrm) if osrm else {}
+    roads = {leg: _projected(np.array(line), places[0].lon) for leg, line in lines.items()}
+    points, caption = _points(instance) if isinstance(instance, Instance) else _in_columns(instance)
+    return Atlas(places, points, len(instance.plants), tours, caption, roads)
+
+
+def _tours(subject: Subject) -> list[Tour]:
     tours = []
+    for haul in subject.hauls:
+        colour = subject.colours.get((haul.period, haul.name), colours.OTHERS[0])
+        tours.append(Tour(haul.period, haul.name, colour, [[*haul.nodes]], is_haul=True))
     for day in subject.days:
-        nodes = (node for route in day.routes for node in route.nodes[1:-1])
-        loads = (spelt_load(visit.quantities, len(instance.items) > 1) for visit in day.visits)
-        stops = list(zip(nodes, loads, strict=True))
-        tours.append(Tour(day.period, [route.nodes for route in day.routes], stops))
-    points, caption = _points(instance)
-    names = [place.id for place in (*instance.plants, *instance.sites)]
-    return Atlas(names, points, len(instance.plants), tours, caption)
-
-
-def spelt_load(quantities: dict[str, float], named: bool = True) -> str:
-    """Return "20 bread, 5 buns", or without names "20"."""
-    parts = (f"{short(q)} {item}" if named else short(q) for item, q in quantities.items())
-    return ", ".join(parts) or "0"
+        paths = [day.approach] * (len(day.approach) > 1) + [route.nodes for route in day.routes]
+        tours.append(Tour(day.period, day.name, subject.colours[day.period, day.name], paths))
+    return tours
 
 
 def _points(instance: Instance) -> tuple[Points, str]:
     places = [*instance.plants, *instance.sites]
+    globe = np.array([(place.lon, place.lat) for place in places], dtype=float)
+    if not np.isnan(globe).any():
+        return _projected(globe, globe[0, 0]), ""
     flat = np.array([(place.x, place.y) for place in places], dtype=float)
     if not np.isnan(flat).any():
         return flat, ""
-    lon, lat = np.array([(place.lon, place.lat) for place in places], dtype=float).T
-    if not np.isnan(lon + lat).any():
-        east = (lon - lon[0] + 180) % 360 - 180
-        return np.column_stack([east * math.cos(math.radians(lat.mean())), lat]), ""
     assert instance.distance.matrix is not None
     caption = "The places have no coordinates, so they are drawn to fit their distances."
     return _fitted(instance.distance.matrix.values), caption
+
+
+def _projected(positions: Points, middle: float) -> Points:
+    """Project longitudes and latitudes. None is put across the date line from `middle`."""
+    lon, lat = positions.T
+    north = np.arcsinh(np.tan(np.radians(lat.clip(-_FARTHEST_LATITUDE, _FARTHEST_LATITUDE))))
+    return np.column_stack([((lon - middle + 180) % 360 - 180 + middle) / 360, north / (2 * np.pi)])
 
 
 def _fitted(distances: Points) -> Points:
@@ -82,16 +98,10 @@ def _fitted(distances: Points) -> Points:
     return points
 
 
-def _of_truckload(instance: TruckloadInstance, hauls: list[Haul]) -> Atlas:
-    plants, centres = [p.id for p in instance.plants], [c.id for c in instance.centres]
+def _in_columns(instance: TruckloadInstance) -> tuple[Points, str]:
     points = [
         (side, 1 - (place + 0.5) / len(column))
-        for side, column in ((0.0, plants), (1.1, centres))
+        for side, column in ((0.0, instance.plants), (1.1, instance.centres))
         for place in range(len(column))
     ]
-    tours = []
-    for haul in hauls:
-        start, end = plants.index(haul.trip.plant), len(plants) + centres.index(haul.trip.centre)
-        tours.append(Tour(haul.period, [[start, end]], [(end, short(haul.load))]))
-    caption = "Plants are on the left, and centres on the right."
-    return Atlas(plants + centres, np.array(points).reshape(-1, 2), len(plants), tours, caption)
+    return np.array(points).reshape(-1, 2), "Plants are on the left, and centres on the right."

@@ -1,72 +1,127 @@
 """What a dispatcher should look at before handing a plan out, the most serious first."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import Literal, NamedTuple
 
 from matheur.checker.remarks import remarks
 from matheur.explain.risks import site_risks, unkept_reserves
 from matheur.instance.slips import input_warnings
-from matheur.report.drawing import short
 from matheur.report.lateness import LEAST_MINUTES, SLOWER, LateRisk
+from matheur.report.numbers import money, short
 from matheur.report.subject import Subject
 from matheur.report.supplies import NEARLY_EMPTY, Cover
-from matheur.result import money
 from matheur.wording import listed
+
+_LEAST_RISK = 0.0005  # a smaller one shows as 0.0%
+# The checker files these under a site, but they are about a vehicle that stops there.
+_OF_A_VEHICLE = frozenset({
+    *("capacity", "max_weight", "max_load", "max_stops", "max_routes", "max_distance", "road"),
+    *("window", "shift", "duration", "max_driving", "vehicles", "min_drop"),
+    *("breaks", "break_after_driving", "break_after_work"),
+})  # fmt: skip
+
+
+class Alert(NamedTuple):
+    """A sentence, and the address in the page of the route or site that it is about."""
+
+    text: str
+    link: str = ""
 
 
 class Concern(NamedTuple):
-    """One kind of thing that needs attention, with a sentence for each case, the worst first."""
+    """One kind of thing that needs attention, with an alert for each case, the worst first."""
 
     key: str
     heading: str
-    sentences: Sequence[str]
+    alerts: Sequence[Alert]
     remark: str = ""
-    is_grave: bool = False
+    weight: Literal["grave", "notable", "mild"] = "notable"
 
 
-def concerns(subject: Subject, stocks: Sequence[Cover], risks: Sequence[LateRisk]) -> list[Concern]:
-    instance, plan = subject.instance, subject.plan
-    broken = [] if plan.is_absent else [str(fault) for fault in subject.verdict.violations]
-    notes: list[str] = [*(subject.result.notes if subject.result else ())]
-    notes += [str(subject.result.partial)] if subject.result and subject.result.partial else []
-    if not subject.result and plan.look_ahead and plan.look_ahead.warning:
-        notes.append(plan.look_ahead.warning)
-    notes += remarks(instance, plan, subject.verdict)
-    notes += unkept_reserves(instance, plan)
+def concerns(subject: Subject, covers: Sequence[Cover], risks: Sequence[LateRisk]) -> list[Concern]:
+    warnings = _notices(subject, input_warnings(subject.instance))
     found = [
-        Concern("reasons", "Why", plan.reasons, is_grave=True),
-        Concern("broken", "Broken rules", broken, is_grave=True),
-        _shortages(subject, stocks),
-        Concern("warnings", "Warnings about the input", input_warnings(instance)),
+        Concern("reasons", "Why", [*map(Alert, subject.plan.reasons)], weight="grave"),
+        _broken(subject),
+        _shortages(subject, covers),
+        Concern("warnings", "Warnings about the input", warnings),
         _late(subject, risks),
         _running_out(subject),
-        *_nearly_empty(subject, stocks),
+        *_nearly_empty(subject, covers),
+        _overtime(subject),
+        _unusual(subject),
         *_changes(subject),
-        Concern("notes", "Notes", list(dict.fromkeys(notes))),
+        Concern("notes", "Notes", _notices(subject, _notes(subject)), weight="mild"),
     ]
-    return [concern for concern in found if concern.sentences or concern.key == "changes"]
+    return [concern for concern in found if concern.alerts or concern.key == "changes"]
 
 
-def _of_item(subject: Subject, stock: Cover) -> str:
+def _notes(subject: Subject) -> list[str]:
+    instance, plan, result = subject.instance, subject.plan, subject.result
+    notes: list[str] = [*(result.notes if result else plan.notes if subject.is_as_stated else ())]
+    notes += [str(result.partial)] if result and result.partial else []
+    if not result and plan.look_ahead and plan.look_ahead.warning:
+        notes.append(plan.look_ahead.warning)
+    return [*notes, *remarks(instance, plan, subject.verdict), *unkept_reserves(instance, plan)]
+
+
+def _notices(subject: Subject, notices: Iterable[str]) -> list[Alert]:
+    return [
+        Alert(text, _to_site(subject, getattr(text, "place", None)))
+        for text in dict.fromkeys(notices)
+    ]
+
+
+def _to_site(subject: Subject, site: str | None) -> str:
+    return subject.site_link(site) if site in subject.info and not subject.plan.is_absent else ""
+
+
+def _of_a_site(subject: Subject, site: str, said: str) -> Alert:
+    name = subject.called(site) if site in subject.info else site
+    return Alert(f'"{name}" {said}.', _to_site(subject, site))
+
+
+def _of_a_driver(subject: Subject, period: int, driver: str, said: str) -> Alert:
+    when = subject.when([period])
+    return Alert(f"{when[0].upper()}{when[1:]}, {driver} {said}.", subject.link(period, driver))
+
+
+def _broken(subject: Subject) -> Concern:
+    faults = () if subject.plan.is_absent else subject.verdict.violations
+    drivers = defaultdict[tuple[str | None, int], set[str]](set)
+    for day in subject.days if faults else ():
+        for visit in day.visits:
+            drivers[visit.site.id, day.period].add(day.name)
+    alerts = []
+    for fault in faults:
+        link = _to_site(subject, fault.site) or subject.link(fault.period)
+        if fault.rule in _OF_A_VEHICLE and len(own := drivers[fault.site, fault.period]) == 1:
+            link = subject.link(fault.period, *own)
+        alerts.append(Alert(str(fault), link))
+    return Concern("broken", "Broken rules", alerts, weight="grave")
+
+
+def _of_item(subject: Subject, cover: Cover) -> str:
     instance = subject.instance
-    is_named = len(instance.item_ids) > 1 or instance.problem == "assembly"
-    return f" of {stock.item}" if is_named else ""
+    is_named = len(subject.sizes) > 1 or instance.problem == "assembly"
+    return f" {subject.unit}" * bool(subject.unit) + f" of {cover.item}" * is_named
 
 
-def _shortages(subject: Subject, stocks: Sequence[Cover]) -> Concern:
+def _shortages(subject: Subject, covers: Sequence[Cover]) -> Concern:
     """Where no shortage is allowed, it is among the broken rules."""
     lost = [
-        (stock, sum(stock.lacking.values()), stock.shortage_cost)
-        for stock in stocks
-        if stock.lacking and stock.shortage_cost is not None
+        (cover, sum(cover.lacking.values()), cover.shortage_cost)
+        for cover in covers
+        if cover.lacking and cover.shortage_cost is not None
     ]
-    sentences = [
-        f'"{stock.site}" is short by {short(total)}{_of_item(subject, stock)}'
-        f" {subject.when(list(stock.lacking))}, at a cost of {money(total * price, ',')}."
-        for stock, total, price in sorted(lost, key=lambda s: (-s[1] * s[2], -s[1]))
-    ]
-    remark = f"This demand is lost, at a cost of {money(subject.verdict.costs.shortage, ',')}."
-    return Concern("shortages", "Shortages", sentences, remark, is_grave=True)
+    alerts = []
+    for cover, total, price in sorted(lost, key=lambda s: (-s[1] * s[2], -s[1])):
+        lack = f"{short(total)}{_of_item(subject, cover)} {subject.when(list(cover.lacking))}"
+        said = f"is short by {lack}, at a cost of {money(total * price)}"
+        alerts.append(_of_a_site(subject, cover.site, said))
+    remark = f"This demand is lost, at a cost of {money(subject.verdict.costs.shortage)}."
+    return Concern("shortages", "Shortages", alerts, remark, "grave")
 
 
 def _changes(subject: Subject) -> list[Concern]:
@@ -79,67 +134,81 @@ def _changes(subject: Subject) -> list[Concern]:
         "has another place in its route": changes.other_order,
         "has other quantities": changes.other_quantity,
     }
-    sentences = [
-        f"The stops of {name} come in another order {subject.when([period])}."
+    alerts = [
+        Alert(
+            f"The stops of {name} come in another order {subject.when([period])}.",
+            subject.link(period, name if name in subject.drivers else ""),
+        )
         for period, name in changes.reordered
     ]
-    sentences += [
-        f'"{site}" {what} {subject.when([period])}.'
+    alerts += [
+        _of_a_site(subject, site, f"{what} {subject.when([period])}")
         for what, visits in kinds.items()
         for period, site in visits
     ]
     remark = " ".join(subject.result.said_of_changes)
-    return [Concern("changes", "Changes from the start", sentences, remark)]
+    return [Concern("changes", "Changes from the start", alerts, remark)]
 
 
 def _running_out(subject: Subject) -> Concern:
-    instance = subject.instance
-    has_items = len(instance.item_ids) > 1
-    sentences = [
-        f'"{risk.site}" has a risk of {risk.chance:.1%} {subject.when([risk.last])}'
-        + f", above all for {risk.item}" * (has_items and risk.chance >= 0.0005)
-        + "."
-        for risk in site_risks(instance, subject.plan)
-    ]
+    alerts = []
+    for risk in site_risks(subject.instance, subject.plan):
+        if risk.chance >= _LEAST_RISK:
+            item = f", above all for {risk.item}" * (len(subject.sizes) > 1)
+            said = f"has a risk of {risk.chance:.1%} {subject.when([risk.last])}{item}"
+            alerts.append(_of_a_site(subject, risk.site, said))
     remark = (
         "Each site's highest chance of running out before its next delivery, or the plan's end."
     )
-    return Concern("risks", "Risk of running out", sentences, remark)
+    return Concern("risks", "Risk of running out", alerts, remark)
 
 
 def _late(subject: Subject, risks: Sequence[LateRisk]) -> Concern:
-    times, sentences = subject.times, []
+    times, alerts = subject.times, []
     for risk in sorted((risk for risk in risks if not risk.is_late), key=lambda risk: risk.spare):
-        planned, limit = times.moment(risk.planned), times.moment(risk.limit)
-        if risk.visit:
-            what = f'reaches "{risk.visit.site.id}" at {planned}, and is due by {limit}'
-        elif risk.rule == "shift":
-            what = f"is back at {planned}, and is due by {limit}"
-        else:
-            out, most = times.duration(risk.planned), times.duration(risk.limit)
-            what = f"is out for {out}, and may be for {most}"
-        when = subject.when([risk.day.period])
-        sentences.append(f"{when[0].upper()}{when[1:]}, {risk.day.name} {what}.")
+        said = risk.said(times, subject.called(risk.visit.site.id) if risk.visit else "")
+        alerts.append(_of_a_driver(subject, risk.day.period, risk.day.name, said))
     causes = [f"driving and service took {SLOWER:.0%} longer"]
     causes += [f"the vehicle lost {LEAST_MINUTES} minutes"] if times.minute else []
-    return Concern(
-        "late", "Late risks", sentences, f"These would be late if {listed(causes, 'or')}."
-    )
+    return Concern("late", "Late risks", alerts, f"These would be late if {listed(causes, 'or')}.")
 
 
-def _nearly_empty(subject: Subject, stocks: Sequence[Cover]) -> list[Concern]:
-    def sentences(periods: range) -> list[str]:
-        found = []
-        for stock in stocks:
-            if low := {t: level for t, level in stock.low.items() if t in periods}:
-                least, usual = min(low.values()), stock.usual_demand
-                lowest = subject.when([t for t, level in low.items() if level <= least + 1e-6])
-                sentence = (
-                    f'"{stock.site}" is down to {short(least)}{_of_item(subject, stock)} {lowest},'
-                    f" and uses about {short(round(usual, 1) or usual)} a period."
+def _overtime(subject: Subject) -> Concern:
+    days = sorted((day for day in subject.days if day.overtime > 1e-5), key=lambda d: -d.overtime)
+    spelt = subject.times.duration
+    alerts = [
+        _of_a_driver(subject, day.period, day.name, f"works {spelt(day.overtime)} of overtime")
+        for day in days
+    ]
+    remark = f"It comes to {spelt(sum(day.overtime for day in days))} in all."
+    return Concern("overtime", "Overtime", alerts, remark, "mild")
+
+
+def _unusual(subject: Subject) -> Concern:
+    alerts = []
+    for day in subject.days:
+        for site in (visit.site for visit in day.visits):
+            if site.usual_vehicle not in (None, day.vehicle.id):
+                said = (
+                    f'stops at "{subject.called(site.id)}", which is used to {site.usual_vehicle}'
                 )
-                found.append((least / usual, -usual, sentence))
-        return [sentence for *_, sentence in sorted(found)]
+                alerts.append(_of_a_driver(subject, day.period, day.name, said))
+    return Concern("unusual", "Not the usual vehicle", alerts, weight="mild")
+
+
+def _nearly_empty(subject: Subject, covers: Sequence[Cover]) -> list[Concern]:
+    def alerts(periods: range) -> list[Alert]:
+        found = []
+        for cover in covers:
+            if low := {t: level for t, level in cover.low.items() if t in periods}:
+                least, usual = min(low.values()), cover.usual_demand
+                lowest = subject.when([t for t, level in low.items() if level <= least + 1e-6])
+                said = (
+                    f"is down to {short(least)}{_of_item(subject, cover)} {lowest},"
+                    f" and uses about {short(round(usual, 1) or usual)} a period"
+                )
+                found.append((least / usual, -usual, _of_a_site(subject, cover.site, said)))
+        return [alert for *_, alert in sorted(found)]
 
     last = subject.instance.periods
     rule = (
@@ -147,6 +216,6 @@ def _nearly_empty(subject: Subject, stocks: Sequence[Cover]) -> list[Concern]:
     )
     ending = "These need more in the first period after this plan."
     return [
-        Concern("low", "Nearly empty stocks", sentences(range(1, last)), rule),
-        Concern("ending", "Nearly empty at the end", sentences(range(last, last + 1)), ending),
+        Concern("low", "Nearly empty stocks", alerts(range(1, last)), rule),
+        Concern("ending", "Nearly empty at the end", alerts(range(last, last + 1)), ending, "mild"),
     ]

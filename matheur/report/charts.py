@@ -1,7 +1,7 @@
 """What each chart shows, for the page and for Matplotlib to draw."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from matheur.instance import Instance, TruckloadInstance
@@ -21,7 +21,6 @@ class Chart(NamedTuple):
     labels: Sequence[str]
     layers: Sequence[tuple[str, Values]]
     limits: Sequence[tuple[str, Sequence[float | None]]] = ()
-    owner: str = ""  # the id of the place whose stock it is
     colours: Sequence[str] = colours.ITEMS
 
     @property
@@ -64,10 +63,17 @@ def production_chart(subject: Subject, plant: Plant | None = None) -> Chart:
 
 
 def plant_charts(subject: Subject) -> list[tuple[Chart, list[Lot]]]:
-    """Return each plant's chart, with its lots."""
+    """Return each plant's chart, with its lots. A mere garage has none."""
     if isinstance(instance := subject.instance, TruckloadInstance):
         return [(production_chart(subject), [])]
-    return [(production_chart(subject, x), _lots(subject, instance, x)) for x in instance.plants]
+    own = ((production_chart(subject, x), _lots(subject, instance, x)) for x in instance.plants)
+    return [(chart, lots) for chart, lots in own if chart.limits or any(chart.totals)]
+
+
+def plant_stock_charts(subject: Subject) -> list[Chart]:
+    """Return the stock of each plant that keeps any, and of an assembled product."""
+    stores = subject.stores[: len(subject.stores) - len(subject.instance.places)]
+    return [volume_chart(subject, store) for store in stores if store.record.storage != 0]
 
 
 def _lots(subject: Subject, instance: Instance, plant: Plant) -> list[Lot]:
@@ -97,16 +103,15 @@ def _production(subject: Subject, instance: Instance, plants: Sequence[Plant], a
 
 def _supply(subject: Subject, instance: Instance, plants: Sequence[Plant], name: str) -> Chart:
     """Chart what arrives at some plants. An unlimited plant gives just what is loaded there."""
-    given = {item.id: [0.0] * instance.periods for item in instance.items}
+    given = {item: [0.0] * instance.periods for item in instance.item_ids}
     for plant in plants:
+        flows = subject.flows[instance.plant_number(plant.id)]
         for item, amounts in given.items():
+            moved = (flows.carried if plant.unlimited else flows.received)[item]
             for n, amount in enumerate(for_item_by_period(plant.supply, item, instance.periods)):
-                amounts[n] += amount
-    unlimited = {plant.id for plant in plants if plant.unlimited}
-    for day in (day for day in subject.days if day.plant.id in unlimited):
-        for item, quantity in day.quantities.items():
-            given[item][day.period - 1] += quantity
-    what = "Loaded" if len(unlimited) == len(plants) else "Supply"
+                amounts[n] += amount + moved[n]
+    is_fed = {lane.destination for lane in instance.lanes} >= {plant.id for plant in plants}
+    what = "Loaded" if all(p.unlimited for p in plants) else "Arrivals" if is_fed else "Supply"
     return Chart(f"{what} at {name}", subject.labels, layers(given))
 
 
@@ -120,7 +125,7 @@ def load_chart(subject: Subject) -> Chart:
     if isinstance(instance, TruckloadInstance):
         loads = {truck.id: [0.0] * periods for truck in instance.trucks}
         for haul in subject.hauls:
-            loads[haul.trip.truck][haul.period - 1] += haul.load
+            loads[haul.kind][haul.period - 1] += haul.volume
         title = "Loads that leave, by type of truck"
         return Chart(title, labels, layers(loads), colours=colours.OTHERS)
     loads, room = {vehicle.id: [0.0] * periods for vehicle in instance.fleet}, [0.0] * periods
@@ -135,46 +140,13 @@ def load_chart(subject: Subject) -> Chart:
 def volume_chart(subject: Subject, store: StockPoint) -> Chart:
     """Return the room that a stock takes at the end of each period."""
     record, is_product = store.record, isinstance(store.record, Product)
-    items = () if is_product else getattr(subject.instance, "items", ())
-    size = dict.fromkeys(store.levels, 1.0) | {item.id: item.size for item in items}
+    size = dict.fromkeys(store.levels, 1.0) if is_product else subject.sizes
     volumes = {item: [size[item] * level for level in own] for item, own in store.levels.items()}
-    least = sum(size[item] * _least(store, item) for item in store.levels)
-    chart = _stock_chart(subject, record.id, volumes, record.storage, least)
-    return chart._replace(colours=colours.OTHERS) if is_product else chart
-
-
-def stock_cards(subject: Subject, stores: Sequence[StockPoint]) -> Iterator[Chart]:
-    """Yield each place's volume, and each of its tanks. A place that is all tanks needs no sum."""
-    for store in stores:
-        place, levels = store
-        tanks = {item: for_item(getattr(place, "max_stock", None), item, None) for item in levels}
-        is_loose = any(most is None and any(levels[item]) for item, most in tanks.items())
-        if is_loose or place.storage is not None or not any(tanks.values()):
-            yield volume_chart(subject, store)
-        for number, (item, most) in enumerate(tanks.items()):
-            if most or (most is not None and any(levels[item])):
-                own, least = {item: levels[item]}, _least(store, item)
-                chart = _stock_chart(subject, place.id, own, most, least)
-                colour = colours.ITEMS[min(number, len(colours.ITEMS) - 1)]
-                yield chart._replace(title=f"{place.id}: {item}", colours=[colour])
-
-
-def stock_legend(subject: Subject) -> Chart:
-    """Return an empty chart that has every layer and limit of the cards."""
-    nothing = [0.0] * subject.instance.periods
-    return _stock_chart(subject, "", dict.fromkeys(subject.instance.item_ids, nothing), None, 0.0)
-
-
-def _least(store: StockPoint, item: str) -> float:
-    return for_item(getattr(store.record, "min_stock", 0.0), item, 0.0)
-
-
-def _stock_chart(
-    subject: Subject, owner: str, stock: Mapping[str, Values], most: float | None, least: float
-) -> Chart:
-    labels = subject.labels
-    limits = [("storage", [most] * len(labels)), ("minimum", [least or None] * len(labels))]
-    return Chart(owner, labels, layers(stock), limits, owner)
+    least = sum(size[i] * for_item(getattr(record, "min_stock", 0.0), i, 0.0) for i in store.levels)
+    periods, palette = subject.instance.periods, colours.OTHERS if is_product else colours.ITEMS
+    limits = [("storage", [record.storage] * periods), ("minimum", [least or None] * periods)]
+    title = f"Stock {'of' if is_product else 'at'} {record.id}"
+    return Chart(title, subject.labels, layers(volumes), limits, palette)
 
 
 def progress_lines(subject: Subject) -> dict[str, list[tuple[float, float]]]:

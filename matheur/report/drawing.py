@@ -1,15 +1,11 @@
-"""The geometry of the page's SVG. It holds numbers only: the template adds and escapes all text."""
+"""The geometry of the page's charts. It holds numbers only: the template adds all text."""
 
 import math
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
 from matheur.report.charts import Chart
-
-MAP_SIZE = 1000
+from matheur.report.numbers import short
 
 
 class Frame(NamedTuple):
@@ -36,13 +32,7 @@ class Drawing(NamedTuple):
     up: list[tuple[float, str]]
 
 
-LARGE, SMALL = Frame(540, 220, 58), Frame(240, 112, 40, bottom=18)
-
-
-def short(value: float) -> str:
-    if abs(value) >= 1e7:
-        return f"{value / 1e6:,.6g}M" if abs(value) < 1e12 else f"{value:.3g}"
-    return f"{round(value, 2):,.9g}" if abs(value) >= 0.1 else f"{value:.3g}"
+FRAME = Frame(540, 200, 58)
 
 
 def _tick(value: float, top: float) -> str:
@@ -57,7 +47,7 @@ def round_values(low: float, high: float, most: int) -> list[float]:
     return [n * step for n in range(math.ceil(low / step), math.floor(high / step + 1e-9) + 1)]
 
 
-def draw_bars(chart: Chart, frame: Frame) -> Drawing:
+def draw_bars(chart: Chart, frame: Frame = FRAME) -> Drawing:
     count, top = len(chart.labels), chart.top * 1.05
     edges = [frame.x(n / count) for n in range(count + 1)]
     inset = 0.14 * (edges[-1] - edges[0]) / count
@@ -73,7 +63,7 @@ def draw_bars(chart: Chart, frame: Frame) -> Drawing:
         fills.append("".join(bars))
         base = tops
     lines = [_levels(limit, edges, top, frame) for _, limit in chart.limits]
-    every = math.ceil(count * (max(map(len, chart.labels)) * 6.5 + 8) / (edges[-1] - edges[0]))
+    every = math.ceil(count * (max(map(len, chart.labels)) * 9 + 8) / (edges[-1] - edges[0]))
     across = [(frame.x((n + 0.5) / count), chart.labels[n]) for n in range(0, count, every)]
     up = [(frame.y(v / top), _tick(v, top)) for v in round_values(0, top, frame.height // 35)]
     return Drawing(frame, fills, lines, across, up)
@@ -86,7 +76,7 @@ def _levels(limit: Sequence[float | None], edges: list[float], top: float, frame
     return "".join(f"M{edges[n]} {frame.y(value / top)}H{edges[n + 1]}" for n, value in shown)
 
 
-def draw_steps(lines: Iterable[list[tuple[float, float]]], frame: Frame) -> Drawing:
+def draw_steps(lines: Iterable[list[tuple[float, float]]], frame: Frame = FRAME) -> Drawing:
     """Draw values against seconds. Early values far from the final ones are cut off."""
     lines = list(lines)
     start = min(steps[0][0] for steps in lines)
@@ -109,15 +99,3 @@ def draw_steps(lines: Iterable[list[tuple[float, float]]], frame: Frame) -> Draw
     ]
     across = [(x(t), f"{t:.5g} s") for t in round_values(start, end, 7)]
     return Drawing(frame, [], paths, across, [(y(v), short(v)) for v in round_values(low, high, 5)])
-
-
-def place_on_map(points: NDArray[np.float64]) -> tuple[list[list[float]], int]:
-    """Scale points to a picture `MAP_SIZE` wide. Return them, and the picture's height."""
-    if not len(points):
-        return [], MAP_SIZE // 2
-    low, high = points.min(axis=0), points.max(axis=0)
-    width, height = np.maximum(high - low, 1e-12)
-    scale = min(0.84 * MAP_SIZE / width, 0.78 * MAP_SIZE / height)
-    tall = int(max(height * scale + 100, 0.4 * MAP_SIZE))
-    placed = (points - (low + high) / 2) * [scale, -scale] + [MAP_SIZE / 2, tall / 2]
-    return placed.round(1).tolist(), tall

@@ -1,39 +1,49 @@
 """The HTML pages. Jinja escapes every text, and the scripts read only the page itself."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import jinja2
+import numpy as np
 
 from matheur.checker.itineraries import Itinerary
 from matheur.checker.verdict import limit_tolerance
 from matheur.instance import Instance
-from matheur.instance.provenance import provenance_of
 from matheur.instance.rules import is_on_the_globe
 from matheur.instance.slips import input_warnings
 from matheur.instance.values import for_item
-from matheur.report import charts, colours, drawing
-from matheur.report.atlas import Tour, atlas_of, spelt_load
+from matheur.report import charts, colours, drawing, numbers
+from matheur.report.atlas import Tour, atlas_of
 from matheur.report.attention import concerns
+from matheur.report.directory import directory
+from matheur.report.hauls import Haul
+from matheur.report.hours import weeks
+from matheur.report.info import geo_link, info_of
 from matheur.report.lateness import LateRisk, late_risks
-from matheur.report.subject import Haul, Subject
-from matheur.report.supplies import Supplies
+from matheur.report.mapping import Canvas
+from matheur.report.orders import FATES, outcomes, spelt_order
+from matheur.report.subject import Subject
+from matheur.report.supplies import Cover, covers_of
+from matheur.report.tiles import tile_server
 from matheur.report.timeline import Axis
-from matheur.result import OPTIMAL_GAP, money
+from matheur.result import OPTIMAL_GAP
+
+if TYPE_CHECKING:
+    from matheur.roads.server import Server
 
 T = TypeVar("T", Haul, Itinerary, Tour)
-_MOST_IN_FULL, _IN_OUTLINE = 10_000, 1_000  # sites. A browser cannot show every stop of more
+_MOST_IN_FULL = 10_000  # sites. The sheets of more would make the report slow to open
+_LEAST_SPAN = 2e-5  # of the world's width, so that a lone place is no closer than tiles go
 
 
-def render_report(subject: Subject) -> str:
+def render_report(subject: Subject, osrm: "str | Server | None", tiles: str | None) -> str:
     """Return the whole report."""
-    risks = _late_risks(subject)
-    supplies = None if subject.plan.is_absent else Supplies(subject)
-    content = _content(subject, supplies) if supplies else {}
-    found = concerns(subject, supplies.stocks if supplies else [], risks)
+    risks, covers = _late_risks(subject), [] if subject.plan.is_absent else covers_of(subject)
+    content = {} if subject.plan.is_absent else _content(subject, covers, osrm, tiles)
+    content["in_full"] = len(subject.instance.places) <= _MOST_IN_FULL
+    found = concerns(subject, covers, risks)
     return _render("report.html", subject, risks, concerns=found, **content)
 
 
@@ -55,23 +65,20 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
         undefined=jinja2.StrictUndefined,
     )
-    environment.filters |= {"short": drawing.short, "money": _money, "distance": _distance}
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
+    environment.filters |= {f.__name__: f for f in (numbers.short, numbers.money, numbers.distance)}
     environment.globals |= {"drawing": drawing, "charts": charts, "colours": colours}
-    environment.globals |= {"for_item": for_item, "spelt_load": spelt_load}
-    environment.globals["limit_tolerance"] = limit_tolerance
+    helpers = for_item, geo_link, info_of, limit_tolerance, spelt_order, weeks
+    environment.globals |= {helper.__name__: helper for helper in helpers}
     return environment
 
 
 def _render(template: str, subject: Subject, risks: list[LateRisk], **content: Any) -> str:
     instance = subject.instance
     in_km = isinstance(instance, Instance) and is_on_the_globe(instance)
-    marks = {
-        (risk.day.period, risk.day.name, risk.visit.site.id, risk.visit.arrives): (
-            "late" if risk.is_late else "tight"
-        )
-        for risk in risks
-        if risk.visit
-    }
+    risks_of = defaultdict[tuple[int, str], list[LateRisk]](list)
+    for risk in risks:
+        risks_of[risk.day.period, risk.day.name].append(risk)
     page = _environment().get_template(template)
     return page.render(
         subject=subject,
@@ -81,21 +88,11 @@ def _render(template: str, subject: Subject, risks: list[LateRisk], **content: A
         headline=_headline(subject),
         has_routes=isinstance(instance, Instance),
         days=_by_period(subject.days),
-        marks=marks,
+        hauls=_by_period(subject.hauls),
+        risks_of=risks_of,
         km=" km" if in_km else "",
-        quantity_unit=provenance_of(instance).quantity_unit,
         **content,
     )
-
-
-def _money(amount: float) -> str:
-    return money(amount, thousands=",")
-
-
-def _distance(length: float) -> str:
-    if math.isinf(length):
-        return "no road"
-    return f"{length:,.1f}" if length >= 0.1 or not length else drawing.short(length)
 
 
 def _by_period(entries: Iterable[T]) -> dict[int, list[T]]:
@@ -128,29 +125,27 @@ def _proof(subject: Subject) -> str:
         return f"No plan{among} is more than {OPTIMAL_GAP}% cheaper."
     if subject.gap is not None and subject.bound is not None:
         periods = " with the look-ahead" * bool(subject.outlook)
-        return f"No plan{among} costs less than {_money(subject.bound)}{periods}."
+        return f"No plan{among} costs less than {numbers.money(subject.bound)}{periods}."
     return ""
 
 
-def _content(subject: Subject, supplies: Supplies) -> dict[str, Any]:
-    atlas = atlas_of(subject)
-    points, height = drawing.place_on_map(atlas.points)
-    faulty = {fault.site for fault in subject.verdict.violations}
-    faulty |= {stock.site for stock in supplies.stocks if stock.lacking}
-    stores = sorted(subject.stores, key=lambda store: store.record.id not in faulty)
-    in_full = len(atlas.names) - atlas.plants <= _MOST_IN_FULL
-    stores = stores if in_full else stores[:_IN_OUTLINE]
+def _content(
+    subject: Subject, covers: list[Cover], osrm: "str | Server | None", tiles: str | None
+) -> dict[str, Any]:
+    server = tile_server(tiles, subject.instance) if tiles else None
+    atlas, orders = atlas_of(subject, osrm), outcomes(subject)
+    canvas = Canvas(atlas, _LEAST_SPAN) if server else Canvas(atlas)
+    book = directory(subject, atlas, canvas.points, covers, orders)
+    if server:
+        corner = canvas.placed(np.array([-0.5, 0.5])).tolist()
+        book["tiles"] = [server.template, *corner, canvas.scale]
     return {
-        "in_full": in_full,
         "atlas": atlas,
-        "points": points,
-        "spots": [f"{x:g} {y:g}" for x, y in points],
-        "map_height": height,
+        "canvas": canvas,
+        "tile_origin": server and server.origin,
+        "directory": book,
         "tours": _by_period(atlas.tours),
-        "hauls": _by_period(subject.hauls),
         "axis": Axis.of(subject.days, subject.times),
-        "grid": supplies.grid({store.record.id for store in stores}),
+        "orders": {fate: [order for order in orders if order.fate == fate] for fate in FATES},
         "proof": _proof(subject),
-        "faulty": faulty,
-        "stocks": list(charts.stock_cards(subject, stores)),
     }

@@ -47,15 +47,16 @@ def plot_routes(source: Source, period: int = 1, ax: Axes | None = None) -> Axes
     if period not in range(1, subject.instance.periods + 1):
         raise InputError(f"period: should be 1 to {subject.instance.periods}, not {period!r}")
     ax, atlas = _axes(ax, subject.period_name(period)), atlas_of(subject)
-    few = len(atlas.names) <= _MOST_NAMES
+    few = len(atlas.places) <= _MOST_NAMES
     ax.plot(*atlas.points.T, "o", color="#b4bdc8", markersize=4 if few else 1.5)
-    for number, tour in enumerate(tour for tour in atlas.tours if tour.period == period):
-        colour = colours.ROUTES[number % len(colours.ROUTES)]
+    for tour in (tour for tour in atlas.tours if tour.period == period):
         for path in tour.paths:
-            ax.plot(*atlas.points[path].T, color=colour, marker="o", markersize=5 if few else 2)
+            line = atlas.points[path].T
+            ax.plot(*line, color=tour.colour, marker="o", markersize=5 if few else 2)
     ax.plot(*atlas.points[: atlas.plants].T, "s", color="black")
-    for name, (x, y) in zip(atlas.names, atlas.points, strict=True) if few else ():
-        ax.annotate(_literal(name), (x, y), (0, 6), textcoords="offset points", ha="center")
+    for place, (x, y) in zip(atlas.places, atlas.points, strict=True) if few else ():
+        name = _literal(subject.called(place.id))
+        ax.annotate(name, (x, y), (0, 6), textcoords="offset points", ha="center")
     ax.set_aspect("equal", adjustable="datalim")
     ax.set_axis_off()
     return ax

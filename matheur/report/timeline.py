@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import NamedTuple
 
 from matheur.checker.itineraries import Itinerary
-from matheur.report.drawing import round_values, short
+from matheur.report.drawing import round_values
+from matheur.report.numbers import short
 from matheur.report.times import TimeFormat
 
 _MOST_TICKS = 12
@@ -45,7 +45,7 @@ class Axis(NamedTuple):
         return f"M{left:g} 0H{max(self.at(ends), left + _THINNEST):.5g}"
 
     def driving(self, day: Itinerary) -> str:
-        return "".join(self.bar(route.departs, route.returns) for route in day.routes)
+        return self.bar(day.departs, day.returns)
 
     def waiting(self, day: Itinerary) -> str:
         return "".join(
@@ -53,4 +53,10 @@ class Axis(NamedTuple):
         )
 
     def at_the_plant(self, day: Itinerary) -> str:
-        return "".join(self.bar(last.returns, then.departs) for last, then in pairwise(day.routes))
+        stays = ((route.reaches_plant, route.departs) for route in day.routes)
+        return "".join(self.bar(comes, goes) for comes, goes in stays if goes > comes + 1e-6)
+
+    def resting(self, day: Itinerary) -> str:
+        begins = [begin for visit in day.visits for begin in visit.breaks_begin]
+        begins += [begin for route in day.routes for begin in route.breaks_begin]
+        return "".join(self.bar(begin, begin + day.vehicle.break_time) for begin in begins)

@@ -10,6 +10,7 @@ from matheur.instance.values import SECONDS_IN
 from matheur.wording import amount
 
 _MINUTES_A_DAY = 24 * 60
+_OF_THE_DAY = "earliest", "latest", "release", "pause_from"
 _DAYS_OF_TIMESTAMPS = range(10_000, 100_000)  # since 1970
 
 
@@ -19,7 +20,7 @@ class TimeFormat(NamedTuple):
     Attributes:
         is_used: Whether the instance speaks of time at all.
         minute: The length of a minute in the instance's unit, if that is known.
-        is_of_day: Whether a window, shift or release ties the times to the hours of a day.
+        is_of_day: Whether a window, pause, shift or release ties the times to the hours of a day.
     """
 
     is_used: bool = False
@@ -32,7 +33,7 @@ class TimeFormat(NamedTuple):
             return cls()
         minute = 60 / SECONDS_IN[instance.time_unit] if instance.time_unit else None
         rules = rules_in_use(instance, Topic.CLOCK)
-        return cls(True, minute, any(r.endswith(("earliest", "latest", "release")) for r in rules))
+        return cls(True, minute, any(rule.endswith(_OF_THE_DAY) for rule in rules))
 
     def moment(self, time: float) -> str:
         """Spell a time of day such as "08:30" or "01:15 +1d", or else a time since the start."""
@@ -54,12 +55,22 @@ class TimeFormat(NamedTuple):
         hours, minutes = divmod(round(time / self.minute), 60)
         return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
 
-    def window(self, earliest: float, latest: float | None) -> str:
+    def hours(self, time: float) -> str:
+        """Spell a duration as a time sheet does, such as "38:15"."""
+        return self._replace(is_of_day=False).moment(time)
+
+    def opening_hours(
+        self, earliest: float, latest: float | None, pause: tuple[float, float] | None
+    ) -> str:
+        """Return "Open 08:00-18:00, closed 12:00-14:00", or what there is of that."""
+        opens, closes = self.moment(earliest), self.moment(latest or 0.0)
         if latest is None:
-            return f"from {self.moment(earliest)}" if earliest else ""
-        if not earliest:
-            return f"by {self.moment(latest)}"
-        return f"{self.moment(earliest)}\u2013{self.moment(latest)}"
+            parts = [f"open from {opens}"] if earliest else []
+        else:
+            parts = [f"open {opens}\u2013{closes}" if earliest else f"open until {closes}"]
+        parts += ["closed " + "\u2013".join(map(self.moment, pause))] if pause else []
+        said = ", ".join(parts)
+        return said[:1].upper() + said[1:]
 
     @property
     def explanation(self) -> str:

@@ -6,6 +6,7 @@ import matheur
 from tests.cases import load
 from tests.helpers import early_refusal, route, run, shops
 from tests.report.helpers import FUEL, FUEL_PLAN
+from tests.report.wholesale import WHOLESALE, WHOLESALE_PLAN
 
 TRIP = matheur.Plan(routes=[route(1, A=3)])
 
@@ -66,6 +67,24 @@ def test_x_and_y_are_written_as_they_are_with_a_warning(tmp_path):
     assert lines[2]["geometry"]["coordinates"] == [[30, 30], [40, 30], [30, 30]]
     stop = found[4]["properties"]
     assert [stop[key] for key in ("site", "stop", "arrives", "begins")] == ["B", 2, 580, 660]
+
+
+def test_info_orders_loading_and_lanes_reach_the_features(tmp_path):
+    found = features(WHOLESALE, WHOLESALE_PLAN, tmp_path)
+    _, north, dray, first, _, _, van, *_, trunk = (feature["properties"] for feature in found)
+    assert north["info"] == {"Address": "4 Dallamires Way, Ripon"}
+    assert (dray["info"]["Driver"], dray["locked"], van["plant"]) == ("Sam", True, "north")
+    assert [first[key] for key in ("orders", "collects", "info", "order_info")] == [
+        *(["SO1", "SO2"], 18, WHOLESALE.sites[0].info, {"SO2": {"Note": "Cash on delivery"}})
+    ]
+    assert [trunk[key] for key in ("kind", "from", "to", "trucks")] == [
+        "transfer",
+        "works",
+        "north",
+        2,
+    ]
+    latitudes = [lat for _, lat in found[6]["geometry"]["coordinates"]]
+    assert latitudes == [53.8, 54.14, 54.23, 53.96]  # to the loading, and no way back
 
 
 def test_what_has_no_map_is_refused_before_the_solve(tmp_path):

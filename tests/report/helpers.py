@@ -2,17 +2,11 @@
 
 import html
 import json
-import os
 import re
-import shutil
-import subprocess
-
-import pytest
 
 import matheur
 
 HOSTILE = '</script><img src=x onerror="document.title=1">$^$ {{ 7*7 }}'
-needs_chromium = pytest.mark.skipif(not shutil.which("chromium"), reason="needs chromium on PATH")
 
 FUEL = matheur.Instance(
     name="Fuel",
@@ -70,7 +64,9 @@ FUEL_PLAN = matheur.Plan(
 
 def part(page, name):
     """Return a page from the element with an id up to the next heading of a section."""
-    return re.search(f'(?s)id="{name}".*?</h[23]>(.*?)(<h2|<div id=|</section)', page)[1]
+    return re.search(
+        f'(?s)id="{name}".*?</h[23]>(.*?)(<h2|<div id="[^"]*" class="concern|</section)', page
+    )[1]
 
 
 def text_of(markup):
@@ -87,25 +83,23 @@ def sentences(page, name):
     return [text_of(entry) for entry in re.findall(r"(?s)<li>(.*?)</li>", part(page, name))]
 
 
-def chromium(page, folder, *flags):
-    path = folder / "shown.html"
-    path.write_text(page, encoding="utf-8")
-    flags += "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"
-    flags += "--disable-background-networking", "--disable-component-update"
-    flags += ("--no-sandbox",) if hasattr(os, "geteuid") and os.geteuid() == 0 else ()
-    command = ["chromium", *flags, f"--user-data-dir={folder / 'profile'}", path.as_uri()]
-    return subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
+def links(page, name):
+    return [html.unescape(link) for link in re.findall(r'<li><a href="(.*?)"', part(page, name))]
 
 
-def seen_by(script, page, folder):
-    """Run a script that fills the object `seen` on a page, and return that and the errors."""
-    listen = "<script>const errors = []; onerror = (message) => errors.push(message);</script>"
-    use = f"""<script>
-const visible = (selector) => all(selector).filter((element) => element.offsetParent);
-const type = (id, value) => Object.assign(byId(id), {{ value }}).dispatchEvent(new Event("input"));
-const seen = {{ errors }};
-{script}
-document.body.textContent = JSON.stringify(seen);
-</script>"""
-    dom = chromium(page.replace("</head>", listen + "</head>") + use, folder, "--dump-dom")
-    return json.loads(html.unescape(re.search(r"<body[^>]*>(\{.*\})", dom)[1]))
+def places(page):
+    """Return what the page's search knows, by id."""
+    book = json.loads(re.search(r'(?s)id="directory".*?>(.*?)</script>', page)[1])
+    fields = book["fields"]["entry"]
+    return {entry[0]: dict(zip(fields, entry, strict=True)) for entry in book["entries"]}
+
+
+def renamed(instance, plan, *names):
+    """Return an instance and its plan, with markup added to some of their texts."""
+    texts = (
+        instance.model_dump_json(exclude_unset=True, by_alias=True),
+        plan.model_dump_json(by_alias=True),
+    )
+    for name in names:
+        texts = [text.replace(f'"{name}"', json.dumps(name + HOSTILE)) for text in texts]
+    return matheur.Instance(**json.loads(texts[0])), matheur.Plan(**json.loads(texts[1]))

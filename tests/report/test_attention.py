@@ -1,12 +1,11 @@
-"""What needs attention, and the grid of sites against periods."""
-
-import re
+"""What needs attention."""
 
 import pytest
 
 import matheur
 from tests.helpers import lot, route, shops
-from tests.report.helpers import FUEL, FUEL_PLAN, part, rows, sentences
+from tests.report.helpers import FUEL, FUEL_PLAN, links, part, places, rows, sentences
+from tests.report.wholesale import WHOLESALE, WHOLESALE_PLAN
 
 
 def test_shortages_late_risks_and_low_stocks_come_before_the_solver(page):
@@ -20,18 +19,30 @@ def test_shortages_late_risks_and_low_stocks_come_before_the_solver(page):
     assert report.index('id="ending"') < report.index('id="routes"') < report.index('id="gap"')
 
 
-def test_the_grid_has_each_delivery_and_the_state_of_each_stock(page):
-    grid = part(page((FUEL, FUEL_PLAN)), "grid")
-    assert rows(grid) == [
-        ["Site", "Mon 4 Jan", "Tue 5 Jan", "Total"],
-        ["A", "50", "", "50"],
-        ["B", "95 (2)", "", "95"],
-        ["C", "6", "", "6"],
+def test_a_broken_rule_links_to_its_route_its_site_or_its_period(page):
+    instance = shops({}, {"demand": 1}, {}, van={"count": 1, "capacity": 1}, production={})
+    plan = matheur.Plan(routes=[route(1, A=2), route(1, C=0)], production=[lot(1, 2)])
+    assert links(page((instance, plan)), "broken") == [
+        *("#day=1", "#day=1&driver=van+%231", "#site=B")
     ]
-    assert re.findall(r'<td(?: class="(.*?)")?', grid)[:6] == [
-        *("low", "low closed", ""),
-        *("", "short", ""),
+
+
+def test_overtime_and_unusual_vehicles_are_named_and_orders_raise_no_alerts_on_stock(page):
+    report = page((WHOLESALE, WHOLESALE_PLAN))
+    assert sentences(report, "overtime") == ["On Mon 4 Jan, dray works 5 min of overtime."]
+    assert sentences(report, "unusual") == [
+        'On Mon 4 Jan, dray stops at "Caf\u00e9 Cr\u00e8me", which is used to van.'
     ]
+    assert links(report, "ending") == ["#site=C3"]
+    assert not any(f'id="{key}"' in report for key in ("low", "shortages"))
+
+
+def test_an_order_does_not_fill_the_stock(page):
+    orders = [{"id": "o", "site": "A", "quantities": 9}]
+    instance = shops({"demand": 3, "shortage_cost": 1}, orders=orders)
+    trip = {"period": 1, "vehicle": "van", "stops": [{"site": "A", "orders": ["o"]}]}
+    report = page((instance, matheur.Plan(routes=[trip], production=[lot(1, 9)])))
+    assert sentences(report, "shortages") == ['"A" is short by 3 in period 1, at a cost of 3.00.']
 
 
 @pytest.mark.parametrize(
@@ -42,6 +53,14 @@ def test_the_grid_has_each_delivery_and_the_state_of_each_stock(page):
         ({"latest": 6}, {"earliest": 200, "latest": 201}, {}, 'reaches "A" at 6, and is due by 6'),
         ({}, {}, {"latest": 120}, "is back at 110, and is due by 120"),
         ({}, {}, {"max_duration": 120}, "is out for 110, and may be for 120"),
+        ({}, {}, {"max_driving": 10.5}, "drives for 10, and may for 10.5"),
+        (
+            {},
+            {"pause_from": 110, "pause_until": 150},
+            {},
+            'reaches "B" at 105, which pauses from 110',
+        ),
+        ({}, {"pause_from": 100, "pause_until": 150}, {}, None),
         ({}, {}, {"latest": 122, "max_duration": 122}, None),
         ({}, {"latest": 104}, {}, None),  # this one is a broken rule
     ],
@@ -73,7 +92,7 @@ def test_only_periods_with_demand_are_judged(page):
     assert sentences(report, "low") == ['"A" is down to 0 in period 2, and uses about 4 a period.']
 
 
-def test_trucks_are_in_the_grid_when_they_arrive(page):
+def test_trucks_are_among_the_visits_when_they_arrive(page):
     instance = matheur.TruckloadInstance(
         periods=3,
         trucks=[{"id": "big", "capacity": 20, "cost_per_period": 5}],
@@ -83,6 +102,8 @@ def test_trucks_are_in_the_grid_when_they_arrive(page):
     )
     sent = [{"period": period, "from": "P", "to": "D", "truck": "big"} for period in (1, 3)]
     report = page((instance, matheur.Plan(shipments=sent)))
-    assert rows(part(report, "grid"))[1] == ["D", "10", "20", "", "30"]
-    assert rows(part(report, "routes"))[-1] == ["1 \u00d7 big", "P", "D", "20", "Period 4", "20.00"]
+    assert [(visit[0], visit[4]) for visit in places(report)["D"]["visits"]] == [
+        *((1, 10), (2, 20), (4, 20))
+    ]
+    assert rows(part(report, "routes"))[-1] == ["P \u2192 D, big", "1", "20", "Period 4", "20.00"]
     assert sentences(report, "low") == ['"D" is down to 1 in period 1, and uses about 9 a period.']

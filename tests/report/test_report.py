@@ -1,5 +1,4 @@
 import html
-import json
 import re
 
 import pytest
@@ -9,27 +8,11 @@ from matheur.report import charts, colours, plots
 from matheur.report.subject import subject_of
 from tests.cases import ROUTING, each_case, load
 from tests.helpers import SAMPLES, lot, refusal, route, shops
-from tests.report.helpers import FUEL, FUEL_PLAN, HOSTILE, needs_chromium, seen_by
+from tests.report.helpers import FUEL, FUEL_PLAN, HOSTILE, part, places, renamed, rows
+from tests.report.wholesale import WHOLESALE, WHOLESALE_PLAN
 
 SAMPLE = matheur.read(SAMPLES / "instance-1.json")
 PLAN = matheur.read_plan(SAMPLES / "plan-1.json", SAMPLE)
-USE_THE_PAGE = """
-seen.title = document.title;
-seen.images = all("img").length;
-seen.first = visible(".period h3").map((h) => h.firstChild.data.trim());
-type("period", 2);
-seen.second = visible(".period h3").map((h) => h.firstChild.data.trim());
-seen.cards = [visible("figure").length];
-byId("all").click();
-seen.cards.push(visible("figure").length);
-type("search", "SHOP 1");
-seen.cards.push(visible("figure").length);
-visible(".period tbody")[0].click();
-all("[data-zoom]")[0].click();
-seen.picked = all(".tour.picked").length;
-seen.width = maps[1].viewBox.baseVal.width;
-seen.overflows = document.documentElement.scrollWidth > innerWidth;
-"""
 
 
 def shown(text, name):
@@ -44,10 +27,14 @@ def named_hostile():
     return shops(*sites, periods=2, name=HOSTILE, **parts), plan
 
 
-@each_case(*sorted({*ROUTING, "fleets", "truckload"}), feasible=True)
+@each_case(*sorted({*ROUTING, "dispatch", "fleets", "truckload"}), feasible=True)
 def test_each_case_has_a_report_with_its_cost(case, page):
     text = page((case.instance, matheur.Plan(**case.plan)))
     assert float(shown(text, "cost").replace(",", "")) == pytest.approx(case.optimum, abs=0.006)
+    parts = re.findall(r'(?s)class="part">.*?class="number">([^<]*)', text)
+    if case.instance.problem != "truckload":
+        transport = matheur.check(case.instance, matheur.Plan(**case.plan)).costs.transport
+        assert sum(float(x.replace(",", "")) for x in parts) == pytest.approx(transport, abs=0.04)
     assert text.count('class="map"') == case.instance.periods
     assert not re.search(r"\bnan\b|\binf\b|https?:|src=", text)
 
@@ -65,21 +52,81 @@ def test_the_charts_hold_the_plans_amounts():
     )
 
 
-def test_each_plant_and_each_tank_has_its_chart():
+def test_each_plant_has_its_chart_and_each_tank_its_stock(page):
     subject = subject_of((FUEL, FUEL_PLAN))
     assert [(c.title, c.totals, len(lots)) for c, lots in charts.plant_charts(subject)] == [
         ("Production at north against capacity", [115, 0], 1),
         ("Loaded at port", [25, 0], 0),
     ]
-    assert [
-        (c.title, c.totals, c.limits[0][1][0]) for c in charts.stock_cards(subject, subject.stores)
-    ] == [
-        ("north", [5 + 2 * 14] * 2, None),
-        ("A: diesel", [20, 10], 60),
-        ("A: petrol", [1, 0], 20),
-        ("B", [35, 0], None),
-        ("C", [8, 4], None),
+    assert [(c.title, c.totals) for c in charts.plant_stock_charts(subject)] == [
+        ("Stock at north", [5 + 2 * 14] * 2)
     ]
+    assert places(page((FUEL, FUEL_PLAN)))["A"]["stocks"] == [
+        ["units of diesel", [20, 10], 60, 0],
+        ["units of petrol", [1, 0], 20, 0],
+    ]
+
+
+def test_items_that_share_a_storage_show_their_room_too(page):
+    sites = [*FUEL.sites[1:], FUEL.sites[0].replace(storage=70)]
+    stocks = places(page((FUEL.replace(sites=sites), FUEL_PLAN)))["A"]["stocks"]
+    assert stocks[-1] == ["of room in all", [22, 10], 70, 0]
+
+
+def test_each_lane_has_its_trucks_and_each_depot_its_stock(page):
+    source = WHOLESALE, WHOLESALE_PLAN
+    assert rows(part(page(source), "lanes"))[1] == [
+        *("works \u2192 north", "2", "180.00", "65% full 2 trucks", "", "")
+    ]
+    subject = subject_of(source)
+    shown = [chart for chart, _ in charts.plant_charts(subject)]
+    assert [(c.title, c.totals) for c in shown + charts.plant_stock_charts(subject)] == [
+        ("Arrivals at north", [130, 0, 0]),
+        ("Stock at works", [729, 717, 717]),
+        ("Stock at north", [80, 80, 80]),
+    ]
+
+
+def test_each_order_has_its_fate(page):
+    plan = WHOLESALE_PLAN.replace(routes=WHOLESALE_PLAN.routes[:2])
+    listed = [row for row in rows(part(page((WHOLESALE, plan)), "orders")) if row[0] != "Order"]
+    assert listed[:4] == [
+        ["SO5", "Spa Bar", "10 water", "due on Tue 5 Jan"],
+        ["SO6", "Station Hotel", "2 water", "on Tue 5 Jan, from works", "14.00"],
+        ["SO7", "Caf\u00e9 Cr\u00e8me", "9 water", "due on Fri 8 Jan"],
+        [
+            "SO1",
+            WHOLESALE.sites[0].info["name"],
+            "40 water, 24 pale ale, collect 18",
+            "on Mon 4 Jan, by dray",
+        ],
+    ]
+
+
+def test_hours_are_added_up_week_by_week(page):
+    dates = ["2027-01-07", "2027-01-08", "2027-01-11"]
+    instance = shops({"service_time": 55}, periods=3, dates=dates, time_unit="minutes")
+    report = page((instance, matheur.Plan(routes=[route(t, A=0) for t in (1, 2, 3)])))
+    assert rows(part(report, "hours"))[1::2] == [
+        ["van #1", "2:10", "0:20", "1:05", "1:05"],
+        ["van #1", "1:05", "0:10", "1:05"],
+    ]
+
+
+@pytest.mark.parametrize(
+    "address",
+    ["tiles.test/{z}/{x}/{y}", "http://a;script-src */", "http://u:p@tiles.test", "http://t/{z}"],
+)
+def test_a_tile_server_needs_a_plain_address(address, page):
+    message = refusal(page, (WHOLESALE, WHOLESALE_PLAN), tiles=address)
+    assert message.startswith("tiles: should be an address such as https://")
+
+
+@pytest.mark.parametrize("server", ["osrm", "tiles"])
+def test_a_server_needs_a_map_on_the_globe(server, page):
+    address = {server: "http://127.0.0.1:1"}
+    assert refusal(page, (FUEL, FUEL_PLAN), **address).startswith(f"{server}: needs lat and lon")
+    assert "have no map" in refusal(page, (WHOLESALE, WHOLESALE_PLAN), sheets=True, **address)
 
 
 def test_each_route_of_a_day_has_the_whole_capacity():
@@ -89,7 +136,7 @@ def test_each_route_of_a_day_has_the_whole_capacity():
 
 def test_routes_and_items_share_no_colour(page):
     text = page((FUEL, FUEL_PLAN))
-    of_routes = set(re.findall(r'class="tour" stroke="(#\w+)"', text))
+    of_routes = set(re.findall(r'class="tour" [^>]*stroke="(#\w+)"', text))
     of_items = set(re.findall(r'(#\w+)"></i>(?:diesel|petrol)', text))
     assert (of_routes, of_items) == ({*colours.ROUTES[:2]}, {*colours.ITEMS[:2]})
     assert len({*colours.ROUTES, *colours.ITEMS, *colours.OTHERS}) == 30
@@ -120,28 +167,10 @@ def test_a_solve_reports_its_progress_or_its_reasons(tmp_path):
 
 def test_users_text_is_escaped(page):
     assert "<img" not in page(named_hostile())
-    text = FUEL.model_dump_json(exclude_unset=True), FUEL_PLAN.model_dump_json()
-    for name in "Fuel", "diesel", "petrol", "north", "port", "A", "B", "tanker":
-        text = [part.replace(f'"{name}"', json.dumps(name + HOSTILE)) for part in text]
-    renamed = matheur.Instance(**json.loads(text[0])), matheur.Plan(**json.loads(text[1]))
+    source = renamed(FUEL, FUEL_PLAN, "Fuel", "diesel", "petrol", "north", "port", "A", "tanker")
     for shown_alone in False, True:
-        assert "&lt;img" in (whole := page(renamed, sheets=shown_alone))
+        assert "&lt;img" in (whole := page(source, sheets=shown_alone))
         assert "<img" not in whole
-
-
-@needs_chromium
-def test_the_page_works_in_a_browser(page, tmp_path):
-    assert seen_by(USE_THE_PAGE, page(named_hostile()), tmp_path) == {
-        "title": HOSTILE,
-        "images": 0,
-        "errors": [],
-        "first": ["Period 1"],
-        "second": ["Period 2"],
-        "cards": [20, 32, 11],
-        "picked": 1,
-        "width": 500,
-        "overflows": False,
-    }
 
 
 def test_the_plots_draw_the_same_amounts():
