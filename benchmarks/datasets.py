@@ -8,7 +8,17 @@ from typing import NamedTuple
 import matheur
 from benchmarks.kinds import Change, lost_sales_at_rho_50, order_up_to
 
-ROUTING_SETS = "CVRP", "HFVRP", "VRPTW", "MDVRPTW", "SDVRPTW", "MTVRPTWR", "split"
+ROUTING_SETS = (
+    "CVRP",
+    "HFVRP",
+    "VRPTW",
+    "MDVRPTW",
+    "SDVRPTW",
+    "MTVRPTWR",
+    "VRPB",
+    "PCVRPTW",
+    "split",
+)
 SECONDS = {  # for each instance
     "dimacs-3": 5,
     "dimacs-6": 10,

@@ -23,6 +23,8 @@ _IN_PYVRP = {
     "MDVRPTW": ("exact", 1),
     "SDVRPTW": ("exact", 1),
     "MTVRPTWR": ("dimacs", 1),
+    "VRPB": ("round", 1),
+    "PCVRPTW": ("dimacs", 1),
 }
 _SECONDS_OF_GRACE = 30  # PyVRP has run on for minutes past its limit
 

@@ -2,12 +2,13 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from itertools import chain, combinations, permutations, product, starmap
+from itertools import chain, combinations, product, starmap
 from typing import NamedTuple
 
 import numpy as np
 
 from matheur.kernels.model.days import Circuit, DaySoFar, Shift
+from matheur.kernels.model.orders import in_any_order, ways_through
 from matheur.kernels.model.problem import Flags, Problem
 from matheur.kernels.model.solution import Trip
 
@@ -15,7 +16,7 @@ _MOST_SITES = 6  # every order of every set of them is tried
 _MOST_TRIPS = 400  # integer columns for one period
 _MOST_DAYS = 1500  # of one vehicle type in one period
 
-Group = tuple[int, ...]  # a set of sites, in ascending order
+Group = tuple[int, ...]  # some sites, `in_any_order`
 Load = tuple[Group, int]  # with the plant at which a route loads for them
 Routes = dict[Load, list[Circuit]]
 Fronts = dict[tuple[Load, ...], list[DaySoFar]]  # the days that no other with those loads beats
@@ -78,10 +79,13 @@ def _cheapest_days(
     most_routes = int(kind.max_routes) if problem.timed else 1
     ends = sorted({shift.end, *shift.plants * (most_routes > 1)})
     routes: Routes = {}
-    for group, plant in product(_groups(len(is_open)), shift.plants):
-        if is_open[list(group)].all():
-            each = starmap(shift.route, product(permutations(group), [plant], ends))
-            routes[group, plant] = [*filter(None, each)]
+    groups = (group for group in _groups(len(is_open)) if is_open[list(group)].all())
+    for group, plant in product(groups, shift.plants):
+        each = product(ways_through(problem, group, vehicle), [plant], ends)
+        for route in filter(None, starmap(shift.route, each)):
+            routes.setdefault((in_any_order(problem, route.trip).sites, plant), []).append(route)
+    if problem.has_returns and len(routes) > _MOST_TRIPS:
+        return None
     fronts = newest = _with_one_more(problem, shift, {(): [shift.start]}, routes)
     if not (kind.takes_breaks or kind.roams):  # an order that is best later in a day is so first
         best = {day.trips[0] for front in fronts.values() for day in front}

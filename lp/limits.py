@@ -34,6 +34,7 @@ def most_moved(problem: Problem) -> Floats:
         surplus = (free * _may_take_surplus(problem)[..., None]).sum(axis=0)
         forced = _forced_drops(problem) + _to_clear_fractions(problem)
         most = np.minimum(most, _still_wanted(problem) + surplus + forced)
+        most[sites.is_order] = sites.goods[sites.is_order, :, None]
     return np.asarray(most * sites.open[:, None, :])
 
 
@@ -67,13 +68,15 @@ def most_made(problem: Problem) -> Floats:
 
 def _most_useful(problem: Problem) -> Floats:
     """Return [plant, item, period]: the most that customers can use, and it can get rid of."""
-    wanted = _still_wanted(problem).sum(axis=0)
+    sites, wanted = problem.sites, _still_wanted(problem).sum(axis=0)
     if not problem.order_up_to:
         wanted = np.minimum(wanted, net_need(problem)[:, :, -1].sum(axis=0)[:, None])
     wanted = wanted + from_here_on(_forced_drops(problem).sum(axis=0))
     final = rounded_up(problem, problem.plants.least_stock.max(axis=2, keepdims=True))
-    wanted = wanted + final + _to_clear_fractions(problem)
+    optional = rounded_up(problem, np.isfinite(sites.omission_cost) @ sites.goods)[:, None]
+    wanted = wanted + final + optional + _to_clear_fractions(problem)
     kept = problem.plants.most_stock(problem.size)[:, :, None]
+    kept = kept + sites.goods.T @ np.isfinite(sites.carrier_cost)
     return np.asarray(np.minimum(wanted, kept + most_moved(problem).sum(axis=0)))
 
 

@@ -21,7 +21,7 @@ from matheur.kernels.model.tolerances import (
     with_more_stock,
 )
 from matheur.lp.highs import QUICK, Answer, Effort, Solver
-from matheur.lp.loads import add_given_loads
+from matheur.lp.loads import Stops, add_given_loads
 from matheur.lp.model import Model
 from matheur.lp.scaling import Units
 from matheur.lp.stock import (
@@ -35,13 +35,18 @@ _REACH = 1000  # units by which rounding may change a very large whole amount
 
 
 class QuantityModel:
-    """The stock model, limited to what some trips can carry and to any given set-ups."""
+    """The stock model, limited to what some trips can carry and to any given set-ups.
+
+    It chooses the carriers of the orders that the trips leave out.
+    """
 
     def __init__(self, problem: Problem, trips: Sequence[Trip], setups: Flags | None) -> None:
         self.problem, self.trips, self.model = problem, tuple(trips), Model()
         model, visited = self.model, visits_of(problem, trips)
         self.stock = stock = add_stock(model, problem)
         model.upper[stock.moved] = np.where(visited[:, None, :], model.upper[stock.moved], 0.0)
+        orders = problem.sites.is_order
+        model.fix(stock.orders.served[orders], visited[orders])
         if setups is not None:
             model.fix(stock.setups, setups)
             model.upper[stock.made[~setups]] = 0.0
@@ -49,7 +54,8 @@ class QuantityModel:
             link_visits(model, problem, stock, model.columns(visited.shape, 0, visited, visited))
         self.loads = add_given_loads(model, problem, stock, trips)
         # The columns that whole units apply to.
-        self.amounts = np.concatenate([stock.moved, stock.made, self.loads.drops], axis=None)
+        drops = self.loads.drops[~orders[self.loads.stops.site]]
+        self.amounts = np.concatenate([stock.moved[~orders], stock.made, drops], axis=None)
 
     def solve(self, effort: Effort) -> Answer:
         """Solve the LP, and only if its amounts should be whole and are not, the MIP."""
@@ -173,6 +179,6 @@ def _charge_for_tolerances(lp: QuantityModel, exact: Problem) -> None:
     for dimension, limit in enumerate(load_dimensions(exact)[1][loads.stops.vehicle].T):
         over = -1, slack(len(limit), units.volume)
         model.rows(len(limit), loads.of_trips(dimension), over, upper=limit)
-    drop = exact.sites.min_drop[loads.stops.site]
+    drop = Stops.of(exact, lp.trips).min_drop
     short = 1, slack(len(drop), units.volume, drop > 0)
     model.rows(len(drop), loads.of_stops, short, lower=drop, where=drop > 0)

@@ -10,6 +10,7 @@ from matheur.kernels.model.stock_limits import least_stock, most_fresh_stock
 from matheur.lp.freshness import limit_plant_age
 from matheur.lp.limits import most_made, most_moved, most_volume
 from matheur.lp.model import ABSENT, Model, Term, earlier
+from matheur.lp.orders import Orders, add_orders
 from matheur.lp.scaling import Units
 
 _NOISE = 1e-9  # of a unit: an LP's value that is smaller stands for 0
@@ -30,13 +31,15 @@ class Stock(NamedTuple):
     setups: Ints  # [output, period]: y
     startups: Ints  # [output, production period]: none unless a lone line's bucket is small
     sent: Ints  # [plant, item, period, part]: the parts add up to what a plant's vehicles carry
+    orders: Orders
 
     def solution(self, problem: Problem, values: Floats, trips: tuple[Trip, ...]) -> Solution:
         """Read a solved model's quantities, for the given trips."""
         units = Units(problem)
         made = np.where(values[self.made] > _NOISE * units.made, values[self.made], 0.0)
         moved = np.where(values[self.moved] > _NOISE * units.site, values[self.moved], 0.0)
-        return Solution(trips, moved, made, needed_setups(problem, made))
+        sent = self.orders.consignments(values)
+        return Solution(trips, moved, made, needed_setups(problem, made), consignments=sent)
 
     def by_plant(self, outputs: Ints) -> Ints:
         """Arrange `made` or `setups` as [plant, output, period]."""
@@ -116,6 +119,7 @@ def add_stock(
         plants.max_stock[:, :, None],
     )
     moved = model.columns(problem.shape, 0, 0, most_moved(problem), whole, units.site)
+    model.integer[moved[sites.is_order]] = False
     stock = Stock(
         moved=moved,
         site_stock=model.columns(problem.shape, holding, least, unit=units.site),
@@ -126,6 +130,7 @@ def add_stock(
         setups=np.concatenate(setups),
         startups=startups[0],
         sent=_add_sent(model, problem, moved, sums_sent),
+        orders=add_orders(model, problem, moved),
     )
     ceilings = ceilings_of(problem, stock, units)
     _add_site_rows(model, problem, stock, ceilings)
@@ -140,6 +145,9 @@ def link_visits(model: Model, problem: Problem, stock: Stock, visits: Ints) -> N
     model.rows(
         problem.shape, (1, stock.moved), (-most, visits[:, None, :]), upper=0, where=most > 0
     )
+    if problem.has_orders:
+        served = stock.orders.served
+        model.rows(shape, (1, served), (-1, visits), lower=0, upper=0, where=served != ABSENT)
     if len(problem.size) > 1:
         model.rows(shape, stock.volume(problem), (-most_volume(problem), visits), upper=0)
     if problem.order_up_to:
@@ -161,7 +169,8 @@ def _add_site_rows(model: Model, problem: Problem, stock: Stock, ceilings: Ceili
     inward = -1.0 if problem.collects else 1.0
     given = _opening(sites.initial, -inward * sites.rate)
     flows = (-1, earlier(level)), (-inward, stock.moved), (-1, stock.lost)
-    model.rows(problem.shape, (1, level), *flows, lower=given, upper=given)
+    is_stock = ~sites.is_order[:, None, None]
+    model.rows(problem.shape, (1, level), *flows, lower=given, upper=given, where=is_stock)
 
     ceilings.site_storage.add_to(model)
     ceilings.site_stock.add_to(model)
@@ -197,7 +206,8 @@ def _add_sent(model: Model, problem: Problem, moved: Ints, summed: bool) -> Ints
 def _add_plant_rows(model: Model, problem: Problem, stock: Stock, ceilings: Ceilings) -> None:
     plants, lines = problem.plants, problem.lines
     level, made = stock.plant_stock, stock.by_plant(stock.made)
-    flows: list[Term] = [(1, stock.sent), (-1, made)]
+    leaving = np.concatenate([stock.sent, stock.orders.leaving[..., None]], axis=3)
+    flows: list[Term] = [(1, leaving), (-1, made)]
     if problem.product:
         flows = [(-1, stock.sent), (problem.product.uses[:, None], made)]
     given = _opening(plants.initial, plants.supply)
@@ -207,7 +217,7 @@ def _add_plant_rows(model: Model, problem: Problem, stock: Stock, ceilings: Ceil
         ceilings.capacity._replace(where=lines.runs & ~lines.small_bucket[:, None]).add_to(model)
     model.rows(level.shape, (1, level), lower=plants.least_stock, where=plants.least_stock > 0)
     for number in range(len(plants) * problem.plant_stock_ages):
-        limit_plant_age(model, problem, number, level[number], made[number], stock.sent[number])
+        limit_plant_age(model, problem, number, level[number], made[number], leaving[number])
     model.rows(level.shape, (1, level), (-1, made), lower=0, where=lines.lead_time[:, None, None])
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from matheur.kernels.model.orders import in_any_order, site_numbers
 from matheur.kernels.model.problem import Flags, Floats, Ints, Problem
 from matheur.kernels.model.solution import Solution, Trip
 from matheur.lp.days import Day
@@ -21,11 +22,6 @@ class ChosenTrips(NamedTuple):
     trips: tuple[Trip, ...]
     setups: Flags  # [output, period]
     numbers: tuple[int, ...]  # of the trips' vehicles, as in a `Solution`
-
-
-def in_any_order(trip: Trip) -> Trip:
-    """Return the one trip that stands for all orders of its stops."""
-    return trip._replace(sites=tuple(sorted(trip.sites)))
 
 
 class TripChoice:
@@ -81,7 +77,7 @@ class TripChoice:
         model, days_of = self.model, dict[Trip, list[int]]()
         for day, column in zip(self.days, self.worked.tolist(), strict=True):
             for trip in day.trips:
-                days_of.setdefault(in_any_order(trip), []).append(column)
+                days_of.setdefault(in_any_order(self.problem, trip), []).append(column)
         trips, driven = list[Trip](), list[int]()
         for trip, columns in days_of.items():
             most = self._most_repeats(trip)
@@ -103,10 +99,15 @@ class TripChoice:
         most = problem.sites.max_visits[:, None]
         model.rows(visits.shape, made, (-1, visits), lower=0, upper=np.where(most > 1, np.inf, 0))
         model.rows(visits.shape, made, (-most, visits), upper=0, where=most > 1)
+        if problem.shares_stops:
+            sites, site = problem.sites, site_numbers(problem.sites)[stops.site]
+            trip, site, period = np.unique([stops.trip, site, stops.period], axis=1)
+            made, most = (1, self.driven[trip], (site, period)), sites.address_visits[:, None]
+            model.rows(visits.shape, made, upper=most, where=sites.address[:, None] >= 0)
         return visits
 
     def _hint(self, start: Solution) -> tuple[Ints, Floats]:
-        left, driven = Counter(map(in_any_order, start.trips)), []
+        left, driven = Counter(in_any_order(self.problem, trip) for trip in start.trips), []
         for trip, most in zip(self.trips, self.model.upper[self.driven], strict=True):
             driven.append(min(left[trip], int(most)))
             left[trip] -= driven[-1]

@@ -8,7 +8,7 @@ import math
 import random
 from collections import Counter, defaultdict
 from contextlib import suppress
-from itertools import accumulate, combinations, pairwise
+from itertools import accumulate, combinations, pairwise, product
 
 import matheur
 from matheur.checker.itineraries import itineraries
@@ -16,14 +16,14 @@ from matheur.checker.itineraries import itineraries
 COSTS = "fixed", "distance", "time", "visit", "holding", "setup", "unit"
 
 
-def planted(seed, sites, costs=None):
+def planted(seed, sites, costs=None, orders=False):
     """Return an instance with so many sites, and a valid plan. Only some `COSTS` are not 0."""
-    drawn = _Planting(random.Random(f"planted {seed}"), sites, costs)
+    drawn = _Planting(random.Random(f"planted {seed}"), sites, costs, orders)
     return matheur.Instance(**drawn.document, name=f"planted-{seed}"), drawn.plan
 
 
 class _Planting:
-    def __init__(self, rng, sites, costs):
+    def __init__(self, rng, sites, costs, orders):
         self.rng, self.assembly = rng, rng.random() < 0.15
         drawn = rng.sample(COSTS, rng.choice([1, 1, 2, 3, len(COSTS)]))
         self.costs, self.least_cost = costs or drawn, rng.choice([0.1, 1])
@@ -36,9 +36,12 @@ class _Planting:
         self.add_routes()
         for site in self.document["sites"]:
             (self.add_supply if self.assembly else self.add_demand)(site)
+        self.carrier, self.orders = [], {}
+        if orders and not (self.assembly or self.fills or len(self.turns) < len(self.periods)):
+            self.add_orders()
         for plant in self.plants:
             (self.add_assembly if self.assembly else self.add_lots)(plant)
-        self.plan = matheur.Plan(routes=self.routes, production=self.lots)
+        self.plan = matheur.Plan(routes=self.routes, production=self.lots, carrier=self.carrier)
         self.limit_stocks()
         self.limit_days()
         self.add_roads_and_lives()
@@ -217,12 +220,45 @@ class _Planting:
                     self.share(stops[period], item, quantity)
                     stock -= quantity
 
+    def add_orders(self):
+        """Give orders to some stops and some carriers, and leave one for later."""
+        rng, sites = self.rng, self.document["sites"]
+
+        def order(site, period, **keys):
+            first, last = rng.randint(1, period), rng.randint(period, len(self.periods) + 1)
+            keys = {"first": first, "last": last, "service_time": rng.choice([0, 5])} | keys
+            keys["quantities"] = self.per_item(lambda: self.amount(10))
+            name = f"O{len(self.orders)}"
+            self.orders[name] = {"id": name, "site": site} | keys
+            return name
+
+        for route in self.routes:
+            for stop in route["stops"]:
+                back = {"returns": self.amount(15), "return_weight": self.amount(15)}
+                extras = (rng.choice([{}, back, {"carrier_cost": self.amount(80)}]) for _ in "ab")
+                stop["orders"] = [
+                    order(stop["site"], route["period"], **keys)
+                    for keys in extras
+                    if self.chance(0.3)
+                ]
+        for plant, period in product(self.plants, self.periods):
+            if period not in plant["closed"] and self.chance(0.3):
+                name = order(rng.choice(sites)["id"], period, carrier_cost=self.cost("visit", 50))
+                self.carrier.append({"order": name, "period": period, "plant": plant["id"]})
+        order(rng.choice(sites)["id"], 1, last=len(self.periods) + 1)
+        self.document["orders"] = [*self.orders.values()]
+
     def carried(self, plant, item):
         own = {v["id"] for v in self.document["fleet"] if v["plant"] == plant["id"]}
         carried = dict.fromkeys(self.periods, 0)
         for route in self.routes:
             if route["vehicle"] in own:
                 carried[route["period"]] += sum(s["quantities"][item] for s in route["stops"])
+                for name in (name for stop in route["stops"] for name in stop.get("orders", ())):
+                    carried[route["period"]] += self.orders[name]["quantities"][item]
+        for sent in self.carrier:
+            if sent["plant"] == plant["id"]:
+                carried[sent["period"]] += self.orders[sent["order"]]["quantities"][item]
         return carried
 
     def add_lots(self, plant):
@@ -322,10 +358,10 @@ class _Planting:
             routes = [route for day in own for route in day.routes]
             counts = [sum(day.period == period for day in own) for period in self.turns]
             vehicle["count"] = rng.choice([max(counts), max(counts) + 1, None]) if spare else counts
-            volume = max((route.volume for route in routes), default=0) or 10
+            volume = max((route.peak.volume for route in routes), default=0) or 10
             self.limit(vehicle, "capacity", volume, often=8)
             self.limit(
-                vehicle, "max_weight", max((r.weight for r in routes), default=0) or 9, loaded
+                vehicle, "max_weight", max((r.peak.weight for r in routes), default=0) or 9, loaded
             )
             loads = {i: max((r.quantities.get(i, 0) for r in routes), default=0) for i in self.size}
             self.limit(vehicle, "max_load", loads, loaded)

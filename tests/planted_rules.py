@@ -16,6 +16,7 @@ RULES = (
     *("periods", "items", "plants", "own-goods", "production", "lost-sales", "order-up-to"),
     *("splits", "whole-units", "min-drop", "weight", "compartments"),
     *("fleet-size", "mixed-fleet", "access", "reloads", "shifts", "windows", "release", "roads"),
+    *("orders", "returns", "carriers"),
 )
 _IMPLIED = {
     "items": {"own-goods", "whole-units", "weight", "compartments"},
@@ -23,6 +24,7 @@ _IMPLIED = {
     "periods": {"production", "order-up-to"},
     "mixed-fleet": {"access"},
     "shifts": {"reloads", "release"},
+    "orders": {"returns", "carriers"},
 }
 
 
@@ -31,7 +33,9 @@ def with_implied(rules):
 
 
 def go_together(rules):
-    return "order-up-to" not in rules or with_implied(rules).isdisjoint({"items", "splits"})
+    return "order-up-to" not in rules or with_implied(rules).isdisjoint(
+        {"items", "splits", "orders"}
+    )
 
 
 def planted_with(rules, sites, equal, seed=1):
@@ -70,8 +74,11 @@ class _Planting:
         while len(self.sites) < sites:
             self.add_cluster(min(self.stops, sites - len(self.sites)))
         self.add_days()
+        self.carrier = [*self.spare_orders()] if "carriers" in rules else []
         self.add_stock()
-        self.plan = matheur.Plan(routes=self.routes, production=self.lots)
+        if "orders" in rules:
+            self.add_orders()
+        self.plan = matheur.Plan(routes=self.routes, production=self.lots, carrier=self.carrier)
         days = itineraries(matheur.Instance(**self.document), self.plan)
         for vehicle in self.fleet:
             self.limit_vehicle(vehicle, [day for day in days if day.vehicle.id == vehicle["id"]])
@@ -133,6 +140,8 @@ class _Planting:
             for stop in route["stops"]:
                 demand[stop["site"]].update(stop["quantities"])
                 sent[route["vehicle"][0]].update(stop["quantities"])
+        for order in self.document.get("orders", [])[:: len(self.periods)]:
+            sent["P"].update(order["quantities"])
         for site in self.sites:
             site |= {"demand": dict(demand[site["id"]]), "holding_cost": 0.1, "max_visits": None}
             site["storage"] = self.volume(site["demand"]) / 2
@@ -154,12 +163,62 @@ class _Planting:
             else:
                 plant |= {"supply": own} if "plants" in self.rules else {"unlimited": True}
 
+    def spare_orders(self):
+        """Yield consignments of orders that would not fit the routes."""
+        for site in self.rng.sample(self.sites, len(self.sites) // 4):
+            for period in self.periods:
+                goods, price = {"a": 4}, self.rng.randint(5, 40)
+                yield {
+                    "order": self.order(site, goods, period, price),
+                    "period": period,
+                    "plant": "P",
+                }
+
+    def order(self, site, quantities, period, carrier_cost=None):
+        orders, rng = self.document.setdefault("orders", []), self.rng
+        first, last = rng.randint(1, period), rng.randint(period, len(self.periods))
+        order = {"id": f"o{len(orders)}", "site": site["id"], "quantities": quantities}
+        order |= {"first": first, "last": last, "service_time": rng.randint(0, 2)}
+        orders.append(order | {"carrier_cost": carrier_cost})
+        return order["id"]
+
+    def add_orders(self):
+        """Most sites order all that they get, in one order or two, and some order half of it."""
+        shares = {site["id"]: self.rng.choice([1, 1, 1, 0.5, 0]) for site in self.sites}
+        sites = {site["id"]: site | {"demand": Counter()} for site in self.sites}
+        for route in self.routes:
+            route["stops"] = [dict(stop, orders=[]) for stop in route["stops"]]
+            for stop in route["stops"]:
+                site, whole = sites[stop["site"]], Counter(stop["quantities"])
+                ordered = Counter({i: int(q * shares[site["id"]]) for i, q in whole.items()})
+                part = Counter({i: q // 2 * self.rng.randint(0, 1) for i, q in ordered.items()})
+                for goods in filter(None, (+part, ordered - part)):
+                    price = self.rng.choice([None, 30, 90]) if "carriers" in self.rules else None
+                    stop["orders"].append(self.order(site, dict(goods), route["period"], price))
+                stop["quantities"] = dict(whole - ordered)
+                site["demand"].update(stop["quantities"] if route["period"] == 1 else {})
+            if "returns" in self.rules:
+                self.add_returns(route)
+        for site in self.sites:
+            site["demand"] = dict(sites[site["id"]]["demand"])
+
+    def add_returns(self, route):
+        """Fill up much of the room that the deliveries free, so that the order of stops matters."""
+        orders, free = {order["id"]: order for order in self.document.get("orders", [])}, 0
+        for stop in route["stops"]:
+            own = [orders[name] for name in stop["orders"]]
+            free += sum(self.volume(each["quantities"]) for each in (stop, *own))
+            if own and self.rng.random() < 0.6:
+                own[0] |= {"returns": self.rng.choice([free, free // 2]), "carrier_cost": None}
+                free -= own[0]["returns"]
+
     def volume(self, quantities):
         return sum(self.size[item] * quantity for item, quantity in quantities.items())
 
     def limit_vehicle(self, vehicle, days):
         routes = [route for day in days for route in day.routes]
-        vehicle["capacity"] = max((route.volume for route in routes), default=1)
+        slack = 1.02 if "orders" in self.rules else 1
+        vehicle["capacity"] = slack * max((route.volume for route in routes), default=1)
         if "weight" in self.rules:
             vehicle["max_weight"] = max((route.weight for route in routes), default=1)
         if "compartments" in self.rules:

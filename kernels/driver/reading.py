@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from matheur.kernels.driver.orders import read_consignments
 from matheur.kernels.model.problem import Floats
 from matheur.kernels.model.solution import Solution, Trip, needed_setups, with_days
 from matheur.kernels.network import Network
@@ -28,6 +29,10 @@ def read_draft(network: Network, draft: Draft, assembled: Floats) -> Solution:
         made = draft.stores["made"].reshape(-1, len(draft.nodes))
         made = np.where(made > network.stocks.noise, made, 0.0)
     solution = Solution((), moved.transpose(0, 2, 1), made, needed_setups(network.problem, made))
+    if network.rules.unrouted_orders:
+        solution = solution._replace(consignments=read_consignments(network, draft))
+        is_routed = (draft.nodes["route"][:, :sites] != NO_ROUTE).any(axis=0)
+        solution.moved[network.problem.sites.is_order & ~is_routed] = 0.0
     if (draft.nodes["route"][:, sites : len(amounts)] != NO_ROUTE).any():
         drops = tuple(amounts[visits, period] for period, _, visits in routes)
         solution = solution._replace(drops=drops)

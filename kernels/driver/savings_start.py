@@ -11,7 +11,9 @@ def with_savings_routes(network: Network, start: Solution) -> Solution:
     """Give a start routes that heed nothing but loads, where those are the only limit."""
     rules, roads, distance = network.rules, network.roads, network.problem.distance
     has_other_limits = rules.timed or rules.barred or rules.splits or rules.choice_of_vehicles
-    is_plain = rules.fixed_quantities and rules.reversible and not has_other_limits
+    is_plain = (
+        rules.fixed_quantities and rules.reversible and not (has_other_limits or rules.orders)
+    )
     if start.trips or not (is_plain and len(network.vehicles.types) and len(roads.sites)):
         return start
     sites = np.arange(len(roads.sites))[:, None]

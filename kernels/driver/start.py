@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from matheur.kernels.driver.orders import book_orders, overvisited
 from matheur.kernels.driver.usual_days import write_usual_days
 from matheur.kernels.model.problem import Flags, Floats, Ints, Problem, units_in
 from matheur.kernels.model.solution import Solution
@@ -39,12 +40,20 @@ def write_start(network: Network, state: State, start: Solution) -> int:
         write_usual_days(state, network.problem.sites.old_stop, stops.period, stops.site, days)
     moved = (start.moved * state.stocks.handles.T[:, :, None]).transpose(0, 2, 1)
     if state.rules.fixed_quantities:
-        moved = state.stocks.bounds["floor"]
+        moved = state.stocks.bounds["floor"].copy()
     lost = _lost_sales(state, moved)
-    wrong = _wrongly_routed(state, start, stops, moved) | _breaks_its_rules(
-        state, stops, moved, lost
-    )
+    wrong = _breaks_its_rules(state, stops, moved, lost)
+    if state.rules.orders:
+        wrong &= ~network.problem.sites.is_order
+        wrong |= book_orders(network, state.draft, start, moved, lost)
+    wrong |= _wrongly_routed(state, start, stops, moved)
+    if state.rules.shared_stops:
+        wrong |= overvisited(network.problem, start)
+    wrong |= _drops_too_little(state, start, stops, moved, wrong)
     amounts, sites, kept = state.draft.amounts, len(moved), ~wrong[stops.site]
+    if state.rules.fixed_quantities and state.rules.orders:  # these sites would never be let go
+        is_idle = ~(moved.any(axis=(1, 2)) | network.problem.sites.is_order)
+        wrong, kept = wrong & ~is_idle, kept & ~is_idle[stops.site]
     amounts["moved"][:sites], amounts["lost"][:sites] = moved, lost
     visits = np.where(
         stops.rank, state.roads.sites["second_visit"][stops.site] + stops.rank - 1, stops.site
@@ -69,7 +78,9 @@ def _clear(state: State) -> None:
     pools["first"] = pools["idle"] = first = state.vehicles.types["first_day"]
     pools["end"], pools["used"] = first + count, first + np.minimum(count, 1)
     state.insertions.duals[...], state.weights[...] = 0.0, 1.0
-    state.clock.stale[...] = False
+    state.clock.stale[...], state.peaks.stale[...], state.step.reluctance = False, True, 0.0
+    visits = state.roads.places[: len(state.draft.amounts)]
+    state.draft.nodes["plant"][:, : len(visits)] = state.roads.sites["nearest_plant"][visits]
 
 
 def _write_lots(network: Network, state: State, start: Solution) -> None:
@@ -136,23 +147,40 @@ def _wrongly_routed(state: State, start: Solution, stops: _Stops, moved: Floats)
     most_visits = sites["most_visits"][stops.site] if has_drops else 1
     drops = np.concatenate(start.drops) if has_drops else moved[stops.site, stops.period]
     is_bad = (stops.route < 0) | (stops.rank >= most_visits)
-    is_bad |= drops @ state.vehicles.use[0] < sites["min_drop"][stops.site] - slack
     is_bad |= ~state.stocks.calendar["open"][stops.site, stops.period]
-    is_kept = state.roads.change_cost[stops.site, stops.period] < 0
+    is_order = sites["is_order"] & state.rules.orders
+    is_kept = (state.roads.change_cost[stops.site, stops.period] < 0) & ~is_order[stops.site]
     is_bad |= is_kept & (moved[stops.site, stops.period].sum(axis=1) <= slack)
     unrouted = moved.copy()
     if has_drops:
         np.subtract.at(unrouted, (stops.site, stops.period), drops)
         is_bad |= _repeats(np.column_stack([stops.period, stops.route, stops.site]))
         is_bad |= ((drops > 0) & ~state.stocks.handles.T[stops.site]).any(axis=1)
-        is_bad |= state.rules.whole_units & (drops % 1 > 0).any(axis=1)
+        is_bad |= state.rules.whole_units & (drops % 1 > 0).any(axis=1) & ~is_order[stops.site]
     else:
         unrouted[stops.site, stops.period] = 0.0
     wrong = np.asarray((np.abs(unrouted) > slack).any(axis=(1, 2)))
-    wrong[stops.site[is_bad]] = True
     if state.rules.fixed_quantities:  # even a site that gets nothing is visited
         wrong |= np.bincount(stops.site, minlength=len(wrong)) == 0
+    wrong &= ~is_order
+    wrong[stops.site[is_bad]] = True
     return wrong
+
+
+def _drops_too_little(
+    state: State, start: Solution, stops: _Stops, moved: Floats, wrong: Flags
+) -> Flags:
+    """Return [site]: whether a stop is under its `min_drop`, and has no order that stays."""
+    sites, has_drops = state.roads.sites[stops.site], bool(start.drops) and state.rules.splits
+    drops = np.concatenate(start.drops) if has_drops else moved[stops.site, stops.period]
+    is_small = drops @ state.vehicles.use[0] < sites["min_drop"] - 10 * state.stocks.noise
+    if state.rules.shared_stops:
+        stop = np.unique(
+            [stops.period, stops.route, sites["address"]], return_inverse=True, axis=1
+        )[1]
+        has_order = np.isin(stop, stop[sites["is_order"] & ~wrong[stops.site]])
+        is_small &= ~has_order | (sites["address"] < 0) | (sites["most_visits"] > 1)
+    return np.isin(np.arange(len(wrong)), stops.site[is_small])
 
 
 def _repeats(rows: Ints) -> Flags:
@@ -179,9 +207,13 @@ def _breaks_its_rules(state: State, stops: _Stops, moved: Floats, lost: Floats) 
 
 
 def _list_as_removed(state: State, sites: Ints) -> None:
-    """List sites for the whole horizon, the farthest first."""
-    ruin = state.ruin
+    """List sites for all their periods, the farthest first. An address's stock comes last."""
+    ruin, own = state.ruin, state.roads.sites[sites]
     listed = ruin.removals[: len(sites)]
-    listed["site"] = sites[np.argsort(-state.roads.sites["remoteness"][sites], kind="stable")]
+    listed["site"] = sites[np.lexsort((~own["is_order"], -own["remoteness"]))]
     listed["first"], listed["end"] = 0, len(state.draft.nodes)
+    if state.rules.orders:
+        is_order, terms = state.roads.sites["is_order"][listed["site"]], state.orders.terms
+        for end in "first", "end":
+            listed[end][is_order] = terms[end][listed["site"][is_order]]
     ruin.head.length, ruin.waiting[sites] = len(sites), True

@@ -12,6 +12,7 @@ import numpy as np
 
 from matheur.kernels.model.legs import Beelines, Legs, is_vast
 from matheur.kernels.model.loads import usable_capacity
+from matheur.kernels.model.orders import as_stocks
 from matheur.kernels.model.problem import Fleet, Lines, Problem
 from matheur.kernels.model.tolerances import limit_tolerance, loosened, never_after
 from matheur.kernels.paths import shortest_between_all, shortest_from_plant
@@ -31,9 +32,21 @@ def basic_relaxation(problem: Problem) -> Problem:
     return _with_one_tour(problem) if problem.splits else problem
 
 
+def without_orders(problem: Problem) -> Problem:
+    """Return a relaxation with only stocks, whose roads take the short cuts through sites."""
+    relaxed, sites, distance = as_stocks(problem), problem.sites, problem.distance
+    is_always_there = problem.shape[2] == 1 and (sites.address_visits == 1).all()
+    is_straight = isinstance(distance, Beelines) and not distance.rounding
+    if relaxed is problem or is_always_there or is_straight:
+        return relaxed
+    time = _shortest(problem.travel_time) if problem.timed else None
+    distance = _shortest(distance)
+    return replace(relaxed, distance=distance, travel_time=distance if time is None else time)
+
+
 def keeps_its_routes(problem: Problem) -> bool:
     """Return whether the relaxation's trips and lots can be tried as a plan of the problem."""
-    return len(problem.plants) == 1 and not problem.splits
+    return len(problem.plants) == 1 and not (problem.splits or problem.has_orders)
 
 
 def within_its_caps(problem: Problem) -> Problem:
@@ -124,16 +137,20 @@ def _one_line(lines: Lines) -> Lines:
     return replace(running, setup_cost=running.setup_cost * ~running.small_bucket[:, None]).pooled()
 
 
+def _shortest(legs: Legs) -> Legs:
+    """Return legs that take no more than any path between their ends."""
+    if is_vast(legs):
+        return _free(len(legs))
+    if len(legs) <= _MOST_NODES_FOR_ALL_PATHS:
+        return shortest_between_all(legs)
+    # No path is shorter than the difference between its ends' distances from the plant.
+    radius = np.nan_to_num(shortest_from_plant(np.minimum(legs, legs.T)), posinf=0.0)
+    return np.asarray(np.abs(radius[:, None] - radius))
+
+
 def _with_one_tour(problem: Problem) -> Problem:
     """Join a period's routes into one, which skips each site that it has been to already."""
-    fleet, distance = problem.fleet, problem.distance
-    if is_vast(distance):
-        shortest = _free(len(distance))
-    elif len(distance) <= _MOST_NODES_FOR_ALL_PATHS:
-        shortest = shortest_between_all(distance)
-    else:  # no path is shorter than the difference between its ends' distances from the plant
-        radius = np.nan_to_num(shortest_from_plant(np.minimum(distance, distance.T)), posinf=0.0)
-        shortest = np.abs(radius[:, None] - radius)
+    fleet, shortest = problem.fleet, _shortest(problem.distance)
     vehicle = Fleet.plain(
         items=len(problem.size),
         count=np.minimum(fleet.count.sum(axis=0, keepdims=True), 1),

@@ -1,5 +1,6 @@
 """The lengths or times of the legs between all nodes: a matrix, or points that stand for one."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self, TypeGuard
@@ -101,6 +102,11 @@ def is_vast(legs: Legs) -> TypeGuard[Beelines]:
 def has_gaps(legs: Legs) -> bool:
     """Return whether some road is missing."""
     return not isinstance(legs, Beelines) and bool(np.isinf(legs.max()))
+
+
+def is_short_cut(matrices: Iterable[Legs], node: int) -> bool:
+    """Return whether some way through a node takes less than the road."""
+    return any(((legs[:, node, None] + legs[node]) * (1 + 1e-12) < legs).any() for legs in matrices)
 
 
 def longest(legs: Legs) -> float:

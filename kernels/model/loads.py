@@ -1,10 +1,12 @@
 """The limits on what a route carries. Each is on a sum over the items, so one rule serves all."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from matheur.kernels.model.problem import Fleet, Floats, Problem, units_in
+from matheur.kernels.model.tolerances import limit_tolerance
 
 _NO_SIZE = 1e-6  # loads that counted like so small a volume would be lost in the noise
 
@@ -44,6 +46,12 @@ def load_dimensions(problem: Problem) -> tuple[Floats, Floats]:
         return use[:1], (units_in(capacity, use[:, 0]).min(axis=1, keepdims=True) * size)
     scale = _scales(problem)
     return use * scale[:, None], capacity * scale
+
+
+def widest_loads(problem: Problem) -> Floats:
+    """Return those capacities with the checker's tolerances."""
+    fleet = problem.fleet.with_limits(lambda most, _: most + limit_tolerance(most))
+    return load_dimensions(replace(problem, fleet=fleet))[1]
 
 
 def returned_loads(problem: Problem) -> Floats:

@@ -134,6 +134,7 @@ def _of_customers(problem: Problem) -> StockLimits:
     ceiling = np.minimum(alone, units_in(most_volume[:, None, :], size))
     if sites.shelf_life.any():
         ceiling = np.minimum(ceiling, most_fresh_stock(problem) - idle_stock)
+    ceiling[sites.is_order] = sites.goods[sites.is_order, :, None]
     firm = np.isinf(sites.shortage_cost)
     least_volume = problem.size @ (floor * firm[:, :, None])
     return StockLimits(idle_stock, firm, floor, ceiling, least_volume, most_volume)

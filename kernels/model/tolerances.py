@@ -109,7 +109,9 @@ def tolerances_matter(problem: Problem) -> bool:
     """
     arrays = problem.sites.in_use() | problem.plants.in_use() | problem.fleet.in_use()
     limits = {name for name, array in arrays.items() if array.most or array.least}
-    limited = problem.splits or limits - {"storage", "capacity"}  # `_amounts` lists those two
+    limited = (
+        problem.splits or problem.has_orders or limits - {"storage", "capacity"}
+    )  # `_amounts` lists those two
     perishes = problem.sites.shelf_life.any() or problem.plant_stock_ages
     if len(problem.size) > 1 or len(problem.plants) > 1 or limited or perishes:
         return True

@@ -36,7 +36,7 @@ class Level(NamedTuple):
 def levels_of(network: Network, fewest: int, rng: np.random.Generator) -> list[Level]:
     """Merge sites in pairs, again and again, while there are more than `fewest` and it pays."""
     levels: list[Level] = []
-    while (sites := len(network.roads.sites)) > fewest:
+    while (sites := len(network.roads.sites)) > fewest and not network.rules.orders:
         pairs = _pairs(network, rng)
         if len(pairs) > _LEAST_SHRINKING * sites:
             break

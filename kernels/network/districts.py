@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from matheur.kernels.model.orders import site_numbers
 from matheur.kernels.model.problem import Flags, Floats, Ints, Lines, Problem
 from matheur.kernels.model.solution import Solution, Trip, with_days
 from matheur.kernels.model.subproblems import with_only
@@ -72,8 +73,28 @@ def divide(network: Network, solution: Solution, count: int, rng: np.random.Gene
     site, district = np.divmod(pairs[np.lexsort((-pairs, visits))], count)
     of_site = np.zeros(len(of_visit), np.int64)
     of_site[site] = district  # the last entry stays, which has the most visits
+    _adopt_unrouted_orders(network, of_visit, of_site)
     taken = _taken(network, solution, days)
     return Division(solution, count, days, of_day, of_visit, of_site, taken)
+
+
+def _adopt_unrouted_orders(network: Network, of_visit: Ints, of_site: Ints) -> None:
+    """Give each order without a route to the district of its nearest neighbour with one."""
+    is_visited = (of_visit >= 0).any(axis=1)
+    orders = np.flatnonzero(network.problem.sites.is_order & ~is_visited)
+    near = network.roads.neighbours[orders]
+    if near.size:
+        of_site[orders] = of_site[near[np.arange(len(near)), is_visited[near].argmax(axis=1)]]
+
+
+def _free_for(whole: Problem, division: Division, number: int) -> Flags:
+    """Return [site, period]: whether a district may stop there, without a clash with the others."""
+    address, own = site_numbers(whole.sites), division.of_visit == number
+    has_stop, is_elsewhere = np.zeros(own.shape, dtype=bool), np.zeros(len(own), dtype=bool)
+    has_stop[address[np.nonzero(own)[0]], np.nonzero(own)[1]] = True
+    is_elsewhere[address[division.of_site != number]] = True
+    is_free = has_stop[address] | ~is_elsewhere[address, None]
+    return np.asarray(whole.sites.open & is_free & (own | (division.of_visit < 0)))
 
 
 def district_of(network: Network, division: Division, number: int) -> District:
@@ -83,16 +104,19 @@ def district_of(network: Network, division: Division, number: int) -> District:
     is_guest, of_visit = division.of_site[sites] != number, division.of_visit[sites]
     own = of_visit == number
     moved = solution.moved[sites] * own[:, None]
-    is_open = np.where(is_guest[:, None], own, whole.sites.open[sites] & (own | (of_visit < 0)))
+    is_open = np.where(is_guest[:, None], own, _free_for(whole, division, number)[sites])
     local = build_network(_problem(whole, division, number, sites, is_open), network.rules)
     _limit_sites(local, network, sites, is_guest, moved, solution.moved[sites] - moved)
     days = [division.days[day] for day in np.flatnonzero(division.of_day == number)]
     # Its plants are small copies: if no district overdraws those, all together do not either.
     left = free_stock_after(network, solution.made) - division.taken
-    local.stocks.free_stock[:] = left / division.districts + _taken(network, solution, days)
     place = dict(zip(sites.tolist(), range(len(sites)), strict=True))
+    sent = [each for each in solution.consignments if each.site in place]
+    own_share = _taken(network, solution._replace(consignments=tuple(sent)), days)
+    local.stocks.free_stock[:] = left / division.districts + own_share
     made = solution.made / division.districts * (not whole.collects)
     start = with_days(Solution((), moved, made, solution.setups), _renumbered(days, place))
+    start = start._replace(consignments=tuple(c._replace(site=place[c.site]) for c in sent))
     return District(local._replace(step_cost=network.step_cost), start, sites)
 
 
@@ -157,11 +181,13 @@ def _limit_sites(
 
 
 def _taken(network: Network, solution: Solution, days: Sequence[Sequence[Trip]]) -> Floats:
-    """Return [plant, item, period]: what some days have taken from the plants by then."""
+    """Return [plant, item, period]: what some days and the carriers have taken by then."""
     carried, plant_of = np.zeros(network.stocks.free_stock.shape), network.problem.plant_of
     for trip in (trip for day in days for trip in day):
         load = solution.moved[list(trip.sites), :, trip.period].sum(axis=0)
         carried[plant_of(trip), :, trip.period] += load
+    for site, period, plant in solution.consignments:
+        carried[plant, :, period] += network.problem.sites.goods[site]
     return np.asarray(network.stocks.outward * np.cumsum(carried, axis=2))
 
 
@@ -172,4 +198,5 @@ def joined(problem: Problem, before: Solution, parts: Sequence[tuple[Ints, Solut
         moved[sites] += part.moved
         days += _renumbered(part.days, dict(enumerate(sites.tolist())))
     made = before.made if problem.collects else np.sum([part.made for _, part in parts], axis=0)
-    return with_days(Solution((), moved, made, before.setups), days)
+    sent = (c._replace(site=int(sites[c.site])) for sites, part in parts for c in part.consignments)
+    return with_days(Solution((), moved, made, before.setups, consignments=tuple(sent)), days)

@@ -17,6 +17,7 @@ from matheur.kernels.search.state.inputs import POINT, SITE, WINDOW, Roads, Vehi
 _NEIGHBOURS, _SWEPT = 80, 8
 _RANKED = 3  # times as many near points as neighbours, where windows also count
 _ROWS_AT_ONCE = 256
+_APART_IN_TIME = 3.0  # times as far seems a site that is never served in the same period
 _WAITING, _LATENESS = 0.2, 1.0  # their weights in nearness, against driving (Vidal et al. 2013)
 
 
@@ -136,6 +137,8 @@ def _nearest(problem: Problem, distance: Legs, time: Legs) -> tuple[NDArray[np.u
     neighbours, spans = np.empty((sites, count), np.uint32), np.empty((sites, count))
     service, windows = problem.sites.service_time, (problem.sites.earliest, problem.sites.latest)
     earliest, latest = np.median(windows, axis=2)
+    is_served = problem.sites.is_order | problem.sites.rate.any(axis=(1, 2))
+    periods = np.packbits(problem.sites.open & is_served[:, None], axis=1)
 
     def with_delays(lengths: Floats, times: Floats, start: Ints, end: Ints) -> Floats:
         passing = service[start] + times
@@ -157,6 +160,8 @@ def _nearest(problem: Problem, distance: Legs, time: Legs) -> tuple[NDArray[np.u
             there = with_delays(there, time[legs], own, others)
             back = with_delays(back, time.T[legs], others, own)
         apart = np.where(own == others, np.inf, np.minimum(there, back))
+        if problem.has_orders:
+            apart *= np.where((periods[own] & periods[others]).any(axis=2), 1.0, _APART_IN_TIME)
         near = np.sort(np.argpartition(apart, count - 1, axis=1)[:, :count])
         near = np.take_along_axis(near, np.take_along_axis(apart, near, 1).argsort(stable=True), 1)
         neighbours[rows] = np.take_along_axis(others, near, axis=1)

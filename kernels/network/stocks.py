@@ -79,7 +79,12 @@ def _handled_items(problem: Problem) -> Flags:
             | sites.variance.any(axis=2)
             | (sites.min_drop > 0)[:, None]
         )
-    return np.asarray((sites.rate > 0).any(axis=2) | also | (len(problem.size) == 1))
+    handles = (sites.rate > 0).any(axis=2) | also | (len(problem.size) == 1)
+    goods = sites.goods[sites.is_order]  # an order without any needs an item for its charge
+    handles[sites.is_order] = (goods > 0) | (
+        goods.argmax(axis=1)[:, None] == range(len(problem.size))
+    )
+    return np.asarray(handles)
 
 
 def _site_limits(problem: Problem, limits: StockLimits, noise: float) -> tuple[Records, Records]:
@@ -114,6 +119,7 @@ def _site_limits(problem: Problem, limits: StockLimits, noise: float) -> tuple[R
     bounds["floor"], bounds["ceiling"] = floor, ceiling
     bounds["unit_cost"] = -holding if problem.collects else holding
     bounds["loss_cost"] = holding + sites.shortage_cost[:, :, None]
+    bounds["loss_cost"][sites.is_order] = 1.0  # its charge stands as `lost`
     return calendar, np.ascontiguousarray(bounds.transpose(0, 2, 1))
 
 

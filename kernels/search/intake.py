@@ -30,7 +30,7 @@ _BUILDING_URGENCY = 1e6  # so that a first draft keeps the rules if it can, what
 def take_in(state: State, stops: int, discount: float) -> bool:
     """Route the first `stops` of `state.start`, and insert the sites that `state.ruin` lists.
 
-    The draft must hold the plan's amounts and lots, and nothing else. `discount` is on all the
+    The draft must hold just the plan's amounts, plants and lots. `discount` is on all the
     insertions. Return whether each site found a place.
     """
     step, periods = state.step, len(state.draft.nodes)
@@ -93,9 +93,9 @@ def _clear_period(state: State, period: int) -> None:
 
 @inline
 def _book_visit(state: State, period: int, visit: int) -> None:
-    """Count a visit's amounts at its site, and at the nearest plant until it has a route."""
+    """Count a visit's amounts at its site, and at its plant until it has a route."""
     draft, site = state.draft, state.roads.places[visit]
-    plant = draft.nodes[period, visit].plant = state.roads.sites[site].nearest_plant
+    plant = draft.nodes[period, visit].plant
     for item in range(len(state.stocks.items)):
         amount, bound = draft.amounts[visit, period, item], state.stocks.bounds[site, period, item]
         draft.stores[plant, item, period].carried += amount.moved

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from matheur.kernels.model.legs import is_short_cut
 from matheur.kernels.model.loads import limits_of
 from matheur.kernels.model.problem import Flags, Floats, Ints, Problem
 from matheur.kernels.model.reserves import largest_reserves
@@ -52,11 +53,8 @@ def _any_is_a_short_cut(problem: Problem, sites: Flags) -> bool:
     """Return whether a way through one of some sites may be shorter or quicker than the road."""
     if sites.sum() * problem.distance.size > _MOST_DETOURS:
         return True
-    return any(
-        ((matrix[:, site, None] + matrix[site]) * (1 + 1e-12) < matrix).any()
-        for site in np.flatnonzero(sites)
-        for matrix in (problem.distance, problem.travel_time)
-    )
+    both = problem.distance, problem.travel_time
+    return any(is_short_cut(both, site) for site in np.flatnonzero(sites).tolist())
 
 
 def _routes_worth_driving(problem: Problem, no_limit: int) -> Floats:
@@ -107,7 +105,8 @@ def _most_wanted(problem: Problem, visits: Ints) -> Floats:
     more, the last stop that is above its `min_drop` could bring less. Order-up-to fills the store.
     """
     sites, limits = problem.sites, stock_limits(problem)
-    need = rounded_up(problem, limits.floor.max(axis=2) + largest_reserves(problem))
+    need = np.maximum(limits.floor.max(axis=2), sites.goods) + largest_reserves(problem)
+    need = rounded_up(problem, need)
     fits = sites.rate.sum(axis=2) + most_stock(problem)
     if problem.order_up_to:
         return np.asarray(np.maximum(need, fits))

@@ -1,11 +1,13 @@
 """From an instance to a `Problem`."""
 
+from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
 
 from matheur.arrays.distances import distance_matrix, travel_time_matrix
 from matheur.arrays.enough import with_enough_stock, with_enough_vehicles
+from matheur.arrays.orders import Rows, with_orders
 from matheur.arrays.tables import NO_LIMIT, to_fleet, to_lines, to_plants, to_product, to_sites
 from matheur.changes import ChangeCost, services
 from matheur.instance.next_days import next_days
@@ -25,10 +27,6 @@ def to_problem(instance: Instance) -> Problem:
     fleet, sites, distance = to_fleet(instance), to_sites(instance), distance_matrix(instance)
     fleet = _back_for_next_days(instance, fleet, sites, distance)
     sites.open[sites.allows.astype(np.float32) @ (fleet.count > 0) == 0] = False
-    if on_delivery:
-        overfull = sites.initial @ size > sites.storage + limit_tolerance(sites.storage)
-        overfull |= (sites.initial > sites.max_stock + limit_tolerance(sites.max_stock)).any(axis=1)
-        sites.open[overfull, instance.routing_period_length - 1] = False
     problem = Problem(
         size=size,
         weight=np.array([item.weight for item in instance.items]),
@@ -53,6 +51,9 @@ def to_problem(instance: Instance) -> Problem:
         sites.open[_would_spoil_if_filled(problem)] = False
     if problem.timed:
         problem = replace(problem, travel_time=travel_time_matrix(instance, distance))
+    problem = with_orders(instance, problem)
+    if on_delivery:
+        problem.sites.open[_is_overfull(problem), instance.routing_period_length - 1] = False
     problem = with_enough_vehicles(problem, NO_LIMIT)
     problem = with_enough_stock(problem, [plant.unlimited for plant in plants])
     return with_rounding_forgiven(problem)
@@ -70,6 +71,14 @@ def _back_for_next_days(instance: Instance, fleet: Fleet, sites: Sites, distance
         if may_wait or vehicle.earliest + fleet.max_duration[kind] >= min(times):
             back_by[kind] = np.minimum(back_by[kind], times)
     return replace(fleet, back_by=back_by)
+
+
+def _is_overfull(problem: Problem) -> Flags:
+    """Return [site]: whether its initial stock is past a limit."""
+    sites = problem.sites
+    overfull = sites.initial @ problem.size > sites.storage + limit_tolerance(sites.storage)
+    over_tank = sites.initial > sites.max_stock + limit_tolerance(sites.max_stock)
+    return np.asarray(overfull | over_tank.any(axis=1))
 
 
 def would_overflow_if_filled(problem: Problem) -> Flags:
@@ -90,14 +99,18 @@ def _would_spoil_if_filled(problem: Problem) -> Flags:
 
 def with_change_costs(instance: Instance, problem: Problem, changes: ChangeCost) -> Problem:
     """Return the problem with a price on each new visit, and a reward for each that is kept."""
-    costs = np.zeros(problem.sites.open.shape)
-    numbers = {site.id: number for number, site in enumerate(instance.sites)}
+    costs, rows, served = np.zeros(problem.sites.open.shape), Rows(instance), defaultdict(set)
+    for route in changes.start.routes:
+        for stop in route.stops:
+            served[route.period, stop.site].update(rows.of_stop(stop))
     costs[:, [period - 1 for period in changes.periods]] = changes.price
     old, types = problem.sites.old_stop.copy(), [vehicle.id for vehicle in instance.fleet]
     for (period, site), service in services(changes.start).items():
         if period in changes.periods:
-            costs[numbers[site], period - 1] = -changes.price
+            own = list(served[period, site] or [rows.numbers[site]])  # these share the reward
+            costs[problem.sites.address == rows.numbers[site], period - 1] = 0.0
+            costs[own, period - 1] = -changes.price / len(own)
             (vehicle, number), *others = service.vehicles
             if not others:
-                old[numbers[site], period - 1] = types.index(vehicle), number, service.position
+                old[own, period - 1] = types.index(vehicle), number, service.position
     return replace(problem, sites=replace(problem.sites, change_cost=costs, old_stop=old))

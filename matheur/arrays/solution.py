@@ -1,14 +1,16 @@
 """From a `Solution` to a plan, and back."""
 
 from collections import Counter
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from matheur.arrays.breaks import with_breaks
+from matheur.arrays.orders import NO_ORDER, Rows
 from matheur.instance.routing import Instance
 from matheur.kernels.model.problem import Floats
-from matheur.kernels.model.solution import Solution, Trip, with_days
+from matheur.kernels.model.solution import Consignment, Solution, Trip, with_days
 from matheur.plan import Plan, Route
 from matheur.validation import collector_paused
 
@@ -18,7 +20,7 @@ _FEW_ITEMS = 10  # with more, a stop lists only what it moves
 @collector_paused()
 def to_plan(instance: Instance, solution: Solution) -> Plan:
     """Name a solution's decisions, clean of solver noise, and place its breaks."""
-    items, routes = instance.item_ids, []
+    rows, routes = Rows(instance), []
     clean = solution._replace(
         moved=_clean(instance, solution.moved),
         drops=tuple(_clean(instance, d) for d in solution.drops),
@@ -26,16 +28,35 @@ def to_plan(instance: Instance, solution: Solution) -> Plan:
     loads = clean.loads
     for position, number in _in_order(instance, solution):
         period, vehicle, sites = solution.trips[position]
-        stops = [
-            {"site": instance.sites[site].id, "quantities": _named(items, load)}
-            for site, load in zip(sites, loads[position].tolist(), strict=True)
-        ]
+        stops = [*_stops(instance, rows, sites, loads[position].tolist())]
         route = {"period": period + 1, "vehicle": instance.fleet[vehicle].id, "stops": stops}
         if (plant := solution.trips[position].plant) is not None:
             route["plant"] = instance.plants[plant].id
         routes.append(route | {"number": number} if number else route)
-    plan = Plan.parse({"production": _lots(instance, solution), "routes": routes})
-    return with_breaks(instance, plan)
+    carrier = [
+        {"period": period + 1, "order": rows.order_ids([row])[0]} | _at_plant(instance, plant)
+        for row, period, plant in sorted(solution.consignments, key=lambda sent: sent.period)
+    ]
+    plan = {"production": _lots(instance, solution), "routes": routes, "carrier": carrier}
+    return with_breaks(instance, Plan.parse(plan))
+
+
+def _stops(
+    instance: Instance, rows: Rows, route: Sequence[int], loads: list[list[float]]
+) -> Iterator[dict[str, Any]]:
+    items = instance.item_ids
+    for site, positions in rows.stops(route):
+        stop: dict[str, Any] = {"site": instance.sites[site].id, "quantities": {}}
+        for at in positions:
+            if rows.orders[route[at]] == NO_ORDER:
+                stop["quantities"] = _named(items, loads[at])
+        if instance.orders:
+            stop["orders"] = rows.order_ids([route[at] for at in positions])
+        yield stop
+
+
+def _at_plant(instance: Instance, plant: int) -> dict[str, str]:
+    return {"plant": instance.plants[plant].id} if instance.plants[1:] else {}
 
 
 def _in_order(instance: Instance, solution: Solution) -> list[tuple[int, int | None]]:
@@ -59,13 +80,13 @@ def _lots(instance: Instance, solution: Solution) -> list[dict[str, Any]]:
     for period, row in np.argwhere(solution.setups.T).tolist():
         plant, output = divmod(row, len(outputs))
         lot = {"period": period + 1, "item": outputs[output], "quantity": made[row, period]}
-        lots.append(lot | {"plant": instance.plants[plant].id} if instance.plants[1:] else lot)
+        lots.append(lot | _at_plant(instance, plant))
     return lots
 
 
 def to_solution(instance: Instance, plan: Plan) -> Solution:
     """Number the decisions of a plan that names only what the instance has."""
-    sites = {site.id: number for number, site in enumerate(instance.sites)}
+    rows = Rows(instance)
     items = {item.id: number for number, item in enumerate(instance.items)}
     vehicles = {vehicle.id: number for number, vehicle in enumerate(instance.fleet)}
     outputs = instance.made_items
@@ -75,21 +96,32 @@ def to_solution(instance: Instance, plan: Plan) -> Solution:
         row = instance.plant_number(lot.plant) * len(outputs) + outputs.index(lot.item)
         made[row, lot.period - 1] += lot.quantity
         setups[row, lot.period - 1] = True
-    moved, days, drops = np.zeros((len(sites), len(items), instance.periods)), [], []
+    moved, days, drops = np.zeros((len(rows.sites), len(items), instance.periods)), [], []
     for day in plan.days():
-        days.append(trips := list[Trip]())
+        trips = list[Trip]()
         for route in (plan.routes[position] for position in day):
-            visited = tuple(sites[stop.site] for stop in route.stops)
+            served = [(row, stop) for stop in route.stops for row in rows.of_stop(stop)]
+            if route.stops and not served:  # it only drives through sites that take orders
+                continue
+            visited = tuple(row for row, _ in served)
             kind = vehicles[route.vehicle]
             trips.append(Trip(route.period - 1, kind, visited, _other_plant(instance, kind, route)))
             drops.append(loads := np.zeros((len(visited), len(items))))
-            for position, stop in enumerate(route.stops):
-                for item, quantity in stop.quantities.items():
+            for position, (row, stop) in enumerate(served):
+                for item, quantity in rows.goods(row, stop).items():
                     loads[position, items[item]] = quantity
             np.add.at(moved[:, :, route.period - 1], list(visited), loads)
-    stops = [(stop.site, route.period) for route in plan.routes for stop in route.stops]
-    is_split = len(set(stops)) < len(stops)
-    return with_days(Solution((), moved, made, setups, drops=tuple(drops) * is_split), days)
+        days += [trips] * bool(trips)
+    stops = [(row, trip.period) for day in days for trip in day for row in trip.sites]
+    solution = Solution(
+        (), moved, made, setups, drops=tuple(drops) * (len(set(stops)) < len(stops))
+    )
+    consignments = tuple(
+        Consignment(rows.of_order[sent.order], sent.period - 1, instance.plant_number(sent.plant))
+        for sent in plan.carrier
+        if sent.order in rows.of_order
+    )
+    return with_days(solution._replace(consignments=consignments), days)
 
 
 def _other_plant(instance: Instance, kind: int, route: Route) -> int | None:

@@ -1,5 +1,6 @@
 """Whether any vehicle can stop at a site in a period, and what prevents it."""
 
+from collections.abc import Sequence
 from enum import IntEnum
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from matheur.arrays.problem import would_overflow_if_filled
 from matheur.explain.easing import FOR_LONG_TRIPS
 from matheur.instance import Instance
+from matheur.instance.records import Site
 from matheur.kernels.model.problem import Flags, Floats, Ints, Problem
 from matheur.kernels.model.stock_limits import most_stock, volume_of
 from matheur.kernels.model.tolerances import never_after
@@ -30,7 +32,8 @@ class Obstacle(IntEnum):
 class Access:
     """Each type of vehicle is given the quickest way to each site, and nothing else to do."""
 
-    def __init__(self, instance: Instance, problem: Problem) -> None:
+    def __init__(self, instance: Instance, problem: Problem, records: Sequence[Site]) -> None:
+        self._records = records
         self._instance, self._problem, sites = instance, problem, problem.sites
         self._ways = direct_ways(problem, problem.travel_time)
         self._lengths = direct_ways(problem, problem.distance)
@@ -93,7 +96,7 @@ class Access:
     def why_closed(self, site: int, periods: range) -> str:
         """Return a clause on why a site is open in none of some periods, or nothing."""
         instance, allowed = self._instance, self._problem.sites.allows[site]
-        if any(period - 1 in periods for period in instance.sites[site].closed):
+        if any(period - 1 in periods for period in self._records[site].closed):
             return ", as it is closed"
         homes = [instance.plants[n] for n in np.unique(self._problem.fleet.plant[allowed])]
         if shut := [f'"{p.id}"' for p in homes if any(t - 1 in periods for t in p.closed)]:

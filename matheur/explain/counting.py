@@ -119,7 +119,7 @@ def too_many_large_loads(tally: Tally) -> Iterator[str]:
     """More loads than vehicles are each too large to share one."""
     problem, forced = tally.problem, _forced(tally)
     large = tally.exceeds(forced, problem.largest_vehicle / 2, one_site=True)
-    large[[site.max_visits != 1 for site in tally.instance.sites]] = False
+    large[[site.max_visits != 1 for site in tally.sites]] = False
     vehicles = problem.fleet.routes.sum(axis=0)
     what = "route" if (problem.fleet.max_routes > 1).any() else "vehicle"
     for _, t, when, *_ in tally.faults((large.sum(axis=0) > vehicles) & (vehicles > 0)):
@@ -140,7 +140,7 @@ def too_few_visits(tally: Tally) -> Iterator[str]:
         short = tally.exceeds(need, most, one_site=True) & counts
         for site, t, when, needed, moved in tally.faults(short, need, most):
             but = f"one visit a period moves at most {moved}"
-            if (visits := tally.instance.sites[site].max_visits) != 1:
+            if (visits := tally.sites[site].max_visits) != 1:
                 but = f"{visits} visits a period (max_visits) move at most {moved}"
             but += ", with the vehicles that may stop there" * (not sites.allows[site].all())
             if key:
@@ -226,7 +226,7 @@ def runs_dry(tally: Tally) -> Iterator[str]:
             visit = "a delivery must fit in it" if problem.check_on_delivery else visit
         if not sites.open[site, t]:
             visit = "no vehicle can visit it then"
-            if t + 1 not in tally.instance.sites[site].closed:
+            if t + 1 not in tally.sites[site].closed:
                 visit += tally.access.why_closed(site, range(t, t + 1))
         elif not tally.access.possible[site, t]:
             visit = f"it can have no visit then: {tally.access.why_not(site, t)}"

@@ -44,7 +44,7 @@ def site_risks(instance: AnyInstance, plan: Plan) -> list[SiteRisk]:
         return []
     check(instance, plan)  # it refuses a plan for another instance
     sites = to_sites(instance)
-    cycles = cycles_of(sites, to_solution(instance, plan).moved)
+    cycles = cycles_of(sites, to_solution(instance, plan).moved[: len(sites)])
     by_item = cycles.chance_of_running_out
     chance = 1 - (1 - by_item).prod(axis=1)
     later = is_left_to_a_later_plan(instance.replan_every or 0, instance.periods)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from matheur.explain.access import Access
 from matheur.instance import Instance
 from matheur.kernels.model.basic_relaxation import with_one_plant
+from matheur.kernels.model.orders import as_stocks, site_numbers
 from matheur.kernels.model.problem import Flags, Floats, Problem
 from matheur.kernels.model.stock_limits import stock_limits, volume_of
 from matheur.wording import MOST_NAMED, amounts_apart, period_name
@@ -28,7 +29,9 @@ class Tally:
     """The sums of one instance. Amounts are cumulative: through a period, not in it."""
 
     def __init__(self, instance: Instance, problem: Problem) -> None:
-        self.instance, self.problem = instance, problem
+        # The instance's site of each of the problem's, which has some for orders.
+        self.sites = [instance.sites[number] for number in site_numbers(problem.sites)]
+        self.instance, self.problem = instance, (problem := as_stocks(problem))
         sites = problem.sites
         self.items = instance.item_ids
         self.limits = stock_limits(problem)
@@ -51,7 +54,7 @@ class Tally:
         self.of_each_item: Floats = self.limits.floor if problem.collects else self.need
         overflow = self.limits.least_volume if problem.collects else 0.0
         self.must_move = np.maximum(volume_of(problem, self.of_each_item), overflow)
-        self.access = Access(instance, problem)
+        self.access = Access(instance, problem, self.sites)
         self.reached: Flags = np.logical_or.accumulate(self.access.possible, axis=1)
         was_open = np.logical_or.accumulate(sites.open, axis=1)
         # [site, period]: it has needed a visit and been open, all in vain
@@ -67,7 +70,7 @@ class Tally:
         most = np.zeros(sites.open.shape)
         for kind in np.argsort(limit):
             most[np.outer(sites.allows[:, kind], count[kind] > 0)] = limit[kind]
-        visits = np.array([site.max_visits or np.inf for site in self.instance.sites], dtype=float)
+        visits = np.array([site.max_visits or np.inf for site in self.sites], dtype=float)
         moves = self.access.possible & (most > 0)
         return np.asarray(np.where(moves, visits[:, None], 0.0) * np.where(moves, most, 0.0))
 
@@ -101,7 +104,7 @@ class Tally:
         return self.faults(self.exceeds(need, limit), need, limit)
 
     def site(self, number: int | np.integer) -> str:
-        return f'"{self.instance.sites[number].id}"'
+        return f'"{self.sites[number].id}"'
 
     @property
     def plant_name(self) -> str:

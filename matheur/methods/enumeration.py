@@ -1,11 +1,14 @@
 """Tiny instances, solved outright over every possible trip."""
 
+from functools import partial
+
 from matheur.kernels.model.basic_relaxation import within_its_caps
+from matheur.kernels.model.orders import in_any_order
 from matheur.kernels.model.tolerances import for_proofs
 from matheur.lp.days import Day, every_day, is_tiny
 from matheur.lp.highs import Answer, Effort, Solver
 from matheur.lp.quantities import QuantityModel, best_quantities
-from matheur.lp.trip_choice import ChosenTrips, TripChoice, in_any_order
+from matheur.lp.trip_choice import ChosenTrips, TripChoice
 from matheur.methods.base.run import RoutingRun
 from matheur.methods.proofs import record_bound
 
@@ -37,16 +40,16 @@ def solve_by_enumeration(run: RoutingRun, days: list[Day], only_prove: bool) -> 
 
 def improve_by_intervals(run: RoutingRun, days: list[Day]) -> None:
     """Free every trip in a few periods at a time, and keep to the best plan's trips elsewhere."""
-    periods = run.problem.shape[2]
+    periods, unordered = run.problem.shape[2], partial(in_any_order, run.problem)
     for length in range(2, periods - 1):
         for first in range(periods - length + 1):
             if run.best is None or run.budget.exhausted:
                 return
-            interval, known = range(first, first + length), set(map(in_any_order, run.best.trips))
+            interval, known = range(first, first + length), set(map(unordered, run.best.trips))
             candidates = [
                 day
                 for day in days
-                if day.trips[0].period in interval or known.issuperset(map(in_any_order, day.trips))
+                if day.trips[0].period in interval or known.issuperset(map(unordered, day.trips))
             ]
             effort = run.budget.take(_INTERVAL_SHARE).effort(_INTERVAL_GAP)
             _offer(run, TripChoice(run.problem, candidates).improve(effort, run.best))

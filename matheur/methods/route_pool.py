@@ -21,7 +21,7 @@ _MIP_SHARE = 0.8  # of the budget. The rest is for checking the plan
 def can_pool(run: RoutingRun) -> bool:
     """Return whether any routes go together that visit each site once, at their own costs."""
     rules = search_rules(run.problem)
-    return rules.fixed_quantities and not (rules.splits or run.parts.route_cost)
+    return rules.fixed_quantities and not (rules.splits or rules.orders or run.parts.route_cost)
 
 
 def pool_routes(run: RoutingRun, plans: Sequence[Plan]) -> None:

@@ -17,14 +17,10 @@ OF_ROUTES = frozenset({Topic.CLOCK, Topic.TRIPS, Topic.ACCESS, Topic.HABITS, Top
 # A proof that overlooks a freedom is false. Every proof models these, or something wider.
 FREEDOMS_IN_PROOFS = {"plants", "plant.unlimited", "production.initial_setup"}
 FREEDOMS_IN_PROOFS |= {"sites[].shortage_cost", "sites[].max_visits", "fleet[].max_routes"}
+FREEDOMS_IN_PROOFS |= {"orders", "orders[].last", "orders[].carrier_cost"}
 
 # No method keeps these keys yet, so a solve refuses them.
 _NOT_KEPT = {
-    # Orders
-    "orders",
-    "orders[].carrier_cost",
-    "orders[].return_weight",
-    "orders[].returns",
     # Depots
     "lanes",
 }

@@ -19,6 +19,7 @@ from matheur.kernels.search.flow.vertices import (
 )
 from matheur.kernels.search.native.routines import routine_if
 from matheur.kernels.search.production.lots import lot_limit, most_fresh, spare_stock
+from matheur.kernels.search.routes.loads import peak_load
 from matheur.kernels.search.state.amounts import excess, round_down
 from matheur.kernels.search.state.draft import OVERLOAD, PLANT_LIMITS
 from matheur.kernels.search.state.random_numbers import uniform
@@ -120,7 +121,7 @@ def _add_vehicle(state: State, vertex: int, item: int) -> None:
     vehicles, owner = state.vehicles, state.vehicles.routes[route]
     fits, over, use = np.inf, 0.0, 0.0
     for dimension in range(len(vehicles.use)):
-        load = state.draft.loads[period, route, dimension]
+        load = peak_load(state, period, route, dimension)
         capacity, own_use = (
             vehicles.capacity[owner.vehicle, dimension],
             vehicles.use[dimension, item],

@@ -1,4 +1,4 @@
-"""Which sites and periods take part when quantities are improved."""
+"""Which sites and periods take part when quantities are improved. Orders never do."""
 
 from matheur.kernels.jit import inline
 from matheur.kernels.search.native.routines import routine
@@ -6,6 +6,7 @@ from matheur.kernels.search.routes.loads import is_or_was_full
 from matheur.kernels.search.state.draft import NO_ROUTE
 from matheur.kernels.search.state.journal import noted
 from matheur.kernels.search.state.numbering import route_node
+from matheur.kernels.search.state.orders import is_order
 from matheur.kernels.search.state.state import State
 
 _USUAL_PERIODS = 6
@@ -30,7 +31,7 @@ def list_touched_sites(state: State, first: int, end: int, on_every_route: bool)
             home = route_node(state, route)
             node = nodes[period, home]
             while node.next != home:
-                if not flows.listed[node.following]:
+                if not (flows.listed[node.following] or is_order(state, node.following)):
                     flows.listed[node.following], flows.sites[scope.sites] = True, node.following
                     scope.sites += 1
                 node = nodes[period, node.next]
@@ -44,7 +45,7 @@ def list_visited_sites(state: State, first: int, end: int) -> None:
     scope = state.flows.scope
     scope.sites, scope.first, scope.end = 0, first, end
     for site in range(len(state.roads.sites)):
-        for period in range(first, end):
+        for period in range(first, first if is_order(state, site) else end):
             if state.draft.nodes[period, site].route != NO_ROUTE:
                 state.flows.sites[scope.sites] = site
                 scope.sites += 1

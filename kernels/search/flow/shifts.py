@@ -9,6 +9,7 @@ from matheur.kernels.search.flow.cycles import add_arc
 from matheur.kernels.search.flow.vertices import NAMELESS, OUTSIDE, add_vertex, route_vertex
 from matheur.kernels.search.native.routines import routine_if
 from matheur.kernels.search.reserves.arcs import through_risk
+from matheur.kernels.search.routes.stops import least_drop
 from matheur.kernels.search.state.amounts import round_down, set_amount, sum_between
 from matheur.kernels.search.state.changes import least_kept_volume
 from matheur.kernels.search.state.draft import NO_ROUTE
@@ -125,12 +126,12 @@ def _vertex(state: State, visit: _Visit, item: int) -> int:
 def _spare(state: State, visit: _Visit, item: int) -> float:
     """Return how many units a visit can give up, and still make its smallest drop."""
     quantity: float = state.draft.amounts[visit.node, visit.period, item].moved
-    least = state.roads.sites[state.roads.places[visit.node]].min_drop
+    node = state.draft.nodes[visit.period, visit.node]
+    least = least_drop(state, state.roads.places[visit.node], node.preceding, node.following)
     least = max(least, least_kept_volume(state, visit.node, visit.period))
     size = state.stocks.items[item].unit_size
     if least > 0 and size > 0:
-        volume = state.draft.nodes[visit.period, visit.node].volume
-        return min(quantity, round_down(state, (volume - least) / size))
+        return min(quantity, round_down(state, (node.volume - least) / size))
     return quantity
 
 

@@ -16,7 +16,7 @@ from matheur.kernels.search.state.random_numbers import below, uniform
 from matheur.kernels.search.state.state import State
 
 
-@routine_if(lambda rules: not rules.fixed_quantities)
+@routine_if(lambda rules: rules.orders or not rules.fixed_quantities)
 def serve_a_cluster(state: State) -> bool:
     step, random, pools = state.step, state.random, state.insertions.pools
     site, step.period = below(random, len(state.roads.sites)), below(random, len(pools))

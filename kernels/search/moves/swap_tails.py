@@ -5,6 +5,7 @@ from matheur.kernels.search.native.routines import routine
 from matheur.kernels.search.recreate.noise import draw_noise
 from matheur.kernels.search.recreate.step import recreate_and_total
 from matheur.kernels.search.routes.exchanges import exchange_tails, reverse
+from matheur.kernels.search.routes.stops import first_of_stop, last_of_stop
 from matheur.kernels.search.ruin.centre import draw_centre, route_at_centre
 from matheur.kernels.search.ruin.misfits import pick_misfits
 from matheur.kernels.search.ruin.removal import begin_ruin, pick_strings, remove_picked
@@ -44,5 +45,6 @@ def _go_on_along(state: State, site: int, other: int) -> None:
     if state.rules.reversible and uniform(state.random) < 0.5:
         home = nodes[period, route_node(state, route)]
         reverse(state, period, home.next, home.previous)
-    exchange_tails(state, period, site, nodes[period, other].previous, NO_ROUTE)
+    before = nodes[period, first_of_stop(state, period, other)].previous
+    exchange_tails(state, period, last_of_stop(state, period, site), before, NO_ROUTE)
     pick_misfits(state, route, route_at_centre(state, site))

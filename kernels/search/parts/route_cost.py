@@ -2,7 +2,7 @@
 
 import math
 
-from matheur.kernels.jit import helper
+from matheur.kernels.jit import helper, inline
 from matheur.kernels.search.native.routines import call_at, routine_if
 from matheur.kernels.search.state.numbering import route_node
 from matheur.kernels.search.state.state import State
@@ -32,15 +32,21 @@ def _cost(state: State, period: int, route: int, site: int, after: int, detour: 
     parts, stops, node = state.parts, 0, route_node(state, route)
     while True:
         if node == after:
-            parts.route_sites[stops] = site
-            stops += 1
+            stops = _add_stop(state, stops, site)
         node = state.draft.nodes[period, node].next
         if node == route_node(state, route):
             break
-        parts.route_sites[stops] = state.roads.places[node]
-        stops += 1
+        stops = _add_stop(state, stops, state.roads.places[node])
     length = state.draft.routes[period, route].length + detour
     vehicle, load = state.vehicles.routes[route].vehicle, state.draft.loads[period, route, 0]
     cost = call_at(parts.calls.route_cost, parts, period, vehicle, stops, length, load)
     parts.calls.failed |= not math.isfinite(cost)
     return cost if math.isfinite(cost) else 0.0
+
+
+@inline
+def _add_stop(state: State, stops: int, site: int) -> int:
+    """List a site by its number in the instance, unless it continues a stop. Return the count."""
+    listed, address = state.parts.route_sites, state.roads.sites[site].address
+    listed[stops] = site if address < 0 else address
+    return stops + (stops == 0 or address < 0 or listed[stops - 1] != address)

@@ -15,9 +15,10 @@ from matheur.kernels.search.routes.days import NO_DAY, idle_day, unused_route
 from matheur.kernels.search.routes.legs import distance, distance_from
 from matheur.kernels.search.routes.loads import spare_volume
 from matheur.kernels.search.routes.roaming import added_length
+from matheur.kernels.search.routes.stops import begins_stop, has_mates
 from matheur.kernels.search.routes.usual_days import usual_day
 from matheur.kernels.search.state.draft import NO_ROUTE
-from matheur.kernels.search.state.numbering import is_visit, route_node
+from matheur.kernels.search.state.numbering import is_visit, route_node, visit_node
 from matheur.kernels.search.state.random_numbers import below
 from matheur.kernels.search.state.scratch import EVERY_PERIOD
 from matheur.kernels.search.state.state import State
@@ -37,6 +38,8 @@ def list_candidates(state: State, site: int, period: int) -> None:
     if rules.own_recreate and state.parts.pins[period, site] != NO_PIN:
         _add_pinned(state, request, state.parts.pins[period, site])
         return
+    if has_mates(state, site) and not _add_stops_of_mates(state, site, period):
+        return
     for vehicle in range(len(state.vehicles.types)):
         _add_idle_vehicle(state, request, vehicle)
     affordable = max(head.cutoff, 0.0) / head.least_toll if head.least_toll else np.inf
@@ -49,6 +52,22 @@ def list_candidates(state: State, site: int, period: int) -> None:
         _add_both_sides(state, request, state.insertions.picked[number])
     if rules.change_costs:
         _add_usual_day(state, site, period)
+
+
+@routine_if(lambda rules: rules.shared_stops)
+def _add_stops_of_mates(state: State, site: int, period: int) -> bool:
+    """Add the stops that a site can join, and return whether it may have another."""
+    own, stops = state.roads.sites[site], 0
+    mate = own.mate
+    while mate != site:
+        for rank in range(state.roads.sites[mate].most_visits):
+            visit = visit_node(state, mate, rank)
+            if begins_stop(state, period, visit):
+                lack = lack_of_room(state, period, state.draft.nodes[period, visit].route)
+                _list(state, visit, NO_ROUTE, -own.visit_cost, lack)
+                stops += 1
+        mate = state.roads.sites[mate].mate
+    return bool(stops < own.address_visits)
 
 
 @inline
@@ -147,8 +166,8 @@ def _order_matters(state: State) -> bool:
 def costs_are_known(state: State) -> bool:
     """Return whether a place costs just what its driving does."""
     rules = state.rules
-    has_more = rules.timed or rules.barred or rules.usual_vehicles
-    return not (has_more or rules.change_costs or rules.own_route_cost)
+    has_more = rules.timed or rules.barred or rules.usual_vehicles or rules.shared_stops
+    return not (has_more or rules.returns or rules.change_costs or rules.own_route_cost)
 
 
 @routine_if(lambda rules: rules.change_costs)

@@ -2,6 +2,7 @@
 
 from matheur.kernels.jit import inline
 from matheur.kernels.search.native.bundles import Record
+from matheur.kernels.search.routes.stops import least_drop
 from matheur.kernels.search.state.draft import OVERLOAD
 from matheur.kernels.search.state.scratch import ANY_VEHICLE
 from matheur.kernels.search.state.state import State
@@ -34,10 +35,11 @@ def admit(state: State, period: int, cost: float, spare: float, plant: int, visi
 @inline
 def describe(state: State, option: Record, site: int, period: int, after: int, behind: int) -> None:
     """Fill in all of an option for one visit, but for its cost and room."""
-    route = state.draft.nodes[period, after].route
-    option.least, option.plant = (
-        state.roads.sites[site].min_drop,
-        state.vehicles.routes[route].plant,
+    route, following = (
+        state.draft.nodes[period, after].route,
+        state.draft.nodes[period, after].following,
     )
+    option.least = least_drop(state, site, state.roads.places[after], following)
+    option.plant = state.vehicles.routes[route].plant
     option.weight = state.weights[period, state.vehicles.routes[route].day, OVERLOAD]
     option.after, option.behind, option.visits, option.vehicle = after, behind, 1, ANY_VEHICLE

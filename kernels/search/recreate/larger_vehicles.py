@@ -7,7 +7,7 @@ from matheur.kernels.search.native.bundles import Record
 from matheur.kernels.search.native.routines import routine_if
 from matheur.kernels.search.recreate.candidates import Request, detour
 from matheur.kernels.search.recreate.frontier import BEATEN, admit, describe
-from matheur.kernels.search.routes.loads import spare_volume_in
+from matheur.kernels.search.routes.loads import spare_after
 from matheur.kernels.search.routes.vehicle_types import cost_of_change, is_a_whole_day
 from matheur.kernels.search.state.draft import NO_ROUTE
 from matheur.kernels.search.state.state import State
@@ -31,9 +31,9 @@ def _add_types(state: State, request: Request, place: Record, ample: float) -> N
     (site, period), after = request, place.after
     route = state.draft.nodes[period, after].route
     owner, way = state.vehicles.routes[route], detour(state, request, after)
-    before = spare_volume_in(state, period, route, owner.vehicle)
+    before = spare_after(state, period, site, after, owner.vehicle)
     for vehicle in range(len(state.vehicles.types)):
-        spare = min(spare_volume_in(state, period, route, vehicle), ample)
+        spare = min(spare_after(state, period, site, after, vehicle), ample)
         if spare <= before or not state.vehicles.allowed[site, vehicle]:
             continue
         cost = place.cost + cost_of_change(state, period, route, vehicle, way)

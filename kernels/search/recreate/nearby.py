@@ -24,7 +24,8 @@ def pick_nearby(state: State, site: int, period: int, least: float) -> int:
     for index in range(
         min(touched.head.length, state.settings.touched_routes) * state.step.reroutes
     ):
-        count = pick_plant(state, period, touched.entries[index].number, least, count)
+        if touched.entries[index].period == period:
+            count = pick_plant(state, period, touched.entries[index].number, least, count)
     return count
 
 

@@ -10,6 +10,8 @@ from matheur.kernels.search.state.scratch import ANY_VEHICLE, NO_PERIOD
 from matheur.kernels.search.state.state import State
 
 ALMOST_FREE = 0.98  # a discount
+# A detour may pay only for several orders together, so some steps overrate the carriers' prices.
+_RELUCTANT_SHARE, _MOST_RELUCTANCE = 0.5, 2.0
 
 
 @routine
@@ -24,6 +26,8 @@ def draw_noise(state: State) -> None:
     step.resizes = state.rules.mixed_fleet and uniform(random) < settings.resize_share
     step.vehicle, step.expected_gain = ANY_VEHICLE, 0.0
     step.stocks_up = uniform(random) < settings.stock_up_share
+    is_reluctant = state.rules.unrouted_orders and uniform(random) < _RELUCTANT_SHARE
+    step.reluctance = _MOST_RELUCTANCE * uniform(random) if is_reluctant else 0.0
 
 
 @inline

@@ -18,11 +18,13 @@ from matheur.kernels.search.recreate.larger_vehicles import add_larger_vehicles
 from matheur.kernels.search.recreate.splits import combine_positions, keep_position
 from matheur.kernels.search.routes.barred import barred_cost
 from matheur.kernels.search.routes.clock import added_time_cost, raise_bounds
-from matheur.kernels.search.routes.loads import spare_volume
+from matheur.kernels.search.routes.loads import spare_after, spare_volume
+from matheur.kernels.search.routes.stops import may_follow
 from matheur.kernels.search.routes.usual_days import added_change_cost
 from matheur.kernels.search.routes.usual_vehicles import added_unusual_cost
 from matheur.kernels.search.state.changes import change_cost
 from matheur.kernels.search.state.draft import OVERLOAD
+from matheur.kernels.search.state.orders import is_order
 from matheur.kernels.search.state.scratch import EVERY_PERIOD
 from matheur.kernels.search.state.state import State
 
@@ -30,16 +32,23 @@ _NO_LIMIT = 1e100  # and not infinite, since it may be multiplied by 0
 
 
 @routine
-def find_options(state: State, site: int, period: int, ample: float) -> None:
-    """List a period's options for a site that has no use for more room than `ample`."""
+def find_options(state: State, site: int, period: int, ample: float, most: float) -> None:
+    """List a period's options for a site that has no use for more room than `ample`.
+
+    Those that cost `most` or more may be left out.
+    """
     found, head, request = state.insertions, state.insertions.head, Request(site, period)
-    _begin(state, site, period, ample)
+    factor, surcharge = _bias(state, site, period)
+    cutoff = min(
+        state.step.allowance, (most - surcharge) / factor - state.roads.sites[site].visit_cost
+    )
+    _begin(state, site, period, ample, cutoff)
     list_candidates(state, site, period)
     if state.rules.windows:
         raise_bounds(state, period, site, head.count)
     if not costs_are_known(state):
         _put_cheapest_last(state, head.count)
-    head.cutoff = state.step.allowance
+    head.cutoff = cutoff
     for number in range(head.count - 1, -1, -1):
         candidate = found.candidates[number]
         if candidate.bound < head.cutoff and not _is_hopeless(state, period, candidate, ample):
@@ -50,17 +59,21 @@ def find_options(state: State, site: int, period: int, ample: float) -> None:
         combine_positions(state, site, period, state.step.reroutes)
     elif state.step.resizes:
         add_larger_vehicles(state, site, period, ample)
-    _adjust_costs(state, site, period)
+    for rank in range(found.counts[period]):
+        option = found.options[period, rank]
+        option.cost += option.visits * state.roads.sites[site].visit_cost
+        option.cost = factor * option.cost + surcharge
 
 
 @inline
-def _begin(state: State, site: int, period: int, ample: float) -> None:
+def _begin(state: State, site: int, period: int, ample: float, cutoff: float) -> None:
     found, head, step = state.insertions, state.insertions.head, state.step
     found.counts[period] = found.position_counts[period] = head.count = 0
     head.most_visits = _most_visits(state, site) if state.rules.splits else 1
-    head.ample, head.cutoff = min(ample, _NO_LIMIT), step.allowance
+    head.ample, head.cutoff = min(ample, _NO_LIMIT), cutoff
     head.least_toll, head.most_toll = 0.0, _NO_LIMIT
-    if step.reroutes and head.most_visits == 1 and not step.resizes:  # what lacks is overload
+    is_fixed = step.reroutes or is_order(state, site)
+    if is_fixed and head.most_visits == 1 and not step.resizes:  # what lacks is overload
         head.least_toll = state.penalties[OVERLOAD].felt
         head.most_toll = head.least_toll * state.control.heaviest_weight
 
@@ -103,6 +116,8 @@ def _full_cost(state: State, request: Request, candidate: Record, cutoff: float)
     """Add to a place's cost of driving what the other rules ask, until it passes the cutoff."""
     rules, site, period, after = state.rules, request.site, request.period, candidate.after
     cost: float = candidate.cost
+    if rules.shared_stops and not may_follow(state, period, site, after):
+        return np.inf
     if rules.barred:
         cost += barred_cost(state, period, site, after, candidate.behind)
     if rules.usual_vehicles:
@@ -121,7 +136,8 @@ def _keep(state: State, request: Request, candidate: Record, cost: float, ample:
     """Keep a place unless another beats it, and lower the cutoff."""
     (site, period), after, head = request, candidate.after, state.insertions.head
     route = state.draft.nodes[period, after].route
-    spare = min(spare_volume(state, period, route), ample)
+    vehicle = state.vehicles.routes[route].vehicle
+    spare = min(spare_after(state, period, site, after, vehicle), ample)
     if state.rules.splits and head.most_visits > 1:
         keep_position(state, site, period, after, candidate.behind, cost, spare)
     else:
@@ -134,12 +150,9 @@ def _keep(state: State, request: Request, candidate: Record, cost: float, ample:
 
 
 @inline
-def _adjust_costs(state: State, site: int, period: int) -> None:
-    """Add the cost of the stops themselves, and the step's discount or surcharge."""
-    step, visit_cost = state.step, state.roads.sites[site].visit_cost
+def _bias(state: State, site: int, period: int) -> tuple[float, float]:
+    """Return the step's factor on the cost of a period's visits, and what is added to that."""
+    step = state.step
     factor = 1 - step.discount if step.favoured in (period, EVERY_PERIOD) else 1.0
     surcharge = step.surcharge if step.period == period else 0.0
-    surcharge += change_cost(state, site, period)
-    for rank in range(state.insertions.counts[period]):
-        option = state.insertions.options[period, rank]
-        option.cost = factor * (option.cost + option.visits * visit_cost) + surcharge
+    return factor, surcharge + change_cost(state, site, period)

@@ -28,6 +28,7 @@ from matheur.kernels.search.recreate.paths import (
 from matheur.kernels.search.recreate.splits import spare_of_positions
 from matheur.kernels.search.recreate.visits import take_option
 from matheur.kernels.search.reserves.loading import risk_after_visit, risk_without_visit
+from matheur.kernels.search.routes.loads import peak_load
 from matheur.kernels.search.state.amounts import set_amount, sum_between
 from matheur.kernels.search.state.changes import reward_for_keeping
 from matheur.kernels.search.state.draft import OVERLOAD, PLANT_LIMITS
@@ -146,7 +147,7 @@ def _set_spare(state: State, period: int, rank: int) -> float:
             route = state.draft.nodes[period, option.after].route
             vehicle = state.vehicles.routes[route].vehicle
             vehicle = vehicle if option.vehicle == ANY_VEHICLE else option.vehicle
-            load = state.draft.loads[period, route, dimension]
+            load = peak_load(state, period, route, dimension)
             spare[dimension] = max(state.vehicles.capacity[vehicle, dimension] - load, 0.0)
     return float(spare[0])
 

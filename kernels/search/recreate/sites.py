@@ -8,6 +8,7 @@ from matheur.kernels.search.native.routines import call_at, routine
 from matheur.kernels.search.production.prices import look_ahead
 from matheur.kernels.search.recreate.candidates import NO_PIN
 from matheur.kernels.search.recreate.options import find_options
+from matheur.kernels.search.recreate.orders import plan_order
 from matheur.kernels.search.recreate.several_items import plan_several_items
 from matheur.kernels.search.recreate.single_item import plan_single_item
 from matheur.kernels.search.recreate.visits import take_option
@@ -15,6 +16,7 @@ from matheur.kernels.search.routes.exchanges import two_opt
 from matheur.kernels.search.routes.usual_days import NEW_VISIT, usual_day
 from matheur.kernels.search.state.amounts import load_of_visit
 from matheur.kernels.search.state.draft import NO_ROUTE, OVERLOAD
+from matheur.kernels.search.state.orders import is_order
 from matheur.kernels.search.state.state import State
 
 
@@ -54,7 +56,9 @@ def plan_site(state: State, index: int, keep: bool) -> float:
     The cost is infinite if there are none.
     """
     removal = state.ruin.removals[index]
-    if state.step.reroutes:
+    if is_order(state, removal.site):
+        cost = plan_order(state, index, keep)
+    elif state.step.reroutes:
         cost = _reroute(state, removal.site, removal.first, keep)
     else:
         _survey(state, removal)
@@ -74,7 +78,7 @@ def _reroute(state: State, site: int, period: int, keep: bool) -> float:
     for dimension in range(1, len(found.volume_per_load)):
         load = load_of_visit(state, site, period, dimension)
         found.volume_per_load[dimension] = volume / load if load > 0 else 0.0
-    find_options(state, site, period, volume)
+    find_options(state, site, period, volume, np.inf)
     lowest, best = np.inf, 0
     for rank in range(found.counts[period]):
         option = found.options[period, rank]
@@ -96,7 +100,7 @@ def _survey(state: State, removal: Record) -> None:
     for period in range(removal.first, removal.end):
         found.counts[period] = 0
         if stocks.calendar[site, period].open:
-            find_options(state, site, period, stocks.calendar[site, period].ample_volume)
+            find_options(state, site, period, stocks.calendar[site, period].ample_volume, np.inf)
     for entry in range(stocks.item_counts[site]):
         look_ahead(state, site, stocks.item_lists[site, entry], removal.first, removal.end)
 

@@ -21,6 +21,7 @@ from matheur.kernels.search.recreate.packing import (
 )
 from matheur.kernels.search.routes.loads import spare_load
 from matheur.kernels.search.routes.rings import link, unlink
+from matheur.kernels.search.routes.stops import continues_stop, has_mates, stops_at_address
 from matheur.kernels.search.state.amounts import set_amount
 from matheur.kernels.search.state.draft import NO_ROUTE, OVERLOAD, PLANT_LIMITS
 from matheur.kernels.search.state.numbering import visit_node
@@ -200,7 +201,27 @@ def _grow(state: State, site: int, period: int, last: int, number: int) -> int:
         if owners[route_of(state, period, found.positions[period, other])].day == owner.day:
             found.uses[other] = max(found.uses[other], _SAME_DAY)
     found.uses[number], found.head.shares = _TAKEN, share + 1
+    if has_mates(state, site):
+        _keep_within_visits(state, site, period)
     return int(share)
+
+
+@inline
+def _keep_within_visits(state: State, site: int, period: int) -> None:
+    """Once a chain has begun all the stops that are left to an address, it can only join others."""
+    found, stops = state.insertions, stops_at_address(state, period, site, NO_ROUTE)[0]
+    for number in range(found.position_counts[period]):
+        stops += found.uses[number] == _TAKEN and not _joins(state, site, period, number)
+    for number in range(found.position_counts[period]):
+        is_full = stops >= state.roads.sites[site].address_visits
+        if is_full and not _joins(state, site, period, number):
+            found.uses[number] = _TAKEN
+
+
+@inline
+def _joins(state: State, site: int, period: int, number: int) -> bool:
+    origin = state.roads.places[state.insertions.positions[period, number].after]
+    return continues_stop(state, origin, site)
 
 
 @inline

@@ -24,6 +24,23 @@ def continues_stop(state: State, origin: int, site: int) -> bool:
 
 
 @inline
+def begins_stop(state: State, period: int, visit: int) -> bool:
+    node, site = state.draft.nodes[period, visit], state.roads.places[visit]
+    return bool(node.route != NO_ROUTE and not continues_stop(state, node.preceding, site))
+
+
+@inline
+def least_drop(state: State, site: int, preceding: int, following: int) -> float:
+    """Return the `min_drop` of a visit between two places. A stop with an order is free of it.
+
+    Split deliveries keep theirs, since they are packed before they are placed.
+    """
+    own = state.roads.sites[site]
+    is_free = continues_stop(state, preceding, site) or continues_stop(state, site, following)
+    return 0.0 if is_free and own.most_visits == 1 else float(own.min_drop)
+
+
+@inline
 def count_join(state: State, period: int, route: int, origin: int, site: int, sign: int) -> None:
     """Add a leg to its route's sums, or take it off, if it lies within a stop."""
     if continues_stop(state, origin, site):
@@ -38,9 +55,9 @@ def stops_at_address(state: State, period: int, site: int, route: int) -> tuple[
     mate, stops, own = site, 0, 0
     while True:
         for rank in range(state.roads.sites[mate].most_visits):
-            node = state.draft.nodes[period, visit_node(state, mate, rank)]
-            if node.route != NO_ROUTE and not continues_stop(state, node.preceding, mate):
-                stops, own = stops + 1, own + (node.route == route)
+            visit = visit_node(state, mate, rank)
+            if begins_stop(state, period, visit):
+                stops, own = stops + 1, own + (state.draft.nodes[period, visit].route == route)
         mate = state.roads.sites[mate].mate
         if mate == site:
             return stops, own

@@ -8,7 +8,7 @@ from matheur.kernels.search.routes.barred import may_take_over
 from matheur.kernels.search.routes.clock import fits_shift, overtime_cost
 from matheur.kernels.search.routes.days import NO_DAY, idle_day, route_from
 from matheur.kernels.search.routes.exchanges import exchange_tails
-from matheur.kernels.search.routes.loads import overload
+from matheur.kernels.search.routes.loads import overload, peak_load
 from matheur.kernels.search.routes.usual_vehicles import unusual_cost
 from matheur.kernels.search.state.amounts import excess
 from matheur.kernels.search.state.draft import NO_ROUTE, OVERLOAD
@@ -79,7 +79,7 @@ def _cheapest_type(state: State, period: int, route: int) -> int:
     for vehicle in range(len(state.vehicles.types)):
         cost = 0.0
         for dimension in range(state.draft.loads.shape[2]):
-            load = state.draft.loads[period, route, dimension]
+            load = peak_load(state, period, route, dimension)
             cost += price * excess(load, state.vehicles.capacity[vehicle, dimension])
         cost += cost_of_change(state, period, route, vehicle, 0.0)
         if cost < lowest and vehicle != owner.vehicle:

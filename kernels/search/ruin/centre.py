@@ -7,7 +7,9 @@ from matheur.kernels.search.native.routines import routine
 from matheur.kernels.search.penalties import is_broken, is_valid
 from matheur.kernels.search.routes.totals import breaks_a_rule
 from matheur.kernels.search.state.draft import LATENESS, NO_ROUTE
+from matheur.kernels.search.state.orders import is_order, period_of
 from matheur.kernels.search.state.random_numbers import below, uniform
+from matheur.kernels.search.state.scratch import NO_PERIOD
 from matheur.kernels.search.state.state import State
 
 _PERIOD_TRIES, _MOST_BREACH_TRIES = 12, 300
@@ -28,6 +30,11 @@ def draw_centre(state: State) -> int:
             return site
     state.control.swept += _SWEEP_PACE
     site = int(state.roads.sweep[int(state.control.swept + _BROOM * uniform(state.random)) % sites])
+    if is_order(state, site):
+        terms, period = state.orders.terms[site], period_of(state, site)
+        drawn = terms.first + below(state.random, terms.end - terms.first)
+        state.step.period = drawn if period == NO_PERIOD else period
+        return site
     for _ in range(_PERIOD_TRIES):
         state.step.period = below(state.random, periods)
         if route_at_centre(state, site) != NO_ROUTE:

@@ -10,8 +10,10 @@ from matheur.kernels.search.recreate.splits import gather_visits
 from matheur.kernels.search.routes.rings import unlink
 from matheur.kernels.search.ruin.centre import route_at_centre
 from matheur.kernels.search.ruin.operators import strings
+from matheur.kernels.search.ruin.orders import complete_ruin
 from matheur.kernels.search.state.draft import NO_ROUTE
 from matheur.kernels.search.state.numbering import route_node
+from matheur.kernels.search.state.orders import is_order, moves_orders, refund_order
 from matheur.kernels.search.state.random_numbers import below, uniform
 from matheur.kernels.search.state.scratch import EVERY_PERIOD
 from matheur.kernels.search.state.state import State
@@ -28,9 +30,9 @@ def begin_ruin(state: State, site: int) -> int:
     settings, step, head = state.settings, state.step, state.ruin.head
     is_routed = route_at_centre(state, site) != NO_ROUTE
     step.reroutes = is_routed and uniform(state.random) < settings.reroute_share
+    head.only_in = step.period if step.reroutes else EVERY_PERIOD
     step.reroutes |= state.rules.fixed_quantities
     head.number, head.length, head.open = head.number + 1, 0, True
-    head.only_in = step.period if step.reroutes else EVERY_PERIOD
     most = settings.most_rerouted if step.reroutes else settings.most_removed
     draw = uniform(state.random)
     return 1 + int(most * draw * math.sqrt(draw))  # few are likelier
@@ -57,19 +59,31 @@ def remove_picked(state: State, shuffle: bool) -> None:
     ruin, step = state.ruin, state.step
     first, end = (step.period, step.period + 1) if step.reroutes else _window(state)
     takes_next_visit = not step.reroutes and uniform(state.random) < state.settings.stretch_share
+    if state.rules.orders:
+        complete_ruin(state, first, end)
     ruin.head.open = False
     if shuffle:
         _shuffle(state)
     for index in range(ruin.head.length):
         removal = ruin.removals[index]
         removal.first, removal.end = first, end
-        if not step.reroutes:
+        if is_order(state, removal.site) and moves_orders(state):
+            terms = state.orders.terms[removal.site]
+            removal.first, removal.end = terms.first, terms.end
+        elif not step.reroutes:
             _stretch(state, removal, takes_next_visit)
         for period in range(removal.first, removal.end):
-            if state.draft.nodes[period, removal.site].route != NO_ROUTE:
-                unlink(state, period, removal.site)
-                if state.rules.splits and state.roads.sites[removal.site].most_visits > 1:
-                    gather_visits(state, period, removal.site)
+            _remove_visits(state, removal.site, period)
+
+
+@inline
+def _remove_visits(state: State, site: int, period: int) -> None:
+    if state.draft.nodes[period, site].route != NO_ROUTE:
+        unlink(state, period, site)
+        if state.rules.splits and state.roads.sites[site].most_visits > 1:
+            gather_visits(state, period, site)
+    elif state.rules.unrouted_orders and is_order(state, site):
+        refund_order(state, site, period)
 
 
 @inline

@@ -9,7 +9,11 @@ from functools import partial
 import numpy as np
 
 from matheur.errors import InputError
-from matheur.kernels.model.basic_relaxation import basic_relaxation, keeps_its_routes
+from matheur.kernels.model.basic_relaxation import (
+    basic_relaxation,
+    keeps_its_routes,
+    without_orders,
+)
 from matheur.kernels.model.legs import is_vast
 from matheur.kernels.model.solution import Solution
 from matheur.lp.exact.bounds.counting import counting_bound
@@ -74,8 +78,9 @@ class Prover:
         self._run = run if shares_plans else replace(run, ledger=ProofsOnly(run.ledger))
         self._record = partial(record_bound, run)
         # Only the flow bound knows more than the basic rules.
-        self._basic = problem = basic_relaxation(run.problem)
-        with_roads = run.problem if is_vast(problem.distance) else problem
+        stocks = without_orders(run.problem)
+        self._basic = problem = basic_relaxation(stocks)
+        with_roads = stocks if is_vast(problem.distance) else problem
         self._lengths, edges = length_bounds(with_roads), edge_count(problem)
         self._record(counting_bound(problem, self._lengths))
 
@@ -99,12 +104,12 @@ class Prover:
         self._tree_is_quick = figures <= _FEW_FIGURES
         self._tree: Tree | None = None
 
-        shape = shape_of(run.problem, by_period=False)
+        shape = shape_of(stocks, by_period=False)
         flow_fits = shape.entries * BYTES_PER_ENTRY <= self._memory / 2
         flow = flow_fits and shape.steps(*_LEAST_FLOW) <= self._steps
         flow &= bool(run.problem.sites.open.any() and run.problem.fleet.count.any())
         flow &= not (small and (options.formulation or options.without))  # a study of the tree
-        self._flow = FlowBound(run.problem, self._memory / 2, self._record) if flow else None
+        self._flow = FlowBound(stocks, self._memory / 2, self._record) if flow else None
         few_lots = math.prod(problem.shape[1:]) <= _MOST_POOLED_FIGURES
         self._wants_pools = few_lots and not (flow or small)
         if not (flow or self._wants_tree):

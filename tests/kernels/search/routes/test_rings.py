@@ -75,7 +75,7 @@ def test_the_options_are_the_places_that_no_other_beats(shuffled):
     state, routes, _ = shuffled
     site, distance = routes[0].pop(), state.roads.distance
     unlink(state, 0, site)
-    find_options(state, site, 0, 40.0)
+    find_options(state, site, 0, 40.0, float("inf"))
     places = []
     for route, load in zip(routes, state.draft.loads[0, :, 0], strict=True):
         tours = ([*route[:at], site, *route[at:]] for at in range(len(route) + 1))
