@@ -43,7 +43,7 @@ class Changes:
         added: The visits that only the new plan makes.
         dropped: The visits that only the start makes, to sites that the instance still has.
         other_vehicle: The kept visits that another vehicle makes.
-        other_quantity: The kept visits that move other quantities.
+        other_quantity: The kept visits that move other quantities, or serve other orders.
         lots: How many lots are new, gone, or of another size.
         cost: What `change_cost` charges, or None without it.
         other_order: The visits that keep their vehicle, but follow one that they came before.
@@ -98,6 +98,7 @@ class Changes:
         if self.reordered:
             named = [f"{name} in period {period}" for period, name in self.reordered]
             said.append(f"The stops come in another order for {listed(named)}.")
+            said.append("To keep a vehicle's day as it is, mark its route as locked in the start.")
         if self.lots:
             said.append(f"It changes {counted(self.lots, 'lot')}.")
         return " ".join(said)
@@ -122,6 +123,7 @@ def services(plan: Plan) -> dict[Visit, Service]:
             service.position = position
             for item, quantity in stop.quantities.items():
                 service.loads[item] += quantity
+            service.loads.update((("order", name), 1.0) for name in stop.orders)
     for trip in (trip for trip in plan.shipments if trip.count):
         service = found[Visit(trip.period, trip.centre)]
         service.vehicles.add((trip.truck, trip.plant))

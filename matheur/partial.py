@@ -24,18 +24,21 @@ class Unserved(NamedTuple):
 
 @dataclass(frozen=True)
 class PartialPlan:
-    """A plan that can be driven and made, but that lets stock at some sites run too low.
+    """A plan that can be driven and made, but that lets stock run too low or leaves orders out.
 
     Attributes:
         plan: It keeps every rule of the routes and plants, and overfills no site. Its
             `reasons` say that it is partial.
-        unserved: The demand that it loses, apart from that which has a `shortage_cost`.
+        unserved: The demand that it loses, apart from that which has a `shortage_cost`. It
+            includes the goods of `orders`, in the periods when they are due.
         instance: What it is a plan for.
+        orders: The ids of the orders that are due, and that it does not deliver.
     """
 
     plan: Plan = field(repr=False)
     unserved: tuple[Unserved, ...]
     instance: Instance = field(repr=False)
+    orders: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, instance: Instance, plan: Plan) -> "PartialPlan":
@@ -47,7 +50,15 @@ class PartialPlan:
             for period, lost in enumerate(sales.lost, start=1)
             if lost > _NOISE
         ]
-        bare = cls(plan, tuple(sorted(unserved)), instance)
+        served, periods = plan.served_orders(), instance.periods
+        orders = [o for o in instance.orders if o.id not in served and o.is_due_in(periods)]
+        unserved += [
+            Unserved(order.last_of(periods), order.site, item, quantity)
+            for order in orders
+            for item, quantity in order.goods(instance.item_ids).items()
+            if quantity
+        ]
+        bare = cls(plan, tuple(sorted(unserved)), instance, tuple(order.id for order in orders))
         return replace(bare, plan=Plan(**plan.decisions(), reasons=[str(bare)]))
 
     @property
@@ -61,8 +72,11 @@ class PartialPlan:
 
     def __str__(self) -> str:
         lead = "A partial plan keeps every rule of the routes and plants"
+        names = listed([f'"{name}"' for name in self.orders])
+        orders = f" It leaves out {counted(len(self.orders), 'order')}: {names}." if names else ""
         if not self.unserved:
-            return f"{lead}. It serves all demand, but not every site's stock keeps its limits."
+            stocks = " It serves all demand, but not every site's stock keeps its limits."
+            return f"{lead}.{orders or stocks}"
         by_site = dict[str, float]()
         for entry in self.unserved:
             by_site[entry.site] = by_site.get(entry.site, 0.0) + entry.quantity
@@ -70,5 +84,5 @@ class PartialPlan:
         sites = listed([f'{amount(quantity)} at "{site}"' for site, quantity in worst])
         return (
             f"{lead}, and leaves a demand of {amount(self.unserved_quantity)} unserved at"
-            f" {counted(len(worst), 'site')}: {sites}."
+            f" {counted(len(worst), 'site')}: {sites}.{orders}"
         )

@@ -1,7 +1,7 @@
 """A plan: the decisions, and what its author states about them."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from itertools import count
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -90,6 +90,20 @@ class Stop(_Timed):
     arrives: _Time = None
     begins: _Time = None
 
+    @property
+    def is_empty(self) -> bool:
+        """Whether it moves nothing, and serves no order."""
+        return not (self.orders or any(self.quantities.values()))
+
+    def without(self, orders: Collection[str] = (), items: Collection[str] = ()) -> "Stop | None":
+        """Return the stop without some orders and items, or None if these were all that it had."""
+        quantities = {item: q for item, q in self.quantities.items() if item not in items}
+        left = tuple(name for name in self.orders if name not in orders)
+        if len(quantities) == len(self.quantities) and left == self.orders:
+            return self
+        stop = self.replace(quantities=quantities, orders=left)
+        return None if stop.is_empty else stop
+
     @model_validator(mode="before")
     @classmethod
     def _orders_need_no_quantities(cls, fields: object) -> object:
@@ -119,6 +133,15 @@ class Route(_Timed):
 
     def with_stops(self, stops: Iterable[Stop]) -> "Route":
         return self.model_copy(update={"stops": tuple(stops)})
+
+    def thinned(self, left_of: Callable[[Stop], Stop | None]) -> "Route":
+        """Return the route with what is left of each stop. The breaks of one that goes pass on."""
+        stops, breaks = [], 0
+        for stop in self.stops:
+            if (left := left_of(stop)) is not None:
+                stops.append(left.replace(breaks=left.breaks + breaks) if breaks else left)
+            breaks = breaks + stop.breaks if left is None else 0
+        return (self.replace(breaks=self.breaks + breaks) if breaks else self).with_stops(stops)
 
 
 class Shipment(_PlanRecord):
@@ -261,6 +284,22 @@ class Plan(_Timed):
             return next(number for number in numbers[kind] if (*kind, number) not in taken)
 
         return [(route.number or free_number(route), day) for route, day in firsts]
+
+    def without(self, orders: Collection[str]) -> "Plan":
+        """Return the plan without some orders, and the stops and routes that these leave empty."""
+        routes = (route.thinned(lambda stop: stop.without(orders)) for route in self.routes)
+        carrier = tuple(sent for sent in self.carrier if sent.order not in orders)
+        left = {"routes": tuple(route for route in routes if route.stops), "carrier": carrier}
+        return self.model_copy(update=left)
+
+    def locked_days(self) -> list[list[int]]:
+        """Return those of `days` that have a locked route."""
+        return [day for day in self.days() if any(self.routes[n].locked for n in day)]
+
+    def served_orders(self) -> set[str]:
+        """Return the ids of the orders that its stops or carriers deliver."""
+        stops = (stop for route in self.routes for stop in route.stops)
+        return {name for stop in stops for name in stop.orders} | {c.order for c in self.carrier}
 
     def decisions(self) -> dict[str, Sequence[Decision]]:
         return {key: getattr(self, key) for key in _DECISIONS}

@@ -154,6 +154,7 @@ class Result:
             "changes": self.changes and _plain(self.changes),
             "reasons": list(self.reasons),
             "unserved": partial and [entry._asdict() for entry in partial.unserved],
+            "unserved_orders": partial and list(partial.orders),
             "ended_by": self.ended_by,
             "seconds": self.seconds,
             "notes": [note.as_dict() for note in (*said_of_rounding(self.instance), *self.notes)],

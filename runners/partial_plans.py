@@ -35,6 +35,6 @@ def with_partial_plan(result: Result, start: Plan | None, search: Solve | None) 
         lenient = eased(instance, price_of_a_lost_sale(instance))
         plans.insert(0, search(started, lenient, own, start or next(iter(plans), None)).plan)
     found = [PartialPlan.of(instance, plan) for plan in plans if plan is not None]
-    best = min(found, key=lambda partial: round(partial.unserved_quantity, 6), default=None)
+    best = min(found, key=lambda p: (round(p.unserved_quantity, 6), len(p.orders)), default=None)
     seconds = time.monotonic() - started
     return replace(result, partial=best, seconds=seconds)

@@ -10,11 +10,14 @@ from contextlib import ExitStack
 from dataclasses import replace
 
 from matheur.errors import InputError
+from matheur.instance import Instance
 from matheur.methods.base.swappable import Parts
 from matheur.methods.base.useless_stops import without_useless_stops
 from matheur.options import Options, without_proofs
 from matheur.plan import Plan
 from matheur.replanning.freezing import Freeze
+from matheur.replanning.keeping import Kept
+from matheur.replanning.locks import Locks
 from matheur.replanning.look_ahead import LookAhead
 from matheur.result import Result
 from matheur.runners.kinds import kind_of
@@ -24,21 +27,39 @@ from matheur.runners.supervisor import SolveRequest, Supervisor
 _PATIENCE = 0.6  # of the time to search: without a plan by then, the added periods are given up
 _TO_CARRY_ON = 0.2  # of the budget, for the added periods after a start
 
+# The request to solve instead, and the way back from that one's result.
+Transformed = tuple[SolveRequest, Callable[[Result], Result]]
 
-def freezing(request: SolveRequest) -> tuple[SolveRequest, Callable[[Result], Result]]:
+
+def freezing(request: SolveRequest) -> Transformed:
     """Leave the methods only the periods after the frozen ones."""
     instance, periods = request.instance, request.options.freeze
     if not (request.start and periods):
         return request, lambda result: result
     # It can fall back on the start, which then meets no ledger.
     tidied, _ = without_useless_stops(instance, request.start, periods)
-    freeze = Freeze(instance, tidied, periods)
-    rest = request._replace(instance=freeze.rest, start=freeze.start, offset=freeze.offset)
-    return rest.showing(freeze.joined_plan), freeze.joined
+    return _around(Freeze(instance, tidied, periods), request)
 
 
-# Each returns the request to solve instead, and the way back from that one's result.
-_TRANSFORMS = [freezing]
+def locking(request: SolveRequest) -> Transformed:
+    """Leave the methods only what the start's locked days do not do."""
+    instance, start, changes = request.instance, request.start, request.change_cost
+    if not (start and isinstance(instance, Instance) and start.locked_days()):
+        return request, lambda result: result
+    if request.parts.route_cost:
+        raise InputError("route_cost: cannot be combined with a start that has locked routes")
+    locks = Locks(instance, start)
+    changes = changes and replace(changes, start=locks.rest_of(changes.start))
+    return _around(locks, request._replace(change_cost=changes, further_faults=locks.faults))
+
+
+def _around(kept: Kept, request: SolveRequest) -> Transformed:
+    offset = request.offset + kept.offset
+    rest = request._replace(instance=kept.rest, start=kept.start, offset=offset)
+    return rest.showing(kept.joined_plan), kept.joined
+
+
+_TRANSFORMS = [freezing, locking]
 
 
 class Pipeline:

@@ -15,6 +15,7 @@ from matheur.checker import check
 from matheur.checker.clock import with_times
 from matheur.checker.remarks import empty_ending, remarks
 from matheur.checker.verdict import Verdict
+from matheur.errors import InputError
 from matheur.explain.risks import unkept_reserves
 from matheur.formats import PathLike, kind_of_plan, save_plan
 from matheur.formats.overwriting import keep_last_good
@@ -160,7 +161,10 @@ def solve_since(
     request = SolveRequest(instance, options, parts, plan, held_back, change_cost, display)
     request = request.showing(functools.partial(_as_shown, instance))
     plain = Pipeline(request)
-    require_support(options.method, plain.request.instance)
+    try:
+        require_support(options.method, plain.request.instance)
+    except InputError as error:
+        raise error.within("with locked days") if plain.request.further_faults else error from None
 
     with PipelineRunner(started, signals) as solver:
         try:

@@ -18,7 +18,7 @@ from matheur.explain.routing import describe_nearest
 from matheur.instance import AnyInstance
 from matheur.lp.highs import SolverError
 from matheur.methods.base.budget import Budget
-from matheur.methods.base.ledger import Checked, Ledger
+from matheur.methods.base.ledger import Checked, Faults, Ledger
 from matheur.methods.base.run import Run
 from matheur.methods.base.swappable import Parts
 from matheur.notices import Notice
@@ -56,7 +56,8 @@ class SolveRequest(NamedTuple):
     display: Display
     share: float = 1.0
     patience: float = 1.0
-    offset: float = 0.0  # what the user's plan costs more, for its frozen periods
+    offset: float = 0.0  # what the user's plan costs more, for its frozen periods and locked days
+    further_faults: Faults | None = None  # of a valid plan, beside its locked days
 
     def showing(self, seen_as: Callable[[Plan], Plan]) -> Self:
         """Return the request whose `on_plan` gets each plan as `seen_as` turns it."""
@@ -77,6 +78,7 @@ class Supervisor:
         self._ledger = Ledger(
             request.instance, started, request.options.gap, self._kind.objective, request.offset
         )
+        self._ledger.further_faults = request.further_faults
         self._ledger.news = deque() if request.parts.on_plan else None
         self.workers = request.options.workers or cores()
         self._thread = threading.Thread(target=self._work, name="matheur")

@@ -60,6 +60,8 @@ class Sites(Stores):
     holding_cost: Annotated[Floats, Array("item period", 0.0)]  # 0 outside routing periods
     rate: Annotated[Floats, Array("item period", 0.0, np.add)]  # demand, or a supplier's supply
     variance: Annotated[Floats, Array("item period", 0.0)]  # of the demand
+    # What locked deliveries add to the stock, when it is checked against `storage` and `max_stock`.
+    room_taken: Annotated[Floats, Array("item period", 0.0, np.add)]
     min_stock: Annotated[Floats, Array("item", 0.0, np.add)]
     shortage_cost: Annotated[Floats, Array("item", np.inf)]  # infinite where no sale may be lost
     service_time: Annotated[Floats, Array("", 0.0, np.add)]

@@ -128,7 +128,7 @@ def _of_customers(problem: Problem) -> StockLimits:
     limited = problem.limited_periods  # before those, nothing can have been moved
     floor = np.maximum.accumulate(excess(sold + least_stock(problem), initial), axis=2)
     on_delivery = sites.open & problem.check_on_delivery
-    checked = idle_stock + sites.rate * on_delivery[:, None, :]
+    checked = idle_stock + sites.rate * on_delivery[:, None, :] + sites.room_taken
     most_volume = np.where(limited, sites.storage[:, None] - problem.size @ checked, 0.0)
     alone = np.where(limited, most_stock(problem)[:, :, None] - checked, 0.0)
     ceiling = np.minimum(alone, units_in(most_volume[:, None, :], size))

@@ -121,6 +121,7 @@ def _write_orders(instance: Instance, sites: Sites, has_plant: Flags) -> None:
     within = (first <= periods) & (periods <= last)
     sites.open[rows] &= within
     sites.rate[rows] = sites.goods[rows, :, None] * (periods == last)[:, None]
-    sites.omission_cost[rows] = np.where(last[:, 0] < len(periods), np.inf, 0.0)
+    omitted = np.array([instance.omission_cost(order) for order in orders], float)
+    sites.omission_cost[rows] = np.nan_to_num(omitted, nan=np.inf)
     price = np.array([order.carrier_cost for order in orders], float)[:, None]
     sites.carrier_cost[rows] = np.where(within & has_plant & ~np.isnan(price), price, np.inf)

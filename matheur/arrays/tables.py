@@ -56,6 +56,10 @@ def to_sites(instance: Instance) -> Sites:
         shelf_life=np.tile(_lives(instance, "shelf_life"), (len(sites), 1)),
     )
     _trim_pauses(table)
+    if taken := instance.restated.room_taken:
+        rows = {site.id: row for row, site in enumerate(sites)}
+        for (name, item), units in taken.items():
+            table.room_taken[rows[name], instance.item_ids.index(item)] = units
     return table
 
 

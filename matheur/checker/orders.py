@@ -30,8 +30,10 @@ def check_orders(instance: Instance, plan: Plan, audit: Audit) -> None:
     for consignment in plan.carrier:
         deliver(orders[consignment.order], consignment.period)
         _check_carrier(instance, orders[consignment.order], consignment, audit)
-    for order in instance.orders:
-        if not served[order.id] and order.is_due_in(instance.periods):
+    for order in (order for order in instance.orders if not served[order.id]):
+        if (cost := instance.omission_cost(order)) is not None:
+            audit.costs["shortage"] += cost
+        else:
             message = f"{order.title} is due, and is not delivered"
             audit.broken("order", order.site, order.last_of(instance.periods), 1, message)
     _check_sites_without_stock(instance, plan, audit)

@@ -1,7 +1,7 @@
 """Distances and travel times, worked out one leg at a time."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import cast
 
@@ -9,7 +9,7 @@ from matheur.instance.next_days import next_days
 from matheur.instance.records import Location
 from matheur.instance.restated import NextDays
 from matheur.instance.routing import Instance
-from matheur.plan import Route, Stop
+from matheur.plan import Route
 
 EARTH_RADIUS_KM = 6371.0
 _FLOAT_NOISE = 1e-9
@@ -45,18 +45,13 @@ class RoadMap:
             for n, route in enumerate(day)
         ]
 
-    def path(self, vehicle: str, stops: Iterable[Stop]) -> list[int]:
-        """Return the nodes of a route, from its vehicle's plant and back to it."""
-        home = self._home[vehicle]
-        return [home, *(self._of_site[stop.site] for stop in stops), home]
+    def round_trip(self, route: Route) -> list[int]:
+        """Return the nodes of a route by itself, from where it loads to its vehicle's plant."""
+        sites = (self._of_site[stop.site] for stop in route.stops)
+        return [self.plant_of(route), *sites, self._home[route.vehicle]]
 
     def legs(self, route: Route) -> list[tuple[int, int]]:
-        return list(pairwise(self.path(route.vehicle, route.stops)))
-
-    def leg_times(self, route: Route) -> list[float]:
-        """Return each leg's travel time. A missing road breaks a rule already, and takes none."""
-        times = (self.travel_time(start, end) for start, end in self.legs(route))
-        return [time if time < math.inf else 0.0 for time in times]
+        return list(pairwise(self.round_trip(route)))
 
     def distance(self, start: int, end: int) -> float:
         rule = self._instance.distance

@@ -163,7 +163,16 @@ class RoutingFields(Horizon):
     def takes_only_orders(self, site: Site) -> bool:
         """Return whether nothing may go into a site's stock, since it is there for its orders."""
         needs = site.demand, site.min_stock, site.final_stock
-        return bool(self.orders) and not any(differs(value, 0.0) for value in needs)
+        if not self.orders or site.id in self.restated.stocked:
+            return False
+        return not any(differs(value, 0.0) for value in needs)
+
+    def omission_cost(self, order: Order) -> float | None:
+        """Return what it costs not to deliver an order, or None if it must be delivered."""
+        if not order.is_due_in(self.periods):
+            return 0.0
+        price = self.restated.lost_order_price
+        return price and price * (sum(order.goods(self.item_ids).values()) or order.returns or 1.0)
 
     def plant_number(self, name: str | None) -> int:
         """Return the position of the plant that a vehicle type or a lot names.

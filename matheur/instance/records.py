@@ -606,7 +606,7 @@ class Vehicle(Scheduled):
         words="break_length break_duration rest_time rest_break rest_duration",
     )
     """How long a break takes. Without it, a plan has no breaks."""
-    break_after_driving: Amount | None = restriction(
+    break_after_driving: Annotated[Amount, Field(gt=0)] | None = restriction(
         None,
         Topic.CLOCK,
         TIME,
@@ -614,7 +614,7 @@ class Vehicle(Scheduled):
         eased=_DROP_BREAKS,
     )
     """The most travel time between two breaks, or a break and an end of the day."""
-    break_after_work: Amount | None = restriction(
+    break_after_work: Annotated[Amount, Field(gt=0)] | None = restriction(
         None,
         Topic.CLOCK,
         TIME,

@@ -1,6 +1,6 @@
 """An instance's values in the periods after its last, for look-ahead, rolling and simulation.
 
-A value repeats, unless its record has a schedule for it in `later`.
+A value repeats, unless its record has a schedule for it in `later`. No order does.
 """
 
 import math
@@ -9,10 +9,10 @@ from datetime import date, timedelta
 from functools import cache, cached_property
 from typing import Any, TypeVar
 
-from matheur.instance import AnyInstance
+from matheur.instance import AnyInstance, Instance
 from matheur.instance.dates import Weekday, continued, days_from, weekday, working_days_of
 from matheur.instance.keys import by_period_in
-from matheur.instance.records import Production, Site, Vehicle
+from matheur.instance.records import Location, Order, Production, Site, Vehicle
 from matheur.instance.schedules import Schedule, Scheduled
 from matheur.instance.values import by_period, for_item
 
@@ -21,6 +21,7 @@ _HOLD_VALUES_BY_PERIOD = "plants", "product", "sites", "fleet", "centres"
 _AXES = {key.name: key.by for kind in (Site, Vehicle, Production) for key in by_period_in(kind)}
 ONLY_ONCE = "incoming", "expiring"  # these are handed over, and do not repeat
 _DECIMALS = 9
+_TO_REOPEN = 62  # periods after the last, in which a closed place is expected to open
 MOST_LATER = 732  # periods after the last, in which a breakdown can be dated
 
 
@@ -156,6 +157,9 @@ def parts_over(
     for key in _HOLD_VALUES_BY_PERIOD:
         if part := (parts or {}).get(key) or getattr(instance, key, None):
             moved[key] = [*map(shift, part)] if isinstance(part, tuple | list) else shift(part)
+    if isinstance(instance, Instance) and instance.orders:
+        orders = (parts or {}).get("orders", instance.orders)
+        moved["orders"] = list(map(shift.order, orders))
     if instance.dates:
         moved["dates"] = shift.timeline.dates[over : over + periods]
         if instance.working_days or working_days_of(moved["dates"]) != shift.timeline.working_days:
@@ -191,6 +195,34 @@ class _Mover:
             changes["production"] = self(line)
         changes |= {key: self._once(v) for key in ONLY_ONCE if (v := getattr(record, key, None))}
         return record.replace(**changes, later=later or None) if changes else record
+
+    def order(self, order: Order) -> Order:
+        """Return an order with the same days. One that is overdue is due as soon as can be."""
+        first, last = order.first - self._over, order.last_of(self._instance.periods) - self._over
+        if last < 1:
+            return order.replace(first=None, last=self._first_open[order.site])
+        changes = {"first": max(first, 1)} if self._over and order.first > 1 else {}
+        if order.last is not None or last != max(self._periods, first):
+            changes["last"] = last
+        return order.replace(**changes) if changes else order
+
+    @cached_property
+    def _first_open(self) -> dict[str, int]:
+        """For each site with an overdue order, the first period when it and a plant are open."""
+        instance = self._instance
+        assert isinstance(instance, Instance)
+        timeline = timeline_of(instance, self._over + self._periods + _TO_REOPEN)
+
+        def open_in(place: Location) -> set[int]:
+            flags = closed_flags(place.closed, instance.periods)
+            later = timeline.extended(flags, place.schedule("closed"), 1)[self._over :]
+            return {period for period, is_closed in enumerate(later, start=1) if not is_closed}
+
+        can_load = set().union(*map(open_in, instance.plants))
+        wanted = {o.site for o in instance.orders if o.last_of(instance.periods) <= self._over}
+        return {
+            s.id: min(open_in(s) & can_load, default=1) for s in instance.sites if s.id in wanted
+        }
 
     def _once(self, value: Any) -> Any:
         if isinstance(value, dict):

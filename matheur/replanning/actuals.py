@@ -7,7 +7,7 @@ from matheur.checker.verdict import Violation, in_a_sentence
 from matheur.errors import HOW_TO_GO_ON, InputError, warn
 from matheur.instance import AnyInstance, Instance, TruckloadInstance
 from matheur.notices import Notice
-from matheur.plan import Plan
+from matheur.plan import Consignment, Lot, Plan, Route
 from matheur.replanning.handover import Counts
 from matheur.wording import MOST_NAMED, amount, counted, listed
 
@@ -23,6 +23,23 @@ def places_gone(instance: AnyInstance, plan: Plan) -> list[str]:
     served = [stop.site for route in plan.routes for stop in route.stops]
     served += [trip.centre for trip in plan.shipments]
     return [name for name in dict.fromkeys(served) if name not in known]
+
+
+def without_orders_gone(instance: AnyInstance, past: Plan) -> Plan:
+    """Leave out the orders that the instance has lost, since their goods are no longer known."""
+    if not isinstance(instance, Instance):
+        return past
+    if not (gone := past.served_orders() - {order.id for order in instance.orders}):
+        return past
+    if not all(plant.unlimited for plant in instance.plants):
+        names = listed([f'"{name}"' for name in sorted(gone)])
+        said = (
+            f"the instance lacks {counted(len(gone), 'order')} that the plan has delivered"
+            f" ({names}), so those goods count as never having left the plant; if they did, put"
+            " that back, or count the plant's stock for `--stock FILE`"
+        )
+        warn(Notice("past-names-gone", said), 4)
+    return past.without(gone)
 
 
 def as_it_was(instance: AnyInstance, plan: Plan, counts: Counts | None) -> AnyInstance:
@@ -51,6 +68,10 @@ def as_it_was(instance: AnyInstance, plan: Plan, counts: Counts | None) -> AnyIn
     # Gone plants make the lots that name them, and have all that the gone vehicles took.
     gone_plants = ({"id": name, "production": {}, "initial": held, **spot} for name in homes)
     changes["plants"] = [*(plant.replace(**spot) for plant in instance.plants), *gone_plants]
+    free: dict[str, Any] = {
+        "break_time": 1e-9
+    }  # a gone vehicle may have rested and loaded anywhere
+    free |= {} if instance.product else {"loads_at": [*(p.id for p in instance.plants), *homes]}
     return instance.replace(
         sites=[
             *(site.replace(**spot) for site in instance.sites),
@@ -59,8 +80,9 @@ def as_it_was(instance: AnyInstance, plan: Plan, counts: Counts | None) -> AnyIn
         items=[*instance.items, *({"id": name, "size": 0} for name in sorted(items))],
         fleet=[
             *(v.replace(max_duration=None, plant=v.plant or first) for v in instance.fleet),
-            *({"id": name, "plant": [*homes, first][0]} for name in sorted(vehicles)),
+            *({"id": name, "plant": [*homes, first][0], **free} for name in sorted(vehicles)),
         ],
+        restated=instance.restated._replace(stocked=frozenset(gone)),
         distance=None,
         travel_time=None,
         **changes,
@@ -70,8 +92,9 @@ def as_it_was(instance: AnyInstance, plan: Plan, counts: Counts | None) -> AnyIn
 def _plants_gone(
     instance: Instance, plan: Plan, vehicles: set[str], counts: Counts | None
 ) -> list[str]:
-    """Return the lost plants that the lots name, or else one for the lost `vehicles`."""
-    named = {lot.plant for lot in plan.production if lot.plant}
+    """Return the lost plants that a plan names, or else one for the lost `vehicles`."""
+    loadings: list[Lot | Route | Consignment] = [*plan.production, *plan.routes, *plan.carrier]
+    named = {entry.plant for entry in loadings if entry.plant}
     gone = sorted(named - {plant.id for plant in instance.plants})
     if gone or not vehicles or len(instance.plants) < 2:
         return gone
@@ -110,15 +133,15 @@ def require_lanes(instance: AnyInstance, past: Plan) -> None:
 def require_carried_out(faults: list[Violation], counts: Counts | None) -> None:
     """Refuse a plan that breaks rules. With counted stock those are history, and only warned of.
 
-    So is a fleet that has shrunk since, which changes no stock.
+    So is a fleet that has shrunk since, which changes no stock. An order that is left stays.
     """
-    if counts is None and any(fault.rule != "fleet" for fault in faults):
+    if counts is None and any(fault.rule not in ("fleet", "order") for fault in faults):
         said = [f"the plan cannot be carried out: {fault}" for fault in faults[:MOST_NAMED]]
         more = [f"it breaks {counted(len(faults) - len(said), 'more rule')}"] * (
             len(faults) > len(said)
         )
         raise InputError(*said, *more, f"if things went otherwise, {HOW_TO_GO_ON}")
-    if faults := [fault for fault in faults if not _is_counted(fault, counts or {})]:
+    if faults := [f for f in faults if f.rule != "order" and not _is_counted(f, counts or {})]:
         text = (
             f"the plan breaks {counted(len(faults), 'rule')} in the periods that are over: in"
             f" {in_a_sentence(faults[0])}; stock with no count is taken as planned, and as 0 where"

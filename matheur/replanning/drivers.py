@@ -8,6 +8,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 from itertools import count, pairwise
 
+from matheur.arrays.breaks import Breaks, with_breaks
 from matheur.checker.vehicles import DayChecker
 from matheur.instance import AnyInstance, Instance
 from matheur.instance.values import by_period
@@ -50,7 +51,9 @@ def with_usual_drivers(
         if [day.routes for day in days] != [day.routes for day in old[period]]
     }
     routes = tuple(next(anew[r.period]) if r.stops and r.period in anew else r for r in plan.routes)
-    return plan if routes == plan.routes else plan.model_copy(update={"routes": routes})
+    if routes == plan.routes:
+        return plan
+    return with_breaks(instance, plan.model_copy(update={"routes": routes}))
 
 
 def _days_by_period(plan: Plan) -> defaultdict[int, list[_Day]]:
@@ -64,7 +67,7 @@ def _days_by_period(plan: Plan) -> defaultdict[int, list[_Day]]:
 class _Roster:
     def __init__(self, instance: Instance, only_numbers: bool) -> None:
         self._instance, self._only_numbers = instance, only_numbers
-        self._cost = DayChecker(instance).cost
+        self._checker, self._breaks = DayChecker(instance), Breaks(instance)
         self._fleet = {vehicle.id: vehicle for vehicle in instance.fleet}
 
     def routes(self, old: list[_Day], new: list[_Day]) -> list[Route]:
@@ -129,6 +132,9 @@ class _Roster:
                 turned[position] = route.with_stops(route.stops[::-1])
                 if math.isclose(self._cost(turned), self._cost(day.routes)):
                     day.routes = turned
+
+    def _cost(self, day: list[Route]) -> float:
+        return self._checker.cost(self._breaks.placed(day))
 
     def _count(self, vehicle: str, period: int) -> float:
         periods = self._instance.routing_periods

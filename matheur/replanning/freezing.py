@@ -1,45 +1,38 @@
 """A solve that keeps the first periods of a plan.
 
-The methods get an ordinary instance, in which those periods are idle and the stock is what they
-leave. Its costs differ from the real ones by a constant, so its proofs carry over. Its periods
-keep their numbers, so its reasons do too.
+In the rest, those periods are idle and the stock is what they leave. Its periods keep their
+numbers, so its reasons do too.
 """
 
-import math
-from dataclasses import replace
 from itertools import product
 from typing import Any, TypeVar
 
 from matheur.checker import check
-from matheur.checker.roads import RoadMap
 from matheur.errors import HOW_TO_GO_ON, InputError
 from matheur.instance import AnyInstance, Instance, TruckloadInstance
 from matheur.instance.keys import TIME, by_period_in
 from matheur.instance.values import by_period, for_item
-from matheur.notices import Notice
 from matheur.plan import Lot, Plan
 from matheur.replanning.handover import Handover, spliced
-from matheur.result import Progress, Result
+from matheur.replanning.keeping import Kept, inherited, orders_left
 from matheur.validation import Record
 
 R = TypeVar("R", bound=Record)
 
 
-class Freeze:
-    """Splits a solve into the frozen periods and `rest`, and joins the results."""
-
+class Freeze(Kept):
     def __init__(self, instance: AnyInstance, plan: Plan, periods: int) -> None:
-        self._instance, self._plan, self._periods = instance, plan, periods
+        self.frozen = periods
         self._handover = handover = Handover(instance, plan, periods)
-        self._frozen = f"periods 1 to {periods}" if periods > 1 else "period 1"
+        frozen = f"periods 1 to {periods}" if periods > 1 else "period 1"
+        super().__init__(instance, plan, handover.verdict, f"the frozen {frozen}")
         if handover.faults:
             faults = "; ".join(map(str, handover.faults[:5]))
             raise InputError(
-                f"{self._frozen} cannot be frozen, as the plan breaks rules in {faults}",
+                f"{frozen} cannot be frozen, as the plan breaks rules in {faults}",
                 f"if things went otherwise, {HOW_TO_GO_ON}",
             )
         self._parts = handover.with_pending(handover.parts({}), instance.periods_of("period"))
-        self.rest: AnyInstance
         if isinstance(instance, TruckloadInstance):
             self.rest, set_ups = self._without_trucks(instance), []
         else:
@@ -59,7 +52,7 @@ class Freeze:
 
         changes = {}
         for key in by_period_in(type(record)):
-            value, last = getattr(record, key.name), idle_until.get(key.name, self._periods)
+            value, last = getattr(record, key.name), idle_until.get(key.name, self.frozen)
             if key.measure != TIME and (value is None or key.name in record.model_fields_set):
                 changes[key.name] = idle(value, self._instance.periods_of(key.by), last)
         if line := getattr(record, "production", None):
@@ -75,12 +68,14 @@ class Freeze:
         stops = ((r.period, s.site) for r in routes for s in r.stops if any(s.quantities.values()))
         # A site's reserve still covers the uncertainty since its last frozen delivery.
         last = {site: period for period, site in sorted(stops)}
+        served = self._handover.past.served_orders()
         return instance.replace(
             sites=[self._idle(site, demand_sd=last.get(site.id, 1) - 1) for site in parts["sites"]],
             plants=[plant if plant.unlimited else self._idle(plant) for plant in parts["plants"]],
             fleet=[self._idle(vehicle) for vehicle in instance.fleet],
             product=instance.product and self._idle(parts["product"]),
-            restated=instance.restated._replace(next_days=RoadMap(instance).next_days()),
+            orders=orders_left(instance, served, self.frozen + 1) or None,
+            restated=inherited(instance),
         )
 
     def _without_trucks(self, instance: TruckloadInstance) -> TruckloadInstance:
@@ -88,54 +83,14 @@ class Freeze:
         parts, plants = self._parts, []
         for plant in map(self._idle, parts["plants"]):
             supply = list(by_period(plant.supply, instance.periods))
-            if self._periods < instance.periods:
-                supply[self._periods] += plant.initial
-            least = plant.final_stock * (self._periods < instance.final_period)
+            if self.frozen < instance.periods:
+                supply[self.frozen] += plant.initial
+            least = plant.final_stock * (self.frozen < instance.final_period)
             plants.append(plant.replace(initial=0, supply=supply, final_stock=least))
         return instance.replace(plants=plants, centres=[*map(self._idle, parts["centres"])])
 
-    def joined(self, of_rest: Result) -> Result:
-        """Return the result for the whole instance."""
-        note = f"The status and bound hold among plans that keep the frozen {self._frozen}."
-        lead = f"No plan can follow the frozen {self._frozen}, which the amounts leave out."
-        whole = replace(
-            of_rest,
-            instance=self._instance,
-            bound=Progress(0.0, 0.0, of_rest.bound).plus(self.offset).bound,
-            history=tuple(point.plus(self.offset) for point in of_rest.history),
-            notes=(*of_rest.notes, Notice("proof-restricted", note)),
-            reasons=of_rest.reasons and (lead, *of_rest.reasons),
-            nearest=of_rest.nearest and self._after_the_frozen(of_rest.nearest),
-        )
-        plan = of_rest.plan and self._after_the_frozen(of_rest.plan)
-        verdict, of_start = plan and check(self._instance, plan), self._handover.verdict
-        cost = verdict.cost if verdict and verdict.feasible else math.inf
-        is_weighed = whole.comparison and cost < math.inf  # by the ledger, with its reserves
-        if of_start.feasible and of_start.cost < cost and not is_weighed:
-            # The tolerances of the rest are narrower, so its proofs need not cover this start.
-            plan, verdict = self._plan, of_start
-            whole = replace(whole, bound=None, history=(), reasons=(), nearest=None)
-        if not (plan and verdict and verdict.feasible):
-            return replace(whole, status="unknown", plan=None, cost=math.inf) if plan else whole
-        now = Progress(whole.seconds, verdict.cost, whole.bound and min(whole.bound, verdict.cost))
-        weighed = whole.comparison
-        return replace(
-            whole,
-            status=now.status,
-            cost=now.cost,
-            bound=now.bound,
-            plan=now.stated_in(plan, verdict.costs, self._periods),
-            history=(*whole.history, now),
-            comparison=weighed and weighed._replace(start_cost=weighed.start_cost + self.offset),
-        )
-
-    def joined_plan(self, of_rest: Plan) -> Plan:
-        """Return a plan of the free periods with the frozen ones before it."""
-        verdict = check(self._instance, plan := self._after_the_frozen(of_rest))
-        return Progress(0.0, verdict.cost, None).stated_in(plan, verdict.costs, self._periods)
-
-    def _after_the_frozen(self, rest: Plan) -> Plan:
-        return spliced(self._handover.past, rest, self._periods)
+    def whole(self, of_rest: Plan) -> Plan:
+        return spliced(self._handover.past, of_rest, self.frozen)
 
 
 def _kept_set_ups(rest: Instance) -> list[Lot]:

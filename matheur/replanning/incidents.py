@@ -5,6 +5,7 @@ Each is a name, with or without "@" and a period, a date, or a range of either: 
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 from matheur.errors import InputError, warn
@@ -14,7 +15,7 @@ from matheur.instance.schedules import Schedule
 from matheur.instance.timeline import MOST_LATER, Timeline, short_form, timeline_of
 from matheur.instance.values import by_period
 from matheur.notices import Notice
-from matheur.plan import Plan
+from matheur.plan import Plan, Stop
 from matheur.validation import suggestion
 from matheur.wording import listed
 
@@ -26,35 +27,44 @@ class _Delivery(NamedTuple):
     vehicle: str  # as on the drivers' sheets, if it was found under a vehicle's name
     position: int  # of its route or shipment in the plan
     site: str
+    order: str = ""  # if it was found under an order's name
 
 
 def without_missed(instance: AnyInstance, plan: Plan, over: int, missed: Names) -> Plan:
     """Return a plan without the stops or trucks that were missed in its first `over` periods.
 
-    A name is a site's or a centre's, or a vehicle's as on the drivers' sheets.
+    A name is a site's, an order's or a centre's, or a vehicle's as on the drivers' sheets.
     """
     if not (texts := _texts("missed", missed)):
         return plan
     made = _deliveries(plan, over)
-    names = {*made, *(place.id for place in instance.places)}
+    names = {*made, *(known.id for known in (*instance.places, *getattr(instance, "orders", ())))}
     calendar = _calendar(instance.dates or (), range(1, instance.periods + 1))
     undone: set[tuple[int, str]] = set()
+    orders: set[str] = set()
     for text in texts:
         name, periods = _parsed("missed", text, names, calendar)
         found = [entry for entry in made.get(name, ()) if not periods or entry.period in periods]
         _require_one_meaning(text, found, is_dated=periods is not None)
-        undone |= {(entry.position, entry.site) for entry in found}
-    routes = [
-        route.replace(stops=[stop for stop in route.stops if (position, stop.site) not in undone])
-        for position, route in enumerate(plan.routes)
-    ]
+        undone |= {(entry.position, entry.site) for entry in found if not entry.order}
+        orders |= {entry.order for entry in found if entry.order}
+
+    def left_of(position: int, stop: Stop) -> Stop | None:
+        return None if (position, stop.site) in undone else stop
+
+    routes = [route.thinned(partial(left_of, n)) for n, route in enumerate(plan.routes)]
     sent = [trip for n, trip in enumerate(plan.shipments) if (n, trip.centre) not in undone]
-    return Plan(production=plan.production, routes=[r for r in routes if r.stops], shipments=sent)
+    return Plan(**plan.decisions() | {"routes": routes, "shipments": sent}).without(orders)
 
 
 def _deliveries(plan: Plan, over: int) -> dict[str, list[_Delivery]]:
     """Return the deliveries of the first periods, under each name that they go by."""
     at_sites, by_vehicles = dict[str, list[_Delivery]](), dict[str, list[_Delivery]]()
+    orders = {
+        sent.order: [_Delivery(sent.period, "", 0, "", sent.order)]
+        for sent in plan.carrier
+        if sent.period <= over
+    }
     for number, day in plan.numbered_days():
         for position in (position for position in day if plan.routes[position].period <= over):
             route = plan.routes[position]
@@ -62,13 +72,14 @@ def _deliveries(plan: Plan, over: int) -> dict[str, list[_Delivery]]:
             for stop in route.stops:
                 delivery = _Delivery(route.period, vehicle, position, stop.site)
                 at_sites.setdefault(stop.site, []).append(delivery._replace(vehicle=""))
+                orders |= {name: [delivery._replace(order=name)] for name in stop.orders}
                 by_vehicles.setdefault(vehicle, []).append(delivery)
                 by_vehicles.setdefault(route.vehicle, []).append(delivery)
     for position, trip in enumerate(plan.shipments):
         if trip.period <= over:
             delivery = _Delivery(trip.period, "", position, trip.centre)
             at_sites.setdefault(trip.centre, []).append(delivery)
-    return by_vehicles | at_sites
+    return orders | by_vehicles | at_sites
 
 
 def _require_one_meaning(text: str, found: list[_Delivery], is_dated: bool) -> None:

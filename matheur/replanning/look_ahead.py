@@ -11,7 +11,6 @@ from matheur.checker import check
 from matheur.checker.roads import RoadMap
 from matheur.errors import InputError
 from matheur.instance import AnyInstance, Instance
-from matheur.instance.restated import Restated
 from matheur.notices import Notice
 from matheur.plan import Outlook, Plan
 from matheur.replanning.handover import decisions_in, spliced
@@ -36,6 +35,19 @@ def tops_up(instance: AnyInstance) -> bool:
     return all(plant.unlimited for plant in instance.plants)
 
 
+def _without_later_stocks(instance: AnyInstance) -> AnyInstance:
+    """A site that takes only its orders cannot stock up, so drop any demand that it has later."""
+    if not isinstance(instance, Instance) or not instance.orders:
+        return instance
+    sites = [
+        site.replace(later=[schedule for schedule in site.later if schedule.key != "demand"])
+        if site.later and instance.takes_only_orders(site)
+        else site
+        for site in instance.sites
+    ]
+    return instance.replace(sites=sites)
+
+
 class LookAhead:
     """Adds periods to an instance, which gives `longer`, and cuts them off its plans again."""
 
@@ -45,8 +57,10 @@ class LookAhead:
         self._periods = instance.periods + self._added
         try:
             due = RoadMap(instance).next_days() if isinstance(instance, Instance) else {}
-            restated = Restated(added_periods=self._added, next_days=FrozenDict(due))
-            self.longer = with_periods(instance, self._periods, look_ahead=None, restated=restated)
+            own = instance.restated._replace(added_periods=self._added, next_days=FrozenDict(due))
+            self.longer = with_periods(
+                _without_later_stocks(instance), self._periods, look_ahead=None, restated=own
+            )
         except InputError as error:
             raise error.within(f"look_ahead: with {periods:,} more periods") from None
 

@@ -19,7 +19,7 @@ from matheur.replanning.handover import (
 )
 from matheur.replanning.horizon import period_length
 from matheur.replanning.incidents import Names, with_breakdowns, without_missed
-from matheur.replanning.starts import sifted
+from matheur.replanning.starts import AN_ORDER, is_for, sifted
 from matheur.wording import listed
 
 
@@ -35,6 +35,7 @@ def roll_forward(
 ) -> AnyInstance:
     """Return the instance that is left once the first `periods` of `plan` are carried out.
 
+    The orders that were served are dropped, and one that is overdue is due as soon as can be.
     `plan.after(periods)` is a start for the new instance. With `stock`, `missed` or a partial
     plan, rules that it breaks in the periods that are over are no error.
 
@@ -45,8 +46,8 @@ def roll_forward(
         repeat: Whether as many periods are added at the end, as a look-ahead adds them.
         stock: Counted stock with the columns site, item and quantity: a path, a data frame or a
             list of rows. Where it has a row, that takes the place of the planned stock.
-        missed: The sites that did not get a delivery, or the vehicles that did not drive, such as
-            "York", "York@2" or "van #2@2027-01-05". The goods are still at the plant.
+        missed: The sites or orders that did not get a delivery, or the vehicles that did not
+            drive, such as "York@2", "SO1" or "van #2@2027-01-05". The goods are still at the plant.
         broken: The types of which one vehicle is out from now on, such as "van", or only in some
             periods, such as "van@3..4". Periods are numbered as in `instance`.
     """
@@ -73,8 +74,8 @@ def moved_on(
 ) -> AnyInstance:
     """Roll on by what was carried out. Given `counts`, the rules that it broke are history."""
     kept, lacking = sifted(instance, plan)
-    lacking *= bool(kept.routes or kept.shipments)  # else the checker refuses it as another's
-    past = decisions_in(plan, range(1, periods + 1))
+    lacking *= is_for(instance, plan, kept)  # else the checker refuses it as another's
+    past = actuals.without_orders_gone(instance, decisions_in(plan, range(1, periods + 1)))
     actuals.require_lanes(instance, past)
     has_lost = lacking and sifted(instance, past)[1]
     was = actuals.as_it_was(instance, past, counts) if has_lost else None
@@ -84,11 +85,15 @@ def moved_on(
     if periods % (cycle := period_length(instance)):
         raise InputError(f"the periods to roll should be a multiple of the period length, {cycle}")
     actuals.require_carried_out(handover.faults, counts)
-    if lacking:
+    if lacking := [name for name in lacking if not name.startswith(AN_ORDER)]:
         message = f"the instance lacks {listed(lacking)}, which the plan names"
         warn(Notice("past-names-gone", f"{message}; what was carried for that stays carried"), 3)
     length = instance.periods if repeat else instance.periods - periods
-    parts = parts_over(instance, periods, length, handover.parts(counts or {}))
+    served = past.served_orders()
+    waiting = [order for order in getattr(instance, "orders", ()) if order.id not in served]
+    parts = parts_over(
+        instance, periods, length, handover.parts(counts or {}) | {"orders": waiting}
+    )
     parts |= {"replan_every": periods} if is_uncertain(instance) else {}
     coming = range(periods + 1, periods + length + 1)
     return instance.replace(**handover.with_pending(parts, coming))

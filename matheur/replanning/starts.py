@@ -10,12 +10,13 @@ from matheur.instance import AnyInstance, Instance
 from matheur.instance.records import Vehicle
 from matheur.instance.values import by_period
 from matheur.notices import Notice
-from matheur.plan import Plan, Route
+from matheur.plan import Plan, Route, Stop
 from matheur.replanning.handover import decisions_in
 from matheur.wording import counted, listed
 
-_TABLES = {kind: f"{kind}s" for kind in ("plant", "site", "item", "centre", "truck")}
+_TABLES = {kind: f"{kind}s" for kind in ("plant", "site", "item", "order", "centre", "truck")}
 _TABLES["vehicle"] = "fleet"
+AN_ORDER = "the order "  # how `sifted` begins the name of one
 
 
 def usable_start(instance: AnyInstance, whole: Plan, frozen: int = 0) -> tuple[Plan, list[Notice]]:
@@ -24,7 +25,7 @@ def usable_start(instance: AnyInstance, whole: Plan, frozen: int = 0) -> tuple[P
     A plan with nothing left belongs to another instance, and raises `InputError`.
     """
     (plan, lacking), notes = sifted(instance, whole, frozen), []
-    if not (lacking and (plan.routes or plan.shipments)):
+    if not (lacking and is_for(instance, whole, plan)):
         plan = whole
     else:
         said = f"The start was used without {listed(lacking)}, which the instance lacks."
@@ -44,6 +45,13 @@ def usable_start(instance: AnyInstance, whole: Plan, frozen: int = 0) -> tuple[P
     return plan, notes
 
 
+def is_for(instance: AnyInstance, plan: Plan, kept: Plan) -> bool:
+    """Return whether a plan was made for an instance, given what `sifted` has kept of it."""
+    places = {place.id for place in instance.places}
+    has_cancelled = any(s.orders and s.site in places for r in plan.routes for s in r.stops)
+    return bool(kept.routes or kept.shipments or plan.carrier or has_cancelled)
+
+
 def sifted(instance: AnyInstance, plan: Plan, frozen: int = 0) -> tuple[Plan, list[str]]:
     """Return the decisions that name only what the instance has, and the names that it lacks.
 
@@ -58,17 +66,24 @@ def sifted(instance: AnyInstance, plan: Plan, frozen: int = 0) -> tuple[Plan, li
             lacking[f'the {kind} "{name}"' if isinstance(name, str) else f"{kind} {name}"] = None
         return is_known
 
+    def left_of(stop: Stop) -> Stop | None:
+        if not has("site", stop.site):
+            return None
+        items = [item for item in stop.quantities if not has("item", item)]
+        gone = [name for name in stop.orders if not has("order", name)]
+        moved = [name for name in stop.orders if site_of.get(name, stop.site) != stop.site]
+        lacking.update(dict.fromkeys(f'{AN_ORDER}"{name}" at "{stop.site}"' for name in moved))
+        return stop.without(gone + moved, items)
+
     def trimmed(route: Route) -> Route:
-        stops = [
-            stop.replace(quantities={i: q for i, q in stop.quantities.items() if has("item", i)})
-            if stop.quantities.keys() - known["item"]
-            else stop
-            for stop in route.stops
-            if has("site", stop.site)
-        ]
-        return route.replace(stops=stops)
+        left = route.thinned(left_of)
+        if left.breaks > route.breaks and route.vehicle in staying_out:
+            left = left.replace(breaks=route.breaks)
+        return left if has("plant", route.plant) else left.replace(plant=None)
 
     if isinstance(instance, Instance):
+        site_of = {order.id: order.site for order in instance.orders}
+        staying_out = {vehicle.id for vehicle in instance.fleet if vehicle.ends == "last-stop"}
         lots = [lot for lot in plan.production if has("period", lot.period)]
         lots = [lot for lot in lots if has("plant", lot.plant)]
         routes = [route for route in plan.routes if has("period", route.period)]
@@ -78,7 +93,15 @@ def sifted(instance: AnyInstance, plan: Plan, frozen: int = 0) -> tuple[Plan, li
             routes.append(route.replace(vehicle=_stand_in(instance, route, routes), number=None))
         routes = [route for route in map(trimmed, routes) if route.stops]
         lots = [lot for lot in lots if has("item", lot.item, instance.made_items)]
-        kept = Plan(production=lots, routes=routes)
+        kinds: tuple[str, ...] = "period", "order", "plant"
+        carrier = [sent for sent in plan.carrier if all(has(k, getattr(sent, k)) for k in kinds)]
+        transfers = [
+            sent.replace(quantities={i: q for i, q in sent.quantities.items() if has("item", i)})
+            for sent in plan.transfers
+            if has("period", sent.period) and has("plant", sent.origin)
+            if has("plant", sent.destination)
+        ]
+        kept = Plan(production=lots, routes=routes, carrier=carrier, transfers=transfers)
     else:
         kinds = "period", "plant", "centre", "truck"
         trips = [trip for trip in plan.shipments if all(has(k, getattr(trip, k)) for k in kinds)]

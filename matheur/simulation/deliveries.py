@@ -6,12 +6,15 @@ import numpy as np
 
 from matheur.arrays.tables import to_fleet, to_lines, to_plants, to_sites
 from matheur.checker import check
+from matheur.checker.loads import Cargo, summed
+from matheur.checker.roads import RoadMap
+from matheur.checker.stocks import plant_flows
 from matheur.instance import Instance
 from matheur.kernels.model.loads import load_limits
 from matheur.kernels.model.problem import Floats, Ints, units_in
-from matheur.plan import Lot, Plan, Route, Stop
+from matheur.plan import Lot, Plan, Route
 from matheur.replanning.handover import Counts
-from matheur.simulation.tally import Events, sell
+from matheur.simulation.tally import Events, OrderEvent, sell
 
 
 class _DayStops(NamedTuple):
@@ -32,11 +35,19 @@ def carry_out_deliveries(instance: Instance, plan: Plan, demand: Floats, top_up:
         delivered[:, day] = operations.deliver(day, demand[:, :, day]).any(axis=1)
         lost[:, :, day] = sell(operations.at_sites, demand[:, :, day])
         holding += operations.holding_cost(day)
-    done = Plan(routes=operations.routes, production=operations.lots)
+    carrier = [sent for sent in plan.carrier if sent.period <= days]
+    done = Plan(routes=operations.routes, production=operations.lots, carrier=carrier)
     prices = np.nan_to_num(operations.sites.shortage_cost, posinf=0.0)
     own = {"holding": holding, "shortage": float((prices * lost.sum(axis=2)).sum())}
     costs = check(instance, done).costs.replace(**own)
-    return Events(done, costs, lost, delivered, operations.refused, operations.counts())
+    events = Events(done, costs, lost, delivered, operations.refused, operations.counts())
+    served, items = done.served_orders(), instance.item_ids
+    orders = [
+        OrderEvent(order.id, sum(order.goods(items).values()), is_late=order.id not in served)
+        for order in instance.orders
+        if order.id in served or order.last_of(instance.periods) <= days
+    ]
+    return events._replace(orders=orders)
 
 
 class _Operations:
@@ -46,9 +57,9 @@ class _Operations:
         self._instance, self._plan, self._top_up = instance, plan, top_up
         self._items = instance.item_ids
         self._size = np.array([item.size for item in instance.items])
-        self.sites, self._fleet = to_sites(instance), to_fleet(instance)
+        self.sites = to_sites(instance)
         weight = np.array([item.weight for item in instance.items])
-        self._limits = load_limits(self._fleet, self._size, weight)
+        self._limits = load_limits(to_fleet(instance), self._size, weight)
         self._site_numbers = {site.id: number for number, site in enumerate(instance.sites)}
         self._types = {vehicle.id: number for number, vehicle in enumerate(instance.fleet)}
         self._plants, self._lines = to_plants(instance), to_lines(instance)
@@ -59,6 +70,11 @@ class _Operations:
         at_plants = [[verdict.stock_by_plant[p.id][i] for i in items] for p in instance.plants]
         self._planned_at_sites = _after(self.at_sites, np.reshape(at_sites, self.sites.rate.shape))
         self._planned_at_plants = _after(self._at_plants, np.array(at_plants))
+        self._roads, self._cargo = RoadMap(instance), Cargo(instance)
+        # [plant, item, day]: what leaves for orders, which come before any stock
+        routes = [r.with_stops(s.replace(quantities={}) for s in r.stops) for r in plan.routes]
+        flows = plant_flows(instance, Plan(routes=routes, carrier=plan.carrier))
+        self._ordered = np.array([[own.carried[item] for item in items] for own in flows])
         self.routes: list[Route] = []
         self.lots: list[Lot] = []
         self.refused = 0.0
@@ -70,7 +86,7 @@ class _Operations:
         drops = self._wanted(day, stops, demand)
         for number, route in enumerate(routes):
             own = stops.route == number
-            drops[own] = self._loaded(self._types[route.vehicle], drops[own], stops.planned[own])
+            drops[own] = self._loaded(route, drops[own], stops.planned[own])
         for plant, record in enumerate(self._instance.plants):
             if not record.unlimited:
                 own = stops.plant == plant
@@ -99,7 +115,7 @@ class _Operations:
         stops = [(number, stop) for number, route in enumerate(routes) for stop in route.stops]
         route = np.array([number for number, _ in stops], np.int64)
         site = np.array([self._site_numbers[stop.site] for _, stop in stops], np.int64)
-        homes = self._fleet.plant[[self._types[route.vehicle] for route in routes]]
+        homes = np.array([self._roads.plant_of(route) for route in routes], np.int64)
         planned = [[stop.quantities.get(item, 0.0) for item in self._items] for _, stop in stops]
         return _DayStops(route, site, homes[route], np.reshape(planned, (-1, len(self._items))))
 
@@ -135,12 +151,17 @@ class _Operations:
         kept *= np.where(self._size > 0, _share(room, kept @ self._size)[:, None], 1.0)
         return self._cut_to(sold + kept, wanted)
 
-    def _loaded(self, vehicle: int, drops: Floats, planned: Floats) -> Floats:
-        """Cut what goes beyond the plan by one share, until the vehicle can carry it."""
-        agreed = np.minimum(drops, planned)
-        extra, load = drops - agreed, agreed.sum(axis=0)
-        for _, use, most in reversed(self._limits):  # a full compartment frees room for the others
-            extra *= np.where(use > 0, _share(most[vehicle] - load @ use, extra.sum(0) @ use), 1)
+    def _loaded(self, route: Route, drops: Floats, planned: Floats) -> Floats:
+        """Cut what goes beyond the plan by one share, until it fits beside orders and returns."""
+        agreed, vehicle = np.minimum(drops, planned), self._types[route.vehicle]
+        orders = [order for stop in route.stops for order in self._cargo.orders_at(stop)]
+        ordered = summed(order.goods(self._items) for order in orders)
+        returns = {"capacity": sum(order.returns for order in orders)}
+        returns["max_weight"] = sum(order.return_weight for order in orders)
+        extra, load = drops - agreed, agreed.sum(axis=0) + [ordered.get(i, 0) for i in self._items]
+        for key, use, most in reversed(self._limits):  # a full compartment frees room for others
+            room = most[vehicle] - load @ use - returns.get(key, 0.0)
+            extra *= np.where(use > 0, _share(room, extra.sum(0) @ use), 1)
         return agreed + self._movable(extra)
 
     def _supplied(self, day: int, plant: int, drops: Floats, planned: Floats) -> Floats:
@@ -151,7 +172,7 @@ class _Operations:
         stock, lead_time = self._at_plants[plant], int(self._lines.lead_time[plant])
         behind = self._planned_at_plants[plant, :, day] - stock
         made = self._make(day, plant, behind + (drops - planned).sum(axis=0))
-        stock += self._plants.supply[plant, :, day] + made
+        stock += self._plants.supply[plant, :, day] + made - self._ordered[plant, :, day]
         ready, agreed = stock - lead_time * made, np.minimum(drops, planned)
         spare = ready - agreed.sum(axis=0) - self._promised(day, plant)
         drops = agreed + (drops - agreed) * _share(spare, (drops - agreed).sum(axis=0))
@@ -198,7 +219,7 @@ class _Operations:
 
     def _driven(self, route: Route, drops: Floats) -> Route:
         stops = [
-            Stop(site=stop.site, quantities=dict(zip(self._items, drop, strict=True)))
+            stop.replace(quantities=dict(zip(self._items, drop, strict=True)))
             for stop, drop in zip(route.stops, drops.tolist(), strict=True)
         ]
         return route.replace(stops=stops)

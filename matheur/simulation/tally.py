@@ -1,6 +1,7 @@
 """What happens while plans are carried out, and the running sums of one simulated run."""
 
 from collections import Counter
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,6 +9,14 @@ import numpy as np
 from matheur.kernels.model.problem import Flags, Floats
 from matheur.plan import Costs, Plan
 from matheur.replanning.handover import Counts
+
+
+class OrderEvent(NamedTuple):
+    """An order that was delivered, or that fell due and was not."""
+
+    id: str
+    units: float
+    is_late: bool
 
 
 class Events(NamedTuple):
@@ -19,6 +28,7 @@ class Events(NamedTuple):
     delivered: Flags  # [customer, day]
     refused: float  # units that did not fit
     counts: Counts  # the stock at the end
+    orders: Sequence[OrderEvent] = ()
 
 
 def sell(stock: Floats, demand: Floats) -> Floats:
@@ -36,8 +46,8 @@ class Outcome(NamedTuple):
         run: Its number, from 1. Runs with the same number meet the same demand.
         days: How many have been carried out.
         cost: What they really cost. The next five are its parts.
-        demand: The units that were asked for.
-        lost: Those of them that stock did not meet.
+        demand: The units that were asked for, with those of orders.
+        lost: Those of them that stock did not meet, or whose order was not delivered in time.
         fill_rate: The share that it did meet.
         stock_outs: The days on which a site ran out, counted for each site.
         cycles: The delivery cycles that have ended, or have had a stock-out.
@@ -76,6 +86,7 @@ class Logbook:
         self._name, self._ended, self._failed = (variant, run), 0, 0
         self._sums: Any = Counter()
         self._has_demand, self._ran_out = np.zeros((2, customers), dtype=bool)  # in this cycle
+        self._late_orders: set[str] = set()
         self.outcomes: list[Outcome] = []
 
     @property
@@ -88,6 +99,9 @@ class Logbook:
         sums.update(dict(events.costs), cost=events.costs.total, days=demand.shape[2], plans=1)
         sums.update(demand=float(demand.sum()), lost=float(events.lost.sum()))
         sums.update(stock_outs=int(is_out.sum()), refused=events.refused)
+        for order in (order for order in events.orders if order.id not in self._late_orders):
+            sums.update(demand=order.units, lost=order.units * order.is_late)
+        self._late_orders |= {order.id for order in events.orders if order.is_late}
         sums["makeshift_plans"] += is_makeshift
         for day, delivered in enumerate(events.delivered.T):
             self._ended += int((delivered & self._has_demand).sum())

@@ -38,7 +38,7 @@ class SimulatedRun:
         if self.logbook.days < days:
             over = self._variant.every
             self._now = moved_on(self._now, events.plan, over, True, events.counts)
-            self._start = plan.after(over) if self._variant.options.change_cost else None
+            self._start = _unlocked(plan.after(over)) if self._variant.options.change_cost else None
 
     def _plan(self, days_left: int, signals: Signals) -> tuple[Plan, bool]:
         """Return a plan, and whether it had to give up some rules."""
@@ -65,3 +65,9 @@ class SimulatedRun:
         if self._now.product:
             return carry_out_assembly(self._now, plan, demand)
         return carry_out_deliveries(self._now, plan, demand, self._variant.policy.top_up)
+
+
+def _unlocked(plan: Plan) -> Plan:
+    """Locks hold for the first plan only, since the stock may then differ from what they expect."""
+    routes = tuple(route.model_copy(update={"locked": False}) for route in plan.routes)
+    return plan.model_copy(update={"routes": routes})

@@ -5,13 +5,14 @@ import operator
 import threading
 import time
 from collections import deque
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from itertools import zip_longest
 from typing import NamedTuple
 
 from matheur.arrays.solution import to_solution
 from matheur.checker import check
-from matheur.checker.verdict import Verdict
+from matheur.checker.verdict import Verdict, Violation
 from matheur.errors import REFUTED, REFUTES, warn
 from matheur.instance import AnyInstance
 from matheur.kernels.model.solution import Solution
@@ -26,6 +27,7 @@ from matheur.stopping import Standing
 from matheur.wording import listed
 
 _NOISE = 1e-9  # relative
+Faults = Callable[[Plan], tuple[Violation, ...]]
 
 
 class Checked(NamedTuple):
@@ -81,6 +83,7 @@ class Ledger:
         self.last_gain = 0.0, 0.0  # the seconds and steps at the last better plan
         self.news: deque[tuple[Checked, Progress]] | None = None  # each better plan, if wanted
         self.start: Plan | None = None  # whose drivers a plan gets, where that is free
+        self.further_faults: Faults | None = None  # which the instance cannot state
         self.dearest = math.inf  # no plan may cost more, whatever stock it holds
         self.closed = False  # once the result has been taken
         self._tally: list[tuple[int, ...]] = []
@@ -165,6 +168,8 @@ class Ledger:
         tidied, verdict = without_useless_stops(self.instance, plan)
         if self.start and verdict.feasible and verdict.cost <= self.cost * (1 + _NOISE):
             tidied, verdict = self._steadied(self.start, tidied, verdict)
+        if self.further_faults and verdict.feasible:
+            verdict = replace(verdict, violations=self.further_faults(tidied))
         if tidied is not plan:
             solution = None
         charges = {}

@@ -10,14 +10,17 @@ from matheur.instance import Instance
 from matheur.instance.records import Site
 from matheur.instance.values import for_item, for_item_by_period
 from matheur.kernels.model.legs import longest
+from matheur.replanning.keeping import inherited
 
 _FLOORS = "min_stock", "final_stock", "demand_sd"  # the last asks for reserves
 
 
 def eased(instance: Instance, price: float = 0.0) -> Instance:
-    """Return an instance in which any demand can be lost at a price, and sites may run empty."""
+    """Return an instance in which any demand or order can be lost at a price, or stock run out."""
     changes: dict[str, Any] = {"sites": [_eased(instance, site, price) for site in instance.sites]}
     changes["plants"] = [plant.replace(expiring=None) for plant in instance.plants]
+    if instance.orders:
+        changes["restated"] = inherited(instance)._replace(lost_order_price=price)
     if instance.policy == "order-up-to":
         changes |= {"policy": "max-level", "storage_check": "on-delivery"}
     return instance.replace(**changes)
@@ -31,6 +34,7 @@ def price_of_a_lost_sale(instance: Instance) -> float:
     if problem.timed:
         trip += fleet.cost_per_time * 2 * (longest(problem.travel_time) + sites.service_time.max())
     once = trip.max(initial=0) + sites.visit_cost.max() + lines.setup_cost.max()
+    once += max((order.carrier_cost or 0.0 for order in instance.orders), default=0.0)
     holding = sites.holding_cost.max() + problem.plants.holding_cost.max()
     each = lines.unit_cost.max() + instance.periods * holding
     small = np.quantile(sites.rate[sites.rate > 0], 0.1) if sites.rate.any() else 1.0

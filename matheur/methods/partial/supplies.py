@@ -4,54 +4,98 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import accumulate
+from operator import add, sub
+from typing import NamedTuple
 
+from matheur.checker.loads import Cargo
+from matheur.checker.roads import RoadMap
+from matheur.checker.stocks import plant_flows
 from matheur.instance import Instance
 from matheur.instance.records import Plant, Production
 from matheur.instance.values import for_item, for_item_by_period
-from matheur.plan import Lot, Plan, Route, Stop
+from matheur.plan import Lot, Plan, Route
 
 Load = dict[str, float]
 _NOISE = 1e-7
 
 
 def within_supplies(instance: Instance, plan: Plan, frozen: int) -> Plan:
-    """Return a plan in which no plant sends more than it has, or makes what it does not send."""
-    loads = [[dict(stop.quantities) for stop in route.stops] for route in plan.routes]
-    home = {vehicle.id: instance.plant_number(vehicle.plant) for vehicle in instance.fleet}
-    leaving = defaultdict[tuple[int, int], list[Load]](list)
-    for route, of_route in zip(plan.routes, loads, strict=True):
-        leaving[home[route.vehicle], route.period] += of_route
-    lots = []
-    for number, plant in enumerate(instance.plants):
-        own = [lot for lot in plan.production if instance.plant_number(lot.plant) == number]
-        sent = [leaving[number, period] for period in range(1, instance.periods + 1)]
-        for item in () if plant.unlimited else (item.id for item in instance.items):
-            made = sorted((lot for lot in own if lot.item == item), key=lambda lot: lot.period)
-            spare = _send_what_is_there(instance, plant, item, made, sent)
+    """Return a plan in which no plant sends more than it has, or makes what it does not send.
+
+    Locked days and trucks on lanes keep their loads. Stocks get less before an order is left out.
+    """
+    locked = {position for day in plan.locked_days() for position in day}
+    routes, roads, cargo = dict(enumerate(plan.routes)), RoadMap(instance), Cargo(instance)
+    loads = {n: [dict(s.quantities) for s in routes[n].stops] for n in routes if n not in locked}
+    leaving = defaultdict[tuple[int, int], _Leaving](lambda: _Leaving([], {}))
+    for position, of_route in loads.items():
+        own = leaving[roads.plant_of(route := routes[position]), route.period]
+        own.loads.extend(of_route)
+        own.orders.update((o, cargo.ordered(o)) for stop in route.stops for o in stop.orders)
+    for sent in plan.carrier:
+        own = leaving[instance.plant_number(sent.plant), sent.period]
+        own.orders[sent.order] = cargo.ordered(sent.order)
+    fixed = Plan(routes=[routes[position] for position in locked], transfers=plan.transfers)
+    lots, orders = [], {name for own in leaving.values() for name in own.orders}
+    for number, flows in enumerate(plant_flows(instance, fixed)):
+        plant = instance.plants[number]
+        its_lots = [lot for lot in plan.production if instance.plant_number(lot.plant) == number]
+        by_period = [leaving[number, period] for period in range(1, instance.periods + 1)]
+        for item in () if plant.unlimited else instance.item_ids:
+            made = sorted((lot for lot in its_lots if lot.item == item), key=lambda lot: lot.period)
+            others = [*map(sub, flows.received[item], flows.carried[item])]
+            spare = _send_what_is_there(instance, plant, item, made, others, by_period)
             lots += _smaller_lots(instance, plant, made, spare, frozen)
-    routes = [with_loads(*pair) for pair in zip(plan.routes, loads, strict=True)]
-    return Plan(
-        production=sorted(lots, key=lambda lot: lot.period), routes=[r for r in routes if r.stops]
-    )
+    routes |= {n: with_loads(routes[n], of_route) for n, of_route in loads.items()}
+    changes = {"production": sorted(lots, key=lambda lot: lot.period), "routes": [*routes.values()]}
+    left_out = orders.difference(*(own.orders for own in leaving.values()))
+    return Plan(**plan.decisions() | changes).without(left_out)
+
+
+class _Leaving(NamedTuple):
+    """What leaves a plant in a period: for the sites' stocks, and for each order."""
+
+    loads: list[Load]
+    orders: dict[str, Load]
 
 
 def _send_what_is_there(
-    instance: Instance, plant: Plant, item: str, lots: list[Lot], sent: list[list[Load]]
+    instance: Instance,
+    plant: Plant,
+    item: str,
+    lots: list[Lot],
+    others: list[float],
+    sent: list[_Leaving],
 ) -> list[float]:
-    """Cut one item's loads, and return the most by which each period's stock could be lower."""
+    """Cut one item's loads, and return the most by which each period's stock could be lower.
+
+    `others` is what else arrives in each period, less what else leaves.
+    """
     periods, lead_time = instance.periods, (plant.production or Production()).lead_time
-    arrives = [*for_item_by_period(plant.supply, item, periods), 0.0]
+    arrives = [*map(add, for_item_by_period(plant.supply, item, periods), others), 0.0]
     for lot in lots:
         arrives[lot.period - 1 + lead_time] += lot.quantity
     available = list(accumulate(arrives, initial=for_item(plant.initial, item, 0.0)))[1:]
     reserved = for_item(plant.final_stock, item, 0.0)
     gone, spare = 0.0, []
-    for period, loads in enumerate(sent):
-        most = min(available[period], available[-1] - reserved) - gone
-        cut_down(loads, {item: 1.0}, most, instance.whole_units)
-        gone += sum(load.get(item, 0.0) for load in loads)
+    for period, (loads, orders) in enumerate(sent):
+        most = min(*available[period:], available[-1] - reserved) - gone
+        ordered = _orders_within(orders, item, most)
+        cut_down(loads, {item: 1.0}, most - ordered, instance.whole_units)
+        gone += ordered + sum(load.get(item, 0.0) for load in loads)
         spare.append(available[period] - gone)
     return [*spare, available[-1] - reserved - gone]
+
+
+def _orders_within(orders: dict[str, Load], item: str, most: float) -> float:
+    """Take out the largest orders until the rest need at most so much of an item. Return that."""
+    needs = sorted((goods[item], name) for name, goods in orders.items() if goods.get(item))
+    total = sum(quantity for quantity, _ in needs)
+    while needs and total > most + _NOISE:
+        quantity, name = needs.pop()
+        total -= quantity
+        del orders[name]
+    return total
 
 
 def _smaller_lots(
@@ -86,8 +130,8 @@ def cut_down(loads: Sequence[Load], use: Mapping[str, float], most: float, whole
 def with_loads(route: Route, loads: Sequence[Load]) -> Route:
     """Return a route with other quantities, and without the stops that these leave empty."""
     stops = [
-        stop if load == stop.quantities else Stop(site=stop.site, quantities=load)
+        stop if load == stop.quantities else stop.replace(quantities=load)
         for stop, load in zip(route.stops, loads, strict=True)
-        if load == stop.quantities or any(load.values())
+        if load == stop.quantities or any(load.values()) or stop.orders
     ]
     return route.with_stops(stops)
