@@ -18,6 +18,7 @@ from matheur.formats.tables.instances import extras
 from matheur.formats.tables.instances.layouts import table_name
 from matheur.formats.tables.instances.reading import Reading, instance_from_grids, read_grids
 from matheur.formats.tables.instances.writing import instance_to_grids
+from matheur.formats.tables.periods.windows import HOURS
 from matheur.formats.tables.revising import rolling_edits
 from matheur.formats.tables.values.grid import Grid
 from matheur.instance import AnyInstance, Instance
@@ -52,7 +53,7 @@ class Source:
             in_place = _is_workbook(self._path)
             for edits in rolling_edits(self._reading, rolled, over) if in_place else ():
                 data, formulas = patched(read_bytes(self._path), edits)
-                if _reads_as(partial(workbook.grids_in, data), rolled):
+                if _reads_as(partial(workbook.grids_in, data), rolled, self._reading):
                     write_file(Path(out), data, force=force)
                     if formulas:
                         cause = f"has values in place of {counted(formulas, 'formula')}"
@@ -131,11 +132,14 @@ def _layouts(reading: Reading, instance: AnyInstance, plain: list[Grid]) -> Iter
         ]
 
 
-def _reads_as(grids: Callable[[], Iterable[Grid]], instance: AnyInstance) -> bool:
+def _reads_as(
+    grids: Callable[[], Iterable[Grid]], instance: AnyInstance, source: Reading | None = None
+) -> bool:
     with warnings.catch_warnings(action="ignore", category=InputWarning):
         try:
             later = _periods_to_compare(instance)
-            return _same(_meaning(instance_from_grids(grids()), later), _meaning(instance, later))
+            both = (_meaning(each, later) for each in (instance_from_grids(grids()), instance))
+            return _same(*(_apart_from_orders(meaning, source) for meaning in both))
         except InputError:
             return False
 
@@ -151,6 +155,22 @@ def _meaning(instance: AnyInstance, later: int) -> dict[str, Any]:
     """Return an instance's values, with those of some later periods in place of its schedules."""
     periods = instance.periods * (1 + -(-later // instance.periods))
     return dict(instance) | parts_over(instance, 0, periods) | {"working_days": None}
+
+
+def _apart_from_orders(meaning: dict[str, Any], source: Reading | None) -> dict[str, Any]:
+    """The place and the hours that an order's row gives its site come and go with that row."""
+    if not (source and source.order_book):
+        return meaning
+    new, timed = {*source.new_sites}, source.order_book.timed_sites
+    sites = [
+        site.model_copy(update=dict.fromkeys(HOURS)) if site.id in timed else site
+        for site in meaning["sites"]
+        if site.id not in new
+    ]
+    roads = dict.fromkeys(("distance", "travel_time") if new else ())
+    return (
+        meaning | roads | {"sites": sites, "orders": {o.id: o for o in meaning.get("orders") or ()}}
+    )
 
 
 def _same(first: Any, second: Any) -> bool:

@@ -389,7 +389,7 @@ class Order(Described):
         1,
         Topic.ORDERS,
         words="first_period first_day first_date earliest_date earliest_day from_date not_before"
-        " deliver_from delivery_from",
+        " deliver_from delivery_from earliest_delivery_date available_from",
         eased="let {owners} be delivered sooner (first)",
     )
     """The first period in which it may be delivered."""
@@ -397,7 +397,7 @@ class Order(Described):
         None,
         Topic.ORDERS,
         words="last_period last_day last_date latest_date latest_day to_date not_after due due_date"
-        " due_by deadline deliver_by required_by",
+        " due_by deadline deliver_by required_by needed_by latest_delivery_date delivery_due",
     )
     """The last such period, by default the later of `periods` and `first`.
 
@@ -415,7 +415,8 @@ class Order(Described):
         0.0,
         Topic.ORDERS,
         ROOM,
-        words="empties empties_back returned pickup pick_up collect to_collect collection backhaul",
+        words="empties empties_back returned pickup pick_up collect to_collect collection backhaul"
+        " empties_to_collect returns_to_collect returnables",
         eased=DROP_IT,
     )
     """The room of what the stop takes back. It stays on board to the end of the route."""
@@ -610,7 +611,8 @@ class Vehicle(Scheduled):
         None,
         Topic.CLOCK,
         TIME,
-        words="driving_before_break driving_between_breaks max_continuous_driving",
+        words="driving_before_break driving_between_breaks max_continuous_driving"
+        " break_after_driving_hours max_driving_before_break",
         eased=_DROP_BREAKS,
     )
     """The most travel time between two breaks, or a break and an end of the day."""
@@ -668,14 +670,15 @@ class DepotLane(Described):
 
     origin: Annotated[Id, Field(alias="from"), Key("states", Topic.SETTING, names="plants")]
     destination: Annotated[Id, Field(alias="to"), Key("states", Topic.SETTING, names="plants")]
-    transit: PositiveCount = fact(1, Topic.LANES, PERIOD, words="transit_time lead_time")
+    transit: PositiveCount = fact(1, Topic.LANES, PERIOD, words="transit_time")
     """What leaves in t arrives in t + `transit` - 1, and can leave again in that period."""
     capacity: Amount | None = restriction(
         None,
         Topic.LANES,
         ROOM,
         each="vehicle trip",
-        words="truck_capacity truck_size payload load_capacity",
+        words="truck_capacity truck_size payload load_capacity lane_capacity trunk_capacity"
+        " trailer_capacity",
         eased=DROP_IT,
     )
     """The limit on the sum of size x quantity in one truck, which need not be full."""
@@ -684,7 +687,7 @@ class DepotLane(Described):
         Topic.LANES,
         MONEY,
         each="vehicle trip",
-        words="cost_per_trip cost_per_truck cost_per_load truck_cost trunk_cost",
+        words="cost_per_trip cost_per_truck cost_per_load truck_cost trunk_cost lane_cost",
     )
     """The cost of each truck that leaves."""
     max_per_period: Count | None = fact(

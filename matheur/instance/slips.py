@@ -39,7 +39,8 @@ def lacks_speed(instance: Instance) -> bool:
 def idle_places(instance: AnyInstance) -> tuple[str, list[str]]:
     """Return what gives a place a reason for a visit, and the ids of those that do not state it."""
     key = "supply" if instance.problem == "assembly" else "demand"
-    return key, [place.id for place in instance.places if key not in place.model_fields_set]
+    places = () if getattr(instance, "orders", ()) else instance.places  # most wait for an order
+    return key, [place.id for place in places if key not in place.model_fields_set]
 
 
 def _slips(instance: AnyInstance) -> list[Notice]:

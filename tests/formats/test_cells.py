@@ -284,7 +284,7 @@ def test_times_that_an_earlier_version_wrote_stay_as_they_are(tmp_path):
 def test_a_window_that_a_shift_meets_twice(tmp_path):
     sites = "id,x,y,demand,window\nA,3,4,1,04:00-22:00"
     tables = {"fleet": "id,window\nv,21:00-06:00", "sites": sites}
-    assert "two separate times of one shift" in refusal(read_typed, tmp_path, **tables)
+    assert "both ends of one shift" in refusal(read_typed, tmp_path, **tables)
 
 
 @pytest.mark.parametrize("unit", [None, "hours", "minutes"])

@@ -60,7 +60,7 @@ def test_every_key_has_a_column():
     kinds = {"plant": records.Plant, "sites": records.Site, "fleet": records.Vehicle}
     kinds |= {"items": records.Item, "production": records.Production, "product": records.Product}
     for name, kind in kinds.items():
-        assert kind.model_fields.keys() - {"production", "later"} <= set(
+        assert kind.model_fields.keys() - {"production", "later", "info"} <= set(
             layouts.ROUTING_RECORDS[name]
         )
 
@@ -86,13 +86,16 @@ def test_opening_hours(window, hours, tmp_path):
 @pytest.mark.parametrize(
     ("tables", "message"),
     [
-        ({"sites": "id,x,y,window\nA,3,4,8-12 and 14-18"}, '("window"): should be one range'),
+        (
+            {"sites": "id,x,y,window\nA,3,4,8-10 and 11-12 and 14-18"},
+            '("window"): should be one range',
+        ),
         ({"sites": "id,x,y,window\nA,3,4,22:00-6:00"}, "22:00-30:00"),
         ({"sites": "id,x,y,window,latest\nA,3,4,8-9,9"}, "keep one of them"),
         ({"sites": "id,x,y,Opens,Closes\nA,3,4,9:00,8:00"}, 'row 2, column E ("Closes")'),
         ({"sites": "id,x,y,vehicles\nA,3,4,vna"}, 'there is no vehicle "vna"'),
         ({"windows": "site,Mon\nA,8-9"}, "give a start_date"),
-        ({"windows": "site,period,window\nA,1,8-9\nA,1,14-15"}, "a site has one window"),
+        ({"windows": "site,period,window\nA,1,8-9\nA,1,14-15"}, "both ranges in one cell"),
         ({"compartments": "vehicle,max_load\nvan,5\nvan,6"}, "add up the compartments"),
         (TWO_PLANTS | {"plant": "x,y\n0,0\n1,1"}, 'column "id": is blank'),
         (TWO_PLANTS | {"production": "capacity\n5"}, 'column "plant": is blank'),
@@ -199,7 +202,7 @@ def test_clock_times_and_weekdays_are_written(tmp_path):
     assert (instance, instance.sites[0].earliest) == (matheur.read(path), 510)
     route = {"period": 1, "vehicle": "van", "stops": [{"site": "A", "quantities": {"product": 7}}]}
     (stop,) = matheur.to_tables(instance, matheur.Plan(routes=[route]))["routes"]
-    assert list(stop.items())[-4:] == [
+    assert list(stop.items())[-5:-1] == [
         *(("departs", "08:20"), ("arrives", "08:30"), ("begins", "08:30"), ("returns", "08:40"))
     ]
 

@@ -148,7 +148,7 @@ def test_a_word_that_only_looks_like_a_synonym(tmp_path):
 
 
 def test_a_synonym_yields_to_the_real_thing(tmp_path):
-    lists = {"Orders": "site,1,2\nA,5,5", "Products": "id,price\na,1\nb,2", "Depots": "id\nQ"}
+    lists = {"Sales": "site,1,2\nA,5,5", "Products": "id,price\na,1\nb,2", "Depots": "id\nQ"}
     sites = "Shop,name,x,y,demand,storage,Tank size\n9,A,3,4,10,50,70"
     message = refusal(read_typed, tmp_path, sites=sites, **lists)
     instance, _ = read_typed(tmp_path, sites=sites, **lists, headings=message.split("it:\n")[-1])
@@ -162,7 +162,7 @@ def test_a_synonym_yields_to_the_real_thing(tmp_path):
     [
         {"demand": "Shop,Mon,Tue,Wed,Thu,Fri\nA,1,2,3,4,5\nB,0,0,0,0,9"},
         {"demand": "period,A,B\n1,1,0\n2,2,0\n3,3,0\n4,4,0\n5,5,9"},
-        {"Orders": "Customer,Day 1,Day 2,Day 3,Day 4,Day 5\nA,1,2,3,4,5\nB,,,,,9"},
+        {"Sales": "Customer,Day 1,Day 2,Day 3,Day 4,Day 5\nA,1,2,3,4,5\nB,,,,,9"},
     ],
 )
 def test_layouts_of_demand(tables, tmp_path):

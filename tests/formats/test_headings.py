@@ -26,7 +26,6 @@ ROADS = "from,P,A,B\nP,0,5,9\nA,5,0,4\nB,9,4,0"
         ("unit-in-number-format.xlsx", "sites[0].service_time", 0.25),
         ("delivery-days", "sites[0].closed", (2, 3)),
         ("tank-overfill", "storage_check", "on-delivery"),
-        ("due-date", "sites[0].demand", (0, 0, 40, 0, 0)),
     ],
 )
 def test_values_that_are_read(name, key, value):
@@ -45,14 +44,6 @@ def test_roads_and_items_that_are_read():
     assert len(read("item-called-total").items) == 3
 
 
-def test_an_order_is_delivered_once_by_its_date():
-    instance = matheur.read(FAULTS / "tables" / "due-date").replace(look_ahead=5)
-    routes = matheur.solve(instance, iterations=500, workers=1).plan.routes
-    drops = [(s.site, s.quantities["product"], r.period <= 3) for r in routes for s in r.stops]
-    assert sorted(drop[:2] for drop in drops) == [("Mill Cafe", 25), ("Oak Inn", 40)]
-    assert ("Oak Inn", 40, True) in drops
-
-
 @pytest.mark.parametrize(
     ("name", "message"),
     [
@@ -62,10 +53,7 @@ def test_an_order_is_delivered_once_by_its_date():
         ("half-matrix-of-zeros", "has 0 for every road of one half"),
         ("degrees-as-x-y", "looks like degrees"),
         ("capacity-as-pallets", "\nfleet,Pallets,ignore"),
-        ("two-invoices", "join them in one row"),
-        ("overdue", "2026-12-31"),
-        ("wholesaler.xlsx", "\n,Open Orders,ignore"),
-        ("wholesaler.xlsx", "tables cannot state drivers"),
+        ("wholesaler.xlsx", "\nsites,Home Depot,ignore"),
     ],
 )
 def test_tables_that_are_refused(name, message):
@@ -160,11 +148,10 @@ def test_whole_headings(tables, key, value, tmp_path):
         ("sites", "Status", "paused"),
         ("sites", "Market day", "Thu"),
         ("sites", "Sat", "x"),
-        ("sites", "Lunch", "12:00-13:00"),
         ("sites", "Vehicles (preferred)", "van"),
         ("sites", "First delivery", "2027-01-05"),
         *(("fleet", title, 8) for title in ("Capacity used", "Max duration excl. break")),
-        *(("fleet", title, 8) for title in ("Max hours per week", "Capacity (%)", "Break (min)")),
+        *(("fleet", title, 8) for title in ("Max hours per week", "Capacity (%)")),
         ("fleet", "Daily capacity", 8),
         ("fleet", "Tail lift", "yes"),
     ],
@@ -212,7 +199,7 @@ def test_descriptions_are_in_nobodys_way(tmp_path):
         ({"demand": "Sales in EUR\nsite,1,2\nA,1,1"}, "demand,Sales in EUR,ignore"),
         ({"fleet": "In thousands\ncount,capacity\n1,2"}, "fleet,In thousands,ignore"),
         ({"settings": speed("Speed (loaded)")}, "settings,Speed (loaded),ignore"),
-        ({"settings": speed("Break after (h)")}, "tables cannot state drivers and their breaks"),
+        ({"settings": speed("Break after (h)")}, 'a column break_after_work in "fleet"'),
         ({"sites": sites("initial (%)", 40)}, "there is no storage"),
         ({"sites": sites("storage,initial (%)", "500,0.4")}, "looks like fractions"),
         ({"sites": sites("storage,initial (%)", "500,140")}, "at most 100%"),
@@ -220,12 +207,6 @@ def test_descriptions_are_in_nobodys_way(tmp_path):
         ({"sites": sites("demand (1000 l)", 5)}, "while others are in l and in 1000 l"),
         ({"sites": sites("service_time,window", "15,8:00-9:00")}, '"service_time (min)"'),
         ({"sites": sites("service_time (min)", "15:00")}, "may be hours or minutes"),
-        ({"sites": BARE, "Orders": "Customer,Qty\nA,5"}, "has orders with no date"),
-        (
-            {"sites": "id,x,y,initial\nA,1,1,5", "Orders": "Site,Due date,Qty\nA,2027-01-05,5"}
-            | {"settings": WEEK},
-            "firm orders beside stock",
-        ),
         ({"fleet": fleet("Cost per trip,Trips per day", "9,2")}, "is paid once a day"),
         ({"fleet": "id,count,Compartments\nvan,1,5"}, 'in a table "compartments"'),
         ({"items": "id,Best before\nmilk,3"}, "give each item a shelf_life"),

@@ -70,7 +70,7 @@ def test_convert_keeps_notes_and_other_columns(tmp_path):
     run("convert", tmp_path / "folder", tmp_path / "again.xlsx")
     sheets = values_in(tmp_path / "again.xlsx")
     assert sheets["notes"] == [("keep me",)]
-    assert [row[-1] for row in sheets["sites"][:2]] == ["Address", "1 Any Street"]
+    assert [row[-1] for row in sheets["sites"][:2]] == ["address", "1 Any Street"]
     assert "2027-01-06" in sheets["sites"][4]
     done = run("convert", SHEETS / "with_notes.xlsx", tmp_path / "a.json")
     assert 'JSON has no place for sheet "notes"' in done.stderr

@@ -272,9 +272,9 @@ def test_a_plan_shows_dates_and_can_be_edited_by_hand(tmp_path):
     plan = matheur.read_plan(path, EXPECTED)
     matheur.write_plan(plan, EXPECTED, path)
     assert path.read_text(encoding="utf-8-sig").splitlines() == [
-        "period,date,route,vehicle,stop,site,quantity,leg",
-        "2,2027-01-13,1,van,1,Café,4,5",
-        "2,2027-01-13,1,van,2,007,2.5,2.5",
+        "period,date,route,vehicle,stop,site,quantity,leg,locked",
+        "2,2027-01-13,1,van,1,Café,4,5,",
+        "2,2027-01-13,1,van,2,007,2.5,2.5,",
     ]
     matheur.write_plan(plan, EXPECTED, tmp_path / "plan.json")
     assert '"period": 2, "date": "2027-01-13"' in (tmp_path / "plan.json").read_text("utf-8")

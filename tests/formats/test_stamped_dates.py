@@ -1,4 +1,4 @@
-"""Orders and histories whose dates have a time of day."""
+"""Demand and histories whose dates have a time of day."""
 
 from datetime import datetime
 
@@ -18,9 +18,9 @@ SITE = "id,x,y\nA,3,4"
     "stamp",
     ["2027-01-05 {}:30", "2027-01-05T0{}:30:15.250", "5.1.2027, {}:30", "Jan 5 2027 {}:30 PM"],
 )
-def test_the_orders_of_one_day_add_up(stamp, tmp_path):
-    orders = f'site,date,quantity\nA,"{stamp.format(8)}",5\nA,"{stamp.format(9)}",3'
-    instance, warned = read_typed(tmp_path, settings=WEEK, sites=SITE, orders=orders)
+def test_the_amounts_of_one_day_add_up(stamp, tmp_path):
+    demand = f'site,date,quantity\nA,"{stamp.format(8)}",5\nA,"{stamp.format(9)}",3'
+    instance, warned = read_typed(tmp_path, settings=WEEK, sites=SITE, demand=demand)
     assert instance.sites[0].demand == (0, 8, 0, 0, 0, 0, 0)
     assert "only the day of each date counts" in warned
 
@@ -47,13 +47,14 @@ def test_a_time_that_may_matter_is_refused(tables, message, tmp_path):
 
 
 @pytest.mark.parametrize("spelt", [str, lambda cell: cell])
-@pytest.mark.parametrize("name", ["orders", "demand"])
-def test_such_a_workbook_rolls_on(name, spelt, tmp_path):
+def test_such_a_workbook_rolls_on(spelt, tmp_path):
     places = "id,x,y,initial\nA,3,4,100"
-    workbook = workbook_of(BASE | {"settings": WEEK, "sites": places, name: "site,date,quantity"})
+    workbook = workbook_of(
+        BASE | {"settings": WEEK, "sites": places, "demand": "site,date,quantity"}
+    )
     for day in range(4, 11):
         for hour in 8, 15:
-            workbook[name].append(["A", spelt(datetime(2027, 1, day, hour)), day])
+            workbook["demand"].append(["A", spelt(datetime(2027, 1, day, hour)), day])
     workbook.save(path := tmp_path / "week.xlsx")
     source = Source(path)
     assert source.instance.sites[0].demand == (8, 10, 12, 14, 16, 18, 20)

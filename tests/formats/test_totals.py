@@ -163,4 +163,4 @@ def test_totals_in_a_plan(tmp_path):
     plan, warned = with_warnings(matheur.read_plan, path, instance)
     assert plan.routes == matheur.Plan(routes=[route(1, A=20, B=40)]).routes
     assert [lot.quantity for lot in plan.production] == [60]
-    assert warned == "routes, row 4: is a row of totals, and is left out (likewise row 5)"
+    assert warned == "routes, row 5: is a row of totals, and is left out (likewise row 4)"

@@ -59,7 +59,8 @@ def test_the_clutter_of_an_export_needs_no_headings(tmp_path):
         "fleet": fleet("MOT due,Driver", "2027-06-01,Sam"),
     }
     instance, _ = read_typed(tmp_path, **tables)
-    assert instance.sites == read_typed(tmp_path, sites=sites("Notes", ""))[0].sites
+    assert instance.sites == read_typed(tmp_path, sites=sites("Notes", "vor dem Tor"))[0].sites
+    assert instance.sites[0].info == {"notes": "vor dem Tor"}
 
 
 @pytest.mark.parametrize(

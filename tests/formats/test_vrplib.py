@@ -140,6 +140,42 @@ def test_an_explicit_matrix_follows_a_depot_that_is_not_first(read, checked):
     assert checked(read(text), "Route #1: 0 1").cost == 16 + 1 + 8
 
 
+def test_backhauls_follow_a_route_s_deliveries(read, checked):
+    instance = read(variant("VRPB", sections=BACKHAULS).replace("4 6\n", "4 0\n", 1))
+    assert [(order.site, order.returns) for order in instance.orders] == [
+        ("2", 0),
+        ("3", 0),
+        ("4", 6),
+    ]
+    verdict = checked(instance, "Route #1: 1 2 3")
+    assert (verdict.violations, verdict.cost) == ((), 3 + 3 + 5 + 3)
+    assert not checked(instance, "Route #1: 2 3 1").feasible
+    assert not checked(instance, ROUTES).feasible
+
+
+def test_a_prize_is_the_cost_of_leaving_a_client_out(read, checked):
+    instance = read(variant("PCVRPTW", sections=WINDOWS + PRIZES))
+    verdict = checked(instance, "Route #1: 1 2")
+    assert (verdict.violations, verdict.cost) == ((), 28 + 28 + 40 + 50)
+    assert not checked(instance, "Route #1: 2").feasible  # a prize of 0 is no choice
+
+
+def test_a_pickup_must_fit_beside_what_is_still_on_board(read, checked):
+    text = re.sub(r"DEMAND_SECTION[\d\s]+", "", variant("VRPSPD", sections=PICKUPS))
+    instance = read(text, "four.vrpspd")
+    assert instance.fleet[0].latest is None
+    assert checked(instance, "Route #1: 2 1 3").feasible
+    assert not checked(instance, "Route #1: 1 2 3").feasible
+    assert not checked(instance, "Route #1: 2 1").feasible
+
+
+def test_an_open_route_ends_at_its_last_client(read, checked):
+    instance = read(variant("OVRP", "VEHICLES_MAX_DISTANCE: 6\n"))
+    verdict = checked(instance, ROUTES)
+    assert (verdict.violations, verdict.cost) == ((), 3 + 3 + 3)
+    assert not checked(instance, "Route #1: 2 1\nRoute #2: 3").feasible
+
+
 def test_a_client_without_demand_is_still_visited(read, checked):
     instance = read(PLAIN.replace("4 6\n", "4 0\n"))
     assert checked(instance, ROUTES).feasible

@@ -108,16 +108,6 @@ CASES = {
         [90, 90, 0, *[90] * 11],
     ),
     "one supply": ({"supply": "site,date,quantity\nP,2027-01-05,50"}, "supply", [0, 50, *[0] * 12]),
-    "orders": (
-        {"sites": BARE, "Orders": "site,date,quantity\nA,2027-01-04,40\nA,2027-01-12,25"},
-        "demand",
-        [40, *[0] * 7, 25, *[0] * 5],
-    ),
-    "orders alone": (
-        {"settings": None, "sites": BARE, "Orders": f"site,{january(4, 5, 6)}\nA,4,0,5"},
-        "demand",
-        [4, 0, 5, *[0] * 11],
-    ),
     "a promotion": ({"demand": "site,2027-01-06\nA,50"}, "demand", [1, 1, 50, *[1] * 11]),
     "a forecast": (
         {"sites": BARE, "demand": f"site,{WEEK}\nA,1,2,3,4,5,6,7"},
@@ -256,11 +246,6 @@ def test_a_holiday_closes_once():
     assert result.ahead.instance.plant.closed == (1, 2)
 
 
-def test_what_was_ordered_is_delivered_once():
-    plan = matheur.solve(matheur.read(FAULTS / "firm-order"), **QUICKLY).plan
-    assert sum(stop.quantities["product"] for route in plan.routes for stop in route.stops) == 65
-
-
 @pytest.mark.parametrize(
     ("count", "start", "over", "following"), [(5, 4, 2, [11, 12]), (7, 2, 2, [9, 10])]
 )
@@ -277,8 +262,8 @@ def test_a_horizon_that_is_cut_short_remembers_its_events(tmp_path):
 
 
 def test_a_simulation_meets_the_same_days(tmp_path):
-    instance = matheur.read(typed(tmp_path, "orders"))
-    assert forecast(instance, 14)[0, 0].tolist() == CASES["orders"][2]
+    instance = matheur.read(typed(tmp_path, "a promotion"))
+    assert forecast(instance, 14)[0, 0].tolist() == CASES["a promotion"][2]
     week = matheur.read(typed(tmp_path, "daily use"))
     sold = [{"site": "A", "date": january(day), "quantity": day} for day in range(4, 12)]
     assert actual_demand(sold, week, 6)[0, 0].tolist() == [4, 5, 6, 7, 8 + 9 + 10, 11]

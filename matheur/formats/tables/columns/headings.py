@@ -10,8 +10,10 @@ from matheur.formats.tables.values.grid import heading, is_blank
 
 NAMING = ("id", "site", "item", "vehicle", "centre", "product")  # a second such column is a name
 NOT_AMOUNTS = {*NAMING, "plant", "from", "to", "closed", "trucks", "truck", "period", "date"}
-NOT_AMOUNTS |= {"value", "vehicles", "open_days"}
+NOT_AMOUNTS |= {"value", "vehicles", "open_days", "days_off", "first", "last", "status", "ends"}
+NOT_AMOUNTS |= {"usual_vehicle", "loads_at", "supplied_from", "round_trip", "orders", "order"}
 _BY_NAME, _BY_ALIAS, _BY_SYNONYM = range(3)
+_HOURS_AND_DAYS = ("earliest", "first"), ("latest", "last")  # an order's cells show which
 _A_DAY = re.compile(r"\d[-/.]\d+[-/.]\d|(?i:^mon(day)?$)")
 
 
@@ -35,6 +37,7 @@ class Layout(NamedTuple):
     unheaded: Callable[[Any], bool] | None = None  # tells a first cell that needs no headings
     # The columns that say what a row is about, each with the tables of the ids in it.
     names: Mapping[str, tuple[str, ...]] = {}
+    has_info: bool = False  # whether its names, addresses and notes are kept
 
     @property
     def is_of_roads(self) -> bool:
@@ -96,8 +99,15 @@ class Layout(NamedTuple):
     def _in_context(self, title: str, column: str, found: list[str], under: list[Any]) -> str:
         """A "Shift" may hold 6:00-15:00, and a "Payload" beside a capacity limits the weight."""
         timed = column in ("max_duration", "earliest") and "window" in self.columns
-        if timed and any(map(times.ends_of, under)):
+        if timed and any(times.ends_of(times.ranges_in(cell)[0]) for cell in under):
             return "window"
+        for hour, day in _HOURS_AND_DAYS if "first" in self.columns else ():
+            if column in (hour, day) and under:
+                if all(
+                    times.shows_a_clock(cell) and not _A_DAY.search(str(cell)) for cell in under
+                ):
+                    return hour * (column == day)
+                return day * (column == hour and any(_A_DAY.search(str(cell)) for cell in under))
         weighs = any(name in ("payload", "max_payload") for name, _ in units.splits(title))
         return "max_weight" * (weighs and found.count(column) > 1 and "max_weight" in self.columns)
 
@@ -112,7 +122,11 @@ class Layout(NamedTuple):
             levels = [cell for cell in under if cell not in (0, "0")]
             return bool(levels) and all(map(units.labelled, levels))
         numbers = (re.search(r"\d", str(cell)) or cells.is_unlimited(cell) for cell in under)
-        return column in (*NOT_AMOUNTS, "setting", "unit", "window") or not under or any(numbers)
+        return (
+            column in (*NOT_AMOUNTS, "setting", "unit", "window", "pause")
+            or not under
+            or any(numbers)
+        )
 
     def holds_units(self, row: Sequence[Any], columns: Mapping[str, int]) -> bool:
         """Whether the row under the headings holds their units, with a dash for none."""

@@ -31,6 +31,8 @@ class Table:
         self.evidence = Evidence(self)
         self.left_out: list[int] = []  # the columns that are not read
         self.groups: list[int] = []  # those of them that sort the rows into groups
+        self.info: dict[int, str] = {}  # the columns of texts for the drivers, with their keys
+        self.wide: dict[int, tuple[str, Any]] = {}  # the item, site or date that heads an order's
         self.stamps: dict[Row, Any] = {}  # the dates that had a time of day, as they were typed
         self.scales: dict[tuple[Row | None, int], measures.Scale] = {}  # of a column, or one cell
         self._firsts: dict[object, Row] = {}
@@ -148,7 +150,7 @@ class Table:
         for name, (_, *repeats) in claims.items():
             for index in repeats:
                 self.header.complain(index, f'is a second "{name}" column; keep one of them')
-        needs_ids = "id" in required or self.layout.name == "fleet"
+        needs_ids = "id" in required or self.layout.name in ("fleet", "drivers")
         if needs_ids and (first := self.unknown_first_column("id")) is not None:
             names = [row.cell(first) for row in below if row.has(first)]
             worded = all(isinstance(n, str) and re.search(r"[^\W\d]", n) for n in names)

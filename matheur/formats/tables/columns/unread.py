@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from matheur.formats.tables.columns.headings import NAMING
 from matheur.formats.tables.columns.totals_words import beside_total
 from matheur.formats.tables.values import units
+from matheur.formats.tables.values.cells import text
 from matheur.formats.tables.values.dates import weekday_from
 from matheur.formats.tables.values.grid import Grid, column_letters, heading, is_blank
 
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from matheur.formats.tables.columns.table import Table
 
 UNIT_HEADINGS = ("unit", "uom")  # of a column that gives the unit of the values in each row
+INFO = "info"  # what a heading is said to mean, or starts with, to reach the drivers
 IGNORED = "ignore"  # what a heading is said to mean, to leave it out
 
 
@@ -42,6 +44,27 @@ _OF_THE_OFFICE = re.compile(
     "read me|credit limit|(unit|list|sales) price|(mot|tax) (due|expiry)"
     "|(read|counted|checked|entered|created|updated) by"
 )
+_OF_INVOICES = re.compile(
+    "(order|entry|invoice|creation) date|created( on| at| date)?|ordered on"
+    "|(order )?(line|pos)( no)?"
+    "|((unit|net|gross|line|order|total) )*(price|value|amount|revenue)|line total|discount|vat"
+    "|currency|(customer )?(po|purchase order)( no| number)?"
+)
+# Only these reach a driver: a word for the kind of text, after those that say whose it is.
+_FOR_DRIVERS = re.compile(
+    "((site|customer|client|shop|store|account|supplier|farm|station|plant|depot|terminal|warehouse"
+    "|centre|center|vehicle|truck|driver|drivers|s|order|delivery|ship|to|contact|special|company"
+    "|street|postal|post|zip|mobile|cell|for|the) )*"
+    "(name|address|street|town|city|postcode|zip|(post|postal|zip) code|phone"
+    "|telephone|tel|mobile|contact|person|notes?|comments?|remarks?|instructions?|driver|adresse"
+    "|strasse|plz|ort|telefon|bemerkung|notiz|adres|plaats|telefoon|ville|téléphone)"
+    "( (line|no|number|for|the|driver))*"
+)
+_WHOSE = re.compile(
+    "^((site|customer|client|shop|store|account|supplier|farm|station|plant|depot|delivery|ship to"
+    "|order|special) )+"
+)
+_SAID = re.compile(f"(?i)^{INFO} ?: ?")
 # Words under these sort the rows into groups, which the plan has no use for.
 _GROUPING = _set(
     "region area district territory zone place location chain banner brand group category family"
@@ -70,19 +93,29 @@ _PARTS_OF_WEEK = _set("weekday weekdays weekend weekends")
 _WRITTEN = (_set("route stop site"), _set("period from to truck count"), _set("instance seed"))
 
 
-def _words(text: object) -> list[str]:
-    return re.findall(r"[^\W_]+|[✓✔✗]", str(text)[:200].casefold())
+def _words(cell: object) -> list[str]:
+    return re.findall(r"[^\W_]+|[✓✔✗]", str(cell)[:200].casefold())
 
 
 def leave_out(table: "Table", index: int) -> None:
-    """Pass over a column, unless it may change the plan."""
-    table.left_out.append(index)
+    """Keep a column for the drivers or pass over it, unless it may change the plan."""
     layout, title, place = table.layout, table.titles[index], table.header.place(index)
     cells, match = list(dict.fromkeys(table.filled(index))), layout.match(title)
+    if layout.has_info and not table.book.is_lenient:
+        typed = text(table.header.cell(index))
+        said = _SAID.sub("", typed) if _SAID.match(typed) or heading(title) == INFO else None
+        if (key := said or info_key(title, cells, layout.name)) is not None:
+            table.info[index] = typed if key in table.info.values() else key
+            return
+    table.left_out.append(index)
     nouns = [word for word, key in layout.synonyms.items() if key in NAMING]
     # Only a customer's driver or product is a rule.
     nouns += ["driver", "product", "fuel", "grade"] * (layout.name != "sites")
+    nouns = [noun for noun in nouns if (layout.name, noun) != ("orders", "driver")]
     names = is_for_people(title, nouns) or (match and match.column in NAMING)
+    names = names or (
+        layout.name == "orders" and bool(_OF_INVOICES.fullmatch(heading(title).replace("_", " ")))
+    )
     is_a_sum = beside_total(str(title)) is not None or heading(title) in _SUMS
     if hint := next(_rules_in(cells, layout.name), "") * (_words(title)[-1:] != [IGNORED]):
         table.book.not_understood(place, layout.name, table.header.cell(index), hint)
@@ -101,12 +134,21 @@ def leave_out(table: "Table", index: int) -> None:
         table.book.warn("unknown-column", place, "unknown column, which is left out")
 
 
+def info_key(title: object, cells: Sequence[Any], table: str) -> str | None:
+    """Return the key for a column of names, addresses, phones or notes, if none seems a rule."""
+    words = " ".join(_words(title))
+    is_a_rule = table in ("sites", "orders") and words in ("driver", "driver name")
+    if is_a_rule or not _FOR_DRIVERS.fullmatch(re.sub(r" ?\d", "", words)):
+        return None
+    return None if any(_rules_in(cells, table)) else _WHOSE.sub("", words)
+
+
 def _rules_in(notes: Sequence[Any], table: str) -> Iterator[str]:
     """Yield a hint for each note which says that its row does not count, or not always."""
     for note in (note for note in notes if isinstance(note, str)):
         if _CALLED_OFF.match(note[:200]):
             yield f'it says "{note:.40}", so delete that row if it does not count'
-        elif table in ("plant", "sites", "fleet") and states_a_rule(note):
+        elif table in ("plant", "sites", "fleet", "drivers", "orders") and states_a_rule(note):
             yield f'it says "{note:.40}"; state that in the columns, and then take it out'
 
 

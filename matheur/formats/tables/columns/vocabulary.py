@@ -10,7 +10,7 @@ from types import NoneType
 
 from matheur.instance import Instance
 from matheur.instance.keys import Key, Measure, keys_of
-from matheur.instance.records import Item, Plant, Production, Site, Vehicle
+from matheur.instance.records import DepotLane, Item, Order, Plant, Production, Site, Vehicle
 from matheur.instance.truckload import Lane, Truck, TruckloadPlant
 from matheur.validation import Record
 
@@ -40,16 +40,54 @@ _WINDOW = (
     "time_window delivery_window opening_hours opening_times delivery_hours delivery_times"
     " receiving_hours delivery_slot time_slot"
 )
+_ORDERED = "qty ordered quantity_ordered qty_ordered ordered_qty ordered_quantity order_qty"
+_ORDERED += " order_quantity"
+_PAUSE = "lunch lunch_break lunch_closure lunch_hour closed_for_lunch closed_between"
+_OF_DRIVERS = {
+    "plant": _PLANT,
+    "window": "time_window shift_times",
+    "earliest": "start starts from",
+    "latest": "end ends_by finish until",
+    "break_time": "break lunch_break",
+    "overtime_rate": "overtime_hourly_rate overtime_rate_per_hour overtime_cost_per_hour"
+    " overtime_per_hour overtime_pay ot_rate",
+    "days_off": "day_off off rest_days holidays leave unavailable not_available off_road",
+    "round_trip": "return_to_depot returns_to_depot return_to_base returns_to_base return_to_plant",
+}
 _TANK = "tank_size tank_capacity tank_volume shelf_space max_level maximum_level maximum_stock"
 _ROAD = {"from": "origin", "to": "destination"}
 _DRIVE = "time travel_time duration minutes hours drive_time driving_time"
 _SHORT = _by_word({"lat": "latitude", "lon": "longitude lng long", "initial": "initial_stock"})
 _SHORT |= {"set_up_cost": "setup_cost"}
 SYNONYMS = {
-    "plant": _synonyms(Plant, id=_PLANT, open_days=_OPEN_DAYS),
-    "sites": _synonyms(
-        Site, id=f"{_SITE} code", storage="capacity", open_days=_OPEN_DAYS, window=_WINDOW
+    "plant": _synonyms(
+        DepotLane,
+        Plant,
+        id=_PLANT,
+        open_days=_OPEN_DAYS,
+        supplied_from="supplied_by fed_from fed_by replenished_from source_plant parent_depot",
     ),
+    "sites": _synonyms(
+        Site,
+        id=f"{_SITE} code",
+        storage="capacity",
+        open_days=_OPEN_DAYS,
+        window=_WINDOW,
+        pause=_PAUSE,
+    ),
+    "orders": {word: key for word, key in _synonyms(Site).items() if key in ("earliest", "latest")}
+    | _synonyms(
+        Order,
+        id=_ids("invoice po so delivery job docket document shipment") + " number no ref reference",
+        site=f"{_SITE} ship_to ship_to_name ship_to_code name",
+        item=f"{_ITEM} grade",
+        quantity=keys_of(Order)["quantities"].words + " demand volume",
+        date="delivery_date delivery_day deliver_on requested_date requested_delivery_date"
+        " wanted_on required_on date_required required_date",
+        window=_WINDOW + " slot",
+        status="order_status line_status",
+    ),
+    "drivers": _synonyms(Vehicle, id=_ids("driver employee"), vehicle=_VEHICLE, **_OF_DRIVERS),
     "stock": _synonyms(
         Site,
         site=f"{_SITE} {_PLANT} {_CENTRE} id name",
@@ -70,14 +108,19 @@ SYNONYMS = {
         earliest="from start",
         latest="to until end",
         window=f"{_WINDOW} hours every_period",
+        pause=_PAUSE,
     ),
-    "fleet": _synonyms(Vehicle, id=_VEHICLE, plant=_PLANT, window="time_window shift_times"),
+    "fleet": _synonyms(Vehicle, id=_VEHICLE, **_OF_DRIVERS),
     "production": _synonyms(Production, plant=_PLANT),
     "product": _synonyms(Site, id=_ids("product model")),
     "plants": _synonyms(Plant, TruckloadPlant, id=_PLANT),
     "centres": _synonyms(Site, id=_CENTRE),
     "trucks": _synonyms(Vehicle, Truck, id=_VEHICLE),
     "lanes": _synonyms(Lane, **{"from": "origin plant source", "to": "destination centre center"}),
+    "depot_lanes": _synonyms(
+        DepotLane,
+        **{"from": "origin source from_plant from_depot", "to": "destination to_plant to_depot"},
+    ),
     "settings": _by_word({"setting": "parameter name option", "unit": "units"}),
     "distances": _by_word(_ROAD | {"distance": f"{_DRIVE} length"}),
     "travel_times": _by_word(_ROAD | {"time": "distance km miles length"}),
@@ -90,6 +133,10 @@ SYNONYMS = {
 }
 _NAMES = "id name site site_id customer supplier"
 ALIASES = dict.fromkeys(SYNONYMS, _SHORT | _by_word({"id": f"{_NAMES} vehicle item"})) | {
+    "orders": _SHORT
+    | _by_word({"id": _ids("order sales_order") + " order_nr order_num", "quantity": _ORDERED})
+    | _by_word({"site": "customer", "period": "day week", "item": "sku"}),
+    "drivers": _by_word({"id": "driver"}),
     "settings": {"key": "setting"},
     "headings": {"key": "means"},
     "windows": _by_word({"site": "id name", "period": "day weekday"}),
@@ -106,10 +153,10 @@ COUNTS |= _synonyms(max_stock="storage capacity", date="counted_on count_date re
 _REMARKS = {
     "id site item vehicle": "unique|text",
     "lat lon": "(in )?(decimal )?(deg|degrees?)|decimal|dd|wgs ?84",
-    "date start_date": "(yyyy|dd|mm)( /)? (dd|mm)( /)? (yyyy|yy|dd)",
+    "date start_date first last": "(yyyy|dd|mm)( /)? (dd|mm)( /)? (yyyy|yy|dd)",
     "demand quantity speed service_time": "average|avg|mean",
     "quantity": "/ period",
-    "earliest latest window release": "24 ?h",
+    "earliest latest window release pause pause_from pause_until": "24 ?h",
     "periods": "(in )?(days|weeks|months|periods)",
     "service_level": "(in )?(%|percent)",
 }
@@ -139,6 +186,7 @@ SETTINGS = _synonyms(
     start_date="first_date first_day start_day start starts week_commencing week_starting",
     name="title",
     distance_detour="detour detour_factor road_factor circuity circuity_factor",
+    unusual_cost=keys_of(Site)["unusual_cost"].words,
 )
 TABLES = _synonyms(
     plant="plants depots factory warehouse terminal",
@@ -156,6 +204,9 @@ TABLES = _synonyms(
 TABLE_ALIASES = _synonyms(sites="customers suppliers", plant="depot", fleet="vehicles")
 TABLE_ALIASES |= _synonyms(centres="centers", demand="demands", windows="time_windows")
 TABLE_ALIASES |= _synonyms(distances="distance", travel_times="travel_time")
+TABLE_ALIASES |= _synonyms(
+    orders="order order_book orderbook open_orders sales_orders customer_orders order_lines backlog"
+)
 TRUCKLOAD_TABLES = _synonyms(
     plants="plant factories depots",
     centres="distribution_centres distribution_centers dcs warehouses",
@@ -167,6 +218,8 @@ ONCE_UNREAD = (
     f"{_OPEN_DAYS} tank_level fill_level stock_level level dip dip_reading safe_fill max_fill"
     " not_on no_delivery_days average_usage average_sales avg_usage avg_sales time_from time_to"
     " due_date sales_history demand_history usage_history past_sales"
+    " drivers pause days_off overtime_rate round_trip supplied_from usual_vehicle break_time"
+    " break_after_work regular_time start end"
 ).split()
 
 
@@ -180,21 +233,15 @@ _RULES = {
         "a list of compartments",
         'give the room for each item in a table "compartments", with vehicle, item and max_load',
     ),
-    "break breaks rest drivers": (
-        "drivers and their breaks",
-        'give their hours in "fleet", and take the breaks off max_duration',
-    ),
-    "supplied_from served_from": (
+    "served_from home_depot": (
         "a plant for each site",
         'list the vehicles of that plant under the site\'s "vehicles"',
     ),
-    "lunch": ("a closure at midday", "give the morning or the afternoon as the window"),
     "holiday holidays closures": ("a list of holidays", 'put their dates under "closed"'),
-    "orders": (
-        "firm orders beside other demand",
-        'add their quantities to the table "demand", on their dates',
+    "empties returns collections": (
+        "goods that come back apart from orders",
+        'give them rows in "orders", with a column "returns"',
     ),
-    "empties returns": ("goods that come back", "leave room for them in the capacity"),
 }
 
 

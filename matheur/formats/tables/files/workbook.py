@@ -16,7 +16,16 @@ from matheur.formats.tables.values.grid import Grid, guarded
 
 MOST_UNPACKED = 500 * 2**20
 _ID_COLUMNS = ("id", "site", "item", "vehicle", "plant", "centre", "from", "to")
-_TEXT_COLUMNS = (*_ID_COLUMNS, "closed", "vehicles", "window")
+_TEXT_COLUMNS = (
+    *_ID_COLUMNS,
+    "closed",
+    "vehicles",
+    "window",
+    "orders",
+    "order",
+    "loads_at",
+    "usual_vehicle",
+)
 
 
 def read_workbook(path: Path) -> list[Grid]:

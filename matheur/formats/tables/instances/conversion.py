@@ -22,15 +22,31 @@ from matheur.formats.tables.values.measures import Dimension
 from matheur.formats.tables.values.units import ANY, HOUR, KM, LENGTH, SHARE, TIME, Unit
 
 # The unit of the first of these keys that states one becomes the instance's.
-_LEADING = ("travel_times", "distances", "x", "y", "demand", "supply", "initial", "size", "weight")
+_LEADING = (
+    "travel_times",
+    "distances",
+    "x",
+    "y",
+    "demand",
+    "quantities",
+    "supply",
+    "initial",
+    "size",
+    "weight",
+)
 # Up to these, a time with no unit looks like hours.
 _USUAL_HOURS = {"max_duration": 24, "service_time": 1.99, "travel_times": 4}
 _USUAL_HOURS |= {"earliest": 24, "latest": 24, "release": 24, "reload_time": 1.99}
+_USUAL_HOURS |= {"pause_from": 24, "pause_until": 24, "break_time": 1.99}
+_SPANS = ("max_driving", "break_after_driving", "break_after_work", "regular_time")
+_USUAL_HOURS |= dict.fromkeys(_SPANS, 24)
 # From these on, it does not.
 _TOO_MANY_HOURS = {"max_duration": 100, "service_time": 5, "travel_times": 12, "reload_time": 5}
+_TOO_MANY_HOURS |= {"break_time": 5} | dict.fromkeys(_SPANS, 100)
 # A time cell that has lost its format holds a share of a day.
 _TOO_FEW_HOURS = {"service_time": 0.05, "reload_time": 0.05, "max_duration": 0.6}
-_STOPS = ("service_time", "reload_time")
+_TOO_FEW_HOURS |= {"break_time": 0.05} | dict.fromkeys(_SPANS, 0.6)
+_STOPS = ("service_time", "reload_time", "break_time")
 _FASTEST = 300  # km an hour
 _SETTINGS = {"time": "time_unit", "distance": "distance_unit", "quantity": "quantity_unit"}
 
@@ -56,6 +72,9 @@ class Conversion:
                 place, value = f"{row.place(None)} ({key})", [row.table.columns["value"]]
                 columns.append(Columns(key, place, measure, match.label, row.table, value, row))
         columns.sort(key=lambda c: _LEADING.index(c.key) if c.key in _LEADING else 99)
+        paid = next((c.label.per for c in columns if c.key == "cost_per_time"), ())
+        for column in (c for c in columns if c.key.startswith("overtime") and not c.label.per):
+            column.label = column.label._replace(per=paid)  # as the rate beside it
         self._given = [column for column in columns if not column.is_empty]
         self._keys = {column.key for column in self._given}
         unused = {"x", "y"} if "distances" in self._keys else set()
@@ -215,7 +234,7 @@ class Conversion:
                 per_km = distance.size / KM.size if distance else 1
                 unlikely = numbers[0] * per_km * HOUR.size / time.size > _FASTEST
             else:
-                hourly = column.key == "cost_per_time"
+                hourly = column.measure.of == "money"
                 unlikely = hourly or max(numbers) <= _USUAL_HOURS.get(column.key, 0)
             if unlikely:
                 unit = units.MINUTE if time.same_as(HOUR) else HOUR

@@ -15,7 +15,7 @@ def drop_totals(book: Book, problem: str) -> None:
     naming = {table: names for table in book.tables.values() if (names := _naming(table))}
     mentions = defaultdict[str, list[tuple[Table, Column]]](list)
     for table in book.tables.values():
-        referring: Any = {key: (of,) for key, of in REFERENCES.items() if key in table.columns}
+        referring: Any = {k: (of,) for k, of in REFERENCES[problem].items() if k in table.columns}
         for column, owners in (referring | naming.get(table, {})).items():
             for name in owners:
                 mentions["plant" if name == "production" else name].append((table, column))
@@ -41,7 +41,8 @@ def _naming(table: Table) -> dict[Column, tuple[str, ...]]:
         by_name = (isinstance(cell, str) and cell in owners for cell in table.filled(index))
         if index not in value_columns(table) and any(by_name):
             table.take_as(index, first)
-    if layout.name != "calendar" and not layout.is_of_roads:
+    is_numbered = layout.name == "orders" and "id" in table.columns  # then lines go by their order
+    if layout.name != "calendar" and not is_numbered and not layout.is_of_roads:
         table.fill_down(first, beside)
     return names
 

@@ -1,8 +1,10 @@
 """Builds the JSON document that the tables describe."""
 
 from matheur.formats.tables.columns.book import Book
-from matheur.formats.tables.instances import layouts, levels, orders, past_demand
+from matheur.formats.tables.instances import layouts, levels, past_demand
 from matheur.formats.tables.instances.draft import InstanceDraft
+from matheur.formats.tables.instances.fleet import Fleet
+from matheur.formats.tables.instances.orders.lines import OrderBook
 from matheur.formats.tables.instances.plants import PlantTable, line_of
 from matheur.formats.tables.instances.roads import read_matrix
 from matheur.formats.tables.instances.series import Amounts
@@ -22,19 +24,25 @@ class Document(InstanceDraft):
         super().__init__(book, settings["problem"])
         self.fields, self._calendar = dict(settings), calendar
         self.from_the_past: set[tuple[str, str, str | None]] = set()  # each site, key and item
+        self.order_book: OrderBook | None = None
+        self._fleet = None if self.problem == "truckload" else Fleet(self)
         self._plants = None if self.problem == "truckload" else PlantTable(self)
         for name, series in layouts.SERIES[self.problem].items() if calendar.periods else ():
             self._read_series(name, series)
-        self.fields |= self._read_routing(self._plants) if self._plants else self.records
+        if self._plants and self._fleet:
+            self.fields |= self._read_routing(self._plants, self._fleet)
+        else:
+            self.fields |= self.records
         sizes = {i.get("id", ""): i.get("size", 1.0) for i in self.records.get("items", ())}
         for name, records in self.records.items():
             own = sizes if sizes and name != "product" else {"product": 1.0}
             for record in records:
                 levels.set_amounts(book, record, name, own)
 
-    def _read_routing(self, plants: PlantTable) -> Fields:
+    def _read_routing(self, plants: PlantTable, fleet: Fleet) -> Fields:
         book, records, places = self.book, self.records, Ids("site", self.owners(*layouts.PLACES))
         plants.read_item_costs()
+        fleet.read_usual(records["sites"], self.fields.pop("unusual_cost", None))
         for name in layouts.BY_ITEM:
             self._read_by_item(name, plants)
         if table := book.tables.get("distances"):
@@ -42,7 +50,12 @@ class Document(InstanceDraft):
         if table := book.tables.get("travel_times"):
             self.fields["travel_time"] = read_matrix(table, places)
         if self._calendar.periods:
-            self._read_opening_times()
+            shifts = Shifts(self.owners("fleet"), self.fields.get("time_unit"))
+            self._read_opening_times(shifts)
+            fleet.take_days_off(self._calendar, self._periods("routing"))
+            if book.rows("orders"):
+                self.order_book = OrderBook(self, self._calendar, shifts)
+                self.fields["orders"] = self.order_book.orders
             self._read_past_demand()
             for item in records["items"]:
                 for key in filter(item.get, lives.LIVES):
@@ -69,11 +82,10 @@ class Document(InstanceDraft):
             return
         table, ids = self.book[name], Ids(layouts.noun_of(series.owners[-1]), owners)
         amounts = Amounts(table, series, calendar, self._periods(series.by), ids, self.items)
-        are_orders = name == "demand" and orders.holds_orders(table)
         for (owner, item), entries in amounts.entries().items():
             record = line_of(owners[owner]) if series.by == "production" else owners[owner]
             usual = usual_in(record, key, item)
-            self.put(record, key, item, *amounts.value(owner, entries, usual, are_orders))
+            self.put(record, key, item, *amounts.value(owner, entries, usual))
 
     def _read_by_item(self, name: str, plants: PlantTable) -> None:
         column, tables, keys = layouts.BY_ITEM[name]
@@ -91,9 +103,8 @@ class Document(InstanceDraft):
                 for key, value in values.items():
                     self.put(record, key, item, value)
 
-    def _read_opening_times(self) -> None:
+    def _read_opening_times(self, shifts: Shifts) -> None:
         calendar, sites, shut = self._calendar, self.owners("sites"), dict[str, ByDay]()
-        shifts = Shifts(self.owners("fleet"), self.fields.get("time_unit"))
         for site in sites.values():
             if not site.row.faulty and not site.keys().isdisjoint(TIMES_OF_DAY):
                 site |= shifts.fitted(site, site, site.row)

@@ -10,12 +10,12 @@ from matheur.formats.tables.columns.table import Parser, Row
 from matheur.formats.tables.instances import layouts
 from matheur.formats.tables.instances.layouts import ids_in
 from matheur.formats.tables.periods.entries import Fields
-from matheur.formats.tables.periods.windows import ENDS, read_hours
+from matheur.formats.tables.periods.windows import HOURS, read_hours
 from matheur.formats.tables.values import cells
-from matheur.formats.tables.values.grid import heading
+from matheur.formats.tables.values.grid import Unreadable, heading
 
 ENDLESS = ("supply", "initial")  # "no limit" to one of these makes a plant unlimited
-_READ_APART = ("closed", "plant", "window", *ENDS)
+_READ_APART = ("closed", "plant", "window", "usual_vehicle", *HOURS)
 
 
 class Typed(dict[str, Any]):
@@ -29,16 +29,20 @@ class Typed(dict[str, Any]):
 class InstanceDraft:
     def __init__(self, book: Book, problem: str) -> None:
         self.book, self.problem, self.items = book, problem, ids_in(book, "items")
-        self.records = {name: self._read(name) for name in layouts.records_of(problem)}
+        self.records = {name: self.read(name) for name in layouts.records_of(problem)}
 
-    def _read(self, name: str) -> list[Typed]:
+    def read(self, name: str) -> list[Typed]:
         records, first, rows = list[Typed](), dict[str, Row](), self.book.rows(name)
-        keys = (key for key in layouts.records_of(self.problem)[name] if key not in _READ_APART)
-        parsers = {k: self._parser(k) for k in keys if rows and k in self.book[name].columns}
+        keys = layouts.records_of(self.problem)["fleet" if name == "drivers" else name]
+        headed = {key for table in {row.table for row in rows} for key in table.columns}
+        parsers = {
+            key: self._parser(key) for key in keys if key in headed and key not in _READ_APART
+        }
         for row in rows[:1] if name == "product" else rows:
             endless = [k for k in ENDLESS if name == "plant" and cells.is_unlimited(row.cell(k))]
             given = (key for key in parsers if row.has(key) and key not in endless)
             record = Typed(row, {k: row.get(k, parsers[k]) for k in given} | read_hours(row))
+            record |= {"info": info} if (info := info_in(row)) else {}
             if record.get("id") and (earlier := first.setdefault(record["id"], row)) is not row:
                 row.complain("id", f'"{record["id"]}" is the id in row {earlier.number} too')
             else:
@@ -46,10 +50,12 @@ class InstanceDraft:
         return records if records or name != "plant" else [Typed(Row(self.book[name], 0, []), {})]
 
     def _parser(self, key: str) -> Parser[Any]:
-        if key not in layouts.REFERENCES:
+        if not (table := layouts.REFERENCES[self.problem].get(key)):
             return layouts.parser_of(key)
-        ids = ids_in(self.book, layouts.REFERENCES[key])
-        return partial(_id_list, ids) if key.endswith("s") else ids
+        ids = ids_in(self.book, table)
+        if key == "loads_at":  # where a blank is its own plant
+            return lambda cell, habits: id_list(ids, cell, habits) or [*ids.known]
+        return partial(id_list, ids) if key in layouts.LISTS else ids
 
     def owners(self, *tables: str) -> dict[str, Typed]:
         """Return the records of some tables, by what the other tables call them."""
@@ -80,7 +86,13 @@ class InstanceDraft:
         record[key][item] = value
 
 
-def _id_list(ids: cells.Ids, cell: object, _: object) -> list[str] | None:
+def info_in(row: Row) -> dict[str, str]:
+    """Return a row's texts for people."""
+    filled = (n for n in row.table.info if row.has(n) and not isinstance(row.cell(n), Unreadable))
+    return {row.table.info[n]: cells.text(row.cell(n)) for n in filled}
+
+
+def id_list(ids: cells.Ids, cell: object, _: object) -> list[str] | None:
     """Read "small, large", or a JSON list where an id holds a comma. None is all of them."""
     if (text := cells.text(cell)) in ids.known:
         return [text]

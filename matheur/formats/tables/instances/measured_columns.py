@@ -15,7 +15,7 @@ from matheur.formats.tables.values import cells, measures, units
 from matheur.formats.tables.values.grid import heading, is_blank
 from matheur.formats.tables.values.units import Label, Unit
 from matheur.instance import AnyInstance
-from matheur.instance.keys import Measure
+from matheur.instance.keys import QUANTITY, Measure
 from matheur.instance.provenance import provenance_of
 
 _ROWS_SEARCHED = 3  # of a matrix, for cells that have a unit
@@ -109,6 +109,10 @@ def _titles(table: Table) -> Iterator[str]:
             yield f"({own})"
         texts += table.header.cells[: table.layout.is_of_roads and "from" not in table.columns]
         shown = {str(c).strip("()[]- ") for c in map(table.unit_row.cell, table.others) if c}
+        beside = (
+            str(table.titles[n]).replace(str(name), "") for n, (_, name) in table.wide.items()
+        )
+        shown |= {unit for title in beside for unit in re.findall(r"\((.+)\)$", title)}
         texts.append(" ".join(f"({unit})" for unit in sorted(shown)))
     for text in (text for text in texts if isinstance(text, str) and text):
         meant = table.book.meaning(table.layout.name, text) or text
@@ -120,7 +124,8 @@ def _with_titles(
     table: Table, measure: Measure, label: Label, in_rows: Label, is_headed: bool
 ) -> Label:
     """Complete a column's units from a column "unit", and the table's name, title and corner."""
-    alone = table.layout.across  # whether the table has one measure, to which all units must apply
+    # Whether the table has one measure, to which all units must apply.
+    alone = table.layout.across and (table.layout.name != "orders" or measure == QUANTITY)
     shared = [("unit", in_rows)]
     for title in _titles(table):
         own = units.label_of_title(title)

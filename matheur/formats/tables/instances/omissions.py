@@ -8,7 +8,8 @@ import numpy as np
 from matheur.formats.tables.columns.book import Book
 from matheur.formats.tables.columns.table import Column, Row
 from matheur.formats.tables.instances import levels
-from matheur.formats.tables.instances.layouts import ids_in, noun_of
+from matheur.formats.tables.instances.fleet import has_a_driver
+from matheur.formats.tables.instances.layouts import ids_in, noun_of, table_name
 from matheur.formats.tables.periods.axes import value_columns
 from matheur.formats.tables.values import cells
 from matheur.formats.tables.values.units import LENGTH, TIME, Unit
@@ -22,7 +23,12 @@ def check_layout(book: Book, problem: str) -> None:
     rows = book.rows("fleet")
     for row in rows:
         several = len(rows) > 1 or re.search(r"\d", str(row.cell("id")))
-        if several and not row.has("count") and not book.rows("availability"):
+        if (
+            several
+            and not row.has("count")
+            and not book.rows("availability")
+            and not has_a_driver(row)
+        ):
             book.doubt(
                 row.place(None),
                 f"has no count, which allows any number of these vehicles; if"
@@ -33,6 +39,15 @@ def check_layout(book: Book, problem: str) -> None:
         if by_the_trip and several_trips and row.has("fixed_cost"):
             cause = 'is paid once a day, whatever the number of trips; head it "Cost per day"'
             row.table.header.complain("fixed_cost", cause)
+    for table in filter(None, [book.tables.get("demand")]):
+        is_dated = table.is_by_period or value_columns(table)
+        if table_name(table.grid.name) == "orders" and not (
+            is_dated or book.meaning("", table.grid.name)
+        ):
+            book.doubt(
+                table.place,
+                'has no dates, and would be wanted in every period; add them, or call it "demand"',
+            )
     if problem == "assembly":
         _refuse_demand_for_parts(book)
 
@@ -61,6 +76,7 @@ def check_values(book: Book, instance: AnyInstance, units: Mapping[str, Unit]) -
     _warn_of_items(book, instance)
     _refuse_weightless_items(book, instance)
     _refuse_groups_of_records(book)
+    _refuse_halves_of_rules(book, instance)
     if not book.is_literal:
         _refuse_no_speed(book, instance, units)
         _refuse_coordinates(book, instance)
@@ -69,7 +85,7 @@ def check_values(book: Book, instance: AnyInstance, units: Mapping[str, Unit]) -
 
 def _warn_of_no_demand(book: Book, instance: AnyInstance) -> None:
     key, idle = slips.idle_places(instance)
-    if idle and len(idle) == len(instance.places):
+    if idle and len(idle) == len(instance.places) and "orders" not in book.tables:
         cure = f'add a column or a table "{key}", or enter 0'
         book.warn("no-demand", None, f"no {key} is given at all; {cure}")
     has_usual = any(row.has(key) for row in book.rows("sites"))
@@ -111,8 +127,8 @@ def _refuse_coordinates(book: Book, instance: Instance) -> None:
     sizes = np.abs(points).max(axis=0)
     on_the_globe = sizes.max() <= 180 and sizes.min() <= 90 and (points % 0.25).any()
     apart = np.abs(points).max(axis=1).min() > np.ptp(points, axis=0).max()
-    if on_the_globe and apart and not book["sites"].label(book["sites"].columns["x"]).of:
-        book["sites"].header.complain(
+    if on_the_globe and apart and not (table := rows[-1].table).label(table.columns["x"]).of:
+        table.header.complain(
             "x",
             'looks like degrees; head the columns "lon" and "lat" if they are, or give their unit,'
             ' as in "x (km)", if the map is flat',
@@ -167,9 +183,21 @@ def _refuse_weightless_items(book: Book, instance: Instance) -> None:
             )
 
 
+def _refuse_halves_of_rules(book: Book, instance: Instance) -> None:
+    for row, vehicle in zip(book.rows("fleet"), instance.fleet, strict=True):
+        limits = vehicle.break_after_driving, vehicle.break_after_work
+        if vehicle.break_time and limits == (None, None):
+            cure = "give break_after_driving or break_after_work"
+            book.doubt(row.place(None), f"has a break, but nothing says when it is due; {cure}")
+        if vehicle.overtime_cost and vehicle.regular_time is None:
+            cure = "give the regular_time after which it begins"
+            book.doubt(row.place(None), f"has a price for overtime, but no overtime; {cure}")
+
+
 def _warn_of_items(book: Book, instance: Instance) -> None:
     given = [site.demand for site in instance.sites if "demand" in site.model_fields_set]
-    if book.rows("demand") and given and all(isinstance(demand, dict) for demand in given):
+    is_all = book.rows("demand") and not instance.orders  # or else an item may only be ordered
+    if is_all and given and all(isinstance(demand, dict) for demand in given):
         named = {item for demand in given if isinstance(demand, dict) for item in demand}
         if missing := [f'"{item.id}"' for item in instance.items if item.id not in named]:
             book.warn(

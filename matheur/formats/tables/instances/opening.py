@@ -1,5 +1,6 @@
 """Which grid is which table of an instance."""
 
+import re
 from collections.abc import Iterable, Mapping
 from itertools import islice, zip_longest
 
@@ -15,7 +16,12 @@ from matheur.formats.tables.values.grid import Grid, heading, is_blank
 from matheur.instance.timeline import ONLY_ONCE
 
 Named = list[tuple[str, Grid]]
-_EMPTIED_BY_TIME = ("availability", "capacity", "windows", *ONLY_ONCE)  # and so by a roll
+_EMPTIED_BY_TIME = ("availability", "capacity", "windows", "orders", *ONLY_ONCE)  # as by a roll
+_FIRM = re.compile(r"due(_date|_by)?|(sales_)?(order|invoice|po|so)_(no|nr|num|number|id|ref)")
+_NO_ORDERS = re.compile(
+    "history|past|delivered|completed|closed|archive|invoice|cancel|old|last|purchas|supplier"
+    "|production|work|transfer"
+)
 
 
 def open_tables(book: Book, grids: Iterable[Grid]) -> str:
@@ -32,7 +38,10 @@ def open_tables(book: Book, grids: Iterable[Grid]) -> str:
     problem = _problem(book, {name for name, grid in named if grid.rows})
     words = vocabulary.TABLES | (vocabulary.TRUCKLOAD_TABLES if problem == "truckload" else {})
     words |= dict.fromkeys(vocabulary.ONCE_UNREAD if book.is_lenient else (), "")
-    _adopt(named, words, layouts_of(problem))
+    if "orders" in (own := layouts_of(problem, lenient=book.is_lenient)):
+        _find_orders(book, named, own)
+    _adopt(named, words, own)
+    _adopt(named, {"drivers": "fleet"}, {"fleet": common["fleet"]} if "fleet" in own else {})
     present = {name for name, grid in named if grid.rows}
     known = layouts_of(problem, present, lenient=book.is_lenient)
     for name, grid in named:
@@ -44,6 +53,8 @@ def open_tables(book: Book, grids: Iterable[Grid]) -> str:
             _leave_out(book, grid, name, known.keys() - present)
     _share_roads(book, known)
     required = layouts.records_of(problem) if problem == "truckload" else (*PLACES, "fleet")
+    if book.rows("orders") and not book["orders"].columns.keys().isdisjoint(layouts.COORDINATES):
+        required = ("plant", "fleet")  # the orders may bring all the sites
     for name in (name for name in required if name not in book.tables):
         cure = f"; if another table is that, {HOW_TO_MAP}" * bool(book.spare)
         book.complain(f'there is no "{name}" table, or it is empty{cure}')
@@ -81,11 +92,31 @@ def _read_meanings(book: Book, grids: list[Grid], layout: Layout) -> None:
 
 def _problem(book: Book, present: set[str]) -> str:
     problem = "assembly" if "product" in present else "distribution"
-    problem = "truckload" if "lanes" in present else problem
+    meant = {(vocabulary.TABLES | vocabulary.TRUCKLOAD_TABLES).get(name, name) for name in present}
+    has_sites = "sites" in meant or ("orders" in present and "centres" not in meant)
+    has_sites &= "centres" not in present
+    problem = "truckload" if "lanes" in present and not has_sites else problem
     for row in book.rows("settings"):
         if heading(row.cell("setting")) == "problem":
             problem = row.get("value", cells.Ids("kind of problem", layouts.SERIES)) or problem
     return problem
+
+
+def _find_orders(book: Book, named: Named, known: Mapping[str, Layout]) -> None:
+    """A table with order numbers or due dates holds orders, unless it is said to hold else."""
+    for number, (name, grid) in enumerate(named):
+        meant = name if name in known else vocabulary.TABLES.get(name, "demand")
+        is_open = not (
+            book.meaning("", grid.name) or _NO_ORDERS.search(name) or unread.is_for_people(name)
+        )
+        if meant != "demand" or not is_open:
+            continue
+        texts = (c for row in grid.rows[:30] for c in row[:200] if isinstance(c, str))
+        titles = (book.meaning("orders", t) or book.meaning("demand", t) or t for t in texts)
+        if any(_FIRM.fullmatch(heading(title.replace("#", " no"))) for title in titles):
+            sample = Table(Book(), grid._replace(rows=grid.rows[:30]), known["orders"])
+            if name == "demand" or sample.columns.keys() & {"site", *layouts.COORDINATES}:
+                named[number] = "orders", grid
 
 
 def _adopt(named: Named, words: Mapping[str, str], known: Mapping[str, Layout]) -> None:
@@ -100,7 +131,7 @@ def _adopt(named: Named, words: Mapping[str, str], known: Mapping[str, Layout]) 
 def _is_needed(
     meant: str, grid: Grid, present: dict[str, Grid], known: Mapping[str, Layout]
 ) -> bool:
-    """A sheet "Orders" or "Products" may as well be a list that is kept beside the tables."""
+    """A sheet "Sales" or "Products" may as well be a list that is kept beside the tables."""
 
     def columns(grid: Grid, name: str) -> set[str]:
         return set(Table(Book(), grid._replace(rows=grid.rows[:30]), known[name]).columns)
@@ -108,7 +139,12 @@ def _is_needed(
     elsewhere = {key for n, other in present.items() if n in known for key in columns(other, n)}
     if meant == "items":
         lists = (g for n, g in present.items() if vocabulary.TABLES.get(n) in ("demand", "stock"))
-        return "item" in elsewhere or any("item" in columns(g, "demand") for g in lists)
+        is_wide = (
+            "orders" in present
+            and "orders" in known
+            and "quantity" not in columns(present["orders"], "orders")
+        )
+        return "item" in elsewhere or is_wide or any("item" in columns(g, "demand") for g in lists)
     needs = {"stock": {"site", "initial"}, "windows": {"site"}, "settings": {"setting", "value"}}
     is_given = {"stock": "initial"}.get(meant, meant) in elsewhere - {"plant"}
     return not is_given and columns(grid, meant) >= needs.get(meant, set())

@@ -1,14 +1,24 @@
 """The plants of a routing instance and their production lines, as the tables describe them."""
 
+import re
+from collections.abc import Iterator
+from functools import partial
+
 from matheur.formats.tables.columns.book import Book
 from matheur.formats.tables.columns.table import Column, Row
-from matheur.formats.tables.instances.draft import ENDLESS, InstanceDraft, Typed
-from matheur.formats.tables.instances.layouts import OF_LINE, ids_in
+from matheur.formats.tables.instances.draft import ENDLESS, InstanceDraft, Typed, id_list
+from matheur.formats.tables.instances.layouts import OF_LANE, OF_LINE, ids_in, parser_of
 from matheur.formats.tables.periods.axes import value_columns
 from matheur.formats.tables.periods.entries import Fields
 from matheur.formats.tables.values import cells
 from matheur.instance.consistency import STOCK_KEYS
 from matheur.wording import listed
+
+_CROSS_DOCK = re.compile(r"(?i)\s*(cross|x)[- ]?dock\s*")
+_OF_EVERY_LANE = {
+    "capacity": f'give what one truck holds, or "{cells.NO_LIMIT}"',
+    "trip_cost": "give what one truck costs, or 0",
+}
 
 
 def refuse_several(book: Book, problem: str) -> None:
@@ -25,6 +35,15 @@ def refuse_several(book: Book, problem: str) -> None:
             row.complain(None, cause)
     if any(row.faulty for row in several):
         book.finish()
+
+
+def _require_limits(lane: Typed) -> None:
+    """No lane is free or unlimited unless the planner says so."""
+    for key, cure in _OF_EVERY_LANE.items():
+        if key not in lane:
+            lane.row.complain(key, f"is blank, and a lane needs it; {cure}")
+    if lane.get("transit") == 0:
+        lane.row.complain("transit", "should be 1 for the same period, 2 for the next, and so on")
 
 
 def line_of(plant: Fields) -> Fields:
@@ -48,6 +67,26 @@ class PlantTable:
                 plant["production"] = line
         for label, plant in draft.owners("plant").items():
             self._find_unlimited(label, plant)
+        self._lanes = [*draft.records.get("lanes", ()), *self._lanes_beside_plants()]
+        self._fed = {lane.get("to") for lane in self._lanes}
+        for lane in self._lanes:
+            _require_limits(lane)
+
+    def _lanes_beside_plants(self) -> Iterator[Typed]:
+        for name, plant in self._records.items() if not self._book.is_lenient else ():
+            row, keys = plant.row, [*filter(plant.row.has, OF_LANE)]
+            is_blank = not row.has("supplied_from") or row.cell("supplied_from") == "-"
+            sources = None if is_blank else row.get("supplied_from", partial(id_list, self._ids))
+            if keys and is_blank:
+                cure = 'name the plant that feeds this one in a column "Supplied from"'
+                row.complain(
+                    keys[0], f'is read as a lane\'s; {cure}, or say in "headings" what it means'
+                )
+            for source in sources or ():
+                stated = {key: row.get(key, parser_of(key)) for key in keys}
+                yield Typed(row, {"from": source, "to": name} | stated)
+            if sources and any(_CROSS_DOCK.fullmatch(str(row.cell(n))) for n in row.table.groups):
+                plant.setdefault("storage", 0.0)
 
     @property
     def lines(self) -> list[Fields]:
@@ -94,23 +133,30 @@ class PlantTable:
         return endless
 
     def read_item_costs(self) -> None:
-        """The costs in "items" hold for the lines that are given, or else for all."""
+        """The costs in "items" hold for the lines that are given, or else where no lane leads."""
         for row in self._book.rows("production_items"):
             if (plant := self.named_in(row)) is not None:
                 line_of(plant)
-        stocked = [plant for plant in self._records.values() if not plant.get("unlimited")]
+        works = [plant for name, plant in self._records.items() if name not in self._fed]
+        stocked = [plant for plant in works if not plant.get("unlimited")]
         for row in self._book.rows("items"):
             for key in filter(row.has, OF_LINE):
                 value = row.get(key, cells.amount)
-                for line in self.lines or [*map(line_of, stocked or self._records.values())]:
+                for line in self.lines or [*map(line_of, stocked or works)]:
                     self._draft.put(line, key, cells.text(row.cell("id")), value)
 
     def fields(self) -> Fields:
-        """Return the keys of the instance: `plants`, or `plant` and its `production`."""
+        """Return the instance's `lanes`, and its `plants`, or `plant` and its `production`."""
+        garages = {v.get("plant") for v in self._draft.records["fleet"] if v.get("loads_at")}
+        lanes = {"lanes": self._lanes} if self._lanes else {}
         for name, plant in self._records.items():
             if plant.get("unlimited"):
                 self._keep_no_stock(plant)
-            elif self._several and plant.keys().isdisjoint((*ENDLESS, "production")):
+            elif (
+                name not in (*self._fed, *garages)
+                and plant.keys().isdisjoint((*ENDLESS, "production"))
+                and self._several
+            ):
                 self._book.warn(
                     "plant-without-goods",
                     plant.row.place(None),
@@ -119,10 +165,10 @@ class PlantTable:
                     " supply or production",
                 )
         if self._several:
-            return {"plants": list(self._records.values())}
+            return lanes | {"plants": list(self._records.values())}
         (plant,) = self._records.values()
         line = {"production": plant.pop("production")} if "production" in plant else {}
-        return line | ({"plant": plant} if plant or plant.row.number else {})
+        return lanes | line | ({"plant": plant} if plant or plant.row.number else {})
 
     def _keep_no_stock(self, plant: Typed) -> None:
         if plant.pop("production", None) is not None:

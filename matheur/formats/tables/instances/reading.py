@@ -6,10 +6,12 @@ from typing import Any, NamedTuple
 from matheur.errors import InputError
 from matheur.formats.tables.columns.book import Book
 from matheur.formats.tables.columns.table import Row
-from matheur.formats.tables.instances import data_rows, layouts, levels, omissions, orders, plants
+from matheur.formats.tables.instances import data_rows, layouts, levels, omissions, plants
 from matheur.formats.tables.instances.conversion import Conversion
 from matheur.formats.tables.instances.document import Document
 from matheur.formats.tables.instances.opening import open_tables
+from matheur.formats.tables.instances.orders import columns as order_columns
+from matheur.formats.tables.instances.orders.lines import OrderBook
 from matheur.formats.tables.instances.origins import blame
 from matheur.formats.tables.instances.settings import MEASURED, read_settings, setting_rows
 from matheur.formats.tables.periods import axes, horizon, times_of_day
@@ -32,6 +34,8 @@ class Reading(NamedTuple):
     settings: dict[str, Row]
     from_the_past: set[tuple[str, str, str | None]]  # the site, key and item of each forecast
     units: dict[str, Unit]  # of each dimension that has one
+    order_book: OrderBook | None
+    new_sites: list[str]  # those that only orders give
 
 
 class Survey:
@@ -45,17 +49,19 @@ class Survey:
         settings["problem"] = problem
         refuse_oversize({name: table.rows for name, table in book.tables.items()})
         data_rows.drop_totals(book, problem)
+        if "orders" in book.tables:
+            order_columns.sort_out(book)
         for name, table in book.tables.items():
             data_rows.refuse_hidden(table)
             times_of_day.respell_times(table, settings.get("time_unit"))
-            if name in ("demand", "past_demand"):
+            if name in ("demand", "past_demand", "orders"):
                 axes.drop_stamps(table)
         plants.refuse_several(book, problem)
         omissions.check_layout(book, problem)
         series = [book[name] for name in layouts.SERIES[problem] if name in book.tables]
         self.calendar = horizon.find_calendar(book, series, settings)
         self.units = Conversion(book, settings, self.calendar, self.rows).chosen
-        orders.check_orders(book, self.calendar.periods)
+        self.new_sites = order_columns.add_new_sites(book) if "orders" in book.tables else []
 
     def own_keys(self) -> dict[str, Any]:
         """Return the instance's keys that belong to no record."""
@@ -115,5 +121,12 @@ def read_grids(grids: Iterable[Grid], *, lacks_roads: bool = False) -> Reading:
     provenance = Provenance(book.finish(), habits, str(unit) if unit else None)
     instance = with_provenance(instance, provenance)
     return Reading(
-        instance, book, survey.calendar, survey.rows, document.from_the_past, survey.units
+        instance,
+        book,
+        survey.calendar,
+        survey.rows,
+        document.from_the_past,
+        survey.units,
+        document.order_book,
+        survey.new_sites,
     )

@@ -52,24 +52,19 @@ class Amounts(ByPeriod):
                 entries.weekdays = dict.fromkeys(WEEKDAYS, values[None]) | entries.weekdays
         return found
 
-    def value(
-        self, owner: str, entries: ByDay, usual: ByDay, are_orders: bool
-    ) -> tuple[Any, Fields | None]:
+    def value(self, owner: str, entries: ByDay, usual: ByDay) -> tuple[Any, Fields | None]:
         """Return a value and its schedule. `usual` is what the owner's own row gives.
 
         Values for some days are exceptions to a usual one. Those for all days repeat, and so does
-        a forecast of demand. Orders never do.
+        a forecast of demand.
         """
         calendar, periods = self.calendar, self.periods
-        is_plain = not (entries.usual or entries.weekdays or entries.periods or are_orders)
+        is_plain = not (entries.usual or entries.weekdays or entries.periods)
         if is_plain and not self.series.is_limit and [*entries.dates] == self._only_dates:
             return tuple(entries.dates.values()), None  # the usual case, which should be quick
         once = bool(entries.usual and entries.periods)
         dated = {*map(weekday, entries.dates)} if not entries.periods else set()
-        if are_orders and (entries.dates or entries.periods):
-            entries.usual, once = entries.usual or usual.usual or (0.0,), True
-            entries.weekdays = entries.weekdays or usual.weekdays
-        elif not entries.usual:
+        if not entries.usual:
             self._complete(owner, entries, usual)
             once = calendar.is_of_the_year and bool(entries.usual and entries.periods)
         has_usual = entries.usual or (entries.weekdays and dated <= entries.weekdays.keys())

@@ -7,7 +7,12 @@ from matheur.formats.tables.columns import unread, vocabulary
 from matheur.formats.tables.columns.book import Book
 from matheur.formats.tables.columns.headings import Layout, Match
 from matheur.formats.tables.columns.table import Row
-from matheur.formats.tables.instances.layouts import READING_SETTINGS, SETTINGS, parser_of
+from matheur.formats.tables.instances.layouts import (
+    READING_SETTINGS,
+    SETTINGS,
+    layouts_of,
+    parser_of,
+)
 from matheur.formats.tables.values import cells, measures, units
 from matheur.formats.tables.values.grid import heading
 
@@ -17,7 +22,7 @@ _HABITS = {
 }
 _NAMES = Layout((*SETTINGS, *READING_SETTINGS, *_HABITS), synonyms=vocabulary.SETTINGS)
 # These are read once the units are known.
-MEASURED = tuple(name for name in SETTINGS if measures.measure_of("settings", name))
+MEASURED = tuple(name for name in _NAMES.columns if measures.measure_of("settings", name))
 
 
 def read_settings(book: Book, rows: dict[str, Row]) -> dict[str, Any]:
@@ -52,6 +57,8 @@ def setting_rows(book: Book) -> dict[str, Row]:
         if not (match := match_of(row)):
             if not unread.is_for_people(row.table.meant(title)):
                 hint = unread.misspelt(heading(title), _NAMES.columns)
+                if match := layouts_of("distribution")["fleet"].match(title):
+                    hint = f'give it as a column {match.column} in "fleet"'
                 hint = hint or f"the settings are {', '.join(_NAMES.columns)}"
                 place = f'{row.place("setting")}, "{title!s:.40}"'
                 book.not_understood(place, "settings", title, hint)

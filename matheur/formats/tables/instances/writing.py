@@ -4,11 +4,13 @@ import datetime
 import json
 import re
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
 from matheur.errors import InputError, InputWarning
+from matheur.formats.tables.columns import unread
 from matheur.formats.tables.instances import layouts, omissions, roads
+from matheur.formats.tables.instances.layouts import QUANTITY_OF
 from matheur.formats.tables.instances.reading import Survey
 from matheur.formats.tables.periods import closures, laying_out
 from matheur.formats.tables.periods.by_period import Series
@@ -18,7 +20,7 @@ from matheur.formats.tables.values.clock_times import ClockTimes
 from matheur.formats.tables.values.grid import Grid
 from matheur.formats.tables.values.times import TIMES_OF_DAY
 from matheur.instance import AnyInstance, Instance
-from matheur.instance.timeline import timeline_of
+from matheur.instance.timeline import MOST_LATER, timeline_of
 from matheur.instance.values import RoadMatrix
 from matheur.validation import Record
 
@@ -100,12 +102,16 @@ def _of_records(instance: Any) -> Iterator[Grid]:
     for name, columns in layouts.records_of(instance.problem).items():
         rows = []
         for owner, record in _records(instance, name):
-            rows.append(row := _single_values(record, columns))
+            rows.append(
+                row := _single_values(record, columns, layouts.REFERENCES[instance.problem])
+            )
             row |= {key: clock.exact(row[key]) for key in TIMES_OF_DAY if clock and key in row}
             if "closed" in columns and (record.closed or record.schedule("closed")):
                 row["closed"] = closures.closure_text(closures.closure_of(record, timeline))
             if name == "fleet":  # a blank count would be refused
                 row.setdefault("count", NO_LIMIT)
+            elif name == "lanes" and clock:  # and so would these
+                row |= {"capacity": NO_LIMIT, "trip_cost": 0.0} | row
             elif name == "items" and not several:
                 row |= _of_item(instance.production, layouts.OF_LINE, owner)
             elif name == "production" and several:
@@ -114,26 +120,64 @@ def _of_records(instance: Any) -> Iterator[Grid]:
                 row |= {} if row else {"capacity": NO_LIMIT}  # a blank row is no production
                 row.setdefault("setup_cost", None)
         columns = columns[name == "production" and not several :]
-        if rows or name not in layouts.SINGLE:
-            yield grid_of(name, columns + layouts.OF_LINE * (name == "items"), rows)
+        if rows or (name not in layouts.SINGLE and not (name == "lanes" and clock)):
+            grid = grid_of(name, columns + layouts.OF_LINE * (name == "items"), rows)
+            yield _with_info(
+                grid, [record for _, record in _records(instance, name)], instance.problem
+            )
 
 
-def _single_values(record: Any, columns: Sequence[str]) -> Fields:
+def _with_info(grid: Grid, records: Sequence[Any], problem: str) -> Grid:
+    """Add a column for each text. Its heading says that it is one, unless that is plain."""
+    infos, (titles, *rows) = [getattr(record, "info", {}) for record in records], grid.rows
+    for key in dict.fromkeys(key for info in infos for key in info):
+        texts = [info.get(key) or None for info in infos]
+        match = layouts.layouts_of(problem)[grid.name].match(key)
+        is_free = not match or (match.rank and match.column in {"id", "site"} & {*titles})
+        is_plain = is_free and unread.info_key(key, texts, grid.name) == key
+        titles.append(key if is_plain else f"{unread.INFO}: {key}")
+        for row, text in zip(rows, texts, strict=True):
+            row.append(text)
+    return grid
+
+
+def _orders(instance: Instance) -> Grid:
+    """Lay out a row for each order, with the items across."""
+    latest = max(max(order.first, order.last or 0) for order in instance.orders)
+    dated = not isinstance(laying_out.period_labels(instance)[0], int)
+    dates = timeline_of(instance, min(latest, MOST_LATER)).dates if dated else ()
+    rows, items = [], instance.item_ids
+    for order in instance.orders:
+        rows.append(row := _single_values(order, layouts.OF_ORDER, {}))
+        row |= {k: dates[row[k] - 1] for k in ("first", "last") if 0 < row.get(k, 0) <= len(dates)}
+        if isinstance(order.quantities, dict) or items[1:]:
+            row |= {QUANTITY_OF + item: amount for item, amount in order.goods(items).items()}
+        else:
+            row["quantity"] = order.quantities
+    columns = (*layouts.OF_ORDER, "quantity", *(QUANTITY_OF + item for item in items))
+    return _with_info(grid_of("orders", columns, rows), instance.orders, instance.problem)
+
+
+def _single_values(record: Any, columns: Sequence[str], references: Collection[str]) -> Fields:
     scheduled, row = {schedule.key for schedule in getattr(record, "later", ())}, Fields()
     given = {key: v for key, v in _given(record).items() if key in columns and key not in scheduled}
     if "count" in scheduled and (spell := record.schedule("count")).has_usual:
         given["count"] = spell.usual
     for key, value in given.items():
-        if isinstance(value, tuple) and key in layouts.REFERENCES:
-            plain = value and all(re.fullmatch(r"\w[\w -]*\w|\w", name) for name in value)
-            row[key] = ", ".join(value) if plain else json.dumps(value, ensure_ascii=False)
+        if isinstance(value, tuple) and key in references:
+            row[key] = list_text(value)
         elif isinstance(value, bool):
             row[key] = "yes" if value else "no"
-        elif value is None and key not in (*layouts.REFERENCES, *TIMES_OF_DAY):
+        elif value is None and key not in (*references, *TIMES_OF_DAY):
             row[key] = NO_LIMIT
         elif not isinstance(value, dict | tuple | None):
             row[key] = value
     return row
+
+
+def list_text(ids: Sequence[str]) -> str:
+    plain = ids and all(re.fullmatch(r"\w[\w ./#-]*\w|\w", name) for name in ids)
+    return ", ".join(ids) if plain else json.dumps(ids, ensure_ascii=False)
 
 
 def _of_item(record: Record | None, keys: Sequence[str], item: str) -> Fields:
@@ -147,6 +191,8 @@ def series_grid(instance: AnyInstance, name: str, series: Series) -> Grid:
 
 
 def _of_routing(instance: Instance) -> Iterator[Grid]:
+    if instance.orders:
+        yield _orders(instance)
     for name, (column, tables, keys) in layouts.BY_ITEM.items():
         # A lone line has its values in "items".
         lines = _records(instance, "production") if len(instance.plants) > 1 else []

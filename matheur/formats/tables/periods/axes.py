@@ -10,6 +10,7 @@ from matheur.formats.tables.values import cells, dates, units
 from matheur.formats.tables.values.grid import heading
 from matheur.instance.dates import Weekday
 
+DAY_COLUMNS = ("period", "date", "first", "last")
 _WEEKS = ("w", "wk", "cw", "kw", "weekno", "weeknumber")
 
 
@@ -32,6 +33,8 @@ def weekday_columns(table: Table) -> dict[Weekday, int]:
 
 def value_columns(table: Table) -> list[int]:
     """Return the columns of a table of periods or roads that no key heads, and that hold values."""
+    if table.layout.name == "orders":
+        return [*table.wide]
     if table.layout.is_of_roads:
         return [] if len(table.columns) == 3 else list(range(len(table.titles)))
     if table.is_by_period:
@@ -47,9 +50,10 @@ def weekday_of(row: Row) -> Weekday | None:
 def labels_in(table: Table) -> set[cells.Label]:
     """Return the numbers and dates by which a table names periods."""
     places: list[tuple[Row, Column]] = [(table.header, index) for index in period_columns(table)]
-    for column in filter(table.columns.__contains__, ("period", "date")):
+    for column in filter(table.columns.__contains__, DAY_COLUMNS):
         firsts = {row.cell(column): row for row in reversed(table.rows)}
-        places += ((row, column) for row in firsts.values() if not weekday_of(row))
+        numbered = (row for cell, row in firsts.items() if not dates.weekday_from(cell))
+        places += ((row, column) for row in numbered if not weekday_of(row))
     return {label for row, at in places if (label := row.get(at, cells.label)) is not None}
 
 
@@ -68,12 +72,13 @@ def named_unit(tables: Iterable[Table]) -> units.Unit | None:
 
 def drop_stamps(table: Table) -> None:
     """Leave only the day in dates of demand. A time of supply or of a closure would be a rule."""
-    for index in (table.columns[key] for key in ("period", "date") if key in table.columns):
+    for index in (table.columns[key] for key in DAY_COLUMNS if key in table.columns):
         stamps = {cell: dates.stamp_in(cell) for cell in {*table.filled(index)}}
         for row in table.rows:
             if (stamp := stamps.get(row.cell(index))) and stamp.is_timed and not stamp.is_zoned:
                 table.stamps[row] = row.cell(index)
                 row.respell(index, stamp.day)
-    if table.stamps and table.layout.name == "demand":
-        cure = 'to deliver by a time, give it in a table "windows"'
+    if table.stamps and table.layout.name != "past_demand":
+        where = 'a column "window"' if table.layout.name == "orders" else 'a table "windows"'
+        cure = f"to deliver by a time, give it in {where}"
         table.book.warn("time-left-out", table.place, f"only the day of each date counts; {cure}")

@@ -8,6 +8,7 @@ from matheur.formats.tables.columns import unread
 from matheur.formats.tables.columns.table import Column, Row, Table
 from matheur.formats.tables.periods import axes
 from matheur.formats.tables.periods.calendar import Calendar, When
+from matheur.formats.tables.periods.windows import HOURS
 from matheur.formats.tables.values.cells import Ids
 from matheur.formats.tables.values.dates import weekday_from
 from matheur.instance.timeline import ONLY_ONCE
@@ -131,7 +132,7 @@ class ByPeriod:
     def _check_headings(self, across: bool) -> bool:
         columns = {*self.table.columns, *(role for named in self._named.values() for role in named)}
         lacking = [f'"{c}"' for c, i in self._ids.items() if c not in columns and len(i.known) != 1]
-        if not across and columns.isdisjoint((self._own, "earliest", "latest")):
+        if not across and columns.isdisjoint((self._own, "pause", *HOURS)):
             lacking.append(f'"{self._own}", or a number or date for each period')
         if lacking:
             self.table.lacks(" and ".join(lacking))

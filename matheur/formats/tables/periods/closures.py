@@ -26,17 +26,17 @@ class Closure(NamedTuple):
     dates: frozenset[datetime.date] = frozenset()
 
 
-def read_closure(row: Row, calendar: Calendar) -> Closure:
+def read_closure(row: Row, calendar: Calendar, column: str = "closed") -> Closure:
     """Read a row's "closed" and "open_days". A date after the last period is kept for later."""
-    typed = row.get("closed", lists.days) or []
-    shut = row.get("closed", partial(_on_calendar, typed, calendar)) or set()
+    typed = row.get(column, lists.days) or []
+    shut = row.get(column, partial(_on_calendar, typed, calendar)) or set()
     closed_days = row.get("open_days", _other_days) or []
     shut |= row.get("open_days", partial(_on_calendar, closed_days, calendar)) or set()
     kinds: Any = int, str, datetime.date
     closure = Closure(*(frozenset(day for day in shut if isinstance(day, kind)) for kind in kinds))
     if closure.dates and (idle := _idle_dates(typed, calendar)):
         cause = f"no period has the date {min(idle)}, so it closes none of them"
-        row.table.book.warn("closes-nothing", row.place("closed"), cause)
+        row.table.book.warn("closes-nothing", row.place(column), cause)
     return closure
 
 

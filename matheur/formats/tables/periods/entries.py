@@ -9,6 +9,7 @@ from typing import Any
 from matheur.formats.tables.columns.table import Row
 from matheur.formats.tables.periods.calendar import Calendar, When
 from matheur.formats.tables.values import units
+from matheur.instance import KEYS
 from matheur.instance.dates import WEEKDAYS, WEEKEND, Weekday, weekday
 from matheur.instance.timeline import Timeline, short_form
 
@@ -85,6 +86,27 @@ class ByDay:
         if weekdays or dates or (passes and (self.dates or once)):
             return short_form(values), schedule
         return short_form(values), None
+
+    def lay_over(self, record: Fields, key: str, calendar: Calendar, periods: range) -> None:
+        """Let these days differ from what a record has for them. Numbered periods pass too."""
+        later, timeline = record.get("later") or (), calendar.timeline
+        old: Fields = next((schedule for schedule in later if schedule["key"] == key), {})
+        value = record.get(key, KEYS[key].default)
+        usual = value if isinstance(value, list | tuple) else [value] * len(periods)
+        values = [
+            self.periods.get(
+                t, timeline.value(key, n, periods.step, own, self.weekdays, self.dates)
+            )
+            for n, (t, own) in enumerate(zip(periods, usual, strict=False))
+        ]
+        dates = {d: v for d, v in self.dates.items() if timeline.is_after(key, d, calendar.periods)}
+        schedule = {"key": key, "usual": old.get("usual", short_form(usual))}
+        schedule["weekdays"] = (old.get("weekdays") or {}) | self.weekdays or None
+        schedule["dates"] = (old.get("dates") or {}) | dates or None
+        record[key], record["later"] = (
+            short_form(values),
+            [*(s for s in later if s is not old), schedule],
+        )
 
     def _is_even(self, timeline: Timeline) -> bool:
         """Whether the days of the week give every period the same, now and later."""

@@ -33,6 +33,8 @@ _LIST_THEM = 'list the date of every period in a "calendar" table'
 def find_calendar(book: Book, tables: list[Table], settings: Mapping[str, Any]) -> Calendar:
     """Return a calendar with no periods, having complained, if the periods are not clear."""
     labels = {table: found for table in tables if (found := axes.labels_in(table))}
+    if not labels and book.rows("orders"):
+        tables, labels = [*tables, book["orders"]], _labels_of_orders(book, settings)
     every = {label for found in labels.values() for label in found}
     named = {label for label in every if isinstance(label, int)}
     weekly = (t for t in tables if "quantity" not in t.columns and not axes.period_columns(t))
@@ -58,6 +60,14 @@ def find_calendar(book: Book, tables: list[Table], settings: Mapping[str, Any]) 
     elif dates and "working_days" not in settings:
         week = week if {*map(weekday, dates)} <= {*week} < {*(working_days_of(dates) or ())} else []
     return Calendar(periods, dates, unit, week, numbers)
+
+
+def _labels_of_orders(book: Book, settings: Mapping[str, Any]) -> dict[Table, set[cells.Label]]:
+    """Orders may lie before the horizon and after it, so they show it only if nothing else does."""
+    found, start = axes.labels_in(book["orders"]) - {0}, book.start or datetime.date.min
+    dates = {day for day in found if not isinstance(day, int)}
+    ahead = set() if book.start and "periods" in settings else {d for d in dates if d >= start}
+    return {book["orders"]: found - dates | ahead}
 
 
 def _agree(book: Book, periods: int, dates: Dates) -> bool:

@@ -2,13 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from itertools import product
 
 from matheur.formats.tables.periods.by_period import ByPeriod
 from matheur.formats.tables.periods.entries import ByDay, Fields
-from matheur.formats.tables.periods.windows import ENDS, Shifts, read_hours
+from matheur.formats.tables.periods.windows import ENDS, HOURS, PAUSE, Shifts, read_hours
 from matheur.formats.tables.values.grid import heading
 from matheur.instance import KEYS
 from matheur.instance.dates import weekday
+
+_IN_ONE_CELL = "type both ranges in one cell, as in 8:00-12:00, 14:00-18:00"
 
 
 def read_windows(
@@ -20,8 +23,9 @@ def read_windows(
     """
     calendar, found = source.calendar, _entries(source, sites, shifts)
     for name, typed in found.items():
-        site, named, keys = sites[name], typed["closed"], [key for key in ENDS if key in typed]
-        has_usual = named.usual or (keys and all(key in site for key in keys))
+        site, named, keys = sites[name], typed["closed"], [key for key in HOURS if key in typed]
+        ends = [key for key in keys if key in ENDS]
+        has_usual = named.usual or (ends and all(key in site for key in ends))
         plain = {t: d for t, d in enumerate(calendar.dates, 1) if weekday(d) not in named.weekdays}
         if plain and not has_usual and not named.gaps(calendar, periods):  # the usual hours
             for own in typed.values():
@@ -39,16 +43,22 @@ def read_windows(
 def _entries(
     source: ByPeriod, sites: Mapping[str, Fields], shifts: Shifts
 ) -> dict[str, dict[str, ByDay]]:
-    """Return each site's entries for "earliest", "latest" and "closed"."""
+    """Return each site's entries for the keys of its hours, and for "closed"."""
     found: defaultdict[str, dict[str, ByDay]] = defaultdict(lambda: defaultdict(ByDay))
+    paused = {name for name, site in sites.items() if "pause_from" in site}
     for row, subject, columns in source.lines():
         for when, column in columns.items():
             is_closed = heading(row.cell(column)) == "closed"
             hours = {} if is_closed else read_hours(row, column)
             is_given = hours or is_closed
-            if subject and is_given and row.is_first((subject, when), "a site has one window"):
+            if subject and is_given and row.is_first((subject, when), _IN_ONE_CELL):
+                paused |= {subject[0]} if "pause_from" in hours else set()
+                if hours and row.has(column):  # a range says all that there is to say of its day
+                    hours = dict.fromkeys(PAUSE) | hours
                 hours |= shifts.fitted(hours, sites[subject[0]], row) | {"closed": is_closed}
                 for key, value in hours.items():
                     found[subject[0]][key].add(when, value)
                 found[subject[0]]["closed"].rows.append(row)
+    for name, key in product(found.keys() - paused, PAUSE):
+        found[name].pop(key, None)
     return found

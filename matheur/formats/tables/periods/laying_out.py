@@ -8,7 +8,7 @@ from matheur.formats.tables.periods.by_period import Series
 from matheur.formats.tables.periods.calendar import When
 from matheur.formats.tables.periods.closures import days_opened
 from matheur.formats.tables.periods.entries import Fields, usual_limit
-from matheur.formats.tables.periods.windows import ENDS
+from matheur.formats.tables.periods.windows import HOURS
 from matheur.formats.tables.values.cells import NO_LIMIT
 from matheur.formats.tables.values.clock_times import ClockTimes
 from matheur.instance import AnyInstance, Instance
@@ -57,7 +57,7 @@ def across(
 
 def windows(instance: Instance) -> Iterator[Fields]:
     """Yield the rows of each site whose hours vary."""
-    clock, axes = ClockTimes(instance), {key: _Axis(instance, key) for key in ENDS}
+    clock, axes = ClockTimes(instance), {key: _Axis(instance, key) for key in HOURS}
     for site in instance.sites:
         rows: dict[Any, Fields] = {}
         for key, axis in axes.items():

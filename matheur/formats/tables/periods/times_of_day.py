@@ -8,7 +8,13 @@ from matheur.formats.tables.columns.table import Table
 from matheur.formats.tables.periods.axes import value_columns
 from matheur.formats.tables.values import cells, units
 from matheur.formats.tables.values.grid import Unreadable
-from matheur.formats.tables.values.times import TIMES_OF_DAY, seconds_in, shows_a_clock, split_range
+from matheur.formats.tables.values.times import (
+    TIMES_OF_DAY,
+    ranges_in,
+    seconds_in,
+    shows_a_clock,
+    split_range,
+)
 
 _NUMBER = re.compile(r"'?(\d+(?:[.,]\d+)?)(?:(?<=\d\d) ?(?:h|hrs?|uhr))?")
 _DIGITS = re.compile(r"([012]?\d)([0-5]\d)")  # 830
@@ -18,9 +24,10 @@ Verdict = bool | None  # whether numbers are clock times, or None if that is in 
 
 def respell_times(table: Table, time_unit: units.Unit | None) -> None:
     """A table's times are taken together, since one 0800 shows what 1200 beside it means."""
-    columns = [table.columns[key] for key in (*TIMES_OF_DAY, "window") if key in table.columns]
+    columns = [n for key, n in table.columns.items() if key in (*TIMES_OF_DAY, "window", "pause")]
     columns += value_columns(table) if table.layout.name == "windows" else ()
-    typed = {end for index in columns for cell in {*table.filled(index)} for end in _ends(cell)}
+    ranges = (part for n in columns for cell in {*table.filled(n)} for part in ranges_in(cell))
+    typed = {end for part in ranges for end in _ends(part)}
     if any((seconds_in(end) or 0) >= 100 * 3600 for end in typed):
         return  # these times count on for days
     numbers = {match[1] for match in map(_NUMBER.fullmatch, typed) if match}
@@ -31,8 +38,10 @@ def respell_times(table: Table, time_unit: units.Unit | None) -> None:
     known = _Known(unit, units.HOUR.same_as(unit), bool(headed), bool(headed) or own)
     verdicts = [test(numbers, known) for test in (_are_digits, _are_pointed, _are_in_another_unit)]
     for row, index in product(table.rows, columns) if verdicts != [False] * 3 else ():
-        if new := _respelt(row.cell(index), *verdicts):
-            row.respell(index, new)
+        parts = [_respelt(part, *verdicts) or part for part in ranges_in(row.cell(index))]
+        faulty = [part for part in parts if not isinstance(part, str)]
+        if parts != ranges_in(row.cell(index)):
+            row.respell(index, faulty[0] if faulty else ", ".join(parts))
 
 
 def _ends(cell: Any) -> list[str]:

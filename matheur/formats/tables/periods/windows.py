@@ -12,7 +12,8 @@ from matheur.formats.tables.values.measures import Scale
 from matheur.instance.keys import TIME
 from matheur.instance.values import SECONDS_IN
 
-ENDS = ("earliest", "latest")
+ENDS, PAUSE = ("earliest", "latest"), ("pause_from", "pause_until")
+HOURS = (*ENDS, *PAUSE)
 
 _ALWAYS = {"", "any", "any_time", "anytime", "all_day", "always", "none", "n_a"}
 _ALWAYS |= {"24h", "24_h", "24_7", "24_hours", "24_hrs"}
@@ -24,21 +25,47 @@ class _TimeOfDay(float):
 
 
 def read_hours(row: Row, column: Column = "window") -> Fields:
-    """Return the earliest and latest times, from one column or else from their own."""
-    given = [key for key in ENDS if column == "window" and row.has(key)]
+    """Return the earliest and latest times and the pause, from ranges or from their own columns."""
+    hours = _range(row, column, ENDS if column == "window" else ())
+    if column != "window" or not any(map(row.has, ("pause", *PAUSE))):
+        return hours
+    pause = _range(row, "pause", PAUSE)
+    if "pause_from" in hours:
+        row.complain(column, "has a pause, and so has another column; keep one of them")
+    if pause == {"earliest": 0.0, "latest": None}:  # "none"
+        return hours | dict.fromkeys(PAUSE)
+    return hours | {own: pause[end] for end, own in zip(ENDS, PAUSE, strict=True) if end in pause}
+
+
+def _range(row: Row, column: Column, apart: Sequence[str]) -> Fields:
+    """Read one cell, or else the two columns that give its ends `apart`."""
+    given = {end: key for end, key in zip(ENDS, apart, strict=False) if row.has(key)}
+    keys = [*given.values()]
     if given and row.has(column):
-        row.complain(column, f"is given beside {' and '.join(given)}; keep one of them")
-    hours = {key: row.get(key, cells.limit if key == "latest" else cells.amount) for key in given}
-    scale = row.scale(given[0] if given else column) or _UNSCALED
+        row.complain(column, f"is given beside {' and '.join(keys)}; keep one of them")
+    hours = {
+        e: row.get(k, cells.amount if k == "earliest" else cells.limit) for e, k in given.items()
+    }
+    scale = row.scale(keys[0] if keys else column) or _UNSCALED
     try:
         if not given:
-            return _window(row.cell(column), scale, row.table) if row.has(column) else {}
-        if not all(_as_first_written(row, key) for key in given):
-            hours |= _on_the_clock(row.cell("earliest"), row.cell("latest"), scale)
+            return _windows(row.cell(column), scale, row.table) if row.has(column) else {}
+        if not all(_as_first_written(row, key) for key in keys):
+            hours |= _on_the_clock(row.cell(apart[0]), row.cell(apart[1]), scale)
     except ValueError as cause:
-        row.complain(given[-1] if given else column, str(cause))
+        row.complain(keys[-1] if keys else column, str(cause))
         return {}
     return hours
+
+
+def _windows(cell: Any, scale: Scale, table: Table) -> Fields:
+    first, *second = (_window(part, scale, table) for part in times.ranges_in(cell))
+    if not second:
+        return first
+    if second[0]["earliest"] < first["latest"]:
+        raise ValueError("opens again before it closes; type it as in 8:00-12:00, 14:00-18:00")
+    pause = {"pause_from": first["latest"], "pause_until": second[0]["earliest"]}
+    return first | pause | {"latest": second[0]["latest"]}
 
 
 def _as_first_written(row: Row, key: str) -> bool:
@@ -53,7 +80,7 @@ def _window(cell: Any, scale: Scale, table: Table) -> Fields:
         return {"earliest": 0.0, "latest": None}
     in_hours = units.HOUR.same_as(scale.stated.get(("time", 1), units.HOUR))
     if (ends := times.ends_of(cell, in_hours=in_hours)) is None:
-        wanted = "one range of times, such as 8:00-12:00"
+        wanted = "one range of times or two, such as 8:00-12:00, 14:00-18:00"
         raise ValueError(f'should be {wanted}, not "{cells.text(cell):.40}"')
     if in_hours and times.may_be_afternoon(cell):
         raise ValueError("may be before noon or after; type it as 1:00-5:00 or 13:00-17:00")
@@ -92,6 +119,8 @@ class Shifts:
         shifts = [self._spans[name] for name in site.get("vehicles") or self._spans]
         ends = self._moved(hours.get("earliest"), hours.get("latest"), shifts, row)
         moved = dict(zip(ENDS, ends, strict=True))
+        pause = self._moved(hours.get("pause_from"), hours.get("pause_until"), shifts, row)
+        moved |= zip(PAUSE, pause, strict=True)
         clock = times.seconds_in(row.cell("release")) and not _as_first_written(row, "release")
         if clock and hours["release"] < self._day:
             moved["release"] = self._moved(_TimeOfDay(hours["release"]), None, shifts, row)[0]
@@ -117,7 +146,7 @@ class Shifts:
             if closes > day or not row.table.book.is_own:
                 row.complain(
                     next(filter(row.has, ("window", *ENDS)), None),
-                    "is open at two separate times of one shift, and a site has one window; give"
+                    "is open at both ends of one shift; give"
                     " the hours within the shift, counting on past midnight, as in 22:00-30:00",
                 )
         steps = {step for found in met for step in found}

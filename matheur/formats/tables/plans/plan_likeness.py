@@ -4,13 +4,14 @@ from pathlib import Path
 
 from matheur.formats.overwriting import Found
 from matheur.formats.tables.files import csv_files, workbook
-from matheur.formats.tables.instances.layouts import is_a_plan
-from matheur.formats.tables.plans.plan_writing import LOT_COLUMNS, QUANTITY_OF, TIMES
+from matheur.formats.tables.instances.layouts import QUANTITY_OF, is_a_plan
+from matheur.formats.tables.plans.plan_writing import PREFIXES
+from matheur.formats.tables.plans.stops import BREAKS, SHOWN, TIMES
 from matheur.formats.tables.values.grid import Grid, heading
 
 _STOPS = ["period", "route", "vehicle", "stop", "site", "leg"]
 _SHIPMENTS = ["period", "from", "to", "truck", "count"]
-_AT_TIMES = {"date", "number", "quantity", *TIMES, *LOT_COLUMNS}
+_AT_TIMES = {"date", "number", "quantity", "plant", "orders", "locked", *TIMES, *BREAKS}
 _ROWS_SEARCHED = 30
 
 
@@ -36,7 +37,8 @@ def _decisions_in(grid: Grid) -> Found | None:
 
 def _is_as_written(grid: Grid) -> bool:
     titles, *rows = grid.rows
-    always = [t for t in titles if t not in _AT_TIMES and not str(t).startswith(QUANTITY_OF)]
+    own = (t for t in map(str, titles) if not t.startswith((QUANTITY_OF, *PREFIXES.values())))
+    always = [title for title in own if title not in _AT_TIMES and not SHOWN.fullmatch(title)]
     return always in (_STOPS, _SHIPMENTS) and all(
         len(row) == len(titles) and (str(row[0]).isdecimal() or not any(row[: len(always)]))
         for row in rows

@@ -5,6 +5,7 @@ import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from matheur.errors import HOW_TO_GO_ON, InputError
@@ -13,12 +14,14 @@ from matheur.formats.tables.columns.book import Book
 from matheur.formats.tables.columns.headings import Layout
 from matheur.formats.tables.columns.table import Row, Table
 from matheur.formats.tables.columns.totals import skip_totals_of_values
-from matheur.formats.tables.columns.totals_words import beside_total
 from matheur.formats.tables.columns.unread import leave_out
 from matheur.formats.tables.instances import extras
+from matheur.formats.tables.instances.draft import id_list
+from matheur.formats.tables.instances.layouts import QUANTITY_OF
 from matheur.formats.tables.periods.calendar import Calendar
 from matheur.formats.tables.periods.entries import Fields
-from matheur.formats.tables.plans.plan_writing import LOT_COLUMNS, OUTLOOK_ROWS, QUANTITY_OF, TIMES
+from matheur.formats.tables.plans.plan_writing import OUTLOOK_ROWS, PREFIXES
+from matheur.formats.tables.plans.stops import BREAKS, SHOWN, TIMES
 from matheur.formats.tables.values import cells
 from matheur.formats.tables.values.cells import Ids
 from matheur.formats.tables.values.dates import date_from
@@ -31,14 +34,28 @@ from matheur.instance.limits import MOST_PERIODS
 from matheur.instance.provenance import provenance_of
 from matheur.plan import Plan
 
-_OF_A_STOP = ("period", "date", "route", "vehicle", "number", "stop", "site", "quantity")
+_OF_A_STOP = ("period", "date", "route", "vehicle", "number", "stop", "site", "quantity", "orders")
 _LAYOUTS = {
     "summary": Layout(("key", "value"), ("key", "value")),
     "production": Layout(("period", "date", "plant", "item", "quantity"), ("quantity",)),
-    "routes": Layout((*_OF_A_STOP, "leg", *TIMES, *LOT_COLUMNS), ("route", "site"), across=True),
+    "routes": Layout(
+        (*_OF_A_STOP, "plant", "leg", *TIMES, *BREAKS, "locked"),
+        ("route", "site"),
+        {"order": "orders", "breaks": "breaks_before", "lock": "locked"},
+        across=True,
+    ),
+    "carrier": Layout(
+        ("period", "date", "order", "site", "plant", "cost"), ("order",), across=True
+    ),
+    "transfers": Layout(
+        ("period", "date", "origin", "destination", "trucks", "quantity"),
+        ("origin", "destination"),
+        {"from": "origin", "to": "destination"},
+        across=True,
+    ),
     "shipments": Layout(("period", "date", "from", "to", "truck", "count"), ("from", "to")),
 }
-_GONE = re.compile(r"there is no (site|centre|vehicle|item|plant) ")
+_GONE = re.compile(r"there is no (site|centre|vehicle|item|plant|order) ")
 _STATED = {
     "status": cells.choice,
     "cost": cells.total,
@@ -62,7 +79,8 @@ def with_own_notes(grids: list[Grid], earlier: list[Grid]) -> list[Grid]:
         with suppress(InputError), warnings.catch_warnings(action="ignore"):
             table = Table(Book(), grid, _LAYOUTS[heading(grid.name)])
             for index in table.others:
-                if not heading(table.header.cell(index)).startswith("quantity_of"):
+                title = str(table.header.cell(index))
+                if not (heading(title).startswith("quantity_of") or SHOWN.fullmatch(title)):
                     remarks += extras.remarks_in(table, index, table.rows)
     own = (grid for grid in earlier if heading(grid.name) not in (*_LAYOUTS, "stock", "costs"))
     return extras.with_sheets(grids, own, remarks)
@@ -79,6 +97,8 @@ def plan_from_grids(grids: Iterable[Grid], instance: AnyInstance, use: Use = "cu
         raise InputError(
             f'is not a plan for this instance: it has no "{decisions_table(instance)}"'
         )
+    if isinstance(instance, Instance):
+        _part_from_stops(book)
     document, calendar = _summary(book), Calendar(instance.periods, instance.dates)
     ids = Ids if use == "current" else _IdsOrGone
     shift = 0 if use == "current" else head_start(_dated_periods(book), instance)
@@ -87,12 +107,26 @@ def plan_from_grids(grids: Iterable[Grid], instance: AnyInstance, use: Use = "cu
     if isinstance(instance, Instance):
         document["production"] = _lots(book, instance, calendar, ids)
         document["routes"] = _routes(book["routes"], instance, calendar, ids)
+        document["carrier"] = _consignments(book, instance, calendar, ids)
+        document["transfers"] = _transfers(book, instance, calendar, ids)
     else:
         document["shipments"] = _shipments(book["shipments"], instance, calendar, ids)
     if any(_GONE.search(problem) for problem in book.problems):
         book.complain(f"if it was there when the plan was made, {HOW_TO_GO_ON}")
     book.finish()
     return renumbered(Plan.parse(document), shift, use)
+
+
+def _part_from_stops(book: Book) -> None:
+    """Make tables of the decisions that stand beside the stops."""
+    stops = book["routes"]
+    for name, prefix in PREFIXES.items():
+        if own := {n for n in stops.others if heading(stops.titles[n]).startswith(prefix)}:
+            stops.others, layout = [n for n in stops.others if n not in own], _LAYOUTS[name]
+            rows = [[c if n in own else None for n, c in enumerate(r)] for r in stops.grid.rows]
+            words = {column: column for column in layout.columns} | {**layout.aliases}
+            aliases = {prefix + word: column for word, column in words.items()}
+            book.add(name, stops.grid._replace(rows=rows), layout._replace(aliases=aliases))
 
 
 def _dated_periods(book: Book) -> Iterator[tuple[int, str]]:
@@ -136,25 +170,59 @@ def _fitting_order(grids: list[Grid], instance: AnyInstance) -> dict[str, str]:
 
 
 def _lots(book: Book, instance: Instance, calendar: Calendar, ids: type[Ids]) -> list[Fields]:
-    items, lots = ids("item", instance.made_items), []
+    if not book.rows("production"):
+        return []
+    table, items = book["production"], ids("item", instance.made_items)
     plants = ids("plant", (plant.id for plant in instance.plants))
-    if "production" in book.tables:
-        skip_totals_of_values(book["production"], {"period": None, "date": None, "item": items})
-    beside_stops = [row for row in book.rows("routes") if _has_a_lot(row)]
+    skip_totals_of_values(table, {"period": None, "date": None, "item": items})
     if instance.problem != "assembly":  # whose product has a unit of its own
-        for name, key in ("production", "quantity"), ("routes", "lot_quantity"):
-            if name in book.tables and key in book[name].columns:
-                _allow_units(book[name], book[name].columns[key], instance)
-    for prefix, rows in (("", book.rows("production")), ("lot_", beside_stops)):
-        for row in rows:
-            period = (
-                row.get("lot_period", calendar, required=True) if prefix else calendar.of_row(row)
-            )
-            quantity = row.get(f"{prefix}quantity", cells.flow, required=True)
-            item = row.named(f"{prefix}item", items)
-            plant = row.get(f"{prefix}plant", plants)
-            lots.append({"period": period, "plant": plant, "item": item, "quantity": quantity})
-    return lots
+        _allow_units(table, table.columns["quantity"], instance)
+    return [
+        {"period": calendar.of_row(row), "plant": row.get("plant", plants)}
+        | {
+            "quantity": row.get("quantity", cells.flow, required=True),
+            "item": row.named("item", items),
+        }
+        for row in table.rows
+    ]
+
+
+def _consignments(
+    book: Book, instance: Instance, calendar: Calendar, ids: type[Ids]
+) -> list[Fields]:
+    if not book.rows("carrier"):
+        return []
+    table, orders = book["carrier"], ids("order", (order.id for order in instance.orders))
+    plants = ids("plant", (plant.id for plant in instance.plants))
+    for index in (n for n in table.others if not SHOWN.fullmatch(str(table.titles[n]))):
+        leave_out(table, index)
+    skip_totals_of_values(table, {"period": None, "date": None, "order": orders})
+    return [
+        {"period": calendar.of_row(row), "order": row.get("order", orders, required=True)}
+        | {"plant": row.get("plant", plants, required=len(plants.known) > 1)}
+        for row in table.rows
+    ]
+
+
+def _transfers(book: Book, instance: Instance, calendar: Calendar, ids: type[Ids]) -> list[Fields]:
+    if not book.rows("transfers"):
+        return []
+    table, plants = book["transfers"], ids("plant", (plant.id for plant in instance.plants))
+    columns = _quantity_columns(table, instance, ids)
+    skip_totals_of_values(table, {"period": None, "date": None, "origin": plants})
+    return [
+        {"period": calendar.of_row(row), "trucks": row.get("trucks", cells.whole)}
+        | {"from": row.get("origin", plants, required=True)}
+        | {
+            "to": row.get("destination", plants, required=True),
+            "quantities": _amounts(row, columns),
+        }
+        for row in table.rows
+    ]
+
+
+def _amounts(row: Row, columns: dict[str, int]) -> Fields:
+    return {item: row.get(index, cells.flow) for item, index in columns.items() if row.has(index)}
 
 
 def _allow_units(table: Table, index: int, instance: Instance) -> None:
@@ -164,33 +232,30 @@ def _allow_units(table: Table, index: int, instance: Instance) -> None:
     table.scales[None, index] = scale
 
 
-def _has_a_lot(row: Row) -> bool:
-    """A lot's quantity with no period, in a row that says "total", is the sum of the lots."""
-    texts = (cell for cell in row.cells if isinstance(cell, str))
-    summed = any(beside_total(text) == "" for text in texts) and not row.has("lot_item")
-    return any(map(row.has, LOT_COLUMNS)) and not (
-        summed and not re.search(r"\d", str(row.cell("lot_period")))
-    )
-
-
 def _quantity_columns(table: Table, instance: Instance, ids: type[Ids]) -> dict[str, int]:
     header, items, columns = table.header, ids("item", (item.id for item in instance.items)), {}
     if "quantity" in table.columns and len(items.known) == 1:
         columns[instance.items[0].id] = table.columns["quantity"]
 
+    prefix = PREFIXES["transfers"]
+
     def item_in(cell: str, _: object) -> str:
-        name = cells.text(cell)[len(QUANTITY_OF) :]
+        name = cells.text(cell).removeprefix(prefix)[len(QUANTITY_OF) :]
         return name if name in items.known else items(name)
 
     for index in table.others:
-        if not heading(header.cell(index)).startswith(heading(QUANTITY_OF)):
+        if SHOWN.fullmatch(str(header.cell(index))):
+            continue
+        if not heading(header.cell(index)).removeprefix(prefix).startswith(heading(QUANTITY_OF)):
             leave_out(table, index)
         elif (item := header.get(index, item_in)) in columns:
             header.complain(index, f'is a second column for "{item}"')
         elif item:
             columns[item] = index
-    if not columns and not header.faulty:
+    if not columns and not header.faulty and "orders" not in table.columns:
         header.complain(None, f'the headings lack "{QUANTITY_OF}{instance.items[0].id}"')
+    for index in columns.values():
+        _allow_units(table, index, instance)
     return columns
 
 
@@ -198,8 +263,8 @@ def _routes(table: Table, instance: Instance, calendar: Calendar, ids: type[Ids]
     sites = ids("site", (site.id for site in instance.sites))
     fleet = ids("vehicle", (vehicle.id for vehicle in instance.fleet))
     columns = _quantity_columns(table, instance, ids)
-    for index in columns.values():
-        _allow_units(table, index, instance)
+    plants = ids("plant", (plant.id for plant in instance.plants))
+    orders = partial(id_list, ids("order", (order.id for order in instance.orders)))
     read: list[str | int] = [*_OF_A_STOP, *columns.values()]
     table.rows = [row for row in table.rows if any(map(row.has, read))]
     skip_totals_of_values(table, {"site": sites})
@@ -207,11 +272,18 @@ def _routes(table: Table, instance: Instance, calendar: Calendar, ids: type[Ids]
     for row, key in _routes_of_rows(table, calendar, fleet):
         stop = {
             "site": row.get("site", sites, required=True),
-            "quantities": {i: row.get(n, cells.flow) for i, n in columns.items() if row.has(n)},
+            "quantities": _amounts(row, columns),
+            "orders": row.get("orders", orders) or (),
+            "breaks": row.get("breaks_before", cells.whole) or 0,
             "order": row.get("stop", cells.number, required="stop" in table.columns) or 0,
         }
         head = {"period": key[0], "vehicle": key[1], "number": key[2]}
-        routes.setdefault(key, head | {"stops": []})["stops"].append(stop)
+        route = routes.setdefault(key, head | {"stops": [], "breaks": 0, "locked": False})
+        route["stops"].append(stop)
+        route["breaks"] += row.get("breaks_after", cells.whole) or 0
+        route["locked"] |= bool(row.get("locked", cells.ticked))
+        if (plant := row.get("plant", plants)) and route.setdefault("plant", plant) != plant:
+            row.complain("plant", "differs from an earlier stop's, and a route loads at one plant")
     for route in routes.values():
         route["stops"].sort(key=lambda stop: stop["order"])
     return [routes[key] for key in _in_driving_order(list(routes))]

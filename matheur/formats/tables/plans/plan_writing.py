@@ -1,32 +1,29 @@
 """From a plan to tables."""
 
-from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import zip_longest
 from typing import Any
 
 from matheur.checker import check
-from matheur.checker.clock import with_times
 from matheur.checker.remarks import remarks
-from matheur.checker.roads import RoadMap
 from matheur.checker.verdict import Verdict
+from matheur.formats.tables.instances.writing import grid_of
+from matheur.formats.tables.periods.entries import Fields
 from matheur.formats.tables.periods.laying_out import period_labels
-from matheur.formats.tables.values.clock_times import ClockTimes
+from matheur.formats.tables.plans.stops import Goods, amounts, stops_grid, when
 from matheur.formats.tables.values.grid import Grid
 from matheur.instance import AnyInstance, Instance
-from matheur.instance.rules import has_times
 from matheur.instance.slips import input_warnings
 from matheur.plan import Outlook, Plan
 
-QUANTITY_OF = "quantity of "
-LOT_COLUMNS = ("lot_period", "lot_item", "lot_quantity", "lot_plant")
+# In a lone table these stand beside the stops, with a prefix to their headings.
+PREFIXES = {"production": "lot_", "carrier": "carrier_", "transfers": "transfer_"}
 OUTLOOK_ROWS = {
     "cost with look-ahead": "cost",
     "bound with look-ahead": "bound",
     "periods of look-ahead": "periods",
     "look-ahead kept": "kept",
 }
-TIMES = ("departs", "arrives", "begins", "returns")
 
 
 def plan_to_grids(plan: Plan, instance: AnyInstance) -> list[Grid]:
@@ -45,30 +42,30 @@ def plan_to_grids(plan: Plan, instance: AnyInstance) -> list[Grid]:
 
 
 def plan_to_grid(plan: Plan, instance: AnyInstance) -> Grid:
-    """Return one row a stop, with the lots in three columns of their own at the right."""
+    """Return one row a stop, with the other decisions in columns of their own at the right."""
     check(instance, plan)
-    *production, stops = _decisions(plan, instance)
-    if not (production and plan.production):
-        return stops
-    width = len(LOT_COLUMNS) - (not _names_plants(plan))
-    made = ((lot.period, lot.item, lot.quantity, lot.plant) for lot in plan.production)
-    lots = [cells[:width] for cells in (LOT_COLUMNS, *made)]
+    grids = _decisions(plan, instance)
+    parts = [grid.rows for grid in grids if grid.name not in PREFIXES]
+    for name, (titles, *rows), *_ in (g for g in grids if g.name in PREFIXES and g.rows[1:]):
+        filled = (n for n, title in enumerate(titles) if any(row[n] is not None for row in rows))
+        kept = [n for n in filled if titles[n] != "date"]
+        kept.sort(key=lambda n: titles[n] == "plant")
+        parts.append(
+            [[PREFIXES[name] + titles[n] for n in kept], *([r[n] for n in kept] for r in rows)]
+        )
     rows = [
-        [*(stop or [None] * len(stops.rows[0])), *(lot or [None] * width)]
-        for stop, lot in zip_longest(stops.rows, lots)
+        [
+            cell
+            for part, row in zip(parts, beside, strict=True)
+            for cell in row or [None] * len(part[0])
+        ]
+        for beside in zip_longest(*parts)
     ]
-    return Grid("routes", rows)
+    return Grid(next(grid.name for grid in grids if grid.name not in PREFIXES), rows)
 
 
 def _tidy(amount: float) -> float:
     return float(f"{round(amount, 9):.13g}")
-
-
-def _when(instance: AnyInstance, period: int | None) -> list[Any]:
-    """Return the cells for a period, or without one their headings."""
-    if period is None:
-        return ["period", "date"] if instance.dates else ["period"]
-    return [period, instance.dates[period - 1]] if instance.dates else [period]
 
 
 def _summary(plan: Plan, instance: AnyInstance, verdict: Verdict | None) -> Grid:
@@ -101,50 +98,30 @@ def _outlook(outlook: Outlook, is_as_stated: bool) -> list[list[Any]]:
     return [*rows, ["warning", outlook.warning]] if outlook.warning else rows
 
 
-def _names_plants(plan: Plan) -> bool:
-    return any(lot.plant is not None for lot in plan.production)
-
-
-def _production(plan: Plan, instance: Instance) -> Grid:
-    named = len(instance.plants) > 1 or _names_plants(plan)
-    rows = [
-        [*_when(instance, lot.period), *[lot.plant] * named, lot.item, lot.quantity]
-        for lot in plan.production
-    ]
-    titles = [*_when(instance, None), *["plant"] * named, "item", "quantity"]
-    return Grid("production", [titles, *rows])
-
-
-def _stops(plan: Plan, instance: Instance) -> Grid:
-    items = instance.item_ids
-    amounts = [QUANTITY_OF + item for item in items] if len(items) > 1 else ["quantity"]
-    numbered, timed = any(route.number for route in plan.routes), has_times(instance)
-    titles = [*_when(instance, None), "route", "vehicle", *["number"] * numbered, "stop", "site"]
-    rows = [[*titles, *amounts, "leg", *TIMES * timed]]
-    roads, clock, counted = RoadMap(instance), ClockTimes(instance), Counter[int]()
-    for route in (route for route in with_times(instance, plan).routes if route.stops):
-        counted[route.period] += 1
-        trip = [*_when(instance, route.period), counted[route.period], route.vehicle]
-        trip += [route.number] * numbered
-        legs = (roads.distance(start, end) for start, end in roads.legs(route))
-        for position, (stop, leg) in enumerate(zip(route.stops, legs, strict=False), start=1):
-            quantities = [stop.quantities.get(item) for item in items]
-            shown = round(leg, 2) if leg < float("inf") else None
-            times = (route.departs, stop.arrives, stop.begins, route.returns) * timed
-            rows.append(
-                [*trip, position, stop.site, *quantities, shown, *map(clock.rounded, times)]
-            )
-    return Grid("routes", rows)
-
-
 def _decisions(plan: Plan, instance: AnyInstance) -> list[Grid]:
-    if isinstance(instance, Instance):
-        return [_production(plan, instance), _stops(plan, instance)]
-    rows = [
-        [*_when(instance, trip.period), trip.plant, trip.centre, trip.truck, trip.count]
-        for trip in plan.shipments
-    ]
-    return [Grid("shipments", [[*_when(instance, None), "from", "to", "truck", "count"], *rows])]
+    def grid(name: str, columns: list[str], shown: Iterable[Fields] = ()) -> Grid:
+        """Lay out some decisions, each with the further cells that are `shown` for it."""
+        entries, titles = plan.decisions()[name], [*when(instance, 1), *columns]
+        rows = [entry.model_dump(by_alias=True) | when(instance, entry.period) for entry in entries]
+        for row, own in zip(rows, shown, strict=False):
+            row |= own
+            titles += [title for title in own if title not in titles]
+        return grid_of(name, titles, rows, keep=len(titles))
+
+    if not isinstance(instance, Instance):
+        return [grid("shipments", ["from", "to", "truck", "count"])]
+    named = any(lot.plant for lot in plan.production) or any(sent.plant for sent in plan.carrier)
+    plant = ["plant"] * (named or len(instance.plants) > 1)
+    grids = [grid("production", [*plant, "item", "quantity"]), stops_grid(plan, instance)]
+    if plan.carrier or any(order.carrier_cost is not None for order in instance.orders):
+        goods = Goods(instance)
+        shown = (goods.of_consignment(sent.order) for sent in plan.carrier)
+        grids.append(grid("carrier", ["order", *plant], shown=shown))
+    if plan.transfers or instance.lanes:
+        columns = ["from", "to", "trucks", *amounts(instance, {})]
+        shown = (amounts(instance, transfer.quantities) for transfer in plan.transfers)
+        grids.append(grid("transfers", columns, shown=shown))
+    return grids
 
 
 def _stock(instance: AnyInstance, verdict: Verdict) -> Iterator[list[Any]]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from matheur.formats.tables.files.patching import Edits
 from matheur.formats.tables.instances.reading import Reading
+from matheur.formats.tables.revising.orders import move_orders
 from matheur.formats.tables.revising.periods import Rollover
 from matheur.formats.tables.revising.sheets import Revision
 from matheur.formats.tables.revising.stocks import recount_fleet, restock
@@ -18,6 +19,8 @@ def rolling_edits(reading: Reading, rolled: AnyInstance, over: int) -> Iterator[
     revision = Revision(reading, rolled)
     Rollover(revision, reading.calendar, over).apply(reading.settings)
     restock(revision)
+    if reading.order_book:
+        move_orders(revision, reading.order_book.entries, reading.calendar, over)
     yield revision.edits
     if isinstance(rolled, Instance):
         recount_fleet(revision)

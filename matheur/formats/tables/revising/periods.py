@@ -60,8 +60,14 @@ class Rollover:
             self._relabel(settings["start_date"], "value", 1)
         unlisted = rolled.dates and not self._book.rows("calendar")
         outages = any(s.dates for vehicle in getattr(rolled, "fleet", ()) for s in vehicle.later)
-        if rolled.dates and unlisted and (self._calendar.passing or outages):
+        if (
+            rolled.dates
+            and unlisted
+            and (self._calendar.passing or outages or self._book.rows("orders"))
+        ):
             needed |= {"start_date": str(rolled.dates[0]), "periods": rolled.periods}
+        elif self._book.rows("orders"):  # they may have been all that showed the periods
+            needed["periods"] = rolled.periods
         days = timeline_of(rolled).working_days or ()
         counted = unlisted and "start_date" in {*settings, *needed} and 1 < len(days) < 7
         if rolled.working_days or counted:
@@ -256,3 +262,11 @@ class Rollover:
             if moved != typed and row.has("closed"):
                 numbers = frozenset(map(self._number, moved.periods))
                 self._set(row, "closed", closure_text(moved._replace(periods=numbers)))
+        for row in (*self._book.rows("fleet"), *self._book.rows("drivers")):
+            typed = read_closure(row, self._calendar, "days_off")
+            numbers = frozenset(
+                self._number(t - self._over) for t in typed.periods if t > self._over
+            )
+            ahead = frozenset(day for day in typed.dates if day >= self._dates[0])
+            if (moved := typed._replace(periods=numbers, dates=ahead)) != typed:
+                self._set(row, "days_off", closure_text(moved))

@@ -20,6 +20,7 @@ class Revision:
         self.old, self.book, self.new = reading.instance, reading.book, new
         self.edits: defaultdict[str, dict[Position, Any]] = defaultdict(dict)
         self._appended = Counter[Table]()
+        self._added = defaultdict[Table, dict[str, int]](dict)  # the new columns, by their keys
 
     def records(self, name: str) -> Iterator[tuple[Row, Any, Any]]:
         """Yield each row of a table such as the sites, with its old and its new record."""
@@ -45,9 +46,10 @@ class Revision:
         """Return the column of a key. If the table lacks one, it is added under a title."""
         if key in table.columns:
             return table.columns[key]
-        index = max(map(len, table.grid.rows))
-        self.set(table.header, index, title)
-        return index
+        if key not in (added := self._added[table]):
+            added[key] = max(map(len, table.grid.rows)) + len(added)
+            self.set(table.header, added[key], title)
+        return added[key]
 
     def write(self, sheet: str, rows: list[list[Any]]) -> None:
         """Write a table from cell A1 on, unless it has only its headings."""

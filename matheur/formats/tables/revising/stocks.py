@@ -1,5 +1,7 @@
 """The state in which a rolled instance starts: stocks, set-ups, loads on the road and vehicles."""
 
+from typing import Any
+
 from matheur.formats.tables.columns.table import Row
 from matheur.formats.tables.instances.layouts import SERIES, ids_in, plant_labels
 from matheur.formats.tables.instances.levels import old_counts
@@ -50,18 +52,22 @@ def _restock_places(revision: Revision, rolled: Instance) -> None:
     labels = plant_labels((plant.id for plant in rolled.plants), sites)
     places |= dict(zip(labels, revision.records("plant"), strict=False))
     ids, several, unlisted = Ids("site", places), len(items.known) > 1, []
+    old: Any = revision.old
+    only_orders = {site.id for site in old.sites if old.takes_only_orders(site)}
     listed = {(row.get("site", ids), row.named("item", items)): row for row in book.rows("stock")}
     for name, (record, before, after) in places.items():
         for item in () if getattr(after, "unlimited", False) else items.known:
             quantity, row = for_item(after.initial, item, 0.0), listed.get((name, item))
+            was = for_item(before.initial, item, 0.0)
             if row is None and several:
-                unlisted.append((name, item, quantity))
-            elif quantity != (was := for_item(before.initial, item, 0.0)):
+                is_idle = name in only_orders and not (quantity or was)
+                unlisted += [] if is_idle else [(name, item, quantity)]
+            elif quantity != was:
                 own = row if row and (row.has("initial") or several) else record
                 _set_level(revision, own, quantity, was)
     if table := book.tables.get("stock"):
-        item_column = table.columns.get("item", len(table.grid.rows[0]) + 1)
         for name, item, quantity in unlisted:
+            item_column = revision.column(table, "item", "item")
             _set_level(
                 revision, revision.append(table, {"site": name, item_column: item}), quantity
             )

@@ -3,7 +3,7 @@
 import datetime
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import Any, Protocol
 
@@ -112,6 +112,10 @@ def truth(cell: Any, _: object = None) -> bool:
     return _TRUTHS[word]
 
 
+def ticked(cell: Any, _: object = None) -> bool:
+    return text(cell).casefold() in ("x", "\u2713", "\u2714", "\u2611", "locked") or truth(cell)
+
+
 def choice(cell: Any, _: object = None) -> str:
     return heading(cell).replace("_", "-") or text(cell)
 
@@ -151,15 +155,27 @@ def unit(kind: str | None, examples: str, cell: Any, _: object) -> units.Unit:
 class Ids:
     """Finds the id that a cell means, despite its letter case or zeros that a sheet dropped."""
 
-    def __init__(self, kind: str, ids: Iterable[str], cure: str = "") -> None:
+    def __init__(
+        self,
+        kind: str,
+        ids: Iterable[str],
+        cure: str = "",
+        other_names: Callable[[], Iterable[tuple[str, str]]] = tuple,
+    ) -> None:
+        """`other_names` gives names that stand for an id, each before it."""
         self._kind, self.known, self._cure = kind, dict.fromkeys(ids), cure
+        self._other_names = other_names
 
     @cached_property
     def _alike(self) -> dict[str, list[str]]:
         alike: dict[str, list[str]] = {}
         for name in self.known:
             alike.setdefault(self._folded(name), []).append(name)
-        return alike
+        others: dict[str, list[str]] = {}
+        for other, name in dict.fromkeys(self._other_names()):
+            if name not in (own := others.setdefault(self._folded(other), [])):
+                own.append(name)
+        return others | alike
 
     def __call__(self, cell: Any, _: object = None) -> str:
         name = text(cell)
@@ -173,6 +189,11 @@ class Ids:
             hint = suggestion(name, list(self.known)) or self._cure
             raise ValueError(f'there is no {self._kind} "{name:.60}"{hint}')
         return alike[0]
+
+    def called(self, cell: object) -> str | None:
+        """Return the id that a cell means, if it means just one."""
+        alike = self._alike.get(self._folded(text(cell)), [])
+        return alike[0] if len(alike) == 1 else None
 
     def __contains__(self, cell: object) -> bool:
         return text(cell) in self.known or self._folded(text(cell)) in self._alike

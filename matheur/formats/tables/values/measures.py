@@ -17,6 +17,7 @@ PERCENT = units.label_of("%")
 # What only tables have, and the key that each is like.
 _LIKE = {"window": "latest", "travel_times": "travel_time", "distances": "x"}
 _LIKE |= {"counted_stock": "initial", "past_demand": "demand", "availability": "count"}
+_LIKE |= {"orders": "quantities", "pause": "pause_from", "overtime_rate": "overtime_cost"}
 _OF_GOODS = ("quantity", "room", "line", "product")
 # What a kind of unit can measure, if not just goods. Distance and time stand in for each other.
 _MEASURED_BY = dict.fromkeys((COINS, *units.CURRENCIES), ("money",)) | {

@@ -4,10 +4,12 @@ import datetime
 import re
 from typing import Any
 
-TIMES_OF_DAY = ("earliest", "latest", "release")  # the keys that a clock shows
+# The keys that a clock shows.
+TIMES_OF_DAY = ("earliest", "latest", "release", "pause_from", "pause_until")
 NOON, _ONE_PM, DAY = 43_200, 46_800, 86_400  # seconds
 _JOINT = r"\s*(?:[-\u2013\u2014]|\.\.|\bto\b|\buntil\b|\btill\b|\b(?:bis|tot|à)\b)\s*"
 _ONE_END = re.compile(r"(?:(from|after|ab)|before|by|until|till|bis) +(.+)")
+_BETWEEN_RANGES = re.compile(r"\s*(?:[,;&/+|]|\b(?:and|und|et|en)\b)\s*|\s+")
 _NUMBER = re.compile(r"\d+(?:[.,]\d+)?")
 _HOURS = re.compile(r"([012]?\d)(?:[.,]([0-5]\d))? ?(?:h|hrs?|uhr|o'clock)?")
 _HALF_OF_DAY = re.compile(r"(?<![a-z])([ap])(\.?m\.?)?$|noon|midday|midnight")
@@ -51,6 +53,15 @@ def split_range(cell: object) -> list[str] | None:
     return ends if len(ends) == 2 and any(ends) else None
 
 
+def ranges_in(cell: Any) -> list[Any]:
+    """Return the two ranges of a cell such as "8-12, 14-18", or else the cell."""
+    for gap in _BETWEEN_RANGES.finditer(cell) if isinstance(cell, str) and len(cell) < 120 else ():
+        both = [cell[: gap.start()], cell[gap.end() :]]
+        if all(all(ends_of(part) or [None]) for part in both):
+            return both
+    return [cell]
+
+
 def ends_of(cell: object, *, in_hours: bool = True) -> tuple[str, str] | None:
     """Split a range of times. Return None if the cell is no such range.
 
@@ -78,7 +89,7 @@ def may_be_afternoon(cell: object) -> bool:
 
 
 def shows_a_clock(cell: object) -> bool:
-    return any(seconds_in(time) is not None for time in ends_of(cell) or [cell])
+    return any(seconds_in(time) is not None for time in ends_of(ranges_in(cell)[0]) or [cell])
 
 
 def on_one_clock(start: object, end: object) -> tuple[float, float] | None:

@@ -41,7 +41,7 @@ CURRENCIES = (
     *("AUD", "CAD", "NZD", "ZAR", "BRL", "MXN", "CNY", "HUF"),
 )
 _PACKS = (
-    *("pallets", "cases", "crates", "cartons", "trays", "bags", "kegs", "barrels", "cages"),
+    *("crates", "cartons", "trays", "bags", "kegs", "barrels", "cages"),
     *("bottles", "cylinders", "drums", "cans", "rolls", "totes", "bins", "packs", "sacks"),
     *("containers", "parcels", "trolleys", "bales", "bushels"),
 )
@@ -86,6 +86,8 @@ _SPELLINGS: dict[str, dict[str, int | str]] = {
     "boxes": {"boxes box": 1},
     "loaves": {"loaves loaf": 1},
     **{packs: {f"{packs} {packs[:-1]}": 1} for packs in _PACKS},
+    "cases": {"cases case cs": 1},
+    "pallets": {"pallets pallet plt plts pal": 1},
     **{code: {code.lower(): 1} for code in CURRENCIES},
 }
 UNITS = {

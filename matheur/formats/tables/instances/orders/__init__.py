@@ -1,0 +1,1 @@
+"""An order book: its columns, its dates, and its lines joined into orders."""

@@ -1,0 +1,70 @@
+"""The periods of an order's dates, which may lie before the horizon or after it."""
+
+import datetime
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Sequence
+from functools import cache
+from typing import Any
+
+from matheur.formats.tables.columns.table import Table
+from matheur.formats.tables.periods.calendar import Calendar
+from matheur.formats.tables.periods.entries import Fields
+from matheur.formats.tables.values import cells, dates
+from matheur.instance.dates import WEEKDAYS, Weekday
+from matheur.instance.schedules import Schedule
+from matheur.instance.timeline import Timeline, closed_flags
+
+OVERDUE = 0  # in place of a period
+_AHEAD = 3660  # periods, to which a later date is cut
+_SEARCHED = 62  # periods after the last, for one in which a site is open
+
+Day = cells.Label | Weekday
+
+
+def day_in(cell: Any, table: Table) -> Day:
+    return dates.weekday_from(cell) or cells.label(cell, table)
+
+
+class OrderDays:
+    def __init__(self, calendar: Calendar) -> None:
+        self._calendar, own = calendar, calendar.timeline
+        self._later = Timeline(
+            own.periods, own.periods + _SEARCHED, own.dates[:-1], own.working_days
+        )
+        far = Timeline(own.periods, own.periods + _AHEAD, calendar.dates, own.working_days)
+        self.dates, self.span = far.dates, cache(self._span)
+
+    def _span(self, day: Day) -> tuple[int, int]:
+        """Return the first period from a day on, and the last up to it."""
+        calendar = self._calendar
+        if isinstance(day, int):
+            period = calendar.period_of(day) if calendar.is_of_the_year and day else day
+            return max(period, 1), period
+        if isinstance(day, str):
+            return self._of_weekday(day)
+        if not self.dates:
+            raise ValueError("is a date, but the periods have none; give the setting start_date")
+        day = min(day, self.dates[-1])
+        last = bisect_right(self.dates, day)
+        return max(last, 1) if calendar.long_period else bisect_left(self.dates, day) + 1, last
+
+    def _of_weekday(self, day: Weekday) -> tuple[int, int]:
+        week = self._calendar.weekdays
+        if len(week) != len({*week}) or not week or self._calendar.long_period:
+            raise ValueError(f"does not say which {day} is meant; type the date")
+        if day in week:
+            return (week.index(day) + 1,) * 2
+        if not self.dates:
+            raise ValueError(f"no period is on a {day}")
+        days = (WEEKDAYS.index(day) - self.dates[0].weekday()) % 7
+        return self._span(self.dates[0] + datetime.timedelta(days))
+
+    def first_open(self, site: Fields, plants: Iterable[Fields]) -> int:
+        """Return the first period in which a site and some plant are open."""
+        flags = zip(self._closed(site), *map(self._closed, plants), strict=True)
+        return next((t for t, (own, *others) in enumerate(flags, 1) if not (own or all(others))), 1)
+
+    def _closed(self, place: Fields) -> Sequence[int]:
+        later = (Schedule(**s) for s in place.get("later") or () if s["key"] == "closed")
+        flags = closed_flags(place.get("closed", ()), self._later.periods)
+        return self._later.extended(flags, next(later, None), 1)

@@ -1,0 +1,63 @@
+"""How an order book moves on: served orders leave it, and the others keep their days."""
+
+from collections.abc import Mapping
+
+from matheur.formats.tables.columns.table import Row
+from matheur.formats.tables.instances.layouts import COORDINATES
+from matheur.formats.tables.instances.orders.lines import Entry
+from matheur.formats.tables.periods.axes import DAY_COLUMNS
+from matheur.formats.tables.periods.calendar import Calendar
+from matheur.formats.tables.revising.sheets import Revision
+from matheur.formats.tables.values.grid import is_blank
+from matheur.instance import Instance
+from matheur.instance.records import Order
+from matheur.instance.timeline import timeline_of
+
+
+def move_orders(
+    revision: Revision, entries: Mapping[str, Entry], calendar: Calendar, over: int
+) -> None:
+    old, new = revision.old, revision.new
+    assert isinstance(old, Instance) and isinstance(new, Instance)
+    waiting = {order.id: order for order in new.orders}
+    served = [entries[order.id] for order in old.orders if order.id not in waiting]
+    staying = {row: entries[name] for name in waiting for row, _ in entries[name].cells}
+    for row, column in (cell for entry in served for cell in entry.cells):
+        for index in [column] if row in staying else range(len(row.cells)):
+            revision.set(row, index, None)
+    _hand_down(revision, served, staying)
+    for name, order in waiting.items():
+        _keep_days(revision, entries[name], order, 0 if calendar.is_of_the_year else over)
+
+
+def _hand_down(revision: Revision, served: list[Entry], staying: Mapping[Row, Entry]) -> None:
+    """A site's name or place may have stood only in a row that goes."""
+    heirs = {
+        staying[row].stated.get("site"): row for row in sorted(staying, key=lambda r: -r.number)
+    }
+    for entry in (entry for entry in served if entry.stated.get("site") in heirs):
+        heir, table = heirs[entry.stated.get("site")], entry.row.table
+        typed = Row(table, heir.number, table.grid.rows[heir.number - 1])
+        for key in ("site", *COORDINATES):
+            if is_blank(typed.cell(key)) and entry.row.has(key):
+                revision.set(typed, key, entry.row.cell(key))
+
+
+def _keep_days(revision: Revision, entry: Entry, order: Order, over: int) -> None:
+    """A date stays as it is. A number counts down, and an order with no end gets its old one."""
+    table, stated = entry.row.table, entry.stated
+    days = {
+        k: max(stated[k] - over, 0) for k in DAY_COLUMNS if type(stated.get(k)) is int and stated[k]
+    }
+    if order.last and stated.keys().isdisjoint(("period", "date", "last")):
+        dates = timeline_of(revision.new, order.last).dates
+        days["last"] = str(dates[order.last - 1]) if dates else order.last
+    if (
+        any(stated.get(key) != day for key, day in days.items())
+        and not table.wide.keys() & table.others
+    ):
+        named = {} if "id" in stated else {"id": order.id}  # its dates were a part of its name
+        for row, _ in entry.cells:
+            for key, value in (days | named).items():
+                title = {"id": "order"}.get(key, key)
+                revision.set(row, revision.column(table, key, title), value)
