@@ -58,7 +58,7 @@ def directory(
     for cover in covers if subject.instance.problem != "assembly" else ():
         own_covers[cover.site].append(cover)
     for order, _, goods, fate, how, _ in outcomes:
-        orders[order.site].append((order.id, f"{goods}. {fate}: {how}."))
+        orders[order.site].append((order.id, f"{goods}. {fate} ({how})."))
     entries = []
     for node, (place, (x, y)) in enumerate(zip(atlas.places, points, strict=True)):
         name, address, notes = subject.info[place.id]

@@ -312,3 +312,20 @@ def test_users_text_stays_text(reader):
     assert reader.js("document.documentElement.scrollWidth") == reader.window.viewport_size["width"]
     schemes = {link.partition(":")[0] for link in reader.js("all('a').map((a) => a.href)")}
     assert schemes == {"file", "geo"}
+
+
+def test_a_crowded_map_closes_in_on_the_chosen_vehicle(reader):
+    sites = [{"id": f"S{n}", "x": n % 10, "y": n // 10} for n in range(70)]
+    reader.open((shops(*sites), matheur.Plan(routes=[route(1, S68=0, S69=0), route(1, S1=0)])))
+    reader.press(".pick")
+    assert reader.view()[2] < 0.2
+    assert reader.js("all('#names text').map((e) => e.textContent)") == ["1. S68", "2. S69"]
+    reader.press(".pick")
+    assert reader.view() == (0, 0, 1)
+
+
+def test_without_scripts_all_sheets_show(browser, page):
+    window = browser.new_page(java_script_enabled=False)
+    window.set_content(page(WEEK))
+    assert window.locator(".sheet:visible").count() == 4
+    assert window.locator("select:visible").count() == 0

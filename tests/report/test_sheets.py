@@ -126,7 +126,7 @@ def test_no_times_are_made_up(page):
     trip = {"period": 1, "vehicle": "van", "stops": [{"site": "A", "quantities": quantities}]}
     instance = shops({}, items=[{"id": item} for item in quantities])
     head, _, stop, *_ = rows(page((instance, matheur.Plan(routes=[trip])), sheets=True))
-    assert head == ["", "Place", "Notes", "Goods", "Distance", "Done"]
+    assert head == ["", "Place", "Notes for van #1, Period 1", "Goods", "Distance", "Done"]
     assert stop == ["", "1. A", "", "1 i0 2 i1 3 i2 4 i3 5 i4 6 i5", "5.0", ""]
 
 

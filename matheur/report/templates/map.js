@@ -102,7 +102,16 @@ function tell(place) {
   byId("tip").replaceChildren(...(place ? [element("b", {}, siteLink(place)), ...lines] : []));
 }
 
-const pick = (driver) => choose({ driver: driver === choice.driver ? "" : driver });
+// Among many places a vehicle's stops are hard to make out, so the map closes in on them.
+function pick(driver) {
+  choose({ driver: driver === choice.driver ? "" : driver });
+  if (!byId("routes").matches(".crowded")) return;
+  const { x, y, width, height } = shownMap().querySelector(".picked .dots")?.getBBox() ?? { x: 0, y: 0, width: WIDTH, height: HEIGHT };
+  const scale = clamp(1.4 * Math.max(width / WIDTH, height / HEIGHT), 1 / 16, 1);
+  view = { x: x + (width - WIDTH * scale) / 2, y: y + (height - HEIGHT * scale) / 2, scale };
+  move(1);
+}
+
 const KEYS = {
   ArrowLeft: [1, undefined, [60, 0]], ArrowRight: [1, undefined, [-60, 0]],
   ArrowUp: [1, undefined, [0, 60]], ArrowDown: [1, undefined, [0, -60]],
@@ -169,6 +178,11 @@ views.push(() => {
   const picked = all("[data-driver]", shown).filter((part) => part.classList.toggle("picked", part.dataset.driver === choice.driver));
   for (const button of all(".pick", shown)) button.ariaPressed = Boolean(button.closest(".picked"));
   for (const button of all("[data-step]")) button.disabled = !DAYS[period - 1 + Number(button.dataset.step)];
+  for (const part of picked.filter((part) => part.matches("tbody, .lane"))) {
+    const list = part.closest(".scroll");
+    const down = part.getBoundingClientRect().top - list.getBoundingClientRect().top;
+    if (down < 0 || down > list.clientHeight - 20) list.scrollTop += down - list.clientHeight / 2;
+  }
   shownMap().classList.toggle("has-pick", picked.length > 0);
   if (!shown.contains(byId("tools"))) shownMap().after(byId("tools"));
   draw();

@@ -9,8 +9,8 @@ const NOTHING = { day: DAYS.find((day) => day.defaultSelected)?.value ?? "", dri
 const views = [showSheets];
 let choice = NOTHING;
 
-function show() {
-  choice = { ...NOTHING, ...keysIn(location.hash) };
+function show(hash = location.hash) {
+  choice = { ...NOTHING, ...keysIn(hash) };
   if (NOTHING.day && !DAYS.some((day) => day.value === choice.day)) choice.day = NOTHING.day;
   for (const control of all("[data-choice]")) {
     const value = choice[control.dataset.choice];
@@ -21,8 +21,11 @@ function show() {
 
 function choose(changes, replaces = false) {
   const chosen = Object.entries({ ...choice, ...changes }).filter(([, value]) => value);
-  history[replaces ? "replaceState" : "pushState"]("seen", "", "#" + new URLSearchParams(chosen));
-  show();
+  const hash = "#" + new URLSearchParams(chosen);
+  try {
+    history[replaces ? "replaceState" : "pushState"]("seen", "", hash);
+  } catch {} // a page in a notebook's frame has no address of its own
+  show(hash);
 }
 
 function reveal({ day, driver, site }) {
@@ -74,4 +77,4 @@ addEventListener("click", (event) => {
 });
 addEventListener("afterprint", () => byId("printout").replaceChildren());
 for (const moment of ["DOMContentLoaded", "popstate"]) addEventListener(moment, arrive);
-addEventListener("pageshow", show); // a browser may have put old values back into the controls
+addEventListener("pageshow", () => show()); // a browser may have put old values back into the controls

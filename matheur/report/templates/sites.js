@@ -86,12 +86,12 @@ function card(place) {
   ];
 }
 
-function showRows(most = mostRows) {
-  byId("rows").replaceChildren(...found.slice(0, most).map(row));
-  byId("grid").hidden = !found.length;
-  byId("more").hidden = found.length <= most;
-  byId("found").textContent = found.length || !choice.find
-    ? `Showing ${Math.min(most, found.length)} of ${NUMBERS.format(found.length)}.`
+function showRows(places = found, most = mostRows) {
+  byId("rows").replaceChildren(...places.slice(0, most).map(row));
+  byId("grid").hidden = !places.length;
+  byId("more").hidden = places.length <= most;
+  byId("found").textContent = places.length || !choice.find
+    ? `Showing ${NUMBERS.format(Math.min(most, places.length))} of ${NUMBERS.format(places.length)}.`
     : `Nothing matches "${choice.find.trim()}".`;
 }
 
@@ -103,6 +103,6 @@ views.push(() => {
   const place = choice.site ? PLACES.find(({ id }) => id === choice.site) : choice.find.trim() && found[0];
   byId("card").replaceChildren(...(place ? card(place) : choice.site ? [`This plan has no "${choice.site}".`] : []));
 });
-byId("more").addEventListener("click", () => showRows((mostRows += MORE_ROWS)));
-addEventListener("beforeprint", () => showRows(Math.max(mostRows, PRINTED_ROWS)));
+byId("more").addEventListener("click", () => showRows(found, (mostRows += MORE_ROWS)));
+addEventListener("beforeprint", () => showRows(search(""), PRINTED_ROWS));
 addEventListener("afterprint", () => showRows());
