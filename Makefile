@@ -7,7 +7,7 @@ BIN := .venv/bin
 endif
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: run test lint docs wheel no-links
+.PHONY: run osrm test lint docs wheel no-links
 
 run: .venv/product
 	$(BIN)/matheur solve examples/bakery.json --time-limit 5 --out plan.json
@@ -30,6 +30,12 @@ wheel: .venv/tools
 
 no-links:
 	.ci/no-links $(PYTHON)
+
+# For the tests of roads, which are skipped without it. Only its programs are used, so the wheel for
+# Python 3.12 serves under any Python.
+osrm: .venv/product
+	test -d .osrm || $(BIN)/python -m pip install --quiet --disable-pip-version-check --target .osrm \
+		--no-deps --only-binary :all: --python-version 3.12 osrm-bindings==26.10.0
 
 .venv/product: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv

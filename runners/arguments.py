@@ -5,10 +5,20 @@ import os
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import wraps
+from pathlib import Path
 from typing import Any, NamedTuple, ParamSpec, TypeVar
 
 from matheur.errors import InputError, refuse
-from matheur.formats import PathLike, read_plan, read_start_plan, require_apart, require_plan_path
+from matheur.formats import (
+    PathLike,
+    kind_of_plan,
+    read_plan,
+    read_start_plan,
+    require_apart,
+    require_plan_path,
+)
+from matheur.formats.geojson import require_globe
+from matheur.formats.plan_files import MAP
 from matheur.instance import AnyInstance
 from matheur.instance.limits import beyond_a_matrix
 from matheur.methods.base.swappable import Parts
@@ -18,6 +28,7 @@ from matheur.options import Options
 from matheur.plan import Plan
 from matheur.replanning.starts import usable_start
 from matheur.report import require_report_path
+from matheur.report.tiles import tile_server
 from matheur.runners.kinds import kind_of
 from matheur.stopping import GapLimit, TimeLimit, WorkLimit, alternatives, watches_the_gap
 from matheur.validation import suggestion
@@ -34,6 +45,8 @@ class Outputs(NamedTuple):
     quiet: bool = True
     force: bool = False
     partial: PathLike | bool = False
+    osrm: str | None = None
+    tiles: str | None = None
 
     @property
     def partial_path(self) -> PathLike | None:
@@ -113,6 +126,25 @@ def require_usable(
     if outputs.report is not None:
         require_report_path(outputs.report, force=outputs.force)
     require_apart([outputs.out, outputs.partial_path, outputs.report], [])
+    _require_maps(instance, outputs)
+
+
+def _require_maps(instance: AnyInstance, outputs: Outputs) -> None:
+    if outputs.tiles is not None:
+        if outputs.report is None:
+            raise InputError("tiles: needs a report, whose map then has a background")
+        tile_server(outputs.tiles, instance)
+    if outputs.osrm is not None:
+        from matheur.roads.server import Server
+
+        plans = (Path(path) for path in (outputs.out, outputs.partial_path) if path)
+        if outputs.report is None and MAP not in map(kind_of_plan, plans):
+            raise InputError(
+                "osrm: only draws the routes of a report or of GeoJSON; to plan on the server's"
+                " roads, first add them to the instance with `matheur roads`"
+            )
+        require_globe(instance, "osrm")
+        Server(outputs.osrm)
 
 
 def read_start(

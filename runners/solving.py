@@ -7,7 +7,6 @@ from collections.abc import Mapping, Sequence
 from contextlib import closing, suppress
 from dataclasses import replace
 from importlib import metadata
-from pathlib import Path
 from typing import Any
 
 from matheur.changes import ChangeCost, Changes
@@ -17,8 +16,7 @@ from matheur.checker.remarks import empty_ending, remarks
 from matheur.checker.verdict import Verdict
 from matheur.errors import InputError
 from matheur.explain.risks import unkept_reserves
-from matheur.formats import PathLike, kind_of_plan, save_plan
-from matheur.formats.overwriting import keep_last_good
+from matheur.formats import PathLike
 from matheur.instance import AnyInstance
 from matheur.methods.base.own import OwnMethod
 from matheur.methods.base.swappable import Parts
@@ -29,7 +27,6 @@ from matheur.parameters import Parameters
 from matheur.plan import Plan
 from matheur.replanning.handover import spliced
 from matheur.replanning.look_ahead import LookAhead, periods_ahead
-from matheur.report import save_report
 from matheur.result import Recipe, Result
 from matheur.runners.arguments import (
     Outputs,
@@ -41,6 +38,7 @@ from matheur.runners.arguments import (
     with_limits,
 )
 from matheur.runners.kinds import kind_of
+from matheur.runners.outputs import written
 from matheur.runners.partial_plans import with_partial_plan
 from matheur.runners.pipeline import Pipeline, PipelineRunner
 from matheur.runners.progress import choose_display
@@ -80,6 +78,8 @@ def solve(
     out: PathLike | None = None,
     report: PathLike | None = None,
     partial: PathLike | bool = False,
+    osrm: str | None = None,
+    tiles: str | None = None,
     force: bool = False,
     quiet: bool = True,
     on_signal: OnSignal = "return",
@@ -110,6 +110,8 @@ def solve(
         report: Where to write the HTML report.
         partial: Where to write a partial plan, if there is no valid one. With a path or `True`, the
             time that is left then goes to a search for one.
+        osrm: The address of an OSRM server, whose roads the report and GeoJSON then follow.
+        tiles: The address of a tile server, for the background of the report's map.
         force: Whether an output may replace a file that is not of its own kind.
         quiet: Whether to keep progress off standard error.
         on_signal: Ctrl-C and SIGTERM end the run as its time limit would, and its files are
@@ -123,7 +125,7 @@ def solve(
     with caught_signals(on_signal) as signals:
         options, parts = chosen_in(given)
         require_right_types(instance, start=start, out=out, report=report, partial=partial)
-        outputs = Outputs(out, report, quiet, force, partial)
+        outputs = Outputs(out, report, quiet, force, partial, osrm, tiles)
         result = solve_since(signals, started, instance, options, start, parts, outputs)
         signals.result = result
     return result
@@ -182,7 +184,7 @@ def solve_since(
             search = functools.partial(solve_since, signals, parts=Parts(), outputs=Outputs())
             wanted = outputs.partial and not signals
             result = with_partial_plan(result, plan, search if wanted else None)
-            result = _written(result, start, outputs)
+            result = written(result, start, outputs, is_stopped=bool(signals))
         finally:
             running = [s for s in solver.supervisors if not (process_ends or s.has_ended(signals))]
     return replace(result, notes=(*result.notes, _STILL_RUNNING)) if running else result
@@ -217,23 +219,6 @@ def _described(
     if plan and start:
         changes = Changes.between(start, plan, change_cost.of(plan) if change_cost else None)
     return replace(result, plan=plan, changes=changes, notes=(*notes, *result.notes), recipe=recipe)
-
-
-def _written(result: Result, start: Plan | PathLike | None, outputs: Outputs) -> Result:
-    instance, force = result.instance, outputs.force
-    if outputs.out is not None:
-        out = Path(outputs.out)
-        if result.plan is None and outputs.overwrite(start):  # the next run needs its start
-            keep_last_good(out, kind_of_plan(out))
-            kept = Notice("start-kept", f"{outputs.out} was left as it is.", outputs.out)
-            result = replace(result, notes=(*result.notes, kept))
-        else:
-            save_plan(result.as_written, instance, out, result.seconds, force=force)
-    if result.partial and outputs.partial_path:
-        save_plan(result.partial.plan, instance, Path(outputs.partial_path), force=force)
-    if outputs.report is not None:
-        save_report(result, Path(outputs.report), force=force)
-    return result
 
 
 @functools.cache

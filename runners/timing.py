@@ -13,6 +13,7 @@ from matheur.runners.kinds import Kind
 _TO_HAND_IN, _TO_WRITE_A_WORKBOOK, _TO_REPORT, _TO_JOIN = 3e-5, 6e-5, 9e-5, 2e-5
 _TO_WORK_OUT_TIMES, _TO_COMPARE, _TO_LOAD_A_WRITER = 2e-5, 3e-5, 0.1
 _TO_TOP_UP, _TO_BUILD_A_MODEL = 1e-4, 0.06
+_TO_FOLLOW_ROADS, _TO_REACH_A_SERVER = 1e-3, 0.5
 
 
 def reserve(kind: Kind[Any], options: Options, outputs: Outputs, has_start: bool) -> float:
@@ -27,6 +28,7 @@ def reserve(kind: Kind[Any], options: Options, outputs: Outputs, has_start: bool
     limit, size = options.time_limit or 60, kind.size()
     for_options = per_cell * size + _TO_LOAD_A_WRITER * (workbook + 2 * report)
     for_options += _TO_BUILD_A_MODEL * tops_up(kind.instance)
+    for_options += (_TO_FOLLOW_ROADS * size + _TO_REACH_A_SERVER) * bool(outputs.osrm)
     return min(_TO_HAND_IN * size * (1 + 1 / kind.instance.periods), 0.3 * limit) + min(
         for_options, 0.4 * limit
     )

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from matheur.checker.clock import with_times
 from matheur.errors import InputError
@@ -20,6 +21,9 @@ from matheur.instance import AnyInstance
 from matheur.instance.slips import warn_of_slips
 from matheur.plan import Plan
 from matheur.validation import collector_paused
+
+if TYPE_CHECKING:
+    from matheur.roads.server import Server
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")  # all are read, and the first is written
 _VRPLIB = (".vrp", ".txt", ".ovrp", ".vrpmpd", ".vrpspd", ".vrpspdtw")
@@ -114,19 +118,33 @@ read_start_plan = partial(_plan_at, use="start")  # it may also be for other dat
 
 
 def write_plan(
-    plan: Plan, instance: AnyInstance, path: PathLike, seconds: float = 0.0, *, force: bool = False
+    plan: Plan,
+    instance: AnyInstance,
+    path: PathLike,
+    seconds: float = 0.0,
+    *,
+    force: bool = False,
+    osrm: str | None = None,
 ) -> None:
-    """Write a plan. DIMACS text also records the `seconds` that it took.
+    """Write a plan. DIMACS text records the `seconds` that it took, and GeoJSON follows `osrm`.
 
     An earlier plan is replaced, but any other file only with `force`.
     """
     require_plan_path(path, instance, force=force)
-    save_plan(plan, instance, Path(path), seconds, force=force)
+    if osrm and kind_of_plan(Path(path)) is not MAP:
+        raise InputError(f"osrm: {path} is no map; only a report and GeoJSON follow the roads")
+    save_plan(plan, instance, Path(path), seconds, force=force, osrm=osrm)
 
 
 @collector_paused()
 def save_plan(
-    plan: Plan, instance: AnyInstance, path: Path, seconds: float = 0.0, *, force: bool = False
+    plan: Plan,
+    instance: AnyInstance,
+    path: Path,
+    seconds: float = 0.0,
+    *,
+    force: bool = False,
+    osrm: "str | Server | None" = None,
 ) -> None:
     """Write a plan whose path was tried before the work. A file that has come since is kept."""
     match path.suffix.lower():
@@ -139,7 +157,7 @@ def save_plan(
         case ".sol":
             data = plan_to_sol(instance, plan).encode()
         case ".geojson":
-            data = geojson.plan_to_geojson(instance, plan).encode()
+            data = geojson.plan_to_geojson(instance, plan, osrm).encode()
         case _:
             data = json_files.plan_to_json(with_times(instance, plan), instance.dates).encode()
     good = not (plan.is_absent or plan.reasons)

@@ -12,7 +12,13 @@ import click
 from matheur.errors import InputError, warn
 from matheur.notices import Notice
 from matheur.runners.commands.answer import Answer, json_flag
-from matheur.runners.commands.flags import WarnsOfRepeats, force_flag, rounding_flag
+from matheur.runners.commands.flags import (
+    WarnsOfRepeats,
+    force_flag,
+    osrm_flag,
+    rounding_flag,
+    tiles_flag,
+)
 
 _PROBLEMS = ("distribution", "assembly", "truckload")
 _EXAMPLES = ("fuel", "dairy")
@@ -69,11 +75,13 @@ def check(instance_path: str, plan_path: str, rounding: str | None) -> None:
     help="Where to write the report. A name that ends in .geojson gets the routes for a map.",
 )
 @click.option("--sheets", is_flag=True, help="Write only the drivers' sheets, one day a page.")
+@osrm_flag
+@tiles_flag
 @rounding_flag
 @force_flag
 @json_flag
 def report(
-    instance_path: str, plan_path: str, out: str, sheets: bool, rounding: str | None, force: bool
+    instance_path: str, plan_path: str, out: str, sheets: bool, rounding: str | None, **flags: Any
 ) -> None:
     """Show PLAN as one HTML page that works offline."""
     from matheur.formats import read, read_plan, require_apart, write_plan
@@ -83,9 +91,11 @@ def report(
     instance = read(instance_path, rounding=rounding)
     plan = read_plan(plan_path, instance)
     if out.lower().endswith(".geojson") and not sheets:
-        write_plan(plan, instance, out, force=force)
+        if flags.pop("tiles"):
+            raise InputError("tiles: GeoJSON has no background; only an HTML report does")
+        write_plan(plan, instance, out, **flags)
     else:
-        write_report((instance, plan), out, sheets=sheets, force=force)
+        write_report((instance, plan), out, sheets=sheets, **flags)
 
 
 @click.command()

@@ -44,6 +44,8 @@ rounding_flag = click.option(
     help="Of lengths in a .vrp or .txt instance: none, nearest, up, down, down-to-tenths, x10-down"
     " or x1000-nearest.  [default: by the file's type]",
 )
+osrm_flag = click.option("--osrm", metavar="URL", help="Maps follow this OSRM server's roads.")
+tiles_flag = click.option("--tiles", metavar="URL", help="The report's map has this background.")
 force_flag = click.option(
     "--force", is_flag=True, help="Replace a file that would be refused, or kept as a copy."
 )

@@ -12,7 +12,7 @@ import click
 from matheur.errors import REFUTES, InputError
 from matheur.notices import Notice
 from matheur.runners.commands.answer import Answer, json_flag
-from matheur.runners.commands.flags import METHODS, solving_flags
+from matheur.runners.commands.flags import METHODS, osrm_flag, solving_flags, tiles_flag
 from matheur.runners.signals import Signals
 
 _FALSE_PROOF, _ALL_FAILED, _UNFINISHED = 1, 2, 4
@@ -31,6 +31,8 @@ _parameters_flag = click.option(
 @click.option("--out", metavar="PLAN", help="Write the plan. The extension picks the format.")
 @click.option("--report", metavar="FILE.html", help="Write a report that works offline.")
 @click.option("--partial", metavar="PLAN", help="Without a valid plan, write one that serves less.")
+@osrm_flag
+@tiles_flag
 @_method_flag
 @_parts_flag
 @_parameters_flag

@@ -3,6 +3,7 @@
 import math
 import re
 from fractions import Fraction
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -154,15 +155,22 @@ def _lengths(row: Row, indexes: list[int]) -> Matrix:
     """Read a row at once if it is plain numbers, as most of a large matrix is."""
     try:
         raw = [row.cells[index] for index in indexes]
+        if NO_ROAD in raw:
+            is_open = [cell != NO_ROAD for cell in raw]
+            lengths = np.full(len(raw), np.inf)
+            lengths[is_open] = _lengths(row, list(compress(indexes, is_open)))
+            return lengths
         kinds = set(map(type, raw))
         if kinds == {Shown} and len({cell.lstrip("0123456789.") for cell in raw}) == 1:
             numbers = np.array([cell.number for cell in raw])  # all in one unit, by their format
             if row.get(indexes[numbers.argmax()], _road) == numbers.max() > 0:
                 return numbers
-        plain = kinds <= {float, int} or (kinds == {str} and row.table.decimal_mark() == ".")
-        if plain and indexes:
+        mark = row.table.decimal_mark() if kinds == {str} else None
+        if mark == "," and "." not in (line := "\0".join(raw)):
+            raw, mark = line.replace(",", ".").split("\0", len(raw) - 1), "."
+        if (kinds <= {float, int} or mark == ".") and indexes:
             scale = row.scale(indexes[0])
-            lengths = np.array(list(map(float, raw)))
+            lengths = np.fromiter(map(float, raw), float, len(raw))
             if ((lengths >= 0) & (lengths <= LARGEST_AMOUNT)).all():
                 factor = scale.factor if scale else Fraction(1)
                 return np.asarray(lengths * float(factor.numerator) / float(factor.denominator))
