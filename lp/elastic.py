@@ -6,13 +6,15 @@ limit then comes back as rows with a slack, and the slacks are all that is minim
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from matheur.kernels.model.basic_relaxation import within_its_caps
+from matheur.kernels.model.days import paths_of
 from matheur.kernels.model.loads import load_dimensions
-from matheur.kernels.model.problem import Flags, Floats, Ints, Problem
+from matheur.kernels.model.problem import Floats, Ints, Problem
 from matheur.kernels.model.tolerances import for_proofs
 from matheur.lp.days import Day, every_day, trip_count
 from matheur.lp.highs import Answer, Effort, Solver
@@ -107,7 +109,7 @@ class Elastic:
             added: list[Term] = []
             if more_vehicles is not None:
                 of_a_day = np.where(np.isinf(limit), 0.0, limit) * fleet.max_routes
-                added = [(-(_based(problem) * of_a_day)[:, None], more_vehicles.T[None])]
+                added = [(-(problem.loading.T * of_a_day)[:, None], more_vehicles.T[None])]
             most = _of_each_plant(problem, limit)
             self._model.rows(most.shape, self._carried(use), *added, upper=most)
 
@@ -188,11 +190,11 @@ class Elastic:
         missing = np.isinf(self._problem.distance)
         more = self._model.columns(missing.shape, 1.0)
         for day, worked in self._days():
-            for _, vehicle, sites in day.trips:
-                home = self._problem.home_nodes[vehicle]
-                arcs = [home, *sites], [*sites, home]
-                lacking = more[arcs][missing[arcs]]
-                self._model.rows(len(lacking), (1, lacking), (-1, worked), lower=0)
+            nodes = [self._problem.home_nodes[day.trips[0].vehicle]]
+            nodes += chain.from_iterable(paths_of(self._problem, day.trips))
+            arcs = nodes[:-1], nodes[1:]
+            lacking = more[arcs][missing[arcs]]
+            self._model.rows(len(lacking), (1, lacking), (-1, worked), lower=0)
         return more
 
     def _days(self) -> list[tuple[Day, int]]:
@@ -200,16 +202,11 @@ class Elastic:
         return list(zip(choice.days, choice.worked.tolist(), strict=True)) if choice else []
 
 
-def _based(problem: Problem) -> Flags:
-    """Return [plant, type]: whether that is the type's plant."""
-    return np.asarray(np.equal.outer(range(len(problem.plants)), problem.fleet.plant))
-
-
 def _of_each_plant(problem: Problem, of_a_route: Floats) -> Floats:
     """Return [plant, period]: the sum of a figure [type] over all the routes that can leave."""
     routes = problem.fleet.routes
     of_types = np.where(routes > 0, of_a_route[:, None], 0.0) * routes
-    return np.asarray(np.where(_based(problem)[:, :, None], of_types, 0.0).sum(axis=1))
+    return np.asarray(np.where(problem.loading.T[:, :, None], of_types, 0.0).sum(axis=1))
 
 
 def _without(problem: Problem, lever: Lever) -> Problem:
@@ -243,7 +240,9 @@ def _without(problem: Problem, lever: Lever) -> Problem:
             missing = np.isinf(problem.distance)
             return replace(
                 problem,
-                fleet=replace(fleet, cost_per_distance=paid, cost_per_time=free),
+                fleet=replace(
+                    fleet, cost_per_distance=paid, cost_per_time=free, overtime_cost=free
+                ),
                 distance=missing.astype(float),
                 travel_time=np.where(missing, 0.0, problem.travel_time),
             )

@@ -221,6 +221,12 @@ def nodes_of(problem: Problem, plant: int, sites: Iterable[int], end: int) -> li
     return [first + plant, *sites, *[first + end] * (end != NOWHERE)]
 
 
+def paths_of(problem: Problem, day: Sequence[Trip]) -> list[list[int]]:
+    """Return the nodes of each of a day's trips."""
+    ends = zip(day, ends_of(problem, day), strict=True)
+    return [nodes_of(problem, problem.plant_of(trip), trip.sites, end) for trip, end in ends]
+
+
 def ends_of(problem: Problem, day: Sequence[Trip]) -> list[int]:
     """Return the plant to which each of a day's trips drives on."""
     kind = day[0].vehicle

@@ -48,8 +48,14 @@ def list_candidates(state: State, site: int, period: int) -> None:
     if count == 0 or rules.timed or rules.further_routes or not rules.fixed_quantities:
         for vehicle in range(len(state.vehicles.types)):
             count = _pick_some_days(state, request, vehicle, least, count)
+    head.number += 1
     for number in range(count):
-        _add_both_sides(state, request, state.insertions.picked[number])
+        node = state.insertions.picked[number]
+        if _order_matters(state):
+            _add_once(state, request, node)
+            _add_once(state, request, state.draft.nodes[period, node].previous)
+        else:
+            _add_nearer_side(state, request, node)
     if rules.change_costs:
         _add_usual_day(state, site, period)
 
@@ -132,12 +138,26 @@ def lower_cutoff(state: State, cost: float, lack: float) -> None:
 def _add(state: State, request: Request, after: int) -> None:
     route = state.draft.nodes[request.period, after].route
     cost = state.vehicles.routes[route].cost_per_distance * detour(state, request, after)
-    _list(state, after, NO_ROUTE, cost, lack_of_room(state, request.period, route))
+    _list(state, after, NO_ROUTE, cost, _tolled_lack(state, request.period, route))
 
 
 @inline
-def _add_both_sides(state: State, request: Request, number: int) -> None:
-    """Add the places after and before a node."""
+def _tolled_lack(state: State, period: int, route: int) -> float:
+    is_tolled = state.insertions.head.least_toll or costs_are_known(state)
+    return lack_of_room(state, period, route) if is_tolled else 0.0
+
+
+@inline
+def _add_once(state: State, request: Request, after: int) -> None:
+    """Most places lie between two picked nodes."""
+    if state.insertions.listed[after] != state.insertions.head.number:
+        state.insertions.listed[after] = state.insertions.head.number
+        _add(state, request, after)
+
+
+@inline
+def _add_nearer_side(state: State, request: Request, number: int) -> None:
+    """Add the place after a node, or the one before it."""
     (site, period), roads = request, state.roads
     node, place = state.draft.nodes[period, number], roads.places[number]
     inward, previous = distance_from(roads, site, place), state.draft.nodes[period, node.previous]
@@ -146,14 +166,11 @@ def _add_both_sides(state: State, request: Request, number: int) -> None:
     ahead = distance_from(roads, site, node.preceding) + onward
     ahead -= previous.leg
     rate = state.vehicles.routes[node.route].cost_per_distance
-    is_tolled = state.insertions.head.least_toll or costs_are_known(state)
-    lack = lack_of_room(state, period, node.route) if is_tolled else 0.0
-    if not _order_matters(state):
-        after = number if behind <= ahead else node.previous
-        _list(state, after, NO_ROUTE, rate * min(behind, ahead), lack)
-    else:
-        _list(state, number, NO_ROUTE, rate * behind, lack)
-        _list(state, node.previous, NO_ROUTE, rate * ahead, lack)
+    after, lack = (
+        number if behind <= ahead else node.previous,
+        _tolled_lack(state, period, node.route),
+    )
+    _list(state, after, NO_ROUTE, rate * min(behind, ahead), lack)
 
 
 @inline
@@ -222,7 +239,7 @@ def _add_new_route(state: State, request: Request, route: int, behind: int) -> N
         cost *= 1 - step.new_route_discount
     if step.period == request.period:
         cost += step.new_route_surcharge * (owner.vehicle != step.vehicle)
-    _list(state, home, behind, cost, lack_of_room(state, request.period, route))
+    _list(state, home, behind, cost, _tolled_lack(state, request.period, route))
 
 
 @routine_if(lambda rules: rules.further_routes or rules.roaming)

@@ -104,9 +104,12 @@ def _is_hopeless(state: State, period: int, candidate: Record, ample: float) -> 
     if found.head.least_toll or not state.rules.timed:
         return False
     spare = min(spare_volume(state, period, route), ample)
-    for rank in range(0 if state.rules.plants_differ else found.counts[period]):
+    for rank in range(found.counts[period]):
         option = found.options[period, rank]
-        if option.cost <= candidate.bound and option.spare >= spare:
+        is_rival = (
+            not state.rules.plants_differ or option.plant == state.vehicles.routes[route].plant
+        )
+        if is_rival and option.cost <= candidate.bound and option.spare >= spare:
             return True
     return False
 

@@ -7,6 +7,7 @@ from matheur.kernels.model.segments import Segment, activity, merge, released
 from matheur.kernels.search.native.bundles import Record
 from matheur.kernels.search.native.routines import routine_if
 from matheur.kernels.search.routes.legs import (
+    time_onward,
     travel_time,
     travel_time_from,
 )
@@ -40,7 +41,7 @@ def time_day(state: State, period: int, day: int) -> None:
     if has_changed:
         duration, warp = whole.duration, whole.time_warp
         if state.rules.whole_days:
-            follow_day(state, period, day, NO_SITE, NO_SITE, NO_ROUTE, whole.latest)
+            follow_day(state, period, day, NO_SITE, NO_SITE, NO_ROUTE, duration, whole.latest)
             duration, warp = clock.followed.duration, clock.followed.time_warp
             record.driving, record.work = clock.followed.driving, clock.followed.work
         record.duration = duration
@@ -59,21 +60,18 @@ def _time_route(state: State, period: int, route: int, pace: float) -> Segment:
     home = route_node(state, route)
     prefix = suffix = plant = activity(0.0, 0.0, np.inf)
     forward, backward = nodes[period, home].next, nodes[period, home].previous
-    end = nodes[period, backward]
+    onward = pace * time_onward(roads, places[home], nodes[period, home])
     while forward != home:  # the two walks do not wait for each other
         site, node = places[forward], nodes[period, forward]
-        drive = pace * travel_time(roads, node.preceding, site)
-        prefix = merge(prefix, drive, _service(state, period, node.preceding, site))
+        prefix = merge(prefix, onward, _service(state, period, node.preceding, site))
         store(prefix, state.clock.prefixes[period, forward])
-        forward = node.next
+        forward, onward = node.next, pace * time_onward(roads, site, node)
         site, node = places[backward], nodes[period, backward]
-        drive = pace * travel_time(roads, site, node.following)
+        drive = pace * time_onward(roads, site, node)
         suffix = merge(_service(state, period, node.preceding, site), drive, suffix)
         store(suffix, state.clock.suffixes[period, backward])
         backward = node.previous
-    whole = merge(
-        prefix, pace * travel_time(roads, nodes[period, home].preceding, end.following), plant
-    )
+    whole = merge(prefix, onward, plant)
     state.clock.durations[period, route] = whole.duration
     return released(whole)
 
@@ -105,7 +103,7 @@ def added_time_cost(
         too_far = _too_far(state, period, owner.day, vehicle, way)
     if not state.rules.whole_days:
         return _added_cost(state, period, owner.day, whole.duration, whole.time_warp, 0.0, too_far)
-    leaves_by = np.inf
+    least, leaves_by = 0.0, np.inf
     if not begins_a_way(state, period, before.route):  # then the segments give a lower bound
         drive = vehicle.pace * _added_travel_time(state, period, site, after)
         work = day.work + drive + _service(state, period, state.roads.places[after], site).duration
@@ -114,7 +112,7 @@ def added_time_cost(
         bound = _added_cost(state, period, owner.day, least, whole.time_warp, driving, too_far)
         if bound >= cutoff:
             return bound
-    follow_day(state, period, owner.day, site, after, behind, leaves_by)
+    follow_day(state, period, owner.day, site, after, behind, least, leaves_by)
     new = state.clock.followed
     return _added_cost(state, period, owner.day, new.duration, new.time_warp, new.driving, too_far)
 

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from matheur.kernels.jit import inline
+from matheur.kernels.search.native.bundles import Record
 from matheur.kernels.search.state.inputs import Roads
 
 _SLIGHT_BEND = 1e-3  # up to 400 km on the Earth, the series is exact to the last digit
@@ -33,6 +34,12 @@ def travel_time_from(roads: Roads, end: int, start: int) -> float:
     if not len(roads.points):
         return float(roads.inbound_time[end, start])
     return roads.pace * _direct(roads, end, start)
+
+
+@inline
+def time_onward(roads: Roads, place: int, node: Record) -> float:
+    """Return the time from a node at a place to the next node, whose distance is known."""
+    return float(roads.pace * node.leg if len(roads.points) else roads.time[place, node.following])
 
 
 @inline

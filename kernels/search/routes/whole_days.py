@@ -14,7 +14,7 @@ from matheur.kernels.model.segments import (
 )
 from matheur.kernels.search.native.bundles import Record
 from matheur.kernels.search.native.routines import routine_if
-from matheur.kernels.search.routes.legs import distance, travel_time
+from matheur.kernels.search.routes.legs import distance, time_onward, travel_time
 from matheur.kernels.search.routes.roaming import start_of
 from matheur.kernels.search.routes.segments import store, stored
 from matheur.kernels.search.routes.stops import continues_stop
@@ -27,28 +27,46 @@ NO_SITE = -1
 
 @routine_if(lambda rules: rules.whole_days)
 def follow_day(
-    state: State, period: int, day: int, site: int, after: int, behind: int, leaves_by: float
+    state: State,
+    period: int,
+    day: int,
+    site: int,
+    after: int,
+    behind: int,
+    least: float,
+    leaves_by: float,
 ) -> None:
     """Fill in `clock.followed` for a day, as if it had one more visit after a node.
 
-    A new route follows the route `behind`. It is known that no later start than `leaves_by` helps.
+    A new route follows the route `behind`. Its segments show that it takes at `least` some time,
+    and that no later start than `leaves_by` helps. Most days are best with each first choice.
     """
-    clock, vehicle = state.clock, state.vehicles.types[state.vehicles.days[day].vehicle]
-    errands, found = _list_day(state, period, day, site, after, behind), clock.followed
+    found, vehicle = state.clock.followed, state.vehicles.types[state.vehicles.days[day].vehicle]
+    errands, noise = _list_day(state, period, day, site, after, behind), state.roads.time_noise
     leaves_by = max(leaves_by, vehicle.earliest) if vehicle.minds_duration else vehicle.earliest
-    _keep(Progress(activity(0.0, vehicle.earliest, leaves_by), 0.0, 0.0), clock.ways[0])
-    rule, ways = (
-        BreakRule(vehicle.break_time, vehicle.break_after_driving, vehicle.break_after_work),
-        1,
-    )
-    found.driving = found.work = 0.0
+    so_far = start = Progress(activity(0.0, vehicle.earliest, leaves_by), 0.0, 0.0)
+    rule = BreakRule(vehicle.break_time, vehicle.break_after_driving, vehicle.break_after_work)
+    driving, work, choices = 0.0, 0.0, 0
     for number in range(errands):
-        errand = _errand(state, clock.errands[number])
-        found.driving += errand.drive
-        found.work += errand.drive + errand.work
-        more = _advance(state, rule, errand, ways)
+        errand = _errand(state, state.clock.errands[number])
+        driving, work = driving + errand.drive, work + errand.drive + errand.work
+        fewest, most, first, last = ways_on(rule, so_far, errand)
+        so_far = advanced(rule, so_far, errand, fewest, first)
+        choices += most - fewest + last - first
+    found.driving, found.work = driving, work
+    found.duration, found.time_warp = so_far.time.duration, so_far.time.time_warp
+    is_long = found.duration > max(least, least_duration(vehicle, driving, work)) + noise
+    if choices and (found.time_warp > noise or (is_long and vehicle.minds_duration)):
+        _try_every_way(state, rule, start, errands)
+
+
+@helper
+def _try_every_way(state: State, rule: BreakRule, start: Progress, errands: int) -> None:
+    clock, found, ways = state.clock, state.clock.followed, 1
+    _keep(start, clock.ways[0])
+    for number in range(errands):
+        more = _advance(state, rule, _errand(state, clock.errands[number]), ways)
         ways = _drop_beaten(state, rule, more) if more > ways else ways
-    found.duration = found.time_warp = np.inf
     for number in range(ways):
         way = clock.ways[number]
         is_as_late = abs(way.time_warp - found.time_warp) <= state.roads.time_noise
@@ -144,22 +162,27 @@ def _list_stops(
     state: State, period: int, route: int, site: int, after: int, count: int
 ) -> tuple[int, int, float]:
     """List a route's stops from `count` on. Return the new count, last place and release."""
-    roads, node, pace = state.roads, route_node(state, route), state.vehicles.routes[route].pace
-    place, release, is_due = int(roads.places[node]), 0.0, node == after
+    roads, nodes, pace = state.roads, state.draft.nodes, state.vehicles.routes[route].pace
+    node, release = route_node(state, route), 0.0
+    place = int(roads.places[node])
     while True:
-        if is_due:
-            following, is_due = site, False
+        record = nodes[period, node]
+        if node == after:
+            following, drive, after = site, travel_time(roads, place, site), NO_SITE
+        elif is_visit(state, record.next):
+            node, following = record.next, int(record.following)
+            is_new = place == site
+            drive = (
+                travel_time(roads, site, following) if is_new else time_onward(roads, place, record)
+            )
         else:
-            node = state.draft.nodes[period, node].next
-            if not is_visit(state, node):
-                return count, place, release
-            following, is_due = int(roads.places[node]), node == after
+            return count, place, release
         own, window = roads.sites[following], roads.windows[period, following]
         if continues_stop(state, place, following):
             state.clock.errands[count - 1].work += own.handling
         else:
             errand, count = state.clock.errands[count], count + 1
-            _begin_errand(errand, pace * travel_time(roads, place, following), own.service_time)
+            _begin_errand(errand, pace * drive, own.service_time)
             errand.earliest, errand.latest = window.earliest, window.latest
             errand.pause_from, errand.pause_until = window.pause_from, window.pause_until
         place, release = following, max(release, own.release)

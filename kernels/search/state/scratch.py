@@ -93,6 +93,7 @@ SEARCHED = record(
     most_toll="f8",
     cutoff="f8",  # a place that costs this much, with its least toll, is of no use
     count="i8",  # of the candidates
+    number="i8",  # counts the searches
     shares="i8",  # the number of the next one
     cheapest="f8",  # the cost of the chosen chain
     style="i8",  # of packing
@@ -109,6 +110,7 @@ class Insertions(Bundle):
     head: Record = single(SEARCHED)
     pools: Records = table(POOL, "period", "vehicle")
     picked: Ints = table("i8", "candidate")  # the nodes beside which places are tried
+    listed: Ints = table("i8", "node")  # the last search that listed the place after it
     candidates: Records = table(CANDIDATE, "candidate")  # the last entry is spare
     options: Records = table(OPTION, "period", "option")
     counts: Ints = table("i8", "period")

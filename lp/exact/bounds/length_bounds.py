@@ -47,7 +47,8 @@ def length_bounds(problem: Problem) -> list[LengthBound]:
 def _between_points(problem: Problem, legs: Beelines) -> list[LengthBound]:
     """Return the bounds from each site's nearest points. They hold with all of the rules.
 
-    They are for the exact lengths, less the most that the rounding takes from each edge.
+    They are for the exact lengths, less the most that the rounding takes from each edge. A trip
+    that does not return is at least half as long as one that does.
     """
     sites, exact, plants = problem.shape[0], legs.exact, range(problem.shape[0], len(legs))
     radius = reduce(np.minimum, (exact[plant, :sites] for plant in plants))
@@ -55,11 +56,13 @@ def _between_points(problem: Problem, legs: Beelines) -> list[LengthBound]:
     length, rise = exact[np.arange(sites)[:, None], near], np.abs(radius[:, None] - radius[near])
     visits = problem.sites.open.sum(axis=1) @ problem.sites.max_visits
     edges, bounds = visits + min(visits, problem.fleet.routes.sum()), []
+    share = 0.5 if problem.fleet.open_end.any() else 1.0
     for part in _RADIAL_PARTS:
         two = np.sort(length - part * rise, axis=1)[:, :2]
         two = two.clip(0, (1 - part) * length[:, -1:])  # what a farther site may leave
         bound = _length_bound(two, radius, part * radius, has_rebate=not problem.splits)
-        bounds.append(bound._replace(rounded_off=legs.loss * edges))
+        visit, full_load, trip = share * bound.visit, share * bound.full_load, share * bound.trip
+        bounds.append(LengthBound(visit, full_load, trip, legs.loss * edges))
     return bounds
 
 

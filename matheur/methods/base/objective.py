@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -12,9 +13,10 @@ from matheur.arrays.problem import to_problem, with_change_costs
 from matheur.changes import ChangeCost
 from matheur.errors import InputError
 from matheur.instance import Instance
+from matheur.kernels.model.days import paths_of
 from matheur.kernels.model.problem import Problem
 from matheur.kernels.model.reserves import RiskTerms, risk_cost, risk_terms
-from matheur.kernels.model.solution import Solution, tour_length
+from matheur.kernels.model.solution import Solution, Trip
 from matheur.kernels.model.stocking_up import cost_of_empty_room, with_closing_values
 from matheur.lp.days import is_tiny
 from matheur.plan import Plan
@@ -66,11 +68,15 @@ class OwnRouteCost(Term):
     def of(self, problem: Problem, plan: Plan, solution: Solution) -> float:
         from matheur.kernels.driver.callbacks import RouteView
 
-        total = 0.0
-        for (period, vehicle, stops), drops in zip(solution.trips, solution.loads, strict=True):
+        total, paths = 0.0, defaultdict[Trip, list[list[int]]](list)
+        for day in solution.days:  # equal trips may drive on to different plants
+            for trip, path in zip(day, paths_of(problem, day), strict=True):
+                paths[trip].append(path)
+        for trip, drops in zip(solution.trips, solution.loads, strict=True):
+            (period, vehicle, stops), path = trip, paths[trip].pop(0)
             sites = np.array(stops, np.int64)
             sites.flags.writeable = False
-            length = tour_length(problem.distance, stops, problem.home_nodes[vehicle])
+            length = float(problem.distance[path[:-1], path[1:]].sum())
             load = (drops @ problem.size).sum()
             total += self._function(RouteView(period, vehicle, sites, length, load))
         if not math.isfinite(total):
