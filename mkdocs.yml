@@ -36,6 +36,7 @@ nav:
   - For planners:
       - tutorial.md
       - spreadsheets.md
+      - orders.md
       - fleets.md
       - report.md
       - reasons.md
