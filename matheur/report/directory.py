@@ -132,4 +132,5 @@ def _stocks(subject: Subject, store: StockPoint, covers: Sequence[Cover]) -> Ite
 
 def _rounded(amount: float) -> float:
     """Return a number that is short in JSON."""
-    return whole if abs((whole := round(amount)) - amount) < 5e-4 else round(amount, 3)
+    rounded = round(amount, 2 if abs(amount) >= 0.1 else 3)
+    return int(rounded) if rounded % 1 == 0 else rounded

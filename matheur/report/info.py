@@ -51,7 +51,7 @@ def info_of(record: Any) -> Info:
         elif _ADDRESS.match(key):
             address.append(text)
         else:
-            notes.append(Note(key, text))
+            notes.append(Note(key[:1].upper() + key[1:], text))
     return Info(name, ", ".join(address), tuple(notes))
 
 

@@ -22,7 +22,7 @@ class Canvas:
         everything = everything if len(everything) else np.zeros((1, 2))
         low, high = everything.min(axis=0), everything.max(axis=0)
         width, height = np.maximum(high - low, least_span)
-        self.scale = float(min(0.84 * WIDTH / width, 0.74 * WIDTH / height))
+        self.scale = float(min(0.84 * WIDTH / width, 0.7 * WIDTH / height))
         self.height = int(max(height * self.scale + 0.12 * WIDTH, 0.6 * WIDTH))
         self._atlas, self._middle = atlas, (low + high) / 2
         self.points: list[list[int]] = self.placed(atlas.points).tolist()

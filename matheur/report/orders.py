@@ -47,7 +47,8 @@ def _undelivered(subject: Subject, order: Order) -> tuple[str, str]:
 
 def spelt_order(subject: Subject, order: Order) -> str:
     """Return "40 water, collect 12"."""
-    goods = order.goods(subject.instance.item_ids)
+    ordered = order.goods(subject.sizes)
+    goods = {item: ordered[item] for item in subject.sizes if item in ordered}
     parts = [subject.spelt(goods)] if any(goods.values()) else []
     if order.returns or order.return_weight:
         parts.append(f"collect {short(order.returns) if order.returns else 'returns'}")

@@ -35,6 +35,7 @@ if TYPE_CHECKING:
 
 T = TypeVar("T", Haul, Itinerary, Tour)
 _MOST_IN_FULL = 10_000  # sites. The sheets of more would make the report slow to open
+_MANY_STOPS = 1000  # with more, a browser lays out only what is in view
 _LEAST_SPAN = 2e-5  # of the world's width, so that a lone place is no closer than tiles go
 
 
@@ -90,6 +91,7 @@ def _render(template: str, subject: Subject, risks: list[LateRisk], **content: A
         days=_by_period(subject.days),
         hauls=_by_period(subject.hauls),
         risks_of=risks_of,
+        is_large=sum(len(route.stops) for route in subject.plan.routes) > _MANY_STOPS,
         km=" km" if in_km else "",
         **content,
     )

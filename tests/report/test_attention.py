@@ -34,7 +34,7 @@ def test_overtime_and_unusual_vehicles_are_named_and_orders_raise_no_alerts_on_s
         'On Mon 4 Jan, dray stops at "Caf\u00e9 Cr\u00e8me", which is used to van.'
     ]
     assert links(report, "ending") == ["#site=C3"]
-    assert not any(f'id="{key}"' in report for key in ("low", "shortages"))
+    assert not any(f'id="{key}"' in report for key in ("low", "shortages", "warnings"))
 
 
 def test_an_order_does_not_fill_the_stock(page):

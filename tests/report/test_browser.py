@@ -118,7 +118,7 @@ def test_the_sheets_have_a_choice_of_day_and_driver_that_can_be_shared(reader):
     assert reader.sheets() == [f"{MONDAY} works \u2192 north"]
     reader.choose("", "day", TUESDAY)
     assert reader.texts("#no-sheet") == [
-        "This plan has no sheet for works \u2192 north, Tue 5 Jan 2027."
+        "This plan has no sheet for works \u2192 north, Tue 5 Jan."
     ]
     reader.choose("", "driver", "dray")
     address = reader.js("location.hash")

@@ -38,11 +38,12 @@ function drawNames({ x, y, w, h, unit }, driver) {
     .map((visit) => [place, `${visit.stop}. `]));
   const others = sites.length > MOST_NAMES || stops.length ? [] : sites;
   const plain = (places) => places.map((place) => [place, ""]);
-  const [taken, texts] = [[], []];
-  for (const [place, number] of [...plain(PLACES.slice(0, BOOK.plants).filter(inView)), ...stops, ...plain(others)]) {
+  const plants = PLACES.slice(0, BOOK.plants).filter(inView);
+  const [taken, texts] = [plants.map((plant) => ({ x: plant.x, y: plant.y + 4 * unit, half: 7 * unit })), []];
+  for (const [place, number] of [...plain(plants), ...stops, ...plain(others)]) {
     const name = nameOf(place).replace(/^(.{23}).{2,}/su, "$1\u2026");
-    const spots = [number + name, number.slice(0, -2)].filter(Boolean).flatMap((text) => [-9, 18].map((down) => {
-      const half = 3.2 * text.length * unit;
+    const spots = [number + name, number.slice(0, -2)].filter(Boolean).flatMap((text) => [-10, 18].map((down) => {
+      const half = 3.3 * text.length * unit;
       return { text, half, x: clamp(place.x, x + half, x + w - half), y: place.y + down * unit };
     }));
     const spot = spots.find((a) => taken.every((b) => Math.abs(a.x - b.x) > a.half + b.half || Math.abs(a.y - b.y) > 13 * unit));
@@ -184,7 +185,7 @@ views.push(() => {
     if (down < 0 || down > list.clientHeight - 20) list.scrollTop += down - list.clientHeight / 2;
   }
   shownMap().classList.toggle("has-pick", picked.length > 0);
-  if (!shown.contains(byId("tools"))) shownMap().after(byId("tools"));
+  shownMap().after(byId("tip"));
   draw();
 });
 for (const [moment, state] of Object.entries({ beforeprint: true, afterprint: false })) {
