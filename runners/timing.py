@@ -26,7 +26,7 @@ def reserve(kind: Kind[Any], options: Options, outputs: Outputs, has_start: bool
     per_cell += _TO_WORK_OUT_TIMES * is_timed
     per_cell += _TO_COMPARE * has_start + _TO_TOP_UP * tops_up(kind.instance)
     limit, size = options.time_limit or 60, kind.size()
-    for_options = per_cell * size + _TO_LOAD_A_WRITER * (workbook + 2 * report)
+    for_options = per_cell * size + _TO_LOAD_A_WRITER * (workbook + 3 * report)
     for_options += _TO_BUILD_A_MODEL * tops_up(kind.instance)
     for_options += (_TO_FOLLOW_ROADS * size + _TO_REACH_A_SERVER) * bool(outputs.osrm)
     return min(_TO_HAND_IN * size * (1 + 1 / kind.instance.periods), 0.3 * limit) + min(
