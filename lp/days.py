@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.kernels.model.days import Circuit, DaySoFar, Shift
-from matheur.kernels.model.orders import in_any_order, ways_through
+from matheur.kernels.model.orders import in_any_order, site_numbers, ways_through
 from matheur.kernels.model.problem import Flags, Problem
 from matheur.kernels.model.solution import Trip
 
@@ -100,11 +100,20 @@ def _cheapest_days(
     return [min(days, key=shift.cost) for days in whole if days]
 
 
+def _visited_enough(problem: Problem, groups: list[Group]) -> set[int]:
+    """Return the sites at which no further route may stop, after the routes of some groups."""
+    sites, address = problem.sites, site_numbers(problem.sites).tolist()
+    visits = Counter(site for group in groups for site in group)
+    full = {site for site, n in visits.items() if n >= sites.max_visits[site]}
+    stops = Counter(each for group in groups for each in {address[site] for site in group})
+    shared = np.flatnonzero(sites.address >= 0).tolist()
+    return full | {site for site in shared if stops[address[site]] >= sites.address_visits[site]}
+
+
 def _with_one_more(problem: Problem, shift: Shift, shorter: Fronts, routes: Routes) -> Fronts:
     longer: Fronts = {}
     for loads, front in shorter.items():
-        visits = Counter(site for group, _ in loads for site in group)
-        full = {site for site, n in visits.items() if n >= problem.sites.max_visits[site]}
+        full = _visited_enough(problem, [group for group, _ in loads])
         for load in (load for load in routes if full.isdisjoint(load[0])):
             for day in chain.from_iterable(starmap(shift.extended, product(front, routes[load]))):
                 rivals = longer.setdefault(tuple(sorted((*loads, load))), [])
