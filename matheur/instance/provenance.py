@@ -14,6 +14,7 @@ class Provenance(NamedTuple):
     warnings: tuple[Notice, ...] = ()
     habits: Mapping[str, str] = {}  # the decimal_mark and date_order, where they are known
     quantity_unit: str | None = None  # as a heading would name it
+    distance_unit: str | None = None
     rounding: tuple[Distance, str] | None = None  # a VRPLIB file's lengths, and a sentence on them
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from matheur.checker.itineraries import Itinerary
 from matheur.checker.verdict import limit_tolerance
 from matheur.instance import Instance
+from matheur.instance.provenance import provenance_of
 from matheur.instance.rules import is_on_the_globe
 from matheur.instance.slips import input_warnings
 from matheur.instance.values import for_item
@@ -77,6 +78,7 @@ def _environment() -> jinja2.Environment:
 def _render(template: str, subject: Subject, risks: list[LateRisk], **content: Any) -> str:
     instance = subject.instance
     in_km = isinstance(instance, Instance) and is_on_the_globe(instance)
+    unit = "km" if in_km else provenance_of(instance).distance_unit
     risks_of = defaultdict[tuple[int, str], list[LateRisk]](list)
     for risk in risks:
         risks_of[risk.day.period, risk.day.name].append(risk)
@@ -92,7 +94,7 @@ def _render(template: str, subject: Subject, risks: list[LateRisk], **content: A
         hauls=_by_period(subject.hauls),
         risks_of=risks_of,
         is_large=sum(len(route.stops) for route in subject.plan.routes) > _MANY_STOPS,
-        km=" km" if in_km else "",
+        km=f" {unit}" if unit else "",
         **content,
     )
 

@@ -77,6 +77,7 @@ def test_a_solve_draws_the_roads_and_names_the_tiles(osrm, tmp_path):
     line = next(shape["coordinates"] for shape in shapes if shape["type"] == "LineString")
     assert all(min(abs(a[0] - b[0]), abs(a[1] - b[1])) < 1e-5 for a, b in pairwise(line))
     assert f"{tiles}/{{z}}/{{x}}/{{y}}.png" in report.read_text()
+    assert " km" in report.read_text().partition("The whole day")[2][:80]
     assert "matheur roads" in refusal(matheur.solve, instance, osrm=osrm)
     assert "needs a report" in refusal(matheur.solve, instance, tiles=tiles)
 

@@ -118,7 +118,8 @@ def read_grids(grids: Iterable[Grid], *, lacks_roads: bool = False) -> Reading:
         omissions.check_values(book, instance, survey.units)
     order = next(iter(book.tables.values())).date_order()
     habits = book.stated | ({"date_order": order} if order else {})
-    provenance = Provenance(book.finish(), habits, str(unit) if unit else None)
+    length = survey.units.get("distance")
+    provenance = Provenance(book.finish(), habits, unit and str(unit), length and str(length))
     instance = with_provenance(instance, provenance)
     return Reading(
         instance,
