@@ -21,7 +21,7 @@ from matheur.runners.commands.flags import (
 )
 
 _PROBLEMS = ("distribution", "assembly", "truckload")
-_EXAMPLES = ("fuel", "dairy")
+_EXAMPLES = ("fuel", "dairy", "wholesale")
 
 
 @click.command()

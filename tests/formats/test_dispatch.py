@@ -24,7 +24,7 @@ TWO = {"plant": "id,x,y,unlimited\nP,0,0,yes\nQ,9,9,yes", "settings": WEEK}
 
 
 def vehicle(folder, titles, cells):
-    fleet = f"Truck,Depot,count,Cost per hour,{titles}\nT1,P,1,24,{cells}"
+    fleet = f"Truck,Depot,count,Hourly rate,{titles}\nT1,P,1,24,{cells}"
     return read_typed(folder, **TWO, fleet=fleet)[0].fleet[0]
 
 
@@ -81,7 +81,7 @@ def test_half_a_rule_is_refused(titles, cells, message, tmp_path):
 def test_drivers_have_a_table_of_their_own_and_customers_keep_theirs(tmp_path):
     tables = {
         "fleet": "Vehicle,Capacity\nT1,50\nT2,30",
-        "Drivers": "Driver,Vehicle,Start,End\nSam,T2,6:00,15:00\nKim,T1,9:00,18:00",
+        "Drivers": "Driver,Vehicle,Start,End\nSam,T2,6:00,15:00\nKim,T1,9:00,18:00\nTotal,,,",
         "sites": "id,x,y,demand,Usual driver\nA,3,4,1,Sam\nB,6,8,1,T1\nC,1,1,1,any",
     }
     assert 'the setting "unusual_cost"' in refusal(read_typed, tmp_path, settings=WEEK, **tables)
@@ -95,7 +95,7 @@ def test_drivers_have_a_table_of_their_own_and_customers_keep_theirs(tmp_path):
         ("T1", 15),
         (None, 0),
     ]
-    assert not warned
+    assert "is a row of totals" in warned
     tables["Drivers"] = "Driver,Start\nSam,6:00"
     assert "has no vehicle" in refusal(read_typed, tmp_path, settings=WEEK, **tables)
 

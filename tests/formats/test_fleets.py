@@ -268,7 +268,7 @@ def test_rolling_changes_only_the_cells_that_move(windows, tmp_path):
     assert values_in(tmp_path / "next.xlsx")["sites"] == values_in(path)["sites"]
 
 
-@pytest.mark.parametrize("example", ["fuel", "dairy"])
+@pytest.mark.parametrize("example", ["fuel", "dairy", "wholesale"])
 def test_a_trades_template_solves_in_whole_units(example, tmp_path):
     paths = [tmp_path / name for name in ("week.json", "week.xlsx", "week")]
     for path in paths:

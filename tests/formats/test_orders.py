@@ -78,12 +78,18 @@ def test_books_that_were_once_misread(name, orders):
         ("Not before", "2027-01-09", (6, None)),
         ("Date,Due date", f"2026-12-20,{THU}", (1, 4)),
         ("first,last", "2,9", (2, 9)),
+        ("Day,Date", "Tue,2027-01-12", (7, 7)),
         ("Notes", "", (1, None)),
     ],
 )
 def test_dates(columns, cells, periods, tmp_path):
     instance, _ = read(tmp_path, Orders=f"Customer,WAT,{columns}\nC7,1,{cells}")
     assert orders_in(instance)[0][2:] == periods
+
+
+def test_subtotals_are_no_orders(tmp_path):
+    book = "Order,Customer,WAT\nA,C7,1\nA,C7,2\nA Total,C7,3\nB,C8,4\nB Total,C8,4\nTotal,,7"
+    assert [order.quantities["WAT"] for order in read(tmp_path, Orders=book)[0].orders] == [3, 4]
 
 
 def test_orders_show_the_periods_if_nothing_else_does(tmp_path):
@@ -139,7 +145,7 @@ def test_a_row_brings_its_own_address_and_hours(tmp_path):
             f"Order,Customer,WAT,Date\n1,C7,1,{TUE}\n1,C7,1,{THU}",
             'row 3, column D ("Date"): differs',
         ),
-        ("Order,Customer,WAT\n1,C7,1\n1,C8,1", "the lines of one order must agree"),
+        ("Order,Customer,WAT\n1,C7,1\n1,C8,1", "an order's lines must agree"),
         ("Customer,WAT\nFete,1", "or give its coordinates in this row"),
         ("Customer,WAT,x,y\nC7,1,3,5", 'is not where "C7" lies'),
         ("Customer,WAT,Status\nC7,1,Partial", "may be open or cancelled"),
@@ -174,6 +180,7 @@ def test_a_lone_date_needs_a_period(tmp_path):
     [
         "Order No,Customer,SKU,Qty,Due date,x,y,Window,Line total\n1,C8,WAT,5,2027-01-04,,,9-10,3"
         f"\n,,COL,2,,,,,4\n2,Fete,COL,1,{THU},1,2,,5\n3,Fete,COL,9,{THU},,,,6\n4,C7,WAT,1,,,,8-9,7",
+        f"Date,Customer,WAT,Crates back\n{TUE},C8,5,1\n{THU},C7,1,\n,C8,2,2",
         f"Customer,SKU,2027-01-04,{TUE},{THU}\nC8,WAT,5,,\n,COL,2,1,\nC7,COL,,3,9",
         "Customer,WAT,period\nC8,5,1\nC7,2,2\nC7,1,3\nC8,3,4\nC8,4,5",
     ],

@@ -32,10 +32,14 @@ _HELP = {
     "items": "size is the volume of one unit. setup_cost is paid in each period that it is made.",
     "fleet": "For each type: count vehicles, each with up to max_routes routes a period. A route"
     " is within capacity, and a day within max_duration, earliest and latest.",
+    "orders": "Each row is delivered whole, on a day from first to last. returns is the room that"
+    " empties take. A carrier may take an order that has a carrier_cost. For a new customer, type"
+    " its name as the site, with lat and lon. To cancel an order, delete its row.",
     "production": "capacity is the most made in a period. If nothing is made, make it 0.",
     "product": "What the plant assembles from the items. uses, in items, is the number in one.",
     "demand": "One column a period, headed by its date or number; or columns period and quantity.",
     "supply": "What comes in each period, laid out like demand.",
+    "calendar": "The date of each period.",
     "stock": "Values for one site and item. They take the place of that site's own.",
     "compartments": "The most of one item that a vehicle carries on a route.",
     "windows": "Hours for one site and period. They take the place of that site's own.",
@@ -48,11 +52,17 @@ _HELP = {
 _UNITS = {
     "fuel": "Quantities are litres, weights kg, times hours and costs pounds. max_stock is a tank's"
     " safe fill, and min_stock its reserve. min_drop is the least delivery. vehicles lists the"
-    " types that fit a forecourt. speed allows for roads being longer than straight lines.",
+    " types that fit a forecourt, and loads_at the terminals that a tanker may use. A driver rests"
+    " for break_time before break_after_driving or break_after_work is exceeded."
+    " speed allows for roads being longer than straight lines.",
     "dairy": "Quantities are crates, weights kg, times hours and costs pounds. max_stock is a"
     " shop's chiller space. A delivery must sell within shelf_life days, and a lot must leave the"
     " dairy within plant_life days. max_visits lets two routes share an order."
     " speed allows for roads being longer than straight lines.",
+    "wholesale": "Quantities are cases, weights kg, times hours and costs pounds. Customers with a"
+    " demand have their stock managed, and the others get their orders. No unloading begins"
+    " between pause_from and pause_until. A driver rests for break_time before break_after_driving"
+    " or break_after_work is exceeded. Each hour beyond regular_time costs overtime_cost on top.",
 }
 
 
@@ -75,6 +85,6 @@ def _with_spare_columns(grid: Grid, problem: str) -> Grid:
     shown = {*_SHOWN_BLANK.split()} - {*header}
     if problem == "assembly":
         shown = {name for name in shown if KEYS[name].only != "distribution"}
-    columns = layouts.records_of(problem).get(grid.name, ())
+    columns = layouts.records_of(problem).get(grid.name, ("lat", "lon") * (grid.name == "orders"))
     spare = [column for column in columns if column in shown]
     return Grid(grid.name, [header + spare, *(row + [None] * len(spare) for row in rows)])

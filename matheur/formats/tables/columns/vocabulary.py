@@ -42,6 +42,8 @@ _WINDOW = (
 )
 _ORDERED = "qty ordered quantity_ordered qty_ordered ordered_qty ordered_quantity order_qty"
 _ORDERED += " order_quantity"
+_RETURNABLE = "empties crates trays kegs cases pallets cylinders bottles cages containers drums"
+_GIVEN_BACK = "{}_back", "{}_returned", "{}_to_collect", "empty_{}", "returned_{}", "return_{}"
 _PAUSE = "lunch lunch_break lunch_closure lunch_hour closed_for_lunch closed_between"
 _OF_DRIVERS = {
     "plant": _PLANT,
@@ -78,13 +80,16 @@ SYNONYMS = {
     "orders": {word: key for word, key in _synonyms(Site).items() if key in ("earliest", "latest")}
     | _synonyms(
         Order,
-        id=_ids("invoice po so delivery job docket document shipment") + " number no ref reference",
-        site=f"{_SITE} ship_to ship_to_name ship_to_code name",
+        id=_ids("invoice po so delivery job docket document sales_document shipment")
+        + " number no ref reference",
+        site=f"{_SITE} ship_to ship_to_name ship_to_code ship_to_party name",
         item=f"{_ITEM} grade",
         quantity=keys_of(Order)["quantities"].words + " demand volume",
         date="delivery_date delivery_day deliver_on requested_date requested_delivery_date"
         " wanted_on required_on date_required required_date",
         window=_WINDOW + " slot",
+        service_time="duration stop_time time_at_stop",
+        returns=" ".join(form.format(pack) for form in _GIVEN_BACK for pack in _RETURNABLE.split()),
         status="order_status line_status",
     ),
     "drivers": _synonyms(Vehicle, id=_ids("driver employee"), vehicle=_VEHICLE, **_OF_DRIVERS),
@@ -192,7 +197,7 @@ TABLES = _synonyms(
     plant="plants depots factory warehouse terminal",
     sites="site customer clients shops stores outlets locations tanks stations farms",
     fleet="vehicle trucks lorries vans tankers vehicle_types",
-    items="products articles parts components skus",
+    items="products articles parts components skus materials",
     demand="orders forecast sales usage consumption",
     past_demand="sales_history demand_history usage_history past_sales",
     stock="inventory opening_stock initial_stock",

@@ -19,7 +19,7 @@ def drop_totals(book: Book, problem: str) -> None:
         for column, owners in (referring | naming.get(table, {})).items():
             for name in owners:
                 mentions["plant" if name == "production" else name].append((table, column))
-    for name in records_of(problem):
+    for name in (*records_of(problem), "drivers"):
         if name in book.tables and book[name] not in naming:
             totals.skip_totals_of_records(book[name], mentions[name])
     for table, names in naming.items():

@@ -4,7 +4,7 @@ from matheur.formats.tables.columns.book import Book
 from matheur.formats.tables.instances import layouts, levels, past_demand
 from matheur.formats.tables.instances.draft import InstanceDraft
 from matheur.formats.tables.instances.fleet import Fleet
-from matheur.formats.tables.instances.orders.lines import OrderBook
+from matheur.formats.tables.instances.orders.order_book import OrderBook
 from matheur.formats.tables.instances.plants import PlantTable, line_of
 from matheur.formats.tables.instances.roads import read_matrix
 from matheur.formats.tables.instances.series import Amounts

@@ -210,7 +210,9 @@ def _layouts(problem: str) -> dict[str, Layout]:
             found.append(own._replace(has_info=True))
     if problem == "distribution":
         keys = (*OF_ORDER, *COORDINATES, *HOURS, "window", "status", "quantity")
-        own = _layout("orders", {"site": ("sites",), **item, **when}, keys, words="orders")
+        own = _layout(
+            "orders", {"site": ("sites",), **item, **when, "id": ()}, keys, words="orders"
+        )
         found.append(own._replace(has_info=True))
     past = {"past_demand": SERIES[problem]["demand"]} if problem == "distribution" else {}
     for name, series in (SERIES[problem] | past).items():

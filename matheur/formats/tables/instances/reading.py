@@ -11,7 +11,7 @@ from matheur.formats.tables.instances.conversion import Conversion
 from matheur.formats.tables.instances.document import Document
 from matheur.formats.tables.instances.opening import open_tables
 from matheur.formats.tables.instances.orders import columns as order_columns
-from matheur.formats.tables.instances.orders.lines import OrderBook
+from matheur.formats.tables.instances.orders.order_book import OrderBook
 from matheur.formats.tables.instances.origins import blame
 from matheur.formats.tables.instances.settings import MEASURED, read_settings, setting_rows
 from matheur.formats.tables.periods import axes, horizon, times_of_day

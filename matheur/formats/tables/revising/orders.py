@@ -8,7 +8,6 @@ from matheur.formats.tables.instances.orders.lines import Entry
 from matheur.formats.tables.periods.axes import DAY_COLUMNS
 from matheur.formats.tables.periods.calendar import Calendar
 from matheur.formats.tables.revising.sheets import Revision
-from matheur.formats.tables.values.grid import is_blank
 from matheur.instance import Instance
 from matheur.instance.records import Order
 from matheur.instance.timeline import timeline_of
@@ -21,26 +20,25 @@ def move_orders(
     assert isinstance(old, Instance) and isinstance(new, Instance)
     waiting = {order.id: order for order in new.orders}
     served = [entries[order.id] for order in old.orders if order.id not in waiting]
-    staying = {row: entries[name] for name in waiting for row, _ in entries[name].cells}
+    staying = {row for name in waiting for row, _ in entries[name].cells}
     for row, column in (cell for entry in served for cell in entry.cells):
         for index in [column] if row in staying else range(len(row.cells)):
             revision.set(row, index, None)
-    _hand_down(revision, served, staying)
+    _hand_down(revision, served, [entries[name] for name in waiting])
     for name, order in waiting.items():
         _keep_days(revision, entries[name], order, 0 if calendar.is_of_the_year else over)
 
 
-def _hand_down(revision: Revision, served: list[Entry], staying: Mapping[Row, Entry]) -> None:
-    """A site's name or place may have stood only in a row that goes."""
-    heirs = {
-        staying[row].stated.get("site"): row for row in sorted(staying, key=lambda r: -r.number)
-    }
-    for entry in (entry for entry in served if entry.stated.get("site") in heirs):
-        heir, table = heirs[entry.stated.get("site")], entry.row.table
-        typed = Row(table, heir.number, table.grid.rows[heir.number - 1])
-        for key in ("site", *COORDINATES):
-            if is_blank(typed.cell(key)) and entry.row.has(key):
-                revision.set(typed, key, entry.row.cell(key))
+def _hand_down(revision: Revision, served: list[Entry], waiting: list[Entry]) -> None:
+    """A site's name, its place or a date may have stood only in a row that goes."""
+    placed = {e.stated.get("site"): e.row for e in served if any(map(e.row.has, COORDINATES))}
+    for entry in waiting if served else ():
+        row, table = entry.row, entry.row.table
+        typed = Row(table, row.number, table.grid.rows[row.number - 1])
+        source = placed.pop(entry.stated.get("site"), row)
+        for key, own in (("site", row), ("date", row), *((key, source) for key in COORDINATES)):
+            if not typed.has(key) and own.has(key):
+                revision.set(typed, key, own.cell(key))
 
 
 def _keep_days(revision: Revision, entry: Entry, order: Order, over: int) -> None:

@@ -215,11 +215,12 @@ def label_of_title(text: str) -> Label:
 
 def splits(text: str) -> Iterator[tuple[str, Words]]:
     """Yield each way to part a heading into a name and the rest, the longest name first."""
-    words = words_of(text)
+    words, first = words_of(text), text.casefold().replace("_", " ").split()[:1]
     for end in range(min(len(words), 8), 0, -1):
         if words[end - 1] != "(":
             name = "_".join(word for word in words[:end] if word != "(")
-            yield name.replace("/", "per"), words[end:]
+            for every in "", *(f"{word}_" for word in first if word in _EVERY):  # "hourly rate"
+                yield every + name.replace("/", "per"), words[end:]
 
 
 def only_units(text: str) -> bool:

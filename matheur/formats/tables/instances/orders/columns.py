@@ -2,6 +2,7 @@
 
 import copy
 import re
+from functools import cache
 from typing import Any
 
 from matheur.formats.tables.columns import unread
@@ -36,6 +37,8 @@ def sort_out(book: Book) -> None:
         return
     sites, items = ids_in(book, "sites"), ids_in(book, "items")
     _complete_lines(table)
+    for key in "date", "period":  # which may stand once for each day
+        table.fill_down(key, ["id", "site"])
     _keep_open_lines(table)
     if "quantity" not in table.columns or (book.is_written and "item" not in table.columns):
         _find_quantities(table, sites, items)
@@ -66,6 +69,7 @@ def _complete_lines(table: Table) -> None:
 
 
 def _keep_open_lines(table: Table) -> None:
+    @cache
     def is_open(cell: Any, _: object) -> bool:
         if (word := heading(table.meant(cell))) not in _STATUSES:
             cure = 'type one of those, or say in "headings" which of them it means'

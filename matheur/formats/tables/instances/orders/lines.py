@@ -1,27 +1,19 @@
-"""Joins the lines of an order book into orders."""
+"""Joins the lines of an order book: by their number, or else by their site and dates."""
 
-import math
-from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from matheur.formats.tables.columns.table import Column, Row
-from matheur.formats.tables.instances.draft import InstanceDraft, Typed, info_in
-from matheur.formats.tables.instances.layouts import COORDINATES, ids_in, parser_of, table_name
-from matheur.formats.tables.instances.orders.days import OVERDUE, OrderDays, day_in
+from matheur.formats.tables.columns.table import Column, Parser, Row, Table
+from matheur.formats.tables.instances.draft import info_in
+from matheur.formats.tables.instances.layouts import COORDINATES, parser_of
 from matheur.formats.tables.periods.axes import DAY_COLUMNS
-from matheur.formats.tables.periods.calendar import Calendar
-from matheur.formats.tables.periods.entries import ByDay, Fields
-from matheur.formats.tables.periods.windows import HOURS, Shifts, read_hours
-from matheur.formats.tables.values import cells
-from matheur.formats.tables.values.grid import heading
-from matheur.instance.timeline import MOST_LATER
-from matheur.wording import counted, period_name
+from matheur.formats.tables.periods.entries import Fields
+from matheur.formats.tables.periods.windows import HOURS, read_hours
+from matheur.formats.tables.values import cells, dates
+from matheur.formats.tables.values.cells import Ids
 
-_ADDED = ("returns", "return_weight")
-_REPEATED = ("service_time", "carrier_cost")  # an export has these in each line of the order
-_SAME_PLACE = 1e-4  # degrees
+ADDED = ("returns", "return_weight")
+REPEATED = ("service_time", "carrier_cost")  # an export has these in each line of the order
 
 
 @dataclass
@@ -35,214 +27,89 @@ class Entry:
     info: dict[str, dict[str, None]] = field(default_factory=dict)
     cells: list[tuple[Row, Column]] = field(default_factory=list)  # those of its quantities
 
-
-class OrderBook:
-    """`entries` has each order's lines, by its id."""
-
-    def __init__(self, draft: InstanceDraft, calendar: Calendar, shifts: Shifts) -> None:
-        book, self._calendar, self._days = draft.book, calendar, OrderDays(calendar)
-        self._table, self._plants, self._shifts = book["orders"], draft.records["plant"], shifts
-        self._sites = draft.owners("sites")
-        cure = "; add it to the sites, or give its coordinates in this row"
-        self._ids = ids_in(book, "sites", cure=cure), draft.items
-        self._overdue: dict[str, int] = {}  # the first open period of each site that needs it
-        self._slots = defaultdict[str, dict[int, Fields]](dict)  # hours, by site and period
-        self.entries: dict[str, Entry] = {}
-        for entry in self._joined():
-            name = entry.stated.get("id") or self._name_of(entry)
-            if self.entries.setdefault(name, entry) is not entry:
-                entry.row.complain(None, f'needs a number, since another order is "{name}"')
-        orders = (self._order(name, entry) for name, entry in self.entries.items())
-        self.orders = [order for order in orders if order is not None]
-        self._tell_of_overdue()
-        self._set_hours()
-
     @property
-    def timed_sites(self) -> set[str]:
-        """The sites whose hours come from their orders."""
-        return set(self._slots)
+    def name(self) -> str:
+        days = (self.stated[key] for key in DAY_COLUMNS if key in self.stated)
+        named = [self.stated.get("site", "order"), *dict.fromkeys(days)]
+        return self.stated.get("id") or " ".join(map(str, named))
 
-    def _joined(self) -> Iterator[Entry]:
-        """Lines with no number are one order if they have the same site and dates."""
-        table, found = self._table, dict[object, Entry]()
-        lone: Any = {"quantity": {}} if "quantity" in table.columns or not table.wide else {}
-        across: Any = lone | {index: dict([named]) for index, named in table.wide.items()}
-        for row in table.rows:
-            stated, is_counted = self._stated_in(row), False
-            amounts = {c: row.get(c, cells.flow) for c in across if row.has(c)}
-            if not (table.wide or amounts or any(map(row.has, _ADDED))):
-                row.complain("quantity", "is blank; type it, or 0 if nothing is to go")
-            for column, amount in (amounts or {"quantity": None}).items():
-                named = across.get(column, {})
-                own = stated | {role: name for role, name in named.items() if role != "item"}
-                if own.keys() != stated.keys() and not amount:
-                    continue
-                key = own.get("id") or tuple(map(own.get, ("site", *DAY_COLUMNS)))
-                entry = found.get(key) or found.setdefault(key, Entry(row))
-                self._add(entry, row, own, column, amount, named.get("item"))
-                for name in filter(row.has, () if is_counted else _ADDED):
-                    entry.added[name] = _sum(entry.added.get(name), row.get(name, cells.flow))
-                is_counted = True
-        return iter(found.values())
+    def take(self, row: Row, stated: Fields) -> None:
+        for key, value in stated.items():
+            if self.stated.setdefault(key, value) != value:
+                cause = f"differs from row {self.row.number}, and an order's lines must agree"
+                row.complain(key if row.has(key) else None, cause)
+        for key, text in info_in(row).items():
+            self.info.setdefault(key, {})[text] = None
 
-    def _stated_in(self, row: Row) -> Fields:
-        columns = self._table.columns
-        stated: dict[str, Any] = {
-            "id": row.get("id", cells.text),
-            "site": row.get("site", self._ids[0]),
-        }
-        stated |= {key: row.get(key, day_in) for key in DAY_COLUMNS if key in columns}
-        stated |= {key: row.get(key, parser_of(key)) for key in _REPEATED if key in columns}
-        if not columns.keys().isdisjoint(("window", *HOURS)):
-            stated["window"] = read_hours(row) or None
-        for key in filter(columns.__contains__, COORDINATES):
-            typed = row.get(key, parser_of(key))
-            known = self._sites[stated["site"]].get(key) if stated["site"] else None
-            if (
-                typed is not None
-                and known is not None
-                and not math.isclose(typed, known, abs_tol=_SAME_PLACE)
-            ):
-                cure = "give another address a site of its own"
-                row.complain(key, f'is not where "{stated["site"]}" lies; {cure}')
-        return {key: value for key, value in stated.items() if value is not None}
+
+class Lines:
+    def __init__(self, table: Table, sites: Ids, items: Ids) -> None:
+        self._table, self._items, self._found = table, items, dict[object, Entry]()
+        self._known: dict[tuple[Column, type, Any], Any] = {}  # most cells come many times
+        parsers: dict[str, Parser[Any]] = {"id": cells.text, "site": sites}
+        parsers |= dict.fromkeys(DAY_COLUMNS, _day)
+        parsers |= {key: parser_of(key) for key in (*REPEATED, *COORDINATES)}
+        self._parsers = {key: parser for key, parser in parsers.items() if key in table.columns}
+        self._added = [key for key in ADDED if key in table.columns]
+        self._has_hours = not table.columns.keys().isdisjoint(("window", *HOURS))
+        self._across: dict[Column, tuple[str, Any]] = {"quantity": ("item", None), **table.wide}
+
+    def entries(self) -> dict[str, Entry]:
+        """Return the orders by their ids."""
+        for row in self._table.rows:
+            self._read(row)
+        entries: dict[str, Entry] = {}
+        for entry in self._found.values():
+            if entries.setdefault(entry.name, entry) is not entry:
+                entry.row.complain(None, f'needs a number, since another order is "{entry.name}"')
+        return entries
+
+    def _get(self, row: Row, column: Column, parser: Parser[Any]) -> Any:
+        key = column, type(cell := row.cell(column)), cell
+        if key not in self._known or (self._known[key] is None and row.has(column)):
+            self._known[key] = row.get(column, parser)
+        return self._known[key]
+
+    def _filled(self, row: Row, parsers: Any) -> Any:
+        return {c: v for c, parser in parsers if (v := self._get(row, c, parser)) is not None}
+
+    def _read(self, row: Row) -> None:
+        stated = self._filled(row, self._parsers.items())
+        if self._has_hours and (hours := read_hours(row)):
+            stated["window"] = hours
+        if "date" in stated and isinstance(stated.get("period"), str):
+            del stated["period"]  # the date's day of the week
+        amounts = self._filled(row, ((column, cells.flow) for column in self._across))
+        added = self._filled(row, ((key, cells.flow) for key in self._added))
+        if not (self._table.wide or amounts or added or row.faulty):
+            row.complain("quantity", "is blank; type it, or 0 if nothing is to go")
+        for column, amount in (amounts or {"quantity": None}).items():
+            role, name = self._across[column]
+            if role == "item":
+                self._add(row, stated, column, amount, name, added)
+            elif amount:
+                self._add(row, stated | {role: name}, column, amount, None, added)
 
     def _add(
-        self,
-        entry: Entry,
-        row: Row,
-        stated: Fields,
-        column: Column,
-        amount: float | None,
-        item: str | None,
+        self, row: Row, stated: Fields, column: Column, amount: Any, item: Any, added: Fields
     ) -> None:
-        for key, value in stated.items():
-            if entry.stated.setdefault(key, value) != value:
-                cause = (
-                    f"differs from row {entry.row.number}, and the lines of one order must agree"
-                )
-                row.complain(key if row.has(key) else None, cause)
+        """Add a cell to its order. The first in a row takes what is `added` out of that."""
+        key = stated.get("id") or tuple(map(stated.get, ("site", *DAY_COLUMNS)))
+        entry = self._found.get(key) or self._found.setdefault(key, Entry(row))
+        entry.take(row, stated)
         entry.cells.append((row, column))
         if amount is not None:
-            is_needed = bool(amount) and len(self._ids[1].known) > 1
-            item = item or row.get("item", self._ids[1], required=is_needed)
-            entry.amounts[item] = _sum(entry.amounts.get(item), amount)
-        for key, text in info_in(row).items():
-            entry.info.setdefault(key, {})[text] = None
-
-    @staticmethod
-    def _name_of(entry: Entry) -> str:
-        days = (entry.stated[key] for key in DAY_COLUMNS if key in entry.stated)
-        return " ".join(map(str, [entry.stated.get("site", "order"), *dict.fromkeys(days)]))
-
-    def _order(self, name: str, entry: Entry) -> Typed | None:
-        row, stated, amounts = entry.row, entry.stated, entry.amounts
-        if not (any(amounts.values()) or any(entry.added.values()) or self._table.book.is_written):
-            return None
-        if row.faulty or not (site := stated.get("site") or row.named("site", self._ids[0])):
-            return None
-        order = Typed(row, {"id": name, "site": site} | self._periods(entry, site) | entry.added)
-        order |= {key: stated[key] for key in _REPEATED if key in stated}
-        if amounts:
-            order["quantities"] = self._by_item(amounts)
-        known = {*self._sites[site].get("info", {}).values()}
-        info = {key: "; ".join(texts) for key, texts in entry.info.items()}
-        if info := {k: t for k, t in info.items() if t not in known or self._table.book.is_written}:
-            order["info"] = info
-        if "window" in stated and not row.faulty:
-            self._book_slot(order, stated["window"])
-        return order
-
-    def _by_item(self, amounts: dict[str | None, float]) -> Any:
-        if len(items := self._ids[1].known) > 1:
-            return {item: amount for item, amount in amounts.items() if item is not None}
-        total = sum(amounts.values())
-        return total if None in amounts else dict.fromkeys(items, total)
-
-    def _periods(self, entry: Entry, site: str) -> Fields:
-        """A lone date is both ends. Beside one of the ends, a date is the other."""
-        row, spans = entry.row, dict[str, tuple[int, int]]()
-        for key in filter(entry.stated.__contains__, DAY_COLUMNS):
-            try:
-                spans[key] = self._days.span(entry.stated[key])
-            except ValueError as cause:
-                row.complain(key if row.has(key) else entry.cells[0][1], str(cause))
-        lone = spans.get("date") or spans.get("period")
-        if spans.get("period", lone) != lone:
-            row.complain("date", "is not the date of the period beside it")
-        is_plain = heading(row.table.titles[row.table.columns.get("date", 0)]) == "date"
-        if (
-            lone
-            and "last" in spans
-            and spans["last"] != lone
-            and ("first" in spans or not is_plain)
-        ):
-            row.complain("last", 'is a second day of delivery; add "(ignore)" to one heading')
-        start, end = spans.get("first", lone), spans.get("last", lone)
-        periods = {"first": start[0]} if start else {}
-        if end and end[1] == OVERDUE and periods.get("first", 1) == 1:
-            if site not in self._overdue:
-                self._overdue[site] = self._days.first_open(self._sites[site], self._plants)
-            entry.stated["overdue"] = True
-            return periods | {"last": self._overdue[site]}
-        if start and end and start[0] > end[1]:
-            self._refuse_no_period(row, start, end)
-        return periods | ({"last": max(end[1], periods.get("first", 1))} if end else {})
-
-    def _refuse_no_period(self, row: Row, start: tuple[int, int], end: tuple[int, int]) -> None:
-        column = next(filter(row.has, DAY_COLUMNS[::-1]), None)
-        if start[0] > end[0] or start[1] > end[1]:
-            row.complain(column, "is before the order's first day")
-        elif start[0] <= self._calendar.periods:
-            row.complain(
-                column, "is a day with no period; type a working day, or a first and a last"
-            )
-
-    def _tell_of_overdue(self) -> None:
-        table = self._table
-        late = [order for order in self.orders if "overdue" in self.entries[order["id"]].stated]
-        is_called_so = (
-            table_name(table.book.meaning("", table.grid.name) or table.grid.name) == "orders"
-        )
-        if late and len(late) == len(self.orders) and not is_called_so:
-            cure = 'say in "headings" whether it means orders or past_demand'
-            table.book.complain(f"{table.place}: has only orders that are overdue; {cure}")
-        elif late:
-            others = f" and {counted(len(late) - 1, 'other order')} are" if late[1:] else " is"
-            cause = f'"{late[0]["id"]}"{others} overdue, and will go as soon as possible'
-            table.book.warn("overdue", late[0].row.place(None), cause)
-
-    def _book_slot(self, order: Typed, hours: Fields) -> None:
-        """An order's hours are its site's, on the days on which it may come."""
-        site, periods = order["site"], self._calendar.periods
-        hours, first = (
-            self._shifts.fitted(hours, self._sites[site], order.row),
-            order.get("first", 1),
-        )
-        last = min(order.get("last", max(periods, first)), periods + MOST_LATER)
-        for period in range(first, last + 1):
-            slot = self._slots[site].setdefault(period, {})
-            for key, time in hours.items():
-                narrower = max if key in ("earliest", "pause_until") else min
-                slot[key] = narrower(
-                    (t for t in (time, slot.get(key)) if t is not None), default=None
-                )
-            if slot.get("latest") is not None and slot.get("earliest", 0) > slot["latest"]:
-                day = period_name(period, self._days.dates)
-                cause = f'has no time in common with another order of "{site}" in {day}'
-                order.row.complain(None, f"{cause}, and a site has one window")
-                return
-
-    def _set_hours(self) -> None:
-        dates, periods = self._days.dates, range(1, self._calendar.periods + 1)
-        for site, slots in self._slots.items():
-            for key in HOURS:
-                times = {t: slot[key] for t, slot in slots.items() if key in slot}
-                later = {dates[t - 1]: time for t, time in times.items() if dates}
-                if times:
-                    days = ByDay(periods=times, dates=later)
-                    days.lay_over(self._sites[site], key, self._calendar, periods)
+            item = item or self._get(row, "item", self._items)
+            if item is None and amount and len(self._items.known) > 1 and not row.has("item"):
+                row.complain("item", "is blank, and is required")
+            _add_to(entry.amounts, item, amount)
+        while added:
+            _add_to(entry.added, *added.popitem())
 
 
-def _sum(first: float | None, second: float | None) -> float:
-    return (second or 0.0) if first is None else round(first + (second or 0.0), 9)
+def _day(cell: Any, table: Table) -> Any:
+    return dates.weekday_from(cell) or cells.label(cell, table)
+
+
+def _add_to(sums: dict[Any, float], key: object, amount: float) -> None:
+    sums[key] = round(sums[key] + amount, 9) if key in sums else amount
