@@ -35,7 +35,7 @@ function search(query) {
 }
 
 function row(place) {
-  const visits = visitsOf(place);
+  const visits = visitsOf(place).filter((visit) => visit.period <= BOOK.periods.length);
   const units = (own) => own.length ? NUMBERS.format(own.reduce((sum, visit) => sum + visit.units, 0)) : "";
   const cells = BOOK.periods.map((_, n) => {
     const own = visits.filter((visit) => visit.period === n + 1);
@@ -81,7 +81,7 @@ function card(place) {
       { className: "columns" },
       list("Visits", visits, "None in this plan."),
       list("Orders", orders, ""),
-      list("Stock at the end of each period", stocksOf(place).map(stockFigure), "It keeps no stock."),
+      list("Stock at the end of each period", stocksOf(place).map(stockFigure), "None in this plan."),
     ),
   ];
 }
