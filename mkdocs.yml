@@ -38,6 +38,7 @@ nav:
       - spreadsheets.md
       - orders.md
       - fleets.md
+      - roads.md
       - report.md
       - reasons.md
       - replanning.md
@@ -50,6 +51,7 @@ nav:
       - glossary.md
   - For Python users:
       - python.md
+      - nightly.md
       - codes.md
       - formats.md
       - api.md
