@@ -15,7 +15,7 @@ from matheur.instance.values import SECONDS_IN
 from matheur.roads.matrices import Floats, Units
 
 _KM_AN_HOUR = 10, 150  # a speed between these can be in no other unit
-_DETOURS = 0.85, 5  # a usual road is so many times its straight line, if it is in km
+_DETOURS = 0.85, 5  # the straighter roads are so many times their straight lines, if they are in km
 
 
 class KnownRoads(NamedTuple):
@@ -119,7 +119,7 @@ def _require_km(instance: Instance, lengths: Floats, has_matrix: bool) -> None:
     straight = RoadMap(instance.model_copy(update={"distance": Distance()}))
     ends = np.flatnonzero(np.isfinite(lengths[0])).tolist() if plant.x is None else []
     ratios = [lengths[0, end] / km for end in ends if (km := straight.distance(0, end)) > 0.5]
-    if ratios and not _DETOURS[0] <= (usual := np.median(ratios)) <= _DETOURS[1]:
+    if ratios and not _DETOURS[0] <= (usual := np.quantile(ratios, 0.2)) <= _DETOURS[1]:
         raise InputError(
             f"the given distances are about {usual:.2g} times the straight lines in km; in a table"
             " state their unit, and in JSON convert them to km or leave them out"
