@@ -4,13 +4,19 @@ import numpy as np
 
 from matheur.kernels.model.problem import Floats, Ints, Problem
 from matheur.kernels.model.stock_limits import stock_limits
-from matheur.lp.model import Model
+from matheur.lp.model import ABSENT, Model
 
 
 def limit_plant_age(
-    model: Model, problem: Problem, number: int, level: Ints, made: Ints, carried: Ints
+    model: Model,
+    problem: Problem,
+    number: int,
+    level: Ints,
+    made: Ints,
+    carried: Ints,
+    arriving: Ints,
 ) -> None:
-    """Add one plant's rows. The columns are [item, period], and `carried` also has parts."""
+    """Add one plant's rows. The columns are [item, period], and the last two also have parts."""
     plant, lives, periods = problem.plants[number], problem.lines.life[number], problem.shape[2]
     due = plant.least_carried
     for item, period in np.argwhere(due > 0):
@@ -22,7 +28,8 @@ def limit_plant_age(
         life = int(lives[item])
         lots = np.flatnonzero(model.upper[made[item, : periods - life + 1]] > 0)
         interval = lots[:, None] + np.arange(life)
-        old = _most_left_without_a_lot(problem, number, item, life)[lots]
+        received = np.cumsum((model.upper[arriving[item]] * (arriving[item] != ABSENT)).sum(axis=1))
+        old = _most_left_without_a_lot(problem, number, item, life)[lots] + received[lots]
         # A set-up can be there without a lot, so it cannot stand in for these.
         makes, amount = model.columns(len(lots), 0, 0, 1, True, where=old > 0), made[item, lots]
         model.rows(len(lots), (1, amount), (-model.upper[amount], makes), upper=0, where=old > 0)

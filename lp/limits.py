@@ -68,16 +68,35 @@ def most_made(problem: Problem) -> Floats:
 
 def _most_useful(problem: Problem) -> Floats:
     """Return [plant, item, period]: the most that customers can use, and it can get rid of."""
+    kept = problem.plants.most_stock(problem.size)[:, :, None]
+    kept = kept + problem.sites.goods.T @ np.isfinite(problem.sites.carrier_cost)
+    kept[problem.lanes.origin] = np.inf
+    return np.asarray(np.minimum(_most_wanted(problem), kept + most_moved(problem).sum(axis=0)))
+
+
+def _most_wanted(problem: Problem) -> Floats:
+    """Return [plant, item, period]: the most of its goods that there is use for, from then on."""
     sites, wanted = problem.sites, _still_wanted(problem).sum(axis=0)
     if not problem.order_up_to:
         wanted = np.minimum(wanted, net_need(problem)[:, :, -1].sum(axis=0)[:, None])
     wanted = wanted + from_here_on(_forced_drops(problem).sum(axis=0))
     final = rounded_up(problem, problem.plants.least_stock.max(axis=2, keepdims=True))
     optional = rounded_up(problem, np.isfinite(sites.omission_cost) @ sites.goods)[:, None]
-    wanted = wanted + final + optional + _to_clear_fractions(problem)
-    kept = problem.plants.most_stock(problem.size)[:, :, None]
-    kept = kept + sites.goods.T @ np.isfinite(sites.carrier_cost)
-    return np.asarray(np.minimum(wanted, kept + most_moved(problem).sum(axis=0)))
+    final[problem.lanes.origin] = final.sum(axis=0)
+    return np.asarray(wanted + final + optional + _to_clear_fractions(problem))
+
+
+def most_shipped(problem: Problem) -> Floats:
+    """Return [lane, item, period]: what is wanted, and all that a plant may want to be rid of."""
+    lanes, plants = problem.lanes, problem.plants
+    if not lanes:
+        return np.zeros((0, *problem.shape[1:]))
+    surplus = rounded_up(problem, plants.free_stock * problem.minds_stock[:, :, None]).sum(axis=0)
+    wanted = _most_wanted(problem)[lanes.origin]
+    if problem.plant_stock_ages:  # goods that go round in a circle have left their plant
+        wanted = wanted[:, :, :1]
+    fitting = units_in(lanes.most_volume[:, None], problem.size[:, None])
+    return np.where(lanes.most_trucks[:, None] > 0, np.minimum(wanted + surplus, fitting), 0.0)
 
 
 def _most_assembled(problem: Problem, product: EndProduct) -> Floats:
@@ -113,6 +132,8 @@ def _may_take_surplus(problem: Problem) -> Flags:
     plants = problem.plants
     saved = from_here_on(plants.holding_cost[:, None, :, None] - problem.sites.holding_cost)
     must_go = plants.is_limited[:, None] | problem.plant_stock_ages
+    if problem.lanes:  # it may first have been better off at a depot
+        must_go = problem.minds_stock[:, None]
     return np.asarray((saved > 0).any(axis=3) | must_go)
 
 

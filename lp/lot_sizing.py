@@ -22,18 +22,19 @@ _NEAR = 3  # sites, whose mean distance stands for the drive to a stop
 
 
 class LotPlan(NamedTuple):
-    """Set-ups, with the lots and the cost that My expects of them."""
+    """Set-ups and trucks, with the lots and the cost that My expects of them."""
 
     cost: float
     setups: Flags  # [output, period]
     made: Floats  # [output, period]
+    trucks: Ints = np.zeros((0, 0), np.int64)  # [lane, period], or empty to leave them open
 
 
 class LotSizing:
     """The stock model on pooled sites, with enough vehicles for each period's volume.
 
     With a `visit_cost` [site], pools also pay for a fraction of their sites' visits, and those
-    must fit the fleet's time.
+    must fit the fleet's time. With several plants, `plants` [site] says which serves each site.
     """
 
     def __init__(
@@ -43,13 +44,14 @@ class LotSizing:
         visit_cost: Floats | None = None,
         covers: bool = True,
         most_pools: int = MOST_POOLS,
+        plants: Ints | None = None,
     ) -> None:
         whole = network.problem
         _, items, periods = whole.shape
-        problem, room, members = pool_sites(
-            network, min(max(_MOST_CELLS // (items * periods), 2), most_pools)
+        problem, room, members, served_by = pool_sites(
+            network, min(max(_MOST_CELLS // (items * periods), 2), most_pools), plants
         )
-        self.model = model = Model()
+        self.problem, self.model = problem, (model := Model())
         self.stock = stock = add_stock(model, problem)
         model.rows(room.shape, (problem.size, stock.site_stock.transpose(0, 2, 1)), upper=room)
         if whole.whole_units:
@@ -58,8 +60,13 @@ class LotSizing:
         dispatched = model.columns(count.shape, dispatch_cost[:, None], upper=count)
         most = float((model.upper[stock.moved].sum(axis=0).T @ problem.size).max())
         capacity = np.minimum(whole.fleet.capacity, most)
-        volume = problem.size, stock.moved.transpose(2, 0, 1)
-        model.rows(periods, volume, (-capacity, dispatched.T), upper=0)
+        for plant in np.unique(served_by):
+            carried, own = stock.moved[served_by == plant], whole.loading[:, plant]
+            volume = problem.size, carried.transpose(2, 0, 1)
+            model.rows(periods, volume, (-capacity * own, dispatched.T), upper=0)
+            if len(problem.plants) > 1:
+                parts = (1, stock.sent[plant]), (-1, carried.transpose(1, 2, 0))
+                model.rows((items, periods), *parts, lower=0, upper=0)
         if covers:
             add_lot_covers(model, problem, stock, dispatched, capacity.max(initial=0))
         if visit_cost is not None:
@@ -79,17 +86,21 @@ class LotSizing:
         """Make later choices differ from a schedule in at least `distance` set-ups."""
         self.model.differ_from(self.stock.setups, setups, distance)
 
-    def price(self, setups: Flags, effort: Effort) -> LotPlan | None:
-        """Return what given set-ups would cost, by a warm LP. Call it before any `exclude`."""
+    def price(self, setups: Flags, effort: Effort, trucks: Ints | None = None) -> LotPlan | None:
+        """Return what a given schedule would cost, by a warm LP. Call it before any `exclude`."""
         self._relaxed = self._relaxed or Solver(self.model, relax=True)
         self._relaxed.set_bounds(self.stock.setups, setups, setups)
+        if trucks is not None:
+            self._relaxed.set_bounds(self.stock.transfers.trucks, trucks, trucks)
         return self._schedule(self._relaxed.solve(effort))
 
     def _schedule(self, outcome: Answer) -> LotPlan | None:
         if outcome.values is None:
             return None
         setups = outcome.values[self.stock.setups] > 0.5
-        return LotPlan(outcome.objective, setups, outcome.values[self.stock.made].clip(0) * setups)
+        made = outcome.values[self.stock.made].clip(0) * setups
+        trucks = self.stock.solution(self.problem, outcome.values, ()).trucks
+        return LotPlan(outcome.objective, setups, made, trucks)
 
 
 def _add_visits(model: Model, pooled: Problem, stock: Stock, room: Floats, cost: Floats) -> Ints:
@@ -131,10 +142,11 @@ def _limit_driving_time(
     lengths = np.where(fleet.count > 0, np.minimum(fleet.max_duration[:, None], fleet.shifts), 0.0)
     day, time = units_in((lengths * fleet.count).sum(axis=0), vehicles), problem.travel_time
     drives = np.nan_to_num(time[own, network.roads.neighbours[:, :_NEAR]], posinf=0)
-    ways = np.nan_to_num(time[own, -1] + time[-1, own], posinf=0)
+    home = problem.shape[0] + network.roads.sites["nearest_plant"][:, None]
+    ways = np.nan_to_num(time[own, home] + time[home, own], posinf=0)
     stop = (problem.sites.service_time + drives.sum(axis=1) / _NEAR)[:, None]
     is_due = problem.sites.open & network.stocks.bounds["floor"].any(axis=2) & (stop > 0)
-    for factor, price in (_BUSY, day_cost), (_IMPOSSIBLE, problem.line.setup_cost.max()):
+    for factor, price in (_BUSY, day_cost), (_IMPOSSIBLE, problem.lines.setup_cost.max()):
         days = np.where(is_due, units_in(factor * stop, day - ways).clip(max=1), 0.0)
         beyond = model.columns(len(vehicles), price)
         model.rows(len(vehicles), ((members @ days).T, visits.T), (-1, beyond), upper=vehicles)
@@ -152,7 +164,8 @@ def _leave_room_to_round_up(model: Model, problem: Problem, stock: Stock) -> Non
 
 def dispatch_costs(problem: Problem) -> Floats:
     """Return [vehicle type]: the cost of a trip to a typical site and back."""
-    trips = problem.distance[-1, :-1] + problem.distance[:-1, -1]
+    sites, distance = problem.shape[0], problem.distance
+    trips = (distance[sites:, :sites] + distance[:sites, sites:].T).min(axis=0)
     trips = trips[np.isfinite(trips)]
     typical = float(np.median(trips)) if trips.size else 0.0
     return problem.fleet.fixed_cost + problem.fleet.cost_per_distance * typical

@@ -19,12 +19,18 @@ class Pooled(NamedTuple):
     problem: Problem  # with no limit on a pool's storage, or on what one visit moves
     room: Floats  # [pool, period]: the limit on the volume of a pool's stock
     members: Floats  # [pool, site]: 1 or 0
+    plant: Ints  # [pool]: that serves it
 
 
-def pool_sites(network: Network, pools: int) -> Pooled:
-    """Pool the sites. A customer's initial stock is netted out, so it serves no other."""
+def pool_sites(network: Network, pools: int, plants: Ints | None = None) -> Pooled:
+    """Pool the sites. A customer's initial stock is netted out, so it serves no other.
+
+    Given the `plants` [site] that serve them, each of those has so many pools of its own.
+    """
     problem, sites, calendar = network.problem, network.problem.sites, network.stocks.calendar
-    pool_of = _pool_numbers(problem, pools)
+    plants = np.zeros(problem.shape[0], np.int64) if plants is None else plants
+    keys = np.column_stack([plants, _pool_numbers(problem, pools)])
+    keys, pool_of = np.unique(keys, axis=0, return_inverse=True)
     members = (np.arange(pool_of.max(initial=-1) + 1)[:, None] == pool_of).astype(float)
 
     def summed(array: ArrayLike) -> Floats:
@@ -60,7 +66,8 @@ def pool_sites(network: Network, pools: int) -> Pooled:
         whole_units=False,
     )
     roomy = summed(np.isinf(room)) > 0
-    return Pooled(stand_in, np.where(roomy, np.inf, summed(np.nan_to_num(room, posinf=0))), members)
+    room = np.where(roomy, np.inf, summed(np.nan_to_num(room, posinf=0)))
+    return Pooled(stand_in, room, members, keys[:, 0])
 
 
 def _pool_numbers(problem: Problem, pools: int) -> Ints:

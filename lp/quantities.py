@@ -35,12 +35,18 @@ _REACH = 1000  # units by which rounding may change a very large whole amount
 
 
 class QuantityModel:
-    """The stock model, limited to what some trips can carry and to any given set-ups.
+    """The stock model, limited to what some trips can carry and to any given set-ups and trucks.
 
     It chooses the carriers of the orders that the trips leave out.
     """
 
-    def __init__(self, problem: Problem, trips: Sequence[Trip], setups: Flags | None) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        trips: Sequence[Trip],
+        setups: Flags | None,
+        trucks: Ints | None = None,
+    ) -> None:
         self.problem, self.trips, self.model = problem, tuple(trips), Model()
         model, visited = self.model, visits_of(problem, trips)
         self.stock = stock = add_stock(model, problem)
@@ -50,12 +56,15 @@ class QuantityModel:
         if setups is not None:
             model.fix(stock.setups, setups)
             model.upper[stock.made[~setups]] = 0.0
+        if trucks is not None and len(trucks):
+            model.fix(stock.transfers.trucks, trucks)
         if problem.order_up_to:
             link_visits(model, problem, stock, model.columns(visited.shape, 0, visited, visited))
         self.loads = add_given_loads(model, problem, stock, trips)
         # The columns that whole units apply to.
         drops = self.loads.drops[~orders[self.loads.stops.site]]
-        self.amounts = np.concatenate([stock.moved[~orders], stock.made, drops], axis=None)
+        amounts = stock.moved[~orders], stock.made, stock.transfers.shipped, drops
+        self.amounts = np.concatenate(amounts, axis=None)
 
     def solve(self, effort: Effort) -> Answer:
         """Solve the LP, and only if its amounts should be whole and are not, the MIP."""
@@ -90,15 +99,16 @@ def best_quantities(
     setups: Flags,
     effort: Effort,
     numbers: tuple[int, ...] = (),
+    trucks: Ints | None = None,
 ) -> Solution | None:
     """Return the cheapest solution with these trips and set-ups, or None if none is found."""
     # With whole units a tolerance can be worth a whole unit, even if the limits can all be kept.
     if not (problem.whole_units and tolerances_matter(problem)):
-        outcome = (lp := QuantityModel(problem, trips, setups)).solve(effort)
+        outcome = (lp := QuantityModel(problem, trips, setups, trucks)).solve(effort)
         if outcome.status != "infeasible" or not tolerances_matter(problem):
             return lp.read(outcome, numbers)
     for floors in (False, True):  # every demand is met in full, if wider limits allow that
-        lp = QuantityModel(safely_loosened(problem, floors=floors), trips, setups)
+        lp = QuantityModel(safely_loosened(problem, floors=floors), trips, setups, trucks)
         _charge_for_tolerances(lp, problem)
         if (outcome := lp.solve(effort)).status != "infeasible":
             break
@@ -107,7 +117,7 @@ def best_quantities(
 
 def exact_quantities(problem: Problem, start: Solution, effort: Effort) -> Solution | None:
     """Return the cheapest solution with the start's trips and set-ups that needs no tolerance."""
-    lp = QuantityModel(problem, start.trips, start.setups)
+    lp = QuantityModel(problem, start.trips, start.setups, start.trucks)
     return lp.read(lp.solve(effort), start.numbers)
 
 
@@ -134,14 +144,14 @@ def proven_quantities(
 
 
 def better_setups(problem: Problem, start: Solution, effort: Effort) -> Solution | None:
-    """Return the cheapest solution found with the start's trips, and any set-ups."""
+    """Return the cheapest solution found with the start's trips, and any set-ups and trucks."""
     lp = QuantityModel(problem, start.trips, None)
-    values = Solver(lp.model, **QUICK).solve(effort, (lp.stock.setups, start.setups)).values
+    values = Solver(lp.model, **QUICK).solve(effort, lp.stock.hint(start)).values
     if values is None:
         return None
     # Solve again, since a MIP's tolerance can give part of a set-up away.
-    setups = values[lp.stock.setups] > 0.5
-    return best_quantities(problem, start.trips, setups, effort, start.numbers)
+    setups, trucks = lp.stock.schedule(values)
+    return best_quantities(problem, start.trips, setups, effort, start.numbers, trucks)
 
 
 def _charge_for_tolerances(lp: QuantityModel, exact: Problem) -> None:

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.kernels.model.problem import EndProduct, Flags, Floats, Ints, Lines, Problem
-from matheur.kernels.model.solution import Solution, Trip, needed_setups
+from matheur.kernels.model.solution import Solution, Trip, needed_setups, needed_trucks
 from matheur.kernels.model.stock_limits import least_stock, most_fresh_stock
 from matheur.lp.freshness import limit_plant_age
+from matheur.lp.lanes import Transfers, add_transfers
 from matheur.lp.limits import most_made, most_moved, most_volume
 from matheur.lp.model import ABSENT, Model, Term, earlier
 from matheur.lp.orders import Orders, add_orders
@@ -32,6 +33,7 @@ class Stock(NamedTuple):
     startups: Ints  # [output, production period]: none unless a lone line's bucket is small
     sent: Ints  # [plant, item, period, part]: the parts add up to what a plant's vehicles carry
     orders: Orders
+    transfers: Transfers
 
     def solution(self, problem: Problem, values: Floats, trips: tuple[Trip, ...]) -> Solution:
         """Read a solved model's quantities, for the given trips."""
@@ -39,7 +41,21 @@ class Stock(NamedTuple):
         made = np.where(values[self.made] > _NOISE * units.made, values[self.made], 0.0)
         moved = np.where(values[self.moved] > _NOISE * units.site, values[self.moved], 0.0)
         sent = self.orders.consignments(values)
-        return Solution(trips, moved, made, needed_setups(problem, made), consignments=sent)
+        shipped = values[self.transfers.shipped]
+        shipped = np.where(shipped > _NOISE * units.plant, shipped, 0.0)
+        shipped *= values[self.transfers.trucks][:, None] > 0.5
+        solution = Solution(trips, moved, made, needed_setups(problem, made), consignments=sent)
+        return solution._replace(shipped=shipped, trucks=needed_trucks(problem, shipped))
+
+    def schedule(self, values: Floats) -> tuple[Flags, Ints]:
+        """Read a solved model's set-ups and trucks."""
+        return values[self.setups] > 0.5, np.rint(values[self.transfers.trucks]).astype(np.int64)
+
+    def hint(self, start: Solution) -> tuple[Ints, Floats]:
+        """Return the columns of the set-ups and trucks, with a solution's values."""
+        trucks = self.transfers.trucks[: len(start.trucks)]
+        columns, values = (self.setups, trucks), (start.setups, start.trucks)
+        return np.concatenate(columns, axis=None), np.concatenate(values, axis=None, dtype=float)
 
     def by_plant(self, outputs: Ints) -> Ints:
         """Arrange `made` or `setups` as [plant, output, period]."""
@@ -70,6 +86,7 @@ class Ceilings(NamedTuple):
     plant_stock: Ceiling  # [plant, item, period]
     product_storage: Ceiling  # [period]
     capacity: Ceiling  # [plant, period]
+    trucks: Ceiling  # [lane, period]
 
 
 def ceilings_of(problem: Problem, stock: Stock, units: Units) -> Ceilings:
@@ -93,6 +110,7 @@ def ceilings_of(problem: Problem, stock: Stock, units: Units) -> Ceilings:
         Ceiling(((1, at_plants),), plants.max_stock[:, :, None] * always, units.plant),
         Ceiling(((1, stock.product_stock),), product * always, units.made[0]),
         Ceiling((used,), lines.capacity, units.capacity, lines.runs),
+        Ceiling(stock.transfers.beyond_capacity(problem), 0 * stock.transfers.room, units.volume),
     )
 
 
@@ -131,6 +149,7 @@ def add_stock(
         startups=startups[0],
         sent=_add_sent(model, problem, moved, sums_sent),
         orders=add_orders(model, problem, moved),
+        transfers=add_transfers(model, problem, whole, units),
     )
     ceilings = ceilings_of(problem, stock, units)
     _add_site_rows(model, problem, stock, ceilings)
@@ -206,18 +225,21 @@ def _add_sent(model: Model, problem: Problem, moved: Ints, summed: bool) -> Ints
 def _add_plant_rows(model: Model, problem: Problem, stock: Stock, ceilings: Ceilings) -> None:
     plants, lines = problem.plants, problem.lines
     level, made = stock.plant_stock, stock.by_plant(stock.made)
-    leaving = np.concatenate([stock.sent, stock.orders.leaving[..., None]], axis=3)
-    flows: list[Term] = [(1, leaving), (-1, made)]
+    ways = stock.sent, stock.orders.leaving[..., None], stock.transfers.leaving(problem)
+    leaving, arriving = np.concatenate(ways, axis=3), stock.transfers.arriving(problem)
+    flows: list[Term] = [(1, leaving), (-1, arriving), (-1, made)]
     if problem.product:
         flows = [(-1, stock.sent), (problem.product.uses[:, None], made)]
     given = _opening(plants.initial, plants.supply)
     model.rows(level.shape, (1, level), (-1, earlier(level)), *flows, lower=given, upper=given)
     ceilings.plant_storage.add_to(model)
+    ceilings.trucks.add_to(model)
     if made.shape[1] > 1:  # the bounds of a period's only lot keep it within the capacity
         ceilings.capacity._replace(where=lines.runs & ~lines.small_bucket[:, None]).add_to(model)
     model.rows(level.shape, (1, level), lower=plants.least_stock, where=plants.least_stock > 0)
     for number in range(len(plants) * problem.plant_stock_ages):
-        limit_plant_age(model, problem, number, level[number], made[number], leaving[number])
+        own = level[number], made[number], leaving[number], arriving[number]
+        limit_plant_age(model, problem, number, *own)
     model.rows(level.shape, (1, level), (-1, made), lower=0, where=lines.lead_time[:, None, None])
 
 

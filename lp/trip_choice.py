@@ -22,6 +22,7 @@ class ChosenTrips(NamedTuple):
     trips: tuple[Trip, ...]
     setups: Flags  # [output, period]
     numbers: tuple[int, ...]  # of the trips' vehicles, as in a `Solution`
+    trucks: Ints  # [lane, period]
 
 
 class TripChoice:
@@ -111,8 +112,8 @@ class TripChoice:
         for trip, most in zip(self.trips, self.model.upper[self.driven], strict=True):
             driven.append(min(left[trip], int(most)))
             left[trip] -= driven[-1]
-        columns = np.concatenate([self.driven, self.stock.setups.ravel()])
-        return columns, np.concatenate([driven, start.setups.ravel()])
+        columns, values = self.stock.hint(start)
+        return np.concatenate([self.driven, columns]), np.concatenate([driven, values])
 
     def _choice(self, outcome: Answer) -> ChosenTrips | None:
         if (values := outcome.values) is None:
@@ -124,4 +125,5 @@ class TripChoice:
             trips += day
             numbers += [int(chosen[period, vehicle] // self._days_per_vehicle[vehicle])] * len(day)
             chosen[period, vehicle] += 1
-        return ChosenTrips(tuple(trips), values[self.stock.setups] > 0.5, tuple(numbers))
+        setups, trucks = self.stock.schedule(values)
+        return ChosenTrips(tuple(trips), setups, tuple(numbers), trucks)

@@ -290,6 +290,9 @@ class _ExactModel:
     def carried(self, k, t):
         return self.total(self.moved[i, k, t] for i in range(1, len(self.document["sites"]) + 1))
 
+    def received(self, k, t):
+        return 0
+
     def add_plant(self, made):
         plant, line = self.document["plant"], self.document.get("production", {})
         stock = {k: self.total([]) + plant["initial"][k] for k in self.size}
@@ -301,7 +304,7 @@ class _ExactModel:
                 change = (
                     carried - line["uses"][k] * made["bike", t] if product else made[k, t] - carried
                 )
-                balance = stock[k] + change + _of(plant, "supply", k)
+                balance = stock[k] + change + _of(plant, "supply", k) + self.received(k, t)
                 if life := self.within_life(k, "plant_life", t):
                     leaving = [-1 * self.carried(k, u) for u in life]
                     self.limit_if_some(made[k, t], [balance, carried, *leaving])

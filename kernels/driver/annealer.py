@@ -23,6 +23,7 @@ from matheur.kernels.search.state.settings import Settings
 _HOTTEST_SETUPS = 6.0
 _WINDOWED_RUIN = 0.7  # of `most_removed`, where windows make each site's planning slower
 _SETUP_SITES = 8  # with more, a change of set-ups costs more and is made less often
+_SITES_OF_A_LANE = 30  # the same for a change of trucks
 _LONE_ITEM_SETUPS = 0.2  # of `setup_share`: a lone item's schedule comes from My
 _LOOSENING_SHARE = 0.02  # of a repair's steps, at least, change set-ups that cannot be kept
 _HASTE = 5  # in a repair: a limit that a reserve pushes against needs a price far above its first
@@ -205,7 +206,10 @@ def _fitted(settings: Settings, network: Network) -> Settings:
         settings = replace(settings, most_rerouted=-(-settings.most_rerouted // 2))
     if network.rules.uncertain:
         settings = replace(settings, repair_rise=settings.repair_rise**_HASTE)
-    return replace(settings, most_removed=most_removed, setup_share=share)
+    trucks = settings.truck_share * min(
+        1, _SITES_OF_A_LANE * len(network.stocks.lanes) / (sites or 1)
+    )
+    return replace(settings, most_removed=most_removed, setup_share=share, truck_share=trucks)
 
 
 def _open_share(network: Network) -> float:
@@ -220,7 +224,10 @@ def _open_share(network: Network) -> float:
 def _setup_unit(settings: Settings, network: Network) -> float:
     """Return the unit of the set-ups' temperature."""
     costs, sites = network.stocks.plant_items["setup_cost"], len(network.roads.sites)
-    if costs.size == 1:  # its schedule comes from My, and should be improved, not melted
+    if network.rules.lanes:
+        costs = np.append(costs, np.tile(network.stocks.lanes["trip_cost"], costs.shape[1]))
+        costs = costs[costs > 0]
+    if costs.size <= 1:  # its schedule comes from My, and should be improved, not melted
         return 0.0
     # With few sites, a new schedule often needs other visits, and must wait for them.
     waiting = network.step_cost * 3 / max(sites, 3)

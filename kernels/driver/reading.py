@@ -33,6 +33,9 @@ def read_draft(network: Network, draft: Draft, assembled: Floats) -> Solution:
         solution = solution._replace(consignments=read_consignments(network, draft))
         is_routed = (draft.nodes["route"][:, :sites] != NO_ROUTE).any(axis=0)
         solution.moved[network.problem.sites.is_order & ~is_routed] = 0.0
+    if network.rules.lanes:
+        shipped = np.where(draft.shipped > network.stocks.noise, draft.shipped, 0.0)
+        solution = solution._replace(shipped=shipped, trucks=draft.transfers["used"].copy())
     if (draft.nodes["route"][:, sites : len(amounts)] != NO_ROUTE).any():
         drops = tuple(amounts[visits, period] for period, _, visits in routes)
         solution = solution._replace(drops=drops)

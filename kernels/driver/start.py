@@ -8,7 +8,8 @@ import numpy as np
 from matheur.kernels.driver.orders import book_orders, overvisited
 from matheur.kernels.driver.usual_days import write_usual_days
 from matheur.kernels.model.problem import Flags, Floats, Ints, Problem, units_in
-from matheur.kernels.model.solution import Solution
+from matheur.kernels.model.solution import Solution, needed_trucks
+from matheur.kernels.model.stock_limits import rounded_down
 from matheur.kernels.network import Network, free_stock_after
 from matheur.kernels.search.native.bundles import layout
 from matheur.kernels.search.state.draft import Draft
@@ -34,6 +35,8 @@ def write_start(network: Network, state: State, start: Solution) -> int:
         state.stocks.free_stock[...] = free_stock_after(network, start.made)
     if state.rules.produces:
         _write_lots(network, state, start)
+    if state.rules.lanes:
+        _write_transfers(network, state, start)
     stops = _stops(network.problem, state, start)
     if state.rules.change_costs:
         days = np.append(state.vehicles.routes["day"], -1)[stops.route]
@@ -91,6 +94,27 @@ def _write_lots(network: Network, state: State, start: Solution) -> None:
         lots = start.made.reshape(shape)[plant] * setups
         lots *= np.minimum(units_in(line.capacity, line.capacity_use @ lots), 1.0)
         stores["made"][plant], state.draft.lines["used"][plant] = lots, line.capacity_use @ lots
+
+
+def _write_transfers(network: Network, state: State, start: Solution) -> None:
+    """Take over the trucks and what they can carry. A start that has none is offered all."""
+    problem, draft, stocks = network.problem, state.draft, state.stocks
+    trucks, lanes = stocks.most_trucks.copy(), stocks.lanes
+    if len(start.trucks):
+        is_paid = lanes["trip_cost"] > 0
+        trucks[is_paid] = np.minimum(trucks, start.trucks)[is_paid]
+    if len(start.shipped):
+        shipped = rounded_down(problem, start.shipped)
+        draft.shipped[...] = shipped * (needed_trucks(problem, shipped) <= trucks)[:, None]
+    draft.transfers["trucks"], draft.transfers["volume"] = trucks, problem.size @ draft.shipped
+    np.add.at(draft.stores["carried"], lanes["origin"], draft.shipped)
+    # Until the plants are priced, these tell the depots where to fetch their goods.
+    lines = problem.lines
+    lots = units_in(lines.capacity[:, None], lines.capacity_use[:, :, None])
+    made = np.where(draft.stores["set_up"], lots / len(problem.size), 0.0).cumsum(axis=2)
+    draft.feeds["spare"] = stocks.free_stock + made - draft.stores["carried"].cumsum(axis=2)
+    draft.feeds["spare"][lanes["destination"]] = np.inf
+    draft.stores["price"] = stocks.plant_items["unit_cost"][:, :, None]
 
 
 def _stops(problem: Problem, state: State, start: Solution) -> _Stops:

@@ -63,6 +63,7 @@ def _sizes(network: Network, parts: SearchParts) -> dict[str, int]:
     plants, routes, days = len(network.stocks.plants), len(vehicles.routes), len(vehicles.days)
     nodes = len(network.roads.places)
     visits, names = nodes - routes, 1 + periods * (plants + routes)
+    lane_arcs = (2 * len(network.stocks.lanes) + plants) * periods * rules.lanes
     options = _MOST_OPTIONS if rules.splits else _OPTIONS * (plants if rules.plants_differ else 1)
     most_visits = int(network.roads.sites["most_visits"].max(initial=1))
     return {
@@ -74,6 +75,8 @@ def _sizes(network: Network, parts: SearchParts) -> dict[str, int]:
         "period": periods,
         "stage": periods + 1,
         "plant": plants,
+        "plant with lanes": plants * rules.lanes,
+        "lane": len(network.stocks.lanes),
         "source": plants + 1,  # the last stands for several, in a split delivery
         "vehicle": len(vehicles.types),
         "dimension": len(vehicles.use),
@@ -97,7 +100,7 @@ def _sizes(network: Network, parts: SearchParts) -> dict[str, int]:
         "path": _PATHS,
         "name": names,
         "vertex": names + (1 + rules.uncertain) * visits * periods,
-        "arc": 3 * names + (2 + RISK_ARCS * rules.uncertain) * visits * periods,
+        "arc": 3 * names + lane_arcs + (2 + RISK_ARCS * rules.uncertain) * visits * periods,
         "shift": visits * periods,
         "rule": RULE_COUNT,
         "operator": len(parts.ruins),

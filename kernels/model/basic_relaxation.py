@@ -13,7 +13,7 @@ import numpy as np
 from matheur.kernels.model.legs import Beelines, Legs, is_vast
 from matheur.kernels.model.loads import usable_capacity
 from matheur.kernels.model.orders import as_stocks
-from matheur.kernels.model.problem import Fleet, Lines, Problem
+from matheur.kernels.model.problem import Fleet, Lines, Problem, units_in
 from matheur.kernels.model.tolerances import limit_tolerance, loosened, never_after
 from matheur.kernels.paths import shortest_between_all, shortest_from_plant
 
@@ -102,7 +102,10 @@ def _without_restrictions(problem: Problem) -> Problem:
 
 
 def with_one_plant(problem: Problem) -> Problem:
-    """Pool the plants' stocks and lines, in a plant that is as near to each site as the nearest."""
+    """Pool the plants' stocks and lines, in a plant that is as near to each site as the nearest.
+
+    Trucks between them are free, and what those carry is part of the stock.
+    """
     plants, sites = problem.plants, problem.shape[0]
     if len(plants) == 1:
         return problem
@@ -115,9 +118,14 @@ def with_one_plant(problem: Problem) -> Problem:
         small[:-1, -1] = matrix[:sites, sites:].min(axis=1)
         return small
 
+    pooled, on_the_road = plants.pooled(), problem.lanes.most_on_the_road
+    if problem.lanes.delay.any():
+        max_stock = pooled.max_stock + units_in(on_the_road, problem.size)
+        pooled = replace(pooled, storage=pooled.storage + on_the_road, max_stock=max_stock)
     return replace(
         problem,
-        plants=plants.pooled(),
+        plants=pooled,
+        lanes=problem.lanes[:0],
         lines=_one_line(problem.lines),
         distance=merged(problem.distance),
         travel_time=merged(problem.travel_time),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from matheur.kernels.model.problem import Fleet, Floats, Ints, Lines, Plants, Problem, Sites
+from matheur.kernels.model.problem import Fleet, Floats, Ints, Lanes, Lines, Plants, Problem, Sites
 
 
 def one_period_problem(
@@ -28,6 +28,7 @@ def one_period_problem(
         sites=Sites.plain(vehicle_types=len(capacity), rate=rate, service_time=service_time),
         plants=Plants.filled(1, lengths, initial=rate.sum(axis=0)),
         lines=Lines.filled(1, lengths),
+        lanes=Lanes.filled(0, lengths),
         product=None,
         fleet=Fleet.plain(
             items=1,

@@ -32,10 +32,17 @@ def drowns_deliveries(problem: Problem) -> bool:
 
 
 def _most_drawn(problem: Problem) -> Floats:
-    """Return [item]: the most that any plan takes from the plants."""
+    """Return [item], or [plant, item] with lanes: the most that a good plan takes from a plant."""
     if product := problem.product:
         made = units_in(problem.lines.capacity.sum(axis=1), problem.lines.capacity_use[:, 0]).sum()
         made = min(made, product.storage + product.demand.sum())
         return np.asarray(np.where(product.uses > 0, made, 0.0) * product.uses)
     taken = (most_stock(problem) + problem.sites.rate.sum(axis=2)).sum(axis=0)
-    return np.asarray(np.minimum(taken, units_in(float(problem.fleet_volume.sum()), problem.size)))
+    taken = np.minimum(taken, units_in(float(problem.fleet_volume.sum()), problem.size))
+    if lanes := problem.lanes:
+        room = np.bincount(lanes.origin, lanes.most_volume.sum(axis=1), len(problem.plants))
+        shipped = units_in(room[:, None], problem.size)
+        shipped[~np.isin(range(len(room)), lanes.origin)] = 0.0
+        kept = problem.plants.least_stock.max(axis=2).sum(axis=0)
+        taken = taken + np.where(problem.minds_stock, shipped, kept)
+    return np.asarray(taken)

@@ -155,6 +155,41 @@ class Lines(ArrayTable):
 
 
 @dataclass(frozen=True)
+class Lanes(ArrayTable):
+    """Trucks between plants, by destination and then by cost. Periods are those of leaving."""
+
+    origin: Annotated[Ints, Array("", 0)]
+    destination: Annotated[Ints, Array("", 0)]
+    delay: Annotated[Ints, Array("", 0)]  # the periods from leaving to arriving
+    capacity: Annotated[Floats, Array("", np.inf, most="volume")]  # of one truck
+    trip_cost: Annotated[Floats, Array("", 0.0)]
+    most_trucks: Annotated[Floats, Array("period", 0.0)]  # 0 while an end is closed
+
+    @property
+    def most_volume(self) -> Floats:
+        """[lane, period]: what all its trucks can take."""
+        capacity = self.capacity[:, None]
+        runs = (self.most_trucks > 0) & (capacity > 0)
+        return np.asarray(np.where(runs, self.most_trucks, 0.0) * np.where(runs, capacity, 0.0))
+
+    @property
+    def ends_on_the_road(self) -> Ints:
+        """[lane, period]: the ends of periods that a load spends there."""
+        return np.minimum(self.delay[:, None], np.arange(self.most_trucks.shape[1], 0, -1))
+
+    @property
+    def most_on_the_road(self) -> float:
+        """A limit on the volume that is between plants at the end of any period."""
+        is_slow = self.delay > 0
+        return float(self.most_volume[is_slow].max(axis=1, initial=0.0) @ self.delay[is_slow])
+
+    def by_arrival(self, loads: NDArray[Any], nothing: float = 0) -> NDArray[Any]:
+        """Return loads [lane, item, period] by the period in which they arrive."""
+        left = (np.arange(loads.shape[2]) - self.delay[:, None])[:, None]
+        return np.where(left >= 0, np.take_along_axis(loads, left.clip(0), axis=2), nothing)
+
+
+@dataclass(frozen=True)
 class EndProduct:
     """What an assembly plant makes."""
 
@@ -264,6 +299,7 @@ class Problem:
     sites: Sites
     plants: Plants
     lines: Lines  # one for each plant
+    lanes: Lanes
     product: EndProduct | None
     fleet: Fleet
     distance: Legs  # [node, node]
@@ -383,6 +419,12 @@ class Problem:
     def plant_stock_ages(self) -> bool:
         """Whether some goods must leave a plant in time."""
         return bool(self.lines.life.any() or self.plants.least_carried.any())
+
+    @property
+    def minds_stock(self) -> Flags:
+        """[plant, item]: whether it can gain by being rid of stock."""
+        plants = self.plants
+        return np.asarray((plants.holding_cost > 0) | plants.is_limited | self.plant_stock_ages)
 
     @property
     def bars_routes(self) -> bool:

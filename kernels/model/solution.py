@@ -9,8 +9,10 @@ import numpy as np
 
 from matheur.kernels.model.days import Shift, ends_of
 from matheur.kernels.model.legs import Legs
-from matheur.kernels.model.problem import Flags, Floats, Problem
+from matheur.kernels.model.problem import Flags, Floats, Ints, Problem, units_in
 from matheur.kernels.model.problem import Trip as Trip
+
+_NOISE = 1e-7  # of the room in trucks: absolute, and relative
 
 
 class Consignment(NamedTuple):
@@ -34,6 +36,8 @@ class Solution(NamedTuple):
         drops: For each trip [stop, item]. It is empty unless a site has two stops in a period,
             and `moved` is always their sum.
         consignments: Their goods are not in `moved`.
+        shipped: [lane, item, period]: what leaves for another plant.
+        trucks: [lane, period]. Both are empty without lanes, or if they are left to the search.
     """
 
     trips: tuple[Trip, ...]
@@ -43,6 +47,8 @@ class Solution(NamedTuple):
     numbers: tuple[int, ...] = ()
     drops: tuple[Floats, ...] = ()
     consignments: tuple[Consignment, ...] = ()
+    shipped: Floats = np.zeros((0, 0, 0))
+    trucks: Ints = np.zeros((0, 0), np.int64)
 
     @property
     def vehicles(self) -> Sequence[int]:
@@ -128,6 +134,13 @@ def needed_setups(problem: Problem, made: Floats) -> Flags:
                 same = setups[:, earlier] & setups[:, later]
                 setups[same, earlier:later] = line.runs[earlier:later]
     return all_setups
+
+
+def needed_trucks(problem: Problem, shipped: Floats) -> Ints:
+    """Return [lane, period]: the fewest trucks that take `shipped`."""
+    volume = (problem.size @ shipped) * (1 - _NOISE) - _NOISE
+    trucks = np.nan_to_num(units_in(volume, problem.lanes.capacity[:, None]), posinf=0.0)
+    return np.maximum(np.ceil(trucks), shipped.any(axis=1)).astype(np.int64)
 
 
 def least_drops(problem: Problem, solution: Solution) -> Floats:

@@ -9,7 +9,10 @@ from matheur.kernels.model.problem import Ints, Problem
 
 
 def with_only(problem: Problem, sites: Ints, plants: Ints | None = None) -> Problem:
-    """Return a problem with some of its sites, and some of its plants with the vehicles there."""
+    """Return a problem with some of its sites, and some of its plants with the vehicles there.
+
+    Without all of the plants it has no lanes.
+    """
     plants = np.arange(len(problem.plants)) if plants is None else plants
     nodes = np.append(sites, problem.shape[0] + plants)
     types = np.flatnonzero(problem.loading[:, plants].any(axis=1))
@@ -23,6 +26,7 @@ def with_only(problem: Problem, sites: Ints, plants: Ints | None = None) -> Prob
         sites=problem.sites[sites].for_types(types),
         plants=problem.plants[plants],
         lines=problem.lines[plants],
+        lanes=problem.lanes if len(plants) == len(problem.plants) else problem.lanes[:0],
         fleet=replace(fleet, plant=home, loads_at=loading & elsewhere),
         distance=distance,
         travel_time=among(problem.travel_time, nodes) if problem.timed else distance,

@@ -64,6 +64,7 @@ def loosened(problem: Problem) -> Problem:
     has_floor = (site_flow > 0) & np.isinf(sites.shortage_cost)
     from_empty_suppliers = ABSOLUTE * (~has_floor).sum(axis=0) * problem.collects
     at_plant = sites.max_visits.sum() + (problem.product.uses if problem.product else 1.0)
+    at_plant += len(problem.lanes)
     additions = Additions(
         (floor_tolerance(site_flow) + rounding * sites.max_visits[:, None]) * has_floor,
         floor_tolerance(plant_flow) + rounding * at_plant + from_empty_suppliers,
@@ -177,6 +178,8 @@ def _most_throughput(problem: Problem) -> tuple[Floats, Floats, float]:
     at_sites, at_plants, sold = least_throughput(problem)
     at_sites = at_sites + _reserve(problem.sites)
     at_plants = at_plants + problem.plants.least_stock.max(axis=(1, 2))[:, None]
+    if problem.lanes:
+        at_plants = np.broadcast_to(at_plants.sum(axis=0), at_plants.shape)
     if problem.order_up_to:
         at_sites = at_sites + problem.sites.storage[:, None] / problem.size
     return 2 * at_sites, 2 * (at_plants + at_sites.sum(axis=0)), 2 * sold
@@ -212,6 +215,7 @@ def _with_wider_limits(problem: Problem, share: float, off_whole: float) -> Prob
     (count, _, periods), sites, product = problem.shape, problem.sites, problem.product
     at_site = periods * int(sites.max_visits.max(initial=1))  # the quantities in a sum
     at_plant = count * at_site + periods * (float(product.uses.max()) if product else 1.0)
+    at_plant += periods * len(problem.lanes)
     of_one_each = {"units": 1.0, "volume": problem.size.sum(), "weight": problem.weight.sum()}
     of_one_each["line"] = problem.lines.capacity_use.sum(axis=1, keepdims=True)
 
@@ -233,6 +237,7 @@ def _with_wider_limits(problem: Problem, share: float, off_whole: float) -> Prob
         sites=wide,
         plants=widened(problem.plants, at_plant),
         lines=widened(problem.lines, 1),
+        lanes=widened(problem.lanes, 1),
         product=product and replace(product, storage=wider(product.storage, periods)),
         fleet=widened(problem.fleet, count),
         unfilled=problem.unfilled + 2 * (wide.storage - sites.storage)

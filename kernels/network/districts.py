@@ -44,7 +44,7 @@ class District(NamedTuple):
 def can_divide(problem: Problem) -> bool:
     """Return whether each vehicle's day can be searched apart from the others."""
     ties_quantities = problem.order_up_to or problem.loses_sales or problem.uncertain
-    ties_plant = problem.plant_stock_ages or problem.plants.least_stock.any()
+    ties_plant = problem.plant_stock_ages or problem.lanes or problem.plants.least_stock.any()
     return not (ties_plant or ties_quantities or problem.splits)
 
 

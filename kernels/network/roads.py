@@ -121,6 +121,8 @@ def _sites(problem: Problem, distance: Legs, most_visits: Ints) -> Records:
     sites = records_of(SITE, given, is_order=given.is_order, mate=next_mates(given.address))
     sites["volume"] = given.rate.sum(axis=2) @ problem.size
     round_trips = distance[count:, :count] + distance[:count, count:].T
+    if problem.lanes and problem.loading.any():  # a works may only feed the depots
+        round_trips[~problem.loading.any(axis=0)] = np.inf
     sites["remoteness"], sites["nearest_plant"] = (
         round_trips.min(axis=0),
         round_trips.argmin(axis=0),

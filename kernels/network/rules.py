@@ -23,6 +23,7 @@ def search_rules(problem: Problem) -> Rules:
         single_item=bool(is_single and has_whole_losses and not problem.uncertain),
         fixed_quantities=is_fixed,
         produces=not problem.collects and bool(problem.lines.runs.any()),
+        lanes=bool(problem.lanes),
         reversible=problem.symmetric and not (problem.has_windows or fleet.roams.any()),
         on_sphere=isinstance(problem.distance, Beelines) and problem.distance.radius > 0,
         timed=problem.timed,
@@ -55,7 +56,7 @@ def has_whole_stock(problem: Problem) -> bool:
 def _plants_matter(problem: Problem) -> bool:
     """Return whether any plant has a cost or a limit that a plan could meet."""
     plants = problem.plants
-    if problem.collects or problem.plant_stock_ages or problem.lines.runs.any():
+    if problem.collects or problem.lanes or problem.plant_stock_ages or problem.lines.runs.any():
         return True
     if plants.holding_cost.any() or plants.is_limited.any():
         return True

@@ -1,11 +1,14 @@
 """The sites' stock limits and the plants, for the search."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from matheur.kernels.model.loads import load_dimensions
 from matheur.kernels.model.problem import Flags, Floats, Problem, units_in
 from matheur.kernels.model.reserves import risk_terms
 from matheur.kernels.model.stock_limits import StockLimits, rounded_down, rounded_up, volume_of
+from matheur.kernels.network.lanes import landed_costs, lane_records, most_trucks, plant_order
 from matheur.kernels.network.records import records_of
 from matheur.kernels.network.rules import has_whole_stock
 from matheur.kernels.search.native.bundles import Records
@@ -31,6 +34,11 @@ def build_stocks(problem: Problem, limits: StockLimits) -> Stocks:
     calendar, bounds = _site_limits(problem, limits, noise)
     production_periods = int(problem.lines.runs.sum(axis=1).max())
     bulk = load_dimensions(problem)[0].max(axis=0) * (problem.splits and problem.whole_units)
+    order, ends = (
+        plant_order(problem),
+        np.searchsorted(problem.lanes.destination, range(len(plants) + 1)),
+    )
+    making = [] if problem.collects else [replace(lines, unit_cost=landed_costs(problem, order))]
     return Stocks(
         calendar=calendar,
         bounds=bounds,
@@ -41,11 +49,21 @@ def build_stocks(problem: Problem, limits: StockLimits) -> Stocks:
         item_lists=np.ascontiguousarray(
             np.argsort(np.where(handles, -bulk, np.inf), kind="stable")
         ),
-        plants=records_of(PLANT, plants, lines, produces=lines.runs.any(axis=1)),
-        plant_items=records_of(PLANT_ITEM, plants, *([] if problem.collects else [lines])),
+        plants=records_of(
+            PLANT,
+            plants,
+            lines,
+            produces=lines.runs.any(axis=1),
+            first_lane=ends[:-1],
+            end_lane=ends[1:],
+        ),
+        plant_items=records_of(PLANT_ITEM, plants, *making),
         plant_floors=records_of(
             PLANT_FLOOR, stock=plants.least_stock, carried=plants.least_carried
         ),
+        plant_order=order,
+        lanes=lane_records(problem, order),
+        most_trucks=most_trucks(problem),
         line_capacity=lines.capacity.copy(),
         free_stock=plants.free_stock,
         period_length=problem.shape[2] // max(production_periods, 1),
@@ -70,9 +88,7 @@ def _handled_items(problem: Problem) -> Flags:
     if problem.collects:
         also = sites.initial > 0
     else:  # stock that a plant has anyway may be cheaper to hold anywhere
-        plants = problem.plants
-        minds = (plants.holding_cost > 0) | plants.is_limited | problem.plant_stock_ages
-        at_hand = (plants.free_stock[:, :, -1] * minds).sum(axis=0)
+        at_hand = (problem.plants.free_stock[:, :, -1] * problem.minds_stock).sum(axis=0)
         also = (
             (sites.min_stock + sites.final_stock > 0)
             | (at_hand > 0)

@@ -5,6 +5,7 @@ import numpy as np
 from matheur.kernels.model.days import FOR_NOISE, break_rule
 from matheur.kernels.model.loads import load_dimensions
 from matheur.kernels.model.problem import Flags, Ints, Problem, units_in
+from matheur.kernels.network.lanes import near_vehicles
 from matheur.kernels.network.records import records_of
 from matheur.kernels.search.native.bundles import Records
 from matheur.kernels.search.state.draft import NO_ROUTE
@@ -53,6 +54,7 @@ def build_vehicles(problem: Problem, visits: int) -> Vehicles:
         capacity=np.ascontiguousarray(capacity),
         use=np.ascontiguousarray(use),
         allowed=np.ascontiguousarray(problem.sites.allows),
+        is_near=near_vehicles(problem),
         unusual_cost=np.ascontiguousarray(problem.sites.unusual_cost),
         offsets=np.ascontiguousarray(
             np.where(loading & problem.plants.open.T[:, None], offsets, NO_ROUTE)

@@ -9,6 +9,7 @@ from matheur.kernels.search.native.routines import call_at, routine
 from matheur.kernels.search.parts.view import BUILT_IN
 from matheur.kernels.search.penalties import cost_of, is_valid, penalised_cost
 from matheur.kernels.search.production.prices import price_plants
+from matheur.kernels.search.production.trucks import withdraw_idle_trucks
 from matheur.kernels.search.state.draft import PLANT_LIMITS
 from matheur.kernels.search.state.journal import commit, copy_noted, undo
 from matheur.kernels.search.state.random_numbers import uniform
@@ -48,6 +49,8 @@ def decide(state: State) -> None:
     tally.tried += 1
     if is_best or penalised_cost(state, draft) < threshold:
         tally.accepted += 1
+        if state.rules.lanes:
+            withdraw_idle_trucks(state)
         if not state.rules.fixed_quantities:
             price_plants(state, state.penalties[PLANT_LIMITS].price)
         commit(state)

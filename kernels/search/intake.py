@@ -71,7 +71,7 @@ def _begin_without_routes(state: State) -> None:
         total_all_risks(state)
     _copy(draft, state.accepted)
     _copy(draft, state.best)
-    copy_noted(state.since_accepted, draft, state.accepted)  # these empty the journals
+    copy_noted(state.since_accepted, draft, state.accepted)  # they copy the rest, too
     copy_noted(state.since_best, draft, state.best)
     state.control.best_cost, state.control.last_valid_step = np.inf, state.control.steps
 
@@ -111,10 +111,6 @@ def _copy(source: Draft, target: Draft) -> None:
     copy_all(source.loads, target.loads)
     copy_all(source.days, target.days)
     copy_all(source.amounts, target.amounts)
-    copy_all(source.stores, target.stores)
-    copy_all(source.lines, target.lines)
-    copy_all(source.costs, target.costs)
-    copy_all(source.breaches, target.breaches)
 
 
 @inline

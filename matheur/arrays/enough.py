@@ -89,10 +89,12 @@ def _most_moved(problem: Problem, no_limit: int) -> Floats:
 
 
 def with_enough_stock(problem: Problem, unlimited: list[bool]) -> Problem:
-    """Give each plant that is `unlimited` all that the sites can want from it."""
+    """Give each plant that is `unlimited` all that the sites and depots can want from it."""
     if not any(unlimited):
         return problem
     wanted = _most_wanted(problem, problem.sites.max_visits[:, None]).sum(axis=0)
+    if problem.lanes:
+        wanted += rounded_up(problem, problem.plants.least_stock.max(axis=2)).sum(axis=0)
     initial = problem.plants.initial.copy()
     initial[unlimited] = rounded_up(problem, wanted * _MARGIN)
     return replace(problem, plants=replace(problem.plants, initial=initial))

@@ -8,7 +8,15 @@ import numpy as np
 from matheur.arrays.distances import distance_matrix, travel_time_matrix
 from matheur.arrays.enough import with_enough_stock, with_enough_vehicles
 from matheur.arrays.orders import Rows, with_orders
-from matheur.arrays.tables import NO_LIMIT, to_fleet, to_lines, to_plants, to_product, to_sites
+from matheur.arrays.tables import (
+    NO_LIMIT,
+    to_fleet,
+    to_lanes,
+    to_lines,
+    to_plants,
+    to_product,
+    to_sites,
+)
 from matheur.changes import ChangeCost, services
 from matheur.instance.next_days import next_days
 from matheur.instance.routing import Instance
@@ -33,6 +41,7 @@ def to_problem(instance: Instance) -> Problem:
         sites=sites,
         plants=to_plants(instance),
         lines=to_lines(instance),
+        lanes=to_lanes(instance),
         product=to_product(instance),
         fleet=fleet,
         distance=distance,

@@ -8,6 +8,7 @@ import numpy as np
 
 from matheur.arrays.breaks import with_breaks
 from matheur.arrays.orders import NO_ORDER, Rows
+from matheur.arrays.tables import to_lanes
 from matheur.instance.routing import Instance
 from matheur.kernels.model.problem import Floats
 from matheur.kernels.model.solution import Consignment, Solution, Trip, with_days
@@ -38,6 +39,7 @@ def to_plan(instance: Instance, solution: Solution) -> Plan:
         for row, period, plant in sorted(solution.consignments, key=lambda sent: sent.period)
     ]
     plan = {"production": _lots(instance, solution), "routes": routes, "carrier": carrier}
+    plan["transfers"] = _transfers(instance, solution)
     return with_breaks(instance, Plan.parse(plan))
 
 
@@ -84,6 +86,39 @@ def _lots(instance: Instance, solution: Solution) -> list[dict[str, Any]]:
     return lots
 
 
+def _transfers(instance: Instance, solution: Solution) -> list[dict[str, Any]]:
+    if not len(solution.shipped):
+        return []
+    shipped, ways, transfers = _clean(instance, solution.shipped), _ways(instance), []
+    for period, lane in np.argwhere((shipped.any(axis=1) & (solution.trucks > 0)).T).tolist():
+        transfer = {"period": period + 1, "from": ways[lane][0], "to": ways[lane][1]}
+        load = _named(instance.item_ids, shipped[lane, :, period].tolist())
+        transfers.append(
+            transfer | {"trucks": int(solution.trucks[lane, period]), "quantities": load}
+        )
+    return transfers
+
+
+def _ways(instance: Instance) -> list[tuple[str, str]]:
+    """Return the ids at both ends of each of the problem's lanes."""
+    lanes, ids = to_lanes(instance), [plant.id for plant in instance.plants]
+    return [(ids[a], ids[b]) for a, b in zip(lanes.origin, lanes.destination, strict=True)]
+
+
+def _with_transfers(instance: Instance, plan: Plan, solution: Solution) -> Solution:
+    if not instance.lanes:
+        return solution
+    lanes = {way: number for number, way in enumerate(_ways(instance))}
+    shipped = np.zeros((len(lanes), len(instance.items), instance.periods))
+    trucks = np.zeros((len(lanes), instance.periods), np.int64)
+    for transfer in plan.transfers:
+        if (lane := lanes.get((transfer.origin, transfer.destination))) is not None:
+            load = [transfer.quantities.get(item, 0.0) for item in instance.item_ids]
+            shipped[lane, :, transfer.period - 1] += load
+            trucks[lane, transfer.period - 1] += transfer.trucks
+    return solution._replace(shipped=shipped, trucks=trucks)
+
+
 def to_solution(instance: Instance, plan: Plan) -> Solution:
     """Number the decisions of a plan that names only what the instance has."""
     rows = Rows(instance)
@@ -121,7 +156,8 @@ def to_solution(instance: Instance, plan: Plan) -> Solution:
         for sent in plan.carrier
         if sent.order in rows.of_order
     )
-    return with_days(solution._replace(consignments=consignments), days)
+    solution = _with_transfers(instance, plan, solution._replace(consignments=consignments))
+    return with_days(solution, days)
 
 
 def _other_plant(instance: Instance, kind: int, route: Route) -> int | None:

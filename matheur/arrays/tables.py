@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from matheur.instance.keys import TIME, Key, keys_of
-from matheur.instance.records import Plant, Production, Site, Vehicle
+from matheur.instance.records import DepotLane, Plant, Production, Site, Vehicle
 from matheur.instance.routing import Instance
 from matheur.instance.values import by_period, for_item
 from matheur.kernels.model.arrays import arrays_of
@@ -16,10 +16,12 @@ from matheur.kernels.model.problem import (
     Fleet,
     Floats,
     Ints,
+    Lanes,
     Lines,
     Plants,
     Sites,
     T,
+    units_in,
 )
 from matheur.kernels.model.tolerances import never_after
 from matheur.validation import Record
@@ -101,6 +103,21 @@ def to_lines(instance: Instance) -> Lines:
             [[i == x.initial_setup for i in instance.made_items] for x in lines]
         ),
     )
+
+
+def to_lanes(instance: Instance) -> Lanes:
+    number, records, periods = instance.plant_number, instance.lanes, instance.periods
+    origin = np.array([number(lane.origin) for lane in records], np.int64)
+    destination = np.array([number(lane.destination) for lane in records], np.int64)
+    delay = np.array([min(lane.transit - 1, periods) for lane in records], np.int64)
+    is_open = np.pad(_open(instance, instance.plants), ((0, 0), (0, periods)), constant_values=True)
+    runs = (
+        is_open[origin, :periods] & is_open[destination[:, None], delay[:, None] + range(periods)]
+    )
+    most = _expanded(instance, records, keys_of(DepotLane)["max_per_period"])[:, None]
+    ways = {"origin": origin, "destination": destination, "delay": delay}
+    lanes = _table(Lanes, instance, DepotLane, records, **ways, most_trucks=np.where(runs, most, 0))
+    return lanes[np.lexsort((units_in(lanes.trip_cost, lanes.capacity), destination))]
 
 
 def to_product(instance: Instance) -> EndProduct | None:

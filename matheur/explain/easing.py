@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from matheur.checker.roads import RoadMap
 from matheur.instance import Instance
 from matheur.instance.keys import Key, Topic, keys_of
+from matheur.instance.records import DepotLane
 from matheur.validation import Record
 from matheur.wording import listed
 
@@ -38,7 +39,7 @@ class Easing(NamedTuple):
             pairs = zip(instance.plants, lines, strict=True)
             return instance.replace(plants=[x.replace(production=line) for x, line in pairs])
         records = getattr(instance, self.part)
-        eased = [x.replace(**self.values) if x.id in owners else x for x in records]
+        eased = [x.replace(**self.values) if _name(x) in owners else x for x in records]
         return instance.replace(**{self.part: eased})
 
     def narrowed(self, suffices: Callable[["Easing"], bool]) -> "Easing":
@@ -63,14 +64,24 @@ def easings(instance: Instance) -> Iterator[list[Easing]]:
     if RoadMap(instance).next_days():  # without a unit of time, no day has a length
         wording = f"let a vehicle stay out into the next period: {FOR_LONG_TRIPS}"
         yield [Easing("", {"time_unit": None}, (), wording)]
+    wording = "let the lane from {{}} have {} trucks a period (max_per_period)"
+    yield from _raised("lanes", instance.lanes, "max_per_period", wording)
     lines = [plant.production for plant in instance.plants if plant.production]
     parts: dict[str, Sequence[Any]] = {"": [instance], "production": lines}
     parts |= {part: getattr(instance, part) for part in ("sites", "fleet", "plants", "items")}
+    parts["lanes"] = instance.lanes
     for part, records in parts.items():
         for wording, keys in _to_drop(type(records[0])).items() if records else ():
             stating = (r for r in records if any(getattr(r, k.name) != k.default for k in keys))
-            if owners := tuple(getattr(record, "id", part) for record in stating):
+            if owners := tuple(_name(record) or part for record in stating):
                 yield [Easing(part, {key.name: None for key in keys}, owners, wording)]
+
+
+def _name(record: Record) -> str:
+    """Return what stands between a record's quotation marks in a sentence."""
+    if isinstance(record, DepotLane):
+        return f'{record.origin}" to "{record.destination}'
+    return str(getattr(record, "id", ""))
 
 
 def _to_drop(kind: type[Record]) -> dict[str, list[Key]]:
@@ -83,6 +94,6 @@ def _to_drop(kind: type[Record]) -> dict[str, list[Key]]:
 
 
 def _raised(part: str, records: Sequence[Any], key: str, wording: str) -> Iterator[list[Easing]]:
-    if most := {r.id: getattr(r, key) for r in records if getattr(r, key) is not None}:
+    if most := {_name(r): getattr(r, key) for r in records if getattr(r, key) is not None}:
         numbers = [max(most.values()) + more for more in _MORE]
         yield [Easing(part, {key: n}, tuple(most), wording.format(n)) for n in numbers]

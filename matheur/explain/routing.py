@@ -4,6 +4,7 @@ from collections import Counter
 
 from matheur.checker.verdict import Verdict, in_a_sentence
 from matheur.explain import counting
+from matheur.explain.lanes import too_little_brought
 from matheur.explain.omissions import omissions
 from matheur.explain.remedies import Remedies
 from matheur.explain.tally import Tally
@@ -28,6 +29,7 @@ def counting_reasons(instance: Instance, problem: Problem) -> list[str]:
         reasons = [*counting.too_little_assembled(tally, problem.product)]
     else:
         reasons = [*counting.too_little_made(tally), *counting.plant_overflows(tally)]
+        reasons = reasons or [*too_little_brought(tally)]
         at_sites = at_sites if at_sites or unreached else [*counting.runs_dry(tally)]
     reasons += of_fleet or counting.too_many_large_loads(tally)
     at_sites = [*counting.too_little_storage(tally)] or at_sites

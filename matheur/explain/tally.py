@@ -82,6 +82,7 @@ class Tally:
         if not one_site:
             rules += sites * (items + 1) + int(problem.fleet.routes.sum())
             rules += (len(problem.plants) - 1) * 2 * (items + periods)
+            rules += len(problem.lanes) * periods
         uses = problem.product.uses if problem.product else np.empty(0)
         factors = np.concatenate(
             [problem.size, problem.weight, self.line.capacity_use, uses, [1.0]]

@@ -670,7 +670,13 @@ class DepotLane(Described):
 
     origin: Annotated[Id, Field(alias="from"), Key("states", Topic.SETTING, names="plants")]
     destination: Annotated[Id, Field(alias="to"), Key("states", Topic.SETTING, names="plants")]
-    transit: PositiveCount = fact(1, Topic.LANES, PERIOD, words="transit_time")
+    transit: PositiveCount = fact(
+        1,
+        Topic.LANES,
+        PERIOD,
+        words="transit_time",
+        eased="cut the {key} of the lane from {owners} to 1",
+    )
     """What leaves in t arrives in t + `transit` - 1, and can leave again in that period."""
     capacity: Amount | None = restriction(
         None,
@@ -679,7 +685,7 @@ class DepotLane(Described):
         each="vehicle trip",
         words="truck_capacity truck_size payload load_capacity lane_capacity trunk_capacity"
         " trailer_capacity",
-        eased=DROP_IT,
+        eased="give the lane from {owners} a larger {key}",
     )
     """The limit on the sum of size x quantity in one truck, which need not be full."""
     trip_cost: Amount = restriction(

@@ -66,8 +66,8 @@ def _prove(
 
 def _offer(run: RoutingRun, choice: ChosenTrips | None) -> None:
     if choice:
-        trips, setups, numbers = choice
-        run.offer(best_quantities(run.problem, trips, setups, _FOR_QUANTITIES, numbers))
+        trips, setups, numbers, trucks = choice
+        run.offer(best_quantities(run.problem, trips, setups, _FOR_QUANTITIES, numbers, trucks))
 
 
 def _saves_only_trifles(run: RoutingRun, choice: ChosenTrips, outcome: Answer) -> bool:
@@ -78,5 +78,5 @@ def _saves_only_trifles(run: RoutingRun, choice: ChosenTrips, outcome: Answer) -
     """
     if outcome.status != "optimal" or run.ledger.settled or run.problem.whole_units:
         return False
-    model = QuantityModel(run.problem, choice.trips, choice.setups).model
+    model = QuantityModel(run.problem, choice.trips, choice.setups, choice.trucks).model
     return Solver(model).solve(_FOR_QUANTITIES).values is not None

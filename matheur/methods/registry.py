@@ -14,7 +14,7 @@ from matheur.instance.keys import Topic
 from matheur.instance.limits import MOST_SITES_FOR_A_MATRIX
 from matheur.lp.exact.families import FAMILIES, FORMULATIONS, HEURISTIC_FAMILIES
 from matheur.methods.base.run import RoutingRun
-from matheur.methods.rules import OF_ONE_TOUR, OF_ROUTES, OF_VISITS, rules_beyond, rules_not_kept
+from matheur.methods.rules import OF_LEVELS, OF_ONE_TOUR, OF_ROUTES, OF_VISITS, rules_beyond
 from matheur.options import Options
 from matheur.validation import suggestion
 
@@ -57,7 +57,7 @@ METHODS = {
     "decomposition": Method("decomposition", OF_VISITS),
     "apriori": Method("apriori", OF_ONE_TOUR),
     "exact": Method("exact.method", truckload=True),
-    "uncoordinated": Method("uncoordinated", OF_VISITS | OF_ROUTES),
+    "uncoordinated": Method("uncoordinated", OF_VISITS | OF_ROUTES | OF_LEVELS),
 }
 
 
@@ -67,8 +67,6 @@ def require_support(name: str, instance: AnyInstance) -> None:
         if not METHODS[name].truckload:
             able = _either(lambda method: method.truckload)
             raise InputError(f'method: "{name}" plans routes; truckload takes {able}')
-    elif unkept := rules_not_kept(instance):
-        raise InputError(f"no method supports {', '.join(unkept)}")
     elif reason := METHODS[name].objection(instance):
         able = _either(lambda method: not method.objection(instance))
         raise InputError(f'method: "{name}" cannot apply, since {reason}; {able} can')

@@ -13,22 +13,13 @@ OF_VISITS = OF_EVERY_MODEL | {Topic.SHELVES, Topic.HANDOVER, Topic.VISITS}
 OF_ONE_TOUR = OF_VISITS | {Topic.ACCESS}
 # What the search knows about routes, once another model has sized one plant's lots to the need.
 OF_ROUTES = frozenset({Topic.CLOCK, Topic.TRIPS, Topic.ACCESS, Topic.HABITS, Topic.LOADS})
+# What planning level by level adds, since it leaves the routes to the whole search.
+OF_LEVELS = frozenset({Topic.PLANTS, Topic.LANES, Topic.ORDERS})
 
 # A proof that overlooks a freedom is false. Every proof models these, or something wider.
-FREEDOMS_IN_PROOFS = {"plants", "plant.unlimited", "production.initial_setup"}
+FREEDOMS_IN_PROOFS = {"plants", "lanes", "plant.unlimited", "production.initial_setup"}
 FREEDOMS_IN_PROOFS |= {"sites[].shortage_cost", "sites[].max_visits", "fleet[].max_routes"}
 FREEDOMS_IN_PROOFS |= {"orders", "orders[].last", "orders[].carrier_cost"}
-
-# No method keeps these keys yet, so a solve refuses them.
-_NOT_KEPT = {
-    # Depots
-    "lanes",
-}
-
-
-def rules_not_kept(instance: AnyInstance) -> list[str]:
-    """Return those of a routing instance's rules that no method keeps."""
-    return keys_in_use(instance, lambda name, key: name in _NOT_KEPT)
 
 
 def rules_beyond(topics: Collection[Topic], instance: AnyInstance) -> list[str]:

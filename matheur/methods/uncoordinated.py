@@ -1,15 +1,20 @@
 """Lot sizing first, and distribution after (Ruokokoski et al., section 3.9).
 
-It is a baseline: the difference from `auto` is what planning both together saves.
+Several plants, and orders, are planned level by level instead: routes, then trucks, then lots.
+It is a baseline: the difference from `auto` is what planning all together saves.
 """
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
+from matheur.arrays.solution import to_plan
+from matheur.checker.stocks import plant_flows
 from matheur.kernels.model.problem import Floats, Problem
 from matheur.kernels.model.solution import Solution
 from matheur.kernels.network import Network, build_network
+from matheur.lp.levels import with_cheapest_lots, with_cheapest_trucks, with_free_plants
 from matheur.lp.lot_sizing import LotSizing
 from matheur.lp.quantities import better_setups
 from matheur.methods.base.run import RoutingRun
@@ -23,11 +28,15 @@ from matheur.methods.search.starts import open_start, unrouted_start
 from matheur.notices import Notice
 
 _COOLING = Cooling(6.0, 0.04)
+_ROUTING_SHARE, _GAP = 0.75, 1e-3
 _SPARE_FLEET = 1.0, 0.9, 0.75  # the share of the fleet that lot sizing counts on, try by try
 
 
 def solve(run: RoutingRun) -> None:
     run = with_tolerances_if_needed(run)
+    if len(run.problem.plants) > 1 or run.problem.has_orders:
+        _level_by_level(run)
+        return
     if not run.problem.line.runs.any():
         search.solve(run)
         return
@@ -44,6 +53,20 @@ def solve(run: RoutingRun) -> None:
     if run.best is None:
         said = 'No routes were found for the lots. "auto" can change them.'
         run.ledger.note(Notice("method-failed", said))
+
+
+def _level_by_level(run: RoutingRun) -> None:
+    """Each level takes what the one below asks for, and knows only the limits of those above."""
+    routing = run.part(_ROUTING_SHARE).with_problem(with_free_plants(run.problem))
+    chain = search.improve(routing, search.first_chain(routing))
+    if chain is None or math.isinf(chain.cost):
+        return
+    routes = to_plan(run.instance, solution := chain.solution()).replace(transfers=())
+    flows, items = plant_flows(run.instance, routes), run.instance.item_ids
+    carried = np.array([[plant.carried[item] for item in items] for plant in flows])
+    for level, share in (with_cheapest_trucks, 0.5), (with_cheapest_lots, 0.8):
+        solution = level(run.problem, solution, carried, run.budget.take(share).effort(_GAP))
+        run.offer(solution)
 
 
 def _lots(run: RoutingRun, network: Network, fleet_share: float) -> Solution | None:

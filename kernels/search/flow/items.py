@@ -7,11 +7,13 @@ from matheur.kernels.search.native.routines import routine
 from matheur.kernels.search.penalties import penalised_cost, quantity_penalty
 from matheur.kernels.search.production.lots import run_plants
 from matheur.kernels.search.routes.totals import total_routes
+from matheur.kernels.search.state.draft import PLANT_LIMITS
 from matheur.kernels.search.state.state import State
 
 _REVIEW_WORK = 1.5  # with its duals, as a multiple of the flow alone
 MOST_FLOW_CREDIT = 1e6  # scans of an arc that can be saved up
 _AMPLE_CREDIT = MOST_FLOW_CREDIT / 2
+_RECOVERABLE = 0.5  # other deliveries can win back some holding, but hardly a whole set-up
 _SAMPLE_ITEMS = 2  # whose gain shows what the others will bring
 
 
@@ -20,7 +22,8 @@ def improve_items(state: State, first_item: int, every_item: bool, for_duals: bo
     """Improve the items that the step touched, and others for as long as a limit is broken."""
     items, control = len(state.stocks.items), state.control
     began, done = penalised_cost(state, state.draft), 0
-    for turn in range(items if state.flows.scope.sites and not state.rules.order_up_to else 0):
+    has_choice = state.rules.lanes or (state.flows.scope.sites and not state.rules.order_up_to)
+    for turn in range(items if has_choice else 0):
         item = (first_item + turn) % items
         if not (every_item or quantity_penalty(state, state.draft) > 0 or _is_touched(state, item)):
             continue
@@ -35,6 +38,19 @@ def improve_items(state: State, first_item: int, every_item: bool, for_duals: bo
         if has_moved:
             run_plants(state, item)
             total_routes(state)
+
+
+@inline
+def is_worth_a_flow(state: State, at_stake: float, has_new_room: bool) -> bool:
+    """Return whether better quantities could get other set-ups or trucks accepted."""
+    draft, accepted = state.draft, state.accepted
+    same_excess = draft.breaches[PLANT_LIMITS].excess == accepted.breaches[PLANT_LIMITS].excess
+    is_same = same_excess and draft.costs.plants == accepted.costs.plants
+    if (is_same and not has_new_room) or state.control.flow_credit < 0:
+        return False
+    added = max(quantity_penalty(state, draft) - quantity_penalty(state, accepted), 0.0)
+    reachable = state.step.threshold + _RECOVERABLE * at_stake
+    return bool(penalised_cost(state, draft) - added <= reachable)
 
 
 @inline

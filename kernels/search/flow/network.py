@@ -8,6 +8,7 @@ import numpy as np
 
 from matheur.kernels.jit import helper, inline
 from matheur.kernels.search.flow.cycles import add_arc, cancel_cycles
+from matheur.kernels.search.flow.lanes import add_lanes, apply_lanes
 from matheur.kernels.search.flow.shifts import add_carrying_arc, add_site, apply_shifts
 from matheur.kernels.search.flow.vertices import (
     NAMELESS,
@@ -18,7 +19,8 @@ from matheur.kernels.search.flow.vertices import (
     plant_vertex,
 )
 from matheur.kernels.search.native.routines import routine_if
-from matheur.kernels.search.production.lots import lot_limit, most_fresh, spare_stock
+from matheur.kernels.search.production.lots import most_fresh
+from matheur.kernels.search.production.stores import free_stock, lot_limit, spare_stock
 from matheur.kernels.search.routes.loads import peak_load
 from matheur.kernels.search.state.amounts import excess, round_down
 from matheur.kernels.search.state.draft import OVERLOAD, PLANT_LIMITS
@@ -37,7 +39,10 @@ def improve_item(state: State, item: int) -> bool:
         add_vertex(state, name, flows.potentials[item, name])
     for plant in range(len(stocks.plants)):
         _add_plant(state, plant, item)
-    for index in range(flows.scope.sites):
+    first_lane_arc = graph.sizes.arcs
+    if state.rules.lanes:
+        add_lanes(state, item)
+    for index in range(0 if state.rules.order_up_to else flows.scope.sites):
         if stocks.handles[item, flows.sites[index]]:
             add_site(state, flows.sites[index], item)
     for vertex in range(first_route_vertex(state), graph.sizes.vertices):
@@ -51,6 +56,8 @@ def improve_item(state: State, item: int) -> bool:
             flows.numbers[name] = 0
     if has_moved:
         apply_shifts(state, item)
+        if state.rules.lanes:
+            apply_lanes(state, item, first_lane_arc)
     return has_moved
 
 
@@ -77,7 +84,7 @@ def _add_plant(state: State, plant: int, item: int) -> None:
     graph, stocks, periods = state.flows.graph, state.stocks, len(state.draft.nodes)
     terms, lead_time = stocks.plant_items[plant, item], stocks.plants[plant].lead_time
     opening = state.draft.stores[plant, item, 0]
-    short = opening.stock - opening.made - stocks.free_stock[plant, item, 0]
+    short = opening.stock - opening.made - free_stock(state, plant, item, 0)
     short += stocks.outward * opening.carried
     short = np.ceil(short - stocks.noise) if state.rules.whole_units else short
     penalty = state.penalties[PLANT_LIMITS].price * stocks.items[item].shortage_size

@@ -50,3 +50,18 @@ def list_visited_sites(state: State, first: int, end: int) -> None:
                 state.flows.sites[scope.sites] = site
                 scope.sites += 1
                 break
+
+
+@inline
+def list_sites_of_plant(state: State, plant: int, first: int, end: int) -> None:
+    """List the sites that a plant serves in the periods `first` to `end` - 1."""
+    list_visited_sites(state, first, end)
+    flows, visited = state.flows, state.flows.scope.sites
+    flows.scope.sites = 0
+    for index in range(visited):
+        site, is_served = flows.sites[index], False
+        for period in range(first, end):
+            node = state.draft.nodes[period, site]
+            is_served |= node.route != NO_ROUTE and node.plant == plant
+        flows.sites[flows.scope.sites] = site
+        flows.scope.sites += is_served

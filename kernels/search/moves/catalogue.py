@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from matheur.kernels.search.moves.add_a_stop import add_a_stop
 from matheur.kernels.search.moves.change_setups import change_setups
+from matheur.kernels.search.moves.change_trucks import change_trucks
 from matheur.kernels.search.moves.change_vehicle import change_vehicle
 from matheur.kernels.search.moves.change_vehicle_type import change_vehicle_type
 from matheur.kernels.search.moves.empty_route import empty_route
@@ -35,6 +36,7 @@ MOVES = (
     Move("vehicle", change_vehicle, lambda settings: settings.vehicle_share),
     Move("vehicle type", change_vehicle_type, lambda settings: settings.vehicle_type_share),
     Move("set-ups", change_setups, lambda settings: settings.setup_share),
+    Move("trucks", change_trucks, lambda settings: settings.truck_share),
     Move("review", review, lambda settings: 0.0),  # it is made when it is due
 )
 SETUPS, REVIEW = map([move.make for move in MOVES].index, (change_setups, review))

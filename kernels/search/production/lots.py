@@ -8,7 +8,9 @@ import numpy as np
 
 from matheur.kernels.jit import helper, inline
 from matheur.kernels.search.native.routines import routine
-from matheur.kernels.search.state.amounts import excess, round_down
+from matheur.kernels.search.production.stores import free_stock, lot_limit
+from matheur.kernels.search.production.transfers import feed_depots
+from matheur.kernels.search.state.amounts import excess
 from matheur.kernels.search.state.draft import PLANT_LIMITS
 from matheur.kernels.search.state.state import State
 
@@ -19,6 +21,8 @@ def run_plants(state: State, first_item: int) -> None:
     draft, items = state.draft, len(state.stocks.items)
     lines, breach = draft.lines, draft.breaches[PLANT_LIMITS]
     draft.costs.plants = breach.excess = 0.0
+    if state.rules.lanes:
+        feed_depots(state)
     for plant in range(len(lines)):
         for period in range(lines.shape[1]):
             lines[plant, period].stock_volume = 0.0
@@ -32,25 +36,6 @@ def run_plants(state: State, first_item: int) -> None:
 
 
 @inline
-def lot_limit(state: State, plant: int, item: int, period: int) -> float:
-    """Return the largest lot of an item, beside the other items' lots."""
-    store = state.draft.stores[plant, item, period]
-    if not store.set_up:
-        return 0.0
-    use = state.stocks.plant_items[plant, item].capacity_use
-    free = state.stocks.line_capacity[plant, period] - state.draft.lines[plant, period].used
-    return round_down(state, store.made + max(free, 0.0) / use) if use > 0 else np.inf
-
-
-@inline
-def spare_stock(state: State, plant: int, item: int, period: int) -> float:
-    """Return the stock at a period's end that could have left, and need not be kept."""
-    stocks, store = state.stocks, state.draft.stores[plant, item, period]
-    not_ready = stocks.plants[plant].lead_time * store.made
-    return float(store.stock - max(not_ready, stocks.plant_floors[plant, item, period].stock))
-
-
-@inline
 def _find_requirements(state: State, plant: int, item: int) -> float:
     """Set the stock if nothing were made, and how much must be ready by each period.
 
@@ -60,7 +45,7 @@ def _find_requirements(state: State, plant: int, item: int) -> float:
     for period in range(len(state.draft.nodes)):
         store = state.draft.stores[plant, item, period]
         taken += stocks.outward * store.carried
-        store.stock = stocks.free_stock[plant, item, period] - taken
+        store.stock = free_stock(state, plant, item, period) - taken
         store.required = required = _at_least(state, required, -store.stock, taken)
         floor = stocks.plant_floors[plant, item, period]
         if floor.stock > 0:
@@ -138,7 +123,7 @@ def most_fresh(state: State, plant: int, item: int, period: int) -> float:
     if 0 < life <= period + 1:
         most = _most_since(state, plant, item, period + 1 - life, period)
     if due > 0:
-        left = stocks.free_stock[plant, item, period] - due
+        left = free_stock(state, plant, item, period) - due
         for earlier in range(period + 1):
             left += state.draft.stores[plant, item, earlier].made
         most = min(most, left)
@@ -151,7 +136,7 @@ def _most_since(state: State, plant: int, item: int, first: int, last: int) -> f
     stocks, store = state.stocks, state.draft.stores[plant, item, first]
     if not store.set_up or store.made <= stocks.noise < store.stock:  # the next unit needs no lot
         return np.inf
-    most: float = stocks.free_stock[plant, item, last] - stocks.free_stock[plant, item, first]
+    most = free_stock(state, plant, item, last) - free_stock(state, plant, item, first)
     for later in range(first + 1, last + 1):
         most += lot_limit(state, plant, item, later)
     return most

@@ -4,7 +4,13 @@ import numpy as np
 
 from matheur.kernels.jit import helper, inline
 from matheur.kernels.search.native.routines import routine
-from matheur.kernels.search.production.lots import lot_limit, most_fresh, spare_stock
+from matheur.kernels.search.production.arrivals import (
+    count_spare,
+    look_at_trucks,
+    price_with_arrivals,
+)
+from matheur.kernels.search.production.lots import most_fresh
+from matheur.kernels.search.production.stores import free_stock, lot_limit, spare_stock
 from matheur.kernels.search.state.amounts import excess
 from matheur.kernels.search.state.state import State
 
@@ -12,10 +18,13 @@ from matheur.kernels.search.state.state import State
 @routine
 def price_plants(state: State, excess_price: float) -> None:
     """Set each store's price. Running out is not in it: that is a limit, in `look_ahead`."""
-    for plant in range(len(state.stocks.plants)):
+    for turn in range(len(state.stocks.plants)):
+        plant = state.stocks.plant_order[turn]
         for item in range(len(state.stocks.items)):
             _price_making(state, plant, item, excess_price)
             _price_taking_from_stock(state, plant, item, excess_price)
+            if state.rules.lanes:
+                count_spare(state, plant, item)
 
 
 @inline
@@ -27,9 +36,11 @@ def _price_making(state: State, plant: int, item: int, excess_price: float) -> N
             state.draft.stores[plant, item, period],
             lot_limit(state, plant, item, period),
         )
+        if state.rules.lanes:
+            price = price_with_arrivals(state, plant, item, period, price)
         fresh = min(price, unit_cost) if limit > store.made + stocks.noise else price
         store.price = price if lead_time else fresh
-        store.attainable = stocks.free_stock[plant, item, period] + possible
+        store.attainable = free_stock(state, plant, item, period) + possible
         beyond_floor = limit - stocks.plant_floors[plant, item, period].stock
         store.attainable += min(beyond_floor, 0.0) if lead_time else beyond_floor
         price = fresh + _keeping_cost(state, plant, item, period, excess_price)
@@ -71,15 +82,18 @@ def look_ahead(state: State, site: int, item: int, first: int, end: int) -> None
 
     The headroom is the most that it can take from the plants from `first` through a period, if
     all other sites keep their quantities. In assembly it is minus the least that it must give.
+    With lanes it means nothing, and only each plant's own limit counts.
     """
     stocks, outlook, sources = state.stocks, state.labels.outlook, state.labels.sources
     plants = len(stocks.plants) if state.rules.plants_differ else 1
     for plant in range(plants):
         _look_at_plant(state, site, plant, item, first, end)
+    if state.rules.lanes:
+        look_at_trucks(state, site, item, first, end)
     cheapest = np.inf
     for period in range(end - 1, first - 1, -1):
         here, bound = outlook[period, item], stocks.bounds[site, period, item]
-        price, here.headroom = np.inf, 0.0
+        price, here.headroom = np.inf, np.inf if state.rules.lanes else 0.0
         for plant in range(plants):
             source = sources[period, plant, item]
             price = min(price, source.premium)

@@ -37,6 +37,13 @@ def change_schedule(state: State, plant: int) -> Change:
     return Change(item, min(here, there), max(here, there) + 1)
 
 
+@inline
+def drop_setups(state: State, plant: int) -> None:
+    for item in range(len(state.stocks.items)):
+        for period in range(len(state.draft.nodes)):
+            _set(state, plant, item, period, False)
+
+
 @helper
 def _set(state: State, plant: int, item: int, period: int, set_up: bool) -> None:
     if item != _NO_ITEM:

@@ -24,6 +24,7 @@ from matheur.kernels.search.state.scratch import EVERY_PERIOD
 from matheur.kernels.search.state.state import State
 
 NO_PIN, _NO_VISIT = 0, -1  # any other pin is 1 + the node that the visit must follow
+_STEPS_TO_LOOK_FAR = 16
 
 
 class Request(NamedTuple):
@@ -41,13 +42,15 @@ def list_candidates(state: State, site: int, period: int) -> None:
     if has_mates(state, site) and not _add_stops_of_mates(state, site, period):
         return
     for vehicle in range(len(state.vehicles.types)):
-        _add_idle_vehicle(state, request, vehicle)
+        if _is_worth_a_look(state, site, vehicle):
+            _add_idle_vehicle(state, request, vehicle)
     affordable = max(head.cutoff, 0.0) / head.least_toll if head.least_toll else np.inf
     least = head.ample - affordable - state.stocks.noise  # of the room in a route that is tried
     count = pick_nearby(state, site, period, least)
     if count == 0 or rules.timed or rules.further_routes or not rules.fixed_quantities:
         for vehicle in range(len(state.vehicles.types)):
-            count = _pick_some_days(state, request, vehicle, least, count)
+            if _is_worth_a_look(state, site, vehicle):
+                count = _pick_some_days(state, request, vehicle, least, count)
     head.number += 1
     for number in range(count):
         node = state.insertions.picked[number]
@@ -74,6 +77,16 @@ def _add_stops_of_mates(state: State, site: int, period: int) -> bool:
                 stops += 1
         mate = state.roads.sites[mate].mate
     return bool(stops < own.address_visits)
+
+
+@inline
+def _is_worth_a_look(state: State, site: int, vehicle: int) -> bool:
+    """Among many depots, the vehicles of distant ones are tried only now and then."""
+    control = state.control
+    if not state.rules.lanes or state.vehicles.is_near[site, vehicle]:
+        return True
+    is_pressed = control.repairing or control.adds_trucks or state.step.is_first
+    return bool(is_pressed or control.steps % _STEPS_TO_LOOK_FAR == 0)
 
 
 @inline

@@ -38,6 +38,14 @@ def begin_ruin(state: State, site: int) -> int:
     return 1 + int(most * draw * math.sqrt(draw))  # few are likelier
 
 
+@inline
+def begin_replanning(state: State, period: int) -> None:
+    """Begin a ruin that may change the visits of all its sites."""
+    step, head = state.step, state.ruin.head
+    head.number, head.length, head.open = head.number + 1, 0, True
+    step.period, step.reroutes, head.only_in = period, False, EVERY_PERIOD
+
+
 @routine
 def pick_strings(state: State, site: int, count: int) -> None:
     strings(state.parts.plan_view, site, state.step.period, count)
@@ -56,8 +64,15 @@ def pick_route(state: State, route: int) -> None:
 @routine
 def remove_picked(state: State, shuffle: bool) -> None:
     """Remove the picked sites' visits in a window of periods, and perhaps change their order."""
-    ruin, step = state.ruin, state.step
+    step = state.step
     first, end = (step.period, step.period + 1) if step.reroutes else _window(state)
+    remove_within(state, shuffle, first, end)
+
+
+@inline
+def remove_within(state: State, shuffle: bool, first: int, end: int) -> None:
+    """Remove them in the periods `first` to `end` - 1, at least."""
+    ruin, step = state.ruin, state.step
     takes_next_visit = not step.reroutes and uniform(state.random) < state.settings.stretch_share
     if state.rules.orders:
         complete_ruin(state, first, end)

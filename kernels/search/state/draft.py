@@ -48,7 +48,8 @@ DAY = record(
 # the period in which a carrier moves its goods.
 AMOUNT = record(moved="f8", lost="f8")
 STORE = record(
-    carried="f8",
+    carried="f8",  # away, by vehicles and on lanes
+    received="f8",  # on lanes, by then
     required="f8",  # how much must have been made by then
     made="f8",
     stock="f8",
@@ -56,6 +57,14 @@ STORE = record(
     attainable="f8",  # the most that could have left by then, with these set-ups
     set_up="?",
 )
+FEED = record(
+    covered="f8",  # what the plant's `carried` was when its arrivals were last adapted
+    lacking="f8",  # what no truck brings. It counts as received
+    room="f8",  # how much more its trucks could bring for the period
+    backed="f8",  # how much of that their senders have
+    spare="f8",  # how much more could leave, in all
+)
+TRANSFER = record(volume="f8", trucks="i8", used="i8")  # the trucks on offer, and those with a load
 LINE = record(used="f8", stock_volume="f8")
 COSTS = record(transport="f8", sites="f8", plants="f8", risk="f8")
 BREACH = record(excess="f8", count="i8")  # the count is exact where the sum gathers rounding errors
@@ -71,6 +80,9 @@ class Draft(Bundle):
     amounts: Records = table(AMOUNT, "visit", "period", "item")
     stores: Records = table(STORE, "plant", "item", "period")
     lines: Records = table(LINE, "plant", "period")  # what a plant's items share
+    feeds: Records = table(FEED, "plant with lanes", "item", "period")
+    transfers: Records = table(TRANSFER, "lane", "period")  # by the period of leaving
+    shipped: Floats = table("f8", "lane", "item", "period")
     costs: Record = single(COSTS)
     breaches: Records = table(BREACH, "rule")
 

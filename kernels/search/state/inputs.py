@@ -23,7 +23,7 @@ PLAIN_ROUTING: Known = tuple(
         **dict.fromkeys(("timed", "windows", "barred", "splits", "further_routes"), False),
         **dict.fromkeys(("change_costs", "uncertain", "own_route_cost", "own_recreate"), False),
         **dict.fromkeys(("on_sphere", "radius", "has_nowhere"), False),
-        **dict.fromkeys(("whole_days", "roaming", "usual_vehicles"), False),
+        **dict.fromkeys(("whole_days", "roaming", "usual_vehicles", "lanes"), False),
         **dict.fromkeys(("orders", "shared_stops", "returns", "unrouted_orders"), False),
     }.items()
 )
@@ -39,6 +39,7 @@ class Rules(Bundle):
     single_item: bool  # one item that is delivered and takes room, so that labels can plan it
     fixed_quantities: bool  # plain vehicle routing: stock and production are left alone
     produces: bool  # some plant has set-ups to choose
+    lanes: bool  # trucks run between plants
     reversible: bool  # a route is as good in either direction
     on_sphere: bool  # legs are worked out along great circles
     timed: bool  # a vehicle's day has a limit or a cost in time
@@ -69,7 +70,7 @@ class Rules(Bundle):
     @property
     def has_flow(self) -> bool:
         """Whether the flow can change quantities."""
-        return not (self.order_up_to or self.fixed_quantities)
+        return self.lanes or not (self.order_up_to or self.fixed_quantities)
 
 
 SITE = record(
@@ -170,6 +171,7 @@ class Vehicles(Bundle):
     capacity: Floats = table("f8", "vehicle", "dimension")
     use: Floats = table("f8", "dimension", "item")  # by one unit
     allowed: Flags = table("?", "site", "vehicle")
+    is_near: Flags = table("?", "site", "vehicle")  # it loads at a plant that usually serves there
     unusual_cost: Floats = table("f8", "site", "vehicle")
     # Where, among a day's routes, those from a plant begin. It is -1 if they cannot load there.
     offsets: Ints = table("i8", "period", "vehicle", "plant")
@@ -195,10 +197,25 @@ RISK = record(
     tolerated="f8",
 )
 ITEM = record(unit_size="f8", shortage_size="f8")  # the second is never 0, and prices a shortage
-PLANT = record(storage="f8", lead_time="i4", small_bucket="?", produces="?")
+PLANT = record(
+    storage="f8",
+    lead_time="i4",
+    first_lane="i4",  # the lanes from this one to `end_lane` - 1 lead to it
+    end_lane="i4",
+    small_bucket="?",
+    produces="?",
+)
+LANE = record(
+    capacity="f8",
+    trip_cost="f8",
+    origin="i4",
+    destination="i4",
+    delay="i4",
+    turns_back="?",  # it runs against `plant_order`, so that only the flow loads it
+)
 PLANT_ITEM = record(
     holding_cost="f8",
-    unit_cost="f8",
+    unit_cost="f8",  # at a depot, that of a unit from a works
     setup_cost="f8",
     capacity_use="f8",
     max_stock="f8",
@@ -221,6 +238,9 @@ class Stocks(Bundle):
     plants: Records = table(PLANT, "plant")
     plant_items: Records = table(PLANT_ITEM, "plant", "item")
     plant_floors: Records = table(PLANT_FLOOR, "plant", "item", "period")
+    plant_order: Ints = table("i8", "plant")  # each sender before its depots
+    lanes: Records = table(LANE, "lane")
+    most_trucks: Ints = table("i8", "lane", "period")
     line_capacity: Floats = table("f8", "plant", "period")
     free_stock: Floats = table("f8", "plant", "item", "period")  # if nothing were made or carried
     period_length: int  # of production

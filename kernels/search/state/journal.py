@@ -97,6 +97,10 @@ def copy_noted(journal: Journal, source: Draft, target: Draft) -> None:
         target.days[period, day] = source.days[period, day]
     copy_all(source.stores, target.stores)
     copy_all(source.lines, target.lines)
+    if len(source.transfers):
+        copy_all(source.feeds, target.feeds)
+        copy_all(source.transfers, target.transfers)
+        copy_all(source.shipped, target.shipped)
     copy_all(source.costs, target.costs)
     copy_all(source.breaches, target.breaches)
 

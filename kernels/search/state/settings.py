@@ -38,6 +38,10 @@ class Settings(Bundle):
     """Steps that change set-ups. It falls in proportion past 8 sites, and is at most a fifth for a
     lone item, whose schedule comes from My.
     """
+    truck_share: Share = 0.1
+    """Steps that change the trucks between plants. It falls in proportion past 30 sites for each
+    lane.
+    """
     reroute_share: Share = 0.45
     """Steps that keep all quantities, and change one period's routes."""
     late_route_share: Share = 0.3

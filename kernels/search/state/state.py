@@ -41,6 +41,8 @@ CONTROL = record(
     review_credit="f8",
     repairing="?",  # the search wants a valid plan, and stops at the first
     keeps_setups="?",
+    adds_trucks="?",  # in this step, a depot that lacks goods gets more trucks
+    idle_plant="i4",  # which gets none of those, or `NO_PLANT`
 )
 PENALTY = record(
     price="f8",  # of a unit of excess: `steered` x `urgency`

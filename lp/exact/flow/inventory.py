@@ -202,4 +202,6 @@ def _add_gaps_between_lots(
         needed = (_least_within(totals.moved, length) - supply).clip(0)
         rises = np.diff(np.maximum.accumulate(needed, axis=2), prepend=0.0)[:, 1:]
         held = np.moveaxis(stock.plant_stock, 0, 2)[:, :-1]
-        model.rows(held.shape[:2], (1, held), (-rises, gaps[:, 1:]), lower=0)
+        is_out, shipped = stock.transfers.on_the_road(problem)
+        on_the_road = is_out[:, :-1], shipped
+        model.rows(held.shape[:2], (1, held), on_the_road, (-rises, gaps[:, 1:]), lower=0)

@@ -70,6 +70,8 @@ def limit_stocks(
         brought = ceiling if tightly else np.cumsum(model.upper[stock.moved], axis=2)
         sold = passed * (stock.lost == ABSENT) * tightly
         least, most = initial - passed + floor, (initial + brought) * wider - sold
+        arriving = stock.transfers.arriving(problem)
+        lots = lots + (model.upper[arriving] * (arriving != ABSENT)).sum(axis=3)
         limit(stock.plant_stock, (free + np.cumsum(lots, axis=2)) * wider)
     limit(held, most)
     if problem.whole_units:

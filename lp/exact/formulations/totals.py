@@ -71,7 +71,7 @@ def _distribution(problem: Problem) -> Totals:
         needed[:, :-1] = needed[:, 1:].copy()
     kept = problem.plants.least_stock.sum(axis=0)
     needed = np.maximum(needed, excess(carried.floor + _at_moments(kept), free))
-    storage = problem.plants.storage.sum()
+    storage = problem.plants.storage.sum() + problem.lanes.most_on_the_road
     storable = units_in(storage, size[:, None]) + carried.ceiling - free
     lots = most_made(problem).reshape(-1, *problem.shape[1:]).sum(axis=0)
     made = _band(needed, storable, lots, whole)

@@ -21,8 +21,8 @@ def finish(
     steps: float,
     districts: int = 0,
     searcher: Searcher = in_threads,
-) -> None:
-    """Search on from the first chains, and offer the best plan.
+) -> Chain:
+    """Search on from the first chains, and offer the best plan. Return its chain.
 
     Each worker has a chain, and in the second half all follow the best. If the first chain's plan
     can be cut into `districts`, they share those. `steps` is about what each can afford.
@@ -55,13 +55,15 @@ def finish(
             chains[0].find_a_valid_plan(own, _MOST_REPAIR_SHARE)
         chains += [chains[0].clone(run) for _ in range(width - len(chains))]
         own.share_out(chains, partial(anneal, stage, heat))
-    ranked(chains)[0].offer(run)
+    (best := ranked(chains)[0]).offer(run)
+    return best
 
 
 def _lps(run: RoutingRun, steps: float) -> tuple[int, bool]:
     """Return the stages from one quantity LP to the next, or 0, and whether a MIP is affordable."""
     problem, stages = run.problem, run.options.parameters.finish.stages
     flow_is_exact = problem.shape[1] == 1 and not (problem.collects or problem.loses_sales)
+    flow_is_exact &= not problem.lanes  # it never chooses trucks
     # The LP brings no more than the demand needs, and would take any other stock away.
     stocks_up = problem.uncertain or worth_of_full_stores(problem) > 0
     lps = run.options.parameters.finish.lp_share * steps * _CELLS_PER_STEP

@@ -11,8 +11,8 @@ import numpy as np
 
 from matheur.kernels.driver.annealer import Annealer
 from matheur.kernels.driver.callbacks import SearchParts
-from matheur.kernels.model.problem import Flags, Fleet
-from matheur.kernels.model.solution import Trip
+from matheur.kernels.model.problem import Fleet, Ints
+from matheur.kernels.model.solution import Solution, Trip
 from matheur.kernels.network import Network, build_network
 from matheur.lp.lot_sizing import LotPlan
 from matheur.lp.pooling import pool_sites
@@ -24,6 +24,7 @@ from matheur.methods.search.starts import open_start
 
 _COOLING = Cooling(6.0, 0.6)
 _SHARES = {"setup_share": 1.0, "tails_share": 0.0, "empty_share": 0.0, "cluster_share": 0.0}
+_SHARES |= {"truck_share": 1.0, "vehicle_share": 0.0}
 _SEARCH_POOLS, _PRICING_POOLS = 2, 3
 _LEAST_STEPS, _MOST_STEPS = 10, 400  # in one try, for each item and period
 _SETTLING_STEPS = 1500  # on top of those, in which the penalties find their level
@@ -37,28 +38,36 @@ def joint_schedules(run: RoutingRun, starts: int, steps: float) -> list[LotPlan]
 
     `steps` is about what each worker can afford.
     """
-    network = _without_routes(run.network)
-    setups = math.prod(network.problem.shape[1:])
-    least, most = (_SETTLING_STEPS + each * setups for each in (_LEAST_STEPS, _MOST_STEPS))
-    tries = range(run.workers * int(np.clip(steps / least, 1, _MOST_TRIES)))
     effort = replace(run.budget.effort(), seconds=math.inf)  # the tries use up the budget
-    found = run.share_out(tries, lambda _, own: _annealed(own.part(1.0, most), network))
+    ranked = annealed_schedules(run, steps)
     model = lot_sizing_with_visits(run.network, _PRICING_POOLS)
-    ranked = sorted(filter(None, found), key=lambda tried: tried[0])
-    distinct = list({setups.tobytes(): setups for _, setups in ranked}.values())
+    distinct = list({tried.setups.tobytes(): tried.setups for tried in ranked}.values())
     wanted = max(_FEWEST_SCHEDULES, starts // _STARTS_OF_EACH)
     priced = (model.price(setups, effort) for setups in distinct[: max(2 * wanted, _FEWEST_PRICED)])
     return sorted(filter(None, priced), key=lambda schedule: schedule.cost)[:wanted]
 
 
-def _without_routes(whole: Network) -> Network:
-    """Return the pooled problem, in which one vehicle carries anything at no cost."""
-    problem, room, _ = pool_sites(whole, _SEARCH_POOLS)
+def annealed_schedules(run: RoutingRun, steps: float, plants: Ints | None = None) -> list[Solution]:
+    """Return what some tries end with, the cheapest first. `plants` [site] are as for pooling."""
+    network = _without_routes(run.network, plants)
+    choices = math.prod(network.problem.shape[1:]) * len(network.problem.plants)
+    least, most = (_SETTLING_STEPS + each * choices for each in (_LEAST_STEPS, _MOST_STEPS))
+    tries = range(run.workers * int(np.clip(steps / least, 1, _MOST_TRIES)))
+    found = run.share_out(tries, lambda _, own: _annealed(own.part(1.0, most), network))
+    return [solution for _, solution in sorted(filter(None, found), key=lambda tried: tried[0])]
+
+
+def _without_routes(whole: Network, plants: Ints | None) -> Network:
+    """Return the pooled problem, in which one vehicle at each plant carries anything for free."""
+    problem, room, _, served_by = pool_sites(whole, _SEARCH_POOLS, plants)
     pools, items, _ = problem.shape
-    drives = problem.fleet.count.sum(axis=0, keepdims=True)
-    fleet = Fleet.plain(items=items, count=drives.clip(max=1))
-    sites, nowhere = problem.sites, np.zeros((pools + 1, pools + 1))
-    sites = replace(sites, allows=np.ones((pools, 1), dtype=bool), storage=room.max(axis=1))
+    homes, nodes = np.unique(served_by), pools + len(problem.plants)
+    drives = (problem.loading.T @ (problem.fleet.count > 0) & problem.plants.open)[homes]
+    fleet = Fleet.plain(items=items, count=drives.astype(np.int64), plant=homes)
+    allows, nowhere = np.equal.outer(served_by, homes), np.zeros((nodes, nodes))
+    sites = problem.sites.for_types(0 * homes)
+    sites = replace(sites, allows=allows, open=sites.open & (allows @ drives))
+    sites = replace(sites, storage=room.max(axis=1))
     pooled = build_network(
         replace(problem, sites=sites, fleet=fleet, distance=nowhere, travel_time=nowhere)
     )
@@ -68,15 +77,19 @@ def _without_routes(whole: Network) -> Network:
     return pooled
 
 
-def _annealed(run: RoutingRun, network: Network) -> tuple[float, Flags] | None:
-    """Return the cost and the set-ups that one try ends with, if they are valid."""
+def _annealed(run: RoutingRun, network: Network) -> tuple[float, Solution] | None:
+    """Return the cost and the solution that one try ends with, if it is valid."""
     settings, start = settings_of(run.options.parameters.search, **_SHARES), open_start(network)
     assert start is not None, "only distribution has several outputs"
     search = Annealer(network, settings, SearchParts(), run.seed())
     # Every pool is visited whenever it can be, so that the flow may bring goods at any time.
-    is_open = network.problem.sites.open & (network.problem.fleet.count[0] > 0)
-    trips = (Trip(t, 0, (*np.flatnonzero(row).tolist(),)) for t, row in enumerate(is_open.T))
+    sites = network.problem.sites
+    trips = (
+        Trip(period, vehicle, (*np.flatnonzero(is_open & allows).tolist(),))
+        for period, is_open in enumerate(sites.open.T)
+        for vehicle, allows in enumerate(sites.allows.T)
+    )
     search.load(start._replace(trips=tuple(trip for trip in trips if trip.sites)))
     cool(run.budget.take(0.9), search, _COOLING)
     repair_draft(run.budget, search)
-    return (search.best_cost, search.solution().setups) if search.best_cost < math.inf else None
+    return (search.best_cost, search.solution()) if search.best_cost < math.inf else None

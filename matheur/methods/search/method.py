@@ -45,10 +45,10 @@ def first_chain(run: RoutingRun) -> Chain | None:
     return chain
 
 
-def improve(run: RoutingRun, first: Chain | None) -> None:
+def improve(run: RoutingRun, first: Chain | None) -> Chain | None:
     """Race as many new starts as the budget allows, and finish the best of them and `first`."""
     if first is None or run.budget.exhausted:
-        return
+        return first
     run, parameters = run.on(first.network), run.options.parameters.race
     job, raced = _job(run, first), []
     levels = merging(run) if job.has_new_starts else []
@@ -61,7 +61,7 @@ def improve(run: RoutingRun, first: Chain | None) -> None:
     if raced:
         raced[0].find_a_valid_plan(run, repair_share(raced[0].search.draft_cost, first.cost))
     cooling = Cooling(shares.reheat, parameters.last_temperature)
-    finish(run, ranked([*raced, first]), cooling, job.steps)
+    return finish(run, ranked([*raced, first]), cooling, job.steps)
 
 
 def improve_in_districts(run: RoutingRun, searcher: Searcher) -> bool:

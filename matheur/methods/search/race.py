@@ -64,6 +64,7 @@ def _begun(
     parameters, network = run.options.parameters.race, levels[-1].coarse if levels else run.network
     held = schedule.cost < math.inf  # or heat adds set-ups that no cooler search drops again
     draft, discount = unrouted_start(network, schedule.setups, schedule.made), run.rng.random()
+    draft = draft._replace(trucks=schedule.trucks)
     search = annealer(run, network, draft, prices, discount=discount, fixed_setups=held)
     if levels and not search.complete:  # a pair's limits can be more than one vehicle meets
         return _begun(run, schedule, levels[:-1], prices, has_rivals)

@@ -1,7 +1,7 @@
 """Schedules of set-ups that are worth a search. My has many near ties, so it offers several."""
 
 from bisect import insort
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import chain
 
 import numpy as np
@@ -23,11 +23,17 @@ def lot_sizing(run: RoutingRun) -> LotSizing:
     return LotSizing(run.network, dispatch_costs(run.problem), covers=covers)
 
 
-def lot_sizing_with_visits(network: Network, pools: int) -> LotSizing:
+def lot_sizing_with_visits(network: Network, pools: int, plants: Ints | None = None) -> LotSizing:
     """Return the slower LP for pricing schedules, in which pools also pay for their visits."""
     visit_costs = guessed_costs(network.distance, network.problem.fleet.cost_per_distance)
+    visit_costs = visit_costs[: network.problem.shape[0]]  # without the other plants
     return LotSizing(
-        network, dispatch_costs(network.problem), visit_costs, covers=False, most_pools=pools
+        network,
+        dispatch_costs(network.problem),
+        visit_costs,
+        covers=False,
+        most_pools=pools,
+        plants=plants,
     )
 
 
@@ -50,28 +56,46 @@ def open_schedule(network: Network, effort: Effort) -> LotPlan | None:
 
 
 def ranked_schedules(run: RoutingRun, known: Flags, wanted: int, spread: float) -> list[LotPlan]:
-    """Return the best schedules for one output, and none that costs `spread` more than the best.
+    """Return the best schedules for one output."""
+    model, runs = lot_sizing_with_visits(run.network, _POOLS), run.problem.line.runs
+
+    def price(setups: Ints) -> tuple[LotPlan, Ints] | None:
+        schedule = model.price(setups[None] > 0, run.budget.effort())
+        return schedule and (schedule, (schedule.made[0] > 1e-6).astype(np.int64))
+
+    seeds = (setups[0].astype(np.int64) for setups in chain([known], _even_schedules(run.network)))
+    return walk(run, seeds, price, lambda row: neighbours_of_a_row(row, runs), wanted, spread)
+
+
+def walk(
+    run: RoutingRun,
+    seeds: Iterator[Ints],
+    price: Callable[[Ints], tuple[LotPlan, Ints] | None],
+    neighbours: Callable[[Ints], Iterator[Ints]],
+    wanted: int,
+    spread: float,
+) -> list[LotPlan]:
+    """Return the best schedules, and none that costs `spread` more than the best.
 
     A walk over My's LP finds the MIP's optimum sooner than the MIP does, and its near ties too. It
-    always prices the next neighbour of the cheapest schedule that has one left.
+    always prices the next neighbour of the cheapest schedule that has one left. `price` also
+    returns the part of a schedule that is used.
     """
-    model = lot_sizing_with_visits(run.network, _POOLS)
-    seeds: Iterator[Flags] = chain([known], _even_schedules(run.network))
-    seen, found = set[bytes](), list[tuple[LotPlan, Iterator[Flags]]]()
+    seen, found = set[bytes](), list[tuple[LotPlan, Iterator[Ints]]]()
 
-    def close() -> list[tuple[LotPlan, Iterator[Flags]]]:
+    def close() -> list[tuple[LotPlan, Iterator[Ints]]]:
         return [entry for entry in found if entry[0].cost <= found[0][0].cost + spread]
 
     while not run.budget.exhausted:
-        offers = chain(seeds, *(neighbours for _, neighbours in close()[: max(wanted, 3)]))
-        if (setups := next((s for s in offers if s.tobytes() not in seen), None)) is None:
+        offers = chain(seeds, *(others for _, others in close()[: max(wanted, 3)]))
+        if (offer := next((s for s in offers if s.tobytes() not in seen), None)) is None:
             break
-        seen.add(setups.tobytes())
-        run.budget.spend(_STEPS_PER_PRICE)
-        if schedule := model.price(setups, run.budget.effort()):
-            if np.array_equal(used := schedule.made > 1e-6, setups):
-                entry = schedule, _neighbours(setups, run.problem.line.runs)
-                insort(found, entry, key=lambda entry: entry[0].cost)
+        seen.add(offer.tobytes())
+        run.budget.spend(_STEPS_PER_PRICE * len(run.problem.plants))
+        if priced := price(offer):
+            schedule, used = priced
+            if np.array_equal(used, offer):
+                insort(found, (schedule, neighbours(offer)), key=lambda entry: entry[0].cost)
             else:
                 seeds = chain([used], seeds)
     return [schedule for schedule, _ in close()[:wanted]]
@@ -95,13 +119,14 @@ def _even_schedules(network: Network) -> Iterator[Flags]:
         yield np.isin(np.arange(len(lacking)), periods[latest.clip(0)])[None]
 
 
-def _neighbours(setups: Flags, runs: Flags) -> Iterator[Flags]:
-    """Yield a schedule with some set-ups in a row shifted, or one dropped or added."""
-    periods, on = np.flatnonzero(runs), np.flatnonzero(setups[0, runs])
+def neighbours_of_a_row(counts: Ints, most: Ints | Flags) -> Iterator[Ints]:
+    """Yield set-ups or trucks [period] with some in a row shifted, or one dropped or added."""
+    periods = np.flatnonzero(most)
+    on = np.repeat(np.arange(len(periods)), counts[periods])
 
-    def schedule(places: Ints) -> Flags:
+    def schedule(places: Ints) -> Ints:
         within = places[(places >= 0) & (places < len(periods))]
-        return np.isin(np.arange(len(runs)), periods[within])[None]
+        return np.minimum(np.bincount(periods[within], minlength=len(most)), most)
 
     order = np.arange(len(on))
     for length in range(1, _LONGEST_SHIFT + 1):
@@ -109,7 +134,7 @@ def _neighbours(setups: Flags, runs: Flags) -> Iterator[Flags]:
             shifted = (order >= first) & (order < first + length)
             yield schedule(on + shifted)
             yield schedule(on - shifted)
-    for place in on:
-        yield schedule(on[on != place])
-    for place in np.setdiff1d(np.arange(len(periods)), on):
+    for place in order:
+        yield schedule(on[order != place])
+    for place in np.flatnonzero(counts[periods] < most[periods]):
         yield schedule(np.append(on, place))

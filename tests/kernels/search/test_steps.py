@@ -9,6 +9,7 @@ from matheur.kernels.model.stock_limits import stock_limits
 from matheur.kernels.search.moves.catalogue import MOVES
 from tests.kernels.search.helpers import loaded, plain_document, rings, search_for
 from tests.tiny import random_document
+from tests.tiny_lanes import random_lanes
 from tests.tiny_operations import random_driven, random_fresh, random_limited, random_operations
 
 pytestmark = pytest.mark.filterwarnings("ignore::matheur.InputWarning")
@@ -41,13 +42,14 @@ def has_hopeless_site(problem):
 
 
 @pytest.mark.parametrize(
-    "make", [random_document, random_operations, random_fresh, random_limited, random_driven]
+    "make",
+    [random_document, random_operations, random_fresh, random_limited, random_driven, random_lanes],
 )
 def test_each_step_keeps_the_cost_and_verdict_that_the_checker_finds(make):
     valid, accepted = 0, np.zeros(len(MOVES) + 2)
     for seed in range(150):
         document = make(seed, sites=6, periods=[4, 8][seed % 2])
-        for plant in document.get("plants") or [document["plant"]]:
+        for plant in (document.get("plants") or [document["plant"]])[:2]:  # and not the depots
             if document["problem"] == "distribution" and not plant.get("unlimited"):
                 plant |= {"storage": None, "max_stock": None, "initial": 60}  # for six sites
         instance, search = search_for(document, seed)
@@ -69,7 +71,7 @@ def test_each_step_keeps_the_cost_and_verdict_that_the_checker_finds(make):
         if search.best_cost < np.inf:  # a valid plan is taken in as it is
             assert loaded(search.network, search.solution()).best_cost <= search.best_cost + 1e-5
     assert valid > 700
-    assert accepted.all()
+    assert np.count_nonzero(accepted) == len(accepted) - (make is not random_lanes)  # its trucks
 
 
 def test_the_best_draft_is_the_one_whose_cost_is_stated():
