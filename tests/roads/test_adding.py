@@ -109,12 +109,20 @@ def test_a_workbook_keeps_everything_else(server, tmp_path):
     before, content = values_in(path), path.read_bytes()
     with_roads(path, server)
     after, sites = values_in(path), openpyxl.load_workbook(path)["sites"]
-    assert after.pop("distances")[:2] == [("km", *POINTS), ("P", *(METRES[0] / 1000))]
-    assert after.pop("travel_times")[0] == ("hours", *POINTS)
+    assert after.pop("distances")[:2] == [("in km", *POINTS), ("P", *(METRES[0] / 1000))]
+    assert after.pop("travel_times")[0] == ("in hours", *POINTS)
     assert after == before and sites["A2"].font.bold and sites["B2"].comment.text == "gate"
     assert path.with_stem("week.kept-1").read_bytes() == content
     content = path.read_bytes()
     assert with_roads(path, server)[1]["asked"] == 0 and path.read_bytes() == content
+
+
+@pytest.mark.parametrize("way", ["workbook", "folder"])
+@pytest.mark.parametrize("ids", [("Miles", "Time", "007"), ("TO", "'t Hoekje", "-5")])
+def test_ids_that_look_like_headings_stay_ids(server, tmp_path, way, ids):
+    sites = TABLES["sites"].translate(dict(zip(b"ABC", ids, strict=True)))
+    instance, _ = with_roads(saved(tmp_path, way, **TABLES | {"sites": sites}), server)
+    assert roads_of(instance)[0] == pytest.approx(METRES / 1000)
 
 
 KNOWN = {
