@@ -95,9 +95,9 @@ def ceilings_of(problem: Problem, stock: Stock, units: Units) -> Ceilings:
     on_delivery, checked = sites.open & problem.check_on_delivery, problem.routing_periods
     held, lost, at_plants = stock.site_stock, stock.lost, stock.plant_stock
     volume = (size, held.swapaxes(1, 2)), (-size * on_delivery[:, :, None], lost.swapaxes(1, 2))
-    storage = sites.storage[:, None] - on_delivery * (size @ sites.rate)
+    storage = sites.storage[:, None] - on_delivery * (size @ sites.rate) - size @ sites.room_taken
     each = (1, held), (-1.0 * on_delivery[:, None], lost)
-    most = sites.max_stock[:, :, None] - on_delivery[:, None] * sites.rate
+    most = sites.max_stock[:, :, None] - on_delivery[:, None] * sites.rate - sites.room_taken
     used = lines.capacity_use[:, None], stock.by_plant(stock.made).swapaxes(1, 2)
     product = problem.product.storage if problem.product else np.inf
     always = np.ones(problem.shape[2])

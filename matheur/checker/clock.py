@@ -81,6 +81,8 @@ def duration_of(times: Sequence[TimedLeg]) -> float:
 
 def breaks_of(vehicle: Vehicle, times: Sequence[TimedLeg]) -> list[tuple[float, ...]]:
     """Return when the breaks on each leg begin."""
+    if not any(timed.leg.breaks for timed in times):
+        return [()] * len(times)
     begins, _ = place_breaks(vehicle, [timed.leg for timed in times])
     legs = zip(times, begins, strict=True)
     return [tuple(timed.sets_off + after for after in on_the_leg) for timed, on_the_leg in legs]

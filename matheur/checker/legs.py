@@ -71,10 +71,10 @@ class LegLister:
 
     def _to_a_stop(self, period: int, stop: Stop, node: int, drive: float) -> Leg:
         site = self._sites[stop.site]
-        work = site.service_time + sum(self._service[order] for order in stop.orders)
+        work = site.service_time + sum(map(self._service.__getitem__, stop.orders))
         window = self._in(period, site.earliest), self._in(period, site.latest)
-        closes, reopens = self._in(period, site.pause_from), self._in(period, site.pause_until)
-        pause = None if closes is None or reopens is None else (closes, reopens)
+        closes = self._in(period, site.pause_from)
+        pause = None if closes is None else (closes, self._in(period, site.pause_until) or 0.0)
         return Leg(node, drive, stop.breaks, work, *window, pause)
 
     def _in(self, period: int, time: V | tuple[V, ...]) -> V:

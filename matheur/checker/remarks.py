@@ -90,7 +90,9 @@ def _fractions(instance: Instance, plan: Plan) -> Iterator[Notice]:
     lots = [(lot.item, lot.quantity) for lot in plan.production]
     loads = [load for r in plan.routes for stop in r.stops for load in stop.quantities.items()]
     parted = next(((item, q) for item, q in lots + loads if abs(q - round(q)) > 0.005), None)
+    wanted: list[object]
     wanted = [instance.product.demand] if instance.product else [s.demand for s in instance.sites]
+    wanted += [order.quantities for order in instance.orders]
     if parted and all(map(_is_whole, wanted)):
         yield Notice(
             "fractions",

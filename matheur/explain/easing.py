@@ -68,8 +68,8 @@ def easings(instance: Instance) -> Iterator[list[Easing]]:
     yield from _raised("lanes", instance.lanes, "max_per_period", wording)
     lines = [plant.production for plant in instance.plants if plant.production]
     parts: dict[str, Sequence[Any]] = {"": [instance], "production": lines}
-    parts |= {part: getattr(instance, part) for part in ("sites", "fleet", "plants", "items")}
-    parts["lanes"] = instance.lanes
+    tables = "sites", "fleet", "plants", "items", "orders", "lanes"
+    parts |= {part: getattr(instance, part) for part in tables}
     for part, records in parts.items():
         for wording, keys in _to_drop(type(records[0])).items() if records else ():
             stating = (r for r in records if any(getattr(r, k.name) != k.default for k in keys))

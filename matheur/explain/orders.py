@@ -1,6 +1,7 @@
 """Orders that no plan can deliver, each with its cure."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain, islice
 
 import numpy as np
@@ -28,7 +29,9 @@ def undeliverable_orders(tally: Tally, problem: Problem) -> list[str]:
 class _Orders:
     def __init__(self, tally: Tally, problem: Problem) -> None:
         self._tally, self._problem, self._sites = tally, problem, problem.sites
-        self._access = Access(tally.instance, problem, tally.sites)
+        # A quick way may lead through a site without serving its order.
+        passing = replace(self._sites, service_time=self._sites.service_time - self._sites.handling)
+        self._access = Access(tally.instance, replace(problem, sites=passing), tally.sites)
         self._must_ride: Flags = self._sites.is_order & ~self._sites.may_stay_unrouted
         self._reached: Flags = self._access.possible.any(axis=1)
         drives = self._access.possible.astype(np.float32) @ (problem.fleet.count > 0).T > 0

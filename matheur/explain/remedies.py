@@ -9,9 +9,9 @@ import numpy as np
 from matheur.arrays.problem import to_problem
 from matheur.errors import InputError
 from matheur.explain.easing import Easing, easings
+from matheur.explain.tally import name_of_row
 from matheur.instance import Instance
 from matheur.instance.slips import lacks_speed
-from matheur.kernels.model.orders import site_numbers
 from matheur.kernels.model.problem import Problem
 from matheur.lp.elastic import Adjustment, Elastic, Lever, TooManyDays
 from matheur.lp.highs import Effort, SolverError
@@ -30,8 +30,8 @@ class Remedies:
     def __init__(self, instance: Instance, problem: Problem, effort: Effort, exact: bool) -> None:
         self._instance, self._problem, self._effort, self._exact = instance, problem, effort, exact
         self._deadline = time.monotonic() + effort.seconds
-        sites = (instance.sites[number] for number in site_numbers(problem.sites))
-        self._places = [f'"{place.id}"' for place in (*sites, *instance.plants)]
+        sites = (name_of_row(instance, problem.sites, row) for row in range(len(problem.sites)))
+        self._places = [*sites, *(f'"{plant.id}"' for plant in instance.plants)]
 
     def sentences(self, *, advise: bool = True) -> list[str]:
         """Return nothing, unless the model is proven infeasible."""

@@ -6,6 +6,7 @@ from matheur.checker.verdict import Verdict, in_a_sentence
 from matheur.explain import counting
 from matheur.explain.lanes import too_little_brought
 from matheur.explain.omissions import omissions
+from matheur.explain.orders import undeliverable_orders
 from matheur.explain.remedies import Remedies
 from matheur.explain.tally import Tally
 from matheur.instance import Instance
@@ -20,6 +21,8 @@ from matheur.wording import MOST_NAMED, counted
 def counting_reasons(instance: Instance, problem: Problem) -> list[str]:
     """Return quick proofs that there is no plan. An empty list proves nothing."""
     tally = Tally(instance, problem)
+    if of_orders := undeliverable_orders(tally, problem):
+        return [*omissions(tally), *of_orders]
     unreached = [*counting.out_of_reach(tally)]
     at_sites = [*counting.demand_above_storage(tally)] if problem.check_on_delivery else []
     at_sites += [*counting.too_few_visits(tally), *counting.too_small_a_tank(tally)]

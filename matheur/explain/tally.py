@@ -10,7 +10,7 @@ from matheur.explain.access import Access
 from matheur.instance import Instance
 from matheur.kernels.model.basic_relaxation import with_one_plant
 from matheur.kernels.model.orders import as_stocks, site_numbers
-from matheur.kernels.model.problem import Flags, Floats, Problem
+from matheur.kernels.model.problem import Flags, Floats, Problem, Sites
 from matheur.kernels.model.stock_limits import stock_limits, volume_of
 from matheur.wording import MOST_NAMED, amounts_apart, period_name
 
@@ -25,12 +25,20 @@ class Fault(NamedTuple):
     limit: str
 
 
+def name_of_row(instance: Instance, sites: Sites, row: int) -> str:
+    """Return what a sentence calls one of a problem's sites, which may be an order."""
+    if (position := sites.order[row]) >= 0:
+        return f'"{instance.orders[position].site}" (order "{instance.orders[position].id}")'
+    return f'"{instance.sites[row].id}"'
+
+
 class Tally:
     """The sums of one instance. Amounts are cumulative: through a period, not in it."""
 
     def __init__(self, instance: Instance, problem: Problem) -> None:
         # The instance's site of each of the problem's, which has some for orders.
         self.sites = [instance.sites[number] for number in site_numbers(problem.sites)]
+        self._rows = problem.sites
         self.instance, self.problem = instance, (problem := as_stocks(problem))
         sites = problem.sites
         self.items = instance.item_ids
@@ -105,7 +113,7 @@ class Tally:
         return self.faults(self.exceeds(need, limit), need, limit)
 
     def site(self, number: int | np.integer) -> str:
-        return f'"{self.sites[number].id}"'
+        return name_of_row(self.instance, self._rows, int(number))
 
     @property
     def plant_name(self) -> str:

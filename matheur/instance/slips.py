@@ -39,7 +39,7 @@ def lacks_speed(instance: Instance) -> bool:
 def idle_places(instance: AnyInstance) -> tuple[str, list[str]]:
     """Return what gives a place a reason for a visit, and the ids of those that do not state it."""
     key = "supply" if instance.problem == "assembly" else "demand"
-    places = () if getattr(instance, "orders", ()) else instance.places  # most wait for an order
+    places = () if "orders" in instance.model_fields_set else instance.places  # most wait for one
     return key, [place.id for place in places if key not in place.model_fields_set]
 
 

@@ -22,7 +22,6 @@ from matheur.replanning.locked_stops import SiteAfterLocks
 from matheur.replanning.outlets import Outlets
 from matheur.result import Result
 from matheur.validation import FrozenDict
-from matheur.wording import counted
 
 _MENDED_BY_LOTS = "stock-out", "final_stock", "lead time"
 _NO_PROOF = (
@@ -36,10 +35,10 @@ class Locks(Kept):
     def __init__(self, instance: Instance, plan: Plan) -> None:
         if instance.product:
             raise InputError("start: locked does not apply to assembly; use freeze to keep routes")
-        days = len(plan.locked_days())
-        super().__init__(
-            instance, plan, check(instance, plan), f"the {counted(days, 'locked day')}"
+        what = (
+            f"the {days} locked days" if (days := len(plan.locked_days())) > 1 else "the locked day"
         )
+        super().__init__(instance, plan, check(instance, plan), what)
         self._locked, _ = _parted(plan)
         locked = Plan(routes=self._locked)
         alone, self._outlets = check(instance, locked), Outlets(instance, locked)

@@ -54,7 +54,7 @@ def test_a_day_that_was_put_in_order_by_hand_is_undone_and_named_unless_it_is_lo
     kept = solve(instance, [locked(by_hand)])
     assert (kept.status, kept.cost, kept.bound) == ("optimal", 12, 12)
     assert visits(kept.plan) == [(1, True, [("C", 1), ("A", 1), ("D", 1), ("B", 1)])]
-    assert "hold among plans that keep the 1 locked day" in str(kept)
+    assert "hold among plans that keep the locked day" in str(kept)
 
 
 @pytest.mark.parametrize(("check", "first"), [("end-of-period", 10), ("on-delivery", 7)])
@@ -75,7 +75,7 @@ def test_the_plant_makes_what_a_locked_day_takes():
     assert [made.period for made in result.plan.production] == [1, 2]
     too_much = solve(instance, [locked(route(2, A=11))])
     assert too_much.status == "infeasible"
-    assert too_much.reasons[0].startswith("No plan can keep the 1 locked day")
+    assert too_much.reasons[0].startswith("No plan can keep the locked day")
 
 
 def test_a_locked_vehicle_keeps_its_number_and_is_not_free_for_the_rest():
