@@ -39,7 +39,7 @@ def feed_depots(state: State) -> None:
             _total_arrivals(state, plant, item)
     for lane in range(len(stocks.lanes)):
         for period in range(len(draft.nodes)):
-            if draft.transfers[lane, period].trucks:
+            if draft.transfers[lane, period].trucks or draft.transfers[lane, period].used:
                 draft.costs.plants += total_transfer(state, lane, period)
 
 
