@@ -11,23 +11,6 @@ _LEAST_ROOM, _MOST_ROOM, _MOST_TRUCKS = 1e-9, 1e30, 10**6  # these stand for 0 a
 _AS_NEAR = 1.3  # times the way from the nearest plant
 
 
-def plant_order(problem: Problem) -> Ints:
-    """Return the plants with each sender before its depots.
-
-    Where lanes run in a circle, a plant that is nearer to the goods comes first.
-    """
-    lanes, count = problem.lanes, len(problem.plants)
-    if not lanes:
-        return np.arange(count)
-    hops = np.where(np.eye(count), 0.0, np.inf)
-    hops[lanes.origin, lanes.destination] = 1.0
-    for via in range(count):
-        hops = np.minimum(hops, hops[:, via, None] + hops[via])
-    goods = problem.plants.free_stock[:, :, -1].sum(axis=1)
-    is_source = problem.lines.runs.any(axis=1) | (goods == goods.max())
-    return np.lexsort((hops[is_source].min(axis=0), np.isfinite(hops).sum(axis=0)))
-
-
 def lane_records(problem: Problem, order: Ints) -> Records:
     lanes, rank = problem.lanes, np.argsort(order)
     capacity = lanes.capacity.clip(_LEAST_ROOM, _MOST_ROOM)

@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from matheur.kernels.model.lanes import plant_order
 from matheur.kernels.model.loads import load_dimensions
 from matheur.kernels.model.problem import Flags, Floats, Problem, units_in
 from matheur.kernels.model.reserves import risk_terms
 from matheur.kernels.model.stock_limits import StockLimits, rounded_down, rounded_up, volume_of
-from matheur.kernels.network.lanes import landed_costs, lane_records, most_trucks, plant_order
+from matheur.kernels.network.lanes import landed_costs, lane_records, most_trucks
 from matheur.kernels.network.records import records_of
 from matheur.kernels.network.rules import has_whole_stock
 from matheur.kernels.search.native.bundles import Records
@@ -35,7 +36,7 @@ def build_stocks(problem: Problem, limits: StockLimits) -> Stocks:
     production_periods = int(problem.lines.runs.sum(axis=1).max())
     bulk = load_dimensions(problem)[0].max(axis=0) * (problem.splits and problem.whole_units)
     order, ends = (
-        plant_order(problem),
+        plant_order(problem.lanes, plants, lines),
         np.searchsorted(problem.lanes.destination, range(len(plants) + 1)),
     )
     making = [] if problem.collects else [replace(lines, unit_cost=landed_costs(problem, order))]

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from matheur.checker import check
 from matheur.checker.sales import idle_stock, overflow
 from matheur.checker.verdict import Violation, in_a_sentence
 from matheur.errors import HOW_TO_GO_ON, InputError, warn
@@ -115,6 +116,15 @@ def _plants_gone(
 def require_lanes(instance: AnyInstance, past: Plan) -> None:
     """Refuse trucks of which it is no longer known how much they bring, or when."""
     if not isinstance(instance, TruckloadInstance):
+        ways = {(lane.origin, lane.destination) for lane in instance.lanes}
+        for sent in (
+            s for s in past.transfers if s.trucks and (s.origin, s.destination) not in ways
+        ):
+            raise InputError(
+                f'in period {sent.period} the plan sends goods from "{sent.origin}" to'
+                f' "{sent.destination}", and the instance lacks that lane; roll the instance as it'
+                " was, and take the lane out of the new one"
+            )
         return
     lanes, trucks = {(a.plant, a.centre) for a in instance.lanes}, {t.id for t in instance.trucks}
     gone, plants = places_gone(instance, past), {plant.id for plant in instance.plants}
@@ -127,6 +137,18 @@ def require_lanes(instance: AnyInstance, past: Plan) -> None:
                 f'in period {trip.period} the plan sends a "{trip.truck}" from "{trip.plant}" to'
                 f' "{trip.centre}", and the instance lacks that truck or lane; roll the instance'
                 " as it was, and take it out of the new one"
+            )
+
+
+def require_goods(instance: AnyInstance, plan: Plan, done: Plan, over: int) -> None:
+    """Refuse deliveries whose goods were on a truck that was missed."""
+    depots = {sent.destination for sent in plan.transfers if sent not in done.transfers}
+    for fault in check(instance, done).violations if depots else ():
+        if fault.rule == "stock-out" and fault.site in depots and fault.period <= over:
+            raise InputError(
+                f'missed: without that truck, "{fault.site}" cannot have sent what was planned in'
+                f" period {fault.period}; name the vehicles or sites that went without as well, or"
+                " count the stock for `--stock FILE`"
             )
 
 

@@ -69,9 +69,13 @@ class Freeze(Kept):
         # A site's reserve still covers the uncertainty since its last frozen delivery.
         last = {site: period for period, site in sorted(stops)}
         served = self._handover.past.served_orders()
+        plants = [plant if plant.unlimited else self._idle(plant) for plant in parts["plants"]]
+        if instance.lanes:  # or trucks could leave in those periods
+            shut = range(1, self.frozen + 1)
+            plants = [plant.replace(closed=sorted({*plant.closed, *shut})) for plant in plants]
         return instance.replace(
             sites=[self._idle(site, demand_sd=last.get(site.id, 1) - 1) for site in parts["sites"]],
-            plants=[plant if plant.unlimited else self._idle(plant) for plant in parts["plants"]],
+            plants=plants,
             fleet=[self._idle(vehicle) for vehicle in instance.fleet],
             product=instance.product and self._idle(parts["product"]),
             orders=orders_left(instance, served, self.frozen + 1) or None,

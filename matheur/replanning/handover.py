@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import Any
 
@@ -16,6 +17,7 @@ from matheur.instance.records import Item, Plant
 from matheur.instance.truckload import Centre
 from matheur.instance.values import by_period, for_item, for_item_by_period
 from matheur.plan import Lot, Plan
+from matheur.replanning.on_the_road import Due, due_at_plants, with_arrivals
 
 Counts = dict[StockKey, float]
 
@@ -43,11 +45,20 @@ class Handover:
         return restocked(self._instance, stock | counts)
 
     def with_pending(self, parts: dict[str, Any], periods: range) -> dict[str, Any]:
-        """Add what reaches into `periods`: trucks on the road, or set-ups and goods that expire."""
+        """Add what reaches into `periods`: trucks on the road, set-ups and goods that expire."""
         if isinstance(instance := self._instance, TruckloadInstance):
             return parts | {"centres": self._with_arrivals(parts.get("centres", []), periods)}
         plants = [self._with_set_up(instance, plant) for plant in parts["plants"]]
-        return parts | {"plants": self._with_ages(instance, plants, periods)}
+        plants = [
+            with_arrivals(instance, plant, self._due[plant.id], self._periods, periods)
+            for plant in self._with_ages(instance, plants, periods)
+        ]
+        return parts | {"plants": plants}
+
+    @cached_property
+    def _due(self) -> defaultdict[str, Due]:
+        assert isinstance(self._as_it_was, Instance)
+        return due_at_plants(self._as_it_was, self.past)
 
     def _levels(self) -> Iterator[tuple[StockKey, float]]:
         instance, verdict, end = self._instance, self.verdict, self._periods - 1
@@ -108,6 +119,9 @@ class Handover:
         lots = [x for x in self._lots_at(plant.id) if x.item == item.id and x.quantity > NEGLIGIBLE]
         for lot in lots:
             came[lot.period - 1] += lot.quantity
+        for period, quantity in self._due[plant.id].get(item.id, {}).items():
+            if period <= self._periods:
+                came[period - 1] += quantity
         old = deadlines(plant, item.id, periods)
         younger = {period: initial - due + sum(came) for period, due in old.items()}
         for lot in lots if item.plant_life else ():

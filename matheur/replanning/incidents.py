@@ -25,7 +25,7 @@ Names = str | Iterable[str]
 class _Delivery(NamedTuple):
     period: int
     vehicle: str  # as on the drivers' sheets, if it was found under a vehicle's name
-    position: int  # of its route or shipment in the plan
+    position: int  # of its route, shipment or transfer in the plan
     site: str
     order: str = ""  # if it was found under an order's name
 
@@ -34,6 +34,7 @@ def without_missed(instance: AnyInstance, plan: Plan, over: int, missed: Names) 
     """Return a plan without the stops or trucks that were missed in its first `over` periods.
 
     A name is a site's, an order's or a centre's, or a vehicle's as on the drivers' sheets.
+    The trucks to a depot have its name, and that of their lane.
     """
     if not (texts := _texts("missed", missed)):
         return plan
@@ -54,7 +55,9 @@ def without_missed(instance: AnyInstance, plan: Plan, over: int, missed: Names) 
 
     routes = [route.thinned(partial(left_of, n)) for n, route in enumerate(plan.routes)]
     sent = [trip for n, trip in enumerate(plan.shipments) if (n, trip.centre) not in undone]
-    return Plan(**plan.decisions() | {"routes": routes, "shipments": sent}).without(orders)
+    moved = [x for n, x in enumerate(plan.transfers) if (n, x.destination) not in undone]
+    changes = {"routes": routes, "shipments": sent, "transfers": moved}
+    return Plan(**plan.decisions() | changes).without(orders)
 
 
 def _deliveries(plan: Plan, over: int) -> dict[str, list[_Delivery]]:
@@ -79,6 +82,12 @@ def _deliveries(plan: Plan, over: int) -> dict[str, list[_Delivery]]:
         if trip.period <= over:
             delivery = _Delivery(trip.period, "", position, trip.centre)
             at_sites.setdefault(trip.centre, []).append(delivery)
+    for position, sent in enumerate(plan.transfers):
+        if sent.period <= over:
+            lane = f"{sent.origin} to {sent.destination}"
+            for name in lane, sent.destination:
+                delivery = _Delivery(sent.period, lane, position, sent.destination)
+                by_vehicles.setdefault(name, []).append(delivery)
     return orders | by_vehicles | at_sites
 
 

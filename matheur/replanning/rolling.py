@@ -48,6 +48,7 @@ def roll_forward(
             list of rows. Where it has a row, that takes the place of the planned stock.
         missed: The sites or orders that did not get a delivery, or the vehicles that did not
             drive, such as "York@2", "SO1" or "van #2@2027-01-05". The goods are still at the plant.
+            The trucks to a depot go by its id, or by "works to north".
         broken: The types of which one vehicle is out from now on, such as "van", or only in some
             periods, such as "van@3..4". Periods are numbered as in `instance`.
     """
@@ -63,6 +64,8 @@ def roll_forward(
     else:
         require_a_handover(instance, plan, periods)
         if (done := without_missed(instance, plan, periods, missed)) is not plan or plan.is_partial:
+            if counts is None:
+                actuals.require_goods(instance, plan, done, periods)
             counts = counts or {}
         rolled = moved_on(instance, done, periods, repeat, counts)
     actuals.warn_of_overfull(rolled, counts or {})

@@ -15,6 +15,7 @@ from matheur.kernels.model.problem import Floats, Ints, units_in
 from matheur.plan import Lot, Plan, Route
 from matheur.replanning.handover import Counts
 from matheur.simulation.tally import Events, OrderEvent, sell
+from matheur.simulation.trucks import Trucks
 
 
 class _DayStops(NamedTuple):
@@ -37,6 +38,7 @@ def carry_out_deliveries(instance: Instance, plan: Plan, demand: Floats, top_up:
         holding += operations.holding_cost(day)
     carrier = [sent for sent in plan.carrier if sent.period <= days]
     done = Plan(routes=operations.routes, production=operations.lots, carrier=carrier)
+    done = done.replace(transfers=operations.trucks.sent(days))
     prices = np.nan_to_num(operations.sites.shortage_cost, posinf=0.0)
     own = {"holding": holding, "shortage": float((prices * lost.sum(axis=2)).sum())}
     costs = check(instance, done).costs.replace(**own)
@@ -75,6 +77,7 @@ class _Operations:
         routes = [r.with_stops(s.replace(quantities={}) for s in r.stops) for r in plan.routes]
         flows = plant_flows(instance, Plan(routes=routes, carrier=plan.carrier))
         self._ordered = np.array([[own.carried[item] for item in items] for own in flows])
+        self.trucks = Trucks(instance, plan, self._plants, self._lines)
         self.routes: list[Route] = []
         self.lots: list[Lot] = []
         self.refused = 0.0
@@ -87,10 +90,15 @@ class _Operations:
         for number, route in enumerate(routes):
             own = stops.route == number
             drops[own] = self._loaded(route, drops[own], stops.planned[own])
-        for plant, record in enumerate(self._instance.plants):
-            if not record.unlimited:
+        for plant in reversed(self.trucks.order) if self._top_up else ():
+            wanted, planned = self._leaving(day, plant, stops, drops)
+            self.trucks.make_up_for(day, plant, self._missing(day, plant, wanted, planned))
+        for plant in self.trucks.order:
+            if not self._instance.plants[plant].unlimited:
                 own = stops.plant == plant
-                drops[own] = self._supplied(day, plant, drops[own], stops.planned[own])
+                sent = self._supplied(day, plant, *self._leaving(day, plant, stops, drops))
+                drops[own] = sent[: own.sum()]
+                self.trucks.send(day, plant, sent[own.sum() :])
         self.routes += [
             self._driven(route, drops[stops.route == number]) for number, route in enumerate(routes)
         ]
@@ -100,7 +108,8 @@ class _Operations:
 
     def holding_cost(self, day: int) -> float:
         at_plants = self._plants.holding_cost * self._at_plants
-        return float((self.sites.holding_cost[:, :, day] * self.at_sites).sum() + at_plants.sum())
+        at_sites = self.sites.holding_cost[:, :, day] * self.at_sites
+        return float(at_sites.sum() + at_plants.sum()) + self.trucks.holding_cost(day)
 
     def counts(self) -> Counts:
         return {
@@ -164,14 +173,27 @@ class _Operations:
             extra *= np.where(use > 0, _share(room, extra.sum(0) @ use), 1)
         return agreed + self._movable(extra)
 
+    def _leaving(
+        self, day: int, plant: int, stops: _DayStops, drops: Floats
+    ) -> tuple[Floats, Floats]:
+        """Return what a plant's stops and then its trucks are to get, and what was planned."""
+        own, (loads, planned) = stops.plant == plant, self.trucks.leaving(day, plant)
+        return np.vstack([drops[own], loads]), np.vstack([stops.planned[own], planned])
+
+    def _missing(self, day: int, plant: int, drops: Floats, planned: Floats) -> Floats:
+        """Return [item]: by how much a plant would end the day below its planned stock."""
+        behind = self._planned_at_plants[plant, :, day] - self._at_plants[plant]
+        arrives, expected = self.trucks.arriving(day, plant)
+        return np.asarray(behind + expected - arrives + (drops - planned).sum(axis=0))
+
     def _supplied(self, day: int, plant: int, drops: Floats, planned: Floats) -> Floats:
         """Make a plant's lots, and return the drops that it can then supply.
 
         It gives more than was planned only from stock that no later stop counts on.
         """
         stock, lead_time = self._at_plants[plant], int(self._lines.lead_time[plant])
-        behind = self._planned_at_plants[plant, :, day] - stock
-        made = self._make(day, plant, behind + (drops - planned).sum(axis=0))
+        made = self._make(day, plant, self._missing(day, plant, drops, planned))
+        stock += self.trucks.arriving(day, plant)[0]
         stock += self._plants.supply[plant, :, day] + made - self._ordered[plant, :, day]
         ready, agreed = stock - lead_time * made, np.minimum(drops, planned)
         spare = ready - agreed.sum(axis=0) - self._promised(day, plant)

@@ -16,7 +16,6 @@ from matheur.simulation.demand import forecast
 from tests.cases import load
 
 CASES = [c for c in load("dispatch") if c.document["name"].endswith("-48")]
-CASES = [case for case in CASES if "lanes" not in case.document]
 
 
 @pytest.fixture(params=CASES, ids=lambda case: case.document["name"], scope="module")

@@ -62,7 +62,8 @@ _UNITS = {
     "wholesale": "Quantities are cases, weights kg, times hours and costs pounds. Customers with a"
     " demand have their stock managed, and the others get their orders. No unloading begins"
     " between pause_from and pause_until. A driver rests for break_time before break_after_driving"
-    " or break_after_work is exceeded. Each hour beyond regular_time costs overtime_cost on top.",
+    " or break_after_work is exceeded. Each hour beyond regular_time costs overtime_cost on top."
+    " Leicester bottles the drinks, and lanes feed two cross-docks, whose storage is 0.",
 }
 
 

@@ -20,6 +20,7 @@ from matheur.instance.values import by_period
 from matheur.kernels.model.loads import load_limits
 from matheur.methods.partial.easing import eased
 from matheur.methods.partial.supplies import cut_down, with_loads, within_supplies
+from matheur.methods.partial.transfers import with_fitting_transfers
 from matheur.plan import Plan, Route, Stop
 
 _MOST_ROUNDS = 4  # one is usual, but a cut can leave a stop too small, or a gap in the roads
@@ -34,7 +35,9 @@ def trimmed(instance: Instance, plan: Plan, frozen: int, deadline: float) -> Pla
     """
     lenient, days = eased(instance), _Days(instance, deadline)
     for _ in range(_MOST_ROUNDS):
-        plan = within_supplies(instance, days.trimmed(plan, frozen), frozen)
+        plan = days.trimmed(plan, frozen)
+        for _ in range(1 + bool(instance.lanes)):  # smaller deliveries free trucks, and those lots
+            plan = within_supplies(instance, with_fitting_transfers(instance, plan, frozen), frozen)
         if not (faults := check(lenient, plan).violations):
             return plan
         plan = _without_stops(plan, [fault for fault in faults if fault.period > frozen])
