@@ -60,7 +60,7 @@ def to_sites(instance: Instance) -> Sites:
     _trim_pauses(table)
     if taken := instance.restated.room_taken:
         rows = {site.id: row for row, site in enumerate(sites)}
-        for (name, item), units in taken.items():
+        for name, item, units in taken:
             table.room_taken[rows[name], instance.item_ids.index(item)] = units
     return table
 

@@ -33,7 +33,7 @@ class _Orders:
         passing = replace(self._sites, service_time=self._sites.service_time - self._sites.handling)
         self._access = Access(tally.instance, replace(problem, sites=passing), tally.sites)
         self._must_ride: Flags = self._sites.is_order & ~self._sites.may_stay_unrouted
-        self._reached: Flags = self._access.possible.any(axis=1)
+        self._reached: Flags = np.asarray(self._access.possible.any(axis=1))
         drives = self._access.possible.astype(np.float32) @ (problem.fleet.count > 0).T > 0
         self._may_serve: Flags = self._sites.allows & drives  # [row, type]
 
@@ -106,7 +106,7 @@ class _Orders:
         yield "max_weight", "the weight of its returns", sites.return_weight, fleet.max_weight
 
     def _order(self, row: int) -> Order:
-        return self._tally.instance.orders[self._sites.order[row]]
+        return self._tally.instance.orders[int(self._sites.order[row])]
 
     def _name(self, row: int) -> str:
         return f"The {self._order(row).title}"

@@ -9,6 +9,7 @@ from matheur.checker.verdict import Verdict
 from matheur.errors import InputError
 from matheur.instance import Instance
 from matheur.instance.records import Site
+from matheur.instance.restated import RoomTaken
 from matheur.instance.values import for_item, for_item_by_period
 
 _DECIMALS = 9
@@ -26,7 +27,7 @@ class SiteAfterLocks:
     ) -> None:
         self._instance, self._periods = instance, instance.routing_periods
         self._on_delivery = instance.storage_check == "on-delivery"
-        self.room_taken: dict[tuple[str, str], tuple[float, ...]] = {}
+        self.room_taken: list[RoomTaken] = []
         self.is_exact = True
         visits = Counter(period for period, _ in stops)
         self._full = {t for t, n in visits.items() if site.max_visits and n >= site.max_visits}
@@ -65,7 +66,7 @@ class SiteAfterLocks:
             if period == instance.final_period:
                 final = max(final - left, 0.0)
         if any(taken):
-            self.room_taken[site.id, item] = tuple(taken)
+            self.room_taken.append((site.id, item, tuple(taken)))
         return {"initial": initial, "demand": demand, "demand_sd": deviation, "final_stock": final}
 
     def _settled(self, site: Site, last: int, alone: Verdict) -> Site:

@@ -21,7 +21,6 @@ from matheur.replanning.keeping import Kept, inherited, orders_left
 from matheur.replanning.locked_stops import SiteAfterLocks
 from matheur.replanning.outlets import Outlets
 from matheur.result import Result
-from matheur.validation import FrozenDict
 
 _MENDED_BY_LOTS = "stock-out", "final_stock", "lead time"
 _NO_PROOF = (
@@ -52,13 +51,13 @@ class Locks(Kept):
             for site in instance.sites
             if site.id in stops
         }
-        room = {key: taken for site in after.values() for key, taken in site.room_taken.items()}
+        room = tuple(taken for site in after.values() for taken in site.room_taken)
         self._is_exact = self._outlets.is_exact and all(site.is_exact for site in after.values())
         self.rest = self._outlets.added_to(
             sites=[after[site.id].site if site.id in after else site for site in instance.sites],
             fleet=list(_fleet_left(instance, locked)),
             orders=orders_left(instance, locked.served_orders()) or None,
-            restated=inherited(instance)._replace(room_taken=FrozenDict(room)),
+            restated=inherited(instance)._replace(room_taken=room),
         )
         self.start = self.rest_of(plan)
         self.offset = self._of_start.cost - check(self.rest, self.start).cost

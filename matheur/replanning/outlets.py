@@ -72,7 +72,7 @@ class Outlets:
         )
         for period, goods in taken.items():
             self._sites.append(site := self._outlet(name, plant, period, goods))
-            stops = [Stop(site=site.id, quantities=goods)]
+            stops = (Stop(site=site.id, quantities=goods),)
             self.routes.append(Route(period=period, vehicle=name, stops=stops))
 
     def _outlet(self, vehicle: str, plant: Plant, period: int, goods: Goods) -> Site:
