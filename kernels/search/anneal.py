@@ -3,6 +3,7 @@
 import numpy as np
 
 from matheur.kernels.jit import inline
+from matheur.kernels.search.absences import choose_absentee
 from matheur.kernels.search.acceptance import decide
 from matheur.kernels.search.flow.items import MOST_FLOW_CREDIT
 from matheur.kernels.search.moves.catalogue import REVIEW, make_move
@@ -23,6 +24,8 @@ def anneal(state: State, steps: int) -> None:
     control, settings = state.control, state.settings
     resume_prices(state)
     for _ in range(steps):
+        if state.draft.costs.absentees:
+            choose_absentee(state)
         move = state.step.move = REVIEW if is_review_due(state) else _draw_move(state)
         if move == _NO_MOVE or not make_move(move, state):
             ruin_near_a_site(state)

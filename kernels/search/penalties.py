@@ -14,12 +14,13 @@ from matheur.kernels.search.state.state import State
 
 _HIGHEST = 1e9  # price, as a multiple of the first
 _LOWEST_IN_REPAIR = 0.3  # or a repair would first break the rules that have not bound for long
+_LOWEST_BESIDE_ABSENCE = 1e6  # so that leaving a visit out is always the cheaper
 
 
 @inline
 def cost_of(draft: Draft) -> float:
     costs = draft.costs
-    return float(costs.transport + costs.sites + costs.plants + costs.risk)
+    return float(costs.transport + costs.sites + costs.plants + costs.risk + costs.absence)
 
 
 @inline
@@ -40,10 +41,10 @@ def quantity_penalty(state: State, draft: Draft) -> float:
 
 @inline
 def is_valid(draft: Draft) -> bool:
-    broken = 0
+    broken = draft.costs.absentees
     for rule in range(len(draft.breaches)):
         broken += draft.breaches[rule].count
-    return broken == 0
+    return bool(broken == 0)
 
 
 @inline
@@ -67,9 +68,10 @@ def _urge(penalty: Record, urgency: float) -> None:
 @helper
 def resume_prices(state: State) -> None:
     """Begin some steps at the steered prices. A repair goes on from where they have risen to."""
+    lowest = _LOWEST_BESIDE_ABSENCE if state.control.leaves_out else _LOWEST_IN_REPAIR
     for rule in range(len(state.penalties)):
         penalty = state.penalties[rule]
-        least = _LOWEST_IN_REPAIR * penalty.first / penalty.steered
+        least = lowest * penalty.first / penalty.steered
         _urge(penalty, max(penalty.urgency, least) if state.control.repairing else 1.0)
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from matheur.kernels.jit import inline
+from matheur.kernels.search.absences import leave_out
 from matheur.kernels.search.native.bundles import Record
 from matheur.kernels.search.native.routines import call_at, routine
 from matheur.kernels.search.production.prices import look_ahead
@@ -14,9 +15,11 @@ from matheur.kernels.search.recreate.single_item import plan_single_item
 from matheur.kernels.search.recreate.visits import take_option
 from matheur.kernels.search.routes.exchanges import two_opt
 from matheur.kernels.search.routes.usual_days import NEW_VISIT, usual_day
+from matheur.kernels.search.ruin.removal import remove_visits
 from matheur.kernels.search.state.amounts import load_of_visit
 from matheur.kernels.search.state.draft import NO_ROUTE, OVERLOAD
-from matheur.kernels.search.state.orders import is_order
+from matheur.kernels.search.state.orders import is_order, period_of
+from matheur.kernels.search.state.scratch import NO_PERIOD
 from matheur.kernels.search.state.state import State
 
 
@@ -35,6 +38,8 @@ def recreate(state: State) -> bool:
         site = ruin.removals[index].site
         if complete and ruin.waiting[site]:
             cost = plan_site(state, index, True)
+            if state.control.leaves_out and state.step.reroutes:
+                cost = _leave_out_if_cheaper(state, index, cost)
             complete = cost < state.step.allowance
             state.step.allowance -= cost
         ruin.waiting[site] = False
@@ -69,6 +74,19 @@ def plan_site(state: State, index: int, keep: bool) -> float:
     if keep and cost < np.inf:
         state.ruin.waiting[removal.site] = False
     return cost
+
+
+@routine
+def _leave_out_if_cheaper(state: State, index: int, cost: float) -> float:
+    """Take back a visit that has just been placed, if its absence costs less. Return the less."""
+    site, period = state.ruin.removals[index].site, state.ruin.removals[index].first
+    if is_order(state, site) and cost < np.inf:
+        period = period_of(state, site)
+    if period == NO_PERIOD or cost <= state.absence_prices[period, site].current:
+        return cost
+    remove_visits(state, site, period)
+    leave_out(state, site, period)
+    return float(state.absence_prices[period, site].current)
 
 
 @inline

@@ -3,10 +3,11 @@
 import numpy as np
 
 from matheur.kernels.jit import inline
+from matheur.kernels.search.absences import absentee
 from matheur.kernels.search.native.routines import routine
-from matheur.kernels.search.penalties import is_broken, is_valid
+from matheur.kernels.search.penalties import is_broken
 from matheur.kernels.search.routes.totals import breaks_a_rule
-from matheur.kernels.search.state.draft import LATENESS, NO_ROUTE
+from matheur.kernels.search.state.draft import BARRED, LATENESS, NO_ROUTE, OVERLOAD
 from matheur.kernels.search.state.orders import is_order, period_of
 from matheur.kernels.search.state.random_numbers import below, uniform
 from matheur.kernels.search.state.scratch import NO_PERIOD
@@ -14,6 +15,7 @@ from matheur.kernels.search.state.state import State
 
 _PERIOD_TRIES, _MOST_BREACH_TRIES = 12, 300
 _NO_SITE = -1
+_ABSENTEE_SHARE = 0.8  # of the steps ruin near an absent visit, while there is one
 _SWEEP_PACE, _BROOM = 0.2, 40  # sites that the sweep moves on in a step, and that it covers
 
 
@@ -24,6 +26,8 @@ def draw_centre(state: State) -> int:
     The sites come in a slow sweep over the map, so that a step finds its data in the cache.
     """
     sites, periods = len(state.roads.sites), len(state.draft.nodes)
+    if state.accepted.costs.absentees and uniform(state.random) < _ABSENTEE_SHARE:
+        return _near_the_absentee(state)
     if _looks_for_a_breach(state):
         site = _on_a_broken_route(state)
         if site != _NO_SITE:
@@ -48,13 +52,20 @@ def route_at_centre(state: State, site: int) -> int:
 
 
 @inline
+def _near_the_absentee(state: State) -> int:
+    state.step.period, site = absentee(state)
+    rank = int(state.roads.neighbours.shape[1] * uniform(state.random) ** 3) - 1
+    return site if rank < 0 else int(state.roads.neighbours[site, rank])
+
+
+@inline
 def _looks_for_a_breach(state: State) -> bool:
     """Until there is a valid plan, the routes that stand in its way come first.
 
     After that the flow can mend an overload, but only a ruin at the right place mends lateness.
     """
     if state.control.best_cost == np.inf:
-        return not is_valid(state.draft)
+        return is_broken(state, OVERLOAD) or is_broken(state, LATENESS) or is_broken(state, BARRED)
     is_late = is_broken(state, LATENESS)
     return bool(is_late and uniform(state.random) < state.settings.late_route_share)
 

@@ -3,6 +3,7 @@
 import math
 
 from matheur.kernels.jit import inline
+from matheur.kernels.search.absences import recall
 from matheur.kernels.search.native.bundles import Record
 from matheur.kernels.search.native.routines import routine
 from matheur.kernels.search.parts.view import remove
@@ -12,6 +13,7 @@ from matheur.kernels.search.ruin.centre import route_at_centre
 from matheur.kernels.search.ruin.operators import strings
 from matheur.kernels.search.ruin.orders import complete_ruin
 from matheur.kernels.search.state.draft import NO_ROUTE
+from matheur.kernels.search.state.journal import noted
 from matheur.kernels.search.state.numbering import route_node
 from matheur.kernels.search.state.orders import is_order, moves_orders, refund_order
 from matheur.kernels.search.state.random_numbers import below, uniform
@@ -21,7 +23,7 @@ from matheur.kernels.search.state.state import State
 # The sites are put back at random, hardest first (by window, or else by volume), farthest first
 # or nearest first.
 _AT_RANDOM, _HARDEST_FIRST, _FARTHEST_FIRST = 0.5, 0.25, 0.18
-_MOST_STOPS = 100
+_MOST_STOPS, _MOST_ABSENTEES = 100, 8
 
 
 @routine
@@ -34,6 +36,7 @@ def begin_ruin(state: State, site: int) -> int:
     step.reroutes |= state.rules.fixed_quantities
     head.number, head.length, head.open = head.number + 1, 0, True
     most = settings.most_rerouted if step.reroutes else settings.most_removed
+    most *= 2 if step.reroutes and state.accepted.costs.absentees else 1  # to make room for them
     draw = uniform(state.random)
     return 1 + int(most * draw * math.sqrt(draw))  # few are likelier
 
@@ -76,6 +79,8 @@ def remove_within(state: State, shuffle: bool, first: int, end: int) -> None:
     takes_next_visit = not step.reroutes and uniform(state.random) < state.settings.stretch_share
     if state.rules.orders:
         complete_ruin(state, first, end)
+    if state.accepted.costs.absentees:
+        _pick_absentees(state)
     ruin.head.open = False
     if shuffle:
         _shuffle(state)
@@ -88,11 +93,23 @@ def remove_within(state: State, shuffle: bool, first: int, end: int) -> None:
         elif not step.reroutes:
             _stretch(state, removal, takes_next_visit)
         for period in range(removal.first, removal.end):
-            _remove_visits(state, removal.site, period)
+            remove_visits(state, removal.site, period)
 
 
 @inline
-def _remove_visits(state: State, site: int, period: int) -> None:
+def _pick_absentees(state: State) -> None:
+    """Add the step's own absent visit to the ruin, and the next few of the list."""
+    listed, state.ruin.head.only_in = state.absentees.head.length, EVERY_PERIOD
+    for turn in range(min(listed, _MOST_ABSENTEES)):
+        period, site = noted(state.absentees, (state.control.absentee + turn) % listed)
+        if period == state.step.period and state.draft.nodes[period, site].is_absent:
+            remove(state.parts.plan_view, site)
+
+
+@inline
+def remove_visits(state: State, site: int, period: int) -> None:
+    """Take a site off a period's routes, or take back what it pays for being on none."""
+    recall(state, site, period)
     if state.draft.nodes[period, site].route != NO_ROUTE:
         unlink(state, period, site)
         if state.rules.splits and state.roads.sites[site].most_visits > 1:

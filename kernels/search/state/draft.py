@@ -18,7 +18,8 @@ NODE = record(
     following="i4",  # the place of the next node
     preceding="i4",
     route="i4",
-    plant="i4",  # that serves a visit. It outlasts the route, as the visit's quantities do
+    plant="i2",  # that serves a visit. It outlasts the route, as the visit's quantities do
+    is_absent="?",  # it is due, but a repair has left it out for now
     leg="f8",  # the distance to the next node
     volume="f8",
 )
@@ -66,7 +67,7 @@ FEED = record(
 )
 TRANSFER = record(volume="f8", trucks="i8", used="i8")  # the trucks on offer, and those with a load
 LINE = record(used="f8", stock_volume="f8")
-COSTS = record(transport="f8", sites="f8", plants="f8", risk="f8")
+COSTS = record(transport="f8", sites="f8", plants="f8", risk="f8", absence="f8", absentees="i8")
 BREACH = record(excess="f8", count="i8")  # the count is exact where the sum gathers rounding errors
 
 

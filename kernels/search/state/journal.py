@@ -106,6 +106,14 @@ def copy_noted(journal: Journal, source: Draft, target: Draft) -> None:
 
 
 @inline
+def strike(notes: Notes, index: int) -> None:
+    """Take an entry off the list. The last one takes its place."""
+    period, number = noted(notes, index)
+    notes.head.length -= 1
+    notes.noted[period, number], notes.entries[index] = False, notes.entries[notes.head.length]
+
+
+@inline
 def _strike_last(notes: Notes) -> tuple[int, int]:
     notes.head.length -= 1
     period, number = noted(notes, notes.head.length)

@@ -132,3 +132,5 @@ class Settings(Bundle):
     """The factor by which such a day's weight rises each time."""
     weight_memory: Annotated[float, Interval(ge=0, lt=1)] = 0.95
     """The share of a weight's logarithm that is left each time."""
+    absence_rise: Amount = 0.02
+    """The share of its first value by which the price of leaving a visit out rises at each try."""

@@ -14,7 +14,7 @@ from matheur.kernels.search.native.bundles import (
     table,
 )
 from matheur.kernels.search.parts.view import PartCalls
-from matheur.kernels.search.state.draft import Draft, Journal
+from matheur.kernels.search.state.draft import Draft, Journal, Notes
 from matheur.kernels.search.state.inputs import Orders, Roads, Rules, Stocks, Vehicles
 from matheur.kernels.search.state.scratch import (
     STEP,
@@ -32,6 +32,7 @@ CONTROL = record(
     steps="i8",
     swept="f8",  # how far the centres of the ruins have come in `roads.sweep`
     last_valid_step="i8",
+    absentee="i8",  # the entry of `absentees` that the step tries to place
     heaviest_weight="f8",
     temperature="f8",
     setup_temperature="f8",
@@ -40,6 +41,7 @@ CONTROL = record(
     flow_credit="f8",  # the work that the flow may still do, in scans of an arc
     review_credit="f8",
     repairing="?",  # the search wants a valid plan, and stops at the first
+    leaves_out="?",  # it may leave visits out, and breaks no other rule if it can help it
     keeps_setups="?",
     adds_trucks="?",  # in this step, a depot that lacks goods gets more trucks
     idle_plant="i4",  # which gets none of those, or `NO_PLANT`
@@ -54,6 +56,7 @@ PENALTY = record(
     target="f8",  # the share of steps that should keep the rule
     broken_steps="i8",
 )
+ABSENCE_PRICE = record(first="f8", current="f8")
 USUAL = record(day="i4", position="i4")
 TALLY = record(tried="i8", accepted="i8", improved_best="i8")
 
@@ -82,6 +85,8 @@ class State(Bundle):
     control: Record = single(CONTROL)
     penalties: Records = table(PENALTY, "rule")
     weights: Floats = table("f8", "period", "day", "rule")  # on the prices, for each day
+    absence_prices: Records = table(ABSENCE_PRICE, "period", "site")
+    absentees: Notes  # all absent visits, and some that have found a place since
     tally: Records = table(TALLY, "move or operator")
     random: NDArray[np.uint64] = table("u8", "one")
 

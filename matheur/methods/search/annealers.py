@@ -39,11 +39,12 @@ def annealer(
     *,
     discount: float = 0.0,
     fixed_setups: bool = False,
+    leaves_out: bool = False,
 ) -> Annealer:
     """Return a search that has taken in a start, with the `prices` of an earlier one if given."""
     settings = settings_of(run.options.parameters.search)
     search = Annealer(network, settings, search_parts(run.parts), run.seed())
-    search.keeps_setups = fixed_setups
+    search.keeps_setups, search.leaves_out = fixed_setups, leaves_out
     if prices is not None:
         search.prices = prices
     search.load(start, discount)

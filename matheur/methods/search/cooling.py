@@ -12,7 +12,7 @@ _BATCH_SECONDS = 0.02  # kernels cannot be interrupted, so they run this long at
 _BATCHES = 50  # in a budget, at least, so that the temperature falls smoothly
 _MOST_STEPS = 2000  # in a batch
 _REPAIR_STEPS = 100
-_SOARING_STEPS, _STEERED_STEPS = 2000, 40_000
+_SOARING_STEPS, _REPAIR_TEMPERATURE = 2000, 1.0
 _PATIENT_STEPS, _LEAST_GAIN = 600, 0.8  # in which the breaches must fall to this share
 
 Tally = Sequence[tuple[int, int, int]]
@@ -30,9 +30,6 @@ class Cooling(NamedTuple):
 
     def between(self, first: float, last: float) -> "Cooling":
         return Cooling(self.at(first), self.at(last))
-
-
-_THAW = Cooling(10.0, 1.0)
 
 
 def cool(budget: Budget, search: Annealer, cooling: Cooling, count: Count | None = None) -> int:
@@ -58,17 +55,17 @@ def repair_draft(budget: Budget, search: Annealer, count: Count | None = None) -
 
     Soaring prices mend most drafts at once. At such prices any new set-up would seem cheap, so the
     set-ups stay as long as the draft gains without. Where soaring prices stop gaining they have
-    frozen the search, so it is thawed for a while, at prices that are just prohibitive.
+    frozen the search, so visits may be left out until they find a place.
     """
 
     def is_open() -> bool:
         return search.can_run and math.isinf(search.best_cost) and not budget.exhausted
 
-    def search_for(steps: int, repair: bool = False) -> None:
-        for made in range(0, steps, _REPAIR_STEPS):
+    def search_for(steps: int) -> None:
+        for _ in range(0, steps, _REPAIR_STEPS):
             if not is_open():
                 return
-            search.run(_REPAIR_STEPS, _THAW.end if repair else _THAW.at(made / steps), repair)
+            search.run(_REPAIR_STEPS, _REPAIR_TEMPERATURE, repair=True)
             budget.spend(_REPAIR_STEPS)
             if count:
                 count(search.take_tally())
@@ -77,11 +74,16 @@ def repair_draft(budget: Budget, search: Annealer, count: Count | None = None) -
         nearest, search.keeps_setups = math.inf, True
         while is_open() and search.breach < _LEAST_GAIN * nearest:
             nearest = search.breach
-            search_for(_PATIENT_STEPS + len(search.network.roads.sites), repair=True)
+            search_for(_PATIENT_STEPS + len(search.network.roads.sites))
         search.keeps_setups = False
-    while is_open():
-        before = search.broken_count
-        search_for(_SOARING_STEPS, repair=True)
-        if search.broken_count >= before:
-            search.forbid_breaches()
-            search_for(_STEERED_STEPS)
+    fewest = math.inf
+    while is_open() and not search.leaves_out and search.broken_count < fewest:
+        fewest = search.broken_count
+        search_for(_SOARING_STEPS)
+    if is_open():
+        nearest_draft, search.leaves_out = search.solution(), True
+        while is_open():
+            search_for(_SOARING_STEPS)
+        search.leaves_out = False
+        if math.isinf(search.best_cost):
+            search.load(nearest_draft)

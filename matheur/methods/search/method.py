@@ -12,6 +12,7 @@ from matheur.methods.search.candidates import candidates, has_ranked_schedules
 from matheur.methods.search.chain import Chain, ranked
 from matheur.methods.search.cooling import Cooling
 from matheur.methods.search.districts import Searcher, district_count
+from matheur.methods.search.fewer_vehicles import has_dear_days, spare_vehicles
 from matheur.methods.search.finish import finish
 from matheur.methods.search.race import merging, race
 from matheur.methods.search.repair import repaired_chain
@@ -21,6 +22,7 @@ from matheur.methods.search.starts import open_start, unrouted_start
 
 # The most that a repair may take of the budget. A tiny instance keeps more for its proof.
 _REPAIR_SHARE, _TINY_REPAIR_SHARE = 0.4, 0.1
+_SPARING_SHARE = 0.3  # of what the race leaves, at most, for doing with fewer vehicles
 
 
 def solve(run: RoutingRun) -> None:
@@ -60,8 +62,12 @@ def improve(run: RoutingRun, first: Chain | None) -> Chain | None:
         raced = race(run.part(shares.race), first, schedules, levels, shares.starts)
     if raced:
         raced[0].find_a_valid_plan(run, repair_share(raced[0].search.draft_cost, first.cost))
-    cooling = Cooling(shares.reheat, parameters.last_temperature)
-    return finish(run, ranked([*raced, first]), cooling, job.steps)
+    chains = ranked([*raced, first])
+    if has_dear_days(run.network):
+        sparing = run.part(_SPARING_SHARE)
+        spare_vehicles(sparing, chains[0])
+        run.budget.give_back(sparing.budget)
+    return finish(run, chains, Cooling(shares.reheat, parameters.last_temperature), job.steps)
 
 
 def improve_in_districts(run: RoutingRun, searcher: Searcher) -> bool:

@@ -60,7 +60,7 @@ def reheat(steps_per_visit: float, parameters: RaceParameters) -> float:
 
 def repair_share(draft_cost: float, known_cost: float) -> float:
     """Return the most for repairing the race's winner. If it saves a tenth, that is nearly all."""
-    saving = 1 - draft_cost / known_cost if 0 < known_cost < math.inf else 0.0
+    saving = 1 - draft_cost / known_cost if known_cost > 0 else 0.0
     return min(max(8 * saving, 0.1), 0.8)
 
 

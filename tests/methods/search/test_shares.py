@@ -59,4 +59,4 @@ def test_the_rounds_leave_one_start_for_each_worker(turns, rounds):
 
 def test_the_more_a_draft_saves_the_longer_it_is_repaired():
     assert [repair_share(cost, 100) for cost in (200, 95, 50)] == pytest.approx([0.1, 0.4, 0.8])
-    assert repair_share(50, 0) == repair_share(50, float("inf")) == 0.1
+    assert (repair_share(50, 0), repair_share(50, float("inf"))) == (0.1, 0.8)

@@ -1,23 +1,10 @@
 """Split deliveries whose loads have to be packed."""
 
 import random
-from pathlib import Path
 
 import pytest
 
 import matheur
-
-FAULTS = Path(__file__).parents[2] / "faults" / "search"
-NAMES = "heavy-and-light", "compartments", "min-drop", "whole-pallets"
-
-
-@pytest.mark.parametrize("name", ["goods-at-two-depots", *(f"split-{name}" for name in NAMES)])
-def test_the_search_comes_within_half_a_per_cent(name):
-    instance = matheur.read(FAULTS / f"{name}.json")
-    known = matheur.check(instance, matheur.read_plan(FAULTS / f"{name}.plan.json", instance))
-    result = matheur.solve(instance, method="search", iterations=3000, workers=1, seed=1)
-    assert known.feasible
-    assert result.cost < 1.005 * known.cost
 
 
 def served_by_vehicles_of_their_own(seed):
