@@ -38,6 +38,8 @@ class View(Bundle):
     Sites and periods count from 0, and the plants follow the sites: a lone plant's number is
     `sites`. Where a site has several visits in a period, these arrays show the first. Where it
     has none, `following` and `preceding` still hold some site or plant, which means nothing.
+    Each order counts as a site. It stands in for its own if it is the first at one that takes only
+    orders, and else follows the instance's sites.
 
     Attributes:
         sites: The number of sites.

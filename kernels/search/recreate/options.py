@@ -32,16 +32,12 @@ _NO_LIMIT = 1e100  # and not infinite, since it may be multiplied by 0
 
 
 @routine
-def find_options(state: State, site: int, period: int, ample: float, most: float) -> None:
+def find_options(state: State, site: int, period: int, ample: float, cutoff: float) -> None:
     """List a period's options for a site that has no use for more room than `ample`.
 
-    Those that cost `most` or more may be left out.
+    Those are left out whose place in a route costs the `cutoff` or more.
     """
     found, head, request = state.insertions, state.insertions.head, Request(site, period)
-    factor, surcharge = _bias(state, site, period)
-    cutoff = min(
-        state.step.allowance, (most - surcharge) / factor - state.roads.sites[site].visit_cost
-    )
     _begin(state, site, period, ample, cutoff)
     list_candidates(state, site, period)
     if state.rules.windows:
@@ -59,6 +55,7 @@ def find_options(state: State, site: int, period: int, ample: float, most: float
         combine_positions(state, site, period, state.step.reroutes)
     elif state.step.resizes:
         add_larger_vehicles(state, site, period, ample)
+    factor, surcharge = _bias(state, site, period)
     for rank in range(found.counts[period]):
         option = found.options[period, rank]
         option.cost += option.visits * state.roads.sites[site].visit_cost
@@ -150,6 +147,13 @@ def _keep(state: State, request: Request, candidate: Record, cost: float, ample:
             option.cost, option.spare = cost, spare
             describe(state, option, site, period, after, candidate.behind)
     lower_cutoff(state, cost, max(head.ample - spare, 0.0))
+
+
+@inline
+def cutoff_for(state: State, site: int, period: int, cost: float) -> float:
+    """Return the cost of a place that makes an option of some cost."""
+    factor, surcharge = _bias(state, site, period)
+    return float((cost - surcharge) / factor - state.roads.sites[site].visit_cost)
 
 
 @inline

@@ -8,7 +8,7 @@ from matheur.kernels.jit import helper, inline
 from matheur.kernels.search.native.bundles import Record
 from matheur.kernels.search.native.routines import routine_if
 from matheur.kernels.search.production.prices import look_ahead
-from matheur.kernels.search.recreate.options import find_options
+from matheur.kernels.search.recreate.options import cutoff_for, find_options
 from matheur.kernels.search.recreate.visits import take_option
 from matheur.kernels.search.state.amounts import book_to_plant, load_of_visit
 from matheur.kernels.search.state.draft import OVERLOAD, PLANT_LIMITS
@@ -18,6 +18,7 @@ from matheur.kernels.search.state.scratch import ANY_VEHICLE
 from matheur.kernels.search.state.state import State
 
 _BY_CARRIER, _LEFT_OUT = -1, -2  # in place of the rank of an option
+_FIRST_RELUCTANCE = 30.0  # steps find it far easier to close a route than to open one that pays
 
 
 class _Way(NamedTuple):
@@ -32,26 +33,32 @@ class _Way(NamedTuple):
 
 @routine_if(lambda rules: rules.orders)
 def plan_order(state: State, index: int, keep: bool) -> float:
-    """Return the cost of the best way for a removed order, and `keep` it on request."""
+    """Return the cost of the best way for a removed order, and `keep` it on request.
+
+    Its goods count only for what they cost more than those that are still booked for it.
+    """
     removal = state.ruin.removals[index]
     site, periods = removal.site, removal.end - removal.first
     for entry in range(0 if state.step.reroutes else state.stocks.item_counts[site]):
         look_ahead(state, site, state.stocks.item_lists[site, entry], removal.first, removal.end)
-    best = _best_without_a_route(state, removal)
-    start = below(state.random, periods) if periods > 1 else 0  # so that no period wins all ties
+    best, booked = _best_without_a_route(state, removal), _cost_of_booked_goods(state, removal)
+    start = state.step.period - removal.first  # likely the best, and it cuts the others short
+    if not 0 <= start < periods:
+        start = below(state.random, periods)
     for turn in range(start, start + periods):
         period = removal.first + (turn if turn < periods else turn - periods)
         if state.stocks.calendar[site, period].open:
-            best = _best_with_visits(state, site, period, best)
+            best = _best_with_visits(state, site, period, best, state.step.allowance + booked)
     state.insertions.head.returns = 0.0
     if keep and best.cost < np.inf:
         _take(state, removal, best)
-    return best.cost
+    return best.cost - booked
 
 
 @inline
 def _best_without_a_route(state: State, removal: Record) -> _Way:
-    orders, site, reluctance = state.orders, removal.site, state.step.reluctance
+    orders, site = state.orders, removal.site
+    reluctance = _FIRST_RELUCTANCE if state.step.is_first else state.step.reluctance
     if not (state.rules.unrouted_orders and moves_orders(state)):
         return _Way(np.inf, np.inf, removal.first, _LEFT_OUT, 0)
     cost = orders.terms[site].omission_cost
@@ -66,11 +73,12 @@ def _best_without_a_route(state: State, removal: Record) -> _Way:
 
 
 @inline
-def _best_with_visits(state: State, site: int, period: int, best: _Way) -> _Way:
+def _best_with_visits(state: State, site: int, period: int, best: _Way, allowance: float) -> _Way:
     """Return the best way so far, with a period's options."""
     found, ample = state.insertions, _seek_room(state, site, period)
     of_mates = found.head.brings - state.orders.brings[site, 0]
-    find_options(state, site, period, ample, best.felt - _least_cost_of_goods(state, site, period))
+    most = min(best.felt, allowance) - _least_cost_of_goods(state, site, period)
+    find_options(state, site, period, ample, cutoff_for(state, site, period, most))
     for rank in range(found.counts[period]):
         option = found.options[period, rank]
         price, lack = state.penalties[OVERLOAD].felt * option.weight, ample - option.spare
@@ -119,6 +127,15 @@ def _will_join(state: State, mate: int, period: int) -> bool:
     has_choice = terms.end - terms.first > 1 or terms.has_carrier or terms.omission_cost < np.inf
     must_come = not moves_orders(state) or not has_choice
     return bool(step.stocks_up or (must_come and state.roads.sites[mate].address_visits == 1))
+
+
+@inline
+def _cost_of_booked_goods(state: State, removal: Record) -> float:
+    site, item = removal.site, state.stocks.item_lists[removal.site, 0]
+    for period in range(removal.first, removal.first if state.step.reroutes else removal.end):
+        if state.draft.amounts[site, period, item].moved > 0:
+            return _cost_of_goods(state, site, period, state.draft.nodes[period, site].plant)
+    return 0.0
 
 
 @inline

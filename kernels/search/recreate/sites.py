@@ -96,7 +96,7 @@ def _reroute(state: State, site: int, period: int, keep: bool) -> float:
     for dimension in range(1, len(found.volume_per_load)):
         load = load_of_visit(state, site, period, dimension)
         found.volume_per_load[dimension] = volume / load if load > 0 else 0.0
-    find_options(state, site, period, volume, np.inf)
+    find_options(state, site, period, volume, state.step.allowance)
     lowest, best = np.inf, 0
     for rank in range(found.counts[period]):
         option = found.options[period, rank]
@@ -118,7 +118,8 @@ def _survey(state: State, removal: Record) -> None:
     for period in range(removal.first, removal.end):
         found.counts[period] = 0
         if stocks.calendar[site, period].open:
-            find_options(state, site, period, stocks.calendar[site, period].ample_volume, np.inf)
+            ample = stocks.calendar[site, period].ample_volume
+            find_options(state, site, period, ample, state.step.allowance)
     for entry in range(stocks.item_counts[site]):
         look_ahead(state, site, stocks.item_lists[site, entry], removal.first, removal.end)
 

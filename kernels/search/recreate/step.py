@@ -13,11 +13,13 @@ from matheur.kernels.search.production.lots import run_plants
 from matheur.kernels.search.recreate.sites import recreate
 from matheur.kernels.search.routes.totals import total_routes
 from matheur.kernels.search.routes.vehicle_types import use_cheaper_vehicles
-from matheur.kernels.search.state.draft import PLANT_LIMITS
+from matheur.kernels.search.state.draft import BARRED, PLANT_LIMITS
+from matheur.kernels.search.state.orders import is_order
 from matheur.kernels.search.state.random_numbers import below, uniform
 from matheur.kernels.search.state.state import State
 
 _LOOSE_FLOW_SHARE = 0.05  # of the steps that meet no limit, and get the flow all the same
+_PATIENT_SHARE = 0.2
 _EARLY_RESIZE_SHARE = 0.5  # of the steps that resize: insertions then pay for the room they use
 
 
@@ -28,9 +30,11 @@ def recreate_and_total(state: State) -> None:
     if state.step.resizes and uniform(state.random) < _EARLY_RESIZE_SHARE:
         use_cheaper_vehicles(state)
     state.step.allowance = np.inf
-    if state.step.reroutes:  # each insertion then only adds to the cost
+    if state.step.reroutes or _is_about_orders(state):  # each insertion then only adds to the cost
         total_routes(state)
         state.step.allowance = state.step.threshold - penalised_cost(state, state.draft)
+        if state.rules.orders and state.draft.breaches[BARRED].count:  # but may bridge a gap
+            state.step.allowance = np.inf
     if not recreate(state):
         state.step.threshold = REJECT
         return
@@ -50,6 +54,17 @@ def recreate_and_total(state: State) -> None:
             state, first, end, expects_gain or at_plant_limit or not meets_full_route
         )
         improve_items(state, below(state.random, len(state.stocks.items)), False, False)
+
+
+@inline
+def _is_about_orders(state: State) -> bool:
+    """Return whether only orders are removed. Some steps wait for the plants all the same."""
+    if not state.rules.orders or uniform(state.random) < _PATIENT_SHARE:
+        return False
+    orders = 0
+    for index in range(state.ruin.head.length):
+        orders += is_order(state, state.ruin.removals[index].site)
+    return bool(orders == state.ruin.head.length)
 
 
 @inline

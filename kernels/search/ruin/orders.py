@@ -3,18 +3,22 @@
 from matheur.kernels.jit import inline
 from matheur.kernels.search.native.routines import routine_if
 from matheur.kernels.search.parts.view import remove
+from matheur.kernels.search.ruin.operators import strings
 from matheur.kernels.search.state.draft import NO_ROUTE
 from matheur.kernels.search.state.orders import is_order, moves_orders, period_of
-from matheur.kernels.search.state.random_numbers import below
+from matheur.kernels.search.state.random_numbers import below, uniform
 from matheur.kernels.search.state.scratch import EVERY_PERIOD, NO_PERIOD
 from matheur.kernels.search.state.state import State
 
 _NEAR = 10  # neighbours, among which an order without a route is looked for
+_TWO_PERIODS_SHARE, _MOST_ADDED = 0.6, 10
 
 
 @routine_if(lambda rules: rules.orders)
 def complete_ruin(state: State, first: int, end: int) -> None:
     """Keep the picked sites that the periods `first` to `end` - 1 can plan, and add to them."""
+    if state.ruin.head.only_in == EVERY_PERIOD and uniform(state.random) < _TWO_PERIODS_SHARE:
+        _add_strings_of_another_period(state)
     ruin, picked = state.ruin, state.ruin.head.length
     ruin.head.length = 0
     for index in range(picked):
@@ -29,6 +33,20 @@ def complete_ruin(state: State, first: int, end: int) -> None:
         picked * (state.rules.unrouted_orders and ruin.head.only_in == EVERY_PERIOD)
     ):
         _add_an_unrouted_order(state, ruin.removals[index].site)
+
+
+@inline
+def _add_strings_of_another_period(state: State) -> None:
+    """Make room for an order in another of its periods, so that routes can trade orders."""
+    head, site = state.ruin.head, state.ruin.removals[0].site
+    if head.length and is_order(state, site):
+        terms = state.orders.terms[site]
+        period = terms.first + below(state.random, terms.end - terms.first)
+        if period != state.step.period:
+            head.number += 1  # the same routes may lose a string in that period
+            strings(
+                state.parts.plan_view, site, period, head.length + min(head.length, _MOST_ADDED)
+            )
 
 
 @inline
