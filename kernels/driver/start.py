@@ -81,7 +81,7 @@ def _clear(state: State) -> None:
     pools["first"] = pools["idle"] = first = state.vehicles.types["first_day"]
     pools["end"], pools["used"] = first + count, first + np.minimum(count, 1)
     state.insertions.duals[...], state.weights[...] = 0.0, 1.0
-    state.clock.stale[...], state.peaks.stale[...], state.step.reluctance = False, True, 0.0
+    state.clock.stale[...], state.peaks.stale[...] = False, True
     visits = state.roads.places[: len(state.draft.amounts)]
     state.draft.nodes["plant"][:, : len(visits)] = state.roads.sites["nearest_plant"][visits]
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from matheur.kernels.model.legs import Beelines, Legs, is_vast
-from matheur.kernels.model.problem import Floats, Ints, Problem
+from matheur.kernels.model.legs import Beelines, Legs, has_gaps, is_vast
+from matheur.kernels.model.problem import Flags, Floats, Ints, Problem
 from matheur.kernels.model.tolerances import time_tolerance
 from matheur.kernels.network.orders import next_mates
 from matheur.kernels.network.records import records_of
@@ -57,7 +57,7 @@ def build_roads(
         time_per_distance=0.0,
         time_noise=_time_noise(problem),
         neighbours=neighbours,
-        sweep=_sweep(neighbours),
+        sweep=_sweep(neighbours, _is_served(problem)),
         sites=sites,
         windows=windows,
         change_cost=np.ascontiguousarray(problem.sites.change_cost),
@@ -139,7 +139,7 @@ def _nearest(problem: Problem, distance: Legs, time: Legs) -> tuple[NDArray[np.u
     neighbours, spans = np.empty((sites, count), np.uint32), np.empty((sites, count))
     service, windows = problem.sites.service_time, (problem.sites.earliest, problem.sites.latest)
     earliest, latest = np.median(windows, axis=2)
-    is_served = problem.sites.is_order | problem.sites.rate.any(axis=(1, 2))
+    is_served = _is_served(problem)
     periods = np.packbits(problem.sites.open & is_served[:, None], axis=1)
 
     def with_delays(lengths: Floats, times: Floats, start: Ints, end: Ints) -> Floats:
@@ -164,22 +164,34 @@ def _nearest(problem: Problem, distance: Legs, time: Legs) -> tuple[NDArray[np.u
         apart = np.where(own == others, np.inf, np.minimum(there, back))
         if problem.has_orders:
             apart *= np.where((periods[own] & periods[others]).any(axis=2), 1.0, _APART_IN_TIME)
+            apart *= np.where(is_served[others], 1.0, _APART_IN_TIME)
         near = np.sort(np.argpartition(apart, count - 1, axis=1)[:, :count])
         near = np.take_along_axis(near, np.take_along_axis(apart, near, 1).argsort(stable=True), 1)
         neighbours[rows] = np.take_along_axis(others, near, axis=1)
         spans[rows] = np.take_along_axis(apart, near, axis=1)
     # A few prohibitive distances must not set the scale, and nor must sites at one address.
-    for sample in (spans[:, :5], spans, distance[-1]):
+    for sample in (spans[is_served, :5], spans, distance[-1]):
         if (positive := sample[sample > 0]).size:
             return neighbours, float(np.minimum(positive, 10 * np.median(positive)).mean())
     return neighbours, 0.0
 
 
-def _sweep(neighbours: NDArray[np.uint32]) -> NDArray[np.uint32]:
-    """Return the sites in the order of a depth-first walk, which goes on to the nearest."""
+def _is_served(problem: Problem) -> Flags:
+    """Return [site]: whether a plan may stop there. Beside orders, many sites may have no need."""
+    sites = problem.sites
+    if not problem.has_orders or has_gaps(problem.distance):
+        return np.ones(len(sites), dtype=bool)
+    return np.asarray(
+        sites.is_order | (sites.max_stock > sites.initial).any(axis=1) | sites.rate.any(axis=(1, 2))
+    )
+
+
+def _sweep(neighbours: NDArray[np.uint32], is_served: Flags) -> NDArray[np.uint32]:
+    """Return the served sites in the order of a depth-first walk, which goes on to the nearest."""
     near, waiting, passed = neighbours[:, _SWEPT::-1].tolist(), list(range(len(neighbours))), {}
     while waiting:
         if (site := waiting.pop()) not in passed:
             passed[site] = True
             waiting += near[site]
-    return np.fromiter(passed, np.uint32)
+    sweep = np.fromiter(passed, np.uint32)
+    return np.resize(sweep[is_served[sweep]], len(sweep))

@@ -81,8 +81,9 @@ def test_an_order_that_is_due_after_the_horizon_waits():
 
 
 def test_lone_orders_in_one_period_are_plain_routing():
-    rules = search_rules(to_problem(with_orders({"quantities": 1})))
-    assert rules.known
+    plant = {"x": 0, "y": 0, "unlimited": True}
+    instance = with_orders({"quantities": 1}, plant=plant, production=None)
+    assert search_rules(to_problem(instance)).known
 
 
 def test_the_orders_of_many_sites_get_no_matrix():

@@ -15,7 +15,7 @@ from matheur.kernels.search.routes.days import NO_DAY, idle_day, unused_route
 from matheur.kernels.search.routes.legs import distance, distance_from
 from matheur.kernels.search.routes.loads import spare_volume
 from matheur.kernels.search.routes.roaming import added_length
-from matheur.kernels.search.routes.stops import begins_stop, has_mates
+from matheur.kernels.search.routes.stops import begins_stop, continues_stop, has_mates
 from matheur.kernels.search.routes.usual_days import usual_day
 from matheur.kernels.search.state.draft import NO_ROUTE
 from matheur.kernels.search.state.numbering import is_visit, route_node, visit_node
@@ -162,8 +162,10 @@ def _tolled_lack(state: State, period: int, route: int) -> float:
 
 @inline
 def _add_once(state: State, request: Request, after: int) -> None:
-    """Most places lie between two picked nodes."""
-    if state.insertions.listed[after] != state.insertions.head.number:
+    """Most places lie between two picked nodes, and some within a stop."""
+    following = state.draft.nodes[request.period, after].following
+    is_new = state.insertions.listed[after] != state.insertions.head.number
+    if is_new and not continues_stop(state, state.roads.places[after], following):
         state.insertions.listed[after] = state.insertions.head.number
         _add(state, request, after)
 
@@ -189,7 +191,8 @@ def _add_nearer_side(state: State, request: Request, number: int) -> None:
 @inline
 def _order_matters(state: State) -> bool:
     """Return whether the longer of two detours in one route can well be the cheaper."""
-    return bool(state.rules.windows or state.rules.change_costs or state.rules.own_route_cost)
+    rules = state.rules
+    return bool(rules.windows or rules.returns or rules.change_costs or rules.own_route_cost)
 
 
 @inline

@@ -64,6 +64,7 @@ def _lps(run: RoutingRun, steps: float) -> tuple[int, bool]:
     problem, stages = run.problem, run.options.parameters.finish.stages
     flow_is_exact = problem.shape[1] == 1 and not (problem.collects or problem.loses_sales)
     flow_is_exact &= not problem.lanes  # it never chooses trucks
+    flow_is_exact &= not problem.has_returns  # it takes a route's peak for the load at every stop
     # The LP brings no more than the demand needs, and would take any other stock away.
     stocks_up = problem.uncertain or worth_of_full_stores(problem) > 0
     lps = run.options.parameters.finish.lp_share * steps * _CELLS_PER_STEP

@@ -11,6 +11,7 @@ from tests.kernels.search.helpers import loaded, plain_document, rings, search_f
 from tests.tiny import random_document
 from tests.tiny_lanes import random_lanes
 from tests.tiny_operations import random_driven, random_fresh, random_limited, random_operations
+from tests.tiny_orders import random_orders
 
 pytestmark = pytest.mark.filterwarnings("ignore::matheur.InputWarning")
 
@@ -43,7 +44,15 @@ def has_hopeless_site(problem):
 
 @pytest.mark.parametrize(
     "make",
-    [random_document, random_operations, random_fresh, random_limited, random_driven, random_lanes],
+    [
+        random_document,
+        random_operations,
+        random_fresh,
+        random_limited,
+        random_driven,
+        random_lanes,
+        random_orders,
+    ],
 )
 def test_each_step_keeps_the_cost_and_verdict_that_the_checker_finds(make):
     valid, accepted = 0, np.zeros(len(MOVES) + 2)
