@@ -11,19 +11,20 @@ from contextlib import suppress
 from itertools import accumulate, combinations, pairwise, product
 
 import matheur
+from matheur.arrays.breaks import with_breaks
 from matheur.checker.itineraries import itineraries
 
 COSTS = "fixed", "distance", "time", "visit", "holding", "setup", "unit"
 
 
-def planted(seed, sites, costs=None, orders=False):
+def planted(seed, sites, costs=None, orders=False, drivers=False):
     """Return an instance with so many sites, and a valid plan. Only some `COSTS` are not 0."""
-    drawn = _Planting(random.Random(f"planted {seed}"), sites, costs, orders)
+    drawn = _Planting(random.Random(f"planted {seed}"), sites, costs, orders, drivers)
     return matheur.Instance(**drawn.document, name=f"planted-{seed}"), drawn.plan
 
 
 class _Planting:
-    def __init__(self, rng, sites, costs, orders):
+    def __init__(self, rng, sites, costs, orders, drivers):
         self.rng, self.assembly = rng, rng.random() < 0.15
         drawn = rng.sample(COSTS, rng.choice([1, 1, 2, 3, len(COSTS)]))
         self.costs, self.least_cost = costs or drawn, rng.choice([0.1, 1])
@@ -34,6 +35,8 @@ class _Planting:
         self.add_places(sites)
         self.add_fleet()
         self.add_routes()
+        if drivers:
+            self.add_drivers()
         for site in self.document["sites"]:
             (self.add_supply if self.assembly else self.add_demand)(site)
         self.carrier, self.orders = [], {}
@@ -42,10 +45,13 @@ class _Planting:
         for plant in self.plants:
             (self.add_assembly if self.assembly else self.add_lots)(plant)
         self.plan = matheur.Plan(routes=self.routes, production=self.lots, carrier=self.carrier)
+        self.plan = with_breaks(matheur.Instance(**self.document), self.plan)
         self.limit_stocks()
         self.limit_days()
         self.add_roads_and_lives()
         self.limit_work()
+        if drivers:
+            self.limit_hours()
 
     def chance(self, share):
         return self.rng.random() < share
@@ -163,6 +169,35 @@ class _Planting:
                     route = {"period": period, "vehicle": vehicle["id"], "number": number}
                     self.routes.append(route | {"stops": stops})
 
+    def add_drivers(self):
+        """The limits between breaks leave room for the drive to a first loading."""
+        rng, speed = self.rng, 1 if "travel_time" in self.document else self.document["speed"]
+        for vehicle in self.document["fleet"]:
+            vehicle["pace"] = rng.choice([0.3, 1, 1.25])
+            vehicle |= {"regular_time": 60 / speed, "overtime_cost": self.cost("time", 1)}
+            if self.chance(0.5):
+                vehicle |= {"break_time": 20 / speed, "break_after_driving": 110 / speed}
+                vehicle["break_after_work"] = 110 / speed + 25
+            if not self.assembly and self.chance(0.5):
+                vehicle["ends"] = "last-stop"
+            if self.plants[1:] and self.chance(0.7):
+                vehicle["loads_at"] = [plant["id"] for plant in self.plants]
+                for route in (route for route in self.routes if route["vehicle"] == vehicle["id"]):
+                    plants = [p["id"] for p in self.plants if route["period"] not in p["closed"]]
+                    route["plant"] = rng.choice(plants)
+        for site in self.document["sites"]:
+            site["usual_vehicle"] = rng.choice(self.document["fleet"])["id"]
+            site["unusual_cost"] = self.cost("visit", 20)
+
+    def limit_hours(self):
+        days = itineraries(matheur.Instance(**self.document), self.plan)
+        for vehicle in self.document["fleet"]:
+            own = [day.driving for day in days if day.vehicle.id == vehicle["id"]]
+            self.limit(vehicle, "max_driving", max(own, default=0) or 99)
+        for site in self.rng.sample(self.document["sites"], 2):
+            closes = self.rng.uniform(0, max((day.returns for day in days), default=9))
+            self.try_rule(site, {"pause_from": closes, "pause_until": 1.2 * closes})
+
     def stops_at(self, site):
         stops = defaultdict(list)
         for route in self.routes:
@@ -249,10 +284,10 @@ class _Planting:
         self.document["orders"] = [*self.orders.values()]
 
     def carried(self, plant, item):
-        own = {v["id"] for v in self.document["fleet"] if v["plant"] == plant["id"]}
+        homes = {vehicle["id"]: vehicle["plant"] for vehicle in self.document["fleet"]}
         carried = dict.fromkeys(self.periods, 0)
         for route in self.routes:
-            if route["vehicle"] in own:
+            if route.get("plant", homes[route["vehicle"]]) == plant["id"]:
                 carried[route["period"]] += sum(s["quantities"][item] for s in route["stops"])
                 for name in (name for stop in route["stops"] for name in stop.get("orders", ())):
                     carried[route["period"]] += self.orders[name]["quantities"][item]
@@ -396,6 +431,7 @@ class _Planting:
         if rows := self.document["distance"].get("matrix"):
             days = itineraries(matheur.Instance(**self.document), self.plan)
             ways = [route.nodes for day in days for route in day.routes]
+            ways += [[0, 1]] * any("plant" in route for route in self.routes)
             driven = {leg for nodes in ways for leg in pairwise(nodes)}
             for a, b in combinations(range(len(rows)), 2):
                 if driven.isdisjoint({(a, b), (b, a)}) and self.chance(self.strictness / 2):

@@ -8,22 +8,26 @@ import math
 import random
 from collections import Counter
 from itertools import pairwise
+from statistics import median
 
 import matheur
+from matheur.arrays.breaks import with_breaks
 from matheur.checker.itineraries import itineraries
 
+DRIVERS = "breaks", "driving", "overtime", "pace", "open-ends", "terminals", "pauses", "usual"
 RULES = (
     *("periods", "items", "plants", "own-goods", "production", "lost-sales", "order-up-to"),
     *("splits", "whole-units", "min-drop", "weight", "compartments"),
     *("fleet-size", "mixed-fleet", "access", "reloads", "shifts", "windows", "release", "roads"),
     *("orders", "returns", "carriers"),
+    *DRIVERS,
 )
 _IMPLIED = {
     "items": {"own-goods", "whole-units", "weight", "compartments"},
-    "plants": {"own-goods"},
+    "plants": {"own-goods", "terminals"},
     "periods": {"production", "order-up-to"},
-    "mixed-fleet": {"access"},
-    "shifts": {"reloads", "release"},
+    "mixed-fleet": {"access", "usual"},
+    "shifts": {"reloads", "release", "breaks", "pace", "open-ends", "pauses"},
     "orders": {"returns", "carriers"},
 }
 
@@ -74,11 +78,13 @@ class _Planting:
         while len(self.sites) < sites:
             self.add_cluster(min(self.stops, sites - len(self.sites)))
         self.add_days()
+        self.add_drivers()
         self.carrier = [*self.spare_orders()] if "carriers" in rules else []
         self.add_stock()
         if "orders" in rules:
             self.add_orders()
         self.plan = matheur.Plan(routes=self.routes, production=self.lots, carrier=self.carrier)
+        self.plan = with_breaks(matheur.Instance(**self.document), self.plan)
         days = itineraries(matheur.Instance(**self.document), self.plan)
         for vehicle in self.fleet:
             self.limit_vehicle(vehicle, [day for day in days if day.vehicle.id == vehicle["id"]])
@@ -132,6 +138,23 @@ class _Planting:
             for item, weight in zip(self.document["items"], [1, 20], strict=True):
                 item["weight"] = weight
 
+    def add_drivers(self):
+        """With terminals, a route loads at the plant that is nearer to its first site."""
+        for number, vehicle in enumerate(self.fleet):
+            if "breaks" in self.rules:
+                vehicle |= {"break_time": 15, "break_after_driving": 60, "break_after_work": 70}
+            if "pace" in self.rules:
+                vehicle["pace"] = [0.8, 1.25][number % 2]
+            if "open-ends" in self.rules:
+                vehicle["ends"] = "last-stop"
+            if "terminals" in self.rules:
+                vehicle["loads_at"] = [plant["id"] for plant in self.plants]
+        for site in self.sites if "breaks" in self.rules else ():
+            site["service_time"] = 6
+        east = {site["id"] for site in self.sites if site["x"] > 0}
+        for route in self.routes if "terminals" in self.rules else ():
+            route["plant"] = "PQ"[route["stops"][0]["site"] in east]
+
     def add_stock(self):
         """Every period is alike. A site can hold half a period's demand."""
         demand = {site["id"]: Counter() for site in self.sites}
@@ -139,7 +162,7 @@ class _Planting:
         for route in self.routes[:: len(self.periods)]:
             for stop in route["stops"]:
                 demand[stop["site"]].update(stop["quantities"])
-                sent[route["vehicle"][0]].update(stop["quantities"])
+                sent[route.get("plant", route["vehicle"][0])].update(stop["quantities"])
         for order in self.document.get("orders", [])[:: len(self.periods)]:
             sent["P"].update(order["quantities"])
         for site in self.sites:
@@ -230,6 +253,12 @@ class _Planting:
             vehicle["count"] = len(days) // len(self.periods)
         if "shifts" in self.rules:
             vehicle["latest"] = max((day.returns for day in days), default=1)
+            vehicle["latest"] *= 1 if self.rules.isdisjoint(DRIVERS) else 1.02
+        if "driving" in self.rules:
+            vehicle["max_driving"] = 1.02 * max((day.driving for day in days), default=1)
+        if "overtime" in self.rules:
+            vehicle["regular_time"] = 1.02 * median([day.duration for day in days] or [1])
+            vehicle["overtime_cost"] = 2
 
     def limit_sites(self, days):
         stops = {site["id"]: [] for site in self.sites}
@@ -248,16 +277,26 @@ class _Planting:
             if "windows" in self.rules:
                 site["earliest"] = max(min(visit.begins for visit in visits) - 10, 0)
                 site["latest"] = max(visit.begins for visit in visits) + 10
+            if "usual" in self.rules:
+                site |= {"usual_vehicle": vehicles[0], "unusual_cost": 10}
+            if "pauses" in self.rules:
+                site |= self.pause(sorted(visit.begins for visit in visits))
             if "release" in self.rules:
                 slack = min(self.slack(days, route) for route in routes)
                 site["release"] = min(route.departs for route in routes) + slack
+
+    def pause(self, begins):
+        """Return a pause that ends just before a first stop, or begins just after a last one."""
+        if self.rng.random() < 0.5:
+            return {"pause_from": 0.5 * begins[0], "pause_until": 0.98 * begins[0]}
+        return {"pause_from": 1.02 * begins[-1], "pause_until": 1.02 * begins[-1] + 30}
 
     def slack(self, days, route):
         """Return by how much a route can leave later, whatever the other routes do."""
         day = next(day for day in days if any(own is route for own in day.routes))
         vehicle = next(vehicle for vehicle in self.fleet if vehicle["id"] == day.vehicle.id)
         slack = min(vehicle["latest"] - day.returns, 10 if "windows" in self.rules else math.inf)
-        return 0.9 * slack * self.rng.random()
+        return 0.9 * slack * self.rng.random() * ("pauses" not in self.rules)
 
     def limit_roads(self, driven):
         """Take away most roads between sites."""

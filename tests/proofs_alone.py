@@ -18,6 +18,7 @@ from matheur.kernels.model.basic_relaxation import (
     keeps_its_routes,
     within_its_caps,
 )
+from matheur.kernels.model.round_trips import as_round_trips
 from matheur.kernels.model.solution import visits_of
 from matheur.kernels.model.tolerances import for_proofs
 from matheur.kernels.rows import Rows
@@ -84,12 +85,12 @@ def counting_claims(seed, sites):
     return claims
 
 
-def case(seed, sites):
+def case(seed, sites, drivers=False):
     """Return an instance as the methods get it, and the best plan known.
 
     Some are the rest after frozen periods, or the longer horizon of a look-ahead.
     """
-    instance, plan = planted(seed, sites)
+    instance, plan = planted(seed, sites, drivers=drivers)
     assert matheur.check(instance, plan).violations == ()
     budget = {"iterations": 1000, "workers": 1, "method": "search"}
     if seed % 7 == 5 and instance.periods > 2:
@@ -109,7 +110,8 @@ class Audit:
 
     def __init__(self, instance, plan, seed):
         self.instance, self.problem, self._rng = instance, to_problem(instance), random.Random(seed)
-        self._solution, self._basic = to_solution(instance, plan), basic_relaxation(self.problem)
+        self._solution = to_solution(instance, plan)
+        self._basic = basic_relaxation(as_round_trips(self.problem))
         self._visits = visits_of(self.problem, self._solution.trips)
         self._plan_cost = self.best = matheur.check(instance, plan).cost
         self.cost = self.best * 1.01 + 1  # the trees' cutoff, so that they clip no bound

@@ -6,10 +6,10 @@ from copy import deepcopy
 AMOUNTS = {"initial", "min_stock", "demand", "supply", "incoming", "max_stock", "max_load"}
 VOLUMES = {"storage", "capacity", "min_drop"}
 UPPER_LIMITS = {"storage", "capacity", "max_duration", "latest", "max_weight", "max_load"}
-UPPER_LIMITS |= {"max_distance"}
+UPPER_LIMITS |= {"max_distance", "max_driving", "pause_from"}
 COSTS_A_UNIT = {"holding_cost", "unit_cost", "shortage_cost"}
 OTHER_COSTS = {"setup_cost", "fixed_cost", "cost_per_distance", "cost_per_period"}
-OTHER_COSTS |= {"visit_cost", "cost_per_time"}
+OTHER_COSTS |= {"visit_cost", "cost_per_time", "overtime_cost", "unusual_cost"}
 
 
 def in_other_units(document, amounts=1.0, costs=1.0, volumes=1.0):

@@ -9,10 +9,11 @@ from matheur.arrays.problem import would_overflow_if_filled
 from matheur.explain.easing import FOR_LONG_TRIPS
 from matheur.instance import Instance
 from matheur.instance.records import Site
+from matheur.kernels.model.days import break_rule
 from matheur.kernels.model.problem import Flags, Floats, Ints, Problem
 from matheur.kernels.model.stock_limits import most_stock, volume_of
 from matheur.kernels.model.tolerances import never_after
-from matheur.kernels.model.ways import direct_ways, quickest_ways, shortest_ways
+from matheur.kernels.model.ways import direct_ways, shortest_ways
 from matheur.wording import amount, amounts_apart, listed
 
 
@@ -23,10 +24,12 @@ class Obstacle(IntEnum):
     ROADS = 1
     MIN_DROP = 2
     DISTANCE = 3
-    DURATION = 4
-    WINDOW = 5
-    SHIFT = 6
-    NONE = 7
+    DRIVING = 4
+    WORK = 5
+    DURATION = 6
+    WINDOW = 7
+    SHIFT = 8
+    NONE = 9
 
 
 class Access:
@@ -35,13 +38,19 @@ class Access:
     def __init__(self, instance: Instance, problem: Problem, records: Sequence[Site]) -> None:
         self._records = records
         self._instance, self._problem, sites = instance, problem, problem.sites
-        self._ways = direct_ways(problem, problem.travel_time)
+        self._drives = direct_ways(problem, problem.travel_time)
         self._lengths = direct_ways(problem, problem.distance)
+        self._ways = dict.fromkeys(problem.fleet.pace.tolist(), self._drives)  # before the pace
         self._find_obstacles()
         if (sites.open & (self.obstacle < Obstacle.NONE)).any():  # a detour can be quicker
-            self._ways = quickest_ways(problem)
+            for pace in self._ways:
+                self._ways[pace] = shortest_ways(
+                    problem, problem.travel_time, sites.service_time / pace
+                )
+            if np.isfinite(problem.fleet.max_driving).any() or problem.fleet.takes_breaks.any():
+                self._drives = shortest_ways(problem, problem.travel_time)
             if np.isfinite(problem.fleet.max_distance).any():
-                self._lengths = shortest_ways(problem, problem.distance)[:, :, :-1]
+                self._lengths = shortest_ways(problem, problem.distance)
             self._find_obstacles()
         self._room = np.minimum(sites.storage, volume_of(problem, most_stock(problem).T))[:, None]
         if not problem.check_on_delivery:
@@ -65,12 +74,23 @@ class Access:
                 least, most = amounts_apart(sites.min_drop[site], fleet.capacity[kinds].max())
                 return f"its min_drop is {least}, and a vehicle that may stop there holds {most}"
             case Obstacle.DISTANCE:
-                lengths = self._lengths[fleet.plant[kinds], :, site].sum(axis=1)
+                lengths = np.array([self._length(kind)[site] for kind in kinds])
                 best = (lengths - fleet.max_distance[kinds]).argmin()
                 trip, allowed = amounts_apart(lengths[best], fleet.max_distance[kinds[best]])
                 return f"the shortest round trip is {trip} long, and the max_distance is {allowed}"
+            case Obstacle.DRIVING:
+                drives = np.array([self._driving(kind)[site] for kind in kinds])
+                best = (drives - fleet.max_driving[kinds]).argmin()
+                trip, allowed = amounts_apart(drives[best], fleet.max_driving[kinds[best]])
+                return f"the quickest round trip is a drive of {trip}, and max_driving is {allowed}"
+            case Obstacle.WORK:
+                work, most = amounts_apart(
+                    sites.service_time[site], fleet.break_after_work[kinds].max()
+                )
+                return f"its service takes {work} without a break, and break_after_work is {most}"
             case Obstacle.DURATION:
-                takes, longest = out + back, fleet.max_duration[kinds]
+                takes = np.array([self._duration(kind)[site] for kind in kinds])
+                longest = fleet.max_duration[kinds]
                 best = (takes - longest).argmin()
                 trip, allowed = amounts_apart(takes[best], longest[best])
                 return (
@@ -98,7 +118,11 @@ class Access:
         instance, allowed = self._instance, self._problem.sites.allows[site]
         if any(period - 1 in periods for period in self._records[site].closed):
             return ", as it is closed"
-        homes = [instance.plants[n] for n in np.unique(self._problem.fleet.plant[allowed])]
+        loading, own = (
+            self._problem.loading[allowed].any(axis=0),
+            self._problem.fleet.plant[allowed],
+        )
+        homes = [instance.plants[n] for n in np.union1d(own, np.flatnonzero(loading))]
         if shut := [f'"{p.id}"' for p in homes if any(t - 1 in periods for t in p.closed)]:
             return f", as {listed(shut)} {'are' if shut[1:] else 'is'} closed"
         drives = self._problem.fleet.count[allowed][:, periods].any()
@@ -124,10 +148,10 @@ class Access:
             ~np.outer(sites.allows[:, kind], fleet.count[kind] > 0),
             np.isinf(out + back),
             _beyond(sites.min_drop[:, None], fleet.capacity[kind]),
-            _beyond(
-                self._lengths[fleet.plant[kind]].sum(axis=0)[:, None], fleet.max_distance[kind]
-            ),
-            _beyond(out + back, fleet.max_duration[kind]),
+            _beyond(self._length(kind)[:, None], fleet.max_distance[kind]),
+            _beyond(self._driving(kind)[:, None], fleet.max_driving[kind]),
+            _beyond(sites.service_time[:, None], fleet.break_after_work[kind]),
+            _beyond(self._duration(kind)[:, None], fleet.max_duration[kind]),
             arrives > never_after(sites.latest),
             np.maximum(arrives, sites.earliest) + back > never_after(fleet.back_by[kind]),
         ]
@@ -135,8 +159,36 @@ class Access:
 
     def _times(self, kind: int) -> Floats:
         """Return [2, site]: a type's time to each site, and from the start of its service back."""
-        out, back = self._ways[self._problem.fleet.plant[kind], :, : self._problem.shape[0]]
+        pace = float(self._problem.fleet.pace[kind])
+        out, back = pace * self._least(self._ways[pace], kind)
         return np.array([out, self._problem.sites.service_time + back])
+
+    def _length(self, kind: int) -> Floats:
+        return np.asarray(self._least(self._lengths, kind).sum(axis=0))
+
+    def _driving(self, kind: int) -> Floats:
+        return np.asarray(
+            self._problem.fleet.pace[kind] * self._least(self._drives, kind).sum(axis=0)
+        )
+
+    def _duration(self, kind: int) -> Floats:
+        """Return [site]: the time of a round trip, with the breaks that it cannot do without."""
+        own, work = self._problem.fleet[kind], self._times(kind).sum(axis=0)
+        if not own.takes_breaks:
+            return np.asarray(work)
+        rule = break_rule(own.break_time, own.break_after_driving, own.break_after_work, 2.0)
+        driving, worked = np.nan_to_num([self._driving(kind), work], posinf=0.0)
+        stints = np.ceil(np.maximum(driving / rule.driving, worked / rule.work))
+        return np.asarray(work + rule.length * (stints - 1).clip(0))
+
+    def _least(self, ways: Floats, kind: int) -> Floats:
+        """Return [2, site]: the least from where a type loads, and on to where it may drive."""
+        problem, loading = self._problem, self._problem.loading[kind]
+        out, back = ways[:, :, : problem.shape[0]].swapaxes(0, 1)
+        back = np.minimum(back[loading].min(axis=0), back[problem.fleet.plant[kind]])
+        return np.array(
+            [out[loading].min(axis=0), np.where(problem.fleet.open_end[kind], 0.0, back)]
+        )
 
 
 def _beyond(value: Floats, limit: Floats | float, rules: int = 2) -> Flags:

@@ -14,7 +14,7 @@ from matheur.lp.elastic import Elastic
 from matheur.lp.highs import Effort
 from tests.helpers import shops
 from tests.methods.helpers import solve
-from tests.tiny_operations import random_limited, random_operations
+from tests.tiny_operations import random_driven, random_limited, random_operations
 from tests.tiny_operations_model import true_optimum
 from tests.variants import in_other_units, with_typed_decimals
 
@@ -35,7 +35,11 @@ def variant(make, seed):
 
 @pytest.mark.parametrize(
     ("make", "seed"),
-    [*product([random_operations], range(36)), *product([random_limited], range(18))],
+    [
+        *product([random_operations], range(36)),
+        *product([random_limited], range(18)),
+        *product([random_driven], range(24)),
+    ],
 )
 def test_auto_proves_the_optimum_and_no_relaxation_exceeds_it(make, seed):
     instance, optimum = variant(make, seed)

@@ -15,6 +15,8 @@ from matheur.kernels.model.basic_relaxation import (
     without_orders,
 )
 from matheur.kernels.model.legs import is_vast
+from matheur.kernels.model.problem import Problem
+from matheur.kernels.model.round_trips import as_round_trips
 from matheur.kernels.model.solution import Solution
 from matheur.lp.exact.bounds.counting import counting_bound
 from matheur.lp.exact.bounds.length_bounds import length_bounds
@@ -39,6 +41,7 @@ from matheur.methods.base.run import RoutingRun
 from matheur.methods.enumeration import days_to_enumerate
 from matheur.methods.proofs import record_bound
 from matheur.notices import Notice
+from matheur.wording import listed
 
 _STEPS_PER_SECOND = 30_000
 _FEW_EDGES, _FEW_FIGURES = 30_000, 1000  # up to here the tree's first bound comes at once
@@ -53,6 +56,22 @@ _MEGABYTE = 2**20
 _OUT_OF_MEMORY = Notice(
     "memory-limit", "The memory limit was reached, which limits how far the bound can rise."
 )
+
+
+def _weaknesses(problem: Problem) -> list[Notice]:
+    """Say what the bound overlooks of the drivers' days, where that can be much of the gap."""
+    fleet = problem.fleet
+    overlooked = {
+        "takes every way back to a plant as free": fleet.open_end.any(),
+        "lets each route start and end at the nearest plant": fleet.loads_at.any(),
+        "gives every vehicle the quickest pace": problem.timed and np.ptp(fleet.pace) > 0,
+        "counts no breaks": fleet.takes_breaks.any(),
+        "counts no overtime": fleet.overtime_cost.any(),
+        "counts no unusual_cost": problem.sites.unusual_cost.any(),
+    }
+    ways = [way for way, applies in overlooked.items() if applies]
+    said = f"The bound may be well below the optimum, since it {listed(ways)}."
+    return [Notice("coarse-bound", said)] * bool(ways)
 
 
 class _Incumbent:
@@ -78,9 +97,9 @@ class Prover:
         self._run = run if shares_plans else replace(run, ledger=ProofsOnly(run.ledger))
         self._record = partial(record_bound, run)
         # Only the flow bound knows more than the basic rules.
-        stocks = without_orders(run.problem)
+        stocks = as_round_trips(roaming := without_orders(run.problem))
         self._basic = problem = basic_relaxation(stocks)
-        with_roads = stocks if is_vast(problem.distance) else problem
+        with_roads = roaming if is_vast(problem.distance) else problem
         self._lengths, edges = length_bounds(with_roads), edge_count(problem)
         self._record(counting_bound(problem, self._lengths))
 
@@ -137,6 +156,8 @@ class Prover:
 
     def advance(self, budget: Budget, workers: Callable[[], int]) -> None:
         """Spend a budget, with as many workers in each round as `workers()` then allows."""
+        if not self.finished:
+            self._ledger.note(*_weaknesses(self._run.problem))
         if self._wants_pools and not self.finished and not budget.exhausted:
             self._solve_pooled(budget)
         while (self._wants_tree or self._flow) and not self.finished and not budget.exhausted:

@@ -7,6 +7,7 @@ import numpy as np
 from matheur.arrays.problem import to_problem
 from matheur.arrays.solution import to_plan
 from matheur.checker import check
+from matheur.kernels.model.round_trips import as_round_trips
 from matheur.lp.exact.bounds.length_bounds import length_bounds
 from matheur.lp.exact.bounds.pooled import pooled_model
 from matheur.lp.exact.families import families_in_use
@@ -45,7 +46,7 @@ def flow_bound(instance, rounds=4, by_period=False, parts=3, visits=None, neares
 
     With `visits` [site, period], the LP bounds only the plans that make those, if it has all sites.
     """
-    problem = presolved(to_problem(instance))
+    problem = presolved(as_round_trips(to_problem(instance)))
     flow = FlowRelaxation(
         problem, shape_of(problem, by_period=by_period).group_of, parts, math.inf, nearest
     )
