@@ -30,7 +30,8 @@ class Network(NamedTuple):
     @property
     def distance(self) -> Legs:
         """The problem's, in which a missing road is a long one."""
-        return self.roads.distance if len(self.roads.distance) else self.problem.distance
+        matrix, nodes = self.roads.distance, len(self.problem.distance)
+        return matrix[:nodes, :nodes] if len(matrix) else self.problem.distance
 
 
 def build_network(problem: Problem, rules: Rules | None = None) -> Network:
