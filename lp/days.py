@@ -86,12 +86,12 @@ def _cheapest_days(
             routes.setdefault((in_any_order(problem, route.trip).sites, plant), []).append(route)
     if problem.has_returns and len(routes) > _MOST_TRIPS:
         return None
-    fronts = newest = _with_one_more(problem, shift, {(): [shift.start]}, routes)
+    fronts = newest = _with_one_more(problem, shift, {(): [shift.start]}, routes, len(routes))
     if not (kind.takes_breaks or kind.roams):  # an order that is best later in a day is so first
         best = {day.trips[0] for front in fronts.values() for day in front}
         routes = {load: [r for r in routes[load] if r.trip in best] for (load,) in fronts}
     for _ in range(most_routes - 1):
-        newest = _with_one_more(problem, shift, newest, routes)
+        newest = _with_one_more(problem, shift, newest, routes, _MOST_DAYS - len(fronts))
         if len(fronts := fronts | newest) > _MOST_DAYS:
             return None
         if not newest:
@@ -110,7 +110,10 @@ def _visited_enough(problem: Problem, groups: list[Group]) -> set[int]:
     return full | {site for site in shared if stops[address[site]] >= sites.address_visits[site]}
 
 
-def _with_one_more(problem: Problem, shift: Shift, shorter: Fronts, routes: Routes) -> Fronts:
+def _with_one_more(
+    problem: Problem, shift: Shift, shorter: Fronts, routes: Routes, most: int
+) -> Fronts:
+    """Return the days with one more route. It gives up once there are more than `most`."""
     longer: Fronts = {}
     for loads, front in shorter.items():
         full = _visited_enough(problem, [group for group, _ in loads])
@@ -119,6 +122,6 @@ def _with_one_more(problem: Problem, shift: Shift, shorter: Fronts, routes: Rout
                 rivals = longer.setdefault(tuple(sorted((*loads, load))), [])
                 if not any(shift.is_as_good(other, day) for other in rivals):
                     rivals[:] = [*(r for r in rivals if not shift.is_as_good(day, r)), day]
-        if len(longer) > _MOST_DAYS:
+        if len(longer) > most:
             break
     return longer

@@ -6,6 +6,7 @@ ends. What it may carry is in `loads.py`.
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -66,17 +67,23 @@ def best_ways(
     for then in errands:
         front, shorter = [], front
         for so_far, taken in shorter:
-            fewest, most, first, last = ways_on(rule, so_far, then)
-            for breaks, late in product(range(fewest, most + 1), range(first, last + 1)):
+            for breaks, late in _choices(*ways_on(rule, so_far, then)):
                 new = advanced(rule, so_far, then, breaks, late)
                 if on_time and new.time.time_warp > _NOISE:
                     continue
-                if not any(beats(rule, way.progress, new, _NOISE) for way in front):
+                if front:
+                    if any(beats(rule, way.progress, new, _NOISE) for way in front):
+                        continue
                     front = [way for way in front if not beats(rule, new, way.progress, _NOISE)]
-                    front.append(Way(new, (*taken, breaks)))
+                front.append(Way(new, (*taken, breaks)))
         if not front:
             break
     return front
+
+
+@cache
+def _choices(fewest: int, most: int, first: int, last: int) -> list[tuple[int, int]]:
+    return [*product(range(fewest, most + 1), range(first, last + 1))]
 
 
 class Circuit(NamedTuple):
@@ -110,8 +117,13 @@ class Shift:
         self._problem, self._period, self._vehicle = problem, period, vehicle
         self._type = kind = problem.fleet[vehicle]
         self._longest = float(longest_days(problem)[vehicle])
-        self._limits = float(kind.max_distance), float(kind.max_driving)
-        self._home, self._back_by = int(kind.plant), (0.0, float(kind.back_by[period]))
+        self._limits = [
+            float(x + limit_tolerance(x)) for x in (kind.max_distance, kind.max_driving)
+        ]
+        self._home, self._at_stops = int(kind.plant), dict[tuple[int, ...], Errand]()
+        self._back = errand(
+            0.0, 0.0, (0.0, kind.back_by[period].item()), may_rest=not kind.open_end
+        )
         limits = float(kind.break_after_driving), float(kind.break_after_work)
         self._rule = break_rule(float(kind.break_time * kind.takes_breaks), *limits)
         self.plants: list[int] = np.flatnonzero(
@@ -133,9 +145,10 @@ class Shift:
         cost += (sites.visit_cost[firsts] + sites.unusual_cost[firsts, vehicle]).sum()
         errands, ahead = [], 0.0
         if problem.timed:
-            errands, ahead = self._errands(stops, drives), 0.0 if end == NOWHERE else drives[-1]
-            if not self._type.takes_breaks:
-                errands, ahead = [*errands, errand(ahead, 0.0, self._back_by)], 0.0
+            errands = [*map(self._to_a_stop, stops, drives)]
+            ahead = 0.0 if end == NOWHERE else drives[-1]
+            if not self._rule.length:
+                errands, ahead = [*errands, _after(ahead, self._back)], 0.0
         trip = problem.trip(self._period, vehicle, tuple(rows), plant)
         release = sites.release[firsts].max(initial=0.0).item()
         sums = self._limited(length, sum(drives))
@@ -155,9 +168,7 @@ class Shift:
         elif not day.trips:
             reload = 0.0
         sums = day.sums[0] + route.sums[0], day.sums[1] + route.sums[1]
-        if any(
-            x > most + limit_tolerance(most) for x, most in zip(sums, self._limits, strict=True)
-        ):
+        if sums[0] > self._limits[0] or sums[1] > self._limits[1]:
             return
         opens, rests = route.release - reload, bool(day.trips)
         load = Errand(drive, reload, opens, math.inf, math.inf, math.inf, 0.0, 0.0, rests)
@@ -168,8 +179,8 @@ class Shift:
     def finished(self, day: DaySoFar) -> Iterator[DaySoFar]:
         """Yield each way to end a day after its last route."""
         if day.place == self.end:
-            back = errand(day.ahead, 0.0, self._back_by, may_rest=self.end != NOWHERE)
-            for progress in self._in_time(day, [back] if self._type.takes_breaks else []):
+            back = [_after(day.ahead, self._back)] if self._rule.length else []
+            for progress in self._in_time(day, back):
                 yield day._replace(progress=progress, ahead=0.0)
 
     def is_as_good(self, day: DaySoFar, other: DaySoFar) -> bool:
@@ -205,14 +216,18 @@ class Shift:
         ways = best_ways(self._rule, day.progress, errands)
         return [way.progress for way in ways if way.progress.time.duration <= self._longest]
 
-    def _errands(self, stops: list[list[int]], drives: list[float]) -> list[Errand]:
-        sites, period, firsts = self._problem.sites, self._period, [stop[0] for stop in stops]
-        work = [sites.service_time[n] + sum(sites.handling[m] for m in more) for n, *more in stops]
-        times = sites.earliest, sites.latest, sites.pause_from, sites.pause_until
-        hours = np.array([array[firsts, period] for array in times])
-        table = np.vstack([work, hours, time_tolerance(hours[1:3])])
-        rows = zip(drives, table.T.tolist(), strict=False)
-        return [Errand._make((drive, *row, True)) for drive, row in rows]
+    def _to_a_stop(self, stop: list[int], drive: float) -> Errand:
+        if (rows := tuple(stop)) not in self._at_stops:
+            sites, (first, *more) = self._problem.sites, stop
+            work = float(sites.service_time[first] + sites.handling[more].sum())
+            times = sites.earliest, sites.latest, sites.pause_from, sites.pause_until
+            hours = [float(array[first, self._period]) for array in times]
+            self._at_stops[rows] = errand(0.0, work, hours[:2], hours[2:])
+        return _after(drive, self._at_stops[rows])
+
+
+def _after(drive: float, then: Errand) -> Errand:
+    return Errand(drive, *then[1:])
 
 
 def nodes_of(problem: Problem, plant: int, sites: Iterable[int], end: int) -> list[int]:

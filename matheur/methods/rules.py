@@ -19,6 +19,7 @@ OF_LEVELS = frozenset({Topic.PLANTS, Topic.LANES, Topic.ORDERS})
 # A proof that overlooks a freedom is false. Every proof models these, or something wider.
 FREEDOMS_IN_PROOFS = {"plants", "lanes", "plant.unlimited", "production.initial_setup"}
 FREEDOMS_IN_PROOFS |= {"sites[].shortage_cost", "sites[].max_visits", "fleet[].max_routes"}
+FREEDOMS_IN_PROOFS |= {"fleet[].pace", "fleet[].ends", "fleet[].loads_at"}
 FREEDOMS_IN_PROOFS |= {"orders", "orders[].last", "orders[].carrier_cost"}
 
 

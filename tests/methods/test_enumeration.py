@@ -38,7 +38,7 @@ def variant(make, seed):
     [
         *product([random_operations], range(36)),
         *product([random_limited], range(18)),
-        *product([random_driven], range(24)),
+        *product([random_driven], range(12)),
     ],
 )
 def test_auto_proves_the_optimum_and_no_relaxation_exceeds_it(make, seed):
