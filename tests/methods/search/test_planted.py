@@ -1,12 +1,14 @@
 """`python -m benchmarks.planted` runs the same on every pair of rules, and on more sites."""
 
+from itertools import cycle
+
 import pytest
 
 import matheur
 from tests.planted_rules import RULES, go_together, planted_with
 
 PAIRS = [("splits", rule) for rule in RULES if rule != "splits"]
-PAIRS += [pair for pair in zip(RULES[:10], RULES[10:], strict=True) if "splits" not in pair]
+PAIRS += [pair for pair in zip(cycle(RULES[:10]), RULES[10:]) if "splits" not in pair]
 
 
 @pytest.mark.parametrize("rules", [*filter(go_together, PAIRS)], ids="+".join)

@@ -15,12 +15,14 @@ from tests.kernels.search.helpers import rings, search_for
 SITES, SHIFT, RELOAD = 6, (10, 400), 7
 
 
-def timed_search(seed):
+def timed_search(seed, whole=False):
     rng = random.Random(seed)
 
     def site(number):
         earliest = rng.randint(0, 200)
         window = {"earliest": earliest, "latest": earliest + rng.randint(10, 200)}
+        if whole and rng.random() < 0.5:
+            window |= {"pause_from": earliest + 5, "pause_until": earliest + rng.randint(6, 50)}
         stop = {"service_time": rng.randint(0, 9), "release": rng.choice([0, 0, 90])}
         return (
             {"id": f"S{number}", "x": rng.randint(0, 40), "y": rng.randint(0, 40), "demand": 1}
@@ -36,6 +38,12 @@ def timed_search(seed):
         "fleet": [{"count": 1, "capacity": 3, "max_routes": 4} | day],
         "distance": {"round": "up"},
     }
+    if whole:
+        plant = document.pop("plant")
+        document["plants"] = [plant | {"id": "P"}, plant | {"id": "Q", "x": 0}]
+        document["fleet"][0] |= {"plant": "P", "loads_at": ["P", "Q"], "pace": 0.8}
+        document["fleet"][0] |= {"break_time": 9, "break_after_work": 45, "max_driving": 110}
+        document["fleet"][0] |= {"ends": rng.choice(["plant", "last-stop"]), "max_distance": 130}
     return search_for(document, seed)[1]
 
 
@@ -71,8 +79,9 @@ def test_a_day_is_on_time_if_some_departure_is_and_then_takes_the_shortest():
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_the_price_of_an_insertion_is_what_the_day_then_costs_more(seed):
-    state = timed_search(seed).state
+@pytest.mark.parametrize("whole", [False, True])
+def test_the_price_of_an_insertion_is_what_the_day_then_costs_more(seed, whole):
+    state = timed_search(seed, whole).state
 
     def cost():
         total_routes(state)
@@ -82,10 +91,13 @@ def test_the_price_of_an_insertion_is_what_the_day_then_costs_more(seed):
     unlink(state, 0, 0)
     driven = [number for number, route in enumerate(rings(state.draft, 0)) if route]
     places = [(node, NO_ROUTE) for node in [*range(1, SITES), *(SITES + r for r in driven)]]
-    if (new := unused_route(state, 0, 0, 0)) != NO_ROUTE:
+    if (new := unused_route(state, 0, 0, int(whole))) != NO_ROUTE:
         places += [(SITES + new, behind) for behind in [NO_ROUTE, *driven]]
     for after, behind in places:
         before, predicted = cost(), added_time_cost(state, 0, 0, after, behind, math.inf)
+        assert added_time_cost(state, 0, 0, after, behind, -math.inf) <= predicted + 1e-6
         link(state, 0, 0, after, behind)
-        assert cost() - before == pytest.approx(predicted, abs=1e-6)
+        added, is_late = cost() - before, state.draft.days[0, 0].lateness > 0
+        if not (whole and is_late and after == SITES + new):  # its lateness is then an estimate
+            assert added == pytest.approx(predicted, abs=1e-6)
         unlink(state, 0, 0)
