@@ -111,7 +111,7 @@ def _refuse_no_speed(book: Book, instance: Instance, units: Mapping[str, Unit]) 
     ):
         book.complain(
             "times are limited or paid for, but nothing says how long a drive takes; give the"
-            ' setting  "speed (km/h)", or get a table "travel_times" with `matheur roads`'
+            ' setting "speed (km/h)", or get a table "travel_times" with `matheur roads`'
         )
 
 
