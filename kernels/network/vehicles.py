@@ -74,6 +74,7 @@ def _types(problem: Problem, most_routes: Ints, first_day: Ints) -> Records:
     )
     is_paid = fleet.cost_per_time + fleet.overtime_cost > 0
     types["minds_duration"] = is_paid | np.isfinite(fleet.max_duration)
+    types["has_only_breaks"] = ~(fleet.loads_at.any(axis=1) | problem.has_pauses)
     return types
 
 

@@ -14,7 +14,12 @@ from matheur.kernels.search.routes.legs import (
 from matheur.kernels.search.routes.roaming import added_length, begins_a_way
 from matheur.kernels.search.routes.segments import store, stored
 from matheur.kernels.search.routes.stops import continues_stop
-from matheur.kernels.search.routes.whole_days import NO_SITE, follow_day, least_duration
+from matheur.kernels.search.routes.whole_days import (
+    NO_SITE,
+    follow_day,
+    has_room_for_breaks,
+    least_duration,
+)
 from matheur.kernels.search.state.amounts import excess
 from matheur.kernels.search.state.draft import LATENESS, NO_ROUTE
 from matheur.kernels.search.state.numbering import route_node
@@ -44,6 +49,7 @@ def time_day(state: State, period: int, day: int) -> None:
             follow_day(state, period, day, NO_SITE, NO_SITE, NO_ROUTE, duration, whole.latest)
             duration, warp = clock.followed.duration, clock.followed.time_warp
             record.driving, record.work = clock.followed.driving, clock.followed.work
+            record.longest = clock.followed.longest
         record.duration = duration
         record.lateness = _lateness(state, vehicle, duration, warp, record.driving)
         record.lateness += _too_far(state, period, day, vehicle, 0.0)
@@ -105,16 +111,31 @@ def added_time_cost(
         return _added_cost(state, period, owner.day, whole.duration, whole.time_warp, 0.0, too_far)
     least, leaves_by = 0.0, np.inf
     if not begins_a_way(state, period, before.route):  # then the segments give a lower bound
-        drive = vehicle.pace * _added_travel_time(state, period, site, after)
-        work = day.work + drive + _service(state, period, state.roads.places[after], site).duration
-        driving, leaves_by = day.driving + drive, whole.latest
-        least = max(whole.duration, least_duration(vehicle, driving, work))
+        least, driving, is_exact = _least_with_visit(state, period, site, after, whole)
         bound = _added_cost(state, period, owner.day, least, whole.time_warp, driving, too_far)
-        if bound >= cutoff:
+        if bound >= cutoff or (is_exact and route.stops > 0):
             return bound
+        leaves_by = whole.latest
     follow_day(state, period, owner.day, site, after, behind, least, leaves_by)
     new = state.clock.followed
     return _added_cost(state, period, owner.day, new.duration, new.time_warp, new.driving, too_far)
+
+
+@inline
+def _least_with_visit(
+    state: State, period: int, site: int, after: int, whole: Segment
+) -> tuple[float, float, bool]:
+    """Return a day's least duration with one more visit, its driving, and whether that is exact."""
+    roads, node, origin = state.roads, state.draft.nodes[period, after], state.roads.places[after]
+    owner = state.vehicles.routes[node.route]
+    vehicle, day = state.vehicles.types[owner.vehicle], state.draft.days[period, owner.day]
+    via = travel_time_from(roads, site, origin) + travel_time(roads, site, node.following)
+    drive = vehicle.pace * (via - time_onward(roads, origin, node))
+    service = _service(state, period, origin, site).duration
+    driving, work = day.driving + drive, day.work + drive + service
+    longest = max(day.longest, service + day.longest * continues_stop(state, origin, site))
+    is_exact = not whole.time_warp and has_room_for_breaks(vehicle, whole, driving, work, longest)
+    return max(whole.duration, least_duration(vehicle, driving, work)), driving, is_exact
 
 
 @inline
@@ -134,17 +155,6 @@ def _added_cost(
     price = state.penalties[LATENESS].felt * state.weights[period, day, LATENESS]
     overtime = overtime_cost(vehicle, duration) - overtime_cost(vehicle, record.duration)
     return float(price * lateness + vehicle.cost_per_time * (duration - record.duration) + overtime)
-
-
-@inline
-def _added_travel_time(state: State, period: int, site: int, after: int) -> float:
-    roads, place, following = (
-        state.roads,
-        state.roads.places[after],
-        state.draft.nodes[period, after].following,
-    )
-    via = travel_time_from(roads, site, place) + travel_time(roads, site, following)
-    return via - travel_time(roads, place, following)
 
 
 @inline

@@ -7,6 +7,7 @@ from matheur.kernels.model.segments import (
     BreakRule,
     Errand,
     Progress,
+    Segment,
     activity,
     advanced,
     beats,
@@ -46,14 +47,14 @@ def follow_day(
     leaves_by = max(leaves_by, vehicle.earliest) if vehicle.minds_duration else vehicle.earliest
     so_far = start = Progress(activity(0.0, vehicle.earliest, leaves_by), 0.0, 0.0)
     rule = BreakRule(vehicle.break_time, vehicle.break_after_driving, vehicle.break_after_work)
-    driving, work, choices = 0.0, 0.0, 0
+    driving, work, longest, choices = 0.0, 0.0, 0.0, 0
     for number in range(errands):
         errand = _errand(state, state.clock.errands[number])
         driving, work = driving + errand.drive, work + errand.drive + errand.work
         fewest, most, first, last = ways_on(rule, so_far, errand)
         so_far = advanced(rule, so_far, errand, fewest, first)
-        choices += most - fewest + last - first
-    found.driving, found.work = driving, work
+        longest, choices = max(longest, errand.work), choices + most - fewest + last - first
+    found.driving, found.work, found.longest = driving, work, longest
     found.duration, found.time_warp = so_far.time.duration, so_far.time.time_warp
     is_long = found.duration > max(least, least_duration(vehicle, driving, work)) + noise
     if choices and (found.time_warp > noise or (is_long and vehicle.minds_duration)):
@@ -79,6 +80,24 @@ def least_duration(vehicle: Record, driving: float, work: float) -> float:
     """Return how long so much driving and work take with their breaks, if nothing waits."""
     stints = np.ceil(max(driving / vehicle.break_after_driving, work / vehicle.break_after_work))
     return float(work + vehicle.break_time * max(stints - 1, 0.0))
+
+
+@inline
+def has_room_for_breaks(
+    vehicle: Record, day: Segment, driving: float, work: float, longest: float
+) -> bool:
+    """Return whether a day's segment shows that `least_duration` is all that breaks add to it.
+
+    That takes one limit alone to bind, and hours that leave the choice of start for their time.
+    A stint ends early by less than the `longest` service.
+    """
+    rest, most_work = least_duration(vehicle, driving, work) - work, vehicle.break_after_work
+    if rest == 0 or not vehicle.has_only_breaks:
+        return bool(vehicle.has_only_breaks)
+    more = rest / vehicle.break_time * (most_work - longest)
+    by_work = driving <= vehicle.break_after_driving and work <= most_work + more
+    is_free = day.duration <= work * (1 + 1e-12) and day.latest - day.earliest >= rest
+    return bool(is_free and (by_work or work <= most_work))
 
 
 @inline

@@ -40,8 +40,9 @@ DAY = record(
     change_cost="f8",  # of its visits that had another vehicle in the start, or another order
     unusual_cost="f8",  # of its stops at sites that are used to another type
     approach="f8",  # the distance to where its first route loads
-    driving="f8",  # these two are counted only where days are followed whole
+    driving="f8",  # these three are counted only where days are followed whole
     work="f8",
+    longest="f8",  # of its services and reloads
     first="i4",  # of its routes that have stops
     routes="i4",
 )

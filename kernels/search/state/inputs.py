@@ -148,6 +148,7 @@ VEHICLE_TYPE = record(
     break_after_driving="f8",
     break_after_work="f8",
     minds_duration="?",
+    has_only_breaks="?",  # no pause or other plant is hidden from its segments
     home="i4",  # the places at which its day starts and ends
     end="i4",
     most_routes="i4",

@@ -129,7 +129,7 @@ class Insertions(Bundle):
 SEGMENT = record(**dict.fromkeys(Segment._fields, "f8"))
 WAY = record(**dict.fromkeys((*Segment._fields, "driving", "work"), "f8"))  # a `Progress`
 ERRAND = record(**dict.fromkeys(Errand._fields[:6], "f8"), may_rest="?")
-FOLLOWED = record(duration="f8", time_warp="f8", driving="f8", work="f8")
+FOLLOWED = record(duration="f8", time_warp="f8", driving="f8", work="f8", longest="f8")
 FRESH, UNDONE, CHANGED = range(3)  # after an undo, only a day's segments are stale
 
 

@@ -15,12 +15,13 @@ from tests.kernels.search.helpers import rings, search_for
 SITES, SHIFT, RELOAD = 6, (10, 400), 7
 
 
-def timed_search(seed, whole=False):
+def timed_search(seed, rests=False, whole=False):
     rng = random.Random(seed)
 
     def site(number):
         earliest = rng.randint(0, 200)
         window = {"earliest": earliest, "latest": earliest + rng.randint(10, 200)}
+        window = {} if rests and not whole and rng.random() < 0.8 else window
         if whole and rng.random() < 0.5:
             window |= {"pause_from": earliest + 5, "pause_until": earliest + rng.randint(6, 50)}
         stop = {"service_time": rng.randint(0, 9), "release": rng.choice([0, 0, 90])}
@@ -38,11 +39,14 @@ def timed_search(seed, whole=False):
         "fleet": [{"count": 1, "capacity": 3, "max_routes": 4} | day],
         "distance": {"round": "up"},
     }
+    if rests:
+        document["fleet"][0] |= {"break_time": 9, "break_after_work": rng.randint(45, 120)}
+        document["fleet"][0] |= {"break_after_driving": rng.choice([None, 50])}
     if whole:
         plant = document.pop("plant")
         document["plants"] = [plant | {"id": "P"}, plant | {"id": "Q", "x": 0}]
         document["fleet"][0] |= {"plant": "P", "loads_at": ["P", "Q"], "pace": 0.8}
-        document["fleet"][0] |= {"break_time": 9, "break_after_work": 45, "max_driving": 110}
+        document["fleet"][0] |= {"max_driving": 110}
         document["fleet"][0] |= {"ends": rng.choice(["plant", "last-stop"]), "max_distance": 130}
     return search_for(document, seed)[1]
 
@@ -79,9 +83,9 @@ def test_a_day_is_on_time_if_some_departure_is_and_then_takes_the_shortest():
 
 
 @pytest.mark.parametrize("seed", range(8))
-@pytest.mark.parametrize("whole", [False, True])
-def test_the_price_of_an_insertion_is_what_the_day_then_costs_more(seed, whole):
-    state = timed_search(seed, whole).state
+@pytest.mark.parametrize(("rests", "whole"), [(False, False), (True, False), (True, True)])
+def test_the_price_of_an_insertion_is_what_the_day_then_costs_more(seed, rests, whole):
+    state = timed_search(seed, rests, whole).state
 
     def cost():
         total_routes(state)
@@ -98,6 +102,6 @@ def test_the_price_of_an_insertion_is_what_the_day_then_costs_more(seed, whole):
         assert added_time_cost(state, 0, 0, after, behind, -math.inf) <= predicted + 1e-6
         link(state, 0, 0, after, behind)
         added, is_late = cost() - before, state.draft.days[0, 0].lateness > 0
-        if not (whole and is_late and after == SITES + new):  # its lateness is then an estimate
+        if not (rests and is_late):  # its lateness is then an estimate
             assert added == pytest.approx(predicted, abs=1e-6)
         unlink(state, 0, 0)
