@@ -42,7 +42,8 @@ class Instance(RoutingFields):
     def _parts_agree(self) -> Self:
         refuse(one_way_to_give_plants(self))
         if self.plant:
-            vars(self)["plants"] = (self.plant.model_copy(update={"production": self.production}),)
+            line = {"production": self.production} if self.production else {}
+            vars(self)["plants"] = (self.plant.model_copy(update=line),)
         refuse(inconsistencies(self))
         return self if self.plant or self.plants[1:] else self.replace(plants=self.plants)
 

@@ -8,6 +8,7 @@ import matheur
 from matheur.arrays.problem import to_problem
 from matheur.explain.routing import counting_reasons
 from tests.cases import load
+from tests.helpers import shops
 from tests.lp.exact.helpers import flow_bound
 from tests.methods.helpers import solve
 from tests.networks import network
@@ -91,3 +92,10 @@ def test_the_advice_names_a_lane_that_is_too_small_for_one_day():
     result = solve(network({"demand": [0, 10], "storage": 0}, periods=2, lane={"capacity": 6}))
     assert result.status == "infeasible"
     assert 'let the lane from "works" to "dock" have 2 trucks a period' in " ".join(result.reasons)
+
+
+def test_a_lone_plant_without_production_can_be_given_a_depot():
+    lone = shops({"demand": 3}, production=None, plant={"id": "works", "x": 0, "y": 0, "supply": 3})
+    dock = network({})
+    joined = lone.replace(plants=[*lone.plants, dock.plants[1]], lanes=dock.lanes, fleet=dock.fleet)
+    assert solve(joined).cost == pytest.approx(10 + 20)
