@@ -38,6 +38,7 @@ nav:
       - spreadsheets.md
       - orders.md
       - fleets.md
+      - depots.md
       - roads.md
       - report.md
       - reasons.md
