@@ -210,6 +210,7 @@ def test_the_wholesaler_needs_only_a_table_of_headings(tmp_path):
         {"JUI": 15, "COL": 28},
         19,
     )
+    assert instance.whole_units  # as its cases are
     assert sum(map(instance.takes_only_orders, instance.sites)) == 90
     assert (driver.info, driver.count, driver.overtime_cost) == (
         {"driver": "D03"},

@@ -24,6 +24,7 @@ class Document(InstanceDraft):
         super().__init__(book, settings["problem"])
         self.fields, self._calendar = dict(settings), calendar
         self.from_the_past: set[tuple[str, str, str | None]] = set()  # each site, key and item
+        self.resting: set[str] = set()
         self.order_book: OrderBook | None = None
         self._fleet = None if self.problem == "truckload" else Fleet(self)
         self._plants = None if self.problem == "truckload" else PlantTable(self)
@@ -52,7 +53,7 @@ class Document(InstanceDraft):
         if self._calendar.periods:
             shifts = Shifts(self.owners("fleet"), self.fields.get("time_unit"))
             self._read_opening_times(shifts)
-            fleet.take_days_off(self._calendar, self._periods("routing"))
+            self.resting = fleet.take_days_off(self._calendar, self._periods("routing"))
             if book.rows("orders"):
                 self.order_book = OrderBook(self, self._calendar, shifts)
                 self.fields["orders"] = self.order_book.orders

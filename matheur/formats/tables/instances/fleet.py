@@ -103,7 +103,9 @@ class Fleet:
                 row.table.header.complain("usual_vehicle", f"has no price; {cure}")
                 site["unusual_cost"] = 0.0
 
-    def take_days_off(self, calendar: Calendar, periods: range) -> None:
+    def take_days_off(self, calendar: Calendar, periods: range) -> set[str]:
+        """Return the ids of the vehicles that have any."""
+        resting = set()
         for name, rows in self._rows.items():
             for off in (read_closure(row, calendar, "days_off") for row in rows):
                 if any(off):
@@ -112,6 +114,8 @@ class Fleet:
                         (), week, dict.fromkeys(off.periods, 0), dict.fromkeys(off.dates, 0)
                     )
                     days.lay_over(self._vehicles[name], "count", calendar, periods)
+                    resting.add(name)
+        return resting
 
 
 def _plant_in(row: Row) -> str:

@@ -17,7 +17,7 @@ from matheur.formats.tables.instances.settings import MEASURED, read_settings, s
 from matheur.formats.tables.periods import axes, horizon, times_of_day
 from matheur.formats.tables.periods.calendar import Calendar
 from matheur.formats.tables.values.grid import Grid
-from matheur.formats.tables.values.units import UNITS, Unit
+from matheur.formats.tables.values.units import UNDIVIDED, UNITS, Unit
 from matheur.instance import AnyInstance, parse_instance
 from matheur.instance.dates import working_days_of
 from matheur.instance.limits import refuse_oversize
@@ -36,6 +36,7 @@ class Reading(NamedTuple):
     units: dict[str, Unit]  # of each dimension that has one
     order_book: OrderBook | None
     new_sites: list[str]  # those that only orders give
+    resting: set[str]  # the vehicles with days off
 
 
 class Survey:
@@ -95,6 +96,11 @@ def _name_of(unit: Unit, names: Iterable[str]) -> str | None:
     return next((name for name in names if unit.same_as(UNITS[name])), None)
 
 
+def _are_whole(document: Document) -> bool:
+    ordered = (order.get("quantities", 0) for order in document.fields.get("orders", ()))
+    return not any(n % 1 for q in ordered for n in (q.values() if isinstance(q, dict) else [q]))
+
+
 def instance_from_grids(grids: Iterable[Grid]) -> AnyInstance:
     return read_grids(grids).instance
 
@@ -108,6 +114,8 @@ def read_grids(grids: Iterable[Grid], *, lacks_roads: bool = False) -> Reading:
     book, unit = survey.book, survey.units.get("quantity")
     book.known_roads = {} if lacks_roads else None
     document = Document(book, survey.own_keys(), survey.calendar)
+    if unit and unit.kind in UNDIVIDED and "orders" in book.tables and _are_whole(document):
+        document.fields.setdefault("whole_units", True)
     try:
         instance = parse_instance(document.fields)
     except InputError as error:
@@ -130,4 +138,5 @@ def read_grids(grids: Iterable[Grid], *, lacks_roads: bool = False) -> Reading:
         survey.units,
         document.order_book,
         survey.new_sites,
+        document.resting,
     )

@@ -23,5 +23,6 @@ def rolling_edits(reading: Reading, rolled: AnyInstance, over: int) -> Iterator[
         move_orders(revision, reading.order_book.entries, reading.calendar, over)
     yield revision.edits
     if isinstance(rolled, Instance):
-        recount_fleet(revision)
-        yield revision.edits
+        for days_off_suffice in (True, False) if reading.resting else (False,):
+            recount_fleet(revision, days_off_suffice=days_off_suffice)
+            yield revision.edits

@@ -1,7 +1,7 @@
 """The edits to a planner's tables, as they are gathered."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from typing import Any
 
 from matheur.formats.tables.columns.table import Row, Table
@@ -18,6 +18,7 @@ class Revision:
 
     def __init__(self, reading: Reading, new: AnyInstance) -> None:
         self.old, self.book, self.new = reading.instance, reading.book, new
+        self.resting = reading.resting
         self.edits: defaultdict[str, dict[Position, Any]] = defaultdict(dict)
         self._appended = Counter[Table]()
         self._added = defaultdict[Table, dict[str, int]](dict)  # the new columns, by their keys
@@ -56,10 +57,11 @@ class Revision:
         for number, row in enumerate(rows) if rows[1:] else ():
             self.edits[sheet] |= {(number, n): Unformatted(cell) for n, cell in enumerate(row)}
 
-    def replace_table(self, name: str) -> None:
-        """Lay a table by period out anew."""
+    def replace_table(self, name: str, without: Container[str] = ()) -> None:
+        """Lay a table by period out anew, `without` the rows of some owners."""
         if table := self.book.tables.get(name):
             cleared = ((n, i) for n, raw in enumerate(table.grid.rows) for i in range(len(raw)))
             self.edits[table.grid.name] = dict.fromkeys(cleared, Unformatted(None))
-        rows = series_grid(self.new, name, SERIES[self.new.problem][name]).rows
+        titles, *rows = series_grid(self.new, name, SERIES[self.new.problem][name]).rows
+        rows = [titles, *(row for row in rows if row[0] not in without)]
         self.write(table.grid.name if table else name, rows)

@@ -32,17 +32,20 @@ def restock(revision: Revision) -> None:
                 _set_level(revision, row, after.initial, before.initial)
 
 
-def recount_fleet(revision: Revision) -> None:
+def recount_fleet(revision: Revision, *, days_off_suffice: bool) -> None:
     table = revision.book.tables.get("availability")
     if table and (table.left_out or table.remarks):
         return  # it has notes, which only another layout would keep
     for row, before, after in revision.records("fleet"):
         schedule = after.schedule("count")
         count = schedule.usual if schedule and schedule.has_usual else after.count
-        if count != before.count and "count" in row.table.columns:
+        is_stated = "count" in row.table.columns or not (schedule or isinstance(count, tuple))
+        if count != before.count and is_stated:
             typed = NO_LIMIT if count is None else count
-            revision.set(row, "count", None if isinstance(count, tuple) else typed)
-    revision.replace_table("availability")
+            column = revision.column(row.table, "count", "count")
+            revision.set(row, column, None if isinstance(count, tuple) else typed)
+    resting = revision.resting if days_off_suffice else ()
+    revision.replace_table("availability", without=resting)
 
 
 def _restock_places(revision: Revision, rolled: Instance) -> None:

@@ -45,6 +45,7 @@ _PACKS = (
     *("bottles", "cylinders", "drums", "cans", "rolls", "totes", "bins", "packs", "sacks"),
     *("containers", "parcels", "trolleys", "bales", "bushels"),
 )
+UNDIVIDED = {PIECES, "cases", "boxes", "loaves", *_PACKS}  # kinds of which nobody delivers a part
 _SPELLINGS: dict[str, dict[str, int | str]] = {
     TIME: {
         "s sec secs second seconds sek sekunden": 1,
