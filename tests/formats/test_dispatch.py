@@ -185,11 +185,11 @@ def test_a_plan_shows_what_a_driver_needs_and_takes_a_tick(tmp_path):
     assert matheur.read_plan(out, instance).routes == (plan.routes[0].replace(locked=True),)
 
 
-@pytest.mark.parametrize(("broken", "counts"), [("T2", 0), ("T2@1", (0, 1, 1))])
+@pytest.mark.parametrize(("broken", "counts"), [("T2", 0), ("T2@2", (0, 1, 1))])
 def test_days_off_and_a_breakdown_roll_on_in_place(broken, counts, tmp_path):
     fleet = "id,Driver,Days off\nT1,Sam,Wed; 2027-01-04\nT2,Kim,"
     path = saved(tmp_path, settings=WEEK, sites="id,x,y,demand\nA,3,4,0", fleet=fleet)
-    matheur.write_plan(matheur.Plan(routes=[]), matheur.read(path), plan := tmp_path / "p.json")
+    (plan := tmp_path / "p.json").write_text('{"routes": []}')
     flags = "--periods", 1, "--repeat", "--broken", broken, "--out", tmp_path / "next.xlsx"
     assert "anew" not in run("roll", path, plan, *flags).stderr
     assert [v.count for v in matheur.read(tmp_path / "next.xlsx").fleet] == [(1, 0, 1), counts]

@@ -219,3 +219,16 @@ def test_the_wholesaler_needs_only_a_table_of_headings(tmp_path):
     )
     assert (driver.break_time, driver.break_after_work, driver.regular_time) == (0.75, 4.5, 8)
     assert [*instance.sites[0].info] == ["name", "address", "postcode", "phone"]
+
+
+@pytest.mark.parametrize("name", ["tables/due-date", "planning-on/firm-order"])
+def test_what_is_ordered_is_delivered_once(name):
+    instance = matheur.read(FAULTS / name).replace(look_ahead=5)
+    result = matheur.solve(instance, iterations=200, workers=1)
+    stops = [stop for route in result.plan.routes for stop in route.stops]
+    assert sorted(name for stop in stops for name in stop.orders) == sorted(
+        o.id for o in instance.orders
+    )
+    assert sum(order.quantities for order in instance.orders) == 65
+    assert not any(amount for stop in stops for amount in stop.quantities.values())
+    assert matheur.check(instance, result.plan).feasible

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import matheur
+from matheur.arrays.breaks import with_breaks
 from matheur.generators.realistic import Realistic
 from matheur.methods.rules import OF_EVERY_MODEL, rules_beyond
 
@@ -58,6 +59,42 @@ def test_the_reference_plan_keeps_every_rule(flags, sizes):
         instance = matheur.generate("realistic", **chosen)
         plan = reference_plan(instance, Realistic(**chosen).business())
         assert matheur.check(instance, plan).violations == ()
+
+
+DISPATCH = {"orders": 0.7, "depots": 2} | dict.fromkeys(
+    ("returns", "carriers", "breaks", "overtime", "pauses", "any_plant"), True
+)
+
+
+@pytest.mark.parametrize("sizes", [(3, 9, 1), (150, 4, 3)])
+def test_the_reference_plan_keeps_the_rules_of_dispatch(sizes):
+    chosen = dict(zip(("sites", "periods", "items"), sizes, strict=True)) | EVERYTHING | DISPATCH
+    instance, business = matheur.generate("realistic", **chosen), Realistic(**chosen).business()
+    plan, waiting = reference_plan(instance, business), {}
+    for order in instance.orders:
+        waiting.setdefault(order.site, []).append(order.id)
+
+    def served(stop):
+        ids = waiting.get(stop.site)
+        return stop.replace(quantities={}, orders=[ids.pop(0)]) if ids else stop
+
+    works, routes = instance.plants[0], [r.with_stops(map(served, r.stops)) for r in plan.routes]
+    lanes = {lane.destination: lane for lane in instance.lanes}
+    loads = {}
+    for lot in (lot for lot in plan.production if lot.plant != works.id):
+        loads.setdefault((lot.period, lot.plant), {})[lot.item] = lot.quantity
+    transfers = [
+        {"period": t, "from": works.id, "to": to, "trucks": lanes[to].max_per_period}
+        | {"quantities": load}
+        for (t, to), load in loads.items()
+    ]
+    lots = [
+        {"period": t + 1, "plant": works.id, "item": item, "quantity": quantity}
+        for item, by_day in zip(instance.item_ids, business.delivered.sum(axis=0), strict=True)
+        for t, quantity in enumerate(by_day.tolist())
+    ]
+    plan = matheur.Plan(routes=routes, production=lots, transfers=transfers)
+    assert matheur.check(instance, with_breaks(instance, plan)).violations == ()
 
 
 def test_the_flags_bring_their_rules_and_stand_in_the_name():

@@ -7,7 +7,7 @@ from matheur.formats.tables.instances.reading import Reading
 from matheur.formats.tables.revising.orders import move_orders
 from matheur.formats.tables.revising.periods import Rollover
 from matheur.formats.tables.revising.sheets import Revision
-from matheur.formats.tables.revising.stocks import recount_fleet, restock
+from matheur.formats.tables.revising.stocks import add_arrivals, recount_fleet, restock
 from matheur.instance import AnyInstance, Instance
 
 
@@ -21,6 +21,8 @@ def rolling_edits(reading: Reading, rolled: AnyInstance, over: int) -> Iterator[
     restock(revision)
     if reading.order_book:
         move_orders(revision, reading.order_book.entries, reading.calendar, over)
+    if isinstance(rolled, Instance) and rolled.lanes:
+        add_arrivals(revision, over)
     yield revision.edits
     if isinstance(rolled, Instance):
         for days_off_suffice in (True, False) if reading.resting else (False,):

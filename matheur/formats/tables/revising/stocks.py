@@ -10,7 +10,7 @@ from matheur.formats.tables.values.cells import NO_LIMIT, Ids
 from matheur.formats.tables.values.grid import Shown
 from matheur.instance import Instance
 from matheur.instance.provenance import provenance_of
-from matheur.instance.timeline import ONLY_ONCE
+from matheur.instance.timeline import ONLY_ONCE, parts_over
 from matheur.instance.values import for_item
 
 
@@ -30,6 +30,19 @@ def restock(revision: Revision) -> None:
         for row, before, after in revision.records(name):
             if before.initial != after.initial:
                 _set_level(revision, row, after.initial, before.initial)
+
+
+def add_arrivals(revision: Revision, over: int) -> None:
+    """Goods on the road have become supply, which a table by period must then hold."""
+    moved = parts_over(revision.old, over, revision.new.periods)["plants"]
+    changed = False
+    for (row, _, after), before in zip(revision.records("plant"), moved, strict=True):
+        if after.supply != before.supply:
+            changed = True
+            if row.has("supply"):
+                revision.set(row, "supply", None)
+    if changed:
+        revision.replace_table("supply")
 
 
 def recount_fleet(revision: Revision, *, days_off_suffice: bool) -> None:
