@@ -87,6 +87,13 @@ def test_dates(columns, cells, periods, tmp_path):
     assert orders_in(instance)[0][2:] == periods
 
 
+def test_a_cancelled_line_takes_no_other_with_it(tmp_path):
+    book = "Order,Customer,SKU,Qty,Status\nA,C7,WAT,1,\n,,COL,2,Cancelled\n,,COL,4,"
+    instance, warned = read(tmp_path, Orders=f"{book}\nB,C8,WAT,8,Cancelled\n,,COL,9,")
+    assert [order.quantities for order in instance.orders] == [{"WAT": 1, "COL": 4}]
+    assert "leaves 3 lines out" in warned
+
+
 def test_subtotals_are_no_orders(tmp_path):
     book = "Order,Customer,WAT\nA,C7,1\nA,C7,2\nA Total,C7,3\nB,C8,4\nB Total,C8,4\nTotal,,7"
     assert [order.quantities["WAT"] for order in read(tmp_path, Orders=book)[0].orders] == [3, 4]
@@ -116,7 +123,8 @@ def test_which_tables_hold_orders(tmp_path):
         assert len(read(tmp_path, **{name: book})[0].orders) == 1
     kept, _ = read(tmp_path, Orders=book, headings="heading,means\nOrders,demand")
     assert (kept.orders, kept.sites[0].demand) == ((), {"WAT": (0, 5, 0, 0, 0)})
-    assert "is not understood" in refusal(read, tmp_path, **{"Order history": book})
+    for name in "Order history", "Returns":
+        assert "is not understood" in refusal(read, tmp_path, **{name: book})
     assert "only orders that are overdue" in refusal(
         read, tmp_path, Sales=book.replace("2027", "2026")
     )

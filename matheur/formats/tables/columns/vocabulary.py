@@ -53,7 +53,7 @@ _OF_DRIVERS = {
     "break_time": "break lunch_break",
     "overtime_rate": "overtime_hourly_rate overtime_rate_per_hour overtime_cost_per_hour"
     " overtime_per_hour overtime_pay ot_rate",
-    "days_off": "day_off off rest_days holidays leave unavailable not_available off_road",
+    "days_off": "day_off rest_days holidays unavailable not_available off_road",
     "round_trip": "return_to_depot returns_to_depot return_to_base returns_to_base return_to_plant",
 }
 _TANK = "tank_size tank_capacity tank_volume shelf_space max_level maximum_level maximum_stock"

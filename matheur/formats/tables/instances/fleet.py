@@ -31,9 +31,8 @@ class Fleet:
         self._book: Book = draft.book
         self._vehicles, self._drivers = draft.owners("fleet"), dict[str, str]()
         self._rows = {name: [vehicle.row] for name, vehicle in self._vehicles.items()}
-        for name, driver in (
-            self._pairs(draft.read("drivers")) if self._book.rows("drivers") else ()
-        ):
+        drivers = draft.read("drivers") if self._book.rows("drivers") else []
+        for name, driver in self._pairs(drivers) if drivers else ():
             self._join(name, driver)
         for name, vehicle in self._vehicles.items():
             if has_a_driver(vehicle.row):
@@ -64,9 +63,8 @@ class Fleet:
                 own[0].row.complain(None, 'has no vehicle; add a column "vehicle"')
         for vehicle in () if self._book.problems else free.values():
             if vehicle.get("count") != 0:
-                vehicle.row.complain(
-                    None, 'has nobody in "drivers"; add one, or give it a count of 0'
-                )
+                cure = "add a driver, or give it a count of 0"
+                vehicle.row.complain(None, f'has nobody in "drivers"; {cure}')
 
     def _join(self, name: str, driver: Typed) -> None:
         vehicle, row = self._vehicles[name], driver.row
@@ -79,9 +77,8 @@ class Fleet:
         vehicle["info"] = vehicle.get("info", {}) | info
         for key, value in driver.items():
             if vehicle.setdefault(key, value) != value:
-                row.complain(
-                    key if row.has(key) else None, f'differs from the {key} of "{name}"; keep one'
-                )
+                column = key if row.has(key) else None
+                row.complain(column, f'differs from the {key} of "{name}"; keep one of them')
         self._rows[name].append(row)
         self._drivers[person] = name
 
@@ -92,11 +89,7 @@ class Fleet:
             row, typed = site.row, site.row.cell("usual_vehicle")
             if typed not in ids and typed in drivers:
                 site["usual_vehicle"] = self._drivers.get(row.get("usual_vehicle", drivers) or "")
-            elif (
-                typed in ids
-                or heading(typed) not in ("", "any", "none", "n_a")
-                or not isinstance(typed, str)
-            ):
+            elif typed in ids or cells.text(typed).casefold() not in ("-", "any", "none", "n/a"):
                 site["usual_vehicle"] = row.get("usual_vehicle", ids)
             if "usual_vehicle" in site and site.setdefault("unusual_cost", cost) is None:
                 cure = 'give the setting "unusual_cost", which each stop by another vehicle costs'
@@ -110,9 +103,8 @@ class Fleet:
             for off in (read_closure(row, calendar, "days_off") for row in rows):
                 if any(off):
                     week = {day: 0 for day in WEEKDAYS if day in off.weekdays}
-                    days = ByDay(
-                        (), week, dict.fromkeys(off.periods, 0), dict.fromkeys(off.dates, 0)
-                    )
+                    numbered, dated = dict.fromkeys(off.periods, 0), dict.fromkeys(off.dates, 0)
+                    days = ByDay((), week, numbered, dated)
                     days.lay_over(self._vehicles[name], "count", calendar, periods)
                     resting.add(name)
         return resting
@@ -127,8 +119,9 @@ def _restate(vehicle: Typed, row: Row) -> None:
         vehicle.setdefault("ends", "plant" if returns else "last-stop")
     if (rate := row.get("overtime_rate", cells.amount)) is None:
         return
+    regular = vehicle.get("cost_per_time") or 0
     if "overtime_cost" in vehicle:
         row.complain("overtime_rate", "is given beside overtime_cost; keep one of them")
-    elif rate < vehicle.get("cost_per_time", 0) or (not vehicle.get("cost_per_time") and rate <= 3):
+    elif rate < regular or (not regular and 1 < rate <= 3):  # such as 1.5, a factor
         row.complain("overtime_rate", "should be the whole rate, and no less than cost_per_time")
-    vehicle["overtime_cost"] = round(max(rate - (vehicle.get("cost_per_time") or 0), 0), 12)
+    vehicle["overtime_cost"] = round(max(rate - regular, 0), 12)

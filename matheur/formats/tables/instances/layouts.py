@@ -175,14 +175,22 @@ def layouts_of(
 
     def holds(table: str, word: str, key: str) -> bool:
         is_new = lenient and not {word, key}.isdisjoint(vocabulary.ONCE_UNREAD)
-        is_new &= (table, word) != ("stock", "level") and (table, key) != ("windows", "earliest")
+        is_new &= (table, word) not in (
+            ("stock", "level"),
+            ("windows", "start"),
+            ("windows", "end"),
+        )
         return not is_new and not (key == "demand" and key in present)  # it is then a remark
 
-    return {
-        name: own._replace(synonyms={w: k for w, k in own.synonyms.items() if holds(name, w, k)})
-        for name, own in _layouts(problem).items()
-        if not (lenient and name in ("orders", "drivers"))
-    }
+    def fitted(name: str, own: Layout) -> Layout:
+        later = ("supplied_from", *OF_LANE) if lenient and name == "plant" else ()
+        synonyms = {w: k for w, k in own.synonyms.items() if holds(name, w, k) and k not in later}
+        return own._replace(
+            columns=tuple(c for c in own.columns if c not in later), synonyms=synonyms
+        )
+
+    later = ("orders", "drivers") if lenient else ()
+    return {name: fitted(name, own) for name, own in _layouts(problem).items() if name not in later}
 
 
 @cache

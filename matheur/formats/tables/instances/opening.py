@@ -20,7 +20,7 @@ _EMPTIED_BY_TIME = ("availability", "capacity", "windows", "orders", *ONLY_ONCE)
 _FIRM = re.compile(r"due(_date|_by)?|(sales_)?(order|invoice|po|so)_(no|nr|num|number|id|ref)")
 _NO_ORDERS = re.compile(
     "history|past|delivered|completed|closed|archive|invoice|cancel|old|last|purchas|supplier"
-    "|production|work|transfer"
+    "|production|work|transfer|return|collect|empties|quot|claim|credit"
 )
 
 
@@ -103,13 +103,14 @@ def _problem(book: Book, present: set[str]) -> str:
 
 
 def _find_orders(book: Book, named: Named, known: Mapping[str, Layout]) -> None:
-    """A table with order numbers or due dates holds orders, unless it is said to hold else."""
+    """A table with order numbers or due dates holds orders, unless it is given another meaning."""
     for number, (name, grid) in enumerate(named):
         meant = name if name in known else vocabulary.TABLES.get(name, "demand")
         is_open = not (
             book.meaning("", grid.name) or _NO_ORDERS.search(name) or unread.is_for_people(name)
         )
-        if meant != "demand" or not is_open:
+        is_spare = name != "demand" and any(other == "orders" for other, _ in named)
+        if meant != "demand" or is_spare or not is_open:
             continue
         texts = (c for row in grid.rows[:30] for c in row[:200] if isinstance(c, str))
         titles = (book.meaning("orders", t) or book.meaning("demand", t) or t for t in texts)

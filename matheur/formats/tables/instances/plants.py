@@ -73,7 +73,7 @@ class PlantTable:
             _require_limits(lane)
 
     def _lanes_beside_plants(self) -> Iterator[Typed]:
-        for name, plant in self._records.items() if not self._book.is_lenient else ():
+        for name, plant in self._records.items():
             row, keys = plant.row, [*filter(plant.row.has, OF_LANE)]
             is_blank = not row.has("supplied_from") or row.cell("supplied_from") == "-"
             sources = None if is_blank else row.get("supplied_from", partial(id_list, self._ids))

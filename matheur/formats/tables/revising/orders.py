@@ -44,16 +44,13 @@ def _hand_down(revision: Revision, served: list[Entry], waiting: list[Entry]) ->
 def _keep_days(revision: Revision, entry: Entry, order: Order, over: int) -> None:
     """A date stays as it is. A number counts down, and an order with no end gets its old one."""
     table, stated = entry.row.table, entry.stated
-    days = {
-        k: max(stated[k] - over, 0) for k in DAY_COLUMNS if type(stated.get(k)) is int and stated[k]
-    }
+    numbered = (key for key in DAY_COLUMNS if type(stated.get(key)) is int and stated[key])
+    days = {key: max(stated[key] - over, 0) for key in numbered}
     if order.last and stated.keys().isdisjoint(("period", "date", "last")):
         dates = timeline_of(revision.new, order.last).dates
         days["last"] = str(dates[order.last - 1]) if dates else order.last
-    if (
-        any(stated.get(key) != day for key, day in days.items())
-        and not table.wide.keys() & table.others
-    ):
+    go_across = any(role == "date" for role, _ in table.wide.values())
+    if not go_across and any(stated.get(key) != day for key, day in days.items()):
         named = {} if "id" in stated else {"id": order.id}  # its dates were a part of its name
         for row, _ in entry.cells:
             for key, value in (days | named).items():

@@ -9,6 +9,7 @@ from matheur.formats.tables.columns import unread
 from matheur.formats.tables.columns.book import Book
 from matheur.formats.tables.columns.table import Row, Table
 from matheur.formats.tables.instances.layouts import COORDINATES, QUANTITY_OF, ids_in
+from matheur.formats.tables.instances.orders.lines import ADDED
 from matheur.formats.tables.periods import axes
 from matheur.formats.tables.periods.axes import DAY_COLUMNS
 from matheur.formats.tables.values import cells, dates, units
@@ -37,8 +38,8 @@ def sort_out(book: Book) -> None:
         return
     sites, items = ids_in(book, "sites"), ids_in(book, "items")
     _complete_lines(table)
-    for key in "date", "period":  # which may stand once for each day
-        table.fill_down(key, ["id", "site"])
+    if table.columns.keys().isdisjoint(("first", "last")):
+        table.fill_down("date", ["id", "site"])  # it may stand once for each day
     _keep_open_lines(table)
     if "quantity" not in table.columns or (book.is_written and "item" not in table.columns):
         _find_quantities(table, sites, items)
@@ -48,24 +49,26 @@ def sort_out(book: Book) -> None:
     for index in (index for index in table.others if index not in table.wide):
         unread.leave_out(table, index)
     days = [n for n, (role, _) in table.wide.items() if role == "date"]
-    table.others = days + [
-        n for n in table.others if heading(table.titles[n]) in unread.UNIT_HEADINGS
-    ]
+    unit = [n for n in table.others if heading(table.titles[n]) in unread.UNIT_HEADINGS]
+    table.others = days + unit  # as in a table of demand
 
 
 def _complete_lines(table: Table) -> None:
     """Repeat what a printed report has only in the first line of each order."""
     own = [key for key in ("id", *DAY_COLUMNS) if key in table.columns]
     shared = [table.columns[key] for key in (*own, "site", "status") if key in table.columns]
-    for above, row in zip([None, *table.rows], table.rows, strict=False):
+    first = None
+    for row in table.rows:
         for key in (key for key in own if key != "id" and isinstance(row.cell(key), str)):
             if row.cell(key).strip().casefold() in _AT_ONCE:
                 row.respell(table.columns[key], 0)
         is_bare = own and not any(map(row.has, own)) and row.has("item")
-        if above and is_bare and (not row.has("site") or row.cell("site") == above.cell("site")):
+        if first and is_bare and (not row.has("site") or row.cell("site") == first.cell("site")):
             row.cells = row.cells + [None] * (len(table.titles) - len(row.cells))
             for index in (index for index in shared if not row.has(index)):
-                row.respell(index, above.cell(index))
+                row.respell(index, first.cell(index))
+        else:
+            first = row
 
 
 def _keep_open_lines(table: Table) -> None:
@@ -100,18 +103,14 @@ def _find_quantities(table: Table, sites: Ids, items: Ids) -> None:
         elif title in sites and "site" not in table.columns:
             table.wide[index] = "site", table.header.get(index, sites)
         elif index in days and not unread.is_for_people(title):
-            table.wide[index] = (
-                "date",
-                dates.weekday_from(title) or table.header.get(index, cells.label),
-            )
+            day = dates.weekday_from(title) or table.header.get(index, cells.label)
+            table.wide[index] = "date", day
     measured = [n for n in table.others if _is_a_unit(table.titles[n]) and not table.wide]
     if len(measured) == 1:
         (index,) = measured
         table.titles[index] = f"quantity ({units.label_of(table.titles[index])})"
         table.take_as(index, "quantity")
-    elif not (
-        table.wide or table.book.is_written or {"returns", "return_weight"} & {*table.columns}
-    ):
+    elif not (table.wide or table.book.is_written or table.columns.keys() & ADDED):
         cure = 'what is ordered again and again is demand, so give it that meaning in "headings"'
         table.lacks(f'"quantity", or a column for each item or date ({cure})')
 
@@ -139,14 +138,11 @@ def _find_sites(table: Table, sites: Ids) -> None:
 
 def _require_a_delivery_date(table: Table) -> None:
     """The day on which an order was placed is left out, so it must not be the only one."""
-    if not table.wide.keys() & axes.period_columns(table) and table.columns.keys().isdisjoint(
-        DAY_COLUMNS
-    ):
-        for index in (n for n in table.others if heading(table.titles[n]) == "order_date"):
-            hint = 'if the goods are wanted on that day, it means "date"'
-            table.book.not_understood(
-                table.header.place(index), "orders", table.header.cell(index), hint
-            )
+    is_dated = any(role == "date" for role, _ in table.wide.values())
+    for index in () if is_dated or table.columns.keys() & DAY_COLUMNS else table.others:
+        if heading(table.titles[index]) == "order_date":
+            hint, header = 'if the goods are wanted on that day, it means "date"', table.header
+            table.book.not_understood(header.place(index), "orders", header.cell(index), hint)
 
 
 def add_new_sites(book: Book) -> list[str]:
@@ -154,16 +150,13 @@ def add_new_sites(book: Book) -> list[str]:
     table, known = book["orders"], ids_in(book, "sites")
     placed = [key for key in COORDINATES if key in table.columns]
     view = copy.copy(table)  # the same cells, as a table of sites
-    view.columns = {key: table.columns[key] for key in placed} | {
-        "id": table.columns.get("site", -1)
-    }
+    view.columns = {"id": table.columns.get("site", -1), **{k: table.columns[k] for k in placed}}
     view.left_out, view.groups, view.info, view.remarks = [], [], {}, []
     new: dict[str, Row] = {}
     for row in table.rows if placed else ():
         if row.has("site") and any(map(row.has, placed)) and row.cell("site") not in known:
-            new.setdefault(
-                cells.text(row.cell("site")).casefold(), Row(view, row.number, row.cells)
-            )
+            name = cells.text(row.cell("site")).casefold()
+            new.setdefault(name, Row(view, row.number, row.cells))
     view.rows = [new[name] for name in sorted(new)]  # so that no order's removal reorders them
     if book.rows("sites"):
         book["sites"].rows += view.rows
