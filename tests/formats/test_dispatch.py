@@ -3,8 +3,10 @@
 import pytest
 
 import matheur
+from matheur.formats.rewriting import Source
+from matheur.instance.timeline import parts_over
 from tests.cases import load
-from tests.formats.helpers import read_typed, saved, values_in
+from tests.formats.helpers import read_typed, saved, values_in, with_warnings
 from tests.helpers import refusal, run
 
 
@@ -196,3 +198,17 @@ def test_days_off_and_a_breakdown_roll_on_in_place(broken, counts, tmp_path):
     sheets = values_in(tmp_path / "next.xlsx")
     assert sheets["fleet"][1][2] == "Wed"
     assert "T1" not in str(sheets.get("availability"))
+
+
+def test_goods_on_the_road_roll_into_the_workbook(tmp_path):
+    plant = "id,x,y,supply,Supplied from,Trip cost,Capacity,Transit\nW,0,0,9,,,,\nD,5,5,,W,9,50,2"
+    fleet = "id,plant,count\nvan,D,1"
+    source = Source(saved(tmp_path, settings=WEEK, plant=plant, fleet=fleet))
+    moved = source.instance.replace(**parts_over(source.instance, 1, 3))
+    once = [{"key": "supply", "usual": 0}]
+    rolled = moved.replace(
+        plants=[moved.plants[0], moved.plants[1].replace(supply=[7, 0, 0], later=once)]
+    )
+    _, warned = with_warnings(source.write_rolled, rolled, 1, tmp_path / "next.xlsx", force=False)
+    assert not warned
+    assert [plant.supply for plant in matheur.read(tmp_path / "next.xlsx").plants] == [9, (7, 0, 0)]

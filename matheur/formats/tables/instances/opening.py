@@ -52,9 +52,9 @@ def open_tables(book: Book, grids: Iterable[Grid]) -> str:
         elif grid.rows and name not in known:
             _leave_out(book, grid, name, known.keys() - present)
     _share_roads(book, known)
-    required = layouts.records_of(problem) if problem == "truckload" else (*PLACES, "fleet")
+    required = [*(layouts.records_of(problem) if problem == "truckload" else (*PLACES, "fleet"))]
     if book.rows("orders") and not book["orders"].columns.keys().isdisjoint(layouts.COORDINATES):
-        required = ("plant", "fleet")  # the orders may bring all the sites
+        required.remove("sites")  # the orders may bring all the sites
     for name in (name for name in required if name not in book.tables):
         cure = f"; if another table is that, {HOW_TO_MAP}" * bool(book.spare)
         book.complain(f'there is no "{name}" table, or it is empty{cure}')

@@ -9,10 +9,10 @@ from matheur.formats.tables.columns import unread
 from matheur.formats.tables.columns.book import Book
 from matheur.formats.tables.columns.table import Row, Table
 from matheur.formats.tables.instances.layouts import COORDINATES, QUANTITY_OF, ids_in
-from matheur.formats.tables.instances.orders.lines import ADDED
+from matheur.formats.tables.instances.orders.lines import ADDED, day_in
 from matheur.formats.tables.periods import axes
 from matheur.formats.tables.periods.axes import DAY_COLUMNS
-from matheur.formats.tables.values import cells, dates, units
+from matheur.formats.tables.values import cells, units
 from matheur.formats.tables.values.cells import Ids
 from matheur.formats.tables.values.grid import heading
 from matheur.wording import counted
@@ -103,8 +103,7 @@ def _find_quantities(table: Table, sites: Ids, items: Ids) -> None:
         elif title in sites and "site" not in table.columns:
             table.wide[index] = "site", table.header.get(index, sites)
         elif index in days and not unread.is_for_people(title):
-            day = dates.weekday_from(title) or table.header.get(index, cells.label)
-            table.wide[index] = "date", day
+            table.wide[index] = "date", table.header.get(index, day_in)
     measured = [n for n in table.others if _is_a_unit(table.titles[n]) and not table.wide]
     if len(measured) == 1:
         (index,) = measured

@@ -47,12 +47,13 @@ class Lines:
         self._table, self._items, self._found = table, items, dict[object, Entry]()
         self._known: dict[tuple[Column, type, Any], Any] = {}  # most cells come many times
         parsers: dict[str, Parser[Any]] = {"id": cells.text, "site": sites}
-        parsers |= dict.fromkeys(DAY_COLUMNS, _day)
+        parsers |= dict.fromkeys(DAY_COLUMNS, day_in)
         parsers |= {key: parser_of(key) for key in (*REPEATED, *COORDINATES)}
         self._parsers = {key: parser for key, parser in parsers.items() if key in table.columns}
         self._added = [key for key in ADDED if key in table.columns]
         self._has_hours = not table.columns.keys().isdisjoint(("window", *HOURS))
-        self._across: dict[Column, tuple[str, Any]] = {"quantity": ("item", None), **table.wide}
+        self._across: dict[Column, tuple[str, Any]] = {"quantity": ("item", None)}
+        self._across.update(table.wide.items())
 
     def entries(self) -> dict[str, Entry]:
         """Return the orders by their ids."""
@@ -107,7 +108,7 @@ class Lines:
             _add_to(entry.added, *added.popitem())
 
 
-def _day(cell: Any, table: Table) -> Any:
+def day_in(cell: Any, table: Table) -> Any:
     return dates.weekday_from(cell) or cells.label(cell, table)
 
 
