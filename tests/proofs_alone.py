@@ -17,6 +17,7 @@ from matheur.kernels.model.basic_relaxation import (
     basic_relaxation,
     keeps_its_routes,
     within_its_caps,
+    without_orders,
 )
 from matheur.kernels.model.round_trips import as_round_trips
 from matheur.kernels.model.solution import visits_of
@@ -111,7 +112,7 @@ class Audit:
     def __init__(self, instance, plan, seed):
         self.instance, self.problem, self._rng = instance, to_problem(instance), random.Random(seed)
         self._solution = to_solution(instance, plan)
-        self._basic = basic_relaxation(as_round_trips(self.problem))
+        self._basic = basic_relaxation(as_round_trips(without_orders(self.problem)))
         self._visits = visits_of(self.problem, self._solution.trips)
         self._plan_cost = self.best = matheur.check(instance, plan).cost
         self.cost = self.best * 1.01 + 1  # the trees' cutoff, so that they clip no bound

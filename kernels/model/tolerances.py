@@ -194,7 +194,8 @@ def with_more_stock(problem: Problem, shortfalls: Additions) -> Problem:
         forgiving = replace(place, forgiven=place.forgiven + more)
         return forgiving.with_stock_added(more, problem.size), more
 
-    sites, at_sites = stocked(problem.sites, shortfalls.sites)
+    has_stock = ~problem.sites.is_order[:, None]  # an order's goods come in full
+    sites, at_sites = stocked(problem.sites, shortfalls.sites * has_stock)
     plants, at_plants = stocked(problem.plants, shortfalls.plants)
     holding = (sites.holding_cost.sum(axis=2) * at_sites).sum()
     holding += periods * (at_plants * plants.holding_cost).sum()

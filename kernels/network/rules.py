@@ -24,7 +24,8 @@ def search_rules(problem: Problem) -> Rules:
         fixed_quantities=is_fixed,
         produces=not problem.collects and bool(problem.lines.runs.any()),
         lanes=bool(problem.lanes),
-        reversible=problem.symmetric and not (problem.has_windows or fleet.roams.any()),
+        reversible=problem.symmetric
+        and not (problem.has_windows or problem.has_returns or fleet.roams.any()),
         on_sphere=isinstance(problem.distance, Beelines) and problem.distance.radius > 0,
         timed=problem.timed,
         windows=problem.has_windows,

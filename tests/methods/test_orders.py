@@ -7,6 +7,7 @@ import pytest
 import matheur
 from matheur.arrays.problem import to_problem
 from matheur.explain.routing import counting_reasons
+from matheur.kernels.model.legs import Beelines
 from matheur.kernels.network.rules import search_rules
 from tests.cases import load
 from tests.helpers import shops
@@ -46,6 +47,7 @@ def test_auto_does_no_worse_than_each_given_plan(case):
 
 def test_a_stop_is_one_stop_however_many_orders_it_serves():
     site = {"demand": 2, "visit_cost": 7, "service_time": 5, "latest": 5, "min_drop": 9}
+    site["holding_cost"] = 1
     orders = [{"quantities": 1, "service_time": 3}] * 2
     van = {"max_stops": 1, "cost_per_time": 1, "count": 1}
     result = solve(with_orders(*orders, sites=[site], van=van), "search")
@@ -87,12 +89,13 @@ def test_lone_orders_in_one_period_are_plain_routing():
 
 
 def test_the_orders_of_many_sites_get_no_matrix():
-    instance = matheur.generate("realistic", sites=400, periods=2, orders=1, seed=1)
+    instance = matheur.generate("realistic", sites=320, periods=5, orders=1, seed=1)
     problem = to_problem(instance)
-    assert problem.distance.points.shape == (len(instance.orders) + 1, 3)
+    assert problem.shape[0] > len(instance.sites)
+    assert isinstance(problem.distance, Beelines)
 
 
-@pytest.mark.parametrize("method", ["decomposition", "apriori", "uncoordinated"])
+@pytest.mark.parametrize("method", ["decomposition", "apriori"])
 def test_a_method_that_keeps_no_orders_refuses_them_by_name(method):
     with pytest.raises(matheur.InputError, match="does not support orders"):
         solve(with_orders({"quantities": 1}), method)

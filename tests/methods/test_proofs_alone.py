@@ -32,6 +32,11 @@ def test_no_proof_overlooks_what_drivers_are_free_to_do(seed):
     assert_true(Audit(*planted(seed, 7 + seed % 6, drivers=True), seed).claims(parts))
 
 
+@pytest.mark.parametrize("seed", range(30))
+def test_no_count_excludes_a_planted_plan_with_orders(seed):
+    assert_true(Audit(*planted(seed, 2 + seed % 6, orders=True), seed).claims(["count"]))
+
+
 @pytest.mark.parametrize("seed", range(140))
 def test_no_term_of_the_counting_bound_is_above_a_planted_plan(seed):
     assert_true(counting_claims(seed, 7 + seed % 6))

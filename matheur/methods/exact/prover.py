@@ -59,9 +59,12 @@ _OUT_OF_MEMORY = Notice(
 
 
 def _weaknesses(problem: Problem) -> list[Notice]:
-    """Say what the bound overlooks of the drivers' days, where that can be much of the gap."""
+    """Say what the bound overlooks of orders and days, where that can be much of the gap."""
     fleet = problem.fleet
     overlooked = {
+        "lets an order come in parts": problem.has_orders,
+        "counts no returns": problem.has_returns,
+        "counts no time for a stop with several orders": problem.shares_stops and problem.timed,
         "takes every way back to a plant as free": fleet.open_end.any(),
         "lets each route start and end at the nearest plant": fleet.loads_at.any(),
         "gives every vehicle the quickest pace": problem.timed and np.ptp(fleet.pace) > 0,
