@@ -29,7 +29,7 @@ def add_orders(model: Model, problem: Problem, moved: Ints) -> Orders:
     served = model.columns(sites.open.shape, upper=sites.open, where=is_order[:, None])
     can_send = np.isfinite(price) & plants.open
     consigned = model.columns(can_send.shape, price, 0, 1, integer=True, where=can_send)
-    takes = can_send.any(axis=0)[:, None]
+    takes = np.expand_dims(can_send.any(axis=0), 1)
     leaving = model.columns(plants.supply.shape, unit=Units(problem).plant, where=takes)
     if problem.has_orders:
         price = sites.omission_cost

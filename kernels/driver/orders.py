@@ -34,7 +34,7 @@ def book_orders(
             draft.nodes["plant"][period, site] = plant
     unplanned = ways.sum(axis=1) != 1
     # An order that waits for its turn holds its place at the plant.
-    due = (periods == network.orders.terms["end"][:, None] - 1) & sites.rate.any(axis=(1, 2))[
+    due = (periods == network.orders.terms["end"][:, None] - 1) & np.isinf(sites.omission_cost)[
         :, None
     ]
     goods = np.where(unplanned[:, None], due, ways)[:, :, None] * sites.goods[:, None]
@@ -63,7 +63,9 @@ def read_consignments(network: Network, draft: Draft) -> tuple[Consignment, ...]
     moves, is_charged = amounts["moved"].any(axis=2), amounts["lost"].any(axis=2)
     is_open = network.problem.plants.open[nodes["plant"], np.arange(nodes.shape[1])]
     possible = (
-        np.isfinite(sites.carrier_cost) & is_open & (moves | ~sites.goods.any(axis=1)[:, None])
+        np.isfinite(sites.carrier_cost)
+        & is_open
+        & (moves | ~sites.goods.any(axis=1, keepdims=True))
     )
     possible &= moves | (sites.carrier_cost < sites.omission_cost[:, None])
     period = (possible * (1 + is_charged)).argmax(axis=1)

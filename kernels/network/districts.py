@@ -80,7 +80,7 @@ def divide(network: Network, solution: Solution, count: int, rng: np.random.Gene
 
 def _adopt_unrouted_orders(network: Network, of_visit: Ints, of_site: Ints) -> None:
     """Give each order without a route to the district of its nearest neighbour with one."""
-    is_visited = (of_visit >= 0).any(axis=1)
+    is_visited = of_visit.max(axis=1) >= 0
     orders = np.flatnonzero(network.problem.sites.is_order & ~is_visited)
     near = network.roads.neighbours[orders]
     if near.size:

@@ -95,7 +95,7 @@ def with_orders(instance: Instance, problem: Problem) -> Problem:
     address = np.where(np.bincount(site_of)[site_of] > 1, site_of, -1)
     sites = replace(sites, address=address, address_visits=sites.max_visits.copy())
     sites.order[:] = rows.orders
-    _write_orders(instance, sites, problem.plants.open.any(axis=0))
+    _write_orders(instance, sites, problem.plants.open.max(axis=0))
     nodes = np.append(site_of, problem.shape[0] + np.arange(len(problem.plants)))
     distance, time = problem.distance, problem.travel_time
     if len(nodes) > len(distance):
