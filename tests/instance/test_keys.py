@@ -40,7 +40,7 @@ def test_every_key_is_classified_and_the_proofs_know_every_freedom():
     assert len(RECORDS) == 15
     assert [key.name for key in keys if not (key.effect and key.topic)] == []
     known = {name.rpartition(".")[2] for name in FREEDOMS_IN_PROOFS}
-    assert {key.name for key in keys if key.effect == "frees"} >= known
+    assert {key.name for key in keys if key.effect == "frees"} == known
 
 
 def test_every_value_by_period_can_have_a_schedule_and_no_other():

@@ -10,6 +10,8 @@ from matheur.instance import Instance
 from matheur.instance.records import Site
 from matheur.instance.values import for_item, for_item_by_period
 from matheur.kernels.model.legs import longest
+from matheur.kernels.model.loads import limits_of
+from matheur.kernels.model.problem import units_in
 from matheur.replanning.keeping import inherited
 
 _FLOORS = "min_stock", "final_stock", "demand_sd"  # the last asks for reserves
@@ -38,6 +40,8 @@ def price_of_a_lost_sale(instance: Instance) -> float:
     holding = sites.holding_cost.max() + problem.plants.holding_cost.max()
     each = lines.unit_cost.max() + instance.periods * holding
     small = np.quantile(sites.rate[sites.rate > 0], 0.1) if sites.rate.any() else 1.0
+    loads = np.array([units_in(most[:, None], use) for _, use, most in limits_of(problem)])
+    small = loads.min(initial=small, where=loads > 0)  # a trip may bring only a part of it
     return float(2 * (each + once / small)) or 1.0
 
 

@@ -100,3 +100,10 @@ def test_it_is_for_the_periods_that_were_asked_for():
     result = matheur.solve(instance, look_ahead=2, partial=True, **ENOUGH)
     assert result.partial.unserved_quantity == 2
     assert {route.period for route in result.partial.plan.routes} == {1, 2}
+
+
+@pytest.mark.parametrize("van", [{"capacity": 4}, {"max_load": 4}])
+def test_a_vehicle_that_holds_a_small_part_of_the_demand_still_drives(van):
+    instance = shops({"demand": 90}, van=van)
+    partial = matheur.solve(instance, partial=True, iterations=500, workers=1).partial
+    assert partial.unserved_quantity == pytest.approx(86)
