@@ -55,6 +55,7 @@ def planted_with(rules, sites, equal, seed=1):
 class _Planting:
     def __init__(self, rng, rules, sites, equal):
         self.rng, self.rules, self.equal = rng, rules, equal
+        self.leeway = 1 if rules.isdisjoint(DRIVERS) else 1.02
         self.periods = range(1, 4 if "periods" in rules else 2)
         self.size = {"a": 3, "b": 7} if "whole-units" in rules else {"a": 1, "b": 1}
         self.size = self.size if "items" in rules else {"a": 1}
@@ -184,6 +185,7 @@ class _Planting:
                     for item, quantity in own.items()
                 ]
             else:
+                own = {item: self.leeway * quantity for item, quantity in own.items()}
                 plant |= {"supply": own} if "plants" in self.rules else {"unlimited": True}
 
     def spare_orders(self):
@@ -240,20 +242,19 @@ class _Planting:
 
     def limit_vehicle(self, vehicle, days):
         routes = [route for day in days for route in day.routes]
-        slack = 1.02 if "orders" in self.rules else 1
+        slack = 1.02 if "orders" in self.rules else self.leeway
         vehicle["capacity"] = slack * max((route.volume for route in routes), default=1)
         if "weight" in self.rules:
-            vehicle["max_weight"] = max((route.weight for route in routes), default=1)
+            vehicle["max_weight"] = slack * max((route.weight for route in routes), default=1)
         if "compartments" in self.rules:
             vehicle["max_load"] = {
-                item: max((route.quantities.get(item, 0) for route in routes), default=0)
+                item: slack * max((route.quantities.get(item, 0) for route in routes), default=0)
                 for item in self.size
             }
         if "fleet-size" in self.rules:
             vehicle["count"] = len(days) // len(self.periods)
         if "shifts" in self.rules:
-            vehicle["latest"] = max((day.returns for day in days), default=1)
-            vehicle["latest"] *= 1 if self.rules.isdisjoint(DRIVERS) else 1.02
+            vehicle["latest"] = self.leeway * max((day.returns for day in days), default=1)
         if "driving" in self.rules:
             vehicle["max_driving"] = 1.02 * max((day.driving for day in days), default=1)
         if "overtime" in self.rules:
