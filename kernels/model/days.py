@@ -198,7 +198,7 @@ class Shift:
     def cost(self, day: DaySoFar) -> float:
         """Return what a day costs, without the vehicle's fixed cost."""
         kind, duration = self._type, day.progress.time.duration
-        overtime = kind.overtime_cost * max(duration - kind.regular_time, 0.0)
+        overtime = kind.overtime_cost * max(duration - float(kind.regular_time), 0.0)
         return float(day.cost + kind.cost_per_time * duration + overtime)
 
     def _along(self, nodes: list[int]) -> tuple[float, list[float]]:

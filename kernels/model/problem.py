@@ -284,7 +284,7 @@ class Trip:
         return (self.period, self.vehicle, self.sites)[index]
 
     def __lt__(self, other: Self) -> bool:
-        return self[:] < other[:]
+        return bool(self[:] < other[:])
 
     def _replace(self, **changes: Any) -> Self:
         return replace(self, **changes)

@@ -33,14 +33,14 @@ class Breaks:
     def placed(self, day: Sequence[Route]) -> list[Route]:
         """Return a day's routes, each of which has stops, with the breaks that make it shortest."""
         vehicle = self._fleet[day[0].vehicle]
-        has_breaks = any(part.breaks for route in day for part in (route, *route.stops))
+        has_breaks = any(r.breaks or any(stop.breaks for stop in r.stops) for r in day)
         if not (vehicle.break_time or has_breaks) or any(route.locked for route in day):
             return list(day)
         counts = by_route(day, self._counts(vehicle, day[0].period, self._clock.legs(day)))
-        return [_with(route, *own) for route, (_, *own) in zip(day, counts, strict=True)]
+        return [_with(route, *own[1:]) for route, own in zip(day, counts, strict=True)]
 
     def _counts(self, vehicle: Vehicle, period: int, legs: list[Leg]) -> Sequence[int]:
-        limits = map(_or_infinity, (vehicle.break_after_driving, vehicle.break_after_work))
+        limits = _or_infinity(vehicle.break_after_driving), _or_infinity(vehicle.break_after_work)
         rule = break_rule(vehicle.break_time, *limits, share=2 * FOR_NOISE)
         driving, work = sum(leg.drive for leg in legs), sum(leg.work for leg in legs)
         if driving <= rule.driving and driving + work <= rule.work:

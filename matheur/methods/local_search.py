@@ -149,6 +149,7 @@ class LocalSearch:
         trips = given.trips
         _require_range("period", [trip.period for trip in trips], periods)
         _require_range("vehicle", [trip.vehicle for trip in trips], len(problem.fleet.count))
+        _require_range("plant", [problem.plant_of(trip) for trip in trips], len(problem.plants))
         _require_range("site", list(chain.from_iterable(trip.sites for trip in trips)), sites)
         if {len(given.numbers), len(given.drops)} - {0, len(trips)}:
             raise InputError("plan: `numbers` and `drops` should be empty, or as long as `trips`")
