@@ -41,7 +41,7 @@ def _most_drawn(problem: Problem) -> Floats:
     taken = np.minimum(taken, units_in(float(problem.fleet_volume.sum()), problem.size))
     if lanes := problem.lanes:
         room = np.bincount(lanes.origin, lanes.most_volume.sum(axis=1), len(problem.plants))
-        shipped = units_in(room[:, None], problem.size)
+        shipped = units_in(room[:, None].astype(float), problem.size)
         shipped[~np.isin(range(len(room)), lanes.origin)] = 0.0
         kept = problem.plants.least_stock.max(axis=2).sum(axis=0)
         taken = taken + np.where(problem.minds_stock, shipped, kept)

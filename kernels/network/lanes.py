@@ -26,7 +26,7 @@ def landed_costs(problem: Problem, order: Ints) -> Floats:
     """Return [plant, item]: the cost of making a unit, or at a depot of getting one there."""
     lanes, costs = problem.lanes, problem.lines.unit_cost.copy()
     shares = np.nan_to_num(units_in(lanes.trip_cost, lanes.capacity), posinf=0.0)
-    for plant in order[~problem.lines.runs.any(axis=1)[order]]:
+    for plant in order[~problem.lines.runs[order].any(axis=1)]:
         if (feeds := lanes.destination == plant).any():
             landed = costs[lanes.origin[feeds]] + np.outer(shares[feeds], problem.size)
             costs[plant] = landed.min(axis=0)

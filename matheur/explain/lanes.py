@@ -56,4 +56,4 @@ def _limit(tally: Tally, number: int | np.integer, t: int, brought: float) -> st
         why = "its max_per_period is 0" if stated.max_per_period == 0 else "a plant is closed"
         return f"{name} brings nothing by then, as {why}"
     count = counted(trucks, "truck") if trucks < np.inf else "trucks"
-    return f"{name} brings at most {amount(brought)}, in {count} of {amount(lane.capacity)}"
+    return f"{name} brings at most {amount(brought)}, in {count} of {amount(float(lane.capacity))}"

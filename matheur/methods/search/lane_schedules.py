@@ -27,7 +27,7 @@ def lane_schedules(
     """Return the best schedules found within about so many steps, beginning with a `known` one."""
     problem, plants = run.problem, main_plants(run.network, known)
     choices, outputs, seeds = paid_choices(problem), len(known.setups), [known]
-    is_paid = choices.any(axis=1)
+    is_paid = choices.sum(axis=1) > 0
     if not is_paid.any() or not len(plants):
         return []
     if is_paid.sum() > 1:
