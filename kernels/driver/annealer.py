@@ -214,6 +214,7 @@ def _fitted(settings: Settings, network: Network) -> Settings:
     trucks = settings.truck_share * min(
         1, _SITES_OF_A_LANE * len(network.stocks.lanes) / (sites or 1)
     )
+    trucks *= bool(network.problem.lanes.trip_cost.any() or network.rules.produces)  # or all run
     return replace(settings, most_removed=most_removed, setup_share=share, truck_share=trucks)
 
 

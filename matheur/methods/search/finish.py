@@ -63,7 +63,7 @@ def _lps(run: RoutingRun, steps: float) -> tuple[int, bool]:
     """Return the stages from one quantity LP to the next, or 0, and whether a MIP is affordable."""
     problem, stages = run.problem, run.options.parameters.finish.stages
     flow_is_exact = problem.shape[1] == 1 and not (problem.collects or problem.loses_sales)
-    flow_is_exact &= not problem.lanes  # it never chooses trucks
+    flow_is_exact &= not problem.lanes.trip_cost.any()  # it never chooses trucks
     flow_is_exact &= not problem.has_returns  # it takes a route's peak for the load at every stop
     # The LP brings no more than the demand needs, and would take any other stock away.
     stocks_up = problem.uncertain or worth_of_full_stores(problem) > 0
