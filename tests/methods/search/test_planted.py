@@ -17,3 +17,10 @@ def test_the_search_comes_within_a_per_cent_of_a_planted_plan(rules, equal):
     instance, cost = planted_with(rules, 8, equal)
     result = matheur.solve(instance, method="search", iterations=16_000, workers=1, seed=1)
     assert result.cost <= 1.01 * cost
+
+
+@pytest.mark.xfail(strict=True, reason="the loads must be packed exactly, as well as in time")
+def test_a_fleet_with_nothing_to_spare_gets_a_plan_under_breaks_and_terminals():
+    instance, cost = planted_with(("terminals", "fleet-size", "breaks"), 200, equal=False)
+    result = matheur.solve(instance, method="search", iterations=60_000, workers=1, seed=1)
+    assert result.cost <= cost
