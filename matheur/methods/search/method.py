@@ -7,6 +7,7 @@ from matheur.kernels.driver.savings_start import with_savings_routes
 from matheur.kernels.model.prohibitive_costs import with_rules_for_prohibitive_costs
 from matheur.kernels.network import build_network
 from matheur.lp.days import is_tiny
+from matheur.lp.lot_sizing import LotPlan
 from matheur.methods.base.run import RoutingRun
 from matheur.methods.search.candidates import candidates, has_ranked_schedules
 from matheur.methods.search.chain import Chain, ranked
@@ -22,6 +23,7 @@ from matheur.methods.search.starts import open_start, unrouted_start
 
 # The most that a repair may take of the budget. A tiny instance keeps more for its proof.
 _REPAIR_SHARE, _TINY_REPAIR_SHARE = 0.4, 0.1
+_SECOND_PLAN_SHARE = 0.05
 _SPARING_SHARE = 0.3  # of what the race leaves, at most, for doing with fewer vehicles
 
 
@@ -59,6 +61,8 @@ def improve(run: RoutingRun, first: Chain | None) -> Chain | None:
         scheduling = run.part(shares.schedules)
         schedules = candidates(scheduling, first, shares.starts, shares.schedules * job.steps)
         run.budget.give_back(scheduling.budget)
+        if levels and shares.starts <= run.workers:
+            first = _with_schedule(run, first, schedules[0])
         raced = race(run.part(shares.race), first, schedules, levels, shares.starts)
     if raced:
         raced[0].find_a_valid_plan(run, repair_share(raced[0].search.draft_cost, first.cost))
@@ -68,6 +72,17 @@ def improve(run: RoutingRun, first: Chain | None) -> Chain | None:
         spare_vehicles(sparing, chains[0])
         run.budget.give_back(sparing.budget)
     return finish(run, chains, Cooling(shares.reheat, parameters.last_temperature), job.steps)
+
+
+def _with_schedule(run: RoutingRun, first: Chain, schedule: LotPlan) -> Chain:
+    """Give a plan good set-ups at once. A lone start gives none until it has passed all levels."""
+    if not 0 < schedule.cost < math.inf:
+        return first
+    start = unrouted_start(run.network, schedule.setups, schedule.made)
+    second = Chain(run, run.network, start, first.search.prices, fixed_setups=True)
+    second.find_a_valid_plan(run, _SECOND_PLAN_SHARE)
+    second.search.keeps_setups = False
+    return ranked([first, second])[0]
 
 
 def improve_in_districts(run: RoutingRun, searcher: Searcher) -> bool:
