@@ -5,7 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from matheur.kernels.driver.callbacks import Callbacks, SearchParts
-from matheur.kernels.driver.first_prices import first_absence_prices, first_prices, lowest_prices
+from matheur.kernels.driver.first_prices import (
+    PROHIBITIVE,
+    first_absence_prices,
+    first_prices,
+    lowest_prices,
+)
 from matheur.kernels.driver.reading import read_draft
 from matheur.kernels.driver.routines import routines_for
 from matheur.kernels.driver.start import write_start
@@ -17,7 +22,7 @@ from matheur.kernels.search.anneal import anneal
 from matheur.kernels.search.intake import take_in
 from matheur.kernels.search.moves.catalogue import SETUPS
 from matheur.kernels.search.penalties import cost_of, is_valid
-from matheur.kernels.search.state.draft import PLANT_LIMITS, Draft
+from matheur.kernels.search.state.draft import BARRED, PLANT_LIMITS, Draft
 from matheur.kernels.search.state.settings import Settings
 
 _HOTTEST_SETUPS = 6.0
@@ -86,6 +91,13 @@ class Annealer:
         penalties = self.state.penalties
         penalties["steered"] = penalties["price"] = prices
         penalties["urgency"] = 1.0
+
+    def forbid_breaches(self) -> None:
+        """Make overload and lateness prohibitive, where the draft has them."""
+        is_broken = self.state.draft.breaches["count"] > 0
+        is_broken[[BARRED, PLANT_LIMITS]] = False
+        least = PROHIBITIVE * self.state.penalties["first"] * is_broken
+        self.prices = np.maximum(self.prices, least)
 
     @property
     def leaves_out(self) -> bool:

@@ -7,7 +7,7 @@ from matheur.kernels.network import Network
 from matheur.kernels.search.state.draft import BARRED, LATENESS, OVERLOAD, PLANT_LIMITS, RULE_COUNT
 
 _PLANT_FACTOR = 10.0  # a plant's limits are harder to get back to than a vehicle's
-_LOWEST, _PROHIBITIVE = 1e-4, 100.0  # as multiples of the first price
+_LOWEST, PROHIBITIVE = 1e-4, 100.0  # as multiples of the first price
 _BARRED_STEPS, _ABSENT_STEPS = 60.0, 5.0  # drives to a neighbour
 
 
@@ -28,7 +28,7 @@ def lowest_prices(network: Network) -> Floats:
     others could not be made valid again, so overload stays prohibitive.
     """
     shares = np.full(RULE_COUNT, _LOWEST)
-    shares[OVERLOAD] = _PROHIBITIVE if network.rules.fixed_quantities else _LOWEST
+    shares[OVERLOAD] = PROHIBITIVE if network.rules.fixed_quantities else _LOWEST
     return np.asarray(shares * first_prices(network))
 
 

@@ -12,7 +12,7 @@ _BATCH_SECONDS = 0.02  # kernels cannot be interrupted, so they run this long at
 _BATCHES = 50  # in a budget, at least, so that the temperature falls smoothly
 _MOST_STEPS = 2000  # in a batch
 _REPAIR_STEPS = 100
-_SOARING_STEPS, _REPAIR_TEMPERATURE = 2000, 1.0
+_SOARING_STEPS, _THAWING_STEPS = 2000, 40_000
 _PATIENT_STEPS, _LEAST_GAIN = 600, 0.8  # in which the breaches must fall to this share
 
 Tally = Sequence[tuple[int, int, int]]
@@ -30,6 +30,9 @@ class Cooling(NamedTuple):
 
     def between(self, first: float, last: float) -> "Cooling":
         return Cooling(self.at(first), self.at(last))
+
+
+_THAW = Cooling(10.0, 1.0)
 
 
 def cool(budget: Budget, search: Annealer, cooling: Cooling, count: Count | None = None) -> int:
@@ -55,17 +58,19 @@ def repair_draft(budget: Budget, search: Annealer, count: Count | None = None) -
 
     Soaring prices mend most drafts at once. At such prices any new set-up would seem cheap, so the
     set-ups stay as long as the draft gains without. Where soaring prices stop gaining they have
-    frozen the search, so visits may be left out until they find a place.
+    frozen the search. Shorter routes then mend long days and missing roads, so it is thawed for a
+    while, at prices that are just prohibitive. They do not mend a clash of windows, so with those,
+    visits are left out until they find a place.
     """
 
     def is_open() -> bool:
         return search.can_run and math.isinf(search.best_cost) and not budget.exhausted
 
-    def search_for(steps: int) -> None:
-        for _ in range(0, steps, _REPAIR_STEPS):
+    def search_for(steps: int, repair: bool = True) -> None:
+        for made in range(0, steps, _REPAIR_STEPS):
             if not is_open():
                 return
-            search.run(_REPAIR_STEPS, _REPAIR_TEMPERATURE, repair=True)
+            search.run(_REPAIR_STEPS, _THAW.end if repair else _THAW.at(made / steps), repair)
             budget.spend(_REPAIR_STEPS)
             if count:
                 count(search.take_tally())
@@ -76,14 +81,17 @@ def repair_draft(budget: Budget, search: Annealer, count: Count | None = None) -
             nearest = search.breach
             search_for(_PATIENT_STEPS + len(search.network.roads.sites))
         search.keeps_setups = False
-    fewest = math.inf
-    while is_open() and not search.leaves_out and search.broken_count < fewest:
-        fewest = search.broken_count
+    stalled_draft = search.start
+    while is_open():
+        before = search.broken_count
         search_for(_SOARING_STEPS)
-    if is_open():
-        nearest_draft, search.leaves_out = search.solution(), True
-        while is_open():
-            search_for(_SOARING_STEPS)
-        search.leaves_out = False
-        if math.isinf(search.best_cost):
-            search.load(nearest_draft)
+        if search.broken_count < before or search.leaves_out or not is_open():
+            continue
+        if search.network.rules.windows:
+            stalled_draft, search.leaves_out = search.solution(), True
+        else:
+            search.forbid_breaches()
+            search_for(_THAWING_STEPS, repair=False)
+    has_absentees, search.leaves_out = search.leaves_out and math.isinf(search.best_cost), False
+    if has_absentees:
+        search.load(stalled_draft)

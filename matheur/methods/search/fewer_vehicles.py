@@ -10,25 +10,26 @@ from matheur.methods.search.chain import Chain
 from matheur.methods.search.cooling import repair_draft
 
 _DEAR_VEHICLE = 20  # drives to a neighbour
+_MOST_FAILURES = 5  # a try ends once a visit's absence costs more than the vehicle
 
 
 def has_dear_days(network: Network) -> bool:
-    """Return whether vehicles cost much, and it is their time that decides how many drive."""
+    """Return whether vehicles cost much, and windows decide how many drive."""
     rules, fixed_costs = network.rules, network.problem.fleet.fixed_cost
     is_dear = fixed_costs.size and fixed_costs.min() > _DEAR_VEHICLE * network.step_cost
-    return bool(is_dear and rules.timed and rules.fixed_quantities and not rules.splits)
+    return bool(is_dear and rules.windows and rules.fixed_quantities and not rules.splits)
 
 
 def spare_vehicles(run: RoutingRun, chain: Chain) -> None:
     """Drop the day with the fewest stops and place them elsewhere, for as long as that works."""
-    while chain.cost < math.inf and not run.budget.exhausted:
-        solution = chain.solution()
+    failures = 0
+    while chain.cost < math.inf and failures < _MOST_FAILURES and not run.budget.exhausted:
+        solution, cost = chain.solution(), chain.cost
         days = sorted(solution.days, key=lambda day: sum(len(trip.sites) for trip in day))
         start = with_days(solution, days[1:])
         trial = annealer(run, chain.network, start, chain.search.prices, leaves_out=True)
         repair_draft(run.budget, trial, run.ledger.count)
-        if math.isinf(trial.best_cost) or len(trial.solution().days) >= len(days):
-            return
-        chain.restart(run, trial.solution())
-        if trial.best_cost > chain.cost:
-            return
+        if trial.best_cost < cost and len(trial.solution().days) < len(days):
+            chain.restart(run, trial.solution())
+        else:
+            failures += 1
