@@ -109,7 +109,7 @@ class Sites(Stores):
     @property
     def may_stay_unrouted(self) -> Flags:
         """Whether it is an order that can go by carrier, or be left for later."""
-        return np.isfinite(np.minimum(self.carrier_cost.min(axis=-1), self.omission_cost))
+        return np.asarray(np.minimum(self.carrier_cost.min(axis=-1), self.omission_cost) < np.inf)
 
     def for_types(self, types: Ints | slice) -> Self:
         """Return the sites as only some types of vehicle see them."""
