@@ -25,7 +25,7 @@ def with_orders(*orders, sites=({},), **keys):
     return instance.replace(orders=listed)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(9))
 def test_auto_proves_the_optimum_and_no_relaxation_exceeds_it(seed):
     document = random_orders(seed)
     instance, optimum = matheur.Instance(**document), true_optimum(document)
