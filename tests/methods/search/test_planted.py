@@ -24,3 +24,10 @@ def test_a_fleet_with_nothing_to_spare_gets_a_plan_under_breaks_and_terminals():
     instance, cost = planted_with(("terminals", "fleet-size", "breaks"), 200, equal=False)
     result = matheur.solve(instance, method="search", iterations=60_000, workers=1, seed=1)
     assert result.cost <= cost
+
+
+@pytest.mark.xfail(strict=True, reason="orders must be packed into a fleet with 2% to spare")
+def test_orders_with_returns_fit_a_fleet_that_is_full_in_every_period():
+    instance, cost = planted_with(("production", "returns", "fleet-size"), 100, equal=False)
+    result = matheur.solve(instance, method="search", iterations=40_000, workers=1, seed=1)
+    assert result.cost <= cost
