@@ -15,7 +15,7 @@ def first_prices(network: Network) -> Floats:
     """Return [rule]: about what one unit of excess saves."""
     prices, per_volume = np.empty(RULE_COUNT), _per_volume(network)
     prices[OVERLOAD] = per_volume + _route_cost_per_volume(network)
-    prices[PLANT_LIMITS] = _PLANT_FACTOR * per_volume
+    prices[PLANT_LIMITS] = _PLANT_FACTOR * (per_volume + _setup_cost_per_volume(network))
     prices[LATENESS] = network.step_cost / network.stop_time
     prices[BARRED] = _BARRED_STEPS * network.step_cost
     return prices
@@ -48,6 +48,12 @@ def _per_volume(network: Network) -> float:
     return float(
         network.step_cost / usual + (holding / network.stocks.items["shortage_size"]).mean()
     )
+
+
+def _setup_cost_per_volume(network: Network) -> float:
+    """Return what one set-up of each item costs for each unit in all. A shortage saves set-ups."""
+    costs, volume = network.stocks.plant_items["setup_cost"], network.roads.sites["volume"].sum()
+    return float(costs.max(axis=0).sum() / volume) if network.rules.produces and volume else 0.0
 
 
 def _route_cost_per_volume(network: Network) -> float:
