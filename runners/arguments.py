@@ -17,7 +17,6 @@ from matheur.formats import (
     require_apart,
     require_plan_path,
 )
-from matheur.formats.geojson import require_globe
 from matheur.formats.plan_files import MAP
 from matheur.instance import AnyInstance
 from matheur.instance.limits import beyond_a_matrix
@@ -29,6 +28,7 @@ from matheur.plan import Plan
 from matheur.replanning.starts import usable_start
 from matheur.report import require_report_path
 from matheur.report.tiles import tile_server
+from matheur.roads.places import require_globe
 from matheur.runners.kinds import kind_of
 from matheur.stopping import GapLimit, TimeLimit, WorkLimit, alternatives, watches_the_gap
 from matheur.validation import suggestion

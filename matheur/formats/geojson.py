@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +15,7 @@ from matheur.instance.records import Location
 from matheur.instance.rules import has_times
 from matheur.notices import Notice
 from matheur.plan import Plan, Transfer
+from matheur.roads.places import Position, Roads, lines_on_roads, position_of
 from matheur.wording import listed
 
 if TYPE_CHECKING:
@@ -28,38 +29,12 @@ _FLAT = Notice(
     "the places have no lat and lon, so the GeoJSON holds their x and y as they are; a web map"
     " will take those for degrees, and a GIS must be told their coordinate system",
 )
-Position = tuple[float, float]
 Feature = dict[str, Any]
-Roads = Mapping[tuple[int, int], Sequence[Position]]  # the line of a leg between two nodes
 
 
 def require_coordinates(instance: AnyInstance) -> None:
     """Raise unless an instance has routes, between places that can be put on a map."""
     _positions(instance)
-
-
-def require_globe(instance: AnyInstance, setting: str) -> list[Position]:
-    """Return the longitude and latitude of each place, which a setting needs."""
-    places = [*instance.plants, *instance.places]
-    lacking = [f'"{p.id}"' for p in places if None in (getattr(p, k, None) for k in ("lat", "lon"))]
-    if lacking:
-        raise InputError(f"{setting}: needs lat and lon, and there are none for {listed(lacking)}")
-    return _positions(instance)[0]
-
-
-def lines_on_roads(
-    instance: AnyInstance, paths: Sequence[Sequence[int]], osrm: "str | Server"
-) -> Roads:
-    """Ask an OSRM server for the legs of some paths of nodes."""
-    from matheur.roads.osrm import road_lines
-
-    positions = require_globe(instance, "osrm")
-    found = road_lines(osrm, [[positions[node] for node in path] for path in paths])
-    return {
-        leg: line
-        for path, lines in zip(paths, found, strict=True)
-        for leg, line in zip(pairwise(path), lines, strict=True)
-    }
 
 
 def plan_to_geojson(instance: AnyInstance, plan: Plan, osrm: "str | Server | None" = None) -> str:
@@ -87,9 +62,9 @@ def _positions(instance: AnyInstance) -> tuple[list[Position], bool]:
     if not isinstance(instance, Instance):
         raise InputError("GeoJSON holds routes, and a truckload plan has none; use .json or .xlsx")
     places: list[Location] = [*instance.plants, *instance.sites]
-    globe = [(p.lon, p.lat) for p in places if p.lon is not None and p.lat is not None]
+    globe = [*filter(None, map(position_of, places))]
     if len(globe) == len(places):
-        return [(round(lon - 360, 9) if lon > 180 else lon, lat) for lon, lat in globe], True
+        return globe, True
     flat = [(p.x, p.y) for p in places if p.x is not None and p.y is not None]
     if len(flat) == len(places):
         return flat, False

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from matheur.formats.geojson import lines_on_roads
 from matheur.instance import Instance, TruckloadInstance
 from matheur.report import colours
 from matheur.report.subject import Subject
+from matheur.roads.places import lines_on_roads
 
 if TYPE_CHECKING:
     from matheur.roads.server import Server

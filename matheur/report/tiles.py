@@ -4,8 +4,8 @@ import re
 from typing import NamedTuple
 
 from matheur.errors import InputError
-from matheur.formats.geojson import require_globe
 from matheur.instance import AnyInstance
+from matheur.roads.places import require_globe
 
 # The origin goes into the page's security policy, so it has only the characters of a host's name.
 _ADDRESS = re.compile(r"(?i)(https?://[a-z0-9.-]+(?::\d{1,5})?)([/?][^\s#]*)?")
