@@ -21,7 +21,7 @@ _HOLD_VALUES_BY_PERIOD = "plants", "product", "sites", "fleet", "centres"
 _AXES = {key.name: key.by for kind in (Site, Vehicle, Production) for key in by_period_in(kind)}
 ONLY_ONCE = "incoming", "expiring"  # these are handed over, and do not repeat
 _DECIMALS = 9
-_TO_REOPEN = 62  # periods after the last, in which a closed place is expected to open
+TO_REOPEN = 62  # periods after the last, in which a closed place is expected to open
 MOST_LATER = 732  # periods after the last, in which a breakdown can be dated
 
 
@@ -145,6 +145,12 @@ def closed_flags(closed: Sequence[int], periods: int) -> tuple[int, ...]:
     return tuple(int(period in closed) for period in range(1, periods + 1))
 
 
+def first_open(site: Sequence[int], plants: Sequence[Sequence[int]]) -> int:
+    """Return the first period in which a site and some plant are not closed, or else 1."""
+    flags = enumerate(zip(site, *plants, strict=True), start=1)
+    return next((period for period, (own, *others) in flags if not (own or all(others))), 1)
+
+
 def parts_over(
     instance: AnyInstance, over: int, periods: int, parts: Mapping[str, Any] | None = None
 ) -> dict[str, Any]:
@@ -211,18 +217,15 @@ class _Mover:
         """For each site with an overdue order, the first period when it and a plant are open."""
         instance = self._instance
         assert isinstance(instance, Instance)
-        timeline = timeline_of(instance, self._over + self._periods + _TO_REOPEN)
+        timeline = timeline_of(instance, self._over + self._periods + TO_REOPEN)
 
-        def open_in(place: Location) -> set[int]:
+        def closed(place: Location) -> Sequence[int]:
             flags = closed_flags(place.closed, instance.periods)
-            later = timeline.extended(flags, place.schedule("closed"), 1)[self._over :]
-            return {period for period, is_closed in enumerate(later, start=1) if not is_closed}
+            return timeline.extended(flags, place.schedule("closed"), 1)[self._over :]
 
-        can_load = set().union(*map(open_in, instance.plants))
+        plants = [*map(closed, instance.plants)]
         wanted = {o.site for o in instance.orders if o.last_of(instance.periods) <= self._over}
-        return {
-            s.id: min(open_in(s) & can_load, default=1) for s in instance.sites if s.id in wanted
-        }
+        return {s.id: first_open(closed(s), plants) for s in instance.sites if s.id in wanted}
 
     def _once(self, value: Any) -> Any:
         if isinstance(value, dict):

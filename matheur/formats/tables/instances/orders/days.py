@@ -14,11 +14,10 @@ from matheur.formats.tables.values import cells
 from matheur.formats.tables.values.grid import heading
 from matheur.instance.dates import WEEKDAYS, Weekday
 from matheur.instance.schedules import Schedule
-from matheur.instance.timeline import Timeline, closed_flags
+from matheur.instance.timeline import TO_REOPEN, Timeline, closed_flags, first_open
 
 OVERDUE = 0  # in place of a period
 _AHEAD = 3660  # periods, to which a later date is cut
-_SEARCHED = 62  # periods after the last, for one in which a site is open
 
 Span = tuple[int, int]  # the first period from a day on, and the last up to it
 
@@ -27,7 +26,7 @@ class OrderDays:
     def __init__(self, calendar: Calendar) -> None:
         self._calendar, own = calendar, calendar.timeline
         self._later = Timeline(
-            own.periods, own.periods + _SEARCHED, own.dates[:-1], own.working_days
+            own.periods, own.periods + TO_REOPEN, own.dates[:-1], own.working_days
         )
         far = Timeline(own.periods, own.periods + _AHEAD, calendar.dates, own.working_days)
         self.dates, self._span_of = far.dates, cache(self._span)
@@ -88,8 +87,7 @@ class OrderDays:
 
     def first_open(self, site: Fields, plants: Iterable[Fields]) -> int:
         """Return the first period in which a site and some plant are open."""
-        flags = zip(self._closed(site), *map(self._closed, plants), strict=True)
-        return next((t for t, (own, *others) in enumerate(flags, 1) if not (own or all(others))), 1)
+        return first_open(self._closed(site), [*map(self._closed, plants)])
 
     def _closed(self, place: Fields) -> Sequence[int]:
         later = (Schedule(**s) for s in place.get("later") or () if s["key"] == "closed")
