@@ -296,6 +296,10 @@ class Plan(_Timed):
         """Return those of `days` that have a locked route."""
         return [day for day in self.days() if any(self.routes[n].locked for n in day)]
 
+    def locked_routes(self) -> set[int]:
+        """Return the positions of all the routes of the locked days."""
+        return {position for day in self.locked_days() for position in day}
+
     def served_orders(self) -> set[str]:
         """Return the ids of the orders that its stops or carriers deliver."""
         stops = (stop for route in self.routes for stop in route.stops)

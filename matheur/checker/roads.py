@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import cast
 
 from matheur.instance.next_days import next_days
@@ -49,9 +48,6 @@ class RoadMap:
         """Return the nodes of a route by itself, from where it loads to its vehicle's plant."""
         sites = (self._of_site[stop.site] for stop in route.stops)
         return [self.plant_of(route), *sites, self._home[route.vehicle]]
-
-    def legs(self, route: Route) -> list[tuple[int, int]]:
-        return list(pairwise(self.round_trip(route)))
 
     def distance(self, start: int, end: int) -> float:
         rule = self._instance.distance

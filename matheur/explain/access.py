@@ -56,7 +56,7 @@ class Access:
         if not problem.check_on_delivery:
             self._room = self._room + problem.size @ sites.rate
         self._room = np.broadcast_to(np.inf if problem.collects else self._room, sites.open.shape)
-        fits = ~_beyond(sites.min_drop[:, None], self._room, 2 + problem.shape[1] * 2)
+        fits = ~beyond(sites.min_drop[:, None], self._room, 2 + problem.shape[1] * 2)
         self.possible: Flags = sites.open & fits & (self.obstacle == Obstacle.NONE)
 
     def why_not(self, site: int, t: int) -> str:
@@ -147,11 +147,11 @@ class Access:
         met = [
             ~np.outer(sites.allows[:, kind], fleet.count[kind] > 0),
             np.isinf(out + back),
-            _beyond(sites.min_drop[:, None], fleet.capacity[kind]),
-            _beyond(self._length(kind)[:, None], fleet.max_distance[kind]),
-            _beyond(self._driving(kind)[:, None], fleet.max_driving[kind]),
-            _beyond(sites.service_time[:, None], fleet.break_after_work[kind]),
-            _beyond(self._duration(kind)[:, None], fleet.max_duration[kind]),
+            beyond(sites.min_drop[:, None], fleet.capacity[kind]),
+            beyond(self._length(kind)[:, None], fleet.max_distance[kind]),
+            beyond(self._driving(kind)[:, None], fleet.max_driving[kind]),
+            beyond(sites.service_time[:, None], fleet.break_after_work[kind]),
+            beyond(self._duration(kind)[:, None], fleet.max_duration[kind]),
             arrives > never_after(sites.latest),
             np.maximum(arrives, sites.earliest) + back > never_after(fleet.back_by[kind]),
         ]
@@ -191,6 +191,6 @@ class Access:
         )
 
 
-def _beyond(value: Floats, limit: Floats | float, rules: int = 2) -> Flags:
+def beyond(value: Floats, limit: Floats | float, rules: int = 2) -> Flags:
     """Return where a value is past its limit by more than the tolerances of so many rules."""
     return np.asarray(value > limit * (1 + rules * 1e-6) + rules * 1e-5)

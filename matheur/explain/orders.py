@@ -6,12 +6,11 @@ from itertools import chain, islice
 
 import numpy as np
 
-from matheur.explain.access import Access
+from matheur.explain.access import Access, beyond
 from matheur.explain.tally import Tally
 from matheur.instance.records import Order
 from matheur.kernels.model.loads import limits_of
 from matheur.kernels.model.problem import Flags, Floats, Problem
-from matheur.kernels.model.tolerances import limit_tolerance
 from matheur.wording import MOST_NAMED, amounts_apart, counted, listed, period_name
 
 
@@ -60,11 +59,11 @@ class _Orders:
         loads = list(self._loads())
         fits = self._may_serve.copy()
         for _, _, load, most in loads:
-            fits &= ~_beyond(load[:, None], most)
+            fits &= ~beyond(load[:, None], most)
         for row in np.flatnonzero(self._must_ride & self._reached & ~fits.any(axis=1)).tolist():
             kinds = np.flatnonzero(self._may_serve[row])
             kind = kinds[self._problem.fleet.capacity[kinds].argmax()]
-            key, what, load, most = next(x for x in loads if _beyond(x[2][row], x[3][kind]))
+            key, what, load, most = next(x for x in loads if beyond(x[2][row], x[3][kind]))
             needs, holds = amounts_apart(load[row], most[kind])
             vehicle = self._tally.instance.fleet[kind].id
             yield (
@@ -85,7 +84,7 @@ class _Orders:
             site, kinds = self._tally.sites[rows[0]], self._may_serve[rows].any(axis=0)
             for key, _, load, most in loads if site.max_visits else ():
                 total, each, visits = load[rows].sum(), most[kinds].max(), site.max_visits or 0
-                if _beyond(total / visits, each):
+                if beyond(total / visits, each):
                     names = listed([f'"{self._order(row).id}"' for row in rows])
                     needs, holds = amounts_apart(total, visits * each)
                     yield (
@@ -118,7 +117,3 @@ class _Orders:
         order = self._order(row)
         cannot = order.returns or order.return_weight or order.carrier_cost is not None
         return f"{own}." if cannot else f"{own}, or give the order a carrier_cost."
-
-
-def _beyond(load: Floats, most: Floats) -> Flags:
-    return np.asarray(load > most + 2 * limit_tolerance(most))

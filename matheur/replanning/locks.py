@@ -100,7 +100,7 @@ class Locks(Kept):
 
 def _parted(plan: Plan) -> tuple[list[Route], list[Route]]:
     """Return the routes of the locked days, and the others. Beside a lock, numbers are stated."""
-    locked = {position for day in plan.locked_days() for position in day}
+    locked = plan.locked_routes()
     kinds = {(plan.routes[position].period, plan.routes[position].vehicle) for position in locked}
     parts: tuple[list[Route], list[Route]] = [], []
     for number, day in plan.numbered_days():

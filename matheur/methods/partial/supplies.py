@@ -24,7 +24,7 @@ def within_supplies(instance: Instance, plan: Plan, frozen: int) -> Plan:
 
     Locked days and trucks on lanes keep their loads. Stocks get less before an order is left out.
     """
-    locked = {position for day in plan.locked_days() for position in day}
+    locked = plan.locked_routes()
     routes, roads, cargo = dict(enumerate(plan.routes)), RoadMap(instance), Cargo(instance)
     loads = {n: [dict(s.quantities) for s in routes[n].stops] for n in routes if n not in locked}
     leaving = defaultdict[tuple[int, int], _Leaving](lambda: _Leaving([], {}))

@@ -46,7 +46,7 @@ def trimmed(instance: Instance, plan: Plan, frozen: int, deadline: float) -> Pla
 
 def _without_stops(plan: Plan, faults: Sequence[Violation]) -> Plan:
     faulty = {(fault.period, fault.site) for fault in faults}
-    locked = {position for day in plan.locked_days() for position in day}
+    locked = plan.locked_routes()
     routes = [
         route.with_stops([s for s in route.stops if (route.period, s.site) not in faulty])
         if position not in locked
