@@ -17,9 +17,9 @@ _MOST_TRIPS = 400  # integer columns for one period
 _MOST_DAYS = 1500  # of one vehicle type in one period
 
 Group = tuple[int, ...]  # some sites, `in_any_order`
-Load = tuple[Group, int]  # with the plant at which a route loads for them
-Routes = dict[Load, list[Circuit]]
-Fronts = dict[tuple[Load, ...], list[DaySoFar]]  # the days that no other with those loads beats
+Loading = tuple[Group, int]  # with the plant at which a route loads for them
+Routes = dict[Loading, list[Circuit]]
+Fronts = dict[tuple[Loading, ...], list[DaySoFar]]  # the days that no other with those loads beats
 
 
 class Day(NamedTuple):

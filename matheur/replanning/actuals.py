@@ -69,9 +69,8 @@ def as_it_was(instance: AnyInstance, plan: Plan, counts: Counts | None) -> AnyIn
     # Gone plants make the lots that name them, and have all that the gone vehicles took.
     gone_plants = ({"id": name, "production": {}, "initial": held, **spot} for name in homes)
     changes["plants"] = [*(plant.replace(**spot) for plant in instance.plants), *gone_plants]
-    free: dict[str, Any] = {
-        "break_time": 1e-9
-    }  # a gone vehicle may have rested and loaded anywhere
+    # A gone vehicle may have rested and loaded anywhere.
+    free: dict[str, Any] = {"break_time": 1e-9}
     free |= {} if instance.product else {"loads_at": [*(p.id for p in instance.plants), *homes]}
     return instance.replace(
         sites=[

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from matheur.instance.values import by_period, for_item
 from matheur.report.atlas import Atlas
 from matheur.report.numbers import short
-from matheur.report.orders import Outcome
+from matheur.report.orders import OrderOutcome
 from matheur.report.subject import StockPoint, Subject
 from matheur.report.supplies import Cover
 
@@ -47,7 +47,7 @@ def directory(
     atlas: Atlas,
     points: Sequence[Sequence[int]],
     covers: Sequence[Cover],
-    outcomes: Sequence[Outcome],
+    outcomes: Sequence[OrderOutcome],
 ) -> dict[str, Any]:
     """Return an entry for each place of the atlas, with what is needed to read them."""
     sheets, visits = _visits(subject)

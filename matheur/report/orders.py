@@ -10,7 +10,7 @@ from matheur.report.subject import Subject
 MISSED, BY_CARRIER, LATER, SERVED = FATES = "Missed", "By carrier", "Left for later", "Served"
 
 
-class Outcome(NamedTuple):
+class OrderOutcome(NamedTuple):
     """An order's fate, with when and how. One that is served has a `link` to its sheet."""
 
     order: Order
@@ -21,7 +21,7 @@ class Outcome(NamedTuple):
     link: str = ""
 
 
-def outcomes(subject: Subject) -> list[Outcome]:
+def outcomes(subject: Subject) -> list[OrderOutcome]:
     if not isinstance(instance := subject.instance, Instance) or not instance.orders:
         return []
     known: dict[str, tuple[str, ...]] = {}
@@ -35,7 +35,7 @@ def outcomes(subject: Subject) -> list[Outcome]:
     sites, found = {site.id: site for site in instance.sites}, []
     for order in instance.orders:
         fate = known.get(order.id) or _undelivered(subject, order)
-        found.append(Outcome(order, sites[order.site], spelt_order(subject, order), *fate))
+        found.append(OrderOutcome(order, sites[order.site], spelt_order(subject, order), *fate))
     return found
 
 

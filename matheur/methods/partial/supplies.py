@@ -7,7 +7,7 @@ from itertools import accumulate
 from operator import add, sub
 from typing import NamedTuple
 
-from matheur.checker.loads import Cargo
+from matheur.checker.loads import Cargo, Goods
 from matheur.checker.roads import RoadMap
 from matheur.checker.stocks import plant_flows
 from matheur.instance import Instance
@@ -15,7 +15,6 @@ from matheur.instance.records import Plant, Production
 from matheur.instance.values import for_item, for_item_by_period
 from matheur.plan import Lot, Plan, Route
 
-Load = dict[str, float]
 _NOISE = 1e-7
 
 
@@ -55,8 +54,8 @@ def within_supplies(instance: Instance, plan: Plan, frozen: int) -> Plan:
 class _Leaving(NamedTuple):
     """What leaves a plant in a period: for the sites' stocks, and for each order."""
 
-    loads: list[Load]
-    orders: dict[str, Load]
+    loads: list[Goods]
+    orders: dict[str, Goods]
 
 
 def _send_what_is_there(
@@ -87,7 +86,7 @@ def _send_what_is_there(
     return [*spare, available[-1] - reserved - gone]
 
 
-def _orders_within(orders: dict[str, Load], item: str, most: float) -> float:
+def _orders_within(orders: dict[str, Goods], item: str, most: float) -> float:
     """Take out the largest orders until the rest need at most so much of an item. Return that."""
     needs = sorted((goods[item], name) for name, goods in orders.items() if goods.get(item))
     total = sum(quantity for quantity, _ in needs)
@@ -115,7 +114,7 @@ def _smaller_lots(
     return kept
 
 
-def cut_down(loads: Sequence[Load], use: Mapping[str, float], most: float, whole: bool) -> None:
+def cut_down(loads: Sequence[Goods], use: Mapping[str, float], most: float, whole: bool) -> None:
     """Lower the largest quantities until their `use` is at most `most`, so that few sites lose."""
     entries = [(load, item) for load in loads for item in load if use.get(item)]
     excess = sum(use[item] * load[item] for load, item in entries) - most
@@ -127,7 +126,7 @@ def cut_down(loads: Sequence[Load], use: Mapping[str, float], most: float, whole
         load[item], excess = round(load[item] - units, 9), excess - units * use[item]
 
 
-def with_loads(route: Route, loads: Sequence[Load]) -> Route:
+def with_loads(route: Route, loads: Sequence[Goods]) -> Route:
     """Return a route with other quantities, and without the stops that these leave empty."""
     stops = [
         stop if load == stop.quantities else stop.replace(quantities=load)

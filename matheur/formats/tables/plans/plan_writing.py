@@ -10,7 +10,7 @@ from matheur.checker.verdict import Verdict
 from matheur.formats.tables.instances.writing import grid_of
 from matheur.formats.tables.periods.entries import Fields
 from matheur.formats.tables.periods.laying_out import period_labels
-from matheur.formats.tables.plans.stops import Goods, amounts, stops_grid, when
+from matheur.formats.tables.plans.stops import OrderCells, amounts, stops_grid, when
 from matheur.formats.tables.values.grid import Grid
 from matheur.instance import AnyInstance, Instance
 from matheur.instance.slips import input_warnings
@@ -114,7 +114,7 @@ def _decisions(plan: Plan, instance: AnyInstance) -> list[Grid]:
     plant = ["plant"] * (named or len(instance.plants) > 1)
     grids = [grid("production", [*plant, "item", "quantity"]), stops_grid(plan, instance)]
     if plan.carrier or any(order.carrier_cost is not None for order in instance.orders):
-        goods = Goods(instance)
+        goods = OrderCells(instance)
         shown = (goods.of_consignment(sent.order) for sent in plan.carrier)
         grids.append(grid("carrier", ["order", *plant], shown=shown))
     if plan.transfers or instance.lanes:

@@ -43,7 +43,7 @@ def _info(whose: str, records: Iterable[Any]) -> Fields:
     return {title: "; ".join(own) for title, own in texts.items()}
 
 
-class Goods:
+class OrderCells:
     """What some orders bring and take back, and what is noted of them."""
 
     def __init__(self, instance: Instance) -> None:
@@ -67,7 +67,7 @@ class Goods:
 
 
 def stops_grid(plan: Plan, instance: Instance) -> Grid:
-    fleet, routes, goods = instance.fleet, plan.routes, Goods(instance)
+    fleet, routes, goods = instance.fleet, plan.routes, OrderCells(instance)
     stops = [stop for route in routes for stop in route.stops]
     stocked = not instance.orders or not all(map(instance.takes_only_orders, instance.sites))
     rests = any(v.break_time for v in fleet) or any(r.breaks for r in routes)
@@ -89,7 +89,7 @@ def stops_grid(plan: Plan, instance: Instance) -> Grid:
     return grid_of("routes", titles, rows, keep=len(titles))
 
 
-def _rows(plan: Plan, instance: Instance, goods: Goods) -> Iterator[Fields]:
+def _rows(plan: Plan, instance: Instance, goods: OrderCells) -> Iterator[Fields]:
     roads, clock, counted = RoadMap(instance), ClockTimes(instance), Counter[int]()
     fleet = {vehicle.id: vehicle for vehicle in instance.fleet}
     node = {site.id: n for n, site in enumerate(instance.sites, start=len(instance.plants))}
