@@ -4,13 +4,12 @@ from collections import defaultdict
 from datetime import date
 
 from matheur.checker.lanes import arrivals
-from matheur.errors import warn
+from matheur.errors import refuse
 from matheur.instance import Instance
 from matheur.instance.records import Plant
 from matheur.instance.schedules import Schedule
 from matheur.instance.timeline import short_form, timeline_of
 from matheur.instance.values import for_item_by_period
-from matheur.notices import Notice
 from matheur.plan import Plan
 from matheur.wording import amount
 
@@ -26,6 +25,22 @@ def due_at_plants(instance: Instance, past: Plan) -> defaultdict[str, Due]:
                 own = due[lane.destination].setdefault(item, {})
                 own[period] = own.get(period, 0.0) + quantity
     return due
+
+
+def require_a_place_for_arrivals(instance: Instance, past: Plan, over: int, last: int) -> None:
+    """Refuse a roll that would lose goods: only a date can hold what arrives after `last`."""
+
+    def cure(period: int) -> str:
+        return "roll with `--repeat`, or " * (period <= over + instance.periods)
+
+    refuse(
+        f'{amount(quantity)} of {item} on the road reach "{name}" in period {period}, after the'
+        f" last; so that they are kept, {cure(period)}give the instance dates or more periods"
+        for name, due in due_at_plants(instance, past).items()
+        for item, own in due.items()
+        for period, quantity in own.items()
+        if period > last and not instance.dates
+    )
 
 
 def with_arrivals(instance: Instance, plant: Plant, due: Due, over: int, periods: range) -> Plant:
@@ -46,7 +61,7 @@ def with_arrivals(instance: Instance, plant: Plant, due: Due, over: int, periods
         schedule = (schedule or Schedule(key="supply")).replace(item=item)
         if own and not schedule.has_usual:
             schedule = schedule.replace(usual=short_form(usual))
-        if beyond := {t: quantity for t, quantity in own.items() if t >= periods.stop}:
+        if instance.dates and (beyond := {t: q for t, q in own.items() if t >= periods.stop}):
             dates = {**schedule.dates, **_dated(instance, plant.id, item, beyond)}
             schedule = schedule.replace(dates=dates or None)
         later.append(schedule)
@@ -54,15 +69,8 @@ def with_arrivals(instance: Instance, plant: Plant, due: Due, over: int, periods
 
 
 def _dated(instance: Instance, name: str, item: str, due: dict[int, float]) -> dict[date, float]:
-    """Return the supply on the dates of arrivals past the horizon. Without dates, they are lost."""
+    """Return the supply on the dates of arrivals past the horizon."""
     timeline, plant = timeline_of(instance, max(due)), instance.plants[instance.plant_number(name)]
-    if not timeline.dates:
-        said = (
-            f'{amount(sum(due.values()))} of {item} on the road reach "{name}" after the last'
-            " period, and are left out; give the instance dates, or repeat the periods"
-        )
-        warn(Notice("arrives-past-horizon", said, name), 5)
-        return {}
     supply = for_item_by_period(plant.supply, item, instance.periods)
     usual = timeline.extended(supply, plant.schedule("supply", item), 1)
     dated = {timeline.dates[t - 1]: usual[t - 1] + quantity for t, quantity in due.items()}

@@ -3,7 +3,7 @@
 from typing import Any
 
 from matheur.errors import InputError, warn
-from matheur.instance import AnyInstance
+from matheur.instance import AnyInstance, Instance
 from matheur.instance.rules import is_uncertain
 from matheur.instance.timeline import parts_over
 from matheur.notices import Notice
@@ -19,6 +19,7 @@ from matheur.replanning.handover import (
 )
 from matheur.replanning.horizon import period_length
 from matheur.replanning.incidents import Names, with_breakdowns, without_missed
+from matheur.replanning.on_the_road import require_a_place_for_arrivals
 from matheur.replanning.starts import AN_ORDER, is_for, sifted
 from matheur.wording import listed
 
@@ -92,6 +93,8 @@ def moved_on(
         message = f"the instance lacks {listed(lacking)}, which the plan names"
         warn(Notice("past-names-gone", f"{message}; what was carried for that stays carried"), 3)
     length = instance.periods if repeat else instance.periods - periods
+    if isinstance(instance, Instance):
+        require_a_place_for_arrivals(instance, past, periods, periods + length)
     served = past.served_orders()
     waiting = [order for order in getattr(instance, "orders", ()) if order.id not in served]
     parts = parts_over(

@@ -42,16 +42,19 @@ def test_a_look_ahead_sends_goods_that_arrive_after_the_horizon_and_repeats_no_a
     ]
 
 
-@pytest.mark.parametrize("dates", [None, ["2027-01-04", "2027-01-05", "2027-01-06"]])
-def test_goods_that_arrive_after_the_horizon_are_dated_or_warned_of(dates):
-    slow = network({}, periods=3, lane={"transit": 4}, dates=dates)
+def test_goods_that_arrive_after_the_horizon_are_never_lost(recwarn):
+    slow = network({}, periods=3, lane={"transit": 4})
     plan = matheur.Plan(production=PLAN.production[:1], transfers=PLAN.transfers[:1])
-    if dates is None:
-        with pytest.warns(matheur.InputWarning, match='10 of product on the road reach "dock"'):
-            matheur.roll_forward(slow, plan)
-    else:
-        rolled = matheur.roll_forward(slow, plan)
-        assert supply(matheur.roll_forward(rolled, plan.after(1), repeat=True)) == (0, 10)
+    message = refusal(matheur.roll_forward, slow, plan)
+    assert '10 of product on the road reach "dock" in period 4' in message
+    assert "--repeat" in message
+    assert supply(matheur.roll_forward(slow, plan, repeat=True)) == (0, 0, 10)
+    slower = network({}, periods=3, lane={"transit": 5})
+    assert "--repeat" not in refusal(matheur.roll_forward, slower, plan, repeat=True)
+    rolled = matheur.roll_forward(slow.replace(dates=[f"2027-01-0{n}" for n in "456"]), plan)
+    assert supply(matheur.roll_forward(rolled, plan.after(1), repeat=True)) == (0, 10)
+    assert solve(slow, start=plan, freeze=1).plan.transfers == plan.transfers
+    assert not [warning for warning in recwarn if "on the road" in str(warning.message)]
 
 
 def test_a_frozen_truck_arrives_and_no_other_leaves_in_its_period():
