@@ -24,12 +24,7 @@ from matheur.formats.tables.files.patching import Rows
 from matheur.formats.tables.instances.layouts import MATRICES, parser_of, table_name
 from matheur.formats.tables.instances.reading import Reading, instance_from_grids, read_grids
 from matheur.formats.tables.instances.roads import Matrix
-from matheur.formats.tables.revising.roads import (
-    added_cells,
-    looks_like_a_list,
-    matrix_rows,
-    place_labels,
-)
+from matheur.formats.tables.revising.roads import added_cells, matrix_rows, place_labels
 from matheur.formats.tables.values import units
 from matheur.formats.tables.values.grid import Grid, Position, guarded, spelt_numbers
 from matheur.instance import Instance
@@ -76,7 +71,7 @@ class RoadSource(Source):
         self, reading: Reading, roads: dict[str, Any], instance: Instance, out: Path, force: bool
     ) -> bool:
         data, edits = read_bytes(self._path), added_cells(reading, roads)
-        in_doubt = bool(edits) or looks_like_a_list(reading)
+        in_doubt = bool(edits)
         whole = self._new_tables(reading, roads, instance, False)
         for grid in (g for g in self._grids if g.name in edits and patching.is_bare(data, g.name)):
             whole[grid.name] = _edited(grid, edits.pop(grid.name), False)
@@ -99,7 +94,7 @@ class RoadSource(Source):
             if cells := edits.get(table.grid.name):
                 rows = _edited(table.grid, cells, True)
                 files[table.grid.place] = _csv_bytes(rows, table.grid, table.decimal_mark())
-        if edits or looks_like_a_list(reading):
+        if edits:
             own = (
                 csv_files.grid_in(data.decode("utf-8-sig"), Path(f).stem)
                 for f, data in files.items()

@@ -118,11 +118,25 @@ def test_a_workbook_keeps_everything_else(server, tmp_path):
 
 
 @pytest.mark.parametrize("way", ["workbook", "folder"])
-@pytest.mark.parametrize("ids", [("Miles", "Time", "007"), ("TO", "'t Hoekje", "-5")])
+@pytest.mark.parametrize(
+    "ids",
+    [
+        ("Miles", "Time", "007"),
+        ("TO", "'t Hoekje", "-5"),
+        ("A", "from", "C"),
+        ("From", "to", "distance"),
+    ],
+)
 def test_ids_that_look_like_headings_stay_ids(server, tmp_path, way, ids):
     sites = TABLES["sites"].translate(dict(zip(b"ABC", ids, strict=True)))
     instance, _ = with_roads(saved(tmp_path, way, **TABLES | {"sites": sites}), server)
     assert roads_of(instance)[0] == pytest.approx(METRES / 1000)
+    matheur.write(instance, tmp_path / "written.xlsx")
+    for again in (
+        matheur.read(tmp_path / "written.xlsx"),
+        matheur.from_tables(matheur.to_tables(instance)),
+    ):
+        assert np.array_equal(roads_of(again), roads_of(instance))
 
 
 KNOWN = {

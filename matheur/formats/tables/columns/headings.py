@@ -25,6 +25,12 @@ class Match(NamedTuple):
     label: units.Label
 
 
+def _is_square(titles: Sequence[Any], rows: Sequence[list[Any]]) -> bool:
+    """Whether each row begins with another of the headings, as in a matrix."""
+    side = [str(row[0]) for row in rows if row]
+    return 1 < len(side) == len({*side} & {*map(str, titles[1:])})
+
+
 class Layout(NamedTuple):
     """The columns that a table can have."""
 
@@ -83,6 +89,8 @@ class Layout(NamedTuple):
         matches = {n: match for n, title in enumerate(titles) if (match := self.match(title))}
         if any(_A_DAY.search(str(title)) for title in titles):  # a "Week" beside days is their sum
             matches = {n: m for n, m in matches.items() if m[:2] != (_BY_ALIAS, "period")}
+        if self.is_of_roads and _is_square(titles, rows):  # a place may be called "from" or "to"
+            matches = {n: m for n, m in matches.items() if n == 0}
         found, ranked = [match.column for match in matches.values()], []
         for index, (rank, column, _) in matches.items():
             under = [row[index] for row in rows if index < len(row) and not is_blank(row[index])]

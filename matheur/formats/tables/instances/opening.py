@@ -167,8 +167,6 @@ def _share_roads(book: Book, known: Mapping[str, Layout]) -> None:
     """A list of roads with a column of distances and one of times is both tables."""
     for name in [name for name in MATRICES if book.rows(name)]:
         table = book[name]
-        if book.is_written and len(table.columns) < 3:
-            continue  # a matrix may have a place called "to"
         if not table.columns.keys() >= {"from", "to"}:
             continue
         for other in set(MATRICES) - book.tables.keys():

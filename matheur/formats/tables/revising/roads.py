@@ -24,12 +24,6 @@ def place_labels(reading: Reading) -> list[str]:
     return [*layouts.plant_labels((p.id for p in reading.instance.plants), set(sites)), *sites]
 
 
-def looks_like_a_list(reading: Reading) -> bool:
-    """Whether some place is called as a column of a list of roads is, such as "From"."""
-    known = layouts.layouts_of(reading.instance.problem)
-    return any(known[n].match(label) for n in layouts.MATRICES for label in place_labels(reading))
-
-
 def matrix_rows(labels: list[str], matrix: Matrix, unit: str) -> Iterator[list[Any]]:
     """Lay out a whole table, with its unit in the corner."""
     yield [f"in {unit}", *labels]  # a bare "km" would head a list's column of distances
