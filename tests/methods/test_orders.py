@@ -101,6 +101,19 @@ def test_a_method_that_keeps_no_orders_refuses_them_by_name(method):
         solve(with_orders({"quantities": 1}), method)
 
 
+def test_planning_level_by_level_serves_each_order_by_a_route_or_a_carrier():
+    orders = (
+        {"quantities": 3, "first": 2, "returns": 2},
+        {"site": "B", "quantities": 4, "carrier_cost": 9},
+    )
+    sites = {"id": "A"}, {"id": "B", "x": 90, "y": 0}
+    instance = with_orders(*orders, sites=sites, periods=2, production={"setup_cost": 50})
+    result = solve(instance, "uncoordinated", 500)
+    assert matheur.check(instance, result.plan).confirms(result.plan)
+    assert ([r.period for r in result.plan.routes], len(result.plan.carrier)) == ([2], 1)
+    assert sum(lot.quantity for lot in result.plan.production) == pytest.approx(7)
+
+
 def test_a_bound_says_what_it_leaves_out():
     case = next(case for case in CASES if case.document["name"] == "returns-48")
     result = solve(case.instance, iterations=3000, bound=True)

@@ -131,3 +131,18 @@ def test_a_partial_plan_keeps_the_locked_days():
     partial = solve(instance, [locked(route(1, A=3))], partial=True).partial
     assert visits(partial.plan) == [(1, True, [("A", 3)])]
     assert [entry.site for entry in partial.unserved] == ["B"]
+
+
+@pytest.mark.parametrize("method", ["decomposition", "apriori", "uncoordinated"])
+@pytest.mark.parametrize("produces", [False, True])
+def test_the_other_methods_keep_a_locked_day_or_refuse_it(method, produces):
+    plant = {} if produces else {"plant": {"x": 0, "y": 0, "unlimited": True}, "production": None}
+    sites = {"demand": 2}, {"id": "B", "x": 9, "y": 1, "demand": [0, 3, 3]}
+    instance = shops(*sites, periods=3, van={"count": 1, "capacity": 20}, **plant)
+    day, options = [locked(route(1, A=3))], {"method": method, "iterations": 500}
+    if produces and method == "decomposition":  # only one vehicle may call at the plant's outlet
+        assert refusal(solve, instance, day, **options).startswith("with locked days: method")
+        return
+    plan = solve(instance, day, **options).plan
+    assert visits(plan)[0] == (1, True, [("A", 3)])
+    assert matheur.check(instance, plan).confirms(plan)
