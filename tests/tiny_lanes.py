@@ -4,8 +4,15 @@ import random
 from itertools import count, permutations
 
 from tests.tiny import LOOSE
-from tests.tiny_operations import GROUPS, _add_stock_over_time, _sometimes, random_operations
+from tests.tiny_operations import (
+    GROUPS,
+    _add_stock_over_time,
+    _sometimes,
+    random_driven,
+    random_operations,
+)
 from tests.tiny_operations_model import _OperationsModel, _spelt_out
+from tests.tiny_orders import _OrdersModel, random_orders
 
 
 def random_lanes(seed, sites=None, periods=None):
@@ -14,6 +21,26 @@ def random_lanes(seed, sites=None, periods=None):
     groups = ["plants", *rng.sample(GROUPS[:-1], rng.choice([0, 0, 1, 2]))]
     drawn = (random_operations(rng.randrange(10**6), groups, sites, periods) for _ in count())
     document = next(found for found in drawn if found["problem"] == "distribution")
+    _add_lanes(rng, document)
+    if seed % 2:
+        _add_stock_over_time(rng, document)
+    return document | {"name": f"lanes-{seed}"}
+
+
+def random_dispatch(seed):
+    """Return lanes with drivers' rules, with orders, or with both."""
+    rng = random.Random(f"dispatch {seed}")
+    make = random_orders if seed % 3 else random_driven
+    drawn = (make(rng.randrange(10**6), sites=2, periods=2) for _ in count())
+    document = next(found for found in drawn if "plants" in found)
+    _add_lanes(rng, document)
+    for vehicle in document["fleet"]:
+        if "loads_at" in vehicle:
+            vehicle["loads_at"] = [vehicle["loads_at"][0], "D"]
+    return document | {"name": f"dispatch-{seed}"}
+
+
+def _add_lanes(rng, document):
     ways = []
     for name in "DE"[: rng.randint(1, 2)]:
         ways.append((rng.choice(document["plants"])["id"], name))
@@ -22,9 +49,6 @@ def random_lanes(seed, sites=None, periods=None):
     others = [(a["id"], b["id"]) for a, b in permutations(plants, 2) if not b.get("unlimited")]
     ways = dict.fromkeys(ways + rng.sample(others, rng.randint(0, 3)))
     document["lanes"] = [_lane(rng, *way) for way in ways]
-    if seed % 2:
-        _add_stock_over_time(rng, document)
-    return document | {"name": f"lanes-{seed}"}
 
 
 def _add_depot(rng, document, name):
@@ -52,7 +76,8 @@ def _lane(rng, origin, destination):
 
 def true_optimum(document):
     """Return the least cost of a document, or None if it is infeasible."""
-    return _LanesModel(_spelt_out(document)).solve()
+    model = _LanesAndOrdersModel if "orders" in document else _LanesModel
+    return model(_spelt_out(document)).solve()
 
 
 class _LanesModel(_OperationsModel):
@@ -81,3 +106,7 @@ class _LanesModel(_OperationsModel):
 
     def received(self, k, t):
         return self.total(self.arriving.get((self.plant_number, k, t), []))
+
+
+class _LanesAndOrdersModel(_LanesModel, _OrdersModel):
+    """The one adds the trucks to the plants' stock, and the other lists the days."""

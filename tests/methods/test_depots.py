@@ -12,7 +12,7 @@ from tests.helpers import shops
 from tests.lp.exact.helpers import flow_bound
 from tests.methods.helpers import solve
 from tests.networks import network
-from tests.tiny_lanes import random_lanes, true_optimum
+from tests.tiny_lanes import random_dispatch, random_lanes, true_optimum
 
 pytestmark = pytest.mark.filterwarnings("ignore::matheur.InputWarning")
 
@@ -30,6 +30,14 @@ def test_auto_proves_the_optimum_and_no_relaxation_exceeds_it(seed):
         bounds = tree.bound or 0, flow_bound(instance, by_period=seed % 4 > 1, parts=2)
         assert max(bounds) <= optimum * (1 + 1e-6)
         assert not tree.reasons
+
+
+@pytest.mark.parametrize("seed", [0, 3, 5, 7, 9, 12, 14])
+def test_auto_proves_the_optimum_of_lanes_with_orders_and_drivers(seed):
+    document = random_dispatch(seed)
+    optimum, result = true_optimum(document), solve(matheur.Instance(**document), iterations=8000)
+    assert result.status == ("infeasible" if optimum is None else "optimal")
+    assert result.cost == pytest.approx(math.inf if optimum is None else optimum, rel=1e-4)
 
 
 @pytest.mark.parametrize("seed", range(24, 36))
