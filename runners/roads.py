@@ -84,15 +84,25 @@ def with_roads(
             display.show(f"block {done} of {blocks}", is_last=done == blocks)
 
         asked = ask_for_roads(server, own.places, own.roads, own.units, report)
+        own.refuse_a_shift()  # first, since places that have shifted seem to have moved
+        if len(moved := own.forget_moved(server.radius)):
+            asked += ask_for_roads(server, own.places, own.roads, own.units, report)
+            _warn_of_moves([own.places[node].id for node in moved])
     completed = own.completed()
     _warn_of_islands(own)
     if source:
         warn_of_slips(completed)
     if source and out is not None:
-        source.write_roads(completed, Path(out), force=force)
+        source.write_roads(completed, moved, Path(out), force=force)
     elif out is not None:
         write(completed, out, force=force)
     return Added(completed, len(own.places), asked, int(np.isinf(own.roads[0]).sum()))
+
+
+def _warn_of_moves(places: list[str]) -> None:
+    names = listed([f'"{place}"' for place in places])
+    said = f"the roads of {names} were shorter than the straight lines, so they are asked for again"
+    warn(Notice("place-moved", said, places[0]), 4)
 
 
 def _warn_of_islands(own: KnownRoads) -> None:

@@ -29,6 +29,7 @@ from matheur.formats.tables.values import units
 from matheur.formats.tables.values.grid import Grid, Position, guarded, spelt_numbers
 from matheur.instance import Instance
 from matheur.roads.known import known_in, matrices_of
+from matheur.roads.matrices import Nodes
 
 # With more places, the file would be past the limits on what is read.
 _MOST_PLACES = {".xlsx": 3_400, ".json": 3_800, "": 5_400}
@@ -55,11 +56,14 @@ class RoadSource(Source):
                 raise InputError("should be JSON, a workbook or a folder, which have lat and lon")
         self.instance = self.known.instance
 
-    def write_roads(self, instance: Instance, out: Path, *, force: bool) -> None:
+    def write_roads(self, instance: Instance, moved: Nodes, out: Path, *, force: bool) -> None:
         """From a workbook to a workbook, or a folder to a folder, only the roads change."""
         kind = "" if self._path.is_dir() else self._path.suffix.lower()
         if self._reading and kind == _kind_of(out):
             roads = dict(zip(MATRICES, matrices_of(instance), strict=True))
+            for listed in (self._reading.book.known_roads or {}).values():
+                listed[moved] = listed[:, moved] = np.nan
+                listed[moved, moved] = 0
             write = self._write_workbook if kind else self._write_folder
             if write(self._reading, roads, instance, out, force):
                 return

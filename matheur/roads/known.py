@@ -12,7 +12,8 @@ from matheur.instance.limits import beyond_a_matrix
 from matheur.instance.records import Distance, Plant, Site
 from matheur.instance.rules import has_times, is_on_the_globe
 from matheur.instance.values import SECONDS_IN
-from matheur.roads.matrices import Floats, Units
+from matheur.roads.matrices import Floats, Nodes, Units
+from matheur.roads.moved import moved_places
 
 _KM_AN_HOUR = 10, 150  # a speed between these can be in no other unit
 _DETOURS = 0.85, 5  # the straighter roads are so many times their straight lines, if they are in km
@@ -24,6 +25,7 @@ class KnownRoads(NamedTuple):
     instance: Instance
     roads: Floats
     units: Units
+    is_unit_sure: bool  # or else the given distances are only taken to be in km
     by_position: int = 0  # the rows of a matrix that has no ids, and is too short
 
     @property
@@ -32,17 +34,15 @@ class KnownRoads(NamedTuple):
 
     def completed(self) -> Instance:
         """Return the instance with its roads, once all are known."""
-        if self.by_position:
-            self._refuse_a_shift()
         stated = self.instance.distance
         distance = stated.replace(matrix=self.roads[0])
         unit = next(name for name, size in SECONDS_IN.items() if size == self.units.seconds)
         return self.instance.replace(distance=distance, travel_time=self.roads[1], time_unit=unit)
 
-    def _refuse_a_shift(self) -> None:
+    def refuse_a_shift(self) -> None:
         """If the last row is that of a place which counts as new, the new ones were put earlier."""
         last, places, lengths = self.by_position - 1, self.places, self.roads[0]
-        for node in range(last + 1, len(places)) if last else ():
+        for node in range(last + 1, len(places)) if last > 0 else ():
             is_elsewhere = (places[node].lat, places[node].lon) != (
                 places[last].lat,
                 places[last].lon,
@@ -54,6 +54,14 @@ class KnownRoads(NamedTuple):
                     f'distance.matrix: its last row seems to be that of "{places[node].id}"; put'
                     " new sites after all the others, or leave the matrices out"
                 )
+
+    def forget_moved(self, radius: float) -> Nodes:
+        """Drop the roads of the places that have moved, and return those."""
+        metres = self.roads[0] * self.units.metres
+        moved = moved_places(self.places, metres, radius, self.is_unit_sure)
+        self.roads[:, moved] = self.roads[:, :, moved] = np.nan
+        self.roads[:, moved, moved] = 0
+        return moved
 
     def take_from(self, other: AnyInstance) -> None:
         """Fill in the roads that another instance has between the same coordinates."""
@@ -95,7 +103,8 @@ def known_in(
         _require_km(instance, roads[0], listed[0] is not None)
     unit = _time_unit(instance, listed[1] is not None, metres or 1000)
     short = len(listed[0]) if listed[0] is not None and len(listed[0]) < size else 0
-    return KnownRoads(instance, roads, Units(metres or 1000, SECONDS_IN[unit]), short)
+    units = Units(metres or 1000, SECONDS_IN[unit])
+    return KnownRoads(instance, roads, units, metres is not None, short)
 
 
 def _time_unit(instance: Instance, has_matrix: bool, metres: float) -> str:

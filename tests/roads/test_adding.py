@@ -184,6 +184,50 @@ def test_a_new_customer_costs_one_row_and_one_column(server, tmp_path, is_styled
     assert bool(openpyxl.load_workbook(path)["distances"]["C2"].font.bold) == is_styled
 
 
+FAR = POINTS | {"B": (10.2, 50.013)}
+
+
+@pytest.mark.parametrize("way", ["workbook", "folder"])
+@pytest.mark.parametrize("form", [None, *KNOWN])
+def test_a_site_that_has_moved_is_asked_for_again(server, tmp_path, way, form):
+    path = saved(tmp_path, way, **TABLES, **KNOWN.get(form, {}))
+    before = roads_of(with_roads(path, server)[0])
+    if way == "folder":
+        (path / "sites.csv").write_text(TABLES["sites"].replace("10.03", "10.2"))
+    else:
+        book = openpyxl.load_workbook(path)
+        book["sites"]["B3"] = 10.2
+        book.save(path)
+    server.cells.clear()
+    with pytest.warns(matheur.InputWarning, match='roads of "B" were shorter') as caught:
+        matheur.add_roads(path, server.url, out=path)
+    assert server.cells == [3, 3]
+    assert not any("anew" in str(warning.message) for warning in caught)
+    instance = matheur.read(path)
+    ratios = np.array([[metres(a, b) for b in FAR.values()] for a in FAR.values()])
+    ratios = ratios / (METRES + np.eye(4))
+    for old, new in zip(before, roads_of(instance), strict=True):
+        others = np.ix_([0, 1, 3], [0, 1, 3])
+        assert np.array_equal(old[others], new[others])
+        assert new[2, 3] == pytest.approx(old[2, 3] * ratios[2, 3], rel=1e-3)
+        assert new[1, 2] / new[2, 3] == pytest.approx(
+            metres(FAR["A"], FAR["B"]) / metres(FAR["B"], FAR["C"]), rel=1e-3
+        )
+    assert with_roads(path, server)[1]["asked"] == 0
+
+
+def test_short_roads_of_the_planner_s_own_are_no_move(server):
+    wide = {name: (10 + 20 * (x - 10), 50 + 20 * (y - 50)) for name, (x, y) in POINTS.items()}
+    lengths = np.array([[metres(a, b) for b in wide.values()] for a in wide.values()]) / 1000
+    free_way_back = lengths * [0, 1, 1, 1]
+    for own in free_way_back, lengths / 1.609, lengths / 10:
+        instance = village(wide, distance={"matrix": own}, travel_time=own, time_unit="minutes")
+        matheur.add_roads(instance, server.url)
+    assert not server.asked
+    stale = village(FAR, distance={"matrix": METRES / 1000})
+    assert roads_of(matheur.add_roads(stale, server.url))[0][2, 0] == pytest.approx(21.3)
+
+
 def test_a_folder_keeps_its_files_and_its_decimal_commas(server, tmp_path):
     european = {name: text.replace(",", ";").replace(".", ",") for name, text in TABLES.items()}
     path = saved(tmp_path, "folder", **european)

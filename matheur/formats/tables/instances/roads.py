@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterator
 from fractions import Fraction
 from itertools import compress
 
@@ -88,17 +89,24 @@ def _road(cell: object, table: Table) -> float:
     return math.inf if value is None else value
 
 
-def _read_roads(table: Table, places: Ids, matrix: Matrix) -> None:
+def listed_roads(table: Table, places: Ids) -> Iterator[tuple[Row, int, int]]:
+    """Yield each row of a list that joins two places, with their numbers."""
     node = {name: number for number, name in enumerate(places.known)}
     ends = [(row, table.columns[column]) for row in table.rows for column in ("from", "to")]
     spare = {row for row, _ in set(ends) - set(_without_spare(ends, places))}
     for row in (row for row in table.rows if row not in spare):
         start, end = (row.get(column, places, required=True) for column in ("from", "to"))
-        length = row.get(table.layout.columns[2], _road, required=True)
-        if start is not None and end is not None and length is not None:
-            if not np.isnan(matrix[node[start], node[end]]):
-                row.complain(None, f'gives the road from "{start}" to "{end}" again')
-            matrix[node[start], node[end]] = length
+        if start is not None and end is not None:
+            yield row, node[start], node[end]
+
+
+def _read_roads(table: Table, places: Ids, matrix: Matrix) -> None:
+    names = list(places.known)
+    for row, start, end in listed_roads(table, places):
+        if (length := row.get(table.layout.columns[2], _road, required=True)) is not None:
+            if not np.isnan(matrix[start, end]):
+                row.complain(None, f'gives the road from "{names[start]}" to "{names[end]}" again')
+            matrix[start, end] = length
 
 
 def labels_of(table: Table, places: Ids) -> tuple[int, Labels, Labels]:

@@ -12,7 +12,7 @@ from matheur.errors import InputError
 from matheur.formats.tables.columns.table import Table
 from matheur.formats.tables.instances import layouts
 from matheur.formats.tables.instances.reading import Reading
-from matheur.formats.tables.instances.roads import Matrix, labels_of
+from matheur.formats.tables.instances.roads import Matrix, labels_of, listed_roads
 from matheur.formats.tables.values.cells import NO_ROAD, Ids
 from matheur.formats.tables.values.grid import Position
 
@@ -57,13 +57,18 @@ def added_cells(reading: Reading, roads: dict[str, Matrix]) -> dict[str, dict[Po
 def _in_a_list(
     table: Table, labels: list[str], lacking: NDArray[np.bool_], cells: dict[Position, Any]
 ) -> Iterator[tuple[Position, Position]]:
-    """Name the roads in new rows. Yield each value's cell, and its start and end."""
+    """Name in new rows the roads that have none. Yield each value's cell, and its start and end."""
+    column = table.columns[table.layout.columns[2]]
+    for row, start, end in listed_roads(table, Ids("site", labels)):
+        if lacking[start, end]:
+            lacking[start, end] = False
+            yield (row.number - 1, column), (start, end)
     if len(table.grid.rows) + lacking.sum() > _MOST_ROWS:
         raise InputError(f"{table.place}: would have too many rows; lay it out as a matrix")
-    for row, (start, end) in enumerate(np.argwhere(lacking).tolist(), len(table.grid.rows)):
-        cells[row, table.columns["from"]] = labels[start]
-        cells[row, table.columns["to"]] = labels[end]
-        yield (row, table.columns[table.layout.columns[2]]), (start, end)
+    for number, (start, end) in enumerate(np.argwhere(lacking).tolist(), len(table.grid.rows)):
+        cells[number, table.columns["from"]] = labels[start]
+        cells[number, table.columns["to"]] = labels[end]
+        yield (number, column), (start, end)
 
 
 def _in_a_matrix(
