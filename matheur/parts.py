@@ -8,7 +8,7 @@ from matheur.kernels.driver.callbacks import (
     RuinOperator,
     WithMemory,
 )
-from matheur.kernels.model.solution import Solution, Trip
+from matheur.kernels.model.solution import Consignment, Solution, Trip
 from matheur.kernels.search.acceptance import annealing
 from matheur.kernels.search.parts.reinsertion import insert, insertion_cost, pin, removed
 from matheur.kernels.search.parts.view import View, random, remove
@@ -25,6 +25,7 @@ from matheur.stopping import GapLimit, NoImprovement, Standing, StoppingRule, Ti
 
 __all__ = [
     "Acceptance",
+    "Consignment",
     "Cut",
     "CutSeparator",
     "GapLimit",

@@ -92,6 +92,12 @@ class Annealer:
         penalties["steered"] = penalties["price"] = prices
         penalties["urgency"] = 1.0
 
+    def forbid_missing_roads(self) -> None:
+        """Keep their price as prohibitive as that of overload with fixed quantities."""
+        penalties = self.state.penalties
+        penalties["lowest"][BARRED] = PROHIBITIVE * penalties["first"][BARRED]
+        self.prices = np.maximum(self.prices, penalties["lowest"])
+
     def forbid_breaches(self) -> None:
         """Make overload and lateness prohibitive, where the draft has them."""
         is_broken = self.state.draft.breaches["count"] > 0

@@ -8,7 +8,7 @@ import numpy as np
 
 from matheur.kernels.model.arrays import arrays_of
 from matheur.kernels.model.loads import load_dimensions, returned_loads, widest_loads
-from matheur.kernels.model.problem import Floats, Ints, Problem, Sites, Trip
+from matheur.kernels.model.problem import Ints, Problem, Sites, Trip
 
 _OF_AN_ORDER = (
     "order",
@@ -32,12 +32,6 @@ def stops_of(problem: Problem, rows: Sequence[int]) -> list[list[int]]:
         return [[row] for row in rows]
     address = problem.sites.address
     return [[*stop] for _, stop in groupby(rows, lambda n: (address[n], address[n] < 0 and n))]
-
-
-def least_drops_on(problem: Problem, rows: Sequence[int]) -> Floats:
-    """Return the `min_drop` of each row of a route. A stop with an order is free of it."""
-    alone = [len(stop) == 1 for stop in stops_of(problem, rows) for _ in stop]
-    return np.asarray(problem.sites.min_drop[list(rows)] * alone)
 
 
 def ways_through(problem: Problem, rows: Sequence[int], vehicle: int) -> Iterator[tuple[int, ...]]:

@@ -35,6 +35,7 @@ def anneal_routes(task: RoutingTask) -> list[Route]:
     start = Solution(_fitting_start(task), problem.sites.rate, nothing, nothing > 0)
     rules = replace(search_rules(problem), fixed_quantities=True)
     search = Annealer(build_network(problem, rules), _SETTINGS, SearchParts(), task.seed)
+    search.forbid_missing_roads()  # other quantities can still mend an overload
     search.load(start)
     repair_draft(repairing := budget.take(_REPAIR_SHARE), search)
     budget.give_back(repairing)

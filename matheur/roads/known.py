@@ -9,6 +9,7 @@ from matheur.checker.roads import RoadMap
 from matheur.errors import InputError, refuse
 from matheur.instance import AnyInstance, Instance
 from matheur.instance.limits import beyond_a_matrix
+from matheur.instance.provenance import provenance_of, with_provenance
 from matheur.instance.records import Distance, Plant, Site
 from matheur.instance.rules import has_times, is_on_the_globe
 from matheur.instance.values import SECONDS_IN
@@ -37,7 +38,11 @@ class KnownRoads(NamedTuple):
         stated = self.instance.distance
         distance = stated.replace(matrix=self.roads[0])
         unit = next(name for name, size in SECONDS_IN.items() if size == self.units.seconds)
-        return self.instance.replace(distance=distance, travel_time=self.roads[1], time_unit=unit)
+        completed = self.instance.replace(
+            distance=distance, travel_time=self.roads[1], time_unit=unit
+        )
+        length = "km" if self.units.metres == 1000 else provenance_of(completed).distance_unit
+        return with_provenance(completed, provenance_of(completed)._replace(distance_unit=length))
 
     def refuse_a_shift(self) -> None:
         """If the last row is that of a place which counts as new, the new ones were put earlier."""

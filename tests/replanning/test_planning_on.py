@@ -108,8 +108,9 @@ def test_a_slow_start_up_does_not_cost_the_look_ahead(monkeypatch):
 def test_a_valid_start_is_carried_on_and_beaten():
     start = FAULTS / "start-worse/rest.xlsx"
     result = solve(read("start-worse/day2"), start=start, change_cost=13)
-    start_cost = result.comparison.start_cost
-    assert result.ahead.cost + result.changes.cost <= start_cost
+    start_cost, start_risk, risk = result.comparison
+    assert result.ahead.cost <= start_cost
+    assert result.ahead.cost + result.changes.cost + risk <= start_cost + start_risk
     assert f"the start costs {start_cost:.2f}, and this plan {result.ahead.cost:.2f}" in str(result)
 
 

@@ -67,12 +67,13 @@ def plain_document(seed, sites=8, periods=4, items=("crate",), capacity=45, stor
 def rings(draft, period):
     """Return each route's visits in order, after checking the links both ways."""
     nodes, visits, routes = draft.nodes[period], len(draft.amounts), []
+    nexts, previous, owners = (nodes[field].tolist() for field in ("next", "previous", "route"))
     for number in range(draft.routes.shape[1]):
         route, node = [], visits + number
-        while (following := int(nodes[node].next)) != visits + number:
-            assert (nodes[following].previous, nodes[following].route) == (node, number)
+        while (following := nexts[node]) != visits + number:
+            assert (previous[following], owners[following]) == (node, number)
             route.append(node := following)
-        assert nodes[visits + number].previous == node
+        assert previous[visits + number] == node
         routes.append(route)
-    assert sum(map(len, routes)) == np.count_nonzero(nodes["route"][:visits] >= 0)
+    assert sum(map(len, routes)) == sum(owner >= 0 for owner in owners[:visits])
     return routes

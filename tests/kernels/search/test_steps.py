@@ -1,5 +1,7 @@
 """The twin of a compiled step is a full recount, by the independent checker."""
 
+from operator import itemgetter
+
 import numpy as np
 import pytest
 
@@ -18,21 +20,20 @@ pytestmark = pytest.mark.filterwarnings("ignore::matheur.InputWarning")
 
 def recount_routes(search):
     draft, roads, vehicles = search.state.draft, search.network.roads, search.network.vehicles
+    stops, lengths = np.zeros((2, *draft.routes.shape))
+    loads, plants = np.zeros(draft.loads.shape), roads.places[len(draft.amounts) :]
+    ends, laters = vehicles.types["end"][vehicles.routes["vehicle"]], draft.routes["later"]
     for period in range(len(draft.nodes)):
-        for number, visits in enumerate(rings(draft, period)):
-            route, sites = draft.routes[period, number], roads.places[visits].tolist()
-            plant = roads.places[len(draft.amounts) + number]
-            end = vehicles.types["end"][vehicles.routes["vehicle"][number]] if sites else plant
-            end = (
-                roads.places[len(draft.amounts) + route.later]
-                if sites and route.later >= 0
-                else end
-            )
-            assert route.stops == len(visits) == len(set(sites))
-            loads = vehicles.use @ draft.amounts["moved"][visits, period].sum(axis=0)
-            assert draft.loads[period, number] == pytest.approx(loads, abs=1e-6)
-            length = roads.distance[[plant, *sites], [*sites, end]].sum()
-            assert route.length == pytest.approx(length, abs=1e-6)
+        for number, visits in filter(itemgetter(1), enumerate(rings(draft, period))):
+            route, sites = (period, number), roads.places[visits].tolist()
+            end = plants[laters[route]] if laters[route] >= 0 else ends[number]
+            assert len(visits) == len(set(sites))
+            stops[route] = len(visits)
+            loads[route] = vehicles.use @ draft.amounts["moved"][visits, period].sum(axis=0)
+            lengths[route] = roads.distance[[plants[number], *sites], [*sites, end]].sum()
+    assert np.array_equal(draft.routes["stops"], stops)
+    assert np.allclose(draft.loads, loads, rtol=0, atol=1e-6)
+    assert np.allclose(draft.routes["length"], lengths, rtol=0, atol=1e-6)
 
 
 def has_hopeless_site(problem):

@@ -16,7 +16,7 @@ SPLITS = "heavy-and-light", "compartments", "min-drop", "whole-pallets"
 STEPS = dict.fromkeys(["goods-at-two-depots", *(f"split-{name}" for name in SPLITS)], 3000)
 STEPS |= {"release-with-reloads": 100_000, "reloads-with-windows": 150_000}
 STEPS |= {"own-shifts": 200_000, "weight-and-volume-tight": 500_000}
-SLOW = "tight-order-up-to"  # in 100,000 steps, one seed in ten ends 5 to 10% dear
+SLOW = "shortage-as-a-safety-net"  # in 100,000 steps, one seed in three still loses a sale
 
 
 def percent_above_the_known_plan(document, plan, steps):
