@@ -18,6 +18,8 @@ ROUTING_SETS = (
     "VRPB",
     "PCVRPTW",
     "split",
+    "XL",
+    "XXL",
 )
 SECONDS = {  # for each instance
     "dimacs-3": 5,

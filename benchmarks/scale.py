@@ -1,6 +1,6 @@
 """Time, memory and speed on large instances of the `realistic` family.
 
-python -m benchmarks.scale sizes|pace|settling|workers
+python -m benchmarks.scale sizes|pace|settling|workers|orders
 """
 
 import resource
@@ -60,7 +60,17 @@ def workers() -> None:
         row(instance.name, f"{one:,.0f}", f"{two:,.0f}", f"{100 * (two / one - 1):.2f}")
 
 
-TABLES = {table.__name__: table for table in (sizes, pace, settling, workers)}
+def orders() -> None:
+    rules = dict.fromkeys(("windows", "breaks", "returns"), True)
+    instance = matheur.generate("realistic", sites=1250, periods=5, orders=1, **rules)
+    header("Orders", "Limit (s)", "First plan (s)", "Cost", "Steps a second")
+    for limit in 5, 30, 180:
+        result = solve(instance, limit)
+        figures = f"{result.cost:,.0f}", f"{steps_a_second(result):,.0f}"
+        row(len(instance.orders), limit, result.history[0].seconds, *figures)
+
+
+TABLES = {table.__name__: table for table in (sizes, pace, settling, workers, orders)}
 
 
 @click.command()

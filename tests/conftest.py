@@ -1,3 +1,5 @@
+import gc
+
 import pytest
 
 # With this, a refuted proof fails every test, also where a child process or a worker solves.
@@ -17,3 +19,9 @@ def osrm(graph):
     """The address of a real OSRM server for the made-up town."""
     with town.served(graph) as address:
         yield address
+
+
+def pytest_collection_finish():
+    """Spare the collector the millions of objects that the imports and the cases have made."""
+    gc.freeze()
+    gc.set_threshold(20_000)

@@ -1,7 +1,5 @@
 import random
 
-import numpy as np
-
 import matheur
 from matheur.arrays.problem import to_problem
 from matheur.kernels.driver.annealer import Annealer
