@@ -16,7 +16,7 @@ from matheur.formats.tables.files import csv_files, workbook
 from matheur.formats.tables.files.patching import patched
 from matheur.formats.tables.instances import extras
 from matheur.formats.tables.instances.layouts import table_name
-from matheur.formats.tables.instances.reading import Reading, instance_from_grids, read_grids
+from matheur.formats.tables.instances.reading import Reading, instance_from_grids, reading_of
 from matheur.formats.tables.instances.writing import instance_to_grids
 from matheur.formats.tables.periods.windows import HOURS
 from matheur.formats.tables.revising import rolling_edits
@@ -40,7 +40,7 @@ class Source:
         self._reading: Reading | None = None
         if formats.holds_tables(self._path) and rounding is None:
             with in_file(self._path):
-                self._reading = read_grids(access.read_grids(self._path))
+                self._reading = reading_of(access.read_grids(self._path))
         self.instance = (
             warn_of_slips(self._reading.instance)
             if self._reading

@@ -22,7 +22,7 @@ from matheur.formats.tables import access
 from matheur.formats.tables.files import csv_files, patching, workbook
 from matheur.formats.tables.files.patching import Rows
 from matheur.formats.tables.instances.layouts import MATRICES, parser_of, table_name
-from matheur.formats.tables.instances.reading import Reading, instance_from_grids, read_grids
+from matheur.formats.tables.instances.reading import Reading, instance_from_grids, reading_of
 from matheur.formats.tables.instances.roads import Matrix
 from matheur.formats.tables.revising.roads import added_cells, matrix_rows, place_labels
 from matheur.formats.tables.values import units
@@ -43,7 +43,7 @@ class RoadSource(Source):
         with in_file(path):
             if formats.holds_tables(path):
                 self._grids = access.read_grids(path)
-                self._reading = reading = read_grids(self._grids, lacks_roads=True)
+                self._reading = reading = reading_of(self._grids, lacks_roads=True)
                 listed = (reading.book.known_roads or {}).get
                 unit = reading.units.get("distance")
                 if unit and unit.kind != units.LENGTH:

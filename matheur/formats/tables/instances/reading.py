@@ -102,10 +102,10 @@ def _are_whole(document: Document) -> bool:
 
 
 def instance_from_grids(grids: Iterable[Grid]) -> AnyInstance:
-    return read_grids(grids).instance
+    return reading_of(grids).instance
 
 
-def read_grids(grids: Iterable[Grid], *, lacks_roads: bool = False) -> Reading:
+def reading_of(grids: Iterable[Grid], *, lacks_roads: bool = False) -> Reading:
     """Read an instance, or raise `InputError` with all that is wrong, cell by cell.
 
     If it `lacks_roads`, it gets no matrices, and what its tables have of them is left in the book.
