@@ -60,7 +60,7 @@ def candidates(run: RoutingRun, first: Chain, starts: int, steps: float) -> list
 def _of_one_plant(
     run: RoutingRun, known: Flags, starts: int, spread: float, steps: float
 ) -> list[LotPlan]:
-    if not (run.problem.shape[0] and len(run.problem.fleet.count)):
+    if not run.problem.shape[0]:
         return []
     if has_ranked_schedules(run.problem):
         return ranked_schedules(run, known, starts, spread)

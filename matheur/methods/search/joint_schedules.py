@@ -49,6 +49,8 @@ def joint_schedules(run: RoutingRun, starts: int, steps: float) -> list[LotPlan]
 
 def annealed_schedules(run: RoutingRun, steps: float, plants: Ints | None = None) -> list[Solution]:
     """Return what some tries end with, the cheapest first. `plants` [site] are as for pooling."""
+    if not len(run.problem.fleet.count):
+        return []
     network = _without_routes(run.network, plants)
     choices = math.prod(network.problem.shape[1:]) * len(network.problem.plants)
     least, most = (_SETTLING_STEPS + each * choices for each in (_LEAST_STEPS, _MOST_STEPS))
