@@ -92,6 +92,7 @@ def repair_draft(budget: Budget, search: Annealer, count: Count | None = None) -
         else:
             search.forbid_breaches()
             search_for(_THAWING_STEPS, repair=False)
-    has_absentees, search.leaves_out = search.leaves_out and math.isinf(search.best_cost), False
-    if has_absentees:
-        search.load(stalled_draft)
+    if search.leaves_out:
+        search.leaves_out = False
+        if math.isinf(search.best_cost):
+            search.load(stalled_draft)

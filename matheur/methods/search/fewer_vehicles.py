@@ -24,12 +24,12 @@ def spare_vehicles(run: RoutingRun, chain: Chain) -> None:
     """Drop the day with the fewest stops and place them elsewhere, for as long as that works."""
     failures = 0
     while chain.cost < math.inf and failures < _MOST_FAILURES and not run.budget.exhausted:
-        solution, cost = chain.solution(), chain.cost
+        solution = chain.solution()
         days = sorted(solution.days, key=lambda day: sum(len(trip.sites) for trip in day))
         start = with_days(solution, days[1:])
         trial = annealer(run, chain.network, start, chain.search.prices, leaves_out=True)
         repair_draft(run.budget, trial, run.ledger.count)
-        if trial.best_cost < cost and len(trial.solution().days) < len(days):
-            chain.restart(run, trial.solution())
+        if trial.best_cost < chain.cost and len((found := trial.solution()).days) < len(days):
+            chain.restart(run, found)
         else:
             failures += 1
